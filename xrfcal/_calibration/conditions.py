@@ -1,0 +1,123 @@
+"""The conditions that a record must meet (clauses 4 to 6)."""
+
+import datetime
+import re
+import unicodedata
+from collections.abc import Iterator
+
+from . import specification as spec
+from .findings import Finding, Level, Term, at_level, deviation, error, notice
+from .record import Certified, Record, Series, Standard
+from .results import Spread, clipped_zeros
+from .traceability import code_key
+
+_CLIPPING_NOTICE_FROM = 3
+_SPECIFICATION_CODE = re.compile(
+    r"(?<![A-Za-z])[A-Z]{1,5}\d{0,2}(?:\s*/\s*[A-Z]+)?\s*(?:\([^()]{1,12}\))?\s*[A-Z]{0,4}\s*"
+    r"\d[\d.]*(?:\s*[-—–－:]\s*\d{2,4})?"
+)
+
+
+def check_header(record: Record, today: datetime.date, *, allow_same_person: bool) -> Iterator[Finding]:
+    header, cells = record.header, record.cells
+    unread = {finding.cell for finding in at_level(record.findings, Level.ERROR)} - {None}
+    for name in spec.REQUIRED_FIELDS:
+        if not getattr(header, name) and cells.get(name) not in unread:
+            key = "missing-field" if name in cells else "missing-field.label"
+            yield error(key, cells.get(name), field=Term(f"field.{name}"))
+    if not header.place:
+        yield notice("place-missing", cells.get("place"))
+    for name, (lowest, highest, unit) in spec.ENVIRONMENT.items():
+        span = getattr(header, name)
+        if span and not lowest <= span.low <= span.high <= highest:
+            allowed = f"({lowest}～{highest}) {unit}" if lowest else f"≤{highest} {unit}"
+            field = Term(f"field.{name}")
+            yield deviation("environment", cells.get(name), field=field, value=f"{span} {unit}", allowed=allowed)
+    if header.date and header.date > today:
+        yield error("future-date", cells.get("date"), date=header.date, today=today)
+    if header.date and header.received and header.received > header.date:
+        yield error("date-order", cells.get("received"), received=header.received, date=header.date)
+    if not allow_same_person and _people(header.calibrator) >= _people(header.checker) > set():
+        yield error("same-person", cells.get("checker"), name=header.checker)
+
+
+def _people(names: str) -> set[str]:
+    return set(re.split(r"[、,;/]", code_key(names))) - {""}
+
+
+def basis(record: Record, title: str, code: str) -> tuple[str, list[Finding]]:
+    """The specification to print (6 i). A code on the form is final; else the lab's settings serve."""
+    typed, cell = record.header.basis, record.cells.get("basis")
+    normal = unicodedata.normalize("NFKC", typed)
+    setting = f"{code} 《{title.strip('《》')}》".strip()
+    found = _SPECIFICATION_CODE.search(normal)
+    if found:
+        printed = typed if len(normal) > len(found[0]) + 2 else f"{typed} 《{title.strip('《》')}》"
+        differs = bool(code) and _letters(code) not in _letters(typed)
+    else:
+        printed = setting
+        differs = _letters(typed) not in _letters(setting) and _letters(title) not in _letters(typed)
+    findings = [notice("specification-differs", cell, typed=typed, setting=setting, printed=printed)] * differs
+    if not found and not code:
+        findings.append(notice("specification-code", cell))
+    return printed, findings
+
+
+def _letters(text: str) -> str:
+    return "".join(filter(str.isalnum, code_key(text)))
+
+
+def check_points(record: Record) -> Iterator[Finding]:
+    if not record.points:
+        yield error("missing-reading.section", item=Term("item.points"))
+        return
+    for series in record.points:
+        yield from _check_count(series, "points", spec.POINT_READINGS)
+        if series.certified and not is_point_value(series.certified):
+            yield error("not-a-number.certified", series.cell, value=series.certified)
+    if all(series.certified for series in record.points):
+        covered = {spec.band_of(series.certified.value) for series in record.points if series.certified}
+        for band in spec.Band:
+            if band not in covered:
+                yield deviation("band-missing", band=Term(f"band.{band}"))
+
+
+def is_point_value(certified: Certified) -> bool:
+    return certified.value > 0 and not certified.below
+
+
+def check_spread(series: Series | None, material: Standard | None, item: str, count: int) -> Iterator[Finding]:
+    """The repeatability or the blank series: its length and its material's range."""
+    term = Term(f"item.{item}")
+    if series is None:
+        yield error("missing-reading.section", item=term)
+        return
+    yield from _check_count(series, item, count)
+    if len(series.readings) > count:
+        yield deviation("reading-count", series.readings[count].cell, item=term, found=len(series.readings), n=count)
+    certified = (material and material.certified) or series.certified
+    if certified is None:
+        return
+    if item == "blank":
+        within = certified.value < spec.BLANK_BELOW or certified == Certified(spec.BLANK_BELOW, below=True)
+        allowed = f"<{spec.BLANK_BELOW} mg/kg"
+    else:
+        within = spec.band_of(certified.value) is spec.Band.MID and not certified.below
+        allowed = f"[{spec.MID_BAND_FROM}～{spec.HIGH_BAND_FROM}) mg/kg"
+    if not within:
+        yield deviation("material-range", series.cell, item=term, value=certified, allowed=allowed)
+
+
+def _check_count(series: Series, item: str, count: int) -> Iterator[Finding]:
+    if series.sound and len(series.readings) < count:
+        term = Term(f"item.{item}")
+        yield error("missing-reading", series.next_cell, item=term, found=len(series.readings), n=count)
+
+
+def check_determinable(repeatability: Spread | None, limit: Spread | None) -> Iterator[Finding]:
+    if repeatability and repeatability.value is None:
+        yield deviation("mean-not-positive", repeatability.series.readings[0].cell)
+    if limit and limit.value is None:
+        yield deviation("no-spread", limit.series.readings[0].cell)
+    elif limit and (zeros := clipped_zeros(limit.series)) >= _CLIPPING_NOTICE_FROM:
+        yield notice("blank-clipped", limit.series.readings[0].cell, zeros=zeros)

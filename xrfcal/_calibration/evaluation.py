@@ -1,0 +1,125 @@
+"""From a record to its results, verdicts and findings."""
+
+import datetime
+from dataclasses import dataclass, replace
+from decimal import Decimal
+
+from . import conditions, plausibility, results, traceability
+from . import specification as spec
+from .findings import Finding, gravest_first, notice
+from .record import Record, Series, Standard
+from .results import Point, Scale, Spread
+from .rounding import Rounding, places_of, trimmed
+from .verdicts import Rule, Verdict, overall
+
+
+@dataclass(frozen=True)
+class Method:
+    """The lab's choices that bear on an evaluation. The archive stores them by field name."""
+
+    rounding: Rounding = Rounding.SPEC
+    rule: Rule = Rule.SIMPLE
+    register: tuple[Standard, ...] = ()
+    allow_same_person: bool = False
+    spec_title: str = spec.TITLE
+    spec_code: str = ""
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """All that follows from a record. An item whose readings are unusable is left out, or None."""
+
+    record: Record
+    method: Method
+    points: tuple[Point, ...]
+    repeatability: Spread | None
+    detection_limit: Spread | None
+    verdict: Verdict | None
+    findings: tuple[Finding, ...]
+    standards: tuple[Standard, ...]  # the materials used, then the equipment
+    basis: str
+    scale: Scale
+
+
+def evaluate(record: Record, method: Method, today: datetime.date) -> Evaluation:
+    scale = _scale(record)
+    basis, findings = conditions.basis(record, method.spec_title, method.spec_code)
+    findings += record.findings
+    findings += conditions.check_header(record, today, allow_same_person=method.allow_same_person)
+
+    def trace(series: Series | None, *, point: bool = False) -> Standard | None:
+        material, found = traceability.trace(series, record.standards, method.register) if series else (None, [])
+        findings.extend(found)
+        if material:
+            findings.extend(traceability.check_material(material, record.header.date, needs_uncertainty=point))
+        return material
+
+    point_materials = [trace(series, point=True) for series in record.points]
+    repeated_material, blank_material = trace(record.repeatability), trace(record.blank)
+    findings += conditions.check_points(record)
+    findings += conditions.check_spread(
+        record.repeatability, repeated_material, "repeatability", spec.REPEATABILITY_READINGS
+    )
+    findings += conditions.check_spread(record.blank, blank_material, "blank", spec.BLANK_READINGS)
+
+    repeated = _usable(record.repeatability, spec.REPEATABILITY_READINGS)
+    blank = _usable(record.blank, spec.BLANK_READINGS)
+    repeatability = results.repeatability(repeated, repeated_material, scale) if repeated else None
+    limit = results.detection_limit(blank, blank_material, scale) if blank else None
+    points = tuple(
+        results.point(
+            series,
+            material,
+            repeated if _same(material, repeated_material) else None,
+            scale,
+            method.rounding,
+            method.rule,
+        )
+        for series, material in zip(record.points, point_materials, strict=True)
+        if _usable(series, spec.POINT_READINGS) and series.certified and conditions.is_point_value(series.certified)
+    )
+
+    findings += conditions.check_determinable(repeatability, limit)
+    items: list[Point | Spread] = [*points, *filter(None, (repeatability, limit))]
+    for item in items:
+        findings += plausibility.slips(item.series, scale, blank=item is limit)
+        findings += plausibility.typed_results(item)
+    if method.rule is Rule.SIMPLE:
+        near = [point for point in points if point.undecided_if_guarded]
+        findings += [notice("near-limit", point.series.cell, value=point.reported.certified) for point in near]
+
+    used = list(dict.fromkeys(filter(None, (*point_materials, repeated_material, blank_material))))
+    others = [row for row in record.standards if not any(_same(row, material) for material in used)]
+    for row in others:
+        findings += traceability.check_other_row(row, record.header.date)
+
+    whole = points and len(items) == len(record.points) + 2
+    return Evaluation(
+        record=record,
+        method=method,
+        points=points,
+        repeatability=repeatability,
+        detection_limit=limit,
+        verdict=overall([item.verdict for item in items] + ([] if whole else [None])),
+        findings=gravest_first(replace(finding, sheet=record.sheet) for finding in findings),
+        standards=(*used, *(row for row in others if row.certified is None)),
+        basis=basis,
+        scale=scale,
+    )
+
+
+def _usable(series: Series | None, count: int) -> Series | None:
+    return series if series and series.sound and len(series.readings) >= count else None
+
+
+def _same(one: Standard | None, other: Standard | None) -> bool:
+    """A row found by its code may have taken its certified value from the series."""
+    return bool(one and other and replace(one, certified=one.certified or other.certified) == other)
+
+
+def _scale(record: Record) -> Scale:
+    """Trailing zeros don't count: Excel drops them, and a record must not depend on how it was saved."""
+    stated = record.header.resolution
+    values = [value for series in record.series for value in series.values] + ([stated] if stated else [])
+    places = max((places_of(trimmed(value)) for value in values), default=0)
+    return Scale(places, stated or Decimal(f"1E{-places}"))

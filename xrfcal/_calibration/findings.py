@@ -1,0 +1,53 @@
+"""Findings: whatever is wrong or doubtful, with its place. The catalogues put them into words."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+
+class Level(StrEnum):
+    """An error blocks issuing, a deviation needs a reason, and a notice only informs."""
+
+    ERROR = "error"
+    DEVIATION = "deviation"
+    NOTICE = "notice"
+
+
+class Term(str):
+    """A catalogue key inside a message, such as a field's name, to be translated with it."""
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One thing to fix or to know. `level`, `code`, `cell` and `sheet` are public."""
+
+    level: Level
+    _key: str
+    cell: str | None = None
+    sheet: str | None = None
+    _details: Mapping[str, object] = field(default_factory=dict, hash=False)
+
+    @property
+    def code(self) -> str:
+        """The stable name of this kind of finding, such as `missing-reading`."""
+        return self._key.partition(".")[0]
+
+
+def error(key: str, cell: str | None = None, /, **details: object) -> Finding:
+    return Finding(Level.ERROR, key, cell, None, details)
+
+
+def deviation(key: str, cell: str | None = None, /, **details: object) -> Finding:
+    return Finding(Level.DEVIATION, key, cell, None, details)
+
+
+def notice(key: str, cell: str | None = None, /, **details: object) -> Finding:
+    return Finding(Level.NOTICE, key, cell, None, details)
+
+
+def at_level(findings: Iterable[Finding], level: Level) -> tuple[Finding, ...]:
+    return tuple(finding for finding in findings if finding.level is level)
+
+
+def gravest_first(findings: Iterable[Finding]) -> tuple[Finding, ...]:
+    return tuple(sorted(dict.fromkeys(findings), key=lambda finding: list(Level).index(finding.level)))

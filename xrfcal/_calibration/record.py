@@ -1,0 +1,142 @@
+"""An Appendix A record: the values as read, in mg/kg, with the cells that they came from.
+
+The archive stores these classes by their field names. Add a field with a default; never rename one.
+"""
+
+import datetime
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from decimal import Decimal
+
+from .findings import Finding
+from .rounding import plain
+
+
+@dataclass(frozen=True)
+class Span:
+    """An environmental reading: one value, or the range that it kept to."""
+
+    low: Decimal
+    high: Decimal
+
+    def __str__(self) -> str:
+        return plain(self.low) if self.low == self.high else f"({plain(self.low)}～{plain(self.high)})"
+
+
+@dataclass(frozen=True)
+class Certified:
+    """A certified value, or with `below` an upper bound such as `<0.01`."""
+
+    value: Decimal
+    below: bool = False
+
+    def __str__(self) -> str:
+        return ("<" if self.below else "") + plain(self.value)
+
+
+@dataclass(frozen=True)
+class Header:
+    """The fields above and around the tables of Appendix A. Text that is not given is empty."""
+
+    record_no: str = ""
+    certificate_no: str = ""
+    customer: str = ""
+    customer_address: str = ""
+    customer_contact: str = ""
+    instrument: str = ""
+    manufacturer: str = ""
+    model: str = ""
+    serial_no: str = ""
+    basis: str = ""
+    place: str = ""
+    temperature: Span | None = None
+    humidity: Span | None = None
+    voltage: Span | None = None
+    frequency: Span | None = None
+    other: str = ""
+    date: datetime.date | None = None
+    received: datetime.date | None = None
+    calibrator: str = ""
+    checker: str = ""
+    appearance: str = ""
+    adjusted: str = ""
+    resolution: Decimal | None = None
+    sampling: str = ""
+    remarks: str = ""
+
+
+@dataclass(frozen=True)
+class Standard:
+    """A row of the standards table: a reference material if it has a certified value, else equipment."""
+
+    name: str = ""
+    code: str = ""
+    certificate: str = ""
+    supplier: str = ""
+    range_text: str = ""
+    uncertainty_text: str = ""
+    expiry_text: str = ""
+    certified: Certified | None = None
+    expanded: Decimal | None = None
+    relative: bool = False  # `expanded` is in percent
+    k: Decimal | None = None
+    expiry: datetime.date | None = None
+    expiry_is_month: bool = False
+    cells: Mapping[str, str] = field(default_factory=dict, compare=False)
+    # What could not be read in the row. It matters only if the calibration relies on the row.
+    findings: tuple[Finding, ...] = field(default=(), compare=False)
+
+
+@dataclass(frozen=True)
+class Reading:
+    """One indication of the analyzer."""
+
+    value: Decimal
+    cell: str | None = field(default=None, compare=False)
+
+
+@dataclass(frozen=True)
+class TypedResult:
+    """A result that the technician typed or calculated on the form. It is compared, never used."""
+
+    name: str  # mean, error, expanded, s, rsd or limit
+    text: str
+    # What the cell may mean, as (value, is a percentage): a bare 0.076 could be 0.076 mg/kg or 7.6 %.
+    meanings: tuple[tuple[Decimal, bool], ...]
+    cell: str
+
+
+@dataclass(frozen=True)
+class Series:
+    """The readings of one material. `sound` is false if a cell among them could not be read."""
+
+    certified: Certified | None
+    readings: tuple[Reading, ...]
+    code: str = ""
+    sound: bool = True
+    cell: str | None = field(default=None, compare=False)  # of the certified value
+    code_cell: str | None = field(default=None, compare=False)
+    next_cell: str | None = field(default=None, compare=False)  # where one more reading belongs
+    typed: tuple[TypedResult, ...] = field(default=(), compare=False)
+
+    @property
+    def values(self) -> tuple[Decimal, ...]:
+        return tuple(reading.value for reading in self.readings)
+
+
+@dataclass(frozen=True)
+class Record:
+    """One calibration of one instrument. Records are equal if their values are, wherever they stood."""
+
+    header: Header
+    standards: tuple[Standard, ...]
+    points: tuple[Series, ...]
+    repeatability: Series | None
+    blank: Series | None
+    sheet: str | None = field(default=None, compare=False)
+    cells: Mapping[str, str] = field(default_factory=dict, compare=False)  # by the header's field
+    findings: tuple[Finding, ...] = field(default=(), compare=False)
+
+    @property
+    def series(self) -> tuple[Series, ...]:
+        return (*self.points, *filter(None, (self.repeatability, self.blank)))

@@ -1,0 +1,104 @@
+"""Trace each series to its reference material (4.2, 6 j)."""
+
+import datetime
+import re
+import unicodedata
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from .findings import Finding, Term, deviation, error, notice
+from .record import Certified, Series, Standard
+
+
+def code_key(code: str) -> str:
+    """Codes are the same whatever their case, spaces or width: GBW（E） 100361 is GBW(E)100361."""
+    return "".join(unicodedata.normalize("NFKC", code).casefold().split())
+
+
+def codes_of(standard: Standard) -> set[str]:
+    """Whatever identifies a material. Many labs write the GBW number after its name."""
+    in_name = re.findall(r"gbw(?:\(e\))?\d+[a-z]?", code_key(standard.name))
+    return {code_key(standard.code), code_key(standard.certificate), *in_name} - {""}
+
+
+def trace(
+    series: Series, table: Sequence[Standard], register: Sequence[Standard]
+) -> tuple[Standard | None, list[Finding]]:
+    """A row of the form's table is final; the lab's register serves only where there is none."""
+    if series.certified is None:
+        return None, []
+    about = {"value": series.certified, "code": series.code}
+    findings = []
+    matches = _matches(series, table)
+    if not matches:
+        registered = _matches(series, register)
+        # A row that names the registered material but gives another value is still final.
+        matches = [row for row in table if any(codes_of(row) & codes_of(entry) for entry in registered)]
+        if not matches and registered:
+            matches = registered
+            findings.append(notice("material-from-register", series.cell, **about | {"code": matches[0].code}))
+    if not matches:
+        return None, [error("material-unknown.code" if series.code else "material-unknown", series.cell, **about)]
+    if len(matches) > 1:
+        codes = ", ".join(_name(match) for match in matches)
+        return None, [error("ambiguous.material", series.cell, codes=codes, **about)]
+    material = matches[0]
+    if material.certified is None and not material.range_text:
+        material = replace(material, certified=series.certified)
+    if material.certified is None or not _agrees(series.certified, material.certified):
+        about |= {"code": _name(material), "other": material.range_text}
+        return None, [error("ambiguous.certified", series.cell, **about)]
+    return material, findings
+
+
+def _matches(series: Series, rows: Sequence[Standard]) -> list[Standard]:
+    assert series.certified
+    if series.code:
+        found = [row for row in rows if code_key(series.code) in codes_of(row)]
+    else:
+        found = [row for row in rows if row.certified == series.certified] or [
+            row for row in rows if row.certified and _agrees(series.certified, row.certified)
+        ]
+    return list(dict.fromkeys(found))
+
+
+def _agrees(stated: Certified, actual: Certified) -> bool:
+    """`<0.01` on the form is true of a material certified at 0.007."""
+    return stated == actual or (stated.below and actual.value < stated.value)
+
+
+def _name(standard: Standard) -> str:
+    return standard.code or standard.certificate or standard.name or standard.range_text
+
+
+def check_material(material: Standard, date: datetime.date | None, *, needs_uncertainty: bool) -> Iterator[Finding]:
+    """A material that the calibration relied on."""
+    name, cells = _name(material), material.cells
+    unread = [f for f in material.findings if needs_uncertainty or f.cell != cells.get("uncertainty")]
+    yield from unread
+    explained = {finding.cell for finding in unread}
+    if needs_uncertainty and material.expanded is None:
+        if not explained & {cells.get("uncertainty"), cells.get("k")}:
+            yield error("material-uncertainty", cells.get("uncertainty"), name=name, text=material.uncertainty_text)
+    elif needs_uncertainty and material.k is None:
+        yield notice("coverage-factor-assumed", cells.get("uncertainty"), name=name)
+    if not codes_of(material):
+        yield error("missing-field.material", cells.get("code"), name=name, field=Term("standard.code"))
+    if not material.supplier:
+        yield notice("supplier-missing", cells.get("supplier"), name=name)
+    if material.expiry is None:
+        if cells.get("expiry") not in explained:
+            yield error("missing-field.material", cells.get("expiry"), name=name, field=Term("standard.expiry"))
+    elif _expired(material, date):
+        yield error("material-expired", cells.get("expiry"), name=name, expiry=material.expiry, date=date)
+
+
+def check_other_row(row: Standard, date: datetime.date | None) -> Iterator[Finding]:
+    """Equipment is printed on the certificate, so it must be in date. An unused material is not."""
+    if _expired(row, date):
+        kind, key = (notice, "unused-material-expired") if row.certified else (deviation, "equipment-expired")
+        yield kind(key, row.cells.get("expiry"), name=f"{row.name} {row.code}".strip(), expiry=row.expiry)
+
+
+def _expired(standard: Standard, date: datetime.date | None) -> bool:
+    return bool(standard.expiry and date and standard.expiry < date)
