@@ -1,0 +1,156 @@
+"""The completed original record: Appendix A, with Appendix C's budget for each point."""
+
+from docx.document import Document
+from layout import CENTRE, LEFT, add, heading, new_document, page_title, row, standards_table, table, tag_row
+
+_HEADER = (
+    ("委托单位名称\n~Customer", "customer", "委托单位地址\n~Address", "customer_address"),
+    ("仪器名称\n~Instrument", "instrument", "制造厂商\n~Manufacturer", "manufacturer"),
+    ("型号规格\n~Model", "model", "出厂编号\n~Serial No.", "serial_no"),
+    ("校准依据\n~Specification", "basis", "校准地点\n~Place", "place or '/'"),
+    ("环境温度\n~Temperature", "temperature", "相对湿度\n~Relative humidity", "humidity"),
+    ("校准日期\n~Date", "date", "其他\n~Other", "other or '/'"),
+    ("校准员\n~Calibrated by", "calibrator", "核验员\n~Checked by", "checker"),
+)
+_WHERE_GIVEN = (
+    ("联络信息\n~Contact", "customer_contact", "接收日期\n~Date of receipt", "received"),
+    ("外观检查\n~Appearance", "appearance", "工作曲线校正\n~Curve adjusted", "adjusted"),
+    ("供电电源\n~Supply", "supply", "抽样说明\n~Sampling", "sampling"),
+)
+
+
+def build() -> Document:
+    document = new_document(
+        "校准原始记录", "原始记录编号：{{ record_no }}　　证书编号：{{ number }}", "Record No., certificate No."
+    )
+    add(document, "{{ lab.name }}", align=CENTRE)
+    page_title(document, "校 准 原 始 记 录", "Original Record of Calibration")
+    _header(document)
+    heading(document, "主要计量标准器", "Measurement standards")
+    standards_table(document)
+    _points(document)
+    _spread(document, "2. 测量重复性", "Repeatability", "repeatability", "相对标准偏差\n~RSD")
+    _spread(document, "3. 检出限", "Detection limit", "detection_limit", "检出限 3*s*\n~Detection limit")
+    _conclusion(document)
+    _origin(document)
+    _budgets(document)
+    return document
+
+
+def _header(document: Document) -> None:
+    made = table(document, [25, 58, 25, 58])
+    align = [CENTRE, LEFT, CENTRE, LEFT]
+    for first, one, second, other in _HEADER:
+        row(made, [first, f"{{{{ {one} }}}}", second, f"{{{{ {other} }}}}"], align=align)
+    for first, one, second, other in _WHERE_GIVEN:
+        tag_row(made, f"if {one} or {other}")
+        row(made, [first, f"{{{{ {one} or '/' }}}}", second, f"{{{{ {other} or '/' }}}}"], align=align)
+        tag_row(made, "endif")
+    for label, text, condition in (
+        ("备注\n~Remarks", "{{ remarks }}", "remarks"),
+        ("替代证书\n~Replaces", "{{ replaces }}：{{ amendment_reason }}", "replaces"),
+    ):
+        tag_row(made, f"if {condition}")
+        row(made, [label, text, None, None], align=align)
+        tag_row(made, "endif")
+
+
+def _points(document: Document) -> None:
+    heading(document, "1. 示值误差及其扩展不确定度", "Indication error and its expanded uncertainty")
+    made = table(document, [17, 14, 14, 14, 17, 23, 23, 22, 22])
+    heads = [
+        "标准值\n(mg/kg)\n~Certified",
+        "测量值 (mg/kg)\n~Readings",
+        None,
+        None,
+        "平均值\n(mg/kg)\n~Mean",
+        "示值误差\n~Error",
+    ]
+    row(made, [*heads, "不确定度\n*U* (*k*=2)", "技术指标\n~Limit", "结论\n~Verdict"], head=True)
+    tag_row(made, "for p in points")
+    readings = [f"{{{{ p.readings[{at}] }}}}" for at in range(3)]
+    results = ["{{ p.mean }}", "{{ p.error }} {{ p.unit }}", "{{ p.U }} {{ p.unit }}", "{{ p.limit }}"]
+    row(made, ["{{ p.certified }}", *readings, *results, "{{ p.verdict.zh }} {{ p.verdict.en }}"])
+    tag_row(made, "if p.further_readings")
+    row(
+        made,
+        ["", "第 4 次起，仅用于评定 *s*（from the 4th, for *s* only）：{{ p.further_readings }}", *[None] * 7],
+        align=LEFT,
+        height=5,
+    )
+    tag_row(made, "endif")
+    tag_row(made, "endfor")
+
+
+def _spread(document: Document, title: str, english: str, item: str, result: str) -> None:
+    heading(document, title, english)
+    made = table(document, [28, 26, 30, 30, 28, 24])
+    heads = ["标准值 (mg/kg)\n~Certified", "平均值 (mg/kg)\n~Mean", "标准偏差 *s* (mg/kg)\n~Standard deviation", result]
+    row(made, [*heads, "技术指标\n~Limit", "结论\n~Verdict"], head=True)
+    values = [f"{{{{ {item}.{name} }}}}" for name in ("certified", "mean", "s", "result.zh", "limit")]
+    row(made, [*values, f"{{{{ {item}.verdict.zh }}}} {{{{ {item}.verdict.en }}}}"], keep=True)
+    row(made, ["测量值 (mg/kg)\n~Readings", f"{{{{ {item}.readings | join('    ') }}}}", *[None] * 4])
+
+
+def _conclusion(document: Document) -> None:
+    heading(document, "4. 结论与提示", "Verdict and findings")
+    add(
+        document,
+        "对照校准规范表 1（仅供参考）：{{ verdict.zh }}。判定规则：{{ rule.zh }}\n"
+        "~Against Table 1, which is for reference: {{ verdict.en }}. Decision rule: {{ rule.en }}\n"
+        "{%p for note in rounding_notes %}\n{{ note.zh }}\n~{{ note.en }}\n{%p endfor %}\n"
+        "{%p for f in findings %}\n［{{ f.level.zh }}］{{ f.cell }} {{ f.text.zh }}\n~[{{ f.level.en }}] {{ f.text.en }}\n"
+        "{%p else %}\n无偏离，无提示。 No deviations and no notices.\n{%p endfor %}\n"
+        "{%p if deviation_reason %}\n接受偏离的理由 Reason for accepting the deviations：{{ deviation_reason }}\n{%p endif %}",
+        "Note",
+    )
+
+
+def _budgets(document: Document) -> None:
+    page_title(document, "附页　示值误差的不确定度评定", "Uncertainty Budgets, by Appendix C", new_page=True)
+    add(
+        document,
+        "*C̄* 为前 3 次测量的平均值。*u*(*C̄*)=*s*/√3，且不小于 *d*/√12；分辨力 *d*={{ resolution }} mg/kg"
+        "（{{ '记录给出' if resolution_stated else '取测量值的末位' }}）。{{ rounding.zh }}\n"
+        "~*C̄* is the mean of the first 3 readings. *u*(*C̄*)=*s*/√3, and at least *d*/√12, where the resolution *d* is "
+        "{{ 'stated on the record' if resolution_stated else 'the last place of the readings' }}. {{ rounding.en }}\n"
+        "{%p for p in points %}",
+        "Note",
+    )
+    title = (
+        "校准点 Point {{ p.certified }} mg/kg，{{ p.material }}：　"
+        "{% if p.relative %}Δ*C*_{r}=(*C̄*/*C*_{s}−1)×100 %{% else %}Δ*C*=*C̄*−*C*_{s}{% endif %}"
+    )
+    add(document, title, "Note", before=7).paragraph_format.keep_with_next = True
+    made = table(document, [21, 18, 65, 22, 22, 18])
+    heads = ["输入量\n~Input", "估计值\n~Value, mg/kg", "评定依据\n~Source", "标准不确定度\n~*u*, mg/kg"]
+    sensitivity = "灵敏系数\n~*c*{% if p.relative %}, % per mg/kg{% endif %}"
+    row(made, [*heads, sensitivity, "分量\n~|*c*|·*u*, {{ p.unit }}"], head=True)
+    source = (
+        "*s*={{ p.s }} mg/kg，{{ p.s_source.zh }}\n~{{ p.s_source.en }}\n"
+        "{%p if p.resolution_governs %}\n取分辨力分量 *d*/√12\n~The resolution governs\n{%p endif %}"
+    )
+    row(
+        made,
+        ["平均值 *C̄*\n~Mean", "{{ p.mean }}", source, "{{ p.u_mean }}", "{{ p.c_mean }}", "{{ p.from_mean }}"],
+        keep=True,
+    )
+    source = "*U*={{ p.material_uncertainty }}，*k*={{ p.material_k }}\n~The material's certificate"
+    values = ["{{ p.u_certified }}", "{{ p.c_certified }}", "{{ p.from_certified }}"]
+    row(made, ["标准值 *C*_{s}\n~Certified value", "{{ p.certified }}", source, *values], keep=True)
+    total = "合成标准不确定度 Combined *u*={{ p.u }} {{ p.unit }}　　扩展不确定度 Expanded *U*={{ p.U }} {{ p.unit }} (*k*=2)"
+    row(made, [total, *[None] * 5])
+    add(document, "{%p endfor %}")
+    add(document, "以下空白 End of record", "Note", CENTRE, before=8)
+
+
+def _origin(document: Document) -> None:
+    heading(document, "5. 数据来源与签字", "Origin and signatures")
+    made = table(document, [33, 50, 33, 50])
+    for label, text in (
+        ("工作簿 Workbook", "{{ workbook }}{% if sheet %}［{{ sheet }}］{% endif %}"),
+        ("SHA-256", "{{ sha256 }}"),
+    ):
+        row(made, [label, text, None, None], align=[CENTRE, LEFT, LEFT, LEFT], keep=True)
+    row(made, ["校准员签字\n~Calibrated by", "", "核验员签字\n~Checked by", ""], height=12, keep=True)
+    add(document, "计算软件 Software：{{ software }}", "Note")

@@ -1,0 +1,147 @@
+"""Open the archive's file, migrate it, and run transactions on it."""
+
+import sqlite3
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager, suppress
+from pathlib import Path
+from typing import Any, Self
+
+from .._calibration.findings import error
+from .._errors import XrfcalError
+from .._files import publish, scratch_beside, writing
+from . import schema
+
+_WAIT_SECONDS = 60
+_CHECKED_ON_WRITING = 8 * 1024 * 1024  # a larger file's pages are left to `verify`, which may take its time
+_TROUBLE = {
+    sqlite3.SQLITE_BUSY: "archive-busy",
+    sqlite3.SQLITE_LOCKED: "archive-busy",
+    sqlite3.SQLITE_FULL: "archive-unwritable",
+    sqlite3.SQLITE_IOERR: "archive-unwritable",
+    sqlite3.SQLITE_READONLY: "archive-unwritable",
+    sqlite3.SQLITE_CANTOPEN: "archive-unwritable",
+    sqlite3.SQLITE_PERM: "archive-unwritable",
+}
+
+
+class Database:
+    """Unless `create` is set, a missing archive reads as an empty one, and no file is made."""
+
+    def __init__(self, path: Path, *, create: bool = False) -> None:
+        self.path = path
+        with self.guarded():
+            if create and not path.exists():
+                _create(path)
+            self.exists = path.exists()
+            self._connection = _connect(path if self.exists else ":memory:")
+        try:
+            with self.guarded():
+                self._prepare()
+        except BaseException:
+            self.close()
+            raise
+
+    def _prepare(self) -> None:
+        if self.exists and self.value("PRAGMA application_id") != schema.APPLICATION_ID:
+            raise self.damaged("not an xrfcal archive")
+        version = self.value("PRAGMA user_version")
+        if version > len(schema.MIGRATIONS):
+            raise XrfcalError(error("archive-newer", path=self.path))
+        if self.exists and version < 1:
+            raise self.damaged("no schema version")
+        if version < len(schema.MIGRATIONS):
+            _migrate(self._connection)
+
+    def check_pages(self) -> None:
+        if self.exists and self.path.stat().st_size <= _CHECKED_ON_WRITING:
+            outcome = self.value("PRAGMA quick_check(1)")
+            if outcome != "ok":
+                raise self.damaged(outcome)
+
+    def damaged(self, cause: object) -> XrfcalError:
+        return XrfcalError(error("archive-damaged", path=self.path, cause=" ".join(str(cause).split())))
+
+    @contextmanager
+    def guarded(self) -> Iterator[None]:
+        """Turn SQLite's errors into findings."""
+        try:
+            yield
+        except sqlite3.Error as trouble:
+            key = _TROUBLE.get(getattr(trouble, "sqlite_errorcode", 0) & 0xFF, "archive-damaged")
+            raise XrfcalError(error(key, path=self.path, cause=trouble)) from trouble
+
+    @contextmanager
+    def transaction(self) -> Iterator[None]:
+        """Takes the write lock at once, so that what was read inside still holds at the commit."""
+        with self.guarded(), _transaction(self._connection):
+            yield
+
+    def rows(self, sql: str, parameters: Sequence[object] = ()) -> list[sqlite3.Row]:
+        """All rows at once: an open cursor would keep other processes from committing."""
+        with self.guarded():
+            return self._connection.execute(sql, parameters).fetchall()
+
+    def value(self, sql: str, parameters: Sequence[object] = ()) -> Any:
+        rows = self.rows(sql, parameters)
+        return rows[0][0] if rows else None
+
+    def insert(self, table: str, **columns: object) -> None:
+        self.rows(
+            f"INSERT INTO {table} ({', '.join(columns)}) VALUES ({', '.join('?' * len(columns))})", [*columns.values()]
+        )
+
+    def copy_to(self, path: Path) -> None:
+        """One consistent state: writers wait until the copy is made."""
+        with self.guarded(), closing(_connect(path)) as target:
+            self._connection.backup(target)
+
+    def close(self) -> None:
+        self._connection.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+
+def _connect(path: Path | str) -> sqlite3.Connection:
+    """The journal is SQLite's default, DELETE. WAL needs shared memory, which a network share lacks."""
+    connection = sqlite3.connect(path, timeout=_WAIT_SECONDS, isolation_level=None)
+    connection.row_factory = sqlite3.Row
+    try:
+        connection.execute("PRAGMA synchronous = EXTRA")  # also syncs the folder once the journal is deleted
+        connection.execute("PRAGMA foreign_keys = ON")
+    except sqlite3.Error:
+        connection.close()
+        raise
+    return connection
+
+
+@contextmanager
+def _transaction(connection: sqlite3.Connection) -> Iterator[None]:
+    connection.execute("BEGIN IMMEDIATE")
+    try:
+        yield
+        connection.execute("COMMIT")
+    finally:
+        if connection.in_transaction:
+            connection.execute("ROLLBACK")
+
+
+def _migrate(connection: sqlite3.Connection) -> None:
+    with _transaction(connection):
+        (version,) = connection.execute("PRAGMA user_version").fetchone()  # another process may have done it
+        for reached, statements in enumerate(schema.MIGRATIONS[version:], version + 1):
+            for statement in statements:
+                connection.execute(statement)
+            connection.execute(f"PRAGMA user_version = {reached}")
+
+
+def _create(path: Path) -> None:
+    """The file appears whole or not at all. So an empty one is damage, and never restarts the numbers."""
+    with writing(path), scratch_beside(path) as scratch:
+        with closing(_connect(scratch)) as connection:
+            _migrate(connection)
+        with suppress(FileExistsError):  # another process was first
+            publish(scratch, path)

@@ -1,0 +1,48 @@
+"""Certificate numbers from a lab's pattern, such as `JZ{year}-{seq:04}`."""
+
+import re
+from dataclasses import dataclass
+
+LONGEST_NUMBER = 48
+_FIELD = re.compile(r"\{(year|yy|seq)(?::0?([1-9])d?)?\}")
+
+
+@dataclass(frozen=True)
+class Numbering:
+    """Numbers that differ only in their sequence are one series, so each year starts at 1."""
+
+    pattern: str
+    first: str = ""  # a whole number to start from; it bears on its own series only
+
+    @property
+    def is_valid(self) -> bool:
+        names = [match[1] for match in _FIELD.finditer(self.pattern)]
+        stray = set(_FIELD.sub("", self.pattern)) & set("{}")
+        return names.count("seq") == 1 and not stray and len(self.number(2000, 1)) <= LONGEST_NUMBER
+
+    @property
+    def first_fits(self) -> bool:
+        shapes = {"year": "[0-9]{4}", "yy": "[0-9]{2}", "seq": "[0-9]{1,9}"}
+        parts = _FIELD.split(self.pattern)
+        literal, names = parts[::3], [*parts[1::3], ""]
+        shape = "".join(re.escape(text) + shapes.get(name, "") for text, name in zip(literal, names, strict=True))
+        return not self.first or bool(re.fullmatch(shape, self.first))
+
+    def series(self, year: int) -> str:
+        return self._filled(year, None)
+
+    def number(self, year: int, sequence: int) -> str:
+        return self._filled(year, sequence)
+
+    def start(self, year: int) -> int:
+        before, _, after = self.series(year).partition("{}")
+        match = re.fullmatch(f"{re.escape(before)}([0-9]+){re.escape(after)}", self.first)
+        return int(match[1]) if match else 1
+
+    def _filled(self, year: int, sequence: int | None) -> str:
+        def fill(match: re.Match[str]) -> str:
+            if match[1] != "seq":
+                return str(year) if match[1] == "year" else str(year)[2:]
+            return "{}" if sequence is None else str(sequence).zfill(int(match[2] or 1))
+
+        return _FIELD.sub(fill, self.pattern)

@@ -1,0 +1,233 @@
+"""Certificates in the archive: find them, read their files, and add to their trail."""
+
+import datetime
+import json
+import sqlite3
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, fields
+from enum import StrEnum
+from itertools import count
+from typing import Any
+
+from .._calibration.evaluation import Evaluation
+from .._calibration.findings import error
+from .._calibration.traceability import code_key, codes_of
+from .._errors import XrfcalError
+from .._text import one_line
+from . import chain, stored
+from .chain import Body, File
+from .database import Database
+from .numbering import Numbering
+
+_SELECT = """
+    SELECT c.*, later.number AS replaced_by, earlier.number AS replaces, CASE
+        WHEN later.number IS NOT NULL THEN 'superseded'
+        WHEN EXISTS (SELECT 1 FROM events e WHERE e.number_key = c.number_key AND e.kind = 'void') THEN 'void'
+        ELSE 'valid' END AS status
+    FROM certificates c
+    LEFT JOIN certificates later ON later.replaces_key = c.number_key
+    LEFT JOIN certificates earlier ON earlier.number_key = c.replaces_key
+"""
+_FROM_HEADER = ("record_no", "customer", "instrument", "manufacturer", "model", "serial_no", "calibrator", "checker")
+
+
+class Status(StrEnum):
+    VALID = "valid"
+    SUPERSEDED = "superseded"
+    VOID = "void"
+
+
+@dataclass(frozen=True)
+class Certificate:
+    """A line of the ledger. The names are the keys of `list --json`, and dates are ISO text."""
+
+    number: str
+    status: str
+    record_no: str
+    customer: str
+    instrument: str
+    manufacturer: str
+    model: str
+    serial_no: str
+    date: str
+    issued: str
+    calibrator: str
+    checker: str
+    verdict: str
+    replaces: str | None
+    replaced_by: str | None
+
+
+@dataclass(frozen=True)
+class Search:
+    """Every word of `text` must occur. Dates are those of calibration."""
+
+    text: str = ""
+    since: datetime.date | None = None
+    until: datetime.date | None = None
+    verdict: str | None = None
+    status: str | None = None
+    material: str | None = None
+
+
+@dataclass(frozen=True)
+class Allotted:
+    """A number, and its place in the lab's sequence if it came from there."""
+
+    number: str
+    series: str | None = None
+    sequence: int | None = None
+
+
+_COLUMNS = tuple(field.name for field in fields(Certificate))
+
+
+def reason_given(text: str) -> str:
+    if not one_line(text):
+        raise XrfcalError(error("reason-missing"))
+    return one_line(text)
+
+
+class Archive(Database):
+    def ready_to_write(self) -> None:
+        self.check_pages()
+        chain.check_tail(self)
+
+    def _select(self, where: str, parameters: Sequence[object]) -> list[Certificate]:
+        """The newest first."""
+        rows = self.rows(f"SELECT {', '.join(_COLUMNS)} FROM ({_SELECT}) WHERE {where} ORDER BY event DESC", parameters)
+        return [Certificate(*row) for row in rows]
+
+    def find(self, number: str) -> Certificate | None:
+        return next(iter(self._select("number_key = ?", [code_key(number)])), None)
+
+    def get(self, number: str) -> Certificate:
+        if certificate := self.find(number):
+            return certificate
+        raise XrfcalError(error("unknown-certificate", number=number))
+
+    def of_record(self, record_no: str) -> list[Certificate]:
+        return self._select("record_key = ?", [code_key(record_no)])
+
+    def of_serial(self, serial_no: str) -> list[Certificate]:
+        return self._select("serial_key = ?", [code_key(serial_no)])
+
+    def search(self, search: Search) -> list[Certificate]:
+        material = "event IN (SELECT event FROM materials WHERE code_key = ?)"
+        tests = [
+            *(("instr(search_key, ?)", code_key(word)) for word in search.text.split()[:50]),
+            ("date >= ?", search.since and search.since.isoformat()),
+            ("date <= ?", search.until and search.until.isoformat()),
+            ("verdict = ?", search.verdict),
+            ("status = ?", search.status),
+            (material, search.material and code_key(search.material)),
+        ]
+        asked = [(test, value) for test, value in tests if value is not None]
+        return self._select(" AND ".join(test for test, _ in asked) or "1", [value for _, value in asked])
+
+    def holding(self, sha256: str) -> list[tuple[Certificate, str]]:
+        """The certificates that have a file with this content, and that file's role."""
+        sql = "SELECT DISTINCT number_key, role FROM files JOIN events ON id = event WHERE sha256 = ? ORDER BY id"
+        return [(self.get(key), role) for key, role in self.rows(sql, [sha256])]
+
+    def family(self, certificate: Certificate) -> list[Certificate]:
+        """A certificate with those that it replaces and those that replace it, the oldest first."""
+        family = [certificate]
+        while family[0].replaces and (earlier := self.get(family[0].replaces)) not in family:
+            family.insert(0, earlier)
+        while family[-1].replaced_by and (later := self.get(family[-1].replaced_by)) not in family:
+            family.append(later)
+        return family
+
+    def event_rows(self, number: str) -> list[sqlite3.Row]:
+        sql = (
+            "SELECT id, body, hash, coalesce((SELECT hash FROM events p WHERE p.id = e.id - 1), ?) AS previous"
+            " FROM events e WHERE number_key = ? ORDER BY id"
+        )
+        return self.rows(sql, [chain.START, code_key(number)])
+
+    def events(self, number: str) -> list[Body]:
+        """Each is checked against its hash, so that an altered one is never shown as true."""
+        rows = self.event_rows(number)
+        if not rows or any(chain.link(str(row["previous"]), str(row["body"]).encode()) != row["hash"] for row in rows):
+            raise self.damaged(f"the events of {number} do not match their hashes")
+        return [json.loads(row["body"]) for row in rows]
+
+    def files(self, number: str) -> dict[str, dict[str, str]]:
+        """The name and SHA-256 of each of a certificate's files, by role."""
+        return {role: file for event in self.events(number) for role, file in event["files"].items()}
+
+    def read(self, file: Mapping[str, str]) -> File:
+        data = self.value("SELECT CAST(data AS BLOB) FROM blobs WHERE sha256 = ?", [file["sha256"]])
+        if data is None or chain.digest(data) != file["sha256"]:
+            raise self.damaged(f"{file['name']} does not match its SHA-256")
+        return File(file["name"], data)
+
+    def inputs(self, number: str) -> stored.Inputs:
+        return stored.load_inputs(self.read(self.files(number)["values"]).data)
+
+    def results(self, number: str) -> dict[str, Any]:
+        return dict(json.loads(self.read(self.files(number)["results"]).data))
+
+    def next_number(self, numbering: Numbering, year: int) -> Allotted:
+        """Inside a transaction. Skips numbers that were typed on forms."""
+        series = numbering.series(year)
+        last = self.value("SELECT max(sequence) FROM certificates WHERE series = ?", [series]) or 0
+        free: Iterator[Allotted] = (
+            Allotted(numbering.number(year, sequence), series, sequence)
+            for sequence in count(max(last + 1, numbering.start(year)))
+        )
+        return next(allotted for allotted in free if not self.find(allotted.number))
+
+    def add(
+        self,
+        allotted: Allotted,
+        evaluation: Evaluation,
+        issued: datetime.date,
+        files: Mapping[str, File],
+        *,
+        replaces: str = "",
+        by: str,
+        reason: str,
+        **more: object,
+    ) -> None:
+        """Inside a transaction."""
+        header = evaluation.record.header
+        shown = {"number": allotted.number} | {name: getattr(header, name) for name in _FROM_HEADER}
+        row = shown | {
+            "number_key": code_key(allotted.number),
+            "series": allotted.series,
+            "sequence": allotted.sequence,
+            "replaces_key": code_key(replaces) or None,
+            "record_key": code_key(header.record_no),
+            "serial_key": code_key(header.serial_no),
+            "date": str(header.date),
+            "issued": issued.isoformat(),
+            "verdict": evaluation.verdict,
+            "search_key": " ".join(map(code_key, (*shown.values(), header.customer_address))),
+        }
+        materials = sorted({key for standard in evaluation.standards for key in codes_of(standard)})
+        more |= {"certificate": row, "materials": materials, "replaces": replaces or None}
+        chain.append(self, "amend" if replaces else "issue", allotted.number, by=by, reason=reason, files=files, **more)
+
+    def void(self, number: str, *, by: str, reason: str) -> Certificate:
+        self.ready_to_write()
+        with self.transaction():
+            certificate = self.require_valid(number)
+            chain.append(self, "void", certificate.number, by=one_line(by), reason=reason_given(reason), files={})
+        return self.get(number)
+
+    def attach(self, number: str, role: str, file: File, *, by: str) -> File:
+        """Add a file made after issuing. If another process was first, its file stands and is returned."""
+        with self.transaction():
+            if there := self.files(number).get(role):
+                return self.read(there)
+            chain.append(self, "attach", number, by=by, reason="", files={role: file})
+        return file
+
+    def require_valid(self, number: str) -> Certificate:
+        certificate = self.get(number)
+        if certificate.status != Status.VALID:
+            latest = self.family(certificate)[-1].number
+            raise XrfcalError(error(certificate.status, number=certificate.number, latest=latest))
+        return certificate

@@ -1,0 +1,79 @@
+"""One certificate's whole story, and its export as plain files."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import asdict
+from decimal import Decimal, InvalidOperation
+from pathlib import Path
+
+from .._calibration.record import Record
+from .._files import safe_name, write_copy
+from .._report import Json, values_read
+from . import chain
+from .store import Archive
+
+_EVENT_KEYS = ("id", "kind", "number", "at", "by", "user", "reason", "software", "replaces", "options", "changes")
+_NAMES = ("_no", "model", "code", "certificate")  # 00731 is not 731
+
+
+def changes(before: Record, after: Record) -> list[Json]:
+    """Each value that differs. The certificate's own number on the form is no part of the content."""
+    old, new = ({name: value for name, value, _ in values_read(record)} for record in (before, after))
+    return [
+        {"field": name, "before": old.get(name), "after": new.get(name)}
+        for name in old | new
+        if name != "certificate_no" and not _same(name, old.get(name), new.get(name))
+    ]
+
+
+def _same(name: str, old: str | None, new: str | None) -> bool:
+    if old == new or old is None or new is None or name.endswith(_NAMES):
+        return old == new
+    try:
+        return Decimal(old) == Decimal(new)
+    except InvalidOperation:
+        return False
+
+
+def story(archive: Archive, number: str) -> Json:
+    """The document of `show --json`. The trail covers all revisions."""
+    certificate = archive.get(number)
+    events = [event for member in archive.family(certificate) for event in archive.events(member.number)]
+    return {
+        "certificate": asdict(certificate),
+        "results": archive.results(number),
+        "files": archive.files(number),
+        "trail": [{key: event.get(key) for key in _EVENT_KEYS} for event in sorted(events, key=lambda e: e["id"])],
+    }
+
+
+def export(archive: Archive, number: str, out: Path) -> Path:
+    """A folder for the certificate. Exporting again adds to it, and replaces nothing."""
+    certificate = archive.get(number)
+    contents = dict(_contents(archive, certificate.number))
+    sums = "".join(f"{chain.digest(data)}  {name}\n" for name, data in contents.items())
+    contents["SHA256SUMS"] = sums.encode()
+    name = safe_name(certificate.number)
+    folders = (out / (name if n == 1 else f"{name} ({n})") for n in range(1, 10_000))
+    folder = next(f for f in folders if all(_fits(f / name, data) for name, data in contents.items()))
+    for name, data in contents.items():
+        write_copy(folder / name, data)
+    return folder
+
+
+def _fits(path: Path, data: bytes) -> bool:
+    try:
+        return path.read_bytes() == data
+    except OSError:
+        return not path.exists()
+
+
+def _contents(archive: Archive, number: str) -> Iterator[tuple[str, bytes]]:
+    for role, entry in archive.files(number).items():
+        file = archive.read(entry)
+        name = Path(file.name)
+        # The workbook's name is the user's, so it has a folder where it can't meet another.
+        yield (f"workbook/{safe_name(name.stem)}{name.suffix[:8]}" if role == "workbook" else file.name, file.data)
+    proof = [dict(row) for row in archive.event_rows(number)]
+    document = {key: value for key, value in story(archive, number).items() if key != "results"} | {"events": proof}
+    yield "trail.json", json.dumps(document, ensure_ascii=False, indent=2).encode()

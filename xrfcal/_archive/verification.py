@@ -1,0 +1,190 @@
+"""Prove that the archive is as it was written. It reads in short steps, so others can go on issuing."""
+
+import json
+import sqlite3
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from .._calibration.findings import Finding, error
+from .._errors import XrfcalError
+from .._files import publish, scratch_beside, writing
+from .._report import results_json
+from . import chain, stored
+from .chain import Body
+from .store import Archive
+
+_STEP = 200
+_MOST_PROBLEMS = 1000
+_RESULTS = ("points", "repeatability", "detection_limit", "verdict")
+
+
+@dataclass(frozen=True)
+class Problem:
+    number: str | None  # the certificate affected, where that can be told
+    finding: Finding
+
+
+@dataclass
+class Verification:
+    head: str = chain.START
+    events: int = 0
+    certificates: int = 0
+    files: int = 0
+    problems: list[Problem] = field(default_factory=list)
+
+    @property
+    def ok(self) -> bool:
+        return not self.problems
+
+    def report(self, number: str | None, key: str, **details: object) -> None:
+        if len(self.problems) < _MOST_PROBLEMS:
+            self.problems.append(Problem(number, error(key, number=number or "?", **details)))
+
+
+def verify_path(
+    path: Path, *, head: str = "", recompute: bool = False, progress: Callable[[int, int], None] | None = None
+) -> Verification:
+    """`head` is a hash written down earlier, or its start. Damage is a result here, not an error."""
+    outcome = Verification()
+    try:
+        with Archive(path) as archive:
+            _check_events(archive, outcome, head, recompute, progress)
+            _check_blobs(archive, outcome)
+            _check_strays(archive, outcome)
+            for (line,) in archive.rows("PRAGMA integrity_check(5)"):
+                if line != "ok":
+                    raise archive.damaged(line)
+    except XrfcalError as trouble:
+        if trouble.findings[0].code != "archive-damaged":
+            raise
+        outcome.problems.append(Problem(None, trouble.findings[0]))
+    return outcome
+
+
+def _in_steps(archive: Archive, columns: str, table: str) -> Iterator[sqlite3.Row]:
+    sql = f"SELECT rowid AS place, {columns} FROM {table} WHERE rowid > ? ORDER BY rowid LIMIT {_STEP}"
+    last = -(2**63)
+    while rows := archive.rows(sql, [last]):
+        yield from rows
+        last = rows[-1]["place"]
+
+
+def _check_events(
+    archive: Archive, outcome: Verification, head: str, recompute: bool, progress: Callable[[int, int], None] | None
+) -> None:
+    total, last = archive.value("SELECT max(id) FROM events") or 0, 0
+    reached = chain.START.startswith(head)
+    for row in _in_steps(archive, "kind, number_key, CAST(body AS BLOB) AS body, hash", "events"):
+        event = row["place"]
+        follows = event == last + 1
+        if not follows:
+            outcome.report(None, "altered.missing", first=last + 1, last=event - 1)
+        sound = chain.link(outcome.head, row["body"]) == row["hash"]
+        body = _body(row["body"]) if sound else None
+        if body:
+            _check_index(archive, row, body, outcome)
+            if recompute and "certificate" in body:
+                _recompute(archive, body, outcome)
+        elif follows:
+            outcome.report(_number_of(archive, event), "altered.event", event=event)
+        outcome.head, last = str(row["hash"]), event
+        outcome.events += 1
+        outcome.certificates += row["kind"] in ("issue", "amend")
+        reached = reached or (sound and outcome.head.startswith(head))
+        if progress:
+            progress(event, max(total, event))
+    if not reached:
+        outcome.report(None, "head-not-found", head=head)
+
+
+def _body(data: bytes) -> Body | None:
+    try:
+        body = json.loads(data)
+        chain.indexed(body)
+        return dict(body) if {"id", "kind", "number", "number_key"} <= body.keys() else None
+    except (ValueError, LookupError, TypeError, AttributeError):
+        return None
+
+
+def _number_of(archive: Archive, event: int) -> str | None:
+    sql = "SELECT coalesce(number, number_key) FROM events LEFT JOIN certificates USING (number_key) WHERE id = ?"
+    number = archive.value(sql, [event]) or archive.value("SELECT number FROM certificates WHERE event = ?", [event])
+    return None if number is None else str(number)
+
+
+def _check_index(archive: Archive, row: sqlite3.Row, body: Body, outcome: Verification) -> None:
+    """What `list` and `show` display comes from these tables, so they must say what the event says."""
+    event, number = row["place"], body["number"]
+    if (event, row["kind"], row["number_key"]) != (body["id"], body["kind"], body["number_key"]):
+        outcome.report(number, "altered.index", table="events")
+    for table, expected in chain.indexed(body).items():
+        found = [dict(each) for each in archive.rows(f"SELECT * FROM {table} WHERE event = ?", [event])]
+        if len(found) != len(expected) or not all(any(e.items() <= f.items() for f in found) for e in expected):
+            outcome.report(number, "altered.index", table=table)
+    for file in body["files"].values():
+        if not archive.value("SELECT 1 FROM blobs WHERE sha256 = ?", [file["sha256"]]):
+            outcome.report(number, "altered.file", name=file["name"])
+
+
+def _check_blobs(archive: Archive, outcome: Verification) -> None:
+    """Each content once, however many certificates share it."""
+    for row in _in_steps(archive, "sha256", "blobs"):
+        outcome.files += 1
+        try:
+            archive.read({"name": "", "sha256": row["sha256"]})
+        except XrfcalError as trouble:
+            if trouble.findings[0].code != "archive-damaged":
+                raise
+            sql = f"SELECT event, name FROM files WHERE sha256 = ? LIMIT {_MOST_PROBLEMS}"
+            for event, name in archive.rows(sql, [row["sha256"]]):
+                outcome.report(_number_of(archive, event), "altered.file", name=name)
+
+
+def _check_strays(archive: Archive, outcome: Verification) -> None:
+    """Rows that no event accounts for: slipped in, or left behind when their event was removed."""
+    for table in ("certificates", "materials", "files"):
+        sql = f"SELECT DISTINCT event FROM {table} WHERE event NOT IN (SELECT id FROM events) LIMIT {_MOST_PROBLEMS}"
+        for (event,) in archive.rows(sql):
+            outcome.report(_number_of(archive, event), "altered.stray", table=table)
+    if archive.value("SELECT 1 FROM blobs b WHERE NOT EXISTS (SELECT 1 FROM files f WHERE f.sha256 = b.sha256)"):
+        outcome.report(None, "altered.stray", table="blobs")
+
+
+def _recompute(archive: Archive, body: Body, outcome: Verification) -> None:
+    try:
+        values, results = (archive.read(body["files"][role]).data for role in ("values", "results"))
+    except XrfcalError:
+        return  # the check of the files reports it
+    then, now = json.loads(results), results_json(stored.load_inputs(values).evaluate())
+    for name in _RESULTS:
+        for place, before, after in _differences(name, then[name], now[name]):
+            outcome.report(body["number"], "result-differs", name=place, before=before, after=after)
+
+
+def _differences(name: str, then: object, now: object) -> Iterator[tuple[str, object, object]]:
+    """Only what was stored is compared: a later release may report more."""
+    if isinstance(then, dict) and isinstance(now, dict):
+        for key in then:
+            yield from _differences(f"{name}.{key}", then[key], now.get(key))
+    elif isinstance(then, list) and isinstance(now, list) and len(then) == len(now):
+        for count, pair in enumerate(zip(then, now, strict=True), 1):
+            yield from _differences(f"{name}.{count}", *pair)
+    elif then != now:
+        yield name, then, now
+
+
+def backup(source: Path, target: Path) -> Verification:
+    """The copy is verified before it gets its name, so a file of that name is always a sound backup."""
+    with writing(target):
+        if target.exists():
+            raise XrfcalError(error("file-exists", path=target))
+        with Archive(source) as archive, scratch_beside(target) as scratch:
+            if not archive.exists:
+                raise XrfcalError(error("archive-missing", path=source))
+            archive.copy_to(scratch)
+            outcome = verify_path(scratch)
+            if not outcome.ok:
+                raise XrfcalError(error("backup-unsound"), *(problem.finding for problem in outcome.problems))
+            publish(scratch, target)
+    return outcome

@@ -1,0 +1,48 @@
+"""Questions to the archive that also need the lab's folder or settings."""
+
+import datetime
+from collections.abc import Callable
+
+from ._archive import chain
+from ._archive.store import Archive, Search, Status
+from ._archive.verification import Verification, verify_path
+from ._lab import Lab
+from ._report import Json
+
+
+def verify_lab(
+    lab: Lab, *, head: str = "", recompute: bool = False, progress: Callable[[int, int], None] | None = None
+) -> Verification:
+    outcome = verify_path(lab._archive_path, head=head, recompute=recompute, progress=progress)
+    if not lab.is_example and not lab._archive_path.exists():
+        copies = (path.name for path in lab._copies.glob("*_certificate.docx"))
+        if any(not name.startswith(("草稿", "SPECIMEN")) for name in copies):
+            outcome.report(None, "archive-missing.copies", path=lab._archive_path)
+    return outcome
+
+
+def identify(lab: Lab, name: str, data: bytes, outcome: Verification) -> list[Json]:
+    """The certificates that hold this very file. Unless one of them is valid, that is a problem."""
+    if any(problem.finding.code == "archive-damaged" for problem in outcome.problems):
+        return []
+    with Archive(lab._archive_path) as archive:
+        found = archive.holding(chain.digest(data))
+        if not found:
+            outcome.report(None, "not-archived", name=name)
+        elif all(certificate.status != Status.VALID for certificate, _ in found):
+            for certificate, _ in found:
+                outcome.report(certificate.number, certificate.status, latest=archive.family(certificate)[-1].number)
+    return [{"number": each.number, "status": each.status, "role": role} for each, role in found]
+
+
+def due_list(archive: Archive, lab: Lab, search: Search, days: int) -> Json:
+    """Instruments due for calibration and materials that expire within `days`, overdue ones included."""
+    from ._archive import ledger
+
+    today, settings = datetime.date.today(), lab._settings
+    every = archive.search(Search())
+    wanted = every if search == Search() else archive.search(search)
+    return {
+        "certificates": ledger.due(every, wanted, settings.interval_months, today, days),
+        "materials": ledger.expiring(settings.materials, today, days),
+    }

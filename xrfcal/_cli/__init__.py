@@ -1,0 +1,13 @@
+"""The command line: parse, call, show."""
+
+import sys
+from collections.abc import Sequence
+
+from . import archive_commands, lab_commands, record_commands
+from .frame import cli, run
+
+_COMMANDS = (record_commands, lab_commands, archive_commands)  # importing a module registers its commands
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    sys.exit(run(cli, list(sys.argv[1:] if arguments is None else arguments)))

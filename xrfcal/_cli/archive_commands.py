@@ -1,0 +1,164 @@
+"""list, show, history, void, export, backup and verify."""
+
+import datetime
+import re
+from pathlib import Path
+from typing import Any
+
+import click
+
+from .._archive import trail, verification
+from .._archive.store import Archive, Search, Status
+from .._auditing import due_list, identify, verify_lab
+from .._calibration.findings import Finding, error
+from .._calibration.verdicts import Verdict
+from .._errors import XrfcalError
+from .._files import write_new
+from .._lab import Lab
+from .._report import Json, findings_json
+from .._workbook import dates, files
+from .._workbook.cells import Cell
+from .._workbook.values import Unreadable
+from . import archive_views as views
+from .frame import PATH, TEXT, command
+from .screen import Screen
+
+
+def _date(context: click.Context, parameter: click.Parameter, typed: str | None) -> datetime.date | None:
+    try:
+        return None if typed is None else dates.date(Cell(1, 1, typed))
+    except Unreadable as trouble:
+        raise XrfcalError(error(trouble.key, text=typed)) from trouble
+
+
+def _head(context: click.Context, parameter: click.Parameter, typed: str | None) -> str:
+    head = "".join((typed or "").split()).lower()
+    if typed is not None and not re.fullmatch("[0-9a-f]{16,64}", head):
+        raise XrfcalError(error("usage.head", head=typed))
+    return head
+
+
+@command("list", {"certificates": []})
+@click.argument("text", nargs=-1, type=TEXT)
+@click.option("--from", "since", metavar="DATE", callback=_date)
+@click.option("--to", "until", metavar="DATE", callback=_date)
+@click.option("--verdict", type=click.Choice([str(verdict) for verdict in Verdict]))
+@click.option("--status", type=click.Choice([str(status) for status in Status]))
+@click.option("--material", type=TEXT, metavar="CODE")
+@click.option("--due", type=click.IntRange(0, 36500), metavar="DAYS")
+@click.option("--xlsx", type=PATH, metavar="FILE")
+def list_(screen: Screen, lab: Lab, text: tuple[str, ...], due: int | None, xlsx: Path | None, **filters: Any) -> int:
+    search = Search(" ".join(text), **filters)
+    with Archive(lab._archive_path) as archive:
+        document: Json = (
+            {"certificates": [vars(each) for each in archive.search(search)]}
+            if due is None
+            else due_list(archive, lab, search, due)
+        )
+    if xlsx:
+        from .._archive import ledger
+
+        write_new(xlsx, ledger.workbook(document["certificates"], with_due=due is not None))
+        screen.line(screen.say("text.ledger-written", n=len(document["certificates"]), path=xlsx))
+    elif not screen.as_json:
+        (views.show_list if due is None else views.show_due)(screen, document)
+    screen.document(document)
+    return 0
+
+
+@command("show", {"certificate": None})
+@click.argument("number", type=TEXT)
+def show(screen: Screen, lab: Lab, number: str) -> int:
+    with Archive(lab._archive_path) as archive:
+        story = trail.story(archive, number)
+    views.show_story(screen, story)
+    screen.document(story)
+    return 0
+
+
+@command("history", {"instruments": []})
+@click.argument("serial", type=TEXT)
+@click.option("--manufacturer", type=TEXT, default="")
+def history(screen: Screen, lab: Lab, serial: str, manufacturer: str) -> int:
+    from .._archive import ledger
+
+    with Archive(lab._archive_path) as archive:
+        instruments = ledger.history(archive, serial, manufacturer)
+    if not instruments:
+        raise XrfcalError(error("unknown-instrument", serial_no=serial))
+    views.show_history(screen, instruments)
+    screen.document({"instruments": instruments})
+    return 0
+
+
+@command("void", {"certificate": None})
+@click.argument("number", type=TEXT)
+@click.option("--reason", type=TEXT, required=True)
+@click.option("--by", type=TEXT, default="", metavar="NAME")
+def void(screen: Screen, lab: Lab, number: str, reason: str, by: str) -> int:
+    with Archive(lab._archive_path) as archive:
+        certificate = archive.void(number, by=by, reason=reason)
+    screen.line(screen.say("text.voided", number=certificate.number))
+    screen.document({"certificate": vars(certificate)})
+    return 0
+
+
+@command("export", {"exported": []})
+@click.argument("numbers", nargs=-1, type=TEXT, metavar="NUMBER...")
+@click.option("--out", type=PATH, required=True, metavar="DIR")
+@click.option("--all", "everything", is_flag=True)
+def export(screen: Screen, lab: Lab, numbers: tuple[str, ...], out: Path, everything: bool) -> int:
+    if not numbers and not everything:
+        raise XrfcalError(error("usage.missing", name="NUMBER", command="xrfcal export"))
+    exported, findings = list[Json](), list[Finding]()
+    with Archive(lab._archive_path) as archive:
+        for number in screen.tracked([each.number for each in archive.search(Search())] if everything else numbers):
+            try:
+                exported.append({"number": archive.get(number).number, "folder": trail.export(archive, number, out)})
+                screen.line(screen.say("text.written", path=exported[-1]["folder"]))
+            except XrfcalError as trouble:
+                findings += trouble.findings
+                screen.findings(trouble.findings)
+    screen.document({"exported": exported, "findings": findings_json(findings, screen.lang)})
+    return 2 if findings else 0
+
+
+@command("backup", {"file": None})
+@click.argument("file", type=PATH)
+def backup(screen: Screen, lab: Lab, file: Path) -> int:
+    if file.is_dir():
+        file /= f"{lab._archive_path.stem}-{datetime.datetime.now():%Y%m%d-%H%M%S}.sqlite3"
+    outcome = verification.backup(lab._archive_path, file)
+    screen.line(screen.say("text.backed-up", path=file, n=outcome.certificates))
+    screen.line(screen.say("text.head", head=outcome.head))
+    screen.document({"file": file, "head": outcome.head, "certificates": outcome.certificates})
+    return 0
+
+
+@command("verify", {"ok": False, "head": None, "problems": []})
+@click.argument("file", type=PATH, required=False)
+@click.option("--head", metavar="DIGEST", callback=_head)
+@click.option("--recompute", is_flag=True)
+def verify(screen: Screen, lab: Lab, file: Path | None, head: str, recompute: bool) -> int:
+    data = files.load(file) if file else None
+    with screen.progress() as advance:
+        outcome = verify_lab(lab, head=head, recompute=recompute, progress=advance)
+    document: Json = {"events": outcome.events, "certificates": outcome.certificates}
+    if outcome.ok:
+        key = "text.verified" if outcome.events else "text.archive-empty"
+        screen.line((screen.say(key, n=outcome.certificates, events=outcome.events, files=outcome.files), "green"))
+        if outcome.events:
+            screen.line(screen.say("text.head", head=outcome.head))
+        for key in ["text.head-found"] * bool(head) + ["text.recomputed"] * recompute:
+            screen.line(screen.say(key))
+    if file and data is not None:
+        document["matches"] = identify(lab, file.name, data, outcome)
+        for match in document["matches"]:
+            role = screen.say(f"role.{match['role']}")
+            screen.line(
+                screen.say("text.file-known", role=role, number=match["number"]), screen.term("status", match["status"])
+            )
+    screen.findings(problem.finding for problem in outcome.problems)
+    problems = [{"number": p.number, **findings_json([p.finding], screen.lang)[0]} for p in outcome.problems]
+    screen.document({"ok": outcome.ok, "head": outcome.head, "problems": problems, **document})
+    return 0 if outcome.ok else 1

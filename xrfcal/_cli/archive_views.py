@@ -1,0 +1,104 @@
+"""What the archive holds, on the screen. It shows stored figures, and calculates nothing."""
+
+from collections.abc import Iterator
+
+from .._report import Json
+from .._wording import stored_rows, value_name
+from .screen import Screen, Styled
+
+_LISTED = ("number", "date", "customer", "serial_no")
+_FACTS = (
+    "record_no",
+    "customer",
+    "instrument",
+    "manufacturer",
+    "model",
+    "serial_no",
+    "date",
+    "issued",
+    "calibrator",
+    "checker",
+)
+
+
+def _fields(*names: str) -> list[str]:
+    return [f"field.{name}" for name in names]
+
+
+def show_list(screen: Screen, document: Json) -> None:
+    rows = [
+        [
+            *(each[name] for name in _LISTED),
+            screen.term("verdict", each["verdict"]),
+            screen.term("status", each["status"]),
+        ]
+        for each in document["certificates"]
+    ]
+    if rows:
+        screen.table(_fields(*_LISTED, "verdict", "status"), rows)
+    screen.line(screen.say("text.found", n=len(rows)))
+
+
+def show_due(screen: Screen, document: Json) -> None:
+    for key, names in (
+        ("certificates", ("due", "customer", "manufacturer", "serial_no", "number")),
+        ("materials", ("expiry", "code", "name")),
+    ):
+        screen.line((screen.say(f"text.due-{key}", n=len(document[key])), "bold"))
+        rows = [[*(each[name] for name in names), _days(screen, each["days_left"])] for each in document[key]]
+        if rows:
+            screen.table(_fields(*names, "days_left"), rows)
+
+
+def _days(screen: Screen, days: int) -> Styled:
+    return (screen.say("text.overdue", n=-days), "red") if days < 0 else str(days)
+
+
+def show_story(screen: Screen, story: Json) -> None:
+    certificate, results = story["certificate"], story["results"]
+    screen.line((certificate["number"], "bold"), "  ", screen.term("status", certificate["status"]))
+    for name in (*_FACTS, "replaces", "replaced_by"):
+        if certificate[name]:
+            screen.line(screen.say("text.pair", name=screen.say(f"field.{name}"), value=certificate[name]))
+    screen.line()
+    screen.table(("text.item", "text.certified", "text.result", "text.U", "field.verdict"), _results(screen, results))
+    for finding in results["findings"][screen.lang]:
+        screen.line(screen.term("level", finding["level"]), f" [{finding['code']}] {finding['message']}")
+    screen.line()
+    screen.line((screen.say("text.files"), "bold"))
+    for role, file in story["files"].items():
+        screen.line(f"  {file['sha256'][:16]}  {screen.say(f'role.{role}')}  {file['name']}")
+    screen.line()
+    screen.line((screen.say("text.trail"), "bold"))
+    for event in story["trail"]:
+        who = event["by"] if event["by"] == event["user"] else f"{event['by']} ({event['user']})"
+        what = screen.say(f"event.{event['kind']}", number=event["number"], replaces=event["replaces"])
+        screen.line(f"  {event['at'].replace('T', ' ')}  {who}  {what}  (xrfcal {event['software']})")
+        reasons = {"reason": event["reason"], "accept_deviations": (event["options"] or {}).get("accept_deviations")}
+        for name, reason in reasons.items():
+            if reason:
+                screen.line("      ", screen.say("text.pair", name=screen.say(f"field.{name}"), value=reason))
+        for change in event["changes"] or ():
+            values = f"{change['before'] or '-'} → {change['after'] or '-'}"
+            screen.line("      ", screen.say("text.pair", name=value_name(change["field"], screen.lang), value=values))
+
+
+def _results(screen: Screen, results: Json) -> Iterator[list[Styled]]:
+    for *texts, verdict in stored_rows(results, screen.lang):
+        yield [*texts, screen.term("verdict", verdict)]
+
+
+def show_history(screen: Screen, instruments: list[Json]) -> None:
+    if len(instruments) > 1:
+        screen.line((screen.say("text.shared-serial", n=len(instruments)), "yellow"))
+    for instrument in instruments:
+        screen.line(("  ".join(instrument[name] for name in ("manufacturer", "model", "serial_no")), "bold"))
+        rows: list[list[Styled]] = []
+        for each in instrument["calibrations"]:
+            *points, rsd, limit = stored_rows(each, screen.lang)
+            errors = "\n".join(f"{certified}: {error} (U={expanded})" for _, certified, error, expanded, _ in points)
+            rows.append(
+                [f"{each['date']}\n{each['number']}", errors, rsd[2], limit[2], screen.term("verdict", each["verdict"])]
+            )
+        screen.table(("field.date", "field.error", "field.rsd", "item.blank", "field.verdict"), rows)
+        screen.line()

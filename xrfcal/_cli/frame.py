@@ -1,0 +1,143 @@
+"""What all commands share: common options, help from the catalogues, and errors without tracebacks."""
+
+import contextlib
+import functools
+import os
+import sys
+from collections.abc import Callable
+from itertools import pairwise
+from pathlib import Path
+from typing import Any, cast
+
+import click
+
+from .._calibration.findings import Finding, error
+from .._calibration.rounding import Rounding
+from .._calibration.verdicts import Rule
+from .._errors import XrfcalError
+from .._lab import Lab
+from .._messages import LANGUAGES, catalogue, system_language
+from .._report import findings_json
+from .._text import printable
+from .._version import __version__
+from .screen import Screen
+
+Action = Callable[..., int]
+PATH = click.Path(path_type=Path, readable=False)
+_INTERRUPTED = 130
+# With --json, each command's document when it could not run at all.
+_EMPTY: dict[str, dict[str, object]] = {}
+
+
+class _Text(click.types.StringParamType):
+    """Free text, without what a database or a document can't hold."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> str:
+        return printable(str(value))
+
+
+TEXT = _Text()
+
+
+class _Command(click.Command):
+    def format_help(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        screen: Screen = ctx.obj
+        words, name = catalogue(screen.lang), self.name or ""
+        path = "xrfcal" if name == "xrfcal" else f"xrfcal {name}"
+        lines = [
+            f"{screen.say('text.usage')} {path} {' '.join(self.collect_usage_pieces(ctx))}",
+            "",
+            words["help"][name],
+        ]
+        if isinstance(self, click.Group):
+            lines += ["", screen.say("text.commands")]
+            lines += [
+                f"  {each:<11}{words['help'][each].splitlines()[0]}" for each in words["help"] if each in self.commands
+            ]
+        lines += ["", screen.say("text.options")]
+        for option in self.get_params(ctx):
+            if isinstance(option, click.Option):
+                flags = " / ".join(
+                    sorted(option.opts + option.secondary_opts, key=len)[-1 - len(option.secondary_opts) :]
+                )
+                key = option.opts[-1].lstrip("-")
+                usage = flags if option.is_flag else f"{flags} {option.make_metavar(ctx)}"
+                lines.append(f"  {usage:<28}  {words['option'].get(f'{name}.{key}') or words['option'][key]}")
+        lines += ["", screen.say("text.examples"), *(f"  {line}" for line in words["example"][name].splitlines())]
+        formatter.write("\n".join(lines) + "\n")
+
+
+class _Group(_Command, click.Group):
+    command_class = _Command
+
+
+@click.group(
+    "xrfcal", cls=_Group, invoke_without_command=True, context_settings={"help_option_names": ["-h", "--help"]}
+)
+@click.version_option(__version__, message="xrfcal %(version)s")
+@click.option("--lang", type=click.Choice(LANGUAGES), expose_value=False)
+@click.pass_context
+def cli(context: click.Context) -> int:
+    if context.invoked_subcommand is None:
+        click.echo(context.get_help())
+    return 0
+
+
+def command(name: str, empty: dict[str, object], *, opens_lab: bool = True) -> Callable[[Action], click.Command]:
+    """Register a command. It is called with the screen and the lab, and returns the exit status."""
+
+    def register(action: Action) -> click.Command:
+        @functools.wraps(action)
+        def call(screen: Screen, /, lab: Path | None, **options: object) -> int:
+            return action(screen, Lab.open(lab) if opens_lab else lab, **options)
+
+        _EMPTY[name] = empty
+        made = cli.command(name)(click.pass_obj(cast("Action", call)))
+        made.params += [
+            click.Option(["--lab"], type=PATH, metavar="DIR"),
+            click.Option(["--lang"], type=click.Choice(LANGUAGES), expose_value=False),
+            click.Option(["--json"], is_flag=True, expose_value=False),
+        ]
+        return made
+
+    return register
+
+
+def method_options(action: Action) -> Action:
+    action = click.option("--rule", type=click.Choice([str(rule) for rule in Rule]))(action)
+    return click.option("--rounding", type=click.Choice([str(rounding) for rounding in Rounding]))(action)
+
+
+def run(group: click.Group, arguments: list[str]) -> int:
+    # Read ahead of click, because help and usage errors need them too.
+    words = [word for argument in arguments for word in argument.split("=", 1)]
+    asked = [after for before, after in pairwise(words) if before == "--lang" and after in LANGUAGES]
+    screen = Screen(asked[-1] if asked else system_language(), as_json="--json" in arguments)
+    name = next((argument for argument in arguments if argument in _EMPTY), "")
+    try:
+        try:
+            return int(group.main(arguments, "xrfcal", standalone_mode=False, obj=screen, windows_expand_args=False))
+        except click.UsageError as trouble:
+            findings: tuple[Finding, ...] = (_usage(trouble, name),)
+        except XrfcalError as trouble:
+            findings = trouble.findings
+        except click.Abort:
+            print(screen.say("text.interrupted"), file=sys.stderr)
+            return _INTERRUPTED
+        screen.document({**_EMPTY.get(name, {}), "findings": findings_json(findings, screen.lang)})
+        with contextlib.redirect_stdout(sys.stderr):
+            Screen(screen.lang, as_json=screen.as_json).findings(findings)
+    except BrokenPipeError:  # the reader has gone, as after `| head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    return 2
+
+
+def _usage(trouble: click.UsageError, name: str) -> Finding:
+    where = f"xrfcal {name}".strip()
+    if isinstance(trouble, click.NoSuchOption):
+        return error("usage.option", name=trouble.option_name, command=where)
+    if isinstance(trouble, click.BadParameter) and trouble.param:
+        named = trouble.param.opts[-1] if isinstance(trouble.param, click.Option) else trouble.param.human_readable_name
+        key = "usage.missing" if isinstance(trouble, click.MissingParameter) else "usage.value"
+        return error(key, name=named, cause=trouble.message, command=where)
+    return error("usage", cause=trouble.format_message(), command=where)

@@ -1,0 +1,72 @@
+"""init, form and templates."""
+
+import os
+from pathlib import Path
+
+import click
+
+from .._calibration.findings import Level, at_level
+from .._files import write_new
+from .._lab import SETTINGS_FILE, Lab
+from .._report import findings_json
+from .._settings import NEEDED_TO_ISSUE
+from .frame import PATH, TEXT, command
+from .screen import Screen
+
+
+@command("init", {"lab": None}, opens_lab=False)
+@click.argument("folder", type=PATH, required=False, metavar="[DIR]")
+@click.option("--name", type=TEXT, default="")
+@click.option("--address", type=TEXT, default="")
+@click.option("--approver", type=TEXT, default="")
+@click.option("--approver-title", type=TEXT, default="")
+@click.option("--spec-code", type=TEXT, default="")
+def init(screen: Screen, lab_folder: Path | None, folder: Path | None, **given: str) -> int:
+    lab = Lab.create(folder or lab_folder or os.environ.get("XRFCAL_LAB") or ".", **given)
+    screen.line(screen.say("text.lab-made", path=lab.folder.resolve()))
+    empty = [key for key in NEEDED_TO_ISSUE if not given[key].strip()]
+    screen.line(screen.say("text.lab-incomplete" if empty else "text.lab-next", keys=", ".join(empty)))
+    screen.document({"lab": lab.folder, "settings": lab.folder / SETTINGS_FILE})
+    return 0
+
+
+@command("form", {"file": None})
+@click.argument("file", type=PATH, required=False)
+def form(screen: Screen, lab: Lab, file: Path | None) -> int:
+    from .._workbook.form import blank_form
+
+    settings = lab._settings
+    path = file or Path("原始记录_record.xlsx")
+    if path.suffix.lower() != ".xlsx":  # Excel refuses a workbook under another extension
+        path = path / "原始记录_record.xlsx" if path.is_dir() else path.with_name(f"{path.name}.xlsx")
+    write_new(path, blank_form(settings.materials, f"{settings.spec_code} {settings.spec_title}".strip()))
+    screen.line(screen.say("text.written", path=path))
+    screen.document({"file": path})
+    return 0
+
+
+@command("templates", {"templates": []})
+def templates(screen: Screen, lab: Lab) -> int:
+    from .._documents.examples import inspect_templates
+
+    inspections = inspect_templates(lab)
+    for listed in {tuple(each.fields.items()): None for each in inspections}:
+        names = ", ".join(f"{each.name}.docx" for each in inspections if tuple(each.fields.items()) == listed)
+        screen.line((screen.say("text.fields-of", names=names), "bold"))
+        screen.table(("text.field", "text.example"), [(f"{{{{ {name} }}}}", value) for name, value in listed])
+        screen.line()
+    failed = [each for each in inspections if at_level(each.findings, Level.ERROR)]
+    for each in inspections:
+        screen.line(screen.say("text.template-bad" if each in failed else "text.template-ok", path=each.path))
+        screen.findings(each.findings, "    ")
+    entries = [
+        {
+            "name": each.name,
+            "file": each.path,
+            "findings": findings_json(each.findings, screen.lang),
+            "fields": each.fields,
+        }
+        for each in inspections
+    ]
+    screen.document({"templates": entries})
+    return 2 if failed else 0

@@ -1,0 +1,159 @@
+"""check, issue and amend."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import chain, islice
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+
+from .._checking import check_files, checked_json, exit_status
+from .._lab import Lab
+from .._outcome import Outcome
+from .._report import Json, findings_json, values_read
+from .._workbook.files import Candidate, candidates
+from .frame import PATH, TEXT, Action, command, method_options
+from .results import show_line, show_record, show_sources
+from .screen import Screen
+
+T = TypeVar("T")
+_NOTHING_ISSUED: dict[str, object] = {"issued": [], "refused": []}
+
+
+def _is_single(items: Iterator[T]) -> tuple[bool, Iterable[T]]:
+    first = list(islice(items, 2))
+    return len(first) == 1, chain(first, items)
+
+
+@command("check", {"records": []})
+@click.argument("paths", nargs=-1, required=True, metavar="PATH...")
+@click.option("--explain", is_flag=True)
+@method_options
+def check(
+    screen: Screen, lab: Lab, paths: tuple[str, ...], explain: bool, rounding: str | None, rule: str | None
+) -> int:
+    single, found = _is_single(check_files(screen.tracked(candidates(paths)), lab, lab._method(rounding, rule)))
+    entries, statuses = [], Counter[int]()
+    for checked in found:
+        status, evaluation = exit_status(checked), checked.evaluation
+        statuses[status] += 1
+        if screen.as_json:
+            entries.append(checked_json(checked, screen.lang))
+            if explain:
+                read = values_read(evaluation.record) if evaluation else ()
+                entries[-1]["sources"] = [{"field": name, "value": value, "cell": cell} for name, value, cell in read]
+        elif single or explain:
+            show_record(screen, checked.file, evaluation, checked.findings)
+            if explain and evaluation:
+                show_sources(screen, evaluation)
+        else:
+            lead = (
+                screen.term("verdict", evaluation.verdict)
+                if evaluation and status < 2
+                else screen.term("level", "error")
+            )
+            show_line(screen, lead, checked.file, evaluation, checked.findings)
+    if not single:
+        screen.line(
+            screen.say("text.checked", n=statuses.total(), good=statuses[0], doubtful=statuses[1], bad=statuses[2])
+        )
+    screen.document({"records": entries})
+    return max(statuses)
+
+
+def _issuing_options(action: Action) -> Action:
+    for option in (
+        click.option("--by", type=TEXT, default="", metavar="NAME"),
+        click.option("--accept-deviations", type=TEXT, default="", metavar="REASON"),
+        click.option("--out", type=PATH, metavar="DIR"),
+    ):
+        action = option(action)
+    return action
+
+
+@command("issue", _NOTHING_ISSUED)
+@click.argument("paths", nargs=-1, required=True, metavar="PATH...")
+@click.option("--draft", is_flag=True)
+@click.option("--conformity", is_flag=True)
+@_issuing_options
+@click.option("--reissue", type=TEXT, default="", metavar="REASON")
+@method_options
+def issue(screen: Screen, lab: Lab, paths: tuple[str, ...], draft: bool, **chosen: Any) -> int:
+    from .._issuing import Options, issue_files
+
+    return _report(screen, lab, issue_files(screen.tracked(candidates(paths)), lab, Options(**chosen), draft=draft))
+
+
+@command("amend", _NOTHING_ISSUED)
+@click.argument("number", type=TEXT)
+@click.argument("file", type=PATH)
+@click.option("--reason", type=TEXT, required=True)
+@click.option("--conformity/--no-conformity", default=None)
+@_issuing_options
+@method_options
+def amend(screen: Screen, lab: Lab, number: str, file: Path, reason: str, **chosen: Any) -> int:
+    from .._archive.store import Archive
+    from .._issuing import Issuer, options_of
+
+    with Archive(lab._archive_path) as archive:
+        options = replace(
+            options_of(archive, number), **{key: value for key, value in chosen.items() if value is not None}
+        )
+    found = list(check_files([Candidate(file)], lab, lab._method(options.rounding, options.rule)))
+    with Issuer(lab, options) as issuer:
+        return _report(screen, lab, iter([issuer.amend(number, found, reason)]))
+
+
+def _report(screen: Screen, lab: Lab, outcomes: Iterator[Outcome]) -> int:
+    single, each = _is_single(outcomes)
+    document: dict[str, list[Json]] = {"issued": [], "refused": []}
+    folders = set()
+    for outcome in each:
+        document["refused" if outcome.refused else "issued"].append(_outcome_json(outcome, screen.lang))
+        folders |= {path.parent for path in outcome.files.values()}
+        if screen.as_json:
+            continue
+        kind = (
+            "refused"
+            if outcome.refused
+            else "existing"
+            if outcome.existing
+            else "issued"
+            if outcome.number
+            else "drafted"
+        )
+        lead = screen.say(f"text.{kind}", number=outcome.number), "bold red" if outcome.refused else "bold"
+        if single:
+            show_record(screen, outcome.file, outcome.evaluation, outcome.findings)
+            screen.line()
+            screen.line(lead)
+            for path in outcome.files.values():
+                screen.line(f"  {path}")
+        else:
+            if outcome.evaluation and not outcome.refused:
+                lead = f"{lead[0]}  {screen.term('verdict', outcome.evaluation.verdict)[0]}", lead[1]
+            show_line(screen, lead, outcome.file, outcome.evaluation, outcome.findings)
+    if not single:
+        screen.line(screen.say("text.batch", issued=len(document["issued"]), refused=len(document["refused"])))
+        for folder in folders:
+            screen.line(screen.say("text.written", path=folder))
+    if any(entry["number"] for entry in document["issued"]):
+        screen.line(screen.say("text.archived", path=lab._archive_path))
+    if lab.is_example and document["issued"]:
+        screen.line((screen.say("text.specimen"), "yellow"))
+    screen.document(document)
+    return 2 if document["refused"] else 0
+
+
+def _outcome_json(outcome: Outcome, lang: str) -> Json:
+    record = outcome.evaluation.record if outcome.evaluation else None
+    entry: Json = {"file": outcome.file, "sheet": record and record.sheet}
+    if outcome.evaluation and not outcome.refused:
+        entry |= {
+            "number": outcome.number,
+            "existing": outcome.existing,
+            "files": {role: outcome.files.get(role) for role in ("certificate", "record", "pdf")},
+        }
+    return entry | {"findings": findings_json(outcome.findings, lang)}

@@ -1,0 +1,130 @@
+"""Standard output, for people or as JSON. It survives a GBK console, and users' text stays text."""
+
+import codecs
+import io
+import json
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import cached_property
+from typing import TYPE_CHECKING, TypeVar
+
+from .._calibration.findings import Finding
+from .._messages import message, say
+from .._text import printable
+
+if TYPE_CHECKING:
+    from rich.console import Console
+
+T = TypeVar("T")
+Styled = str | tuple[str, str]  # text, or text and its style
+STYLES = {
+    "pass": "green", "valid": "green", "fail": "bold red", "error": "bold red", "void": "red",
+    "undecided": "yellow", "deviation": "yellow", "superseded": "yellow", "notice": "cyan",
+}  # fmt: skip
+_STAND_INS = {
+    "−": "-",
+    "µ": "μ",
+    "²": "^2",
+    "℃": "C",
+    "≤": "<=",
+    "≥": ">=",
+    "～": "~",
+    "±": "+/-",
+    "…": "...",
+    "\xa0": " ",
+}
+_LONG_BATCH = 10
+
+
+def _stand_in(trouble: UnicodeError) -> tuple[str, int]:
+    assert isinstance(trouble, UnicodeEncodeError)
+    text = "".join(_STAND_INS.get(char, char) for char in trouble.object[trouble.start : trouble.end])
+    return text.encode("ascii", "backslashreplace").decode(), trouble.end
+
+
+class Screen:
+    def __init__(self, lang: str, *, as_json: bool) -> None:
+        self.lang, self.as_json = lang, as_json
+        codecs.register_error("xrfcal", _stand_in)
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper):
+                stream.reconfigure(errors="xrfcal")
+
+    @cached_property
+    def _console(self) -> "Console":
+        from rich.console import Console
+
+        # Into a pipe or a file, nothing needs to be folded to a window's width.
+        return Console(highlight=False, markup=False, emoji=False, width=None if sys.stdout.isatty() else 200)
+
+    def say(self, key: str, /, **details: object) -> str:
+        return say(self.lang, key, **details)
+
+    def term(self, table: str, value: str | None) -> Styled:
+        """A verdict, a status or a level, in its colour."""
+        return self.say(f"{table}.{value or 'none'}"), STYLES.get(value or "", "")
+
+    def line(self, *pieces: Styled) -> None:
+        if self.as_json:
+            return
+        if not sys.stdout.isatty():
+            print(printable("".join(piece if isinstance(piece, str) else piece[0] for piece in pieces)), flush=True)
+            return
+        from rich.text import Text
+
+        self._console.print(Text.assemble(*map(_styled, pieces)), soft_wrap=True)
+
+    def table(self, headings: Sequence[str], rows: Iterable[Sequence[Styled]], *, numbers: Iterable[int] = ()) -> None:
+        """`headings` are catalogue keys. Columns fold, and never cut a figure short."""
+        if self.as_json:
+            return
+        from rich import box
+        from rich.table import Table
+        from rich.text import Text
+
+        table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+        right = set(numbers)
+        for at, key in enumerate(headings):
+            table.add_column(Text(self.say(key)), justify="right" if at in right else "left", overflow="fold")
+        for row in rows:
+            table.add_row(*(Text(*_styled(cell)) for cell in row))
+        self._console.print(table)
+
+    def findings(self, findings: Iterable[Finding], indent: str = "") -> None:
+        for finding in findings:
+            level = self.term("level", finding.level)
+            self.line(indent, level, f" [{finding.code}] {message(finding, self.lang)}")
+
+    def document(self, document: object) -> None:
+        """Escaped to ASCII unless the stream is UTF-8, so that any reader decodes it alike."""
+        if self.as_json:
+            unicode = codecs.lookup(sys.stdout.encoding or "ascii").name == "utf-8"
+            json.dump(document, sys.stdout, ensure_ascii=not unicode, indent=2, default=str)
+            print(flush=True)
+
+    @contextmanager
+    def progress(self, wanted: bool = True) -> Iterator[Callable[[int, int], None]]:
+        """A bar that is told (done, total). It shows on a terminal only."""
+        if not wanted or not sys.stderr.isatty():
+            yield lambda done, total: None
+            return
+        from rich.console import Console
+        from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
+
+        console = self._console if sys.stdout.isatty() and not self.as_json else Console(stderr=True)
+        columns = BarColumn(), MofNCompleteColumn(), TimeRemainingColumn()
+        with Progress(*columns, console=console, transient=True, redirect_stdout=False) as bar:
+            task = bar.add_task("")
+            yield lambda done, total: bar.update(task, completed=done, total=total)
+
+    def tracked(self, items: Sequence[T]) -> Iterator[T]:
+        with self.progress(len(items) >= _LONG_BATCH) as advance:
+            for done, item in enumerate(items):
+                advance(done, len(items))
+                yield item
+
+
+def _styled(piece: Styled) -> tuple[str, str]:
+    text, style = (piece, "") if isinstance(piece, str) else piece
+    return printable(text), style

@@ -1,0 +1,1 @@
+"""From results to template fields, and from templates to Word and PDF."""

@@ -1,0 +1,80 @@
+"""Try a lab's templates on an example, and list the fields that they can use."""
+
+import datetime
+from collections.abc import Iterator
+from dataclasses import dataclass, is_dataclass, replace
+from decimal import Decimal
+from pathlib import Path
+
+from .._archive.chain import digest
+from .._calibration.evaluation import evaluate
+from .._calibration.findings import Finding
+from .._calibration.record import Span
+from .._errors import XrfcalError
+from .._lab import Lab
+from .._resources import EXAMPLE_RECORD, bundled
+from .._workbook.reader import read_records
+from . import pair
+from .fields import CertificateFields, Occasion, Words, certificate_fields
+
+
+@dataclass(frozen=True)
+class Inspection:
+    name: str
+    path: Path
+    findings: tuple[Finding, ...]
+    fields: dict[str, str]  # with an example value for each
+
+
+def inspect_templates(lab: Lab) -> list[Inspection]:
+    plain, full = _examples(lab)
+    inspections = []
+    for role in pair.ROLES:
+        path = lab._template_path(role)
+        try:
+            template = pair.load(role, path)
+            template.render(plain)
+            template.render(full)
+            findings = tuple(pair.omissions(template)) if role == "certificate" else ()
+        except XrfcalError as trouble:
+            findings = trouble.findings
+        inspections.append(Inspection(role, path, findings, dict(_listed("", full))))
+    return inspections
+
+
+def _examples(lab: Lab) -> tuple[CertificateFields, CertificateFields]:
+    """One with no optional field, and one with all of them."""
+    data = bundled(EXAMPLE_RECORD).read_bytes()
+    (record,) = read_records(data)
+    today, settings = datetime.date.today(), lab._settings
+    number = settings.numbering.number(today.year, 1)
+    occasion = Occasion(number, today, workbook=Path(EXAMPLE_RECORD).name, sha256=digest(data))
+    plain = certificate_fields(evaluate(record, lab._method(), datetime.date.max), settings, occasion)
+    header = replace(
+        record.header,
+        customer_contact="000-0000 0001",
+        received=record.header.date,
+        temperature=Span(Decimal(36), Decimal(36)),
+        voltage=Span(Decimal(220), Decimal(220)),
+        frequency=Span(Decimal(50), Decimal(50)),
+        other="无振动",
+        appearance="符合要求",
+        adjusted="否",
+        sampling="未抽样",
+        remarks="预热 30 min",
+    )
+    occasion = replace(occasion, number=f"{number}-R1", replaces=number, amendment_reason="更正地址")
+    occasion = replace(occasion, conformity=True, specimen=True, deviation_reason="客户同意")
+    evaluation = evaluate(replace(record, header=header), lab._method(), datetime.date.max)
+    full = certificate_fields(evaluation, replace(settings, print_interval=True), occasion)
+    return plain, replace(full, rounding_notes=(Words("未修约值为 25.04 %", "Unrounded, it is 25.04 %"),))
+
+
+def _listed(name: str, value: object) -> Iterator[tuple[str, str]]:
+    if is_dataclass(value):
+        for key, each in vars(value).items():
+            yield from _listed(f"{name}.{key}".lstrip("."), each)
+    elif isinstance(value, tuple):
+        yield from _listed(f"{name}[0]", value[0])
+    else:
+        yield name, str(value).lower() if isinstance(value, bool) else str(value)

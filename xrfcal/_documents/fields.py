@@ -1,0 +1,307 @@
+"""The fields of the certificate and record templates. Their names are public.
+
+All are finished strings, empty where the record has nothing, or true/false, or lists of such.
+"""
+
+import datetime
+from dataclasses import dataclass, fields
+from decimal import Decimal
+
+from .._calibration.evaluation import Evaluation
+from .._calibration.findings import Level, at_level
+from .._calibration.record import Span, Standard
+from .._calibration.results import Point, Spread
+from .._calibration.rounding import plain
+from .._calibration.specification import POINT_READINGS, Band
+from .._calibration.uncertainty import coverage_factor
+from .._messages import say, statement
+from .._report import expiry_text, uncertainty_text
+from .._settings import Settings
+from .._version import __version__
+from .._wording import limit_text, rounding_notes, source_text, spread_text, verdict_text
+from .symbols import Symbols, minus
+
+
+@dataclass(frozen=True)
+class Occasion:
+    """What issuing adds to an evaluation."""
+
+    number: str = ""  # empty on a draft
+    issued: datetime.date | None = None
+    specimen: bool = False
+    conformity: bool = False
+    deviation_reason: str = ""
+    replaces: str = ""
+    amendment_reason: str = ""
+    workbook: str = ""
+    sha256: str = ""
+
+
+@dataclass(frozen=True)
+class Words:
+    zh: str
+    en: str
+
+
+@dataclass(frozen=True)
+class LabFields:
+    name: str
+    name_en: str
+    address: str
+    postcode: str
+    phone: str
+    email: str
+    approver: str
+    approver_title: str
+
+
+@dataclass(frozen=True)
+class StandardFields:
+    name: str
+    range: str
+    uncertainty: str
+    code: str
+    certificate: str
+    supplier: str
+    expiry: str
+
+
+@dataclass(frozen=True)
+class PointFields:
+    certified: str
+    material: str
+    readings: tuple[str, ...]
+    further_readings: str  # those after the third, which serve only for s
+    mean: str
+    relative: bool
+    unit: str
+    error: str
+    U: str
+    limit: str
+    verdict: Words
+    s: str
+    s_source: Words
+    resolution_governs: bool
+    u_mean: str
+    material_uncertainty: str
+    material_k: str
+    u_certified: str
+    c_mean: str
+    c_certified: str
+    from_mean: str
+    from_certified: str
+    u: str
+
+
+@dataclass(frozen=True)
+class SpreadFields:
+    certified: str
+    material: str
+    readings: tuple[str, ...]
+    count: str
+    mean: str
+    s: str
+    result: Words  # with its unit, or "not determinable"
+    limit: str
+    verdict: Words
+
+
+@dataclass(frozen=True)
+class FindingFields:
+    level: Words
+    cell: str
+    text: Words
+
+
+@dataclass(frozen=True)
+class CertificateFields:
+    number: str
+    mark: str
+    issue_date: str
+    replaces: str
+    amendment_reason: str
+    lab: LabFields
+    record_no: str
+    customer: str
+    customer_address: str
+    customer_contact: str
+    instrument: str
+    manufacturer: str
+    model: str
+    serial_no: str
+    basis: str
+    basis_as_typed: str
+    place: str
+    temperature: str
+    humidity: str
+    supply: str
+    other: str
+    date: str
+    received: str
+    calibrator: str
+    checker: str
+    appearance: str
+    adjusted: str
+    sampling: str
+    remarks: str
+    resolution: str
+    resolution_stated: bool
+    interval_months: str
+    standards: tuple[StandardFields, ...]
+    points: tuple[PointFields, ...]
+    repeatability: SpreadFields
+    detection_limit: SpreadFields
+    conformity: bool
+    verdict: Words
+    rule: Words
+    rounding: Words
+    rounding_notes: tuple[Words, ...]
+    deviations: tuple[Words, ...]
+    deviation_reason: str
+    findings: tuple[FindingFields, ...]
+    workbook: str
+    sheet: str
+    sha256: str
+    software: str
+
+
+_AS_TYPED = (
+    "record_no", "customer", "customer_address", "customer_contact", "instrument", "manufacturer", "model",
+    "serial_no", "place", "other", "calibrator", "checker", "appearance", "adjusted", "sampling", "remarks",
+)  # fmt: skip
+
+
+def certificate_fields(evaluation: Evaluation, settings: Settings, occasion: Occasion) -> CertificateFields:
+    """For an evaluation with no errors."""
+    assert evaluation.repeatability
+    assert evaluation.detection_limit
+    header, findings = evaluation.record.header, evaluation.findings
+    marks = ["草稿 DRAFT"] * (not occasion.number) + ["样张 SPECIMEN"] * occasion.specimen
+    supply = (_span(header.voltage, "V"), _span(header.frequency, "Hz"))
+    notes = zip(rounding_notes(evaluation, "zh"), rounding_notes(evaluation, "en"), strict=True)
+    return CertificateFields(
+        **{name: getattr(header, name) for name in _AS_TYPED},
+        number=occasion.number or "—",
+        mark=" · ".join(marks),
+        issue_date=long_date(occasion.issued) or "—",
+        replaces=occasion.replaces,
+        amendment_reason=occasion.amendment_reason,
+        lab=lab_fields(settings),
+        basis=evaluation.basis,
+        basis_as_typed=header.basis,
+        temperature=_span(header.temperature, "℃"),
+        humidity=_span(header.humidity, "%"),
+        supply=", ".join(filter(None, supply)),
+        date=long_date(header.date),
+        received=long_date(header.received),
+        resolution=plain(evaluation.scale.resolution),
+        resolution_stated=header.resolution is not None,
+        interval_months=str(settings.interval_months) if settings.print_interval else "",
+        standards=tuple(map(_standard, evaluation.standards)),
+        points=tuple(map(_point, evaluation.points)),
+        repeatability=_spread(evaluation.repeatability),
+        detection_limit=_spread(evaluation.detection_limit),
+        conformity=occasion.conformity,
+        verdict=_verdict(evaluation.verdict),
+        rule=words(f"rule.{evaluation.method.rule}"),
+        rounding=words(f"rounding.{evaluation.method.rounding}"),
+        rounding_notes=tuple(Words(Symbols(minus(zh)), Symbols(minus(en))) for zh, en in notes),
+        deviations=tuple(
+            Words(minus(statement(finding, "zh")), minus(statement(finding, "en")))
+            if finding.code == "environment"
+            else Words(statement(finding, "zh"), statement(finding, "en"))
+            for finding in at_level(findings, Level.DEVIATION)
+        ),
+        deviation_reason=occasion.deviation_reason if at_level(findings, Level.DEVIATION) else "",
+        findings=tuple(
+            FindingFields(words(f"level.{f.level}"), f.cell or "", Words(statement(f, "zh"), statement(f, "en")))
+            for f in findings
+        ),
+        workbook=occasion.workbook,
+        sheet=evaluation.record.sheet or "",
+        sha256=occasion.sha256,
+        software=f"xrfcal {__version__}",
+    )
+
+
+def lab_fields(settings: Settings) -> LabFields:
+    return LabFields(**{field.name: getattr(settings, field.name) for field in fields(LabFields)})
+
+
+def words(key: str, /, **details: object) -> Words:
+    return Words(say("zh", key, **details), say("en", key, **details))
+
+
+def long_date(date: datetime.date | None) -> str:
+    return f"{date.year} 年 {date.month:02} 月 {date.day:02} 日" if date else ""
+
+
+def _verdict(verdict: str | None) -> Words:
+    return Words(verdict_text(verdict, "zh"), verdict_text(verdict, "en"))
+
+
+def _span(span: Span | None, unit: str) -> str:
+    return f"{minus(str(span))} {unit}" if span else ""
+
+
+def _standard(standard: Standard) -> StandardFields:
+    material = standard.certified is not None
+    return StandardFields(
+        name=standard.name,
+        range=f"{standard.certified} mg/kg" if material else standard.range_text,
+        uncertainty=Symbols(uncertainty_text(standard) if material else standard.uncertainty_text),
+        code=standard.code,
+        certificate=standard.certificate,
+        supplier=standard.supplier,
+        expiry=expiry_text(standard),
+    )
+
+
+def _point(point: Point) -> PointFields:
+    material, shown = point.material, point.reported
+    assert material
+    assert point.budget
+    readings = tuple(map(minus, shown.readings))
+    figures = (
+        "mean",
+        "error",
+        "s",
+        "u_mean",
+        "u_certified",
+        "c_mean",
+        "c_certified",
+        "from_mean",
+        "from_certified",
+        "u",
+    )
+    return PointFields(
+        **{name: minus(getattr(shown, name)) for name in figures},
+        certified=shown.certified,
+        material=material.code,
+        readings=readings,
+        further_readings="  ".join(readings[POINT_READINGS:]),
+        relative=point.band is not Band.LOW,
+        unit=point.unit,
+        U=shown.expanded,
+        limit=limit_text(point),
+        verdict=_verdict(point.verdict),
+        s_source=Words(source_text(point, "zh"), source_text(point, "en")),
+        resolution_governs=point.budget.resolution_governs,
+        material_uncertainty=f"{plain(material.expanded or Decimal())} {'%' if material.relative else 'mg/kg'}",
+        material_k=plain(coverage_factor(material)),
+    )
+
+
+def _spread(item: Spread) -> SpreadFields:
+    shown = item.reported
+    return SpreadFields(
+        certified=shown.certified,
+        material=item.material.code if item.material else "",
+        readings=tuple(map(minus, shown.readings)),
+        count=str(len(shown.readings)),
+        mean=minus(shown.mean),
+        s=shown.s,
+        result=Words(spread_text(item, "zh"), spread_text(item, "en")),
+        limit=limit_text(item),
+        verdict=_verdict(item.verdict),
+    )

@@ -1,0 +1,19 @@
+"""Typography for what we print ourselves: italic quantity symbols, subscripts, true minus signs."""
+
+import re
+
+_SYMBOL = re.compile(r"(?<![A-Za-z/])(U|k)(rel)?(?= ?[=＝])")
+
+
+class Symbols(str):
+    """Text in which the U and k of `Urel=5 %, k=2` print in italics. The characters stay as they are."""
+
+    @property
+    def pieces(self) -> list[tuple[str, str]]:
+        """As (text, python-docx's name of the style)."""
+        styles = ("", "italic", "subscript")
+        return [(text, styles[at % 3]) for at, text in enumerate(_SYMBOL.split(self)) if text]
+
+
+def minus(figure: str) -> str:
+    return re.sub(r"(?<![0-9A-Za-z])-(?=[0-9])", "−", figure)

@@ -1,0 +1,175 @@
+"""Fill a Word template. It is prepared once, and renders in Jinja's sandbox."""
+
+import copy
+import io
+import re
+import zipfile
+from functools import cache
+from pathlib import Path
+from typing import Any
+from xml.sax.saxutils import escape
+
+import jinja2
+from docx.oxml import OxmlElement, parse_xml
+from docx.text.font import Font
+from jinja2 import nodes
+from jinja2.sandbox import ImmutableSandboxedEnvironment
+from lxml import etree
+
+from .._calibration.findings import Finding, error
+from .._errors import XrfcalError
+from .._text import printable
+from . import fieldcheck, tags
+from .symbols import Symbols
+from .tags import Element, W
+
+_PARTS = re.compile(r"word/(document|header|footer|footnotes|endnotes)[0-9]*\.xml")
+_DECLARATION = b'<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n'
+_TEXT = '<w:t xml:space="preserve">'
+_NAMESPACES = {"w": W.strip("{}")}
+# Word calls a file corrupt if a false condition leaves one of these with no closing paragraph.
+_UNCLOSED = etree.XPath(
+    "(//w:tc | //w:txbxContent | /w:hdr | /w:ftr)[not(*[last()][self::w:p])]", namespaces=_NAMESPACES
+)
+_HOLLOW = etree.XPath("//w:tbl[not(.//w:tc)] | //w:tr[not(.//w:tc)]", namespaces=_NAMESPACES)
+_MARK = (
+    f'<w:p xmlns:w="{_NAMESPACES["w"]}"><w:pPr><w:jc w:val="center"/></w:pPr>'
+    '<w:r><w:rPr><w:b/><w:color w:val="C00000"/><w:sz w:val="32"/></w:rPr><w:t/></w:r></w:p>'
+)
+
+
+class Template:
+    """`fields` is the dataclass whose instances will fill it. Raises XrfcalError for any slip."""
+
+    def __init__(self, path: Path, fields: type) -> None:
+        self.path = path
+        self.used: set[str] = set()
+        self._formats: list[Element | None] = []
+        self._parts: dict[str, jinja2.Template] = {}
+        self._run = cache(self._run_start)
+        self._environment = ImmutableSandboxedEnvironment(undefined=jinja2.StrictUndefined, **tags.DELIMITERS)
+        self._environment.filters["word"] = self._word
+        try:
+            self.data = path.read_bytes()
+        except OSError as trouble:
+            raise XrfcalError(error("unreadable.denied", path=path, cause=trouble.strerror)) from trouble
+        static, findings = io.BytesIO(), list[Finding]()
+        with zipfile.ZipFile(static, "w") as kept:
+            for name, content in self._contents().items():
+                source = self._source(name, content) if _PARTS.fullmatch(name) else None
+                if source:
+                    findings += self._compile(name, source, fields)
+                else:
+                    _store(kept, name, content)
+        if findings:
+            raise XrfcalError(*dict.fromkeys(findings))
+        self._static = static.getvalue()
+
+    def _contents(self) -> dict[str, bytes]:
+        try:
+            with zipfile.ZipFile(io.BytesIO(self.data)) as package:
+                contents = {name: package.read(name) for name in package.namelist() if not name.endswith("/")}
+            is_document = b"wordprocessingml.document.main" in contents["[Content_Types].xml"]
+        except Exception as trouble:  # any kind of damage
+            raise XrfcalError(error("template.unreadable", template=self.path)) from trouble
+        if not is_document or W.strip("{}").encode() not in contents.get("word/document.xml", b""):
+            raise XrfcalError(error("template.unreadable", template=self.path))
+        return contents
+
+    def _source(self, name: str, content: bytes) -> tags.Source | None:
+        try:
+            root = etree.fromstring(content, etree.XMLParser(resolve_entities=False))
+            source = tags.jinja_source(root, self._formats)
+        except etree.XMLSyntaxError as trouble:
+            raise XrfcalError(error("template.unreadable", template=self.path)) from trouble
+        except tags.TagError as trouble:
+            raise XrfcalError(error(trouble.key, template=self.path, text=trouble.text)) from trouble
+        if source is None and name == "word/document.xml":  # the body may yet need its mark
+            return tags.Source(etree.tostring(root, encoding="unicode"), [])
+        return source
+
+    def _compile(self, name: str, source: tags.Source, fields: type) -> list[Finding]:
+        def tag(line: int) -> str:
+            return source.tags[min(line, len(source.tags)) - 1]
+
+        try:
+            tree = self._environment.parse(source.text)
+            unknown = fieldcheck.unknown_fields(tree, fields)
+            self.used |= {node.name for node in tree.find_all(nodes.Name)}
+            self._parts[name] = self._environment.from_string(tree)
+        except jinja2.TemplateSyntaxError as trouble:
+            cause = re.sub("[\x01-\x06]", "", trouble.message or "")
+            return [error("template.syntax", template=self.path, text=tag(trouble.lineno), cause=cause)]
+        return [
+            error(
+                "template.misspelt" if each.closest else "template.field",
+                template=self.path,
+                name=each.name,
+                text=tag(each.line),
+                close=each.closest,
+            )
+            for each in unknown
+        ]
+
+    def render(self, fields: Any) -> bytes:
+        """A template that has no place for the draft or specimen mark gets it above its first line."""
+        mark = "" if "mark" in self.used else getattr(fields, "mark", "")
+        output = io.BytesIO(self._static)
+        with zipfile.ZipFile(output, "a") as package:
+            for name, part in self._parts.items():
+                try:
+                    xml = part.render(vars(fields)).encode()
+                    root = etree.fromstring(xml)
+                except etree.XMLSyntaxError as trouble:
+                    raise XrfcalError(error("template.structure", template=self.path)) from trouble
+                except Exception as trouble:  # a template's expression can raise anything
+                    raise XrfcalError(error("template.render", template=self.path, cause=trouble)) from trouble
+                if _mend(root, mark):
+                    xml = etree.tostring(root, encoding="utf-8")
+                _store(package, name, _DECLARATION + xml)
+        return output.getvalue()
+
+    def _word(self, value: object, index: int) -> str:
+        """Every value passes here, so that it is text and nothing else."""
+        if isinstance(value, Symbols):
+            runs = [self._run(index, style) + _escaped(text) for text, style in value.pieces]
+            return "".join(runs) + self._run(index, "")
+        if isinstance(value, bool) or not isinstance(value, str | int | jinja2.Undefined):
+            raise TypeError(f"{type(value).__name__} is not text")
+        return _escaped(str(value))
+
+    def _run_start(self, index: int, style: str) -> str:
+        """XML that closes the current run and opens one like it, in italics or as a subscript."""
+        run, properties = OxmlElement("w:r"), self._formats[index]
+        if properties is not None:
+            run.append(parse_xml(etree.tostring(copy.deepcopy(properties))))
+        if style:
+            setattr(Font(run), style, True)  # type: ignore[arg-type]
+        etree.cleanup_namespaces(run)
+        inner = "".join(etree.tostring(child, encoding="unicode") for child in run)
+        return f"</w:t></w:r><w:r>{inner}{_TEXT}"
+
+
+def _escaped(text: str) -> str:
+    return escape(printable(text)).replace("\t", " ").replace("\n", f"</w:t><w:br/>{_TEXT}")
+
+
+def _mend(root: Element, mark: str) -> bool:
+    """Returns whether anything had to change."""
+    hollow, body = list[Element](_HOLLOW(root)), root.find(f"{W}body")
+    for element in hollow:
+        parent = element.getparent()
+        if parent is not None:
+            parent.remove(element)
+    unclosed = list[Element](_UNCLOSED(root))
+    for element in unclosed:
+        etree.SubElement(element, f"{W}p")
+    if mark and body is not None:
+        body.insert(0, etree.fromstring(_MARK))
+        next(body.iter(f"{W}t")).text = mark
+    return bool(hollow or unclosed or mark)
+
+
+def _store(package: zipfile.ZipFile, name: str, content: bytes) -> None:
+    """With no time stamp, so that the same fields give the same bytes."""
+    package.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)

@@ -1,0 +1,81 @@
+"""Write files so that nothing is left half written and nothing of the user's is replaced."""
+
+import itertools
+import os
+import re
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from ._calibration.findings import error
+from ._errors import XrfcalError
+
+# Windows forbids these in a name. Their full-width twins keep it readable, and distinct from others.
+_FULL_WIDTH = {ord(char): ord(char) + 0xFEE0 for char in '<>:"/\\|?*'}
+_DEVICE = re.compile(r"(?i)(con|prn|aux|nul|com[0-9]|lpt[0-9])(?=\.|$)")
+_LONGEST_NAME = 64
+
+
+def safe_name(text: str) -> str:
+    name = re.sub(r"[\x00-\x1f]", "", text).translate(_FULL_WIDTH).strip()[:_LONGEST_NAME]
+    name = re.sub(r"^[.~]|\.$", lambda match: chr(ord(match[0]) + 0xFEE0), name)
+    return f"_{name}" if not name or _DEVICE.match(name) else name
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[None]:
+    """Turn the system's refusal into a finding that names the file."""
+    try:
+        yield
+    except OSError as trouble:
+        raise XrfcalError(error("cannot-write", path=path, cause=trouble.strerror or trouble)) from trouble
+
+
+@contextmanager
+def scratch_beside(path: Path) -> Iterator[Path]:
+    """A name to build a file under, on the same disk, before it takes its own."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    scratch = path.with_name(f".xrfcal-{secrets.token_hex(6)}.tmp")
+    try:
+        yield scratch
+    finally:
+        with suppress(OSError):
+            scratch.unlink()
+
+
+def publish(scratch: Path, path: Path) -> None:
+    """Give a finished file its name. Raises FileExistsError rather than replace one."""
+    try:
+        os.link(scratch, path)
+    except FileExistsError:
+        raise
+    except OSError:  # FAT and some shares have no links. On Windows, rename never replaces.
+        if path.exists():
+            raise FileExistsError(path) from None
+        scratch.rename(path)
+
+
+def replace_file(path: Path, data: bytes) -> None:
+    with writing(path), scratch_beside(path) as scratch:
+        scratch.write_bytes(data)
+        scratch.replace(path)
+
+
+def write_new(path: Path, data: bytes) -> None:
+    with writing(path):
+        if path.exists():
+            raise XrfcalError(error("file-exists", path=path))
+        with scratch_beside(path) as scratch:
+            scratch.write_bytes(data)
+            publish(scratch, path)
+
+
+def write_copy(path: Path, data: bytes) -> Path:
+    """A copy of an archived file. One that was changed since, perhaps signed, keeps its name."""
+    with writing(path):
+        names = (path.with_stem(f"{path.stem} ({n})") if n > 1 else path for n in itertools.count(1))
+        target = next(name for name in names if not name.exists() or name.read_bytes() == data)
+        if not target.exists():
+            replace_file(target, data)
+        return target

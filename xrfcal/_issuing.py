@@ -1,0 +1,317 @@
+"""The second half of the workflow: number, render and archive. The command line and the page share it."""
+
+import datetime
+import json
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
+from itertools import count
+from pathlib import Path
+from typing import Self
+
+from ._archive import chain, stored, trail
+from ._archive.chain import File
+from ._archive.numbering import LONGEST_NUMBER
+from ._archive.store import Allotted, Archive, Certificate, Status, reason_given
+from ._calibration.evaluation import Evaluation
+from ._calibration.findings import Finding, Level, at_level, error, notice
+from ._calibration.traceability import code_key
+from ._checking import Checked, check_files
+from ._documents.fields import Occasion
+from ._documents.pair import ROLES, Pair
+from ._errors import XrfcalError
+from ._files import replace_file, safe_name, write_copy
+from ._lab import SETTINGS_FILE, Lab
+from ._messages import LANGUAGES
+from ._outcome import Outcome
+from ._report import Json, findings_json, results_json
+from ._text import one_line, printable
+from ._workbook.files import Candidate
+
+_FILE_NAMES = {"certificate": "{}_证书_certificate.docx", "record": "{}_原始记录_record.docx"}
+_CHOICES = ("conformity", "rounding", "rule", "accept_deviations")
+
+
+@dataclass(frozen=True)
+class Options:
+    """None leaves `rounding` and `rule` to lab.toml."""
+
+    rounding: str | None = None
+    rule: str | None = None
+    conformity: bool = False
+    accept_deviations: str = ""
+    reissue: str = ""
+    by: str = ""
+    out: Path | None = None
+
+
+def issue_files(candidates: Iterable[Candidate], lab: Lab, options: Options, *, draft: bool) -> Iterator[Outcome]:
+    method = lab._method(options.rounding, options.rule)
+    with Issuer(lab, options) as issuer:
+        for checked in check_files(candidates, lab, method):
+            yield issuer.draft(checked) if draft else issuer.issue(checked)
+
+
+def options_of(archive: Archive, number: str) -> Options:
+    """The choices that a certificate was issued with, which its amendment inherits."""
+    chosen = archive.events(archive.get(number).number)[0]["options"]
+    return Options(conformity=chosen["conformity"], rounding=chosen["rounding"], rule=chosen["rule"])
+
+
+class Issuer:
+    """Prepares the templates once for a batch. The archive is opened when first needed."""
+
+    def __init__(self, lab: Lab, options: Options) -> None:
+        lab._require_identity()
+        self._lab = lab
+        texts: Json = {name: one_line(getattr(options, name)) for name in ("accept_deviations", "reissue", "by")}
+        self._options = replace(options, **texts)
+        self._out = options.out or lab._copies
+        self._pair = Pair(lab)
+        self._stack = ExitStack()
+        self._opened: Archive | None = None
+        self._drafted: set[str] = set()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._stack.close()
+
+    @property
+    def archive(self) -> Archive:
+        if self._opened is None:
+            archive = self._stack.enter_context(Archive(self._lab._archive_path, create=True))
+            archive.ready_to_write()
+            self._opened = archive
+        return self._opened
+
+    def draft_documents(self, checked: Checked, replaces: str = "", reason: str = "") -> dict[str, File]:
+        """Marked, with no number. A deviation needs no reason yet: the draft is there to look at it."""
+        evaluation = _evaluated(checked)
+        stem = safe_name(evaluation.record.header.record_no)
+        names = (f"草稿_draft_{stem}" + (f" ({n})" if n > 1 else "") for n in count(1))
+        name = next(name for name in names if name.casefold() not in self._drafted)
+        self._drafted.add(name.casefold())
+        return self._documents(evaluation, self._occasion(checked, replaces=replaces, amendment_reason=reason), name)
+
+    def draft(self, checked: Checked) -> Outcome:
+        try:
+            documents = self.draft_documents(checked)
+            for file in documents.values():
+                replace_file(self._out / file.name, file.data)
+        except XrfcalError as trouble:
+            return _refusal(checked, trouble)
+        paths = {role: self._out / file.name for role, file in documents.items()}
+        return Outcome(checked.file, checked.evaluation, checked.findings, files=paths)
+
+    def issue(self, checked: Checked) -> Outcome:
+        try:
+            evaluation = _evaluated(checked)
+            with self.archive.transaction():
+                earlier = self._earlier(evaluation)
+                if earlier:
+                    number, files, remark = (earlier.number, self._stored(earlier), self._already(earlier, evaluation))
+                else:
+                    allotted = self._allot(evaluation, ())
+                    files = self._add(checked, allotted, reason=self._options.reissue)
+                    number = allotted.number
+        except XrfcalError as trouble:
+            return _refusal(checked, trouble)
+        return self._copied(checked, number, files, [remark] if earlier else [], existing=bool(earlier))
+
+    def amend(self, number: str, found: Sequence[Checked], reason: str) -> Outcome:
+        """`found` are the records of the corrected workbook."""
+        checked = found[0]
+        try:
+            reason = reason_given(reason)
+            with self.archive.transaction():
+                old = self.archive.require_valid(number)
+                checked = corrected_record(old, found)
+                evaluation = _evaluated(checked)
+                family = self.archive.family(old)
+                for other in self.archive.of_record(evaluation.record.header.record_no):
+                    if other.status == Status.VALID and other != old:
+                        cell = evaluation.record.cells.get("record_no")
+                        raise XrfcalError(
+                            error("record-exists.other", cell, record_no=other.record_no, number=other.number)
+                        )
+                allotted = self._allot(evaluation, family)
+                files = self._add(checked, allotted, reason=reason, replaces=old.number)
+        except XrfcalError as trouble:
+            return _refusal(checked, trouble)
+        return self._copied(checked, allotted.number, files, [], existing=False)
+
+    def _earlier(self, evaluation: Evaluation) -> Certificate | None:
+        """The valid certificate of this very record. Raises if its record number is spoken for."""
+        record = evaluation.record
+        cell, typed = record.cells.get("record_no"), code_key(record.header.certificate_no)
+        known = self.archive.of_record(record.header.record_no)
+        for certificate in known:
+            family = self.archive.family(certificate)
+            about = {"record_no": certificate.record_no, "number": certificate.number, "latest": family[-1].number}
+            if family[-1].status == Status.VOID and self._options.reissue:
+                continue
+            if family[-1].status == Status.VOID and not any(other.status == Status.VALID for other in known):
+                raise XrfcalError(error("void.record", cell, **about))
+            same = not trail.changes(self.archive.inputs(certificate.number).record, record)
+            if same and (not typed or typed in {code_key(member.number) for member in family}):
+                if certificate.status == Status.VALID:
+                    return certificate
+                raise XrfcalError(error("superseded.record", cell, **about))
+        for certificate in known:
+            if certificate.status == Status.VALID:
+                raise XrfcalError(
+                    error("record-exists", cell, record_no=certificate.record_no, number=certificate.number)
+                )
+        return None
+
+    def _already(self, certificate: Certificate, evaluation: Evaluation) -> Finding:
+        then = self.archive.inputs(certificate.number).method
+        stated = options_of(self.archive, certificate.number).conformity
+        same = (then.rounding, then.rule, stated) == (
+            evaluation.method.rounding,
+            evaluation.method.rule,
+            self._options.conformity,
+        )
+        return notice(
+            "already-issued" if same else "already-issued.options", number=certificate.number, date=certificate.issued
+        )
+
+    def _allot(self, evaluation: Evaluation, family: Sequence[Certificate]) -> Allotted:
+        """The form's number, else the next revision of an amended certificate, else the next of the year."""
+        typed, cell = evaluation.record.header.certificate_no, evaluation.record.cells.get("certificate_no")
+        holder = self.archive.find(typed) if typed else None
+        if holder and (holder in family or (holder.status == Status.VOID and self._options.reissue)):
+            typed = ""
+        elif holder:
+            raise XrfcalError(error("number-in-use", cell, number=holder.number, record_no=holder.record_no))
+        if typed and (len(typed) > LONGEST_NUMBER or not any(map(str.isdigit, typed))):
+            raise XrfcalError(error("number-invalid", cell, number=typed, limit=LONGEST_NUMBER))
+        if typed:
+            allotted = Allotted(typed)
+        elif family:
+            revisions = (f"{family[0].number}-R{n}" for n in count(len(family)))
+            allotted = Allotted(next(number for number in revisions if not self.archive.find(number)))
+        else:
+            allotted = self.archive.next_number(self._lab._settings.numbering, datetime.date.today().year)
+        # A copy that the archive doesn't know means that the archive was lost, or restored to an older state.
+        copy = self._lab._copies / _FILE_NAMES["certificate"].format(safe_name(allotted.number))
+        if not self._lab.is_example and copy.exists():
+            raise XrfcalError(error("number-in-use.copy", number=allotted.number, path=copy))
+        return allotted
+
+    def _add(self, checked: Checked, allotted: Allotted, *, reason: str, replaces: str = "") -> dict[str, File]:
+        """Inside the transaction, so that the number, the documents and the event commit together."""
+        evaluation, options, today = _evaluated(checked), self._options, datetime.date.today()
+        if at_level(checked.findings, Level.DEVIATION) and not options.accept_deviations:
+            raise XrfcalError(error("deviations-not-accepted"))
+        occasion = self._occasion(checked, replaces=replaces, amendment_reason=reason if replaces else "")
+        occasion = replace(occasion, number=allotted.number, issued=today)
+        documents = self._documents(evaluation, occasion, safe_name(allotted.number))
+        findings = {lang: findings_json(checked.findings, lang) for lang in LANGUAGES}
+        files = documents | {
+            "workbook": File(occasion.workbook, checked._data),
+            "values": File("values.json", stored.dumps(stored.Inputs(evaluation.record, evaluation.method, today))),
+            "results": File("results.json", stored.dumps(results_json(evaluation) | {"findings": findings})),
+            **{f"{role}_template": File(f"templates/{role}.docx", t.data) for role, t in self._pair.templates.items()},
+        }
+        if self._lab._source is not None:
+            files["settings"] = File(SETTINGS_FILE, self._lab._source)
+        chosen = {name: getattr(options, name) for name in _CHOICES}
+        chosen["accept_deviations"] = options.accept_deviations if at_level(checked.findings, Level.DEVIATION) else ""
+        changes = list(self._changes(replaces, evaluation, files, chosen)) if replaces else None
+        self.archive.add(
+            allotted,
+            evaluation,
+            today,
+            files,
+            replaces=replaces,
+            by=options.by,
+            reason=reason,
+            options=chosen,
+            changes=changes,
+        )
+        return documents
+
+    def _changes(self, number: str, evaluation: Evaluation, files: Mapping[str, File], chosen: Json) -> Iterator[Json]:
+        """What an amendment changes: values read, printed results, choices, settings and templates."""
+        yield from trail.changes(self.archive.inputs(number).record, evaluation.record)
+        old_files, old_choices = self.archive.files(number), self.archive.events(number)[0]["options"]
+        before = _printed(self.archive.results(number), old_choices)
+        after = _printed(json.loads(files["results"].data), chosen)
+        for role in ("settings", *(f"{role}_template" for role in ROLES)):
+            before[role] = old_files[role]["sha256"] if role in old_files else None
+            after[role] = chain.digest(files[role].data) if role in files else None
+        for name in before | after:
+            if before.get(name) != after.get(name):
+                yield {"field": name, "before": before.get(name), "after": after.get(name)}
+
+    def _occasion(self, checked: Checked, *, replaces: str, amendment_reason: str) -> Occasion:
+        return Occasion(
+            specimen=self._lab.is_example,
+            conformity=self._options.conformity,
+            deviation_reason=self._options.accept_deviations,
+            replaces=replaces,
+            amendment_reason=amendment_reason,
+            workbook=printable(Path(checked.file).name),
+            sha256=chain.digest(checked._data),
+        )
+
+    def _documents(self, evaluation: Evaluation, occasion: Occasion, stem: str) -> dict[str, File]:
+        rendered = self._pair.render(evaluation, occasion)
+        return {role: File(_FILE_NAMES[role].format(stem), data) for role, data in rendered.items()}
+
+    def _stored(self, certificate: Certificate) -> dict[str, File]:
+        files = self.archive.files(certificate.number)
+        return {role: self.archive.read(files[role]) for role in ROLES}
+
+    def _copied(
+        self, checked: Checked, number: str, files: Mapping[str, File], remarks: list[Finding], *, existing: bool
+    ) -> Outcome:
+        """After the commit: a copy that fails costs nothing, and issuing again writes it."""
+        paths = {}
+        for role, file in files.items():
+            try:
+                paths[role] = write_copy(self._out / file.name, file.data)
+            except XrfcalError as trouble:
+                remarks.append(notice("copy-failed", number=number, **trouble.findings[0]._details))
+        return Outcome(checked.file, checked.evaluation, (*checked.findings, *remarks), number, paths, existing)
+
+
+def corrected_record(old: Certificate, found: Sequence[Checked]) -> Checked:
+    """The record that corrects a certificate: the one with its record number, or else its serial number."""
+    if found[0].evaluation is None:
+        return found[0]
+    for name in ("record_no", "serial_no"):
+        wanted = code_key(getattr(old, name))
+        matches = [c for c in found if c.evaluation and code_key(getattr(c.evaluation.record.header, name)) == wanted]
+        if len(matches) == 1:
+            return matches[0]
+    raise XrfcalError(error("wrong-record", number=old.number, record_no=old.record_no, serial_no=old.serial_no))
+
+
+def _evaluated(checked: Checked) -> Evaluation:
+    errors = at_level(checked.findings, Level.ERROR)
+    if errors or checked.evaluation is None:
+        raise XrfcalError(*errors)
+    return checked.evaluation
+
+
+def _refusal(checked: Checked, trouble: XrfcalError) -> Outcome:
+    added = [replace(f, sheet=checked.sheet) for f in trouble.findings if f not in checked.findings]
+    return Outcome(checked.file, checked.evaluation, (*checked.findings, *added))
+
+
+def _printed(results: Json, chosen: Json) -> dict[str, str | None]:
+    printed = {name: results[name] for name in ("rounding", "rule", "verdict")}
+    printed |= {
+        "conformity": str(chosen["conformity"]).lower(),
+        "accept_deviations": chosen["accept_deviations"] or None,
+    }
+    for at, point in enumerate(results["points"], 1):
+        printed |= {f"points.{at}.{name}": f"{point['reported'][name]} {point['unit']}" for name in ("error", "U")}
+    return printed | {
+        "repeatability.rsd": results["repeatability"]["reported"],
+        "blank.result": results["detection_limit"]["reported"],
+    }

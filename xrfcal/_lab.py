@@ -1,0 +1,127 @@
+"""A lab's folder: its settings, templates, archive and issued copies."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from . import _settings
+from ._calibration.evaluation import Method
+from ._calibration.findings import error
+from ._calibration.rounding import Rounding
+from ._calibration.verdicts import Rule
+from ._errors import XrfcalError
+from ._files import write_new, writing
+from ._resources import EXAMPLE_RECORD, bundled
+from ._settings import Settings
+from ._text import decode, printable
+
+SETTINGS_FILE = "lab.toml"
+TEMPLATES = ("certificate", "record")
+_EXAMPLE = Settings(
+    name="示例计量检测所",
+    name_en="Example Institute of Metrology",
+    address="示例市计量路 1 号",
+    postcode="000000",
+    phone="000-0000 0000",
+    email="lab@example.org",
+    approver="批准人丙",
+    approver_title="技术负责人",
+    number_pattern="SPECIMEN-{year}-{seq:04}",
+)
+
+
+@dataclass(frozen=True)
+class Lab:
+    """A lab's folder. Get one from `Lab.open` or `Lab.create`."""
+
+    folder: Path
+    _settings: Settings = field(repr=False)
+    _source: bytes | None = field(repr=False)  # lab.toml as read
+
+    @classmethod
+    def open(cls, folder: str | os.PathLike[str] | None = None) -> "Lab":
+        """The lab in `folder`, or XRFCAL_LAB, or the current folder. With no lab.toml, the example lab."""
+        root = Path(folder or os.environ.get("XRFCAL_LAB") or ".")
+        path = root / SETTINGS_FILE
+        try:
+            if not root.is_dir():
+                raise XrfcalError(error("settings.no-folder", path=root))
+            if path.exists():
+                source = path.read_bytes()
+                return cls(root, _settings.parse(source), source)
+        except OSError as trouble:
+            raise XrfcalError(error("unreadable.denied", path=path, cause=trouble.strerror)) from trouble
+        if (root / f"{SETTINGS_FILE}.txt").exists():
+            raise XrfcalError(error("settings.txt", path=root / f"{SETTINGS_FILE}.txt"))
+        return cls(root, _EXAMPLE, None)
+
+    @classmethod
+    def create(
+        cls,
+        folder: str | os.PathLike[str],
+        *,
+        name: str = "",
+        address: str = "",
+        approver: str = "",
+        approver_title: str = "",
+        spec_code: str = "",
+    ) -> "Lab":
+        """Make a lab folder with lab.toml, the templates and an example record. Nothing is replaced."""
+        root = Path(folder)
+        given = {"name": name, "address": address, "approver": approver}
+        given |= {"approver_title": approver_title, "spec_code": spec_code}
+        blank = Path(__file__).with_name("lab-template.toml").read_bytes()
+        with writing(root):
+            if (root / SETTINGS_FILE).exists():
+                raise XrfcalError(error("file-exists.lab", path=root / SETTINGS_FILE))
+            for file in (*(f"templates/{template}.docx" for template in TEMPLATES), EXAMPLE_RECORD):
+                if not (root / file).exists():
+                    write_new(root / file, bundled(file).read_bytes())
+        write_new(root / SETTINGS_FILE, _edited(blank, given))
+        return cls.open(root)
+
+    @property
+    def is_example(self) -> bool:
+        """True with no lab.toml: documents are then specimens, in an archive of their own."""
+        return self._source is None
+
+    @property
+    def _archive_path(self) -> Path:
+        return self.folder / "records" / ("specimens.sqlite3" if self.is_example else "archive.sqlite3")
+
+    @property
+    def _copies(self) -> Path:
+        return self.folder / "certificates"
+
+    def _template_path(self, name: str) -> Path:
+        own = self.folder / "templates" / f"{name}.docx"
+        return own if own.exists() else bundled(f"templates/{name}.docx")
+
+    def _method(self, rounding: str | None = None, rule: str | None = None) -> Method:
+        settings = self._settings
+        return Method(
+            rounding=Rounding(rounding or settings.rounding),
+            rule=Rule(rule or settings.rule),
+            register=settings.materials,
+            allow_same_person=settings.allow_same_person,
+            spec_title=settings.spec_title,
+            spec_code=settings.spec_code,
+        )
+
+    def _require_identity(self) -> None:
+        empty = [key for key in _settings.NEEDED_TO_ISSUE if not getattr(self._settings, key)]
+        if empty:
+            raise XrfcalError(*(error("settings.empty", key=key) for key in empty))
+
+
+def _edited(source: bytes, values: Mapping[str, object]) -> bytes:
+    import tomlkit
+
+    document = tomlkit.parse(decode(source).replace("\r\n", "\n"))
+    for key, value in values.items():
+        if document.get(key) != value:
+            document[key] = printable(value) if isinstance(value, str) else value
+    data = tomlkit.dumps(document).replace("\n", os.linesep).encode()
+    _settings.parse(data)
+    return data

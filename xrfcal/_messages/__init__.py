@@ -1,0 +1,63 @@
+"""Every message, from one catalogue for each language.
+
+A finding's entry is a pair: what was found, and what to do. A certificate prints only the first.
+"""
+
+import os
+import sys
+import tomllib
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from .._calibration.findings import Finding, Term
+from .._text import printable
+
+LANGUAGES = ("zh", "en")
+_WINDOWS_CHINESE = 0x04
+
+
+def system_language() -> str:
+    named = next(filter(None, map(os.environ.get, ("LC_ALL", "LC_MESSAGES", "LANG"))), "")
+    if not named and sys.platform == "win32":
+        import ctypes
+
+        return "zh" if ctypes.windll.kernel32.GetUserDefaultUILanguage() & 0x3FF == _WINDOWS_CHINESE else "en"
+    return "zh" if named.lower().startswith("zh") else "en"
+
+
+@cache
+def catalogue(lang: str) -> dict[str, dict[str, Any]]:
+    if lang not in LANGUAGES:
+        raise ValueError(f"lang must be one of {LANGUAGES}, not {lang!r}")
+    return tomllib.loads(Path(__file__).with_name(f"{lang}.toml").read_text(encoding="utf-8"))
+
+
+def say(lang: str, key: str, /, **details: object) -> str:
+    """The text of a key such as `field.customer`."""
+    table, _, name = key.partition(".")
+    return _fill(lang, catalogue(lang)[table][name], details)
+
+
+def _fill(lang: str, text: str, details: dict[str, object]) -> str:
+    words = {name: say(lang, value) if isinstance(value, Term) else value for name, value in details.items()}
+    return printable(text.format_map(words))
+
+
+def statement(finding: Finding, lang: str) -> str:
+    """What was found, with neither the place nor advice."""
+    return _fill(lang, catalogue(lang)["finding"][finding._key][0], dict(finding._details))
+
+
+def advice(finding: Finding, lang: str) -> str:
+    return _fill(lang, catalogue(lang)["finding"][finding._key][1], dict(finding._details))
+
+
+def message(finding: Finding, lang: str | None = None) -> str:
+    """A finding in words: where, what, and what to do. `lang` is `zh` or `en`, by default the system's."""
+    lang = lang or system_language()
+    text = say(lang, "text.sentences", first=statement(finding, lang), second=advice(finding, lang)).strip()
+    if not finding.cell:
+        return text
+    key = "text.in-sheet" if finding.sheet else "text.in-cell"
+    return say(lang, key, sheet=finding.sheet, cell=finding.cell, text=text)

@@ -1,0 +1,136 @@
+"""An evaluation as JSON. These keys are public, and the archive stores results in this form."""
+
+import datetime
+from collections.abc import Iterable, Iterator
+from dataclasses import fields
+from decimal import Decimal
+from typing import Any
+
+from ._calibration.evaluation import Evaluation
+from ._calibration.findings import Finding
+from ._calibration.record import Header, Record, Series, Span, Standard
+from ._calibration.results import Point, Spread
+from ._calibration.rounding import plain
+from ._messages import message
+
+Json = dict[str, Any]
+
+
+def findings_json(findings: Iterable[Finding], lang: str) -> list[Json]:
+    return [
+        {"level": finding.level, "code": finding.code, "cell": finding.cell, "message": message(finding, lang)}
+        for finding in findings
+    ]
+
+
+def results_json(evaluation: Evaluation | None) -> Json:
+    if evaluation is None:
+        return dict.fromkeys(("header", "rounding", "rule", "repeatability", "detection_limit", "verdict")) | {
+            "points": []
+        }
+    return {
+        "header": _header(evaluation.record.header),
+        "rounding": evaluation.method.rounding,
+        "rule": evaluation.method.rule,
+        "points": [_point(point) for point in evaluation.points],
+        "repeatability": _spread(evaluation.repeatability, "rsd"),
+        "detection_limit": _spread(evaluation.detection_limit, "value"),
+        "verdict": evaluation.verdict,
+    }
+
+
+def _header(header: Header) -> Json:
+    document: Json = {}
+    for field in fields(header):
+        value = getattr(header, field.name)
+        if isinstance(value, Span):
+            document[field.name] = float((value.low + value.high) / 2)
+            if value.low != value.high:
+                document[f"{field.name}_range"] = [float(value.low), float(value.high)]
+        elif isinstance(value, datetime.date):
+            document[field.name] = value.isoformat()
+        else:
+            document[field.name] = float(value) if isinstance(value, Decimal) else value or None
+    return document
+
+
+def _common(item: Point | Spread) -> Json:
+    return {
+        "certified": float(item.series.certified.value) if item.series.certified else None,
+        "certified_text": item.reported.certified,
+        "material": item.material.code if item.material else None,
+        "readings": [float(value) for value in item.series.values],
+        "mean": float(item.mean),
+        "unit": item.unit,
+        "limit": float(item.limit),
+        "verdict": item.verdict,
+    }
+
+
+def _point(point: Point) -> Json:
+    budget, reported = point.budget, point.reported
+    return _common(point) | {
+        "band": point.band,
+        "error": float(point.error),
+        "s": float(budget.s) if budget else None,
+        "s_source": budget.s_source if budget else None,
+        "u": float(budget.u) if budget else None,
+        "U": float(budget.expanded) if budget else None,
+        "reported": {"mean": reported.mean, "error": reported.error, "U": reported.expanded or None},
+    }
+
+
+def _spread(item: Spread | None, name: str) -> Json | None:
+    if item is None:
+        return None
+    value = None if item.value is None else float(item.value)
+    return _common(item) | {"s": float(item.s), name: value, "reported": item.reported.value}
+
+
+def uncertainty_text(standard: Standard) -> str:
+    """As understood, or else as typed."""
+    if standard.expanded is None:
+        return standard.uncertainty_text
+    stated = f"Urel={plain(standard.expanded)} %" if standard.relative else f"U={plain(standard.expanded)} mg/kg"
+    return f"{stated}, k={plain(standard.k)}" if standard.k else stated
+
+
+def expiry_text(standard: Standard) -> str:
+    if standard.expiry is None:
+        return standard.expiry_text
+    return standard.expiry.isoformat()[: 7 if standard.expiry_is_month else 10]
+
+
+def values_read(record: Record) -> Iterator[tuple[str, str, str | None]]:
+    """Every value of a record, as (name, value, cell). Names are such as `points.2.readings.3`."""
+    for field in fields(record.header):
+        if value := getattr(record.header, field.name):
+            yield (field.name, plain(value) if isinstance(value, Decimal) else str(value), record.cells.get(field.name))
+    for count, standard in enumerate(record.standards, 1):
+        columns = {
+            "name": standard.name,
+            "range": str(standard.certified or standard.range_text),
+            "uncertainty": uncertainty_text(standard),
+            "code": standard.code,
+            "certificate": standard.certificate,
+            "supplier": standard.supplier,
+            "expiry": expiry_text(standard),
+        }
+        for column, text in columns.items():
+            if text:
+                yield f"standards.{count}.{column}", text, standard.cells.get(column)
+    for count, series in enumerate(record.points, 1):
+        yield from _series_values(f"points.{count}", series)
+    yield from _series_values("repeatability", record.repeatability)
+    yield from _series_values("blank", record.blank)
+
+
+def _series_values(name: str, series: Series | None) -> Iterator[tuple[str, str, str | None]]:
+    if series is None:
+        return
+    if series.certified:
+        yield f"{name}.certified", str(series.certified), series.cell
+    if series.code:
+        yield f"{name}.code", series.code, series.code_cell
+    for count, reading in enumerate(series.readings, 1):
+        yield f"{name}.readings.{count}", plain(reading.value), reading.cell

@@ -1,0 +1,178 @@
+"""lab.toml: read it as Notepad saves it, and name whatever is wrong in it."""
+
+import datetime
+import difflib
+import re
+import tomllib
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, fields
+from decimal import Decimal
+from typing import Any
+
+from ._archive.numbering import Numbering
+from ._calibration import specification as spec
+from ._calibration.findings import Finding, Term, error
+from ._calibration.record import Standard
+from ._calibration.rounding import Rounding, plain
+from ._calibration.verdicts import Rule
+from ._errors import XrfcalError
+from ._text import decode, printable
+from ._workbook import standards, vocabulary
+from ._workbook.cells import Cell, Sheet
+from ._workbook.reader import Synonyms
+
+FORMAT = 1
+NEEDED_TO_ISSUE = ("name", "address", "approver")
+# The keys of a [[materials]] entry, and the columns of the standards table that they stand for.
+MATERIAL_KEYS = {
+    "name": "name",
+    "code": "code",
+    "value": "range",
+    "uncertainty": "uncertainty",
+    "supplier": "supplier",
+    "expiry": "expiry",
+}
+_LONGEST_INTERVAL = 120
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Each field is a key of lab.toml, and its default tells the key's type."""
+
+    format: int = FORMAT
+    name: str = ""
+    name_en: str = ""
+    address: str = ""
+    postcode: str = ""
+    phone: str = ""
+    email: str = ""
+    approver: str = ""
+    approver_title: str = ""
+    spec_title: str = spec.TITLE
+    spec_code: str = ""
+    number_pattern: str = "XRF-{year}-{seq:04}"
+    first_number: str = ""
+    rounding: Rounding = Rounding.SPEC
+    rule: Rule = Rule.SIMPLE
+    interval_months: int = 12
+    print_interval: bool = False
+    allow_same_person: bool = False
+    libreoffice: str = ""
+    materials: tuple[Standard, ...] = ()
+    labels: Synonyms = ()
+
+    @property
+    def numbering(self) -> Numbering:
+        return Numbering(self.number_pattern, self.first_number)
+
+
+def parse(data: bytes) -> Settings:
+    document = _document(data)
+    if type(document.get("format")) is int and document["format"] > FORMAT:
+        raise XrfcalError(error("settings.newer"))
+    defaults = {field.name: field.default for field in fields(Settings)}
+    findings = list(_unknown(document, defaults, ""))
+    given: dict[str, Any] = {}
+    for key in document.keys() & defaults.keys():
+        try:
+            given[key] = _value(key, document[key], defaults[key])
+        except XrfcalError as trouble:
+            findings += trouble.findings
+    settings = Settings(**given)
+    if not settings.numbering.is_valid:
+        findings.append(error("settings.pattern", value=settings.number_pattern))
+    elif not settings.numbering.first_fits:
+        example = settings.numbering.number(datetime.date.today().year, 120)
+        findings.append(error("settings.first-number", value=settings.first_number, example=example))
+    if not 1 <= settings.interval_months <= _LONGEST_INTERVAL:
+        findings.append(_wrong("interval_months", settings.interval_months, f"1～{_LONGEST_INTERVAL}"))
+    if not settings.spec_title:
+        findings.append(error("settings.empty", key="spec_title"))
+    if findings:
+        raise XrfcalError(*findings)
+    return settings
+
+
+def _document(data: bytes) -> dict[str, Any]:
+    try:
+        text = decode(data)
+    except UnicodeDecodeError as trouble:
+        raise XrfcalError(error("settings.encoding")) from trouble
+    try:
+        return tomllib.loads(text, parse_float=Decimal)
+    except tomllib.TOMLDecodeError as trouble:
+        lines = text.split("\n")
+        named = re.search(r"at line (\d+)", str(trouble))
+        line = int(named[1]) if named else len(text.rstrip().split("\n"))
+        raise XrfcalError(error("settings.syntax", line=line, text=lines[line - 1].strip())) from trouble
+
+
+def _unknown(table: Mapping[str, object], known: Iterable[str], within: str) -> Iterator[Finding]:
+    known = list(known)
+    for key in table:
+        if key not in known:
+            if within and key in {field.name for field in fields(Settings)}:
+                yield error("settings.misplaced", key=key, within=within.strip())
+            elif close := difflib.get_close_matches(key.lower(), known, 1):
+                yield error("settings.misspelt", key=within + key, close=close[0])
+            else:
+                yield error("settings.unknown", key=within + key, known=", ".join(known))
+
+
+def _wrong(key: str, value: object, allowed: str) -> Finding:
+    return error("settings.value", key=key, value=value, allowed=allowed)
+
+
+def _value(key: str, value: object, default: object) -> object:
+    if key == "materials":
+        return _materials(value)
+    if key == "labels":
+        return _labels(value)
+    if isinstance(default, Rounding | Rule):
+        if value not in list(type(default)):
+            raise XrfcalError(_wrong(key, value, " / ".join(f'"{choice}"' for choice in type(default))))
+        return type(default)(str(value))
+    if type(value) is not type(default):
+        raise XrfcalError(_wrong(key, value, Term(f"kind.{type(default).__name__}")))
+    return printable(value).strip() if isinstance(value, str) else value
+
+
+def _materials(entries: object) -> tuple[Standard, ...]:
+    if not isinstance(entries, list) or not all(isinstance(entry, dict) for entry in entries):
+        raise XrfcalError(_wrong("materials", "…", "[[materials]]"))
+    materials, findings = [], list[Finding]()
+    for count, entry in enumerate(entries, 1):
+        within = f"[[materials]] #{count} "
+        findings += _unknown(entry, MATERIAL_KEYS, within)
+        typed = {key: plain(v) if isinstance(v, Decimal) else str(v).strip() for key, v in entry.items()}
+        cells = {column: Cell(1, 1, typed[key]) for key, column in MATERIAL_KEYS.items() if typed.get(key)}
+        material = standards.parse(cells, {}, Sheet(""))
+        understood = {
+            "code": material.code,
+            "value": material.certified,
+            "expiry": material.expiry,
+            "uncertainty": not typed.get("uncertainty")
+            or (material.expanded and not (material.findings and material.expiry)),
+        }
+        findings += [
+            _wrong(within + key, typed.get(key, ""), Term(f"kind.{key}")) for key in understood if not understood[key]
+        ]
+        materials.append(material)
+    if findings:
+        raise XrfcalError(*findings)
+    return tuple(materials)
+
+
+def _labels(table: object) -> Synonyms:
+    if not isinstance(table, dict):
+        raise XrfcalError(_wrong("labels", "…", "[labels]"))
+    findings = list(_unknown(table, vocabulary.EXTENSIBLE, "[labels] "))
+    synonyms = []
+    for kind in table.keys() & set(vocabulary.EXTENSIBLE):
+        names = table[kind] if isinstance(table[kind], list) else [table[kind]]
+        if not all(isinstance(name, str) and name.strip(" :：") for name in names):
+            findings.append(_wrong(f"[labels] {kind}", table[kind], Term("kind.labels")))
+        synonyms += [(kind, str(name)) for name in names]
+    if findings:
+        raise XrfcalError(*findings)
+    return tuple(sorted(synonyms))

@@ -1,0 +1,29 @@
+"""Text as Windows saves it, and as it must be to stand in XML or on a console."""
+
+import codecs
+import re
+
+_MARKS = ((codecs.BOM_UTF8, "utf-8-sig"), (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"))
+_UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u200b\u202a-\u202e\ufeff\ud800-\udfff\ufffe\uffff]")
+
+
+def decode(data: bytes) -> str:
+    """UTF-8, UTF-16 or GBK, with or without a byte-order mark. Raises UnicodeDecodeError."""
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return data.decode(encoding)
+    if b"\0" in data:
+        return data.decode("utf-16-le" if data[1::2].count(0) >= data[::2].count(0) else "utf-16-be")
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError:
+        return data.decode("gb18030")
+
+
+def printable(text: str) -> str:
+    """Without control characters. Tabs and line breaks stay."""
+    return _UNPRINTABLE.sub("", re.sub("\r\n?|\x0b", "\n", text))
+
+
+def one_line(text: str) -> str:
+    return " ".join(printable(text).split())

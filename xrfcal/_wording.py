@@ -1,0 +1,61 @@
+"""Results in words, for the screen, the page and the documents alike."""
+
+from ._calibration.evaluation import Evaluation
+from ._calibration.results import Point, Spread
+from ._calibration.rounding import plain
+from ._messages import catalogue, say
+from ._report import Json
+
+
+def verdict_text(verdict: str | None, lang: str) -> str:
+    return say(lang, f"verdict.{verdict or 'none'}")
+
+
+def limit_text(item: Point | Spread) -> str:
+    return f"{'±' if isinstance(item, Point) else '≤'}{plain(item.limit)} {item.unit}"
+
+
+def spread_text(item: Spread, lang: str) -> str:
+    return f"{item.reported.value} {item.unit}" if item.reported.value else say(lang, "text.not-determinable")
+
+
+def source_text(point: Point, lang: str) -> str:
+    assert point.budget
+    return say(lang, f"source.{point.budget.s_source}", n=point.budget.s_count)
+
+
+def rounding_notes(evaluation: Evaluation, lang: str) -> list[str]:
+    """More digits, wherever a printed value would seem to contradict its verdict."""
+    notes = []
+    for point in evaluation.points:
+        reported = point.reported
+        if reported.finer_error:
+            value = f"{reported.finer_error} {point.unit}"
+            value += f", U={reported.finer_expanded} {point.unit}" if reported.finer_expanded else ""
+            item = say(lang, "text.error-at", certified=reported.certified)
+            notes.append(say(lang, "text.more-digits", item=item, value=value))
+    for name, spread in (("repeatability", evaluation.repeatability), ("blank", evaluation.detection_limit)):
+        if spread and spread.reported.finer:
+            value = f"{spread.reported.finer} {spread.unit}"
+            notes.append(say(lang, "text.more-digits", item=say(lang, f"item.{name}"), value=value))
+    return notes
+
+
+def value_name(name: str, lang: str) -> str:
+    """`points.2.readings.3` in words."""
+    parts = name.split(".")
+    tables = ("standard", "item") if parts[0] == "standards" else ("field", "item", "role")
+    words = catalogue(lang)
+    return " ".join(next((words[table][part] for table in tables if part in words[table]), part) for part in parts)
+
+
+def stored_rows(results: Json, lang: str) -> list[tuple[str, str, str, str, str]]:
+    """Archived results as (item, certified value, result, U, verdict), with the figures as printed."""
+    rows = []
+    for point in results["points"]:
+        error, expanded = (f"{point['reported'][name]} {point['unit']}" for name in ("error", "U"))
+        rows.append((say(lang, "field.error"), point["certified_text"], error, expanded, point["verdict"]))
+    for name, item in (("repeatability", results["repeatability"]), ("blank", results["detection_limit"])):
+        value = f"{item['reported']} {item['unit']}" if item["reported"] else say(lang, "text.not-determinable")
+        rows.append((say(lang, f"item.{name}"), item["certified_text"], value, "", item["verdict"]))
+    return rows

@@ -1,0 +1,1 @@
+"""Any file to cells, typed text to values, cells to a record, and the blank form."""

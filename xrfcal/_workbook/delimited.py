@@ -1,0 +1,36 @@
+"""Read CSV and tab-separated text."""
+
+import csv
+import io
+import re
+
+from .._calibration.findings import error
+from .._errors import XrfcalError
+from .._text import decode
+from .cells import Book, Broken, Cell
+
+_ERROR = re.compile(r"#(?:DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!)")
+_KEPT_AS_TEXT = re.compile(r'="([^"]*)"')  # how exporters protect leading zeros from Excel
+_SAMPLE = 20_000
+
+
+def read(data: bytes, book: Book) -> None:
+    text = decode(data).rstrip("\x1a")
+    if re.search("[\x00-\x08]", text[:_SAMPLE]):
+        raise XrfcalError(error("unreadable"))
+    if re.match(r"\s*(<\?xml|<!doctype|<html|<table|%PDF)", text, re.IGNORECASE):
+        raise XrfcalError(error("unreadable.kind"))
+    declared = re.match(r'"?sep=(.)"?[^\r\n]*\r?\n', text)
+    text = text[declared.end() :] if declared else text
+    delimiter = declared[1] if declared else max("\t;,|", key=lambda mark: _score(text[:_SAMPLE], mark))
+    book.new_sheet("")
+    for row, fields in enumerate(csv.reader(io.StringIO(text, newline=""), delimiter=delimiter), 1):
+        for col, field in enumerate(fields, 1):
+            if field:
+                kept = _KEPT_AS_TEXT.fullmatch(field)
+                book.add(Cell(row, col, Broken(field) if _ERROR.fullmatch(field) else kept[1] if kept else field))
+
+
+def _score(sample: str, delimiter: str) -> int:
+    """How many lines this delimiter splits. Counting marks would be misled by decimal commas."""
+    return sum(delimiter in line for line in re.sub(r'"[^"]*"', "", sample).splitlines())

@@ -1,0 +1,105 @@
+"""Open a workbook of any kind. The kind is told by the content, never by the extension."""
+
+import glob
+import io
+import os
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from zipfile import ZipFile
+
+from .._calibration.findings import error
+from .._errors import XrfcalError
+from . import delimited, ooxml, opendocument
+from .cells import Book, Sheet
+
+_MB = 1024 * 1024
+LARGEST_FILE = 20 * _MB
+LARGEST_UNPACKED = 100 * _MB
+_SPREADSHEETS = {".xlsx", ".xlsm", ".xlsb", ".xls", ".et", ".ods", ".csv", ".tsv"}
+_COMPOUND_FILE = bytes.fromhex("d0cf11e0a1b11ae1")
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A file to read. One that only lay in a folder, under another extension, need not hold a record."""
+
+    path: Path
+    optional: bool = False
+
+
+def candidates(paths: Iterable[str | os.PathLike[str]]) -> list[Candidate]:
+    """Files, the files directly inside folders, and wildcards, which Windows leaves to the program."""
+    found: dict[str, Candidate] = {}
+    for given in paths:
+        for candidate in _expand(os.fspath(given)):
+            found.setdefault(os.path.normcase(os.path.realpath(candidate.path)), candidate)
+    return list(found.values())
+
+
+def _expand(given: str) -> Iterator[Candidate]:
+    paths = [Path(given)]
+    # os.path never raises, where Path does for a name that the system can't look up.
+    if not os.path.exists(given) and set(given) & set("*?"):  # noqa: PTH110
+        matched = glob.glob(given.replace("[", "[[]"), recursive=True)  # noqa: PTH207
+        paths = sorted(map(Path, matched)) or paths
+    for path in paths:
+        if os.path.isdir(path):  # noqa: PTH112
+            inside = [
+                Candidate(file, optional=file.suffix.lower() not in _SPREADSHEETS)
+                for file in sorted(path.iterdir())
+                if file.is_file() and not file.name.startswith(("~$", "."))
+            ]
+            yield from inside
+        elif not path.name.startswith("~$"):
+            yield Candidate(path)
+
+
+def load(path: Path) -> bytes:
+    """The file's bytes, read once, so that what is archived is what was evaluated."""
+    try:
+        with path.open("rb") as file:
+            if os.fstat(file.fileno()).st_size > LARGEST_FILE:
+                raise XrfcalError(error("too-large", limit=LARGEST_FILE // _MB))
+            return file.read(LARGEST_FILE + 1)
+    except FileNotFoundError as trouble:
+        raise XrfcalError(error("unreadable.missing", path=path)) from trouble
+    except OSError as trouble:
+        raise XrfcalError(error("unreadable.denied", path=path, cause=trouble.strerror)) from trouble
+
+
+def sheets(data: bytes) -> list[Sheet]:
+    if len(data) > LARGEST_FILE:
+        raise XrfcalError(error("too-large", limit=LARGEST_FILE // _MB))
+    if not data:
+        raise XrfcalError(error("unreadable.empty"))
+    book = Book()
+    try:
+        if data.startswith(b"PK"):
+            _read_package(data, book)
+        elif data.startswith(_COMPOUND_FILE):
+            from . import biff
+
+            biff.read(data, book)
+        else:
+            delimited.read(data, book)
+    except XrfcalError:
+        raise
+    except Exception as trouble:  # damage surfaces as any exception from zipfile, zlib, lxml or xlrd
+        raise XrfcalError(error("unreadable")) from trouble
+    for sheet in book:
+        sheet.drop_covered()
+    return list(book)
+
+
+def _read_package(data: bytes, book: Book) -> None:
+    with ZipFile(io.BytesIO(data)) as package:
+        # zipfile never unpacks more than the size that an entry declares.
+        if sum(entry.file_size for entry in package.infolist()) > LARGEST_UNPACKED:
+            raise XrfcalError(error("too-large.unpacked", limit=LARGEST_UNPACKED // _MB))
+        names = set(package.namelist())
+        if any(entry.flag_bits & 1 for entry in package.infolist()) or "encrypted-package" in names:
+            raise XrfcalError(error("encrypted"))
+        if names & {"xl/workbook.bin", "word/document.xml"}:
+            raise XrfcalError(error("unreadable.kind"))
+        (opendocument if "content.xml" in names else ooxml).read(package, book)

@@ -1,0 +1,233 @@
+"""Give each value in a section its role: a certified value, a reading, a result, or none.
+
+A value takes its role from the label on its left, or else from the heading of its column. That one
+rule reads tables, lists, wrapped rows and columns alike.
+"""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
+
+from . import values
+from .items import Item, by_row
+from .labels import Label, squeeze
+from .vocabulary import RESULTS
+
+RUN_ACROSS, RUN_DOWN = "run-across", "run-down"
+_RUNS = (RUN_ACROSS, RUN_DOWN)
+_RUN = re.compile(
+    r"第?([0-9]{1,2}|[一二三四五六七八九十]{1,2})次(?:测量值?|测定|读数)?(\(.*\))?"
+    r"|(?:测量值?|测得值|测定值|示值|读数|reading|run|no\.?|[cxn#])([0-9]{1,2})(\(.*\))?|([0-9]{1,2})#|[①-⑳]"
+)
+# Inside its own section, a section's name labels its result.
+_RESULT_OF = {"points": "error", "repeatability": "rsd", "blank": "limit"}
+_WANTED = {"certified", "code", "readings", *RESULTS}
+
+
+@dataclass(frozen=True)
+class Placed:
+    """A value with its role. `item` is the label itself where its value is missing."""
+
+    role: str
+    item: Item
+    head: Item | None = None  # the label or heading that gave the role
+    beside: bool = False
+
+
+@dataclass
+class Section:
+    """A section's values by role, in reading order."""
+
+    placed: list[Placed] = field(default_factory=list)
+    runs: list[Item] = field(default_factory=list)
+    units: dict[str, list[Item]] = field(default_factory=dict)  # by role, "" for the section as a whole
+    transposed: bool = False
+
+
+def assign(items: list[Item], *, may_transpose: bool) -> Section:
+    items = _with_run_numbers([replace(item) for item in items if item.label or not values.is_empty(item.cell)])
+    section = Section(transposed=may_transpose and _certified_across(items))
+    if section.transposed:
+        items = [item.transposed() for item in items]
+        for item in items:
+            if item.label and item.kind in _RUNS:
+                item.label = replace(item.label, kind=RUN_DOWN if item.kind == RUN_ACROSS else RUN_ACROSS)
+    section.runs = [item for item in items if item.kind in _RUNS]
+    columns: dict[int, Item] = {}
+    after_values = False
+    for row in by_row(items):
+        row = _take_units(row, columns, section)
+        if _is_heading_row(row):
+            headings = list(_pair_up(row, section, numbers_only=True))
+            if after_values and headings:
+                first = min(item.col for item in headings)
+                columns = {col: head for col, head in columns.items() if col < first}
+            for item in headings:
+                over = columns.get(item.col)
+                if not over or _role(over) not in _WANTED or _role(item) in _WANTED:
+                    columns[item.col] = item
+            after_values = False
+        elif row:
+            _place_values(list(_pair_up(row, section, numbers_only=False)), columns, section)
+            after_values = True
+    return section
+
+
+def _role(head: Item) -> str:
+    kind = head.kind or "unknown"
+    return "readings" if kind in _RUNS else _RESULT_OF.get(kind, kind)
+
+
+def _is_number(item: Item) -> bool:
+    return not item.label and values.looks_numeric(item.cell)
+
+
+def _with_run_numbers(items: list[Item]) -> list[Item]:
+    """Turn 1, 2, 3 and 第1次, 第2次 into labels: they count the readings, and are none of them."""
+    for row in by_row(items):
+        named = {}
+        for item in row:
+            if isinstance(item.cell.value, str) and (match := _RUN.fullmatch(squeeze(item.cell.value))):
+                named[item] = match[2] or match[4] or ""
+        for item, note in named.items():
+            across = any(abs(row.index(other) - row.index(item)) == 1 for other in named)
+            item.label, item.inline = Label(RUN_ACROSS if across else RUN_DOWN, note), None
+    by_column = [[item for item in items if item.col == col] for col in sorted({item.col for item in items})]
+    for kind, lines in ((RUN_ACROSS, by_row(items)), (RUN_DOWN, by_column)):
+        reached = 0
+        for line in lines:
+            for stretch in _stretches(line):
+                numbers = [_whole_number(item) for item in stretch]
+                counts_on = all(b == a + 1 or (b == 1 and kind == RUN_DOWN) for a, b in pairwise(numbers))
+                starts = (numbers[0] == 1 and max(numbers) >= 3) or (reached and numbers[0] == reached + 1)
+                if counts_on and starts and (numbers[0] == 1 or not _follows_label(stretch[0], line)):
+                    reached = numbers[-1]
+                    for item in stretch:
+                        item.label = Label(kind)
+    return items
+
+
+def _follows_label(item: Item, line: list[Item]) -> bool:
+    """A certified 8 μg/kg after the run numbers 1 to 7 is no eighth run."""
+    at = line.index(item)
+    return at > 0 and line[at - 1].kind in ("certified", *RESULTS, *_RESULT_OF)
+
+
+def _stretches(line: list[Item]) -> Iterator[list[Item]]:
+    """The unbroken rows of numbers in a line."""
+    stretch: list[Item] = []
+    for item in line:
+        if _is_number(item):
+            stretch.append(item)
+        elif stretch:
+            yield stretch
+            stretch = []
+    if stretch:
+        yield stretch
+
+
+def _whole_number(item: Item) -> int:
+    match = re.fullmatch(r"([0-9]{1,2})(?:\.0*)?", squeeze(item.cell.text))
+    return int(match[1]) if match else -9
+
+
+def _certified_across(items: list[Item]) -> bool:
+    """Whether the points stand side by side, one in each column."""
+    return any(
+        item.kind == "certified" and sum(map(_is_number, row[at + 1 : at + 3])) == 2
+        for row in by_row(items)
+        for at, item in enumerate(row)
+    )
+
+
+def _take_units(row: list[Item], columns: dict[int, Item], section: Section) -> list[Item]:
+    """Note the units in labels, in `单位：…`, and in cells of their own. Returns the row without the last two."""
+    rest: list[Item] = []
+    for item in row:
+        if item.kind == "unit":
+            if item.inline:
+                section.units.setdefault("", []).append(item)
+        elif not item.label and isinstance(item.cell.value, str) and values.exact_unit(item.cell.text) is not None:
+            head = next((other for other in reversed(rest) if other.label), None) or _column_of(item, columns)
+            role = _role(head) if head and _role(head) in _WANTED else ""
+            section.units.setdefault(role, []).append(item)
+        else:
+            rest.append(item)
+            if item.label and item.label.note:
+                section.units.setdefault(_role(item), []).append(item)
+    return rest
+
+
+def _is_heading_row(row: list[Item]) -> bool:
+    """Labels, with no numbers but those that directly follow a label of their own."""
+    if not any(item.label and item.kind != RUN_DOWN for item in row) or row[0].kind == RUN_DOWN:
+        return False
+    has_runs = any(item.kind == RUN_ACROSS for item in row)
+    for at, item in enumerate(row):
+        if item.kind == "readings" and item.inline:
+            return False
+        if _is_number(item) and (at == 0 or not row[at - 1].label or _role(row[at - 1]) == "readings"):
+            return False
+    return has_runs or len(row) > 1 or row[0].kind in ("readings", "certified", *RESULTS)
+
+
+def _pair_up(row: list[Item], section: Section, *, numbers_only: bool) -> Iterator[Item]:
+    """Place each value that has its own label on its left. Yields the rest of the row."""
+    heads_columns = numbers_only and any(_role(item) == "readings" for item in row)
+    skip = None
+    for item, following in zip(row, [*row[1:], None], strict=True):
+        role = _role(item)
+        if item is skip:
+            continue
+        if not item.label or role == "readings":
+            yield item
+        elif item.inline:
+            section.placed.append(Placed(role, replace(item, cell=item.inline, label=None), item, beside=True))
+        elif following and not following.label and (_is_number(following) or not heads_columns):
+            if role in _WANTED:
+                section.placed.append(Placed(role, following, item, beside=True))
+                skip = following
+            else:
+                yield item
+        else:
+            if role == "certified" and not heads_columns:
+                section.placed.append(Placed(role, item, item, beside=True))
+            yield item
+
+
+def _column_of(item: Item, columns: dict[int, Item]) -> Item | None:
+    return columns.get(max((col for col in columns if col <= item.col), default=0))
+
+
+def _place_values(row: list[Item], columns: dict[int, Item], section: Section) -> None:
+    if not any(_is_number(item) or item.kind == "readings" for item in row):
+        return  # a remark
+    caption: Item | None = None  # the label on the left that the following values belong to
+    for item in row:
+        head = _column_of(item, columns)
+        if item.kind == "readings":
+            caption = None
+            if not any(_role(other) == "readings" and other.col > item.right for other in columns.values()):
+                columns.clear()
+                columns[item.right + 1] = item
+            if item.inline:
+                section.placed.append(Placed("readings", replace(item, cell=item.inline, label=None), item))
+        elif item.kind == RUN_DOWN:
+            caption = None if any(_role(other) == "readings" for other in columns.values()) else item
+        elif item.label:
+            caption = item
+        elif caption:
+            section.placed.append(Placed(_role(caption), item, caption))
+        elif head is None and not _is_number(item):
+            # Text before a row of numbers names them, unless the table has its own headings.
+            caption = None if any(other.kind == "certified" for other in columns.values()) else item
+        else:
+            head = head or next((other for other in columns.values() if other.kind == "readings"), None)
+            after = section.placed[-1] if section.placed else None
+            if head and head.kind == "certified" and after and after.item.row == item.row and item.col > head.right:
+                # 测量值 typed over the middle one of its columns, with no merging
+                following = columns.get(min((col for col in columns if col > item.col), default=0))
+                if following and after.role in ("certified", "readings") and _role(following) == "readings":
+                    head = following
+            section.placed.append(Placed(_role(head) if head else "unknown", item, head))

@@ -1,0 +1,34 @@
+"""Take values from a sheet's cells, and keep a finding for each one that can't be trusted."""
+
+from collections.abc import Callable
+from typing import TypeVar
+
+from .._calibration.findings import Finding, error
+from .cells import Cell, Sheet
+from .values import Unreadable
+
+T = TypeVar("T")
+_LONGEST_QUOTE = 60
+
+
+def quote(cell: Cell) -> str:
+    text = " ".join(cell.text.split())
+    return text if len(text) <= _LONGEST_QUOTE else text[:_LONGEST_QUOTE] + "…"
+
+
+class Transcript:
+    def __init__(self, sheet: Sheet) -> None:
+        self.sheet = sheet
+        self.findings: list[Finding] = []
+
+    def take(self, cell: Cell, parse: Callable[[Cell], T]) -> T | None:
+        """The cell's value, or None and a finding. What the checker can't see, we don't use."""
+        try:
+            if self.sheet.is_hidden(cell.row, cell.col):
+                raise Unreadable("ambiguous.hidden")
+            if cell.struck:
+                raise Unreadable("ambiguous.struck")
+            return parse(cell)
+        except Unreadable as trouble:
+            self.findings.append(error(trouble.key, cell.address, text=quote(cell)))
+            return None

@@ -1,0 +1,245 @@
+"""What technicians type, as values. Each parser gives the one meaning or raises `Unreadable`."""
+
+import re
+import unicodedata
+from decimal import Decimal
+
+from .._calibration.record import Certified, Span
+from .._calibration.rounding import places_of, plain, trimmed
+from .._text import printable
+from .cells import Broken, Cell
+
+# One character for one, so that positions hold. NFKC is no use here: it reads 0.07² as 0.072.
+_FOLD = (
+    {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
+    | dict.fromkeys(map(ord, "−‐‑‒–—―﹣"), ord("-"))
+    | dict.fromkeys(map(ord, "\u3000\xa0\u2002\u2003\u2009\u202f\u200b\ufeff\t\r\n"), ord(" "))
+    | str.maketrans("µ〜∼。﹒﹤﹕∶【】〔〕∕", "μ~~..<::()()/")
+)
+_FOLD = {code: ord(chr(folded).lower()) for code, folded in _FOLD.items()} | {
+    code: code + 32 for code in range(ord("A"), ord("Z") + 1)
+}
+
+UNSIGNED = r"(?:[0-9]{1,20}(?:[.,][0-9]{1,20}|\.)?|\.[0-9]{1,20})(?:e[-+]?[0-9]{1,2})?"
+NUMBER = rf"(?:[-+] ?)?{UNSIGNED}"
+# Powers of ten from each unit to mg/kg.
+UNITS = {"mg/kg": 0, "μg/g": 0, "ppm": 0, "10-6": 0, "μg/kg": -3, "ng/g": -3, "ppb": -3, "10-9": -3}
+_ANY_UNIT = re.compile(r"[a-zμ]+/[a-zμ]+|pp[mbt]|10-[0-9]+|%|cps")
+_NOT_DETECTED = re.compile(r"n\.? ?d\.?|n/?a|[<≤>≥].*|b?[dl]o[dq]|bdl|.{0,3}(?:未检出|未测出|低于|小于).{0,6}")
+_EMPTY = re.compile(r"[-/\\_~ ]*")
+_CADMIUM = r"(?:(?:w ?\(cd\)|cd|镉)(?: ?\(cd\))?(?: ?含量)? ?[:=]? ?)?"
+_LARGEST = Decimal(10) ** 9
+_FLOAT_NOISE = Decimal("1E-12")
+
+
+class Unreadable(Exception):
+    """A cell has no value of the kind wanted. `key` names the message."""
+
+    def __init__(self, key: str) -> None:
+        super().__init__(key)
+        self.key = key
+
+
+def fold(text: str) -> str:
+    """Lower case, with full-width forms, dashes and spaces as in ASCII."""
+    return text.translate(_FOLD)
+
+
+def tidy(cell: Cell) -> str:
+    """A cell's folded text, for the parsers. Cells that hold no value stop here."""
+    if isinstance(cell.value, Broken):
+        raise Unreadable("not-a-number.error" if cell.value.text else "not-a-number.formula")
+    return " ".join(re.sub("_{2,}|^'", " ", fold(cell.text)).split())
+
+
+def is_empty(cell: Cell) -> bool:
+    """A stroke or a rule, which closes a cell that is not used."""
+    return isinstance(cell.value, str) and bool(_EMPTY.fullmatch(fold(cell.value)))
+
+
+def text(cell: Cell) -> str:
+    """As typed, on one line."""
+    tidy(cell)
+    return re.sub(r"\s*[\n\t]\s*", " ", re.sub(r"^\s*_{2,}|_{2,}\s*$", "", printable(cell.text))).strip()
+
+
+def identifier(cell: Cell) -> str:
+    """A serial or record number. Excel turns 3-12 into a date, and drops the digits after the 15th."""
+    typed = text(cell)
+    is_number = isinstance(cell.value, Decimal)
+    if cell.date or (is_number and len(typed) > 15 and typed.isdigit()) or re.fullmatch(r"\d\.\d+E\+\d+", typed):
+        raise Unreadable("ambiguous.identifier")
+    return typed
+
+
+def decimal(digits: str) -> Decimal:
+    """Text that matches NUMBER."""
+    return Decimal(digits.replace(",", ".").replace(" ", ""))
+
+
+def _unit_text(note: str) -> str:
+    squeezed = "".join(fold(unicodedata.normalize("NFKC", note)).split())
+    squeezed = squeezed.replace("毫克", "mg").replace("微克", "μg").replace("千克", "kg").replace("ug", "μg")
+    return re.sub(r"g[·•.*⋅]?(k?g)\^?-1", r"g/\1", squeezed.replace("10^", "10"))
+
+
+def unit_in(note: str) -> int | None:
+    """The mass-fraction unit that a label's note names, as a power of ten. None if it names none."""
+    powers = {UNITS.get(unit) for unit in _ANY_UNIT.findall(re.sub(r"c[a-z]?/(?=[mμn]g)", "", _unit_text(note)))}
+    if None in powers or len(powers) > 1:
+        raise Unreadable("ambiguous.unit")
+    return powers.pop() if powers else None
+
+
+def exact_unit(typed: str) -> int | None:
+    """The power of ten, if the text is a mass-fraction unit and nothing else."""
+    return UNITS.get(_unit_text(typed).strip("()/").lstrip("×x*"))
+
+
+def _converted(digits: str, unit: str, default: int) -> Decimal:
+    power = exact_unit(unit) if unit.strip() else default
+    if power is None:
+        raise Unreadable("not-a-number")
+    if power and re.fullmatch(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}", digits):
+        raise Unreadable("ambiguous.comma")
+    value = decimal(digits).scaleb(power)
+    if abs(value) >= _LARGEST:
+        raise Unreadable("not-a-number")
+    return trimmed(value.quantize(_FLOAT_NOISE)) if places_of(value) > places_of(_FLOAT_NOISE) else value
+
+
+def _quantity_text(cell: Cell) -> str:
+    """A number with the unit that its format shows, or the text that was typed."""
+    if not isinstance(cell.value, Decimal):
+        return tidy(cell)
+    if cell.format.is_date:
+        raise Unreadable("not-a-number.date")
+    value = cell.format.padded(cell.value)
+    digits = format(value, ".14e") if places_of(value) > 20 else plain(value)
+    return f"{digits} {'%' if cell.format.percent else fold(cell.format.literal)}".strip()
+
+
+def mass_fraction(cell: Cell, default: int = 0) -> Decimal:
+    """In mg/kg. `default` is the power of ten for a cell that names no unit."""
+    typed = _quantity_text(cell)
+    match = re.fullmatch(rf"({NUMBER})(?![0-9])(.*)", typed)
+    if not match:
+        raise Unreadable("not-a-number.not-detected" if _NOT_DETECTED.fullmatch(typed) else "not-a-number")
+    return _converted(match[1], match[2], default)
+
+
+def listed(cell: Cell) -> list[str] | None:
+    """The pieces of a cell that holds three or more numbers, as a row pasted from elsewhere does."""
+    if not isinstance(cell.value, str):
+        return None
+    typed = tidy(cell)
+    pieces = re.split(r" ?[;、] ?|, | " + ("|," if "." in typed else ""), typed.rstrip(";、,"))
+    well_formed = all(re.fullmatch(NUMBER, piece) and piece.strip(".") == piece for piece in pieces)
+    return pieces if len(pieces) >= 3 and well_formed else None
+
+
+def looks_numeric(cell: Cell) -> bool:
+    """Whether a cell was meant as a number, even if it is not one: 0.2.47, ND, #DIV/0!."""
+    if not isinstance(cell.value, str):
+        return True
+    typed = tidy(cell)
+    if _NOT_DETECTED.fullmatch(typed) or listed(cell):
+        return True
+    bare = re.sub(rf"^{_CADMIUM}|毫克|微克|千克", "", typed)
+    return len(bare) <= 32 and bool(re.fullmatch(r"[-+(±= ]*[a-z]?\.?[0-9][^\u4e00-\u9fff]*", bare))
+
+
+def certified(cell: Cell, default: int = 0) -> tuple[Certified, Decimal | None]:
+    """A certified value such as `Cd: 0.11`, `<0.01` or `(0.11±0.01) mg/kg`, and its ± if it has one."""
+    typed = re.sub(r"[,;(]? ?\bk ?= ?[0-9.]+ ?\)?$|\((?:cd|镉)\)$", "", _quantity_text(cell)).strip()
+    match = re.fullmatch(
+        rf"{_CADMIUM}(<|小于|低于)? ?\(? ?({UNSIGNED})(?![0-9])([^±]*?)(?:(?:±|\+/-) ?({UNSIGNED})(?![0-9])(.*))?",
+        typed,
+    )
+    if not match:
+        raise Unreadable("not-a-number")
+    below, digits, unit, spread, last_unit = (group.strip(" )") if group else "" for group in match.groups())
+    value = Certified(_converted(digits, unit or last_unit, default), below=bool(below))
+    return value, _converted(spread, last_unit or unit, default) if spread else None
+
+
+def coverage_factor(typed: str) -> Decimal | None:
+    """The k in folded text such as `u=0.01 mg/kg (k=2)`."""
+    if not re.search(r"(?<![a-z/])k(?![a-z])", typed):
+        return None
+    match = re.search(r"(?<![a-z/])k ?[=:]? ?([0-9](?:[.,][0-9]{1,4})?)(?![0-9])", typed)
+    if not match or decimal(match[1]) < 1:
+        raise Unreadable("material-uncertainty.k")
+    return decimal(match[1])
+
+
+def expanded_uncertainty(cell: Cell, default: int, *, relative: bool) -> tuple[Decimal, bool] | None:
+    """U, and whether it is in percent. None for a grade or anything else that is no uncertainty.
+
+    `default` and `relative` are what the column's heading says, for a bare number.
+    """
+    typed = _quantity_text(cell)
+    typed = re.sub(r"(?:包含因子)? ?(?<![a-z/])k ?[=:]? ?[0-9.,]+|(?<![a-z])p ?= ?95 ?%", "", typed)
+    name = r"(相对)?(?:扩展)?(?:不确定度)? ?:? ?(?:u(?:95)? ?[_(]?(rel|r)?\)?)? ?[=:]? ?"
+    match = re.fullmatch(rf"{_CADMIUM}{name}±? ?({UNSIGNED})(?![0-9])(.*)", typed.strip(" ,;()"))
+    if not match or not decimal(match[3]):
+        return None
+    # Lower-case u is the standard uncertainty, which is half as large.
+    if re.match(r"\s*[uｕ]", cell.text) and coverage_factor(tidy(cell)) is None:
+        raise Unreadable("ambiguous.standard-uncertainty")
+    unit = match[4].strip(" ,;()")
+    if unit == "%" or (relative and not unit and decimal(match[3]) >= 1):
+        return decimal(match[3]), True
+    if match[1] or match[2] or (relative and not unit):
+        raise Unreadable("ambiguous.relative")
+    return None if unit and exact_unit(unit) is None else (_converted(match[3], unit, default), False)
+
+
+def span(cell: Cell, unit: str) -> Span:
+    """A value, a range such as 21.5~23.0, or 23±2. `unit` is a pattern."""
+    typed = _quantity_text(cell)
+    typed = re.sub(rf"(?:{unit})|[()]", " ", typed).strip(" ,;")
+    match = re.fullmatch(rf"({NUMBER}) *(?:(~|-{{1,2}}|至|到|±) *({NUMBER}))? *", typed)
+    if not match:
+        raise Unreadable("not-a-number")
+    first, second = decimal(match[1]), decimal(match[3] or match[1])
+    if max(abs(first), abs(second)) >= _LARGEST:
+        raise Unreadable("not-a-number")
+    return Span(*sorted((first - second, first + second) if match[2] == "±" else (first, second)))
+
+
+def temperature(cell: Cell) -> Span:
+    return span(cell, "℃|[°º˚] ?c|摄氏度|[°度c]")
+
+
+def humidity(cell: Cell) -> Span:
+    found = span(cell, r"%|r\.?h\.?")
+    if found.low < 0 or found.high > 100:
+        raise Unreadable("not-a-number.humidity")
+    if found.high <= 1:  # 0.55, or 0.55 % after a percent sign was added to it
+        raise Unreadable("ambiguous.humidity")
+    return found
+
+
+def supply(cell: Cell, unit: str) -> Span | None:
+    """The volts or the hertz within text such as `AC 220 V, 50 Hz`. `unit` is a pattern."""
+    number = r"[0-9]{1,6}(?:\.[0-9]{1,6})?"
+    match = re.search(
+        rf"(?<![0-9.])\(?{number} ?(?:(?:{unit})? ?[~±-] ?{number})? ?\)? ?(?:{unit})(?![a-z])", _quantity_text(cell)
+    )
+    return span(Cell(cell.row, cell.col, match[0]), unit) if match else None
+
+
+def typed_result(cell: Cell, default: int, *, percent: bool) -> tuple[tuple[Decimal, bool], ...]:
+    """What a result cell may mean, as (value, is a percentage). Nothing if it holds no number."""
+    try:
+        match = re.match(rf"(?:[a-zδ_ ]{{1,6}}= ?)?({NUMBER})([^(,]*)", _quantity_text(cell))
+        if not match or abs(decimal(match[1])) >= _LARGEST:
+            return ()
+        value, unit = decimal(match[1]), match[2].strip()
+        if unit == "%":
+            return ((value, True),)
+        absolute = (_converted(match[1], unit, default), False)
+    except Unreadable:
+        return ()
+    return (absolute, (value, True), (value.scaleb(2), True)) if percent and not unit else (absolute,)
