@@ -151,7 +151,11 @@ class Archive(Database):
         rows = self.event_rows(number)
         if not rows or any(chain.link(str(row["previous"]), str(row["body"]).encode()) != row["hash"] for row in rows):
             raise self.damaged(f"the events of {number} do not match their hashes")
-        return [json.loads(row["body"]) for row in rows]
+        events = [json.loads(row["body"]) for row in rows]
+        listed = self.rows("SELECT * FROM certificates WHERE number_key = ?", [code_key(number)])
+        if not listed or not events[0].get("certificate", {"event": None}).items() <= dict(listed[0]).items():
+            raise self.damaged(f"the entry of {number} does not match its event")
+        return events
 
     def files(self, number: str) -> dict[str, dict[str, str]]:
         """The name and SHA-256 of each of a certificate's files, by role."""

@@ -1,7 +1,7 @@
 """Read the fields around the tables: each label's value stands in its cell, beside it or beneath it."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from decimal import Decimal
@@ -14,6 +14,7 @@ from .._calibration.record import Header
 from . import dates, values
 from .cells import Cell, Sheet, address
 from .items import FREE_TEXT, Item
+from .labels import squeeze
 from .transcript import Transcript, quote
 from .vocabulary import HEADER
 
@@ -86,21 +87,25 @@ def entries(rows: list[list[Item]], sheet: Sheet, kinds: frozenset[str] = frozen
 
 def _demote_values(rows: list[list[Item]]) -> None:
     """After 校准员：, `校准员 甲` is a name; after 校准地点：, `委托单位` is a place."""
-    customers = sum(item.kind == "customer" for row in rows for item in row)
+    labelled = Counter(item.kind for row in rows for item in row)
     for row in rows:
         for first, second in pairwise(row):
-            if first.kind in HEADER and not first.inline and second.label and not second.label.colon:
-                repeated = second.kind == first.kind and second.inline
-                if second.col > first.col and (
-                    repeated or (first.kind == "place" and second.kind == "customer" and customers > 1)
-                ):
-                    second.label = second.inline = None
+            awaits_value = first.kind in HEADER and not first.inline and second.col > first.col
+            if not (awaits_value and first.label and second.label) or second.label.colon or labelled[second.kind] < 2:
+                continue
+            worded = second.inline and (first.label.colon or second.kind == first.kind)
+            if worded or (first.kind, second.kind) == ("place", "customer"):
+                second.label = second.inline = None
 
 
 def _beside(item: Item, following: list[Item], sheet: Sheet) -> Entry:
     def is_value(other: Item) -> bool:
-        like_a_label = _LIKE_A_LABEL.fullmatch("".join(values.fold(other.cell.text).split()))
-        return not other.label and (item.kind in FREE_TEXT or not like_a_label)
+        typed = squeeze(other.cell.text)
+        if other.label or item.kind in FREE_TEXT or not _LIKE_A_LABEL.fullmatch(typed):
+            return not other.label
+        # A name or an address may end as a label does. A label is known by its colon or by its own value.
+        answered = any(not each.label for each in following[following.index(other) + 1 :][:1])
+        return item.kind not in _PARSERS and ":" not in typed and not answered
 
     shared = item.inline or (following and following[0].cell is item.cell)
     place = item.cell.address if shared else address(item.row, item.right + 1)
@@ -180,13 +185,19 @@ def _parse(entry: Entry, cell: Cell, transcript: Transcript) -> Iterator[tuple[s
         yield name, transcript.take(cell, partial(_resolution, note=note))
     elif name == "supply" and re.fullmatch("[0-9.]+", values.fold(cell.text).strip()):
         yield "voltage", transcript.take(cell, _PARSERS["voltage"])
+    elif name == "voltage" and re.search("v.*hz", values.fold(cell.text)):
+        yield from _supply(cell, transcript)
     else:
         value = transcript.take(cell, _PARSERS.get(name, values.text))
         if name != "supply":
             yield name, value
         if name in ("supply", "other") and value:  # on Appendix A, the supply's only place is 其他
-            for field, unit in _SUPPLY_UNITS.items():
-                yield field, transcript.take(cell, partial(values.supply, unit=unit))
+            yield from _supply(cell, transcript)
+
+
+def _supply(cell: Cell, transcript: Transcript) -> Iterator[tuple[str, object]]:
+    for field, unit in _SUPPLY_UNITS.items():
+        yield field, transcript.take(cell, partial(values.supply, unit=unit))
 
 
 def _resolution(cell: Cell, note: str) -> Decimal:

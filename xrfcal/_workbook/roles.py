@@ -95,23 +95,18 @@ def _with_run_numbers(items: list[Item]) -> list[Item]:
             item.label, item.inline = Label(RUN_ACROSS if across else RUN_DOWN, note), None
     by_column = [[item for item in items if item.col == col] for col in sorted({item.col for item in items})]
     for kind, lines in ((RUN_ACROSS, by_row(items)), (RUN_DOWN, by_column)):
-        reached = 0
+        reached, offset = 0, 0
         for line in lines:
             for stretch in _stretches(line):
                 numbers = [_whole_number(item) for item in stretch]
+                start = stretch[0].col if kind == RUN_ACROSS else stretch[0].row
                 counts_on = all(b == a + 1 or (b == 1 and kind == RUN_DOWN) for a, b in pairwise(numbers))
-                starts = (numbers[0] == 1 and max(numbers) >= 3) or (reached and numbers[0] == reached + 1)
-                if counts_on and starts and (numbers[0] == 1 or not _follows_label(stretch[0], line)):
-                    reached = numbers[-1]
+                resumes = start == offset and numbers[0] == reached + 1  # a wrapped series' second line
+                if counts_on and (resumes or (numbers[0] == 1 and max(numbers) >= 3)):
+                    reached, offset = numbers[-1], start
                     for item in stretch:
                         item.label = Label(kind)
     return items
-
-
-def _follows_label(item: Item, line: list[Item]) -> bool:
-    """A certified 8 μg/kg after the run numbers 1 to 7 is no eighth run."""
-    at = line.index(item)
-    return at > 0 and line[at - 1].kind in ("certified", *RESULTS, *_RESULT_OF)
 
 
 def _stretches(line: list[Item]) -> Iterator[list[Item]]:

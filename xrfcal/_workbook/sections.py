@@ -71,21 +71,20 @@ def regions(rows: list[list[Item]], standards_rows: Collection[int], taken: Coll
             starts = [0, *stops[:-1]]
             current = [Region(item, range(a, b)) for item, a, b in zip(headings, starts, stops, strict=True)]
             found += current
+            row = [item for item in row if item.col >= headings[0].col and item not in headings]
         elif first.kind in (*HEADER, "note", "group") and first.kind not in ("remarks", "resolution"):
             # The header may come last; but a field between a heading and its table ends nothing.
             current = [region for region in current if not region.has_readings]
         for region in current:
             if first.kind not in HEADER or len(row) > 2:
-                region.items += [
-                    item for item in row if item.col in region.cols and item not in taken and item not in headings
-                ]
+                region.items += [item for item in row if item.col in region.cols and item not in taken]
     return found
 
 
 def _headings(row: list[Item], current: list[Region]) -> list[Item]:
     """A section's name opens it, unless it stands inside that section, where it labels the result."""
-    if row[0].kind == "ignored" or (len(row) > 1 and row[1].kind in MEASURED and len(row[0].cell.text.strip()) <= 3):
-        row = [] if row[0].label else row[1:]  # the section's number in a cell of its own
+    if not row[0].label and len(row[0].cell.text.strip()) <= 3:
+        row = row[1:]  # the section's number, in a cell of its own
     if not row or row[0].kind not in MEASURED:
         return []
     first = row[0]

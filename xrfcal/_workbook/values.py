@@ -143,7 +143,7 @@ def looks_numeric(cell: Cell) -> bool:
     if not isinstance(cell.value, str):
         return True
     typed = tidy(cell)
-    if _NOT_DETECTED.fullmatch(typed) or listed(cell):
+    if _NOT_DETECTED.fullmatch(typed) or re.match("#[a-z]", typed) or listed(cell):
         return True
     bare = re.sub(rf"^{_CADMIUM}|毫克|微克|千克", "", typed)
     return len(bare) <= 32 and bool(re.fullmatch(r"[-+(±= ]*[a-z]?\.?[0-9][^\u4e00-\u9fff]*", bare))

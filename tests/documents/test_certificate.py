@@ -1,0 +1,184 @@
+import hashlib
+import re
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import docx
+import pytest
+
+import xrfcal
+from tests.support import EXAMPLE, READINGS, ROOT, SAMPLES, converted, number, pdf_pages, saved, word_text
+from tests.support.grid import Grid, xlsx
+from tests.workbook.test_files import example_grid
+
+OPTIONAL = {"A29": "接收日期：2026-03-10", "A30": "抽样说明：未抽样", "A31": "工作曲线校正：已重新校正"}
+CLAUSE_6 = {
+    "a": ["校准证书"],
+    "b": ["甲计量所", "甲市甲路1号"],
+    "c": ["校准地点Place|委托方化验室"],
+    "d": [f"证书编号：{number(1)}", "第1页共1页"],
+    "e": ["示例粮食储备库", "示例市粮库路8号"],
+    "f": ["荧光定量食品重金属检测仪", "XR-100", "00731", "示例仪器有限公司"],
+    "g": ["calibration|2026年03月12日", "receipt|2026年03月10日"],
+    "h": ["Sampling|未抽样"],
+    "i": ["JJF(示例)1-2026《荧光定量食品重金属检测仪校准规范》"],
+    "j": ["0.87mg/kg|U=0.04mg/kg,k=2|GBW(E)100352|示例标准物质研制单位|2028-06-30", "RM-EXAMPLE-01"],
+    "k": ["23.5℃", "55%"],
+    "l": [
+        "U(k=2)",
+        "0.11|0.090|−0.02mg/kg|0.02mg/kg|±0.05mg/kg",
+        "0.22|0.237|7.6%|10.8%|±25%",
+        "0.87|0.897|3.1%|5.2%|±15%",
+    ],
+    "m": ["对校准规范的偏离", "无。"],
+    "n": ["批准人Approvedby||批准人丁所长"],
+    "o": ["仅对被校对象有效"],
+    "p": ["未经本实验室书面批准，不得部分复制"],
+    "Appendix B": [
+        "环境温度",
+        "其他",
+        "1.示值误差",
+        "2.测量重复性",
+        "0.22|7|3.6%|≤10%",
+        "3.检出限",
+        "0.007|11|0.020mg/kg",
+        "以下空白",
+    ],
+    "5.1": ["已重新校正"],
+}
+
+
+def issued(path=EXAMPLE, role="certificate", **options):
+    (outcome,) = xrfcal.issue(path, **options)
+    assert not outcome.refused, outcome.findings
+    return outcome.files[role]
+
+
+def squeezed(path):
+    return word_text(path).replace(" ", "")
+
+
+def test_the_certificate_has_every_item_of_clause_6_and_appendix_b(lab):
+    text = squeezed(issued(saved("a.xlsx", **OPTIONAL)))
+    assert [(item, wanted) for item, texts in CLAUSE_6.items() for wanted in texts if wanted not in text] == []
+    assert not re.search(r"[{}]|None[^.]|样张|草稿|符合|复校", text)
+
+
+def test_it_states_nothing_that_the_record_lacks(lab):
+    assert not re.search("接收日期|抽样|工作曲线|外观|供电|替代", word_text(issued()))
+
+
+def test_its_typography(lab):
+    path = issued()
+    document = docx.Document(path)
+    standards = next(table for table in document.tables if "溯源单位" in table.cell(0, 4).text)
+    assert [run.text for run in standards.cell(1, 2).paragraphs[0].runs if run.italic] == ["U", "k"]
+    assert standards.rows[0]._tr.xpath("w:trPr/w:tblHeader")
+    assert document.sections[0].left_margin == document.sections[0].right_margin
+    with zipfile.ZipFile(path) as package:
+        styles, header = package.read("word/styles.xml").decode(), package.read("word/header1.xml").decode()
+    assert set(re.findall('w:(?:eastAsia|ascii)="([^"]+)"', styles)) == {"宋体", "黑体", "Times New Roman", "zh-CN"}
+    assert set(re.findall("instrText>([A-Z]+)<", header)) == {"PAGE", "NUMPAGES"}
+
+
+def test_conformity_is_stated_with_its_rule_when_asked_for(lab):
+    text = squeezed(issued(SAMPLES / "out-of-limits.xlsx", conformity=True, rule="guarded"))
+    for wanted in ("20.6%|5.8%|±15%|待定", "0.063mg/kg|≤0.05mg/kg|不符合", "结论为“不符合”", "JJF1094"):
+        assert wanted in text
+
+
+def test_deviations_are_printed_with_the_reason(lab):
+    text = squeezed(issued(SAMPLES / "blank-clipped.xlsx", accept_deviations="客户同意 <&>"))
+    for wanted in ("1.检出限的测量值全部相同", "客户同意<&>", "0.007|11|无法确定"):
+        assert wanted in text
+
+
+def test_the_interval_is_printed_only_where_the_lab_turns_it_on(lab):
+    settings = Path("lab.toml")
+    settings.write_bytes(settings.read_bytes().replace(b"print_interval = false", b"print_interval = true"))
+    assert "复校时间间隔为12个月" in squeezed(issued())
+
+
+def test_the_record_has_every_reading_the_budgets_and_its_origin(lab):
+    text = squeezed(issued(role="record"))
+    for readings in READINGS.values():
+        assert readings.replace(" ", "")[15:] in text
+    for wanted in (
+        "0.11|0.078|0.092|0.099|0.090|−0.02mg/kg|0.02mg/kg|±0.05mg/kg|符合",
+        "s=0.0086mg/kg，本点7次测量",
+        # 100/0.22 = 454.5, and 100 × 0.23667/0.22² = 489.0
+        "|0.0049|454.5|2.24",
+        "|0.01|−489|4.89",
+        "u=5.38%",
+        hashlib.sha256(EXAMPLE.read_bytes()).hexdigest(),
+        f"xrfcal{xrfcal.__version__}",
+    ):
+        assert wanted in text
+    text = squeezed(issued(SAMPLES / "on-the-limit.xlsx", "record"))
+    assert all(wanted in text for wanted in ("极差法", "重复性测量（7次）", "［提示］A18"))
+
+
+@pytest.mark.parametrize("role", ["certificate", "record"])
+def test_users_text_comes_out_as_typed(lab, role):
+    text = word_text(issued(SAMPLES / "markup.xlsx", role))
+    assert all(typed in text for typed in ("R&D <粮油> {{ 7*7 }} 公司", "<b>示例</b> & Co.", "=1+1"))
+    assert "AB|" in word_text(issued(saved("a.xlsx", C3="A_x0001_B", I3="<0.01 &"), role)).replace("\n", "|")
+
+
+def test_drafts_and_specimens_are_marked():
+    assert "样张 SPECIMEN" in word_text(issued(), ("header",))
+    assert "草稿 DRAFT" in word_text(issued(draft=True, role="record"), ("header",))
+
+
+def crowded():
+    """Eight points, long names, every optional field and three deviations."""
+    long = {
+        "C3": "某某省某某市某某区粮食和物资储备局直属第三粮食储备库有限责任公司某某分库",
+        "I3": "某某省某某市某某区某某街道某某工业园区某某大道 1288 号综合楼三层化验室",
+    }
+    long |= {
+        "I4": "某某某某分析仪器技术（某某）股份有限公司 Example Analytical Instruments Co., Ltd.",
+        "C7": 36,
+        "G7": 85,
+        "K7": "电压 250 V，50 Hz",
+    }
+    cells = example_grid(**long, **OPTIONAL, A32="客户联系方式：某某 000-0000 0000", A33="外观检查：符合要求").cells
+    grid = Grid({(row + 5 * (row > 14) + 5 * (row > 19), col): value for (row, col), value in cells.items()})
+    for at, value in enumerate((0.05, 0.16, 0.32, 0.48, 1.28)):
+        row = [
+            "大米粉成分分析标准物质",
+            f"{value} mg/kg",
+            "Urel=6%, k=2",
+            f"RM-{at}",
+            "某某省计量科学研究院标准物质研究中心",
+            "2028-06",
+        ]
+        grid.cells |= {(15 + at, 1 + 2 * col): text for col, text in enumerate(row)}
+        grid.cells |= {(25 + at, 1 + col): round(value + 0.003 * col, 3) for col in range(4)}
+    return xlsx(grid)
+
+
+def test_long_names_and_eight_points_keep_to_three_pages(soffice, poppler):
+    name = "某某省某某市计量测试检定所（国家某某产品质量检验检测中心）"
+    xrfcal.Lab.create(".", name=name, address=name * 2, approver="批准人丁", approver_title="副所长、高级工程师")
+    Path("a.xlsx").write_bytes(crowded())
+    pages = pdf_pages(
+        converted(soffice, issued("a.xlsx", conformity=True, accept_deviations="现场条件所限，客户同意"), "pdf")
+    )
+    assert len(pages) == 3
+    for count, (page, title) in enumerate(zip(pages, ("校准证书", "校准说明", "校准结果"), strict=True), 1):
+        assert all(wanted in page for wanted in (title, number(1), f"第{count}页共3页"))
+    assert "1.28" in pages[2]
+
+
+def test_the_packaged_templates_are_what_their_script_makes(tmp_path):
+    subprocess.run([sys.executable, ROOT / "templates" / "source" / "build.py", tmp_path], check=True)
+    packaged = sorted((ROOT / "templates").glob("*.docx"))
+    assert [path.name for path in packaged] == sorted(path.name for path in tmp_path.glob("*.docx"))
+    for path in packaged:
+        with zipfile.ZipFile(path) as ours, zipfile.ZipFile(tmp_path / path.name) as built:
+            assert {name: ours.read(name) for name in ours.namelist()} == {
+                name: built.read(name) for name in built.namelist()
+            }
