@@ -148,7 +148,8 @@ def test_the_limits_on_size(run):
         repacked(edited(), lambda name, data: data + b" " * 101 * 2**20 if name == SHEET else data)
     )
     Path("cells.csv").write_text("1,2,3,4\n" * 80_000, encoding="ascii")
-    assert run("check", "big.xlsx", "bomb.xlsx", "cells.csv", "--json").codes == ["too-large"] * 3
+    Path("row.xlsx").write_bytes(with_xml(SHEET, b"</sheetData>", b"<row>" + b"<c/>" * 10**6 + b"</row></sheetData>"))
+    assert run("check", "big.xlsx", "bomb.xlsx", "cells.csv", "row.xlsx", "--json").codes == ["too-large"] * 4
 
 
 def test_folders_wildcards_and_names_of_any_kind(run):

@@ -112,6 +112,12 @@ def test_a_finding_names_its_cell(cells, expected):
     assert placed(checked(edited(**cells))) == expected
 
 
+@pytest.mark.parametrize("at", range(2, 13))
+def test_an_empty_column_through_the_whole_sheet_changes_nothing(at):
+    grid = Grid({(row, col + (col >= at)): value for (row, col), value in example_grid().cells.items()})
+    assert read_records(xlsx(grid)) == CLEAN
+
+
 def test_what_the_checker_cannot_see_is_not_used():
     def change(sheet):
         sheet.row_dimensions[19].hidden = True

@@ -13,6 +13,7 @@ from . import roles, slots, values
 from .cells import Cell, Position, address
 from .items import Item
 from .roles import Placed
+from .slots import Hole
 from .transcript import Transcript, quote
 from .vocabulary import RESULTS
 
@@ -50,7 +51,7 @@ class SectionReader:
         self._notes = notes
         self._section = roles.assign(items, may_transpose=kind == "points")
         self._readings = [placed.item for placed in self._section.placed if placed.role == "readings"]
-        self._filled = {col if self._section.transposed else row for row, col in transcript.sheet.cells}
+        self._filled = [self._turned(place) for place in transcript.sheet.cells]
 
     def read(self) -> list[Series]:
         unknown = [p.item.cell for p in self._section.placed if p.role == "unknown"]
@@ -131,9 +132,13 @@ class SectionReader:
         found = slots.arrange(items, self._readings if point else items, self._section.runs, start, self._filled)
         readings = [reading for item in found.readings for reading in self._take(placed[item])]
         short = sum(len(values.listed(item.cell) or "1") for item in items) < count
-        # A point's mean is that of its first three readings, so each must be in its own place.
-        holes = sorted(found.gaps + found.edges) if point or (short and not found.gaps) else found.gaps
-        holes = [hole for hole in holes if not self._transcript.sheet.is_hidden(*self._turned(hole))]
+        # A point's mean is that of its first three readings, so each must be in its own place. Elsewhere
+        # the order does not matter, and an empty place beside a series only tells where one is missing.
+        counted = {Hole.GAP, Hole.EDGE} if point else {Hole.GAP}
+        if (short and not counted & set(found.holes.values())) or (point and not found.shared):
+            counted = set(Hole)
+        hidden = self._transcript.sheet.is_hidden
+        holes = [place for place, hole in found.holes.items() if hole in counted and not hidden(*self._turned(place))]
         for hole in holes[:_MOST_NOTICES]:
             term = Term(f"item.{self._kind}")
             self._transcript.findings.append(error("missing-reading.gap", self._address(hole), item=term))

@@ -1,11 +1,32 @@
 """Stream the XML inside a zipped workbook, in flat memory and whatever its namespace."""
 
 from collections.abc import Iterator
+from typing import IO
 from zipfile import ZipFile
 
 from lxml import etree
 
+from .._calibration.findings import error
+from .._errors import XrfcalError
+from .cells import MOST_CELLS
+
 Element = etree._Element
+_MOST_TAGS = 800_000  # in memory at once; Excel's longest row has 65,536
+
+
+class _Metered:
+    """Stops the parser before one element outgrows memory."""
+
+    def __init__(self, source: IO[bytes]) -> None:
+        self._source = source
+        self.tags = 0
+
+    def read(self, size: int = -1, /) -> bytes:
+        data = self._source.read(size)
+        self.tags += data.count(b"<")
+        if self.tags > _MOST_TAGS:
+            raise XrfcalError(error("too-large.cells", limit=MOST_CELLS))
+        return data
 
 
 def local(element: Element) -> str:
@@ -19,7 +40,8 @@ def attributes(element: Element) -> dict[str, str]:
 
 def stream(package: ZipFile, part: str, *names: str, starts: tuple[str, ...] = ()) -> Iterator[Element]:
     """Each element of `names` once it is whole, and each of `starts` as it opens."""
-    with package.open(part) as source:
+    with package.open(part) as file:
+        source = _Metered(file)
         for event, element in etree.iterparse(
             source,
             events=("start", "end") if starts else ("end",),
@@ -32,6 +54,7 @@ def stream(package: ZipFile, part: str, *names: str, starts: tuple[str, ...] = (
                 yield element
             if event == "end":
                 element.clear()
+                source.tags = 0
                 parent = element.getparent()
                 while parent is not None and element.getprevious() is not None:
                     del parent[0]
