@@ -58,6 +58,7 @@ def issue(
     lab: Lab | None = None,
     out: _Path | None = None,
     draft: bool = False,
+    pdf: bool = False,
     conformity: bool = False,
     accept_deviations: str = "",
     rounding: str | None = None,
@@ -67,6 +68,6 @@ def issue(
     """Do what `xrfcal issue` does. A bad record is a refused outcome, and never stops the others."""
     from ._issuing import Options, issue_files
 
-    options = Options(rounding, rule, conformity, accept_deviations, by=by, out=Path(out) if out else None)
+    options = Options(rounding, rule, conformity, accept_deviations, by=by, out=Path(out) if out else None, pdf=pdf)
     found = _workbook_files.candidates([paths] if isinstance(paths, str | os.PathLike) else paths)
     return list(issue_files(found, lab or Lab.open(), options, draft=draft))

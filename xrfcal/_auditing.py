@@ -1,13 +1,34 @@
 """Questions to the archive that also need the lab's folder or settings."""
 
 import datetime
+import re
 from collections.abc import Callable
 
 from ._archive import chain
 from ._archive.store import Archive, Search, Status
 from ._archive.verification import Verification, verify_path
+from ._calibration.findings import error
+from ._errors import XrfcalError
 from ._lab import Lab
 from ._report import Json
+from ._workbook import dates
+from ._workbook.cells import Cell
+from ._workbook.values import Unreadable
+
+
+def parse_date(typed: str) -> datetime.date:
+    try:
+        return dates.date(Cell(1, 1, typed))
+    except Unreadable as trouble:
+        raise XrfcalError(error(trouble.key, text=typed)) from trouble
+
+
+def parse_head(typed: str) -> str:
+    """As copied from a logbook: in any case, in groups, or only its start."""
+    head = "".join(typed.split()).lower()
+    if not re.fullmatch("[0-9a-f]{16,64}", head):
+        raise XrfcalError(error("usage.head", head=typed))
+    return head
 
 
 def verify_lab(

@@ -9,7 +9,8 @@ from itertools import count
 from pathlib import Path
 from typing import Self
 
-from ._archive import chain, stored, trail
+from . import _pdfs
+from ._archive import chain, precedents, stored, trail
 from ._archive.chain import File
 from ._archive.numbering import LONGEST_NUMBER
 from ._archive.store import Allotted, Archive, Certificate, Status, reason_given
@@ -19,11 +20,12 @@ from ._calibration.traceability import code_key
 from ._checking import Checked, check_files
 from ._documents.fields import Occasion
 from ._documents.pair import ROLES, Pair
+from ._documents.pdf import Progress, require_libreoffice
 from ._errors import XrfcalError
 from ._files import replace_file, safe_name, write_copy
 from ._lab import SETTINGS_FILE, Lab
 from ._messages import LANGUAGES
-from ._outcome import Outcome
+from ._outcome import Outcome, copy_failed
 from ._report import Json, findings_json, results_json
 from ._text import one_line, printable
 from ._workbook.files import Candidate
@@ -43,13 +45,17 @@ class Options:
     reissue: str = ""
     by: str = ""
     out: Path | None = None
+    pdf: bool = False
 
 
-def issue_files(candidates: Iterable[Candidate], lab: Lab, options: Options, *, draft: bool) -> Iterator[Outcome]:
+def issue_files(
+    candidates: Iterable[Candidate], lab: Lab, options: Options, *, draft: bool, progress: Progress | None = None
+) -> Iterator[Outcome]:
+    """`progress` is told about the PDFs, which are made together at the end."""
     method = lab._method(options.rounding, options.rule)
     with Issuer(lab, options) as issuer:
-        for checked in check_files(candidates, lab, method):
-            yield issuer.draft(checked) if draft else issuer.issue(checked)
+        outcomes = map(issuer.draft if draft else issuer.issue, check_files(candidates, lab, method))
+        yield from issuer.with_pdfs(list(outcomes), progress) if options.pdf else outcomes
 
 
 def options_of(archive: Archive, number: str) -> Options:
@@ -67,6 +73,7 @@ class Issuer:
         texts: Json = {name: one_line(getattr(options, name)) for name in ("accept_deviations", "reissue", "by")}
         self._options = replace(options, **texts)
         self._out = options.out or lab._copies
+        self._libreoffice = require_libreoffice(lab._settings.libreoffice) if options.pdf else None
         self._pair = Pair(lab)
         self._stack = ExitStack()
         self._opened: Archive | None = None
@@ -85,6 +92,18 @@ class Issuer:
             archive.ready_to_write()
             self._opened = archive
         return self._opened
+
+    @property
+    def templates(self) -> list[bytes]:
+        return [template.data for template in self._pair.templates.values()]
+
+    def with_pdfs(self, outcomes: list[Outcome], progress: Progress | None = None) -> list[Outcome]:
+        """The outcomes with their PDFs, if the options ask for them."""
+        if not self._libreoffice:
+            return outcomes
+        if any(outcome.number for outcome in outcomes):
+            return _pdfs.with_pdfs(outcomes, self.archive, self._out, self._libreoffice, self._options.by, progress)
+        return _pdfs.with_draft_pdfs(outcomes, self._libreoffice, progress)
 
     def draft_documents(self, checked: Checked, replaces: str = "", reason: str = "") -> dict[str, File]:
         """Marked, with no number. A deviation needs no reason yet: the draft is there to look at it."""
@@ -109,7 +128,9 @@ class Issuer:
         try:
             evaluation = _evaluated(checked)
             with self.archive.transaction():
-                earlier = self._earlier(evaluation)
+                earlier = precedents.earlier_certificate(
+                    self.archive, evaluation.record, reissue=bool(self._options.reissue)
+                )
                 if earlier:
                     number, files, remark = (earlier.number, self._stored(earlier), self._already(earlier, evaluation))
                 else:
@@ -130,41 +151,12 @@ class Issuer:
                 checked = corrected_record(old, found)
                 evaluation = _evaluated(checked)
                 family = self.archive.family(old)
-                for other in self.archive.of_record(evaluation.record.header.record_no):
-                    if other.status == Status.VALID and other != old:
-                        cell = evaluation.record.cells.get("record_no")
-                        raise XrfcalError(
-                            error("record-exists.other", cell, record_no=other.record_no, number=other.number)
-                        )
+                precedents.require_own_record_number(self.archive, old, evaluation.record)
                 allotted = self._allot(evaluation, family)
                 files = self._add(checked, allotted, reason=reason, replaces=old.number)
         except XrfcalError as trouble:
             return _refusal(checked, trouble)
         return self._copied(checked, allotted.number, files, [], existing=False)
-
-    def _earlier(self, evaluation: Evaluation) -> Certificate | None:
-        """The valid certificate of this very record. Raises if its record number is spoken for."""
-        record = evaluation.record
-        cell, typed = record.cells.get("record_no"), code_key(record.header.certificate_no)
-        known = self.archive.of_record(record.header.record_no)
-        for certificate in known:
-            family = self.archive.family(certificate)
-            about = {"record_no": certificate.record_no, "number": certificate.number, "latest": family[-1].number}
-            if family[-1].status == Status.VOID and self._options.reissue:
-                continue
-            if family[-1].status == Status.VOID and not any(other.status == Status.VALID for other in known):
-                raise XrfcalError(error("void.record", cell, **about))
-            same = not trail.changes(self.archive.inputs(certificate.number).record, record)
-            if same and (not typed or typed in {code_key(member.number) for member in family}):
-                if certificate.status == Status.VALID:
-                    return certificate
-                raise XrfcalError(error("superseded.record", cell, **about))
-        for certificate in known:
-            if certificate.status == Status.VALID:
-                raise XrfcalError(
-                    error("record-exists", cell, record_no=certificate.record_no, number=certificate.number)
-                )
-        return None
 
     def _already(self, certificate: Certificate, evaluation: Evaluation) -> Finding:
         then = self.archive.inputs(certificate.number).method
@@ -275,7 +267,7 @@ class Issuer:
             try:
                 paths[role] = write_copy(self._out / file.name, file.data)
             except XrfcalError as trouble:
-                remarks.append(notice("copy-failed", number=number, **trouble.findings[0]._details))
+                remarks.append(copy_failed(number, trouble))
         return Outcome(checked.file, checked.evaluation, (*checked.findings, *remarks), number, paths, existing)
 
 

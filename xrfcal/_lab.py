@@ -1,7 +1,7 @@
 """A lab's folder: its settings, templates, archive and issued copies."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -11,10 +11,9 @@ from ._calibration.findings import error
 from ._calibration.rounding import Rounding
 from ._calibration.verdicts import Rule
 from ._errors import XrfcalError
-from ._files import write_new, writing
+from ._files import replace_file, write_new, writing
 from ._resources import EXAMPLE_RECORD, bundled
 from ._settings import Settings
-from ._text import decode, printable
 
 SETTINGS_FILE = "lab.toml"
 TEMPLATES = ("certificate", "record")
@@ -68,6 +67,8 @@ class Lab:
         spec_code: str = "",
     ) -> "Lab":
         """Make a lab folder with lab.toml, the templates and an example record. Nothing is replaced."""
+        from ._settings_file import edited
+
         root = Path(folder)
         given = {"name": name, "address": address, "approver": approver}
         given |= {"approver_title": approver_title, "spec_code": spec_code}
@@ -78,7 +79,7 @@ class Lab:
             for file in (*(f"templates/{template}.docx" for template in TEMPLATES), EXAMPLE_RECORD):
                 if not (root / file).exists():
                     write_new(root / file, bundled(file).read_bytes())
-        write_new(root / SETTINGS_FILE, _edited(blank, given))
+        write_new(root / SETTINGS_FILE, edited(blank, given))
         return cls.open(root)
 
     @property
@@ -114,14 +115,8 @@ class Lab:
         if empty:
             raise XrfcalError(*(error("settings.empty", key=key) for key in empty))
 
+    def _update(self, values: Mapping[str, object], materials: Sequence[Mapping[str, str]]) -> None:
+        from ._settings_file import edited
 
-def _edited(source: bytes, values: Mapping[str, object]) -> bytes:
-    import tomlkit
-
-    document = tomlkit.parse(decode(source).replace("\r\n", "\n"))
-    for key, value in values.items():
-        if document.get(key) != value:
-            document[key] = printable(value) if isinstance(value, str) else value
-    data = tomlkit.dumps(document).replace("\n", os.linesep).encode()
-    _settings.parse(data)
-    return data
+        assert self._source is not None
+        replace_file(self.folder / SETTINGS_FILE, edited(self._source, values, materials))

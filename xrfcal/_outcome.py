@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from ._calibration.evaluation import Evaluation
-from ._calibration.findings import Finding, Level, at_level
+from ._calibration.findings import Finding, Level, at_level, notice
+from ._errors import XrfcalError
 
 
 @dataclass(frozen=True)
@@ -22,3 +23,9 @@ class Outcome:
     @property
     def refused(self) -> bool:
         return bool(at_level(self.findings, Level.ERROR))
+
+
+def copy_failed(number: str, trouble: XrfcalError) -> Finding:
+    """A copy that can't be written is only a notice: the archive has the file."""
+    (cause,) = trouble.findings
+    return notice("copy-failed", number=number, **cause._details) if cause.code == "cannot-write" else cause

@@ -62,6 +62,10 @@ class Settings:
     labels: Synonyms = ()
 
     @property
+    def specification(self) -> str:
+        return f"{self.spec_code} {self.spec_title}".strip()
+
+    @property
     def numbering(self) -> Numbering:
         return Numbering(self.number_pattern, self.first_number)
 

@@ -49,6 +49,21 @@ def value_name(name: str, lang: str) -> str:
     return " ".join(next((words[table][part] for table in tables if part in words[table]), part) for part in parts)
 
 
+def result_rows(evaluation: Evaluation, lang: str) -> list[tuple[str, str, str, str, str, str, str]]:
+    """As (item, certified value, mean, result, U, limit, verdict)."""
+    rows = []
+    for point in evaluation.points:
+        shown = point.reported
+        expanded = f"{shown.expanded} {point.unit}" if shown.expanded else "-"
+        figures = shown.certified, shown.mean, f"{shown.error} {point.unit}", expanded, limit_text(point)
+        rows.append((say(lang, "field.error"), *figures, point.verdict or "none"))
+    for name, item in (("repeatability", evaluation.repeatability), ("blank", evaluation.detection_limit)):
+        if item:
+            figures = item.reported.certified, item.reported.mean, spread_text(item, lang), "", limit_text(item)
+            rows.append((say(lang, f"item.{name}"), *figures, item.verdict))
+    return rows
+
+
 def stored_rows(results: Json, lang: str) -> list[tuple[str, str, str, str, str]]:
     """Archived results as (item, certified value, result, U, verdict), with the figures as printed."""
     rows = []
@@ -59,3 +74,13 @@ def stored_rows(results: Json, lang: str) -> list[tuple[str, str, str, str, str]
         value = f"{item['reported']} {item['unit']}" if item["reported"] else say(lang, "text.not-determinable")
         rows.append((say(lang, f"item.{name}"), item["certified_text"], value, "", item["verdict"]))
     return rows
+
+
+def actor(event: Json) -> str:
+    """Who was named, and the computer's login if that is another."""
+    return str(event["by"]) if event["by"] == event["user"] else f"{event['by']} ({event['user']})"
+
+
+def reasons(event: Json, lang: str) -> list[str]:
+    given = {"reason": event["reason"], "accept_deviations": (event["options"] or {}).get("accept_deviations")}
+    return [say(lang, "text.pair", name=say(lang, f"field.{name}"), value=text) for name, text in given.items() if text]

@@ -221,13 +221,11 @@ class Archive(Database):
             chain.append(self, "void", certificate.number, by=one_line(by), reason=reason_given(reason), files={})
         return self.get(number)
 
-    def attach(self, number: str, role: str, file: File, *, by: str) -> File:
-        """Add a file made after issuing. If another process was first, its file stands and is returned."""
+    def attach(self, number: str, role: str, file: File, *, by: str) -> None:
+        """Add a file made after issuing. If another process was first, its file stands."""
         with self.transaction():
-            if there := self.files(number).get(role):
-                return self.read(there)
-            chain.append(self, "attach", number, by=by, reason="", files={role: file})
-        return file
+            if role not in self.files(number):
+                chain.append(self, "attach", number, by=by, reason="", files={role: file})
 
     def require_valid(self, number: str) -> Certificate:
         certificate = self.get(number)

@@ -47,12 +47,17 @@ def story(archive: Archive, number: str) -> Json:
     }
 
 
+def exported(archive: Archive, number: str) -> dict[str, bytes]:
+    """A certificate's files by name, with their sums."""
+    contents = dict(_contents(archive, number))
+    sums = "".join(f"{chain.digest(data)}  {name}\n" for name, data in contents.items())
+    return contents | {"SHA256SUMS": sums.encode()}
+
+
 def export(archive: Archive, number: str, out: Path) -> Path:
     """A folder for the certificate. Exporting again adds to it, and replaces nothing."""
     certificate = archive.get(number)
-    contents = dict(_contents(archive, certificate.number))
-    sums = "".join(f"{chain.digest(data)}  {name}\n" for name, data in contents.items())
-    contents["SHA256SUMS"] = sums.encode()
+    contents = exported(archive, certificate.number)
     name = safe_name(certificate.number)
     folders = (out / (name if n == 1 else f"{name} ({n})") for n in range(1, 10_000))
     folder = next(f for f in folders if all(_fits(f / name, data) for name, data in contents.items()))

@@ -1,7 +1,6 @@
 """list, show, history, void, export, backup and verify."""
 
 import datetime
-import re
 from pathlib import Path
 from typing import Any
 
@@ -9,33 +8,25 @@ import click
 
 from .._archive import trail, verification
 from .._archive.store import Archive, Search, Status
-from .._auditing import due_list, identify, verify_lab
+from .._auditing import due_list, identify, parse_date, parse_head, verify_lab
 from .._calibration.findings import Finding, error
 from .._calibration.verdicts import Verdict
 from .._errors import XrfcalError
 from .._files import write_new
 from .._lab import Lab
 from .._report import Json, findings_json
-from .._workbook import dates, files
-from .._workbook.cells import Cell
-from .._workbook.values import Unreadable
+from .._workbook import files
 from . import archive_views as views
 from .frame import PATH, TEXT, command
 from .screen import Screen
 
 
 def _date(context: click.Context, parameter: click.Parameter, typed: str | None) -> datetime.date | None:
-    try:
-        return None if typed is None else dates.date(Cell(1, 1, typed))
-    except Unreadable as trouble:
-        raise XrfcalError(error(trouble.key, text=typed)) from trouble
+    return None if typed is None else parse_date(typed)
 
 
 def _head(context: click.Context, parameter: click.Parameter, typed: str | None) -> str:
-    head = "".join((typed or "").split()).lower()
-    if typed is not None and not re.fullmatch("[0-9a-f]{16,64}", head):
-        raise XrfcalError(error("usage.head", head=typed))
-    return head
+    return "" if typed is None else parse_head(typed)
 
 
 @command("list", {"certificates": []})

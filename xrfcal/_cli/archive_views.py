@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from .._report import Json
-from .._wording import stored_rows, value_name
+from .._wording import actor, reasons, stored_rows, value_name
 from .screen import Screen, Styled
 
 _LISTED = ("number", "date", "customer", "serial_no")
@@ -71,13 +71,10 @@ def show_story(screen: Screen, story: Json) -> None:
     screen.line()
     screen.line((screen.say("text.trail"), "bold"))
     for event in story["trail"]:
-        who = event["by"] if event["by"] == event["user"] else f"{event['by']} ({event['user']})"
         what = screen.say(f"event.{event['kind']}", number=event["number"], replaces=event["replaces"])
-        screen.line(f"  {event['at'].replace('T', ' ')}  {who}  {what}  (xrfcal {event['software']})")
-        reasons = {"reason": event["reason"], "accept_deviations": (event["options"] or {}).get("accept_deviations")}
-        for name, reason in reasons.items():
-            if reason:
-                screen.line("      ", screen.say("text.pair", name=screen.say(f"field.{name}"), value=reason))
+        screen.line(f"  {event['at'].replace('T', ' ')}  {actor(event)}  {what}  (xrfcal {event['software']})")
+        for reason in reasons(event, screen.lang):
+            screen.line("      ", reason)
         for change in event["changes"] or ():
             values = f"{change['before'] or '-'} → {change['after'] or '-'}"
             screen.line("      ", screen.say("text.pair", name=value_name(change["field"], screen.lang), value=values))

@@ -1,4 +1,4 @@
-"""init, form and templates."""
+"""init, form, templates and serve."""
 
 import os
 from pathlib import Path
@@ -33,13 +33,13 @@ def init(screen: Screen, lab_folder: Path | None, folder: Path | None, **given: 
 @command("form", {"file": None})
 @click.argument("file", type=PATH, required=False)
 def form(screen: Screen, lab: Lab, file: Path | None) -> int:
-    from .._workbook.form import blank_form
+    from .._workbook.form import FORM_NAME, blank_form
 
     settings = lab._settings
-    path = file or Path("原始记录_record.xlsx")
+    path = file or Path(FORM_NAME)
     if path.suffix.lower() != ".xlsx":  # Excel refuses a workbook under another extension
-        path = path / "原始记录_record.xlsx" if path.is_dir() else path.with_name(f"{path.name}.xlsx")
-    write_new(path, blank_form(settings.materials, f"{settings.spec_code} {settings.spec_title}".strip()))
+        path = path / FORM_NAME if path.is_dir() else path.with_name(f"{path.name}.xlsx")
+    write_new(path, blank_form(settings.materials, settings.specification))
     screen.line(screen.say("text.written", path=path))
     screen.document({"file": path})
     return 0
@@ -70,3 +70,22 @@ def templates(screen: Screen, lab: Lab) -> int:
     ]
     screen.document({"templates": entries})
     return 2 if failed else 0
+
+
+@command("serve", {"url": None})
+@click.option("--port", type=click.IntRange(0, 65535), default=8048, metavar="PORT")
+@click.option("--no-browser", is_flag=True)
+def serve(screen: Screen, lab: Lab, port: int, no_browser: bool) -> int:
+    import threading
+    import webbrowser
+
+    from .. import _web
+
+    def ready(url: str) -> None:
+        screen.line(screen.say("text.serving", url=url, path=lab.folder.resolve()))
+        screen.document({"url": url})
+        if not no_browser:  # some browsers don't return until they are closed
+            threading.Thread(target=webbrowser.open, args=[url], daemon=True).start()
+
+    _web.serve(lab.folder, port, screen.lang, ready)
+    return 0

@@ -16,7 +16,7 @@ from .._report import Json, findings_json, values_read
 from .._workbook.files import Candidate, candidates
 from .frame import PATH, TEXT, Action, command, method_options
 from .results import show_line, show_record, show_sources
-from .screen import Screen
+from .screen import LONG_BATCH, Screen, counted
 
 T = TypeVar("T")
 _NOTHING_ISSUED: dict[str, object] = {"issued": [], "refused": []}
@@ -68,6 +68,7 @@ def _issuing_options(action: Action) -> Action:
         click.option("--by", type=TEXT, default="", metavar="NAME"),
         click.option("--accept-deviations", type=TEXT, default="", metavar="REASON"),
         click.option("--out", type=PATH, metavar="DIR"),
+        click.option("--pdf", is_flag=True),
     ):
         action = option(action)
     return action
@@ -83,7 +84,10 @@ def _issuing_options(action: Action) -> Action:
 def issue(screen: Screen, lab: Lab, paths: tuple[str, ...], draft: bool, **chosen: Any) -> int:
     from .._issuing import Options, issue_files
 
-    return _report(screen, lab, issue_files(screen.tracked(candidates(paths)), lab, Options(**chosen), draft=draft))
+    found = candidates(paths)
+    with screen.progress(len(found) >= LONG_BATCH) as advance:
+        outcomes = issue_files(counted(found, advance), lab, Options(**chosen), draft=draft, progress=advance)
+        return _report(screen, lab, outcomes)
 
 
 @command("amend", _NOTHING_ISSUED)
@@ -103,7 +107,7 @@ def amend(screen: Screen, lab: Lab, number: str, file: Path, reason: str, **chos
         )
     found = list(check_files([Candidate(file)], lab, lab._method(options.rounding, options.rule)))
     with Issuer(lab, options) as issuer:
-        return _report(screen, lab, iter([issuer.amend(number, found, reason)]))
+        return _report(screen, lab, iter(issuer.with_pdfs([issuer.amend(number, found, reason)])))
 
 
 def _report(screen: Screen, lab: Lab, outcomes: Iterator[Outcome]) -> int:
@@ -144,7 +148,8 @@ def _report(screen: Screen, lab: Lab, outcomes: Iterator[Outcome]) -> int:
     if lab.is_example and document["issued"]:
         screen.line((screen.say("text.specimen"), "yellow"))
     screen.document(document)
-    return 2 if document["refused"] else 0
+    lacks_pdf = any(finding["code"] == "pdf-failed" for entry in document["issued"] for finding in entry["findings"])
+    return 2 if document["refused"] or lacks_pdf else 0
 
 
 def _outcome_json(outcome: Outcome, lang: str) -> Json:

@@ -1,11 +1,9 @@
 """A record's results on the screen."""
 
-from collections.abc import Iterator
-
 from .._calibration.evaluation import Evaluation
 from .._calibration.findings import Finding
 from .._report import values_read
-from .._wording import limit_text, rounding_notes, spread_text, value_name
+from .._wording import result_rows, rounding_notes, value_name
 from .screen import Screen, Styled
 
 _HEADINGS = ("text.item", "text.certified", "text.mean", "text.result", "text.U", "text.limit", "field.verdict")
@@ -23,31 +21,14 @@ def show_record(screen: Screen, file: str, evaluation: Evaluation | None, findin
         facts = (header.record_no, header.customer, header.model, header.serial_no, str(header.date or ""))
         screen.line("  ".join(filter(None, facts)))
         screen.line()
-        screen.table(_HEADINGS, _rows(screen, evaluation), numbers=range(1, 6))
+        rows = [[*texts, screen.term("verdict", verdict)] for *texts, verdict in result_rows(evaluation, screen.lang)]
+        screen.table(_HEADINGS, rows, numbers=range(1, 6))
         screen.line()
         for note in rounding_notes(evaluation, screen.lang):
             screen.line(note)
         rule = screen.say("text.rule-used", rule=evaluation.method.rule)
         screen.line(screen.say("text.verdict"), screen.term("verdict", evaluation.verdict), rule)
     screen.findings(findings)
-
-
-def _rows(screen: Screen, evaluation: Evaluation) -> Iterator[list[Styled]]:
-    for point in evaluation.points:
-        shown = point.reported
-        expanded = f"{shown.expanded} {point.unit}" if shown.expanded else "-"
-        figures = [shown.certified, shown.mean, f"{shown.error} {point.unit}", expanded, limit_text(point)]
-        yield [screen.say("field.error"), *figures, screen.term("verdict", point.verdict)]
-    for name, item in (("repeatability", evaluation.repeatability), ("blank", evaluation.detection_limit)):
-        if item:
-            figures = [
-                item.reported.certified,
-                item.reported.mean,
-                spread_text(item, screen.lang),
-                "",
-                limit_text(item),
-            ]
-            yield [screen.say(f"item.{name}"), *figures, screen.term("verdict", item.verdict)]
 
 
 def show_line(

@@ -34,7 +34,7 @@ _STAND_INS = {
     "…": "...",
     "\xa0": " ",
 }
-_LONG_BATCH = 10
+LONG_BATCH = 10
 
 
 def _stand_in(trouble: UnicodeError) -> tuple[str, int]:
@@ -119,10 +119,14 @@ class Screen:
             yield lambda done, total: bar.update(task, completed=done, total=total)
 
     def tracked(self, items: Sequence[T]) -> Iterator[T]:
-        with self.progress(len(items) >= _LONG_BATCH) as advance:
-            for done, item in enumerate(items):
-                advance(done, len(items))
-                yield item
+        with self.progress(len(items) >= LONG_BATCH) as advance:
+            yield from counted(items, advance)
+
+
+def counted(items: Sequence[T], advance: Callable[[int, int], None]) -> Iterator[T]:
+    for done, item in enumerate(items):
+        advance(done, len(items))
+        yield item
 
 
 def _styled(piece: Styled) -> tuple[str, str]:

@@ -8,6 +8,7 @@ from .._report import expiry_text, uncertainty_text
 from .cells import column_name
 from .styling import COMPUTED, DATE, OPTIONAL, REQUIRED, TEXT, Form, both
 
+FORM_NAME = "原始记录_record.xlsx"
 _POINT_ROWS = 8
 _LEAST_STANDARD_ROWS = 6
 _INSTRUMENT = "荧光定量食品重金属检测仪"

@@ -1,0 +1,110 @@
+"""A day's work in real Chromium."""
+
+import zipfile
+from pathlib import Path
+
+from playwright.sync_api import expect
+
+from tests.support import SAMPLES, number, pdf_pages, saved, word_text
+
+
+def drop(page, *paths):
+    """As from the file manager, anywhere on the page."""
+    files = [[Path(path).name, list(Path(path).read_bytes())] for path in paths]
+    script = """files => {
+        const carried = new DataTransfer();
+        for (const [name, bytes] of files) carried.items.add(new File([new Uint8Array(bytes)], name));
+        return carried;
+    }"""
+    page.wait_for_load_state()
+    page.dispatch_event("h1", "drop", {"dataTransfer": page.evaluate_handle(script, files)})
+
+
+def downloaded(page, role, name):
+    with page.expect_download() as download:
+        page.get_by_role(role, name=name).first.click()
+    download.value.save_as(download.value.suggested_filename)
+    return Path(download.value.suggested_filename)
+
+
+def shows_its_chart(page):
+    page.wait_for_load_state()
+    return page.locator("figure img").first.evaluate("image => image.complete && image.naturalWidth > 0")
+
+
+def test_drop_fix_issue_download_amend_and_void(page, run, soffice, poppler):
+    for label, text in (("实验室名称", "甲计量所"), ("地址", "甲路"), ("批准人", "丁")):
+        page.get_by_label(label).first.fill(text)
+    page.get_by_role("button", name="建立").click()
+    page.get_by_role("link", name="检查与签发").click()
+
+    drop(page, saved("记录.xlsx", F22=None))
+    expect(page.locator("#cell-F22.marked.error")).to_be_in_viewport()
+    expect(page.get_by_role("button", name="签发")).to_have_count(0)
+    drop(page, saved("记录.xlsx", C7=36))
+    expect(page.get_by_text("超出规范 4.1")).to_be_visible()
+    assert shows_its_chart(page)
+    page.get_by_text("0.22 mg/kg · GBW").click()
+    expect(page.get_by_text("5.38 %")).to_be_visible()
+
+    page.get_by_label("接受偏离的理由").fill("客户同意")
+    page.get_by_label("作符合性声明").check()
+    draft = word_text(downloaded(page, "button", "证书草稿"))
+    assert all(wanted in draft for wanted in ("草稿 DRAFT", "客户同意", "符合性声明"))
+    page.get_by_role("button", name="签发证书").dblclick()
+    expect(page.get_by_role("link", name=number(1))).to_be_visible()
+    page.reload()
+    assert "客户同意" in word_text(downloaded(page, "link", "证书 Word"))
+    assert len(pdf_pages(downloaded(page, "link", "证书 PDF"))) == 3
+
+    page.get_by_role("link", name=number(1)).click()
+    drop(page, saved("记录.xlsx", C7=26))
+    expect(page.locator(".changes tbody")).to_have_text("环境温度3626")
+    page.get_by_label("更正原因").fill("温度录入有误")
+    page.get_by_label("同时生成 PDF").uncheck()
+    page.get_by_role("button", name="签发替代证书").dblclick()
+    page.get_by_role("link", name=f"{number(1)}-R1").click()
+    expect(page.locator(".trail")).to_contain_text("温度录入有误")
+    page.get_by_role("button", name="生成 PDF").click()
+    expect(page.get_by_role("link", name="证书 PDF")).to_be_visible()
+
+    page.get_by_role("link", name="仪器历史").click()
+    assert shows_its_chart(page)
+    page.go_back()
+    page.get_by_label("理由").fill("召回")
+    page.get_by_label("不能撤销").check()
+    page.get_by_role("button", name="作废").click()
+    expect(page.locator("h1")).to_contain_text("已作废")
+    assert [each["status"] for each in run("list", "--json").json["certificates"]] == ["void", "superseded"]
+
+
+def test_a_batch_in_english(page, lab):
+    page.get_by_role("link", name="English").click()
+    names = ("markup.xlsx", "two-instruments.xlsx", "too-warm.xlsx", "not-detected.xlsx")
+    page.get_by_label("Drop records here").set_input_files([SAMPLES / name for name in names])
+    expect(page.get_by_text("R&D <粮油> {{ 7*7 }} 公司")).to_be_visible()
+    if page.get_by_label("Make a PDF too").count():
+        page.get_by_label("Make a PDF too").uncheck()
+    page.get_by_role("button", name="Issue all 4").click()
+    expect(page.locator("h1")).to_have_text("3 done, 1 not issued.")
+    with zipfile.ZipFile(downloaded(page, "button", "Download all")) as package:
+        assert len(package.namelist()) == 6
+    page.get_by_role("link", name="Verify").click()
+    page.get_by_role("button", name="Verify now").click()
+    expect(page.get_by_text("The archive is intact. Certificates: 3")).to_be_visible()
+
+
+def test_the_example_by_keyboard_alone(page):
+    def press(name):
+        page.wait_for_load_state()
+        for _ in range(30):
+            page.keyboard.press("Tab")
+            if page.evaluate("document.activeElement.tagName + document.activeElement.textContent") == f"BUTTON{name}":
+                return page.keyboard.press("Enter")
+        raise AssertionError(f"{name} can't be reached")
+
+    press("打开示例记录")
+    expect(page.get_by_role("button", name="签发样张")).to_be_in_viewport()
+    assert page.evaluate("document.documentElement.scrollWidth") <= 1366
+    press("签发样张")
+    expect(page.get_by_role("link", name="SPECIMEN-")).to_be_visible()

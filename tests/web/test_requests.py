@@ -1,0 +1,212 @@
+"""The workbench's guards and its less travelled pages, without a browser."""
+
+import io
+import re
+import socket
+import zipfile
+from pathlib import Path
+
+import docx
+import openpyxl
+import pytest
+
+import xrfcal
+from tests.support import EXAMPLE, SAMPLES, edited, number
+from xrfcal._web.app import create_app
+
+
+class Client:
+    def __init__(self, lang="en"):
+        self.app = create_app(Path(), lang)
+        self.raw = self.app.test_client()
+        self.state = self.app.extensions["xrfcal"]
+
+    def get(self, path, **more):
+        return self._finished(self.raw.get(path, follow_redirects=True, **more))
+
+    def post(self, path, headers=None, **form):
+        return self._finished(
+            self.raw.post(path, data={"token": self.state.token} | form, headers=headers, follow_redirects=True)
+        )
+
+    def _finished(self, response):
+        while b'http-equiv="refresh"' in response.data:
+            response = self.raw.get(response.request.path, follow_redirects=True)
+        return response
+
+    def drop(self, data, name="a.xlsx"):
+        page = self.post("/records", files=(io.BytesIO(data), name))
+        return self.state.bench.entries[-1].id, page.text
+
+
+@pytest.fixture
+def client(lab):
+    return Client()
+
+
+def issued(run):
+    return [each["number"] for each in run("list", "--json").json["certificates"]]
+
+
+@pytest.mark.parametrize("host", ["example.org", "localhost.example.org", "127.0.0.1.example.org:8048"])
+def test_a_foreign_host_header_gets_no_page(client, host):
+    response = client.get("/", headers={"Host": host})
+    assert (response.status_code, client.state.token in response.text) == (403, False)
+
+
+@pytest.mark.parametrize(
+    "foreign",
+    [
+        {"token": ""},
+        {"token": "令"},
+        {"headers": {"Origin": "http://example.org"}},
+        {"headers": {"Origin": "http://localhost:1"}},
+        {"headers": {"Origin": "null"}},
+        {"headers": {"Sec-Fetch-Site": "cross-site"}},
+    ],
+)
+def test_a_cross_site_post_does_nothing(client, run, foreign):
+    record, _ = client.drop(EXAMPLE.read_bytes())
+    assert (client.post("/issue", record=record, **foreign).status_code, issued(run)) == (403, [])
+
+
+def test_uploads_are_limited(client):
+    response = client.raw.post(
+        "/records",
+        content_type="multipart/form-data; boundary=a",
+        environ_overrides={"CONTENT_LENGTH": str(101 * 2**20)},
+    )
+    assert (response.status_code, "100 MB" in response.text) == (413, True)
+    assert client.post("/records").status_code == 400
+
+
+def test_names_and_cells_are_text(client):
+    record, page = client.drop((SAMPLES / "markup.xlsx").read_bytes(), "../../<img src=x>.html")
+    pages = [page, client.get("/").text, client.post("/issue", record=record).text]
+    pages += [
+        client.get(path).text
+        for path in (
+            f"/archive/certificate?number={number(1)}",
+            "/archive?text=R%26D",
+            "/history?serial=00731",
+            "/due?days=3650",
+        )
+    ]
+    assert not any("<b>示例" in each or "<img src=x" in each or "<粮油>" in each for each in pages)
+    assert all("&lt;" in each for each in pages)
+    response = client.get(f"/archive/file?number={number(1)}&role=workbook")
+    assert (response.mimetype, response.headers["Content-Disposition"][:10]) == (
+        "application/octet-stream",
+        "attachment",
+    )
+
+
+@pytest.mark.parametrize("change", ["settings", "template", "file"])
+def test_only_what_was_reviewed_is_issued(client, run, change):
+    record, _ = client.drop(EXAMPLE.read_bytes())
+    if change == "settings":
+        Path("lab.toml").write_bytes(Path("lab.toml").read_bytes().replace(b'g = "spec"', b'g = "two-digit"'))
+    elif change == "template":
+        template = docx.Document("templates/record.docx")
+        template.add_paragraph("more")
+        template.save("templates/record.docx")
+    else:
+        client.drop(edited(B17=0.1))
+    assert ("changed after the review" in client.post("/issue", record=record).text, issued(run)) == (True, [])
+    client.post("/records/again", record=client.state.bench.entries[0].id)
+    client.post("/issue", record=client.state.bench.entries[0].id)
+    assert issued(run) == [number(1)]
+
+
+def test_a_form_sent_twice_issues_once(client, run):
+    record, _ = client.drop(EXAMPLE.read_bytes())
+    for nonce in "aab":
+        assert number(1) in client.post("/issue", record=record, nonce=nonce).text
+    record, page = client.drop(edited(I5="2"))
+    assert f"Amend {number(1)} with it" in page
+    client.post("/records/correction", record=record, number=number(1))
+    for nonce in "aab":
+        client.post("/issue", record=client.state.bench.entries[0].id, reason="更正", nonce=nonce)
+    assert issued(run) == [f"{number(1)}-R1", number(1)]
+
+
+@pytest.mark.parametrize("lang", ["zh", "en"])
+def test_every_sample_has_a_page(lab, lang):
+    client = Client(lang)
+    client.post("/records", files=[(io.BytesIO(path.read_bytes()), path.name) for path in SAMPLES.iterdir()])
+    assert len(client.state.bench.entries) == 23
+    paths = [
+        "/",
+        "/archive",
+        "/due",
+        "/history?serial=1",
+        "/verify",
+        "/settings",
+        *(f"/records/{each.id}" for each in client.state.bench.entries),
+    ]
+    assert {client.get(path).status_code for path in paths} == {200}
+    assert [
+        client.get(path).status_code for path in ("/records/1", "/archive?from=x", "/archive/certificate?number=1")
+    ] == [404, 400, 400]
+
+
+def test_downloads(client, run):
+    run("issue", EXAMPLE)
+    assert openpyxl.load_workbook(io.BytesIO(client.get("/archive/ledger").data)).active["A2"].value == number(1)
+    assert openpyxl.load_workbook(io.BytesIO(client.get("/download/form").data)).active["A1"].value == "校准原始记录"
+    assert client.get("/download/templates/record").data == Path("templates/record.docx").read_bytes()
+    assert (
+        "SHA256SUMS" in zipfile.ZipFile(io.BytesIO(client.get(f"/archive/export?number={number(1)}").data)).namelist()
+    )
+    assert "Identical to what is archived" in client.post("/verify", file=(io.BytesIO(EXAMPLE.read_bytes()), "a")).text
+
+
+def test_a_draft_opens_as_a_pdf(client, soffice):
+    record, _ = client.drop(EXAMPLE.read_bytes())
+    assert client.post(f"/records/{record}/draft/pdf").data.startswith(b"%PDF")
+    assert not Path("records/archive.sqlite3").exists()
+
+
+def test_editing_the_settings_keeps_the_comments(client):
+    path = Path("lab.toml")
+    with path.open("a", encoding="utf-8") as file:
+        for code in "AB":
+            file.write(
+                f'# 关于 {code}\n[[materials]]\ncode = "{code}"\n'
+                f"value = 0.20 # 证书值\nexpiry = 2028-06-30\n# 之后 {code}\n"
+            )
+        file.write('[labels]\nmodel = ["机型"]\n')
+    comments = re.findall("(?m)^#.*", path.read_text(encoding="utf-8"))
+
+    def form(**changed):
+        fields = {"rounding": ["two-digit"], "rule": ["simple"]}
+        for name, value in re.findall(
+            r'<input (?:type="(?:text|hidden)" )?name="(\w+)" value="([^"]*)"', client.get("/settings").text
+        ):
+            fields.setdefault(name, []).append(value)
+        return fields | changed
+
+    stale, before = form(), path.read_bytes()
+    response = client.post("/settings", **form(number_pattern="JZ", phone="kept"))
+    assert (response.status_code, 'value="kept"' in response.text, path.read_bytes()) == (400, True, before)
+    added = {
+        "material_code": ["A", "B2", "C", ""],
+        "material_value": ["0.2", "0.2", "<0.01", ""],
+        "material_expiry": ["2028-06-30"] * 3 + [""],
+    }
+    assert client.post("/settings", **form(name='乙"所', remove="0", print_interval="on", **added)).status_code == 200
+    settings = xrfcal.Lab.open()._settings
+    assert (settings.name, settings.rounding, settings.print_interval, settings.labels) == (
+        '乙"所',
+        "two-digit",
+        True,
+        (("model", "机型"),),
+    )
+    assert [(each.code, str(each.certified)) for each in settings.materials] == [("B2", "0.20"), ("C", "<0.01")]
+    assert re.findall("(?m)^#.*", path.read_text(encoding="utf-8")) == comments
+    assert "nothing was saved" in client.post("/settings", **stale).text
+
+
+def test_a_port_in_use_is_named(run):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        assert run("serve", "--port", taken.getsockname()[1], "--no-browser", "--json").codes == ["port-in-use"]

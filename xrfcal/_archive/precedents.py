@@ -1,0 +1,41 @@
+"""How a record stands to those issued before it."""
+
+from .._calibration.findings import error
+from .._calibration.record import Record
+from .._calibration.traceability import code_key
+from .._errors import XrfcalError
+from . import trail
+from .store import Archive, Certificate, Status
+
+
+def earlier_certificate(archive: Archive, record: Record, *, reissue: bool = False) -> Certificate | None:
+    """The valid certificate of this very record. Raises if its record number is spoken for."""
+    cell, typed = record.cells.get("record_no"), code_key(record.header.certificate_no)
+    known = archive.of_record(record.header.record_no)
+    valid = next((certificate for certificate in known if certificate.status == Status.VALID), None)
+    for certificate in [valid] if valid else ():
+        numbers = {code_key(member.number) for member in known + archive.family(certificate)}
+        if _has_values(archive, certificate, record) and (not typed or typed in numbers):
+            return certificate
+    for certificate in known:
+        latest = archive.family(certificate)[-1]
+        about = {"record_no": certificate.record_no, "number": certificate.number, "latest": latest.number}
+        if latest.status == Status.VOID:
+            if not valid and not reissue:
+                raise XrfcalError(error("void.record", cell, **about))
+        elif certificate.status == Status.SUPERSEDED and _has_values(archive, certificate, record):
+            raise XrfcalError(error("superseded.record", cell, **about))
+    if valid:
+        raise XrfcalError(error("record-exists", cell, record_no=valid.record_no, number=valid.number))
+    return None
+
+
+def _has_values(archive: Archive, certificate: Certificate, record: Record) -> bool:
+    return not trail.changes(archive.inputs(certificate.number).record, record)
+
+
+def require_own_record_number(archive: Archive, amended: Certificate, record: Record) -> None:
+    for other in archive.of_record(record.header.record_no):
+        if other.status == Status.VALID and other != amended:
+            cell = record.cells.get("record_no")
+            raise XrfcalError(error("record-exists.other", cell, record_no=other.record_no, number=other.number))

@@ -1,0 +1,170 @@
+"""Search, a certificate's page, the due list, history, the ledger and verification."""
+
+import datetime
+import io
+import zipfile
+
+from flask import Blueprint, abort, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from .._archive import trail
+from .._archive.store import Archive, Search
+from .._auditing import due_list, identify, parse_date, parse_head, verify_lab
+from .._calibration.findings import error
+from .._documents.pdf import require_libreoffice
+from .._errors import XrfcalError
+from .._files import safe_name
+from .._pdfs import archive_pdfs
+from .._report import Json
+from .._text import one_line
+from . import jobs
+from .shared import archive, can_make_pdf, chart, download, lab, typed
+from .work import Job, Show
+
+pages = Blueprint("archive", __name__)
+_PAGE = 50
+_DUE_DAYS, _MOST_DAYS = 30, 3650
+_HANDED_OUT = ("certificate", "record", "pdf")
+
+
+def _search() -> Search:
+    return Search(
+        typed("text"),
+        parse_date(typed("from")) if typed("from") else None,
+        parse_date(typed("to")) if typed("to") else None,
+        typed("verdict") or None,
+        typed("status") or None,
+        typed("material") or None,
+    )
+
+
+@pages.get("/archive")
+def search() -> ResponseReturnValue:
+    with archive() as held:
+        found = held.search(_search())
+    last = max(1, -(-len(found) // _PAGE))
+    page = min(max(request.args.get("page", 1, int), 1), last)
+    query = {key: typed(key) for key in ("text", "from", "to", "verdict", "status", "material")}
+    shown = found[(page - 1) * _PAGE : page * _PAGE]
+    return render_template("search.html", certificates=shown, total=len(found), page=page, last=last, query=query)
+
+
+@pages.get("/archive/ledger")
+def ledger_file() -> ResponseReturnValue:
+    from .._archive import ledger
+
+    with archive() as held:
+        rows = [vars(each) for each in held.search(_search())]
+    return download(f"台账_ledger_{datetime.date.today()}.xlsx", ledger.workbook(rows))
+
+
+@pages.get("/archive/certificate")
+def certificate() -> ResponseReturnValue:
+    with archive() as held:
+        return render_template("certificate.html", pdf=can_make_pdf(), **trail.story(held, typed("number")))
+
+
+@pages.get("/archive/file")
+def file() -> ResponseReturnValue:
+    with archive() as held:
+        stored = held.read(held.files(held.get(typed("number")).number).get(typed("role")) or abort(404))
+    return download(stored.name, stored.data)
+
+
+def _zipped(name: str, contents: dict[str, bytes]) -> ResponseReturnValue:
+    output = io.BytesIO()
+    with zipfile.ZipFile(output, "w", zipfile.ZIP_DEFLATED) as package:
+        for inner, data in contents.items():
+            package.writestr(inner, data)
+    return download(f"{name}.zip", output.getvalue())
+
+
+@pages.post("/archive/batch")
+def batch() -> ResponseReturnValue:
+    with archive() as held:
+        stored = [held.files(held.get(number).number) for number in request.form.getlist("number")]
+        read = [held.read(each[role]) for each in stored for role in _HANDED_OUT if role in each]
+    return _zipped(f"证书_certificates_{datetime.date.today()}", {each.name: each.data for each in read})
+
+
+@pages.get("/archive/export")
+def export() -> ResponseReturnValue:
+    with archive() as held:
+        number = held.get(typed("number")).number
+        return _zipped(safe_name(number), trail.exported(held, number))
+
+
+@pages.post("/archive/pdf")
+def make_pdf() -> ResponseReturnValue:
+    number, path = typed("number"), lab()._archive_path
+    program = require_libreoffice(lab()._settings.libreoffice)
+
+    def work(job: Job) -> Show:
+        with Archive(path) as held:
+            held.ready_to_write()
+            archive_pdfs(held, [held.require_valid(number).number], program, "", None)
+            if "pdf" not in held.files(number):
+                raise XrfcalError(error("pdf-failed"))
+        return lambda: redirect(url_for("archive.certificate", number=number))
+
+    return jobs.start("converting", work)
+
+
+@pages.post("/archive/void")
+def void() -> ResponseReturnValue:
+    number, reason, by, path = typed("number"), typed("reason"), typed("by"), lab()._archive_path
+
+    def work(job: Job) -> Show:
+        with Archive(path) as held:
+            held.void(number, by=by, reason=reason)
+        return lambda: redirect(url_for("archive.certificate", number=number))
+
+    return jobs.start("working", work)
+
+
+@pages.get("/due")
+def due() -> ResponseReturnValue:
+    days = min(max(request.args.get("days", _DUE_DAYS, int), 0), _MOST_DAYS)
+    with archive() as held:
+        return render_template("due.html", days=days, **due_list(held, lab(), Search(), days))
+
+
+def _instruments() -> list[Json]:
+    from .._archive import ledger
+
+    with archive() as held:
+        return ledger.history(held, typed("serial"))
+
+
+@pages.get("/history")
+def history() -> ResponseReturnValue:
+    return render_template("history.html", instruments=_instruments(), serial=typed("serial"))
+
+
+@pages.get("/history/<int:at>/chart.svg")
+def history_chart(at: int) -> ResponseReturnValue:
+    from .._documents import charts
+
+    (instrument,) = _instruments()[at : at + 1] or abort(404)
+    return chart(charts.history_chart(instrument["calibrations"]))
+
+
+@pages.get("/verify")
+def verify_form() -> ResponseReturnValue:
+    lab()
+    return render_template("verify.html", outcome=None)
+
+
+@pages.post("/verify")
+def verify() -> ResponseReturnValue:
+    current, recompute = lab(), "recompute" in request.form
+    head = parse_head(typed("head")) if typed("head") else ""
+    upload = request.files.get("file")
+    name, data = (one_line(upload.filename or ""), upload.read()) if upload else ("", b"")
+
+    def work(job: Job) -> Show:
+        outcome = verify_lab(current, head=head, recompute=recompute, progress=job.advance)
+        matches = identify(current, name, data, outcome) if name else []
+        return lambda: render_template("verify.html", outcome=outcome, matches=matches, head=head, recompute=recompute)
+
+    return jobs.start("verifying", work, data)

@@ -1,0 +1,63 @@
+"""The records dropped on the page. They are held in memory; only issuing stores anything."""
+
+import secrets
+import threading
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+
+from .._archive.chain import digest
+from .._calibration.findings import error
+from .._checking import Checked, check_data
+from .._errors import XrfcalError
+from .._lab import Lab
+
+_MOST_BYTES = 300 * 1024 * 1024
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A record, as checked with `lab`. Nothing about it changes, so its id stands for what was reviewed."""
+
+    checked: Checked
+    data: bytes
+    lab: Lab
+    templates: str  # the digest of the templates at that time
+    amends: str = ""
+    rounding: str | None = None
+    rule: str | None = None
+    id: str = field(default_factory=lambda: secrets.token_hex(8))
+
+
+def templates_digest(templates: Iterable[bytes]) -> str:
+    return digest("".join(map(digest, templates)).encode())
+
+
+def check(name: str, data: bytes, lab: Lab, templates: str) -> list[Entry]:
+    return [Entry(each, data, lab, templates) for each in check_data(name, data, lab, lab._method())]
+
+
+class Bench:
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._entries: tuple[Entry, ...] = ()
+
+    @property
+    def entries(self) -> tuple[Entry, ...]:
+        return self._entries
+
+    def get(self, wanted: str) -> Entry | None:
+        return next((entry for entry in self._entries if entry.id == wanted), None)
+
+    def add(self, entries: Sequence[Entry]) -> None:
+        """A file dropped again, once fixed, takes the place of the earlier one."""
+        names = {entry.checked.file for entry in entries}
+        with self._lock:
+            merged = (*(entry for entry in self._entries if entry.checked.file not in names), *entries)
+            if sum({id(entry.data): len(entry.data) for entry in merged}.values()) > _MOST_BYTES:
+                raise XrfcalError(error("too-large.bench"))
+            self._entries = merged
+
+    def remove(self, ids: Iterable[str]) -> None:
+        gone = set(ids)
+        with self._lock:
+            self._entries = tuple(entry for entry in self._entries if entry.id not in gone)

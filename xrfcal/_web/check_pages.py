@@ -1,0 +1,243 @@
+"""Drop, review and issue."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from flask import Blueprint, abort, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from .._archive import precedents, trail
+from .._archive.store import Archive, Certificate
+from .._calibration.findings import Finding, Level, at_level, error
+from .._checking import check_data
+from .._documents import pdf
+from .._documents.pair import ROLES
+from .._errors import XrfcalError
+from .._issuing import Issuer, Options, corrected_record, options_of
+from .._lab import Lab
+from .._outcome import Outcome
+from .._resources import EXAMPLE_RECORD, bundled
+from .._text import one_line
+from .._workbook import files
+from . import bench, jobs
+from .bench import Entry
+from .shared import archive, can_make_pdf, chart, download, lab, state, typed
+from .sheetview import sheet_view
+from .work import Job, Show
+
+pages = Blueprint("check", __name__)
+
+
+@dataclass(frozen=True)
+class Standing:
+    """An entry, and what the archive and today's settings say about it."""
+
+    entry: Entry
+    findings: tuple[Finding, ...]
+    issued: Certificate | None
+    outdated: bool
+
+    @property
+    def ready(self) -> bool:
+        return not (self.issued or self.outdated or self.count("error"))
+
+    @property
+    def deviates(self) -> bool:
+        return bool(self.count("deviation"))
+
+    def count(self, level: str) -> int:
+        return len(at_level(self.findings, Level(level)))
+
+    def blocked_by(self, code: str) -> Finding | None:
+        return next((finding for finding in self.findings if finding.code == code), None)
+
+
+def _templates(of: Lab) -> str:
+    return bench.templates_digest(files.load(of._template_path(role)) for role in ROLES)
+
+
+def _standings(entries: Sequence[Entry]) -> list[Standing]:
+    templates = _templates(lab())
+    with archive() as held:
+        return [_standing(entry, held, (entry.lab, entry.templates) != (lab(), templates)) for entry in entries]
+
+
+def _standing(entry: Entry, held: Archive, outdated: bool) -> Standing:
+    checked, issued, more = entry.checked, None, tuple[Finding, ...]()
+    if checked.evaluation and not at_level(checked.findings, Level.ERROR):
+        try:
+            if entry.amends:
+                precedents.require_own_record_number(held, held.require_valid(entry.amends), checked.evaluation.record)
+            else:
+                issued = precedents.earlier_certificate(held, checked.evaluation.record)
+        except XrfcalError as trouble:
+            more = trouble.findings
+    return Standing(entry, (*more, *checked.findings), issued, outdated)
+
+
+def _entry(wanted: str) -> Entry:
+    return state().bench.get(wanted) or abort(404)
+
+
+@pages.get("/")
+def home() -> ResponseReturnValue:
+    standings = _standings(state().bench.entries)
+    ready = [each for each in standings if each.ready and not each.entry.amends]
+    return render_template("home.html", standings=standings, ready=ready, pdf=can_make_pdf())
+
+
+def _uploads() -> list[tuple[str, bytes]]:
+    """A file's name is only ever shown, and never used as a path."""
+    named = ((one_line(re.split(r"[/\\]", each.filename or "")[-1]), each) for each in request.files.getlist("files"))
+    uploads = [(name, each.read()) for name, each in named if name and not name.startswith("~$")]
+    if not uploads:
+        raise XrfcalError(error("no-record.upload"))
+    return uploads
+
+
+def _check(uploads: Sequence[tuple[str, bytes]]) -> ResponseReturnValue:
+    current, templates, table = lab(), _templates(lab()), state().bench
+
+    def work(job: Job) -> Show:
+        entries = []
+        for done, (name, data) in enumerate(uploads):
+            job.advance(done, len(uploads))
+            entries += bench.check(name, data, current, templates)
+        table.add(entries)
+        return lambda: redirect(
+            url_for("check.review", wanted=entries[0].id) if len(entries) == 1 else url_for("check.home")
+        )
+
+    return jobs.start("checking", work, *(data for _, data in uploads))
+
+
+@pages.post("/records")
+def drop() -> ResponseReturnValue:
+    return _check(_uploads())
+
+
+@pages.post("/records/example")
+def example() -> ResponseReturnValue:
+    return _check([("appendix-c.xlsx", bundled(EXAMPLE_RECORD).read_bytes())])
+
+
+@pages.post("/records/again")
+def again() -> ResponseReturnValue:
+    """After a change of settings or templates."""
+    entries = [_entry(wanted) for wanted in request.form.getlist("record")]
+    if len(entries) == 1 and entries[0].amends:
+        return _correct(entries[0].amends, entries[0].checked.file, entries[0].data)
+    return _check(list(dict.fromkeys((entry.checked.file, entry.data) for entry in entries if not entry.amends)))
+
+
+@pages.post("/records/remove")
+def remove() -> ResponseReturnValue:
+    state().bench.remove(request.form.getlist("record"))
+    return redirect(url_for("check.home"), 303)
+
+
+@pages.post("/records/correction")
+def correction() -> ResponseReturnValue:
+    """A corrected workbook, uploaded or already on the bench, to be reviewed as an amendment."""
+    entry = _entry(typed("record")) if typed("record") else None
+    name, data = (entry.checked.file, entry.data) if entry else _uploads()[0]
+    return _correct(typed("number"), name, data)
+
+
+def _correct(number: str, name: str, data: bytes) -> ResponseReturnValue:
+    with archive() as held:
+        old, chosen = held.require_valid(number), options_of(held, number)
+    checked = corrected_record(old, check_data(name, data, lab(), lab()._method(chosen.rounding, chosen.rule)))
+    entry = Entry(checked, data, lab(), _templates(lab()), old.number, chosen.rounding, chosen.rule)
+    others = [each for each in state().bench.entries if each.checked.file == name and each.data == data]
+    state().bench.add([*(each for each in others if each.checked.sheet != checked.sheet), entry])
+    return redirect(url_for("check.review", wanted=entry.id), 303)
+
+
+@pages.get("/records/<wanted>")
+def review(wanted: str) -> ResponseReturnValue:
+    entry = _entry(wanted)
+    (standing,) = _standings([entry])
+    evaluation, view, changes, conformity = entry.checked.evaluation, None, None, False
+    if evaluation:
+        sheet = next(sheet for sheet in files.sheets(entry.data) if sheet.name == (entry.checked.sheet or ""))
+        view = sheet_view(sheet, [finding.cell for finding in standing.findings if finding.cell])
+    if evaluation and entry.amends:
+        with archive() as held:
+            changes = trail.changes(held.inputs(entry.amends).record, evaluation.record)
+            conformity = options_of(held, entry.amends).conformity
+    return render_template(
+        "review.html",
+        standing=standing,
+        evaluation=evaluation,
+        view=view,
+        changes=changes,
+        conformity=conformity,
+        pdf=can_make_pdf(),
+    )
+
+
+@pages.get("/records/<wanted>/chart.svg")
+def error_chart(wanted: str) -> ResponseReturnValue:
+    from .._documents import charts
+
+    return chart(charts.error_chart((_entry(wanted).checked.evaluation or abort(404)).points))
+
+
+def _issuer(entries: Sequence[Entry]) -> Issuer:
+    """Refuses unless the settings and the templates are still those that the entries were reviewed with."""
+    options = Options(
+        rounding=entries[0].rounding,
+        rule=entries[0].rule,
+        conformity="conformity" in request.form,
+        accept_deviations=typed("accept_deviations"),
+        reissue=typed("reissue"),
+        by=typed("by"),
+        pdf="pdf" in request.form,
+    )
+    issuer = Issuer(lab(), options)
+    templates = bench.templates_digest(issuer.templates)
+    if any((entry.lab, entry.templates) != (lab(), templates) for entry in entries):
+        raise XrfcalError(error("review-outdated"))
+    return issuer
+
+
+@pages.post("/records/<wanted>/draft/<kind>")
+def draft(wanted: str, kind: str) -> ResponseReturnValue:
+    entry = _entry(wanted)
+    documents = _issuer([entry]).draft_documents(entry.checked, entry.amends, typed("reason"))
+    if kind != "pdf":
+        file = documents.get(kind) or abort(404)
+        return download(file.name, file.data)
+    program, file = pdf.require_libreoffice(lab()._settings.libreoffice), documents["certificate"]
+
+    def work(job: Job) -> Show:
+        (data,) = pdf.convert(program, [file.data])
+        if not data:
+            raise XrfcalError(error("pdf-failed"))
+        return lambda: download(file.name.removesuffix("docx") + "pdf", data, inline=True)
+
+    return jobs.start("converting", work)
+
+
+@pages.post("/issue")
+def issue() -> ResponseReturnValue:
+    entries = [state().bench.get(wanted) for wanted in request.form.getlist("record")]
+    reviewed = [entry for entry in entries if entry]
+    if not reviewed or None in entries or (len(reviewed) > 1 and any(entry.amends for entry in reviewed)):
+        raise XrfcalError(error("review-outdated"))
+    issuer, reason = _issuer(reviewed), typed("reason")
+
+    def work(job: Job) -> Show:
+        outcomes: list[Outcome] = []
+        with issuer:
+            for done, entry in enumerate(reviewed):
+                job.advance(done, len(reviewed))
+                amended = issuer.amend(entry.amends, [entry.checked], reason) if entry.amends else None
+                outcomes.append(amended or issuer.issue(entry.checked))
+            job.stage = "converting"
+            outcomes = issuer.with_pdfs(outcomes, job.advance)
+        return lambda: render_template("issued.html", outcomes=outcomes, entries=reviewed)
+
+    return jobs.start("issuing", work)

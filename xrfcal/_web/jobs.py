@@ -1,0 +1,30 @@
+"""The page of a job: its progress, and then its result."""
+
+import hashlib
+from collections.abc import Callable
+from concurrent.futures import wait
+
+from flask import Blueprint, abort, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from .shared import state
+from .work import Job, Show
+
+pages = Blueprint("jobs", __name__)
+_BRIEF = 0.7  # seconds; work that is done by then never shows a progress page
+
+
+def start(stage: str, work: Callable[[Job], Show], *inputs: bytes) -> ResponseReturnValue:
+    """Redirects, so that a reload repeats nothing. Each form has a nonce, which is part of the job's key."""
+    submitted = repr((request.path, list(request.form.items(multi=True)))).encode()
+    key = hashlib.sha256(b"".join((submitted, *inputs))).hexdigest()[:24]
+    state().jobs.start(key, stage, work)
+    return redirect(url_for("jobs.job", key=key), 303)
+
+
+@pages.get("/jobs/<key>")
+def job(key: str) -> ResponseReturnValue:
+    found = state().jobs.get(key) or abort(404)
+    if wait([found.future], _BRIEF).done:
+        return found.future.result()()
+    return render_template("progress.html", job=found)

@@ -1,0 +1,92 @@
+"""Set the lab up, edit its settings, and download the form and the templates."""
+
+from dataclasses import fields
+
+from flask import Blueprint, abort, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from .._archive.chain import digest
+from .._calibration.findings import Finding, error
+from .._documents.pair import ROLES
+from .._errors import XrfcalError
+from .._lab import Lab
+from .._settings import MATERIAL_KEYS, NEEDED_TO_ISSUE, Settings
+from .._settings_file import materials_as_typed
+from .._text import one_line
+from .._workbook import files
+from .shared import can_make_pdf, download, lab, state, typed
+
+pages = Blueprint("lab", __name__)
+_DEFAULTS = {field.name: field.default for field in fields(Settings)}
+# The path of LibreOffice is a program to run, so it can be set only in the file.
+_GROUPS = {
+    "lab": ("name", "name_en", "address", "postcode", "phone", "email", "approver", "approver_title"),
+    "certificates": ("spec_title", "spec_code", "number_pattern", "first_number", "interval_months", "print_interval"),
+    "method": ("rounding", "rule", "allow_same_person"),
+}
+_SPARE_ROWS = 2
+
+
+@pages.post("/setup")
+def setup() -> ResponseReturnValue:
+    given = {key: typed(key) for key in (*NEEDED_TO_ISSUE, "approver_title", "spec_code")}
+    if empty := [key for key in NEEDED_TO_ISSUE if not given[key]]:
+        raise XrfcalError(*(error("settings.empty", key=key) for key in empty))
+    if lab().is_example:  # else this is the second of two clicks
+        Lab.create(state().folder, **given)
+        state().bench.remove(entry.id for entry in state().bench.entries)
+    return redirect(url_for("lab.settings", saved="made"), 303)
+
+
+def _page(values: dict[str, object], materials: list[dict[str, str]], findings: tuple[Finding, ...] = ()) -> str:
+    return render_template(
+        "settings.html",
+        groups=_GROUPS,
+        defaults=_DEFAULTS,
+        values=values,
+        materials=materials + [dict.fromkeys(MATERIAL_KEYS, "")] * _SPARE_ROWS * (not findings),
+        findings=findings,
+        seen=digest(lab()._source or b""),
+        saved=typed("saved") in ("made", "saved") and typed("saved"),
+        pdf=can_make_pdf(),
+    )
+
+
+@pages.get("/settings")
+def settings() -> ResponseReturnValue:
+    return _page(vars(lab()._settings), materials_as_typed(lab()._source or b""))
+
+
+@pages.post("/settings")
+def save() -> ResponseReturnValue:
+    if lab().is_example or typed("seen") != digest(lab()._source or b""):
+        raise XrfcalError(error("settings.changed"))
+    values = {key: _value(key) for keys in _GROUPS.values() for key in keys}
+    columns = [map(one_line, request.form.getlist(f"material_{key}")) for key in MATERIAL_KEYS]
+    rows = [dict(zip(MATERIAL_KEYS, row, strict=True)) for row in zip(*columns, strict=False)]
+    removed = set(request.form.getlist("remove", int))
+    try:
+        lab()._update(values, [{} if at in removed else row for at, row in enumerate(rows)])
+    except XrfcalError as trouble:
+        return _page(values, rows, trouble.findings), 400
+    return redirect(url_for("lab.settings", saved="saved"), 303)
+
+
+def _value(key: str) -> object:
+    if isinstance(_DEFAULTS[key], bool):
+        return key in request.form
+    whole = request.form.get(key, type=int) if isinstance(_DEFAULTS[key], int) else None
+    return typed(key) if whole is None else whole
+
+
+@pages.get("/download/form")
+def form() -> ResponseReturnValue:
+    from .._workbook.form import FORM_NAME, blank_form
+
+    current = lab()._settings
+    return download(FORM_NAME, blank_form(current.materials, current.specification))
+
+
+@pages.get("/download/templates/<role>")
+def template(role: str) -> ResponseReturnValue:
+    return download(f"{role}.docx", files.load(lab()._template_path(role))) if role in ROLES else abort(404)
