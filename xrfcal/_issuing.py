@@ -1,7 +1,7 @@
 """The second half of the workflow: number, render and archive. The command line and the page share it."""
 
 import datetime
-import json
+import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
@@ -13,7 +13,7 @@ from . import _pdfs
 from ._archive import chain, precedents, stored, trail
 from ._archive.chain import File
 from ._archive.numbering import LONGEST_NUMBER
-from ._archive.store import Allotted, Archive, Certificate, Status, reason_given
+from ._archive.store import Allotted, Archive, Certificate, reason_given
 from ._calibration.evaluation import Evaluation
 from ._calibration.findings import Finding, Level, at_level, error, notice
 from ._calibration.traceability import code_key
@@ -42,7 +42,7 @@ class Options:
     rule: str | None = None
     conformity: bool = False
     accept_deviations: str = ""
-    reissue: str = ""
+    reissue: bool = False  # lets a void certificate be amended
     by: str = ""
     out: Path | None = None
     pdf: bool = False
@@ -70,7 +70,7 @@ class Issuer:
     def __init__(self, lab: Lab, options: Options) -> None:
         lab._require_identity()
         self._lab = lab
-        texts: Json = {name: one_line(getattr(options, name)) for name in ("accept_deviations", "reissue", "by")}
+        texts: Json = {name: one_line(getattr(options, name)) for name in ("accept_deviations", "by")}
         self._options = replace(options, **texts)
         self._out = options.out or lab._copies
         self._libreoffice = require_libreoffice(lab._settings.libreoffice) if options.pdf else None
@@ -122,24 +122,24 @@ class Issuer:
         except XrfcalError as trouble:
             return _refusal(checked, trouble)
         paths = {role: self._out / file.name for role, file in documents.items()}
-        return Outcome(checked.file, checked.evaluation, checked.findings, files=paths)
+        return Outcome(checked.file, checked.evaluation, (*checked.findings, *self._pair.omissions), files=paths)
 
     def issue(self, checked: Checked) -> Outcome:
         try:
             evaluation = _evaluated(checked)
             with self.archive.transaction():
-                earlier = precedents.earlier_certificate(
-                    self.archive, evaluation.record, reissue=bool(self._options.reissue)
-                )
+                earlier = precedents.earlier_certificate(self.archive, evaluation.record)
                 if earlier:
                     number, files, remark = (earlier.number, self._stored(earlier), self._already(earlier, evaluation))
                 else:
                     allotted = self._allot(evaluation, ())
-                    files = self._add(checked, allotted, reason=self._options.reissue)
+                    files = self._add(checked, allotted)
                     number = allotted.number
         except XrfcalError as trouble:
             return _refusal(checked, trouble)
-        return self._copied(checked, number, files, [remark] if earlier else [], existing=bool(earlier))
+        return self._copied(
+            checked, number, files, [remark] if earlier else self._pair.omissions, existing=bool(earlier)
+        )
 
     def amend(self, number: str, found: Sequence[Checked], reason: str) -> Outcome:
         """`found` are the records of the corrected workbook."""
@@ -147,7 +147,7 @@ class Issuer:
         try:
             reason = reason_given(reason)
             with self.archive.transaction():
-                old = self.archive.require_valid(number)
+                old = self.archive.require_valid(number, or_void=self._options.reissue)
                 checked = corrected_record(old, found)
                 evaluation = _evaluated(checked)
                 family = self.archive.family(old)
@@ -156,16 +156,12 @@ class Issuer:
                 files = self._add(checked, allotted, reason=reason, replaces=old.number)
         except XrfcalError as trouble:
             return _refusal(checked, trouble)
-        return self._copied(checked, allotted.number, files, [], existing=False)
+        return self._copied(checked, allotted.number, files, self._pair.omissions, existing=False)
 
     def _already(self, certificate: Certificate, evaluation: Evaluation) -> Finding:
-        then = self.archive.inputs(certificate.number).method
+        before = trail.printed(self.archive.results(certificate.number))
         stated = options_of(self.archive, certificate.number).conformity
-        same = (then.rounding, then.rule, stated) == (
-            evaluation.method.rounding,
-            evaluation.method.rule,
-            self._options.conformity,
-        )
+        same = (before, stated) == (trail.printed(results_json(evaluation)), self._options.conformity)
         return notice(
             "already-issued" if same else "already-issued.options", number=certificate.number, date=certificate.issued
         )
@@ -174,7 +170,7 @@ class Issuer:
         """The form's number, else the next revision of an amended certificate, else the next of the year."""
         typed, cell = evaluation.record.header.certificate_no, evaluation.record.cells.get("certificate_no")
         holder = self.archive.find(typed) if typed else None
-        if holder and (holder in family or (holder.status == Status.VOID and self._options.reissue)):
+        if holder in family:
             typed = ""
         elif holder:
             raise XrfcalError(error("number-in-use", cell, number=holder.number, record_no=holder.record_no))
@@ -188,19 +184,20 @@ class Issuer:
         else:
             allotted = self.archive.next_number(self._lab._settings.numbering, datetime.date.today().year)
         # A copy that the archive doesn't know means that the archive was lost, or restored to an older state.
-        copy = self._lab._copies / _FILE_NAMES["certificate"].format(safe_name(allotted.number))
-        if not self._lab.is_example and copy.exists():
-            raise XrfcalError(error("number-in-use.copy", number=allotted.number, path=copy))
+        for folder in () if self._lab.is_example else {self._lab._copies, self._out}:
+            copy = folder / _FILE_NAMES["certificate"].format(self._stem(allotted.number))
+            if os.path.exists(copy):  # noqa: PTH110 - a folder that can't be read is reported with the copy
+                raise XrfcalError(error("number-in-use.copy", number=allotted.number, path=copy))
         return allotted
 
-    def _add(self, checked: Checked, allotted: Allotted, *, reason: str, replaces: str = "") -> dict[str, File]:
+    def _add(self, checked: Checked, allotted: Allotted, *, reason: str = "", replaces: str = "") -> dict[str, File]:
         """Inside the transaction, so that the number, the documents and the event commit together."""
         evaluation, options, today = _evaluated(checked), self._options, datetime.date.today()
         if at_level(checked.findings, Level.DEVIATION) and not options.accept_deviations:
             raise XrfcalError(error("deviations-not-accepted"))
-        occasion = self._occasion(checked, replaces=replaces, amendment_reason=reason if replaces else "")
+        occasion = self._occasion(checked, replaces=replaces, amendment_reason=reason)
         occasion = replace(occasion, number=allotted.number, issued=today)
-        documents = self._documents(evaluation, occasion, safe_name(allotted.number))
+        documents = self._documents(evaluation, occasion, self._stem(allotted.number))
         findings = {lang: findings_json(checked.findings, lang) for lang in LANGUAGES}
         files = documents | {
             "workbook": File(occasion.workbook, checked._data),
@@ -212,7 +209,7 @@ class Issuer:
             files["settings"] = File(SETTINGS_FILE, self._lab._source)
         chosen = {name: getattr(options, name) for name in _CHOICES}
         chosen["accept_deviations"] = options.accept_deviations if at_level(checked.findings, Level.DEVIATION) else ""
-        changes = list(self._changes(replaces, evaluation, files, chosen)) if replaces else None
+        changes = trail.amendment(self.archive, replaces, evaluation, files, chosen) if replaces else None
         self.archive.add(
             allotted,
             evaluation,
@@ -226,18 +223,9 @@ class Issuer:
         )
         return documents
 
-    def _changes(self, number: str, evaluation: Evaluation, files: Mapping[str, File], chosen: Json) -> Iterator[Json]:
-        """What an amendment changes: values read, printed results, choices, settings and templates."""
-        yield from trail.changes(self.archive.inputs(number).record, evaluation.record)
-        old_files, old_choices = self.archive.files(number), self.archive.events(number)[0]["options"]
-        before = _printed(self.archive.results(number), old_choices)
-        after = _printed(json.loads(files["results"].data), chosen)
-        for role in ("settings", *(f"{role}_template" for role in ROLES)):
-            before[role] = old_files[role]["sha256"] if role in old_files else None
-            after[role] = chain.digest(files[role].data) if role in files else None
-        for name in before | after:
-            if before.get(name) != after.get(name):
-                yield {"field": name, "before": before.get(name), "after": after.get(name)}
+    def _stem(self, number: str) -> str:
+        """A specimen's files say so, even under a number typed on the form."""
+        return ("SPECIMEN_" if self._lab.is_example and not number.startswith("SPECIMEN") else "") + safe_name(number)
 
     def _occasion(self, checked: Checked, *, replaces: str, amendment_reason: str) -> Occasion:
         return Occasion(
@@ -259,10 +247,10 @@ class Issuer:
         return {role: self.archive.read(files[role]) for role in ROLES}
 
     def _copied(
-        self, checked: Checked, number: str, files: Mapping[str, File], remarks: list[Finding], *, existing: bool
+        self, checked: Checked, number: str, files: Mapping[str, File], remarks: Sequence[Finding], *, existing: bool
     ) -> Outcome:
         """After the commit: a copy that fails costs nothing, and issuing again writes it."""
-        paths = {}
+        paths, remarks = {}, list(remarks)
         for role, file in files.items():
             try:
                 paths[role] = write_copy(self._out / file.name, file.data)
@@ -272,12 +260,18 @@ class Issuer:
 
 
 def corrected_record(old: Certificate, found: Sequence[Checked]) -> Checked:
-    """The record that corrects a certificate: the one with its record number, or else its serial number."""
+    """The record that corrects a certificate: the one with its record number, or else its instrument and date."""
     if found[0].evaluation is None:
         return found[0]
-    for name in ("record_no", "serial_no"):
-        wanted = code_key(getattr(old, name))
-        matches = [c for c in found if c.evaluation and code_key(getattr(c.evaluation.record.header, name)) == wanted]
+    for names in (("record_no",), ("serial_no", "manufacturer", "date")):
+        matches = [
+            checked
+            for checked in found
+            if checked.evaluation
+            and all(
+                code_key(str(getattr(checked.evaluation.record.header, n))) == code_key(getattr(old, n)) for n in names
+            )
+        ]
         if len(matches) == 1:
             return matches[0]
     raise XrfcalError(error("wrong-record", number=old.number, record_no=old.record_no, serial_no=old.serial_no))
@@ -293,17 +287,3 @@ def _evaluated(checked: Checked) -> Evaluation:
 def _refusal(checked: Checked, trouble: XrfcalError) -> Outcome:
     added = [replace(f, sheet=checked.sheet) for f in trouble.findings if f not in checked.findings]
     return Outcome(checked.file, checked.evaluation, (*checked.findings, *added))
-
-
-def _printed(results: Json, chosen: Json) -> dict[str, str | None]:
-    printed = {name: results[name] for name in ("rounding", "rule", "verdict")}
-    printed |= {
-        "conformity": str(chosen["conformity"]).lower(),
-        "accept_deviations": chosen["accept_deviations"] or None,
-    }
-    for at, point in enumerate(results["points"], 1):
-        printed |= {f"points.{at}.{name}": f"{point['reported'][name]} {point['unit']}" for name in ("error", "U")}
-    return printed | {
-        "repeatability.rsd": results["repeatability"]["reported"],
-        "blank.result": results["detection_limit"]["reported"],
-    }

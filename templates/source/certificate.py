@@ -99,6 +99,7 @@ def _basis(document: Document) -> None:
     )
     for label, value, condition in (
         ("校准依据 Specification", "{{ basis }}", ""),
+        ("被测量 Measurand", "大米粉中镉（Cd）的含量 Cadmium in rice flour", ""),
         ("校准地点 Place", "{{ place or '/' }}", ""),
         ("环境条件 Environment", environment, ""),
         ("原始记录编号 Record No.", "{{ record_no }}", ""),
@@ -137,6 +138,7 @@ def _basis(document: Document) -> None:
 
 def _results(document: Document) -> None:
     page_title(document, "校 准 结 果", "Results of Calibration", new_page=True)
+    add(document, "被测量 Measurand：大米粉中镉（Cd）的含量 Cadmium in rice flour", "Note")
     add(
         document,
         "环境温度 Temperature：{{ temperature }}；　相对湿度 Relative humidity：{{ humidity }}；　其他 Other：{{ other or '/' }}",
@@ -147,13 +149,13 @@ def _results(document: Document) -> None:
     _tables(document, verdicts=True)
     add(
         document,
-        "符合性声明：对照校准规范表 1 的技术指标，结论为“{{ verdict.zh }}”。判定规则：{{ rule.zh }}",
+        "符合性声明：仅就以上所列结果，对照校准规范表 1 的技术指标，结论为“{{ verdict.zh }}”。判定规则：{{ rule.zh }}",
         "Note",
         before=6,
     )
     add(
         document,
-        "~Statement of conformity with Table 1 of the specification: {{ verdict.en }}. Decision rule: {{ rule.en }}",
+        "~Conformity with Table 1 of the specification, of the results above only: {{ verdict.en }}. Decision rule: {{ rule.en }}",
     )
     add(
         document, "{%p for note in rounding_notes %}\n{{ note.zh }}\n~{{ note.en }}\n{%p endfor %}\n{%p else %}", "Note"

@@ -239,7 +239,7 @@ def underline(cell: Any) -> None:
 
 def standards_table(document: Document) -> None:
     """Appendix A's table of standards, which both documents print."""
-    made = table(document, [35, 18, 33, 27, 35, 18])
+    made = table(document, [34, 23, 31, 27, 34, 17])
     heads = [
         "名称\n~Name",
         "测量范围\n~Range",

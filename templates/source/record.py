@@ -24,7 +24,7 @@ def build() -> Document:
         "校准原始记录", "原始记录编号：{{ record_no }}　　证书编号：{{ number }}", "Record No., certificate No."
     )
     add(document, "{{ lab.name }}", align=CENTRE)
-    page_title(document, "校 准 原 始 记 录", "Original Record of Calibration")
+    page_title(document, "校 准 原 始 记 录", "Original Record of Calibration · 大米粉中镉 Cadmium in rice flour")
     _header(document)
     heading(document, "主要计量标准器", "Measurement standards")
     standards_table(document)
@@ -74,7 +74,7 @@ def _points(document: Document) -> None:
     tag_row(made, "if p.further_readings")
     row(
         made,
-        ["", "第 4 次起，仅用于评定 *s*（from the 4th, for *s* only）：{{ p.further_readings }}", *[None] * 7],
+        ["", "第 4 次起，不计入平均值（from the 4th, not in the mean）：{{ p.further_readings }}", *[None] * 7],
         align=LEFT,
         height=5,
     )
@@ -135,7 +135,7 @@ def _budgets(document: Document) -> None:
         ["平均值 *C̄*\n~Mean", "{{ p.mean }}", source, "{{ p.u_mean }}", "{{ p.c_mean }}", "{{ p.from_mean }}"],
         keep=True,
     )
-    source = "*U*={{ p.material_uncertainty }}，*k*={{ p.material_k }}\n~The material's certificate"
+    source = "*U*={{ p.material_uncertainty }}，*k*={{ p.material_k }}{{ '（假定 assumed）' if p.k_assumed else '' }}\n~The material's certificate"
     values = ["{{ p.u_certified }}", "{{ p.c_certified }}", "{{ p.from_certified }}"]
     row(made, ["标准值 *C*_{s}\n~Certified value", "{{ p.certified }}", source, *values], keep=True)
     total = "合成标准不确定度 Combined *u*={{ p.u }} {{ p.unit }}　　扩展不确定度 Expanded *U*={{ p.U }} {{ p.unit }} (*k*=2)"

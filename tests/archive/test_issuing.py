@@ -112,7 +112,8 @@ def test_an_amendment_that_is_refused_changes_nothing(run):
         (number(1), EXAMPLE, " ", "reason-missing"),
         (number(1), saved("a.xlsx", F22=None), "理由", "missing-reading"),
         (number(1), saved("b.xlsx", C2="YS-9", I5="9"), "理由", "wrong-record"),
-        (number(1), SAMPLES / "markup.xlsx", "理由", "record-exists"),
+        (number(1), saved("c.xlsx", C2="YS-9", C8="2026-03-11"), "理由", "wrong-record"),
+        (number(1), saved("d.xlsx", C2="YS-2026-0312-07"), "理由", "record-exists"),
         (number(1), "gone.xlsx", "理由", "unreadable"),
     ):
         assert run("amend", wanted, file, "--reason", reason, "--json").codes == [code]
@@ -129,10 +130,36 @@ def test_voiding(run):
         ["issue", EXAMPLE],
     ):
         assert run(*again, "--json").codes == ["void"]
-    for _ in range(2):
-        assert numbers(run("issue", EXAMPLE, "--reissue", "误作废", "--json")) == [number(2)]
-    assert numbers(run("issue", EXAMPLE, "--json")) == [number(2)]
-    assert statuses(run) == {number(1): "void", number(2): "valid"}
+    revised = f"{number(1)}-R1"
+    assert numbers(run("amend", number(1), EXAMPLE, "--reason", "误作废", "--reissue", "--json")) == [revised]
+    assert run("amend", number(1), EXAMPLE, "--reason", "再", "--reissue", "--json").codes == ["superseded"]
+    assert numbers(run("issue", EXAMPLE, "--json")) == [revised]
+    assert statuses(run) == {number(1): "void", revised: "valid"}
+
+
+def test_a_changed_register_does_not_pass_for_the_issued_result(run):
+    record = saved("a.xlsx", **dict.fromkeys(f"{col}13" for col in "ACEGIK"))
+    settings = Path("lab.toml").read_text(encoding="utf-8")
+    for expanded in ("0.04", "0.09"):
+        entry = f'[[materials]]\ncode = "A"\nvalue = 0.87\nuncertainty = {expanded}\nexpiry = 2028-06-30'
+        Path("lab.toml").write_text(settings + entry, encoding="utf-8")
+        assert ("use xrfcal amend" in run("issue", record).out) == (expanded == "0.09")
+
+
+@pytest.mark.parametrize(
+    "cells", [{"G12": "GBW(E)100360（批号2301）"}, {"A12": "GBW(E) 100360 Rice flour", "G12": "C-77"}]
+)
+def test_a_recall_finds_a_code_wherever_it_was_typed(run, cells):
+    run("issue", saved("a.xlsx", **cells))
+    assert len(run("list", "--material", "GBW(E)100360", "--json").json["certificates"]) == 1
+
+
+def test_a_specimen_does_not_block_the_real_certificate(run):
+    record = saved("a.xlsx", I2="JZ-1")
+    Path("lab.toml").rename("later")
+    run("issue", record)
+    Path("later").rename("lab.toml")
+    assert (run("verify").status, numbers(run("issue", record, "--json"))) == (0, ["JZ-1"])
 
 
 def test_a_copy_that_cannot_be_written_leaves_the_certificate_safe(run, monkeypatch):
@@ -158,6 +185,8 @@ def test_a_lost_archive_does_not_restart_the_numbers(run):
     Path("records/archive.sqlite3").unlink()
     assert run("verify", "--json").codes == ["archive-missing"]
     assert run("issue", SAMPLES / "markup.xlsx", "--json").codes == ["number-in-use"]
+    Path("certificates").rename("elsewhere")
+    assert run("issue", SAMPLES / "markup.xlsx", "--out", "elsewhere", "--json").codes == ["number-in-use"]
 
 
 def test_identical_content_is_stored_once_and_nothing_can_be_changed(run):

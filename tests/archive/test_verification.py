@@ -60,6 +60,7 @@ def test_a_change_to_any_column_of_any_table_is_found(run):
         "DELETE FROM blobs WHERE sha256 IN (SELECT sha256 FROM files WHERE event = 2)",
         "UPDATE events SET body = replace(body, '有误', '无误') WHERE id = 4",
         "UPDATE events SET kind = 'attach' WHERE id = 4",
+        f"INSERT INTO events VALUES ({-(2**63)}, 'void', '{number(2).lower()}', 'x', 'x')",
     ],
 )
 def test_other_changes_name_the_certificate(run, statement):
@@ -79,6 +80,18 @@ def test_what_was_altered_is_not_shown_or_exported_as_true(run, statement):
     tamper(statement)
     assert run("show", number(2), "--json").codes == ["archive-damaged"]
     assert run("export", number(2), "--out", "out", "--json").codes == ["archive-damaged"]
+
+
+def test_a_change_to_the_schema_is_found_and_makes_nothing_valid(run):
+    tamper("ALTER TABLE certificates ADD COLUMN status TEXT DEFAULT 'valid'")
+    assert run("verify", "--json").codes == ["altered"]
+    assert run("show", number(2), "--json").json["certificate"]["status"] == "void"
+
+
+@pytest.mark.parametrize("column", ["verdict", "date"])
+def test_a_damaged_value_is_reported_by_list(run, column):
+    tamper(f"UPDATE certificates SET {column} = 'x'")
+    assert run("list", "--due", 1, "--json").codes == ["archive-damaged"]
 
 
 def test_only_a_head_written_down_shows_that_the_end_was_cut_off(run):
@@ -127,6 +140,7 @@ def test_a_backup_restores(run):
         (lambda data: b"", "archive-damaged"),
         (lambda data: b"not a database" * 100, "archive-damaged"),
         (lambda data: data[: len(data) // 2], "archive-damaged"),
+        (lambda data: data.replace(b"CREATE TABLE events", b"CREATE T\xc1BLE events"), "archive-damaged"),
         (lambda data: data[:8192] + b"\xff" * 40960 + data[49152:], "archive-damaged"),
         (lambda data: data[:60] + (99).to_bytes(4) + data[64:], "archive-newer"),  # user_version
     ],

@@ -32,6 +32,9 @@ def span(low, high=None):
         ({"checker": "校准员 甲"}, ["same-person"]),
         ({"calibrator": "校准员甲、核验员乙"}, ["same-person"]),
         ({"customer": "", "serial_no": ""}, ["missing-field", "missing-field"]),
+        ({"calibrator": "甲某 乙某", "checker": "甲某"}, ["same-person"]),
+        ({"calibrator": "A Name", "checker": "B Name", "appearance": "无破损"}, []),
+        ({"appearance": "不合格，窗口破损"}, ["appearance"]),
         ({"place": ""}, ["place-missing"]),
     ],
 )
@@ -50,7 +53,8 @@ def test_a_lab_may_let_one_person_check_their_own_work():
         ("", "", "《规范》", ["specification-code"]),
         ("规范", "JJF 1-2026", "JJF 1-2026 《规范》", []),
         ("JJF（示例）1—2026 规范", "", "JJF（示例）1—2026 规范", []),
-        ("JJF 1-2026", "JJF1-2026", "JJF 1-2026 《规范》", []),
+        ("JJF 1-2026", "JJF1-2026", "JJF1-2026 《规范》", []),
+        ("LS/T 6115-2016", "", "LS/T 6115-2016", ["specification-differs"]),
         ("JJF 2-2020 旧规范", "JJF 1-2026", "JJF 2-2020 旧规范", ["specification-differs"]),
     ],
 )
@@ -88,6 +92,13 @@ def test_some_zero_blanks_get_a_notice():
     assert found(evaluated(record(blank=series("0.007", "0 " * 3 + "0.004 0.006 " * 4)))) == ["blank-clipped"]
 
 
+@pytest.mark.parametrize("power", [3, -3])
+@pytest.mark.parametrize(("item", "value"), [("blank", "0.007"), ("repeatability", "0.22")])
+def test_a_series_in_the_wrong_unit_is_an_error(item, value, power):
+    readings = " ".join(str(Decimal(each).scaleb(power)) for each in READINGS[value].split())
+    assert found(evaluated(record(**{item: series(value, readings)})), "error") == ["ambiguous"]
+
+
 def test_too_few_readings_leave_the_other_results():
     evaluation = evaluated(record([series("0.11", "0.1 0.1"), series("0.22"), series("0.87")]))
     assert (found(evaluation), len(evaluation.points), evaluation.verdict) == (["missing-reading"], 2, None)
@@ -100,6 +111,10 @@ def test_too_few_readings_leave_the_other_results():
         ([TABLE[0], TABLE[0]], []),
         ([TABLE[0], material("0.11", "0.02")], ["ambiguous"]),
         ([material("0.11", None)], ["material-uncertainty"]),
+        ([material("0.11", "10")], ["material-uncertainty", "near-limit"]),
+        ([material("0.11", code="GBW(E)100360")], ["ambiguous"]),
+        ([material("0.11", name="大米粉中铅")], ["ambiguous"]),
+        ([TABLE[0], Standard("温度计")], ["equipment-undated"]),
         ([material("0.11", k=None)], ["coverage-factor-assumed"]),
         ([material("0.11", expiry=datetime.date(2026, 3, 12))], []),
         ([material("0.11", expiry=datetime.date(2026, 3, 11))], ["material-expired"]),

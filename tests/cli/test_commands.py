@@ -70,6 +70,10 @@ def test_help_has_examples(run, name, lang):
     assert f"xrfcal {name}" in ran.out.split("示例：" if lang == "zh" else "Examples:")[1]
 
 
+def test_a_name_that_the_system_refuses_is_no_traceback(run):
+    assert run("form", "a" * 300, "--json").codes == ["cannot-write"]
+
+
 def test_version(run):
     assert run("--version").out == f"xrfcal {xrfcal.__version__}\n"
 

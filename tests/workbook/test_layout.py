@@ -33,6 +33,9 @@ PASTED = SAMPLES / "pasted-from-word.xlsx"
 RUNS, BLANKS = ([float(value) for value in READINGS[key].split()] for key in ("0.22", "0.007"))
 
 
+_GRID = example_grid()
+
+
 def with_rows(first, last, rows):
     """The example with its rows from first to last replaced."""
     cells = example_grid().cells
@@ -48,6 +51,22 @@ def with_rows(first, last, rows):
     [
         (8, 8, [["校准日期", 2026, "年", 3, "月", 12, "日", "校准员", "校准员甲", "核验员", "核验员乙"]]),
         (8, 8, [["校准日期", "校准员", "核验员"], ["2026-03-12", "校准员甲", "核验员乙"]]),
+        (7, 7, [["环境条件", "23.5℃", "55%RH"]]),
+        (7, 7, [["温湿度：23.5℃/55%RH"]]),
+        (3, 3, [["委托单位", "名称", "示例粮食储备库"], [None, "地址", "：", "示例市粮库路 8 号"]]),
+        (5, 5, [["型号规格：XR-100。"], ["出厂编号 00731    管理编号 YQ-12"]]),
+        (8, 8, [["校准日期：2026-03-12  校准员：校准员甲 2026.3.12  核验员：核验员乙（签字）  年  月  日"]]),
+        (
+            14,
+            14,
+            [
+                ["原始记录编号：", "YS-2026-0312-01", "第2页 共2页"],
+                [_GRID.cells.get((14, col)) for col in range(1, 12)],
+            ],
+        ),
+        (18, 18, [["原始记录编号：", "YS-2026-0312-01", None, "第2页 共2页"], [0.22, *RUNS]]),
+        (20, 21, [["2. 测量重复性（标准值：0.22 mg/kg）"]]),
+        (27, 27, [["说明"], ["环境温度：(15~35)℃，相对湿度：≤80%"], [], ["稳定性"], ["测量值", 1.5, 2.5]]),
         (7, 7, [["环境条件：温度23.5℃，湿度55%RH"]]),
         (5, 5, [["型号规格：XR-100   管理编号：A-7   出厂编号：00731"]]),
         (5, 5, [["型号规格 Model", "XR-100", "出厂编号/Serial No.", "00731"], ["出厂编号", "00731"]]),
@@ -97,6 +116,17 @@ def test_another_layout_gives_the_same_record(first, last, rows):
         ({"A22": "测量值(mg/L)"}, [("ambiguous", "A22")]),
         ({"K11": "05/06/2028"}, [("ambiguous", "K11")]),
         ({"C11": "(0.11±0.02) mg/kg"}, [("ambiguous", "E11")]),
+        ({"C11": "(0.11±0.01) mg/kg", "E11": "U=0.03 mg/kg（见证书）"}, [("ambiguous", "E11")]),
+        ({"C11": "(0.11±0.01) mg/kg", "E11": "Urel=30%, k=2"}, [("ambiguous", "E11")]),
+        ({"E10": "标准不确定度", "E12": None}, [("material-uncertainty", None)] * 3),
+        ({"K8": "年  月  日"}, [("missing-field", "K8")]),
+        ({"I4": 0, "C3": "请填写"}, [("missing-field", "C3"), ("missing-field", "I4")]),
+        ({"L18": "作废"}, [("ambiguous", "L18")]),
+        ({"B16": "测量值（调整前）"}, [("ambiguous", "B16")]),
+        ({"I16": None, "I17": 0.087}, [("ambiguous", "I17")]),
+        ({"I16": "测量结果", "I17": 0.09}, []),
+        ({"A29": "工作曲线校正：", "B29": "是", "D29": "否", "E29": "√"}, [("ambiguous", "B29")]),
+        ({"A29": "环境温度", "B29": "23.5", "C29": "实测", "D29": 36.5}, [("ambiguous", "D29")]),
         ({"I22": 0.235}, [("reading-count", "I22")]),
         ({"K7": "电压 250 V"}, [("environment", "K7")]),
         ({"B17": 0.0784}, [("hidden-digits", "B17")]),
@@ -118,6 +148,20 @@ def test_an_empty_column_through_the_whole_sheet_changes_nothing(at):
     assert read_records(xlsx(grid)) == CLEAN
 
 
+@pytest.mark.parametrize("label", ["平均", "某值"])
+def test_a_figure_under_a_column_of_readings_is_no_reading(label):
+    rows = [["序号", "测量值"], *enumerate(BLANKS[:10], 1), [label, 0.01]]
+    assert "missing-reading" in found(checked(with_rows(26, 26, rows)))
+
+
+def test_equipment_must_be_legible_and_a_k_may_have_its_own_cell():
+    material = ["大米粉", None, 0.87, None, "U=0.06", "k=3", "A-1", None, "某院", None, "2025.7.1-2028.6.30止"]
+    thermometer = ["温湿度计", None, "(0~50)℃", None, "u=0.1℃", None, "B-1", None, "某院", None, "03/04/2020"]
+    evaluation = checked(with_rows(13, 13, [material, thermometer, ["使用前状态", None, "正常"]]))
+    assert (placed(evaluation), evaluation.points[2].reported.u_certified) == ([("ambiguous", "K14")], "0.02")
+    assert len(evaluation.standards) == 5
+
+
 def test_what_the_checker_cannot_see_is_not_used():
     def change(sheet):
         sheet.row_dimensions[19].hidden = True
@@ -136,6 +180,11 @@ def test_what_the_checker_cannot_see_is_not_used():
         ({"C3": "示例粮库（一分库）"}, "customer", "示例粮库（一分库）"),
         ({"I3": "新地址"}, "customer_address", "新地址"),
         ({"K7": "大气压：101 kPa"}, "other", "大气压：101 kPa"),
+        ({"I2": "共 2 页"}, "certificate_no", ""),
+        ({"I6": "□本所  ☑委托方现场"}, "place", "委托方现场"),
+        ({"A29": "外观检查：□符合 □不符合"}, "appearance", ""),
+        ({"A29": "客户联系方式", "B29": "联系人：某甲 电话：000"}, "customer_contact", "联系人：某甲 电话：000"),
+        ({"A29": "备注", "B29": "校准员：某丙补测"}, "remarks", "校准员：某丙补测"),
         ({"M2": "请勿修改"}, "certificate_no", ""),
         ({"source": PASTED, "A3": "委托单位：客户 甲   地址：某路 8 号，2 楼"}, "customer_address", "某路 8 号，2 楼"),
         ({"A29": "分辨力(μg/kg)", "B29": 10}, "resolution", Decimal("0.01")),
@@ -195,9 +244,6 @@ def test_explain_gives_the_cell_of_every_value(run):
     assert cells["standards.2.uncertainty"] == ("E12", "U=0.02 mg/kg, k=2")
     assert all(cell for cell, _ in cells.values())
     assert "测量重复性 测量值 5" in run("check", EXAMPLE, "--explain", "--lang", "zh").out
-
-
-_GRID = example_grid()
 
 
 @settings(max_examples=300)

@@ -115,7 +115,7 @@ def test_an_expiry_with_no_day_lasts_to_the_end_of_its_month(typed):
         (values.identifier, (731.0, "General"), "731"),
         (values.identifier, (20260312001, "General"), "20260312001"),
         (values.identifier, (260731, '"SN"00\\-0000'), "SN26-0731"),
-        (partial(values.supply, unit="v"), "AC 221V，50Hz", "221"),
+        (partial(values.span_within, unit="v"), "AC 221V，50Hz", "221"),
     ],
 )
 def test_other_values(parse, typed, expected):
@@ -163,7 +163,7 @@ def test_nothing_in_a_cell_crashes_a_parser(typed):
     given_cell = cell(typed)
     for parse in (
         *(values.text, values.identifier, values.mass_fraction, micrograms, values.certified, uncertainty),
-        *(values.temperature, values.humidity, partial(values.supply, unit="v"), dates.date, dates.expiry),
+        *(values.temperature, values.humidity, partial(values.span_within, unit="v"), dates.date, dates.expiry),
     ):
         with suppress(values.Unreadable):
             parse(given_cell)

@@ -58,6 +58,12 @@ class Database:
             if outcome != "ok":
                 raise self.damaged(outcome)
 
+    def foreign_definitions(self) -> list[str]:
+        """Tables, columns or triggers that our migrations did not make. They could change what a query says."""
+        with self.guarded(), closing(_connect(":memory:")) as fresh:
+            _migrate(fresh)
+            return sorted(name for name, _ in _definitions(self._connection) - _definitions(fresh))
+
     def damaged(self, cause: object) -> XrfcalError:
         return XrfcalError(error("archive-damaged", path=self.path, cause=" ".join(str(cause).split())))
 
@@ -66,7 +72,7 @@ class Database:
         """Turn SQLite's errors into findings."""
         try:
             yield
-        except sqlite3.Error as trouble:
+        except (sqlite3.Error, UnicodeDecodeError) as trouble:  # the second, from damage to the schema
             key = _TROUBLE.get(getattr(trouble, "sqlite_errorcode", 0) & 0xFF, "archive-damaged")
             raise XrfcalError(error(key, path=self.path, cause=trouble)) from trouble
 
@@ -112,7 +118,7 @@ def _connect(path: Path | str) -> sqlite3.Connection:
     try:
         connection.execute("PRAGMA synchronous = EXTRA")  # also syncs the folder once the journal is deleted
         connection.execute("PRAGMA foreign_keys = ON")
-    except sqlite3.Error:
+    except BaseException:
         connection.close()
         raise
     return connection
@@ -136,6 +142,12 @@ def _migrate(connection: sqlite3.Connection) -> None:
             for statement in statements:
                 connection.execute(statement)
             connection.execute(f"PRAGMA user_version = {reached}")
+
+
+def _definitions(connection: sqlite3.Connection) -> set[tuple[str, str]]:
+    return {
+        tuple(row) for row in connection.execute("SELECT name, sql FROM sqlite_master WHERE name NOT LIKE 'sqlite%'")
+    }
 
 
 def _create(path: Path) -> None:

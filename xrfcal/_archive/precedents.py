@@ -8,22 +8,20 @@ from . import trail
 from .store import Archive, Certificate, Status
 
 
-def earlier_certificate(archive: Archive, record: Record, *, reissue: bool = False) -> Certificate | None:
+def earlier_certificate(archive: Archive, record: Record) -> Certificate | None:
     """The valid certificate of this very record. Raises if its record number is spoken for."""
     cell, typed = record.cells.get("record_no"), code_key(record.header.certificate_no)
     known = archive.of_record(record.header.record_no)
     valid = next((certificate for certificate in known if certificate.status == Status.VALID), None)
-    for certificate in [valid] if valid else ():
-        numbers = {code_key(member.number) for member in known + archive.family(certificate)}
-        if _has_values(archive, certificate, record) and (not typed or typed in numbers):
-            return certificate
+    own_numbers = {"", *(code_key(member.number) for member in archive.family(valid))} if valid else ()
+    if valid and typed in own_numbers and _has_values(archive, valid, record):
+        return valid
     for certificate in known:
         latest = archive.family(certificate)[-1]
         about = {"record_no": certificate.record_no, "number": certificate.number, "latest": latest.number}
-        if latest.status == Status.VOID:
-            if not valid and not reissue:
-                raise XrfcalError(error("void.record", cell, **about))
-        elif certificate.status == Status.SUPERSEDED and _has_values(archive, certificate, record):
+        if latest == certificate and latest.status == Status.VOID:
+            raise XrfcalError(error("void.record", cell, **about))
+        if certificate.replaced_by and _has_values(archive, certificate, record):
             raise XrfcalError(error("superseded.record", cell, **about))
     if valid:
         raise XrfcalError(error("record-exists", cell, record_no=valid.record_no, number=valid.number))

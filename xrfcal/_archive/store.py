@@ -12,6 +12,7 @@ from typing import Any
 from .._calibration.evaluation import Evaluation
 from .._calibration.findings import error
 from .._calibration.traceability import code_key, codes_of
+from .._calibration.verdicts import Verdict
 from .._errors import XrfcalError
 from .._text import one_line
 from . import chain, stored
@@ -20,9 +21,11 @@ from .database import Database
 from .numbering import Numbering
 
 _SELECT = """
-    SELECT c.*, later.number AS replaced_by, earlier.number AS replaces, CASE
-        WHEN later.number IS NOT NULL THEN 'superseded'
+    SELECT c.event, c.number_key, c.record_key, c.serial_key, c.search_key, c.number, c.record_no, c.customer,
+        c.instrument, c.manufacturer, c.model, c.serial_no, c.date, c.issued, c.calibrator, c.checker, c.verdict,
+        later.number AS replaced_by, earlier.number AS replaces, CASE
         WHEN EXISTS (SELECT 1 FROM events e WHERE e.number_key = c.number_key AND e.kind = 'void') THEN 'void'
+        WHEN later.number IS NOT NULL THEN 'superseded'
         ELSE 'valid' END AS status
     FROM certificates c
     LEFT JOIN certificates later ON later.replaces_key = c.number_key
@@ -96,7 +99,13 @@ class Archive(Database):
     def _select(self, where: str, parameters: Sequence[object]) -> list[Certificate]:
         """The newest first."""
         rows = self.rows(f"SELECT {', '.join(_COLUMNS)} FROM ({_SELECT}) WHERE {where} ORDER BY event DESC", parameters)
-        return [Certificate(*row) for row in rows]
+        found = [Certificate(*row) for row in rows]
+        for each in found:
+            try:
+                Verdict(each.verdict), *map(datetime.date.fromisoformat, (each.date, each.issued))
+            except (ValueError, TypeError) as trouble:
+                raise self.damaged(f"{each.number}: {trouble}") from trouble
+        return found
 
     def find(self, number: str) -> Certificate | None:
         return next(iter(self._select("number_key = ?", [code_key(number)])), None)
@@ -227,9 +236,12 @@ class Archive(Database):
             if role not in self.files(number):
                 chain.append(self, "attach", number, by=by, reason="", files={role: file})
 
-    def require_valid(self, number: str) -> Certificate:
+    def require_valid(self, number: str, *, or_void: bool = False) -> Certificate:
         certificate = self.get(number)
-        if certificate.status != Status.VALID:
-            latest = self.family(certificate)[-1].number
-            raise XrfcalError(error(certificate.status, number=certificate.number, latest=latest))
+        if certificate.replaced_by:
+            raise XrfcalError(
+                error("superseded", number=certificate.number, latest=self.family(certificate)[-1].number)
+            )
+        if certificate.status == Status.VOID and not or_void:
+            raise XrfcalError(error("void", number=certificate.number))
         return certificate

@@ -1,18 +1,21 @@
 """One certificate's whole story, and its export as plain files."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import asdict
 from decimal import Decimal, InvalidOperation
 from pathlib import Path
 
+from .._calibration.evaluation import Evaluation
 from .._calibration.record import Record
 from .._files import safe_name, write_copy
-from .._report import Json, values_read
+from .._report import Json, results_json, values_read
 from . import chain
+from .chain import File
 from .store import Archive
 
 _EVENT_KEYS = ("id", "kind", "number", "at", "by", "user", "reason", "software", "replaces", "options", "changes")
+_CIRCUMSTANCES = ("settings", "certificate_template", "record_template")
 _NAMES = ("_no", "model", "code", "certificate")  # 00731 is not 731
 
 
@@ -33,6 +36,40 @@ def _same(name: str, old: str | None, new: str | None) -> bool:
         return Decimal(old) == Decimal(new)
     except InvalidOperation:
         return False
+
+
+def printed(results: Json) -> dict[str, str | None]:
+    """The results that a certificate states, by name."""
+    stated = {name: results[name] for name in ("rounding", "rule", "verdict")}
+    for at, point in enumerate(results["points"], 1):
+        stated |= {f"points.{at}.{name}": f"{point['reported'][name]} {point['unit']}" for name in ("error", "U")}
+        stated[f"points.{at}.material"] = point["material"]
+    return stated | {
+        "repeatability.rsd": results["repeatability"]["reported"],
+        "blank.result": results["detection_limit"]["reported"],
+    }
+
+
+def amendment(
+    archive: Archive, number: str, evaluation: Evaluation, files: Mapping[str, File], chosen: Json
+) -> list[Json]:
+    """What an amendment of `number` changes: values read, printed results, choices, settings and templates."""
+
+    def state(results: Json, options: Json, digests: Mapping[str, str]) -> dict[str, str | None]:
+        choices = {
+            "conformity": str(options["conformity"]).lower(),
+            "accept_deviations": options["accept_deviations"] or None,
+        }
+        return printed(results) | choices | {role: digests.get(role) for role in _CIRCUMSTANCES}
+
+    old = {role: file["sha256"] for role, file in archive.files(number).items()}
+    before = state(archive.results(number), archive.events(number)[0]["options"], old)
+    after = state(results_json(evaluation), chosen, {role: chain.digest(file.data) for role, file in files.items()})
+    return changes(archive.inputs(number).record, evaluation.record) + [
+        {"field": name, "before": before.get(name), "after": after.get(name)}
+        for name in before | after
+        if before.get(name) != after.get(name)
+    ]
 
 
 def story(archive: Archive, number: str) -> Json:

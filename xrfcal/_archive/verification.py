@@ -49,6 +49,8 @@ def verify_path(
     outcome = Verification()
     try:
         with Archive(path) as archive:
+            for name in archive.foreign_definitions():
+                outcome.report(None, "altered.schema", name=name)
             _check_events(archive, outcome, head, recompute, progress)
             _check_blobs(archive, outcome)
             _check_strays(archive, outcome)
@@ -63,11 +65,11 @@ def verify_path(
 
 
 def _in_steps(archive: Archive, columns: str, table: str) -> Iterator[sqlite3.Row]:
-    sql = f"SELECT rowid AS place, {columns} FROM {table} WHERE rowid > ? ORDER BY rowid LIMIT {_STEP}"
-    last = -(2**63)
-    while rows := archive.rows(sql, [last]):
+    sql = f"SELECT rowid AS place, {columns} FROM {table} WHERE rowid >= ? ORDER BY rowid LIMIT {_STEP}"
+    first = -(2**63)
+    while first < 2**63 and (rows := archive.rows(sql, [first])):
         yield from rows
-        last = rows[-1]["place"]
+        first = rows[-1]["place"] + 1
 
 
 def _check_events(
@@ -77,7 +79,7 @@ def _check_events(
     reached = chain.START.startswith(head)
     for row in _in_steps(archive, "kind, number_key, CAST(body AS BLOB) AS body, hash", "events"):
         event = row["place"]
-        follows = event == last + 1
+        follows = event <= last + 1
         if not follows:
             outcome.report(None, "altered.missing", first=last + 1, last=event - 1)
         sound = chain.link(outcome.head, row["body"]) == row["hash"]
@@ -88,7 +90,7 @@ def _check_events(
                 _recompute(archive, body, outcome)
         elif follows:
             outcome.report(_number_of(archive, event), "altered.event", event=event)
-        outcome.head, last = str(row["hash"]), event
+        outcome.head, last = str(row["hash"]), max(event, 0)
         outcome.events += 1
         outcome.certificates += row["kind"] in ("issue", "amend")
         reached = reached or (sound and outcome.head.startswith(head))

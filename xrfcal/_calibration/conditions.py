@@ -37,12 +37,17 @@ def check_header(record: Record, today: datetime.date, *, allow_same_person: boo
         yield error("future-date", cells.get("date"), date=header.date, today=today)
     if header.date and header.received and header.received > header.date:
         yield error("date-order", cells.get("received"), received=header.received, date=header.date)
-    if not allow_same_person and _people(header.calibrator) >= _people(header.checker) > set():
+    if not allow_same_person and any(
+        _people(header.calibrator, gap) >= _people(header.checker, gap) > set() for gap in ("", ";")
+    ):
         yield error("same-person", cells.get("checker"), name=header.checker)
+    if re.search("不合格|不符合|不正常|(?<!无)(?:异常|破损)", header.appearance):
+        yield notice("appearance", cells.get("appearance"), text=header.appearance)
 
 
-def _people(names: str) -> set[str]:
-    return set(re.split(r"[、,;/]", code_key(names))) - {""}
+def _people(names: str, gap: str) -> set[str]:
+    """In Chinese, a space may stand within a name or between two."""
+    return set(re.split("[、,;/]", code_key(re.sub(r"(?<![A-Za-z.])\s+", gap, names)))) - {""}
 
 
 def basis(record: Record, title: str, code: str) -> tuple[str, list[Finding]]:
@@ -52,8 +57,9 @@ def basis(record: Record, title: str, code: str) -> tuple[str, list[Finding]]:
     setting = f"{code} 《{title.strip('《》')}》".strip()
     found = _SPECIFICATION_CODE.search(normal)
     if found:
-        printed = typed if len(normal) > len(found[0]) + 2 else f"{typed} 《{title.strip('《》')}》"
-        differs = bool(code) and _letters(code) not in _letters(typed)
+        same_code = bool(code) and _letters(code) in _letters(typed)
+        printed = setting if same_code and len(normal) <= len(found[0]) + 2 else typed
+        differs = not same_code and (bool(code) or _letters(title) not in _letters(typed))
     else:
         printed = setting
         differs = _letters(typed) not in _letters(setting) and _letters(title) not in _letters(typed)

@@ -90,6 +90,7 @@ def evaluate(record: Record, method: Method, today: datetime.date) -> Evaluation
 
     used = list(dict.fromkeys(filter(None, (*point_materials, repeated_material, blank_material))))
     others = [row for row in record.standards if not any(_same(row, material) for material in used)]
+    findings += traceability.check_codes(used)
     for row in others:
         findings += traceability.check_other_row(row, record.header.date)
 
@@ -102,7 +103,7 @@ def evaluate(record: Record, method: Method, today: datetime.date) -> Evaluation
         detection_limit=limit,
         verdict=overall([item.verdict for item in items] + ([] if whole else [None])),
         findings=gravest_first(replace(finding, sheet=record.sheet) for finding in findings),
-        standards=(*used, *(row for row in others if row.certified is None)),
+        standards=(*used, *(row for row in others if row.is_equipment)),
         basis=basis,
         scale=scale,
     )

@@ -1,14 +1,15 @@
-"""Notices about likely slips. Nothing is ever dropped or corrected."""
+"""Likely slips. Nothing is ever dropped or corrected."""
 
 from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from fractions import Fraction
 
 from .exact import Exact
-from .findings import Finding, notice
+from .findings import Finding, error, notice
 from .record import Reading, Series
 from .results import Point, Scale, Spread
-from .rounding import brief, places_of, to_places
+from .rounding import brief, places_of, plain, to_places
+from .specification import BLANK_BELOW
 from .statistics import mean, standard_deviation
 
 # Grubbs's two-sided critical values at 1 %, by the number of readings.
@@ -18,10 +19,14 @@ GRUBBS = {
 }  # fmt: skip
 _GAP_STEPS = 5  # on a coarse display, one step beside six equal readings fails Grubbs's test
 _SLIPPED_POINT = 6  # a tenfold slip, less the scatter of the readings
+_WRONG_UNIT = 100
 _FLOAT_NOISE = Fraction(1, 10**12)  # in a result that the spreadsheet calculated
 
 
 def slips(series: Series, scale: Scale, *, blank: bool) -> Iterator[Finding]:
+    if wrong_unit := _wrong_unit(series, blank=blank):
+        yield wrong_unit
+        return
     suspects = _grubbs(series, scale.resolution)
     if not blank:
         median = sorted(series.values)[len(series.values) // 2]
@@ -34,6 +39,16 @@ def slips(series: Series, scale: Scale, *, blank: bool) -> Iterator[Finding]:
             yield notice("outlier.series", series.readings[0].cell, value=series.certified, median=scale.show(median))
     for reading in suspects:
         yield notice("outlier", reading.cell, value=scale.show(reading.value))
+
+
+def _wrong_unit(series: Series, *, blank: bool) -> Finding | None:
+    """A whole series a thousand times off is no result of the analyzer, but μg/kg taken for mg/kg."""
+    sizes = sorted(abs(value) for value in series.values if value)
+    expected = BLANK_BELOW if blank else series.certified and series.certified.value
+    if sizes and expected and not expected / _WRONG_UNIT < sizes[len(sizes) // 2] < expected * _WRONG_UNIT:
+        median = plain(sizes[len(sizes) // 2])
+        return error("ambiguous.scale", series.readings[0].cell, median=median, value=series.certified or "?")
+    return None
 
 
 def _far_apart(one: Decimal, other: Decimal) -> bool:

@@ -4,6 +4,7 @@ The archive stores these classes by their field names. Add a field with a defaul
 """
 
 import datetime
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -67,7 +68,7 @@ class Header:
 
 @dataclass(frozen=True)
 class Standard:
-    """A row of the standards table: a reference material if it has a certified value, else equipment."""
+    """A row of the standards table: a reference material, or equipment."""
 
     name: str = ""
     code: str = ""
@@ -85,6 +86,12 @@ class Standard:
     cells: Mapping[str, str] = field(default_factory=dict, compare=False)
     # What could not be read in the row. It matters only if the calibration relies on the row.
     findings: tuple[Finding, ...] = field(default=(), compare=False)
+
+    @property
+    def is_equipment(self) -> bool:
+        """A material whose value is missing or unreadable is still no equipment."""
+        signs = "GBW|标准物质|标准样品|大米|米粉|g/k?g"
+        return self.certified is None and not re.search(signs, self.name + self.code + self.range_text)
 
 
 @dataclass(frozen=True)

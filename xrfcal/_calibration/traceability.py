@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import combinations
 
 from .findings import Finding, Term, deviation, error, notice
 from .record import Certified, Series, Standard
@@ -16,9 +17,11 @@ def code_key(code: str) -> str:
 
 
 def codes_of(standard: Standard) -> set[str]:
-    """Whatever identifies a material. Many labs write the GBW number after its name."""
-    in_name = re.findall(r"gbw(?:\(e\))?\d+[a-z]?", code_key(standard.name))
-    return {code_key(standard.code), code_key(standard.certificate), *in_name} - {""}
+    """Whatever identifies a material. Labs put its GBW number in any column, and a batch after it."""
+    text = unicodedata.normalize("NFKC", f"{standard.name};{standard.code};{standard.certificate}").casefold()
+    numbers = re.findall(r"gbw\s*(?:\(e\))?\s*[0-9]+(?:[a-z](?![a-z]))?", text)
+    bare = re.split(r"[\s(,;]*批", standard.code)[0]
+    return set(map(code_key, (standard.code, standard.certificate, bare, *numbers))) - {""}
 
 
 def trace(
@@ -80,8 +83,12 @@ def check_material(material: Standard, date: datetime.date | None, *, needs_unce
     if needs_uncertainty and material.expanded is None:
         if not explained & {cells.get("uncertainty"), cells.get("k")}:
             yield error("material-uncertainty", cells.get("uncertainty"), name=name, text=material.uncertainty_text)
+    elif needs_uncertainty and _dwarfs_its_value(material):
+        yield error("material-uncertainty.size", cells.get("uncertainty"), name=name, text=material.uncertainty_text)
     elif needs_uncertainty and material.k is None:
         yield notice("coverage-factor-assumed", cells.get("uncertainty"), name=name)
+    if re.search("[铅砷铬汞]", material.name) and not re.search("镉|[Cc][Dd]", material.name + material.range_text):
+        yield error("ambiguous.element", cells.get("name"), name=material.name)
     if not codes_of(material):
         yield error("missing-field.material", cells.get("code"), name=name, field=Term("standard.code"))
     if not material.supplier:
@@ -93,11 +100,33 @@ def check_material(material: Standard, date: datetime.date | None, *, needs_unce
         yield error("material-expired", cells.get("expiry"), name=name, expiry=material.expiry, date=date)
 
 
+def _dwarfs_its_value(material: Standard) -> bool:
+    whole = 100 if material.relative else material.certified and material.certified.value
+    return bool(whole and material.expanded and material.expanded >= whole)
+
+
+def check_codes(used: Sequence[Standard]) -> Iterator[Finding]:
+    """One code with two certified values is a row that was copied and only half changed."""
+    for first, second in combinations(used, 2):
+        if (
+            first.code
+            and (first.code, first.certificate) == (second.code, second.certificate)
+            and first.certified != second.certified
+        ):
+            about = {"code": first.code, "first": first.certified, "second": second.certified}
+            yield error("ambiguous.code", second.cells.get("code"), **about)
+
+
 def check_other_row(row: Standard, date: datetime.date | None) -> Iterator[Finding]:
-    """Equipment is printed on the certificate, so it must be in date. An unused material is not."""
+    """Equipment is printed on the certificate, so it must be legible and in date. An unused material is not."""
+    name, cell = f"{row.name} {row.code}".strip(), row.cells.get("expiry")
+    if row.is_equipment:
+        yield from row.findings
+        if not (row.expiry or row.expiry_text or row.findings):
+            yield notice("equipment-undated", cell, name=name)
     if _expired(row, date):
-        kind, key = (notice, "unused-material-expired") if row.certified else (deviation, "equipment-expired")
-        yield kind(key, row.cells.get("expiry"), name=f"{row.name} {row.code}".strip(), expiry=row.expiry)
+        kind, key = (deviation, "equipment-expired") if row.is_equipment else (notice, "unused-material-expired")
+        yield kind(key, cell, name=name, expiry=row.expiry)
 
 
 def _expired(standard: Standard, date: datetime.date | None) -> bool:

@@ -138,6 +138,7 @@ def verify(screen: Screen, lab: Lab, file: Path | None, head: str, recompute: bo
     if outcome.ok:
         key = "text.verified" if outcome.events else "text.archive-empty"
         screen.line((screen.say(key, n=outcome.certificates, events=outcome.events, files=outcome.files), "green"))
+        screen.line(screen.say("text.archive-is", path=lab._archive_path.resolve()))
         if outcome.events:
             screen.line(screen.say("text.head", head=outcome.head))
         for key in ["text.head-found"] * bool(head) + ["text.recomputed"] * recompute:

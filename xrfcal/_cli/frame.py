@@ -121,13 +121,19 @@ def run(group: click.Group, arguments: list[str]) -> int:
             findings: tuple[Finding, ...] = (_usage(trouble, name),)
         except XrfcalError as trouble:
             findings = trouble.findings
+        except OSError as trouble:  # a name that is too long, a folder that is closed to us, a full disk
+            if not trouble.filename:
+                raise
+            findings = (error("cannot-write.path", path=trouble.filename, cause=trouble.strerror),)
         except click.Abort:
             print(screen.say("text.interrupted"), file=sys.stderr)
             return _INTERRUPTED
         screen.document({**_EMPTY.get(name, {}), "findings": findings_json(findings, screen.lang)})
         with contextlib.redirect_stdout(sys.stderr):
             Screen(screen.lang, as_json=screen.as_json).findings(findings)
-    except BrokenPipeError:  # the reader has gone, as after `| head`
+    except OSError as trouble:  # standard output itself, as after `| head`
+        if not isinstance(trouble, BrokenPipeError):
+            print(f"xrfcal: {trouble}", file=sys.stderr)
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     return 2
 

@@ -79,7 +79,6 @@ def _issuing_options(action: Action) -> Action:
 @click.option("--draft", is_flag=True)
 @click.option("--conformity", is_flag=True)
 @_issuing_options
-@click.option("--reissue", type=TEXT, default="", metavar="REASON")
 @method_options
 def issue(screen: Screen, lab: Lab, paths: tuple[str, ...], draft: bool, **chosen: Any) -> int:
     from .._issuing import Options, issue_files
@@ -94,6 +93,7 @@ def issue(screen: Screen, lab: Lab, paths: tuple[str, ...], draft: bool, **chose
 @click.argument("number", type=TEXT)
 @click.argument("file", type=PATH)
 @click.option("--reason", type=TEXT, required=True)
+@click.option("--reissue", is_flag=True)
 @click.option("--conformity/--no-conformity", default=None)
 @_issuing_options
 @method_options

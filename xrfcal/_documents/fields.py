@@ -71,7 +71,7 @@ class PointFields:
     certified: str
     material: str
     readings: tuple[str, ...]
-    further_readings: str  # those after the third, which serve only for s
+    further_readings: str  # those after the third, which are no part of the mean
     mean: str
     relative: bool
     unit: str
@@ -85,6 +85,7 @@ class PointFields:
     u_mean: str
     material_uncertainty: str
     material_k: str
+    k_assumed: bool
     u_certified: str
     c_mean: str
     c_certified: str
@@ -245,10 +246,10 @@ def _span(span: Span | None, unit: str) -> str:
 
 
 def _standard(standard: Standard) -> StandardFields:
-    material = standard.certified is not None
+    material = not standard.is_equipment
     return StandardFields(
         name=standard.name,
-        range=f"{standard.certified} mg/kg" if material else standard.range_text,
+        range=f"Cd: {standard.certified} mg/kg" if material else standard.range_text,
         uncertainty=Symbols(uncertainty_text(standard) if material else standard.uncertainty_text),
         code=standard.code,
         certificate=standard.certificate,
@@ -288,6 +289,7 @@ def _point(point: Point) -> PointFields:
         s_source=Words(source_text(point, "zh"), source_text(point, "en")),
         resolution_governs=point.budget.resolution_governs,
         material_uncertainty=f"{plain(material.expanded or Decimal())} {'%' if material.relative else 'mg/kg'}",
+        k_assumed=material.k is None,
         material_k=plain(coverage_factor(material)),
     )
 

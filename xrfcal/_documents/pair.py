@@ -34,6 +34,7 @@ class Pair:
     def __init__(self, lab: Lab) -> None:
         self._settings = lab._settings
         self.templates = {role: load(role, lab._template_path(role)) for role in ROLES}
+        self.omissions = omissions(self.templates["certificate"])
 
     def render(self, evaluation: Evaluation, occasion: Occasion) -> dict[str, bytes]:
         fields = certificate_fields(evaluation, self._settings, occasion)

@@ -18,13 +18,10 @@ Progress = Callable[[int, int], None]
 PATIENCE = 120.0  # seconds without one more PDF
 _MOST_AT_ONCE = 240  # LibreOffice ignores the files on its command line after about 250
 _POLL = 0.05
-_STAND_IN_FONTS = {"宋体": "Noto Serif CJK SC", "黑体": "Noto Sans CJK SC"}
-_FONT_PAIR = (
-    '<item oor:path="/org.openoffice.Office.Common/Font/Substitution/FontPairs"><node oor:name="_{}" oor:op="replace">'
-    '<prop oor:name="Always"><value>false</value></prop><prop oor:name="OnScreenOnly"><value>false</value></prop>'
-    '<prop oor:name="ReplaceFont"><value>{}</value></prop><prop oor:name="SubstituteFont"><value>{}</value></prop>'
-    "</node></item>"
-)
+# On Linux, where 宋体 and 黑体 are seldom installed, keep the one serif and the other sans.
+_FONTCONFIG = """<fontconfig><include ignore_missing="yes">/etc/fonts/fonts.conf</include>
+<alias binding="same"><family>宋体</family><accept><family>Noto Serif CJK SC</family></accept></alias>
+<alias binding="same"><family>黑体</family><accept><family>Noto Sans CJK SC</family></accept></alias></fontconfig>"""
 
 
 def find_libreoffice(setting: str) -> str | None:
@@ -59,7 +56,7 @@ def convert(program: str, documents: Iterable[bytes], progress: Progress | None 
             folder, count = Path(name), 0
             for count, document in enumerate(documents, 1):
                 (folder / f"{count}.docx").write_bytes(document)
-            _write_profile(folder / "profile")
+            (folder / "fonts.conf").write_text(_FONTCONFIG, encoding="utf-8")
             for first in range(1, count + 1, _MOST_AT_ONCE):
                 names = [f"{n}.docx" for n in range(first, min(first + _MOST_AT_ONCE, count + 1))]
                 _run(program, folder, names, lambda done: progress(done, count) if progress else None)
@@ -70,24 +67,13 @@ def convert(program: str, documents: Iterable[bytes], progress: Progress | None 
         raise XrfcalError(error("no-libreoffice.start", path=program, cause=trouble.strerror)) from trouble
 
 
-def _write_profile(profile: Path) -> None:
-    """Where 宋体 and 黑体 are not installed, keep the one serif and the other sans."""
-    pairs = "".join(_FONT_PAIR.format(at, *fonts) for at, fonts in enumerate(_STAND_IN_FONTS.items()))
-    (profile / "user").mkdir(parents=True)
-    (profile / "user" / "registrymodifications.xcu").write_text(
-        '<?xml version="1.0" encoding="UTF-8"?><oor:items xmlns:oor="http://openoffice.org/2001/registry">'
-        '<item oor:path="/org.openoffice.Office.Common/Font/Substitution">'
-        f'<prop oor:name="Replacement"><value>true</value></prop></item>{pairs}</oor:items>',
-        encoding="utf-8",
-    )
-
-
 def _run(program: str, folder: Path, names: list[str], report: Callable[[int], None]) -> None:
     profile = f"-env:UserInstallation={(folder / 'profile').as_uri()}"
     command = [program, profile, "--headless", "--norestore", "--convert-to", "pdf", "--outdir", str(folder), *names]
-    quiet = subprocess.DEVNULL
+    fonts = {"FONTCONFIG_FILE": str(folder / "fonts.conf")} if sys.platform == "linux" else {}
+    quiet, environment = subprocess.DEVNULL, {**fonts, **os.environ}
     with subprocess.Popen(
-        command, cwd=folder, stdin=quiet, stdout=quiet, stderr=quiet, start_new_session=True
+        command, cwd=folder, env=environment, stdin=quiet, stdout=quiet, stderr=quiet, start_new_session=True
     ) as process:
         try:
             done, since = -1, time.monotonic()

@@ -23,6 +23,7 @@ class Entry:
     lab: Lab
     templates: str  # the digest of the templates at that time
     amends: str = ""
+    reissue: bool = False  # that certificate was void already
     rounding: str | None = None
     rule: str | None = None
     id: str = field(default_factory=lambda: secrets.token_hex(8))

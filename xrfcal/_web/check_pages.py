@@ -68,7 +68,9 @@ def _standing(entry: Entry, held: Archive, outdated: bool) -> Standing:
     if checked.evaluation and not at_level(checked.findings, Level.ERROR):
         try:
             if entry.amends:
-                precedents.require_own_record_number(held, held.require_valid(entry.amends), checked.evaluation.record)
+                precedents.require_own_record_number(
+                    held, held.require_valid(entry.amends, or_void=entry.reissue), checked.evaluation.record
+                )
             else:
                 issued = precedents.earlier_certificate(held, checked.evaluation.record)
         except XrfcalError as trouble:
@@ -147,9 +149,11 @@ def correction() -> ResponseReturnValue:
 
 def _correct(number: str, name: str, data: bytes) -> ResponseReturnValue:
     with archive() as held:
-        old, chosen = held.require_valid(number), options_of(held, number)
+        old, chosen = held.require_valid(number, or_void=True), options_of(held, number)
     checked = corrected_record(old, check_data(name, data, lab(), lab()._method(chosen.rounding, chosen.rule)))
-    entry = Entry(checked, data, lab(), _templates(lab()), old.number, chosen.rounding, chosen.rule)
+    entry = Entry(
+        checked, data, lab(), _templates(lab()), old.number, old.status == "void", chosen.rounding, chosen.rule
+    )
     others = [each for each in state().bench.entries if each.checked.file == name and each.data == data]
     state().bench.add([*(each for each in others if each.checked.sheet != checked.sheet), entry])
     return redirect(url_for("check.review", wanted=entry.id), 303)
@@ -192,7 +196,7 @@ def _issuer(entries: Sequence[Entry]) -> Issuer:
         rule=entries[0].rule,
         conformity="conformity" in request.form,
         accept_deviations=typed("accept_deviations"),
-        reissue=typed("reissue"),
+        reissue=entries[0].reissue,
         by=typed("by"),
         pdf="pdf" in request.form,
     )

@@ -29,6 +29,9 @@ def date(cell: Cell) -> datetime.date:
 
 def expiry(cell: Cell) -> tuple[datetime.date, bool]:
     """The last day of validity, and whether only a month was given: then it is that month's last day."""
+    if isinstance(cell.value, str):  # of 2025.7.1~2028.6.30止, the end
+        last = re.sub(r"^.{7,}?(?:[~至到]|-+) ?(?=[0-9]{4})|^至|止$", "", tidy(cell))
+        cell = Cell(cell.row, cell.col, last)
     year, month, day = _parts(cell)
     if cell.date and cell.format.month_only and day == 1:
         day = None  # Excel stores a typed 2028年6月 as the first of the month

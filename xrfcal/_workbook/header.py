@@ -1,29 +1,26 @@
-"""Read the fields around the tables: each label's value stands in its cell, beside it or beneath it."""
+"""Read the fields around the tables."""
 
 import re
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from decimal import Decimal
 from functools import partial
-from itertools import pairwise, takewhile
 from typing import Any
 
-from .._calibration.findings import Term, error, notice
+from .._calibration.findings import Finding, Term, error, notice
 from .._calibration.record import Header
 from . import dates, values
-from .cells import Cell, Sheet, address
-from .items import FREE_TEXT, Item
-from .labels import squeeze
+from .cells import Cell
+from .entries import IDENTIFIERS, QUANTITIES, TICKS, Entry
 from .transcript import Transcript, quote
 from .vocabulary import HEADER
 
+KINDS = {*HEADER, "group"}
 _SUPPLY_UNITS = {"voltage": "vac|v|伏", "frequency": "hz|赫兹"}
+_CLIMATE_UNITS = {"temperature": "℃|°c", "humidity": "%rh|%"}
 _PARSERS: dict[str, Callable[[Cell], object]] = {
-    "record_no": values.identifier,
-    "certificate_no": values.identifier,
-    "serial_no": values.identifier,
-    "model": values.identifier,
+    **dict.fromkeys(IDENTIFIERS, values.identifier),
     "temperature": values.temperature,
     "humidity": values.humidity,
     "voltage": partial(values.span, unit="ac|交流|" + _SUPPLY_UNITS["voltage"]),
@@ -31,99 +28,12 @@ _PARSERS: dict[str, Callable[[Cell], object]] = {
     "date": dates.date,
     "received": dates.date,
 }
-_SPREAD_OVER_CELLS = {"temperature", "humidity", "voltage", "frequency", "supply", "date", "received", "resolution"}
 _JOINED = {"customer_contact", "remarks", "other"}  # may rightly stand more than once
 _MAY_BE_A_STROKE = {"manufacturer", "model"}  # a nameplate may have none
 _UNFILLED = re.compile(r"[-_/~ ()%年月日℃°crhv,z]*|[mμ]g/kg")
-_CONTINUES = re.compile(r"[-0-9.~± ()%年月日至℃°crhvz]+|[a-zμ]+/k?g|pp[mb]")
-_LIKE_A_LABEL = re.compile(
-    r"[\u4e00-\u9fff]{0,6}(?:编号|单号|日期|名称|地址|电话|型号|状态|方式|类别|等级|范围|签名|签字|页码|版本)"
-    r"|[\u4e00-\u9fff]{2,10}:.*|第[0-9]*页.*"
-)
-_WIDEST_GAP = {True: 2, False: 8}  # empty columns after a label, by whether the sheet merges cells
-
-
-@dataclass(frozen=True)
-class Entry:
-    """A label, the items that hold its value, and where that value belongs if there are none."""
-
-    item: Item
-    parts: tuple[Item, ...]
-    place: str
-    stray: Item | None = None
-
-    @property
-    def cell(self) -> Cell | None:
-        cells = [*filter(None, [self.item.inline]), *(part.cell for part in self.parts)]
-        if len(cells) < 2:
-            return cells[0] if cells else None
-        first = cells[0]
-        if not isinstance(first.value, str | Decimal) or first.date:
-            return first
-        return replace(first, value=" ".join(cell.text for cell in cells), struck=any(c.struck for c in cells))
-
-
-def entries(rows: list[list[Item]], sheet: Sheet, kinds: frozenset[str] = frozenset(HEADER)) -> list[Entry]:
-    """Pair every label of these kinds with its value."""
-    _demote_values(rows)
-    found = []
-    for row, beneath in zip(rows, [*rows[1:], []], strict=False):
-        heads_columns = (
-            sum(item.kind in kinds and not item.inline for item in row) >= max(2, len(row) - 2)
-            and not any(item.inline for item in row)
-            and all(item.label or _LIKE_A_LABEL.fullmatch(values.fold(item.cell.text)) for item in row)
-            and len(beneath) > 1
-            and not any(item.label for item in beneath)
-            and {item.col for item in beneath} <= {item.col for item in row}
-        )
-        for index, item in enumerate(row):
-            if item.kind in kinds and heads_columns:
-                parts = tuple(other for other in beneath if other.col == item.col)
-                found.append(Entry(item, parts, address(beneath[0].row, item.col)))
-            elif item.kind in kinds:
-                found.append(_beside(item, row[index + 1 :], sheet))
-    return found
-
-
-def _demote_values(rows: list[list[Item]]) -> None:
-    """After 校准员：, `校准员 甲` is a name; after 校准地点：, `委托单位` is a place."""
-    labelled = Counter(item.kind for row in rows for item in row)
-    for row in rows:
-        for first, second in pairwise(row):
-            awaits_value = first.kind in HEADER and not first.inline and second.col > first.col
-            if not (awaits_value and first.label and second.label) or second.label.colon or labelled[second.kind] < 2:
-                continue
-            worded = second.inline and (first.label.colon or second.kind == first.kind)
-            if worded or (first.kind, second.kind) == ("place", "customer"):
-                second.label = second.inline = None
-
-
-def _beside(item: Item, following: list[Item], sheet: Sheet) -> Entry:
-    def is_value(other: Item) -> bool:
-        typed = squeeze(other.cell.text)
-        if other.label or item.kind in FREE_TEXT or not _LIKE_A_LABEL.fullmatch(typed):
-            return not other.label
-        # A name or an address may end as a label does. A label is known by its colon or by its own value.
-        answered = any(not each.label for each in following[following.index(other) + 1 :][:1])
-        return item.kind not in _PARSERS and ":" not in typed and not answered
-
-    shared = item.inline or (following and following[0].cell is item.cell)
-    place = item.cell.address if shared else address(item.row, item.right + 1)
-    parts = list(takewhile(is_value, following))
-    if parts and not item.inline:
-        gap = range(item.right + 1, parts[0].col)
-        # An empty merged cell beside the label is the value's own cell, left unfilled.
-        if len(gap) > _WIDEST_GAP[bool(sheet.merges)] or any((item.row, col) in sheet.merges for col in gap):
-            return Entry(item, (), place, parts[0])
-    taken = [] if item.inline else parts[:1]
-    for part in parts[len(taken) :]:
-        last = taken[-1] if taken else item
-        if part.cell.text == last.cell.text and item.kind not in ("date", "received"):
-            continue  # a merged cell that was unmerged and filled
-        if item.kind not in _SPREAD_OVER_CELLS or not _CONTINUES.fullmatch(values.fold(part.cell.text).strip()):
-            return Entry(item, tuple(taken), place, part if part.col == last.right + 1 else None)
-        taken.append(part)
-    return Entry(item, tuple(taken), place)
+# What a blank form prints in or after a field, and what a link to an empty cell shows.
+_PRINTED = re.compile(r"(?:^| )(?:第 *[0-9]* *页|共 *[0-9]* *页).*|^\(?(?:请填写|请输入|必填|选填).*|^0$|^是 ?/ ?否$")
+_AFTER_A_NAME = re.compile(r"\(?(?:签字|签名|签章)\)?|[ (/,]*(?:[0-9]{4}|[ _]*年)[-0-9./年月日 _]{4,}\)?$")
 
 
 def read(found: list[Entry], transcript: Transcript) -> tuple[Header, dict[str, str]]:
@@ -131,12 +41,10 @@ def read(found: list[Entry], transcript: Transcript) -> tuple[Header, dict[str, 
     given: dict[str, list[tuple[Any, Cell]]] = defaultdict(list)
     cells: dict[str, str] = {}
     for entry in _plainest(found):
-        name, cell = str(entry.item.kind), entry.cell
+        name, cell = str(entry.item.kind), _filled(entry)
         cells.setdefault(name, entry.place)
-        if entry.stray and not values.is_empty(entry.stray.cell):
-            stray = entry.stray.cell
-            transcript.findings.append(notice("not-read", stray.address, text=quote(stray)))
-        if cell is None or _is_unfilled(name, cell):
+        transcript.findings += _strays(entry)
+        if cell is None:
             continue
         if not given[name]:
             cells[name] = cell.address
@@ -146,17 +54,22 @@ def read(found: list[Entry], transcript: Transcript) -> tuple[Header, dict[str, 
 
     fields: dict[str, Any] = {}
     for name, pairs in given.items():
-        distinct = {value for value, _ in pairs}
-        if name in _JOINED:
-            fields[name] = "；".join(dict.fromkeys(value for value, _ in pairs))
-        elif len(distinct) == 1:
-            fields[name], cells[name] = pairs[0][0], pairs[0][1].address
-        elif distinct:
-            first, second = pairs[0][1], next(cell for value, cell in pairs if value != pairs[0][0])
-            cells[name] = second.address
-            details = {"first": quote(first), "first_cell": first.address, "second": quote(second)}
-            transcript.findings.append(error("ambiguous.twice", second.address, field=Term(f"field.{name}"), **details))
+        if pairs:
+            value, first = pairs[0]
+            second = next((cell for other, cell in pairs if other != value), None)
+            cells[name] = (first if second is None or name in _JOINED else second).address
+            if name in _JOINED:
+                fields[name] = "；".join(dict.fromkeys(text for text, _ in pairs))
+            elif second:
+                transcript.findings.append(given_twice(name, first, second))
+            else:
+                fields[name] = value
     return Header(**fields), cells
+
+
+def given_twice(name: str, first: Cell, second: Cell) -> Finding:
+    details = {"first": quote(first), "first_cell": first.address, "second": quote(second)}
+    return error("ambiguous.twice", second.address, field=Term(f"field.{name}"), **details)
 
 
 def _plainest(found: list[Entry]) -> Iterator[Entry]:
@@ -165,6 +78,8 @@ def _plainest(found: list[Entry]) -> Iterator[Entry]:
     customer_rows = [entry.item.row for entry in found if entry.item.kind == "customer"]
     for entry in found:
         item = entry.item
+        if item.kind == "group" and plain & _CLIMATE_UNITS.keys():
+            continue
         if item.label and item.label.vague:
             near_customer = any(0 <= item.row - row <= 2 for row in customer_rows)
             if item.kind in plain or (str(item.kind).startswith("customer_") and not near_customer):
@@ -172,32 +87,72 @@ def _plainest(found: list[Entry]) -> Iterator[Entry]:
         yield entry
 
 
-def _is_unfilled(name: str, cell: Cell) -> bool:
-    if name in _SPREAD_OVER_CELLS and isinstance(cell.value, str):
-        return bool(_UNFILLED.fullmatch(values.fold(cell.value).strip()))
-    return values.is_empty(cell) and (name not in _MAY_BE_A_STROKE or not cell.text.strip("_ "))
+def _filled(entry: Entry) -> Cell | None:
+    """The entry's cell without the form's own print, if anything is left."""
+    name, cell = entry.item.kind, entry.cell
+    if cell is None or (name not in QUANTITIES and cell.value == 0):
+        return None
+    if not isinstance(cell.value, str):
+        return cell
+    if name in QUANTITIES:
+        return None if _UNFILLED.fullmatch(values.fold(cell.value).strip()) else cell
+    text = cell.value.strip()
+    for pattern in (_PRINTED, *[_AFTER_A_NAME] * (name in ("calibrator", "checker"))):
+        for match in reversed(list(pattern.finditer(values.fold(text)))):
+            text = text[: match.start()] + text[match.end() :]
+    cell = replace(cell, value=text)
+    return None if values.is_empty(cell) and (name not in _MAY_BE_A_STROKE or not text.strip("_ ")) else cell
+
+
+def _strays(entry: Entry) -> Iterator[Finding]:
+    """Cells that follow a value with no label. It is an error if one of them may be the real value."""
+    strays = [item.cell for item in entry.strays if not values.is_empty(item.cell)]
+    strays = [cell for cell in strays if not _PRINTED.fullmatch(values.fold(cell.text))]
+    value = entry.cell.text if entry.cell else ""
+    numbered = next((cell for cell in strays if re.search("[0-9]", cell.text)), None)
+    if entry.item.kind in QUANTITIES | IDENTIFIERS:
+        rival = numbered if entry.item.kind in QUANTITIES or not re.search("[0-9]", value) else None
+    else:  # the label again in English, and then the value
+        rival = strays[0] if strays and value.isascii() and not strays[0].text.isascii() else None
+    if rival and entry.cell and entry.item.kind in HEADER:
+        yield given_twice(str(entry.item.kind), entry.cell, rival)
+    elif strays:
+        yield notice("not-read", strays[0].address, text=quote(strays[0]))
 
 
 def _parse(entry: Entry, cell: Cell, transcript: Transcript) -> Iterator[tuple[str, object]]:
     assert entry.item.label
-    name, note = entry.item.label.kind, entry.item.label.note
+    name, typed = entry.item.label.kind, values.fold(cell.text).strip()
     if name == "resolution":
-        yield name, transcript.take(cell, partial(_resolution, note=note))
-    elif name == "supply" and re.fullmatch("[0-9.]+", values.fold(cell.text).strip()):
+        yield name, transcript.take(cell, partial(_resolution, note=entry.item.label.note))
+    elif name == "group":
+        yield from _by_unit(cell, _CLIMATE_UNITS, transcript)
+    elif name == "supply" and re.fullmatch("[0-9.]+", typed):
         yield "voltage", transcript.take(cell, _PARSERS["voltage"])
-    elif name == "voltage" and re.search("v.*hz", values.fold(cell.text)):
-        yield from _supply(cell, transcript)
+    elif name == "supply" or (name == "voltage" and re.search("v.*hz", typed)):
+        yield from _by_unit(cell, _SUPPLY_UNITS, transcript)
     else:
-        value = transcript.take(cell, _PARSERS.get(name, values.text))
-        if name != "supply":
-            yield name, value
-        if name in ("supply", "other") and value:  # on Appendix A, the supply's only place is 其他
-            yield from _supply(cell, transcript)
+        value = transcript.take(cell, _PARSERS.get(name, _chosen))
+        yield name, value
+        if name == "other" and value:  # on Appendix A, this is the supply's only place
+            yield from _by_unit(cell, _SUPPLY_UNITS, transcript)
 
 
-def _supply(cell: Cell, transcript: Transcript) -> Iterator[tuple[str, object]]:
-    for field, unit in _SUPPLY_UNITS.items():
-        yield field, transcript.take(cell, partial(values.supply, unit=unit))
+def _by_unit(cell: Cell, units: dict[str, str], transcript: Transcript) -> Iterator[tuple[str, object]]:
+    for field, unit in units.items():
+        yield field, transcript.take(cell, partial(values.span_within, unit=unit))
+
+
+def _chosen(cell: Cell) -> str:
+    """Text; or of `☑符合 □不符合`, the option that is ticked."""
+    text = values.text(cell)
+    if len(text) < 2 or not set(text) & set(TICKS):
+        return text
+    options = re.findall(f"([{TICKS}])([^{TICKS}]+)", text)
+    ticked = [words.strip() for mark, words in options if mark not in "□☐"]
+    if "".join(map("".join, options)) != text or len(ticked) > 1:
+        raise values.Unreadable("ambiguous.ticks")
+    return ticked[0] if ticked else ""
 
 
 def _resolution(cell: Cell, note: str) -> Decimal:

@@ -21,7 +21,10 @@ _NUMERIC = {
 _OPENS_A_LIST = {"group", "other", "supply", *words.SECTIONS}
 _SIGNATURES = {"calibrator", "checker", "date"}
 FREE_TEXT = {"other", "remarks", "supply", "customer_contact", "appearance", "adjusted", "sampling", "note"}
-_UNKNOWN_LABEL = re.compile(rf"(?:^| |(?<=[,;]))[{_CJK}][{_CJK}/]{{1,9}} ?:")
+LABEL_ENDINGS = "编号|单号|日期|名称|地址|电话|型号|状态|方式|类别|等级|范围|页码|版本"
+_UNKNOWN_LABEL = re.compile(
+    rf"(?:^| |(?<=[,;]))[{_CJK}][{_CJK}/]{{1,9}} ?:|  [{_CJK}]{{0,6}}(?:{LABEL_ENDINGS})(?: |$)"
+)
 
 # A label, or None for text that has none; and the text that goes with it.
 Piece = tuple[Label | None, str]
@@ -100,7 +103,9 @@ def _pieces(text: str, vocabulary: Vocabulary) -> tuple[Piece, ...]:
         if unknown:
             value = value[: unknown.start()]
         value = value.strip()
-        pieces.append((label, value.rstrip(",;，；、").strip() if stop < len(squeezed) or unknown else value))
+        pieces.append(
+            (label, value if label.kind in FREE_TEXT and stop == len(squeezed) else value.rstrip(",;，；、。 "))
+        )
         if unknown:
             pieces.append((Label("unknown", colon=True), ""))
     return tuple(pieces)
@@ -111,6 +116,8 @@ def _is_label(label: Label, previous: Label | None, adjoins: bool, spaced: bool,
     if label.name.isascii() and len(label.name) < 4 and not label.colon:
         return False
     if previous and (previous.kind == "note" or (previous.kind == "remarks" and label.kind not in _SIGNATURES)):
+        return False
+    if previous and previous.kind == label.kind == "customer_contact":
         return False
     if label.colon:
         return previous is None or previous.kind not in FREE_TEXT or label.kind not in ("ignored", *words.RESULTS)

@@ -29,7 +29,7 @@ def read(package: ZipFile, book: Book) -> None:
             properties = {key: value for child in element for key, value in attributes(child).items()}
             if properties.get("display") == "false":
                 hidden_styles.add(about.get("name", ""))
-            if properties.get("text-line-through-style", "none") != "none":
+            if any(properties.get(f"text-line-through-{key}", "none") != "none" for key in ("style", "type")):
                 struck_styles.add(about.get("name", ""))
         elif name == "table":
             sheet = book.new_sheet(about.get("name", ""), hidden=about.get("style-name") in hidden_styles)
@@ -73,7 +73,7 @@ def _cell(element: Element, about: dict[str, str], *, struck: bool) -> Cell | No
         shown = _format(text, percent=kind == "percentage")
         return number_cell(0, 0, float(about["value"]), shown, from_1904=False, struck=struck)
     if kind == "date":
-        month_only = bool(re.fullmatch(r"[0-9]{4}[^0-9]+[0-9]{1,2}[^0-9]*", text))
+        month_only = len(re.findall("[0-9]+|[A-Za-z]{3,}|[一二三四五六七八九十]+月", text)) == 2
         return date_cell(0, 0, about["date-value"], NumberFormat(month_only=month_only), struck=struck)
     if "formula" in about and not paragraphs and kind != "string":
         return Cell(0, 0, Broken())
@@ -90,7 +90,7 @@ def _format(text: str, *, percent: bool) -> NumberFormat:
     return NumberFormat(
         percent=percent,
         places=len(decimals or ""),
-        literal="" if percent else (before + after).strip(),
+        literal="" if percent else (before + after).strip(" ()−"),
         pattern=() if decimals else (before, *[None] * len(digits), after),
     )
 

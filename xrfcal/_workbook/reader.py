@@ -10,8 +10,9 @@ from .._errors import XrfcalError
 from . import files, header, sections, standards, values
 from . import vocabulary as words
 from .cells import Sheet
+from .entries import entries
 from .items import Item, by_row, items_of
-from .labels import Vocabulary
+from .labels import Vocabulary, squeeze
 from .series import SectionReader
 from .transcript import Transcript
 
@@ -51,9 +52,9 @@ def _record(rows: list[list[Item]], sheet: Sheet, columns: Vocabulary) -> Record
     tables = list(standards.tables(rows, columns))
     table_rows = {row for table in tables for row in table.extent}
     outside = [row for row in rows if row[0].row not in table_rows]
-    entries = header.entries(outside, sheet)
-    fields, cells = header.read(entries, transcript)
-    regions = sections.regions(rows, table_rows, {part for entry in entries for part in entry.parts})
+    paired = entries(outside, sheet, header.KINDS)
+    fields, cells = header.read(paired, transcript)
+    regions = sections.regions(rows, table_rows, {part for entry in paired for part in entry.parts})
     in_regions = {item for region in regions for item in region.items}
     sheet_notes = [note for note in _unit_notes(outside) if note not in in_regions]
 
@@ -71,7 +72,8 @@ def _record(rows: list[list[Item]], sheet: Sheet, columns: Vocabulary) -> Record
     # An instruction sheet or an unfilled form has labels too, but neither readings nor an instrument.
     measured = any(series.readings for each in found.values() for series in each)
     identified = any(map(str.isdigit, fields.serial_no)) and fields.date is not None
-    if not measured and not identified:
+    titles = {squeeze(item.cell.text) for row in rows[:3] for item in row}
+    if not (measured or identified) or ("校准证书" in titles and not any("记录" in title for title in titles)):
         return None
     rows_read = tuple(standard for table in tables for standard in standards.read(table, transcript))
     return Record(

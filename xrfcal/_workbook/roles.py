@@ -63,6 +63,7 @@ def assign(items: list[Item], *, may_transpose: bool) -> Section:
             if after_values and headings:
                 first = min(item.col for item in headings)
                 columns = {col: head for col, head in columns.items() if col < first}
+            _name_second_result(headings)
             for item in headings:
                 over = columns.get(item.col)
                 if not over or _role(over) not in _WANTED or _role(item) in _WANTED:
@@ -72,6 +73,14 @@ def assign(items: list[Item], *, may_transpose: bool) -> Section:
             _place_values(list(_pair_up(row, section, numbers_only=False)), columns, section)
             after_values = True
     return section
+
+
+def _name_second_result(headings: list[Item]) -> None:
+    """In 仪器示值 | 测量结果, the second is the mean of the first."""
+    named = [item for item in headings if item.kind == "readings"]
+    for item in named[1:]:
+        if item.label and named[0].label and item.label.name != named[0].label.name:
+            item.label = replace(item.label, kind="mean")
 
 
 def _role(head: Item) -> str:
@@ -198,6 +207,7 @@ def _column_of(item: Item, columns: dict[int, Item]) -> Item | None:
 def _place_values(row: list[Item], columns: dict[int, Item], section: Section) -> None:
     if not any(_is_number(item) or item.kind == "readings" for item in row):
         return  # a remark
+    counting = {run.col for run in section.runs if run.kind == RUN_DOWN}  # text there names its row
     caption: Item | None = None  # the label on the left that the following values belong to
     for item in row:
         head = _column_of(item, columns)
@@ -210,7 +220,7 @@ def _place_values(row: list[Item], columns: dict[int, Item], section: Section) -
                 section.placed.append(Placed("readings", replace(item, cell=item.inline, label=None), item))
         elif item.kind == RUN_DOWN:
             caption = None if any(_role(other) == "readings" for other in columns.values()) else item
-        elif item.label:
+        elif item.label or (item.col in counting and not _is_number(item)):
             caption = item
         elif caption:
             section.placed.append(Placed(_role(caption), item, caption))

@@ -1,12 +1,14 @@
 """Divide a sheet into its records, and a record into its sections."""
 
+import re
 from collections import Counter
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from . import values
 from .items import Item, is_numbered
-from .vocabulary import HEADER, SECTIONS
+from .labels import Label
+from .vocabulary import HEADER, RESULTS, SECTIONS
 
 MEASURED = ("points", "repeatability", "blank")
 
@@ -31,16 +33,16 @@ class Region:
 
 def without_notes(rows: list[list[Item]]) -> list[list[Item]]:
     """Empty the rows of a note, which may quote labels: `2. 环境温度：(15～35)℃`."""
-    kept, in_note = [], False
+    kept: list[list[Item]] = []
+    note, last = None, 0
     for row in rows:
         first = row[0]
-        goes_on = in_note and len({item.col for item in row}) == 1 and is_numbered(first)
-        if goes_on and (first.inline or first.kind not in SECTIONS):
-            continue
-        in_note = first.kind == "note" or (
-            first.kind == "remarks" and bool(first.inline and "1" in first.inline.text[:2])
-        )
-        kept.append(row[:1] if first.kind == "note" else row)
+        one_cell = len({item.col for item in row}) == 1 and (first.inline or first.kind not in SECTIONS)
+        if not (note and one_cell and (is_numbered(first) or (not note.inline and first.row == last + 1))):
+            listed = first.kind == "remarks" and first.inline and "1" in first.inline.text[:2]
+            note = first if first.kind == "note" or listed else None
+            kept.append(row[:1] if first.kind == "note" else row)
+        last = first.bottom
     return kept
 
 
@@ -61,24 +63,36 @@ def regions(rows: list[list[Item]], standards_rows: Collection[int], taken: Coll
     """`taken` are the header's values, which belong to no section."""
     found: list[Region] = []
     current: list[Region] = []
+    among_fields = False
     for row in rows:
         first = row[0]
         headings = _headings(row, current)
-        if first.row in standards_rows or first.kind == "standards" or _is_other_heading(row):
+        if first.row in standards_rows or first.kind in ("standards", "extra") or _is_other_heading(row):
             current = []
         elif headings:
             stops = [item.col for item in headings[1:]] + [2**20]
             starts = [0, *stops[:-1]]
             current = [Region(item, range(a, b)) for item, a, b in zip(headings, starts, stops, strict=True)]
             found += current
-            row = [item for item in row if item.col >= headings[0].col and item not in headings]
-        elif first.kind in (*HEADER, "note", "group") and first.kind not in ("remarks", "resolution"):
-            # The header may come last; but a field between a heading and its table ends nothing.
-            current = [region for region in current if not region.has_readings]
-        for region in current:
-            if first.kind not in HEADER or len(row) > 2:
-                region.items += [item for item in row if item.col in region.cols and item not in taken]
+            among_fields = False
+            row = [*_stated_in(headings[0]), *(i for i in row if i.col >= headings[0].col and i not in headings)]
+        elif first.kind in (*HEADER, "note", "group"):
+            # The header may come last, or again on a second page, after which the table goes on.
+            among_fields = among_fields or any(region.has_readings for region in current)
+            if among_fields or not any(item.kind in ("certified", "readings") for item in row):
+                continue
+        elif among_fields:
+            numbers = sum(not item.label and item not in taken and values.looks_numeric(item.cell) for item in row)
+            among_fields = numbers < 2 and not any(item.kind in ("certified", "readings", *RESULTS) for item in row)
+        for region in () if among_fields else current:
+            region.items += [item for item in row if item.col in region.cols and item not in taken]
     return found
+
+
+def _stated_in(heading: Item) -> list[Item]:
+    """The certified value of `2. 测量重复性（标准值：0.22 mg/kg）`."""
+    match = re.search(r"(?:标准值|认定值)[:=为]?([^,;()]+)", heading.label.note if heading.label else "")
+    return [replace(heading, label=Label("certified"), inline=replace(heading.cell, value=match[1]))] if match else []
 
 
 def _headings(row: list[Item], current: list[Region]) -> list[Item]:
@@ -89,7 +103,8 @@ def _headings(row: list[Item], current: list[Region]) -> list[Item]:
         return []
     first = row[0]
     inside = [region for region in current if region.heading.kind == first.kind]
-    if inside and not (first.label and first.label.numbered and inside[0].has_readings):
+    resumed = first.label and (not first.label.numbered or "续" in first.label.note)
+    if inside and (resumed or not inside[0].has_readings):
         return []
     others = [item for item in row if item.kind in MEASURED and item.col > first.col]
     side_by_side = len({item.kind for item in (first, *others)}) == len(others) + 1

@@ -1,5 +1,6 @@
 """Read a section's series: certified values, readings in mg/kg, and results typed beside them."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
@@ -11,7 +12,9 @@ from .._calibration.record import Certified, Reading, Series, TypedResult
 from .._calibration.rounding import places_of, plain, trimmed
 from . import roles, slots, values
 from .cells import Cell, Position, address
+from .header import given_twice
 from .items import Item
+from .labels import squeeze
 from .roles import Placed
 from .slots import Hole
 from .transcript import Transcript, quote
@@ -20,6 +23,9 @@ from .vocabulary import RESULTS
 _COUNT = {"points": spec.POINT_READINGS, "repeatability": spec.REPEATABILITY_READINGS, "blank": spec.BLANK_READINGS}
 _MOST_PLACES = 6  # no analyzer shows more decimals of a mg/kg
 _MOST_NOTICES = 3
+# Words in a section that say that some of its numbers are not this calibration's readings.
+_MARKED = re.compile(r"作废|无效|废弃|不计入|^\(?[示样范]?例\)?:?$|^[铅砷铬汞](?:\([a-z]+\))?$|^(?:pb|as|cr|hg)$")
+_BEFORE_ADJUSTING = re.compile("(?:调整|校正|校准|调修|修正)前")
 
 
 @dataclass
@@ -49,6 +55,7 @@ class SectionReader:
         self._kind = kind
         self._transcript = transcript
         self._notes = notes
+        self._items = items
         self._section = roles.assign(items, may_transpose=kind == "points")
         self._readings = [placed.item for placed in self._section.placed if placed.role == "readings"]
         self._filled = [self._turned(place) for place in transcript.sheet.cells]
@@ -57,6 +64,10 @@ class SectionReader:
         unknown = [p.item.cell for p in self._section.placed if p.role == "unknown"]
         for cell in [cell for cell in unknown if values.looks_numeric(cell)][:_MOST_NOTICES]:
             self._transcript.findings.append(notice("not-read", cell.address, text=quote(cell)))
+        for item in self._items:
+            typed = squeeze(item.cell.text)
+            if item.kind not in ("note", "remarks") and (_MARKED.search(typed) or _BEFORE_ADJUSTING.search(typed)):
+                self._transcript.findings.append(error("ambiguous.marked", item.cell.address, text=quote(item.cell)))
         groups = [group for group in self._groups() if group.stated or group.rows]
         return [self._series(group, groups) for group in groups]
 
@@ -83,9 +94,7 @@ class SectionReader:
 
     def _check_same(self, first: Item, second: Item) -> None:
         if first.cell.text != second.cell.text and not second.label:
-            details = {"first": quote(first.cell), "first_cell": first.cell.address, "second": quote(second.cell)}
-            finding = error("ambiguous.twice", second.cell.address, field=Term("field.certified"), **details)
-            self._transcript.findings.append(finding)
+            self._transcript.findings.append(given_twice("certified", first.cell, second.cell))
 
     def _series(self, group: _Group, groups: list[_Group]) -> Series:
         findings = self._transcript.findings
@@ -131,6 +140,11 @@ class SectionReader:
         start = self._start(group, placed[items[0]])
         found = slots.arrange(items, self._readings if point else items, self._section.runs, start, self._filled)
         readings = [reading for item in found.readings for reading in self._take(placed[item])]
+        for item in items if point else ():
+            head = placed[item].head
+            bounded = head and head.bottom < item.row and (head.kind == roles.RUN_ACROSS or head.right > head.col)
+            if head and bounded and item.col > head.right and found.readings.index(item) >= count:
+                self._transcript.findings.append(error("ambiguous.beyond", item.cell.address, text=quote(item.cell)))
         short = sum(len(values.listed(item.cell) or "1") for item in items) < count
         # A point's mean is that of its first three readings, so each must be in its own place. Elsewhere
         # the order does not matter, and an empty place beside a series only tells where one is missing.
@@ -179,7 +193,9 @@ class SectionReader:
 
     def _typed(self, group: _Group) -> Iterator[TypedResult]:
         for name in RESULTS:
-            for placed in group.of(name):
+            # A column on the left of the readings is about the material; a spare row below is no part of this point.
+            first = min((placed.item.col for placed in group.of("readings")), default=0)
+            for placed in [each for each in group.of(name) if each.beside or each.item.col >= first][:1]:
                 cell = placed.item.cell
                 percent = name in ("error", "expanded", "rsd")
                 if meanings := values.typed_result(cell, self._power(placed) or 0, percent=percent):

@@ -9,6 +9,7 @@ from functools import partial
 
 from .._calibration.findings import error
 from .._calibration.record import Standard
+from .._calibration.rounding import places_of
 from . import dates, values
 from .cells import Cell, Sheet, address
 from .items import Item, is_numbered
@@ -16,7 +17,8 @@ from .labels import Label, Vocabulary, squeeze
 from .transcript import Transcript, quote
 from .vocabulary import HEADER
 
-_ENDS_THE_TABLE = {*HEADER, "points", "repeatability", "blank", "certified", "readings", "note", "group", "unknown"}
+_ENDS_THE_TABLE = {"points", "repeatability", "blank", "extra", "certified", "readings"}
+_FIELDS = {*HEADER, "note", "group", "unknown"}
 _DITTO = ("同上", "〃", '"', "″", "ditto")
 _EQUIPMENT = re.compile("天平|秒表|砝码|温度计|湿度计|万用表|电压表|thermometer|balance")
 
@@ -30,8 +32,8 @@ class Table:
     rows: tuple[int, ...]
 
     @property
-    def extent(self) -> range:
-        return range(self.top, max((self.top, *self.rows)) + 1)
+    def extent(self) -> set[int]:
+        return {*range(self.top, min(self.rows, default=self.top + 1)), *self.rows}
 
 
 def tables(rows: list[list[Item]], vocabulary: Vocabulary) -> Iterator[Table]:
@@ -39,12 +41,22 @@ def tables(rows: list[list[Item]], vocabulary: Vocabulary) -> Iterator[Table]:
     for index, columns in enumerate(headings):
         if columns and not (index and headings[index - 1]):
             body: list[int] = []
+            interrupted = False
             for row, again in zip(rows[index + 1 :], headings[index + 1 :], strict=True):
-                if (again and body) or row[0].kind in _ENDS_THE_TABLE or (len(row) == 1 and is_numbered(row[0])):
+                first = row[0]
+                if (again and body) or first.kind in _ENDS_THE_TABLE or (len(row) == 1 and is_numbered(first)):
                     break
-                if not again:  # else a second row of headings, in the other language
-                    body.append(row[0].row)
+                # After fields of the header, as on a second page, only a row with an expiry goes on with the table.
+                in_fields = first.kind in _FIELDS and first.col <= min(columns)
+                interrupted = in_fields or (interrupted and not _has_expiry(row, columns))
+                if not again and not interrupted:  # `again` is a second row of headings, in the other language
+                    body.append(first.row)
             yield Table(columns, rows[index][0].row, tuple(body))
+
+
+def _has_expiry(row: list[Item], columns: Mapping[int, Label | None]) -> bool:
+    under = (item for item in row if (label := columns.get(item.col)) and label.kind == "expiry")
+    return not any(item.kind in HEADER for item in row) and any(re.search("[0-9]{4}", item.cell.text) for item in under)
 
 
 def _headings(row: list[Item], vocabulary: Vocabulary) -> dict[int, Label | None] | None:
@@ -57,7 +69,7 @@ def _headings(row: list[Item], vocabulary: Vocabulary) -> dict[int, Label | None
 
 def _heading(text: str, vocabulary: Vocabulary) -> Label | None:
     label = vocabulary.whole(text)
-    if label is None and "不确定度" in text and not re.search("[0-9]", text):
+    if label is None and "不确定度" in text and not re.search("[0-9]|标准不确定度", text):
         return Label("uncertainty", name=squeeze(text))  # labs join its three names in every way
     return label
 
@@ -79,17 +91,20 @@ def read(table: Table, transcript: Transcript) -> Iterator[Standard]:
             filled = [cell for col in cols if (cell := _cell_at(sheet, row, col)) and not values.is_empty(cell)]
             if filled:
                 cells[kind] = above.get(kind, filled[0]) if filled[0].text.strip() in _DITTO else filled[0]
-                unit = next((cell.text for cell in filled[1:] if values.exact_unit(cell.text) is not None), "")
-                if unit:
-                    cells[kind] = replace(filled[0], value=f"{filled[0].text} {unit}")
+                # A unit or a k may have a cell of its own under the same heading.
+                texts = list(dict.fromkeys(cell.text for cell in filled))
+                if texts[1:] and (kind == "uncertainty" or values.exact_unit(texts[1]) is not None):
+                    cells[kind] = replace(filled[0], value=" ".join(texts), struck=any(cell.struck for cell in filled))
         above = cells
-        if len(cells) > 1 and any(cell.row == row for cell in cells.values()):
+        if len(cells) > 1 and any(c.row == row and re.search("[0-9]", c.text) for c in cells.values()):
             places = {kind: cells[kind].address if kind in cells else address(row, zones[kind][0]) for kind in zones}
             places.setdefault("code", places.get("certificate", ""))
-            standard = parse(cells, labels, sheet)
-            if standard.certified is None:
-                transcript.findings += [f for f in standard.findings if f._key == "ambiguous.hidden"][:1]
+            standard = parse(cells, _with_unit(labels, cells.get("unit")), sheet)
             yield replace(standard, cells={kind: place for kind, place in places.items() if place})
+
+
+def _with_unit(labels: Mapping[str, Label], unit: Cell | None) -> Mapping[str, Label]:
+    return {**labels, "range": Label("range", unit.text)} if unit else labels
 
 
 def _cell_at(sheet: Sheet, row: int, col: int) -> Cell | None:
@@ -114,14 +129,16 @@ def parse(cells: Mapping[str, Cell], labels: Mapping[str, Label], sheet: Sheet) 
         uncertainty_text=text.get("uncertainty", ""),
         expiry_text=text.get("expiry", ""),
     )
-    if "expiry" in cells and (expiry := transcript.take(cells["expiry"], dates.expiry)):
+    if text.get("expiry", "长期")[:2] != "长期" and (expiry := transcript.take(cells["expiry"], dates.expiry)):
         standard = replace(standard, expiry=expiry[0], expiry_is_month=expiry[1], expiry_text="")
     if "range" in cells and not _EQUIPMENT.search(standard.name.lower()):
         with suppress(values.Unreadable):  # any other range is equipment's
             power = values.unit_in(notes.get("range", "")) or 0
             certified, spread = values.certified(cells["range"], power)
             standard = replace(standard, certified=certified, expanded=spread or None)
-    return replace(_with_uncertainty(standard, cells, labels, transcript), findings=tuple(transcript.findings))
+    if not standard.is_equipment:
+        standard = _with_uncertainty(standard, cells, labels, transcript)
+    return replace(standard, findings=tuple(transcript.findings))
 
 
 def _with_uncertainty(
@@ -129,15 +146,14 @@ def _with_uncertainty(
 ) -> Standard:
     heading = labels.get("uncertainty", Label("uncertainty"))
     cell = cells.get("uncertainty")
-    stated = cell and transcript.take(cell, partial(_uncertainty, heading=heading, cells=cells, labels=labels))
-    if cell and stated:
-        expanded, relative = stated
-        if standard.expanded and not relative and standard.expanded != expanded:
-            other = cells["range"]
-            details = {"text": quote(cell), "other": quote(other), "other_cell": other.address}
-            transcript.findings.append(error("ambiguous.uncertainty", cell.address, **details))
-            return replace(standard, expanded=None)
-        standard = replace(standard, expanded=expanded, relative=relative)
+    stated = transcript.take(cell, partial(_uncertainty, heading=heading, cells=cells, labels=labels)) if cell else None
+    if cell and standard.certified and standard.expanded and not _agree(standard, stated, cell):
+        other = cells["range"]
+        details = {"text": quote(cell), "other": quote(other), "other_cell": other.address}
+        transcript.findings.append(error("ambiguous.uncertainty", cell.address, **details))
+        return replace(standard, expanded=None)
+    if stated:
+        standard = replace(standard, expanded=stated[0], relative=stated[1])
     factors = [
         transcript.take(cells[kind], partial(_factor, bare=kind == "k"))
         for kind in ("k", "uncertainty", "range")
@@ -146,6 +162,19 @@ def _with_uncertainty(
     with suppress(values.Unreadable):
         factors.append(values.coverage_factor(heading.note))
     return replace(standard, k=next(filter(None, factors), None))
+
+
+def _agree(standard: Standard, stated: tuple[Decimal, bool] | None, cell: Cell) -> bool:
+    """Whether the uncertainty's cell says what the ± of the certified value says, or gives no other figure."""
+    assert standard.certified
+    assert standard.expanded
+    if stated is None:
+        return not re.search("[0-9]", re.sub("k ?[=:]? ?[0-9.]+|[0-9]级", "", values.fold(cell.text)))
+    expanded, relative = stated
+    if not relative:
+        return expanded == standard.expanded
+    step = Decimal(1).scaleb(-places_of(standard.expanded))
+    return abs(standard.certified.value * expanded / 100 - standard.expanded) < step
 
 
 def _uncertainty(

@@ -14,7 +14,7 @@ _FOLD = (
     {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
     | dict.fromkeys(map(ord, "−‐‑‒–—―﹣"), ord("-"))
     | dict.fromkeys(map(ord, "\u3000\xa0\u2002\u2003\u2009\u202f\u200b\ufeff\t\r\n"), ord(" "))
-    | str.maketrans("µ〜∼。﹒﹤﹕∶【】〔〕∕", "μ~~..<::()()/")
+    | str.maketrans("µ〜∼。﹒﹤﹕∶【】〔〕∕𝑈𝑘", "μ~~..<::()()/uk")
 )
 _FOLD = {code: ord(chr(folded).lower()) for code, folded in _FOLD.items()} | {
     code: code + 32 for code in range(ord("A"), ord("Z") + 1)
@@ -111,7 +111,7 @@ def _converted(digits: str, unit: str, default: int) -> Decimal:
 def _quantity_text(cell: Cell) -> str:
     """A number with the unit that its format shows, or the text that was typed."""
     if not isinstance(cell.value, Decimal):
-        return tidy(cell)
+        return re.sub(r"\(?以?干基计?\)?", "", tidy(cell)).strip()
     if cell.format.is_date:
         raise Unreadable("not-a-number.date")
     value = cell.format.padded(cell.value)
@@ -133,7 +133,7 @@ def listed(cell: Cell) -> list[str] | None:
     if not isinstance(cell.value, str):
         return None
     typed = tidy(cell)
-    pieces = re.split(r" ?[;、] ?|, | " + ("|," if "." in typed else ""), typed.rstrip(";、,"))
+    pieces = re.split(r" ?[;、/] ?|, | " + ("|," if "." in typed else ""), typed.rstrip(";、,"))
     well_formed = all(re.fullmatch(NUMBER, piece) and piece.strip(".") == piece for piece in pieces)
     return pieces if len(pieces) >= 3 and well_formed else None
 
@@ -165,6 +165,7 @@ def certified(cell: Cell, default: int = 0) -> tuple[Certified, Decimal | None]:
 
 def coverage_factor(typed: str) -> Decimal | None:
     """The k in folded text such as `u=0.01 mg/kg (k=2)`."""
+    typed = re.sub("包含因子 ?k?", "k", typed)
     if not re.search(r"(?<![a-z/])k(?![a-z])", typed):
         return None
     match = re.search(r"(?<![a-z/])k ?[=:]? ?([0-9](?:[.,][0-9]{1,4})?)(?![0-9])", typed)
@@ -179,7 +180,7 @@ def expanded_uncertainty(cell: Cell, default: int, *, relative: bool) -> tuple[D
     `default` and `relative` are what the column's heading says, for a bare number.
     """
     typed = _quantity_text(cell)
-    typed = re.sub(r"(?:包含因子)? ?(?<![a-z/])k ?[=:]? ?[0-9.,]+|(?<![a-z])p ?= ?95 ?%", "", typed)
+    typed = re.sub(r"(?:包含因子 ?k?|(?<![a-z/])k) ?[=:]? ?[0-9.,]+|(?:国家)?[一二]级|(?<![a-z])p ?= ?95 ?%", "", typed)
     name = r"(相对)?(?:扩展)?(?:不确定度)? ?:? ?(?:u(?:95)? ?[_(]?(rel|r)?\)?)? ?[=:]? ?"
     match = re.fullmatch(rf"{_CADMIUM}{name}±? ?({UNSIGNED})(?![0-9])(.*)", typed.strip(" ,;()"))
     if not match or not decimal(match[3]):
@@ -221,8 +222,8 @@ def humidity(cell: Cell) -> Span:
     return found
 
 
-def supply(cell: Cell, unit: str) -> Span | None:
-    """The volts or the hertz within text such as `AC 220 V, 50 Hz`. `unit` is a pattern."""
+def span_within(cell: Cell, unit: str) -> Span | None:
+    """The value with this unit within text such as `AC 220 V, 50 Hz`. `unit` is a pattern."""
     number = r"[0-9]{1,6}(?:\.[0-9]{1,6})?"
     match = re.search(
         rf"(?<![0-9.])\(?{number} ?(?:(?:{unit})? ?[~±-] ?{number})? ?\)? ?(?:{unit})(?![a-z])", _quantity_text(cell)

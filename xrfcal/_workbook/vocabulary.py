@@ -8,7 +8,7 @@ HEADER = {
     "record_no": "原始记录编号 记录编号 原始记录号 记录号 校准记录编号 校准原始记录编号 recordno. recordnumber",
     "certificate_no": "校准证书编号 校准证书号 ?证书编号 ?证书号 certificateno. certificatenumber",
     "customer": "委托单位名称 委托单位 委托方名称 委托方 委托者 送检单位名称 送检单位 送校单位名称 送校单位 客户名称"
-    " 客户 ?使用单位 ?被校单位 ?受检单位 ?单位名称 customer client",
+    " 客户 申请单位 ?使用单位 ?被校单位 ?受检单位 ?单位名称 customer client",
     "customer_address": "委托单位地址 委托方地址 委托者地址 送检单位地址 送校单位地址 客户地址 ?单位地址 ?地址"
     " ?联系地址 ?通讯地址 customeraddress ?address",
     "customer_contact": "客户联系方式 委托方联系方式 委托单位联系方式 客户联络信息 ?联系方式 ?联络信息 ?联系人"
@@ -19,7 +19,7 @@ HEADER = {
     " manufacturer maker",
     "model": "型号规格 规格型号 型号/规格 规格/型号 仪器型号 设备型号 ?型号 model",
     "serial_no": "出厂编号 出厂号 序列号 出厂序号 出厂序列号 仪器序列号 ?仪器编号 ?设备编号 ?器具编号 ?产品编号"
-    " ?机身号 serialno. serialnumber",
+    " ?样品编号 ?机身号 s/n serialno. serialnumber",
     "basis": "校准依据 技术依据 依据文件 校准技术依据 依据规范 依据的技术文件 ?依据 specification",
     "place": "校准地点 校准场所 ?地点 place location",
     "temperature": "环境温度 温度 室温 temperature temp.",
@@ -30,9 +30,10 @@ HEADER = {
     "other": "其他 其它 其他条件 other",
     "date": "校准日期 校准时间 ?检定日期 ?检测日期 ?测试日期 ?日期 calibrationdate dateofcalibration ?date",
     "received": "接收日期 收样日期 收件日期 ?送检日期 ?送校日期 dateofreceipt received",
-    "calibrator": "校准员 校准人员 校准人 校准者 ?检定员 ?检测人 ?检测员 ?检测人员 ?校准 calibratedby calibrator",
-    "checker": "核验员 核验人员 核验人 核验者 ?复核人 ?复核员 ?复核人员 ?校核人 ?校核员 ?审核人 ?审核员 ?核验 ?复核"
-    " checkedby checker",
+    "calibrator": "校准员 校准人员 校准人 校准者 ?检定员 ?检测人 ?检测员"
+    " ?检测人员 ?操作者 ?试验人员 ?校准 calibratedby calibrator",
+    "checker": "核验员 核验人员 核验人 核验者 ?复核人 ?复核员 ?复核人员 ?校核人 ?校核员 ?审核人 ?审核员"
+    " ?核验 ?复核 ?审核 checkedby checker",
     "appearance": "外观检查 外观 外观及功能检查 外观及通电检查 外观及功能 appearance",
     "adjusted": "工作曲线校正 工作曲线是否校正 是否校正工作曲线 是否重新校正 工作曲线 curveadjusted",
     "resolution": "分辨力 仪器分辨力 显示分辨力 示值分辨力 resolution",
@@ -50,12 +51,12 @@ SECTIONS = {
 }
 
 RESULTS = {
-    "mean": "平均值 测量平均值 算术平均值 均值 示值平均值 mean average",
+    "mean": "平均值 测量平均值 算术平均值 均值 示值平均值 平均 测量值平均值 测得值平均值 实测均值 x̄ c̄ mean average",
     "error": "相对示值误差 相对误差 绝对误差 误差 示值误差/相对示值误差 示值误差或相对示值误差 relativeerror",
     "expanded": "不确定度 扩展不确定度 测量不确定度 相对扩展不确定度 uncertainty u urel",
-    "s": "标准偏差 标准差 实验标准偏差 standarddeviation sd s",
+    "s": "标准偏差 标准差 实验标准偏差 standarddeviation sd s s0",
     "rsd": "相对标准偏差 相对标准差 变异系数 rsd cv",
-    "limit": "lod cl 3s",
+    "limit": "lod dl cl 3s",
 }
 
 SERIES = {
@@ -71,8 +72,10 @@ OTHERS = {
     "ignored": "序号 次数 测量次数 测量序号 测定次数 编号 校准点 测量点 含量范围 含量水平 范围 标准物质 标准物质名称"
     " 技术要求 技术指标 限值 允许误差 最大允许误差 允差 mpe 结论 判定 结果判定 单项结论 校准结论 批准人 批准"
     " 极差 测量时间 元素 no. run point limit verdict",
-    "group": "环境条件 校准环境 校准环境条件 校准条件 environment",
+    "group": "环境条件 校准环境 校准环境条件 校准条件 温湿度 温度/湿度 environment",
     "unit": "单位 计量单位 unit",
+    # Headings of items that some labs add, and that this specification does not have.
+    "extra": "稳定性 短期稳定性 长期稳定性 线性 线性误差 能量分辨率 能量分辨力 绝缘电阻 辐射剂量 漂移",
     "note": "注 说明 填写说明 注意 注意事项 note notes instructions",
 }
 
@@ -84,11 +87,13 @@ STANDARD_COLUMNS = {
     "uncertainty": "不确定度/准确度等级/最大允许误差 不确定度或准确度等级或最大允许误差 不确定度/准确度等级"
     " 不确定度/最大允许误差 准确度等级/不确定度 不确定度 扩展不确定度 测量不确定度 相对扩展不确定度 相对不确定度"
     " 准确度等级 准确度 技术指标 技术特征 uncertainty u urel",
+    "unit": "单位 unit",
     "k": "包含因子 coveragefactor k",
     "code": "标准物质编号 标物编号 标准物质号 编号 出厂编号 设备编号 代号 code",
     "certificate": "证书编号 证书号 溯源证书编号 溯源证书号 检定/校准证书编号 标准物质证书编号 certificateno.",
     "supplier": "溯源单位 溯源机构 溯源至 研制单位 定值单位 生产单位 生产厂家 发证单位 来源 traceableto supplier",
-    "expiry": "有效期至 有效期 有效期限 证书有效期 证书有效期至 有效日期 失效日期 validuntil expiry",
+    "expiry": "有效期至 有效期 有效期限 证书有效期 证书有效期至 有效日期 失效日期 到期日 到期日期"
+    " 有效截止日期 溯源有效期 保质期 validuntil expiry",
 }
 
 RECORD = HEADER | SECTIONS | RESULTS | SERIES | OTHERS
