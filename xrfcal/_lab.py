@@ -16,7 +16,7 @@ from ._resources import EXAMPLE_RECORD, bundled
 from ._settings import Settings
 
 SETTINGS_FILE = "lab.toml"
-TEMPLATES = ("certificate", "record")
+TEMPLATES = ("certificate", "record", "budget", "validation")
 _EXAMPLE = Settings(
     name="示例计量检测所",
     name_en="Example Institute of Metrology",
@@ -66,7 +66,7 @@ class Lab:
         approver_title: str = "",
         spec_code: str = "",
     ) -> "Lab":
-        """Make a lab folder with lab.toml, the templates and an example record. Nothing is replaced."""
+        """Make a lab folder with lab.toml, the templates and examples. Nothing is replaced."""
         from ._settings_file import edited
 
         root = Path(folder)
@@ -76,7 +76,8 @@ class Lab:
         with writing(root):
             if (root / SETTINGS_FILE).exists():
                 raise XrfcalError(error("file-exists.lab", path=root / SETTINGS_FILE))
-            for file in (*(f"templates/{template}.docx" for template in TEMPLATES), EXAMPLE_RECORD):
+            budgets = [f"records/budgets/{path.name}" for path in bundled("records/budgets").glob("[!~]*.xlsx")]
+            for file in (*(f"templates/{template}.docx" for template in TEMPLATES), EXAMPLE_RECORD, *budgets):
                 if not (root / file).exists():
                     write_new(root / file, bundled(file).read_bytes())
         write_new(root / SETTINGS_FILE, edited(blank, given))

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+EXAMPLE_BUDGET = "records/budgets/cadmium-in-shrimp.xlsx"
 EXAMPLE_RECORD = "records/appendix-c.xlsx"
 
 

@@ -254,3 +254,19 @@ def standards_table(document: Document) -> None:
     others = [f"{{{{ s.{name} or '/' }}}}" for name in ("name", "range", "uncertainty", "supplier", "expiry")]
     row(made, [*others[:3], code, *others[3:]], style="Table Small")
     tag_row(made, "endfor")
+
+
+def facts(document: Document, pairs: Sequence[tuple[str, str]]) -> None:
+    made = table(document, [46, 120])
+    for pair in pairs:
+        row(made, pair, align=LEFT, keep=pair is not pairs[-1])
+
+
+def signatures(document: Document, origin: Sequence[tuple[str, str]], first: str, second: str) -> None:
+    """Where the figures came from, and two places to sign."""
+    heading(document, "来源与签字", "Origin and signatures")
+    made = table(document, [33, 50, 33, 50])
+    for label, text in origin:
+        row(made, [label, text, None, None], align=[CENTRE, LEFT, LEFT, LEFT], keep=True)
+    row(made, [first, "", second, ""], height=12, keep=True)
+    add(document, "计算软件 Software：{{ software }}", "Note")

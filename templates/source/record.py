@@ -1,7 +1,19 @@
 """The completed original record: Appendix A, with Appendix C's budget for each point."""
 
 from docx.document import Document
-from layout import CENTRE, LEFT, add, heading, new_document, page_title, row, standards_table, table, tag_row
+from layout import (
+    CENTRE,
+    LEFT,
+    add,
+    heading,
+    new_document,
+    page_title,
+    row,
+    signatures,
+    standards_table,
+    table,
+    tag_row,
+)
 
 _HEADER = (
     ("委托单位名称\n~Customer", "customer", "委托单位地址\n~Address", "customer_address"),
@@ -32,7 +44,11 @@ def build() -> Document:
     _spread(document, "2. 测量重复性", "Repeatability", "repeatability", "相对标准偏差\n~RSD")
     _spread(document, "3. 检出限", "Detection limit", "detection_limit", "检出限 3*s*\n~Detection limit")
     _conclusion(document)
-    _origin(document)
+    origin = [
+        ("工作簿 Workbook", "{{ workbook }}{% if sheet %}［{{ sheet }}］{% endif %}"),
+        ("SHA-256", "{{ sha256 }}"),
+    ]
+    signatures(document, origin, "校准员签字\n~Calibrated by", "核验员签字\n~Checked by")
     _budgets(document)
     return document
 
@@ -142,15 +158,3 @@ def _budgets(document: Document) -> None:
     row(made, [total, *[None] * 5])
     add(document, "{%p endfor %}")
     add(document, "以下空白 End of record", "Note", CENTRE, before=8)
-
-
-def _origin(document: Document) -> None:
-    heading(document, "5. 数据来源与签字", "Origin and signatures")
-    made = table(document, [33, 50, 33, 50])
-    for label, text in (
-        ("工作簿 Workbook", "{{ workbook }}{% if sheet %}［{{ sheet }}］{% endif %}"),
-        ("SHA-256", "{{ sha256 }}"),
-    ):
-        row(made, [label, text, None, None], align=[CENTRE, LEFT, LEFT, LEFT], keep=True)
-    row(made, ["校准员签字\n~Calibrated by", "", "核验员签字\n~Checked by", ""], height=12, keep=True)
-    add(document, "计算软件 Software：{{ software }}", "Note")

@@ -3,10 +3,15 @@
 import sys
 from collections.abc import Sequence
 
-from . import archive_commands, lab_commands, record_commands
+from . import archive_commands, lab_commands, record_commands, report_commands
 from .frame import cli, run
 
-_COMMANDS = (record_commands, lab_commands, archive_commands)  # importing a module registers its commands
+_COMMANDS = (
+    record_commands,
+    lab_commands,
+    archive_commands,
+    report_commands,
+)  # importing a module registers its commands
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

@@ -32,14 +32,20 @@ def init(screen: Screen, lab_folder: Path | None, folder: Path | None, **given: 
 
 @command("form", {"file": None})
 @click.argument("file", type=PATH, required=False)
-def form(screen: Screen, lab: Lab, file: Path | None) -> int:
-    from .._workbook.form import FORM_NAME, blank_form
+@click.option("--budget", is_flag=True)
+def form(screen: Screen, lab: Lab, file: Path | None, budget: bool) -> int:
+    if budget:
+        from .._budget import form as budget_form
 
-    settings = lab._settings
-    path = file or Path(FORM_NAME)
+        name, data = budget_form.FORM_NAME, budget_form.blank_form()
+    else:
+        from .._workbook.form import FORM_NAME, blank_form
+
+        name, data = FORM_NAME, blank_form(lab._settings.materials, lab._settings.specification)
+    path = file or Path(name)
     if path.suffix.lower() != ".xlsx":  # Excel refuses a workbook under another extension
-        path = path / FORM_NAME if path.is_dir() else path.with_name(f"{path.name}.xlsx")
-    write_new(path, blank_form(settings.materials, settings.specification))
+        path = path / name if path.is_dir() else path.with_name(f"{path.name}.xlsx")
+    write_new(path, data)
     screen.line(screen.say("text.written", path=path))
     screen.document({"file": path})
     return 0
@@ -47,7 +53,7 @@ def form(screen: Screen, lab: Lab, file: Path | None) -> int:
 
 @command("templates", {"templates": []})
 def templates(screen: Screen, lab: Lab) -> int:
-    from .._documents.examples import inspect_templates
+    from .._inspecting import inspect_templates
 
     inspections = inspect_templates(lab)
     for listed in {tuple(each.fields.items()): None for each in inspections}:

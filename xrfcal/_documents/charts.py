@@ -19,6 +19,7 @@ INK, BAND, EDGE, ALARM = "#1b4f72", "#e3efe6", "#7da888", "#b3261e"
 _MARKERS = {"pass": "o", "fail": "X"}  # the shape tells the verdict too
 _CERTIFIED = r"$C_\mathrm{s}$ / (mg/kg)"
 _ABSOLUTE, _RELATIVE = r"$\Delta C$ / (mg/kg)", r"$\Delta C_\mathrm{r}$ / %"
+_MOST_BARS = 10
 _DRAWING = threading.Lock()  # matplotlib's parser of mathematical text is shared
 
 
@@ -93,8 +94,39 @@ def history_chart(calibrations: Sequence[Json]) -> bytes:
         axes.set_ylabel(label)
         axes.set_title(title, fontsize=10)
         axes.set_ylim(bottom=None if title else 0)
-        locator = AutoDateLocator(minticks=2, maxticks=6)  # type: ignore[no-untyped-call]
+        locator = AutoDateLocator(minticks=2, maxticks=4)  # type: ignore[no-untyped-call]
         axes.xaxis.set_major_locator(locator)
         axes.xaxis.set_major_formatter(DateFormatter("%Y-%m"))  # type: ignore[no-untyped-call]
         axes.tick_params(labelbottom=True)
     return saved(drawn, "svg")
+
+
+def share_chart(labels: Sequence[str], shares: Sequence[float]) -> bytes:
+    """The largest shares of the variance, as PNG."""
+    largest = sorted(zip(shares, labels, strict=True), key=lambda pair: pair[0])[-_MOST_BARS:]
+    drawn = figure(6.3, 0.7 + 0.2 * len(largest))
+    axes = drawn.subplots()
+    bars = axes.barh([label for _, label in largest], [share for share, _ in largest], color=INK, height=0.65)
+    axes.bar_label(bars, fmt="%.1f", padding=3, fontsize=8)
+    axes.set_xlabel(r"$(c_i\,u_i)^2\,/\,u_\mathrm{c}^2$  (%)")
+    axes.margins(x=0.08, y=0.03)
+    return saved(drawn, "png")
+
+
+def line_chart(
+    x: Sequence[float], y: Sequence[float], residuals: Sequence[float], line: tuple[float, float], c0: float
+) -> bytes:
+    """A calibration line (intercept, slope) with the sample on it, above its residuals, as PNG."""
+    drawn = figure(6.3, 3.3)
+    above, below = drawn.subplots(2, sharex=True, height_ratios=[2, 1])
+    ends = [min(*x, c0), max(*x, c0)]
+    above.plot(ends, [line[0] + line[1] * end for end in ends], color=EDGE)
+    above.plot(x, y, "o", color=INK, markersize=4)
+    above.plot(c0, line[0] + line[1] * c0, "D", color=ALARM)
+    above.annotate("$c_0$", (c0, line[0] + line[1] * c0), (6, -12), textcoords="offset points")
+    above.set_ylabel("$y$")
+    below.axhline(0, color=EDGE)
+    below.plot(x, residuals, "o", color=INK, markersize=4)
+    below.set(xlabel="$x$", ylabel=r"$y-\hat{y}$")
+    below.margins(y=0.2)
+    return saved(drawn, "png")

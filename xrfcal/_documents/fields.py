@@ -4,7 +4,7 @@ All are finished strings, empty where the record has nothing, or true/false, or 
 """
 
 import datetime
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from decimal import Decimal
 
 from .._calibration.evaluation import Evaluation
@@ -14,11 +14,11 @@ from .._calibration.results import Point, Spread
 from .._calibration.rounding import plain
 from .._calibration.specification import POINT_READINGS, Band
 from .._calibration.uncertainty import coverage_factor
-from .._messages import say, statement
+from .._messages import statement
 from .._report import expiry_text, uncertainty_text
 from .._settings import Settings
-from .._version import __version__
 from .._wording import limit_text, rounding_notes, source_text, spread_text, verdict_text
+from .common import SOFTWARE, SPECIMEN, FindingFields, LabFields, Words, finding_fields, lab_fields, long_date, words
 from .symbols import Symbols, minus
 
 
@@ -35,24 +35,6 @@ class Occasion:
     amendment_reason: str = ""
     workbook: str = ""
     sha256: str = ""
-
-
-@dataclass(frozen=True)
-class Words:
-    zh: str
-    en: str
-
-
-@dataclass(frozen=True)
-class LabFields:
-    name: str
-    name_en: str
-    address: str
-    postcode: str
-    phone: str
-    email: str
-    approver: str
-    approver_title: str
 
 
 @dataclass(frozen=True)
@@ -105,13 +87,6 @@ class SpreadFields:
     result: Words  # with its unit, or "not determinable"
     limit: str
     verdict: Words
-
-
-@dataclass(frozen=True)
-class FindingFields:
-    level: Words
-    cell: str
-    text: Words
 
 
 @dataclass(frozen=True)
@@ -177,7 +152,7 @@ def certificate_fields(evaluation: Evaluation, settings: Settings, occasion: Occ
     assert evaluation.repeatability
     assert evaluation.detection_limit
     header, findings = evaluation.record.header, evaluation.findings
-    marks = ["草稿 DRAFT"] * (not occasion.number) + ["样张 SPECIMEN"] * occasion.specimen
+    marks = ["草稿 DRAFT"] * (not occasion.number) + [SPECIMEN] * occasion.specimen
     supply = (_span(header.voltage, "V"), _span(header.frequency, "Hz"))
     notes = zip(rounding_notes(evaluation, "zh"), rounding_notes(evaluation, "en"), strict=True)
     return CertificateFields(
@@ -214,27 +189,12 @@ def certificate_fields(evaluation: Evaluation, settings: Settings, occasion: Occ
             for finding in at_level(findings, Level.DEVIATION)
         ),
         deviation_reason=occasion.deviation_reason if at_level(findings, Level.DEVIATION) else "",
-        findings=tuple(
-            FindingFields(words(f"level.{f.level}"), f.cell or "", Words(statement(f, "zh"), statement(f, "en")))
-            for f in findings
-        ),
+        findings=finding_fields(findings),
         workbook=occasion.workbook,
         sheet=evaluation.record.sheet or "",
         sha256=occasion.sha256,
-        software=f"xrfcal {__version__}",
+        software=SOFTWARE,
     )
-
-
-def lab_fields(settings: Settings) -> LabFields:
-    return LabFields(**{field.name: getattr(settings, field.name) for field in fields(LabFields)})
-
-
-def words(key: str, /, **details: object) -> Words:
-    return Words(say("zh", key, **details), say("en", key, **details))
-
-
-def long_date(date: datetime.date | None) -> str:
-    return f"{date.year} 年 {date.month:02} 月 {date.day:02} 日" if date else ""
 
 
 def _verdict(verdict: str | None) -> Words:

@@ -4,14 +4,17 @@ import copy
 import io
 import re
 import zipfile
+from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from typing import Any
 from xml.sax.saxutils import escape
 
+import docx
 import jinja2
 from docx.oxml import OxmlElement, parse_xml
 from docx.text.font import Font
+from docx.text.run import Run
 from jinja2 import nodes
 from jinja2.sandbox import ImmutableSandboxedEnvironment
 from lxml import etree
@@ -25,6 +28,7 @@ from .tags import Element, W
 
 _PARTS = re.compile(r"word/(document|header|footer|footnotes|endnotes)[0-9]*\.xml")
 _DECLARATION = b'<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n'
+_PICTURE = "\ufdd2"  # a noncharacter, which no cleaned text holds
 _TEXT = '<w:t xml:space="preserve">'
 _NAMESPACES = {"w": W.strip("{}")}
 # Word calls a file corrupt if a false condition leaves one of these with no closing paragraph.
@@ -38,6 +42,13 @@ _MARK = (
 )
 
 
+@dataclass(frozen=True)
+class Picture:
+    """A field that prints as an image, at the size that the PNG states."""
+
+    png: bytes
+
+
 class Template:
     """`fields` is the dataclass whose instances will fill it. Raises XrfcalError for any slip."""
 
@@ -45,6 +56,7 @@ class Template:
         self.path = path
         self.used: set[str] = set()
         self._formats: list[Element | None] = []
+        self._pictures: list[Picture] = []  # of the rendering in progress
         self._parts: dict[str, jinja2.Template] = {}
         self._run = cache(self._run_start)
         self._environment = ImmutableSandboxedEnvironment(undefined=jinja2.StrictUndefined, **tags.DELIMITERS)
@@ -115,6 +127,7 @@ class Template:
         """A template that has no place for the draft or specimen mark gets it above its first line."""
         mark = "" if "mark" in self.used else getattr(fields, "mark", "")
         output = io.BytesIO(self._static)
+        self._pictures = []
         with zipfile.ZipFile(output, "a") as package:
             for name, part in self._parts.items():
                 try:
@@ -127,10 +140,13 @@ class Template:
                 if _mend(root, mark):
                     xml = etree.tostring(root, encoding="utf-8")
                 _store(package, name, _DECLARATION + xml)
-        return output.getvalue()
+        return _with_pictures(output, self._pictures) if self._pictures else output.getvalue()
 
     def _word(self, value: object, index: int) -> str:
         """Every value passes here, so that it is text and nothing else."""
+        if isinstance(value, Picture):
+            self._pictures.append(value)
+            return f"{self._run(index, '')}{_PICTURE}{len(self._pictures) - 1}{self._run(index, '')}"
         if isinstance(value, Symbols):
             runs = [self._run(index, style) + _escaped(text) for text, style in value.pieces]
             return "".join(runs) + self._run(index, "")
@@ -168,6 +184,17 @@ def _mend(root: Element, mark: str) -> bool:
         body.insert(0, etree.fromstring(_MARK))
         next(body.iter(f"{W}t")).text = mark
     return bool(hollow or unclosed or mark)
+
+
+def _with_pictures(rendered: io.BytesIO, pictures: list[Picture]) -> bytes:
+    document = docx.Document(rendered)
+    for element in list(document.element.iter(f"{W}r")):
+        if element.text.startswith(_PICTURE):
+            picture, element.text = pictures[int(element.text[1:])], ""
+            Run(element, document).add_picture(io.BytesIO(picture.png))
+    output = io.BytesIO()
+    document.save(output)
+    return output.getvalue()
 
 
 def _store(package: zipfile.ZipFile, name: str, content: bytes) -> None:

@@ -3,11 +3,13 @@
 import hashlib
 from collections.abc import Callable
 from concurrent.futures import wait
+from contextlib import suppress
 
 from flask import Blueprint, abort, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from .shared import state
+from .._errors import XrfcalError
+from .shared import lab, state
 from .work import Job, Show
 
 pages = Blueprint("jobs", __name__)
@@ -25,6 +27,8 @@ def start(stage: str, work: Callable[[Job], Show], *inputs: bytes) -> ResponseRe
 @pages.get("/jobs/<key>")
 def job(key: str) -> ResponseReturnValue:
     found = state().jobs.get(key) or abort(404)
+    with suppress(XrfcalError):  # only for its name, at the top of the page
+        lab()
     if wait([found.future], _BRIEF).done:
         return found.future.result()()
     return render_template("progress.html", job=found)

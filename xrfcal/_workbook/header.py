@@ -61,7 +61,7 @@ def read(found: list[Entry], transcript: Transcript) -> tuple[Header, dict[str, 
             if name in _JOINED:
                 fields[name] = "；".join(dict.fromkeys(text for text, _ in pairs))
             elif second:
-                transcript.findings.append(given_twice(name, first, second))
+                transcript.findings.append(given_twice(f"field.{name}", first, second))
             else:
                 fields[name] = value
     return Header(**fields), cells
@@ -69,7 +69,7 @@ def read(found: list[Entry], transcript: Transcript) -> tuple[Header, dict[str, 
 
 def given_twice(name: str, first: Cell, second: Cell) -> Finding:
     details = {"first": quote(first), "first_cell": first.address, "second": quote(second)}
-    return error("ambiguous.twice", second.address, field=Term(f"field.{name}"), **details)
+    return error("ambiguous.twice", second.address, field=Term(name), **details)
 
 
 def _plainest(found: list[Entry]) -> Iterator[Entry]:
@@ -115,7 +115,7 @@ def _strays(entry: Entry) -> Iterator[Finding]:
     else:  # the label again in English, and then the value
         rival = strays[0] if strays and value.isascii() and not strays[0].text.isascii() else None
     if rival and entry.cell and entry.item.kind in HEADER:
-        yield given_twice(str(entry.item.kind), entry.cell, rival)
+        yield given_twice(f"field.{entry.item.kind}", entry.cell, rival)
     elif strays:
         yield notice("not-read", strays[0].address, text=quote(strays[0]))
 

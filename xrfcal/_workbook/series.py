@@ -94,7 +94,7 @@ class SectionReader:
 
     def _check_same(self, first: Item, second: Item) -> None:
         if first.cell.text != second.cell.text and not second.label:
-            self._transcript.findings.append(given_twice("certified", first.cell, second.cell))
+            self._transcript.findings.append(given_twice("field.certified", first.cell, second.cell))
 
     def _series(self, group: _Group, groups: list[_Group]) -> Series:
         findings = self._transcript.findings

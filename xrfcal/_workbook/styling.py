@@ -1,6 +1,7 @@
 """The look of the blank forms, on openpyxl."""
 
 import io
+from collections.abc import Sequence
 from typing import Any
 
 from openpyxl import Workbook
@@ -26,13 +27,18 @@ def both(key: str, joint: str = "\n") -> str:
 
 
 class Form:
-    """One sheet, which prints on one A4 page."""
+    """A workbook whose sheets print on one A4 page each. `sheet` is the one being written."""
 
-    def __init__(self, name: str, widths: list[float]) -> None:
+    sheet: Worksheet
+
+    def __init__(self, name: str, widths: Sequence[float]) -> None:
         self.book = Workbook()
         self.book.properties.creator = "xrfcal"
-        self.sheet: Worksheet = self.book.worksheets[0]
-        self.sheet.title = name
+        self.book.remove(self.book.worksheets[0])
+        self.add_sheet(name, widths)
+
+    def add_sheet(self, name: str, widths: Sequence[float]) -> None:
+        self.sheet = self.book.create_sheet(name)
         for col, width in enumerate(widths, 1):
             self.sheet.column_dimensions[column_name(col)].width = width
         self.sheet.sheet_view.showGridLines = False
@@ -77,7 +83,6 @@ class Form:
         self.sheet.add_data_validation(validation)
 
     def saved(self) -> bytes:
-        self.sheet.print_area = self.sheet.dimensions
         output = io.BytesIO()
         self.book.save(output)
         return output.getvalue()

@@ -108,7 +108,7 @@ def _converted(digits: str, unit: str, default: int) -> Decimal:
     return trimmed(value.quantize(_FLOAT_NOISE)) if places_of(value) > places_of(_FLOAT_NOISE) else value
 
 
-def _quantity_text(cell: Cell) -> str:
+def quantity_text(cell: Cell) -> str:
     """A number with the unit that its format shows, or the text that was typed."""
     if not isinstance(cell.value, Decimal):
         return re.sub(r"\(?以?干基计?\)?", "", tidy(cell)).strip()
@@ -121,7 +121,7 @@ def _quantity_text(cell: Cell) -> str:
 
 def mass_fraction(cell: Cell, default: int = 0) -> Decimal:
     """In mg/kg. `default` is the power of ten for a cell that names no unit."""
-    typed = _quantity_text(cell)
+    typed = quantity_text(cell)
     match = re.fullmatch(rf"({NUMBER})(?![0-9])(.*)", typed)
     if not match:
         raise Unreadable("not-a-number.not-detected" if _NOT_DETECTED.fullmatch(typed) else "not-a-number")
@@ -151,7 +151,7 @@ def looks_numeric(cell: Cell) -> bool:
 
 def certified(cell: Cell, default: int = 0) -> tuple[Certified, Decimal | None]:
     """A certified value such as `Cd: 0.11`, `<0.01` or `(0.11±0.01) mg/kg`, and its ± if it has one."""
-    typed = re.sub(r"[,;(]? ?\bk ?= ?[0-9.]+ ?\)?$|\((?:cd|镉)\)$", "", _quantity_text(cell)).strip()
+    typed = re.sub(r"[,;(]? ?\bk ?= ?[0-9.]+ ?\)?$|\((?:cd|镉)\)$", "", quantity_text(cell)).strip()
     match = re.fullmatch(
         rf"{_CADMIUM}(<|小于|低于)? ?\(? ?({UNSIGNED})(?![0-9])([^±]*?)(?:(?:±|\+/-) ?({UNSIGNED})(?![0-9])(.*))?",
         typed,
@@ -179,7 +179,7 @@ def expanded_uncertainty(cell: Cell, default: int, *, relative: bool) -> tuple[D
 
     `default` and `relative` are what the column's heading says, for a bare number.
     """
-    typed = _quantity_text(cell)
+    typed = quantity_text(cell)
     typed = re.sub(r"(?:包含因子 ?k?|(?<![a-z/])k) ?[=:]? ?[0-9.,]+|(?:国家)?[一二]级|(?<![a-z])p ?= ?95 ?%", "", typed)
     name = r"(相对)?(?:扩展)?(?:不确定度)? ?:? ?(?:u(?:95)? ?[_(]?(rel|r)?\)?)? ?[=:]? ?"
     match = re.fullmatch(rf"{_CADMIUM}{name}±? ?({UNSIGNED})(?![0-9])(.*)", typed.strip(" ,;()"))
@@ -198,7 +198,7 @@ def expanded_uncertainty(cell: Cell, default: int, *, relative: bool) -> tuple[D
 
 def span(cell: Cell, unit: str) -> Span:
     """A value, a range such as 21.5~23.0, or 23±2. `unit` is a pattern."""
-    typed = _quantity_text(cell)
+    typed = quantity_text(cell)
     typed = re.sub(rf"(?:{unit})|[()]", " ", typed).strip(" ,;")
     match = re.fullmatch(rf"({NUMBER}) *(?:(~|-{{1,2}}|至|到|±) *({NUMBER}))? *", typed)
     if not match:
@@ -226,7 +226,7 @@ def span_within(cell: Cell, unit: str) -> Span | None:
     """The value with this unit within text such as `AC 220 V, 50 Hz`. `unit` is a pattern."""
     number = r"[0-9]{1,6}(?:\.[0-9]{1,6})?"
     match = re.search(
-        rf"(?<![0-9.])\(?{number} ?(?:(?:{unit})? ?[~±-] ?{number})? ?\)? ?(?:{unit})(?![a-z])", _quantity_text(cell)
+        rf"(?<![0-9.])\(?{number} ?(?:(?:{unit})? ?[~±-] ?{number})? ?\)? ?(?:{unit})(?![a-z])", quantity_text(cell)
     )
     return span(Cell(cell.row, cell.col, match[0]), unit) if match else None
 
@@ -234,7 +234,7 @@ def span_within(cell: Cell, unit: str) -> Span | None:
 def typed_result(cell: Cell, default: int, *, percent: bool) -> tuple[tuple[Decimal, bool], ...]:
     """What a result cell may mean, as (value, is a percentage). Nothing if it holds no number."""
     try:
-        match = re.match(rf"(?:[a-zδ_ ]{{1,6}}= ?)?({NUMBER})([^(,]*)", _quantity_text(cell))
+        match = re.match(rf"(?:[a-zδ_ ]{{1,6}}= ?)?({NUMBER})([^(,]*)", quantity_text(cell))
         if not match or abs(decimal(match[1])) >= _LARGEST:
             return ()
         value, unit = decimal(match[1]), match[2].strip()

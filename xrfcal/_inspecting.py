@@ -1,21 +1,31 @@
 """Try a lab's templates on an example, and list the fields that they can use."""
 
 import datetime
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, is_dataclass, replace
 from decimal import Decimal
 from pathlib import Path
 
-from .._archive.chain import digest
-from .._calibration.evaluation import evaluate
-from .._calibration.findings import Finding
-from .._calibration.record import Span
-from .._errors import XrfcalError
-from .._lab import Lab
-from .._resources import EXAMPLE_RECORD, bundled
-from .._workbook.reader import read_records
-from . import pair
-from .fields import CertificateFields, Occasion, Words, certificate_fields
+from ._archive.chain import digest
+from ._budget.evaluation import evaluate as evaluate_budget
+from ._budget.reader import read_definition
+from ._calibration.evaluation import evaluate
+from ._calibration.findings import Finding, notice
+from ._calibration.record import Span
+from ._documents import pair
+from ._documents.budget import budget_fields
+from ._documents.common import Words, finding_fields
+from ._documents.fields import CertificateFields, Occasion, certificate_fields
+from ._documents.word import Picture, Template
+from ._errors import XrfcalError
+from ._lab import Lab
+from ._resources import EXAMPLE_BUDGET, EXAMPLE_RECORD, bundled
+from ._validation.published import appendix_c
+from ._validation.report import validation_fields
+from ._workbook.reader import read_records
+
+# For a list that is empty in the example.
+(_A_FINDING,) = finding_fields([notice("shared-line", "F8")])
 
 
 @dataclass(frozen=True)
@@ -27,18 +37,27 @@ class Inspection:
 
 
 def inspect_templates(lab: Lab) -> list[Inspection]:
-    plain, full = _examples(lab)
+    budget = bundled(EXAMPLE_BUDGET).read_bytes()
+    certificates = _examples(lab)
+    examples: dict[str, Sequence[object]] = {
+        "certificate": certificates,
+        "record": certificates,
+        "budget": [
+            budget_fields(evaluate_budget(*read_definition(budget)), lab, Path(EXAMPLE_BUDGET).name, digest(budget))
+        ],
+        "validation": [validation_fields({"appendix-c": list(appendix_c())}, lab)],
+    }
     inspections = []
-    for role in pair.ROLES:
-        path = lab._template_path(role)
+    for name, each in examples.items():
+        path = lab._template_path(name)
         try:
-            template = pair.load(role, path)
-            template.render(plain)
-            template.render(full)
-            findings = tuple(pair.omissions(template)) if role == "certificate" else ()
+            template = pair.load(name, path) if name in pair.ROLES else Template(path, type(each[0]))
+            for fields in each:
+                template.render(fields)
+            findings = tuple(pair.omissions(template)) if name == "certificate" else ()
         except XrfcalError as trouble:
             findings = trouble.findings
-        inspections.append(Inspection(role, path, findings, dict(_listed("", full))))
+        inspections.append(Inspection(name, path, findings, dict(_listed("", each[-1]))))
     return inspections
 
 
@@ -71,10 +90,12 @@ def _examples(lab: Lab) -> tuple[CertificateFields, CertificateFields]:
 
 
 def _listed(name: str, value: object) -> Iterator[tuple[str, str]]:
-    if is_dataclass(value):
+    if isinstance(value, Picture):
+        yield name, "(图 chart)"
+    elif is_dataclass(value):
         for key, each in vars(value).items():
             yield from _listed(f"{name}.{key}".lstrip("."), each)
     elif isinstance(value, tuple):
-        yield from _listed(f"{name}[0]", value[0])
+        yield from _listed(f"{name}[0]", value[0] if value else _A_FINDING)
     else:
         yield name, str(value).lower() if isinstance(value, bool) else str(value)

@@ -1,0 +1,52 @@
+import json
+import os
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from tests.support import ROOT, XRFCAL, YEAR, word_text
+
+
+def test_the_installed_copy_passes_and_the_report_can_be_signed(run):
+    ran = run("validate", "--json")
+    cases = {each["name"]: each for each in ran.json["cases"] if each["group"] == "monte-carlo"}
+    assert (ran.status, ran.json["ok"]) == (0, True)
+    assert (cases["u: 0.22 mg/kg"]["expected"], cases["u: 0.22 mg/kg"]["obtained"]) == ("5.42", "5.38")
+    assert cases["coverage interval: 0.22 mg/kg"]["outcome"] == "information"
+    text = word_text(ran.json["report"])
+    for wanted in (
+        f"{YEAR} 年",
+        "通过 Passed",
+        "NumAcc4|10000000.2|10000000.2|NIST",
+        "确认人",
+        f"GTC {ran.json['versions']['GTC']}",
+    ):
+        assert wanted in text
+
+
+@pytest.mark.parametrize(
+    ("module", "right", "wrong"),
+    [
+        ("_calibration/statistics.py", "(len(readings) - 1)", "len(readings)"),
+        ("_calibration/statistics.py", "3 * standard_deviation", "2 * standard_deviation"),
+        ("_calibration/uncertainty.py", "measured / certified**2", "1 / certified"),
+        ("_calibration/verdicts.py", "square(value) <=", "square(value) <"),
+        ("_calibration/rounding.py", "units % 2 == 1", "True"),
+        ("_calibration/results.py", "spec.band_of(certified)", "1 / 0"),
+        ("_workbook/cells.py", '".15g"', '".7g"'),
+    ],
+)
+def test_a_planted_fault_fails_validation(module, right, wrong):
+    for folder in ("xrfcal", "templates", "records"):
+        shutil.copytree(ROOT / folder, folder, ignore=shutil.ignore_patterns("__pycache__", "*.sqlite3"))
+    source = Path("xrfcal", module)
+    text = source.read_text(encoding="utf-8")
+    assert text.count(right) == 1
+    source.write_text(text.replace(right, wrong), encoding="utf-8")
+    done = subprocess.run(
+        [*XRFCAL, "validate", "--json"], env=os.environ | {"PYTHONPATH": "."}, capture_output=True, check=False
+    )
+    assert done.returncode == 1
+    assert "FAILED" in word_text(json.loads(done.stdout)["report"])

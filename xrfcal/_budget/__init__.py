@@ -1,0 +1,1 @@
+"""General uncertainty budgets by JJF 1059.1, on GTC. Inputs are taken as independent."""

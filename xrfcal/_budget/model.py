@@ -1,0 +1,89 @@
+"""The measurement model: arithmetic, parsed into a tree and walked. Nothing in it is executed."""
+
+import ast
+import operator
+import unicodedata
+import warnings
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import GTC
+
+from .._workbook.values import Unreadable
+
+_OPERATORS: dict[type, Callable[..., Any]] = {
+    ast.Add: operator.add,
+    ast.Sub: operator.sub,
+    ast.Mult: operator.mul,
+    ast.Div: operator.truediv,
+    ast.Pow: operator.pow,
+    ast.USub: operator.neg,
+    ast.UAdd: operator.pos,
+}
+_FUNCTIONS = {"sqrt": GTC.sqrt, "exp": GTC.exp, "ln": GTC.log, "lg": GTC.log10, "log10": GTC.log10}
+_SIGNS = str.maketrans(
+    {**dict.fromkeys("×·⋅∙", "*"), **dict.fromkeys("−–—", "-"), "÷": "/", "^": "**", "[": "(", "]": ")"}
+)
+_POWERS = str.maketrans({"²": "^2", "³": "^3"})
+_LONGEST = 400
+
+
+@dataclass(frozen=True)
+class Model:
+    text: str
+    symbol: str  # on the left of =, if there is one
+    tree: ast.expr
+    inputs: frozenset[str]
+
+    def __call__(self, values: Mapping[str, Any]) -> Any:
+        return _value(self.tree, values)
+
+
+def symbol(text: str) -> str:
+    """As Python's parser spells a name: C₀ is C0. Case counts."""
+    return "".join(unicodedata.normalize("NFKC", text).split())
+
+
+def parse(text: str) -> Model:
+    plain = unicodedata.normalize("NFKC", text.translate(_POWERS))
+    left, _, right = plain.rpartition("=")
+    if len(plain) > _LONGEST or set(right) & set("#\\") or set(left) & set("=+*/<>!"):
+        raise Unreadable("model")
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            tree = ast.parse(right.translate(_SIGNS).strip(), mode="eval").body
+    except (SyntaxError, ValueError, RecursionError, MemoryError) as trouble:
+        raise Unreadable("model") from trouble
+    return Model(text, left.strip(), tree, frozenset(_inputs(tree)))
+
+
+def _inputs(node: ast.expr) -> set[str]:
+    """Raises for anything but arithmetic."""
+    match node:
+        case ast.Name(name):
+            return {name}
+        case ast.Constant(number) if type(number) in (int, float):
+            return set()
+        case ast.BinOp(left, sign, right) if type(sign) in _OPERATORS:
+            return _inputs(left) | _inputs(right)
+        case ast.UnaryOp(sign, operand) if type(sign) in _OPERATORS:
+            return _inputs(operand)
+        case ast.Call(ast.Name(name), [argument], []) if name in _FUNCTIONS:
+            return _inputs(argument)
+    raise Unreadable("model")
+
+
+def _value(node: ast.expr, values: Mapping[str, Any]) -> Any:
+    match node:
+        case ast.Name(name):
+            return values[name]
+        case ast.Constant(int() | float() as number):
+            return float(number)  # so that 9^9^9 overflows, and does not run for ever
+        case ast.BinOp(left, sign, right):
+            return _OPERATORS[type(sign)](_value(left, values), _value(right, values))
+        case ast.UnaryOp(sign, operand):
+            return _OPERATORS[type(sign)](_value(operand, values))
+        case ast.Call(ast.Name(name), [argument]):
+            return _FUNCTIONS[name](_value(argument, values))
+    raise AssertionError(node)

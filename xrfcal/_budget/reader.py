@@ -1,0 +1,175 @@
+"""From a workbook to a budget's definition."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from decimal import Decimal
+from functools import partial
+from typing import Any
+
+from .._calibration.findings import Finding, Level, Term, at_level, error, gravest_first, notice
+from .._errors import XrfcalError
+from .._workbook import files, values
+from .._workbook.cells import Cell
+from .._workbook.entries import entries
+from .._workbook.header import given_twice
+from .._workbook.items import Item, by_row, items_of
+from .._workbook.labels import Vocabulary
+from .._workbook.transcript import Transcript, quote
+from . import model, quantities, rows
+from .definition import Definition, Input, Line
+from .tables import TableRow, tables
+from .vocabulary import FIELDS, ROUNDINGS
+
+_FIELDS, _ROUNDINGS = Vocabulary(FIELDS), Vocabulary(ROUNDINGS)
+_REQUIRED = ("measurand", "unit", "model")
+_MOST_ROWS = 500
+
+
+def read_definition(data: bytes) -> tuple[Definition, tuple[Finding, ...]]:
+    """The workbook's one budget, and its notices. Raises XrfcalError with all findings if there is an error."""
+    found = []
+    for sheet in files.sheets(data):
+        components, lines, outside = tables(by_row(items_of(sheet, _FIELDS)), sheet)
+        if components and not sheet.hidden:
+            found.append((Transcript(sheet), components, lines, outside))
+    if len(found) != 1:
+        raise XrfcalError(error("ambiguous.budgets" if found else "no-record.budget"))
+    transcript, components, lines, outside = found[0]
+    if len(components) + len(lines) > _MOST_ROWS:
+        raise XrfcalError(error("too-large.section", item=Term("column.symbol")))
+
+    fields, cells = _fields(outside, transcript)
+    inputs = tuple(_inputs(components, dict(_lines(lines, transcript)), transcript))
+    if "model" in fields:
+        _check_symbols(fields["model"], cells["model"], inputs, transcript)
+    for cell in [cell for row in components for cell in row.cells.get("", ()) if isinstance(cell.value, Decimal)][:3]:
+        transcript.findings.append(notice("not-read", cell.address, text=quote(cell)))
+    name = transcript.sheet.name or None
+    findings = gravest_first(replace(finding, sheet=name) for finding in transcript.findings)
+    if at_level(findings, Level.ERROR):
+        raise XrfcalError(*findings)
+    definition = Definition(
+        measurand=fields["measurand"],
+        unit=fields["unit"],
+        model=fields["model"],
+        model_cell=cells["model"],
+        inputs=inputs,
+        k=fields.get("k", Decimal(2)),
+        digits=fields.get("digits", 2),
+        round_up=fields.get("rounding", "up") == "up",
+        remarks=fields.get("remarks", ""),
+        sheet=name,
+    )
+    return definition, findings
+
+
+def _digits(cell: Cell) -> int:
+    if quantities.count(cell) > 2:
+        raise values.Unreadable("budget.digits")
+    return quantities.count(cell)
+
+
+_PARSERS: dict[str, Callable[[Cell], object]] = {
+    "model": lambda cell: model.parse(values.text(cell)),
+    "k": quantities.at_least_one,
+    "digits": _digits,
+    "rounding": partial(quantities.word, choices=_ROUNDINGS, key="budget.rounding"),
+}
+
+
+def _fields(outside: list[list[Item]], transcript: Transcript) -> tuple[dict[str, Any], dict[str, str]]:
+    fields: dict[str, Any] = {}
+    given: dict[str, Cell] = {}
+    places: dict[str, str] = {}
+    for entry in entries(outside, transcript.sheet, FIELDS.keys() - {"note"}):
+        name, cell = str(entry.item.kind), entry.cell
+        places.setdefault(name, entry.place)
+        if cell is None or values.is_empty(cell):
+            continue
+        if name in given and given[name].text != cell.text and name != "remarks":
+            transcript.findings.append(given_twice(f"budget.{name}", given[name], cell))
+        given[name], places[name] = cell, cell.address
+        if (value := transcript.take(cell, _PARSERS.get(name, values.text))) is not None:
+            fields[name] = f"{fields[name]} {value}" if name == "remarks" and name in fields else value
+    for name in _REQUIRED:
+        if name not in given:
+            transcript.findings.append(error("missing-field", places.get(name), field=Term(f"budget.{name}")))
+    return fields, places
+
+
+def _grouped(table: list[TableRow], starts: Callable[[TableRow], object]) -> list[list[TableRow]]:
+    groups: list[list[TableRow]] = []
+    for row in table:
+        if starts(row) or not groups:
+            groups.append([])
+        groups[-1].append(row)
+    return groups
+
+
+def _by_symbol(table: list[TableRow]) -> list[list[TableRow]]:
+    """A row with no symbol, or with the same one again, goes on with the quantity above."""
+    last = ""
+
+    def starts(row: TableRow) -> bool:
+        nonlocal last
+        cell, before = row.first("symbol"), last
+        last = model.symbol(cell.text) if cell else last
+        return last != before
+
+    return _grouped(table, starts)
+
+
+def _lines(table: list[TableRow], transcript: Transcript) -> Iterator[tuple[str, Line]]:
+    """Each line by the symbol of its input. One with no symbol serves all."""
+    number = partial(quantities.in_unit, unit="")
+    for group in _by_symbol(table):
+        pairs = []
+        for row in group:
+            x = rows.take(row, "x", lambda cell: quantities.quantity(cell)[0], transcript)
+            responses = rows.series([row], "y", number, transcript)
+            for kind in ("x", "y"):
+                if not row.first(kind):
+                    transcript.findings.append(error("missing-field", row.place(kind), field=Term(f"column.{kind}")))
+            pairs += [(x or Decimal(0), y) for y in responses]
+        line = Line(tuple(x for x, _ in pairs), tuple(y for _, y in pairs), str(group[0].place("x")))
+        if len(line.x) < 3 or len(set(line.x)) < 2:
+            transcript.findings.append(error("budget.short-line", line.cell))
+        yield rows.take(group[0], "symbol", quantities.symbol, transcript) or "", line
+
+
+def _inputs(table: list[TableRow], lines: dict[str, Line], transcript: Transcript) -> Iterator[Input]:
+    for group in _by_symbol(table):
+        first = group[0]
+        if not first.first("symbol"):
+            transcript.findings.append(error("missing-field", first.place("symbol"), field=Term("column.symbol")))
+        for row in group[1:]:
+            for kind in ("value", "unit"):
+                own, again = first.first(kind), row.first(kind)
+                if again and (not own or own.text != again.text):
+                    transcript.findings.append(error("ambiguous.second-value", again.address, text=quote(again)))
+        symbol = rows.take(first, "symbol", quantities.symbol, transcript) or ""
+        unit = rows.take(first, "unit", values.text, transcript) or ""
+        used = [row for row in group if row.cells.keys() & set(rows.COMPONENT_COLUMNS)]
+        components = [
+            rows.component(each, unit, lines.get(symbol) or lines.get(""), transcript)
+            for each in _grouped(used, lambda row: row.cells.keys() - {"readings", "symbol"})
+        ]
+        yield Input(
+            symbol=symbol,
+            name=rows.take(first, "name", values.text, transcript) or "",
+            unit=unit,
+            value=rows.take(first, "value", partial(quantities.in_unit, unit=unit), transcript),
+            components=tuple(filter(None, components)),
+            cell=first.place("value") or str(first.place("symbol")),
+        )
+
+
+def _check_symbols(parsed: model.Model, cell: str, inputs: tuple[Input, ...], transcript: Transcript) -> None:
+    """An input that the model leaves out would lose its uncertainty without a trace."""
+    symbols = [each.symbol for each in inputs]
+    transcript.findings += [error("model.unknown", cell, symbol=name) for name in sorted(parsed.inputs - set(symbols))]
+    for at, each in enumerate(inputs):
+        if each.symbol and each.symbol in symbols[:at]:
+            transcript.findings.append(error("ambiguous.symbol", each.cell, symbol=each.symbol))
+        elif each.symbol and each.symbol not in parsed.inputs:
+            transcript.findings.append(error("model.unused", each.cell, symbol=each.symbol))

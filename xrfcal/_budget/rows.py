@@ -1,0 +1,162 @@
+"""Read a component from its row. A cell that its method has no use for is an error, never ignored."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from decimal import Decimal
+from functools import partial
+from typing import TypeVar
+
+from .._calibration.findings import Term, error
+from .._calibration.statistics import RANGE_COEFFICIENT
+from .._workbook import values
+from .._workbook.cells import Cell
+from .._workbook.labels import Vocabulary, squeeze
+from .._workbook.transcript import Transcript, quote
+from . import quantities
+from .definition import Component, Line, Method
+from .tables import TableRow
+from .vocabulary import ANSWERS, METHODS
+
+T = TypeVar("T")
+_METHODS, _ANSWERS = Vocabulary(METHODS), Vocabulary(ANSWERS)
+_RECOVERIES = (Method.RECOVERY_CORRECTED, Method.RECOVERY_UNCORRECTED)
+# The columns that each method needs, and those that it may have besides `uses`.
+_COLUMNS = {
+    Method.DEVIATION: ("readings", "relative averaged"),
+    Method.RANGE: ("readings", "relative averaged"),
+    Method.CERTIFICATE: ("amount k", "relative dof"),
+    Method.RECTANGULAR: ("amount", "relative dof"),
+    Method.TRIANGULAR: ("amount", "relative dof"),
+    Method.NORMAL: ("amount k", "relative dof"),
+    Method.STANDARD: ("amount", "relative averaged dof"),
+    Method.TEMPERATURE: ("amount", "k expansion dof"),
+    Method.RECOVERY_CORRECTED: ("readings", "averaged"),
+    Method.RECOVERY_UNCORRECTED: ("readings", "averaged"),
+    Method.LINE: ("amount averaged", "relative"),
+}
+_LINE_FROM_READINGS = ("readings", "relative")
+COMPONENT_COLUMNS = ("source", "method", "amount", "relative", "k", "averaged", "uses", "dof", "expansion", "readings")
+
+
+def take(row: TableRow, kind: str, parse: Callable[[Cell], T], transcript: Transcript) -> T | None:
+    cell = row.first(kind)
+    return transcript.take(cell, parse) if cell else None
+
+
+def series(rows: list[TableRow], kind: str, parse: Callable[[Cell], Decimal], transcript: Transcript) -> list[Decimal]:
+    """The numbers of a column that is several cells wide. One that can't be read counts as 0, beside its error."""
+    numbers = []
+    for row in rows:
+        term = Term(f"column.{kind}")
+        transcript.findings += [
+            error("missing-reading.gap", gap, item=term) for gap in row.gaps(kind, transcript.sheet)
+        ]
+        for cell in row.cells.get(kind, ()):
+            for part in [replace(cell, value=piece) for piece in values.listed(cell) or ()] or [cell]:
+                numbers.append(transcript.take(part, parse) or Decimal(0))
+    return numbers
+
+
+def component(rows: list[TableRow], unit: str, line: Line | None, transcript: Transcript) -> Component | None:
+    """`rows` are the component's own row, and any that only go on with its readings."""
+    row = rows[0]
+
+    def cell(kind: str, parse: Callable[[Cell], T]) -> T | None:
+        return take(row, kind, parse, transcript)
+
+    if not row.first("method"):
+        transcript.findings.append(error("missing-field", row.place("method"), field=Term("column.method")))
+    name = cell("method", partial(quantities.word, choices=_METHODS, key="budget.method"))
+    if name is None or not _has_its_columns(rows, Method(name), transcript):
+        return None
+    method, place = Method(name), str(row.place("method"))
+    stated = cell("relative", _relative)
+    relative, nominal, own_unit = stated or (False, None, "")
+    unit = "℃" if method is Method.TEMPERATURE else own_unit if relative else unit
+    parse = (
+        quantities.recovery
+        if method in _RECOVERIES
+        else _any_unit
+        if method is Method.LINE
+        else partial(quantities.in_unit, unit=unit)
+    )
+    readings = series(rows, "readings", parse, transcript)
+    amount = cell("amount", partial(_amount, unit=unit, relative=stated and relative, nominal=nominal, method=method))
+    k = cell("k", _spread if method is Method.TEMPERATURE else quantities.at_least_one)
+
+    most = max(RANGE_COEFFICIENT) if method is Method.RANGE else len(readings)
+    if method is Method.LINE and line is None:
+        transcript.findings.append(error("budget.no-line", place))
+    elif method is not Method.LINE and readings and not 2 <= len(readings) <= most:
+        transcript.findings.append(error("budget.count", row.place("readings"), found=len(readings)))
+    return Component(
+        source=cell("source", values.text) or "",
+        method=method,
+        cell=place,
+        amount=amount[0] if amount else None,
+        readings=tuple(readings),
+        relative=relative or bool(amount and amount[1]),
+        nominal=nominal,
+        k=k if isinstance(k, Decimal) else None,
+        distribution=k if isinstance(k, Method) else Method.NORMAL if k else Method.RECTANGULAR,
+        expansion=cell("expansion", quantities.positive),
+        averaged=cell("averaged", quantities.count) or 1,
+        uses=cell("uses", quantities.count) or 1,
+        dof=cell("dof", quantities.at_least_one),
+        line=line if method is Method.LINE else None,
+    )
+
+
+def _has_its_columns(rows: list[TableRow], method: Method, transcript: Transcript) -> bool:
+    filled = {
+        kind: cells[0] for row in reversed(rows) for kind, cells in row.cells.items() if kind in COMPONENT_COLUMNS
+    }
+    by_readings = method is Method.LINE and "readings" in filled
+    needed, optional = (text.split() for text in (_LINE_FROM_READINGS if by_readings else _COLUMNS[method]))
+    problems = [
+        error("missing-field", rows[0].place(kind), field=Term(f"column.{kind}"))
+        for kind in needed
+        if kind not in filled
+    ]
+    problems += [
+        error("ambiguous.unused", cell.address, text=quote(cell), method=Term(f"method.{method}"))
+        for kind, cell in filled.items()
+        if kind not in (*needed, *optional, "source", "method", "uses")
+    ]
+    transcript.findings += problems
+    return not problems
+
+
+def _any_unit(cell: Cell) -> Decimal:
+    return quantities.quantity(cell)[0]
+
+
+def _relative(cell: Cell) -> tuple[bool, Decimal | None, str]:
+    """Yes, no, or the nominal value that the amount is a part of, with its unit."""
+    if label := _ANSWERS.whole(values.text(cell)):
+        return label.kind == "yes", None, ""
+    return True, quantities.positive(cell), quantities.quantity(cell)[1]
+
+
+def _spread(cell: Cell) -> Method | Decimal:
+    """A temperature's distribution, or the k of a normal one."""
+    label = _METHODS.whole(values.text(cell))
+    if label and label.kind in (Method.RECTANGULAR, Method.TRIANGULAR):
+        return Method(label.kind)
+    return quantities.at_least_one(cell)
+
+
+def _amount(
+    cell: Cell, unit: str, relative: bool | None, nominal: Decimal | None, method: Method
+) -> tuple[Decimal, bool]:
+    """The amount, and whether its percent sign makes it relative. `relative` is None if the row does not say."""
+    number, typed = quantities.quantity(cell)
+    if number < 0 and method is not Method.LINE:
+        raise values.Unreadable("not-a-number.positive")
+    if typed != "%" or method in (Method.LINE, Method.TEMPERATURE) or (nominal and squeeze(unit) == "%"):
+        return quantities.in_unit(cell, unit), False
+    if relative is False and squeeze(unit) == "%":
+        return number, False
+    if relative is False or nominal or squeeze(unit) == "%":
+        raise values.Unreadable("ambiguous.percent")
+    return number / 100, True

@@ -1,0 +1,50 @@
+"""The labels and words of a budget's workbook, in the form that `_workbook/vocabulary.py` describes."""
+
+from .definition import Method
+
+FIELDS = {
+    "measurand": "被测量 被测量名称 measurand",
+    "unit": "结果单位 单位 计量单位 unitoftheresult unit",
+    "model": "测量模型 数学模型 模型 model",
+    "k": "包含因子 coveragefactor",
+    "digits": "有效位数 有效数字 不确定度有效位数 digitsofu digits",
+    "rounding": "修约方式 修约 rounding",
+    "remarks": "备注 资料来源 remarks",
+    "note": "注 说明 填写说明 note instructions",
+}
+
+COLUMNS = {
+    "symbol": "符号 输入量 输入量符号 symbol input",
+    "name": "名称 输入量名称 name",
+    "value": "估计值 量值 value estimate",
+    "unit": "单位 unit",
+    "source": "不确定度来源 来源 分量 不确定度分量 source component",
+    "method": "评定方法 方法 method",
+    "amount": "数值 半宽 amount",
+    "relative": "相对于 相对 relativeto relative",
+    "k": "k或分布 包含因子 分布 kordistribution k distribution",
+    "averaged": "平均次数 meanof",
+    "uses": "使用次数 uses",
+    "dof": "自由度 dof degreesoffreedom",
+    "expansion": "膨胀系数 体膨胀系数 expansion",
+    "readings": "测量值 读数 观测值 测得值 readings",
+    "x": "标准浓度 浓度 标准溶液浓度 concentration x",
+    "y": "响应值 吸光度 峰面积 峰高 responses response absorbance y",
+}
+
+METHODS: dict[str, str] = {
+    Method.DEVIATION: "贝塞尔法 贝塞尔公式 贝塞尔 标准偏差 重复测量 standarddeviation",
+    Method.RANGE: "极差法 极差 range",
+    Method.CERTIFICATE: "证书 校准证书 扩展不确定度 certificate",
+    Method.RECTANGULAR: "矩形分布 均匀分布 矩形 均匀 rectangular uniform",
+    Method.TRIANGULAR: "三角分布 三角形分布 三角 triangular",
+    Method.NORMAL: "正态分布 正态 normal",
+    Method.STANDARD: "标准不确定度 standarduncertainty",
+    Method.TEMPERATURE: "温度效应 温度 temperature",
+    Method.RECOVERY_CORRECTED: "回收率(修正) recovery,corrected",
+    Method.RECOVERY_UNCORRECTED: "回收率(不修正) recovery,uncorrected",
+    Method.LINE: "校准曲线 标准曲线 工作曲线 calibrationline line",
+}
+
+ROUNDINGS = {"up": "向上 进位 只进不舍 up", "nearest": "就近 四舍六入 nearest"}
+ANSWERS = {"yes": "是 相对 √ yes true", "no": "否 绝对 no false"}

@@ -1,0 +1,146 @@
+"""The fields of the budget report's template. Their names are public."""
+
+import datetime
+from dataclasses import dataclass
+
+from .._budget import presentation
+from .._budget.components import WATER_EXPANSION, Fit
+from .._budget.definition import Component, Method
+from .._budget.evaluation import Budget, Row
+from .._budget.presentation import figure
+from .._calibration.rounding import plain
+from .._lab import Lab
+from .._messages import say
+from . import charts
+from .common import FindingFields, Letterhead, Words, finding_fields, letterhead, words
+from .symbols import Symbols, minus
+from .word import Picture
+
+
+@dataclass(frozen=True)
+class InputFields:
+    symbol: str
+    name: str
+    value: str
+    unit: str
+
+
+@dataclass(frozen=True)
+class ComponentFields:
+    no: str
+    symbol: str
+    source: str
+    method: Words
+    data: str  # what was entered
+    value: str
+    unit: str
+    u: str
+    type: str
+    dof: str
+    sensitivity: str
+    contribution: str
+    share: str
+
+
+@dataclass(frozen=True)
+class LineFields:
+    symbol: str
+    equation: str
+    s: str
+    n: str
+    p: str
+    c0: str
+    chart: Picture
+
+
+@dataclass(frozen=True)
+class BudgetFields(Letterhead):
+    measurand: str
+    unit: str
+    model: str
+    remarks: str
+    inputs: tuple[InputFields, ...]
+    components: tuple[ComponentFields, ...]
+    shares_chart: Picture
+    lines: tuple[LineFields, ...]
+    u: str
+    dof: str
+    k: str
+    value: str
+    U: str
+    result: str
+    rounding: Words
+    findings: tuple[FindingFields, ...]
+    workbook: str
+    sha256: str
+
+
+def budget_fields(budget: Budget, lab: Lab, workbook: str, sha256: str) -> BudgetFields:
+    definition = budget.definition
+    labels = [
+        f"{no}  {row.input.symbol}" if row.input.symbol.isascii() else str(no) for no, row in enumerate(budget.rows, 1)
+    ]
+    return BudgetFields(
+        **letterhead(lab, datetime.date.today()),
+        measurand=definition.measurand,
+        unit=definition.unit,
+        model=definition.model.text,
+        remarks=definition.remarks,
+        inputs=tuple(
+            InputFields(each.symbol, each.name, minus(presentation.value_text(budget, each.symbol)), each.unit)
+            for each in definition.inputs
+        ),
+        components=tuple(_component(budget, no, row) for no, row in enumerate(budget.rows, 1)),
+        shares_chart=Picture(charts.share_chart(labels, [row.share for row in budget.rows])),
+        lines=tuple(_line(row.input.symbol, row.estimate.fit) for row in budget.rows if row.estimate.fit),
+        u=figure(budget.u),
+        dof=presentation.dof_text(budget.dof),
+        k=plain(definition.k),
+        value=minus(budget.reported_value),
+        U=budget.reported_expanded,
+        result=Symbols(minus(presentation.result_text(budget))),
+        rounding=words("budget.rounded-up" if definition.round_up else "budget.rounded-nearest", n=definition.digits),
+        findings=finding_fields(budget.findings),
+        workbook=workbook,
+        sha256=sha256,
+    )
+
+
+def _component(budget: Budget, no: int, row: Row) -> ComponentFields:
+    return ComponentFields(
+        **{name: minus(text) for name, text in vars(presentation.shown(budget, row)).items()},
+        no=str(no),
+        symbol=row.input.symbol,
+        source=row.component.source,
+        method=words(f"method.{row.component.method}"),
+        data=minus(_entered(row.component)),
+        unit=row.input.unit,
+    )
+
+
+def _entered(component: Component) -> str:
+    """Enough for a checker to do the component again."""
+    warm = component.method is Method.TEMPERATURE
+    entries = {
+        "readings": ", ".join(map(plain, component.readings)),
+        "amount": "" if component.amount is None else plain(component.amount),
+        "relative": plain(component.nominal) if component.nominal else "✓" * component.relative,
+        "k": plain(component.k) if component.k else say("zh", f"method.{component.distribution}") * warm,
+        "expansion": plain(component.expansion or WATER_EXPANSION) * warm,
+        "averaged": str(component.averaged) * (component.averaged > 1),
+        "uses": str(component.uses) * (component.uses > 1),
+    }
+    return "；".join(f"{say('zh', f'column.{name}')} {text}" for name, text in entries.items() if text)
+
+
+def _line(symbol: str, fit: Fit) -> LineFields:
+    x, y = ([float(value) for value in values] for values in (fit.line.x, fit.line.y))
+    return LineFields(
+        symbol=symbol,
+        equation=presentation.equation(fit).replace("-", "−"),
+        s=figure(fit.s),
+        n=str(len(x)),
+        p=str(fit.p),
+        c0=minus(figure(fit.c0, 4)),
+        chart=Picture(charts.line_chart(x, y, fit.residuals, (fit.intercept, fit.slope), fit.c0)),
+    )

@@ -1,0 +1,75 @@
+"""Template fields that several documents have. Their names are public."""
+
+import datetime
+from collections.abc import Iterable
+from dataclasses import dataclass, fields
+from typing import Any
+
+from .._calibration.findings import Finding
+from .._lab import Lab
+from .._messages import say, statement
+from .._settings import Settings
+from .._version import __version__
+
+SOFTWARE = f"xrfcal {__version__}"
+SPECIMEN = "样张 SPECIMEN"
+
+
+@dataclass(frozen=True)
+class Words:
+    zh: str
+    en: str
+
+
+@dataclass(frozen=True)
+class LabFields:
+    name: str
+    name_en: str
+    address: str
+    postcode: str
+    phone: str
+    email: str
+    approver: str
+    approver_title: str
+
+
+@dataclass(frozen=True)
+class FindingFields:
+    level: Words
+    cell: str
+    text: Words
+
+
+@dataclass(frozen=True)
+class Letterhead:
+    """What a report starts from."""
+
+    lab: LabFields
+    date: str
+    mark: str
+    software: str
+
+
+def letterhead(lab: Lab, date: datetime.date) -> dict[str, Any]:
+    return vars(Letterhead(lab_fields(lab._settings), long_date(date), SPECIMEN * lab.is_example, SOFTWARE))
+
+
+def lab_fields(settings: Settings) -> LabFields:
+    return LabFields(**{field.name: getattr(settings, field.name) for field in fields(LabFields)})
+
+
+def finding_fields(findings: Iterable[Finding]) -> tuple[FindingFields, ...]:
+    return tuple(
+        FindingFields(
+            words(f"level.{each.level}"), each.cell or "", Words(statement(each, "zh"), statement(each, "en"))
+        )
+        for each in findings
+    )
+
+
+def words(key: str, /, **details: object) -> Words:
+    return Words(say("zh", key, **details), say("en", key, **details))
+
+
+def long_date(date: datetime.date | None) -> str:
+    return f"{date.year} 年 {date.month:02} 月 {date.day:02} 日" if date else ""

@@ -1,0 +1,77 @@
+"""Appendix C's models in other software: GTC's propagation, and a Monte Carlo one with numpy (JJF 1059.2)."""
+
+import math
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
+
+import GTC
+import numpy as np
+
+from .._calibration.evaluation import Method
+from .._resources import EXAMPLE_RECORD, bundled
+from .published import POINTS, example_point
+from .trial import Case, closely, evaluated
+
+# Appendix C's tables 1 and 2: the readings, and the material's U at k = 2.
+_READINGS = (
+    (0.078, 0.092, 0.099, 0.086, 0.077, 0.093, 0.083),
+    (0.247, 0.239, 0.224, 0.239, 0.228, 0.246, 0.237),
+    (0.887, 0.897, 0.907, 0.912, 0.895, 0.901, 0.869),
+)
+_EXPANDED = (0.01, 0.02, 0.04)
+_BLANKS = (0.012, 0.003, 0.018, 0.007, 0.0, 0.015, 0.009, 0.021, 0.004, 0.011, 0.006)  # the example record's
+_SAME = 1e-9
+TRIALS, SEED = 1_000_000, 1059
+# The ratio model is not linear, which alone puts the two 0.8 % apart at 0.22 mg/kg.
+_MONTE_CARLO = 0.015
+
+
+def _model(at: int, quantity: Callable[[float, float], Any]) -> Any:
+    """The error at a point, with each input made by `quantity` from its value and standard uncertainty."""
+    measured, certified = (quantity(*each) for each in _inputs(at))
+    return measured - certified if at == 0 else (measured / certified - 1) * 100
+
+
+def _inputs(at: int) -> tuple[tuple[float, float], tuple[float, float]]:
+    """The mean and the certified value, each with its standard uncertainty."""
+    readings = np.array(_READINGS[at])
+    return (float(readings[:3].mean()), float(readings.std(ddof=1)) / math.sqrt(3)), (
+        float(POINTS[at]),
+        _EXPANDED[at] / 2,
+    )
+
+
+def _ours(at: int, name: str) -> float:
+    point = example_point(at)
+    return float(point.error if name == "error" else getattr(point.budget, name))
+
+
+def _spread(name: str) -> float:
+    return float(getattr(evaluated(bundled(EXAMPLE_RECORD).read_bytes(), Method()), name).value)
+
+
+def gtc() -> Iterator[Case]:
+    for at, certified in enumerate(POINTS):
+        result = _model(at, GTC.ureal)
+        for name, expected in (("error", result.x), ("expanded", 2 * result.u)):
+            yield closely(name, f"{certified} mg/kg", "gtc", expected, partial(_ours, at, name), _SAME, 10)
+    rsd = 100 * GTC.type_a.standard_deviation(_READINGS[1]) / GTC.type_a.mean(_READINGS[1])
+    yield closely("rsd", "0.22 mg/kg", "gtc", rsd, partial(_spread, "repeatability"), _SAME, 10)
+    limit = 3 * GTC.type_a.standard_deviation(_BLANKS)
+    yield closely("limit", "0.007 mg/kg", "gtc", limit, partial(_spread, "detection_limit"), _SAME, 10)
+
+
+def monte_carlo() -> Iterator[Case]:
+    chance = np.random.default_rng(SEED)
+    intervals = []
+    for at, certified in enumerate(POINTS):
+        trials = _model(at, partial(chance.normal, size=TRIALS))
+        subject = f"{certified} mg/kg"
+        yield closely("u", subject, "monte-carlo", float(trials.std(ddof=1)), partial(_ours, at, "u"), _MONTE_CARLO, 3)
+        if at:
+            linear = _model(at, GTC.ureal)
+            ends = np.quantile(trials, [0.02275, 0.97725]), (linear.x - 2 * linear.u, linear.x + 2 * linear.u)
+            expected, obtained = (f"[{low:.1f}, {high:.1f}] %" for low, high in ends)
+            intervals.append(Case("interval", subject, "monte-carlo", expected, obtained, None))
+    yield from intervals

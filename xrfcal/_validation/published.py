@@ -1,0 +1,140 @@
+"""Cases whose answers are published, or follow by hand from a published rule."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+from functools import cache, partial
+from typing import Any
+
+from .._calibration import statistics
+from .._calibration.evaluation import Method
+from .._calibration.rounding import Rounding, brief
+from .._calibration.verdicts import Rule
+from .._resources import EXAMPLE_RECORD, bundled
+from .trial import Case, evaluated, exactly, workbook
+
+# Appendix C: the figure, its table, and its value at each of the three points.
+_APPENDIX_C = (
+    ("s", 1, "0.0082", "0.0086", "0.0142"),
+    ("u_mean", 1, "0.0047", "0.0049", "0.0082"),
+    ("u_certified", 2, "0.005", "0.01", "0.02"),
+    ("mean", 3, "0.090", "0.237", "0.897"),
+    ("error", 3, "-0.02", "7.6", "3.1"),
+    ("u", 3, "0.007", "5.38", "2.55"),
+    ("expanded", 3, "0.02", "10.8", "5.2"),
+)
+POINTS = ("0.11", "0.22", "0.87")
+# A certified value, a mean exactly on Table 1's limit, and one a thousandth beyond it.
+_LIMITS = (
+    ("0.11", "0.160", "0.161"), ("0.11", "0.060", "0.059"), ("0.22", "0.275", "0.276"),
+    ("0.22", "0.165", "0.164"), ("0.86", "0.989", "0.990"), ("0.86", "0.731", "0.730"),
+)  # fmt: skip
+_BAND_EDGES = (("0.199", "0.05 mg/kg"), ("0.2", "25 %"), ("0.399", "25 %"), ("0.4", "15 %"))
+# Equal readings on a material of 0.25 ± 0.03 mg/kg make U about 2 × 0.015 × mean / 0.25², above L/3.
+_GUARDED = (("0.275", "pass"), ("0.300", "undecided"), ("0.360", "fail"))
+# Equal readings, the error that they give exactly, and that error half to even. U is 0.02 mg/kg, or has one decimal.
+_TIES = (
+    ("0.11", "0.125", "0.015", "0.02"), ("0.11", "0.135", "0.025", "0.02"), ("0.11", "0.075", "-0.035", "-0.04"),
+    ("0.11", "0.1351", "0.0251", "0.03"), ("0.11", "0.105", "-0.005", "0.00"),
+    ("0.4", "0.401", "0.25 %", "0.2"), ("0.4", "0.403", "0.75 %", "0.8"),
+)  # fmt: skip
+# NIST's Statistical Reference Datasets: the values, their mean and their standard deviation.
+_NUMACC = {
+    "NumAcc1": (["10000001", "10000003", "10000002"], "10000002", "1"),
+    "NumAcc2": (["1.2", *["1.1", "1.3"] * 500], "1.2", "0.1"),
+    "NumAcc3": (["1000000.2", *["1000000.1", "1000000.3"] * 500], "1000000.2", "0.1"),
+    "NumAcc4": (["10000000.2", *["10000000.1", "10000000.3"] * 500], "10000000.2", "0.1"),
+}
+
+
+def example_point(at: int) -> Any:
+    return evaluated(bundled(EXAMPLE_RECORD).read_bytes(), Method()).points[at]
+
+
+def _figure(data: bytes, path: str, method: Method | None = None) -> Any:
+    """An attribute of the evaluation, by a path such as `points.0.reported.error`."""
+    found: Any = evaluated(data, method or Method())
+    for step in path.split("."):
+        found = found[int(step)] if step.isdigit() else getattr(found, step)
+    return found
+
+
+def appendix_c() -> Iterator[Case]:
+    data = bundled(EXAMPLE_RECORD).read_bytes()
+    for name, table, *figures in _APPENDIX_C:
+        for at, (certified, expected) in enumerate(zip(POINTS, figures, strict=True)):
+            obtain = partial(_figure, data, f"points.{at}.reported.{name}")
+            yield exactly(name, f"{certified} mg/kg", f"table-{table}", expected, obtain)
+
+
+def _around(mean: str) -> list[str]:
+    return [str(Decimal(mean) + Decimal(step) / 1000) for step in (-2, 0, 2)]
+
+
+def _limit(data: bytes) -> str:
+    return f"{_figure(data, 'points.0.limit')} {_figure(data, 'points.0.unit')}"
+
+
+def limits() -> Iterator[Case]:
+    for certified, *means in _LIMITS:
+        for mean, verdict in zip(means, ("pass", "fail"), strict=True):
+            obtain = partial(_figure, workbook(certified, _around(mean)), "points.0.verdict")
+            yield exactly("error-verdict", f"{mean} / {certified} mg/kg", "limits", verdict, obtain)
+    for certified, limit in _BAND_EDGES:
+        yield exactly("band", f"{certified} mg/kg", "limits", limit, partial(_limit, workbook(certified, ["0.3"] * 3)))
+    # With as many readings at +d as at −d and one in the middle, s is exactly d.
+    for spread, verdict in (("0.0300", "pass"), ("0.0301", "fail")):
+        runs = ["0.3", *[str(Decimal("0.3") + sign * Decimal(spread)) for sign in (1, -1)] * 3]
+        obtain = partial(_figure, workbook("0.11", ["0.1"] * 3, runs=runs), "repeatability.verdict")
+        yield exactly("rsd-verdict", f"{spread} / 0.3 mg/kg", "limits", verdict, obtain)
+    # 3s = 0.05 needs s = 1/60, which no decimal readings give. These are the nearest on each side.
+    for spread, verdict in (("0.016666", "pass"), ("0.016667", "fail")):
+        data = workbook("0.11", ["0.1"] * 3, blanks=["0", *[spread, f"-{spread}"] * 5])
+        yield exactly(
+            "limit-verdict", f"3 × {spread} mg/kg", "limits", verdict, partial(_figure, data, "detection_limit.verdict")
+        )
+    for mean, verdict in _GUARDED:
+        obtain = partial(
+            _figure, workbook("0.25", [mean] * 3, expanded="0.03"), "points.0.verdict", Method(rule=Rule.GUARDED)
+        )
+        yield exactly("guarded", f"{mean} / 0.25 mg/kg", "jjf-1094", verdict, obtain)
+
+
+def rounding() -> Iterator[Case]:
+    for certified, mean, exact, expected in _TIES:
+        yield exactly(
+            "tie",
+            exact,
+            "gb-8170",
+            expected,
+            partial(_figure, workbook(certified, [mean] * 3), "points.0.reported.error"),
+        )
+    # s = 0.015 and u(Cs) = 0.005 make U exactly 0.02.
+    readings = ["0.110", *["0.095", "0.125"] * 3]
+    for expanded, subject, chosen, expected in (
+        ("0.01", "0.02", Rounding.SPEC, "0.02"),
+        ("0.0101", "0.02005", Rounding.SPEC, "0.03"),
+        ("0.0101", "0.02005, two-digit", Rounding.TWO_DIGIT, "0.021"),
+    ):
+        obtain = partial(
+            _figure, workbook("0.11", readings, expanded=expanded), "points.0.reported.expanded", Method(chosen)
+        )
+        yield exactly("round-up", subject, "jjf-1059-1", expected, obtain)
+    # Three readings with a range of 0.0338 have s = 0.0338 / 1.69.
+    data = workbook("0.11", ["0.1", "0.12", "0.1338"])
+    yield exactly("range", "0.0338 / 1.69", "jjf-1059-1", "0.02000", partial(_figure, data, "points.0.reported.s"))
+
+
+@cache
+def _as_read(name: str) -> tuple[Decimal, ...]:
+    data = workbook("0.11", ["0.1"] * 3, runs=_NUMACC[name][0])
+    return tuple(_figure(data, "record.repeatability.values"))
+
+
+def nist() -> Iterator[Case]:
+    """NumAcc1 is too short for a repeatability test, so all four go from the reader to its two formulas."""
+    for name, (_, mean, deviation) in _NUMACC.items():
+        for figure, expected, formula in (
+            ("mean", mean, statistics.mean),
+            ("s", deviation, statistics.standard_deviation),
+        ):
+            yield exactly(figure, name, "nist", expected, lambda: brief(formula(_as_read(name)), 15))  # noqa: B023

@@ -1,0 +1,140 @@
+"""Run the cases, and give them as JSON and as the fields of the report's template, whose names are public."""
+
+import datetime
+import platform
+import sqlite3
+from collections.abc import Sequence
+from dataclasses import dataclass
+from importlib.metadata import version
+from pathlib import Path
+
+from .._archive.chain import digest
+from .._documents.common import Letterhead, Words, letterhead, words
+from .._documents.symbols import minus
+from .._lab import Lab
+from .._messages import catalogue, say
+from .._report import Json
+from .._version import __version__
+from . import independent, published
+from .trial import Case
+
+_GROUPS = {
+    "appendix-c": published.appendix_c,
+    "limits": published.limits,
+    "rounding": published.rounding,
+    "nist": published.nist,
+    "gtc": independent.gtc,
+    "monte-carlo": independent.monte_carlo,
+}
+_LIBRARIES = ("lxml", "openpyxl", "xlrd", "python-docx", "Jinja2", "numpy", "GTC", "scipy", "pandas")
+Groups = dict[str, list[Case]]
+
+
+@dataclass(frozen=True)
+class CaseFields:
+    name: Words
+    subject: str
+    expected: str
+    obtained: str
+    source: Words
+    outcome: Words
+
+
+@dataclass(frozen=True)
+class GroupFields:
+    title: Words
+    note: Words
+    cases: tuple[CaseFields, ...]
+
+
+@dataclass(frozen=True)
+class VersionFields:
+    name: str
+    version: str
+
+
+@dataclass(frozen=True)
+class ValidationFields(Letterhead):
+    ok: bool
+    passed: str
+    failed: str
+    groups: tuple[GroupFields, ...]
+    versions: tuple[VersionFields, ...]
+    computer: str
+    sha256: str
+
+
+def run() -> Groups:
+    return {name: list(cases()) for name, cases in _GROUPS.items()}
+
+
+def tally(groups: Groups, passed: bool) -> int:
+    return sum(case.passed is passed for cases in groups.values() for case in cases)
+
+
+def outcome(case: Case) -> str:
+    return "information" if case.passed is None else "pass" if case.passed else "fail"
+
+
+def in_words(text: str, lang: str) -> str:
+    """An expected or obtained verdict is a word; all else is figures."""
+    return str(catalogue(lang)["verdict"].get(text, text))
+
+
+def versions() -> dict[str, str]:
+    found = {"xrfcal": __version__, "Python": platform.python_version(), "SQLite": sqlite3.sqlite_version}
+    return found | {name: version(name) for name in _LIBRARIES}
+
+
+def code_digest() -> str:
+    """Tells one installed copy from another of the same version."""
+    package = Path(__file__).parent.parent
+    sources = sorted(package.rglob("*.py"), key=lambda path: path.relative_to(package).parts)
+    return digest(b"".join(path.read_bytes() for path in sources))
+
+
+def validation_json(groups: Groups, lang: str) -> Json:
+    cases = [
+        {
+            "group": group,
+            "name": f"{say(lang, f'case.{case.name}')}: {case.subject}",
+            "expected": case.expected,
+            "obtained": case.obtained,
+            "source": say(lang, f"cited.{case.source}"),
+            "outcome": outcome(case),
+        }
+        for group, each in groups.items()
+        for case in each
+    ]
+    return {"ok": not tally(groups, False), "cases": cases, "versions": versions()}
+
+
+def validation_fields(groups: Groups, lab: Lab) -> ValidationFields:
+    return ValidationFields(
+        **letterhead(lab, datetime.date.today()),
+        ok=not tally(groups, False),
+        passed=str(tally(groups, True)),
+        failed=str(tally(groups, False)),
+        groups=tuple(_group(name, cases) for name, cases in groups.items()),
+        versions=tuple(VersionFields(*each) for each in versions().items()),
+        computer=f"{platform.node()}, {platform.platform()}",
+        sha256=code_digest(),
+    )
+
+
+def _group(name: str, cases: Sequence[Case]) -> GroupFields:
+    def shown(text: str) -> str:
+        return " ".join(dict.fromkeys(minus(in_words(text, lang)) for lang in ("zh", "en")))
+
+    listed = tuple(
+        CaseFields(
+            words(f"case.{case.name}"),
+            minus(case.subject),
+            shown(case.expected),
+            shown(case.obtained),
+            words(f"cited.{case.source}"),
+            words(f"outcome.{outcome(case)}"),
+        )
+        for case in cases
+    )
+    return GroupFields(words(f"group.{name}"), words(f"group.{name}-note"), listed)

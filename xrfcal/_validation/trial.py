@@ -1,0 +1,80 @@
+"""A case, and the workbooks that the cases are run on."""
+
+import datetime
+import io
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from openpyxl import Workbook
+
+from .._calibration.evaluation import Evaluation, Method, evaluate
+from .._workbook.reader import read_records
+
+
+@dataclass(frozen=True)
+class Case:
+    """`name` and `source` are keys of the catalogue. `passed` is None for what is only information."""
+
+    name: str
+    subject: str
+    source: str
+    expected: str
+    obtained: str
+    passed: bool | None
+
+
+def _attempt(obtain: Callable[[], object]) -> object:
+    try:
+        return obtain()
+    except Exception as trouble:  # a fault of any kind is a failed case, and belongs in the report
+        return type(trouble).__name__
+
+
+def exactly(name: str, subject: str, source: str, expected: str, obtain: Callable[[], object]) -> Case:
+    obtained = str(_attempt(obtain))
+    return Case(name, subject, source, expected, obtained, obtained == expected)
+
+
+def closely(
+    name: str, subject: str, source: str, expected: float, obtain: Callable[[], float], tolerance: float, digits: int
+) -> Case:
+    """Within a relative tolerance, which the source's text states."""
+    obtained = _attempt(obtain)
+    passed = isinstance(obtained, float) and abs(obtained - expected) <= tolerance * abs(expected)
+    shown = f"{obtained:#.{digits}g}" if isinstance(obtained, float) else str(obtained)
+    return Case(name, subject, source, f"{expected:#.{digits}g}", shown, passed)
+
+
+def evaluated(data: bytes, method: Method) -> Evaluation:
+    (record,) = read_records(data)
+    return evaluate(record, method, datetime.date.today())
+
+
+def workbook(
+    certified: str,
+    readings: Sequence[str],
+    *,
+    expanded: str = "0.01",
+    runs: Sequence[str] = (),
+    blanks: Sequence[str] = (),
+) -> bytes:
+    """A record with one point, typed as numbers into a real workbook. Its header is left out."""
+    book = Workbook()
+    sheet = book.worksheets[0]
+    for row in (
+        ["名称", "测量范围", "不确定度", "证书编号"],
+        ["标准物质", f"{certified} mg/kg", f"U={expanded} mg/kg, k=2", "RM-1"],
+        ["1. 示值误差"],
+        ["标准值", "测量值"],
+        [float(value) for value in (certified, *readings)],
+        ["2. 测量重复性"],
+        ["标准值", 0.3],
+        ["测量值", *map(float, runs)],
+        ["3. 检出限"],
+        ["标准值", 0.005],
+        ["测量值", *map(float, blanks)],
+    ):
+        sheet.append(row)
+    output = io.BytesIO()
+    book.save(output)
+    return output.getvalue()
