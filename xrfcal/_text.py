@@ -2,7 +2,12 @@
 
 import codecs
 import re
+from collections.abc import Callable
+from functools import lru_cache
+from typing import TypeVar
 
+T = TypeVar("T")
+_SHORT = 200
 _MARKS = ((codecs.BOM_UTF8, "utf-8-sig"), (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"))
 _UNPRINTABLE = re.compile(
     "[\x00-\x08\x0b-\x1f\x7f-\x9f\u200b\u202a-\u202e\ufdd0-\ufdef\ufeff\ud800-\udfff\ufffe\uffff]"
@@ -24,8 +29,16 @@ def decode(data: bytes) -> str:
 
 def printable(text: str) -> str:
     """Without control characters. Tabs and line breaks stay."""
+    if text.isprintable():
+        return text
     return _UNPRINTABLE.sub("", re.sub("\r\n?|\x0b", "\n", text))
 
 
 def one_line(text: str) -> str:
     return " ".join(printable(text).split())
+
+
+def remembered(function: Callable[[str], T]) -> Callable[[str], T]:
+    """Cache a function of short texts. The labels of a batch are the same in every workbook."""
+    cached = lru_cache(maxsize=4096)(function)
+    return lambda text: cached(text) if len(text) < _SHORT else function(text)

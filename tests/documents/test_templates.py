@@ -101,6 +101,18 @@ def test_a_cell_keeps_a_paragraph_when_its_condition_is_false():
     assert len(docx.Document(rendered()).element.body.findall(f".//{W}tc/{W}p")) == 1
 
 
+def test_a_table_that_is_left_with_no_rows_is_removed():
+    document = template()
+    for cell, text in zip(
+        document.add_table(3, 1).column_cells(0),
+        ("{%tr for d in deviations %}", "{{ d.zh }}", "{%tr endfor %}"),
+        strict=True,
+    ):
+        cell.text = text
+    document.save(TEMPLATE)
+    assert docx.Document(rendered()).tables == []
+
+
 def test_a_template_cannot_drop_the_mark_or_a_deviation(run):
     template()
     assert word_text(rendered(draft=True)).startswith("草稿 DRAFT")

@@ -1,11 +1,12 @@
 """The one place where figures are rounded: half to even (GB/T 8170), or up for U."""
 
 import math
+import operator
 from decimal import Decimal
 from enum import StrEnum
 from fractions import Fraction
 
-from .exact import Exact, Root, square
+from .exact import Exact, Root
 
 
 class Rounding(StrEnum):
@@ -15,26 +16,34 @@ class Rounding(StrEnum):
     TWO_DIGIT = "two-digit"
 
 
+def _squared(value: Exact, places: int = 0) -> tuple[int, int]:
+    """The square of value × 10^places, as numerator and denominator."""
+    top, bottom = (value.square if isinstance(value, Root) else value).as_integer_ratio()
+    if not isinstance(value, Root):
+        top, bottom = top * top, bottom * bottom
+    return (top * 100**places, bottom) if places >= 0 else (top, bottom * 100**-places)
+
+
 def to_places(value: Exact, places: int, *, up: bool = False) -> Decimal:
     """Round once, from the exact value. Working on the square serves roots and fractions alike."""
-    scaled = square(value) * Fraction(100) ** places
-    units = math.isqrt(math.floor(scaled))
+    top, bottom = _squared(value, places)
+    units = math.isqrt(top // bottom)
     if up:
-        units += units * units != scaled
+        units += units * units * bottom != top
     else:
-        tie = Fraction((2 * units + 1) ** 2, 4)
-        units += scaled > tie or (scaled == tie and units % 2 == 1)
-    negative = not isinstance(value, Root) and value < 0
+        past_half = 4 * top - (2 * units + 1) ** 2 * bottom
+        units += past_half > 0 or (past_half == 0 and units % 2 == 1)
+    negative = not isinstance(value, Root) and value.numerator < 0
     return Decimal(f"{-units if negative else units}E{-places}")
 
 
 def to_digits(value: Exact, digits: int, *, up: bool = False) -> Decimal:
     """Round to significant digits. After a carry there are still that many: 0.0996 gives 0.10."""
-    squared = square(value)
-    if not squared:
+    top, bottom = _squared(value)
+    if not top:
         return Decimal(0)
-    magnitude = (len(str(squared.numerator)) - len(str(squared.denominator))) // 2 + 1
-    while Fraction(100) ** magnitude > squared:
+    magnitude = (len(str(top)) - len(str(bottom))) // 2 + 1
+    while operator.lt(*_squared(value, -magnitude)):
         magnitude -= 1
     rounded = to_places(value, digits - 1 - magnitude, up=up)
     return rounded if rounded.adjusted() == magnitude else to_places(Fraction(rounded), digits - 2 - magnitude)

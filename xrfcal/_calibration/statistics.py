@@ -1,5 +1,6 @@
 """Formulas 1 to 5 of the specification, in exact arithmetic."""
 
+import math
 from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
@@ -21,14 +22,24 @@ RANGE_COEFFICIENT = {
 }
 
 
+def _whole(readings: Readings) -> tuple[list[int], int]:
+    """The readings as whole numbers over one denominator. Sums of these are exact, and quicker than of fractions."""
+    ratios = [reading.as_integer_ratio() for reading in readings]
+    common = math.lcm(*(denominator for _, denominator in ratios))
+    return [numerator * (common // denominator) for numerator, denominator in ratios], common
+
+
 def mean(readings: Readings) -> Fraction:
-    return sum(map(Fraction, readings), Fraction()) / len(readings)
+    values, denominator = _whole(readings)
+    return Fraction(sum(values), len(readings) * denominator)
 
 
 def standard_deviation(readings: Readings) -> Root:
-    """Bessel's formula (formula 4)."""
-    centre = mean(readings)
-    return Root(sum(((Fraction(value) - centre) ** 2 for value in readings), Fraction()) / (len(readings) - 1))
+    """Bessel's formula (formula 4). Each deviation from the mean is taken n times, to stay whole."""
+    values, denominator = _whole(readings)
+    n, total = len(values), sum(values)
+    squares = Fraction(sum((n * value - total) ** 2 for value in values), (n * denominator) ** 2)
+    return Root(squares / (len(readings) - 1))
 
 
 def range_deviation(readings: Readings) -> Root:

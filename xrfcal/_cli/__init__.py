@@ -1,5 +1,6 @@
 """The command line: parse, call, show."""
 
+import gc
 import sys
 from collections.abc import Sequence
 
@@ -15,4 +16,5 @@ _COMMANDS = (
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
+    gc.set_threshold(50_000)  # a record makes many short-lived objects, and hardly a cycle
     sys.exit(run(cli, list(sys.argv[1:] if arguments is None else arguments)))

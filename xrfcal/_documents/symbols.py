@@ -10,7 +10,7 @@ class Symbols(str):
 
     @property
     def pieces(self) -> list[tuple[str, str]]:
-        """As (text, python-docx's name of the style)."""
+        """As (text, style)."""
         styles = ("", "italic", "subscript")
         return [(text, styles[at % 3]) for at, text in enumerate(_SYMBOL.split(self)) if text]
 

@@ -6,15 +6,12 @@ import re
 import zipfile
 from dataclasses import dataclass
 from functools import cache
+from html import escape
 from pathlib import Path
 from typing import Any
-from xml.sax.saxutils import escape
+from xml.parsers import expat
 
-import docx
 import jinja2
-from docx.oxml import OxmlElement, parse_xml
-from docx.text.font import Font
-from docx.text.run import Run
 from jinja2 import nodes
 from jinja2.sandbox import ImmutableSandboxedEnvironment
 from lxml import etree
@@ -31,11 +28,11 @@ _DECLARATION = b'<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n'
 _PICTURE = "\ufdd2"  # a noncharacter, which no cleaned text holds
 _TEXT = '<w:t xml:space="preserve">'
 _NAMESPACES = {"w": W.strip("{}")}
-# Word calls a file corrupt if a false condition leaves one of these with no closing paragraph.
-_UNCLOSED = etree.XPath(
-    "(//w:tc | //w:txbxContent | /w:hdr | /w:ftr)[not(*[last()][self::w:p])]", namespaces=_NAMESPACES
-)
-_HOLLOW = etree.XPath("//w:tbl[not(.//w:tc)] | //w:tr[not(.//w:tc)]", namespaces=_NAMESPACES)
+# What each element must end with. A false condition can take that away, and Word then calls the file corrupt.
+_ENDS_WITH = {"tbl": "tr", "tr": "tc", "tc": "p", "txbxContent": "p", "hdr": "p", "ftr": "p"}
+# Run properties must keep their order, or Word calls the file corrupt.
+_BEFORE_ITALIC = ("rStyle", "rFonts", "b", "bCs")
+_AFTER_SUBSCRIPT = ("rtl", "cs", "em", "lang", "eastAsianLayout", "specVanish", "oMath")
 _MARK = (
     f'<w:p xmlns:w="{_NAMESPACES["w"]}"><w:pPr><w:jc w:val="center"/></w:pPr>'
     '<w:r><w:rPr><w:b/><w:color w:val="C00000"/><w:sz w:val="32"/></w:rPr><w:t/></w:r></w:p>'
@@ -49,6 +46,14 @@ class Picture:
     png: bytes
 
 
+class _Sandbox(ImmutableSandboxedEnvironment):
+    def getattr(self, obj: Any, attribute: str) -> Any:
+        """A field of ours is known to be safe, and that is nearly every lookup."""
+        if attribute in getattr(type(obj), "__dataclass_fields__", ()) and not attribute.startswith("_"):
+            return getattr(obj, attribute)
+        return super().getattr(obj, attribute)
+
+
 class Template:
     """`fields` is the dataclass whose instances will fill it. Raises XrfcalError for any slip."""
 
@@ -59,7 +64,7 @@ class Template:
         self._pictures: list[Picture] = []  # of the rendering in progress
         self._parts: dict[str, jinja2.Template] = {}
         self._run = cache(self._run_start)
-        self._environment = ImmutableSandboxedEnvironment(undefined=jinja2.StrictUndefined, **tags.DELIMITERS)
+        self._environment = _Sandbox(undefined=jinja2.StrictUndefined, **tags.DELIMITERS)
         self._environment.filters["word"] = self._word
         try:
             self.data = path.read_bytes()
@@ -132,14 +137,12 @@ class Template:
             for name, part in self._parts.items():
                 try:
                     xml = part.render(vars(fields)).encode()
-                    root = etree.fromstring(xml)
-                except etree.XMLSyntaxError as trouble:
+                    expat.ParserCreate(namespace_separator=" ").Parse(xml, True)  # strictly, and with no tree to build
+                except expat.ExpatError as trouble:
                     raise XrfcalError(error("template.structure", template=self.path)) from trouble
                 except Exception as trouble:  # a template's expression can raise anything
                     raise XrfcalError(error("template.render", template=self.path, cause=trouble)) from trouble
-                if _mend(root, mark):
-                    xml = etree.tostring(root, encoding="utf-8")
-                _store(package, name, _DECLARATION + xml)
+                _store(package, name, _DECLARATION + _mended(xml, mark))
         return _with_pictures(output, self._pictures) if self._pictures else output.getvalue()
 
     def _word(self, value: object, index: int) -> str:
@@ -156,37 +159,44 @@ class Template:
 
     def _run_start(self, index: int, style: str) -> str:
         """XML that closes the current run and opens one like it, in italics or as a subscript."""
-        run, properties = OxmlElement("w:r"), self._formats[index]
-        if properties is not None:
-            run.append(parse_xml(etree.tostring(copy.deepcopy(properties))))
-        if style:
-            setattr(Font(run), style, True)  # type: ignore[arg-type]
-        etree.cleanup_namespaces(run)
-        inner = "".join(etree.tostring(child, encoding="unicode") for child in run)
-        return f"</w:t></w:r><w:r>{inner}{_TEXT}"
+        original = self._formats[index]
+        properties = etree.Element(f"{W}rPr", nsmap=_NAMESPACES) if original is None else copy.deepcopy(original)
+        names = [etree.QName(child).localname for child in properties]
+        if style == "italic" and "i" not in names:
+            properties.insert(sum(name in _BEFORE_ITALIC for name in names), etree.Element(f"{W}i"))
+        elif style == "subscript" and "vertAlign" not in names:
+            place = sum(name not in _AFTER_SUBSCRIPT for name in names)
+            properties.insert(place, etree.Element(f"{W}vertAlign", {f"{W}val": "subscript"}))
+        etree.cleanup_namespaces(properties)
+        return f"</w:t></w:r><w:r>{etree.tostring(properties, encoding='unicode', with_tail=False)}{_TEXT}"
 
 
 def _escaped(text: str) -> str:
-    return escape(printable(text)).replace("\t", " ").replace("\n", f"</w:t><w:br/>{_TEXT}")
+    return escape(printable(text), quote=False).replace("\t", " ").replace("\n", f"</w:t><w:br/>{_TEXT}")
 
 
-def _mend(root: Element, mark: str) -> bool:
-    """Returns whether anything had to change."""
-    hollow, body = list[Element](_HOLLOW(root)), root.find(f"{W}body")
-    for element in hollow:
-        parent = element.getparent()
-        if parent is not None:
-            parent.remove(element)
-    unclosed = list[Element](_UNCLOSED(root))
-    for element in unclosed:
-        etree.SubElement(element, f"{W}p")
-    if mark and body is not None:
+def _mended(xml: bytes, mark: str) -> bytes:
+    closing = ((f"</w:{name}>".encode(), f"</w:{last}>".encode()) for name, last in _ENDS_WITH.items())
+    if not mark and all(xml.count(end) == xml.count(last + end) for end, last in closing):
+        return xml
+    root = etree.fromstring(xml)
+    for name, last in reversed(_ENDS_WITH.items()):
+        for element in list(root.iter(W + name)):
+            parent = element.getparent()
+            if last == "p" and (not len(element) or element[-1].tag != f"{W}p"):
+                etree.SubElement(element, f"{W}p")
+            elif last != "p" and parent is not None and element.find(f".//{W}{last}") is None:
+                parent.remove(element)
+    if mark and (body := root.find(f"{W}body")) is not None:
         body.insert(0, etree.fromstring(_MARK))
         next(body.iter(f"{W}t")).text = mark
-    return bool(hollow or unclosed or mark)
+    return etree.tostring(root, encoding="utf-8")
 
 
 def _with_pictures(rendered: io.BytesIO, pictures: list[Picture]) -> bytes:
+    import docx
+    from docx.text.run import Run
+
     document = docx.Document(rendered)
     for element in list(document.element.iter(f"{W}r")):
         if element.text.startswith(_PICTURE):

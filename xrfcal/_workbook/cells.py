@@ -4,10 +4,12 @@ import datetime
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from decimal import Decimal
+from functools import lru_cache
 
 from .._calibration.findings import error
 from .._calibration.rounding import trimmed
 from .._errors import XrfcalError
+from .._text import remembered
 from .formats import GENERAL, NumberFormat
 
 MOST_CELLS = 300_000  # filled cells in one workbook
@@ -56,6 +58,8 @@ class Sheet:
     hidden_cols: list[range] = field(default_factory=list)
 
     def is_hidden(self, row: int, col: int) -> bool:
+        if not self.hidden_rows and not self.hidden_cols:
+            return False
         return any(row in rows for rows in self.hidden_rows) or any(col in cols for cols in self.hidden_cols)
 
     def corner(self, row: int, col: int) -> Position:
@@ -104,6 +108,7 @@ class Book:
         return iter(self._sheets)
 
 
+@lru_cache(maxsize=256)
 def column_name(col: int) -> str:
     name = ""
     while col > 0:
@@ -116,6 +121,7 @@ def address(row: int, col: int) -> str:
     return f"{column_name(col)}{row}"
 
 
+@remembered
 def position(reference: str) -> Position:
     letters = reference.rstrip("0123456789")
     col = 0

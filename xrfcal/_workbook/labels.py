@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
+from .._text import remembered
 from .values import fold
 
 NUMBERING = re.compile(
@@ -29,6 +30,7 @@ class Label:
     name: str = ""
 
 
+@remembered
 def squeeze(text: str) -> str:
     return fold(text).replace(" ", "")
 
@@ -44,6 +46,7 @@ class Vocabulary:
                     self._names[spelling.lstrip("?")] = kind, name.startswith("?")
         self._names |= {squeeze(name).rstrip(":"): (kind, False) for kind, name in extra}
         self._longest = max(map(len, self._names))
+        self.whole = remembered(self._whole)
 
     def _names_at(self, squeezed: str, start: int) -> Iterator[str]:
         for end in range(min(len(squeezed), start + self._longest), start, -1):
@@ -75,7 +78,7 @@ class Vocabulary:
         match = _NOTE.match(squeezed, start) or (None if name.isascii() else _SYMBOL.match(squeezed, start))
         return match.end() if match else None
 
-    def whole(self, text: str) -> Label | None:
+    def _whole(self, text: str) -> Label | None:
         """The label that the text is, with nothing else."""
         squeezed = squeeze(text)
         return next((label for label, end in self.at(squeezed, 0) if end == len(squeezed)), None)

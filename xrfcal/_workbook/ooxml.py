@@ -89,11 +89,13 @@ def _styles(package: ZipFile, part: str) -> dict[str, tuple[NumberFormat, bool]]
 
 
 def _unescape(text: str) -> str:
-    return _ESCAPE.sub(lambda match: chr(int(match[1], 16)), text)
+    return _ESCAPE.sub(lambda match: chr(int(match[1], 16)), text) if "_x" in text else text
 
 
 def _rich_text(element: Element) -> tuple[str, bool]:
     """The text of all runs, without the phonetic guide."""
+    if len(element) == 1 and local(element[0]) == "t":
+        return _unescape(element[0].text or ""), False
     runs = [run for run in element if local(run) in ("t", "r")]
     return _unescape("".join(t.text or "" for run in runs for t in run.iter("{*}t"))), _is_struck(element)
 

@@ -46,7 +46,7 @@ class Section:
 
 
 def assign(items: list[Item], *, may_transpose: bool) -> Section:
-    items = _with_run_numbers([replace(item) for item in items if item.label or not values.is_empty(item.cell)])
+    items = _with_run_numbers([item for item in items if item.label or not values.is_empty(item.cell)])
     section = Section(transposed=may_transpose and _certified_across(items))
     if section.transposed:
         items = [item.transposed() for item in items]

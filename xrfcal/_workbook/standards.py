@@ -11,7 +11,7 @@ from .._calibration.findings import error
 from .._calibration.record import Standard
 from .._calibration.rounding import places_of
 from . import dates, values
-from .cells import Cell, Sheet, address
+from .cells import Cell, Position, Sheet, address
 from .items import Item, is_numbered
 from .labels import Label, Vocabulary, squeeze
 from .transcript import Transcript, quote
@@ -85,10 +85,11 @@ def read(table: Table, transcript: Transcript) -> Iterator[Standard]:
             zones.setdefault(label.kind, []).extend(range(start, stop))
             labels.setdefault(label.kind, label)
     above: dict[str, Cell] = {}
+    at = sheet.cells | _merged_down(sheet, table.rows)
     for row in table.rows:
         cells = {}
         for kind, cols in zones.items():
-            filled = [cell for col in cols if (cell := _cell_at(sheet, row, col)) and not values.is_empty(cell)]
+            filled = [cell for col in cols if (cell := at.get((row, col))) and not values.is_empty(cell)]
             if filled:
                 cells[kind] = above.get(kind, filled[0]) if filled[0].text.strip() in _DITTO else filled[0]
                 # A unit or a k may have a cell of its own under the same heading.
@@ -107,12 +108,12 @@ def _with_unit(labels: Mapping[str, Label], unit: Cell | None) -> Mapping[str, L
     return {**labels, "range": Label("range", unit.text)} if unit else labels
 
 
-def _cell_at(sheet: Sheet, row: int, col: int) -> Cell | None:
+def _merged_down(sheet: Sheet, rows: tuple[int, ...]) -> dict[Position, Cell]:
     """A cell merged down the table, such as one supplier for all, belongs to each row that it covers."""
-    if (row, col) in sheet.cells:
-        return sheet.cells[row, col]
-    tops = (top for (top, left), (bottom, _) in sheet.merges.items() if left == col and top < row <= bottom)
-    return sheet.cells.get((next(tops, 0), col))
+    tall = [
+        (place, bottom) for place, (bottom, _) in sheet.merges.items() if bottom > place[0] and place in sheet.cells
+    ]
+    return {(row, col): sheet.cells[top, col] for (top, col), bottom in tall for row in rows if top < row <= bottom}
 
 
 def parse(cells: Mapping[str, Cell], labels: Mapping[str, Label], sheet: Sheet) -> Standard:

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from .._calibration.record import Certified, Span
 from .._calibration.rounding import places_of, plain, trimmed
-from .._text import printable
+from .._text import printable, remembered
 from .cells import Broken, Cell
 
 # One character for one, so that positions hold. NFKC is no use here: it reads 0.07² as 0.072.
@@ -28,6 +28,7 @@ _ANY_UNIT = re.compile(r"[a-zμ]+/[a-zμ]+|pp[mbt]|10-[0-9]+|%|cps")
 _NOT_DETECTED = re.compile(r"n\.? ?d\.?|n/?a|[<≤>≥].*|b?[dl]o[dq]|bdl|.{0,3}(?:未检出|未测出|低于|小于).{0,6}")
 _EMPTY = re.compile(r"[-/\\_~ ]*")
 _CADMIUM = r"(?:(?:w ?\(cd\)|cd|镉)(?: ?\(cd\))?(?: ?含量)? ?[:=]? ?)?"
+_DRY_BASIS = re.compile(r"\(?以?干基计?\)?")
 _LARGEST = Decimal(10) ** 9
 _FLOAT_NOISE = Decimal("1E-12")
 
@@ -40,6 +41,7 @@ class Unreadable(Exception):
         self.key = key
 
 
+@remembered
 def fold(text: str) -> str:
     """Lower case, with full-width forms, dashes and spaces as in ASCII."""
     return text.translate(_FOLD)
@@ -49,7 +51,12 @@ def tidy(cell: Cell) -> str:
     """A cell's folded text, for the parsers. Cells that hold no value stop here."""
     if isinstance(cell.value, Broken):
         raise Unreadable("not-a-number.error" if cell.value.text else "not-a-number.formula")
-    return " ".join(re.sub("_{2,}|^'", " ", fold(cell.text)).split())
+    return _tidied(cell.text)
+
+
+@remembered
+def _tidied(typed: str) -> str:
+    return " ".join(re.sub("_{2,}|^'", " ", fold(typed)).split())
 
 
 def is_empty(cell: Cell) -> bool:
@@ -77,12 +84,14 @@ def decimal(digits: str) -> Decimal:
     return Decimal(digits.replace(",", ".").replace(" ", ""))
 
 
+@remembered
 def _unit_text(note: str) -> str:
     squeezed = "".join(fold(unicodedata.normalize("NFKC", note)).split())
     squeezed = squeezed.replace("毫克", "mg").replace("微克", "μg").replace("千克", "kg").replace("ug", "μg")
     return re.sub(r"g[·•.*⋅]?(k?g)\^?-1", r"g/\1", squeezed.replace("10^", "10"))
 
 
+@remembered
 def unit_in(note: str) -> int | None:
     """The mass-fraction unit that a label's note names, as a power of ten. None if it names none."""
     powers = {UNITS.get(unit) for unit in _ANY_UNIT.findall(re.sub(r"c[a-z]?/(?=[mμn]g)", "", _unit_text(note)))}
@@ -111,7 +120,7 @@ def _converted(digits: str, unit: str, default: int) -> Decimal:
 def quantity_text(cell: Cell) -> str:
     """A number with the unit that its format shows, or the text that was typed."""
     if not isinstance(cell.value, Decimal):
-        return re.sub(r"\(?以?干基计?\)?", "", tidy(cell)).strip()
+        return _DRY_BASIS.sub("", tidy(cell)).strip()
     if cell.format.is_date:
         raise Unreadable("not-a-number.date")
     value = cell.format.padded(cell.value)

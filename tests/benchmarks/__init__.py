@@ -1,0 +1,66 @@
+"""Benchmarks of whole processes. They need a POSIX system, for each process's peak memory."""
+
+import subprocess
+import sys
+import tempfile
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from statistics import median
+
+import xrfcal
+from tests.support import EXAMPLE, repacked
+
+XRFCAL = str(Path(sys.executable).with_name("xrfcal"))
+# A small go-between, because a child's peak memory counts that of the process that forked it.
+_MEASURE = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+status = subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL).returncode
+print(status, time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
+
+
+@dataclass(frozen=True)
+class Cost:
+    seconds: float
+    megabytes: float
+
+    def __str__(self):
+        return f"{self.seconds:.2f} s, {self.megabytes:.0f} MB"
+
+
+def cost(*command, status=0):
+    done = subprocess.run(
+        [sys.executable, "-S", "-c", _MEASURE, *map(str, command)], check=True, stdout=subprocess.PIPE
+    )
+    ended, seconds, peak = done.stdout.split()
+    if int(ended) != status:
+        raise SystemExit(f"{command[:3]} ended with status {int(ended)}")
+    return Cost(float(seconds), int(peak) / (2**20 if sys.platform == "darwin" else 2**10))
+
+
+def typical(costs):
+    return Cost(median(each.seconds for each in costs), max(each.megabytes for each in costs))
+
+
+@contextmanager
+def scratch():
+    with tempfile.TemporaryDirectory() as name:
+        yield Path(name)
+
+
+def new_lab(folder):
+    return xrfcal.Lab.create(folder, name="示例计量所", address="示例路 1 号", approver="批准人丙").folder
+
+
+def records(folder, first, count):
+    """Copies of the example, each with its own record number and serial number."""
+    folder.mkdir()
+    for n in range(first, first + count):
+        data = repacked(
+            EXAMPLE.read_bytes(),
+            lambda _, part, n=n: part.replace(b"0312-01", b"%06d" % n).replace(b">00731<", b">%05d<" % n),
+        )
+        (folder / f"{n:06}.xlsx").write_bytes(data)
+    return folder
