@@ -243,7 +243,7 @@ def standards_table(document: Document) -> None:
     heads = [
         "名称\n~Name",
         "测量范围\n~Range",
-        "不确定度/准确度等级/最大允许误差\n~Uncertainty / class / MPE",
+        "不确定度/准确度等级/最大允许误差\n~Uncertainty or class",
         "证书编号\n~Certificate No.",
         "溯源单位\n~Traceable to",
         "有效期至\n~Valid until",
