@@ -14,7 +14,7 @@ def url():
         [*XRFCAL, "serve", "--port", "0", "--no-browser", "--json", "--lang", "zh"], stdout=subprocess.PIPE
     ) as server:
         try:
-            yield json.loads(b"".join(server.stdout.readline() for _ in range(3)))["url"]
+            yield json.loads(server.stdout.readline())["url"]
         finally:
             server.kill()
 

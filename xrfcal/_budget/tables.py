@@ -55,7 +55,7 @@ def tables(rows: list[list[Item]], sheet: Sheet) -> tuple[list[TableRow], list[T
         named = {cell.col: label.kind if (label := _HEADINGS.whole(cell.text)) else "" for cell in cells}
         if {"symbol", "method"} <= set(named.values()) or {"x", "y"} <= set(named.values()):
             kinds = named
-        elif not kinds or row[0].label or (len(cells) == 1 and cells[0].col <= min(kinds)):
+        elif not kinds or row[0].label or _is_title(cells, kinds):
             outside.append(row)
         elif cells and not _counts_runs(cells):
             found: dict[str, list[Cell]] = {}
@@ -66,6 +66,12 @@ def tables(rows: list[list[Item]], sheet: Sheet) -> tuple[list[TableRow], list[T
             starts = {kind: col for col, kind in reversed(kinds.items())}
             (lines if "x" in starts else components).append(TableRow(row[0].row, found, starts))
     return components, lines, outside
+
+
+def _is_title(cells: list[Cell], kinds: dict[int, str]) -> bool:
+    """Words in the first column, with nothing else under a heading."""
+    under = [cell for cell in cells if cell.col <= max(kinds)]
+    return len(under) == 1 and under[0].col <= min(kinds) and not any(map(values.looks_numeric, cells))
 
 
 def _counts_runs(cells: list[Cell]) -> bool:

@@ -1,6 +1,7 @@
 """What the archive holds, on the screen. It shows stored figures, and calculates nothing."""
 
 from collections.abc import Iterator
+from functools import cache
 
 from .._report import Json
 from .._wording import actor, reasons, stored_rows, value_name
@@ -26,12 +27,9 @@ def _fields(*names: str) -> list[str]:
 
 
 def show_list(screen: Screen, document: Json) -> None:
+    term = cache(screen.term)
     rows = [
-        [
-            *(each[name] for name in _LISTED),
-            screen.term("verdict", each["verdict"]),
-            screen.term("status", each["status"]),
-        ]
+        [*(each[name] for name in _LISTED), term("verdict", each["verdict"]), term("status", each["status"])]
         for each in document["certificates"]
     ]
     if rows:

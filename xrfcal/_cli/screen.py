@@ -6,7 +6,8 @@ import json
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from functools import cached_property
+from functools import cache, cached_property
+from itertools import zip_longest
 from typing import TYPE_CHECKING, TypeVar
 
 from .._calibration.findings import Finding
@@ -55,8 +56,7 @@ class Screen:
     def _console(self) -> "Console":
         from rich.console import Console
 
-        # Into a pipe or a file, nothing needs to be folded to a window's width.
-        return Console(highlight=False, markup=False, emoji=False, width=None if sys.stdout.isatty() else 200)
+        return Console(highlight=False, markup=False, emoji=False)
 
     def say(self, key: str, /, **details: object) -> str:
         return say(self.lang, key, **details)
@@ -66,30 +66,35 @@ class Screen:
         return self.say(f"{table}.{value or 'none'}"), STYLES.get(value or "", "")
 
     def line(self, *pieces: Styled) -> None:
+        self._lines([[_styled(piece) for piece in pieces]])
+
+    def _lines(self, lines: Iterable[Sequence[tuple[str, str]]]) -> None:
         if self.as_json:
             return
         if not sys.stdout.isatty():
-            print(printable("".join(piece if isinstance(piece, str) else piece[0] for piece in pieces)), flush=True)
+            print("\n".join("".join(text for text, _ in line).rstrip(" ") for line in lines), flush=True)
             return
         from rich.text import Text
 
-        self._console.print(Text.assemble(*map(_styled, pieces)), soft_wrap=True)
+        for line in lines:
+            self._console.print(Text.assemble(*line), soft_wrap=True)
 
     def table(self, headings: Sequence[str], rows: Iterable[Sequence[Styled]], *, numbers: Iterable[int] = ()) -> None:
-        """`headings` are catalogue keys. Columns fold, and never cut a figure short."""
-        if self.as_json:
-            return
-        from rich import box
-        from rich.table import Table
-        from rich.text import Text
+        """`headings` are catalogue keys. rich's own tables need seconds for a ledger, and cut figures to fit."""
+        from rich.cells import cell_len
 
-        table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-        right = set(numbers)
-        for at, key in enumerate(headings):
-            table.add_column(Text(self.say(key)), justify="right" if at in right else "left", overflow="fold")
-        for row in rows:
-            table.add_row(*(Text(*_styled(cell)) for cell in row))
-        self._console.print(table)
+        width, right = cache(cell_len), set(numbers)
+        head, body = _unfolded([[(self.say(key), "bold") for key in headings]]), _unfolded(rows)
+        widths = [max(width(text) for text, _ in column) for column in zip(*head, *body, strict=True)]
+
+        def padded(line: Sequence[tuple[str, str]]) -> list[tuple[str, str]]:
+            gaps = (" " * (full - width(text)) for full, (text, _) in zip(widths, line, strict=True))
+            return [
+                (("  " if at else "") + (gap + text if at in right else text + gap), style)
+                for at, (gap, (text, style)) in enumerate(zip(gaps, line, strict=True))
+            ]
+
+        self._lines(map(padded, (*head, [("-" * full, "dim") for full in widths], *body)))
 
     def findings(self, findings: Iterable[Finding], indent: str = "") -> None:
         for finding in findings:
@@ -100,8 +105,7 @@ class Screen:
         """Escaped to ASCII unless the stream is UTF-8, so that any reader decodes it alike."""
         if self.as_json:
             unicode = codecs.lookup(sys.stdout.encoding or "ascii").name == "utf-8"
-            json.dump(document, sys.stdout, ensure_ascii=not unicode, indent=2, default=str)
-            print(flush=True)
+            print(json.dumps(document, ensure_ascii=not unicode, default=str), flush=True)
 
     @contextmanager
     def progress(self, wanted: bool = True) -> Iterator[Callable[[int, int], None]]:
@@ -127,6 +131,20 @@ def counted(items: Sequence[T], advance: Callable[[int, int], None]) -> Iterator
     for done, item in enumerate(items):
         advance(done, len(items))
         yield item
+
+
+def _unfolded(rows: Iterable[Sequence[Styled]]) -> list[Sequence[tuple[str, str]]]:
+    """A row whose cells have several lines becomes several rows."""
+    lines: list[Sequence[tuple[str, str]]] = []
+    for row in rows:
+        cells = [_styled(cell) for cell in row]
+        if any("\n" in text for text, _ in cells):
+            lines += zip_longest(
+                *([(part, style) for part in text.split("\n")] for text, style in cells), fillvalue=("", "")
+            )
+        else:
+            lines.append(cells)
+    return lines
 
 
 def _styled(piece: Styled) -> tuple[str, str]:
