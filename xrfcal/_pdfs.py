@@ -59,7 +59,10 @@ def with_draft_pdfs(outcomes: Sequence[Outcome], program: str, progress: pdf.Pro
         path = outcome.files["certificate"]
         if not (data := made[path]):
             return replace(outcome, findings=(*outcome.findings, notice("pdf-failed")))
-        replace_file(path.with_suffix(".pdf"), data)
+        try:
+            replace_file(path.with_suffix(".pdf"), data)
+        except XrfcalError as trouble:
+            return replace(outcome, findings=(*outcome.findings, *trouble.findings))
         return replace(outcome, files={**outcome.files, "pdf": path.with_suffix(".pdf")})
 
     return list(map(completed, outcomes))

@@ -31,17 +31,11 @@ GIVEN = {"方法": "标准不确定度", "数值": 0.1}
 LINE = [(0, 0.1), (1, 1.0), (2, 2.1)]
 
 
-def budget(rows, line=(), kind="csv-utf8", **fields):
+def budget(rows, line=(), kind="csv-utf8", heads=("浓度", "吸光度"), **fields):
     """The first component stands on row 10."""
     header = [[f"{label}：", value] for label, value in ({"被测量": "量", "单位": "g", "模型": "x"} | fields).items()]
     table = [[*(row.get(name) for name in HEADINGS[:-1]), *row.get("测量值", ())] for row in rows]
-    cells = [
-        *header,
-        *[[]] * (8 - len(header)),
-        HEADINGS,
-        *table,
-        *([["校准曲线"], ["浓度", "吸光度"], *line] if line else []),
-    ]
+    cells = [*header, *[[]] * (8 - len(header)), HEADINGS, *table, *([["校准曲线"], heads, *line] if line else [])]
     return evaluate(*read_definition(WRITERS[kind](Grid.of(cells))))
 
 
@@ -67,6 +61,20 @@ def refusal(rows, **more):
         (X | {"方法": "温度", "数值": "5℃"}, 10, 10 * 5 * 2.1e-4 / sqrt(3), inf),
         (X | {"方法": "温度", "数值": 5, "k": "三角", "膨胀系数": "1.1×10-3"}, 10, 10 * 5 * 1.1e-3 / sqrt(6), inf),
         ({"符号": "x", "方法": "回收率（修正）", "测量值": [88, "90%", 0.92], "平均次数": 3}, 0.9, 0.02 / sqrt(3), 2),
+        ({"符号": "x", "单位": "%", "方法": "回收率(修正)", "测量值": [88, 90, 92]}, 90, 2, 2),
+        (
+            X | {"方法": "温度", "数值": "±5°C", "膨胀系数": "1.1×10⁻³/℃", "自由度": "∞"},
+            10,
+            10 * 5 * 1.1e-3 / sqrt(3),
+            inf,
+        ),
+        (
+            X | {"方法": "矩形", "数值": "0.03 ug", "单位": "μg", "相对于": 25, "k": "√3"},
+            10,
+            10 * 0.03 / 25 / sqrt(3),
+            inf,
+        ),
+        ({"符号": "x", "估计值": "12.5%", "方法": "证书", "数值": "U=0.2%", "k": 2, "相对于": "否"}, 0.125, 0.001, inf),
         ({"符号": "x", "方法": "回收率(不修正)", "测量值": [88, 90, 92]}, 1, 0.02 / 0.9, 2),
     ],
 )
@@ -83,6 +91,29 @@ def test_sensitivities_shares_and_effective_degrees_of_freedom(kind):
     assert [row.sensitivity for row in result.rows] == pytest.approx([10, -25])
     assert [row.share for row in result.rows] == pytest.approx([100 / 7.25, 625 / 7.25])
     assert (result.value, result.dof) == pytest.approx((47, 7.25**2 / (1 / 4 + 2.5**4 / 9)))
+
+
+def test_superscripts_are_powers():
+    assert budget([X | GIVEN], 模型="x × 10⁶ × 10⁻⁴").value == pytest.approx(1000)
+
+
+@pytest.mark.parametrize("label", ["k", "扩展因子", "Coverage factor k"])
+def test_the_coverage_factor_by_other_names(label):
+    assert budget([X | GIVEN], **{label: 3}).expanded == pytest.approx(0.3)
+
+
+def test_a_component_as_large_as_its_input_gets_a_notice():
+    assert [finding.code for finding in budget([X | GIVEN | {"数值": 6}]).findings] == ["large-component"]
+
+
+def test_every_part_of_a_calibration_table_counts_or_is_named():
+    sample = [{"符号": "x", "单位": "mg/L", "方法": "校准曲线", "测量值": [1]}]
+    twice = [(1, 2, 3), (2, 4, 4.5), (3, 6, 7)]
+    assert budget(sample, line=twice, heads=("浓度(mg/L)", "吸光度1", "吸光度2")).dof == pytest.approx(4)
+    assert refusal(sample, line=twice, heads=("浓度", "吸光度", "吸光度(平均值)")) == [("ambiguous", "C13")]
+    assert refusal(sample, line=LINE, heads=("浓度(μg/L)", "吸光度")) == [("ambiguous", "A13")]
+    assert refusal(sample, line=[*LINE, ("100 ng/L", 1)]) == [("ambiguous", "A16")]
+    assert refusal([X | GIVEN], line=LINE) == [("budget", "A13")]
 
 
 def test_a_symbol_used_twice_is_one_quantity():
@@ -154,6 +185,13 @@ def test_a_model_is_only_arithmetic_with_a_value(model):
         ([X | {"方法": "矩形分布", "数值": 1, "k": 2}], ("ambiguous", "G10")),
         ([X | GIVEN | {"单位": "g", "数值": "0.5 mg"}], ("ambiguous", "E10")),
         ([X | GIVEN | {"单位": "%", "数值": "2%"}], ("ambiguous", "E10")),
+        ([X | GIVEN | {"估计值": "12.5%", "数值": "0.2%"}], ("ambiguous", "E10")),
+        ([X | GIVEN | {"方法": "标准不确定度(相对)"}], ("budget", "D10")),
+        ([X | GIVEN | {"相对于": "100%"}], ("not-a-number", "F10")),
+        ([X | GIVEN | {"相对于": "10³"}], ("not-a-number", "F10")),
+        ([X | {"方法": "证书", "数值": 1, "k": 95}], ("not-a-number", "G10")),
+        ([X | {"方法": "温度", "数值": 1, "膨胀系数": "0.12%"}], ("not-a-number", "K10")),
+        ([X | GIVEN, GIVEN | {"符号": "备注"}], ("model", "B11")),
         ([X | GIVEN | {"数值": -1}], ("not-a-number", "E10")),
         ([X | GIVEN | {"使用次数": 1.5}], ("not-a-number", "I10")),
         ([X | GIVEN | {"估计值": 0, "数值": "1%"}], ("budget", "D10")),

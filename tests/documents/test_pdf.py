@@ -45,6 +45,10 @@ def test_a_batch_starts_libreoffice_once_and_archives_each_pdf(run, soffice, pop
 def test_drafts_and_amendments_have_pdfs_too(run, soffice, poppler):
     (draft,) = run("issue", EXAMPLE, "--draft", "--pdf", "--json").json["issued"]
     assert all("草稿DRAFT" in page for page in pdf_pages(draft["files"]["pdf"]))
+    Path(draft["files"]["pdf"]).unlink()
+    Path(draft["files"]["pdf"]).mkdir()  # as unwritable as one that a viewer holds open
+    blocked = run("issue", EXAMPLE, SAMPLES / "markup.xlsx", "--draft", "--pdf", "--json")
+    assert (blocked.codes, len(blocked.json["issued"])) == (["cannot-write"], 1)
     run("issue", EXAMPLE)
     (amended,) = run("amend", number(1), saved("a.xlsx", I5="2"), "--reason", "更正", "--pdf", "--json").json["issued"]
     assert f"替代编号为{number(1)}" in pdf_pages(amended["files"]["pdf"])[1]

@@ -128,6 +128,16 @@ def test_a_form_sent_twice_issues_once(client, run):
     for nonce in "aab":
         client.post("/issue", record=client.state.bench.entries[0].id, reason="更正", nonce=nonce)
     assert issued(run) == [f"{number(1)}-R1", number(1)]
+    assert re.search(f"Issued as <a[^>]*>{number(1)}-R1", client.get("/").text)
+
+
+def test_another_record_of_the_same_file_name_stays_on_the_bench(client):
+    for cells in ({"C2": None}, {}, {"C2": "YS-2"}, {"B17": 0.08}):
+        client.drop(edited(**cells))
+    assert [each.checked.evaluation.record.header.record_no for each in client.state.bench.entries] == [
+        "YS-2",
+        "YS-2026-0312-01",
+    ]
 
 
 @pytest.mark.parametrize("lang", ["zh", "en"])

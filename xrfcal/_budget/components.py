@@ -64,7 +64,9 @@ def _single_use(component: Component) -> Estimate:
             found = _scatter(component)
             assert found.centre is not None
             centre = found.centre if component.method is Method.RECOVERY_CORRECTED else 1
-            return replace(found, u=found.u / found.centre, relative=True, centre=centre)
+            return replace(
+                found, u=found.u / found.centre, relative=True, centre=centre * (100 if component.percent else 1)
+            )
         case Method.STANDARD:
             return Estimate(amount / math.sqrt(component.averaged), type="A" if component.dof else "B")
         case Method.TEMPERATURE:

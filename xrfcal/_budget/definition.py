@@ -29,6 +29,7 @@ class Line:
 
     x: tuple[Decimal, ...]
     y: tuple[Decimal, ...]
+    unit: str  # of x, if the table gives one
     cell: str
 
 
@@ -47,6 +48,7 @@ class Component:
     averaged: int = 1  # the result is a mean of this many readings; p for a line
     uses: int = 1
     dof: Decimal | None = None
+    percent: bool = False  # a recovery whose input is in %
     line: Line | None = None
 
 

@@ -16,6 +16,7 @@ from .definition import Component, Definition, Input, Method
 
 _NO_VALUE = (ArithmeticError, ValueError, RuntimeError, TypeError)  # as GTC refuses ln(0), or √ of a negative
 _GIVES_THE_VALUE = (Method.LINE, Method.RECOVERY_CORRECTED, Method.RECOVERY_UNCORRECTED)
+_LARGE = 0.5  # of the input: more often a slip of unit or percent than a fact
 _AS_TYPED = 0.005  # a typed value may differ this much, relatively, from what its data give
 
 
@@ -135,6 +136,8 @@ def _value(given: Input, estimates: list[tuple[Component, Estimate]], problems: 
 
 def _notices(rows: list[Row]) -> Iterator[Finding]:
     for row in rows:
+        if row.value and row.u > _LARGE * abs(row.value):
+            yield notice("large-component", row.component.cell, u=brief(decimal_of(row.u), 3), symbol=row.input.symbol)
         if fit := row.estimate.fit:
             low, high = min(fit.line.x), max(fit.line.x)
             if not float(low) <= fit.c0 <= float(high):

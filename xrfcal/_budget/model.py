@@ -2,6 +2,7 @@
 
 import ast
 import operator
+import re
 import unicodedata
 import warnings
 from collections.abc import Callable, Mapping
@@ -25,7 +26,7 @@ _FUNCTIONS = {"sqrt": GTC.sqrt, "exp": GTC.exp, "ln": GTC.log, "lg": GTC.log10, 
 _SIGNS = str.maketrans(
     {**dict.fromkeys("×·⋅∙", "*"), **dict.fromkeys("−–—", "-"), "÷": "/", "^": "**", "[": "(", "]": ")"}
 )
-_POWERS = str.maketrans({"²": "^2", "³": "^3"})
+_RAISED = re.compile("[⁺⁻⁰¹²³⁴-⁹]+")
 _LONGEST = 400
 
 
@@ -45,8 +46,13 @@ def symbol(text: str) -> str:
     return "".join(unicodedata.normalize("NFKC", text).split())
 
 
+def with_powers(text: str) -> str:
+    """10⁻⁶ as 10^-6. NFKC alone would make 10⁶ into 106."""
+    return _RAISED.sub(lambda match: "^" + unicodedata.normalize("NFKC", match[0]).replace("−", "-"), text)
+
+
 def parse(text: str) -> Model:
-    plain = unicodedata.normalize("NFKC", text.translate(_POWERS))
+    plain = unicodedata.normalize("NFKC", with_powers(text))
     left, _, right = plain.rpartition("=")
     if len(plain) > _LONGEST or set(right) & set("#\\") or set(left) & set("=+*/<>!"):
         raise Unreadable("model")

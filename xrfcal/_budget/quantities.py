@@ -15,8 +15,8 @@ _MOST_TIMES = 1000
 
 def quantity(cell: Cell) -> tuple[Decimal, str]:
     """A number, and the unit or percent sign after it."""
-    typed = re.sub(r" ?[×x*] ?10\^?(?=-)", "e", values.quantity_text(cell)).lstrip("± ")
-    match = re.fullmatch(rf"({values.NUMBER})(?![0-9]) ?([^-+0-9.,~±/ ][^0-9]*|/[^0-9]+)?", typed)
+    typed = re.sub(r" ?[×x*] ?10(?:\^|(?=-))", "e", model.with_powers(values.quantity_text(cell)))
+    match = re.fullmatch(rf"(?:[uak] ?= ?)?±? ?({values.NUMBER})(?![0-9]) ?((?:[^-+0-9.,~±^ ].*)?)", typed)
     if not match:
         raise Unreadable("not-a-number")
     if re.fullmatch(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}", match[1]):
@@ -24,7 +24,11 @@ def quantity(cell: Cell) -> tuple[Decimal, str]:
     number = values.decimal(match[1])
     if number and not _SMALLEST < abs(number) < _LARGEST:
         raise Unreadable("not-a-number")
-    return number, squeeze(match[2] or "")
+    return number, unit_key(match[2])
+
+
+def unit_key(unit: str) -> str:
+    return re.sub("^(?:°c|度|k)$", "℃", squeeze(model.with_powers(unit)).replace("u", "μ"))
 
 
 def in_unit(cell: Cell, unit: str) -> Decimal:
@@ -32,27 +36,43 @@ def in_unit(cell: Cell, unit: str) -> Decimal:
     number, typed = quantity(cell)
     if typed == "%" and unit in ("", "1"):
         return number / 100
-    if typed and typed != squeeze(unit):
+    if typed and typed != unit_key(unit):
         raise Unreadable("ambiguous.other-unit")
     return number
 
 
-def positive(cell: Cell) -> Decimal:
-    number, _ = quantity(Cell(cell.row, cell.col, re.sub("^k ?= ?", "", values.quantity_text(cell))))
+def positive(cell: Cell, *units: str) -> Decimal:
+    """With no unit but one of these."""
+    number, unit = quantity(cell)
+    if unit and unit not in units:
+        raise Unreadable("not-a-number")
     if number <= 0:
         raise Unreadable("not-a-number.positive")
     return number
 
 
-def at_least_one(cell: Cell) -> Decimal:
-    """A coverage factor or degrees of freedom. 95 % is neither."""
-    if "%" in values.tidy(cell) or positive(cell) < 1:
-        raise Unreadable("not-a-number.at-least-one")
+def expansion(cell: Cell) -> Decimal:
+    return positive(cell, "/℃", "/°c", "/k", "℃^-1", "k^-1")
+
+
+def coverage_factor(cell: Cell) -> Decimal:
+    """95 is a level of confidence. Student's t at 95 % is never above 12.71."""
+    if "%" in values.tidy(cell) or not 1 <= positive(cell) < 13:
+        raise Unreadable("not-a-number.factor")
+    return positive(cell)
+
+
+def degrees_of_freedom(cell: Cell) -> Decimal | None:
+    """None for infinitely many."""
+    if values.tidy(cell) in ("∞", "inf", "无穷", "无穷大"):
+        return None
+    if positive(cell) < 1:
+        raise Unreadable("not-a-number.count")
     return positive(cell)
 
 
 def count(cell: Cell) -> int:
-    number = at_least_one(cell)
+    number = positive(cell, "次")
     if number != int(number) or number > _MOST_TIMES:
         raise Unreadable("not-a-number.count")
     return int(number)
@@ -76,6 +96,6 @@ def symbol(cell: Cell) -> str:
 
 def word(cell: Cell, choices: Vocabulary, key: str) -> str:
     label = choices.whole(values.text(cell))
-    if label is None:
+    if label is None or re.search("[(%=]", label.note):  # 标准不确定度(相对) is not 标准不确定度
         raise Unreadable(key)
     return label.kind

@@ -1,9 +1,11 @@
 """From a workbook to a budget's definition."""
 
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from decimal import Decimal
 from functools import partial
+from itertools import chain
 from typing import Any
 
 from .._calibration.findings import Finding, Level, Term, at_level, error, gravest_first, notice
@@ -13,7 +15,7 @@ from .._workbook.cells import Cell
 from .._workbook.entries import entries
 from .._workbook.header import given_twice
 from .._workbook.items import Item, by_row, items_of
-from .._workbook.labels import Vocabulary
+from .._workbook.labels import Label, Vocabulary, squeeze
 from .._workbook.transcript import Transcript, quote
 from . import model, quantities, rows
 from .definition import Definition, Input, Line
@@ -28,10 +30,10 @@ _MOST_ROWS = 500
 def read_definition(data: bytes) -> tuple[Definition, tuple[Finding, ...]]:
     """The workbook's one budget, and its notices. Raises XrfcalError with all findings if there is an error."""
     found = []
-    for sheet in files.sheets(data):
-        components, lines, outside = tables(by_row(items_of(sheet, _FIELDS)), sheet)
-        if components and not sheet.hidden:
-            found.append((Transcript(sheet), components, lines, outside))
+    for transcript in map(Transcript, files.sheets(data)):
+        components, lines, outside = tables(by_row(items_of(transcript.sheet, _FIELDS)), transcript)
+        if components and not transcript.sheet.hidden:
+            found.append((transcript, components, lines, outside))
     if len(found) != 1:
         raise XrfcalError(error("ambiguous.budgets" if found else "no-record.budget"))
     transcript, components, lines, outside = found[0]
@@ -39,11 +41,13 @@ def read_definition(data: bytes) -> tuple[Definition, tuple[Finding, ...]]:
         raise XrfcalError(error("too-large.section", item=Term("column.symbol")))
 
     fields, cells = _fields(outside, transcript)
-    inputs = tuple(_inputs(components, dict(_lines(lines, transcript)), transcript))
+    fitted = list(_lines(lines, transcript))
+    inputs = tuple(_inputs(components, dict(fitted), transcript))
     if "model" in fields:
         _check_symbols(fields["model"], cells["model"], inputs, transcript)
-    for cell in [cell for row in components for cell in row.cells.get("", ()) if isinstance(cell.value, Decimal)][:3]:
-        transcript.findings.append(notice("not-read", cell.address, text=quote(cell)))
+    if not at_level(transcript.findings, Level.ERROR):
+        used = [component.line for each in inputs for component in each.components]
+        transcript.findings += [error("budget.unused-line", line.cell) for _, line in fitted if line not in used]
     name = transcript.sheet.name or None
     findings = gravest_first(replace(finding, sheet=name) for finding in transcript.findings)
     if at_level(findings, Level.ERROR):
@@ -71,17 +75,32 @@ def _digits(cell: Cell) -> int:
 
 _PARSERS: dict[str, Callable[[Cell], object]] = {
     "model": lambda cell: model.parse(values.text(cell)),
-    "k": quantities.at_least_one,
+    "k": quantities.coverage_factor,
     "digits": _digits,
     "rounding": partial(quantities.word, choices=_ROUNDINGS, key="budget.rounding"),
 }
+
+
+def _label_k(item: Item) -> None:
+    """`k`, `k=3` or `包含因子(k=3)` as a cell of its own. Within other text, k is no label."""
+    typed = item.label.note if item.label and item.kind == "k" else squeeze(item.cell.text)
+    stated = re.fullmatch(r"\(?k(?:[=:]([0-9.]*))?\)?", typed)
+    if stated and item.kind in (None, "unknown", "k") and not item.inline:
+        item.label, item.inline = Label("k"), replace(item.cell, value=stated[1]) if stated[1] else None
 
 
 def _fields(outside: list[list[Item]], transcript: Transcript) -> tuple[dict[str, Any], dict[str, str]]:
     fields: dict[str, Any] = {}
     given: dict[str, Cell] = {}
     places: dict[str, str] = {}
-    for entry in entries(outside, transcript.sheet, FIELDS.keys() - {"note"}):
+    for item in chain.from_iterable(outside):
+        _label_k(item)
+    found = entries(outside, transcript.sheet, FIELDS.keys() - {"note"})
+    taken = {part for entry in found for part in entry.parts}
+    for item in chain.from_iterable(outside):
+        if not item.label and item not in taken and values.looks_numeric(item.cell):
+            transcript.findings.append(notice("not-read", item.cell.address, text=quote(item.cell)))
+    for entry in found:
         name, cell = str(entry.item.kind), entry.cell
         places.setdefault(name, entry.place)
         if cell is None or values.is_empty(cell):
@@ -124,14 +143,18 @@ def _lines(table: list[TableRow], transcript: Transcript) -> Iterator[tuple[str,
     number = partial(quantities.in_unit, unit="")
     for group in _by_symbol(table):
         pairs = []
+        stated = (rows.take(row, "x", quantities.quantity, Transcript(transcript.sheet)) for row in group)
+        units = [each[1] for each in stated if each]
+        # A unit in only some cells marks those that differ from the rest.
+        unit = quantities.unit_key(group[0].x_unit) or (units[0] if units and all(units) else "")
         for row in group:
-            x = rows.take(row, "x", lambda cell: quantities.quantity(cell)[0], transcript)
+            x = rows.take(row, "x", partial(quantities.in_unit, unit=unit or "?"), transcript)
             responses = rows.series([row], "y", number, transcript)
             for kind in ("x", "y"):
                 if not row.first(kind):
                     transcript.findings.append(error("missing-field", row.place(kind), field=Term(f"column.{kind}")))
             pairs += [(x or Decimal(0), y) for y in responses]
-        line = Line(tuple(x for x, _ in pairs), tuple(y for _, y in pairs), str(group[0].place("x")))
+        line = Line(tuple(x for x, _ in pairs), tuple(y for _, y in pairs), unit, str(group[0].place("x")))
         if len(line.x) < 3 or len(set(line.x)) < 2:
             transcript.findings.append(error("budget.short-line", line.cell))
         yield rows.take(group[0], "symbol", quantities.symbol, transcript) or "", line
@@ -149,10 +172,11 @@ def _inputs(table: list[TableRow], lines: dict[str, Line], transcript: Transcrip
                     transcript.findings.append(error("ambiguous.second-value", again.address, text=quote(again)))
         symbol = rows.take(first, "symbol", quantities.symbol, transcript) or ""
         unit = rows.take(first, "unit", values.text, transcript) or ""
+        in_percent = any("%" in values.fold(cell.text) for cell in map(first.first, ("unit", "value")) if cell)
         used = [row for row in group if row.cells.keys() & set(rows.COMPONENT_COLUMNS)]
         components = [
-            rows.component(each, unit, lines.get(symbol) or lines.get(""), transcript)
-            for each in _grouped(used, lambda row: row.cells.keys() - {"readings", "symbol"})
+            rows.component(each, unit, in_percent, lines.get(symbol) or lines.get(""), transcript)
+            for each in _grouped(used, lambda row: row.cells.keys() - {"readings", "symbol", "ignored"})
         ]
         yield Input(
             symbol=symbol,

@@ -57,8 +57,13 @@ def series(rows: list[TableRow], kind: str, parse: Callable[[Cell], Decimal], tr
     return numbers
 
 
-def component(rows: list[TableRow], unit: str, line: Line | None, transcript: Transcript) -> Component | None:
-    """`rows` are the component's own row, and any that only go on with its readings."""
+def component(
+    rows: list[TableRow], unit: str, in_percent: bool, line: Line | None, transcript: Transcript
+) -> Component | None:
+    """`rows` are the component's own row, and any that only go on with its readings.
+
+    `in_percent` says that the input is a percentage, by its unit or by its value.
+    """
     row = rows[0]
 
     def cell(kind: str, parse: Callable[[Cell], T]) -> T | None:
@@ -72,7 +77,7 @@ def component(rows: list[TableRow], unit: str, line: Line | None, transcript: Tr
     method, place = Method(name), str(row.place("method"))
     stated = cell("relative", _relative)
     relative, nominal, own_unit = stated or (False, None, "")
-    unit = "℃" if method is Method.TEMPERATURE else own_unit if relative else unit
+    unit = "℃" if method is Method.TEMPERATURE else own_unit or (unit if nominal or not relative else "")
     parse = (
         quantities.recovery
         if method in _RECOVERIES
@@ -81,12 +86,25 @@ def component(rows: list[TableRow], unit: str, line: Line | None, transcript: Tr
         else partial(quantities.in_unit, unit=unit)
     )
     readings = series(rows, "readings", parse, transcript)
-    amount = cell("amount", partial(_amount, unit=unit, relative=stated and relative, nominal=nominal, method=method))
-    k = cell("k", _spread if method is Method.TEMPERATURE else quantities.at_least_one)
+    amount = cell(
+        "amount",
+        partial(
+            _amount, unit=unit, relative=stated and relative, nominal=nominal, method=method, in_percent=in_percent
+        ),
+    )
+    k = cell("k", _spread if method is Method.TEMPERATURE else quantities.coverage_factor)
 
     most = max(RANGE_COEFFICIENT) if method is Method.RANGE else len(readings)
     if method is Method.LINE and line is None:
         transcript.findings.append(error("budget.no-line", place))
+    elif (
+        method is Method.LINE
+        and line
+        and line.unit
+        and not relative
+        and quantities.unit_key(unit) not in ("", line.unit)
+    ):
+        transcript.findings.append(error("ambiguous.other-unit", line.cell, text=line.unit))
     elif method is not Method.LINE and readings and not 2 <= len(readings) <= most:
         transcript.findings.append(error("budget.count", row.place("readings"), found=len(readings)))
     return Component(
@@ -99,10 +117,11 @@ def component(rows: list[TableRow], unit: str, line: Line | None, transcript: Tr
         nominal=nominal,
         k=k if isinstance(k, Decimal) else None,
         distribution=k if isinstance(k, Method) else Method.NORMAL if k else Method.RECTANGULAR,
-        expansion=cell("expansion", quantities.positive),
+        expansion=cell("expansion", quantities.expansion),
         averaged=cell("averaged", quantities.count) or 1,
         uses=cell("uses", quantities.count) or 1,
-        dof=cell("dof", quantities.at_least_one),
+        dof=cell("dof", quantities.degrees_of_freedom),
+        percent=method in _RECOVERIES and squeeze(unit) == "%",
         line=line if method is Method.LINE else None,
     )
 
@@ -111,6 +130,8 @@ def _has_its_columns(rows: list[TableRow], method: Method, transcript: Transcrip
     filled = {
         kind: cells[0] for row in reversed(rows) for kind, cells in row.cells.items() if kind in COMPONENT_COLUMNS
     }
+    if "k" in filled and _repeats(filled["k"], method):
+        del filled["k"], rows[0].cells["k"]
     by_readings = method is Method.LINE and "readings" in filled
     needed, optional = (text.split() for text in (_LINE_FROM_READINGS if by_readings else _COLUMNS[method]))
     problems = [
@@ -127,6 +148,13 @@ def _has_its_columns(rows: list[TableRow], method: Method, transcript: Transcrip
     return not problems
 
 
+def _repeats(cell: Cell, method: Method) -> bool:
+    """Whether the cell for k only names the row's own distribution again."""
+    label = _METHODS.whole(cell.text)
+    divisor = {Method.RECTANGULAR: "√3", Method.TRIANGULAR: "√6"}.get(method)
+    return bool(divisor and (squeeze(cell.text) == divisor or (label and label.kind == method and not label.note)))
+
+
 def _any_unit(cell: Cell) -> Decimal:
     return quantities.quantity(cell)[0]
 
@@ -135,7 +163,8 @@ def _relative(cell: Cell) -> tuple[bool, Decimal | None, str]:
     """Yes, no, or the nominal value that the amount is a part of, with its unit."""
     if label := _ANSWERS.whole(values.text(cell)):
         return label.kind == "yes", None, ""
-    return True, quantities.positive(cell), quantities.quantity(cell)[1]
+    unit = quantities.quantity(cell)[1]
+    return True, quantities.positive(cell, unit.strip("%‰")), unit
 
 
 def _spread(cell: Cell) -> Method | Decimal:
@@ -143,20 +172,18 @@ def _spread(cell: Cell) -> Method | Decimal:
     label = _METHODS.whole(values.text(cell))
     if label and label.kind in (Method.RECTANGULAR, Method.TRIANGULAR):
         return Method(label.kind)
-    return quantities.at_least_one(cell)
+    return quantities.coverage_factor(cell)
 
 
 def _amount(
-    cell: Cell, unit: str, relative: bool | None, nominal: Decimal | None, method: Method
+    cell: Cell, unit: str, relative: bool | None, nominal: Decimal | None, method: Method, in_percent: bool
 ) -> tuple[Decimal, bool]:
     """The amount, and whether its percent sign makes it relative. `relative` is None if the row does not say."""
     number, typed = quantities.quantity(cell)
     if number < 0 and method is not Method.LINE:
         raise values.Unreadable("not-a-number.positive")
-    if typed != "%" or method in (Method.LINE, Method.TEMPERATURE) or (nominal and squeeze(unit) == "%"):
+    if typed != "%" or method in (Method.LINE, Method.TEMPERATURE) or (in_percent and (nominal or relative is False)):
         return quantities.in_unit(cell, unit), False
-    if relative is False and squeeze(unit) == "%":
-        return number, False
-    if relative is False or nominal or squeeze(unit) == "%":
+    if relative is False or nominal or (in_percent and not relative):
         raise values.Unreadable("ambiguous.percent")
     return number / 100, True

@@ -1,17 +1,23 @@
-"""Find the tables of a budget's sheet by their headings."""
+"""Find the tables of a budget's sheet by their headings. A figure under no heading that we know is named."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
+from .._calibration.findings import error, notice
 from .._workbook import values
 from .._workbook.cells import Cell, Sheet, address
 from .._workbook.items import Item
-from .._workbook.labels import Vocabulary
-from .vocabulary import COLUMNS
+from .._workbook.labels import Vocabulary, squeeze
+from .._workbook.transcript import Transcript, quote
+from .vocabulary import ANSWERS, COLUMNS, METHODS
 
-_HEADINGS = Vocabulary(COLUMNS)
-_BEYOND = 2**20
+_HEADINGS, _METHODS, _ANSWERS = Vocabulary(COLUMNS), Vocabulary(METHODS), Vocabulary(ANSWERS)
+_SERIES = ("readings", "y")
+_NUMBERED = re.compile(r"(.+?)_?[0-9]{1,2}")
+_UNIT = re.compile(r"[(/]+([a-zμ%/]+)\)?")
+_UNKNOWN, _UNCLEAR = "unknown", "unclear"
 
 
 @dataclass(frozen=True)
@@ -21,6 +27,7 @@ class TableRow:
     row: int
     cells: dict[str, list[Cell]]
     starts: dict[str, int]
+    x_unit: str  # as the heading of a line's concentrations gives it
 
     def first(self, kind: str) -> Cell | None:
         return next(iter(self.cells.get(kind, ())), None)
@@ -40,32 +47,81 @@ class TableRow:
                 yield address(self.row, col)
 
 
-def tables(rows: list[list[Item]], sheet: Sheet) -> tuple[list[TableRow], list[TableRow], list[list[Item]]]:
+def tables(rows: list[list[Item]], transcript: Transcript) -> tuple[list[TableRow], list[TableRow], list[list[Item]]]:
     """The rows of components, the rows of calibration lines, and the rows outside any table."""
     components: list[TableRow] = []
     lines: list[TableRow] = []
     outside: list[list[Item]] = []
     kinds: dict[int, str] = {}
+    x_unit, named = "", set[int]()
     for row in rows:
-        cells = [
-            cell
-            for col in sorted({item.col for item in row})
-            if not values.is_empty(cell := sheet.cells[row[0].row, col])
-        ]
-        named = {cell.col: label.kind if (label := _HEADINGS.whole(cell.text)) else "" for cell in cells}
-        if {"symbol", "method"} <= set(named.values()) or {"x", "y"} <= set(named.values()):
-            kinds = named
-        elif not kinds or row[0].label or _is_title(cells, kinds):
+        cells = [transcript.sheet.cells[row[0].row, col] for col in sorted({item.col for item in row})]
+        cells = [cell for cell in cells if not values.is_empty(cell)]
+        found: dict[str, list[Cell]] = {}
+        for cell in cells:
+            found.setdefault(kinds.get(max((col for col in kinds if col <= cell.col), default=0), _UNKNOWN), []).append(
+                cell
+            )
+        has_method = any(_METHODS.whole(cell.text) for cell in found.get("method", ()))
+        if heading := _heading(cells):
+            (kinds, x_unit), named = heading, set()
+        elif not kinds or (row[0].label and not has_method) or _is_title(cells, kinds):
             outside.append(row)
-        elif cells and not _counts_runs(cells):
-            found: dict[str, list[Cell]] = {}
-            for cell in cells:
-                found.setdefault(
-                    kinds.get(max((col for col in kinds if col <= cell.col), default=_BEYOND), ""), []
-                ).append(cell)
+        elif cells and not _counts_runs(cells, found):
             starts = {kind: col for col, kind in reversed(kinds.items())}
-            (lines if "x" in starts else components).append(TableRow(row[0].row, found, starts))
+            (lines if "x" in starts else components).append(TableRow(row[0].row, found, starts, x_unit))
+            _name_unread(found, named, transcript)
     return components, lines, outside
+
+
+def _heading(cells: list[Cell]) -> tuple[dict[int, str], str] | None:
+    """Each column's kind, and the unit of x. A note such as (%) or (平均值) may change a meaning, so it is unclear."""
+    if not all(isinstance(cell.value, str) for cell in cells):
+        return None
+    kinds: dict[int, str] = {}
+    x_unit = ""
+    for cell in cells:
+        numbered = _NUMBERED.fullmatch(squeeze(cell.text))
+        label = _HEADINGS.whole(cell.text) or (numbered and _HEADINGS.whole(numbered[1])) or None
+        kind = label.kind if label else _UNKNOWN
+        note = re.sub("^/?[a-z]{4,}|^[a-z0-9]*", "", label.note) if label else ""  # past the English, or a symbol
+        unit = _UNIT.fullmatch(note)
+        if kind == "x" and unit:
+            x_unit = unit[1]
+        elif kind != "ignored" and note and not (kind == "y" and unit):
+            kind = _UNCLEAR
+        kinds[cell.col] = _UNCLEAR if kind in kinds.values() and kind not in (*_SERIES, "ignored", _UNKNOWN) else kind
+    present = set(kinds.values())
+    is_line = {"x", "y"} <= present and present <= {"x", "y", "symbol", "ignored", _UNKNOWN, _UNCLEAR}
+    return (
+        (kinds, x_unit)
+        if {"symbol", "method"} <= present or (is_line and not any(_METHODS.whole(c.text) for c in cells))
+        else None
+    )
+
+
+def _name_unread(found: dict[str, list[Cell]], named: set[int], transcript: Transcript) -> None:
+    """Once for each column. Words under an unknown heading are a remark; anything else may bear on the result."""
+    for kind, cells in found.items():
+        whole_column = kind in (_UNKNOWN, _UNCLEAR)
+        unread = (
+            cells
+            if whole_column
+            else []
+            if kind in (*_SERIES, "ignored")
+            else [c for c in cells[1:] if c.text != cells[0].text]
+        )
+        for cell in unread:
+            matters = (
+                kind != _UNKNOWN
+                or re.match("[0-9]", cell.text)
+                or values.looks_numeric(cell)
+                or _ANSWERS.whole(cell.text)
+            )
+            if cell.col not in named:
+                named.add(cell.col)
+                finding, key = (error, "ambiguous.column") if matters else (notice, "not-read")
+                transcript.findings.append(finding(key, cell.address, text=quote(cell)))
 
 
 def _is_title(cells: list[Cell], kinds: dict[int, str]) -> bool:
@@ -74,5 +130,6 @@ def _is_title(cells: list[Cell], kinds: dict[int, str]) -> bool:
     return len(under) == 1 and under[0].col <= min(kinds) and not any(map(values.looks_numeric, cells))
 
 
-def _counts_runs(cells: list[Cell]) -> bool:
-    return len(cells) > 2 and [cell.text.strip() for cell in cells] == [str(n + 1) for n in range(len(cells))]
+def _counts_runs(cells: list[Cell], found: dict[str, list[Cell]]) -> bool:
+    in_order = [cell.text.strip() for cell in cells] == [str(n + 1) for n in range(len(cells))]
+    return len(cells) > 1 and in_order and found.keys() <= set(_SERIES)

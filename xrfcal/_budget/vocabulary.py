@@ -6,7 +6,7 @@ FIELDS = {
     "measurand": "被测量 被测量名称 measurand",
     "unit": "结果单位 单位 计量单位 unitoftheresult unit",
     "model": "测量模型 数学模型 模型 model",
-    "k": "包含因子 coveragefactor",
+    "k": "包含因子 扩展因子 coveragefactor coveragefactork",
     "digits": "有效位数 有效数字 不确定度有效位数 digitsofu digits",
     "rounding": "修约方式 修约 rounding",
     "remarks": "备注 资料来源 remarks",
@@ -29,7 +29,10 @@ COLUMNS = {
     "expansion": "膨胀系数 体膨胀系数 expansion",
     "readings": "测量值 读数 观测值 测得值 readings",
     "x": "标准浓度 浓度 标准溶液浓度 concentration x",
-    "y": "响应值 吸光度 峰面积 峰高 responses response absorbance y",
+    "y": "响应值 吸光度 峰面积 峰高 responses response absorbance a y",
+    # Columns that a lab calculates for itself, or keeps for remarks.
+    "ignored": "序号 备注 说明 平均值 标准不确定度 相对标准不确定度 灵敏系数 占比 类别 类型"
+    " no. remarks mean type share",
 }
 
 METHODS: dict[str, str] = {

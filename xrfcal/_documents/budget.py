@@ -120,7 +120,7 @@ def _component(budget: Budget, no: int, row: Row) -> ComponentFields:
 
 def _entered(component: Component) -> str:
     """Enough for a checker to do the component again."""
-    warm = component.method is Method.TEMPERATURE
+    warm, line = component.method is Method.TEMPERATURE, component.line
     entries = {
         "readings": ", ".join(map(plain, component.readings)),
         "amount": "" if component.amount is None else plain(component.amount),
@@ -129,6 +129,8 @@ def _entered(component: Component) -> str:
         "expansion": plain(component.expansion or WATER_EXPANSION) * warm,
         "averaged": str(component.averaged) * (component.averaged > 1),
         "uses": str(component.uses) * (component.uses > 1),
+        "dof": plain(component.dof) if component.dof else "",
+        "y": ", ".join(f"({plain(x)}, {plain(y)})" for x, y in zip(line.x, line.y, strict=True)) if line else "",
     }
     return "；".join(f"{say('zh', f'column.{name}')} {text}" for name, text in entries.items() if text)
 

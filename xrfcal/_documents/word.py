@@ -202,8 +202,11 @@ def _with_pictures(rendered: io.BytesIO, pictures: list[Picture]) -> bytes:
         if element.text.startswith(_PICTURE):
             picture, element.text = pictures[int(element.text[1:])], ""
             Run(element, document).add_picture(io.BytesIO(picture.png))
-    output = io.BytesIO()
-    document.save(output)
+    saved, output = io.BytesIO(), io.BytesIO()
+    document.save(saved)
+    with zipfile.ZipFile(saved) as stamped, zipfile.ZipFile(output, "w") as package:
+        for name in stamped.namelist():
+            _store(package, name, stamped.read(name))
     return output.getvalue()
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -11,7 +12,7 @@ import numpy as np
 from .._calibration.evaluation import Method
 from .._resources import EXAMPLE_RECORD, bundled
 from .published import POINTS, example_point
-from .trial import Case, closely, evaluated
+from .trial import Case, closely, evaluated, exactly
 
 # Appendix C's tables 1 and 2: the readings, and the material's U at k = 2.
 _READINGS = (
@@ -51,6 +52,15 @@ def _spread(name: str) -> float:
     return float(getattr(evaluated(bundled(EXAMPLE_RECORD).read_bytes(), Method()), name).value)
 
 
+def _interval(low: float, high: float) -> str:
+    return f"[{low:.1f}, {high:.1f}] %"
+
+
+def _reported(at: int) -> str:
+    error, expanded = _ours(at, "error"), _ours(at, "expanded")
+    return _interval(error - expanded, error + expanded)
+
+
 def gtc() -> Iterator[Case]:
     for at, certified in enumerate(POINTS):
         result = _model(at, GTC.ureal)
@@ -70,8 +80,8 @@ def monte_carlo() -> Iterator[Case]:
         subject = f"{certified} mg/kg"
         yield closely("u", subject, "monte-carlo", float(trials.std(ddof=1)), partial(_ours, at, "u"), _MONTE_CARLO, 3)
         if at:
-            linear = _model(at, GTC.ureal)
-            ends = np.quantile(trials, [0.02275, 0.97725]), (linear.x - 2 * linear.u, linear.x + 2 * linear.u)
-            expected, obtained = (f"[{low:.1f}, {high:.1f}] %" for low, high in ends)
-            intervals.append(Case("interval", subject, "monte-carlo", expected, obtained, None))
+            expected = _interval(*np.quantile(trials, [0.02275, 0.97725]))
+            intervals.append(
+                replace(exactly("interval", subject, "monte-carlo", expected, partial(_reported, at)), passed=None)
+            )
     yield from intervals

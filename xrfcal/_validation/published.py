@@ -37,6 +37,7 @@ _TIES = (
     ("0.11", "0.1351", "0.0251", "0.03"), ("0.11", "0.105", "-0.005", "0.00"),
     ("0.4", "0.401", "0.25 %", "0.2"), ("0.4", "0.403", "0.75 %", "0.8"),
 )  # fmt: skip
+_RANGE_COEFFICIENTS = ((3, "1.69"), (4, "2.06"), (5, "2.33"), (6, "2.53"))
 # NIST's Statistical Reference Datasets: the values, their mean and their standard deviation.
 _NUMACC = {
     "NumAcc1": (["10000001", "10000003", "10000002"], "10000002", "1"),
@@ -94,7 +95,10 @@ def limits() -> Iterator[Case]:
         )
     for mean, verdict in _GUARDED:
         obtain = partial(
-            _figure, workbook("0.25", [mean] * 3, expanded="0.03"), "points.0.verdict", Method(rule=Rule.GUARDED)
+            _figure,
+            workbook("0.25", [mean] * 3, uncertainty="U=0.03 mg/kg, k=2"),
+            "points.0.verdict",
+            Method(rule=Rule.GUARDED),
         )
         yield exactly("guarded", f"{mean} / 0.25 mg/kg", "jjf-1094", verdict, obtain)
 
@@ -116,12 +120,48 @@ def rounding() -> Iterator[Case]:
         ("0.0101", "0.02005, two-digit", Rounding.TWO_DIGIT, "0.021"),
     ):
         obtain = partial(
-            _figure, workbook("0.11", readings, expanded=expanded), "points.0.reported.expanded", Method(chosen)
+            _figure,
+            workbook("0.11", readings, uncertainty=f"U={expanded} mg/kg, k=2"),
+            "points.0.reported.expanded",
+            Method(chosen),
         )
         yield exactly("round-up", subject, "jjf-1059-1", expected, obtain)
-    # Three readings with a range of 0.0338 have s = 0.0338 / 1.69.
-    data = workbook("0.11", ["0.1", "0.12", "0.1338"])
-    yield exactly("range", "0.0338 / 1.69", "jjf-1059-1", "0.02000", partial(_figure, data, "points.0.reported.s"))
+
+
+def decisions() -> Iterator[Case]:
+    """The rules where the specification is silent, and the verdict of a whole record."""
+    runs, blanks = ["0.3", *["0.29", "0.31"] * 3], ["0", *["0.01", "-0.01"] * 5]  # each has an s of 0.01
+    for count, coefficient in _RANGE_COEFFICIENTS:
+        readings = ["0.1"] * (count - 1) + [str(Decimal("0.1") + Decimal(coefficient) / 100)]
+        obtain = partial(_figure, workbook("0.11", readings), "points.0.reported.s")
+        yield exactly("range", f"n={count}, R={Decimal(coefficient) / 100}", "jjf-1059-1", "0.01000", obtain)
+    for name, subject, data, path, expected in (
+        ("s-from-runs", "0.3 ± 0.01 mg/kg", workbook("0.3", ["0.3"] * 3, runs=runs), "s", "0.010"),
+        ("resolution", "0.001 / √12", workbook("0.11", ["0.111"] * 3), "u_mean", "0.0003"),
+        (
+            "u_certified",
+            "U=0.03, k=3",
+            workbook("0.11", ["0.1"] * 3, uncertainty="U=0.03 mg/kg, k=3"),
+            "u_certified",
+            "0.01",
+        ),
+        (
+            "u_certified",
+            "0.8 × 5 % / 2",
+            workbook("0.8", ["0.8"] * 3, uncertainty="Urel=5%, k=2"),
+            "u_certified",
+            "0.02",
+        ),
+        ("mean", "111 μg/kg", workbook("0.11", ["111"] * 3, unit="μg/kg"), "mean", "0.111"),
+    ):
+        yield exactly(name, subject, "by-hand", expected, partial(_figure, data, f"points.0.reported.{path}"))
+    for subject, mean, spread, verdict in (
+        ("0.11 mg/kg", "0.11", blanks, "pass"),
+        ("0.17 / 0.11 mg/kg", "0.17", blanks, "fail"),
+        ("3s = 0", "0.11", ["0"] * 11, "undecided"),
+    ):
+        data = workbook("0.11", [mean] * 3, runs=runs, blanks=spread)
+        yield exactly("overall", subject, "by-hand", verdict, partial(_figure, data, "verdict"))
 
 
 @cache

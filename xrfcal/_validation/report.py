@@ -22,6 +22,7 @@ _GROUPS = {
     "appendix-c": published.appendix_c,
     "limits": published.limits,
     "rounding": published.rounding,
+    "decisions": published.decisions,
     "nist": published.nist,
     "gtc": independent.gtc,
     "monte-carlo": independent.monte_carlo,

@@ -54,18 +54,19 @@ def workbook(
     certified: str,
     readings: Sequence[str],
     *,
-    expanded: str = "0.01",
+    uncertainty: str = "U=0.01 mg/kg, k=2",
+    unit: str = "mg/kg",
     runs: Sequence[str] = (),
     blanks: Sequence[str] = (),
 ) -> bytes:
-    """A record with one point, typed as numbers into a real workbook. Its header is left out."""
+    """A record with one point, typed as numbers into a real workbook. Its runs are on a material of 0.3 mg/kg."""
     book = Workbook()
     sheet = book.worksheets[0]
     for row in (
         ["名称", "测量范围", "不确定度", "证书编号"],
-        ["标准物质", f"{certified} mg/kg", f"U={expanded} mg/kg, k=2", "RM-1"],
+        ["标准物质", f"{certified} mg/kg", uncertainty, "RM-1"],
         ["1. 示值误差"],
-        ["标准值", "测量值"],
+        ["标准值(mg/kg)", f"测量值({unit})"],
         [float(value) for value in (certified, *readings)],
         ["2. 测量重复性"],
         ["标准值", 0.3],

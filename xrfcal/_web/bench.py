@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 from .._archive.chain import digest
-from .._calibration.findings import error
+from .._calibration.findings import Level, at_level, error
 from .._checking import Checked, check_data
 from .._errors import XrfcalError
 from .._lab import Lab
@@ -37,6 +37,11 @@ def check(name: str, data: bytes, lab: Lab, templates: str) -> list[Entry]:
     return [Entry(each, data, lab, templates) for each in check_data(name, data, lab, lab._method())]
 
 
+def _identity(entry: Entry) -> tuple[str, str]:
+    evaluation = entry.checked.evaluation
+    return entry.checked.file, evaluation.record.header.record_no if evaluation else ""
+
+
 class Bench:
     def __init__(self) -> None:
         self._lock = threading.Lock()
@@ -50,10 +55,15 @@ class Bench:
         return next((entry for entry in self._entries if entry.id == wanted), None)
 
     def add(self, entries: Sequence[Entry]) -> None:
-        """A file dropped again, once fixed, takes the place of the earlier one."""
-        names = {entry.checked.file for entry in entries}
+        """A file dropped again, once fixed, takes the place of the earlier one; another of that name does not."""
+        names, records = {entry.checked.file for entry in entries}, set(map(_identity, entries))
+
+        def stays(old: Entry) -> bool:
+            broken = at_level(old.checked.findings, Level.ERROR)
+            return _identity(old) not in records and not (broken and old.checked.file in names)
+
         with self._lock:
-            merged = (*(entry for entry in self._entries if entry.checked.file not in names), *entries)
+            merged = (*filter(stays, self._entries), *entries)
             if sum({id(entry.data): len(entry.data) for entry in merged}.values()) > _MOST_BYTES:
                 raise XrfcalError(error("too-large.bench"))
             self._entries = merged

@@ -67,7 +67,7 @@ def _standing(entry: Entry, held: Archive, outdated: bool) -> Standing:
     checked, issued, more = entry.checked, None, tuple[Finding, ...]()
     if checked.evaluation and not at_level(checked.findings, Level.ERROR):
         try:
-            if entry.amends:
+            if entry.amends and not held.get(entry.amends).replaced_by:
                 precedents.require_own_record_number(
                     held, held.require_valid(entry.amends, or_void=entry.reissue), checked.evaluation.record
                 )
@@ -154,8 +154,7 @@ def _correct(number: str, name: str, data: bytes) -> ResponseReturnValue:
     entry = Entry(
         checked, data, lab(), _templates(lab()), old.number, old.status == "void", chosen.rounding, chosen.rule
     )
-    others = [each for each in state().bench.entries if each.checked.file == name and each.data == data]
-    state().bench.add([*(each for each in others if each.checked.sheet != checked.sheet), entry])
+    state().bench.add([entry])
     return redirect(url_for("check.review", wanted=entry.id), 303)
 
 
