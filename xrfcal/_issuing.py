@@ -130,16 +130,13 @@ class Issuer:
             with self.archive.transaction():
                 earlier = precedents.earlier_certificate(self.archive, evaluation.record)
                 if earlier:
-                    number, files, remark = (earlier.number, self._stored(earlier), self._already(earlier, evaluation))
+                    number, files, remarks = earlier.number, self._stored(earlier), [self._already(earlier, evaluation)]
                 else:
                     allotted = self._allot(evaluation, ())
-                    files = self._add(checked, allotted)
-                    number = allotted.number
+                    number, files, remarks = allotted.number, self._add(checked, allotted), self._pair.omissions
         except XrfcalError as trouble:
             return _refusal(checked, trouble)
-        return self._copied(
-            checked, number, files, [remark] if earlier else self._pair.omissions, existing=bool(earlier)
-        )
+        return self._copied(checked, number, files, remarks, existing=bool(earlier))
 
     def amend(self, number: str, found: Sequence[Checked], reason: str) -> Outcome:
         """`found` are the records of the corrected workbook."""
@@ -151,12 +148,12 @@ class Issuer:
                 checked = corrected_record(old, found)
                 evaluation = _evaluated(checked)
                 family = self.archive.family(old)
-                precedents.require_own_record_number(self.archive, old, evaluation.record)
+                remarks = precedents.check_correction(self.archive, old, evaluation.record)
                 allotted = self._allot(evaluation, family)
                 files = self._add(checked, allotted, reason=reason, replaces=old.number)
         except XrfcalError as trouble:
             return _refusal(checked, trouble)
-        return self._copied(checked, allotted.number, files, self._pair.omissions, existing=False)
+        return self._copied(checked, allotted.number, files, (*remarks, *self._pair.omissions), existing=False)
 
     def _already(self, certificate: Certificate, evaluation: Evaluation) -> Finding:
         before = trail.printed(self.archive.results(certificate.number))

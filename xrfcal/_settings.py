@@ -84,10 +84,12 @@ def parse(data: bytes) -> Settings:
             findings += trouble.findings
     settings = Settings(**given)
     if not settings.numbering.is_valid:
-        findings.append(error("settings.pattern", value=settings.number_pattern))
+        findings.append(error("settings.pattern", key="number_pattern", value=settings.number_pattern))
     elif not settings.numbering.first_fits:
         example = settings.numbering.number(datetime.date.today().year, 120)
-        findings.append(error("settings.first-number", value=settings.first_number, example=example))
+        findings.append(
+            error("settings.first-number", key="first_number", value=settings.first_number, example=example)
+        )
     if not 1 <= settings.interval_months <= _LONGEST_INTERVAL:
         findings.append(_wrong("interval_months", settings.interval_months, f"1～{_LONGEST_INTERVAL}"))
     if not settings.spec_title:

@@ -1,5 +1,7 @@
 """Results in words, for the screen, the page and the documents alike."""
 
+import re
+
 from ._calibration.evaluation import Evaluation
 from ._calibration.results import Point, Spread
 from ._calibration.rounding import plain
@@ -43,10 +45,21 @@ def rounding_notes(evaluation: Evaluation, lang: str) -> list[str]:
 
 def value_name(name: str, lang: str) -> str:
     """`points.2.readings.3` in words."""
-    parts = name.split(".")
-    tables = ("standard", "item") if parts[0] == "standards" else ("field", "item", "role")
     words = catalogue(lang)
-    return " ".join(next((words[table][part] for table in tables if part in words[table]), part) for part in parts)
+    tables = ("standard",) if name.startswith("standards.") else ("field", "item", "role")
+    return " ".join(
+        say(lang, f"counted.{part}", n=count)
+        if count
+        else next((words[t][part] for t in tables if part in words[t]), part)
+        for part, count in re.findall(r"([A-Za-z_]+)(?:\.([0-9]+))?", name)
+    )
+
+
+def change_texts(change: Json, lang: str) -> tuple[str, str, str]:
+    """What an amendment changed, and its value before and after."""
+    table = catalogue(lang)["verdict"] if change["field"] == "verdict" else {}
+    before, after = (table.get(change[key], change[key]) or "-" for key in ("before", "after"))
+    return value_name(change["field"], lang), before, after
 
 
 def result_rows(evaluation: Evaluation, lang: str) -> list[tuple[str, str, str, str, str, str, str]]:

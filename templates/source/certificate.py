@@ -81,7 +81,7 @@ def _basis(document: Document) -> None:
     add(document, "{%p if replaces %}")
     add(
         document,
-        "本证书替代编号为 {{ replaces }} 的证书，原证书不再有效。更改原因：{{ amendment_reason }}",
+        "本证书替代编号为 {{ replaces }} 的证书，原证书不再有效。更正原因：{{ amendment_reason }}",
         "Heading 2",
     )
     add(

@@ -64,7 +64,7 @@ def _header(document: Document) -> None:
         tag_row(made, "endif")
     for label, text, condition in (
         ("备注\n~Remarks", "{{ remarks }}", "remarks"),
-        ("替代证书\n~Replaces", "{{ replaces }}：{{ amendment_reason }}", "replaces"),
+        ("被替代证书\n~Replaces", "{{ replaces }}：{{ amendment_reason }}", "replaces"),
     ):
         tag_row(made, f"if {condition}")
         row(made, [label, text, None, None], align=align)

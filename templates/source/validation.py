@@ -44,7 +44,7 @@ def build() -> Document:
     made = table(document, [46, 28, 23, 23, 27, 19])
     row(
         made,
-        ["用例\n~Case", "对象\n~Subject", "预期\n~Expected", "得到\n~Obtained", "来源\n~Source", "结果\n~Outcome"],
+        ["用例\n~Case", "对象\n~Subject", "预期值\n~Expected", "计算值\n~Obtained", "来源\n~Source", "结果\n~Outcome"],
         head=True,
     )
     tag_row(made, "for c in group.cases")

@@ -46,6 +46,7 @@ def _certificates(lab, run):
         (["--material", "old-1"], [1]),
         (["--material", "GBW（E） 100361", "--status", "valid"], [5, 4, 3, 2]),
         (["--material", "GBW(E)10036"], []),
+        (["--material", "100361"], [6, 5, 4, 3, 2]),
         (["--due", 0], [5, 3]),
         (["--due", 30], [5, 3, 2]),
         (["--due", 30, "YS-0"], []),

@@ -42,14 +42,14 @@ def test_drop_fix_issue_download_amend_and_void(page, run, soffice, poppler):
     expect(page.locator("#cell-F22.marked.error")).to_be_in_viewport()
     expect(page.get_by_role("button", name="签发")).to_have_count(0)
     drop(page, saved("记录.xlsx", C7=36))
-    expect(page.get_by_text("超出规范 4.1")).to_be_visible()
+    expect(page.get_by_text("不满足规范 4.1")).to_be_visible()
     assert shows_its_chart(page)
     page.get_by_text("0.22 mg/kg · GBW").click()
     expect(page.get_by_text("5.38 %")).to_be_visible()
 
     page.get_by_label("接受偏离的理由").fill("客户同意")
     page.get_by_label("作符合性声明").check()
-    draft = word_text(downloaded(page, "button", "证书草稿"))
+    draft = word_text(downloaded(page, "button", "证书草稿 Word"))
     assert all(wanted in draft for wanted in ("草稿 DRAFT", "客户同意", "符合性声明"))
     page.get_by_role("button", name="签发证书").dblclick()
     expect(page.get_by_role("link", name=number(1))).to_be_visible()
@@ -85,8 +85,8 @@ def test_a_batch_in_english(page, lab):
     expect(page.get_by_text("R&D <粮油> {{ 7*7 }} 公司")).to_be_visible()
     if page.get_by_label("Make a PDF too").count():
         page.get_by_label("Make a PDF too").uncheck()
-    page.get_by_role("button", name="Issue all 4").click()
-    expect(page.locator("h1")).to_have_text("3 done, 1 not issued.")
+    page.get_by_role("button", name="Issue the 3 that are ready").click()
+    expect(page.locator("h1")).to_have_text("Issued: 3. Not issued: 0.")
     with zipfile.ZipFile(downloaded(page, "button", "Download all")) as package:
         assert len(package.namelist()) == 6
     page.get_by_role("link", name="Verify").click()

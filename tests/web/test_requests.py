@@ -131,6 +131,25 @@ def test_a_form_sent_twice_issues_once(client, run):
     assert re.search(f"Issued as <a[^>]*>{number(1)}-R1", client.get("/").text)
 
 
+def test_a_fix_under_a_new_name_and_its_original_block_each_other(client):
+    original, _ = client.drop(edited(C19=8.97), "a.xlsx")
+    assert "8.970 is far from" in client.get("/").text
+    client.drop(EXAMPLE.read_bytes(), "b.xlsx")
+    assert "Issue the" not in client.get("/").text
+    assert "Issue the 1 that" in client.post("/records/remove", record=original).text
+
+
+def test_an_amendment_for_another_customers_instrument_is_questioned(client, run):
+    run("issue", EXAMPLE)
+    record, _ = client.drop(edited(C3="另一库", I5="2"))
+    assert "another calibration" in client.post("/records/correction", record=record, number=number(1)).text
+
+
+def test_a_slip_in_a_template_shows_before_issuing(client):
+    Path("templates/record.docx").write_bytes(b"")
+    assert "record.docx is damaged" in client.get("/").text
+
+
 def test_another_record_of_the_same_file_name_stays_on_the_bench(client):
     for cells in ({"C2": None}, {}, {"C2": "YS-2"}, {"B17": 0.08}):
         client.drop(edited(**cells))

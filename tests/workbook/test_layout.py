@@ -243,7 +243,7 @@ def test_explain_gives_the_cell_of_every_value(run):
     assert cells["blank.readings.3"] == ("D26", "0.018")
     assert cells["standards.2.uncertainty"] == ("E12", "U=0.02 mg/kg, k=2")
     assert all(cell for cell, _ in cells.values())
-    assert "测量重复性 测量值 5" in run("check", EXAMPLE, "--explain", "--lang", "zh").out
+    assert "测量重复性 第 5 次测量值" in run("check", EXAMPLE, "--explain", "--lang", "zh").out
 
 
 @settings(max_examples=300)

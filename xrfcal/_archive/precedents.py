@@ -1,6 +1,6 @@
 """How a record stands to those issued before it."""
 
-from .._calibration.findings import error
+from .._calibration.findings import Finding, error, notice
 from .._calibration.record import Record
 from .._calibration.traceability import code_key
 from .._errors import XrfcalError
@@ -32,8 +32,15 @@ def _has_values(archive: Archive, certificate: Certificate, record: Record) -> b
     return not trail.changes(archive.inputs(certificate.number).record, record)
 
 
-def require_own_record_number(archive: Archive, amended: Certificate, record: Record) -> None:
+def check_correction(archive: Archive, amended: Certificate, record: Record) -> tuple[Finding, ...]:
+    """Raises if the record's number is another certificate's. Returns the notices."""
     for other in archive.of_record(record.header.record_no):
         if other.status == Status.VALID and other != amended:
             cell = record.cells.get("record_no")
             raise XrfcalError(error("record-exists.other", cell, record_no=other.record_no, number=other.number))
+    header = record.header
+    if code_key(header.serial_no) == code_key(amended.serial_no) or code_key(header.customer) == code_key(
+        amended.customer
+    ):
+        return ()
+    return (notice("other-instrument", number=amended.number, customer=amended.customer, serial_no=amended.serial_no),)

@@ -122,7 +122,9 @@ class Archive(Database):
         return self._select("serial_key = ?", [code_key(serial_no)])
 
     def search(self, search: Search) -> list[Certificate]:
-        material = "event IN (SELECT event FROM materials WHERE code_key = ?)"
+        material = (
+            "event IN (SELECT event FROM materials WHERE instr(code_key || char(10), ? || char(10)))"  # it ends so
+        )
         tests = [
             *(("instr(search_key, ?)", code_key(word)) for word in search.text.split()[:50]),
             ("date >= ?", search.since and search.since.isoformat()),

@@ -82,7 +82,7 @@ def evaluate(record: Record, method: Method, today: datetime.date) -> Evaluation
     findings += conditions.check_determinable(repeatability, limit)
     items: list[Point | Spread] = [*points, *filter(None, (repeatability, limit))]
     for item in items:
-        findings += plausibility.slips(item.series, scale, blank=item is limit)
+        findings[:0] = plausibility.slips(item.series, scale, blank=item is limit)  # before the routine notices
         findings += plausibility.typed_results(item)
     if method.rule is Rule.SIMPLE:
         near = [point for point in points if point.undecided_if_guarded]

@@ -115,9 +115,10 @@ def export(screen: Screen, lab: Lab, numbers: tuple[str, ...], out: Path, everyt
 
 
 @command("backup", {"file": None})
-@click.argument("file", type=PATH)
-def backup(screen: Screen, lab: Lab, file: Path) -> int:
-    if file.is_dir():
+@click.argument("target", metavar="FILE")
+def backup(screen: Screen, lab: Lab, target: str) -> int:
+    file = Path(target)
+    if file.is_dir() or target.endswith(("/", "\\")):
         file /= f"{lab._archive_path.stem}-{datetime.datetime.now():%Y%m%d-%H%M%S}.sqlite3"
     outcome = verification.backup(lab._archive_path, file)
     screen.line(screen.say("text.backed-up", path=file, n=outcome.certificates))

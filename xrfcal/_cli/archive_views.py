@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import cache
 
 from .._report import Json
-from .._wording import actor, reasons, stored_rows, value_name
+from .._wording import actor, change_texts, reasons, stored_rows
 from .screen import Screen, Styled
 
 _LISTED = ("number", "date", "customer", "serial_no")
@@ -74,8 +74,8 @@ def show_story(screen: Screen, story: Json) -> None:
         for reason in reasons(event, screen.lang):
             screen.line("      ", reason)
         for change in event["changes"] or ():
-            values = f"{change['before'] or '-'} → {change['after'] or '-'}"
-            screen.line("      ", screen.say("text.pair", name=value_name(change["field"], screen.lang), value=values))
+            name, before, after = change_texts(change, screen.lang)
+            screen.line("      ", screen.say("text.pair", name=name, value=f"{before} → {after}"))
 
 
 def _results(screen: Screen, results: Json) -> Iterator[list[Styled]]:

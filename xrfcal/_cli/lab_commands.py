@@ -62,7 +62,7 @@ def templates(screen: Screen, lab: Lab) -> int:
         screen.table(("text.field", "text.example"), [(f"{{{{ {name} }}}}", value) for name, value in listed])
         screen.line()
     failed = [each for each in inspections if at_level(each.findings, Level.ERROR)]
-    for each in inspections:
+    for each in sorted(inspections, key=lambda each: bool(each.findings)):  # the last lines are those that are seen
         screen.line(screen.say("text.template-bad" if each in failed else "text.template-ok", path=each.path))
         screen.findings(each.findings, "    ")
     entries = [

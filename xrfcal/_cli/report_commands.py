@@ -101,6 +101,7 @@ def validate(screen: Screen, lab: Lab, out: Path | None) -> int:
     ]
     screen.line()
     screen.table(("field.result", "column.cases", "column.expected", "column.obtained"), noted)
+    screen.line(screen.say("text.only-information"))
     failed = report.tally(groups, False)
     screen.line()
     screen.line(

@@ -26,7 +26,7 @@ def show_record(screen: Screen, file: str, evaluation: Evaluation | None, findin
         screen.line()
         for note in rounding_notes(evaluation, screen.lang):
             screen.line(note)
-        rule = screen.say("text.rule-used", rule=evaluation.method.rule)
+        rule = screen.say("text.rule-used", rule=screen.say(f"web.choice-{evaluation.method.rule}"))
         screen.line(screen.say("text.verdict"), screen.term("verdict", evaluation.verdict), rule)
     screen.findings(findings)
 

@@ -74,6 +74,7 @@ def history_chart(calibrations: Sequence[Json]) -> bytes:
     """Each band's error, the RSD and the detection limit over time, as SVG."""
     drawn = figure(11, 4.4)
     panels = drawn.subplot_mosaic([["low", "mid", "high"], ["repeatability", "detection_limit", "."]], sharex=True)
+    drawn.set_layout_engine("constrained", wspace=0.08, hspace=0.08)
     days = [float(date2num(datetime.date.fromisoformat(each["date"]))) for each in calibrations]  # type: ignore[no-untyped-call]
     edges = [min(days) - 150, max(days) + 150]
     middle, high = spec.MID_BAND_FROM, spec.HIGH_BAND_FROM

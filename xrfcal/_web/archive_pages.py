@@ -164,7 +164,10 @@ def verify() -> ResponseReturnValue:
 
     def work(job: Job) -> Show:
         outcome = verify_lab(current, head=head, recompute=recompute, progress=job.advance)
+        intact = outcome.ok  # a file that is void or unknown is no damage to the archive
         matches = identify(current, name, data, outcome) if name else []
-        return lambda: render_template("verify.html", outcome=outcome, matches=matches, head=head, recompute=recompute)
+        return lambda: render_template(
+            "verify.html", outcome=outcome, intact=intact, matches=matches, head=head, recompute=recompute
+        )
 
     return jobs.start("verifying", work, data)

@@ -2,20 +2,17 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 from flask import Blueprint, abort, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from .._archive import precedents, trail
-from .._archive.store import Archive, Certificate
-from .._calibration.findings import Finding, Level, at_level, error
+from .._archive import trail
+from .._calibration.findings import Finding, error
 from .._checking import check_data
 from .._documents import pdf
-from .._documents.pair import ROLES
+from .._documents.pair import Pair
 from .._errors import XrfcalError
 from .._issuing import Issuer, Options, corrected_record, options_of
-from .._lab import Lab
 from .._outcome import Outcome
 from .._resources import EXAMPLE_RECORD, bundled
 from .._text import one_line
@@ -24,58 +21,10 @@ from . import bench, jobs
 from .bench import Entry
 from .shared import archive, can_make_pdf, chart, download, lab, state, typed
 from .sheetview import sheet_view
+from .standing import current_templates, standings
 from .work import Job, Show
 
 pages = Blueprint("check", __name__)
-
-
-@dataclass(frozen=True)
-class Standing:
-    """An entry, and what the archive and today's settings say about it."""
-
-    entry: Entry
-    findings: tuple[Finding, ...]
-    issued: Certificate | None
-    outdated: bool
-
-    @property
-    def ready(self) -> bool:
-        return not (self.issued or self.outdated or self.count("error"))
-
-    @property
-    def deviates(self) -> bool:
-        return bool(self.count("deviation"))
-
-    def count(self, level: str) -> int:
-        return len(at_level(self.findings, Level(level)))
-
-    def blocked_by(self, code: str) -> Finding | None:
-        return next((finding for finding in self.findings if finding.code == code), None)
-
-
-def _templates(of: Lab) -> str:
-    return bench.templates_digest(files.load(of._template_path(role)) for role in ROLES)
-
-
-def _standings(entries: Sequence[Entry]) -> list[Standing]:
-    templates = _templates(lab())
-    with archive() as held:
-        return [_standing(entry, held, (entry.lab, entry.templates) != (lab(), templates)) for entry in entries]
-
-
-def _standing(entry: Entry, held: Archive, outdated: bool) -> Standing:
-    checked, issued, more = entry.checked, None, tuple[Finding, ...]()
-    if checked.evaluation and not at_level(checked.findings, Level.ERROR):
-        try:
-            if entry.amends and not held.get(entry.amends).replaced_by:
-                precedents.require_own_record_number(
-                    held, held.require_valid(entry.amends, or_void=entry.reissue), checked.evaluation.record
-                )
-            else:
-                issued = precedents.earlier_certificate(held, checked.evaluation.record)
-        except XrfcalError as trouble:
-            more = trouble.findings
-    return Standing(entry, (*more, *checked.findings), issued, outdated)
 
 
 def _entry(wanted: str) -> Entry:
@@ -84,9 +33,17 @@ def _entry(wanted: str) -> Entry:
 
 @pages.get("/")
 def home() -> ResponseReturnValue:
-    standings = _standings(state().bench.entries)
-    ready = [each for each in standings if each.ready and not each.entry.amends]
-    return render_template("home.html", standings=standings, ready=ready, pdf=can_make_pdf())
+    found = standings(state().bench.entries, lab())
+    batch = [each for each in found if each.in_batch]
+    return render_template("home.html", standings=found, batch=batch, pdf=can_make_pdf(), slips=_template_slips())
+
+
+def _template_slips() -> tuple[Finding, ...]:
+    try:
+        Pair(lab())
+    except XrfcalError as trouble:
+        return trouble.findings
+    return ()
 
 
 def _uploads() -> list[tuple[str, bytes]]:
@@ -99,7 +56,7 @@ def _uploads() -> list[tuple[str, bytes]]:
 
 
 def _check(uploads: Sequence[tuple[str, bytes]]) -> ResponseReturnValue:
-    current, templates, table = lab(), _templates(lab()), state().bench
+    current, templates, table = lab(), current_templates(lab()), state().bench
 
     def work(job: Job) -> Show:
         entries = []
@@ -152,7 +109,7 @@ def _correct(number: str, name: str, data: bytes) -> ResponseReturnValue:
         old, chosen = held.require_valid(number, or_void=True), options_of(held, number)
     checked = corrected_record(old, check_data(name, data, lab(), lab()._method(chosen.rounding, chosen.rule)))
     entry = Entry(
-        checked, data, lab(), _templates(lab()), old.number, old.status == "void", chosen.rounding, chosen.rule
+        checked, data, lab(), current_templates(lab()), old.number, old.status == "void", chosen.rounding, chosen.rule
     )
     state().bench.add([entry])
     return redirect(url_for("check.review", wanted=entry.id), 303)
@@ -161,7 +118,7 @@ def _correct(number: str, name: str, data: bytes) -> ResponseReturnValue:
 @pages.get("/records/<wanted>")
 def review(wanted: str) -> ResponseReturnValue:
     entry = _entry(wanted)
-    (standing,) = _standings([entry])
+    standing = next(each for each in standings(state().bench.entries, lab()) if each.entry is entry)
     evaluation, view, changes, conformity = entry.checked.evaluation, None, None, False
     if evaluation:
         sheet = next(sheet for sheet in files.sheets(entry.data) if sheet.name == (entry.checked.sheet or ""))
@@ -177,6 +134,7 @@ def review(wanted: str) -> ResponseReturnValue:
         view=view,
         changes=changes,
         conformity=conformity,
+        slips=_template_slips(),
         pdf=can_make_pdf(),
     )
 

@@ -24,7 +24,7 @@ _GROUPS = {
     "certificates": ("spec_title", "spec_code", "number_pattern", "first_number", "interval_months", "print_interval"),
     "method": ("rounding", "rule", "allow_same_person"),
 }
-_SPARE_ROWS = 2
+_SPARE_ROWS, _LEAST_ROWS = 2, 5
 
 
 @pages.post("/setup")
@@ -44,7 +44,9 @@ def _page(values: dict[str, object], materials: list[dict[str, str]], findings: 
         groups=_GROUPS,
         defaults=_DEFAULTS,
         values=values,
-        materials=materials + [dict.fromkeys(MATERIAL_KEYS, "")] * _SPARE_ROWS * (not findings),
+        materials=materials
+        + [dict.fromkeys(MATERIAL_KEYS, "")] * max(_SPARE_ROWS, _LEAST_ROWS - len(materials)) * (not findings),
+        invalid={finding._details.get("key") for finding in findings},
         findings=findings,
         seen=digest(lab()._source or b""),
         saved=typed("saved") in ("made", "saved") and typed("saved"),
