@@ -18,8 +18,6 @@ from ._lab import Lab
 from ._messages import message
 from ._outcome import Outcome
 from ._version import __version__
-from ._workbook import files as _workbook_files
-from ._workbook.reader import read_records as _read_records
 
 __all__ = [
     "Evaluation",
@@ -42,7 +40,9 @@ _Path = str | os.PathLike[str]
 
 def read(path: _Path, *, lab: Lab | None = None) -> list[Record]:
     """The records in a workbook. Raises XrfcalError if it can't be opened or holds none."""
-    return _read_records(_workbook_files.load(Path(path)), (lab or Lab.open())._settings.labels)
+    from ._workbook import files, reader
+
+    return reader.read_records(files.load(Path(path)), (lab or Lab.open())._settings.labels)
 
 
 def evaluate(
@@ -67,7 +67,8 @@ def issue(
 ) -> list[Outcome]:
     """Do what `xrfcal issue` does. A bad record is a refused outcome, and never stops the others."""
     from ._issuing import Options, issue_files
+    from ._workbook.files import candidates
 
     options = Options(rounding, rule, conformity, accept_deviations, by=by, out=Path(out) if out else None, pdf=pdf)
-    found = _workbook_files.candidates([paths] if isinstance(paths, str | os.PathLike) else paths)
+    found = candidates([paths] if isinstance(paths, str | os.PathLike) else paths)
     return list(issue_files(found, lab or Lab.open(), options, draft=draft))

@@ -12,7 +12,6 @@ from ._lab import Lab
 from ._report import Json, findings_json, results_json
 from ._text import printable
 from ._workbook import files
-from ._workbook.reader import read_records
 
 
 @dataclass(frozen=True)
@@ -30,6 +29,8 @@ class Checked:
 
 
 def check_data(name: str, data: bytes, lab: Lab, method: Method) -> list[Checked]:
+    from ._workbook.reader import read_records  # the archive's commands start sooner without it
+
     try:
         records = read_records(data, lab._settings.labels)
     except XrfcalError as trouble:

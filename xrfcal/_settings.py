@@ -17,9 +17,8 @@ from ._calibration.rounding import Rounding, plain
 from ._calibration.verdicts import Rule
 from ._errors import XrfcalError
 from ._text import decode, printable
-from ._workbook import standards, vocabulary
-from ._workbook.cells import Cell, Sheet
-from ._workbook.reader import Synonyms
+from ._workbook import vocabulary
+from ._workbook.vocabulary import Synonyms
 
 FORMAT = 1
 NEEDED_TO_ISSUE = ("name", "address", "approver")
@@ -144,6 +143,9 @@ def _value(key: str, value: object, default: object) -> object:
 
 
 def _materials(entries: object) -> tuple[Standard, ...]:
+    from ._workbook import standards
+    from ._workbook.cells import Cell, Sheet
+
     if not isinstance(entries, list) or not all(isinstance(entry, dict) for entry in entries):
         raise XrfcalError(_wrong("materials", "…", "[[materials]]"))
     materials, findings = [], list[Finding]()

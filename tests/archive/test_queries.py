@@ -60,6 +60,12 @@ def test_list(run, arguments, expected):
     assert all(number(each) in text for each in expected)
 
 
+def test_a_long_list_says_that_it_is_cut_short(run, monkeypatch):
+    monkeypatch.setattr("xrfcal._cli.archive_views._MOST_SHOWN", 2)
+    text = run("list").out
+    assert (number(5) in text, number(4) in text, "6. The newest 2" in text) == (True, False, True)
+
+
 def test_the_due_list_has_materials_about_to_expire(run):
     with Path("lab.toml").open("a", encoding="utf-8") as file:
         for code, days in (("SOON", -20), ("LATER", -40), ("GONE", 3)):

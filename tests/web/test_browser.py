@@ -71,7 +71,7 @@ def test_drop_fix_issue_download_amend_and_void(page, run, soffice, poppler):
     page.get_by_role("link", name="仪器历史").click()
     assert shows_its_chart(page)
     page.go_back()
-    page.get_by_label("理由").fill("召回")
+    page.get_by_label("原因").fill("召回")
     page.get_by_label("不能撤销").check()
     page.get_by_role("button", name="作废").click()
     expect(page.locator("h1")).to_contain_text("已作废")

@@ -3,7 +3,6 @@
 import datetime
 import io
 from collections.abc import Sequence
-from dataclasses import fields
 
 import pandas as pd
 from openpyxl.styles import Alignment, Font, PatternFill
@@ -30,8 +29,8 @@ _WIDTHS = {
 
 def _frame(certificates: Sequence[Certificate]) -> pd.DataFrame:
     """Valid certificates by date of calibration, with the keys that tell instruments apart."""
-    valid = [vars(each) for each in reversed(certificates) if each.status == Status.VALID]
-    frame = pd.DataFrame(valid, columns=[field.name for field in fields(Certificate)], dtype=object)
+    valid = [each for each in reversed(certificates) if each.status == Status.VALID]
+    frame = pd.DataFrame(valid, columns=Certificate._fields, dtype=object)
     keys = {"maker_key": frame["manufacturer"].map(code_key), "serial_key": frame["serial_no"].map(code_key)}
     return frame.assign(**keys).sort_values("date", kind="stable")
 
@@ -77,7 +76,7 @@ def _calibration(archive: Archive, row: Json) -> Json:
 
 def workbook(rows: Sequence[Json], *, with_due: bool = False) -> bytes:
     """The ledger (台账), headed in both languages."""
-    columns = [field.name for field in fields(Certificate)] + ["due"] * with_due
+    columns = [*Certificate._fields] + ["due"] * with_due
     frame = pd.DataFrame(rows, columns=columns, dtype=object)
     frame = frame.map(lambda value: printable(value) if isinstance(value, str) else None)
     for name in ("status", "verdict"):

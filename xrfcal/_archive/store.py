@@ -4,10 +4,10 @@ import datetime
 import json
 import sqlite3
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from enum import StrEnum
 from itertools import count
-from typing import Any
+from typing import Any, NamedTuple
 
 from .._calibration.evaluation import Evaluation
 from .._calibration.findings import error
@@ -40,8 +40,7 @@ class Status(StrEnum):
     VOID = "void"
 
 
-@dataclass(frozen=True)
-class Certificate:
+class Certificate(NamedTuple):
     """A line of the ledger. The names are the keys of `list --json`, and dates are ISO text."""
 
     number: str
@@ -82,9 +81,6 @@ class Allotted:
     sequence: int | None = None
 
 
-_COLUMNS = tuple(field.name for field in fields(Certificate))
-
-
 def reason_given(text: str) -> str:
     if not one_line(text):
         raise XrfcalError(error("reason-missing"))
@@ -98,13 +94,15 @@ class Archive(Database):
 
     def _select(self, where: str, parameters: Sequence[object]) -> list[Certificate]:
         """The newest first."""
-        rows = self.rows(f"SELECT {', '.join(_COLUMNS)} FROM ({_SELECT}) WHERE {where} ORDER BY event DESC", parameters)
-        found = [Certificate(*row) for row in rows]
-        for each in found:
-            try:
-                Verdict(each.verdict), *map(datetime.date.fromisoformat, (each.date, each.issued))
-            except (ValueError, TypeError) as trouble:
-                raise self.damaged(f"{each.number}: {trouble}") from trouble
+        rows = self.rows(
+            f"SELECT {', '.join(Certificate._fields)} FROM ({_SELECT}) WHERE {where} ORDER BY event DESC", parameters
+        )
+        found = [Certificate._make(row) for row in rows]
+        try:
+            for verdict, *dates in {(each.verdict, each.date, each.issued) for each in found}:
+                Verdict(verdict), *map(datetime.date.fromisoformat, dates)
+        except (ValueError, TypeError) as trouble:
+            raise self.damaged(trouble) from trouble
         return found
 
     def find(self, number: str) -> Certificate | None:

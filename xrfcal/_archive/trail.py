@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict
 from decimal import Decimal, InvalidOperation
 from pathlib import Path
 
@@ -77,7 +76,7 @@ def story(archive: Archive, number: str) -> Json:
     certificate = archive.get(number)
     events = [event for member in archive.family(certificate) for event in archive.events(member.number)]
     return {
-        "certificate": asdict(certificate),
+        "certificate": certificate._asdict(),
         "results": archive.results(number),
         "files": archive.files(number),
         "trail": [{key: event.get(key) for key in _EVENT_KEYS} for event in sorted(events, key=lambda e: e["id"])],

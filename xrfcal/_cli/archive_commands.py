@@ -42,7 +42,7 @@ def list_(screen: Screen, lab: Lab, text: tuple[str, ...], due: int | None, xlsx
     search = Search(" ".join(text), **filters)
     with Archive(lab._archive_path) as archive:
         document: Json = (
-            {"certificates": [vars(each) for each in archive.search(search)]}
+            {"certificates": [each._asdict() for each in archive.search(search)]}
             if due is None
             else due_list(archive, lab, search, due)
         )
@@ -90,7 +90,7 @@ def void(screen: Screen, lab: Lab, number: str, reason: str, by: str) -> int:
     with Archive(lab._archive_path) as archive:
         certificate = archive.void(number, by=by, reason=reason)
     screen.line(screen.say("text.voided", number=certificate.number))
-    screen.document({"certificate": vars(certificate)})
+    screen.document({"certificate": certificate._asdict()})
     return 0
 
 

@@ -1,12 +1,12 @@
 """What the archive holds, on the screen. It shows stored figures, and calculates nothing."""
 
 from collections.abc import Iterator
-from functools import cache
 
 from .._report import Json
 from .._wording import actor, change_texts, reasons, stored_rows
 from .screen import Screen, Styled
 
+_MOST_SHOWN = 500  # a console keeps no more lines than a few thousand
 _LISTED = ("number", "date", "customer", "serial_no")
 _FACTS = (
     "record_no",
@@ -27,14 +27,20 @@ def _fields(*names: str) -> list[str]:
 
 
 def show_list(screen: Screen, document: Json) -> None:
-    term = cache(screen.term)
+    found = document["certificates"]
     rows = [
-        [*(each[name] for name in _LISTED), term("verdict", each["verdict"]), term("status", each["status"])]
-        for each in document["certificates"]
+        [
+            *(each[name] for name in _LISTED),
+            screen.term("verdict", each["verdict"]),
+            screen.term("status", each["status"]),
+        ]
+        for each in found[:_MOST_SHOWN]
     ]
     if rows:
         screen.table(_fields(*_LISTED, "verdict", "status"), rows)
-    screen.line(screen.say("text.found", n=len(rows)))
+    screen.line(
+        screen.say("text.found" if len(rows) == len(found) else "text.found-more", n=len(found), shown=len(rows))
+    )
 
 
 def show_due(screen: Screen, document: Json) -> None:

@@ -4,9 +4,10 @@ import codecs
 import io
 import json
 import sys
+import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from functools import cache, cached_property
+from functools import cached_property
 from itertools import zip_longest
 from typing import TYPE_CHECKING, TypeVar
 
@@ -72,29 +73,26 @@ class Screen:
         if self.as_json:
             return
         if not sys.stdout.isatty():
-            print("\n".join("".join(text for text, _ in line).rstrip(" ") for line in lines), flush=True)
+            print("\n".join("".join([text for text, _ in line]).rstrip(" ") for line in lines), flush=True)
             return
         from rich.text import Text
 
         for line in lines:
             self._console.print(Text.assemble(*line), soft_wrap=True)
 
-    def table(self, headings: Sequence[str], rows: Iterable[Sequence[Styled]], *, numbers: Iterable[int] = ()) -> None:
+    def table(self, headings: Sequence[str], rows: Iterable[Sequence[Styled]], *, numbers: Sequence[int] = ()) -> None:
         """`headings` are catalogue keys. rich's own tables need seconds for a ledger, and cut figures to fit."""
-        from rich.cells import cell_len
-
-        width, right = cache(cell_len), set(numbers)
         head, body = _unfolded([[(self.say(key), "bold") for key in headings]]), _unfolded(rows)
-        widths = [max(width(text) for text, _ in column) for column in zip(*head, *body, strict=True)]
-
-        def padded(line: Sequence[tuple[str, str]]) -> list[tuple[str, str]]:
-            gaps = (" " * (full - width(text)) for full, (text, _) in zip(widths, line, strict=True))
-            return [
-                (("  " if at else "") + (gap + text if at in right else text + gap), style)
-                for at, (gap, (text, style)) in enumerate(zip(gaps, line, strict=True))
-            ]
-
-        self._lines(map(padded, (*head, [("-" * full, "dim") for full in widths], *body)))
+        columns = []
+        for at, cells in enumerate(zip(*head, *body, strict=True)):
+            widths = {text: _width(text) for text in {text for text, _ in cells}}
+            full, indent = max(widths.values()), "  " * (at > 0)
+            pad = str.rjust if at in numbers else str.ljust
+            padded = {text: indent + pad(text, len(text) + full - width) for text, width in widths.items()}
+            column = [(padded[text], style) for text, style in cells]
+            column.insert(len(head), (indent + "-" * full, "dim"))
+            columns.append(column)
+        self._lines(zip(*columns, strict=True))
 
     def findings(self, findings: Iterable[Finding], indent: str = "") -> None:
         for finding in findings:
@@ -133,12 +131,17 @@ def counted(items: Sequence[T], advance: Callable[[int, int], None]) -> Iterator
         yield item
 
 
+def _width(text: str) -> int:
+    """In a console's columns, of which a Chinese character takes two."""
+    return len(text) if text.isascii() else sum(1 + (unicodedata.east_asian_width(char) in "WF") for char in text)
+
+
 def _unfolded(rows: Iterable[Sequence[Styled]]) -> list[Sequence[tuple[str, str]]]:
     """A row whose cells have several lines becomes several rows."""
     lines: list[Sequence[tuple[str, str]]] = []
     for row in rows:
         cells = [_styled(cell) for cell in row]
-        if any("\n" in text for text, _ in cells):
+        if "\n" in "".join([text for text, _ in cells]):
             lines += zip_longest(
                 *([(part, style) for part in text.split("\n")] for text, style in cells), fillvalue=("", "")
             )

@@ -54,7 +54,7 @@ def ledger_file() -> ResponseReturnValue:
     from .._archive import ledger
 
     with archive() as held:
-        rows = [vars(each) for each in held.search(_search())]
+        rows = [each._asdict() for each in held.search(_search())]
     return download(f"台账_ledger_{datetime.date.today()}.xlsx", ledger.workbook(rows))
 
 

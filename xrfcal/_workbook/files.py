@@ -6,11 +6,9 @@ import os
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from zipfile import ZipFile
 
 from .._calibration.findings import error
 from .._errors import XrfcalError
-from . import delimited, ooxml, opendocument
 from .cells import Book, Sheet
 
 _MB = 1024 * 1024
@@ -82,6 +80,8 @@ def sheets(data: bytes) -> list[Sheet]:
 
             biff.read(data, book)
         else:
+            from . import delimited
+
             delimited.read(data, book)
     except XrfcalError:
         raise
@@ -93,6 +93,10 @@ def sheets(data: bytes) -> list[Sheet]:
 
 
 def _read_package(data: bytes, book: Book) -> None:
+    from zipfile import ZipFile
+
+    from . import ooxml, opendocument
+
     with ZipFile(io.BytesIO(data)) as package:
         # zipfile never unpacks more than the size that an entry declares.
         if sum(entry.file_size for entry in package.infolist()) > LARGEST_UNPACKED:

@@ -15,9 +15,8 @@ from .items import Item, by_row, items_of
 from .labels import Vocabulary, squeeze
 from .series import SectionReader
 from .transcript import Transcript
+from .vocabulary import Synonyms
 
-# A lab's own labels, as (kind, label).
-Synonyms = tuple[tuple[str, str], ...]
 _MOST_ITEMS = 2000  # in one section; a table of 100 points has half as many
 
 

@@ -4,6 +4,8 @@ Each kind lists its labels, apart by spaces; English ones are written without th
 A leading `?` marks a vague label, which counts only where the sheet has no plainer one.
 """
 
+Synonyms = tuple[tuple[str, str], ...]  # a lab's own labels, as (kind, label)
+
 HEADER = {
     "record_no": "原始记录编号 记录编号 原始记录号 记录号 校准记录编号 校准原始记录编号 recordno. recordnumber",
     "certificate_no": "校准证书编号 校准证书号 ?证书编号 ?证书号 certificateno. certificatenumber",
