@@ -30,7 +30,7 @@ def build() -> Document:
 def _cover(document: Document) -> None:
     add(document, "{{ lab.name }}", "Lab Name", CENTRE, before=14)
     add(document, "{{ lab.name_en }}", align=CENTRE)
-    add(document, "校 准 证 书", "Title", CENTRE, before=24)
+    add(document, "校 准 证 书", "Title", CENTRE, before=20)
     add(document, "Calibration Certificate", "Subtitle", CENTRE)
     add(document, "", before=4)
 
@@ -68,7 +68,7 @@ def _cover(document: Document) -> None:
         ("", "校准员\n~Calibrated by", "{{ calibrator }}"),
     ):
         styles = ["Table Text", "Cover Label", "Normal", "Table Text"]
-        underline(row(made, [seal, label, "", name], style=styles, align=[CENTRE, LEFT, LEFT, LEFT], height=13)[2])
+        underline(row(made, [seal, label, "", name], style=styles, align=[CENTRE, LEFT, LEFT, LEFT], height=12)[2])
 
     rule(add(document, "地址 Address：{{ lab.address }}", "Note", CENTRE, before=18), "top")
     contacts = [("postcode", "邮编 Postcode"), ("phone", "电话 Tel"), ("email", "电子邮箱 Email")]
@@ -99,7 +99,6 @@ def _basis(document: Document) -> None:
     )
     for label, value, condition in (
         ("校准依据 Specification", "{{ basis }}", ""),
-        ("被测量 Measurand", "大米粉中镉（Cd）的含量 Cadmium in rice flour", ""),
         ("校准地点 Place", "{{ place or '/' }}", ""),
         ("环境条件 Environment", environment, ""),
         ("原始记录编号 Record No.", "{{ record_no }}", ""),
@@ -109,7 +108,7 @@ def _basis(document: Document) -> None:
     ):
         if condition:
             tag_row(made, f"if {condition}")
-        row(made, [label, value], align=LEFT, height=7)
+        row(made, [label, value], align=LEFT, height=5.5)
         if condition:
             tag_row(made, "endif")
 

@@ -31,7 +31,7 @@ STYLES = {
     "Title": (HEI, 34, 0, 0),
     "Subtitle": (HEI, 15, 0, 0),
     "Heading 1": (HEI, 16, 0, 0),
-    "Heading 2": (HEI, 11, 10, 4),
+    "Heading 2": (HEI, 11, 8, 3),
     "Header": (SONG, 9.5, 0, 0),
     "Footer": (SONG, 8, 0, 0),
     "Lab Name": (HEI, 20, 0, 0),

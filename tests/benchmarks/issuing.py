@@ -2,30 +2,32 @@
 
 import sys
 from pathlib import Path
+from tempfile import mkdtemp
 
 from tests.benchmarks import XRFCAL, cost, new_lab, records, scratch, typical
 
 SCRIPT = [sys.executable, Path(__file__).with_name("plain_script.py")]
 
 
-def side_by_side(count, rounds, with_script=True):
-    ours, theirs = [], []
-    with scratch() as folder:
-        batch = records(folder / "in", 0, count)
-        for turn in range(rounds):
-            ours.append(cost(XRFCAL, "issue", batch, "--lab", new_lab(folder / f"lab{turn}")))
-            if with_script:
-                cost(*SCRIPT, "templates", folder / f"plain{turn}")
-                theirs.append(cost(*SCRIPT, "issue", folder / f"plain{turn}", *batch.iterdir()))
-    return typical(ours), theirs and typical(theirs)
+def ours(folder, batch):
+    return cost(XRFCAL, "issue", batch, "--lab", new_lab(mkdtemp(dir=folder)))
+
+
+def theirs(folder, batch):
+    out = mkdtemp(dir=folder)
+    cost(*SCRIPT, "templates", out)
+    return cost(*SCRIPT, "issue", out, *batch.iterdir())
+
+
+def compare(name, rounds, target, first, second):
+    """In turns, so that a machine whose speed drifts slows both alike."""
+    one, other = map(typical, zip(*((first(), second()) for _ in range(rounds)), strict=True))
+    print(f"{name}: {one} against {other}; ratio {one.seconds / other.seconds:.2f}, at most {target}", flush=True)
 
 
 if __name__ == "__main__":
-    for count, rounds, target in ((1, 9, 0.5), (200, 3, 0.33)):
-        ours, theirs = side_by_side(count, rounds)
-        print(
-            f"{count}: xrfcal {ours}; script {theirs}; ratio {ours.seconds / theirs.seconds:.2f}, at most {target}",
-            flush=True,
-        )
-    many, _ = side_by_side(2000, 3, with_script=False)
-    print(f"2000: xrfcal {many}; {many.seconds / ours.seconds:.1f} times that of 200, at most 11, and under 300 MB")
+    with scratch() as root:
+        one, some, many = (records(root / f"in{count}", 0, count) for count in (1, 200, 2000))
+        compare("1 record, and the script", 9, 0.5, lambda: ours(root, one), lambda: theirs(root, one))
+        compare("200 records, and the script", 3, 0.33, lambda: ours(root, some), lambda: theirs(root, some))
+        compare("2,000 records, and our 200", 3, 11, lambda: ours(root, many), lambda: ours(root, some))

@@ -9,7 +9,7 @@ import docx
 import pytest
 
 import xrfcal
-from tests.support import EXAMPLE, READINGS, ROOT, SAMPLES, converted, number, pdf_pages, saved, word_text
+from tests.support import EXAMPLE, READINGS, ROOT, SAMPLES, number, pdf_pages, saved, word_text
 from tests.support.grid import Grid, xlsx
 from tests.workbook.test_files import example_grid
 
@@ -161,13 +161,15 @@ def crowded():
     return xlsx(grid)
 
 
-def test_long_names_and_eight_points_keep_to_three_pages(soffice, poppler):
+def test_long_names_and_eight_points_keep_to_three_pages(run, soffice, poppler):
     name = "某某省某某市计量测试检定所（国家某某产品质量检验检测中心）"
     xrfcal.Lab.create(".", name=name, address=name * 2, approver="批准人丁", approver_title="副所长、高级工程师")
     Path("a.xlsx").write_bytes(crowded())
-    pages = pdf_pages(
-        converted(soffice, issued("a.xlsx", conformity=True, accept_deviations="现场条件所限，客户同意"), "pdf")
-    )
+    settings = Path("lab.toml")
+    settings.write_bytes(settings.read_bytes().replace(b"print_interval = false", b"print_interval = true"))
+    issued("a.xlsx", conformity=True, accept_deviations="现场条件所限")
+    ran = run("amend", number(1), "a.xlsx", "--reason", "更正", "--accept-deviations", "客户同意", "--pdf", "--json")
+    pages = pdf_pages(ran.json["issued"][0]["files"]["pdf"])
     assert len(pages) == 3
     for count, (page, title) in enumerate(zip(pages, ("校准证书", "校准说明", "校准结果"), strict=True), 1):
         assert all(wanted in page for wanted in (title, number(1), f"第{count}页共3页"))

@@ -137,7 +137,7 @@ class Template:
             for name, part in self._parts.items():
                 try:
                     xml = part.render(vars(fields)).encode()
-                    expat.ParserCreate(namespace_separator=" ").Parse(xml, True)  # strictly, and with no tree to build
+                    expat.ParserCreate().Parse(xml, True)  # strictly, and with no tree to build
                 except expat.ExpatError as trouble:
                     raise XrfcalError(error("template.structure", template=self.path)) from trouble
                 except Exception as trouble:  # a template's expression can raise anything
@@ -212,4 +212,4 @@ def _with_pictures(rendered: io.BytesIO, pictures: list[Picture]) -> bytes:
 
 def _store(package: zipfile.ZipFile, name: str, content: bytes) -> None:
     """With no time stamp, so that the same fields give the same bytes."""
-    package.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
+    package.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED, compresslevel=4)

@@ -4,7 +4,7 @@ import datetime
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from decimal import Decimal
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 from .._calibration.findings import error
 from .._calibration.rounding import trimmed
@@ -23,7 +23,7 @@ class Broken:
     text: str = ""
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Cell:
     """A filled cell. Rows and columns count from 1."""
 
@@ -38,7 +38,7 @@ class Cell:
     def address(self) -> str:
         return address(self.row, self.col)
 
-    @property
+    @cached_property
     def text(self) -> str:
         """Close to what the technician sees."""
         if isinstance(self.value, Decimal):
