@@ -25,7 +25,7 @@ def test_a_mix_gives_the_clean_record(seed):
     ]
 
 
-@pytest.mark.parametrize("seed", range(300))
+@pytest.mark.parametrize("seed", [*range(300), 1154, 2308])
 def test_blanking_any_required_reading_is_an_error(seed):
     mix = Mix(seed)
     assert len(mix.required) == 3 * 3 + 7 + 11

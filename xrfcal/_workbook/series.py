@@ -101,7 +101,8 @@ class SectionReader:
         certified, cell = self._certified(group)
         before = len(findings)
         readings, next_cell = self._read_readings(group)
-        self._check_continuation(group, groups)
+        if len(readings) >= spec.POINT_READINGS:  # else the missing reading is the thing to name
+            self._check_continuation(group, groups)
         sound = all(finding.level != "error" for finding in findings[before:])
         code = next((placed.item.cell for placed in group.of("code")), None)
         return Series(
