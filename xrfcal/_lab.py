@@ -30,6 +30,10 @@ _EXAMPLE = Settings(
 )
 
 
+def chosen_folder(given: str | os.PathLike[str] | None) -> Path:
+    return Path(given or os.environ.get("XRFCAL_LAB") or ".")
+
+
 @dataclass(frozen=True)
 class Lab:
     """A lab's folder. Get one from `Lab.open` or `Lab.create`."""
@@ -41,7 +45,7 @@ class Lab:
     @classmethod
     def open(cls, folder: str | os.PathLike[str] | None = None) -> "Lab":
         """The lab in `folder`, or XRFCAL_LAB, or the current folder. With no lab.toml, the example lab."""
-        root = Path(folder or os.environ.get("XRFCAL_LAB") or ".")
+        root = chosen_folder(folder)
         path = root / SETTINGS_FILE
         try:
             if not root.is_dir():

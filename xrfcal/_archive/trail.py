@@ -91,7 +91,7 @@ def exported(archive: Archive, number: str) -> dict[str, bytes]:
 
 
 def export(archive: Archive, number: str, out: Path) -> Path:
-    """A folder for the certificate. Exporting again adds to it, and replaces nothing."""
+    """A folder for the certificate. Nothing is replaced: if a file there differs, it is `NAME (2)`."""
     certificate = archive.get(number)
     contents = exported(archive, certificate.number)
     name = safe_name(certificate.number)

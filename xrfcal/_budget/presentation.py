@@ -47,7 +47,7 @@ def shown(budget: Budget, row: Row) -> ShownRow:
 
 
 def result_text(budget: Budget) -> str:
-    """In the form of JJF 1059.1, 5.2.2.1."""
+    """(value ± U) unit, with the coverage factor."""
     unit = "" if budget.definition.unit == "1" else f" {budget.definition.unit}"
     return f"({budget.reported_value} ± {budget.reported_expanded}){unit}, k={plain(budget.definition.k)}"
 

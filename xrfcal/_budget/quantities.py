@@ -19,7 +19,7 @@ def quantity(cell: Cell) -> tuple[Decimal, str]:
     match = re.fullmatch(rf"(?:[uak] ?= ?)?±? ?({values.NUMBER})(?![0-9]) ?((?:[^-+0-9.,~±^ ].*)?)", typed)
     if not match:
         raise Unreadable("not-a-number")
-    if re.fullmatch(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}", match[1]):
+    if values.MAY_BE_THOUSANDS.fullmatch(match[1]):
         raise Unreadable("ambiguous.comma")
     number = values.decimal(match[1])
     if number and not _SMALLEST < abs(number) < _LARGEST:

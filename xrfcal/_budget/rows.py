@@ -1,7 +1,6 @@
 """Read a component from its row. A cell that its method has no use for is an error, never ignored."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from decimal import Decimal
 from functools import partial
 from typing import TypeVar
@@ -10,15 +9,13 @@ from .._calibration.findings import Term, error
 from .._calibration.statistics import RANGE_COEFFICIENT
 from .._workbook import values
 from .._workbook.cells import Cell
-from .._workbook.labels import Vocabulary, squeeze
+from .._workbook.labels import squeeze
 from .._workbook.transcript import Transcript, quote
 from . import quantities
 from .definition import Component, Line, Method
-from .tables import TableRow
-from .vocabulary import ANSWERS, METHODS
+from .tables import ANSWER_WORDS, METHOD_WORDS, TableRow
 
 T = TypeVar("T")
-_METHODS, _ANSWERS = Vocabulary(METHODS), Vocabulary(ANSWERS)
 _RECOVERIES = (Method.RECOVERY_CORRECTED, Method.RECOVERY_UNCORRECTED)
 # The columns that each method needs, and those that it may have besides `uses`.
 _COLUMNS = {
@@ -52,7 +49,7 @@ def series(rows: list[TableRow], kind: str, parse: Callable[[Cell], Decimal], tr
             error("missing-reading.gap", gap, item=term) for gap in row.gaps(kind, transcript.sheet)
         ]
         for cell in row.cells.get(kind, ()):
-            for part in [replace(cell, value=piece) for piece in values.listed(cell) or ()] or [cell]:
+            for part in values.parts(cell):
                 numbers.append(transcript.take(part, parse) or Decimal(0))
     return numbers
 
@@ -71,7 +68,7 @@ def component(
 
     if not row.first("method"):
         transcript.findings.append(error("missing-field", row.place("method"), field=Term("column.method")))
-    name = cell("method", partial(quantities.word, choices=_METHODS, key="budget.method"))
+    name = cell("method", partial(quantities.word, choices=METHOD_WORDS, key="budget.method"))
     if name is None or not _has_its_columns(rows, Method(name), transcript):
         return None
     method, place = Method(name), str(row.place("method"))
@@ -150,7 +147,7 @@ def _has_its_columns(rows: list[TableRow], method: Method, transcript: Transcrip
 
 def _repeats(cell: Cell, method: Method) -> bool:
     """Whether the cell for k only names the row's own distribution again."""
-    label = _METHODS.whole(cell.text)
+    label = METHOD_WORDS.whole(cell.text)
     divisor = {Method.RECTANGULAR: "√3", Method.TRIANGULAR: "√6"}.get(method)
     return bool(divisor and (squeeze(cell.text) == divisor or (label and label.kind == method and not label.note)))
 
@@ -161,7 +158,7 @@ def _any_unit(cell: Cell) -> Decimal:
 
 def _relative(cell: Cell) -> tuple[bool, Decimal | None, str]:
     """Yes, no, or the nominal value that the amount is a part of, with its unit."""
-    if label := _ANSWERS.whole(values.text(cell)):
+    if label := ANSWER_WORDS.whole(values.text(cell)):
         return label.kind == "yes", None, ""
     unit = quantities.quantity(cell)[1]
     return True, quantities.positive(cell, unit.strip("%‰")), unit
@@ -169,7 +166,7 @@ def _relative(cell: Cell) -> tuple[bool, Decimal | None, str]:
 
 def _spread(cell: Cell) -> Method | Decimal:
     """A temperature's distribution, or the k of a normal one."""
-    label = _METHODS.whole(values.text(cell))
+    label = METHOD_WORDS.whole(values.text(cell))
     if label and label.kind in (Method.RECTANGULAR, Method.TRIANGULAR):
         return Method(label.kind)
     return quantities.coverage_factor(cell)

@@ -13,7 +13,7 @@ from .._workbook.labels import Vocabulary, squeeze
 from .._workbook.transcript import Transcript, quote
 from .vocabulary import ANSWERS, COLUMNS, METHODS
 
-_HEADINGS, _METHODS, _ANSWERS = Vocabulary(COLUMNS), Vocabulary(METHODS), Vocabulary(ANSWERS)
+_HEADINGS, METHOD_WORDS, ANSWER_WORDS = Vocabulary(COLUMNS), Vocabulary(METHODS), Vocabulary(ANSWERS)
 _SERIES = ("readings", "y")
 _NUMBERED = re.compile(r"(.+?)_?[0-9]{1,2}")
 _UNIT = re.compile(r"[(/]+([a-zμ%/]+)\)?")
@@ -62,7 +62,7 @@ def tables(rows: list[list[Item]], transcript: Transcript) -> tuple[list[TableRo
             found.setdefault(kinds.get(max((col for col in kinds if col <= cell.col), default=0), _UNKNOWN), []).append(
                 cell
             )
-        has_method = any(_METHODS.whole(cell.text) for cell in found.get("method", ()))
+        has_method = any(METHOD_WORDS.whole(cell.text) for cell in found.get("method", ()))
         if heading := _heading(cells):
             (kinds, x_unit), named = heading, set()
         elif not kinds or (row[0].label and not has_method) or _is_title(cells, kinds):
@@ -95,7 +95,7 @@ def _heading(cells: list[Cell]) -> tuple[dict[int, str], str] | None:
     is_line = {"x", "y"} <= present and present <= {"x", "y", "symbol", "ignored", _UNKNOWN, _UNCLEAR}
     return (
         (kinds, x_unit)
-        if {"symbol", "method"} <= present or (is_line and not any(_METHODS.whole(c.text) for c in cells))
+        if {"symbol", "method"} <= present or (is_line and not any(METHOD_WORDS.whole(c.text) for c in cells))
         else None
     )
 
@@ -116,7 +116,7 @@ def _name_unread(found: dict[str, list[Cell]], named: set[int], transcript: Tran
                 kind != _UNKNOWN
                 or re.match("[0-9]", cell.text)
                 or values.looks_numeric(cell)
-                or _ANSWERS.whole(cell.text)
+                or ANSWER_WORDS.whole(cell.text)
             )
             if cell.col not in named:
                 named.add(cell.col)

@@ -1,13 +1,12 @@
 """init, form, templates and serve."""
 
-import os
 from pathlib import Path
 
 import click
 
 from .._calibration.findings import Level, at_level
 from .._files import write_new
-from .._lab import SETTINGS_FILE, Lab
+from .._lab import SETTINGS_FILE, Lab, chosen_folder
 from .._report import findings_json
 from .._settings import NEEDED_TO_ISSUE
 from .frame import PATH, TEXT, command
@@ -22,7 +21,7 @@ from .screen import Screen
 @click.option("--approver-title", type=TEXT, default="")
 @click.option("--spec-code", type=TEXT, default="")
 def init(screen: Screen, lab_folder: Path | None, folder: Path | None, **given: str) -> int:
-    lab = Lab.create(folder or lab_folder or os.environ.get("XRFCAL_LAB") or ".", **given)
+    lab = Lab.create(chosen_folder(folder or lab_folder), **given)
     screen.line(screen.say("text.lab-made", path=lab.folder.resolve()))
     empty = [key for key in NEEDED_TO_ISSUE if not given[key].strip()]
     screen.line(screen.say("text.lab-incomplete" if empty else "text.lab-next", keys=", ".join(empty)))

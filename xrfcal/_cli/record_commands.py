@@ -110,6 +110,14 @@ def amend(screen: Screen, lab: Lab, number: str, file: Path, reason: str, **chos
         return _report(screen, lab, iter(issuer.with_pdfs([issuer.amend(number, found, reason)])))
 
 
+def _kind(outcome: Outcome) -> str:
+    if outcome.refused:
+        return "refused"
+    if outcome.existing:
+        return "existing"
+    return "issued" if outcome.number else "drafted"
+
+
 def _report(screen: Screen, lab: Lab, outcomes: Iterator[Outcome]) -> int:
     single, each = _is_single(outcomes)
     document: dict[str, list[Json]] = {"issued": [], "refused": []}
@@ -119,16 +127,7 @@ def _report(screen: Screen, lab: Lab, outcomes: Iterator[Outcome]) -> int:
         folders |= {path.parent for path in outcome.files.values()}
         if screen.as_json:
             continue
-        kind = (
-            "refused"
-            if outcome.refused
-            else "existing"
-            if outcome.existing
-            else "issued"
-            if outcome.number
-            else "drafted"
-        )
-        lead = screen.say(f"text.{kind}", number=outcome.number), "bold red" if outcome.refused else "bold"
+        lead = screen.say(f"text.{_kind(outcome)}", number=outcome.number), "bold red" if outcome.refused else "bold"
         if single:
             show_record(screen, outcome.file, outcome.evaluation, outcome.findings)
             screen.line()

@@ -33,7 +33,6 @@ def create_app(folder: Path, lang: str) -> Flask:
     app.jinja_env.filters["minus"] = minus
     app.jinja_env.globals.update(
         t=lambda key, /, **details: say(g.lang, key if "." in key else f"web.{key}", **details),
-        message=lambda finding: message(finding, g.lang),
         statement=lambda finding: statement(finding, g.lang),
         advice=lambda finding: advice(finding, g.lang),
         token=lambda: state().token,

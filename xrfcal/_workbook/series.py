@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import partial
 
@@ -146,7 +146,7 @@ class SectionReader:
             bounded = head and head.bottom < item.row and (head.kind == roles.RUN_ACROSS or head.right > head.col)
             if head and bounded and item.col > head.right and found.readings.index(item) >= count:
                 self._transcript.findings.append(error("ambiguous.beyond", item.cell.address, text=quote(item.cell)))
-        short = sum(len(values.listed(item.cell) or "1") for item in items) < count
+        short = sum(len(values.parts(item.cell)) for item in items) < count
         # A point's mean is that of its first three readings, so each must be in its own place. Elsewhere
         # the order does not matter, and an empty place beside a series only tells where one is missing.
         counted = {Hole.GAP, Hole.EDGE} if point else {Hole.GAP}
@@ -185,7 +185,7 @@ class SectionReader:
 
     def _take(self, placed: Placed) -> Iterator[Reading]:
         cell, power = placed.item.cell, self._power(placed) or 0
-        for part in [replace(cell, value=piece) for piece in values.listed(cell) or ()] or [cell]:
+        for part in values.parts(cell):
             value = self._transcript.take(part, partial(values.mass_fraction, default=power))
             if value is not None:
                 yield Reading(value, cell.address)
@@ -193,9 +193,9 @@ class SectionReader:
                     self._transcript.findings.append(notice("hidden-digits", cell.address, value=plain(value)))
 
     def _typed(self, group: _Group) -> Iterator[TypedResult]:
+        # A column on the left of the readings is about the material; a spare row below is no part of this point.
+        first = min((placed.item.col for placed in group.of("readings")), default=0)
         for name in RESULTS:
-            # A column on the left of the readings is about the material; a spare row below is no part of this point.
-            first = min((placed.item.col for placed in group.of("readings")), default=0)
             for placed in [each for each in group.of(name) if each.beside or each.item.col >= first][:1]:
                 cell = placed.item.cell
                 percent = name in ("error", "expanded", "rsd")

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from dataclasses import replace
 from decimal import Decimal
 
 from .._calibration.record import Certified, Span
@@ -22,6 +23,7 @@ _FOLD = {code: ord(chr(folded).lower()) for code, folded in _FOLD.items()} | {
 
 UNSIGNED = r"(?:[0-9]{1,20}(?:[.,][0-9]{1,20}|\.)?|\.[0-9]{1,20})(?:e[-+]?[0-9]{1,2})?"
 NUMBER = rf"(?:[-+] ?)?{UNSIGNED}"
+MAY_BE_THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}")  # 1,234: is the comma a decimal point?
 # Powers of ten from each unit to mg/kg.
 UNITS = {"mg/kg": 0, "μg/g": 0, "ppm": 0, "10-6": 0, "μg/kg": -3, "ng/g": -3, "ppb": -3, "10-9": -3}
 _ANY_UNIT = re.compile(r"[a-zμ]+/[a-zμ]+|pp[mbt]|10-[0-9]+|%|cps")
@@ -109,7 +111,7 @@ def _converted(digits: str, unit: str, default: int) -> Decimal:
     power = exact_unit(unit) if unit.strip() else default
     if power is None:
         raise Unreadable("not-a-number")
-    if power and re.fullmatch(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}", digits):
+    if power and MAY_BE_THOUSANDS.fullmatch(digits):
         raise Unreadable("ambiguous.comma")
     value = decimal(digits).scaleb(power)
     if abs(value) >= _LARGEST:
@@ -137,7 +139,7 @@ def mass_fraction(cell: Cell, default: int = 0) -> Decimal:
     return _converted(match[1], match[2], default)
 
 
-def listed(cell: Cell) -> list[str] | None:
+def _listed(cell: Cell) -> list[str] | None:
     """The pieces of a cell that holds three or more numbers, as a row pasted from elsewhere does."""
     if not isinstance(cell.value, str):
         return None
@@ -147,12 +149,17 @@ def listed(cell: Cell) -> list[str] | None:
     return pieces if len(pieces) >= 3 and well_formed else None
 
 
+def parts(cell: Cell) -> list[Cell]:
+    """A cell for each number that this one lists, or else the cell itself."""
+    return [replace(cell, value=piece) for piece in _listed(cell) or ()] or [cell]
+
+
 def looks_numeric(cell: Cell) -> bool:
     """Whether a cell was meant as a number, even if it is not one: 0.2.47, ND, #DIV/0!."""
     if not isinstance(cell.value, str):
         return True
     typed = tidy(cell)
-    if _NOT_DETECTED.fullmatch(typed) or re.match("#[a-z]", typed) or listed(cell):
+    if _NOT_DETECTED.fullmatch(typed) or re.match("#[a-z]", typed) or _listed(cell):
         return True
     bare = re.sub(rf"^{_CADMIUM}|毫克|微克|千克", "", typed)
     return len(bare) <= 32 and bool(re.fullmatch(r"[-+(±= ]*[a-z]?\.?[0-9][^\u4e00-\u9fff]*", bare))
