@@ -17,7 +17,7 @@ import xrfcal
 from tests.support import ROOT
 from xrfcal._cli.frame import cli
 from xrfcal._messages import catalogue
-from xrfcal._workbook.vocabulary import EXTENSIBLE
+from xrfcal._records.vocabulary import EXTENSIBLE
 
 SOURCES = {path: path.read_text(encoding="utf-8") for path in (ROOT / "xrfcal").rglob("*.py")}
 

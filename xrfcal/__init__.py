@@ -40,7 +40,8 @@ _Path = str | os.PathLike[str]
 
 def read(path: _Path, *, lab: Lab | None = None) -> list[Record]:
     """The records in a workbook. Raises XrfcalError if it can't be opened or holds none."""
-    from ._workbook import files, reader
+    from ._records import reader
+    from ._sheets import files
 
     return reader.read_records(files.load(Path(path)), (lab or Lab.open())._settings.labels)
 
@@ -67,7 +68,7 @@ def issue(
 ) -> list[Outcome]:
     """Do what `xrfcal issue` does. A bad record is a refused outcome, and never stops the others."""
     from ._issuing import Options, issue_files
-    from ._workbook.files import candidates
+    from ._sheets.files import candidates
 
     options = Options(rounding, rule, conformity, accept_deviations, by=by, out=Path(out) if out else None, pdf=pdf)
     found = candidates([paths] if isinstance(paths, str | os.PathLike) else paths)

@@ -11,9 +11,9 @@ from ._calibration.findings import error
 from ._errors import XrfcalError
 from ._lab import Lab
 from ._report import Json
-from ._workbook import dates
-from ._workbook.cells import Cell
-from ._workbook.values import Unreadable
+from ._sheets import dates
+from ._sheets.cells import Cell
+from ._sheets.values import Unreadable
 
 
 def parse_date(typed: str) -> datetime.date:

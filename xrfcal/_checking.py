@@ -10,8 +10,8 @@ from ._calibration.verdicts import Verdict
 from ._errors import XrfcalError
 from ._lab import Lab
 from ._report import Json, findings_json, results_json
+from ._sheets import files
 from ._text import printable
-from ._workbook import files
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class Checked:
 
 
 def check_data(name: str, data: bytes, lab: Lab, method: Method) -> list[Checked]:
-    from ._workbook.reader import read_records  # the archive's commands start sooner without it
+    from ._records.reader import read_records  # the archive's commands start sooner without it
 
     try:
         records = read_records(data, lab._settings.labels)

@@ -19,10 +19,10 @@ from ._documents.fields import CertificateFields, Occasion, certificate_fields
 from ._documents.word import Picture, Template
 from ._errors import XrfcalError
 from ._lab import Lab
+from ._records.reader import read_records
 from ._resources import EXAMPLE_BUDGET, EXAMPLE_RECORD, bundled
 from ._validation.published import appendix_c
 from ._validation.report import validation_fields
-from ._workbook.reader import read_records
 
 # For a list that is empty in the example.
 (_A_FINDING,) = finding_fields([notice("shared-line", "F8")])

@@ -27,8 +27,8 @@ from ._lab import SETTINGS_FILE, Lab
 from ._messages import LANGUAGES
 from ._outcome import Outcome, copy_failed
 from ._report import Json, findings_json, results_json
+from ._sheets.files import Candidate
 from ._text import one_line, printable
-from ._workbook.files import Candidate
 
 _FILE_NAMES = {"certificate": "{}_证书_certificate.docx", "record": "{}_原始记录_record.docx"}
 _CHOICES = ("conformity", "rounding", "rule", "accept_deviations")

@@ -16,9 +16,9 @@ from ._calibration.record import Standard
 from ._calibration.rounding import Rounding, plain
 from ._calibration.verdicts import Rule
 from ._errors import XrfcalError
+from ._records import vocabulary
+from ._records.vocabulary import Synonyms
 from ._text import decode, printable
-from ._workbook import vocabulary
-from ._workbook.vocabulary import Synonyms
 
 FORMAT = 1
 NEEDED_TO_ISSUE = ("name", "address", "approver")
@@ -143,8 +143,8 @@ def _value(key: str, value: object, default: object) -> object:
 
 
 def _materials(entries: object) -> tuple[Standard, ...]:
-    from ._workbook import standards
-    from ._workbook.cells import Cell, Sheet
+    from ._records import standards
+    from ._sheets.cells import Cell, Sheet
 
     if not isinstance(entries, list) or not all(isinstance(entry, dict) for entry in entries):
         raise XrfcalError(_wrong("materials", "…", "[[materials]]"))

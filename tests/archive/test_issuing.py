@@ -8,9 +8,9 @@ from pathlib import Path
 
 import pytest
 
+from tests.sheets.test_files import example_grid
 from tests.support import EXAMPLE, SAMPLES, YEAR, number, saved, word_text
 from tests.support.grid import WRITERS
-from tests.workbook.test_files import example_grid
 from xrfcal._archive.numbering import Numbering
 from xrfcal._files import safe_name
 

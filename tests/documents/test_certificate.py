@@ -9,9 +9,9 @@ import docx
 import pytest
 
 import xrfcal
+from tests.sheets.test_files import example_grid
 from tests.support import EXAMPLE, READINGS, ROOT, SAMPLES, number, pdf_pages, saved, word_text
 from tests.support.grid import Grid, xlsx
-from tests.workbook.test_files import example_grid
 
 OPTIONAL = {"A29": "接收日期：2026-03-10", "A30": "抽样说明：未抽样", "A31": "工作曲线校正：已重新校正"}
 CLAUSE_6 = {

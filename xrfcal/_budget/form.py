@@ -1,8 +1,8 @@
 """The blank workbook of a budget."""
 
 from .._messages import say
-from .._workbook.cells import column_name
-from .._workbook.styling import OPTIONAL, REQUIRED, TEXT, Form, both
+from .._sheets.cells import column_name
+from .._sheets.styling import OPTIONAL, REQUIRED, TEXT, Form, both
 from .definition import Method
 
 FORM_NAME = "不确定度_budget.xlsx"

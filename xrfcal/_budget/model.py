@@ -11,7 +11,7 @@ from typing import Any
 
 import GTC
 
-from .._workbook.values import Unreadable
+from .._sheets.values import Unreadable
 
 _OPERATORS: dict[type, Callable[..., Any]] = {
     ast.Add: operator.add,

@@ -3,10 +3,10 @@
 import re
 from decimal import Decimal
 
-from .._workbook import values
-from .._workbook.cells import Cell
-from .._workbook.labels import Vocabulary, squeeze
-from .._workbook.values import Unreadable
+from .._records.labels import Vocabulary, squeeze
+from .._sheets import values
+from .._sheets.cells import Cell
+from .._sheets.values import Unreadable
 from . import model
 
 _LARGEST, _SMALLEST = Decimal("1E30"), Decimal("1E-30")

@@ -10,13 +10,13 @@ from typing import Any
 
 from .._calibration.findings import Finding, Level, Term, at_level, error, gravest_first, notice
 from .._errors import XrfcalError
-from .._workbook import files, values
-from .._workbook.cells import Cell
-from .._workbook.entries import entries
-from .._workbook.header import given_twice
-from .._workbook.items import Item, by_row, items_of
-from .._workbook.labels import Label, Vocabulary, squeeze
-from .._workbook.transcript import Transcript, quote
+from .._records.finder.entries import entries
+from .._records.finder.items import Item, by_row, items_of
+from .._records.header import given_twice
+from .._records.labels import Label, Vocabulary, squeeze
+from .._sheets import files, values
+from .._sheets.cells import Cell
+from .._sheets.transcript import Transcript, quote
 from . import model, quantities, rows
 from .definition import Definition, Input, Line
 from .tables import TableRow, tables

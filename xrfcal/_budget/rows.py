@@ -7,10 +7,10 @@ from typing import TypeVar
 
 from .._calibration.findings import Term, error
 from .._calibration.statistics import RANGE_COEFFICIENT
-from .._workbook import values
-from .._workbook.cells import Cell
-from .._workbook.labels import squeeze
-from .._workbook.transcript import Transcript, quote
+from .._records.labels import squeeze
+from .._sheets import values
+from .._sheets.cells import Cell
+from .._sheets.transcript import Transcript, quote
 from . import quantities
 from .definition import Component, Line, Method
 from .tables import ANSWER_WORDS, METHOD_WORDS, TableRow

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from .._calibration.findings import error, notice
-from .._workbook import values
-from .._workbook.cells import Cell, Sheet, address
-from .._workbook.items import Item
-from .._workbook.labels import Vocabulary, squeeze
-from .._workbook.transcript import Transcript, quote
+from .._records.finder.items import Item
+from .._records.labels import Vocabulary, squeeze
+from .._sheets import values
+from .._sheets.cells import Cell, Sheet, address
+from .._sheets.transcript import Transcript, quote
 from .vocabulary import ANSWERS, COLUMNS, METHODS
 
 _HEADINGS, METHOD_WORDS, ANSWER_WORDS = Vocabulary(COLUMNS), Vocabulary(METHODS), Vocabulary(ANSWERS)

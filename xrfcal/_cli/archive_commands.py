@@ -15,7 +15,7 @@ from .._errors import XrfcalError
 from .._files import write_new
 from .._lab import Lab
 from .._report import Json, findings_json
-from .._workbook import files
+from .._sheets import files
 from . import archive_views as views
 from .frame import PATH, TEXT, command
 from .screen import Screen

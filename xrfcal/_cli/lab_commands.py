@@ -38,7 +38,7 @@ def form(screen: Screen, lab: Lab, file: Path | None, budget: bool) -> int:
 
         name, data = budget_form.FORM_NAME, budget_form.blank_form()
     else:
-        from .._workbook.form import FORM_NAME, blank_form
+        from .._records.form import FORM_NAME, blank_form
 
         name, data = FORM_NAME, blank_form(lab._settings.materials, lab._settings.specification)
     path = file or Path(name)

@@ -13,7 +13,7 @@ from .._checking import check_files, checked_json, exit_status
 from .._lab import Lab
 from .._outcome import Outcome
 from .._report import Json, findings_json, values_read
-from .._workbook.files import Candidate, candidates
+from .._sheets.files import Candidate, candidates
 from .frame import PATH, TEXT, Action, command, method_options
 from .results import show_line, show_record, show_sources
 from .screen import LONG_BATCH, Screen, counted

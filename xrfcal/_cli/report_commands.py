@@ -8,8 +8,8 @@ import click
 from .._archive.chain import digest
 from .._files import safe_name, write_copy
 from .._lab import Lab
+from .._sheets import files
 from .._text import printable
-from .._workbook import files
 from .frame import PATH, command
 from .screen import Screen, Styled
 

@@ -15,8 +15,8 @@ from .._errors import XrfcalError
 from .._issuing import Issuer, Options, corrected_record, options_of
 from .._outcome import Outcome
 from .._resources import EXAMPLE_RECORD, bundled
+from .._sheets import files
 from .._text import one_line
-from .._workbook import files
 from . import bench, jobs
 from .bench import Entry
 from .shared import archive, can_make_pdf, chart, download, lab, state, typed

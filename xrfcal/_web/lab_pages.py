@@ -12,8 +12,8 @@ from .._errors import XrfcalError
 from .._lab import Lab
 from .._settings import MATERIAL_KEYS, NEEDED_TO_ISSUE, Settings
 from .._settings_file import materials_as_typed
+from .._sheets import files
 from .._text import one_line
-from .._workbook import files
 from .shared import can_make_pdf, download, lab, state, typed
 
 pages = Blueprint("lab", __name__)
@@ -83,7 +83,7 @@ def _value(key: str) -> object:
 
 @pages.get("/download/form")
 def form() -> ResponseReturnValue:
-    from .._workbook.form import FORM_NAME, blank_form
+    from .._records.form import FORM_NAME, blank_form
 
     current = lab()._settings
     return download(FORM_NAME, blank_form(current.materials, current.specification))

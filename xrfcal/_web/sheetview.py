@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from .._workbook.cells import Sheet, address, column_name, position
+from .._sheets.cells import Sheet, address, column_name, position
 
 _MOST_ROWS, _MOST_COLUMNS = 200, 40
 

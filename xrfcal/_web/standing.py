@@ -10,7 +10,7 @@ from .._calibration.traceability import code_key
 from .._documents.pair import ROLES
 from .._errors import XrfcalError
 from .._lab import Lab
-from .._workbook import files
+from .._sheets import files
 from .bench import Entry, templates_digest
 
 

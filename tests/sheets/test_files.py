@@ -9,8 +9,8 @@ import pytest
 from tests.support import EXAMPLE, SAMPLES, checked, converted, edited, found, placed, repacked, saved
 from tests.support import grid as grids
 from xrfcal import XrfcalError
-from xrfcal._workbook import files
-from xrfcal._workbook.reader import read_records
+from xrfcal._records.reader import read_records
+from xrfcal._sheets import files
 
 CLEAN = read_records(EXAMPLE.read_bytes())
 SHEET = "xl/worksheets/sheet1.xml"

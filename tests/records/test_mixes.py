@@ -7,7 +7,7 @@ import pytest
 
 from tests.support import HEADER, MATERIALS, checked, found, placed, series
 from tests.support.mixes import Mix
-from xrfcal._workbook.cells import address
+from xrfcal._sheets.cells import address
 
 
 @pytest.mark.parametrize("seed", range(300))

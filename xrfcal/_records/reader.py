@@ -7,14 +7,16 @@ from functools import lru_cache
 from .._calibration.findings import Term, error, notice
 from .._calibration.record import Record, Series
 from .._errors import XrfcalError
-from . import files, header, sections, standards, values
+from .._sheets import files, values
+from .._sheets.cells import Sheet
+from .._sheets.transcript import Transcript
+from . import header, standards
 from . import vocabulary as words
-from .cells import Sheet
-from .entries import entries
-from .items import Item, by_row, items_of
+from .finder import sections
+from .finder.entries import entries
+from .finder.items import Item, by_row, items_of
+from .finder.series import SectionReader
 from .labels import Vocabulary, squeeze
-from .series import SectionReader
-from .transcript import Transcript
 from .vocabulary import Synonyms
 
 _MOST_ITEMS = 2000  # in one section; a table of 100 points has half as many

@@ -9,10 +9,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
-from . import values
+from ..._sheets import values
+from ..labels import Label, squeeze
+from ..vocabulary import RESULTS
 from .items import Item, by_row
-from .labels import Label, squeeze
-from .vocabulary import RESULTS
 
 RUN_ACROSS, RUN_DOWN = "run-across", "run-down"
 _RUNS = (RUN_ACROSS, RUN_DOWN)

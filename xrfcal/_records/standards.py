@@ -10,11 +10,11 @@ from functools import partial
 from .._calibration.findings import error
 from .._calibration.record import Standard
 from .._calibration.rounding import places_of
-from . import dates, values
-from .cells import Cell, Position, Sheet, address
-from .items import Item, is_numbered
+from .._sheets import dates, values
+from .._sheets.cells import Cell, Position, Sheet, address
+from .._sheets.transcript import Transcript, quote
+from .finder.items import Item, is_numbered
 from .labels import Label, Vocabulary, squeeze
-from .transcript import Transcript, quote
 from .vocabulary import HEADER
 
 _ENDS_THE_TABLE = {"points", "repeatability", "blank", "extra", "certified", "readings"}

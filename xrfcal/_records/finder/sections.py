@@ -5,10 +5,10 @@ from collections import Counter
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field, replace
 
-from . import values
+from ..._sheets import values
+from ..labels import Label
+from ..vocabulary import HEADER, RESULTS, SECTIONS
 from .items import Item, is_numbered
-from .labels import Label
-from .vocabulary import HEADER, RESULTS, SECTIONS
 
 MEASURED = ("points", "repeatability", "blank")
 

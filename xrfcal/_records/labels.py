@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
+from .._sheets.values import fold
 from .._text import remembered
-from .values import fold
 
 NUMBERING = re.compile(
     r"[*★●■]?(?:第?[一二三四五六七八九十]{1,2}(?:部分|[项节、.,):])[、:]?|\([一二三四五六七八九十0-9a-z]{1,2}\)[、.]?"

@@ -6,19 +6,20 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import partial
 
-from .._calibration import specification as spec
-from .._calibration.findings import Term, error, notice
-from .._calibration.record import Certified, Reading, Series, TypedResult
-from .._calibration.rounding import places_of, plain, trimmed
-from . import roles, slots, values
-from .cells import Cell, Position, address
-from .header import given_twice
+from ..._calibration import specification as spec
+from ..._calibration.findings import Term, error, notice
+from ..._calibration.record import Certified, Reading, Series, TypedResult
+from ..._calibration.rounding import places_of, plain, trimmed
+from ..._sheets import values
+from ..._sheets.cells import Cell, Position, address
+from ..._sheets.transcript import Transcript, quote
+from ..header import given_twice
+from ..labels import squeeze
+from ..vocabulary import RESULTS
+from . import roles, slots
 from .items import Item
-from .labels import squeeze
 from .roles import Placed
 from .slots import Hole
-from .transcript import Transcript, quote
-from .vocabulary import RESULTS
 
 _COUNT = {"points": spec.POINT_READINGS, "repeatability": spec.REPEATABILITY_READINGS, "blank": spec.BLANK_READINGS}
 _MOST_PLACES = 6  # no analyzer shows more decimals of a mg/kg

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import groupby
 
-from . import vocabulary as words
-from .cells import Cell, Sheet
-from .labels import NUMBERING, Label, Vocabulary, squeeze
-from .values import fold
+from ..._sheets.cells import Cell, Sheet
+from ..._sheets.values import fold
+from .. import vocabulary as words
+from ..labels import NUMBERING, Label, Vocabulary, squeeze
 
 _CJK = "\u4e00-\u9fff"
 _LONGEST_LABELLED_TEXT = 2000

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from .._calibration import specification as spec
 from .._calibration.record import Standard
 from .._report import expiry_text, uncertainty_text
-from .cells import column_name
-from .styling import COMPUTED, DATE, OPTIONAL, REQUIRED, TEXT, Form, both
+from .._sheets.cells import column_name
+from .._sheets.styling import COMPUTED, DATE, OPTIONAL, REQUIRED, TEXT, Form, both
 
 FORM_NAME = "原始记录_record.xlsx"
 _POINT_ROWS = 8

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from itertools import pairwise
 
-from .cells import Position
+from ..._sheets.cells import Position
 from .items import Item
 from .roles import RUN_ACROSS, RUN_DOWN
 

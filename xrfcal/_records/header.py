@@ -10,10 +10,10 @@ from typing import Any
 
 from .._calibration.findings import Finding, Term, error, notice
 from .._calibration.record import Header
-from . import dates, values
-from .cells import Cell
-from .entries import IDENTIFIERS, QUANTITIES, TICKS, Entry
-from .transcript import Transcript, quote
+from .._sheets import dates, values
+from .._sheets.cells import Cell
+from .._sheets.transcript import Transcript, quote
+from .finder.entries import IDENTIFIERS, QUANTITIES, TICKS, Entry
 from .vocabulary import HEADER
 
 KINDS = {*HEADER, "group"}

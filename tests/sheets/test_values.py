@@ -7,12 +7,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from xrfcal._workbook import dates, values
-from xrfcal._workbook.cells import Cell, number_cell
-from xrfcal._workbook.formats import number_format
-from xrfcal._workbook.items import _pieces
-from xrfcal._workbook.labels import Vocabulary
-from xrfcal._workbook.vocabulary import RECORD
+from xrfcal._records.finder.items import _pieces
+from xrfcal._records.labels import Vocabulary
+from xrfcal._records.vocabulary import RECORD
+from xrfcal._sheets import dates, values
+from xrfcal._sheets.cells import Cell, number_cell
+from xrfcal._sheets.formats import number_format
 
 uncertainty = partial(values.expanded_uncertainty, default=0, relative=False)
 micrograms = partial(values.mass_fraction, default=-3)

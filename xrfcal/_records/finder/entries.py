@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from itertools import pairwise, takewhile
 
-from . import values
-from .cells import Cell, Sheet, address
+from ..._sheets import values
+from ..._sheets.cells import Cell, Sheet, address
+from ..labels import squeeze
 from .items import FREE_TEXT, LABEL_ENDINGS, Item
-from .labels import squeeze
 
 TICKS = "□☐☑☒■√✓✔"
 # Fields that may be typed over several cells, as in 2026 | 年 | 3 | 月.

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from openpyxl.styles import Font
 
 import xrfcal
+from tests.sheets.test_files import CLEAN, example_grid, refusal
 from tests.support import (
     EXAMPLE,
     MATERIALS,
@@ -26,8 +27,7 @@ from tests.support import (
     saved,
 )
 from tests.support.grid import WRITERS, Grid, xlsx
-from tests.workbook.test_files import CLEAN, example_grid, refusal
-from xrfcal._workbook.reader import read_records
+from xrfcal._records.reader import read_records
 
 PASTED = SAMPLES / "pasted-from-word.xlsx"
 RUNS, BLANKS = ([float(value) for value in READINGS[key].split()] for key in ("0.22", "0.007"))

@@ -1,0 +1,1 @@
+"""Calibration records in workbooks: where their values stand, reading them, and the blank form."""

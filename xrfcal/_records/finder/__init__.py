@@ -1,0 +1,1 @@
+"""Guess from its labels where the values of a record stand."""
