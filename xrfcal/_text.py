@@ -12,6 +12,9 @@ _MARKS = ((codecs.BOM_UTF8, "utf-8-sig"), (codecs.BOM_UTF16_LE, "utf-16"), (code
 _UNPRINTABLE = re.compile(
     "[\x00-\x08\x0b-\x1f\x7f-\x9f\u200b\u202a-\u202e\ufdd0-\ufdef\ufeff\ud800-\udfff\ufffe\uffff]"
 )
+_INVISIBLE = re.compile(
+    "[\xad\u034f\u061c\u115f\u1160\u180e\u200b-\u200f\u202a-\u202e\u2060-\u206f\u3164\ufe0e\ufe0f\ufeff\uffa0]"
+)
 
 
 def decode(data: bytes) -> str:
@@ -32,6 +35,11 @@ def printable(text: str) -> str:
     if text.isprintable():
         return text
     return _UNPRINTABLE.sub("", re.sub("\r\n?|\x0b", "\n", text))
+
+
+def visible(text: str) -> str:
+    """Without the marks that take no room, which come along when text is copied from a page or a chat."""
+    return _INVISIBLE.sub("", text)
 
 
 def one_line(text: str) -> str:

@@ -12,7 +12,8 @@ from xrfcal._records.labels import Vocabulary
 from xrfcal._records.vocabulary import RECORD
 from xrfcal._sheets import dates, values
 from xrfcal._sheets.cells import Cell, number_cell
-from xrfcal._sheets.formats import number_format
+from xrfcal._sheets.fonts import PLAIN
+from xrfcal._sheets.formats import format_code
 
 uncertainty = partial(values.expanded_uncertainty, default=0, relative=False)
 micrograms = partial(values.mass_fraction, default=-3)
@@ -22,7 +23,7 @@ LABELS = Vocabulary(RECORD)
 def cell(typed):
     if isinstance(typed, str):
         return Cell(1, 1, typed)
-    return number_cell(1, 1, typed[0], number_format(typed[1]), from_1904=False, struck=False)
+    return number_cell(1, 1, typed[0], format_code(typed[1]), PLAIN, from_1904=False)
 
 
 @pytest.mark.parametrize(

@@ -151,7 +151,7 @@ def converted(soffice, path, kind):
     subprocess.run(
         [soffice, profile, "--headless", "--convert-to", kind, "--outdir", out, path], check=True, capture_output=True
     )
-    return out / Path(path).with_suffix(f".{kind}").name
+    return out / Path(path).with_suffix("." + kind.partition(":")[0]).name
 
 
 def pdf_pages(path):

@@ -50,4 +50,4 @@ METHODS: dict[str, str] = {
 }
 
 ROUNDINGS = {"up": "向上 进位 只进不舍 up", "nearest": "就近 四舍六入 nearest"}
-ANSWERS = {"yes": "是 相对 √ yes true", "no": "否 绝对 no false"}
+ANSWERS = {"yes": "是 相对 √ ☑ yes true", "no": "否 绝对 ☐ no false"}

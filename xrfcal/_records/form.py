@@ -97,14 +97,13 @@ def _standards(form: Form, row: int, materials: Sequence[Standard]) -> int:
     for at, material in zip(rows, [*materials, *[None] * len(rows)], strict=False):
         entries: Sequence[object] = [None] * len(_STANDARD_COLUMNS)
         if material:
-            expiry = expiry_text(material) if material.expiry_is_month else material.expiry
-            value = f"{material.certified} mg/kg"
+            value, expiry = f"{material.certified} mg/kg", expiry_text(material)
             entries = [material.name, value, uncertainty_text(material), material.code, material.supplier, expiry]
-        for (name, columns), entry in zip(_STANDARD_COLUMNS.items(), entries, strict=True):
+        for columns, entry in zip(_STANDARD_COLUMNS.values(), entries, strict=True):
             fill = REQUIRED if material or at < rows.start + 4 else OPTIONAL
-            form.box(_area(columns, at), entry, fill, DATE if name == "expiry" else TEXT)
+            # The expiry is text too: Excel would turn a typed 2028年6月 into the first of that month.
+            form.box(_area(columns, at), entry, fill, TEXT)
         form.height(at, 27)
-    form.validate([f"M{rows[0]}:M{rows[-1]}"], "form.date", type="date", operator="greaterThan", formula1="36526")
     return rows.stop
 
 

@@ -4,27 +4,34 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from decimal import Decimal
+from decimal import ROUND_HALF_UP, Decimal
 from functools import partial
 from typing import Any
 
+from .._calibration import specification as spec
 from .._calibration.findings import Finding, Term, error, notice
-from .._calibration.record import Header
+from .._calibration.record import Header, Span
+from .._calibration.rounding import places_of
 from .._sheets import dates, values
-from .._sheets.cells import Cell
+from .._sheets.cells import TICKED, UNTICKED, Cell
 from .._sheets.transcript import Transcript, quote
-from .finder.entries import IDENTIFIERS, QUANTITIES, TICKS, Entry
+from .finder.entries import IDENTIFIERS, QUANTITIES, Entry
 from .vocabulary import HEADER
 
 KINDS = {*HEADER, "group"}
 _SUPPLY_UNITS = {"voltage": "vac|v|伏", "frequency": "hz|赫兹"}
 _CLIMATE_UNITS = {"temperature": "℃|°c", "humidity": "%rh|%"}
-_PARSERS: dict[str, Callable[[Cell], object]] = {
-    **dict.fromkeys(IDENTIFIERS, values.identifier),
+_MOST_SHOWN_PLACES = 4  # more are what a formula left, under no format
+_CONDITIONS: dict[str, Callable[[Cell], Span]] = {
     "temperature": values.temperature,
     "humidity": values.humidity,
     "voltage": partial(values.span, unit="ac|交流|" + _SUPPLY_UNITS["voltage"]),
     "frequency": partial(values.span, unit=_SUPPLY_UNITS["frequency"]),
+}
+_PARSERS: dict[str, Callable[[Cell], object]] = {
+    **dict.fromkeys(IDENTIFIERS, values.identifier),
+    **{name: lambda cell, name=name: _condition(cell, name, _CONDITIONS[name]) for name in _CONDITIONS},
+    **dict.fromkeys(("appearance", "adjusted", "sampling", "other", "remarks"), lambda cell: _answer(cell)),
     "date": dates.date,
     "received": dates.date,
 }
@@ -132,7 +139,7 @@ def _parse(entry: Entry, cell: Cell, transcript: Transcript) -> Iterator[tuple[s
     elif name == "supply" or (name == "voltage" and re.search("v.*hz", typed)):
         yield from _by_unit(cell, _SUPPLY_UNITS, transcript)
     else:
-        value = transcript.take(cell, _PARSERS.get(name, _chosen))
+        value = transcript.take(cell, _PARSERS.get(name, values.chosen))
         yield name, value
         if name == "other" and value:  # on Appendix A, this is the supply's only place
             yield from _by_unit(cell, _SUPPLY_UNITS, transcript)
@@ -143,16 +150,24 @@ def _by_unit(cell: Cell, units: dict[str, str], transcript: Transcript) -> Itera
         yield field, transcript.take(cell, partial(values.span_within, unit=unit))
 
 
-def _chosen(cell: Cell) -> str:
-    """Text; or of `☑符合 □不符合`, the option that is ticked."""
-    text = values.text(cell)
-    if len(text) < 2 or not set(text) & set(TICKS):
-        return text
-    options = re.findall(f"([{TICKS}])([^{TICKS}]+)", text)
-    ticked = [words.strip() for mark, words in options if mark not in "□☐"]
-    if "".join(map("".join, options)) != text or len(ticked) > 1:
-        raise values.Unreadable("ambiguous.ticks")
-    return ticked[0] if ticked else ""
+def _answer(cell: Cell) -> str:
+    """To a question on the form, a tick by itself is an answer."""
+    typed = values.text(cell)
+    return {TICKED: "是", UNTICKED: "否"}.get(typed, typed) if len(typed) == 1 else values.chosen(cell)
+
+
+def _condition(cell: Cell, name: str, parse: Callable[[Cell], Span]) -> Span:
+    """A calculated one, such as a mean, as it is shown; but with the digits that it takes to show a deviation."""
+    exact = parse(cell)
+    if not isinstance(cell.value, Decimal) or not (cell.formula or places_of(exact.low) > 1):
+        return exact
+    lowest, highest, _ = spec.ENVIRONMENT[name]
+    shown = places_of(cell.format.displayed(cell.value))
+    for places in range(shown if shown <= _MOST_SHOWN_PLACES else 1, places_of(exact.low)):
+        value = exact.low.quantize(Decimal(1).scaleb(-places), ROUND_HALF_UP)
+        if (lowest <= value <= highest) == (lowest <= exact.low <= highest):
+            return Span(value, value)
+    return exact
 
 
 def _resolution(cell: Cell, note: str) -> Decimal:

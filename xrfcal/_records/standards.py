@@ -11,7 +11,7 @@ from .._calibration.findings import error
 from .._calibration.record import Standard
 from .._calibration.rounding import places_of
 from .._sheets import dates, values
-from .._sheets.cells import Cell, Position, Sheet, address
+from .._sheets.cells import Cell, Position, Sheet, address, joined
 from .._sheets.transcript import Transcript, quote
 from .finder.items import Item, is_numbered
 from .labels import Label, Vocabulary, squeeze
@@ -95,7 +95,7 @@ def read(table: Table, transcript: Transcript) -> Iterator[Standard]:
                 # A unit or a k may have a cell of its own under the same heading.
                 texts = list(dict.fromkeys(cell.text for cell in filled))
                 if texts[1:] and (kind == "uncertainty" or values.exact_unit(texts[1]) is not None):
-                    cells[kind] = replace(filled[0], value=" ".join(texts), struck=any(cell.struck for cell in filled))
+                    cells[kind] = joined(list({cell.text: cell for cell in reversed(filled)}.values())[::-1])
         above = cells
         if len(cells) > 1 and any(c.row == row and re.search("[0-9]", c.text) for c in cells.values()):
             places = {kind: cells[kind].address if kind in cells else address(row, zones[kind][0]) for kind in zones}
@@ -186,7 +186,7 @@ def _uncertainty(
     power = None if relative else values.unit_in(heading.note)
     if power is None and "range" in cells:
         with suppress(values.Unreadable):
-            power = values.unit_in(cells["range"].text + cells["range"].format.literal)
+            power = values.unit_in(cells["range"].text)
             power = values.unit_in(labels["range"].note) if power is None and "range" in labels else power
     return values.expanded_uncertainty(cell, power or 0, relative=relative)
 

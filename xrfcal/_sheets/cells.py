@@ -1,19 +1,40 @@
-"""Sheets and cells, the same whatever kind of file they came from."""
+"""Sheets and cells as the technician sees them, the same whatever kind of file they came from."""
 
 import datetime
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+import re
+import struct
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
+from enum import StrEnum
 from functools import cached_property, lru_cache
 
 from .._calibration.findings import error
-from .._calibration.rounding import trimmed
+from .._calibration.rounding import places_of, plain, trimmed
 from .._errors import XrfcalError
-from .._text import remembered
-from .formats import GENERAL, NumberFormat
+from .._text import remembered, visible
+from . import fonts
+from .fonts import Font, Run
+from .formats import GENERAL, FormatCode, NumberFormat
 
 MOST_CELLS = 300_000  # filled cells in one workbook
+TICKED, UNTICKED = "☑", "☐"
+# A column narrower than this many characters, or a row lower than this many points, shows nothing.
+LEAST_WIDTH, LEAST_HEIGHT = 0.3, 2.0
 Position = tuple[int, int]
+_PICTURE = re.compile(r"=?(?:_xlfn\.)?(?:DISPIMG|IMAGE)\(", re.IGNORECASE)
+_SINGLE_DIGITS = 6  # that a single-precision number always keeps
+
+
+class Flaw(StrEnum):
+    """Why a cell's value can't be used, whatever it is. Each is the key of a message."""
+
+    HIDDEN = "ambiguous.hidden"
+    HIDDEN_BY_FORMAT = "ambiguous.hidden-by-format"
+    STRUCK = "ambiguous.struck"
+    PICTURE = "ambiguous.picture"
+    CHARACTER = "ambiguous.character"
+    TICKS = "ambiguous.ticks"
 
 
 @dataclass(frozen=True)
@@ -32,7 +53,8 @@ class Cell:
     value: str | Decimal | Broken
     format: NumberFormat = GENERAL
     date: datetime.date | None = None  # if the number is shown as a date
-    struck: bool = False
+    flaw: Flaw | None = None
+    formula: str = ""
 
     @property
     def address(self) -> str:
@@ -40,12 +62,23 @@ class Cell:
 
     @cached_property
     def text(self) -> str:
-        """Close to what the technician sees."""
-        if isinstance(self.value, Decimal):
-            if self.date:
-                return self.date.isoformat()[: 7 if self.format.month_only else 10]
-            return self.format.text(self.value)
-        return self.value if isinstance(self.value, str) else self.value.text
+        """What the technician sees, but a date in ISO form, and a number with the digits that its format hides."""
+        if not isinstance(self.value, Decimal):
+            return self.value if isinstance(self.value, str) else self.value.text
+        if self.date:
+            return self.date.isoformat()[: 7 if self.format.month_only else 10]
+        if self.format.hides_digits(self.value):
+            return f"{plain(self.format.padded(self.value))}{'%' * self.format.percent} {self.format.literal}".strip()
+        return self.format.text(self.value)
+
+
+def joined(cells: Sequence[Cell]) -> Cell:
+    """One value typed over several cells, as in 2026 | 年 | 3 | 月."""
+    first = cells[0]
+    if len(cells) == 1 or isinstance(first.value, Broken) or first.date:
+        return first
+    flaw = next((cell.flaw for cell in cells if cell.flaw), None)
+    return replace(first, value=" ".join(cell.text for cell in cells), flaw=flaw)
 
 
 @dataclass
@@ -56,17 +89,27 @@ class Sheet:
     merges: dict[Position, Position] = field(default_factory=dict)  # top left to bottom right
     hidden_rows: list[range] = field(default_factory=list)
     hidden_cols: list[range] = field(default_factory=list)
+    printed_cols: list[range] = field(default_factory=list)  # of the print area, if one is set
 
     def is_hidden(self, row: int, col: int) -> bool:
+        """A merged cell shows as long as any of its rows, and any of its columns, does."""
         if not self.hidden_rows and not self.hidden_cols:
             return False
-        return any(row in rows for rows in self.hidden_rows) or any(col in cols for cols in self.hidden_cols)
+        bottom, right = self.corner(row, col)
+        return _all_within(row, bottom, self.hidden_rows) or _all_within(col, right, self.hidden_cols)
 
     def corner(self, row: int, col: int) -> Position:
         return self.merges.get((row, col), (row, col))
 
-    def drop_covered(self) -> None:
-        """A value under a merged cell can't be seen, so it is no part of the record."""
+    def anchor(self, row: int, col: int) -> Position:
+        """The top left of the merged cell that covers this place, or else the place."""
+        for (top, left), (bottom, right) in self.merges.items():
+            if top <= row <= bottom and left <= col <= right:
+                return top, left
+        return row, col
+
+    def settle(self) -> None:
+        """Once it is read: a value under a merged cell is no part of the sheet, and a hidden one is flawed."""
         for (top, left), (bottom, right) in self.merges.items():
             rows, cols = range(top, bottom + 1), range(left, right + 1)
             inside: Iterable[Position] = (
@@ -77,6 +120,17 @@ class Sheet:
             for position in inside:
                 if position != (top, left):
                     self.cells.pop(position, None)
+        for place in [place for place in self.cells if self.is_hidden(*place)]:
+            self.cells[place] = replace(self.cells[place], flaw=Flaw.HIDDEN)
+
+
+def _all_within(first: int, last: int, stretches: Sequence[range]) -> bool:
+    while first <= last:
+        stretch = next((each for each in stretches if first in each), None)
+        if stretch is None:
+            return False
+        first = stretch.stop
+    return True
 
 
 class Book:
@@ -91,6 +145,12 @@ class Book:
         return self._sheets[-1]
 
     def add(self, cell: Cell) -> None:
+        if _PICTURE.match(cell.formula or (cell.value if isinstance(cell.value, str) else "")):
+            cell = picture_cell(cell.row, cell.col)
+        elif isinstance(cell.value, str) and not cell.value.isascii():
+            text = visible(cell.value)
+            if text != cell.value or fonts.UNKNOWN in text:
+                cell = replace(cell, value=text, flaw=Flaw.CHARACTER if fonts.UNKNOWN in text else cell.flaw)
         if not isinstance(cell.value, str) or cell.value.strip():
             self.spend()
             self._sheets[-1].cells[cell.row, cell.col] = cell
@@ -130,22 +190,76 @@ def position(reference: str) -> Position:
     return int(reference[len(letters) :]), col
 
 
+def columns_of(areas: str) -> list[range]:
+    """The columns of a print area such as `Sheet1!$A$1:$L$33`. Whole rows limit none."""
+    ends = re.findall(r"[!.]\$?([A-Z]{1,3})\$?[0-9]*:(?:[^:.]*\.)?\$?([A-Z]{1,3})", re.sub("'[^']*'", "", areas))
+    return [range(position(f"{first}1")[1], position(f"{last}1")[1] + 1) for first, last in ends]
+
+
 def stored_number(value: float) -> Decimal | Broken:
     """The decimal that was typed: a spreadsheet keeps 15 digits, and the rest is binary noise."""
     number = Decimal(format(value, ".15g"))
-    return trimmed(number) if number.is_finite() else Broken("#NUM!")
+    return without_single_noise(trimmed(number)) if number.is_finite() else Broken("#NUM!")
 
 
-def number_cell(row: int, col: int, value: float, shown: NumberFormat, *, from_1904: bool, struck: bool) -> Cell:
+def without_single_noise(number: Decimal) -> Decimal:
+    """An analyzer that exports in single precision writes its 0.275 as 0.275000005960."""
+    places = places_of(number)
+    if places <= _SINGLE_DIGITS or len(number.as_tuple().digits) < _SINGLE_DIGITS + 2 or number.adjusted() < -30:
+        return number
+    meant = Decimal(format(number, f".{_SINGLE_DIGITS}g"))
+    for power in (0, 3):  # it may have been in μg/kg
+        (single,) = struct.unpack("f", struct.pack("f", meant.scaleb(power)))
+        if meant != number and abs(Decimal(single).scaleb(-power) - number) < Decimal(1).scaleb(-min(places, 13)):
+            return trimmed(meant)
+    return number
+
+
+def text_cell(row: int, col: int, runs: Iterable[Run], code: FormatCode, formula: str = "") -> Cell:
+    typed, struck = fonts.seen(runs)
+    shown = code.of_text(typed) if typed.strip() else ""
+    flaw = Flaw.STRUCK if struck else None if shown.strip() else Flaw.HIDDEN_BY_FORMAT
+    return Cell(row, col, shown if shown.strip() else typed, flaw=flaw, formula=formula)
+
+
+def number_cell(
+    row: int,
+    col: int,
+    value: float,
+    shown: FormatCode | NumberFormat,
+    font: Font,
+    *,
+    from_1904: bool,
+    formula: str = "",
+) -> Cell:
+    number, flaw = stored_number(value), Flaw.STRUCK if font.struck else None
+    if isinstance(number, Broken):
+        return Cell(row, col, number)
+    section = shown.of_number(number) if isinstance(shown, FormatCode) else shown
+    if not section.shows_digits:
+        if text := section.text(number):
+            return Cell(row, col, text, flaw=flaw, formula=formula)
+        section, flaw = GENERAL, Flaw.HIDDEN_BY_FORMAT
     date = None
-    if shown.is_date and 1 <= value < 1_000_000:
+    if section.is_date and 1 <= value < 1_000_000:
         epoch = datetime.date(1904, 1, 1) if from_1904 else datetime.date(1899, 12, 30)
         date = epoch + datetime.timedelta(days=int(value))
-    return Cell(row, col, stored_number(value), shown, date, struck)
+    if section.thousands:
+        number = trimmed(number.scaleb(-3 * section.thousands))
+    return Cell(row, col, number, section, date, flaw, formula)
 
 
-def date_cell(row: int, col: int, iso: str, shown: NumberFormat, *, struck: bool) -> Cell:
+def date_cell(row: int, col: int, iso: str, font: Font, *, month_only: bool, formula: str = "") -> Cell:
     """For the formats that store a date as text: Strict OOXML and OpenDocument."""
-    date = datetime.date.fromisoformat(iso[:10])
-    serial = Decimal((date - datetime.date(1899, 12, 30)).days)
-    return Cell(row, col, serial, NumberFormat(is_date=True, month_only=shown.month_only), date, struck)
+    serial = (datetime.date.fromisoformat(iso[:10]) - datetime.date(1899, 12, 30)).days
+    shown = NumberFormat(is_date=True, month_only=month_only)
+    return number_cell(row, col, serial, shown, font, from_1904=False, formula=formula)
+
+
+def tick_cell(row: int, col: int, *, ticked: bool) -> Cell:
+    """TRUE and FALSE are what Excel stores for a tick box in a cell."""
+    return Cell(row, col, TICKED if ticked else UNTICKED)
+
+
+def picture_cell(row: int, col: int) -> Cell:
+    return Cell(row, col, "▣", flaw=Flaw.PICTURE)

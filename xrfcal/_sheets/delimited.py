@@ -7,10 +7,11 @@ import re
 from .._calibration.findings import error
 from .._errors import XrfcalError
 from .._text import decode
-from .cells import Book, Broken, Cell
+from .cells import Book, Broken, Cell, tick_cell
 
 _ERROR = re.compile(r"#(?:DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!)")
 _KEPT_AS_TEXT = re.compile(r'="([^"]*)"')  # how exporters protect leading zeros from Excel
+_PROTECTING_TAB = re.compile(r"(?m)\t(?=[,;|]|\r?$)|(?<=[,;|])\t|^\t(?=[^\t,;|\n]*[,;|]\t)")  # and so is this
 _SAMPLE = 20_000
 
 
@@ -23,14 +24,19 @@ def read(data: bytes, book: Book) -> None:
     declared = re.match(r'"?sep=(.)"?[^\r\n]*\r?\n', text)
     text = text[declared.end() :] if declared else text
     delimiter = declared[1] if declared else max("\t;,|", key=lambda mark: _score(text[:_SAMPLE], mark))
+    if delimiter != "\t":
+        text = _PROTECTING_TAB.sub("", text)
     book.new_sheet("")
     for row, fields in enumerate(csv.reader(io.StringIO(text, newline=""), delimiter=delimiter), 1):
         for col, field in enumerate(fields, 1):
-            if field:
+            if field in ("TRUE", "FALSE"):
+                book.add(tick_cell(row, col, ticked=field == "TRUE"))
+            elif field:
                 kept = _KEPT_AS_TEXT.fullmatch(field)
                 book.add(Cell(row, col, Broken(field) if _ERROR.fullmatch(field) else kept[1] if kept else field))
 
 
 def _score(sample: str, delimiter: str) -> int:
     """How many lines this delimiter splits. Counting marks would be misled by decimal commas."""
-    return sum(delimiter in line for line in re.sub(r'"[^"]*"', "", sample).splitlines())
+    bare = _PROTECTING_TAB.sub("", re.sub(r'"[^"]*"', "x", sample))
+    return sum(delimiter in line for line in bare.splitlines())

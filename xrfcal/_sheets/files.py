@@ -88,7 +88,7 @@ def sheets(data: bytes) -> list[Sheet]:
     except Exception as trouble:  # damage surfaces as any exception from zipfile, zlib, lxml or xlrd
         raise XrfcalError(error("unreadable")) from trouble
     for sheet in book:
-        sheet.drop_covered()
+        sheet.settle()
     return list(book)
 
 

@@ -1,106 +1,160 @@
 """Read .ods. It stores what each cell shows, which tells leading zeros, decimals and units."""
 
 import re
-from dataclasses import replace
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 from zipfile import ZipFile
 
 from .._calibration.findings import error
 from .._errors import XrfcalError
-from .cells import Book, Broken, Cell, Sheet, date_cell, number_cell
-from .formats import GENERAL, NumberFormat
+from . import cells, controls
+from .cells import Book, Broken, Cell, Flaw, Sheet
+from .fonts import Font, Run
+from .formats import GENERAL, FormatCode, format_showing
 from .xmlstream import Element, attributes, local, stream
 
-_SHOWN = re.compile(r"([^0-9]*?)-?([0-9]+)(?:[.,]([0-9]+))?([^0-9]*)")
 _ERROR = re.compile(r"#[A-Z/0]+[!?]?|(?:Err|错误)\s*[:：]\s*[0-9]+")
 _MOST_SPACES = 100
+_POINTS = {"in": 72.0, "cm": 28.35, "mm": 2.835, "pt": 1.0}
+_CHARACTER_POINTS = 5.25
+_STYLES = ("style", "font-face")
+_BOXES = ("checkbox", "radio")
+Properties = dict[str, str]
+
+
+@dataclass
+class _Styles:
+    properties: dict[str, Properties] = field(default_factory=dict)
+    faces: dict[str, str] = field(default_factory=dict)
+
+    def add(self, element: Element) -> None:
+        about = attributes(element)
+        if local(element) == "font-face":
+            self.faces[about.get("name", "")] = about.get("font-family", "").strip("'")
+        else:
+            own = {key: value for child in element for key, value in attributes(child).items()}
+            self.properties[about.get("name", "")] = self.of(about.get("parent-style-name")) | own
+
+    def of(self, name: str | None) -> Properties:
+        return self.properties.get(name or "", {})
+
+    def font(self, properties: Properties) -> Font:
+        face = properties.get("font-name", "")
+        struck = any(properties.get(f"text-line-through-{key}", "none") != "none" for key in ("style", "type"))
+        position = properties.get("text-position", "0")
+        rise = 0 if re.match("0(?![.0-9])", position) else -1 if position.startswith(("sub", "-")) else 1
+        return Font(self.faces.get(face, face), struck, rise)
+
+
+@dataclass
+class _Table:
+    """The sheet being read."""
+
+    sheet: Sheet
+    row: int = 1
+    col: int = 1
+    column_styles: list[tuple[range, str]] = field(default_factory=list)
+    states: dict[str, tuple[bool, str]] = field(default_factory=dict)  # of its tick boxes, with their captions
+    boxes: list[controls.TickBox] = field(default_factory=list)
 
 
 def read(package: ZipFile, book: Book) -> None:
     manifest = "META-INF/manifest.xml"
     if manifest in package.namelist() and b"encryption-data" in package.read(manifest):
         raise XrfcalError(error("encrypted"))
-    hidden_styles: set[str] = set()
-    struck_styles: set[str] = set()
-    sheet, row, col = Sheet(""), 1, 1
-    for element in stream(package, "content.xml", "style", "table-column", "table-row", starts=("table",)):
-        name, about = local(element), attributes(element)
+    styles, tables = _Styles(), [_Table(Sheet(""))]
+    for element in stream(package, "styles.xml", *_STYLES) if "styles.xml" in package.namelist() else ():
+        styles.add(element)
+    for element in stream(package, "content.xml", *_STYLES, *_BOXES, "table-column", "table-row", starts=("table",)):
+        name, about, table = local(element), attributes(element), tables[-1]
+        style = styles.of(about.get("style-name"))
         hidden = about.get("visibility", "visible") != "visible"
-        if name == "style":
-            properties = {key: value for child in element for key, value in attributes(child).items()}
-            if properties.get("display") == "false":
-                hidden_styles.add(about.get("name", ""))
-            if any(properties.get(f"text-line-through-{key}", "none") != "none" for key in ("style", "type")):
-                struck_styles.add(about.get("name", ""))
+        if name in _STYLES:
+            styles.add(element)
+        elif name in _BOXES:
+            ticked = about.get("current-state") == "checked" or about.get("current-selected") == "true"
+            table.states[about.get("id", "")] = ticked, about.get("label", "").strip()
         elif name == "table":
-            sheet = book.new_sheet(about.get("name", ""), hidden=about.get("style-name") in hidden_styles)
-            row = col = 1
+            tables.append(_Table(book.new_sheet(about.get("name", ""), hidden=style.get("display") == "false")))
+            tables[-1].sheet.printed_cols = cells.columns_of(about.get("print-ranges", ""))
         elif name == "table-column":
-            cols = range(col, col + int(about.get("number-columns-repeated", 1)))
-            sheet.hidden_cols += [cols] * hidden
-            col = cols.stop
+            cols = range(table.col, table.col + int(about.get("number-columns-repeated", 1)))
+            narrow = _points(style.get("column-width")) < cells.LEAST_WIDTH * _CHARACTER_POINTS
+            table.sheet.hidden_cols += [cols] * (hidden or narrow)
+            table.column_styles.append((cols, about.get("default-cell-style-name", "")))
+            table.col = cols.stop
         else:
-            rows = range(row, row + int(about.get("number-rows-repeated", 1)))
-            sheet.hidden_rows += [rows] * hidden
-            _read_row(element, rows, struck_styles, book)
-            row = rows.stop
+            rows = range(table.row, table.row + int(about.get("number-rows-repeated", 1)))
+            table.sheet.hidden_rows += [rows] * (hidden or _points(style.get("row-height")) < cells.LEAST_HEIGHT)
+            _read_row(element, rows, table, styles, book)
+            table.row = rows.stop
+    for table in tables:
+        controls.draw(table.boxes, table.sheet)
 
 
-def _read_row(element: Element, rows: range, struck_styles: set[str], book: Book) -> None:
+def _points(length: str | None) -> float:
+    match = re.fullmatch(r"(-?[0-9]*\.?[0-9]+)(in|cm|mm|pt)", length or "")
+    return float(match[1]) * _POINTS[match[2]] if match else float("inf")
+
+
+def _read_row(element: Element, rows: range, table: _Table, styles: _Styles, book: Book) -> None:
     col = 1
     for child in element:
         about = attributes(child)
         cols = range(col, col + int(about.get("number-columns-repeated", 1)))
         col = cols.stop
+        for control in map(attributes, child.iter("{*}control")):
+            if state := table.states.get(control.get("control", "")):
+                table.boxes.append(controls.TickBox(rows.start, cols.start, _points(control.get("x")), *state))
         if local(child) != "table-cell":
             continue
         down, across = (int(about.get(f"number-{side}-spanned", 1)) - 1 for side in ("rows", "columns"))
         if down or across:
             book.merge((rows.start, cols.start), (rows.start + down, cols.start + across))
-        styles = {attributes(part).get("style-name") for part in (child, *child.iter("{*}span"))}
-        cell = _cell(child, about, struck=bool(styles & struck_styles))
-        if cell:
+        inherited = (name for span, name in table.column_styles if cols.start in span)
+        filled = len(child) or "value-type" in about or "formula" in about
+        if filled and (cell := _cell(child, about, styles, styles.of(about.get("style-name") or next(inherited, "")))):
             for row in rows:
                 for each in cols:
                     book.add(replace(cell, row=row, col=each))
 
 
-def _cell(element: Element, about: dict[str, str], *, struck: bool) -> Cell | None:
-    paragraphs = [_text(child) for child in element if local(child) == "p"]
-    text, kind = "\n".join(paragraphs), about.get("value-type")
-    if "error" in element.values() or ("formula" in about and _ERROR.fullmatch(text)):
-        return Cell(0, 0, Broken(text or "#N/A"))
+def _cell(element: Element, about: Properties, styles: _Styles, style: Properties) -> Cell | None:
+    paragraphs = [list(_runs(child, styles, style)) for child in element if local(child) == "p"]
+    font = styles.font(style)
+    runs = [run for paragraph in paragraphs for run in (("\n", font), *paragraph)][1:]
+    text, kind = "".join(text for text, _ in runs), about.get("value-type")
+    formula = about.get("formula", "").partition("=")[2]
+    if "error" in element.values() or (formula and _ERROR.fullmatch(text)):
+        return Cell(0, 0, Broken(text or "#N/A"), formula=formula)
+    if kind == "boolean" or (kind == "float" and text in ("TRUE", "FALSE")):
+        return cells.tick_cell(0, 0, ticked=about.get("boolean-value") == "true" or text == "TRUE")
     if kind in ("float", "percentage", "currency") and "value" in about:
-        shown = _format(text, percent=kind == "percentage")
-        return number_cell(0, 0, float(about["value"]), shown, from_1904=False, struck=struck)
+        value, percent = float(about["value"]), kind == "percentage"
+        number = cells.stored_number(value)
+        shown = replace(GENERAL, percent=percent)
+        if paragraphs and not isinstance(number, Broken):
+            shown = format_showing(text, number, percent=percent)
+        return cells.number_cell(0, 0, value, shown, font, from_1904=False, formula=formula)
     if kind == "date":
         month_only = len(re.findall("[0-9]+|[A-Za-z]{3,}|[一二三四五六七八九十]+月", text)) == 2
-        return date_cell(0, 0, about["date-value"], NumberFormat(month_only=month_only), struck=struck)
-    if "formula" in about and not paragraphs and kind != "string":
-        return Cell(0, 0, Broken())
-    return Cell(0, 0, text, struck=struck) if text.strip() else None
+        return cells.date_cell(0, 0, about["date-value"], font, month_only=month_only, formula=formula)
+    if formula and not paragraphs and kind != "string":
+        return Cell(0, 0, Broken(), formula=formula)
+    if not text.strip() and about.get("string-value", "").strip():
+        return Cell(0, 0, about["string-value"], flaw=Flaw.HIDDEN_BY_FORMAT)
+    return cells.text_cell(0, 0, runs, FormatCode(), formula) if text.strip() else None
 
 
-def _format(text: str, *, percent: bool) -> NumberFormat:
-    match = _SHOWN.fullmatch(text)
-    if not match:
-        whole = not percent and re.fullmatch(r"[^.,+]*", text)
-        pattern = tuple(None if char in "0123456789" else char for char in text) if whole else ()
-        return replace(GENERAL, percent=percent, pattern=pattern)
-    before, digits, decimals, after = match.groups()
-    return NumberFormat(
-        percent=percent,
-        places=len(decimals or ""),
-        literal="" if percent else (before + after).strip(" ()−"),
-        pattern=() if decimals else (before, *[None] * len(digits), after),
-    )
-
-
-def _text(element: Element) -> str:
-    text = element.text or ""
+def _runs(element: Element, styles: _Styles, style: Properties) -> Iterator[Run]:
+    style = style | styles.of(attributes(element).get("style-name"))
+    font = styles.font(style)
+    yield element.text or "", font
     for child in element:
         if local(child) == "s":
-            text += " " * min(int(attributes(child).get("c", 1)), _MOST_SPACES)
+            yield " " * min(int(attributes(child).get("c", 1)), _MOST_SPACES), font
+        elif mark := {"tab": "\t", "line-break": "\n"}.get(local(child)):
+            yield mark, font
         else:
-            text += {"tab": "\t", "line-break": "\n"}.get(local(child)) or _text(child)
-        text += child.tail or ""
-    return text
+            yield from _runs(child, styles, style)
+        yield child.tail or "", font

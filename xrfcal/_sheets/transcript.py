@@ -24,10 +24,8 @@ class Transcript:
     def take(self, cell: Cell, parse: Callable[[Cell], T]) -> T | None:
         """The cell's value, or None and a finding. What the checker can't see, we don't use."""
         try:
-            if self.sheet.is_hidden(cell.row, cell.col):
-                raise Unreadable("ambiguous.hidden")
-            if cell.struck:
-                raise Unreadable("ambiguous.struck")
+            if cell.flaw:
+                raise Unreadable(cell.flaw.value)
             return parse(cell)
         except Unreadable as trouble:
             self.findings.append(error(trouble.key, cell.address, text=quote(cell)))

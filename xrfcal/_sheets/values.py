@@ -8,7 +8,7 @@ from decimal import Decimal
 from .._calibration.record import Certified, Span
 from .._calibration.rounding import places_of, plain, trimmed
 from .._text import printable, remembered
-from .cells import Broken, Cell
+from .cells import Broken, Cell, without_single_noise
 
 # One character for one, so that positions hold. NFKC is no use here: it reads 0.07² as 0.072.
 _FOLD = (
@@ -31,6 +31,9 @@ _NOT_DETECTED = re.compile(r"n\.? ?d\.?|n/?a|[<≤>≥].*|b?[dl]o[dq]|bdl|.{0,3}
 _EMPTY = re.compile(r"[-/\\_~ ]*")
 _CADMIUM = r"(?:(?:w ?\(cd\)|cd|镉)(?: ?\(cd\))?(?: ?含量)? ?[:=]? ?)?"
 _DRY_BASIS = re.compile(r"\(?以?干基计?\)?")
+_UNTICKED = "□☐"
+TICKS = f"{_UNTICKED}☑☒■√✓✔"
+_MANGLED = re.compile(r"[0-9](?:\.[0-9]+E[-+]|E\+)[0-9]+")
 _LARGEST = Decimal(10) ** 9
 _FLOAT_NOISE = Decimal("1E-12")
 
@@ -73,17 +76,39 @@ def text(cell: Cell) -> str:
 
 
 def identifier(cell: Cell) -> str:
-    """A serial or record number. Excel turns 3-12 into a date, and drops the digits after the 15th."""
+    """A serial or record number. Excel turns 3-12 into a date and 12E5 into 1.20E+06, and keeps only 15 digits."""
     typed = text(cell)
-    is_number = isinstance(cell.value, Decimal)
-    if cell.date or (is_number and len(typed) > 15 and typed.isdigit()) or re.fullmatch(r"\d\.\d+E\+\d+", typed):
+    if cell.date or _MANGLED.fullmatch(typed) or (isinstance(cell.value, Decimal) and _lost_digits(cell, cell.value)):
         raise Unreadable("ambiguous.identifier")
+    if re.search("[0-9][⁽⁰¹²³⁴-⁹₀-₉]", typed):
+        raise Unreadable("ambiguous.raised")
     return typed
+
+
+def _lost_digits(cell: Cell, value: Decimal) -> bool:
+    # From 12 digits on, Excel shows six and an exponent, and that is all that a CSV keeps of them.
+    shortened = re.fullmatch("[0-9]{6}0{6,}|[0-9]{16,}", plain(value))
+    return bool(cell.format.exponent or shortened or cell.format.hides_digits(value))
+
+
+def chosen(cell: Cell) -> str:
+    """Text; or of `☑符合 □不符合` and `符合☑ 不符合□`, the option that is ticked."""
+    typed = text(cell)
+    marks = re.findall(f"[{TICKS}]", typed)
+    if not marks:
+        return typed
+    before, *options = (words.strip(" ,;，；、") for words in re.split(f"[{TICKS}]", typed))
+    if before and not options[-1] and len(marks) > 1:
+        before, options = "", [before, *options[:-1]]
+    ticked = [words for mark, words in zip(marks, options, strict=True) if mark not in _UNTICKED]
+    if before or not all(options) or len(ticked) > 1:
+        raise Unreadable("ambiguous.ticks")
+    return ticked[0] if ticked else ""
 
 
 def decimal(digits: str) -> Decimal:
     """Text that matches NUMBER."""
-    return Decimal(digits.replace(",", ".").replace(" ", ""))
+    return without_single_noise(Decimal(digits.replace(",", ".").replace(" ", "")))
 
 
 @remembered

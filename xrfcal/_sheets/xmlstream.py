@@ -38,7 +38,9 @@ def attributes(element: Element) -> dict[str, str]:
     return {name.rpartition("}")[2]: value for name, value in reversed(element.items())}
 
 
-def stream(package: ZipFile, part: str, *names: str, starts: tuple[str, ...] = ()) -> Iterator[Element]:
+def stream(
+    package: ZipFile, part: str, *names: str, starts: tuple[str, ...] = (), lenient: bool = False
+) -> Iterator[Element]:
     """Each element of `names` once it is whole, and each of `starts` as it opens."""
     with package.open(part) as file:
         source = _Metered(file)
@@ -47,6 +49,7 @@ def stream(package: ZipFile, part: str, *names: str, starts: tuple[str, ...] = (
             events=("start", "end") if starts else ("end",),
             tag=[f"{{*}}{name}" for name in (*names, *starts)],
             resolve_entities=False,
+            recover=lenient,
             remove_comments=True,
             remove_pis=True,
         ):

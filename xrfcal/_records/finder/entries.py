@@ -4,15 +4,13 @@ import re
 from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass, replace
-from decimal import Decimal
 from itertools import pairwise, takewhile
 
 from ..._sheets import values
-from ..._sheets.cells import Cell, Sheet, address
+from ..._sheets.cells import Cell, Sheet, address, joined
 from ..labels import squeeze
 from .items import FREE_TEXT, LABEL_ENDINGS, Item
 
-TICKS = "□☐☑☒■√✓✔"
 # Fields that may be typed over several cells, as in 2026 | 年 | 3 | 月.
 QUANTITIES = {"temperature", "humidity", "voltage", "frequency", "supply", "date", "received", "resolution", "group"}
 IDENTIFIERS = {"record_no", "certificate_no", "serial_no", "model"}
@@ -35,12 +33,9 @@ class Entry:
     @property
     def cell(self) -> Cell | None:
         cells = [*filter(None, [self.item.inline]), *(part.cell for part in self.parts)]
-        if len(cells) < 2:
-            return cells[0] if cells else None
-        first = cells[0]
-        if not isinstance(first.value, str | Decimal) or first.date:
-            return first
-        return replace(first, value=" ".join(cell.text for cell in cells), struck=any(c.struck for c in cells))
+        if len(cells) == 2 and self.item.kind in QUANTITIES and squeeze(cells[1].text) in ("℃", "°c", "%", "%rh"):
+            return cells[0]
+        return joined(cells) if cells else None
 
 
 def entries(rows: list[list[Item]], sheet: Sheet, kinds: Collection[str]) -> list[Entry]:
@@ -110,7 +105,7 @@ def _beside(item: Item, following: list[Item], sheet: Sheet) -> Entry:
         # An empty merged cell beside the label is the value's own cell, left unfilled.
         if len(gap) > _WIDEST_GAP[bool(sheet.merges)] or any((item.row, col) in sheet.merges for col in gap):
             return Entry(item, (), place, tuple(parts))
-    if any(set(part.cell.text) & set(TICKS) for part in parts):
+    if any(set(part.cell.text) & set(values.TICKS) for part in parts):
         return Entry(item, tuple(parts), place)
     taken = [] if item.inline else parts[:1]
     for at, part in enumerate(parts[len(taken) :], len(taken)):

@@ -241,7 +241,7 @@ def unit_note(item: Item) -> str:
 
 
 def _hides_digits(cell: Cell, value: Decimal) -> bool:
-    shortened = isinstance(cell.value, Decimal) and value != 0 and cell.format.displayed(cell.value) != cell.value
+    shortened = isinstance(cell.value, Decimal) and value != 0 and cell.format.hides_digits(cell.value)
     return shortened or places_of(trimmed(value)) > _MOST_PLACES
 
 
