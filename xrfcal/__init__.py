@@ -40,10 +40,10 @@ _Path = str | os.PathLike[str]
 
 def read(path: _Path, *, lab: Lab | None = None) -> list[Record]:
     """The records in a workbook. Raises XrfcalError if it can't be opened or holds none."""
-    from ._records import reader
+    from ._records.workbook import read_records
     from ._sheets import files
 
-    return reader.read_records(files.load(Path(path)), (lab or Lab.open())._settings.labels)
+    return read_records(files.load(Path(path)), (lab or Lab.open())._settings.labels)
 
 
 def evaluate(

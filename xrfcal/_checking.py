@@ -29,7 +29,7 @@ class Checked:
 
 
 def check_data(name: str, data: bytes, lab: Lab, method: Method) -> list[Checked]:
-    from ._records.reader import read_records  # the archive's commands start sooner without it
+    from ._records.workbook import read_records  # the archive's commands start sooner without it
 
     try:
         records = read_records(data, lab._settings.labels)

@@ -19,7 +19,7 @@ from ._documents.fields import CertificateFields, Occasion, certificate_fields
 from ._documents.word import Picture, Template
 from ._errors import XrfcalError
 from ._lab import Lab
-from ._records.reader import read_records
+from ._records.workbook import read_records
 from ._resources import EXAMPLE_BUDGET, EXAMPLE_RECORD, bundled
 from ._validation.published import appendix_c
 from ._validation.report import validation_fields
@@ -81,6 +81,10 @@ def _examples(lab: Lab) -> tuple[CertificateFields, CertificateFields]:
         adjusted="否",
         sampling="未抽样",
         remarks="预热 30 min",
+        order_no="WT-0001",
+        asset_no="YQ-01",
+        mode="定量",
+        counting_time="180 s",
     )
     occasion = replace(occasion, number=f"{number}-R1", replaces=number, amendment_reason="更正地址")
     occasion = replace(occasion, conformity=True, specimen=True, deviation_reason="客户同意")

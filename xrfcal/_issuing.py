@@ -122,7 +122,9 @@ class Issuer:
         except XrfcalError as trouble:
             return _refusal(checked, trouble)
         paths = {role: self._out / file.name for role, file in documents.items()}
-        return Outcome(checked.file, checked.evaluation, (*checked.findings, *self._pair.omissions), files=paths)
+        return Outcome(
+            checked.file, checked.evaluation, (*checked.findings, *self._pair.remarks(_evaluated(checked))), files=paths
+        )
 
     def issue(self, checked: Checked) -> Outcome:
         try:
@@ -133,7 +135,11 @@ class Issuer:
                     number, files, remarks = earlier.number, self._stored(earlier), [self._already(earlier, evaluation)]
                 else:
                     allotted = self._allot(evaluation, ())
-                    number, files, remarks = allotted.number, self._add(checked, allotted), self._pair.omissions
+                    number, files, remarks = (
+                        allotted.number,
+                        self._add(checked, allotted),
+                        self._pair.remarks(evaluation),
+                    )
         except XrfcalError as trouble:
             return _refusal(checked, trouble)
         return self._copied(checked, number, files, remarks, existing=bool(earlier))
@@ -153,7 +159,9 @@ class Issuer:
                 files = self._add(checked, allotted, reason=reason, replaces=old.number)
         except XrfcalError as trouble:
             return _refusal(checked, trouble)
-        return self._copied(checked, allotted.number, files, (*remarks, *self._pair.omissions), existing=False)
+        return self._copied(
+            checked, allotted.number, files, (*remarks, *self._pair.remarks(evaluation)), existing=False
+        )
 
     def _already(self, certificate: Certificate, evaluation: Evaluation) -> Finding:
         before = trail.printed(self.archive.results(certificate.number))

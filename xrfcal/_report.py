@@ -18,7 +18,13 @@ Json = dict[str, Any]
 
 def findings_json(findings: Iterable[Finding], lang: str) -> list[Json]:
     return [
-        {"level": finding.level, "code": finding.code, "cell": finding.cell, "message": message(finding, lang)}
+        {
+            "level": finding.level,
+            "code": finding.code,
+            "cell": finding.cell,
+            "sheet": finding.sheet,
+            "message": message(finding, lang),
+        }
         for finding in findings
     ]
 
@@ -113,6 +119,8 @@ def values_read(record: Record) -> Iterator[tuple[str, str, str | None]]:
             "uncertainty": uncertainty_text(standard),
             "code": standard.code,
             "certificate": standard.certificate,
+            "lot": standard.lot,
+            "serial": standard.serial,
             "supplier": standard.supplier,
             "expiry": expiry_text(standard),
         }
@@ -132,5 +140,7 @@ def _series_values(name: str, series: Series | None) -> Iterator[tuple[str, str,
         yield f"{name}.certified", str(series.certified), series.cell
     if series.code:
         yield f"{name}.code", series.code, series.code_cell
+    if series.material and series.material.expanded:
+        yield f"{name}.uncertainty", uncertainty_text(series.material), series.material.cells.get("uncertainty")
     for count, reading in enumerate(series.readings, 1):
         yield f"{name}.readings.{count}", plain(reading.value), reading.cell

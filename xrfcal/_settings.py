@@ -143,8 +143,9 @@ def _value(key: str, value: object, default: object) -> object:
 
 
 def _materials(entries: object) -> tuple[Standard, ...]:
-    from ._records import standards
+    from ._records import materials as rows
     from ._sheets.cells import Cell, Sheet
+    from ._sheets.transcript import Transcript
 
     if not isinstance(entries, list) or not all(isinstance(entry, dict) for entry in entries):
         raise XrfcalError(_wrong("materials", "…", "[[materials]]"))
@@ -154,7 +155,7 @@ def _materials(entries: object) -> tuple[Standard, ...]:
         findings += _unknown(entry, MATERIAL_KEYS, within)
         typed = {key: plain(v) if isinstance(v, Decimal) else str(v).strip() for key, v in entry.items()}
         cells = {column: Cell(1, 1, typed[key]) for key, column in MATERIAL_KEYS.items() if typed.get(key)}
-        material = standards.parse(cells, {}, Sheet(""))
+        material = rows.parse(cells, {}, Transcript(Sheet("")))
         understood = {
             "code": material.code,
             "value": material.certified,

@@ -26,6 +26,8 @@ _HEADER = (
 )
 _WHERE_GIVEN = (
     ("联络信息\n~Contact", "customer_contact", "接收日期\n~Date of receipt", "received"),
+    ("委托单号\n~Order No.", "order_no", "管理编号\n~Asset No.", "asset_no"),
+    ("测量模式\n~Measuring mode", "mode", "测量时间\n~Counting time", "counting_time"),
     ("外观检查\n~Appearance", "appearance", "工作曲线校正\n~Curve adjusted", "adjusted"),
     ("供电电源\n~Supply", "supply", "抽样说明\n~Sampling", "sampling"),
 )

@@ -27,7 +27,7 @@ from tests.support import (
     saved,
 )
 from tests.support.grid import WRITERS, Grid, xlsx
-from xrfcal._records.reader import read_records
+from xrfcal._records.workbook import read_records
 
 PASTED = SAMPLES / "pasted-from-word.xlsx"
 RUNS, BLANKS = ([float(value) for value in READINGS[key].split()] for key in ("0.22", "0.007"))
@@ -54,7 +54,7 @@ def with_rows(first, last, rows):
         (7, 7, [["环境条件", "23.5℃", "55%RH"]]),
         (7, 7, [["温湿度：23.5℃/55%RH"]]),
         (3, 3, [["委托单位", "名称", "示例粮食储备库"], [None, "地址", "：", "示例市粮库路 8 号"]]),
-        (5, 5, [["型号规格：XR-100。"], ["出厂编号 00731    管理编号 YQ-12"]]),
+        (5, 5, [["型号规格：XR-100。"], ["出厂编号 00731    管理编号 /"]]),
         (8, 8, [["校准日期：2026-03-12  校准员：校准员甲 2026.3.12  核验员：核验员乙（签字）  年  月  日"]]),
         (
             14,
@@ -68,7 +68,7 @@ def with_rows(first, last, rows):
         (20, 21, [["2. 测量重复性（标准值：0.22 mg/kg）"]]),
         (27, 27, [["说明"], ["环境温度：(15~35)℃，相对湿度：≤80%"], [], ["稳定性"], ["测量值", 1.5, 2.5]]),
         (7, 7, [["环境条件：温度23.5℃，湿度55%RH"]]),
-        (5, 5, [["型号规格：XR-100   管理编号：A-7   出厂编号：00731"]]),
+        (5, 5, [["型号规格：XR-100   管理编号：/   出厂编号：00731"]]),
         (5, 5, [["型号规格 Model", "XR-100", "出厂编号/Serial No.", "00731"], ["出厂编号", "00731"]]),
         (1, 1, [["示例计量检测所  地址：示例市计量路 1 号  电话：000"], [], [], ["校准原始记录"]]),
         (22, 22, [["测量值(mg/kg)", " ".join(map(str, RUNS))]]),
@@ -126,7 +126,7 @@ def test_another_layout_gives_the_same_record(first, last, rows):
         ({"I16": None, "I17": 0.087}, [("ambiguous", "I17")]),
         ({"I16": "测量结果", "I17": 0.09}, []),
         ({"A29": "工作曲线校正：", "B29": "是", "D29": "否", "E29": "√"}, [("ambiguous", "B29")]),
-        ({"A29": "环境温度", "B29": "23.5", "C29": "实测", "D29": 36.5}, [("ambiguous", "D29")]),
+        ({"A29": "环境温度", "B29": "23.5", "C29": "实测", "D29": 36.5}, [("ambiguous", "D29"), ("not-read", "C29")]),
         ({"I22": 0.235}, [("reading-count", "I22")]),
         ({"K7": "电压 250 V"}, [("environment", "K7")]),
         ({"B17": 0.0784}, [("hidden-digits", "B17")]),
@@ -211,11 +211,12 @@ def test_records_beside_instructions_unfilled_forms_and_each_other():
     filled = example_grid()
     unfilled = Grid({place: v for place, v in filled.cells.items() if isinstance(v, str) and place != (5, 9)})
     instructions = Grid.of([["出厂编号", "按铭牌填写"], ["1. 示值误差"], ["测量值", "每点测 3 次"]])
-    stacked = Grid(filled.cells | {(row + 30, col): v for (row, col), v in example_grid(I5="2").cells.items()})
+    first, second = example_grid(I5="1").cells, example_grid(I5="2").cells
+    stacked = Grid(first | {(row + 30, col): v for (row, col), v in second.items()})
     records = read_records(xlsx(instructions, filled, unfilled, stacked))
     assert [(each.header.serial_no, found(evaluated(each))) for each in records] == [
         ("00731", []),
-        ("00731", []),
+        ("1", []),
         ("2", []),
     ]
     assert refusal(xlsx(instructions, unfilled)) == "no-record"
@@ -229,10 +230,10 @@ def test_a_record_on_a_hidden_sheet_is_passed_over_with_a_notice():
 
 
 def test_a_lab_adds_its_own_labels(lab, run):
-    saved("own.xlsx", G5="机器号", A22="显示值", K10="截止")
+    saved("own.xlsx", G5="机台码", A22="仪器读值", K10="截止")
     assert set(run("check", "own.xlsx", "--json").codes) == {"missing-field", "missing-reading"}
     with Path("lab.toml").open("a", encoding="utf-8") as file:
-        file.write('[labels]\nserial_no = ["机器号"]\nreadings = "显示值"\nstandard_expiry = ["截止"]\n')
+        file.write('[labels]\nserial_no = ["机台码"]\nreadings = "仪器读值"\nstandard_expiry = ["截止"]\n')
     assert xrfcal.read("own.xlsx") == CLEAN
 
 

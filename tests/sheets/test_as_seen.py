@@ -17,7 +17,7 @@ from openpyxl.styles import Font
 
 from tests.sheets.test_files import CLEAN, SHEET, with_xml
 from tests.support import ROOT, SAMPLES, checked, converted, edited, placed, repacked, saved
-from xrfcal._records.reader import read_records
+from xrfcal._records.workbook import read_records
 from xrfcal._sheets import files
 
 FAULTS = ROOT / "tests" / "faults"

@@ -9,7 +9,7 @@ import pytest
 from tests.support import EXAMPLE, SAMPLES, checked, converted, edited, found, placed, repacked, saved
 from tests.support import grid as grids
 from xrfcal import XrfcalError
-from xrfcal._records.reader import read_records
+from xrfcal._records.workbook import read_records
 from xrfcal._sheets import files
 
 CLEAN = read_records(EXAMPLE.read_bytes())

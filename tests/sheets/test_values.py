@@ -7,7 +7,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from xrfcal._records.finder.items import _pieces
+from xrfcal._records import conditions
+from xrfcal._records.finder.items import pieces
 from xrfcal._records.labels import Vocabulary
 from xrfcal._records.vocabulary import RECORD
 from xrfcal._sheets import dates, values
@@ -17,6 +18,7 @@ from xrfcal._sheets.formats import format_code
 
 uncertainty = partial(values.expanded_uncertainty, default=0, relative=False)
 micrograms = partial(values.mass_fraction, default=-3)
+voltage = partial(conditions.within, name="voltage", moments=False)
 LABELS = Vocabulary(RECORD)
 
 
@@ -116,7 +118,7 @@ def test_an_expiry_with_no_day_lasts_to_the_end_of_its_month(typed):
         (values.identifier, (731.0, "General"), "731"),
         (values.identifier, (20260312001, "General"), "20260312001"),
         (values.identifier, (260731, '"SN"00\\-0000'), "SN26-0731"),
-        (partial(values.span_within, unit="v"), "AC 221V，50Hz", "221"),
+        (voltage, "AC 221V，50Hz", "221"),
     ],
 )
 def test_other_values(parse, typed, expected):
@@ -164,10 +166,10 @@ def test_nothing_in_a_cell_crashes_a_parser(typed):
     given_cell = cell(typed)
     for parse in (
         *(values.text, values.identifier, values.mass_fraction, micrograms, values.certified, uncertainty),
-        *(values.temperature, values.humidity, partial(values.span_within, unit="v"), dates.date, dates.expiry),
+        *(values.temperature, values.humidity, voltage, dates.date, dates.expiry),
     ):
         with suppress(values.Unreadable):
             parse(given_cell)
     assert values.looks_numeric(given_cell) in (True, False)
     assert len(values.typed_result(given_cell, 0, percent=True)) <= 3
-    assert all(text in given_cell.text for _, text in _pieces(given_cell.text, LABELS))
+    assert all(0 <= start <= stop <= len(given_cell.text) for _, start, stop in pieces(given_cell.text, LABELS))

@@ -15,7 +15,7 @@ from .store import Archive
 
 _EVENT_KEYS = ("id", "kind", "number", "at", "by", "user", "reason", "software", "replaces", "options", "changes")
 _CIRCUMSTANCES = ("settings", "certificate_template", "record_template")
-_NAMES = ("_no", "model", "code", "certificate")  # 00731 is not 731
+_NAMES = ("_no", "model", "code", "certificate", "lot", "serial")  # 00731 is not 731
 
 
 def changes(before: Record, after: Record) -> list[Json]:

@@ -12,11 +12,10 @@ from .._calibration.findings import Finding, Level, Term, at_level, error, grave
 from .._errors import XrfcalError
 from .._records.finder.entries import entries
 from .._records.finder.items import Item, by_row, items_of
-from .._records.header import given_twice
 from .._records.labels import Label, Vocabulary, squeeze
 from .._sheets import files, values
 from .._sheets.cells import Cell
-from .._sheets.transcript import Transcript, quote
+from .._sheets.transcript import Transcript, given_twice, quote
 from . import model, quantities, rows
 from .definition import Definition, Input, Line
 from .tables import TableRow, tables

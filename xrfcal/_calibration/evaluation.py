@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from . import conditions, plausibility, results, traceability
 from . import specification as spec
-from .findings import Finding, gravest_first, notice
+from .findings import Finding, gravest_first, located, notice
 from .record import Record, Series, Standard
 from .results import Point, Scale, Spread
 from .rounding import Rounding, places_of, trimmed
@@ -36,7 +36,7 @@ class Evaluation:
     detection_limit: Spread | None
     verdict: Verdict | None
     findings: tuple[Finding, ...]
-    standards: tuple[Standard, ...]  # the materials used, then the equipment
+    standards: tuple[Standard, ...]  # the lab's 计量标准, the materials used, then the equipment
     basis: str
     scale: Scale
 
@@ -48,7 +48,7 @@ def evaluate(record: Record, method: Method, today: datetime.date) -> Evaluation
     findings += conditions.check_header(record, today, allow_same_person=method.allow_same_person)
 
     def trace(series: Series | None, *, point: bool = False) -> Standard | None:
-        material, found = traceability.trace(series, record.standards, method.register) if series else (None, [])
+        material, found = traceability.trace(series, record, method.register) if series else (None, [])
         findings.extend(found)
         if material:
             findings.extend(traceability.check_material(material, record.header.date, needs_uncertainty=point))
@@ -89,7 +89,8 @@ def evaluate(record: Record, method: Method, today: datetime.date) -> Evaluation
         findings += [notice("near-limit", point.series.cell, value=point.reported.certified) for point in near]
 
     used = list(dict.fromkeys(filter(None, (*point_materials, repeated_material, blank_material))))
-    others = [row for row in record.standards if not any(_same(row, material) for material in used)]
+    printed = list(dict.fromkeys(traceability.row_of(material, record) for material in used))
+    others = [row for row in record.standards if not any(_same(row, material) for material in printed)]
     findings += traceability.check_codes(used)
     for row in others:
         findings += traceability.check_other_row(row, record.header.date)
@@ -102,11 +103,20 @@ def evaluate(record: Record, method: Method, today: datetime.date) -> Evaluation
         repeatability=repeatability,
         detection_limit=limit,
         verdict=overall([item.verdict for item in items] + ([] if whole else [None])),
-        findings=gravest_first(replace(finding, sheet=record.sheet) for finding in findings),
-        standards=(*used, *(row for row in others if row.is_equipment)),
+        findings=gravest_first(located(finding, record.sheet) for finding in _without_noise(findings)),
+        standards=(*(row for row in others if row.apparatus), *printed, *filter(_is_other_equipment, others)),
         basis=basis,
         scale=scale,
     )
+
+
+def _is_other_equipment(row: Standard) -> bool:
+    return row.is_equipment and not row.apparatus
+
+
+def _without_noise(findings: list[Finding]) -> list[Finding]:
+    """Of a form that was not understood, all else that could be said is only an effect of that."""
+    return [finding for finding in findings if finding.code in ("form-unknown", "form-changed")] or findings
 
 
 def _usable(series: Series | None, count: int) -> Series | None:

@@ -1,7 +1,7 @@
 """Findings: whatever is wrong or doubtful, with its place. The catalogues put them into words."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 
 
@@ -43,6 +43,18 @@ def deviation(key: str, cell: str | None = None, /, **details: object) -> Findin
 
 def notice(key: str, cell: str | None = None, /, **details: object) -> Finding:
     return Finding(Level.NOTICE, key, cell, None, details)
+
+
+def located(finding: Finding, sheet: str | None) -> Finding:
+    """With its sheet: the record's own, unless its cell names another."""
+    other, _, cell = (finding.cell or "").rpartition("!")
+    return replace(finding, cell=cell or None, sheet=other or finding.sheet or sheet)
+
+
+def place_of(finding: Finding, sheet: str | None) -> str:
+    """Its cell, as seen from this sheet."""
+    is_elsewhere = finding.cell and sheet and finding.sheet not in (None, sheet)
+    return f"{finding.sheet}!{finding.cell}" if is_elsewhere else finding.cell or ""
 
 
 def at_level(findings: Iterable[Finding], level: Level) -> tuple[Finding, ...]:

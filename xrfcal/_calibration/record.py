@@ -1,11 +1,12 @@
 """An Appendix A record: the values as read, in mg/kg, with the cells that they came from.
 
+A cell on another sheet than the record's own is named like `数据!F5`.
 The archive stores these classes by their field names. Add a field with a default; never rename one.
 """
 
 import datetime
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 
@@ -15,10 +16,15 @@ from .rounding import plain
 
 @dataclass(frozen=True)
 class Span:
-    """An environmental reading: one value, or the range that it kept to."""
+    """One value, or a range: that a condition kept to, or that a set of materials covers."""
 
     low: Decimal
     high: Decimal
+
+    @classmethod
+    def covering(cls, spans: Iterable["Span"]) -> "Span":
+        ends = [end for span in spans for end in (span.low, span.high)]
+        return cls(min(ends), max(ends))
 
     def __str__(self) -> str:
         return plain(self.low) if self.low == self.high else f"({plain(self.low)}～{plain(self.high)})"
@@ -64,6 +70,10 @@ class Header:
     resolution: Decimal | None = None
     sampling: str = ""
     remarks: str = ""
+    order_no: str = ""
+    asset_no: str = ""
+    mode: str = ""
+    counting_time: str = ""
 
 
 @dataclass(frozen=True)
@@ -83,6 +93,10 @@ class Standard:
     k: Decimal | None = None
     expiry: datetime.date | None = None
     expiry_is_month: bool = False
+    lot: str = ""
+    serial: str = ""  # a number beside a material's code that is not marked as its lot
+    covers: Span | None = None  # if the row is for a whole set of materials
+    apparatus: bool = False  # the lab's 计量标准
     cells: Mapping[str, str] = field(default_factory=dict, compare=False)
     # What could not be read in the row. It matters only if the calibration relies on the row.
     findings: tuple[Finding, ...] = field(default=(), compare=False)
@@ -91,7 +105,8 @@ class Standard:
     def is_equipment(self) -> bool:
         """A material whose value is missing or unreadable is still no equipment."""
         signs = "GBW|标准物质|标准样品|大米|米粉|g/k?g"
-        return self.certified is None and not re.search(signs, self.name + self.code + self.range_text)
+        is_material = self.certified or self.covers or re.search(signs, self.name + self.code + self.range_text)
+        return self.apparatus or not is_material
 
 
 @dataclass(frozen=True)
@@ -121,6 +136,7 @@ class Series:
     readings: tuple[Reading, ...]
     code: str = ""
     sound: bool = True
+    material: Standard | None = None  # what stands beside the series about it, such as its U
     cell: str | None = field(default=None, compare=False)  # of the certified value
     code_cell: str | None = field(default=None, compare=False)
     next_cell: str | None = field(default=None, compare=False)  # where one more reading belongs
@@ -143,6 +159,7 @@ class Record:
     sheet: str | None = field(default=None, compare=False)
     cells: Mapping[str, str] = field(default_factory=dict, compare=False)  # by the header's field
     findings: tuple[Finding, ...] = field(default=(), compare=False)
+    form: str | None = field(default=None, compare=False)  # the taught form that it was read by
 
     @property
     def series(self) -> tuple[Series, ...]:

@@ -8,7 +8,7 @@ from dataclasses import replace
 from itertools import combinations
 
 from .findings import Finding, Term, deviation, error, notice
-from .record import Certified, Series, Standard
+from .record import Certified, Record, Series, Standard
 
 
 def code_key(code: str) -> str:
@@ -24,15 +24,16 @@ def codes_of(standard: Standard) -> set[str]:
     return set(map(code_key, (standard.code, standard.certificate, bare, *numbers))) - {""}
 
 
-def trace(
-    series: Series, table: Sequence[Standard], register: Sequence[Standard]
-) -> tuple[Standard | None, list[Finding]]:
+def trace(series: Series, record: Record, register: Sequence[Standard]) -> tuple[Standard | None, list[Finding]]:
     """A row of the form's table is final; the lab's register serves only where there is none."""
     if series.certified is None:
         return None, []
     about = {"value": series.certified, "code": series.code}
     findings = []
+    table = [row for row in record.standards if not row.covers]
     matches = _matches(series, table)
+    if not matches and any(point.material for point in record.points):
+        matches = _from_sets(series, record)
     if not matches:
         registered = _matches(series, register)
         # A row that names the registered material but gives another value is still final.
@@ -40,6 +41,7 @@ def trace(
         if not matches and registered:
             matches = registered
             findings.append(notice("material-from-register", series.cell, **about | {"code": matches[0].code}))
+    matches = matches or _from_sets(series, record)
     if not matches:
         return None, [error("material-unknown.code" if series.code else "material-unknown", series.cell, **about)]
     if len(matches) > 1:
@@ -51,13 +53,66 @@ def trace(
     if material.certified is None or not _agrees(series.certified, material.certified):
         about |= {"code": _name(material), "other": material.range_text}
         return None, [error("ambiguous.certified", series.cell, **about)]
-    return material, findings
+    return _with_own_uncertainty(material, series, record, findings), findings
+
+
+def _beside(series: Series, record: Record) -> Series:
+    """The repeatability and the blank need not say again what the point with their certified value says."""
+    same = (point for point in record.points if point.certified == series.certified and point.material)
+    twin = next((point for point in same if code_key(series.code) in ("", code_key(point.code))), series)
+    return series if series.material else twin
+
+
+def _from_sets(series: Series, record: Record) -> list[Standard]:
+    """The series' own material, out of a row for a whole set."""
+    assert series.certified
+    code = _beside(series, record).code
+    return [
+        replace(row, code=code or row.code, certified=series.certified)
+        for row in record.standards
+        if row.covers and row.covers.low <= series.certified.value <= row.covers.high and _may_hold(row, code)
+    ]
+
+
+def _may_hold(row: Standard, code: str) -> bool:
+    """A set may list its codes, or give only their range or the name of their series."""
+    listed = code_key(f"{row.code} {row.certificate}")
+    return code_key(code) in listed or not re.search("[、,;]", listed) or bool(re.search("[~等至]", listed))
+
+
+def _with_own_uncertainty(material: Standard, series: Series, record: Record, findings: list[Finding]) -> Standard:
+    """U may stand beside the point. Where the standards table gives one too, they must agree."""
+    own = _beside(series, record).material
+    if own is None:
+        return material
+    if material.expanded is None or (material.covers and own.expanded):
+        return replace(
+            material,
+            expanded=own.expanded,
+            relative=own.relative,
+            k=own.k or material.k,
+            uncertainty_text=own.uncertainty_text or material.uncertainty_text,
+            cells={**material.cells, **own.cells},
+            findings=(*material.findings, *own.findings),
+        )
+    if own.expanded and own.relative == material.relative and own.expanded != material.expanded:
+        about = {"text": own.uncertainty_text or own.range_text, "other_cell": material.cells.get("uncertainty", "")}
+        about["other"] = material.uncertainty_text or material.range_text
+        findings.append(error("ambiguous.uncertainty", own.cells.get("uncertainty"), **about))
+    return material
+
+
+def row_of(material: Standard, record: Record) -> Standard:
+    """What the certificate prints for a material: the row of its set, if it is one of a set."""
+    sets = (row for row in record.standards if row.covers and row.covers == material.covers)
+    return next((row for row in sets if _may_hold(row, material.code) or row.code == material.code), material)
 
 
 def _matches(series: Series, rows: Sequence[Standard]) -> list[Standard]:
     assert series.certified
     if series.code:
-        found = [row for row in rows if code_key(series.code) in codes_of(row)]
+        named = code_key(series.code)
+        found = [row for row in rows if named in codes_of(row)] or [r for r in rows if named == code_key(r.serial)]
     else:
         found = [row for row in rows if row.certified == series.certified] or [
             row for row in rows if row.certified and _agrees(series.certified, row.certified)
@@ -110,7 +165,8 @@ def check_codes(used: Sequence[Standard]) -> Iterator[Finding]:
     for first, second in combinations(used, 2):
         if (
             first.code
-            and (first.code, first.certificate) == (second.code, second.certificate)
+            and not first.covers
+            and all(getattr(first, name) == getattr(second, name) for name in ("code", "certificate", "lot", "serial"))
             and first.certified != second.certified
         ):
             about = {"code": first.code, "first": first.certified, "second": second.certified}

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, fields
 from typing import Any
 
-from .._calibration.findings import Finding
+from .._calibration.findings import Finding, place_of
 from .._lab import Lab
 from .._messages import say, statement
 from .._settings import Settings
@@ -58,10 +58,11 @@ def lab_fields(settings: Settings) -> LabFields:
     return LabFields(**{field.name: getattr(settings, field.name) for field in fields(LabFields)})
 
 
-def finding_fields(findings: Iterable[Finding]) -> tuple[FindingFields, ...]:
+def finding_fields(findings: Iterable[Finding], sheet: str | None = None) -> tuple[FindingFields, ...]:
+    """A cell on another sheet than `sheet` says so."""
     return tuple(
         FindingFields(
-            words(f"level.{each.level}"), each.cell or "", Words(statement(each, "zh"), statement(each, "en"))
+            words(f"level.{each.level}"), place_of(each, sheet), Words(statement(each, "zh"), statement(each, "en"))
         )
         for each in findings
     )

@@ -43,7 +43,8 @@ class StandardFields:
     range: str
     uncertainty: str
     code: str
-    certificate: str
+    certificate: str  # and the lot, marked as one
+    lot: str
     supplier: str
     expiry: str
 
@@ -120,6 +121,10 @@ class CertificateFields:
     adjusted: str
     sampling: str
     remarks: str
+    order_no: str
+    asset_no: str
+    mode: str
+    counting_time: str
     resolution: str
     resolution_stated: bool
     interval_months: str
@@ -144,6 +149,7 @@ class CertificateFields:
 _AS_TYPED = (
     "record_no", "customer", "customer_address", "customer_contact", "instrument", "manufacturer", "model",
     "serial_no", "place", "other", "calibrator", "checker", "appearance", "adjusted", "sampling", "remarks",
+    "order_no", "asset_no", "mode", "counting_time",
 )  # fmt: skip
 
 
@@ -189,7 +195,7 @@ def certificate_fields(evaluation: Evaluation, settings: Settings, occasion: Occ
             for finding in at_level(findings, Level.DEVIATION)
         ),
         deviation_reason=occasion.deviation_reason if at_level(findings, Level.DEVIATION) else "",
-        findings=finding_fields(findings),
+        findings=finding_fields(findings, evaluation.record.sheet),
         workbook=occasion.workbook,
         sheet=evaluation.record.sheet or "",
         sha256=occasion.sha256,
@@ -206,13 +212,14 @@ def _span(span: Span | None, unit: str) -> str:
 
 
 def _standard(standard: Standard) -> StandardFields:
-    material = not standard.is_equipment
+    material = standard.certified is not None
     return StandardFields(
         name=standard.name,
         range=f"Cd: {standard.certified} mg/kg" if material else standard.range_text,
         uncertainty=Symbols(uncertainty_text(standard) if material else standard.uncertainty_text),
         code=standard.code,
-        certificate=standard.certificate,
+        certificate="\n".join(filter(None, (standard.certificate, standard.lot and f"批号 {standard.lot}"))),
+        lot=standard.lot,
         supplier=standard.supplier,
         expiry=expiry_text(standard),
     )

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from .._calibration.evaluation import Evaluation
-from .._calibration.findings import Finding, error, notice
+from .._calibration.findings import Finding, Term, error, notice
 from .._errors import XrfcalError
 from .._lab import Lab
 from .fields import CertificateFields, Occasion, certificate_fields
@@ -15,6 +15,7 @@ _CLAUSE_6 = (
     "lab", "place", "customer", "customer_address", "instrument", "serial_no", "date", "basis", "standards",
     "temperature", "humidity", "points", "repeatability", "detection_limit", "deviations",
 )  # fmt: skip
+_WHERE_GIVEN = ("order_no", "asset_no", "mode", "counting_time")
 
 
 def load(role: str, path: Path) -> Template:
@@ -35,6 +36,15 @@ class Pair:
         self._settings = lab._settings
         self.templates = {role: load(role, lab._template_path(role)) for role in ROLES}
         self.omissions = omissions(self.templates["certificate"])
+
+    def remarks(self, evaluation: Evaluation) -> list[Finding]:
+        """What the template leaves off this certificate."""
+        certificate = self.templates["certificate"]
+        lost = [
+            name for name in _WHERE_GIVEN if getattr(evaluation.record.header, name) and name not in certificate.used
+        ]
+        about = {"template": certificate.path, "names": tuple(Term(f"field.{name}") for name in lost)}
+        return [*self.omissions, *[notice("template-omits.given", **about)] * bool(lost)]
 
     def render(self, evaluation: Evaluation, occasion: Occasion) -> dict[str, bytes]:
         fields = certificate_fields(evaluation, self._settings, occasion)

@@ -40,8 +40,13 @@ def say(lang: str, key: str, /, **details: object) -> str:
 
 
 def _fill(lang: str, text: str, details: dict[str, object]) -> str:
-    words = {name: say(lang, value) if isinstance(value, Term) else value for name, value in details.items()}
-    return printable(text.format_map(words))
+    return printable(text.format_map({name: _worded(lang, value) for name, value in details.items()}))
+
+
+def _worded(lang: str, value: object) -> object:
+    if isinstance(value, tuple):
+        return catalogue(lang)["text"]["comma"].join(str(_worded(lang, each)) for each in value)
+    return say(lang, value) if isinstance(value, Term) else value
 
 
 def statement(finding: Finding, lang: str) -> str:

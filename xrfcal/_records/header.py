@@ -2,152 +2,136 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterator
-from dataclasses import replace
-from decimal import ROUND_HALF_UP, Decimal
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from decimal import Decimal
 from functools import partial
 from typing import Any
 
-from .._calibration import specification as spec
-from .._calibration.findings import Finding, Term, error, notice
+from .._calibration.findings import Term, notice
 from .._calibration.record import Header, Span
-from .._calibration.rounding import places_of
 from .._sheets import dates, values
-from .._sheets.cells import TICKED, UNTICKED, Cell
-from .._sheets.transcript import Transcript, quote
-from .finder.entries import IDENTIFIERS, QUANTITIES, Entry
-from .vocabulary import HEADER
+from .._sheets.cells import TICKED, UNTICKED, Cell, joined
+from .._sheets.transcript import given_twice, quote
+from . import conditions
+from .layout import CONDITIONS, HEADER_FIELDS, Slot
+from .source import Source
+from .vocabulary import IDENTIFIERS, QUANTITIES
 
-KINDS = {*HEADER, "group"}
-_SUPPLY_UNITS = {"voltage": "vac|v|伏", "frequency": "hz|赫兹"}
-_CLIMATE_UNITS = {"temperature": "℃|°c", "humidity": "%rh|%"}
-_MOST_SHOWN_PLACES = 4  # more are what a formula left, under no format
-_CONDITIONS: dict[str, Callable[[Cell], Span]] = {
-    "temperature": values.temperature,
-    "humidity": values.humidity,
-    "voltage": partial(values.span, unit="ac|交流|" + _SUPPLY_UNITS["voltage"]),
-    "frequency": partial(values.span, unit=_SUPPLY_UNITS["frequency"]),
-}
-_PARSERS: dict[str, Callable[[Cell], object]] = {
-    **dict.fromkeys(IDENTIFIERS, values.identifier),
-    **{name: lambda cell, name=name: _condition(cell, name, _CONDITIONS[name]) for name in _CONDITIONS},
-    **dict.fromkeys(("appearance", "adjusted", "sampling", "other", "remarks"), lambda cell: _answer(cell)),
-    "date": dates.date,
-    "received": dates.date,
-}
-_JOINED = {"customer_contact", "remarks", "other"}  # may rightly stand more than once
+_SUPPLY, _CLIMATE = ("voltage", "frequency"), ("temperature", "humidity")
+# Forms had these before they were read. So one that can't be read is left out with a notice, and stops nothing.
+_INCIDENTAL = {"order_no", "asset_no", "mode", "counting_time"}
+_JOINED = {"customer_contact", "remarks", "other", *_INCIDENTAL}  # may rightly stand more than once
 _MAY_BE_A_STROKE = {"manufacturer", "model"}  # a nameplate may have none
+_QUESTIONS = {"appearance", "adjusted", "sampling", "other", "remarks"}
 _UNFILLED = re.compile(r"[-_/~ ()%年月日℃°crhv,z]*|[mμ]g/kg")
 # What a blank form prints in or after a field, and what a link to an empty cell shows.
-_PRINTED = re.compile(r"(?:^| )(?:第 *[0-9]* *页|共 *[0-9]* *页).*|^\(?(?:请填写|请输入|必填|选填).*|^0$|^是 ?/ ?否$")
+PRINTED = re.compile(r"(?:^| )(?:第 *[0-9]* *页|共 *[0-9]* *页).*|^\(?(?:请填写|请输入|必填|选填).*|^0$|^是 ?/ ?否$")
 _AFTER_A_NAME = re.compile(r"\(?(?:签字|签名|签章)\)?|[ (/,]*(?:[0-9]{4}|[ _]*年)[-0-9./年月日 _]{4,}\)?$")
 
 
-def read(found: list[Entry], transcript: Transcript) -> tuple[Header, dict[str, str]]:
-    """The header, and the cell of each field that has a label."""
-    given: dict[str, list[tuple[Any, Cell]]] = defaultdict(list)
+@dataclass(frozen=True)
+class _Given:
+    value: Any
+    cell: Cell
+    moment: bool
+
+
+def read(source: Source) -> tuple[Header, dict[str, str]]:
+    """The header, and the cell of each field that has a place."""
+    given: dict[str, list[_Given]] = defaultdict(list)
     cells: dict[str, str] = {}
-    for entry in _plainest(found):
-        name, cell = str(entry.item.kind), _filled(entry)
-        cells.setdefault(name, entry.place)
-        transcript.findings += _strays(entry)
-        if cell is None:
-            continue
-        if not given[name]:
-            cells[name] = cell.address
-        for field, value in _parse(entry, cell, transcript):
-            if value is not None and value != "":
-                given[field].append((value, cell))
+    shared = {slot.places for slot in source.slots("temperature")} & {slot.places for slot in source.slots("humidity")}
+    for name in HEADER_FIELDS:
+        for slot in source.slots(name):
+            cell = _filled(name, source.cells(slot))
+            if name not in cells or (cell and not given[name]):
+                cells[name] = cell.address if cell else source.address(slot.places[0])
+            kind = "environment" if name in _CLIMATE and slot.places in shared else name
+            for field, value in _parse(kind, cell, slot, source) if cell else ():
+                if cell and value is not None and value != "":
+                    given[field].append(_Given(value, cell, slot.moment))
 
     fields: dict[str, Any] = {}
-    for name, pairs in given.items():
-        if pairs:
-            value, first = pairs[0]
-            second = next((cell for other, cell in pairs if other != value), None)
-            cells[name] = (first if second is None or name in _JOINED else second).address
-            if name in _JOINED:
-                fields[name] = "；".join(dict.fromkeys(text for text, _ in pairs))
-            elif second:
-                transcript.findings.append(given_twice(f"field.{name}", first, second))
-            else:
+    for name, each in given.items():
+        if each:
+            value, cell = _settled(name, each, source)
+            cells[name] = cell.address
+            if value is not None:
                 fields[name] = value
     return Header(**fields), cells
 
 
-def given_twice(name: str, first: Cell, second: Cell) -> Finding:
-    details = {"first": quote(first), "first_cell": first.address, "second": quote(second)}
-    return error("ambiguous.twice", second.address, field=Term(name), **details)
+def _settled(name: str, given: Sequence[_Given], source: Source) -> tuple[object, Cell]:
+    """The one value of a field that may stand several times, and the cell to name for it."""
+    first = given[0]
+    if name in _JOINED:
+        return "；".join(dict.fromkeys(each.value for each in given)), first.cell
+    if name in CONDITIONS and any(each.moment for each in given):
+        if len(given) == 1 and len(re.findall(values.UNSIGNED, first.cell.text)) == 1:
+            source.findings.append(notice("condition-once", first.cell.address, field=Term(f"field.{name}")))
+        outside = (each.cell for each in given if not conditions.is_allowed(name, each.value))
+        return Span.covering(each.value for each in given), next(outside, first.cell)
+    if second := next((each.cell for each in given if each.value != first.value), None):
+        source.findings.append(given_twice(f"field.{name}", first.cell, second))
+        return None, second
+    return first.value, first.cell
 
 
-def _plainest(found: list[Entry]) -> Iterator[Entry]:
-    """Leave out vague labels where there is a plain one, and an address that is not the customer's."""
-    plain = {entry.item.kind for entry in found if entry.item.label and not entry.item.label.vague}
-    customer_rows = [entry.item.row for entry in found if entry.item.kind == "customer"]
-    for entry in found:
-        item = entry.item
-        if item.kind == "group" and plain & _CLIMATE_UNITS.keys():
-            continue
-        if item.label and item.label.vague:
-            near_customer = any(0 <= item.row - row <= 2 for row in customer_rows)
-            if item.kind in plain or (str(item.kind).startswith("customer_") and not near_customer):
-                continue
-        yield entry
-
-
-def _filled(entry: Entry) -> Cell | None:
-    """The entry's cell without the form's own print, if anything is left."""
-    name, cell = entry.item.kind, entry.cell
-    if cell is None or (name not in QUANTITIES and cell.value == 0):
+def _filled(name: str, cells: Sequence[Cell]) -> Cell | None:
+    """A slot's cells as one, without the form's own print, if anything is left."""
+    if not cells:
+        return None
+    has_unit_cell = name in CONDITIONS and len(cells) == 2 and conditions.is_unit(name, cells[1].text)
+    cell = cells[0] if has_unit_cell else joined(cells)
+    if name not in QUANTITIES and cell.value == 0:
         return None
     if not isinstance(cell.value, str):
         return cell
     if name in QUANTITIES:
         return None if _UNFILLED.fullmatch(values.fold(cell.value).strip()) else cell
     text = cell.value.strip()
-    for pattern in (_PRINTED, *[_AFTER_A_NAME] * (name in ("calibrator", "checker"))):
+    for pattern in (PRINTED, *[_AFTER_A_NAME] * (name in ("calibrator", "checker"))):
         for match in reversed(list(pattern.finditer(values.fold(text)))):
             text = text[: match.start()] + text[match.end() :]
-    cell = replace(cell, value=text)
+    cell = cell if text == cell.value else replace(cell, value=text)
     return None if values.is_empty(cell) and (name not in _MAY_BE_A_STROKE or not text.strip("_ ")) else cell
 
 
-def _strays(entry: Entry) -> Iterator[Finding]:
-    """Cells that follow a value with no label. It is an error if one of them may be the real value."""
-    strays = [item.cell for item in entry.strays if not values.is_empty(item.cell)]
-    strays = [cell for cell in strays if not _PRINTED.fullmatch(values.fold(cell.text))]
-    value = entry.cell.text if entry.cell else ""
-    numbered = next((cell for cell in strays if re.search("[0-9]", cell.text)), None)
-    if entry.item.kind in QUANTITIES | IDENTIFIERS:
-        rival = numbered if entry.item.kind in QUANTITIES or not re.search("[0-9]", value) else None
-    else:  # the label again in English, and then the value
-        rival = strays[0] if strays and value.isascii() and not strays[0].text.isascii() else None
-    if rival and entry.cell and entry.item.kind in HEADER:
-        yield given_twice(f"field.{entry.item.kind}", entry.cell, rival)
-    elif strays:
-        yield notice("not-read", strays[0].address, text=quote(strays[0]))
-
-
-def _parse(entry: Entry, cell: Cell, transcript: Transcript) -> Iterator[tuple[str, object]]:
-    assert entry.item.label
-    name, typed = entry.item.label.kind, values.fold(cell.text).strip()
-    if name == "resolution":
-        yield name, transcript.take(cell, partial(_resolution, note=entry.item.label.note))
-    elif name == "group":
-        yield from _by_unit(cell, _CLIMATE_UNITS, transcript)
+def _parse(name: str, cell: Cell, slot: Slot, source: Source) -> Iterator[tuple[str, object]]:
+    """The fields that a cell gives. Some give two, each known by its unit."""
+    typed = values.fold(cell.text).strip()
+    if name == "environment":
+        yield from _by_unit(cell, _CLIMATE, slot, source)
     elif name == "supply" and re.fullmatch("[0-9.]+", typed):
-        yield "voltage", transcript.take(cell, _PARSERS["voltage"])
+        yield "voltage", source.take(cell, _parser("voltage", slot))
     elif name == "supply" or (name == "voltage" and re.search("v.*hz", typed)):
-        yield from _by_unit(cell, _SUPPLY_UNITS, transcript)
+        yield from _by_unit(cell, _SUPPLY, slot, source)
+    elif name in _INCIDENTAL:
+        before = len(source.findings)
+        yield name, source.take(cell, _parser(name, slot))
+        if source.findings[before:]:
+            source.findings[before:] = [notice("not-read", cell.address, text=quote(cell))]
     else:
-        value = transcript.take(cell, _PARSERS.get(name, values.chosen))
+        value = source.take(cell, _parser(name, slot))
         yield name, value
         if name == "other" and value:  # on Appendix A, this is the supply's only place
-            yield from _by_unit(cell, _SUPPLY_UNITS, transcript)
+            yield from _by_unit(cell, _SUPPLY, slot, source)
 
 
-def _by_unit(cell: Cell, units: dict[str, str], transcript: Transcript) -> Iterator[tuple[str, object]]:
-    for field, unit in units.items():
-        yield field, transcript.take(cell, partial(values.span_within, unit=unit))
+def _by_unit(cell: Cell, names: Sequence[str], slot: Slot, source: Source) -> Iterator[tuple[str, object]]:
+    for name in names:
+        yield name, source.take(cell, partial(conditions.within, name=name, moments=slot.moment))
+
+
+def _parser(name: str, slot: Slot) -> Callable[[Cell], object]:
+    if name in CONDITIONS:
+        return partial(conditions.parse, name=name, moments=slot.moment)
+    if name in ("resolution", "counting_time"):
+        return partial(_resolution if name == "resolution" else _counting_time, note=slot.note)
+    if name in ("date", "received"):
+        return dates.date
+    return values.identifier if name in IDENTIFIERS else _answer if name in _QUESTIONS else values.chosen
 
 
 def _answer(cell: Cell) -> str:
@@ -156,22 +140,17 @@ def _answer(cell: Cell) -> str:
     return {TICKED: "是", UNTICKED: "否"}.get(typed, typed) if len(typed) == 1 else values.chosen(cell)
 
 
-def _condition(cell: Cell, name: str, parse: Callable[[Cell], Span]) -> Span:
-    """A calculated one, such as a mean, as it is shown; but with the digits that it takes to show a deviation."""
-    exact = parse(cell)
-    if not isinstance(cell.value, Decimal) or not (cell.formula or places_of(exact.low) > 1):
-        return exact
-    lowest, highest, _ = spec.ENVIRONMENT[name]
-    shown = places_of(cell.format.displayed(cell.value))
-    for places in range(shown if shown <= _MOST_SHOWN_PLACES else 1, places_of(exact.low)):
-        value = exact.low.quantize(Decimal(1).scaleb(-places), ROUND_HALF_UP)
-        if (lowest <= value <= highest) == (lowest <= exact.low <= highest):
-            return Span(value, value)
-    return exact
-
-
 def _resolution(cell: Cell, note: str) -> Decimal:
     resolution = values.mass_fraction(cell, values.unit_in(note) or 0)
     if not 0 < resolution < 1:
         raise values.Unreadable("not-a-number.resolution")
     return resolution
+
+
+def _counting_time(cell: Cell, note: str) -> str:
+    """How long one reading takes, with its label's unit. Some forms mean the time of day by it."""
+    typed = values.chosen(cell)
+    if cell.format.is_date or re.search("[0-9][:：][0-9]{2}|[0-9]{4}[-/.年]", typed):
+        raise values.Unreadable("not-a-number.date")
+    unit = re.search(r"(?<![a-z])(?:s|min)(?![a-z])|秒|分钟?", note)
+    return f"{typed} {unit[0]}" if unit and re.fullmatch(values.UNSIGNED, typed) else typed

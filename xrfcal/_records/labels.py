@@ -2,13 +2,15 @@
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import chain
 
 from .._sheets.values import fold
 from .._text import remembered
+from .vocabulary import ENGLISH, MOMENT, RESULTS, SECTIONS, SERIES
 
 NUMBERING = re.compile(
-    r"[*★●■]?(?:第?[一二三四五六七八九十]{1,2}(?:部分|[项节、.,):])[、:]?|\([一二三四五六七八九十0-9a-z]{1,2}\)[、.]?"
+    r"[*★●■]?(?:项目[一二三四五0-9][、.:]?|第?[一二三四五六七八九十]{1,2}(?:部分|[项节、.,):])[、:]?|\([一二三四五六七八九十0-9a-z]{1,2}\)[、.]?"
     r"|表?[a-z]?\.?[0-9]{1,2}(?:\.[0-9]{1,2}){0,2}[、.,):]?|[①-⑳⑴-⒛ⅰ-ⅹⅠ-Ⅹ][、.]?|(?:[a-z]|[ivx]{1,4})[、.)]"
     r"|[一二三四五六七八九十])?"
 )
@@ -18,6 +20,12 @@ _NOTE = re.compile(
     r"|/(?=\()|,?[nk]=[0-9]{1,2}|[*★⁰¹²³⁴-⁹⁽⁾]|签名|签字"
 )
 _SYMBOL = re.compile(r"[δΔ△]?(?:c_?[silr]?|xi?|rsd|sd?|u(?:rel|r)?|lod|dl|[ktd]|rh)[\u0304\u0305]?(?![a-z])")
+_WORDS = "|".join(sorted(ENGLISH.split(), key=len, reverse=True))
+_ENGLISH = re.compile(rf"/?(?=[a-z.]{{4}})(?!no\.)(?:(?:{_WORDS})[/.&']?)+")
+_ANY_ENGLISH = re.compile("[a-z]{4,}")
+_UNIT_IN_BRACKETS = re.compile(r"\((?:℃|°c|%|%rh|[mμu]g/kg|v|hz|s)\)")
+_HEADINGS = {*SECTIONS, *RESULTS, *SERIES, "ignored"} - {"code"}
+_TAKEN_AT_MOMENTS = {"temperature", "humidity", "environment"}
 
 
 @dataclass(frozen=True)
@@ -26,6 +34,7 @@ class Label:
     note: str = ""  # what follows the name, such as a unit
     colon: bool = False
     vague: bool = False
+    composed: bool = False  # known only by a pattern
     numbered: bool = False
     name: str = ""
 
@@ -38,7 +47,9 @@ def squeeze(text: str) -> str:
 class Vocabulary:
     """Labels by kind. See `vocabulary.py` for the table's form."""
 
-    def __init__(self, table: Mapping[str, str], extra: Iterable[tuple[str, str]] = ()) -> None:
+    def __init__(
+        self, table: Mapping[str, str], extra: Iterable[tuple[str, str]] = (), patterns: Mapping[str, str] | None = None
+    ) -> None:
         self._names: dict[str, tuple[str, bool]] = {}
         for kind, names in table.items():
             for name in names.split():
@@ -46,6 +57,7 @@ class Vocabulary:
                     self._names[spelling.lstrip("?")] = kind, name.startswith("?")
         self._names |= {squeeze(name).rstrip(":"): (kind, False) for kind, name in extra}
         self._longest = max(map(len, self._names))
+        self._patterns = {kind: re.compile(pattern) for kind, pattern in (patterns or {}).items()}
         self.whole = remembered(self._whole)
 
     def _names_at(self, squeezed: str, start: int) -> Iterator[str]:
@@ -56,29 +68,71 @@ class Vocabulary:
     def at(self, squeezed: str, start: int) -> Iterator[tuple[Label, int]]:
         """Each way to read a label at this place, the longest first, with the place where it ends."""
         numbering = NUMBERING.match(squeezed, start)
-        for begin in dict.fromkeys((start, numbering.end() if numbering else start)):
+        numbered = numbering.end() if numbering else start
+        for begin in dict.fromkeys((start, numbered)):
             for name in self._names_at(squeezed, begin):
-                kind, vague = self._names[name]
-                if begin > start and name.isascii() and len(name) < 5:
-                    continue  # 180 s is no standard deviation
-                ends = [begin + len(name)]
-                while (end := self._past_note(squeezed, ends[-1], kind, name)) is not None:
-                    ends.append(end)
-                for end in reversed(ends):
-                    colon = squeezed[end : end + 1] in (":", "=")
-                    yield Label(kind, squeezed[ends[0] : end], colon, vague, begin > start, name), end + colon
+                if not (begin > start and name.isascii() and len(name) < 5):  # 180 s is no standard deviation
+                    kind, vague = self._names[name]
+                    yield from self._ending(
+                        squeezed, begin, Label(kind, vague=vague, numbered=begin > start, name=name)
+                    )
+        if not start:
+            yield from ((label, end) for label, end in self._by_pattern(squeezed) if label.colon)
+        # 开始温度 and `Customer 委托单位` are labels with something before them.
+        moment = MOMENT.match(squeezed, numbered)
+        lead = moment or _ENGLISH.match(squeezed, numbered)
+        for name in self._names_at(squeezed, lead.end()) if lead else ():
+            kind, vague = self._names[name]
+            if lead and not name.isascii() and (not moment or kind in _TAKEN_AT_MOMENTS):
+                yield from self._ending(
+                    squeezed, lead.end(), Label(kind, lead[0] * bool(moment), vague=vague, name=name)
+                )
 
-    def _past_note(self, squeezed: str, start: int, kind: str, name: str) -> int | None:
+    def _ending(self, squeezed: str, begin: int, label: Label) -> Iterator[tuple[Label, int]]:
+        """The label with each number of the notes that follow its name."""
+        ends = [(begin + len(label.name), label.note)]
+        while note := self._note_at(squeezed, ends[-1][0], label):
+            # The / of Model/Type must not be taken for a unit's.
+            ends.append(
+                (ends[-1][0] + len(note), ends[-1][1] + (note.replace("/", "") if _ENGLISH.match(note) else note))
+            )
+        for end, note in reversed(ends):
+            colon = squeezed[end : end + 1] in (":", "=")
+            yield replace(label, note=note, colon=colon), end + colon
+
+    def _note_at(self, squeezed: str, start: int, label: Label) -> str:
         """A note may also be the label again in English, as on a bilingual form."""
-        if not name.isascii():
-            begin = start + squeezed.startswith("/", start)
-            for other in self._names_at(squeezed, begin):
-                if other.isascii() and self._names[other][0] == kind:
-                    return begin + len(other)
-        match = _NOTE.match(squeezed, start) or (None if name.isascii() else _SYMBOL.match(squeezed, start))
-        return match.end() if match else None
+        if label.name.isascii():
+            match = _NOTE.match(squeezed, start)
+            return match[0] if match else ""
+        begin = start + squeezed.startswith("/", start)
+        known = (name for name in self._names_at(squeezed, begin) if name.isascii())
+        ends = [begin + len(name) for name in known if self._names[name][0] == label.kind][:1]
+        ends += [match.end() for match in [_ENGLISH.match(squeezed, begin)] if match]
+        if ends:
+            return squeezed[start : max(ends)]
+        moment = MOMENT.match(squeezed, start) if label.kind in _TAKEN_AT_MOMENTS else None
+        # A table's heading has no value in its cell, so there any English is its own.
+        english = _ANY_ENGLISH.match(squeezed, start) if label.kind in _HEADINGS else None
+        match = _NOTE.match(squeezed, start) or _SYMBOL.match(squeezed, start) or english
+        if moment and moment.end() == len(squeezed.rstrip(":")):
+            match = moment
+        return match[0] if match else ""
 
     def _whole(self, text: str) -> Label | None:
         """The label that the text is, with nothing else."""
         squeezed = squeeze(text)
-        return next((label for label, end in self.at(squeezed, 0) if end == len(squeezed)), None)
+        for label, end in chain(self.at(squeezed, 0), self._by_pattern(squeezed)):
+            # In 温度:(℃), the unit follows the colon.
+            if end == len(squeezed) or (label.colon and _UNIT_IN_BRACKETS.fullmatch(squeezed, end)):
+                return replace(label, note=label.note + squeezed[end:])
+        return None
+
+    def _by_pattern(self, squeezed: str) -> Iterator[tuple[Label, int]]:
+        numbering = NUMBERING.match(squeezed)
+        for begin in dict.fromkeys((0, numbering.end() if numbering else 0)):
+            for kind, pattern in self._patterns.items():
+                if match := pattern.match(squeezed, begin):
+                    yield from self._ending(
+                        squeezed, begin, Label(kind, composed=True, numbered=begin > 0, name=match[0])
+                    )

@@ -1,99 +1,52 @@
-"""From a workbook's bytes to the records in it."""
+"""The one reader: a layout and its cells to a Record, with a finding for whatever can't be trusted."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from functools import lru_cache
 
-from .._calibration.findings import Term, error, notice
-from .._calibration.record import Record, Series
-from .._errors import XrfcalError
-from .._sheets import files, values
+from .._calibration.findings import Finding, notice, place_of
+from .._calibration.record import Record
 from .._sheets.cells import Sheet
-from .._sheets.transcript import Transcript
-from . import header, standards
-from . import vocabulary as words
-from .finder import sections
-from .finder.entries import entries
-from .finder.items import Item, by_row, items_of
-from .finder.series import SectionReader
-from .labels import Vocabulary, squeeze
-from .vocabulary import Synonyms
+from .._sheets.transcript import quote
+from . import header, series, standards
+from .layout import Layout
+from .source import Source
 
-_MOST_ITEMS = 2000  # in one section; a table of 100 points has half as many
+_MOST_LISTED, _MOST_QUOTED = 80, 8
 
 
-def read_records(data: bytes, synonyms: Synonyms = ()) -> list[Record]:
-    """Every record of the workbook. Raises XrfcalError if it can't be opened or holds none."""
-    shown: list[Record] = []
-    hidden: list[Record] = []
-    for sheet in files.sheets(data):
-        (hidden if sheet.hidden else shown).extend(_records(sheet, *_vocabularies(synonyms)))
-    if not shown:
-        raise XrfcalError(error("no-record.hidden", name=hidden[0].sheet) if hidden else error("no-record"))
-    passed_over = tuple(notice("hidden-sheet", name=record.sheet) for record in hidden)
-    return [replace(record, findings=record.findings + passed_over) for record in shown]
-
-
-@lru_cache(maxsize=4)
-def _vocabularies(synonyms: Synonyms) -> tuple[Vocabulary, Vocabulary]:
-    columns = [(kind.removeprefix("standard_"), name) for kind, name in synonyms if kind.startswith("standard_")]
-    others = [(kind, name) for kind, name in synonyms if not kind.startswith("standard_")]
-    return Vocabulary(words.RECORD, others), Vocabulary(words.STANDARD_COLUMNS, columns)
-
-
-def _records(sheet: Sheet, labels: Vocabulary, columns: Vocabulary) -> Iterator[Record]:
-    rows = sections.without_notes(by_row(items_of(sheet, labels)))
-    for part in sections.records(rows):
-        if record := _record(part, sheet, columns):
-            yield record
-
-
-def _record(rows: list[list[Item]], sheet: Sheet, columns: Vocabulary) -> Record | None:
-    transcript = Transcript(sheet)
-    tables = list(standards.tables(rows, columns))
-    table_rows = {row for table in tables for row in table.extent}
-    outside = [row for row in rows if row[0].row not in table_rows]
-    paired = entries(outside, sheet, header.KINDS)
-    fields, cells = header.read(paired, transcript)
-    regions = sections.regions(rows, table_rows, {part for entry in paired for part in entry.parts})
-    in_regions = {item for region in regions for item in region.items}
-    sheet_notes = [note for note in _unit_notes(outside) if note not in in_regions]
-
-    found: dict[str, list[Series]] = {kind: [] for kind in sections.MEASURED}
-    for region in regions:
-        kind, place = str(region.heading.kind), region.heading.cell.address
-        if len(region.items) > _MOST_ITEMS:
-            transcript.findings.append(error("too-large.section", place, item=Term(f"item.{kind}")))
-        elif region.has_readings:
-            series = SectionReader(kind, region.items, [region.heading, *sheet_notes], transcript).read()
-            if series and found[kind]:
-                transcript.findings.append(error("ambiguous.section", place, item=Term(f"item.{kind}")))
-            found[kind] = found[kind] or series
-
-    # An instruction sheet or an unfilled form has labels too, but neither readings nor an instrument.
-    measured = any(series.readings for each in found.values() for series in each)
-    identified = any(map(str.isdigit, fields.serial_no)) and fields.date is not None
-    titles = {squeeze(item.cell.text) for row in rows[:3] for item in row}
-    if not (measured or identified) or ("校准证书" in titles and not any("记录" in title for title in titles)):
-        return None
-    rows_read = tuple(standard for table in tables for standard in standards.read(table, transcript))
+def read(layout: Layout, sheets: Mapping[str, Sheet]) -> Record:
+    source = Source(layout, sheets)
+    fields, cells = header.read(source)
+    points = [series.read(name, "points", source) for name in layout.numbered("point")]
+    repeatability, blank = (series.read(name, name, source) for name in ("repeatability", "blank"))
+    rows = tuple(standards.read(source))
+    findings = [*source.findings, *_objections(source), *_unread(source)]
     return Record(
         header=fields,
-        standards=rows_read,
-        points=tuple(found["points"]),
-        repeatability=next(iter(found["repeatability"]), None),
-        blank=next(iter(found["blank"]), None),
-        sheet=sheet.name or None,
+        standards=rows,
+        points=tuple(filter(None, points)),
+        repeatability=repeatability,
+        blank=blank,
+        sheet=source.sheet.name or None,
         cells=cells,
-        findings=tuple(dict.fromkeys(transcript.findings)),
+        findings=tuple(dict.fromkeys(findings)),
+        form=layout.form,
     )
 
 
-def _unit_notes(rows: list[list[Item]]) -> Iterator[Item]:
-    """`单位：μg/kg`, in one cell or two. 单位 also means an organisation, so only a known unit counts."""
-    for row in rows:
-        for item, following in zip(row, [*row[1:], None], strict=True):
-            if item.kind == "unit":
-                note = item if item.inline else following
-                if note and values.exact_unit((note.inline or note.cell).text) is not None:
-                    yield note
+def _objections(source: Source) -> Iterator[Finding]:
+    for findings in source.layout.objections.values():
+        for finding in findings:
+            yield replace(finding, cell=place_of(finding, source.sheet.name) or None, sheet=None)
+
+
+def _unread(source: Source) -> Iterator[Finding]:
+    """One notice for them all. A cell that an error names already is not listed again."""
+    named = {finding.cell for finding in (*source.findings, *_objections(source))}
+    found = {cell.address: cell for place in source.layout.unread if (cell := source.cell(place))}
+    cells = [cell for address, cell in found.items() if address not in named]
+    if cells:
+        listed = [f"{cell.address} “{quote(cell)}”" for cell in cells[:_MOST_QUOTED]]
+        listed += [cell.address for cell in cells[_MOST_QUOTED:_MOST_LISTED]] + ["…"] * (len(cells) > _MOST_LISTED)
+        addresses = tuple(cell.address for cell in cells[:_MOST_LISTED])
+        yield notice("not-read.cells", cells[0].address, n=len(cells), cells=", ".join(listed), addresses=addresses)

@@ -1,196 +1,164 @@
-"""Read the standards table (主要计量标准器): reference materials, and equipment beside them."""
+"""Read the rows of the standards table, whose cells may hold several columns' values and several materials'."""
 
 import re
-from collections.abc import Iterator, Mapping
-from contextlib import suppress
-from dataclasses import dataclass, replace
-from decimal import Decimal
-from functools import partial
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 from .._calibration.findings import error
 from .._calibration.record import Standard
-from .._calibration.rounding import places_of
-from .._sheets import dates, values
-from .._sheets.cells import Cell, Position, Sheet, address, joined
+from .._sheets import values
+from .._sheets.cells import Cell, joined
 from .._sheets.transcript import Transcript, quote
-from .finder.items import Item, is_numbered
-from .labels import Label, Vocabulary, squeeze
-from .vocabulary import HEADER
+from . import materials
+from .layout import STANDARD_PARTS, STANDARD_SET, Slot
+from .materials import Cells
+from .source import Source
 
-_ENDS_THE_TABLE = {"points", "repeatability", "blank", "extra", "certified", "readings"}
-_FIELDS = {*HEADER, "note", "group", "unknown"}
 _DITTO = ("同上", "〃", '"', "″", "ditto")
-_EQUIPMENT = re.compile("天平|秒表|砝码|温度计|湿度计|万用表|电压表|thermometer|balance")
+_SEPARATORS = " /,;:、|"
+_DATE = r"(?:19|2[01])[0-9]{2} ?[-/.年] ?[0-9]{1,2}(?![0-9])(?: ?[-/.月] ?[0-9]{1,2}(?![0-9]) ?日?| ?月)?"
+# In a cell for several columns, these are known by their shape. The others stand in the order of the heading.
+_SHAPES = {
+    "expiry": re.compile(rf"\(?(?:有效期[至到]? ?:? ?)?(?<![-0-9a-z])({_DATE}|长期(?:有效)?)(?![-0-9a-z])止?\)?"),
+    "uncertainty": re.compile(
+        r"((?:(?:相对)?(?:扩展)?不确定度|(?<![a-z])u(?:_?r(?:el)?|95)? ?[=:(]|mpe|(?<=[;/,]) ?±).*)"
+    ),
+    "lot": re.compile(r"\(?(?:批号|批次) ?:? ?([^ (),;/]+)\)?"),
+    "code": re.compile(rf"({materials.GBW.pattern}(?:[a-z](?![a-z])|-[0-9]{{1,2}}(?![0-9]))?)"),
+    "supplier": re.compile(
+        r"([\u4e00-\u9fff][\u4e00-\u9fff()]*(?:院|所|中心|公司|局|站|单位|大学|厂))(?![\u4e00-\u9fff])"
+    ),
+}
+# Lines of one cell are several materials' only if each is whole. Otherwise a long text was wrapped.
+_WHOLE_LINE = {"name": "(?:物质|样品|粉|米|[)#0-9])$", "supplier": "(?:院|所|中心|公司|局|站|单位|大学|厂|[a-z])$"}
+_BETWEEN_MATERIALS = (r"\n", "[;；]", "、", "[,，] ?(?![ kK])", r"(?<=[0-9g]) ?/ ?(?=[0-9G])")
 
 
-@dataclass(frozen=True)
-class Table:
-    """Where a standards table stands. `columns` has each heading's label, None if it is unknown."""
-
-    columns: Mapping[int, Label | None]
-    top: int
-    rows: tuple[int, ...]
-
-    @property
-    def extent(self) -> set[int]:
-        return {*range(self.top, min(self.rows, default=self.top + 1)), *self.rows}
-
-
-def tables(rows: list[list[Item]], vocabulary: Vocabulary) -> Iterator[Table]:
-    headings = [_headings(row, vocabulary) for row in rows]
-    for index, columns in enumerate(headings):
-        if columns and not (index and headings[index - 1]):
-            body: list[int] = []
-            interrupted = False
-            for row, again in zip(rows[index + 1 :], headings[index + 1 :], strict=True):
-                first = row[0]
-                if (again and body) or first.kind in _ENDS_THE_TABLE or (len(row) == 1 and is_numbered(first)):
-                    break
-                # After fields of the header, as on a second page, only a row with an expiry goes on with the table.
-                in_fields = first.kind in _FIELDS and first.col <= min(columns)
-                interrupted = in_fields or (interrupted and not _has_expiry(row, columns))
-                if not again and not interrupted:  # `again` is a second row of headings, in the other language
-                    body.append(first.row)
-            yield Table(columns, rows[index][0].row, tuple(body))
-
-
-def _has_expiry(row: list[Item], columns: Mapping[int, Label | None]) -> bool:
-    under = (item for item in row if (label := columns.get(item.col)) and label.kind == "expiry")
-    return not any(item.kind in HEADER for item in row) and any(re.search("[0-9]{4}", item.cell.text) for item in under)
-
-
-def _headings(row: list[Item], vocabulary: Vocabulary) -> dict[int, Label | None] | None:
-    if len(row) < 3 or any(item.kind == "readings" or not isinstance(item.cell.value, str) for item in row):
-        return None
-    columns = {item.col: _heading(item.cell.text, vocabulary) for item in row}
-    kinds = {label.kind for label in columns.values() if label and not label.colon}
-    return columns if len(kinds) >= 3 and kinds & {"range", "uncertainty", "expiry"} else None
-
-
-def _heading(text: str, vocabulary: Vocabulary) -> Label | None:
-    label = vocabulary.whole(text)
-    if label is None and "不确定度" in text and not re.search("[0-9]|标准不确定度", text):
-        return Label("uncertainty", name=squeeze(text))  # labs join its three names in every way
-    return label
-
-
-def read(table: Table, transcript: Transcript) -> Iterator[Standard]:
-    sheet = transcript.sheet
-    starts = sorted(table.columns)
-    labels: dict[str, Label] = {}
-    zones: dict[str, list[int]] = {}
-    for start, stop in zip(starts, [*starts[1:], sheet.corner(table.top, starts[-1])[1] + 1], strict=True):
-        if label := table.columns[start]:
-            # Of two columns of one kind, as with 标准值 beside 测量范围, the first that is filled serves.
-            zones.setdefault(label.kind, []).extend(range(start, stop))
-            labels.setdefault(label.kind, label)
-    above: dict[str, Cell] = {}
-    at = sheet.cells | _merged_down(sheet, table.rows)
-    for row in table.rows:
-        cells = {}
-        for kind, cols in zones.items():
-            filled = [cell for col in cols if (cell := at.get((row, col))) and not values.is_empty(cell)]
-            if filled:
-                cells[kind] = above.get(kind, filled[0]) if filled[0].text.strip() in _DITTO else filled[0]
-                # A unit or a k may have a cell of its own under the same heading.
-                texts = list(dict.fromkeys(cell.text for cell in filled))
-                if texts[1:] and (kind == "uncertainty" or values.exact_unit(texts[1]) is not None):
-                    cells[kind] = joined(list({cell.text: cell for cell in reversed(filled)}.values())[::-1])
+def read(source: Source) -> Iterator[Standard]:
+    above: Cells = {}
+    for owner in (STANDARD_SET, *source.layout.numbered("standard")):
+        slots = {part: found[0] for part in STANDARD_PARTS if (found := source.slots(f"{owner}.{part}"))}
+        own = {part: filled for part, slot in slots.items() if (filled := source.filled(slot))}
+        given = {part: own.get(part) or _merged_from_above(slot, source) for part, slot in slots.items()}
+        cells = {part: _as_one(part, each, above) for part, each in given.items() if each}
         above = cells
-        if len(cells) > 1 and any(c.row == row and re.search("[0-9]", c.text) for c in cells.values()):
-            places = {kind: cells[kind].address if kind in cells else address(row, zones[kind][0]) for kind in zones}
-            places.setdefault("code", places.get("certificate", ""))
-            standard = parse(cells, _with_unit(labels, cells.get("unit")), sheet)
-            yield replace(standard, cells={kind: place for kind, place in places.items() if place})
+        if len(cells) > 1 and any(re.search("[0-9]", each[0].text) for each in own.values()):
+            notes = {part: slot.note for part, slot in slots.items()}
+            places = {part: source.address(slot.places[0]) for part, slot in slots.items()}
+            places |= {part: cell.address for part, cell in cells.items()}
+            yield from _row(cells, notes, places, source, apparatus=owner == STANDARD_SET)
 
 
-def _with_unit(labels: Mapping[str, Label], unit: Cell | None) -> Mapping[str, Label]:
-    return {**labels, "range": Label("range", unit.text)} if unit else labels
-
-
-def _merged_down(sheet: Sheet, rows: tuple[int, ...]) -> dict[Position, Cell]:
+def _merged_from_above(slot: Slot, source: Source) -> list[Cell]:
     """A cell merged down the table, such as one supplier for all, belongs to each row that it covers."""
-    tall = [
-        (place, bottom) for place, (bottom, _) in sheet.merges.items() if bottom > place[0] and place in sheet.cells
-    ]
-    return {(row, col): sheet.cells[top, col] for (top, col), bottom in tall for row in rows if top < row <= bottom}
+    place = slot.places[0]
+    row, col = source.sheets[place.sheet].anchor(place.row, place.col)
+    return [] if place.span else source.filled(Slot((place._replace(row=row, col=col),)))
 
 
-def parse(cells: Mapping[str, Cell], labels: Mapping[str, Label], sheet: Sheet) -> Standard:
-    """One row, from its cells by column. The lab's register is read with this too."""
-    transcript = Transcript(sheet)
-    text = {kind: transcript.take(cell, values.text) or "" for kind, cell in cells.items()}
-    notes = {kind: label.note for kind, label in labels.items()}
-    standard = Standard(
-        name=text.get("name", ""),
-        code=text.get("code") or text.get("certificate", ""),
-        certificate=text.get("certificate", "") if text.get("code") else "",
-        supplier=text.get("supplier", ""),
-        range_text=text.get("range", ""),
-        uncertainty_text=text.get("uncertainty", ""),
-        expiry_text=text.get("expiry", ""),
+def _as_one(part: str, cells: Sequence[Cell], above: Cells) -> Cell:
+    return above.get(part, cells[0]) if cells[0].text.strip() in _DITTO else joined(cells)
+
+
+def _row(
+    cells: Cells, notes: Mapping[str, str], places: Mapping[str, str], source: Source, *, apparatus: bool
+) -> Iterator[Standard]:
+    if "unit" in cells:
+        notes = {**notes, "range": cells["unit"].text}
+    try:
+        stacked = _unstacked(cells)
+    except _Uneven as trouble:
+        source.findings.append(error("ambiguous.stacked", trouble.cell.address, text=quote(trouble.cell), n=trouble.n))
+        stacked = [cells]
+    for each in stacked:
+        standard = materials.parse(_parted(each), notes, Transcript(source.sheet), apparatus=apparatus)
+        columns = ("code", "certificate", "serial")
+        holding = (part for part in columns if part in each and standard.code and standard.code in each[part].text)
+        code = next(holding, next((part for part in columns if part in places), None))
+        yield replace(standard, cells={**places, "code": places[code]} if code else places)
+
+
+class _Uneven(Exception):
+    """A cell has neither one value for all the materials of its row, nor one for each."""
+
+    def __init__(self, cell: Cell, n: int) -> None:
+        super().__init__()
+        self.cell, self.n = cell, n
+
+
+def _unstacked(cells: Cells) -> list[Cells]:
+    """The cells of each material, where a row holds several: it has as many as it has certified values."""
+    contents = _listed(cells["range"], "range") if "range" in cells else []
+    if len(contents) < 2 or not all(_is_certified(cell) for cell in contents):
+        return [cells]
+    columns = {}
+    for part, cell in cells.items():
+        pieces = contents if cell == cells["range"] else _listed(cell, part, len(contents))
+        if len(pieces) not in (1, len(contents)):
+            raise _Uneven(cell, len(contents))
+        columns[part] = pieces * len(contents) if len(pieces) == 1 else pieces
+    return [dict(zip(columns, each, strict=True)) for each in zip(*columns.values(), strict=True)]
+
+
+def _listed(cell: Cell, part: str, wanted: int = 0) -> list[Cell]:
+    """A cell's pieces. Those of `U=0.01、0.02 mg/kg, k=2` share what stands before and after them all."""
+    if not isinstance(cell.value, str):
+        return [cell]
+    text = cell.value.strip()
+    numbers = re.fullmatch(
+        r"([^0-9]*?)[(（]?((?:[0-9]+\.[0-9]+\s*(?:[、,，;；/]|\n)\s*)+[0-9]+\.[0-9]+)[)）]?(.*)", text, re.S
     )
-    if text.get("expiry", "长期")[:2] != "长期" and (expiry := transcript.take(cells["expiry"], dates.expiry)):
-        standard = replace(standard, expiry=expiry[0], expiry_is_month=expiry[1], expiry_text="")
-    if "range" in cells and not _EQUIPMENT.search(standard.name.lower()):
-        with suppress(values.Unreadable):  # any other range is equipment's
-            power = values.unit_in(notes.get("range", "")) or 0
-            certified, spread = values.certified(cells["range"], power)
-            standard = replace(standard, certified=certified, expanded=spread or None)
-    if not standard.is_equipment:
-        standard = _with_uncertainty(standard, cells, labels, transcript)
-    return replace(standard, findings=tuple(transcript.findings))
+    if numbers and part in ("range", "uncertainty"):
+        return [replace(cell, value=numbers[1] + each + numbers[3]) for each in re.findall("[0-9.]+", numbers[2])]
+    splits = [[piece.strip(" \t\r;；、,，") for piece in re.split(between, text)] for between in _BETWEEN_MATERIALS]
+    splits = [pieces for each in splits if len(pieces := list(filter(None, each))) > 1]
+    splits = [each for each in splits if all(re.search(_WHOLE_LINE.get(part, ""), values.fold(p)) for p in each)]
+    pieces = next((each for each in splits if len(each) == wanted), splits[0] if splits else [text])
+    if part == "uncertainty" and len(pieces) > 1 and re.fullmatch(r"\(?k ?= ?[0-9.]+\)?", values.fold(pieces[-1])):
+        pieces = [f"{piece}, {pieces[-1]}" for piece in pieces[:-1]]
+    return [replace(cell, value=piece) for piece in pieces] if len(pieces) > 1 else [cell]
 
 
-def _with_uncertainty(
-    standard: Standard, cells: Mapping[str, Cell], labels: Mapping[str, Label], transcript: Transcript
-) -> Standard:
-    heading = labels.get("uncertainty", Label("uncertainty"))
-    cell = cells.get("uncertainty")
-    stated = transcript.take(cell, partial(_uncertainty, heading=heading, cells=cells, labels=labels)) if cell else None
-    if cell and standard.certified and standard.expanded and not _agree(standard, stated, cell):
-        other = cells["range"]
-        details = {"text": quote(cell), "other": quote(other), "other_cell": other.address}
-        transcript.findings.append(error("ambiguous.uncertainty", cell.address, **details))
-        return replace(standard, expanded=None)
-    if stated:
-        standard = replace(standard, expanded=stated[0], relative=stated[1])
-    factors = [
-        transcript.take(cells[kind], partial(_factor, bare=kind == "k"))
-        for kind in ("k", "uncertainty", "range")
-        if kind in cells
-    ]
-    with suppress(values.Unreadable):
-        factors.append(values.coverage_factor(heading.note))
-    return replace(standard, k=next(filter(None, factors), None))
+def _is_certified(cell: Cell) -> bool:
+    try:
+        values.certified(_parted({"range": cell, "uncertainty": cell}).get("range", cell))
+    except values.Unreadable:
+        return False
+    return True
 
 
-def _agree(standard: Standard, stated: tuple[Decimal, bool] | None, cell: Cell) -> bool:
-    """Whether the uncertainty's cell says what the ± of the certified value says, or gives no other figure."""
-    assert standard.certified
-    assert standard.expanded
-    if stated is None:
-        return not re.search("[0-9]", re.sub("k ?[=:]? ?[0-9.]+|[0-9]级", "", values.fold(cell.text)))
-    expanded, relative = stated
-    if not relative:
-        return expanded == standard.expanded
-    step = Decimal(1).scaleb(-places_of(standard.expanded))
-    return abs(standard.certified.value * expanded / 100 - standard.expanded) < step
+def _parted(cells: Cells) -> Cells:
+    """Each column's own value, where a cell serves several, as under 证书编号/有效期."""
+    parted = dict(cells)
+    for cell in {(cell.address, cell.span): cell for cell in cells.values()}.values():
+        parts = [part for part, other in cells.items() if (other.address, other.span) == (cell.address, cell.span)]
+        if len(parts) > 1:
+            parted = {part: each for part, each in parted.items() if part not in parts} | _pieces(cell, parts)
+    return parted
 
 
-def _uncertainty(
-    cell: Cell, heading: Label, cells: Mapping[str, Cell], labels: Mapping[str, Label]
-) -> tuple[Decimal, bool] | None:
-    """A bare number has its column's unit, or else that of the certified value."""
-    relative = "%" in heading.note or "rel" in heading.name + heading.note or heading.name.startswith("相对")
-    power = None if relative else values.unit_in(heading.note)
-    if power is None and "range" in cells:
-        with suppress(values.Unreadable):
-            power = values.unit_in(cells["range"].text)
-            power = values.unit_in(labels["range"].note) if power is None and "range" in labels else power
-    return values.expanded_uncertainty(cell, power or 0, relative=relative)
+def _pieces(cell: Cell, parts: list[str]) -> dict[str, Cell]:
+    if not isinstance(cell.value, str):
+        return {"expiry" if cell.date and "expiry" in parts else parts[0]: cell}
+    found, rest = {}, cell.value
+    shaped = {part: "code" if part == "certificate" and "code" not in parts else part for part in parts}
+    for shape, pattern in _SHAPES.items():
+        part = next((part for part in parts if shaped[part] == shape), None)
+        matches = list(pattern.finditer(values.fold(rest))) if part else []
+        if part and matches and (len(matches) == 1 or shape == "expiry"):
+            match = matches[-1]
+            found[part] = rest[slice(*match.span(1))]
+            rest = f"{rest[: match.start()]}\n{rest[match.end() :]}"
+    others = [part for part in parts if part not in found]
+    pieces = [rest] if len(others) == 1 else re.split(r"[\n;；]|/(?!k?g)", rest, maxsplit=max(len(others) - 1, 0))
+    pieces = [trimmed for piece in pieces if (trimmed := _trimmed(piece))]
+    found |= dict(zip(others, pieces, strict=False))
+    return {part: replace(cell, value=_trimmed(text)) for part, text in found.items()}
 
 
-def _factor(cell: Cell, *, bare: bool) -> Decimal | None:
-    typed = values.tidy(cell)
-    return values.coverage_factor(f"k={typed}" if bare and "k" not in typed else typed)
+def _trimmed(text: str) -> str:
+    """Without the marks that parted it from its neighbour, and a bracket that has lost its pair."""
+    folded = values.fold(text)
+    start, stop = len(folded) - len(folded.lstrip(_SEPARATORS)), len(folded.rstrip(_SEPARATORS + "("))
+    stop -= folded[start:stop].endswith(")") and folded.count(")", start, stop) > folded.count("(", start, stop)
+    return text[start:stop].strip()

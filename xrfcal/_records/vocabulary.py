@@ -4,6 +4,8 @@ Each kind lists its labels, apart by spaces; English ones are written without th
 A leading `?` marks a vague label, which counts only where the sheet has no plainer one.
 """
 
+import re
+
 Synonyms = tuple[tuple[str, str], ...]  # a lab's own labels, as (kind, label)
 
 HEADER = {
@@ -18,14 +20,14 @@ HEADER = {
     "instrument": "仪器名称 器具名称 计量器具名称 被校仪器名称 被校仪器 被校对象 被校器具名称 ?设备名称 ?样品名称"
     " instrument",
     "manufacturer": "制造厂商 制造厂家 制造厂 制造商 制造单位 生产厂家 生产厂商 生产厂 生产单位 生产商 ?厂家"
-    " manufacturer maker",
+    " 制造厂/商 制造厂名 manufacturer maker",
     "model": "型号规格 规格型号 型号/规格 规格/型号 仪器型号 设备型号 ?型号 model",
     "serial_no": "出厂编号 出厂号 序列号 出厂序号 出厂序列号 仪器序列号 ?仪器编号 ?设备编号 ?器具编号 ?产品编号"
-    " ?样品编号 ?机身号 s/n serialno. serialnumber",
-    "basis": "校准依据 技术依据 依据文件 校准技术依据 依据规范 依据的技术文件 ?依据 specification",
+    " ?样品编号 ?机身号 ?机身编号 s/n serialno. serialnumber",
+    "basis": "校准依据 技术依据 依据文件 校准技术依据 依据规范 依据的技术文件 校准规范 校准方法 ?依据 specification",
     "place": "校准地点 校准场所 ?地点 place location",
-    "temperature": "环境温度 温度 室温 temperature temp.",
-    "humidity": "相对湿度 环境湿度 环境相对湿度 湿度 humidity relativehumidity",
+    "temperature": "环境温度 温度 室温 实测温度 temperature temp.",
+    "humidity": "相对湿度 环境湿度 环境相对湿度 湿度 实测湿度 r.h. humidity relativehumidity",
     "supply": "供电电源 电源 供电 supply powersupply",
     "voltage": "供电电压 电源电压 ?电压 voltage",
     "frequency": "供电频率 电源频率 ?频率 frequency",
@@ -35,13 +37,27 @@ HEADER = {
     "calibrator": "校准员 校准人员 校准人 校准者 ?检定员 ?检测人 ?检测员"
     " ?检测人员 ?操作者 ?试验人员 ?校准 calibratedby calibrator",
     "checker": "核验员 核验人员 核验人 核验者 ?复核人 ?复核员 ?复核人员 ?校核人 ?校核员 ?审核人 ?审核员"
-    " ?核验 ?复核 ?审核 checkedby checker",
-    "appearance": "外观检查 外观 外观及功能检查 外观及通电检查 外观及功能 appearance",
-    "adjusted": "工作曲线校正 工作曲线是否校正 是否校正工作曲线 是否重新校正 工作曲线 curveadjusted",
+    " ?校对者 ?校对人 ?校对 ?校核 ?核验 ?复核 ?审核 checkedby checker",
+    "appearance": "外观检查 外观 外观及功能检查 外观及通电检查 外观及功能 ?一般检查 appearance",
+    "adjusted": "工作曲线校正 工作曲线是否校正 是否校正工作曲线 是否重新校正 工作曲线 ?是否调整 curveadjusted",
     "resolution": "分辨力 仪器分辨力 显示分辨力 示值分辨力 resolution",
     "sampling": "抽样说明 抽样程序 抽样 sampling",
     "remarks": "备注 remarks",
+    "order_no": "委托单号 委托单编号 委托编号 委托书编号 委托书号 ?委托号 ?业务单号 ?受理编号 ?任务单号 orderno.",
+    "asset_no": "管理编号 管理号 客户管理编号 设备管理编号 仪器管理编号 ?资产编号 ?内部编号 assetno.",
+    "mode": "测量模式 测试模式 检测模式 分析模式 ?工作模式 measuringmode",
+    "counting_time": "测量时间 单次测量时间 测量时长 计数时间 ?测试时间 ?检测时间 countingtime",
 }
+# Fields that may be typed over several cells, as in 2026 | 年 | 3 | 月.
+QUANTITIES = {
+    "temperature", "humidity", "voltage", "frequency", "supply", "date", "received", "resolution", "environment",
+}  # fmt: skip
+IDENTIFIERS = {"record_no", "certificate_no", "serial_no", "model", "order_no", "asset_no"}
+# When a condition was taken.
+MOMENT = re.compile(
+    "(?:校准|测量|测试|试验|实验|检测)(?:开始前?|结束后?|前|后|中)时?|(?:开始|起始|初始|结束|终止|终了)时?|最[高低]|[始起]/[末终止]|前/后"
+    "|(?<![a-z])(?:start|end|before|after)(?![a-z])"
+)
 
 SECTIONS = {
     "standards": "主要计量标准器 主要计量标准器具 计量标准器 计量标准器具 主要标准器 标准器 主要标准物质"
@@ -67,14 +83,18 @@ SERIES = {
     "readings": "测量值 测得值 测定值 实测值 仪器示值 示值 读数 仪器读数 测量结果 测量数据 检测值 测试值 仪器测量值"
     " 空白测量值 空白值 readings reading measuredvalue",
     "code": "标准物质编号 标物编号 标准物质号 标准物质代号 materialcode",
+    "uncertainty": "标准物质不确定度 标准物质扩展不确定度 标准物质的不确定度 标准值不确定度 标准值的不确定度"
+    " 标准值扩展不确定度 认定值不确定度 标物不确定度 证书不确定度 标物u 标准物质u",
 }
 
 # Labels that bound a value or a column, and whose own values are not wanted.
 OTHERS = {
     "ignored": "序号 次数 测量次数 测量序号 测定次数 编号 校准点 测量点 含量范围 含量水平 范围 标准物质 标准物质名称"
     " 技术要求 技术指标 限值 允许误差 最大允许误差 允差 mpe 结论 判定 结果判定 单项结论 校准结论 批准人 批准"
-    " 极差 测量时间 元素 no. run point limit verdict",
-    "group": "环境条件 校准环境 校准环境条件 校准条件 温湿度 温度/湿度 environment",
+    " 极差 元素 项目 校准项目 测量项目 样品 大气压 大气压力 气压"
+    " 参考指标 温度要求 湿度要求 下次校准日期 建议下次校准日期 复校日期 建议复校日期 no. run point limit verdict",
+    "result": "结果 校准结果 计算结果 result",  # that of whichever section it stands in
+    "environment": "环境条件 校准环境 校准环境条件 校准条件 温湿度 环境温湿度 温度/湿度 environment",
     "unit": "单位 计量单位 unit",
     # Headings of items that some labs add, and that this specification does not have.
     "extra": "稳定性 短期稳定性 长期稳定性 线性 线性误差 能量分辨率 能量分辨力 绝缘电阻 辐射剂量 漂移",
@@ -83,7 +103,7 @@ OTHERS = {
 
 # The columns of the standards table. They have their own list: 证书编号 means something else there.
 STANDARD_COLUMNS = {
-    "name": "名称 标准器名称 标准物质名称 器具名称 设备名称 仪器名称 标准器具名称 计量标准器名称 标准物质 name",
+    "name": "名称 标准器名称 标准物质名称 器具名称 设备名称 仪器名称 标准器具名称 计量标准器名称 ?标准物质 name",
     "range": "测量范围 量值范围 量值 标准值 认定值 标称值 参考值 含量 浓度 测量范围/标准值 标准值/测量范围"
     " range certifiedvalue",
     "uncertainty": "不确定度/准确度等级/最大允许误差 不确定度或准确度等级或最大允许误差 不确定度/准确度等级"
@@ -91,12 +111,69 @@ STANDARD_COLUMNS = {
     " 准确度等级 准确度 技术指标 技术特征 uncertainty u urel",
     "unit": "单位 unit",
     "k": "包含因子 coveragefactor k",
-    "code": "标准物质编号 标物编号 标准物质号 编号 出厂编号 设备编号 代号 code",
+    "code": "标准物质编号 标物编号 标准物质号 ?编号 代号 code",
+    "serial": "出厂编号 设备编号 仪器编号 器具编号 管理编号",
+    "lot": "批号 批次 批次号 生产批号 lot lotno.",
     "certificate": "证书编号 证书号 溯源证书编号 溯源证书号 检定/校准证书编号 标准物质证书编号 certificateno.",
     "supplier": "溯源单位 溯源机构 溯源至 研制单位 定值单位 生产单位 生产厂家 发证单位 来源 traceableto supplier",
     "expiry": "有效期至 有效期 有效期限 证书有效期 证书有效期至 有效日期 失效日期 到期日 到期日期"
     " 有效截止日期 溯源有效期 保质期 validuntil expiry",
 }
+
+_CLIENT = "(?:(?:委托|送校|送检|申请|受检)(?:方|人|者|单位)|顾客|客户)"
+_ITEM = "(?:被[校检测]准?)?(?:计量)?(?:仪器|器具|设备|物品|样品|产品)"
+_OF_A_SECTION = "(?:的?(?:测定|测量|测试|校准|试验|检查|结果|数据|记录))*"
+# Labs compose labels in too many ways to list. These count last of all: only for a cell that holds
+# nothing else, and only where the sheet has no listed label for the field.
+PATTERNS = {
+    "record_no": "(?:校准|原始)*记录单?(?:流水)?编?号",
+    "certificate_no": "(?:对应|本次|报告/)?(?:校准)?证书(?:/报告)?编?号",
+    "customer_address": f"(?:{_CLIENT}|详细)(?:详细|联系|通讯)?地址",
+    "customer": f"{_CLIENT}(?:名称)?",
+    "manufacturer": f"(?:{_ITEM})?(?:制造|生产)(?:厂[家商]?|商|者|企业|单位)(?:名称)?",
+    "model": f"{_ITEM}(?:型号|规格|/)+",
+    "serial_no": f"(?:{_ITEM})?(?:(?:出厂|机身)(?:编|序列?)?|序列|机器?|器)号",
+    "instrument": f"(?:{_ITEM}|被校件)名称|被校(?:器具|设备)",
+    "basis": "(?:本次)?(?:校准)?所?(?:依据|参照|执行)的?(?:技术|校准)?"
+    "(?:文件|规范|法规|规程|方法|标准)(?:名称|及|、|代号|编号)*|方法依据",
+    "place": "(?:校准|实施|工作|现场|测试|试验)(?:地点|场所)|校准地址",
+    "calibrator": "校准(?:工程师|技术员|操作员)",
+    "standards": "(?:本次)?(?:校准)?所?(?:使?用的?)?(?:(?:主要|配套|有证|参考|[及与和/])*"
+    "(?:(?:计量|测量|参考)标准(?:器具?|装置|设备)?|标准(?:器具?|物质|装置|设备)|计量器具|配套设备))+(?:信息|一览表?|清单)?",
+    "appearance": "外观[及和与][\u4e00-\u9fff]{2,8}",
+    "environment": "(?:校准的?)?环境条件及地点|校准地点[及和]环境条件",
+    "points": f"(?:仪器)?示值误差{_OF_A_SECTION}(?:[0-9](?![0-9.]))?",
+    "repeatability": f"(?:仪器|测量|示值)?重复性{_OF_A_SECTION}",
+    "blank": f"(?:仪器|方法)?检[出测]限{_OF_A_SECTION}",
+    "mean": "(?:前?[0-9三七]次|测[量定得]值?|示值)平均值",
+    "expanded": "(?:校准结果|测量结果|示值误差)的?(?:相对)?(?:扩展)?不确定度",
+    "certified": "(?:标准物质|标物|空白样?品?|样品)?的?(?:镉含量)?(?:标准|认定|标称|参考)值(?:±u)?",
+    "readings": "(?:[0-9]{1,2}次|被校|仪器|各次|单次|空白样?品?)*(?:(?:测[量定得试]|实测|显示|指示|示)值|读数)",
+}
+# What tells a column of the standards table whose heading is not listed. The first that fits counts.
+COLUMN_PATTERNS = (
+    ("uncertainty", "(?<!标准)不确定度|准确度|允许误差|允差"),
+    ("expiry", "有效|到期|失效"),
+    ("lot", "批号|批次"),
+    ("certificate", "证书编?号"),
+    ("supplier", "溯源|发证|(?:研制|定值|生产|制造)(?:单位|机构|厂|商|者)"),
+    ("range", "范围|标准值|认定值|量值"),
+    ("name", "名称"),
+    ("ignored", "型号|规格|序号|类别|数量|备注|状态|开封"),
+    ("code", "编号|代号"),
+    ("name", "^(?:校准|所|使|用|的|主要|配套|有证|计量|测量)*标准(?:器具?|物质|样品|设备)?$"),
+)
+# The words of labels in English, as a bilingual form gives them after or before the Chinese.
+ENGLISH = (
+    "add address ambient analyzer and appearance applicant asset basis by cal calibrated calibration calibrator"
+    " certificate certified check checked checker client code condition conditions contact customer date description"
+    " detection deviation device document documents environment environmental equipment error for general"
+    " humidity indication"
+    " inspection instrument instruments in item limit location main manufacturer maker mean measured measurement"
+    " measuring method mode model name no number of operator order original other others place received receipt record"
+    " reference relative remarks repeatability reviewed reviewer sample serial site specification standard standards"
+    " technical temperature test the this time type used value verified verifier"
+)
 
 RECORD = HEADER | SECTIONS | RESULTS | SERIES | OTHERS
 # What a lab may add labels for. The standards table's columns are named `standard_<column>`.

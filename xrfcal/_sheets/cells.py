@@ -55,10 +55,15 @@ class Cell:
     date: datetime.date | None = None  # if the number is shown as a date
     flaw: Flaw | None = None
     formula: str = ""
+    span: tuple[int, int] | None = None  # if this is only those characters of the cell
+    sheet: str = ""  # where the address must say it
 
     @property
     def address(self) -> str:
-        return address(self.row, self.col)
+        return f"{self.sheet}!{address(self.row, self.col)}" if self.sheet else address(self.row, self.col)
+
+    def part(self, start: int, stop: int) -> "Cell":
+        return replace(self, value=self.text[start:stop], span=(start, stop))
 
     @cached_property
     def text(self) -> str:

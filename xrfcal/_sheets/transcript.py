@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import TypeVar
 
-from .._calibration.findings import Finding, error
+from .._calibration.findings import Finding, Term, error
 from .cells import Cell, Sheet
 from .values import Unreadable
 
@@ -14,6 +14,11 @@ _LONGEST_QUOTE = 60
 def quote(cell: Cell) -> str:
     text = " ".join(cell.text.split())
     return text if len(text) <= _LONGEST_QUOTE else text[:_LONGEST_QUOTE] + "…"
+
+
+def given_twice(name: str, first: Cell, second: Cell) -> Finding:
+    details = {"first": quote(first), "first_cell": first.address, "second": quote(second)}
+    return error("ambiguous.twice", second.address, field=Term(name), **details)
 
 
 class Transcript:

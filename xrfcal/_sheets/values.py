@@ -204,6 +204,17 @@ def certified(cell: Cell, default: int = 0) -> tuple[Certified, Decimal | None]:
     return value, _converted(spread, last_unit or unit, default) if spread else None
 
 
+def mass_range(cell: Cell, default: int = 0) -> Span:
+    """The contents that a set of materials covers, such as `(0.007～0.62) mg/kg`."""
+    match = re.fullmatch(
+        rf"{_CADMIUM}\(? ?<?({UNSIGNED})(?![0-9])([^~至]*?)[~至-] ?({UNSIGNED})(?![0-9]) ?\)?(.*)", quantity_text(cell)
+    )
+    if not match:
+        raise Unreadable("not-a-number")
+    low, high = _converted(match[1], match[2].strip() or match[4], default), _converted(match[3], match[4], default)
+    return Span(*sorted((low, high)))
+
+
 def coverage_factor(typed: str) -> Decimal | None:
     """The k in folded text such as `u=0.01 mg/kg (k=2)`."""
     typed = re.sub("包含因子 ?k?", "k", typed)
@@ -261,15 +272,6 @@ def humidity(cell: Cell) -> Span:
     if found.high <= 1:  # 0.55, or 0.55 % after a percent sign was added to it
         raise Unreadable("ambiguous.humidity")
     return found
-
-
-def span_within(cell: Cell, unit: str) -> Span | None:
-    """The value with this unit within text such as `AC 220 V, 50 Hz`. `unit` is a pattern."""
-    number = r"[0-9]{1,6}(?:\.[0-9]{1,6})?"
-    match = re.search(
-        rf"(?<![0-9.])\(?{number} ?(?:(?:{unit})? ?[~±-] ?{number})? ?\)? ?(?:{unit})(?![a-z])", quantity_text(cell)
-    )
-    return span(Cell(cell.row, cell.col, match[0]), unit) if match else None
 
 
 def typed_result(cell: Cell, default: int, *, percent: bool) -> tuple[tuple[Decimal, bool], ...]:

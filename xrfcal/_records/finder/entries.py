@@ -2,126 +2,170 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise, takewhile
 
 from ..._sheets import values
-from ..._sheets.cells import Cell, Sheet, address, joined
+from ..._sheets.cells import Cell, Position, Sheet, address, joined
 from ..labels import squeeze
-from .items import FREE_TEXT, LABEL_ENDINGS, Item
+from ..vocabulary import IDENTIFIERS, MOMENT, QUANTITIES
+from .items import ALSO_PLAIN_WORDS, FREE_TEXT, LABEL_ENDINGS, Item
 
-# Fields that may be typed over several cells, as in 2026 | 年 | 3 | 月.
-QUANTITIES = {"temperature", "humidity", "voltage", "frequency", "supply", "date", "received", "resolution", "group"}
-IDENTIFIERS = {"record_no", "certificate_no", "serial_no", "model"}
 _CONTINUES = re.compile(r"[-0-9.~± ()%年月日至℃°crhvz]+|[a-zμ]+/k?g|pp[mb]")
 _LIKE_A_LABEL = re.compile(rf"[\u4e00-\u9fff]{{0,6}}(?:{LABEL_ENDINGS})|[\u4e00-\u9fff]{{2,10}}:.*")
+_ONLY_ENGLISH = re.compile(r"(?=.*[a-z]{3})[A-Za-z/.&'() \n]+[:：]?")
 _PART_OF_THE_LABEL = ("名称", "名称:", ":")
 _QUOTES_LABELS = {"remarks", "customer_contact", "sampling"}
+_MAY_HAVE_A_LINE_OF_ITS_OWN = {"basis", "place"}
 _WIDEST_GAP = {True: 2, False: 8}  # empty columns after a label, by whether the sheet merges cells
 
 
 @dataclass(frozen=True)
 class Entry:
-    """A label and the items that hold its value. `place` is where that belongs; `strays` follow it unread."""
+    """A label and the items that hold its value. That belongs at `vacancy`; `strays` follow it unread."""
 
     item: Item
     parts: tuple[Item, ...]
-    place: str
+    vacancy: Position
     strays: tuple[Item, ...] = ()
+    passed: tuple[Item, ...] = ()  # the rest of the label, or the value again
+
+    @property
+    def place(self) -> str:
+        return address(*self.vacancy)
+
+    @property
+    def cells(self) -> list[Cell]:
+        return [*filter(None, [self.item.inline]), *(part.cell for part in self.parts)]
 
     @property
     def cell(self) -> Cell | None:
-        cells = [*filter(None, [self.item.inline]), *(part.cell for part in self.parts)]
-        if len(cells) == 2 and self.item.kind in QUANTITIES and squeeze(cells[1].text) in ("℃", "°c", "%", "%rh"):
-            return cells[0]
-        return joined(cells) if cells else None
+        return joined(self.cells) if self.cells else None
 
 
 def entries(rows: list[list[Item]], sheet: Sheet, kinds: Collection[str]) -> list[Entry]:
     """An entry for every label of these kinds."""
     _demote_values(rows, kinds)
     found = []
-    for row, beneath in zip(rows, [*rows[1:], []], strict=False):
+    for row, beneath, third in zip(rows, [*rows[1:], []], [*rows[2:], [], []], strict=False):
         heads_columns = _heads_columns(row, beneath, kinds)
         for index, item in enumerate(row):
-            if item.kind in kinds and heads_columns:
+            if item.kind not in kinds:
+                continue
+            if heads_columns:
                 parts = tuple(other for other in beneath if other.col == item.col)
-                found.append(Entry(item, parts, address(beneath[0].row, item.col)))
-            elif item.kind in kinds:
+                under = [other for other in third if other.col == item.col and not any(i.label for i in third)]
+                found.append(_with_second_line(Entry(item, parts, (beneath[0].row, item.col)), under))
+            elif _has_its_value_on_the_next_line(row, beneath):
+                found.append(Entry(item, tuple(beneath), (beneath[0].row, beneath[0].col)))
+            else:
                 found.append(_with_second_line(_beside(item, row[index + 1 :], sheet), beneath))
     return found
 
 
+def is_like_a_label(item: Item) -> bool:
+    typed = squeeze(item.cell.text)
+    return bool(_LIKE_A_LABEL.fullmatch(typed)) and not (MOMENT.match(typed) and re.search("[0-9]", typed))
+
+
 def _heads_columns(row: list[Item], beneath: list[Item], kinds: Collection[str]) -> bool:
-    return (
-        sum(item.kind in kinds for item in row) >= max(2, len(row) - 2)
-        and not any(item.inline for item in row)
-        and all(item.label or _LIKE_A_LABEL.fullmatch(squeeze(item.cell.text)) for item in row)
-        and len(beneath) > 1
-        and not any(item.label for item in beneath)
-        and {item.col for item in beneath} <= {item.col for item in row}
-    )
+    is_all_labels = all((item.label and not item.inline) or (not item.label and is_like_a_label(item)) for item in row)
+    is_all_values = len(beneath) > 1 and not any(item.label for item in beneath)
+    mostly_wanted = sum(item.kind in kinds for item in row) >= max(2, len(row) - 2)
+    return mostly_wanted and is_all_labels and is_all_values and {i.col for i in beneath} <= {i.col for i in row}
+
+
+def _has_its_value_on_the_next_line(row: list[Item], beneath: list[Item]) -> bool:
+    label = row[0]
+    alone = len(row) == len(beneath) == 1 and beneath[0].row == label.bottom + 1
+    return alone and label.kind in _MAY_HAVE_A_LINE_OF_ITS_OWN and not label.inline and not beneath[0].label
 
 
 def _demote_values(rows: list[list[Item]], kinds: Collection[str]) -> None:
-    """After 校准员：, `校准员 甲` is a name; after 校准地点：, `委托单位` is a place; and a remark may say anything."""
+    """Make plain values of what only looks like a label, and drop a label's English from its value."""
     labelled = Counter(item.kind for row in rows for item in row)
     for row in rows:
         for first, second in list(pairwise(row)):
-            if first.kind not in kinds or not first.label or first.inline or second.col == first.col:
+            if first.kind not in kinds or second.col == first.col:
                 continue
+            if _is_translated(first, second):
+                first.inline = None
             pieces = [item for item in row if item.col == second.col]
-            repeats = all(labelled[item.kind] > 1 or item.kind == "unknown" for item in pieces)
-            if first.kind in _QUOTES_LABELS and second.col == first.right + 1:
-                is_value = repeats and any(item.inline for item in pieces)
-            elif second.label and not second.label.colon and repeats and len(pieces) == 1:
-                worded = bool(second.inline) and (first.label.colon or second.kind == first.kind)
-                is_value = worded or (first.kind, second.kind) == ("place", "customer")
-            else:
-                is_value = False
-            if is_value:
+            stands_elsewhere = all(labelled[item.kind] > 1 or item.kind == "unknown" for item in pieces)
+            if not first.inline and pieces and _is_value_of(first, pieces, stands_elsewhere=stands_elsewhere):
                 second.cell, second.label, second.inline = pieces[-1].cell, None, None
                 row[:] = [item for item in row if item not in pieces[1:]]
 
 
-def _beside(item: Item, following: list[Item], sheet: Sheet) -> Entry:
-    def is_value(other: Item) -> bool:
-        typed = squeeze(other.cell.text)
-        if other.label or item.kind in FREE_TEXT or not _LIKE_A_LABEL.fullmatch(typed):
-            return not other.label
-        # A name or an address may end as a label does. A label is known by its colon or by its own value.
-        answered = any(not each.label for each in following[following.index(other) + 1 :][:1])
-        return item.kind not in IDENTIFIERS | QUANTITIES and ":" not in typed and not answered
+def _is_translated(label: Item, following: Item) -> bool:
+    """Of `委托单位 Entrusting party | 示例粮库`, the English is no value."""
+    english = label.inline and label.label and not label.label.colon and _ONLY_ENGLISH.fullmatch(label.inline.text)
+    return bool(english) and not following.label and not is_like_a_label(following)
 
-    end = item.right
-    while following and not item.inline and squeeze(following[0].cell.text) in _PART_OF_THE_LABEL:
-        end, following = following[0].right, following[1:]
-    shared = item.inline or (following and following[0].cell is item.cell)
-    place = item.cell.address if shared else address(item.row, end + 1)
-    parts = list(takewhile(is_value, following))
-    if parts and not item.inline:
-        gap = range(end + 1, parts[0].col)
-        # An empty merged cell beside the label is the value's own cell, left unfilled.
-        if len(gap) > _WIDEST_GAP[bool(sheet.merges)] or any((item.row, col) in sheet.merges for col in gap):
-            return Entry(item, (), place, tuple(parts))
+
+def _is_value_of(label: Item, pieces: Sequence[Item], *, stands_elsewhere: bool) -> bool:
+    """After 校准员：, `校准员 甲` is a name; after 校准地点：, `委托单位` is a place; and a remark may say anything."""
+    own, other = label.label, pieces[0].label
+    adjoins_with_values = pieces[0].col == label.right + 1 and any(item.inline for item in pieces)
+    if label.kind in FREE_TEXT and adjoins_with_values and all(item.kind in ALSO_PLAIN_WORDS for item in pieces):
+        return True
+    if label.kind in _QUOTES_LABELS and pieces[0].col == label.right + 1:
+        return stands_elsewhere and adjoins_with_values
+    if not own or not other or other.colon or len(pieces) > 1:
+        return False
+    if other.composed or other.kind == own.kind == "basis":
+        return stands_elsewhere
+    worded = bool(pieces[0].inline) and (own.colon or other.kind == own.kind)
+    return stands_elsewhere and (worded or (own.kind, other.kind) == ("place", "customer"))
+
+
+def _beside(item: Item, following: list[Item], sheet: Sheet) -> Entry:
+    passed = [] if item.inline else list(takewhile(lambda i: squeeze(i.cell.text) in _PART_OF_THE_LABEL, following))
+    end, following = (passed[-1] if passed else item).right, following[len(passed) :]
+    shares_its_cell = item.inline or (following and following[0].cell is item.cell)
+    vacancy = (item.row, item.col if shares_its_cell else end + 1)
+    parts = list(takewhile(lambda other: _may_be_value(item, other, following), following))
+    if parts and not item.inline and _is_out_of_reach(item.row, range(end + 1, parts[0].col), sheet):
+        return Entry(item, (), vacancy, tuple(parts), tuple(passed))
     if any(set(part.cell.text) & set(values.TICKS) for part in parts):
-        return Entry(item, tuple(parts), place)
+        return Entry(item, tuple(parts), vacancy, (), tuple(passed))
     taken = [] if item.inline else parts[:1]
     for at, part in enumerate(parts[len(taken) :], len(taken)):
         last = taken[-1] if taken else item
         if part.cell.text == last.cell.text and item.kind not in ("date", "received"):
-            continue  # a merged cell that was unmerged and filled
-        if item.kind not in QUANTITIES or not _CONTINUES.fullmatch(values.fold(part.cell.text).strip()):
-            return Entry(item, tuple(taken), place, tuple(parts[at:]) if part.col == last.right + 1 else ())
-        taken.append(part)
-    return Entry(item, tuple(taken), place)
+            passed.append(part)  # a merged cell that was unmerged and filled
+        elif _continues(item, part):
+            taken.append(part)
+        else:
+            return Entry(item, tuple(taken), vacancy, tuple(parts[at:] * (part.col == last.right + 1)), tuple(passed))
+    return Entry(item, tuple(taken), vacancy, (), tuple(passed))
+
+
+def _may_be_value(label: Item, other: Item, following: list[Item]) -> bool:
+    """A name or an address may end as a label does. A label is known by its colon or by its own value."""
+    if other.label or label.kind in FREE_TEXT or not is_like_a_label(other):
+        return not other.label
+    answered = any(not each.label for each in following[following.index(other) + 1 :][:1])
+    return label.kind not in IDENTIFIERS | QUANTITIES and ":" not in squeeze(other.cell.text) and not answered
+
+
+def _is_out_of_reach(row: int, gap: range, sheet: Sheet) -> bool:
+    """An empty merged cell beside the label is the value's own cell, left unfilled."""
+    return len(gap) > _WIDEST_GAP[bool(sheet.merges)] or any((row, col) in sheet.merges for col in gap)
+
+
+def _continues(label: Item, part: Item) -> bool:
+    typed = values.fold(part.cell.text).strip()
+    if label.kind == "counting_time":
+        return typed in ("s", "秒", "min", "分钟")
+    return label.kind in QUANTITIES and bool(_CONTINUES.fullmatch(typed))
 
 
 def _with_second_line(entry: Entry, beneath: list[Item]) -> Entry:
-    """Text with no label, right under a value, may be the rest of it."""
+    """What stands right under a value, with no label, may be the rest of it or another."""
     if entry.parts and beneath and not beneath[0].label and not entry.strays:
         value, under = entry.parts[0], beneath[0]
-        if (under.row, under.col) == (value.bottom + 1, value.col) and not values.looks_numeric(under.cell):
+        if (under.row, under.col) == (value.bottom + 1, value.col):
             return replace(entry, strays=(under,))
     return entry

@@ -7,7 +7,7 @@ from functools import lru_cache
 from itertools import groupby
 
 from ..._sheets.cells import Cell, Sheet
-from ..._sheets.values import fold
+from ..._sheets.values import fold, looks_numeric
 from .. import vocabulary as words
 from ..labels import NUMBERING, Label, Vocabulary, squeeze
 
@@ -18,7 +18,8 @@ _NUMERIC = {
     "temperature", "humidity", "voltage", "frequency", "supply", "date", "received", "resolution",
     "serial_no", "record_no", "certified", "unit",
 }  # fmt: skip
-_OPENS_A_LIST = {"group", "other", "supply", *words.SECTIONS}
+_OPENS_A_LIST = {"environment", "other", "supply", *words.SECTIONS}
+ALSO_PLAIN_WORDS = {"ignored", "result", "mode", "counting_time", *words.RESULTS}
 _SIGNATURES = {"calibrator", "checker", "date"}
 FREE_TEXT = {"other", "remarks", "supply", "customer_contact", "appearance", "adjusted", "sampling", "note"}
 LABEL_ENDINGS = "编号|单号|日期|名称|地址|电话|型号|状态|方式|类别|等级|范围|页码|版本"
@@ -26,8 +27,11 @@ _UNKNOWN_LABEL = re.compile(
     rf"(?:^| |(?<=[,;]))[{_CJK}][{_CJK}/]{{1,9}} ?:|  [{_CJK}]{{0,6}}(?:{LABEL_ENDINGS})(?: |$)"
 )
 
-# A label, or None for text that has none; and the text that goes with it.
-Piece = tuple[Label | None, str]
+_MEASURED = re.compile("[0-9] ?(?:℃|°c|%)")
+_UNKNOWN = Label("unknown", colon=True)
+
+# A label, or None for text that has none; and where in the cell the text that goes with it starts and stops.
+Piece = tuple[Label | None, int, int]
 
 
 @dataclass(eq=False)
@@ -41,10 +45,20 @@ class Item:
     right: int
     label: Label | None = None
     inline: Cell | None = None
+    end: int = 0  # where in its cell a label ends
+
+    @property
+    def value(self) -> Cell | None:
+        """The text that is not a label's."""
+        return self.inline if self.label else self.cell
 
     @property
     def kind(self) -> str | None:
         return self.label.kind if self.label else None
+
+    @property
+    def is_number(self) -> bool:
+        return not self.label and looks_numeric(self.cell)
 
     def transposed(self) -> "Item":
         return replace(self, row=self.col, col=self.row, bottom=self.right, right=self.bottom)
@@ -59,77 +73,129 @@ def items_of(sheet: Sheet, vocabulary: Vocabulary) -> list[Item]:
     items = []
     for (row, col), cell in sorted(sheet.cells.items()):
         place = row, col, *sheet.corner(row, col)
-        pieces = _pieces(cell.value, vocabulary) if isinstance(cell.value, str) else ()
-        if not pieces:
+        found = pieces(cell.value, vocabulary) if isinstance(cell.value, str) else ()
+        if not found:
             items.append(Item(cell, *place))
-        for label, text in pieces:
-            part = replace(cell, value=text) if text else None
-            items.append(Item(cell, *place, label, part) if label else Item(part or cell, *place))
+        for label, start, stop in found:
+            part = cell.part(start, stop) if stop > start else None
+            items.append(Item(cell, *place, label, part, start) if label else Item(part or cell, *place))
     return items
 
 
 @lru_cache(maxsize=4096)
-def _pieces(text: str, vocabulary: Vocabulary) -> tuple[Piece, ...]:
-    """Split `型号：XR-100  出厂编号：00731`. Values keep their text as typed. Empty if it has no label."""
+def pieces(text: str, vocabulary: Vocabulary) -> tuple[Piece, ...]:
+    """Split `型号：XR-100  出厂编号：00731`. Empty if the text has no label."""
     if len(text) > _LONGEST_LABELLED_TEXT:
         return ()
     if whole := vocabulary.whole(text):
-        return ((whole, ""),)
-    folded, squeezed = fold(text), squeeze(text)
-    places = [at for at, char in enumerate(folded) if char != " "] + [len(text)]
+        return ((whole, len(text), len(text)),)
+    folded = fold(text)
+    found = _labels_in(folded, vocabulary)
+    if (start := _start_of_moments(folded, found)) is not None:
+        return ((Label("environment", colon=True), start, len(text.rstrip())),)
+    if not found:
+        return ((_UNKNOWN, len(text), len(text)),) if folded.rstrip().endswith(":") else ()
+    split: list[Piece] = [(None, *_stripped(text, 0, found[0][1]))] if folded[: found[0][1]].strip() else []
+    for (label, _, end), stop in zip(found, [*(start for _, start, _ in found[1:]), len(text)], strict=True):
+        unknown = None if label.kind in FREE_TEXT else _unknown_label(folded[end:stop])
+        runs_on = label.kind in FREE_TEXT and stop == len(text)
+        split.append(
+            (label, *_stripped(text, end, stop if unknown is None else end + unknown, ",;，；、。" * (not runs_on)))
+        )
+        if unknown is not None:
+            split.append((_UNKNOWN, *_stripped(text, end + unknown, stop)))
+    return tuple(split)
+
+
+def _stripped(text: str, start: int, stop: int, marks: str = "") -> tuple[int, int]:
+    value = text[start:stop].strip()
+    first = text.index(value, start) if value else start
+    return first, first + len(value.rstrip(marks + " "))
+
+
+def _unknown_label(value: str) -> int | None:
+    """Where a label that we don't know cuts a value short."""
+    return next((m.start() for m in _UNKNOWN_LABEL.finditer(value) if not words.MOMENT.search(m[0])), None)
+
+
+def _start_of_moments(folded: str, found: list[tuple[Label, int, int]]) -> int | None:
+    """`开始：温度 23 ℃ 湿度 50 %；结束：…` is one value, whose parts are known by their units."""
+    start = found[0][2] if found and found[0][0].kind == "environment" and not found[0][1] else 0
+    opens = words.MOMENT.match(folded[start:].lstrip(" ("))
+    only_conditions = all(label.kind in ("environment", "temperature", "humidity") for label, _, _ in found)
+    is_label = any(label.note and begin <= start + 1 for label, begin, _ in found if label.kind != "environment")
+    return start if opens and only_conditions and not is_label and _MEASURED.search(folded) else None
+
+
+def _labels_in(folded: str, vocabulary: Vocabulary) -> list[tuple[Label, int, int]]:
+    """Each with where it starts and ends."""
+    squeezed = folded.replace(" ", "")
+    places = [at for at, char in enumerate(folded) if char != " "] + [len(folded)]
     found: list[tuple[Label, int, int]] = []
-    at = 0
+    at = last_end = 0
     while at < len(squeezed):
         before = folded[places[at] - 1] if at else " "
         previous = found[-1][0] if found else None
-        adjoins = at == (found[-1][2] if found else 0)
-        starts_word = before in " ,;、:" or (previous and not re.match(f"[{_CJK}(]", before) and squeezed[at] > "z")
-        for label, end in vocabulary.at(squeezed, at) if starts_word else ():
+        follows_a_value = previous and not re.match(f"[{_CJK}(]", before) and squeezed[at] > "z"
+        for label, end in vocabulary.at(squeezed, at) if before in " ,;、:" or follows_a_value else ():
             spaced = end == len(squeezed) or folded[places[end] - 1] == " "
-            # Past the cell's start, what looks like numbering is the end of the value before.
-            numbered_late = label.numbered and not (adjoins and previous is None)
-            if not numbered_late and _is_label(label, previous, adjoins, spaced, squeezed[end : end + 1]):
-                found.append((label, at, end))
-                at = end - 1
+            if _Candidate(label, previous, at == last_end, spaced, squeezed[end : end + 1]).is_label():
+                found.append((label, places[at], places[end - 1] + 1))
+                at, last_end = end - 1, end
                 break
         at += 1
-    if not found:
-        return ((Label("unknown", colon=True), ""),) if squeezed.endswith(":") else ()
-    pieces: list[Piece] = [(None, text[: places[found[0][1]]].strip())] if found[0][1] else []
-    stops = [start for _, start, _ in found[1:]] + [len(squeezed)]
-    for (label, _, end), stop in zip(found, stops, strict=True):
-        value = text[places[end] : places[stop]]
-        unknown = None if label.kind in FREE_TEXT else _UNKNOWN_LABEL.search(fold(value))
-        if unknown:
-            value = value[: unknown.start()]
-        value = value.strip()
-        pieces.append(
-            (label, value if label.kind in FREE_TEXT and stop == len(squeezed) else value.rstrip(",;，；、。 "))
+    return found
+
+
+@dataclass(frozen=True)
+class _Candidate:
+    """Words inside a longer text, which may be a label or part of a value such as 委托方化验室."""
+
+    label: Label
+    previous: Label | None
+    adjoins: bool  # it follows the cell's start, or the label before, directly
+    spaced: bool  # a space follows it
+    following: str
+
+    def is_label(self) -> bool:
+        label, previous = self.label, self.previous
+        if self._is_too_short() or self._is_numbered_by_a_value() or self._is_quoted():
+            return False
+        if label.colon:
+            return previous is None or previous.kind not in FREE_TEXT or label.kind not in ALSO_PLAIN_WORDS
+        if previous is None:
+            return self.adjoins and (self.spaced or self._precedes_its_number() or self._precedes_its_code())
+        if previous.colon and previous.kind not in _OPENS_A_LIST:
+            return not self.adjoins and (self._precedes_its_number() or (self.spaced and self._is_unmistakable()))
+        if self.adjoins and label.kind == previous.kind:
+            return False
+        return self._precedes_its_number() or (self.spaced and previous.kind not in ("other", "supply"))
+
+    def _is_too_short(self) -> bool:
+        return self.label.name.isascii() and len(self.label.name) < 4 and not self.label.colon
+
+    def _is_numbered_by_a_value(self) -> bool:
+        """Past the cell's start, what looks like numbering is the end of the value before."""
+        return self.label.numbered and not (self.adjoins and self.previous is None)
+
+    def _is_quoted(self) -> bool:
+        """A note, a remark or a contact may say anything. Only signatures follow a remark."""
+        before, kind = self.previous and self.previous.kind, self.label.kind
+        return (
+            before == "note"
+            or (before == "remarks" and kind not in _SIGNATURES)
+            or before == kind == "customer_contact"
         )
-        if unknown:
-            pieces.append((Label("unknown", colon=True), ""))
-    return tuple(pieces)
 
+    def _precedes_its_number(self) -> bool:
+        return self.label.kind in _NUMERIC and bool(re.match("[-0-9(<]", self.following))
 
-def _is_label(label: Label, previous: Label | None, adjoins: bool, spaced: bool, following: str) -> bool:
-    """Whether words inside a longer text are a label, and not part of a value such as 委托方化验室."""
-    if label.name.isascii() and len(label.name) < 4 and not label.colon:
-        return False
-    if previous and (previous.kind == "note" or (previous.kind == "remarks" and label.kind not in _SIGNATURES)):
-        return False
-    if previous and previous.kind == label.kind == "customer_contact":
-        return False
-    if label.colon:
-        return previous is None or previous.kind not in FREE_TEXT or label.kind not in ("ignored", *words.RESULTS)
-    before_number = label.kind in _NUMERIC and bool(re.match("[-0-9(<]", following))
-    if previous is None:
-        before_code = label.kind in ("serial_no", "record_no", "model") and following.isascii()
-        return adjoins and (spaced or before_number or (before_code and not label.name.isascii()))
-    if previous.colon and previous.kind not in _OPENS_A_LIST:
-        return not adjoins and (before_number or (spaced and len(label.name) >= 4 and label.kind in words.HEADER))
-    if adjoins and label.kind == previous.kind:
-        return False
-    return before_number or (spaced and previous.kind not in ("other", "supply"))
+    def _precedes_its_code(self) -> bool:
+        is_code = self.label.kind in ("serial_no", "record_no", "model")
+        return is_code and self.following.isascii() and not self.label.name.isascii()
+
+    def _is_unmistakable(self) -> bool:
+        return len(self.label.name) >= 4 and self.label.kind in words.HEADER
 
 
 def is_numbered(item: Item) -> bool:

@@ -18,11 +18,12 @@ RUN_ACROSS, RUN_DOWN = "run-across", "run-down"
 _RUNS = (RUN_ACROSS, RUN_DOWN)
 _RUN = re.compile(
     r"第?([0-9]{1,2}|[一二三四五六七八九十]{1,2})次(?:测量值?|测定|读数)?(\(.*\))?"
-    r"|(?:测量值?|测得值|测定值|示值|读数|reading|run|no\.?|[cxn#])([0-9]{1,2})(\(.*\))?|([0-9]{1,2})#|[①-⑳]"
+    r"|(?:测量值?|测得值|测定值|示值|读数|reading|run|no\.?|[cxn#])([0-9]{1,2})(?:[a-z]{3,}\.?[0-9]*)?(\(.*\))?|([0-9]{1,2})#|[①-⑳]"
 )
 # Inside its own section, a section's name labels its result.
-_RESULT_OF = {"points": "error", "repeatability": "rsd", "blank": "limit"}
-_WANTED = {"certified", "code", "readings", *RESULTS}
+RESULT_OF = {"points": "error", "repeatability": "rsd", "blank": "limit"}
+_WANTED = {"certified", "code", "readings", "uncertainty", "result", *RESULTS}
+_HARMLESS = {"ignored", "result", "extra", *RESULTS}
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,23 @@ class Placed:
     head: Item | None = None  # the label or heading that gave the role
     beside: bool = False
 
+    @property
+    def is_under_its_heading(self) -> bool:
+        return bool(self.head and self.head.bottom < self.item.row)
+
+    @property
+    def shares_its_labels_cell(self) -> bool:
+        head, item = self.head, self.item
+        return bool(head and head.col == item.col == head.right and head.row == item.row)
+
+    @property
+    def is_past_its_heading(self) -> bool:
+        """Only a merged heading, or a run number, says where its columns end."""
+        head = self.head
+        if not head or not self.is_under_its_heading:
+            return False
+        return (head.kind == RUN_ACROSS or head.right > head.col) and self.item.col > head.right
+
 
 @dataclass
 class Section:
@@ -43,6 +61,14 @@ class Section:
     runs: list[Item] = field(default_factory=list)
     units: dict[str, list[Item]] = field(default_factory=dict)  # by role, "" for the section as a whole
     transposed: bool = False
+    headings: list[Item] = field(default_factory=list)
+
+    @property
+    def harmless(self) -> list[Item]:
+        """What needs no reading: run numbers, units, results, and the names that a form gives its rows."""
+        runs = [replace(run, label=None) for run in self.runs]
+        units = [item for items in self.units.values() for item in items]
+        return [*runs, *units, *self.headings, *(each.item for each in self.placed if each.role in _HARMLESS)]
 
 
 def assign(items: list[Item], *, may_transpose: bool) -> Section:
@@ -64,15 +90,20 @@ def assign(items: list[Item], *, may_transpose: bool) -> Section:
                 first = min(item.col for item in headings)
                 columns = {col: head for col, head in columns.items() if col < first}
             _name_second_result(headings)
+            section.headings += headings
             for item in headings:
-                over = columns.get(item.col)
-                if not over or _role(over) not in _WANTED or _role(item) in _WANTED:
+                if not _only_qualifies(item, columns.get(item.col)):
                     columns[item.col] = item
             after_values = False
         elif row:
             _place_values(list(_pair_up(row, section, numbers_only=False)), columns, section)
             after_values = True
     return section
+
+
+def _only_qualifies(heading: Item, above: Item | None) -> bool:
+    """Under a heading that we want, one that we don't know says more about it, and is no new column."""
+    return above is not None and _role(above) in _WANTED and _role(heading) not in _WANTED
 
 
 def _name_second_result(headings: list[Item]) -> None:
@@ -85,11 +116,7 @@ def _name_second_result(headings: list[Item]) -> None:
 
 def _role(head: Item) -> str:
     kind = head.kind or "unknown"
-    return "readings" if kind in _RUNS else _RESULT_OF.get(kind, kind)
-
-
-def _is_number(item: Item) -> bool:
-    return not item.label and values.looks_numeric(item.cell)
+    return "readings" if kind in _RUNS else RESULT_OF.get(kind, kind)
 
 
 def _with_run_numbers(items: list[Item]) -> list[Item]:
@@ -97,7 +124,7 @@ def _with_run_numbers(items: list[Item]) -> list[Item]:
     for row in by_row(items):
         named = {}
         for item in row:
-            if isinstance(item.cell.value, str) and (match := _RUN.fullmatch(squeeze(item.cell.value))):
+            if _is_worded(item) and (match := _RUN.fullmatch(squeeze(item.cell.text))):
                 named[item] = match[2] or match[4] or ""
         for item, note in named.items():
             across = any(abs(row.index(other) - row.index(item)) == 1 for other in named)
@@ -118,11 +145,15 @@ def _with_run_numbers(items: list[Item]) -> list[Item]:
     return items
 
 
+def _is_worded(item: Item) -> bool:
+    return isinstance(item.cell.value, str) or "次" in item.cell.format.literal
+
+
 def _stretches(line: list[Item]) -> Iterator[list[Item]]:
     """The unbroken rows of numbers in a line."""
     stretch: list[Item] = []
     for item in line:
-        if _is_number(item):
+        if item.is_number:
             stretch.append(item)
         elif stretch:
             yield stretch
@@ -139,7 +170,7 @@ def _whole_number(item: Item) -> int:
 def _certified_across(items: list[Item]) -> bool:
     """Whether the points stand side by side, one in each column."""
     return any(
-        item.kind == "certified" and sum(map(_is_number, row[at + 1 : at + 3])) == 2
+        item.kind == "certified" and sum(other.is_number for other in row[at + 1 : at + 3]) == 2
         for row in by_row(items)
         for at, item in enumerate(row)
     )
@@ -171,7 +202,8 @@ def _is_heading_row(row: list[Item]) -> bool:
     for at, item in enumerate(row):
         if item.kind == "readings" and item.inline:
             return False
-        if _is_number(item) and (at == 0 or not row[at - 1].label or _role(row[at - 1]) == "readings"):
+        has_own_label = at > 0 and row[at - 1].label and _role(row[at - 1]) != "readings"
+        if item.is_number and not has_own_label:
             return False
     return has_runs or len(row) > 1 or row[0].kind in ("readings", "certified", *RESULTS)
 
@@ -188,7 +220,7 @@ def _pair_up(row: list[Item], section: Section, *, numbers_only: bool) -> Iterat
             yield item
         elif item.inline:
             section.placed.append(Placed(role, replace(item, cell=item.inline, label=None), item, beside=True))
-        elif following and not following.label and (_is_number(following) or not heads_columns):
+        elif following and not following.label and (following.is_number or not heads_columns):
             if role in _WANTED:
                 section.placed.append(Placed(role, following, item, beside=True))
                 skip = following
@@ -205,7 +237,7 @@ def _column_of(item: Item, columns: dict[int, Item]) -> Item | None:
 
 
 def _place_values(row: list[Item], columns: dict[int, Item], section: Section) -> None:
-    if not any(_is_number(item) or item.kind == "readings" for item in row):
+    if not any(item.is_number or item.kind == "readings" for item in row):
         return  # a remark
     counting = {run.col for run in section.runs if run.kind == RUN_DOWN}  # text there names its row
     caption: Item | None = None  # the label on the left that the following values belong to
@@ -220,19 +252,25 @@ def _place_values(row: list[Item], columns: dict[int, Item], section: Section) -
                 section.placed.append(Placed("readings", replace(item, cell=item.inline, label=None), item))
         elif item.kind == RUN_DOWN:
             caption = None if any(_role(other) == "readings" for other in columns.values()) else item
-        elif item.label or (item.col in counting and not _is_number(item)):
+        elif item.label or (item.col in counting and not item.is_number):
             caption = item
         elif caption:
             section.placed.append(Placed(_role(caption), item, caption))
-        elif head is None and not _is_number(item):
+        elif head is None and not item.is_number:
             # Text before a row of numbers names them, unless the table has its own headings.
             caption = None if any(other.kind == "certified" for other in columns.values()) else item
         else:
             head = head or next((other for other in columns.values() if other.kind == "readings"), None)
-            after = section.placed[-1] if section.placed else None
-            if head and head.kind == "certified" and after and after.item.row == item.row and item.col > head.right:
-                # 测量值 typed over the middle one of its columns, with no merging
-                following = columns.get(min((col for col in columns if col > item.col), default=0))
-                if following and after.role in ("certified", "readings") and _role(following) == "readings":
-                    head = following
+            head = _uncentred(item, head, columns, section) or head
             section.placed.append(Placed(_role(head) if head else "unknown", item, head))
+
+
+def _uncentred(item: Item, head: Item | None, columns: dict[int, Item], section: Section) -> Item | None:
+    """测量值 typed over the middle one of its columns, with no merging, also heads those on its left."""
+    last = section.placed[-1] if section.placed else None
+    is_past_certified = head is not None and head.kind == "certified" and item.col > head.right
+    continues_the_row = last is not None and last.item.row == item.row and last.role in ("certified", "readings")
+    following = columns.get(min((col for col in columns if col > item.col), default=0))
+    return (
+        following if is_past_certified and continues_the_row and following and _role(following) == "readings" else None
+    )

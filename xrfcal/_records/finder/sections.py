@@ -2,15 +2,19 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 
 from ..._sheets import values
 from ..labels import Label
 from ..vocabulary import HEADER, RESULTS, SECTIONS
+from . import titles
 from .items import Item, is_numbered
 
 MEASURED = ("points", "repeatability", "blank")
+_OF_A_SERIES = ("certified", "readings")
+_STATED = re.compile(r"(?:标准值|认定值) ?[:=为]? ?([^,;()]+)")
 
 
 @dataclass
@@ -22,13 +26,13 @@ class Region:
     items: list[Item] = field(default_factory=list)
 
     @property
-    def has_numbers(self) -> bool:
-        cells = (item.inline if item.kind == "readings" else None if item.label else item.cell for item in self.items)
-        return any(cell and values.looks_numeric(cell) for cell in cells)
+    def has_labels(self) -> bool:
+        return any(item.kind in _OF_A_SERIES for item in self.items)
 
     @property
     def has_readings(self) -> bool:
-        return self.has_numbers and any(item.kind in ("readings", "certified") for item in self.items)
+        cells = (item.value for item in self.items if item.kind in (None, "readings"))
+        return self.has_labels and any(cell and values.looks_numeric(cell) for cell in cells)
 
 
 def without_notes(rows: list[list[Item]]) -> list[list[Item]]:
@@ -37,10 +41,11 @@ def without_notes(rows: list[list[Item]]) -> list[list[Item]]:
     note, last = None, 0
     for row in rows:
         first = row[0]
-        one_cell = len({item.col for item in row}) == 1 and (first.inline or first.kind not in SECTIONS)
-        if not (note and one_cell and (is_numbered(first) or (not note.inline and first.row == last + 1))):
-            listed = first.kind == "remarks" and first.inline and "1" in first.inline.text[:2]
-            note = first if first.kind == "note" or listed else None
+        is_one_text = len({item.col for item in row}) == 1 and (first.inline or first.kind not in SECTIONS)
+        follows_bare_label = note and not note.inline and first.row == last + 1
+        if not (note and is_one_text and (is_numbered(first) or follows_bare_label)):
+            is_a_list = first.kind == "remarks" and first.inline and "1" in first.inline.text[:2]
+            note = first if first.kind == "note" or is_a_list else None
             kept.append(row[:1] if first.kind == "note" else row)
         last = first.bottom
     return kept
@@ -59,56 +64,114 @@ def records(rows: list[list[Item]]) -> Iterator[list[list[Item]]]:
         yield rows[start:stop]
 
 
-def regions(rows: list[list[Item]], standards_rows: Collection[int], taken: Collection[Item]) -> list[Region]:
-    """`taken` are the header's values, which belong to no section."""
-    found: list[Region] = []
-    current: list[Region] = []
-    among_fields = False
-    for row in rows:
-        first = row[0]
-        headings = _headings(row, current)
-        if first.row in standards_rows or first.kind in ("standards", "extra") or _is_other_heading(row):
-            current = []
+class Sections:
+    """Walks down a record's rows. `taken` are the header's values, which belong to no section."""
+
+    def __init__(self, rows: list[list[Item]], standards_rows: Collection[int], taken: Collection[Item]) -> None:
+        self.regions: list[Region] = []
+        self.aside: list[Item] = []  # workings, and items that the specification does not have
+        self._taken = taken
+        self._open: list[Region] = []
+        self._shared: list[Item] = []  # the headings of one table for all three items
+        self._among_fields = self._is_aside = False
+        for row in rows:
+            if row[0].row in standards_rows:
+                self._close(aside=False)
+            else:
+                self._walk(row)
+
+    def _walk(self, row: list[Item]) -> None:
+        first, headings = row[0], self._headings(row)
+        if first.kind == "extra" or titles.opens_workings(row):
+            self._close(aside=True)
+        elif first.kind == "standards" or _is_other_heading(row):
+            self._close(aside=self._is_aside)
         elif headings:
-            stops = [item.col for item in headings[1:]] + [2**20]
-            starts = [0, *stops[:-1]]
-            current = [Region(item, range(a, b)) for item, a, b in zip(headings, starts, stops, strict=True)]
-            found += current
-            among_fields = False
-            row = [*_stated_in(headings[0]), *(i for i in row if i.col >= headings[0].col and i not in headings)]
-        elif first.kind in (*HEADER, "note", "group"):
+            self._start(headings)
+            is_only_names = len(headings) > 1
+            rest = (i for i in row if i.col >= headings[0].col and i not in headings)
+            row = [*_stated_in(headings[0]), *(i for i in rest if not (is_only_names and i.kind in MEASURED))]
+        elif first.kind in (*HEADER, "note", "environment"):
             # The header may come last, or again on a second page, after which the table goes on.
-            among_fields = among_fields or any(region.has_readings for region in current)
-            if among_fields or not any(item.kind in ("certified", "readings") for item in row):
-                continue
-        elif among_fields:
-            numbers = sum(not item.label and item not in taken and values.looks_numeric(item.cell) for item in row)
-            among_fields = numbers < 2 and not any(item.kind in ("certified", "readings", *RESULTS) for item in row)
-        for region in () if among_fields else current:
-            region.items += [item for item in row if item.col in region.cols and item not in taken]
-    return found
+            self._among_fields |= any(region.has_readings for region in self._open)
+            if self._among_fields or not any(item.kind in _OF_A_SERIES for item in row):
+                return
+        elif self._among_fields:
+            self._among_fields = not self._goes_on_with_the_table(row)
+        if self._is_aside:
+            self.aside += row
+        elif not self._open:
+            self._note_shared_headings(row)
+        for region in () if self._among_fields else self._open:
+            region.items += [item for item in row if item.col in region.cols and self._is_data(item, region)]
+
+    def _close(self, *, aside: bool) -> None:
+        self._open, self._shared, self._is_aside = [], [], aside
+
+    def _start(self, headings: Sequence[Item]) -> None:
+        stops = [item.col for item in headings[1:]] + [2**20]
+        starts = [0, *stops[:-1]]
+        self._open = [Region(item, range(a, b)) for item, a, b in zip(headings, starts, stops, strict=True)]
+        for region in self._open:
+            region.items += [replace(item) for item in self._shared]
+        self.regions += self._open
+        self._among_fields = self._is_aside = False
+
+    def _note_shared_headings(self, row: Sequence[Item]) -> None:
+        """Headings for certified values and readings that stand above every section are those of each."""
+        if {item.kind for item in row} >= set(_OF_A_SERIES):
+            self._shared = list(row)
+        elif self._shared and row[0].row <= max(item.bottom for item in self._shared) + 1:
+            self._shared += row
+
+    def _is_data(self, item: Item, region: Region) -> bool:
+        names_its_row = bool(self._shared) and (item.kind, item.col) == (region.heading.kind, region.heading.col)
+        return item not in self._taken and not names_its_row
+
+    def _goes_on_with_the_table(self, row: Sequence[Item]) -> bool:
+        numbers = sum(item.is_number and item not in self._taken for item in row)
+        return numbers >= 2 or any(item.kind in (*_OF_A_SERIES, *RESULTS) for item in row)
+
+    def _headings(self, row: list[Item]) -> list[Item]:
+        """A section's name opens it, unless it stands inside that section, where it labels the result."""
+        if _is_section_number(row[0]) or (row[0].kind == "ignored" and all(i.kind in MEASURED for i in row[1:])):
+            row = row[1:]
+        if not row or row[0].kind not in MEASURED or self._is_named_by_workings(row[0]):
+            return []
+        first = row[0]
+        inside = [region for region in self._open if region.heading.kind == first.kind]
+        resumes = first.label and (not first.label.numbered or "续" in first.label.note)
+        if inside and (resumes or not inside[0].has_readings):
+            return []
+        # Each point may have a column with the section's name.
+        others = [item for before, item in pairwise(row) if item.kind in MEASURED and item.kind != before.kind]
+        side_by_side = len({item.kind for item in (first, *others)}) == len(others) + 1
+        return [first, *others] if side_by_side and all(item.kind in (*MEASURED, "unit") for item in row) else [first]
+
+    def _is_named_by_workings(self, heading: Item) -> bool:
+        """Workings speak of the sections before them."""
+        return self._is_aside and any(each.heading.kind == heading.kind and each.has_readings for each in self.regions)
+
+
+def with_shared_row_labels(regions: Sequence[Region]) -> None:
+    """Where the items stand side by side in one table, the labels in its first column are those of each."""
+    for first in regions:
+        labels = [item for item in first.items if item.col < first.heading.col]
+        for other in regions:
+            if other is not first and other.heading.row == first.heading.row and not other.has_labels:
+                # Each stands right beside this section's column, as if it were its own.
+                shift = other.heading.col - first.heading.col
+                other.items += [replace(item, col=item.col + shift, right=item.right + shift) for item in labels]
 
 
 def _stated_in(heading: Item) -> list[Item]:
     """The certified value of `2. 测量重复性（标准值：0.22 mg/kg）`."""
-    match = re.search(r"(?:标准值|认定值)[:=为]?([^,;()]+)", heading.label.note if heading.label else "")
-    return [replace(heading, label=Label("certified"), inline=replace(heading.cell, value=match[1]))] if match else []
+    match = _STATED.search(values.fold(heading.cell.text)[: heading.end])
+    return [replace(heading, label=Label("certified"), inline=heading.cell.part(*match.span(1)))] if match else []
 
 
-def _headings(row: list[Item], current: list[Region]) -> list[Item]:
-    """A section's name opens it, unless it stands inside that section, where it labels the result."""
-    if not row[0].label and len(row[0].cell.text.strip()) <= 3:
-        row = row[1:]  # the section's number, in a cell of its own
-    if not row or row[0].kind not in MEASURED:
-        return []
-    first = row[0]
-    inside = [region for region in current if region.heading.kind == first.kind]
-    resumed = first.label and (not first.label.numbered or "续" in first.label.note)
-    if inside and (resumed or not inside[0].has_readings):
-        return []
-    others = [item for item in row if item.kind in MEASURED and item.col > first.col]
-    side_by_side = len({item.kind for item in (first, *others)}) == len(others) + 1
-    return [first, *others] if side_by_side and all(item.kind in (*MEASURED, "unit") for item in row) else [first]
+def _is_section_number(item: Item) -> bool:
+    return not item.label and len(item.cell.text.strip()) <= 3
 
 
 def _is_other_heading(row: list[Item]) -> bool:

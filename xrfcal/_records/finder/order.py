@@ -17,17 +17,22 @@ class Hole(Enum):
 
 
 @dataclass(frozen=True)
-class Slots:
-    readings: list[Item]
+class Order:
+    places: list[Item | Position]  # each reading, and each hole before the last
     holes: dict[Position, Hole]
     following: Position  # after the last reading
     shared: bool  # other series stand in the same columns
+
+    @property
+    def readings(self) -> list[Item]:
+        return [each for each in self.places if isinstance(each, Item)]
 
 
 def _runs_down(readings: Sequence[Item], runs: Sequence[Item]) -> bool:
     rows, cols = {item.row for item in readings}, {item.col for item in readings}
     numbered = {run.row for run in runs if run.kind == RUN_DOWN and run.col > min(cols)}
-    return len(rows) > 1 and (len(cols) == 1 or bool(rows & numbered) or (len(cols) == 2 and len(rows) > 2))
+    is_two_long_columns = len(cols) == 2 and len(rows) > 2
+    return len(rows) > 1 and (len(cols) == 1 or bool(rows & numbered) or is_two_long_columns)
 
 
 def arrange(
@@ -36,7 +41,7 @@ def arrange(
     runs: Sequence[Item],
     start: Position | None,
     filled: Collection[Position],
-) -> Slots:
+) -> Order:
     """`peers` are the readings of the whole table, whose columns are this series' columns too.
 
     `start` is where the first reading belongs, if the layout says so. `filled` are all cells of the sheet.
@@ -48,9 +53,10 @@ def arrange(
     first, last = min(item.row for item in readings), max(item.row for item in readings)
     first = min(first, start[0]) if start else first
     down = [run.transposed() for run in runs if run.kind == RUN_DOWN and first <= run.row <= last]
-    slots = _arrange(list(turned), list(turned), down, start and start[::-1], {row for row, _ in filled})
-    holes = {place[::-1]: hole for place, hole in slots.holes.items()}
-    return Slots([turned[item] for item in slots.readings], holes, slots.following[::-1], shared=False)
+    found = _arrange(list(turned), list(turned), down, start and start[::-1], {row for row, _ in filled})
+    holes = {place[::-1]: hole for place, hole in found.holes.items()}
+    places = [turned[each] if isinstance(each, Item) else each[::-1] for each in found.places]
+    return Order(places, holes, found.following[::-1], shared=False)
 
 
 def _arrange(
@@ -59,7 +65,7 @@ def _arrange(
     runs: Sequence[Item],
     start: Position | None,
     filled: Collection[int],
-) -> Slots:
+) -> Order:
     """For readings that run along rows. `filled` are the columns that hold anything at all."""
     rights = {item.col: item.right for item in (*runs, *peers)}
     cols = sorted(rights)
@@ -84,4 +90,4 @@ def _arrange(
             holes[row, col] = Hole.SPACER if col not in filled else Hole.GAP if inside else Hole.EDGE
     final = at[max(at)]
     following = places[last + 1] if last + 1 < len(places) else (final.row, final.right + 1)
-    return Slots([at[place] for place in places if place in at], holes, following, len(peers) > len(readings))
+    return Order([at.get(place, place) for place in places[: last + 1]], holes, following, len(peers) > len(readings))

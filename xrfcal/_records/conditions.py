@@ -1,0 +1,70 @@
+"""Read a condition of clause 4.1: one value, a range, or its values at the start and the end."""
+
+import re
+from dataclasses import replace
+from decimal import ROUND_HALF_UP, Decimal
+
+from .._calibration import specification as spec
+from .._calibration.record import Span
+from .._calibration.rounding import places_of
+from .._sheets import values
+from .._sheets.cells import Cell
+from .vocabulary import MOMENT
+
+_UNITS = {"temperature": "℃|°c", "humidity": "%rh|%", "voltage": "vac|v|伏", "frequency": "hz|赫兹"}
+_NUMBER = r"[0-9]{1,6}(?:\.[0-9]{1,6})?"
+_REQUIREMENT = re.compile(r"(?:要求|允许|规定|额定|标称|范围|[≤<≥>])[^0-9]{0,6}$")
+_CLOCK = r"[0-9]{1,2}:[0-9]{2}(?::[0-9]{2})?"
+_MOST_SHOWN_PLACES = 4  # more are what a formula left, under no format
+
+
+def is_unit(name: str, text: str) -> bool:
+    return bool(re.fullmatch(_UNITS[name], values.fold(text).replace(" ", "")))
+
+
+def is_allowed(name: str, span: Span) -> bool:
+    lowest, highest, _ = spec.ENVIRONMENT[name]
+    return lowest <= span.low <= span.high <= highest
+
+
+def parse(cell: Cell, name: str, *, moments: bool) -> Span:
+    """`moments` says that the label speaks of a start and an end, so that `23.5/24.1` is both."""
+    if not isinstance(cell.value, str):
+        return _as_shown(cell, name)
+    typed = values.tidy(cell)
+    if not (moments or MOMENT.search(typed) or "→" in typed):
+        return _span(cell, name)
+    pieces = re.split(rf"\(?(?:{MOMENT.pattern})\)? ?[:=]?|{_CLOCK}|[→/;、]|,(?![0-9])", typed)
+    spans = [_span(replace(cell, value=piece), name) for piece in pieces if re.search("[^ ()_℃%]", piece)]
+    return Span.covering(spans) if spans else _span(cell, name)
+
+
+def within(cell: Cell, name: str, *, moments: bool) -> Span | None:
+    """The value with this condition's unit within text such as `AC 220 V, 50 Hz`."""
+    typed, unit = values.quantity_text(cell), _UNITS[name]
+    value = rf"(?<![0-9.])\(?{_NUMBER} ?(?:(?:{unit})? ?[~±→至-] ?{_NUMBER})? ?\)? ?(?:{unit})(?![a-z])"
+    matches = list(re.finditer(value, typed))
+    measured = [match for match in matches if not _REQUIREMENT.search(typed[: match.start()])] or matches[:1]
+    spans = [_span(replace(cell, value=match[0].replace("→", "~")), name) for match in measured]
+    if len(set(spans)) > 1 and not (moments or MOMENT.search(typed)):
+        raise values.Unreadable("ambiguous.condition")
+    return Span.covering(spans) if spans else None
+
+
+def _span(cell: Cell, name: str) -> Span:
+    if name in ("voltage", "frequency"):
+        return values.span(cell, f"ac|交流|{_UNITS[name]}")
+    return values.temperature(cell) if name == "temperature" else values.humidity(cell)
+
+
+def _as_shown(cell: Cell, name: str) -> Span:
+    """A calculated value, such as a mean, as its cell shows it; but with the digits that a deviation needs."""
+    exact = _span(cell, name)
+    if not isinstance(cell.value, Decimal) or not (cell.formula or places_of(exact.low) > 1):
+        return exact
+    shown = places_of(cell.format.displayed(cell.value))
+    for places in range(shown if shown <= _MOST_SHOWN_PLACES else 1, places_of(exact.low)):
+        value = exact.low.quantize(Decimal(1).scaleb(-places), ROUND_HALF_UP)
+        if is_allowed(name, Span(value, value)) == is_allowed(name, exact):
+            return Span(value, value)
+    return exact

@@ -1,0 +1,154 @@
+"""Find the fields around the tables."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+from ..._calibration.findings import error
+from ..._sheets import values
+from ..._sheets.cells import Cell
+from ..._sheets.transcript import given_twice, quote
+from ..header import PRINTED
+from ..labels import Label, squeeze
+from ..layout import CONDITIONS, HEADER_FIELDS
+from ..vocabulary import IDENTIFIERS, MOMENT, QUANTITIES
+from . import moments
+from .entries import Entry, entries
+from .guess import Guess
+from .items import Item
+
+_BARE_NAME = re.compile(r" *名 *称 *(?:\([a-z ]+\))? *(?:(:)|$)")
+_CLIMATE = {"temperature", "humidity"}
+_ALSO_HEADS_A_COLUMN = {"mode", "counting_time"}
+_NAMES_ANOTHER_VALUE = re.compile(f"实测|实际|测得|示值|修正|更正|改为|{MOMENT.pattern}")
+
+
+def find(rows: list[list[Item]], guess: Guess) -> set[Item]:
+    """Returns the items that hold the fields' values."""
+    for row in rows:
+        _name_by_neighbours(row)
+        _leave_column_headings(row)
+    at_moments = moments.find(rows, guess)
+    rows = [kept for row in rows if (kept := [item for item in row if item not in at_moments])]
+    found = _parted(entries(rows, guess.sheet, HEADER_FIELDS), guess)
+    by_row = {row[0].row: row for row in rows}
+    for entry in _plainest(_printed_first(found, guess), guess):
+        _place(entry, guess, moment=moments.is_at_a_moment(entry.item, by_row[entry.item.row]))
+    return at_moments | {part for entry in found for part in entry.parts}
+
+
+def _name_by_neighbours(row: Sequence[Item]) -> None:
+    """Among the instrument's other fields, 编号 is its serial number and 名称 its name."""
+    if not any(item.kind in ("instrument", "model", "manufacturer") for item in row):
+        return
+    for item in row:
+        match = _BARE_NAME.match(values.fold(item.cell.text)) if item.kind in (None, "unknown") else None
+        if item.label and item.label.name == "编号":
+            item.label = replace(item.label, kind="serial_no", composed=True)
+        elif match and not any(other.kind in ("customer", "customer_address") for other in row):
+            item.label, item.end = Label("instrument", colon=bool(match[1]), composed=True), match.end()
+            item.inline = item.cell.part(item.end, len(item.cell.text)) if item.cell.text[item.end :].strip() else None
+
+
+def _leave_column_headings(row: Sequence[Item]) -> None:
+    """Among readings, 测量时间 heads a column."""
+    if any(item.kind in ("certified", "readings") for item in row):
+        for item in row:
+            if item.kind in _ALSO_HEADS_A_COLUMN and not item.inline:
+                item.label = Label("ignored")
+
+
+def _parted(found: list[Entry], guess: Guess) -> list[Entry]:
+    """Under 型号/出厂编号, `XR-100 / 00731` is the value of each."""
+    for at, (first, second) in enumerate(pairwise(found)):
+        joint = first.item.inline
+        is_one_label = first.item.cell is second.item.cell and first.item.label and not first.item.label.colon
+        if is_one_label and joint and joint.text in "/／及和、" and (cell := second.cell):
+            marks = list(re.finditer(" [/／] |\n", cell.text)) or list(re.finditer("[/／、]", cell.text))
+            start, stop = cell.span or (0, len(cell.text))
+            whole = guess.sheet.cells[cell.row, cell.col]
+            if len(marks) == 1 and len(second.cells) == 1:
+                halves = whole.part(start, start + marks[0].start()), whole.part(start + marks[0].end(), stop)
+                for index, half in enumerate(halves, at):
+                    found[index] = replace(found[index], item=replace(found[index].item, inline=half), parts=())
+                guess.pass_over(second.parts)
+            else:
+                guess.object(str(first.item.kind), error("ambiguous.two-fields", cell.address, text=quote(cell)))
+    return found
+
+
+def _printed_first(found: list[Entry], guess: Guess) -> list[Entry]:
+    """Outside the print area, a label counts only for a field that the printed form lacks."""
+    areas = guess.sheet.printed_cols
+    inside = [entry for entry in found if not areas or any(entry.item.col in cols for cols in areas)]
+    kinds = {entry.item.kind for entry in inside}
+    return [entry for entry in found if entry in inside or entry.item.kind not in kinds]
+
+
+def _plainest(found: list[Entry], guess: Guess) -> Iterator[Entry]:
+    """Leave out vague labels where there is a plain one, and an address that is not the customer's."""
+    best: dict[str | None, int] = {}
+    found = [entry for entry in found if not _may_be_the_labs(entry.item, found)]
+    for entry in sorted(found, key=_vagueness):
+        best.setdefault(entry.item.kind, _vagueness(entry))
+    has_climate = guess.slots.keys() & _CLIMATE or any(entry.item.kind in _CLIMATE and entry.cells for entry in found)
+    for entry in found:
+        item = entry.item
+        if item.kind == "environment" and has_climate and not (entry.cell and MOMENT.search(entry.cell.text)):
+            continue
+        if _vagueness(entry) == best[item.kind]:
+            yield entry
+
+
+def _may_be_the_labs(item: Item, found: Sequence[Entry]) -> bool:
+    """A bare 地址 or 电话 is the customer's only near the customer's name."""
+    if item.kind not in ("customer_address", "customer_contact") or not item.label:
+        return False
+    is_bare = item.label.vague or item.label.name == "详细地址"
+    return is_bare and not any(0 <= item.row - each.item.row <= 2 for each in found if each.item.kind == "customer")
+
+
+def _vagueness(entry: Entry) -> int:
+    label = entry.item.label
+    return 2 if label and label.composed else int(bool(label and label.vague))
+
+
+def _place(entry: Entry, guess: Guess, *, moment: bool) -> None:
+    item = entry.item
+    assert item.label
+    name, note = item.label.kind, item.label.note
+    guess.pass_over(entry.passed)
+    if entry.cells:
+        guess.give(name, entry.cells, note, moment=moment)
+    elif not (name in CONDITIONS and name in guess.slots):
+        if entry.vacancy != (item.row, item.col):
+            guess.leave(name, entry.vacancy, note, moment=moment)
+        if item.label.colon or entry.vacancy == (item.row, item.col):  # it may be typed into the label's own cell
+            guess.give(name, [item.cell.part(item.end, item.end)], note, moment=moment)
+    if entry.cell and name != "environment" and (rival := _rival(entry, entry.cell.text)):
+        guess.object(name, given_twice(f"field.{name}", entry.cell, rival))
+
+
+def _rival(entry: Entry, value: str) -> Cell | None:
+    """A cell that follows the value with no label, and may be the real one."""
+    strays = [item.cell for item in entry.strays if not values.is_empty(item.cell)]
+    strays = [cell for cell in strays if not PRINTED.fullmatch(values.fold(cell.text))]
+    kind = entry.item.kind
+    if not strays or kind in ("order_no", "asset_no", *_ALSO_HEADS_A_COLUMN):
+        return None
+    if strays[0].row != entry.item.row:  # a second line, which for a condition may be its end
+        return strays[0] if kind in CONDITIONS and values.looks_numeric(strays[0]) and strays[0].text != value else None
+    if _is_another_label(strays):
+        return None
+    numbered = next((cell for cell in strays if re.search("[0-9]", cell.text)), None)
+    if kind in QUANTITIES | IDENTIFIERS:
+        return numbered if kind in QUANTITIES or not re.search("[0-9]", value) else None
+    is_the_label_in_english = value.isascii() and not strays[0].text.isascii()
+    return strays[0] if is_the_label_in_english else None
+
+
+def _is_another_label(strays: Sequence[Cell]) -> bool:
+    """A few Chinese words with a value of their own, unless they say that it is this field's."""
+    typed = squeeze(strays[0].text)
+    return len(strays) > 1 and bool(re.match("[\u4e00-\u9fff]{2}", typed)) and not _NAMES_ANOTHER_VALUE.search(typed)

@@ -1,0 +1,163 @@
+"""Put together a record that runs over several sheets, and tell a sheet that only repeats another."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import fields, replace
+from decimal import Decimal
+
+from ..._calibration import specification as spec
+from ..._calibration.findings import Finding, Term, error
+from ..._calibration.record import Record, Series
+from ..._calibration.rounding import places_of
+from ..._calibration.statistics import mean
+from ..._sheets.cells import Sheet
+from ..layout import Layout, Slot, numbered
+from .sections import MEASURED
+from .sheet import Page
+
+_IDENTITY = {"customer", "instrument", "manufacturer", "model", "serial_no"}
+_LEAST_OF_AN_OWN_HEADER = 3  # fewer are the running head of a second page
+_NUMBERS = ("record_no", "certificate_no", "serial_no")
+Read = tuple[Page, Record]
+
+
+def has_own_header(page: Page) -> bool:
+    return len(_IDENTITY & page.layout.slots.keys()) >= _LEAST_OF_AN_OWN_HEADER
+
+
+def _has_standards(page: Page) -> bool:
+    return bool(page.layout.numbered("standard"))
+
+
+def _is_whole(page: Page) -> bool:
+    """A form of its own, however little of it is filled."""
+    return has_own_header(page) and len(page.sections) == len(MEASURED)
+
+
+def groups(pages: Sequence[Read]) -> list[list[Read]]:
+    """The pages of each record, that with its header first."""
+    heads = [each for each in pages if has_own_header(each[0])]
+    found: list[list[Read]] = [[head] for head in heads]
+    open_groups = [group for group in found if not _is_whole(group[0][0])]
+    further = [each for each in pages if not has_own_header(each[0])]
+    for each in further:
+        if _lists_only_standards(each[0]):
+            takers = [group for group in found if not _has_standards(group[0][0])]
+        else:
+            takers = [group for group in _owners(each, open_groups, pages) if _adds_to(each, group)]
+        for group in takers:
+            group.append(each)
+        if not takers:
+            found.append([each])
+    return sorted(found, key=lambda group: pages.index(group[0]))
+
+
+def _lists_only_standards(page: Page) -> bool:
+    return _has_standards(page) and not page.sections and not page.layout.slots.keys() & {"temperature", "date"}
+
+
+def _owners(page: Read, open_groups: Sequence[list[Read]], pages: Sequence[Read]) -> list[list[Read]]:
+    """The record that a page belongs to: the only one, the one whose number it repeats, or the one before it."""
+    agreeing = [group for group in open_groups if not _conflict(page[1], group[0][1], _NUMBERS)]
+    if len(open_groups) == 1 and sum(has_own_header(each[0]) and _has_readings(each[1]) for each in pages) <= 1:
+        return list(open_groups)  # if its numbers differ, the reader names that
+    if len(agreeing) == 1 and any(getattr(page[1].header, name) for name in _NUMBERS):
+        return agreeing
+    before = [each for each in pages[: pages.index(page)] if has_own_header(each[0])]
+    # Sheets may also stand in the order data, cover. Then the first has no cover before it, and nothing is guessed.
+    starts_with_a_header = next(
+        (has_own_header(each) for each, _ in pages if each.sections or has_own_header(each)), False
+    )
+    return [group for group in agreeing if before and group[0] is before[-1] and starts_with_a_header]
+
+
+def _adds_to(page: Read, group: Sequence[Read]) -> bool:
+    """An instruction sheet, a summary or an unfilled form has labels too, but nothing that the record lacks."""
+    header, labelled = page[1].header, {name for each, _ in group for name in each.layout.slots}
+    new = [field.name for field in fields(header) if getattr(header, field.name) and field.name not in labelled]
+    new_sections = page[0].sections - {kind for each, _ in group for kind in each.sections}
+    takes_data = not group[0][0].sections or bool(new_sections)
+    return (_has_readings(page[1]) and takes_data) or bool(set(new) & set(spec.REQUIRED_FIELDS))
+
+
+def joined(layouts: Sequence[Layout]) -> Layout:
+    slots: dict[str, tuple[Slot, ...]] = {}
+    objections: dict[str, tuple[Finding, ...]] = {}
+    for layout in layouts:
+        twice = [kind for kind in MEASURED if _series_of(kind, layout.slots) and _series_of(kind, slots)]
+        for kind in twice:
+            place = layout.slots[_series_of(kind, layout.slots)[0]][0].places[0]
+            found = replace(error("ambiguous.section", place.address, item=Term(f"item.{kind}")), sheet=place.sheet)
+            objections[kind] = (*objections.get(kind, ()), found)
+        left_out = {name for kind in twice for name in _series_of(kind, layout.slots)}
+        before = len(numbered(slots, "standard"))
+        renamed = {owner: f"standard{before + at}" for at, owner in enumerate(layout.numbered("standard"), 1)}
+        for name, each in layout.slots.items():
+            owner, dot, part = name.partition(".")
+            if name not in left_out:
+                name = renamed.get(owner, owner) + dot + part
+                slots[name] = (*slots.get(name, ()), *each)
+        for name, findings in layout.objections.items():
+            objections[name] = (*objections.get(name, ()), *findings)
+    sheets = tuple(dict.fromkeys(name for layout in layouts for name in layout.sheets))
+    return Layout(sheets, slots, objections, tuple(place for layout in layouts for place in layout.unread))
+
+
+def _series_of(kind: str, slots: Mapping[str, object]) -> list[str]:
+    return [name for name in slots if name.startswith("point" if kind == "points" else f"{kind}.")]
+
+
+def _has_readings(record: Record) -> bool:
+    return any(series.readings for series in record.series)
+
+
+def _conflict(one: Record, other: Record, names: Sequence[str]) -> bool:
+    pairs = ((getattr(one.header, name), getattr(other.header, name)) for name in names)
+    return any(ours and theirs and ours != theirs for ours, theirs in pairs)
+
+
+def fullness(record: Record) -> int:
+    header = sum(bool(value) for value in vars(record.header).values())
+    return header + 4 * len(record.standards) + sum(len(series.readings) for series in record.series)
+
+
+def repeats(copy: Record, record: Record) -> bool:
+    """Whether all that one sheet says, the other says too: an entry sheet, say, or a certificate's page."""
+    if _conflict(copy, record, list(vars(copy.header))) or not (_has_readings(copy) or copy.header.serial_no):
+        return False
+    if any(getattr(copy.header, name) and not getattr(record.header, name) for name in spec.REQUIRED_FIELDS):
+        return False
+    for standard in copy.standards:
+        given = {
+            name: value for name in ("code", "certified", "expanded", "expiry") if (value := getattr(standard, name))
+        }
+        if not any(given.items() <= {name: getattr(row, name) for name in given}.items() for row in record.standards):
+            return False
+    spreads = ((copy.repeatability, record.repeatability), (copy.blank, record.blank))
+    return all(any(_says_no_more(point, other) for other in record.points) for point in copy.points) and all(
+        ours is None or (theirs is not None and _says_no_more(ours, theirs)) for ours, theirs in spreads
+    )
+
+
+def _says_no_more(copy: Series, series: Series) -> bool:
+    """The same readings, or none, or their mean in their place."""
+    if copy.certified not in (None, series.certified) or copy.sound != series.sound:
+        return False
+    if len(copy.values) != 1 or len(series.values) < spec.POINT_READINGS:
+        return copy.values in ((), series.values)
+    step = Decimal(1).scaleb(-min(places_of(copy.values[0]), 9))
+    means = (mean(series.values), mean(series.values[: spec.POINT_READINGS]))
+    return any(abs(Decimal(each.numerator) / each.denominator - copy.values[0]) <= step / 2 for each in means)
+
+
+def linked_sheets(layout: Layout, sheets: Mapping[str, Sheet]) -> Iterator[str]:
+    """The other sheets that a layout's readings are taken from, if all of them are formulas."""
+    places = [slot.places[0] for name, slots in layout.slots.items() if name.endswith(".readings") for slot in slots]
+    cells = (sheets[place.sheet].cells.get((place.row, place.col)) for place in places if place.span != (0, 0))
+    formulas = [cell.formula.replace("'", "") for cell in cells if cell]
+    for name in sheets.keys() - set(layout.sheets) if all(formulas) else ():
+        if any(f"{name}!" in formula or f"${name}." in formula or f"[{name}." in formula for formula in formulas):
+            yield name
+
+
+def are_of_one_instrument(one: Record, other: Record) -> bool:
+    return not _conflict(one, other, _NUMBERS)

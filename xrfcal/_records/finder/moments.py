@@ -1,0 +1,82 @@
+"""Find conditions that were taken at the start and the end, in a small table of any shape.
+
+A number is such a condition if a condition's label and a moment both stand to its left or above it.
+"""
+
+import re
+from collections.abc import Iterator, Sequence
+
+from ..._sheets import values
+from .. import conditions
+from ..labels import squeeze
+from ..layout import CONDITIONS
+from ..vocabulary import MOMENT
+from .guess import Guess
+from .items import Item
+
+_KINDS = (*CONDITIONS, "supply", "other")
+_FARTHEST = 5  # rows from a number up to its headings
+_CLOCK = r"[0-9]{1,2}:[0-9]{2}(?::[0-9]{2})?"
+_ONLY_A_MOMENT = re.compile(rf"(?:(?:{MOMENT.pattern}|[始终末前后]|{_CLOCK}|atthe|at)[/:]?|\((?:{_CLOCK}|[a-z]*)\))+")
+
+
+def find(rows: Sequence[Sequence[Item]], guess: Guess) -> set[Item]:
+    """Returns the items of the table."""
+    marks = [item for row in rows for item in row if _is_moment(item)]
+    near = [row for row in rows if any(-_FARTHEST <= row[0].row - mark.row <= _FARTHEST for mark in marks)]
+    items = [item for row in near for item in row]
+    used: set[Item] = set()
+    for item in items:
+        if _is_value(item) and not _is_moment(item):
+            left, above = list(_leftwards(item, items)), list(_upwards(item, items))
+            moment = next(filter(_is_moment, (*left, *above)), None)
+            labels = (other for kinds in (_KINDS, ["environment"]) for other in (*left, *above) if other.kind in kinds)
+            label = next(labels, None)
+            if moment and label and label.label:
+                guess.give(label.label.kind, [item.cell], label.label.note, moment=True)
+                used |= {item, moment, label}
+    units = {item for item in items if _is_unit(item) and any(item.row == other.row for other in used)}
+    guess.pass_over([*used, *units, *marks])
+    return used | units
+
+
+def is_at_a_moment(label: Item, row: Sequence[Item]) -> bool:
+    """Whether a label with its own value says when, or its row does: 温度（开始）, or 开始 | 温度：23 ℃."""
+    said = MOMENT.search(squeeze(label.cell.text)) or any(_is_moment(item) for item in row if item.col < label.col)
+    return label.kind in (*_KINDS, "environment") and bool(said)
+
+
+def _is_moment(item: Item) -> bool:
+    is_time_of_day = item.cell.format.is_date and not item.cell.date
+    is_text = isinstance(item.cell.value, str) and item.kind in (None, "unknown")
+    return is_time_of_day or (is_text and bool(_ONLY_A_MOMENT.fullmatch(squeeze(item.cell.text))))
+
+
+def _is_value(item: Item) -> bool:
+    return item.is_number and not item.cell.date
+
+
+def _is_unit(item: Item) -> bool:
+    return not item.label and any(conditions.is_unit(name, item.cell.text) for name in CONDITIONS)
+
+
+def _belongs(item: Item) -> bool:
+    is_heading = item.kind in (*_KINDS, "environment") and not item.inline
+    return is_heading or _is_moment(item) or _is_value(item) or _is_unit(item) or values.is_empty(item.cell)
+
+
+def _leftwards(item: Item, items: Sequence[Item]) -> Iterator[Item]:
+    line = (other for other in items if other.row <= item.row <= other.bottom and other.col < item.col)
+    return _until_foreign(sorted(line, key=lambda other: -other.col))
+
+
+def _upwards(item: Item, items: Sequence[Item]) -> Iterator[Item]:
+    line = (other for other in items if other.col <= item.col <= other.right and 0 < item.row - other.row <= _FARTHEST)
+    return _until_foreign(sorted(line, key=lambda other: -other.row))
+
+
+def _until_foreign(line: Sequence[Item]) -> Iterator[Item]:
+    for item in line:
+        if not _belongs(item):
+            return
+        yield item

@@ -1,0 +1,123 @@
+"""From one sheet to the layout of each form on it."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import pairwise
+
+from ..._calibration.findings import Term, error
+from ..._sheets import values
+from ..._sheets.cells import Sheet
+from .. import vocabulary as words
+from ..labels import Vocabulary
+from ..layout import Layout
+from ..vocabulary import Synonyms
+from . import accounting, fields, sections, tables, titles
+from .guess import Guess
+from .items import Item, by_row, items_of
+from .sections import Region, Sections
+from .series import SeriesFinder
+
+_MOST_ITEMS = 2000  # in one section; a table of 100 points has half as many
+_UNIT_IN_A_TITLE = re.compile(r"(?:单位 ?[:为均]* ?|(?:数据|结果|data) ?\((?!单位))([^,;()]+)")
+
+
+@dataclass(frozen=True)
+class Page:
+    """A whole form, or the part of one that a sheet holds."""
+
+    layout: Layout
+    sections: frozenset[str]  # whose headings and labels it has, filled or not
+    is_derived: bool  # a certificate, or workings
+
+
+@lru_cache(maxsize=4)
+def vocabularies(synonyms: Synonyms) -> tuple[Vocabulary, Vocabulary]:
+    """The record's labels, and those of the standards table's columns."""
+    columns = [(kind.removeprefix("standard_"), name) for kind, name in synonyms if kind.startswith("standard_")]
+    others = [(kind, name) for kind, name in synonyms if not kind.startswith("standard_")]
+    return Vocabulary(words.RECORD, others, words.PATTERNS), Vocabulary(words.STANDARD_COLUMNS, columns)
+
+
+def pages(sheet: Sheet, synonyms: Synonyms) -> list[Page]:
+    labels, columns = vocabularies(synonyms)
+    rows = sections.without_notes(by_row(items_of(sheet, labels)))
+    return [_page(part, columns, Guess(sheet)) for part in sections.records(rows)]
+
+
+def _page(rows: list[list[Item]], columns: Vocabulary, guess: Guess) -> Page:
+    printed = [kept for row in rows if (kept := _printed(row, guess.sheet))]
+    table_rows = tables.find(printed, columns, guess)
+    outside = [row for row in rows if row[0].row not in table_rows]
+    taken = fields.find(outside, guess)
+
+    walked = Sections(printed, table_rows, taken)
+    sections.with_shared_row_labels(walked.regions)
+    in_regions = {item for region in walked.regions for item in region.items}
+    notes = [note for note in _unit_notes(outside) if note not in in_regions]
+    guess.pass_over([*walked.aside, *notes])
+    placed: set[str] = set()
+    for region in walked.regions:
+        _place(region, _beyond_print(region, rows, guess.sheet), notes, guess, placed)
+
+    has_identity = "serial_no" in guess.slots and "customer" in guess.slots
+    is_workings = not has_identity and any(map(titles.opens_workings, rows[:2]))
+    return Page(
+        Layout(
+            sheets=(guess.sheet.name,),
+            slots={name: tuple(slots) for name, slots in guess.slots.items()},
+            objections={name: tuple(findings) for name, findings in guess.objections.items()},
+            unread=tuple(accounting.unread(printed, guess)),
+        ),
+        frozenset(str(region.heading.kind) for region in walked.regions if region.has_labels),
+        is_derived=is_workings or titles.is_certificate(rows),
+    )
+
+
+def _place(region: Region, beyond: Sequence[Item], notes: list[Item], guess: Guess, placed: set[str]) -> None:
+    """`placed` are the sections that have their series already."""
+    kind, cell = str(region.heading.kind), region.heading.cell.address
+    if len(region.items) > _MOST_ITEMS:
+        guess.object(kind, error("too-large.section", cell, item=Term(f"item.{kind}")))
+        return
+    finder = SeriesFinder(kind, region.items, [region.heading, *notes], guess)
+    if beyond and not finder.is_whole and len(beyond) < _MOST_ITEMS:  # the print area was set before the form grew
+        wider = SeriesFinder(kind, [*region.items, *beyond], [region.heading, *notes], guess)
+        finder = wider if wider.is_whole else finder
+    if not region.has_readings or finder.is_empty:
+        guess.pass_over(item for item in region.items if region.has_labels and item.is_number)  # its run numbers
+    elif kind in placed:
+        guess.object(kind, error("ambiguous.section", cell, item=Term(f"item.{kind}")))
+        guess.pass_over(region.items)
+    else:
+        finder.place()
+        placed.add(kind)
+
+
+def _printed(row: list[Item], sheet: Sheet) -> list[Item]:
+    """A row without its working columns. A heading that starts in the print area takes its columns with it."""
+    if not sheet.printed_cols:
+        return row
+    first, last = min(cols.start for cols in sheet.printed_cols), max(cols.stop - 1 for cols in sheet.printed_cols)
+    last = max([last, *(right for (_, left), (_, right) in sheet.merges.items() if left <= last)])
+    return [item for item in row if item.right >= first and item.col <= last]
+
+
+def _beyond_print(region: Region, rows: Sequence[list[Item]], sheet: Sheet) -> list[Item]:
+    lines = {item.row for item in region.items}
+    return [item for row in rows if row[0].row in lines for item in row if not _printed([item], sheet)]
+
+
+def _unit_notes(rows: list[list[Item]]) -> Iterator[Item]:
+    """`单位：μg/kg`, in one cell or two, or in a title. Only a known unit counts: 单位 is also an organisation."""
+    for row in rows:
+        for item, following in pairwise([*row, None]):
+            assert item
+            note = (item if item.inline else following) if item.kind == "unit" else None
+            if item.kind in (None, "result", "readings") and (
+                match := _UNIT_IN_A_TITLE.search(values.fold(item.cell.text))
+            ):
+                note = Item(item.cell.part(*match.span(1)), item.row, item.col, item.bottom, item.right)
+            if note and note.value and values.exact_unit(note.value.text) is not None:
+                yield note

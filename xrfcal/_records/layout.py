@@ -1,0 +1,103 @@
+"""A layout: where each value of one record stands. The finder guesses one, and a taught form knows one."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from .._calibration.findings import Finding
+from .._sheets.cells import Cell, address
+from .vocabulary import HEADER, RESULTS
+
+# Fields are the header's keys, and these parts of a series (point1, repeatability, blank) or a standard.
+HEADER_FIELDS = (*HEADER, "environment")
+SERIES_PARTS = ("certified", "readings", "unit", "code", "uncertainty", *RESULTS)
+STANDARD_PARTS = (
+    "name", "range", "uncertainty", "code", "supplier", "expiry", "lot", "k", "unit", "certificate", "serial",
+)  # fmt: skip
+STANDARD_SET = "standard_set"  # the lab's 计量标准
+CONDITIONS = ("temperature", "humidity", "voltage", "frequency")
+_NUMBERED = re.compile(r"(point|standard)([1-9][0-9]?)")
+
+
+class Place(NamedTuple):
+    """A cell, or with a span those characters of it. An empty span only points at the cell, and reads nothing."""
+
+    sheet: str
+    row: int
+    col: int
+    span: tuple[int, int] | None = None
+
+    @classmethod
+    def of(cls, sheet: str, cell: Cell) -> "Place":
+        return cls(sheet, cell.row, cell.col, cell.span)
+
+    @property
+    def address(self) -> str:
+        return address(self.row, self.col)
+
+    @property
+    def whole(self) -> "Place":
+        return self._replace(span=None)
+
+    @property
+    def pointer(self) -> "Place":
+        return self._replace(span=(0, 0))
+
+    def __str__(self) -> str:
+        span = f"[{self.span[0]}:{self.span[1]}]" if self.span else ""
+        return f"{self.sheet}{'!' * bool(self.sheet)}{self.address}{span}"
+
+
+class Slot(NamedTuple):
+    """The place of one value, which may be typed over several cells."""
+
+    places: tuple[Place, ...]
+    note: str = ""  # what its label says about it, such as a unit
+    moment: bool = False  # a condition at the start or the end, which is one end of a range
+
+
+Slots = Mapping[str, tuple[Slot, ...]]
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A series has a slot for each reading. Any other field has one for each time that the form gives it."""
+
+    sheets: tuple[str, ...]
+    slots: Slots
+    # Why the places of a field, a series or a section are in doubt, by its name.
+    objections: Mapping[str, tuple[Finding, ...]] = field(default_factory=dict)
+    unread: tuple[Place, ...] = ()  # filled, and neither read nor known to be harmless
+    form: str | None = None  # the taught form's name
+
+    def numbered(self, stem: str) -> list[str]:
+        """point1, point2 and so on, in order."""
+        return numbered(self.slots, stem)
+
+    def as_json(self) -> dict[str, object]:
+        fields = {
+            name: [{"cells": list(map(str, slot.places)), "note": slot.note, "moment": slot.moment} for slot in slots]
+            for name, slots in self.slots.items()
+        }
+        return {"form": self.form, "sheets": self.sheets, "fields": fields}
+
+
+def numbered(fields: Iterable[str], stem: str) -> list[str]:
+    counts = {int(match[1]) for name in fields if (match := re.match(rf"{stem}([0-9]+)\.", name))}
+    return [f"{stem}{count}" for count in sorted(counts)]
+
+
+def kind_of(name: str) -> str:
+    """A field without its number: point2.readings is point.readings."""
+    return re.sub("[0-9]+", "", name)
+
+
+def is_field(name: str) -> bool:
+    owner, dot, part = name.partition(".")
+    if not dot:
+        return name in HEADER_FIELDS
+    match = _NUMBERED.fullmatch(owner)
+    if owner == STANDARD_SET or (match and match[1] == "standard"):
+        return part in STANDARD_PARTS
+    return bool(match or owner in ("repeatability", "blank")) and part in SERIES_PARTS
