@@ -14,7 +14,7 @@ from lxml import etree
 
 from xrfcal._calibration.evaluation import Method, evaluate
 from xrfcal._calibration.record import Certified, Header, Reading, Record, Series, Span, Standard
-from xrfcal._records.reader import read_records
+from xrfcal._records.workbook import read_records
 
 ROOT = Path(__file__).parents[2]
 SAMPLES = ROOT / "tests" / "samples"
