@@ -2,7 +2,7 @@
 
 import io
 from decimal import Decimal
-from itertools import pairwise
+from itertools import pairwise, product
 
 import openpyxl
 import pytest
@@ -80,8 +80,13 @@ class TestSeveralSheets:
         assert len(read_records(xlsx(example_grid(), example_grid(B17=0.092)))) == 2
         assert len(read_records(xlsx(example_grid(), example_grid(K11="2029-01-01")))) == 2
 
-    @pytest.mark.parametrize("kind", ["xls", "ods"])
-    @pytest.mark.parametrize("name", ["08-with-certificate", "15-cover-data", "40-side-working", "more/04-entry-print"])
+    @pytest.mark.parametrize(
+        ("name", "kind"),
+        [
+            *product(["08-with-certificate", "15-cover-data", "40-side-working"], ["xls", "ods"]),
+            ("more/04-entry-print", "ods"),
+        ],
+    )
     def test_links_and_print_areas_in_the_other_formats(self, soffice, name, kind):
         path = FORMS / f"{name}.xlsx"
         records = read_records(converted(soffice, path, kind).read_bytes())

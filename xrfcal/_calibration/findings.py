@@ -51,6 +51,14 @@ def located(finding: Finding, sheet: str | None) -> Finding:
     return replace(finding, cell=cell or None, sheet=other or finding.sheet or sheet)
 
 
+def located_each(finding: Finding, sheet: str | None) -> list[Finding]:
+    """A finding once for each cell that it names."""
+    listed = finding._details.get("addresses")
+    if isinstance(listed, tuple):
+        return [located(replace(finding, cell=cell, sheet=None), sheet) for cell in listed]
+    return [located(finding, sheet)] if finding.cell else []
+
+
 def place_of(finding: Finding, sheet: str | None) -> str:
     """Its cell, as seen from this sheet."""
     is_elsewhere = finding.cell and sheet and finding.sheet not in (None, sheet)

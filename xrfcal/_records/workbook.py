@@ -1,107 +1,100 @@
-"""From a workbook's bytes to the records in it."""
+"""From a workbook's bytes to the records in it: by a taught form where one fits, and else by the finder."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from decimal import Decimal
+from itertools import pairwise
 
-from .._calibration import specification as spec
-from .._calibration.findings import Finding, Term, error, notice
-from .._calibration.record import Record
+from .._calibration.findings import Finding, error, notice
+from .._calibration.record import Header, Record
 from .._errors import XrfcalError
-from .._sheets import files
-from .._sheets.cells import Sheet
+from .._sheets import files, values
+from .._sheets.cells import Broken, Sheet
 from . import reader
-from .finder import joining
-from .finder.sections import MEASURED
-from .finder.sheet import Page, pages
+from .found import Found, originals
+from .guessing import guessed
 from .layout import Layout
+from .taught import matching
+from .taught.form import TaughtForm
 from .vocabulary import Synonyms
 
-_MOST_ABSENT = 3  # labels and sections that a form may lack and still be one that we understand
+
+def read_records(data: bytes, synonyms: Synonyms = (), forms: Sequence[TaughtForm] = ()) -> list[Record]:
+    return [found.record for found in read_workbook(data, synonyms, forms)]
 
 
-@dataclass(frozen=True)
-class Found:
-    """A record, and the layout that it was read with."""
-
-    record: Record
-    layout: Layout
-    repeated_on: tuple[str, ...] = ()  # the sheets that only say the same again
-
-
-def read_records(data: bytes, synonyms: Synonyms = ()) -> list[Record]:
-    return [found.record for found in read_workbook(data, synonyms)]
-
-
-def read_workbook(data: bytes, synonyms: Synonyms = ()) -> list[Found]:
+def read_workbook(data: bytes, synonyms: Synonyms = (), forms: Sequence[TaughtForm] = ()) -> list[Found]:
     """Every record of the workbook. Raises XrfcalError if it can't be opened or holds none."""
     sheets = files.sheets(data)
-    shown = guessed([sheet for sheet in sheets if not sheet.hidden], synonyms)
-    hidden = [each.record for sheet in sheets if sheet.hidden for each in guessed([sheet], synonyms)]
+    shown = _found([sheet for sheet in sheets if not sheet.hidden], synonyms, forms)
+    hidden = [each.record for sheet in sheets if sheet.hidden for each in _found([sheet], synonyms, forms)]
     if not shown:
         raise XrfcalError(error("no-record.hidden", name=hidden[0].sheet) if hidden else error("no-record"))
-    passed_over = [notice("hidden-sheet", name=record.sheet) for record in hidden]
-    return [_with(each, passed_over) for each in shown]
+    return [each.with_findings(*(notice("hidden-sheet", name=record.sheet) for record in hidden)) for each in shown]
 
 
-def _with(found: Found, findings: Sequence[Finding]) -> Found:
-    record = found.record
-    return replace(found, record=replace(record, findings=(*record.findings, *findings))) if findings else found
+def _found(sheets: Sequence[Sheet], synonyms: Synonyms, forms: Sequence[TaughtForm]) -> list[Found]:
+    if not forms:
+        return guessed(sheets, synonyms)
+    taught: dict[tuple[str, ...], Found] = {}
+    for form in forms:
+        for each in _by_form(form, sheets):
+            first = taught.setdefault(each.layout.sheets, each)
+            if first.record != each.record:
+                both = error("ambiguous.form", first=first.layout.form, second=form.name)
+                taught[each.layout.sheets] = first.with_findings(both)
+    claimed = {name for names in taught for name in names}
+    rest = [sheet for sheet in sheets if sheet.name not in claimed]
+    known = {figure for sheet in sheets if sheet.name in claimed for figure in _figures(sheet)}
+    refused = list(_revised(forms, [sheet for sheet in rest if not _figures(sheet) <= known or not taught], sheets))
+    rest = [sheet for sheet in rest if all(sheet.name not in each.layout.sheets for each in refused)]
+    others = [each for each in guessed(rest, synonyms) if each.is_understood or not (taught or refused)]
+    filled = [each for each in taught.values() if each.is_filled or not each.layout.slots]
+    read = originals([*filled, *others], {sheet.name: sheet for sheet in sheets})
+    order = [sheet.name for sheet in sheets]
+    return sorted([*read.values(), *refused], key=lambda each: order.index(each.layout.sheets[0]))
 
 
-def guessed(sheets: Sequence[Sheet], synonyms: Synonyms) -> list[Found]:
-    """The records that the finder sees in these sheets."""
-    by_name = {sheet.name: sheet for sheet in sheets}
-    found = [page for sheet in sheets for page in pages(sheet, synonyms) if not page.is_derived]
-    read = [(page, reader.read(page.layout, by_name)) for page in found]
-    originals = _originals([Found(record, page.layout) for page, record in read], by_name)
-    records = []
-    for group in joining.groups([read[at] for at in originals]):
-        first = originals[next(at for at in originals if read[at] is group[0])]
-        if len(group) > 1:
-            layout = joining.joined([page.layout for page, _ in group])
-            first = replace(first, record=reader.read(layout, by_name), layout=layout)
-        if is_filled(first.record):
-            records.append(_with(first, list(_not_understood(first.layout, [page for page, _ in group]))))
-    return list(_originals(records, by_name).values())
+def _by_form(form: TaughtForm, sheets: Sequence[Sheet]) -> Iterator[Found]:
+    """A form of several sheets may stand several times, if each copy's sheets stand together."""
+    fitting = [[sheet for sheet in sheets if not matching.difference(form, page, sheet)] for page in form.sheets]
+    copies = list(zip(*fitting, strict=False))
+    position = {sheet.name: at for at, sheet in enumerate(sheets)}
+    spans = [sorted(position[sheet.name] for sheet in copy) for copy in copies]
+    is_orderly = len({len(each) for each in fitting}) == 1 and all(len(set(span)) == len(span) for span in spans)
+    if copies and not (is_orderly and all(one[-1] < other[0] for one, other in pairwise(spans))):
+        involved = [sheet for sheet in sheets if any(sheet is other for each in fitting for other in each)]
+        yield _refused(form, involved, error("form-changed.sheets", name=form.name))
+        return
+    for copy in copies:
+        layout = matching.layout(form, copy)
+        yield Found(reader.read(layout, {sheet.name: sheet for sheet in copy}), layout)
 
 
-def is_filled(record: Record) -> bool:
-    """An instruction sheet or an unfilled form has labels too, but neither readings nor an instrument."""
-    is_identified = any(map(str.isdigit, record.header.serial_no)) and record.header.date is not None
-    return is_identified or any(series.readings for series in record.series)
+def _revised(forms: Sequence[TaughtForm], rest: Sequence[Sheet], sheets: Sequence[Sheet]) -> Iterator[Found]:
+    """Sheets that resemble a taught form and differ from it. The finder may try those that it needed no help with."""
+    groups: dict[str, list[tuple[Sheet, Finding | None]]] = {}
+    for sheet in rest:
+        alike = [(matching.resemblance(page, sheet), form, page) for form in forms for page in form.sheets]
+        share, form, page = max(alike, key=lambda each: each[0])
+        if share and any(matching.needs_teaching(form, each) for each in (sheets if form.sheets[1:] else [sheet])):
+            difference = matching.difference(form, page, sheet)
+            key = form.name if form.sheets[1:] else f"{form.name}/{sheet.name}"
+            groups.setdefault(key, []).append((sheet, difference.finding(form) if difference else None))
+    for key, group in groups.items():
+        form = next(form for form in forms if form.name == key.partition("/")[0])
+        finding = next((finding for _, finding in group if finding), error("form-changed.sheets", name=form.name))
+        if any(_figures(sheet) for sheet, _ in group):  # else it is an unfilled copy
+            yield _refused(form, [sheet for sheet, _ in group], finding)
 
 
-def _originals(found: Sequence[Found], sheets: Mapping[str, Sheet]) -> dict[int, Found]:
-    """By their index, those that don't only repeat another sheet. Of two that say the same, the fuller is kept."""
-    if len(found) < 2:
-        return dict(enumerate(found))
-    links = [set(joining.linked_sheets(each.layout, sheets)) for each in found]
-    kept: dict[int, Found] = {}
-
-    def is_repeated_by(at: int, other: int) -> bool:
-        copy, original = found[at], kept[other]
-        if set(copy.layout.sheets) & set(original.layout.sheets):
-            return False
-        linked = links[at] & set(original.layout.sheets) or links[other] & set(copy.layout.sheets)
-        same = linked and joining.are_of_one_instrument(copy.record, original.record)
-        return bool(same) or joining.repeats(copy.record, original.record)
-
-    for at in sorted(range(len(found)), key=lambda at: -joining.fullness(found[at].record)):
-        other = next((other for other in kept if is_repeated_by(at, other)), None)
-        if other is None:
-            kept[at] = found[at]
-        else:
-            kept[other] = replace(kept[other], repeated_on=(*kept[other].repeated_on, *found[at].layout.sheets))
-    return dict(sorted(kept.items()))
+def _figures(sheet: Sheet) -> set[object]:
+    """What may be readings."""
+    cells = (cell for cell in sheet.cells.values() if not cell.date and not isinstance(cell.value, Broken))
+    figures = {cell.value for cell in cells if values.looks_numeric(cell)}
+    return {figure for figure in figures if not (isinstance(figure, Decimal) and figure in range(41))}
 
 
-def _not_understood(layout: Layout, group: Sequence[Page]) -> Iterator[Finding]:
-    """Said once, with its likely cause, and not as twenty missing fields."""
-    labelled = {*layout.slots, *(("temperature", "humidity") if "environment" in layout.slots else ())}
-    fields = [Term(f"field.{name}") for name in spec.REQUIRED_FIELDS if name not in labelled]
-    sections = [Term(f"item.{kind}") for kind in MEASURED if not any(kind in page.sections for page in group)]
-    if len(sections) == len(MEASURED) and len(fields) <= _MOST_ABSENT:
-        yield error("form-unknown.readings")
-    elif len(fields) + len(sections) > _MOST_ABSENT:
-        has_only_readings = not sections and not any(map(joining.has_own_header, group)) and len(fields) > 8
-        yield error("form-unknown.header" if has_only_readings else "form-unknown", names=(*fields, *sections))
+def _refused(form: TaughtForm, sheets: Sequence[Sheet], finding: Finding) -> Found:
+    record = Record(Header(), (), (), None, None, sheets[0].name or None, findings=(finding,))
+    return Found(replace(record, form=form.name), Layout(tuple(sheet.name for sheet in sheets), {}, form=form.name))

@@ -111,7 +111,7 @@ def _headings(row: Sequence[Item], vocabulary: Vocabulary) -> dict[int, Heading]
     columns = {item.col: _heading(item, vocabulary) for item in row}
     kinds = {label.kind for heading in columns.values() for label in heading if not label.colon} - {"ignored"}
     alternates_with_values = not any(one and other for one, other in pairwise(columns.values()))
-    has_values = any(not columns[item.col] and re.search("[0-9]{2}", item.cell.text) for item in row)
+    has_values = sum(not columns[item.col] and bool(re.search("[0-9]{2}", item.cell.text)) for item in row) > 1
     if len(kinds) < 3 or not kinds & _ONLY_STANDARDS_HAVE or alternates_with_values or has_values:
         return None
     return _plainest(columns)

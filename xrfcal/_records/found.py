@@ -1,0 +1,59 @@
+"""A record with its layout, and which of a workbook's records only repeat another."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from .._calibration.findings import Finding
+from .._calibration.record import Record
+from .._sheets.cells import Sheet
+from .finder import joining
+from .layout import Layout
+
+
+@dataclass(frozen=True)
+class Found:
+    """A record, and the layout that it was read with."""
+
+    record: Record
+    layout: Layout
+    repeated_on: tuple[str, ...] = ()  # the sheets that only say the same again
+
+    @property
+    def is_filled(self) -> bool:
+        """An instruction sheet or an unfilled form has labels too, but neither readings nor an instrument."""
+        header = self.record.header
+        is_identified = any(map(str.isdigit, header.serial_no)) and header.date is not None
+        return is_identified or any(series.readings for series in self.record.series)
+
+    @property
+    def is_understood(self) -> bool:
+        return all(finding.code != "form-unknown" for finding in self.record.findings)
+
+    def with_findings(self, *findings: Finding) -> "Found":
+        return replace(self, record=replace(self.record, findings=(*self.record.findings, *findings)))
+
+
+def originals(found: Sequence[Found], sheets: Mapping[str, Sheet]) -> dict[int, Found]:
+    """By their index, those that don't only repeat another. Of two alike, the taught or the fuller one stays."""
+    if len(found) < 2:
+        return dict(enumerate(found))
+    links = [set(joining.linked_sheets(each.layout, sheets)) for each in found]
+    kept: dict[int, Found] = {}
+
+    def is_repeated_by(at: int, other: int) -> bool:
+        copy, original = found[at], kept[other]
+        if set(copy.layout.sheets) & set(original.layout.sheets):
+            return False
+        linked = links[at] & set(original.layout.sheets) or links[other] & set(copy.layout.sheets)
+        same = linked and joining.are_of_one_instrument(copy.record, original.record)
+        return bool(same) or joining.repeats(copy.record, original.record)
+
+    for at in sorted(
+        range(len(found)), key=lambda at: (not found[at].layout.form, -joining.fullness(found[at].record))
+    ):
+        other = next((other for other in kept if is_repeated_by(at, other)), None)
+        if other is None:
+            kept[at] = found[at]
+        else:
+            kept[other] = replace(kept[other], repeated_on=(*kept[other].repeated_on, *found[at].layout.sheets))
+    return dict(sorted(kept.items()))

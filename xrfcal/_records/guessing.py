@@ -1,0 +1,45 @@
+"""The records that the finder sees in a workbook."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from .._calibration import specification as spec
+from .._calibration.findings import Finding, Term, error
+from .._sheets.cells import Sheet
+from . import reader
+from .finder import joining
+from .finder.sections import MEASURED
+from .finder.sheet import Page, pages
+from .found import Found, originals
+from .layout import Layout
+from .vocabulary import Synonyms
+
+_MOST_ABSENT = 3  # labels and sections that a form may lack and still be one that we understand
+
+
+def guessed(sheets: Sequence[Sheet], synonyms: Synonyms) -> list[Found]:
+    by_name = {sheet.name: sheet for sheet in sheets}
+    found = [page for sheet in sheets for page in pages(sheet, synonyms) if not page.is_derived]
+    read = [(page, reader.read(page.layout, by_name)) for page in found]
+    kept = originals([Found(record, page.layout) for page, record in read], by_name)
+    records = []
+    for group in joining.groups([read[at] for at in kept]):
+        first = next(each for at, each in kept.items() if read[at] is group[0])
+        if len(group) > 1:
+            layout = joining.joined([page.layout for page, _ in group])
+            first = replace(first, record=reader.read(layout, by_name), layout=layout)
+        if first.is_filled:
+            records.append(first.with_findings(*_not_understood(first.layout, [page for page, _ in group])))
+    return list(originals(records, by_name).values())
+
+
+def _not_understood(layout: Layout, group: Sequence[Page]) -> Iterator[Finding]:
+    """Said once, with its likely cause, and not as twenty missing fields."""
+    labelled = {*layout.slots, *(("temperature", "humidity") if "environment" in layout.slots else ())}
+    fields = [Term(f"field.{name}") for name in spec.REQUIRED_FIELDS if name not in labelled]
+    sections = [Term(f"item.{kind}") for kind in MEASURED if not any(kind in page.sections for page in group)]
+    if len(sections) == len(MEASURED) and len(fields) <= _MOST_ABSENT:
+        yield error("form-unknown.readings")
+    elif len(fields) + len(sections) > _MOST_ABSENT:
+        has_only_readings = not sections and not any(map(joining.has_own_header, group)) and len(fields) > 8
+        yield error("form-unknown.header" if has_only_readings else "form-unknown", names=(*fields, *sections))

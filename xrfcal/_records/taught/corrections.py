@@ -1,0 +1,253 @@
+"""Correct the finder's guess: each correction is a field, and its place as a person names it."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+from ..._calibration.findings import Finding, error
+from ..._errors import XrfcalError
+from ..._sheets import values
+from ..._sheets.cells import Cell, Sheet, position
+from .. import conditions
+from ..labels import Vocabulary
+from ..layout import CONDITIONS, STANDARD_PARTS, Layout, Place, Slot, is_field, numbered
+from ..vocabulary import RESULTS
+from . import gaps
+
+FREE = "free"  # cells that are filled in anew each time, and not read
+# These name a whole column of a table, and stand for that part of each point or standard.
+COLUMNS = (
+    *(f"points.{part}" for part in ("certified", "readings", "code", "uncertainty")),
+    *(f"standards.{part}" for part in STANDARD_PARTS),
+)
+_KEY = {"point": "certified", "standard": "range"}  # the column that tells a table's rows
+_CELL = r"\$?[A-Za-z]{1,3}\$?[1-9][0-9]{0,6}"
+_AREA = re.compile(
+    rf" *(?:(?:'((?:[^']|'')*)'|([^!,，]+?)) *[!！])? *({_CELL})(?:[:：]({_CELL})|#([1-9][0-9]?))? *(?:[,，]|$)"
+)
+_LARGEST_AREA = 2000
+_WHOLE_TEXT = {"other", "remarks", "supply", "customer_contact", "sampling", "environment"}
+Area = list[Place]
+
+
+@dataclass
+class Lesson:
+    """A workbook's layout, as far as it has been corrected."""
+
+    sheets: Mapping[str, Sheet]
+    labels: Vocabulary
+    guess: Layout
+    slots: dict[str, tuple[Slot, ...]] = field(default_factory=dict)
+    corrected: set[str] = field(default_factory=set)
+    free: set[Place] = field(default_factory=set)
+
+    def cell(self, place: Place) -> Cell | None:
+        return self.sheets[place.sheet].cells.get((place.row, place.col))
+
+    def text(self, place: Place) -> str:
+        cell = self.cell(place)
+        return "" if cell is None or values.is_empty(cell) else cell.text[slice(*place.span or (None,))].strip()
+
+    def anchor(self, place: Place) -> Place:
+        return Place(place.sheet, *self.sheets[place.sheet].anchor(place.row, place.col), place.span)
+
+    def places(self, name: str) -> list[Place]:
+        return [place for slot in self.slots.get(name, ()) for place in slot.places]
+
+    @property
+    def objections(self) -> dict[str, tuple[Finding, ...]]:
+        """The finder's doubts stand until someone has said where that field is."""
+        settled = {name.partition(".")[0] for name in self.corrected}
+        settled |= {"points" for name in settled if name.startswith("point")}
+        return {name: findings for name, findings in self.guess.objections.items() if name not in settled}
+
+
+def corrected(sheets: Mapping[str, Sheet], labels: Vocabulary, guess: Layout, given: Mapping[str, str]) -> Lesson:
+    """An empty place takes a field away."""
+    read = {name: tuple(s for s in slots if s.places[0].span != (0, 0)) for name, slots in guess.slots.items()}
+    lesson = Lesson(sheets, labels, guess, {name: slots for name, slots in read.items() if slots})
+    # A table's rows are told first, and a single row's field last, so that it can differ from its column.
+    for name in sorted(given, key=lambda name: (name.partition(".")[2] not in _KEY.values(), name not in COLUMNS)):
+        if not (is_field(name) or name in COLUMNS or name == FREE):
+            raise XrfcalError(error("learn.field", name=name))
+        areas = list(_areas(name, given[name], lesson))
+        if name == FREE:
+            lesson.free = {lesson.anchor(place).whole for area in areas for place in area}
+        else:
+            for each, its in _by_row(name, areas, lesson).items() if name in COLUMNS else [(name, areas)]:
+                _assign(each, tuple(_slots(each, its, lesson)), lesson)
+    return lesson
+
+
+def places_text(name: str, lesson: Lesson) -> str:
+    """A field's places as a person would name them."""
+    runs: list[list[Place]] = []
+    for slot in lesson.slots.get(name, ()):
+        for place in slot.places:
+            last = runs[-1][-1] if runs else None
+            goes_on = name.endswith(".readings") or place is not slot.places[0]
+            if last and goes_on and not place.span and _follows(place, runs[-1], lesson):
+                runs[-1].append(place)
+            else:
+                runs.append([place])
+    return ",".join(_area_text(run, lesson) for run in runs)
+
+
+def _follows(place: Place, run: Area, lesson: Lesson) -> bool:
+    first, last = run[0], run[-1]
+    bottom, right = lesson.sheets[last.sheet].corner(last.row, last.col)
+    return place in (Place(last.sheet, first.row, right + 1), Place(last.sheet, bottom + 1, first.col)) and (
+        place.row == last.row or place.col == last.col
+    )
+
+
+def sheet_prefix(name: str, lesson: Lesson) -> str:
+    if name == lesson.guess.sheets[0]:
+        return ""
+    return "'{}'!".format(name.replace("'", "''")) if re.search("[ ,，!！']", name) else f"{name}!"
+
+
+def _area_text(run: Area, lesson: Lesson) -> str:
+    first, cell = run[0], lesson.cell(run[0])
+    text = sheet_prefix(first.sheet, lesson) + first.address + f":{run[-1].address}" * (len(run) > 1)
+    spans = gaps.values_in(cell.text, lesson.labels) if cell and first.span else []
+    return f"{text}#{spans.index(first.span) + 1}" if len(spans) > 1 and first.span in spans else text
+
+
+def _areas(name: str, typed: str, lesson: Lesson) -> Iterator[Area]:
+    at, sheet = 0, lesson.guess.sheets[0]
+    while typed[at:].strip():
+        match = _AREA.match(typed, at)
+        if not match:
+            raise XrfcalError(error("learn.place", name=name, text=typed))
+        named = match[2].strip() if match[2] else match[1] and match[1].replace("''", "'")
+        if named and named not in lesson.sheets:
+            raise XrfcalError(error("learn.sheet", name=named, sheets=tuple(lesson.sheets)))
+        (top, bottom), (left, right) = map(sorted, zip(position(match[3]), position(match[4] or match[3]), strict=True))
+        if (bottom - top + 1) * (right - left + 1) > _LARGEST_AREA:
+            raise XrfcalError(error("learn.place", name=name, text=typed))
+        area = [Place(named or sheet, row, col) for row in range(top, bottom + 1) for col in range(left, right + 1)]
+        yield [_piece(name, lesson.anchor(area[0]), int(match[5]), lesson)] if match[5] else area
+        at = match.end()
+
+
+def _piece(name: str, place: Place, count: int, lesson: Lesson) -> Place:
+    """The nth value of a cell that has several. With 0, its only one."""
+    cell = lesson.cell(place)
+    spans = gaps.values_in(cell.text, lesson.labels) if cell and isinstance(cell.value, str) else []
+    if count > len(spans) or (not count and len(spans) > 1):
+        listed = tuple(f"{place.address}#{n} “{cell.text[a:b]}”" for n, (a, b) in enumerate(spans, 1) if cell)
+        raise XrfcalError(error("learn.piece", place.address, name=name, pieces=listed or "-"))
+    return place._replace(span=spans[max(count, 1) - 1]) if spans else place
+
+
+def _by_row(name: str, areas: Sequence[Area], lesson: Lesson) -> dict[str, list[Area]]:
+    """A column's cells, by the point or the standard whose row each is in. The table may be turned."""
+    table, _, part = name.partition(".")
+    stem, places = table.removesuffix("s"), [place for area in areas for place in area]
+    if part == _KEY[stem]:
+        keys = list(dict.fromkeys(map(lesson.anchor, places)))
+        last = max((at for at, key in enumerate(keys) if lesson.text(key)), default=-1)
+        keys = [key for at, key in enumerate(keys) if lesson.text(key) or at > last]
+        owners = {f"{stem}{count}": key for count, key in enumerate(keys, 1)}
+        for owner in numbered(lesson.slots, stem):  # a row that stays where it was keeps its other parts
+            if lesson.places(f"{owner}.{part}")[:1] != [owners.get(owner)]:
+                lesson.slots = {each: slots for each, slots in lesson.slots.items() if not each.startswith(f"{owner}.")}
+        return {f"{owner}.{part}": [[key]] for owner, key in owners.items()}
+    owners = {
+        owner: key for owner in numbered(lesson.slots, stem) for key in lesson.places(f"{owner}.{_KEY[stem]}")[:1]
+    }
+    if not owners:
+        raise XrfcalError(error("learn.order", name=name, first=f"{table}.{_KEY[stem]}"))
+    is_turned = len(owners) > 1 and len({key.row for key in owners.values()}) == 1
+    lines = {owner: key.col if is_turned else key.row for owner, key in owners.items()}
+    found: dict[str, list[Area]] = {f"{owner}.{part}": [] for owner in owners}
+    for area in areas:
+        for owner, line in lines.items():
+            stop = (
+                min((other for other in lines.values() if other > line), default=2**21)
+                if part == "readings"
+                else line + 1
+            )
+            if its := [place for place in area if line <= (place.col if is_turned else place.row) < stop]:
+                found[f"{owner}.{part}"].append(its)
+    return found
+
+
+def _slots(name: str, areas: Sequence[Area], lesson: Lesson) -> Iterator[Slot]:
+    areas = [list(dict.fromkeys(map(lesson.anchor, area))) for area in areas]
+    if name.endswith(".readings"):
+        places = list(dict.fromkeys(place for area in areas for place in area if not _is_spacing(place, area, lesson)))
+        yield from (Slot((_value_of(name, place, lesson),)) for place in places)
+    elif name in (*CONDITIONS, "environment"):
+        groups = [group for area in areas for group in _moments(name, area, lesson)]
+        yield from (Slot(tuple(_value_of(name, each, lesson) for each in g), moment=len(groups) > 1) for g in groups)
+    else:
+        each = [tuple(_value_of(name, place, lesson) for place in area) for area in areas]
+        says_the_same = len({tuple(map(lesson.text, group)) for group in each}) == 1
+        yield from map(Slot, each if says_the_same or not each else [sum(each, ())])
+
+
+def _is_spacing(place: Place, area: Area, lesson: Lesson) -> bool:
+    """An empty row or column that runs through the whole sheet, between two readings."""
+    cells = lesson.sheets[place.sheet].cells
+    is_between = any(lesson.text(other) for other in area[area.index(place) + 1 :])
+    return is_between and (all(col != place.col for _, col in cells) or all(row != place.row for row, _ in cells))
+
+
+def _moments(name: str, area: Area, lesson: Lesson) -> list[Area]:
+    """Two numbers are the start and the end. With a sign between them, as in 23 | ± | 2, they are one value."""
+    kept = [
+        place for place in area if name == "environment" or not conditions.is_unit(name, lesson.text(place))
+    ] or area
+    filled = [place for place in kept if lesson.text(place)]
+    if any(not re.search("[0-9]", lesson.text(place)) for place in filled):
+        return [kept]
+    return [[place] for place in (kept if len(kept) <= 2 else filled or kept[:1])]
+
+
+def _value_of(name: str, place: Place, lesson: Lesson) -> Place:
+    """In a cell that holds its own label, the value is what follows that."""
+    is_whole = name in _WHOLE_TEXT or name.startswith("standard") or name.endswith(".unit")
+    if place.span or (is_whole and not (name in _WHOLE_TEXT and _stands_first(place, lesson))):
+        return place
+    return _piece(name, place, 0, lesson)
+
+
+def _stands_first(place: Place, lesson: Lesson) -> bool:
+    """With nothing on its left, a cell can have its label only in itself."""
+    return not any(row == place.row and col < place.col for row, col in lesson.sheets[place.sheet].cells)
+
+
+def _assign(name: str, slots: tuple[Slot, ...], lesson: Lesson) -> None:
+    places = [place for slot in slots for place in slot.places]
+    for other in [other for other in lesson.slots if other != name and not _may_share(name, other)]:
+        kept = tuple(
+            slot for slot in lesson.slots[other] if not any(_overlap(a, b) for a in slot.places for b in places)
+        )
+        if kept != lesson.slots[other] and other in lesson.corrected:
+            clash = next(b for a in lesson.places(other) for b in places if _overlap(a, b))
+            raise XrfcalError(replace(error("learn.shared", clash.address, name=name, other=other), sheet=clash.sheet))
+        lesson.slots[other] = kept
+    owner, _, part = name.partition(".")
+    if part == "certified" and places != lesson.places(name):  # the results beside it were another point's
+        lesson.slots |= {f"{owner}.{result}": () for result in RESULTS if f"{owner}.{result}" not in lesson.corrected}
+    lesson.slots = {each: its for each, its in (lesson.slots | {name: slots}).items() if its}
+    lesson.corrected.add(name)
+
+
+def _overlap(one: Place, other: Place) -> bool:
+    if one.whole != other.whole or not one.span or not other.span:
+        return one.whole == other.whole
+    return one.span == other.span or (one.span[0] < other.span[1] and other.span[0] < one.span[1])
+
+
+def _may_share(one: str, other: str) -> bool:
+    """A cell may serve several columns of a standard, both 温度 and 湿度, or a point and the repeatability."""
+    (owner, _, part), (other_owner, _, other_part) = one.partition("."), other.partition(".")
+    if owner.startswith("standard") or other_owner.startswith("standard"):
+        both = owner.startswith("standard") and other_owner.startswith("standard")
+        return both or {part, other_part} in ({"range", "certified"}, {"code"}, {"uncertainty"})
+    two_points = owner.startswith("point") and other_owner.startswith("point")
+    same_part = bool(part) and part == other_part and not (two_points and part in ("certified", "readings"))
+    return same_part or {one, other} == {"temperature", "humidity"}

@@ -1,0 +1,131 @@
+"""Tell a form's fixed text from what else was filled in on the example.
+
+One example can't show what will differ next time. So text counts as fixed where it says what a value means:
+a field's label, a table's headings, a title, a unit. The rest may change, as long as it does not move.
+"""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from decimal import Decimal
+
+from ..._sheets import values
+from ..._sheets.cells import Cell, Position, Sheet
+from ..finder import titles
+from ..labels import squeeze
+from ..layout import Place
+from . import gaps
+from .corrections import Lesson
+from .form import Print
+from .notes import UNIT
+
+_RUN_NUMBER = re.compile(r"\D{0,8}[0-9]{1,2}\D{0,12}")
+
+
+def print_of(sheet: Sheet, lesson: Lesson, watched: set[Place]) -> tuple[Print, dict[Place, Place]]:
+    """Also returns each place within a cell as the gap that it is in that cell's fixed text."""
+    fields: dict[Position, str] = {}
+    spans: dict[Position, set[gaps.Span]] = defaultdict(set)
+    for name in lesson.slots:
+        for place in lesson.places(name):
+            if place.sheet == sheet.name and place.span:
+                spans[place.row, place.col].add(place.span)
+            elif place.sheet == sheet.name:
+                fields[place.row, place.col] = name
+    fixed: dict[Position, tuple[str, ...]] = {}
+    renamed: dict[Place, Place] = {}
+    for at, read in spans.items():
+        text = sheet.cells[at].text
+        unread = [(a, b) for a, b in gaps.values_in(text, lesson.labels) if all(b < c or d < a for c, d in read)]
+        ordered = sorted({*read, *unread})
+        fixed[at] = gaps.around(text, ordered)
+        renamed |= {Place(sheet.name, *at, span): Place(sheet.name, *at, (n, n + 1)) for n, span in enumerate(ordered)}
+    rest = {at: cell for at, cell in sheet.cells.items() if at not in fields and at not in spans}
+    free = {(place.row, place.col) for place in lesson.free if place.sheet == sheet.name}
+    texts = {at: cell for at, cell in rest.items() if at not in free and _may_be_print(cell)}
+    labels = set(_labels(texts, fields, max(row for row, _ in (*fields, *spans)), lesson))
+    fixed |= {at: (texts[at].text.strip(),) for at in labels}
+    other = {
+        at: cell.text.strip() if at in texts and _is_worded(cell) else ""
+        for at, cell in rest.items()
+        if at not in labels
+    }
+    other |= dict.fromkeys(free - fields.keys() - spans.keys(), "")
+    kept = frozenset((place.row, place.col) for place in watched if place.sheet == sheet.name) - free
+    return Print(sheet.name, fixed, other, kept), renamed
+
+
+def _may_be_print(cell: Cell) -> bool:
+    """Words, or a run number. Not a figure, a date, a choice, a verdict or a page number."""
+    if cell.formula or values.is_empty(cell) or cell.date:
+        return False
+    if not isinstance(cell.value, str):
+        return isinstance(cell.value, Decimal) and cell.value == cell.value.to_integral() and 0 < cell.value <= 40
+    is_a_figure = values.looks_numeric(cell) and not _RUN_NUMBER.fullmatch(squeeze(cell.text))
+    is_a_choice = set(cell.text) & set(values.TICKS) or titles.is_verdict(cell.text)
+    return not (is_a_figure or is_a_choice or re.search("[第共] *[0-9]+ *页", cell.text))
+
+
+def _is_worded(cell: Cell) -> bool:
+    return isinstance(cell.value, str) and not values.looks_numeric(cell)
+
+
+def _labels(
+    texts: Mapping[Position, Cell], fields: Mapping[Position, str], last: int, lesson: Lesson
+) -> Iterator[Position]:
+    """`last` is the last row that has a value. A title beneath it heads nothing."""
+    rows: dict[int, list[Position]] = defaultdict(list)
+    for at in sorted({*texts, *fields}):
+        rows[at[0]].append(at)
+    yield from (at for at, cell in texts.items() if _is_worded(cell) and _is_plainly_a_label(cell, lesson))
+    headings: set[int] = set()  # the columns of the table that we are in
+    for row, line in rows.items():
+        names = [fields[at] for at in line if at in fields]
+        if not names:
+            headings = set()
+            yield from line if len(line) == 1 and row < last and _is_a_title(texts[line[0]]) else ()
+            continue
+        own = _own_labels(line, fields)
+        if own is None or any("." in name for name in names):
+            above = list(_heading_rows(row, rows, fields, texts))
+            headings |= {col for each in above if len(each) > 1 for _, col in each}
+            yield from (at for each in above for at in each if _is_a_title(texts[at]))
+        if own is None:
+            own = [line[0]] if line[0] in texts and line[0][1] not in headings else []
+        yield from own
+
+
+def _is_plainly_a_label(cell: Cell, lesson: Lesson) -> bool:
+    text = squeeze(cell.text)
+    names_a_unit = UNIT.search(text) and not re.search(r"[0-9]\.[0-9]", text)
+    return bool(lesson.labels.whole(cell.text) or text.endswith(":") or names_a_unit)
+
+
+def _is_a_title(cell: Cell) -> bool:
+    """Not a label with a value that is not read, and not a running number."""
+    return not re.search(r":[^()]+$|[0-9]{3}", squeeze(cell.text)) or "调整" in cell.text
+
+
+def _own_labels(line: Sequence[Position], fields: Mapping[Position, str]) -> list[Position] | None:
+    """The label right before each field of a row. None if a field has none: the row is a table's."""
+    found = []
+    for before, at in zip([None, *line], line, strict=False):
+        if at in fields and (before is None or fields.get(before) != fields[at]):
+            is_a_result = fields[at].partition(".")[2] not in ("", "certified", "readings", "name", "range")
+            if before is not None and before not in fields:
+                found.append(before)
+            elif not is_a_result or not found:
+                return None
+    return found
+
+
+def _heading_rows(
+    row: int, rows: Mapping[int, list[Position]], fields: Mapping[Position, str], texts: Mapping[Position, Cell]
+) -> Iterator[list[Position]]:
+    """The row right above a table's first, and the one above that if this one only numbers the runs."""
+    for above in sorted((other for other in rows if other < row), reverse=True)[:2]:
+        if any(at in fields for at in rows[above]):
+            return
+        yield rows[above]
+        if not any(_RUN_NUMBER.fullmatch(squeeze(texts[at].text)) for at in rows[above]):
+            return

@@ -1,0 +1,106 @@
+"""A taught form, and the file that it is kept in."""
+
+import re
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+from ..._calibration.findings import error
+from ..._errors import XrfcalError
+from ..._sheets.cells import Position, address, position
+from ..._text import decode
+from ..layout import Place, Slot, Slots, is_field
+
+FORMAT = 1
+_PLACE = re.compile(r"(?:(.*)!)?([A-Z]{1,3}[1-9][0-9]{0,6})(?:#([1-9][0-9]?))?", re.DOTALL)
+_HEADING = """\
+# xrfcal 学会的记录表。请勿手工修改；记录表改版后，请重新教一次。
+# A form that xrfcal was taught. Do not edit it; when the form is revised, teach it again.
+"""
+
+
+@dataclass(frozen=True)
+class Print:
+    """What the example had on one sheet, apart from its values."""
+
+    name: str
+    # Text that every copy of the form has. Where values share a cell with it, it is the pieces around them.
+    fixed: Mapping[Position, tuple[str, ...]]
+    other: Mapping[Position, str]  # filled, and free to differ. Only text that could be the form's is kept.
+    watched: frozenset[Position]  # empty, where one more reading or point would be written
+
+
+@dataclass(frozen=True)
+class TaughtForm:
+    """In its places, a span (n, n + 1) is the nth gap in the cell's fixed text, counted from 0."""
+
+    name: str
+    sheets: tuple[Print, ...]
+    slots: Slots
+    telltales: frozenset[str]  # the labels of the fields that the finder had to be told
+    source: bytes = b""
+
+
+def dumps(form: TaughtForm) -> bytes:
+    import tomlkit
+
+    def slot(each: Slot) -> object:
+        cells = [f"{p.sheet}!{p.address}" + (f"#{p.span[1]}" if p.span else "") for p in each.places]
+        table = tomlkit.inline_table()
+        table.update({"cells": cells} | {key: value for key in ("note", "moment") if (value := getattr(each, key))})
+        return cells[0] if len(table) == len(cells) == 1 else table
+
+    def sheet(each: Print) -> dict[str, object]:
+        return {
+            "name": each.name,
+            "watched": [address(*at) for at in sorted(each.watched)],
+            "fixed": {
+                address(*at): text[0] if len(text) == 1 else list(text) for at, text in sorted(each.fixed.items())
+            },
+            "other": {address(*at): text for at, text in sorted(each.other.items())},
+        }
+
+    fields = {name: list(map(slot, slots)) for name, slots in form.slots.items()}
+    document = {"format": FORMAT, "telltales": sorted(form.telltales), "fields": fields}
+    return (_HEADING + tomlkit.dumps(document | {"sheets": list(map(sheet, form.sheets))})).encode()
+
+
+@lru_cache(maxsize=64)
+def loads(name: str, source: bytes) -> TaughtForm:
+    try:
+        document = tomllib.loads(decode(source))
+        if document["format"] > FORMAT:
+            raise XrfcalError(error("form-file.newer", name=name))
+        sheets = tuple(map(_print, document["sheets"]))
+        slots = {field: tuple(map(_slot, each)) for field, each in document["fields"].items()}
+        fixed = {each.name: each.fixed for each in sheets}
+        for place in (place for each in slots.values() for slot in each for place in slot.places):
+            gaps = len(fixed[place.sheet].get((place.row, place.col), ())) - 1
+            if place.span and place.span[1] > gaps:
+                raise ValueError(str(place))
+        if not all(map(is_field, slots)) or not all(each.fixed for each in sheets) or not sheets:
+            raise ValueError("fields")
+        return TaughtForm(name, sheets, slots, frozenset(map(str, document["telltales"])), source)
+    except (ValueError, LookupError, TypeError, AttributeError) as trouble:
+        raise XrfcalError(error("form-file", name=name, cause=trouble)) from trouble
+
+
+def _print(table: Mapping[str, Any]) -> Print:
+    fixed = {at: [text] if isinstance(text, str) else text for at, text in table["fixed"].items()}
+    return Print(
+        str(table["name"]),
+        {position(at): tuple(map(str, text)) for at, text in fixed.items()},
+        {position(at): str(text) for at, text in table["other"].items()},
+        frozenset(map(position, table["watched"])),
+    )
+
+
+def _slot(entry: Any) -> Slot:
+    table = {"cells": [entry]} if isinstance(entry, str) else entry
+    matches = [_PLACE.fullmatch(text) for text in table["cells"]]
+    places = [Place(m[1] or "", *position(m[2]), (int(m[3]) - 1, int(m[3])) if m[3] else None) for m in matches if m]
+    if not places or len(places) != len(matches):
+        raise ValueError(str(entry))
+    return Slot(tuple(places), str(table.get("note", "")), bool(table.get("moment")))

@@ -1,0 +1,131 @@
+"""Know a taught form by its fixed text, and find its places in a later workbook. Names count for nothing."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from ..._calibration.findings import Finding, error
+from ..._sheets import values
+from ..._sheets.cells import Position, Sheet, address
+from ..._sheets.transcript import quote
+from ..finder.items import FREE_TEXT
+from ..finder.series import MARKED
+from ..labels import squeeze
+from ..layout import Layout, Place
+from . import gaps
+from .form import Print, TaughtForm
+
+_RESEMBLES = 0.6  # the share of a sheet's fixed text by which another is that form, perhaps revised
+_FEWEST_TEXTS = 4
+
+
+@dataclass(frozen=True)
+class Difference:
+    sheet: str
+    at: Position
+    expected: str
+    found: str
+
+    def finding(self, form: TaughtForm) -> Finding:
+        key = "form-changed" if self.expected else "form-changed.moved"
+        found = error(key, address(*self.at), name=form.name, expected=self.expected, found=self.found)
+        return replace(found, sheet=self.sheet or None)
+
+
+def difference(form: TaughtForm, page: Print, sheet: Sheet) -> Difference | None:
+    """The first sign that a sheet is not this page of the form, as it was taught."""
+
+    def text(at: Position) -> str:
+        return sheet.cells[at].text if at in sheet.cells else ""
+
+    read = _places(form, page)
+    for at, fixed in sorted(page.fixed.items()):
+        spans = gaps.matched(text(at), fixed) if len(fixed) > 1 else [] if _key(text(at)) == _key(fixed[0]) else None
+        # A field that was added to the cell would become part of the value before it.
+        grown = (span for n, span in enumerate(spans or ()) if read.get((at, n), "remarks") not in FREE_TEXT)
+        if spans is None or any(gaps.has_label(text(at)[slice(*span)]) for span in grown):
+            return Difference(sheet.name, at, " … ".join(fixed).strip(), " ".join(text(at).split())[:60])
+    vanished = {_key(old) for at, old in page.other.items() if len(old) > 1 and _key(old) != _key(text(at))}
+    new = {at: _key(cell.text) for at, cell in sheet.cells.items() if at not in page.fixed and (at, None) not in read}
+    new = {at: key for at, key in new.items() if key != _key(page.other.get(at, ""))}
+    again = [at for at, key in new.items() if key in words(page)]  # as when the form stands twice on the sheet
+    moved = [at for at, key in new.items() if key in vanished] or again * (len(again) > len(words(page)) / 2)
+    return Difference(sheet.name, min(moved), "", quote(sheet.cells[min(moved)])) if moved else None
+
+
+def _key(text: str) -> str:
+    return squeeze(text).rstrip(":")
+
+
+def _places(form: TaughtForm, page: Print) -> dict[tuple[Position, int | None], str]:
+    """Each field by its cell, and its gap if it has one."""
+    return {
+        ((place.row, place.col), place.span[0] if place.span else None): name
+        for name, slots in form.slots.items()
+        for slot in slots
+        for place in slot.places
+        if place.sheet == page.name
+    }
+
+
+def words(page: Print) -> set[str]:
+    return {key for fixed in page.fixed.values() for text in fixed if (key := _key(text)) and not key.isdigit()}
+
+
+def _has(sheet: Sheet, texts: set[str] | frozenset[str]) -> set[str]:
+    cells = {squeeze(cell.text) for cell in sheet.cells.values() if isinstance(cell.value, str)}
+    with_values = "\n".join(text for text in cells if ":" in text)
+    return {
+        text for text in texts if text in cells or f"{text.rstrip(':')}:" in with_values or text.rstrip(":") in cells
+    }
+
+
+def resemblance(page: Print, sheet: Sheet) -> float:
+    """0 unless the sheet has most of the page's fixed text, wherever that stands."""
+    texts = words(page)
+    share = len(_has(sheet, texts)) / len(texts) if len(texts) >= _FEWEST_TEXTS else 0
+    return share if share >= _RESEMBLES else 0
+
+
+def needs_teaching(form: TaughtForm, sheet: Sheet) -> bool:
+    """Whether a sheet has a label that the finder was not to be trusted with."""
+    return bool(_has(sheet, form.telltales))
+
+
+def layout(form: TaughtForm, sheets: Sequence[Sheet]) -> Layout:
+    """`sheets` have no difference from the form's pages, and are in their order."""
+    pages = {page.name: (page, sheet) for page, sheet in zip(form.sheets, sheets, strict=True)}
+
+    def found(place: Place) -> Place:
+        page, sheet = pages[place.sheet]
+        at = place.row, place.col
+        spans = gaps.matched(sheet.cells[at].text, page.fixed[at]) if place.span else None
+        return Place(sheet.name, *at, spans[place.span[0]] if spans and place.span else None)
+
+    slots = {
+        name: tuple(slot._replace(places=tuple(map(found, slot.places))) for slot in each)
+        for name, each in form.slots.items()
+    }
+    read = {place.whole for each in slots.values() for slot in each for place in slot.places}
+    unread = [
+        Place(sheet.name, *at)
+        for page, sheet in pages.values()
+        for at, cell in sorted(sheet.cells.items())
+        if at not in page.fixed and at not in page.other and not values.is_empty(cell)
+    ]
+    unread = [place for place in unread if place not in read]
+    readings = [slot.places[0] for name, each in slots.items() if name.endswith(".readings") for slot in each]
+    objections = {"points": tuple(each for pair in pages.values() for each in _objections(*pair, readings, read))}
+    return Layout(tuple(sheet.name for sheet in sheets), slots, objections, tuple(unread), form.name)
+
+
+def _objections(page: Print, sheet: Sheet, readings: Sequence[Place], read: set[Place]) -> Iterator[Finding]:
+    """What was written in among the readings: one more than the form has room for, or a word such as 作废."""
+    rows = [place.row for place in readings if place.sheet == sheet.name]
+    for at, cell in sheet.cells.items():
+        if at in page.fixed or Place(sheet.name, *at) in read or cell.text.strip() == page.other.get(at):
+            continue
+        if at in page.watched and values.looks_numeric(cell) and re.search("[1-9]", cell.text):
+            yield replace(error("ambiguous.untaught", cell.address, text=quote(cell)), sheet=sheet.name)
+        elif rows and min(rows) <= at[0] <= max(rows) and MARKED.search(squeeze(cell.text)):
+            yield replace(error("ambiguous.marked", cell.address, text=quote(cell)), sheet=sheet.name)

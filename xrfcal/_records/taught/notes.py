@@ -1,0 +1,80 @@
+"""What the labels around a corrected field say about it: its unit, or that it is a start or an end."""
+
+import re
+from collections.abc import Iterator
+
+from ..._sheets import values
+from ..labels import squeeze
+from ..layout import CONDITIONS, Place
+from ..vocabulary import MOMENT, RESULTS
+from .corrections import Lesson
+
+UNIT = re.compile(r"[mμun]g(?:/[a-zμ]+|·k?g[-⁻][1¹])|pp[mb]|[毫微]克/千克")
+_WITH_A_UNIT = {"certified", "readings", "range", "resolution", *RESULTS}
+_PARTNER = {"certified": "readings", "readings": "certified"}
+
+
+def add(lesson: Lesson) -> None:
+    taken = {place for name in lesson.slots for place in lesson.places(name)}
+    for name in lesson.corrected & lesson.slots.keys():
+        owner, _, part = name.rpartition(".")
+        slots = lesson.slots[name]
+        for at, slot in enumerate(slots):
+            texts = [text for _, text in labels_of(slot.places[0], taken, lesson)]
+            if part in _WITH_A_UNIT:
+                partners = lesson.places(f"{owner}.{_PARTNER.get(part)}")[:1]
+                texts += [text for place in partners for _, text in labels_of(place, taken, lesson)]
+                units = (
+                    match[0] for text in (*_beside(slot.places[-1], lesson), *texts) if (match := UNIT.search(text))
+                )
+                slot = slot._replace(note=next(units, _sheets_unit(slot.places[0], lesson)))
+            elif part in CONDITIONS:
+                slot = slot._replace(moment=slot.moment or any(MOMENT.search(text) for text in texts[:1]))
+            elif part in ("uncertainty", "counting_time"):
+                notes = (
+                    re.findall(rf"^相对|rel|%|k=[0-9.]+|{UNIT.pattern}|\((?:s|min|秒|分钟?)\)", text) for text in texts
+                )
+                slot = slot._replace(note=",".join(next(filter(None, notes), ())))
+            slots = (*slots[:at], slot, *slots[at + 1 :])
+        lesson.slots[name] = slots
+
+
+def labels_of(place: Place, taken: set[Place], lesson: Lesson) -> Iterator[tuple[Place, str]]:
+    """The text in a value's own cell, the nearest on its left, and that above it up to a section's title."""
+    cell, sheet = lesson.cell(place), lesson.sheets[place.sheet]
+    if cell and place.span:
+        yield place.whole, squeeze(cell.text[: place.span[0]]).split(":")[-2:][0]
+
+    def texts(line: Iterator[Place]) -> Iterator[tuple[Place, str]]:
+        for other in dict.fromkeys(map(lesson.anchor, line)):
+            found = lesson.cell(other)
+            if found and other not in taken and lesson.text(other) and not values.looks_numeric(found):
+                yield other, squeeze(found.text)
+
+    for left in texts(Place(place.sheet, place.row, col) for col in range(place.col - 1, 0, -1)):
+        yield left
+        break
+    for above in texts(Place(place.sheet, row, place.col) for row in range(place.row - 1, max(place.row - 40, 0), -1)):
+        yield above
+        if sum(row == above[0].row for row, _ in sheet.cells) == 1 or not any(map(str.isdigit, above[1])):
+            return
+
+
+def _beside(place: Place, lesson: Lesson) -> Iterator[str]:
+    """A unit in a cell of its own, after the value."""
+    text = lesson.text(place._replace(col=lesson.sheets[place.sheet].corner(place.row, place.col)[1] + 1, span=None))
+    if values.exact_unit(text) is not None:
+        yield squeeze(text)
+
+
+def _sheets_unit(place: Place, lesson: Lesson) -> str:
+    """That of the nearest title or `单位：` above."""
+    cells = lesson.sheets[place.sheet].cells
+    for (row, _), cell in sorted(cells.items(), key=lambda item: (item[0][0] > place.row, abs(place.row - item[0][0]))):
+        text = squeeze(cell.text)
+        is_a_title = (
+            row < place.row and sum(other == row for other, _ in cells) == 1 and not re.search(r"[0-9]\.[0-9]", text)
+        )
+        if (is_a_title or "单位" in text or values.exact_unit(text) is not None) and (match := UNIT.search(text)):
+            return match[0]
+    return ""

@@ -1,0 +1,135 @@
+"""An example seldom fills its form. Find the places for readings, points and standards that it left empty."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+from ..._sheets.cells import Broken
+from ..labels import squeeze
+from ..layout import Place, Slot, numbered
+from .corrections import Lesson
+
+_MOST_ROWS, _MOST_READINGS = 15, 20
+_FARTHEST_HEADING = 30
+Shift = tuple[int, int]
+
+
+def add(lesson: Lesson) -> None:
+    for name in [name for name in lesson.slots if name.endswith(".readings")]:
+        while len(lesson.slots[name]) < _MOST_READINGS and (place := _spare_reading(name, lesson)):
+            lesson.slots[name] += (Slot((place,), lesson.slots[name][-1].note),)
+    for stem, key in (("point", "certified"), ("standard", "range")):
+        while len(owners := numbered(lesson.slots, stem)) < _MOST_ROWS and (row := _next_row(owners, key, lesson)):
+            if not _is_spare(row, owners[-1], lesson):
+                break
+            following = f"{stem}{int(owners[-1].removeprefix(stem)) + 1}"
+            lesson.slots |= {f"{following}.{part}": slots for part, slots in row.items()}
+
+
+def watched(lesson: Lesson) -> set[Place]:
+    """Where one more reading or point would be written, though the form has no place for it."""
+    places = {
+        place
+        for name in lesson.slots
+        if name.endswith(".readings") and (place := _after_the_last(name, lesson)) and not _heading(place, name, lesson)
+    }
+    row = _next_row(numbered(lesson.slots, "point"), "certified", lesson) or {}
+    places |= {slot.places[0] for part in ("certified", "readings") for slot in row.get(part, ())}
+    return {place for place in places if _is_free(place, lesson)}
+
+
+def _taken(lesson: Lesson) -> set[Place]:
+    return {place.whole for name in lesson.slots for place in lesson.places(name)}
+
+
+def _is_free(place: Place, lesson: Lesson) -> bool:
+    cell = lesson.cell(place)
+    is_empty = not lesson.text(place) or (cell is not None and isinstance(cell.value, Broken))
+    return is_empty and lesson.anchor(place) == place and place not in _taken(lesson)
+
+
+def _runs_down(places: Sequence[Place]) -> bool:
+    return places[-1].col == places[-2].col
+
+
+def _after_the_last(name: str, lesson: Lesson) -> Place | None:
+    places = lesson.places(name)
+    if len(places) < 2 or places[-1].span:
+        return None
+    last = places[-1]
+    bottom, right = lesson.sheets[last.sheet].corner(last.row, last.col)
+    return last._replace(row=bottom + 1) if _runs_down(places) else last._replace(col=right + 1)
+
+
+def _heading(place: Place, name: str, lesson: Lesson) -> Place | None:
+    """The text that heads a reading's place: above it, or on its left where the readings run down."""
+    down, taken = _runs_down(lesson.places(name)), _taken(lesson)
+    rows = Counter(row for row, _ in lesson.sheets[place.sheet].cells)
+    for step in range(1, min(place.col if down else place.row, _FARTHEST_HEADING)):
+        other = lesson.anchor(place._replace(col=place.col - step) if down else place._replace(row=place.row - step))
+        is_past_the_table = rows[place.row - step] == 1 or (other in taken and other.col < place.col)
+        if is_past_the_table and not down:  # a section's title, or a certified value merged across its row
+            return None
+        if lesson.text(other) and other not in taken:
+            return other
+    return None
+
+
+def _spare_reading(name: str, lesson: Lesson) -> Place | None:
+    """The next place is a reading's if it has the next run number, or the same merged heading."""
+    place = _after_the_last(name, lesson)
+    if place is None or not _is_free(place, lesson):
+        return None
+    heading, before = _heading(place, name, lesson), _heading(lesson.places(name)[-1], name, lesson)
+    if heading is None or before is None:
+        return None
+    counted = re.sub("[0-9]+", lambda match: str(int(match[0]) + 1), squeeze(lesson.text(before)))
+    is_next_run = counted != squeeze(lesson.text(before)) and counted == squeeze(lesson.text(heading))
+    return place if heading == before or is_next_run else None
+
+
+def _next_row(owners: Sequence[str], key: str, lesson: Lesson) -> dict[str, tuple[Slot, ...]] | None:
+    """The slots of the last point or standard, moved on as far again as they are from the one before."""
+    keys = [place for owner in owners[-2:] for place in lesson.places(f"{owner}.{key}")[:1]]
+    if len(keys) < 2 or keys[0].sheet != keys[1].sheet:
+        return None
+    down, across = keys[1].row - keys[0].row, keys[1].col - keys[0].col
+    own = {name.partition(".")[2]: slots for name, slots in lesson.slots.items() if name.startswith(f"{owners[-1]}.")}
+    if (
+        min(down, across) != 0
+        or down == across
+        or any(p.span for slots in own.values() for s in slots for p in s.places)
+    ):
+        return None
+
+    def moved(part: str, place: Place) -> Place:
+        is_shared = place in lesson.places(f"{owners[-2]}.{part}")
+        return place if is_shared else place._replace(row=place.row + down, col=place.col + across)
+
+    return {
+        part: tuple(slot._replace(places=tuple(moved(part, place) for place in slot.places)) for slot in slots)
+        for part, slots in own.items()
+    }
+
+
+def _is_spare(row: dict[str, tuple[Slot, ...]], last: str, lesson: Lesson) -> bool:
+    """Its places are empty, and what else stands in line with them stands beside the row before too."""
+    old = {part: lesson.places(f"{last}.{part}") for part in row}
+    new = [place for part, slots in row.items() for slot in slots for place in slot.places if place not in old[part]]
+    key = "certified" if "certified" in row else "range"
+    needed = [place for part in (key, "readings") for slot in row.get(part, ()) for place in slot.places]
+    if not all(_is_free(place, lesson) for place in needed) or any(
+        lesson.text(p) and not _is_free(p, lesson) for p in new
+    ):
+        return False
+    is_turned = row[key][0].places[0].row == old[key][0].row
+    return is_turned or set(_words_beside(needed, lesson)) <= set(
+        _words_beside([*old[key], *old.get("readings", ())], lesson)
+    )
+
+
+def _words_beside(places: Sequence[Place], lesson: Lesson) -> Iterator[str]:
+    rows, sheet = {place.row for place in places}, lesson.sheets[places[0].sheet]
+    for (row, _), cell in sheet.cells.items():
+        if row in rows and isinstance(cell.value, str) and (words := re.sub(r"[-0-9./\\ ]", "", squeeze(cell.value))):
+            yield words

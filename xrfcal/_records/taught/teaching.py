@@ -1,0 +1,67 @@
+"""Make a taught form from an example: the finder's guess, a person's corrections, and the form's fixed text."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from ..._calibration.findings import error
+from ..._errors import XrfcalError
+from ..._sheets.cells import Sheet
+from .. import reader
+from ..finder import joining
+from ..finder.sheet import pages, vocabularies
+from ..guessing import guessed
+from ..layout import Layout, Slot
+from ..vocabulary import Synonyms
+from . import corrections, fixed, notes, spares
+from .corrections import Lesson
+from .form import TaughtForm
+
+
+def lesson(sheets: Sequence[Sheet], given: Mapping[str, str], synonyms: Synonyms) -> Lesson:
+    """`sheets` are those that show. A place that names no sheet is on the guessed record's first."""
+    by_name = {sheet.name: sheet for sheet in sheets}
+    made = corrections.corrected(by_name, vocabularies(synonyms)[0], _guess(sheets, given, synonyms), given)
+    notes.add(made)
+    spares.add(made)
+    return made
+
+
+def _guess(sheets: Sequence[Sheet], given: Mapping[str, str], synonyms: Synonyms) -> Layout:
+    """A record that the finder understands; or else whatever it can make out on each sheet."""
+    understood = [each.layout for each in guessed(sheets, synonyms) if each.is_understood]
+    named = [
+        layout for layout in understood if any(f"{n}!" in place for n in layout.sheets for place in given.values())
+    ]
+    if understood:
+        return (named or understood)[0]
+    by_name = {sheet.name: sheet for sheet in sheets}
+    parts: list[Layout] = [Layout((sheets[0].name,), {})]
+    for page in (page for sheet in sheets for page in pages(sheet, synonyms)[:1] if not page.is_derived):
+        is_another_copy = len(page.layout.slots.keys() & {name for part in parts for name in part.slots}) > 2
+        if not is_another_copy and joining.fullness(reader.read(page.layout, by_name)):
+            parts.append(page.layout)
+    return joining.joined(parts)
+
+
+def taught(name: str, made: Lesson) -> TaughtForm:
+    used = {place.sheet for field in made.slots for place in made.places(field)}
+    watched = spares.watched(made)
+    prints = [fixed.print_of(sheet, made, watched) for sheet in made.sheets.values() if sheet.name in used]
+    bare = next((each.name for each, _ in prints if not each.fixed), None)
+    if not prints or bare is not None:
+        raise XrfcalError(error("learn.no-text", name=bare) if prints else error("learn.nothing"))
+    as_gaps = {place: gap for _, renamed in prints for place, gap in renamed.items()}
+    slots = {
+        field: tuple(Slot(tuple(as_gaps.get(p, p) for p in slot.places), slot.note, slot.moment) for slot in each)
+        for field, each in made.slots.items()
+    }
+    return TaughtForm(name, tuple(each for each, _ in prints), slots, frozenset(_telltales(made)))
+
+
+def _telltales(made: Lesson) -> Iterator[str]:
+    """The label at each place that the finder missed, and at each that it took wrongly."""
+    taken = {place for field in made.slots for place in made.places(field)}
+    for field in made.corrected:
+        guess = [place for slot in made.guess.slots.get(field, ()) for place in slot.places if made.text(place)]
+        right = [place for place in made.places(field) if made.text(place)]
+        for place in {*guess} ^ {*right}:
+            yield from [text for _, text in notes.labels_of(place, taken, made)][: 2 if "." in field else 1]
