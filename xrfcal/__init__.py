@@ -43,7 +43,8 @@ def read(path: _Path, *, lab: Lab | None = None) -> list[Record]:
     from ._records.workbook import read_records
     from ._sheets import files
 
-    return read_records(files.load(Path(path)), (lab or Lab.open())._settings.labels)
+    lab = lab or Lab.open()
+    return read_records(files.load(Path(path)), lab._settings.labels, lab._forms)
 
 
 def evaluate(

@@ -9,6 +9,7 @@ from ._calibration.findings import Finding, Level, at_level, error
 from ._calibration.verdicts import Verdict
 from ._errors import XrfcalError
 from ._lab import Lab
+from ._records.layout import Layout
 from ._report import Json, findings_json, results_json
 from ._sheets import files
 from ._text import printable
@@ -21,7 +22,10 @@ class Checked:
     file: str
     evaluation: Evaluation | None
     findings: tuple[Finding, ...]
-    _data: bytes = field(default=b"", repr=False)
+    data: bytes = field(default=b"", repr=False)
+    layout: Layout | None = field(default=None, repr=False)
+    sheets: tuple[str, ...] = ()  # that it stands on, or is repeated on
+    has_its_sheet_alone: bool = True
 
     @property
     def sheet(self) -> str | None:
@@ -29,14 +33,19 @@ class Checked:
 
 
 def check_data(name: str, data: bytes, lab: Lab, method: Method) -> list[Checked]:
-    from ._records.workbook import read_records  # the archive's commands start sooner without it
+    from ._records.workbook import read_workbook  # the archive's commands start sooner without it
 
     try:
-        records = read_records(data, lab._settings.labels)
+        found = read_workbook(data, lab._settings.labels, lab._forms)
     except XrfcalError as trouble:
-        return [Checked(name, None, trouble.findings)]
-    evaluations = [evaluate(record, method, datetime.date.today()) for record in records]
-    return [Checked(name, evaluation, evaluation.findings, data) for evaluation in evaluations]
+        return [Checked(name, None, trouble.findings, data)]
+    checked = []
+    for each in found:
+        evaluation = evaluate(each.record, method, datetime.date.today())
+        alone = sum(other.record.sheet == each.record.sheet for other in found) == 1
+        sheets = (*each.layout.sheets, *each.repeated_on)
+        checked.append(Checked(name, evaluation, evaluation.findings, data, each.layout, sheets, alone))
+    return checked
 
 
 def check_files(candidates: Iterable[files.Candidate], lab: Lab, method: Method) -> Iterator[Checked]:
@@ -65,6 +74,7 @@ def checked_json(checked: Checked, lang: str) -> Json:
     return {
         "file": checked.file,
         "sheet": checked.sheet,
+        "form": checked.layout.form if checked.layout else None,
         **results_json(checked.evaluation),
         "findings": findings_json(checked.findings, lang),
     }

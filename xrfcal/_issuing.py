@@ -15,7 +15,7 @@ from ._archive.chain import File
 from ._archive.numbering import LONGEST_NUMBER
 from ._archive.store import Allotted, Archive, Certificate, reason_given
 from ._calibration.evaluation import Evaluation
-from ._calibration.findings import Finding, Level, at_level, error, notice
+from ._calibration.findings import Finding, Level, Term, at_level, error, notice
 from ._calibration.traceability import code_key
 from ._checking import Checked, check_files
 from ._documents.fields import Occasion
@@ -31,6 +31,7 @@ from ._sheets.files import Candidate
 from ._text import one_line, printable
 
 _FILE_NAMES = {"certificate": "{}_证书_certificate.docx", "record": "{}_原始记录_record.docx"}
+_ITEMS = ("standards", "points", "repeatability", "blank")
 _CHOICES = ("conformity", "rounding", "rule", "accept_deviations")
 
 
@@ -128,12 +129,15 @@ class Issuer:
 
     def issue(self, checked: Checked) -> Outcome:
         try:
-            evaluation = _evaluated(checked)
+            if self._opened is None and not self._lab._archive_path.exists():
+                _evaluated(checked)  # a refused record makes no archive
             with self.archive.transaction():
-                earlier = precedents.earlier_certificate(self.archive, evaluation.record)
+                earlier = issued_before(self.archive, checked)
                 if earlier:
-                    number, files, remarks = earlier.number, self._stored(earlier), [self._already(earlier, evaluation)]
+                    number, files, remarks = earlier.number, self._stored(earlier), [self._already(earlier, checked)]
+                    checked = replace(checked, findings=as_notices(checked.findings))
                 else:
+                    evaluation = _evaluated(checked)
                     allotted = self._allot(evaluation, ())
                     number, files, remarks = (
                         allotted.number,
@@ -163,7 +167,10 @@ class Issuer:
             checked, allotted.number, files, (*remarks, *self._pair.remarks(evaluation)), existing=False
         )
 
-    def _already(self, certificate: Certificate, evaluation: Evaluation) -> Finding:
+    def _already(self, certificate: Certificate, checked: Checked) -> Finding:
+        if differently := read_differently(self.archive, certificate, checked):
+            return differently
+        evaluation = _evaluated(checked)
         before = trail.printed(self.archive.results(certificate.number))
         stated = options_of(self.archive, certificate.number).conformity
         same = (before, stated) == (trail.printed(results_json(evaluation)), self._options.conformity)
@@ -205,11 +212,15 @@ class Issuer:
         documents = self._documents(evaluation, occasion, self._stem(allotted.number))
         findings = {lang: findings_json(checked.findings, lang) for lang in LANGUAGES}
         files = documents | {
-            "workbook": File(occasion.workbook, checked._data),
+            "workbook": File(occasion.workbook, checked.data),
             "values": File("values.json", stored.dumps(stored.Inputs(evaluation.record, evaluation.method, today))),
             "results": File("results.json", stored.dumps(results_json(evaluation) | {"findings": findings})),
             **{f"{role}_template": File(f"templates/{role}.docx", t.data) for role, t in self._pair.templates.items()},
         }
+        if checked.layout:
+            files["layout"] = File("layout.json", stored.dumps(checked.layout.as_json()))
+        if form := dict(self._lab._form_sources).get(evaluation.record.form or ""):
+            files["form"] = File(f"forms/{evaluation.record.form}.toml", form)
         if self._lab._source is not None:
             files["settings"] = File(SETTINGS_FILE, self._lab._source)
         chosen = {name: getattr(options, name) for name in _CHOICES}
@@ -240,7 +251,7 @@ class Issuer:
             replaces=replaces,
             amendment_reason=amendment_reason,
             workbook=printable(Path(checked.file).name),
-            sha256=chain.digest(checked._data),
+            sha256=chain.digest(checked.data),
         )
 
     def _documents(self, evaluation: Evaluation, occasion: Occasion, stem: str) -> dict[str, File]:
@@ -262,6 +273,33 @@ class Issuer:
             except XrfcalError as trouble:
                 remarks.append(copy_failed(number, trouble))
         return Outcome(checked.file, checked.evaluation, (*checked.findings, *remarks), number, paths, existing)
+
+
+def issued_before(archive: Archive, checked: Checked) -> Certificate | None:
+    """The valid certificate of this record. Raises if its record number is spoken for."""
+    record = checked.evaluation.record if checked.evaluation else None
+    same_bytes = precedents.of_workbook(
+        archive, checked.data, record, checked.sheets, alone=checked.has_its_sheet_alone
+    )
+    if same_bytes or at_level(checked.findings, Level.ERROR) or record is None:
+        return same_bytes
+    return precedents.earlier_certificate(archive, record)
+
+
+def read_differently(archive: Archive, certificate: Certificate, checked: Checked) -> Finding | None:
+    """Reading may have got better, or a form been taught, since this very workbook was issued."""
+    changed = precedents.differences(archive, certificate, checked.evaluation.record) if checked.evaluation else []
+    names = [name.partition(".")[0] for name in changed] + [
+        each.code for each in at_level(checked.findings, Level.ERROR)
+    ]
+    words = [Term(f"item.{n}" if n in _ITEMS else f"field.{n}") if n in (*_ITEMS, *changed) else n for n in names]
+    about = {"number": certificate.number, "date": certificate.issued, "names": tuple(dict.fromkeys(words))}
+    return notice("already-issued.differently", **about) if names else None
+
+
+def as_notices(findings: Sequence[Finding]) -> tuple[Finding, ...]:
+    """For a record that has its certificate, what would stop it now only informs."""
+    return tuple(replace(each, level=Level.NOTICE) if each.level is Level.ERROR else each for each in findings)
 
 
 def corrected_record(old: Certificate, found: Sequence[Checked]) -> Checked:

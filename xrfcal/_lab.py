@@ -4,6 +4,7 @@ import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from . import _settings
 from ._calibration.evaluation import Method
@@ -14,6 +15,9 @@ from ._errors import XrfcalError
 from ._files import replace_file, write_new, writing
 from ._resources import EXAMPLE_RECORD, bundled
 from ._settings import Settings
+
+if TYPE_CHECKING:
+    from ._records.taught.form import TaughtForm
 
 SETTINGS_FILE = "lab.toml"
 TEMPLATES = ("certificate", "record", "budget", "validation")
@@ -41,6 +45,7 @@ class Lab:
     folder: Path
     _settings: Settings = field(repr=False)
     _source: bytes | None = field(repr=False)  # lab.toml as read
+    _form_sources: tuple[tuple[str, bytes], ...] = field(default=(), repr=False)  # each taught form's name and file
 
     @classmethod
     def open(cls, folder: str | os.PathLike[str] | None = None) -> "Lab":
@@ -50,14 +55,17 @@ class Lab:
         try:
             if not root.is_dir():
                 raise XrfcalError(error("settings.no-folder", path=root))
+            forms = tuple((each.stem, each.read_bytes()) for each in sorted((root / "forms").glob("[!.]*.toml")))
             if path.exists():
                 source = path.read_bytes()
-                return cls(root, _settings.parse(source), source)
+                return cls(root, _settings.parse(source), source, forms)
         except OSError as trouble:
-            raise XrfcalError(error("unreadable.denied", path=path, cause=trouble.strerror)) from trouble
+            raise XrfcalError(
+                error("unreadable.denied", path=trouble.filename or path, cause=trouble.strerror)
+            ) from trouble
         if (root / f"{SETTINGS_FILE}.txt").exists():
             raise XrfcalError(error("settings.txt", path=root / f"{SETTINGS_FILE}.txt"))
-        return cls(root, _EXAMPLE, None)
+        return cls(root, _EXAMPLE, None, forms)
 
     @classmethod
     def create(
@@ -99,6 +107,15 @@ class Lab:
     @property
     def _copies(self) -> Path:
         return self.folder / "certificates"
+
+    @property
+    def _forms(self) -> "list[TaughtForm]":
+        from ._records.taught import form
+
+        return [form.loads(name, source) for name, source in self._form_sources]
+
+    def _form_path(self, name: str) -> Path:
+        return self.folder / "forms" / f"{name}.toml"
 
     def _template_path(self, name: str) -> Path:
         own = self.folder / "templates" / f"{name}.docx"

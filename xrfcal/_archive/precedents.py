@@ -1,11 +1,15 @@
 """How a record stands to those issued before it."""
 
+from collections.abc import Sequence
+
 from .._calibration.findings import Finding, error, notice
 from .._calibration.record import Record
 from .._calibration.traceability import code_key
 from .._errors import XrfcalError
-from . import trail
+from . import chain, trail
 from .store import Archive, Certificate, Status
+
+_NEWER = ("order_no", "asset_no", "mode", "counting_time", ".lot", ".serial")
 
 
 def earlier_certificate(archive: Archive, record: Record) -> Certificate | None:
@@ -28,8 +32,41 @@ def earlier_certificate(archive: Archive, record: Record) -> Certificate | None:
     return None
 
 
+def of_workbook(
+    archive: Archive, data: bytes, record: Record | None, sheets: Sequence[str], *, alone: bool
+) -> Certificate | None:
+    """The valid certificate that was issued from this very workbook and sheet, however that reads today."""
+    issued = [each for each, role in archive.holding(chain.digest(data)) if role == "workbook"] if data else []
+    if record is not None:
+        issued = [each for each in issued if _stands_there(archive.inputs(each.number).record, record, sheets, alone)]
+    valid = [each for each in issued if each.status == Status.VALID]
+    if issued and not valid and record is not None:
+        latest, last = archive.family(issued[-1])[-1], issued[-1]
+        about = {"record_no": last.record_no, "number": last.number, "latest": latest.number}
+        raise XrfcalError(
+            error("void.record" if latest == last else "superseded.record", record.cells.get("record_no"), **about)
+        )
+    return valid[0] if len(valid) == 1 or (valid and record is not None) else None
+
+
+def _stands_there(stored: Record, record: Record, sheets: Sequence[str], alone: bool) -> bool:
+    """Of several forms on one sheet, it is the one with the same cells."""
+    cells = [{reading.cell for series in each.series for reading in series.readings} for each in (stored, record)]
+    same_cells = bool(cells[0] & cells[1]) or stored.cells.get("record_no") == record.cells.get("record_no")
+    return (stored.sheet or "") in sheets and (alone or same_cells)
+
+
+def differences(archive: Archive, certificate: Certificate, record: Record) -> list[str]:
+    """The values that a record has otherwise than its certificate, by name."""
+    return [change["field"] for change in trail.changes(archive.inputs(certificate.number).record, record)]
+
+
 def _has_values(archive: Archive, certificate: Certificate, record: Record) -> bool:
-    return not trail.changes(archive.inputs(certificate.number).record, record)
+    """A certificate from before layouts were kept could not have the fields that are read since."""
+    changed = differences(archive, certificate, record)
+    return not changed or (
+        "layout" not in archive.files(certificate.number) and all(n.endswith(_NEWER) for n in changed)
+    )
 
 
 def check_correction(archive: Archive, amended: Certificate, record: Record) -> tuple[Finding, ...]:

@@ -14,7 +14,7 @@ from .._calibration.findings import error
 from .._calibration.traceability import code_key, codes_of
 from .._calibration.verdicts import Verdict
 from .._errors import XrfcalError
-from .._text import one_line
+from .._text import one_line, visible
 from . import chain, stored
 from .chain import Body, File
 from .database import Database
@@ -114,7 +114,12 @@ class Archive(Database):
         raise XrfcalError(error("unknown-certificate", number=number))
 
     def of_record(self, record_no: str) -> list[Certificate]:
-        return self._select("record_key = ?", [code_key(record_no)])
+        """Version 1 kept an invisible mark that was pasted before or after a number. The index finds those too."""
+        key = code_key(record_no)
+        marked = "record_key BETWEEN ? AND ?"
+        bounds = [start + mark for start in ("", key) for mark in ("\u200b", "\u2070")]
+        found = self._select(f"record_key = ? OR {marked} OR {marked}", [key, *bounds])
+        return [each for each in found if code_key(visible(each.record_no)) == key]
 
     def of_serial(self, serial_no: str) -> list[Certificate]:
         return self._select("serial_key = ?", [code_key(serial_no)])

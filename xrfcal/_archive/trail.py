@@ -9,6 +9,7 @@ from .._calibration.evaluation import Evaluation
 from .._calibration.record import Record
 from .._files import safe_name, write_copy
 from .._report import Json, results_json, values_read
+from .._text import visible
 from . import chain
 from .chain import File
 from .store import Archive
@@ -29,7 +30,10 @@ def changes(before: Record, after: Record) -> list[Json]:
 
 
 def _same(name: str, old: str | None, new: str | None) -> bool:
-    if old == new or old is None or new is None or name.endswith(_NAMES):
+    if old is None or new is None:
+        return old == new
+    old, new = visible(old), visible(new)
+    if old == new or name.endswith(_NAMES):
         return old == new
     try:
         return Decimal(old) == Decimal(new)

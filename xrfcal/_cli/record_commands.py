@@ -1,4 +1,4 @@
-"""check, issue and amend."""
+"""check, learn, issue and amend."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -9,11 +9,13 @@ from typing import Any, TypeVar
 
 import click
 
+from .._calibration.findings import error
 from .._checking import check_files, checked_json, exit_status
+from .._errors import XrfcalError
 from .._lab import Lab
 from .._outcome import Outcome
 from .._report import Json, findings_json, values_read
-from .._sheets.files import Candidate, candidates
+from .._sheets.files import Candidate, candidates, load
 from .frame import PATH, TEXT, Action, command, method_options
 from .results import show_line, show_record, show_sources
 from .screen import LONG_BATCH, Screen, counted
@@ -43,7 +45,7 @@ def check(
             entries.append(checked_json(checked, screen.lang))
             if explain:
                 read = values_read(evaluation.record) if evaluation else ()
-                entries[-1]["sources"] = [{"field": name, "value": value, "cell": cell} for name, value, cell in read]
+                entries[-1]["sources"] = [_source_json(*each, checked.sheet) for each in read]
         elif single or explain:
             show_record(screen, checked.file, evaluation, checked.findings)
             if explain and evaluation:
@@ -61,6 +63,38 @@ def check(
         )
     screen.document({"records": entries})
     return max(statuses)
+
+
+def _source_json(name: str, value: str, place: str | None, sheet: str | None) -> Json:
+    other, _, cell = (place or "").rpartition("!")
+    return {"field": name, "value": value, "cell": cell or None, "sheet": other or sheet}
+
+
+@command("learn", {"form": None, "file": None, "fields": {}})
+@click.argument("file", type=PATH)
+@click.option("--as", "name", type=TEXT, required=True, metavar="NAME")
+@click.option("--cell", "cells", type=TEXT, multiple=True, metavar="FIELD=PLACE")
+@click.option("--replace", "replacing", is_flag=True)
+def learn(screen: Screen, lab: Lab, file: Path, name: str, cells: tuple[str, ...], replacing: bool) -> int:
+    from .._learning import save, try_out
+    from .._records.taught.corrections import places_text
+
+    corrections: dict[str, str] = {}
+    for field, equals, place in (cell.partition("=") for cell in cells):
+        if not equals:
+            raise XrfcalError(error("learn.place", name=field, text=""))
+        corrections[field.strip()] = ",".join(filter(None, (corrections.get(field.strip()), place)))
+    trial = try_out(lab, name, load(file), corrections)
+    path = save(lab, name, trial, replacing=replacing) if trial.source else None
+    show_record(screen, str(file), trial.evaluation, trial.findings)
+    show_sources(screen, trial.evaluation)
+    screen.line(
+        screen.say("text.learnt", name=name, path=path) if path else (screen.say("text.not-learnt"), "bold red")
+    )
+    fields = {field: places_text(field, trial.lesson) for field in trial.lesson.slots}
+    findings = findings_json(trial.findings, screen.lang)
+    screen.document({"form": name if path else None, "file": path, "fields": fields, "findings": findings})
+    return 0 if path else 2
 
 
 def _issuing_options(action: Action) -> Action:
@@ -154,7 +188,7 @@ def _report(screen: Screen, lab: Lab, outcomes: Iterator[Outcome]) -> int:
 def _outcome_json(outcome: Outcome, lang: str) -> Json:
     record = outcome.evaluation.record if outcome.evaluation else None
     entry: Json = {"file": outcome.file, "sheet": record and record.sheet}
-    if outcome.evaluation and not outcome.refused:
+    if not outcome.refused:
         entry |= {
             "number": outcome.number,
             "existing": outcome.existing,
