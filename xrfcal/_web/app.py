@@ -10,13 +10,13 @@ from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import HTTPException
 
 from .. import _wording
-from .._calibration.findings import error
+from .._calibration.findings import error, place_of
 from .._documents.symbols import minus
 from .._errors import XrfcalError
 from .._messages import LANGUAGES, advice, message, say, statement
 from .._report import uncertainty_text
 from .._version import __version__
-from . import archive_pages, check_pages, jobs, lab_pages
+from . import archive_pages, check_pages, jobs, lab_pages, teach_pages
 from .shared import State, state
 
 LARGEST_UPLOAD = 100 * 1024 * 1024
@@ -37,11 +37,12 @@ def create_app(folder: Path, lang: str) -> Flask:
         advice=lambda finding: advice(finding, g.lang),
         token=lambda: state().token,
         nonce=secrets.token_hex,
+        place_of=place_of,
         wording=_wording,
         uncertainty_text=uncertainty_text,
         version=__version__,
     )
-    for module in (check_pages, archive_pages, lab_pages, jobs):
+    for module in (check_pages, archive_pages, lab_pages, teach_pages, jobs):
         app.register_blueprint(module.pages)
     app.before_request(_guard)
     app.after_request(_headers)

@@ -20,14 +20,14 @@ from .._text import one_line
 from . import bench, jobs
 from .bench import Entry
 from .shared import archive, can_make_pdf, chart, download, lab, state, typed
-from .sheetview import sheet_view
+from .sheetview import marked_cells, sheet_view
 from .standing import current_templates, standings
 from .work import Job, Show
 
 pages = Blueprint("check", __name__)
 
 
-def _entry(wanted: str) -> Entry:
+def entry_of(wanted: str) -> Entry:
     return state().bench.get(wanted) or abort(404)
 
 
@@ -55,7 +55,7 @@ def _uploads() -> list[tuple[str, bytes]]:
     return uploads
 
 
-def _check(uploads: Sequence[tuple[str, bytes]]) -> ResponseReturnValue:
+def check_uploads(uploads: Sequence[tuple[str, bytes]]) -> ResponseReturnValue:
     current, templates, table = lab(), current_templates(lab()), state().bench
 
     def work(job: Job) -> Show:
@@ -73,21 +73,21 @@ def _check(uploads: Sequence[tuple[str, bytes]]) -> ResponseReturnValue:
 
 @pages.post("/records")
 def drop() -> ResponseReturnValue:
-    return _check(_uploads())
+    return check_uploads(_uploads())
 
 
 @pages.post("/records/example")
 def example() -> ResponseReturnValue:
-    return _check([("appendix-c.xlsx", bundled(EXAMPLE_RECORD).read_bytes())])
+    return check_uploads([("appendix-c.xlsx", bundled(EXAMPLE_RECORD).read_bytes())])
 
 
 @pages.post("/records/again")
 def again() -> ResponseReturnValue:
     """After a change of settings or templates."""
-    entries = [_entry(wanted) for wanted in request.form.getlist("record")]
+    entries = [entry_of(wanted) for wanted in request.form.getlist("record")]
     if len(entries) == 1 and entries[0].amends:
         return _correct(entries[0].amends, entries[0].checked.file, entries[0].data)
-    return _check(list(dict.fromkeys((entry.checked.file, entry.data) for entry in entries if not entry.amends)))
+    return check_uploads(list(dict.fromkeys((entry.checked.file, entry.data) for entry in entries if not entry.amends)))
 
 
 @pages.post("/records/remove")
@@ -99,7 +99,7 @@ def remove() -> ResponseReturnValue:
 @pages.post("/records/correction")
 def correction() -> ResponseReturnValue:
     """A corrected workbook, uploaded or already on the bench, to be reviewed as an amendment."""
-    entry = _entry(typed("record")) if typed("record") else None
+    entry = entry_of(typed("record")) if typed("record") else None
     name, data = (entry.checked.file, entry.data) if entry else _uploads()[0]
     return _correct(typed("number"), name, data)
 
@@ -117,12 +117,12 @@ def _correct(number: str, name: str, data: bytes) -> ResponseReturnValue:
 
 @pages.get("/records/<wanted>")
 def review(wanted: str) -> ResponseReturnValue:
-    entry = _entry(wanted)
+    entry = entry_of(wanted)
     standing = next(each for each in standings(state().bench.entries, lab()) if each.entry is entry)
-    evaluation, view, changes, conformity = entry.checked.evaluation, None, None, False
-    if evaluation:
-        sheet = next(sheet for sheet in files.sheets(entry.data) if sheet.name == (entry.checked.sheet or ""))
-        view = sheet_view(sheet, [finding.cell for finding in standing.findings if finding.cell])
+    evaluation, layout, changes, conformity = entry.checked.evaluation, entry.checked.layout, None, False
+    marks = marked_cells(standing.findings, entry.checked.sheet)
+    sheets = [sheet for sheet in files.sheets(entry.data) if sheet.name in layout.sheets] if layout else []
+    views = [sheet_view(sheet, marks.get(sheet.name, ())) for sheet in sheets]
     if evaluation and entry.amends:
         with archive() as held:
             changes = trail.changes(held.inputs(entry.amends).record, evaluation.record)
@@ -131,7 +131,8 @@ def review(wanted: str) -> ResponseReturnValue:
         "review.html",
         standing=standing,
         evaluation=evaluation,
-        view=view,
+        views=views,
+        marks=marks,
         changes=changes,
         conformity=conformity,
         slips=_template_slips(),
@@ -143,7 +144,7 @@ def review(wanted: str) -> ResponseReturnValue:
 def error_chart(wanted: str) -> ResponseReturnValue:
     from .._documents import charts
 
-    return chart(charts.error_chart((_entry(wanted).checked.evaluation or abort(404)).points))
+    return chart(charts.error_chart((entry_of(wanted).checked.evaluation or abort(404)).points))
 
 
 def _issuer(entries: Sequence[Entry]) -> Issuer:
@@ -166,7 +167,7 @@ def _issuer(entries: Sequence[Entry]) -> Issuer:
 
 @pages.post("/records/<wanted>/draft/<kind>")
 def draft(wanted: str, kind: str) -> ResponseReturnValue:
-    entry = _entry(wanted)
+    entry = entry_of(wanted)
     documents = _issuer([entry]).draft_documents(entry.checked, entry.amends, typed("reason"))
     if kind != "pdf":
         file = documents.get(kind) or abort(404)

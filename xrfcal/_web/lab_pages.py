@@ -51,6 +51,7 @@ def _page(values: dict[str, object], materials: list[dict[str, str]], findings: 
         seen=digest(lab()._source or b""),
         saved=typed("saved") in ("made", "saved") and typed("saved"),
         pdf=can_make_pdf(),
+        forms=[name for name, _ in lab()._form_sources],
     )
 
 

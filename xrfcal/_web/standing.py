@@ -9,6 +9,7 @@ from .._calibration.findings import Finding, Level, at_level, error, gravest_fir
 from .._calibration.traceability import code_key
 from .._documents.pair import ROLES
 from .._errors import XrfcalError
+from .._issuing import as_notices, issued_before, read_differently
 from .._lab import Lab
 from .._sheets import files
 from .bench import Entry, templates_digest
@@ -33,6 +34,13 @@ class Standing:
     def in_batch(self) -> bool:
         """A reason is printed on its certificate, so one that needs a reason is issued by itself."""
         return self.ready and not self.deviates and not self.entry.amends
+
+    @property
+    def wants_teaching(self) -> bool:
+        keys = ("form-unknown", "form-changed", "missing-field.label", "missing-reading.section")
+        return any(
+            each._key == "no-record" or each._key.startswith(keys) for each in at_level(self.findings, Level.ERROR)
+        )
 
     def count(self, level: str) -> int:
         return len(at_level(self.findings, Level(level)))
@@ -62,18 +70,18 @@ def standings(entries: Sequence[Entry], lab: Lab) -> list[Standing]:
 
 def _standing(entry: Entry, archive: Archive, outdated: bool) -> Standing:
     checked, issued, more = entry.checked, None, tuple[Finding, ...]()
-    if checked.evaluation and not at_level(checked.findings, Level.ERROR):
-        record = checked.evaluation.record
-        try:
-            if entry.amends and not archive.get(entry.amends).replaced_by:
-                more = precedents.check_correction(
-                    archive, archive.require_valid(entry.amends, or_void=entry.reissue), record
-                )
-            else:
-                issued = precedents.earlier_certificate(archive, record)
-        except XrfcalError as trouble:
-            more = trouble.findings
-    return Standing(entry, gravest_first((*more, *checked.findings)), issued, outdated)
+    findings = checked.findings
+    try:
+        if not entry.amends or archive.get(entry.amends).replaced_by:
+            issued = issued_before(archive, checked)
+        elif checked.evaluation and not at_level(findings, Level.ERROR):
+            old = archive.require_valid(entry.amends, or_void=entry.reissue)
+            more = precedents.check_correction(archive, old, checked.evaluation.record)
+    except XrfcalError as trouble:
+        more = trouble.findings
+    if issued:
+        findings = (*filter(None, [read_differently(archive, issued, checked)]), *as_notices(findings))
+    return Standing(entry, gravest_first((*more, *findings)), issued, outdated)
 
 
 def _twin(one: Standing, group: Sequence[Standing]) -> Finding | None:

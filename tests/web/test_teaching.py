@@ -1,0 +1,56 @@
+"""Teaching a form in real Chromium: one whose labels are unknown, over two sheets."""
+
+import re
+from pathlib import Path
+
+from playwright.sync_api import expect
+
+import xrfcal
+from tests.records.test_taught import RIGHT, SERIES
+from tests.support import number, strange
+from tests.web.test_browser import drop
+
+
+def point_at(page, field, place):
+    page.locator(f"[name=field][value='{field}']").check()
+    for count, area in enumerate(place.split(",")):
+        sheet, first, last, piece = re.fullmatch(r"(.*!)?(\w+)(?::(\w+))?(?:#(\d))?", area).groups()
+        cells = [page.locator(f"[data-prefix='{sheet or ''}'] [data-cell={each}]") for each in (first, last or first)]
+        if last:
+            cells[0].drag_to(cells[1])
+        else:
+            (cells[0].locator(f"[data-piece='{piece}']") if piece else cells[0]).click(modifiers=["Control"] * count)
+        expect(page.locator("form[aria-busy]")).to_have_count(0)
+
+
+def value_of(page, field):
+    return page.locator(f"[data-field='{field}'] output")
+
+
+def test_teach_by_clicking_and_dragging_then_issue(lab, page):
+    Path("作业单.xlsx").write_bytes(strange.workbook())
+    drop(page, "作业单.xlsx")
+    page.get_by_role("link", name="教 xrfcal 认这份记录表").click()
+    expect(page.get_by_role("button", name="保存记录表")).to_be_disabled()
+
+    point_at(page, "points.readings", "数!B4:H6")
+    expect(page.locator(".outcome")).to_contain_text("请先指定")
+    point_at(page, "customer", "D3")
+    expect(value_of(page, "customer")).to_have_text(RIGHT.customer_address)
+    for field, place in strange.PLACES.items():
+        point_at(page, field, place)
+    expect(value_of(page, "temperature")).to_have_text("(23.5～24)")
+    expect(page.locator(".results")).to_contain_text("10.8 %")
+    expect(page.locator("[data-prefix='数!'] [data-cell=L12]")).to_have_class(re.compile("is-readings"))
+    page.screenshot(path="teach.png")
+
+    page.get_by_role("button", name="保存记录表").click()
+    expect(page.get_by_text("按已教的记录表“作业单”读取")).to_be_visible()
+    assert [(each.header, each.series) for each in xrfcal.read("作业单.xlsx")] == [(RIGHT, SERIES)]
+    page.get_by_role("button", name="签发证书").click()
+    expect(page.get_by_role("link", name=number(1))).to_be_visible()
+
+    page.get_by_role("link", name="设置").click()
+    page.get_by_role("button", name="删除 作业单").click()
+    expect(page.get_by_text("已教过的记录表")).to_have_count(0)
+    assert [path.name for path in Path("forms").iterdir()] == ["作业单.toml.removed"]

@@ -1,0 +1,164 @@
+"""A lesson as the teaching page shows it: the list of fields, and the marks on the sheets."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+from .._calibration.findings import Finding
+from .._calibration.specification import REQUIRED_FIELDS
+from .._learning import Trial
+from .._messages import say
+from .._records.layout import STANDARD_SET, numbered
+from .._records.taught import gaps
+from .._records.taught.corrections import COLUMNS, FREE, Lesson, places_text, sheet_prefix
+from .._records.vocabulary import HEADER, RESULTS
+from .._report import values_read
+from .._sheets.cells import position
+from .sheetview import SheetView, marked_cells, sheet_view
+
+_USUAL = (*REQUIRED_FIELDS, "certificate_no", "basis", "place")
+_OF_A_STANDARD = ("range", "name", "uncertainty", "code", "supplier", "expiry", "lot", "k")
+_NEEDED = {*REQUIRED_FIELDS, "certified", "readings", "standards.range", "standards.code", "standards.expiry"}
+_ANSWERED_BY_THE_LIST = ("missing-field.label", "missing-reading.section")
+
+
+@dataclass(frozen=True)
+class Field:
+    name: str
+    label: str
+    place: str
+    value: str
+    is_needed: bool
+
+
+@dataclass(frozen=True)
+class Group:
+    title: str
+    fields: list[Field]
+    is_folded: bool = False
+    hint: str = ""
+
+
+@dataclass(frozen=True)
+class Mark:
+    fields: str  # that the cell belongs to, apart by spaces
+    kind: str
+    label: str  # on a field's first cell
+
+
+@dataclass(frozen=True)
+class LessonSheet:
+    view: SheetView
+    prefix: str  # of its places
+    marks: dict[str, Mark]
+    levels: dict[str, str]
+    pieces: dict[str, list[tuple[int, str]]]  # of a cell with several values; fixed text is counted 0
+
+
+@dataclass(frozen=True)
+class LessonView:
+    groups: list[Group]
+    sheets: list[LessonSheet]
+    missing: int
+    findings: list[Finding]
+
+
+def lesson_view(trial: Trial, corrections: Mapping[str, str], lang: str) -> LessonView:
+    lesson = trial.lesson
+    parsed = {name: value for name, value, _ in values_read(trial.evaluation.record)}
+
+    def field(name: str) -> Field:
+        rows = _rows(name, lesson)
+        place = ",".join(filter(None, (places_text(row, lesson) for row in rows)))
+        place = corrections.get(name, place) if name in (*COLUMNS, FREE) else place
+        texts = (" ".join(filter(None, map(lesson.text, lesson.places(row)))) for row in rows)
+        is_needed = name in _NEEDED or (name.partition(".")[2] in _NEEDED and not name.partition(".")[0][-1].isdigit())
+        return Field(
+            name, _label(name, lang), place, _as_read(name, parsed) or " | ".join(filter(None, texts)), is_needed
+        )
+
+    groups = [
+        Group(title, list(map(field, names)), folded, hint) for title, names, folded, hint in _groups(lesson, lang)
+    ]
+    levels = marked_cells(trial.findings, trial.evaluation.record.sheet)
+    sheets = [_sheet(name, lesson, levels.get(name, {}), lang) for name in lesson.sheets]
+    missing = sum(each.is_needed and not each.place for group in groups for each in group.fields)
+    findings = [each for each in trial.findings if not (missing and each._key in _ANSWERED_BY_THE_LIST)]
+    return LessonView(groups, sheets, missing, findings)
+
+
+def _as_read(name: str, parsed: Mapping[str, str]) -> str:
+    """The values that a field gave, as they go into the calculation."""
+    pattern = re.escape(name).replace(r"s\.", r"s\.[0-9]+\.") if name in COLUMNS else re.escape(name)
+    values = [value for key, value in parsed.items() if re.fullmatch(rf"{pattern}(\.[0-9]+)?", key)]
+    return (" " if name.endswith(".readings") else " | ").join(values)
+
+
+def _groups(lesson: Lesson, lang: str) -> Iterator[tuple[str, Sequence[str], bool, str]]:
+    hint = say(lang, "web.teach-column")
+    yield say(lang, "web.teach-header"), [name for name in HEADER if name in _USUAL], False, ""
+    yield say(lang, "item.standards"), [f"standards.{part}" for part in _OF_A_STANDARD], False, hint
+    yield say(lang, "item.points"), [name for name in COLUMNS if name.startswith("points.")], False, hint
+    for item in ("repeatability", "blank"):
+        yield say(lang, f"item.{item}"), [f"{item}.{part}" for part in ("certified", "readings", "code")], False, ""
+    units = [f"{name}.unit" for name in (*numbered(lesson.slots, "point"), "repeatability", "blank")]
+    yield say(lang, "web.teach-optional"), [*(name for name in HEADER if name not in _USUAL), *units, FREE], True, ""
+    yield say(lang, "web.teach-set"), [f"{STANDARD_SET}.{part}" for part in _OF_A_STANDARD[:6]], True, ""
+    rows = [
+        f"{owner}.{part}"
+        for stem, parts in (("point", ("certified", "readings")), ("standard", _OF_A_STANDARD[:6]))
+        for owners in [numbered(lesson.slots, stem)]
+        for owner in (*owners, f"{stem}{int(owners[-1].removeprefix(stem)) + 1 if owners else 1}")
+        for part in parts
+    ]
+    yield say(lang, "web.teach-rows"), rows, True, ""
+
+
+def _rows(name: str, lesson: Lesson) -> list[str]:
+    """The fields that a whole column stands for."""
+    table, _, part = name.partition(".")
+    if name not in COLUMNS:
+        return [name]
+    parts = ("code", "certificate") if name == "standards.code" else (part,)
+    owners = numbered(lesson.slots, table[:-1])
+    return [next((f"{o}.{p}" for p in parts if f"{o}.{p}" in lesson.slots), f"{o}.{part}") for o in owners]
+
+
+def _label(name: str, lang: str) -> str:
+    owner, _, part = name.rpartition(".")
+    if name == FREE:
+        return say(lang, "web.teach-free")
+    words = say(lang, f"standard.{part}" if owner.startswith("standard") or part == "unit" else f"field.{part}")
+    stem = owner.rstrip("0123456789")
+    if stem != owner:
+        return f"{say(lang, f'counted.{stem}s', n=owner.removeprefix(stem))} {words}"
+    return f"{say(lang, f'item.{owner}')} {words}" if part == "unit" else words
+
+
+def _sheet(name: str, lesson: Lesson, levels: dict[str, str], lang: str) -> LessonSheet:
+    marks: dict[str, Mark] = {}
+    for field in lesson.slots:
+        owner, _, part = field.rpartition(".")
+        stem = owner.rstrip("0123456789")
+        kind = "standard" if stem.startswith("standard") else part if part in ("certified", "readings") else "header"
+        column = f"{stem}s.{'code' if part == 'certificate' else part}"
+        for at, place in enumerate(lesson.places(field) if part not in RESULTS else ()):
+            if place.sheet == name and not (place.span and place.span[0] == place.span[1]):
+                is_first = not at and owner in (stem, f"{stem}1")
+                old = marks.get(place.address, Mark("", kind, ""))
+                label = " · ".join(filter(None, (old.label, _label(f"{stem}.{part}".lstrip("."), lang) * is_first)))
+                marks[place.address] = Mark(f"{old.fields} {field} {column}".strip(), kind, label)
+    marks |= {place.address: Mark(FREE, FREE, "") for place in lesson.free if place.sheet == name}
+    view = sheet_view(lesson.sheets[name], [*marks, *levels], whole=True)
+    texts = {box.address: box.text for _, boxes in view.rows for box in boxes if ":" in box.text or "：" in box.text}
+    cells = {address: lesson.sheets[name].cells[position(address)] for address in texts}
+    pieces = {at: found for at, cell in cells.items() if len(found := list(_pieces(cell.text, lesson))) > 3}
+    return LessonSheet(view, sheet_prefix(name, lesson), marks, levels, pieces)
+
+
+def _pieces(text: str, lesson: Lesson) -> Iterator[tuple[int, str]]:
+    done = 0
+    for count, (start, stop) in enumerate(gaps.values_in(text, lesson.labels), 1):
+        yield from ((0, text[done:start]), (count, text[start:stop] or "…"))
+        done = stop
+    yield 0, text[done:]

@@ -1,0 +1,69 @@
+"""Teach a form: the sheet with our guess marked on it, and the corrections so far."""
+
+import re
+from collections.abc import Mapping
+from pathlib import Path
+
+from flask import Blueprint, g, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from .. import _learning
+from .._calibration.findings import Finding
+from .._errors import XrfcalError
+from .._learning import Trial
+from .._records.taught.corrections import COLUMNS
+from .bench import Entry
+from .check_pages import check_uploads, entry_of
+from .lessonview import lesson_view
+from .shared import lab, state, typed
+
+pages = Blueprint("teach", __name__)
+
+
+def _posted(prefix: str) -> dict[str, str]:
+    return {key.removeprefix(prefix): value.strip() for key, value in request.form.items() if key.startswith(prefix)}
+
+
+def _with_changes(corrections: Mapping[str, str]) -> dict[str, str]:
+    """Each place that differs from what the page showed is a correction. A whole column replaces its rows'."""
+    shown, changed = _posted("shown:"), dict(corrections)
+    for name, place in _posted("place:").items():
+        if place != shown.get(name):
+            table, _, part = name.partition(".")
+            rows = rf"{table[:-1]}[0-9]+\.{part}" if name in COLUMNS else ""
+            changed = {each: its for each, its in changed.items() if not re.fullmatch(rows, each)} | {name: place}
+    return changed
+
+
+@pages.route("/teach/<wanted>", methods=["GET", "POST"])
+def lesson(wanted: str) -> ResponseReturnValue:
+    entry, before = entry_of(wanted), _posted("given:")
+    name, corrections = typed("name") or Path(entry.checked.file).stem, _with_changes(before)
+    try:
+        trial = _learning.try_out(lab(), name, entry.data, corrections)
+    except XrfcalError as trouble:  # the last correction makes no sense, and is undone
+        return _page(entry, name, before, _learning.try_out(lab(), name, entry.data, before), trouble.findings)
+    if "save" in request.form and corrections == before:
+        try:
+            _learning.save(lab(), name, trial, replacing="replace" in request.form)
+        except XrfcalError as trouble:
+            return _page(entry, name, corrections, trial, trouble.findings)
+        g.lab = None
+        waiting = [each for each in state().bench.entries if not each.amends]
+        state().bench.remove(each.id for each in waiting)
+        return check_uploads(list(dict.fromkeys((each.checked.file, each.data) for each in waiting or [entry])))
+    return _page(entry, name, corrections, trial, ())
+
+
+def _page(entry: Entry, name: str, corrections: Mapping[str, str], trial: Trial, troubles: tuple[Finding, ...]) -> str:
+    view = lesson_view(trial, corrections, g.lang)
+    troubles = tuple(each for each in troubles if each not in trial.findings)
+    return render_template(
+        "teach.html", entry=entry, name=name, corrections=corrections, trial=trial, troubles=troubles, view=view
+    )
+
+
+@pages.post("/forms/forget")
+def forget() -> ResponseReturnValue:
+    _learning.forget(lab(), request.form.get("name", ""))
+    return redirect(url_for("lab.settings"), 303)
