@@ -16,7 +16,7 @@ import pytest
 import xrfcal
 from tests.support import ROOT
 from xrfcal._cli.frame import cli
-from xrfcal._messages import catalogue
+from xrfcal._common.messages import catalogue
 from xrfcal._records.vocabulary import EXTENSIBLE
 
 SOURCES = {path: path.read_text(encoding="utf-8") for path in (ROOT / "xrfcal").rglob("*.py")}

@@ -13,11 +13,11 @@ from ._calibration.evaluation import Evaluation
 from ._calibration.findings import Finding, Level
 from ._calibration.record import Record
 from ._calibration.verdicts import Verdict
-from ._errors import XrfcalError
+from ._common.errors import XrfcalError
+from ._common.messages import message
+from ._common.version import __version__
 from ._lab import Lab
-from ._messages import message
 from ._outcome import Outcome
-from ._version import __version__
 
 __all__ = [
     "Evaluation",

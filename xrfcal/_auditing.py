@@ -8,7 +8,7 @@ from ._archive import chain
 from ._archive.store import Archive, Search, Status
 from ._archive.verification import Verification, verify_path
 from ._calibration.findings import error
-from ._errors import XrfcalError
+from ._common.errors import XrfcalError
 from ._lab import Lab
 from ._report import Json
 from ._sheets import dates

@@ -7,12 +7,12 @@ from dataclasses import dataclass, field
 from ._calibration.evaluation import Evaluation, Method, evaluate
 from ._calibration.findings import Finding, Level, at_level, error
 from ._calibration.verdicts import Verdict
-from ._errors import XrfcalError
+from ._common.errors import XrfcalError
+from ._common.text import printable
 from ._lab import Lab
 from ._records.layout import Layout
 from ._report import Json, findings_json, results_json
 from ._sheets import files
-from ._text import printable
 
 
 @dataclass(frozen=True)

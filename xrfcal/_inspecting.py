@@ -12,15 +12,15 @@ from ._budget.reader import read_definition
 from ._calibration.evaluation import evaluate
 from ._calibration.findings import Finding, notice
 from ._calibration.record import Span
+from ._common.bundled import EXAMPLE_BUDGET, EXAMPLE_RECORD, bundled
+from ._common.errors import XrfcalError
 from ._documents import pair
 from ._documents.budget import budget_fields
 from ._documents.common import Words, finding_fields
 from ._documents.fields import CertificateFields, Occasion, certificate_fields
 from ._documents.word import Picture, Template
-from ._errors import XrfcalError
 from ._lab import Lab
 from ._records.workbook import read_records
-from ._resources import EXAMPLE_BUDGET, EXAMPLE_RECORD, bundled
 from ._validation.published import appendix_c
 from ._validation.report import validation_fields
 

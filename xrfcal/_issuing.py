@@ -18,17 +18,17 @@ from ._calibration.evaluation import Evaluation
 from ._calibration.findings import Finding, Level, Term, at_level, error, notice
 from ._calibration.traceability import code_key
 from ._checking import Checked, check_files
+from ._common.errors import XrfcalError
+from ._common.messages import LANGUAGES
+from ._common.text import one_line, printable
+from ._common.writing import replace_file, safe_name, write_copy
 from ._documents.fields import Occasion
 from ._documents.pair import ROLES, Pair
 from ._documents.pdf import Progress, require_libreoffice
-from ._errors import XrfcalError
-from ._files import replace_file, safe_name, write_copy
 from ._lab import SETTINGS_FILE, Lab
-from ._messages import LANGUAGES
 from ._outcome import Outcome, copy_failed
 from ._report import Json, findings_json, results_json
 from ._sheets.files import Candidate
-from ._text import one_line, printable
 
 _FILE_NAMES = {"certificate": "{}_证书_certificate.docx", "record": "{}_原始记录_record.docx"}
 _ITEMS = ("standards", "points", "repeatability", "blank")

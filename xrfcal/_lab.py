@@ -11,9 +11,9 @@ from ._calibration.evaluation import Method
 from ._calibration.findings import error
 from ._calibration.rounding import Rounding
 from ._calibration.verdicts import Rule
-from ._errors import XrfcalError
-from ._files import replace_file, write_new, writing
-from ._resources import EXAMPLE_RECORD, bundled
+from ._common.bundled import EXAMPLE_RECORD, bundled
+from ._common.errors import XrfcalError
+from ._common.writing import replace_file, write_new, writing
 from ._settings import Settings
 
 if TYPE_CHECKING:

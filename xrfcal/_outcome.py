@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ._calibration.evaluation import Evaluation
 from ._calibration.findings import Finding, Level, at_level, notice
-from ._errors import XrfcalError
+from ._common.errors import XrfcalError
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,9 @@ from pathlib import Path
 from ._archive.chain import File
 from ._archive.store import Archive
 from ._calibration.findings import notice
+from ._common.errors import XrfcalError
+from ._common.writing import replace_file, write_copy
 from ._documents import pdf
-from ._errors import XrfcalError
-from ._files import replace_file, write_copy
 from ._outcome import Outcome, copy_failed
 
 

@@ -11,7 +11,7 @@ from ._calibration.findings import Finding
 from ._calibration.record import Header, Record, Series, Span, Standard
 from ._calibration.results import Point, Spread
 from ._calibration.rounding import plain
-from ._messages import message
+from ._common.messages import message
 
 Json = dict[str, Any]
 

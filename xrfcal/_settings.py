@@ -15,10 +15,10 @@ from ._calibration.findings import Finding, Term, error
 from ._calibration.record import Standard
 from ._calibration.rounding import Rounding, plain
 from ._calibration.verdicts import Rule
-from ._errors import XrfcalError
+from ._common.errors import XrfcalError
+from ._common.text import decode, printable
 from ._records import vocabulary
 from ._records.vocabulary import Synonyms
-from ._text import decode, printable
 
 FORMAT = 1
 NEEDED_TO_ISSUE = ("name", "address", "approver")

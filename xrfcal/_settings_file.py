@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 import tomlkit
 
 from . import _settings
-from ._text import decode, printable
+from ._common.text import decode, printable
 
 _GONE = "xrfcal_removed"
 

@@ -5,7 +5,7 @@ import re
 from ._calibration.evaluation import Evaluation
 from ._calibration.results import Point, Spread
 from ._calibration.rounding import plain
-from ._messages import catalogue, say
+from ._common.messages import catalogue, say
 from ._report import Json
 
 

@@ -12,7 +12,7 @@ from tests.sheets.test_files import example_grid
 from tests.support import EXAMPLE, SAMPLES, YEAR, number, saved, word_text
 from tests.support.grid import WRITERS
 from xrfcal._archive.numbering import Numbering
-from xrfcal._files import safe_name
+from xrfcal._common.writing import safe_name
 
 pytestmark = pytest.mark.usefixtures("lab")
 

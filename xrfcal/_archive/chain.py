@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from .._calibration.traceability import code_key
-from .._text import printable
-from .._version import __version__
+from .._common.text import printable
+from .._common.version import __version__
 from .database import Database
 
 START = "0" * 64

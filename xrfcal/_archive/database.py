@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any, Self
 
 from .._calibration.findings import error
-from .._errors import XrfcalError
-from .._files import publish, scratch_beside, writing
+from .._common.errors import XrfcalError
+from .._common.writing import publish, scratch_beside, writing
 from . import schema
 
 _WAIT_SECONDS = 60

@@ -9,9 +9,9 @@ from openpyxl.styles import Alignment, Font, PatternFill
 
 from .._calibration.record import Standard
 from .._calibration.traceability import code_key
-from .._messages import say
+from .._common.messages import say
+from .._common.text import printable
 from .._report import Json, expiry_text
-from .._text import printable
 from .store import Archive, Certificate, Status
 
 _INSTRUMENT = ["maker_key", "serial_key"]

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from .._calibration.findings import Finding, error, notice
 from .._calibration.record import Record
 from .._calibration.traceability import code_key
-from .._errors import XrfcalError
+from .._common.errors import XrfcalError
 from . import chain, trail
 from .store import Archive, Certificate, Status
 

@@ -13,8 +13,8 @@ from .._calibration.evaluation import Evaluation
 from .._calibration.findings import error
 from .._calibration.traceability import code_key, codes_of
 from .._calibration.verdicts import Verdict
-from .._errors import XrfcalError
-from .._text import one_line, visible
+from .._common.errors import XrfcalError
+from .._common.text import one_line, visible
 from . import chain, stored
 from .chain import Body, File
 from .database import Database

@@ -7,9 +7,9 @@ from pathlib import Path
 
 from .._calibration.evaluation import Evaluation
 from .._calibration.record import Record
-from .._files import safe_name, write_copy
+from .._common.text import visible
+from .._common.writing import safe_name, write_copy
 from .._report import Json, results_json, values_read
-from .._text import visible
 from . import chain
 from .chain import File
 from .store import Archive

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from .._calibration.findings import Finding, error
-from .._errors import XrfcalError
-from .._files import publish, scratch_beside, writing
+from .._common.errors import XrfcalError
+from .._common.writing import publish, scratch_beside, writing
 from .._report import results_json
 from . import chain, stored
 from .chain import Body

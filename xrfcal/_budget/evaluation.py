@@ -10,7 +10,7 @@ import GTC
 
 from .._calibration.findings import Finding, error, notice
 from .._calibration.rounding import brief, fixed, places_of, plain, to_digits
-from .._errors import XrfcalError
+from .._common.errors import XrfcalError
 from .components import Estimate, estimate
 from .definition import Component, Definition, Input, Method
 

@@ -1,6 +1,6 @@
 """The blank workbook of a budget."""
 
-from .._messages import say
+from .._common.messages import say
 from .._sheets.cells import column_name
 from .._sheets.styling import OPTIONAL, REQUIRED, TEXT, Form, both
 from .definition import Method

@@ -9,7 +9,7 @@ from itertools import chain
 from typing import Any
 
 from .._calibration.findings import Finding, Level, Term, at_level, error, gravest_first, notice
-from .._errors import XrfcalError
+from .._common.errors import XrfcalError
 from .._records.finder.entries import entries
 from .._records.finder.items import Item, by_row, items_of
 from .._records.labels import Label, Vocabulary, squeeze

@@ -11,8 +11,8 @@ from .._archive.store import Archive, Search, Status
 from .._auditing import due_list, identify, parse_date, parse_head, verify_lab
 from .._calibration.findings import Finding, error
 from .._calibration.verdicts import Verdict
-from .._errors import XrfcalError
-from .._files import write_new
+from .._common.errors import XrfcalError
+from .._common.writing import write_new
 from .._lab import Lab
 from .._report import Json, findings_json
 from .._sheets import files

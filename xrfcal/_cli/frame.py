@@ -14,12 +14,12 @@ import click
 from .._calibration.findings import Finding, error
 from .._calibration.rounding import Rounding
 from .._calibration.verdicts import Rule
-from .._errors import XrfcalError
+from .._common.errors import XrfcalError
+from .._common.messages import LANGUAGES, catalogue, system_language
+from .._common.text import printable
+from .._common.version import __version__
 from .._lab import Lab
-from .._messages import LANGUAGES, catalogue, system_language
 from .._report import findings_json
-from .._text import printable
-from .._version import __version__
 from .screen import Screen
 
 Action = Callable[..., int]

@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from .._calibration.findings import Level, at_level
-from .._files import write_new
+from .._common.writing import write_new
 from .._lab import SETTINGS_FILE, Lab, chosen_folder
 from .._report import findings_json
 from .._settings import NEEDED_TO_ISSUE

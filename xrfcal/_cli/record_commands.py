@@ -11,7 +11,7 @@ import click
 
 from .._calibration.findings import error
 from .._checking import check_files, checked_json, exit_status
-from .._errors import XrfcalError
+from .._common.errors import XrfcalError
 from .._lab import Lab
 from .._outcome import Outcome
 from .._report import Json, findings_json, values_read

@@ -6,10 +6,10 @@ from pathlib import Path
 import click
 
 from .._archive.chain import digest
-from .._files import safe_name, write_copy
+from .._common.text import printable
+from .._common.writing import safe_name, write_copy
 from .._lab import Lab
 from .._sheets import files
-from .._text import printable
 from .frame import PATH, command
 from .screen import Screen, Styled
 

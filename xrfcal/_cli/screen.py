@@ -12,8 +12,8 @@ from itertools import zip_longest
 from typing import TYPE_CHECKING, TypeVar
 
 from .._calibration.findings import Finding
-from .._messages import message, say
-from .._text import printable
+from .._common.messages import message, say
+from .._common.text import printable
 
 if TYPE_CHECKING:
     from rich.console import Console

@@ -9,8 +9,8 @@ from .._budget.definition import Component, Method
 from .._budget.evaluation import Budget, Row
 from .._budget.presentation import figure
 from .._calibration.rounding import plain
+from .._common.messages import say
 from .._lab import Lab
-from .._messages import say
 from . import charts
 from .common import FindingFields, Letterhead, Words, finding_fields, letterhead, words
 from .symbols import Symbols, minus

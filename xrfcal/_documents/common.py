@@ -6,10 +6,10 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 from .._calibration.findings import Finding, place_of
+from .._common.messages import say, statement
+from .._common.version import __version__
 from .._lab import Lab
-from .._messages import say, statement
 from .._settings import Settings
-from .._version import __version__
 
 SOFTWARE = f"xrfcal {__version__}"
 SPECIMEN = "样张 SPECIMEN"

@@ -14,7 +14,7 @@ from .._calibration.results import Point, Spread
 from .._calibration.rounding import plain
 from .._calibration.specification import POINT_READINGS, Band
 from .._calibration.uncertainty import coverage_factor
-from .._messages import statement
+from .._common.messages import statement
 from .._report import expiry_text, uncertainty_text
 from .._settings import Settings
 from .._wording import limit_text, rounding_notes, source_text, spread_text, verdict_text

@@ -12,7 +12,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from .._calibration.findings import error
-from .._errors import XrfcalError
+from .._common.errors import XrfcalError
 
 Progress = Callable[[int, int], None]
 PATIENCE = 120.0  # seconds without one more PDF

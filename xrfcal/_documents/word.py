@@ -17,8 +17,8 @@ from jinja2.sandbox import ImmutableSandboxedEnvironment
 from lxml import etree
 
 from .._calibration.findings import Finding, error
-from .._errors import XrfcalError
-from .._text import printable
+from .._common.errors import XrfcalError
+from .._common.text import printable
 from . import fieldcheck, tags
 from .symbols import Symbols
 from .tags import Element, W

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from itertools import chain
 
+from .._common.text import remembered
 from .._sheets.values import fold
-from .._text import remembered
 from .vocabulary import ENGLISH, MOMENT, RESULTS, SECTIONS, SERIES
 
 NUMBERING = re.compile(

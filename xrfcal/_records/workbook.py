@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from .._calibration.findings import Finding, error, notice
 from .._calibration.record import Header, Record
-from .._errors import XrfcalError
+from .._common.errors import XrfcalError
 from .._sheets import files, values
 from .._sheets.cells import Broken, Sheet
 from . import reader

@@ -9,7 +9,7 @@ import xlrd
 from xlrd.formula import FMLA_TYPE_CELL, decompile_formula
 
 from .._calibration.findings import error
-from .._errors import XrfcalError
+from .._common.errors import XrfcalError
 from . import cells, controls
 from .cells import Book, Broken, Cell, Position, Sheet
 from .fonts import PLAIN, Font, Run

@@ -11,8 +11,8 @@ from functools import cached_property, lru_cache
 
 from .._calibration.findings import error
 from .._calibration.rounding import places_of, plain, trimmed
-from .._errors import XrfcalError
-from .._text import remembered, visible
+from .._common.errors import XrfcalError
+from .._common.text import remembered, visible
 from . import fonts
 from .fonts import Font, Run
 from .formats import GENERAL, FormatCode, NumberFormat

@@ -5,8 +5,8 @@ import io
 import re
 
 from .._calibration.findings import error
-from .._errors import XrfcalError
-from .._text import decode
+from .._common.errors import XrfcalError
+from .._common.text import decode
 from .cells import Book, Broken, Cell, tick_cell
 
 _ERROR = re.compile(r"#(?:DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!)")

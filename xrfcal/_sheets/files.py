@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from .._calibration.findings import error
-from .._errors import XrfcalError
+from .._common.errors import XrfcalError
 from .cells import Book, Sheet
 
 _MB = 1024 * 1024

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from zipfile import ZipFile
 
 from .._calibration.findings import error
-from .._errors import XrfcalError
+from .._common.errors import XrfcalError
 from . import cells, controls
 from .cells import Book, Broken, Cell, Flaw, Sheet
 from .fonts import Font, Run

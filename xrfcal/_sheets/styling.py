@@ -12,8 +12,8 @@ from openpyxl.worksheet.page import PageMargins
 from openpyxl.worksheet.properties import PageSetupProperties
 from openpyxl.worksheet.worksheet import Worksheet
 
-from .._messages import LANGUAGES, say
-from .._text import printable
+from .._common.messages import LANGUAGES, say
+from .._common.text import printable
 from .cells import column_name, position
 
 REQUIRED, OPTIONAL, COMPUTED = "FFF6D5", "EEF5FB", "F2F2F2"

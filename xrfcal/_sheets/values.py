@@ -7,7 +7,7 @@ from decimal import Decimal
 
 from .._calibration.record import Certified, Span
 from .._calibration.rounding import places_of, plain, trimmed
-from .._text import printable, remembered
+from .._common.text import printable, remembered
 from .cells import Broken, Cell, without_single_noise
 
 # One character for one, so that positions hold. NFKC is no use here: it reads 0.07² as 0.072.

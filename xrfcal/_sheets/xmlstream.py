@@ -7,7 +7,7 @@ from zipfile import ZipFile
 from lxml import etree
 
 from .._calibration.findings import error
-from .._errors import XrfcalError
+from .._common.errors import XrfcalError
 from .cells import MOST_CELLS
 
 Element = etree._Element

@@ -10,7 +10,7 @@ import GTC
 import numpy as np
 
 from .._calibration.evaluation import Method
-from .._resources import EXAMPLE_RECORD, bundled
+from .._common.bundled import EXAMPLE_RECORD, bundled
 from .published import POINTS, example_point
 from .trial import Case, closely, evaluated, exactly
 

@@ -9,7 +9,7 @@ from .._calibration import statistics
 from .._calibration.evaluation import Method
 from .._calibration.rounding import Rounding, brief
 from .._calibration.verdicts import Rule
-from .._resources import EXAMPLE_RECORD, bundled
+from .._common.bundled import EXAMPLE_RECORD, bundled
 from .trial import Case, evaluated, exactly, workbook
 
 # Appendix C: the figure, its table, and its value at each of the three points.

@@ -9,12 +9,12 @@ from importlib.metadata import version
 from pathlib import Path
 
 from .._archive.chain import digest
+from .._common.messages import catalogue, say
+from .._common.version import __version__
 from .._documents.common import Letterhead, Words, letterhead, words
 from .._documents.symbols import minus
 from .._lab import Lab
-from .._messages import catalogue, say
 from .._report import Json
-from .._version import __version__
 from . import independent, published
 from .trial import Case
 

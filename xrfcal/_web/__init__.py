@@ -10,7 +10,7 @@ from pathlib import Path
 from waitress.server import create_server
 
 from .._calibration.findings import error
-from .._errors import XrfcalError
+from .._common.errors import XrfcalError
 from .app import LARGEST_UPLOAD, create_app
 
 LOOPBACK = "127.0.0.1"

@@ -11,11 +11,11 @@ from werkzeug.exceptions import HTTPException
 
 from .. import _wording
 from .._calibration.findings import error, place_of
+from .._common.errors import XrfcalError
+from .._common.messages import LANGUAGES, advice, message, say, statement
+from .._common.version import __version__
 from .._documents.symbols import minus
-from .._errors import XrfcalError
-from .._messages import LANGUAGES, advice, message, say, statement
 from .._report import uncertainty_text
-from .._version import __version__
 from . import archive_pages, check_pages, jobs, lab_pages, teach_pages
 from .shared import State, state
 

@@ -11,12 +11,12 @@ from .._archive import trail
 from .._archive.store import Archive, Search
 from .._auditing import due_list, identify, parse_date, parse_head, verify_lab
 from .._calibration.findings import error
+from .._common.errors import XrfcalError
+from .._common.text import one_line
+from .._common.writing import safe_name
 from .._documents.pdf import require_libreoffice
-from .._errors import XrfcalError
-from .._files import safe_name
 from .._pdfs import archive_pdfs
 from .._report import Json
-from .._text import one_line
 from . import jobs
 from .shared import archive, can_make_pdf, chart, download, lab, typed
 from .work import Job, Show

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from .._archive.chain import digest
 from .._calibration.findings import Level, at_level, error
 from .._checking import Checked, check_data
-from .._errors import XrfcalError
+from .._common.errors import XrfcalError
 from .._lab import Lab
 
 _MOST_BYTES = 300 * 1024 * 1024

@@ -9,14 +9,14 @@ from flask.typing import ResponseReturnValue
 from .._archive import trail
 from .._calibration.findings import Finding, error
 from .._checking import check_data
+from .._common.bundled import EXAMPLE_RECORD, bundled
+from .._common.errors import XrfcalError
+from .._common.text import one_line
 from .._documents import pdf
 from .._documents.pair import Pair
-from .._errors import XrfcalError
 from .._issuing import Issuer, Options, corrected_record, options_of
 from .._outcome import Outcome
-from .._resources import EXAMPLE_RECORD, bundled
 from .._sheets import files
-from .._text import one_line
 from . import bench, jobs
 from .bench import Entry
 from .shared import archive, can_make_pdf, chart, download, lab, state, typed

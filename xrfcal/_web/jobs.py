@@ -8,7 +8,7 @@ from contextlib import suppress
 from flask import Blueprint, abort, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from .._errors import XrfcalError
+from .._common.errors import XrfcalError
 from .shared import lab, state
 from .work import Job, Show
 

@@ -7,13 +7,13 @@ from flask.typing import ResponseReturnValue
 
 from .._archive.chain import digest
 from .._calibration.findings import Finding, error
+from .._common.errors import XrfcalError
+from .._common.text import one_line
 from .._documents.pair import ROLES
-from .._errors import XrfcalError
 from .._lab import Lab
 from .._settings import MATERIAL_KEYS, NEEDED_TO_ISSUE, Settings
 from .._settings_file import materials_as_typed
 from .._sheets import files
-from .._text import one_line
 from .shared import can_make_pdf, download, lab, state, typed
 
 pages = Blueprint("lab", __name__)

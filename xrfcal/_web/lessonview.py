@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 from .._calibration.findings import Finding
 from .._calibration.specification import REQUIRED_FIELDS
+from .._common.messages import say
 from .._learning import Trial
-from .._messages import say
 from .._records.layout import STANDARD_SET, numbered
 from .._records.taught import gaps
 from .._records.taught.corrections import COLUMNS, FREE, Lesson, places_text, sheet_prefix

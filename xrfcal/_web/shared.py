@@ -8,10 +8,10 @@ from pathlib import Path
 from flask import Response, current_app, g, request, send_file
 
 from .._archive.store import Archive
+from .._common.text import one_line
+from .._common.writing import safe_name
 from .._documents.pdf import find_libreoffice
-from .._files import safe_name
 from .._lab import Lab
-from .._text import one_line
 from .bench import Bench
 from .work import Jobs
 

@@ -7,8 +7,8 @@ from .._archive import precedents, trail
 from .._archive.store import Archive, Certificate
 from .._calibration.findings import Finding, Level, at_level, error, gravest_first
 from .._calibration.traceability import code_key
+from .._common.errors import XrfcalError
 from .._documents.pair import ROLES
-from .._errors import XrfcalError
 from .._issuing import as_notices, issued_before, read_differently
 from .._lab import Lab
 from .._sheets import files

@@ -9,7 +9,7 @@ from flask.typing import ResponseReturnValue
 
 from .. import _learning
 from .._calibration.findings import Finding
-from .._errors import XrfcalError
+from .._common.errors import XrfcalError
 from .._learning import Trial
 from .._records.taught.corrections import COLUMNS
 from .bench import Entry

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from ..._calibration.findings import Finding, error
-from ..._errors import XrfcalError
+from ..._common.errors import XrfcalError
 from ..._sheets import values
 from ..._sheets.cells import Cell, Sheet, position
 from .. import conditions

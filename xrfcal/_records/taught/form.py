@@ -8,9 +8,9 @@ from functools import lru_cache
 from typing import Any
 
 from ..._calibration.findings import error
-from ..._errors import XrfcalError
+from ..._common.errors import XrfcalError
+from ..._common.text import decode
 from ..._sheets.cells import Position, address, position
-from ..._text import decode
 from ..layout import Place, Slot, Slots, is_field
 
 FORMAT = 1

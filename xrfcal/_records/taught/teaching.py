@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 from ..._calibration.findings import error
-from ..._errors import XrfcalError
+from ..._common.errors import XrfcalError
 from ..._sheets.cells import Sheet
 from .. import reader
 from ..finder import joining

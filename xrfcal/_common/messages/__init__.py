@@ -10,8 +10,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from .._calibration.findings import Finding, Term
-from .._text import printable
+from ..._calibration.findings import Finding, Term
+from ..text import printable
 
 LANGUAGES = ("zh", "en")
 _WINDOWS_CHINESE = 0x04

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from ._calibration.findings import error
-from ._errors import XrfcalError
+from .._calibration.findings import error
+from .errors import XrfcalError
 
 # Windows forbids these in a name. Their full-width twins keep it readable, and distinct from others.
 _FULL_WIDTH = {ord(char): ord(char) + 0xFEE0 for char in '<>:"/\\|?*'}

@@ -1,7 +1,7 @@
 """The one exception that xrfcal raises on purpose."""
 
-from ._calibration.findings import Finding
-from ._messages import message
+from .._calibration.findings import Finding
+from .messages import message
 
 
 class XrfcalError(Exception):
