@@ -10,7 +10,7 @@ from ._archive.verification import Verification, verify_path
 from ._calibration.findings import error
 from ._common.errors import XrfcalError
 from ._lab import Lab
-from ._report import Json
+from ._results.as_json import Json
 from ._sheets import dates
 from ._sheets.cells import Cell
 from ._sheets.values import Unreadable

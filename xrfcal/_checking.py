@@ -11,7 +11,7 @@ from ._common.errors import XrfcalError
 from ._common.text import printable
 from ._lab import Lab
 from ._records.layout import Layout
-from ._report import Json, findings_json, results_json
+from ._results.as_json import Json, findings_json, results_json
 from ._sheets import files
 
 

@@ -27,7 +27,7 @@ from ._documents.pair import ROLES, Pair
 from ._documents.pdf import Progress, require_libreoffice
 from ._lab import SETTINGS_FILE, Lab
 from ._outcome import Outcome, copy_failed
-from ._report import Json, findings_json, results_json
+from ._results.as_json import Json, findings_json, results_json
 from ._sheets.files import Candidate
 
 _FILE_NAMES = {"certificate": "{}_证书_certificate.docx", "record": "{}_原始记录_record.docx"}

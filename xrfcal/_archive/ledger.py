@@ -11,7 +11,7 @@ from .._calibration.record import Standard
 from .._calibration.traceability import code_key
 from .._common.messages import say
 from .._common.text import printable
-from .._report import Json, expiry_text
+from .._results.as_json import Json, expiry_text
 from .store import Archive, Certificate, Status
 
 _INSTRUMENT = ["maker_key", "serial_key"]

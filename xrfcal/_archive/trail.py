@@ -9,7 +9,7 @@ from .._calibration.evaluation import Evaluation
 from .._calibration.record import Record
 from .._common.text import visible
 from .._common.writing import safe_name, write_copy
-from .._report import Json, results_json, values_read
+from .._results.as_json import Json, results_json, values_read
 from . import chain
 from .chain import File
 from .store import Archive

@@ -9,7 +9,7 @@ from pathlib import Path
 from .._calibration.findings import Finding, error
 from .._common.errors import XrfcalError
 from .._common.writing import publish, scratch_beside, writing
-from .._report import results_json
+from .._results.as_json import results_json
 from . import chain, stored
 from .chain import Body
 from .store import Archive

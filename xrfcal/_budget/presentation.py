@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from .._calibration.rounding import brief, fixed, plain, to_digits
-from .._report import Json, findings_json
+from .._results.as_json import Json, findings_json
 from .components import Fit
 from .evaluation import Budget, Row, decimal_of
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from .._report import Json
-from .._wording import actor, change_texts, reasons, stored_rows
+from .._results.as_json import Json
+from .._results.in_words import actor, change_texts, reasons, stored_rows
 from .screen import Screen, Styled
 
 _MOST_SHOWN = 500  # a console keeps no more lines than a few thousand

@@ -19,7 +19,7 @@ from .._common.messages import LANGUAGES, catalogue, system_language
 from .._common.text import printable
 from .._common.version import __version__
 from .._lab import Lab
-from .._report import findings_json
+from .._results.as_json import findings_json
 from .screen import Screen
 
 Action = Callable[..., int]

@@ -7,7 +7,7 @@ import click
 from .._calibration.findings import Level, at_level
 from .._common.writing import write_new
 from .._lab import SETTINGS_FILE, Lab, chosen_folder
-from .._report import findings_json
+from .._results.as_json import findings_json
 from .._settings import NEEDED_TO_ISSUE
 from .frame import PATH, TEXT, command
 from .screen import Screen

@@ -14,7 +14,7 @@ from .._checking import check_files, checked_json, exit_status
 from .._common.errors import XrfcalError
 from .._lab import Lab
 from .._outcome import Outcome
-from .._report import Json, findings_json, values_read
+from .._results.as_json import Json, findings_json, values_read
 from .._sheets.files import Candidate, candidates, load
 from .frame import PATH, TEXT, Action, command, method_options
 from .results import show_line, show_record, show_sources

@@ -2,8 +2,8 @@
 
 from .._calibration.evaluation import Evaluation
 from .._calibration.findings import Finding
-from .._report import values_read
-from .._wording import result_rows, rounding_notes, value_name
+from .._results.as_json import values_read
+from .._results.in_words import result_rows, rounding_notes, value_name
 from .screen import Screen, Styled
 
 _HEADINGS = ("text.item", "text.certified", "text.mean", "text.result", "text.U", "text.limit", "field.verdict")

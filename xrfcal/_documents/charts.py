@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from .._calibration import specification as spec
 from .._calibration.results import Point
 from .._calibration.specification import Band
-from .._report import Json
+from .._results.as_json import Json
 from .symbols import minus
 
 INK, BAND, EDGE, ALARM = "#1b4f72", "#e3efe6", "#7da888", "#b3261e"

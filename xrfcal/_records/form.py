@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from .._calibration import specification as spec
 from .._calibration.record import Standard
-from .._report import expiry_text, uncertainty_text
+from .._results.as_json import expiry_text, uncertainty_text
 from .._sheets.cells import column_name
 from .._sheets.styling import COMPUTED, DATE, OPTIONAL, REQUIRED, TEXT, Form, both
 

@@ -9,13 +9,13 @@ from flask import Flask, Response, g, render_template, request
 from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import HTTPException
 
-from .. import _wording
 from .._calibration.findings import error, place_of
 from .._common.errors import XrfcalError
 from .._common.messages import LANGUAGES, advice, message, say, statement
 from .._common.version import __version__
 from .._documents.symbols import minus
-from .._report import uncertainty_text
+from .._results import in_words
+from .._results.as_json import uncertainty_text
 from . import archive_pages, check_pages, jobs, lab_pages, teach_pages
 from .shared import State, state
 
@@ -38,7 +38,7 @@ def create_app(folder: Path, lang: str) -> Flask:
         token=lambda: state().token,
         nonce=secrets.token_hex,
         place_of=place_of,
-        wording=_wording,
+        wording=in_words,
         uncertainty_text=uncertainty_text,
         version=__version__,
     )

@@ -16,7 +16,7 @@ from .._common.text import one_line
 from .._common.writing import safe_name
 from .._documents.pdf import require_libreoffice
 from .._pdfs import archive_pdfs
-from .._report import Json
+from .._results.as_json import Json
 from . import jobs
 from .shared import archive, can_make_pdf, chart, download, lab, typed
 from .work import Job, Show

@@ -12,7 +12,7 @@ from .._records.layout import STANDARD_SET, numbered
 from .._records.taught import gaps
 from .._records.taught.corrections import COLUMNS, FREE, Lesson, places_text, sheet_prefix
 from .._records.vocabulary import HEADER, RESULTS
-from .._report import values_read
+from .._results.as_json import values_read
 from .._sheets.cells import position
 from .sheetview import SheetView, marked_cells, sheet_view
 

@@ -6,12 +6,12 @@ from dataclasses import fields
 from decimal import Decimal
 from typing import Any
 
-from ._calibration.evaluation import Evaluation
-from ._calibration.findings import Finding
-from ._calibration.record import Header, Record, Series, Span, Standard
-from ._calibration.results import Point, Spread
-from ._calibration.rounding import plain
-from ._common.messages import message
+from .._calibration.evaluation import Evaluation
+from .._calibration.findings import Finding
+from .._calibration.record import Header, Record, Series, Span, Standard
+from .._calibration.results import Point, Spread
+from .._calibration.rounding import plain
+from .._common.messages import message
 
 Json = dict[str, Any]
 

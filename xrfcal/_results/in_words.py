@@ -2,11 +2,11 @@
 
 import re
 
-from ._calibration.evaluation import Evaluation
-from ._calibration.results import Point, Spread
-from ._calibration.rounding import plain
-from ._common.messages import catalogue, say
-from ._report import Json
+from .._calibration.evaluation import Evaluation
+from .._calibration.results import Point, Spread
+from .._calibration.rounding import plain
+from .._common.messages import catalogue, say
+from .as_json import Json
 
 
 def verdict_text(verdict: str | None, lang: str) -> str:
