@@ -6,7 +6,7 @@ import pytest
 
 import xrfcal
 from tests.support import EXAMPLE, number, word_text
-from xrfcal._settings import Settings
+from xrfcal._lab.settings import Settings
 
 
 def test_init_makes_a_lab_that_can_issue_at_once(run, monkeypatch):

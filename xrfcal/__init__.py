@@ -16,7 +16,7 @@ from ._calibration.verdicts import Verdict
 from ._common.errors import XrfcalError
 from ._common.messages import message
 from ._common.version import __version__
-from ._lab import Lab
+from ._lab.folder import Lab
 from ._outcome import Outcome
 
 __all__ = [

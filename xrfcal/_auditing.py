@@ -9,7 +9,7 @@ from ._archive.store import Archive, Search, Status
 from ._archive.verification import Verification, verify_path
 from ._calibration.findings import error
 from ._common.errors import XrfcalError
-from ._lab import Lab
+from ._lab.folder import Lab
 from ._results.as_json import Json
 from ._sheets import dates
 from ._sheets.cells import Cell

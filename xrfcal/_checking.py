@@ -9,7 +9,7 @@ from ._calibration.findings import Finding, Level, at_level, error
 from ._calibration.verdicts import Verdict
 from ._common.errors import XrfcalError
 from ._common.text import printable
-from ._lab import Lab
+from ._lab.folder import Lab
 from ._records.layout import Layout
 from ._results.as_json import Json, findings_json, results_json
 from ._sheets import files

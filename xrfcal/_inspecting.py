@@ -19,7 +19,7 @@ from ._documents.budget import budget_fields
 from ._documents.common import Words, finding_fields
 from ._documents.fields import CertificateFields, Occasion, certificate_fields
 from ._documents.word import Picture, Template
-from ._lab import Lab
+from ._lab.folder import Lab
 from ._records.workbook import read_records
 from ._validation.published import appendix_c
 from ._validation.report import validation_fields

@@ -25,7 +25,7 @@ from ._common.writing import replace_file, safe_name, write_copy
 from ._documents.fields import Occasion
 from ._documents.pair import ROLES, Pair
 from ._documents.pdf import Progress, require_libreoffice
-from ._lab import SETTINGS_FILE, Lab
+from ._lab.folder import SETTINGS_FILE, Lab
 from ._outcome import Outcome, copy_failed
 from ._results.as_json import Json, findings_json, results_json
 from ._sheets.files import Candidate

@@ -9,7 +9,7 @@ from ._calibration.evaluation import Evaluation, evaluate
 from ._calibration.findings import Finding, Level, at_level, error, gravest_first, located
 from ._common.errors import XrfcalError
 from ._common.writing import replace_file, safe_name, write_copy, write_new, writing
-from ._lab import Lab
+from ._lab.folder import Lab
 from ._records import reader
 from ._records.layout import Layout
 from ._records.taught import form as form_file

@@ -13,7 +13,7 @@ from .._calibration.findings import Finding, error
 from .._calibration.verdicts import Verdict
 from .._common.errors import XrfcalError
 from .._common.writing import write_new
-from .._lab import Lab
+from .._lab.folder import Lab
 from .._results.as_json import Json, findings_json
 from .._sheets import files
 from . import archive_views as views

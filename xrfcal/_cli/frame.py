@@ -18,7 +18,7 @@ from .._common.errors import XrfcalError
 from .._common.messages import LANGUAGES, catalogue, system_language
 from .._common.text import printable
 from .._common.version import __version__
-from .._lab import Lab
+from .._lab.folder import Lab
 from .._results.as_json import findings_json
 from .screen import Screen
 

@@ -6,9 +6,9 @@ import click
 
 from .._calibration.findings import Level, at_level
 from .._common.writing import write_new
-from .._lab import SETTINGS_FILE, Lab, chosen_folder
+from .._lab.folder import SETTINGS_FILE, Lab, chosen_folder
+from .._lab.settings import NEEDED_TO_ISSUE
 from .._results.as_json import findings_json
-from .._settings import NEEDED_TO_ISSUE
 from .frame import PATH, TEXT, command
 from .screen import Screen
 

@@ -12,7 +12,7 @@ import click
 from .._calibration.findings import error
 from .._checking import check_files, checked_json, exit_status
 from .._common.errors import XrfcalError
-from .._lab import Lab
+from .._lab.folder import Lab
 from .._outcome import Outcome
 from .._results.as_json import Json, findings_json, values_read
 from .._sheets.files import Candidate, candidates, load

@@ -8,7 +8,7 @@ import click
 from .._archive.chain import digest
 from .._common.text import printable
 from .._common.writing import safe_name, write_copy
-from .._lab import Lab
+from .._lab.folder import Lab
 from .._sheets import files
 from .frame import PATH, command
 from .screen import Screen, Styled

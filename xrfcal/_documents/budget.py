@@ -10,7 +10,7 @@ from .._budget.evaluation import Budget, Row
 from .._budget.presentation import figure
 from .._calibration.rounding import plain
 from .._common.messages import say
-from .._lab import Lab
+from .._lab.folder import Lab
 from . import charts
 from .common import FindingFields, Letterhead, Words, finding_fields, letterhead, words
 from .symbols import Symbols, minus

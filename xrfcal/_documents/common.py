@@ -8,8 +8,8 @@ from typing import Any
 from .._calibration.findings import Finding, place_of
 from .._common.messages import say, statement
 from .._common.version import __version__
-from .._lab import Lab
-from .._settings import Settings
+from .._lab.folder import Lab
+from .._lab.settings import Settings
 
 SOFTWARE = f"xrfcal {__version__}"
 SPECIMEN = "样张 SPECIMEN"

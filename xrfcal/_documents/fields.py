@@ -15,9 +15,9 @@ from .._calibration.rounding import plain
 from .._calibration.specification import POINT_READINGS, Band
 from .._calibration.uncertainty import coverage_factor
 from .._common.messages import statement
+from .._lab.settings import Settings
 from .._results.as_json import expiry_text, uncertainty_text
 from .._results.in_words import limit_text, rounding_notes, source_text, spread_text, verdict_text
-from .._settings import Settings
 from .common import SOFTWARE, SPECIMEN, FindingFields, LabFields, Words, finding_fields, lab_fields, long_date, words
 from .symbols import Symbols, minus
 

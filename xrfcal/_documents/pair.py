@@ -5,7 +5,7 @@ from pathlib import Path
 from .._calibration.evaluation import Evaluation
 from .._calibration.findings import Finding, Term, error, notice
 from .._common.errors import XrfcalError
-from .._lab import Lab
+from .._lab.folder import Lab
 from .fields import CertificateFields, Occasion, certificate_fields
 from .word import Template
 

@@ -13,7 +13,7 @@ from .._common.messages import catalogue, say
 from .._common.version import __version__
 from .._documents.common import Letterhead, Words, letterhead, words
 from .._documents.symbols import minus
-from .._lab import Lab
+from .._lab.folder import Lab
 from .._results.as_json import Json
 from . import independent, published
 from .trial import Case

@@ -10,9 +10,9 @@ from .._calibration.findings import Finding, error
 from .._common.errors import XrfcalError
 from .._common.text import one_line
 from .._documents.pair import ROLES
-from .._lab import Lab
-from .._settings import MATERIAL_KEYS, NEEDED_TO_ISSUE, Settings
-from .._settings_file import materials_as_typed
+from .._lab.editing import materials_as_typed
+from .._lab.folder import Lab
+from .._lab.settings import MATERIAL_KEYS, NEEDED_TO_ISSUE, Settings
 from .._sheets import files
 from .shared import can_make_pdf, download, lab, state, typed
 

@@ -11,7 +11,7 @@ from .._archive.store import Archive
 from .._common.text import one_line
 from .._common.writing import safe_name
 from .._documents.pdf import find_libreoffice
-from .._lab import Lab
+from .._lab.folder import Lab
 from .bench import Bench
 from .work import Jobs
 

@@ -10,7 +10,7 @@ from .._calibration.traceability import code_key
 from .._common.errors import XrfcalError
 from .._documents.pair import ROLES
 from .._issuing import as_notices, issued_before, read_differently
-from .._lab import Lab
+from .._lab.folder import Lab
 from .._sheets import files
 from .bench import Entry, templates_digest
 

@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 
 import tomlkit
 
-from . import _settings
-from ._common.text import decode, printable
+from .._common.text import decode, printable
+from . import settings
 
 _GONE = "xrfcal_removed"
 
@@ -18,7 +18,7 @@ def _parsed(source: bytes) -> tomlkit.TOMLDocument:
 
 def materials_as_typed(source: bytes) -> list[dict[str, str]]:
     entries = _parsed(source).unwrap().get("materials", [])
-    return [{key: str(entry.get(key, "")) for key in _settings.MATERIAL_KEYS} for entry in entries]
+    return [{key: str(entry.get(key, "")) for key in settings.MATERIAL_KEYS} for entry in entries]
 
 
 def edited(source: bytes, values: Mapping[str, object], materials: Sequence[Mapping[str, str]] = ()) -> bytes:
@@ -41,5 +41,5 @@ def edited(source: bytes, values: Mapping[str, object], materials: Sequence[Mapp
         if any(new.values()):
             text = f"{text.rstrip()}\n\n[[materials]]\n{tomlkit.dumps(new)}"
     data = text.replace("\n", os.linesep).encode()
-    _settings.parse(data)
+    settings.parse(data)
     return data

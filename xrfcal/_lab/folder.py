@@ -6,18 +6,17 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from . import _settings
-from ._calibration.evaluation import Method
-from ._calibration.findings import error
-from ._calibration.rounding import Rounding
-from ._calibration.verdicts import Rule
-from ._common.bundled import EXAMPLE_RECORD, bundled
-from ._common.errors import XrfcalError
-from ._common.writing import replace_file, write_new, writing
-from ._settings import Settings
+from .._calibration.evaluation import Method
+from .._calibration.findings import error
+from .._calibration.rounding import Rounding
+from .._calibration.verdicts import Rule
+from .._common.bundled import EXAMPLE_RECORD, bundled
+from .._common.errors import XrfcalError
+from .._common.writing import replace_file, write_new, writing
+from .settings import NEEDED_TO_ISSUE, Settings, parse
 
 if TYPE_CHECKING:
-    from ._records.taught.form import TaughtForm
+    from .._records.taught.form import TaughtForm
 
 SETTINGS_FILE = "lab.toml"
 TEMPLATES = ("certificate", "record", "budget", "validation")
@@ -58,7 +57,7 @@ class Lab:
             forms = tuple((each.stem, each.read_bytes()) for each in sorted((root / "forms").glob("[!.]*.toml")))
             if path.exists():
                 source = path.read_bytes()
-                return cls(root, _settings.parse(source), source, forms)
+                return cls(root, parse(source), source, forms)
         except OSError as trouble:
             raise XrfcalError(
                 error("unreadable.denied", path=trouble.filename or path, cause=trouble.strerror)
@@ -79,7 +78,7 @@ class Lab:
         spec_code: str = "",
     ) -> "Lab":
         """Make a lab folder with lab.toml, the templates and examples. Nothing is replaced."""
-        from ._settings_file import edited
+        from .editing import edited
 
         root = Path(folder)
         given = {"name": name, "address": address, "approver": approver}
@@ -110,7 +109,7 @@ class Lab:
 
     @property
     def _forms(self) -> "list[TaughtForm]":
-        from ._records.taught import form
+        from .._records.taught import form
 
         return [form.loads(name, source) for name, source in self._form_sources]
 
@@ -133,12 +132,12 @@ class Lab:
         )
 
     def _require_identity(self) -> None:
-        empty = [key for key in _settings.NEEDED_TO_ISSUE if not getattr(self._settings, key)]
+        empty = [key for key in NEEDED_TO_ISSUE if not getattr(self._settings, key)]
         if empty:
             raise XrfcalError(*(error("settings.empty", key=key) for key in empty))
 
     def _update(self, values: Mapping[str, object], materials: Sequence[Mapping[str, str]]) -> None:
-        from ._settings_file import edited
+        from .editing import edited
 
         assert self._source is not None
         replace_file(self.folder / SETTINGS_FILE, edited(self._source, values, materials))

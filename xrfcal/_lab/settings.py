@@ -9,16 +9,16 @@ from dataclasses import dataclass, fields
 from decimal import Decimal
 from typing import Any
 
-from ._archive.numbering import Numbering
-from ._calibration import specification as spec
-from ._calibration.findings import Finding, Term, error
-from ._calibration.record import Standard
-from ._calibration.rounding import Rounding, plain
-from ._calibration.verdicts import Rule
-from ._common.errors import XrfcalError
-from ._common.text import decode, printable
-from ._records import vocabulary
-from ._records.vocabulary import Synonyms
+from .._archive.numbering import Numbering
+from .._calibration import specification as spec
+from .._calibration.findings import Finding, Term, error
+from .._calibration.record import Standard
+from .._calibration.rounding import Rounding, plain
+from .._calibration.verdicts import Rule
+from .._common.errors import XrfcalError
+from .._common.text import decode, printable
+from .._records import vocabulary
+from .._records.vocabulary import Synonyms
 
 FORMAT = 1
 NEEDED_TO_ISSUE = ("name", "address", "approver")
@@ -143,9 +143,9 @@ def _value(key: str, value: object, default: object) -> object:
 
 
 def _materials(entries: object) -> tuple[Standard, ...]:
-    from ._records import materials as rows
-    from ._sheets.cells import Cell, Sheet
-    from ._sheets.transcript import Transcript
+    from .._records import materials as rows
+    from .._sheets.cells import Cell, Sheet
+    from .._sheets.transcript import Transcript
 
     if not isinstance(entries, list) or not all(isinstance(entry, dict) for entry in entries):
         raise XrfcalError(_wrong("materials", "…", "[[materials]]"))

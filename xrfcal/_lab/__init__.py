@@ -1,0 +1,1 @@
+"""A lab: its folder, its settings and its register."""
