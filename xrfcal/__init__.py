@@ -17,7 +17,7 @@ from ._common.errors import XrfcalError
 from ._common.messages import message
 from ._common.version import __version__
 from ._lab.folder import Lab
-from ._outcome import Outcome
+from ._workflow.issue.outcome import Outcome
 
 __all__ = [
     "Evaluation",
@@ -68,8 +68,8 @@ def issue(
     by: str = "",
 ) -> list[Outcome]:
     """Do what `xrfcal issue` does. A bad record is a refused outcome, and never stops the others."""
-    from ._issuing import Options, issue_files
     from ._sheets.files import candidates
+    from ._workflow.issue.issuer import Options, issue_files
 
     options = Options(rounding, rule, conformity, accept_deviations, by=by, out=Path(out) if out else None, pdf=pdf)
     found = candidates([paths] if isinstance(paths, str | os.PathLike) else paths)

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from tests.support import EXAMPLE, SAMPLES, number, pdf_pages, saved
-from xrfcal._documents import pdf
+from xrfcal._documents import libreoffice
 
 pytestmark = pytest.mark.usefixtures("lab")
 posix = pytest.mark.skipif(sys.platform == "win32", reason="the stand-in for LibreOffice is a shell script")
@@ -65,16 +65,16 @@ def test_without_libreoffice_no_number_is_spent(run):
 def test_libreoffice_is_found_in_its_windows_folder(monkeypatch):
     program = stand_in("Program Files/LibreOffice/program/soffice.exe", "")
     monkeypatch.setenv("PATH", os.devnull)
-    assert pdf.find_libreoffice(str(program.parent.parent)) == str(program)
+    assert libreoffice.find_libreoffice(str(program.parent.parent)) == str(program)
     monkeypatch.setenv("PROGRAMFILES", str(program.parents[2]))
-    assert pdf.find_libreoffice("") == str(program)
+    assert libreoffice.find_libreoffice("") == str(program)
 
 
 @posix
 @pytest.mark.parametrize("script", ["sleep 600", "exit 1", "echo %PDF-cut-short > 1.pdf"])
 def test_a_conversion_that_hangs_or_fails_leaves_the_certificate(run, monkeypatch, script):
     use(stand_in("soffice", script))
-    monkeypatch.setattr(pdf, "PATIENCE", 0.5)
+    monkeypatch.setattr(libreoffice, "PATIENCE", 0.5)
     ran = run("issue", EXAMPLE, "--pdf", "--json")
     (issued,) = ran.json["issued"]
     assert (ran.status, issued["number"], issued["files"]["pdf"], issued["findings"][-1]["code"]) == (

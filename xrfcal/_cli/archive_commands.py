@@ -8,7 +8,6 @@ import click
 
 from .._archive import trail, verification
 from .._archive.store import Archive, Search, Status
-from .._auditing import due_list, identify, parse_date, parse_head, verify_lab
 from .._calibration.findings import Finding, error
 from .._calibration.verdicts import Verdict
 from .._common.errors import XrfcalError
@@ -16,6 +15,7 @@ from .._common.writing import write_new
 from .._lab.folder import Lab
 from .._results.as_json import Json, findings_json
 from .._sheets import files
+from .._workflow.audit import due_list, identify, parse_date, parse_head, verify_lab
 from . import archive_views as views
 from .frame import PATH, TEXT, command
 from .screen import Screen

@@ -52,7 +52,7 @@ def form(screen: Screen, lab: Lab, file: Path | None, budget: bool) -> int:
 
 @command("templates", {"templates": []})
 def templates(screen: Screen, lab: Lab) -> int:
-    from .._inspecting import inspect_templates
+    from .._workflow.try_templates import inspect_templates
 
     inspections = inspect_templates(lab)
     for listed in {tuple(each.fields.items()): None for each in inspections}:

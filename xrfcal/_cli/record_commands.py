@@ -10,12 +10,12 @@ from typing import Any, TypeVar
 import click
 
 from .._calibration.findings import error
-from .._checking import check_files, checked_json, exit_status
 from .._common.errors import XrfcalError
 from .._lab.folder import Lab
-from .._outcome import Outcome
 from .._results.as_json import Json, findings_json, values_read
 from .._sheets.files import Candidate, candidates, load
+from .._workflow.check import check_files, checked_json, exit_status
+from .._workflow.issue.outcome import Outcome
 from .frame import PATH, TEXT, Action, command, method_options
 from .results import show_line, show_record, show_sources
 from .screen import LONG_BATCH, Screen, counted
@@ -76,8 +76,8 @@ def _source_json(name: str, value: str, place: str | None, sheet: str | None) ->
 @click.option("--cell", "cells", type=TEXT, multiple=True, metavar="FIELD=PLACE")
 @click.option("--replace", "replacing", is_flag=True)
 def learn(screen: Screen, lab: Lab, file: Path, name: str, cells: tuple[str, ...], replacing: bool) -> int:
-    from .._learning import save, try_out
     from .._records.taught.corrections import places_text
+    from .._workflow.learn import save, try_out
 
     corrections: dict[str, str] = {}
     for field, equals, place in (cell.partition("=") for cell in cells):
@@ -115,7 +115,7 @@ def _issuing_options(action: Action) -> Action:
 @_issuing_options
 @method_options
 def issue(screen: Screen, lab: Lab, paths: tuple[str, ...], draft: bool, **chosen: Any) -> int:
-    from .._issuing import Options, issue_files
+    from .._workflow.issue.issuer import Options, issue_files
 
     found = candidates(paths)
     with screen.progress(len(found) >= LONG_BATCH) as advance:
@@ -133,7 +133,7 @@ def issue(screen: Screen, lab: Lab, paths: tuple[str, ...], draft: bool, **chose
 @method_options
 def amend(screen: Screen, lab: Lab, number: str, file: Path, reason: str, **chosen: Any) -> int:
     from .._archive.store import Archive
-    from .._issuing import Issuer, options_of
+    from .._workflow.issue.issuer import Issuer, options_of
 
     with Archive(lab._archive_path) as archive:
         options = replace(

@@ -81,7 +81,7 @@ def budget(screen: Screen, lab: Lab, file: Path, out: Path | None) -> int:
 @command("validate", {"ok": False, "cases": []})
 @click.option("--out", type=PATH)
 def validate(screen: Screen, lab: Lab, out: Path | None) -> int:
-    from .._validation import report
+    from .._workflow.validate import report
 
     groups = report.run()
     counts = [

@@ -9,14 +9,14 @@ from flask.typing import ResponseReturnValue
 
 from .._archive import trail
 from .._archive.store import Archive, Search
-from .._auditing import due_list, identify, parse_date, parse_head, verify_lab
 from .._calibration.findings import error
 from .._common.errors import XrfcalError
 from .._common.text import one_line
 from .._common.writing import safe_name
-from .._documents.pdf import require_libreoffice
-from .._pdfs import archive_pdfs
+from .._documents.libreoffice import require_libreoffice
 from .._results.as_json import Json
+from .._workflow.audit import due_list, identify, parse_date, parse_head, verify_lab
+from .._workflow.issue.pdfs import archive_pdfs
 from . import jobs
 from .shared import archive, can_make_pdf, chart, download, lab, typed
 from .work import Job, Show

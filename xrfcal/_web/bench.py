@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 
 from .._archive.chain import digest
 from .._calibration.findings import Level, at_level, error
-from .._checking import Checked, check_data
 from .._common.errors import XrfcalError
 from .._lab.folder import Lab
+from .._workflow.check import Checked, check_data
 
 _MOST_BYTES = 300 * 1024 * 1024
 

@@ -8,15 +8,15 @@ from flask.typing import ResponseReturnValue
 
 from .._archive import trail
 from .._calibration.findings import Finding, error
-from .._checking import check_data
 from .._common.bundled import EXAMPLE_RECORD, bundled
 from .._common.errors import XrfcalError
 from .._common.text import one_line
-from .._documents import pdf
+from .._documents import libreoffice
 from .._documents.pair import Pair
-from .._issuing import Issuer, Options, corrected_record, options_of
-from .._outcome import Outcome
 from .._sheets import files
+from .._workflow.check import check_data
+from .._workflow.issue.issuer import Issuer, Options, corrected_record, options_of
+from .._workflow.issue.outcome import Outcome
 from . import bench, jobs
 from .bench import Entry
 from .shared import archive, can_make_pdf, chart, download, lab, state, typed
@@ -172,10 +172,10 @@ def draft(wanted: str, kind: str) -> ResponseReturnValue:
     if kind != "pdf":
         file = documents.get(kind) or abort(404)
         return download(file.name, file.data)
-    program, file = pdf.require_libreoffice(lab()._settings.libreoffice), documents["certificate"]
+    program, file = libreoffice.require_libreoffice(lab()._settings.libreoffice), documents["certificate"]
 
     def work(job: Job) -> Show:
-        (data,) = pdf.convert(program, [file.data])
+        (data,) = libreoffice.convert(program, [file.data])
         if not data:
             raise XrfcalError(error("pdf-failed"))
         return lambda: download(file.name.removesuffix("docx") + "pdf", data, inline=True)

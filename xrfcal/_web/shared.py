@@ -10,7 +10,7 @@ from flask import Response, current_app, g, request, send_file
 from .._archive.store import Archive
 from .._common.text import one_line
 from .._common.writing import safe_name
-from .._documents.pdf import find_libreoffice
+from .._documents.libreoffice import find_libreoffice
 from .._lab.folder import Lab
 from .bench import Bench
 from .work import Jobs

@@ -9,9 +9,9 @@ from .._calibration.findings import Finding, Level, at_level, error, gravest_fir
 from .._calibration.traceability import code_key
 from .._common.errors import XrfcalError
 from .._documents.pair import ROLES
-from .._issuing import as_notices, issued_before, read_differently
 from .._lab.folder import Lab
 from .._sheets import files
+from .._workflow.issue.issuer import as_notices, issued_before, read_differently
 from .bench import Entry, templates_digest
 
 

@@ -7,11 +7,11 @@ from pathlib import Path
 from flask import Blueprint, g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from .. import _learning
 from .._calibration.findings import Finding
 from .._common.errors import XrfcalError
-from .._learning import Trial
 from .._records.taught.corrections import COLUMNS
+from .._workflow import learn
+from .._workflow.learn import Trial
 from .bench import Entry
 from .check_pages import check_uploads, entry_of
 from .lessonview import lesson_view
@@ -40,12 +40,12 @@ def lesson(wanted: str) -> ResponseReturnValue:
     entry, before = entry_of(wanted), _posted("given:")
     name, corrections = typed("name") or Path(entry.checked.file).stem, _with_changes(before)
     try:
-        trial = _learning.try_out(lab(), name, entry.data, corrections)
+        trial = learn.try_out(lab(), name, entry.data, corrections)
     except XrfcalError as trouble:  # the last correction makes no sense, and is undone
-        return _page(entry, name, before, _learning.try_out(lab(), name, entry.data, before), trouble.findings)
+        return _page(entry, name, before, learn.try_out(lab(), name, entry.data, before), trouble.findings)
     if "save" in request.form and corrections == before:
         try:
-            _learning.save(lab(), name, trial, replacing="replace" in request.form)
+            learn.save(lab(), name, trial, replacing="replace" in request.form)
         except XrfcalError as trouble:
             return _page(entry, name, corrections, trial, trouble.findings)
         g.lab = None
@@ -65,5 +65,5 @@ def _page(entry: Entry, name: str, corrections: Mapping[str, str], trial: Trial,
 
 @pages.post("/forms/forget")
 def forget() -> ResponseReturnValue:
-    _learning.forget(lab(), request.form.get("name", ""))
+    learn.forget(lab(), request.form.get("name", ""))
     return redirect(url_for("lab.settings"), 303)

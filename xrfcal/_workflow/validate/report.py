@@ -8,13 +8,13 @@ from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
 
-from .._archive.chain import digest
-from .._common.messages import catalogue, say
-from .._common.version import __version__
-from .._documents.common import Letterhead, Words, letterhead, words
-from .._documents.symbols import minus
-from .._lab.folder import Lab
-from .._results.as_json import Json
+from ..._archive.chain import digest
+from ..._common.messages import catalogue, say
+from ..._common.version import __version__
+from ..._documents.common import Letterhead, Words, letterhead, words
+from ..._documents.symbols import minus
+from ..._lab.folder import Lab
+from ..._results.as_json import Json
 from . import independent, published
 from .trial import Case
 

@@ -5,11 +5,11 @@ from decimal import Decimal
 from functools import cache, partial
 from typing import Any
 
-from .._calibration import statistics
-from .._calibration.evaluation import Method
-from .._calibration.rounding import Rounding, brief
-from .._calibration.verdicts import Rule
-from .._common.bundled import EXAMPLE_RECORD, bundled
+from ..._calibration import statistics
+from ..._calibration.evaluation import Method
+from ..._calibration.rounding import Rounding, brief
+from ..._calibration.verdicts import Rule
+from ..._common.bundled import EXAMPLE_RECORD, bundled
 from .trial import Case, evaluated, exactly, workbook
 
 # Appendix C: the figure, its table, and its value at each of the three points.

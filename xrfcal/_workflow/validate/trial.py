@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 from openpyxl import Workbook
 
-from .._calibration.evaluation import Evaluation, Method, evaluate
-from .._records.workbook import read_records
+from ..._calibration.evaluation import Evaluation, Method, evaluate
+from ..._records.workbook import read_records
 
 
 @dataclass(frozen=True)

@@ -4,29 +4,34 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from ._archive.chain import File
-from ._archive.store import Archive
-from ._calibration.findings import notice
-from ._common.errors import XrfcalError
-from ._common.writing import replace_file, write_copy
-from ._documents import pdf
-from ._outcome import Outcome, copy_failed
+from ..._archive.chain import File
+from ..._archive.store import Archive
+from ..._calibration.findings import notice
+from ..._common.errors import XrfcalError
+from ..._common.writing import replace_file, write_copy
+from ..._documents import libreoffice
+from .outcome import Outcome, copy_failed
 
 
 def archive_pdfs(
-    archive: Archive, numbers: Sequence[str], program: str, by: str, progress: pdf.Progress | None
+    archive: Archive, numbers: Sequence[str], program: str, by: str, progress: libreoffice.Progress | None
 ) -> None:
     """Give each certificate that lacks one its PDF, in one run of LibreOffice."""
     files = {number: archive.files(number) for number in numbers}
     wanted = {number: held["certificate"] for number, held in files.items() if "pdf" not in held}
     documents = (archive.read(entry).data for entry in wanted.values())
-    for (number, entry), data in zip(wanted.items(), pdf.convert(program, documents, progress), strict=True):
+    for (number, entry), data in zip(wanted.items(), libreoffice.convert(program, documents, progress), strict=True):
         if data:
             archive.attach(number, "pdf", File(str(Path(entry["name"]).with_suffix(".pdf")), data), by=by)
 
 
 def with_pdfs(
-    outcomes: Sequence[Outcome], archive: Archive, out: Path, program: str, by: str, progress: pdf.Progress | None
+    outcomes: Sequence[Outcome],
+    archive: Archive,
+    out: Path,
+    program: str,
+    by: str,
+    progress: libreoffice.Progress | None,
 ) -> list[Outcome]:
     """A PDF that fails leaves the certificate as it is; issuing again makes it."""
     causes = []
@@ -49,9 +54,11 @@ def with_pdfs(
     return list(map(completed, outcomes))
 
 
-def with_draft_pdfs(outcomes: Sequence[Outcome], program: str, progress: pdf.Progress | None) -> list[Outcome]:
+def with_draft_pdfs(outcomes: Sequence[Outcome], program: str, progress: libreoffice.Progress | None) -> list[Outcome]:
     drafts = [outcome.files["certificate"] for outcome in outcomes if outcome.files]
-    made = dict(zip(drafts, pdf.convert(program, (path.read_bytes() for path in drafts), progress), strict=True))
+    made = dict(
+        zip(drafts, libreoffice.convert(program, (path.read_bytes() for path in drafts), progress), strict=True)
+    )
 
     def completed(outcome: Outcome) -> Outcome:
         if not outcome.files:

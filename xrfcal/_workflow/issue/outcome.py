@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from ._calibration.evaluation import Evaluation
-from ._calibration.findings import Finding, Level, at_level, notice
-from ._common.errors import XrfcalError
+from ..._calibration.evaluation import Evaluation
+from ..._calibration.findings import Finding, Level, at_level, notice
+from ..._common.errors import XrfcalError
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,8 @@ from typing import Any
 import GTC
 import numpy as np
 
-from .._calibration.evaluation import Method
-from .._common.bundled import EXAMPLE_RECORD, bundled
+from ..._calibration.evaluation import Method
+from ..._common.bundled import EXAMPLE_RECORD, bundled
 from .published import POINTS, example_point
 from .trial import Case, closely, evaluated, exactly
 

@@ -4,16 +4,16 @@ import datetime
 import re
 from collections.abc import Callable
 
-from ._archive import chain
-from ._archive.store import Archive, Search, Status
-from ._archive.verification import Verification, verify_path
-from ._calibration.findings import error
-from ._common.errors import XrfcalError
-from ._lab.folder import Lab
-from ._results.as_json import Json
-from ._sheets import dates
-from ._sheets.cells import Cell
-from ._sheets.values import Unreadable
+from .._archive import chain
+from .._archive.store import Archive, Search, Status
+from .._archive.verification import Verification, verify_path
+from .._calibration.findings import error
+from .._common.errors import XrfcalError
+from .._lab.folder import Lab
+from .._results.as_json import Json
+from .._sheets import dates
+from .._sheets.cells import Cell
+from .._sheets.values import Unreadable
 
 
 def parse_date(typed: str) -> datetime.date:
@@ -58,7 +58,7 @@ def identify(lab: Lab, name: str, data: bytes, outcome: Verification) -> list[Js
 
 def due_list(archive: Archive, lab: Lab, search: Search, days: int) -> Json:
     """Instruments due for calibration and materials that expire within `days`, overdue ones included."""
-    from ._archive import ledger
+    from .._archive import ledger
 
     today, settings = datetime.date.today(), lab._settings
     every = archive.search(Search())

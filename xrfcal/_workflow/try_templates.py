@@ -6,23 +6,23 @@ from dataclasses import dataclass, is_dataclass, replace
 from decimal import Decimal
 from pathlib import Path
 
-from ._archive.chain import digest
-from ._budget.evaluation import evaluate as evaluate_budget
-from ._budget.reader import read_definition
-from ._calibration.evaluation import evaluate
-from ._calibration.findings import Finding, notice
-from ._calibration.record import Span
-from ._common.bundled import EXAMPLE_BUDGET, EXAMPLE_RECORD, bundled
-from ._common.errors import XrfcalError
-from ._documents import pair
-from ._documents.budget import budget_fields
-from ._documents.common import Words, finding_fields
-from ._documents.fields import CertificateFields, Occasion, certificate_fields
-from ._documents.word import Picture, Template
-from ._lab.folder import Lab
-from ._records.workbook import read_records
-from ._validation.published import appendix_c
-from ._validation.report import validation_fields
+from .._archive.chain import digest
+from .._budget.evaluation import evaluate as evaluate_budget
+from .._budget.reader import read_definition
+from .._calibration.evaluation import evaluate
+from .._calibration.findings import Finding, notice
+from .._calibration.record import Span
+from .._common.bundled import EXAMPLE_BUDGET, EXAMPLE_RECORD, bundled
+from .._common.errors import XrfcalError
+from .._documents import pair
+from .._documents.budget import budget_fields
+from .._documents.common import Words, finding_fields
+from .._documents.fields import CertificateFields, Occasion, certificate_fields
+from .._documents.word import Picture, Template
+from .._lab.folder import Lab
+from .._records.workbook import read_records
+from .validate.published import appendix_c
+from .validate.report import validation_fields
 
 # For a list that is empty in the example.
 (_A_FINDING,) = finding_fields([notice("shared-line", "F8")])

@@ -9,26 +9,26 @@ from itertools import count
 from pathlib import Path
 from typing import Self
 
-from . import _pdfs
-from ._archive import chain, precedents, stored, trail
-from ._archive.chain import File
-from ._archive.numbering import LONGEST_NUMBER
-from ._archive.store import Allotted, Archive, Certificate, reason_given
-from ._calibration.evaluation import Evaluation
-from ._calibration.findings import Finding, Level, Term, at_level, error, notice
-from ._calibration.traceability import code_key
-from ._checking import Checked, check_files
-from ._common.errors import XrfcalError
-from ._common.messages import LANGUAGES
-from ._common.text import one_line, printable
-from ._common.writing import replace_file, safe_name, write_copy
-from ._documents.fields import Occasion
-from ._documents.pair import ROLES, Pair
-from ._documents.pdf import Progress, require_libreoffice
-from ._lab.folder import SETTINGS_FILE, Lab
-from ._outcome import Outcome, copy_failed
-from ._results.as_json import Json, findings_json, results_json
-from ._sheets.files import Candidate
+from ..._archive import chain, precedents, stored, trail
+from ..._archive.chain import File
+from ..._archive.numbering import LONGEST_NUMBER
+from ..._archive.store import Allotted, Archive, Certificate, reason_given
+from ..._calibration.evaluation import Evaluation
+from ..._calibration.findings import Finding, Level, Term, at_level, error, notice
+from ..._calibration.traceability import code_key
+from ..._common.errors import XrfcalError
+from ..._common.messages import LANGUAGES
+from ..._common.text import one_line, printable
+from ..._common.writing import replace_file, safe_name, write_copy
+from ..._documents.fields import Occasion
+from ..._documents.libreoffice import Progress, require_libreoffice
+from ..._documents.pair import ROLES, Pair
+from ..._lab.folder import SETTINGS_FILE, Lab
+from ..._results.as_json import Json, findings_json, results_json
+from ..._sheets.files import Candidate
+from ..check import Checked, check_files
+from . import pdfs
+from .outcome import Outcome, copy_failed
 
 _FILE_NAMES = {"certificate": "{}_证书_certificate.docx", "record": "{}_原始记录_record.docx"}
 _ITEMS = ("standards", "points", "repeatability", "blank")
@@ -103,8 +103,8 @@ class Issuer:
         if not self._libreoffice:
             return outcomes
         if any(outcome.number for outcome in outcomes):
-            return _pdfs.with_pdfs(outcomes, self.archive, self._out, self._libreoffice, self._options.by, progress)
-        return _pdfs.with_draft_pdfs(outcomes, self._libreoffice, progress)
+            return pdfs.with_pdfs(outcomes, self.archive, self._out, self._libreoffice, self._options.by, progress)
+        return pdfs.with_draft_pdfs(outcomes, self._libreoffice, progress)
 
     def draft_documents(self, checked: Checked, replaces: str = "", reason: str = "") -> dict[str, File]:
         """Marked, with no number. A deviation needs no reason yet: the draft is there to look at it."""

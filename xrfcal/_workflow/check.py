@@ -4,15 +4,15 @@ import datetime
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
-from ._calibration.evaluation import Evaluation, Method, evaluate
-from ._calibration.findings import Finding, Level, at_level, error
-from ._calibration.verdicts import Verdict
-from ._common.errors import XrfcalError
-from ._common.text import printable
-from ._lab.folder import Lab
-from ._records.layout import Layout
-from ._results.as_json import Json, findings_json, results_json
-from ._sheets import files
+from .._calibration.evaluation import Evaluation, Method, evaluate
+from .._calibration.findings import Finding, Level, at_level, error
+from .._calibration.verdicts import Verdict
+from .._common.errors import XrfcalError
+from .._common.text import printable
+from .._lab.folder import Lab
+from .._records.layout import Layout
+from .._results.as_json import Json, findings_json, results_json
+from .._sheets import files
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class Checked:
 
 
 def check_data(name: str, data: bytes, lab: Lab, method: Method) -> list[Checked]:
-    from ._records.workbook import read_workbook  # the archive's commands start sooner without it
+    from .._records.workbook import read_workbook  # the archive's commands start sooner without it
 
     try:
         found = read_workbook(data, lab._settings.labels, lab._forms)

@@ -5,18 +5,18 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from ._calibration.evaluation import Evaluation, evaluate
-from ._calibration.findings import Finding, Level, at_level, error, gravest_first, located
-from ._common.errors import XrfcalError
-from ._common.writing import replace_file, safe_name, write_copy, write_new, writing
-from ._lab.folder import Lab
-from ._records import reader
-from ._records.layout import Layout
-from ._records.taught import form as form_file
-from ._records.taught import teaching
-from ._records.taught.corrections import Lesson
-from ._records.workbook import read_workbook
-from ._sheets import files
+from .._calibration.evaluation import Evaluation, evaluate
+from .._calibration.findings import Finding, Level, at_level, error, gravest_first, located
+from .._common.errors import XrfcalError
+from .._common.writing import replace_file, safe_name, write_copy, write_new, writing
+from .._lab.folder import Lab
+from .._records import reader
+from .._records.layout import Layout
+from .._records.taught import form as form_file
+from .._records.taught import teaching
+from .._records.taught.corrections import Lesson
+from .._records.workbook import read_workbook
+from .._sheets import files
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""Issuing: number, render, archive and copy."""
