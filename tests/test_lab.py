@@ -29,13 +29,13 @@ def test_a_lab_with_no_name_can_check_but_not_issue(run):
 def test_settings_open_however_notepad_saved_them(lab, encoding):
     path = Path("lab.toml")
     path.write_bytes(path.read_text(encoding="utf-8").replace("\n", "\r\n").encode(encoding))
-    assert xrfcal.Lab.open()._settings == lab._settings
+    assert xrfcal.Lab.open()._inner.settings == lab._settings
 
 
 def test_the_commented_file_shows_every_key_and_its_examples_work(lab):
     path = Path("lab.toml")
     path.write_text(re.sub(r"(?m)^# (?=\[|\w+ = )", "", path.read_text(encoding="utf-8")), encoding="utf-8")
-    settings = xrfcal.Lab.open()._settings
+    settings = xrfcal.Lab.open()._inner.settings
     assert (settings.materials[0].code, len(settings.labels)) == ("GBW(E)100361", 3)
     assert all(re.search(rf"(?m)^\[*{field.name}\b", path.read_text(encoding="utf-8")) for field in fields(Settings))
 

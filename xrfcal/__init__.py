@@ -6,6 +6,7 @@ The names in `__all__` are the whole public API; docs/python.md lists their attr
 import datetime
 import os
 from collections.abc import Iterable
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from ._calibration import evaluation as _evaluation
@@ -16,7 +17,7 @@ from ._calibration.verdicts import Verdict
 from ._common.errors import XrfcalError
 from ._common.messages import message
 from ._common.version import __version__
-from ._lab.folder import Lab
+from ._lab.folder import LabFolder as _LabFolder
 from ._workflow.issue.outcome import Outcome
 
 __all__ = [
@@ -38,20 +39,59 @@ __all__ = [
 _Path = str | os.PathLike[str]
 
 
+@dataclass(frozen=True)
+class Lab:
+    """A lab's folder. Get one from `Lab.open` or `Lab.create`."""
+
+    folder: Path
+    _inner: _LabFolder = field(repr=False)
+
+    @classmethod
+    def open(cls, folder: _Path | None = None) -> "Lab":
+        """The lab in `folder`, or XRFCAL_LAB, or the current folder. With no lab.toml, the example lab."""
+        inner = _LabFolder.open(folder)
+        return cls(inner.folder, inner)
+
+    @classmethod
+    def create(
+        cls,
+        folder: _Path,
+        *,
+        name: str = "",
+        address: str = "",
+        approver: str = "",
+        approver_title: str = "",
+        spec_code: str = "",
+    ) -> "Lab":
+        """Make a lab folder with lab.toml, the templates and examples. Nothing is replaced."""
+        given = {"name": name, "address": address, "approver": approver}
+        inner = _LabFolder.create(folder, given | {"approver_title": approver_title, "spec_code": spec_code})
+        return cls(inner.folder, inner)
+
+    @property
+    def is_example(self) -> bool:
+        """True with no lab.toml: documents are then specimens, in an archive of their own."""
+        return self._inner.is_example
+
+
+def _unwrapped(lab: Lab | None) -> _LabFolder:
+    return lab._inner if lab else _LabFolder.open()
+
+
 def read(path: _Path, *, lab: Lab | None = None) -> list[Record]:
     """The records in a workbook. Raises XrfcalError if it can't be opened or holds none."""
     from ._records.workbook import read_records
     from ._sheets import files
 
-    lab = lab or Lab.open()
-    return read_records(files.load(Path(path)), lab._settings.labels, lab._forms)
+    inner = _unwrapped(lab)
+    return read_records(files.load(Path(path)), inner.settings.labels, inner.forms)
 
 
 def evaluate(
     record: Record, *, lab: Lab | None = None, rounding: str | None = None, rule: str | None = None
 ) -> Evaluation:
     """A record's results, verdicts and findings. `rounding` and `rule` override the lab's."""
-    return _evaluation.evaluate(record, (lab or Lab.open())._method(rounding, rule), datetime.date.today())
+    return _evaluation.evaluate(record, _unwrapped(lab).method(rounding, rule), datetime.date.today())
 
 
 def issue(
@@ -73,4 +113,4 @@ def issue(
 
     options = Options(rounding, rule, conformity, accept_deviations, by=by, out=Path(out) if out else None, pdf=pdf)
     found = candidates([paths] if isinstance(paths, str | os.PathLike) else paths)
-    return list(issue_files(found, lab or Lab.open(), options, draft=draft))
+    return list(issue_files(found, _unwrapped(lab), options, draft=draft))

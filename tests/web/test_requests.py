@@ -224,7 +224,7 @@ def test_editing_the_settings_keeps_the_comments(client):
         "material_expiry": ["2028-06-30"] * 3 + [""],
     }
     assert client.post("/settings", **form(name='乙"所', remove="0", print_interval="on", **added)).status_code == 200
-    settings = xrfcal.Lab.open()._settings
+    settings = xrfcal.Lab.open()._inner.settings
     assert (settings.name, settings.rounding, settings.print_interval, settings.labels) == (
         '乙"所',
         "two-digit",

@@ -12,7 +12,7 @@ from .._calibration.findings import Finding, error
 from .._calibration.verdicts import Verdict
 from .._common.errors import XrfcalError
 from .._common.writing import write_new
-from .._lab.folder import Lab
+from .._lab.folder import LabFolder
 from .._results.as_json import Json, findings_json
 from .._sheets import files
 from .._workflow.audit import due_list, identify, parse_date, parse_head, verify_lab
@@ -38,9 +38,11 @@ def _head(context: click.Context, parameter: click.Parameter, typed: str | None)
 @click.option("--material", type=TEXT, metavar="CODE")
 @click.option("--due", type=click.IntRange(0, 36500), metavar="DAYS")
 @click.option("--xlsx", type=PATH, metavar="FILE")
-def list_(screen: Screen, lab: Lab, text: tuple[str, ...], due: int | None, xlsx: Path | None, **filters: Any) -> int:
+def list_(
+    screen: Screen, lab: LabFolder, text: tuple[str, ...], due: int | None, xlsx: Path | None, **filters: Any
+) -> int:
     search = Search(" ".join(text), **filters)
-    with Archive(lab._archive_path) as archive:
+    with Archive(lab.archive_path) as archive:
         document: Json = (
             {"certificates": [each._asdict() for each in archive.search(search)]}
             if due is None
@@ -59,8 +61,8 @@ def list_(screen: Screen, lab: Lab, text: tuple[str, ...], due: int | None, xlsx
 
 @command("show", {"certificate": None})
 @click.argument("number", type=TEXT)
-def show(screen: Screen, lab: Lab, number: str) -> int:
-    with Archive(lab._archive_path) as archive:
+def show(screen: Screen, lab: LabFolder, number: str) -> int:
+    with Archive(lab.archive_path) as archive:
         story = trail.story(archive, number)
     views.show_story(screen, story)
     screen.document(story)
@@ -70,10 +72,10 @@ def show(screen: Screen, lab: Lab, number: str) -> int:
 @command("history", {"instruments": []})
 @click.argument("serial", type=TEXT)
 @click.option("--manufacturer", type=TEXT, default="")
-def history(screen: Screen, lab: Lab, serial: str, manufacturer: str) -> int:
+def history(screen: Screen, lab: LabFolder, serial: str, manufacturer: str) -> int:
     from .._archive import ledger
 
-    with Archive(lab._archive_path) as archive:
+    with Archive(lab.archive_path) as archive:
         instruments = ledger.history(archive, serial, manufacturer)
     if not instruments:
         raise XrfcalError(error("unknown-instrument", serial_no=serial))
@@ -86,8 +88,8 @@ def history(screen: Screen, lab: Lab, serial: str, manufacturer: str) -> int:
 @click.argument("number", type=TEXT)
 @click.option("--reason", type=TEXT, required=True)
 @click.option("--by", type=TEXT, default="", metavar="NAME")
-def void(screen: Screen, lab: Lab, number: str, reason: str, by: str) -> int:
-    with Archive(lab._archive_path) as archive:
+def void(screen: Screen, lab: LabFolder, number: str, reason: str, by: str) -> int:
+    with Archive(lab.archive_path) as archive:
         certificate = archive.void(number, by=by, reason=reason)
     screen.line(screen.say("text.voided", number=certificate.number))
     screen.document({"certificate": certificate._asdict()})
@@ -98,11 +100,11 @@ def void(screen: Screen, lab: Lab, number: str, reason: str, by: str) -> int:
 @click.argument("numbers", nargs=-1, type=TEXT, metavar="NUMBER...")
 @click.option("--out", type=PATH, required=True, metavar="DIR")
 @click.option("--all", "everything", is_flag=True)
-def export(screen: Screen, lab: Lab, numbers: tuple[str, ...], out: Path, everything: bool) -> int:
+def export(screen: Screen, lab: LabFolder, numbers: tuple[str, ...], out: Path, everything: bool) -> int:
     if not numbers and not everything:
         raise XrfcalError(error("usage.missing", name="NUMBER", command="xrfcal export"))
     exported, findings = list[Json](), list[Finding]()
-    with Archive(lab._archive_path) as archive:
+    with Archive(lab.archive_path) as archive:
         for number in screen.tracked([each.number for each in archive.search(Search())] if everything else numbers):
             try:
                 exported.append({"number": archive.get(number).number, "folder": trail.export(archive, number, out)})
@@ -116,11 +118,11 @@ def export(screen: Screen, lab: Lab, numbers: tuple[str, ...], out: Path, everyt
 
 @command("backup", {"file": None})
 @click.argument("target", metavar="FILE")
-def backup(screen: Screen, lab: Lab, target: str) -> int:
+def backup(screen: Screen, lab: LabFolder, target: str) -> int:
     file = Path(target)
     if file.is_dir() or target.endswith(("/", "\\")):
-        file /= f"{lab._archive_path.stem}-{datetime.datetime.now():%Y%m%d-%H%M%S}.sqlite3"
-    outcome = verification.backup(lab._archive_path, file)
+        file /= f"{lab.archive_path.stem}-{datetime.datetime.now():%Y%m%d-%H%M%S}.sqlite3"
+    outcome = verification.backup(lab.archive_path, file)
     screen.line(screen.say("text.backed-up", path=file, n=outcome.certificates))
     screen.line(screen.say("text.head", head=outcome.head))
     screen.document({"file": file, "head": outcome.head, "certificates": outcome.certificates})
@@ -131,7 +133,7 @@ def backup(screen: Screen, lab: Lab, target: str) -> int:
 @click.argument("file", type=PATH, required=False)
 @click.option("--head", metavar="DIGEST", callback=_head)
 @click.option("--recompute", is_flag=True)
-def verify(screen: Screen, lab: Lab, file: Path | None, head: str, recompute: bool) -> int:
+def verify(screen: Screen, lab: LabFolder, file: Path | None, head: str, recompute: bool) -> int:
     data = files.load(file) if file else None
     with screen.progress() as advance:
         outcome = verify_lab(lab, head=head, recompute=recompute, progress=advance)
@@ -139,7 +141,7 @@ def verify(screen: Screen, lab: Lab, file: Path | None, head: str, recompute: bo
     if outcome.ok:
         key = "text.verified" if outcome.events else "text.archive-empty"
         screen.line((screen.say(key, n=outcome.certificates, events=outcome.events, files=outcome.files), "green"))
-        screen.line(screen.say("text.archive-is", path=lab._archive_path.resolve()))
+        screen.line(screen.say("text.archive-is", path=lab.archive_path.resolve()))
         if outcome.events:
             screen.line(screen.say("text.head", head=outcome.head))
         for key in ["text.head-found"] * bool(head) + ["text.recomputed"] * recompute:

@@ -18,7 +18,7 @@ from .._common.errors import XrfcalError
 from .._common.messages import LANGUAGES, catalogue, system_language
 from .._common.text import printable
 from .._common.version import __version__
-from .._lab.folder import Lab
+from .._lab.folder import LabFolder
 from .._results.as_json import findings_json
 from .screen import Screen
 
@@ -89,7 +89,7 @@ def command(name: str, empty: dict[str, object], *, opens_lab: bool = True) -> C
     def register(action: Action) -> click.Command:
         @functools.wraps(action)
         def call(screen: Screen, /, lab: Path | None, **options: object) -> int:
-            return action(screen, Lab.open(lab) if opens_lab else lab, **options)
+            return action(screen, LabFolder.open(lab) if opens_lab else lab, **options)
 
         _EMPTY[name] = empty
         made = cli.command(name)(click.pass_obj(cast("Action", call)))

@@ -6,7 +6,7 @@ import click
 
 from .._calibration.findings import Level, at_level
 from .._common.writing import write_new
-from .._lab.folder import SETTINGS_FILE, Lab, chosen_folder
+from .._lab.folder import SETTINGS_FILE, LabFolder, chosen_folder
 from .._lab.settings import NEEDED_TO_ISSUE
 from .._results.as_json import findings_json
 from .frame import PATH, TEXT, command
@@ -21,7 +21,7 @@ from .screen import Screen
 @click.option("--approver-title", type=TEXT, default="")
 @click.option("--spec-code", type=TEXT, default="")
 def init(screen: Screen, lab_folder: Path | None, folder: Path | None, **given: str) -> int:
-    lab = Lab.create(chosen_folder(folder or lab_folder), **given)
+    lab = LabFolder.create(chosen_folder(folder or lab_folder), given)
     screen.line(screen.say("text.lab-made", path=lab.folder.resolve()))
     empty = [key for key in NEEDED_TO_ISSUE if not given[key].strip()]
     screen.line(screen.say("text.lab-incomplete" if empty else "text.lab-next", keys=", ".join(empty)))
@@ -32,7 +32,7 @@ def init(screen: Screen, lab_folder: Path | None, folder: Path | None, **given: 
 @command("form", {"file": None})
 @click.argument("file", type=PATH, required=False)
 @click.option("--budget", is_flag=True)
-def form(screen: Screen, lab: Lab, file: Path | None, budget: bool) -> int:
+def form(screen: Screen, lab: LabFolder, file: Path | None, budget: bool) -> int:
     if budget:
         from .._budget import form as budget_form
 
@@ -40,7 +40,7 @@ def form(screen: Screen, lab: Lab, file: Path | None, budget: bool) -> int:
     else:
         from .._records.form import FORM_NAME, blank_form
 
-        name, data = FORM_NAME, blank_form(lab._settings.materials, lab._settings.specification)
+        name, data = FORM_NAME, blank_form(lab.settings.materials, lab.settings.specification)
     path = file or Path(name)
     if path.suffix.lower() != ".xlsx":  # Excel refuses a workbook under another extension
         path = path / name if path.is_dir() else path.with_name(f"{path.name}.xlsx")
@@ -51,7 +51,7 @@ def form(screen: Screen, lab: Lab, file: Path | None, budget: bool) -> int:
 
 
 @command("templates", {"templates": []})
-def templates(screen: Screen, lab: Lab) -> int:
+def templates(screen: Screen, lab: LabFolder) -> int:
     from .._workflow.try_templates import inspect_templates
 
     inspections = inspect_templates(lab)
@@ -80,7 +80,7 @@ def templates(screen: Screen, lab: Lab) -> int:
 @command("serve", {"url": None})
 @click.option("--port", type=click.IntRange(0, 65535), default=8048, metavar="PORT")
 @click.option("--no-browser", is_flag=True)
-def serve(screen: Screen, lab: Lab, port: int, no_browser: bool) -> int:
+def serve(screen: Screen, lab: LabFolder, port: int, no_browser: bool) -> int:
     import threading
     import webbrowser
 

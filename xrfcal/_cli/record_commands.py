@@ -11,7 +11,7 @@ import click
 
 from .._calibration.findings import error
 from .._common.errors import XrfcalError
-from .._lab.folder import Lab
+from .._lab.folder import LabFolder
 from .._results.as_json import Json, findings_json, values_read
 from .._sheets.files import Candidate, candidates, load
 from .._workflow.check import check_files, checked_json, exit_status
@@ -34,9 +34,9 @@ def _is_single(items: Iterator[T]) -> tuple[bool, Iterable[T]]:
 @click.option("--explain", is_flag=True)
 @method_options
 def check(
-    screen: Screen, lab: Lab, paths: tuple[str, ...], explain: bool, rounding: str | None, rule: str | None
+    screen: Screen, lab: LabFolder, paths: tuple[str, ...], explain: bool, rounding: str | None, rule: str | None
 ) -> int:
-    single, found = _is_single(check_files(screen.tracked(candidates(paths)), lab, lab._method(rounding, rule)))
+    single, found = _is_single(check_files(screen.tracked(candidates(paths)), lab, lab.method(rounding, rule)))
     entries, statuses = [], Counter[int]()
     for checked in found:
         status, evaluation = exit_status(checked), checked.evaluation
@@ -75,7 +75,7 @@ def _source_json(name: str, value: str, place: str | None, sheet: str | None) ->
 @click.option("--as", "name", type=TEXT, required=True, metavar="NAME")
 @click.option("--cell", "cells", type=TEXT, multiple=True, metavar="FIELD=PLACE")
 @click.option("--replace", "replacing", is_flag=True)
-def learn(screen: Screen, lab: Lab, file: Path, name: str, cells: tuple[str, ...], replacing: bool) -> int:
+def learn(screen: Screen, lab: LabFolder, file: Path, name: str, cells: tuple[str, ...], replacing: bool) -> int:
     from .._records.taught.corrections import places_text
     from .._workflow.learn import save, try_out
 
@@ -114,7 +114,7 @@ def _issuing_options(action: Action) -> Action:
 @click.option("--conformity", is_flag=True)
 @_issuing_options
 @method_options
-def issue(screen: Screen, lab: Lab, paths: tuple[str, ...], draft: bool, **chosen: Any) -> int:
+def issue(screen: Screen, lab: LabFolder, paths: tuple[str, ...], draft: bool, **chosen: Any) -> int:
     from .._workflow.issue.issuer import Options, issue_files
 
     found = candidates(paths)
@@ -131,15 +131,15 @@ def issue(screen: Screen, lab: Lab, paths: tuple[str, ...], draft: bool, **chose
 @click.option("--conformity/--no-conformity", default=None)
 @_issuing_options
 @method_options
-def amend(screen: Screen, lab: Lab, number: str, file: Path, reason: str, **chosen: Any) -> int:
+def amend(screen: Screen, lab: LabFolder, number: str, file: Path, reason: str, **chosen: Any) -> int:
     from .._archive.store import Archive
     from .._workflow.issue.issuer import Issuer, options_of
 
-    with Archive(lab._archive_path) as archive:
+    with Archive(lab.archive_path) as archive:
         options = replace(
             options_of(archive, number), **{key: value for key, value in chosen.items() if value is not None}
         )
-    found = list(check_files([Candidate(file)], lab, lab._method(options.rounding, options.rule)))
+    found = list(check_files([Candidate(file)], lab, lab.method(options.rounding, options.rule)))
     with Issuer(lab, options) as issuer:
         return _report(screen, lab, iter(issuer.with_pdfs([issuer.amend(number, found, reason)])))
 
@@ -152,7 +152,7 @@ def _kind(outcome: Outcome) -> str:
     return "issued" if outcome.number else "drafted"
 
 
-def _report(screen: Screen, lab: Lab, outcomes: Iterator[Outcome]) -> int:
+def _report(screen: Screen, lab: LabFolder, outcomes: Iterator[Outcome]) -> int:
     single, each = _is_single(outcomes)
     document: dict[str, list[Json]] = {"issued": [], "refused": []}
     folders = set()
@@ -177,7 +177,7 @@ def _report(screen: Screen, lab: Lab, outcomes: Iterator[Outcome]) -> int:
         for folder in folders:
             screen.line(screen.say("text.written", path=folder))
     if any(entry["number"] for entry in document["issued"]):
-        screen.line(screen.say("text.archived", path=lab._archive_path))
+        screen.line(screen.say("text.archived", path=lab.archive_path))
     if lab.is_example and document["issued"]:
         screen.line((screen.say("text.specimen"), "yellow"))
     screen.document(document)

@@ -8,7 +8,7 @@ import click
 from .._archive.chain import digest
 from .._common.text import printable
 from .._common.writing import safe_name, write_copy
-from .._lab.folder import Lab
+from .._lab.folder import LabFolder
 from .._sheets import files
 from .frame import PATH, command
 from .screen import Screen, Styled
@@ -17,11 +17,11 @@ _NO_BUDGET: dict[str, object] = {**dict.fromkeys(("value", "unit", "u", "k", "U"
 _BUDGET_HEADINGS = ("symbol", "source", "value", "u", "type", "dof", "sensitivity", "share")
 
 
-def _write(screen: Screen, lab: Lab, template: str, fields: object, out: Path, name: str) -> Path:
+def _write(screen: Screen, lab: LabFolder, template: str, fields: object, out: Path, name: str) -> Path:
     """`out` is the report itself if it ends in .docx, and else its folder."""
     from .._documents.word import Template
 
-    report = Template(lab._template_path(template), type(fields)).render(fields)
+    report = Template(lab.template_path(template), type(fields)).render(fields)
     path = write_copy(out if out.suffix.lower() == ".docx" else out / f"{name}.docx", report)
     screen.line(screen.say("text.written", path=path))
     return path
@@ -30,7 +30,7 @@ def _write(screen: Screen, lab: Lab, template: str, fields: object, out: Path, n
 @command("budget", _NO_BUDGET)
 @click.argument("file", type=PATH)
 @click.option("--out", type=PATH)
-def budget(screen: Screen, lab: Lab, file: Path, out: Path | None) -> int:
+def budget(screen: Screen, lab: LabFolder, file: Path, out: Path | None) -> int:
     from .._budget import presentation
     from .._budget.evaluation import evaluate
     from .._budget.reader import read_definition
@@ -80,7 +80,7 @@ def budget(screen: Screen, lab: Lab, file: Path, out: Path | None) -> int:
 
 @command("validate", {"ok": False, "cases": []})
 @click.option("--out", type=PATH)
-def validate(screen: Screen, lab: Lab, out: Path | None) -> int:
+def validate(screen: Screen, lab: LabFolder, out: Path | None) -> int:
     from .._workflow.validate import report
 
     groups = report.run()

@@ -10,7 +10,7 @@ from .._budget.evaluation import Budget, Row
 from .._budget.presentation import figure
 from .._calibration.rounding import plain
 from .._common.messages import say
-from .._lab.folder import Lab
+from .._lab.folder import LabFolder
 from . import charts
 from .common import FindingFields, Letterhead, Words, finding_fields, letterhead, words
 from .symbols import Symbols, minus
@@ -75,7 +75,7 @@ class BudgetFields(Letterhead):
     sha256: str
 
 
-def budget_fields(budget: Budget, lab: Lab, workbook: str, sha256: str) -> BudgetFields:
+def budget_fields(budget: Budget, lab: LabFolder, workbook: str, sha256: str) -> BudgetFields:
     definition = budget.definition
     labels = [
         f"{no}  {row.input.symbol}" if row.input.symbol.isascii() else str(no) for no, row in enumerate(budget.rows, 1)

@@ -8,7 +8,7 @@ from typing import Any
 from .._calibration.findings import Finding, place_of
 from .._common.messages import say, statement
 from .._common.version import __version__
-from .._lab.folder import Lab
+from .._lab.folder import LabFolder
 from .._lab.settings import Settings
 
 SOFTWARE = f"xrfcal {__version__}"
@@ -50,8 +50,8 @@ class Letterhead:
     software: str
 
 
-def letterhead(lab: Lab, date: datetime.date) -> dict[str, Any]:
-    return vars(Letterhead(lab_fields(lab._settings), long_date(date), SPECIMEN * lab.is_example, SOFTWARE))
+def letterhead(lab: LabFolder, date: datetime.date) -> dict[str, Any]:
+    return vars(Letterhead(lab_fields(lab.settings), long_date(date), SPECIMEN * lab.is_example, SOFTWARE))
 
 
 def lab_fields(settings: Settings) -> LabFields:

@@ -5,7 +5,7 @@ from pathlib import Path
 from .._calibration.evaluation import Evaluation
 from .._calibration.findings import Finding, Term, error, notice
 from .._common.errors import XrfcalError
-from .._lab.folder import Lab
+from .._lab.folder import LabFolder
 from .fields import CertificateFields, Occasion, certificate_fields
 from .word import Template
 
@@ -32,9 +32,9 @@ def omissions(template: Template) -> list[Finding]:
 
 
 class Pair:
-    def __init__(self, lab: Lab) -> None:
-        self._settings = lab._settings
-        self.templates = {role: load(role, lab._template_path(role)) for role in ROLES}
+    def __init__(self, lab: LabFolder) -> None:
+        self._settings = lab.settings
+        self.templates = {role: load(role, lab.template_path(role)) for role in ROLES}
         self.omissions = omissions(self.templates["certificate"])
 
     def remarks(self, evaluation: Evaluation) -> list[Finding]:

@@ -38,16 +38,16 @@ def chosen_folder(given: str | os.PathLike[str] | None) -> Path:
 
 
 @dataclass(frozen=True)
-class Lab:
-    """A lab's folder. Get one from `Lab.open` or `Lab.create`."""
+class LabFolder:
+    """A lab as its files were when it was opened. The public `Lab` wraps one."""
 
     folder: Path
-    _settings: Settings = field(repr=False)
-    _source: bytes | None = field(repr=False)  # lab.toml as read
-    _form_sources: tuple[tuple[str, bytes], ...] = field(default=(), repr=False)  # each taught form's name and file
+    settings: Settings = field(repr=False)
+    source: bytes | None = field(repr=False)  # lab.toml as read
+    form_sources: tuple[tuple[str, bytes], ...] = field(default=(), repr=False)  # each taught form's name and file
 
     @classmethod
-    def open(cls, folder: str | os.PathLike[str] | None = None) -> "Lab":
+    def open(cls, folder: str | os.PathLike[str] | None = None) -> "LabFolder":
         """The lab in `folder`, or XRFCAL_LAB, or the current folder. With no lab.toml, the example lab."""
         root = chosen_folder(folder)
         path = root / SETTINGS_FILE
@@ -67,22 +67,11 @@ class Lab:
         return cls(root, _EXAMPLE, None, forms)
 
     @classmethod
-    def create(
-        cls,
-        folder: str | os.PathLike[str],
-        *,
-        name: str = "",
-        address: str = "",
-        approver: str = "",
-        approver_title: str = "",
-        spec_code: str = "",
-    ) -> "Lab":
-        """Make a lab folder with lab.toml, the templates and examples. Nothing is replaced."""
+    def create(cls, folder: str | os.PathLike[str], given: Mapping[str, object]) -> "LabFolder":
+        """Make lab.toml with these settings, the templates and examples. Nothing is replaced."""
         from .editing import edited
 
         root = Path(folder)
-        given = {"name": name, "address": address, "approver": approver}
-        given |= {"approver_title": approver_title, "spec_code": spec_code}
         blank = Path(__file__).with_name("lab-template.toml").read_bytes()
         with writing(root):
             if (root / SETTINGS_FILE).exists():
@@ -97,31 +86,31 @@ class Lab:
     @property
     def is_example(self) -> bool:
         """True with no lab.toml: documents are then specimens, in an archive of their own."""
-        return self._source is None
+        return self.source is None
 
     @property
-    def _archive_path(self) -> Path:
+    def archive_path(self) -> Path:
         return self.folder / "records" / ("specimens.sqlite3" if self.is_example else "archive.sqlite3")
 
     @property
-    def _copies(self) -> Path:
+    def copies(self) -> Path:
         return self.folder / "certificates"
 
     @property
-    def _forms(self) -> "list[TaughtForm]":
+    def forms(self) -> "list[TaughtForm]":
         from .._records.taught import form
 
-        return [form.loads(name, source) for name, source in self._form_sources]
+        return [form.loads(name, source) for name, source in self.form_sources]
 
-    def _form_path(self, name: str) -> Path:
+    def form_path(self, name: str) -> Path:
         return self.folder / "forms" / f"{name}.toml"
 
-    def _template_path(self, name: str) -> Path:
+    def template_path(self, name: str) -> Path:
         own = self.folder / "templates" / f"{name}.docx"
         return own if own.exists() else bundled(f"templates/{name}.docx")
 
-    def _method(self, rounding: str | None = None, rule: str | None = None) -> Method:
-        settings = self._settings
+    def method(self, rounding: str | None = None, rule: str | None = None) -> Method:
+        settings = self.settings
         return Method(
             rounding=Rounding(rounding or settings.rounding),
             rule=Rule(rule or settings.rule),
@@ -131,13 +120,13 @@ class Lab:
             spec_code=settings.spec_code,
         )
 
-    def _require_identity(self) -> None:
-        empty = [key for key in NEEDED_TO_ISSUE if not getattr(self._settings, key)]
+    def require_identity(self) -> None:
+        empty = [key for key in NEEDED_TO_ISSUE if not getattr(self.settings, key)]
         if empty:
             raise XrfcalError(*(error("settings.empty", key=key) for key in empty))
 
-    def _update(self, values: Mapping[str, object], materials: Sequence[Mapping[str, str]]) -> None:
+    def update(self, values: Mapping[str, object], materials: Sequence[Mapping[str, str]]) -> None:
         from .editing import edited
 
-        assert self._source is not None
-        replace_file(self.folder / SETTINGS_FILE, edited(self._source, values, materials))
+        assert self.source is not None
+        replace_file(self.folder / SETTINGS_FILE, edited(self.source, values, materials))

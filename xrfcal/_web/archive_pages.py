@@ -96,8 +96,8 @@ def export() -> ResponseReturnValue:
 
 @pages.post("/archive/pdf")
 def make_pdf() -> ResponseReturnValue:
-    number, path = typed("number"), lab()._archive_path
-    program = require_libreoffice(lab()._settings.libreoffice)
+    number, path = typed("number"), lab().archive_path
+    program = require_libreoffice(lab().settings.libreoffice)
 
     def work(job: Job) -> Show:
         with Archive(path) as held:
@@ -112,7 +112,7 @@ def make_pdf() -> ResponseReturnValue:
 
 @pages.post("/archive/void")
 def void() -> ResponseReturnValue:
-    number, reason, by, path = typed("number"), typed("reason"), typed("by"), lab()._archive_path
+    number, reason, by, path = typed("number"), typed("reason"), typed("by"), lab().archive_path
 
     def work(job: Job) -> Show:
         with Archive(path) as held:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from .._archive.chain import digest
 from .._calibration.findings import Level, at_level, error
 from .._common.errors import XrfcalError
-from .._lab.folder import Lab
+from .._lab.folder import LabFolder
 from .._workflow.check import Checked, check_data
 
 _MOST_BYTES = 300 * 1024 * 1024
@@ -20,7 +20,7 @@ class Entry:
 
     checked: Checked
     data: bytes
-    lab: Lab
+    lab: LabFolder
     templates: str  # the digest of the templates at that time
     amends: str = ""
     reissue: bool = False  # that certificate was void already
@@ -33,8 +33,8 @@ def templates_digest(templates: Iterable[bytes]) -> str:
     return digest("".join(map(digest, templates)).encode())
 
 
-def check(name: str, data: bytes, lab: Lab, templates: str) -> list[Entry]:
-    return [Entry(each, data, lab, templates) for each in check_data(name, data, lab, lab._method())]
+def check(name: str, data: bytes, lab: LabFolder, templates: str) -> list[Entry]:
+    return [Entry(each, data, lab, templates) for each in check_data(name, data, lab, lab.method())]
 
 
 def _identity(entry: Entry) -> tuple[str, str]:

@@ -107,7 +107,7 @@ def correction() -> ResponseReturnValue:
 def _correct(number: str, name: str, data: bytes) -> ResponseReturnValue:
     with archive() as held:
         old, chosen = held.require_valid(number, or_void=True), options_of(held, number)
-    checked = corrected_record(old, check_data(name, data, lab(), lab()._method(chosen.rounding, chosen.rule)))
+    checked = corrected_record(old, check_data(name, data, lab(), lab().method(chosen.rounding, chosen.rule)))
     entry = Entry(
         checked, data, lab(), current_templates(lab()), old.number, old.status == "void", chosen.rounding, chosen.rule
     )
@@ -172,7 +172,7 @@ def draft(wanted: str, kind: str) -> ResponseReturnValue:
     if kind != "pdf":
         file = documents.get(kind) or abort(404)
         return download(file.name, file.data)
-    program, file = libreoffice.require_libreoffice(lab()._settings.libreoffice), documents["certificate"]
+    program, file = libreoffice.require_libreoffice(lab().settings.libreoffice), documents["certificate"]
 
     def work(job: Job) -> Show:
         (data,) = libreoffice.convert(program, [file.data])

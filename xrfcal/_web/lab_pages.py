@@ -11,7 +11,7 @@ from .._common.errors import XrfcalError
 from .._common.text import one_line
 from .._documents.pair import ROLES
 from .._lab.editing import materials_as_typed
-from .._lab.folder import Lab
+from .._lab.folder import LabFolder
 from .._lab.settings import MATERIAL_KEYS, NEEDED_TO_ISSUE, Settings
 from .._sheets import files
 from .shared import can_make_pdf, download, lab, state, typed
@@ -33,7 +33,7 @@ def setup() -> ResponseReturnValue:
     if empty := [key for key in NEEDED_TO_ISSUE if not given[key]]:
         raise XrfcalError(*(error("settings.empty", key=key) for key in empty))
     if lab().is_example:  # else this is the second of two clicks
-        Lab.create(state().folder, **given)
+        LabFolder.create(state().folder, given)
         state().bench.remove(entry.id for entry in state().bench.entries)
     return redirect(url_for("lab.settings", saved="made"), 303)
 
@@ -48,28 +48,28 @@ def _page(values: dict[str, object], materials: list[dict[str, str]], findings: 
         + [dict.fromkeys(MATERIAL_KEYS, "")] * max(_SPARE_ROWS, _LEAST_ROWS - len(materials)) * (not findings),
         invalid={finding._details.get("key") for finding in findings},
         findings=findings,
-        seen=digest(lab()._source or b""),
+        seen=digest(lab().source or b""),
         saved=typed("saved") in ("made", "saved") and typed("saved"),
         pdf=can_make_pdf(),
-        forms=[name for name, _ in lab()._form_sources],
+        forms=[name for name, _ in lab().form_sources],
     )
 
 
 @pages.get("/settings")
 def settings() -> ResponseReturnValue:
-    return _page(vars(lab()._settings), materials_as_typed(lab()._source or b""))
+    return _page(vars(lab().settings), materials_as_typed(lab().source or b""))
 
 
 @pages.post("/settings")
 def save() -> ResponseReturnValue:
-    if lab().is_example or typed("seen") != digest(lab()._source or b""):
+    if lab().is_example or typed("seen") != digest(lab().source or b""):
         raise XrfcalError(error("settings.changed"))
     values = {key: _value(key) for keys in _GROUPS.values() for key in keys}
     columns = [map(one_line, request.form.getlist(f"material_{key}")) for key in MATERIAL_KEYS]
     rows = [dict(zip(MATERIAL_KEYS, row, strict=True)) for row in zip(*columns, strict=False)]
     removed = set(request.form.getlist("remove", int))
     try:
-        lab()._update(values, [{} if at in removed else row for at, row in enumerate(rows)])
+        lab().update(values, [{} if at in removed else row for at, row in enumerate(rows)])
     except XrfcalError as trouble:
         return _page(values, rows, trouble.findings), 400
     return redirect(url_for("lab.settings", saved="saved"), 303)
@@ -86,10 +86,10 @@ def _value(key: str) -> object:
 def form() -> ResponseReturnValue:
     from .._records.form import FORM_NAME, blank_form
 
-    current = lab()._settings
+    current = lab().settings
     return download(FORM_NAME, blank_form(current.materials, current.specification))
 
 
 @pages.get("/download/templates/<role>")
 def template(role: str) -> ResponseReturnValue:
-    return download(f"{role}.docx", files.load(lab()._template_path(role))) if role in ROLES else abort(404)
+    return download(f"{role}.docx", files.load(lab().template_path(role))) if role in ROLES else abort(404)

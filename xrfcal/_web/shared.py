@@ -11,7 +11,7 @@ from .._archive.store import Archive
 from .._common.text import one_line
 from .._common.writing import safe_name
 from .._documents.libreoffice import find_libreoffice
-from .._lab.folder import Lab
+from .._lab.folder import LabFolder
 from .bench import Bench
 from .work import Jobs
 
@@ -30,20 +30,20 @@ def state() -> State:
     return found
 
 
-def lab() -> Lab:
+def lab() -> LabFolder:
     """Opened for each request, since lab.toml may be edited while the workbench runs."""
     if g.lab is None:
-        g.lab = Lab.open(state().folder)
-    opened: Lab = g.lab
+        g.lab = LabFolder.open(state().folder)
+    opened: LabFolder = g.lab
     return opened
 
 
 def archive() -> Archive:
-    return Archive(lab()._archive_path)
+    return Archive(lab().archive_path)
 
 
 def can_make_pdf() -> bool:
-    return find_libreoffice(lab()._settings.libreoffice) is not None
+    return find_libreoffice(lab().settings.libreoffice) is not None
 
 
 def typed(name: str) -> str:

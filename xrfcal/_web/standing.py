@@ -9,7 +9,7 @@ from .._calibration.findings import Finding, Level, at_level, error, gravest_fir
 from .._calibration.traceability import code_key
 from .._common.errors import XrfcalError
 from .._documents.pair import ROLES
-from .._lab.folder import Lab
+from .._lab.folder import LabFolder
 from .._sheets import files
 from .._workflow.issue.issuer import as_notices, issued_before, read_differently
 from .bench import Entry, templates_digest
@@ -49,13 +49,13 @@ class Standing:
         return next((finding for finding in self.findings if finding.code == code), None)
 
 
-def current_templates(lab: Lab) -> str:
-    return templates_digest(files.load(lab._template_path(role)) for role in ROLES)
+def current_templates(lab: LabFolder) -> str:
+    return templates_digest(files.load(lab.template_path(role)) for role in ROLES)
 
 
-def standings(entries: Sequence[Entry], lab: Lab) -> list[Standing]:
+def standings(entries: Sequence[Entry], lab: LabFolder) -> list[Standing]:
     now = lab, current_templates(lab)
-    with Archive(lab._archive_path) as archive:
+    with Archive(lab.archive_path) as archive:
         found = [_standing(entry, archive, (entry.lab, entry.templates) != now) for entry in entries]
     by_record: dict[str, list[Standing]] = {}
     for each in found:

@@ -9,7 +9,7 @@ from .._archive.store import Archive, Search, Status
 from .._archive.verification import Verification, verify_path
 from .._calibration.findings import error
 from .._common.errors import XrfcalError
-from .._lab.folder import Lab
+from .._lab.folder import LabFolder
 from .._results.as_json import Json
 from .._sheets import dates
 from .._sheets.cells import Cell
@@ -32,21 +32,21 @@ def parse_head(typed: str) -> str:
 
 
 def verify_lab(
-    lab: Lab, *, head: str = "", recompute: bool = False, progress: Callable[[int, int], None] | None = None
+    lab: LabFolder, *, head: str = "", recompute: bool = False, progress: Callable[[int, int], None] | None = None
 ) -> Verification:
-    outcome = verify_path(lab._archive_path, head=head, recompute=recompute, progress=progress)
-    if not lab.is_example and not lab._archive_path.exists():
-        copies = (path.name for path in lab._copies.glob("*_certificate.docx"))
+    outcome = verify_path(lab.archive_path, head=head, recompute=recompute, progress=progress)
+    if not lab.is_example and not lab.archive_path.exists():
+        copies = (path.name for path in lab.copies.glob("*_certificate.docx"))
         if any(not name.startswith(("草稿", "SPECIMEN")) for name in copies):
-            outcome.report(None, "archive-missing.copies", path=lab._archive_path)
+            outcome.report(None, "archive-missing.copies", path=lab.archive_path)
     return outcome
 
 
-def identify(lab: Lab, name: str, data: bytes, outcome: Verification) -> list[Json]:
+def identify(lab: LabFolder, name: str, data: bytes, outcome: Verification) -> list[Json]:
     """The certificates that hold this very file. Unless one of them is valid, that is a problem."""
     if any(problem.finding.code == "archive-damaged" for problem in outcome.problems):
         return []
-    with Archive(lab._archive_path) as archive:
+    with Archive(lab.archive_path) as archive:
         found = archive.holding(chain.digest(data))
         if not found:
             outcome.report(None, "not-archived", name=name)
@@ -56,11 +56,11 @@ def identify(lab: Lab, name: str, data: bytes, outcome: Verification) -> list[Js
     return [{"number": each.number, "status": each.status, "role": role} for each, role in found]
 
 
-def due_list(archive: Archive, lab: Lab, search: Search, days: int) -> Json:
+def due_list(archive: Archive, lab: LabFolder, search: Search, days: int) -> Json:
     """Instruments due for calibration and materials that expire within `days`, overdue ones included."""
     from .._archive import ledger
 
-    today, settings = datetime.date.today(), lab._settings
+    today, settings = datetime.date.today(), lab.settings
     every = archive.search(Search())
     wanted = every if search == Search() else archive.search(search)
     return {

@@ -9,7 +9,7 @@ from .._calibration.findings import Finding, Level, at_level, error
 from .._calibration.verdicts import Verdict
 from .._common.errors import XrfcalError
 from .._common.text import printable
-from .._lab.folder import Lab
+from .._lab.folder import LabFolder
 from .._records.layout import Layout
 from .._results.as_json import Json, findings_json, results_json
 from .._sheets import files
@@ -32,11 +32,11 @@ class Checked:
         return self.evaluation.record.sheet if self.evaluation else None
 
 
-def check_data(name: str, data: bytes, lab: Lab, method: Method) -> list[Checked]:
+def check_data(name: str, data: bytes, lab: LabFolder, method: Method) -> list[Checked]:
     from .._records.workbook import read_workbook  # the archive's commands start sooner without it
 
     try:
-        found = read_workbook(data, lab._settings.labels, lab._forms)
+        found = read_workbook(data, lab.settings.labels, lab.forms)
     except XrfcalError as trouble:
         return [Checked(name, None, trouble.findings, data)]
     checked = []
@@ -48,7 +48,7 @@ def check_data(name: str, data: bytes, lab: Lab, method: Method) -> list[Checked
     return checked
 
 
-def check_files(candidates: Iterable[files.Candidate], lab: Lab, method: Method) -> Iterator[Checked]:
+def check_files(candidates: Iterable[files.Candidate], lab: LabFolder, method: Method) -> Iterator[Checked]:
     """One file at a time, so that a long batch needs no more memory than a short one."""
     empty = True
     for candidate in candidates:

@@ -9,7 +9,7 @@ from .._calibration.evaluation import Evaluation, evaluate
 from .._calibration.findings import Finding, Level, at_level, error, gravest_first, located
 from .._common.errors import XrfcalError
 from .._common.writing import replace_file, safe_name, write_copy, write_new, writing
-from .._lab.folder import Lab
+from .._lab.folder import LabFolder
 from .._records import reader
 from .._records.layout import Layout
 from .._records.taught import form as form_file
@@ -29,15 +29,15 @@ class Trial:
     source: bytes | None
 
 
-def try_out(lab: Lab, name: str, data: bytes, corrections: Mapping[str, str]) -> Trial:
+def try_out(lab: LabFolder, name: str, data: bytes, corrections: Mapping[str, str]) -> Trial:
     """Raises XrfcalError for a workbook that can't be opened, or a correction that makes no sense."""
     sheets = [sheet for sheet in files.sheets(data) if not sheet.hidden]
     if not sheets:
         raise XrfcalError(error("no-record"))
-    lesson = teaching.lesson(sheets, corrections, lab._settings.labels)
+    lesson = teaching.lesson(sheets, corrections, lab.settings.labels)
     used = {place.sheet for field in lesson.slots for place in lesson.places(field)}
     layout = Layout(tuple(s for s in lesson.sheets if s in used) or (sheets[0].name,), lesson.slots, lesson.objections)
-    evaluation = evaluate(reader.read(layout, lesson.sheets), lab._method(), datetime.date.today())
+    evaluation = evaluate(reader.read(layout, lesson.sheets), lab.method(), datetime.date.today())
     if at_level(evaluation.findings, Level.ERROR):
         return Trial(lesson, evaluation, evaluation.findings, None)
     try:
@@ -48,34 +48,34 @@ def try_out(lab: Lab, name: str, data: bytes, corrections: Mapping[str, str]) ->
     return Trial(lesson, evaluation, evaluation.findings, source)
 
 
-def _read_back(lab: Lab, name: str, source: bytes, data: bytes, meant: Evaluation) -> Evaluation:
+def _read_back(lab: LabFolder, name: str, source: bytes, data: bytes, meant: Evaluation) -> Evaluation:
     """The saved file, among the lab's other forms, must read the example as it was shown."""
-    forms = [form_file.loads(name, source), *(each for each in lab._forms if each.name.casefold() != name.casefold())]
-    found = [each.record for each in read_workbook(data, lab._settings.labels, forms) if each.record.form == name]
+    forms = [form_file.loads(name, source), *(each for each in lab.forms if each.name.casefold() != name.casefold())]
+    found = [each.record for each in read_workbook(data, lab.settings.labels, forms) if each.record.form == name]
     errors = [located(finding, record.sheet) for record in found for finding in at_level(record.findings, Level.ERROR)]
     same = next((record for record in found if record == meant.record), None)
     if same is None or at_level(same.findings, Level.ERROR):
         raise XrfcalError(*errors or [error("learn.unread")])
-    return evaluate(same, lab._method(), datetime.date.today())
+    return evaluate(same, lab.method(), datetime.date.today())
 
 
-def save(lab: Lab, name: str, trial: Trial, *, replacing: bool) -> Path:
+def save(lab: LabFolder, name: str, trial: Trial, *, replacing: bool) -> Path:
     if trial.source is None:
         raise XrfcalError(*at_level(trial.findings, Level.ERROR))
     if name != safe_name(name):
         raise XrfcalError(error("learn.name", name=name))
-    held = next((each for each, _ in lab._form_sources if each.casefold() == name.casefold()), None)
-    if held and not replacing and dict(lab._form_sources)[held] != trial.source:
+    held = next((each for each, _ in lab.form_sources if each.casefold() == name.casefold()), None)
+    if held and not replacing and dict(lab.form_sources)[held] != trial.source:
         raise XrfcalError(error("learn.exists", name=held))
-    path = lab._form_path(held or name)
+    path = lab.form_path(held or name)
     (replace_file if held else write_new)(path, trial.source)
     return path
 
 
-def forget(lab: Lab, name: str) -> None:
+def forget(lab: LabFolder, name: str) -> None:
     """The file is only set aside, under a name that is not read."""
-    if source := dict(lab._form_sources).get(name):
-        path = lab._form_path(name)
+    if source := dict(lab.form_sources).get(name):
+        path = lab.form_path(name)
         write_copy(path.with_name(f"{path.name}.removed"), source)
         with writing(path):
             path.unlink()

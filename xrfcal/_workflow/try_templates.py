@@ -19,7 +19,7 @@ from .._documents.budget import budget_fields
 from .._documents.common import Words, finding_fields
 from .._documents.fields import CertificateFields, Occasion, certificate_fields
 from .._documents.word import Picture, Template
-from .._lab.folder import Lab
+from .._lab.folder import LabFolder
 from .._records.workbook import read_records
 from .validate.published import appendix_c
 from .validate.report import validation_fields
@@ -36,7 +36,7 @@ class Inspection:
     fields: dict[str, str]  # with an example value for each
 
 
-def inspect_templates(lab: Lab) -> list[Inspection]:
+def inspect_templates(lab: LabFolder) -> list[Inspection]:
     budget = bundled(EXAMPLE_BUDGET).read_bytes()
     certificates = _examples(lab)
     examples: dict[str, Sequence[object]] = {
@@ -49,7 +49,7 @@ def inspect_templates(lab: Lab) -> list[Inspection]:
     }
     inspections = []
     for name, each in examples.items():
-        path = lab._template_path(name)
+        path = lab.template_path(name)
         try:
             template = pair.load(name, path) if name in pair.ROLES else Template(path, type(each[0]))
             for fields in each:
@@ -61,14 +61,14 @@ def inspect_templates(lab: Lab) -> list[Inspection]:
     return inspections
 
 
-def _examples(lab: Lab) -> tuple[CertificateFields, CertificateFields]:
+def _examples(lab: LabFolder) -> tuple[CertificateFields, CertificateFields]:
     """One with no optional field, and one with all of them."""
     data = bundled(EXAMPLE_RECORD).read_bytes()
     (record,) = read_records(data)
-    today, settings = datetime.date.today(), lab._settings
+    today, settings = datetime.date.today(), lab.settings
     number = settings.numbering.number(today.year, 1)
     occasion = Occasion(number, today, workbook=Path(EXAMPLE_RECORD).name, sha256=digest(data))
-    plain = certificate_fields(evaluate(record, lab._method(), datetime.date.max), settings, occasion)
+    plain = certificate_fields(evaluate(record, lab.method(), datetime.date.max), settings, occasion)
     header = replace(
         record.header,
         customer_contact="000-0000 0001",
@@ -88,7 +88,7 @@ def _examples(lab: Lab) -> tuple[CertificateFields, CertificateFields]:
     )
     occasion = replace(occasion, number=f"{number}-R1", replaces=number, amendment_reason="更正地址")
     occasion = replace(occasion, conformity=True, specimen=True, deviation_reason="客户同意")
-    evaluation = evaluate(replace(record, header=header), lab._method(), datetime.date.max)
+    evaluation = evaluate(replace(record, header=header), lab.method(), datetime.date.max)
     full = certificate_fields(evaluation, replace(settings, print_interval=True), occasion)
     return plain, replace(full, rounding_notes=(Words("未修约值为 25.04 %", "Unrounded, it is 25.04 %"),))
 

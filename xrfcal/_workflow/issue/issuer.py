@@ -23,7 +23,7 @@ from ..._common.writing import replace_file, safe_name, write_copy
 from ..._documents.fields import Occasion
 from ..._documents.libreoffice import Progress, require_libreoffice
 from ..._documents.pair import ROLES, Pair
-from ..._lab.folder import SETTINGS_FILE, Lab
+from ..._lab.folder import SETTINGS_FILE, LabFolder
 from ..._results.as_json import Json, findings_json, results_json
 from ..._sheets.files import Candidate
 from ..check import Checked, check_files
@@ -50,10 +50,10 @@ class Options:
 
 
 def issue_files(
-    candidates: Iterable[Candidate], lab: Lab, options: Options, *, draft: bool, progress: Progress | None = None
+    candidates: Iterable[Candidate], lab: LabFolder, options: Options, *, draft: bool, progress: Progress | None = None
 ) -> Iterator[Outcome]:
     """`progress` is told about the PDFs, which are made together at the end."""
-    method = lab._method(options.rounding, options.rule)
+    method = lab.method(options.rounding, options.rule)
     with Issuer(lab, options) as issuer:
         outcomes = map(issuer.draft if draft else issuer.issue, check_files(candidates, lab, method))
         yield from issuer.with_pdfs(list(outcomes), progress) if options.pdf else outcomes
@@ -68,13 +68,13 @@ def options_of(archive: Archive, number: str) -> Options:
 class Issuer:
     """Prepares the templates once for a batch. The archive is opened when first needed."""
 
-    def __init__(self, lab: Lab, options: Options) -> None:
-        lab._require_identity()
+    def __init__(self, lab: LabFolder, options: Options) -> None:
+        lab.require_identity()
         self._lab = lab
         texts: Json = {name: one_line(getattr(options, name)) for name in ("accept_deviations", "by")}
         self._options = replace(options, **texts)
-        self._out = options.out or lab._copies
-        self._libreoffice = require_libreoffice(lab._settings.libreoffice) if options.pdf else None
+        self._out = options.out or lab.copies
+        self._libreoffice = require_libreoffice(lab.settings.libreoffice) if options.pdf else None
         self._pair = Pair(lab)
         self._stack = ExitStack()
         self._opened: Archive | None = None
@@ -89,7 +89,7 @@ class Issuer:
     @property
     def archive(self) -> Archive:
         if self._opened is None:
-            archive = self._stack.enter_context(Archive(self._lab._archive_path, create=True))
+            archive = self._stack.enter_context(Archive(self._lab.archive_path, create=True))
             archive.ready_to_write()
             self._opened = archive
         return self._opened
@@ -129,7 +129,7 @@ class Issuer:
 
     def issue(self, checked: Checked) -> Outcome:
         try:
-            if self._opened is None and not self._lab._archive_path.exists():
+            if self._opened is None and not self._lab.archive_path.exists():
                 _evaluated(checked)  # a refused record makes no archive
             with self.archive.transaction():
                 earlier = issued_before(self.archive, checked)
@@ -194,9 +194,9 @@ class Issuer:
             revisions = (f"{family[0].number}-R{n}" for n in count(len(family)))
             allotted = Allotted(next(number for number in revisions if not self.archive.find(number)))
         else:
-            allotted = self.archive.next_number(self._lab._settings.numbering, datetime.date.today().year)
+            allotted = self.archive.next_number(self._lab.settings.numbering, datetime.date.today().year)
         # A copy that the archive doesn't know means that the archive was lost, or restored to an older state.
-        for folder in () if self._lab.is_example else {self._lab._copies, self._out}:
+        for folder in () if self._lab.is_example else {self._lab.copies, self._out}:
             copy = folder / _FILE_NAMES["certificate"].format(self._stem(allotted.number))
             if os.path.exists(copy):  # noqa: PTH110 - a folder that can't be read is reported with the copy
                 raise XrfcalError(error("number-in-use.copy", number=allotted.number, path=copy))
@@ -219,10 +219,10 @@ class Issuer:
         }
         if checked.layout:
             files["layout"] = File("layout.json", stored.dumps(checked.layout.as_json()))
-        if form := dict(self._lab._form_sources).get(evaluation.record.form or ""):
+        if form := dict(self._lab.form_sources).get(evaluation.record.form or ""):
             files["form"] = File(f"forms/{evaluation.record.form}.toml", form)
-        if self._lab._source is not None:
-            files["settings"] = File(SETTINGS_FILE, self._lab._source)
+        if self._lab.source is not None:
+            files["settings"] = File(SETTINGS_FILE, self._lab.source)
         chosen = {name: getattr(options, name) for name in _CHOICES}
         chosen["accept_deviations"] = options.accept_deviations if at_level(checked.findings, Level.DEVIATION) else ""
         changes = trail.amendment(self.archive, replaces, evaluation, files, chosen) if replaces else None

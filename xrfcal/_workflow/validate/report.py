@@ -13,7 +13,7 @@ from ..._common.messages import catalogue, say
 from ..._common.version import __version__
 from ..._documents.common import Letterhead, Words, letterhead, words
 from ..._documents.symbols import minus
-from ..._lab.folder import Lab
+from ..._lab.folder import LabFolder
 from ..._results.as_json import Json
 from . import independent, published
 from .trial import Case
@@ -110,7 +110,7 @@ def validation_json(groups: Groups, lang: str) -> Json:
     return {"ok": not tally(groups, False), "cases": cases, "versions": versions()}
 
 
-def validation_fields(groups: Groups, lab: Lab) -> ValidationFields:
+def validation_fields(groups: Groups, lab: LabFolder) -> ValidationFields:
     return ValidationFields(
         **letterhead(lab, datetime.date.today()),
         ok=not tally(groups, False),
