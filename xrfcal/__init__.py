@@ -109,7 +109,8 @@ def issue(
 ) -> list[Outcome]:
     """Do what `xrfcal issue` does. A bad record is a refused outcome, and never stops the others."""
     from ._sheets.files import candidates
-    from ._workflow.issue.issuer import Options, issue_files
+    from ._workflow.issue.issuer import issue_files
+    from ._workflow.issue.options import Options
 
     options = Options(rounding, rule, conformity, accept_deviations, by=by, out=Path(out) if out else None, pdf=pdf)
     found = candidates([paths] if isinstance(paths, str | os.PathLike) else paths)

@@ -115,7 +115,8 @@ def _issuing_options(action: Action) -> Action:
 @_issuing_options
 @method_options
 def issue(screen: Screen, lab: LabFolder, paths: tuple[str, ...], draft: bool, **chosen: Any) -> int:
-    from .._workflow.issue.issuer import Options, issue_files
+    from .._workflow.issue.issuer import issue_files
+    from .._workflow.issue.options import Options
 
     found = candidates(paths)
     with screen.progress(len(found) >= LONG_BATCH) as advance:
@@ -133,7 +134,9 @@ def issue(screen: Screen, lab: LabFolder, paths: tuple[str, ...], draft: bool, *
 @method_options
 def amend(screen: Screen, lab: LabFolder, number: str, file: Path, reason: str, **chosen: Any) -> int:
     from .._archive.store import Archive
-    from .._workflow.issue.issuer import Issuer, options_of
+    from .._workflow.amend import amend as amended
+    from .._workflow.issue.issuer import Issuer
+    from .._workflow.issue.options import options_of
 
     with Archive(lab.archive_path) as archive:
         options = replace(
@@ -141,7 +144,7 @@ def amend(screen: Screen, lab: LabFolder, number: str, file: Path, reason: str, 
         )
     found = list(check_files([Candidate(file)], lab, lab.method(options.rounding, options.rule)))
     with Issuer(lab, options) as issuer:
-        return _report(screen, lab, iter(issuer.with_pdfs([issuer.amend(number, found, reason)])))
+        return _report(screen, lab, iter(issuer.with_pdfs([amended(issuer, number, found, reason)])))
 
 
 def _kind(outcome: Outcome) -> str:

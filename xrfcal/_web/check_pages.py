@@ -14,8 +14,10 @@ from .._common.text import one_line
 from .._documents import libreoffice
 from .._documents.pair import Pair
 from .._sheets import files
+from .._workflow.amend import amend, corrected_record
 from .._workflow.check import check_data
-from .._workflow.issue.issuer import Issuer, Options, corrected_record, options_of
+from .._workflow.issue.issuer import Issuer
+from .._workflow.issue.options import Options, options_of
 from .._workflow.issue.outcome import Outcome
 from . import bench, jobs
 from .bench import Entry
@@ -159,7 +161,7 @@ def _issuer(entries: Sequence[Entry]) -> Issuer:
         pdf="pdf" in request.form,
     )
     issuer = Issuer(lab(), options)
-    templates = bench.templates_digest(issuer.templates)
+    templates = bench.templates_digest(each.data for each in issuer.renderer.pair.templates.values())
     if any((entry.lab, entry.templates) != (lab(), templates) for entry in entries):
         raise XrfcalError(error("review-outdated"))
     return issuer
@@ -168,7 +170,7 @@ def _issuer(entries: Sequence[Entry]) -> Issuer:
 @pages.post("/records/<wanted>/draft/<kind>")
 def draft(wanted: str, kind: str) -> ResponseReturnValue:
     entry = entry_of(wanted)
-    documents = _issuer([entry]).draft_documents(entry.checked, entry.amends, typed("reason"))
+    documents = _issuer([entry]).renderer.draft(entry.checked, entry.amends, typed("reason"))
     if kind != "pdf":
         file = documents.get(kind) or abort(404)
         return download(file.name, file.data)
@@ -196,7 +198,7 @@ def issue() -> ResponseReturnValue:
         with issuer:
             for done, entry in enumerate(reviewed):
                 job.advance(done, len(reviewed))
-                amended = issuer.amend(entry.amends, [entry.checked], reason) if entry.amends else None
+                amended = amend(issuer, entry.amends, [entry.checked], reason) if entry.amends else None
                 outcomes.append(amended or issuer.issue(entry.checked))
             job.stage = "converting"
             outcomes = issuer.with_pdfs(outcomes, job.advance)

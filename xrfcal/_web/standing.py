@@ -11,7 +11,7 @@ from .._common.errors import XrfcalError
 from .._documents.pair import ROLES
 from .._lab.folder import LabFolder
 from .._sheets import files
-from .._workflow.issue.issuer import as_notices, issued_before, read_differently
+from .._workflow.issue.once import as_notices, issued_before, read_differently
 from .bench import Entry, templates_digest
 
 

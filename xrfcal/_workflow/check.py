@@ -1,4 +1,4 @@
-"""The first half of the workflow: files to evaluations. It writes nothing."""
+"""Check records: files to evaluations. It writes nothing."""
 
 import datetime
 from collections.abc import Iterable, Iterator
@@ -30,6 +30,13 @@ class Checked:
     @property
     def sheet(self) -> str | None:
         return self.evaluation.record.sheet if self.evaluation else None
+
+    def evaluated(self) -> Evaluation:
+        """Raises the record's errors, if it has any."""
+        errors = at_level(self.findings, Level.ERROR)
+        if errors or self.evaluation is None:
+            raise XrfcalError(*errors)
+        return self.evaluation
 
 
 def check_data(name: str, data: bytes, lab: LabFolder, method: Method) -> list[Checked]:

@@ -3,10 +3,14 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from ..._calibration.evaluation import Evaluation
-from ..._calibration.findings import Finding, Level, at_level, notice
+from ..._calibration.findings import Finding, Level, at_level, located
 from ..._common.errors import XrfcalError
+
+if TYPE_CHECKING:
+    from ..check import Checked
 
 
 @dataclass(frozen=True)
@@ -25,7 +29,6 @@ class Outcome:
         return bool(at_level(self.findings, Level.ERROR))
 
 
-def copy_failed(number: str, trouble: XrfcalError) -> Finding:
-    """A copy that can't be written is only a notice: the archive has the file."""
-    (cause,) = trouble.findings
-    return notice("copy-failed", number=number, **cause._details) if cause.code == "cannot-write" else cause
+def refusal(checked: "Checked", trouble: XrfcalError) -> Outcome:
+    added = [located(each, checked.sheet) for each in trouble.findings if each not in checked.findings]
+    return Outcome(checked.file, checked.evaluation, (*checked.findings, *added))

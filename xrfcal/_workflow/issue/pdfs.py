@@ -10,7 +10,8 @@ from ..._calibration.findings import notice
 from ..._common.errors import XrfcalError
 from ..._common.writing import replace_file, write_copy
 from ..._documents import libreoffice
-from .outcome import Outcome, copy_failed
+from . import copies
+from .outcome import Outcome
 
 
 def archive_pdfs(
@@ -48,7 +49,7 @@ def with_pdfs(
         try:
             path = write_copy(out / entry["name"], archive.read(entry).data)
         except XrfcalError as trouble:
-            return replace(outcome, findings=(*outcome.findings, copy_failed(str(outcome.number), trouble)))
+            return replace(outcome, findings=(*outcome.findings, copies.failed(str(outcome.number), trouble)))
         return replace(outcome, files={**outcome.files, "pdf": path})
 
     return list(map(completed, outcomes))

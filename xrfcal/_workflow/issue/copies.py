@@ -1,0 +1,33 @@
+"""The copies of archived documents that a lab hands out."""
+
+import os
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+from ..._archive.chain import File
+from ..._calibration.findings import Finding, error, notice
+from ..._common.errors import XrfcalError
+from ..._common.writing import write_copy
+
+
+def refuse_if_copied(number: str, name: str, folders: Iterable[Path]) -> None:
+    """A copy that the archive doesn't know means that the archive was lost, or restored to an older state."""
+    for folder in folders:
+        if os.path.exists(folder / name):  # noqa: PTH110 - a folder that can't be read is reported with the copy
+            raise XrfcalError(error("number-in-use.copy", number=number, path=folder / name))
+
+
+def write(number: str, files: Mapping[str, File], out: Path) -> tuple[dict[str, Path], list[Finding]]:
+    """After the commit. A copy that fails is only a notice: the archive has the file, and issuing again writes it."""
+    paths, remarks = {}, []
+    for role, file in files.items():
+        try:
+            paths[role] = write_copy(out / file.name, file.data)
+        except XrfcalError as trouble:
+            remarks.append(failed(number, trouble))
+    return paths, remarks
+
+
+def failed(number: str, trouble: XrfcalError) -> Finding:
+    (cause,) = trouble.findings
+    return notice("copy-failed", number=number, **cause._details) if cause.code == "cannot-write" else cause

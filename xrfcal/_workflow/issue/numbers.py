@@ -1,0 +1,29 @@
+"""Which number a certificate gets."""
+
+import datetime
+from collections.abc import Sequence
+from itertools import count
+
+from ..._archive.numbering import LONGEST_NUMBER, Numbering
+from ..._archive.store import Allotted, Archive, Certificate
+from ..._calibration.findings import error
+from ..._calibration.record import Record
+from ..._common.errors import XrfcalError
+
+
+def allot(archive: Archive, numbering: Numbering, record: Record, family: Sequence[Certificate]) -> Allotted:
+    """The form's number, else the next revision of an amended certificate, else the next of the year."""
+    typed, cell = record.header.certificate_no, record.cells.get("certificate_no")
+    holder = archive.find(typed) if typed else None
+    if holder in family:
+        typed = ""
+    elif holder:
+        raise XrfcalError(error("number-in-use", cell, number=holder.number, record_no=holder.record_no))
+    if typed and (len(typed) > LONGEST_NUMBER or not any(map(str.isdigit, typed))):
+        raise XrfcalError(error("number-invalid", cell, number=typed, limit=LONGEST_NUMBER))
+    if typed:
+        return Allotted(typed)
+    if family:
+        revisions = (f"{family[0].number}-R{n}" for n in count(len(family)))
+        return Allotted(next(number for number in revisions if not archive.find(number)))
+    return archive.next_number(numbering, datetime.date.today().year)

@@ -1,0 +1,49 @@
+"""No record is issued twice: find the certificate that it has, and say how that stands to it."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ..._archive import precedents, trail
+from ..._archive.store import Archive, Certificate
+from ..._calibration.findings import Finding, Level, Term, at_level, notice
+from ..._results.as_json import results_json
+from ..check import Checked
+from .options import Options, options_of
+
+_ITEMS = ("standards", "points", "repeatability", "blank")
+
+
+def issued_before(archive: Archive, checked: Checked) -> Certificate | None:
+    """The valid certificate of this record. Raises if its record number is spoken for."""
+    record = checked.evaluation.record if checked.evaluation else None
+    same_bytes = precedents.of_workbook(
+        archive, checked.data, record, checked.sheets, alone=checked.has_its_sheet_alone
+    )
+    if same_bytes or at_level(checked.findings, Level.ERROR) or record is None:
+        return same_bytes
+    return precedents.earlier_certificate(archive, record)
+
+
+def read_differently(archive: Archive, certificate: Certificate, checked: Checked) -> Finding | None:
+    """Reading may have got better, or a form been taught, since this very workbook was issued."""
+    changed = precedents.differences(archive, certificate, checked.evaluation.record) if checked.evaluation else []
+    names = [name.partition(".")[0] for name in changed] + [
+        each.code for each in at_level(checked.findings, Level.ERROR)
+    ]
+    words = [Term(f"item.{n}" if n in _ITEMS else f"field.{n}") if n in (*_ITEMS, *changed) else n for n in names]
+    about = {"number": certificate.number, "date": certificate.issued, "names": tuple(dict.fromkeys(words))}
+    return notice("already-issued.differently", **about) if names else None
+
+
+def as_notices(findings: Sequence[Finding]) -> tuple[Finding, ...]:
+    """For a record that has its certificate, what would stop it now only informs."""
+    return tuple(replace(each, level=Level.NOTICE) if each.level is Level.ERROR else each for each in findings)
+
+
+def already_issued(archive: Archive, certificate: Certificate, checked: Checked, options: Options) -> Finding:
+    if differently := read_differently(archive, certificate, checked):
+        return differently
+    before = trail.printed(archive.results(certificate.number)), options_of(archive, certificate.number).conformity
+    same = before == (trail.printed(results_json(checked.evaluated())), options.conformity)
+    key = "already-issued" if same else "already-issued.options"
+    return notice(key, number=certificate.number, date=certificate.issued)

@@ -1,0 +1,30 @@
+"""What is chosen when records are issued."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from ..._archive.store import Archive
+from ..._common.text import one_line
+
+
+@dataclass(frozen=True)
+class Options:
+    """None leaves `rounding` and `rule` to lab.toml."""
+
+    rounding: str | None = None
+    rule: str | None = None
+    conformity: bool = False
+    accept_deviations: str = ""
+    reissue: bool = False  # lets a void certificate be amended
+    by: str = ""
+    out: Path | None = None
+    pdf: bool = False
+
+    def tidied(self) -> "Options":
+        return replace(self, accept_deviations=one_line(self.accept_deviations), by=one_line(self.by))
+
+
+def options_of(archive: Archive, number: str) -> Options:
+    """The choices that a certificate was issued with, which its amendment inherits."""
+    chosen = archive.events(archive.get(number).number)[0]["options"]
+    return Options(conformity=chosen["conformity"], rounding=chosen["rounding"], rule=chosen["rule"])
