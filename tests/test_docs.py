@@ -138,6 +138,11 @@ def test_imports_run_one_way_as_the_map_says():
     assert set(TopologicalSorter(graph).static_order()) == set(layer)
 
 
+def test_every_module_has_a_room_and_only_the_public_api_unwraps_a_lab():
+    assert sorted(path.name for path in (ROOT / "xrfcal").glob("*.py")) == ["__init__.py", "__main__.py"]
+    assert [path for path, text in SOURCES.items() if "._inner" in text] == [ROOT / "xrfcal" / "__init__.py"]
+
+
 def test_issuing_loads_no_slow_library():
     slow = "{'pandas', 'GTC', 'numpy', 'openpyxl', 'matplotlib', 'flask', 'docx'}"
     code = f"import sys, xrfcal, xrfcal._cli; xrfcal.issue(sys.argv[1]); print({slow} & set(sys.modules))"

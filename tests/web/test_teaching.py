@@ -6,9 +6,9 @@ from pathlib import Path
 from playwright.sync_api import expect
 
 import xrfcal
-from tests.records.test_taught import RIGHT, SERIES
 from tests.support import number, strange
 from tests.web.test_browser import drop
+from tests.workflow.test_learn import RIGHT, SERIES
 
 
 def point_at(page, field, place):
