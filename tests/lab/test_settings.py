@@ -29,7 +29,7 @@ def test_a_lab_with_no_name_can_check_but_not_issue(run):
 def test_settings_open_however_notepad_saved_them(lab, encoding):
     path = Path("lab.toml")
     path.write_bytes(path.read_text(encoding="utf-8").replace("\n", "\r\n").encode(encoding))
-    assert xrfcal.Lab.open()._inner.settings == lab._settings
+    assert xrfcal.Lab.open()._inner.settings == lab._inner.settings
 
 
 def test_the_commented_file_shows_every_key_and_its_examples_work(lab):
