@@ -160,6 +160,22 @@ class TestStandards:
             (f"A{n}", expanded, 2, "2028-06-30") for n, expanded in enumerate(("0.01", "0.02", "0.04", "0.002"), 1)
         ]
 
+    def test_a_turned_table_with_cells_merged_across(self):
+        grid = Grid(
+            {(r if r < 10 else r + 10, c): v for (r, c), v in example_grid().cells.items() if not 10 <= r <= 14}
+        )
+        for row, (head, col) in enumerate(zip(HEADS, range(1, 12, 2), strict=True), 10):
+            entries = [example_grid().cells[r, col] for r in range(11, 15)]
+            grid.put(row, 1, head)
+            for at, entry in enumerate(entries if len(set(entries)) > 1 else entries[:1], 2):
+                grid.put(row, at, entry, across=1 if len(set(entries)) > 1 else 4)
+        assert read_records(xlsx(grid)) == CLEAN
+
+    def test_the_table_after_it_holds_no_standards(self):
+        rows = [["开机检查"], ["管压", None, "50 kV", None, "正常", None, "A-1"], ["1. 示值误差"]]
+        evaluation = checked(with_rows(15, 15, rows))
+        assert (len(evaluation.record.standards), found(evaluation)) == (4, ["not-read"])
+
     def test_a_cell_with_too_few_lines_for_its_row_is_named(self):
         assert ("ambiguous", "K13") in errors(judged(house("38", K13="2028-07-14\n2028-02-12")))
 

@@ -83,6 +83,19 @@ def test_every_value_gets_the_same_findings_as_ever(taught, run, cells, expected
     assert findings(run, strange.workbook(cells=cells)) == expected
 
 
+def test_a_note_may_change_but_a_running_head_and_the_headings_of_conditions_may_not(lab, run):
+    def workbook(**changes):
+        cells = {"数!A13": "无", "数!I1": f"续页 {HEADER.record_no}", "A5": None, "B5": "开工", "C5": "收工"}
+        cells |= {"A16": "机", "B16": "型", "C16": "XR-100", "A17": "机台码", "B17": "00731", "B18": "（铭牌）"}
+        return strange.workbook(cells=cells | {place.replace("_", "!"): value for place, value in changes.items()})
+
+    assert learn(run, written(workbook()), places=strange.PLACES | {"model": "C16", "serial_no": "B17"}).status == 0
+    assert findings(run, workbook(数_A13="预热 30 分钟", 数_A7="以下空白")) == []
+    assert findings(run, workbook(数_I1="续页 YS-2")) == [("ambiguous", "I1")]
+    for cell in ("C5", "A16", "B18"):
+        assert findings(run, workbook(**{cell: "另一个"})) == [("form-changed", cell)]
+
+
 def test_spare_points_and_rows_may_be_filled_or_empty(taught):
     cells = {"数!A7": 500, "数!B7": 510, "数!C7": 505, "数!D7": 495}
     cells |= {"A14": "同上", "B14": "0.5 mg/kg", "C14": "U=0.03 mg/kg, k=2", "D14": "RM-5/2029.1.1", "E14": "同上"}

@@ -20,6 +20,7 @@ def show_record(screen: Screen, file: str, evaluation: Evaluation | None, findin
         header = evaluation.record.header
         facts = (header.record_no, header.customer, header.model, header.serial_no, str(header.date or ""))
         screen.line("  ".join(filter(None, facts)))
+    if evaluation and result_rows(evaluation, screen.lang):
         screen.line()
         rows = [[*texts, screen.term("verdict", verdict)] for *texts, verdict in result_rows(evaluation, screen.lang)]
         screen.table(_HEADINGS, rows, numbers=range(1, 6))

@@ -28,7 +28,7 @@ MAY_BE_THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}")  # 1,234: is the
 UNITS = {"mg/kg": 0, "μg/g": 0, "ppm": 0, "10-6": 0, "μg/kg": -3, "ng/g": -3, "ppb": -3, "10-9": -3}
 _ANY_UNIT = re.compile(r"[a-zμ]+/[a-zμ]+|pp[mbt]|10-[0-9]+|%|cps")
 _NOT_DETECTED = re.compile(r"n\.? ?d\.?|n/?a|[<≤>≥].*|b?[dl]o[dq]|bdl|.{0,3}(?:未检出|未测出|低于|小于).{0,6}")
-_EMPTY = re.compile(r"[-/\\_~ ]*")
+_EMPTY = re.compile(r"[-/\\_~ ]*|[-( ]*以 *下 *空 *白[-) ]*")
 _CADMIUM = r"(?:(?:w ?\(cd\)|cd|镉)(?: ?\(cd\))?(?: ?含量)? ?[:=]? ?)?"
 _DRY_BASIS = re.compile(r"\(?以?干基计?\)?")
 _UNTICKED = "□☐"
@@ -65,7 +65,7 @@ def _tidied(typed: str) -> str:
 
 
 def is_empty(cell: Cell) -> bool:
-    """A stroke or a rule, which closes a cell that is not used."""
+    """A stroke, a rule or 以下空白, which closes a cell that is not used."""
     return isinstance(cell.value, str) and bool(_EMPTY.fullmatch(fold(cell.value)))
 
 

@@ -13,6 +13,7 @@ from .guess import Guess
 from .items import Item, is_numbered
 
 _NOT_WANTED = {"ignored", "result", "note", "extra", "unit", *RESULTS, *SECTIONS}
+_BAND = re.compile("[低中高](?:含量|浓度|值|点|档)?")
 
 
 def unread(rows: Sequence[Sequence[Item]], guess: Guess) -> Iterator[Place]:
@@ -43,6 +44,7 @@ def _is_print(item: Item) -> bool:
         or is_a_unit
         or is_printed
         or titles.is_verdict(text)
+        or _BAND.fullmatch(text.strip())
         or _says_all_is_well(item.value)
     )
 

@@ -19,6 +19,10 @@ from .guess import Guess
 from .items import Item
 
 _BARE_NAME = re.compile(r" *名 *称 *(?:\([a-z ]+\))? *(?:(:)|$)")
+_OUTER_LABELS = {
+    "customer": "(?:委托|客户|送校).{0,2}信息",
+    "instrument": "被校(?:件|对象)|(?:被校)?(?:仪器|设备|器具|样品)信息",
+}
 _CLIMATE = {"temperature", "humidity"}
 _ALSO_HEADS_A_COLUMN = {"mode", "counting_time"}
 _NAMES_ANOTHER_VALUE = re.compile(f"实测|实际|测得|示值|修正|更正|改为|{MOMENT.pattern}")
@@ -39,15 +43,19 @@ def find(rows: list[list[Item]], guess: Guess) -> set[Item]:
 
 
 def _name_by_neighbours(row: Sequence[Item]) -> None:
-    """Among the instrument's other fields, 编号 is its serial number and 名称 its name."""
-    if not any(item.kind in ("instrument", "model", "manufacturer") for item in row):
-        return
-    for item in row:
+    """A bare 名称 is the customer's or the instrument's by what stands beside it, and so is 编号 the instrument's."""
+    among_the_instruments = any(item.kind in ("instrument", "model", "manufacturer") for item in row)
+    for before, item in pairwise([None, *row]):
+        assert item
         match = _BARE_NAME.match(values.fold(item.cell.text)) if item.kind in (None, "unknown") else None
-        if item.label and item.label.name == "编号":
+        outer = squeeze(before.cell.text) if match and before and not before.label else ""
+        kind = next((kind for kind, pattern in _OUTER_LABELS.items() if re.fullmatch(pattern, outer)), None)
+        if among_the_instruments and not any(other.kind in ("customer", "customer_address") for other in row):
+            kind = kind or "instrument"
+        if among_the_instruments and item.label and item.label.name == "编号":
             item.label = replace(item.label, kind="serial_no", composed=True)
-        elif match and not any(other.kind in ("customer", "customer_address") for other in row):
-            item.label, item.end = Label("instrument", colon=bool(match[1]), composed=True), match.end()
+        elif match and kind:
+            item.label, item.end = Label(kind, colon=bool(match[1]), composed=True), match.end()
             item.inline = item.cell.part(item.end, len(item.cell.text)) if item.cell.text[item.end :].strip() else None
 
 

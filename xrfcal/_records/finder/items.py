@@ -206,3 +206,7 @@ def is_numbered(item: Item) -> bool:
     match = NUMBERING.match(squeezed)
     marked = match and re.search("[、.)①-⑳]", match[0])
     return bool(match and marked and re.match(f"[{_CJK}]{{2}}", squeezed[match.end() :]))
+
+
+def counts_runs(row: Iterable[Item]) -> bool:
+    return "|1|2|3|" in "|{}|".format("|".join(item.cell.text.strip() for item in row))

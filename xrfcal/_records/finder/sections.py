@@ -10,7 +10,7 @@ from ..._sheets import values
 from ..labels import Label
 from ..vocabulary import HEADER, RESULTS, SECTIONS
 from . import titles
-from .items import Item, is_numbered
+from .items import Item, counts_runs, is_numbered
 
 MEASURED = ("points", "repeatability", "blank")
 _OF_A_SERIES = ("certified", "readings")
@@ -119,7 +119,8 @@ class Sections:
 
     def _note_shared_headings(self, row: Sequence[Item]) -> None:
         """Headings for certified values and readings that stand above every section are those of each."""
-        if {item.kind for item in row} >= set(_OF_A_SERIES):
+        kinds = {item.kind for item in row}
+        if "certified" in kinds and ("readings" in kinds or counts_runs(row)):
             self._shared = list(row)
         elif self._shared and row[0].row <= max(item.bottom for item in self._shared) + 1:
             self._shared += row

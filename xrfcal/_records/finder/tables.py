@@ -14,7 +14,7 @@ from ..materials import GBW
 from ..vocabulary import COLUMN_PATTERNS, HEADER
 from . import titles
 from .guess import Guess
-from .items import Item, by_row, is_numbered
+from .items import Item, by_row, counts_runs, is_numbered
 
 _ENDS_THE_TABLE = {"points", "repeatability", "blank", "extra", "certified", "readings"}
 _FIELDS = {*HEADER, "note", "environment", "unknown"}
@@ -133,21 +133,31 @@ def _body(
     for row, again in zip(rows, headings, strict=True):
         if (again and begun) or _ends_the_table(row):
             return
-        # After fields of the header, as on a second page, only a row with an expiry goes on with the table.
-        in_fields = row[0].kind in _FIELDS and row[0].col <= min(columns)
+        # After a title, or the fields of a second page, only a row with an expiry goes on with the table.
+        is_a_title = len(row) == 1 and not re.search("[0-9]", row[0].cell.text) and row[0].col <= min(columns)
+        in_fields = (row[0].kind in _FIELDS and row[0].col <= min(columns)) or (is_a_title and begun)
         interrupted = in_fields or (interrupted and not _has_expiry(row, columns))
         if again:  # a second row of headings, in the other language
             guess.pass_over(row)
+        elif is_a_title and _heading_of_a_kind(row[0]):
+            guess.pass_over(row)
+            interrupted = False
         elif not interrupted:
             begun = True
             yield row
+
+
+def _heading_of_a_kind(item: Item) -> bool:
+    """配套设备 goes on with the table."""
+    return item.kind == "standards" or bool(re.search("设备|标准|器具", item.cell.text))
 
 
 def _ends_the_table(row: Sequence[Item]) -> bool:
     first = row[0]
     is_title = len(row) == 1 and (is_numbered(first) or titles.is_title(first) or titles.opens_workings(row))
     opens_a_section = any(item.kind in _ENDS_THE_TABLE for item in row[: 1 + (len(first.cell.text.strip()) <= 3)])
-    return is_title or opens_a_section or any(item.kind == "readings" for item in row) or _opens_pairs(row)
+    heads_readings = any(item.kind == "readings" for item in row) or counts_runs(row)
+    return is_title or opens_a_section or heads_readings or _opens_pairs(row)
 
 
 def _has_expiry(row: Sequence[Item], columns: Mapping[int, Heading]) -> bool:
@@ -160,7 +170,11 @@ def _turned_table(rows: Sequence[list[Item]], vocabulary: Vocabulary) -> list[It
     found: list[Item] = []
     for row in rows:
         row = row[1:] if row[0].kind == "standards" and row[0].bottom > row[0].row else row
-        is_turned = len(row) > 2 and _heading(row[0], vocabulary) and not any(item.kind in HEADER for item in row[1:])
+        is_one_for_all = (
+            len(row) == 2 and row[1].right > row[1].col and row[0].kind not in {*HEADER} - {"certificate_no"}
+        )
+        has_values = (len(row) > 2 or is_one_for_all) and not any(item.kind in HEADER for item in row[1:])
+        is_turned = has_values and _heading(row[0], vocabulary)
         if not is_turned or (found and row[0].col != found[0].col):
             break
         found += row

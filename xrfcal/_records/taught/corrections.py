@@ -230,10 +230,22 @@ def _assign(name: str, slots: tuple[Slot, ...], lesson: Lesson) -> None:
             raise XrfcalError(replace(error("learn.shared", clash.address, name=name, other=other), sheet=clash.sheet))
         lesson.slots[other] = kept
     owner, _, part = name.partition(".")
+    if part in ("certified", "readings"):
+        _drop_false_standards(places, lesson)
     if part == "certified" and places != lesson.places(name):  # the results beside it were another point's
         lesson.slots |= {f"{owner}.{result}": () for result in RESULTS if f"{owner}.{result}" not in lesson.corrected}
     lesson.slots = {each: its for each, its in (lesson.slots | {name: slots}).items() if its}
     lesson.corrected.add(name)
+
+
+def _drop_false_standards(series: Sequence[Place], lesson: Lesson) -> None:
+    """Under headings that it does not know, the finder may have run on from the standards table into the next."""
+    rows = {(place.sheet, place.row) for place in series}
+    for owner in numbered(lesson.slots, "standard"):
+        own = [name for name in lesson.slots if name.startswith(f"{owner}.")]
+        lines = {(place.sheet, place.row) for name in own for place in lesson.places(name)}
+        if len(lines) == 1 and lines <= rows and not lesson.corrected & set(own):
+            lesson.slots = {name: slots for name, slots in lesson.slots.items() if name not in own}
 
 
 def _overlap(one: Place, other: Place) -> bool:

@@ -13,7 +13,7 @@ from ..._sheets import values
 from ..._sheets.cells import Cell, Position, Sheet
 from ..finder import titles
 from ..labels import squeeze
-from ..layout import Place
+from ..layout import CONDITIONS, Place
 from . import gaps
 from .corrections import Lesson
 from .form import Print
@@ -43,7 +43,7 @@ def print_of(sheet: Sheet, lesson: Lesson, watched: set[Place]) -> tuple[Print, 
     rest = {at: cell for at, cell in sheet.cells.items() if at not in fields and at not in spans}
     free = {(place.row, place.col) for place in lesson.free if place.sheet == sheet.name}
     texts = {at: cell for at, cell in rest.items() if at not in free and _may_be_print(cell)}
-    labels = set(_labels(texts, fields, max(row for row, _ in (*fields, *spans)), lesson))
+    labels = set(_labels(texts, fields, sheet, lesson))
     fixed |= {at: (texts[at].text.strip(),) for at in labels}
     other = {
         at: cell.text.strip() if at in texts and _is_worded(cell) else ""
@@ -71,28 +71,49 @@ def _is_worded(cell: Cell) -> bool:
 
 
 def _labels(
-    texts: Mapping[Position, Cell], fields: Mapping[Position, str], last: int, lesson: Lesson
+    texts: Mapping[Position, Cell], fields: Mapping[Position, str], sheet: Sheet, lesson: Lesson
 ) -> Iterator[Position]:
-    """`last` is the last row that has a value. A title beneath it heads nothing."""
     rows: dict[int, list[Position]] = defaultdict(list)
     for at in sorted({*texts, *fields}):
         rows[at[0]].append(at)
     yield from (at for at, cell in texts.items() if _is_worded(cell) and _is_plainly_a_label(cell, lesson))
+    first = min(place.row for name in lesson.slots for place in lesson.places(name) if place.sheet == sheet.name)
     headings: set[int] = set()  # the columns of the table that we are in
     for row, line in rows.items():
         names = [fields[at] for at in line if at in fields]
         if not names:
             headings = set()
-            yield from line if len(line) == 1 and row < last and _is_a_title(texts[line[0]]) else ()
+            yield from line if len(line) == 1 and row < first and _is_a_title(texts[line[0]]) else ()
             continue
         own = _own_labels(line, fields)
-        if own is None or any("." in name for name in names):
+        is_two_of_a_kind = any(names.count(name) > 1 for name in CONDITIONS)  # their headings say which is which
+        if own is None or is_two_of_a_kind or any("." in name for name in names):
             above = list(_heading_rows(row, rows, fields, texts))
             headings |= {col for each in above if len(each) > 1 for _, col in each}
             yield from (at for each in above for at in each if _is_a_title(texts[at]))
         if own is None:
             own = [line[0]] if line[0] in texts and line[0][1] not in headings else []
         yield from own
+        yield from _outer_labels(own, line, texts, sheet)
+        yield from _captions([at for at in line if at in fields and "." not in fields[at]], texts, sheet)
+
+
+def _outer_labels(
+    own: Sequence[Position], line: Sequence[Position], texts: Mapping[Position, Cell], sheet: Sheet
+) -> Iterator[Position]:
+    """In 委托方 | 名称 | …, the first says whose name it is. It starts the row, or is merged down several."""
+    for row, col in own:
+        outer = sheet.anchor(row, col - 1) if col > 1 else None
+        if outer and outer in texts and (sheet.corner(*outer)[0] > outer[0] or outer == line[0]):
+            yield outer
+
+
+def _captions(fields: Sequence[Position], texts: Mapping[Position, Cell], sheet: Sheet) -> Iterator[Position]:
+    """What a value is may be said beneath it, in brackets."""
+    for row, col in fields:
+        under = sheet.corner(row, col)[0] + 1, col
+        if under in texts and squeeze(texts[under].text).startswith("("):
+            yield under
 
 
 def _is_plainly_a_label(cell: Cell, lesson: Lesson) -> bool:
@@ -122,10 +143,15 @@ def _own_labels(line: Sequence[Position], fields: Mapping[Position, str]) -> lis
 def _heading_rows(
     row: int, rows: Mapping[int, list[Position]], fields: Mapping[Position, str], texts: Mapping[Position, Cell]
 ) -> Iterator[list[Position]]:
-    """The row right above a table's first, and the one above that if this one only numbers the runs."""
-    for above in sorted((other for other in rows if other < row), reverse=True)[:2]:
-        if any(at in fields for at in rows[above]):
+    """The rows right above a table's first: its run numbers, its headings, and its title."""
+    has_headings = False
+    for above in sorted((other for other in rows if other < row), reverse=True)[:3]:
+        line = rows[above]
+        if any(at in fields for at in line) or (has_headings and len(line) > 1):
             return
-        yield rows[above]
-        if not any(_RUN_NUMBER.fullmatch(squeeze(texts[at].text)) for at in rows[above]):
+        yield line
+        if len(line) == 1 and not has_headings and above == row - 1 and line[0][1] > 1:
+            continue  # one heading, merged over the readings
+        if len(line) == 1:
             return
+        has_headings = not any(_RUN_NUMBER.fullmatch(squeeze(texts[at].text)) for at in line)

@@ -10,6 +10,7 @@ from ..._sheets.cells import Position, Sheet, address
 from ..._sheets.transcript import quote
 from ..finder.items import FREE_TEXT
 from ..finder.series import MARKED
+from ..finder.titles import is_verdict
 from ..labels import squeeze
 from ..layout import Layout, Place
 from . import gaps
@@ -25,10 +26,10 @@ class Difference:
     at: Position
     expected: str
     found: str
+    key: str
 
     def finding(self, form: TaughtForm) -> Finding:
-        key = "form-changed" if self.expected else "form-changed.moved"
-        found = error(key, address(*self.at), name=form.name, expected=self.expected, found=self.found)
+        found = error(self.key, address(*self.at), name=form.name, expected=self.expected, found=self.found)
         return replace(found, sheet=self.sheet or None)
 
 
@@ -44,13 +45,16 @@ def difference(form: TaughtForm, page: Print, sheet: Sheet) -> Difference | None
         # A field that was added to the cell would become part of the value before it.
         grown = (span for n, span in enumerate(spans or ()) if read.get((at, n), "remarks") not in FREE_TEXT)
         if spans is None or any(gaps.has_label(text(at)[slice(*span)]) for span in grown):
-            return Difference(sheet.name, at, " … ".join(fixed).strip(), " ".join(text(at).split())[:60])
+            key = "form-changed" if text(at) else "form-changed.empty"
+            return Difference(sheet.name, at, " … ".join(fixed).strip(), " ".join(text(at).split())[:60], key)
     vanished = {_key(old) for at, old in page.other.items() if len(old) > 1 and _key(old) != _key(text(at))}
     new = {at: _key(cell.text) for at, cell in sheet.cells.items() if at not in page.fixed and (at, None) not in read}
     new = {at: key for at, key in new.items() if key != _key(page.other.get(at, ""))}
-    again = [at for at, key in new.items() if key in words(page)]  # as when the form stands twice on the sheet
-    moved = [at for at, key in new.items() if key in vanished] or again * (len(again) > len(words(page)) / 2)
-    return Difference(sheet.name, min(moved), "", quote(sheet.cells[min(moved)])) if moved else None
+    again = [at for at, key in new.items() if key in words(page)]
+    if len(again) > len(words(page)) / 2:
+        return Difference(sheet.name, min(again), "", "", "form-changed.twice")
+    moved = min((at for at, key in new.items() if key in vanished), default=None)
+    return Difference(sheet.name, moved, "", quote(sheet.cells[moved]), "form-changed.moved") if moved else None
 
 
 def _key(text: str) -> str:
@@ -111,7 +115,7 @@ def layout(form: TaughtForm, sheets: Sequence[Sheet]) -> Layout:
         Place(sheet.name, *at)
         for page, sheet in pages.values()
         for at, cell in sorted(sheet.cells.items())
-        if at not in page.fixed and at not in page.other and not values.is_empty(cell)
+        if at not in page.fixed and at not in page.other and not values.is_empty(cell) and not is_verdict(cell.text)
     ]
     unread = [place for place in unread if place not in read]
     readings = [slot.places[0] for name, each in slots.items() if name.endswith(".readings") for slot in each]

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from ..._sheets.cells import Broken
+from ..finder.titles import is_verdict
 from ..labels import squeeze
 from ..layout import Place, Slot, numbered
 from .corrections import Lesson
@@ -35,7 +36,8 @@ def watched(lesson: Lesson) -> set[Place]:
     }
     row = _next_row(numbered(lesson.slots, "point"), "certified", lesson) or {}
     places |= {slot.places[0] for part in ("certified", "readings") for slot in row.get(part, ())}
-    return {place for place in places if _is_free(place, lesson)}
+    verdicts = {place for place in places if is_verdict(lesson.text(place)) and place not in _taken(lesson)}
+    return verdicts | {place for place in places if _is_free(place, lesson)}
 
 
 def _taken(lesson: Lesson) -> set[Place]:

@@ -1,5 +1,6 @@
 """Make a taught form from an example: the finder's guess, a person's corrections, and the form's fixed text."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 
 from ..._calibration.findings import error
@@ -9,7 +10,7 @@ from .. import reader
 from ..finder import joining
 from ..finder.sheet import pages, vocabularies
 from ..guessing import guessed
-from ..layout import Layout, Slot
+from ..layout import Layout, Place, Slot
 from ..vocabulary import Synonyms
 from . import corrections, fixed, notes, spares
 from .corrections import Lesson
@@ -20,9 +21,25 @@ def lesson(sheets: Sequence[Sheet], given: Mapping[str, str], synonyms: Synonyms
     """`sheets` are those that show. A place that names no sheet is on the guessed record's first."""
     by_name = {sheet.name: sheet for sheet in sheets}
     made = corrections.corrected(by_name, vocabularies(synonyms)[0], _guess(sheets, given, synonyms), given)
+    _add_running_heads(made)
     notes.add(made)
     spares.add(made)
     return made
+
+
+def _add_running_heads(made: Lesson) -> None:
+    """Where another sheet repeats the record's number, it must do so later too: it tells whose sheet that is."""
+    taken = {place.whole for field in made.slots for place in made.places(field)}
+    for field in ("record_no", "certificate_no", "serial_no"):
+        own = made.places(field)
+        number = made.text(own[0]) if own else ""
+        others = {place.sheet for place in taken} - {place.sheet for place in own} if len(number) >= 4 else ()
+        for name in sorted(others):
+            for at, cell in made.sheets[name].cells.items():
+                match = re.search(rf"(?<![-0-9A-Za-z.]){re.escape(number)}(?![-0-9A-Za-z.])", cell.text)
+                if match and Place(name, *at) not in taken | made.free:
+                    span = None if cell.text.strip() == number else match.span()
+                    made.slots[field] += (Slot((Place(name, *at, span),)),)
 
 
 def _guess(sheets: Sequence[Sheet], given: Mapping[str, str], synonyms: Synonyms) -> Layout:
