@@ -11,7 +11,19 @@ import xrfcal
 from tests.records.test_house_forms import FORMS
 from tests.records.test_layout import BLANKS, RUNS, with_rows
 from tests.sheets.test_files import CLEAN, example_grid
-from tests.support import EXAMPLE, ROOT, checked, converted, edited, evaluated, found, placed, saved, word_text
+from tests.support import (
+    EXAMPLE,
+    ROOT,
+    checked,
+    converted,
+    edited,
+    evaluated,
+    found,
+    placed,
+    repacked,
+    saved,
+    word_text,
+)
 from tests.support.grid import Grid, xlsx
 from xrfcal._records.workbook import read_records
 
@@ -75,6 +87,26 @@ class TestSeveralSheets:
         data.cells |= {(1, 1): "原始记录编号：", (1, 2): "YS-2"}
         assert errors(checked(xlsx(rows_of(1, 14), data))) == [("ambiguous", "B1")]
 
+    def test_a_side_sheet_adds_the_end_and_the_labs_standard_and_the_rest_is_listed(self):
+        side = [
+            ["结束温度", 36.5],
+            ["抽样说明", "随机"],
+            HEADS,
+            ["某校准装置", "(0～1) mg/kg", "/", "量标 1 号", "某局", "2025-01-01"],
+        ]
+        evaluation = checked(xlsx(example_grid(), Grid.of(side)))
+        assert placed(evaluation) == [("environment", "B1"), ("equipment-expired", "F4"), ("not-read", "B2")]
+
+    def test_a_record_with_a_certificates_title_is_a_record(self):
+        assert read_records(edited(A1="校准证书")) == CLEAN
+
+    def test_linked_sheets_that_disagree_are_named(self):
+        def retyped(name, content):
+            return content.replace(b"<v>21.7</v>", b"<v>36</v>") if name.endswith("sheet1.xml") else content
+
+        data = repacked((FORMS / "more" / "04-entry-print.xlsx").read_bytes(), retyped)
+        assert errors(judged(data)) == [("ambiguous", "C8")]
+
     def test_a_copy_is_no_second_record_unless_it_differs(self):
         assert read_records(xlsx(rows_of(15, 99), example_grid(), example_grid(), rows_of(1, 8))) == CLEAN
         assert len(read_records(xlsx(example_grid(), example_grid(B17=0.092)))) == 2
@@ -117,8 +149,8 @@ class TestWorkings:
         def change(sheet):
             sheet.print_area = "A1:L27"
 
-        evaluation = checked(edited(change, M26=0.0195, N17=0.5, M2="校准员", N2="名单"))
-        assert ([evaluation.record], placed(evaluation)) == (CLEAN, [])
+        evaluation = checked(edited(change, M26=0.0195, N17=0.5, M7="环境温度", N7=36.5))
+        assert ([evaluation.record], placed(evaluation)) == (CLEAN, [("not-read", "N7")])
 
     def test_a_print_area_that_cuts_a_series_short_is_overruled(self):
         data = edited(lambda sheet: setattr(sheet, "print_area", "A1:K27"), source=io.BytesIO(xlsx(example_grid())))
@@ -178,6 +210,18 @@ class TestStandards:
 
     def test_a_cell_with_too_few_lines_for_its_row_is_named(self):
         assert ("ambiguous", "K13") in errors(judged(house("38", K13="2028-07-14\n2028-02-12")))
+
+    @pytest.mark.parametrize(
+        ("name", "cells", "expected"),
+        [
+            ("38", {"E13": "U=0.01 mg/kg，k=2"}, ("ambiguous", "E13")),
+            ("22", {"E13": "U=0.01 mg/kg，k=2", "D17": None}, ("material-uncertainty", "E13")),
+            ("22", {"G13": "GBW(E)100361", "A16": None, "A17": None, "A18": None}, ("ambiguous", "G13")),
+            ("19", {"F13": "GBW(E)109902/有效期至2025-06-30（2028-01-05领用）"}, ("not-a-date", "F13")),
+        ],
+    )
+    def test_one_u_or_code_never_serves_several_materials_and_two_dates_are_no_expiry(self, name, cells, expected):
+        assert expected in errors(judged(house(name, **cells)))
 
     def test_each_stacked_material_has_its_own_expiry(self):
         assert errors(judged(house("38", K13="2028-07-14\n2026-02-12\n2028-06-02"))) == [("material-expired", "K13")]
@@ -266,12 +310,17 @@ class TestEveryCell:
     def test_a_second_value_under_a_vague_label_is_listed(self):
         assert placed(checked(edited(A29="仪器编号", B29="YQ-7"))) == [("not-read", "B29")]
 
+    @pytest.mark.parametrize(("label", "value"), [("探测器状态：", "异常"), ("编号：", "00999")])
+    def test_a_field_right_under_a_table_is_listed(self, label, value):
+        assert placed(checked(edited(A28=label, C28=value))) == [("not-read", "C28")]
+
     def test_an_incidental_field_never_stops_a_record(self):
         evaluation = checked(edited(A29="测量时间", B29="9:30～11:00", C29="测量模式", D29="#REF!"))
         assert ([evaluation.record], found(evaluation)) == (CLEAN, ["not-read", "not-read"])
 
     def test_a_counting_time_takes_its_labels_unit(self):
         assert checked(edited(A29="测量时间(s)", B29=180)).record.header.counting_time == "180 s"
+        assert checked(edited(A29="测量时间", B29=180, C29="s")).record.header.counting_time == "180 s"
 
     def test_a_form_that_is_not_understood_is_said_so_once(self, run):
         saved("odd.xlsx", A2="甲", A3="乙", G3="丙", A4="丁", G4="戊")

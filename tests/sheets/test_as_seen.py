@@ -237,6 +237,31 @@ def test_a_serial_number_that_became_an_exponent_is_named(value, code):
     assert placed(checked(edited(formatted(I5=code), I5=value))) == [("ambiguous", "I5")]
 
 
+def test_text_in_a_format_stays_on_its_side_of_the_number(resaved):
+    accounting = '_ * #,##0.000_ ;_ * \\-#,##0.000_ ;_ * "-"??_ ;_ @_ '
+    change = formatted(
+        C11='"Cd: "0.00" mg/kg"', E11='"U="0.00" mg/kg, k=2"', F26=accounting, B25='"<"0.00', H17='0.000"%"'
+    )
+    evaluation = checked(resaved(edited(change, C11=0.11, E11=0.01, B25=0.01)))
+    material, blank = evaluation.record.standards[0], evaluation.record.blank
+    assert (str(material.certified), material.expanded, material.k) == ("0.11", Decimal("0.01"), 2)
+    assert (blank.values, str(blank.certified)) == (CLEAN[0].blank.values, "<0.01")
+    assert placed(evaluation) == [("not-a-number", "H17")]
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [
+        {"I5": False},
+        {"I5": rich("00731", ("a", {"vertAlign": "superscript"}))},
+        {"G11": rich("GBW(E)100361", ("1", {"vertAlign": "superscript"}))},
+        {"I6": "\uf052现场 \uf0a3本所"},
+    ],
+)
+def test_a_mark_is_no_part_of_a_name(cells):
+    assert placed(checked(edited(**cells)))[0] == ("ambiguous", *cells)
+
+
 def test_our_formatting_is_what_libreoffice_displays(soffice):
     chance = random.Random(8170)
     numbers = ["0", "0.0", "0.000", "0.0##", "00000", "#,##0", "#,##0.00", "0%", "0.0%", "0.00E+00", "00-0000", "0.0,"]
@@ -269,7 +294,8 @@ def test_our_formatting_is_what_libreoffice_displays(soffice):
         book.active.cell(row, 2, cell.number_format).data_type = "s"
     book.save("formats.xlsx")
     exported = converted(soffice, "formats.xlsx", "csv:Text - txt - csv (StarCalc):44,34,76")
-    theirs = [(text.strip(), code) for text, code in csv.reader(exported.read_text(encoding="utf-8").splitlines())]
+    rows = csv.reader(exported.read_text(encoding="utf-8").splitlines())
+    theirs = [("0" if text == "-" else text.strip(), code) for text, code in rows]  # a stroke for zero is zero
 
     def shown(cell):
         if cell is None or cell.flaw:

@@ -197,6 +197,13 @@ def test_one_correction_is_enough_and_other_forms_are_still_guessed(lab, run):
     assert xrfcal.read(EXAMPLE)[0].header.serial_no == "00731"
 
 
+def test_an_end_that_is_written_in_later_is_not_lost(lab, run):
+    assert learn(run, saved("own.xlsx", A28="样品状态", C28="完好"), places={}).status == 0
+    later = saved("later.xlsx", A28="样品状态", C28="完好", K7="结束时 36.5 ℃ 56 %")
+    assert findings(run, later.read_bytes())[0] == ("environment", "K7")
+    assert ("environment", "C28") in findings(run, saved("later.xlsx", A28="结束温度", C28=36.5).read_bytes())
+
+
 def test_the_finders_doubts_stand_until_the_field_is_corrected(lab, run):
     saved("own.xlsx", I16=None, I17=0.087)
     assert learn(run, "own.xlsx", places={}).codes == ["ambiguous"]

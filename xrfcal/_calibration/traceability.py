@@ -165,7 +165,7 @@ def check_codes(used: Sequence[Standard]) -> Iterator[Finding]:
     for first, second in combinations(used, 2):
         if (
             first.code
-            and not first.covers
+            and not (first.covers and re.search("[、,;~等至]|系列", code_key(first.code)))
             and all(getattr(first, name) == getattr(second, name) for name in ("code", "certificate", "lot", "serial"))
             and first.certified != second.certified
         ):

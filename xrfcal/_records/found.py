@@ -55,5 +55,8 @@ def originals(found: Sequence[Found], sheets: Mapping[str, Sheet]) -> dict[int, 
         if other is None:
             kept[at] = found[at]
         else:
-            kept[other] = replace(kept[other], repeated_on=(*kept[other].repeated_on, *found[at].layout.sheets))
+            first = kept[other].with_findings(
+                *filter(None, [joining.disagreement(kept[other].record, found[at].record)])
+            )
+            kept[other] = replace(first, repeated_on=(*first.repeated_on, *found[at].layout.sheets))
     return dict(sorted(kept.items()))

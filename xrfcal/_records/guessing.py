@@ -1,6 +1,6 @@
 """The records that the finder sees in a workbook."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from .._calibration import specification as spec
@@ -22,15 +22,28 @@ def guessed(sheets: Sequence[Sheet], synonyms: Synonyms) -> list[Found]:
     found = [page for sheet in sheets for page in pages(sheet, synonyms) if not page.is_derived]
     read = [(page, reader.read(page.layout, by_name)) for page in found]
     kept = originals([Found(record, page.layout) for page, record in read], by_name)
-    records = []
+    whole: list[tuple[Found, list[Page]]] = []
+    aside: list[joining.Read] = []
     for group in joining.groups([read[at] for at in kept]):
         first = next(each for at, each in kept.items() if read[at] is group[0])
-        if len(group) > 1:
-            layout = joining.joined([page.layout for page, _ in group])
-            first = replace(first, record=reader.read(layout, by_name), layout=layout)
+        first = _joined(first, [page.layout for page, _ in group[1:]], by_name)
         if first.is_filled:
-            records.append(first.with_findings(*_not_understood(first.layout, [page for page, _ in group])))
+            whole.append((first, [page for page, _ in group]))
+        elif not joining.has_own_header(group[0][0]):
+            aside += group
+    if len(whole) == 1:
+        more = (joining.supplement(each, whole[0][0].layout) for each in aside)
+        whole = [(_joined(whole[0][0], list(filter(None, more)), by_name), whole[0][1])]
+    records = [each.with_findings(*_not_understood(each.layout, its_pages)) for each, its_pages in whole]
     return list(originals(records, by_name).values())
+
+
+def _joined(first: Found, others: Sequence[Layout], sheets: Mapping[str, Sheet]) -> Found:
+    if not others:
+        return first
+    layout = joining.joined([first.layout, *others])
+    linked = [each for each in first.record.findings if each._key == "ambiguous.linked"]
+    return replace(first, record=reader.read(layout, sheets), layout=layout).with_findings(*linked)
 
 
 def _not_understood(layout: Layout, group: Sequence[Page]) -> Iterator[Finding]:

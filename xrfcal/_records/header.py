@@ -16,7 +16,7 @@ from .._sheets.transcript import given_twice, quote
 from . import conditions
 from .layout import CONDITIONS, HEADER_FIELDS, Slot
 from .source import Source
-from .vocabulary import IDENTIFIERS, QUANTITIES
+from .vocabulary import IDENTIFIERS, MOMENT, QUANTITIES
 
 _SUPPLY, _CLIMATE = ("voltage", "frequency"), ("temperature", "humidity")
 # Forms had these before they were read. So one that can't be read is left out with a notice, and stops nothing.
@@ -50,7 +50,7 @@ def read(source: Source) -> tuple[Header, dict[str, str]]:
             kind = "environment" if name in _CLIMATE and slot.places in shared else name
             for field, value in _parse(kind, cell, slot, source) if cell else ():
                 if cell and value is not None and value != "":
-                    given[field].append(_Given(value, cell, slot.moment))
+                    given[field].append(_Given(value, cell, slot.moment or bool(MOMENT.search(cell.text))))
 
     fields: dict[str, Any] = {}
     for name, each in given.items():
@@ -116,7 +116,7 @@ def _parse(name: str, cell: Cell, slot: Slot, source: Source) -> Iterator[tuple[
         value = source.take(cell, _parser(name, slot))
         yield name, value
         if name == "other" and value:  # on Appendix A, this is the supply's only place
-            yield from _by_unit(cell, _SUPPLY, slot, source)
+            yield from _by_unit(cell, _SUPPLY + _CLIMATE * bool(MOMENT.search(typed)), slot, source)
 
 
 def _by_unit(cell: Cell, names: Sequence[str], slot: Slot, source: Source) -> Iterator[tuple[str, object]]:

@@ -18,6 +18,7 @@ Cells = Mapping[str, Cell]
 Notes = Mapping[str, str]  # what each column's heading says, such as a unit
 
 GBW = re.compile(r"gbw ?(?:\(e\))? ?[0-9]+")
+_CODES = ("code", "certificate", "serial", "lot")
 _EQUIPMENT = re.compile("天平|秒表|砝码|温度计|湿度计|万用表|电压表|thermometer|balance")
 _APPARATUS = re.compile("装置|量标|计量标准(?!器|物质)")
 _LOT_IN_CODE = re.compile(r"[ ,;/(]*(?:批号|批次号?|lot\b(?: ?no\.?)?) ?:? ?([^ ()]+)\)?$")
@@ -26,7 +27,10 @@ _ANY_CONTENT = Span(Decimal(0), Decimal(1000))
 
 def parse(cells: Cells, notes: Notes, transcript: Transcript, *, apparatus: bool = False) -> Standard:
     """What can't be read stays with the standard, and matters only if the calibration relies on it."""
-    text = {kind: transcript.take(cell, values.text) or "" for kind, cell in cells.items()}
+    text = {
+        kind: transcript.take(cell, values.code if kind in _CODES else values.text) or ""
+        for kind, cell in cells.items()
+    }
     standard = Standard(
         name=text.get("name", ""),
         code=text.get("code", ""),
@@ -92,7 +96,7 @@ def _with_uncertainty(standard: Standard, cells: Cells, notes: Notes, transcript
         details = {"text": quote(cell), "other": quote(other), "other_cell": other.address}
         transcript.findings.append(error("ambiguous.uncertainty", cell.address, **details))
         return replace(standard, expanded=None)
-    if stated:
+    if stated and (stated[1] or not standard.covers):  # a set's materials can share only a relative U
         standard = replace(standard, expanded=stated[0], relative=stated[1])
     factors = [
         transcript.take(cells[kind], partial(_factor, bare=kind == "k"))

@@ -50,7 +50,7 @@ class _SeriesReader:
         return Series(
             certified=certified,
             readings=readings,
-            code=(code and source.take(code, values.text)) or "",
+            code=(code and source.take(code, values.code)) or "",
             material=self._material(stated),
             code_cell=code.address if code else None,
             sound=not at_level(troubles, Level.ERROR),

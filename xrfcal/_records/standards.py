@@ -31,6 +31,7 @@ _SHAPES = {
 }
 # Lines of one cell are several materials' only if each is whole. Otherwise a long text was wrapped.
 _WHOLE_LINE = {"name": "(?:物质|样品|粉|米|[)#0-9])$", "supplier": "(?:院|所|中心|公司|局|站|单位|大学|厂|[a-z])$"}
+_ABSOLUTE = re.compile(r"^[^%~]*0\.[0-9][^%~]*$")
 _BETWEEN_MATERIALS = (r"\n", "[;；]", "、", "[,，] ?(?![ kK])", r"(?<=[0-9g]) ?/ ?(?=[0-9G])")
 
 
@@ -94,7 +95,8 @@ def _unstacked(cells: Cells) -> list[Cells]:
     columns = {}
     for part, cell in cells.items():
         pieces = contents if cell == cells["range"] else _listed(cell, part, len(contents))
-        if len(pieces) not in (1, len(contents)):
+        is_one_u_for_all = part == "uncertainty" and len(pieces) == 1 and _ABSOLUTE.search(values.fold(cell.text))
+        if len(pieces) not in (1, len(contents)) or is_one_u_for_all:
             raise _Uneven(cell, len(contents))
         columns[part] = pieces * len(contents) if len(pieces) == 1 else pieces
     return [dict(zip(columns, each, strict=True)) for each in zip(*columns.values(), strict=True)]
@@ -145,10 +147,15 @@ def _pieces(cell: Cell, parts: list[str]) -> dict[str, Cell]:
     for shape, pattern in _SHAPES.items():
         part = next((part for part in parts if shaped[part] == shape), None)
         matches = list(pattern.finditer(values.fold(rest))) if part else []
-        if part and matches and (len(matches) == 1 or shape == "expiry"):
+        is_a_period = len(matches) == 2 and re.fullmatch(
+            " ?[~至到] ?", values.fold(rest)[matches[0].end() : matches[1].start()]
+        )
+        if part and shape == "expiry" and len(matches) > 1 and not is_a_period:
+            found[part] = rest  # which of its dates is meant is not for us to say
+        elif part and (len(matches) == 1 or is_a_period):
             match = matches[-1]
             found[part] = rest[slice(*match.span(1))]
-            rest = f"{rest[: match.start()]}\n{rest[match.end() :]}"
+            rest = f"{rest[: matches[0].start()]}\n{rest[match.end() :]}"
     others = [part for part in parts if part not in found]
     pieces = [rest] if len(others) == 1 else re.split(r"[\n;；]|/(?!k?g)", rest, maxsplit=max(len(others) - 1, 0))
     pieces = [trimmed for piece in pieces if (trimmed := _trimmed(piece))]

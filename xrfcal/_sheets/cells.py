@@ -23,6 +23,7 @@ TICKED, UNTICKED = "☑", "☐"
 LEAST_WIDTH, LEAST_HEIGHT = 0.3, 2.0
 Position = tuple[int, int]
 _PICTURE = re.compile(r"=?(?:_xlfn\.)?(?:DISPIMG|IMAGE)\(", re.IGNORECASE)
+_GARBLED = re.compile(f"[{fonts.UNKNOWN}\uf020-\uf0ff]")  # the second are symbols that have lost their font
 _SINGLE_DIGITS = 6  # that a single-precision number always keeps
 
 
@@ -154,8 +155,8 @@ class Book:
             cell = picture_cell(cell.row, cell.col)
         elif isinstance(cell.value, str) and not cell.value.isascii():
             text = visible(cell.value)
-            if text != cell.value or fonts.UNKNOWN in text:
-                cell = replace(cell, value=text, flaw=Flaw.CHARACTER if fonts.UNKNOWN in text else cell.flaw)
+            if (is_garbled := bool(_GARBLED.search(text))) or text != cell.value:
+                cell = replace(cell, value=text, flaw=Flaw.CHARACTER if is_garbled else cell.flaw)
         if not isinstance(cell.value, str) or cell.value.strip():
             self.spend()
             self._sheets[-1].cells[cell.row, cell.col] = cell
@@ -241,7 +242,9 @@ def number_cell(
     if isinstance(number, Broken):
         return Cell(row, col, number)
     section = shown.of_number(number) if isinstance(shown, FormatCode) else shown
-    if not section.shows_digits:
+    if not number and re.fullmatch("[-–—]+", section.text(number)):  # an accounting format's way to show zero
+        section = GENERAL
+    elif not section.shows_digits:
         if text := section.text(number):
             return Cell(row, col, text, flaw=flaw, formula=formula)
         section, flaw = GENERAL, Flaw.HIDDEN_BY_FORMAT

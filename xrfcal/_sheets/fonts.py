@@ -5,7 +5,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 UNKNOWN = "\ufffd"
-_RAISED = str.maketrans("0123456789+-−()", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁻⁽⁾")
+RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁻⁽⁾ᵃᵇᶜᵈᵉ"
+_RAISED = str.maketrans("0123456789+-−()abcde", RAISED)
 _LOWERED = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 _PRIVATE = 0xF000  # Office also stores a symbol font's characters from here on
 _UNCHANGED = "0123456789.,:;()[]+=<>/%_!?"

@@ -48,8 +48,17 @@ class NumberFormat:
     @property
     def literal(self) -> str:
         """Text shown beside the number, such as a unit."""
-        text = "".join(part[1:] for part in self.pattern if part[0] == _LITERAL and part != f"{_LITERAL}%").strip()
-        return text if self.signed else text.lstrip("-−( ").rstrip(") ")
+        return "".join(self.around).strip()
+
+    @property
+    def around(self) -> tuple[str, str]:
+        """The literal text before the number, and after it."""
+        first = next((at for at, part in enumerate(self.pattern) if part[0] != _LITERAL), 0)
+        before, after = (
+            "".join(part[1:] for part in side if part[0] == _LITERAL and not (self.percent and part[1:] == "%"))
+            for side in (self.pattern[:first], self.pattern[first:])
+        )
+        return (before, after) if self.signed else (before.strip("-−( "), after.rstrip(") "))
 
     @property
     def shows_digits(self) -> bool:

@@ -9,6 +9,7 @@ from .._calibration.record import Certified, Span
 from .._calibration.rounding import places_of, plain, trimmed
 from .._common.text import printable, remembered
 from .cells import Broken, Cell, without_single_noise
+from .fonts import RAISED
 
 # One character for one, so that positions hold. NFKC is no use here: it reads 0.07² as 0.072.
 _FOLD = (
@@ -77,17 +78,24 @@ def text(cell: Cell) -> str:
 
 def identifier(cell: Cell) -> str:
     """A serial or record number. Excel turns 3-12 into a date and 12E5 into 1.20E+06, and keeps only 15 digits."""
-    typed = text(cell)
+    typed = code(cell)
     if cell.date or _MANGLED.fullmatch(typed) or (isinstance(cell.value, Decimal) and _lost_digits(cell, cell.value)):
         raise Unreadable("ambiguous.identifier")
-    if re.search("[0-9][⁽⁰¹²³⁴-⁹₀-₉]", typed):
+    return typed
+
+
+def code(cell: Cell) -> str:
+    typed = text(cell)
+    if re.search(f"[{RAISED}₀-₉]", typed):
         raise Unreadable("ambiguous.raised")
+    if typed and not typed.strip(TICKS):
+        raise Unreadable("ambiguous.ticks")
     return typed
 
 
 def _lost_digits(cell: Cell, value: Decimal) -> bool:
     # From 12 digits on, Excel shows six and an exponent, and that is all that a CSV keeps of them.
-    shortened = re.fullmatch("[0-9]{6}0{6,}|[0-9]{16,}", plain(value))
+    shortened = re.fullmatch("[0-9]{16,}" + "|[0-9]{6}0{6,}" * (cell.format.places is None), plain(value))
     return bool(cell.format.exponent or shortened or cell.format.hides_digits(value))
 
 
@@ -152,7 +160,10 @@ def quantity_text(cell: Cell) -> str:
         raise Unreadable("not-a-number.date")
     value = cell.format.padded(cell.value)
     digits = format(value, ".14e") if places_of(value) > 20 else plain(value)
-    return f"{digits} {'%' if cell.format.percent else fold(cell.format.literal)}".strip()
+    before, after = map(fold, cell.format.around)
+    if exact_unit(before) is not None:
+        before, after = "", before + after
+    return f"{before}{digits} {'%' * cell.format.percent}{after.strip()}".strip()
 
 
 def mass_fraction(cell: Cell, default: int = 0) -> Decimal:

@@ -10,7 +10,7 @@ from ..layout import HEADER_FIELDS, Place
 from ..vocabulary import RESULTS, SECTIONS
 from . import titles
 from .guess import Guess
-from .items import Item, is_numbered
+from .items import Item, is_a_bare_number, is_numbered
 
 _NOT_WANTED = {"ignored", "result", "note", "extra", "unit", *RESULTS, *SECTIONS}
 _BAND = re.compile("[低中高](?:含量|浓度|值|点|档)?")
@@ -59,6 +59,8 @@ def _is_letterhead(item: Item, row: Sequence[Item]) -> bool:
 
 def _is_unwanted(item: Item, before: Item | None) -> bool:
     """The value of a label that is known and not wanted, such as 批准人 or 结论."""
+    if is_a_bare_number(item if item.label else before):
+        return False
     return item.kind in _NOT_WANTED or bool(
         not item.label and before and before.kind in _NOT_WANTED and not before.inline
     )

@@ -144,6 +144,8 @@ def _beside(item: Item, following: list[Item], sheet: Sheet) -> Entry:
 
 def _may_be_value(label: Item, other: Item, following: list[Item]) -> bool:
     """A name or an address may end as a label does. A label is known by its colon or by its own value."""
+    if label.kind == "counting_time" and other.kind == "s" and following.index(other) == 1:
+        return True  # seconds
     if other.label or label.kind in FREE_TEXT or not is_like_a_label(other):
         return not other.label
     answered = any(not each.label for each in following[following.index(other) + 1 :][:1])

@@ -11,7 +11,7 @@ from ..._sheets.cells import Cell
 from ..._sheets.transcript import given_twice, quote
 from ..header import PRINTED
 from ..labels import Label, squeeze
-from ..layout import CONDITIONS, HEADER_FIELDS
+from ..layout import CONDITIONS, HEADER_FIELDS, Place
 from ..vocabulary import IDENTIFIERS, MOMENT, QUANTITIES
 from . import moments
 from .entries import Entry, entries
@@ -90,7 +90,10 @@ def _printed_first(found: list[Entry], guess: Guess) -> list[Entry]:
     """Outside the print area, a label counts only for a field that the printed form lacks."""
     areas = guess.sheet.printed_cols
     inside = [entry for entry in found if not areas or any(entry.item.col in cols for cols in areas)]
-    kinds = {entry.item.kind for entry in inside}
+    kinds = {entry.item.kind: entry.cell and entry.cell.text for entry in inside}
+    for entry in found:
+        if entry not in inside and entry.cell and kinds.get(entry.item.kind, entry.cell.text) != entry.cell.text:
+            guess.dropped.append(Place.of(guess.sheet.name, entry.cell))
     return [entry for entry in found if entry in inside or entry.item.kind not in kinds]
 
 

@@ -15,6 +15,7 @@ class Guess:
     sheet: Sheet
     slots: dict[str, list[Slot]] = field(default_factory=dict)
     objections: dict[str, list[Finding]] = field(default_factory=dict)
+    dropped: list[Place] = field(default_factory=list)  # second values outside the print area
     _explained: set[Place] = field(default_factory=set)
 
     def give(self, name: str, cells: Iterable[Cell], note: str = "", *, moment: bool = False) -> None:

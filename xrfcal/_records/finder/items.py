@@ -210,3 +210,8 @@ def is_numbered(item: Item) -> bool:
 
 def counts_runs(row: Iterable[Item]) -> bool:
     return "|1|2|3|" in "|{}|".format("|".join(item.cell.text.strip() for item in row))
+
+
+def is_a_bare_number(label: Item | None) -> bool:
+    """编号 heads a column of no interest. But with a value beside it, it may be any number that we want."""
+    return bool(label and label.label and label.label.name == "编号" and label.label.colon)

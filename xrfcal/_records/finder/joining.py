@@ -1,8 +1,10 @@
 """Put together a record that runs over several sheets, and tell a sheet that only repeats another."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import fields, replace
 from decimal import Decimal
+from itertools import product
 
 from ..._calibration import specification as spec
 from ..._calibration.findings import Finding, Term, error
@@ -10,7 +12,7 @@ from ..._calibration.record import Record, Series
 from ..._calibration.rounding import places_of
 from ..._calibration.statistics import mean
 from ..._sheets.cells import Sheet
-from ..layout import Layout, Slot, numbered
+from ..layout import CONDITIONS, STANDARD_SET, Layout, Place, Slot, numbered
 from .sections import MEASURED
 from .sheet import Page
 
@@ -102,6 +104,22 @@ def joined(layouts: Sequence[Layout]) -> Layout:
     return Layout(sheets, slots, objections, tuple(place for layout in layouts for place in layout.unread))
 
 
+def supplement(page: Read, layout: Layout) -> Layout | None:
+    """What a side sheet adds to the workbook's only record. It may be instructions, so most of it is only listed."""
+    own, record = page[0].layout, page[1]
+    owners = [STANDARD_SET] * (f"{STANDARD_SET}.name" in own.slots) + own.numbered("standard")
+    apparatus = [owner for owner, row in zip(owners, record.standards, strict=False) if row.apparatus]
+    taken, listed = {}, list[Place]()
+    for name, slots in own.slots.items():
+        value = getattr(record.header, name, None)
+        is_a_number = name in ("order_no", "asset_no") and name not in layout.slots and re.search("[0-9]", str(value))
+        if name.partition(".")[0] in apparatus or is_a_number or (value and all(slot.moment for slot in slots)):
+            taken[name] = slots
+        elif value and (name in CONDITIONS or name not in layout.slots):
+            listed += [slot.places[0] for slot in slots]
+    return Layout(own.sheets, taken, unread=tuple(listed)) if taken or listed else None
+
+
 def _series_of(kind: str, slots: Mapping[str, object]) -> list[str]:
     return [name for name in slots if name.startswith("point" if kind == "points" else f"{kind}.")]
 
@@ -157,6 +175,25 @@ def linked_sheets(layout: Layout, sheets: Mapping[str, Sheet]) -> Iterator[str]:
     for name in sheets.keys() - set(layout.sheets) if all(formulas) else ():
         if any(f"{name}!" in formula or f"${name}." in formula or f"[{name}." in formula for formula in formulas):
             yield name
+
+
+def disagreement(one: Record, other: Record) -> Finding | None:
+    """The first value that two linked sheets give differently, at its cell on the first."""
+    for name in vars(one.header):
+        if _conflict(one, other, [name]):
+            return error("ambiguous.linked", one.cells.get(name), sheet=other.sheet, cell=other.cells.get(name))
+    pairs = [(a, b) for a in one.points for b in other.points if a.certified == b.certified]
+    for ours, theirs in (*pairs, (one.repeatability, other.repeatability), (one.blank, other.blank)):
+        if ours and theirs and len(ours.values) > 1 and len(theirs.values) > 1:
+            for a, b in zip(ours.readings, theirs.readings, strict=False):
+                if a.value != b.value:
+                    return error("ambiguous.linked", a.cell, sheet=other.sheet, cell=b.cell)
+    for row, twin in product(one.standards, other.standards):
+        for name, column in (("certified", "range"), ("expanded", "uncertainty"), ("expiry", "expiry")):
+            values = getattr(row, name), getattr(twin, name)
+            if row.code and row.code == twin.code and None not in values and values[0] != values[1]:
+                return error("ambiguous.linked", row.cells.get(column), sheet=other.sheet, cell=twin.cells.get(column))
+    return None
 
 
 def are_of_one_instrument(one: Record, other: Record) -> bool:

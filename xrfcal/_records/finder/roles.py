@@ -12,7 +12,7 @@ from itertools import pairwise
 from ..._sheets import values
 from ..labels import Label, squeeze
 from ..vocabulary import RESULTS
-from .items import Item, by_row
+from .items import Item, by_row, is_a_bare_number
 
 RUN_ACROSS, RUN_DOWN = "run-across", "run-down"
 _RUNS = (RUN_ACROSS, RUN_DOWN)
@@ -38,6 +38,10 @@ class Placed:
     @property
     def is_under_its_heading(self) -> bool:
         return bool(self.head and self.head.bottom < self.item.row)
+
+    @property
+    def is_harmless(self) -> bool:
+        return self.role in _HARMLESS and (self.is_under_its_heading or not is_a_bare_number(self.head))
 
     @property
     def shares_its_labels_cell(self) -> bool:
@@ -68,7 +72,7 @@ class Section:
         """What needs no reading: run numbers, units, results, and the names that a form gives its rows."""
         runs = [replace(run, label=None) for run in self.runs]
         units = [item for items in self.units.values() for item in items]
-        return [*runs, *units, *self.headings, *(each.item for each in self.placed if each.role in _HARMLESS)]
+        return [*runs, *units, *self.headings, *(each.item for each in self.placed if each.is_harmless)]
 
 
 def assign(items: list[Item], *, may_transpose: bool) -> Section:
@@ -90,7 +94,7 @@ def assign(items: list[Item], *, may_transpose: bool) -> Section:
                 first = min(item.col for item in headings)
                 columns = {col: head for col, head in columns.items() if col < first}
             _name_second_result(headings)
-            section.headings += headings
+            section.headings += headings * any(_role(item) in _WANTED for item in headings)
             for item in headings:
                 if not _only_qualifies(item, columns.get(item.col)):
                     columns[item.col] = item

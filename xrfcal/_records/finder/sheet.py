@@ -17,7 +17,7 @@ from . import accounting, fields, sections, tables, titles
 from .guess import Guess
 from .items import Item, by_row, items_of
 from .sections import Region, Sections
-from .series import SeriesFinder
+from .series import COUNT, SeriesFinder
 
 _MOST_ITEMS = 2000  # in one section; a table of 100 points has half as many
 _UNIT_IN_A_TITLE = re.compile(r"(?:单位 ?[:为均]* ?|(?:数据|结果|data) ?\((?!单位))([^,;()]+)")
@@ -29,7 +29,7 @@ class Page:
 
     layout: Layout
     sections: frozenset[str]  # whose headings and labels it has, filled or not
-    is_derived: bool  # a certificate, or workings
+    is_derived: bool  # a certificate without the readings, or workings
 
 
 @lru_cache(maxsize=4)
@@ -68,10 +68,11 @@ def _page(rows: list[list[Item]], columns: Vocabulary, guess: Guess) -> Page:
             sheets=(guess.sheet.name,),
             slots={name: tuple(slots) for name, slots in guess.slots.items()},
             objections={name: tuple(findings) for name, findings in guess.objections.items()},
-            unread=tuple(accounting.unread(printed, guess)),
+            unread=(*accounting.unread(printed, guess), *guess.dropped),
         ),
         frozenset(str(region.heading.kind) for region in walked.regions if region.has_labels),
-        is_derived=is_workings or titles.is_certificate(rows),
+        is_derived=is_workings
+        or (titles.is_certificate(rows) and len(guess.slots.get("blank.readings", ())) < COUNT["blank"]),
     )
 
 

@@ -86,9 +86,10 @@ def _labels(
             yield from line if len(line) == 1 and row < first and _is_a_title(texts[line[0]]) else ()
             continue
         own = _own_labels(line, fields)
+        is_a_table = any("." in name for name in names)  # else a line above it is a note, and no title
         is_two_of_a_kind = any(names.count(name) > 1 for name in CONDITIONS)  # their headings say which is which
-        if own is None or is_two_of_a_kind or any("." in name for name in names):
-            above = list(_heading_rows(row, rows, fields, texts))
+        if own is None or is_two_of_a_kind or is_a_table:
+            above = [each for each in _heading_rows(row, rows, fields, texts) if is_a_table or len(each) > 1]
             headings |= {col for each in above if len(each) > 1 for _, col in each}
             yield from (at for each in above for at in each if _is_a_title(texts[at]))
         if own is None:

@@ -10,9 +10,10 @@ from ..._sheets.cells import Position, Sheet, address
 from ..._sheets.transcript import quote
 from ..finder.items import FREE_TEXT
 from ..finder.series import MARKED
+from ..finder.sheet import vocabularies
 from ..finder.titles import is_verdict
 from ..labels import squeeze
-from ..layout import Layout, Place
+from ..layout import HEADER_FIELDS, Layout, Place
 from . import gaps
 from .form import Print, TaughtForm
 
@@ -53,8 +54,15 @@ def difference(form: TaughtForm, page: Print, sheet: Sheet) -> Difference | None
     again = [at for at, key in new.items() if key in words(page)]
     if len(again) > len(words(page)) / 2:
         return Difference(sheet.name, min(again), "", "", "form-changed.twice")
-    moved = min((at for at, key in new.items() if key in vanished), default=None)
+    moved = min(
+        (at for at, key in new.items() if key in vanished or (page.other.get(at) and _is_a_field(key))), default=None
+    )
     return Difference(sheet.name, moved, "", quote(sheet.cells[moved]), "form-changed.moved") if moved else None
+
+
+def _is_a_field(text: str) -> bool:
+    label = vocabularies(())[0].whole(text)
+    return bool(label and label.kind in HEADER_FIELDS and not label.vague and not label.composed)
 
 
 def _key(text: str) -> str:
