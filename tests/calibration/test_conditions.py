@@ -111,7 +111,7 @@ def test_too_few_readings_leave_the_other_results():
         ([TABLE[0], TABLE[0]], []),
         ([TABLE[0], material("0.11", "0.02")], ["ambiguous"]),
         ([material("0.11", None)], ["material-uncertainty"]),
-        ([material("0.11", "10")], ["material-uncertainty", "near-limit"]),
+        ([material("0.11", "10")], ["material-uncertainty", "near-limit", "uncertainty-over-limit"]),
         ([material("0.11", code="GBW(E)100360")], ["ambiguous"]),
         ([material("0.11", name="大米粉中铅")], ["ambiguous"]),
         ([TABLE[0], Standard("温度计")], ["equipment-undated"]),

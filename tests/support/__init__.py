@@ -12,7 +12,8 @@ from pathlib import Path
 import openpyxl
 from lxml import etree
 
-from xrfcal._calibration.evaluation import Method, evaluate
+from xrfcal._calibration.evaluation import evaluate
+from xrfcal._calibration.method import Method
 from xrfcal._calibration.record import Certified, Header, Reading, Record, Series, Span, Standard
 from xrfcal._records.workbook import read_records
 

@@ -9,7 +9,8 @@ from functools import cache
 from types import UnionType
 from typing import Any, get_args, get_origin, get_type_hints
 
-from .._calibration.evaluation import Evaluation, Method, evaluate
+from .._calibration.evaluation import Evaluation, evaluate
+from .._calibration.method import Method
 from .._calibration.record import Record
 
 _NOT_STORED = {"findings"}  # they are kept in words, with the results

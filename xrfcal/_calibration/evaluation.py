@@ -1,28 +1,19 @@
 """From a record to its results, verdicts and findings."""
 
 import datetime
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
-from . import conditions, plausibility, results, traceability
+from . import conditions, plausibility, register, results, traceability, typed
 from . import specification as spec
 from .findings import Finding, gravest_first, located, notice
+from .method import Method
 from .record import Record, Series, Standard
 from .results import Point, Scale, Spread
-from .rounding import Rounding, places_of, trimmed
+from .rounding import places_of, trimmed
+from .uncertainty import Runs, SpreadRule
 from .verdicts import Rule, Verdict, overall
-
-
-@dataclass(frozen=True)
-class Method:
-    """The lab's choices that bear on an evaluation. The archive stores them by field name."""
-
-    rounding: Rounding = Rounding.SPEC
-    rule: Rule = Rule.SIMPLE
-    register: tuple[Standard, ...] = ()
-    allow_same_person: bool = False
-    spec_title: str = spec.TITLE
-    spec_code: str = ""
 
 
 @dataclass(frozen=True)
@@ -39,10 +30,17 @@ class Evaluation:
     standards: tuple[Standard, ...]  # the lab's 计量标准, the materials used, then the equipment
     basis: str
     scale: Scale
+    before_adjustment: tuple[Point, ...] = ()
+
+    @property
+    def covers_95_percent(self) -> bool:
+        """Ours: whether k = 2 may be said to cover about 95 %. The range of three readings does not bear it out."""
+        all_are_long = all(len(point.series.readings) >= spec.SERIES_READINGS for point in self.points)
+        return all_are_long or self.method.spread is SpreadRule.LARGER
 
 
 def evaluate(record: Record, method: Method, today: datetime.date) -> Evaluation:
-    scale = _scale(record)
+    scale = _scale(record.series, record.header.resolution)
     basis, findings = conditions.basis(record, method.spec_title, method.spec_code)
     findings += record.findings
     findings += conditions.check_header(record, today, allow_same_person=method.allow_same_person)
@@ -56,6 +54,7 @@ def evaluate(record: Record, method: Method, today: datetime.date) -> Evaluation
 
     point_materials = [trace(series, point=True) for series in record.points]
     repeated_material, blank_material = trace(record.repeatability), trace(record.blank)
+    found_materials = [trace(series) for series in record.before]
     findings += conditions.check_points(record)
     findings += conditions.check_spread(
         record.repeatability, repeated_material, "repeatability", spec.REPEATABILITY_READINGS
@@ -66,32 +65,41 @@ def evaluate(record: Record, method: Method, today: datetime.date) -> Evaluation
     blank = _usable(record.blank, spec.BLANK_READINGS)
     repeatability = results.repeatability(repeated, repeated_material, scale) if repeated else None
     limit = results.detection_limit(blank, blank_material, scale) if blank else None
+
+    def runs(material: Standard | None) -> Runs | None:
+        if repeated is None:
+            return None
+        certified = (repeated_material and repeated_material.certified) or repeated.certified
+        return Runs(repeated.values, certified.value if certified else None, _same(material, repeated_material))
+
     points = tuple(
-        results.point(
-            series,
-            material,
-            repeated if _same(material, repeated_material) else None,
-            scale,
-            method.rounding,
-            method.rule,
-        )
+        results.point(series, material, runs(material), scale, method)
         for series, material in zip(record.points, point_materials, strict=True)
-        if _usable(series, spec.POINT_READINGS) and series.certified and conditions.is_point_value(series.certified)
+        if _is_a_point(series)
+    )
+    found_scale = _scale(record.before, record.header.resolution)
+    as_found = tuple(
+        results.as_found(series, material, found_scale)
+        for series, material in zip(record.before, found_materials, strict=True)
+        if _is_a_point(series)
     )
 
     findings += conditions.check_determinable(repeatability, limit)
     items: list[Point | Spread] = [*points, *filter(None, (repeatability, limit))]
-    for item in items:
+    for item in (*items, *as_found):
         findings[:0] = plausibility.slips(item.series, scale, blank=item is limit)  # before the routine notices
-        findings += plausibility.typed_results(item)
+        findings += typed.differences(item, runs(item.material), scale)
+    findings += plausibility.of_points(points, runs(None), scale)
+    findings += plausibility.placeholders(record)
     if method.rule is Rule.SIMPLE:
         near = [point for point in points if point.undecided_if_guarded]
         findings += [notice("near-limit", point.series.cell, value=point.reported.certified) for point in near]
 
-    used = list(dict.fromkeys(filter(None, (*point_materials, repeated_material, blank_material))))
+    used = list(dict.fromkeys(filter(None, (*point_materials, repeated_material, blank_material, *found_materials))))
     printed = list(dict.fromkeys(traceability.row_of(material, record) for material in used))
     others = [row for row in record.standards if not any(_same(row, material) for material in printed)]
     findings += traceability.check_codes(used)
+    findings += register.check(used, method.register, record.header.date)
     for row in others:
         findings += traceability.check_other_row(row, record.header.date)
 
@@ -107,6 +115,7 @@ def evaluate(record: Record, method: Method, today: datetime.date) -> Evaluation
         standards=(*(row for row in others if row.apparatus), *printed, *filter(_is_other_equipment, others)),
         basis=basis,
         scale=scale,
+        before_adjustment=as_found,
     )
 
 
@@ -123,14 +132,19 @@ def _usable(series: Series | None, count: int) -> Series | None:
     return series if series and series.sound and len(series.readings) >= count else None
 
 
+def _is_a_point(series: Series) -> bool:
+    return bool(
+        _usable(series, spec.POINT_READINGS) and series.certified and conditions.is_point_value(series.certified)
+    )
+
+
 def _same(one: Standard | None, other: Standard | None) -> bool:
     """A row found by its code may have taken its certified value from the series."""
     return bool(one and other and replace(one, certified=one.certified or other.certified) == other)
 
 
-def _scale(record: Record) -> Scale:
+def _scale(measured: Sequence[Series], stated: Decimal | None) -> Scale:
     """Trailing zeros don't count: Excel drops them, and a record must not depend on how it was saved."""
-    stated = record.header.resolution
-    values = [value for series in record.series for value in series.values] + ([stated] if stated else [])
+    values = [value for series in measured for value in series.values] + ([stated] if stated else [])
     places = max((places_of(trimmed(value)) for value in values), default=0)
     return Scale(places, stated or Decimal(f"1E{-places}"))

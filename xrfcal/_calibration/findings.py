@@ -19,13 +19,14 @@ class Term(str):
 
 @dataclass(frozen=True)
 class Finding:
-    """One thing to fix or to know. `level`, `code`, `cell` and `sheet` are public."""
+    """One thing to fix or to know. `level`, `code`, `doubt`, `cell` and `sheet` are public."""
 
     level: Level
     _key: str
     cell: str | None = None
     sheet: str | None = None
     _details: Mapping[str, object] = field(default_factory=dict, hash=False)
+    doubt: bool = False  # a notice that says "this is probably a slip"
 
     @property
     def code(self) -> str:
@@ -43,6 +44,14 @@ def deviation(key: str, cell: str | None = None, /, **details: object) -> Findin
 
 def notice(key: str, cell: str | None = None, /, **details: object) -> Finding:
     return Finding(Level.NOTICE, key, cell, None, details)
+
+
+def doubt(key: str, cell: str | None = None, /, **details: object) -> Finding:
+    return Finding(Level.NOTICE, key, cell, None, details, doubt=True)
+
+
+def doubts(findings: Iterable[Finding]) -> tuple[Finding, ...]:
+    return tuple(finding for finding in findings if finding.doubt)
 
 
 def located(finding: Finding, sheet: str | None) -> Finding:
@@ -70,4 +79,4 @@ def at_level(findings: Iterable[Finding], level: Level) -> tuple[Finding, ...]:
 
 
 def gravest_first(findings: Iterable[Finding]) -> tuple[Finding, ...]:
-    return tuple(sorted(dict.fromkeys(findings), key=lambda finding: list(Level).index(finding.level)))
+    return tuple(sorted(dict.fromkeys(findings), key=lambda each: (list(Level).index(each.level), not each.doubt)))

@@ -1,16 +1,20 @@
 """Likely slips. Nothing is ever dropped or corrected."""
 
-from collections.abc import Iterator, Mapping
+import re
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from fractions import Fraction
+from itertools import combinations
 
-from .exact import Exact
-from .findings import Finding, error, notice
-from .record import Reading, Series
-from .results import Point, Scale, Spread
-from .rounding import brief, places_of, plain, to_places
-from .specification import BLANK_BELOW
-from .statistics import mean, standard_deviation
+from .findings import Finding, Term, doubt, error, notice
+from .record import Reading, Record, Series
+from .results import Point, Scale
+from .rounding import plain
+from .specification import BLANK_BELOW, ERROR_LIMIT, Band, band_of
+from .statistics import indication_error, mean, relative_indication_error, standard_deviation
+from .traceability import code_key
+from .uncertainty import Runs, own_scatter
+from .verdicts import Verdict, simple
 
 # Grubbs's two-sided critical values at 1 %, by the number of readings.
 GRUBBS = {
@@ -20,25 +24,30 @@ GRUBBS = {
 _GAP_STEPS = 5  # on a coarse display, one step beside six equal readings fails Grubbs's test
 _SLIPPED_POINT = 6  # a tenfold slip, less the scatter of the readings
 _WRONG_UNIT = 100
-_FLOAT_NOISE = Fraction(1, 10**12)  # in a result that the spreadsheet calculated
+_FAR_OFF = 10  # of the other readings' s
+_NOISIER = 5  # times the repeatability's bound
+_OVER_LIMIT = 2
+_PLACEHOLDER = re.compile(
+    "^(?:同[上左前]|同委托.*|[待未]填写?|待(?:定|补充?|查|确认|核实)|暂[无缺]|不详|未知|[无略空]|测试|test|tb[ad]|todo|n/?a|none|null"
+    "|ditto|[?*#x×]+|0{3,})$|(?:[x×*]{2,}|某某)(?=[\u4e00-\u9fff])|x{4,}"
+)
 
 
 def slips(series: Series, scale: Scale, *, blank: bool) -> Iterator[Finding]:
     if wrong_unit := _wrong_unit(series, blank=blank):
         yield wrong_unit
         return
-    suspects = _grubbs(series, scale.resolution)
-    if not blank:
-        median = sorted(series.values)[len(series.values) // 2]
-        suspects += [
-            reading
-            for reading in series.readings
-            if _far_apart(reading.value, median) and abs(reading.value - median) > _GAP_STEPS * scale.resolution
-        ]
-        if series.certified and _far_apart(median, series.certified.value):
-            yield notice("outlier.series", series.readings[0].cell, value=series.certified, median=scale.show(median))
-    for reading in suspects:
-        yield notice("outlier", reading.cell, value=scale.show(reading.value))
+    median = sorted(series.values)[len(series.values) // 2]
+    slipped = [
+        reading
+        for reading in (() if blank else series.readings)
+        if _far_apart(reading.value, median) and abs(reading.value - median) > _GAP_STEPS * scale.resolution
+    ]
+    if not blank and series.certified and _far_apart(median, series.certified.value):
+        yield doubt("outlier.series", series.readings[0].cell, value=series.certified, median=scale.show(median))
+    for reading in (*_grubbs(series, scale.resolution), *slipped):
+        kind = doubt if reading in slipped or _stands_far_off(reading, series) else notice
+        yield kind("outlier", reading.cell, value=scale.show(reading.value), median=scale.show(median))
 
 
 def _wrong_unit(series: Series, *, blank: bool) -> Finding | None:
@@ -71,38 +80,41 @@ def _grubbs(series: Series, resolution: Decimal) -> list[Reading]:
     ]
 
 
-def typed_results(result: Point | Spread) -> Iterator[Finding]:
-    """Compare what the form says with ours, allowing for the typed figure's own rounding."""
-    ours = _comparable(result)
-    for typed in result.series.typed:
-        forms = ours.get(typed.name)
-        if forms and not any(
-            percent in forms and _explained(value, forms[percent], up=typed.name == "expanded")
-            for value, percent in typed.meanings
-        ):
-            percent, value = next(iter(forms.items()))
-            shown = f"{brief(value, 4)} {'%' if percent else 'mg/kg'}"
-            yield notice("typed-result-differs", typed.cell, typed=typed.text, ours=shown)
+def _stands_far_off(reading: Reading, series: Series) -> bool:
+    """Grubbs's test alone flags one good record in seventeen. This is what makes its finding a doubt."""
+    others = [each.value for each in series.readings if each is not reading]
+    return (Fraction(reading.value) - mean(others)) ** 2 > (_FAR_OFF * standard_deviation(others)).square
 
 
-def _comparable(result: Point | Spread) -> Mapping[str, Mapping[bool, Exact]]:
-    """Our results by name, each by whether it is a percentage; the form that we report comes first."""
-    ours: dict[str, dict[bool, Exact]] = {"mean": {False: result.mean}}
-    relative = result.unit == "%"
-    if isinstance(result, Spread):
-        ours["s"] = {False: result.s}
-        if result.value:
-            ours["rsd" if relative else "limit"] = {relative: result.value}
-        return ours
-    other_unit = Fraction(result.certified) / 100 if relative else 100 / Fraction(result.certified)
-    ours["error"] = {relative: result.error, not relative: result.error * other_unit}
-    if result.budget:
-        ours["s"] = {False: result.budget.s}
-        ours["expanded"] = {relative: result.budget.expanded}
-    return ours
+def of_points(points: Sequence[Point], runs: Runs | None, scale: Scale) -> Iterator[Finding]:
+    for point in points:
+        readings, shown = point.series.readings, point.reported
+        lowest, highest = (pick(readings, key=lambda reading: reading.value) for pick in (min, max))
+        if runs and highest.value - lowest.value > _GAP_STEPS * scale.resolution:
+            own, bound = own_scatter(point.series.values).s, runs.bound(Fraction(point.certified))
+            if own.square > (_NOISIER * bound).square:
+                median = sorted(point.series.values)[len(readings) // 2]
+                farthest = max(lowest, highest, key=lambda reading: abs(reading.value - median))
+                about = {"s": scale.show_spread(own), "bound": scale.show_spread(bound), "value": shown.certified}
+                yield doubt("spread-differs", farthest.cell, readings=shown.readings, **about)
+        if point.budget and not point.budget.expanded <= Fraction(_OVER_LIMIT * point.limit):
+            about = {"U": f"{shown.expanded} {point.unit}", "limit": f"{plain(point.limit)} {point.unit}"}
+            yield doubt("uncertainty-over-limit", point.series.cell, value=shown.certified, **about)
+    for one, other in combinations(points, 2):
+        both_fail = not _passes(one, one.certified) and not _passes(other, other.certified)
+        if both_fail and _passes(one, other.certified) and _passes(other, one.certified):
+            about = {"value": one.reported.certified, "other": other.reported.certified}
+            yield doubt("swapped", one.series.cell, other_cell=other.series.cell or "?", **about)
 
 
-def _explained(typed: Decimal, ours: Exact, *, up: bool) -> bool:
-    step = Fraction(10) ** -places_of(typed)
-    excess = Fraction(typed) - Fraction(to_places(ours, 20))
-    return -step / 2 - _FLOAT_NOISE <= excess <= (step if up else step / 2) + _FLOAT_NOISE
+def _passes(point: Point, certified: Decimal) -> bool:
+    band = band_of(certified)
+    formula = indication_error if band is Band.LOW else relative_indication_error
+    return simple(formula(point.mean, Fraction(certified)), ERROR_LIMIT[band]) is Verdict.PASS
+
+
+def placeholders(record: Record) -> Iterator[Finding]:
+    for name in ("customer", "customer_address", "serial_no"):
+        text = getattr(record.header, name)
+        if _PLACEHOLDER.search(code_key(text).strip("()[]。.")):
+            yield doubt("placeholder", record.cells.get(name), field=Term(f"field.{name}"), text=text)

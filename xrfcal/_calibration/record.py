@@ -94,6 +94,7 @@ class Standard:
     expiry: datetime.date | None = None
     expiry_is_month: bool = False
     lot: str = ""
+    withdrawn: datetime.date | None = None  # in the register only
     serial: str = ""  # a number beside a material's code that is not marked as its lot
     covers: Span | None = None  # if the row is for a whole set of materials
     apparatus: bool = False  # the lab's 计量标准
@@ -160,6 +161,7 @@ class Record:
     cells: Mapping[str, str] = field(default_factory=dict, compare=False)  # by the header's field
     findings: tuple[Finding, ...] = field(default=(), compare=False)
     form: str | None = field(default=None, compare=False)  # the taught form that it was read by
+    before: tuple[Series, ...] = ()  # the points as found, before the analyzer was adjusted (5.1)
 
     @property
     def series(self) -> tuple[Series, ...]:

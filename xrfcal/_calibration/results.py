@@ -1,16 +1,17 @@
 """The three calibration items: exact values, the strings to print, and verdicts."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
 
 from . import specification as spec
 from . import statistics, uncertainty
 from .exact import Root
+from .method import Method
 from .record import Series, Standard
-from .rounding import Rounding, brief, expanded_uncertainty, fixed, places_of, plain, to_digits, to_places
+from .rounding import brief, expanded_uncertainty, fixed, places_of, plain, to_digits, to_places
 from .specification import Band
-from .uncertainty import Budget
+from .uncertainty import Budget, Runs
 from .verdicts import Rule, Verdict, decide, guarded, simple
 
 _MOST_EXTRA_DIGITS = 12
@@ -49,9 +50,10 @@ class ReportedPoint:
     c_certified: str = ""
     from_mean: str = ""
     from_certified: str = ""
-    # More digits, given only where the printed figures would seem to contradict the verdict.
+    smaller_s: str = ""
+    # Where the printed figures would seem to contradict the verdict.
     finer_error: str = ""
-    finer_expanded: str = ""
+    turns_on_unrounded_u: bool = False
 
 
 @dataclass(frozen=True)
@@ -108,44 +110,40 @@ class Spread:
     verdict: Verdict
 
 
-def point(
-    series: Series,
-    material: Standard | None,
-    same_material: Series | None,
-    scale: Scale,
-    rounding: Rounding,
-    rule: Rule,
-) -> Point:
-    """`same_material` is the repeatability series, if it used this point's material."""
+def as_found(series: Series, material: Standard | None, scale: Scale) -> Point:
+    """An error alone, with neither U nor a verdict."""
     assert series.certified
     certified = series.certified.value
     band = spec.band_of(certified)
-    relative, limit = band is not Band.LOW, spec.ERROR_LIMIT[band]
     mean = statistics.mean(series.values[: spec.POINT_READINGS])
-    formula = statistics.relative_indication_error if relative else statistics.indication_error
+    formula = statistics.indication_error if band is Band.LOW else statistics.relative_indication_error
     error = formula(mean, Fraction(certified))
-    common = _certified(series, material), tuple(map(scale.show, series.values)), scale.show(mean)
+    shown = _certified(series, material), tuple(map(scale.show, series.values)), scale.show(mean)
+    reported = ReportedPoint(*shown, fixed(error, scale.places if band is Band.LOW else 1))
+    return Point(series, material, certified, band, mean, error, None, reported, None)
 
+
+def point(series: Series, material: Standard | None, runs: Runs | None, scale: Scale, method: Method) -> Point:
+    bare, rule = as_found(series, material, scale), method.rule
+    error, limit, relative = bare.error, bare.limit, bare.band is not Band.LOW
     if material is None or material.expanded is None:
-        verdict = simple(error, limit) if rule is Rule.SIMPLE else None
-        reported = ReportedPoint(*common, fixed(error, 1 if relative else scale.places))
-        return Point(series, material, certified, band, mean, error, None, reported, verdict)
+        return replace(bare, verdict=simple(error, limit) if rule is Rule.SIMPLE else None)
 
     budget = uncertainty.budget(
-        readings=series.values,
-        repeatability=same_material.values if same_material else None,
-        measured=mean,
-        certified=Fraction(certified),
+        single=uncertainty.scatter(series.values, Fraction(bare.certified), runs, method.spread),
+        measured=bare.mean,
+        certified=Fraction(bare.certified),
         material=material,
         resolution=scale.resolution,
         relative=relative,
+        cmc=getattr(method.cmc, bare.band),
     )
     verdict = decide(rule, error, budget.expanded, limit)
-    expanded = expanded_uncertainty(budget.expanded, rounding, relative=relative)
+    expanded = expanded_uncertainty(budget.expanded, method.rounding, relative=relative)
     places = places_of(expanded)
-    finer_error, finer_expanded = _finer_point(error, budget.expanded, expanded, limit, rule)
-    reported = ReportedPoint(
-        *common,
+    finer_error = _finer_error(error, verdict, expanded, limit, rule)
+    reported = replace(
+        bare.reported,
         error=fixed(error, places),
         expanded=plain(expanded),
         u=fixed(budget.u, places + 1),
@@ -156,10 +154,11 @@ def point(
         c_certified=brief(budget.c_certified, 4),
         from_mean=plain(to_digits(budget.from_mean, 3)),
         from_certified=plain(to_digits(budget.from_certified, 3)),
-        finer_error=finer_error,
-        finer_expanded=finer_expanded,
+        smaller_s=scale.show_spread(budget.smaller_s) if budget.smaller_s else "",
+        finer_error=finer_error or "",
+        turns_on_unrounded_u=finer_error is None,
     )
-    return Point(series, material, certified, band, mean, error, budget, reported, verdict)
+    return replace(bare, budget=budget, reported=reported, verdict=verdict)
 
 
 def repeatability(series: Series, material: Standard | None, scale: Scale) -> Spread:
@@ -212,14 +211,14 @@ def _certified(series: Series, material: Standard | None) -> str:
     return str((material and material.certified) or series.certified or "")
 
 
-def _finer_point(error: Fraction, exact: Root, printed: Decimal, limit: Decimal, rule: Rule) -> tuple[str, str]:
-    """The fewest further digits of the error and of U with which a reader reaches our verdict."""
-    verdict = decide(rule, error, exact, limit)
-    first = places_of(printed)
+def _finer_error(error: Fraction, verdict: Verdict, expanded: Decimal, limit: Decimal, rule: Rule) -> str | None:
+    """The fewest further digits of the error with which a reader reaches our verdict, if any are needed.
+
+    None if that takes more digits of U. They are never given: one result has one U.
+    """
+    first = places_of(expanded)
     for places in range(first, first + _MOST_EXTRA_DIGITS):
-        shown, expanded = to_places(error, places), to_places(exact, places, up=True)
+        shown = to_places(error, places)
         if decide(rule, Fraction(shown), Root.of(Fraction(expanded)), limit) is verdict:
-            break
-    if places == first:
-        return "", ""
-    return plain(shown), plain(expanded) if rule is Rule.GUARDED else ""
+            return plain(shown) if places > first else ""
+    return None

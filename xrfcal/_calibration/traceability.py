@@ -10,6 +10,14 @@ from itertools import combinations
 from .findings import Finding, Term, deviation, error, notice
 from .record import Certified, Record, Series, Standard
 
+_HOME_MADE = re.compile(
+    "自制|自配|自研|自备|内部|质控|质量控制|内控|留样|加标|in-?house|home-?made|qualitycontrol|(?<![a-z])qc(?![a-z])"
+)
+_OTHER_MATRIX = re.compile(
+    "小麦|麦粉|面粉|玉米|大豆|黄豆|高粱|茶叶|菠菜|土壤|沉积物|溶液|标液|wheat|maize|corn|soil|solution"
+)
+_RICE = re.compile("大米|稻|糙米|[籼粳]米|(?<!玉)米粉|rice")
+
 
 def code_key(code: str) -> str:
     """Codes are the same whatever their case, spaces or width: GBW（E） 100361 is GBW(E)100361."""
@@ -36,6 +44,7 @@ def trace(series: Series, record: Record, register: Sequence[Standard]) -> tuple
         matches = _from_sets(series, record)
     if not matches:
         registered = _matches(series, register)
+        registered = [entry for entry in registered if is_in_use(entry, record.header.date)] or registered
         # A row that names the registered material but gives another value is still final.
         matches = [row for row in table if any(codes_of(row) & codes_of(entry) for entry in registered)]
         if not matches and registered:
@@ -45,13 +54,13 @@ def trace(series: Series, record: Record, register: Sequence[Standard]) -> tuple
     if not matches:
         return None, [error("material-unknown.code" if series.code else "material-unknown", series.cell, **about)]
     if len(matches) > 1:
-        codes = ", ".join(_name(match) for match in matches)
+        codes = ", ".join(name_of(match) for match in matches)
         return None, [error("ambiguous.material", series.cell, codes=codes, **about)]
     material = matches[0]
     if material.certified is None and not material.range_text:
         material = replace(material, certified=series.certified)
-    if material.certified is None or not _agrees(series.certified, material.certified):
-        about |= {"code": _name(material), "other": material.range_text}
+    if material.certified is None or not agrees(series.certified, material.certified):
+        about |= {"code": name_of(material), "other": material.range_text}
         return None, [error("ambiguous.certified", series.cell, **about)]
     return _with_own_uncertainty(material, series, record, findings), findings
 
@@ -115,23 +124,23 @@ def _matches(series: Series, rows: Sequence[Standard]) -> list[Standard]:
         found = [row for row in rows if named in codes_of(row)] or [r for r in rows if named == code_key(r.serial)]
     else:
         found = [row for row in rows if row.certified == series.certified] or [
-            row for row in rows if row.certified and _agrees(series.certified, row.certified)
+            row for row in rows if row.certified and agrees(series.certified, row.certified)
         ]
     return list(dict.fromkeys(found))
 
 
-def _agrees(stated: Certified, actual: Certified) -> bool:
+def agrees(stated: Certified, actual: Certified) -> bool:
     """`<0.01` on the form is true of a material certified at 0.007."""
     return stated == actual or (stated.below and actual.value < stated.value)
 
 
-def _name(standard: Standard) -> str:
+def name_of(standard: Standard) -> str:
     return standard.code or standard.certificate or standard.name or standard.range_text
 
 
 def check_material(material: Standard, date: datetime.date | None, *, needs_uncertainty: bool) -> Iterator[Finding]:
     """A material that the calibration relied on."""
-    name, cells = _name(material), material.cells
+    name, cells = name_of(material), material.cells
     unread = [f for f in material.findings if needs_uncertainty or f.cell != cells.get("uncertainty")]
     yield from unread
     explained = {finding.cell for finding in unread}
@@ -144,6 +153,8 @@ def check_material(material: Standard, date: datetime.date | None, *, needs_unce
         yield notice("coverage-factor-assumed", cells.get("uncertainty"), name=name)
     if re.search("[铅砷铬汞]", material.name) and not re.search("镉|[Cc][Dd]", material.name + material.range_text):
         yield error("ambiguous.element", cells.get("name"), name=material.name)
+    if _is_not_certified_rice(material.name):
+        yield deviation("material-kind", cells.get("name"), name=f"{material.name} {material.code}".strip())
     if not codes_of(material):
         yield error("missing-field.material", cells.get("code"), name=name, field=Term("standard.code"))
     if not material.supplier:
@@ -153,6 +164,20 @@ def check_material(material: Standard, date: datetime.date | None, *, needs_unce
             yield error("missing-field.material", cells.get("expiry"), name=name, field=Term("standard.expiry"))
     elif _expired(material, date):
         yield error("material-expired", cells.get("expiry"), name=name, expiry=material.expiry, date=date)
+
+
+def _is_not_certified_rice(name: str) -> bool:
+    """4.2. A name that says nothing either way is no finding."""
+    key = code_key(name)
+    return bool(_HOME_MADE.search(key) or (_OTHER_MATRIX.search(key) and not _RICE.search(key)))
+
+
+def is_in_use(entry: Standard, date: datetime.date | None) -> bool:
+    return not _expired(entry, date) and not is_withdrawn(entry, date)
+
+
+def is_withdrawn(entry: Standard, date: datetime.date | None) -> bool:
+    return bool(entry.withdrawn and date and entry.withdrawn <= date)
 
 
 def _dwarfs_its_value(material: Standard) -> bool:

@@ -1,6 +1,6 @@
 """The uncertainty of an indication error (Appendix C)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from enum import StrEnum
 from fractions import Fraction
@@ -19,6 +19,46 @@ class Source(StrEnum):
     RANGE = "range"
 
 
+class SpreadRule(StrEnum):
+    """Ours: the s of a point with fewer than 7 readings is its `own`, or the `larger` of two estimates."""
+
+    OWN = "own"
+    LARGER = "larger"
+
+
+@dataclass(frozen=True)
+class Capability:
+    """The lab's CMC in each band, below which it may print no U: in mg/kg, percent and percent."""
+
+    low: Decimal | None = None
+    mid: Decimal | None = None
+    high: Decimal | None = None
+
+
+@dataclass(frozen=True)
+class Runs:
+    """The repeatability test, as it bears on one point."""
+
+    readings: Readings
+    certified: Decimal | None
+    same_material: bool
+
+    def bound(self, certified: Fraction) -> Root:
+        """Ours: noise grows with the content, but no faster than in proportion."""
+        growth = certified / Fraction(self.certified) if self.certified else Fraction(1)
+        return standard_deviation(self.readings) * max(Fraction(1), growth)
+
+
+@dataclass(frozen=True)
+class Scatter:
+    """The standard deviation of one reading. `smaller` is the other estimate, where the larger was taken."""
+
+    s: Root
+    source: Source
+    count: int
+    smaller: Root | None = None
+
+
 @dataclass(frozen=True)
 class Budget:
     """One point's budget. `u` and `expanded` are in the error's unit, the inputs in mg/kg."""
@@ -31,6 +71,8 @@ class Budget:
     u_certified: Root
     c_mean: Fraction
     c_certified: Fraction
+    smaller_s: Root | None = None
+    cmc: Decimal | None = None
 
     @property
     def from_mean(self) -> Root:
@@ -46,18 +88,40 @@ class Budget:
         return in_quadrature(self.from_mean, self.from_certified)
 
     @property
-    def expanded(self) -> Root:
+    def computed(self) -> Root:
         """C.4."""
         return spec.COVERAGE_FACTOR * self.u
 
+    @property
+    def cmc_governs(self) -> bool:
+        return self.cmc is not None and self.computed.square < Fraction(self.cmc) ** 2
 
-def single_reading_deviation(readings: Readings, repeatability: Readings | None) -> tuple[Root, Source, int]:
-    """s by the first rule that applies. `repeatability` is given if it used the same material."""
+    @property
+    def expanded(self) -> Root:
+        return Root.of(Fraction(self.cmc)) if self.cmc and self.cmc_governs else self.computed
+
+
+def own_scatter(readings: Readings) -> Scatter:
     if len(readings) >= spec.SERIES_READINGS:
-        return standard_deviation(readings), Source.SERIES, len(readings)
-    if repeatability:
-        return standard_deviation(repeatability), Source.REPEATABILITY, len(repeatability)
-    return range_deviation(readings), Source.RANGE, len(readings)
+        return Scatter(standard_deviation(readings), Source.SERIES, len(readings))
+    return Scatter(range_deviation(readings), Source.RANGE, len(readings))
+
+
+def scatter(readings: Readings, certified: Fraction, runs: Runs | None, rule: SpreadRule) -> Scatter:
+    own = own_scatter(readings)
+    if own.source is Source.SERIES or runs is None:
+        return own
+    if rule is SpreadRule.OWN:
+        repeated = (
+            Scatter(standard_deviation(runs.readings), Source.REPEATABILITY, len(runs.readings))
+            if runs.same_material
+            else None
+        )
+        return repeated or own
+    bound = runs.bound(certified)
+    if own.s.square > bound.square:
+        return replace(own, smaller=bound)
+    return Scatter(bound, Source.REPEATABILITY, len(runs.readings), smaller=own.s)
 
 
 def coverage_factor(material: Standard) -> Decimal:
@@ -73,23 +137,24 @@ def certified_uncertainty(material: Standard, certified: Fraction) -> Root:
 
 def budget(
     *,
-    readings: Readings,
-    repeatability: Readings | None,
+    single: Scatter,
     measured: Fraction,
     certified: Fraction,
     material: Standard,
     resolution: Decimal,
     relative: bool,
+    cmc: Decimal | None,
 ) -> Budget:
-    s, source, count = single_reading_deviation(readings, repeatability)
-    scatter = s / sqrt(spec.POINT_READINGS)  # C.3.1, formula 6
+    of_mean = single.s / sqrt(spec.POINT_READINGS)  # C.3.1, formula 6
     floor = Root.of(Fraction(resolution)) / sqrt(12)  # ours: equal readings never give zero
-    governs = floor.square > scatter.square
+    governs = floor.square > of_mean.square
     return Budget(
-        s=s,
-        s_source=source,
-        s_count=count,
-        u_mean=floor if governs else scatter,
+        s=single.s,
+        s_source=single.source,
+        s_count=single.count,
+        smaller_s=single.smaller,
+        cmc=cmc,
+        u_mean=floor if governs else of_mean,
         resolution_governs=governs,
         u_certified=certified_uncertainty(material, certified),
         c_mean=100 / certified if relative else Fraction(1),

@@ -10,6 +10,7 @@ from .._common.text import decode, printable
 from . import settings
 
 _GONE = "xrfcal_removed"
+_SELDOM = ("lot", "withdrawn")
 
 
 def _parsed(source: bytes) -> tomlkit.TOMLDocument:
@@ -21,11 +22,26 @@ def materials_as_typed(source: bytes) -> list[dict[str, str]]:
     return [{key: str(entry.get(key, "")) for key in settings.MATERIAL_KEYS} for entry in entries]
 
 
+def _set_capability(document: tomlkit.TOMLDocument, typed: object) -> None:
+    """`typed` has each band's text. One that is no number is written as text, so that reading the file names it."""
+    assert isinstance(typed, Mapping)
+    if any(typed.values()) and "cmc" not in document:
+        document["cmc"] = tomlkit.table()
+    table = document.get("cmc", {})
+    for band, text in typed.items():
+        if not text:
+            table.pop(band, None)
+        elif str(table.get(band)) != text:
+            table[band] = tomlkit.value(text) if re.fullmatch(r"(?:0|[1-9][0-9]*)(?:\.[0-9]+)?", text) else text
+
+
 def edited(source: bytes, values: Mapping[str, object], materials: Sequence[Mapping[str, str]] = ()) -> bytes:
     """`materials` go entry for entry with the file's; an empty one is removed. Raises if the result is invalid."""
     document, before = _parsed(source), materials_as_typed(source)
     for key, value in values.items():
-        if document.get(key) != value:
+        if key == "cmc":
+            _set_capability(document, value)
+        elif document.get(key) != value:
             document[key] = printable(value) if isinstance(value, str) else value
     for entry, old, new in zip(document.get("materials", ()), before, materials, strict=False):
         if any(new.values()):
@@ -39,7 +55,8 @@ def edited(source: bytes, values: Mapping[str, object], materials: Sequence[Mapp
     )
     for new in materials[len(before) :]:
         if any(new.values()):
-            text = f"{text.rstrip()}\n\n[[materials]]\n{tomlkit.dumps(new)}"
+            given = {key: typed for key, typed in new.items() if typed or key not in _SELDOM}
+            text = f"{text.rstrip()}\n\n[[materials]]\n{tomlkit.dumps(given)}"
     data = text.replace("\n", os.linesep).encode()
     settings.parse(data)
     return data

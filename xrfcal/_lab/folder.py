@@ -1,14 +1,16 @@
 """A lab's folder: its settings, templates, archive and issued copies."""
 
+import datetime
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from .._calibration.evaluation import Method
 from .._calibration.findings import error
+from .._calibration.method import Method
 from .._calibration.rounding import Rounding
+from .._calibration.traceability import is_in_use
 from .._calibration.verdicts import Rule
 from .._common.bundled import EXAMPLE_RECORD, bundled
 from .._common.errors import XrfcalError
@@ -118,7 +120,16 @@ class LabFolder:
             allow_same_person=settings.allow_same_person,
             spec_title=settings.spec_title,
             spec_code=settings.spec_code,
+            spread=settings.spread,
+            cmc=settings.cmc,
         )
+
+    def blank_form(self) -> bytes:
+        """With the materials that may be used today."""
+        from .._records.form import blank_form
+
+        in_use = [entry for entry in self.settings.materials if is_in_use(entry, datetime.date.today())]
+        return blank_form(in_use, self.settings.specification)
 
     def require_identity(self) -> None:
         empty = [key for key in NEEDED_TO_ISSUE if not getattr(self.settings, key)]

@@ -5,7 +5,7 @@ import difflib
 import re
 import tomllib
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from decimal import Decimal
 from typing import Any
 
@@ -14,6 +14,7 @@ from .._calibration import specification as spec
 from .._calibration.findings import Finding, Term, error
 from .._calibration.record import Standard
 from .._calibration.rounding import Rounding, plain
+from .._calibration.uncertainty import Capability, SpreadRule
 from .._calibration.verdicts import Rule
 from .._common.errors import XrfcalError
 from .._common.text import decode, printable
@@ -30,8 +31,14 @@ MATERIAL_KEYS = {
     "uncertainty": "uncertainty",
     "supplier": "supplier",
     "expiry": "expiry",
+    "lot": "lot",
+    "withdrawn": "",
 }
+# What `init --strict` and the workbench start a lab with.
+STRICT = {"hold_doubts": True, "spread": SpreadRule.LARGER.value}
 _LONGEST_INTERVAL = 120
+_NO_CMC = Capability()
+_LARGEST_CMC = {"low": 1, "mid": 100, "high": 100}
 
 
 @dataclass(frozen=True)
@@ -45,6 +52,7 @@ class Settings:
     postcode: str = ""
     phone: str = ""
     email: str = ""
+    accreditation: str = ""
     approver: str = ""
     approver_title: str = ""
     spec_title: str = spec.TITLE
@@ -53,6 +61,9 @@ class Settings:
     first_number: str = ""
     rounding: Rounding = Rounding.SPEC
     rule: Rule = Rule.SIMPLE
+    spread: SpreadRule = SpreadRule.OWN
+    cmc: Capability = _NO_CMC
+    hold_doubts: bool = False
     interval_months: int = 12
     print_interval: bool = False
     allow_same_person: bool = False
@@ -131,9 +142,11 @@ def _wrong(key: str, value: object, allowed: str) -> Finding:
 def _value(key: str, value: object, default: object) -> object:
     if key == "materials":
         return _materials(value)
+    if key == "cmc":
+        return _capability(value)
     if key == "labels":
         return _labels(value)
-    if isinstance(default, Rounding | Rule):
+    if isinstance(default, Rounding | Rule | SpreadRule):
         if value not in list(type(default)):
             raise XrfcalError(_wrong(key, value, " / ".join(f'"{choice}"' for choice in type(default))))
         return type(default)(str(value))
@@ -142,8 +155,22 @@ def _value(key: str, value: object, default: object) -> object:
     return printable(value).strip() if isinstance(value, str) else value
 
 
+def _capability(table: object) -> Capability:
+    if not isinstance(table, dict):
+        raise XrfcalError(_wrong("cmc", "…", "[cmc]"))
+    findings = list(_unknown(table, _LARGEST_CMC, "[cmc] "))
+    for band in table.keys() & _LARGEST_CMC.keys():
+        value = table[band]
+        if type(value) not in (int, Decimal) or not Decimal(value).is_finite() or not 0 < value < _LARGEST_CMC[band]:
+            findings.append(_wrong(f"[cmc] {band}", value, Term(f"kind.cmc-{'low' if band == 'low' else 'relative'}")))
+    if findings:
+        raise XrfcalError(*findings)
+    return Capability(**{band: Decimal(value) for band, value in table.items()})
+
+
 def _materials(entries: object) -> tuple[Standard, ...]:
     from .._records import materials as rows
+    from .._sheets import dates
     from .._sheets.cells import Cell, Sheet
     from .._sheets.transcript import Transcript
 
@@ -154,9 +181,14 @@ def _materials(entries: object) -> tuple[Standard, ...]:
         within = f"[[materials]] #{count} "
         findings += _unknown(entry, MATERIAL_KEYS, within)
         typed = {key: plain(v) if isinstance(v, Decimal) else str(v).strip() for key, v in entry.items()}
-        cells = {column: Cell(1, 1, typed[key]) for key, column in MATERIAL_KEYS.items() if typed.get(key)}
+        cells = {column: Cell(1, 1, typed[key]) for key, column in MATERIAL_KEYS.items() if column and typed.get(key)}
         material = rows.parse(cells, {}, Transcript(Sheet("")))
+        if typed.get("withdrawn"):
+            material = replace(
+                material, withdrawn=Transcript(Sheet("")).take(Cell(1, 1, typed["withdrawn"]), dates.date)
+            )
         understood = {
+            "withdrawn": material.withdrawn or not typed.get("withdrawn"),
             "code": material.code,
             "value": material.certified,
             "expiry": material.expiry,

@@ -21,6 +21,7 @@ def findings_json(findings: Iterable[Finding], lang: str) -> list[Json]:
         {
             "level": finding.level,
             "code": finding.code,
+            "doubt": finding.doubt,
             "cell": finding.cell,
             "sheet": finding.sheet,
             "message": message(finding, lang),
@@ -31,14 +32,16 @@ def findings_json(findings: Iterable[Finding], lang: str) -> list[Json]:
 
 def results_json(evaluation: Evaluation | None) -> Json:
     if evaluation is None:
-        return dict.fromkeys(("header", "rounding", "rule", "repeatability", "detection_limit", "verdict")) | {
-            "points": []
-        }
+        return dict.fromkeys(
+            ("header", "rounding", "rule", "spread", "repeatability", "detection_limit", "verdict")
+        ) | {"points": [], "before_adjustment": []}
     return {
         "header": _header(evaluation.record.header),
         "rounding": evaluation.method.rounding,
         "rule": evaluation.method.rule,
         "points": [_point(point) for point in evaluation.points],
+        "before_adjustment": [_point(point) for point in evaluation.before_adjustment],
+        "spread": evaluation.method.spread,
         "repeatability": _spread(evaluation.repeatability, "rsd"),
         "detection_limit": _spread(evaluation.detection_limit, "value"),
         "verdict": evaluation.verdict,
@@ -82,6 +85,7 @@ def _point(point: Point) -> Json:
         "s_source": budget.s_source if budget else None,
         "u": float(budget.u) if budget else None,
         "U": float(budget.expanded) if budget else None,
+        "cmc_governs": bool(budget and budget.cmc_governs),
         "reported": {"mean": reported.mean, "error": reported.error, "U": reported.expanded or None},
     }
 
@@ -129,6 +133,8 @@ def values_read(record: Record) -> Iterator[tuple[str, str, str | None]]:
                 yield f"standards.{count}.{column}", text, standard.cells.get(column)
     for count, series in enumerate(record.points, 1):
         yield from _series_values(f"points.{count}", series)
+    for count, series in enumerate(record.before, 1):
+        yield from _series_values(f"before.{count}", series)
     yield from _series_values("repeatability", record.repeatability)
     yield from _series_values("blank", record.blank)
 

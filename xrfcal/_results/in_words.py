@@ -3,6 +3,7 @@
 import re
 
 from .._calibration.evaluation import Evaluation
+from .._calibration.findings import Finding
 from .._calibration.results import Point, Spread
 from .._calibration.rounding import plain
 from .._common.messages import catalogue, say
@@ -11,6 +12,11 @@ from .as_json import Json
 
 def verdict_text(verdict: str | None, lang: str) -> str:
     return say(lang, f"verdict.{verdict or 'none'}")
+
+
+def level_of(finding: Finding) -> str:
+    """A doubt is a notice, but is shown apart from the routine ones."""
+    return "doubt" if finding.doubt else finding.level
 
 
 def limit_text(item: Point | Spread) -> str:
@@ -23,7 +29,8 @@ def spread_text(item: Spread, lang: str) -> str:
 
 def source_text(point: Point, lang: str) -> str:
     assert point.budget
-    return say(lang, f"source.{point.budget.s_source}", n=point.budget.s_count)
+    other = point.reported.smaller_s
+    return say(lang, f"source.{'larger-' * bool(other)}{point.budget.s_source}", n=point.budget.s_count, other=other)
 
 
 def rounding_notes(evaluation: Evaluation, lang: str) -> list[str]:
@@ -31,11 +38,11 @@ def rounding_notes(evaluation: Evaluation, lang: str) -> list[str]:
     notes = []
     for point in evaluation.points:
         reported = point.reported
+        item = say(lang, "text.error-at", certified=reported.certified)
         if reported.finer_error:
-            value = f"{reported.finer_error} {point.unit}"
-            value += f", U={reported.finer_expanded} {point.unit}" if reported.finer_expanded else ""
-            item = say(lang, "text.error-at", certified=reported.certified)
-            notes.append(say(lang, "text.more-digits", item=item, value=value))
+            notes.append(say(lang, "text.more-digits", item=item, value=f"{reported.finer_error} {point.unit}"))
+        elif reported.turns_on_unrounded_u:
+            notes.append(say(lang, "text.unrounded-u", item=item))
     for name, spread in (("repeatability", evaluation.repeatability), ("blank", evaluation.detection_limit)):
         if spread and spread.reported.finer:
             value = f"{spread.reported.finer} {spread.unit}"
@@ -63,7 +70,7 @@ def change_texts(change: Json, lang: str) -> tuple[str, str, str]:
 
 
 def result_rows(evaluation: Evaluation, lang: str) -> list[tuple[str, str, str, str, str, str, str]]:
-    """As (item, certified value, mean, result, U, limit, verdict)."""
+    """As (item, certified value, mean, result, U, limit, verdict). What was found before adjusting has no verdict."""
     rows = []
     for point in evaluation.points:
         shown = point.reported
@@ -74,6 +81,9 @@ def result_rows(evaluation: Evaluation, lang: str) -> list[tuple[str, str, str, 
         if item:
             figures = item.reported.certified, item.reported.mean, spread_text(item, lang), "", limit_text(item)
             rows.append((say(lang, f"item.{name}"), *figures, item.verdict))
+    for point in evaluation.before_adjustment:
+        shown = point.reported
+        rows.append((say(lang, "item.before"), shown.certified, shown.mean, f"{shown.error} {point.unit}", "", "", ""))
     return rows
 
 
@@ -86,6 +96,10 @@ def stored_rows(results: Json, lang: str) -> list[tuple[str, str, str, str, str]
     for name, item in (("repeatability", results["repeatability"]), ("blank", results["detection_limit"])):
         value = f"{item['reported']} {item['unit']}" if item["reported"] else say(lang, "text.not-determinable")
         rows.append((say(lang, f"item.{name}"), item["certified_text"], value, "", item["verdict"]))
+    for point in results.get("before_adjustment", ()):
+        rows.append(
+            (say(lang, "item.before"), point["certified_text"], f"{point['reported']['error']} {point['unit']}", "", "")
+        )
     return rows
 
 
@@ -95,5 +109,7 @@ def actor(event: Json) -> str:
 
 
 def reasons(event: Json, lang: str) -> list[str]:
-    given = {"reason": event["reason"], "accept_deviations": (event["options"] or {}).get("accept_deviations")}
+    given = {"reason": event["reason"]} | {
+        key: (event["options"] or {}).get(key) for key in ("accept_deviations", "confirm")
+    }
     return [say(lang, "text.pair", name=say(lang, f"field.{name}"), value=text) for name, text in given.items() if text]

@@ -4,8 +4,9 @@ import datetime
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
-from .._calibration.evaluation import Evaluation, Method, evaluate
+from .._calibration.evaluation import Evaluation, evaluate
 from .._calibration.findings import Finding, Level, at_level, error
+from .._calibration.method import Method
 from .._calibration.verdicts import Verdict
 from .._common.errors import XrfcalError
 from .._common.text import printable

@@ -9,7 +9,7 @@ from typing import Any
 import GTC
 import numpy as np
 
-from ..._calibration.evaluation import Method
+from ..._calibration.method import Method
 from ..._common.bundled import EXAMPLE_RECORD, bundled
 from .published import POINTS, example_point
 from .trial import Case, closely, evaluated, exactly

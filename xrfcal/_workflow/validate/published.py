@@ -6,7 +6,7 @@ from functools import cache, partial
 from typing import Any
 
 from ..._calibration import statistics
-from ..._calibration.evaluation import Method
+from ..._calibration.method import Method
 from ..._calibration.rounding import Rounding, brief
 from ..._calibration.verdicts import Rule
 from ..._common.bundled import EXAMPLE_RECORD, bundled

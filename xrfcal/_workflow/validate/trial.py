@@ -7,7 +7,8 @@ from dataclasses import dataclass
 
 from openpyxl import Workbook
 
-from ..._calibration.evaluation import Evaluation, Method, evaluate
+from ..._calibration.evaluation import Evaluation, evaluate
+from ..._calibration.method import Method
 from ..._records.workbook import read_records
 
 

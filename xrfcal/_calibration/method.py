@@ -1,0 +1,23 @@
+"""The lab's choices that bear on an evaluation."""
+
+from dataclasses import dataclass, field
+
+from . import specification as spec
+from .record import Standard
+from .rounding import Rounding
+from .uncertainty import Capability, SpreadRule
+from .verdicts import Rule
+
+
+@dataclass(frozen=True)
+class Method:
+    """The archive stores these by field name. Each default is what certificates had before the field was added."""
+
+    rounding: Rounding = Rounding.SPEC
+    rule: Rule = Rule.SIMPLE
+    register: tuple[Standard, ...] = ()
+    allow_same_person: bool = False
+    spec_title: str = spec.TITLE
+    spec_code: str = ""
+    spread: SpreadRule = SpreadRule.OWN
+    cmc: Capability = field(default_factory=Capability)

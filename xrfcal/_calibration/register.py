@@ -1,0 +1,100 @@
+"""Hold the materials of a record against the lab's register. These rules are ours."""
+
+import datetime
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+
+from .findings import Finding, doubt, error
+from .record import Standard
+from .rounding import places_of, plain
+from .traceability import agrees, code_key, codes_of, is_withdrawn, name_of
+
+
+def check(used: Sequence[Standard], register: Sequence[Standard], date: datetime.date | None) -> Iterator[Finding]:
+    for material in used if register else ():
+        lots, meant = _lots(material, register), matching(material, register)
+        gone = [entry for entry in meant if is_withdrawn(entry, date)]
+        name, cells = name_of(material), material.cells
+        if gone and gone == meant:
+            yield error("material-withdrawn", cells.get("code"), name=name, withdrawn=gone[-1].withdrawn, date=date)
+        elif gone:
+            yield doubt("register-differs.withdrawn", cells.get("code"), name=name, withdrawn=gone[-1].withdrawn)
+        elif lots:
+            earliest = _may_give_the_earliest(material, used, register)
+            compared = [
+                (_differences(material, entry, earliest), entry) for entry in _of_its_lot(material, lots) or lots
+            ]
+            columns, closest = min(compared, key=lambda each: len(each[0]))
+            if columns:
+                yield doubt(
+                    "register-differs", cells.get(columns[0]), name=name, form=_said(material), register=_said(closest)
+                )
+
+
+def matching(material: Standard, register: Sequence[Standard]) -> list[Standard]:
+    """The entries that a material may be: by its lot, or else by code, value and expiry, or else by code alone."""
+    lots = _lots(material, register)
+    alike = [entry for entry in lots if _same_value(material, entry) and _same_expiry(material, entry)]
+    return _of_its_lot(material, lots) or alike or lots
+
+
+def _lots(material: Standard, register: Sequence[Standard]) -> list[Standard]:
+    found = [entry for entry in register if codes_of(entry) & codes_of(material)]
+    # A material out of a set may have only the whole set's codes. Its value tells which is its own.
+    is_unnamed = material.covers and len({code_key(entry.code) for entry in found} | codes_of(material)) > 2
+    return [entry for entry in found if _same_value(material, entry)] if is_unnamed else found
+
+
+def _of_its_lot(material: Standard, lots: Sequence[Standard]) -> list[Standard]:
+    return [entry for entry in lots if entry.lot and code_key(entry.lot) == code_key(material.lot or material.serial)]
+
+
+def _may_give_the_earliest(material: Standard, used: Sequence[Standard], register: Sequence[Standard]) -> bool:
+    """One expiry for a whole set is that of its member that expires first."""
+    cell = material.cells.get("expiry")
+    is_shared = material.covers or sum(cell is not None and each.cells.get("expiry") == cell for each in used) > 1
+    return bool(is_shared) and any(_same_expiry(material, entry) for entry in register)
+
+
+def _differences(material: Standard, entry: Standard, earliest: bool) -> list[str]:
+    is_earlier = earliest and material.expiry and entry.expiry and material.expiry <= entry.expiry
+    same = {
+        "range": _same_value(material, entry),
+        "uncertainty": _same_uncertainty(material, entry),
+        "expiry": material.expiry is None or _same_expiry(material, entry) or is_earlier,
+    }
+    return [column for column in same if not same[column]]
+
+
+def _same_value(material: Standard, entry: Standard) -> bool:
+    return bool(material.certified and entry.certified and agrees(material.certified, entry.certified))
+
+
+def _same_uncertainty(material: Standard, entry: Standard) -> bool:
+    if material.expanded is None or entry.expanded is None or entry.certified is None:
+        return True
+    if (material.k or 2) != (entry.k or 2):
+        return False
+    if material.relative == entry.relative:
+        return material.expanded == entry.expanded
+    percent, absolute = (
+        (material.expanded, entry.expanded) if material.relative else (entry.expanded, material.expanded)
+    )
+    in_mg, in_percent = entry.certified.value * percent / 100, absolute / (entry.certified.value or 1) * 100
+    return _rounds_to(in_mg, absolute) or _rounds_to(in_percent, percent)
+
+
+def _rounds_to(exact: Decimal, stated: Decimal) -> bool:
+    return abs(exact - stated) <= Decimal(1).scaleb(-places_of(stated)) / 2
+
+
+def _same_expiry(material: Standard, entry: Standard) -> bool:
+    digits = 7 if material.expiry_is_month or entry.expiry_is_month else 10
+    return str(material.expiry)[:digits] == str(entry.expiry)[:digits]
+
+
+def _said(material: Standard) -> str:
+    unit = "%" if material.relative else "mg/kg"
+    expanded = f"U={plain(material.expanded)} {unit}" if material.expanded else ""
+    k = f"k={plain(material.k)}" if material.k and material.expanded else ""
+    return ", ".join(filter(None, (f"{material.certified} mg/kg", expanded, k, str(material.expiry or ""))))
