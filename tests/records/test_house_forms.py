@@ -13,7 +13,6 @@ TRUTH = {
     folder / name: each.get("records", [each])
     for folder in (FORMS, FORMS / "more")
     for name, each in json.loads((folder / "truth.json").read_text(encoding="utf-8")).items()
-    if "before_adjustment" not in each
 }
 FIELDS = {"record": "record_no", "cert": "certificate_no", "client": "customer", "address": "customer_address"}
 FIELDS |= {"maker": "manufacturer", "serial": "serial_no", "temp": "temperature", "rh": "humidity", "by": "calibrator"}
@@ -29,6 +28,9 @@ def assert_is(record, truth):
             assert str(value) == ("" if expected == "/" else expected)
     assert [(float(each.certified.value), list(map(float, each.values))) for each in record.series] == [
         (each["certified"], each["readings"]) for each in (*truth["points"], truth["repeatability"], truth["blank"])
+    ]
+    assert [(float(each.certified.value), list(map(float, each.values))) for each in record.before] == [
+        (each["certified"], each["readings"]) for each in truth.get("before_adjustment", ())
     ]
 
 

@@ -25,6 +25,7 @@ from tests.support import (
     pdf_pages,
     placed,
     saved,
+    series,
 )
 from tests.support.grid import WRITERS, Grid, xlsx
 from xrfcal._records.workbook import read_records
@@ -122,7 +123,7 @@ def test_another_layout_gives_the_same_record(first, last, rows):
         ({"K8": "年  月  日"}, [("missing-field", "K8")]),
         ({"I4": 0, "C3": "请填写"}, [("missing-field", "C3"), ("missing-field", "I4")]),
         ({"L18": "作废"}, [("ambiguous", "L18")]),
-        ({"B16": "测量值（调整前）"}, [("ambiguous", "B16")]),
+        ({"B16": "测量值（调整前）"}, [("ambiguous", "B16"), ("missing-reading", None)]),
         ({"I16": None, "I17": 0.087}, [("ambiguous", "I17")]),
         ({"I16": "测量结果", "I17": 0.09}, []),
         ({"A29": "工作曲线校正：", "B29": "是", "D29": "否", "E29": "√"}, [("ambiguous", "B29")]),
@@ -315,6 +316,15 @@ class TestBlankForm:
         assert (header.adjusted, str(header.frequency), header.remarks) == ("未校正", "50", "")
         assert (sheet["I6"].number_format, evaluation.standards[0].name) == ("@", "=大米粉")
         assert {rule.type for rule in sheet.data_validations.dataValidation} == {"decimal", "date", "list"}
+
+    def test_it_has_room_for_the_errors_before_adjustment(self, form):
+        typed = {"A23": 0.11, "B23": 0.1, "C23": 0.11, "D23": 0.12, "A42": 0.22, "B42": 0.3, "D42": 0.31, "F42": 0.32}
+        (record,) = read_records(edited(source=form, **typed, C44="WT-1", I45="180 s"))
+        assert (record.before, record.points) == (
+            (series("0.22", "0.3 0.31 0.32"),),
+            (series("0.11", "0.1 0.11 0.12"),),
+        )
+        assert (record.header.order_no, record.header.counting_time, record.findings) == ("WT-1", "180 s", ())
 
     def test_it_prints_on_one_page(self, form, soffice, poppler):
         assert len(pdf_pages(converted(soffice, form, "pdf"))) == 1

@@ -38,9 +38,9 @@ def form(screen: Screen, lab: LabFolder, file: Path | None, budget: bool) -> int
 
         name, data = budget_form.FORM_NAME, budget_form.blank_form()
     else:
-        from .._records.form import FORM_NAME, blank_form
+        from .._records.form import FORM_NAME
 
-        name, data = FORM_NAME, blank_form(lab.settings.materials, lab.settings.specification)
+        name, data = FORM_NAME, lab.blank_form()
     path = file or Path(name)
     if path.suffix.lower() != ".xlsx":  # Excel refuses a workbook under another extension
         path = path / name if path.is_dir() else path.with_name(f"{path.name}.xlsx")

@@ -46,6 +46,13 @@ def blank_form(materials: Sequence[Standard], basis: str) -> bytes:
     row = _points(form, row, numbers)
     row = _series(form, row, "2", "repeatability", spec.REPEATABILITY_READINGS, numbers)
     row = _series(form, row, "3", "blank", spec.BLANK_READINGS, numbers)
+    row = _before_adjustment(form, row, numbers)
+    for names in (("order_no", "asset_no"), ("mode", "counting_time")):
+        for name, label, value in zip(names, _TWO_A_ROW[::2], _TWO_A_ROW[1::2], strict=True):
+            form.box(_area(label, row), both(f"field.{name}"))
+            form.box(_area(value, row), None, OPTIONAL, TEXT)
+        form.height(row, 26)
+        row += 1
     form.box(_area("A:B", row), both("field.remarks"))
     form.box(_area("C:M", row), None, OPTIONAL, TEXT)
     form.height(row, 28)
@@ -98,7 +105,8 @@ def _standards(form: Form, row: int, materials: Sequence[Standard]) -> int:
         entries: Sequence[object] = [None] * len(_STANDARD_COLUMNS)
         if material:
             value, expiry = f"{material.certified} mg/kg", expiry_text(material)
-            entries = [material.name, value, uncertainty_text(material), material.code, material.supplier, expiry]
+            code = material.code + f" 批号 {material.lot}" * bool(material.lot)
+            entries = [material.name, value, uncertainty_text(material), code, material.supplier, expiry]
         for columns, entry in zip(_STANDARD_COLUMNS.values(), entries, strict=True):
             fill = REQUIRED if material or at < rows.start + 4 else OPTIONAL
             # The expiry is text too: Excel would turn a typed 2028年6月 into the first of that month.
@@ -132,6 +140,26 @@ def _points(form: Form, row: int, numbers: list[str]) -> int:
         form.box(f"M{at}", None, OPTIONAL, TEXT)
         form.height(at, 21)
     numbers.append(f"A{rows[0]}:H{rows[-1]}")
+    return rows.stop
+
+
+def _before_adjustment(form: Form, row: int, numbers: list[str]) -> int:
+    _heading(form, row, "4. " + both("form.before", "  "))
+    head, rows = row + 1, range(row + 2, row + 2 + len(spec.Band))
+    form.box(f"A{head}", both("field.certified", "(mg/kg)\n"))
+    form.box(_area("B:G", head), both("field.readings", " (mg/kg)  "))
+    form.box(_area("H:I", head), both("field.mean", " (mg/kg)\n"))
+    form.box(_area("J:L", head), both("field.error"))
+    form.box(f"M{head}", both("field.code"))
+    form.height(head, 26)
+    for at in rows:
+        for columns in ("A", "B:C", "D:E", "F:G"):
+            form.box(_area(columns, at), None, OPTIONAL)
+        for columns in ("H:I", "J:L"):
+            form.box(_area(columns, at), None, COMPUTED)
+        form.box(f"M{at}", None, OPTIONAL, TEXT)
+        form.height(at, 19)
+    numbers.append(f"A{rows[0]}:G{rows[-1]}")
     return rows.stop
 
 

@@ -47,6 +47,7 @@ def read(source: Source) -> tuple[Header, dict[str, str]]:
             cell = _filled(name, source.cells(slot))
             if name not in cells or (cell and not given[name]):
                 cells[name] = cell.address if cell else source.address(slot.places[0])
+            source.doubt_formulas([cell] if cell and name in ("date", "received") else ())
             kind = "environment" if name in _CLIMATE and slot.places in shared else name
             for field, value in _parse(kind, cell, slot, source) if cell else ():
                 if cell and value is not None and value != "":

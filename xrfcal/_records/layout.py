@@ -9,7 +9,7 @@ from .._calibration.findings import Finding
 from .._sheets.cells import Cell, address
 from .vocabulary import HEADER, RESULTS
 
-# Fields are the header's keys, and these parts of a series (point1, repeatability, blank) or a standard.
+# Fields are the header's keys, and these parts of a series (point1, before1, repeatability, blank) or a standard.
 HEADER_FIELDS = (*HEADER, "environment")
 SERIES_PARTS = ("certified", "readings", "unit", "code", "uncertainty", *RESULTS)
 STANDARD_PARTS = (
@@ -17,7 +17,7 @@ STANDARD_PARTS = (
 )  # fmt: skip
 STANDARD_SET = "standard_set"  # the lab's 计量标准
 CONDITIONS = ("temperature", "humidity", "voltage", "frequency")
-_NUMBERED = re.compile(r"(point|standard)([1-9][0-9]?)")
+_NUMBERED = re.compile(r"(point|before|standard)([1-9][0-9]?)")
 
 
 class Place(NamedTuple):

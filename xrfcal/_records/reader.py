@@ -18,6 +18,7 @@ def read(layout: Layout, sheets: Mapping[str, Sheet]) -> Record:
     source = Source(layout, sheets)
     fields, cells = header.read(source)
     points = [series.read(name, "points", source) for name in layout.numbered("point")]
+    before = [series.read(name, "before", source) for name in layout.numbered("before")]
     repeatability, blank = (series.read(name, name, source) for name in ("repeatability", "blank"))
     rows = tuple(standards.read(source))
     findings = [*source.findings, *_objections(source), *_unread(source)]
@@ -31,6 +32,7 @@ def read(layout: Layout, sheets: Mapping[str, Sheet]) -> Record:
         cells=cells,
         findings=tuple(dict.fromkeys(findings)),
         form=layout.form,
+        before=tuple(filter(None, before)),
     )
 
 

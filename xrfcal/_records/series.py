@@ -22,7 +22,7 @@ _MOST_GAPS = 3
 
 
 def read(name: str, item: str, source: Source) -> Series | None:
-    """`item` is points, repeatability or blank. None for a series that is absent or was left empty."""
+    """`item` is points, before, repeatability or blank. None for a series that is absent or was left empty."""
     stated = [(slot, joined(cells)) for slot in source.slots(f"{name}.certified") if (cells := source.filled(slot))]
     readings = [(slot, next(iter(source.filled(slot)), None)) for slot in source.slots(f"{name}.readings")]
     if not stated and not any(cell for _, cell in readings):
@@ -41,6 +41,7 @@ class _SeriesReader:
         certified, place = self._certified(stated)
         before = len(source.findings)
         readings = tuple(reading for slot, cell in slots if cell for reading in self._take(slot, cell))
+        source.doubt_formulas(cell for _, cell in slots if cell)
         last = max((at for at, (_, cell) in enumerate(slots) if cell), default=-1)
         for slot in [slot for slot, cell in slots[: max(last, 0)] if not cell][:_MOST_GAPS]:
             source.findings.append(error("missing-reading.gap", source.address(slot.places[0]), item=self._item))

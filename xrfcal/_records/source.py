@@ -1,11 +1,12 @@
 """The cells that a layout points at."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
-from .._sheets import values
-from .._sheets.cells import Cell, Sheet
-from .._sheets.transcript import Transcript
+from .._calibration.findings import doubt
+from .._sheets import formulas, values
+from .._sheets.cells import Broken, Cell, Sheet
+from .._sheets.transcript import Transcript, quote
 from .layout import Layout, Place, Slot
 
 
@@ -31,6 +32,18 @@ class Source(Transcript):
 
     def cells(self, slot: Slot) -> list[Cell]:
         return [cell for place in slot.places if (cell := self.cell(place))]
+
+    def doubt_formulas(self, cells: Iterable[Cell]) -> None:
+        """Name the first of these whose saved value can't be trusted."""
+        for cell in cells:
+            sheet = self.sheets[cell.sheet] if cell.sheet else self.sheet
+            if cell.formula and not isinstance(cell.value, Broken):
+                is_volatile = formulas.is_volatile(cell, sheet, self.sheets)
+                if is_volatile or sheet.is_stale:
+                    self.findings.append(
+                        doubt("volatile" if is_volatile else "volatile.stale", cell.address, text=quote(cell))
+                    )
+                    return
 
     def filled(self, slot: Slot) -> list[Cell]:
         """Without the strokes that close an unused cell."""

@@ -44,6 +44,7 @@ def read(source: Source) -> Iterator[Standard]:
         cells = {part: _as_one(part, each, above) for part, each in given.items() if each}
         above = cells
         if len(cells) > 1 and any(re.search("[0-9]", each[0].text) for each in own.values()):
+            source.doubt_formulas(own.get("expiry", ()))
             notes = {part: slot.note for part, slot in slots.items()}
             places = {part: source.address(slot.places[0]) for part, slot in slots.items()}
             places |= {part: cell.address for part, cell in cells.items()}

@@ -68,7 +68,7 @@ def _by_form(form: TaughtForm, sheets: Sequence[Sheet]) -> Iterator[Found]:
         return
     for copy in copies:
         layout = matching.layout(form, copy)
-        yield Found(reader.read(layout, {sheet.name: sheet for sheet in copy}), layout)
+        yield Found(reader.read(layout, {sheet.name: sheet for sheet in sheets}), layout)
 
 
 def _revised(forms: Sequence[TaughtForm], rest: Sequence[Sheet], sheets: Sequence[Sheet]) -> Iterator[Found]:

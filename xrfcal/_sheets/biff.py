@@ -17,6 +17,7 @@ from .formats import BUILT_IN, FormatCode, format_code
 
 # The records that xlrd passes over, by their numbers in [MS-XLS].
 _BOF, _EOF, _FORMULA, _DRAWING, _OBJECT, _TEXT, _CONTINUE = 0x809, 0x0A, 0x06, 0xEC, 0x5D, 0x1B6, 0x3C
+_UNCALCULATED = 0x5E
 _ANCHOR = bytes.fromhex("000010f012000000")
 _CHECK_BOX, _OPTION_BUTTON = 0x0B, 0x0C
 _BOX_STATES = (0x0A, 0x12)  # LibreOffice writes the first, and Excel the second
@@ -49,6 +50,7 @@ def read(data: bytes, book: Book) -> None:
         sheet = book.new_sheet(table.name, hidden=table.visibility != 0)
         _read_shape(source, table, book, sheet)
         records = list(_records(source, index))
+        sheet.is_stale = any(kind == _UNCALCULATED for kind, _ in records)
         formulas = dict(_formulas(source, records))
         for row in range(table.nrows):
             for col, kind in enumerate(table.row_types(row)):
@@ -104,7 +106,7 @@ def _records(source: Any, index: int) -> Iterator[tuple[int, bytes]]:
         depth += (kind == _BOF) - (kind == _EOF)
         if not depth:
             return
-        if depth == 1 and kind in (_FORMULA, _DRAWING, _OBJECT, _TEXT, _CONTINUE):
+        if depth == 1 and kind in (_FORMULA, _DRAWING, _OBJECT, _TEXT, _CONTINUE, _UNCALCULATED):
             yield kind, bytes(source.mem[at + 4 : at + 4 + size])
         at += 4 + size
 

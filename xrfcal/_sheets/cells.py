@@ -96,6 +96,7 @@ class Sheet:
     hidden_rows: list[range] = field(default_factory=list)
     hidden_cols: list[range] = field(default_factory=list)
     printed_cols: list[range] = field(default_factory=list)  # of the print area, if one is set
+    is_stale: bool = False  # its file asks to be calculated, or is calculated only by hand
 
     def is_hidden(self, row: int, col: int) -> bool:
         """A merged cell shows as long as any of its rows, and any of its columns, does."""

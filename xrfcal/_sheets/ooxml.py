@@ -59,12 +59,14 @@ def read(package: ZipFile, book: Book) -> None:
         from_1904=settings.get("date1904") in _TRUE,
         never_calculated=settings.get("fullCalcOnLoad") in _TRUE,
     )
+    is_manual = settings.get("calcMode") == "manual" and settings.get("calcOnSave") in ("0", "false")
     for index, entry in enumerate(sheets):
         if entry.get("id"):  # a macro module is listed as a sheet with no part
             kind, part = related[entry["id"]]
             if kind == "worksheet":
                 sheet = book.new_sheet(entry["name"], hidden=entry.get("state", "visible") != "visible")
                 sheet.printed_cols = cells.columns_of(print_areas.get(str(index), ""))
+                sheet.is_stale = shared.never_calculated or is_manual
                 _read_sheet(package, part, shared, book, sheet)
 
 

@@ -84,10 +84,9 @@ def _value(key: str) -> object:
 
 @pages.get("/download/form")
 def form() -> ResponseReturnValue:
-    from .._records.form import FORM_NAME, blank_form
+    from .._records.form import FORM_NAME
 
-    current = lab().settings
-    return download(FORM_NAME, blank_form(current.materials, current.specification))
+    return download(FORM_NAME, lab().blank_form())
 
 
 @pages.get("/download/templates/<role>")

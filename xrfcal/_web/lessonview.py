@@ -72,7 +72,8 @@ def lesson_view(trial: Trial, corrections: Mapping[str, str], lang: str) -> Less
         place = ",".join(filter(None, (places_text(row, lesson) for row in rows)))
         place = corrections.get(name, place) if name in (*COLUMNS, FREE) else place
         texts = (" ".join(filter(None, map(lesson.text, lesson.places(row)))) for row in rows)
-        is_needed = name in _NEEDED or (name.partition(".")[2] in _NEEDED and not name.partition(".")[0][-1].isdigit())
+        owner, _, part = name.partition(".")
+        is_needed = name in _NEEDED or (part in _NEEDED and owner in ("points", "repeatability", "blank"))
         return Field(
             name, _label(name, lang), place, _as_read(name, parsed) or " | ".join(filter(None, texts)), is_needed
         )
@@ -89,7 +90,7 @@ def lesson_view(trial: Trial, corrections: Mapping[str, str], lang: str) -> Less
 
 def _as_read(name: str, parsed: Mapping[str, str]) -> str:
     """The values that a field gave, as they go into the calculation."""
-    pattern = re.escape(name).replace(r"s\.", r"s\.[0-9]+\.") if name in COLUMNS else re.escape(name)
+    pattern = re.escape(name).replace(r"\.", r"\.[0-9]+\.") if name in COLUMNS else re.escape(name)
     values = [value for key, value in parsed.items() if re.fullmatch(rf"{pattern}(\.[0-9]+)?", key)]
     return (" " if name.endswith(".readings") else " | ").join(values)
 
@@ -103,6 +104,12 @@ def _groups(lesson: Lesson, lang: str) -> Iterator[tuple[str, Sequence[str], boo
         yield say(lang, f"item.{item}"), [f"{item}.{part}" for part in ("certified", "readings", "code")], False, ""
     units = [f"{name}.unit" for name in (*numbered(lesson.slots, "point"), "repeatability", "blank")]
     yield say(lang, "web.teach-optional"), [*(name for name in HEADER if name not in _USUAL), *units, FREE], True, ""
+    yield (
+        say(lang, "item.before"),
+        [name for name in COLUMNS if name.startswith("before.")],
+        not numbered(lesson.slots, "before"),
+        hint,
+    )
     yield say(lang, "web.teach-set"), [f"{STANDARD_SET}.{part}" for part in _OF_A_STANDARD[:6]], True, ""
     rows = [
         f"{owner}.{part}"
@@ -120,7 +127,7 @@ def _rows(name: str, lesson: Lesson) -> list[str]:
     if name not in COLUMNS:
         return [name]
     parts = ("code", "certificate") if name == "standards.code" else (part,)
-    owners = numbered(lesson.slots, table[:-1])
+    owners = numbered(lesson.slots, table.removesuffix("s"))
     return [next((f"{o}.{p}" for p in parts if f"{o}.{p}" in lesson.slots), f"{o}.{part}") for o in owners]
 
 
@@ -131,7 +138,7 @@ def _label(name: str, lang: str) -> str:
     words = say(lang, f"standard.{part}" if owner.startswith("standard") or part == "unit" else f"field.{part}")
     stem = owner.rstrip("0123456789")
     if stem != owner:
-        return f"{say(lang, f'counted.{stem}s', n=owner.removeprefix(stem))} {words}"
+        return f"{say(lang, f'counted.{stem}' + 's' * (stem != 'before'), n=owner.removeprefix(stem))} {words}"
     return f"{say(lang, f'item.{owner}')} {words}" if part == "unit" else words
 
 
@@ -141,7 +148,7 @@ def _sheet(name: str, lesson: Lesson, levels: dict[str, str], lang: str) -> Less
         owner, _, part = field.rpartition(".")
         stem = owner.rstrip("0123456789")
         kind = "standard" if stem.startswith("standard") else part if part in ("certified", "readings") else "header"
-        column = f"{stem}s.{'code' if part == 'certificate' else part}"
+        column = f"{stem}{'s' * (stem != 'before')}.{'code' if part == 'certificate' else part}"
         for at, place in enumerate(lesson.places(field) if part not in RESULTS else ()):
             if place.sheet == name and not (place.span and place.span[0] == place.span[1]):
                 is_first = not at and owner in (stem, f"{stem}1")

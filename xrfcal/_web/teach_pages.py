@@ -30,7 +30,7 @@ def _with_changes(corrections: Mapping[str, str]) -> dict[str, str]:
     for name, place in _posted("place:").items():
         if place != shown.get(name):
             table, _, part = name.partition(".")
-            rows = rf"{table[:-1]}[0-9]+\.{part}" if name in COLUMNS else ""
+            rows = rf"{table.removesuffix('s')}[0-9]+\.{part}" if name in COLUMNS else ""
             changed = {each: its for each, its in changed.items() if not re.fullmatch(rows, each)} | {name: place}
     return changed
 

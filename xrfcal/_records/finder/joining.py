@@ -44,6 +44,8 @@ def groups(pages: Sequence[Read]) -> list[list[Read]]:
     for each in further:
         if _lists_only_standards(each[0]):
             takers = [group for group in found if not _has_standards(group[0][0])]
+        elif each[1].before and not each[1].series and len(heads) == 1:
+            takers = found[:1]
         else:
             takers = [group for group in _owners(each, open_groups, pages) if _adds_to(each, group)]
         for group in takers:
@@ -77,7 +79,7 @@ def _adds_to(page: Read, group: Sequence[Read]) -> bool:
     header, labelled = page[1].header, {name for each, _ in group for name in each.layout.slots}
     new = [field.name for field in fields(header) if getattr(header, field.name) and field.name not in labelled]
     new_sections = page[0].sections - {kind for each, _ in group for kind in each.sections}
-    takes_data = not group[0][0].sections or bool(new_sections)
+    takes_data = not group[0][0].sections or bool(new_sections or page[1].before)
     return (_has_readings(page[1]) and takes_data) or bool(set(new) & set(spec.REQUIRED_FIELDS))
 
 
@@ -85,7 +87,7 @@ def joined(layouts: Sequence[Layout]) -> Layout:
     slots: dict[str, tuple[Slot, ...]] = {}
     objections: dict[str, tuple[Finding, ...]] = {}
     for layout in layouts:
-        twice = [kind for kind in MEASURED if _series_of(kind, layout.slots) and _series_of(kind, slots)]
+        twice = [kind for kind in (*MEASURED, "before") if _series_of(kind, layout.slots) and _series_of(kind, slots)]
         for kind in twice:
             place = layout.slots[_series_of(kind, layout.slots)[0]][0].places[0]
             found = replace(error("ambiguous.section", place.address, item=Term(f"item.{kind}")), sheet=place.sheet)
@@ -121,11 +123,11 @@ def supplement(page: Read, layout: Layout) -> Layout | None:
 
 
 def _series_of(kind: str, slots: Mapping[str, object]) -> list[str]:
-    return [name for name in slots if name.startswith("point" if kind == "points" else f"{kind}.")]
+    return [name for name in slots if name.startswith({"points": "point", "before": "before"}.get(kind, f"{kind}."))]
 
 
 def _has_readings(record: Record) -> bool:
-    return any(series.readings for series in record.series)
+    return any(series.readings for series in (*record.series, *record.before))
 
 
 def _conflict(one: Record, other: Record, names: Sequence[str]) -> bool:
@@ -150,6 +152,8 @@ def repeats(copy: Record, record: Record) -> bool:
         }
         if not any(given.items() <= {name: getattr(row, name) for name in given}.items() for row in record.standards):
             return False
+    if copy.before and copy.before != record.before:
+        return False
     spreads = ((copy.repeatability, record.repeatability), (copy.blank, record.blank))
     return all(any(_says_no_more(point, other) for other in record.points) for point in copy.points) and all(
         ours is None or (theirs is not None and _says_no_more(ours, theirs)) for ours, theirs in spreads

@@ -114,7 +114,7 @@ def _name_second_result(headings: list[Item]) -> None:
     """In 仪器示值 | 测量结果, the second is the mean of the first."""
     named = [item for item in headings if item.kind == "readings"]
     for item in named[1:]:
-        if item.label and named[0].label and item.label.name != named[0].label.name:
+        if item.label and named[0].label and item.label.name[-3:] != named[0].label.name[-3:]:
             item.label = replace(item.label, kind="mean")
 
 

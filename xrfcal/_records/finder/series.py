@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from ..._calibration import specification as spec
 from ..._calibration.findings import error
@@ -12,6 +12,7 @@ from ..._sheets.transcript import quote
 from ..labels import squeeze
 from ..vocabulary import RESULTS
 from . import order, roles
+from .adjustment import Marks
 from .guess import Guess
 from .items import Item
 from .order import Hole
@@ -31,6 +32,7 @@ class _Group:
     certified: Placed | None = None
     placed: list[Placed] = field(default_factory=list)
     repeated: list[Item] = field(default_factory=list)  # its certified value again
+    is_before: bool = False  # the analyzer was adjusted
 
     def of(self, role: str) -> list[Placed]:
         return [placed for placed in self.placed if placed.role == role]
@@ -61,11 +63,21 @@ class SeriesFinder:
         self._kind = kind
         self._guess = guess
         self._notes = notes
-        self._items = items
-        self._section = roles.assign(items, may_transpose=kind == "points")
+        self._marks = Marks([notes[0], *items] if kind == "points" else ())
+        self._items = [item for item in items if item not in self._marks.items]
+        self._section = roles.assign([i for i in items if i.label or i in self._items], may_transpose=kind == "points")
         self._readings = [placed.item for placed in self._section.placed if placed.role == "readings"]
         self._filled = [self._turned(place) for place in guess.sheet.cells]
-        self._groups = [group for group in self._grouped() if group.stated or group.rows]
+        self._groups = [each for group in self._grouped() if group.stated or group.rows for each in self._parted(group)]
+
+    @property
+    def tables(self) -> set[str]:
+        """What it has: this section, or the points before adjustment, or both."""
+        return {"before" if group.is_before else self._kind for group in self._groups}
+
+    @property
+    def mark(self) -> Item | None:
+        return next(iter(self._marks.items), None)
 
     @property
     def is_empty(self) -> bool:
@@ -80,9 +92,10 @@ class SeriesFinder:
         for item in self._items:
             if item.kind not in ("note", "remarks") and MARKED.search(squeeze(item.cell.text)):
                 guess.object(self._kind, error("ambiguous.marked", item.cell.address, text=quote(item.cell)))
-        guess.pass_over(self._section.harmless)
-        for count, group in enumerate(self._groups, 1):
-            name = f"point{count}" if self._kind == "points" else self._kind
+        guess.pass_over([*self._section.harmless, *self._marks.items])
+        for at, group in enumerate(self._groups, 1):
+            count = sum(other.is_before == group.is_before for other in self._groups[:at])
+            name = f"{'before' if group.is_before else 'point'}{count}" if self._kind == "points" else self._kind
             self._place_certified(name, group)
             self._place_readings(name, group)
             self._place_the_rest(name, group)
@@ -111,6 +124,22 @@ class SeriesFinder:
             (owners[-1] if owners else groups[0]).placed.append(entry)
         return _join_repeated(groups)
 
+    def _parted(self, group: _Group) -> Iterator[_Group]:
+        """One certified value may serve the readings before adjustment and those after."""
+        is_before = self._marks.is_before
+        phases = sorted({is_before(each.item.cell) for each in group.of("readings")}, reverse=True)
+        if len(phases) < 2:
+            yield replace(group, is_before=phases[0] if phases else bool(group.stated and is_before(group.stated.cell)))
+            return
+        for phase in phases:
+            own = [
+                each
+                for each in group.placed
+                if each.role in ("code", "uncertainty") or is_before(each.item.cell) == phase
+            ]
+            stated = [each for each in group.of("certified") if each in own and not each.item.label]
+            yield _Group(stated[0] if stated else group.certified, own, is_before=phase)
+
     def _place_certified(self, name: str, group: _Group) -> None:
         field = f"{name}.certified"
         heads = [p.head for p in self._section.placed if p.role == "certified" and p.head]
@@ -132,7 +161,8 @@ class SeriesFinder:
         if not items:
             return
         start = self._start(group, placed[items[0]])
-        found = order.arrange(items, self._readings if is_point else items, self._section.runs, start, self._filled)
+        peers = [each for each in self._readings if self._marks.is_before(each.cell) == group.is_before]
+        found = order.arrange(items, peers if is_point else items, self._runs_of(group), start, self._filled)
         missing = self._holes_that_count(found, group)
         for each in found.places:
             if isinstance(each, Item):
@@ -143,6 +173,11 @@ class SeriesFinder:
         for item in found.readings[spec.POINT_READINGS :] if is_point else ():
             if placed[item].is_past_its_heading:
                 self._guess.object(name, error("ambiguous.beyond", item.cell.address, text=quote(item.cell)))
+
+    def _runs_of(self, group: _Group) -> list[Item]:
+        return [
+            run for run in self._section.runs if self._marks.is_before(run.cell) == group.is_before
+        ] or self._section.runs
 
     def _holes_that_count(self, found: order.Order, group: _Group) -> set[Hole]:
         """A point's mean is that of its first three readings, so each must be in its own place.
@@ -195,7 +230,7 @@ class SeriesFinder:
         """A point that comes again under headings of its own is in another table, of which we know nothing."""
         for earlier in self._groups[: self._groups.index(group)]:
             if group.is_in_a_table and group.stated and earlier.stated and group.certified and earlier.certified:
-                is_again = group.stated.cell.text == earlier.stated.cell.text
+                is_again = (group.stated.cell.text, group.is_before) == (earlier.stated.cell.text, earlier.is_before)
                 if is_again and group.certified.head is not earlier.certified.head:
                     cell = group.stated.cell
                     self._guess.object(self._kind, error("ambiguous.second-table", cell.address, text=quote(cell)))

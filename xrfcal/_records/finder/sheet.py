@@ -57,9 +57,15 @@ def _page(rows: list[list[Item]], columns: Vocabulary, guess: Guess) -> Page:
     in_regions = {item for region in walked.regions for item in region.items}
     notes = [note for note in _unit_notes(outside) if note not in in_regions]
     guess.pass_over([*walked.aside, *notes])
-    placed: set[str] = set()
+    placed: dict[str, Item | None] = {}
     for region in walked.regions:
         _place(region, _beyond_print(region, rows, guess.sheet), notes, guess, placed)
+    if (
+        (mark := placed.get("before"))
+        and "points" not in placed
+        and any(name in placed for name in ("repeatability", "blank"))
+    ):
+        guess.object("points", error("ambiguous.only-before", mark.cell.address))
 
     has_identity = "serial_no" in guess.slots and "customer" in guess.slots
     is_workings = not has_identity and any(map(titles.opens_workings, rows[:2]))
@@ -76,8 +82,10 @@ def _page(rows: list[list[Item]], columns: Vocabulary, guess: Guess) -> Page:
     )
 
 
-def _place(region: Region, beyond: Sequence[Item], notes: list[Item], guess: Guess, placed: set[str]) -> None:
-    """`placed` are the sections that have their series already."""
+def _place(
+    region: Region, beyond: Sequence[Item], notes: list[Item], guess: Guess, placed: dict[str, Item | None]
+) -> None:
+    """`placed` are the sections that have their series already, each with its mark of adjustment."""
     kind, cell = str(region.heading.kind), region.heading.cell.address
     if len(region.items) > _MOST_ITEMS:
         guess.object(kind, error("too-large.section", cell, item=Term(f"item.{kind}")))
@@ -88,12 +96,12 @@ def _place(region: Region, beyond: Sequence[Item], notes: list[Item], guess: Gue
         finder = wider if wider.is_whole else finder
     if not region.has_readings or finder.is_empty:
         guess.pass_over(item for item in region.items if region.has_labels and item.is_number)  # its run numbers
-    elif kind in placed:
+    elif finder.tables & placed.keys():
         guess.object(kind, error("ambiguous.section", cell, item=Term(f"item.{kind}")))
         guess.pass_over(region.items)
     else:
         finder.place()
-        placed.add(kind)
+        placed |= dict.fromkeys(finder.tables, finder.mark)
 
 
 def _printed(row: list[Item], sheet: Sheet) -> list[Item]:

@@ -18,9 +18,10 @@ FREE = "free"  # cells that are filled in anew each time, and not read
 # These name a whole column of a table, and stand for that part of each point or standard.
 COLUMNS = (
     *(f"points.{part}" for part in ("certified", "readings", "code", "uncertainty")),
+    *(f"before.{part}" for part in ("certified", "readings")),
     *(f"standards.{part}" for part in STANDARD_PARTS),
 )
-_KEY = {"point": "certified", "standard": "range"}  # the column that tells a table's rows
+KEYS = {"point": "certified", "before": "certified", "standard": "range"}  # the column that tells a table's rows
 _CELL = r"\$?[A-Za-z]{1,3}\$?[1-9][0-9]{0,6}"
 _AREA = re.compile(
     rf" *(?:(?:'((?:[^']|'')*)'|([^!,，]+?)) *[!！])? *({_CELL})(?:[:：]({_CELL})|#([1-9][0-9]?))? *(?:[,，]|$)"
@@ -58,7 +59,7 @@ class Lesson:
     def objections(self) -> dict[str, tuple[Finding, ...]]:
         """The finder's doubts stand until someone has said where that field is."""
         settled = {name.partition(".")[0] for name in self.corrected}
-        settled |= {"points" for name in settled if name.startswith("point")}
+        settled |= {"points" for name in settled if name.startswith(("point", "before"))}
         return {name: findings for name, findings in self.guess.objections.items() if name not in settled}
 
 
@@ -67,7 +68,7 @@ def corrected(sheets: Mapping[str, Sheet], labels: Vocabulary, guess: Layout, gi
     read = {name: tuple(s for s in slots if s.places[0].span != (0, 0)) for name, slots in guess.slots.items()}
     lesson = Lesson(sheets, labels, guess, {name: slots for name, slots in read.items() if slots})
     # A table's rows are told first, and a single row's field last, so that it can differ from its column.
-    for name in sorted(given, key=lambda name: (name.partition(".")[2] not in _KEY.values(), name not in COLUMNS)):
+    for name in sorted(given, key=lambda name: (name.partition(".")[2] not in KEYS.values(), name not in COLUMNS)):
         if not (is_field(name) or name in COLUMNS or name == FREE):
             raise XrfcalError(error("learn.field", name=name))
         areas = list(_areas(name, given[name], lesson))
@@ -145,7 +146,7 @@ def _by_row(name: str, areas: Sequence[Area], lesson: Lesson) -> dict[str, list[
     """A column's cells, by the point or the standard whose row each is in. The table may be turned."""
     table, _, part = name.partition(".")
     stem, places = table.removesuffix("s"), [place for area in areas for place in area]
-    if part == _KEY[stem]:
+    if part == KEYS[stem]:
         keys = list(dict.fromkeys(map(lesson.anchor, places)))
         last = max((at for at, key in enumerate(keys) if lesson.text(key)), default=-1)
         keys = [key for at, key in enumerate(keys) if lesson.text(key) or at > last]
@@ -155,10 +156,10 @@ def _by_row(name: str, areas: Sequence[Area], lesson: Lesson) -> dict[str, list[
                 lesson.slots = {each: slots for each, slots in lesson.slots.items() if not each.startswith(f"{owner}.")}
         return {f"{owner}.{part}": [[key]] for owner, key in owners.items()}
     owners = {
-        owner: key for owner in numbered(lesson.slots, stem) for key in lesson.places(f"{owner}.{_KEY[stem]}")[:1]
+        owner: key for owner in numbered(lesson.slots, stem) for key in lesson.places(f"{owner}.{KEYS[stem]}")[:1]
     }
     if not owners:
-        raise XrfcalError(error("learn.order", name=name, first=f"{table}.{_KEY[stem]}"))
+        raise XrfcalError(error("learn.order", name=name, first=f"{table}.{KEYS[stem]}"))
     is_turned = len(owners) > 1 and len({key.row for key in owners.values()}) == 1
     lines = {owner: key.col if is_turned else key.row for owner, key in owners.items()}
     found: dict[str, list[Area]] = {f"{owner}.{part}": [] for owner in owners}
@@ -262,4 +263,8 @@ def _may_share(one: str, other: str) -> bool:
         return both or {part, other_part} in ({"range", "certified"}, {"code"}, {"uncertainty"})
     two_points = owner.startswith("point") and other_owner.startswith("point")
     same_part = bool(part) and part == other_part and not (two_points and part in ("certified", "readings"))
-    return same_part or {one, other} == {"temperature", "humidity"}
+    is_as_found_twice = part == "readings" and {owner.rstrip("0123456789"), other_owner.rstrip("0123456789")} == {
+        "point",
+        "before",
+    }
+    return (same_part and not is_as_found_twice) or {one, other} == {"temperature", "humidity"}

@@ -1,0 +1,41 @@
+"""Tell the points measured before the analyzer was adjusted from those after (5.1)."""
+
+import re
+from collections.abc import Iterable
+
+from ..._sheets.cells import Cell
+from ..labels import squeeze
+from .items import Item
+
+_MARK = re.compile("(?:调整|校正)([前后])")
+_ONLY_A_MARK = re.compile(
+    r"[-0-9a-z.、()]*(?:仪器|工作曲线|曲线)?(?:调整|校正)[前后](?:的?(?:数据|结果|测量|状态))*(?:\([^()]*\))?[a-z]*:?"
+)
+
+
+def is_mark(item: Item) -> bool:
+    """调整前 by itself, or as part of a label or a heading."""
+    typed = squeeze(item.cell.text)
+    is_in_a_label = item.kind in ("points", "readings", "certified", "mean", "error") and not item.inline
+    return len(_MARK.findall(typed)) == 1 and bool(is_in_a_label or _ONLY_A_MARK.fullmatch(typed))
+
+
+class Marks:
+    """A mark holds for what stands under it and to its right, up to the next."""
+
+    def __init__(self, items: Iterable[Item]) -> None:
+        items = list(items)
+        self.items = [item for item in items if is_mark(item)]
+        # A plain 示值误差 on a line of its own starts the usual table again.
+        self._plain = [i for i in items if i.kind == "points" and sum(other.row == i.row for other in items) == 1]
+        numbers = [item for item in items if item.is_number]
+        # One at the end of a row of numbers is a remark on that row alone.
+        self._remarks = {m for m in self.items if sum(n.row == m.row and n.col < m.col for n in numbers) > 1}
+
+    def is_before(self, cell: Cell) -> bool:
+        own = [mark for mark in self._remarks if mark.row <= cell.row <= mark.bottom]
+        above = [mark for mark in (*self.items, *self._plain) if mark.row <= cell.row and mark not in self._remarks]
+        nearest = own or [mark for mark in above if mark.row == max(each.row for each in above)]
+        mark = max((each for each in nearest if each.col <= cell.col), key=lambda each: each.col, default=None)
+        match = _MARK.search(squeeze((mark or nearest[0]).cell.text)) if nearest else None
+        return match is not None and match[1] == "前"
