@@ -74,6 +74,11 @@ def place_of(finding: Finding, sheet: str | None) -> str:
     return f"{finding.sheet}!{finding.cell}" if is_elsewhere else finding.cell or ""
 
 
+def as_notices(findings: Iterable[Finding]) -> tuple[Finding, ...]:
+    """For errors that stop nothing here."""
+    return tuple(replace(each, level=Level.NOTICE) if each.level is Level.ERROR else each for each in findings)
+
+
 def at_level(findings: Iterable[Finding], level: Level) -> tuple[Finding, ...]:
     return tuple(finding for finding in findings if finding.level is level)
 

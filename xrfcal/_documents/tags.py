@@ -21,10 +21,14 @@ DELIMITERS = {
     "comment_start_string": "\x05",
     "comment_end_string": "\x06",
 }
+# Noncharacters, which no cleaned text holds. One stands before each place where its field shows.
+TRACES = {"number": "\ufdd3", "mark": "\ufdd4"}
 _TAG = re.compile(
     r"\{\{((?:(?!\{\{).)*?)\}\}|\{%(?:(p|tr|tc|r)(?=\s))?((?:(?!\{%).)*?)%\}|\{#(?:(p|tr|tc|r)(?=\s))?.*?#\}"
 )
 _STRAY = re.compile(r".{0,20}(?:[{｛][{｛%％]|[}｝%％][}｝]).{0,20}")
+# Outside the text, braces have other uses: only these start a tag.
+_OPENS_A_TAG = re.compile(r"(?:\{\{|%7[bB]%7[bB]|\{%(?:p|tr|tc|r)?)(?:\s|%20)*[A-Za-z_].{0,30}")
 _PLACEHOLDER = re.compile("\ufdd0([0-9]+)\ufdd1")
 _TYPOGRAPHY = str.maketrans("“”‘’\xa0\u3000", "\"\"''  ")
 
@@ -38,6 +42,16 @@ class TagError(Exception):
 
 
 @dataclass(frozen=True)
+class Tag:
+    typed: str
+    code: str  # for Jinja
+    placeholder: str  # that stands in its place in the XML
+    node: Element
+    keyword: str = ""  # if, for, else and so on
+    scope: str = ""  # the paragraph, row, cell or run that it stands for
+
+
+@dataclass(frozen=True)
 class Source:
     """Jinja source in which tag n ends line n, so that an error's line tells its tag."""
 
@@ -45,58 +59,102 @@ class Source:
     tags: list[str]
 
 
-def jinja_source(root: Element, formats: list[Element | None]) -> Source | None:
-    """None for a part with no tags. Each value's run properties are added to `formats`."""
-    if next(root.iter(f"{W}ins", f"{W}del", f"{W}moveFrom"), None) is not None:
-        raise TagError("template.tracked", "")
-    tags: list[tuple[str, str]] = []
-    for paragraph in list(root.iter(f"{W}p")):
-        _cut_tags(paragraph, tags, formats)
-    if not tags:
-        return None
-    xml = etree.tostring(root, encoding="unicode").replace("\n", " ")
-    order = [tags[int(index)] for index in _PLACEHOLDER.findall(xml)]
-    return Source(_PLACEHOLDER.sub(lambda match: tags[int(match[1])][1], xml), [typed for typed, _ in order])
+class Cutter:
+    """Cuts the tags out of one part. Each value's run properties are added to `formats`."""
 
+    def __init__(self, root: Element, formats: list[Element | None]) -> None:
+        if next(root.iter(f"{W}ins", f"{W}del", f"{W}moveFrom"), None) is not None:
+            raise TagError("template.tracked", "")
+        self._root, self._formats = root, formats
+        self._tags: list[Tag] = []
+        for paragraph in list(root.iter("{*}p")):  # of Word's text, and of charts and diagrams
+            self._cut_paragraph(paragraph)
+        for element in root.iter(etree.Element):
+            self._cut_elsewhere(element)
+        for tag in self._tags:
+            _unbind(tag.node)
 
-def _cut_tags(paragraph: Element, tags: list[tuple[str, str]], formats: list[Element | None]) -> None:
-    # A text box inside the paragraph has paragraphs of its own.
-    nodes = [node for node in paragraph.iter(f"{W}t") if next(node.iterancestors(f"{W}p")) is paragraph]
-    texts = [node.text or "" for node in nodes]
-    whole = "".join(texts)
-    if stray := _STRAY.search(_TAG.sub("", whole)):
-        raise TagError("template.braces", stray[0])
-    starts = [0, *accumulate(map(len, texts))]
-    for match in reversed(list(_TAG.finditer(whole))):
-        touched = [at for at in range(len(nodes)) if starts[at] < match.end() and starts[at + 1] > match.start()]
-        node, placeholder = nodes[touched[0]], f"\ufdd0{len(tags)}\ufdd1"
-        for at in touched:
-            text = nodes[at].text or ""
-            before, after = text[: max(match.start() - starts[at], 0)], text[match.end() - starts[at] :]
-            nodes[at].text = before + (placeholder if nodes[at] is node else "") + after
-            nodes[at].set("{http://www.w3.org/XML/1998/namespace}space", "preserve")
-        if match[1] is not None:
-            run = node.getparent()
-            formats.append(copy.deepcopy(run.find(f"{W}rPr")) if run is not None else None)
-            code = f"\x03({match[1].removeprefix('r ')})|word({len(formats) - 1})\n\x04"
+    def in_order(self) -> list[Tag]:
+        return [self._tags[int(index)] for index in _PLACEHOLDER.findall(self._xml())]
+
+    def source(self) -> Source:
+        code = _PLACEHOLDER.sub(lambda match: self._tags[int(match[1])].code, self._xml())
+        return Source(code, [tag.typed for tag in self.in_order()])
+
+    def _xml(self) -> str:
+        return etree.tostring(self._root, encoding="unicode").replace("\n", " ")
+
+    def _cut_paragraph(self, paragraph: Element) -> None:
+        nodes = own_texts(paragraph)
+        texts = [node.text or "" for node in nodes]
+        whole = "".join(texts)
+        in_words = "".join(text for text, node in zip(texts, nodes, strict=True) if node.tag == f"{W}t")
+        if (
+            stray := _STRAY.search(_TAG.sub("", in_words))
+            if in_words == whole
+            else _OPENS_A_TAG.search(_TAG.sub("", whole))
+        ):
+            raise TagError("template.braces", stray[0])
+        starts = [0, *accumulate(map(len, texts))]
+        for match in reversed(list(_TAG.finditer(whole))):
+            touched = [at for at in range(len(nodes)) if starts[at] < match.end() and starts[at + 1] > match.start()]
+            placeholder = self._add(match, nodes[touched[0]])
+            for at in touched:
+                text = nodes[at].text or ""
+                before, after = text[: max(match.start() - starts[at], 0)], text[match.end() - starts[at] :]
+                nodes[at].text = before + (placeholder if at == touched[0] else "") + after
+                if "drawingml" not in str(nodes[at].tag):
+                    nodes[at].set("{http://www.w3.org/XML/1998/namespace}space", "preserve")
+
+    def _cut_elsewhere(self, element: Element) -> None:
+        """In a watermark, a picture's description or a document's properties, a field is filled as plain text."""
+
+        def cut(text: str) -> str:
+            if not _OPENS_A_TAG.search(text):
+                return text
+            is_an_instruction = element.tag in (f"{W}instrText", f"{W}fldSimple") or "Relationship" in str(element.tag)
+            text = text if is_an_instruction else _TAG.sub(lambda match: self._add(match, element), text)
+            if left := _OPENS_A_TAG.search(text):
+                raise TagError("template.place", left[0])
+            return text
+
+        if element.text and "{" in element.text:
+            element.text = cut(element.text)
+        for name, value in element.items():
+            if ("{" in value or "%7" in value) and (changed := cut(value)) != value:
+                element.set(name, changed)
+
+    def _add(self, match: re.Match[str], node: Element) -> str:
+        placeholder, is_words, scope = f"\ufdd0{len(self._tags)}\ufdd1", node.tag == f"{W}t", match[2] or match[4] or ""
+        if match[1] is None:
+            if scope and not is_words:
+                raise TagError("template.place", match[0])
+            statement = (match[3] or "").strip("-")
+            code = f"\x01 {statement}\n\x02" if match[3] is not None else "\x05\n\x06"
+            keyword = next(iter(statement.split()), "")
         else:
-            code = "\x05\n\x06" if match[3] is None else f"\x01 {match[3].strip('-')}\n\x02"
-        tags.append((match[0], code.translate(_TYPOGRAPHY)))
-        if scope := match[2] or match[4]:
-            _replace_element(node, scope, placeholder, match[0])
+            run = node.getparent()
+            self._formats.append(copy.deepcopy(run.find(f"{W}rPr")) if run is not None else None)
+            is_seen = (is_words and run is not None and run.find(f"{W}rPr/{W}vanish") is None) or "textpath" in str(
+                node.tag
+            )
+            traces = "".join(
+                mark for name, mark in TRACES.items() if is_seen and re.search(rf"(?<![.\w]){name}\b", match[1])
+            )
+            filling = f"word({len(self._formats) - 1})" if is_words else "plain"
+            code, keyword = f"{traces}\x03({match[1].removeprefix('r ')})|{filling}\n\x04", ""
+        self._tags.append(Tag(match[0], code.translate(_TYPOGRAPHY), placeholder, node, keyword, scope))
+        return placeholder
 
 
-def _replace_element(node: Element, scope: str, placeholder: str, typed: str) -> None:
-    """`{%p`, `{%tr`, `{%tc` and `{%r` stand for their whole paragraph, row, cell or run."""
-    element = next(node.iterancestors(W + scope), None)
-    parent = None if element is None else element.getparent()
-    if element is None or parent is None:
-        raise TagError("template.scope", typed)
-    if "".join(text.text or "" for text in element.iter(f"{W}t")).strip() != placeholder:
-        raise TagError("template.scope", typed)
-    previous, rest = element.getprevious(), placeholder + (element.tail or "")
-    if previous is None:
-        parent.text = (parent.text or "") + rest
-    else:
-        previous.tail = (previous.tail or "") + rest
-    parent.remove(element)
+def own_texts(paragraph: Element) -> list[Element]:
+    """With those of its equations. A text box inside it has paragraphs of its own."""
+    return [node for node in paragraph.iter("{*}t") if next(node.iterancestors("{*}p")) is paragraph]
+
+
+def _unbind(node: Element) -> None:
+    """A content control that is bound to a property shows that, and not the text within it."""
+    for control in node.iterancestors(f"{W}sdt"):
+        for properties in control.iterchildren(f"{W}sdtPr"):
+            for each in list(properties.iterchildren("{*}dataBinding", f"{W}showingPlcHdr")):
+                properties.remove(each)

@@ -16,27 +16,22 @@ from jinja2 import nodes
 from jinja2.sandbox import ImmutableSandboxedEnvironment
 from lxml import etree
 
-from .._calibration.findings import Finding, error
+from .._calibration.findings import Finding, error, notice
 from .._common.errors import XrfcalError
 from .._common.text import printable
-from . import fieldcheck, tags
+from . import blocks, fieldcheck, output, tags
+from .package import Package, parsed, store
 from .symbols import Symbols
 from .tags import Element, W
 
-_PARTS = re.compile(r"word/(document|header|footer|footnotes|endnotes)[0-9]*\.xml")
 _DECLARATION = b'<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n'
 _PICTURE = "\ufdd2"  # a noncharacter, which no cleaned text holds
 _TEXT = '<w:t xml:space="preserve">'
 _NAMESPACES = {"w": W.strip("{}")}
-# What each element must end with. A false condition can take that away, and Word then calls the file corrupt.
-_ENDS_WITH = {"tbl": "tr", "tr": "tc", "tc": "p", "txbxContent": "p", "hdr": "p", "ftr": "p"}
+_MAY_HAVE_A_TAG = re.compile(rb"\{(?:[{%]|</\w+:t>)|%7[bB]%7[bB]")
 # Run properties must keep their order, or Word calls the file corrupt.
 _BEFORE_ITALIC = ("rStyle", "rFonts", "b", "bCs")
 _AFTER_SUBSCRIPT = ("rtl", "cs", "em", "lang", "eastAsianLayout", "specVanish", "oMath")
-_MARK = (
-    f'<w:p xmlns:w="{_NAMESPACES["w"]}"><w:pPr><w:jc w:val="center"/></w:pPr>'
-    '<w:r><w:rPr><w:b/><w:color w:val="C00000"/><w:sz w:val="32"/></w:rPr><w:t/></w:r></w:p>'
-)
 
 
 @dataclass(frozen=True)
@@ -57,53 +52,57 @@ class _Sandbox(ImmutableSandboxedEnvironment):
 class Template:
     """`fields` is the dataclass whose instances will fill it. Raises XrfcalError for any slip."""
 
-    def __init__(self, path: Path, fields: type) -> None:
+    def __init__(self, path: Path, fields: type, *, numbers_its_pages: bool = False) -> None:
         self.path = path
         self.used: set[str] = set()
+        self.notices: list[Finding] = []
         self._formats: list[Element | None] = []
         self._pictures: list[Picture] = []  # of the rendering in progress
         self._parts: dict[str, jinja2.Template] = {}
         self._run = cache(self._run_start)
         self._environment = _Sandbox(undefined=jinja2.StrictUndefined, **tags.DELIMITERS)
-        self._environment.filters["word"] = self._word
+        self._environment.filters |= {"word": self._word, "plain": _plain}
         try:
             self.data = path.read_bytes()
         except OSError as trouble:
             raise XrfcalError(error("unreadable.denied", path=path, cause=trouble.strerror)) from trouble
-        static, findings = io.BytesIO(), list[Finding]()
-        with zipfile.ZipFile(static, "w") as kept:
-            for name, content in self._contents().items():
-                source = self._source(name, content) if _PARTS.fullmatch(name) else None
-                if source:
-                    findings += self._compile(name, source, fields)
-                else:
-                    _store(kept, name, content)
-        if findings:
+        try:
+            package = Package(self.data)
+        except Exception as trouble:  # any kind of damage
+            raise XrfcalError(error("template.unreadable", template=path)) from trouble
+        self._stories = package.stories
+        sources = {name: source for name, content in package.parts.items() if (source := self._source(name, content))}
+        if findings := [each for name, source in sources.items() for each in self._compile(name, source, fields)]:
             raise XrfcalError(*dict.fromkeys(findings))
+        texts = {name: source.text for name, source in sources.items()}
+        self._numbered = output.sections_with("number", texts, self._stories) if numbers_its_pages else {}
+        if bare := tuple(section for section, shows in self._numbered.items() if not shows):
+            self.notices.append(notice("template-omits.section", template=path, sections=bare))
+        static = io.BytesIO()
+        with zipfile.ZipFile(static, "w") as kept:
+            for name in (name for name in package.parts if name not in sources):
+                store(kept, name, package.parts[name])
         self._static = static.getvalue()
 
-    def _contents(self) -> dict[str, bytes]:
-        try:
-            with zipfile.ZipFile(io.BytesIO(self.data)) as package:
-                contents = {name: package.read(name) for name in package.namelist() if not name.endswith("/")}
-            is_document = b"wordprocessingml.document.main" in contents["[Content_Types].xml"]
-        except Exception as trouble:  # any kind of damage
-            raise XrfcalError(error("template.unreadable", template=self.path)) from trouble
-        if not is_document or W.strip("{}").encode() not in contents.get("word/document.xml", b""):
-            raise XrfcalError(error("template.unreadable", template=self.path))
-        return contents
-
     def _source(self, name: str, content: bytes) -> tags.Source | None:
+        """None for a part that stays as it is. A story may yet need a mark, or new ids for its drawings."""
+        is_story = name in self._stories.values()
+        if not is_story and not (name.endswith((".xml", ".rels")) and _MAY_HAVE_A_TAG.search(content)):
+            return None
         try:
-            root = etree.fromstring(content, etree.XMLParser(resolve_entities=False))
-            source = tags.jinja_source(root, self._formats)
+            root = parsed(content)
+            cutter = tags.Cutter(root, self._formats)
+            found = cutter.in_order()
+            blocks.arrange(found)
         except etree.XMLSyntaxError as trouble:
             raise XrfcalError(error("template.unreadable", template=self.path)) from trouble
         except tags.TagError as trouble:
             raise XrfcalError(error(trouble.key, template=self.path, text=trouble.text)) from trouble
-        if source is None and name == "word/document.xml":  # the body may yet need its mark
-            return tags.Source(etree.tostring(root, encoding="unicode"), [])
-        return source
+        for count, section in enumerate(root.iter(f"{W}sectPr"), 1):
+            section.set(output.SECTION, str(count))
+        if _calculates_with_pages(root) and not self.notices:
+            self.notices.append(notice("template-pages", template=self.path))
+        return cutter.source() if found or is_story else None
 
     def _compile(self, name: str, source: tags.Source, fields: type) -> list[Finding]:
         def tag(line: int) -> str:
@@ -129,21 +128,31 @@ class Template:
         ]
 
     def render(self, fields: Any) -> bytes:
-        """A template that has no place for the draft or specimen mark gets it above its first line."""
-        mark = "" if "mark" in self.used else getattr(fields, "mark", "")
-        output = io.BytesIO(self._static)
+        """Where the draft or specimen mark would not show on every section, it is put above the first line."""
         self._pictures = []
-        with zipfile.ZipFile(output, "a") as package:
-            for name, part in self._parts.items():
-                try:
-                    xml = part.render(vars(fields)).encode()
-                    expat.ParserCreate().Parse(xml, True)  # strictly, and with no tree to build
-                except expat.ExpatError as trouble:
-                    raise XrfcalError(error("template.structure", template=self.path)) from trouble
-                except Exception as trouble:  # a template's expression can raise anything
-                    raise XrfcalError(error("template.render", template=self.path, cause=trouble)) from trouble
-                _store(package, name, _DECLARATION + _mended(xml, mark))
-        return _with_pictures(output, self._pictures) if self._pictures else output.getvalue()
+        texts = {name: self._filled(part, fields) for name, part in self._parts.items()}
+        if tag := next(filter(None, map(output.left_over, texts.values())), None):
+            raise XrfcalError(error("template.left-over", template=self.path, text=tag))
+        numbered = output.sections_with("number", texts, self._stories) if self._numbered else {}
+        if lost := [section for section, shows in numbered.items() if self._numbered.get(section) and not shows]:
+            raise XrfcalError(error("template.number-lost", template=self.path, section=lost[0]))
+        mark = getattr(fields, "mark", "")
+        is_marked = not mark or all(output.sections_with("mark", texts, self._stories).values())
+        document = io.BytesIO(self._static)
+        with zipfile.ZipFile(document, "a") as package:
+            for name, xml in output.finished(texts, "" if is_marked else mark):
+                store(package, name, _DECLARATION + xml)
+        return _with_pictures(document, self._pictures) if self._pictures else document.getvalue()
+
+    def _filled(self, part: jinja2.Template, fields: Any) -> str:
+        try:
+            text = part.render(vars(fields))
+            expat.ParserCreate().Parse(text.encode(), True)  # strictly, and with no tree to build
+        except expat.ExpatError as trouble:
+            raise XrfcalError(error("template.structure", template=self.path)) from trouble
+        except Exception as trouble:  # a template's expression can raise anything
+            raise XrfcalError(error("template.render", template=self.path, cause=trouble)) from trouble
+        return text
 
     def _word(self, value: object, index: int) -> str:
         """Every value passes here, so that it is text and nothing else."""
@@ -153,9 +162,7 @@ class Template:
         if isinstance(value, Symbols):
             runs = [self._run(index, style) + _escaped(text) for text, style in value.pieces]
             return "".join(runs) + self._run(index, "")
-        if isinstance(value, bool) or not isinstance(value, str | int | jinja2.Undefined):
-            raise TypeError(f"{type(value).__name__} is not text")
-        return _escaped(str(value))
+        return _escaped(_text(value))
 
     def _run_start(self, index: int, style: str) -> str:
         """XML that closes the current run and opens one like it, in italics or as a subscript."""
@@ -171,26 +178,30 @@ class Template:
         return f"</w:t></w:r><w:r>{etree.tostring(properties, encoding='unicode', with_tail=False)}{_TEXT}"
 
 
+def _text(value: object) -> str:
+    if isinstance(value, bool) or not isinstance(value, str | int | jinja2.Undefined):
+        raise TypeError(f"{type(value).__name__} is not text")
+    return str(value)
+
+
 def _escaped(text: str) -> str:
-    return escape(printable(text), quote=False).replace("\t", " ").replace("\n", f"</w:t><w:br/>{_TEXT}")
+    safe = escape(printable(text), quote=False).replace("{", output.OPENING_BRACE)
+    return safe.replace("\t", " ").replace("\n", f"</w:t><w:br/>{_TEXT}")
 
 
-def _mended(xml: bytes, mark: str) -> bytes:
-    closing = ((f"</w:{name}>".encode(), f"</w:{last}>".encode()) for name, last in _ENDS_WITH.items())
-    if not mark and all(xml.count(end) == xml.count(last + end) for end, last in closing):
-        return xml
-    root = etree.fromstring(xml)
-    for name, last in reversed(_ENDS_WITH.items()):
-        for element in list(root.iter(W + name)):
-            parent = element.getparent()
-            if last == "p" and (not len(element) or element[-1].tag != f"{W}p"):
-                etree.SubElement(element, f"{W}p")
-            elif last != "p" and parent is not None and element.find(f".//{W}{last}") is None:
-                parent.remove(element)
-    if mark and (body := root.find(f"{W}body")) is not None:
-        body.insert(0, etree.fromstring(_MARK))
-        next(body.iter(f"{W}t")).text = mark
-    return etree.tostring(root, encoding="utf-8")
+def _plain(value: object) -> str:
+    """For an attribute, an equation or a property, which has no runs and one line."""
+    return escape(" ".join(printable(_text(value)).split())).replace("{", output.OPENING_BRACE)
+
+
+def _calculates_with_pages(root: Element) -> bool:
+    """Word's `{ = { NUMPAGES } - 1 }` and SECTIONPAGES, which LibreOffice gets wrong in a PDF."""
+    for paragraph in root.iter(f"{W}p"):
+        simple = (field.get(f"{W}instr", "") for field in paragraph.iter(f"{W}fldSimple"))
+        code = "".join([*(node.text or "" for node in paragraph.iter(f"{W}instrText")), *simple])
+        if re.search(r"=[\s(]*(?:NUM)?PAGE|SECTIONPAGES", code):
+            return True
+    return False
 
 
 def _with_pictures(rendered: io.BytesIO, pictures: list[Picture]) -> bytes:
@@ -202,14 +213,11 @@ def _with_pictures(rendered: io.BytesIO, pictures: list[Picture]) -> bytes:
         if element.text.startswith(_PICTURE):
             picture, element.text = pictures[int(element.text[1:])], ""
             Run(element, document).add_picture(io.BytesIO(picture.png))
-    saved, output = io.BytesIO(), io.BytesIO()
+    saved, result = io.BytesIO(), io.BytesIO()
     document.save(saved)
-    with zipfile.ZipFile(saved) as stamped, zipfile.ZipFile(output, "w") as package:
+    with zipfile.ZipFile(saved) as stamped, zipfile.ZipFile(result, "w") as package:
+        names = [name for name in stamped.namelist() if name.endswith(".xml") and b":docPr" in stamped.read(name)]
+        renumbered = dict(output.finished({name: stamped.read(name).decode() for name in names}, ""))
         for name in stamped.namelist():
-            _store(package, name, stamped.read(name))
-    return output.getvalue()
-
-
-def _store(package: zipfile.ZipFile, name: str, content: bytes) -> None:
-    """With no time stamp, so that the same fields give the same bytes."""
-    package.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED, compresslevel=4)
+            store(package, name, renumbered.get(name) or stamped.read(name))
+    return result.getvalue()

@@ -1,0 +1,91 @@
+"""Check and mend a filled-in document, before a number is spent on it."""
+
+import re
+from collections.abc import Iterator, Mapping
+from itertools import count
+
+from lxml import etree
+
+from .tags import TRACES, Element, W
+
+SECTION = "xrfcal-section"  # an attribute that tells each section of the template, until the document is done
+_SECTION = re.compile(rf'<w:sectPr\b[^>]*? {SECTION}="([0-9]+)"[^>]*?(?:/>|>.*?</w:sectPr>)', re.DOTALL)
+_REFERENCE = re.compile(r"<w:(header|footer)Reference\b([^>]*)>")
+_LEFT_OVER = re.compile(r"\{[{%]\s*[A-Za-z_][^<>]{0,30}")
+_IDS = re.compile(r'(<\w+:docPr\b[^>]*? id=")[^"]*')
+_ONCE = re.compile(r'<w:bookmark(?:Start|End)\b[^>]*?/>| w14:(?:para|text)Id="[^"]*"')
+# What each element must end with. A false condition can take that away, and Word then calls the file corrupt.
+_ENDS_WITH = {"tbl": "tr", "tr": "tc", "tc": "p", "txbxContent": "p", "hdr": "p", "ftr": "p"}
+_MARK = (
+    f'<w:p xmlns:w="{W.strip("{}")}"><w:pPr><w:jc w:val="center"/></w:pPr>'
+    '<w:r><w:rPr><w:b/><w:color w:val="C00000"/><w:sz w:val="32"/></w:rPr><w:t/></w:r></w:p>'
+)
+_UNSEEN = re.compile(f'[{"".join(TRACES.values())}]| {SECTION}="[0-9]+"')
+OPENING_BRACE = "\ufdd5"  # in users' text, until the document has been searched for tags
+
+
+def sections_with(field: str, texts: Mapping[str, str], stories: Mapping[str, str]) -> dict[int, bool]:
+    """Whether each section shows the field: in its header or footer, which it may inherit, or else in its own text."""
+    body, trace = texts[stories[""]], TRACES[field]
+    shown, parts, start = {}, dict[str, str](), 0
+    for match in _SECTION.finditer(body):
+        for kind, attributes in _REFERENCE.findall(match[0]):
+            about = dict(re.findall(r'(type|id)="([^"]*)"', attributes))
+            parts[kind + about.get("type", "default")] = stories.get(about.get("id", "?"), "")
+        kinds = ("default", "first") if "<w:titlePg" in match[0] else ("default",)
+        around = [texts.get(parts.get(side + kind, ""), "") for side in ("header", "footer") for kind in kinds]
+        shown[int(match[1])] = any(trace in text for text in (body[start : match.start()], *around))
+        start = match.end()
+    return shown or {0: trace in body}
+
+
+def left_over(text: str) -> str | None:
+    """A tag that is still there. Users' text has no opening brace of its own yet, so it is never taken for one."""
+    match = _LEFT_OVER.search(text)
+    return match[0] if match else None
+
+
+def finished(texts: Mapping[str, str], mark: str) -> Iterator[tuple[str, bytes]]:
+    """`mark` is put above the first line. Word calls a file damaged if two drawings or bookmarks share an id."""
+    ids = count(1)
+    for name, text in texts.items():
+        text = _UNSEEN.sub("", text).replace(OPENING_BRACE, "{")
+        if ":docPr" in text:
+            text = _IDS.sub(lambda match: f"{match[1]}{next(ids)}", text)
+        if "w:bookmark" in text or "w14:paraId" in text:
+            text = _without_repeats(text)
+        yield name, _mended(text.encode(), mark)
+
+
+def _without_repeats(text: str) -> str:
+    seen: set[str] = set()
+
+    def first_only(match: re.Match[str]) -> str:
+        is_new = match[0] not in seen
+        seen.add(match[0])
+        return match[0] * is_new
+
+    return _ONCE.sub(first_only, text)
+
+
+def _mended(xml: bytes, mark: str) -> bytes:
+    closing = ((f"</w:{name}>".encode(), f"</w:{last}>".encode()) for name, last in _ENDS_WITH.items())
+    is_whole = all(xml.count(end) == xml.count(last + end) for end, last in closing)
+    if is_whole and not (mark and b"<w:body" in xml):
+        return xml
+    root = etree.fromstring(xml)
+    for name, last in reversed(_ENDS_WITH.items()):
+        for element in list(root.iter(W + name)):
+            _end_properly(element, last)
+    if mark and (body := root.find(f"{W}body")) is not None:
+        body.insert(0, etree.fromstring(_MARK))
+        next(body.iter(f"{W}t")).text = mark
+    return etree.tostring(root, encoding="utf-8")
+
+
+def _end_properly(element: Element, last: str) -> None:
+    parent = element.getparent()
+    if last == "p" and (not len(element) or element[-1].tag != f"{W}p"):
+        etree.SubElement(element, f"{W}p")
+    elif last != "p" and parent is not None and element.find(f".//{W}{last}") is None:
+        parent.remove(element)
