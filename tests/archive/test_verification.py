@@ -165,7 +165,8 @@ def test_a_migration_happens_whole_or_not_at_all(run, monkeypatch):
     before, released = ARCHIVE.read_bytes(), schema.MIGRATIONS
     added = "ALTER TABLE certificates ADD COLUMN more TEXT"
     monkeypatch.setattr(schema, "MIGRATIONS", [*released, (added, "a mistake")])
-    assert (run("list").status, ARCHIVE.read_bytes()) == (2, before)
+    assert (run("void", f"{number(1)}-R1", "--reason", "召回").status, ARCHIVE.read_bytes()) == (2, before)
     monkeypatch.setattr(schema, "MIGRATIONS", [*released, (added,)])
-    assert run("verify").status == 0
+    assert (run("verify").status, ARCHIVE.read_bytes()) == (0, before)
+    assert run("void", f"{number(1)}-R1", "--reason", "召回").status == 0
     assert int.from_bytes(ARCHIVE.read_bytes()[60:64]) == len(released) + 1

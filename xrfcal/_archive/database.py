@@ -9,7 +9,7 @@ from typing import Any, Self
 from .._calibration.findings import error
 from .._common.errors import XrfcalError
 from .._common.writing import publish, scratch_beside, writing
-from . import schema
+from . import fingerprints, schema
 
 _WAIT_SECONDS = 60
 _CHECKED_ON_WRITING = 8 * 1024 * 1024  # a larger file's pages are left to `verify`, which may take its time
@@ -25,7 +25,10 @@ _TROUBLE = {
 
 
 class Database:
-    """Unless `create` is set, a missing archive reads as an empty one, and no file is made."""
+    """Unless `create` is set, a missing archive reads as an empty one, and no file is made.
+
+    An older one is read as it is, so that it opens from a disc too. It is migrated before it is written to.
+    """
 
     def __init__(self, path: Path, *, create: bool = False) -> None:
         self.path = path
@@ -49,8 +52,22 @@ class Database:
             raise XrfcalError(error("archive-newer", path=self.path))
         if self.exists and version < 1:
             raise self.damaged("no schema version")
-        if version < len(schema.MIGRATIONS):
+        if not self.exists:
             _migrate(self._connection)
+
+    @property
+    def version(self) -> int:
+        return int(self.value("PRAGMA user_version"))
+
+    def migrate(self, head: str) -> None:
+        """A copy of it as it was stays beside it. `head` tells that copy from one of another state."""
+        if self.version < len(schema.MIGRATIONS):
+            kept = self.path.with_stem(f"{self.path.stem}-version-{self.version}-{head[:8]}")
+            with writing(kept), scratch_beside(kept) as scratch, suppress(FileExistsError):
+                self.copy_to(scratch)
+                publish(scratch, kept)
+            with self.guarded():
+                _migrate(self._connection)
 
     def check_pages(self) -> None:
         if self.exists and self.path.stat().st_size <= _CHECKED_ON_WRITING:
@@ -61,7 +78,7 @@ class Database:
     def foreign_definitions(self) -> list[str]:
         """Tables, columns or triggers that our migrations did not make. They could change what a query says."""
         with self.guarded(), closing(_connect(":memory:")) as fresh:
-            _migrate(fresh)
+            _migrate(fresh, self.version)
             return sorted(name for name, _ in _definitions(self._connection) - _definitions(fresh))
 
     def damaged(self, cause: object) -> XrfcalError:
@@ -115,6 +132,7 @@ def _connect(path: Path | str) -> sqlite3.Connection:
     """The journal is SQLite's default, DELETE. WAL needs shared memory, which a network share lacks."""
     connection = sqlite3.connect(path, timeout=_WAIT_SECONDS, isolation_level=None)
     connection.row_factory = sqlite3.Row
+    connection.create_function("fingerprint", 2, fingerprints.of_stored, deterministic=True)
     try:
         connection.execute("PRAGMA synchronous = EXTRA")  # also syncs the folder once the journal is deleted
         connection.execute("PRAGMA foreign_keys = ON")
@@ -135,10 +153,10 @@ def _transaction(connection: sqlite3.Connection) -> Iterator[None]:
             connection.execute("ROLLBACK")
 
 
-def _migrate(connection: sqlite3.Connection) -> None:
+def _migrate(connection: sqlite3.Connection, until: int | None = None) -> None:
     with _transaction(connection):
         (version,) = connection.execute("PRAGMA user_version").fetchone()  # another process may have done it
-        for reached, statements in enumerate(schema.MIGRATIONS[version:], version + 1):
+        for reached, statements in enumerate(schema.MIGRATIONS[version:until], version + 1):
             for statement in statements:
                 connection.execute(statement)
             connection.execute(f"PRAGMA user_version = {reached}")

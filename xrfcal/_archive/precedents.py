@@ -6,7 +6,8 @@ from .._calibration.findings import Finding, error, notice
 from .._calibration.record import Record
 from .._calibration.traceability import code_key
 from .._common.errors import XrfcalError
-from . import chain, trail
+from .._common.text import visible
+from . import chain, fingerprints, trail
 from .store import Archive, Certificate, Status
 
 _NEWER = ("order_no", "asset_no", "mode", "counting_time", ".lot", ".serial")
@@ -29,6 +30,21 @@ def earlier_certificate(archive: Archive, record: Record) -> Certificate | None:
             raise XrfcalError(error("superseded.record", cell, **about))
     if valid:
         raise XrfcalError(error("record-exists", cell, record_no=valid.record_no, number=valid.number))
+    return _under_its_older_reading(archive, record)
+
+
+def _under_its_older_reading(archive: Archive, record: Record) -> Certificate | None:
+    """Version 1 read a number without the prefix of its cell's format, and with any invisible mark."""
+    number = code_key(record.header.record_no)
+    for each in archive.with_readings(fingerprints.of_record(record).get(fingerprints.BOTH, "")):
+        old = code_key(visible(each.record_no))
+        is_alike = each.date == str(record.header.date) and old in number
+        if is_alike and "layout" not in archive.files(each.number):
+            stored = archive.inputs(each.number).record
+            if [s.values for s in stored.series] == [s.values for s in record.series] and code_key(
+                visible(each.serial_no)
+            ) in code_key(record.header.serial_no):
+                return each
     return None
 
 

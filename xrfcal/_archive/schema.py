@@ -1,11 +1,21 @@
 """The archive's tables. To change them, add a migration; a released one never changes.
 
 `events` is the truth. `certificates`, `materials` and `files` repeat parts of each event's body so
-that they can be searched, and `verify` holds them against it.
+that they can be searched, and `verify` holds them against it. `fingerprints` does the same for the readings.
 """
 
 APPLICATION_ID = int.from_bytes(b"XRFC")
-TABLES = ("events", "certificates", "materials", "files", "blobs")
+TABLES = ("events", "certificates", "materials", "files", "blobs")  # those that the events account for
+
+
+def _only_growing(*tables: str) -> list[str]:
+    return [
+        f"CREATE TRIGGER {table}_no_{action} BEFORE {action} ON {table}"
+        " BEGIN SELECT RAISE(ABORT, 'the archive only grows'); END"
+        for table in tables
+        for action in ("update", "delete")
+    ]
+
 
 _VERSION_1 = (
     f"PRAGMA application_id = {APPLICATION_ID}",
@@ -56,13 +66,24 @@ _VERSION_1 = (
         PRIMARY KEY (event, role)
     ) WITHOUT ROWID""",
     "CREATE INDEX files_by_content ON files (sha256)",
-    *(
-        f"CREATE TRIGGER {table}_no_{action} BEFORE {action} ON {table}"
-        " BEGIN SELECT RAISE(ABORT, 'the archive only grows'); END"
-        for table in TABLES
-        for action in ("update", "delete")
-    ),
+    *_only_growing(*TABLES),
+)
+
+# `fingerprint` is fingerprints.of_stored, which every connection has.
+STORED_FINGERPRINTS = """
+    SELECT key, event FROM (
+        SELECT fingerprint(data, item) AS key, event FROM files JOIN blobs USING (sha256)
+        JOIN (SELECT 'repeatability' AS item UNION SELECT 'blank' UNION SELECT 'both') WHERE role = 'values'
+    ) WHERE key IS NOT NULL"""
+_VERSION_2 = (
+    """CREATE TABLE fingerprints (
+        key TEXT NOT NULL,
+        event INTEGER NOT NULL REFERENCES events,
+        PRIMARY KEY (key, event)
+    ) WITHOUT ROWID""",
+    f"INSERT INTO fingerprints {STORED_FINGERPRINTS}",
+    *_only_growing("fingerprints"),
 )
 
 # Migration n takes an archive from version n to version n + 1.
-MIGRATIONS: list[tuple[str, ...]] = [_VERSION_1]
+MIGRATIONS: list[tuple[str, ...]] = [_VERSION_1, _VERSION_2]

@@ -15,7 +15,7 @@ from .._calibration.traceability import code_key, codes_of
 from .._calibration.verdicts import Verdict
 from .._common.errors import XrfcalError
 from .._common.text import one_line, visible
-from . import chain, stored
+from . import chain, fingerprints, schema, stored
 from .chain import Body, File
 from .database import Database
 from .numbering import Numbering
@@ -31,6 +31,7 @@ _SELECT = """
     LEFT JOIN certificates later ON later.replaces_key = c.number_key
     LEFT JOIN certificates earlier ON earlier.number_key = c.replaces_key
 """
+_MOST_ALIKE = 20  # a doubt names only a few, however many certificates are alike
 _FROM_HEADER = ("record_no", "customer", "instrument", "manufacturer", "model", "serial_no", "calibrator", "checker")
 
 
@@ -91,12 +92,13 @@ class Archive(Database):
     def ready_to_write(self) -> None:
         self.check_pages()
         chain.check_tail(self)
+        self.migrate(str(self.value("SELECT hash FROM events ORDER BY id DESC LIMIT 1") or chain.START))
 
-    def _select(self, where: str, parameters: Sequence[object]) -> list[Certificate]:
-        """The newest first."""
-        rows = self.rows(
-            f"SELECT {', '.join(Certificate._fields)} FROM ({_SELECT}) WHERE {where} ORDER BY event DESC", parameters
-        )
+    def _select(self, where: str, parameters: Sequence[object], *, by: str = "", most: int = -1) -> list[Certificate]:
+        """The newest first. `by` is a table that leads to their events."""
+        tables = f"{by} CROSS JOIN ({_SELECT}) USING (event)" if by else f"({_SELECT})"
+        columns = ", ".join(Certificate._fields)
+        rows = self.rows(f"SELECT {columns} FROM {tables} WHERE {where} ORDER BY event DESC LIMIT {most}", parameters)
         found = [Certificate._make(row) for row in rows]
         try:
             for verdict, *dates in {(each.verdict, each.date, each.issued) for each in found}:
@@ -123,6 +125,19 @@ class Archive(Database):
 
     def of_serial(self, serial_no: str) -> list[Certificate]:
         return self._select("serial_key = ?", [code_key(serial_no)])
+
+    def of_day(self, serial_no: str, date: str) -> list[Certificate]:
+        """The latest valid ones for a serial number and a date of calibration."""
+        where = "serial_key = ? AND date = ? AND status = 'valid'"
+        return self._select(where, [code_key(serial_no), date], most=_MOST_ALIKE)
+
+    def with_readings(self, fingerprint: str) -> list[Certificate]:
+        """The latest valid ones."""
+        if self.version < 2:  # until it is migrated, the index lasts only as long as this connection
+            self.rows(f"CREATE TEMP TABLE IF NOT EXISTS older AS {schema.STORED_FINGERPRINTS}")
+            self.rows("CREATE INDEX IF NOT EXISTS temp.older_by_key ON older (key, event)")
+        table = "older" if self.version < 2 else "fingerprints"
+        return self._select("key = ? AND status = 'valid'", [fingerprint], by=table, most=_MOST_ALIKE)
 
     def search(self, search: Search) -> list[Certificate]:
         material = (
@@ -227,6 +242,9 @@ class Archive(Database):
         materials = sorted({key for standard in evaluation.standards for key in codes_of(standard)})
         more |= {"certificate": row, "materials": materials, "replaces": replaces or None}
         chain.append(self, "amend" if replaces else "issue", allotted.number, by=by, reason=reason, files=files, **more)
+        event = self.value("SELECT max(id) FROM events")
+        for key in fingerprints.of_record(evaluation.record).values():
+            self.insert("fingerprints", key=key, event=event)
 
     def void(self, number: str, *, by: str, reason: str) -> Certificate:
         self.ready_to_write()

@@ -10,13 +10,13 @@ from .._calibration.findings import Finding, error
 from .._common.errors import XrfcalError
 from .._common.writing import publish, scratch_beside, writing
 from .._results.as_json import results_json
-from . import chain, stored
+from . import chain, fingerprints, stored
 from .chain import Body
 from .store import Archive
 
 _STEP = 200
 _MOST_PROBLEMS = 1000
-_RESULTS = ("points", "repeatability", "detection_limit", "verdict")
+_RESULTS = ("points", "before_adjustment", "repeatability", "detection_limit", "verdict")
 
 
 @dataclass(frozen=True)
@@ -159,7 +159,11 @@ def _recompute(archive: Archive, body: Body, outcome: Verification) -> None:
     except XrfcalError:
         return  # the check of the files reports it
     then, now = json.loads(results), results_json(stored.load_inputs(values).evaluate())
-    for name in _RESULTS:
+    keys = {fingerprints.of_stored(values, item) for item in fingerprints.KINDS}
+    sql = "SELECT 1 FROM fingerprints WHERE key = ? AND event = ?"
+    if archive.version > 1 and not all(archive.value(sql, [key, body["id"]]) for key in keys):
+        outcome.report(body["number"], "altered.index", table="fingerprints")
+    for name in filter(then.__contains__, _RESULTS):
         for place, before, after in _differences(name, then[name], now[name]):
             outcome.report(body["number"], "result-differs", name=place, before=before, after=after)
 
