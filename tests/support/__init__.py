@@ -21,6 +21,7 @@ ROOT = Path(__file__).parents[2]
 SAMPLES = ROOT / "tests" / "samples"
 EXAMPLE = ROOT / "records" / "appendix-c.xlsx"
 XRFCAL = [sys.executable, "-m", "xrfcal"]
+TODAY = datetime.date(2026, 12, 1)  # as the doubt `last-year` sees it
 YEAR = datetime.date.today().year
 W = "{http://schemas.openxmlformats.org/wordprocessingml/2006/main}"
 
@@ -102,6 +103,13 @@ def edited(change=None, source=EXAMPLE, **cells):
     output = io.BytesIO()
     book.save(output)
     return output.getvalue()
+
+
+def another(n):
+    """The cells that make the example another instrument's record, with readings of its own."""
+    sheet = openpyxl.load_workbook(EXAMPLE).active
+    cells = (cell for row in (17, 18, 19, 22, 26) for cell in sheet[row][1:] if isinstance(cell.value, int | float))
+    return {cell.coordinate: round(cell.value + n / 1000, 3) for cell in cells} | {"C2": f"YS-N{n}", "I5": f"N{n}"}
 
 
 def saved(name, change=None, **cells):

@@ -38,6 +38,7 @@ def test_the_installed_copy_passes_and_the_report_can_be_signed(run):
         ("_calibration/verdicts.py", "(Verdict.FAIL, None,", "(None,"),
         ("_calibration/uncertainty.py", "material.k or ", ""),
         ("_calibration/uncertainty.py", "sqrt(12)", "sqrt(3)"),
+        ("_calibration/uncertainty.py", "max(Fraction(1), growth)", "growth"),
         ("_sheets/cells.py", '".15g"', '".7g"'),
     ],
 )

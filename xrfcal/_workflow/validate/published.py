@@ -8,6 +8,7 @@ from typing import Any
 from ..._calibration import statistics
 from ..._calibration.method import Method
 from ..._calibration.rounding import Rounding, brief
+from ..._calibration.uncertainty import Capability, SpreadRule
 from ..._calibration.verdicts import Rule
 from ..._common.bundled import EXAMPLE_RECORD, bundled
 from .trial import Case, evaluated, exactly, workbook
@@ -38,6 +39,14 @@ _TIES = (
     ("0.4", "0.401", "0.25 %", "0.2"), ("0.4", "0.403", "0.75 %", "0.8"),
 )  # fmt: skip
 _RANGE_COEFFICIENTS = ((3, "1.69"), (4, "2.06"), (5, "2.33"), (6, "2.53"))
+# A point, and its s under each rule, beside runs on 0.3 mg/kg whose s is 0.01. Three readings have s = range / 1.69.
+_SPREADS = (
+    ("0.9", "0.9 0.9 0.9169", "0.01000", "0.03000"),
+    ("0.11", "0.1 0.1 0.1338", "0.02000", "0.02000"),
+    ("0.11", "0.1 0.1 0.10169", "0.001000", "0.010000"),
+    ("0.3", "0.3 0.3 0.3338", "0.01000", "0.02000"),
+    ("0.9", "0.9 0.899 0.901 0.899 0.901 0.899 0.901", "0.0010", "0.0010"),
+)
 # NIST's Statistical Reference Datasets: the values, their mean and their standard deviation.
 _NUMACC = {
     "NumAcc1": (["10000001", "10000003", "10000002"], "10000002", "1"),
@@ -155,6 +164,15 @@ def decisions() -> Iterator[Case]:
         ("mean", "111 μg/kg", workbook("0.11", ["111"] * 3, unit="μg/kg"), "mean", "0.111"),
     ):
         yield exactly(name, subject, "by-hand", expected, partial(_figure, data, f"points.0.reported.{path}"))
+    for certified, typed, *by_rule in _SPREADS:
+        data = workbook(certified, typed.split(), runs=runs)
+        for rule, expected in zip(SpreadRule, by_rule, strict=True):
+            obtain = partial(_figure, data, "points.0.reported.s", Method(spread=rule))
+            yield exactly(f"spread-{rule}", f"{typed} / {certified} mg/kg", "by-hand", expected, obtain)
+    for least, expected in (("0.005", "0.02"), ("0.03", "0.03")):  # the computed U is 0.01002
+        method = Method(cmc=Capability(low=Decimal(least)))
+        obtain = partial(_figure, workbook("0.11", ["0.111"] * 3), "points.0.reported.expanded", method)
+        yield exactly("cmc", f"{least} mg/kg", "by-hand", expected, obtain)
     for subject, mean, spread, verdict in (
         ("0.11 mg/kg", "0.11", blanks, "pass"),
         ("0.17 / 0.11 mg/kg", "0.17", blanks, "fail"),
