@@ -7,6 +7,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import xrfcal
+from tests.support import TODAY
 from xrfcal._cli import main
 
 settings.register_profile(
@@ -20,6 +21,8 @@ def _own_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.delenv("XRFCAL_LAB", raising=False)
     monkeypatch.setenv("LC_ALL", "C.UTF-8")
+    # For some weeks the example's date is a year old, which is a doubt.
+    monkeypatch.setattr("xrfcal._workflow.doubts.today", lambda: TODAY)
 
 
 @pytest.hookimpl(wrapper=True)

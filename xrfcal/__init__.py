@@ -62,10 +62,13 @@ class Lab:
         approver: str = "",
         approver_title: str = "",
         spec_code: str = "",
+        strict: bool = False,
     ) -> "Lab":
         """Make a lab folder with lab.toml, the templates and examples. Nothing is replaced."""
         given = {"name": name, "address": address, "approver": approver}
-        inner = _LabFolder.create(folder, given | {"approver_title": approver_title, "spec_code": spec_code})
+        inner = _LabFolder.create(
+            folder, given | {"approver_title": approver_title, "spec_code": spec_code}, strict=strict
+        )
         return cls(inner.folder, inner)
 
     @property
@@ -106,12 +109,15 @@ def issue(
     rounding: str | None = None,
     rule: str | None = None,
     by: str = "",
+    confirm: str = "",
 ) -> list[Outcome]:
     """Do what `xrfcal issue` does. A bad record is a refused outcome, and never stops the others."""
     from ._sheets.files import candidates
     from ._workflow.issue.issuer import issue_files
     from ._workflow.issue.options import Options
 
-    options = Options(rounding, rule, conformity, accept_deviations, by=by, out=Path(out) if out else None, pdf=pdf)
+    options = Options(
+        rounding, rule, conformity, accept_deviations, by=by, out=Path(out) if out else None, pdf=pdf, confirm=confirm
+    )
     found = candidates([paths] if isinstance(paths, str | os.PathLike) else paths)
     return list(issue_files(found, _unwrapped(lab), options, draft=draft))

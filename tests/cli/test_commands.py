@@ -35,13 +35,8 @@ def test_a_bad_record_stops_no_other_and_the_worst_status_wins(lab, run):
         for name in ("missing-reading.xlsx", "too-warm.xlsx", "out-of-limits.xlsx", "two-instruments.xlsx")
     ]
     assert (run("check", *batch[1:]).status, run("check", *batch).status) == (1, 2)
-    assert [line.split()[0] for line in run("check", *batch).out.splitlines() if "YS-" in line] == [
-        "Error",
-        "Pass",
-        "Fail",
-        "Pass",
-        "Pass",
-    ]
+    leads = [line.split()[0] for line in run("check", *batch).out.splitlines() if ".xlsx" in line]
+    assert leads == ["Error", *["Doubt"] * 4]  # the samples share their readings
     ran = run("issue", *batch, "--json")
     assert (ran.status, ran.codes) == (2, ["missing-reading", "deviations-not-accepted"])
     assert [each["number"] for each in ran.json["issued"]] == [number(1), number(2), number(3)]

@@ -147,7 +147,7 @@ def test_every_listed_field_works_in_a_template(run):
         *(
             f"{{% if {name} is defined %}}{{% endif %}}"
             for name in fields
-            if not name.startswith(("rounding_notes", "deviations", "findings"))
+            if not name.startswith(("rounding_notes", "deviations", "findings", "changes", "before_adjustment"))
         )
     )
     assert run("templates").status == 0

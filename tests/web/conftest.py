@@ -2,17 +2,22 @@ import json
 import os
 import shutil
 import subprocess
+import sys
 
 import pytest
 
-from tests.support import XRFCAL
+from tests.support import TODAY
+
+_SERVE = f"""
+import datetime, xrfcal._cli, xrfcal._workflow.doubts
+xrfcal._workflow.doubts.today = lambda: {TODAY!r}
+xrfcal._cli.main(["serve", "--port", "0", "--no-browser", "--json", "--lang", "zh"])
+"""
 
 
 @pytest.fixture
 def url():
-    with subprocess.Popen(
-        [*XRFCAL, "serve", "--port", "0", "--no-browser", "--json", "--lang", "zh"], stdout=subprocess.PIPE
-    ) as server:
+    with subprocess.Popen([sys.executable, "-c", _SERVE], stdout=subprocess.PIPE) as server:
         try:
             yield json.loads(server.stdout.readline())["url"]
         finally:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from playwright.sync_api import expect
 
-from tests.support import SAMPLES, number, pdf_pages, saved, word_text
+from tests.support import SAMPLES, another, number, pdf_pages, saved, word_text
 
 
 def drop(page, *paths):
@@ -80,8 +80,9 @@ def test_drop_fix_issue_download_amend_and_void(page, run, soffice, poppler):
 
 def test_a_batch_in_english(page, lab):
     page.get_by_role("link", name="English").click()
-    names = ("markup.xlsx", "two-instruments.xlsx", "too-warm.xlsx", "not-detected.xlsx")
-    page.get_by_label("Drop records here").set_input_files([SAMPLES / name for name in names])
+    changes = ({}, {}, {"C7": 36}, {"B26": "ND"}, {"C19": 8.97})
+    files = [saved(f"{n}.xlsx", **another(n) | more) for n, more in enumerate(changes, 1)]
+    page.get_by_label("Drop records here").set_input_files([SAMPLES / "markup.xlsx", *files])
     expect(page.get_by_text("R&D <粮油> {{ 7*7 }} 公司")).to_be_visible()
     if page.get_by_label("Make a PDF too").count():
         page.get_by_label("Make a PDF too").uncheck()
@@ -92,6 +93,21 @@ def test_a_batch_in_english(page, lab):
     page.get_by_role("link", name="Verify").click()
     page.get_by_role("button", name="Verify now").click()
     expect(page.get_by_text("The archive is intact. Certificates: 3")).to_be_visible()
+
+
+def test_a_doubt_is_shown_at_its_cell_and_confirmed_with_a_reason(page, lab):
+    page.reload()
+    drop(page, saved("记录.xlsx", I3="同上"))
+    expect(page.locator("#cell-I3.marked.doubt")).to_be_visible()
+    expect(page.get_by_role("button", name="签发证书")).to_be_disabled()
+    page.locator("[name=confirm]").fill("已核对")
+    page.keyboard.press("Enter")
+    expect(page.get_by_role("button", name="签发证书")).to_be_enabled()
+    if page.get_by_label("同时生成 PDF").count():
+        page.get_by_label("同时生成 PDF").uncheck()
+    page.get_by_role("button", name="签发证书").click()
+    page.get_by_role("link", name=number(1)).click()
+    expect(page.locator(".trail")).to_contain_text("已核对")
 
 
 def test_the_example_by_keyboard_alone(page):

@@ -11,7 +11,7 @@ import openpyxl
 import pytest
 
 import xrfcal
-from tests.support import EXAMPLE, SAMPLES, edited, number
+from tests.support import EXAMPLE, SAMPLES, another, edited, number
 from xrfcal._web.app import create_app
 
 
@@ -42,6 +42,10 @@ class Client:
 @pytest.fixture
 def client(lab):
     return Client()
+
+
+def on_the_bench(client):
+    return [each.checked.evaluation.record.header.record_no for each in client.state.bench.entries]
 
 
 def issued(run):
@@ -133,7 +137,7 @@ def test_a_form_sent_twice_issues_once(client, run):
 
 def test_a_fix_under_a_new_name_and_its_original_block_each_other(client):
     original, _ = client.drop(edited(C19=8.97), "a.xlsx")
-    assert "8.970 is far from" in client.get("/").text
+    assert "8.970 mg/kg stands far from" in client.get("/").text
     client.drop(EXAMPLE.read_bytes(), "b.xlsx")
     assert "Issue the" not in client.get("/").text
     assert "Issue the 1 that" in client.post("/records/remove", record=original).text
@@ -150,13 +154,44 @@ def test_a_slip_in_a_template_shows_before_issuing(client):
     assert "record.docx is damaged" in client.get("/").text
 
 
-def test_another_record_of_the_same_file_name_stays_on_the_bench(client):
-    for cells in ({"C2": None}, {}, {"C2": "YS-2"}, {"B17": 0.08}):
+def test_a_corrected_file_replaces_its_earlier_self(client):
+    for cells in ({"C2": None}, {}, {"C2": "YS-2"}, {"C2": "YS-3", "I5": "00713"}):
         client.drop(edited(**cells))
-    assert [each.checked.evaluation.record.header.record_no for each in client.state.bench.entries] == [
-        "YS-2",
-        "YS-2026-0312-01",
-    ]
+    assert on_the_bench(client) == ["YS-3"]
+    client.drop(edited(**another(1)), "b.xlsx")
+    assert on_the_bench(client) == ["YS-3", "YS-N1"]
+
+
+@pytest.mark.parametrize(("answer", "left"), [("replace", ["YS-N1"]), ("keep", ["YS-2026-0312-01", "YS-N1"])])
+def test_of_another_record_with_the_same_file_name_it_asks(client, answer, left):
+    client.drop(edited())
+    later, _ = client.drop(edited(**another(1)))
+    assert "Issue the" not in client.get("/").text
+    client.post(f"/records/{later}/namesake", **{answer: "1"})
+    assert on_the_bench(client) == left
+    assert f"Issue the {len(left)} that" in client.get("/").text
+
+
+def test_a_doubt_keeps_a_record_from_its_number_until_it_is_confirmed(client, run):
+    wanted, page = client.drop(edited(C3="同上"))
+    assert 'class="badge pass"' not in page.partition("results provisional")[0] + client.get("/").text
+    assert "Issue the" not in client.get("/").text
+    client.post("/issue", record=wanted)
+    assert issued(run) == []
+    client.post(f"/records/{wanted}/confirm", doubt="placeholder C3", confirm=" ")
+    assert "Issue the" not in client.get("/").text
+    client.post(f"/records/{wanted}/confirm", doubt="placeholder C3", confirm="客户就叫这个名字")
+    client.post("/issue", record=wanted, nonce="another page")
+    assert issued(run) == [number(1)]
+    assert "客户就叫这个名字" in client.get("/archive/certificate", query_string={"number": number(1)}).text
+
+
+def test_a_confirmation_does_not_cover_a_doubt_that_comes_later(client, run):
+    wanted, _ = client.drop(edited(C3="同上"))
+    client.post(f"/records/{wanted}/confirm", doubt="placeholder C3", confirm="无误")
+    client.drop(edited(C2="YS-2"), "b.xlsx")
+    client.post("/issue", record=wanted)
+    assert issued(run) == []
 
 
 @pytest.mark.parametrize("lang", ["zh", "en"])

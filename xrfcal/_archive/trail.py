@@ -47,32 +47,39 @@ def printed(results: Json) -> dict[str, str | None]:
     for at, point in enumerate(results["points"], 1):
         stated |= {f"points.{at}.{name}": f"{point['reported'][name]} {point['unit']}" for name in ("error", "U")}
         stated[f"points.{at}.material"] = point["material"]
+    for at, point in enumerate(results.get("before_adjustment", ()), 1):
+        stated[f"before.{at}.error"] = f"{point['reported']['error']} {point['unit']}"
     return stated | {
         "repeatability.rsd": results["repeatability"]["reported"],
         "blank.result": results["detection_limit"]["reported"],
     }
 
 
-def amendment(
-    archive: Archive, number: str, evaluation: Evaluation, files: Mapping[str, File], chosen: Json
-) -> list[Json]:
-    """What an amendment of `number` changes: values read, printed results, choices, settings and templates."""
+def amendment(archive: Archive, number: str, evaluation: Evaluation, chosen: Json) -> list[Json]:
+    """What an amendment of `number` changes: values read, printed results and choices."""
 
-    def state(results: Json, options: Json, digests: Mapping[str, str]) -> dict[str, str | None]:
+    def state(results: Json, options: Json) -> dict[str, str | None]:
         choices = {
             "conformity": str(options["conformity"]).lower(),
             "accept_deviations": options["accept_deviations"] or None,
         }
-        return printed(results) | choices | {role: digests.get(role) for role in _CIRCUMSTANCES}
+        return printed(results) | choices
 
-    old = {role: file["sha256"] for role, file in archive.files(number).items()}
-    before = state(archive.results(number), archive.events(number)[0]["options"], old)
-    after = state(results_json(evaluation), chosen, {role: chain.digest(file.data) for role, file in files.items()})
-    return changes(archive.inputs(number).record, evaluation.record) + [
-        {"field": name, "before": before.get(name), "after": after.get(name)}
-        for name in before | after
-        if before.get(name) != after.get(name)
-    ]
+    before = state(archive.results(number), archive.events(number)[0]["options"])
+    return changes(archive.inputs(number).record, evaluation.record) + _differing(
+        before, state(results_json(evaluation), chosen)
+    )
+
+
+def circumstances(archive: Archive, number: str, files: Mapping[str, File]) -> list[Json]:
+    """The settings and templates that are not those of `number`, by their digests."""
+    old = {role: file["sha256"] for role, file in archive.files(number).items() if role in _CIRCUMSTANCES}
+    return _differing(old, {role: chain.digest(file.data) for role, file in files.items() if role in _CIRCUMSTANCES})
+
+
+def _differing(before: Mapping[str, str | None], after: Mapping[str, str | None]) -> list[Json]:
+    names = (name for name in {**before, **after} if before.get(name) != after.get(name))
+    return [{"field": name, "before": before.get(name), "after": after.get(name)} for name in names]
 
 
 def story(archive: Archive, number: str) -> Json:

@@ -15,7 +15,7 @@ from .._common.writing import write_new
 from .._lab.folder import LabFolder
 from .._results.as_json import Json, findings_json
 from .._sheets import files
-from .._workflow.audit import due_list, identify, parse_date, parse_head, verify_lab
+from .._workflow.audit import due_list, identify, parse_date, parse_head, relying_on_withdrawn, verify_lab
 from . import archive_views as views
 from .frame import PATH, TEXT, command
 from .screen import Screen
@@ -36,10 +36,17 @@ def _head(context: click.Context, parameter: click.Parameter, typed: str | None)
 @click.option("--verdict", type=click.Choice([str(verdict) for verdict in Verdict]))
 @click.option("--status", type=click.Choice([str(status) for status in Status]))
 @click.option("--material", type=TEXT, metavar="CODE")
+@click.option("--withdrawn", is_flag=True)
 @click.option("--due", type=click.IntRange(0, 36500), metavar="DAYS")
 @click.option("--xlsx", type=PATH, metavar="FILE")
 def list_(
-    screen: Screen, lab: LabFolder, text: tuple[str, ...], due: int | None, xlsx: Path | None, **filters: Any
+    screen: Screen,
+    lab: LabFolder,
+    text: tuple[str, ...],
+    due: int | None,
+    xlsx: Path | None,
+    withdrawn: bool,
+    **filters: Any,
 ) -> int:
     search = Search(" ".join(text), **filters)
     with Archive(lab.archive_path) as archive:
@@ -48,6 +55,9 @@ def list_(
             if due is None
             else due_list(archive, lab, search, due)
         )
+        if withdrawn:
+            relying = {each.number for _, found in relying_on_withdrawn(archive, lab) for each in found}
+            document["certificates"] = [each for each in document["certificates"] if each["number"] in relying]
     if xlsx:
         from .._archive import ledger
 

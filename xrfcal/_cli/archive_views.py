@@ -67,7 +67,10 @@ def show_story(screen: Screen, story: Json) -> None:
     screen.line()
     screen.table(("text.item", "text.certified", "text.result", "text.U", "field.verdict"), _results(screen, results))
     for finding in results["findings"][screen.lang]:
-        screen.line(screen.term("level", finding["level"]), f" [{finding['code']}] {finding['message']}")
+        screen.line(
+            screen.term("level", "doubt" if finding.get("doubt") else finding["level"]),
+            f" [{finding['code']}] {finding['message']}",
+        )
     screen.line()
     screen.line((screen.say("text.files"), "bold"))
     for role, file in story["files"].items():
@@ -86,7 +89,7 @@ def show_story(screen: Screen, story: Json) -> None:
 
 def _results(screen: Screen, results: Json) -> Iterator[list[Styled]]:
     for *texts, verdict in stored_rows(results, screen.lang):
-        yield [*texts, screen.term("verdict", verdict)]
+        yield [*texts, screen.term("verdict", verdict) if verdict else ""]
 
 
 def show_history(screen: Screen, instruments: list[Json]) -> None:

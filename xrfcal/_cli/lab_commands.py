@@ -6,6 +6,7 @@ import click
 
 from .._calibration.findings import Level, at_level
 from .._common.writing import write_new
+from .._lab import released
 from .._lab.folder import SETTINGS_FILE, LabFolder, chosen_folder
 from .._lab.settings import NEEDED_TO_ISSUE
 from .._results.as_json import findings_json
@@ -20,8 +21,9 @@ from .screen import Screen
 @click.option("--approver", type=TEXT, default="")
 @click.option("--approver-title", type=TEXT, default="")
 @click.option("--spec-code", type=TEXT, default="")
-def init(screen: Screen, lab_folder: Path | None, folder: Path | None, **given: str) -> int:
-    lab = LabFolder.create(chosen_folder(folder or lab_folder), given)
+@click.option("--strict", is_flag=True)
+def init(screen: Screen, lab_folder: Path | None, folder: Path | None, strict: bool, **given: str) -> int:
+    lab = LabFolder.create(chosen_folder(folder or lab_folder), given, strict=strict)
     screen.line(screen.say("text.lab-made", path=lab.folder.resolve()))
     empty = [key for key in NEEDED_TO_ISSUE if not given[key].strip()]
     screen.line(screen.say("text.lab-incomplete" if empty else "text.lab-next", keys=", ".join(empty)))
@@ -51,9 +53,11 @@ def form(screen: Screen, lab: LabFolder, file: Path | None, budget: bool) -> int
 
 
 @command("templates", {"templates": []})
-def templates(screen: Screen, lab: LabFolder) -> int:
+@click.option("--update", is_flag=True)
+def templates(screen: Screen, lab: LabFolder, update: bool) -> int:
     from .._workflow.try_templates import inspect_templates
 
+    updated = released.update(lab) if update else []
     inspections = inspect_templates(lab)
     for listed in {tuple(each.fields.items()): None for each in inspections}:
         names = ", ".join(f"{each.name}.docx" for each in inspections if tuple(each.fields.items()) == listed)
@@ -64,6 +68,8 @@ def templates(screen: Screen, lab: LabFolder) -> int:
     for each in sorted(inspections, key=lambda each: bool(each.findings)):  # the last lines are those that are seen
         screen.line(screen.say("text.template-bad" if each in failed else "text.template-ok", path=each.path))
         screen.findings(each.findings, "    ")
+    for path in updated:
+        screen.line(screen.say("text.template-updated", path=path))
     entries = [
         {
             "name": each.name,
@@ -73,7 +79,7 @@ def templates(screen: Screen, lab: LabFolder) -> int:
         }
         for each in inspections
     ]
-    screen.document({"templates": entries})
+    screen.document({"templates": entries, "updated": updated})
     return 2 if failed else 0
 
 

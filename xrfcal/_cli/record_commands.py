@@ -9,15 +9,15 @@ from typing import Any, TypeVar
 
 import click
 
-from .._calibration.findings import error
+from .._calibration.findings import doubts, error
 from .._common.errors import XrfcalError
 from .._lab.folder import LabFolder
 from .._results.as_json import Json, findings_json, values_read
 from .._sheets.files import Candidate, candidates, load
-from .._workflow.check import check_files, checked_json, exit_status
+from .._workflow.check import check_files, check_lab, checked_json, exit_status
 from .._workflow.issue.outcome import Outcome
 from .frame import PATH, TEXT, Action, command, method_options
-from .results import show_line, show_record, show_sources
+from .results import show_line, show_record, show_sources, verdict_lead
 from .screen import LONG_BATCH, Screen, counted
 
 T = TypeVar("T")
@@ -36,11 +36,12 @@ def _is_single(items: Iterator[T]) -> tuple[bool, Iterable[T]]:
 def check(
     screen: Screen, lab: LabFolder, paths: tuple[str, ...], explain: bool, rounding: str | None, rule: str | None
 ) -> int:
-    single, found = _is_single(check_files(screen.tracked(candidates(paths)), lab, lab.method(rounding, rule)))
-    entries, statuses = [], Counter[int]()
+    single, found = _is_single(check_lab(screen.tracked(candidates(paths)), lab, lab.method(rounding, rule)))
+    entries, statuses, doubted = [], Counter[int](), 0
     for checked in found:
         status, evaluation = exit_status(checked), checked.evaluation
         statuses[status] += 1
+        doubted += not status and bool(doubts(checked.findings))
         if screen.as_json:
             entries.append(checked_json(checked, screen.lang))
             if explain:
@@ -51,15 +52,17 @@ def check(
             if explain and evaluation:
                 show_sources(screen, evaluation)
         else:
-            lead = (
-                screen.term("verdict", evaluation.verdict)
-                if evaluation and status < 2
-                else screen.term("level", "error")
-            )
+            lead = verdict_lead(screen, evaluation, checked.findings)
             show_line(screen, lead, checked.file, evaluation, checked.findings)
     if not single:
         screen.line(
-            screen.say("text.checked", n=statuses.total(), good=statuses[0], doubtful=statuses[1], bad=statuses[2])
+            screen.say(
+                "text.checked",
+                n=statuses.total(),
+                good=statuses[0] - doubted,
+                doubtful=statuses[1] + doubted,
+                bad=statuses[2],
+            )
         )
     screen.document({"records": entries})
     return max(statuses)
@@ -101,6 +104,7 @@ def _issuing_options(action: Action) -> Action:
     for option in (
         click.option("--by", type=TEXT, default="", metavar="NAME"),
         click.option("--accept-deviations", type=TEXT, default="", metavar="REASON"),
+        click.option("--confirm", type=TEXT, default="", metavar="REASON"),
         click.option("--out", type=PATH, metavar="DIR"),
         click.option("--pdf", is_flag=True),
     ):
@@ -173,7 +177,7 @@ def _report(screen: Screen, lab: LabFolder, outcomes: Iterator[Outcome]) -> int:
                 screen.line(f"  {path}")
         else:
             if outcome.evaluation and not outcome.refused:
-                lead = f"{lead[0]}  {screen.term('verdict', outcome.evaluation.verdict)[0]}", lead[1]
+                lead = f"{lead[0]}  {verdict_lead(screen, outcome.evaluation, outcome.findings)[0]}", lead[1]
             show_line(screen, lead, outcome.file, outcome.evaluation, outcome.findings)
     if not single:
         screen.line(screen.say("text.batch", issued=len(document["issued"]), refused=len(document["refused"])))

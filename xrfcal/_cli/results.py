@@ -3,7 +3,7 @@
 from .._calibration.evaluation import Evaluation
 from .._calibration.findings import Finding
 from .._results.as_json import values_read
-from .._results.in_words import result_rows, rounding_notes, value_name
+from .._results.in_words import caveat, result_rows, rounding_notes, value_name
 from .screen import Screen, Styled
 
 _HEADINGS = ("text.item", "text.certified", "text.mean", "text.result", "text.U", "text.limit", "field.verdict")
@@ -14,6 +14,21 @@ def title(file: str, evaluation: Evaluation | None) -> str:
     return f"{file} [{sheet}]" if sheet else file
 
 
+def verdict_lead(screen: Screen, evaluation: Evaluation | None, findings: tuple[Finding, ...]) -> Styled:
+    """A record with an error or a doubt never leads with its verdict."""
+    level = caveat(findings)
+    return (
+        screen.term("verdict", evaluation.verdict)
+        if evaluation and not level
+        else screen.term("level", level or "error")
+    )
+
+
+def _row_verdict(screen: Screen, verdict: str, *, is_certain: bool) -> Styled:
+    term = screen.term("verdict", verdict) if verdict else ""
+    return term if is_certain or not term else term[0]
+
+
 def show_record(screen: Screen, file: str, evaluation: Evaluation | None, findings: tuple[Finding, ...]) -> None:
     screen.line((title(file, evaluation), "bold"))
     if evaluation:
@@ -22,13 +37,19 @@ def show_record(screen: Screen, file: str, evaluation: Evaluation | None, findin
         screen.line("  ".join(filter(None, facts)))
     if evaluation and result_rows(evaluation, screen.lang):
         screen.line()
-        rows = [[*texts, screen.term("verdict", verdict)] for *texts, verdict in result_rows(evaluation, screen.lang)]
+        rows = [
+            [*texts, _row_verdict(screen, verdict, is_certain=not caveat(findings))]
+            for *texts, verdict in result_rows(evaluation, screen.lang)
+        ]
         screen.table(_HEADINGS, rows, numbers=range(1, 6))
         screen.line()
         for note in rounding_notes(evaluation, screen.lang):
             screen.line(note)
         rule = screen.say("text.rule-used", rule=screen.say(f"web.choice-{evaluation.method.rule}"))
-        screen.line(screen.say("text.verdict"), screen.term("verdict", evaluation.verdict), rule)
+        if level := caveat(findings):
+            screen.line(screen.say("text.verdict"), (screen.say(f"text.subject-to-{level}"), "yellow"))
+        else:
+            screen.line(screen.say("text.verdict"), screen.term("verdict", evaluation.verdict), rule)
     screen.findings(findings)
 
 

@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, TypeVar
 from .._calibration.findings import Finding
 from .._common.messages import message, say
 from .._common.text import printable
+from .._results.in_words import level_of
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -22,7 +23,7 @@ T = TypeVar("T")
 Styled = str | tuple[str, str]  # text, or text and its style
 STYLES = {
     "pass": "green", "valid": "green", "fail": "bold red", "error": "bold red", "void": "red",
-    "undecided": "yellow", "deviation": "yellow", "superseded": "yellow", "notice": "cyan",
+    "undecided": "yellow", "deviation": "yellow", "superseded": "yellow", "notice": "cyan", "doubt": "bold magenta",
 }  # fmt: skip
 _STAND_INS = {
     "−": "-",
@@ -96,7 +97,7 @@ class Screen:
 
     def findings(self, findings: Iterable[Finding], indent: str = "") -> None:
         for finding in findings:
-            level = self.term("level", finding.level)
+            level = self.term("level", level_of(finding))
             self.line(indent, level, f" [{finding.code}] {message(finding, self.lang)}")
 
     def document(self, document: object) -> None:

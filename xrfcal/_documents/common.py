@@ -10,6 +10,7 @@ from .._common.messages import say, statement
 from .._common.version import __version__
 from .._lab.folder import LabFolder
 from .._lab.settings import Settings
+from .._results.in_words import level_of
 
 SOFTWARE = f"xrfcal {__version__}"
 SPECIMEN = "样张 SPECIMEN"
@@ -31,6 +32,7 @@ class LabFields:
     email: str
     approver: str
     approver_title: str
+    accreditation: str
 
 
 @dataclass(frozen=True)
@@ -62,7 +64,7 @@ def finding_fields(findings: Iterable[Finding], sheet: str | None = None) -> tup
     """A cell on another sheet than `sheet` says so."""
     return tuple(
         FindingFields(
-            words(f"level.{each.level}"), place_of(each, sheet), Words(statement(each, "zh"), statement(each, "en"))
+            words(f"level.{level_of(each)}"), place_of(each, sheet), Words(statement(each, "zh"), statement(each, "en"))
         )
         for each in findings
     )

@@ -6,6 +6,7 @@ All are finished strings, empty where the record has nothing, or true/false, or 
 import datetime
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import partial
 
 from .._calibration.evaluation import Evaluation
 from .._calibration.findings import Level, at_level
@@ -16,8 +17,8 @@ from .._calibration.specification import POINT_READINGS, Band
 from .._calibration.uncertainty import coverage_factor
 from .._common.messages import statement
 from .._lab.settings import Settings
-from .._results.as_json import expiry_text, uncertainty_text
-from .._results.in_words import limit_text, rounding_notes, source_text, spread_text, verdict_text
+from .._results.as_json import Json, expiry_text, uncertainty_text
+from .._results.in_words import change_texts, limit_text, rounding_notes, source_text, spread_text, verdict_text
 from .common import SOFTWARE, SPECIMEN, FindingFields, LabFields, Words, finding_fields, lab_fields, long_date, words
 from .symbols import Symbols, minus
 
@@ -33,6 +34,8 @@ class Occasion:
     deviation_reason: str = ""
     replaces: str = ""
     amendment_reason: str = ""
+    changes: tuple[Json, ...] = ()
+    confirmation: str = ""
     workbook: str = ""
     sha256: str = ""
 
@@ -75,6 +78,27 @@ class PointFields:
     from_mean: str
     from_certified: str
     u: str
+    cmc_governs: bool
+
+
+@dataclass(frozen=True)
+class FoundFields:
+    """An error as found, before adjustment."""
+
+    certified: str
+    material: str
+    readings: tuple[str, ...]
+    mean: str
+    relative: bool
+    unit: str
+    error: str
+
+
+@dataclass(frozen=True)
+class ChangeFields:
+    name: Words
+    before: Words
+    after: Words
 
 
 @dataclass(frozen=True)
@@ -97,6 +121,7 @@ class CertificateFields:
     issue_date: str
     replaces: str
     amendment_reason: str
+    changes: tuple[ChangeFields, ...]
     lab: LabFields
     record_no: str
     customer: str
@@ -130,6 +155,8 @@ class CertificateFields:
     interval_months: str
     standards: tuple[StandardFields, ...]
     points: tuple[PointFields, ...]
+    before_adjustment: tuple[FoundFields, ...]
+    states_coverage: bool  # that k = 2 covers about 95 %
     repeatability: SpreadFields
     detection_limit: SpreadFields
     conformity: bool
@@ -139,6 +166,7 @@ class CertificateFields:
     rounding_notes: tuple[Words, ...]
     deviations: tuple[Words, ...]
     deviation_reason: str
+    deviation_note: Words  # what a statement of conformity must add
     findings: tuple[FindingFields, ...]
     workbook: str
     sheet: str
@@ -146,6 +174,7 @@ class CertificateFields:
     software: str
 
 
+_NOT_ON_A_CERTIFICATE = ("remarks", "resolution")
 _AS_TYPED = (
     "record_no", "customer", "customer_address", "customer_contact", "instrument", "manufacturer", "model",
     "serial_no", "place", "other", "calibrator", "checker", "appearance", "adjusted", "sampling", "remarks",
@@ -168,6 +197,7 @@ def certificate_fields(evaluation: Evaluation, settings: Settings, occasion: Occ
         issue_date=long_date(occasion.issued) or "—",
         replaces=occasion.replaces,
         amendment_reason=occasion.amendment_reason,
+        changes=tuple(map(_change, filter(partial(_is_printed, occasion=occasion), occasion.changes))),
         lab=lab_fields(settings),
         basis=evaluation.basis,
         basis_as_typed=header.basis,
@@ -181,6 +211,8 @@ def certificate_fields(evaluation: Evaluation, settings: Settings, occasion: Occ
         interval_months=str(settings.interval_months) if settings.print_interval else "",
         standards=tuple(map(_standard, evaluation.standards)),
         points=tuple(map(_point, evaluation.points)),
+        before_adjustment=tuple(map(_found, evaluation.before_adjustment)),
+        states_coverage=evaluation.covers_95_percent,
         repeatability=_spread(evaluation.repeatability),
         detection_limit=_spread(evaluation.detection_limit),
         conformity=occasion.conformity,
@@ -195,11 +227,47 @@ def certificate_fields(evaluation: Evaluation, settings: Settings, occasion: Occ
             for finding in at_level(findings, Level.DEVIATION)
         ),
         deviation_reason=occasion.deviation_reason if at_level(findings, Level.DEVIATION) else "",
+        deviation_note=words("text.deviation-note") if at_level(findings, Level.DEVIATION) else Words("", ""),
         findings=finding_fields(findings, evaluation.record.sheet),
         workbook=occasion.workbook,
         sheet=evaluation.record.sheet or "",
         sha256=occasion.sha256,
         software=SOFTWARE,
+    )
+
+
+def record_notes(evaluation: Evaluation, occasion: Occasion) -> tuple[FindingFields, ...]:
+    """What the completed record adds to its findings. So it stands there in a lab's older template too."""
+    notes = [
+        words("text.cmc-governs", value=p.reported.certified)
+        for p in evaluation.points
+        if p.budget and p.budget.cmc_governs
+    ]
+    notes += [words("text.confirmed", reason=occasion.confirmation)] * bool(occasion.confirmation)
+    return tuple(FindingFields(words("level.notice"), "", note) for note in notes)
+
+
+def _is_printed(change: Json, occasion: Occasion) -> bool:
+    """An amendment lists what changed on the certificate. A remark, or a verdict never stated, is only in the trail."""
+    name = change["field"]
+    is_an_unstated_verdict = name in ("verdict", "rule") and not occasion.conformity
+    return not (name in _NOT_ON_A_CERTIFICATE or name.endswith(".serial") or is_an_unstated_verdict)
+
+
+def _change(change: Json) -> ChangeFields:
+    return ChangeFields(*map(Words, change_texts(change, "zh"), change_texts(change, "en")))
+
+
+def _found(point: Point) -> FoundFields:
+    shown = point.reported
+    return FoundFields(
+        certified=shown.certified,
+        material=point.material.code if point.material else "",
+        readings=tuple(map(minus, shown.readings)),
+        mean=minus(shown.mean),
+        relative=point.band is not Band.LOW,
+        unit=point.unit,
+        error=minus(shown.error),
     )
 
 
@@ -256,6 +324,7 @@ def _point(point: Point) -> PointFields:
         s_source=Words(source_text(point, "zh"), source_text(point, "en")),
         resolution_governs=point.budget.resolution_governs,
         material_uncertainty=f"{plain(material.expanded or Decimal())} {'%' if material.relative else 'mg/kg'}",
+        cmc_governs=point.budget.cmc_governs,
         k_assumed=material.k is None,
         material_k=plain(coverage_factor(material)),
     )

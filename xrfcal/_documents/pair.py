@@ -1,12 +1,14 @@
 """The two documents of a calibration, from a lab's templates."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from .._calibration.evaluation import Evaluation
 from .._calibration.findings import Finding, Term, error, notice
 from .._common.errors import XrfcalError
 from .._lab.folder import LabFolder
-from .fields import CertificateFields, Occasion, certificate_fields
+from .common import Words
+from .fields import CertificateFields, Occasion, certificate_fields, record_notes
 from .word import Template
 
 ROLES = ("certificate", "record")
@@ -15,11 +17,12 @@ _CLAUSE_6 = (
     "lab", "place", "customer", "customer_address", "instrument", "serial_no", "date", "basis", "standards",
     "temperature", "humidity", "points", "repeatability", "detection_limit", "deviations",
 )  # fmt: skip
+_MUST_BE_STATED = ("replaces", "amendment_reason", "deviations", "deviation_reason", "before_adjustment")
 _WHERE_GIVEN = ("order_no", "asset_no", "mode", "counting_time")
 
 
 def load(role: str, path: Path) -> Template:
-    template = Template(path, CertificateFields)
+    template = Template(path, CertificateFields, numbers_its_pages=role == "certificate")
     if role == "certificate" and "number" not in template.used:
         raise XrfcalError(error("template.needs", template=path, name="number"))
     return template
@@ -35,24 +38,29 @@ class Pair:
     def __init__(self, lab: LabFolder) -> None:
         self._settings = lab.settings
         self.templates = {role: load(role, lab.template_path(role)) for role in ROLES}
-        self.omissions = omissions(self.templates["certificate"])
+        self._omissions = omissions(self.templates["certificate"])
 
-    def remarks(self, evaluation: Evaluation) -> list[Finding]:
+    def remarks(self, evaluation: Evaluation, occasion: Occasion) -> list[Finding]:
         """What the template leaves off this certificate."""
         certificate = self.templates["certificate"]
-        lost = [
-            name for name in _WHERE_GIVEN if getattr(evaluation.record.header, name) and name not in certificate.used
-        ]
-        about = {"template": certificate.path, "names": tuple(Term(f"field.{name}") for name in lost)}
-        return [*self.omissions, *[notice("template-omits.given", **about)] * bool(lost)]
+        given = {name: getattr(evaluation.record.header, name) for name in _WHERE_GIVEN} | {"changes": occasion.changes}
+        lost = tuple(Term(f"field.{name}") for name in given if given[name] and name not in certificate.used)
+        remarks = [notice("template-omits.given", template=certificate.path, names=lost)] * bool(lost)
+        return [*self._omissions, *remarks, *(each for each in certificate.notices if each.code == "template-omits")]
 
     def render(self, evaluation: Evaluation, occasion: Occasion) -> dict[str, bytes]:
         fields = certificate_fields(evaluation, self._settings, occasion)
-        certificate = self.templates["certificate"]
+        certificate, record = (self.templates[role] for role in ROLES)
         # What the technician asked for, or must disclose, may not vanish in a template that has no place for it.
-        for name in ("replaces", "amendment_reason", "deviations", "deviation_reason"):
-            if getattr(fields, name) and name not in certificate.used:
-                raise XrfcalError(error("template.needs", template=certificate.path, name=name))
-        if fields.conformity and "rule" not in certificate.used:
-            raise XrfcalError(error("template.needs", template=certificate.path, name="rule"))
-        return {role: template.render(fields) for role, template in self.templates.items()}
+        needed = [(certificate, name) for name in _MUST_BE_STATED if getattr(fields, name)]
+        needed += [(certificate, "rule")] * fields.conformity + [(record, "before_adjustment")] * bool(
+            fields.before_adjustment
+        )
+        for template, name in needed:
+            if name not in template.used:
+                raise XrfcalError(error("template.needs", template=template.path, name=name))
+        for_record = replace(fields, findings=(*fields.findings, *record_notes(evaluation, occasion)))
+        if "deviation_note" not in certificate.used:  # an older template prints it after the rule
+            note = fields.deviation_note
+            fields = replace(fields, rule=Words(fields.rule.zh + note.zh, f"{fields.rule.en} {note.en}".strip()))
+        return {"certificate": certificate.render(fields), "record": record.render(for_record)}

@@ -15,7 +15,7 @@ from .._calibration.verdicts import Rule
 from .._common.bundled import EXAMPLE_RECORD, bundled
 from .._common.errors import XrfcalError
 from .._common.writing import replace_file, write_new, writing
-from .settings import NEEDED_TO_ISSUE, Settings, parse
+from .settings import NEEDED_TO_ISSUE, STRICT, Settings, parse
 
 if TYPE_CHECKING:
     from .._records.taught.form import TaughtForm
@@ -69,7 +69,9 @@ class LabFolder:
         return cls(root, _EXAMPLE, None, forms)
 
     @classmethod
-    def create(cls, folder: str | os.PathLike[str], given: Mapping[str, object]) -> "LabFolder":
+    def create(
+        cls, folder: str | os.PathLike[str], given: Mapping[str, object], *, strict: bool = False
+    ) -> "LabFolder":
         """Make lab.toml with these settings, the templates and examples. Nothing is replaced."""
         from .editing import edited
 
@@ -82,7 +84,7 @@ class LabFolder:
             for file in (*(f"templates/{template}.docx" for template in TEMPLATES), EXAMPLE_RECORD, *budgets):
                 if not (root / file).exists():
                     write_new(root / file, bundled(file).read_bytes())
-        write_new(root / SETTINGS_FILE, edited(blank, given))
+        write_new(root / SETTINGS_FILE, edited(blank, {**given, **(STRICT if strict else {})}))
         return cls.open(root)
 
     @property

@@ -1,6 +1,7 @@
 """Results in words, for the screen, the page and the documents alike."""
 
 import re
+from collections.abc import Iterable
 
 from .._calibration.evaluation import Evaluation
 from .._calibration.findings import Finding
@@ -17,6 +18,12 @@ def verdict_text(verdict: str | None, lang: str) -> str:
 def level_of(finding: Finding) -> str:
     """A doubt is a notice, but is shown apart from the routine ones."""
     return "doubt" if finding.doubt else finding.level
+
+
+def caveat(findings: Iterable[Finding]) -> str | None:
+    """`error` or `doubt`, if a record has one that stands before its verdict."""
+    levels = {level_of(each) for each in findings if each.code != "doubts-not-confirmed"}
+    return next((level for level in ("error", "doubt") if level in levels), None)
 
 
 def limit_text(item: Point | Spread) -> str:
@@ -64,7 +71,11 @@ def value_name(name: str, lang: str) -> str:
 
 def change_texts(change: Json, lang: str) -> tuple[str, str, str]:
     """What an amendment changed, and its value before and after."""
-    table = catalogue(lang)["verdict"] if change["field"] == "verdict" else {}
+    words = catalogue(lang)
+    choices = {key.removeprefix("choice-"): text for key, text in words["web"].items() if key.startswith("choice-")}
+    table = {"verdict": words["verdict"], "rounding": choices, "rule": choices, "conformity": words["answer"]}.get(
+        change["field"], {}
+    )
     before, after = (table.get(change[key], change[key]) or "-" for key in ("before", "after"))
     return value_name(change["field"], lang), before, after
 

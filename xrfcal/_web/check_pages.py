@@ -2,28 +2,31 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 from flask import Blueprint, abort, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from .._archive import trail
+from .._archive.store import reason_given
 from .._calibration.findings import Finding, error
 from .._common.bundled import EXAMPLE_RECORD, bundled
 from .._common.errors import XrfcalError
 from .._common.text import one_line
 from .._documents import libreoffice
 from .._documents.pair import Pair
+from .._lab import released
 from .._sheets import files
 from .._workflow.amend import amend, corrected_record
-from .._workflow.check import check_data
-from .._workflow.issue.issuer import Issuer
+from .._workflow.check import Checked, check_data, with_doubts
+from .._workflow.issue.issuer import Amendment, Issuer
 from .._workflow.issue.options import Options, options_of
 from .._workflow.issue.outcome import Outcome
 from . import bench, jobs
 from .bench import Entry
 from .shared import archive, can_make_pdf, chart, download, lab, state, typed
 from .sheetview import marked_cells, sheet_view
-from .standing import current_templates, standings
+from .standing import Standing, current_templates, standings, waiting
 from .work import Job, Show
 
 pages = Blueprint("check", __name__)
@@ -37,7 +40,8 @@ def entry_of(wanted: str) -> Entry:
 def home() -> ResponseReturnValue:
     found = standings(state().bench.entries, lab())
     batch = [each for each in found if each.in_batch]
-    return render_template("home.html", standings=found, batch=batch, pdf=can_make_pdf(), slips=_template_slips())
+    about = {"pdf": can_make_pdf(), "slips": _template_slips(), "older_templates": released.outdated(lab())}
+    return render_template("home.html", standings=found, batch=batch, **about)
 
 
 def _template_slips() -> tuple[Finding, ...]:
@@ -89,13 +93,43 @@ def again() -> ResponseReturnValue:
     entries = [entry_of(wanted) for wanted in request.form.getlist("record")]
     if len(entries) == 1 and entries[0].amends:
         return _correct(entries[0].amends, entries[0].checked.file, entries[0].data)
-    return check_uploads(list(dict.fromkeys((entry.checked.file, entry.data) for entry in entries if not entry.amends)))
+    return check_again([entry for entry in entries if not entry.amends])
+
+
+def check_again(entries: Sequence[Entry]) -> ResponseReturnValue:
+    state().bench.remove(entry.id for entry in entries)
+    return check_uploads(list(dict.fromkeys((entry.checked.file, entry.data) for entry in entries)))
 
 
 @pages.post("/records/remove")
 def remove() -> ResponseReturnValue:
     state().bench.remove(request.form.getlist("record"))
     return redirect(url_for("check.home"), 303)
+
+
+def _standing_of(entry: Entry) -> Standing:
+    return next((each for each in standings(state().bench.entries, lab()) if each.entry.id == entry.id), None) or abort(
+        404
+    )
+
+
+@pages.post("/records/<wanted>/confirm")
+def confirm(wanted: str) -> ResponseReturnValue:
+    """For the doubts that the page showed, and no later one."""
+    entry, shown = entry_of(wanted), set(request.form.getlist("doubt"))
+    seen = {(each.code, each.cell) for each in _standing_of(entry).open_doubts if f"{each.code} {each.cell}" in shown}
+    reason = "；".join(dict.fromkeys(filter(None, (entry.confirmation, reason_given(typed("confirm"))))))
+    state().bench.update([replace(entry, confirmation=reason, confirmed=entry.confirmed | seen)])
+    return redirect(url_for("check.review", wanted=wanted), 303)
+
+
+@pages.post("/records/<wanted>/namesake")
+def namesake(wanted: str) -> ResponseReturnValue:
+    """The answer to whether a file replaces the earlier one of its name."""
+    entry, table = entry_of(wanted), state().bench
+    table.remove(entry.may_replace if "replace" in request.form else ())
+    table.update(replace(each, may_replace=()) for each in table.entries if each.data is entry.data)
+    return redirect(url_for("check.review", wanted=wanted), 303)
 
 
 @pages.post("/records/correction")
@@ -120,7 +154,7 @@ def _correct(number: str, name: str, data: bytes) -> ResponseReturnValue:
 @pages.get("/records/<wanted>")
 def review(wanted: str) -> ResponseReturnValue:
     entry = entry_of(wanted)
-    standing = next(each for each in standings(state().bench.entries, lab()) if each.entry is entry)
+    standing = _standing_of(entry)
     evaluation, layout, changes, conformity = entry.checked.evaluation, entry.checked.layout, None, False
     marks = marked_cells(standing.findings, entry.checked.sheet)
     sheets = [sheet for sheet in files.sheets(entry.data) if sheet.name in layout.sheets] if layout else []
@@ -159,6 +193,7 @@ def _issuer(entries: Sequence[Entry]) -> Issuer:
         reissue=entries[0].reissue,
         by=typed("by"),
         pdf="pdf" in request.form,
+        hold_doubts=True,
     )
     issuer = Issuer(lab(), options)
     templates = bench.templates_digest(each.data for each in issuer.renderer.pair.templates.values())
@@ -167,10 +202,23 @@ def _issuer(entries: Sequence[Entry]) -> Issuer:
     return issuer
 
 
+def _among_the_others(entries: Sequence[Entry]) -> list[Checked]:
+    """Each with the bench as its batch. A confirmation counts only while no further doubt has come up."""
+    with archive() as held:
+        batch = waiting(state().bench.entries, held)
+    doubted = {each.entry.id for each in standings(state().bench.entries, lab()) if each.open_doubts}
+    return [replace(e.checked, batch=batch, confirmation="" if e.id in doubted else e.confirmation) for e in entries]
+
+
 @pages.post("/records/<wanted>/draft/<kind>")
 def draft(wanted: str, kind: str) -> ResponseReturnValue:
     entry = entry_of(wanted)
-    documents = _issuer([entry]).renderer.draft(entry.checked, entry.amends, typed("reason"))
+    issuer = _issuer([entry])
+    with archive() as held:
+        old = held.get(entry.amends) if entry.amends else None
+        checked = with_doubts(_among_the_others([entry])[0], lab(), held, old)
+        occasion = issuer.occasion(checked, Amendment(held, old, typed("reason")) if old else None)
+    documents = issuer.renderer.draft(checked, occasion)
     if kind != "pdf":
         file = documents.get(kind) or abort(404)
         return download(file.name, file.data)
@@ -191,15 +239,15 @@ def issue() -> ResponseReturnValue:
     reviewed = [entry for entry in entries if entry]
     if not reviewed or None in entries or (len(reviewed) > 1 and any(entry.amends for entry in reviewed)):
         raise XrfcalError(error("review-outdated"))
-    issuer, reason = _issuer(reviewed), typed("reason")
+    issuer, reason, records = _issuer(reviewed), typed("reason"), _among_the_others(reviewed)
 
     def work(job: Job) -> Show:
         outcomes: list[Outcome] = []
         with issuer:
-            for done, entry in enumerate(reviewed):
+            for done, (entry, checked) in enumerate(zip(reviewed, records, strict=True)):
                 job.advance(done, len(reviewed))
-                amended = amend(issuer, entry.amends, [entry.checked], reason) if entry.amends else None
-                outcomes.append(amended or issuer.issue(entry.checked))
+                amended = amend(issuer, entry.amends, [checked], reason) if entry.amends else None
+                outcomes.append(amended or issuer.issue(checked))
             job.stage = "converting"
             outcomes = issuer.with_pdfs(outcomes, job.advance)
         return lambda: render_template("issued.html", outcomes=outcomes, entries=reviewed)

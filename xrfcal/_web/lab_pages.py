@@ -1,28 +1,34 @@
 """Set the lab up, edit its settings, and download the form and the templates."""
 
 from dataclasses import fields
+from enum import StrEnum
+from itertools import zip_longest
 
 from flask import Blueprint, abort, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from .._archive.chain import digest
 from .._calibration.findings import Finding, error
+from .._calibration.rounding import Rounding, plain
+from .._calibration.specification import Band
 from .._common.errors import XrfcalError
 from .._common.text import one_line
 from .._documents.pair import ROLES
+from .._lab import released
 from .._lab.editing import materials_as_typed
 from .._lab.folder import LabFolder
 from .._lab.settings import MATERIAL_KEYS, NEEDED_TO_ISSUE, Settings
 from .._sheets import files
-from .shared import can_make_pdf, download, lab, state, typed
+from .._workflow.audit import relying_on_withdrawn
+from .shared import archive, can_make_pdf, download, lab, state, typed
 
 pages = Blueprint("lab", __name__)
 _DEFAULTS = {field.name: field.default for field in fields(Settings)}
 # The path of LibreOffice is a program to run, so it can be set only in the file.
 _GROUPS = {
-    "lab": ("name", "name_en", "address", "postcode", "phone", "email", "approver", "approver_title"),
+    "lab": ("name", "name_en", "address", "postcode", "phone", "email", "accreditation", "approver", "approver_title"),
     "certificates": ("spec_title", "spec_code", "number_pattern", "first_number", "interval_months", "print_interval"),
-    "method": ("rounding", "rule", "allow_same_person"),
+    "method": ("rounding", "rule", "spread", "allow_same_person", "hold_doubts"),
 }
 _SPARE_ROWS, _LEAST_ROWS = 2, 5
 
@@ -33,7 +39,8 @@ def setup() -> ResponseReturnValue:
     if empty := [key for key in NEEDED_TO_ISSUE if not given[key]]:
         raise XrfcalError(*(error("settings.empty", key=key) for key in empty))
     if lab().is_example:  # else this is the second of two clicks
-        LabFolder.create(state().folder, given)
+        rounding = Rounding.TWO_DIGIT if typed("accredited") == "yes" else Rounding.SPEC
+        LabFolder.create(state().folder, {**given, "rounding": rounding.value}, strict=True)
         state().bench.remove(entry.id for entry in state().bench.entries)
     return redirect(url_for("lab.settings", saved="made"), 303)
 
@@ -43,6 +50,7 @@ def _page(values: dict[str, object], materials: list[dict[str, str]], findings: 
         "settings.html",
         groups=_GROUPS,
         defaults=_DEFAULTS,
+        choices={key: list(type(default)) for key, default in _DEFAULTS.items() if isinstance(default, StrEnum)},
         values=values,
         materials=materials
         + [dict.fromkeys(MATERIAL_KEYS, "")] * max(_SPARE_ROWS, _LEAST_ROWS - len(materials)) * (not findings),
@@ -57,7 +65,8 @@ def _page(values: dict[str, object], materials: list[dict[str, str]], findings: 
 
 @pages.get("/settings")
 def settings() -> ResponseReturnValue:
-    return _page(vars(lab().settings), materials_as_typed(lab().source or b""))
+    cmc = {band: "" if value is None else plain(value) for band, value in vars(lab().settings.cmc).items()}
+    return _page(vars(lab().settings) | {"cmc": cmc}, materials_as_typed(lab().source or b""))
 
 
 @pages.post("/settings")
@@ -65,19 +74,37 @@ def save() -> ResponseReturnValue:
     if lab().is_example or typed("seen") != digest(lab().source or b""):
         raise XrfcalError(error("settings.changed"))
     values = {key: _value(key) for keys in _GROUPS.values() for key in keys}
+    values["cmc"] = {band.value: typed(f"cmc_{band}").removesuffix("%").strip() for band in Band}
     columns = [map(one_line, request.form.getlist(f"material_{key}")) for key in MATERIAL_KEYS]
-    rows = [dict(zip(MATERIAL_KEYS, row, strict=True)) for row in zip(*columns, strict=False)]
+    rows = [dict(zip(MATERIAL_KEYS, row, strict=True)) for row in zip_longest(*columns, fillvalue="")]
     removed = set(request.form.getlist("remove", int))
     try:
         lab().update(values, [{} if at in removed else row for at, row in enumerate(rows)])
     except XrfcalError as trouble:
         return _page(values, rows, trouble.findings), 400
-    return redirect(url_for("lab.settings", saved="saved"), 303)
+    counts = [
+        sum(bool(m.withdrawn) for m in each.settings.materials) for each in (lab(), LabFolder.open(state().folder))
+    ]
+    return redirect(url_for("lab.withdrawn" if counts[1] > counts[0] else "lab.settings", saved="saved"), 303)
+
+
+@pages.get("/materials/withdrawn")
+def withdrawn() -> ResponseReturnValue:
+    with archive() as held:
+        return render_template("withdrawn.html", found=relying_on_withdrawn(held, lab()), saved=bool(typed("saved")))
+
+
+@pages.post("/templates/update")
+def update_templates() -> ResponseReturnValue:
+    released.update(lab())
+    return redirect(url_for("check.home"), 303)
 
 
 def _value(key: str) -> object:
     if isinstance(_DEFAULTS[key], bool):
         return key in request.form
+    if key not in request.form and isinstance(_DEFAULTS[key], StrEnum):
+        return str(getattr(lab().settings, key))
     whole = request.form.get(key, type=int) if isinstance(_DEFAULTS[key], int) else None
     return typed(key) if whole is None else whole
 

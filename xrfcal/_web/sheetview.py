@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from .._calibration.findings import Finding, located_each
+from .._results.in_words import level_of
 from .._sheets.cells import Cell, Position, Sheet, address, column_name, position
 
 _MOST = (200, 64)  # rows and columns
@@ -48,7 +49,7 @@ def marked_cells(findings: Sequence[Finding], sheet: str | None) -> dict[str, di
     marks: dict[str, dict[str, str]] = {}
     for finding in reversed(findings):
         for each in located_each(finding, sheet):
-            marks.setdefault(each.sheet or "", {})[each.cell or ""] = finding.level
+            marks.setdefault(each.sheet or "", {})[each.cell or ""] = level_of(finding)
     return marks
 
 

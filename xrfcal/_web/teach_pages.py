@@ -13,7 +13,7 @@ from .._records.taught.corrections import COLUMNS
 from .._workflow import learn
 from .._workflow.learn import Trial
 from .bench import Entry
-from .check_pages import check_uploads, entry_of
+from .check_pages import check_again, entry_of
 from .lessonview import lesson_view
 from .shared import lab, state, typed
 
@@ -49,9 +49,7 @@ def lesson(wanted: str) -> ResponseReturnValue:
         except XrfcalError as trouble:
             return _page(entry, name, corrections, trial, trouble.findings)
         g.lab = None
-        waiting = [each for each in state().bench.entries if not each.amends]
-        state().bench.remove(each.id for each in waiting)
-        return check_uploads(list(dict.fromkeys((each.checked.file, each.data) for each in waiting or [entry])))
+        return check_again([each for each in state().bench.entries if not each.amends] or [entry])
     return _page(entry, name, corrections, trial, ())
 
 

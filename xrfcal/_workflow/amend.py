@@ -8,7 +8,7 @@ from .._calibration.findings import error
 from .._calibration.traceability import code_key
 from .._common.errors import XrfcalError
 from .check import Checked
-from .issue.issuer import Issuer
+from .issue.issuer import Amendment, Issuer
 from .issue.outcome import Outcome, refusal
 
 
@@ -21,7 +21,8 @@ def amend(issuer: Issuer, number: str, found: Sequence[Checked], reason: str) ->
             old = archive.require_valid(number, or_void=issuer.options.reissue)
             checked = corrected_record(old, found)
             remarks = precedents.check_correction(archive, old, checked.evaluated().record)
-            added = issuer.add(checked, old, reason)
+            checked = issuer.doubted(checked, old)
+            added = issuer.add(checked, Amendment(archive, old, reason))
     except XrfcalError as trouble:
         return refusal(checked, trouble)
     return issuer.copied(checked, added._replace(remarks=(*remarks, *added.remarks)))

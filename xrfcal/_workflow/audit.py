@@ -2,12 +2,15 @@
 
 import datetime
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from .._archive import chain
-from .._archive.store import Archive, Search, Status
+from .._archive.store import Archive, Certificate, Search, Status
 from .._archive.verification import Verification, verify_path
+from .._calibration import register
 from .._calibration.findings import error
+from .._calibration.record import Standard
+from .._calibration.traceability import codes_of
 from .._common.errors import XrfcalError
 from .._lab.folder import LabFolder
 from .._results.as_json import Json
@@ -56,6 +59,28 @@ def identify(lab: LabFolder, name: str, data: bytes, outcome: Verification) -> l
     return [{"number": each.number, "status": each.status, "role": role} for each, role in found]
 
 
+def relying_on_withdrawn(archive: Archive, lab: LabFolder) -> list[tuple[Standard, list[Certificate]]]:
+    """Each withdrawn material, with the valid certificates that used it, or a lot that can't be told from it."""
+    entries, found = lab.settings.materials, []
+    for entry in (entry for entry in entries if entry.withdrawn):
+        listed = {
+            each.number: each
+            for code in codes_of(entry)
+            for each in archive.search(Search(status=Status.VALID, material=code))
+        }
+        has_lots = sum(bool(codes_of(entry) & codes_of(other)) for other in entries) > 1
+        found.append(
+            (entry, [each for each in listed.values() if not has_lots or _used(archive, each, entry, entries)])
+        )
+    return found
+
+
+def _used(archive: Archive, certificate: Certificate, entry: Standard, entries: Sequence[Standard]) -> bool:
+    evaluation = archive.inputs(certificate.number).evaluate()
+    items = (*evaluation.points, *evaluation.before_adjustment, evaluation.repeatability, evaluation.detection_limit)
+    return any(entry in register.matching(item.material, entries) for item in items if item and item.material)
+
+
 def due_list(archive: Archive, lab: LabFolder, search: Search, days: int) -> Json:
     """Instruments due for calibration and materials that expire within `days`, overdue ones included."""
     from .._archive import ledger
@@ -65,5 +90,5 @@ def due_list(archive: Archive, lab: LabFolder, search: Search, days: int) -> Jso
     wanted = every if search == Search() else archive.search(search)
     return {
         "certificates": ledger.due(every, wanted, settings.interval_months, today, days),
-        "materials": ledger.expiring(settings.materials, today, days),
+        "materials": ledger.expiring([each for each in settings.materials if not each.withdrawn], today, days),
     }

@@ -1,19 +1,33 @@
 """Check records: files to evaluations. It writes nothing."""
 
 import datetime
+import pickle
+import tempfile
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from contextlib import ExitStack
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import TYPE_CHECKING
 
+from .._archive.store import Archive, Certificate
 from .._calibration.evaluation import Evaluation, evaluate
-from .._calibration.findings import Finding, Level, at_level, error
+from .._calibration.findings import Finding, Level, as_notices, at_level, error
 from .._calibration.method import Method
 from .._calibration.verdicts import Verdict
 from .._common.errors import XrfcalError
 from .._common.text import printable
+from .._common.writing import writing
 from .._lab.folder import LabFolder
 from .._records.layout import Layout
 from .._results.as_json import Json, findings_json, results_json
 from .._sheets import files
+from . import doubts
+from .doubts import Batch
+
+if TYPE_CHECKING:
+    from .._records.found import Found
+
+_KEPT_IN_MEMORY = 32 * 1024 * 1024
 
 
 @dataclass(frozen=True)
@@ -27,6 +41,8 @@ class Checked:
     layout: Layout | None = field(default=None, repr=False)
     sheets: tuple[str, ...] = ()  # that it stands on, or is repeated on
     has_its_sheet_alone: bool = True
+    batch: Batch = field(default_factory=Batch, repr=False, compare=False)
+    confirmation: str = ""  # why its doubts are unfounded, if someone said that of this record alone
 
     @property
     def sheet(self) -> str | None:
@@ -40,36 +56,78 @@ class Checked:
         return self.evaluation
 
 
-def check_data(name: str, data: bytes, lab: LabFolder, method: Method) -> list[Checked]:
+def _read(name: str, data: bytes, lab: LabFolder) -> "list[Found] | Checked":
     from .._records.workbook import read_workbook  # the archive's commands start sooner without it
 
     try:
-        found = read_workbook(data, lab.settings.labels, lab.forms)
+        return read_workbook(data, lab.settings.labels, lab.forms)
     except XrfcalError as trouble:
-        return [Checked(name, None, trouble.findings, data)]
+        return Checked(name, None, trouble.findings, data)
+
+
+def _evaluated(name: str, data: bytes, found: "list[Found] | Checked", method: Method, batch: Batch) -> list[Checked]:
+    if isinstance(found, Checked):
+        return [found]
     checked = []
     for each in found:
         evaluation = evaluate(each.record, method, datetime.date.today())
         alone = sum(other.record.sheet == each.record.sheet for other in found) == 1
         sheets = (*each.layout.sheets, *each.repeated_on)
-        checked.append(Checked(name, evaluation, evaluation.findings, data, each.layout, sheets, alone))
+        checked.append(Checked(name, evaluation, evaluation.findings, data, each.layout, sheets, alone, batch))
     return checked
 
 
+def check_data(name: str, data: bytes, lab: LabFolder, method: Method) -> list[Checked]:
+    return _evaluated(name, data, _read(name, data, lab), method, Batch())
+
+
 def check_files(candidates: Iterable[files.Candidate], lab: LabFolder, method: Method) -> Iterator[Checked]:
-    """One file at a time, so that a long batch needs no more memory than a short one."""
-    empty = True
-    for candidate in candidates:
-        name = printable(str(candidate.path))
-        try:
-            found = check_data(name, files.load(candidate.path), lab, method)
-        except XrfcalError as trouble:
-            found = [Checked(name, None, trouble.findings)]
-        if found[0].evaluation or not candidate.optional:
-            empty = False
-            yield from found
-    if empty:
-        raise XrfcalError(error("no-record.files"))
+    """All are read before any is judged, since each is held against the others.
+
+    Meanwhile they wait in a temporary file, so that a long batch needs little more memory than a short one.
+    """
+    batch, count = Batch(), 0
+    with tempfile.SpooledTemporaryFile(_KEPT_IN_MEMORY) as waiting:
+        for candidate in candidates:
+            name, data = printable(str(candidate.path)), b""
+            try:
+                data = files.load(candidate.path)
+                found = _read(name, data, lab)
+            except XrfcalError as trouble:
+                found = Checked(name, None, trouble.findings)
+            if isinstance(found, list) or not candidate.optional:
+                for each in found if isinstance(found, list) else ():
+                    batch.add(each.record)
+                with writing(Path(tempfile.gettempdir())):
+                    pickle.dump((name, data, found), waiting)
+                count += 1
+        if not count:
+            raise XrfcalError(error("no-record.files"))
+        waiting.seek(0)
+        for _ in range(count):
+            name, data, found = pickle.load(waiting)
+            yield from _evaluated(name, data, found, method, batch)
+
+
+def with_doubts(checked: Checked, lab: LabFolder, archive: Archive, amended: Certificate | None = None) -> Checked:
+    """With the doubts that its batch, the archive and today's date raise."""
+    if checked.evaluation is None or not checked.evaluation.record.series:
+        return checked
+    evaluation = doubts.raised(checked.evaluation, checked.batch, archive, is_specimen=lab.is_example, amended=amended)
+    return replace(checked, evaluation=evaluation, findings=evaluation.findings)
+
+
+def check_lab(candidates: Iterable[files.Candidate], lab: LabFolder, method: Method) -> Iterator[Checked]:
+    """As issuing would find them now. An archive that can't be read stops issuing, but not checking."""
+    with ExitStack() as stack:
+        archive = None
+        for checked in check_files(candidates, lab, method):
+            try:
+                archive = archive or stack.enter_context(Archive(lab.archive_path))
+                checked = with_doubts(checked, lab, archive)
+            except XrfcalError as trouble:
+                checked = replace(checked, findings=(*checked.findings, *as_notices(trouble.findings)))
+            yield checked
 
 
 def exit_status(checked: Checked) -> int:

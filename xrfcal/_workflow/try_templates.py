@@ -19,6 +19,7 @@ from .._documents.budget import budget_fields
 from .._documents.common import Words, finding_fields
 from .._documents.fields import CertificateFields, Occasion, certificate_fields
 from .._documents.word import Picture, Template
+from .._lab import released
 from .._lab.folder import LabFolder
 from .._records.workbook import read_records
 from .validate.published import appendix_c
@@ -47,14 +48,15 @@ def inspect_templates(lab: LabFolder) -> list[Inspection]:
         ],
         "validation": [validation_fields({"appendix-c": list(appendix_c())}, lab)],
     }
-    inspections = []
+    inspections, outdated = [], released.outdated(lab)
     for name, each in examples.items():
         path = lab.template_path(name)
         try:
             template = pair.load(name, path) if name in pair.ROLES else Template(path, type(each[0]))
             for fields in each:
                 template.render(fields)
-            findings = tuple(pair.omissions(template)) if name == "certificate" else ()
+            findings = (*(pair.omissions(template) if name == "certificate" else ()), *template.notices)
+            findings += (notice("template-outdated", template=path),) * (name in outdated)
         except XrfcalError as trouble:
             findings = trouble.findings
         inspections.append(Inspection(name, path, findings, dict(_listed("", each[-1]))))
@@ -88,7 +90,10 @@ def _examples(lab: LabFolder) -> tuple[CertificateFields, CertificateFields]:
     )
     occasion = replace(occasion, number=f"{number}-R1", replaces=number, amendment_reason="更正地址")
     occasion = replace(occasion, conformity=True, specimen=True, deviation_reason="客户同意")
-    evaluation = evaluate(replace(record, header=header), lab.method(), datetime.date.max)
+    occasion = replace(
+        occasion, changes=({"field": "customer_address", "before": "示例市", "after": header.customer_address},)
+    )
+    evaluation = evaluate(replace(record, header=header, before=record.points[:1]), lab.method(), datetime.date.max)
     full = certificate_fields(evaluation, replace(settings, print_interval=True), occasion)
     return plain, replace(full, rounding_notes=(Words("未修约值为 25.04 %", "Unrounded, it is 25.04 %"),))
 

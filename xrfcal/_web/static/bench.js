@@ -34,7 +34,7 @@ window.addEventListener("pageshow", () => {
   document.getElementById("busy").hidden = true;
 });
 
-const marked = ["error", "deviation", "notice"].map((level) => document.querySelector(`.sheet .${level}`)).find(Boolean);
+const marked = ["error", "deviation", "doubt", "notice"].map((level) => document.querySelector(`.sheet .${level}`)).find(Boolean);
 if (marked) {
   const sheet = marked.closest(".sheet");
   sheet.scrollTo(marked.offsetLeft - sheet.clientWidth / 2, marked.offsetTop - sheet.clientHeight / 2);

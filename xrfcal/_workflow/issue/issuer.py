@@ -9,22 +9,29 @@ from typing import NamedTuple, Self
 from ..._archive import stored, trail
 from ..._archive.chain import File
 from ..._archive.store import Archive, Certificate
-from ..._calibration.findings import Finding, Level, at_level, error
+from ..._calibration.findings import Finding, Level, as_notices, at_level, doubts, error
 from ..._common.errors import XrfcalError
 from ..._common.messages import LANGUAGES
 from ..._common.writing import replace_file
+from ..._documents.fields import Occasion
 from ..._documents.libreoffice import Progress, require_libreoffice
 from ..._documents.pair import ROLES
 from ..._lab.folder import SETTINGS_FILE, LabFolder
-from ..._results.as_json import findings_json, results_json
+from ..._results.as_json import Json, findings_json, results_json
 from ..._sheets.files import Candidate
-from ..check import Checked, check_files
+from ..check import Checked, check_files, check_lab, with_doubts
 from . import copies, numbers, once, pdfs
 from .options import Options
 from .outcome import Outcome, refusal
-from .rendering import Renderer, workbook_name
+from .rendering import Renderer
 
 _CHOICES = ("conformity", "rounding", "rule", "accept_deviations")
+
+
+class Amendment(NamedTuple):
+    archive: Archive
+    old: Certificate
+    reason: str
 
 
 class Archived(NamedTuple):
@@ -42,7 +49,8 @@ def issue_files(
     """`progress` is told about the PDFs, which are made together at the end."""
     method = lab.method(options.rounding, options.rule)
     with Issuer(lab, options) as issuer:
-        outcomes = map(issuer.draft if draft else issuer.issue, check_files(candidates, lab, method))
+        act, check = (issuer.draft, check_lab) if draft else (issuer.issue, check_files)
+        outcomes = map(act, check(candidates, lab, method))
         yield from issuer.with_pdfs(list(outcomes), progress) if options.pdf else outcomes
 
 
@@ -83,25 +91,46 @@ class Issuer:
 
     def draft(self, checked: Checked) -> Outcome:
         try:
-            documents = self.renderer.draft(checked)
+            occasion = self.occasion(checked)
+            documents = self.renderer.draft(checked, occasion)
             for file in documents.values():
                 replace_file(self._out / file.name, file.data)
         except XrfcalError as trouble:
             return refusal(checked, trouble)
         paths = {role: self._out / file.name for role, file in documents.items()}
-        remarks = self.renderer.pair.remarks(checked.evaluated())
+        remarks = self.renderer.pair.remarks(checked.evaluated(), occasion)
         return Outcome(checked.file, checked.evaluation, (*checked.findings, *remarks), files=paths)
+
+    def occasion(self, checked: Checked, amendment: Amendment | None = None) -> Occasion:
+        occasion = self.renderer.occasion(checked)
+        if amendment is None:
+            return occasion
+        archive, old, reason = amendment
+        changes = trail.amendment(archive, old.number, checked.evaluated(), self._chosen(checked))
+        return replace(occasion, replaces=old.number, amendment_reason=reason, changes=tuple(changes))
+
+    def _chosen(self, checked: Checked) -> Json:
+        """A reason that a record did not need is not kept for it."""
+        chosen = {name: getattr(self.options, name) for name in _CHOICES}
+        chosen["accept_deviations"] = self.options.accept_deviations * bool(at_level(checked.findings, Level.DEVIATION))
+        return chosen | {"confirm": self.renderer.occasion(checked).confirmation}
 
     def issue(self, checked: Checked) -> Outcome:
         try:
             if self._opened is None and not self._lab.archive_path.exists():
                 checked.evaluated()  # a refused record makes no archive
             with self.archive.transaction():
-                earlier = once.issued_before(self.archive, checked)
-                archived = self._existing(earlier, checked) if earlier else self.add(checked)
+                if earlier := once.issued_before(self.archive, checked):
+                    archived = self._existing(earlier, checked)
+                else:
+                    checked = self.doubted(checked)
+                    archived = self.add(checked)
         except XrfcalError as trouble:
             return refusal(checked, trouble)
-        return self.copied(replace(checked, findings=once.as_notices(checked.findings)), archived)
+        return self.copied(replace(checked, findings=as_notices(checked.findings)), archived)
+
+    def doubted(self, checked: Checked, amended: Certificate | None = None) -> Checked:
+        return with_doubts(checked, self._lab, self.archive, amended)
 
     def _existing(self, certificate: Certificate, checked: Checked) -> Archived:
         files = self.archive.files(certificate.number)
@@ -109,35 +138,48 @@ class Issuer:
         remark = once.already_issued(self.archive, certificate, checked, self.options)
         return Archived(certificate.number, documents, [remark], existing=True)
 
-    def add(self, checked: Checked, replaced: Certificate | None = None, reason: str = "") -> Archived:
+    def add(self, checked: Checked, amendment: Amendment | None = None) -> Archived:
         """Inside a transaction, so that the number, the documents and the event commit together."""
         archive, evaluation, today = self.archive, checked.evaluated(), datetime.date.today()
-        family, replaces = (archive.family(replaced), replaced.number) if replaced else ((), "")
+        family = archive.family(amendment.old) if amendment else ()
         allotted = numbers.allot(archive, self._lab.settings.numbering, evaluation.record, family)
         if not self._lab.is_example:
             name = self.renderer.certificate_name(allotted.number)
             copies.refuse_if_copied(allotted.number, name, {self._lab.copies, self._out})
-        deviates = bool(at_level(checked.findings, Level.DEVIATION))
-        if deviates and not self.options.accept_deviations:
-            raise XrfcalError(error("deviations-not-accepted"))
-        documents = self.renderer.numbered(checked, allotted.number, today, replaces, reason)
-        files = documents | self._evidence(checked, today)
-        chosen = {name: getattr(self.options, name) for name in _CHOICES}
-        chosen["accept_deviations"] = self.options.accept_deviations if deviates else ""
-        changes = trail.amendment(archive, replaces, evaluation, files, chosen) if replaces else None
-        by = self.options.by
+        occasion = replace(self.occasion(checked, amendment), number=allotted.number, issued=today)
+        self._require_reasons(checked, occasion)
+        documents = self.renderer.numbered(checked, occasion)
+        files = documents | self._evidence(checked, occasion.workbook, today)
+        changes = [*occasion.changes, *trail.circumstances(archive, occasion.replaces, files)] if amendment else None
         archive.add(
-            allotted, evaluation, today, files, replaces=replaces, by=by, reason=reason, options=chosen, changes=changes
+            allotted,
+            evaluation,
+            today,
+            files,
+            replaces=occasion.replaces,
+            by=self.options.by,
+            reason=occasion.amendment_reason,
+            options=self._chosen(checked),
+            changes=changes,
         )
-        return Archived(allotted.number, documents, self.renderer.pair.remarks(evaluation))
+        return Archived(allotted.number, documents, self.renderer.pair.remarks(evaluation, occasion))
 
-    def _evidence(self, checked: Checked, today: datetime.date) -> dict[str, File]:
+    def _require_reasons(self, checked: Checked, occasion: Occasion) -> None:
+        holds = self.options.hold_doubts or self._lab.settings.hold_doubts
+        lacking = {
+            "deviations-not-accepted": at_level(checked.findings, Level.DEVIATION) and not occasion.deviation_reason,
+            "doubts-not-confirmed": holds and doubts(checked.findings) and not occasion.confirmation,
+        }
+        if any(lacking.values()):
+            raise XrfcalError(*(error(key) for key in lacking if lacking[key]))
+
+    def _evidence(self, checked: Checked, name: str, today: datetime.date) -> dict[str, File]:
         """All that the documents were made from, by role."""
         evaluation = checked.evaluated()
         findings = {lang: findings_json(checked.findings, lang) for lang in LANGUAGES}
         templates = self.renderer.pair.templates
         files = {
-            "workbook": File(workbook_name(checked), checked.data),
+            "workbook": File(name, checked.data),
             "values": File("values.json", stored.dumps(stored.Inputs(evaluation.record, evaluation.method, today))),
             "results": File("results.json", stored.dumps(results_json(evaluation) | {"findings": findings})),
             **{f"{role}_template": File(f"templates/{role}.docx", each.data) for role, each in templates.items()},

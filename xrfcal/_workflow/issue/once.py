@@ -1,8 +1,5 @@
 """No record is issued twice: find the certificate that it has, and say how that stands to it."""
 
-from collections.abc import Sequence
-from dataclasses import replace
-
 from ..._archive import precedents, trail
 from ..._archive.store import Archive, Certificate
 from ..._calibration.findings import Finding, Level, Term, at_level, notice
@@ -33,11 +30,6 @@ def read_differently(archive: Archive, certificate: Certificate, checked: Checke
     words = [Term(f"item.{n}" if n in _ITEMS else f"field.{n}") if n in (*_ITEMS, *changed) else n for n in names]
     about = {"number": certificate.number, "date": certificate.issued, "names": tuple(dict.fromkeys(words))}
     return notice("already-issued.differently", **about) if names else None
-
-
-def as_notices(findings: Sequence[Finding]) -> tuple[Finding, ...]:
-    """For a record that has its certificate, what would stop it now only informs."""
-    return tuple(replace(each, level=Level.NOTICE) if each.level is Level.ERROR else each for each in findings)
 
 
 def already_issued(archive: Archive, certificate: Certificate, checked: Checked, options: Options) -> Finding:

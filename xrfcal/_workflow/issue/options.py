@@ -19,9 +19,12 @@ class Options:
     by: str = ""
     out: Path | None = None
     pdf: bool = False
+    confirm: str = ""  # why the doubts are unfounded
+    hold_doubts: bool = False  # even if the lab's commands do not
 
     def tidied(self) -> "Options":
-        return replace(self, accept_deviations=one_line(self.accept_deviations), by=one_line(self.by))
+        reasons = one_line(self.accept_deviations), one_line(self.confirm)
+        return replace(self, accept_deviations=reasons[0], confirm=reasons[1], by=one_line(self.by))
 
 
 def options_of(archive: Archive, number: str) -> Options:

@@ -1,11 +1,11 @@
 """A record's two documents, as named files."""
 
-import datetime
 from itertools import count
 from pathlib import Path
 
 from ..._archive import chain
 from ..._archive.chain import File
+from ..._calibration.findings import doubts
 from ..._common.text import printable
 from ..._common.writing import safe_name
 from ..._documents.fields import Occasion
@@ -26,18 +26,27 @@ class Renderer:
         self._options = options
         self._drafted: set[str] = set()
 
-    def draft(self, checked: Checked, replaces: str = "", reason: str = "") -> dict[str, File]:
+    def draft(self, checked: Checked, occasion: Occasion) -> dict[str, File]:
         """Marked, with no number. A deviation needs no reason yet: the draft is there to look at it."""
         stem = safe_name(checked.evaluated().record.header.record_no)
         names = (f"草稿_draft_{stem}" + (f" ({n})" if n > 1 else "") for n in count(1))
         name = next(name for name in names if name.casefold() not in self._drafted)
         self._drafted.add(name.casefold())
-        return self._documents(checked, name, "", None, replaces, reason)
+        return self._documents(checked, name, occasion)
 
-    def numbered(
-        self, checked: Checked, number: str, issued: datetime.date, replaces: str, reason: str
-    ) -> dict[str, File]:
-        return self._documents(checked, self._stem(number), number, issued, replaces, reason)
+    def numbered(self, checked: Checked, occasion: Occasion) -> dict[str, File]:
+        return self._documents(checked, self._stem(occasion.number), occasion)
+
+    def occasion(self, checked: Checked) -> Occasion:
+        """That of a first draft."""
+        return Occasion(
+            specimen=self._is_specimen,
+            conformity=self._options.conformity,
+            deviation_reason=self._options.accept_deviations,
+            confirmation=(checked.confirmation or self._options.confirm) if doubts(checked.findings) else "",
+            workbook=printable(Path(checked.file).name),
+            sha256=chain.digest(checked.data),
+        )
 
     def certificate_name(self, number: str) -> str:
         return _FILE_NAMES["certificate"].format(self._stem(number))
@@ -46,23 +55,6 @@ class Renderer:
         """A specimen's files say so, even under a number typed on the form."""
         return ("SPECIMEN_" if self._is_specimen and not number.startswith("SPECIMEN") else "") + safe_name(number)
 
-    def _documents(
-        self, checked: Checked, stem: str, number: str, issued: datetime.date | None, replaces: str, reason: str
-    ) -> dict[str, File]:
-        occasion = Occasion(
-            number=number,
-            issued=issued,
-            specimen=self._is_specimen,
-            conformity=self._options.conformity,
-            deviation_reason=self._options.accept_deviations,
-            replaces=replaces,
-            amendment_reason=reason,
-            workbook=workbook_name(checked),
-            sha256=chain.digest(checked.data),
-        )
+    def _documents(self, checked: Checked, stem: str, occasion: Occasion) -> dict[str, File]:
         rendered = self.pair.render(checked.evaluated(), occasion)
         return {role: File(_FILE_NAMES[role].format(stem), data) for role, data in rendered.items()}
-
-
-def workbook_name(checked: Checked) -> str:
-    return printable(Path(checked.file).name)

@@ -1,0 +1,30 @@
+"""A lab keeps its own copies of our templates. Those that it never changed can be brought up to date."""
+
+import hashlib
+from pathlib import Path
+
+from .._common.bundled import bundled
+from .._common.writing import replace_file
+from .._sheets.files import load
+from .folder import TEMPLATES, LabFolder
+
+# The SHA-256 of every template that was ever released. Add to it with each release.
+_RELEASED = {
+    "certificate": {"987c414acdc8e5f7b5b277ab305f01a12f5c69cfe7c354700aafa025c0ee49df"},
+    "record": {"4b234055da61393fa7ba5efb52ee55f0a5a96b5525c515368019f627f43f4003"},
+    "budget": {"47a34a1ce02388256e2115bd53de9ccc4b82604e7ed756bedd5e0e6d87746c49"},
+    "validation": {"b62afec019bebf958e5b788139acd4f0a08b2d9789f7e70263af3ff629c816da"},
+}
+
+
+def outdated(lab: LabFolder) -> list[str]:
+    own = {name: load(lab.template_path(name)) for name in TEMPLATES}
+    older = (name for name, data in own.items() if hashlib.sha256(data).hexdigest() in _RELEASED[name])
+    return [name for name in older if own[name] != bundled(f"templates/{name}.docx").read_bytes()]
+
+
+def update(lab: LabFolder) -> list[Path]:
+    paths = [lab.template_path(name) for name in outdated(lab)]
+    for path in paths:
+        replace_file(path, bundled(f"templates/{path.name}").read_bytes())
+    return paths

@@ -1,0 +1,113 @@
+"""The doubts that a record alone can't raise: they take the other records, the archive or today's date."""
+
+import datetime
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import islice
+
+from .._archive import fingerprints
+from .._archive.store import Archive, Certificate
+from .._calibration.evaluation import Evaluation
+from .._calibration.findings import Finding, Term, doubt, gravest_first, located
+from .._calibration.record import Record
+from .._calibration.traceability import code_key
+
+_ABOUT_A_YEAR = range(330, 401)  # days
+_TELLING_SPAN = 10  # resolution steps; a narrower series comes again by chance
+_MOST_NAMED = 3
+Others = dict[str, str]  # other records, by the key of their record number
+
+
+class Batch:
+    """The records that are checked together, by whatever two of them should not share."""
+
+    def __init__(self, records: Iterable[Record] = ()) -> None:
+        self._index: dict[object, Others] = defaultdict(dict)
+        for record in records:
+            self.add(record)
+
+    def add(self, record: Record) -> None:
+        for key in (_instrument(record), *fingerprints.of_record(record).values()):
+            self._index[key][code_key(record.header.record_no)] = record.header.record_no
+
+    def having(self, key: object) -> Others:
+        """Enough of them to name some, once a record's own numbers are left out."""
+        return dict(islice(self._index.get(key, {}).items(), 3 * _MOST_NAMED))
+
+
+def today() -> datetime.date:
+    return datetime.date.today()
+
+
+def _instrument(record: Record) -> tuple[str, str, str]:
+    return code_key(record.header.serial_no), code_key(record.header.model), str(record.header.date)
+
+
+def raised(
+    evaluation: Evaluation, batch: Batch, archive: Archive, *, is_specimen: bool, amended: Certificate | None = None
+) -> Evaluation:
+    """The evaluation with these doubts among its findings."""
+    record = evaluation.record
+    own = {code_key(record.header.record_no), "", *([code_key(amended.record_no)] if amended else [])}
+
+    def others(key: object, certificates: Iterable[Certificate]) -> Others:
+        valid = {code_key(c.record_no): f"{c.record_no} ({c.number})" for c in certificates}
+        return {number: name for number, name in (batch.having(key) | valid).items() if number not in own}
+
+    instrument = _instrument(record)
+    alike = [c for c in archive.of_day(record.header.serial_no, instrument[2]) if code_key(c.model) == instrument[1]]
+    twins = others(instrument, alike) if record.header.serial_no and record.header.date else {}
+    same = {item: others(key, archive.with_readings(key)) for item, key in fingerprints.of_record(record).items()}
+    found = [doubt("same-instrument", record.cells.get("serial_no"), other=_named(twins))] if twins else []
+    found += _copied(evaluation, same)
+    if amended:
+        found += _recalibration(record, amended, archive.inputs(amended.number).record)
+    keeps_its_date = amended and amended.date == str(record.header.date)
+    if (
+        record.header.date
+        and not (is_specimen or keeps_its_date)
+        and (today() - record.header.date).days in _ABOUT_A_YEAR
+    ):
+        found.append(doubt("last-year", record.cells.get("date"), date=record.header.date))
+    findings = gravest_first((*evaluation.findings, *(located(each, record.sheet) for each in found)))
+    return replace(evaluation, findings=findings) if found else evaluation
+
+
+def _named(others: Others) -> tuple[str, ...]:
+    return (*list(others.values())[:_MOST_NAMED], *["…"] * (len(others) > _MOST_NAMED))
+
+
+def _copied(evaluation: Evaluation, same: dict[str, Others]) -> Iterator[Finding]:
+    """Both series, or one that is too wide to come again by chance."""
+    record = evaluation.record
+    both = same.pop(fingerprints.BOTH, None)
+    if both and record.repeatability:
+        items = tuple(Term(f"item.{item}") for item in fingerprints.SERIES)
+        yield doubt("copied-readings", record.repeatability.readings[0].cell, item=items, other=_named(both))
+        return
+    for item, others in same.items():
+        series = getattr(record, item)
+        if others and max(series.values) - min(series.values) >= _TELLING_SPAN * evaluation.scale.resolution:
+            yield doubt("copied-readings", series.readings[0].cell, item=Term(f"item.{item}"), other=_named(others))
+
+
+def _recalibration(record: Record, amended: Certificate, old: Record) -> Iterator[Finding]:
+    total = sum(len(series.values) for series in record.series)
+    changed = total - same_readings(record, old)
+    if amended.date != str(record.header.date) and 2 * changed > total:
+        yield doubt(
+            "recalibration", record.cells.get("date"), date=amended.date, n=changed, total=total, number=amended.number
+        )
+
+
+def same_readings(one: Record, other: Record) -> int:
+    """How many readings stand in both, each in the same place of the same series."""
+    pairs = [
+        *zip(one.points, other.points, strict=False),
+        (one.repeatability, other.repeatability),
+        (one.blank, other.blank),
+    ]
+    return sum(
+        a == b for ours, theirs in pairs if ours and theirs for a, b in zip(ours.values, theirs.values, strict=False)
+    )
