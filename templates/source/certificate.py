@@ -1,11 +1,13 @@
 """The calibration certificate: clause 6 and Appendix B."""
 
 from docx.document import Document
-from docx.shared import Mm
+from docx.shared import Mm, Pt
 from layout import (
+    AFTER,
     CENTRE,
     LEFT,
     add,
+    changes_table,
     heading,
     new_document,
     page_title,
@@ -18,6 +20,9 @@ from layout import (
     write,
 )
 
+_COVER_ROW = 11  # mm
+_CERTIFIED = "标准值 *C*_{s}/(mg/kg)\n~Certified value"
+
 
 def build() -> Document:
     document = new_document("校准证书", "证书编号：{{ number }}", "Certificate No.")
@@ -28,11 +33,14 @@ def build() -> Document:
 
 
 def _cover(document: Document) -> None:
-    add(document, "{{ lab.name }}", "Lab Name", CENTRE, before=14)
+    add(document, "{{ lab.name }}", "Lab Name", CENTRE, before=8)
     add(document, "{{ lab.name_en }}", align=CENTRE)
-    add(document, "校 准 证 书", "Title", CENTRE, before=20)
-    add(document, "Calibration Certificate", "Subtitle", CENTRE)
-    add(document, "", before=4)
+    add(document, "{{ lab.accreditation }}", "Note", CENTRE)
+    _room_of(document, "customer_contact")
+    add(document, "校 准 证 书", "Title", CENTRE, before=10)
+    add(document, "Calibration Certificate", "Subtitle", CENTRE).paragraph_format.space_after = Pt(6)
+    _room_of(document, "asset_no")
+    _room_of(document, "lab.name[22:]")  # a second line of the name
 
     made = table(document, [36, 114], ruled=False)
     for label, field, optional in (
@@ -51,12 +59,17 @@ def _cover(document: Document) -> None:
         if optional:
             tag_row(made, f"if {field}")
         cells = row(
-            made, [label, f"{{{{ {field} }}}}"], style=["Cover Label", "Cover Value"], align=[LEFT, CENTRE], height=11.2
+            made,
+            [label, f"{{{{ {field} }}}}"],
+            style=["Cover Label", "Cover Value"],
+            align=[LEFT, CENTRE],
+            height=_COVER_ROW,
         )
         underline(cells[1])
         if optional:
             tag_row(made, "endif")
 
+    _room_of(document, "received")
     add(document, "", before=4)
     made = table(document, [52, 24, 36, 38], ruled=False)
     for seal, label, name in (
@@ -69,15 +82,23 @@ def _cover(document: Document) -> None:
         ("", "校准员\n~Calibrated by", "{{ calibrator }}"),
     ):
         styles = ["Table Text", "Cover Label", "Normal", "Table Text"]
-        underline(row(made, [seal, label, "", name], style=styles, align=[CENTRE, LEFT, LEFT, LEFT], height=12)[2])
+        underline(row(made, [seal, label, "", name], style=styles, align=[CENTRE, LEFT, LEFT, LEFT], height=11)[2])
 
-    rule(add(document, "地址 Address：{{ lab.address }}", "Note", CENTRE, before=18), "top")
+    rule(add(document, "地址 Address：{{ lab.address }}", "Note", CENTRE, before=10), "top")
     contacts = [("postcode", "邮编 Postcode"), ("phone", "电话 Tel"), ("email", "电子邮箱 Email")]
     line = "".join(f"{{% if lab.{key} %}}　{label}：{{{{ lab.{key} }}}}　{{% endif %}}" for key, label in contacts)
     add(document, line, "Note", CENTRE)
 
 
+def _room_of(document: Document, field: str) -> None:
+    """The height of a row that the record has nothing for. So the cover fills its page, with that row or without."""
+    add(document, f"{{%p if not {field} %}}")
+    add(document, "").paragraph_format.line_spacing = Mm(_COVER_ROW)
+    add(document, "{%p endif %}")
+
+
 def _basis(document: Document) -> None:
+    start = len(document.paragraphs)
     page_title(document, "校 准 说 明", "Basis of Calibration", new_page=True)
     add(document, "{%p if replaces %}")
     add(
@@ -89,6 +110,7 @@ def _basis(document: Document) -> None:
         document,
         "~This certificate replaces certificate {{ replaces }}, which is no longer valid, for the reason above.",
     )
+    changes_table(document)
     add(document, "{%p endif %}")
 
     heading(document, "校准依据及条件", "Specification and conditions")
@@ -112,12 +134,19 @@ def _basis(document: Document) -> None:
     ):
         if condition:
             tag_row(made, f"if {condition}")
-        row(made, [label, value], align=LEFT, height=5.5)
+        row(made, [label, value], align=LEFT, height=5)
         if condition:
             tag_row(made, "endif")
 
     heading(document, "校准使用的主要计量标准器及其溯源性", "Measurement standards and their traceability")
     standards_table(document)
+    add(
+        document,
+        "本证书的校准结果通过上表所列标准物质实现计量溯源{{ '，并以下列偏离为前提' if deviations else '' }}。\n"
+        "~The results in this certificate are metrologically traceable through the reference materials listed above"
+        "{{ ', subject to the deviations below' if deviations else '' }}.",
+        "Note",
+    )
 
     heading(document, "对校准规范的偏离", "Deviations from the specification")
     add(
@@ -128,12 +157,23 @@ def _basis(document: Document) -> None:
         "Note",
     )
     heading(document, "声明", "Statements")
+    first = add(document, "1. 本证书的校准结果仅对被校对象有效。", "Note")
+    write(first, "The results in this certificate relate only to the item calibrated.", size=8)
     add(
         document,
-        "1. 本证书的校准结果仅对被校对象有效。\n~The results in this certificate relate only to the item calibrated.\n"
         "2. 未经本实验室书面批准，不得部分复制本证书。\n"
-        "~This certificate shall not be reproduced, except in full, without the written approval of the laboratory.\n"
-        "{%p if interval_months %}\n3. 建议复校时间间隔为 {{ interval_months }} 个月，送校单位可按实际使用情况自行决定。\n"
+        "~This certificate shall not be reproduced, except in full, without the written approval of the laboratory.",
+        "Note",
+    )
+    for paragraph in document.paragraphs[start:]:
+        if paragraph.style.name == "Heading 2":  # this page is the fullest
+            paragraph.paragraph_format.space_before = Pt(5)
+
+
+def _interval(document: Document) -> None:
+    add(
+        document,
+        "{%p if interval_months %}\n建议复校时间间隔为 {{ interval_months }} 个月，送校单位可按实际使用情况自行决定。\n"
         "~The suggested recalibration interval is {{ interval_months }} months; the customer may choose another.\n{%p endif %}",
         "Note",
     )
@@ -152,13 +192,13 @@ def _results(document: Document) -> None:
     _tables(document, verdicts=True)
     add(
         document,
-        "符合性声明：仅就以上所列结果，对照校准规范表 1 的技术指标，结论为“{{ verdict.zh }}”。判定规则：{{ rule.zh }}",
+        "符合性声明：仅就以上所列结果，对照校准规范表 1 的技术指标，结论为“{{ verdict.zh }}”。判定规则：{{ rule.zh }}{{ deviation_note.zh }}",
         "Note",
         before=6,
     )
     add(
         document,
-        "~Conformity with Table 1 of the specification, of the results above only: {{ verdict.en }}. Decision rule: {{ rule.en }}",
+        "~Conformity with Table 1 of the specification, of the results above only: {{ verdict.en }}. Decision rule: {{ rule.en }} {{ deviation_note.en }}",
     )
     add(
         document, "{%p for note in rounding_notes %}\n{{ note.zh }}\n~{{ note.en }}\n{%p endfor %}\n{%p else %}", "Note"
@@ -170,10 +210,30 @@ def _results(document: Document) -> None:
         "~The limits are those of Table 1 of the specification. They are for reference, and no conformity is stated.",
     )
     add(document, "{%p endif %}")
+    _before_adjustment(document)
+    _interval(document)
     end = add(document, "以下空白  ", align=CENTRE, before=10)
     write(end, "End of results", size=8)
     end.paragraph_format.left_indent = end.paragraph_format.right_indent = Mm(45)
     rule(end)
+
+
+def _before_adjustment(document: Document) -> None:
+    add(document, "{%p if before_adjustment %}")
+    heading(document, "调整前的示值误差", "Indication error before adjustment")
+    made = table(document, [55, 55, 56])
+    heads = [_CERTIFIED, "平均值/(mg/kg)\n~Mean of 3 readings", "示值误差\n~Indication error"]
+    row(made, heads, head=True, height=10.5)
+    tag_row(made, "for p in before_adjustment")
+    row(made, ["{{ p.certified }}", "{{ p.mean }}", "{{ p.error }} {{ p.unit }}"], style="Result", keep=True)
+    tag_row(made, "endfor")
+    add(
+        document,
+        "以上为仪器调整前的状态，不参与判定；第 1 至 3 项为调整后的结果。\n"
+        "~This is the instrument as found. It takes no part in any verdict; items 1 to 3 are the results after adjustment.",
+        "Note",
+    )
+    add(document, "{%p endif %}")
 
 
 def _tables(document: Document, *, verdicts: bool) -> None:
@@ -192,13 +252,14 @@ def _tables(document: Document, *, verdicts: bool) -> None:
         if loop:
             tag_row(made, "endfor")
 
-    certified = "标准值 *C*_{s}/(mg/kg)\n~Certified value"
     limit = "技术指标\n~Limit" if verdicts else "技术指标（参考）\n~Limit, for reference"
-    heading(document, "1. 示值误差", "Indication error")
+    heading(
+        document, f"1. 示值误差{AFTER.format('（调整后）')}", f"Indication error{AFTER.format(', after adjustment')}"
+    )
     fill(
         [34, 30, 30, 42, 30],
         [
-            certified,
+            _CERTIFIED,
             "平均值/(mg/kg)\n~Mean of 3 readings",
             "示值误差\n~Indication error",
             "扩展不确定度 *U* (*k*=2)\n~Expanded uncertainty",
@@ -210,12 +271,14 @@ def _tables(document: Document, *, verdicts: bool) -> None:
     )
     add(
         document,
-        "*C*_{s}＜0.2 mg/kg 时为示值误差，*C*_{s}≥0.2 mg/kg 时为相对示值误差；*U* 为该误差的扩展不确定度。",
+        "*C*_{s}＜0.2 mg/kg 时为示值误差，*C*_{s}≥0.2 mg/kg 时为相对示值误差；*U* 为该误差的扩展不确定度"
+        "{% if states_coverage %}，包含因子 *k*=2，对应的包含概率约为 95 %{% endif %}。",
         "Note",
     )
     add(
         document,
-        "~The error is absolute below 0.2 mg/kg and relative from there on. *U* is the expanded uncertainty of that error.",
+        "~The error is absolute below 0.2 mg/kg and relative from there on. *U* is the expanded uncertainty of that error"
+        "{% if states_coverage %}; *k*=2 gives a coverage probability of about 95 %{% endif %}.",
     )
     for title, english, item, result in (
         ("2. 测量重复性", "Repeatability", "repeatability", "相对标准偏差 RSD\n~Relative standard deviation"),
@@ -225,7 +288,7 @@ def _tables(document: Document, *, verdicts: bool) -> None:
         value = f"{{{{ {item}.result.zh }}}}\n{{%p if {item}.result.en != {item}.result.zh %}}\n~{{{{ {item}.result.en }}}}\n{{%p endif %}}"
         fill(
             [34, 30, 72, 30],
-            [certified, "测量次数 *n*\n~Readings", result, limit],
+            [_CERTIFIED, "测量次数 *n*\n~Readings", result, limit],
             [f"{{{{ {item}.certified }}}}", f"{{{{ {item}.count }}}}", value, f"{{{{ {item}.limit }}}}"],
             item,
         )

@@ -24,6 +24,7 @@ from docx.text.paragraph import Paragraph
 
 WIDTH = 166  # mm between the margins
 LEFT, CENTRE = WD_ALIGN_PARAGRAPH.LEFT, WD_ALIGN_PARAGRAPH.CENTER
+AFTER = "{{% if before_adjustment %}}{}{{% endif %}}"  # words that only an adjusted instrument needs
 SONG, HEI = "宋体", "黑体"
 # Name: Chinese font, size, points before, points after.
 STYLES = {
@@ -254,6 +255,18 @@ def standards_table(document: Document) -> None:
     others = [f"{{{{ s.{name} or '/' }}}}" for name in ("name", "range", "uncertainty", "supplier", "expiry")]
     row(made, [*others[:3], code, *others[3:]], style="Table Small")
     tag_row(made, "endfor")
+
+
+def changes_table(document: Document) -> None:
+    """What an amendment changed (ISO/IEC 17025, 7.8.8.1)."""
+    add(document, "{%p if changes %}")
+    made = table(document, [62, 52, 52])
+    row(made, ["更正的内容 What changed", "更正前 Before", "更正后 After"], head=True)
+    tag_row(made, "for c in changes")
+    both = "{{{{ c.{0}.zh }}}}{{% if c.{0}.en != c.{0}.zh %}} {{{{ c.{0}.en }}}}{{% endif %}}"
+    row(made, [both.format(name) for name in ("name", "before", "after")], style="Table Small", align=LEFT, height=5)
+    tag_row(made, "endfor")
+    add(document, "{%p endif %}")
 
 
 def facts(document: Document, pairs: Sequence[tuple[str, str]]) -> None:

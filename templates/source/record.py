@@ -1,7 +1,9 @@
 """The completed original record: Appendix A, with Appendix C's budget for each point."""
 
 from docx.document import Document
+from docx.shared import Pt
 from layout import (
+    AFTER,
     CENTRE,
     LEFT,
     add,
@@ -42,6 +44,7 @@ def build() -> Document:
     _header(document)
     heading(document, "主要计量标准器", "Measurement standards")
     standards_table(document)
+    _before_adjustment(document)
     _points(document)
     _spread(document, "2. 测量重复性", "Repeatability", "repeatability", "相对标准偏差\n~RSD")
     _spread(document, "3. 检出限", "Detection limit", "detection_limit", "检出限 3*s*\n~Detection limit")
@@ -73,8 +76,28 @@ def _header(document: Document) -> None:
         tag_row(made, "endif")
 
 
+def _before_adjustment(document: Document) -> None:
+    add(document, "{%p if before_adjustment %}")
+    heading(
+        document,
+        "调整前的示值误差（不参与判定）",
+        "Indication error before adjustment, which takes no part in the verdict",
+    )
+    made = table(document, [28, 82, 28, 28])
+    heads = ["标准值 (mg/kg)\n~Certified", "测量值 (mg/kg)\n~Readings", "平均值 (mg/kg)\n~Mean of the first 3"]
+    row(made, [*heads, "示值误差\n~Error"], head=True)
+    tag_row(made, "for p in before_adjustment")
+    row(made, ["{{ p.certified }}", "{{ p.readings | join('    ') }}", "{{ p.mean }}", "{{ p.error }} {{ p.unit }}"])
+    tag_row(made, "endfor")
+    add(document, "{%p endif %}")
+
+
 def _points(document: Document) -> None:
-    heading(document, "1. 示值误差及其扩展不确定度", "Indication error and its expanded uncertainty")
+    heading(
+        document,
+        f"1. 示值误差及其扩展不确定度{AFTER.format('（调整后）')}",
+        f"Indication error and its expanded uncertainty{AFTER.format(', after adjustment')}",
+    )
     made = table(document, [17, 14, 14, 14, 17, 23, 23, 22, 22])
     heads = [
         "标准值\n(mg/kg)\n~Certified",
@@ -111,7 +134,9 @@ def _spread(document: Document, title: str, english: str, item: str, result: str
 
 
 def _conclusion(document: Document) -> None:
+    """It stays on one page with the signatures, so that nobody signs a page with nothing on it."""
     heading(document, "4. 结论与提示", "Verdict and findings")
+    first = len(document.paragraphs)
     add(
         document,
         "对照校准规范表 1（仅供参考）：{{ verdict.zh }}。判定规则：{{ rule.zh }}\n"
@@ -122,10 +147,18 @@ def _conclusion(document: Document) -> None:
         "{%p if deviation_reason %}\n接受偏离的理由 Reason for accepting the deviations：{{ deviation_reason }}\n{%p endif %}",
         "Note",
     )
+    _keep_with_next(document, first)
+
+
+def _keep_with_next(document: Document, first: int) -> None:
+    for paragraph in document.paragraphs[first:]:
+        paragraph.paragraph_format.keep_with_next = True
 
 
 def _budgets(document: Document) -> None:
-    page_title(document, "附页　示值误差的不确定度评定", "Uncertainty Budgets, by Appendix C", new_page=True)
+    """They follow the signatures on the same page. The last stays with the line that ends the record."""
+    heading(document, "附：示值误差的不确定度评定", "Annex: uncertainty budgets, by Appendix C")
+    first = len(document.paragraphs)
     add(
         document,
         "*C̄* 为前 3 次测量的平均值。*u*(*C̄*)=*s*/√3，且不小于 *d*/√12；分辨力 *d*={{ resolution }} mg/kg"
@@ -135,11 +168,12 @@ def _budgets(document: Document) -> None:
         "{%p for p in points %}",
         "Note",
     )
+    _keep_with_next(document, first)
     title = (
         "校准点 Point {{ p.certified }} mg/kg，{{ p.material }}：　"
         "{% if p.relative %}Δ*C*_{r}=(*C̄*/*C*_{s}−1)×100 %{% else %}Δ*C*=*C̄*−*C*_{s}{% endif %}"
     )
-    add(document, title, "Note", before=7).paragraph_format.keep_with_next = True
+    add(document, title, "Note", before=4).paragraph_format.keep_with_next = True
     made = table(document, [21, 18, 65, 22, 22, 18])
     heads = ["输入量\n~Input", "估计值\n~Value, mg/kg", "评定依据\n~Source", "标准不确定度\n~*u*, mg/kg"]
     sensitivity = "灵敏系数\n~*c*{% if p.relative %}, % per mg/kg{% endif %}"
@@ -157,6 +191,9 @@ def _budgets(document: Document) -> None:
     values = ["{{ p.u_certified }}", "{{ p.c_certified }}", "{{ p.from_certified }}"]
     row(made, ["标准值 *C*_{s}\n~Certified value", "{{ p.certified }}", source, *values], keep=True)
     total = "合成标准不确定度 Combined *u*={{ p.u }} {{ p.unit }}　　扩展不确定度 Expanded *U*={{ p.U }} {{ p.unit }} (*k*=2)"
-    row(made, [total, *[None] * 5])
-    add(document, "{%p endfor %}")
-    add(document, "以下空白 End of record", "Note", CENTRE, before=8)
+    total += "{{ '，取 CMC（the CMC governs）' if p.cmc_governs else '' }}"
+    row(made, [total, *[None] * 5], keep=True)
+    add(document, "{%p if not loop.last %}")
+    add(document, "").paragraph_format.line_spacing = Pt(2)
+    add(document, "{%p endif %}\n{%p endfor %}")
+    add(document, "以下空白 End of record", "Note", CENTRE, before=6)

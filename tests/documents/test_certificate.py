@@ -10,7 +10,7 @@ import pytest
 
 import xrfcal
 from tests.sheets.test_files import example_grid
-from tests.support import EXAMPLE, READINGS, ROOT, SAMPLES, number, pdf_pages, saved, word_text
+from tests.support import EXAMPLE, READINGS, ROOT, SAMPLES, converted, number, pdf_pages, saved, word_text
 from tests.support.grid import Grid, xlsx
 
 OPTIONAL = {"A29": "接收日期：2026-03-10", "A30": "抽样说明：未抽样", "A31": "工作曲线校正：已重新校正"}
@@ -185,3 +185,44 @@ def test_the_packaged_templates_are_what_their_script_makes(tmp_path):
             assert {name: ours.read(name) for name in ours.namelist()} == {
                 name: built.read(name) for name in built.namelist()
             }
+
+
+def test_errors_before_adjustment_stand_in_both_documents_without_u(lab):
+    # (0.272 + 0.265 + 0.254) / 3 = 0.26367, which is 19.8 % over 0.22.
+    (outcome,) = xrfcal.issue(ROOT / "tests" / "house-forms" / "36-adjusted.xlsx")
+    certificate, record = (word_text(outcome.files[role]).splitlines() for role in ("certificate", "record"))
+    assert "0.22|0.264|19.8 %" in certificate
+    assert "0.22|0.272    0.265    0.254|0.264|19.8 %" in record
+    assert "调整" not in word_text(issued())
+
+
+def test_an_amendment_lists_what_changed(lab, run):
+    issued()
+    ran = run("amend", number(1), saved("a.xlsx", I3="新地址", B18=0.250), "--reason", "更正", "--json")
+    text = word_text(ran.json["issued"][0]["files"]["certificate"])
+    assert all(wanted in text for wanted in ("|示例市粮库路 8 号|新地址", "|0.247|0.250", "|7.6 %|8.0 %"))
+
+
+def test_coverage_is_stated_only_where_it_holds(lab):
+    three = dict.fromkeys(("E19", "F19", "G19", "H19"))
+    assert "95 %" in word_text(issued(draft=True))
+    assert "95 %" not in word_text(issued(saved("a.xlsx", **three), draft=True))
+    settings = Path("lab.toml")
+    settings.write_bytes(b'spread = "larger"\n' + re.sub(rb"(?m)^spread = .*", b"", settings.read_bytes()))
+    assert "95 %" in word_text(issued("a.xlsx", draft=True))
+    # The range gives 0.020 / 1.69, and the repeatability 0.008552 × 0.87 / 0.22.
+    assert re.search("0.0338.*0.0118", word_text(issued("a.xlsx", "record", draft=True)))
+
+
+def test_a_statement_of_conformity_refers_to_the_deviations(lab):
+    text = word_text(issued(saved("a.xlsx", C7=36), conformity=True, accept_deviations="客户同意"))
+    assert re.search("符合性声明.*偏离", text)
+
+
+def test_the_record_is_signed_on_a_page_with_its_results_and_the_cover_fills_its_page(lab, soffice, poppler):
+    (outcome,) = xrfcal.issue(EXAMPLE)
+    pages = pdf_pages(converted(soffice, outcome.files["record"], "pdf"))
+    assert (len(pages), all(wanted in pages[1] for wanted in ("核验员签字", "结论", "合成标准不确定度"))) == (2, True)
+    cover = converted(soffice, outcome.files["certificate"], "pdf")
+    boxes = subprocess.run(["pdftotext", "-bbox", "-l", "1", cover, "-"], capture_output=True, check=True).stdout
+    assert max(map(float, re.findall(rb'yMax="([0-9.]+)"', boxes))) > 0.85 * 842  # A4, in points
