@@ -82,6 +82,14 @@ def test_one_series_alone_must_span_ten_steps(lab, run, last, raised):
     ]
 
 
+@pytest.mark.parametrize(("points", "raised"), [({}, True), ({"B17": 0.08}, False)])
+def test_flat_series_come_again_by_chance_unless_the_points_do_too(lab, run, points, raised):
+    flat = {f"{col}22": 0.22 for col in "BCDEFGH"} | {f"{col}26": 0.01 for col in "BCDEFGHIJK"} | {"L26": 0.02}
+    run("issue", saved("a.xlsx", **flat))
+    (codes,) = doubts(run("check", saved("b.xlsx", **flat, **points, C2="YS-2", I5="2"), "--json"))
+    assert (("copied-readings", "B22") in codes) == raised
+
+
 def test_an_amendment_is_not_held_against_the_certificate_that_it_replaces(strict, run):
     run("issue", EXAMPLE)
     ran = run("amend", number(1), saved("a.xlsx", C2="YS-2"), "--reason", "编号有误", "--json")

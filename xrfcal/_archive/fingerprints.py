@@ -2,8 +2,9 @@
 
 import hashlib
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
+from typing import Any
 
 from .._calibration.record import Record
 from .._calibration.rounding import plain, trimmed
@@ -11,23 +12,36 @@ from .._calibration.rounding import plain, trimmed
 SERIES = ("repeatability", "blank")
 BOTH = "both"
 KINDS = (*SERIES, BOTH)
+_FLAT = 2  # different values in a series
 
 
-def _keys(series: Mapping[str, Iterable[Decimal]]) -> dict[str, str]:
-    texts = {item: " ".join([item, *(plain(trimmed(value)) for value in values)]) for item, values in series.items()}
+def _keys(series: Mapping[str, Sequence[Decimal]], points: Iterable[Decimal]) -> dict[str, str]:
+    """A quiet analyzer with a coarse display repeats both series by chance, so there the points count too."""
+    texts = {item: _text(item, values) for item, values in series.items()}
     if len(texts) == len(SERIES):
-        texts[BOTH] = " ".join(texts.values())
+        is_flat = all(len(set(values)) <= _FLAT for values in series.values())
+        texts[BOTH] = " ".join([*texts.values(), _text("points", points if is_flat else ())])
     return {kind: hashlib.sha256(text.encode()).hexdigest()[:24] for kind, text in texts.items()}
 
 
+def _text(name: str, values: Iterable[Decimal]) -> str:
+    return " ".join([name, *(plain(trimmed(value)) for value in values)])
+
+
 def of_record(record: Record) -> dict[str, str]:
-    return _keys({item: series.values for item in SERIES if (series := getattr(record, item)) and series.values})
+    series = {item: each.values for item in SERIES if (each := getattr(record, item)) and each.values}
+    return _keys(series, (value for point in record.points for value in point.values))
 
 
 def of_stored(data: bytes, kind: str) -> str | None:
     """From a certificate's values.json. None if that is damaged, which `verify` reports."""
+
+    def values(series: Any) -> list[Decimal]:
+        return [Decimal(each["value"]) for each in series["readings"]]
+
     try:
         record = json.loads(data)["record"]
-        return _keys({item: [Decimal(each["value"]) for each in record[item]["readings"]] for item in SERIES})[kind]
+        points = (value for point in record["points"] for value in values(point))
+        return _keys({item: values(record[item]) for item in SERIES}, points)[kind]
     except (ValueError, ArithmeticError, LookupError, TypeError):
         return None
