@@ -62,6 +62,8 @@ def test_a_number_that_it_read_without_its_prefix_gets_no_second_certificate(run
     assert run("check", "a.xlsx", "--json").json["records"][0]["header"]["record_no"].startswith("YS-")
     (issued,) = run("issue", "a.xlsx", "--json").json["issued"]
     assert (issued["number"], issued["existing"]) == ("V1-2026-0003", True)
+    Path("b.xlsx").write_bytes(edited(prefixed, source="records/form.xlsx", C3="另一库"))
+    assert not run("issue", "b.xlsx", "--json").json["issued"][0]["existing"]
 
 
 def test_our_newer_templates_are_offered_and_never_forced(run):

@@ -63,13 +63,45 @@ def test_certified_values_in_each_others_place():
     assert doubts(with_points(b="0.400 0.401 0.402", c="0.600 0.601 0.602")) == []
 
 
+def test_errors_before_adjustment_are_doubted_and_printed_like_the_others():
+    swapped = (series("0.87", "0.272 0.265 0.254"), series("0.22", "0.945 0.950 0.942"))
+    assert doubts(replace(record(), before=swapped)) == [("swapped", None)]
+    (found_so,) = evaluated(replace(record(), before=(series("0.11", "0.2 0.2 0.2"),))).before_adjustment
+    assert (found_so.reported.mean, found_so.reported.error) == ("0.200", "0.090")
+
+
+def test_a_month_on_the_form_does_not_outlast_the_registers_day():
+    a_month = with_material(expiry=datetime.date(2026, 3, 31), expiry_is_month=True)
+    assert doubts(a_month, register=(replace(ENTRY, expiry=EARLIER),)) == [("register-differs", None)]
+    assert doubts(a_month, register=(replace(ENTRY, expiry=LATER),)) == []
+
+
 def test_a_u_over_twice_the_limit():
     assert doubts(with_material("0.87", expanded=Decimal("0.4"))) == [("uncertainty-over-limit", None)]
     assert doubts(with_material("0.87", expanded=Decimal("0.2"))) == []
 
 
 @pytest.mark.parametrize("field", ["customer", "customer_address", "serial_no"])
-@pytest.mark.parametrize("text", ["同上", "待填", "xxx", "ＸＸＸ", "（待补充）", "N/A", "??", "××粮库", "某某公司"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "同上",
+        "待填",
+        "xxx",
+        "ＸＸＸ",
+        "（待补充）",
+        "N/A",
+        "??",
+        "××粮库",
+        "某某公司",
+        "地址同上",
+        "同客户地址",
+        "见上",
+        "请填写",
+        "待提供",
+        "SN-XXX",
+    ],
+)
 def test_a_placeholder_is_doubted(field, text):
     assert doubts(record(**{field: text})) == [("placeholder", None)]
 
@@ -86,7 +118,26 @@ def test_a_real_name_is_no_placeholder(text):
     [
         *[(text, []) for text in ("符合", "未见异常", "无明显破损", "外观完好，未发现异常", "正常", "无破损、无污染")],
         *[(text, ["deviation"]) for text in ("测量窗口破损", "不符合", "不合格", "外壳完好，窗膜破裂", "显示异常")],
-        *[(text, ["notice"]) for text in ("见照片", "已查")],
+        *[
+            (text, [])
+            for text in ("未见有异常", "未发现有破损", "外观完好，无破损变形", "紧固件不松动", "窗口膜未破损")
+        ],
+        *[
+            (text, [])
+            for text in ("无破损/变形", "异常情况：无", "无影响仪器正常工作及计量性能的明显机械损伤", "undamaged")
+        ],
+        *[(text, []) for text in ("无划痕、松动或明显变形", "故障报警功能正常", "未见外壳破损", "无", "合 格")],
+        *[
+            (text, ["deviation"])
+            for text in ("无铭牌、测量窗口破损", "无法正常开机且窗口破损", "屏幕无显示 窗口膜破损")
+        ],
+        *[(text, ["deviation"]) for text in ("外观完好，窗口膜已破", "完好，窗口碎了", "测量窗口破损，外壳轻微划痕")],
+        *[(text, ["deviation"]) for text in ("窗口膜破损；打印纸已更换", "外观正常，按键无反应", "无划痕但窗口破损")],
+        *[
+            (text, ["notice"])
+            for text in ("见照片", "已查", "外壳轻微变形", "外壳破损，不影响使用", "窗膜破损，已更换")
+        ],
+        *[(text, ["notice"]) for text in ("符合/不符合", "外观完好，无铭牌")],
     ],
 )
 def test_only_a_plain_fault_in_appearance_is_a_deviation(text, levels):
@@ -100,6 +151,8 @@ def test_only_a_plain_fault_in_appearance_is_a_deviation(text, levels):
             (name, True)
             for name in ("自制大米样品", "大米粉质控样", "小麦粉成分分析标准物质", "玉米粉", "土壤", "镉标准溶液")
         ],
+        *[(name, True) for name in ("水稻土壤成分分析标准物质", "镉标准储备液", "实验室自行配制大米粉", "大麦粉")],
+        *[(name, False) for name in ("大米粉（内部编号 BW-03）", "大米粉（非自制）")],
         *[(name, False) for name in ("大米粉成分分析标准物质", "糙米粉中镉", "标准物质", "镉标样")],
     ],
 )
@@ -123,6 +176,10 @@ OTHER_LOT = replace(material("0.24", "0.02", ENTRY.code), lot="B")
         ([ENTRY], "", []),
         ([replace(ENTRY, code="gbw（e）100360")], "", []),
         ([material("0.5")], "", []),
+        *[
+            ([replace(ENTRY, code=code, withdrawn=EARLIER)], "", ["material-withdrawn"])
+            for code in ("GBW(E)-100360", "GBW E100360", "GBW[E]100360")
+        ],
         ([OTHER_LOT, ENTRY], "", []),
         ([OTHER_LOT], "", ["register-differs"]),
         ([material("0.22", "0.03", ENTRY.code)], "", ["register-differs"]),

@@ -12,7 +12,7 @@ from docx.oxml.ns import nsdecls
 
 import xrfcal
 from tests.documents.test_templates import PIXEL, TEMPLATE, rendered, template
-from tests.support import EXAMPLE, ROOT, converted, number, pdf_pages, saved, word_text
+from tests.support import EXAMPLE, ROOT, converted, number, pdf_pages, repacked, saved, word_text
 
 pytestmark = pytest.mark.usefixtures("lab")
 
@@ -95,6 +95,18 @@ def test_a_tag_in_an_equation_is_filled():
     document.paragraphs[1]._p.append(parse_xml(equation))
     document.save(TEMPLATE)
     assert "U=10.8" in re.sub("<[^>]*>", "", parts(rendered())["word/document.xml"])
+
+
+@pytest.mark.parametrize(("tag", "filled"), [("{{ '草稿' if mark else number }}", True), ("{{ 证书编号 }}", False)])
+def test_any_tag_in_a_watermark_is_filled_or_refused(run, tag, filled):
+    source = (ROOT / "tests" / "faults" / "watermark.certificate.docx").read_bytes()
+    TEMPLATE.write_bytes(
+        repacked(source, lambda _, part: part.replace(b'string="{{ number }}"', f'string="{tag}"'.encode()))
+    )
+    if filled:
+        assert any(f'string="{number(1)}"' in text for text in parts(rendered()).values())
+    else:
+        refusal(run)
 
 
 def test_users_text_may_look_like_a_tag():

@@ -1,5 +1,6 @@
 """How a record stands to those issued before it."""
 
+import re
 from collections.abc import Sequence
 
 from .._calibration.findings import Finding, error, notice
@@ -10,6 +11,7 @@ from .._common.text import visible
 from . import chain, fingerprints, trail
 from .store import Archive, Certificate, Status
 
+_READ_AS_SHOWN = ("temperature", "humidity", "place", "appearance", "adjusted")
 _NEWER = ("order_no", "asset_no", "mode", "counting_time", ".lot", ".serial")
 
 
@@ -35,17 +37,21 @@ def earlier_certificate(archive: Archive, record: Record) -> Certificate | None:
 
 def _under_its_older_reading(archive: Archive, record: Record) -> Certificate | None:
     """Version 1 read a number without the prefix of its cell's format, and with any invisible mark."""
-    number = code_key(record.header.record_no)
     for each in archive.with_readings(fingerprints.of_record(record).get(fingerprints.BOTH, "")):
-        old = code_key(visible(each.record_no))
-        is_alike = each.date == str(record.header.date) and old in number
-        if is_alike and "layout" not in archive.files(each.number):
-            stored = archive.inputs(each.number).record
-            if [s.values for s in stored.series] == [s.values for s in record.series] and code_key(
-                visible(each.serial_no)
-            ) in code_key(record.header.serial_no):
+        if each.date == str(record.header.date) and "layout" not in archive.files(each.number):
+            changes = trail.changes(archive.inputs(each.number).record, record)
+            if all(_is_read_better(**change) for change in changes):
                 return each
     return None
+
+
+def _is_read_better(field: str, before: str | None, after: str | None) -> bool:
+    old, new = code_key(visible(before or "")), code_key(after or "")
+    if field in ("record_no", "serial_no"):  # the fixed text of a format does not run into the digits
+        return re.search(f"(?<![0-9]){re.escape(old)}(?![0-9])", new) is not None or (
+            len(old) > 3 and new.endswith(old)
+        )
+    return field.endswith(_NEWER) or field in _READ_AS_SHOWN
 
 
 def of_workbook(

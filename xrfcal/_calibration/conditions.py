@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterator
 
+from . import appearance
 from . import specification as spec
 from .findings import Finding, Level, Term, at_level, deviation, error, notice
 from .record import Certified, Record, Series, Standard
@@ -16,18 +17,6 @@ _SPECIFICATION_CODE = re.compile(
     r"(?<![A-Za-z])[A-Z]{1,5}\d{0,2}(?:\s*/\s*[A-Z]+)?\s*(?:\([^()]{1,12}\))?\s*[A-Z]{0,4}\s*"
     r"\d[\d.]*(?:\s*[-—–－:]\s*\d{2,4})?"
 )
-_FAULTS = "异常|破损|损坏|损伤|破裂|碎裂|开裂|断裂|裂纹|裂痕|穿孔|变形|故障|缺陷|缺失|缺损|失灵|松动|锈蚀"
-_BLEMISHES = "划痕|划伤|磨损|污[渍染损]|模糊|问题|但"
-_NO_FAULT = re.compile(
-    f"(?:未见|未发现|未出现|没有|不存在|未有|无)(?:[^,;。但]{{0,14}}?(?:{_FAULTS}|{_BLEMISHES}|不符合|不合格)(?=[、或和及与]))*"
-    f"[^,;。但有]{{0,14}}?(?:{_FAULTS}|{_BLEMISHES}|不符合|不合格)|no(?:visible)?(?:damage|defects?|faults?)"
-)
-_FAULT = re.compile(
-    f"{_FAULTS}|不(?:合格|符合|正常|通过|完好|齐全|满足)|(?:不能|无法)(?:正常)?(?:开机|工作|测量|启动)|^[否×✗]$|broken|damaged|cracked|fail"
-)
-_BLEMISH = re.compile(f"{_BLEMISHES}|不")
-_HEDGED = re.compile("不影响|轻微|是否|已(?:修复|更换)|(?:符合|合格|正常)(?:要求)?/(?:不|异常)")
-_SOUND = re.compile("符合|合格|正常|完好|良好|整洁|齐全|清晰|通过|满足|^(?:[是√✓✔无]|ok|good|normal|pass(?:ed)?)$")
 
 
 def check_header(record: Record, today: datetime.date, *, allow_same_person: bool) -> Iterator[Finding]:
@@ -53,16 +42,7 @@ def check_header(record: Record, today: datetime.date, *, allow_same_person: boo
         _people(header.calibrator, gap) >= _people(header.checker, gap) > set() for gap in ("", ";")
     ):
         yield error("same-person", cells.get("checker"), name=header.checker)
-    yield from _check_appearance(header.appearance, cells.get("appearance"))
-
-
-def _check_appearance(text: str, cell: str | None) -> Iterator[Finding]:
-    """5.1. A fault that was plainly found is a deviation. Words that we can't judge are a notice."""
-    rest = _NO_FAULT.sub("正常", code_key(text))
-    if _FAULT.search(rest) and not _HEDGED.search(rest):
-        yield deviation("appearance", cell, text=text)
-    elif text and (_FAULT.search(rest) or _BLEMISH.search(rest) or not _SOUND.search(rest)):
-        yield notice("appearance.unclear", cell, text=text)
+    yield from appearance.check(header.appearance, cells.get("appearance"))
 
 
 def _people(names: str, gap: str) -> set[str]:

@@ -77,7 +77,7 @@ def evaluate(record: Record, method: Method, today: datetime.date) -> Evaluation
         for series, material in zip(record.points, point_materials, strict=True)
         if _is_a_point(series)
     )
-    found_scale = _scale(record.before, record.header.resolution)
+    found_scale = _scale((*record.series, *record.before), record.header.resolution)
     as_found = tuple(
         results.as_found(series, material, found_scale)
         for series, material in zip(record.before, found_materials, strict=True)
@@ -90,6 +90,7 @@ def evaluate(record: Record, method: Method, today: datetime.date) -> Evaluation
         findings[:0] = plausibility.slips(item.series, scale, blank=item is limit)  # before the routine notices
         findings += typed.differences(item, runs(item.material), scale)
     findings += plausibility.of_points(points, runs(None), scale)
+    findings += plausibility.swaps(as_found)
     findings += plausibility.placeholders(record)
     if method.rule is Rule.SIMPLE:
         near = [point for point in points if point.undecided_if_guarded]

@@ -28,8 +28,9 @@ _FAR_OFF = 10  # of the other readings' s
 _NOISIER = 5  # times the repeatability's bound
 _OVER_LIMIT = 2
 _PLACEHOLDER = re.compile(
-    "^(?:同[上左前]|同委托.*|[待未]填写?|待(?:定|补充?|查|确认|核实)|暂[无缺]|不详|未知|[无略空]|测试|test|tb[ad]|todo|n/?a|none|null"
-    "|ditto|[?*#x×]+|0{3,})$|(?:[x×*]{2,}|某某)(?=[\u4e00-\u9fff])|x{4,}"
+    "^(?:(?:地址|名称|单位)?[同见如][上左前](?:地址|单位|栏)?|同(?:委托|单位|客户|送检|送校).{0,6}|[待未请]填写?.{0,4}"
+    "|待(?:定|补充?|查|确认|核实|提供)|未提供|暂[无缺]|不详|未知|[无略空]|测试|test|tb[ad]|todo|n/?a|none|null"
+    "|ditto|[?*#x×-]+|0{3,})$|(?:[x×*]{2,}|某某)(?=[\u4e00-\u9fff])|x{4,}|(?<![a-z0-9])x{3}(?![a-z0-9])"
 )
 
 
@@ -100,6 +101,10 @@ def of_points(points: Sequence[Point], runs: Runs | None, scale: Scale) -> Itera
         if point.budget and not point.budget.expanded <= Fraction(_OVER_LIMIT * point.limit):
             about = {"U": f"{shown.expanded} {point.unit}", "limit": f"{plain(point.limit)} {point.unit}"}
             yield doubt("uncertainty-over-limit", point.series.cell, value=shown.certified, **about)
+    yield from swaps(points)
+
+
+def swaps(points: Sequence[Point]) -> Iterator[Finding]:
     for one, other in combinations(points, 2):
         both_fail = not _passes(one, one.certified) and not _passes(other, other.certified)
         if both_fail and _passes(one, other.certified) and _passes(other, one.certified):

@@ -19,6 +19,9 @@ def check(used: Sequence[Standard], register: Sequence[Standard], date: datetime
             yield error("material-withdrawn", cells.get("code"), name=name, withdrawn=gone[-1].withdrawn, date=date)
         elif gone:
             yield doubt("register-differs.withdrawn", cells.get("code"), name=name, withdrawn=gone[-1].withdrawn)
+        elif (expired := _expired_by_the_register(material, meant, date)) is not None:
+            about = {"form": _said(material), "register": _said(expired)}
+            yield doubt("register-differs", cells.get("expiry"), name=name, **about)
         elif lots:
             earliest = _may_give_the_earliest(material, used, register)
             compared = [
@@ -29,6 +32,14 @@ def check(used: Sequence[Standard], register: Sequence[Standard], date: datetime
                 yield doubt(
                     "register-differs", cells.get(columns[0]), name=name, form=_said(material), register=_said(closest)
                 )
+
+
+def _expired_by_the_register(
+    material: Standard, meant: Sequence[Standard], date: datetime.date | None
+) -> Standard | None:
+    """A form that gives only the month agrees with any day of it, and that day may have passed."""
+    is_past = material.expiry_is_month and date and all(entry.expiry and entry.expiry < date for entry in meant)
+    return meant[-1] if meant and is_past else None
 
 
 def matching(material: Standard, register: Sequence[Standard]) -> list[Standard]:

@@ -11,11 +11,11 @@ from .findings import Finding, Term, deviation, error, notice
 from .record import Certified, Record, Series, Standard
 
 _HOME_MADE = re.compile(
-    "自制|自配|自研|自备|内部|质控|质量控制|内控|留样|加标|in-?house|home-?made|qualitycontrol|(?<![a-z])qc(?![a-z])"
+    "(?<!非)(?:自(?:行)?(?:制|配|研|备)|内部(?!编号|代号|管理)|质控|质量控制|内控|留样|加标)"
+    "|in-?house|home-?made|qualitycontrol|(?<![a-z])qc(?![a-z])"
 )
-_OTHER_MATRIX = re.compile(
-    "小麦|麦粉|面粉|玉米|大豆|黄豆|高粱|茶叶|菠菜|土壤|沉积物|溶液|标液|wheat|maize|corn|soil|solution"
-)
+_NEVER_RICE = re.compile("土壤|沉积物|溶液|标(?:准)?(?:储备|贮备|工作|使用)?液|水中|秸秆|soil|solution")
+_OTHER_FOOD = re.compile("[小大燕荞]麦|麦粉|面粉|玉米|[大黄绿]豆|高粱|茶叶|菠菜|奶粉|乳粉|wheat|maize|corn")
 _RICE = re.compile("大米|稻|糙米|[籼粳]米|(?<!玉)米粉|rice")
 
 
@@ -27,7 +27,8 @@ def code_key(code: str) -> str:
 def codes_of(standard: Standard) -> set[str]:
     """Whatever identifies a material. Labs put its GBW number in any column, and a batch after it."""
     text = unicodedata.normalize("NFKC", f"{standard.name};{standard.code};{standard.certificate}").casefold()
-    numbers = re.findall(r"gbw\s*(?:\(e\))?\s*[0-9]+(?:[a-z](?![a-z]))?", text)
+    found = re.findall(r"gbw[\s(\[【_-]*(e?)[\s)\]】_-]*([0-9]+(?:[a-z](?![a-z]))?)", text)
+    numbers = [f"gbw{'(e)' * len(kind)}{digits}" for kind, digits in found]
     bare = re.split(r"[\s(,;]*批", standard.code)[0]
     return set(map(code_key, (standard.code, standard.certificate, bare, *numbers))) - {""}
 
@@ -169,7 +170,9 @@ def check_material(material: Standard, date: datetime.date | None, *, needs_unce
 def _is_not_certified_rice(name: str) -> bool:
     """4.2. A name that says nothing either way is no finding."""
     key = code_key(name)
-    return bool(_HOME_MADE.search(key) or (_OTHER_MATRIX.search(key) and not _RICE.search(key)))
+    return bool(
+        _HOME_MADE.search(key) or _NEVER_RICE.search(key) or (_OTHER_FOOD.search(key) and not _RICE.search(key))
+    )
 
 
 def is_in_use(entry: Standard, date: datetime.date | None) -> bool:

@@ -11,7 +11,7 @@ from .tags import TRACES, Element, W
 SECTION = "xrfcal-section"  # an attribute that tells each section of the template, until the document is done
 _SECTION = re.compile(rf'<w:sectPr\b[^>]*? {SECTION}="([0-9]+)"[^>]*?(?:/>|>.*?</w:sectPr>)', re.DOTALL)
 _REFERENCE = re.compile(r"<w:(header|footer)Reference\b([^>]*)>")
-_LEFT_OVER = re.compile(r"\{[{%]\s*[A-Za-z_][^<>]{0,30}")
+_LEFT_OVER = re.compile(r"\{[{%]\s*(?:[^\W\d]|['‘“&(+-])[^<>]{0,30}")
 _IDS = re.compile(r'(<\w+:docPr\b[^>]*? id=")[^"]*')
 _ONCE = re.compile(r'<w:bookmark(?:Start|End)\b[^>]*?/>| w14:(?:para|text)Id="[^"]*"')
 # What each element must end with. A false condition can take that away, and Word then calls the file corrupt.

@@ -28,7 +28,7 @@ _TAG = re.compile(
 )
 _STRAY = re.compile(r".{0,20}(?:[{｛][{｛%％]|[}｝%％][}｝]).{0,20}")
 # Outside the text, braces have other uses: only these start a tag.
-_OPENS_A_TAG = re.compile(r"(?:\{\{|%7[bB]%7[bB]|\{%(?:p|tr|tc|r)?)(?:\s|%20)*[A-Za-z_].{0,30}")
+_OPENS_A_TAG = re.compile(r"(?:\{\{|%7[bB]%7[bB]|\{%(?:p|tr|tc|r)?)(?:\s|%20)*(?:[^\W\d]|['\"‘“(+-]).{0,30}")
 _PLACEHOLDER = re.compile("\ufdd0([0-9]+)\ufdd1")
 _TYPOGRAPHY = str.maketrans("“”‘’\xa0\u3000", "\"\"''  ")
 
