@@ -4,6 +4,7 @@ import datetime
 import getpass
 import hashlib
 import json
+import sqlite3
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -14,6 +15,11 @@ from .._common.version import __version__
 from .database import Database
 
 START = "0" * 64
+# The columns of an event, with the hash before it.
+WITH_PREVIOUS = (
+    f"SELECT id, body, hash, coalesce((SELECT hash FROM events p WHERE p.id = e.id - 1), '{START}') AS previous"
+    " FROM events e"
+)
 Body = dict[str, Any]
 
 
@@ -29,6 +35,10 @@ def digest(data: bytes) -> str:
 
 def link(previous: str, body: bytes) -> str:
     return digest(previous.encode() + b"\n" + body)
+
+
+def holds(row: sqlite3.Row) -> bool:
+    return bool(link(str(row["previous"]), str(row["body"]).encode()) == row["hash"])
 
 
 def check_tail(database: Database) -> None:

@@ -156,7 +156,10 @@ class Archive(Database):
 
     def holding(self, sha256: str) -> list[tuple[Certificate, str]]:
         """The certificates that have a file with this content, and that file's role."""
-        sql = "SELECT DISTINCT number_key, role FROM files JOIN events ON id = event WHERE sha256 = ? ORDER BY id"
+        sql = (
+            "SELECT DISTINCT number_key, role FROM files JOIN events ON id = files.event"
+            " WHERE sha256 = ? AND number_key IN (SELECT number_key FROM certificates) ORDER BY id"
+        )
         return [(self.get(key), role) for key, role in self.rows(sql, [sha256])]
 
     def family(self, certificate: Certificate) -> list[Certificate]:
@@ -169,16 +172,12 @@ class Archive(Database):
         return family
 
     def event_rows(self, number: str) -> list[sqlite3.Row]:
-        sql = (
-            "SELECT id, body, hash, coalesce((SELECT hash FROM events p WHERE p.id = e.id - 1), ?) AS previous"
-            " FROM events e WHERE number_key = ? ORDER BY id"
-        )
-        return self.rows(sql, [chain.START, code_key(number)])
+        return self.rows(f"{chain.WITH_PREVIOUS} WHERE number_key = ? ORDER BY id", [code_key(number)])
 
     def events(self, number: str) -> list[Body]:
         """Each is checked against its hash, so that an altered one is never shown as true."""
         rows = self.event_rows(number)
-        if not rows or any(chain.link(str(row["previous"]), str(row["body"]).encode()) != row["hash"] for row in rows):
+        if not rows or not all(map(chain.holds, rows)):
             raise self.damaged(f"the events of {number} do not match their hashes")
         events = [json.loads(row["body"]) for row in rows]
         listed = self.rows("SELECT * FROM certificates WHERE number_key = ?", [code_key(number)])

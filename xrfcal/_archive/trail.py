@@ -66,7 +66,7 @@ def amendment(archive: Archive, number: str, evaluation: Evaluation, chosen: Jso
         return printed(results) | choices
 
     before = state(archive.results(number), archive.events(number)[0]["options"])
-    return changes(archive.inputs(number).record, evaluation.record) + _differing(
+    return changes(archive.inputs(number).record, evaluation.record) + differing(
         before, state(results_json(evaluation), chosen)
     )
 
@@ -74,10 +74,10 @@ def amendment(archive: Archive, number: str, evaluation: Evaluation, chosen: Jso
 def circumstances(archive: Archive, number: str, files: Mapping[str, File]) -> list[Json]:
     """The settings and templates that are not those of `number`, by their digests."""
     old = {role: file["sha256"] for role, file in archive.files(number).items() if role in _CIRCUMSTANCES}
-    return _differing(old, {role: chain.digest(file.data) for role, file in files.items() if role in _CIRCUMSTANCES})
+    return differing(old, {role: chain.digest(file.data) for role, file in files.items() if role in _CIRCUMSTANCES})
 
 
-def _differing(before: Mapping[str, str | None], after: Mapping[str, str | None]) -> list[Json]:
+def differing(before: Mapping[str, str | None], after: Mapping[str, str | None]) -> list[Json]:
     names = (name for name in {**before, **after} if before.get(name) != after.get(name))
     return [{"field": name, "before": before.get(name), "after": after.get(name)} for name in names]
 

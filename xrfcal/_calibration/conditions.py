@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from . import appearance
 from . import specification as spec
 from .findings import Finding, Level, Term, at_level, deviation, error, notice
+from .method import Method
 from .record import Certified, Record, Series, Standard
 from .results import Spread, clipped_zeros
 from .traceability import code_key
@@ -19,11 +20,12 @@ _SPECIFICATION_CODE = re.compile(
 )
 
 
-def check_header(record: Record, today: datetime.date, *, allow_same_person: bool) -> Iterator[Finding]:
+def check_header(record: Record, today: datetime.date, method: Method) -> Iterator[Finding]:
     header, cells = record.header, record.cells
     unread = {finding.cell for finding in at_level(record.findings, Level.ERROR)} - {None}
     for name in spec.REQUIRED_FIELDS:
-        if not getattr(header, name) and cells.get(name) not in unread:
+        is_for_later = name == "checker" and method.checked_by_account
+        if not getattr(header, name) and not is_for_later and cells.get(name) not in unread:
             key = "missing-field" if name in cells else "missing-field.label"
             yield error(key, cells.get(name), field=Term(f"field.{name}"))
     if not header.place:
@@ -38,11 +40,15 @@ def check_header(record: Record, today: datetime.date, *, allow_same_person: boo
         yield error("future-date", cells.get("date"), date=header.date, today=today)
     if header.date and header.received and header.received > header.date:
         yield error("date-order", cells.get("received"), received=header.received, date=header.date)
-    if not allow_same_person and any(
+    if not method.allow_same_person and any(
         _people(header.calibrator, gap) >= _people(header.checker, gap) > set() for gap in ("", ";")
     ):
         yield error("same-person", cells.get("checker"), name=header.checker)
     yield from appearance.check(header.appearance, cells.get("appearance"))
+
+
+def names_them(names: str, person: str) -> bool:
+    return any(code_key(person) in _people(names, gap) for gap in ("", ";"))
 
 
 def _people(names: str, gap: str) -> set[str]:

@@ -43,7 +43,7 @@ def evaluate(record: Record, method: Method, today: datetime.date) -> Evaluation
     scale = _scale(record.series, record.header.resolution)
     basis, findings = conditions.basis(record, method.spec_title, method.spec_code)
     findings += record.findings
-    findings += conditions.check_header(record, today, allow_same_person=method.allow_same_person)
+    findings += conditions.check_header(record, today, method)
 
     def trace(series: Series | None, *, point: bool = False) -> Standard | None:
         material, found = traceability.trace(series, record, method.register) if series else (None, [])

@@ -21,3 +21,4 @@ class Method:
     spec_code: str = ""
     spread: SpreadRule = SpreadRule.OWN
     cmc: Capability = field(default_factory=Capability)
+    checked_by_account: bool = False  # the form's 核验员 may then stay empty

@@ -15,12 +15,14 @@ from .._calibration.verdicts import Rule
 from .._common.bundled import EXAMPLE_RECORD, bundled
 from .._common.errors import XrfcalError
 from .._common.writing import replace_file, write_new, writing
+from . import passwords
 from .settings import NEEDED_TO_ISSUE, STRICT, Settings, parse
 
 if TYPE_CHECKING:
     from .._records.taught.form import TaughtForm
 
 SETTINGS_FILE = "lab.toml"
+ARCHIVE = Path("records", "archive.sqlite3")
 TEMPLATES = ("certificate", "record", "budget", "validation")
 _EXAMPLE = Settings(
     name="示例计量检测所",
@@ -47,6 +49,7 @@ class LabFolder:
     settings: Settings = field(repr=False)
     source: bytes | None = field(repr=False)  # lab.toml as read
     form_sources: tuple[tuple[str, bytes], ...] = field(default=(), repr=False)  # each taught form's name and file
+    has_accounts: bool = False
 
     @classmethod
     def open(cls, folder: str | os.PathLike[str] | None = None) -> "LabFolder":
@@ -59,7 +62,7 @@ class LabFolder:
             forms = tuple((each.stem, each.read_bytes()) for each in sorted((root / "forms").glob("[!.]*.toml")))
             if path.exists():
                 source = path.read_bytes()
-                return cls(root, parse(source), source, forms)
+                return cls(root, parse(source), source, forms, passwords.are_kept(root))
         except OSError as trouble:
             raise XrfcalError(
                 error("unreadable.denied", path=trouble.filename or path, cause=trouble.strerror)
@@ -94,7 +97,7 @@ class LabFolder:
 
     @property
     def archive_path(self) -> Path:
-        return self.folder / "records" / ("specimens.sqlite3" if self.is_example else "archive.sqlite3")
+        return self.folder / (ARCHIVE.with_stem("specimens") if self.is_example else ARCHIVE)
 
     @property
     def copies(self) -> Path:
@@ -124,6 +127,7 @@ class LabFolder:
             spec_code=settings.spec_code,
             spread=settings.spread,
             cmc=settings.cmc,
+            checked_by_account=self.has_accounts,
         )
 
     def blank_form(self) -> bytes:
@@ -134,7 +138,8 @@ class LabFolder:
         return blank_form(in_use, self.settings.specification)
 
     def require_identity(self) -> None:
-        empty = [key for key in NEEDED_TO_ISSUE if not getattr(self.settings, key)]
+        needed = (key for key in NEEDED_TO_ISSUE if not (self.has_accounts and key == "approver"))
+        empty = [key for key in needed if not getattr(self.settings, key)]
         if empty:
             raise XrfcalError(*(error("settings.empty", key=key) for key in empty))
 

@@ -1,0 +1,56 @@
+"""The events that are about no certificate: accounts, the lab's files, and the steps of a record's review.
+
+They stand in the same chain, each under a subject. A subject has a space in it, which no certificate's key has.
+"""
+
+import json
+from collections.abc import Mapping, Sequence
+
+from . import chain
+from .chain import Body, File
+from .database import Database
+
+ACCOUNTS, LAB, SEAL = "the accounts", "the lab", "the seal"
+
+
+def of_case(case: str) -> str:
+    """A case is a record through all its versions."""
+    return f"case {case}"
+
+
+def add(
+    database: Database,
+    subject: str,
+    kind: str,
+    *,
+    by: str,
+    reason: str = "",
+    files: Mapping[str, File] | None = None,
+    **more: object,
+) -> None:
+    """Inside a transaction. `by` is an account, or empty for what was done in the lab's folder."""
+    chain.append(
+        database, kind, "", by=by, reason=reason, files=files or {}, number_key=subject, account=bool(by), **more
+    )
+
+
+def read(database: Database, subject: str, most: int = -1) -> list[Body]:
+    """The latest events of a subject, the oldest of them first."""
+    return _checked(database, "number_key = ?", [subject], most)[::-1]
+
+
+def before(database: Database, event: int, kinds: Sequence[str], most: int) -> list[Body]:
+    """Events of these kinds, whatever they are about, the newest first."""
+    return _checked(database, f"id < ? AND kind IN ({', '.join('?' * len(kinds))})", [event, *kinds], most)
+
+
+def last_id(database: Database) -> int:
+    return int(database.value("SELECT max(id) FROM events") or 0)
+
+
+def _checked(database: Database, where: str, parameters: Sequence[object], most: int) -> list[Body]:
+    rows = database.rows(f"{chain.WITH_PREVIOUS} WHERE {where} ORDER BY id DESC LIMIT {most}", parameters)
+    for row in rows:
+        if not chain.holds(row):
+            raise database.damaged(f"event {row['id']} does not match its hash")
+    return [json.loads(row["body"]) for row in rows]

@@ -1,0 +1,64 @@
+"""The hashes of passwords. They have a file of their own, so that no event or export can hold one."""
+
+import json
+import os
+from functools import cache
+from pathlib import Path
+
+from .._calibration.findings import error
+from .._common.errors import XrfcalError
+from .._common.writing import scratch_beside, writing
+
+FILE = "passwords.json"
+SHORTEST, LONGEST = 8, 200
+
+
+def are_kept(folder: Path) -> bool:
+    return os.path.lexists(folder / FILE)
+
+
+def hashes(folder: Path) -> dict[str, str]:
+    """By the key of each name. Empty if the file is missing or damaged."""
+    try:
+        kept = json.loads((folder / FILE).read_bytes())["hashes"]
+        return {key: value for key, value in kept.items() if isinstance(value, str)}
+    except (FileNotFoundError, ValueError, LookupError, TypeError, AttributeError):
+        return {}
+    except OSError as trouble:
+        raise XrfcalError(error("unreadable.denied", path=folder / FILE, cause=trouble.strerror)) from trouble
+
+
+def hashed(password: str) -> str:
+    from werkzeug.security import generate_password_hash
+
+    if not SHORTEST <= len(password) <= LONGEST:
+        raise XrfcalError(error("account.password", least=SHORTEST, most=LONGEST))
+    return generate_password_hash(password, "scrypt")
+
+
+def keep(folder: Path, key: str, hash_: str) -> None:
+    """Inside a transaction of the archive, which keeps other writers out."""
+    path, text = folder / FILE, json.dumps({"format": 1, "hashes": hashes(folder) | {key: hash_}}, indent=1)
+    with writing(path), scratch_beside(path) as scratch:
+        scratch.touch(0o600)
+        with scratch.open("wb") as file:
+            file.write(text.encode())
+            file.flush()
+            os.fsync(file.fileno())
+        scratch.replace(path)
+
+
+def is_right(folder: Path, key: str, password: str) -> bool:
+    """An unknown name takes as long as a known one."""
+    from werkzeug.security import check_password_hash
+
+    known = hashes(folder).get(key)
+    try:
+        return check_password_hash(known or _nobodys(), password[: LONGEST + 1]) and bool(known)
+    except ValueError:  # a damaged hash
+        return False
+
+
+@cache
+def _nobodys() -> str:
+    return hashed(os.urandom(16).hex())

@@ -1,0 +1,169 @@
+"""The lab's accounts. Who they are and what they may do is what the archive's events say."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass, replace
+from enum import StrEnum
+from pathlib import Path
+
+from .._archive import chain, journal
+from .._archive.chain import File
+from .._archive.store import Archive
+from .._calibration.findings import Term, error
+from .._calibration.traceability import code_key
+from .._common.errors import XrfcalError
+from .._common.text import one_line, visible
+from . import passwords
+from .folder import ARCHIVE
+
+_LONGEST_NAME = 40
+_ENDS_LOGINS = ("account-added", "account-disabled", "password-reset", "password-changed")
+
+
+class Role(StrEnum):
+    CALIBRATOR = "calibrator"
+    CHECKER = "checker"
+    APPROVER = "approver"
+    ADMIN = "admin"
+
+
+@dataclass(frozen=True)
+class Person:
+    name: str
+    roles: tuple[str, ...]
+    title: str = ""
+    disabled: bool = False
+    signature: str = ""  # the SHA-256 of the picture
+    since: int = 0  # the event before which no login counts
+
+    def may(self, *roles: str) -> bool:
+        return not self.disabled and any(role in self.roles for role in roles)
+
+
+def everyone(archive: Archive) -> dict[str, Person]:
+    """By the key of each name."""
+    found: dict[str, Person] = {}
+    for event in journal.read(archive, journal.ACCOUNTS):
+        stated = event["person"]
+        key = code_key(stated["name"])
+        since = event["id"] if event["kind"] in _ENDS_LOGINS else found[key].since
+        found[key] = Person(**stated | {"roles": tuple(stated["roles"]), "since": since})
+    return found
+
+
+def roster(folder: Path) -> dict[str, Person]:
+    """Empty only if the lab never had an account. Half of them missing is an error, and never an open door."""
+    with Archive(folder / ARCHIVE) as archive:
+        found = everyone(archive)
+    if found and not passwords.hashes(folder):
+        raise XrfcalError(error("accounts-missing", path=folder / passwords.FILE))
+    if not found and passwords.are_kept(folder):
+        raise XrfcalError(error("accounts-missing.archive", path=folder / ARCHIVE))
+    return found
+
+
+def refuse_unapproved(folder: Path, archive: Archive) -> None:
+    if passwords.are_kept(folder) or journal.read(archive, journal.ACCOUNTS, 1):
+        raise XrfcalError(error("approval-required"))
+
+
+def require(archive: Archive, name: str, *roles: str) -> Person:
+    """Inside the transaction of their act, so that a person who has just been disabled can't finish it."""
+    person = everyone(archive).get(code_key(name))
+    if person is None or not person.may(*roles):
+        raise XrfcalError(error("not-allowed", roles=tuple(Term(f"duty.{role}") for role in roles)))
+    return person
+
+
+@contextmanager
+def _changing(folder: Path) -> Iterator[Archive]:
+    with Archive(folder / ARCHIVE, create=True) as archive:
+        archive.ready_to_write()
+        with archive.transaction():
+            yield archive
+
+
+def _log(archive: Archive, kind: str, person: Person, by: str, files: dict[str, File] | None = None) -> None:
+    stated = {name: value for name, value in asdict(person).items() if name != "since"}
+    after = everyone(archive) | {code_key(person.name): person}
+    if not any(each.may(Role.ADMIN) for each in after.values()):
+        raise XrfcalError(error("account.last-admin", name=person.name))
+    journal.add(archive, journal.ACCOUNTS, kind, by=by, files=files, person=stated)
+
+
+def _known(archive: Archive, name: str) -> Person:
+    if person := everyone(archive).get(code_key(name)):
+        return person
+    raise XrfcalError(error("account.unknown", name=name))
+
+
+def _roles(given: Iterable[str]) -> tuple[str, ...]:
+    wanted = set(given)
+    if not wanted or not wanted <= set(Role):
+        raise XrfcalError(error("account.roles", roles=", ".join(Role)))
+    return tuple(role.value for role in Role if role in wanted)
+
+
+def add(folder: Path, name: str, roles: Iterable[str], title: str, password: str, *, by: str | None) -> Person:
+    """The first account is an admin. `by` is empty for whoever has the folder, and None for the first person."""
+    name, hash_ = one_line(visible(name)), passwords.hashed(password)
+    if not code_key(name) or len(name) > _LONGEST_NAME:
+        raise XrfcalError(error("account.name", most=_LONGEST_NAME))
+    with _changing(folder) as archive:
+        others = everyone(archive)
+        if code_key(name) in others:
+            raise XrfcalError(error("account.exists", name=others[code_key(name)].name))
+        if by is None and others:
+            raise XrfcalError(error("not-allowed", roles=(Term("duty.admin"),)))
+        person = Person(name, _roles([*roles, *[Role.ADMIN] * (not others)]), one_line(title))
+        _log(archive, "account-added", person, name if by is None else by)
+        passwords.keep(folder, code_key(name), hash_)
+    return person
+
+
+def set_password(folder: Path, name: str, password: str, *, by: str) -> Person:
+    hash_ = passwords.hashed(password)
+    with _changing(folder) as archive:
+        person = _known(archive, name)
+        _log(archive, "password-changed" if by == person.name else "password-reset", person, by)
+        passwords.keep(folder, code_key(name), hash_)
+    return person
+
+
+def set_duties(folder: Path, name: str, roles: Iterable[str], title: str, *, by: str) -> None:
+    with _changing(folder) as archive:
+        person = _known(archive, name)
+        if (changed := replace(person, roles=_roles(roles), title=one_line(title))) != person:
+            _log(archive, "account-changed", changed, by)
+
+
+def set_disabled(folder: Path, name: str, disabled: bool, *, by: str) -> Person:
+    with _changing(folder) as archive:
+        person = _known(archive, name)
+        changed = replace(person, disabled=disabled)
+        if changed != person:
+            _log(archive, "account-disabled" if disabled else "account-enabled", changed, by)
+    return changed
+
+
+def set_signature(folder: Path, name: str, png: bytes) -> None:
+    """Only ever by that person. No picture takes it away."""
+    with _changing(folder) as archive:
+        person = replace(_known(archive, name), signature=chain.digest(png) if png else "")
+        kind, files = ("signature-set", {"signature": File("signature.png", png)}) if png else ("signature-removed", {})
+        _log(archive, kind, person, person.name, files)
+
+
+def set_seal(folder: Path, png: bytes, *, by: str) -> None:
+    with _changing(folder) as archive:
+        kind, files = ("seal-set", {"seal": File("seal.png", png)}) if png else ("seal-removed", {})
+        journal.add(archive, journal.SEAL, kind, by=by, files=files)
+
+
+def picture(archive: Archive, sha256: str) -> bytes:
+    return archive.read({"name": "picture.png", "sha256": sha256}).data if sha256 else b""
+
+
+def seal(archive: Archive) -> bytes:
+    files = [file for event in journal.read(archive, journal.SEAL, 1) for file in event["files"].values()]
+    return archive.read(files[0]).data if files else b""
