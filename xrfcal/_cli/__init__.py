@@ -4,7 +4,7 @@ import gc
 import sys
 from collections.abc import Sequence
 
-from . import archive_commands, lab_commands, record_commands, report_commands
+from . import archive_commands, lab_commands, record_commands, report_commands, user_commands
 from .frame import cli, run
 
 _COMMANDS = (
@@ -12,6 +12,7 @@ _COMMANDS = (
     lab_commands,
     archive_commands,
     report_commands,
+    user_commands,
 )  # importing a module registers its commands
 
 

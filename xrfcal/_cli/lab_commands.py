@@ -55,9 +55,12 @@ def form(screen: Screen, lab: LabFolder, file: Path | None, budget: bool) -> int
 @command("templates", {"templates": []})
 @click.option("--update", is_flag=True)
 def templates(screen: Screen, lab: LabFolder, update: bool) -> int:
+    from .._workflow import changes
     from .._workflow.try_templates import inspect_templates
 
     updated = released.update(lab) if update else []
+    if updated and lab.has_accounts:
+        changes.note(lab.folder)
     inspections = inspect_templates(lab)
     for listed in {tuple(each.fields.items()): None for each in inspections}:
         names = ", ".join(f"{each.name}.docx" for each in inspections if tuple(each.fields.items()) == listed)

@@ -80,6 +80,7 @@ def _source_json(name: str, value: str, place: str | None, sheet: str | None) ->
 @click.option("--replace", "replacing", is_flag=True)
 def learn(screen: Screen, lab: LabFolder, file: Path, name: str, cells: tuple[str, ...], replacing: bool) -> int:
     from .._records.taught.corrections import places_text
+    from .._workflow import changes
     from .._workflow.learn import save, try_out
 
     corrections: dict[str, str] = {}
@@ -89,6 +90,8 @@ def learn(screen: Screen, lab: LabFolder, file: Path, name: str, cells: tuple[st
         corrections[field.strip()] = ",".join(filter(None, (corrections.get(field.strip()), place)))
     trial = try_out(lab, name, load(file), corrections)
     path = save(lab, name, trial, replacing=replacing) if trial.source else None
+    if lab.has_accounts:
+        changes.note(lab.folder)
     show_record(screen, str(file), trial.evaluation, trial.findings)
     show_sources(screen, trial.evaluation)
     screen.line(

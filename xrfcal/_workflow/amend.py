@@ -18,6 +18,7 @@ def amend(issuer: Issuer, number: str, found: Sequence[Checked], reason: str) ->
     try:
         reason, archive = reason_given(reason), issuer.archive
         with archive.transaction():
+            issuer.authorize()
             old = archive.require_valid(number, or_void=issuer.options.reissue)
             checked = corrected_record(old, found)
             remarks = precedents.check_correction(archive, old, checked.evaluated().record)

@@ -16,6 +16,7 @@ from ..._common.writing import replace_file
 from ..._documents.fields import Occasion
 from ..._documents.libreoffice import Progress, require_libreoffice
 from ..._documents.pair import ROLES
+from ..._lab import people
 from ..._lab.folder import SETTINGS_FILE, LabFolder
 from ..._results.as_json import Json, findings_json, results_json
 from ..._sheets.files import Candidate
@@ -120,6 +121,7 @@ class Issuer:
             if self._opened is None and not self._lab.archive_path.exists():
                 checked.evaluated()  # a refused record makes no archive
             with self.archive.transaction():
+                self.authorize()
                 if earlier := once.issued_before(self.archive, checked):
                     archived = self._existing(earlier, checked)
                 else:
@@ -128,6 +130,10 @@ class Issuer:
         except XrfcalError as trouble:
             return refusal(checked, trouble)
         return self.copied(replace(checked, findings=as_notices(checked.findings)), archived)
+
+    def authorize(self) -> None:
+        """Inside the transaction."""
+        people.refuse_unapproved(self._lab.folder, self.archive)
 
     def doubted(self, checked: Checked, amended: Certificate | None = None) -> Checked:
         return with_doubts(checked, self._lab, self.archive, amended)

@@ -1,0 +1,79 @@
+"""users: the accounts, for whoever has the lab's folder."""
+
+import sys
+
+import click
+
+from .._archive.store import Archive
+from .._calibration.findings import error
+from .._common.errors import XrfcalError
+from .._common.text import decode
+from .._lab.folder import LabFolder
+from .frame import TEXT, command
+from .screen import Screen
+
+
+@command("users", {"users": []})
+@click.argument("action", type=click.Choice(["add", "list", "reset", "disable", "enable"]))
+@click.argument("words", type=TEXT, nargs=-1, metavar="[NAME]")
+@click.option("--role", "roles", type=TEXT, multiple=True, metavar="ROLE...")
+@click.option("--title", type=TEXT, default="")
+@click.option("--password-stdin", is_flag=True)
+def users(
+    screen: Screen,
+    lab: LabFolder,
+    action: str,
+    words: tuple[str, ...],
+    roles: tuple[str, ...],
+    title: str,
+    password_stdin: bool,
+) -> int:
+    from .._lab import people
+    from .._workflow import changes
+
+    if lab.is_example:
+        raise XrfcalError(error("account.no-lab"))
+    if action != "list" and not words:
+        raise XrfcalError(error("usage.missing", name="NAME", command="xrfcal users"))
+    if action != "add" and (roles or title or words[action != "list" :]):
+        raise XrfcalError(error("usage.users", action=action))
+    if action == "add":
+        if not roles:
+            raise XrfcalError(error("usage.missing", name="--role", command="xrfcal users"))
+        listed = [role for each in (*roles, *words[1:]) for role in each.replace(",", " ").split()]
+        people.add(lab.folder, words[0], listed, title, _password(screen, password_stdin), by="")
+        changes.note(lab.folder)
+    elif action == "reset":
+        people.set_password(lab.folder, words[0], _password(screen, password_stdin), by="")
+    elif action != "list":
+        people.set_disabled(lab.folder, words[0], action == "disable", by="")
+    with Archive(lab.archive_path) as archive:
+        found = people.everyone(archive).values()
+    rows = [
+        [
+            each.name,
+            screen.say("text.comma").join(screen.say(f"duty.{role}") for role in each.roles),
+            each.title,
+            screen.say("web.disabled") if each.disabled else "",
+        ]
+        for each in found
+    ]
+    screen.table(("web.person", "web.roles", "web.job-title", "field.status"), rows)
+    screen.document(
+        {"users": [{key: vars(each)[key] for key in ("name", "roles", "title", "disabled")} for each in found]}
+    )
+    return 0
+
+
+def _password(screen: Screen, from_stdin: bool) -> str:
+    if from_stdin:
+        try:
+            return decode(sys.stdin.buffer.read()).partition("\n")[0].removesuffix("\r")
+        except UnicodeDecodeError as trouble:
+            raise XrfcalError(error("account.encoding")) from trouble
+    first, second = (
+        click.prompt(screen.say(f"web.{key}"), hide_input=True, err=True) for key in ("password", "repeat")
+    )
+    if first != second:
+        raise XrfcalError(error("account.repeat"))
+    return str(first)

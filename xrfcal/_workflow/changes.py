@@ -1,0 +1,93 @@
+"""In a lab with accounts, every change to its settings, register, taught forms and templates is an event."""
+
+import tomllib
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+
+from .._archive import chain, journal, trail
+from .._archive.chain import File
+from .._archive.store import Archive
+from .._common.text import decode
+from .._lab.folder import ARCHIVE, SETTINGS_FILE, TEMPLATES, LabFolder
+from .._results.as_json import Json
+from .._sheets import files
+
+
+def note(folder: Path) -> None:
+    """Log what was changed in the folder itself, as with Notepad or Word. Nobody can be named for that."""
+    with Archive(folder / ARCHIVE) as archive:
+        if journal.read(archive, journal.ACCOUNTS, 1) and _digests(_files(folder)) != _logged_digests(archive):
+            with _writing(archive):
+                _log(archive, folder, "")
+
+
+@contextmanager
+def made_by(folder: Path, by: str) -> Iterator[None]:
+    """Log what is changed inside. The archive stays locked, so that nothing else takes it for its own."""
+    with Archive(folder / ARCHIVE) as archive:
+        if not journal.read(archive, journal.ACCOUNTS, 1):
+            yield
+            return
+        with _writing(archive):
+            _log(archive, folder, "")
+            yield
+            _log(archive, folder, by)
+
+
+@contextmanager
+def _writing(archive: Archive) -> Iterator[None]:
+    archive.ready_to_write()
+    with archive.transaction():
+        yield
+
+
+def _files(folder: Path) -> dict[str, File]:
+    lab = LabFolder.open(folder)
+    return {
+        "settings": File(SETTINGS_FILE, lab.source or b""),
+        **{f"{n}_template": File(f"templates/{n}.docx", files.load(lab.template_path(n))) for n in TEMPLATES},
+        **{f"form:{name}": File(f"forms/{name}.toml", source) for name, source in lab.form_sources},
+    }
+
+
+def _digests(held: Mapping[str, File]) -> dict[str, str]:
+    return {role: chain.digest(file.data) for role, file in held.items()}
+
+
+def _logged_digests(archive: Archive) -> dict[str, str]:
+    last = journal.read(archive, journal.LAB, 1)
+    return {role: file["sha256"] for event in last for role, file in event["files"].items()}
+
+
+def _log(archive: Archive, folder: Path, by: str) -> None:
+    now, then = _files(folder), _logged_digests(archive)
+    if not then:
+        journal.add(archive, journal.LAB, "lab-noted", by=by, files=now)
+    elif _digests(now) != then:
+        old = archive.read({"name": SETTINGS_FILE, "sha256": then["settings"]}).data
+        settings = trail.differing(_stated(old), _stated(now["settings"].data))
+        short = ({role: sha256[:12] for role, sha256 in each.items()} for each in (then, _digests(now)))
+        others = [each for each in trail.differing(*short) if not (settings and each["field"] == "settings")]
+        journal.add(archive, journal.LAB, "lab-changed", by=by, files=now, changes=[*settings, *others])
+
+
+def _stated(source: bytes) -> dict[str, str | None]:
+    """Each setting as text. A material is known by its code and lot."""
+    stated: dict[str, str | None] = {}
+    document: Json = tomllib.loads(decode(source), parse_float=str)
+    for material in document.pop("materials", ()):
+        name = " ".join(str(material[key]) for key in ("code", "lot") if material.get(key))
+        while any(key.startswith(f"material:{name}:") for key in stated):
+            name += "′"
+        stated |= {f"material:{name}:{key}": str(value) for key, value in material.items()}
+    for key, value in document.items():
+        inner = {f"{key}.{name}": each for name, each in value.items()} if isinstance(value, dict) else {key: value}
+        stated |= {f"setting:{name}": _text(each) for name, each in inner.items()}
+    return {name: text or None for name, text in stated.items()}
+
+
+def _text(value: object) -> str:
+    if isinstance(value, list):
+        return ", ".join(map(str, value))
+    return str(value).lower() if isinstance(value, bool) else str(value)
