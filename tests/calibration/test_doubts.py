@@ -70,6 +70,20 @@ def test_errors_before_adjustment_are_doubted_and_printed_like_the_others():
     assert (found_so.reported.mean, found_so.reported.error) == ("0.200", "0.090")
 
 
+def test_a_series_on_the_wrong_material_is_doubted():
+    assert doubts(record(repeatability=series("0.22", READINGS["0.87"]))) == [("outlier", "R1")]
+    assert doubts(record(blank=series("0.007", f"{READINGS['0.22']} 0.231 0.235 0.240 0.242"))) == [("outlier", "R1")]
+
+
+def test_errors_before_adjustment_contradict_no_adjustment():
+    assert found(evaluated(replace(record(adjusted="否"), before=(series("0.22"),))), "error") == ["ambiguous"]
+
+
+def test_a_mistyped_code_is_still_known_by_its_lot():
+    gone = replace(ENTRY, lot="2502", withdrawn=EARLIER)
+    assert found(evaluated(with_material(code="GBW(E)10036", lot="2502"), register=(gone,))) == ["material-withdrawn"]
+
+
 def test_a_month_on_the_form_does_not_outlast_the_registers_day():
     a_month = with_material(expiry=datetime.date(2026, 3, 31), expiry_is_month=True)
     assert doubts(a_month, register=(replace(ENTRY, expiry=EARLIER),)) == [("register-differs", None)]
@@ -126,7 +140,10 @@ def test_a_real_name_is_no_placeholder(text):
             (text, [])
             for text in ("无破损/变形", "异常情况：无", "无影响仪器正常工作及计量性能的明显机械损伤", "undamaged")
         ],
-        *[(text, []) for text in ("无划痕、松动或明显变形", "故障报警功能正常", "未见外壳破损", "无", "合 格")],
+        *[
+            (text, [])
+            for text in ("无划痕、松动或明显变形", "故障报警功能正常", "未见外壳破损", "无", "合 格", "不合格项：无")
+        ],
         *[
             (text, ["deviation"])
             for text in ("无铭牌、测量窗口破损", "无法正常开机且窗口破损", "屏幕无显示 窗口膜破损")

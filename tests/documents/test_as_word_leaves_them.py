@@ -135,6 +135,14 @@ def test_a_section_that_never_had_the_number_gets_a_notice(run):
     assert (ran.status, bool(re.search(r"template-omits.*[Ss]ection.* 2", ran.out))) == (0, True)
 
 
+def test_a_first_page_with_a_header_of_its_own_is_noticed_and_marked(run):
+    document = docx.Document(TEMPLATE)
+    document.sections[0].different_first_page_header_footer = True
+    document.save(TEMPLATE)
+    assert "template-omits" in run("templates").out
+    assert word_text(rendered(draft=True), ("document",)).startswith("草稿 DRAFT")
+
+
 def test_a_draft_is_marked_even_where_the_template_hides_its_mark():
     template("{% if replaces %}{{ mark }}{% endif %}")
     assert word_text(rendered(draft=True)).startswith("草稿 DRAFT")

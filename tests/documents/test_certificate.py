@@ -200,7 +200,15 @@ def test_an_amendment_lists_what_changed(lab, run):
     issued()
     ran = run("amend", number(1), saved("a.xlsx", I3="新地址", B18=0.250), "--reason", "更正", "--json")
     text = word_text(ran.json["issued"][0]["files"]["certificate"])
-    assert all(wanted in text for wanted in ("|示例市粮库路 8 号|新地址", "|0.247|0.250", "|7.6 %|8.0 %"))
+    assert all(
+        wanted in text
+        for wanted in (
+            "|示例市粮库路 8 号|新地址",
+            "|0.247 mg/kg|0.250 mg/kg",
+            "|0.237 mg/kg|0.238 mg/kg",
+            "|7.6 %|8.0 %",
+        )
+    )
 
 
 def test_coverage_is_stated_only_where_it_holds(lab):

@@ -18,7 +18,7 @@ pytestmark = pytest.mark.usefixtures("lab")
 @pytest.fixture
 def users(run, monkeypatch):
     def call(*arguments, password=b"correct horse\r\n"):
-        monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(password)))
+        monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(password), encoding="utf-8"))
         return run("users", *arguments, "--json", *["--password-stdin"] * (arguments[0] in ("add", "reset")))
 
     return call

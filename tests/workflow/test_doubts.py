@@ -101,6 +101,8 @@ def test_a_new_calibration_is_no_amendment(strict, run):
     later, same = {"C8": datetime.date(2026, 9, 1)}, {"C2": "YS-2026-0312-01", "I5": "00731"}
     ran = run("amend", number(1), saved("a.xlsx", **another(1) | same | later), "--reason", "复校", "--json")
     assert (ran.codes, doubts(ran)) == (["doubts-not-confirmed"], [[("recalibration", "C8")]])
+    ran = run("amend", number(1), saved("a.xlsx", **another(1) | same | {"I5": "2"}), "--reason", "更正", "--json")
+    assert doubts(ran) == [[("recalibration", "I5")]]
     assert run("amend", number(1), saved("a.xlsx", **later), "--reason", "日期有误").status == 0
 
 

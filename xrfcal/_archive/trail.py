@@ -46,6 +46,7 @@ def printed(results: Json) -> dict[str, str | None]:
     stated = {name: results[name] for name in ("rounding", "rule", "verdict")}
     for at, point in enumerate(results["points"], 1):
         stated |= {f"points.{at}.{name}": f"{point['reported'][name]} {point['unit']}" for name in ("error", "U")}
+        stated[f"points.{at}.mean"] = point["reported"]["mean"]
         stated[f"points.{at}.material"] = point["material"]
     for at, point in enumerate(results.get("before_adjustment", ()), 1):
         stated[f"before.{at}.error"] = f"{point['reported']['error']} {point['unit']}"

@@ -14,6 +14,7 @@ from .results import Spread, clipped_zeros
 from .traceability import code_key
 
 _CLIPPING_NOTICE_FROM = 3
+_NOT_ADJUSTED = re.compile("否|无|no|[未不]需?要?(?:进行)?(?:调整|校正)")
 _SPECIFICATION_CODE = re.compile(
     r"(?<![A-Za-z])[A-Z]{1,5}\d{0,2}(?:\s*/\s*[A-Z]+)?\s*(?:\([^()]{1,12}\))?\s*[A-Z]{0,4}\s*"
     r"\d[\d.]*(?:\s*[-—–－:]\s*\d{2,4})?"
@@ -83,8 +84,10 @@ def check_points(record: Record) -> Iterator[Finding]:
     if not record.points:
         yield error("missing-reading.section", item=Term("item.points"))
         return
-    for series in (*record.points, *record.before):
-        yield from _check_count(series, "points", spec.POINT_READINGS)
+    if record.before and _NOT_ADJUSTED.fullmatch(code_key(record.header.adjusted)):
+        yield error("ambiguous.adjusted", record.cells.get("adjusted"), text=record.header.adjusted)
+    for item, series in (*(("points", each) for each in record.points), *(("before", each) for each in record.before)):
+        yield from _check_count(series, item, spec.POINT_READINGS)
         if series.certified and not is_point_value(series.certified):
             yield error("not-a-number.certified", series.cell, value=series.certified)
     if all(series.certified for series in record.points):

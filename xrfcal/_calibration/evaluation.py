@@ -90,7 +90,12 @@ def evaluate(record: Record, method: Method, today: datetime.date) -> Evaluation
         findings[:0] = plausibility.slips(item.series, scale, blank=item is limit)  # before the routine notices
         findings += typed.differences(item, runs(item.material), scale)
     findings += plausibility.of_points(points, runs(None), scale)
-    findings += plausibility.swaps(as_found)
+    findings += plausibility.of_points(as_found, runs(None), scale)
+    findings += [
+        each
+        for each in plausibility.of_runs(repeatability, points)
+        if each.cell not in {f.cell for f in findings if f.doubt}
+    ]
     findings += plausibility.placeholders(record)
     if method.rule is Rule.SIMPLE:
         near = [point for point in points if point.undecided_if_guarded]

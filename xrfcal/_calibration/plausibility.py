@@ -8,7 +8,7 @@ from itertools import combinations
 
 from .findings import Finding, Term, doubt, error, notice
 from .record import Reading, Record, Series
-from .results import Point, Scale
+from .results import Point, Scale, Spread
 from .rounding import plain
 from .specification import BLANK_BELOW, ERROR_LIMIT, Band, band_of
 from .statistics import indication_error, mean, relative_indication_error, standard_deviation
@@ -23,6 +23,7 @@ GRUBBS = {
 }  # fmt: skip
 _GAP_STEPS = 5  # on a coarse display, one step beside six equal readings fails Grubbs's test
 _SLIPPED_POINT = 6  # a tenfold slip, less the scatter of the readings
+_NO_BLANK = 10 * BLANK_BELOW  # twice the error that Table 1 allows
 _WRONG_UNIT = 100
 _FAR_OFF = 10  # of the other readings' s
 _NOISIER = 5  # times the repeatability's bound
@@ -44,7 +45,7 @@ def slips(series: Series, scale: Scale, *, blank: bool) -> Iterator[Finding]:
         for reading in (() if blank else series.readings)
         if _far_apart(reading.value, median) and abs(reading.value - median) > _GAP_STEPS * scale.resolution
     ]
-    if not blank and series.certified and _far_apart(median, series.certified.value):
+    if series.certified and (median >= _NO_BLANK if blank else _far_apart(median, series.certified.value)):
         yield doubt("outlier.series", series.readings[0].cell, value=series.certified, median=scale.show(median))
     for reading in (*_grubbs(series, scale.resolution), *slipped):
         kind = doubt if reading in slipped or _stands_far_off(reading, series) else notice
@@ -101,10 +102,20 @@ def of_points(points: Sequence[Point], runs: Runs | None, scale: Scale) -> Itera
         if point.budget and not point.budget.expanded <= Fraction(_OVER_LIMIT * point.limit):
             about = {"U": f"{shown.expanded} {point.unit}", "limit": f"{plain(point.limit)} {point.unit}"}
             yield doubt("uncertainty-over-limit", point.series.cell, value=shown.certified, **about)
-    yield from swaps(points)
+    yield from _swaps(points)
 
 
-def swaps(points: Sequence[Point]) -> Iterator[Finding]:
+def of_runs(runs: Spread | None, points: Sequence[Point]) -> Iterator[Finding]:
+    """The certificate prints no mean for the repeatability, so runs on another material would never be noticed."""
+    for point in points:
+        is_the_same = runs and runs.series.certified and runs.series.certified.value == point.certified
+        if runs and is_the_same and _passes(point, point.certified) and not point.mean / 2 < runs.mean < point.mean * 2:
+            about = {"value": runs.series.certified, "median": runs.reported.mean}
+            yield doubt("outlier.series", runs.series.readings[0].cell, **about)
+            return
+
+
+def _swaps(points: Sequence[Point]) -> Iterator[Finding]:
     for one, other in combinations(points, 2):
         both_fail = not _passes(one, one.certified) and not _passes(other, other.certified)
         if both_fail and _passes(one, other.certified) and _passes(other, one.certified):

@@ -51,6 +51,8 @@ def matching(material: Standard, register: Sequence[Standard]) -> list[Standard]
 
 def _lots(material: Standard, register: Sequence[Standard]) -> list[Standard]:
     found = [entry for entry in register if codes_of(entry) & codes_of(material)]
+    if not found:  # its code may be mistyped
+        return [entry for entry in _of_its_lot(material, register) if _same_value(material, entry)]
     # A material out of a set may have only the whole set's codes. Its value tells which is its own.
     is_unnamed = material.covers and len({code_key(entry.code) for entry in found} | codes_of(material)) > 2
     return [entry for entry in found if _same_value(material, entry)] if is_unnamed else found

@@ -154,7 +154,7 @@ def check_material(material: Standard, date: datetime.date | None, *, needs_unce
         yield notice("coverage-factor-assumed", cells.get("uncertainty"), name=name)
     if re.search("[铅砷铬汞]", material.name) and not re.search("镉|[Cc][Dd]", material.name + material.range_text):
         yield error("ambiguous.element", cells.get("name"), name=material.name)
-    if _is_not_certified_rice(material.name):
+    if _is_not_certified_rice(material.name) or re.search("自(?:行)?[制配]", material.supplier):
         yield deviation("material-kind", cells.get("name"), name=f"{material.name} {material.code}".strip())
     if not codes_of(material):
         yield error("missing-field.material", cells.get("code"), name=name, field=Term("standard.code"))

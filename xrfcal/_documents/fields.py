@@ -6,7 +6,6 @@ All are finished strings, empty where the record has nothing, or true/false, or 
 import datetime
 from dataclasses import dataclass
 from decimal import Decimal
-from functools import partial
 
 from .._calibration.evaluation import Evaluation
 from .._calibration.findings import Level, at_level
@@ -18,7 +17,8 @@ from .._calibration.uncertainty import coverage_factor
 from .._common.messages import statement
 from .._lab.settings import Settings
 from .._results.as_json import Json, expiry_text, uncertainty_text
-from .._results.in_words import change_texts, limit_text, rounding_notes, source_text, spread_text, verdict_text
+from .._results.in_words import limit_text, rounding_notes, source_text, spread_text, verdict_text
+from .changes import ChangeFields, printed_changes
 from .common import SOFTWARE, SPECIMEN, FindingFields, LabFields, Words, finding_fields, lab_fields, long_date, words
 from .symbols import Symbols, minus
 
@@ -95,13 +95,6 @@ class FoundFields:
 
 
 @dataclass(frozen=True)
-class ChangeFields:
-    name: Words
-    before: Words
-    after: Words
-
-
-@dataclass(frozen=True)
 class SpreadFields:
     certified: str
     material: str
@@ -174,7 +167,6 @@ class CertificateFields:
     software: str
 
 
-_NOT_ON_A_CERTIFICATE = ("remarks", "resolution")
 _AS_TYPED = (
     "record_no", "customer", "customer_address", "customer_contact", "instrument", "manufacturer", "model",
     "serial_no", "place", "other", "calibrator", "checker", "appearance", "adjusted", "sampling", "remarks",
@@ -197,7 +189,7 @@ def certificate_fields(evaluation: Evaluation, settings: Settings, occasion: Occ
         issue_date=long_date(occasion.issued) or "—",
         replaces=occasion.replaces,
         amendment_reason=occasion.amendment_reason,
-        changes=tuple(map(_change, filter(partial(_is_printed, occasion=occasion), occasion.changes))),
+        changes=tuple(printed_changes(evaluation, occasion.changes, conformity=occasion.conformity)),
         lab=lab_fields(settings),
         basis=evaluation.basis,
         basis_as_typed=header.basis,
@@ -245,17 +237,6 @@ def record_notes(evaluation: Evaluation, occasion: Occasion) -> tuple[FindingFie
     ]
     notes += [words("text.confirmed", reason=occasion.confirmation)] * bool(occasion.confirmation)
     return tuple(FindingFields(words("level.notice"), "", note) for note in notes)
-
-
-def _is_printed(change: Json, occasion: Occasion) -> bool:
-    """An amendment lists what changed on the certificate. A remark, or a verdict never stated, is only in the trail."""
-    name = change["field"]
-    is_an_unstated_verdict = name in ("verdict", "rule") and not occasion.conformity
-    return not (name in _NOT_ON_A_CERTIFICATE or name.endswith(".serial") or is_an_unstated_verdict)
-
-
-def _change(change: Json) -> ChangeFields:
-    return ChangeFields(*map(Words, change_texts(change, "zh"), change_texts(change, "en")))
 
 
 def _found(point: Point) -> FoundFields:

@@ -10,6 +10,7 @@ from .tags import TRACES, Element, W
 
 SECTION = "xrfcal-section"  # an attribute that tells each section of the template, until the document is done
 _SECTION = re.compile(rf'<w:sectPr\b[^>]*? {SECTION}="([0-9]+)"[^>]*?(?:/>|>.*?</w:sectPr>)', re.DOTALL)
+_FIRST_PAGE = re.compile(r'<w:titlePg(?! w:val="(?:0|false|off)")')
 _REFERENCE = re.compile(r"<w:(header|footer)Reference\b([^>]*)>")
 _LEFT_OVER = re.compile(r"\{[{%]\s*(?:[^\W\d]|['‘“&(+-])[^<>]{0,30}")
 _IDS = re.compile(r'(<\w+:docPr\b[^>]*? id=")[^"]*')
@@ -24,17 +25,17 @@ _UNSEEN = re.compile(f'[{"".join(TRACES.values())}]| {SECTION}="[0-9]+"')
 OPENING_BRACE = "\ufdd5"  # in users' text, until the document has been searched for tags
 
 
-def sections_with(field: str, texts: Mapping[str, str], stories: Mapping[str, str]) -> dict[int, bool]:
-    """Whether each section shows the field: in its header or footer, which it may inherit, or else in its own text."""
+def sections_with(field: str, texts: Mapping[str, str], stories: Mapping[str, str], *, even: bool) -> dict[int, bool]:
+    """Whether each section shows the field: around each kind of page, as it may inherit, or else in its own text."""
     body, trace = texts[stories[""]], TRACES[field]
     shown, parts, start = {}, dict[str, str](), 0
     for match in _SECTION.finditer(body):
         for kind, attributes in _REFERENCE.findall(match[0]):
             about = dict(re.findall(r'(type|id)="([^"]*)"', attributes))
             parts[kind + about.get("type", "default")] = stories.get(about.get("id", "?"), "")
-        kinds = ("default", "first") if "<w:titlePg" in match[0] else ("default",)
-        around = [texts.get(parts.get(side + kind, ""), "") for side in ("header", "footer") for kind in kinds]
-        shown[int(match[1])] = any(trace in text for text in (body[start : match.start()], *around))
+        kinds = ["default", *["first"] * bool(_FIRST_PAGE.search(match[0])), *["even"] * even]
+        around = [[texts.get(parts.get(side + kind, ""), "") for side in ("header", "footer")] for kind in kinds]
+        shown[int(match[1])] = trace in body[start : match.start()] or all(trace in "".join(each) for each in around)
         start = match.end()
     return shown or {0: trace in body}
 

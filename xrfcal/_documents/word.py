@@ -27,6 +27,7 @@ from .tags import Element, W
 _DECLARATION = b'<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n'
 _PICTURE = "\ufdd2"  # a noncharacter, which no cleaned text holds
 _TEXT = '<w:t xml:space="preserve">'
+_EVEN_PAGES = re.compile(rb'<w:evenAndOddHeaders(?! w:val="(?:0|false|off)")')
 _NAMESPACES = {"w": W.strip("{}")}
 _MAY_HAVE_A_TAG = re.compile(rb"\{(?:[{%]|</\w+:t>)|%7[bB]%7[bB]")
 # Run properties must keep their order, or Word calls the file corrupt.
@@ -71,11 +72,14 @@ class Template:
         except Exception as trouble:  # any kind of damage
             raise XrfcalError(error("template.unreadable", template=path)) from trouble
         self._stories = package.stories
+        self._has_even_pages = any(
+            map(_EVEN_PAGES.search, (package.parts[n] for n in package.parts if "settings" in n))
+        )
         sources = {name: source for name, content in package.parts.items() if (source := self._source(name, content))}
         if findings := [each for name, source in sources.items() for each in self._compile(name, source, fields)]:
             raise XrfcalError(*dict.fromkeys(findings))
         texts = {name: source.text for name, source in sources.items()}
-        self._numbered = output.sections_with("number", texts, self._stories) if numbers_its_pages else {}
+        self._numbered = self._sections_with("number", texts) if numbers_its_pages else {}
         if bare := tuple(section for section, shows in self._numbered.items() if not shows):
             self.notices.append(notice("template-omits.section", template=path, sections=bare))
         static = io.BytesIO()
@@ -83,6 +87,9 @@ class Template:
             for name in (name for name in package.parts if name not in sources):
                 store(kept, name, package.parts[name])
         self._static = static.getvalue()
+
+    def _sections_with(self, field: str, texts: dict[str, str]) -> dict[int, bool]:
+        return output.sections_with(field, texts, self._stories, even=self._has_even_pages)
 
     def _source(self, name: str, content: bytes) -> tags.Source | None:
         """None for a part that stays as it is. A story may yet need a mark, or new ids for its drawings."""
@@ -133,11 +140,11 @@ class Template:
         texts = {name: self._filled(part, fields) for name, part in self._parts.items()}
         if tag := next(filter(None, map(output.left_over, texts.values())), None):
             raise XrfcalError(error("template.left-over", template=self.path, text=tag))
-        numbered = output.sections_with("number", texts, self._stories) if self._numbered else {}
+        numbered = self._sections_with("number", texts) if self._numbered else {}
         if lost := [section for section, shows in numbered.items() if self._numbered.get(section) and not shows]:
             raise XrfcalError(error("template.number-lost", template=self.path, section=lost[0]))
         mark = getattr(fields, "mark", "")
-        is_marked = not mark or all(output.sections_with("mark", texts, self._stories).values())
+        is_marked = not mark or all(self._sections_with("mark", texts).values())
         document = io.BytesIO(self._static)
         with zipfile.ZipFile(document, "a") as package:
             for name, xml in output.finished(texts, "" if is_marked else mark):
@@ -180,7 +187,8 @@ class Template:
 
 def _text(value: object) -> str:
     if isinstance(value, bool) or not isinstance(value, str | int | jinja2.Undefined):
-        raise TypeError(f"{type(value).__name__} is not text")
+        parts = "".join(f" .{name}" for name in getattr(value, "__dataclass_fields__", ()))
+        raise TypeError(f"{type(value).__name__} is not text{f'; add one of{parts}' if parts else ''}")
     return str(value)
 
 

@@ -95,10 +95,11 @@ def _copied(evaluation: Evaluation, same: dict[str, Others]) -> Iterator[Finding
 def _recalibration(record: Record, amended: Certificate, old: Record) -> Iterator[Finding]:
     total = sum(len(series.values) for series in record.series)
     changed = total - same_readings(record, old)
-    if amended.date != str(record.header.date) and 2 * changed > total:
-        yield doubt(
-            "recalibration", record.cells.get("date"), date=amended.date, n=changed, total=total, number=amended.number
-        )
+    about = {"n": changed, "total": total, "number": amended.number}
+    if 2 * changed > total and amended.date != str(record.header.date):
+        yield doubt("recalibration", record.cells.get("date"), date=amended.date, **about)
+    elif 2 * changed > total and code_key(amended.serial_no) != code_key(record.header.serial_no):
+        yield doubt("recalibration.instrument", record.cells.get("serial_no"), serial_no=amended.serial_no, **about)
 
 
 def same_readings(one: Record, other: Record) -> int:

@@ -1,0 +1,58 @@
+"""What an amendment changed, as its certificate lists it (ISO/IEC 17025 7.8.8.1)."""
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from decimal import Decimal
+
+from .._calibration.evaluation import Evaluation
+from .._calibration.rounding import places_of
+from .._calibration.specification import ENVIRONMENT
+from .._results.as_json import Json
+from .._results.in_words import change_texts
+from .common import Words
+from .symbols import minus
+
+_NOT_ON_A_CERTIFICATE = ("remarks", "resolution")
+_IN_MG_PER_KG = re.compile(r"\.(?:readings\.[0-9]+|certified|mean|range|result)$")
+_FIGURE = re.compile(r"-?[0-9]+(?:\.[0-9]+)?")
+
+
+@dataclass(frozen=True)
+class ChangeFields:
+    name: Words
+    before: Words
+    after: Words
+
+
+def printed_changes(evaluation: Evaluation, changes: Iterable[Json], *, conformity: bool) -> Iterator[ChangeFields]:
+    """A remark, a verdict never stated, or a name on the form that an account overrules, is only in the trail."""
+    unstated = [*_NOT_ON_A_CERTIFICATE, *("verdict", "rule") * (not conformity)]
+    unstated += ("calibrator", "checker") * evaluation.method.checked_by_account
+    for change in changes:
+        name = change["field"]
+        if name not in unstated and not name.endswith(".serial"):
+            shown = change | {key: _as_printed(name, change[key], evaluation) for key in ("before", "after")}
+            zh, en = (change_texts(shown, lang) for lang in ("zh", "en"))
+            yield ChangeFields(Words(zh[0] + _point_of(name, evaluation), en[0]), *map(Words, zh[1:], en[1:]))
+
+
+def _point_of(name: str, evaluation: Evaluation) -> str:
+    """The tables don't number their points."""
+    kind, _, rest = name.partition(".")
+    points = {"points": evaluation.points, "before": evaluation.before_adjustment}.get(kind)
+    at = int(rest.partition(".")[0]) if points else 0
+    return f"（{points[at - 1].reported.certified} mg/kg）" if points and at <= len(points) else ""
+
+
+def _as_printed(name: str, text: str | None, evaluation: Evaluation) -> str:
+    if not text:
+        return "/"
+    if name in ENVIRONMENT:
+        return f"{minus(text)} {ENVIRONMENT[name][2]}"
+    if not _FIGURE.fullmatch(text):
+        return minus(text) if name.endswith(".error") else text
+    if ".readings." in name:
+        text = f"{Decimal(text):.{max(evaluation.scale.places, places_of(Decimal(text)))}f}"
+    unit = "%" if name.endswith(".rsd") else "mg/kg" if _IN_MG_PER_KG.search(name) else ""
+    return f"{minus(text)} {unit}" if unit else text
