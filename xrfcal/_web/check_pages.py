@@ -22,11 +22,12 @@ from .._workflow.check import Checked, check_data, with_doubts
 from .._workflow.issue.issuer import Amendment, Issuer
 from .._workflow.issue.options import Options, options_of
 from .._workflow.issue.outcome import Outcome
-from . import bench, jobs
-from .bench import Entry
+from .._workflow.review import worklist as bench
+from .._workflow.review.standing import Standing, current_templates, standings, waiting
+from .._workflow.review.worklist import Entry
+from . import jobs
 from .shared import archive, can_make_pdf, chart, download, lab, state, typed
 from .sheetview import marked_cells, sheet_view
-from .standing import Standing, current_templates, standings, waiting
 from .work import Job, Show
 
 pages = Blueprint("check", __name__)

@@ -12,7 +12,7 @@ from .._common.text import one_line
 from .._common.writing import safe_name
 from .._documents.libreoffice import find_libreoffice
 from .._lab.folder import LabFolder
-from .bench import Bench
+from .._workflow.review.worklist import Bench
 from .work import Jobs
 
 

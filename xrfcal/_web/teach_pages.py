@@ -12,7 +12,7 @@ from .._common.errors import XrfcalError
 from .._records.taught.corrections import COLUMNS
 from .._workflow import learn
 from .._workflow.learn import Trial
-from .bench import Entry
+from .._workflow.review.worklist import Entry
 from .check_pages import check_again, entry_of
 from .lessonview import lesson_view
 from .shared import lab, state, typed

@@ -5,13 +5,13 @@ import threading
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
-from .._archive.chain import digest
-from .._calibration.findings import error
-from .._calibration.traceability import code_key
-from .._common.errors import XrfcalError
-from .._lab.folder import LabFolder
-from .._workflow.check import Checked, check_data
-from .._workflow.doubts import same_readings
+from ..._archive.chain import digest
+from ..._calibration.findings import error
+from ..._calibration.traceability import code_key
+from ..._common.errors import XrfcalError
+from ..._lab.folder import LabFolder
+from ..check import Checked, check_data
+from ..doubts import same_readings
 
 _MOST_BYTES = 300 * 1024 * 1024
 

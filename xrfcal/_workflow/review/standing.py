@@ -3,19 +3,19 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from .._archive import precedents, trail
-from .._archive.store import Archive, Certificate
-from .._calibration.findings import Finding, Level, as_notices, at_level, doubts, error, gravest_first
-from .._calibration.traceability import code_key
-from .._common.errors import XrfcalError
-from .._documents.pair import ROLES
-from .._lab.folder import LabFolder
-from .._results.in_words import level_of
-from .._sheets import files
-from .._workflow.check import with_doubts
-from .._workflow.doubts import Batch
-from .._workflow.issue.once import issued_before, read_differently
-from .bench import Entry, templates_digest
+from ..._archive import precedents, trail
+from ..._archive.store import Archive, Certificate
+from ..._calibration.findings import Finding, Level, as_notices, at_level, doubts, error, gravest_first
+from ..._calibration.traceability import code_key
+from ..._common.errors import XrfcalError
+from ..._documents.pair import ROLES
+from ..._lab.folder import LabFolder
+from ..._results.in_words import level_of
+from ..._sheets import files
+from ..check import with_doubts
+from ..doubts import Batch
+from ..issue.once import issued_before, read_differently
+from .worklist import Entry, templates_digest
 
 
 @dataclass(frozen=True)
