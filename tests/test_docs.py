@@ -107,7 +107,7 @@ def test_every_message_that_the_code_names_exists():
     for text in SOURCES.values():
         named |= {
             ("finding", key)
-            for key in re.findall(r'\b(?:error|deviation|notice|Unreadable|TagError)\(\s*"([^"]+)"', text)
+            for key in re.findall(r'\b(?:error|deviation|notice|doubt|Unreadable|TagError)\(\s*"([^"]+)"', text)
         }
         named |= set(re.findall(r'\b(?:say|words|both|Term)\((?:[\w."]+, )?"(\w+)\.([^"]+)"', text))
     for path in (ROOT / "xrfcal").rglob("*.html"):
