@@ -72,17 +72,26 @@ def _cover(document: Document) -> None:
     _room_of(document, "received")
     add(document, "", before=4)
     made = table(document, [52, 24, 36, 38], ruled=False)
-    for seal, label, name in (
+    for seal, role, label, name in (
         (
-            "",
+            "{{ seal }}",
+            "approver",
             "批准人\n~Approved by",
             "{{ lab.approver }}\n{%p if lab.approver_title %}\n{{ lab.approver_title }}\n{%p endif %}",
         ),
-        ("（校准专用章）\n~Seal", "核验员\n~Checked by", "{{ checker }}"),
-        ("", "校准员\n~Calibrated by", "{{ calibrator }}"),
+        ("（校准专用章）\n~Seal", "checker", "核验员\n~Checked by", "{{ checker }}"),
+        ("", "calibrator", "校准员\n~Calibrated by", "{{ calibrator }}"),
     ):
         styles = ["Table Text", "Cover Label", "Normal", "Table Text"]
-        underline(row(made, [seal, label, "", name], style=styles, align=[CENTRE, LEFT, LEFT, LEFT], height=11)[2])
+        underline(
+            row(
+                made,
+                [seal, label, f"{{{{ {role}_signature }}}}", name],
+                style=styles,
+                align=[CENTRE, LEFT, CENTRE, LEFT],
+                height=11,
+            )[2]
+        )
 
     rule(add(document, "地址 Address：{{ lab.address }}", "Note", CENTRE, before=10), "top")
     contacts = [("postcode", "邮编 Postcode"), ("phone", "电话 Tel"), ("email", "电子邮箱 Email")]

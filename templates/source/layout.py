@@ -275,11 +275,13 @@ def facts(document: Document, pairs: Sequence[tuple[str, str]]) -> None:
         row(made, pair, align=LEFT, keep=pair is not pairs[-1])
 
 
-def signatures(document: Document, origin: Sequence[tuple[str, str]], first: str, second: str) -> None:
+def signatures(
+    document: Document, origin: Sequence[tuple[str, str]], first: str, second: str, signed: Sequence[str] = ("", "")
+) -> None:
     """Where the figures came from, and two places to sign."""
     heading(document, "来源与签字", "Origin and signatures")
     made = table(document, [33, 50, 33, 50])
     for label, text in origin:
         row(made, [label, text, None, None], align=[CENTRE, LEFT, LEFT, LEFT], keep=True)
-    row(made, [first, "", second, ""], height=12, keep=True)
+    row(made, [first, signed[0], second, signed[1]], height=12, keep=True)
     add(document, "计算软件 Software：{{ software }}", "Note")

@@ -53,7 +53,13 @@ def build() -> Document:
         ("工作簿 Workbook", "{{ workbook }}{% if sheet %}［{{ sheet }}］{% endif %}"),
         ("SHA-256", "{{ sha256 }}"),
     ]
-    signatures(document, origin, "校准员签字\n~Calibrated by", "核验员签字\n~Checked by")
+    signatures(
+        document,
+        origin,
+        "校准员签字\n~Calibrated by",
+        "核验员签字\n~Checked by",
+        ("{{ calibrator_signature }}", "{{ checker_signature }}"),
+    )
     _budgets(document)
     return document
 

@@ -13,8 +13,8 @@ from .._common.messages import say
 from .._lab.folder import LabFolder
 from . import charts
 from .common import FindingFields, Letterhead, Words, finding_fields, letterhead, words
+from .pictures import Picture
 from .symbols import Symbols, minus
-from .word import Picture
 
 
 @dataclass(frozen=True)

@@ -1,10 +1,10 @@
 """The fields of the certificate and record templates. Their names are public.
 
-All are finished strings, empty where the record has nothing, or true/false, or lists of such.
+All are finished strings, empty where the record has nothing, or true/false, or pictures, or lists of such.
 """
 
 import datetime
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 
 from .._calibration.evaluation import Evaluation
@@ -20,6 +20,8 @@ from .._results.as_json import Json, expiry_text, uncertainty_text
 from .._results.in_words import limit_text, rounding_notes, source_text, spread_text, verdict_text
 from .changes import ChangeFields, printed_changes
 from .common import SOFTWARE, SPECIMEN, FindingFields, LabFields, Words, finding_fields, lab_fields, long_date, words
+from .pictures import Picture
+from .signatures import Signer, Signers
 from .symbols import Symbols, minus
 
 
@@ -36,6 +38,7 @@ class Occasion:
     amendment_reason: str = ""
     changes: tuple[Json, ...] = ()
     confirmation: str = ""
+    signers: Signers | None = None  # in a lab with accounts
     workbook: str = ""
     sha256: str = ""
 
@@ -135,6 +138,10 @@ class CertificateFields:
     received: str
     calibrator: str
     checker: str
+    calibrator_signature: Picture | str  # these four are empty unless there is one
+    checker_signature: Picture | str
+    approver_signature: Picture | str
+    seal: Picture | str
     appearance: str
     adjusted: str
     sampling: str
@@ -179,11 +186,19 @@ def certificate_fields(evaluation: Evaluation, settings: Settings, occasion: Occ
     assert evaluation.repeatability
     assert evaluation.detection_limit
     header, findings = evaluation.record.header, evaluation.findings
+    signers = occasion.signers or Signers(Signer(), Signer(), Signer())
+    if occasion.signers:
+        header = replace(header, calibrator=signers.calibrator.name, checker=signers.checker.name)
+        settings = replace(settings, approver=signers.approver.name, approver_title=signers.approver.title)
     marks = ["草稿 DRAFT"] * (not occasion.number) + [SPECIMEN] * occasion.specimen
     supply = (_span(header.voltage, "V"), _span(header.frequency, "Hz"))
     notes = zip(rounding_notes(evaluation, "zh"), rounding_notes(evaluation, "en"), strict=True)
     return CertificateFields(
         **{name: getattr(header, name) for name in _AS_TYPED},
+        calibrator_signature=_picture(signers.calibrator.signature),
+        checker_signature=_picture(signers.checker.signature),
+        approver_signature=_picture(signers.approver.signature),
+        seal=_picture(signers.seal, floats=True),
         number=occasion.number or "—",
         mark=" · ".join(marks),
         issue_date=long_date(occasion.issued) or "—",
@@ -237,6 +252,10 @@ def record_notes(evaluation: Evaluation, occasion: Occasion) -> tuple[FindingFie
     ]
     notes += [words("text.confirmed", reason=occasion.confirmation)] * bool(occasion.confirmation)
     return tuple(FindingFields(words("level.notice"), "", note) for note in notes)
+
+
+def _picture(png: bytes, *, floats: bool = False) -> Picture | str:
+    return Picture(png, floats) if png else ""
 
 
 def _found(point: Point) -> FoundFields:

@@ -1,5 +1,6 @@
 """Word to PDF through LibreOffice, so that the lab's own template decides the look."""
 
+import io
 import os
 import shutil
 import signal
@@ -65,6 +66,18 @@ def convert(program: str, documents: Iterable[bytes], progress: Progress | None 
                 yield data if data.startswith(b"%PDF") and data.rstrip().endswith(b"%%EOF") else None
     except OSError as trouble:
         raise XrfcalError(error("no-libreoffice.start", path=program, cause=trouble.strerror)) from trouble
+
+
+def as_one_pdf(program: str, documents: Iterable[bytes], progress: Progress | None = None) -> bytes:
+    from pypdf import PdfWriter
+
+    whole, output = PdfWriter(), io.BytesIO()
+    for data in convert(program, documents, progress):
+        if not data:
+            raise XrfcalError(error("pdf-failed"))
+        whole.append(io.BytesIO(data))
+    whole.write(output)
+    return output.getvalue()
 
 
 def _run(program: str, folder: Path, names: list[str], report: Callable[[int], None]) -> None:

@@ -18,6 +18,7 @@ _CLAUSE_6 = (
     "temperature", "humidity", "points", "repeatability", "detection_limit", "deviations",
 )  # fmt: skip
 _MUST_BE_STATED = ("replaces", "amendment_reason", "deviations", "deviation_reason", "before_adjustment")
+_SIGNING = ("calibrator", "checker", "approver")
 _WHERE_GIVEN = ("order_no", "asset_no", "mode", "counting_time")
 
 
@@ -44,6 +45,10 @@ class Pair:
         """What the template leaves off this certificate."""
         certificate = self.templates["certificate"]
         given = {name: getattr(evaluation.record.header, name) for name in _WHERE_GIVEN} | {"changes": occasion.changes}
+        if signers := occasion.signers:
+            given |= {f"{role}_signature": getattr(signers, role).signature for role in _SIGNING} | {
+                "seal": signers.seal
+            }
         lost = tuple(Term(f"field.{name}") for name in given if given[name] and name not in certificate.used)
         remarks = [notice("template-omits.given", template=certificate.path, names=lost)] * bool(lost)
         return [*self._omissions, *remarks, *(each for each in certificate.notices if each.code == "template-omits")]

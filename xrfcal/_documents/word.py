@@ -4,7 +4,6 @@ import copy
 import io
 import re
 import zipfile
-from dataclasses import dataclass
 from functools import cache
 from html import escape
 from pathlib import Path
@@ -19,13 +18,13 @@ from lxml import etree
 from .._calibration.findings import Finding, error, notice
 from .._common.errors import XrfcalError
 from .._common.text import printable
-from . import blocks, fieldcheck, output, tags
+from . import blocks, fieldcheck, output, pictures, tags
 from .package import Package, parsed, store
+from .pictures import Picture
 from .symbols import Symbols
 from .tags import Element, W
 
 _DECLARATION = b'<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n'
-_PICTURE = "\ufdd2"  # a noncharacter, which no cleaned text holds
 _TEXT = '<w:t xml:space="preserve">'
 _EVEN_PAGES = re.compile(rb'<w:evenAndOddHeaders(?! w:val="(?:0|false|off)")')
 _NAMESPACES = {"w": W.strip("{}")}
@@ -33,13 +32,6 @@ _MAY_HAVE_A_TAG = re.compile(rb"\{(?:[{%]|</\w+:t>)|%7[bB]%7[bB]")
 # Run properties must keep their order, or Word calls the file corrupt.
 _BEFORE_ITALIC = ("rStyle", "rFonts", "b", "bCs")
 _AFTER_SUBSCRIPT = ("rtl", "cs", "em", "lang", "eastAsianLayout", "specVanish", "oMath")
-
-
-@dataclass(frozen=True)
-class Picture:
-    """A field that prints as an image, at the size that the PNG states."""
-
-    png: bytes
 
 
 class _Sandbox(ImmutableSandboxedEnvironment):
@@ -149,7 +141,7 @@ class Template:
         with zipfile.ZipFile(document, "a") as package:
             for name, xml in output.finished(texts, "" if is_marked else mark):
                 store(package, name, _DECLARATION + xml)
-        return _with_pictures(document, self._pictures) if self._pictures else document.getvalue()
+        return pictures.placed(document, self._pictures) if self._pictures else document.getvalue()
 
     def _filled(self, part: jinja2.Template, fields: Any) -> str:
         try:
@@ -165,7 +157,7 @@ class Template:
         """Every value passes here, so that it is text and nothing else."""
         if isinstance(value, Picture):
             self._pictures.append(value)
-            return f"{self._run(index, '')}{_PICTURE}{len(self._pictures) - 1}{self._run(index, '')}"
+            return f"{self._run(index, '')}{pictures.MARKER}{len(self._pictures) - 1}{self._run(index, '')}"
         if isinstance(value, Symbols):
             runs = [self._run(index, style) + _escaped(text) for text, style in value.pieces]
             return "".join(runs) + self._run(index, "")
@@ -199,7 +191,9 @@ def _escaped(text: str) -> str:
 
 def _plain(value: object) -> str:
     """For an attribute, an equation or a property, which has no runs and one line."""
-    return escape(" ".join(printable(_text(value)).split())).replace("{", output.OPENING_BRACE)
+    return escape(" ".join(printable("" if isinstance(value, Picture) else _text(value)).split())).replace(
+        "{", output.OPENING_BRACE
+    )
 
 
 def _calculates_with_pages(root: Element) -> bool:
@@ -210,22 +204,3 @@ def _calculates_with_pages(root: Element) -> bool:
         if re.search(r"=[\s(]*(?:NUM)?PAGE|SECTIONPAGES", code):
             return True
     return False
-
-
-def _with_pictures(rendered: io.BytesIO, pictures: list[Picture]) -> bytes:
-    import docx
-    from docx.text.run import Run
-
-    document = docx.Document(rendered)
-    for element in list(document.element.iter(f"{W}r")):
-        if element.text.startswith(_PICTURE):
-            picture, element.text = pictures[int(element.text[1:])], ""
-            Run(element, document).add_picture(io.BytesIO(picture.png))
-    saved, result = io.BytesIO(), io.BytesIO()
-    document.save(saved)
-    with zipfile.ZipFile(saved) as stamped, zipfile.ZipFile(result, "w") as package:
-        names = [name for name in stamped.namelist() if name.endswith(".xml") and b":docPr" in stamped.read(name)]
-        renumbered = dict(output.finished({name: stamped.read(name).decode() for name in names}, ""))
-        for name in stamped.namelist():
-            store(package, name, renumbered.get(name) or stamped.read(name))
-    return result.getvalue()

@@ -18,7 +18,8 @@ from .._documents import pair
 from .._documents.budget import budget_fields
 from .._documents.common import Words, finding_fields
 from .._documents.fields import CertificateFields, Occasion, certificate_fields
-from .._documents.word import Picture, Template
+from .._documents.pictures import Picture
+from .._documents.word import Template
 from .._lab import released
 from .._lab.folder import LabFolder
 from .._records.workbook import read_records
