@@ -14,7 +14,7 @@ from .cells import Book, Sheet
 _MB = 1024 * 1024
 LARGEST_FILE = 20 * _MB
 LARGEST_UNPACKED = 100 * _MB
-_SPREADSHEETS = {".xlsx", ".xlsm", ".xlsb", ".xls", ".et", ".ods", ".csv", ".tsv"}
+SPREADSHEETS = {".xlsx", ".xlsm", ".xlsb", ".xls", ".et", ".ods", ".csv", ".tsv"}
 _COMPOUND_FILE = bytes.fromhex("d0cf11e0a1b11ae1")
 
 
@@ -44,7 +44,7 @@ def _expand(given: str) -> Iterator[Candidate]:
     for path in paths:
         if os.path.isdir(path):  # noqa: PTH112
             inside = [
-                Candidate(file, optional=file.suffix.lower() not in _SPREADSHEETS)
+                Candidate(file, optional=file.suffix.lower() not in SPREADSHEETS)
                 for file in sorted(path.iterdir())
                 if file.is_file() and not file.name.startswith(("~$", "."))
             ]

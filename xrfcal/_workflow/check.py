@@ -42,11 +42,14 @@ class Checked:
     sheets: tuple[str, ...] = ()  # that it stands on, or is repeated on
     has_its_sheet_alone: bool = True
     batch: Batch = field(default_factory=Batch, repr=False, compare=False)
-    confirmation: str = ""  # why its doubts are unfounded, if someone said that of this record alone
 
     @property
     def sheet(self) -> str | None:
         return self.evaluation.record.sheet if self.evaluation else None
+
+    @property
+    def has_errors(self) -> bool:
+        return bool(at_level(self.findings, Level.ERROR))
 
     def evaluated(self) -> Evaluation:
         """Raises the record's errors, if it has any."""
@@ -131,7 +134,7 @@ def check_lab(candidates: Iterable[files.Candidate], lab: LabFolder, method: Met
 
 
 def exit_status(checked: Checked) -> int:
-    if not checked.evaluation or at_level(checked.findings, Level.ERROR):
+    if not checked.evaluation or checked.has_errors:
         return 2
     return int(checked.evaluation.verdict is not Verdict.PASS or bool(at_level(checked.findings, Level.DEVIATION)))
 

@@ -1,0 +1,48 @@
+"""What a review rests on, as digests. When one changes, the record must be looked at again."""
+
+from dataclasses import dataclass, field, replace
+
+from ..._archive import stored
+from ..._archive.chain import digest
+from ..._calibration import register
+from ..._documents.fields import Occasion, certificate_fields
+from ..._documents.pair import ROLES
+from ..._lab.folder import LabFolder
+from ..._sheets import files
+from ..check import Checked
+
+
+@dataclass(frozen=True)
+class Setup:
+    """A lab with its templates, at one moment."""
+
+    lab: LabFolder = field(hash=False)
+    templates: str
+    whole: str  # any change at all makes it another
+
+    @classmethod
+    def of(cls, lab: LabFolder, templates: list[bytes] | None = None) -> "Setup":
+        held = _of_all(templates or [files.load(lab.template_path(role)) for role in ROLES])
+        return cls(lab, held, _of_all([repr((lab.source, lab.form_sources, lab.has_accounts, held)).encode()]))
+
+
+def _of_all(contents: list[bytes]) -> str:
+    return digest("".join(map(digest, contents)).encode())
+
+
+def basis(checked: Checked, setup: Setup) -> str:
+    """All that bears on a record: its workbook and form, the method, its materials' entries, and what is printed."""
+    if checked.evaluation is None or checked.has_errors:
+        return ""
+    evaluation, settings = checked.evaluation, setup.lab.settings
+    entries = [register.matching(each, settings.materials) for each in evaluation.standards]
+    printed = certificate_fields(evaluation, replace(settings, approver="", approver_title=""), Occasion())
+    return _of_all(
+        [
+            checked.data,
+            dict(setup.lab.form_sources).get(evaluation.record.form or "", b""),
+            stored.dumps([replace(evaluation.method, register=()), entries]),
+            repr(replace(printed, software="")).encode(),
+            setup.templates.encode(),
+        ]
+    )
