@@ -1,0 +1,116 @@
+"""The certificate that the workbench shows to other computers: the lab's own, or one that we make."""
+
+import datetime
+import ipaddress
+import socket
+import ssl
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from cryptography import x509
+from cryptography.hazmat.primitives import hashes, serialization
+from cryptography.hazmat.primitives.asymmetric import ec
+from cryptography.x509.oid import ExtendedKeyUsageOID, NameOID
+
+from .._calibration.findings import error
+from .._common.errors import XrfcalError
+from .._common.writing import scratch_beside, writing
+from .shared import Certificate
+
+_OWN, _OWN_KEY, _MADE = "certificate.pem", "key.pem", "made-by-xrfcal.pem"
+_LIFE, _RENEWED_BEFORE = datetime.timedelta(days=820), datetime.timedelta(days=30)  # some browsers allow no longer life
+
+
+@dataclass(frozen=True)
+class Identity:
+    context: ssl.SSLContext
+    certificate: Certificate
+    hosts: tuple[str, ...]  # that requests may name; the first is the one to give out
+
+
+def names_of(address: str) -> list[str]:
+    """What browsers will call this computer. 0.0.0.0 stands for all its addresses."""
+    with suppress(ValueError):
+        parsed = ipaddress.ip_address(address)
+        if parsed.is_loopback:
+            return [address, "localhost"]
+        if parsed.is_unspecified:
+            with suppress(OSError, UnicodeError):
+                found = socket.gethostbyname_ex(socket.gethostname())[2]
+                return [
+                    *sorted(found, key=lambda each: each.startswith("127.")),
+                    *_own_name(),
+                    "127.0.0.1",
+                    "localhost",
+                ]
+            return [*_own_name(), "127.0.0.1", "localhost"]
+    return [address.lower(), *_own_name()]
+
+
+def _own_name() -> list[str]:
+    return [name] if (name := socket.gethostname().lower()).isascii() else []
+
+
+def identity(folder: Path, address: str) -> Identity:
+    wanted, own = names_of(address), folder / _OWN
+    path, key = (own, folder / _OWN_KEY) if own.exists() else (folder / _MADE, None)
+    if key is None and not _still_serves(path, wanted):
+        _make(path, wanted)
+    context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
+    try:
+        context.load_cert_chain(path, key if key and key.exists() else None, password="")
+        found = x509.load_pem_x509_certificate(path.read_bytes())
+    except (OSError, ValueError) as trouble:
+        raise XrfcalError(error("https", path=path, key=folder / _OWN_KEY, cause=trouble)) from trouble
+    if found.not_valid_after_utc < datetime.datetime.now(datetime.UTC):
+        raise XrfcalError(error("https.expired", path=path, date=found.not_valid_after_utc.date()))
+    fingerprint = found.fingerprint(hashes.SHA256()).hex(" ", 2)
+    certificate = Certificate(found.public_bytes(serialization.Encoding.DER), fingerprint, is_ours=key is None)
+    names = (
+        [*wanted, *_names(found)] if key is None else [*(each for each in _names(found) if "*" not in each), *wanted]
+    )
+    return Identity(context, certificate, tuple(dict.fromkeys(f"[{each}]" if ":" in each else each for each in names)))
+
+
+def _names(certificate: x509.Certificate) -> list[str]:
+    found = (each.value for each in certificate.extensions if isinstance(each.value, x509.SubjectAlternativeName))
+    return [str(name.value).lower() for each in found for name in each]
+
+
+def _still_serves(path: Path, wanted: list[str]) -> bool:
+    """Every browser must accept a new one again, so it is kept as long as it can be."""
+    try:
+        found = x509.load_pem_x509_certificate(path.read_bytes())
+    except (OSError, ValueError):
+        return False
+    lasts = found.not_valid_after_utc > datetime.datetime.now(datetime.UTC) + _RENEWED_BEFORE
+    return lasts and set(wanted) <= set(_names(found))
+
+
+def _general_name(name: str) -> x509.GeneralName:
+    try:
+        return x509.IPAddress(ipaddress.ip_address(name))
+    except ValueError:
+        return x509.DNSName(name)
+
+
+def _make(path: Path, names: list[str]) -> None:
+    """It is no authority, so a computer that trusts it trusts nothing else by that."""
+    key, now = ec.generate_private_key(ec.SECP256R1()), datetime.datetime.now(datetime.UTC)
+    subject = x509.Name([x509.NameAttribute(NameOID.COMMON_NAME, f"xrfcal {names[0]}"[:64])])
+    made = (
+        x509.CertificateBuilder(subject, subject, key.public_key(), x509.random_serial_number())
+        .not_valid_before(now - datetime.timedelta(days=1))
+        .not_valid_after(now + _LIFE)
+        .add_extension(x509.SubjectAlternativeName(list(map(_general_name, dict.fromkeys(names)))), critical=False)
+        .add_extension(x509.BasicConstraints(ca=False, path_length=None), critical=True)
+        .add_extension(x509.ExtendedKeyUsage([ExtendedKeyUsageOID.SERVER_AUTH]), critical=False)
+        .sign(key, hashes.SHA256())
+    )
+    pem = serialization.Encoding.PEM
+    secret = key.private_bytes(pem, serialization.PrivateFormat.PKCS8, serialization.NoEncryption())
+    with writing(path), scratch_beside(path) as scratch:
+        scratch.touch(0o600)
+        scratch.write_bytes(made.public_bytes(pem) + secret)
+        scratch.replace(path)

@@ -1,0 +1,76 @@
+"""Serve other computers, over HTTPS."""
+
+import socket
+import ssl
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+from cheroot.makefile import MakeFile
+from cheroot.server import HTTPConnection
+from cheroot.wsgi import Server
+from flask import Flask
+
+from .._common.messages import LANGUAGES, say
+
+_HANDSHAKE = b"\x16"
+_THREADS = 24  # a browser opens several connections ahead, and each waits in one until it times out
+
+
+class _Connection(HTTPConnection):
+    """cheroot's own adapter shakes hands in the thread that accepts, where one silent client would stall everyone."""
+
+    def communicate(self) -> bool:
+        if not isinstance(self.socket, ssl.SSLSocket):
+            try:
+                if self.socket.recv(1, socket.MSG_PEEK) != _HANDSHAKE:
+                    self._ask_for_https()
+                    return False
+                self.socket = self.server.context.wrap_socket(
+                    self.socket, server_side=True, do_handshake_on_connect=False
+                )
+                self.socket.do_handshake()
+            except OSError:  # as from a browser that does not trust the certificate yet
+                return False
+            self.rfile, self.wfile = (
+                MakeFile(self.socket, "rb", self.rbufsize),
+                MakeFile(self.socket, "wb", self.wbufsize),
+            )
+            self.ssl_env = {"wsgi.url_scheme": "https"}
+        return bool(super().communicate())  # type: ignore[no-untyped-call]
+
+    def close(self) -> None:
+        """cheroot would stop the whole server for an error here."""
+        with suppress(OSError):
+            super().close()  # type: ignore[no-untyped-call]
+        self.socket.close()
+
+    def _ask_for_https(self) -> None:
+        self.socket.recv(65536)
+        text = "\n".join(say(lang, "text.use-https") for lang in LANGUAGES).encode()
+        head = "HTTP/1.0 400 Bad Request\r\nContent-Type: text/plain; charset=utf-8\r\n\r\n"
+        self.socket.sendall(head.encode() + text)
+
+
+class _Server(Server):
+    ConnectionClass = _Connection
+
+    def __init__(self, listener: socket.socket, app: Flask, context: ssl.SSLContext) -> None:
+        super().__init__(listener.getsockname()[:2], app, _THREADS, "xrfcal", request_queue_size=64)
+        self._listener, self.context = listener, context
+
+    def bind(self, *_: Any, **__: Any) -> socket.socket:
+        self.socket = self._listener
+        return self._listener
+
+
+def run(listener: socket.socket, app: Flask, context: ssl.SSLContext, ready: Callable[[], None]) -> None:
+    server = _Server(listener, app, context)
+    try:
+        server.prepare()
+        ready()
+        server.serve()
+    except KeyboardInterrupt:
+        pass
+    finally:
+        server.stop()
