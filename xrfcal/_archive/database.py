@@ -99,6 +99,12 @@ class Database:
         with self.guarded(), _transaction(self._connection):
             yield
 
+    @contextmanager
+    def snapshot(self) -> Iterator[None]:
+        """Many questions about one state. Writers wait until it ends."""
+        with self.guarded(), _transaction(self._connection, "DEFERRED"):
+            yield
+
     def rows(self, sql: str, parameters: Sequence[object] = ()) -> list[sqlite3.Row]:
         """All rows at once: an open cursor would keep other processes from committing."""
         with self.guarded():
@@ -143,8 +149,8 @@ def _connect(path: Path | str) -> sqlite3.Connection:
 
 
 @contextmanager
-def _transaction(connection: sqlite3.Connection) -> Iterator[None]:
-    connection.execute("BEGIN IMMEDIATE")
+def _transaction(connection: sqlite3.Connection, kind: str = "IMMEDIATE") -> Iterator[None]:
+    connection.execute(f"BEGIN {kind}")
     try:
         yield
         connection.execute("COMMIT")

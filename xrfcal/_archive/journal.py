@@ -4,6 +4,7 @@ They stand in the same chain, each under a subject. A subject has a space in it,
 """
 
 import json
+import sqlite3
 from collections.abc import Mapping, Sequence
 
 from . import chain
@@ -39,9 +40,20 @@ def read(database: Database, subject: str, most: int = -1) -> list[Body]:
     return _checked(database, "number_key = ?", [subject], most)[::-1]
 
 
+def rows(database: Database, subject: str) -> list[sqlite3.Row]:
+    """With their hashes."""
+    return database.rows(f"{chain.WITH_PREVIOUS} WHERE number_key = ? ORDER BY id", [subject])
+
+
 def before(database: Database, event: int, kinds: Sequence[str], most: int) -> list[Body]:
     """Events of these kinds, whatever they are about, the newest first."""
     return _checked(database, f"id < ? AND kind IN ({', '.join('?' * len(kinds))})", [event, *kinds], most)
+
+
+def latest(database: Database, subjects: Sequence[str]) -> dict[str, int]:
+    """The last event of each subject that has one."""
+    sql = "SELECT number_key, max(id) FROM events WHERE number_key IN (SELECT value FROM json_each(?)) GROUP BY 1"
+    return {row[0]: row[1] for row in database.rows(sql, [json.dumps(subjects)])}
 
 
 def last_id(database: Database) -> int:
@@ -49,8 +61,8 @@ def last_id(database: Database) -> int:
 
 
 def _checked(database: Database, where: str, parameters: Sequence[object], most: int) -> list[Body]:
-    rows = database.rows(f"{chain.WITH_PREVIOUS} WHERE {where} ORDER BY id DESC LIMIT {most}", parameters)
-    for row in rows:
+    found = database.rows(f"{chain.WITH_PREVIOUS} WHERE {where} ORDER BY id DESC LIMIT {most}", parameters)
+    for row in found:
         if not chain.holds(row):
             raise database.damaged(f"event {row['id']} does not match its hash")
-    return [json.loads(row["body"]) for row in rows]
+    return [json.loads(row["body"]) for row in found]

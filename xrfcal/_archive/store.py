@@ -3,7 +3,7 @@
 import datetime
 import json
 import sqlite3
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from itertools import count
@@ -88,17 +88,36 @@ def reason_given(text: str) -> str:
     return one_line(text)
 
 
+def _condition(search: Search) -> tuple[str, Sequence[object]]:
+    material = "event IN (SELECT event FROM materials WHERE instr(code_key || char(10), ? || char(10)))"  # it ends so
+    tests = [
+        *(("instr(search_key, ?)", code_key(word)) for word in search.text.split()[:50]),
+        ("date >= ?", search.since and search.since.isoformat()),
+        ("date <= ?", search.until and search.until.isoformat()),
+        ("verdict = ?", search.verdict),
+        ("status = ?", search.status),
+        (material, search.material and code_key(search.material)),
+    ]
+    asked = [(test, value) for test, value in tests if value is not None]
+    return " AND ".join(test for test, _ in asked) or "1", [value for _, value in asked]
+
+
 class Archive(Database):
-    def ready_to_write(self) -> None:
-        self.check_pages()
+    def ready_to_write(self, *, quickly: bool = False) -> None:
+        """`quickly` is for a step that spends no number, of which there are many."""
+        if not quickly:
+            self.check_pages()
         chain.check_tail(self)
         self.migrate(str(self.value("SELECT hash FROM events ORDER BY id DESC LIMIT 1") or chain.START))
 
-    def _select(self, where: str, parameters: Sequence[object], *, by: str = "", most: int = -1) -> list[Certificate]:
+    def _select(
+        self, where: str, parameters: Sequence[object], *, by: str = "", most: int = -1, skip: int = 0
+    ) -> list[Certificate]:
         """The newest first. `by` is a table that leads to their events."""
         tables = f"{by} CROSS JOIN ({_SELECT}) USING (event)" if by else f"({_SELECT})"
         columns = ", ".join(Certificate._fields)
-        rows = self.rows(f"SELECT {columns} FROM {tables} WHERE {where} ORDER BY event DESC LIMIT {most}", parameters)
+        sql = f"SELECT {columns} FROM {tables} WHERE {where} ORDER BY event DESC LIMIT {most} OFFSET {skip}"
+        rows = self.rows(sql, parameters)
         found = [Certificate._make(row) for row in rows]
         try:
             for verdict, *dates in {(each.verdict, each.date, each.issued) for each in found}:
@@ -106,6 +125,11 @@ class Archive(Database):
         except (ValueError, TypeError) as trouble:
             raise self.damaged(trouble) from trouble
         return found
+
+    def last_change(self) -> int:
+        """The last event that issued, replaced or voided a certificate."""
+        sql = "SELECT id FROM events WHERE kind IN ('issue', 'amend', 'void') ORDER BY id DESC LIMIT 1"
+        return int(self.value(sql) or 0)
 
     def find(self, number: str) -> Certificate | None:
         return next(iter(self._select("number_key = ?", [code_key(number)])), None)
@@ -139,20 +163,12 @@ class Archive(Database):
         table = "older" if self.version < 2 else "fingerprints"
         return self._select("key = ? AND status = 'valid'", [fingerprint], by=table, most=_MOST_ALIKE)
 
-    def search(self, search: Search) -> list[Certificate]:
-        material = (
-            "event IN (SELECT event FROM materials WHERE instr(code_key || char(10), ? || char(10)))"  # it ends so
-        )
-        tests = [
-            *(("instr(search_key, ?)", code_key(word)) for word in search.text.split()[:50]),
-            ("date >= ?", search.since and search.since.isoformat()),
-            ("date <= ?", search.until and search.until.isoformat()),
-            ("verdict = ?", search.verdict),
-            ("status = ?", search.status),
-            (material, search.material and code_key(search.material)),
-        ]
-        asked = [(test, value) for test, value in tests if value is not None]
-        return self._select(" AND ".join(test for test, _ in asked) or "1", [value for _, value in asked])
+    def search(self, search: Search, *, most: int = -1, skip: int = 0) -> list[Certificate]:
+        return self._select(*_condition(search), most=most, skip=skip)
+
+    def count(self, search: Search) -> int:
+        where, parameters = _condition(search)
+        return int(self.value(f"SELECT count(*) FROM ({_SELECT}) WHERE {where}", parameters))
 
     def holding(self, sha256: str) -> list[tuple[Certificate, str]]:
         """The certificates that have a file with this content, and that file's role."""
@@ -221,11 +237,12 @@ class Archive(Database):
         replaces: str = "",
         by: str,
         reason: str,
+        names: Mapping[str, str],
         **more: object,
     ) -> None:
-        """Inside a transaction."""
+        """Inside a transaction. `names` are those who acted, in place of the form's."""
         header = evaluation.record.header
-        shown = {"number": allotted.number} | {name: getattr(header, name) for name in _FROM_HEADER}
+        shown = {"number": allotted.number} | {name: getattr(header, name) for name in _FROM_HEADER} | dict(names)
         row = shown | {
             "number_key": code_key(allotted.number),
             "series": allotted.series,
@@ -245,11 +262,15 @@ class Archive(Database):
         for key in fingerprints.of_record(evaluation.record).values():
             self.insert("fingerprints", key=key, event=event)
 
-    def void(self, number: str, *, by: str, reason: str) -> Certificate:
+    def void(self, number: str, *, by: str, reason: str, allow: Callable[["Archive"], bool]) -> Certificate:
+        """`allow` raises unless it may be done, and tells whether `by` is an account."""
         self.ready_to_write()
         with self.transaction():
+            account = {"account": True} if allow(self) else {}
             certificate = self.require_valid(number)
-            chain.append(self, "void", certificate.number, by=one_line(by), reason=reason_given(reason), files={})
+            chain.append(
+                self, "void", certificate.number, by=one_line(by), reason=reason_given(reason), files={}, **account
+            )
         return self.get(number)
 
     def attach(self, number: str, role: str, file: File, *, by: str) -> None:

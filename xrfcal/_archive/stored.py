@@ -37,6 +37,11 @@ def load_inputs(data: bytes) -> Inputs:
     return inputs
 
 
+def load_record(data: bytes) -> Record:
+    record: Record = _built(Record, json.loads(data))
+    return record
+
+
 def _plain(value: Any) -> object:
     if is_dataclass(value):
         return {field.name: getattr(value, field.name) for field in fields(value) if field.name not in _NOT_STORED}

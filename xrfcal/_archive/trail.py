@@ -10,11 +10,26 @@ from .._calibration.record import Record
 from .._common.text import visible
 from .._common.writing import safe_name, write_copy
 from .._results.as_json import Json, results_json, values_read
-from . import chain
-from .chain import File
+from . import chain, journal
+from .chain import Body, File
 from .store import Archive
 
-_EVENT_KEYS = ("id", "kind", "number", "at", "by", "user", "reason", "software", "replaces", "options", "changes")
+_EVENT_KEYS = (
+    "id",
+    "kind",
+    "number",
+    "at",
+    "by",
+    "user",
+    "reason",
+    "software",
+    "replaces",
+    "options",
+    "changes",
+    "account",
+    "record_no",
+    "person",
+)
 _CIRCUMSTANCES = ("settings", "certificate_template", "record_template")
 _NAMES = ("_no", "model", "code", "certificate", "lot", "serial")  # 00731 is not 731
 
@@ -87,12 +102,22 @@ def story(archive: Archive, number: str) -> Json:
     """The document of `show --json`. The trail covers all revisions."""
     certificate = archive.get(number)
     events = [event for member in archive.family(certificate) for event in archive.events(member.number)]
+    events += [step for event in events for step in _steps(archive, event)]
     return {
         "certificate": certificate._asdict(),
         "results": archive.results(number),
         "files": archive.files(number),
-        "trail": [{key: event.get(key) for key in _EVENT_KEYS} for event in sorted(events, key=lambda e: e["id"])],
+        "trail": [told(event) for event in sorted(events, key=lambda e: e["id"])],
     }
+
+
+def told(event: Body) -> Json:
+    return {key: event.get(key) for key in _EVENT_KEYS}
+
+
+def _steps(archive: Archive, event: Body) -> list[Body]:
+    """The review that led to it."""
+    return journal.read(archive, journal.of_case(event["case"])) if "case" in event else []
 
 
 def exported(archive: Archive, number: str) -> dict[str, bytes]:
@@ -121,12 +146,21 @@ def _fits(path: Path, data: bytes) -> bool:
         return not path.exists()
 
 
+def _own_name(file: File) -> str:
+    return safe_name(Path(file.name).stem) + Path(file.name).suffix[:8]
+
+
 def _contents(archive: Archive, number: str) -> Iterator[tuple[str, bytes]]:
     for role, entry in archive.files(number).items():
         file = archive.read(entry)
-        name = Path(file.name)
         # The workbook's name is the user's, so it has a folder where it can't meet another.
-        yield (f"workbook/{safe_name(name.stem)}{name.suffix[:8]}" if role == "workbook" else file.name, file.data)
-    proof = [dict(row) for row in archive.event_rows(number)]
+        yield (f"workbook/{_own_name(file)}" if role == "workbook" else file.name, file.data)
+    issue = archive.events(number)[0]
+    for step in (step for step in _steps(archive, issue) if step["kind"] == "submit"):
+        if step["files"]["workbook"]["sha256"] != issue["files"]["workbook"]["sha256"]:
+            file = archive.read(step["files"]["workbook"])
+            yield f"earlier-versions/{step['id']}_{_own_name(file)}", file.data
+    reviewed = journal.rows(archive, journal.of_case(issue["case"])) if "case" in issue else []
+    proof = [dict(row) for row in (*reviewed, *archive.event_rows(number))]
     document = {key: value for key, value in story(archive, number).items() if key != "results"} | {"events": proof}
     yield "trail.json", json.dumps(document, ensure_ascii=False, indent=2).encode()

@@ -54,6 +54,14 @@ def doubts(findings: Iterable[Finding]) -> tuple[Finding, ...]:
     return tuple(finding for finding in findings if finding.doubt)
 
 
+def doubt_keys(finding: Finding) -> set[str]:
+    """What confirming it covers. A doubt that names other records or people is a new one with each of them."""
+    others = finding._details.get("others")
+    return {
+        f"{finding.code} {finding.cell} {other}".strip() for other in (others if isinstance(others, tuple) else ("",))
+    }
+
+
 def located(finding: Finding, sheet: str | None) -> Finding:
     """With its sheet: the record's own, unless its cell names another."""
     other, _, cell = (finding.cell or "").rpartition("!")

@@ -12,11 +12,11 @@ from .._calibration.findings import Finding, error
 from .._calibration.verdicts import Verdict
 from .._common.errors import XrfcalError
 from .._common.writing import write_new
-from .._lab import people
 from .._lab.folder import LabFolder
 from .._results.as_json import Json, findings_json
 from .._sheets import files
 from .._workflow.audit import due_list, identify, parse_date, parse_head, relying_on_withdrawn, verify_lab
+from .._workflow.void import void as voided
 from . import archive_views as views
 from .frame import PATH, TEXT, command
 from .screen import Screen
@@ -100,9 +100,7 @@ def history(screen: Screen, lab: LabFolder, serial: str, manufacturer: str) -> i
 @click.option("--reason", type=TEXT, required=True)
 @click.option("--by", type=TEXT, default="", metavar="NAME")
 def void(screen: Screen, lab: LabFolder, number: str, reason: str, by: str) -> int:
-    with Archive(lab.archive_path) as archive:
-        people.refuse_unapproved(lab.folder, archive)
-        certificate = archive.void(number, by=by, reason=reason)
+    certificate = voided(lab, number, reason, by)
     screen.line(screen.say("text.voided", number=certificate.number))
     screen.document({"certificate": certificate._asdict()})
     return 0

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from .._results.as_json import Json
-from .._results.in_words import actor, change_texts, reasons, stored_rows
+from .._results.in_words import actor, change_texts, event_text, reasons, stored_rows
 from .screen import Screen, Styled
 
 _MOST_SHOWN = 500  # a console keeps no more lines than a few thousand
@@ -78,8 +78,10 @@ def show_story(screen: Screen, story: Json) -> None:
     screen.line()
     screen.line((screen.say("text.trail"), "bold"))
     for event in story["trail"]:
-        what = screen.say(f"event.{event['kind']}", number=event["number"], replaces=event["replaces"])
-        screen.line(f"  {event['at'].replace('T', ' ')}  {actor(event)}  {what}  (xrfcal {event['software']})")
+        what = event_text(event, screen.lang)
+        screen.line(
+            f"  {event['at'].replace('T', ' ')}  {actor(event, screen.lang)}  {what}  (xrfcal {event['software']})"
+        )
         for reason in reasons(event, screen.lang):
             screen.line("      ", reason)
         for change in event["changes"] or ():

@@ -4,11 +4,13 @@ import re
 from collections.abc import Iterable
 
 from .._calibration.evaluation import Evaluation
-from .._calibration.findings import Finding
+from .._calibration.findings import Finding, Term
 from .._calibration.results import Point, Spread
 from .._calibration.rounding import plain
 from .._common.messages import catalogue, say
 from .as_json import Json
+
+_BY_NO_PERSON = ("lapse", "lab-noted")
 
 
 def verdict_text(verdict: str | None, lang: str) -> str:
@@ -60,6 +62,11 @@ def rounding_notes(evaluation: Evaluation, lang: str) -> list[str]:
 def value_name(name: str, lang: str) -> str:
     """`points.2.readings.3` in words."""
     words = catalogue(lang)
+    kind, colon, rest = name.partition(":")
+    if colon:  # one of the lab's settings, materials or forms
+        which, _, key = rest.rpartition(":") if kind == "material" else ("", "", rest)
+        named = next((words[table][key] for table in ("setting", "field", "standard") if key in words[table]), key)
+        return say(lang, f"changed.{kind}", which=which, name=rest if kind == "form" else named)
     tables = ("standard",) if name.startswith("standards.") else ("field", "item", "role")
     return " ".join(
         say(lang, f"counted.{part}", n=count)
@@ -73,8 +80,10 @@ def change_texts(change: Json, lang: str) -> tuple[str, str, str]:
     """What an amendment changed, and its value before and after."""
     words = catalogue(lang)
     choices = {key.removeprefix("choice-"): text for key, text in words["web"].items() if key.startswith("choice-")}
-    table = {"verdict": words["verdict"], "rounding": choices, "rule": choices, "conformity": words["answer"]}.get(
-        change["field"], {}
+    kind = change["field"].removeprefix("setting:")
+    switches = dict.fromkeys(("conformity", "allow_same_person", "hold_doubts", "print_interval"), words["answer"])
+    table = {**switches, "spread": choices, "verdict": words["verdict"], "rounding": choices, "rule": choices}.get(
+        kind, {}
     )
     before, after = (table.get(change[key], change[key]) or "-" for key in ("before", "after"))
     return value_name(change["field"], lang), before, after
@@ -114,13 +123,26 @@ def stored_rows(results: Json, lang: str) -> list[tuple[str, str, str, str, str]
     return rows
 
 
-def actor(event: Json) -> str:
-    """Who was named, and the computer's login if that is another."""
-    return str(event["by"]) if event["by"] == event["user"] else f"{event['by']} ({event['user']})"
+def actor(event: Json, lang: str) -> str:
+    """An account; or who was named, and the computer's login if that is another."""
+    if event["kind"] in _BY_NO_PERSON and not event["account"]:
+        return "xrfcal"
+    if event["account"] is False:
+        return say(lang, "text.in-the-folder", user=event["user"])
+    is_alone = event["account"] or event["by"] == event["user"]
+    return str(event["by"]) if is_alone else f"{event['by']} ({event['user']})"
+
+
+def event_text(event: Json, lang: str) -> str:
+    person = event["person"] or {}
+    duties = (*(Term(f"duty.{role}") for role in person.get("roles", ())), *filter(None, [person.get("title")]))
+    kind = "lab-changed-outside" if event["kind"] == "lab-changed" and not event["account"] else event["kind"]
+    about = {key: event[key] for key in ("number", "replaces", "record_no")}
+    return say(lang, f"event.{kind}", name=person.get("name"), duties=duties, **about)
 
 
 def reasons(event: Json, lang: str) -> list[str]:
-    given = {"reason": event["reason"]} | {
-        key: (event["options"] or {}).get(key) for key in ("accept_deviations", "confirm")
-    }
+    label = {"return": "comment", "confirm": "confirm"}.get(event["kind"], "reason")
+    given = {key: (event["options"] or {}).get(key) for key in ("reason", "accept_deviations", "confirm")}
+    given[label] = event["reason"] or given.get(label)
     return [say(lang, "text.pair", name=say(lang, f"field.{name}"), value=text) for name, text in given.items() if text]

@@ -18,12 +18,12 @@ def amend(issuer: Issuer, number: str, found: Sequence[Checked], reason: str) ->
     try:
         reason, archive = reason_given(reason), issuer.archive
         with archive.transaction():
-            issuer.authorize()
+            signers = issuer.authorize()
             old = archive.require_valid(number, or_void=issuer.options.reissue)
             checked = corrected_record(old, found)
             remarks = precedents.check_correction(archive, old, checked.evaluated().record)
             checked = issuer.doubted(checked, old)
-            added = issuer.add(checked, Amendment(archive, old, reason))
+            added = issuer.add(checked, signers, Amendment(archive, old, reason))
     except XrfcalError as trouble:
         return refusal(checked, trouble)
     return issuer.copied(checked, added._replace(remarks=(*remarks, *added.remarks)))

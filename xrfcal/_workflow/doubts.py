@@ -59,7 +59,7 @@ def raised(
     alike = [c for c in archive.of_day(record.header.serial_no, instrument[2]) if code_key(c.model) == instrument[1]]
     twins = others(instrument, alike) if record.header.serial_no and record.header.date else {}
     same = {item: others(key, archive.with_readings(key)) for item, key in fingerprints.of_record(record).items()}
-    found = [doubt("same-instrument", record.cells.get("serial_no"), other=_named(twins))] if twins else []
+    found = [doubt("same-instrument", record.cells.get("serial_no"), **_named(twins))] if twins else []
     found += _copied(evaluation, same)
     if amended:
         found += _recalibration(record, amended, archive.inputs(amended.number).record)
@@ -74,8 +74,10 @@ def raised(
     return replace(evaluation, findings=findings) if found else evaluation
 
 
-def _named(others: Others) -> tuple[str, ...]:
-    return (*list(others.values())[:_MOST_NAMED], *["…"] * (len(others) > _MOST_NAMED))
+def _named(others: Others) -> dict[str, tuple[str, ...]]:
+    """`other` is for the message, and `others` for a confirmation."""
+    more = ("…",) * (len(others) > _MOST_NAMED)
+    return {"other": (*list(others.values())[:_MOST_NAMED], *more), "others": more or tuple(others)}
 
 
 def _copied(evaluation: Evaluation, same: dict[str, Others]) -> Iterator[Finding]:
@@ -84,12 +86,12 @@ def _copied(evaluation: Evaluation, same: dict[str, Others]) -> Iterator[Finding
     both = same.pop(fingerprints.BOTH, None)
     if both and record.repeatability:
         items = tuple(Term(f"item.{item}") for item in fingerprints.SERIES)
-        yield doubt("copied-readings", record.repeatability.readings[0].cell, item=items, other=_named(both))
+        yield doubt("copied-readings", record.repeatability.readings[0].cell, item=items, **_named(both))
         return
     for item, others in same.items():
         series = getattr(record, item)
         if others and max(series.values) - min(series.values) >= _TELLING_SPAN * evaluation.scale.resolution:
-            yield doubt("copied-readings", series.readings[0].cell, item=Term(f"item.{item}"), other=_named(others))
+            yield doubt("copied-readings", series.readings[0].cell, item=Term(f"item.{item}"), **_named(others))
 
 
 def _recalibration(record: Record, amended: Certificate, old: Record) -> Iterator[Finding]:

@@ -9,13 +9,14 @@ from typing import NamedTuple, Self
 from ..._archive import stored, trail
 from ..._archive.chain import File
 from ..._archive.store import Archive, Certificate
-from ..._calibration.findings import Finding, Level, as_notices, at_level, doubts, error
+from ..._calibration.findings import Finding, Level, as_notices, at_level, doubt_keys, doubts, error
 from ..._common.errors import XrfcalError
 from ..._common.messages import LANGUAGES
 from ..._common.writing import replace_file
 from ..._documents.fields import Occasion
 from ..._documents.libreoffice import Progress, require_libreoffice
 from ..._documents.pair import ROLES
+from ..._documents.signatures import Signers
 from ..._lab import people
 from ..._lab.folder import SETTINGS_FILE, LabFolder
 from ..._results.as_json import Json, findings_json, results_json
@@ -121,19 +122,26 @@ class Issuer:
             if self._opened is None and not self._lab.archive_path.exists():
                 checked.evaluated()  # a refused record makes no archive
             with self.archive.transaction():
-                self.authorize()
+                signers = self.authorize()
                 if earlier := once.issued_before(self.archive, checked):
                     archived = self._existing(earlier, checked)
                 else:
                     checked = self.doubted(checked)
-                    archived = self.add(checked)
+                    archived = self.add(checked, signers)
         except XrfcalError as trouble:
             return refusal(checked, trouble)
         return self.copied(replace(checked, findings=as_notices(checked.findings)), archived)
 
-    def authorize(self) -> None:
-        """Inside the transaction."""
+    def choose(self, options: Options) -> None:
+        """For the records that follow."""
+        self.options = self.renderer.options = options.tidied()
+
+    def authorize(self) -> Signers | None:
+        """Inside the transaction. Without accounts, the names are the form's and the settings'."""
+        if self.options.approve:
+            return self.options.approve(self.archive)
         people.refuse_unapproved(self._lab.folder, self.archive)
+        return None
 
     def doubted(self, checked: Checked, amended: Certificate | None = None) -> Checked:
         return with_doubts(checked, self._lab, self.archive, amended)
@@ -144,7 +152,7 @@ class Issuer:
         remark = once.already_issued(self.archive, certificate, checked, self.options)
         return Archived(certificate.number, documents, [remark], existing=True)
 
-    def add(self, checked: Checked, amendment: Amendment | None = None) -> Archived:
+    def add(self, checked: Checked, signers: Signers | None, amendment: Amendment | None = None) -> Archived:
         """Inside a transaction, so that the number, the documents and the event commit together."""
         archive, evaluation, today = self.archive, checked.evaluated(), datetime.date.today()
         family = archive.family(amendment.old) if amendment else ()
@@ -152,7 +160,7 @@ class Issuer:
         if not self._lab.is_example:
             name = self.renderer.certificate_name(allotted.number)
             copies.refuse_if_copied(allotted.number, name, {self._lab.copies, self._out})
-        occasion = replace(self.occasion(checked, amendment), number=allotted.number, issued=today)
+        occasion = replace(self.occasion(checked, amendment), number=allotted.number, issued=today, signers=signers)
         self._require_reasons(checked, occasion)
         documents = self.renderer.numbered(checked, occasion)
         files = documents | self._evidence(checked, occasion.workbook, today)
@@ -167,14 +175,17 @@ class Issuer:
             reason=occasion.amendment_reason,
             options=self._chosen(checked),
             changes=changes,
+            names={"calibrator": signers.calibrator.name, "checker": signers.checker.name} if signers else {},
+            **({"case": self.options.case, "account": True} if signers else {}),
         )
         return Archived(allotted.number, documents, self.renderer.pair.remarks(evaluation, occasion))
 
     def _require_reasons(self, checked: Checked, occasion: Occasion) -> None:
-        holds = self.options.hold_doubts or self._lab.settings.hold_doubts
+        keys, confirmed = {key for each in doubts(checked.findings) for key in doubt_keys(each)}, self.options.confirmed
+        is_held = keys and self._lab.settings.hold_doubts and not occasion.confirmation
         lacking = {
             "deviations-not-accepted": at_level(checked.findings, Level.DEVIATION) and not occasion.deviation_reason,
-            "doubts-not-confirmed": holds and doubts(checked.findings) and not occasion.confirmation,
+            "doubts-not-confirmed": is_held if confirmed is None else keys - confirmed,
         }
         if any(lacking.values()):
             raise XrfcalError(*(error(key) for key in lacking if lacking[key]))

@@ -1,10 +1,12 @@
 """What is chosen when records are issued."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ..._archive.store import Archive
 from ..._common.text import one_line
+from ..._documents.signatures import Signers
 
 
 @dataclass(frozen=True)
@@ -20,7 +22,9 @@ class Options:
     out: Path | None = None
     pdf: bool = False
     confirm: str = ""  # why the doubts are unfounded
-    hold_doubts: bool = False  # even if the lab's commands do not
+    confirmed: frozenset[str] | None = None  # the worklist holds every doubt but these, whatever the lab's commands do
+    case: str = ""  # of its review
+    approve: Callable[[Archive], Signers] | None = None  # logs the approval, inside the transaction that issues
 
     def tidied(self) -> "Options":
         reasons = one_line(self.accept_deviations), one_line(self.confirm)

@@ -23,7 +23,7 @@ class Renderer:
     def __init__(self, lab: LabFolder, options: Options) -> None:
         self.pair = Pair(lab)
         self._is_specimen = lab.is_example
-        self._options = options
+        self.options = options
         self._drafted: set[str] = set()
 
     def draft(self, checked: Checked, occasion: Occasion) -> dict[str, File]:
@@ -41,9 +41,9 @@ class Renderer:
         """That of a first draft."""
         return Occasion(
             specimen=self._is_specimen,
-            conformity=self._options.conformity,
-            deviation_reason=self._options.accept_deviations,
-            confirmation=(checked.confirmation or self._options.confirm) if doubts(checked.findings) else "",
+            conformity=self.options.conformity,
+            deviation_reason=self.options.accept_deviations,
+            confirmation=self.options.confirm if doubts(checked.findings) else "",
             workbook=printable(Path(checked.file).name),
             sha256=chain.digest(checked.data),
         )

@@ -1,48 +1,105 @@
-"""What the archive, today's settings and the other records on the bench say about an entry."""
+"""Where a record on the worklist stands: its findings, its doubts, and the steps taken so far."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from enum import StrEnum
+from functools import cached_property
 
-from ..._archive import precedents, trail
-from ..._archive.store import Archive, Certificate
-from ..._calibration.findings import Finding, Level, as_notices, at_level, doubts, error, gravest_first
-from ..._calibration.traceability import code_key
-from ..._common.errors import XrfcalError
-from ..._documents.pair import ROLES
-from ..._lab.folder import LabFolder
+from ..._archive.chain import Body
+from ..._archive.store import Certificate
+from ..._calibration.conditions import names_them
+from ..._calibration.findings import Finding, Level, Term, at_level, doubt, doubt_keys, doubts, gravest_first, located
+from ..._calibration.record import Header
+from ..._lab.people import Person, Role
 from ..._results.in_words import level_of
-from ..._sheets import files
-from ..check import with_doubts
-from ..doubts import Batch
-from ..issue.once import issued_before, read_differently
-from .worklist import Entry, templates_digest
+from ..check import Checked
+from .worklist import Choices, Entry
+
+
+class Stage(StrEnum):
+    """In the order of a record's way. The first three are those of one that was never submitted."""
+
+    TO_FIX = "to-fix"
+    TO_CONFIRM = "to-confirm"
+    READY = "ready"
+    RETURNED = "returned"
+    SUBMITTED = "submitted"
+    CHECKED = "checked"
+    ISSUED = "issued"
+
+
+UNDER_REVIEW = (Stage.SUBMITTED, Stage.CHECKED)
+_AFTER = {"submit": Stage.SUBMITTED, "check": Stage.CHECKED} | dict.fromkeys(
+    ("return", "lapse", "recall"), Stage.RETURNED
+)
 
 
 @dataclass(frozen=True)
 class Standing:
     entry: Entry
-    findings: tuple[Finding, ...]
-    issued: Certificate | None
-    outdated: bool
-    rivals: tuple[Entry, ...] = ()  # earlier entries that it may be meant to replace
+    checked: Checked
+    findings: tuple[Finding, ...]  # its own, and those from the archive and the other records
+    steps: tuple[Body, ...] = ()
+    issued: Certificate | None = None
+    is_stale: bool = False  # the lab's settings, forms or templates have changed since it was read
+    has_accounts: bool = False
+    rivals: tuple["Standing", ...] = ()  # earlier ones that it may be meant to replace
     is_questioned: bool = False  # it has rivals, or is one
+
+    @property
+    def header(self) -> Header:
+        return self.checked.evaluation.record.header if self.checked.evaluation else Header()
+
+    @cached_property
+    def last_move(self) -> Body | None:
+        return next((step for step in reversed(self.steps) if step["kind"] != "confirm"), None)
+
+    @cached_property
+    def stage(self) -> Stage:
+        if self.issued:
+            return Stage.ISSUED
+        if self.last_move and self.last_move["kind"] in _AFTER:
+            return _AFTER[self.last_move["kind"]]
+        if self.count("error"):
+            return Stage.TO_FIX
+        return Stage.TO_CONFIRM if self.open_doubts and not self.has_accounts else Stage.READY
+
+    @cached_property
+    def round(self) -> tuple[Body, ...]:
+        """The steps of the review that is under way, from its submission."""
+        if self.issued or not self.last_move or _AFTER.get(self.last_move["kind"]) not in UNDER_REVIEW:
+            return ()
+        return self.steps[max(at for at, step in enumerate(self.steps) if step["kind"] == "submit") :]
+
+    def step(self, kind: str) -> Body | None:
+        return next((step for step in self.round if step["kind"] == kind), None)
+
+    @property
+    def choices(self) -> Choices:
+        return Choices(**self.round[0]["options"]) if self.round else self.entry.choices
+
+    @property
+    def confirmation(self) -> str:
+        given = [step["reason"] for step in self.round if step["kind"] == "confirm"]
+        return "；".join(dict.fromkeys(given)) if self.has_accounts else self.entry.confirmation
+
+    @cached_property
+    def confirmed(self) -> frozenset[str]:
+        given = (key for step in self.round for key in step.get("doubts", ()))
+        return frozenset(given if self.has_accounts else self.entry.confirmed)
+
+    @cached_property
+    def open_doubts(self) -> list[Finding]:
+        return [] if self.issued else [each for each in doubts(self.findings) if doubt_keys(each) - self.confirmed]
+
+    @property
+    def outdated(self) -> bool:
+        """One under review answers only to what bears on it."""
+        return self.is_stale and not self.issued and not self.round
 
     @property
     def is_sound(self) -> bool:
         """It can have a draft."""
         return not (self.issued or self.outdated or self.count("error"))
-
-    @property
-    def open_doubts(self) -> list[Finding]:
-        return (
-            []
-            if self.issued
-            else [each for each in doubts(self.findings) if (each.code, each.cell) not in self.entry.confirmed]
-        )
-
-    @property
-    def ready(self) -> bool:
-        return self.is_sound and not self.open_doubts and not self.is_questioned
 
     @property
     def caveat(self) -> str | None:
@@ -52,11 +109,6 @@ class Standing:
     @property
     def deviates(self) -> bool:
         return bool(self.count("deviation"))
-
-    @property
-    def in_batch(self) -> bool:
-        """A reason is printed on its certificate, so one that needs a reason is issued by itself."""
-        return self.ready and not self.deviates and not self.entry.amends
 
     @property
     def wants_teaching(self) -> bool:
@@ -71,67 +123,36 @@ class Standing:
     def blocked_by(self, code: str) -> Finding | None:
         return next((finding for finding in self.findings if finding.code == code), None)
 
+    def was_calibrated_by(self, person: Person) -> bool:
+        """Whoever submitted any version of it, or is named on the form."""
+        submitters = (step["by"] for step in self.steps if step["kind"] == "submit")
+        return person.name in submitters or names_them(self.header.calibrator, person.name)
 
-def current_templates(lab: LabFolder) -> str:
-    return templates_digest(files.load(lab.template_path(role)) for role in ROLES)
-
-
-def standings(entries: Sequence[Entry], lab: LabFolder) -> list[Standing]:
-    now = lab, current_templates(lab)
-    with Archive(lab.archive_path) as archive:
-        batch = waiting(entries, archive)
-        found = [_standing(entry, archive, batch, (entry.lab, entry.templates) != now) for entry in entries]
-    found = _with_questions(found)
-    by_record: dict[str, list[Standing]] = {}
-    for each in found:
-        if each.is_sound and each.entry.checked.evaluation:
-            by_record.setdefault(code_key(each.entry.checked.evaluation.record.header.record_no), []).append(each)
-    twins = {each.entry.id: twin for group in by_record.values() for each in group if (twin := _twin(each, group))}
-    return [
-        replace(each, findings=(twins[each.entry.id], *each.findings)) if each.entry.id in twins else each
-        for each in found
-    ]
-
-
-def waiting(entries: Sequence[Entry], archive: Archive) -> Batch:
-    """The records on the bench that the archive does not know. Of those that it knows, only the valid ones count."""
-    records = (entry.checked.evaluation.record for entry in entries if entry.checked.evaluation)
-    return Batch(record for record in records if not archive.of_record(record.header.record_no))
-
-
-def _with_questions(found: Sequence[Standing]) -> list[Standing]:
-    unissued = {each.entry.id: each.entry for each in found if not each.issued}
-    rivals = {
-        key: tuple(unissued[old] for old in entry.may_replace if old in unissued) for key, entry in unissued.items()
-    }
-    questioned = {entry.id for key, olds in rivals.items() if olds for entry in (unissued[key], *olds)}
-    return [
-        replace(each, rivals=rivals.get(each.entry.id, ()), is_questioned=each.entry.id in questioned) for each in found
-    ]
-
-
-def _standing(entry: Entry, archive: Archive, batch: Batch, outdated: bool) -> Standing:
-    checked, issued, more = entry.checked, None, tuple[Finding, ...]()
-    amended = archive.get(entry.amends) if entry.amends else None
-    findings = with_doubts(replace(checked, batch=batch), entry.lab, archive, amended).findings
-    try:
-        if amended is None or amended.replaced_by:
-            issued = issued_before(archive, checked)
-        elif checked.evaluation and not at_level(findings, Level.ERROR):
-            old = archive.require_valid(entry.amends, or_void=entry.reissue)
-            more = precedents.check_correction(archive, old, checked.evaluation.record)
-    except XrfcalError as trouble:
-        more = trouble.findings
-    if issued:
-        findings = (*filter(None, [read_differently(archive, issued, checked)]), *as_notices(findings))
-    return Standing(entry, gravest_first((*more, *findings)), issued, outdated)
-
-
-def _twin(one: Standing, group: Sequence[Standing]) -> Finding | None:
-    """A fix saved under a new name lies beside its faulty original. Whichever came first would be issued."""
-    ours = one.entry.checked.evaluation
-    for other in group:
-        theirs = other.entry.checked.evaluation
-        if other is not one and ours and theirs and trail.changes(ours.record, theirs.record):
-            return error("ambiguous.twin", ours.record.cells.get("record_no"), file=other.entry.checked.file)
-    return None
+    def as_seen_by(self, person: Person | None) -> "Standing":
+        """With a doubt where the form names someone else than who acted, or would act next."""
+        evaluation = self.checked.evaluation
+        if person is None or evaluation is None or self.issued:
+            return self
+        acted = {step["kind"]: step["by"] for step in self.round}
+        would_check = self.round and person.may(Role.CHECKER) and not self.was_calibrated_by(person)
+        actors = {
+            "calibrator": acted.get("submit") or self.entry.uploader,
+            "checker": acted.get("check") or (person.name if would_check else ""),
+        }
+        found = [
+            doubt(
+                "other-person",
+                evaluation.record.cells.get(name),
+                field=Term(f"field.{name}"),
+                named=named,
+                others=(actor,),
+            )
+            for name, actor in actors.items()
+            if actor and (named := getattr(self.header, name)) and not names_them(named, actor)
+        ]
+        if not found:
+            return self
+        found = [located(each, self.checked.sheet) for each in found]
+        own = gravest_first((*found, *evaluation.findings))
+        checked = replace(self.checked, evaluation=replace(evaluation, findings=own), findings=own)
+        return replace(self, checked=checked, findings=gravest_first((*found, *self.findings)))

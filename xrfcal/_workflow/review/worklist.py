@@ -1,92 +1,129 @@
-"""The records dropped on the page. They are held in memory; only issuing stores anything."""
+"""The records dropped into the workbench, in a file that outlasts it. Their review is in the archive's chain."""
 
+import json
 import secrets
-import threading
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, replace
+import sqlite3
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import closing, contextmanager
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any
 
-from ..._archive.chain import digest
 from ..._calibration.findings import error
-from ..._calibration.traceability import code_key
 from ..._common.errors import XrfcalError
-from ..._lab.folder import LabFolder
-from ..check import Checked, check_data
-from ..doubts import same_readings
+from ..._common.writing import writing
 
-_MOST_BYTES = 300 * 1024 * 1024
+FILE = Path("records", "worklist.sqlite3")
+_FORMAT = 1
+_MOST_MB = 300
+_TABLES = (
+    "CREATE TABLE entries (place INTEGER PRIMARY KEY, id TEXT NOT NULL UNIQUE, sha256 TEXT NOT NULL, body TEXT)",
+    "CREATE TABLE workbooks (sha256 TEXT NOT NULL UNIQUE, data BLOB NOT NULL)",
+    f"PRAGMA user_version = {_FORMAT}",
+)
+
+
+def new_id() -> str:
+    return secrets.token_hex(8)
+
+
+@dataclass(frozen=True)
+class Choices:
+    """What is chosen for one record. A reason is printed on its certificate."""
+
+    conformity: bool = False
+    accept_deviations: str = ""
+    reason: str = ""  # of an amendment
 
 
 @dataclass(frozen=True)
 class Entry:
-    """A record, as checked with `lab`. Its content never changes, so its id stands for what was reviewed."""
+    """One record of a workbook. Its id stands for what a page showed, so another version or reading has a new one.
 
-    checked: Checked
-    data: bytes
-    lab: LabFolder
-    templates: str  # the digest of the templates at that time
+    It is stored by field name. A new field needs a default.
+    """
+
+    file: str
+    sha256: str
+    position: int  # among the workbook's records
+    records: int  # how many that had when it was last read
+    seen: str  # the digest of the lab's settings, forms and templates when it was last read
+    dropped: str  # the date
+    uploader: str = ""
     amends: str = ""
     reissue: bool = False  # that certificate was void already
     rounding: str | None = None
     rule: str | None = None
-    confirmation: str = ""
-    confirmed: frozenset[tuple[str, str | None]] = frozenset()  # the doubts that it was given for
-    may_replace: tuple[str, ...] = ()  # entries of the same file name, until someone says whether it does
-    id: str = field(default_factory=lambda: secrets.token_hex(8))
+    choices: Choices = field(default_factory=Choices)
+    confirmation: str = ""  # in a lab without accounts; else that is a step
+    confirmed: tuple[str, ...] = ()  # the keys of the doubts that it was given for
+    may_replace: tuple[str, ...] = ()  # cases of the same file name, until someone says whether it does
+    replaced: str = ""  # the record number of its earlier self, if that was another
+    number: str = ""  # of its certificate
+    case: str = field(default_factory=new_id)  # the same through all its versions
+    id: str = field(default_factory=new_id)
 
 
-def templates_digest(templates: Iterable[bytes]) -> str:
-    return digest("".join(map(digest, templates)).encode())
+class Worklist:
+    """Reading makes no file."""
 
+    def __init__(self, folder: Path) -> None:
+        self._path = folder / FILE
 
-def check(name: str, data: bytes, lab: LabFolder, templates: str) -> list[Entry]:
-    return [Entry(each, data, lab, templates) for each in check_data(name, data, lab, lab.method())]
-
-
-def _corrects(new: Entry, old: Entry) -> bool:
-    """Of two entries with one file name: the same instrument, or most of the same readings."""
-    if old.checked.evaluation is None or not old.checked.evaluation.record.series or old.data == new.data:
-        return True
-    if new.checked.evaluation is None:
-        return False
-    ours, theirs = new.checked.evaluation.record, old.checked.evaluation.record
-    same_serial = ours.header.serial_no and code_key(ours.header.serial_no) == code_key(theirs.header.serial_no)
-    return bool(same_serial) or 2 * same_readings(ours, theirs) > sum(len(series.values) for series in theirs.series)
-
-
-class Bench:
-    def __init__(self) -> None:
-        self._lock = threading.Lock()
-        self._entries: tuple[Entry, ...] = ()
-
-    @property
     def entries(self) -> tuple[Entry, ...]:
-        return self._entries
+        if not self._path.exists():
+            return ()
+        with self._opened() as connection:
+            return tuple(_entry(body) for (body,) in connection.execute("SELECT body FROM entries ORDER BY place"))
 
-    def get(self, wanted: str) -> Entry | None:
-        return next((entry for entry in self._entries if entry.id == wanted), None)
+    def workbook(self, sha256: str) -> bytes:
+        with self._opened() as connection:
+            (data,) = connection.execute("SELECT data FROM workbooks WHERE sha256 = ?", [sha256]).fetchone()
+            return bytes(data)
 
-    def add(self, entries: Sequence[Entry]) -> None:
-        """A file dropped again, once fixed, takes the place of its earlier self. Of another of that name, we ask."""
-        with self._lock:
-            namesakes = {
-                old.id: [new for new in entries if new.checked.file == old.checked.file] for old in self._entries
-            }
-            kept = [old for old in self._entries if not any(_corrects(new, old) for new in namesakes[old.id])]
-            asking = [
-                replace(new, may_replace=tuple(old.id for old in kept if old.checked.file == new.checked.file))
-                for new in entries
-            ]
-            merged = (*kept, *asking)
-            if sum({id(entry.data): len(entry.data) for entry in merged}.values()) > _MOST_BYTES:
-                raise XrfcalError(error("too-large.bench"))
-            self._entries = merged
+    def write(
+        self, put: Iterable[Entry] = (), *, remove: Iterable[str] = (), workbooks: Mapping[str, bytes] | None = None
+    ) -> None:
+        """All of it or none. An entry that is there already keeps its place."""
+        with writing(self._path):
+            self._path.parent.mkdir(exist_ok=True)
+        with self._opened() as connection:
+            connection.execute("BEGIN IMMEDIATE")
+            connection.executemany("DELETE FROM entries WHERE id = ?", ([each] for each in remove))
+            connection.executemany("INSERT OR IGNORE INTO workbooks VALUES (?, ?)", (workbooks or {}).items())
+            connection.executemany(
+                "INSERT INTO entries (id, sha256, body) VALUES (?, ?, ?)"
+                " ON CONFLICT DO UPDATE SET body = excluded.body",
+                ((each.id, each.sha256, json.dumps(asdict(each))) for each in put),
+            )
+            connection.execute("DELETE FROM workbooks WHERE sha256 NOT IN (SELECT sha256 FROM entries)")
+            if connection.execute("SELECT total(length(data)) FROM workbooks").fetchone()[0] > _MOST_MB * 2**20:
+                raise XrfcalError(error("too-large.bench", limit=_MOST_MB))
+            connection.execute("COMMIT")
 
-    def update(self, changed: Iterable[Entry]) -> None:
-        by_id = {entry.id: entry for entry in changed}
-        with self._lock:
-            self._entries = tuple(by_id.get(entry.id, entry) for entry in self._entries)
+    @contextmanager
+    def _opened(self) -> Iterator[sqlite3.Connection]:
+        try:
+            with closing(sqlite3.connect(self._path, timeout=60, isolation_level=None)) as connection:
+                _prepare(connection, self._path)
+                yield connection
+        except sqlite3.OperationalError as trouble:
+            raise XrfcalError(error("worklist.unreachable", path=self._path, cause=trouble)) from trouble
+        except (sqlite3.Error, ValueError, TypeError, LookupError) as trouble:
+            raise XrfcalError(error("worklist", path=self._path, cause=trouble)) from trouble
 
-    def remove(self, ids: Iterable[str]) -> None:
-        gone = set(ids)
-        with self._lock:
-            self._entries = tuple(entry for entry in self._entries if entry.id not in gone)
+
+def _prepare(connection: sqlite3.Connection, path: Path) -> None:
+    (version,) = connection.execute("PRAGMA user_version").fetchone()
+    if version > _FORMAT:
+        raise XrfcalError(error("archive-newer", path=path))
+    if version < _FORMAT:
+        connection.executescript(f"BEGIN IMMEDIATE; {'; '.join(_TABLES)}; COMMIT")
+
+
+def _entry(body: str) -> Entry:
+    stored: dict[str, Any] = {
+        name: tuple(value) if isinstance(value, list) else value for name, value in json.loads(body).items()
+    }
+    stored["choices"] = Choices(**stored["choices"])
+    return Entry(**stored)

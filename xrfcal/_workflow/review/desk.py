@@ -1,0 +1,201 @@
+"""The worklist of a running workbench: what stands on it, and putting records on and off."""
+
+import datetime
+import threading
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from ..._archive import journal
+from ..._archive.chain import Body, digest
+from ..._archive.store import Archive
+from ..._calibration.findings import error
+from ..._common.errors import XrfcalError
+from ..amend import corrected_record
+from ..check import Checked, check_data
+from ..doubts import Batch
+from ..issue.options import options_of
+from . import survey, versions
+from .basis import Setup, basis
+from .standing import Standing
+from .uploads import Upload
+from .versions import Read
+from .worklist import Choices, Entry, Worklist, new_id
+
+_KEPT_DAYS = 30  # of an issued record on the list
+
+
+class Desk:
+    """Pages come often and from several people, so all that is worked out is kept until what it rests on changes."""
+
+    def __init__(self, folder: Path) -> None:
+        self.lock = threading.RLock()  # never to be taken inside a transaction of the archive
+        self.worklist = Worklist(folder)
+        self._read: dict[tuple[object, ...], list[Checked]] = {}
+        self._bases: dict[tuple[str, str], str] = {}
+        self._steps: dict[str, tuple[int, tuple[Body, ...]]] = {}
+        self._verdicts: tuple[object, Batch, dict[tuple[str, str], survey.Verdict]] = None, Batch(), {}
+        self._last: tuple[object, list[Standing]] = None, []
+
+    def standings(self, setup: Setup) -> list[Standing]:
+        """A record under review whose basis has changed is sent back here, by no person."""
+        with self.lock, Archive(setup.lab.archive_path) as archive:
+            entries = self.worklist.entries()
+            key = setup.whole, datetime.date.today(), journal.last_id(archive), entries
+            if key != self._last[0]:
+                found = self._surveyed(entries, setup, archive)
+                if lapsed := [
+                    each for each in found if each.round and each.round[0]["basis"] != self.basis(each, setup)
+                ]:
+                    _send_back(lapsed, archive)
+                    return self.standings(setup)
+                self._last = key, found
+            return self._last[1]
+
+    def basis(self, standing: Standing, setup: Setup) -> str:
+        key = standing.entry.id, setup.whole
+        with self.lock:
+            if key not in self._bases:
+                self._bases[key] = basis(self._checked(standing.entry, setup), setup)
+            return self._bases[key]
+
+    def _surveyed(self, entries: Sequence[Entry], setup: Setup, archive: Archive) -> list[Standing]:
+        read = [(entry, self._checked(entry, setup)) for entry in entries]
+        live = {_reading(entry, setup) for entry in entries}
+        self._read = {key: each for key, each in self._read.items() if key in live}
+        self._bases = {key: each for key, each in self._bases.items() if key[1] == setup.whole}
+        with archive.snapshot():
+            key = setup.whole, datetime.date.today(), archive.last_change(), [entry.id for entry in entries]
+            if key != self._verdicts[0]:
+                self._verdicts = key, survey.waiting((each for entry, each in read if not entry.number), archive), {}
+            _, batch, verdicts = self._verdicts
+            latest = journal.latest(archive, [journal.of_case(entry.case) for entry in entries])
+            self._steps = {
+                subject: known
+                if (known := self._steps.get(subject)) and known[0] == event
+                else (event, tuple(journal.read(archive, subject)))
+                for subject, event in latest.items()
+            }
+            found = []
+            for entry, checked in read:
+                checked = replace(checked, batch=batch)
+                if (entry.id, entry.number) not in verdicts:
+                    verdicts[entry.id, entry.number] = survey.against_the_archive(entry, checked, setup.lab, archive)
+                findings, issued = verdicts[entry.id, entry.number]
+                _, steps = self._steps.get(journal.of_case(entry.case), (0, ()))
+                found.append(
+                    Standing(entry, checked, findings, steps, issued, entry.seen != setup.whole, setup.lab.has_accounts)
+                )
+        return survey.against_each_other(found)
+
+    def _records(self, entry: Entry, setup: Setup) -> list[Checked]:
+        """All of its workbook."""
+        key = _reading(entry, setup)
+        if key not in self._read:
+            data, method = self.worklist.workbook(entry.sha256), setup.lab.method(entry.rounding, entry.rule)
+            self._read[key] = check_data(entry.file, data, setup.lab, method)
+        return self._read[key]
+
+    def _checked(self, entry: Entry, setup: Setup) -> Checked:
+        found = self._records(entry, setup)
+        if entry.position < len(found):
+            return found[entry.position]
+        return Checked(entry.file, None, (error("review-outdated"),), found[0].data)
+
+    def drop(
+        self, uploads: Sequence[Upload], setup: Setup, by: str, progress: Callable[[int, int], None]
+    ) -> list[Entry]:
+        """The entries that are new on the list."""
+        arrivals: list[Read] = []
+        for done, (name, data) in enumerate(uploads):
+            progress(done, len(uploads))
+            found = check_data(name, data, setup.lab, setup.lab.method())
+            arrivals += [(_arrival(found, at, setup, by), each) for at, each in enumerate(found)]
+        return self._add(arrivals, setup)
+
+    def correct(self, number: str, upload: Upload, setup: Setup, by: str) -> list[Entry]:
+        """A corrected workbook, to be reviewed as an amendment. It starts from that certificate's choices."""
+        with Archive(setup.lab.archive_path) as archive:
+            old, chosen = archive.require_valid(number, or_void=True), options_of(archive, number)
+        found = check_data(*upload, setup.lab, setup.lab.method(chosen.rounding, chosen.rule))
+        checked = corrected_record(old, found)
+        entry = replace(
+            _arrival(found, found.index(checked), setup, by),
+            amends=old.number,
+            reissue=old.status == "void",
+            rounding=chosen.rounding,
+            rule=chosen.rule,
+            choices=Choices(chosen.conformity),
+        )
+        return self._add([(entry, checked)], setup)
+
+    def read_again(self, stale: Sequence[Standing], setup: Setup) -> list[Entry]:
+        """After a change of settings, forms or templates. Teaching may bring more of a workbook's records to light."""
+        put: list[Entry] = []
+        with self.lock:
+            taken = {(each.file, each.sha256, each.position) for each in self.worklist.entries()}
+            for entry in (each.entry for each in stale):
+                found = self._records(entry, setup)
+                if entry.position < len(found):
+                    renewed = replace(entry, id=new_id(), seen=setup.whole, records=len(found))
+                    put.append(replace(renewed, confirmation="", confirmed=()))
+                for at in range(entry.records, len(found)) if not entry.amends else ():
+                    put += [_arrival(found, at, setup, entry.uploader)] * ((entry.file, entry.sha256, at) not in taken)
+                    taken.add((entry.file, entry.sha256, at))
+            self.worklist.write(put, remove=[each.entry.id for each in stale])
+        return put
+
+    def _add(self, arrivals: Sequence[Read], setup: Setup) -> list[Entry]:
+        with self.lock:
+            listed = self.standings(setup)
+            plan = versions.planned(arrivals, listed)
+            earliest = str(datetime.date.today() - datetime.timedelta(_KEPT_DAYS))
+            done = [
+                each.entry.id
+                for each in listed
+                if each.issued and max(each.issued.issued, each.entry.dropped) < earliest
+            ]
+            workbooks = {entry.sha256: checked.data for entry, checked in arrivals}
+            self.worklist.write(plan.put, remove=[*plan.remove, *done], workbooks=workbooks)
+            read: dict[tuple[object, ...], list[Checked]] = {}
+            for entry, checked in (each for each in arrivals if not each[0].amends):
+                read.setdefault(_reading(entry, setup), []).append(checked)
+            self._read |= read
+        return plan.put
+
+    def update(self, changes: Iterable[tuple[Entry, dict[str, Any]]]) -> None:
+        """Fields of entries. One that has been replaced meanwhile stays gone."""
+        with self.lock:
+            current = {entry.id: entry for entry in self.worklist.entries()}
+            put = [replace(current[entry.id], **new) for entry, new in changes if entry.id in current]
+            if put:
+                self.worklist.write(put)
+
+
+def _reading(entry: Entry, setup: Setup) -> tuple[object, ...]:
+    return entry.file, entry.sha256, entry.rounding, entry.rule, setup.whole, datetime.date.today()
+
+
+def _arrival(found: Sequence[Checked], position: int, setup: Setup, by: str) -> Entry:
+    return Entry(
+        found[0].file, digest(found[0].data), position, len(found), setup.whole, str(datetime.date.today()), by
+    )
+
+
+def _send_back(lapsed: Sequence[Standing], archive: Archive) -> None:
+    archive.ready_to_write()
+    with archive.transaction():
+        for each in lapsed:
+            subject = journal.of_case(each.entry.case)
+            if journal.read(archive, subject, 1) == [each.steps[-1]]:
+                journal.add(archive, subject, "lapse", by="", record_no=each.round[0]["record_no"])
+
+
+def require(found: Sequence[Standing], ids: Sequence[str]) -> list[Standing]:
+    by_id = {each.entry.id: each for each in found}
+    if not ids:
+        raise XrfcalError(error("usage.selection"))
+    if not set(ids) <= set(by_id):
+        raise XrfcalError(error("review-outdated"))
+    return [by_id[each] for each in dict.fromkeys(ids)]

@@ -1,0 +1,93 @@
+"""A file that is dropped again: which records on the worklist it is a new version of."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+
+from ..._archive import trail
+from ..._calibration.record import Record
+from ..._calibration.traceability import code_key
+from ..check import Checked
+from ..doubts import same_readings
+from .standing import Standing
+from .worklist import Entry
+
+Read = tuple[Entry, Checked]
+
+
+@dataclass
+class Plan:
+    put: list[Entry] = field(default_factory=list)
+    remove: list[str] = field(default_factory=list)
+
+
+def succeeding(new: Entry, old: Standing) -> Entry:
+    """It carries the case on. A void or issued one's is over."""
+    if old.issued:
+        return new
+    amendment = new if new.amends else old.entry
+    inherited = {name: getattr(amendment, name) for name in ("amends", "reissue", "rounding", "rule")}
+    choices = new.choices if new.amends and not old.entry.amends else old.entry.choices
+    return replace(new, case=old.entry.case, choices=choices, **inherited)
+
+
+def planned(arrivals: Sequence[Read], listed: Sequence[Standing]) -> Plan:
+    """A corrected record takes the place of its earlier self, unless that is under review. Of the rest, we ask."""
+    plan, left, matched = Plan(), list(listed), dict[str, Standing]()
+    for is_its_earlier_self in _TESTS:
+        for new, checked in (each for each in arrivals if each[0].id not in matched):
+            namesakes = (each for each in left if _are_namesakes(new, each.entry))
+            if old := next((each for each in namesakes if is_its_earlier_self(checked, each.checked)), None):
+                matched[new.id] = old
+                left = [each for each in left if each is not old]
+    renewed = {old.entry.sha256 for old in matched.values()}
+    for new, checked in arrivals:
+        old = matched.get(new.id)
+        if old and old.round:
+            if not _is_unchanged(checked, old.checked) or (new.amends and not old.entry.amends):
+                plan.put.append(replace(new, may_replace=(old.entry.case,)))
+            continue
+        others = [each.entry for each in left if not each.issued and _are_namesakes(new, each.entry)]
+        asked = [each for each in others if each.sha256 != new.sha256 and (not old or each.sha256 in renewed)]
+        new = replace(new, may_replace=() if new.amends else tuple(each.case for each in asked))
+        if old:
+            number, now = old.header.record_no, checked.evaluation and checked.evaluation.record.header.record_no
+            new = replace(succeeding(new, old), replaced=number if number != now and not old.issued else "")
+            plan.remove.append(old.entry.id)
+        plan.put.append(new)
+    return plan
+
+
+def _are_namesakes(new: Entry, old: Entry) -> bool:
+    return new.file == old.file and old.uploader in (new.uploader, "")
+
+
+def _records(new: Checked, old: Checked) -> tuple[Record, Record] | None:
+    return (new.evaluation.record, old.evaluation.record) if new.evaluation and old.evaluation else None
+
+
+def _is_unchanged(new: Checked, old: Checked) -> bool:
+    both = _records(new, old)
+    return (
+        not trail.changes(*both) and both[0].header.certificate_no == both[1].header.certificate_no if both else False
+    )
+
+
+def _corrects(new: Checked, old: Checked) -> bool:
+    """The same instrument, or most of the same readings. One alone is too little for another customer's record."""
+    if not (both := _records(new, old)):
+        return False
+
+    def same(name: str) -> bool:
+        ours, theirs = (code_key(getattr(each.header, name)) for each in both)
+        return bool(ours) and ours == theirs
+
+    signs = same("serial_no") + (2 * same_readings(*both) > sum(len(series.values) for series in both[1].series))
+    return signs > (not same("record_no") and not same("customer"))
+
+
+def _was_unread(new: Checked, old: Checked) -> bool:
+    """The very same file. One that was not understood may read now, as after teaching."""
+    return new.data == old.data and (new.sheet == old.sheet or not (new.evaluation and old.evaluation))
+
+
+_TESTS: tuple[Callable[[Checked, Checked], bool], ...] = (_is_unchanged, _corrects, _was_unread)
