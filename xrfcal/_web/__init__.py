@@ -1,4 +1,4 @@
-"""The workbench: a local page over the same workflow as the command line."""
+"""The workbench: pages over the same workflow as the command line."""
 
 import errno
 import logging
@@ -7,31 +7,57 @@ import sys
 from collections.abc import Callable
 from pathlib import Path
 
-from waitress.server import create_server
-
 from .._calibration.findings import error
 from .._common.errors import XrfcalError
+from .._lab import people
 from .app import LARGEST_UPLOAD, create_app
+from .shared import LOOPBACK, Certificate
 
-LOOPBACK = "127.0.0.1"
+
+def serve(
+    folder: Path, host: str | None, port: int, lang: str, ready: Callable[[str, Certificate | None], None]
+) -> None:
+    """Runs until interrupted, over HTTPS if there is a `host`. `ready` is told the address once it listens."""
+    if host not in (None, LOOPBACK) and not people.roster(folder):
+        raise XrfcalError(error("accounts-required"))
+    with _listener(LOOPBACK if host is None else host, port) as listener:
+        port = listener.getsockname()[1]
+        if host is None:
+            from waitress.server import create_server
+
+            logging.getLogger("waitress.queue").setLevel(logging.ERROR)
+            # Above our own limit, so that an upload that is too large gets our page and not waitress's.
+            server = create_server(
+                create_app(folder, lang), sockets=[listener], max_request_body_size=4 * LARGEST_UPLOAD
+            )
+            ready(f"http://{LOOPBACK}:{port}/", None)
+            server.run()
+            return
+        from . import https, network
+
+        known = https.identity(folder / "https", host)
+        app = create_app(
+            folder, lang, hosts=known.hosts, certificate=known.certificate, needs_accounts=host != LOOPBACK
+        )
+        network.run(listener, app, known.context, lambda: ready(f"https://{known.hosts[0]}:{port}/", known.certificate))
 
 
-def serve(folder: Path, port: int, lang: str, ready: Callable[[str], None]) -> None:
-    """Runs until interrupted. `ready` is told the address once it listens."""
-    with socket.socket() as listener:
-        # On Windows, SO_REUSEADDR would let a second workbench take over the port.
-        if sys.platform == "win32":
-            listener.setsockopt(socket.SOL_SOCKET, socket.SO_EXCLUSIVEADDRUSE, 1)
-        else:
-            listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-        try:
-            listener.bind((LOOPBACK, port))
-            listener.listen()
-        except OSError as trouble:
-            key = "port-in-use" if trouble.errno == errno.EADDRINUSE else "port-in-use.denied"
-            raise XrfcalError(error(key, port=port, cause=trouble.strerror)) from trouble
-        logging.getLogger("waitress.queue").setLevel(logging.ERROR)
-        # Above our own limit, so that an upload that is too large gets our page and not waitress's.
-        server = create_server(create_app(folder, lang), sockets=[listener], max_request_body_size=4 * LARGEST_UPLOAD)
-        ready(f"http://{LOOPBACK}:{listener.getsockname()[1]}/")
-        server.run()
+def _listener(host: str, port: int) -> socket.socket:
+    listener = socket.socket(socket.AF_INET6 if ":" in host else socket.AF_INET)
+    # On Windows, SO_REUSEADDR would let a second workbench take over the port.
+    if sys.platform == "win32":
+        listener.setsockopt(socket.SOL_SOCKET, socket.SO_EXCLUSIVEADDRUSE, 1)
+    else:
+        listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+    try:
+        if not host or not host.isascii():
+            raise socket.gaierror
+        listener.bind((host, port))
+        listener.listen()
+    except OSError as trouble:
+        listener.close()
+        if isinstance(trouble, socket.gaierror) or trouble.errno == errno.EADDRNOTAVAIL:
+            raise XrfcalError(error("usage.host", host=host)) from trouble
+        key = "port-in-use" if trouble.errno == errno.EADDRINUSE else "port-in-use.denied"
+        raise XrfcalError(error(key, port=port, cause=trouble.strerror)) from trouble
+    return listener

@@ -4,7 +4,7 @@ import datetime
 import io
 import zipfile
 
-from flask import Blueprint, abort, redirect, render_template, request, url_for
+from flask import Blueprint, abort, g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from .._archive import trail
@@ -17,8 +17,9 @@ from .._documents.libreoffice import require_libreoffice
 from .._results.as_json import Json
 from .._workflow.audit import due_list, identify, parse_date, parse_head, verify_lab
 from .._workflow.issue.pdfs import archive_pdfs
+from .._workflow.void import void as voided
 from . import jobs
-from .shared import archive, can_make_pdf, chart, download, lab, typed
+from .shared import actor, archive, can_make_pdf, chart, download, lab, typed
 from .work import Job, Show
 
 pages = Blueprint("archive", __name__)
@@ -41,12 +42,12 @@ def _search() -> Search:
 @pages.get("/archive")
 def search() -> ResponseReturnValue:
     with archive() as held:
-        found = held.search(_search())
-    last = max(1, -(-len(found) // _PAGE))
-    page = min(max(request.args.get("page", 1, int), 1), last)
+        total = held.count(_search())
+        last = max(1, -(-total // _PAGE))
+        page = min(max(request.args.get("page", 1, int), 1), last)
+        shown = held.search(_search(), most=_PAGE, skip=(page - 1) * _PAGE)
     query = {key: typed(key) for key in ("text", "from", "to", "verdict", "status", "material")}
-    shown = found[(page - 1) * _PAGE : page * _PAGE]
-    return render_template("search.html", certificates=shown, total=len(found), page=page, last=last, query=query)
+    return render_template("search.html", certificates=shown, total=total, page=page, last=last, query=query)
 
 
 @pages.get("/archive/ledger")
@@ -96,13 +97,13 @@ def export() -> ResponseReturnValue:
 
 @pages.post("/archive/pdf")
 def make_pdf() -> ResponseReturnValue:
-    number, path = typed("number"), lab().archive_path
+    number, path, by = typed("number"), lab().archive_path, actor()
     program = require_libreoffice(lab().settings.libreoffice)
 
     def work(job: Job) -> Show:
         with Archive(path) as held:
             held.ready_to_write()
-            archive_pdfs(held, [held.require_valid(number).number], program, "", None)
+            archive_pdfs(held, [held.require_valid(number).number], program, by, None)
             if "pdf" not in held.files(number):
                 raise XrfcalError(error("pdf-failed"))
         return lambda: redirect(url_for("archive.certificate", number=number))
@@ -112,11 +113,10 @@ def make_pdf() -> ResponseReturnValue:
 
 @pages.post("/archive/void")
 def void() -> ResponseReturnValue:
-    number, reason, by, path = typed("number"), typed("reason"), typed("by"), lab().archive_path
+    number, reason, by, current = typed("number"), typed("reason"), g.person or typed("by"), lab()
 
     def work(job: Job) -> Show:
-        with Archive(path) as held:
-            held.void(number, by=by, reason=reason)
+        voided(current, number, reason, by)
         return lambda: redirect(url_for("archive.certificate", number=number))
 
     return jobs.start("working", work)

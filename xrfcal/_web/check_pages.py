@@ -1,179 +1,179 @@
-"""Drop, review and issue."""
+"""The worklist and a record's page, and putting records on the list."""
 
-import re
+from collections import Counter
 from collections.abc import Sequence
-from dataclasses import replace
+from functools import lru_cache
+from typing import Any
 
-from flask import Blueprint, abort, redirect, render_template, request, url_for
+from flask import Blueprint, abort, g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from .._archive import trail
-from .._archive.store import reason_given
 from .._calibration.findings import Finding, error
+from .._calibration.traceability import code_key
 from .._common.bundled import EXAMPLE_RECORD, bundled
 from .._common.errors import XrfcalError
-from .._common.text import one_line
-from .._documents import libreoffice
 from .._documents.pair import Pair
 from .._lab import released
 from .._sheets import files
-from .._workflow.amend import amend, corrected_record
-from .._workflow.check import Checked, check_data, with_doubts
-from .._workflow.issue.issuer import Amendment, Issuer
-from .._workflow.issue.options import Options, options_of
-from .._workflow.issue.outcome import Outcome
-from .._workflow.review import worklist as bench
-from .._workflow.review.standing import Standing, current_templates, standings, waiting
+from .._workflow.review import rules, steps, uploads
+from .._workflow.review.basis import Setup
+from .._workflow.review.standing import Stage, Standing
 from .._workflow.review.worklist import Entry
 from . import jobs
-from .shared import archive, can_make_pdf, chart, download, lab, state, typed
+from .shared import act, actor, archive, can_make_pdf, chart, lab, selected, setup, standing_of, standings, state, typed
 from .sheetview import marked_cells, sheet_view
 from .work import Job, Show
 
 pages = Blueprint("check", __name__)
+_FILTERS = ("stage", "text", "mine", "group")
+_SEARCHED = ("record_no", "customer", "model", "serial_no")
 
 
-def entry_of(wanted: str) -> Entry:
-    return state().bench.get(wanted) or abort(404)
+def filters() -> dict[str, Any]:
+    """They travel from page to page, so that “next” keeps to them."""
+    return {name: typed(name) for name in _FILTERS if typed(name)}
+
+
+def _matching(found: Sequence[Standing]) -> list[Standing]:
+    """By all but the stage, whose counts the page shows."""
+
+    def text(each: Standing) -> str:
+        return code_key(" ".join((each.entry.file, each.entry.uploader, *(getattr(each.header, n) for n in _SEARCHED))))
+
+    words = [code_key(word) for word in typed("text").split()]
+    found = [each for each in found if all(word in text(each) for word in words)]
+    found = [each for each in found if not typed("mine") or each.entry.uploader == actor()]
+    return sorted(found, key=lambda each: code_key(each.header.customer)) if typed("group") else found
+
+
+def shown(found: Sequence[Standing]) -> list[Standing]:
+    return [each for each in _matching(found) if typed("stage") in ("", each.stage)]
+
+
+def following(found: Sequence[Standing], entry: Entry) -> list[Standing]:
+    """The others that the list shows: those after it, and then those before."""
+    listed = shown(found)
+    at = next((at for at, each in enumerate(listed) if each.entry.id == entry.id), -1)
+    return [*listed[at + 1 :], *listed[: max(at, 0)]]
+
+
+def _context(found: Sequence[Standing]) -> dict[str, object]:
+    return {
+        "allowed": {each.entry.id: rules.allowed(each, g.person, lab().settings) for each in found},
+        "seen": max((step["id"] for each in found for step in each.steps), default=0),
+        "filters": filters(),
+        "pdf": can_make_pdf(),
+        "slips": _template_slips(setup()),
+    }
 
 
 @pages.get("/")
 def home() -> ResponseReturnValue:
-    found = standings(state().bench.entries, lab())
-    batch = [each for each in found if each.in_batch]
-    about = {"pdf": can_make_pdf(), "slips": _template_slips(), "older_templates": released.outdated(lab())}
-    return render_template("home.html", standings=found, batch=batch, **about)
+    found = standings()
+    counts, listed = Counter(each.stage for each in _matching(found)), shown(found)
+    return render_template(
+        "home.html",
+        everything=found,
+        standings=listed,
+        counts={stage: counts[stage] for stage in Stage if counts[stage] or stage == typed("stage")},
+        older_templates=released.outdated(lab()),
+        **_context(listed),
+    )
 
 
-def _template_slips() -> tuple[Finding, ...]:
+@lru_cache(maxsize=1)
+def _template_slips(current: Setup) -> tuple[Finding, ...]:
     try:
-        Pair(lab())
+        Pair(current.lab)
     except XrfcalError as trouble:
         return trouble.findings
     return ()
 
 
 def _uploads() -> list[tuple[str, bytes]]:
-    """A file's name is only ever shown, and never used as a path."""
-    named = ((one_line(re.split(r"[/\\]", each.filename or "")[-1]), each) for each in request.files.getlist("files"))
-    uploads = [(name, each.read()) for name, each in named if name and not name.startswith("~$")]
-    if not uploads:
-        raise XrfcalError(error("no-record.upload"))
-    return uploads
+    return [(each.filename or "", each.read()) for each in request.files.getlist("files")]
 
 
-def check_uploads(uploads: Sequence[tuple[str, bytes]]) -> ResponseReturnValue:
-    current, templates, table = lab(), current_templates(lab()), state().bench
+def to_the_list(entries: Sequence[Entry]) -> ResponseReturnValue:
+    return redirect(url_for("check.review", wanted=entries[0].id) if len(entries) == 1 else url_for("check.home"), 303)
+
+
+def _check(dropped: Sequence[tuple[str, bytes]]) -> ResponseReturnValue:
+    found, current, desk, by = uploads.workbooks(dropped), setup(), state().desk, actor()
 
     def work(job: Job) -> Show:
-        entries = []
-        for done, (name, data) in enumerate(uploads):
-            job.advance(done, len(uploads))
-            entries += bench.check(name, data, current, templates)
-        table.add(entries)
-        return lambda: redirect(
-            url_for("check.review", wanted=entries[0].id) if len(entries) == 1 else url_for("check.home")
-        )
+        entries = desk.drop(found, current, by, job.advance)
+        return lambda: to_the_list(entries)
 
-    return jobs.start("checking", work, *(data for _, data in uploads))
+    return jobs.start("checking", work, *(data for _, data in dropped))
 
 
 @pages.post("/records")
 def drop() -> ResponseReturnValue:
-    return check_uploads(_uploads())
+    return _check(_uploads())
 
 
 @pages.post("/records/example")
 def example() -> ResponseReturnValue:
-    return check_uploads([("appendix-c.xlsx", bundled(EXAMPLE_RECORD).read_bytes())])
+    return _check([("appendix-c.xlsx", bundled(EXAMPLE_RECORD).read_bytes())])
 
 
 @pages.post("/records/again")
 def again() -> ResponseReturnValue:
     """After a change of settings or templates."""
-    entries = [entry_of(wanted) for wanted in request.form.getlist("record")]
-    if len(entries) == 1 and entries[0].amends:
-        return _correct(entries[0].amends, entries[0].checked.file, entries[0].data)
-    return check_again([entry for entry in entries if not entry.amends])
-
-
-def check_again(entries: Sequence[Entry]) -> ResponseReturnValue:
-    state().bench.remove(entry.id for entry in entries)
-    return check_uploads(list(dict.fromkeys((entry.checked.file, entry.data) for entry in entries)))
-
-
-@pages.post("/records/remove")
-def remove() -> ResponseReturnValue:
-    state().bench.remove(request.form.getlist("record"))
-    return redirect(url_for("check.home"), 303)
-
-
-def _standing_of(entry: Entry) -> Standing:
-    return next((each for each in standings(state().bench.entries, lab()) if each.entry.id == entry.id), None) or abort(
-        404
-    )
-
-
-@pages.post("/records/<wanted>/confirm")
-def confirm(wanted: str) -> ResponseReturnValue:
-    """For the doubts that the page showed, and no later one."""
-    entry, shown = entry_of(wanted), set(request.form.getlist("doubt"))
-    seen = {(each.code, each.cell) for each in _standing_of(entry).open_doubts if f"{each.code} {each.cell}" in shown}
-    reason = "；".join(dict.fromkeys(filter(None, (entry.confirmation, reason_given(typed("confirm"))))))
-    state().bench.update([replace(entry, confirmation=reason, confirmed=entry.confirmed | seen)])
-    return redirect(url_for("check.review", wanted=wanted), 303)
+    with state().desk.lock:
+        return to_the_list(state().desk.read_again([each for each in selected() if each.outdated], setup()))
 
 
 @pages.post("/records/<wanted>/namesake")
 def namesake(wanted: str) -> ResponseReturnValue:
     """The answer to whether a file replaces the earlier one of its name."""
-    entry, table = entry_of(wanted), state().bench
-    table.remove(entry.may_replace if "replace" in request.form else ())
-    table.update(replace(each, may_replace=()) for each in table.entries if each.data is entry.data)
+    with state().desk.lock:
+        standing = standing_of(wanted)
+        siblings = [
+            each for each in standings() if each.entry.sha256 == standing.entry.sha256 and each.entry.id != wanted
+        ]
+        steps.answer(act(), standing, siblings, replaces="replace" in request.form)
     return redirect(url_for("check.review", wanted=wanted), 303)
 
 
 @pages.post("/records/correction")
 def correction() -> ResponseReturnValue:
-    """A corrected workbook, uploaded or already on the bench, to be reviewed as an amendment."""
-    entry = entry_of(typed("record")) if typed("record") else None
-    name, data = (entry.checked.file, entry.data) if entry else _uploads()[0]
-    return _correct(typed("number"), name, data)
-
-
-def _correct(number: str, name: str, data: bytes) -> ResponseReturnValue:
-    with archive() as held:
-        old, chosen = held.require_valid(number, or_void=True), options_of(held, number)
-    checked = corrected_record(old, check_data(name, data, lab(), lab().method(chosen.rounding, chosen.rule)))
-    entry = Entry(
-        checked, data, lab(), current_templates(lab()), old.number, old.status == "void", chosen.rounding, chosen.rule
-    )
-    state().bench.add([entry])
-    return redirect(url_for("check.review", wanted=entry.id), 303)
+    """A corrected workbook, uploaded or already on the list, to be reviewed as an amendment."""
+    listed = standing_of(typed("record")) if typed("record") else None
+    if listed and (found := rules.obstacle("choose", listed, g.person, lab().settings)):
+        raise XrfcalError(found)
+    dropped = [(listed.entry.file, listed.checked.data)] if listed else uploads.workbooks(_uploads())
+    if len(dropped) > 1:
+        raise XrfcalError(error("usage.one-file"))
+    return to_the_list(state().desk.correct(typed("number"), dropped[0], setup(), actor()))
 
 
 @pages.get("/records/<wanted>")
 def review(wanted: str) -> ResponseReturnValue:
-    entry = entry_of(wanted)
-    standing = _standing_of(entry)
-    evaluation, layout, changes, conformity = entry.checked.evaluation, entry.checked.layout, None, False
-    marks = marked_cells(standing.findings, entry.checked.sheet)
-    sheets = [sheet for sheet in files.sheets(entry.data) if sheet.name in layout.sheets] if layout else []
-    views = [sheet_view(sheet, marks.get(sheet.name, ())) for sheet in sheets]
-    if evaluation and entry.amends:
-        with archive() as held:
-            changes = trail.changes(held.inputs(entry.amends).record, evaluation.record)
-            conformity = options_of(held, entry.amends).conformity
+    standing = standing_of(wanted)
+    entry, checked = standing.entry, standing.checked
+    marks = marked_cells(standing.findings, checked.sheet)
+    sheets = (
+        [sheet for sheet in files.sheets(checked.data) if sheet.name in checked.layout.sheets] if checked.layout else []
+    )
+    with archive() as held:
+        amended = held.inputs(entry.amends).record if entry.amends and checked.evaluation else None
+        earlier = standing.steps[: len(standing.steps) - len(standing.round)]
+        differences = None if standing.issued else steps.differences(held, standing, earlier)
     return render_template(
         "review.html",
         standing=standing,
-        evaluation=evaluation,
-        views=views,
+        evaluation=checked.evaluation,
+        views=[sheet_view(sheet, marks.get(sheet.name, ())) for sheet in sheets],
         marks=marks,
-        changes=changes,
-        conformity=conformity,
-        slips=_template_slips(),
-        pdf=can_make_pdf(),
+        changes=trail.changes(amended, checked.evaluation.record) if amended and checked.evaluation else None,
+        differences=differences,
+        trail=list(map(trail.told, standing.steps)),
+        following=next((each for each in following(standings(), entry) if not each.issued), None),
+        obstacles={step: rules.obstacle(step, standing, g.person, lab().settings) for step in rules.STEPS},
+        **_context([standing]),
     )
 
 
@@ -181,76 +181,4 @@ def review(wanted: str) -> ResponseReturnValue:
 def error_chart(wanted: str) -> ResponseReturnValue:
     from .._documents import charts
 
-    return chart(charts.error_chart((entry_of(wanted).checked.evaluation or abort(404)).points))
-
-
-def _issuer(entries: Sequence[Entry]) -> Issuer:
-    """Refuses unless the settings and the templates are still those that the entries were reviewed with."""
-    options = Options(
-        rounding=entries[0].rounding,
-        rule=entries[0].rule,
-        conformity="conformity" in request.form,
-        accept_deviations=typed("accept_deviations"),
-        reissue=entries[0].reissue,
-        by=typed("by"),
-        pdf="pdf" in request.form,
-        hold_doubts=True,
-    )
-    issuer = Issuer(lab(), options)
-    templates = bench.templates_digest(each.data for each in issuer.renderer.pair.templates.values())
-    if any((entry.lab, entry.templates) != (lab(), templates) for entry in entries):
-        raise XrfcalError(error("review-outdated"))
-    return issuer
-
-
-def _among_the_others(entries: Sequence[Entry]) -> list[Checked]:
-    """Each with the bench as its batch. A confirmation counts only while no further doubt has come up."""
-    with archive() as held:
-        batch = waiting(state().bench.entries, held)
-    doubted = {each.entry.id for each in standings(state().bench.entries, lab()) if each.open_doubts}
-    return [replace(e.checked, batch=batch, confirmation="" if e.id in doubted else e.confirmation) for e in entries]
-
-
-@pages.post("/records/<wanted>/draft/<kind>")
-def draft(wanted: str, kind: str) -> ResponseReturnValue:
-    entry = entry_of(wanted)
-    issuer = _issuer([entry])
-    with archive() as held:
-        old = held.get(entry.amends) if entry.amends else None
-        checked = with_doubts(_among_the_others([entry])[0], lab(), held, old)
-        occasion = issuer.occasion(checked, Amendment(held, old, typed("reason")) if old else None)
-    documents = issuer.renderer.draft(checked, occasion)
-    if kind != "pdf":
-        file = documents.get(kind) or abort(404)
-        return download(file.name, file.data)
-    program, file = libreoffice.require_libreoffice(lab().settings.libreoffice), documents["certificate"]
-
-    def work(job: Job) -> Show:
-        (data,) = libreoffice.convert(program, [file.data])
-        if not data:
-            raise XrfcalError(error("pdf-failed"))
-        return lambda: download(file.name.removesuffix("docx") + "pdf", data, inline=True)
-
-    return jobs.start("converting", work)
-
-
-@pages.post("/issue")
-def issue() -> ResponseReturnValue:
-    entries = [state().bench.get(wanted) for wanted in request.form.getlist("record")]
-    reviewed = [entry for entry in entries if entry]
-    if not reviewed or None in entries or (len(reviewed) > 1 and any(entry.amends for entry in reviewed)):
-        raise XrfcalError(error("review-outdated"))
-    issuer, reason, records = _issuer(reviewed), typed("reason"), _among_the_others(reviewed)
-
-    def work(job: Job) -> Show:
-        outcomes: list[Outcome] = []
-        with issuer:
-            for done, (entry, checked) in enumerate(zip(reviewed, records, strict=True)):
-                job.advance(done, len(reviewed))
-                amended = amend(issuer, entry.amends, [checked], reason) if entry.amends else None
-                outcomes.append(amended or issuer.issue(checked))
-            job.stage = "converting"
-            outcomes = issuer.with_pdfs(outcomes, job.advance)
-        return lambda: render_template("issued.html", outcomes=outcomes, entries=reviewed)
-
-    return jobs.start("issuing", work)
+    return chart(charts.error_chart((standing_of(wanted).checked.evaluation or abort(404)).points))

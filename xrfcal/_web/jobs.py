@@ -9,7 +9,7 @@ from flask import Blueprint, abort, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from .._common.errors import XrfcalError
-from .shared import lab, state
+from .shared import actor, lab, state
 from .work import Job, Show
 
 pages = Blueprint("jobs", __name__)
@@ -20,13 +20,15 @@ def start(stage: str, work: Callable[[Job], Show], *inputs: bytes) -> ResponseRe
     """Redirects, so that a reload repeats nothing. Each form has a nonce, which is part of the job's key."""
     submitted = repr((request.path, list(request.form.items(multi=True)))).encode()
     key = hashlib.sha256(b"".join((submitted, *inputs))).hexdigest()[:24]
-    state().jobs.start(key, stage, work)
+    state().jobs.start(key, stage, actor(), work)
     return redirect(url_for("jobs.job", key=key), 303)
 
 
 @pages.get("/jobs/<key>")
 def job(key: str) -> ResponseReturnValue:
     found = state().jobs.get(key) or abort(404)
+    if found.owner != actor():
+        abort(404)
     with suppress(XrfcalError):  # only for its name, at the top of the page
         lab()
     if wait([found.future], _BRIEF).done:

@@ -19,8 +19,9 @@ from .._lab.editing import materials_as_typed
 from .._lab.folder import LabFolder
 from .._lab.settings import MATERIAL_KEYS, NEEDED_TO_ISSUE, Settings
 from .._sheets import files
+from .._workflow import changes
 from .._workflow.audit import relying_on_withdrawn
-from .shared import archive, can_make_pdf, download, lab, state, typed
+from .shared import actor, archive, can_make_pdf, download, lab, state, typed
 
 pages = Blueprint("lab", __name__)
 _DEFAULTS = {field.name: field.default for field in fields(Settings)}
@@ -41,7 +42,8 @@ def setup() -> ResponseReturnValue:
     if lab().is_example:  # else this is the second of two clicks
         rounding = Rounding.TWO_DIGIT if typed("accredited") == "yes" else Rounding.SPEC
         LabFolder.create(state().folder, {**given, "rounding": rounding.value}, strict=True)
-        state().bench.remove(entry.id for entry in state().bench.entries)
+        if specimens := state().desk.worklist.entries():
+            state().desk.worklist.write(remove=[entry.id for entry in specimens])
     return redirect(url_for("lab.settings", saved="made"), 303)
 
 
@@ -79,7 +81,8 @@ def save() -> ResponseReturnValue:
     rows = [dict(zip(MATERIAL_KEYS, row, strict=True)) for row in zip_longest(*columns, fillvalue="")]
     removed = set(request.form.getlist("remove", int))
     try:
-        lab().update(values, [{} if at in removed else row for at, row in enumerate(rows)])
+        with changes.made_by(state().folder, actor()):
+            lab().update(values, [{} if at in removed else row for at, row in enumerate(rows)])
     except XrfcalError as trouble:
         return _page(values, rows, trouble.findings), 400
     counts = [
@@ -96,7 +99,8 @@ def withdrawn() -> ResponseReturnValue:
 
 @pages.post("/templates/update")
 def update_templates() -> ResponseReturnValue:
-    released.update(lab())
+    with changes.made_by(state().folder, actor()):
+        released.update(lab())
     return redirect(url_for("check.home"), 303)
 
 

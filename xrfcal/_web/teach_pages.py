@@ -10,12 +10,12 @@ from flask.typing import ResponseReturnValue
 from .._calibration.findings import Finding
 from .._common.errors import XrfcalError
 from .._records.taught.corrections import COLUMNS
-from .._workflow import learn
+from .._workflow import changes, learn
 from .._workflow.learn import Trial
-from .._workflow.review.worklist import Entry
-from .check_pages import check_again, entry_of
+from .._workflow.review.standing import Standing
+from .check_pages import to_the_list
 from .lessonview import lesson_view
-from .shared import lab, state, typed
+from .shared import actor, lab, setup, standing_of, standings, state, typed
 
 pages = Blueprint("teach", __name__)
 
@@ -37,31 +37,38 @@ def _with_changes(corrections: Mapping[str, str]) -> dict[str, str]:
 
 @pages.route("/teach/<wanted>", methods=["GET", "POST"])
 def lesson(wanted: str) -> ResponseReturnValue:
-    entry, before = entry_of(wanted), _posted("given:")
-    name, corrections = typed("name") or Path(entry.checked.file).stem, _with_changes(before)
+    standing, before = standing_of(wanted), _posted("given:")
+    name, corrections = typed("name") or Path(standing.checked.file).stem, _with_changes(before)
     try:
-        trial = learn.try_out(lab(), name, entry.data, corrections)
+        trial = learn.try_out(lab(), name, standing.checked.data, corrections)
     except XrfcalError as trouble:  # the last correction makes no sense, and is undone
-        return _page(entry, name, before, learn.try_out(lab(), name, entry.data, before), trouble.findings)
+        return _page(
+            standing, name, before, learn.try_out(lab(), name, standing.checked.data, before), trouble.findings
+        )
     if "save" in request.form and corrections == before:
         try:
-            learn.save(lab(), name, trial, replacing="replace" in request.form)
+            with changes.made_by(state().folder, actor()):
+                learn.save(lab(), name, trial, replacing="replace" in request.form)
         except XrfcalError as trouble:
-            return _page(entry, name, corrections, trial, trouble.findings)
+            return _page(standing, name, corrections, trial, trouble.findings)
         g.lab = None
-        return check_again([each for each in state().bench.entries if not each.amends] or [entry])
-    return _page(entry, name, corrections, trial, ())
+        with state().desk.lock:
+            return to_the_list(state().desk.read_again([each for each in standings() if each.outdated], setup()))
+    return _page(standing, name, corrections, trial, ())
 
 
-def _page(entry: Entry, name: str, corrections: Mapping[str, str], trial: Trial, troubles: tuple[Finding, ...]) -> str:
+def _page(
+    standing: Standing, name: str, corrections: Mapping[str, str], trial: Trial, troubles: tuple[Finding, ...]
+) -> str:
     view = lesson_view(trial, corrections, g.lang)
     troubles = tuple(each for each in troubles if each not in trial.findings)
     return render_template(
-        "teach.html", entry=entry, name=name, corrections=corrections, trial=trial, troubles=troubles, view=view
+        "teach.html", standing=standing, name=name, corrections=corrections, trial=trial, troubles=troubles, view=view
     )
 
 
 @pages.post("/forms/forget")
 def forget() -> ResponseReturnValue:
-    learn.forget(lab(), request.form.get("name", ""))
+    with changes.made_by(state().folder, actor()):
+        learn.forget(lab(), request.form.get("name", ""))
     return redirect(url_for("lab.settings"), 303)

@@ -1,0 +1,140 @@
+"""Logging in, one's own password and signature, and the admin's accounts and seal."""
+
+import re
+
+from flask import Blueprint, Response, abort, g, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+from flask_login import current_user, login_user, logout_user
+
+from .._calibration.findings import error
+from .._calibration.traceability import code_key
+from .._common.errors import XrfcalError
+from .._documents import signatures
+from .._lab import people
+from .._lab.people import Person, Role
+from .._workflow import changes
+from .shared import archive, download, lab, state, typed
+
+pages = Blueprint("account", __name__)
+_OWN_PAGE = re.compile(r"/(?![/\\])[!-~\u0080-\uffff]*")
+
+
+@pages.get("/login")
+def login() -> ResponseReturnValue:
+    return render_template("login.html", findings=()) if g.roster else redirect(url_for("check.home"))
+
+
+@pages.post("/login")
+def log_in() -> ResponseReturnValue:
+    try:
+        _start(_proven(typed("name"), request.form.get("password", "")))
+    except XrfcalError as trouble:
+        status = 429 if trouble.findings[0]._key == "login.wait" else 403
+        return render_template("login.html", findings=trouble.findings), status
+    return redirect(typed("next") if _OWN_PAGE.fullmatch(typed("next")) else url_for("check.home"), 303)
+
+
+def _proven(name: str, password: str) -> Person:
+    return state().logins.prove(state().folder, g.roster, name, password, request.remote_addr or "")
+
+
+def _start(person: Person) -> None:
+    login_user(state().logins.start(people.roster(state().folder)[code_key(person.name)]))
+
+
+@pages.post("/logout")
+def log_out() -> ResponseReturnValue:
+    state().logins.end(current_user.id)
+    logout_user()
+    return redirect(url_for("account.login"), 303)
+
+
+@pages.get("/me")
+def me() -> ResponseReturnValue:
+    lab()
+    return render_template("me.html", saved=bool(typed("saved")), https=state().certificate)
+
+
+def _new_password() -> str:
+    password = request.form.get("password", "")
+    if password != request.form.get("repeat", password):
+        raise XrfcalError(error("account.repeat"))
+    return password
+
+
+@pages.post("/me/password")
+def password() -> ResponseReturnValue:
+    person = _proven(g.person.name, request.form.get("old", ""))
+    _start(people.set_password(state().folder, person.name, _new_password(), by=person.name))
+    return redirect(url_for("account.me", saved=1), 303)
+
+
+def _picture(box: tuple[int, int]) -> bytes:
+    """Empty if it is to be removed."""
+    if "remove" in request.form:
+        return b""
+    upload = request.files.get("picture")
+    return signatures.prepared(upload.read(signatures.LARGEST_PICTURE + 1) if upload else b"", box)
+
+
+@pages.post("/me/signature")
+def signature() -> ResponseReturnValue:
+    people.set_signature(state().folder, g.person.name, _picture(signatures.SIGNATURE))
+    return redirect(url_for("account.me", saved=1), 303)
+
+
+@pages.get("/me/signature.png")
+def own_signature() -> ResponseReturnValue:
+    with archive() as held:
+        return Response(people.picture(held, g.person.signature) or abort(404), mimetype="image/png")
+
+
+@pages.get("/https/certificate")
+def https_certificate() -> ResponseReturnValue:
+    return download("xrfcal.crt", (state().certificate or abort(404)).der)
+
+
+@pages.get("/accounts")
+def accounts() -> ResponseReturnValue:
+    with archive() as held:
+        about = {"has_seal": bool(people.seal(held)), "saved": bool(typed("saved"))}
+    return render_template("accounts.html", people=list(g.roster.values()), roles=list(Role), **about)
+
+
+@pages.post("/accounts")
+def add() -> ResponseReturnValue:
+    if lab().is_example:
+        raise XrfcalError(error("account.no-lab"))
+    given = typed("name"), request.form.getlist("role"), typed("title"), _new_password()
+    person = people.add(state().folder, *given, by=g.person and g.person.name)
+    if not g.person:
+        changes.note(state().folder)
+        _start(person)
+    return redirect(url_for("account.accounts", saved=1), 303)
+
+
+@pages.post("/accounts/change")
+def change() -> ResponseReturnValue:
+    folder, name, by, action = state().folder, typed("name"), g.person.name, typed("action")
+    if action == "reset":
+        if code_key(name) == code_key(by):  # one's own takes the old password
+            return redirect(url_for("account.me"), 303)
+        people.set_password(folder, name, _new_password(), by=by)
+    elif action in ("disable", "enable"):
+        people.set_disabled(folder, name, action == "disable", by=by)
+    else:
+        people.set_duties(folder, name, request.form.getlist("role"), typed("title"), by=by)
+    is_an_admin = people.roster(folder)[code_key(by)].may(Role.ADMIN)
+    return redirect(url_for("account.accounts", saved=1) if is_an_admin else url_for("check.home"), 303)
+
+
+@pages.post("/accounts/seal")
+def seal() -> ResponseReturnValue:
+    people.set_seal(state().folder, _picture(signatures.SEAL), by=g.person.name)
+    return redirect(url_for("account.accounts", saved=1), 303)
+
+
+@pages.get("/accounts/seal.png")
+def current_seal() -> ResponseReturnValue:
+    with archive() as held:
+        return Response(people.seal(held) or abort(404), mimetype="image/png")

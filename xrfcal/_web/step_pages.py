@@ -1,0 +1,157 @@
+"""What is done with one record or a selection: choose, confirm, submit, check, send back, draft and issue."""
+
+from collections.abc import Callable, Sequence
+from contextlib import nullcontext
+from dataclasses import replace
+
+from flask import Blueprint, abort, g, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from .._calibration.findings import Finding, error
+from .._common.errors import XrfcalError
+from .._documents import libreoffice
+from .._workflow.issue.options import Options
+from .._workflow.review import approval, rules, steps
+from .._workflow.review.standing import Standing
+from .._workflow.review.steps import Act
+from .._workflow.review.worklist import Choices
+from . import jobs
+from .check_pages import filters, following
+from .shared import act, actor, download, lab, selected, setup, standing_of, standings, state, typed
+from .work import Job, Show
+
+pages = Blueprint("steps", __name__)
+
+
+def _choices(standing: Standing) -> Choices:
+    """What the form leaves empty stays as it was."""
+    old, said = standing.choices, ["", *request.form.getlist("conformity")][-1]
+    reasons = typed("accept_deviations") or old.accept_deviations, typed("reason") or old.reason
+    return Choices(said != "no" if said else old.conformity, *reasons)
+
+
+def _chosen(acting: Act, standing: Standing) -> Standing:
+    return standing if standing.issued or standing.round else steps.choose(acting, standing, _choices(standing))
+
+
+def _for_each(
+    kind: str, step: Callable[[Act, Standing], object], *, changes_the_list: bool = False
+) -> ResponseReturnValue:
+    """A refusal never stops the others. From a record's own page, it goes on to the next that awaits this step."""
+    refused: list[tuple[Standing, Sequence[Finding]]] = []
+    with state().desk.lock if changes_the_list else nullcontext():
+        chosen, acting = selected(), act()
+        onward = following(standings(), chosen[0].entry) if typed("onward") else []
+        for each in chosen:
+            is_a_second_click = each.last_move and (each.last_move["kind"], each.last_move["by"]) == (kind, actor())
+            try:
+                if not (is_a_second_click and each.last_move and each.last_move["id"] > acting.seen):
+                    step(acting, each)
+            except XrfcalError as trouble:
+                refused.append((each, trouble.findings))
+    if refused:
+        return render_template("refused.html", refused=refused, done=len(chosen) - len(refused), filters=filters()), 409
+    awaiting = (each for each in onward if not rules.obstacle(kind, each, g.person, lab().settings))
+    if after := next(awaiting, None):
+        return redirect(url_for("check.review", wanted=after.entry.id, **filters()), 303)
+    return redirect(url_for("check.home", **filters()), 303)
+
+
+@pages.post("/records/choose")
+def choose() -> ResponseReturnValue:
+    return _for_each("choose", lambda acting, each: steps.choose(acting, each, _choices(each)), changes_the_list=True)
+
+
+@pages.post("/records/submit")
+def submit() -> ResponseReturnValue:
+    return _for_each("submit", lambda acting, each: steps.submit(acting, _chosen(acting, each)), changes_the_list=True)
+
+
+@pages.post("/records/check")
+def check() -> ResponseReturnValue:
+    return _for_each("check", steps.check)
+
+
+@pages.post("/records/return")
+def send_back() -> ResponseReturnValue:
+    return _for_each("return", lambda acting, each: steps.send_back(acting, each, typed("comment")))
+
+
+@pages.post("/records/remove")
+def remove() -> ResponseReturnValue:
+    return _for_each("remove", steps.remove, changes_the_list=True)
+
+
+@pages.post("/records/<wanted>/confirm")
+def confirm(wanted: str) -> ResponseReturnValue:
+    with state().desk.lock:
+        steps.confirm(act(), standing_of(wanted), set(request.form.getlist("doubt")), typed("confirm"))
+    return redirect(url_for("check.review", wanted=wanted, **filters()), 303)
+
+
+def _as_typed(standing: Standing) -> Standing:
+    """A draft shows the form's choices, and keeps none."""
+    if standing.outdated:
+        raise XrfcalError(error("review-outdated"))
+    return replace(standing, entry=replace(standing.entry, choices=_choices(standing)))
+
+
+@pages.post("/records/<wanted>/draft/<kind>")
+def draft(wanted: str, kind: str) -> ResponseReturnValue:
+    chosen = [_as_typed(standing_of(wanted))]
+    if kind == "pdf":
+        return _one_pdf(chosen)
+    (documents,) = approval.drafts(setup(), chosen)
+    file = documents.get(kind) or abort(404)
+    return download(file.name, file.data)
+
+
+@pages.post("/records/drafts")
+def drafts() -> ResponseReturnValue:
+    chosen = selected()
+    if unsound := [(each, [error("usage.no-draft")]) for each in chosen if not each.is_sound]:
+        return render_template("refused.html", refused=unsound, done=0, filters=filters()), 409
+    return _one_pdf(list(map(_as_typed, chosen)))
+
+
+def _one_pdf(chosen: Sequence[Standing]) -> ResponseReturnValue:
+    program, current = libreoffice.require_libreoffice(lab().settings.libreoffice), setup()
+
+    def work(job: Job) -> Show:
+        files = [each["certificate"] for each in approval.drafts(current, chosen)]
+        data = libreoffice.as_one_pdf(program, [each.data for each in files], job.advance)
+        name = files[0].name.removesuffix("docx") + "pdf" if len(files) == 1 else "草稿_drafts.pdf"
+        return lambda: download(name, data, inline=True)
+
+    return jobs.start("converting", work)
+
+
+@pages.post("/issue")
+def issue() -> ResponseReturnValue:
+    with state().desk.lock:
+        chosen = selected()
+        if any(each.outdated for each in chosen):
+            raise XrfcalError(error("review-outdated"))
+        return _issue([_chosen(act(), each) for each in chosen], typed("by"))
+
+
+@pages.post("/records/approve")
+def approve() -> ResponseReturnValue:
+    return _issue(selected(), actor())
+
+
+def _issue(chosen: Sequence[Standing], by: str) -> ResponseReturnValue:
+    acting, options, kept = act(), Options(by=by, pdf="pdf" in request.form), filters()
+    onward = following(standings(), chosen[0].entry) if typed("onward") else []
+    step = "approve" if g.person else "issue"
+    after = next(
+        (each for each in onward if not each.issued and not rules.obstacle(step, each, g.person, lab().settings)), None
+    )
+
+    def work(job: Job) -> Show:
+        outcomes = approval.issue(acting, chosen, options, job.advance, lambda: job.enter("converting"))
+        return lambda: render_template(
+            "issued.html", outcomes=outcomes, standings=chosen, following=after, filters=kept
+        )
+
+    return jobs.start("issuing", work)
