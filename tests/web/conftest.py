@@ -3,46 +3,72 @@ import os
 import shutil
 import subprocess
 import sys
+from contextlib import ExitStack
 
 import pytest
 
 from tests.support import TODAY
+from tests.support.web import STAFF, Client, add_staff, logged_in
 
 _SERVE = f"""
-import datetime, xrfcal._cli, xrfcal._workflow.doubts
+import datetime, sys, xrfcal._cli, xrfcal._workflow.doubts
 xrfcal._workflow.doubts.today = lambda: {TODAY!r}
-xrfcal._cli.main(["serve", "--port", "0", "--no-browser", "--json", "--lang", "zh"])
+xrfcal._cli.main(["serve", "--port", "0", "--no-browser", "--json", "--lang", "zh", *sys.argv[1:]])
 """
 
 
 @pytest.fixture
-def url():
-    with subprocess.Popen([sys.executable, "-c", _SERVE], stdout=subprocess.PIPE) as server:
-        try:
-            yield json.loads(server.stdout.readline())["url"]
-        finally:
-            server.kill()
+def serve():
+    """Starts a workbench, and gives its process and its JSON."""
+    with ExitStack() as stack:
+
+        def start(*options):
+            server = stack.enter_context(
+                subprocess.Popen([sys.executable, "-c", _SERVE, *options], stdout=subprocess.PIPE)
+            )
+            stack.callback(server.kill)
+            return server, json.loads(server.stdout.readline())
+
+        yield start
 
 
 @pytest.fixture
-def page(url):
-    """A laptop's window. Any request that leaves the workbench, and any script error, fails the test."""
+def window():
+    """Opens a laptop's window. Any request that leaves the workbench, and any script error, fails the test."""
     program = os.environ.get("XRFCAL_CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
     if not program:
         pytest.skip("Chromium is not on PATH, and XRFCAL_CHROMIUM is not set")
     from playwright.sync_api import expect, sync_playwright
 
-    expect.set_options(timeout=60_000)
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(
-            executable_path=program, args=["--disable-quic", "--disable-background-networking"]
-        )
-        opened = browser.new_context(viewport={"width": 1366, "height": 768}, base_url=url).new_page()
-        faults = []
+    expect.set_options(timeout=15_000)
+    faults = []
+
+    def open_(url, width=1366):
+        context = browser.new_context(viewport={"width": width, "height": 768}, base_url=url, ignore_https_errors=True)
+        opened = context.new_page()
         opened.on("request", lambda request: request.url.startswith(url) or faults.append(request.url))
         opened.on("pageerror", faults.append)
         opened.on("console", lambda note: "Content Security Policy" in note.text and faults.append(note.text))
         opened.goto("/")
-        yield opened
+        return opened
+
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(
+            executable_path=program, args=["--disable-quic", "--disable-background-networking", "--no-proxy-server"]
+        )
+        yield open_
         browser.close()
     assert faults == []
+
+
+@pytest.fixture
+def page(serve, window):
+    return window(serve()[1]["url"])
+
+
+@pytest.fixture
+def staff(lab):
+    """A calibrator, a checker, an approver and an admin, each logged in to one workbench."""
+    add_staff()
+    app = Client().app
+    return [logged_in(app, name) for name in STAFF]

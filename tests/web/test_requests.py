@@ -12,31 +12,7 @@ import pytest
 
 import xrfcal
 from tests.support import EXAMPLE, SAMPLES, another, edited, number
-from xrfcal._web.app import create_app
-
-
-class Client:
-    def __init__(self, lang="en"):
-        self.app = create_app(Path(), lang)
-        self.raw = self.app.test_client()
-        self.state = self.app.extensions["xrfcal"]
-
-    def get(self, path, **more):
-        return self._finished(self.raw.get(path, follow_redirects=True, **more))
-
-    def post(self, path, headers=None, **form):
-        return self._finished(
-            self.raw.post(path, data={"token": self.state.token} | form, headers=headers, follow_redirects=True)
-        )
-
-    def _finished(self, response):
-        while b'http-equiv="refresh"' in response.data:
-            response = self.raw.get(response.request.path, follow_redirects=True)
-        return response
-
-    def drop(self, data, name="a.xlsx"):
-        page = self.post("/records", files=(io.BytesIO(data), name))
-        return self.state.bench.entries[-1].id, page.text
+from tests.support.web import Client
 
 
 @pytest.fixture
@@ -45,7 +21,7 @@ def client(lab):
 
 
 def on_the_bench(client):
-    return [each.checked.evaluation.record.header.record_no for each in client.state.bench.entries]
+    return re.findall('<td class="record_no">(.*?)<', client.get("/").text)
 
 
 def issued(run):
@@ -117,8 +93,8 @@ def test_only_what_was_reviewed_is_issued(client, run, change):
     else:
         client.drop(edited(B17=0.1))
     assert ("changed after the review" in client.post("/issue", record=record).text, issued(run)) == (True, [])
-    client.post("/records/again", record=client.state.bench.entries[0].id)
-    client.post("/issue", record=client.state.bench.entries[0].id)
+    client.post("/records/again", record=client.entries[0].id)
+    client.post("/issue", record=client.entries[0].id)
     assert issued(run) == [number(1)]
 
 
@@ -130,7 +106,7 @@ def test_a_form_sent_twice_issues_once(client, run):
     assert f"Amend {number(1)} with it" in page
     client.post("/records/correction", record=record, number=number(1))
     for nonce in "aab":
-        client.post("/issue", record=client.state.bench.entries[0].id, reason="更正", nonce=nonce)
+        client.post("/issue", record=client.entries[0].id, reason="更正", nonce=nonce)
     assert issued(run) == [f"{number(1)}-R1", number(1)]
     assert re.search(f"Issued as <a[^>]*>{number(1)}-R1", client.get("/").text)
 
@@ -198,7 +174,7 @@ def test_a_confirmation_does_not_cover_a_doubt_that_comes_later(client, run):
 def test_every_sample_has_a_page(lab, lang):
     client = Client(lang)
     client.post("/records", files=[(io.BytesIO(path.read_bytes()), path.name) for path in SAMPLES.iterdir()])
-    assert len(client.state.bench.entries) == 23
+    assert len(client.entries) == 23
     paths = [
         "/",
         "/archive",
@@ -206,7 +182,7 @@ def test_every_sample_has_a_page(lab, lang):
         "/history?serial=1",
         "/verify",
         "/settings",
-        *(f"/records/{each.id}" for each in client.state.bench.entries),
+        *(f"/records/{each.id}" for each in client.entries),
     ]
     assert {client.get(path).status_code for path in paths} == {200}
     assert [

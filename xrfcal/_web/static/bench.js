@@ -1,4 +1,4 @@
-// Every page works without this. It adds dropping files, and shows that a form is on its way.
+// Every page works without this. It adds dropping files and folders, picking many rows at once, and shows that a form is on its way.
 "use strict";
 
 const zone = document.querySelector("form.drop");
@@ -11,12 +11,54 @@ if (zone) {
       event.preventDefault();
       zone.classList.toggle("over", name === "dragover");
       if (name === "drop" && event.dataTransfer.files.length) {
-        input.files = event.dataTransfer.files;
-        zone.requestSubmit();
+        dropped(event.dataTransfer).then((files) => {
+          input.files = files;
+          zone.requestSubmit();
+        });
       }
     });
   }
 }
+
+// A folder's spreadsheets and zips, at any depth. If it has none, the server says so.
+async function dropped(transfer) {
+  const carried = new DataTransfer();
+  const items = [...transfer.items].filter((item) => item.kind === "file").map((item) => [item.webkitGetAsEntry(), item.getAsFile()]);
+  async function walk(folder) {
+    const reader = folder.createReader();
+    for (let some; (some = await new Promise((done, fail) => reader.readEntries(done, fail))).length; ) {
+      for (const entry of some) {
+        if (entry.isDirectory) await walk(entry);
+        else if (/^[^.].*\.(xls[xmb]?|et|ods|[ct]sv|zip)$/i.test(entry.name)) carried.items.add(await new Promise((done, fail) => entry.file(done, fail)));
+      }
+    }
+  }
+  for (const [entry, file] of items) entry?.isDirectory ? await walk(entry) : carried.items.add(file);
+  if (!carried.files.length) carried.items.add(new File([], "~$"));
+  return carried.files;
+}
+
+const list = document.querySelector("form.worklist");
+if (list?.querySelector(".bar")) {
+  const rows = [...list.querySelectorAll("[name=record]")];
+  const rowsOf = (box) => rows.filter((row) => ["*", row.dataset.group].includes(box.dataset.picks));
+  const show = () => {
+    const picked = rows.filter((row) => row.checked);
+    for (const box of list.querySelectorAll("[data-picks]")) box.checked = rowsOf(box).every((row) => row.checked);
+    list.querySelector(".picked b").textContent = picked.length;
+    for (const button of list.querySelectorAll(".bar button")) button.disabled = !picked.length;
+    const reason = list.elements.accept_deviations?.value.trim();
+    const ready = picked.filter((row) => "ready" in row.dataset || (reason && "needsReason" in row.dataset));
+    for (const button of list.querySelectorAll("[data-counts]")) button.textContent = button.dataset.counts.replace("#", ready.length);
+  };
+  list.addEventListener("input", ({ target }) => {
+    if (target.dataset.picks) for (const row of rowsOf(target)) row.checked = target.checked;
+    show();
+  });
+  for (const each of list.querySelectorAll("[data-picks], .picked")) each.hidden = false;
+  window.addEventListener("pageshow", show);
+}
+for (const box of document.querySelectorAll(".filters [type=checkbox]")) box.addEventListener("change", () => box.form.requestSubmit());
 
 document.addEventListener("submit", (event) => {
   // A download leaves the page where it is.

@@ -1,0 +1,83 @@
+"""The workbench without a browser, and a lab with accounts."""
+
+import io
+import re
+import secrets
+from pathlib import Path
+
+from PIL import Image, ImageDraw
+
+from xrfcal._lab import people
+from xrfcal._web.app import create_app
+
+PASSWORD = "correct horse"
+STAFF = {"校准员甲": "calibrator", "核验员乙": "checker", "批准人丙": "approver", "管理员丁": "admin"}
+
+
+class Client:
+    def __init__(self, lang="en", app=None):
+        self.app = app or create_app(Path(), lang)
+        self.raw = self.app.test_client()
+        self.state = self.app.extensions["xrfcal"]
+        self.token = self.state.token
+
+    def get(self, path, **more):
+        return self._finished(self.raw.get(path, follow_redirects=True, **more))
+
+    def post(self, path, headers=None, **form):
+        data = {"token": self.token} | form
+        return self._finished(self.raw.post(path, data=data, headers=headers, follow_redirects=True))
+
+    def _finished(self, response):
+        while b'http-equiv="refresh"' in response.data:
+            response = self.raw.get(response.request.path, follow_redirects=True)
+        return response
+
+    def drop(self, data, name="a.xlsx"):
+        page = self.post("/records", files=(io.BytesIO(data), name), nonce=secrets.token_hex())
+        return self.entries[-1].id, page.text
+
+    @property
+    def entries(self):
+        return self.state.desk.worklist.entries()
+
+    def log_in(self, name, password=PASSWORD):
+        response = self.post("/login", name=name, password=password, token=self.state.token)
+        self.token = fields(response.text, "token")[0]
+        return response
+
+    def prepare(self, step, record, **form):
+        """Opens the record's page. The function that it returns presses the button."""
+        page = self.get(f"/records/{record}").text
+        path = f"/records/{record}/confirm" if step == "confirm" else f"/records/{step}"
+        shown = {name: fields(page, name) for name in ("seen", "nonce", "doubt")}
+        return lambda: self.post(path, record=record, **shown | form)
+
+    def step(self, step, record, **form):
+        return self.prepare(step, record, **form)()
+
+    def stages(self):
+        return re.findall('class="stage ([a-z-]+)"', self.get("/").text)
+
+
+def fields(page, name):
+    return re.findall(f'name="{name}" value="([^"]*)"', page)
+
+
+def add_staff(folder=Path()):
+    for name, role in reversed(STAFF.items()):
+        people.add(folder, name, [role], "技术负责人" * (role == "approver"), PASSWORD, by="")
+
+
+def logged_in(app, name):
+    client = Client(app=app)
+    client.log_in(name)
+    return client
+
+
+def picture(colour, size=(300, 100), kind="PNG"):
+    """A ring on white paper."""
+    image, output = Image.new("RGB", size, "white"), io.BytesIO()
+    ImageDraw.Draw(image).ellipse((10, 10, size[0] - 10, size[1] - 10), outline=colour, width=8)
+    image.save(output, kind)
+    return io.BytesIO(output.getvalue()), f"a.{kind}"
