@@ -1,0 +1,288 @@
+"""Submit, check, send back and approve."""
+
+import io
+import re
+import zipfile
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import docx
+import pytest
+
+from tests.support import EXAMPLE, SAMPLES, another, edited, number, word_text
+from tests.support.web import PASSWORD, Client, fields, logged_in, picture
+from xrfcal._lab import people
+
+SETTINGS = Path("lab.toml")
+
+
+def submitted(staff, data=None, name="a.xlsx", **form):
+    record, _ = staff[0].drop(data or edited(K8=None), name)
+    assert staff[0].step("submit", record, **form).status_code == 200
+    return record
+
+
+def checked(staff, *given, **form):
+    record = submitted(staff, *given, **form)
+    assert staff[1].step("check", record).status_code == 200
+    return record
+
+
+def numbers(run):
+    return [each["number"] for each in run("list", "--json").json["certificates"]]
+
+
+def file(client, role, of=None):
+    return client.get("/archive/file", query_string={"number": of or number(1), "role": role}).data
+
+
+def pictures(document):
+    return [name for name in zipfile.ZipFile(io.BytesIO(document)).namelist() if name.endswith(".png")]
+
+
+def setting(old, new):
+    SETTINGS.write_bytes(SETTINGS.read_bytes().replace(old.encode(), new.encode()))
+
+
+def test_the_certificate_and_its_trail_name_those_who_acted(staff, run):
+    staff[2].step("approve", checked(staff))
+    text = word_text(file(staff[0], "certificate"))
+    assert all(
+        wanted in text for wanted in ("Approved by||批准人丙 技术负责人", "Checked by||核验员乙", "by||校准员甲")
+    )
+    assert "批准人丁" not in text
+    story = run("show", number(1), "--json").json
+    assert [(each["kind"], each["by"]) for each in story["trail"]] == [
+        ("submit", "校准员甲"), ("check", "核验员乙"), ("approve", "批准人丙"), ("issue", "批准人丙")
+    ]  # fmt: skip
+    assert story["certificate"]["checker"] == "核验员乙"
+    assert (run("verify", "--recompute").status, "Checked YS-2026-0312-01" in run("show", number(1)).out) == (0, True)
+
+
+def test_no_step_can_be_skipped(staff, run):
+    record, _ = staff[0].drop(EXAMPLE.read_bytes())
+    assert staff[1].step("check", record).status_code == 409
+    staff[0].step("submit", record)
+    assert ("Issued: 0" in staff[2].step("approve", record).text, numbers(run)) == (True, [])
+    assert (staff[0].step("remove", record).status_code, staff[0].stages()) == (409, ["submitted"])
+
+
+def test_a_review_outlasts_the_workbench(staff, run):
+    record = checked(staff)
+    logged_in(Client().app, "批准人丙").step("approve", record)
+    assert numbers(run) == [number(1)]
+
+
+def test_what_is_sent_back_keeps_both_versions_and_shows_their_differences(staff, run):
+    first = edited(K8=None, B17=0.087)
+    record = submitted(staff, first)
+    assert staff[1].step("return", record, comment=" ").status_code == 409
+    staff[1].step("return", record, comment="请核对第一个读数")
+    assert "请核对第一个读数" in staff[0].get("/").text
+    record = submitted(staff)
+    page = staff[1].get(f"/records/{record}").text
+    assert "<td>0.087</td><td>0.078</td>" in page
+    assert staff[1].get(re.search(r'"(/log/workbook[^"]*)', page)[1]).data == first
+    staff[1].step("check", record)
+    staff[2].step("approve", record)
+    with zipfile.ZipFile(io.BytesIO(staff[3].get(f"/archive/export?number={number(1)}").data)) as export:
+        contents = [export.read(name) for name in export.namelist()]
+    assert (first in contents, any(b"scrypt" in each for each in contents)) == (True, False)
+    assert "0.087 → 0.078" in run("show", number(1)).out
+    Path("first.xlsx").write_bytes(first)
+    assert run("verify", "first.xlsx", "--json").codes == ["not-archived"]
+
+
+@pytest.mark.parametrize("allowed", [False, True])
+def test_nobody_checks_or_approves_what_they_calibrated_unless_the_lab_allows_it(staff, run, allowed):
+    people.set_duties(Path(), "校准员甲", ["calibrator", "checker", "approver"], "", by="")
+    if allowed:
+        setting("allow_same_person = false", "allow_same_person = true")
+    record = submitted(staff)
+    assert (staff[0].step("check", record).status_code == 200) == allowed
+    staff[1].step("check", record)
+    staff[0].step("approve", record)
+    assert numbers(run) == [number(1)] * allowed
+
+
+def test_nor_can_they_by_having_another_submit_it(staff):
+    record = submitted(staff, edited(G8="核验员乙", K8=None))
+    assert staff[1].step("confirm", record, confirm="无误").status_code == 400
+    assert staff[1].step("check", record).status_code == 409
+
+
+def test_another_name_on_the_form_is_a_doubt_for_the_checker(staff):
+    record = submitted(staff, edited(G8="别人", K8="另一人"))
+    assert "the form names 另一人, and the one who acts is 核验员乙" in staff[1].get(f"/records/{record}").text
+    assert staff[1].step("check", record).status_code == 409
+    staff[1].step("confirm", record, confirm="表是旧的")
+    staff[1].step("check", record)
+    staff[2].step("approve", record)
+    certificate, completed = (word_text(file(staff[0], role)) for role in ("certificate", "record"))
+    assert ("别人" in certificate, "表是旧的" in certificate, "别人" in completed, "表是旧的" in completed) == (
+        False,
+        False,
+        True,
+        True,
+    )
+
+
+def register(code):
+    with SETTINGS.open("a", encoding="utf-8") as settings:
+        settings.write(f'[[materials]]\ncode = "{code}"\nvalue = 0.22\nexpiry = 2028-06-30\n')
+
+
+def edit_template(name):
+    template = docx.Document(f"templates/{name}.docx")
+    template.add_paragraph("more")
+    template.save(f"templates/{name}.docx")
+
+
+@pytest.mark.parametrize(
+    ("change", "bears_on_it"),
+    [
+        (lambda: setting('g = "spec"', 'g = "two-digit"'), True),
+        (lambda: setting("甲市甲路", "乙市乙路"), True),
+        (lambda: register("GBW(E)100360"), True),
+        (lambda: edit_template("record"), True),
+        (lambda: register("RM-OTHER"), False),
+        (lambda: setting("hold_doubts = false", "hold_doubts = true # note"), False),
+        (lambda: edit_template("budget"), False),
+    ],
+)
+def test_a_change_that_bears_on_a_checked_record_sends_it_back(staff, run, change, bears_on_it):
+    approve = staff[2].prepare("approve", checked(staff))
+    change()
+    approve()
+    assert (numbers(run), staff[0].stages()) == (([], ["returned"]) if bears_on_it else ([number(1)], []))
+    assert "changed outside the workbench" in staff[0].get("/log").text
+
+
+def test_after_such_a_change_it_can_go_round_again(staff, run):
+    record = checked(staff)
+    setting('g = "spec"', 'g = "two-digit"')
+    assert staff[0].step("submit", record).status_code == 409
+    staff[0].post("/records/again", record=record)
+    (entry,) = staff[0].entries
+    for client, step in zip(staff, ("submit", "check", "approve"), strict=False):
+        client.step(step, entry.id)
+    assert [each["kind"] for each in run("show", number(1), "--json").json["trail"]][:4] == [
+        "submit",
+        "check",
+        "lapse",
+        "submit",
+    ]
+
+
+def test_a_submitted_record_is_never_replaced_silently(staff, run):
+    record = checked(staff)
+    staff[0].drop(edited(K8=None, A40=" "))
+    assert [each.id for each in staff[0].entries] == [record]
+    newer, page = staff[0].drop(edited(K8=None, B17=0.08))
+    assert "differs from the version that is under review" in page
+    assert "Issued: 0" in staff[2].step("approve", record).text
+    staff[0].post(f"/records/{newer}/namesake", replace="1")
+    assert (staff[0].stages(), "<td>0.078</td><td>0.080</td>" in staff[0].get(f"/records/{newer}").text) == (
+        ["returned"],
+        True,
+    )
+
+
+def test_one_sheet_of_a_workbook_is_corrected_while_the_other_stays_checked(staff):
+    source = SAMPLES / "two-instruments.xlsx"
+    staff[0].drop(source.read_bytes())
+    first, second = (each.id for each in staff[0].entries)
+    staff[0].post("/records/submit", record=[first, second])
+    staff[1].step("confirm", second, confirm="无误")
+    staff[1].step("check", second)
+    staff[1].step("return", first, comment="地址有误")
+    staff[0].drop(edited(source=source, I3="新地址"))
+    assert staff[0].stages() == ["checked", "returned"]
+
+
+def test_another_calibrator_neither_replaces_nor_submits_it(staff):
+    people.add(Path(), "校准员戊", ["calibrator"], "", PASSWORD, by="")
+    other, (record, _) = logged_in(staff[0].app, "校准员戊"), staff[0].drop(EXAMPLE.read_bytes())
+    assert [other.step(step, record).status_code for step in ("submit", "remove")] == [409, 409]
+    other.drop(edited(B17=0.08))
+    assert len(other.entries) == 2
+
+
+def test_a_page_from_before_a_new_submission_checks_nothing(staff):
+    record = submitted(staff)
+    check = staff[1].prepare("check", record)
+    staff[2].step("return", record, comment="请加符合性声明")
+    staff[0].step("submit", record, conformity="on")
+    assert (check().status_code, staff[0].stages()) == (409, ["submitted"])
+
+
+def test_people_who_act_at_once_get_one_outcome(staff, run):
+    people.add(Path(), "批准人戊", ["approver"], "", PASSWORD, by="")
+    second = logged_in(staff[0].app, "批准人戊")
+    for n in range(1, 6):
+        record = checked(staff, edited(**another(n), K8=None), f"{n}.xlsx")
+        presses = [each.prepare("approve", record) for each in (staff[2], second)]
+        with ThreadPoolExecutor() as pool:
+            list(pool.map(lambda press: press(), [*presses, staff[1].prepare("return", record, comment="等等")]))
+    log = staff[0].get("/log").text
+    assert [len(re.findall(f"Approved YS-N{n}|Sent YS-N{n} back", log)) for n in range(1, 6)] == [1] * 5
+    assert (len(numbers(run)), run("verify").status) == (log.count("Approved YS"), 0)
+
+
+def test_a_refused_certificate_leaves_no_approval(staff):
+    staff[2].step("approve", checked(staff, edited(K8=None, I2="JZ-1")))
+    staff[2].step("approve", checked(staff, edited(**another(1), K8=None, I2="JZ-1"), "b.xlsx"))
+    assert (staff[0].stages(), staff[0].get("/log").text.count("Approved")) == (["checked"], 1)
+
+
+def test_amending_and_voiding_take_an_approver(staff, run):
+    staff[2].step("approve", checked(staff))
+    staff[0].post("/records/correction", number=number(1), files=(io.BytesIO(edited(K8=None, I3="新地址")), "a.xlsx"))
+    record = staff[0].entries[-1].id
+    assert staff[0].step("submit", record).status_code == 409
+    staff[0].step("submit", record, reason="地址有误")
+    staff[1].step("check", record)
+    staff[2].step("approve", record)
+    assert "地址有误" in word_text(file(staff[0], "certificate", f"{number(1)}-R1"))
+    staff[2].post("/archive/void", number=f"{number(1)}-R1", reason="召回", by="别人")
+    assert [(each["kind"], each["by"]) for each in run("show", number(1), "--json").json["trail"]][-1] == (
+        "void",
+        "批准人丙",
+    )
+
+
+def test_a_signature_is_placed_only_by_its_owners_act_and_never_on_a_draft(staff):
+    staff[0].post("/me/signature", picture=picture("blue"))
+    staff[2].post("/me/signature", picture=picture("black", kind="JPEG"))
+    staff[3].post("/accounts/seal", picture=picture("red", (400, 400)))
+    record = checked(staff)
+    staff[1].post("/me/signature", picture=picture("green"))  # after the check
+    assert [pictures(staff[2].post(f"/records/{record}/draft/{role}").data) for role in ("certificate", "record")] == [
+        [],
+        [],
+    ]
+    staff[2].step("approve", record)
+    assert [len(pictures(file(staff[0], role))) for role in ("certificate", "record")] == [3, 1]
+    assert staff[0].post("/me/signature", picture=(io.BytesIO(b"<svg/>"), "a.png")).status_code == 400
+
+
+def test_the_log_tells_each_change_in_plain_words(staff):
+    admin = staff[3]
+    form = {
+        name: [] for name in re.findall(r'<input (?:type="(?:text|hidden)" )?name="(\w+)"', admin.get("/settings").text)
+    }
+    form = {name: fields(admin.get("/settings").text, name) for name in form}
+    added = {"material_code": ["RM-1"], "material_value": ["0.2"], "material_expiry": ["2028-06-30"]}
+    admin.post("/settings", **form | added | {"rounding": "two-digit"})
+    record, _ = staff[0].drop(EXAMPLE.read_bytes())
+    admin.post(f"/teach/{record}", name="甲表", save="1")
+    admin.post("/accounts/change", name="核验员乙", action="disable")
+    log = re.sub(r"\s*<[^>]*>\s*", "|", staff[0].get("/log").text)
+    for wanted in (
+        "Disabled 核验员乙",
+        "Taught form 甲表",
+        "Register, RM-1: Certified value||-||0.2",
+        "As in Appendix C||U to two",
+    ):
+        assert wanted in log
+    assert "outside the workbench" not in log

@@ -1,0 +1,136 @@
+"""The worklist, in a lab without accounts."""
+
+import io
+import re
+import zipfile
+from pathlib import Path
+
+import pytest
+from pypdf import PdfReader
+
+from tests.support import EXAMPLE, SAMPLES, another, edited, number, word_text
+from tests.support.web import Client, fields
+
+
+@pytest.fixture
+def client(lab):
+    return Client()
+
+
+def listed(client, **filters):
+    return re.findall('<td class="record_no">(.*?)<', client.get("/", query_string=filters).text)
+
+
+def three(client):
+    changes = ({"C3": "乙库"}, {"C3": "甲库", "C7": 36}, {"C3": "乙库", "F22": None})
+    return [client.drop(edited(**another(n) | more), f"{n}.xlsx")[0] for n, more in enumerate(changes, 1)]
+
+
+def zipped(files):
+    output = io.BytesIO()
+    with zipfile.ZipFile(output, "w", zipfile.ZIP_DEFLATED) as package:
+        for name, data in files.items():
+            package.writestr(name, data)
+    return output.getvalue()
+
+
+def test_it_outlasts_the_workbench_with_its_choices_and_confirmations(client, run):
+    record, page = client.drop(edited(C3="同上", C7=36))
+    client.post(f"/records/{record}/confirm", doubt=fields(page, "doubt"), confirm="无误")
+    client.post("/records/choose", record=record, conformity="on", accept_deviations="客户同意")
+    Client().post("/issue", record=record)
+    text = word_text(next(Path("certificates").glob("*certificate.docx")))
+    assert all(wanted in text for wanted in (number(1), "符合性声明", "客户同意"))
+    assert "Issued as" in Client().get("/").text
+    assert run("verify", "--json").json["events"] == 1
+
+
+def test_counts_filters_groups_and_next(client):
+    first, second, third = three(client)
+    assert re.findall(r">([A-Za-z ]+) <b>(\d)", client.get("/").text) == [("Any", "3"), ("To fix", "1"), ("Ready", "2")]
+    assert (listed(client, stage="to-fix"), listed(client, text="乙库 n1")) == (["YS-N3"], ["YS-N1"])
+    assert listed(client, group="on") == ["YS-N1", "YS-N3", "YS-N2"]
+    assert f"/records/{second}" in client.get(f"/records/{first}").text
+    assert f"/records/{third}" in client.get(f"/records/{first}?text=乙库").text
+
+
+def test_a_reason_for_a_selection_is_kept_only_where_it_is_needed(client, run):
+    records = three(client)
+    assert "Issue the 1 that" in client.get("/").text
+    assert "Issue the 2 that" in client.post("/records/choose", record=records, accept_deviations="客户同意").text
+    assert "Issued: 2. Not issued: 1." in client.post("/issue", record=records).text
+    assert ["客户同意" in run("show", number(n)).out for n in (1, 2)] == [False, True]
+
+
+def test_one_pdf_has_the_drafts_of_the_selection(client, soffice):
+    records = three(client)
+    pages = [
+        each.extract_text()
+        for each in PdfReader(io.BytesIO(client.post("/records/drafts", record=records[:2]).data)).pages
+    ]
+    assert (len(pages), "N1" in pages[0], "N2" in pages[3], all("DRAFT" in each for each in pages)) == (
+        6,
+        True,
+        True,
+        True,
+    )
+    assert client.post("/records/drafts", record=records).status_code == 409
+
+
+def test_a_zip_gives_its_workbooks_under_their_names(client):
+    inside = {"a/XXXX.xlsx": edited(), "b/XXXX.xlsx": edited(**another(1)), "a/~$a.xlsx": b"1", "a/photo.jpg": b"1"}
+    client.drop(zipped(inside).replace(b"XXXX", "记录".encode("gbk")), "trip.zip")
+    assert [each.file for each in client.entries] == ["记录.xlsx"] * 2
+    assert "Issue the 2 that" in client.get("/").text
+    client.drop(edited(B17=0.08), "记录.xlsx")
+    assert "Issue the 2 that" in client.get("/").text
+
+
+@pytest.mark.parametrize(
+    ("files", "said"),
+    [
+        ({"a.txt": b"1"}, "holds none"),
+        ({f"{n}.csv": b"1" for n in range(501)}, "500"),
+        ({"a.csv": bytes(101 * 2**20)}, "100 MB"),
+    ],
+)
+def test_a_zip_beyond_the_limits_is_refused_whole(client, files, said):
+    response = client.post("/records", files=(io.BytesIO(zipped(files)), "a.zip"))
+    assert (response.status_code, said in response.text, client.entries) == (400, True, ())
+
+
+def test_using_one_sheet_as_a_correction_leaves_the_others(client, run):
+    source = SAMPLES / "two-instruments.xlsx"
+    run("issue", source)
+    client.drop(edited(source=source, I3="新地址"))
+    client.post("/records/correction", record=client.entries[0].id, number=number(1))
+    assert sorted(each.amends for each in client.entries) == ["", number(1)]
+
+
+@pytest.mark.parametrize("cells", [{"I5": "2", "B17": 0.08}, another(1) | {"I5": "00731"}])
+def test_another_customers_record_never_replaces_one_unasked(client, cells):
+    client.drop(EXAMPLE.read_bytes())
+    client.drop(edited(**cells | {"C2": "YS-2", "C3": "另一库"}))
+    assert (len(client.entries), "Does the new file replace it" in client.get("/").text) == (2, True)
+    assert "Issued: 0" in client.post("/issue", record=client.entries[0].id).text
+
+
+def test_a_confirmation_covers_only_the_record_that_it_named(client, run):
+    other, _ = client.drop(edited(**another(1) | {"I5": "00731"}), "b.xlsx")
+    record, page = client.drop(EXAMPLE.read_bytes())
+    client.post(f"/records/{record}/confirm", doubt=fields(page, "doubt"), confirm="无误")
+    client.post("/records/remove", record=other)
+    client.drop(edited(**another(2) | {"I5": "00731"}), "c.xlsx")
+    assert "Issued: 0" in client.post("/issue", record=record).text
+
+
+def test_a_damaged_worklist_is_named_and_left_alone(client):
+    client.drop(EXAMPLE.read_bytes())
+    Path("records/worklist.sqlite3").write_bytes(b"x" * 5000)
+    assert "worklist.sqlite3) is damaged" in client.get("/").text
+    assert client.get("/archive").status_code == 200
+
+
+def test_a_lab_without_accounts_meets_none_of_them(client):
+    _, page = client.drop(EXAMPLE.read_bytes())
+    assert not re.search("Log out|Submit|Approve|/log\\b|/accounts", page + client.get("/").text)
