@@ -13,11 +13,12 @@ from .tags import W
 
 MARKER = "\ufdd2"  # a noncharacter, which no cleaned text holds
 _DRAWING = "http://schemas.openxmlformats.org/drawingml/2006/wordprocessingDrawing"
+_NO_MARGINS = {f"dist{side}": "0" for side in "TBLR"}
 _BEHIND_THE_TEXT = (
     f'<wp:anchor xmlns:wp="{_DRAWING}" simplePos="0" relativeHeight="1" behindDoc="1" locked="0" layoutInCell="1"'
     ' allowOverlap="1"><wp:simplePos x="0" y="0"/>'
     '<wp:positionH relativeFrom="column"><wp:align>center</wp:align></wp:positionH>'
-    '<wp:positionV relativeFrom="paragraph"><wp:posOffset>0</wp:posOffset></wp:positionV><wp:wrapNone/></wp:anchor>'
+    '<wp:positionV relativeFrom="paragraph"><wp:posOffset>-250000</wp:posOffset></wp:positionV><wp:wrapNone/></wp:anchor>'
 )
 
 
@@ -40,6 +41,7 @@ def placed(rendered: io.BytesIO, pictures: Sequence[Picture]) -> bytes:
             if element.text.startswith(MARKER):
                 picture, element.text = pictures[int(element.text[1:])], ""
                 shape = Run(element, parent).add_picture(io.BytesIO(picture.png))
+                shape._inline.attrib.update(_NO_MARGINS)
                 if picture.floats:
                     _float(shape._inline)
     saved, result = io.BytesIO(), io.BytesIO()

@@ -24,9 +24,9 @@ _ANYONE = tuple(Role)
 _PAGES = {
     _ANYONE: (
         "check.home check.review check.error_chart steps.draft steps.drafts jobs.job lab.form lab.template"
-        " lab.withdrawn archive.search archive.ledger_file archive.certificate archive.file archive.batch archive.export"
-        " archive.make_pdf archive.due archive.history archive.history_chart archive.verify_form archive.verify"
-        " log.log log.workbook account.me account.password account.signature account.own_signature"
+        " lab.withdrawn archive.search archive.ledger_file archive.certificate archive.file archive.batch"
+        " archive.export archive.make_pdf archive.due archive.history archive.history_chart archive.verify_form"
+        " archive.verify log.log log.workbook account.me account.password account.signature account.own_signature"
         " account.log_out account.https_certificate"
     ),
     (Role.CALIBRATOR,): (

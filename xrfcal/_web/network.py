@@ -42,7 +42,7 @@ class _Connection(HTTPConnection):
     def close(self) -> None:
         """cheroot would stop the whole server for an error here."""
         with suppress(OSError):
-            super().close()  # type: ignore[no-untyped-call]
+            super().close()
         self.socket.close()
 
     def _ask_for_https(self) -> None:
