@@ -166,6 +166,13 @@ class Archive(Database):
     def search(self, search: Search, *, most: int = -1, skip: int = 0) -> list[Certificate]:
         return self._select(*_condition(search), most=most, skip=skip)
 
+    def last_calibrated_by(self, date: datetime.date) -> list[Certificate]:
+        """All of each serial number that, under some maker's name, has no valid certificate of a later date."""
+        serials = (
+            f"SELECT serial_key FROM ({_SELECT}) WHERE status = 'valid' GROUP BY 1, manufacturer HAVING max(date) <= ?"
+        )
+        return self._select(f"serial_key IN ({serials})", [date.isoformat()])
+
     def count(self, search: Search) -> int:
         where, parameters = _condition(search)
         return int(self.value(f"SELECT count(*) FROM ({_SELECT}) WHERE {where}", parameters))

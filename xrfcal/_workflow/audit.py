@@ -18,6 +18,8 @@ from .._sheets import dates
 from .._sheets.cells import Cell
 from .._sheets.values import Unreadable
 
+_SHORTEST_MONTH = 28
+
 
 def parse_date(typed: str) -> datetime.date:
     try:
@@ -86,7 +88,8 @@ def due_list(archive: Archive, lab: LabFolder, search: Search, days: int) -> Jso
     from .._archive import ledger
 
     today, settings = datetime.date.today(), lab.settings
-    every = archive.search(Search())
+    reach = min(days - _SHORTEST_MONTH * settings.interval_months, (datetime.date.max - today).days)
+    every = archive.last_calibrated_by(today + datetime.timedelta(max(reach, 1 - today.toordinal())))
     wanted = every if search == Search() else archive.search(search)
     return {
         "certificates": ledger.due(every, wanted, settings.interval_months, today, days),
