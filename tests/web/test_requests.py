@@ -9,6 +9,7 @@ from pathlib import Path
 import docx
 import openpyxl
 import pytest
+from lxml import etree
 
 import xrfcal
 from tests.support import EXAMPLE, SAMPLES, another, edited, number
@@ -188,6 +189,14 @@ def test_every_sample_has_a_page(lab, lang):
     assert [
         client.get(path).status_code for path in ("/records/1", "/archive?from=x", "/archive/certificate?number=1")
     ] == [404, 400, 400]
+
+
+def test_the_chart_puts_each_error_where_its_axis_says(client):
+    record, _ = client.drop(edited(B19=1.2, C19=1.2, D19=1.2))
+    chart = etree.fromstring(client.get(f"/records/{record}/chart.svg").data.strip())
+    heights = {each.text: float(each.get("y")) for each in chart.iter("{*}text") if each.get("y")}
+    # 1.2 / 0.87 is 37.9 % over.
+    assert heights["37.9"] == pytest.approx(heights["0"] + (heights["20"] - heights["0"]) * 37.9 / 20, abs=0.5)
 
 
 def test_downloads(client, run):

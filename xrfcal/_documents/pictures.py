@@ -18,7 +18,8 @@ _BEHIND_THE_TEXT = (
     f'<wp:anchor xmlns:wp="{_DRAWING}" simplePos="0" relativeHeight="1" behindDoc="1" locked="0" layoutInCell="1"'
     ' allowOverlap="1"><wp:simplePos x="0" y="0"/>'
     '<wp:positionH relativeFrom="column"><wp:align>center</wp:align></wp:positionH>'
-    '<wp:positionV relativeFrom="paragraph"><wp:posOffset>-250000</wp:posOffset></wp:positionV><wp:wrapNone/></wp:anchor>'
+    '<wp:positionV relativeFrom="paragraph"><wp:posOffset>-250000</wp:posOffset></wp:positionV>'
+    "<wp:wrapNone/></wp:anchor>"
 )
 
 

@@ -67,8 +67,7 @@ def create_app(folder: Path, lang: str, **served: Any) -> Flask:
 
 
 def _headers(response: Response) -> Response:
-    policy = _POLICY + ("; style-src 'unsafe-inline'" if response.mimetype == "image/svg+xml" else "")
-    response.headers["Content-Security-Policy"] = policy
+    response.headers["Content-Security-Policy"] = _POLICY
     response.headers["X-Content-Type-Options"] = "nosniff"
     response.headers["Cross-Origin-Resource-Policy"] = "same-origin"
     response.headers["Cache-Control"] = "no-store"

@@ -18,7 +18,7 @@ from .._results.as_json import Json
 from .._workflow.audit import due_list, identify, parse_date, parse_head, verify_lab
 from .._workflow.issue.pdfs import archive_pdfs
 from .._workflow.void import void as voided
-from . import jobs
+from . import jobs, plots
 from .shared import actor, archive, can_make_pdf, chart, download, lab, typed
 from .work import Job, Show
 
@@ -143,10 +143,8 @@ def history() -> ResponseReturnValue:
 
 @pages.get("/history/<int:at>/chart.svg")
 def history_chart(at: int) -> ResponseReturnValue:
-    from .._documents import charts
-
     (instrument,) = _instruments()[at : at + 1] or abort(404)
-    return chart(charts.history_chart(instrument["calibrations"]))
+    return chart(plots.history(instrument["calibrations"]))
 
 
 @pages.get("/verify")

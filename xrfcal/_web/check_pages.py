@@ -20,7 +20,7 @@ from .._workflow.review import rules, steps, uploads
 from .._workflow.review.basis import Setup
 from .._workflow.review.standing import Stage, Standing
 from .._workflow.review.worklist import Entry
-from . import jobs
+from . import jobs, plots
 from .shared import act, actor, archive, can_make_pdf, chart, lab, selected, setup, standing_of, standings, state, typed
 from .sheetview import marked_cells, sheet_view
 from .work import Job, Show
@@ -179,6 +179,4 @@ def review(wanted: str) -> ResponseReturnValue:
 
 @pages.get("/records/<wanted>/chart.svg")
 def error_chart(wanted: str) -> ResponseReturnValue:
-    from .._documents import charts
-
-    return chart(charts.error_chart((standing_of(wanted).checked.evaluation or abort(404)).points))
+    return chart(plots.errors((standing_of(wanted).checked.evaluation or abort(404)).points))

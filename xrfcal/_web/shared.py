@@ -5,7 +5,7 @@ import secrets
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from flask import Response, abort, current_app, g, request, send_file
+from flask import Response, abort, current_app, g, render_template, request, send_file
 
 from .._archive.store import Archive
 from .._common.text import one_line
@@ -17,6 +17,7 @@ from .._workflow.review.desk import Desk, require
 from .._workflow.review.standing import Standing
 from .._workflow.review.steps import Act
 from .logins import Logins
+from .plots import Panel
 from .work import Jobs
 
 LOOPBACK = "127.0.0.1"
@@ -105,5 +106,5 @@ def download(name: str, data: bytes, *, inline: bool = False) -> Response:
     return send_file(io.BytesIO(data), kind, as_attachment=not inline, download_name=name)
 
 
-def chart(svg: bytes) -> Response:
-    return Response(svg, mimetype="image/svg+xml")
+def chart(panels: list[Panel]) -> Response:
+    return Response(render_template("plot.svg", panels=panels), mimetype="image/svg+xml")
