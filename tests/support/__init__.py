@@ -112,6 +112,16 @@ def another(n):
     return {cell.coordinate: round(cell.value + n / 1000, 3) for cell in cells} | {"C2": f"YS-N{n}", "I5": f"N{n}"}
 
 
+def two_sheets(**cells):
+    """Two instruments with readings of their own. The cells are replaced on the first one's sheet."""
+
+    def change(active):
+        for address, value in ({"B22": 0.245, "B26": 0.013} | cells).items():
+            active.parent["00731"][address] = value
+
+    return edited(change, SAMPLES / "two-instruments.xlsx")
+
+
 def saved(name, change=None, **cells):
     path = Path(name)
     path.parent.mkdir(parents=True, exist_ok=True)

@@ -80,6 +80,12 @@ def test_disabling_or_a_new_password_ends_a_login_at_once(staff):
     assert [is_in(each) for each in (*staff, elsewhere)] == [False, False, True, True, False]
 
 
+def test_a_slip_in_the_settings_keeps_nobody_from_being_disabled(staff):
+    Path("lab.toml").write_bytes(b"=")
+    assert staff[3].post("/accounts/change", name="校准员甲", action="disable").status_code == 200
+    assert staff[0].get("/").request.path == "/login"
+
+
 def test_a_disabled_person_cannot_log_in(staff):
     people.set_disabled(Path(), "校准员甲", True, by="")
     assert staff[0].log_in("校准员甲").status_code == 403

@@ -9,9 +9,11 @@ from pathlib import Path
 import docx
 import pytest
 
-from tests.support import EXAMPLE, SAMPLES, another, edited, number, word_text
+from tests.support import EXAMPLE, another, edited, number, two_sheets, word_text
 from tests.support.web import PASSWORD, Client, fields, logged_in, picture
 from xrfcal._lab import people
+from xrfcal._lab.folder import LabFolder
+from xrfcal._workflow.review.basis import Setup
 
 SETTINGS = Path("lab.toml")
 
@@ -188,15 +190,60 @@ def test_a_submitted_record_is_never_replaced_silently(staff, run):
     )
 
 
-def test_one_sheet_of_a_workbook_is_corrected_while_the_other_stays_checked(staff):
-    source = SAMPLES / "two-instruments.xlsx"
-    staff[0].drop(source.read_bytes())
+@pytest.mark.parametrize("cells", [{"C11": "0.110 mg/kg"}, {"I22": "0.2?5"}])
+def test_nor_is_a_new_version_ever_passed_over_silently(staff, cells):
+    checked(staff)
+    assert "differs from the version that is under review" in staff[0].drop(edited(K8=None, **cells))[1]
+
+
+def test_a_damaged_taught_form_holds_records_up_and_loses_none(staff):
+    staff[0].drop(two_sheets())
     first, second = (each.id for each in staff[0].entries)
     staff[0].post("/records/submit", record=[first, second])
-    staff[1].step("confirm", second, confirm="无误")
+    staff[1].step("check", first)
+    staff[2].step("approve", first)
+    Path("forms").mkdir()
+    Path("forms/x.toml").write_bytes(b"=")
+    assert (staff[0].stages(), staff[1].step("check", second).status_code) == (["submitted"], 409)
+    Path("forms/x.toml").unlink()
+    assert staff[1].step("check", second).status_code == 200
+
+
+def test_a_job_from_before_a_change_sends_nothing_back(staff):
+    older = Setup.of(LabFolder.open("."))
+    setting("甲市甲路", "乙市乙路")
+    submitted(staff)
+    staff[0].state.desk.drop([("b.xlsx", edited(**another(1)))], older, "校准员甲", lambda *_: None)
+    assert staff[0].stages()[0] == "submitted"
+
+
+def test_anothers_amendment_keeps_the_calibrator_who_then_cannot_check_it(staff):
+    staff[2].step("approve", checked(staff))
+    people.add(Path(), "校准员戊", ["calibrator"], "", PASSWORD, by="")
+    people.set_duties(Path(), "校准员甲", ["checker"], "", by="")
+    other = logged_in(staff[0].app, "校准员戊")
+    other.post("/me/signature", picture=picture("blue"))
+    other.post("/records/correction", number=number(1), files=(io.BytesIO(edited(K8=None, I3="新地址")), "a.xlsx"))
+    record = other.entries[-1].id
+    other.step("submit", record, reason="地址有误")
+    assert [each.step("check", record).status_code for each in staff[:2]] == [409, 200]
+    staff[2].step("approve", record)
+    amended = file(other, "certificate", f"{number(1)}-R1")
+    assert ("Calibrated by||校准员甲" in word_text(amended), pictures(amended)) == (True, [])
+
+
+def test_a_second_calibrator_on_the_form_is_not_dropped_unnoticed(staff):
+    assert "the form names 校准员甲、别人" in staff[0].drop(edited(G8="校准员甲、别人"))[1]
+
+
+def test_one_sheet_of_a_workbook_is_corrected_while_the_other_stays_checked(staff):
+    staff[0].drop(two_sheets())
+    first, second = (each.id for each in staff[0].entries)
+    staff[0].post("/records/submit", record=[first, second])
     staff[1].step("check", second)
     staff[1].step("return", first, comment="地址有误")
-    staff[0].drop(edited(source=source, I3="新地址"))
+    staff[0].drop(two_sheets(I3="新地址"))
+    assert "新地址" in staff[0].get(f"/records/{staff[0].entries[-1].id}").text
     assert staff[0].stages() == ["checked", "returned"]
 
 
@@ -210,10 +257,10 @@ def test_another_calibrator_neither_replaces_nor_submits_it(staff):
 
 def test_a_page_from_before_a_new_submission_checks_nothing(staff):
     record = submitted(staff)
-    check = staff[1].prepare("check", record)
+    check, send_back = staff[1].prepare("check", record), staff[1].prepare("return", record, comment="旧的意见")
     staff[2].step("return", record, comment="请加符合性声明")
     staff[0].step("submit", record, conformity="on")
-    assert (check().status_code, staff[0].stages()) == (409, ["submitted"])
+    assert (check().status_code, send_back().status_code, staff[0].stages()) == (409, 409, ["submitted"])
 
 
 def test_people_who_act_at_once_get_one_outcome(staff, run):

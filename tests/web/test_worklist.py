@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 from pypdf import PdfReader
 
-from tests.support import EXAMPLE, SAMPLES, another, edited, number, word_text
+from tests.support import EXAMPLE, another, edited, number, two_sheets, word_text
 from tests.support.web import Client, fields
 
 
@@ -99,10 +99,10 @@ def test_a_zip_beyond_the_limits_is_refused_whole(client, files, said):
     assert (response.status_code, said in response.text, client.entries) == (400, True, ())
 
 
-def test_using_one_sheet_as_a_correction_leaves_the_others(client, run):
-    source = SAMPLES / "two-instruments.xlsx"
-    run("issue", source)
-    client.drop(edited(source=source, I3="新地址"))
+def test_using_one_sheet_as_a_correction_leaves_the_others(client):
+    client.drop(two_sheets())
+    client.post("/issue", record=client.entries[0].id)
+    client.drop(two_sheets(I3="新地址"))
     client.post("/records/correction", record=client.entries[0].id, number=number(1))
     assert sorted(each.amends for each in client.entries) == ["", number(1)]
 

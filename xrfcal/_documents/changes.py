@@ -26,9 +26,9 @@ class ChangeFields:
 
 
 def printed_changes(evaluation: Evaluation, changes: Iterable[Json], *, conformity: bool) -> Iterator[ChangeFields]:
-    """A remark, a verdict never stated, or a name on the form that an account overrules, is only in the trail."""
+    """A remark, a verdict never stated, or the form's checker where an account checks, is only in the trail."""
     unstated = [*_NOT_ON_A_CERTIFICATE, *("verdict", "rule") * (not conformity)]
-    unstated += ("calibrator", "checker") * evaluation.method.checked_by_account
+    unstated += ("checker",) * evaluation.method.checked_by_account
     for change in changes:
         name = change["field"]
         if name not in unstated and not name.endswith(".serial"):

@@ -71,7 +71,11 @@ def guard() -> ResponseReturnValue | None:
     if changes_something and not secrets.compare_digest(request.form.get("token", "").encode(), g.token.encode()):
         raise RefusedError(error("request-refused"))
     if g.person:
-        changes.note(state().folder)
+        try:
+            changes.note(state().folder)
+        except XrfcalError:
+            if not (request.endpoint or "").startswith("account."):  # a slip in lab.toml must keep nobody logged in
+                raise
     return None
 
 

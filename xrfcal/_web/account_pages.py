@@ -6,14 +6,16 @@ from flask import Blueprint, Response, abort, g, redirect, render_template, requ
 from flask.typing import ResponseReturnValue
 from flask_login import current_user, login_user, logout_user
 
+from .._archive.store import Archive
 from .._calibration.findings import error
 from .._calibration.traceability import code_key
 from .._common.errors import XrfcalError
 from .._documents import signatures
 from .._lab import people
+from .._lab.folder import ARCHIVE
 from .._lab.people import Person, Role
 from .._workflow import changes
-from .shared import archive, download, lab, state, typed
+from .shared import download, lab, state, typed
 
 pages = Blueprint("account", __name__)
 _OWN_PAGE = re.compile(r"/(?![/\\])[!-~\u0080-\uffff]*")
@@ -85,7 +87,7 @@ def signature() -> ResponseReturnValue:
 
 @pages.get("/me/signature.png")
 def own_signature() -> ResponseReturnValue:
-    with archive() as held:
+    with Archive(state().folder / ARCHIVE) as held:
         return Response(people.picture(held, g.person.signature) or abort(404), mimetype="image/png")
 
 
@@ -96,7 +98,7 @@ def https_certificate() -> ResponseReturnValue:
 
 @pages.get("/accounts")
 def accounts() -> ResponseReturnValue:
-    with archive() as held:
+    with Archive(state().folder / ARCHIVE) as held:
         about = {"has_seal": bool(people.seal(held)), "saved": bool(typed("saved"))}
     return render_template("accounts.html", people=list(g.roster.values()), roles=list(Role), **about)
 
@@ -136,5 +138,5 @@ def seal() -> ResponseReturnValue:
 
 @pages.get("/accounts/seal.png")
 def current_seal() -> ResponseReturnValue:
-    with archive() as held:
+    with Archive(state().folder / ARCHIVE) as held:
         return Response(people.seal(held) or abort(404), mimetype="image/png")

@@ -6,6 +6,7 @@ from dataclasses import replace
 from ..._archive.chain import Body, File
 from ..._archive.store import Archive
 from ..._calibration.findings import error
+from ..._calibration.traceability import code_key
 from ..._common.errors import XrfcalError
 from ..._documents.signatures import Signer, Signers
 from ..._lab import people
@@ -53,7 +54,9 @@ def drafts(setup: Setup, chosen: Sequence[Standing]) -> Iterator[dict[str, File]
             occasion = issuer.occasion(checked, Amendment(archive, old, each.choices.reason) if old else None)
             if each.has_accounts:
                 acted = {step["kind"]: Signer(step["by"]) for step in each.round}
-                calibrator = acted.get("submit") or Signer(each.entry.uploader or each.header.calibrator)
+                calibrator = _calibrator(
+                    each, acted.get("submit") or Signer(each.entry.uploader or each.header.calibrator)
+                )
                 occasion = replace(occasion, signers=Signers(calibrator, acted.get("check", Signer()), Signer()))
             yield issuer.renderer.draft(checked, occasion)
 
@@ -93,6 +96,12 @@ def _issued(act: Act, standing: Standing, issuer: Issuer, base: Options) -> Outc
     return amend(issuer, entry.amends, [checked], standing.choices.reason) if entry.amends else issuer.issue(checked)
 
 
+def _calibrator(standing: Standing, submitter: Signer) -> Signer:
+    """Another's amendment keeps the name, but can't place that person's signature."""
+    name = standing.earlier_calibrator
+    return Signer(name) if name and code_key(name) != code_key(submitter.name) else submitter
+
+
 def _approve(act: Act, standing: Standing, archive: Archive) -> Signers:
     """Inside the transaction that issues, so that there is no approval without its certificate."""
     submitted, checked = standing.step("submit"), standing.step("check")
@@ -106,4 +115,4 @@ def _approve(act: Act, standing: Standing, archive: Archive) -> Signers:
         return Signer(step["by"], step["title"], people.picture(archive, step["signature"]))
 
     last = Signer(approver.name, approver.title, people.picture(archive, approver.signature))
-    return Signers(signer(submitted), signer(checked), last, people.seal(archive))
+    return Signers(_calibrator(standing, signer(submitted)), signer(checked), last, people.seal(archive))

@@ -12,6 +12,7 @@ from ..._archive.chain import Body, digest
 from ..._archive.store import Archive
 from ..._calibration.findings import error
 from ..._common.errors import XrfcalError
+from ..._lab.folder import LabFolder
 from ..amend import corrected_record
 from ..check import Checked, check_data
 from ..doubts import Batch
@@ -45,13 +46,18 @@ class Desk:
             key = setup.whole, datetime.date.today(), journal.last_id(archive), entries
             if key != self._last[0]:
                 found = self._surveyed(entries, setup, archive)
-                if lapsed := [
-                    each for each in found if each.round and each.round[0]["basis"] != self.basis(each, setup)
-                ]:
+                if lapsed := [each for each in found if self._has_lapsed(each, setup)]:
+                    if Setup.of(LabFolder.open(setup.lab.folder)) != setup:  # a long job still has the older one
+                        return found
                     _send_back(lapsed, archive)
                     return self.standings(setup)
                 self._last = key, found
             return self._last[1]
+
+    def _has_lapsed(self, standing: Standing, setup: Setup) -> bool:
+        """While some taught form is damaged nothing can be read, or approved; but nothing has changed for that."""
+        is_readable = standing.round and not standing.blocked_by("form-file")
+        return bool(is_readable and standing.round[0]["basis"] != self.basis(standing, setup))
 
     def basis(self, standing: Standing, setup: Setup) -> str:
         key = standing.entry.id, setup.whole
@@ -83,9 +89,19 @@ class Desk:
                 if (entry.id, entry.number) not in verdicts:
                     verdicts[entry.id, entry.number] = survey.against_the_archive(entry, checked, setup.lab, archive)
                 findings, issued = verdicts[entry.id, entry.number]
+                amended = archive.find(entry.amends) if entry.amends else None
                 _, steps = self._steps.get(journal.of_case(entry.case), (0, ()))
                 found.append(
-                    Standing(entry, checked, findings, steps, issued, entry.seen != setup.whole, setup.lab.has_accounts)
+                    Standing(
+                        entry,
+                        checked,
+                        findings,
+                        steps,
+                        issued,
+                        entry.seen != setup.whole,
+                        setup.lab.has_accounts,
+                        amended,
+                    )
                 )
         return survey.against_each_other(found)
 
@@ -99,8 +115,8 @@ class Desk:
 
     def _checked(self, entry: Entry, setup: Setup) -> Checked:
         found = self._records(entry, setup)
-        if entry.position < len(found):
-            return found[entry.position]
+        if entry.position < len(found) or found[0].evaluation is None:
+            return found[min(entry.position, len(found) - 1)]
         return Checked(entry.file, None, (error("review-outdated"),), found[0].data)
 
     def drop(
@@ -135,10 +151,11 @@ class Desk:
         put: list[Entry] = []
         with self.lock:
             taken = {(each.file, each.sha256, each.position) for each in self.worklist.entries()}
-            for entry in (each.entry for each in stale):
+            for entry, has_steps in ((each.entry, bool(each.steps)) for each in stale):
                 found = self._records(entry, setup)
-                if entry.position < len(found):
-                    renewed = replace(entry, id=new_id(), seen=setup.whole, records=len(found))
+                records = len(found) if found[0].evaluation else entry.records
+                if entry.position < records or has_steps:
+                    renewed = replace(entry, id=new_id(), seen=setup.whole, records=records)
                     put.append(replace(renewed, confirmation="", confirmed=()))
                 for at in range(entry.records, len(found)) if not entry.amends else ():
                     put += [_arrival(found, at, setup, entry.uploader)] * ((entry.file, entry.sha256, at) not in taken)

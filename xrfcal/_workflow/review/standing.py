@@ -9,6 +9,7 @@ from ..._archive.store import Certificate
 from ..._calibration.conditions import names_them
 from ..._calibration.findings import Finding, Level, Term, at_level, doubt, doubt_keys, doubts, gravest_first, located
 from ..._calibration.record import Header
+from ..._calibration.traceability import code_key
 from ..._lab.people import Person, Role
 from ..._results.in_words import level_of
 from ..check import Checked
@@ -42,6 +43,7 @@ class Standing:
     issued: Certificate | None = None
     is_stale: bool = False  # the lab's settings, forms or templates have changed since it was read
     has_accounts: bool = False
+    amended: Certificate | None = None
     rivals: tuple["Standing", ...] = ()  # earlier ones that it may be meant to replace
     is_questioned: bool = False  # it has rivals, or is one
 
@@ -124,9 +126,16 @@ class Standing:
         return next((finding for finding in self.findings if finding.code == code), None)
 
     def was_calibrated_by(self, person: Person) -> bool:
-        """Whoever submitted any version of it, or is named on the form."""
+        """Whoever submitted any version of it, or is named on the form or on the certificate that it amends."""
         submitters = (step["by"] for step in self.steps if step["kind"] == "submit")
-        return person.name in submitters or names_them(self.header.calibrator, person.name)
+        named = (self.header.calibrator, self.amended.calibrator if self.amended else "")
+        return person.name in submitters or any(names_them(each, person.name) for each in named)
+
+    @property
+    def earlier_calibrator(self) -> str:
+        """That of the certificate that it amends, if the form still names them. Correcting is not calibrating."""
+        name = self.amended.calibrator if self.amended else ""
+        return name if code_key(name) == code_key(self.header.calibrator) else ""
 
     def as_seen_by(self, person: Person | None) -> "Standing":
         """With a doubt where the form names someone else than who acted, or would act next."""
@@ -136,7 +145,7 @@ class Standing:
         acted = {step["kind"]: step["by"] for step in self.round}
         would_check = self.round and person.may(Role.CHECKER) and not self.was_calibrated_by(person)
         actors = {
-            "calibrator": acted.get("submit") or self.entry.uploader,
+            "calibrator": self.earlier_calibrator or acted.get("submit") or self.entry.uploader,
             "checker": acted.get("check") or (person.name if would_check else ""),
         }
         found = [
@@ -148,7 +157,7 @@ class Standing:
                 others=(actor,),
             )
             for name, actor in actors.items()
-            if actor and (named := getattr(self.header, name)) and not names_them(named, actor)
+            if actor and (named := getattr(self.header, name)) and code_key(named) != code_key(actor)
         ]
         if not found:
             return self

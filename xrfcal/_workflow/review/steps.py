@@ -31,7 +31,7 @@ class Act:
     def allow(self, step: str, standing: Standing) -> None:
         if found := rules.obstacle(step, standing, self.person, self.setup.lab.settings):
             raise XrfcalError(found)
-        if step in ("check", "approve", "confirm") and any(each["id"] > self.seen for each in standing.round):
+        if any(each["id"] > self.seen for each in standing.round[: 1 if step == "return" else None]):
             raise XrfcalError(error("review-outdated"))
 
     def log(self, archive: Archive, kind: str, standing: Standing, *, role_of: str = "", **more: Any) -> Person:

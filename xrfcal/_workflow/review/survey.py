@@ -31,7 +31,8 @@ def against_the_archive(entry: Entry, checked: Checked, lab: LabFolder, archive:
     try:
         amended = archive.get(entry.amends) if entry.amends else None
         findings = with_doubts(checked, lab, archive, amended).findings
-        if amended is None or amended.replaced_by:
+        is_told_apart = checked.evaluation or entry.records == 1
+        if is_told_apart and (amended is None or amended.replaced_by):
             issued = issued_before(archive, checked)
         if amended and not issued and checked.evaluation and not at_level(findings, Level.ERROR):
             old = archive.require_valid(entry.amends, or_void=entry.reissue)

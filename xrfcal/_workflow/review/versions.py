@@ -3,9 +3,9 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
-from ..._archive import trail
 from ..._calibration.record import Record
 from ..._calibration.traceability import code_key
+from ..._results.as_json import values_read
 from ..check import Checked
 from ..doubts import same_readings
 from .standing import Standing
@@ -66,14 +66,15 @@ def _records(new: Checked, old: Checked) -> tuple[Record, Record] | None:
 
 
 def _is_unchanged(new: Checked, old: Checked) -> bool:
+    """To the last digit as typed, and with nothing more to say of it."""
     both = _records(new, old)
-    return (
-        not trail.changes(*both) and both[0].header.certificate_no == both[1].header.certificate_no if both else False
+    return bool(
+        both and list(values_read(both[0])) == list(values_read(both[1])) and both[0].findings == both[1].findings
     )
 
 
 def _corrects(new: Checked, old: Checked) -> bool:
-    """The same instrument, or most of the same readings. One alone is too little for another customer's record."""
+    """The same instrument, or most of the same readings. One alone is too little if it also seems another's."""
     if not (both := _records(new, old)):
         return False
 
@@ -82,7 +83,7 @@ def _corrects(new: Checked, old: Checked) -> bool:
         return bool(ours) and ours == theirs
 
     signs = same("serial_no") + (2 * same_readings(*both) > sum(len(series.values) for series in both[1].series))
-    return signs > (not same("record_no") and not same("customer"))
+    return signs > (not same("record_no") and not (same("customer") and same("model")))
 
 
 def _was_unread(new: Checked, old: Checked) -> bool:
