@@ -4,6 +4,7 @@ import hashlib
 import json
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
+from functools import lru_cache
 from typing import Any
 
 from .._calibration.record import Record
@@ -25,7 +26,12 @@ def _keys(series: Mapping[str, Sequence[Decimal]], points: Iterable[Decimal]) ->
 
 
 def _text(name: str, values: Iterable[Decimal]) -> str:
-    return " ".join([name, *(plain(trimmed(value)) for value in values)])
+    return " ".join([name, *map(_figure, values)])
+
+
+@lru_cache(maxsize=4096)
+def _figure(value: Decimal) -> str:
+    return plain(trimmed(value)) if value else "0"
 
 
 def of_record(record: Record) -> dict[str, str]:

@@ -4,6 +4,7 @@ import datetime
 import re
 import unicodedata
 from collections.abc import Iterator
+from functools import lru_cache
 
 from . import appearance
 from . import specification as spec
@@ -48,6 +49,7 @@ def check_header(record: Record, today: datetime.date, method: Method) -> Iterat
     yield from appearance.check(header.appearance, cells.get("appearance"))
 
 
+@lru_cache(maxsize=1024)
 def names_them(names: str, person: str) -> bool:
     return any(code_key(person) in _people(names, gap) for gap in ("", ";"))
 

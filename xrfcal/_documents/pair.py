@@ -1,6 +1,7 @@
 """The two documents of a calibration, from a lab's templates."""
 
 from dataclasses import replace
+from functools import lru_cache
 from pathlib import Path
 
 from .._calibration.evaluation import Evaluation
@@ -9,7 +10,7 @@ from .._common.errors import XrfcalError
 from .._lab.folder import LabFolder
 from .common import Words
 from .fields import CertificateFields, Occasion, certificate_fields, record_notes
-from .word import Template
+from .word import Template, contents
 
 ROLES = ("certificate", "record")
 # The fields that clause 6 can't do without.
@@ -23,7 +24,12 @@ _WHERE_GIVEN = ("order_no", "asset_no", "mode", "counting_time")
 
 
 def load(role: str, path: Path) -> Template:
-    template = Template(path, CertificateFields, numbers_its_pages=role == "certificate")
+    return _prepared(role, path, contents(path))
+
+
+@lru_cache(maxsize=len(ROLES))  # preparing takes far longer than filling, and the workbench does it for each approval
+def _prepared(role: str, path: Path, data: bytes) -> Template:
+    template = Template(path, CertificateFields, data=data, numbers_its_pages=role == "certificate")
     if role == "certificate" and "number" not in template.used:
         raise XrfcalError(error("template.needs", template=path, name="number"))
     return template

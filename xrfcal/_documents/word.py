@@ -3,6 +3,7 @@
 import copy
 import io
 import re
+import threading
 import zipfile
 from functools import cache
 from html import escape
@@ -42,23 +43,28 @@ class _Sandbox(ImmutableSandboxedEnvironment):
         return super().getattr(obj, attribute)
 
 
+def contents(path: Path) -> bytes:
+    try:
+        return path.read_bytes()
+    except OSError as trouble:
+        raise XrfcalError(error("unreadable.denied", path=path, cause=trouble.strerror)) from trouble
+
+
 class Template:
     """`fields` is the dataclass whose instances will fill it. Raises XrfcalError for any slip."""
 
-    def __init__(self, path: Path, fields: type, *, numbers_its_pages: bool = False) -> None:
+    def __init__(self, path: Path, fields: type, *, data: bytes | None = None, numbers_its_pages: bool = False) -> None:
         self.path = path
         self.used: set[str] = set()
         self.notices: list[Finding] = []
         self._formats: list[Element | None] = []
         self._pictures: list[Picture] = []  # of the rendering in progress
+        self._filling = threading.Lock()
         self._parts: dict[str, jinja2.Template] = {}
         self._run = cache(self._run_start)
         self._environment = _Sandbox(undefined=jinja2.StrictUndefined, **tags.DELIMITERS)
         self._environment.filters |= {"word": self._word, "plain": _plain}
-        try:
-            self.data = path.read_bytes()
-        except OSError as trouble:
-            raise XrfcalError(error("unreadable.denied", path=path, cause=trouble.strerror)) from trouble
+        self.data = contents(path) if data is None else data
         try:
             package = Package(self.data)
         except Exception as trouble:  # any kind of damage
@@ -128,8 +134,9 @@ class Template:
 
     def render(self, fields: Any) -> bytes:
         """Where the draft or specimen mark would not show on every section, it is put above the first line."""
-        self._pictures = []
-        texts = {name: self._filled(part, fields) for name, part in self._parts.items()}
+        with self._filling:
+            self._pictures = used = list[Picture]()
+            texts = {name: self._filled(part, fields) for name, part in self._parts.items()}
         if tag := next(filter(None, map(output.left_over, texts.values())), None):
             raise XrfcalError(error("template.left-over", template=self.path, text=tag))
         numbered = self._sections_with("number", texts) if self._numbered else {}
@@ -141,7 +148,7 @@ class Template:
         with zipfile.ZipFile(document, "a") as package:
             for name, xml in output.finished(texts, "" if is_marked else mark):
                 store(package, name, _DECLARATION + xml)
-        return pictures.placed(document, self._pictures) if self._pictures else document.getvalue()
+        return pictures.placed(document, used) if used else document.getvalue()
 
     def _filled(self, part: jinja2.Template, fields: Any) -> str:
         try:

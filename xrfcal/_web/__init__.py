@@ -13,6 +13,8 @@ from .._lab import people
 from .app import LARGEST_UPLOAD, create_app
 from .shared import LOOPBACK, Certificate
 
+_SWITCH = 0.0005  # seconds
+
 
 def serve(
     folder: Path, host: str | None, port: int, lang: str, ready: Callable[[str, Certificate | None], None]
@@ -20,6 +22,8 @@ def serve(
     """Runs until interrupted, over HTTPS if there is a `host`. `ready` is told the address once it listens."""
     if host not in (None, LOOPBACK) and not people.roster(folder):
         raise XrfcalError(error("accounts-required"))
+    # A thread gives way at each question to the archive. It must not then wait 5 ms for another that is calculating.
+    sys.setswitchinterval(_SWITCH)
     with _listener(LOOPBACK if host is None else host, port) as listener:
         port = listener.getsockname()[1]
         if host is None:

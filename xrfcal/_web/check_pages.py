@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from functools import lru_cache
 from typing import Any
 
 from flask import Blueprint, abort, g, redirect, render_template, request, url_for
@@ -17,7 +16,6 @@ from .._documents.pair import Pair
 from .._lab import released
 from .._sheets import files
 from .._workflow.review import rules, steps, uploads
-from .._workflow.review.basis import Setup
 from .._workflow.review.standing import Stage, Standing
 from .._workflow.review.worklist import Entry
 from . import jobs, plots
@@ -64,7 +62,7 @@ def _context(found: Sequence[Standing]) -> dict[str, object]:
         "seen": max((step["id"] for each in found for step in each.steps), default=0),
         "filters": filters(),
         "pdf": can_make_pdf(),
-        "slips": _template_slips(setup()),
+        "slips": _template_slips(),
     }
 
 
@@ -82,10 +80,9 @@ def home() -> ResponseReturnValue:
     )
 
 
-@lru_cache(maxsize=1)
-def _template_slips(current: Setup) -> tuple[Finding, ...]:
+def _template_slips() -> tuple[Finding, ...]:
     try:
-        Pair(current.lab)
+        Pair(lab())
     except XrfcalError as trouble:
         return trouble.findings
     return ()

@@ -28,12 +28,16 @@ class Batch:
             self.add(record)
 
     def add(self, record: Record) -> None:
-        for key in (_instrument(record), *fingerprints.of_record(record).values()):
+        for key in keys_of(record):
             self._index[key][code_key(record.header.record_no)] = record.header.record_no
 
     def having(self, key: object) -> Others:
         """Enough of them to name some, once a record's own numbers are left out."""
         return dict(islice(self._index.get(key, {}).items(), 3 * _MOST_NAMED))
+
+
+def keys_of(record: Record) -> tuple[object, ...]:
+    return _instrument(record), *fingerprints.of_record(record).values()
 
 
 def today() -> datetime.date:

@@ -1,6 +1,6 @@
 """What a review rests on, as digests. When one changes, the record must be looked at again."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 from ..._archive import stored
 from ..._archive.chain import digest
@@ -16,7 +16,7 @@ from ..check import Checked
 class Setup:
     """A lab with its templates, at one moment."""
 
-    lab: LabFolder = field(hash=False)
+    lab: LabFolder
     templates: str
     whole: str  # any change at all makes it another
 

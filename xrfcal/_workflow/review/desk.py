@@ -15,7 +15,6 @@ from ..._common.errors import XrfcalError
 from ..._lab.folder import LabFolder
 from ..amend import corrected_record
 from ..check import Checked, check_data
-from ..doubts import Batch
 from ..issue.options import options_of
 from . import survey, versions
 from .basis import Setup, basis
@@ -36,7 +35,7 @@ class Desk:
         self._read: dict[tuple[object, ...], list[Checked]] = {}
         self._bases: dict[tuple[str, str], str] = {}
         self._steps: dict[str, tuple[int, tuple[Body, ...]]] = {}
-        self._verdicts: tuple[object, Batch, dict[tuple[str, str], survey.Verdict]] = None, Batch(), {}
+        self._survey = survey.Survey(None)
         self._last: tuple[object, list[Standing]] = None, []
 
     def standings(self, setup: Setup) -> list[Standing]:
@@ -72,10 +71,9 @@ class Desk:
         self._read = {key: each for key, each in self._read.items() if key in live}
         self._bases = {key: each for key, each in self._bases.items() if key[1] == setup.whole}
         with archive.snapshot():
-            key = setup.whole, datetime.date.today(), archive.last_change(), [entry.id for entry in entries]
-            if key != self._verdicts[0]:
-                self._verdicts = key, survey.waiting((each for entry, each in read if not entry.number), archive), {}
-            _, batch, verdicts = self._verdicts
+            key = setup.whole, datetime.date.today(), archive.last_change()
+            if key != self._survey.valid_for:
+                self._survey = survey.Survey(key)
             latest = journal.latest(archive, [journal.of_case(entry.case) for entry in entries])
             self._steps = {
                 subject: known
@@ -84,11 +82,9 @@ class Desk:
                 for subject, event in latest.items()
             }
             found = []
-            for entry, checked in read:
-                checked = replace(checked, batch=batch)
-                if (entry.id, entry.number) not in verdicts:
-                    verdicts[entry.id, entry.number] = survey.against_the_archive(entry, checked, setup.lab, archive)
-                findings, issued = verdicts[entry.id, entry.number]
+            for entry, (checked, (findings, issued)) in zip(
+                entries, self._survey.of(read, setup.lab, archive), strict=True
+            ):
                 amended = archive.find(entry.amends) if entry.amends else None
                 _, steps = self._steps.get(journal.of_case(entry.case), (0, ()))
                 found.append(

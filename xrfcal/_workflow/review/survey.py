@@ -1,6 +1,6 @@
 """Hold each record on the worklist against the archive and the others."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from ..._archive import precedents, trail
@@ -10,7 +10,7 @@ from ..._calibration.traceability import code_key
 from ..._common.errors import XrfcalError
 from ..._lab.folder import LabFolder
 from ..check import Checked, with_doubts
-from ..doubts import Batch
+from ..doubts import Batch, keys_of
 from ..issue.once import issued_before, read_differently
 from .standing import Standing
 from .worklist import Entry
@@ -18,13 +18,33 @@ from .worklist import Entry
 Verdict = tuple[tuple[Finding, ...], Certificate | None]  # the findings, and the certificate that it has already
 
 
-def waiting(checked: Iterable[Checked], archive: Archive) -> Batch:
-    """The records that the archive does not know. Of those that it knows, only the valid ones count."""
-    records = (each.evaluation.record for each in checked if each.evaluation)
-    return Batch(record for record in records if not archive.of_record(record.header.record_no))
+class Survey:
+    """What the archive says of each entry. That holds until a certificate is issued or voided, or the lab changes."""
+
+    def __init__(self, valid_for: object) -> None:
+        self.valid_for = valid_for
+        self._keys: dict[str, tuple[object, ...]] = {}
+        self._is_known: dict[str, bool] = {}
+        self._verdicts: dict[str, tuple[object, Verdict]] = {}
+
+    def of(
+        self, read: Sequence[tuple[Entry, Checked]], lab: LabFolder, archive: Archive
+    ) -> Iterator[tuple[Checked, Verdict]]:
+        """The batch is the records that the archive does not know. Of those that it knows, the valid ones count."""
+        records = {entry.id: each.evaluation.record for entry, each in read if each.evaluation and not entry.number}
+        for wanted in records.keys() - self._keys.keys():
+            self._keys[wanted] = keys_of(records[wanted])
+            self._is_known[wanted] = bool(archive.of_record(records[wanted].header.record_no))
+        batch = Batch(record for wanted, record in records.items() if not self._is_known[wanted])
+        for entry, checked in read:
+            checked = replace(checked, batch=batch)
+            company = entry.number, [batch.having(key) for key in self._keys.get(entry.id, ())]
+            if entry.id not in self._verdicts or self._verdicts[entry.id][0] != company:
+                self._verdicts[entry.id] = company, _against_the_archive(entry, checked, lab, archive)
+            yield checked, self._verdicts[entry.id][1]
 
 
-def against_the_archive(entry: Entry, checked: Checked, lab: LabFolder, archive: Archive) -> Verdict:
+def _against_the_archive(entry: Entry, checked: Checked, lab: LabFolder, archive: Archive) -> Verdict:
     if entry.number and (certificate := archive.find(entry.number)):
         return as_notices(checked.findings), certificate
     issued, more, findings = None, tuple[Finding, ...](), checked.findings
