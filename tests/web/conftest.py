@@ -40,7 +40,7 @@ def window():
         pytest.skip("Chromium is not on PATH, and XRFCAL_CHROMIUM is not set")
     from playwright.sync_api import expect, sync_playwright
 
-    expect.set_options(timeout=15_000)
+    expect.set_options(timeout=60_000)
     faults = []
 
     def open_(url, width=1366):

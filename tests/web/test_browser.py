@@ -84,6 +84,10 @@ def test_a_batch_in_english(page, lab):
     files = [saved(f"{n}.xlsx", **another(n) | more) for n, more in enumerate(changes, 1)]
     page.get_by_label("Drop records here").set_input_files([SAMPLES / "markup.xlsx", *files])
     expect(page.get_by_text("R&D <粮油> {{ 7*7 }} 公司")).to_be_visible()
+    page.get_by_label("Select 1.xlsx").uncheck()
+    page.reload()
+    expect(page.get_by_role("button", name="Issue the 2 that are ready")).to_be_visible()
+    page.get_by_label("Select 1.xlsx").check()
     if page.get_by_label("Make a PDF too").count():
         page.get_by_label("Make a PDF too").uncheck()
     page.get_by_role("button", name="Issue the 3 that are ready").click()

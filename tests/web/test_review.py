@@ -9,7 +9,7 @@ from pathlib import Path
 import docx
 import pytest
 
-from tests.support import EXAMPLE, another, edited, number, two_sheets, word_text
+from tests.support import EXAMPLE, ROOT, another, edited, number, two_sheets, word_text
 from tests.support.web import PASSWORD, Client, fields, logged_in, picture
 from xrfcal._lab import people
 from xrfcal._lab.folder import LabFolder
@@ -251,8 +251,9 @@ def test_another_calibrator_neither_replaces_nor_submits_it(staff):
     people.add(Path(), "校准员戊", ["calibrator"], "", PASSWORD, by="")
     other, (record, _) = logged_in(staff[0].app, "校准员戊"), staff[0].drop(EXAMPLE.read_bytes())
     assert [other.step(step, record).status_code for step in ("submit", "remove")] == [409, 409]
-    other.drop(edited(B17=0.08))
-    assert len(other.entries) == 2
+    staff[0].step("submit", record)
+    assert "a.xlsx (校准员甲)" in other.drop(edited(B17=0.08))[1]
+    assert (staff[1].step("check", record).status_code, len(other.entries)) == (200, 2)
 
 
 def test_a_page_from_before_a_new_submission_checks_nothing(staff):
@@ -311,6 +312,14 @@ def test_a_signature_is_placed_only_by_its_owners_act_and_never_on_a_draft(staff
     staff[2].step("approve", record)
     assert [len(pictures(file(staff[0], role))) for role in ("certificate", "record")] == [3, 1]
     assert staff[0].post("/me/signature", picture=(io.BytesIO(b"<svg/>"), "a.png")).status_code == 400
+
+
+def test_a_template_with_no_place_for_a_signature_is_pointed_out(staff):
+    assert "no place for this" not in staff[0].get("/me").text
+    Path("templates/certificate.docx").write_bytes(
+        (ROOT / "tests/archive/version-1/templates/certificate.docx").read_bytes()
+    )
+    assert all("no place for this" in each.text for each in (staff[0].get("/me"), staff[3].get("/accounts")))
 
 
 def test_the_log_tells_each_change_in_plain_words(staff):

@@ -15,7 +15,7 @@ from .._calibration.traceability import code_key, codes_of
 from .._calibration.verdicts import Verdict
 from .._common.errors import XrfcalError
 from .._common.text import one_line, visible
-from . import chain, fingerprints, schema, stored
+from . import chain, fingerprints, journal, schema, stored
 from .chain import Body, File
 from .database import Database
 from .numbering import Numbering
@@ -284,7 +284,8 @@ class Archive(Database):
         """Add a file made after issuing. If another process was first, its file stands."""
         with self.transaction():
             if role not in self.files(number):
-                chain.append(self, "attach", number, by=by, reason="", files={role: file})
+                account = {"account": True} if by and journal.read(self, journal.ACCOUNTS, 1) else {}
+                chain.append(self, "attach", number, by=by, reason="", files={role: file}, **account)
 
     def require_valid(self, number: str, *, or_void: bool = False) -> Certificate:
         certificate = self.get(number)

@@ -65,7 +65,8 @@ def value_name(name: str, lang: str) -> str:
     kind, colon, rest = name.partition(":")
     if colon:  # one of the lab's settings, materials or forms
         which, _, key = rest.rpartition(":") if kind == "material" else ("", "", rest)
-        named = next((words[table][key] for table in ("setting", "field", "standard") if key in words[table]), key)
+        tables: tuple[str, ...] = ("field", "standard") if kind == "material" else ("setting", "field")
+        named = next((words[table][key] for table in tables if key in words[table]), key)
         return say(lang, f"changed.{kind}", which=which, name=rest if kind == "form" else named)
     tables = ("standard",) if name.startswith("standards.") else ("field", "item", "role")
     return " ".join(
@@ -86,6 +87,7 @@ def change_texts(change: Json, lang: str) -> tuple[str, str, str]:
         kind, {}
     )
     before, after = (table.get(change[key], change[key]) or "-" for key in ("before", "after"))
+    before, after = (text[:12] if re.fullmatch("[0-9a-f]{64}", text) else text for text in (before, after))
     return value_name(change["field"], lang), before, after
 
 
@@ -126,7 +128,7 @@ def stored_rows(results: Json, lang: str) -> list[tuple[str, str, str, str, str]
 def actor(event: Json, lang: str) -> str:
     """An account; or who was named, and the computer's login if that is another."""
     if event["kind"] in _BY_NO_PERSON and not event["account"]:
-        return "xrfcal"
+        return say(lang, "text.by-itself")
     if event["account"] is False:
         return say(lang, "text.in-the-folder", user=event["user"])
     is_alone = event["account"] or event["by"] == event["user"]

@@ -1,6 +1,8 @@
 """Logging in, one's own password and signature, and the admin's accounts and seal."""
 
 import re
+from collections.abc import Iterable
+from contextlib import suppress
 
 from flask import Blueprint, Response, abort, g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
@@ -10,8 +12,8 @@ from .._archive.store import Archive
 from .._calibration.findings import error
 from .._calibration.traceability import code_key
 from .._common.errors import XrfcalError
-from .._documents import signatures
-from .._lab import people
+from .._documents import pair, signatures
+from .._lab import passwords, people
 from .._lab.folder import ARCHIVE
 from .._lab.people import Person, Role
 from .._workflow import changes
@@ -53,8 +55,16 @@ def log_out() -> ResponseReturnValue:
 
 @pages.get("/me")
 def me() -> ResponseReturnValue:
-    lab()
-    return render_template("me.html", saved=bool(typed("saved")), https=state().certificate)
+    unplaced = _unplaced(f"{role}_signature" for role in g.person.roles if role != Role.ADMIN)
+    return render_template("me.html", unplaced=unplaced, saved=bool(typed("saved")), https=state().certificate)
+
+
+def _unplaced(names: Iterable[str]) -> list[str]:
+    """The fields that the certificate's template lacks. A slip in it is named on other pages."""
+    with suppress(XrfcalError):
+        used = pair.load("certificate", lab().template_path("certificate")).used
+        return [name for name in names if name not in used]
+    return []
 
 
 def _new_password() -> str:
@@ -99,7 +109,9 @@ def https_certificate() -> ResponseReturnValue:
 @pages.get("/accounts")
 def accounts() -> ResponseReturnValue:
     with Archive(state().folder / ARCHIVE) as held:
-        about = {"has_seal": bool(people.seal(held)), "saved": bool(typed("saved"))}
+        about = {"has_seal": bool(people.seal(held)), "saved": bool(typed("saved")), "unplaced": _unplaced(["seal"])}
+    kept = passwords.hashes(state().folder)
+    about["without_password"] = [each.name for key, each in g.roster.items() if key not in kept]
     return render_template("accounts.html", people=list(g.roster.values()), roles=list(Role), **about)
 
 

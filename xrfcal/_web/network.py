@@ -2,6 +2,7 @@
 
 import socket
 import ssl
+import sys
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
@@ -58,6 +59,10 @@ class _Server(Server):
     def __init__(self, listener: socket.socket, app: Flask, context: ssl.SSLContext) -> None:
         super().__init__(listener.getsockname()[:2], app, _THREADS, "xrfcal", request_queue_size=64)
         self._listener, self.context = listener, context
+
+    def error_log(self, *given: Any, **named: Any) -> None:
+        if not isinstance(sys.exception(), OSError):  # a browser that has left the page
+            super().error_log(*given, **named)
 
     def bind(self, *_: Any, **__: Any) -> socket.socket:
         self.socket = self._listener

@@ -3,6 +3,7 @@
 import tomllib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import fields
 from pathlib import Path
 
 from .._archive import chain, journal, trail
@@ -10,6 +11,7 @@ from .._archive.chain import File
 from .._archive.store import Archive
 from .._common.text import decode
 from .._lab.folder import ARCHIVE, SETTINGS_FILE, TEMPLATES, LabFolder
+from .._lab.settings import Settings
 from .._results.as_json import Json
 from .._sheets import files
 
@@ -75,7 +77,8 @@ def _log(archive: Archive, folder: Path, by: str) -> None:
 def _stated(source: bytes) -> dict[str, str | None]:
     """Each setting as text. A material is known by its code and lot."""
     stated: dict[str, str | None] = {}
-    document: Json = tomllib.loads(decode(source), parse_float=str)
+    defaults = {each.name: each.default for each in fields(Settings) if isinstance(each.default, str | int)}
+    document: Json = defaults | tomllib.loads(decode(source), parse_float=str)
     for material in document.pop("materials", ()):
         name = " ".join(str(material[key]) for key in ("code", "lot") if material.get(key))
         while any(key.startswith(f"material:{name}:") for key in stated):

@@ -42,8 +42,11 @@ const list = document.querySelector("form.worklist");
 if (list?.querySelector(".bar")) {
   const rows = [...list.querySelectorAll("[name=record]")];
   const rowsOf = (box) => rows.filter((row) => ["*", row.dataset.group].includes(box.dataset.picks));
+  // A row that was held back stays so, from page to page.
+  for (const row of rows) if (sessionStorage.getItem(row.value)) row.checked = false;
   const show = () => {
     const picked = rows.filter((row) => row.checked);
+    for (const row of rows) if (row.defaultChecked) sessionStorage.setItem(row.value, row.checked ? "" : "held back");
     for (const box of list.querySelectorAll("[data-picks]")) box.checked = rowsOf(box).every((row) => row.checked);
     list.querySelector(".picked b").textContent = picked.length;
     for (const button of list.querySelectorAll(".bar button")) button.disabled = !picked.length;

@@ -91,6 +91,9 @@ def _twin(one: Standing, group: Sequence[Standing]) -> Finding | None:
     ours = one.checked.evaluation
     for other in group:
         theirs = other.checked.evaluation
-        if other is not one and ours and theirs and trail.changes(ours.record, theirs.record):
-            return error("ambiguous.twin", ours.record.cells.get("record_no"), file=other.entry.file)
+        is_anothers = other.entry.uploader != one.entry.uploader
+        comes_second = is_anothers and one.round and not other.round  # it can't hold up what a colleague has submitted
+        if other is not one and not comes_second and ours and theirs and trail.changes(ours.record, theirs.record):
+            file = f"{other.entry.file} ({other.entry.uploader})" if is_anothers else other.entry.file
+            return error("ambiguous.twin", ours.record.cells.get("record_no"), file=file)
     return None

@@ -52,6 +52,8 @@ def planned(arrivals: Sequence[Read], listed: Sequence[Standing]) -> Plan:
         if old:
             number, now = old.header.record_no, checked.evaluation and checked.evaluation.record.header.record_no
             new = replace(succeeding(new, old), replaced=number if number != now and not old.issued else "")
+            if not new.amends and _is_unchanged(checked, old.checked):
+                new = replace(new, number=old.entry.number)
             plan.remove.append(old.entry.id)
         plan.put.append(new)
     return plan
