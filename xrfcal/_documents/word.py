@@ -62,7 +62,7 @@ class Template:
         self._filling = threading.Lock()
         self._parts: dict[str, jinja2.Template] = {}
         self._run = cache(self._run_start)
-        self._environment = _Sandbox(undefined=jinja2.StrictUndefined, **tags.DELIMITERS)
+        self._environment = _Sandbox(undefined=jinja2.StrictUndefined, optimized=False, **tags.DELIMITERS)
         self._environment.filters |= {"word": self._word, "plain": _plain}
         self.data = contents(path) if data is None else data
         try:
