@@ -46,6 +46,15 @@ def test_no_tag_is_left_in_any_part(name):
     assert all(any(wanted in text for text in texts) for wanted in (number(1), "示例粮食储备库"))
 
 
+def test_a_body_of_another_name_gets_the_usual_one():
+    install("word-online")
+    path = rendered()
+    assert (docx.Document(path).part.partname, "示例粮食储备库" in parts(path)["word/document.xml"]) == (
+        "/word/document.xml",
+        True,
+    )
+
+
 def test_a_bound_control_shows_its_value_in_the_pdf(soffice, poppler):
     install("bound-control")
     cover = pdf_pages(converted(soffice, rendered(), "pdf"))[0]

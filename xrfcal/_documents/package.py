@@ -2,6 +2,7 @@
 
 import io
 import posixpath
+import re
 import zipfile
 from collections.abc import Iterator
 
@@ -9,6 +10,7 @@ from lxml import etree
 
 from .tags import Element, W
 
+_MAIN = "word/document.xml"
 _STORIES = ("header", "footer", "footnotes", "endnotes")
 
 
@@ -27,11 +29,21 @@ class Package:
         is_document = b"wordprocessingml.document.main" in self.parts["[Content_Types].xml"]
         if not is_document or W.strip("{}").encode() not in self.parts[self.main]:
             raise ValueError("not a document")
+        if re.fullmatch(r"word/\w+\.xml", self.main) and _MAIN not in self._names:
+            self._name_the_body_as_usual()
         links = list(self._links(self.main))
         # The parts that hold a document's text, by the id that the body knows each by.
         self.stories = {"": self.main} | {link.get("Id", ""): to for link, kind, to in links if kind in _STORIES and to}
         for part in ("", *self.parts):
             self._drop_dangling(part)
+
+    def _name_the_body_as_usual(self) -> None:
+        """Word Online calls it document2.xml, which is right, but not every program that gets our file knows that."""
+        renamed = {self.main: _MAIN, self._listing(self.main): "word/_rels/document.xml.rels"}
+        for index in ("[Content_Types].xml", self._listing("") or ""):
+            self.parts[index] = self.parts[index].replace(self.main.encode(), _MAIN.encode())
+        self.parts = {renamed.get(name, name): content for name, content in self.parts.items()}
+        self.main, self._names = _MAIN, {name.lower(): name for name in self.parts}
 
     def _listing(self, part: str) -> str | None:
         folder, name = posixpath.split(part)
