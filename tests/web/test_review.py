@@ -181,7 +181,7 @@ def test_a_submitted_record_is_never_replaced_silently(staff, run):
     staff[0].drop(edited(K8=None, A40=" "))
     assert [each.id for each in staff[0].entries] == [record]
     newer, page = staff[0].drop(edited(K8=None, B17=0.08))
-    assert "differs from the version that is under review" in page
+    assert "differs from the version that was submitted" in page
     assert "Issued: 0" in staff[2].step("approve", record).text
     staff[0].post(f"/records/{newer}/namesake", replace="1")
     assert (staff[0].stages(), "<td>0.078</td><td>0.080</td>" in staff[0].get(f"/records/{newer}").text) == (
@@ -193,7 +193,7 @@ def test_a_submitted_record_is_never_replaced_silently(staff, run):
 @pytest.mark.parametrize("cells", [{"C11": "0.110 mg/kg"}, {"I22": "0.2?5"}])
 def test_nor_is_a_new_version_ever_passed_over_silently(staff, cells):
     checked(staff)
-    assert "differs from the version that is under review" in staff[0].drop(edited(K8=None, **cells))[1]
+    assert "differs from the version that was submitted" in staff[0].drop(edited(K8=None, **cells))[1]
 
 
 def test_a_damaged_taught_form_holds_records_up_and_loses_none(staff):

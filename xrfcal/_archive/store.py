@@ -171,7 +171,8 @@ class Archive(Database):
         serials = (
             f"SELECT serial_key FROM ({_SELECT}) WHERE status = 'valid' GROUP BY 1, manufacturer HAVING max(date) <= ?"
         )
-        return self._select(f"serial_key IN ({serials})", [date.isoformat()])
+        damaged = f"date(date) IS NOT date OR verdict NOT IN ({', '.join('?' * len(Verdict))})"  # so that it is named
+        return self._select(f"serial_key IN ({serials}) OR {damaged}", [date.isoformat(), *Verdict])
 
     def count(self, search: Search) -> int:
         where, parameters = _condition(search)
