@@ -4,6 +4,7 @@ import datetime
 import json
 import sqlite3
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from enum import StrEnum
 from itertools import count
@@ -109,6 +110,13 @@ class Archive(Database):
             self.check_pages()
         chain.check_tail(self)
         self.migrate(str(self.value("SELECT hash FROM events ORDER BY id DESC LIMIT 1") or chain.START))
+
+    @contextmanager
+    def changing(self, *, quickly: bool = False) -> Iterator[None]:
+        """One transaction, on an archive that is fit to be written to."""
+        self.ready_to_write(quickly=quickly)
+        with self.transaction():
+            yield
 
     def _select(
         self, where: str, parameters: Sequence[object], *, by: str = "", most: int = -1, skip: int = 0
@@ -272,8 +280,7 @@ class Archive(Database):
 
     def void(self, number: str, *, by: str, reason: str, allow: Callable[["Archive"], bool]) -> Certificate:
         """`allow` raises unless it may be done, and tells whether `by` is an account."""
-        self.ready_to_write()
-        with self.transaction():
+        with self.changing():
             account = {"account": True} if allow(self) else {}
             certificate = self.require_valid(number)
             chain.append(

@@ -77,10 +77,8 @@ def require(archive: Archive, name: str, *roles: str) -> Person:
 
 @contextmanager
 def _changing(folder: Path) -> Iterator[Archive]:
-    with Archive(folder / ARCHIVE, create=True) as archive:
-        archive.ready_to_write()
-        with archive.transaction():
-            yield archive
+    with Archive(folder / ARCHIVE, create=True) as archive, archive.changing():
+        yield archive
 
 
 def _log(archive: Archive, kind: str, person: Person, by: str, files: dict[str, File] | None = None) -> None:

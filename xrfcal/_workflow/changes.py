@@ -20,7 +20,7 @@ def note(folder: Path) -> None:
     """Log what was changed in the folder itself, as with Notepad or Word. Nobody can be named for that."""
     with Archive(folder / ARCHIVE) as archive:
         if journal.read(archive, journal.ACCOUNTS, 1) and _digests(_files(folder)) != _logged_digests(archive):
-            with _writing(archive):
+            with archive.changing():
                 _log(archive, folder, "")
 
 
@@ -31,17 +31,10 @@ def made_by(folder: Path, by: str) -> Iterator[None]:
         if not journal.read(archive, journal.ACCOUNTS, 1):
             yield
             return
-        with _writing(archive):
+        with archive.changing():
             _log(archive, folder, "")
             yield
             _log(archive, folder, by)
-
-
-@contextmanager
-def _writing(archive: Archive) -> Iterator[None]:
-    archive.ready_to_write()
-    with archive.transaction():
-        yield
 
 
 def _files(folder: Path) -> dict[str, File]:

@@ -197,8 +197,7 @@ def _arrival(found: Sequence[Checked], position: int, setup: Setup, by: str) -> 
 
 
 def _send_back(lapsed: Sequence[Standing], archive: Archive) -> None:
-    archive.ready_to_write()
-    with archive.transaction():
+    with archive.changing():
         for each in lapsed:
             subject = journal.of_case(each.entry.case)
             if journal.read(archive, subject, 1) == [each.steps[-1]]:

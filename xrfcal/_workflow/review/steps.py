@@ -48,10 +48,8 @@ class Act:
         return person
 
     def take(self, kind: str, standing: Standing, **more: Any) -> None:
-        with Archive(self.setup.lab.archive_path) as archive:
-            archive.ready_to_write(quickly=True)
-            with archive.transaction():
-                self.log(archive, kind, standing, **more)
+        with Archive(self.setup.lab.archive_path) as archive, archive.changing(quickly=True):
+            self.log(archive, kind, standing, **more)
 
 
 def choose(act: Act, standing: Standing, choices: Choices) -> Standing:
