@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from tests.support import EXAMPLE, SAMPLES, number, pdf_pages, saved
-from xrfcal._documents import libreoffice
+from xrfcal._documents.pdf import libreoffice
 
 pytestmark = pytest.mark.usefixtures("lab")
 posix = pytest.mark.skipif(sys.platform == "win32", reason="the stand-in for LibreOffice is a shell script")

@@ -13,7 +13,7 @@ from .._calibration.findings import error
 from .._common.errors import XrfcalError
 from .._common.text import one_line
 from .._common.writing import safe_name
-from .._documents.libreoffice import require_libreoffice
+from .._documents.pdf.libreoffice import require_libreoffice
 from .._results.as_json import Json
 from .._workflow.audit import due_list, identify, parse_date, parse_head, verify_lab
 from .._workflow.issue.pdfs import archive_pdfs

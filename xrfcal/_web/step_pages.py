@@ -9,7 +9,7 @@ from flask.typing import ResponseReturnValue
 
 from .._calibration.findings import Finding, error
 from .._common.errors import XrfcalError
-from .._documents import libreoffice
+from .._documents.pdf import libreoffice
 from .._workflow.issue.options import Options
 from .._workflow.review import approval, rules, steps
 from .._workflow.review.standing import Standing

@@ -14,8 +14,8 @@ from ..._common.errors import XrfcalError
 from ..._common.messages import LANGUAGES
 from ..._common.writing import replace_file
 from ..._documents.fields import Occasion
-from ..._documents.libreoffice import Progress, require_libreoffice
 from ..._documents.pair import ROLES
+from ..._documents.pdf.libreoffice import Progress, require_libreoffice
 from ..._documents.signatures import Signers
 from ..._lab import people
 from ..._lab.folder import SETTINGS_FILE, LabFolder

@@ -9,7 +9,7 @@ from ..._archive.store import Archive
 from ..._calibration.findings import notice
 from ..._common.errors import XrfcalError
 from ..._common.writing import replace_file, write_copy
-from ..._documents import libreoffice
+from ..._documents.pdf import libreoffice
 from . import copies
 from .outcome import Outcome
 

@@ -12,8 +12,8 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from .._calibration.findings import error
-from .._common.errors import XrfcalError
+from ..._calibration.findings import error
+from ..._common.errors import XrfcalError
 
 Progress = Callable[[int, int], None]
 PATIENCE = 120.0  # seconds without one more PDF

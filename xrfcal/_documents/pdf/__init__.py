@@ -1,0 +1,1 @@
+"""Word to PDF, so that the lab's own template decides the look."""
