@@ -1,12 +1,15 @@
+import io
 import os
 import subprocess
 import sys
 from pathlib import Path
 
+import docx
 import pytest
 
-from tests.support import EXAMPLE, SAMPLES, number, pdf_pages, saved
-from xrfcal._documents.pdf import libreoffice
+from tests.support import EXAMPLE, SAMPLES, another, number, pdf_pages, saved
+from xrfcal._documents.pdf import faithful, libreoffice, running
+from xrfcal._documents.pdf.converter import Converter
 
 pytestmark = pytest.mark.usefixtures("lab")
 posix = pytest.mark.skipif(sys.platform == "win32", reason="the stand-in for LibreOffice is a shell script")
@@ -23,6 +26,11 @@ def stand_in(path, script):
 def use(program):
     settings = Path("lab.toml")
     settings.write_bytes(settings.read_bytes().replace(b'libreoffice = ""', f"libreoffice = '{program}'".encode()))
+
+
+def choose(maker):
+    settings = Path("lab.toml")
+    settings.write_bytes(settings.read_bytes().replace(b'pdf = "auto"', f'pdf = "{maker}"'.encode()))
 
 
 def test_a_batch_starts_libreoffice_once_and_archives_each_pdf(run, soffice, poppler, monkeypatch):
@@ -56,6 +64,7 @@ def test_drafts_and_amendments_have_pdfs_too(run, soffice, poppler):
 
 def test_without_libreoffice_no_number_is_spent(run):
     use("nowhere")
+    choose("libreoffice")
     ran = run("issue", EXAMPLE, "--pdf")
     assert (ran.status, "install LibreOffice" in ran.err, Path("records/archive.sqlite3").exists()) == (2, True, False)
     assert run("issue", EXAMPLE).status == 0
@@ -74,7 +83,7 @@ def test_libreoffice_is_found_in_its_windows_folder(monkeypatch):
 @pytest.mark.parametrize("script", ["sleep 600", "exit 1", "echo %PDF-cut-short > 1.pdf"])
 def test_a_conversion_that_hangs_or_fails_leaves_the_certificate(run, monkeypatch, script):
     use(stand_in("soffice", script))
-    monkeypatch.setattr(libreoffice, "PATIENCE", 0.5)
+    monkeypatch.setattr(running, "PATIENCE", 0.5)
     ran = run("issue", EXAMPLE, "--pdf", "--json")
     (issued,) = ran.json["issued"]
     assert (ran.status, issued["number"], issued["files"]["pdf"], issued["findings"][-1]["code"]) == (
@@ -84,3 +93,60 @@ def test_a_conversion_that_hangs_or_fails_leaves_the_certificate(run, monkeypatc
         "pdf-failed",
     )
     assert run("verify", "--json").json["events"] == 1
+
+
+def test_with_no_libreoffice_the_built_in_converter_makes_a_searchable_pdf(run, poppler):
+    use("nowhere")
+    (issued,) = run("issue", EXAMPLE, "--pdf", "--json").json["issued"]
+    cover, _, results = pdf_pages(issued["files"]["pdf"])
+    assert all(text in cover for text in ("示例粮食储备库", "第1页共3页", "荧光定量食品重金属检测仪"))
+    assert "0.220.2377.6%10.8%±25%" in results
+    assert run("verify", issued["files"]["pdf"]).status == 0
+
+
+def test_a_character_that_no_font_has_is_never_a_bad_pdf(run):
+    choose("built-in")
+    ran = run("issue", saved("a.xlsx", C3="甲\U00031350粮库"), saved("b.xlsx", **another(1)), "--pdf", "--json")
+    lacking, whole = ran.json["issued"]
+    assert (ran.status, lacking["files"]["pdf"], bool(whole["files"]["pdf"])) == (2, None, True)
+    assert [each["code"] for each in lacking["findings"] if "甲\U00031350粮库" in each["message"]] == ["pdf-failed"]
+
+
+LONG = "本证书的校准结果仅对被校对象有效，不确定度为 10.8 %，包含因子为 2。"
+SAID = ["0.11", "7", "0.11", "−0.02 mg/kg", LONG]
+
+
+def word(paragraphs, header="XRF-2026-0007"):
+    document, output = docx.Document(), io.BytesIO()
+    document.sections[0].header.paragraphs[0].text = header
+    for text in paragraphs:
+        document.add_paragraph(text)
+    document.save(output)
+    return output.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("at", "printed"),
+    [
+        (0, ""),
+        (1, ""),
+        (2, "0.1"),
+        (3, "0.02 mg/kg"),
+        *((4, LONG.replace(old, new)) for old, new in (("10.8", "10."), ("10.8", "10.3"), ("本", ""), ("。", ""))),
+    ],
+)
+def test_any_lost_character_or_figure_is_named(at, printed):
+    (pdf,) = Converter(None).all_of([word([*SAID[:at], printed, *SAID[at + 1 :]])])
+    assert faithful.lost_text(word(SAID), pdf) is not None
+
+
+def test_a_lost_header_is_named():
+    (pdf,) = Converter(None).all_of([word(SAID, "XRF-2026-")])
+    assert faithful.lost_text(word(SAID), pdf) == "XRF-2026-0007"
+
+
+def test_a_paragraph_may_run_over_a_page(poppler):
+    Path("long.pdf").write_bytes(
+        *Converter(None).all_of([word(["".join(f"第{n}-{at}句，" for at in range(150)) for n in range(9)])])
+    )
+    assert len(pdf_pages("long.pdf")) > 2

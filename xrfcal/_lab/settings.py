@@ -7,6 +7,7 @@ import tomllib
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, fields, replace
 from decimal import Decimal
+from enum import StrEnum
 from typing import Any
 
 from .._archive.numbering import Numbering
@@ -41,6 +42,12 @@ _NO_CMC = Capability()
 _LARGEST_CMC = {"low": 1, "mid": 100, "high": 100}
 
 
+class PdfMaker(StrEnum):
+    AUTO = "auto"  # LibreOffice if it is found
+    LIBREOFFICE = "libreoffice"
+    BUILT_IN = "built-in"
+
+
 @dataclass(frozen=True)
 class Settings:
     """Each field is a key of lab.toml, and its default tells the key's type."""
@@ -67,6 +74,7 @@ class Settings:
     interval_months: int = 12
     print_interval: bool = False
     allow_same_person: bool = False
+    pdf: PdfMaker = PdfMaker.AUTO
     libreoffice: str = ""
     materials: tuple[Standard, ...] = ()
     labels: Synonyms = ()
@@ -146,7 +154,7 @@ def _value(key: str, value: object, default: object) -> object:
         return _capability(value)
     if key == "labels":
         return _labels(value)
-    if isinstance(default, Rounding | Rule | SpreadRule):
+    if isinstance(default, StrEnum):
         if value not in list(type(default)):
             raise XrfcalError(_wrong(key, value, " / ".join(f'"{choice}"' for choice in type(default))))
         return type(default)(str(value))

@@ -9,17 +9,16 @@ from flask.typing import ResponseReturnValue
 
 from .._archive import trail
 from .._archive.store import Archive, Search
-from .._calibration.findings import error
 from .._common.errors import XrfcalError
 from .._common.text import one_line
 from .._common.writing import safe_name
-from .._documents.pdf.libreoffice import require_libreoffice
+from .._documents.pdf.converter import Converter
 from .._results.as_json import Json
 from .._workflow.audit import due_list, identify, parse_date, parse_head, verify_lab
 from .._workflow.issue.pdfs import archive_pdfs
 from .._workflow.void import void as voided
 from . import jobs, plots
-from .shared import actor, archive, can_make_pdf, chart, download, lab, typed
+from .shared import actor, archive, chart, download, lab, typed
 from .work import Job, Show
 
 pages = Blueprint("archive", __name__)
@@ -62,7 +61,7 @@ def ledger_file() -> ResponseReturnValue:
 @pages.get("/archive/certificate")
 def certificate() -> ResponseReturnValue:
     with archive() as held:
-        return render_template("certificate.html", pdf=can_make_pdf(), **trail.story(held, typed("number")))
+        return render_template("certificate.html", **trail.story(held, typed("number")))
 
 
 @pages.get("/archive/file")
@@ -98,14 +97,13 @@ def export() -> ResponseReturnValue:
 @pages.post("/archive/pdf")
 def make_pdf() -> ResponseReturnValue:
     number, path, by = typed("number"), lab().archive_path, actor()
-    program = require_libreoffice(lab().settings.libreoffice)
+    converter = Converter.of(lab().settings)
 
     def work(job: Job) -> Show:
         with Archive(path) as held:
             held.ready_to_write()
-            archive_pdfs(held, [held.require_valid(number).number], program, by, None)
-            if "pdf" not in held.files(number):
-                raise XrfcalError(error("pdf-failed"))
+            if failed := archive_pdfs(held, [held.require_valid(number).number], converter, by, None):
+                raise XrfcalError(*failed.values())
         return lambda: redirect(url_for("archive.certificate", number=number))
 
     return jobs.start("converting", work)

@@ -19,7 +19,7 @@ from .._workflow.review import rules, steps, uploads
 from .._workflow.review.standing import Stage, Standing
 from .._workflow.review.worklist import Entry
 from . import jobs, plots
-from .shared import act, actor, archive, can_make_pdf, chart, lab, selected, setup, standing_of, standings, state, typed
+from .shared import act, actor, archive, chart, lab, selected, setup, standing_of, standings, state, typed
 from .sheetview import marked_cells, sheet_view
 from .work import Job, Show
 
@@ -61,7 +61,6 @@ def _context(found: Sequence[Standing]) -> dict[str, object]:
         "allowed": {each.entry.id: rules.allowed(each, g.person, lab().settings) for each in found},
         "seen": max((step["id"] for each in found for step in each.steps), default=0),
         "filters": filters(),
-        "pdf": can_make_pdf(),
         "slips": _template_slips(),
     }
 

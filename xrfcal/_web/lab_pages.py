@@ -21,7 +21,7 @@ from .._lab.settings import MATERIAL_KEYS, NEEDED_TO_ISSUE, Settings
 from .._sheets import files
 from .._workflow import changes
 from .._workflow.audit import relying_on_withdrawn
-from .shared import actor, archive, can_make_pdf, download, lab, state, typed
+from .shared import actor, archive, download, lab, state, typed
 
 pages = Blueprint("lab", __name__)
 _DEFAULTS = {field.name: field.default for field in fields(Settings)}
@@ -60,7 +60,6 @@ def _page(values: dict[str, object], materials: list[dict[str, str]], findings: 
         findings=findings,
         seen=digest(lab().source or b""),
         saved=typed("saved") in ("made", "saved") and typed("saved"),
-        pdf=can_make_pdf(),
         forms=[name for name, _ in lab().form_sources],
     )
 

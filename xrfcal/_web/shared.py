@@ -10,7 +10,6 @@ from flask import Response, abort, current_app, g, render_template, request, sen
 from .._archive.store import Archive
 from .._common.text import one_line
 from .._common.writing import safe_name
-from .._documents.pdf.libreoffice import find_libreoffice
 from .._lab.folder import LabFolder
 from .._workflow.review.basis import Setup
 from .._workflow.review.desk import Desk, require
@@ -88,10 +87,6 @@ def selected() -> list[Standing]:
 
 def archive() -> Archive:
     return Archive(lab().archive_path)
-
-
-def can_make_pdf() -> bool:
-    return find_libreoffice(lab().settings.libreoffice) is not None
 
 
 def typed(name: str) -> str:

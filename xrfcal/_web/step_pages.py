@@ -9,7 +9,7 @@ from flask.typing import ResponseReturnValue
 
 from .._calibration.findings import Finding, error
 from .._common.errors import XrfcalError
-from .._documents.pdf import libreoffice
+from .._documents.pdf.converter import Converter, joined
 from .._workflow.issue.options import Options
 from .._workflow.review import approval, rules, steps
 from .._workflow.review.standing import Standing
@@ -115,11 +115,11 @@ def drafts() -> ResponseReturnValue:
 
 
 def _one_pdf(chosen: Sequence[Standing]) -> ResponseReturnValue:
-    program, current = libreoffice.require_libreoffice(lab().settings.libreoffice), setup()
+    converter, current = Converter.of(lab().settings), setup()
 
     def work(job: Job) -> Show:
         files = [each["certificate"] for each in approval.drafts(current, chosen)]
-        data = libreoffice.as_one_pdf(program, [each.data for each in files], job.advance)
+        data = joined(converter.all_of([each.data for each in files], job.advance))
         name = files[0].name.removesuffix("docx") + "pdf" if len(files) == 1 else "草稿_drafts.pdf"
         return lambda: download(name, data, inline=True)
 

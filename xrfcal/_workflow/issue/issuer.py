@@ -15,7 +15,7 @@ from ..._common.messages import LANGUAGES
 from ..._common.writing import replace_file
 from ..._documents.fields import Occasion
 from ..._documents.pair import ROLES
-from ..._documents.pdf.libreoffice import Progress, require_libreoffice
+from ..._documents.pdf.converter import Converter, Progress
 from ..._documents.signatures import Signers
 from ..._lab import people
 from ..._lab.folder import SETTINGS_FILE, LabFolder
@@ -64,7 +64,7 @@ class Issuer:
         self.options = options.tidied()
         self._lab = lab
         self._out = options.out or lab.copies
-        self._libreoffice = require_libreoffice(lab.settings.libreoffice) if options.pdf else None
+        self._converter = Converter.of(lab.settings) if options.pdf else None
         self.renderer = Renderer(lab, self.options)
         self._stack = ExitStack()
         self._opened: Archive | None = None
@@ -85,11 +85,11 @@ class Issuer:
 
     def with_pdfs(self, outcomes: list[Outcome], progress: Progress | None = None) -> list[Outcome]:
         """The outcomes with their PDFs, if the options ask for them."""
-        if not self._libreoffice:
+        if not self._converter:
             return outcomes
         if any(outcome.number for outcome in outcomes):
-            return pdfs.with_pdfs(outcomes, self.archive, self._out, self._libreoffice, self.options.by, progress)
-        return pdfs.with_draft_pdfs(outcomes, self._libreoffice, progress)
+            return pdfs.with_pdfs(outcomes, self.archive, self._out, self._converter, self.options.by, progress)
+        return pdfs.with_draft_pdfs(outcomes, self._converter, progress)
 
     def draft(self, checked: Checked) -> Outcome:
         try:

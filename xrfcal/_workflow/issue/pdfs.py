@@ -6,46 +6,44 @@ from pathlib import Path
 
 from ..._archive.chain import File
 from ..._archive.store import Archive
-from ..._calibration.findings import notice
+from ..._calibration.findings import Finding, as_notices, error
 from ..._common.errors import XrfcalError
 from ..._common.writing import replace_file, write_copy
-from ..._documents.pdf import libreoffice
+from ..._documents.pdf.converter import Converter, Progress
 from . import copies
 from .outcome import Outcome
 
 
 def archive_pdfs(
-    archive: Archive, numbers: Sequence[str], program: str, by: str, progress: libreoffice.Progress | None
-) -> None:
-    """Give each certificate that lacks one its PDF, in one run of LibreOffice."""
+    archive: Archive, numbers: Sequence[str], converter: Converter, by: str, progress: Progress | None
+) -> dict[str, Finding]:
+    """Give each certificate that lacks one its PDF, in one run of the converter. Returns why any has none."""
     files = {number: archive.files(number) for number in numbers}
     wanted = {number: held["certificate"] for number, held in files.items() if "pdf" not in held}
-    documents = (archive.read(entry).data for entry in wanted.values())
-    for (number, entry), data in zip(wanted.items(), libreoffice.convert(program, documents, progress), strict=True):
-        if data:
-            archive.attach(number, "pdf", File(str(Path(entry["name"]).with_suffix(".pdf")), data), by=by)
+    documents, failed = (archive.read(entry).data for entry in wanted.values()), {}
+    for (number, entry), made in zip(wanted.items(), converter.convert(documents, progress), strict=True):
+        if isinstance(made, Finding):
+            failed[number] = made
+        else:
+            archive.attach(number, "pdf", File(str(Path(entry["name"]).with_suffix(".pdf")), made), by=by)
+    return failed
 
 
 def with_pdfs(
-    outcomes: Sequence[Outcome],
-    archive: Archive,
-    out: Path,
-    program: str,
-    by: str,
-    progress: libreoffice.Progress | None,
+    outcomes: Sequence[Outcome], archive: Archive, out: Path, converter: Converter, by: str, progress: Progress | None
 ) -> list[Outcome]:
     """A PDF that fails leaves the certificate as it is; issuing again makes it."""
-    causes = []
+    causes, failures = tuple[Finding, ...](), {}
     try:
-        archive_pdfs(archive, [outcome.number for outcome in outcomes if outcome.number], program, by, progress)
+        failures = archive_pdfs(archive, [each.number for each in outcomes if each.number], converter, by, progress)
     except XrfcalError as trouble:
-        causes = [notice(finding._key, **finding._details) for finding in trouble.findings]
+        causes = trouble.findings
 
     def completed(outcome: Outcome) -> Outcome:
         entry = archive.files(outcome.number).get("pdf") if outcome.number else None
         if entry is None:
-            failed = (*causes, notice("pdf-failed")) if outcome.number else ()
-            return replace(outcome, findings=(*outcome.findings, *failed))
+            failed = (*causes, failures.get(outcome.number, error("pdf-failed"))) if outcome.number else ()
+            return replace(outcome, findings=(*outcome.findings, *as_notices(failed)))
         try:
             path = write_copy(out / entry["name"], archive.read(entry).data)
         except XrfcalError as trouble:
@@ -55,18 +53,16 @@ def with_pdfs(
     return list(map(completed, outcomes))
 
 
-def with_draft_pdfs(outcomes: Sequence[Outcome], program: str, progress: libreoffice.Progress | None) -> list[Outcome]:
+def with_draft_pdfs(outcomes: Sequence[Outcome], converter: Converter, progress: Progress | None) -> list[Outcome]:
     drafts = [outcome.files["certificate"] for outcome in outcomes if outcome.files]
-    made = dict(
-        zip(drafts, libreoffice.convert(program, (path.read_bytes() for path in drafts), progress), strict=True)
-    )
+    made = dict(zip(drafts, converter.convert((path.read_bytes() for path in drafts), progress), strict=True))
 
     def completed(outcome: Outcome) -> Outcome:
         if not outcome.files:
             return outcome
         path = outcome.files["certificate"]
-        if not (data := made[path]):
-            return replace(outcome, findings=(*outcome.findings, notice("pdf-failed")))
+        if isinstance(data := made[path], Finding):
+            return replace(outcome, findings=(*outcome.findings, *as_notices([data])))
         try:
             replace_file(path.with_suffix(".pdf"), data)
         except XrfcalError as trouble:

@@ -1,0 +1,77 @@
+"""Make PDFs with LibreOffice or the built-in converter, and hand out only those that have all their text."""
+
+import io
+import tempfile
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..._calibration.findings import Finding, error
+from ..._common.errors import XrfcalError
+from ..._lab.settings import PdfMaker, Settings
+from . import built_in, faithful, libreoffice, running
+
+Progress = Callable[[int, int], None]
+
+_MOST_AT_ONCE = 240  # LibreOffice ignores the files on its command line after about 250
+_SHOWN = 60  # characters of a text that was lost
+
+
+@dataclass(frozen=True)
+class Converter:
+    program: str | None  # LibreOffice, or None for the built-in one
+
+    @classmethod
+    def of(cls, settings: Settings) -> "Converter":
+        program = None if settings.pdf is PdfMaker.BUILT_IN else libreoffice.find_libreoffice(settings.libreoffice)
+        if settings.pdf is PdfMaker.LIBREOFFICE and not program:
+            path = settings.libreoffice
+            raise XrfcalError(error("no-libreoffice.setting", path=path) if path else error("no-libreoffice"))
+        return cls(program)
+
+    def convert(self, documents: Iterable[bytes], progress: Progress | None = None) -> Iterator[bytes | Finding]:
+        """For each document its PDF, or why there is none."""
+        try:
+            with tempfile.TemporaryDirectory(prefix="xrfcal-", ignore_cleanup_errors=True) as name:
+                folder, count = Path(name), 0
+                for count, document in enumerate(documents, 1):
+                    prepared = document if self.program else built_in.with_chinese_fonts(document)
+                    (folder / f"{count}.docx").write_bytes(prepared)
+                for first in range(1, count + 1, _MOST_AT_ONCE):
+                    names = [f"{n}.docx" for n in range(first, min(first + _MOST_AT_ONCE, count + 1))]
+                    command = libreoffice.command(self.program, folder, names) if self.program else None
+                    running.run(command or built_in.command(names), folder, lambda n: progress and progress(n, count))
+                for n in range(1, count + 1):
+                    yield self._checked(folder / f"{n}.docx", folder / f"{n}.pdf")
+        except OSError as trouble:
+            if self.program:
+                raise XrfcalError(error("no-libreoffice.start", path=self.program, cause=trouble)) from trouble
+            raise XrfcalError(error("cannot-write", path=tempfile.gettempdir(), cause=trouble)) from trouble
+
+    def _checked(self, document: Path, pdf: Path) -> bytes | Finding:
+        try:
+            data = pdf.read_bytes()
+            if not data.rstrip().endswith(b"%%EOF"):
+                return error("pdf-failed")
+            data = data if self.program else built_in.searchable(data)
+            lost = faithful.lost_text(document.read_bytes(), data)
+        except Exception:  # a PDF that is missing, or that can't be read in any way
+            return error("pdf-failed")
+        return data if lost is None else error("pdf-failed.text", text=lost[:_SHOWN])
+
+    def all_of(self, documents: Iterable[bytes], progress: Progress | None = None) -> list[bytes]:
+        """Raises unless each has its PDF."""
+        made = list(self.convert(documents, progress))
+        if failed := [each for each in made if isinstance(each, Finding)]:
+            raise XrfcalError(*dict.fromkeys(failed))
+        return [each for each in made if isinstance(each, bytes)]
+
+
+def joined(pdfs: Iterable[bytes]) -> bytes:
+    from pypdf import PdfWriter
+
+    whole, output = PdfWriter(), io.BytesIO()
+    for data in pdfs:
+        whole.append(io.BytesIO(data))
+    whole.write(output)
+    return output.getvalue()

@@ -1,0 +1,108 @@
+"""Hold a PDF's text against its Word document's. A converter that lacks a font may drop characters, and say nothing."""
+
+import io
+import logging
+import re
+import unicodedata
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+from ..package import Package, parsed
+from ..tags import Element, W
+
+# A font may draw both of a pair with one glyph, and the PDF then names the first. NFKC knows the other radicals.
+LOOK_ALIKES = str.maketrans(
+    "⺎⺒⺠⻁⻅⻆⻉⻋⻑⻓⻔⻘⻙⻚⻛⻜⻝⻢⻣⻤⻥⻦⻧⻨⻩⻪⻬⻮⻰⼾〜∕‒⋯‧",
+    "兀巳民虎见角贝车長长门青韦页风飞食马骨鬼鱼鸟卤麦黄黾齐齿龙户～/–…•",
+)
+_MATH = "{http://schemas.openxmlformats.org/officeDocument/2006/math}t"
+_UNPRINTED = ("{http://schemas.openxmlformats.org/markup-compatibility/2006}Fallback", f"{W}del", f"{W}moveFrom")
+_RECALCULATED = re.compile("PAGE|DATE|TIME|FILENAME|SEQ|REF|=", re.IGNORECASE)
+_TAKEN = "\0"
+
+logging.getLogger("pypdf").setLevel(logging.CRITICAL)
+
+
+def lost_text(document: bytes, pdf: bytes) -> str | None:
+    """The first text of the document that the PDF lacks. Each needs a place of its own there, in one piece."""
+    from pypdf import PdfReader
+
+    pages = [_folded(page.extract_text()) for page in PdfReader(io.BytesIO(pdf)).pages]
+    package = Package(document)
+    body = parsed(package.parts[package.main])
+    around = [
+        (text, count)
+        for story, count in _stories_shown(body, len(pages))
+        for text in _texts(parsed(package.parts[package.stories[story]]))
+    ]
+    texts = [*(text for text, count in around for _ in range(count)), *_texts(body)]
+    # A text box is drawn out of turn, so a short text may take a longer one's place. Either order is proof enough.
+    lost = _unplaced(texts, pages)
+    return lost and _unplaced(sorted(texts, key=lambda text: -len(_folded(text))), pages) and lost
+
+
+def _unplaced(texts: Sequence[str], pages: Sequence[str]) -> str | None:
+    left = list(pages)
+    for text in texts:
+        if not (places := next(_places(_folded(text), left), None)):
+            return text.strip()
+        for page, piece in places:
+            left[page] = left[page].replace(piece, _TAKEN, 1)
+    return None
+
+
+def _places(text: str, pages: Sequence[str]) -> Iterator[list[tuple[int, str]]]:
+    """On one page; or running over from one to the next."""
+    for at, page in enumerate(pages):
+        if text in page:
+            yield [(at, text)]
+    for cut in range(len(text) - 1, 0, -1):
+        for at, (page, following) in enumerate(pairwise(pages)):
+            if text[:cut] in page and text[cut:] in following:
+                yield [(at, text[:cut]), (at + 1, text[cut:])]
+
+
+def _folded(text: str) -> str:
+    text = unicodedata.normalize("NFKC", text.translate(LOOK_ALIKES)).casefold()
+    return "".join(char for char in text if unicodedata.category(char) not in ("Cf", "Cc", "Zs", "Zl", "Zp", "Mn"))
+
+
+def _stories_shown(body: Element, pages: int) -> Iterator[tuple[str, int]]:
+    """The headers and footers that are sure to be printed, and how often at least."""
+    sections = list(body.iter(f"{W}sectPr"))
+    has_even_pages = any(each.get(f"{W}type") == "even" for section in sections for each in section)
+    for section in sections:
+        has_a_title = any(each.get(f"{W}val") not in ("0", "false", "off") for each in section.iter(f"{W}titlePg"))
+        usual = pages - has_a_title if len(sections) == 1 else not has_a_title
+        counts = {"first": int(has_a_title), "default": usual // 2 if has_even_pages else int(usual)}
+        for each in section.iter(f"{W}headerReference", f"{W}footerReference"):
+            story = next(str(value) for name, value in each.items() if str(name).endswith("}id"))
+            yield story, counts.get(each.get(f"{W}type", "default"), 0)
+
+
+def _texts(root: Element) -> Iterator[str]:
+    """Each paragraph, or its parts around what a converter works out anew, such as a page number."""
+    for paragraph in root.iter(f"{W}p"):
+        text, codes = "", list[str]()
+        for node in paragraph.iter(f"{W}t", _MATH, f"{W}fldChar", f"{W}instrText", f"{W}sym", f"{W}noBreakHyphen"):
+            if next(node.iterancestors(f"{W}p")) is not paragraph or not _is_printed(node):
+                continue
+            simple = "".join(each.get(f"{W}instr", "") for each in node.iterancestors(f"{W}fldSimple"))
+            if node.tag == f"{W}fldChar":
+                kind = node.get(f"{W}fldCharType")
+                codes = [*codes, ""] if kind == "begin" else codes[:-1] if kind == "end" else codes
+            elif node.tag == f"{W}instrText":
+                codes = [code + (node.text or "") for code in codes]
+            if node.tag == f"{W}t" and not _RECALCULATED.search("".join([simple, *codes])):
+                text += node.text or ""
+            else:
+                text += _TAKEN + (_TAKEN.join(re.findall("[0-9.]+", node.text or "")) + _TAKEN) * (node.tag == _MATH)
+        yield from filter(_folded, text.split(_TAKEN))
+
+
+def _is_printed(node: Element) -> bool:
+    hidden = (mark for run in node.iterancestors(f"{W}r") for mark in run.findall(f"{W}rPr/{W}vanish"))
+    is_hidden = any(mark.get(f"{W}val") not in ("0", "false", "off") for mark in hidden)
+    merged = (each for cell in node.iterancestors(f"{W}tc") for each in cell.findall(f"{W}tcPr/{W}vMerge"))
+    is_covered = any(each.get(f"{W}val") != "restart" for each in merged)
+    return not (is_hidden or is_covered) and next(node.iterancestors(*_UNPRINTED), None) is None
