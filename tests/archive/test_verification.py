@@ -125,6 +125,14 @@ def test_recomputing_uses_the_stored_method_and_reports_a_difference(run, monkey
     assert "detection_limit.reported was stored as 0.020, and now computes as 0.013" in ran.out
 
 
+def test_a_trigger_named_like_sqlites_own_is_found(run):
+    with closing(sqlite3.connect(ARCHIVE)) as database:
+        database.execute("ANALYZE")
+        assert run("verify").status == 0
+        database.execute("CREATE TRIGGER sqlite1 AFTER INSERT ON events BEGIN SELECT 1; END")
+    assert run("verify", "--json").codes == ["altered"]
+
+
 def test_a_backup_restores(run):
     head = run("backup", "备份.sqlite3", "--json").json["head"]
     assert run("backup", "备份.sqlite3", "--json").codes == ["file-exists"]

@@ -104,3 +104,17 @@ def test_the_same_job_from_python(lab):
     assert "D26" in xrfcal.message(bad.findings[0], "zh")
     with pytest.raises(xrfcal.XrfcalError, match="was not found"):
         xrfcal.read("gone.xlsx")
+
+
+@pytest.mark.parametrize(
+    ("asked", "written"), [("台账.xls", "台账.xlsx"), ("台账", "台账.xlsx"), ("a.csv", "a.csv.xlsx")]
+)
+def test_the_ledger_has_the_extension_of_its_kind(run, asked, written):
+    assert run("list", "--xlsx", asked, "--json").json["file"] == written
+    assert [path.name for path in Path().iterdir()] == [written]
+
+
+def test_a_micro_sign_prints_as_mu_on_a_gbk_console():
+    environment = os.environ | {"PYTHONIOENCODING": "gbk"}
+    done = subprocess.run([*XRFCAL, "show", "5 \xb5g"], env=environment, capture_output=True, check=False)
+    assert "5 \u03bcg" in done.stderr.decode("gbk")

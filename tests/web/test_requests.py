@@ -259,3 +259,10 @@ def test_editing_the_settings_keeps_the_comments(client):
 def test_a_port_in_use_is_named(run):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         assert run("serve", "--port", taken.getsockname()[1], "--no-browser", "--json").codes == ["port-in-use"]
+
+
+def test_scripts_keep_their_type_whatever_the_registry_says(monkeypatch):
+    monkeypatch.setattr("mimetypes.guess_type", lambda *_, **__: ("text/plain", None))
+    for name, kind in (("bench.js", "text/javascript"), ("style.css", "text/css"), ("icon.svg", "image/svg+xml")):
+        with Client().raw.get(f"/static/{name}") as response:
+            assert response.mimetype == kind

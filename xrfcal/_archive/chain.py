@@ -9,6 +9,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from .._calibration.findings import Term
 from .._calibration.traceability import code_key
 from .._common.text import printable
 from .._common.version import __version__
@@ -45,7 +46,7 @@ def check_tail(database: Database) -> None:
     """Never build on an event that does not hold."""
     last = database.rows("SELECT CAST(body AS BLOB) AS body, hash FROM events ORDER BY id DESC LIMIT 2")
     if last and link(str(last[1]["hash"]) if last[1:] else START, last[0]["body"]) != last[0]["hash"]:
-        raise database.damaged("the last event does not match its hash")
+        raise database.damaged(Term("cause.event"))
 
 
 def append(

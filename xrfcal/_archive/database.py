@@ -6,9 +6,9 @@ from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any, Self
 
-from .._calibration.findings import error
+from .._calibration.findings import Term, error
 from .._common.errors import XrfcalError
-from .._common.writing import publish, scratch_beside, writing
+from .._common.writing import exists, publish, scratch_beside, writing
 from . import fingerprints, schema
 
 _WAIT_SECONDS = 60
@@ -33,9 +33,9 @@ class Database:
     def __init__(self, path: Path, *, create: bool = False) -> None:
         self.path = path
         with self.guarded():
-            if create and not path.exists():
+            if create and not exists(path):
                 _create(path)
-            self.exists = path.exists()
+            self.exists = exists(path)
             self._connection = _connect(path if self.exists else ":memory:")
         try:
             with self.guarded():
@@ -46,12 +46,12 @@ class Database:
 
     def _prepare(self) -> None:
         if self.exists and self.value("PRAGMA application_id") != schema.APPLICATION_ID:
-            raise self.damaged("not an xrfcal archive")
+            raise self.damaged(Term("cause.no-archive"))
         version = self.value("PRAGMA user_version")
         if version > len(schema.MIGRATIONS):
             raise XrfcalError(error("archive-newer", path=self.path))
         if self.exists and version < 1:
-            raise self.damaged("no schema version")
+            raise self.damaged(Term("cause.no-archive"))
         if not self.exists:
             _migrate(self._connection)
 
@@ -73,7 +73,7 @@ class Database:
         if self.exists and self.path.stat().st_size <= _CHECKED_ON_WRITING:
             outcome = self.value("PRAGMA quick_check(1)")
             if outcome != "ok":
-                raise self.damaged(outcome)
+                raise self.damaged(ValueError(outcome))
 
     def foreign_definitions(self) -> list[str]:
         """Tables, columns or triggers that our migrations did not make. They could change what a query says."""
@@ -81,8 +81,8 @@ class Database:
             _migrate(fresh, self.version)
             return sorted(name for name, _ in _definitions(self._connection) - _definitions(fresh))
 
-    def damaged(self, cause: object) -> XrfcalError:
-        return XrfcalError(error("archive-damaged", path=self.path, cause=" ".join(str(cause).split())))
+    def damaged(self, *cause: object) -> XrfcalError:
+        return XrfcalError(error("archive-damaged", path=self.path, cause=cause))
 
     @contextmanager
     def guarded(self) -> Iterator[None]:
@@ -169,9 +169,9 @@ def _migrate(connection: sqlite3.Connection, until: int | None = None) -> None:
 
 
 def _definitions(connection: sqlite3.Connection) -> set[tuple[str, str]]:
-    return {
-        tuple(row) for row in connection.execute("SELECT name, sql FROM sqlite_master WHERE name NOT LIKE 'sqlite%'")
-    }
+    """Without the statistics that SQLite's own ANALYZE keeps."""
+    listed = "SELECT name, sql FROM sqlite_master WHERE NOT (type = 'table' AND name GLOB 'sqlite_stat[1-4]')"
+    return {tuple(row) for row in connection.execute(listed)}
 
 
 def _create(path: Path) -> None:

@@ -7,6 +7,7 @@ import json
 import sqlite3
 from collections.abc import Mapping, Sequence
 
+from .._calibration.findings import Term
 from . import chain
 from .chain import Body, File
 from .database import Database
@@ -64,5 +65,5 @@ def _checked(database: Database, where: str, parameters: Sequence[object], most:
     found = database.rows(f"{chain.WITH_PREVIOUS} WHERE {where} ORDER BY id DESC LIMIT {most}", parameters)
     for row in found:
         if not chain.holds(row):
-            raise database.damaged(f"event {row['id']} does not match its hash")
+            raise database.damaged(Term("cause.event"), row["id"])
     return [json.loads(row["body"]) for row in found]

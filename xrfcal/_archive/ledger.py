@@ -74,6 +74,10 @@ def _calibration(archive: Archive, row: Json) -> Json:
     }
 
 
+def file_name() -> str:
+    return f"台账_ledger_{datetime.date.today()}.xlsx"
+
+
 def workbook(rows: Sequence[Json], *, with_due: bool = False) -> bytes:
     """The ledger (台账), headed in both languages."""
     columns = [*Certificate._fields] + ["due"] * with_due

@@ -11,7 +11,7 @@ from itertools import count
 from typing import Any, NamedTuple
 
 from .._calibration.evaluation import Evaluation
-from .._calibration.findings import error
+from .._calibration.findings import Term, error
 from .._calibration.traceability import code_key, codes_of
 from .._calibration.verdicts import Verdict
 from .._common.errors import XrfcalError
@@ -210,11 +210,11 @@ class Archive(Database):
         """Each is checked against its hash, so that an altered one is never shown as true."""
         rows = self.event_rows(number)
         if not rows or not all(map(chain.holds, rows)):
-            raise self.damaged(f"the events of {number} do not match their hashes")
+            raise self.damaged(Term("cause.event"), number)
         events = [json.loads(row["body"]) for row in rows]
         listed = self.rows("SELECT * FROM certificates WHERE number_key = ?", [code_key(number)])
         if not listed or not events[0].get("certificate", {"event": None}).items() <= dict(listed[0]).items():
-            raise self.damaged(f"the entry of {number} does not match its event")
+            raise self.damaged(Term("cause.entry"), number)
         return events
 
     def files(self, number: str) -> dict[str, dict[str, str]]:
@@ -224,7 +224,7 @@ class Archive(Database):
     def read(self, file: Mapping[str, str]) -> File:
         data = self.value("SELECT CAST(data AS BLOB) FROM blobs WHERE sha256 = ?", [file["sha256"]])
         if data is None or chain.digest(data) != file["sha256"]:
-            raise self.damaged(f"{file['name']} does not match its SHA-256")
+            raise self.damaged(Term("cause.file"), file["name"])
         return File(file["name"], data)
 
     def inputs(self, number: str) -> stored.Inputs:

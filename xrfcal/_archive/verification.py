@@ -56,7 +56,7 @@ def verify_path(
             _check_strays(archive, outcome)
             for (line,) in archive.rows("PRAGMA integrity_check(5)"):
                 if line != "ok":
-                    raise archive.damaged(line)
+                    raise archive.damaged(ValueError(line))
     except XrfcalError as trouble:
         if trouble.findings[0].code != "archive-damaged":
             raise

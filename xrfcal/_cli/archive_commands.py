@@ -7,11 +7,11 @@ from typing import Any
 import click
 
 from .._archive import trail, verification
-from .._archive.store import Archive, Search, Status
+from .._archive.store import Search, Status
 from .._calibration.findings import Finding, error
 from .._calibration.verdicts import Verdict
 from .._common.errors import XrfcalError
-from .._common.writing import write_new
+from .._common.writing import as_xlsx, write_new
 from .._lab.folder import LabFolder
 from .._results.as_json import Json, findings_json
 from .._sheets import files
@@ -50,7 +50,7 @@ def list_(
     **filters: Any,
 ) -> int:
     search = Search(" ".join(text), **filters)
-    with Archive(lab.archive_path) as archive:
+    with lab.archive() as archive:
         document: Json = (
             {"certificates": [each._asdict() for each in archive.search(search)]}
             if due is None
@@ -62,6 +62,7 @@ def list_(
     if xlsx:
         from .._archive import ledger
 
+        xlsx = document["file"] = as_xlsx(xlsx, ledger.file_name())
         write_new(xlsx, ledger.workbook(document["certificates"], with_due=due is not None))
         screen.line(screen.say("text.ledger-written", n=len(document["certificates"]), path=xlsx))
     elif not screen.as_json:
@@ -73,7 +74,7 @@ def list_(
 @command("show", {"certificate": None})
 @click.argument("number", type=TEXT)
 def show(screen: Screen, lab: LabFolder, number: str) -> int:
-    with Archive(lab.archive_path) as archive:
+    with lab.archive() as archive:
         story = trail.story(archive, number)
     views.show_story(screen, story)
     screen.document(story)
@@ -86,7 +87,7 @@ def show(screen: Screen, lab: LabFolder, number: str) -> int:
 def history(screen: Screen, lab: LabFolder, serial: str, manufacturer: str) -> int:
     from .._archive import ledger
 
-    with Archive(lab.archive_path) as archive:
+    with lab.archive() as archive:
         instruments = ledger.history(archive, serial, manufacturer)
     if not instruments:
         raise XrfcalError(error("unknown-instrument", serial_no=serial))
@@ -114,7 +115,7 @@ def export(screen: Screen, lab: LabFolder, numbers: tuple[str, ...], out: Path, 
     if not numbers and not everything:
         raise XrfcalError(error("usage.missing", name="NUMBER", command="xrfcal export"))
     exported, findings = list[Json](), list[Finding]()
-    with Archive(lab.archive_path) as archive:
+    with lab.archive() as archive:
         for number in screen.tracked([each.number for each in archive.search(Search())] if everything else numbers):
             try:
                 exported.append({"number": archive.get(number).number, "folder": trail.export(archive, number, out)})

@@ -124,7 +124,7 @@ def run(group: click.Group, arguments: list[str]) -> int:
         except OSError as trouble:  # a name that is too long, a folder that is closed to us, a full disk
             if not trouble.filename:
                 raise
-            findings = (error("cannot-write.path", path=trouble.filename, cause=trouble.strerror),)
+            findings = (error("cannot-write.path", path=trouble.filename, cause=trouble),)
         except click.Abort:
             print(screen.say("text.interrupted"), file=sys.stderr)
             return _INTERRUPTED

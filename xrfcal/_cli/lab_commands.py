@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from .._calibration.findings import Level, at_level
-from .._common.writing import write_new
+from .._common.writing import as_xlsx, write_new
 from .._lab import released
 from .._lab.folder import SETTINGS_FILE, LabFolder, chosen_folder
 from .._lab.settings import NEEDED_TO_ISSUE
@@ -43,9 +43,7 @@ def form(screen: Screen, lab: LabFolder, file: Path | None, budget: bool) -> int
         from .._records.form import FORM_NAME
 
         name, data = FORM_NAME, lab.blank_form()
-    path = file or Path(name)
-    if path.suffix.lower() != ".xlsx":  # Excel refuses a workbook under another extension
-        path = path / name if path.is_dir() else path.with_name(f"{path.name}.xlsx")
+    path = as_xlsx(file or Path(name), name)
     write_new(path, data)
     screen.line(screen.say("text.written", path=path))
     screen.document({"file": path})

@@ -140,12 +140,11 @@ def issue(screen: Screen, lab: LabFolder, paths: tuple[str, ...], draft: bool, *
 @_issuing_options
 @method_options
 def amend(screen: Screen, lab: LabFolder, number: str, file: Path, reason: str, **chosen: Any) -> int:
-    from .._archive.store import Archive
     from .._workflow.amend import amend as amended
     from .._workflow.issue.issuer import Issuer
     from .._workflow.issue.options import options_of
 
-    with Archive(lab.archive_path) as archive:
+    with lab.archive() as archive:
         options = replace(
             options_of(archive, number), **{key: value for key, value in chosen.items() if value is not None}
         )

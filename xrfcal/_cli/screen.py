@@ -40,10 +40,10 @@ _STAND_INS = {
 LONG_BATCH = 10
 
 
-def _stand_in(trouble: UnicodeError) -> tuple[str, int]:
+def _stand_in(trouble: UnicodeError) -> tuple[bytes, int]:
     assert isinstance(trouble, UnicodeEncodeError)
     text = "".join(_STAND_INS.get(char, char) for char in trouble.object[trouble.start : trouble.end])
-    return text.encode("ascii", "backslashreplace").decode(), trouble.end
+    return text.encode(trouble.encoding if "gb" in trouble.encoding else "ascii", "backslashreplace"), trouble.end
 
 
 class Screen:

@@ -4,7 +4,6 @@ import sys
 
 import click
 
-from .._archive.store import Archive
 from .._calibration.findings import error
 from .._common.errors import XrfcalError
 from .._common.text import decode
@@ -47,7 +46,7 @@ def users(
         people.set_password(lab.folder, words[0], _password(screen, password_stdin), by="")
     elif action != "list":
         people.set_disabled(lab.folder, words[0], action == "disable", by="")
-    with Archive(lab.archive_path) as archive:
+    with lab.archive() as archive:
         found = people.everyone(archive).values()
     rows = [
         [

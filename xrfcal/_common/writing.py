@@ -23,13 +23,33 @@ def safe_name(text: str) -> str:
     return f"_{name}" if not name or _DEVICE.match(name) else name
 
 
+def as_xlsx(path: Path, name: str) -> Path:
+    """Excel refuses a workbook under another extension. In a folder, it gets this name."""
+    if path.suffix.lower() == ".xlsx":
+        return path
+    return path / name if path.is_dir() else path.with_name(f"{path.name.removesuffix('.xls')}.xlsx")
+
+
+def exists(path: Path) -> bool:
+    """False only if it is surely not there. Path.exists also says so of a share that is down, or a broken link."""
+    try:
+        os.stat(path)  # noqa: PTH116
+    except OSError as trouble:
+        is_absent = isinstance(trouble, FileNotFoundError) and getattr(trouble, "winerror", None) in (None, 2, 3)
+        if is_absent and path.parent != path and not os.path.lexists(path):
+            exists(path.parent)
+            return False
+        raise XrfcalError(error("unreadable.unreachable", path=path, cause=trouble)) from trouble
+    return True
+
+
 @contextmanager
 def writing(path: Path) -> Iterator[None]:
     """Turn the system's refusal into a finding that names the file."""
     try:
         yield
     except OSError as trouble:
-        raise XrfcalError(error("cannot-write", path=path, cause=trouble.strerror or trouble)) from trouble
+        raise XrfcalError(error("cannot-write", path=path, cause=trouble)) from trouble
 
 
 @contextmanager

@@ -47,7 +47,7 @@ def contents(path: Path) -> bytes:
     try:
         return path.read_bytes()
     except OSError as trouble:
-        raise XrfcalError(error("unreadable.denied", path=path, cause=trouble.strerror)) from trouble
+        raise XrfcalError(error("unreadable.denied", path=path, cause=trouble)) from trouble
 
 
 class Template:
@@ -119,7 +119,7 @@ class Template:
             self.used |= {node.name for node in tree.find_all(nodes.Name)}
             self._parts[name] = self._environment.from_string(tree)
         except jinja2.TemplateSyntaxError as trouble:
-            cause = re.sub("[\x01-\x06]", "", trouble.message or "")
+            cause = ValueError(trouble.message)
             return [error("template.syntax", template=self.path, text=tag(trouble.lineno), cause=cause)]
         return [
             error(

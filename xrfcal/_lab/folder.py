@@ -7,15 +7,16 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from .._calibration.findings import error
+from .._archive.store import Archive
+from .._calibration.findings import Finding, error
 from .._calibration.method import Method
 from .._calibration.rounding import Rounding
 from .._calibration.traceability import is_in_use
 from .._calibration.verdicts import Rule
 from .._common.bundled import EXAMPLE_RECORD, bundled
 from .._common.errors import XrfcalError
-from .._common.writing import replace_file, write_new, writing
-from . import passwords
+from .._common.writing import exists, replace_file, write_new, writing
+from . import loss, passwords
 from .settings import NEEDED_TO_ISSUE, STRICT, Settings, parse
 
 if TYPE_CHECKING:
@@ -41,6 +42,12 @@ def chosen_folder(given: str | os.PathLike[str] | None) -> Path:
     return Path(given or os.environ.get("XRFCAL_LAB") or ".")
 
 
+def form_files(folder: Path) -> list[Path]:
+    """Unlike glob, it does not take a folder that can't be read for an empty one."""
+    found = (folder / "forms").iterdir() if os.path.isdir(folder / "forms") else ()  # noqa: PTH112
+    return sorted(each for each in found if each.match("[!.]*.toml"))
+
+
 @dataclass(frozen=True)
 class LabFolder:
     """A lab as its files were when it was opened. The public `Lab` wraps one."""
@@ -59,16 +66,16 @@ class LabFolder:
         try:
             if not root.is_dir():
                 raise XrfcalError(error("settings.no-folder", path=root))
-            forms = tuple((each.stem, each.read_bytes()) for each in sorted((root / "forms").glob("[!.]*.toml")))
-            if path.exists():
+            forms = tuple((each.stem, each.read_bytes()) for each in form_files(root))
+            if exists(path):
                 source = path.read_bytes()
                 return cls(root, parse(source), source, forms, passwords.are_kept(root))
         except OSError as trouble:
-            raise XrfcalError(
-                error("unreadable.denied", path=trouble.filename or path, cause=trouble.strerror)
-            ) from trouble
+            raise XrfcalError(error("unreadable.denied", path=trouble.filename or path, cause=trouble)) from trouble
         if (root / f"{SETTINGS_FILE}.txt").exists():
             raise XrfcalError(error("settings.txt", path=root / f"{SETTINGS_FILE}.txt"))
+        if exists(root / ARCHIVE) or exists(root / loss.MARK):
+            raise XrfcalError(error("settings.missing", path=path))
         return cls(root, _EXAMPLE, None, forms)
 
     @classmethod
@@ -81,7 +88,7 @@ class LabFolder:
         root = Path(folder)
         blank = Path(__file__).with_name("lab-template.toml").read_bytes()
         with writing(root):
-            if (root / SETTINGS_FILE).exists():
+            if exists(root / SETTINGS_FILE):
                 raise XrfcalError(error("file-exists.lab", path=root / SETTINGS_FILE))
             budgets = [f"records/budgets/{path.name}" for path in bundled("records/budgets").glob("[!~]*.xlsx")]
             for file in (*(f"templates/{template}.docx" for template in TEMPLATES), EXAMPLE_RECORD, *budgets):
@@ -99,6 +106,29 @@ class LabFolder:
     def archive_path(self) -> Path:
         return self.folder / (ARCHIVE.with_stem("specimens") if self.is_example else ARCHIVE)
 
+    def archive(self) -> Archive:
+        """It reads as empty in a lab that has none yet, and raises in one that has lost it."""
+        archive = Archive(self.archive_path)
+        try:
+            if not self.is_example and not archive.value("SELECT max(id) FROM events"):
+                if loss.has_issued_copies(self.copies):
+                    raise XrfcalError(error("archive-missing.copies", path=self.archive_path))
+                if not archive.exists and loss.marked_start(self.folder) is not None:
+                    raise XrfcalError(error("archive-missing.lost", path=self.archive_path))
+        except XrfcalError:
+            archive.close()
+            raise
+        return archive
+
+    def has_lost_its_archive(self) -> Finding | None:
+        try:
+            self.archive().close()
+        except XrfcalError as trouble:
+            if trouble.findings[0].code != "archive-missing":
+                raise
+            return trouble.findings[0]
+        return None
+
     @property
     def copies(self) -> Path:
         return self.folder / "certificates"
@@ -114,7 +144,7 @@ class LabFolder:
 
     def template_path(self, name: str) -> Path:
         own = self.folder / "templates" / f"{name}.docx"
-        return own if own.exists() else bundled(f"templates/{name}.docx")
+        return own if exists(own) else bundled(f"templates/{name}.docx")
 
     def method(self, rounding: str | None = None, rule: str | None = None) -> Method:
         settings = self.settings

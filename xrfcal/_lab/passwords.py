@@ -25,7 +25,7 @@ def hashes(folder: Path) -> dict[str, str]:
     except (FileNotFoundError, ValueError, LookupError, TypeError, AttributeError):
         return {}
     except OSError as trouble:
-        raise XrfcalError(error("unreadable.denied", path=folder / FILE, cause=trouble.strerror)) from trouble
+        raise XrfcalError(error("unreadable.denied", path=folder / FILE, cause=trouble)) from trouble
 
 
 def hashed(password: str) -> str:

@@ -13,8 +13,9 @@ from .._calibration.findings import Term, error
 from .._calibration.traceability import code_key
 from .._common.errors import XrfcalError
 from .._common.text import one_line, visible
-from . import passwords
-from .folder import ARCHIVE
+from .._common.writing import exists
+from . import loss, passwords
+from .folder import ARCHIVE, LabFolder
 
 _LONGEST_NAME = 40
 _ENDS_LOGINS = ("account-added", "account-disabled", "password-reset", "password-changed")
@@ -77,7 +78,12 @@ def require(archive: Archive, name: str, *roles: str) -> Person:
 
 @contextmanager
 def _changing(folder: Path) -> Iterator[Archive]:
+    lab = None if exists(folder / ARCHIVE) else LabFolder.open(folder)
+    if lab and (lost := lab.has_lost_its_archive()):
+        raise XrfcalError(lost)
     with Archive(folder / ARCHIVE, create=True) as archive, archive.changing():
+        if lab:
+            loss.mark(folder, lab.settings.first_number)
         yield archive
 
 

@@ -63,7 +63,7 @@ def load(path: Path) -> bytes:
     except FileNotFoundError as trouble:
         raise XrfcalError(error("unreadable.missing", path=path)) from trouble
     except OSError as trouble:
-        raise XrfcalError(error("unreadable.denied", path=path, cause=trouble.strerror)) from trouble
+        raise XrfcalError(error("unreadable.denied", path=path, cause=trouble)) from trouble
 
 
 def sheets(data: bytes) -> list[Sheet]:

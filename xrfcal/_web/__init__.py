@@ -63,5 +63,5 @@ def _listener(host: str, port: int) -> socket.socket:
         if isinstance(trouble, socket.gaierror) or trouble.errno == errno.EADDRNOTAVAIL:
             raise XrfcalError(error("usage.host", host=host)) from trouble
         key = "port-in-use" if trouble.errno == errno.EADDRINUSE else "port-in-use.denied"
-        raise XrfcalError(error(key, port=port, cause=trouble.strerror)) from trouble
+        raise XrfcalError(error(key, port=port, cause=trouble)) from trouble
     return listener

@@ -24,6 +24,8 @@ from .shared import State
 
 LARGEST_UPLOAD = 100 * 1024 * 1024
 _POLICY = "default-src 'self'; frame-ancestors 'none'; form-action 'self'; base-uri 'none'"
+# Python takes these from the registry of Windows, where other programs may have made scripts plain text.
+_TYPES = {".js": "text/javascript; charset=utf-8", ".css": "text/css; charset=utf-8", ".svg": "image/svg+xml"}
 _A_YEAR = 365 * 24 * 3600
 
 
@@ -67,6 +69,8 @@ def create_app(folder: Path, lang: str, **served: Any) -> Flask:
 
 
 def _headers(response: Response) -> Response:
+    if request.endpoint == "static" and response.status_code == 200:
+        response.content_type = _TYPES[Path(request.path).suffix]
     response.headers["Content-Security-Policy"] = _POLICY
     response.headers["X-Content-Type-Options"] = "nosniff"
     response.headers["Cross-Origin-Resource-Policy"] = "same-origin"

@@ -55,7 +55,7 @@ def ledger_file() -> ResponseReturnValue:
 
     with archive() as held:
         rows = [each._asdict() for each in held.search(_search())]
-    return download(f"台账_ledger_{datetime.date.today()}.xlsx", ledger.workbook(rows))
+    return download(ledger.file_name(), ledger.workbook(rows))
 
 
 @pages.get("/archive/certificate")

@@ -86,7 +86,7 @@ def selected() -> list[Standing]:
 
 
 def archive() -> Archive:
-    return Archive(lab().archive_path)
+    return lab().archive()
 
 
 def typed(name: str) -> str:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 
 from .._archive import chain
 from .._archive.store import Archive, Certificate, Search, Status
-from .._archive.verification import Verification, verify_path
+from .._archive.verification import Problem, Verification, verify_path
 from .._calibration import register
 from .._calibration.findings import error
 from .._calibration.record import Standard
@@ -40,18 +40,16 @@ def verify_lab(
     lab: LabFolder, *, head: str = "", recompute: bool = False, progress: Callable[[int, int], None] | None = None
 ) -> Verification:
     outcome = verify_path(lab.archive_path, head=head, recompute=recompute, progress=progress)
-    if not lab.is_example and not lab.archive_path.exists():
-        copies = (path.name for path in lab.copies.glob("*_certificate.docx"))
-        if any(not name.startswith(("草稿", "SPECIMEN")) for name in copies):
-            outcome.report(None, "archive-missing.copies", path=lab.archive_path)
+    if outcome.ok and (lost := lab.has_lost_its_archive()):
+        outcome.problems.append(Problem(None, lost))
     return outcome
 
 
 def identify(lab: LabFolder, name: str, data: bytes, outcome: Verification) -> list[Json]:
     """The certificates that hold this very file. Unless one of them is valid, that is a problem."""
-    if any(problem.finding.code == "archive-damaged" for problem in outcome.problems):
+    if any(problem.finding.code in ("archive-damaged", "archive-missing") for problem in outcome.problems):
         return []
-    with Archive(lab.archive_path) as archive:
+    with lab.archive() as archive:
         found = archive.holding(chain.digest(data))
         if not found:
             outcome.report(None, "not-archived", name=name)

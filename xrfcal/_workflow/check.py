@@ -126,7 +126,7 @@ def check_lab(candidates: Iterable[files.Candidate], lab: LabFolder, method: Met
         archive = None
         for checked in check_files(candidates, lab, method):
             try:
-                archive = archive or stack.enter_context(Archive(lab.archive_path))
+                archive = archive or stack.enter_context(lab.archive())
                 checked = with_doubts(checked, lab, archive)
             except XrfcalError as trouble:
                 checked = replace(checked, findings=(*checked.findings, *as_notices(trouble.findings)))

@@ -15,5 +15,5 @@ def void(lab: LabFolder, number: str, reason: str, by: Person | str) -> Certific
         people.refuse_unapproved(lab.folder, archive)
         return False
 
-    with Archive(lab.archive_path) as archive:
+    with lab.archive() as archive:
         return archive.void(number, by=by.name if isinstance(by, Person) else by, reason=reason, allow=allow)

@@ -11,7 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from ..._calibration.findings import Finding, Term
-from ..text import printable
+from ..text import one_line, printable
+from .causes import classified
 
 LANGUAGES = ("zh", "en")
 _WINDOWS_CHINESE = 0x04
@@ -44,6 +45,10 @@ def _fill(lang: str, text: str, details: dict[str, object]) -> str:
 
 
 def _worded(lang: str, value: object) -> object:
+    if isinstance(value, BaseException):
+        key, names = classified(value)
+        english = one_line(str(getattr(value, "strerror", None) or value))
+        return english if lang == "en" else f"{say(lang, f'cause.{key}')} {names}".strip()
     if isinstance(value, tuple):
         return catalogue(lang)["text"]["comma"].join(str(_worded(lang, each)) for each in value)
     return say(lang, value) if isinstance(value, Term) else value

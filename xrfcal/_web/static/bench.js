@@ -1,6 +1,8 @@
 // Every page works without this. It adds dropping files and folders, picking many rows at once, and shows that a form is on its way.
 "use strict";
 
+document.documentElement.classList.add("scripted");
+
 const zone = document.querySelector("form.drop");
 if (zone) {
   const input = zone.querySelector("input[type=file]");

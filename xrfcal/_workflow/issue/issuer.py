@@ -12,12 +12,12 @@ from ..._archive.store import Archive, Certificate
 from ..._calibration.findings import Finding, Level, as_notices, at_level, doubt_keys, doubts, error
 from ..._common.errors import XrfcalError
 from ..._common.messages import LANGUAGES
-from ..._common.writing import replace_file
+from ..._common.writing import exists, replace_file
 from ..._documents.fields import Occasion
 from ..._documents.pair import ROLES
 from ..._documents.pdf.converter import Converter, Progress
 from ..._documents.signatures import Signers
-from ..._lab import people
+from ..._lab import loss, people
 from ..._lab.folder import SETTINGS_FILE, LabFolder
 from ..._results.as_json import Json, findings_json, results_json
 from ..._sheets.files import Candidate
@@ -78,10 +78,24 @@ class Issuer:
     @property
     def archive(self) -> Archive:
         if self._opened is None:
+            self._refuse_if_lost()
             archive = self._stack.enter_context(Archive(self._lab.archive_path, create=True))
             archive.ready_to_write()
+            if not self._lab.is_example:
+                loss.mark(self._lab.folder, self._lab.settings.first_number)
             self._opened = archive
         return self._opened
+
+    def _refuse_if_lost(self) -> None:
+        """A lab that has lost its archive goes on only from a first number that it has set since."""
+        if lost := self._lab.has_lost_its_archive():
+            numbering, year = self._lab.settings.numbering, datetime.date.today().year
+            self._refuse_if_copied(numbering.number(year, numbering.start(year)))
+            if numbering.start(year) == 1 or loss.marked_start(self._lab.folder) == numbering.first:
+                raise XrfcalError(lost)
+
+    def _refuse_if_copied(self, number: str) -> None:
+        copies.refuse_if_copied(number, self.renderer.certificate_name(number), {self._lab.copies, self._out})
 
     def with_pdfs(self, outcomes: list[Outcome], progress: Progress | None = None) -> list[Outcome]:
         """The outcomes with their PDFs, if the options ask for them."""
@@ -119,7 +133,7 @@ class Issuer:
 
     def issue(self, checked: Checked) -> Outcome:
         try:
-            if self._opened is None and not self._lab.archive_path.exists():
+            if self._opened is None and not exists(self._lab.archive_path):
                 checked.evaluated()  # a refused record makes no archive
             with self.archive.transaction():
                 signers = self.authorize()
@@ -158,8 +172,7 @@ class Issuer:
         family = archive.family(amendment.old) if amendment else ()
         allotted = numbers.allot(archive, self._lab.settings.numbering, evaluation.record, family)
         if not self._lab.is_example:
-            name = self.renderer.certificate_name(allotted.number)
-            copies.refuse_if_copied(allotted.number, name, {self._lab.copies, self._out})
+            self._refuse_if_copied(allotted.number)
         occasion = replace(self.occasion(checked, amendment), number=allotted.number, issued=today, signers=signers)
         self._require_reasons(checked, occasion)
         documents = self.renderer.numbered(checked, occasion)

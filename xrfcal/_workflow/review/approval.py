@@ -46,7 +46,7 @@ def _issuer(setup: Setup, base: Options) -> Issuer:
 def drafts(setup: Setup, chosen: Sequence[Standing]) -> Iterator[dict[str, File]]:
     """With the names of those who have acted so far, and never a signature or the seal."""
     issuer, base = _issuer(setup, Options()), Options()
-    with Archive(setup.lab.archive_path) as archive:
+    with setup.lab.archive() as archive:
         for each in chosen:
             issuer.choose(_options(each, base))
             old = archive.get(each.entry.amends) if each.entry.amends else None

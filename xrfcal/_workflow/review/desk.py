@@ -40,7 +40,7 @@ class Desk:
 
     def standings(self, setup: Setup) -> list[Standing]:
         """A record under review whose basis has changed is sent back here, by no person."""
-        with self.lock, Archive(setup.lab.archive_path) as archive:
+        with self.lock, setup.lab.archive() as archive:
             entries = self.worklist.entries()
             key = setup.whole, datetime.date.today(), journal.last_id(archive), entries
             if key != self._last[0]:
@@ -128,7 +128,7 @@ class Desk:
 
     def correct(self, number: str, upload: Upload, setup: Setup, by: str) -> list[Entry]:
         """A corrected workbook, to be reviewed as an amendment. It starts from that certificate's choices."""
-        with Archive(setup.lab.archive_path) as archive:
+        with setup.lab.archive() as archive:
             old, chosen = archive.require_valid(number, or_void=True), options_of(archive, number)
         found = check_data(*upload, setup.lab, setup.lab.method(chosen.rounding, chosen.rule))
         checked = corrected_record(old, found)

@@ -48,7 +48,7 @@ class Act:
         return person
 
     def take(self, kind: str, standing: Standing, **more: Any) -> None:
-        with Archive(self.setup.lab.archive_path) as archive, archive.changing(quickly=True):
+        with self.setup.lab.archive() as archive, archive.changing(quickly=True):
             self.log(archive, kind, standing, **more)
 
 
@@ -66,7 +66,7 @@ def submit(act: Act, standing: Standing) -> None:
     """The workbook goes into the archive now, so that every version that was ever reviewed is kept."""
     act.allow("submit", standing)
     checked, entry = standing.checked, standing.entry
-    with Archive(act.setup.lab.archive_path) as archive:
+    with act.setup.lab.archive() as archive:
         changes = differences(archive, standing, standing.steps)
     values = stored.dumps(checked.evaluated().record)
     files = {"workbook": File(entry.file, checked.data), "values_read": File("record.json", values)}
@@ -141,5 +141,5 @@ def answer(act: Act, standing: Standing, siblings: Sequence[Standing], *, replac
 
 
 def _steps_now(act: Act, standing: Standing) -> tuple[Body, ...]:
-    with Archive(act.setup.lab.archive_path) as archive:
+    with act.setup.lab.archive() as archive:
         return tuple(journal.read(archive, journal.of_case(standing.entry.case)))

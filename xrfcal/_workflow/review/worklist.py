@@ -11,7 +11,7 @@ from typing import Any
 
 from ..._calibration.findings import error
 from ..._common.errors import XrfcalError
-from ..._common.writing import writing
+from ..._common.writing import exists, writing
 
 FILE = Path("records", "worklist.sqlite3")
 _FORMAT = 1
@@ -71,7 +71,7 @@ class Worklist:
         self._path = folder / FILE
 
     def entries(self) -> tuple[Entry, ...]:
-        if not self._path.exists():
+        if not exists(self._path):
             return ()
         with self._opened() as connection:
             return tuple(_entry(body) for (body,) in connection.execute("SELECT body FROM entries ORDER BY place"))
