@@ -42,6 +42,14 @@ def holds(row: sqlite3.Row) -> bool:
     return bool(link(str(row["previous"]), str(row["body"]).encode()) == row["hash"])
 
 
+def head(database: Database) -> str:
+    return str(database.value("SELECT hash FROM events ORDER BY id DESC LIMIT 1") or START)
+
+
+def hash_at(database: Database, event: int) -> str | None:
+    return database.value("SELECT hash FROM events WHERE id = ?", [event]) if event else START
+
+
 def check_tail(database: Database) -> None:
     """Never build on an event that does not hold."""
     last = database.rows("SELECT CAST(body AS BLOB) AS body, hash FROM events ORDER BY id DESC LIMIT 2")

@@ -79,6 +79,7 @@ class Database:
         """Tables, columns or triggers that our migrations did not make. They could change what a query says."""
         with self.guarded(), closing(_connect(":memory:")) as fresh:
             _migrate(fresh, self.version)
+            fresh.execute(schema.ENCLOSURES)
             return sorted(name for name, _ in _definitions(self._connection) - _definitions(fresh))
 
     def damaged(self, *cause: object) -> XrfcalError:

@@ -12,7 +12,7 @@ from . import chain
 from .chain import Body, File
 from .database import Database
 
-ACCOUNTS, LAB, SEAL = "the accounts", "the lab", "the seal"
+ACCOUNTS, LAB, SEAL, RESTORES = "the accounts", "the lab", "the seal", "the restores"
 
 
 def of_case(case: str) -> str:

@@ -1,7 +1,10 @@
 """Certificate numbers from a lab's pattern, such as `JZ{year}-{seq:04}`."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
+
+from .._calibration.traceability import code_key
 
 LONGEST_NUMBER = 48
 _FIELD = re.compile(r"\{(year|yy|seq)(?::0?([1-9])d?)?\}")
@@ -22,11 +25,21 @@ class Numbering:
 
     @property
     def first_fits(self) -> bool:
-        shapes = {"year": "[0-9]{4}", "yy": "[0-9]{2}", "seq": "[0-9]{1,9}"}
+        return not self.first or bool(re.fullmatch(self._shape(str), self.first))
+
+    def place(self, number: str) -> tuple[str, int] | None:
+        """The series and the sequence of a number of this pattern, in any case or width."""
+        match = re.fullmatch(self._shape(code_key), code_key(number))
+        if not match:
+            return None
+        parts = dict(zip((each[1] for each in _FIELD.finditer(self.pattern)), map(int, match.groups()), strict=True))
+        return self.series(parts.get("year") or 2000 + parts.get("yy", 0)), parts["seq"]
+
+    def _shape(self, spelt: Callable[[str], str]) -> str:
+        shapes = {"year": "([0-9]{4})", "yy": "([0-9]{2})", "seq": "([0-9]{1,9})", "": ""}
         parts = _FIELD.split(self.pattern)
         literal, names = parts[::3], [*parts[1::3], ""]
-        shape = "".join(re.escape(text) + shapes.get(name, "") for text, name in zip(literal, names, strict=True))
-        return not self.first or bool(re.fullmatch(shape, self.first))
+        return "".join(re.escape(spelt(text)) + shapes[name] for text, name in zip(literal, names, strict=True))
 
     def series(self, year: int) -> str:
         return self._filled(year, None)

@@ -85,5 +85,8 @@ _VERSION_2 = (
     *_only_growing("fingerprints"),
 )
 
+# Only a backup has it, whatever its version.
+ENCLOSURES = "CREATE TABLE enclosures (name TEXT NOT NULL, sha256 TEXT NOT NULL, data BLOB NOT NULL)"
+
 # Migration n takes an archive from version n to version n + 1.
 MIGRATIONS: list[tuple[str, ...]] = [_VERSION_1, _VERSION_2]

@@ -20,6 +20,7 @@ from . import chain, fingerprints, journal, schema, stored
 from .chain import Body, File
 from .database import Database
 from .numbering import Numbering
+from .restores import Restores
 
 _SELECT = """
     SELECT c.event, c.number_key, c.record_key, c.serial_key, c.search_key, c.number, c.record_no, c.customer,
@@ -109,7 +110,7 @@ class Archive(Database):
         if not quickly:
             self.check_pages()
         chain.check_tail(self)
-        self.migrate(str(self.value("SELECT hash FROM events ORDER BY id DESC LIMIT 1") or chain.START))
+        self.migrate(chain.head(self))
 
     @contextmanager
     def changing(self, *, quickly: bool = False) -> Iterator[None]:
@@ -233,10 +234,13 @@ class Archive(Database):
     def results(self, number: str) -> dict[str, Any]:
         return dict(json.loads(self.read(self.files(number)["results"]).data))
 
+    def last_sequence(self, series: str) -> int:
+        return int(self.value("SELECT max(sequence) FROM certificates WHERE series = ?", [series]) or 0)
+
     def next_number(self, numbering: Numbering, year: int) -> Allotted:
         """Inside a transaction. Skips numbers that were typed on forms."""
         series = numbering.series(year)
-        last = self.value("SELECT max(sequence) FROM certificates WHERE series = ?", [series]) or 0
+        last = max(self.last_sequence(series), Restores.of(self).last_sequence(series))
         free: Iterator[Allotted] = (
             Allotted(numbering.number(year, sequence), series, sequence)
             for sequence in count(max(last + 1, numbering.start(year)))

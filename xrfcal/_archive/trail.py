@@ -29,6 +29,8 @@ _EVENT_KEYS = (
     "account",
     "record_no",
     "person",
+    "about",
+    "undone",
 )
 _CIRCUMSTANCES = ("settings", "certificate_template", "record_template")
 _NAMES = ("_no", "model", "code", "certificate", "lot", "serial")  # 00731 is not 731

@@ -8,9 +8,8 @@ from pathlib import Path
 
 from .._calibration.findings import Finding, error
 from .._common.errors import XrfcalError
-from .._common.writing import publish, scratch_beside, writing
 from .._results.as_json import results_json
-from . import chain, fingerprints, stored
+from . import chain, enclosures, fingerprints, stored
 from .chain import Body
 from .store import Archive
 
@@ -54,6 +53,7 @@ def verify_path(
             _check_events(archive, outcome, head, recompute, progress)
             _check_blobs(archive, outcome)
             _check_strays(archive, outcome)
+            enclosures.read(archive)
             for (line,) in archive.rows("PRAGMA integrity_check(5)"):
                 if line != "ok":
                     raise archive.damaged(ValueError(line))
@@ -178,19 +178,3 @@ def _differences(name: str, then: object, now: object) -> Iterator[tuple[str, ob
             yield from _differences(f"{name}.{count}", *pair)
     elif then != now:
         yield name, then, now
-
-
-def backup(source: Path, target: Path) -> Verification:
-    """The copy is verified before it gets its name, so a file of that name is always a sound backup."""
-    with writing(target):
-        if target.exists():
-            raise XrfcalError(error("file-exists", path=target))
-        with Archive(source) as archive, scratch_beside(target) as scratch:
-            if not archive.exists:
-                raise XrfcalError(error("archive-missing", path=source))
-            archive.copy_to(scratch)
-            outcome = verify_path(scratch)
-            if not outcome.ok:
-                raise XrfcalError(error("backup-unsound"), *(problem.finding for problem in outcome.problems))
-            publish(scratch, target)
-    return outcome

@@ -4,13 +4,14 @@ import gc
 import sys
 from collections.abc import Sequence
 
-from . import archive_commands, lab_commands, record_commands, report_commands, user_commands
+from . import archive_commands, backup_commands, lab_commands, record_commands, report_commands, user_commands
 from .frame import cli, run
 
 _COMMANDS = (
     record_commands,
     lab_commands,
     archive_commands,
+    backup_commands,
     report_commands,
     user_commands,
 )  # importing a module registers its commands

@@ -1,4 +1,4 @@
-"""list, show, history, void, export, backup and verify."""
+"""list, show, history, void, export and verify."""
 
 import datetime
 from pathlib import Path
@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from .._archive import trail, verification
+from .._archive import trail
 from .._archive.store import Search, Status
 from .._calibration.findings import Finding, error
 from .._calibration.verdicts import Verdict
@@ -125,19 +125,6 @@ def export(screen: Screen, lab: LabFolder, numbers: tuple[str, ...], out: Path, 
                 screen.findings(trouble.findings)
     screen.document({"exported": exported, "findings": findings_json(findings, screen.lang)})
     return 2 if findings else 0
-
-
-@command("backup", {"file": None})
-@click.argument("target", metavar="FILE")
-def backup(screen: Screen, lab: LabFolder, target: str) -> int:
-    file = Path(target)
-    if file.is_dir() or target.endswith(("/", "\\")):
-        file /= f"{lab.archive_path.stem}-{datetime.datetime.now():%Y%m%d-%H%M%S}.sqlite3"
-    outcome = verification.backup(lab.archive_path, file)
-    screen.line(screen.say("text.backed-up", path=file, n=outcome.certificates))
-    screen.line(screen.say("text.head", head=outcome.head))
-    screen.document({"file": file, "head": outcome.head, "certificates": outcome.certificates})
-    return 0
 
 
 @command("verify", {"ok": False, "head": None, "problems": []})

@@ -43,6 +43,13 @@ def exists(path: Path) -> bool:
     return True
 
 
+def read_whole(path: Path) -> bytes:
+    try:
+        return path.read_bytes()
+    except OSError as trouble:
+        raise XrfcalError(error("unreadable.denied", path=path, cause=trouble)) from trouble
+
+
 @contextmanager
 def writing(path: Path) -> Iterator[None]:
     """Turn the system's refusal into a finding that names the file."""
@@ -62,6 +69,13 @@ def scratch_beside(path: Path) -> Iterator[Path]:
     finally:
         with suppress(OSError):
             scratch.unlink()
+
+
+def synced(path: Path) -> Path:
+    """On the disk itself, as before a USB stick is pulled out."""
+    with path.open("rb+") as file:
+        os.fsync(file.fileno())
+    return path
 
 
 def publish(scratch: Path, path: Path) -> None:

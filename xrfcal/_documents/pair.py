@@ -7,10 +7,11 @@ from pathlib import Path
 from .._calibration.evaluation import Evaluation
 from .._calibration.findings import Finding, Term, error, notice
 from .._common.errors import XrfcalError
+from .._common.writing import read_whole
 from .._lab.folder import LabFolder
 from .common import Words
 from .fields import CertificateFields, Occasion, certificate_fields, record_notes
-from .word import Template, contents
+from .word import Template
 
 ROLES = ("certificate", "record")
 # The fields that clause 6 can't do without.
@@ -24,7 +25,7 @@ _WHERE_GIVEN = ("order_no", "asset_no", "mode", "counting_time")
 
 
 def load(role: str, path: Path) -> Template:
-    return _prepared(role, path, contents(path))
+    return _prepared(role, path, read_whole(path))
 
 
 @lru_cache(maxsize=len(ROLES))  # preparing takes far longer than filling, and the workbench does it for each approval

@@ -19,6 +19,7 @@ from lxml import etree
 from .._calibration.findings import Finding, error, notice
 from .._common.errors import XrfcalError
 from .._common.text import printable
+from .._common.writing import read_whole
 from . import blocks, fieldcheck, output, pictures, tags
 from .package import Package, parsed, store
 from .pictures import Picture
@@ -43,13 +44,6 @@ class _Sandbox(ImmutableSandboxedEnvironment):
         return super().getattr(obj, attribute)
 
 
-def contents(path: Path) -> bytes:
-    try:
-        return path.read_bytes()
-    except OSError as trouble:
-        raise XrfcalError(error("unreadable.denied", path=path, cause=trouble)) from trouble
-
-
 class Template:
     """`fields` is the dataclass whose instances will fill it. Raises XrfcalError for any slip."""
 
@@ -64,7 +58,7 @@ class Template:
         self._run = cache(self._run_start)
         self._environment = _Sandbox(undefined=jinja2.StrictUndefined, optimized=False, **tags.DELIMITERS)
         self._environment.filters |= {"word": self._word, "plain": _plain}
-        self.data = contents(path) if data is None else data
+        self.data = read_whole(path) if data is None else data
         try:
             package = Package(self.data)
         except Exception as trouble:  # any kind of damage

@@ -15,7 +15,7 @@ from .._calibration.traceability import is_in_use
 from .._calibration.verdicts import Rule
 from .._common.bundled import EXAMPLE_RECORD, bundled
 from .._common.errors import XrfcalError
-from .._common.writing import exists, replace_file, write_new, writing
+from .._common.writing import exists, read_whole, replace_file, write_new, writing
 from . import loss, passwords
 from .settings import NEEDED_TO_ISSUE, STRICT, Settings, parse
 
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from .._records.taught.form import TaughtForm
 
 SETTINGS_FILE = "lab.toml"
+LOGO = "templates/logo.png"
 ARCHIVE = Path("records", "archive.sqlite3")
 TEMPLATES = ("certificate", "record", "budget", "validation")
 _EXAMPLE = Settings(
@@ -145,6 +146,13 @@ class LabFolder:
     def template_path(self, name: str) -> Path:
         own = self.folder / "templates" / f"{name}.docx"
         return own if exists(own) else bundled(f"templates/{name}.docx")
+
+    def own_files(self) -> dict[str, bytes]:
+        """Settings, taught forms, templates and the logo, by their paths in the folder."""
+        names = (*(f"templates/{name}.docx" for name in TEMPLATES), LOGO)
+        files = {name: read_whole(self.folder / name) for name in names if exists(self.folder / name)}
+        files |= {f"forms/{name}.toml": source for name, source in self.form_sources}
+        return files if self.source is None else files | {SETTINGS_FILE: self.source}
 
     def method(self, rounding: str | None = None, rule: str | None = None) -> Method:
         settings = self.settings

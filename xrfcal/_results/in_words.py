@@ -139,7 +139,7 @@ def event_text(event: Json, lang: str) -> str:
     person = event["person"] or {}
     duties = (*(Term(f"duty.{role}") for role in person.get("roles", ())), *filter(None, [person.get("title")]))
     kind = "lab-changed-outside" if event["kind"] == "lab-changed" and not event["account"] else event["kind"]
-    about = {key: event[key] for key in ("number", "replaces", "record_no")}
+    about = {key: event[key] for key in ("number", "replaces", "record_no")} | (event["about"] or {})
     return say(lang, f"event.{kind}", name=person.get("name"), duties=duties, **about)
 
 
@@ -147,4 +147,7 @@ def reasons(event: Json, lang: str) -> list[str]:
     label = {"return": "comment", "confirm": "confirm"}.get(event["kind"], "reason")
     given = {key: (event["options"] or {}).get(key) for key in ("reason", "accept_deviations", "confirm")}
     given[label] = event["reason"] or given.get(label)
-    return [say(lang, "text.pair", name=say(lang, f"field.{name}"), value=text) for name, text in given.items() if text]
+    pairs = [
+        say(lang, "text.pair", name=say(lang, f"field.{name}"), value=text) for name, text in given.items() if text
+    ]
+    return pairs + [say(lang, f"text.undone-{each['kind']}", number=each["number"]) for each in event["undone"] or ()]

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from itertools import count
 
 from ..._archive.numbering import LONGEST_NUMBER, Numbering
+from ..._archive.restores import Restores
 from ..._archive.store import Allotted, Archive, Certificate
 from ..._calibration.findings import error
 from ..._calibration.record import Record
@@ -13,17 +14,22 @@ from ..._common.errors import XrfcalError
 
 def allot(archive: Archive, numbering: Numbering, record: Record, family: Sequence[Certificate]) -> Allotted:
     """The form's number, else the next revision of an amended certificate, else the next of the year."""
+    restores = Restores.of(archive)
+    restores.require_resumed()
     typed, cell = record.header.certificate_no, record.cells.get("certificate_no")
     holder = archive.find(typed) if typed else None
     if holder in family:
         typed = ""
     elif holder:
         raise XrfcalError(error("number-in-use", cell, number=holder.number, record_no=holder.record_no))
+    elif typed and restores.has_spent(typed, numbering):
+        raise XrfcalError(error("number-in-use.restored", cell, number=typed))
     if typed and (len(typed) > LONGEST_NUMBER or not any(map(str.isdigit, typed))):
         raise XrfcalError(error("number-invalid", cell, number=typed, limit=LONGEST_NUMBER))
     if typed:
         return Allotted(typed)
     if family:
-        revisions = (f"{family[0].number}-R{n}" for n in count(len(family)))
-        return Allotted(next(number for number in revisions if not archive.find(number)))
+        first = restores.first_revision(archive.events(family[0].number)[0]["id"])
+        revisions = (f"{family[0].number}-R{n}" for n in count(max(first, len(family))))
+        return Allotted(next(n for n in revisions if not archive.find(n) and not restores.has_spent(n, numbering)))
     return archive.next_number(numbering, datetime.date.today().year)

@@ -81,6 +81,17 @@ class Worklist:
             (data,) = connection.execute("SELECT data FROM workbooks WHERE sha256 = ?", [sha256]).fetchone()
             return bytes(data)
 
+    def snapshot(self) -> bytes:
+        """The whole file in one state. Empty if there is none."""
+        if not self.entries():
+            return b""
+        with self._opened() as connection:
+            connection.execute("BEGIN")
+            (outcome,) = connection.execute("PRAGMA quick_check(1)").fetchone()
+            if outcome != "ok":
+                raise ValueError(outcome)
+            return connection.serialize()
+
     def write(
         self, put: Iterable[Entry] = (), *, remove: Iterable[str] = (), workbooks: Mapping[str, bytes] | None = None
     ) -> None:
