@@ -53,6 +53,8 @@ def with_chinese_fonts(document: bytes) -> bytes:
         for name, content in package.parts.items():
             if name in package.stories.values():
                 root = parsed(content)
+                etree.strip_elements(root, f"{W}sdtPr", f"{W}sdtEndPr")
+                etree.strip_tags(root, f"{W}sdt", f"{W}sdtContent", f"{W}smartTag")  # it leaves out what these hold
                 for run in list(root.iter(f"{W}r")):
                     if _CHINESE.search("".join(text.text or "" for text in run.iterchildren(f"{W}t"))):
                         _split(run, _installed(_font_of(run, styles)))

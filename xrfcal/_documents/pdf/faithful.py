@@ -5,7 +5,6 @@ import logging
 import re
 import unicodedata
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
 
 from ..package import Package, parsed
 from ..tags import Element, W
@@ -18,7 +17,7 @@ LOOK_ALIKES = str.maketrans(
 _MATH = "{http://schemas.openxmlformats.org/officeDocument/2006/math}t"
 _UNPRINTED = ("{http://schemas.openxmlformats.org/markup-compatibility/2006}Fallback", f"{W}del", f"{W}moveFrom")
 _RECALCULATED = re.compile("PAGE|DATE|TIME|FILENAME|SEQ|REF|=", re.IGNORECASE)
-_TAKEN = "\0"
+_TAKEN, _PAGE = "\0", "\f"
 
 logging.getLogger("pypdf").setLevel(logging.CRITICAL)
 
@@ -35,31 +34,46 @@ def lost_text(document: bytes, pdf: bytes) -> str | None:
         for story, count in _stories_shown(body, len(pages))
         for text in _texts(parsed(package.parts[package.stories[story]]))
     ]
-    texts = [*(text for text, count in around for _ in range(count)), *_texts(body)]
-    # A text box is drawn out of turn, so a short text may take a longer one's place. Either order is proof enough.
-    lost = _unplaced(texts, pages)
-    return lost and _unplaced(sorted(texts, key=lambda text: -len(_folded(text))), pages) and lost
+    repeated, own = [text for text, count in around for _ in range(count)], list(_texts(body))
+    # A text that is drawn out of turn may take another's place. Any order that places them all is proof enough.
+    bare = _without(around, pages)
+    lost = bare if isinstance(bare, str) else _unplaced(own, bare)
+    return lost and _unplaced(sorted([*own, *repeated], key=lambda text: -len(_folded(text))), pages) and lost
+
+
+def _without(around: Sequence[tuple[str, int]], pages: Sequence[str]) -> list[str] | str:
+    """The pages without their headers and footers; or the text of those that is on too few."""
+    left = list(pages)
+    for text, count in around:
+        having = [at for at, page in enumerate(left) if _folded(text) in page]
+        if len(having) < count:
+            return text
+        for at in having[len(having) - count :]:
+            left[at] = left[at].replace(_folded(text), _TAKEN, 1)
+    return left
 
 
 def _unplaced(texts: Sequence[str], pages: Sequence[str]) -> str | None:
-    left = list(pages)
+    """Each is looked for after the one before it, and then anywhere."""
+    left, cursor = _PAGE.join(pages), 0
     for text in texts:
-        if not (places := next(_places(_folded(text), left), None)):
+        if not (places := next(_places(_folded(text), left, cursor), None)):
             return text.strip()
-        for page, piece in places:
-            left[page] = left[page].replace(piece, _TAKEN, 1)
+        for at, piece in places:
+            cursor = at + len(piece)
+            left = left[:at] + _TAKEN * len(piece) + left[cursor:]
     return None
 
 
-def _places(text: str, pages: Sequence[str]) -> Iterator[list[tuple[int, str]]]:
+def _places(text: str, left: str, cursor: int) -> Iterator[list[tuple[int, str]]]:
     """On one page; or running over from one to the next."""
-    for at, page in enumerate(pages):
-        if text in page:
-            yield [(at, text)]
+    yield from ([(at, text)] for at in (left.find(text, cursor), left.find(text)) if at >= 0)
+    edges = [0, *(match.start() for match in re.finditer(_PAGE, left)), len(left)]
     for cut in range(len(text) - 1, 0, -1):
-        for at, (page, following) in enumerate(pairwise(pages)):
-            if text[:cut] in page and text[cut:] in following:
-                yield [(at, text[:cut]), (at + 1, text[cut:])]
+        for start, middle, end in zip(edges, edges[1:], edges[2:], strict=False):
+            first, second = left.rfind(text[:cut], start, middle), left.find(text[cut:], middle, end)
+            if first >= 0 and second >= 0:
+                yield [(first, text[:cut]), (second, text[cut:])]
 
 
 def _folded(text: str) -> str:
