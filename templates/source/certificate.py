@@ -37,7 +37,7 @@ def _cover(document: Document) -> None:
     add(document, "{{ lab.name_en }}", align=CENTRE)
     add(document, "{{ lab.accreditation }}", "Note", CENTRE)
     _room_of(document, "customer_contact")
-    add(document, "校 准 证 书", "Title", CENTRE, before=10)
+    add(document, "{{ logo }}校 准 证 书", "Title", CENTRE, before=10)
     add(document, "Calibration Certificate", "Subtitle", CENTRE).paragraph_format.space_after = Pt(6)
     _room_of(document, "asset_no")
     _room_of(document, "lab.name[22:]")  # a second line of the name

@@ -33,6 +33,7 @@ _SELECT = """
     LEFT JOIN certificates later ON later.replaces_key = c.number_key
     LEFT JOIN certificates earlier ON earlier.number_key = c.replaces_key
 """
+_LACKS_PDF = "status = 'valid' AND number_key NOT IN (SELECT number_key FROM events WHERE kind = ?)"
 _MOST_ALIKE = 20  # a doubt names only a few, however many certificates are alike
 _FROM_HEADER = ("record_no", "customer", "instrument", "manufacturer", "model", "serial_no", "calibrator", "checker")
 
@@ -73,6 +74,7 @@ class Search:
     verdict: str | None = None
     status: str | None = None
     material: str | None = None
+    lacks_pdf: bool = False  # and is valid
 
 
 @dataclass(frozen=True)
@@ -98,6 +100,7 @@ def _condition(search: Search) -> tuple[str, Sequence[object]]:
         ("date <= ?", search.until and search.until.isoformat()),
         ("verdict = ?", search.verdict),
         ("status = ?", search.status),
+        (_LACKS_PDF, "attach" if search.lacks_pdf else None),
         (material, search.material and code_key(search.material)),
     ]
     asked = [(test, value) for test, value in tests if value is not None]

@@ -4,9 +4,12 @@ import math
 from dataclasses import dataclass
 
 from .._calibration.rounding import brief, fixed, plain, to_digits
+from .._common.messages import say
 from .._results.as_json import Json, findings_json
 from .components import Fit
 from .evaluation import Budget, Row, decimal_of
+
+HEADINGS = ("symbol", "source", "value", "u", "type", "dof", "sensitivity", "share")
 
 
 @dataclass(frozen=True)
@@ -50,6 +53,34 @@ def result_text(budget: Budget) -> str:
     """(value ± U) unit, with the coverage factor."""
     unit = "" if budget.definition.unit == "1" else f" {budget.definition.unit}"
     return f"({budget.reported_value} ± {budget.reported_expanded}){unit}, k={plain(budget.definition.k)}"
+
+
+def result_line(budget: Budget) -> str:
+    return f"{budget.definition.model.symbol or 'y'} = {result_text(budget)}"
+
+
+def table(budget: Budget, lang: str) -> list[list[str]]:
+    """Under HEADINGS."""
+    return [
+        [
+            row.input.symbol,
+            row.component.source or say(lang, f"method.{row.component.method}"),
+            f"{each.value} {row.input.unit}".strip(),
+            *(getattr(each, name) for name in HEADINGS[3:]),
+        ]
+        for row in budget.rows
+        for each in [shown(budget, row)]
+    ]
+
+
+def summary(budget: Budget, lang: str) -> list[str]:
+    """Each calibration line, and the combined uncertainty."""
+    fits = [(row.input.symbol, row.estimate.fit) for row in budget.rows if row.estimate.fit]
+    figures = {"u": figure(budget.u), "U": figure(budget.expanded), "unit": budget.definition.unit}
+    return [
+        *(f"{symbol}: {equation(fit)}, s={figure(fit.s)}, p={fit.p}" for symbol, fit in fits),
+        say(lang, "budget.combined", dof=dof_text(budget.dof), **figures),
+    ]
 
 
 def equation(fit: Fit) -> str:

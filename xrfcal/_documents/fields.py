@@ -39,6 +39,7 @@ class Occasion:
     changes: tuple[Json, ...] = ()
     confirmation: str = ""
     signers: Signers | None = None  # in a lab with accounts
+    logo: bytes = b""
     workbook: str = ""
     sha256: str = ""
 
@@ -138,10 +139,11 @@ class CertificateFields:
     received: str
     calibrator: str
     checker: str
-    calibrator_signature: Picture | str  # these four are empty unless there is one
+    calibrator_signature: Picture | str  # these five are empty unless there is one
     checker_signature: Picture | str
     approver_signature: Picture | str
     seal: Picture | str
+    logo: Picture | str
     appearance: str
     adjusted: str
     sampling: str
@@ -198,7 +200,8 @@ def certificate_fields(evaluation: Evaluation, settings: Settings, occasion: Occ
         calibrator_signature=_picture(signers.calibrator.signature),
         checker_signature=_picture(signers.checker.signature),
         approver_signature=_picture(signers.approver.signature),
-        seal=_picture(signers.seal, floats=True),
+        seal=_picture(signers.seal, floats="center"),
+        logo=_picture(occasion.logo, floats="left"),
         number=occasion.number or "—",
         mark=" · ".join(marks),
         issue_date=long_date(occasion.issued) or "—",
@@ -254,7 +257,7 @@ def record_notes(evaluation: Evaluation, occasion: Occasion) -> tuple[FindingFie
     return tuple(FindingFields(words("level.notice"), "", note) for note in notes)
 
 
-def _picture(png: bytes, *, floats: bool = False) -> Picture | str:
+def _picture(png: bytes, *, floats: str = "") -> Picture | str:
     return Picture(png, floats) if png else ""
 
 

@@ -9,6 +9,7 @@ from .._calibration.findings import Finding, Term, error, notice
 from .._common.errors import XrfcalError
 from .._common.writing import read_whole
 from .._lab.folder import LabFolder
+from . import signatures
 from .common import Words
 from .fields import CertificateFields, Occasion, certificate_fields, record_notes
 from .word import Template
@@ -24,8 +25,18 @@ _SIGNING = ("calibrator", "checker", "approver")
 _WHERE_GIVEN = ("order_no", "asset_no", "mode", "counting_time")
 
 
-def load(role: str, path: Path) -> Template:
-    return _prepared(role, path, read_whole(path))
+def load(role: str, path: Path, data: bytes | None = None) -> Template:
+    return _prepared(role, path, read_whole(path) if data is None else data)
+
+
+def logo_of(lab: LabFolder) -> bytes:
+    """A picture that was put into the folder by hand may have any size."""
+    return _fitted(lab.logo) if lab.logo else b""
+
+
+@lru_cache(maxsize=1)
+def _fitted(picture: bytes) -> bytes:
+    return signatures.prepared(picture, signatures.LOGO)
 
 
 @lru_cache(maxsize=len(ROLES))  # preparing takes far longer than filling, and the workbench does it for each approval
@@ -44,7 +55,7 @@ def omissions(template: Template) -> list[Finding]:
 
 class Pair:
     def __init__(self, lab: LabFolder) -> None:
-        self._settings = lab.settings
+        self._settings, self.logo = lab.settings, logo_of(lab)
         self.templates = {role: load(role, lab.template_path(role)) for role in ROLES}
         self._omissions = omissions(self.templates["certificate"])
 
@@ -52,6 +63,7 @@ class Pair:
         """What the template leaves off this certificate."""
         certificate = self.templates["certificate"]
         given = {name: getattr(evaluation.record.header, name) for name in _WHERE_GIVEN} | {"changes": occasion.changes}
+        given["logo"] = self.logo
         if signers := occasion.signers:
             given |= {f"{role}_signature": getattr(signers, role).signature for role in _SIGNING} | {
                 "seal": signers.seal
@@ -61,7 +73,7 @@ class Pair:
         return [*self._omissions, *remarks, *(each for each in certificate.notices if each.code == "template-omits")]
 
     def render(self, evaluation: Evaluation, occasion: Occasion) -> dict[str, bytes]:
-        fields = certificate_fields(evaluation, self._settings, occasion)
+        fields = certificate_fields(evaluation, self._settings, replace(occasion, logo=self.logo))
         certificate, record = (self.templates[role] for role in ROLES)
         # What the technician asked for, or must disclose, may not vanish in a template that has no place for it.
         needed = [(certificate, name) for name in _MUST_BE_STATED if getattr(fields, name)]

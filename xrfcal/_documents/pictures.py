@@ -17,7 +17,7 @@ _NO_MARGINS = {f"dist{side}": "0" for side in "TBLR"}
 _BEHIND_THE_TEXT = (
     f'<wp:anchor xmlns:wp="{_DRAWING}" simplePos="0" relativeHeight="1" behindDoc="1" locked="0" layoutInCell="1"'
     ' allowOverlap="1"><wp:simplePos x="0" y="0"/>'
-    '<wp:positionH relativeFrom="column"><wp:align>center</wp:align></wp:positionH>'
+    '<wp:positionH relativeFrom="column"><wp:align>{}</wp:align></wp:positionH>'
     '<wp:positionV relativeFrom="paragraph"><wp:posOffset>-250000</wp:posOffset></wp:positionV>'
     "<wp:wrapNone/></wp:anchor>"
 )
@@ -28,7 +28,7 @@ class Picture:
     """A field that prints as an image, at the size that the PNG states. One that floats takes no room."""
 
     png: bytes
-    floats: bool = False
+    floats: str = ""  # left or center
 
 
 def placed(rendered: io.BytesIO, pictures: Sequence[Picture]) -> bytes:
@@ -44,7 +44,7 @@ def placed(rendered: io.BytesIO, pictures: Sequence[Picture]) -> bytes:
                 shape = Run(element, parent).add_picture(io.BytesIO(picture.png))
                 shape._inline.attrib.update(_NO_MARGINS)
                 if picture.floats:
-                    _float(shape._inline)
+                    _float(shape._inline, picture.floats)
     saved, result = io.BytesIO(), io.BytesIO()
     document.save(saved)
     with zipfile.ZipFile(saved) as stamped, zipfile.ZipFile(result, "w") as package:
@@ -55,10 +55,10 @@ def placed(rendered: io.BytesIO, pictures: Sequence[Picture]) -> bytes:
     return result.getvalue()
 
 
-def _float(inline: Any) -> None:
+def _float(inline: Any, side: str) -> None:
     from docx.oxml import parse_xml
 
-    anchor, (extent, *rest) = parse_xml(_BEHIND_THE_TEXT), list(inline)
+    anchor, (extent, *rest) = parse_xml(_BEHIND_THE_TEXT.format(side)), list(inline)
     anchor.insert(3, extent)
     anchor.extend(rest)
     inline.getparent().replace(inline, anchor)

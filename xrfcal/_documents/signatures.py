@@ -8,7 +8,7 @@ from .._calibration.findings import error
 from .._common.errors import XrfcalError
 
 LARGEST_PICTURE = 5 * 2**20
-SIGNATURE, SEAL = (32, 9), (40, 40)  # mm; the picture fits into that
+SIGNATURE, SEAL, LOGO = (32, 9), (40, 40), (35, 22)  # mm; the picture fits into that
 _DPI = 300
 _MOST_PIXELS = 50_000_000
 _PAPER = 225  # what is lighter in every colour is the paper that it was scanned from

@@ -35,12 +35,26 @@ def _set_capability(document: tomlkit.TOMLDocument, typed: object) -> None:
             table[band] = tomlkit.value(text) if re.fullmatch(r"(?:0|[1-9][0-9]*)(?:\.[0-9]+)?", text) else text
 
 
+def _set_labels(document: tomlkit.TOMLDocument, typed: object) -> None:
+    assert isinstance(typed, Mapping)
+    if any(typed.values()) and "labels" not in document:
+        document["labels"] = tomlkit.table()
+    table = document.get("labels", {})
+    for kind, names in typed.items():
+        if not names:
+            table.pop(kind, None)
+        elif table.get(kind) != names:
+            table[kind] = names
+
+
 def edited(source: bytes, values: Mapping[str, object], materials: Sequence[Mapping[str, str]] = ()) -> bytes:
     """`materials` go entry for entry with the file's; an empty one is removed. Raises if the result is invalid."""
     document, before = _parsed(source), materials_as_typed(source)
     for key, value in values.items():
         if key == "cmc":
             _set_capability(document, value)
+        elif key == "labels":
+            _set_labels(document, value)
         elif document.get(key) != value:
             document[key] = printable(value) if isinstance(value, str) else value
     for entry, old, new in zip(document.get("materials", ()), before, materials, strict=False):

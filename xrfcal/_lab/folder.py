@@ -15,7 +15,7 @@ from .._calibration.traceability import is_in_use
 from .._calibration.verdicts import Rule
 from .._common.bundled import EXAMPLE_RECORD, bundled
 from .._common.errors import XrfcalError
-from .._common.writing import exists, read_whole, replace_file, write_new, writing
+from .._common.writing import exists, read_whole, replace_file, write_copy, write_new, writing
 from . import loss, passwords
 from .settings import NEEDED_TO_ISSUE, STRICT, Settings, parse
 
@@ -41,6 +41,14 @@ _EXAMPLE = Settings(
 
 def chosen_folder(given: str | os.PathLike[str] | None) -> Path:
     return Path(given or os.environ.get("XRFCAL_LAB") or ".")
+
+
+def is_a_lab(folder: Path) -> bool:
+    return any(os.path.lexists(folder / name) for name in (SETTINGS_FILE, ARCHIVE, loss.MARK))
+
+
+def enclosing_lab(folder: Path) -> Path | None:
+    return next(filter(is_a_lab, (folder.absolute(), *folder.absolute().parents)), None)
 
 
 def form_files(folder: Path) -> list[Path]:
@@ -153,6 +161,25 @@ class LabFolder:
         files = {name: read_whole(self.folder / name) for name in names if exists(self.folder / name)}
         files |= {f"forms/{name}.toml": source for name, source in self.form_sources}
         return files if self.source is None else files | {SETTINGS_FILE: self.source}
+
+    @property
+    def logo(self) -> bytes:
+        return read_whole(self.folder / LOGO) if exists(self.folder / LOGO) else b""
+
+    def set_logo(self, png: bytes) -> None:
+        """No picture takes it away."""
+        if png:
+            replace_file(self.folder / LOGO, png)
+        with writing(self.folder / LOGO):
+            if not png:
+                (self.folder / LOGO).unlink(missing_ok=True)
+
+    def take_template(self, name: str, data: bytes) -> None:
+        """The present one stays beside it."""
+        path = self.folder / "templates" / f"{name}.docx"
+        if exists(path) and read_whole(path) != data:
+            write_copy(path.with_stem(f"{name} {datetime.date.today()}"), read_whole(path))
+        replace_file(path, data)
 
     def method(self, rounding: str | None = None, rule: str | None = None) -> Method:
         settings = self.settings

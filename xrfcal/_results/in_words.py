@@ -63,6 +63,8 @@ def value_name(name: str, lang: str) -> str:
     """`points.2.readings.3` in words."""
     words = catalogue(lang)
     kind, colon, rest = name.partition(":")
+    if name.startswith("setting:labels."):
+        return f"{say(lang, 'web.labels')} {label_name(rest.removeprefix('labels.'), lang)}"
     if colon:  # one of the lab's settings, materials or forms
         which, _, key = rest.rpartition(":") if kind == "material" else ("", "", rest)
         tables: tuple[str, ...] = ("field", "standard") if kind == "material" else ("setting", "field")
@@ -77,15 +79,24 @@ def value_name(name: str, lang: str) -> str:
     )
 
 
+def label_name(kind: str, lang: str) -> str:
+    """A key of [labels] in words."""
+    words, column = catalogue(lang), kind.removeprefix("standard_")
+    return (
+        value_name(kind, lang)
+        if column == kind
+        else f"{words['item']['standards']} {words['standard'].get(column, column)}"
+    )
+
+
 def change_texts(change: Json, lang: str) -> tuple[str, str, str]:
     """What an amendment changed, and its value before and after."""
     words = catalogue(lang)
     choices = {key.removeprefix("choice-"): text for key, text in words["web"].items() if key.startswith("choice-")}
     kind = change["field"].removeprefix("setting:")
     switches = dict.fromkeys(("conformity", "allow_same_person", "hold_doubts", "print_interval"), words["answer"])
-    table = {**switches, "spread": choices, "verdict": words["verdict"], "rounding": choices, "rule": choices}.get(
-        kind, {}
-    )
+    tables = {**switches, **dict.fromkeys(("spread", "rounding", "rule", "pdf"), choices), "verdict": words["verdict"]}
+    table = tables.get(kind, {})
     before, after = (table.get(change[key], change[key]) or "-" for key in ("before", "after"))
     before, after = (text[:12] if re.fullmatch("[0-9a-f]{64}", text) else text for text in (before, after))
     return value_name(change["field"], lang), before, after

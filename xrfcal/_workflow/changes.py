@@ -10,18 +10,18 @@ from .._archive import chain, journal, trail
 from .._archive.chain import File
 from .._archive.store import Archive
 from .._common.text import decode
-from .._lab.folder import ARCHIVE, SETTINGS_FILE, TEMPLATES, LabFolder
+from .._lab.folder import ARCHIVE, LOGO, SETTINGS_FILE, TEMPLATES, LabFolder
 from .._lab.settings import Settings
 from .._results.as_json import Json
 from .._sheets import files
 
 
-def note(folder: Path) -> None:
+def note(folder: Path, by: str = "") -> None:
     """Log what was changed in the folder itself, as with Notepad or Word. Nobody can be named for that."""
     with Archive(folder / ARCHIVE) as archive:
         if journal.read(archive, journal.ACCOUNTS, 1) and _digests(_files(folder)) != _logged_digests(archive):
             with archive.changing():
-                _log(archive, folder, "")
+                _log(archive, folder, by)
 
 
 @contextmanager
@@ -42,6 +42,7 @@ def _files(folder: Path) -> dict[str, File]:
     return {
         "settings": File(SETTINGS_FILE, lab.source or b""),
         **{f"{n}_template": File(f"templates/{n}.docx", files.load(lab.template_path(n))) for n in TEMPLATES},
+        **({"logo": File(LOGO, lab.logo)} if lab.logo else {}),
         **{f"form:{name}": File(f"forms/{name}.toml", source) for name, source in lab.form_sources},
     }
 

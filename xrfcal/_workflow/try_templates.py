@@ -7,8 +7,6 @@ from decimal import Decimal
 from pathlib import Path
 
 from .._archive.chain import digest
-from .._budget.evaluation import evaluate as evaluate_budget
-from .._budget.reader import read_definition
 from .._calibration.evaluation import evaluate
 from .._calibration.findings import Finding, notice
 from .._calibration.record import Span
@@ -16,13 +14,14 @@ from .._common.bundled import EXAMPLE_BUDGET, EXAMPLE_RECORD, bundled
 from .._common.errors import XrfcalError
 from .._documents import pair
 from .._documents.budget import budget_fields
-from .._documents.common import Words, finding_fields
+from .._documents.common import SPECIMEN, Words, finding_fields
 from .._documents.fields import CertificateFields, Occasion, certificate_fields
 from .._documents.pictures import Picture
 from .._documents.word import Template
 from .._lab import released
-from .._lab.folder import LabFolder
+from .._lab.folder import TEMPLATES, LabFolder
 from .._records.workbook import read_records
+from .reports import evaluate_budget
 from .validate.published import appendix_c
 from .validate.report import validation_fields
 
@@ -36,32 +35,43 @@ class Inspection:
     path: Path
     findings: tuple[Finding, ...]
     fields: dict[str, str]  # with an example value for each
+    example: bytes  # a document made from it; empty after an error
 
 
 def inspect_templates(lab: LabFolder) -> list[Inspection]:
-    budget = bundled(EXAMPLE_BUDGET).read_bytes()
-    certificates = _examples(lab)
-    examples: dict[str, Sequence[object]] = {
-        "certificate": certificates,
-        "record": certificates,
-        "budget": [
-            budget_fields(evaluate_budget(*read_definition(budget)), lab, Path(EXAMPLE_BUDGET).name, digest(budget))
-        ],
-        "validation": [validation_fields({"appendix-c": list(appendix_c())}, lab)],
-    }
-    inspections, outdated = [], released.outdated(lab)
-    for name, each in examples.items():
-        path = lab.template_path(name)
-        try:
-            template = pair.load(name, path) if name in pair.ROLES else Template(path, type(each[0]))
-            for fields in each:
-                template.render(fields)
-            findings = (*(pair.omissions(template) if name == "certificate" else ()), *template.notices)
-            findings += (notice("template-outdated", template=path),) * (name in outdated)
-        except XrfcalError as trouble:
-            findings = trouble.findings
-        inspections.append(Inspection(name, path, findings, dict(_listed("", each[-1]))))
-    return inspections
+    outdated = released.outdated(lab)
+    found = (inspect(lab, name, lab.template_path(name)) for name in TEMPLATES)
+    return [
+        replace(each, findings=(*each.findings, notice("template-outdated", template=each.path)))
+        if each.name in outdated
+        else each
+        for each in found
+    ]
+
+
+def inspect(lab: LabFolder, name: str, path: Path, data: bytes | None = None) -> Inspection:
+    """The template at `path`, or `data` under that name."""
+    examples, rendered = _examples_for(name, lab), [b""]
+    try:
+        template = pair.load(name, path, data) if name in pair.ROLES else Template(path, type(examples[0]), data=data)
+        rendered = [template.render(fields) for fields in examples]
+        findings = (*(pair.omissions(template) if name == "certificate" else ()), *template.notices)
+    except XrfcalError as trouble:
+        findings = trouble.findings
+    return Inspection(name, path, findings, dict(_listed("", examples[-1])), rendered[0])
+
+
+def _examples_for(name: str, lab: LabFolder) -> Sequence[object]:
+    """The first is marked as a specimen, since it is shown."""
+    if name == "budget":
+        data = bundled(EXAMPLE_BUDGET).read_bytes()
+        return [
+            replace(budget_fields(evaluate_budget(data), lab, Path(EXAMPLE_BUDGET).name, digest(data)), mark=SPECIMEN)
+        ]
+    if name == "validation":
+        return [replace(validation_fields({"appendix-c": list(appendix_c())}, lab), mark=SPECIMEN)]
+    plain, full = _examples(lab)
+    return replace(plain, mark=SPECIMEN), plain, full
 
 
 def _examples(lab: LabFolder) -> tuple[CertificateFields, CertificateFields]:
@@ -70,7 +80,7 @@ def _examples(lab: LabFolder) -> tuple[CertificateFields, CertificateFields]:
     (record,) = read_records(data)
     today, settings = datetime.date.today(), lab.settings
     number = settings.numbering.number(today.year, 1)
-    occasion = Occasion(number, today, workbook=Path(EXAMPLE_RECORD).name, sha256=digest(data))
+    occasion = Occasion(number, today, logo=pair.logo_of(lab), workbook=Path(EXAMPLE_RECORD).name, sha256=digest(data))
     plain = certificate_fields(evaluate(record, lab.method(), datetime.date.max), settings, occasion)
     header = replace(
         record.header,
@@ -101,7 +111,7 @@ def _examples(lab: LabFolder) -> tuple[CertificateFields, CertificateFields]:
 
 def _listed(name: str, value: object) -> Iterator[tuple[str, str]]:
     if isinstance(value, Picture):
-        yield name, "(图 chart)"
+        yield name, "(图 picture)"
     elif is_dataclass(value):
         for key, each in vars(value).items():
             yield from _listed(f"{name}.{key}".lstrip("."), each)

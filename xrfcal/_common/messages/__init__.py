@@ -54,13 +54,19 @@ def _worded(lang: str, value: object) -> object:
     return say(lang, value) if isinstance(value, Term) else value
 
 
-def statement(finding: Finding, lang: str) -> str:
+def statement(finding: Finding, lang: str, *, on_a_page: bool = False) -> str:
     """What was found, with neither the place nor advice."""
-    return _fill(lang, catalogue(lang)["finding"][finding._key][0], dict(finding._details))
+    return _part(finding, lang, 0, on_a_page)
 
 
-def advice(finding: Finding, lang: str) -> str:
-    return _fill(lang, catalogue(lang)["finding"][finding._key][1], dict(finding._details))
+def advice(finding: Finding, lang: str, *, on_a_page: bool = False) -> str:
+    return _part(finding, lang, 1, on_a_page)
+
+
+def _part(finding: Finding, lang: str, part: int, on_a_page: bool) -> str:
+    """Under [on-page], an empty part is the usual one."""
+    own = catalogue(lang)["on-page"].get(finding._key, ("", ""))[part] if on_a_page else ""
+    return _fill(lang, own or catalogue(lang)["finding"][finding._key][part], dict(finding._details))
 
 
 def message(finding: Finding, lang: str | None = None) -> str:

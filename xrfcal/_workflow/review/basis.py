@@ -22,7 +22,7 @@ class Setup:
 
     @classmethod
     def of(cls, lab: LabFolder, templates: list[bytes] | None = None) -> "Setup":
-        held = _of_all(templates or [files.load(lab.template_path(role)) for role in ROLES])
+        held = _of_all([*(templates or [files.load(lab.template_path(role)) for role in ROLES]), lab.logo])
         return cls(lab, held, _of_all([repr((lab.source, lab.form_sources, lab.has_accounts, held)).encode()]))
 
 
