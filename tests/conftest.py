@@ -19,6 +19,8 @@ settings.load_profile("seeded")
 @pytest.fixture(autouse=True)
 def _own_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    for name in ("XDG_CONFIG_HOME", "LOCALAPPDATA"):
+        monkeypatch.setenv(name, f"{tmp_path}-config")
     monkeypatch.delenv("XRFCAL_LAB", raising=False)
     monkeypatch.setenv("LC_ALL", "C.UTF-8")
     # For some weeks the example's date is a year old, which is a doubt.

@@ -24,7 +24,7 @@ class Client:
     def get(self, path, **more):
         return self._finished(self.raw.get(path, follow_redirects=True, **more))
 
-    def post(self, path, headers=None, **form):
+    def post(self, path, /, headers=None, **form):
         data = {"token": self.token} | form
         return self._finished(self.raw.post(path, data=data, headers=headers, follow_redirects=True))
 
@@ -49,7 +49,7 @@ class Client:
     def prepare(self, step, record, **form):
         """Opens the record's page. The function that it returns presses the button."""
         page = self.get(f"/records/{record}").text
-        path = f"/records/{record}/confirm" if step == "confirm" else f"/records/{step}"
+        path = {"confirm": f"/records/{record}/confirm", "issue": "/issue"}.get(step, f"/records/{step}")
         shown = {name: fields(page, name) for name in ("seen", "nonce", "doubt")}
         return lambda: self.post(path, record=record, **shown | form)
 

@@ -16,7 +16,9 @@ OPEN_TO = {
         GET /download/form GET /download/templates/x GET /materials/withdrawn GET /archive GET /archive/ledger
         GET /archive/certificate GET /archive/file POST /archive/batch GET /archive/export POST /archive/pdf GET /due
         GET /history GET /history/1/chart.svg GET /verify POST /verify GET /log GET /log/workbook GET /me
-        POST /me/signature GET /me/signature.png GET /https/certificate POST /me/password POST /logout""",
+        POST /me/signature GET /me/signature.png GET /https/certificate POST /me/password POST /logout
+        GET /jobs/x/x POST /archive/pdfs GET /reports GET /download/budget POST /reports/budget
+        POST /reports/validation""",
     "calibrator": """POST /records POST /records/example POST /records/correction POST /records/again
         POST /records/x/namesake POST /records/choose POST /records/submit""",
     "calibrator admin": "POST /records/remove",
@@ -24,11 +26,14 @@ OPEN_TO = {
     "checker approver": "POST /records/return",
     "approver": "POST /records/approve POST /archive/void",
     "admin": """GET /settings POST /settings POST /templates/update GET /teach/x POST /teach/x POST /forms/forget
-        GET /accounts POST /accounts POST /accounts/change POST /accounts/seal GET /accounts/seal.png""",
-    "": "POST /issue POST /setup",
+        GET /accounts POST /accounts POST /accounts/change POST /accounts/seal GET /accounts/seal.png
+        POST /settings/last-number POST /settings/last-good GET /templates POST /templates/x/try POST /templates/x/take
+        POST /templates/logo GET /templates/logo.png GET /folders/x POST /folders/lab POST /folders/again GET /backup
+        POST /backup GET /restore POST /restore POST /network POST /quit""",
+    "": "POST /issue POST /setup POST /restore/none",
 }
 ROUTES = {route: roles.split() for roles, text in OPEN_TO.items() for route in re.findall(r"(\w+) (/\S*)", text)}
-LAST = ("POST", "/logout")
+LAST = [("POST", "/logout"), ("POST", "/quit")]
 
 
 def call(client, method, path):
@@ -47,7 +52,10 @@ def test_every_route_against_every_role_and_none(staff):
     stranger = Client(app=staff[0].app)
     assert [route for route in ROUTES if not (call(stranger, *route).location or "").startswith("/login")] == []
     for client, role in zip(staff, STAFF.values(), strict=True):
-        statuses = {route: call(client, *route).status_code for route in sorted(ROUTES, key=LAST.__eq__)}
+        statuses = {}
+        for route in sorted(ROUTES, key=lambda route: (route in LAST, route == LAST[0])):
+            statuses[route] = call(client, *route).status_code
+            client.state.process.quitting.clear()
         assert {route for route, status in statuses.items() if status == 403} == {
             r for r in ROUTES if role not in ROUTES[r]
         }
@@ -130,7 +138,7 @@ def test_a_login_leads_only_to_the_workbenchs_own_pages(staff, wanted, reached):
     assert client.raw.post("/login", data=form).location == reached
 
 
-@pytest.mark.parametrize("lost", [["passwords.json"], ["records/archive.sqlite3"], ["lab.toml"]])
+@pytest.mark.parametrize("lost", [["passwords.json"], ["records/archive.sqlite3"]])
 def test_missing_accounts_are_never_an_open_door(staff, lost):
     for name in lost:
         Path(name).unlink()

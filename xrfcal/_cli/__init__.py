@@ -4,7 +4,15 @@ import gc
 import sys
 from collections.abc import Sequence
 
-from . import archive_commands, backup_commands, lab_commands, record_commands, report_commands, user_commands
+from . import (
+    archive_commands,
+    backup_commands,
+    lab_commands,
+    record_commands,
+    report_commands,
+    serve_commands,
+    user_commands,
+)
 from .frame import cli, run
 
 _COMMANDS = (
@@ -13,10 +21,13 @@ _COMMANDS = (
     archive_commands,
     backup_commands,
     report_commands,
+    serve_commands,
     user_commands,
 )  # importing a module registers its commands
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
+    if sys.stdout is None:
+        return serve_commands.without_a_console(lambda: main(arguments))
     gc.set_threshold(50_000)  # a record makes many short-lived objects, and hardly a cycle
     sys.exit(run(cli, list(sys.argv[1:] if arguments is None else arguments)))

@@ -1,4 +1,4 @@
-"""init, form, templates and serve."""
+"""init, form and templates."""
 
 from pathlib import Path
 
@@ -82,26 +82,3 @@ def templates(screen: Screen, lab: LabFolder, update: bool) -> int:
     ]
     screen.document({"templates": entries, "updated": updated})
     return 2 if failed else 0
-
-
-@command("serve", {"url": None})
-@click.option("--host", type=TEXT, metavar="ADDRESS")
-@click.option("--port", type=click.IntRange(0, 65535), default=8048, metavar="PORT")
-@click.option("--no-browser", is_flag=True)
-def serve(screen: Screen, lab: LabFolder, host: str | None, port: int, no_browser: bool) -> int:
-    import threading
-    import webbrowser
-
-    from .. import _web
-    from .._web.shared import Certificate
-
-    def ready(url: str, certificate: Certificate | None) -> None:
-        screen.line(screen.say("text.serving", url=url, path=lab.folder.resolve()))
-        if certificate and certificate.is_ours:
-            screen.line(screen.say("text.own-certificate", fingerprint=certificate.fingerprint))
-        screen.document({"url": url, "fingerprint": certificate and certificate.fingerprint})
-        if not no_browser:  # some browsers don't return until they are closed
-            threading.Thread(target=webbrowser.open, args=[url], daemon=True).start()
-
-    _web.serve(lab.folder, host, port, screen.lang, ready)
-    return 0

@@ -3,19 +3,18 @@
 import re
 import secrets
 
-from flask import Response, g, redirect, request, url_for
+from flask import Response, g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 from flask_login import current_user
 
 from .._calibration.findings import Term, error
 from .._common.errors import XrfcalError
 from .._common.messages import LANGUAGES, message
-from .._lab import people
-from .._lab.folder import SETTINGS_FILE
-from .._lab.people import Role
+from .._lab import passwords, people
+from .._lab.people import Person, Role
 from .._workflow import changes
 from .._workflow.review.rules import STEPS
-from .shared import state
+from .shared import is_at_the_server, state
 
 _LOGIN = ("account.login", "account.log_in")
 _LARGEST_LOGIN = 64 * 1024
@@ -23,11 +22,12 @@ _ANYONE = tuple(Role)
 # With accounts, the roles that may use each page. One that is not listed is closed to all.
 _PAGES = {
     _ANYONE: (
-        "check.home check.review check.error_chart steps.draft steps.drafts jobs.job lab.form lab.template"
+        "check.home check.review check.error_chart steps.draft steps.drafts jobs.job jobs.file lab.form templates.file"
         " lab.withdrawn archive.search archive.ledger_file archive.certificate archive.file archive.batch"
         " archive.export archive.make_pdf archive.due archive.history archive.history_chart archive.verify_form"
         " archive.verify log.log log.workbook account.me account.password account.signature account.own_signature"
-        " account.log_out account.https_certificate"
+        " account.log_out account.https_certificate reports.home reports.budget_form reports.budget"
+        " reports.validate archive.missing_pdfs"
     ),
     (Role.CALIBRATOR,): (
         "check.drop check.example check.correction check.again check.namesake steps.choose steps.submit"
@@ -37,11 +37,16 @@ _PAGES = {
     STEPS["return"][0]: "steps.send_back",
     STEPS["remove"][0]: "steps.remove",
     (Role.ADMIN,): (
-        "lab.settings lab.save lab.update_templates teach.lesson teach.forget"
+        "lab.settings lab.save lab.last_number lab.go_back teach.lesson teach.forget"
         " account.accounts account.add account.change account.seal account.current_seal"
+        " templates.home templates.update templates.try_out templates.take templates.set_logo templates.logo"
+        " computer.browse computer.open_lab computer.try_again computer.backups computer.back_up computer.ask_restore"
+        " computer.restore computer.network computer.quit_"
     ),
 }
 ROLES = {endpoint: roles for roles, endpoints in _PAGES.items() for endpoint in endpoints.split()}
+# What is left when there is no lab, or nobody can log in to it.
+_RESCUE = re.compile(r"jobs\.job|computer\.(?:browse|open_lab|try_again|ask_restore|restore|quit_)$")
 _NEED_ACCOUNTS = re.compile(r"log\.|account\.(?!accounts$|add$|https)|steps\.(?:submit|check|approve|send_back)$")
 
 
@@ -52,6 +57,7 @@ class RefusedError(XrfcalError):
 def guard() -> ResponseReturnValue | None:
     asked = (request.args.get("lang"), request.cookies.get("xrfcal-lang"))
     g.lang = next((lang for lang in asked if lang in LANGUAGES), state().lang)
+    g.is_locked = False
     g.lab, g.setup, g.person, g.roster, g.token = None, None, None, {}, state().token
     # A foreign name that resolves to this computer must not get a page, which would hold the token.
     if re.sub(":[0-9]{1,5}$", "", request.headers.get("Host", "")).lower() not in state().hosts:
@@ -64,6 +70,10 @@ def guard() -> ResponseReturnValue | None:
         is_foreign or request.headers.get("Sec-Fetch-Site", "none") not in ("same-origin", "none")
     ):
         raise RefusedError(error("request-refused"))
+    if state().process.quitting.is_set():
+        return _farewell()
+    if not state().is_chosen and not _RESCUE.match(request.endpoint or ""):
+        return redirect(url_for("computer.browse", purpose="lab"), 303)
     if not _admit():
         return redirect(
             url_for("account.login", next=None if changes_something else request.full_path.rstrip("?")), 303
@@ -74,16 +84,35 @@ def guard() -> ResponseReturnValue | None:
         try:
             changes.note(state().folder)
         except XrfcalError:
-            if not (request.endpoint or "").startswith("account."):  # a slip in lab.toml must keep nobody logged in
+            # A slip in lab.toml must keep nobody logged in, and nobody from mending it.
+            if not (request.endpoint or "").startswith(("account.", "computer.", "jobs.", "lab.go_back")):
                 raise
     return None
 
 
+def _farewell() -> ResponseReturnValue:
+    process = state().process
+    page = render_template("quitting.html", is_over=process.finished.is_set(), running=process.jobs.running())
+    return page, 200 if request.method == "GET" else 503
+
+
+def _roster() -> dict[str, Person]:
+    roster = people.roster(state().folder) if state().is_chosen else {}
+    if state().needs_accounts and not roster:
+        raise XrfcalError(error("accounts-missing.gone"))
+    return roster
+
+
 def _admit() -> bool:
     """False if a login must come first."""
-    g.roster = people.roster(state().folder)
-    if (g.roster and not (state().folder / SETTINGS_FILE).exists()) or (state().needs_accounts and not g.roster):
-        raise XrfcalError(error("accounts-missing.gone"))
+    try:
+        g.roster = _roster()
+    except XrfcalError as trouble:
+        g.is_locked = True
+        state().needs_accounts |= trouble.findings[0].code == "accounts-missing"
+        if can(request.endpoint or ""):
+            return True
+        raise
     state().needs_accounts = bool(g.roster)
     if g.roster and request.endpoint in _LOGIN:
         request.max_content_length = _LARGEST_LOGIN
@@ -94,11 +123,19 @@ def _admit() -> bool:
         g.person, g.token = g.roster[current_user.key], current_user.token
     if request.endpoint and not can(request.endpoint):
         roles = tuple(Term(f"duty.{role}") for role in ROLES.get(request.endpoint, ()))
+        if g.person and request.endpoint.startswith("computer.") and not is_at_the_server():
+            raise RefusedError(error("not-allowed.elsewhere"))
         raise RefusedError(error("not-allowed", roles=roles) if g.person and roles else error("not-allowed.here"))
     return True
 
 
 def can(endpoint: str) -> bool:
+    if endpoint.startswith("computer.") and not is_at_the_server():
+        return False
+    if g.is_locked or not state().is_chosen:
+        # Whoever started it may restore elsewhere, unless the lab is known to have accounts and was served by command.
+        is_theirs = state().process.by_shortcut or not (state().needs_accounts or passwords.are_kept(state().folder))
+        return is_theirs and is_at_the_server() and bool(_RESCUE.match(endpoint))
     if g.roster:
         return bool(g.person and g.person.may(*ROLES.get(endpoint, ())))
     return endpoint == "account.login" or not _NEED_ACCOUNTS.match(endpoint)

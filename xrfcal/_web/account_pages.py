@@ -1,8 +1,6 @@
 """Logging in, one's own password and signature, and the admin's accounts and seal."""
 
 import re
-from collections.abc import Iterable
-from contextlib import suppress
 
 from flask import Blueprint, Response, abort, g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
@@ -12,12 +10,12 @@ from .._archive.store import Archive
 from .._calibration.findings import error
 from .._calibration.traceability import code_key
 from .._common.errors import XrfcalError
-from .._documents import pair, signatures
+from .._documents import signatures
 from .._lab import passwords, people
 from .._lab.folder import ARCHIVE
 from .._lab.people import Person, Role
 from .._workflow import changes
-from .shared import download, lab, state, typed
+from .shared import download, lab, state, typed, unplaced, uploaded_picture
 
 pages = Blueprint("account", __name__)
 _OWN_PAGE = re.compile(r"/(?![/\\])[!-~\u0080-\uffff]*")
@@ -55,16 +53,8 @@ def log_out() -> ResponseReturnValue:
 
 @pages.get("/me")
 def me() -> ResponseReturnValue:
-    unplaced = _unplaced(f"{role}_signature" for role in g.person.roles if role != Role.ADMIN)
-    return render_template("me.html", unplaced=unplaced, saved=bool(typed("saved")), https=state().certificate)
-
-
-def _unplaced(names: Iterable[str]) -> list[str]:
-    """The fields that the certificate's template lacks. A slip in it is named on other pages."""
-    with suppress(XrfcalError):
-        used = pair.load("certificate", lab().template_path("certificate")).used
-        return [name for name in names if name not in used]
-    return []
+    lacking = unplaced(f"{role}_signature" for role in g.person.roles if role != Role.ADMIN)
+    return render_template("me.html", unplaced=lacking, saved=bool(typed("saved")), https=state().certificate)
 
 
 def _new_password() -> str:
@@ -81,17 +71,9 @@ def password() -> ResponseReturnValue:
     return redirect(url_for("account.me", saved=1), 303)
 
 
-def _picture(box: tuple[int, int]) -> bytes:
-    """Empty if it is to be removed."""
-    if "remove" in request.form:
-        return b""
-    upload = request.files.get("picture")
-    return signatures.prepared(upload.read(signatures.LARGEST_PICTURE + 1) if upload else b"", box)
-
-
 @pages.post("/me/signature")
 def signature() -> ResponseReturnValue:
-    people.set_signature(state().folder, g.person.name, _picture(signatures.SIGNATURE))
+    people.set_signature(state().folder, g.person.name, uploaded_picture(signatures.SIGNATURE))
     return redirect(url_for("account.me", saved=1), 303)
 
 
@@ -109,7 +91,7 @@ def https_certificate() -> ResponseReturnValue:
 @pages.get("/accounts")
 def accounts() -> ResponseReturnValue:
     with Archive(state().folder / ARCHIVE) as held:
-        about = {"has_seal": bool(people.seal(held)), "saved": bool(typed("saved")), "unplaced": _unplaced(["seal"])}
+        about = {"has_seal": bool(people.seal(held)), "saved": bool(typed("saved")), "unplaced": unplaced(["seal"])}
     kept = passwords.hashes(state().folder)
     about["without_password"] = [each.name for key, each in g.roster.items() if key not in kept]
     return render_template("accounts.html", people=list(g.roster.values()), roles=list(Role), **about)
@@ -144,7 +126,7 @@ def change() -> ResponseReturnValue:
 
 @pages.post("/accounts/seal")
 def seal() -> ResponseReturnValue:
-    people.set_seal(state().folder, _picture(signatures.SEAL), by=g.person.name)
+    people.set_seal(state().folder, uploaded_picture(signatures.SEAL), by=g.person.name)
     return redirect(url_for("account.accounts", saved=1), 303)
 
 

@@ -13,19 +13,38 @@ from werkzeug.exceptions import HTTPException
 from .._archive.chain import digest
 from .._calibration.findings import doubt_keys, error, place_of
 from .._common.errors import XrfcalError
-from .._common.messages import LANGUAGES, advice, say, statement
+from .._common.messages import LANGUAGES, say
 from .._common.version import __version__
 from .._documents.symbols import minus
 from .._results import in_words
-from .._results.as_json import uncertainty_text
+from .._results.as_json import uncertainty_text, values_read
 from .._workflow.review.desk import Desk
-from . import access, account_pages, archive_pages, check_pages, jobs, lab_pages, log_pages, step_pages, teach_pages
-from .shared import State
+from . import (
+    access,
+    account_pages,
+    archive_pages,
+    check_pages,
+    computer_pages,
+    desktop,
+    jobs,
+    lab_pages,
+    log_pages,
+    report_pages,
+    step_pages,
+    teach_pages,
+    template_pages,
+    wording,
+)
+from .shared import State, state
 
 LARGEST_UPLOAD = 100 * 1024 * 1024
 _POLICY = "default-src 'self'; frame-ancestors 'none'; form-action 'self'; base-uri 'none'"
 # Python takes these from the registry of Windows, where other programs may have made scripts plain text.
 _TYPES = {".js": "text/javascript; charset=utf-8", ".css": "text/css; charset=utf-8", ".svg": "image/svg+xml"}
+_PAGES = (
+    *(check_pages, step_pages, teach_pages, archive_pages, report_pages, jobs),
+    *(lab_pages, template_pages, account_pages, log_pages, computer_pages),
+)
 _A_YEAR = 365 * 24 * 3600
 
 
@@ -41,13 +60,14 @@ def create_app(folder: Path, lang: str, **served: Any) -> Flask:
         SESSION_COOKIE_SAMESITE="Lax",
         SESSION_COOKIE_SECURE=bool(running.certificate),
     )
-    LoginManager(app, add_context_processor=False).user_loader(lambda wanted: running.logins.resume(wanted, g.roster))
+    LoginManager(app, add_context_processor=False).user_loader(lambda wanted: state().logins.resume(wanted, g.roster))
     app.jinja_env.undefined = jinja2.StrictUndefined
     app.jinja_env.filters["minus"] = minus
     app.jinja_env.globals.update(
         t=lambda key, /, **details: say(g.lang, key if "." in key else f"web.{key}", **details),
-        statement=lambda finding: statement(finding, g.lang),
-        advice=lambda finding: advice(finding, g.lang),
+        statement=wording.statement,
+        advice=wording.advice,
+        state=state,
         token=lambda: g.token,
         can=access.can,
         doubt_keys=doubt_keys,
@@ -55,10 +75,11 @@ def create_app(folder: Path, lang: str, **served: Any) -> Flask:
         nonce=secrets.token_hex,
         place_of=place_of,
         wording=in_words,
+        values_read=values_read,
         uncertainty_text=uncertainty_text,
         version=__version__,
     )
-    for module in (check_pages, step_pages, archive_pages, lab_pages, teach_pages, account_pages, log_pages, jobs):
+    for module in _PAGES:
         app.register_blueprint(module.pages)
     app.before_request(access.guard)
     app.after_request(_headers)
@@ -81,10 +102,13 @@ def _headers(response: Response) -> Response:
 
 
 def _trouble(trouble: XrfcalError, status: int = 400) -> ResponseReturnValue:
-    return render_template("trouble.html", findings=trouble.findings), status
+    return render_template("trouble.html", findings=trouble.findings, **lab_pages.remedies(trouble.findings)), status
 
 
 def _http_trouble(trouble: HTTPException) -> ResponseReturnValue:
-    findings = {413: error("too-large.upload", limit=LARGEST_UPLOAD // 2**20), 500: error("request-refused.fault")}
+    findings = {
+        413: error("too-large.upload", limit=LARGEST_UPLOAD // 2**20),
+        500: error("request-refused.fault", path=desktop.own_folder()),
+    }
     status = trouble.code or 500
     return _trouble(XrfcalError(findings.get(status, error("request-refused.gone"))), status)

@@ -3,12 +3,15 @@
 import datetime
 import io
 import zipfile
+from dataclasses import replace
+from typing import Any
 
 from flask import Blueprint, abort, g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from .._archive import trail
-from .._archive.store import Archive, Search
+from .._archive.store import Search
+from .._calibration.findings import error
 from .._common.errors import XrfcalError
 from .._common.text import one_line
 from .._common.writing import safe_name
@@ -22,9 +25,13 @@ from .shared import actor, archive, chart, download, lab, typed
 from .work import Job, Show
 
 pages = Blueprint("archive", __name__)
-_PAGE = 50
+_PAGE, _MOST_PDFS = 50, 200
 _DUE_DAYS, _MOST_DAYS = 30, 3650
 _HANDED_OUT = ("certificate", "record", "pdf")
+
+
+def _query() -> dict[str, Any]:
+    return {key: typed(key) for key in ("text", "from", "to", "verdict", "status", "material")}
 
 
 def _search() -> Search:
@@ -45,8 +52,17 @@ def search() -> ResponseReturnValue:
         last = max(1, -(-total // _PAGE))
         page = min(max(request.args.get("page", 1, int), 1), last)
         shown = held.search(_search(), most=_PAGE, skip=(page - 1) * _PAGE)
-    query = {key: typed(key) for key in ("text", "from", "to", "verdict", "status", "material")}
-    return render_template("search.html", certificates=shown, total=total, page=page, last=last, query=query)
+        lacking = held.count(replace(_search(), lacks_pdf=True))
+    return render_template(
+        "search.html",
+        certificates=shown,
+        total=total,
+        page=page,
+        last=last,
+        query=_query(),
+        lacking=lacking,
+        most_pdfs=_MOST_PDFS,
+    )
 
 
 @pages.get("/archive/ledger")
@@ -61,7 +77,8 @@ def ledger_file() -> ResponseReturnValue:
 @pages.get("/archive/certificate")
 def certificate() -> ResponseReturnValue:
     with archive() as held:
-        return render_template("certificate.html", **trail.story(held, typed("number")))
+        story = trail.story(held, typed("number"))
+        return render_template("certificate.html", **story, record=held.inputs(typed("number")).record)
 
 
 @pages.get("/archive/file")
@@ -96,15 +113,27 @@ def export() -> ResponseReturnValue:
 
 @pages.post("/archive/pdf")
 def make_pdf() -> ResponseReturnValue:
-    number, path, by = typed("number"), lab().archive_path, actor()
-    converter = Converter.of(lab().settings)
+    with archive() as held:
+        number = held.require_valid(typed("number")).number
+    return _make_pdfs([number], url_for("archive.certificate", number=number))
+
+
+@pages.post("/archive/pdfs")
+def missing_pdfs() -> ResponseReturnValue:
+    with archive() as held:
+        numbers = [each.number for each in held.search(replace(_search(), lacks_pdf=True), most=_MOST_PDFS)]
+    return _make_pdfs(numbers, url_for("archive.search", **_query()))
+
+
+def _make_pdfs(numbers: list[str], onward: str) -> ResponseReturnValue:
+    current, by, converter = lab(), actor(), Converter.of(lab().settings)
 
     def work(job: Job) -> Show:
-        with Archive(path) as held:
+        with current.archive() as held:
             held.ready_to_write()
-            if failed := archive_pdfs(held, [held.require_valid(number).number], converter, by, None):
-                raise XrfcalError(*failed.values())
-        return lambda: redirect(url_for("archive.certificate", number=number))
+            if failed := archive_pdfs(held, numbers, converter, by, job.advance):
+                raise XrfcalError(*dict.fromkeys(failed.values()), error("pdf-failed.numbers", numbers=tuple(failed)))
+        return lambda: redirect(onward)
 
     return jobs.start("converting", work)
 

@@ -8,6 +8,7 @@ from flask import Blueprint, abort, g, redirect, render_template, request, url_f
 from flask.typing import ResponseReturnValue
 
 from .._archive import trail
+from .._archive.restores import Restores
 from .._calibration.findings import Finding, error
 from .._calibration.traceability import code_key
 from .._common.bundled import EXAMPLE_RECORD, bundled
@@ -15,6 +16,7 @@ from .._common.errors import XrfcalError
 from .._documents.pair import Pair
 from .._lab import released
 from .._sheets import files
+from .._workflow.daily import Backups
 from .._workflow.review import rules, steps, uploads
 from .._workflow.review.standing import Stage, Standing
 from .._workflow.review.worklist import Entry
@@ -69,8 +71,12 @@ def _context(found: Sequence[Standing]) -> dict[str, object]:
 def home() -> ResponseReturnValue:
     found = standings()
     counts, listed = Counter(each.stage for each in _matching(found)), shown(found)
+    with archive() as held:
+        restore, has_issued = Restores.of(held).waiting, held.last_change() and not lab().is_example
     return render_template(
         "home.html",
+        restore=restore and trail.told(restore),
+        backup=has_issued and Backups(lab().folder).warning(g.lang),
         everything=found,
         standings=listed,
         counts={stage: counts[stage] for stage in Stage if counts[stage] or stage == typed("stage")},

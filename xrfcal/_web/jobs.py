@@ -9,7 +9,7 @@ from flask import Blueprint, abort, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from .._common.errors import XrfcalError
-from .shared import actor, lab, state
+from .shared import actor, download, lab, state
 from .work import Job, Show
 
 pages = Blueprint("jobs", __name__)
@@ -20,15 +20,24 @@ def start(stage: str, work: Callable[[Job], Show], *inputs: bytes) -> ResponseRe
     """Redirects, so that a reload repeats nothing. Each form has a nonce, which is part of the job's key."""
     submitted = repr((request.path, list(request.form.items(multi=True)))).encode()
     key = hashlib.sha256(b"".join((submitted, *inputs))).hexdigest()[:24]
-    state().jobs.start(key, stage, actor(), work)
+    state().process.jobs.start(key, stage, actor(), work)
     return redirect(url_for("jobs.job", key=key), 303)
+
+
+def own(key: str) -> Job:
+    found = state().process.jobs.get(key)
+    return found if found and found.owner == actor() else abort(404)
+
+
+@pages.get("/jobs/<key>/<role>")
+def file(key: str, role: str) -> ResponseReturnValue:
+    made = own(key).files.get(role) or abort(404)
+    return download(made.name, made.data, inline=role == "pdf")
 
 
 @pages.get("/jobs/<key>")
 def job(key: str) -> ResponseReturnValue:
-    found = state().jobs.get(key) or abort(404)
-    if found.owner != actor():
-        abort(404)
+    found = own(key)
     with suppress(XrfcalError):  # only for its name, at the top of the page
         lab()
     if wait([found.future], _BRIEF).done:

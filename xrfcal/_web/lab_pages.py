@@ -1,36 +1,42 @@
-"""Set the lab up, edit its settings, and download the form and the templates."""
+"""Set the lab up, edit its settings or go back to the last good ones, and download the form."""
 
+import difflib
+import re
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import fields
 from enum import StrEnum
 from itertools import zip_longest
 
-from flask import Blueprint, abort, redirect, render_template, request, url_for
+from flask import Blueprint, g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from .._archive.chain import digest
+from .._archive.restores import Restores
 from .._calibration.findings import Finding, error
 from .._calibration.rounding import Rounding, plain
 from .._calibration.specification import Band
 from .._common.errors import XrfcalError
-from .._common.text import one_line
-from .._documents.pair import ROLES
-from .._lab import released
+from .._common.text import decode, one_line, printable
+from .._common.writing import exists, read_whole
+from .._lab import last_good
 from .._lab.editing import materials_as_typed
-from .._lab.folder import LabFolder
+from .._lab.folder import SETTINGS_FILE, LabFolder
 from .._lab.settings import MATERIAL_KEYS, NEEDED_TO_ISSUE, Settings
-from .._sheets import files
-from .._workflow import changes
+from .._records.vocabulary import EXTENSIBLE
+from .._workflow import changes, resume
 from .._workflow.audit import relying_on_withdrawn
-from .shared import actor, archive, download, lab, state, typed
+from .shared import actor, archive, download, is_at_the_server, lab, state, typed
 
 pages = Blueprint("lab", __name__)
 _DEFAULTS = {field.name: field.default for field in fields(Settings)}
-# The path of LibreOffice is a program to run, so it can be set only in the file.
 _GROUPS = {
     "lab": ("name", "name_en", "address", "postcode", "phone", "email", "accreditation", "approver", "approver_title"),
     "certificates": ("spec_title", "spec_code", "number_pattern", "first_number", "interval_months", "print_interval"),
     "method": ("rounding", "rule", "spread", "allow_same_person", "hold_doubts"),
+    "pdf": ("pdf", "libreoffice"),
 }
+_LOST = {"archive-missing", "archive-damaged"}
 _SPARE_ROWS, _LEAST_ROWS = 2, 5
 
 
@@ -47,10 +53,23 @@ def setup() -> ResponseReturnValue:
     return redirect(url_for("lab.settings", saved="made"), 303)
 
 
+def _groups() -> dict[str, tuple[str, ...]]:
+    """The path of LibreOffice is a program to run, so it is set only at the computer that would run it."""
+    return _GROUPS if is_at_the_server() else _GROUPS | {"pdf": ("pdf",)}
+
+
+def _restored_program() -> str:
+    with suppress(XrfcalError), archive() as held:
+        return next((each["program"] for each in reversed(Restores.of(held).events) if each.get("program")), "")
+    return ""
+
+
 def _page(values: dict[str, object], materials: list[dict[str, str]], findings: tuple[Finding, ...] = ()) -> str:
     return render_template(
         "settings.html",
-        groups=_GROUPS,
+        groups=_groups(),
+        label_kinds=EXTENSIBLE,
+        restored_program=_restored_program(),
         defaults=_DEFAULTS,
         choices={key: list(type(default)) for key, default in _DEFAULTS.items() if isinstance(default, StrEnum)},
         values=values,
@@ -67,14 +86,20 @@ def _page(values: dict[str, object], materials: list[dict[str, str]], findings: 
 @pages.get("/settings")
 def settings() -> ResponseReturnValue:
     cmc = {band: "" if value is None else plain(value) for band, value in vars(lab().settings.cmc).items()}
-    return _page(vars(lab().settings) | {"cmc": cmc}, materials_as_typed(lab().source or b""))
+    labels = {kind: [name for each, name in lab().settings.labels if each == kind] for kind in EXTENSIBLE}
+    return _page(vars(lab().settings) | {"cmc": cmc, "labels": labels}, materials_as_typed(lab().source or b""))
 
 
 @pages.post("/settings")
 def save() -> ResponseReturnValue:
     if lab().is_example or typed("seen") != digest(lab().source or b""):
         raise XrfcalError(error("settings.changed"))
-    values = {key: _value(key) for keys in _GROUPS.values() for key in keys}
+    values = {key: _value(key) for keys in _groups().values() for key in keys}
+    values["labels"] = {
+        kind: [name.strip() for name in re.split("[;；]", typed(f"label_{kind}")) if name.strip()]
+        for kind in EXTENSIBLE
+        if f"label_{kind}" in request.form
+    }
     values["cmc"] = {band.value: typed(f"cmc_{band}").removesuffix("%").strip() for band in Band}
     columns = [map(one_line, request.form.getlist(f"material_{key}")) for key in MATERIAL_KEYS]
     rows = [dict(zip(MATERIAL_KEYS, row, strict=True)) for row in zip_longest(*columns, fillvalue="")]
@@ -96,17 +121,44 @@ def withdrawn() -> ResponseReturnValue:
         return render_template("withdrawn.html", found=relying_on_withdrawn(held, lab()), saved=bool(typed("saved")))
 
 
-@pages.post("/templates/update")
-def update_templates() -> ResponseReturnValue:
-    with changes.made_by(state().folder, actor()):
-        released.update(lab())
+@pages.post("/settings/last-number")
+def last_number() -> ResponseReturnValue:
+    resume.state_last_number(lab(), typed("number"), actor())
     return redirect(url_for("check.home"), 303)
+
+
+def remedies(findings: Sequence[Finding]) -> dict[str, object]:
+    """What the page of this trouble can offer: the last good settings, or a backup."""
+    codes, folder, changed = {each.code for each in findings}, state().folder, None
+    if "settings" in codes and g.lab is None and (good := last_good.find(folder)):
+        broken = read_whole(folder / SETTINGS_FILE) if exists(folder / SETTINGS_FILE) else b""
+        changed = _changed_lines(broken, good)
+    is_lost = g.is_locked or codes & _LOST or ("settings" in codes and g.lab is None)
+    return {"changed": changed, "is_lost": bool(is_lost)}
+
+
+def _changed_lines(broken: bytes, good: bytes) -> list[tuple[str, str]]:
+    def lines(source: bytes) -> list[str]:
+        with suppress(UnicodeDecodeError):
+            return [line for line in printable(decode(source)).split("\n") if line.strip()[:1] not in "#"]
+        return []
+
+    now, then = lines(broken), lines(good)
+    steps = difflib.SequenceMatcher(None, now, then, autojunk=False).get_opcodes()
+    return [("\n".join(now[a:b]), "\n".join(then[c:d])) for kind, a, b, c, d in steps if kind != "equal"]
+
+
+@pages.post("/settings/last-good")
+def go_back() -> ResponseReturnValue:
+    last_good.go_back(state().folder)
+    changes.note(state().folder, actor())
+    return redirect(url_for("lab.settings", saved="saved"), 303)
 
 
 def _value(key: str) -> object:
     if isinstance(_DEFAULTS[key], bool):
         return key in request.form
-    if key not in request.form and isinstance(_DEFAULTS[key], StrEnum):
+    if key not in request.form and (isinstance(_DEFAULTS[key], StrEnum) or key == "libreoffice"):
         return str(getattr(lab().settings, key))
     whole = request.form.get(key, type=int) if isinstance(_DEFAULTS[key], int) else None
     return typed(key) if whole is None else whole
@@ -117,8 +169,3 @@ def form() -> ResponseReturnValue:
     from .._records.form import FORM_NAME
 
     return download(FORM_NAME, lab().blank_form())
-
-
-@pages.get("/download/templates/<role>")
-def template(role: str) -> ResponseReturnValue:
-    return download(f"{role}.docx", files.load(lab().template_path(role))) if role in ROLES else abort(404)

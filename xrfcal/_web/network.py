@@ -3,6 +3,7 @@
 import socket
 import ssl
 import sys
+import threading
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
@@ -69,13 +70,15 @@ class _Server(Server):
         return self._listener
 
 
-def run(listener: socket.socket, app: Flask, context: ssl.SSLContext, ready: Callable[[], None]) -> None:
+def run(
+    listener: socket.socket, app: Flask, context: ssl.SSLContext, stopped: threading.Event, ready: Callable[[], None]
+) -> None:
     server = _Server(listener, app, context)
     try:
         server.prepare()
+        threading.Thread(target=server.serve, daemon=True).start()
         ready()
-        server.serve()
-    except KeyboardInterrupt:
-        pass
+        while not stopped.wait(0.5):  # on Windows, Ctrl+C does not end a wait
+            pass
     finally:
         server.stop()

@@ -2,14 +2,20 @@
 
 import io
 import secrets
+from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from flask import Response, abort, current_app, g, render_template, request, send_file
 
 from .._archive.store import Archive
+from .._calibration.findings import error
+from .._common.errors import XrfcalError
 from .._common.text import one_line
 from .._common.writing import safe_name
+from .._documents import pair, signatures
+from .._lab import last_good
 from .._lab.folder import LabFolder
 from .._workflow.review.basis import Setup
 from .._workflow.review.desk import Desk, require
@@ -17,9 +23,10 @@ from .._workflow.review.standing import Standing
 from .._workflow.review.steps import Act
 from .logins import Logins
 from .plots import Panel
-from .work import Jobs
+from .process import Process
 
 LOOPBACK = "127.0.0.1"
+new_token = secrets.token_hex
 
 
 @dataclass(frozen=True)
@@ -39,20 +46,25 @@ class State:
     hosts: tuple[str, ...] = (LOOPBACK, "localhost")
     certificate: Certificate | None = None
     needs_accounts: bool = False  # once true, it stays so
-    token: str = field(default_factory=secrets.token_hex)
-    jobs: Jobs = field(default_factory=Jobs)
+    is_chosen: bool = True  # else `folder` is one that was remembered and is out of reach, or nothing
+    token: str = field(default_factory=new_token)
+    process: Process = field(default_factory=Process)
     logins: Logins = field(default_factory=Logins)
 
 
 def state() -> State:
-    found: State = current_app.extensions["xrfcal"]
+    """One for the whole of a request, even if another lab is opened meanwhile."""
+    found: State = g.setdefault("state", current_app.extensions["xrfcal"])
     return found
 
 
 def lab() -> LabFolder:
     """Opened for each request, since lab.toml may be edited while the workbench runs."""
     if g.lab is None:
+        if not state().is_chosen:
+            raise XrfcalError(error("account.no-lab"))
         g.lab = LabFolder.open(state().folder)
+        last_good.keep(g.lab)
     opened: LabFolder = g.lab
     return opened
 
@@ -91,6 +103,26 @@ def archive() -> Archive:
 
 def typed(name: str) -> str:
     return one_line(request.values.get(name, ""))
+
+
+def unplaced(names: Iterable[str]) -> list[str]:
+    """The fields that the certificate's template lacks. A slip in it is named on other pages."""
+    with suppress(XrfcalError):
+        used = pair.load("certificate", lab().template_path("certificate")).used
+        return [name for name in names if name not in used]
+    return []
+
+
+def uploaded_picture(box: tuple[int, int]) -> bytes:
+    """Empty if it is to be removed."""
+    if "remove" in request.form:
+        return b""
+    upload = request.files.get("picture")
+    return signatures.prepared(upload.read(signatures.LARGEST_PICTURE + 1) if upload else b"", box)
+
+
+def is_at_the_server() -> bool:
+    return request.remote_addr in (LOOPBACK, "::1", *state().hosts) or not state().certificate
 
 
 def download(name: str, data: bytes, *, inline: bool = False) -> Response:

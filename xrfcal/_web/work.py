@@ -6,15 +6,21 @@ from concurrent.futures import Future, ThreadPoolExecutor
 
 from flask.typing import ResponseReturnValue
 
-_KEPT, _AT_ONCE = 100, 4  # one person's long job must not hold up the others'
+from .._archive.chain import File
+from .._calibration.findings import error
+from .._common.errors import XrfcalError
+
+_KEPT, _KEPT_WITH_FILES = 100, 12
+_AT_ONCE = 4  # one person's long job must not hold up the others'
 Show = Callable[[], ResponseReturnValue]  # called within a request, as often as the page is loaded
 
 
 class Job:
     future: Future[Show]
 
-    def __init__(self, stage: str, owner: str) -> None:
-        self.owner = owner
+    def __init__(self, key: str, stage: str, owner: str) -> None:
+        self.key, self.owner = key, owner
+        self.files: dict[str, File] = {}  # that its page offers, by role
         self.enter(stage)
 
     def enter(self, stage: str) -> None:
@@ -35,11 +41,24 @@ class Jobs:
         with self._lock:
             old = self._jobs.get(key)
             if old is None or (old.future.done() and old.future.exception()):
-                job = Job(stage, owner)
-                job.future = self._worker.submit(work, job)
+                job = Job(key, stage, owner)
+                try:
+                    job.future = self._worker.submit(work, job)
+                except RuntimeError as trouble:
+                    raise XrfcalError(error("request-refused.quitting")) from trouble
                 self._jobs[key] = job
-            for finished in [each for each, job in self._jobs.items() if job.future.done()][:-_KEPT]:
-                del self._jobs[finished]
+            finished = [each for each, job in self._jobs.items() if job.future.done()]
+            heavy = [each for each in finished if self._jobs[each].files]
+            for each in {*finished[:-_KEPT], *heavy[:-_KEPT_WITH_FILES]}:
+                del self._jobs[each]
+
+    def running(self) -> list[Job]:
+        with self._lock:
+            return [job for job in self._jobs.values() if not job.future.done()]
+
+    def close(self) -> None:
+        """Waits for all that were started."""
+        self._worker.shutdown()
 
     def get(self, key: str) -> Job | None:
         return self._jobs.get(key)

@@ -1,0 +1,172 @@
+"""What is done at the server's own computer: pick the lab's folder, back up, restore, and quit."""
+
+import datetime
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+from flask import Blueprint, abort, current_app, g, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from .._archive import trail
+from .._calibration.findings import error
+from .._common.errors import XrfcalError
+from .._common.writing import exists, writing
+from .._lab import people
+from .._lab.folder import enclosing_lab, is_a_lab
+from .._workflow import resume
+from .._workflow.daily import Backups
+from .._workflow.restore import restore as restored
+from .._workflow.review.desk import Desk
+from . import desktop, folders, jobs
+from .desktop import Claim, Remembered
+from .logins import Logins
+from .shared import actor, lab, new_token, state, typed
+from .work import Job, Show
+
+pages = Blueprint("computer", __name__)
+
+_NEW_FOLDERS = {"lab": "校准实验室", "backups": "xrfcal 备份", "restore": ""}
+
+
+def _path(name: str) -> Path:
+    return folders.typed_path(request.values.get(name, ""))
+
+
+@pages.get("/folders/<purpose>")
+def browse(purpose: str) -> ResponseReturnValue:
+    if purpose not in _NEW_FOLDERS:
+        abort(404)
+    wanted = None
+    with suppress(XrfcalError):
+        wanted = _path("path")
+    shown = folders.listing(wanted)
+    is_it = is_a_lab(shown.path) if purpose == "lab" else bool(shown.backups)
+    is_empty = not any(shown.path.iterdir()) and shown.path not in shown.places
+    suggested = shown.path if is_it or is_empty else shown.path / _NEW_FOLDERS[purpose]
+    return render_template(
+        "folders.html", purpose=purpose, shown=shown, suggested=suggested, remembered=Remembered.read().folder
+    )
+
+
+def _outside_the_program(folder: Path) -> Path:
+    """An upgrade replaces that."""
+    if (program := desktop.program_folder()) and folder.resolve().is_relative_to(program.resolve()):
+        raise XrfcalError(error("usage.in-the-program", path=folder))
+    return folder
+
+
+def _made(folder: Path) -> Path:
+    with writing(folder):
+        _outside_the_program(folder).mkdir(exist_ok=True)
+    return folder
+
+
+def _switch(folder: Path) -> ResponseReturnValue:
+    """From the next request on, the workbench serves that folder. Logins and open pages end with the old one."""
+    old, folder = state(), folder.resolve()
+    if old.is_chosen and old.folder == folder:
+        return redirect(url_for("check.home"), 303)
+    if old.process.jobs.running():
+        raise XrfcalError(error("request-refused.busy"))
+    if old.process.serves_others and not people.roster(folder):
+        raise XrfcalError(error("accounts-required"))
+    if old.process.by_shortcut:
+        replace(Remembered.read(), folder=str(folder)).write()
+    if old.process.address:
+        claim = Claim(folder)
+        if elsewhere := claim.take_or_find():
+            return render_template("elsewhere.html", address=elsewhere)
+        old.process.hold(claim)
+    fresh = {
+        "desk": Desk(folder),
+        "logins": Logins(),
+        "token": new_token(),
+        "needs_accounts": old.process.serves_others,
+    }
+    current_app.extensions["xrfcal"] = replace(old, folder=folder, is_chosen=True, **fresh)  # type: ignore[arg-type]
+    return redirect(url_for("check.home"), 303)
+
+
+@pages.post("/folders/lab")
+def open_lab() -> ResponseReturnValue:
+    return _switch(enclosing_lab(_path("path")) or _made(_path("path")))
+
+
+@pages.post("/folders/again")
+def try_again() -> ResponseReturnValue:
+    """The remembered folder, which was out of reach."""
+    if not exists(state().folder):
+        raise XrfcalError(error("settings.no-folder", path=state().folder))
+    return _switch(state().folder)
+
+
+@pages.get("/backup")
+def backups() -> ResponseReturnValue:
+    kept = Backups(state().folder)
+    shares_a_disk = False
+    with suppress(OSError, XrfcalError):
+        lab()
+        shares_a_disk = bool(kept.plan.target) and Path(kept.plan.target).stat().st_dev == state().folder.stat().st_dev
+    about = {"warning": kept.warning(g.lang), "shares_a_disk": shares_a_disk, "remembered": Remembered.read()}
+    return render_template("backups.html", plan=kept.plan, **about)
+
+
+@pages.post("/backup")
+def back_up() -> ResponseReturnValue:
+    """With a new folder or number to keep, if one is given."""
+    kept = Backups(lab().folder)
+    if lab().is_example:
+        raise XrfcalError(error("account.no-lab"))
+    if typed("path") or not kept.plan.target:
+        kept.choose(_path("path"), request.form.get("keep", kept.plan.keep, int))
+        _made(_path("path"))
+    elif "keep" in request.form:
+        kept.choose(Path(kept.plan.target), request.form.get("keep", 0, int))
+
+    def work(job: Job) -> Show:
+        kept.run()
+        return lambda: redirect(url_for("computer.backups"), 303)
+
+    return jobs.start("backing-up", work)
+
+
+@pages.get("/restore")
+def ask_restore() -> ResponseReturnValue:
+    beside = state().folder.parent if state().is_chosen else folders.places()[0]
+    first = beside / f"{_NEW_FOLDERS['lab']} {datetime.date.today()}"
+    names = (first.with_name(first.name + f" ({n})" * (n > 1)) for n in range(1, 1000))
+    return render_template("restore.html", file=_path("file"), suggested=next(e for e in names if not exists(e)))
+
+
+@pages.post("/restore")
+def restore() -> ResponseReturnValue:
+    file, folder, old, by = _path("file"), _outside_the_program(_path("path")), state().folder, actor()
+
+    def work(job: Job) -> Show:
+        outcome = restored(file, folder, last_number=None, old=old, by=by)
+        findings = [each for each in outcome.findings if each.code != "last-number"]
+        about = {"event": trail.told(outcome.event), "certificates": outcome.certificates, "findings": findings}
+        return lambda: render_template("restored.html", folder=folder, **about)
+
+    return jobs.start("restoring", work)
+
+
+@pages.post("/restore/none")
+def begin_anew() -> ResponseReturnValue:
+    resume.begin_anew(lab(), typed("number"))
+    return redirect(url_for("check.home"), 303)
+
+
+@pages.post("/network")
+def network() -> ResponseReturnValue:
+    if "network" in request.form and not g.roster:
+        raise XrfcalError(error("accounts-required"))
+    Remembered(str(state().folder), "network" in request.form).write()
+    return redirect(url_for("computer.backups"), 303)
+
+
+@pages.post("/quit")
+def quit_() -> ResponseReturnValue:
+    state().process.quitting.set()
+    return redirect(url_for("check.home"), 303)  # every page now tells how far that is

@@ -1,0 +1,99 @@
+"""What this user's computer remembers: the lab that the shortcut opens, and where a running workbench listens."""
+
+import json
+import os
+import sqlite3
+import sys
+import time
+from contextlib import suppress
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+import click
+
+from .._archive.chain import digest
+from .._common.writing import replace_file
+
+_STARTING = 60  # seconds that another workbench may need before it tells its address
+
+
+def program_folder() -> Path | None:
+    """Of the Windows build, installed or on a stick."""
+    folder = Path(sys.executable).parent.parent
+    return folder if (folder / "xrfcal-workbench.exe").exists() else None
+
+
+def _stick() -> Path | None:
+    folder = program_folder()
+    return folder if folder and not (folder / "uninstall.exe").exists() else None
+
+
+def own_folder() -> Path:
+    return Path(click.get_app_dir("xrfcal", roaming=False))
+
+
+@dataclass(frozen=True)
+class Remembered:
+    """A stick carries this itself. A lab on the same stick is found again under any drive letter."""
+
+    folder: str = ""
+    network: bool = False  # other computers are served too
+
+    @classmethod
+    def read(cls) -> "Remembered":
+        try:
+            kept = json.loads(((_stick() or own_folder()) / "start.json").read_bytes())
+            folder = kept["folder"] and os.path.normpath((_stick() or own_folder()) / kept["folder"])
+            return cls(folder, bool(kept["network"]))
+        except (OSError, ValueError, LookupError, TypeError):
+            return cls()
+
+    def write(self) -> None:
+        kept, stick = asdict(self), _stick()
+        if stick and Path(self.folder).drive == stick.drive:
+            kept["folder"] = os.path.relpath(self.folder, stick)
+        replace_file((stick or own_folder()) / "start.json", json.dumps(kept, ensure_ascii=False).encode())
+
+
+class Claim:
+    """That this process serves a folder. It is a lock of SQLite's, which the system frees however the process ends."""
+
+    def __init__(self, folder: Path | None) -> None:
+        name = digest(os.fsencode(os.path.normcase(folder.resolve()) if folder else ""))[:16]
+        self._lock, self._address = (own_folder() / "running" / f"{name}.{kind}" for kind in ("lock", "url"))
+        self._held: sqlite3.Connection | None = None
+
+    def take(self) -> bool:
+        """False if another has it. Where no lock can be made, nobody has it."""
+        with suppress(OSError, sqlite3.Error):
+            self._lock.parent.mkdir(parents=True, exist_ok=True)
+            connection = sqlite3.connect(self._lock, timeout=0.2, isolation_level=None, check_same_thread=False)
+            try:
+                connection.execute("BEGIN EXCLUSIVE")
+            except sqlite3.OperationalError as trouble:
+                connection.close()
+                return trouble.sqlite_errorcode != sqlite3.SQLITE_BUSY
+            self._held = connection
+            self._address.unlink(missing_ok=True)
+        return True
+
+    def take_or_find(self) -> str | None:
+        """The address of the workbench that has it; or None, once it is ours."""
+        deadline = time.monotonic() + _STARTING
+        while not self.take() and time.monotonic() < deadline:
+            with suppress(OSError):
+                if (address := self._address.read_text(encoding="utf-8")).endswith("/"):
+                    return address
+        return None
+
+    def publish(self, address: str) -> None:
+        """With no address, whoever comes next waits for this workbench to end."""
+        if self._held:
+            with suppress(OSError):
+                self._address.write_text(address, encoding="utf-8")
+
+    def release(self) -> None:
+        if self._held:
+            self.publish("")
+            self._held.close()
+            self._held = None

@@ -1,0 +1,58 @@
+"""The running workbench, whichever lab it serves: its jobs, its daily backup, and quitting."""
+
+import logging
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from .._workflow.daily import Backups
+from .desktop import Claim
+from .work import Jobs
+
+_BACKUP_PAUSE = 600  # seconds between looks at whether one is due
+_LAST_PAGE = 2.5  # seconds for the page that waits to be told that it is over
+
+
+@dataclass
+class Process:
+    by_shortcut: bool = False  # it remembers the lab's folder
+    serves_others: bool = False
+    address: str = ""
+    claims: list[Claim] = field(default_factory=list)
+    jobs: Jobs = field(default_factory=Jobs)
+    quitting: threading.Event = field(default_factory=threading.Event)
+    finished: threading.Event = field(default_factory=threading.Event)  # all work is done
+    stopped: threading.Event = field(default_factory=threading.Event)
+
+    def hold(self, *claims: Claim) -> None:
+        """In place of those that it has."""
+        for claim in self.claims:
+            claim.release()
+        self.claims = list(claims)
+        self.announce(self.address)
+
+    def announce(self, address: str) -> None:
+        self.address = address
+        for claim in self.claims:
+            claim.publish(address)
+
+    def watch(self, folder: Callable[[], Path | None]) -> None:
+        """Runs in a thread of its own, until the workbench has quit."""
+        _back_up(folder(), closing=False)
+        while not self.quitting.wait(_BACKUP_PAUSE):
+            _back_up(folder(), closing=False)
+        self.announce("")
+        self.jobs.close()
+        _back_up(folder(), closing=True)
+        self.finished.set()
+        self.stopped.wait(_LAST_PAGE)
+        self.stopped.set()
+
+
+def _back_up(folder: Path | None, *, closing: bool) -> None:
+    try:
+        if folder and Backups(folder).is_due(closing=closing):
+            Backups(folder).run()
+    except Exception:  # the pages warn once the last good one is old, and quitting must go on
+        logging.getLogger("xrfcal").exception("the daily backup failed")

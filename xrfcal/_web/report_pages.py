@@ -1,0 +1,75 @@
+"""Uncertainty budgets, and the software's validation."""
+
+from flask import Blueprint, abort, g, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from .._archive.chain import File
+from .._calibration.findings import error
+from .._common.bundled import bundled
+from .._common.errors import XrfcalError
+from .._common.text import one_line
+from .._common.writing import write_copy
+from .._workflow import reports
+from . import jobs
+from .shared import download, lab, state
+from .work import Job, Show
+
+pages = Blueprint("reports", __name__)
+
+
+def _examples() -> list[str]:
+    return sorted(path.name for path in bundled("records/budgets").glob("[!~]*.xlsx"))
+
+
+@pages.get("/reports")
+def home() -> ResponseReturnValue:
+    lab()
+    return render_template("reports.html", examples=_examples())
+
+
+@pages.get("/download/budget")
+def budget_form() -> ResponseReturnValue:
+    from .._budget import form
+
+    name = request.args.get("example")
+    if name is None:
+        return download(form.FORM_NAME, form.blank_form())
+    return download(name, bundled(f"records/budgets/{name}").read_bytes()) if name in _examples() else abort(404)
+
+
+@pages.post("/reports/budget")
+def budget() -> ResponseReturnValue:
+    upload, current = request.files.get("files"), lab()
+    if not upload or not upload.filename:
+        raise XrfcalError(error("no-record.upload"))
+    file = File(one_line(upload.filename), upload.read())
+
+    def work(job: Job) -> Show:
+        from .._budget import presentation
+
+        result = reports.evaluate_budget(file.data)
+        job.files["report"] = reports.budget_report(current, result, file)
+        return lambda: render_template("budget.html", budget=result, shown=presentation, report=_link(job))
+
+    return jobs.start("working", work, file.data)
+
+
+@pages.post("/reports/validation")
+def validate() -> ResponseReturnValue:
+    current, folder = lab(), state().folder
+
+    def work(job: Job) -> Show:
+        from .._workflow.validate import report
+
+        groups = report.run()
+        job.files["report"] = made = reports.validation_report(current, groups)
+        path = write_copy(folder / reports.FOLDER / made.name, made.data)
+        return lambda: render_template(
+            "validation.html", groups=groups, cases=report, path=path, report=_link(job), lang=g.lang
+        )
+
+    return jobs.start("validating", work)
+
+
+def _link(job: Job) -> str:
+    return url_for("jobs.file", key=job.key, role="report")

@@ -1,0 +1,101 @@
+"""The lab's templates and logo. A new template is checked and previewed before it is taken."""
+
+from pathlib import Path
+
+from flask import Blueprint, Response, abort, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from .._archive.chain import File
+from .._calibration.findings import Finding, Level, as_notices, at_level, error
+from .._common.bundled import bundled
+from .._common.errors import XrfcalError
+from .._common.text import one_line
+from .._documents import signatures
+from .._documents.pdf.converter import Converter
+from .._lab import released
+from .._lab.folder import TEMPLATES
+from .._sheets import files
+from .._workflow import changes
+from . import jobs
+from .shared import actor, download, lab, state, typed, unplaced, uploaded_picture
+from .work import Job, Show
+
+pages = Blueprint("templates", __name__)
+
+
+def _known(name: str) -> str:
+    return name if name in TEMPLATES else abort(404)
+
+
+@pages.get("/templates")
+def home() -> ResponseReturnValue:
+    return render_template("templates.html", names=TEMPLATES, unplaced=unplaced(["logo"]), saved=bool(typed("saved")))
+
+
+@pages.get("/download/templates/<role>")
+def file(role: str) -> ResponseReturnValue:
+    path = bundled(f"templates/{_known(role)}.docx") if typed("packaged") else lab().template_path(_known(role))
+    return download(path.name, files.load(path))
+
+
+@pages.post("/templates/update")
+def update() -> ResponseReturnValue:
+    with changes.made_by(state().folder, actor()):
+        released.update(lab())
+    return redirect(url_for("check.home"), 303)
+
+
+@pages.post("/templates/<role>/try")
+def try_out(role: str) -> ResponseReturnValue:
+    """With no file, the lab's present template."""
+    current, upload = lab(), request.files.get("template")
+    given = File(one_line(upload.filename), upload.read()) if upload and upload.filename else None
+    own = current.template_path(_known(role))
+    path = Path(given.name) if given else own
+
+    def work(job: Job) -> Show:
+        from .._workflow.try_templates import inspect
+
+        inspection = inspect(current, role, path, given.data if given else None)
+        findings = inspection.findings
+        if not at_level(findings, Level.ERROR):
+            job.files |= {"word": File(f"预览_preview_{role}.docx", inspection.example)}
+            job.files |= {"template": given} if given else {}
+            try:
+                (pdf,) = Converter.of(current.settings).all_of([inspection.example])
+                job.files["pdf"] = File(f"预览_preview_{role}.pdf", pdf)
+            except XrfcalError as trouble:
+                findings += as_notices(trouble.findings)
+        return lambda: _preview(job, role, path, findings, inspection.fields)
+
+    return jobs.start("converting", work, given.data if given else b"")
+
+
+def _preview(job: Job, role: str, path: Path, findings: tuple[Finding, ...], fields: dict[str, str]) -> str:
+    return render_template("preview.html", job=job, role=role, name=path.name, findings=findings, fields=fields)
+
+
+@pages.post("/templates/<role>/take")
+def take(role: str) -> ResponseReturnValue:
+    """Only the very file that was previewed."""
+    previewed = jobs.own(typed("job")).files
+    if "template" not in previewed or previewed["word"].name != f"预览_preview_{_known(role)}.docx":
+        abort(404)
+    if lab().is_example:
+        raise XrfcalError(error("account.no-lab"))
+    with changes.made_by(state().folder, actor()):
+        lab().take_template(role, previewed["template"].data)
+    return redirect(url_for("templates.home", saved=1), 303)
+
+
+@pages.post("/templates/logo")
+def set_logo() -> ResponseReturnValue:
+    picture = uploaded_picture(signatures.LOGO)
+    with changes.made_by(state().folder, actor()):
+        lab().set_logo(picture)
+    return redirect(url_for("templates.home", saved=1), 303)
+
+
+@pages.get("/templates/logo.png")
+def logo() -> ResponseReturnValue:
+    return Response(lab().logo or abort(404), mimetype="image/png")

@@ -1,0 +1,33 @@
+"""Findings as a page words them: with its buttons and labels, where a terminal has commands and keys."""
+
+import re
+from dataclasses import replace
+
+from flask import g
+
+from .._calibration.findings import Finding, Term
+from .._common import messages
+from .._results.in_words import label_name, value_name
+
+
+def statement(finding: Finding) -> str:
+    return messages.statement(_labelled(finding), g.lang, on_a_page=True)
+
+
+def advice(finding: Finding) -> str:
+    return messages.advice(_labelled(finding), g.lang, on_a_page=True)
+
+
+def _labelled(finding: Finding) -> Finding:
+    key, allowed = str(finding._details.get("key")), finding._details.get("allowed")
+    if finding.code != "settings":
+        return finding
+    if row := re.fullmatch(r"\[\[materials\]\] #([0-9]+) (\w+)", key):
+        label = value_name(f"material:{row[1]}:{row[2]}", g.lang)
+    elif key.startswith("[labels] "):
+        label = label_name(key.removeprefix("[labels] "), g.lang)
+    else:
+        label = value_name(f"setting:{key.replace('[cmc] ', 'cmc.')}", g.lang)
+    is_about_quotes = allowed in ("kind.int", "kind.cmc-low", "kind.cmc-relative")
+    details = {"key": label} | ({"allowed": Term(f"{allowed}.typed")} if is_about_quotes else {})
+    return replace(finding, _details={**finding._details, **details})
