@@ -1,0 +1,91 @@
+"""Use the Windows build as a lab would. Its own python.exe runs this: trial.py CODE_PAGE FOLDER [SETUP.exe]"""
+
+import json
+import locale
+import os
+import re
+import subprocess
+import sys
+import time
+import urllib.parse
+import urllib.request
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, TypeVar
+
+T = TypeVar("T")
+PROGRAM = Path(sys.executable).parents[1]
+OPENER = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+code_page, folder, setup = sys.argv[1], Path(sys.argv[2]), sys.argv[3:]
+
+
+def said(*words: object) -> bytes:
+    done = subprocess.run([sys.executable, "-m", "xrfcal", *map(str, words)], capture_output=True, check=False)
+    assert done.returncode == 0, (words[0], done.stdout, done.stderr)
+    return done.stdout
+
+
+def xrfcal(*words: object, lab: str = "lab") -> Any:
+    return json.loads(said(*words, "--json", "--lab", folder / lab))
+
+
+def eventually(attempt: Callable[[], T]) -> T:
+    for _ in range(240):
+        with suppress(OSError):
+            if found := attempt():
+                return found
+        time.sleep(0.5)
+    raise TimeoutError
+
+
+def fetch(url: str, form: dict[str, str] | None = None) -> str:
+    """It waits out a page that shows progress."""
+    with OPENER.open(url, form and urllib.parse.urlencode(form).encode()) as response:
+        page = response.read().decode()
+    return eventually(lambda: fetch(response.url)) if 'http-equiv="refresh"' in page else page
+
+
+def press(url: str, path: str, /, **form: object) -> str:
+    token = re.findall('name="token" value="(.*?)"', fetch(url))[0]
+    return fetch(f"{url}{path}?lang=zh", {name: str(value) for name, value in form.items()} | {"token": token})
+
+
+def click() -> str:
+    """The shortcut, or the program on the stick. Returns the address that it opened in the browser."""
+    opened = Path(os.environ["TEMP"], "opened.txt")
+    opened.unlink(missing_ok=True)
+    note = "import sys; open(sys.argv[1], mode=chr(119)).write(sys.argv[2])"
+    os.environ["BROWSER"] = f'python.exe -c "{note}" "{opened.as_posix()}" %s'  # it is found beside pythonw.exe
+    os.startfile(next(Path.home().glob("Desktop/xrfcal*.lnk")) if setup else PROGRAM / "xrfcal-workbench.exe")
+    return eventually(lambda: opened.read_text(encoding="ascii"))
+
+
+assert locale.getpreferredencoding() == code_page, locale.getpreferredencoding()
+xrfcal("init", "--strict", "--name", "甲计量所", "--address", "甲路 1 号", "--approver", "批准人丁")
+(issued,) = xrfcal("issue", folder / "lab/records/appendix-c.xlsx", "--pdf", "--confirm", "示例")["issued"]
+assert xrfcal("verify", issued["files"]["pdf"], "--recompute")["ok"]
+if code_page == "cp936":
+    assert "示例粮食储备库" in said("list", "--lab", folder / "lab").decode("gbk")
+xrfcal("backup", folder / "备份.sqlite3")
+xrfcal("restore", folder / "备份.sqlite3", folder / "恢复", "--last-number", issued["number"])
+assert xrfcal("list", lab="恢复") == xrfcal("list")
+assert xrfcal("validate", lab="恢复")["ok"]
+assert xrfcal("budget", folder / "lab/records/budgets/lead-in-blood.xlsx", "--out", folder)["reported"]["U"] == "13"
+print("commands: set up, issued with a PDF, verified, backed up, restored, validated, made a budget")
+
+url = click()
+assert "/folders/lab" in fetch(url)
+assert "甲计量所" in press(url, "folders/lab", path=folder / "lab")
+assert click() == url
+if setup:
+    assert subprocess.run([setup[0], "/S"], check=False).returncode == 2, "it upgraded a running program"
+press(url, "backup", path=folder / "每日")
+(daily,) = (folder / "每日").iterdir()
+assert issued["number"] in press(url, "restore", file=daily, path=folder / "再恢复")
+assert "确认通过" in press(url, "reports/validation")
+assert "已退出" in press(url, "quit")
+url = click()
+assert issued["number"] in fetch(f"{url}archive")
+assert "已退出" in press(url, "quit")
+print("workbench: asked once, found itself, backed up, restored, validated, quit, remembered")
