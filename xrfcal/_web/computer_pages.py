@@ -43,7 +43,8 @@ def browse(purpose: str) -> ResponseReturnValue:
     shown = folders.listing(wanted)
     is_it = is_a_lab(shown.path) if purpose == "lab" else bool(shown.backups)
     is_empty = not any(shown.path.iterdir()) and shown.path not in shown.places
-    suggested = shown.path if is_it or is_empty else shown.path / _NEW_FOLDERS[purpose]
+    labs = (each for each, is_one in shown.folders if is_one and purpose == "lab" and not state().is_chosen)
+    suggested = shown.path if is_it or is_empty else next(labs, shown.path / _NEW_FOLDERS[purpose])
     return render_template(
         "folders.html", purpose=purpose, shown=shown, suggested=suggested, remembered=Remembered.read().folder
     )
