@@ -2,7 +2,7 @@
 
 from .._common.messages import say
 from .._sheets.cells import column_name
-from .._sheets.styling import OPTIONAL, REQUIRED, TEXT, Form, both
+from .._sheets.styling import OPTIONAL, REQUIRED, TEXT, Form
 from .definition import Method
 
 FORM_NAME = "不确定度_budget.xlsx"
@@ -24,11 +24,12 @@ _FIELDS = (
 
 
 def blank_form() -> bytes:
-    form = Form("不确定度", [*_COLUMNS.values(), *[9] * _READINGS])
+    form = Form()
+    form.add_sheet("不确定度", [*_COLUMNS.values(), *[9] * _READINGS])
     form.sheet.page_setup.orientation = "landscape"
-    form.text("A1:J1", both("budget.title", "  "), size=15, bold=True, align="left")
+    form.text("A1:J1", form.words("budget.title", "  "), size=15, bold=True, align="left")
     for label, area, name, value in _FIELDS:
-        form.box(label, both(f"budget.{name}"))
+        form.box(label, form.words(f"budget.{name}"))
         form.box(
             area, value, OPTIONAL if name == "remarks" else REQUIRED, "General" if isinstance(value, int) else TEXT
         )
@@ -43,11 +44,13 @@ def blank_form() -> bytes:
 
 
 def _components(form: Form, top: int) -> int:
-    form.text(f"A{top}:J{top}", both("budget.inputs", "  "), size=11, bold=True, align="left")
+    form.text(f"A{top}:J{top}", form.words("budget.inputs", "  "), size=11, bold=True, align="left")
     names = [*_COLUMNS, *["readings"] * _READINGS]
     for col, name in enumerate(_COLUMNS, 1):
-        form.box(f"{column_name(col)}{top + 1}", both(f"column.{name}"))
-    form.box(f"{column_name(len(_COLUMNS) + 1)}{top + 1}:{column_name(len(names))}{top + 1}", both("column.readings"))
+        form.box(f"{column_name(col)}{top + 1}", form.words(f"column.{name}"))
+    form.box(
+        f"{column_name(len(_COLUMNS) + 1)}{top + 1}:{column_name(len(names))}{top + 1}", form.words("column.readings")
+    )
     rows = range(top + 2, top + 2 + _COMPONENT_ROWS)
     for row in rows:
         form.height(row, 20)
@@ -60,9 +63,9 @@ def _components(form: Form, top: int) -> int:
 
 
 def _line(form: Form, top: int) -> None:
-    form.text(f"A{top}:J{top}", both("budget.line", "  "), size=11, bold=True, align="left")
+    form.text(f"A{top}:J{top}", form.words("budget.line", "  "), size=11, bold=True, align="left")
     for area, name in (("A{0}", "symbol"), ("B{0}", "x"), ("C{0}:G{0}", "y")):
-        form.box(area.format(top + 1), both(f"column.{name}"))
+        form.box(area.format(top + 1), form.words(f"column.{name}"))
     form.height(top, 28)
     form.height(top + 1, 28)
     for row in range(top + 2, top + 2 + _LINE_ROWS):
@@ -73,9 +76,9 @@ def _line(form: Form, top: int) -> None:
 
 def _guide(form: Form) -> None:
     form.add_sheet("说明 Guide", [30, 110])
-    form.text("A1:B1", both("form.budget"), align="left")
+    form.text("A1:B1", form.words("form.budget"), align="left")
     form.height(1, 130)
     for row, method in enumerate(Method, 2):
-        form.box(f"A{row}", both(f"method.{method}"))
-        form.box(f"B{row}", both(f"guide.{method}"))
+        form.box(f"A{row}", form.words(f"method.{method}"))
+        form.box(f"B{row}", form.words(f"guide.{method}"))
         form.height(row, 42)

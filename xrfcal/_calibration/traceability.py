@@ -122,7 +122,9 @@ def _matches(series: Series, rows: Sequence[Standard]) -> list[Standard]:
     assert series.certified
     if series.code:
         named = code_key(series.code)
-        found = [row for row in rows if named in codes_of(row)] or [r for r in rows if named == code_key(r.serial)]
+        found = [row for row in rows if named in codes_of(row)] or [
+            row for row in rows if named in (code_key(row.serial), code_key(f"{row.code}批号{row.lot}"))
+        ]
     else:
         found = [row for row in rows if row.certified == series.certified] or [
             row for row in rows if row.certified and agrees(series.certified, row.certified)

@@ -42,7 +42,7 @@ def form(screen: Screen, lab: LabFolder, file: Path | None, budget: bool) -> int
     else:
         from .._records.form import FORM_NAME
 
-        name, data = FORM_NAME, lab.blank_form()
+        name, data = FORM_NAME, lab.blank_form(screen.lang)
     path = as_xlsx(file or Path(name), name)
     write_new(path, data)
     screen.line(screen.say("text.written", path=path))

@@ -10,14 +10,16 @@ from typing import TYPE_CHECKING
 from .._archive.store import Archive
 from .._calibration.findings import Finding, error
 from .._calibration.method import Method
+from .._calibration.record import Standard
 from .._calibration.rounding import Rounding
 from .._calibration.traceability import is_in_use
 from .._calibration.verdicts import Rule
 from .._common.bundled import EXAMPLE_RECORD, bundled
 from .._common.errors import XrfcalError
+from .._common.messages import LANGUAGES
 from .._common.writing import exists, read_whole, replace_file, write_copy, write_new, writing
 from . import loss, passwords
-from .settings import NEEDED_TO_ISSUE, STRICT, Settings, parse
+from .settings import NEEDED_TO_ISSUE, STRICT, FormLanguage, Settings, parse
 
 if TYPE_CHECKING:
     from .._records.taught.form import TaughtForm
@@ -195,12 +197,21 @@ class LabFolder:
             checked_by_account=self.has_accounts,
         )
 
-    def blank_form(self) -> bytes:
-        """With the materials that may be used today."""
-        from .._records.form import blank_form
+    @property
+    def materials_in_use(self) -> list[Standard]:
+        return [entry for entry in self.settings.materials if is_in_use(entry, datetime.date.today())]
 
-        in_use = [entry for entry in self.settings.materials if is_in_use(entry, datetime.date.today())]
-        return blank_form(in_use, self.settings.specification)
+    def form_languages(self, lang: str) -> tuple[str, ...]:
+        """The English is only ever beside the Chinese."""
+        chosen = self.settings.form_language
+        is_chinese = chosen is FormLanguage.CHINESE or (chosen is FormLanguage.AUTO and lang == "zh")
+        return ("zh",) if is_chinese else LANGUAGES
+
+    def blank_form(self, lang: str) -> bytes:
+        from .._records import form
+
+        languages = self.form_languages(lang)
+        return form.workbook([form.Prefill()], self.materials_in_use, self.settings.specification, languages)
 
     def require_identity(self) -> None:
         needed = (key for key in NEEDED_TO_ISSUE if not (self.has_accounts and key == "approver"))

@@ -48,6 +48,12 @@ class PdfMaker(StrEnum):
     BUILT_IN = "built-in"
 
 
+class FormLanguage(StrEnum):
+    AUTO = "as-shown"  # Chinese alone where the command or the page is in Chinese
+    CHINESE = "zh"
+    BOTH = "both"
+
+
 @dataclass(frozen=True)
 class Settings:
     """Each field is a key of lab.toml, and its default tells the key's type."""
@@ -74,6 +80,7 @@ class Settings:
     interval_months: int = 12
     print_interval: bool = False
     allow_same_person: bool = False
+    form_language: FormLanguage = FormLanguage.AUTO
     pdf: PdfMaker = PdfMaker.AUTO
     libreoffice: str = ""
     materials: tuple[Standard, ...] = ()

@@ -1,17 +1,27 @@
-"""The blank Appendix A form."""
+"""The Appendix A form: blank, or with a prefilled sheet for each analyzer of a trip."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from .._calibration import specification as spec
 from .._calibration.record import Standard
+from .._common.messages import say
 from .._results.as_json import expiry_text, uncertainty_text
 from .._sheets.cells import column_name
-from .._sheets.styling import COMPUTED, DATE, OPTIONAL, REQUIRED, TEXT, Form, both
+from .._sheets.styling import COMPUTED, DATE, OPTIONAL, REQUIRED, TEXT, Form
+from . import preview
 
 FORM_NAME = "原始记录_record.xlsx"
+
+_WIDTHS = [13, *[7] * 7, 8.5, 11, 9.5, 8.5, 16]
 _POINT_ROWS = 8
 _LEAST_STANDARD_ROWS = 6
+_LONGEST_SHEET_NAME = 31
 _INSTRUMENT = "荧光定量食品重金属检测仪"
+_ABSOLUTE, _PERCENT, _FINE = "0.000", '0.0" %"', "0.0000"
+
 _TWO_A_ROW, _THREE_A_ROW = ("A:B", "C:F", "G:H", "I:M"), ("A:B", "C:D", "E:F", "G:H", "I:J", "K:M")
 _HEADER = (
     ("record_no", "certificate_no"),
@@ -24,6 +34,7 @@ _HEADER = (
     ("received", "customer_contact", "supply"),
     ("appearance", "adjusted", "resolution"),
 )
+_FOOTER = (("order_no", "asset_no"), ("mode", "counting_time"))
 _UNITS = {"temperature": " (℃)", "humidity": " (%)", "resolution": " (mg/kg)"}
 _STANDARD_COLUMNS = {
     "name": "A:C",
@@ -35,30 +46,31 @@ _STANDARD_COLUMNS = {
 }
 
 
-def blank_form(materials: Sequence[Standard], basis: str) -> bytes:
-    form = Form("原始记录", [13, *[7] * 7, 8.5, 8.5, 8, 8.5, 16])
-    form.text("A1:M1", "校准原始记录", size=18, bold=True)
-    form.text("A2:M2", "Original Record of Calibration")
-    form.height(1, 30)
-    numbers: list[str] = []
-    row = _header(form, 3, {"instrument": _INSTRUMENT, "basis": basis})
-    row = _standards(form, row, materials)
-    row = _points(form, row, numbers)
-    row = _series(form, row, "2", "repeatability", spec.REPEATABILITY_READINGS, numbers)
-    row = _series(form, row, "3", "blank", spec.BLANK_READINGS, numbers)
-    row = _before_adjustment(form, row, numbers)
-    for names in (("order_no", "asset_no"), ("mode", "counting_time")):
-        for name, label, value in zip(names, _TWO_A_ROW[::2], _TWO_A_ROW[1::2], strict=True):
-            form.box(_area(label, row), both(f"field.{name}"))
-            form.box(_area(value, row), None, OPTIONAL, TEXT)
-        form.height(row, 26)
-        row += 1
-    form.box(_area("A:B", row), both("field.remarks"))
-    form.box(_area("C:M", row), None, OPTIONAL, TEXT)
-    form.height(row, 28)
-    form.text(_area("A:M", row + 1), both("form.instructions"), size=8, align="left")
-    form.height(row + 1, 84)
-    form.validate(numbers, "form.number", type="decimal", operator="between", formula1="-1", formula2="20")
+class Planned(NamedTuple):
+    """The material that a series will be measured on. Its code is given only where its value does not tell."""
+
+    certified: object
+    code: str | None
+
+
+@dataclass(frozen=True)
+class Prefill:
+    name: str = "原始记录"
+    header: Mapping[str, object] = field(default_factory=dict)
+    points: Sequence[Planned] = ()
+    spreads: Mapping[str, Planned] = field(default_factory=dict)  # of the repeatability and the blank
+    is_of_a_trip: bool = False
+
+
+def code_with_lot(material: Standard) -> str:
+    return material.code + f" 批号 {material.lot}" * bool(material.lot)
+
+
+def workbook(sheets: Sequence[Prefill], materials: Sequence[Standard], basis: str, languages: Sequence[str]) -> bytes:
+    form = Form(languages)
+    for each in sheets:
+        form.add_sheet(re.sub(r"[\[\]:*?/\\']", " ", each.name)[:_LONGEST_SHEET_NAME].strip(), _WIDTHS)
+        _Sheet(form, each, materials, {"instrument": _INSTRUMENT, "basis": basis, **each.header}).write()
     return form.saved()
 
 
@@ -67,123 +79,175 @@ def _area(columns: str, row: int) -> str:
     return f"{first}{row}:{last}{row}" if last and last != first else f"{first}{row}"
 
 
-def _heading(form: Form, row: int, text: str) -> None:
-    form.text(_area("A:M", row), text, size=11, bold=True, align="left")
-    form.height(row, 23)
+@dataclass
+class _Sheet:
+    form: Form
+    prefill: Prefill
+    materials: Sequence[Standard]
+    filled: Mapping[str, object]
+    numbers: list[str] = field(default_factory=list)  # the areas that take one
+    codes: list[str] = field(default_factory=list)
 
-
-def _header(form: Form, first: int, filled: dict[str, str]) -> int:
-    cells = {}
-    for row, names in enumerate(_HEADER, first):
-        columns = _TWO_A_ROW if len(names) == 2 else _THREE_A_ROW
+    def write(self) -> None:
+        form = self.form
+        form.text("A1:M1", "校准原始记录", size=18, bold=True)
+        form.text("A2:M2", "Original Record of Calibration" if "en" in form.languages else None)
+        form.height(1, 30)
+        row = self._header(3)
+        row = self._standards(row)
+        row = self._points(row)
+        row = self._spread(row, "2", "repeatability", spec.REPEATABILITY_READINGS)
+        row = self._spread(row, "3", "blank", spec.BLANK_READINGS)
+        row = self._before_adjustment(row)
+        self._fields(row, _FOOTER)
+        row += len(_FOOTER)
+        form.box(_area("A:B", row), form.words("field.remarks"))
+        form.box(_area("C:M", row), None, OPTIONAL, TEXT)
         form.height(row, 28)
-        for name, label, value in zip(names, columns[::2], columns[1::2], strict=True):
-            form.box(_area(label, row), both(f"field.{name}", _UNITS.get(name, "") + "\n"))
-            fill = REQUIRED if name in (*spec.REQUIRED_FIELDS, "basis", "place") else OPTIONAL
-            shown = DATE if name in ("date", "received") else "General" if name in _UNITS else TEXT
-            form.box(_area(value, row), filled.get(name), fill, shown)
-            cells[name] = f"{value[0]}{row}"
-    form.validate(
-        [cells["date"], cells["received"]], "form.date", type="date", operator="greaterThan", formula1="36526"
-    )
-    for name in ("temperature", "humidity"):
-        lowest, highest, _ = spec.ENVIRONMENT[name]
-        form.validate([cells[name]], "form.environment", type="decimal", formula1=str(lowest), formula2=str(highest))
-    form.validate([cells["resolution"]], "form.number", type="decimal", formula1="0", formula2="1")
-    form.validate([cells["appearance"]], "form.choice", type="list", formula1='"符合要求,不符合要求"')
-    form.validate([cells["adjusted"]], "form.choice", type="list", formula1='"未校正,已重新校正"')
-    return first + len(_HEADER)
+        keys = ("form.instructions", "form.preview", *["form.trip"] * self.prefill.is_of_a_trip)
+        notes = (" ".join(say(lang, key) for key in keys) for lang in form.languages)
+        form.text(_area("A:M", row + 1), "\n".join(notes), size=8, align="left")
+        form.validate(self.numbers, "form.number", type="decimal", operator="between", formula1="-1", formula2="20")
+        if self.materials:
+            listed = len(_HEADER) + 5, len(_HEADER) + 4 + len(self.materials)
+            form.validate(self.codes, "form.choice", type="list", formula1="$I${}:$I${}".format(*listed))
 
+    def _heading(self, row: int, number: str, key: str) -> None:
+        self.form.text(_area("A:M", row), number + self.form.words(key, "  "), size=11, bold=True, align="left")
+        self.form.height(row, 23)
 
-def _standards(form: Form, row: int, materials: Sequence[Standard]) -> int:
-    _heading(form, row, both("item.standards", "  "))
-    for name, columns in _STANDARD_COLUMNS.items():
-        form.box(_area(columns, row + 1), both(f"standard.{name}"))
-    form.height(row + 1, 36)
-    rows = range(row + 2, row + 2 + max(_LEAST_STANDARD_ROWS, len(materials) + 2))
-    for at, material in zip(rows, [*materials, *[None] * len(rows)], strict=False):
-        entries: Sequence[object] = [None] * len(_STANDARD_COLUMNS)
-        if material:
-            value, expiry = f"{material.certified} mg/kg", expiry_text(material)
-            code = material.code + f" 批号 {material.lot}" * bool(material.lot)
-            entries = [material.name, value, uncertainty_text(material), code, material.supplier, expiry]
-        for columns, entry in zip(_STANDARD_COLUMNS.values(), entries, strict=True):
-            fill = REQUIRED if material or at < rows.start + 4 else OPTIONAL
-            # The expiry is text too: Excel would turn a typed 2028年6月 into the first of that month.
-            form.box(_area(columns, at), entry, fill, TEXT)
-        form.height(at, 27)
-    return rows.stop
+    def _fields(self, first: int, rows: Sequence[Sequence[str]]) -> dict[str, str]:
+        """Returns the cell of each."""
+        form, cells = self.form, {}
+        for row, names in enumerate(rows, first):
+            columns = _TWO_A_ROW if len(names) == 2 else _THREE_A_ROW
+            form.height(row, 28)
+            for name, label, value in zip(names, columns[::2], columns[1::2], strict=True):
+                form.box(_area(label, row), form.words(f"field.{name}", _UNITS.get(name, "") + "\n"))
+                fill = REQUIRED if name in (*spec.REQUIRED_FIELDS, "basis", "place") else OPTIONAL
+                shown = DATE if name in ("date", "received") else "General" if name in _UNITS else TEXT
+                form.box(_area(value, row), self.filled.get(name), fill, shown)
+                cells[name] = f"{value[0]}{row}"
+        return cells
 
+    def _header(self, first: int) -> int:
+        form, cells = self.form, self._fields(first, _HEADER)
+        dates = [cells["date"], cells["received"]]
+        form.validate(dates, "form.date", type="date", operator="greaterThan", formula1="36526")
+        for name in ("temperature", "humidity"):
+            low, high, _ = spec.ENVIRONMENT[name]
+            form.validate([cells[name]], "form.environment", type="decimal", formula1=str(low), formula2=str(high))
+        form.validate([cells["resolution"]], "form.number", type="decimal", formula1="0", formula2="1")
+        form.validate([cells["appearance"]], "form.choice", type="list", formula1='"符合要求,不符合要求"')
+        form.validate([cells["adjusted"]], "form.choice", type="list", formula1='"未校正,已重新校正"')
+        return first + len(_HEADER)
 
-def _points(form: Form, row: int, numbers: list[str]) -> int:
-    _heading(form, row, "1. " + both("form.points", "  "))
-    top, under = row + 1, row + 2
-    form.box(f"B{top}:H{top}", both("field.readings", " (mg/kg)  "))
-    for run, col in enumerate("BCDEFGH", 1):
-        form.box(f"{col}{under}", run)
-    for columns, key, note in (
-        ("A:A", "field.certified", "\n(mg/kg)\n"),
-        ("I:I", "field.mean", "\n(mg/kg)\n"),
-        ("J:J", "field.error", "\n"),
-        ("K:L", "field.U", " (k=2)\n"),
-        ("M:M", "field.code", "\n"),
-    ):
-        form.box(f"{columns[0]}{top}:{columns[-1]}{under}", both(key, note))
-    form.height(top, 26)
-    rows = range(under + 1, under + 1 + _POINT_ROWS)
-    for count, at in enumerate(rows):
-        for run, col in enumerate("ABCDEFGH"):
-            needed = count < len(spec.Band) and run <= spec.POINT_READINGS
-            form.box(f"{col}{at}", None, REQUIRED if needed else OPTIONAL)
-        for columns in ("I", "J", "K:L"):
-            form.box(_area(columns, at), None, COMPUTED)
-        form.box(f"M{at}", None, OPTIONAL, TEXT)
-        form.height(at, 21)
-    numbers.append(f"A{rows[0]}:H{rows[-1]}")
-    return rows.stop
+    def _standards(self, row: int) -> int:
+        form = self.form
+        self._heading(row, "", "item.standards")
+        for name, columns in _STANDARD_COLUMNS.items():
+            form.box(_area(columns, row + 1), form.words(f"standard.{name}"))
+        form.height(row + 1, 28)
+        rows = range(row + 2, row + 2 + max(_LEAST_STANDARD_ROWS, len(self.materials) + 2))
+        for at, material in zip(rows, [*self.materials, *[None] * len(rows)], strict=False):
+            entries: Sequence[object] = [None] * len(_STANDARD_COLUMNS)
+            if material:
+                stated = f"{material.certified} mg/kg", uncertainty_text(material), code_with_lot(material)
+                entries = [material.name, *stated, material.supplier, expiry_text(material)]
+            for columns, entry in zip(_STANDARD_COLUMNS.values(), entries, strict=True):
+                fill = REQUIRED if material or at < rows.start + 4 else OPTIONAL
+                # The expiry is text too: Excel would turn a typed 2028年6月 into the first of that month.
+                form.box(_area(columns, at), entry, fill, TEXT)
+            form.height(at, 27)
+        return rows.stop
 
+    def _code(self, area: str, code: str | None) -> None:
+        self.form.box(area, code, OPTIONAL, TEXT)
+        self.codes.append(area)
 
-def _before_adjustment(form: Form, row: int, numbers: list[str]) -> int:
-    _heading(form, row, "4. " + both("form.before", "  "))
-    head, rows = row + 1, range(row + 2, row + 2 + len(spec.Band))
-    form.box(f"A{head}", both("field.certified", "(mg/kg)\n"))
-    form.box(_area("B:G", head), both("field.readings", " (mg/kg)  "))
-    form.box(_area("H:I", head), both("field.mean", " (mg/kg)\n"))
-    form.box(_area("J:L", head), both("field.error"))
-    form.box(f"M{head}", both("field.code"))
-    form.height(head, 26)
-    for at in rows:
-        for columns in ("A", "B:C", "D:E", "F:G"):
-            form.box(_area(columns, at), None, OPTIONAL)
-        for columns in ("H:I", "J:L"):
-            form.box(_area(columns, at), None, COMPUTED)
-        form.box(f"M{at}", None, OPTIONAL, TEXT)
-        form.height(at, 19)
-    numbers.append(f"A{rows[0]}:G{rows[-1]}")
-    return rows.stop
+    def _error(self, at: int, readings: str, mean: str, error: str) -> None:
+        """The arguments are columns."""
+        self.form.formula(_area(mean, at), preview.mean(_area(readings, at)), _FINE)
+        self.form.formula(_area(error, at), preview.error(f"A{at}", f"{mean[0]}{at}"), _ABSOLUTE)
+        self.form.format_if(f"{error[0]}{at}", preview.is_relative(f"$A${at}"), _PERCENT)
 
+    def _verdict(self, cell: str, formula: str) -> None:
+        self.form.formula(cell, formula)
+        self.form.alarm_if(cell, f'AND({cell}<>"",{cell}<>"{preview.PASS}")')
 
-def _series(form: Form, row: int, section: str, item: str, count: int, numbers: list[str]) -> int:
-    _heading(form, row, f"{section}. " + both(f"item.{item}", "  "))
-    facts, runs, readings = row + 1, row + 2, row + 3
-    form.box(f"A{facts}", both("field.certified", "(mg/kg)\n"))
-    form.box(_area("B:C", facts), None, REQUIRED)
-    form.box(_area("D:E", facts), both("field.code"))
-    form.box(_area("F:H", facts), None, OPTIONAL, TEXT)
-    results = (
-        {"I:L": "field.rsd", "M": ""}
-        if item == "repeatability"
-        else {"I:J": "field.s", "K": "", "L": "item.blank", "M": ""}
-    )
-    for columns, key in results.items():
-        form.box(_area(columns, facts), both(key) if key else None, "" if key else COMPUTED)
-    form.box(f"A{runs}:A{readings}", both("field.readings", "(mg/kg)\n"))
-    for run in range(1, count + 1):
-        form.box(f"{column_name(run + 1)}{runs}", run)
-        form.box(f"{column_name(run + 1)}{readings}", None, REQUIRED)
-    for at, points in ((facts, 36), (runs, 15), (readings, 24)):
-        form.height(at, points)
-    numbers.append(f"B{readings}:{column_name(count + 1)}{readings}")
-    if item == "repeatability":  # the blank's certified value may be the text <0.01
-        numbers.append(f"B{facts}")
-    return readings + 1
+    def _points(self, row: int) -> int:
+        form, top, under = self.form, row + 1, row + 2
+        self._heading(row, "1. ", "form.points")
+        form.box(f"B{top}:H{top}", form.words("field.readings", " (mg/kg)  "))
+        for run, col in enumerate("BCDEFGH", 1):
+            form.box(f"{col}{under}", run)
+        for col, key, note in (
+            ("A", "field.certified", "\n(mg/kg)\n"),
+            ("I", "field.mean", "\n(mg/kg)\n"),
+            ("J", "field.error", "\n"),
+            ("K", "field.U", " (k=2)\n"),
+            ("L", "field.verdict", "\n"),
+            ("M", "field.code", "\n"),
+        ):
+            form.box(f"{col}{top}:{col}{under}", form.words(key, note))
+        form.height(top, 26)
+        rows = range(under + 1, under + 1 + _POINT_ROWS)
+        for count, at in enumerate(rows):
+            (planned,) = self.prefill.points[count : count + 1] or [Planned(None, None)]
+            for run, col in enumerate("ABCDEFGH"):
+                fill = REQUIRED if count < len(spec.Band) and run <= spec.POINT_READINGS else OPTIONAL
+                form.box(f"{col}{at}", None if run else planned.certified, fill)
+            self._error(at, "B:D", "I", "J")
+            form.box(f"K{at}", None, COMPUTED)
+            self._verdict(f"L{at}", preview.error_verdict(f"A{at}", f"J{at}"))
+            self._code(f"M{at}", planned.code)
+            form.height(at, 21)
+        self.numbers.append(f"A{rows[0]}:H{rows[-1]}")
+        return rows.stop
+
+    def _before_adjustment(self, row: int) -> int:
+        form, head, rows = self.form, row + 1, range(row + 2, row + 2 + len(spec.Band))
+        self._heading(row, "4. ", "form.before")
+        form.box(f"A{head}", form.words("field.certified", "(mg/kg)\n"))
+        form.box(_area("B:G", head), form.words("field.readings", " (mg/kg)  "))
+        form.box(_area("H:I", head), form.words("field.mean", " (mg/kg)\n"))
+        form.box(_area("J:L", head), form.words("field.error"))
+        form.box(f"M{head}", form.words("field.code"))
+        form.height(head, 26)
+        for at in rows:
+            for columns in ("A", "B:C", "D:E", "F:G"):
+                form.box(_area(columns, at), None, OPTIONAL)
+            self._error(at, "B:G", "H:I", "J:L")
+            self._code(f"M{at}", None)
+            form.height(at, 19)
+        self.numbers.append(f"A{rows[0]}:G{rows[-1]}")
+        return rows.stop
+
+    def _spread(self, row: int, section: str, item: str, count: int) -> int:
+        form, facts, runs, at = self.form, row + 1, row + 2, row + 3
+        planned, readings = self.prefill.spreads.get(item, Planned(None, None)), f"B{at}:{column_name(count + 1)}{at}"
+        self._heading(row, f"{section}. ", f"item.{item}")
+        form.box(f"A{facts}", form.words("field.certified", "(mg/kg)\n"))
+        form.box(_area("B:C", facts), planned.certified, REQUIRED)
+        form.box(_area("D:E", facts), form.words("field.code"))
+        self._code(_area("F:H", facts), planned.code)
+        if item == "repeatability":
+            form.box(_area("I:L", facts), form.words("field.rsd"))
+            form.formula(f"M{facts}", preview.rsd(readings), _PERCENT)
+            self.numbers.append(f"B{facts}")  # the blank's certified value may be the text <0.01
+        else:
+            form.box(_area("I:J", facts), form.words("field.s"))
+            form.formula(f"K{facts}", preview.blank_deviation(readings), _FINE)
+            form.box(f"L{facts}", form.words("item.blank"))
+            form.formula(f"M{facts}", preview.detection_limit(readings), _FINE)
+        form.box(f"A{runs}:A{at}", form.words("field.readings", "(mg/kg)\n"))
+        for run in range(1, count + 1):
+            form.box(f"{column_name(run + 1)}{runs}", run)
+            form.box(f"{column_name(run + 1)}{at}", None, REQUIRED)
+        form.box(f"M{runs}", form.words("field.verdict", " "))
+        limit = spec.RSD_LIMIT if item == "repeatability" else spec.DETECTION_LIMIT
+        self._verdict(f"M{at}", preview.spread_verdict(readings, count, f"M{facts}", limit))
+        for each, points in ((facts, 28), (runs, 15), (at, 24)):
+            form.height(each, points)
+        self.numbers.append(readings)
+        return at + 1

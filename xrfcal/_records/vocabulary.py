@@ -53,6 +53,8 @@ QUANTITIES = {
     "temperature", "humidity", "voltage", "frequency", "supply", "date", "received", "resolution", "environment",
 }  # fmt: skip
 IDENTIFIERS = {"record_no", "certificate_no", "serial_no", "model", "order_no", "asset_no"}
+TRIP_MARK = "未测量的工作表不必删除。"  # it tells a sheet of a trip, so it must never change
+
 # When a condition was taken.
 MOMENT = re.compile(
     "(?:校准|测量|测试|试验|实验|检测)(?:开始前?|结束后?|前|后|中)时?|(?:开始|起始|初始|结束|终止|终了)时?|最[高低]|[始起]/[末终止]|前/后"

@@ -16,7 +16,7 @@ from .guessing import guessed
 from .layout import Layout
 from .taught import matching
 from .taught.form import TaughtForm
-from .vocabulary import Synonyms
+from .vocabulary import TRIP_MARK, Synonyms
 
 
 def read_records(data: bytes, synonyms: Synonyms = (), forms: Sequence[TaughtForm] = ()) -> list[Record]:
@@ -28,9 +28,30 @@ def read_workbook(data: bytes, synonyms: Synonyms = (), forms: Sequence[TaughtFo
     sheets = files.sheets(data)
     shown = _found([sheet for sheet in sheets if not sheet.hidden], synonyms, forms)
     hidden = [each.record for sheet in sheets if sheet.hidden for each in _found([sheet], synonyms, forms)]
+    shown, unmeasured = _of_a_trip(shown, sheets)
+    if unmeasured and not shown:
+        raise XrfcalError(error("no-record.unmeasured"))
+    if unmeasured:
+        shown[0] = shown[0].with_findings(notice("not-measured", n=len(unmeasured), sheets=unmeasured))
     if not shown:
         raise XrfcalError(error("no-record.hidden", name=hidden[0].sheet) if hidden else error("no-record"))
     return [each.with_findings(*(notice("hidden-sheet", name=record.sheet) for record in hidden)) for each in shown]
+
+
+def _of_a_trip(found: list[Found], sheets: Sequence[Sheet]) -> tuple[list[Found], tuple[str, ...]]:
+    """Without our prefilled sheets that have no reading, even if a date was typed on all at once; and their names."""
+    planned = [
+        s.name for s in sheets if not s.hidden and any(TRIP_MARK in str(cell.value) for cell in s.cells.values())
+    ]
+
+    def is_unmeasured(each: Found) -> bool:
+        series = (*each.record.series, *each.record.before)
+        is_untouched = not any(one.readings or not one.sound for one in series) and not each.layout.unread
+        return each.record.sheet in planned and is_untouched and each.is_understood
+
+    kept = [each for each in found if not is_unmeasured(each)]
+    read = {name for each in kept for name in (*each.layout.sheets, *each.repeated_on)}
+    return kept, tuple(name for name in planned if name not in read)
 
 
 def _found(sheets: Sequence[Sheet], synonyms: Synonyms, forms: Sequence[TaughtForm]) -> list[Found]:

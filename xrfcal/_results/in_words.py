@@ -95,7 +95,11 @@ def change_texts(change: Json, lang: str) -> tuple[str, str, str]:
     choices = {key.removeprefix("choice-"): text for key, text in words["web"].items() if key.startswith("choice-")}
     kind = change["field"].removeprefix("setting:")
     switches = dict.fromkeys(("conformity", "allow_same_person", "hold_doubts", "print_interval"), words["answer"])
-    tables = {**switches, **dict.fromkeys(("spread", "rounding", "rule", "pdf"), choices), "verdict": words["verdict"]}
+    tables = {
+        **switches,
+        **dict.fromkeys(("spread", "rounding", "rule", "pdf", "form_language"), choices),
+        "verdict": words["verdict"],
+    }
     table = tables.get(kind, {})
     before, after = (table.get(change[key], change[key]) or "-" for key in ("before", "after"))
     before, after = (text[:12] if re.fullmatch("[0-9a-f]{64}", text) else text for text in (before, after))

@@ -1,12 +1,17 @@
 """The look of the blank forms, on openpyxl."""
 
 import io
+import re
 from collections.abc import Sequence
+from functools import cache
 from typing import Any
 
 from openpyxl import Workbook
 from openpyxl.cell.cell import Cell
+from openpyxl.formatting.rule import Rule
 from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
+from openpyxl.styles.differential import DifferentialStyle
+from openpyxl.styles.numbers import NumberFormat
 from openpyxl.worksheet.datavalidation import DataValidation
 from openpyxl.worksheet.page import PageMargins
 from openpyxl.worksheet.properties import PageSetupProperties
@@ -18,27 +23,35 @@ from .cells import column_name, position
 
 REQUIRED, OPTIONAL, COMPUTED = "FFF6D5", "EEF5FB", "F2F2F2"
 TEXT, DATE = "@", 'yyyy"年"m"月"d"日"'
+
 _LINE = Side(style="thin", color="808080")
 _BOX = Border(left=_LINE, right=_LINE, top=_LINE, bottom=_LINE)
-
-
-def both(key: str, joint: str = "\n") -> str:
-    return joint.join(say(lang, key) for lang in LANGUAGES)
+_CONDITIONAL_FORMAT = 200  # an id that no cell's own format reaches
+_USUAL_HEIGHT, _MOST_HEIGHT = 15, 409  # points
+_POINTS_A_COLUMN = 5.2  # of each unit of a column's width
 
 
 class Form:
-    """A workbook whose sheets print on one A4 page each. `sheet` is the one being written."""
+    """A workbook whose sheets print on one A4 page each. `sheet` is the one being written.
+
+    No program makes a row with merged cells grow by itself, so each is made as high as its text needs.
+    """
 
     sheet: Worksheet
 
-    def __init__(self, name: str, widths: Sequence[float]) -> None:
+    def __init__(self, languages: Sequence[str] = LANGUAGES) -> None:
+        self.languages = languages
         self.book = Workbook()
         self.book.properties.creator = "xrfcal"
         self.book.remove(self.book.worksheets[0])
-        self.add_sheet(name, widths)
+
+    def words(self, key: str, joint: str = "\n") -> str:
+        """`joint` follows the Chinese, and may hold a unit."""
+        chinese, *others = (say(lang, key) for lang in self.languages)
+        return f"{chinese}{joint}{''.join(others)}".strip()
 
     def add_sheet(self, name: str, widths: Sequence[float]) -> None:
-        self.sheet = self.book.create_sheet(name)
+        self.sheet, self._widths = self.book.create_sheet(printable(name)), widths
         for col, width in enumerate(widths, 1):
             self.sheet.column_dimensions[column_name(col)].width = width
         self.sheet.sheet_view.showGridLines = False
@@ -48,36 +61,54 @@ class Form:
         self.sheet.print_options.horizontalCentered = True
 
     def text(self, area: str, value: Any, *, size: float = 9, bold: bool = False, align: str = "center") -> Cell:
-        first = area.partition(":")[0]
+        (top, left), (bottom, right) = _corners(area)
         if ":" in area:
             self.sheet.merge_cells(area)
-        cell = self.sheet[first]
+        cell = self.sheet.cell(top, left)
         assert isinstance(cell, Cell)
         cell.value = (printable(value) or None) if isinstance(value, str) else value
         if isinstance(cell.value, str):
             cell.data_type = "s"  # a name such as =1+1 is no formula
-        cell.font = Font(name="黑体" if bold else "宋体", size=size)
-        cell.alignment = Alignment(horizontal=align, vertical="center", wrap_text=True)
+            room = sum(self._widths[left - 1 : right]) * _POINTS_A_COLUMN - 3
+            self.height(top, _lines(cell.value, room / size) * size * 1.35 + 3 - _USUAL_HEIGHT * (bottom - top))
+        cell.font, cell.alignment = _font(size, bold), _alignment(align)
         return cell
 
-    def box(self, area: str, value: object = None, fill: str = "", number_format: str = "General") -> None:
+    def box(self, area: str, value: object = None, fill: str = "", number_format: str = "General") -> Cell:
         """A label, or with a fill a cell to type into."""
         cell = self.text(area, value, size=10 if fill else 9)
         cell.number_format = number_format
         if fill:
-            cell.fill = PatternFill("solid", fgColor=fill)
-        (top, left), (bottom, right) = (position(end) for end in (area.partition(":")[0], area.rpartition(":")[2]))
+            cell.fill = _fill(fill)
+        (top, left), (bottom, right) = _corners(area)
         for row in range(top, bottom + 1):
             for col in range(left, right + 1):
                 self.sheet.cell(row, col).border = _BOX
+        return cell
+
+    def formula(self, area: str, formula: str, number_format: str = "General") -> None:
+        """Ours alone: never pass a user's text."""
+        self.box(area, None, COMPUTED, number_format).value = formula
+
+    def format_if(self, cell: str, condition: str, number_format: str) -> None:
+        self._style_if(cell, condition, DifferentialStyle(numFmt=NumberFormat(_CONDITIONAL_FORMAT, number_format)))
+
+    def alarm_if(self, cell: str, condition: str) -> None:
+        red = DifferentialStyle(font=Font(color="C00000", bold=True), fill=PatternFill(bgColor="FDEAE8"))
+        self._style_if(cell, condition, red)
+
+    def _style_if(self, cell: str, condition: str, style: DifferentialStyle) -> None:
+        self.sheet.conditional_formatting.add(cell, Rule("expression", dxf=style, formula=[condition]))
 
     def height(self, row: int, points: float) -> None:
-        self.sheet.row_dimensions[row].height = points
+        """At least."""
+        own = self.sheet.row_dimensions[row]
+        own.height = min(max(points, own.height or _USUAL_HEIGHT), _MOST_HEIGHT)
 
     def validate(self, areas: list[str], key: str, **rule: Any) -> None:
         """A warning, not a bar: the reader takes ranges and units too, and names what it can't read."""
         validation = DataValidation(allow_blank=True, showErrorMessage=True, errorStyle="warning", **rule)
-        validation.errorTitle, validation.error = "xrfcal", both(key)
+        validation.errorTitle, validation.error = "xrfcal", self.words(key)
         for area in areas:
             validation.add(area)
         self.sheet.add_data_validation(validation)
@@ -86,3 +117,36 @@ class Form:
         output = io.BytesIO()
         self.book.save(output)
         return output.getvalue()
+
+
+def _corners(area: str) -> tuple[tuple[int, int], tuple[int, int]]:
+    return position(area.partition(":")[0]), position(area.rpartition(":")[2])
+
+
+def _lines(text: str, room: float) -> int:
+    """`room` is in Chinese characters. Latin letters take over half of one, and keep together as words."""
+    count = 0
+    for line in text.split("\n"):
+        count, used = count + 1, 0.0
+        for word in re.findall("[!-~]+|.", line):
+            width = len(word) * (0.58 if word.isascii() else 1)
+            if used and used + width > room:
+                count, used = count + 1, 0
+            more, used = divmod(used + width, room + 1e-9)
+            count += int(more)
+    return count
+
+
+@cache
+def _font(size: float, bold: bool) -> Font:
+    return Font(name="黑体" if bold else "宋体", size=size)
+
+
+@cache
+def _alignment(horizontal: str) -> Alignment:
+    return Alignment(horizontal=horizontal, vertical="center", wrap_text=True)
+
+
+@cache
+def _fill(colour: str) -> PatternFill:
+    return PatternFill("solid", fgColor=colour)

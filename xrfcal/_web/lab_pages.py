@@ -34,7 +34,7 @@ _GROUPS = {
     "lab": ("name", "name_en", "address", "postcode", "phone", "email", "accreditation", "approver", "approver_title"),
     "certificates": ("spec_title", "spec_code", "number_pattern", "first_number", "interval_months", "print_interval"),
     "method": ("rounding", "rule", "spread", "allow_same_person", "hold_doubts"),
-    "pdf": ("pdf", "libreoffice"),
+    "pdf": ("form_language", "pdf", "libreoffice"),
 }
 _LOST = {"archive-missing", "archive-damaged"}
 _SPARE_ROWS, _LEAST_ROWS = 2, 5
@@ -47,7 +47,7 @@ def setup() -> ResponseReturnValue:
         raise XrfcalError(*(error("settings.empty", key=key) for key in empty))
     if lab().is_example:  # else this is the second of two clicks
         rounding = Rounding.TWO_DIGIT if typed("accredited") == "yes" else Rounding.SPEC
-        LabFolder.create(state().folder, {**given, "rounding": rounding.value}, strict=True)
+        LabFolder.create(state().folder, {**given, "rounding": rounding.value, "form_language": "zh"}, strict=True)
         if specimens := state().desk.worklist.entries():
             state().desk.worklist.write(remove=[entry.id for entry in specimens])
     return redirect(url_for("lab.settings", saved="made"), 303)
@@ -55,7 +55,7 @@ def setup() -> ResponseReturnValue:
 
 def _groups() -> dict[str, tuple[str, ...]]:
     """The path of LibreOffice is a program to run, so it is set only at the computer that would run it."""
-    return _GROUPS if is_at_the_server() else _GROUPS | {"pdf": ("pdf",)}
+    return _GROUPS if is_at_the_server() else _GROUPS | {"pdf": _GROUPS["pdf"][:-1]}
 
 
 def _restored_program() -> str:
@@ -168,4 +168,4 @@ def _value(key: str) -> object:
 def form() -> ResponseReturnValue:
     from .._records.form import FORM_NAME
 
-    return download(FORM_NAME, lab().blank_form())
+    return download(FORM_NAME, lab().blank_form(g.lang))
