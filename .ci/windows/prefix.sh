@@ -1,8 +1,8 @@
 # Sourced: makes the Wine prefix $1, with what Windows has and Wine 8 lacks. None of it goes into the installer.
-export WINEPREFIX=$1 WINEDEBUG=-all WINEDLLOVERRIDES="mscoree,mshtml=;winedbg.exe=d;winemenubuilder.exe=d" LC_ALL=C.UTF-8
+export WINEPREFIX=$1 WINEDEBUG=-all WINEDLLOVERRIDES="mscoree,mshtml=;winedbg.exe=d;winemenubuilder.exe=d"
 
-# Wine's programs want a pipe for their output.
-windows() { wine "$@" </dev/null 2>&1 | cat; return "${PIPESTATUS[0]}"; }
+# Wine's programs want a pipe for their output. The locale decides their code page.
+windows() { env LC_ALL="${locale:-C.UTF-8}" wine "$@" </dev/null 2>&1 | cat; return "${PIPESTATUS[0]}"; }
 
 if [ ! -d "$WINEPREFIX" ]; then
     windows winecfg -v win10

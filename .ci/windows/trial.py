@@ -17,6 +17,7 @@ from typing import Any, TypeVar
 T = TypeVar("T")
 PROGRAM = Path(sys.executable).parents[1]
 OPENER = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+OPENER.addheaders = [("Cookie", "xrfcal-lang=zh")]
 code_page, folder, setup = sys.argv[1], Path(sys.argv[2]), sys.argv[3:]
 
 
@@ -48,14 +49,14 @@ def fetch(url: str, form: dict[str, str] | None = None) -> str:
 
 def press(url: str, path: str, /, **form: object) -> str:
     token = re.findall('name="token" value="(.*?)"', fetch(url))[0]
-    return fetch(f"{url}{path}?lang=zh", {name: str(value) for name, value in form.items()} | {"token": token})
+    return fetch(f"{url}{path}", {name: str(value) for name, value in form.items()} | {"token": token})
 
 
 def click() -> str:
     """The shortcut, or the program on the stick. Returns the address that it opened in the browser."""
     opened = Path(os.environ["TEMP"], "opened.txt")
     opened.unlink(missing_ok=True)
-    note = "import sys; open(sys.argv[1], mode=chr(119)).write(sys.argv[2])"
+    note = "(lambda _, to, url: open(to, chr(119)).write(url))(*__import__('sys').argv)"  # BROWSER ends at a semicolon
     os.environ["BROWSER"] = f'python.exe -c "{note}" "{opened.as_posix()}" %s'  # it is found beside pythonw.exe
     os.startfile(next(Path.home().glob("Desktop/xrfcal*.lnk")) if setup else PROGRAM / "xrfcal-workbench.exe")
     return eventually(lambda: opened.read_text(encoding="ascii"))
