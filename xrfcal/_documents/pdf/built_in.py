@@ -18,7 +18,7 @@ _SCRIPT = """
 import sys, dxpdf
 for name in sys.argv[1:]:
     try:
-        dxpdf.convert_file(name, name.removesuffix("docx") + "pdf")
+        dxpdf.convert_file(name, name.removesuffix("docx") + "pdf", image_dpi=300)
     except BaseException:  # a panic is no Exception
         pass
 """

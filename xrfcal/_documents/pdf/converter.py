@@ -67,11 +67,14 @@ class Converter:
         return [each for each in made if isinstance(each, bytes)]
 
 
-def joined(pdfs: Iterable[bytes]) -> bytes:
+def joined(pdfs: Iterable[bytes], *, on_both_sides: bool = False) -> bytes:
+    """`on_both_sides`, each starts on a sheet of its own."""
     from pypdf import PdfWriter
 
     whole, output = PdfWriter(), io.BytesIO()
     for data in pdfs:
         whole.append(io.BytesIO(data))
+        if on_both_sides and len(whole.pages) % 2:
+            whole.add_blank_page()
     whole.write(output)
     return output.getvalue()

@@ -1,0 +1,160 @@
+"""What goes to a customer besides the certificates: a handover list, and labels for the instruments."""
+
+import io
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import docx
+import segno
+from docx.document import Document
+from docx.enum.table import WD_CELL_VERTICAL_ALIGNMENT, WD_ROW_HEIGHT_RULE
+from docx.enum.text import WD_ALIGN_PARAGRAPH
+from docx.oxml.ns import qn
+from docx.shared import Mm, Pt
+from docx.table import Table
+
+from .._archive.store import Certificate
+from .._common.text import printable
+
+# The common A4 sheet of 21 labels, each 63.5 by 38.1 mm, in mm.
+_ACROSS, _DOWN, _WIDTH, _HEIGHT, _GAP, _LEFT, _TOP = 3, 7, 63.5, 38.1, 2.5, 7.2, 15.1
+_CODE, _PADDING = 18, 2
+_POINTS_A_MM = 72 / 25.4
+
+
+@dataclass(frozen=True)
+class Label:
+    certificate: Certificate
+    lab: str
+    due: str  # empty unless the lab prints intervals
+    code: str  # the text of its QR code
+    mark: str
+
+
+def _document(margins: Sequence[float]) -> Document:
+    document = docx.Document()
+    section, style = document.sections[0], document.styles["Normal"]
+    section.page_width, section.page_height = Mm(210), Mm(297)
+    section.top_margin, section.right_margin, section.bottom_margin, section.left_margin = map(Mm, margins)
+    style.font.name, style.font.size = "Times New Roman", Pt(10.5)
+    style.element.rPr.rFonts.set(qn("w:eastAsia"), "宋体")
+    style.paragraph_format.space_after, style.paragraph_format.line_spacing = Pt(0), 1
+    document.core_properties.author = document.core_properties.comments = ""
+    return document
+
+
+def _write(paragraph: Any, text: str, size: float = 10.5, *, centred: bool = False, after: float = 0) -> Any:
+    paragraph.add_run(printable(text)).font.size = Pt(size)
+    paragraph.alignment = WD_ALIGN_PARAGRAPH.CENTER if centred else None
+    paragraph.paragraph_format.space_after = Pt(after)
+    return paragraph
+
+
+def _table(document: Document, widths: Sequence[float], rows: int) -> Table:
+    table: Table = document.add_table(rows, len(widths))
+    table.autofit = False
+    for column, width in zip(table.columns, widths, strict=True):
+        column.width = Mm(width)
+        for cell in column.cells:
+            cell.width, cell.vertical_alignment = Mm(width), WD_CELL_VERTICAL_ALIGNMENT.CENTER
+    return table
+
+
+def _saved(document: Document) -> bytes:
+    output = io.BytesIO()
+    document.save(output)
+    return output.getvalue()
+
+
+def handover(lab: str, certificates: Sequence[Certificate], mark: str) -> bytes:
+    """Of one customer."""
+    document = _document((22, 20, 20, 20))
+    _write(document.add_paragraph(), f"{lab} {mark}".strip(), 12, centred=True, after=4)
+    _write(document.add_paragraph(), "校准证书交接单", 18, centred=True)
+    _write(document.add_paragraph(), "Handover of Calibration Certificates", centred=True, after=14)
+    _write(document.add_paragraph(), f"委托单位 Customer：{certificates[0].customer}", after=8)
+    heads = (
+        "序号\nNo.",
+        "证书编号\nCertificate No.",
+        "仪器名称\nInstrument",
+        "型号规格\nModel",
+        "出厂编号\nSerial No.",
+        "校准日期\nDate",
+    )
+    rows = [(str(n), c.number, c.instrument, c.model, c.serial_no, c.date) for n, c in enumerate(certificates, 1)]
+    table = _table(document, (12, 38, 42, 26, 29, 23), len(rows) + 1)
+    table.style = "Table Grid"
+    for row, texts in zip(table.rows, [heads, *rows], strict=True):
+        row.height = Mm(9)
+        properties = row._tr.get_or_add_trPr()
+        for name in ("cantSplit", *["tblHeader"] * (texts is heads)):
+            properties.append(properties.makeelement(qn(f"w:{name}")))
+        for cell, text in zip(row.cells, texts, strict=True):
+            _write(cell.paragraphs[0], text, 9, centred=True)
+    line = "＿" * 10
+    for text, before in (
+        (f"以上共 {len(rows)} 份，已核对无误。 Certificates in all: {len(rows)}, checked and received.", 8),
+        (f"移交人 Handed over by：{line}　　日期 Date：{line}", 30),
+        (f"接收人 Received by：{line}　　　日期 Date：{line}", 30),
+    ):
+        written = _write(document.add_paragraph(), text).paragraph_format
+        written.space_before, written.keep_with_next = Pt(before), True
+    return _saved(document)
+
+
+def labels(listed: Sequence[Label]) -> bytes:
+    document = _document((_TOP, 0, 5, _LEFT))
+    widths = [*(_WIDTH - _CODE - 2 * _PADDING, _CODE + 2 * _PADDING, _GAP) * _ACROSS][:-1]
+    for first in range(0, len(listed), _ACROSS * _DOWN):
+        on_the_sheet = listed[first : first + _ACROSS * _DOWN]
+        rows = -(-len(on_the_sheet) // _ACROSS)
+        _tiny(document.add_paragraph()).page_break_before = bool(first)
+        table = _table(document, widths, rows)
+        margins = table._tbl.tblPr.makeelement(qn("w:tblCellMar"))
+        margins.extend(
+            margins.makeelement(qn(f"w:{side}"), {qn("w:w"): "0", qn("w:type"): "dxa"}) for side in ("left", "right")
+        )
+        table._tbl.tblPr.insert_element_before(margins, "w:tblLook")
+        for row in table.rows:
+            row.height, row.height_rule = Mm(_HEIGHT), WD_ROW_HEIGHT_RULE.EXACTLY
+        for at, label in enumerate(on_the_sheet):
+            _label(label, *table.rows[at // _ACROSS].cells[at % _ACROSS * 3 :][:2])
+    _tiny(document.add_paragraph())
+    return _saved(document)
+
+
+def _tiny(paragraph: Any) -> Any:
+    paragraph.paragraph_format.line_spacing = Pt(1)
+    return paragraph.paragraph_format
+
+
+def _label(label: Label, words: Any, picture: Any) -> None:
+    certificate = label.certificate
+    facts = {
+        "证书": certificate.number,
+        "出厂编号": certificate.serial_no,
+        "校准日期": certificate.date,
+        "建议复校": label.due,
+    }
+    lines = [
+        (label.mark or "已校准 CALIBRATED", 10.0),
+        *((f"{name} {text}", 8.0) for name, text in facts.items() if text),
+        (label.lab, 8.0),
+    ]
+    room = (_WIDTH - _CODE - 4 * _PADDING) * _POINTS_A_MM
+    widths = [sum(0.6 if char.isascii() else 1 for char in text) * size for text, size in lines]
+
+    def height(scale: float) -> float:
+        return sum(
+            -(-width * scale // room) * size * scale * 1.3 for width, (_, size) in zip(widths, lines, strict=True)
+        )
+
+    # A label can't grow, so long names make all its text smaller.
+    scale = next((each / 16 for each in range(16, 6, -1) if height(each / 16) <= (_HEIGHT - 6) * _POINTS_A_MM), 0.4)
+    for at, (text, size) in enumerate(lines):
+        written = _write(words.add_paragraph() if at else words.paragraphs[0], text, size * scale).paragraph_format
+        written.left_indent, written.line_spacing = Mm(_PADDING), Pt(size * scale * 1.3)
+    png = io.BytesIO()
+    segno.make_qr(label.code, error="m").save(png, kind="png", scale=12, border=2)
+    picture.paragraphs[0].add_run().add_picture(png, width=Mm(_CODE))
