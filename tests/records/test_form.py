@@ -13,7 +13,7 @@ from xrfcal._records import form
 from xrfcal._records.workbook import read_records
 
 POINT, REPEATABILITY, BLANK = 23, 34, 38
-WORDS = {"pass": "合格", "fail": "不合格", "undecided": "待定"}
+WORDS = {"pass": "符合", "fail": "不符合", "undecided": "待定"}
 # (certified, three readings): on each limit and just beyond, and on each band's edge.
 POINTS = [
     *(("0.11", f"{x} {x} {x}") for x in ("0.16", "0.06")),
@@ -78,9 +78,9 @@ def test_the_preview_agrees_with_our_results(soffice):
         verdicts.append([sheet[cell].value for cell in ("L23", "M34", "M38")])
         assert verdicts[-1] == [WORDS[each.verdict] for each in (point, runs, blank)]
         assert not {each.code for each in ours.findings} & {"typed-result-differs", "not-read", "ambiguous"}
-    assert "".join(each[0][0] for each in verdicts[:12]) == "合合不合合合不合不合合不"
-    assert [each[1] for each in verdicts[:3]] == ["合格", "不合格", "待定"]
-    assert [each[2] for each in verdicts[:5]] == ["合格", "不合格", "待定", "待定", "合格"]
+    assert "".join(each[0][0] for each in verdicts[:12]) == "符符不符符符不符不符符不"
+    assert [each[1] for each in verdicts[:3]] == ["符合", "不符合", "待定"]
+    assert [each[2] for each in verdicts[:5]] == ["符合", "不符合", "待定", "待定", "符合"]
 
 
 def test_the_preview_is_blank_until_a_series_is_complete(soffice):

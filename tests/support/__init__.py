@@ -143,6 +143,25 @@ def repacked(data, change):
     return output.getvalue()
 
 
+def measure(sheet, n, **cells):
+    """Type into a sheet of our form what only the visit can tell: conditions, names, and readings of its own."""
+    found = {cell.value[0]: cell.row for cell in sheet["A"] if str(cell.value)[:3] in ("1. ", "2. ", "3. ")}
+    rows = [*(found["1"] + at for at in (3, 4, 5)), found["2"] + 3, found["3"] + 3]
+    for row, certified in zip(rows, ("0.11", "0.22", "0.87", "0.22", "0.007"), strict=True):
+        for col, text in enumerate(READINGS[certified].split(), 2):
+            sheet.cell(row, col, round(float(text) + 0.001 * (n % 5) + 0.0001 * (n // 5 + 1), 4))
+    for address, value in ({"C8": 23, "G8": 50, "C9": datetime.date.today(), "G9": "甲", "K9": "乙"} | cells).items():
+        sheet[address] = value
+
+
+def register_materials(path=Path("lab.toml"), **more):
+    with path.open("a", encoding="utf-8") as settings:
+        for value, (expanded, code) in MATERIALS.items():
+            entry = {"name": "大米粉", "code": code, "value": value, "uncertainty": f"U={expanded} mg/kg, k=2"}
+            entry |= {"supplier": "示例单位", "expiry": "2099-06-30"} | more
+            settings.write("\n[[materials]]\n" + "".join(f'{key} = "{text}"\n' for key, text in entry.items()))
+
+
 def word_text(document, parts=("document", "header", "footer")):
     """A line for each paragraph; the cells of a table's row are joined by |."""
     lines = []

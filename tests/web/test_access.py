@@ -17,6 +17,7 @@ OPEN_TO = {
         GET /archive/certificate GET /archive/file POST /archive/batch GET /archive/export POST /archive/pdf GET /due
         GET /history GET /history/1/chart.svg GET /verify POST /verify GET /log GET /log/workbook GET /me
         POST /me/signature GET /me/signature.png GET /https/certificate POST /me/password POST /logout
+        POST /trip POST /deliver GET /due/export
         GET /jobs/x/x POST /archive/pdfs GET /reports GET /download/budget POST /reports/budget
         POST /reports/validation""",
     "calibrator": """POST /records POST /records/example POST /records/correction POST /records/again
@@ -29,7 +30,7 @@ OPEN_TO = {
         GET /accounts POST /accounts POST /accounts/change POST /accounts/seal GET /accounts/seal.png
         POST /settings/last-number POST /settings/last-good GET /templates POST /templates/x/try POST /templates/x/take
         POST /templates/logo GET /templates/logo.png GET /folders/x POST /folders/lab POST /folders/again GET /backup
-        POST /backup GET /restore POST /restore POST /network POST /quit""",
+        POST /backup GET /restore POST /restore POST /history POST /network POST /quit""",
     "": "POST /issue POST /setup POST /restore/none",
 }
 ROUTES = {route: roles.split() for roles, text in OPEN_TO.items() for route in re.findall(r"(\w+) (/\S*)", text)}

@@ -1,11 +1,16 @@
 """A day's work in real Chromium."""
 
+import datetime
+import re
 import zipfile
+from collections import Counter
 from pathlib import Path
 
+import openpyxl
 from playwright.sync_api import expect
 
-from tests.support import SAMPLES, another, number, pdf_pages, saved, word_text
+import xrfcal
+from tests.support import SAMPLES, another, measure, number, pdf_pages, register_materials, saved, word_text
 
 
 def drop(page, *paths):
@@ -128,3 +133,29 @@ def test_the_example_by_keyboard_alone(page):
     assert page.evaluate("document.documentElement.scrollWidth") <= 1366
     press("签发样张")
     expect(page.get_by_role("link", name="SPECIMEN-")).to_be_visible()
+
+
+def test_a_trip_of_25_analyzers_for_6_customers(lab, page, soffice):
+    """Only conditions, names and readings are typed. Choosing a file counts as two clicks."""
+    long_ago = datetime.date.today() - datetime.timedelta(420)
+    xrfcal.issue([saved(f"old/{n}.xlsx", **another(n), C3=f"第{n % 6}库", C8=long_ago) for n in range(25)])
+    register_materials()
+    page.context.expose_function("clicked", lambda: clicks.append(1))
+    page.context.add_init_script("addEventListener('click', () => clicked(), true)")
+    clicks = [1, 1]
+
+    page.goto("/")
+    page.get_by_role("link", name="到期提醒").click()
+    book = openpyxl.load_workbook(downloaded(page, "button", "生成外出记录表"))
+    for n, sheet in enumerate(book.worksheets[:25]):
+        measure(sheet, n)
+    book.save("trip.xlsx")
+    page.get_by_role("link", name="检查与签发").click()
+    drop(page, "trip.xlsx")
+    page.get_by_role("button", name=re.compile("签发.*25")).click(timeout=120_000)
+    page.get_by_role("button", name="交付").click(timeout=240_000)
+    expect(page.get_by_text("6 个委托单位，共 25 份证书")).to_be_visible(timeout=120_000)
+    with zipfile.ZipFile(downloaded(page, "link", "每个委托单位一个文件夹")) as delivery:
+        folders = Counter(name.partition("/")[0] for name in delivery.namelist() if name.endswith("certificate.pdf"))
+    assert folders == {"第0库": 5} | {f"第{n}库": 4 for n in range(1, 6)}
+    assert len(clicks) == 8

@@ -15,6 +15,9 @@ from .database import Database
 ACCOUNTS, LAB, SEAL, RESTORES = "the accounts", "the lab", "the seal", "the restores"
 
 
+INSTRUMENTS, TRIPS = "the instruments", "the trips"
+
+
 def of_case(case: str) -> str:
     """A case is a record through all its versions."""
     return f"case {case}"

@@ -12,9 +12,10 @@ from .._calibration.traceability import code_key
 from .._common.messages import say
 from .._common.text import printable
 from .._results.as_json import Json, expiry_text
-from .store import Archive, Certificate, Status
+from .instruments import Instruments
+from .store import Archive, Certificate
 
-_INSTRUMENT = ["maker_key", "serial_key"]
+_CONTACTS = ("customer_contact", "customer_address")
 _DATES = ("date", "issued", "due")
 _WIDTHS = {
     "number": 22,
@@ -22,28 +23,47 @@ _WIDTHS = {
     "customer": 32,
     "instrument": 28,
     "manufacturer": 26,
+    "material": 60,
+    "customer_contact": 24,
+    "customer_address": 32,
     "replaces": 22,
     "replaced_by": 22,
 }
 
 
-def _frame(certificates: Sequence[Certificate]) -> pd.DataFrame:
-    """Valid certificates by date of calibration, with the keys that tell instruments apart."""
-    valid = [each for each in reversed(certificates) if each.status == Status.VALID]
-    frame = pd.DataFrame(valid, columns=Certificate._fields, dtype=object)
-    keys = {"maker_key": frame["manufacturer"].map(code_key), "serial_key": frame["serial_no"].map(code_key)}
-    return frame.assign(**keys).sort_values("date", kind="stable")
-
-
 def due(
-    every: Sequence[Certificate], wanted: Sequence[Certificate], months: int, today: datetime.date, days: int
+    archive: Archive,
+    every: Sequence[Certificate],
+    wanted: Sequence[Certificate],
+    months: int,
+    today: datetime.date,
+    days: int,
 ) -> list[Json]:
-    """Instruments by their latest valid calibration among `every`, if that one is `wanted`."""
-    latest = _frame(every).drop_duplicates(_INSTRUMENT, keep="last")
+    """Instruments in use by their latest valid calibration among `every`, if that one is `wanted`."""
+    known = Instruments.of(archive)
+    in_use = [group[-1] for group in known.grouped(every) if not known.is_retired(group[-1])]
+    latest = pd.DataFrame(in_use, columns=Certificate._fields, dtype=object).sort_values(["date", "issued", "number"])
     dates = pd.to_datetime(latest["date"]) + pd.DateOffset(months=months)
     latest = latest.assign(due=dates.dt.strftime("%Y-%m-%d"), days_left=(dates - pd.Timestamp(today)).dt.days)
     chosen = latest[(latest["days_left"] <= days) & latest["number"].isin({each.number for each in wanted})]
-    return list(chosen.sort_values("days_left", kind="stable").drop(columns=_INSTRUMENT).to_dict("records"))
+    rows = chosen.sort_values("days_left", kind="stable").to_dict("records")
+    return [row | _contacts(archive, row["number"]) for row in rows]
+
+
+def _contacts(archive: Archive, number: str) -> Json:
+    header = archive.stored(number, "values")["record"]["header"]
+    return {name: header.get(name) or None for name in _CONTACTS}
+
+
+def _materials(archive: Archive, number: str) -> str:
+    results = archive.stored(number, "results")
+    items = (
+        *results["points"],
+        results["repeatability"],
+        results["detection_limit"],
+        *results.get("before_adjustment", ()),
+    )
+    return "；".join(dict.fromkeys(each["material"] for each in items if each["material"]))
 
 
 def expiring(register: Sequence[Standard], today: datetime.date, days: int) -> list[Json]:
@@ -56,14 +76,17 @@ def expiring(register: Sequence[Standard], today: datetime.date, days: int) -> l
 
 
 def history(archive: Archive, serial_no: str, manufacturer: str = "") -> list[Json]:
-    """One entry for each maker that has used this serial number, with its calibrations in order."""
-    frame = _frame([c for c in archive.of_serial(serial_no) if code_key(manufacturer) in code_key(c.manufacturer)])
+    """One entry for each instrument of this serial number, with its calibrations in order."""
+    known = Instruments.of(archive)
     return [
         {
-            **group.iloc[-1][["manufacturer", "model", "serial_no"]].to_dict(),
-            "calibrations": [_calibration(archive, row) for row in group.to_dict("records")],
+            **{name: getattr(group[-1], name) for name in ("manufacturer", "model", "serial_no")},
+            "makers": list(dict.fromkeys(each.manufacturer for each in group)),
+            "retired": known.is_retired(group[-1]),
+            "calibrations": [_calibration(archive, each._asdict()) for each in group],
         }
-        for _, group in frame.groupby("maker_key", sort=True)
+        for group in known.grouped(archive.of_serial(serial_no))
+        if any(code_key(manufacturer) in code_key(each.manufacturer) for each in group)
     ]
 
 
@@ -78,9 +101,10 @@ def file_name() -> str:
     return f"台账_ledger_{datetime.date.today()}.xlsx"
 
 
-def workbook(rows: Sequence[Json], *, with_due: bool = False) -> bytes:
+def workbook(archive: Archive, rows: Sequence[Json], *, with_due: bool = False) -> bytes:
     """The ledger (台账), headed in both languages."""
-    columns = [*Certificate._fields] + ["due"] * with_due
+    columns = [*Certificate._fields] + ["due", *_CONTACTS] * with_due + ["material"]
+    rows = [row | {"material": _materials(archive, row["number"])} for row in rows]
     frame = pd.DataFrame(rows, columns=columns, dtype=object)
     frame = frame.map(lambda value: printable(value) if isinstance(value, str) else None)
     for name in ("status", "verdict"):

@@ -16,11 +16,12 @@ from .._calibration.traceability import code_key, codes_of
 from .._calibration.verdicts import Verdict
 from .._common.errors import XrfcalError
 from .._common.text import one_line, visible
-from . import chain, fingerprints, journal, schema, stored
+from . import chain, fingerprints, journal, schema
 from .chain import Body, File
 from .database import Database
 from .numbering import Numbering
 from .restores import Restores
+from .stored import Inputs, load_inputs
 
 _SELECT = """
     SELECT c.event, c.number_key, c.record_key, c.serial_key, c.search_key, c.number, c.record_no, c.customer,
@@ -162,6 +163,12 @@ class Archive(Database):
     def of_serial(self, serial_no: str) -> list[Certificate]:
         return self._select("serial_key = ?", [code_key(serial_no)])
 
+    def makers_of(self, serial_no: str, but: str) -> list[tuple[str, str]]:
+        """With the models, by the valid certificates other than that one."""
+        where = "serial_key = ? AND status = 'valid' AND number_key != ?"
+        sql = f"SELECT DISTINCT manufacturer, model FROM ({_SELECT}) WHERE {where} LIMIT {_MOST_ALIKE}"
+        return [(maker, model) for maker, model in self.rows(sql, [code_key(serial_no), code_key(but)])]
+
     def of_day(self, serial_no: str, date: str) -> list[Certificate]:
         """The latest valid ones for a serial number and a date of calibration."""
         where = "serial_key = ? AND date = ? AND status = 'valid'"
@@ -231,11 +238,18 @@ class Archive(Database):
             raise self.damaged(Term("cause.file"), file["name"])
         return File(file["name"], data)
 
-    def inputs(self, number: str) -> stored.Inputs:
-        return stored.load_inputs(self.read(self.files(number)["values"]).data)
+    def inputs(self, number: str) -> Inputs:
+        return load_inputs(self.read(self.files(number)["values"]).data)
 
     def results(self, number: str) -> dict[str, Any]:
         return dict(json.loads(self.read(self.files(number)["results"]).data))
+
+    def stored(self, number: str, role: str) -> dict[str, Any]:
+        """A JSON file of a certificate, for a list of many. Like the list, it does not check each one's event."""
+        sql = "SELECT name, sha256 FROM certificates JOIN files USING (event) WHERE number_key = ? AND role = ?"
+        for row in self.rows(sql, [code_key(number), role]):
+            return dict(json.loads(self.read(dict(row)).data))
+        raise self.damaged(Term("cause.entry"), number)
 
     def last_sequence(self, series: str) -> int:
         return int(self.value("SELECT max(sequence) FROM certificates WHERE series = ?", [series]) or 0)

@@ -11,6 +11,7 @@ from . import (
     record_commands,
     report_commands,
     serve_commands,
+    trip_commands,
     user_commands,
 )
 from .frame import cli, run
@@ -22,6 +23,7 @@ _COMMANDS = (
     backup_commands,
     report_commands,
     serve_commands,
+    trip_commands,
     user_commands,
 )  # importing a module registers its commands
 

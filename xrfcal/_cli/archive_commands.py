@@ -1,4 +1,4 @@
-"""list, show, history, void, export and verify."""
+"""list, show, history, instrument, void, export and verify."""
 
 import datetime
 from pathlib import Path
@@ -15,6 +15,7 @@ from .._common.writing import as_xlsx, write_new
 from .._lab.folder import LabFolder
 from .._results.as_json import Json, findings_json
 from .._sheets import files
+from .._workflow import instruments
 from .._workflow.audit import due_list, identify, parse_date, parse_head, relying_on_withdrawn, verify_lab
 from .._workflow.void import void as voided
 from . import archive_views as views
@@ -63,7 +64,8 @@ def list_(
         from .._archive import ledger
 
         xlsx = document["file"] = as_xlsx(xlsx, ledger.file_name())
-        write_new(xlsx, ledger.workbook(document["certificates"], with_due=due is not None))
+        with lab.archive() as archive:
+            write_new(xlsx, ledger.workbook(archive, document["certificates"], with_due=due is not None))
         screen.line(screen.say("text.ledger-written", n=len(document["certificates"]), path=xlsx))
     elif not screen.as_json:
         (views.show_list if due is None else views.show_due)(screen, document)
@@ -85,15 +87,29 @@ def show(screen: Screen, lab: LabFolder, number: str) -> int:
 @click.argument("serial", type=TEXT)
 @click.option("--manufacturer", type=TEXT, default="")
 def history(screen: Screen, lab: LabFolder, serial: str, manufacturer: str) -> int:
+    return _show_history(screen, lab, serial, manufacturer)
+
+
+def _show_history(screen: Screen, lab: LabFolder, serial: str, manufacturer: str) -> int:
     from .._archive import ledger
 
     with lab.archive() as archive:
-        instruments = ledger.history(archive, serial, manufacturer)
-    if not instruments:
+        found = ledger.history(archive, serial, manufacturer)
+    if not found:
         raise XrfcalError(error("unknown-instrument", serial_no=serial))
-    views.show_history(screen, instruments)
-    screen.document({"instruments": instruments})
+    views.show_history(screen, found)
+    screen.document({"instruments": found})
     return 0
+
+
+@command("instrument", {"instruments": []})
+@click.argument("action", type=click.Choice(instruments.ACTIONS))
+@click.argument("serial", type=TEXT)
+@click.option("--manufacturer", "makers", type=TEXT, multiple=True)
+@click.option("--reason", type=TEXT, default="")
+def instrument(screen: Screen, lab: LabFolder, action: str, serial: str, makers: tuple[str, ...], reason: str) -> int:
+    instruments.change(lab, action, serial, makers, reason, "")
+    return _show_history(screen, lab, serial, "")
 
 
 @command("void", {"certificate": None})

@@ -45,11 +45,11 @@ def show_list(screen: Screen, document: Json) -> None:
 
 def show_due(screen: Screen, document: Json) -> None:
     for key, names in (
-        ("certificates", ("due", "customer", "manufacturer", "serial_no", "number")),
+        ("certificates", ("due", "customer", "customer_contact", "manufacturer", "serial_no", "number")),
         ("materials", ("expiry", "code", "name")),
     ):
         screen.line((screen.say(f"text.due-{key}", n=len(document[key])), "bold"))
-        rows = [[*(each[name] for name in names), _days(screen, each["days_left"])] for each in document[key]]
+        rows = [[*(each[name] or "" for name in names), _days(screen, each["days_left"])] for each in document[key]]
         if rows:
             screen.table(_fields(*names, "days_left"), rows)
 
@@ -99,6 +99,8 @@ def show_history(screen: Screen, instruments: list[Json]) -> None:
         screen.line((screen.say("text.shared-serial", n=len(instruments)), "yellow"))
     for instrument in instruments:
         screen.line(("  ".join(instrument[name] for name in ("manufacturer", "model", "serial_no")), "bold"))
+        if instrument["retired"]:
+            screen.line((screen.say("web.retired"), "yellow"))
         rows: list[list[Styled]] = []
         for each in instrument["calibrations"]:
             *points, rsd, limit = stored_rows(each, screen.lang)

@@ -1,11 +1,10 @@
-"""init, form and templates."""
+"""init and templates."""
 
 from pathlib import Path
 
 import click
 
 from .._calibration.findings import Level, at_level
-from .._common.writing import as_xlsx, write_new
 from .._lab import released
 from .._lab.folder import SETTINGS_FILE, LabFolder, chosen_folder
 from .._lab.settings import NEEDED_TO_ISSUE
@@ -28,25 +27,6 @@ def init(screen: Screen, lab_folder: Path | None, folder: Path | None, strict: b
     empty = [key for key in NEEDED_TO_ISSUE if not given[key].strip()]
     screen.line(screen.say("text.lab-incomplete" if empty else "text.lab-next", keys=", ".join(empty)))
     screen.document({"lab": lab.folder, "settings": lab.folder / SETTINGS_FILE})
-    return 0
-
-
-@command("form", {"file": None})
-@click.argument("file", type=PATH, required=False)
-@click.option("--budget", is_flag=True)
-def form(screen: Screen, lab: LabFolder, file: Path | None, budget: bool) -> int:
-    if budget:
-        from .._budget import form as budget_form
-
-        name, data = budget_form.FORM_NAME, budget_form.blank_form()
-    else:
-        from .._records.form import FORM_NAME
-
-        name, data = FORM_NAME, lab.blank_form(screen.lang)
-    path = as_xlsx(file or Path(name), name)
-    write_new(path, data)
-    screen.line(screen.say("text.written", path=path))
-    screen.document({"file": path})
     return 0
 
 

@@ -183,6 +183,11 @@ class LabFolder:
             write_copy(path.with_stem(f"{name} {datetime.date.today()}"), read_whole(path))
         replace_file(path, data)
 
+    def settings_of(self, archive: Archive, number: str) -> Settings:
+        """As a certificate was issued with them."""
+        entry = archive.files(number).get("settings")
+        return parse(archive.read(entry).data) if entry else self.settings
+
     def method(self, rounding: str | None = None, rule: str | None = None) -> Method:
         settings = self.settings
         return Method(

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from decimal import Decimal
 
 from .._calibration import specification as spec
 from .._calibration.record import Standard
@@ -46,11 +46,7 @@ _STANDARD_COLUMNS = {
 }
 
 
-class Planned(NamedTuple):
-    """The material that a series will be measured on. Its code is given only where its value does not tell."""
-
-    certified: object
-    code: str | None
+Planned = Decimal | str  # the certified value that a series will be measured on
 
 
 @dataclass(frozen=True)
@@ -62,7 +58,7 @@ class Prefill:
     is_of_a_trip: bool = False
 
 
-def code_with_lot(material: Standard) -> str:
+def _code_with_lot(material: Standard) -> str:
     return material.code + f" 批号 {material.lot}" * bool(material.lot)
 
 
@@ -152,7 +148,7 @@ class _Sheet:
         for at, material in zip(rows, [*self.materials, *[None] * len(rows)], strict=False):
             entries: Sequence[object] = [None] * len(_STANDARD_COLUMNS)
             if material:
-                stated = f"{material.certified} mg/kg", uncertainty_text(material), code_with_lot(material)
+                stated = f"{material.certified} mg/kg", uncertainty_text(material), _code_with_lot(material)
                 entries = [material.name, *stated, material.supplier, expiry_text(material)]
             for columns, entry in zip(_STANDARD_COLUMNS.values(), entries, strict=True):
                 fill = REQUIRED if material or at < rows.start + 4 else OPTIONAL
@@ -161,8 +157,8 @@ class _Sheet:
             form.height(at, 27)
         return rows.stop
 
-    def _code(self, area: str, code: str | None) -> None:
-        self.form.box(area, code, OPTIONAL, TEXT)
+    def _code(self, area: str) -> None:
+        self.form.box(area, None, OPTIONAL, TEXT)
         self.codes.append(area)
 
     def _error(self, at: int, readings: str, mean: str, error: str) -> None:
@@ -193,14 +189,14 @@ class _Sheet:
         form.height(top, 26)
         rows = range(under + 1, under + 1 + _POINT_ROWS)
         for count, at in enumerate(rows):
-            (planned,) = self.prefill.points[count : count + 1] or [Planned(None, None)]
+            planned = self.prefill.points[count] if count < len(self.prefill.points) else None
             for run, col in enumerate("ABCDEFGH"):
                 fill = REQUIRED if count < len(spec.Band) and run <= spec.POINT_READINGS else OPTIONAL
-                form.box(f"{col}{at}", None if run else planned.certified, fill)
+                form.box(f"{col}{at}", None if run else planned, fill)
             self._error(at, "B:D", "I", "J")
             form.box(f"K{at}", None, COMPUTED)
             self._verdict(f"L{at}", preview.error_verdict(f"A{at}", f"J{at}"))
-            self._code(f"M{at}", planned.code)
+            self._code(f"M{at}")
             form.height(at, 21)
         self.numbers.append(f"A{rows[0]}:H{rows[-1]}")
         return rows.stop
@@ -218,19 +214,19 @@ class _Sheet:
             for columns in ("A", "B:C", "D:E", "F:G"):
                 form.box(_area(columns, at), None, OPTIONAL)
             self._error(at, "B:G", "H:I", "J:L")
-            self._code(f"M{at}", None)
+            self._code(f"M{at}")
             form.height(at, 19)
         self.numbers.append(f"A{rows[0]}:G{rows[-1]}")
         return rows.stop
 
     def _spread(self, row: int, section: str, item: str, count: int) -> int:
         form, facts, runs, at = self.form, row + 1, row + 2, row + 3
-        planned, readings = self.prefill.spreads.get(item, Planned(None, None)), f"B{at}:{column_name(count + 1)}{at}"
+        planned, readings = self.prefill.spreads.get(item), f"B{at}:{column_name(count + 1)}{at}"
         self._heading(row, f"{section}. ", f"item.{item}")
         form.box(f"A{facts}", form.words("field.certified", "(mg/kg)\n"))
-        form.box(_area("B:C", facts), planned.certified, REQUIRED)
+        form.box(_area("B:C", facts), planned, REQUIRED)
         form.box(_area("D:E", facts), form.words("field.code"))
-        self._code(_area("F:H", facts), planned.code)
+        self._code(_area("F:H", facts))
         if item == "repeatability":
             form.box(_area("I:L", facts), form.words("field.rsd"))
             form.formula(f"M{facts}", preview.rsd(readings), _PERCENT)

@@ -6,7 +6,7 @@ Each stays blank until its series is complete. They keep to functions that every
 from .._calibration import specification as spec
 from .._calibration.specification import Band
 
-PASS, FAIL, UNDECIDED = "合格", "不合格", "待定"
+PASS, FAIL, UNDECIDED = "符合", "不符合", "待定"
 _PLACES = 10  # binary noise must not fail a result that is on its limit
 
 

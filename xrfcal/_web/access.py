@@ -21,14 +21,14 @@ _LARGEST_LOGIN = 64 * 1024
 _ANYONE = tuple(Role)
 # With accounts, the roles that may use each page. One that is not listed is closed to all.
 _PAGES = {
-    _ANYONE: (
-        "check.home check.review check.error_chart steps.draft steps.drafts jobs.job jobs.file lab.form templates.file"
-        " lab.withdrawn archive.search archive.ledger_file archive.certificate archive.file archive.batch"
-        " archive.export archive.make_pdf archive.due archive.history archive.history_chart archive.verify_form"
-        " archive.verify log.log log.workbook account.me account.password account.signature account.own_signature"
-        " account.log_out account.https_certificate reports.home reports.budget_form reports.budget"
-        " reports.validate archive.missing_pdfs"
-    ),
+    _ANYONE: """
+        check.home check.review check.error_chart steps.draft steps.drafts jobs.job jobs.file lab.form lab.withdrawn
+        archive.search archive.ledger_file archive.certificate archive.file archive.batch archive.export
+        archive.make_pdf archive.missing_pdfs archive.verify_form archive.verify trips.plan trips.deliver
+        instruments.due instruments.due_file instruments.history instruments.history_chart templates.file
+        reports.home reports.budget_form reports.budget reports.validate log.log log.workbook
+        account.me account.password account.signature account.own_signature account.log_out account.https_certificate
+    """,
     (Role.CALIBRATOR,): (
         "check.drop check.example check.correction check.again check.namesake steps.choose steps.submit"
     ),
@@ -36,13 +36,13 @@ _PAGES = {
     (Role.APPROVER,): "steps.approve archive.void",
     STEPS["return"][0]: "steps.send_back",
     STEPS["remove"][0]: "steps.remove",
-    (Role.ADMIN,): (
-        "lab.settings lab.save lab.last_number lab.go_back teach.lesson teach.forget"
-        " account.accounts account.add account.change account.seal account.current_seal"
-        " templates.home templates.update templates.try_out templates.take templates.set_logo templates.logo"
-        " computer.browse computer.open_lab computer.try_again computer.backups computer.back_up computer.ask_restore"
-        " computer.restore computer.network computer.quit_"
-    ),
+    (Role.ADMIN,): """
+        lab.settings lab.save lab.last_number lab.go_back teach.lesson teach.forget instruments.change
+        account.accounts account.add account.change account.seal account.current_seal
+        templates.home templates.update templates.try_out templates.take templates.set_logo templates.logo
+        computer.browse computer.open_lab computer.try_again computer.backups computer.back_up
+        computer.ask_restore computer.restore computer.network computer.quit_
+    """,
 }
 ROLES = {endpoint: roles for roles, endpoints in _PAGES.items() for endpoint in endpoints.split()}
 # What is left when there is no lab, or nobody can log in to it.

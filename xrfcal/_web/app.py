@@ -26,6 +26,7 @@ from . import (
     check_pages,
     computer_pages,
     desktop,
+    instrument_pages,
     jobs,
     lab_pages,
     log_pages,
@@ -33,6 +34,7 @@ from . import (
     step_pages,
     teach_pages,
     template_pages,
+    trip_pages,
     wording,
 )
 from .shared import State, state
@@ -42,7 +44,7 @@ _POLICY = "default-src 'self'; frame-ancestors 'none'; form-action 'self'; base-
 # Python takes these from the registry of Windows, where other programs may have made scripts plain text.
 _TYPES = {".js": "text/javascript; charset=utf-8", ".css": "text/css; charset=utf-8", ".svg": "image/svg+xml"}
 _PAGES = (
-    *(check_pages, step_pages, teach_pages, archive_pages, report_pages, jobs),
+    *(check_pages, step_pages, teach_pages, archive_pages, instrument_pages, trip_pages, report_pages, jobs),
     *(lab_pages, template_pages, account_pages, log_pages, computer_pages),
 )
 _A_YEAR = 365 * 24 * 3600

@@ -1,8 +1,6 @@
-"""Search, a certificate's page, the due list, history, the ledger and verification."""
+"""Search, a certificate's page, the ledger and verification."""
 
 import datetime
-import io
-import zipfile
 from dataclasses import replace
 from typing import Any
 
@@ -11,23 +9,21 @@ from flask.typing import ResponseReturnValue
 
 from .._archive import trail
 from .._archive.store import Search
-from .._calibration.findings import error
+from .._calibration.findings import Finding, error
 from .._common.errors import XrfcalError
 from .._common.text import one_line
 from .._common.writing import safe_name
 from .._documents.pdf.converter import Converter
-from .._results.as_json import Json
-from .._workflow.audit import due_list, identify, parse_date, parse_head, verify_lab
+from .._workflow import handout
+from .._workflow.audit import identify, parse_date, parse_head, verify_lab
 from .._workflow.issue.pdfs import archive_pdfs
 from .._workflow.void import void as voided
-from . import jobs, plots
-from .shared import actor, archive, chart, download, lab, typed
+from . import jobs
+from .shared import actor, archive, download, lab, typed, zipped
 from .work import Job, Show
 
 pages = Blueprint("archive", __name__)
 _PAGE, _MOST_PDFS = 50, 200
-_DUE_DAYS, _MOST_DAYS = 30, 3650
-_HANDED_OUT = ("certificate", "record", "pdf")
 
 
 def _query() -> dict[str, Any]:
@@ -71,7 +67,7 @@ def ledger_file() -> ResponseReturnValue:
 
     with archive() as held:
         rows = [each._asdict() for each in held.search(_search())]
-    return download(ledger.file_name(), ledger.workbook(rows))
+        return download(ledger.file_name(), ledger.workbook(held, rows))
 
 
 @pages.get("/archive/certificate")
@@ -84,31 +80,23 @@ def certificate() -> ResponseReturnValue:
 @pages.get("/archive/file")
 def file() -> ResponseReturnValue:
     with archive() as held:
-        stored = held.read(held.files(held.get(typed("number")).number).get(typed("role")) or abort(404))
-    return download(stored.name, stored.data)
-
-
-def _zipped(name: str, contents: dict[str, bytes]) -> ResponseReturnValue:
-    output = io.BytesIO()
-    with zipfile.ZipFile(output, "w", zipfile.ZIP_DEFLATED) as package:
-        for inner, data in contents.items():
-            package.writestr(inner, data)
-    return download(f"{name}.zip", output.getvalue())
+        copy = handout.copy_of(held, typed("number"), typed("role")) or abort(404)
+    return download(copy.name, copy.data)
 
 
 @pages.post("/archive/batch")
 def batch() -> ResponseReturnValue:
     with archive() as held:
-        stored = [held.files(held.get(number).number) for number in request.form.getlist("number")]
-        read = [held.read(each[role]) for each in stored for role in _HANDED_OUT if role in each]
-    return _zipped(f"证书_certificates_{datetime.date.today()}", {each.name: each.data for each in read})
+        copies = (handout.copy_of(held, n, role) for n in request.form.getlist("number") for role in handout.DOCUMENTS)
+        contents = {each.name: each.data for each in copies if each}
+    return download(f"证书_certificates_{datetime.date.today()}.zip", zipped(contents))
 
 
 @pages.get("/archive/export")
 def export() -> ResponseReturnValue:
     with archive() as held:
         number = held.get(typed("number")).number
-        return _zipped(safe_name(number), trail.exported(held, number))
+        return download(f"{safe_name(number)}.zip", zipped(trail.exported(held, number)))
 
 
 @pages.post("/archive/pdf")
@@ -149,35 +137,19 @@ def void() -> ResponseReturnValue:
     return jobs.start("working", work)
 
 
-@pages.get("/due")
-def due() -> ResponseReturnValue:
-    days = min(max(request.args.get("days", _DUE_DAYS, int), 0), _MOST_DAYS)
-    with archive() as held:
-        return render_template("due.html", days=days, **due_list(held, lab(), Search(), days))
-
-
-def _instruments() -> list[Json]:
-    from .._archive import ledger
-
-    with archive() as held:
-        return ledger.history(held, typed("serial"))
-
-
-@pages.get("/history")
-def history() -> ResponseReturnValue:
-    return render_template("history.html", instruments=_instruments(), serial=typed("serial"))
-
-
-@pages.get("/history/<int:at>/chart.svg")
-def history_chart(at: int) -> ResponseReturnValue:
-    (instrument,) = _instruments()[at : at + 1] or abort(404)
-    return chart(plots.history(instrument["calibrations"]))
-
-
 @pages.get("/verify")
 def verify_form() -> ResponseReturnValue:
+    """With the text of a label's code, it says whether that certificate is valid."""
+    found, latest, findings = None, None, tuple[Finding, ...]()
     lab()
-    return render_template("verify.html", outcome=None)
+    if typed("code"):
+        with archive() as held:
+            try:
+                found = handout.scanned(held, typed("code"))
+                latest = held.family(found)[-1]
+            except XrfcalError as trouble:
+                findings = trouble.findings
+    return render_template("verify.html", outcome=None, scanned=found, latest=latest, findings=findings)
 
 
 @pages.post("/verify")

@@ -9,7 +9,7 @@ from flask import Blueprint, abort, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from .._common.errors import XrfcalError
-from .shared import actor, download, lab, state
+from .shared import actor, archive, download, lab, state
 from .work import Job, Show
 
 pages = Blueprint("jobs", __name__)
@@ -32,7 +32,10 @@ def own(key: str) -> Job:
 @pages.get("/jobs/<key>/<role>")
 def file(key: str, role: str) -> ResponseReturnValue:
     made = own(key).files.get(role) or abort(404)
-    return download(made.name, made.data, inline=role == "pdf")
+    for number in own(key).rests_on:
+        with archive() as held:
+            held.require_valid(number)
+    return download(made.name, made.data, inline=made.name.endswith(".pdf"))
 
 
 @pages.get("/jobs/<key>")

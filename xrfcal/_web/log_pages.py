@@ -16,6 +16,7 @@ _TOPICS = {
         *("password-reset", "password-changed", "signature-set", "signature-removed"),
     ),
     "settings": ("lab-noted", "lab-changed", "seal-set", "seal-removed"),
+    "instruments": ("join", "separate", "retire", "reinstate", "trip"),
     "restores": ("restore", "resume"),
 }
 

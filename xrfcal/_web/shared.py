@@ -2,7 +2,8 @@
 
 import io
 import secrets
-from collections.abc import Iterable
+import zipfile
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -131,6 +132,14 @@ def download(name: str, data: bytes, *, inline: bool = False) -> Response:
     # A workbook's name is the user's, and must not make the browser run it as a page.
     kind = "application/pdf" if inline else "application/octet-stream"
     return send_file(io.BytesIO(data), kind, as_attachment=not inline, download_name=name)
+
+
+def zipped(contents: Mapping[str, bytes]) -> bytes:
+    output = io.BytesIO()
+    with zipfile.ZipFile(output, "w", zipfile.ZIP_DEFLATED) as package:
+        for name, data in contents.items():
+            package.writestr(name, data)
+    return output.getvalue()
 
 
 def chart(panels: list[Panel]) -> Response:

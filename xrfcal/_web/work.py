@@ -21,6 +21,7 @@ class Job:
     def __init__(self, key: str, stage: str, owner: str) -> None:
         self.key, self.owner = key, owner
         self.files: dict[str, File] = {}  # that its page offers, by role
+        self.rests_on: list[str] = []  # the certificates that must still be valid for that
         self.enter(stage)
 
     def enter(self, stage: str) -> None:

@@ -90,6 +90,6 @@ def due_list(archive: Archive, lab: LabFolder, search: Search, days: int) -> Jso
     every = archive.last_calibrated_by(today + datetime.timedelta(max(reach, 1 - today.toordinal())))
     wanted = every if search == Search() else archive.search(search)
     return {
-        "certificates": ledger.due(every, wanted, settings.interval_months, today, days),
+        "certificates": ledger.due(archive, every, wanted, settings.interval_months, today, days),
         "materials": ledger.expiring([each for each in settings.materials if not each.withdrawn], today, days),
     }

@@ -9,7 +9,7 @@ from itertools import islice
 from .._archive import fingerprints
 from .._archive.store import Archive, Certificate
 from .._calibration.evaluation import Evaluation
-from .._calibration.findings import Finding, Term, doubt, gravest_first, located
+from .._calibration.findings import Finding, Term, doubt, gravest_first, located, notice
 from .._calibration.record import Record
 from .._calibration.traceability import code_key
 
@@ -65,6 +65,7 @@ def raised(
     same = {item: others(key, archive.with_readings(key)) for item, key in fingerprints.of_record(record).items()}
     found = [doubt("same-instrument", record.cells.get("serial_no"), **_named(twins))] if twins else []
     found += _copied(evaluation, same)
+    found += _other_maker(record, archive, amended)
     if amended:
         found += _recalibration(record, amended, archive.inputs(amended.number).record)
     keeps_its_date = amended and amended.date == str(record.header.date)
@@ -82,6 +83,15 @@ def _named(others: Others) -> dict[str, tuple[str, ...]]:
     """`other` is for the message, and `others` for a confirmation."""
     more = ("…",) * (len(others) > _MOST_NAMED)
     return {"other": (*list(others.values())[:_MOST_NAMED], *more), "others": more or tuple(others)}
+
+
+def _other_maker(record: Record, archive: Archive, amended: Certificate | None) -> Iterator[Finding]:
+    """A notice, and no doubt: both names may be right. It is given until the archive knows this name too."""
+    header = record.header
+    known = archive.makers_of(header.serial_no, amended.number if amended else "")
+    others = [maker for maker, model in known if code_key(model) == code_key(header.model)]
+    if others and code_key(header.manufacturer) not in (code_key(maker) for maker, _ in known):
+        yield notice("other-maker", record.cells.get("manufacturer"), serial_no=header.serial_no, known=tuple(others))
 
 
 def _copied(evaluation: Evaluation, same: dict[str, Others]) -> Iterator[Finding]:

@@ -63,6 +63,13 @@ if (list?.querySelector(".bar")) {
   for (const each of list.querySelectorAll("[data-picks], .picked")) each.hidden = false;
   window.addEventListener("pageshow", show);
 }
+for (const box of document.querySelectorAll("[data-picks-all]")) {
+  const rows = [...box.form.querySelectorAll("[name=number]")];
+  box.hidden = false;
+  box.checked = rows.every((row) => row.checked);
+  box.addEventListener("change", () => rows.forEach((row) => (row.checked = box.checked)));
+}
+
 for (const box of document.querySelectorAll(".filters [type=checkbox]")) box.addEventListener("change", () => box.form.requestSubmit());
 
 document.addEventListener("submit", (event) => {

@@ -1,0 +1,103 @@
+import io
+import shutil
+import subprocess
+import zipfile
+from pathlib import Path
+
+import pytest
+
+from tests.support import another, number, pdf_pages, saved, word_text
+from tests.support.web import Client
+
+pytestmark = pytest.mark.usefixtures("lab", "poppler")
+
+
+@pytest.fixture(autouse=True)
+def _issued(lab, run):
+    for n, customer in enumerate(("甲库", "../乙:库", "甲 库"), 1):
+        saved(f"in/{n}.xlsx", **another(n), C3=customer)
+    run("issue", "in")
+
+
+def deliver(run, *numbers):
+    return run("deliver", *numbers, "--out", "out", "--json")
+
+
+def scan(path):
+    if not shutil.which("zbarimg"):
+        pytest.skip("zbarimg (zbar-tools) is not installed")
+    subprocess.run(["pdftoppm", "-r", "200", "-png", "-singlefile", path, "label"], check=True)
+    return sorted(
+        subprocess.run(["zbarimg", "-q", "--raw", "label.png"], capture_output=True, check=True).stdout.decode().split()
+    )
+
+
+@pytest.mark.parametrize("maker", ["auto", "built-in"])
+def test_each_customer_gets_a_folder(run, maker):
+    settings = Path("lab.toml")
+    settings.write_bytes(settings.read_bytes().replace(b'pdf = "auto"', f'pdf = "{maker}"'.encode()))
+    first, second = deliver(run, number(3), number(2), number(1), number(1)).json["customers"]
+    assert (first["numbers"], second["numbers"]) == ([number(1), number(3)], [number(2)])
+    assert Path(second["folder"]).parent == Path("out")
+    pdfs = sorted(Path(first["folder"]).glob("*certificate.pdf"))
+    assert [run("verify", each, "--json").json["matches"][0]["number"] for each in pdfs] == first["numbers"]
+    pages = pdf_pages(first["print"])
+    assert [("第1页" in page, bool(page)) for page in pages] == [
+        (True, True),
+        (False, True),
+        (False, True),
+        (False, False),
+    ] * 2
+    (handover,) = pdf_pages(Path(first["folder"], "交接单_handover.pdf"))
+    assert [text in handover for text in (number(1), number(3), "接收人", number(2))] == [True, True, True, False]
+    (labels,) = pdf_pages(first["labels"])
+    assert [text in labels for text in (number(3), "N3", "2026-03-12", "甲计量所", "复校")] == [True] * 4 + [False]
+    assert [code.split(":")[1] for code in scan(first["labels"])] == first["numbers"]
+
+
+def test_a_label_has_a_due_date_where_the_lab_prints_intervals(run):
+    settings = Path("lab.toml")
+    settings.write_bytes(settings.read_bytes().replace(b"print_interval = false", b"print_interval = true"))
+    assert "2027-03-12" in pdf_pages(deliver(run, number(1)).json["customers"][0]["labels"])[0]
+
+
+def test_a_scanned_label_says_how_its_certificate_stands(run):
+    deliver(run, number(1), number(2), number(3))
+    codes = scan("out/全部_all_校准标签_labels.pdf")
+    run("amend", number(2), "in/2.xlsx", "--reason", "更正")
+    run("void", number(3), "--reason", "错")
+    typed = codes[0].swapcase().replace(":", "："), *codes[1:], f"{codes[0][:-8]}00000000"
+    pages = [Client().get("/verify", query_string={"code": each}).text for each in typed]
+    assert [
+        '<h1 class="spaced"><span class="badge valid' in pages[0].replace("\n", ""),
+        "badge superseded" in pages[1],
+    ] == [True] * 2
+    assert [f"{number(2)}-R1" in pages[1], "badge void" in pages[2], "badge valid" in pages[3]] == [True, True, False]
+
+
+def test_what_is_no_longer_valid_is_not_delivered_and_downloads_stamped(run):
+    client = Client()
+    stale = client.post("/deliver", number=[number(1), number(2)]).request.path
+    run("amend", number(1), "in/1.xlsx", "--reason", "更正")
+    run("void", number(2), "--reason", "错")
+    ran = deliver(run, number(1), number(2), number(3))
+    assert (ran.status, ran.codes, [each["numbers"] for each in ran.json["customers"]]) == (
+        2,
+        ["superseded", "void"],
+        [[number(3)]],
+    )
+    assert client.get(f"{stale}/all").status_code == 400
+    for n, word in ((1, "SUPERSEDED"), (2, "VOID")):
+        got = {
+            role: client.get(f"/archive/file?number={number(n)}&role={role}")
+            for role in ("certificate", "record", "pdf")
+        }
+        assert all(word in each.headers["Content-Disposition"] for each in got.values())
+        assert all(word in word_text(got[role].data, ("header",)) for role in ("certificate", "record"))
+        Path("got.pdf").write_bytes(got["pdf"].data)
+        assert [word in page and number(n) in page for page in pdf_pages("got.pdf")] == [True] * 3
+        with zipfile.ZipFile(io.BytesIO(client.post("/archive/batch", number=number(n)).data)) as batch:
+            assert all(word in name for name in batch.namelist())
+        with zipfile.ZipFile(io.BytesIO(client.get(f"/archive/export?number={number(n)}").data)) as export:
+            name = f"{number(n)}_证书_certificate.docx"
+            assert export.read(name) == Path("certificates", name).read_bytes()

@@ -1,0 +1,105 @@
+import datetime
+import io
+from pathlib import Path
+
+import openpyxl
+import pytest
+
+from tests.support import another, edited, measure, number, register_materials, saved
+from tests.support.web import Client
+
+pytestmark = pytest.mark.usefixtures("lab")
+LONG_AGO = datetime.date.today() - datetime.timedelta(420)
+ODD = "=乙库[1]:'/" + "长" * 40
+
+
+@pytest.fixture(autouse=True)
+def _last_year(lab, run):
+    for n, customer, date in ((1, "甲库", LONG_AGO), (2, "甲库", datetime.date.today()), (3, ODD, LONG_AGO)):
+        saved(f"old/{n}.xlsx", lambda sheet, c=customer: set_text(sheet["C3"], c), **another(n), C8=date)
+    run("issue", "old")
+    register_materials()
+
+
+def set_text(cell, text):
+    cell.value, cell.data_type = text, "s"
+
+
+def planned(run, *words):
+    return [
+        each["serial_no"] for each in run("form", "trip.xlsx", *words, "--json").json["sheets"] if each["serial_no"]
+    ]
+
+
+@pytest.mark.parametrize(
+    ("words", "serials"),
+    [
+        (["--again", "n2", "N3", "--again", "N2"], ["N3", "N2"]),
+        (["--customer", "甲库"], ["N1", "N2"]),
+        (["--due", 30], ["N3", "N1"]),
+        (["--due", 30, "--customer", "甲"], ["N1"]),
+    ],
+)
+def test_instruments_are_chosen(run, words, serials):
+    assert planned(run, *words) == serials
+
+
+def test_no_workbook_is_made_of_what_is_unknown_or_retired(run):
+    run("instrument", "retire", "N3", "--reason", "报废")
+    for words in (["--again", "N1", "N9"], ["--customer", "乙库"], ["--customer", "XR-100"]):
+        assert run("form", "trip.xlsx", *words, "--json").codes == ["unknown-instrument"]
+    assert not Path("trip.xlsx").exists()
+
+
+def test_a_sheet_has_what_is_known_and_nothing_of_the_last_visit(run):
+    register_materials(expiry="2020-01-01", lot="old")
+    planned(run, "--again", "N3")
+    sheet, *spares = openpyxl.load_workbook("trip.xlsx")
+    assert [(sheet[cell].value, sheet[cell].data_type) for cell in ("C4", "I6")] == [(ODD, "s"), ("N3", "s")]
+    assert [sheet[cell].value for cell in ("A23", "A24", "A25", "B32", "B36")] == [0.11, 0.22, 0.87, 0.22, 0.007]
+    assert {sheet[cell].value for cell in ("I3", "C8", "G8", "C9", "G9", "K9", "B23", "B34", "B38", "I18")} == {None}
+    assert [(each["C4"].value, each["I6"].value) for each in spares] == [(ODD, None)] * 3
+
+
+def test_record_numbers_are_nobody_elses(run):
+    day = f"YS{datetime.date.today():%y%m%d}-"
+    run("issue", saved("a.xlsx", **another(4) | {"C2": f"{day}02"}))
+    Client().drop(edited(**another(5) | {"C2": f"{day}03"}))
+    run("backup", "b.sqlite3")
+    run("restore", "b.sqlite3", "new")
+    trips = [
+        run("form", f"{n}.xlsx", "--due", 0, "--json", "--lab", lab).json for n, lab in enumerate((".", ".", "new"))
+    ]
+    book = openpyxl.load_workbook(io.BytesIO(Client().post("/trip", number=number(1)).data))
+    numbers = [each["record_no"] for trip in trips for each in trip["sheets"]] + [sheet["C3"].value for sheet in book]
+    assert len({*numbers, f"{day}02", f"{day}03"}) == 3 * 5 + 4 + 2
+
+
+def test_what_was_not_measured_is_passed_over_with_one_notice(run):
+    planned(run, "--again", "N1", "N2", "N3")
+    assert run("check", "trip.xlsx", "--json").codes == ["no-record"]
+    book = openpyxl.load_workbook("trip.xlsx")
+    for sheet in book:
+        sheet["C9"] = datetime.date.today()  # typed on all sheets at once
+    measure(book.worksheets[1], 1)
+    measure(book.worksheets[3], 2, C4="丙库", I4="丙路", I5="丙厂", C6="X", I6="N8", C7="JJF(示例) 1-2026", I7="现场")
+    book.save("trip.xlsx")
+    ran = run("issue", "trip.xlsx", "--json")
+    notices = [each for entry in ran.json["issued"] for each in entry["findings"] if each["code"] == "not-measured"]
+    assert (ran.status, len(ran.json["issued"]), len(notices), "(4)" in notices[0]["message"]) == (0, 2, 1, True)
+    book.worksheets[2]["B23"] = "ND"
+    book.save("begun.xlsx")
+    assert "not-a-number" in run("check", "begun.xlsx", "--json").codes
+
+
+def test_of_two_lots_the_technician_names_the_one_used(run):
+    register_materials(lot="B2")
+    planned(run, "--again", "N1")
+    book = openpyxl.load_workbook("trip.xlsx")
+    measure(book.active, 1)
+    book.save("trip.xlsx")
+    assert set(run("check", "trip.xlsx", "--json").codes) == {"ambiguous"}
+    for cell, row in {"M27": 18, "M28": 19, "M29": 20, "F36": 19, "F40": 21}.items():
+        book.active[cell] = book.active[f"I{row}"].value
+    book.save("trip.xlsx")
+    assert run("check", "trip.xlsx", "--json").codes == []

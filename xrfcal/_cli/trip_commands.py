@@ -1,0 +1,96 @@
+"""form and deliver."""
+
+from pathlib import Path
+
+import click
+
+from .._calibration.findings import error
+from .._common.errors import XrfcalError
+from .._common.writing import as_xlsx, exists, write_copy, write_new
+from .._lab.folder import LabFolder
+from .._results.as_json import Json, findings_json
+from .frame import PATH, TEXT, command
+from .screen import Screen
+
+
+@command("form", {"file": None})
+@click.argument("words", type=str, nargs=-1, metavar="[FILE]")
+@click.option("--again", type=TEXT, multiple=True, metavar="SERIAL...")
+@click.option("--customer", type=TEXT)
+@click.option("--due", type=click.IntRange(0, 36500), metavar="DAYS")
+@click.option("--budget", is_flag=True)
+def form(
+    screen: Screen,
+    lab: LabFolder,
+    words: tuple[str, ...],
+    again: tuple[str, ...],
+    customer: str | None,
+    due: int | None,
+    budget: bool,
+) -> int:
+    is_a_trip = bool(again) or customer is not None or due is not None
+    file, serials = _file_and_serials(lab, words) if again else (words[0] if words else "", words[1:])
+    if (serials and not again) or (budget and is_a_trip):
+        raise XrfcalError(error("usage.form"))
+    more: Json = {}
+    if is_a_trip:
+        from .._workflow import trip
+
+        if exists(path := as_xlsx(Path(file or trip.file_name()), trip.file_name())):  # before numbers are reserved
+            raise XrfcalError(error("file-exists", path=path))
+        numbers = trip.chosen(lab, (*again, *serials), customer or "", due)
+        data, sheets = trip.workbook(lab, numbers, screen.lang, "", trip.waiting_numbers(lab))
+        more["sheets"] = [
+            {key: each.header.get(key) for key in ("record_no", "customer", "serial_no")} for each in sheets
+        ]
+        screen.table(
+            [f"field.{key}" for key in more["sheets"][0]], [[v or "" for v in row.values()] for row in more["sheets"]]
+        )
+    elif budget:
+        from .._budget.form import FORM_NAME, blank_form
+
+        path, data = as_xlsx(Path(file or FORM_NAME), FORM_NAME), blank_form()
+    else:
+        from .._records.form import FORM_NAME
+
+        path, data = as_xlsx(Path(file or FORM_NAME), FORM_NAME), lab.blank_form(screen.lang)
+    write_new(path, data)
+    screen.line(screen.say("text.written", path=path))
+    screen.document({"file": path, **more})
+    return 0
+
+
+def _file_and_serials(lab: LabFolder, words: tuple[str, ...]) -> tuple[str, tuple[str, ...]]:
+    """click gives an option one value, so the further ones of --again stand beside FILE."""
+    named = [each for each in words if each.lower().endswith(".xlsx")]
+    with lab.archive() as archive:
+        file = next(iter(named or [each for each in words[:1] if not archive.of_serial(each)]), "")
+    return file, tuple(each for each in words if each != file)
+
+
+@command("deliver", {"customers": []})
+@click.argument("numbers", nargs=-1, type=TEXT, required=True, metavar="NUMBER...")
+@click.option("--out", type=PATH, required=True, metavar="DIR")
+def deliver(screen: Screen, lab: LabFolder, numbers: tuple[str, ...], out: Path) -> int:
+    from .._workflow import deliver as delivering
+
+    with screen.progress() as advance:
+        made = delivering.deliver(lab, numbers, "", advance)
+    paths = {parts: write_copy(out.joinpath(*parts), data) for parts, data in made.files()}
+    customers = [
+        {
+            "customer": each.customer,
+            "folder": out / each.folder,
+            "numbers": each.numbers,
+            "print": paths[each.folder, delivering.PRINT],
+            "labels": paths[each.folder, delivering.LABELS],
+        }
+        for each in made.parcels
+    ]
+    for each in made.parcels:
+        screen.line(
+            screen.say("text.written", path=out / each.folder), f"  {screen.say('text.found', n=len(each.numbers))}"
+        )
+    screen.findings(made.findings)
+    screen.document({"customers": customers, "findings": findings_json(made.findings, screen.lang)})
+    return 2 if made.findings else 0

@@ -1,0 +1,67 @@
+"""The due list, and an instrument's history."""
+
+import datetime
+
+from flask import Blueprint, abort, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from .._archive import journal, trail
+from .._archive.store import Archive, Search
+from .._calibration.traceability import code_key
+from .._results.as_json import Json
+from .._workflow import instruments
+from .._workflow.audit import due_list
+from . import plots
+from .shared import actor, archive, chart, download, lab, typed
+
+pages = Blueprint("instruments", __name__)
+
+_DUE_DAYS, _MOST_DAYS = 30, 3650
+
+
+def _due(held: Archive) -> Json:
+    days = min(max(request.args.get("days", _DUE_DAYS, int), 0), _MOST_DAYS)
+    return due_list(held, lab(), Search(typed("text")), days) | {"query": {"days": days, "text": typed("text")}}
+
+
+@pages.get("/due")
+def due() -> ResponseReturnValue:
+    with archive() as held:
+        return render_template("due.html", **_due(held))
+
+
+@pages.get("/due/export")
+def due_file() -> ResponseReturnValue:
+    from .._archive import ledger
+
+    with archive() as held:
+        data = ledger.workbook(held, _due(held)["certificates"], with_due=True)
+    return download(f"到期清单_due_{datetime.date.today()}.xlsx", data)
+
+
+def _instruments() -> list[Json]:
+    from .._archive import ledger
+
+    with archive() as held:
+        return ledger.history(held, typed("serial"))
+
+
+@pages.get("/history")
+def history() -> ResponseReturnValue:
+    with archive() as held:
+        events = journal.read(held, journal.INSTRUMENTS)
+    own = [trail.told(each) for each in events if code_key(each["about"]["serial_no"]) == code_key(typed("serial"))]
+    return render_template("history.html", instruments=_instruments(), serial=typed("serial"), trail=own)
+
+
+@pages.get("/history/<int:at>/chart.svg")
+def history_chart(at: int) -> ResponseReturnValue:
+    (instrument,) = _instruments()[at : at + 1] or abort(404)
+    return chart(plots.history(instrument["calibrations"]))
+
+
+@pages.post("/history")
+def change() -> ResponseReturnValue:
+    action = typed("action") if typed("action") in instruments.ACTIONS else abort(404)
+    instruments.change(lab(), action, typed("serial"), request.form.getlist("maker"), typed("reason"), actor())
+    return redirect(url_for("instruments.history", serial=typed("serial")), 303)

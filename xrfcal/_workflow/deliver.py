@@ -1,0 +1,102 @@
+"""Deliver certificates: for each customer the archived PDFs, a handover list, one file to print, and labels."""
+
+import calendar
+import datetime
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import count
+
+from .._archive.chain import File
+from .._archive.store import Archive, Certificate
+from .._calibration.findings import Finding, error
+from .._calibration.traceability import code_key
+from .._common.errors import XrfcalError
+from .._common.writing import safe_name
+from .._documents import delivery
+from .._documents.common import SPECIMEN
+from .._documents.pdf.converter import Converter, Progress, joined
+from .._lab.folder import LabFolder
+from . import handout
+from .issue.pdfs import archive_pdfs
+
+PRINT, LABELS, HANDOVER = "双面打印_print.pdf", "校准标签_labels.pdf", "交接单_handover.pdf"
+
+
+@dataclass(frozen=True)
+class Parcel:
+    customer: str
+    folder: str
+    numbers: list[str]
+    files: list[File]
+
+
+@dataclass(frozen=True)
+class Delivery:
+    parcels: list[Parcel]
+    together: dict[str, bytes]  # the file to print and the labels, of all customers
+    findings: list[Finding]
+
+    def files(self) -> Iterator[tuple[tuple[str, ...], bytes]]:
+        """Each by the parts of its path."""
+        yield from (((parcel.folder, file.name), file.data) for parcel in self.parcels for file in parcel.files)
+        yield from (((f"全部_all_{name}",), data) for name, data in self.together.items() if self.parcels[1:])
+
+
+def deliver(lab: LabFolder, numbers: Sequence[str], by: str, progress: Progress | None = None) -> Delivery:
+    """A certificate that can't be delivered never stops the others."""
+    converter, mark = Converter.of(lab.settings), SPECIMEN * lab.is_example
+    with lab.archive() as archive:
+        valid, findings = _valid(archive, numbers)
+        if any("pdf" not in archive.files(each.number) for each in valid):
+            archive.ready_to_write()
+            if failed := archive_pdfs(archive, [each.number for each in valid], converter, by, progress):
+                findings += [*dict.fromkeys(failed.values()), error("pdf-failed.numbers", numbers=tuple(failed))]
+                valid = [each for each in valid if each.number not in failed]
+        groups: dict[str, list[Certificate]] = {}
+        for each in valid:
+            groups.setdefault(code_key(each.customer), []).append(each)
+        pdfs = {each.number: archive.read(archive.files(each.number)["pdf"]) for each in valid}
+        labels = [[_label(archive, lab, each, mark) for each in group] for group in groups.values()]
+        documents = [delivery.handover(lab.settings.name, group, mark) for group in groups.values()]
+        documents += map(delivery.labels, [*labels, *[sum(labels, [])] * (len(labels) > 1)])  # noqa: RUF017
+        made = converter.all_of(documents, progress)
+        if late := _valid(archive, list(pdfs))[1]:  # voided meanwhile
+            raise XrfcalError(*late)
+    parcels: list[Parcel] = []
+    for group, handover, its_labels in zip(groups.values(), made, made[len(groups) :], strict=False):
+        own = [pdfs[each.number] for each in group]
+        to_print = joined((each.data for each in own), on_both_sides=True)
+        files = [*own, File(HANDOVER, handover), File(PRINT, to_print), File(LABELS, its_labels)]
+        parcels.append(Parcel(group[0].customer, _folder(group[0].customer, parcels), [c.number for c in group], files))
+    in_order = (pdfs[number].data for parcel in parcels for number in parcel.numbers)
+    return Delivery(parcels, {PRINT: joined(in_order, on_both_sides=True), LABELS: made[-1]} if made else {}, findings)
+
+
+def _valid(archive: Archive, numbers: Sequence[str]) -> tuple[list[Certificate], list[Finding]]:
+    valid, findings = {}, list[Finding]()
+    for number in numbers:
+        try:
+            certificate = archive.require_valid(number)
+            valid[certificate.number] = certificate
+        except XrfcalError as trouble:
+            findings += trouble.findings
+    return [valid[number] for number in sorted(valid)], findings
+
+
+def _folder(customer: str, others: Sequence[Parcel]) -> str:
+    """Two long names may start alike, and Windows drops a space at the end."""
+    names = (safe_name(customer).rstrip() + f" ({n})" * (n > 1) for n in count(1))
+    return next(name for name in names if all(name.casefold() != each.folder.casefold() for each in others))
+
+
+def _label(archive: Archive, lab: LabFolder, certificate: Certificate, mark: str) -> delivery.Label:
+    """It agrees with its certificate, which may be from before a change of the lab's name or interval."""
+    then = lab.settings_of(archive, certificate.number)
+    months = (then if then.print_interval else lab.settings).interval_months
+    due = _after(datetime.date.fromisoformat(certificate.date), months) if lab.settings.print_interval else ""
+    return delivery.Label(certificate, then.name, str(due), handout.code_of(archive, certificate.number), mark)
+
+
+def _after(date: datetime.date, months: int) -> datetime.date:
+    year, month = divmod(date.year * 12 + date.month - 1 + months, 12)
+    return datetime.date(year, month + 1, min(date.day, calendar.monthrange(year, month + 1)[1]))

@@ -1,0 +1,49 @@
+"""Copies that say so if they are no longer valid, and the code by which a label is looked up."""
+
+import unicodedata
+from pathlib import PurePath
+from urllib.parse import quote, unquote
+
+from .._archive.chain import File
+from .._archive.store import Archive, Certificate, Status
+from .._calibration.findings import error
+from .._common.errors import XrfcalError
+
+DOCUMENTS = ("certificate", "record", "pdf")
+_PREFIX, _CHECK_DIGITS = "XRFCAL:", 8
+
+
+def copy_of(archive: Archive, number: str, role: str) -> File | None:
+    """As archived; but the documents of a void or replaced certificate are stamped and named so."""
+    certificate = archive.get(number)
+    if not (entry := archive.files(certificate.number).get(role)):
+        return None
+    file = archive.read(entry)
+    if certificate.status == Status.VALID or role not in DOCUMENTS:
+        return file
+    from .._documents import stamps
+
+    if certificate.status == Status.VOID:
+        word, line = "作废 VOID", "本证书已作废 This certificate is VOID"
+    else:
+        latest = archive.family(certificate)[-1].number
+        word, line = "已被替代 SUPERSEDED", f"本证书已被替代 SUPERSEDED by {latest}"
+    stamp = stamps.on_pdf if role == "pdf" else stamps.on_word
+    return File(f"{word.replace(' ', '_')}_{PurePath(file.name).name}", stamp(file.data, word, line))
+
+
+def code_of(archive: Archive, number: str) -> str:
+    """A scanner types it like a keyboard, so it is ASCII. The digits tell it from another lab's of the same number."""
+    return f"{_PREFIX}{quote(number, safe='/()')}:{archive.files(number)['certificate']['sha256'][:_CHECK_DIGITS]}"
+
+
+def scanned(archive: Archive, text: str) -> Certificate:
+    """By a label's code, in whatever case and width an input method leaves it; or by a bare number."""
+    code = "".join(unicodedata.normalize("NFKC", text).split())
+    if not code.upper().startswith(_PREFIX):
+        return archive.get(text)
+    number, _, digits = code[len(_PREFIX) :].rpartition(":")
+    certificate = archive.get(unquote(number or digits))
+    if not code_of(archive, certificate.number).endswith(f":{digits.lower()}"):
+        raise XrfcalError(error("not-archived.label", number=certificate.number))
+    return certificate

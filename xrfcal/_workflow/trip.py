@@ -1,0 +1,149 @@
+"""A trip's workbook: a sheet for each analyzer, with what is known of it, and spare sheets for new ones."""
+
+import datetime
+from collections.abc import Sequence
+from itertools import count, islice
+
+from .._archive import journal
+from .._archive.instruments import Instruments
+from .._archive.restores import Restores
+from .._archive.store import Archive, Certificate, Search
+from .._calibration import specification as spec
+from .._calibration.findings import error
+from .._calibration.record import Record, Standard
+from .._calibration.specification import Band
+from .._calibration.traceability import code_key, is_in_use
+from .._common.errors import XrfcalError
+from .._lab.folder import LabFolder
+from .._records import form
+from .._records.form import Planned, Prefill
+from .audit import due_list
+from .check import check_data
+from .review.worklist import Worklist
+
+MOST_ANALYZERS = 200
+_SPARE_SHEETS = 3
+_SKIPPED_BY_A_RESTORE = 1000  # a trip that was planned after the backup, on this very day, is not known
+
+# What stays the same from one calibration to the next. No reading, date, condition or person does.
+_OF_THE_CUSTOMER = ("customer", "customer_address", "customer_contact", "place")
+_OF_THE_INSTRUMENT = ("instrument", "manufacturer", "model", "serial_no", "asset_no", "resolution")
+
+
+def file_name() -> str:
+    return f"外出记录_trip_{datetime.date.today()}.xlsx"
+
+
+def chosen(lab: LabFolder, serials: Sequence[str], customer: str, days: int | None) -> list[str]:
+    """The last certificates of these instruments; and of those in use that are this customer's, and due."""
+    with lab.archive() as archive:
+        known, found = Instruments.of(archive), []
+        for serial in serials:
+            if not (groups := known.grouped(archive.of_serial(serial))):
+                raise XrfcalError(error("unknown-instrument", serial_no=serial))
+            in_use = [group[-1] for group in groups if not known.is_retired(group[-1])]
+            found += in_use or [group[-1] for group in groups]
+        if days is not None:
+            listed = [archive.get(each["number"]) for each in due_list(archive, lab, Search(), days)["certificates"]]
+        else:
+            listed = _latest(archive, known, archive.search(Search(customer))) if customer.strip() else []
+        words = list(map(code_key, customer.split()))
+        found += [
+            each
+            for each in listed
+            if all(word in code_key(each.customer) for word in words) and not known.is_retired(each)
+        ]
+    return [each.number for each in found]
+
+
+def _latest(archive: Archive, known: Instruments, certificates: Sequence[Certificate]) -> list[Certificate]:
+    """Of each one's instrument, which may have been calibrated again, or gone to another customer."""
+    wanted = {known.identity(each.serial_no, each.manufacturer) for each in certificates}
+    groups = known.grouped(each for serial in {key[0] for key in wanted} for each in archive.of_serial(serial))
+    return [group[-1] for group in groups if known.identity(group[-1].serial_no, group[-1].manufacturer) in wanted]
+
+
+def workbook(
+    lab: LabFolder, numbers: Sequence[str], lang: str, by: str, taken: Sequence[str] = ()
+) -> tuple[bytes, list[Prefill]]:
+    """`numbers` are any certificates of the instruments. `taken` are the record numbers on the worklist."""
+    with lab.archive() as archive:
+        latest = _latest(archive, Instruments.of(archive), [archive.get(number) for number in numbers])
+        if not 0 < len(latest) <= MOST_ANALYZERS:
+            raise XrfcalError(
+                error("too-large.trip", limit=MOST_ANALYZERS) if latest else error("unknown-instrument.none")
+            )
+        latest.sort(key=lambda each: (code_key(each.customer), code_key(each.serial_no)))
+        records = [archive.inputs(each.number).record for each in latest]
+        with archive.changing(quickly=True):
+            fresh = _reserved(archive, len(records) + _SPARE_SHEETS, by, set(map(code_key, taken)))
+    materials = lab.materials_in_use if lab.settings.materials else _still_valid(records)
+    spare = _OF_THE_CUSTOMER if len({code_key(each.customer) for each in latest}) == 1 else ()
+    sheets = []
+    for at, record_no in enumerate(fresh):
+        record, is_spare = records[min(at, len(records) - 1)], at >= len(records)
+        names = spare if is_spare else (*_OF_THE_CUSTOMER, *_OF_THE_INSTRUMENT)
+        header = {name: value for name in names if (value := getattr(record.header, name))} | {"record_no": record_no}
+        title = "备用" if is_spare else f"{record.header.serial_no[-14:]} {record.header.customer[-12:]}"
+        sheets.append(Prefill(f"{at + 1} {title}", header, *_planned(materials, record), is_of_a_trip=True))
+    return form.workbook(sheets, materials, lab.settings.specification, lab.form_languages(lang)), sheets
+
+
+def waiting_numbers(lab: LabFolder) -> list[str]:
+    """Where no workbench has read them already."""
+    worklist = Worklist(lab.folder)
+    unissued = {each.sha256 for each in worklist.entries() if not each.number}
+    read = (checked for each in unissued for checked in check_data("", worklist.workbook(each), lab, lab.method()))
+    return [each.evaluation.record.header.record_no for each in read if each.evaluation]
+
+
+def _reserved(archive: Archive, wanted: int, by: str, taken: set[str]) -> list[str]:
+    """Inside a transaction. The event keeps any other trip from taking them."""
+    day = f"YS{datetime.date.today():%y%m%d}-"
+    last = [each["last"] for each in journal.read(archive, journal.TRIPS) if each["about"]["first"].startswith(day)]
+    today = (each for each in Restores.of(archive).events if each["at"].startswith(str(datetime.date.today())))
+    skipped = _SKIPPED_BY_A_RESTORE * sum(each["kind"] == "restore" for each in today)
+    candidates = ((n, f"{day}{n:02}") for n in count(max([skipped, *last]) + 1))
+    free = list(
+        islice(((n, no) for n, no in candidates if code_key(no) not in taken and not archive.of_record(no)), wanted)
+    )
+    journal.add(
+        archive, journal.TRIPS, "trip", by=by, about={"first": free[0][1], "last": free[-1][1]}, last=free[-1][0]
+    )
+    return [record_no for _, record_no in free]
+
+
+def _still_valid(records: Sequence[Record]) -> list[Standard]:
+    """For a lab with no register: the materials of its newest record."""
+    newest = max(records, key=lambda each: each.header.date or datetime.date.min)
+    return [
+        each for each in newest.standards if each.certified and each.expiry and is_in_use(each, datetime.date.today())
+    ]
+
+
+def _planned(materials: Sequence[Standard], last: Record) -> tuple[list[Planned], dict[str, Planned]]:
+    """Last time's points, as far as their materials are still in use; and one for each band that then has none."""
+    by_band = {band: [each for each in materials if _band(each) is band] for band in Band}
+    before = [each.certified for each in last.points]
+    points = []
+    for fitting in by_band.values():
+        points += _each_value([each for each in fitting if each.certified in before]) or _each_value(fitting)[:1]
+    spreads = {}
+    for item, fitting in (("repeatability", by_band[Band.MID]), ("blank", [m for m in materials if not _band(m)])):
+        again = [each for each in fitting if each.certified == getattr(last, item).certified]
+        if fitting:
+            spreads[item] = _each_value(again or fitting)[0]
+    return points, spreads
+
+
+def _band(material: Standard) -> Band | None:
+    """None for a blank."""
+    assert material.certified
+    is_blank = material.certified.below or material.certified.value < spec.BLANK_BELOW
+    return None if is_blank else spec.band_of(material.certified.value)
+
+
+def _each_value(materials: Sequence[Standard]) -> list[Planned]:
+    """Of two with one value, only the technician knows the bottle. Reading the sheet will ask for its code."""
+    values = sorted({each.certified for each in materials if each.certified}, key=lambda each: each.value)
+    return [str(each) if each.below else each.value for each in values]
