@@ -52,6 +52,7 @@ def build() -> Document:
             ("合成标准不确定度 Combined", "*u*_{c}={{ u }} {{ unit }}"),
             ("有效自由度 Effective dof", "*ν*_{eff}={{ dof }}"),
             ("扩展不确定度 Expanded", "*U*={{ U }} {{ unit }}，*k*={{ k }}"),
+            ("蒙特卡洛法 Monte Carlo", "{{ monte_carlo.zh }}\n~{{ monte_carlo.en }}"),
         ],
     )
     add(

@@ -31,7 +31,8 @@ def near(text):
 )
 def test_the_values_recomputed_from_the_papers_data(run, name, value, expanded, u_c0, reported):
     result = run("budget", EXAMPLES / f"{name}.xlsx", "--json").json
-    assert (result["value"], result["U"], result["findings"]) == (near(value), near(expanded), [])
+    codes = [each["code"] for each in result["findings"]]  # the wide line's six points leave 4 degrees of freedom
+    assert (result["value"], result["U"], codes) == (near(value), near(expanded), ["low-coverage"] * ("wide" in name))
     assert (result["reported"]["value"], result["reported"]["U"]) == reported
     assert sum(each["share"] for each in result["components"]) == pytest.approx(100)
     lines = [each["u"] / each["value"] * each["line"]["c0"] for each in result["components"] if each["line"]]

@@ -8,35 +8,10 @@ from hypothesis import strategies as st
 
 import xrfcal
 from tests.support import EXAMPLE
-from tests.support.grid import WRITERS, Grid
-from xrfcal._budget.evaluation import evaluate
-from xrfcal._budget.reader import read_definition
+from tests.support.budgets import GIVEN, HEADINGS, X, budget
+from tests.support.grid import WRITERS
 
-HEADINGS = [
-    "符号",
-    "估计值",
-    "单位",
-    "方法",
-    "数值",
-    "相对于",
-    "k",
-    "平均次数",
-    "使用次数",
-    "自由度",
-    "膨胀系数",
-    "测量值",
-]
-X = {"符号": "x", "估计值": 10}
-GIVEN = {"方法": "标准不确定度", "数值": 0.1}
 LINE = [(0, 0.1), (1, 1.0), (2, 2.1)]
-
-
-def budget(rows, line=(), kind="csv-utf8", heads=("浓度", "吸光度"), **fields):
-    """The first component stands on row 10."""
-    header = [[f"{label}：", value] for label, value in ({"被测量": "量", "单位": "g", "模型": "x"} | fields).items()]
-    table = [[*(row.get(name) for name in HEADINGS[:-1]), *row.get("测量值", ())] for row in rows]
-    cells = [*header, *[[]] * (8 - len(header)), HEADINGS, *table, *([["校准曲线"], heads, *line] if line else [])]
-    return evaluate(*read_definition(WRITERS[kind](Grid.of(cells))))
 
 
 def refusal(rows, **more):
@@ -138,7 +113,7 @@ def test_rounding_by_jjf_1059_1(u, digits, rounding, expected):
 
 def test_a_sample_outside_its_line_gets_a_notice():
     for c0, codes in ((2, []), (2.5, ["outside-line"])):
-        result = budget([{"符号": "x", "方法": "校准曲线", "数值": c0, "平均次数": 1}], line=LINE)
+        result = budget([{"符号": "x", "方法": "校准曲线", "数值": c0, "平均次数": 1}], line=LINE, k="95%")
         assert [finding.code for finding in result.findings] == codes
 
 
@@ -181,7 +156,7 @@ def test_a_model_is_only_arithmetic_with_a_value(model):
         ([X | {"方法": "猜测", "数值": 1}], ("budget", "D10")),
         ([X | {"数值": 1}], ("missing-field", "D10")),
         ([X | {"方法": "证书", "数值": 1}], ("missing-field", "G10")),
-        ([X | {"方法": "正态分布", "数值": 1, "k": "95%"}], ("not-a-number", "G10")),
+        ([X | {"方法": "正态分布", "数值": 1, "k": "2%"}], ("not-a-number", "G10")),
         ([X | {"方法": "矩形分布", "数值": 1, "k": 2}], ("ambiguous", "G10")),
         ([X | GIVEN | {"单位": "g", "数值": "0.5 mg"}], ("ambiguous", "E10")),
         ([X | GIVEN | {"单位": "%", "数值": "2%"}], ("ambiguous", "E10")),

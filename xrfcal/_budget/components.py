@@ -7,12 +7,17 @@ from decimal import Decimal
 import GTC
 
 from .._calibration import statistics
+from . import coverage
 from .definition import Component, Line, Method
 
 WATER_EXPANSION = Decimal("2.1E-4")  # per ℃
 # The range method's degrees of freedom (JJF 1059.1, table 1). For 2 readings it has 0.9; GTC takes no less than 1.
 _RANGE_DOF = {2: 1.0, 3: 1.8, 4: 2.7, 5: 3.6, 6: 4.5, 7: 5.3, 8: 6.0, 9: 6.8}
-_DISTRIBUTIONS = {Method.RECTANGULAR: GTC.type_b.uniform, Method.TRIANGULAR: GTC.type_b.triangular}
+_DISTRIBUTIONS = {
+    Method.RECTANGULAR: GTC.type_b.uniform,
+    Method.TRIANGULAR: GTC.type_b.triangular,
+    Method.ARCSINE: GTC.type_b.arcsine,
+}
 
 
 @dataclass(frozen=True)
@@ -71,14 +76,22 @@ def _single_use(component: Component) -> Estimate:
             return Estimate(amount / math.sqrt(component.averaged), type="A" if component.dof else "B")
         case Method.TEMPERATURE:
             half_width = amount * float(component.expansion or WATER_EXPANSION)
-            return Estimate(_divided(half_width, component.distribution, component.k), relative=True)
+            return Estimate(_divided(half_width, component), relative=True)
         case Method.LINE:
             return _from_line(component)
-    return Estimate(_divided(amount, component.method, component.k))
+    return Estimate(_divided(amount, component))
 
 
-def _divided(half_width: float, distribution: Method, k: Decimal | None) -> float:
-    return half_width / float(k) if k else float(_DISTRIBUTIONS[distribution](half_width))
+def distribution_of(component: Component) -> Method:
+    named = component.distribution if component.method is Method.TEMPERATURE else component.method
+    return named if named in _DISTRIBUTIONS else Method.NORMAL
+
+
+def _divided(half_width: float, component: Component) -> float:
+    if component.k is None:
+        return float(_DISTRIBUTIONS[distribution_of(component)](half_width))
+    k = float(component.k)
+    return half_width / (k if k >= 1 else coverage.factor(k, float(component.dof or math.inf)))
 
 
 def _scatter(component: Component) -> Estimate:

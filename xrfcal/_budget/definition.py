@@ -15,6 +15,7 @@ class Method(StrEnum):
     CERTIFICATE = "certificate"
     RECTANGULAR = "rectangular"
     TRIANGULAR = "triangular"
+    ARCSINE = "arcsine"
     NORMAL = "normal"
     STANDARD = "standard"
     TEMPERATURE = "temperature"
@@ -42,7 +43,7 @@ class Component:
     readings: tuple[Decimal, ...] = ()
     relative: bool = False
     nominal: Decimal | None = None  # what it is relative to; else the readings' mean, c0, or 1
-    k: Decimal | None = None
+    k: Decimal | None = None  # or, below 1, a probability
     distribution: Method = Method.RECTANGULAR  # of a temperature
     expansion: Decimal | None = None
     averaged: int = 1  # the result is a mean of this many readings; p for a line
@@ -69,7 +70,8 @@ class Definition:
     model: Model
     model_cell: str
     inputs: tuple[Input, ...]
-    k: Decimal
+    k: Decimal  # or, below 1, the probability that it shall have
+    k_cell: str | None
     digits: int
     round_up: bool
     remarks: str

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from fractions import Fraction
 from typing import Any
 
 import GTC
@@ -11,12 +10,16 @@ import GTC
 from .._calibration.findings import Finding, error, notice
 from .._calibration.rounding import brief, fixed, places_of, plain, to_digits
 from .._common.errors import XrfcalError
-from .components import Estimate, estimate
+from . import coverage
+from .components import Estimate, distribution_of, estimate
 from .definition import Component, Definition, Input, Method
+from .figures import decimal_of, figure
+from .montecarlo import MonteCarlo, Source, propagate
 
 _NO_VALUE = (ArithmeticError, ValueError, RuntimeError, TypeError)  # as GTC refuses ln(0), or √ of a negative
 _GIVES_THE_VALUE = (Method.LINE, Method.RECOVERY_CORRECTED, Method.RECOVERY_UNCORRECTED)
 _LARGE = 0.5  # of the input: more often a slip of unit or percent than a fact
+_USUAL_PROBABILITY, _MOST_PROBABLE = 0.95, 0.9999
 _AS_TYPED = 0.005  # a typed value may differ this much, relatively, from what its data give
 
 
@@ -29,8 +32,8 @@ class Row:
     estimate: Estimate
     value: float
     u: float
-    sensitivity: float
-    share: float
+    sensitivity: float = 0
+    share: float = 0
 
 
 @dataclass(frozen=True)
@@ -39,17 +42,15 @@ class Budget:
     value: float
     u: float
     dof: float
+    k: float
+    p: float | None  # if k was found from it
     expanded: float
+    monte_carlo: MonteCarlo
     reported_value: str
     reported_expanded: str
     values: dict[str, float]  # of each input, by its symbol
     rows: tuple[Row, ...]
     findings: tuple[Finding, ...]
-
-
-def decimal_of(value: float) -> Fraction:
-    """Without the noise of floats, which would round a U of exactly 0.2 up to 0.3."""
-    return Fraction(f"{value:.13g}")
 
 
 def evaluate(definition: Definition, findings: tuple[Finding, ...] = ()) -> Budget:
@@ -64,47 +65,65 @@ def evaluate(definition: Definition, findings: tuple[Finding, ...] = ()) -> Budg
         for component, found in estimates:
             if found.relative and not value and not problems:
                 problems.append(error("budget.relative-to-zero", component.cell))
-            deviation = GTC.ureal(0, found.u * (abs(value) if found.relative else 1), found.dof)
+            u = found.u * (abs(value) if found.relative else 1)
+            deviation = GTC.ureal(0, 1 if u else 0)  # only its sensitivity is wanted
             quantities[given.symbol] += deviation
-            parts.append((given, component, found, value, deviation))
-    try:
-        result = None if problems else definition.model(quantities)
-        if result is not None and not (
-            isinstance(result.x, float) and math.isfinite(result.x) and 0 < result.u < math.inf
-        ):
-            problems.append(error("model.no-uncertainty" if result.u == 0 else "model.no-value", definition.model_cell))
-    except _NO_VALUE:
-        problems.append(error("model.no-value", definition.model_cell))
-    if problems or result is None:
-        raise XrfcalError(*(replace(each, sheet=definition.sheet) for each in problems), *findings)
+            parts.append((Row(given, component, found, value, u), deviation))
+    if not problems:
+        try:
+            return _propagated(definition, quantities, parts, findings)
+        except _NO_VALUE:
+            problems.append(error("model.no-value", definition.model_cell))
+    raise XrfcalError(*(replace(each, sheet=definition.sheet) for each in problems), *findings)
 
-    rows = []
-    for given, component, found, value, deviation in parts:
-        sensitivity = float(GTC.reporting.sensitivity(result, deviation))
-        rows.append(
-            Row(
-                given,
-                component,
-                found,
-                value,
-                deviation.u,
-                sensitivity,
-                100 * (sensitivity * deviation.u / result.u) ** 2,
-            )
+
+def _propagated(
+    definition: Definition, quantities: dict[str, Any], parts: list[tuple[Row, Any]], findings: tuple[Finding, ...]
+) -> Budget:
+    """u and its degrees of freedom are summed here: GTC's squares and fourth powers lose very small numbers."""
+    result, values = definition.model(quantities), {symbol: each.x for symbol, each in quantities.items()}
+    if not isinstance(result.x, float):  # the root of a negative
+        raise ValueError
+    rows = [replace(row, sensitivity=float(GTC.reporting.sensitivity(result, each))) for row, each in parts]
+    u = math.hypot(*(row.sensitivity * row.u for row in rows))
+    if not math.isfinite(result.x + u):
+        raise ValueError
+    if not u:
+        key = "model.flat" if any(row.u for row in rows) else "model.no-uncertainty"
+        raise XrfcalError(replace(error(key, definition.model_cell), sheet=definition.sheet), *findings)
+    rows = [replace(row, share=100 * (row.sensitivity * row.u / u) ** 2) for row in rows]
+    dof = coverage.effective_dof((row.sensitivity * row.u / u, row.estimate.dof) for row in rows)
+    p = float(definition.k) if definition.k < 1 else None
+    k = coverage.factor(p, dof) if p else float(definition.k)
+    sources = [
+        Source(r.input.symbol, r.u, r.sensitivity, distribution_of(r.component), r.estimate.dof, r.component.uses)
+        for r in rows
+    ]
+    covered = p or (_USUAL_PROBABILITY if k == 2 else min(coverage.probability(k), _MOST_PROBABLE))
+    trials = propagate(definition.model, values, sources, result.x, u, covered)
+    printed = to_digits(decimal_of(k * u), definition.digits, up=definition.round_up)
+    notices = list(_notices(rows, definition.model.factors(values)))
+    if not p and coverage.falls_short(k, dof):
+        percent = fixed(decimal_of(100 * coverage.probability(k, dof)), 0)
+        notices.append(
+            notice("low-coverage", definition.k_cell, k=definition.k, dof=coverage.whole(dof), percent=percent)
         )
-    expanded = float(definition.k) * result.u
-    printed = to_digits(decimal_of(expanded), definition.digits, up=definition.round_up)
+    if not trials.agrees:
+        notices.append(notice("non-linear", definition.model_cell, ours=figure(u), trials=figure(trials.u)))
     return Budget(
         definition=definition,
         value=result.x,
-        u=result.u,
-        dof=result.df,
-        expanded=expanded,
-        reported_value=fixed(decimal_of(result.x), places_of(printed)),
+        u=u,
+        dof=dof,
+        k=k,
+        p=p,
+        expanded=k * u,
+        monte_carlo=trials,
+        reported_value=fixed(decimal_of(result.x, 13 if u > abs(result.x) * 1e-11 else 15), places_of(printed)),
         reported_expanded=plain(printed),
-        values={symbol: quantity.x for symbol, quantity in quantities.items()},
+        values=values,
         rows=tuple(rows),
-        findings=(*findings, *(replace(each, sheet=definition.sheet) for each in _notices(rows))),
+        findings=(*findings, *(replace(each, sheet=definition.sheet) for each in notices)),
     )
 
 
@@ -134,10 +153,10 @@ def _value(given: Input, estimates: list[tuple[Component, Estimate]], problems: 
     return value
 
 
-def _notices(rows: list[Row]) -> Iterator[Finding]:
+def _notices(rows: list[Row], factors: set[str]) -> Iterator[Finding]:
     for row in rows:
-        if row.value and row.u > _LARGE * abs(row.value):
-            yield notice("large-component", row.component.cell, u=brief(decimal_of(row.u), 3), symbol=row.input.symbol)
+        if (row.input.symbol in factors or row.estimate.relative) and row.value and row.u > _LARGE * abs(row.value):
+            yield notice("large-component", row.component.cell, u=figure(row.u), symbol=row.input.symbol)
         if fit := row.estimate.fit:
             low, high = min(fit.line.x), max(fit.line.x)
             if not float(low) <= fit.c0 <= float(high):

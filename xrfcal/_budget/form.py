@@ -37,6 +37,7 @@ def blank_form() -> bytes:
         form.height(row, 40 if row in (5, 7) else 28)
     form.validate(["F4"], "form.choice", type="list", formula1='"1,2"')
     form.validate(["I4"], "form.choice", type="list", formula1='"向上,就近"')
+    form.text("K4:R4", form.words("form.probability"), align="left")
     row = _components(form, 6)
     _line(form, row)
     _guide(form)

@@ -1,6 +1,7 @@
 """The measurement model: arithmetic, parsed into a tree and walked. Nothing in it is executed."""
 
 import ast
+import math
 import operator
 import re
 import unicodedata
@@ -10,6 +11,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import GTC
+import numpy as np
 
 from .._sheets.values import Unreadable
 
@@ -23,6 +25,9 @@ _OPERATORS: dict[type, Callable[..., Any]] = {
     ast.UAdd: operator.pos,
 }
 _FUNCTIONS = {"sqrt": GTC.sqrt, "exp": GTC.exp, "ln": GTC.log, "lg": GTC.log10, "log10": GTC.log10}
+_ON_ARRAYS = {"sqrt": np.sqrt, "exp": np.exp, "ln": np.log, "lg": np.log10, "log10": np.log10}
+CONSTANTS = {"pi": math.pi, "π": math.pi}  # unless an input has that symbol
+_DOMINANT = 2  # times the other terms of its sum
 _SIGNS = str.maketrans(
     {**dict.fromkeys("×·⋅∙", "*"), **dict.fromkeys("−–—", "-"), "÷": "/", "^": "**", "[": "(", "]": ")"}
 )
@@ -38,7 +43,39 @@ class Model:
     inputs: frozenset[str]
 
     def __call__(self, values: Mapping[str, Any]) -> Any:
-        return _value(self.tree, values)
+        return _value(self.tree, {**CONSTANTS, **values}, _FUNCTIONS)
+
+    def of_arrays(self, values: Mapping[str, Any]) -> Any:
+        return _value(self.tree, {**CONSTANTS, **values}, _ON_ARRAYS)
+
+    def factors(self, values: Mapping[str, float]) -> set[str]:
+        """The inputs that the result is about proportional to. A term of a sum may be a correction, and near zero."""
+
+        def size(node: ast.expr) -> float:
+            return float(abs(_value(node, {**CONSTANTS, **values}, _ON_ARRAYS)))
+
+        def within(node: ast.expr, is_scaled: bool) -> set[str]:
+            match node:
+                case ast.Name(name):
+                    return {name}
+                case ast.UnaryOp(_, operand):
+                    return within(operand, is_scaled)
+                case ast.BinOp(left, ast.Mult() | ast.Div() | ast.Pow(), right):
+                    sides = [
+                        within(left, is_scaled or bool(_inputs(right))),
+                        within(right, is_scaled or bool(_inputs(left))),
+                    ]
+                    return sides[0] if isinstance(node.op, ast.Pow) else sides[0] | sides[1]
+                case ast.BinOp(left, _, right) if is_scaled:  # as the sample less its blank
+                    return {
+                        n
+                        for a, b in ((left, right), (right, left))
+                        if size(a) > _DOMINANT * size(b)
+                        for n in within(a, True)
+                    }
+            return set()
+
+        return within(self.tree, False)
 
 
 def symbol(text: str) -> str:
@@ -80,16 +117,16 @@ def _inputs(node: ast.expr) -> set[str]:
     raise Unreadable("model")
 
 
-def _value(node: ast.expr, values: Mapping[str, Any]) -> Any:
+def _value(node: ast.expr, values: Mapping[str, Any], functions: Mapping[str, Any]) -> Any:
     match node:
         case ast.Name(name):
             return values[name]
         case ast.Constant(int() | float() as number):
             return float(number)  # so that 9^9^9 overflows, and does not run for ever
         case ast.BinOp(left, sign, right):
-            return _OPERATORS[type(sign)](_value(left, values), _value(right, values))
+            return _OPERATORS[type(sign)](_value(left, values, functions), _value(right, values, functions))
         case ast.UnaryOp(sign, operand):
-            return _OPERATORS[type(sign)](_value(operand, values))
+            return _OPERATORS[type(sign)](_value(operand, values, functions))
         case ast.Call(ast.Name(name), [argument]):
-            return _FUNCTIONS[name](_value(argument, values))
+            return functions[name](_value(argument, values, functions))
     raise AssertionError(node)

@@ -2,12 +2,15 @@
 
 import math
 from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
 
-from .._calibration.rounding import brief, fixed, plain, to_digits
+from .._calibration.rounding import fixed, plain
 from .._common.messages import say
 from .._results.as_json import Json, findings_json
 from .components import Fit
-from .evaluation import Budget, Row, decimal_of
+from .evaluation import Budget, Row
+from .figures import at_most, decimal_of, figure, power_of, written
 
 HEADINGS = ("symbol", "source", "value", "u", "type", "dof", "sensitivity", "share")
 
@@ -23,10 +26,6 @@ class ShownRow:
     share: str
 
 
-def figure(value: float, digits: int = 3) -> str:
-    return plain(to_digits(decimal_of(value), digits))
-
-
 def dof_text(dof: float) -> str:
     return "∞" if dof > 1e5 else fixed(decimal_of(dof), 1).removesuffix(".0")
 
@@ -34,7 +33,7 @@ def dof_text(dof: float) -> str:
 def value_text(budget: Budget, symbol: str) -> str:
     """As typed, or to six digits if data gave it."""
     (typed,) = (each.value for each in budget.definition.inputs if each.symbol == symbol)
-    return brief(decimal_of(budget.values[symbol]), 6) if typed is None else plain(typed)
+    return at_most(budget.values[symbol], 6) if typed is None else written(typed)
 
 
 def shown(budget: Budget, row: Row) -> ShownRow:
@@ -43,16 +42,57 @@ def shown(budget: Budget, row: Row) -> ShownRow:
         u=figure(row.u),
         type=row.estimate.type,
         dof=dof_text(row.estimate.dof),
-        sensitivity=brief(decimal_of(row.sensitivity), 4),
+        sensitivity=at_most(row.sensitivity, 4),
         contribution=figure(abs(row.sensitivity) * row.u),
         share=fixed(decimal_of(row.share), 1),
     )
 
 
+def k_text(budget: Budget) -> str:
+    return fixed(decimal_of(budget.k), 2) if budget.p else plain(budget.definition.k)
+
+
+def _percent(probability: float) -> str:
+    return f"{at_most(100 * probability, 4)} %"
+
+
+def _power(budget: Budget) -> int:
+    return power_of(max(abs(Decimal(budget.reported_value)), Decimal(budget.reported_expanded)))
+
+
+def _place(budget: Budget) -> int:
+    """Of U's last digit, as decimals."""
+    return budget.definition.digits - 1 - Decimal(budget.reported_expanded).adjusted()
+
+
+def _scaled(budget: Budget, value: Fraction, more: int = 0) -> str:
+    """To U's last place, or `more`, in the result's power of ten."""
+    return fixed(value / Fraction(10) ** _power(budget), _place(budget) + _power(budget) + more)
+
+
+def _suffix(budget: Budget) -> str:
+    unit = "" if budget.definition.unit == "1" else f" {budget.definition.unit}"
+    return f"×10^{_power(budget)}" * bool(_power(budget)) + unit
+
+
+def reported(budget: Budget) -> list[str]:
+    """The value and U, each by itself."""
+    power = f"e{_power(budget)}" * bool(_power(budget))
+    return [_scaled(budget, Fraction(each)) + power for each in (budget.reported_value, budget.reported_expanded)]
+
+
 def result_text(budget: Budget) -> str:
     """(value ± U) unit, with the coverage factor."""
-    unit = "" if budget.definition.unit == "1" else f" {budget.definition.unit}"
-    return f"({budget.reported_value} ± {budget.reported_expanded}){unit}, k={plain(budget.definition.k)}"
+    value, expanded = (_scaled(budget, Fraction(each)) for each in (budget.reported_value, budget.reported_expanded))
+    stated = f" (p={_percent(budget.p)})" if budget.p else ""
+    return f"({value} ± {expanded}){_suffix(budget)}, k={k_text(budget)}{stated}"
+
+
+def monte_carlo_text(budget: Budget, lang: str) -> str:
+    trials = budget.monte_carlo
+    value, low, high = (_scaled(budget, decimal_of(each, 15), 1) for each in (trials.value, trials.low, trials.high))
+    figures = {"value": value + _suffix(budget), "interval": f"[{low}, {high}]{_suffix(budget)}", "u": figure(trials.u)}
+    return say(lang, "budget.monte-carlo", p=_percent(trials.probability), unit=budget.definition.unit, **figures)
 
 
 def result_line(budget: Budget) -> str:
@@ -74,12 +114,14 @@ def table(budget: Budget, lang: str) -> list[list[str]]:
 
 
 def summary(budget: Budget, lang: str) -> list[str]:
-    """Each calibration line, and the combined uncertainty."""
+    """Each calibration line, the combined uncertainty, and the trials."""
     fits = [(row.input.symbol, row.estimate.fit) for row in budget.rows if row.estimate.fit]
     figures = {"u": figure(budget.u), "U": figure(budget.expanded), "unit": budget.definition.unit}
     return [
         *(f"{symbol}: {equation(fit)}, s={figure(fit.s)}, p={fit.p}" for symbol, fit in fits),
         say(lang, "budget.combined", dof=dof_text(budget.dof), **figures),
+        monte_carlo_text(budget, lang),
+        say(lang, "budget.independent"),
     ]
 
 
@@ -95,9 +137,11 @@ def budget_json(budget: Budget, lang: str) -> Json:
         "unit": definition.unit,
         "u": budget.u,
         "dof": _finite(budget.dof),
-        "k": float(definition.k),
+        "k": budget.k,
+        "p": budget.p,
         "U": budget.expanded,
         "reported": {"value": budget.reported_value, "U": budget.reported_expanded},
+        "monte_carlo": {name: getattr(budget.monte_carlo, name) for name in ("value", "u", "low", "high")},
         "components": list(map(_row_json, budget.rows)),
         "findings": findings_json(budget.findings, lang),
     }

@@ -9,14 +9,15 @@ from .._sheets.cells import Cell
 from .._sheets.values import Unreadable
 from . import model
 
-_LARGEST, _SMALLEST = Decimal("1E30"), Decimal("1E-30")
+_LARGEST, _SMALLEST = Decimal("1E150"), Decimal("1E-150")  # a float holds their squares
+_NUMBER = r"(?:[-+] ?)?(?:[0-9]{1,160}(?:[.,][0-9]{1,170}|\.)?|\.[0-9]{1,170})(?:e[-+]?[0-9]{1,3})?"
 _MOST_TIMES = 1000
 
 
 def quantity(cell: Cell) -> tuple[Decimal, str]:
     """A number, and the unit or percent sign after it."""
     typed = re.sub(r" ?[×x*] ?10(?:\^|(?=-))", "e", model.with_powers(values.quantity_text(cell)))
-    match = re.fullmatch(rf"(?:[uak] ?= ?)?±? ?({values.NUMBER})(?![0-9]) ?((?:[^-+0-9.,~±^ ].*)?)", typed)
+    match = re.fullmatch(rf"(?:[uakp] ?= ?)?±? ?({_NUMBER})(?![0-9]) ?((?:[^-+0-9.,~±^ ].*)?)", typed)
     if not match:
         raise Unreadable("not-a-number")
     if values.MAY_BE_THOUSANDS.fullmatch(match[1]):
@@ -56,10 +57,21 @@ def expansion(cell: Cell) -> Decimal:
 
 
 def coverage_factor(cell: Cell) -> Decimal:
-    """95 is a level of confidence. Student's t at 95 % is never above 12.71."""
-    if "%" in values.tidy(cell) or not 1 <= positive(cell) < 13:
+    """Or, below 1, a probability. A bare 95 is neither: Student's t at 95 % is never above 12.71."""
+    number, unit = quantity(cell)
+    if unit == "%" or 0 < number < 1:
+        return probability(cell)
+    if not 1 <= positive(cell) < 13:
         raise Unreadable("not-a-number.factor")
-    return positive(cell)
+    return number
+
+
+def probability(cell: Cell) -> Decimal:
+    number, unit = quantity(cell)
+    fraction = number / 100 if unit == "%" or number > 1 else number
+    if unit not in ("", "%") or not Decimal("0.5") <= fraction <= Decimal("0.9999"):
+        raise Unreadable("not-a-number.factor")
+    return fraction
 
 
 def degrees_of_freedom(cell: Cell) -> Decimal | None:

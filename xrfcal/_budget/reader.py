@@ -57,7 +57,8 @@ def read_definition(data: bytes) -> tuple[Definition, tuple[Finding, ...]]:
         model=fields["model"],
         model_cell=cells["model"],
         inputs=inputs,
-        k=fields.get("k", Decimal(2)),
+        k=fields.get("k") or fields.get("p") or Decimal(2),
+        k_cell=cells.get("k"),
         digits=fields.get("digits", 2),
         round_up=fields.get("rounding", "up") == "up",
         remarks=fields.get("remarks", ""),
@@ -75,6 +76,7 @@ def _digits(cell: Cell) -> int:
 _PARSERS: dict[str, Callable[[Cell], object]] = {
     "model": lambda cell: model.parse(values.text(cell)),
     "k": quantities.coverage_factor,
+    "p": quantities.probability,
     "digits": _digits,
     "rounding": partial(quantities.word, choices=_ROUNDINGS, key="budget.rounding"),
 }
@@ -106,6 +108,11 @@ def _fields(outside: list[list[Item]], transcript: Transcript) -> tuple[dict[str
             continue
         if name in given and given[name].text != cell.text and name != "remarks":
             transcript.findings.append(given_twice(f"budget.{name}", given[name], cell))
+        if name == "p" and any(
+            each.item.kind == "k" and each.cell and not values.is_empty(each.cell) for each in found
+        ):
+            transcript.findings.append(notice("not-read", cell.address, text=quote(cell)))  # k governs
+            continue
         given[name], places[name] = cell, cell.address
         if (value := transcript.take(cell, _PARSERS.get(name, values.text))) is not None:
             fields[name] = f"{fields[name]} {value}" if name == "remarks" and name in fields else value
@@ -190,7 +197,9 @@ def _inputs(table: list[TableRow], lines: dict[str, Line], transcript: Transcrip
 def _check_symbols(parsed: model.Model, cell: str, inputs: tuple[Input, ...], transcript: Transcript) -> None:
     """An input that the model leaves out would lose its uncertainty without a trace."""
     symbols = [each.symbol for each in inputs]
-    transcript.findings += [error("model.unknown", cell, symbol=name) for name in sorted(parsed.inputs - set(symbols))]
+    transcript.findings += [
+        error("model.unknown", cell, symbol=name) for name in sorted(parsed.inputs - {*symbols, *model.CONSTANTS})
+    ]
     for at, each in enumerate(inputs):
         if each.symbol and each.symbol in symbols[:at]:
             transcript.findings.append(error("ambiguous.symbol", each.cell, symbol=each.symbol))

@@ -24,6 +24,7 @@ _COLUMNS = {
     Method.CERTIFICATE: ("amount k", "relative dof"),
     Method.RECTANGULAR: ("amount", "relative dof"),
     Method.TRIANGULAR: ("amount", "relative dof"),
+    Method.ARCSINE: ("amount", "relative dof"),
     Method.NORMAL: ("amount k", "relative dof"),
     Method.STANDARD: ("amount", "relative averaged dof"),
     Method.TEMPERATURE: ("amount", "k expansion dof"),
@@ -148,7 +149,7 @@ def _has_its_columns(rows: list[TableRow], method: Method, transcript: Transcrip
 def _repeats(cell: Cell, method: Method) -> bool:
     """Whether the cell for k only names the row's own distribution again."""
     label = METHOD_WORDS.whole(cell.text)
-    divisor = {Method.RECTANGULAR: "√3", Method.TRIANGULAR: "√6"}.get(method)
+    divisor = {Method.RECTANGULAR: "√3", Method.TRIANGULAR: "√6", Method.ARCSINE: "√2"}.get(method)
     return bool(divisor and (squeeze(cell.text) == divisor or (label and label.kind == method and not label.note)))
 
 
@@ -167,7 +168,7 @@ def _relative(cell: Cell) -> tuple[bool, Decimal | None, str]:
 def _spread(cell: Cell) -> Method | Decimal:
     """A temperature's distribution, or the k of a normal one."""
     label = METHOD_WORDS.whole(values.text(cell))
-    if label and label.kind in (Method.RECTANGULAR, Method.TRIANGULAR):
+    if label and label.kind in (Method.RECTANGULAR, Method.TRIANGULAR, Method.ARCSINE):
         return Method(label.kind)
     return quantities.coverage_factor(cell)
 

@@ -1,4 +1,4 @@
-"""The labels and words of a budget's workbook, in the form that `_workbook/vocabulary.py` describes."""
+"""The labels and words of a budget's workbook, in the form that `_records/vocabulary.py` describes."""
 
 from .definition import Method
 
@@ -7,6 +7,7 @@ FIELDS = {
     "unit": "结果单位 单位 计量单位 unitoftheresult unit",
     "model": "测量模型 数学模型 模型 model",
     "k": "包含因子 扩展因子 coveragefactor coveragefactork",
+    "p": "包含概率 置信概率 coverageprobability",
     "digits": "有效位数 有效数字 不确定度有效位数 digitsofu digits",
     "rounding": "修约方式 修约 rounding",
     "remarks": "备注 资料来源 remarks",
@@ -41,6 +42,7 @@ METHODS: dict[str, str] = {
     Method.CERTIFICATE: "证书 校准证书 扩展不确定度 certificate",
     Method.RECTANGULAR: "矩形分布 均匀分布 矩形 均匀 rectangular uniform",
     Method.TRIANGULAR: "三角分布 三角形分布 三角 triangular",
+    Method.ARCSINE: "反正弦分布 反正弦 u形分布 u型分布 arcsine u-shaped",
     Method.NORMAL: "正态分布 正态 normal",
     Method.STANDARD: "标准不确定度 standarduncertainty",
     Method.TEMPERATURE: "温度效应 温度 temperature",

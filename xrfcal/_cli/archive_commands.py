@@ -73,7 +73,7 @@ def list_(
     return 0
 
 
-@command("show", {"certificate": None})
+@command("show", {"certificate": None, "results": None, "files": {}, "trail": []})
 @click.argument("number", type=TEXT)
 def show(screen: Screen, lab: LabFolder, number: str) -> int:
     with lab.archive() as archive:
@@ -143,7 +143,7 @@ def export(screen: Screen, lab: LabFolder, numbers: tuple[str, ...], out: Path, 
     return 2 if findings else 0
 
 
-@command("verify", {"ok": False, "head": None, "problems": []})
+@command("verify", {"ok": False, "head": None, "events": None, "certificates": None, "problems": []})
 @click.argument("file", type=PATH, required=False)
 @click.option("--head", metavar="DIGEST", callback=_head)
 @click.option("--recompute", is_flag=True)

@@ -12,7 +12,7 @@ from .frame import PATH, TEXT, command
 from .screen import Screen
 
 
-@command("backup", {"file": None})
+@command("backup", dict.fromkeys(("file", "head", "certificates")))
 @click.argument("target", metavar="FILE")
 def backup(screen: Screen, lab: LabFolder, target: str) -> int:
     from .._workflow.backup import back_up, dated_name
@@ -31,7 +31,9 @@ def backup(screen: Screen, lab: LabFolder, target: str) -> int:
     return 0
 
 
-@command("restore", {"lab": None}, opens_lab=False)
+@command(
+    "restore", {**dict.fromkeys(("lab", "head", "certificates", "ends", "last_number")), "undone": []}, opens_lab=False
+)
 @click.argument("file", type=PATH)
 @click.argument("folder", type=PATH, metavar="DIR")
 @click.option("--last-number", type=TEXT, metavar="NUMBER")

@@ -13,7 +13,7 @@ from .frame import PATH, TEXT, command
 from .screen import Screen
 
 
-@command("init", {"lab": None}, opens_lab=False)
+@command("init", {"lab": None, "settings": None}, opens_lab=False)
 @click.argument("folder", type=PATH, required=False, metavar="[DIR]")
 @click.option("--name", type=TEXT, default="")
 @click.option("--address", type=TEXT, default="")
@@ -30,7 +30,7 @@ def init(screen: Screen, lab_folder: Path | None, folder: Path | None, strict: b
     return 0
 
 
-@command("templates", {"templates": []})
+@command("templates", {"templates": [], "updated": []})
 @click.option("--update", is_flag=True)
 def templates(screen: Screen, lab: LabFolder, update: bool) -> int:
     from .._workflow import changes

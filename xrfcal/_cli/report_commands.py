@@ -12,7 +12,10 @@ from .._workflow import reports
 from .frame import PATH, command
 from .screen import Screen, Styled
 
-_NO_BUDGET: dict[str, object] = {**dict.fromkeys(("value", "unit", "u", "k", "U", "reported")), "components": []}
+_NO_BUDGET: dict[str, object] = {
+    **dict.fromkeys(("measurand", "value", "unit", "u", "dof", "k", "p", "U", "reported", "monte_carlo", "report")),
+    "components": [],
+}
 
 
 def _write(screen: Screen, report: File, out: Path) -> Path:
@@ -45,7 +48,7 @@ def budget(screen: Screen, lab: LabFolder, file: Path, out: Path | None) -> int:
     return 0
 
 
-@command("validate", {"ok": False, "cases": []})
+@command("validate", {"ok": False, "cases": [], "versions": {}, "report": None})
 @click.option("--out", type=PATH)
 def validate(screen: Screen, lab: LabFolder, out: Path | None) -> int:
     from .._workflow.validate import report

@@ -25,7 +25,7 @@ _EVERY_ADDRESS = "0.0.0.0"
 _LARGEST_LOG = 2**20
 
 
-@command("serve", {"url": None}, opens_lab=False)
+@command("serve", dict.fromkeys(("url", "fingerprint", "lab")), opens_lab=False)
 @click.option("--host", type=TEXT, metavar="ADDRESS")
 @click.option("--port", type=click.IntRange(0, 65535), metavar="PORT")
 @click.option("--no-browser", is_flag=True)
@@ -39,7 +39,7 @@ def serve(screen: Screen, given: Path | None, host: str | None, port: int | None
     return _serve(screen, folder, host, port, no_browser)
 
 
-@command("start", {"url": None}, opens_lab=False)
+@command("start", dict.fromkeys(("url", "fingerprint", "lab")), opens_lab=False)
 @click.option("--no-browser", is_flag=True)
 def start(screen: Screen, given: Path | None, no_browser: bool) -> int:
     from .._lab import people

@@ -7,9 +7,9 @@ from .._budget import presentation
 from .._budget.components import WATER_EXPANSION, Fit
 from .._budget.definition import Component, Method
 from .._budget.evaluation import Budget, Row
-from .._budget.presentation import figure
+from .._budget.figures import figure, written
 from .._calibration.rounding import plain
-from .._common.messages import say
+from .._common.messages import LANGUAGES, say
 from .._lab.folder import LabFolder
 from . import charts
 from .common import FindingFields, Letterhead, Words, finding_fields, letterhead, words
@@ -69,6 +69,7 @@ class BudgetFields(Letterhead):
     value: str
     U: str
     result: str
+    monte_carlo: Words
     rounding: Words
     findings: tuple[FindingFields, ...]
     workbook: str
@@ -95,9 +96,10 @@ def budget_fields(budget: Budget, lab: LabFolder, workbook: str, sha256: str) ->
         lines=tuple(_line(row.input.symbol, row.estimate.fit) for row in budget.rows if row.estimate.fit),
         u=figure(budget.u),
         dof=presentation.dof_text(budget.dof),
-        k=plain(definition.k),
-        value=minus(budget.reported_value),
-        U=budget.reported_expanded,
+        k=presentation.k_text(budget),
+        monte_carlo=Words(*(minus(presentation.monte_carlo_text(budget, lang)) for lang in LANGUAGES)),
+        value=minus(presentation.reported(budget)[0]),
+        U=minus(presentation.reported(budget)[1]),
         result=Symbols(minus(presentation.result_text(budget))),
         rounding=words("budget.rounded-up" if definition.round_up else "budget.rounded-nearest", n=definition.digits),
         findings=finding_fields(budget.findings),
@@ -122,10 +124,12 @@ def _entered(component: Component) -> str:
     """Enough for a checker to do the component again."""
     warm, line = component.method is Method.TEMPERATURE, component.line
     entries = {
-        "readings": ", ".join(map(plain, component.readings)),
-        "amount": "" if component.amount is None else plain(component.amount),
-        "relative": plain(component.nominal) if component.nominal else "✓" * component.relative,
-        "k": plain(component.k) if component.k else say("zh", f"method.{component.distribution}") * warm,
+        "readings": ", ".join(map(written, component.readings)),
+        "amount": "" if component.amount is None else written(component.amount),
+        "relative": written(component.nominal) if component.nominal else "✓" * component.relative,
+        "k": "p=" * (component.k < 1) + plain(component.k)
+        if component.k
+        else say("zh", f"method.{component.distribution}") * warm,
         "expansion": plain(component.expansion or WATER_EXPANSION) * warm,
         "averaged": str(component.averaged) * (component.averaged > 1),
         "uses": str(component.uses) * (component.uses > 1),

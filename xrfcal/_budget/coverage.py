@@ -1,0 +1,33 @@
+"""Coverage factors and probabilities, by Student's t at the degrees of freedom rounded down (GUM G.4.1)."""
+
+import math
+from collections.abc import Iterable
+
+from scipy import special
+
+_NOISE = 1e-9  # 5 degrees of freedom may compute as 4.999999999999999
+_MANY = 1e9
+
+
+def effective_dof(parts: Iterable[tuple[float, float]]) -> float:
+    """Welch–Satterthwaite, from each component's part of u, as a fraction, and its degrees of freedom."""
+    total = sum(part**4 / dof for part, dof in parts)
+    return 1 / total if total else math.inf
+
+
+def whole(dof: float) -> float:
+    return max(1, math.floor(min(dof, _MANY) + _NOISE))
+
+
+def factor(probability: float, dof: float) -> float:
+    return float(special.stdtrit(whole(dof), (1 + probability) / 2))
+
+
+def probability(k: float, dof: float = math.inf) -> float:
+    return float(2 * special.stdtr(whole(dof), k) - 1)
+
+
+def falls_short(k: float, dof: float) -> bool:
+    """Ours: by three points, or by missing five times as often. For k = 2 or 3, that is under 10 degrees."""
+    suggested, reached = probability(k), probability(k, dof)
+    return suggested - reached > 0.03 or 1 - reached > max(5 * (1 - suggested), 0.01)
