@@ -140,6 +140,26 @@ def test_any_lost_character_or_figure_is_named(at, printed):
     assert faithful.lost_text(word(SAID), pdf) is not None
 
 
+def test_a_page_number_never_stands_in_for_a_lost_digit(run):
+    (issued,) = run("issue", EXAMPLE, "--json").json["issued"]
+    whole, output = Path(issued["files"]["certificate"]).read_bytes(), io.BytesIO()
+    document = docx.Document(io.BytesIO(whole))
+    node = next(each for each in document.element.iter("{*}t") if (each.text or "").startswith("3.1"))
+    node.text = node.text[1:]
+    document.save(output)
+    assert faithful.lost_text(whole, *Converter(None).all_of([output.getvalue()])).startswith("3.1")
+
+
+def test_an_equation_that_the_built_in_converter_cannot_draw_is_named():
+    document, output = docx.Document(), io.BytesIO()
+    root = "<m:r><m:t>s/</m:t></m:r><m:rad><m:deg/><m:e><m:r><m:t>n</m:t></m:r></m:e></m:rad>"
+    document.add_paragraph("u=")._p.append(
+        docx.oxml.parse_xml(f"<m:oMath {docx.oxml.ns.nsdecls('m')}>{root}</m:oMath>")
+    )
+    document.save(output)
+    assert [each._details["text"] for each in Converter(None).convert([output.getvalue()])] == ["s/n"]
+
+
 def test_a_lost_header_is_named():
     (pdf,) = Converter(None).all_of([word(SAID, "XRF-2026-")])
     assert faithful.lost_text(word(SAID), pdf) == "XRF-2026-0007"

@@ -54,7 +54,7 @@ class Converter:
             if not data.rstrip().endswith(b"%%EOF"):
                 return error("pdf-failed")
             data = data if self.program else built_in.searchable(data)
-            lost = faithful.lost_text(document.read_bytes(), data)
+            lost = faithful.lost_text(document.read_bytes(), data, built_in=not self.program)
         except Exception:  # a PDF that is missing, or that can't be read in any way
             return error("pdf-failed")
         return data if lost is None else error("pdf-failed.text", text=lost[:_SHOWN])

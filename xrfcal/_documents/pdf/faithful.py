@@ -5,6 +5,7 @@ import logging
 import re
 import unicodedata
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
 from ..package import Package, parsed
 from ..tags import Element, W
@@ -14,7 +15,8 @@ LOOK_ALIKES = str.maketrans(
     "⺎⺒⺠⻁⻅⻆⻉⻋⻑⻓⻔⻘⻙⻚⻛⻜⻝⻢⻣⻤⻥⻦⻧⻨⻩⻪⻬⻮⻰⼾〜∕‒⋯‧",
     "兀巳民虎见角贝车長长门青韦页风飞食马骨鬼鱼鸟卤麦黄黾齐齿龙户～/–…•",
 )
-_MATH = "{http://schemas.openxmlformats.org/officeDocument/2006/math}t"
+_M = "{http://schemas.openxmlformats.org/officeDocument/2006/math}"
+_MATH = f"{_M}t"
 _UNPRINTED = ("{http://schemas.openxmlformats.org/markup-compatibility/2006}Fallback", f"{W}del", f"{W}moveFrom")
 _RECALCULATED = re.compile("PAGE|DATE|TIME|FILENAME|SEQ|REF|=", re.IGNORECASE)
 _TAKEN, _PAGE = "\0", "\f"
@@ -22,11 +24,11 @@ _TAKEN, _PAGE = "\0", "\f"
 logging.getLogger("pypdf").setLevel(logging.CRITICAL)
 
 
-def lost_text(document: bytes, pdf: bytes) -> str | None:
+def lost_text(document: bytes, pdf: bytes, *, built_in: bool = False) -> str | None:
     """The first text of the document that the PDF lacks. Each needs a place of its own there, in one piece."""
     from pypdf import PdfReader
 
-    pages = [_folded(page.extract_text()) for page in PdfReader(io.BytesIO(pdf)).pages]
+    pages = [page.extract_text() for page in PdfReader(io.BytesIO(pdf)).pages]
     package = Package(document)
     body = parsed(package.parts[package.main])
     around = [
@@ -34,11 +36,30 @@ def lost_text(document: bytes, pdf: bytes) -> str | None:
         for story, count in _stories_shown(body, len(pages))
         for text in _texts(parsed(package.parts[package.stories[story]]))
     ]
+    undrawn = next(_undrawn(package, pages), None) if built_in else None
+    pages = [_unnumbered(_folded(page), [_folded(text) for text, _ in around]) for page in pages]
     repeated, own = [text for text, count in around for _ in range(count)], list(_texts(body))
     # A text that is drawn out of turn may take another's place. Any order that places them all is proof enough.
     bare = _without(around, pages)
     lost = bare if isinstance(bare, str) else _unplaced(own, bare)
-    return lost and _unplaced(sorted([*own, *repeated], key=lambda text: -len(_folded(text))), pages) and lost
+    lost = lost and _unplaced(sorted([*own, *repeated], key=lambda text: -len(_folded(text))), pages) and lost
+    return lost or undrawn
+
+
+def _undrawn(package: Package, pages: Sequence[str]) -> Iterator[str]:
+    """The built-in converter draws no root, bar or index of an equation, and marks a symbol that no font has."""
+    for story in package.stories.values():
+        for equation in parsed(package.parts[story]).iter(f"{_M}oMath"):
+            if _is_printed(equation) and any(each.tag != f"{_M}r" for each in equation.iterchildren(f"{_M}*")):
+                yield "".join(each.text or "" for each in equation.iter(_MATH))
+    yield from (line.replace("\0", "□").strip() for page in pages for line in page.split("\n") if "\0" in line)
+
+
+def _unnumbered(page: str, around: Sequence[str]) -> str:
+    """Page numbers stand between the texts of headers and footers, and must not stand in for a lost digit."""
+    for before, after in pairwise(around):
+        page = re.sub(f"(?<={re.escape(before)})[0-9]{{1,3}}(?={re.escape(after)})", _TAKEN, page, count=1)
+    return page
 
 
 def _without(around: Sequence[tuple[str, int]], pages: Sequence[str]) -> list[str] | str:
@@ -66,10 +87,10 @@ def _unplaced(texts: Sequence[str], pages: Sequence[str]) -> str | None:
 
 
 def _places(text: str, left: str, cursor: int) -> Iterator[list[tuple[int, str]]]:
-    """On one page; or running over from one to the next."""
+    """On one page; or running over from one to the next, though never inside a figure."""
     yield from ([(at, text)] for at in (left.find(text, cursor), left.find(text)) if at >= 0)
     edges = [0, *(match.start() for match in re.finditer(_PAGE, left)), len(left)]
-    for cut in range(len(text) - 1, 0, -1):
+    for cut in (cut for cut in range(len(text) - 1, 0, -1) if not re.fullmatch(r"[0-9.]{2}", text[cut - 1 : cut + 1])):
         for start, middle, end in zip(edges, edges[1:], edges[2:], strict=False):
             first, second = left.rfind(text[:cut], start, middle), left.find(text[cut:], middle, end)
             if first >= 0 and second >= 0:
