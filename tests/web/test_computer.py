@@ -1,6 +1,7 @@
 """The shortcut, quitting, and backups in the browser."""
 
 import json
+import os
 import re
 import shutil
 import socket
@@ -19,6 +20,7 @@ from tests.support.web import Client, add_staff, fields, logged_in
 from xrfcal._web.app import create_app
 from xrfcal._web.process import Process
 from xrfcal._web.shared import Certificate
+from xrfcal._workflow.daily import Backups
 
 ODD = "实验室 100%25;a"
 OPENER = urllib.request.build_opener(urllib.request.ProxyHandler({}))
@@ -109,7 +111,7 @@ def test_with_no_backup_a_new_archive_goes_on_after_the_last_number(lab):
     shutil.move("records", "gone")
     client = Client()
     assert "Begin a new archive" in client.get("/").text
-    assert client.post("/restore/none", number="0").status_code == 400
+    assert {client.post("/restore/none", number=each).status_code for each in ("0", number(0))} == {400}
     client.post("/restore/none", number=number(3))
     assert number(4) in client.step("issue", client.drop(edited(**another(1)))[0]).text
 
@@ -131,3 +133,50 @@ def test_a_lab_whose_accounts_are_lost_can_be_restored_from_the_shortcut(lab):
     Path("records/archive.sqlite3").unlink()
     client = Client(app=create_app(Path(), "en", process=Process(by_shortcut=True)))
     assert [client.get(path).status_code for path in ("/", "/settings", "/folders/restore")] == [400, 400, 200]
+    client.post("/restore/none", number=number(3))
+    assert (client.get("/settings").status_code, Path("passwords-lost.json").exists()) == (200, True)
+
+
+def test_what_a_lost_archive_had_issued_is_not_offered_again(lab):
+    client = Client()
+    client.step("issue", client.drop(edited())[0])
+    Path("records/archive.sqlite3").unlink()
+    client.post("/restore/none", number=number(1))
+    assert "no longer has" in client.get("/").text
+
+
+def test_a_failed_backup_is_shown_on_quitting(lab):
+    client = Client()
+    Backups(Path()).choose(Path("../unplugged"), 2)
+    client.raw.post("/quit", data={"token": client.token})
+    client.state.process.stopped.set()
+    client.state.process.watch(Path)
+    assert "in no backup" in client.get("/").text
+
+
+@pytest.mark.parametrize("left", [0, 900])
+def test_settings_that_were_cut_short_never_become_the_last_good_ones(lab, left):
+    client, whole = Client(), Path("lab.toml").read_bytes()
+    client.get("/")
+    Path("lab.toml").write_bytes(whole[: whole.rfind(b"\n", 0, left) + 1])
+    assert "cut short" in client.get("/").text
+    client.post("/settings/last-good")
+    assert Path("lab.toml").read_bytes() == whole
+
+
+def test_the_last_good_settings_are_the_newest(lab):
+    client, path = Client(), Path("lab.toml")
+    client.get("/")
+    os.utime(".last-good-lab.toml", (1e9, 1e9))
+    path.write_bytes(path.read_bytes().replace(b'rounding = "spec"', b'rounding = "two-digit"'))
+    xrfcal.issue(EXAMPLE)
+    path.unlink()
+    client.post("/settings/last-good")
+    assert b'rounding = "two-digit"' in path.read_bytes()
+
+
+@pytest.mark.parametrize("slip", [{"label_model": "出厂编号"}, {"libreoffice": "nowhere"}])
+def test_a_label_that_is_taken_or_a_program_that_is_not_there_is_not_saved(lab, slip):
+    client, before = Client(), Path("lab.toml").read_bytes()
+    form = dict(re.findall(r'name="(\w+)" value="([^"]*)"', client.get("/settings").text))
+    assert (client.post("/settings", **form | slip).status_code, Path("lab.toml").read_bytes()) == (400, before)

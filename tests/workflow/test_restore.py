@@ -75,12 +75,55 @@ def test_no_number_is_ever_reused(run):
     assert run("restore", "b.sqlite3", "new", "--last-number", number(5).lower()).status == 0
     assert issue(run, 4, "--lab", "new", I2=number(4)).codes == ["number-in-use"]
     assert issued(issue(run, 4, "--lab", "new")) == number(6)
-    assert (
-        issued(run("amend", number(1), "in/1.xlsx", "--reason", "更正", "--lab", "new", "--json")) == f"{number(1)}-R11"
-    )
+    assert issued(run("amend", number(1), "in/1.xlsx", "--reason", "更正", "--lab", "new", "--json")) == number(7)
+    assert run("verify", "--recompute", "--lab", "new").status == 0
     assert (
         issued(run("amend", number(6), "in/4.xlsx", "--reason", "更正", "--lab", "new", "--json")) == f"{number(6)}-R1"
     )
+
+
+def restored(run, last, *more, backup="b.sqlite3", to="new"):
+    return run("restore", backup, to, "--last-number", last, "--json", *more)
+
+
+def test_later_backups_beside_it_tell_what_was_undone(run):
+    issue(run, 1)
+    run("backup", "b.sqlite3")
+    issue(run, 2)
+    run("backup", "c.sqlite3")
+    assert restored(run, number(1), "--lab", "in").codes == ["last-number"]
+
+
+def test_what_the_old_lab_issues_while_the_new_one_waits_counts(run):
+    issue(run, 1)
+    run("backup", "b.sqlite3")
+    run("restore", "b.sqlite3", "new")
+    issue(run, 2)
+    assert (restored(run, number(1)).codes, restored(run, number(2)).status) == (["last-number"], 0)
+
+
+def test_an_old_lab_that_was_restored_itself_counts(run):
+    issue(run, 1)
+    run("backup", "a/b.sqlite3")
+    issue(run, 2)
+    run("backup", "b.sqlite3")
+    restored(run, number(50), backup="a/b.sqlite3", to="old")
+    assert restored(run, number(2), "--lab", "old").codes == ["last-number"]
+    issue(run, 3, "--lab", "old")
+    assert [each["number"] for each in restored(run, number(51), "--lab", "old").json["undone"]] == [
+        number(50),
+        number(51),
+    ]
+
+
+def test_numbers_of_a_later_pattern_stay_spent(run, monkeypatch):
+    issue(run, 1)
+    run("backup", "b.sqlite3")
+    setting("XRF-{year}", "JZ{year}")
+    assert restored(run, issued(issue(run, 2))).status == 0
+    monkeypatch.chdir("new")
+    setting("XRF-{year}", "JZ{year}")
+    assert issued(issue(run, 3)) == f"JZ{YEAR}-0002"
 
 
 def test_the_copies_tell_what_was_undone_when_the_archive_is_gone(run):
@@ -175,6 +218,14 @@ def test_daily_backups_prune_only_this_labs_own(run, backups):
     for _ in range(3):
         daily.Backups(stick / "copied").run()
     assert all(Path(each["file"]).exists() for each in backups.plan.made)
+
+
+def test_two_computers_on_one_lab_each_prune_their_own(backups, monkeypatch):
+    for computer in "abababab":
+        monkeypatch.setattr("socket.gethostname", lambda name=computer: name)
+        assert daily.Backups(Path()).is_due() == (not backups.plan.made)
+        daily.Backups(Path()).run()
+    assert len(list(Path(backups.plan.target).iterdir())) == 2
 
 
 def test_a_backup_with_what_the_archive_has_lost_is_never_pruned(run, backups):

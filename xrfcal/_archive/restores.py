@@ -11,7 +11,7 @@ from .chain import Body
 from .database import Database
 from .numbering import Numbering
 
-_REVISIONS_SKIPPED = 10
+NO_NUMBER = ("none", "无", "0")  # as the last number of a lab that never issued one
 
 
 @dataclass(frozen=True)
@@ -32,19 +32,25 @@ class Restores:
         if self.waiting:
             raise XrfcalError(error("last-number", **self.waiting["about"]))
 
-    def last_sequence(self, series: str) -> int:
-        return max((each["sequence"] for each in self.events if each.get("series") == series), default=0)
+    @property
+    def numbers(self) -> list[str]:
+        """Those that are known to have been used, though the archive may lack them."""
+        undone = (each["number"] for event in self.events for each in event.get("undone", ()))
+        stated = (event["about"]["last"] for event in self.events if event["kind"] == "resume")
+        return [number for number in (*undone, *stated) if number.casefold() not in NO_NUMBER]
+
+    def last_sequence(self, series: str, numbering: Numbering) -> int:
+        """A number may fit today's pattern and not that of its time, or the other way round."""
+        places = [*map(numbering.place, self.numbers), *((e.get("series"), e.get("sequence", 0)) for e in self.events)]
+        return max((place[1] for place in places if place and place[0] == series), default=0)
 
     def has_spent(self, number: str, numbering: Numbering) -> bool:
         """Whether a certificate that the archive lacks had this number, or may have had it."""
-        known = (each["number"] for event in self.events for each in event.get("undone", ()))
-        stated = (event["about"]["last"] for event in self.events if event["kind"] == "resume")
         place = numbering.place(number)
-        return code_key(number) in map(code_key, (*known, *stated)) or any(
+        return code_key(number) in map(code_key, self.numbers) or any(
             place and place[0] == each.get("series") and each["after"] < place[1] <= each["sequence"]
             for each in self.events
         )
 
-    def first_revision(self, issued: int) -> int:
-        """A certificate from before a restore may have had amendments that are lost. `issued` is its event."""
-        return 1 + _REVISIONS_SKIPPED * sum(each["kind"] == "restore" and each["id"] > issued for each in self.events)
+    def came_after(self, event: int) -> bool:
+        return any(each["id"] > event for each in self.events)

@@ -257,7 +257,7 @@ class Archive(Database):
     def next_number(self, numbering: Numbering, year: int) -> Allotted:
         """Inside a transaction. Skips numbers that were typed on forms."""
         series = numbering.series(year)
-        last = max(self.last_sequence(series), Restores.of(self).last_sequence(series))
+        last = max(self.last_sequence(series), Restores.of(self).last_sequence(series, numbering))
         free: Iterator[Allotted] = (
             Allotted(numbering.number(year, sequence), series, sequence)
             for sequence in count(max(last + 1, numbering.start(year)))

@@ -122,7 +122,7 @@ class LabFolder:
         archive = Archive(self.archive_path)
         try:
             if not self.is_example and not archive.value("SELECT max(id) FROM events"):
-                if loss.has_issued_copies(self.copies):
+                if loss.copied_numbers(self.copies):
                     raise XrfcalError(error("archive-missing.copies", path=self.archive_path))
                 if not archive.exists and loss.marked_start(self.folder) is not None:
                     raise XrfcalError(error("archive-missing.lost", path=self.archive_path))

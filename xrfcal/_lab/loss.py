@@ -9,6 +9,7 @@ from .._common.writing import exists, replace_file
 
 # It stands beside lab.toml, so that it outlasts the records folder. It holds the `first_number` of the time.
 MARK = ".archive-begun"
+_COPY = "_证书_certificate.docx"
 
 
 def mark(folder: Path, first_number: str) -> None:
@@ -24,9 +25,9 @@ def marked_start(folder: Path) -> str | None:
         return "" if exists(folder / MARK) else None
 
 
-def has_issued_copies(copies: Path) -> bool:
-    """All that shows it in a lab from before the mark."""
+def copied_numbers(copies: Path) -> list[str]:
+    """Of the issued certificates there. In a lab from before the mark, they are all that shows its archive."""
     with suppress(OSError), os.scandir(copies) as found:
-        names = (each.name for each in found if each.name.endswith("_certificate.docx"))
-        return any(not name.startswith(("草稿", "SPECIMEN")) for name in names)
-    return False
+        names = (each.name.removesuffix(_COPY) for each in found if each.name.endswith(_COPY))
+        return sorted(name for name in names if not name.startswith(("草稿", "SPECIMEN")))
+    return []

@@ -17,6 +17,13 @@ def are_kept(folder: Path) -> bool:
     return os.path.lexists(folder / FILE)
 
 
+def set_aside(folder: Path) -> None:
+    """For a lab whose accounts are lost for good."""
+    with writing(folder / FILE):
+        if are_kept(folder):
+            (folder / FILE).replace(folder / "passwords-lost.json")
+
+
 def hashes(folder: Path) -> dict[str, str]:
     """By the key of each name. Empty if the file is missing or damaged."""
     try:

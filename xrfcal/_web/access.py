@@ -13,6 +13,7 @@ from .._common.messages import LANGUAGES, message
 from .._lab import passwords, people
 from .._lab.people import Person, Role
 from .._workflow import changes
+from .._workflow.daily import Backups
 from .._workflow.review.rules import STEPS
 from .shared import is_at_the_server, state
 
@@ -46,7 +47,7 @@ _PAGES = {
 }
 ROLES = {endpoint: roles for roles, endpoints in _PAGES.items() for endpoint in endpoints.split()}
 # What is left when there is no lab, or nobody can log in to it.
-_RESCUE = re.compile(r"jobs\.job|computer\.(?:browse|open_lab|try_again|ask_restore|restore|quit_)$")
+_RESCUE = re.compile(r"jobs\.job|computer\.(?:browse|open_lab|try_again|ask_restore|restore|begin_anew|quit_)$")
 _NEED_ACCOUNTS = re.compile(r"log\.|account\.(?!accounts$|add$|https)|steps\.(?:submit|check|approve|send_back)$")
 
 
@@ -92,7 +93,9 @@ def guard() -> ResponseReturnValue | None:
 
 def _farewell() -> ResponseReturnValue:
     process = state().process
-    page = render_template("quitting.html", is_over=process.finished.is_set(), running=process.jobs.running())
+    is_over = process.finished.is_set()
+    failure = is_over and is_at_the_server() and Backups(state().folder).failure(g.lang)
+    page = render_template("quitting.html", is_over=is_over, failure=failure, running=process.jobs.running())
     return page, 200 if request.method == "GET" else 503
 
 

@@ -16,6 +16,7 @@ from .._common.errors import XrfcalError
 from .._documents.pair import Pair
 from .._lab import released
 from .._sheets import files
+from .._workflow import resume
 from .._workflow.daily import Backups
 from .._workflow.review import rules, steps, uploads
 from .._workflow.review.standing import Stage, Standing
@@ -76,6 +77,7 @@ def home() -> ResponseReturnValue:
     return render_template(
         "home.html",
         restore=restore and trail.told(restore),
+        last_known=restore and resume.last_known(restore, lab().settings.numbering),
         backup=has_issued and Backups(lab().folder).warning(g.lang),
         everything=found,
         standings=listed,

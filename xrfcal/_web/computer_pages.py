@@ -156,6 +156,7 @@ def restore() -> ResponseReturnValue:
 @pages.post("/restore/none")
 def begin_anew() -> ResponseReturnValue:
     resume.begin_anew(lab(), typed("number"))
+    state().needs_accounts = state().process.serves_others or bool(g.roster)
     return redirect(url_for("check.home"), 303)
 
 

@@ -6,14 +6,16 @@ import sqlite3
 import sys
 import time
 from contextlib import suppress
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from pathlib import Path
 
 import click
 
 from .._archive.chain import digest
+from .._common.errors import XrfcalError
 from .._common.writing import replace_file
 
+_FILE = "start.json"
 _STARTING = 60  # seconds that another workbench may need before it tells its address
 
 
@@ -41,18 +43,20 @@ class Remembered:
 
     @classmethod
     def read(cls) -> "Remembered":
-        try:
-            kept = json.loads(((_stick() or own_folder()) / "start.json").read_bytes())
-            folder = kept["folder"] and os.path.normpath((_stick() or own_folder()) / kept["folder"])
-            return cls(folder, bool(kept["network"]))
-        except (OSError, ValueError, LookupError, TypeError):
-            return cls()
+        for home in filter(None, (_stick(), own_folder())):
+            with suppress(OSError, ValueError, LookupError, TypeError):
+                kept = json.loads((home / _FILE).read_bytes())
+                return cls(kept["folder"] and os.path.normpath(home / kept["folder"]), bool(kept["network"]))
+        return cls()
 
     def write(self) -> None:
-        kept, stick = asdict(self), _stick()
-        if stick and Path(self.folder).drive == stick.drive:
-            kept["folder"] = os.path.relpath(self.folder, stick)
-        replace_file((stick or own_folder()) / "start.json", json.dumps(kept, ensure_ascii=False).encode())
+        """Where nothing can be written, the shortcut asks each time."""
+        for home in filter(None, (stick := _stick(), own_folder())):
+            is_beside = home == stick and Path(self.folder).drive == home.drive
+            kept = {"folder": os.path.relpath(self.folder, home) if is_beside else self.folder, "network": self.network}
+            with suppress(XrfcalError):
+                return replace_file(home / _FILE, json.dumps(kept, ensure_ascii=False).encode())
+        return None
 
 
 class Claim:

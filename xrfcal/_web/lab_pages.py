@@ -2,18 +2,19 @@
 
 import difflib
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import fields
 from enum import StrEnum
 from itertools import zip_longest
+from typing import Any
 
 from flask import Blueprint, g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from .._archive.chain import digest
 from .._archive.restores import Restores
-from .._calibration.findings import Finding, error
+from .._calibration.findings import Finding, Term, error
 from .._calibration.rounding import Rounding, plain
 from .._calibration.specification import Band
 from .._common.errors import XrfcalError
@@ -23,7 +24,7 @@ from .._lab import last_good
 from .._lab.editing import materials_as_typed
 from .._lab.folder import SETTINGS_FILE, LabFolder
 from .._lab.settings import MATERIAL_KEYS, NEEDED_TO_ISSUE, Settings
-from .._records.vocabulary import EXTENSIBLE
+from .._records.vocabulary import EXTENSIBLE, HEADER
 from .._workflow import changes, resume
 from .._workflow.audit import relying_on_withdrawn
 from .shared import actor, archive, download, is_at_the_server, lab, state, typed
@@ -105,6 +106,7 @@ def save() -> ResponseReturnValue:
     rows = [dict(zip(MATERIAL_KEYS, row, strict=True)) for row in zip_longest(*columns, fillvalue="")]
     removed = set(request.form.getlist("remove", int))
     try:
+        _require_usable(values)
         with changes.made_by(state().folder, actor()):
             lab().update(values, [{} if at in removed else row for at, row in enumerate(rows)])
     except XrfcalError as trouble:
@@ -113,6 +115,19 @@ def save() -> ResponseReturnValue:
         sum(bool(m.withdrawn) for m in each.settings.materials) for each in (lab(), LabFolder.open(state().folder))
     ]
     return redirect(url_for("lab.withdrawn" if counts[1] > counts[0] else "lab.settings", saved="saved"), 303)
+
+
+def _require_usable(values: Mapping[str, Any]) -> None:
+    """Slips that lab.toml itself may hold, but that nobody means."""
+    from .._documents.pdf.libreoffice import find_libreoffice
+
+    program = values.get("libreoffice")
+    if program and program != lab().settings.libreoffice and not find_libreoffice(program):
+        raise XrfcalError(error("no-libreoffice.setting", path=program))
+    for kind, names in values["labels"].items():
+        for name in (name for name in names if kind in HEADER and (kind, name) not in lab().settings.labels):
+            if other := next((each for each in HEADER if each != kind and name in HEADER[each].split()), None):
+                raise XrfcalError(error("settings.label", label=name, field=Term(f"field.{other}")))
 
 
 @pages.get("/materials/withdrawn")
@@ -134,7 +149,8 @@ def remedies(findings: Sequence[Finding]) -> dict[str, object]:
         broken = read_whole(folder / SETTINGS_FILE) if exists(folder / SETTINGS_FILE) else b""
         changed = _changed_lines(broken, good)
     is_lost = g.is_locked or codes & _LOST or ("settings" in codes and g.lab is None)
-    return {"changed": changed, "is_lost": bool(is_lost)}
+    is_gone = "archive-missing" in codes or any(each._key == "accounts-missing.archive" for each in findings)
+    return {"changed": changed, "is_lost": bool(is_lost), "is_gone": is_gone}
 
 
 def _changed_lines(broken: bytes, good: bytes) -> list[tuple[str, str]]:

@@ -64,8 +64,7 @@ def lab() -> LabFolder:
     if g.lab is None:
         if not state().is_chosen:
             raise XrfcalError(error("account.no-lab"))
-        g.lab = LabFolder.open(state().folder)
-        last_good.keep(g.lab)
+        g.lab = last_good.kept(LabFolder.open(state().folder))
     opened: LabFolder = g.lab
     return opened
 

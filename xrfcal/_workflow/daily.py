@@ -30,10 +30,10 @@ _ONE_AT_A_TIME = threading.RLock()
 class Plan:
     """It is stored by field name. A new field needs a default."""
 
-    lab: str = ""  # the computer and the folder that made the files
     target: str = ""
     keep: int = 30
-    made: list[dict[str, str]] = field(default_factory=list)  # each one's `file`, `head` and `stamp`, the oldest first
+    # The oldest first. Each has its `file`, `head`, `stamp`, and `by`: the computer and the folder that made it.
+    made: list[dict[str, str]] = field(default_factory=list)
     last: str = ""  # the time of the last good one, also by hand
     failure: dict[str, str] = field(default_factory=dict)  # of the last try, in each language
 
@@ -50,10 +50,9 @@ class Backups:
     @property
     def plan(self) -> Plan:
         try:
-            plan = Plan(**json.loads((self._folder / FILE).read_bytes()))
+            return Plan(**json.loads((self._folder / FILE).read_bytes()))
         except (OSError, ValueError, TypeError):  # the pages then ask for a folder again
-            return Plan(self._identity)
-        return plan if plan.lab == self._identity else replace(plan, lab=self._identity, made=[])
+            return Plan()
 
     def _keep(self, plan: Plan) -> None:
         replace_file(self._folder / FILE, json.dumps(asdict(plan), ensure_ascii=False, indent=1).encode())
@@ -96,15 +95,19 @@ class Backups:
         first = folder / dated_name(lab)
         file = next(each for n in range(100) if not exists(each := first.with_stem(first.stem + f"-{n}" * bool(n))))
         outcome, _ = back_up(lab, file)
-        made = [*plan.made, {"file": str(file), "head": outcome.head, "stamp": _stamp(file)}]
+        made = [*plan.made, {"file": str(file), "head": outcome.head, "stamp": _stamp(file), "by": self._identity}]
         with Archive(file) as newest:
-            left = [each for each in made[: -plan.keep] if not _pruned(each, newest)]
+            left = [each for each in made[: -plan.keep] if each["by"] != self._identity or not _pruned(each, newest)]
         return replace(plan, made=[*left, *made[-plan.keep :]], last=now().isoformat(" ", "minutes"), failure={})
+
+    def failure(self, lang: str) -> Finding | None:
+        why = self.plan.failure.get(lang)
+        return notice("backup-due.failed", why=why) if why else None
 
     def warning(self, lang: str) -> Finding | None:
         plan = self.plan
         if plan.failure:
-            return notice("backup-due.failed", why=plan.failure[lang])
+            return self.failure(lang)
         if not plan.last:
             return notice("backup-due")
         days = (now() - datetime.datetime.fromisoformat(plan.last)).days

@@ -1,6 +1,5 @@
 """Make a whole lab from a backup, in a new folder. It issues nothing until it knows the last number really used."""
 
-import os
 import shutil
 import tempfile
 from collections.abc import Iterator, Mapping
@@ -18,13 +17,11 @@ from .._common.errors import XrfcalError
 from .._common.writing import exists, safe_name, write_new, writing
 from .._lab import editing, loss, passwords, settings
 from .._lab.folder import ARCHIVE, LOGO, SETTINGS_FILE, TEMPLATES, LabFolder
-from .._results.as_json import Json
-from . import resume
+from . import resume, traces
 from .review import worklist
 
 _TEMPLATE_FILES = [f"templates/{name}.docx" for name in TEMPLATES]
 _KNOWN = (SETTINGS_FILE, LOGO, passwords.FILE, worklist.FILE.as_posix(), *_TEMPLATE_FILES)
-_UNDOABLE = ("issue", "amend", "void")
 
 
 @dataclass(frozen=True)
@@ -55,10 +52,11 @@ def restore(file: Path, folder: Path, *, last_number: str | None, old: Path, by:
             if lab.libreoffice:
                 files[SETTINGS_FILE] = editing.edited(files[SETTINGS_FILE], {"libreoffice": ""})
                 findings += (notice("restored.program", path=lab.libreoffice),)
-            more = {"backup_head": chain.head(archive), "undone": _undone(archive, old), "program": lab.libreoffice}
+            more = {"backup_head": chain.head(archive), "program": lab.libreoffice, "old": str(old.absolute())}
+            undone = traces.undone(archive, old, file)
             enclosures.drop(archive)
             with archive.changing():
-                event = resume.log_restore(archive, file.name, made, by, **more)
+                event = resume.log_restore(archive, file.name, made, by, undone=undone, **more)
                 if last_number is not None:
                     resume.log_last_number(archive, lab.numbering, last_number, by)
         _unpack(files, scratch / "archive.sqlite3", folder)
@@ -137,24 +135,3 @@ def _unpack(files: Mapping[str, bytes], archive: Path, folder: Path) -> None:
         (folder / passwords.FILE).chmod(0o600)
     archive.rename(folder / ARCHIVE)
     write_new(folder / SETTINGS_FILE, files[SETTINGS_FILE])
-
-
-def _undone(backup: Archive, old: Path) -> list[Json]:
-    """By the old archive, if it can be read and is this lab's; or else by the copies of certificates."""
-    with suppress(XrfcalError), Archive(old / ARCHIVE) as archive:
-        if archive.exists and chain.head(backup) == chain.hash_at(archive, journal.last_id(backup)):
-            later = (
-                each for each in journal.before(archive, 2**62, _UNDOABLE, -1) if each["id"] > journal.last_id(backup)
-            )
-            return [{"kind": each["kind"], "number": each["number"]} for each in later][::-1]
-        if archive.value("SELECT max(id) FROM events"):
-            return []  # another lab's
-    with suppress(OSError):
-        names = sorted(os.listdir(old / "certificates"))  # noqa: PTH208
-        copied = [
-            name.removesuffix("_证书_certificate.docx") for name in names if name.endswith("_证书_certificate.docx")
-        ]
-        lacking = [each for each in copied if not each.startswith(("草稿", "SPECIMEN")) and not backup.find(each)]
-        if any(map(backup.find, copied)):
-            return [{"kind": "issue", "number": each} for each in lacking]
-    return []

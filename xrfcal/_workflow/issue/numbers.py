@@ -28,8 +28,8 @@ def allot(archive: Archive, numbering: Numbering, record: Record, family: Sequen
         raise XrfcalError(error("number-invalid", cell, number=typed, limit=LONGEST_NUMBER))
     if typed:
         return Allotted(typed)
-    if family:
-        first = restores.first_revision(archive.events(family[0].number)[0]["id"])
-        revisions = (f"{family[0].number}-R{n}" for n in count(max(first, len(family))))
-        return Allotted(next(n for n in revisions if not archive.find(n) and not restores.has_spent(n, numbering)))
+    # A certificate from before a restore may have had amendments that are lost, and nobody states their numbers.
+    if family and not restores.came_after(archive.events(family[0].number)[0]["id"]):
+        revisions = (f"{family[0].number}-R{n}" for n in count(len(family)))
+        return Allotted(next(n for n in revisions if not archive.find(n)))
     return archive.next_number(numbering, datetime.date.today().year)

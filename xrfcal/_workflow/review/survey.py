@@ -47,6 +47,8 @@ class Survey:
 def _against_the_archive(entry: Entry, checked: Checked, lab: LabFolder, archive: Archive) -> Verdict:
     if entry.number and (certificate := archive.find(entry.number)):
         return as_notices(checked.findings), certificate
+    if entry.number:
+        return (error("already-issued.lost", number=entry.number), *checked.findings), None
     issued, more, findings = None, tuple[Finding, ...](), checked.findings
     try:
         amended = archive.get(entry.amends) if entry.amends else None

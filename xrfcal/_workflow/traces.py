@@ -1,0 +1,56 @@
+"""What was done after a backup, as far as it has left traces: in the old lab, its copies, and later backups."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+
+from .._archive import chain
+from .._archive.restores import Restores
+from .._archive.store import Archive
+from .._common.errors import XrfcalError
+from .._lab import loss
+from .._lab.folder import ARCHIVE
+from .._results.as_json import Json
+
+_MOST_BACKUPS = 100
+_LATER = """
+    SELECT kind, json_extract(body, '$.number') FROM events
+    WHERE id >= ? AND kind IN ('issue', 'amend', 'void') ORDER BY id
+"""
+
+
+def undone(ours: Archive, old: Path, backup: Path | None = None) -> list[Json]:
+    """All is only read. What can't be read, or is another lab's, tells nothing."""
+    hashes = {each for (each,) in ours.rows("SELECT hash FROM events")}
+    found, is_anothers = list[tuple[str, str]](), False
+    with suppress(XrfcalError), Archive(old / ARCHIVE) as theirs:
+        is_anothers = bool(hashes and theirs.value("SELECT max(id) FROM events")) and not _is_kin(theirs, hashes)
+        found += () if is_anothers else _lacking(theirs, ours, hashes)
+    for path in _beside(backup) if backup else ():
+        with suppress(XrfcalError), Archive(path) as theirs:
+            found += _lacking(theirs, ours, hashes) if _is_kin(theirs, hashes) else ()
+    copied = [] if is_anothers else loss.copied_numbers(old / "certificates")
+    if any(map(ours.find, copied)):
+        named = {number for _, number in found}
+        found += [("issue", each) for each in copied if each not in named and not ours.find(each)]
+    return [{"kind": kind, "number": number} for kind, number in dict.fromkeys(found)]
+
+
+def _beside(backup: Path) -> list[Path]:
+    with suppress(OSError):
+        return sorted(backup.parent.glob("*.sqlite3"))[-_MOST_BACKUPS:]
+    return []
+
+
+def _is_kin(theirs: Archive, hashes: set[str]) -> bool:
+    return chain.hash_at(theirs, 1) in hashes
+
+
+def _lacking(theirs: Archive, ours: Archive, hashes: set[str]) -> Iterator[tuple[str, str]]:
+    """The two may have parted anywhere, and theirs may have been restored itself."""
+    if chain.head(theirs) in hashes:
+        return
+    parted = next((at for at, each in theirs.rows("SELECT id, hash FROM events ORDER BY id") if each not in hashes), 0)
+    known = Restores.of(ours).numbers
+    yield from (("issue", each) for each in Restores.of(theirs).numbers if each not in known and not ours.find(each))
+    yield from ((kind, number) for kind, number in theirs.rows(_LATER, [parted]))
