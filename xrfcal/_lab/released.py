@@ -10,9 +10,18 @@ from .folder import TEMPLATES, LabFolder
 
 # The SHA-256 of every template that was ever released. Add to it with each release.
 _RELEASED = {
-    "certificate": {"987c414acdc8e5f7b5b277ab305f01a12f5c69cfe7c354700aafa025c0ee49df"},
-    "record": {"4b234055da61393fa7ba5efb52ee55f0a5a96b5525c515368019f627f43f4003"},
-    "budget": {"47a34a1ce02388256e2115bd53de9ccc4b82604e7ed756bedd5e0e6d87746c49"},
+    "certificate": {
+        "987c414acdc8e5f7b5b277ab305f01a12f5c69cfe7c354700aafa025c0ee49df",
+        "4fa84aca24a0021a2b39a3c06fb4e92663ea4db82a5be6720e59c4778c77f387",
+    },
+    "record": {
+        "4b234055da61393fa7ba5efb52ee55f0a5a96b5525c515368019f627f43f4003",
+        "d4b66f352b266ddb3800be5aefad89f3b4cebd0e4b9c6bab1ff20922eb4c38f6",
+    },
+    "budget": {
+        "47a34a1ce02388256e2115bd53de9ccc4b82604e7ed756bedd5e0e6d87746c49",
+        "0bd495e1f0a4ccdd2b45536a47e38bac802bd328384ff40f34fbbff90e69e9c3",
+    },
     "validation": {"b62afec019bebf958e5b788139acd4f0a08b2d9789f7e70263af3ff629c816da"},
 }
 
