@@ -11,7 +11,7 @@ from tests.support import ROOT, word_text
 FORMS = ROOT / "tests" / "house-forms"
 TRUTH = {
     folder / name: each.get("records", [each])
-    for folder in (FORMS, FORMS / "more")
+    for folder in (FORMS, FORMS / "more", FORMS / "later")
     for name, each in json.loads((folder / "truth.json").read_text(encoding="utf-8")).items()
 }
 FIELDS = {"record": "record_no", "cert": "certificate_no", "client": "customer", "address": "customer_address"}
@@ -50,3 +50,8 @@ def test_a_house_form_gives_the_right_certificate(lab, path):
         )
         printed = [truth["header"].get(key, "") for key in ("order_no", "asset_no", "mode", "counting_time", "cert")]
         assert [each for each in (*printed, truth.get("standard_set", "")) if each not in text] == []
+
+
+def test_a_bare_number_under_the_title_may_be_the_forms_own_and_is_not_guessed():
+    (record,) = xrfcal.read(FORMS / "later" / "09-grain-station-columns.xlsx")
+    assert [each.code for each in xrfcal.evaluate(record).findings if each.level != "notice"] == ["missing-field"]

@@ -19,7 +19,9 @@ _NOTE = re.compile(
     r"\((?:[^()]|\([^()]*\))*\)|\[[^\[\]]*\]|[/,]?(?:[mμun㎎㎍]g?/[k㎏]?[gl]?|[mμun]g·k?g[-⁻][1¹]|pp[mb]|%rh|%|℃|°c)"
     r"|/(?=\()|,?[nk]=[0-9]{1,2}|[*★⁰¹²³⁴-⁹⁽⁾ᵃᵇᶜᵈᵉ]|签名|签字"
 )
-_SYMBOL = re.compile(r"[δΔ△]?(?:c_?[silr]?|xi?|rsd|sd?|u(?:rel|r)?|lod|dl|[ktd]|rh)[\u0304\u0305]?(?![a-z])")
+_SYMBOL = re.compile(
+    r"[δΔ△]?(?:c_?[silr]?|xi?|rsd|sd?|u(?:rel|r)?|lod|dl|[ktd]|rh)[\u0304\u0305]?(?:(?![a-z])|(?=[mu]g/))"
+)
 _WORDS = "|".join(sorted(ENGLISH.split(), key=len, reverse=True))
 _ENGLISH = re.compile(rf"/?(?=[a-z.]{{4}})(?!no\.)(?:(?:{_WORDS})[/.&']?)+")
 _ANY_ENGLISH = re.compile("[a-z]{4,}")

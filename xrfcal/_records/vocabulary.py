@@ -113,8 +113,8 @@ STANDARD_COLUMNS = {
     " 准确度等级 准确度 技术指标 技术特征 uncertainty u urel",
     "unit": "单位 unit",
     "k": "包含因子 coveragefactor k",
-    "code": "标准物质编号 标物编号 标准物质号 ?编号 代号 code",
-    "serial": "出厂编号 设备编号 仪器编号 器具编号 管理编号",
+    "code": "标准物质编号 标物编号 标准物质号 标物号 ?编号 代号 code",
+    "serial": "出厂编号 设备编号 仪器编号 器具编号 管理编号 内部编号",
     "lot": "批号 批次 批次号 生产批号 lot lotno.",
     "certificate": "证书编号 证书号 溯源证书编号 溯源证书号 检定/校准证书编号 标准物质证书编号 certificateno.",
     "supplier": "溯源单位 溯源机构 溯源至 研制单位 定值单位 生产单位 生产厂家 发证单位 来源 traceableto supplier",
@@ -130,11 +130,11 @@ _OF_A_SECTION = "(?:的?(?:测定|测量|测试|校准|试验|检查|结果|数�
 PATTERNS = {
     "record_no": "(?:校准|原始)*记录单?(?:流水)?编?号",
     "certificate_no": "(?:对应|本次|报告/)?(?:校准)?证书(?:/报告)?编?号",
-    "customer_address": f"(?:{_CLIENT}|详细)(?:详细|联系|通讯)?地址",
-    "customer": f"{_CLIENT}(?:名称)?",
+    "customer_address": f"(?:{_CLIENT}|委托|送[校检]|证书|详细)(?:详细|联系|通讯)?地址",
+    "customer": f"(?:{_CLIENT}|证书单位)(?:名称)?",
     "manufacturer": f"(?:{_ITEM})?(?:制造|生产)(?:厂[家商]?|商|者|企业|单位)(?:名称)?",
     "model": f"{_ITEM}(?:型号|规格|/)+",
-    "serial_no": f"(?:{_ITEM})?(?:(?:出厂|机身)(?:编|序列?)?|序列|机器?|器)号",
+    "serial_no": f"(?:{_ITEM})?(?:(?:出厂|机身)(?:编|序列?)?|序列|机器?|器)号|sn$",
     "instrument": f"(?:{_ITEM}|被校件)名称|被校(?:器具|设备)",
     "basis": "(?:本次)?(?:校准)?所?(?:依据|参照|执行)的?(?:技术|校准)?"
     "(?:文件|规范|法规|规程|方法|标准)(?:名称|及|、|代号|编号)*|方法依据",
@@ -155,12 +155,13 @@ PATTERNS = {
 }
 # What tells a column of the standards table whose heading is not listed. The first that fits counts.
 COLUMN_PATTERNS = (
+    ("range", "值±"),
     ("uncertainty", "(?<!标准)不确定度|准确度|允许误差|允差"),
     ("expiry", "有效|到期|失效"),
     ("lot", "批号|批次"),
     ("certificate", "证书编?号"),
-    ("supplier", "溯源|发证|(?:研制|定值|生产|制造)(?:单位|机构|厂|商|者)"),
-    ("range", "范围|标准值|认定值|量值"),
+    ("supplier", "溯源|发证|(?:研制|定值|生产|制造|提供|供应)(?:单位|机构|厂|商|者)|^厂[家商]$"),
+    ("range", "范围|标准值|认定值|量值|^镉的?含量$"),
     ("name", "名称"),
     ("ignored", "型号|规格|序号|类别|数量|备注|状态|开封"),
     ("code", "编号|代号"),

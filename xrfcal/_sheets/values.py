@@ -129,7 +129,7 @@ def _unit_text(note: str) -> str:
 @remembered
 def unit_in(note: str) -> int | None:
     """The mass-fraction unit that a label's note names, as a power of ten. None if it names none."""
-    powers = {UNITS.get(unit) for unit in _ANY_UNIT.findall(re.sub(r"c[a-z]?/(?=[mμn]g)", "", _unit_text(note)))}
+    powers = {UNITS.get(unit) for unit in _ANY_UNIT.findall(re.sub(r"c[a-z]?/?(?=[mμn]g)", "", _unit_text(note)))}
     if None in powers or len(powers) > 1:
         raise Unreadable("ambiguous.unit")
     return powers.pop() if powers else None

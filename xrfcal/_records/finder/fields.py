@@ -100,7 +100,9 @@ def _printed_first(found: list[Entry], guess: Guess) -> list[Entry]:
 def _plainest(found: list[Entry], guess: Guess) -> Iterator[Entry]:
     """Leave out vague labels where there is a plain one, and an address that is not the customer's."""
     best: dict[str | None, int] = {}
-    found = [entry for entry in found if not _may_be_the_labs(entry.item, found)]
+    found = [
+        entry for entry in found if not (_may_be_the_labs(entry.item, found) or _dates_the_check(entry.item, found))
+    ]
     for entry in sorted(found, key=_vagueness):
         best.setdefault(entry.item.kind, _vagueness(entry))
     has_climate = guess.slots.keys() & _CLIMATE or any(entry.item.kind in _CLIMATE and entry.cells for entry in found)
@@ -118,6 +120,14 @@ def _may_be_the_labs(item: Item, found: Sequence[Entry]) -> bool:
         return False
     is_bare = item.label.vague or item.label.name == "详细地址"
     return is_bare and not any(0 <= item.row - each.item.row <= 2 for each in found if each.item.kind == "customer")
+
+
+def _dates_the_check(item: Item, found: Sequence[Entry]) -> bool:
+    """Where each signature has a bare 日期 after it, the calibrator's is the date of calibration."""
+    if item.kind != "date" or not item.label or item.label.name != "日期":
+        return False
+    follows = {b.item: a.item.kind for a, b in pairwise(found) if b.item.kind == "date" and a.item.row == b.item.row}
+    return follows.get(item) == "checker" and "calibrator" in follows.values()
 
 
 def _vagueness(entry: Entry) -> int:

@@ -5,7 +5,7 @@ rule reads tables, lists, wrapped rows and columns alike.
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
@@ -17,8 +17,9 @@ from .items import Item, by_row, is_a_bare_number
 RUN_ACROSS, RUN_DOWN = "run-across", "run-down"
 _RUNS = (RUN_ACROSS, RUN_DOWN)
 _RUN = re.compile(
-    r"第?([0-9]{1,2}|[一二三四五六七八九十]{1,2})次(?:测量值?|测定|读数)?(\(.*\))?"
-    r"|(?:测量值?|测得值|测定值|示值|读数|reading|run|no\.?|[cxn#])([0-9]{1,2})(?:[a-z]{3,}\.?[0-9]*)?(\(.*\))?|([0-9]{1,2})#|[①-⑳]"
+    r"第?([0-9]{1,2}|[一二三四五六七八九十]{1,2})次(?:测量值?|测定|读数)?(/?\(.*\)|/?[mμu]g/kg)?"
+    r"|(?:测量值?|测得值|测定值|示值|读数|reading|run|no\.?|[cxn#])([0-9]{1,2})(?:[a-z]{3,}\.?[0-9]*)?(/?\(.*\)|/?[mμu]g/kg)?"
+    r"|([0-9]{1,2})#|[①-⑳]"
 )
 # Inside its own section, a section's name labels its result.
 RESULT_OF = {"points": "error", "repeatability": "rsd", "blank": "limit"}
@@ -149,6 +150,10 @@ def _with_run_numbers(items: list[Item]) -> list[Item]:
     return items
 
 
+def names_runs(row: Iterable[Item]) -> bool:
+    return sum(bool(_RUN.fullmatch(squeeze(item.cell.text))) for item in row) > 2
+
+
 def _is_worded(item: Item) -> bool:
     return isinstance(item.cell.value, str) or "次" in item.cell.format.literal
 
@@ -250,7 +255,8 @@ def _place_values(row: list[Item], columns: dict[int, Item], section: Section) -
         if item.kind == "readings":
             caption = None
             if not any(_role(other) == "readings" and other.col > item.right for other in columns.values()):
-                columns.clear()
+                for col in [col for col, other in columns.items() if not _heads_the_last(other, item, row)]:
+                    del columns[col]
                 columns[item.right + 1] = item
             if item.inline:
                 section.placed.append(Placed("readings", replace(item, cell=item.inline, label=None), item))
@@ -267,6 +273,11 @@ def _place_values(row: list[Item], columns: dict[int, Item], section: Section) -
             head = head or next((other for other in columns.values() if other.kind == "readings"), None)
             head = _uncentred(item, head, columns, section) or head
             section.placed.append(Placed(_role(head) if head else "unknown", item, head))
+
+
+def _heads_the_last(heading: Item, readings: Item, row: list[Item]) -> bool:
+    """RSD over the last cell of `测量值 | 0.218 | … | 4.2`."""
+    return heading.kind in RESULTS and (heading.bottom + 1, heading.col) == (readings.row, row[-1].col)
 
 
 def _uncentred(item: Item, head: Item | None, columns: dict[int, Item], section: Section) -> Item | None:

@@ -15,6 +15,7 @@ from ..vocabulary import COLUMN_PATTERNS, HEADER
 from . import titles
 from .guess import Guess
 from .items import Item, by_row, counts_runs, is_numbered
+from .roles import names_runs
 
 _ENDS_THE_TABLE = {"points", "repeatability", "blank", "extra", "certified", "readings"}
 _FIELDS = {*HEADER, "note", "environment", "unknown"}
@@ -112,7 +113,7 @@ def _headings(row: Sequence[Item], vocabulary: Vocabulary) -> dict[int, Heading]
     kinds = {label.kind for heading in columns.values() for label in heading if not label.colon} - {"ignored"}
     alternates_with_values = not any(one and other for one, other in pairwise(columns.values()))
     has_values = sum(not columns[item.col] and bool(re.search("[0-9]{2}", item.cell.text)) for item in row) > 1
-    if len(kinds) < 3 or not kinds & _ONLY_STANDARDS_HAVE or alternates_with_values or has_values:
+    if len(kinds) < 3 or not kinds & _ONLY_STANDARDS_HAVE or alternates_with_values or has_values or names_runs(row):
         return None
     return _plainest(columns)
 
