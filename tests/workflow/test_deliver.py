@@ -101,3 +101,9 @@ def test_what_is_no_longer_valid_is_not_delivered_and_downloads_stamped(run):
         with zipfile.ZipFile(io.BytesIO(client.get(f"/archive/export?number={number(n)}").data)) as export:
             name = f"{number(n)}_证书_certificate.docx"
             assert export.read(name) == Path("certificates", name).read_bytes()
+
+
+def test_a_second_delivery_into_a_folder_names_its_own_files(run):
+    deliver(run, number(1))
+    ran = deliver(run, number(3), number(1))
+    assert (ran.status, set(ran.codes), ran.json["customers"][0]["print"][-7:]) == (0, {"file-exists"}, "(2).pdf")

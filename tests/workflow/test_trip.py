@@ -5,7 +5,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from tests.support import another, edited, measure, number, register_materials, saved
+from tests.support import another, edited, measure, number, register_materials, saved, word_text
 from tests.support.web import Client
 
 pytestmark = pytest.mark.usefixtures("lab")
@@ -87,9 +87,23 @@ def test_what_was_not_measured_is_passed_over_with_one_notice(run):
     ran = run("issue", "trip.xlsx", "--json")
     notices = [each for entry in ran.json["issued"] for each in entry["findings"] if each["code"] == "not-measured"]
     assert (ran.status, len(ran.json["issued"]), len(notices), "(4)" in notices[0]["message"]) == (0, 2, 1, True)
+    assert "N2 甲库" not in word_text(ran.json["issued"][0]["files"]["record"])
     book.worksheets[2]["B23"] = "ND"
     book.save("begun.xlsx")
     assert "not-a-number" in run("check", "begun.xlsx", "--json").codes
+
+
+def test_what_is_not_known_is_not_prefilled(run):
+    run("issue", saved("a.xlsx", **another(4) | {"I6": "本院化学实验室302"}))
+    settings = Path("lab.toml")
+    settings.write_bytes(settings.read_bytes().partition(b"\n[[materials]]")[0])
+    with settings.open("a", encoding="utf-8") as file:
+        for name, value in (("大米粉", 0.23), ("大米粉", 0.24), ("自制质控样", 0.5), ("大米粉", 0.6)):
+            file.write(f'\n[[materials]]\nname = "{name}"\ncode = "M{value}"\nvalue = "{value}"\n')
+            file.write('uncertainty = "U=0.02 mg/kg, k=2"\nexpiry = "2099-06-30"\n')
+    planned(run, "--again", "N4")
+    sheet = openpyxl.load_workbook("trip.xlsx").active
+    assert [sheet[cell].value for cell in ("I7", "A23", "A24", "B32")] == [None, None, 0.6, None]
 
 
 def test_of_two_lots_the_technician_names_the_one_used(run):

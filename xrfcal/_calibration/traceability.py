@@ -55,7 +55,7 @@ def trace(series: Series, record: Record, register: Sequence[Standard]) -> tuple
     if not matches:
         return None, [error("material-unknown.code" if series.code else "material-unknown", series.cell, **about)]
     if len(matches) > 1:
-        codes = ", ".join(name_of(match) for match in matches)
+        codes = ", ".join(map(with_lot, matches))
         return None, [error("ambiguous.material", series.cell, codes=codes, **about)]
     material = matches[0]
     if material.certified is None and not material.range_text:
@@ -141,6 +141,15 @@ def name_of(standard: Standard) -> str:
     return standard.code or standard.certificate or standard.name or standard.range_text
 
 
+def is_of_another_kind(material: Standard) -> bool:
+    return _is_not_certified_rice(material.name) or bool(re.search("自(?:行)?[制配]", material.supplier))
+
+
+def with_lot(material: Standard) -> str:
+    """As it is named beside the readings."""
+    return name_of(material) + f" 批号 {material.lot}" * bool(material.lot)
+
+
 def check_material(material: Standard, date: datetime.date | None, *, needs_uncertainty: bool) -> Iterator[Finding]:
     """A material that the calibration relied on."""
     name, cells = name_of(material), material.cells
@@ -156,7 +165,7 @@ def check_material(material: Standard, date: datetime.date | None, *, needs_unce
         yield notice("coverage-factor-assumed", cells.get("uncertainty"), name=name)
     if re.search("[铅砷铬汞]", material.name) and not re.search("镉|[Cc][Dd]", material.name + material.range_text):
         yield error("ambiguous.element", cells.get("name"), name=material.name)
-    if _is_not_certified_rice(material.name) or re.search("自(?:行)?[制配]", material.supplier):
+    if is_of_another_kind(material):
         yield deviation("material-kind", cells.get("name"), name=f"{material.name} {material.code}".strip())
     if not codes_of(material):
         yield error("missing-field.material", cells.get("code"), name=name, field=Term("standard.code"))

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from .._calibration.findings import error
+from .._calibration.findings import error, notice
 from .._common.errors import XrfcalError
 from .._common.writing import as_xlsx, exists, write_copy, write_new
 from .._lab.folder import LabFolder
@@ -91,6 +91,8 @@ def deliver(screen: Screen, lab: LabFolder, numbers: tuple[str, ...], out: Path)
         screen.line(
             screen.say("text.written", path=out / each.folder), f"  {screen.say('text.found', n=len(each.numbers))}"
         )
-    screen.findings(made.findings)
-    screen.document({"customers": customers, "findings": findings_json(made.findings, screen.lang)})
+    beside = (notice("file-exists.delivery", path=path) for parts, path in paths.items() if path.name != parts[-1])
+    findings = [*made.findings, *beside]
+    screen.findings(findings)
+    screen.document({"customers": customers, "findings": findings_json(findings, screen.lang)})
     return 2 if made.findings else 0

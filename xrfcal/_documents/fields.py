@@ -24,6 +24,8 @@ from .pictures import Picture
 from .signatures import Signer, Signers
 from .symbols import Symbols, minus
 
+_OF_OTHERS = ("not-measured",)  # it names other customers
+
 
 @dataclass(frozen=True)
 class Occasion:
@@ -238,7 +240,7 @@ def certificate_fields(evaluation: Evaluation, settings: Settings, occasion: Occ
         ),
         deviation_reason=occasion.deviation_reason if at_level(findings, Level.DEVIATION) else "",
         deviation_note=words("text.deviation-note") if at_level(findings, Level.DEVIATION) else Words("", ""),
-        findings=finding_fields(findings, evaluation.record.sheet),
+        findings=finding_fields([each for each in findings if each.code not in _OF_OTHERS], evaluation.record.sheet),
         workbook=occasion.workbook,
         sheet=evaluation.record.sheet or "",
         sha256=occasion.sha256,

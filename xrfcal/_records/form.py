@@ -7,6 +7,7 @@ from decimal import Decimal
 
 from .._calibration import specification as spec
 from .._calibration.record import Standard
+from .._calibration.traceability import with_lot
 from .._common.messages import say
 from .._results.as_json import expiry_text, uncertainty_text
 from .._sheets.cells import column_name
@@ -46,7 +47,7 @@ _STANDARD_COLUMNS = {
 }
 
 
-Planned = Decimal | str  # the certified value that a series will be measured on
+Planned = Decimal | str | None  # the certified value that a series will be measured on, if it is known
 
 
 @dataclass(frozen=True)
@@ -56,10 +57,6 @@ class Prefill:
     points: Sequence[Planned] = ()
     spreads: Mapping[str, Planned] = field(default_factory=dict)  # of the repeatability and the blank
     is_of_a_trip: bool = False
-
-
-def _code_with_lot(material: Standard) -> str:
-    return material.code + f" 批号 {material.lot}" * bool(material.lot)
 
 
 def workbook(sheets: Sequence[Prefill], materials: Sequence[Standard], basis: str, languages: Sequence[str]) -> bytes:
@@ -148,7 +145,7 @@ class _Sheet:
         for at, material in zip(rows, [*self.materials, *[None] * len(rows)], strict=False):
             entries: Sequence[object] = [None] * len(_STANDARD_COLUMNS)
             if material:
-                stated = f"{material.certified} mg/kg", uncertainty_text(material), _code_with_lot(material)
+                stated = f"{material.certified} mg/kg", uncertainty_text(material), with_lot(material)
                 entries = [material.name, *stated, material.supplier, expiry_text(material)]
             for columns, entry in zip(_STANDARD_COLUMNS.values(), entries, strict=True):
                 fill = REQUIRED if material or at < rows.start + 4 else OPTIONAL

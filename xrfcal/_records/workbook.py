@@ -1,5 +1,6 @@
 """From a workbook's bytes to the records in it: by a taught form where one fits, and else by the finder."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from decimal import Decimal
@@ -47,6 +48,9 @@ def _of_a_trip(found: list[Found], sheets: Sequence[Sheet]) -> tuple[list[Found]
     def is_unmeasured(each: Found) -> bool:
         series = (*each.record.series, *each.record.before)
         is_untouched = not any(one.readings or not one.sound for one in series) and not each.layout.unread
+        is_untouched &= not each.record.header.remarks and not re.search(
+            "不符|不合|异常", each.record.header.appearance
+        )
         return each.record.sheet in planned and is_untouched and each.is_understood
 
     kept = [each for each in found if not is_unmeasured(each)]

@@ -1,6 +1,7 @@
 """A trip's workbook: a sheet for each analyzer, with what is known of it, and spare sheets for new ones."""
 
 import datetime
+import re
 from collections.abc import Sequence
 from itertools import count, islice
 
@@ -12,7 +13,7 @@ from .._calibration import specification as spec
 from .._calibration.findings import error
 from .._calibration.record import Record, Standard
 from .._calibration.specification import Band
-from .._calibration.traceability import code_key, is_in_use
+from .._calibration.traceability import code_key, is_in_use, is_of_another_kind
 from .._common.errors import XrfcalError
 from .._lab.folder import LabFolder
 from .._records import form
@@ -27,6 +28,7 @@ _SKIPPED_BY_A_RESTORE = 1000  # a trip that was planned after the backup, on thi
 
 # What stays the same from one calibration to the next. No reading, date, condition or person does.
 _OF_THE_CUSTOMER = ("customer", "customer_address", "customer_contact", "place")
+_AT_THE_LAB = re.compile("本(?:院|所|站|室|中心|公司|单位|机构|实验室)|送[校检]")
 _OF_THE_INSTRUMENT = ("instrument", "manufacturer", "model", "serial_no", "asset_no", "resolution")
 
 
@@ -84,9 +86,16 @@ def workbook(
         record, is_spare = records[min(at, len(records) - 1)], at >= len(records)
         names = spare if is_spare else (*_OF_THE_CUSTOMER, *_OF_THE_INSTRUMENT)
         header = {name: value for name in names if (value := getattr(record.header, name))} | {"record_no": record_no}
+        if _is_the_labs_own(record.header.place, lab):
+            header.pop("place", None)
         title = "备用" if is_spare else f"{record.header.serial_no[-14:]} {record.header.customer[-12:]}"
         sheets.append(Prefill(f"{at + 1} {title}", header, *_planned(materials, record), is_of_a_trip=True))
     return form.workbook(sheets, materials, lab.settings.specification, lab.form_languages(lang)), sheets
+
+
+def _is_the_labs_own(place: str, lab: LabFolder) -> bool:
+    own = filter(None, map(code_key, (lab.settings.name, lab.settings.address)))
+    return bool(_AT_THE_LAB.search(place)) or any(each in code_key(place) for each in own)
 
 
 def waiting_numbers(lab: LabFolder) -> list[str]:
@@ -123,16 +132,17 @@ def _still_valid(records: Sequence[Record]) -> list[Standard]:
 
 def _planned(materials: Sequence[Standard], last: Record) -> tuple[list[Planned], dict[str, Planned]]:
     """Last time's points, as far as their materials are still in use; and one for each band that then has none."""
+    materials = [each for each in materials if not is_of_another_kind(each)]
     by_band = {band: [each for each in materials if _band(each) is band] for band in Band}
     before = [each.certified for each in last.points]
     points = []
     for fitting in by_band.values():
-        points += _each_value([each for each in fitting if each.certified in before]) or _each_value(fitting)[:1]
+        points += _each_value([each for each in fitting if each.certified in before]) or _only_value(fitting)
     spreads = {}
     for item, fitting in (("repeatability", by_band[Band.MID]), ("blank", [m for m in materials if not _band(m)])):
         again = [each for each in fitting if each.certified == getattr(last, item).certified]
         if fitting:
-            spreads[item] = _each_value(again or fitting)[0]
+            (spreads[item],) = _only_value(again or fitting)
     return points, spreads
 
 
@@ -141,6 +151,12 @@ def _band(material: Standard) -> Band | None:
     assert material.certified
     is_blank = material.certified.below or material.certified.value < spec.BLANK_BELOW
     return None if is_blank else spec.band_of(material.certified.value)
+
+
+def _only_value(materials: Sequence[Standard]) -> list[Planned]:
+    """Of several, the cell stays empty: a value that looks done would be taken for the bottle's."""
+    values = _each_value(materials)
+    return [None] if values[1:] else values
 
 
 def _each_value(materials: Sequence[Standard]) -> list[Planned]:
