@@ -12,6 +12,7 @@ from werkzeug.exceptions import HTTPException
 
 from .._archive.chain import digest
 from .._calibration.findings import doubt_keys, error, place_of
+from .._common.cache import own_folder
 from .._common.errors import XrfcalError
 from .._common.messages import LANGUAGES, say
 from .._common.version import __version__
@@ -25,7 +26,6 @@ from . import (
     archive_pages,
     check_pages,
     computer_pages,
-    desktop,
     instrument_pages,
     jobs,
     lab_pages,
@@ -110,7 +110,7 @@ def _trouble(trouble: XrfcalError, status: int = 400) -> ResponseReturnValue:
 def _http_trouble(trouble: HTTPException) -> ResponseReturnValue:
     findings = {
         413: error("too-large.upload", limit=LARGEST_UPLOAD // 2**20),
-        500: error("request-refused.fault", path=desktop.own_folder()),
+        500: error("request-refused.fault", path=own_folder()),
     }
     status = trouble.code or 500
     return _trouble(XrfcalError(findings.get(status, error("request-refused.gone"))), status)

@@ -9,13 +9,11 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-import click
-
 from .._archive.chain import digest
+from .._common.cache import own_folder
 from .._common.errors import XrfcalError
 from .._common.writing import replace_file
 
-_FILE = "start.json"
 _STARTING = 60  # seconds that another workbench may need before it tells its address
 
 
@@ -30,8 +28,13 @@ def _stick() -> Path | None:
     return folder if folder and not (folder / "uninstall.exe").exists() else None
 
 
-def own_folder() -> Path:
-    return Path(click.get_app_dir("xrfcal", roaming=False))
+def _places() -> list[Path]:
+    """A stick that can't be written to has a file of its own on this computer."""
+    return (
+        [stick / "start.json", own_folder() / "start-portable.json"]
+        if (stick := _stick())
+        else [own_folder() / "start.json"]
+    )
 
 
 @dataclass(frozen=True)
@@ -43,19 +46,22 @@ class Remembered:
 
     @classmethod
     def read(cls) -> "Remembered":
-        for home in filter(None, (_stick(), own_folder())):
+        for path in _places():
             with suppress(OSError, ValueError, LookupError, TypeError):
-                kept = json.loads((home / _FILE).read_bytes())
-                return cls(kept["folder"] and os.path.normpath(home / kept["folder"]), bool(kept["network"]))
+                kept = json.loads(path.read_bytes())
+                return cls(kept["folder"] and os.path.normpath(path.parent / kept["folder"]), bool(kept["network"]))
         return cls()
 
     def write(self) -> None:
         """Where nothing can be written, the shortcut asks each time."""
-        for home in filter(None, (stick := _stick(), own_folder())):
-            is_beside = home == stick and Path(self.folder).drive == home.drive
-            kept = {"folder": os.path.relpath(self.folder, home) if is_beside else self.folder, "network": self.network}
+        for path in _places():
+            is_beside = path.parent == _stick() and Path(self.folder).drive == path.drive
+            kept = {
+                "folder": os.path.relpath(self.folder, path.parent) if is_beside else self.folder,
+                "network": self.network,
+            }
             with suppress(XrfcalError):
-                return replace_file(home / _FILE, json.dumps(kept, ensure_ascii=False).encode())
+                return replace_file(path, json.dumps(kept, ensure_ascii=False).encode())
         return None
 
 
