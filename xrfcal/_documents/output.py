@@ -17,11 +17,14 @@ _IDS = re.compile(r'(<\w+:docPr\b[^>]*? id=")[^"]*')
 _ONCE = re.compile(r'<w:bookmark(?:Start|End)\b[^>]*?/>| w14:(?:para|text)Id="[^"]*"')
 # What each element must end with. A false condition can take that away, and Word then calls the file corrupt.
 _ENDS_WITH = {"tbl": "tr", "tr": "tc", "tc": "p", "txbxContent": "p", "hdr": "p", "ftr": "p"}
+_ILL_ENDED = re.compile(
+    "</w:(?:{})".format("|".join(f"{name}>(?<!</w:{last}></w:{name}>)" for name, last in _ENDS_WITH.items())).encode()
+)
 _MARK = (
     f'<w:p xmlns:w="{W.strip("{}")}"><w:pPr><w:jc w:val="center"/></w:pPr>'
     '<w:r><w:rPr><w:b/><w:color w:val="C00000"/><w:sz w:val="32"/></w:rPr><w:t/></w:r></w:p>'
 )
-_UNSEEN = re.compile(f'[{"".join(TRACES.values())}]| {SECTION}="[0-9]+"')
+_TOLD_APART = re.compile(f' {SECTION}="[0-9]+"')
 OPENING_BRACE = "\ufdd5"  # in users' text, until the document has been searched for tags
 
 
@@ -50,7 +53,9 @@ def finished(texts: Mapping[str, str], mark: str) -> Iterator[tuple[str, bytes]]
     """`mark` is put above the first line. Word calls a file damaged if two drawings or bookmarks share an id."""
     ids = count(1)
     for name, text in texts.items():
-        text = _UNSEEN.sub("", text).replace(OPENING_BRACE, "{")
+        for trace in TRACES.values():
+            text = text.replace(trace, "")
+        text = _TOLD_APART.sub("", text).replace(OPENING_BRACE, "{")
         if ":docPr" in text:
             text = _IDS.sub(lambda match: f"{match[1]}{next(ids)}", text)
         if "w:bookmark" in text or "w14:paraId" in text:
@@ -70,9 +75,7 @@ def _without_repeats(text: str) -> str:
 
 
 def _mended(xml: bytes, mark: str) -> bytes:
-    closing = ((f"</w:{name}>".encode(), f"</w:{last}>".encode()) for name, last in _ENDS_WITH.items())
-    is_whole = all(xml.count(end) == xml.count(last + end) for end, last in closing)
-    if is_whole and not (mark and b"<w:body" in xml):
+    if not _ILL_ENDED.search(xml) and not (mark and b"<w:body" in xml):
         return xml
     root = etree.fromstring(xml)
     for name, last in reversed(_ENDS_WITH.items()):

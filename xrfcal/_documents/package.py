@@ -72,4 +72,4 @@ class Package:
 
 def store(package: zipfile.ZipFile, name: str, content: bytes) -> None:
     """With no time stamp, so that the same fields give the same bytes."""
-    package.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED, compresslevel=4)
+    package.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED, compresslevel=3)

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from ..._calibration.findings import Finding, Term
+from ..cache import Entry
 from ..text import one_line, printable
 from .causes import classified
 
@@ -31,7 +32,10 @@ def system_language() -> str:
 def catalogue(lang: str) -> dict[str, dict[str, Any]]:
     if lang not in LANGUAGES:
         raise ValueError(f"lang must be one of {LANGUAGES}, not {lang!r}")
-    return tomllib.loads(Path(__file__).with_name(f"{lang}.toml").read_text(encoding="utf-8"))
+    kept = Entry(Path(__file__).parent, lang.encode())
+    if not (entries := kept.read()):
+        kept.write(entries := tomllib.loads(Path(__file__).with_name(f"{lang}.toml").read_text(encoding="utf-8")))
+    return dict(entries)
 
 
 def say(lang: str, key: str, /, **details: object) -> str:

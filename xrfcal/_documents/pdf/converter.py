@@ -9,7 +9,7 @@ from pathlib import Path
 from ..._calibration.findings import Finding, error
 from ..._common.errors import XrfcalError
 from ..._lab.settings import PdfMaker, Settings
-from . import built_in, faithful, libreoffice, running
+from . import libreoffice, running
 
 Progress = Callable[[int, int], None]
 
@@ -31,6 +31,8 @@ class Converter:
 
     def convert(self, documents: Iterable[bytes], progress: Progress | None = None) -> Iterator[bytes | Finding]:
         """For each document its PDF, or why there is none."""
+        from . import built_in  # most runs make no PDF, and start sooner without it
+
         try:
             with tempfile.TemporaryDirectory(prefix="xrfcal-", ignore_cleanup_errors=True) as name:
                 folder, count = Path(name), 0
@@ -49,6 +51,8 @@ class Converter:
             raise XrfcalError(error("cannot-write", path=tempfile.gettempdir(), cause=trouble)) from trouble
 
     def _checked(self, document: Path, pdf: Path) -> bytes | Finding:
+        from . import built_in, faithful
+
         try:
             data = pdf.read_bytes()
             if not data.rstrip().endswith(b"%%EOF"):

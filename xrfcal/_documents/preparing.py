@@ -1,0 +1,127 @@
+"""Check a Word template, and compile it. That takes far longer than filling it."""
+
+import copy
+import io
+import re
+import zipfile
+from pathlib import Path
+from types import CodeType
+from typing import NamedTuple
+
+import jinja2
+from jinja2 import nodes
+from lxml import etree
+
+from .._calibration.findings import Finding, error
+from .._common.cache import Entry
+from .._common.errors import XrfcalError
+from . import blocks, fieldcheck, output, tags
+from .package import Package, parsed, store
+from .tags import Element, W
+
+_EVEN_PAGES = re.compile(rb'<w:evenAndOddHeaders(?! w:val="(?:0|false|off)")')
+_MAY_HAVE_A_TAG = re.compile(rb"\{(?:[{%]|</\w+:t>)|%7[bB]%7[bB]")
+
+
+class Prepared(NamedTuple):
+    parts: dict[str, CodeType]  # those that are filled
+    static: bytes  # the others, zipped
+    used: set[str]  # the names of fields
+    formats: list[bytes | None]  # the run properties of each tag
+    stories: dict[str, str]
+    has_even_pages: bool
+    numbered: dict[int, bool]  # whether each section shows the number
+    calculates_with_pages: bool
+
+
+def prepared(path: Path, data: bytes, fields: type, environment: jinja2.Environment) -> Prepared:
+    """Raises XrfcalError for any slip."""
+    about = f"{jinja2.__version__} {etree.__version__} {fields.__module__} {fields.__name__}"
+    kept = Entry(Path(__file__).parent, about.encode(), data)
+    if not (made := kept.read()):
+        kept.write(made := tuple(_Preparer(path, fields, environment).run(data)))
+    return Prepared(*made)
+
+
+class _Preparer:
+    def __init__(self, path: Path, fields: type, environment: jinja2.Environment) -> None:
+        self.path, self._fields, self._environment = path, fields, environment
+        self._used: set[str] = set()
+        self._formats: list[Element | None] = []
+        self._parts: dict[str, CodeType] = {}
+        self._stories: dict[str, str] = {}
+        self._calculates = False
+
+    def run(self, data: bytes) -> Prepared:
+        try:
+            package = Package(data)
+        except Exception as trouble:  # any kind of damage
+            raise XrfcalError(error("template.unreadable", template=self.path)) from trouble
+        self._stories = stories = package.stories
+        even = any(map(_EVEN_PAGES.search, (package.parts[n] for n in package.parts if "settings" in n)))
+        sources = {name: source for name, content in package.parts.items() if (source := self._source(name, content))}
+        if findings := [each for name, source in sources.items() for each in self._compile(name, source)]:
+            raise XrfcalError(*dict.fromkeys(findings))
+        numbered = output.sections_with(
+            "number", {name: each.text for name, each in sources.items()}, stories, even=even
+        )
+        static = io.BytesIO()
+        with zipfile.ZipFile(static, "w") as kept:
+            for name in (name for name in package.parts if name not in sources):
+                store(kept, name, package.parts[name])
+        formats = [
+            None if each is None else etree.tostring(copy.deepcopy(each), with_tail=False) for each in self._formats
+        ]
+        return Prepared(self._parts, static.getvalue(), self._used, formats, stories, even, numbered, self._calculates)
+
+    def _source(self, name: str, content: bytes) -> tags.Source | None:
+        """None for a part that stays as it is. A story may yet need a mark, or new ids for its drawings."""
+        is_story = name in self._stories.values()
+        if not is_story and not (name.endswith((".xml", ".rels")) and _MAY_HAVE_A_TAG.search(content)):
+            return None
+        try:
+            root = parsed(content)
+            cutter = tags.Cutter(root, self._formats)
+            found = cutter.in_order()
+            blocks.arrange(found)
+        except etree.XMLSyntaxError as trouble:
+            raise XrfcalError(error("template.unreadable", template=self.path)) from trouble
+        except tags.TagError as trouble:
+            raise XrfcalError(error(trouble.key, template=self.path, text=trouble.text)) from trouble
+        for count, section in enumerate(root.iter(f"{W}sectPr"), 1):
+            section.set(output.SECTION, str(count))
+        self._calculates |= _calculates_with_pages(root)
+        return cutter.source() if found or is_story else None
+
+    def _compile(self, name: str, source: tags.Source) -> list[Finding]:
+        def tag(line: int) -> str:
+            return source.tags[min(line, len(source.tags)) - 1]
+
+        try:
+            tree = self._environment.parse(source.text)
+            unknown = fieldcheck.unknown_fields(tree, self._fields)
+            self._used |= {node.name for node in tree.find_all(nodes.Name)}
+            self._parts[name] = self._environment.compile(tree)
+        except jinja2.TemplateSyntaxError as trouble:
+            cause = ValueError(trouble.message)
+            return [error("template.syntax", template=self.path, text=tag(trouble.lineno), cause=cause)]
+        return [
+            error(
+                "template.misspelt" if each.closest else "template.field",
+                template=self.path,
+                name=each.name,
+                text=tag(each.line),
+                close=each.closest,
+            )
+            for each in unknown
+        ]
+
+
+def _calculates_with_pages(root: Element) -> bool:
+    """Word's `{ = { NUMPAGES } - 1 }` and SECTIONPAGES, which LibreOffice gets wrong in a PDF."""
+    for paragraph in root.iter(f"{W}p"):
+        simple = (field.get(f"{W}instr", "") for field in paragraph.iter(f"{W}fldSimple"))
+        code = "".join([*(node.text or "" for node in paragraph.iter(f"{W}instrText")), *simple])
+        if re.search(r"=[\s(]*(?:NUM)?PAGE|SECTIONPAGES", code):
+            return True
+    return False
