@@ -106,4 +106,8 @@ def test_what_is_no_longer_valid_is_not_delivered_and_downloads_stamped(run):
 def test_a_second_delivery_into_a_folder_names_its_own_files(run):
     deliver(run, number(1))
     ran = deliver(run, number(3), number(1))
-    assert (ran.status, set(ran.codes), ran.json["customers"][0]["print"][-7:]) == (0, {"file-exists"}, "(2).pdf")
+    assert (ran.status, ran.json["findings"][0]["code"], ran.json["customers"][0]["print"][-7:]) == (
+        0,
+        "file-exists",
+        "(2).pdf",
+    )

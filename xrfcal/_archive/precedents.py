@@ -38,7 +38,7 @@ def earlier_certificate(archive: Archive, record: Record) -> Certificate | None:
 def _under_its_older_reading(archive: Archive, record: Record) -> Certificate | None:
     """Version 1 read a number without the prefix of its cell's format, and with any invisible mark."""
     for each in archive.with_readings(fingerprints.of_record(record).get(fingerprints.BOTH, "")):
-        if each.date == str(record.header.date) and "layout" not in archive.files(each.number):
+        if each.date == str(record.header.date) and not archive.has_file(each.number, "layout"):
             changes = trail.changes(archive.inputs(each.number).record, record)
             if all(_is_read_better(**change) for change in changes):
                 return each

@@ -232,6 +232,10 @@ class Archive(Database):
         """The name and SHA-256 of each of a certificate's files, by role."""
         return {role: file for event in self.events(number) for role, file in event["files"].items()}
 
+    def has_file(self, number: str, role: str) -> bool:
+        sql = "SELECT 1 FROM certificates JOIN files USING (event) WHERE number_key = ? AND role = ?"
+        return bool(self.value(sql, [code_key(number), role]))
+
     def read(self, file: Mapping[str, str]) -> File:
         data = self.value("SELECT CAST(data AS BLOB) FROM blobs WHERE sha256 = ?", [file["sha256"]])
         if data is None or chain.digest(data) != file["sha256"]:

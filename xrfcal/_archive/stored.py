@@ -43,11 +43,14 @@ def load_record(data: bytes) -> Record:
 
 
 def _plain(value: Any) -> object:
-    if is_dataclass(value):
-        return {field.name: getattr(value, field.name) for field in fields(value) if field.name not in _NOT_STORED}
-    if isinstance(value, Decimal | datetime.date):
+    if isinstance(value, (Decimal, datetime.date)):
         return str(value)
-    raise TypeError(type(value))
+    return {name: getattr(value, name) for name in _stored_names(value.__class__)}
+
+
+@cache
+def _stored_names(kind: type) -> list[str]:
+    return [field.name for field in fields(kind) if field.name not in _NOT_STORED]
 
 
 _hints = cache(get_type_hints)

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from enum import StrEnum
 from fractions import Fraction
+from functools import cached_property
 
 from . import specification as spec
 from .exact import Root, in_quadrature, sqrt
@@ -82,12 +83,12 @@ class Budget:
     def from_certified(self) -> Root:
         return self.u_certified * self.c_certified
 
-    @property
+    @cached_property
     def u(self) -> Root:
         """C.2, formulas 3 and 4."""
         return in_quadrature(self.from_mean, self.from_certified)
 
-    @property
+    @cached_property
     def computed(self) -> Root:
         """C.4."""
         return spec.COVERAGE_FACTOR * self.u

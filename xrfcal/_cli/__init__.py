@@ -1,5 +1,6 @@
 """The command line: parse, call, show."""
 
+import atexit
 import gc
 import sys
 from collections.abc import Sequence
@@ -32,4 +33,5 @@ def main(arguments: Sequence[str] | None = None) -> None:
     if sys.stdout is None:
         return serve_commands.without_a_console(lambda: main(arguments))
     gc.set_threshold(50_000)  # a record makes many short-lived objects, and hardly a cycle
+    atexit.register(gc.freeze)  # what is left need not be searched for cycles
     sys.exit(run(cli, list(sys.argv[1:] if arguments is None else arguments)))

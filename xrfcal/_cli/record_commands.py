@@ -14,11 +14,12 @@ from .._common.errors import XrfcalError
 from .._lab.folder import LabFolder
 from .._results.as_json import Json, findings_json, values_read
 from .._sheets.files import Candidate, candidates, load
-from .._workflow.check import check_files, check_lab, checked_json, exit_status
+from .._workflow.check import Pace, check_files, check_lab, checked_json, exit_status
 from .._workflow.issue.outcome import Outcome
+from .._workflow.sharing import cores
 from .frame import PATH, TEXT, Action, command, method_options
 from .results import show_line, show_record, show_sources, verdict_lead
-from .screen import LONG_BATCH, Screen, counted
+from .screen import LONG_BATCH, Screen
 
 T = TypeVar("T")
 _NOTHING_ISSUED: dict[str, object] = {"issued": [], "refused": []}
@@ -36,7 +37,9 @@ def _is_single(items: Iterator[T]) -> tuple[bool, Iterable[T]]:
 def check(
     screen: Screen, lab: LabFolder, paths: tuple[str, ...], explain: bool, rounding: str | None, rule: str | None
 ) -> int:
-    single, found = _is_single(check_lab(screen.tracked(candidates(paths)), lab, lab.method(rounding, rule)))
+    files = candidates(paths)
+    with screen.progress(len(files) >= LONG_BATCH) as advance:
+        single, found = _is_single(check_lab(files, lab, lab.method(rounding, rule), Pace(cores(), advance)))
     entries, statuses, doubted = [], Counter[int](), 0
     for checked in found:
         status, evaluation = exit_status(checked), checked.evaluation
@@ -127,7 +130,7 @@ def issue(screen: Screen, lab: LabFolder, paths: tuple[str, ...], draft: bool, *
 
     found = candidates(paths)
     with screen.progress(len(found) >= LONG_BATCH) as advance:
-        outcomes = issue_files(counted(found, advance), lab, Options(**chosen), draft=draft, progress=advance)
+        outcomes = issue_files(found, lab, Options(**chosen), draft=draft, pace=Pace(cores(), advance))
         return _report(screen, lab, outcomes)
 
 

@@ -123,13 +123,9 @@ class Screen:
 
     def tracked(self, items: Sequence[T]) -> Iterator[T]:
         with self.progress(len(items) >= LONG_BATCH) as advance:
-            yield from counted(items, advance)
-
-
-def counted(items: Sequence[T], advance: Callable[[int, int], None]) -> Iterator[T]:
-    for done, item in enumerate(items):
-        advance(done, len(items))
-        yield item
+            for done, item in enumerate(items):
+                advance(done, len(items))
+                yield item
 
 
 def _width(text: str) -> int:

@@ -95,8 +95,6 @@ def sheets(data: bytes) -> list[Sheet]:
 def _read_package(data: bytes, book: Book) -> None:
     from zipfile import ZipFile
 
-    from . import ooxml, opendocument
-
     with ZipFile(io.BytesIO(data)) as package:
         # zipfile never unpacks more than the size that an entry declares.
         if sum(entry.file_size for entry in package.infolist()) > LARGEST_UNPACKED:
@@ -106,4 +104,8 @@ def _read_package(data: bytes, book: Book) -> None:
             raise XrfcalError(error("encrypted"))
         if names & {"xl/workbook.bin", "word/document.xml"}:
             raise XrfcalError(error("unreadable.kind"))
-        (opendocument if "content.xml" in names else ooxml).read(package, book)
+        if "content.xml" in names:
+            from .opendocument import read
+        else:
+            from .ooxml import read
+        read(package, book)

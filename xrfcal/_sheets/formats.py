@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from decimal import ROUND_HALF_UP, Context, Decimal
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 from .._calibration.rounding import places_of, plain, trimmed
 
@@ -45,12 +45,12 @@ class NumberFormat:
     signed: bool = True  # false in a section for negative numbers, which types its own sign
     stored: str | None = None  # the text shown, where the file holds it
 
-    @property
+    @cached_property
     def literal(self) -> str:
         """Text shown beside the number, such as a unit."""
         return "".join(self.around).strip()
 
-    @property
+    @cached_property
     def around(self) -> tuple[str, str]:
         """The literal text before the number, and after it."""
         first = next((at for at, part in enumerate(self.pattern) if part[0] != _LITERAL), 0)
@@ -60,7 +60,7 @@ class NumberFormat:
         )
         return (before, after) if self.signed else (before.strip("-−( "), after.rstrip(") "))
 
-    @property
+    @cached_property
     def shows_digits(self) -> bool:
         return self.is_date or any(part[0] != _LITERAL for part in self.pattern)
 
@@ -81,7 +81,7 @@ class NumberFormat:
 
     def hides_digits(self, value: Decimal) -> bool:
         unsigned = value < 0 and not self.signed and not set(self.text(value)) & set("-−(")
-        return unsigned or self.displayed(value) != self.padded(value)
+        return unsigned or self.displayed(value) != (value.scaleb(2) if self.percent else value)
 
     def text(self, value: Decimal) -> str:
         """What the cell shows: 731 under `"XR"00000` is XR00731."""

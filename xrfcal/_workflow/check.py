@@ -3,11 +3,12 @@
 import datetime
 import pickle
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
 from .._archive.store import Archive, Certificate
 from .._calibration.evaluation import Evaluation, evaluate
@@ -21,13 +22,20 @@ from .._lab.folder import LabFolder
 from .._records.layout import Layout
 from .._results.as_json import Json, findings_json, results_json
 from .._sheets import files
-from . import doubts
+from . import doubts, sharing
 from .doubts import Batch
 
-if TYPE_CHECKING:
-    from .._records.found import Found
-
 _KEPT_IN_MEMORY = 32 * 1024 * 1024
+
+
+class Pace(NamedTuple):
+    """How a batch is read. Only the command line starts helpers: in another's program, we don't know its Python."""
+
+    cores: int = 1
+    progress: Callable[[int, int], None] | None = None
+
+
+_ALONE = Pace()
 
 
 @dataclass(frozen=True)
@@ -59,57 +67,53 @@ class Checked:
         return self.evaluation
 
 
-def _read(name: str, data: bytes, lab: LabFolder) -> "list[Found] | Checked":
+def check_data(name: str, data: bytes, lab: LabFolder, method: Method) -> list[Checked]:
     from .._records.workbook import read_workbook  # the archive's commands start sooner without it
 
     try:
-        return read_workbook(data, lab.settings.labels, lab.forms)
+        found = read_workbook(data, lab.settings.labels, lab.forms)
     except XrfcalError as trouble:
-        return Checked(name, None, trouble.findings, data)
-
-
-def _evaluated(name: str, data: bytes, found: "list[Found] | Checked", method: Method, batch: Batch) -> list[Checked]:
-    if isinstance(found, Checked):
-        return [found]
+        return [Checked(name, None, trouble.findings, data)]
     checked = []
     for each in found:
         evaluation = evaluate(each.record, method, datetime.date.today())
         alone = sum(other.record.sheet == each.record.sheet for other in found) == 1
         sheets = (*each.layout.sheets, *each.repeated_on)
-        checked.append(Checked(name, evaluation, evaluation.findings, data, each.layout, sheets, alone, batch))
+        checked.append(Checked(name, evaluation, evaluation.findings, data, each.layout, sheets, alone))
     return checked
 
 
-def check_data(name: str, data: bytes, lab: LabFolder, method: Method) -> list[Checked]:
-    return _evaluated(name, data, _read(name, data, lab), method, Batch())
+def _packed(lab: LabFolder, method: Method, candidate: files.Candidate) -> tuple[Batch, bytes]:
+    """A file's records as a batch, and checked and pickled. No bytes for a file that is passed over."""
+    name = printable(str(candidate.path))
+    try:
+        found = check_data(name, files.load(candidate.path), lab, method)
+    except XrfcalError as trouble:
+        found = [Checked(name, None, trouble.findings)]
+    records = [each.evaluation.record for each in found if each.evaluation]
+    return Batch(records), pickle.dumps(found) if records or not candidate.optional else b""
 
 
-def check_files(candidates: Iterable[files.Candidate], lab: LabFolder, method: Method) -> Iterator[Checked]:
+def check_files(
+    candidates: Sequence[files.Candidate], lab: LabFolder, method: Method, pace: Pace = _ALONE
+) -> Iterator[Checked]:
     """All are read before any is judged, since each is held against the others.
 
     Meanwhile they wait in a temporary file, so that a long batch needs little more memory than a short one.
     """
     batch, count = Batch(), 0
     with tempfile.SpooledTemporaryFile(_KEPT_IN_MEMORY) as waiting:
-        for candidate in candidates:
-            name, data = printable(str(candidate.path)), b""
-            try:
-                data = files.load(candidate.path)
-                found = _read(name, data, lab)
-            except XrfcalError as trouble:
-                found = Checked(name, None, trouble.findings)
-            if isinstance(found, list) or not candidate.optional:
-                for each in found if isinstance(found, list) else ():
-                    batch.add(each.record)
-                with writing(Path(tempfile.gettempdir())):
-                    pickle.dump((name, data, found), waiting)
-                count += 1
+        for done, (own, packed) in enumerate(sharing.mapped(partial(_packed, lab, method), candidates, pace.cores), 1):
+            batch.join(own)
+            with writing(Path(tempfile.gettempdir())):
+                count += bool(waiting.write(packed))
+            if pace.progress:
+                pace.progress(done, len(candidates))
         if not count:
             raise XrfcalError(error("no-record.files"))
         waiting.seek(0)
         for _ in range(count):
-            name, data, found = pickle.load(waiting)
-            yield from _evaluated(name, data, found, method, batch)
+            yield from (replace(each, batch=batch) for each in pickle.load(waiting))
 
 
 def with_doubts(checked: Checked, lab: LabFolder, archive: Archive, amended: Certificate | None = None) -> Checked:
@@ -120,11 +124,13 @@ def with_doubts(checked: Checked, lab: LabFolder, archive: Archive, amended: Cer
     return replace(checked, evaluation=evaluation, findings=evaluation.findings)
 
 
-def check_lab(candidates: Iterable[files.Candidate], lab: LabFolder, method: Method) -> Iterator[Checked]:
+def check_lab(
+    candidates: Sequence[files.Candidate], lab: LabFolder, method: Method, pace: Pace = _ALONE
+) -> Iterator[Checked]:
     """As issuing would find them now. An archive that can't be read stops issuing, but not checking."""
     with ExitStack() as stack:
         archive = None
-        for checked in check_files(candidates, lab, method):
+        for checked in check_files(candidates, lab, method, pace):
             try:
                 archive = archive or stack.enter_context(lab.archive())
                 checked = with_doubts(checked, lab, archive)

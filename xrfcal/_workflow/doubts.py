@@ -31,6 +31,10 @@ class Batch:
         for key in keys_of(record):
             self._index[key][code_key(record.header.record_no)] = record.header.record_no
 
+    def join(self, other: "Batch") -> None:
+        for key, records in other._index.items():
+            self._index[key] |= records
+
     def having(self, key: object) -> Others:
         """Enough of them to name some, once a record's own numbers are left out."""
         return dict(islice(self._index.get(key, {}).items(), 3 * _MOST_NAMED))

@@ -28,11 +28,14 @@ class Marks:
         self.items = [item for item in items if is_mark(item)]
         # A plain 示值误差 on a line of its own starts the usual table again.
         self._plain = [i for i in items if i.kind == "points" and sum(other.row == i.row for other in items) == 1]
+        self._names_one = any(_MARK.search(squeeze(each.cell.text)) for each in self._plain)
         numbers = [item for item in items if item.is_number]
         # One at the end of a row of numbers is a remark on that row alone.
         self._remarks = {m for m in self.items if sum(n.row == m.row and n.col < m.col for n in numbers) > 1}
 
     def is_before(self, cell: Cell) -> bool:
+        if not self.items and not self._names_one:
+            return False
         own = [mark for mark in self._remarks if mark.row <= cell.row <= mark.bottom]
         above = [mark for mark in (*self.items, *self._plain) if mark.row <= cell.row and mark not in self._remarks]
         nearest = own or [mark for mark in above if mark.row == max(each.row for each in above)]

@@ -227,11 +227,12 @@ def _add(row: _Row, guess: Guess) -> None:
 
 def _opens_pairs(row: Sequence[Item]) -> bool:
     """计量标准名称 | …装置, or the same in one cell."""
-    match = _NAMES_THE_SET.match(typed := squeeze(row[0].cell.text))
-    rest = typed[match.end() :] if match else ""
+    if not (match := _NAMES_THE_SET.match(typed := squeeze(row[0].cell.text))):
+        return False
+    rest = typed[match.end() :]
     has_more_labels = len(row) == 2 or any(re.search("证书|范围|有效", item.cell.text) for item in row[2:])
     is_answered = len(row) > 1 and not row[1].label and not rest.strip(":") and has_more_labels
-    return bool(match) and (is_answered or bool(re.match(":.", rest)))
+    return is_answered or bool(re.match(":.", rest))
 
 
 def _add_pairs(rows: Sequence[list[Item]], vocabulary: Vocabulary, guess: Guess) -> set[int]:

@@ -1,7 +1,7 @@
 """Issue records: each gets its number, its documents and its event in one transaction."""
 
 import datetime
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
 from typing import NamedTuple, Self
@@ -21,7 +21,7 @@ from ..._lab import loss, people
 from ..._lab.folder import SETTINGS_FILE, LabFolder
 from ..._results.as_json import Json, findings_json, results_json
 from ..._sheets.files import Candidate
-from ..check import Checked, check_files, check_lab, with_doubts
+from ..check import Checked, Pace, check_files, check_lab, with_doubts
 from . import copies, numbers, once, pdfs
 from .options import Options
 from .outcome import Outcome, refusal
@@ -46,14 +46,15 @@ class Archived(NamedTuple):
 
 
 def issue_files(
-    candidates: Iterable[Candidate], lab: LabFolder, options: Options, *, draft: bool, progress: Progress | None = None
+    candidates: Sequence[Candidate], lab: LabFolder, options: Options, *, draft: bool, pace: Pace | None = None
 ) -> Iterator[Outcome]:
-    """`progress` is told about the PDFs, which are made together at the end."""
+    """The PDFs are made together at the end."""
+    pace = pace or Pace()
     method = lab.method(options.rounding, options.rule)
     with Issuer(lab, options) as issuer:
         act, check = (issuer.draft, check_lab) if draft else (issuer.issue, check_files)
-        outcomes = map(act, check(candidates, lab, method))
-        yield from issuer.with_pdfs(list(outcomes), progress) if options.pdf else outcomes
+        outcomes = map(act, check(candidates, lab, method, pace))
+        yield from issuer.with_pdfs(list(outcomes), pace.progress) if options.pdf else outcomes
 
 
 class Issuer:

@@ -1,0 +1,60 @@
+import os
+import sys
+from pathlib import Path
+
+import pytest
+
+from tests.support import EXAMPLE, another, saved, word_text
+from xrfcal._common.cache import own_folder
+from xrfcal._documents import pair
+from xrfcal._workflow import sharing
+
+PID = os.getpid()
+
+
+def whose(item):
+    return item, os.getpid()
+
+
+def dies_abroad(item):
+    if item[0] == 90 and item[1] != os.getpid():
+        os._exit(1)
+    return item[0]
+
+
+def test_helpers_take_their_shares_and_the_order_is_kept():
+    items, processes = zip(*sharing.mapped(whose, range(100), 3), strict=True)
+    assert (items, len(set(processes))) == (tuple(range(100)), 3)
+
+
+def test_what_a_helper_leaves_undone_is_done(monkeypatch):
+    items = [(n, PID) for n in range(100)]
+    assert list(sharing.mapped(dies_abroad, items, 2)) == list(range(100))
+    monkeypatch.setattr(sys, "executable", "nowhere")
+    assert list(sharing.mapped(dies_abroad, items, 2)) == list(range(100))
+
+
+@pytest.mark.usefixtures("lab")
+def test_a_shared_batch_is_judged_as_one(run, monkeypatch):
+    monkeypatch.setattr(sharing, "_HEAD_START", 1)
+    for n in range(5):
+        saved(f"in/{n}.xlsx", **another(n))
+    Path("in/3.xlsx").write_bytes(b"damaged")
+    said = []
+    for cores in (1, 2):
+        monkeypatch.setattr("xrfcal._cli.record_commands.cores", lambda n=cores: n)
+        said.append(run("check", "in", "--explain", "--json").json)
+    assert (said[0], len(said[0]["records"])) == (said[1], 5)
+
+
+@pytest.mark.usefixtures("lab")
+def test_a_kept_template_gives_the_same_document_and_a_damaged_one_is_not_used(run):
+    def drafted():
+        pair._prepared.cache_clear()
+        return word_text(run("issue", EXAMPLE, "--draft", "--json").json["issued"][0]["files"]["certificate"])
+
+    first, again, kept = drafted(), drafted(), list((own_folder() / "cache").iterdir())
+    assert any("校准".encode() in each.read_bytes() for each in kept)
+    for each in kept:
+        each.write_bytes(each.read_bytes().replace("校准".encode(), "篡改".encode()))
+    assert first == again == drafted()
