@@ -88,11 +88,6 @@ def numbered(fields: Iterable[str], stem: str) -> list[str]:
     return [f"{stem}{count}" for count in sorted(counts)]
 
 
-def kind_of(name: str) -> str:
-    """A field without its number: point2.readings is point.readings."""
-    return re.sub("[0-9]+", "", name)
-
-
 def is_field(name: str) -> bool:
     owner, dot, part = name.partition(".")
     if not dot:

@@ -12,7 +12,6 @@ from .corrections import KEYS, Lesson
 
 _MOST_ROWS, _MOST_READINGS = 15, 20
 _FARTHEST_HEADING = 30
-Shift = tuple[int, int]
 
 
 def add(lesson: Lesson) -> None:
