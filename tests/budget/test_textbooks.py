@@ -5,6 +5,7 @@ from math import pi, sqrt
 import pytest
 
 from tests.support.budgets import GIVEN, X, budget
+from xrfcal import XrfcalError
 from xrfcal._budget import presentation
 
 
@@ -90,7 +91,8 @@ def test_a_probability_under_its_own_label_yields_to_a_k():
 
 
 @pytest.mark.parametrize(
-    ("k", "dof", "is_short"), [(2, 2, True), (2, 9, True), (2, 10, False), (3, 5, True), (3, 30, False)]
+    ("k", "dof", "is_short"),
+    [(2, 2, True), (2, 9, True), (2, 10, False), (3, 5, True), (3, 30, False), (2.78, 4, False)],
 )
 def test_a_fixed_k_that_covers_clearly_less(k, dof, is_short):
     assert codes(budget([X | GIVEN | {"自由度": dof}], 包含因子=k)) == ["low-coverage"] * is_short
@@ -124,3 +126,25 @@ def test_only_a_factor_is_too_uncertain_for_its_value(model, is_large):
 def test_a_refused_budget_has_the_usual_keys(run, lab):
     good, bad = (run("budget", each, "--json").json for each in ("records/budgets/lead-in-blood.xlsx", "lab.toml"))
     assert good.keys() == bad.keys()
+
+
+@pytest.mark.parametrize("kind", ["csv-utf8", "xlsx"])
+@pytest.mark.parametrize(("value", "u"), [(1.602176634e-19, 1e-27), (1.67262192369e-27, 5e-37), (12.3456001, 1e-7)])
+def test_no_digit_is_taken_for_the_noise_of_single_precision(kind, value, u):
+    assert budget([row("x", value, "标准不确定度", u)], kind=kind).value == value
+
+
+def test_digits_that_are_not_kept_are_not_printed():
+    with pytest.raises(XrfcalError, match="15 digits"):
+        budget([row("x", "10000000.00000012", "标准不确定度", 2e-8)])
+
+
+def test_a_divisor_with_few_degrees_of_freedom_needs_the_trials():
+    rows = [row("x", 1, "标准不确定度", 0.001), row("y", 1, "标准不确定度", 0.06, 自由度=3)]
+    result = budget(rows, 模型="x/y", 包含因子="99%")
+    assert (result.monte_carlo.high, codes(result)) == (pytest.approx(1 / (1 - 5.84 * 0.06), abs=0.02), ["non-linear"])
+
+
+def test_the_degrees_of_freedom_shown_are_those_of_k():
+    result = budget([X | GIVEN | {"自由度": 16.97}], 包含因子="95%")
+    assert (presentation.dof_text(result.dof), presentation.k_text(result)) == ("16.9", "2.12")

@@ -29,5 +29,7 @@ def probability(k: float, dof: float = math.inf) -> float:
 
 def falls_short(k: float, dof: float) -> bool:
     """Ours: by three points, or by missing five times as often. For k = 2 or 3, that is under 10 degrees."""
+    if any(abs(k - factor(usual, dof)) < 0.006 for usual in (0.95, 0.9545, 0.99)):  # it was looked up in a table of t
+        return False
     suggested, reached = probability(k), probability(k, dof)
     return suggested - reached > 0.03 or 1 - reached > max(5 * (1 - suggested), 0.01)

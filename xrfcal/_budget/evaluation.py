@@ -1,6 +1,7 @@
 """Propagate the components through the model."""
 
 import math
+import sys
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
@@ -102,6 +103,8 @@ def _propagated(
     covered = p or (_USUAL_PROBABILITY if k == 2 else min(coverage.probability(k), _MOST_PROBABLE))
     trials = propagate(definition.model, values, sources, result.x, u, covered)
     printed = to_digits(decimal_of(k * u), definition.digits, up=definition.round_up)
+    if result.x and math.floor(math.log10(abs(result.x))) + 1 + places_of(printed) > sys.float_info.dig:
+        raise XrfcalError(replace(error("model.digits", definition.model_cell), sheet=definition.sheet), *findings)
     notices = list(_notices(rows, definition.model.factors(values)))
     if not p and coverage.falls_short(k, dof):
         percent = fixed(decimal_of(100 * coverage.probability(k, dof)), 0)

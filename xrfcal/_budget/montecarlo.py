@@ -19,6 +19,7 @@ _MOST_USES = 12  # the sum of more is as good as normal
 # Ours. First order is not enough if u is off by this part, an end of the interval by this part of u,
 # or the model has no value in this part of the trials.
 _U_OFF, _END_OFF, _UNDEFINED = 0.03, 0.3, 0.001
+_T_END_OFF, _T_UNDEFINED = 0.1, 0.01  # t reaches far, so its ends are held against their own distance
 
 Trials = NDArray[np.float64]
 
@@ -68,19 +69,22 @@ def propagate(
     with np.errstate(all="ignore"):
         for _ in range(TRIALS // _AT_ONCE):
             plain, widened = ({name: np.full(_AT_ONCE, each) for name, each in values.items()} for _ in range(2))
-            linear = np.zeros(_AT_ONCE)
+            linear = np.zeros((2, _AT_ONCE))
             for source in sources:
                 normal, t = _standard(random, source)
                 plain[source.symbol] += source.u * normal
                 widened[source.symbol] += source.u * t
-                linear += source.sensitivity * source.u / u * normal
-            batches.append([(model.of_arrays(plain) - value) / u, (model.of_arrays(widened) - value) / u, linear])
-        results, wide, first_order = (trials[np.isfinite(trials)] for trials in np.hstack(batches))
+                linear += source.sensitivity * source.u / u * np.array([normal, t])
+            batches.append([(model.of_arrays(plain) - value) / u, (model.of_arrays(widened) - value) / u, *linear])
+        results, wide, first_order, wide_first_order = (trials[np.isfinite(trials)] for trials in np.hstack(batches))
         if min(len(results), len(wide)) < 2:
             raise ArithmeticError
         ends = [(1 - probability) / 2, (1 + probability) / 2]
         spread, (low, high) = float(results.std()), np.quantile(wide, ends)
         shift = np.abs(np.quantile(results, [0.025, 0.975]) - np.quantile(first_order, [0.025, 0.975])).max()
     agrees = abs(spread - 1) <= _U_OFF and shift <= _END_OFF and len(results) >= TRIALS * (1 - _UNDEFINED)
+    expected = np.quantile(wide_first_order, ends)
+    agrees &= (np.abs([low, high] - expected) <= np.maximum(_END_OFF, _T_END_OFF * np.abs(expected))).all()
+    agrees &= len(wide) >= TRIALS * (1 - _T_UNDEFINED)
     mean = value + u * float(results.mean())
     return MonteCarlo(mean, u * spread, value + u * float(low), value + u * float(high), probability, bool(agrees))

@@ -9,6 +9,7 @@ from .._calibration.rounding import fixed, plain
 from .._common.messages import say
 from .._results.as_json import Json, findings_json
 from .components import Fit
+from .coverage import whole
 from .evaluation import Budget, Row
 from .figures import at_most, decimal_of, figure, power_of, written
 
@@ -27,7 +28,8 @@ class ShownRow:
 
 
 def dof_text(dof: float) -> str:
-    return "∞" if dof > 1e5 else fixed(decimal_of(dof), 1).removesuffix(".0")
+    """16.97 is 16.9, since k is taken at 16."""
+    return "∞" if dof > 1e5 else fixed(decimal_of(min(dof, whole(dof) + 0.9)), 1).removesuffix(".0")
 
 
 def value_text(budget: Budget, symbol: str) -> str:

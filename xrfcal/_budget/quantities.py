@@ -1,6 +1,7 @@
 """The parsers of a budget's cells. Units are never converted, so one that differs is refused."""
 
 import re
+from dataclasses import replace
 from decimal import Decimal
 
 from .._records.labels import Vocabulary, squeeze
@@ -16,13 +17,14 @@ _MOST_TIMES = 1000
 
 def quantity(cell: Cell) -> tuple[Decimal, str]:
     """A number, and the unit or percent sign after it."""
+    cell = replace(cell, value=cell.noisy) if cell.noisy else cell  # a balance or a constant means every digit
     typed = re.sub(r" ?[×x*] ?10(?:\^|(?=-))", "e", model.with_powers(values.quantity_text(cell)))
     match = re.fullmatch(rf"(?:[uakp] ?= ?)?±? ?({_NUMBER})(?![0-9]) ?((?:[^-+0-9.,~±^ ].*)?)", typed)
     if not match:
         raise Unreadable("not-a-number")
     if values.MAY_BE_THOUSANDS.fullmatch(match[1]):
         raise Unreadable("ambiguous.comma")
-    number = values.decimal(match[1])
+    number = Decimal(match[1].replace(",", ".").replace(" ", ""))
     if number and not _SMALLEST < abs(number) < _LARGEST:
         raise Unreadable("not-a-number")
     return number, unit_key(match[2])

@@ -3,6 +3,7 @@
 import re
 
 _SYMBOL = re.compile(r"(?<![A-Za-z/])(U|k)(rel)?(?= ?[=＝])")
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 class Symbols(str):
@@ -16,4 +17,6 @@ class Symbols(str):
 
 
 def minus(figure: str) -> str:
+    """And a power of ten raised."""
+    figure = re.sub(r"(?<=×10)\^(-?[0-9]+)", lambda match: match[1].translate(_RAISED), figure)
     return re.sub(r"(?<![0-9A-Za-z])-(?=[0-9])", "−", figure)

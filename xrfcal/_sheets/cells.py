@@ -58,6 +58,7 @@ class Cell:
     formula: str = ""
     span: tuple[int, int] | None = None  # if this is only those characters of the cell
     sheet: str = ""  # where the address must say it
+    noisy: Decimal | None = None  # as stored, where `value` is that without the noise of single precision
 
     @property
     def address(self) -> str:
@@ -206,7 +207,7 @@ def columns_of(areas: str) -> list[range]:
 def stored_number(value: float) -> Decimal | Broken:
     """The decimal that was typed: a spreadsheet keeps 15 digits, and the rest is binary noise."""
     number = Decimal(format(value, ".15g"))
-    return without_single_noise(trimmed(number)) if number.is_finite() else Broken("#NUM!")
+    return trimmed(number) if number.is_finite() else Broken("#NUM!")
 
 
 def without_single_noise(number: Decimal) -> Decimal:
@@ -215,9 +216,10 @@ def without_single_noise(number: Decimal) -> Decimal:
     if places <= _SINGLE_DIGITS or len(number.as_tuple().digits) < _SINGLE_DIGITS + 2 or number.adjusted() < -30:
         return number
     meant = Decimal(format(number, f".{_SINGLE_DIGITS}g"))
+    tolerance = Decimal(1).scaleb(-min(places, max(13, 9 - number.adjusted())))
     for power in (0, 3):  # it may have been in μg/kg
         (single,) = struct.unpack("f", struct.pack("f", meant.scaleb(power)))
-        if meant != number and abs(Decimal(single).scaleb(-power) - number) < Decimal(1).scaleb(-min(places, 13)):
+        if meant != number and abs(Decimal(single).scaleb(-power) - number) < tolerance:
             return trimmed(meant)
     return number
 
@@ -242,6 +244,8 @@ def number_cell(
     number, flaw = stored_number(value), Flaw.STRUCK if font.struck else None
     if isinstance(number, Broken):
         return Cell(row, col, number)
+    stored, number = number, without_single_noise(number)
+    noisy = stored if stored != number else None
     section = shown.of_number(number) if isinstance(shown, FormatCode) else shown
     if not number and re.fullmatch("[-–—]+", section.text(number)):  # an accounting format's way to show zero
         section = GENERAL
@@ -255,7 +259,7 @@ def number_cell(
         date = epoch + datetime.timedelta(days=int(value))
     if section.thousands:
         number = trimmed(number.scaleb(-3 * section.thousands))
-    return Cell(row, col, number, section, date, flaw, formula)
+    return Cell(row, col, number, section, date, flaw, formula, noisy=None if section.thousands else noisy)
 
 
 def date_cell(row: int, col: int, iso: str, font: Font, *, month_only: bool, formula: str = "") -> Cell:

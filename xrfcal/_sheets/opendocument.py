@@ -134,7 +134,7 @@ def _cell(element: Element, about: Properties, styles: _Styles, style: Propertie
         number = cells.stored_number(value)
         shown = replace(GENERAL, percent=percent)
         if paragraphs and not isinstance(number, Broken):
-            shown = format_showing(text, number, percent=percent)
+            shown = format_showing(text, cells.without_single_noise(number), percent=percent)
         return cells.number_cell(0, 0, value, shown, font, from_1904=False, formula=formula)
     if kind == "date":
         month_only = len(re.findall("[0-9]+|[A-Za-z]{3,}|[一二三四五六七八九十]+月", text)) == 2

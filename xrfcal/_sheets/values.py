@@ -159,7 +159,7 @@ def quantity_text(cell: Cell) -> str:
     if cell.format.is_date:
         raise Unreadable("not-a-number.date")
     value = cell.format.padded(cell.value)
-    digits = format(value, ".14e") if places_of(value) > 20 else plain(value)
+    digits = format(value.normalize(), "e") if places_of(value) > 20 else plain(value)
     before, after = map(fold, cell.format.around)
     if exact_unit(before) is not None:
         before, after = "", before + after
