@@ -68,12 +68,13 @@ xrfcal("init", "--strict", "--name", "甲计量所", "--address", "甲路 1 号"
 assert xrfcal("verify", issued["files"]["pdf"], "--recompute")["ok"]
 if code_page == "cp936":
     assert "示例粮食储备库" in said("list", "--lab", folder / "lab").decode("gbk")
+assert Path(xrfcal("deliver", issued["number"], "--out", folder / "交付")["customers"][0]["labels"]).exists()
 xrfcal("backup", folder / "备份.sqlite3")
 xrfcal("restore", folder / "备份.sqlite3", folder / "恢复", "--last-number", issued["number"])
 assert xrfcal("list", lab="恢复") == xrfcal("list")
 assert xrfcal("validate", lab="恢复")["ok"]
 assert xrfcal("budget", folder / "lab/records/budgets/lead-in-blood.xlsx", "--out", folder)["reported"]["U"] == "13"
-print("commands: set up, issued with a PDF, verified, backed up, restored, validated, made a budget")
+print("commands: set up, issued with a PDF, verified, delivered, backed up, restored, validated, made a budget")
 
 url = click()
 assert "/folders/lab" in fetch(url)
