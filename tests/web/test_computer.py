@@ -103,6 +103,7 @@ def test_a_lost_computer_in_the_browser(lab, tmp_path_factory):
     (client.token, *_), record = fields(page, "token"), edited(**another(1))
     assert "last number really used" in client.step("issue", client.drop(record)[0]).text
     client.post("/settings/last-number", number=number(4))
+    assert "restored from a backup" in client.get(f"/verify?code={number(3)}").text
     assert number(5) in client.step("issue", client.drop(record)[0]).text
 
 

@@ -86,6 +86,14 @@ def restored(run, last, *more, backup="b.sqlite3", to="new"):
     return run("restore", backup, to, "--last-number", last, "--json", *more)
 
 
+def test_the_worklist_names_a_typed_number_that_is_spent(run):
+    run("backup", "b.sqlite3")
+    restored(run, number(5))
+    client = Client(app=create_app(Path("new"), "en"))
+    client.drop(edited(I2=number(3)))
+    assert number(3) in client.get("/").text
+
+
 def test_later_backups_beside_it_tell_what_was_undone(run):
     issue(run, 1)
     run("backup", "b.sqlite3")

@@ -150,6 +150,8 @@ class Archive(Database):
     def get(self, number: str) -> Certificate:
         if certificate := self.find(number):
             return certificate
+        if restores := [each["about"] for each in Restores.of(self).events if each["kind"] == "restore"]:
+            raise XrfcalError(error("unknown-certificate.restored", number=number, date=restores[-1]["date"]))
         raise XrfcalError(error("unknown-certificate", number=number))
 
     def of_record(self, record_no: str) -> list[Certificate]:

@@ -12,6 +12,11 @@ from ..._calibration.record import Record
 from ..._common.errors import XrfcalError
 
 
+def refuse_if_spent(restores: Restores, numbering: Numbering, record: Record) -> None:
+    if (typed := record.header.certificate_no) and restores.has_spent(typed, numbering):
+        raise XrfcalError(error("number-in-use.restored", record.cells.get("certificate_no"), number=typed))
+
+
 def allot(archive: Archive, numbering: Numbering, record: Record, family: Sequence[Certificate]) -> Allotted:
     """The form's number, else the next revision of an amended certificate, else the next of the year."""
     restores = Restores.of(archive)
@@ -22,8 +27,8 @@ def allot(archive: Archive, numbering: Numbering, record: Record, family: Sequen
         typed = ""
     elif holder:
         raise XrfcalError(error("number-in-use", cell, number=holder.number, record_no=holder.record_no))
-    elif typed and restores.has_spent(typed, numbering):
-        raise XrfcalError(error("number-in-use.restored", cell, number=typed))
+    else:
+        refuse_if_spent(restores, numbering, record)
     if typed and (len(typed) > LONGEST_NUMBER or not any(map(str.isdigit, typed))):
         raise XrfcalError(error("number-invalid", cell, number=typed, limit=LONGEST_NUMBER))
     if typed:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from ..._archive import precedents, trail
+from ..._archive.restores import Restores
 from ..._archive.store import Archive, Certificate
 from ..._calibration.findings import Finding, Level, as_notices, at_level, error, gravest_first
 from ..._calibration.traceability import code_key
@@ -11,6 +12,7 @@ from ..._common.errors import XrfcalError
 from ..._lab.folder import LabFolder
 from ..check import Checked, with_doubts
 from ..doubts import Batch, keys_of
+from ..issue.numbers import refuse_if_spent
 from ..issue.once import issued_before, read_differently
 from .standing import Standing
 from .worklist import Entry
@@ -56,6 +58,8 @@ def _against_the_archive(entry: Entry, checked: Checked, lab: LabFolder, archive
         is_told_apart = checked.evaluation or entry.records == 1
         if is_told_apart and (amended is None or amended.replaced_by):
             issued = issued_before(archive, checked)
+        if checked.evaluation and not issued:
+            refuse_if_spent(Restores.of(archive), lab.settings.numbering, checked.evaluation.record)
         if amended and not issued and checked.evaluation and not at_level(findings, Level.ERROR):
             old = archive.require_valid(entry.amends, or_void=entry.reissue)
             more = precedents.check_correction(archive, old, checked.evaluation.record)
