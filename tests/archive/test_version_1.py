@@ -72,10 +72,10 @@ def test_our_newer_templates_are_offered_and_never_forced(run):
     before = {path.stem: path.read_bytes() for path in Path("templates").iterdir()}
 
     def changed():
-        return [name for name in before if Path(f"templates/{name}.docx").read_bytes() != before[name]]
+        return sorted(name for name in before if Path(f"templates/{name}.docx").read_bytes() != before[name])
 
-    assert (run("templates").out.count("template-outdated"), changed()) == (1, [])
-    assert (run("templates", "--update").status, changed()) == (0, ["certificate"])
+    assert (run("templates").out.count("template-outdated"), changed()) == (2, [])
+    assert (run("templates", "--update").status, changed()) == (0, ["budget", "certificate"])
     assert "template-outdated" not in run("templates").out
 
 

@@ -1,7 +1,6 @@
 import hashlib
 import re
 import subprocess
-import sys
 import zipfile
 from pathlib import Path
 
@@ -10,7 +9,7 @@ import pytest
 
 import xrfcal
 from tests.sheets.test_files import example_grid
-from tests.support import EXAMPLE, READINGS, ROOT, SAMPLES, converted, number, pdf_pages, saved, word_text
+from tests.support import EXAMPLE, READINGS, ROOT, SAMPLES, converted, number, pdf_pages, python_in, saved, word_text
 from tests.support.grid import Grid, xlsx
 
 OPTIONAL = {"A29": "接收日期：2026-03-10", "A30": "抽样说明：未抽样", "A31": "工作曲线校正：已重新校正"}
@@ -177,7 +176,7 @@ def test_long_names_and_eight_points_keep_to_three_pages(run, soffice, poppler):
 
 
 def test_the_packaged_templates_are_what_their_script_makes(tmp_path):
-    subprocess.run([sys.executable, ROOT / "templates" / "source" / "build.py", tmp_path], check=True)
+    subprocess.run([*python_in(ROOT / "templates" / "source", "build"), tmp_path], check=True)
     packaged = sorted((ROOT / "templates").glob("*.docx"))
     assert [path.name for path in packaged] == sorted(path.name for path in tmp_path.glob("*.docx"))
     for path in packaged:

@@ -154,6 +154,12 @@ def measure(sheet, n, **cells):
         sheet[address] = value
 
 
+def python_in(folder, module):
+    """The command that runs a module of that folder. Windows's embedded Python heeds no PYTHONPATH."""
+    code = "import runpy, sys; sys.path.insert(0, sys.argv.pop(1)); runpy.run_module(sys.argv.pop(1), None, '__main__')"
+    return [sys.executable, "-c", code, Path(folder).absolute(), module]
+
+
 def register_materials(path=Path("lab.toml"), **more):
     with path.open("a", encoding="utf-8") as settings:
         for value, (expanded, code) in MATERIALS.items():

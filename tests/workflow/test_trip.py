@@ -96,7 +96,7 @@ def test_what_was_not_measured_is_passed_over_with_one_notice(run):
 def test_what_is_not_known_is_not_prefilled(run):
     run("issue", saved("a.xlsx", **another(4) | {"I6": "本院化学实验室302"}))
     settings = Path("lab.toml")
-    settings.write_bytes(settings.read_bytes().partition(b"\n[[materials]]")[0])
+    settings.write_bytes(settings.read_bytes().partition(b"\n[[materials]]")[0].rstrip())
     with settings.open("a", encoding="utf-8") as file:
         for name, value in (("大米粉", 0.23), ("大米粉", 0.24), ("自制质控样", 0.5), ("大米粉", 0.6)):
             file.write(f'\n[[materials]]\nname = "{name}"\ncode = "M{value}"\nvalue = "{value}"\n')

@@ -1,12 +1,11 @@
 import json
-import os
 import shutil
 import subprocess
 from pathlib import Path
 
 import pytest
 
-from tests.support import ROOT, XRFCAL, YEAR, word_text
+from tests.support import ROOT, YEAR, python_in, word_text
 
 
 def test_the_installed_copy_passes_and_the_report_can_be_signed(run):
@@ -49,8 +48,7 @@ def test_a_planted_fault_fails_validation(module, right, wrong):
     text = source.read_text(encoding="utf-8")
     assert text.count(right) == 1
     source.write_text(text.replace(right, wrong), encoding="utf-8")
-    done = subprocess.run(
-        [*XRFCAL, "validate", "--json"], env=os.environ | {"PYTHONPATH": "."}, capture_output=True, check=False
-    )
+    command = python_in(".", "xrfcal")
+    done = subprocess.run([*command, "validate", "--json"], capture_output=True, check=False)
     assert done.returncode == 1
     assert "FAILED" in word_text(json.loads(done.stdout)["report"])
