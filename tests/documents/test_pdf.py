@@ -160,6 +160,12 @@ def test_an_equation_that_the_built_in_converter_cannot_draw_is_named():
     assert [each._details["text"] for each in Converter(None).convert([output.getvalue()])] == ["s/n"]
 
 
+def test_a_sign_from_a_second_font_may_be_drawn_late(soffice):
+    said = "It was 36 ℃ ① ≈ here; it may be (15～35) ℃."
+    right, wrong = Converter(libreoffice.find_libreoffice("")).all_of([word([said]), word([said.replace("36", "63")])])
+    assert [faithful.lost_text(word([said]), each) for each in (right, wrong)] == [None, said]
+
+
 def test_a_lost_header_is_named():
     (pdf,) = Converter(None).all_of([word(SAID, "XRF-2026-")])
     assert faithful.lost_text(word(SAID), pdf) == "XRF-2026-0007"

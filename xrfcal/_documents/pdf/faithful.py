@@ -78,7 +78,7 @@ def _unplaced(texts: Sequence[str], pages: Sequence[str]) -> str | None:
     """Each is looked for after the one before it, and then anywhere."""
     left, cursor = _PAGE.join(pages), 0
     for text in texts:
-        if not (places := next(_places(_folded(text), left, cursor), None)):
+        if not (places := next(_places(_folded(text), left, cursor), None) or _out_of_turn(text, left)):
             return text.strip()
         for at, piece in places:
             cursor = at + len(piece)
@@ -95,6 +95,18 @@ def _places(text: str, left: str, cursor: int) -> Iterator[list[tuple[int, str]]
             first, second = left.rfind(text[:cut], start, middle), left.find(text[cut:], middle, end)
             if first >= 0 and second >= 0:
                 yield [(first, text[:cut]), (second, text[cut:])]
+
+
+def _out_of_turn(text: str, left: str) -> list[tuple[int, str]]:
+    """LibreOffice draws a character from a second font, such as ℃, after those around it. The rest keep their order."""
+    whole, plain = _folded(text), _folded(text.encode("ascii", "ignore").decode())
+    wanted = sorted(whole)
+    for stretch in re.finditer(f"[{re.escape(whole)}]{{{len(whole)},}}", left) if plain != whole else ():
+        for at in range(stretch.start(), stretch.end() - len(whole) + 1):
+            rest = iter(found := left[at : at + len(whole)])
+            if sorted(found) == wanted and all(char in rest for char in plain):
+                return [(at, found)]
+    return []
 
 
 def _folded(text: str) -> str:
