@@ -54,6 +54,11 @@ def before(database: Database, event: int, kinds: Sequence[str], most: int) -> l
     return _checked(database, f"id < ? AND kind IN ({', '.join('?' * len(kinds))})", [event, *kinds], most)
 
 
+def last_with_settings(database: Database) -> list[Body]:
+    """The last event that holds the lab's settings and templates, if there is one."""
+    return before(database, 2**62, ("issue", "amend", "lab-noted", "lab-changed"), 1)
+
+
 def latest(database: Database, subjects: Sequence[str]) -> dict[str, int]:
     """The last event of each subject that has one."""
     sql = "SELECT number_key, max(id) FROM events WHERE number_key IN (SELECT value FROM json_each(?)) GROUP BY 1"

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 import click
 
 from .._calibration.findings import error
+from .._common.cache import own_folder
 from .._common.errors import XrfcalError
 from .._lab.folder import chosen_folder, enclosing_lab
 from .frame import TEXT, command
@@ -81,7 +82,7 @@ def _serve(screen: Screen, folder: Path, host: str | None, port: int | None, no_
 
 def without_a_console(main: Callable[[], None]) -> None:
     """Under pythonw, output goes to a log. Trouble that ends the program is shown in a box, or nobody would see it."""
-    log = Path(click.get_app_dir("xrfcal", roaming=False), "xrfcal.log")
+    log = own_folder() / "xrfcal.log"
     sys.stdout = sys.stderr = io.StringIO()
     with suppress(OSError):
         log.parent.mkdir(parents=True, exist_ok=True)

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from .._archive import journal
 from .._archive.store import Archive
 from .._calibration.findings import Finding, error
 from .._calibration.method import Method
@@ -121,7 +122,7 @@ class LabFolder:
         """It reads as empty in a lab that has none yet, and raises in one that has lost it."""
         archive = Archive(self.archive_path)
         try:
-            if not self.is_example and not archive.value("SELECT max(id) FROM events"):
+            if not self.is_example and not journal.last_id(archive):
                 if loss.copied_numbers(self.copies):
                     raise XrfcalError(error("archive-missing.copies", path=self.archive_path))
                 if not archive.exists and loss.marked_start(self.folder) is not None:

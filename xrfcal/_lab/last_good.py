@@ -47,7 +47,7 @@ def find(folder: Path) -> bytes | None:
         settings.parse(copy)
         copied = (folder / _COPY).stat().st_mtime
     with suppress(XrfcalError), Archive(folder / ARCHIVE) as archive:
-        for event in journal.before(archive, 2**62, ("issue", "amend", "lab-noted", "lab-changed"), 1):
+        for event in journal.last_with_settings(archive):
             source = archive.read(event["files"]["settings"]).data
             if source != copy and datetime.datetime.fromisoformat(event["at"]).timestamp() > copied:
                 return edited(source, {"libreoffice": ""}) if settings.parse(source).libreoffice else source

@@ -111,7 +111,7 @@ def _files_of(archive: Archive) -> tuple[dict[str, bytes], str, tuple[Finding, .
     if enclosed and enclosed.head == chain.head(archive):
         return dict(enclosed.files), enclosed.made, ()
     # An older backup, or an archive itself. Its last certificate, or its log of changes, has what it was made with.
-    events = journal.before(archive, 2**62, ("issue", "amend", "lab-noted", "lab-changed"), 1)
+    events = journal.last_with_settings(archive)
     taught = archive.rows("SELECT name, sha256 FROM files WHERE role = 'form' GROUP BY 1, 2 ORDER BY max(event)")
     held = (file for event in events for role, file in event["files"].items() if role != "workbook")
     files = {each["name"]: archive.read(each).data for each in (*map(dict, taught), *held) if _belongs(each["name"])}

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from .._archive import chain
+from .._archive import chain, journal
 from .._archive.restores import Restores
 from .._archive.store import Archive
 from .._common.errors import XrfcalError
@@ -24,7 +24,7 @@ def undone(ours: Archive, old: Path, backup: Path | None = None) -> list[Json]:
     hashes = {each for (each,) in ours.rows("SELECT hash FROM events")}
     found, is_anothers = list[tuple[str, str]](), False
     with suppress(XrfcalError), Archive(old / ARCHIVE) as theirs:
-        is_anothers = bool(hashes and theirs.value("SELECT max(id) FROM events")) and not _is_kin(theirs, hashes)
+        is_anothers = bool(hashes and journal.last_id(theirs)) and not _is_kin(theirs, hashes)
         found += () if is_anothers else _lacking(theirs, ours, hashes)
     for path in _beside(backup) if backup else ():
         with suppress(XrfcalError), Archive(path) as theirs:
