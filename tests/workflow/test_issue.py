@@ -198,3 +198,21 @@ def test_identical_content_is_stored_once_and_nothing_can_be_changed(run):
         for sql in ("DELETE FROM blobs", "UPDATE certificates SET customer = ''", "DELETE FROM events"):
             with pytest.raises(sqlite3.IntegrityError, match="only grows"):
                 database.execute(sql)
+
+
+@pytest.mark.parametrize(
+    ("label", "field", "before", "after"),
+    [
+        ("客户联系方式", "customer_contact", "1012345678", "01012345678"),
+        ("备注", "remarks", "1e3", "1000"),
+        ("测量时间", "counting_time", "180", "180.0"),
+        ("抽样说明", "sampling", "1_0", "10"),
+    ],
+)
+def test_text_that_looks_like_a_number_is_compared_as_text(lab, run, label, field, before, after):
+    run("issue", saved("a.xlsx", A29=f"{label}：{before}"))
+    corrected = saved("b.xlsx", A29=f"{label}：{after}")
+    assert run("issue", corrected, "--json").codes == ["record-exists"]
+    run("amend", number(1), corrected, "--reason", "更正")
+    changes = run("show", f"{number(1)}-R1", "--json").json["trail"][-1]["changes"]
+    assert changes == [{"field": field, "before": before, "after": after}]

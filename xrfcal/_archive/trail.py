@@ -1,6 +1,7 @@
 """One certificate's whole story, and its export as plain files."""
 
 import json
+import re
 from collections.abc import Iterator, Mapping
 from decimal import Decimal, InvalidOperation
 from pathlib import Path
@@ -33,7 +34,8 @@ _EVENT_KEYS = (
     "undone",
 )
 _CIRCUMSTANCES = ("settings", "certificate_template", "record_template")
-_NAMES = ("_no", "model", "code", "certificate", "lot", "serial")  # 00731 is not 731
+# The values that are numbers, so that 0.20 is 0.2. All others are text, where 01012345678 is not 1012345678.
+_QUANTITY = re.compile(r"temperature|humidity|voltage|frequency|resolution|.*\.(?:certified|range|readings\.[0-9]+)")
 
 
 def changes(before: Record, after: Record) -> list[Json]:
@@ -50,7 +52,7 @@ def _same(name: str, old: str | None, new: str | None) -> bool:
     if old is None or new is None:
         return old == new
     old, new = visible(old), visible(new)
-    if old == new or name.endswith(_NAMES):
+    if old == new or not _QUANTITY.fullmatch(name):
         return old == new
     try:
         return Decimal(old) == Decimal(new)
