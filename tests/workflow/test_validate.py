@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from tests.support import ROOT, YEAR, python_in, word_text
+from xrfcal._workflow.validate import report
 
 
 def test_the_installed_copy_passes_and_the_report_can_be_signed(run):
@@ -52,3 +53,15 @@ def test_a_planted_fault_fails_validation(module, right, wrong):
     done = subprocess.run([*command, "validate", "--json"], capture_output=True, check=False)
     assert done.returncode == 1
     assert "FAILED" in word_text(json.loads(done.stdout)["report"])
+
+
+def test_the_digest_of_the_code_changes_with_any_part_of_the_package(monkeypatch):
+    shutil.copytree(ROOT / "xrfcal", "xrfcal", ignore=shutil.ignore_patterns("__pycache__"))
+    digests = [report.code_digest()]
+    monkeypatch.setattr(report.resources, "files", Path)
+    assert report.code_digest() == digests[0]
+    for name in ("_calibration/specification.py", "__init__.py", "_sheets/values.py", "_common/messages/zh.toml"):
+        path = Path("xrfcal", name)
+        path.write_bytes(path.read_bytes() + b"#")
+        assert report.code_digest() not in digests
+        digests.append(report.code_digest())

@@ -5,6 +5,7 @@ import platform
 import sqlite3
 from collections.abc import Sequence
 from dataclasses import dataclass
+from importlib import resources
 from importlib.metadata import version
 from pathlib import Path
 
@@ -28,6 +29,7 @@ _GROUPS = {
     "monte-carlo": independent.monte_carlo,
 }
 _LIBRARIES = ("lxml", "openpyxl", "xlrd", "python-docx", "Jinja2", "numpy", "GTC", "scipy", "pandas")
+_SOURCE_SUFFIXES = (".py", ".toml", ".html", ".js", ".css", ".svg")
 Groups = dict[str, list[Case]]
 
 
@@ -88,10 +90,11 @@ def versions() -> dict[str, str]:
 
 
 def code_digest() -> str:
-    """Tells one installed copy from another of the same version."""
-    package = Path(__file__).parent.parent
-    sources = sorted(package.rglob("*.py"), key=lambda path: path.relative_to(package).parts)
-    return digest(b"".join(path.read_bytes() for path in sources))
+    """The SHA-256 of the whole package: its code, messages and pages. It tells two copies of one version apart."""
+    package = Path(str(resources.files("xrfcal")))
+    sources = (path for path in package.rglob("*") if path.suffix in _SOURCE_SUFFIXES)
+    sums = sorted(f"{path.relative_to(package).as_posix()} {digest(path.read_bytes())}\n" for path in sources)
+    return digest("".join(sums).encode())
 
 
 def validation_json(groups: Groups, lang: str) -> Json:
