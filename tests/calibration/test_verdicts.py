@@ -8,7 +8,7 @@ import pytest
 from tests.support import evaluated, found, material, record, series
 from xrfcal._calibration.exact import Root
 from xrfcal._calibration.verdicts import Rule, guarded
-from xrfcal._results.in_words import rounding_notes
+from xrfcal._results.notes import rounding_notes
 
 
 def point(certified, readings, expanded="0.01", **method):

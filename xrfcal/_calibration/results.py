@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
 
+from . import more_digits, statistics, uncertainty
 from . import specification as spec
-from . import statistics, uncertainty
 from .exact import Root
 from .method import Method
 from .record import Series, Standard
@@ -13,8 +13,6 @@ from .rounding import brief, expanded_uncertainty, fixed, places_of, plain, to_d
 from .specification import Band
 from .uncertainty import Budget, Runs
 from .verdicts import Rule, Verdict, decide, guarded, simple
-
-_MOST_EXTRA_DIGITS = 12
 
 
 @dataclass(frozen=True)
@@ -51,9 +49,10 @@ class ReportedPoint:
     from_mean: str = ""
     from_certified: str = ""
     smaller_s: str = ""
-    # Where the printed figures would seem to contradict the verdict.
+    # With more digits, where the printed figures would mislead. See `more_digits`.
+    finer_mean: str = ""
     finer_error: str = ""
-    turns_on_unrounded_u: bool = False
+    guard_band: tuple[str, str] | None = None  # the error and U
 
 
 @dataclass(frozen=True)
@@ -110,43 +109,80 @@ class Spread:
     verdict: Verdict
 
 
+def point(series: Series, material: Standard | None, runs: Runs | None, scale: Scale, method: Method) -> Point:
+    """A point with its U and its verdict. Its error ends at U's last place."""
+    result, rule = _error_alone(series, material, scale), method.rule
+    if material is None or material.expanded is None:
+        return replace(result, verdict=simple(result.error, result.limit) if rule is Rule.SIMPLE else None)
+    result = with_budget(result, runs, scale, method)
+    assert result.budget
+    error, expanded, limit = result.error, result.budget.expanded, result.limit
+    printed_u = _printed_u(result.budget, result.band, method)
+    printed_error = to_places(error, places_of(printed_u))
+    finer_error = more_digits.against_limit(error, printed_error, limit)
+    reported = replace(
+        result.reported,
+        error=plain(printed_error),
+        finer_mean=_finer_mean(result, printed_error),
+        finer_error=finer_error,
+    )
+    if rule is Rule.GUARDED:
+        shown_error = Decimal(finer_error) if finer_error else printed_error
+        guard_band = more_digits.for_guard_band(error, expanded, shown_error, printed_u, limit)
+        reported = replace(reported, guard_band=guard_band)
+    return replace(result, reported=reported, verdict=decide(rule, error, expanded, limit))
+
+
 def as_found(series: Series, material: Standard | None, scale: Scale) -> Point:
-    """An error alone, with neither U nor a verdict."""
+    """An error before adjustment. It has no verdict, and keeps the record's decimals."""
+    result = _error_alone(series, material, scale)
+    finer_mean = _finer_mean(result, Decimal(result.reported.error))
+    return replace(result, reported=replace(result.reported, finer_mean=finer_mean))
+
+
+def _error_alone(series: Series, material: Standard | None, scale: Scale) -> Point:
     assert series.certified
     certified = series.certified.value
     band = spec.band_of(certified)
     mean = statistics.mean(series.values[: spec.POINT_READINGS])
-    formula = statistics.indication_error if band is Band.LOW else statistics.relative_indication_error
-    error = formula(mean, Fraction(certified))
+    error = _error(mean, certified)
     shown = _certified(series, material), tuple(map(scale.show, series.values)), scale.show(mean)
     reported = ReportedPoint(*shown, fixed(error, scale.places if band is Band.LOW else 1))
     return Point(series, material, certified, band, mean, error, None, reported, None)
 
 
-def point(series: Series, material: Standard | None, runs: Runs | None, scale: Scale, method: Method) -> Point:
-    bare, rule = as_found(series, material, scale), method.rule
-    error, limit, relative = bare.error, bare.limit, bare.band is not Band.LOW
-    if material is None or material.expanded is None:
-        return replace(bare, verdict=simple(error, limit) if rule is Rule.SIMPLE else None)
+def _error(mean: Fraction, certified: Decimal) -> Fraction:
+    if spec.band_of(certified) is Band.LOW:
+        return statistics.indication_error(mean, Fraction(certified))
+    return statistics.relative_indication_error(mean, Fraction(certified))
 
+
+def _finer_mean(result: Point, printed_error: Decimal) -> str:
+    printed = Decimal(result.reported.mean)
+    return more_digits.of_mean(result.mean, printed, printed_error, lambda mean: _error(mean, result.certified))
+
+
+def _printed_u(budget: Budget, band: Band, method: Method) -> Decimal:
+    return expanded_uncertainty(budget.expanded, method.rounding, relative=band is not Band.LOW)
+
+
+def with_budget(result: Point, runs: Runs | None, scale: Scale, method: Method) -> Point:
+    """The point with Appendix C's budget. Its material must have a U."""
+    assert result.material
     budget = uncertainty.budget(
-        single=uncertainty.scatter(series.values, Fraction(bare.certified), runs, method.spread),
-        measured=bare.mean,
-        certified=Fraction(bare.certified),
-        material=material,
+        single=uncertainty.scatter(result.series.values, Fraction(result.certified), runs, method.spread),
+        measured=result.mean,
+        certified=Fraction(result.certified),
+        material=result.material,
         resolution=scale.resolution,
-        relative=relative,
-        cmc=getattr(method.cmc, bare.band),
+        relative=result.band is not Band.LOW,
+        cmc=getattr(method.cmc, result.band),
     )
-    verdict = decide(rule, error, budget.expanded, limit)
-    expanded = expanded_uncertainty(budget.expanded, method.rounding, relative=relative)
-    places = places_of(expanded)
-    finer_error = _finer_error(error, verdict, expanded, limit, rule)
+    expanded = _printed_u(budget, result.band, method)
     reported = replace(
-        bare.reported,
-        error=fixed(error, places),
+        result.reported,
         expanded=plain(expanded),
-        u=fixed(budget.u, places + 1),
+        u=fixed(budget.u, places_of(expanded) + 1),
         s=scale.show_spread(budget.s),
         u_mean=scale.show_spread(budget.u_mean),
         u_certified=brief(budget.u_certified, 3),
@@ -155,10 +191,8 @@ def point(series: Series, material: Standard | None, runs: Runs | None, scale: S
         from_mean=plain(to_digits(budget.from_mean, 3)),
         from_certified=plain(to_digits(budget.from_certified, 3)),
         smaller_s=scale.show_spread(budget.smaller_s) if budget.smaller_s else "",
-        finer_error=finer_error or "",
-        turns_on_unrounded_u=finer_error is None,
     )
-    return replace(bare, budget=budget, reported=reported, verdict=verdict)
+    return replace(result, budget=budget, reported=reported)
 
 
 def repeatability(series: Series, material: Standard | None, scale: Scale) -> Spread:
@@ -190,18 +224,16 @@ def _spread(
     limit: Decimal,
 ) -> Spread:
     mean, s = statistics.mean(series.values), statistics.standard_deviation(series.values)
-    verdict, finer = Verdict.UNDECIDED, None
+    verdict, finer = Verdict.UNDECIDED, ""
     if value is not None and printed is not None:
-        verdict, finer = simple(value, limit), printed
-        while simple(Fraction(finer), limit) is not verdict:
-            finer = to_places(value, places_of(finer) + 1)
+        verdict, finer = simple(value, limit), more_digits.against_limit(value, printed, limit)
     reported = ReportedSpread(
         certified=_certified(series, material),
         readings=tuple(map(scale.show, series.values)),
         mean=scale.show(mean),
         s=scale.show_spread(s),
         value=None if printed is None else plain(printed),
-        finer="" if finer is None or finer is printed else plain(finer),
+        finer=finer,
     )
     return Spread(series, material, mean, s, value, unit, limit, reported, verdict)
 
@@ -209,16 +241,3 @@ def _spread(
 def _certified(series: Series, material: Standard | None) -> str:
     """The material's row has the digits of its certificate, where Excel shortens 0.20 to 0.2."""
     return str((material and material.certified) or series.certified or "")
-
-
-def _finer_error(error: Fraction, verdict: Verdict, expanded: Decimal, limit: Decimal, rule: Rule) -> str | None:
-    """The fewest further digits of the error with which a reader reaches our verdict, if any are needed.
-
-    None if that takes more digits of U. They are never given: one result has one U.
-    """
-    first = places_of(expanded)
-    for places in range(first, first + _MOST_EXTRA_DIGITS):
-        shown = to_places(error, places)
-        if decide(rule, Fraction(shown), Root.of(Fraction(expanded)), limit) is verdict:
-            return plain(shown) if places > first else ""
-    return None

@@ -3,7 +3,8 @@
 from .._calibration.evaluation import Evaluation
 from .._calibration.findings import Finding
 from .._results.as_json import values_read
-from .._results.in_words import caveat, result_rows, rounding_notes, value_name
+from .._results.in_words import caveat, result_rows, value_name
+from .._results.notes import rounding_notes
 from .screen import Screen, Styled
 
 _HEADINGS = ("text.item", "text.certified", "text.mean", "text.result", "text.U", "text.limit", "field.verdict")

@@ -17,7 +17,8 @@ from .._calibration.uncertainty import coverage_factor
 from .._common.messages import statement
 from .._lab.settings import Settings
 from .._results.as_json import Json, expiry_text, uncertainty_text
-from .._results.in_words import limit_text, rounding_notes, source_text, spread_text, verdict_text
+from .._results.in_words import limit_text, source_text, spread_text, verdict_text
+from .._results.notes import rounding_notes
 from .changes import ChangeFields, printed_changes
 from .common import SOFTWARE, SPECIMEN, FindingFields, LabFields, Words, finding_fields, lab_fields, long_date, words
 from .pictures import Picture

@@ -42,23 +42,6 @@ def source_text(point: Point, lang: str) -> str:
     return say(lang, f"source.{'larger-' * bool(other)}{point.budget.s_source}", n=point.budget.s_count, other=other)
 
 
-def rounding_notes(evaluation: Evaluation, lang: str) -> list[str]:
-    """More digits, wherever a printed value would seem to contradict its verdict."""
-    notes = []
-    for point in evaluation.points:
-        reported = point.reported
-        item = say(lang, "text.error-at", certified=reported.certified)
-        if reported.finer_error:
-            notes.append(say(lang, "text.more-digits", item=item, value=f"{reported.finer_error} {point.unit}"))
-        elif reported.turns_on_unrounded_u:
-            notes.append(say(lang, "text.unrounded-u", item=item))
-    for name, spread in (("repeatability", evaluation.repeatability), ("blank", evaluation.detection_limit)):
-        if spread and spread.reported.finer:
-            value = f"{spread.reported.finer} {spread.unit}"
-            notes.append(say(lang, "text.more-digits", item=say(lang, f"item.{name}"), value=value))
-    return notes
-
-
 def value_name(name: str, lang: str) -> str:
     """`points.2.readings.3` in words."""
     words = catalogue(lang)

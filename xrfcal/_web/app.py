@@ -19,6 +19,7 @@ from .._common.version import __version__
 from .._documents.symbols import minus
 from .._results import in_words
 from .._results.as_json import uncertainty_text, values_read
+from .._results.notes import rounding_notes
 from .._workflow.review.desk import Desk
 from . import (
     access,
@@ -77,6 +78,7 @@ def create_app(folder: Path, lang: str, **served: Any) -> Flask:
         nonce=secrets.token_hex,
         place_of=place_of,
         wording=in_words,
+        rounding_notes=rounding_notes,
         values_read=values_read,
         uncertainty_text=uncertainty_text,
         version=__version__,
