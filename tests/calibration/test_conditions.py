@@ -9,6 +9,7 @@ from scipy import stats
 from tests.support import READINGS, evaluated, found, material, placed, record, series
 from xrfcal._calibration.plausibility import GRUBBS
 from xrfcal._calibration.record import Span, Standard
+from xrfcal._common.messages import statement
 
 TABLE = record().standards
 
@@ -180,3 +181,23 @@ def test_notices_are_rare_on_good_data():
     ]
     # Two tests at 1 % each make 2 % to be expected.
     assert sum(bool(evaluated(each).findings) for each in records) <= 12
+
+
+@pytest.mark.parametrize("mode", ["初筛", "快筛模式", "快速筛查（60 s）", "快 速 筛 选", "初篩", "半定量快筛"])
+def test_a_screening_mode_is_a_deviation(mode):
+    assert found(evaluated(record(mode=mode)), "deviation") == ["mode"]
+
+
+@pytest.mark.parametrize("mode", ["", "定量", "复筛", "精测", "快速定量", "初筛后复筛", "定量（非快筛）", "模式 2"])
+def test_any_other_mode_is_no_finding(mode):
+    assert found(evaluated(record(mode=mode))) == []
+
+
+@pytest.mark.parametrize(
+    ("readings", "stated", "unstated"),
+    [("0.01 " * 11, "全部相同", "为零"), ("0 " * 7 + "0.01 " * 4, "有 7 个为零", "相同")],
+)
+def test_a_blank_without_spread_states_only_what_was_found(readings, stated, unstated):
+    (finding,) = evaluated(record(blank=series("0.007", readings))).findings
+    assert stated in statement(finding, "zh")
+    assert unstated not in statement(finding, "zh")

@@ -91,7 +91,7 @@ def test_conformity_is_stated_with_its_rule_when_asked_for(lab):
 
 def test_deviations_are_printed_with_the_reason(lab):
     text = squeezed(issued(SAMPLES / "blank-clipped.xlsx", accept_deviations="客户同意 <&>"))
-    for wanted in ("1.检出限的测量值全部相同", "客户同意<&>", "0.007|11|无法确定"):
+    for wanted in ("1.检出限的11个测量值中有", "客户同意<&>", "0.007|11|无法确定"):
         assert wanted in text
 
 

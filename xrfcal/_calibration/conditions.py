@@ -16,6 +16,8 @@ from .traceability import code_key
 
 _CLIPPING_NOTICE_FROM = 3
 _NOT_ADJUSTED = re.compile("否|无|no|[未不]需?要?(?:进行)?(?:调整|校正)")
+_SCREENING = re.compile("(?<![非不])(?:初步?|快速?)[筛篩]")
+_QUANTITATIVE = re.compile("(?<![半非不])(?:定量|[复複復][筛篩])")
 _SPECIFICATION_CODE = re.compile(
     r"(?<![A-Za-z])[A-Z]{1,5}\d{0,2}(?:\s*/\s*[A-Z]+)?\s*(?:\([^()]{1,12}\))?\s*[A-Z]{0,4}\s*"
     r"\d[\d.]*(?:\s*[-—–－:]\s*\d{2,4})?"
@@ -46,6 +48,9 @@ def check_header(record: Record, today: datetime.date, method: Method) -> Iterat
         _people(header.calibrator, gap) >= _people(header.checker, gap) > set() for gap in ("", ";")
     ):
         yield error("same-person", cells.get("checker"), name=header.checker)
+    mode = code_key(header.mode)
+    if _SCREENING.search(mode) and not _QUANTITATIVE.search(mode):  # 5.2 to 5.4
+        yield deviation("mode", cells.get("mode"), text=header.mode)
     yield from appearance.check(header.appearance, cells.get("appearance"))
 
 
@@ -134,7 +139,10 @@ def _check_count(series: Series, item: str, count: int) -> Iterator[Finding]:
 def check_determinable(repeatability: Spread | None, limit: Spread | None) -> Iterator[Finding]:
     if repeatability and repeatability.value is None:
         yield deviation("mean-not-positive", repeatability.series.readings[0].cell)
-    if limit and limit.value is None:
+    if limit and len(set(limit.series.values)) == 1:
         yield deviation("no-spread", limit.series.readings[0].cell)
+    elif limit and limit.value is None:
+        counts = {"zeros": clipped_zeros(limit.series), "n": len(limit.series.readings)}
+        yield deviation("no-spread.clipped", limit.series.readings[0].cell, **counts)
     elif limit and (zeros := clipped_zeros(limit.series)) >= _CLIPPING_NOTICE_FROM:
         yield notice("blank-clipped", limit.series.readings[0].cell, zeros=zeros)
