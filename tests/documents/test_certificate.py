@@ -186,7 +186,7 @@ def test_the_packaged_templates_are_what_their_script_makes(tmp_path):
             }
 
 
-def test_errors_before_adjustment_stand_in_both_documents_without_u(lab):
+def test_errors_before_adjustment_stand_in_both_documents(lab):
     # (0.272 + 0.265 + 0.254) / 3 = 0.26367, which is 19.8 % over 0.22.
     (outcome,) = xrfcal.issue(ROOT / "tests" / "house-forms" / "36-adjusted.xlsx")
     certificate, record = (word_text(outcome.files[role]).splitlines() for role in ("certificate", "record"))

@@ -48,10 +48,8 @@ def test_the_errors_as_found_are_kept_apart(name):
     assert placed(evaluation) == []
     assert evaluation.record.before == (series("0.11", "0.1501 0.16 0.17"), series("0.87", "1.2 1.21 1.22"))
     # 0.16003 - 0.11, to their own four decimals; and 1.21 / 0.87 - 1.
-    assert [(p.reported.error, p.budget, p.verdict) for p in evaluation.before_adjustment] == [
-        ("0.0500", None, None),
-        ("39.1", None, None),
-    ]
+    assert [point.reported.error for point in evaluation.before_adjustment] == ["0.0500", "39.1"]
+    assert [point.verdict for point in evaluation.before_adjustment] == [None, None]
     assert ([p.reported for p in evaluation.points], evaluation.verdict) == ([p.reported for p in plain.points], "pass")
 
 

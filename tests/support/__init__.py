@@ -82,7 +82,8 @@ def record(points=None, repeatability=None, blank=None, standards=None, **header
 
 
 def evaluated(a_record, **method):
-    return evaluate(a_record, Method(**{"spec_code": "JJF 1"} | method), datetime.date(2026, 6, 1))
+    usual = {"spec_code": "JJF 1", "u_before_adjustment": True}
+    return evaluate(a_record, Method(**usual | method), datetime.date(2026, 6, 1))
 
 
 def found(evaluation, level=None):

@@ -69,6 +69,8 @@ def printed(results: Json) -> dict[str, str | None]:
         stated[f"points.{at}.material"] = point["material"]
     for at, point in enumerate(results.get("before_adjustment", ()), 1):
         stated[f"before.{at}.error"] = f"{point['reported']['error']} {point['unit']}"
+        if point["reported"]["U"]:
+            stated[f"before.{at}.U"] = f"{point['reported']['U']} {point['unit']}"
     return stated | {
         "repeatability.rsd": results["repeatability"]["reported"],
         "blank.result": results["detection_limit"]["reported"],

@@ -101,6 +101,14 @@ def evaluate(record: Record, method: Method, today: datetime.date) -> Evaluation
         near = [point for point in points if point.undecided_if_guarded]
         findings += [notice("near-limit", point.series.cell, value=point.reported.certified) for point in near]
 
+    def with_u(point: Point) -> Point:
+        material = point.material
+        if not (method.u_before_adjustment and material and traceability.has_known_uncertainty(material)):
+            return point
+        findings.extend(traceability.check_coverage_factor(material))
+        return results.with_budget(point, runs(material), found_scale, method)
+
+    as_found = tuple(map(with_u, as_found))
     used = list(dict.fromkeys(filter(None, (*point_materials, repeated_material, blank_material, *found_materials))))
     printed = list(dict.fromkeys(traceability.row_of(material, record) for material in used))
     others = [row for row in record.standards if not any(_same(row, material) for material in printed)]

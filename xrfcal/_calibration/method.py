@@ -22,3 +22,4 @@ class Method:
     spread: SpreadRule = SpreadRule.OWN
     cmc: Capability = field(default_factory=Capability)
     checked_by_account: bool = False  # the form's 核验员 may then stay empty
+    u_before_adjustment: bool = False  # whether errors before adjustment get a U

@@ -49,6 +49,8 @@ class ReportedPoint:
     from_mean: str = ""
     from_certified: str = ""
     smaller_s: str = ""
+    scaling: str = ""  # how the repeatability's s was scaled to this point, where the larger s was taken
+    computed: str = ""  # U before the CMC replaced it
     # With more digits, where the printed figures would mislead. See `more_digits`.
     finer_mean: str = ""
     finer_error: str = ""
@@ -191,8 +193,18 @@ def with_budget(result: Point, runs: Runs | None, scale: Scale, method: Method) 
         from_mean=plain(to_digits(budget.from_mean, 3)),
         from_certified=plain(to_digits(budget.from_certified, 3)),
         smaller_s=scale.show_spread(budget.smaller_s) if budget.smaller_s else "",
+        scaling=_scaling(runs, result) if runs and budget.smaller_s else "",
+        computed=plain(to_digits(budget.computed, 3)) if budget.cmc_governs else "",
     )
     return replace(result, budget=budget, reported=reported)
+
+
+def _scaling(runs: Runs, result: Point) -> str:
+    """The repeatability's bound as arithmetic, such as `0.008552×0.87/0.22`."""
+    s = brief(statistics.standard_deviation(runs.readings), 4)
+    if runs.certified is None or runs.growth(Fraction(result.certified)) == 1:
+        return f"{s}×1"
+    return f"{s}×{result.reported.certified}/{plain(runs.certified)}"
 
 
 def repeatability(series: Series, material: Standard | None, scale: Scale) -> Spread:

@@ -161,8 +161,8 @@ def check_material(material: Standard, date: datetime.date | None, *, needs_unce
             yield error("material-uncertainty", cells.get("uncertainty"), name=name, text=material.uncertainty_text)
     elif needs_uncertainty and _dwarfs_its_value(material):
         yield error("material-uncertainty.size", cells.get("uncertainty"), name=name, text=material.uncertainty_text)
-    elif needs_uncertainty and material.k is None:
-        yield notice("coverage-factor-assumed", cells.get("uncertainty"), name=name)
+    elif needs_uncertainty:
+        yield from check_coverage_factor(material)
     if re.search("[铅砷铬汞]", material.name) and not re.search("镉|[Cc][Dd]", material.name + material.range_text):
         yield error("ambiguous.element", cells.get("name"), name=material.name)
     if is_of_another_kind(material):
@@ -176,6 +176,20 @@ def check_material(material: Standard, date: datetime.date | None, *, needs_unce
             yield error("missing-field.material", cells.get("expiry"), name=name, field=Term("standard.expiry"))
     elif _expired(material, date):
         yield error("material-expired", cells.get("expiry"), name=name, expiry=material.expiry, date=date)
+
+
+def check_coverage_factor(material: Standard) -> Iterator[Finding]:
+    if material.k is None:
+        yield notice("coverage-factor-assumed", material.cells.get("uncertainty"), name=name_of(material))
+
+
+def has_known_uncertainty(material: Standard) -> bool:
+    """Whether its U can be relied on without asking. A k that was given and could not be read leaves U unknown."""
+    texts = f"{material.uncertainty_text} {material.range_text}"
+    gives_a_k = "k" in material.cells or re.search("k(?!g)", code_key(texts))
+    if material.expanded is None or (gives_a_k and material.k is None):
+        return False
+    return not _dwarfs_its_value(material)
 
 
 def _is_not_certified_rice(name: str) -> bool:

@@ -44,10 +44,14 @@ class Runs:
     certified: Decimal | None
     same_material: bool
 
-    def bound(self, certified: Fraction) -> Root:
+    def growth(self, certified: Fraction) -> Fraction:
         """Ours: noise grows with the content, but no faster than in proportion."""
         growth = certified / Fraction(self.certified) if self.certified else Fraction(1)
-        return standard_deviation(self.readings) * max(Fraction(1), growth)
+        return max(Fraction(1), growth)
+
+    def bound(self, certified: Fraction) -> Root:
+        """The largest s that these runs imply at that content."""
+        return standard_deviation(self.readings) * self.growth(certified)
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ from .._common.messages import statement
 from .._lab.settings import Settings
 from .._results.as_json import Json, expiry_text, uncertainty_text
 from .._results.in_words import limit_text, source_text, spread_text, verdict_text
-from .._results.notes import rounding_notes
+from . import notes
 from .changes import ChangeFields, printed_changes
 from .common import SOFTWARE, SPECIMEN, FindingFields, LabFields, Words, finding_fields, lab_fields, long_date, words
 from .pictures import Picture
@@ -86,6 +86,8 @@ class PointFields:
     from_certified: str
     u: str
     cmc_governs: bool
+    computed_U: str  # what the CMC replaced, where it governs
+    before_adjustment: bool
 
 
 @dataclass(frozen=True)
@@ -99,6 +101,7 @@ class FoundFields:
     relative: bool
     unit: str
     error: str
+    U: str  # empty where the material's U is not known
 
 
 @dataclass(frozen=True)
@@ -161,6 +164,7 @@ class CertificateFields:
     standards: tuple[StandardFields, ...]
     points: tuple[PointFields, ...]
     before_adjustment: tuple[FoundFields, ...]
+    budgets: tuple[PointFields, ...]  # the points, and then those before adjustment that have a U
     states_coverage: bool  # that k = 2 covers about 95 %
     repeatability: SpreadFields
     detection_limit: SpreadFields
@@ -197,7 +201,8 @@ def certificate_fields(evaluation: Evaluation, settings: Settings, occasion: Occ
         settings = replace(settings, approver=signers.approver.name, approver_title=signers.approver.title)
     marks = ["草稿 DRAFT"] * (not occasion.number) + [SPECIMEN] * occasion.specimen
     supply = (_span(header.voltage, "V"), _span(header.frequency, "Hz"))
-    notes = zip(rounding_notes(evaluation, "zh"), rounding_notes(evaluation, "en"), strict=True)
+    points = tuple(map(_point, evaluation.points))
+    before = (_point(each, before_adjustment=True) for each in evaluation.before_adjustment if each.budget)
     return CertificateFields(
         **{name: getattr(header, name) for name in _AS_TYPED},
         calibrator_signature=_picture(signers.calibrator.signature),
@@ -223,7 +228,8 @@ def certificate_fields(evaluation: Evaluation, settings: Settings, occasion: Occ
         resolution_stated=header.resolution is not None,
         interval_months=str(settings.interval_months) if settings.print_interval else "",
         standards=tuple(map(_standard, evaluation.standards)),
-        points=tuple(map(_point, evaluation.points)),
+        points=points,
+        budgets=(*points, *before),
         before_adjustment=tuple(map(_found, evaluation.before_adjustment)),
         states_coverage=evaluation.covers_95_percent,
         repeatability=_spread(evaluation.repeatability),
@@ -232,7 +238,7 @@ def certificate_fields(evaluation: Evaluation, settings: Settings, occasion: Occ
         verdict=_verdict(evaluation.verdict),
         rule=words(f"rule.{evaluation.method.rule}"),
         rounding=words(f"rounding.{evaluation.method.rounding}"),
-        rounding_notes=tuple(Words(Symbols(minus(zh)), Symbols(minus(en))) for zh, en in notes),
+        rounding_notes=notes.on_rounding(evaluation, with_verdicts=occasion.conformity),
         deviations=tuple(
             Words(minus(statement(finding, "zh")), minus(statement(finding, "en")))
             if finding.code == "environment"
@@ -249,17 +255,6 @@ def certificate_fields(evaluation: Evaluation, settings: Settings, occasion: Occ
     )
 
 
-def record_notes(evaluation: Evaluation, occasion: Occasion) -> tuple[FindingFields, ...]:
-    """What the completed record adds to its findings. So it stands there in a lab's older template too."""
-    notes = [
-        words("text.cmc-governs", value=p.reported.certified)
-        for p in evaluation.points
-        if p.budget and p.budget.cmc_governs
-    ]
-    notes += [words("text.confirmed", reason=occasion.confirmation)] * bool(occasion.confirmation)
-    return tuple(FindingFields(words("level.notice"), "", note) for note in notes)
-
-
 def _picture(png: bytes, *, floats: str = "") -> Picture | str:
     return Picture(png, floats) if png else ""
 
@@ -274,6 +269,7 @@ def _found(point: Point) -> FoundFields:
         relative=point.band is not Band.LOW,
         unit=point.unit,
         error=minus(shown.error),
+        U=shown.expanded,
     )
 
 
@@ -299,7 +295,7 @@ def _standard(standard: Standard) -> StandardFields:
     )
 
 
-def _point(point: Point) -> PointFields:
+def _point(point: Point, *, before_adjustment: bool = False) -> PointFields:
     material, shown = point.material, point.reported
     assert material
     assert point.budget
@@ -331,6 +327,8 @@ def _point(point: Point) -> PointFields:
         resolution_governs=point.budget.resolution_governs,
         material_uncertainty=f"{plain(material.expanded or Decimal())} {'%' if material.relative else 'mg/kg'}",
         cmc_governs=point.budget.cmc_governs,
+        computed_U=shown.computed,
+        before_adjustment=before_adjustment,
         k_assumed=material.k is None,
         material_k=plain(coverage_factor(material)),
     )

@@ -9,9 +9,9 @@ from .._calibration.findings import Finding, Term, error, notice
 from .._common.errors import XrfcalError
 from .._common.writing import read_whole
 from .._lab.folder import LabFolder
-from . import signatures
+from . import notes, signatures
 from .common import Words
-from .fields import CertificateFields, Occasion, certificate_fields, record_notes
+from .fields import CertificateFields, Occasion, certificate_fields
 from .word import Template
 
 ROLES = ("certificate", "record")
@@ -83,8 +83,22 @@ class Pair:
         for template, name in needed:
             if name not in template.used:
                 raise XrfcalError(error("template.needs", template=template.path, name=name))
-        for_record = replace(fields, findings=(*fields.findings, *record_notes(evaluation, occasion)))
+        for_record = replace(
+            fields,
+            findings=(*fields.findings, *notes.for_the_record(evaluation, occasion.confirmation)),
+            rounding_notes=notes.on_rounding(evaluation, with_verdicts=True),  # the record always has its verdicts
+        )
         if "deviation_note" not in certificate.used:  # an older template prints it after the rule
             note = fields.deviation_note
             fields = replace(fields, rule=Words(fields.rule.zh + note.zh, f"{fields.rule.en} {note.en}".strip()))
-        return {"certificate": certificate.render(fields), "record": record.render(for_record)}
+        return {
+            "certificate": _with_its_notes(certificate, fields, evaluation),
+            "record": _with_its_notes(record, for_record, evaluation),
+        }
+
+
+def _with_its_notes(template: Template, fields: CertificateFields, evaluation: Evaluation) -> bytes:
+    """The document, with the notes on its results even if the template has no place for them."""
+    if "FoundFields.U" not in template.used:
+        fields = replace(fields, rounding_notes=(*fields.rounding_notes, *notes.on_u_before_adjustment(evaluation)))
+    return template.render(fields, must_state=fields.rounding_notes)

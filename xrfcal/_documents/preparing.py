@@ -9,7 +9,6 @@ from types import CodeType
 from typing import NamedTuple
 
 import jinja2
-from jinja2 import nodes
 from lxml import etree
 
 from .._calibration.findings import Finding, error
@@ -99,8 +98,8 @@ class _Preparer:
 
         try:
             tree = self._environment.parse(source.text)
-            unknown = fieldcheck.unknown_fields(tree, self._fields)
-            self._used |= {node.name for node in tree.find_all(nodes.Name)}
+            used, unknown = fieldcheck.check(tree, self._fields)
+            self._used |= used
             self._parts[name] = self._environment.compile(tree)
         except jinja2.TemplateSyntaxError as trouble:
             cause = ValueError(trouble.message)

@@ -5,6 +5,7 @@ import re
 import threading
 import zipfile
 from collections import deque
+from collections.abc import Sequence
 from functools import cache
 from html import escape
 from itertools import filterfalse
@@ -20,7 +21,8 @@ from .._calibration.findings import error, notice
 from .._common.errors import XrfcalError
 from .._common.text import printable
 from .._common.writing import read_whole
-from . import output, pictures, preparing, tags
+from . import additions, output, pictures, preparing, tags
+from .common import Words
 from .package import parsed, store
 from .pictures import Picture
 from .symbols import Symbols
@@ -70,8 +72,8 @@ class Template:
     def _sections_with(self, field: str, texts: dict[str, str]) -> dict[int, bool]:
         return output.sections_with(field, texts, self._made.stories, even=self._made.has_even_pages)
 
-    def render(self, fields: Any) -> bytes:
-        """Where the draft or specimen mark would not show on every section, it is put above the first line."""
+    def render(self, fields: Any, must_state: Sequence[Words] = ()) -> bytes:
+        """The filled-in document. Where it would lack its draft mark, or a sentence of `must_state`, that is added."""
         with self._filling:
             self._pictures = used = list[Picture]()
             texts = {name: self._filled(part, fields) for name, part in self._parts.items()}
@@ -80,6 +82,8 @@ class Template:
         numbered = self._sections_with("number", texts) if self._numbered else {}
         if lost := [section for section, shows in numbered.items() if self._numbered.get(section) and not shows]:
             raise XrfcalError(error("template.number-lost", template=self.path, section=lost[0]))
+        body = self._made.stories[""]
+        texts[body] = additions.with_sentences(texts[body], must_state)
         mark = getattr(fields, "mark", "")
         is_marked = not mark or all(self._sections_with("mark", texts).values())
         document = io.BytesIO(self._made.static)

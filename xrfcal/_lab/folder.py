@@ -201,6 +201,7 @@ class LabFolder:
             spread=settings.spread,
             cmc=settings.cmc,
             checked_by_account=self.has_accounts,
+            u_before_adjustment=True,
         )
 
     @property

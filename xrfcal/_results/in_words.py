@@ -7,6 +7,7 @@ from .._calibration.evaluation import Evaluation
 from .._calibration.findings import Finding, Term
 from .._calibration.results import Point, Spread
 from .._calibration.rounding import plain
+from .._calibration.uncertainty import Source
 from .._common.messages import catalogue, say
 from .as_json import Json
 
@@ -37,9 +38,12 @@ def spread_text(item: Spread, lang: str) -> str:
 
 
 def source_text(point: Point, lang: str) -> str:
+    """Where the point's s came from. Any source but the point's own seven readings is the lab's rule, and says so."""
     assert point.budget
-    other = point.reported.smaller_s
-    return say(lang, f"source.{'larger-' * bool(other)}{point.budget.s_source}", n=point.budget.s_count, other=other)
+    source, reported = point.budget.s_source, point.reported
+    key = f"larger-{source}" if reported.smaller_s else source
+    text = say(lang, f"source.{key}", n=point.budget.s_count, other=reported.smaller_s, scaling=reported.scaling)
+    return text if source is Source.SERIES else say(lang, "source.the-labs-rule", source=text)
 
 
 def value_name(name: str, lang: str) -> str:
@@ -103,7 +107,9 @@ def result_rows(evaluation: Evaluation, lang: str) -> list[tuple[str, str, str, 
             rows.append((say(lang, f"item.{name}"), *figures, item.verdict))
     for point in evaluation.before_adjustment:
         shown = point.reported
-        rows.append((say(lang, "item.before"), shown.certified, shown.mean, f"{shown.error} {point.unit}", "", "", ""))
+        expanded = f"{shown.expanded} {point.unit}" if shown.expanded else ""
+        figures = shown.certified, shown.mean, f"{shown.error} {point.unit}", expanded, ""
+        rows.append((say(lang, "item.before"), *figures, ""))
     return rows
 
 
@@ -117,9 +123,9 @@ def stored_rows(results: Json, lang: str) -> list[tuple[str, str, str, str, str]
         value = f"{item['reported']} {item['unit']}" if item["reported"] else say(lang, "text.not-determinable")
         rows.append((say(lang, f"item.{name}"), item["certified_text"], value, "", item["verdict"]))
     for point in results.get("before_adjustment", ()):
-        rows.append(
-            (say(lang, "item.before"), point["certified_text"], f"{point['reported']['error']} {point['unit']}", "", "")
-        )
+        reported, unit = point["reported"], point["unit"]
+        expanded = f"{reported['U']} {unit}" if reported["U"] else ""
+        rows.append((say(lang, "item.before"), point["certified_text"], f"{reported['error']} {unit}", expanded, ""))
     return rows
 
 
