@@ -10,9 +10,9 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from lxml import etree
 
-from ..package import Package, parsed, store
-from ..tags import Element, W
-from .faithful import LOOK_ALIKES
+from ...package import Package, parsed, store
+from ...tags import Element, W
+from ..faithful import LOOK_ALIKES
 
 _SCRIPT = """
 import sys, dxpdf
