@@ -13,7 +13,7 @@ from .._lab.settings import Settings
 from .._results.in_words import level_of
 
 SOFTWARE = f"xrfcal {__version__}"
-SPECIMEN = "样张 SPECIMEN"
+DRAFT, SPECIMEN = "草稿 DRAFT", "样张 SPECIMEN"
 
 
 @dataclass(frozen=True)

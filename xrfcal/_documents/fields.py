@@ -20,7 +20,18 @@ from .._results.as_json import Json, expiry_text, uncertainty_text
 from .._results.in_words import limit_text, source_text, spread_text, verdict_text
 from . import notes
 from .changes import ChangeFields, printed_changes
-from .common import SOFTWARE, SPECIMEN, FindingFields, LabFields, Words, finding_fields, lab_fields, long_date, words
+from .common import (
+    DRAFT,
+    SOFTWARE,
+    SPECIMEN,
+    FindingFields,
+    LabFields,
+    Words,
+    finding_fields,
+    lab_fields,
+    long_date,
+    words,
+)
 from .pictures import Picture
 from .signatures import Signer, Signers
 from .symbols import Symbols, minus
@@ -199,7 +210,7 @@ def certificate_fields(evaluation: Evaluation, settings: Settings, occasion: Occ
     if occasion.signers:
         header = replace(header, calibrator=signers.calibrator.name, checker=signers.checker.name)
         settings = replace(settings, approver=signers.approver.name, approver_title=signers.approver.title)
-    marks = ["草稿 DRAFT"] * (not occasion.number) + [SPECIMEN] * occasion.specimen
+    marks = [DRAFT] * (not occasion.number) + [SPECIMEN] * occasion.specimen
     supply = (_span(header.voltage, "V"), _span(header.frequency, "Hz"))
     points = tuple(map(_point, evaluation.points))
     before = (_point(each, before_adjustment=True) for each in evaluation.before_adjustment if each.budget)

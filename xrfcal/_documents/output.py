@@ -28,8 +28,10 @@ _TOLD_APART = re.compile(f' {SECTION}="[0-9]+"')
 OPENING_BRACE = "\ufdd5"  # in users' text, until the document has been searched for tags
 
 
-def sections_with(field: str, texts: Mapping[str, str], stories: Mapping[str, str], *, even: bool) -> dict[int, bool]:
-    """Whether each section shows the field: around each kind of page, as it may inherit, or else in its own text."""
+def sections_with(
+    field: str, texts: Mapping[str, str], stories: Mapping[str, str], *, even: bool, or_in_its_text: bool = True
+) -> dict[int, bool]:
+    """Whether each section shows the field, in a header or footer of each kind of page. Those may be inherited."""
     body, trace = texts[stories[""]], TRACES[field]
     shown, parts, start = {}, dict[str, str](), 0
     for match in _SECTION.finditer(body):
@@ -38,9 +40,10 @@ def sections_with(field: str, texts: Mapping[str, str], stories: Mapping[str, st
             parts[kind + about.get("type", "default")] = stories.get(about.get("id", "?"), "")
         kinds = ["default", *["first"] * bool(_FIRST_PAGE.search(match[0])), *["even"] * even]
         around = [[texts.get(parts.get(side + kind, ""), "") for side in ("header", "footer")] for kind in kinds]
-        shown[int(match[1])] = trace in body[start : match.start()] or all(trace in "".join(each) for each in around)
+        is_in_its_text = or_in_its_text and trace in body[start : match.start()]
+        shown[int(match[1])] = is_in_its_text or all(trace in "".join(each) for each in around)
         start = match.end()
-    return shown or {0: trace in body}
+    return shown or {0: or_in_its_text and trace in body}
 
 
 def left_over(text: str) -> str | None:

@@ -5,26 +5,33 @@ import posixpath
 import re
 import zipfile
 from collections.abc import Iterator
+from itertools import count
 
 from lxml import etree
 
-from .tags import Element, W
+from .tags import Element, R, W
 
 _MAIN = "word/document.xml"
 _STORIES = ("header", "footer", "footnotes", "endnotes")
+_NO_LINKS = b'<Relationships xmlns="http://schemas.openxmlformats.org/package/2006/relationships"/>'
 
 
 def parsed(content: bytes) -> Element:
     return etree.fromstring(content, etree.XMLParser(resolve_entities=False))
 
 
+def _serialized(root: Element) -> bytes:
+    return etree.tostring(root, xml_declaration=True, encoding="UTF-8", standalone=True)
+
+
 class Package:
-    """Raises any exception for a file that is damaged, or is no Word document."""
+    """A Word file, to read or to change. Raises any exception for one that is damaged, or is no Word document."""
 
     def __init__(self, data: bytes) -> None:
         with zipfile.ZipFile(io.BytesIO(data)) as source:
             self.parts = {name: source.read(name) for name in source.namelist() if not name.endswith("/")}
         self._names = {name.lower(): name for name in self.parts}
+        self._trees: dict[str, Element] = {}
         self.main = next(target for _, kind, target in self._links("") if kind == "officeDocument" and target)
         is_document = b"wordprocessingml.document.main" in self.parts["[Content_Types].xml"]
         if not is_document or W.strip("{}").encode() not in self.parts[self.main]:
@@ -36,6 +43,55 @@ class Package:
         self.stories = {"": self.main} | {link.get("Id", ""): to for link, kind, to in links if kind in _STORIES and to}
         for part in ("", *self.parts):
             self._drop_dangling(part)
+
+    def tree(self, name: str) -> Element:
+        """The root of an XML part. Changes to it are saved."""
+        if name not in self._trees:
+            self._trees[name] = parsed(self.parts[name])
+        return self._trees[name]
+
+    def story_trees(self) -> Iterator[tuple[str, Element]]:
+        """The name and the root of the body, and of each header, footer and part of notes."""
+        return ((name, self.tree(name)) for name in dict.fromkeys(self.stories.values()))
+
+    def linked(self, kind: str) -> Element | None:
+        """The root of the body's `styles`, `settings` or `numbering`, if it has such a part."""
+        return next((self.tree(to) for _, each, to in self._links(self.main) if each == kind and to), None)
+
+    def target(self, part: str, link_id: str) -> str | None:
+        """The name of the part that a link of `part` leads to, if that is in the file."""
+        return next((to for link, _, to in self._links(part) if link.get("Id") == link_id), None)
+
+    def add_link(self, part: str, kind: str, target: str, *, external: bool = False) -> str:
+        """Link `part` to another part or to an address, and return the link's id."""
+        folder, name = posixpath.split(part)
+        listing = self._listing(part) or posixpath.join(folder, "_rels", f"{name}.rels")
+        root = parsed(self.parts.get(listing, _NO_LINKS))
+        taken = {link.get("Id") for link in root}
+        link_id = next(each for n in count(len(taken) + 1) if (each := f"rId{n}") not in taken)
+        address = (
+            {"Target": target, "TargetMode": "External"} if external else {"Target": posixpath.relpath(target, folder)}
+        )
+        link = {"Id": link_id, "Type": f"{R.strip('{}')}/{kind}", **address}
+        etree.SubElement(root, f"{{{root.nsmap[None]}}}Relationship", link)
+        self.parts[listing], self._names[listing.lower()] = _serialized(root), listing
+        return link_id
+
+    def add_part(self, stem: str, suffix: str, content_type: str, content: bytes) -> str:
+        """Add a part beside the body, and return its name."""
+        names = (posixpath.join(posixpath.dirname(self.main), f"{stem}{n}{suffix}") for n in count(1))
+        name = next(each for each in names if each.lower() not in self._names)
+        self.parts[name], self._names[name.lower()] = content, name
+        types = self.tree("[Content_Types].xml")
+        etree.SubElement(types, f"{{{types.nsmap[None]}}}Override", PartName=f"/{name}", ContentType=content_type)
+        return name
+
+    def saved(self) -> bytes:
+        output = io.BytesIO()
+        with zipfile.ZipFile(output, "w") as result:
+            for name, content in self.parts.items():
+                store(result, name, _serialized(self._trees[name]) if name in self._trees else content)
+        return output.getvalue()
 
     def _name_the_body_as_usual(self) -> None:
         """Word Online calls it document2.xml, which is right, but not every program that gets our file knows that."""
@@ -67,7 +123,7 @@ class Package:
                     link.set("TargetMode", "External")
                 else:
                     root.remove(link)
-            self.parts[listing] = etree.tostring(root, xml_declaration=True, encoding="UTF-8", standalone=True)
+            self.parts[listing] = _serialized(root)
 
 
 def store(package: zipfile.ZipFile, name: str, content: bytes) -> None:

@@ -1,14 +1,15 @@
-"""Stamp every page of a certificate that is no longer valid. The archive's own bytes never change."""
+"""Stamp the pages of a Word file or a PDF: as a draft, a specimen, or a certificate that is no longer valid."""
 
 import io
 import re
-import zipfile
+from collections.abc import Container
 from html import escape
 
 from lxml import etree
 
-from .package import Package, parsed, store
-from .tags import W
+from .package import Package
+from .sections import sections_of
+from .tags import Element, R, W
 
 # A frame at the page's top, which takes no room; and across the page, what Word itself makes for a watermark.
 _IN_WORD = f"""<w:p xmlns:w="{W.strip("{}")}"><w:pPr>
@@ -25,46 +26,57 @@ style="position:absolute;width:460pt;height:80pt;rotation:315;z-index:-1;mso-pos
 mso-position-horizontal-relative:margin;mso-position-vertical:center;mso-position-vertical-relative:margin">
 <v:fill opacity=".4"/>
 <v:textpath style="font-family:'宋体';font-size:1pt" string="{{word}}"/></v:shape></w:pict></w:r>"""
+_EMPTY_HEADER = f"""<w:hdr xmlns:w="{W.strip("{}")}"><w:p><w:pPr>
+<w:spacing w:before="0" w:after="0" w:line="20" w:lineRule="exact"/></w:pPr></w:p></w:hdr>"""
+_HEADER_TYPE = "application/vnd.openxmlformats-officedocument.wordprocessingml.header+xml"
 
 
-def on_word(document: bytes, word: str, line: str) -> bytes:
-    """In every header, and in the text itself, for a template that has none."""
-    package, output = Package(document), io.BytesIO()
-    with zipfile.ZipFile(output, "w") as result:
-        for count, (name, content) in enumerate(package.parts.items()):
-            root = parsed(content) if name in package.stories.values() else None
-            if root is not None and root.tag in (f"{W}hdr", f"{W}document"):
-                story = root if root.tag == f"{W}hdr" else next(root.iter(f"{W}body"))
-                if story is root:
-                    own = root.findall(f"{W}p") or [etree.SubElement(root, f"{W}p")]
-                    own[0].append(etree.fromstring(_WATERMARK.format(count=count, word=escape(word))))
-                if story is root or not _heads_its_first_page(root):
-                    story.insert(0, etree.fromstring(_IN_WORD.format(line=escape(line))))
-                content = etree.tostring(root, xml_declaration=True, encoding="UTF-8", standalone=True)
-            store(result, name, content)
-    return output.getvalue()
+def on_word(document: bytes, line: str, watermark: str = "") -> bytes:
+    """The Word document with `line` at the top of every page, and any `watermark` across it."""
+    package = Package(document)
+    for count, header in enumerate(_headers_of_all_pages(package)):
+        if watermark:
+            paragraphs = header.findall(f"{W}p") or [etree.SubElement(header, f"{W}p")]
+            paragraphs[0].append(etree.fromstring(_WATERMARK.format(count=count, word=escape(watermark))))
+        header.insert(0, etree.fromstring(_IN_WORD.format(line=escape(line))))
+    return package.saved()
 
 
-def _heads_its_first_page(document: etree._Element) -> bool:
-    section = next(document.iter(f"{W}sectPr"), document)
-    wanted = "default" if section.find(f"{W}titlePg") is None else "first"
-    return any(each.get(f"{W}type") == wanted for each in section.findall(f"{W}headerReference"))
+def _headers_of_all_pages(package: Package) -> list[Element]:
+    """The root of each header that some page prints. Pages that have none are given an empty one."""
+    body = next(package.tree(package.main).iter(f"{W}body"))
+    if body.find(f"{W}sectPr") is None:
+        etree.SubElement(body, f"{W}sectPr")
+    added: dict[str, str] = {}  # by kind; later sections inherit them
+    names = []
+    for section in sections_of(package):
+        for kind in section.kinds:
+            if kind not in section.headers and kind not in added:
+                added[kind] = package.add_part("header", ".xml", _HEADER_TYPE, _EMPTY_HEADER.encode())
+                link = {f"{W}type": kind, f"{R}id": package.add_link(package.main, "header", added[kind])}
+                section.properties.insert(0, etree.Element(f"{W}headerReference", link))
+            names.append(section.headers.get(kind) or added[kind])
+    return [package.tree(name) for name in dict.fromkeys(names)]
 
 
-def on_pdf(pdf: bytes, word: str, line: str) -> bytes:
-    """In two of the fonts that a reader supplies itself. So it needs no converter, and can't fail for want of one."""
+def on_pdf(pdf: bytes, line: str, watermark: str = "", pages: Container[int] | None = None) -> bytes:
+    """The PDF with `line` at the top of every page, or of `pages` counted from 0, and any `watermark` across it.
+
+    They are set in two of the fonts that a reader supplies itself, so this can't fail for want of a converter.
+    """
     from pypdf import PageObject, PdfWriter
     from pypdf.generic import DecodedStreamObject, DictionaryObject, NameObject
 
     writer, output = PdfWriter(clone_from=io.BytesIO(pdf)), io.BytesIO()
-    for page in writer.pages:
+    for at, page in enumerate(writer.pages):
+        if pages is not None and at not in pages:
+            continue
         width, height = float(page.mediabox.width), float(page.mediabox.height)
-        size, turn = min(width * 0.95 / _width(word), 90), 0.7071
-        reach, small = _width(word) * size / 2 * turn, min(width * 0.9 / _width(line), 12)
-        across = f"{turn} {turn} -{turn} {turn} {width / 2 - reach + size / 4:.1f} {height / 2 - reach - size / 4:.1f}"
-        above = f"1 0 0 1 {(width - _width(line) * small) / 2:.1f} {height - 25:.1f}"
+        size = min(width * 0.9 / _width(line), 12)
+        texts = f"BT 1 0 0 1 {(width - _width(line) * size) / 2:.1f} {height - 25:.1f} Tm {_shown(line, size)} ET"
+        if watermark:
+            texts += _across(watermark, width, height)
         drawn = DecodedStreamObject()
-        texts = f"BT {above} Tm {_shown(line, small)} ET /Pale gs BT {across} Tm {_shown(word, size)} ET"
         drawn.set_data(f"q 0.75 0 0 rg {texts} Q".encode())
         stamp = PageObject.create_blank_page(None, width, height)
         stamp[NameObject("/Resources")] = DictionaryObject.read_from_stream(io.BytesIO(_RESOURCES), None)
@@ -72,6 +84,14 @@ def on_pdf(pdf: bytes, word: str, line: str) -> bytes:
         page.merge_page(stamp)
     writer.write(output)
     return output.getvalue()
+
+
+def _across(text: str, width: float, height: float) -> str:
+    """The PDF operators that draw pale text along the diagonal of a page."""
+    size, turn = min(width * 0.95 / _width(text), 90), 0.7071
+    reach = _width(text) * size / 2 * turn
+    start = f"{width / 2 - reach + size / 4:.1f} {height / 2 - reach - size / 4:.1f}"
+    return f" /Pale gs BT {turn} {turn} -{turn} {turn} {start} Tm {_shown(text, size)} ET"
 
 
 _RESOURCES = b"""<< /ExtGState << /Pale << /ca 0.4 >> >> /Font <<
@@ -84,6 +104,7 @@ _RESOURCES = b"""<< /ExtGState << /Pale << /ca 0.4 >> >> /Font <<
 
 
 def _width(text: str) -> float:
+    """About how wide the text is, in multiples of its size."""
     return sum(0.62 if char.isascii() else 1 for char in text)
 
 

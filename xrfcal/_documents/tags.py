@@ -12,6 +12,7 @@ from itertools import accumulate
 from lxml import etree
 
 W = "{http://schemas.openxmlformats.org/wordprocessingml/2006/main}"
+R = "{http://schemas.openxmlformats.org/officeDocument/2006/relationships}"
 Element = etree._Element
 DELIMITERS = {
     "block_start_string": "\x01",

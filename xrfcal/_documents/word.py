@@ -21,7 +21,7 @@ from .._calibration.findings import error, notice
 from .._common.errors import XrfcalError
 from .._common.text import printable
 from .._common.writing import read_whole
-from . import additions, output, pictures, preparing, tags
+from . import additions, output, pictures, preparing, stamps, tags
 from .common import Words
 from .package import parsed, store
 from .pictures import Picture
@@ -69,8 +69,9 @@ class Template:
         if bare := tuple(section for section, shows in self._numbered.items() if not shows):
             self.notices.append(notice("template-omits.section", template=path, sections=bare))
 
-    def _sections_with(self, field: str, texts: dict[str, str]) -> dict[int, bool]:
-        return output.sections_with(field, texts, self._made.stories, even=self._made.has_even_pages)
+    def _sections_with(self, field: str, texts: dict[str, str], *, or_in_its_text: bool = True) -> dict[int, bool]:
+        made = self._made
+        return output.sections_with(field, texts, made.stories, even=made.has_even_pages, or_in_its_text=or_in_its_text)
 
     def render(self, fields: Any, must_state: Sequence[Words] = ()) -> bytes:
         """The filled-in document. Where it would lack its draft mark, or a sentence of `must_state`, that is added."""
@@ -85,12 +86,13 @@ class Template:
         body = self._made.stories[""]
         texts[body] = additions.with_sentences(texts[body], must_state)
         mark = getattr(fields, "mark", "")
-        is_marked = not mark or all(self._sections_with("mark", texts).values())
+        is_marked = not mark or all(self._sections_with("mark", texts, or_in_its_text=False).values())
         document = io.BytesIO(self._made.static)
         with zipfile.ZipFile(document, "a") as package:
             for name, xml in output.finished(texts, "" if is_marked else mark):
                 store(package, name, _DECLARATION + xml)
-        return pictures.placed(document, used) if used else document.getvalue()
+        finished = pictures.placed(document, used) if used else document.getvalue()
+        return finished if is_marked else stamps.on_word(finished, mark)
 
     def _filled(self, part: jinja2.Template, fields: Any) -> str:
         try:

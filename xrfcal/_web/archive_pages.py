@@ -114,7 +114,7 @@ def missing_pdfs() -> ResponseReturnValue:
 
 
 def _make_pdfs(numbers: list[str], onward: str) -> ResponseReturnValue:
-    current, by, converter = lab(), actor(), Converter.of(lab().settings)
+    current, by, converter = lab(), actor(), Converter.of(lab())
 
     def work(job: Job) -> Show:
         with current.archive() as held:

@@ -9,6 +9,7 @@ from flask.typing import ResponseReturnValue
 
 from .._calibration.findings import Finding, error
 from .._common.errors import XrfcalError
+from .._documents.common import DRAFT
 from .._documents.pdf.converter import Converter, joined
 from .._workflow.issue.options import Options
 from .._workflow.review import approval, rules, steps
@@ -115,7 +116,7 @@ def drafts() -> ResponseReturnValue:
 
 
 def _one_pdf(chosen: Sequence[Standing]) -> ResponseReturnValue:
-    converter, current = Converter.of(lab().settings), setup()
+    converter, current = Converter.of(lab()).marking(DRAFT), setup()
 
     def work(job: Job) -> Show:
         files = [each["certificate"] for each in approval.drafts(current, chosen)]

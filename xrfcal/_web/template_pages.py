@@ -11,6 +11,7 @@ from .._common.bundled import bundled
 from .._common.errors import XrfcalError
 from .._common.text import one_line
 from .._documents import signatures
+from .._documents.common import SPECIMEN
 from .._documents.pdf.converter import Converter
 from .._lab import released
 from .._lab.folder import TEMPLATES
@@ -62,7 +63,7 @@ def try_out(role: str) -> ResponseReturnValue:
             job.files |= {"word": File(f"预览_preview_{role}.docx", inspection.example)}
             job.files |= {"template": given} if given else {}
             try:
-                (pdf,) = Converter.of(current.settings).all_of([inspection.example])
+                (pdf,) = Converter.of(current).marking(SPECIMEN).all_of([inspection.example])
                 job.files["pdf"] = File(f"预览_preview_{role}.pdf", pdf)
             except XrfcalError as trouble:
                 findings += as_notices(trouble.findings)

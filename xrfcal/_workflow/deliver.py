@@ -44,7 +44,7 @@ class Delivery:
 
 def deliver(lab: LabFolder, numbers: Sequence[str], by: str, progress: Progress | None = None) -> Delivery:
     """A certificate that can't be delivered never stops the others."""
-    converter, mark = Converter.of(lab.settings), SPECIMEN * lab.is_example
+    converter, mark = Converter.of(lab), SPECIMEN * lab.is_example
     with lab.archive() as archive:
         valid, findings = _valid(archive, numbers)
         if any("pdf" not in archive.files(each.number) for each in valid):

@@ -29,7 +29,7 @@ def copy_of(archive: Archive, number: str, role: str) -> File | None:
         latest = archive.family(certificate)[-1].number
         word, line = "已被替代 SUPERSEDED", f"本证书已被替代 SUPERSEDED by {latest}"
     stamp = stamps.on_pdf if role == "pdf" else stamps.on_word
-    return File(f"{word.replace(' ', '_')}_{PurePath(file.name).name}", stamp(file.data, word, line))
+    return File(f"{word.replace(' ', '_')}_{PurePath(file.name).name}", stamp(file.data, line, word))
 
 
 def code_of(archive: Archive, number: str) -> str:

@@ -3,12 +3,14 @@
 import io
 import tempfile
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ..._calibration.findings import Finding, error
 from ..._common.errors import XrfcalError
-from ..._lab.settings import PdfMaker, Settings
+from ..._lab.folder import LabFolder
+from ..._lab.settings import PdfMaker
+from ..common import SPECIMEN
 from . import libreoffice, running
 
 Progress = Callable[[int, int], None]
@@ -20,14 +22,21 @@ _SHOWN = 60  # characters of a text that was lost
 @dataclass(frozen=True)
 class Converter:
     program: str | None  # LibreOffice, or None for the built-in one
+    marks: tuple[str, ...] = ()  # that every page must show
 
     @classmethod
-    def of(cls, settings: Settings) -> "Converter":
+    def of(cls, lab: LabFolder) -> "Converter":
+        """The converter that the lab's settings choose. Raises if this computer lacks it."""
+        settings = lab.settings
         program = None if settings.pdf is PdfMaker.BUILT_IN else libreoffice.find_libreoffice(settings.libreoffice)
         if settings.pdf is PdfMaker.LIBREOFFICE and not program:
             path = settings.libreoffice
             raise XrfcalError(error("no-libreoffice.setting", path=path) if path else error("no-libreoffice"))
-        return cls(program)
+        return cls(program).marking(SPECIMEN) if lab.is_example else cls(program)
+
+    def marking(self, mark: str) -> "Converter":
+        """This converter, for documents that also have the mark of a draft or a specimen."""
+        return self if mark in self.marks else replace(self, marks=(mark, *self.marks))
 
     def convert(self, documents: Iterable[bytes], progress: Progress | None = None) -> Iterator[bytes | Finding]:
         """For each document its PDF, or why there is none."""
@@ -51,7 +60,7 @@ class Converter:
             raise XrfcalError(error("cannot-write", path=tempfile.gettempdir(), cause=trouble)) from trouble
 
     def _checked(self, document: Path, pdf: Path) -> bytes | Finding:
-        from . import built_in, faithful
+        from . import built_in, faithful, marks
 
         try:
             data = pdf.read_bytes()
@@ -59,6 +68,7 @@ class Converter:
                 return error("pdf-failed")
             data = data if self.program else built_in.searchable(data)
             lost = faithful.lost_text(document.read_bytes(), data, built_in=not self.program)
+            data = marks.with_marks(data, self.marks)
         except Exception:  # a PDF that is missing, or that can't be read in any way
             return error("pdf-failed")
         return data if lost is None else error("pdf-failed.text", text=lost[:_SHOWN])

@@ -65,7 +65,7 @@ class Issuer:
         self.options = options.tidied()
         self._lab = lab
         self._out = options.out or lab.copies
-        self._converter = Converter.of(lab.settings) if options.pdf else None
+        self._converter = Converter.of(lab) if options.pdf else None
         self.renderer = Renderer(lab, self.options)
         self._stack = ExitStack()
         self._opened: Archive | None = None

@@ -9,6 +9,7 @@ from ..._archive.store import Archive
 from ..._calibration.findings import Finding, as_notices, error
 from ..._common.errors import XrfcalError
 from ..._common.writing import replace_file, write_copy
+from ..._documents.common import DRAFT
 from ..._documents.pdf.converter import Converter, Progress
 from . import copies
 from .outcome import Outcome
@@ -55,7 +56,9 @@ def with_pdfs(
 
 def with_draft_pdfs(outcomes: Sequence[Outcome], converter: Converter, progress: Progress | None) -> list[Outcome]:
     drafts = [outcome.files["certificate"] for outcome in outcomes if outcome.files]
-    made = dict(zip(drafts, converter.convert((path.read_bytes() for path in drafts), progress), strict=True))
+    made = dict(
+        zip(drafts, converter.marking(DRAFT).convert((path.read_bytes() for path in drafts), progress), strict=True)
+    )
 
     def completed(outcome: Outcome) -> Outcome:
         if not outcome.files:
