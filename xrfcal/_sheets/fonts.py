@@ -50,3 +50,8 @@ def seen(runs: Iterable[Run]) -> tuple[str, bool]:
 def _symbol(char: str, symbols: dict[str, str]) -> str:
     code = ord(char) - _PRIVATE if 0 <= ord(char) - _PRIVATE < 256 else ord(char)
     return chr(code) if code > 255 or chr(code).isspace() else symbols.get(chr(code), UNKNOWN)
+
+
+def is_of_symbols(face: str) -> bool:
+    """Whether a font draws symbols in place of letters, as Wingdings does."""
+    return face.lower() in _SYMBOLS

@@ -1,0 +1,87 @@
+"""Draw on a page of a PDF. Lengths are in points, from its lower left corner."""
+
+import io
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from PIL import ImageColor
+from pypdf import PageObject, PdfReader, Transformation
+from pypdf.generic import DecodedStreamObject, NameObject
+
+Point = tuple[float, float]
+_LARGEST_PAGE = 1500
+
+
+def rgb(colour: str) -> tuple[int, ...]:
+    """A colour as Word writes it: `C00000`, `#c00000 [3204]` or `silver`. Anything else is black, as `auto` is."""
+    name = colour.partition(" ")[0]
+    try:
+        return ImageColor.getrgb(f"#{name}" if re.fullmatch("[0-9A-Fa-f]{6}", name) else name)[:3]
+    except ValueError:
+        return 0, 0, 0
+
+
+def line(start: Point, end: Point, width: float, colour: str, dashes: Sequence[float] = ()) -> str:
+    """The PDF operators for one straight line."""
+    shade = " ".join(f"{each / 255:.3f}" for each in rgb(colour))
+    pattern = " ".join(f"{each:.2f}" for each in dashes)
+    return f"{shade} RG {width:.2f} w [{pattern}] 0 d {start[0]:.2f} {start[1]:.2f} m {end[0]:.2f} {end[1]:.2f} l S"
+
+
+def paint(page: PageObject, operators: str, *, over: bool) -> None:
+    """Draw over the page's content, or beneath it."""
+    layer, content = (
+        PageObject.create_blank_page(None, page.mediabox.width, page.mediabox.height),
+        DecodedStreamObject(),
+    )
+    content.set_data(f"q {operators} Q".encode())
+    layer[NameObject("/Contents")] = content
+    page.merge_page(layer, over=over)
+
+
+def text_origins(page: PageObject) -> list[Point]:
+    """Where each piece of the page's text starts, on its baseline."""
+    origins: list[Point] = []
+
+    def note(operator: bytes, _: object, matrix: Sequence[float], text_matrix: Sequence[float]) -> None:
+        if operator in (b"Tj", b"TJ"):
+            a, b, c, d, e, f = matrix
+            x, y = text_matrix[4:]
+            origins.append((a * x + c * y + e, b * x + d * y + f))
+
+    page.extract_text(visitor_operand_before=note)
+    return origins
+
+
+def empty_document() -> Any:
+    """A Word document with a page large enough for any one thing that `lay` is to place."""
+    import docx
+    from docx.shared import Pt
+
+    document = docx.Document()
+    document.sections[0].page_width = document.sections[0].page_height = Pt(_LARGEST_PAGE)
+    return document
+
+
+def saved(document: Any) -> bytes:
+    output = io.BytesIO()
+    document.save(output)
+    return output.getvalue()
+
+
+def lay(thing: bytes, page: PageObject, centre: Point, size: Point, rotation: float, *, over: bool) -> None:
+    """Stretch all that a PDF of one page draws to this size, turn it clockwise, and lay it on the page."""
+    import pypdfium2
+
+    with pypdfium2.PdfDocument(thing) as document:
+        lefts, bottoms, rights, tops = zip(*(each.get_bounds() for each in document[0].get_objects()), strict=True)
+    left, bottom, right, top = min(lefts), min(bottoms), max(rights), max(tops)
+    placing = (
+        Transformation()
+        .translate(-(left + right) / 2, -(bottom + top) / 2)
+        .scale(size[0] / (right - left), size[1] / (top - bottom))
+        .rotate(-rotation)
+        .translate(*centre)
+    )
+    page.merge_transformed_page(PdfReader(io.BytesIO(thing)).pages[0], placing, over=over)

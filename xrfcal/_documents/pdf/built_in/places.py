@@ -1,0 +1,69 @@
+"""Find where things landed in dxpdf's PDF. It keeps bookmarks, so we set some and look them up."""
+
+from dataclasses import dataclass
+
+from lxml import etree
+from pypdf import PdfReader
+
+from ...package import Package
+from ...sections import Section, sections_of
+from ...tags import Element, W
+
+
+@dataclass(frozen=True)
+class Page:
+    section: Section  # the one at its top
+    is_first: bool  # of that section
+    number: int  # as PAGE shows it
+
+    @property
+    def header(self) -> str | None:
+        """The name of the part that it prints at its top."""
+        return self.section.headers.get(self.section.kind_of(is_first=self.is_first, number=self.number))
+
+    @property
+    def footer(self) -> str | None:
+        return self.section.footers.get(self.section.kind_of(is_first=self.is_first, number=self.number))
+
+
+def bookmark(name: str) -> list[Element]:
+    return [
+        etree.Element(f"{W}bookmarkStart", {f"{W}id": "0", f"{W}name": f"xrfcal_{name}"}),
+        etree.Element(f"{W}bookmarkEnd", {f"{W}id": "0"}),
+    ]
+
+
+def page_of(pdf: PdfReader, name: str) -> int:
+    """The page that a bookmark of ours is on, counted from 0. Raises KeyError if it was not printed."""
+    found = {key.lstrip("/"): each for key, each in pdf.named_destinations.items()}
+    return pdf.get_destination_page_number(found[f"xrfcal_{name}"]) or 0
+
+
+def mark_sections(package: Package) -> None:
+    """Set a bookmark in the first paragraph of each section after the first."""
+    paragraphs = [p for p in package.tree(package.main).iter(f"{W}p") if next(p.iterancestors(f"{W}p"), None) is None]
+    ends = [at for at, each in enumerate(paragraphs[:-1]) if each.find(f"{W}pPr/{W}sectPr") is not None]
+    for count, end in enumerate(ends, 1):
+        first = paragraphs[end + 1]
+        at = len(first.findall(f"{W}pPr"))
+        first[at:at] = bookmark(f"section_{count}")
+
+
+def pages_of(package: Package, pdf: PdfReader) -> list[Page]:
+    """Each page of the PDF of a document whose sections are marked."""
+    first, *later = sections_of(package)
+    starts = {0: first}
+    for count, section in enumerate(later, 1):
+        if f"/xrfcal_section_{count}" in pdf.named_destinations:
+            at = page_of(pdf, f"section_{count}")
+            starts[at + 1 if section.setting("type", "val") == "continuous" else at] = section
+    pages: list[Page] = []
+    for at in range(len(pdf.pages)):
+        number = pages[-1].number + 1 if pages else 1
+        if at in starts:
+            is_first = not pages or starts[at].setting("type", "val") != "continuous"
+            stated = starts[at].setting("pgNumType", "start")
+            pages.append(Page(starts[at], is_first, int(stated) if stated and is_first else number))
+        else:
+            pages.append(Page(pages[-1].section, False, number))
+    return pages

@@ -1,0 +1,116 @@
+"""Rewrite a document's runs of text so that dxpdf draws them as Word does."""
+
+import copy
+import re
+import sys
+
+from lxml import etree
+
+from ...._sheets import fonts
+from ...styles import Styles
+from ...tags import Element, W
+
+_CHINESE = re.compile(
+    "([\u2103\u2116\u2160-\u217f\u2460-\u26ff\u2e80-\u9fff\uf900-\ufaff\ufe30-\uffef\U00020000-\U0003ffff]+)"
+)
+_ON_WINDOWS = {
+    "宋体": "SimSun",
+    "黑体": "SimHei",
+    "楷体": "KaiTi",
+    "仿宋": "FangSong",
+    "微软雅黑": "Microsoft YaHei",
+    "等线": "DengXian",
+}
+_SANS = re.compile("黑|等线|Hei|DengXian|Sans")
+_USUAL_CHINESE, _USUAL_LATIN = "宋体", "Times New Roman"
+
+
+def installed_font(font: str) -> str:
+    """The name under which this computer has a Chinese font, or its stand-in."""
+    if sys.platform == "linux":
+        return "Noto Sans CJK SC" if _SANS.search(font) else "Noto Serif CJK SC"
+    return _ON_WINDOWS.get(font.removesuffix("_GB2312"), font) or _ON_WINDOWS[_USUAL_CHINESE]
+
+
+def is_chinese(text: str) -> bool:
+    return bool(_CHINESE.search(text))
+
+
+def properties_of(parent: Element) -> Element:
+    """The w:rPr of a run, which is made if it has none."""
+    properties = parent.find(f"{W}rPr")
+    if properties is None:
+        parent.insert(0, properties := etree.Element(f"{W}rPr"))
+    return properties
+
+
+def set_font(properties: Element, font: str) -> None:
+    """Make it the only font in these run properties."""
+    etree.strip_elements(properties, f"{W}rFonts")
+    names = {W + script: font for script in ("ascii", "hAnsi", "eastAsia")}
+    properties.insert(len(properties.findall(f"{W}rStyle")), etree.Element(f"{W}rFonts", names))
+
+
+def text_element(text: str) -> Element:
+    element = etree.Element(f"{W}t", {"{http://www.w3.org/XML/1998/namespace}space": "preserve"})
+    element.text = text
+    return element
+
+
+def drop_hidden(root: Element, styles: Styles) -> None:
+    """dxpdf would draw the pictures and symbols of a hidden run."""
+    for run in list(root.iter(f"{W}r")):
+        if styles.run_is(run, "vanish"):
+            etree.strip_elements(run, f"{W}drawing", f"{W}pict", f"{W}object", f"{W}sym")
+
+
+def spell_symbols(root: Element, styles: Styles) -> None:
+    """Turn the tick boxes and letters of symbol fonts into Unicode. An unknown one stays a w:sym."""
+    for run in list(root.iter(f"{W}r")):
+        face = styles.run_value(run, "rFonts", "ascii")
+        for child in run.findall(f"{W}t") if fonts.is_of_symbols(face) else ():
+            _spell(child, child.text or "", face)
+        for child in run.findall(f"{W}sym"):
+            _spell(child, chr(int(child.get(f"{W}char", "0"), 16)), child.get(f"{W}font", ""))
+
+
+def _spell(element: Element, stored: str, face: str) -> None:
+    run, (meant, _) = element.getparent(), fonts.seen([(stored, fonts.Font(face))])
+    assert run is not None
+    if fonts.UNKNOWN in meant or re.search("[\uf000-\uf0ff]", meant):
+        element.tag = f"{W}sym"
+    else:
+        run.replace(element, text_element(meant))
+        set_font(properties_of(run), _USUAL_LATIN)
+
+
+def turn_positions(root: Element) -> None:
+    """dxpdf raises the text that Word lowers, and the reverse."""
+    for position in root.iterfind(f".//{W}rPr/{W}position"):
+        amount = position.get(f"{W}val", "0")
+        position.set(f"{W}val", amount[1:] if amount.startswith("-") else f"-{amount}")
+
+
+def give_chinese_its_font(root: Element, styles: Styles) -> None:
+    """dxpdf ignores a run's Chinese font, and takes whatever the system offers: Japanese forms, or nothing at all.
+
+    So Chinese text gets runs of its own, with that font as their only one.
+    """
+    for run in list(root.iter(f"{W}r")):
+        if is_chinese("".join(text.text or "" for text in run.iterchildren(f"{W}t"))):
+            _split(run, installed_font(styles.run_value(run, "rFonts", "eastAsia")))
+
+
+def _split(run: Element, font: str) -> None:
+    properties = properties_of(run)
+    for child in [each for each in run if each is not properties]:
+        pieces = map(text_element, filter(None, _CHINESE.split(child.text or ""))) if child.tag == f"{W}t" else [child]
+        for piece in pieces:
+            own = etree.Element(f"{W}r")
+            own.extend([copy.deepcopy(properties), piece])
+            if piece.tag == f"{W}t" and is_chinese(piece.text or ""):
+                set_font(own[0], font)
+            run.addprevious(own)
+    parent = run.getparent()
+    assert parent is not None
+    parent.remove(run)
