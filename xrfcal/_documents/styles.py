@@ -1,6 +1,6 @@
 """The format that a run or a paragraph has, whether by itself or through its styles."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from .package import Package
 from .tags import Element, W
@@ -43,6 +43,13 @@ class Styles:
 
     def run_value(self, run: Element, name: str, attribute: str = "val") -> str:
         return next(filter(None, (each.get(W + attribute) for each in self.of_run(run, name))), "")
+
+    def used_in(self, roots: Iterable[Element]) -> list[Element]:
+        """The styles that these stories use, with those that they are based on."""
+        named = {
+            each.get(f"{W}val", "") for root in roots for each in root.iter(f"{W}pStyle", f"{W}rStyle", f"{W}tblStyle")
+        }
+        return [style for name in named | {self._usual} for style in self._with_bases(name)]
 
     def _of_paragraph(self, paragraph: Element | None) -> list[Element]:
         style = value_of(None if paragraph is None else paragraph.find(f"{W}pPr"), "pStyle")

@@ -1,0 +1,110 @@
+"""Page numbers. dxpdf works out PAGE and NUMPAGES in headers and footers, and prints any other field as it was saved.
+
+The others are worked out here, from a first PDF, and fixed as text for a second.
+"""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from lxml import etree
+from pypdf import PdfReader
+
+from ...package import Package
+from ...sections import sections_of
+from ...styles import is_on
+from ...tags import Element, W
+from ...wordfields import WordField, fields_in
+from . import places, runs
+from .places import Page
+
+_SIMPLE_SUM = re.compile(r"=?\(?(PAGE|NUMPAGES|SECTIONPAGES)\)?([+-][0-9]+)?(?:\\\*\w+)?")
+
+
+@dataclass(frozen=True)
+class PageField:
+    text: Element  # the w:t that prints it
+    story: str
+    quantity: str  # PAGE, NUMPAGES or SECTIONPAGES
+    addend: int
+
+
+def take_out(package: Package) -> list[PageField]:
+    """Turn into plain text each field that we can work out and dxpdf can't."""
+    taken: list[PageField] = []
+    for story, root in package.story_trees():
+        for field in list(fields_in(root)):
+            match = _SIMPLE_SUM.fullmatch(field.instruction)
+            if match and _is_ours(field, match[1], story, package):
+                text = _as_text(field, "1")
+                for each in places.bookmark(f"field_{len(taken)}"):
+                    next(text.iterancestors(f"{W}r")).addprevious(each)
+                taken.append(PageField(text, story, match[1], int(match[2] or 0)))
+            elif match and not field.results:
+                _give_it_a_result(field)
+    return taken
+
+
+def _is_ours(field: WordField, quantity: str, story: str, package: Package) -> bool:
+    """In a header or a footer, fixed text must be right on every page that prints it."""
+    if story == package.main:
+        return True
+    if quantity == "SECTIONPAGES":
+        return sum(story in (*each.headers.values(), *each.footers.values()) for each in sections_of(package)) == 1
+    return quantity == "NUMPAGES" and field.calculates_with_pages
+
+
+def _give_it_a_result(field: WordField) -> None:
+    """dxpdf prints nothing for a field that was saved with no result."""
+    if field.start.tag == f"{W}fldSimple":
+        etree.SubElement(field.start, f"{W}r").append(runs.text_element("1"))
+        return
+    *others, end = field.machinery
+    if not any(each.get(f"{W}fldCharType") == "separate" for each in others):
+        end.addprevious(etree.Element(f"{W}fldChar", {f"{W}fldCharType": "separate"}))
+    end.addprevious(runs.text_element("1"))
+
+
+def spell_tick_boxes(root: Element) -> None:
+    """dxpdf leaves out the tick boxes of Word's older forms."""
+    for field in list(fields_in(root)):
+        for box in field.start.findall(f"{W}ffData/{W}checkBox"):
+            state = [*box.findall(f"{W}checked"), *box.findall(f"{W}default"), None][0]
+            _as_text(field, "☒" if is_on(state) else "☐")
+
+
+def _as_text(field: WordField, value: str) -> Element:
+    """Replace a field by one w:t, in the format of its result."""
+    text = runs.text_element(value)
+    if field.results:
+        field.results[0].addprevious(text)
+    elif field.start.tag == f"{W}fldSimple":
+        etree.SubElement(field.start, f"{W}r").append(text)
+    else:
+        field.start.addprevious(text)
+    for each in (*field.results, *field.machinery):
+        if (run := each.getparent()) is not None:
+            run.remove(each)
+    if field.start.tag == f"{W}fldSimple" and (parent := field.start.getparent()) is not None:
+        at = parent.index(field.start)
+        parent[at : at + 1] = list(field.start)
+    return text
+
+
+def work_out(fields: Sequence[PageField], pdf: PdfReader, pages: Sequence[Page], body: str) -> bool:
+    """Write each field's value by this PDF. Returns whether that changed any."""
+    changed = False
+    for count, field in enumerate(fields):
+        if field.quantity == "NUMPAGES":
+            value = len(pages)
+        else:
+            if field.story == body:
+                page: Page | None = pages[places.page_of(pdf, f"field_{count}")]
+            else:
+                page = next((each for each in pages if field.story in (each.header, each.footer)), None)
+            if page is None:
+                continue
+            value = page.number if field.quantity == "PAGE" else sum(each.section is page.section for each in pages)
+        if field.text.text != str(value + field.addend):
+            field.text.text, changed = str(value + field.addend), True
+    return changed
