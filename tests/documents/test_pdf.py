@@ -7,6 +7,7 @@ from pathlib import Path
 import docx
 import pytest
 
+import xrfcal
 from tests.support import EXAMPLE, SAMPLES, another, number, pdf_pages, saved
 from xrfcal._documents.pdf import faithful, libreoffice, running
 from xrfcal._documents.pdf.converter import Converter
@@ -104,12 +105,26 @@ def test_with_no_libreoffice_the_built_in_converter_makes_a_searchable_pdf(run, 
     assert run("verify", issued["files"]["pdf"]).status == 0
 
 
-def test_a_character_that_no_font_has_is_never_a_bad_pdf(run):
-    choose("built-in")
-    ran = run("issue", saved("a.xlsx", C3="甲\U00031350粮库"), saved("b.xlsx", **another(1)), "--pdf", "--json")
+@pytest.mark.parametrize("maker", ["built-in", "libreoffice"])
+@pytest.mark.parametrize("name", ["甲\U00031350粮库", "A\u0378B 粮库"], ids=["Chinese", "Latin"])
+def test_a_character_that_no_font_has_is_never_a_bad_pdf(run, soffice, maker, name):
+    choose(maker)
+    ran = run("issue", saved("a.xlsx", C3=name), saved("b.xlsx", C3="甲℃±镉①粮库", **another(1)), "--pdf", "--json")
     lacking, whole = ran.json["issued"]
-    assert (ran.status, lacking["files"]["pdf"], bool(whole["files"]["pdf"])) == (2, None, True)
-    assert [each["code"] for each in lacking["findings"] if "甲\U00031350粮库" in each["message"]] == ["pdf-failed"]
+    assert ran.status == 2
+    assert lacking["files"]["pdf"] is None
+    assert [each["code"] for each in lacking["findings"] if name in each["message"]] == ["pdf-failed"]
+    assert whole["files"]["pdf"]
+
+
+@pytest.mark.parametrize("maker", ["auto", "built-in"])
+def test_where_dxpdf_is_not_installed_pdfs_need_libreoffice_and_no_number_is_spent(run, monkeypatch, maker):
+    monkeypatch.setitem(sys.modules, "dxpdf", None)
+    use("nowhere")
+    choose(maker)
+    assert run("issue", EXAMPLE, "--pdf", "--json").codes == ["no-libreoffice"]
+    assert run("templates").status == 0
+    assert run("issue", EXAMPLE, "--json").json["issued"][0]["number"] == number(1)
 
 
 LONG = "本证书的校准结果仅对被校对象有效，不确定度为 10.8 %，包含因子为 2。"
@@ -157,7 +172,8 @@ def test_an_equation_that_the_built_in_converter_cannot_draw_is_named():
         docx.oxml.parse_xml(f"<m:oMath {docx.oxml.ns.nsdecls('m')}>{root}</m:oMath>")
     )
     document.save(output)
-    assert [each._details["text"] for each in Converter(None).convert([output.getvalue()])] == ["s/n"]
+    (finding,) = Converter(None).convert([output.getvalue()])
+    assert "equations" in xrfcal.message(finding, "en")
 
 
 def test_a_sign_from_a_second_font_may_be_drawn_late(soffice):

@@ -17,6 +17,7 @@ from .._common.errors import XrfcalError
 from . import blocks, fieldcheck, output, tags
 from .package import Package, parsed, store
 from .tags import Element, W
+from .wordfields import fields_in
 
 _EVEN_PAGES = re.compile(rb'<w:evenAndOddHeaders(?! w:val="(?:0|false|off)")')
 _MAY_HAVE_A_TAG = re.compile(rb"\{(?:[{%]|</\w+:t>)|%7[bB]%7[bB]")
@@ -89,7 +90,7 @@ class _Preparer:
             raise XrfcalError(error(trouble.key, template=self.path, text=trouble.text)) from trouble
         for count, section in enumerate(root.iter(f"{W}sectPr"), 1):
             section.set(output.SECTION, str(count))
-        self._calculates |= _calculates_with_pages(root)
+        self._calculates |= any(each.calculates_with_pages for each in fields_in(root))
         return cutter.source() if found or is_story else None
 
     def _compile(self, name: str, source: tags.Source) -> list[Finding]:
@@ -114,13 +115,3 @@ class _Preparer:
             )
             for each in unknown
         ]
-
-
-def _calculates_with_pages(root: Element) -> bool:
-    """Word's `{ = { NUMPAGES } - 1 }` and SECTIONPAGES, which LibreOffice gets wrong in a PDF."""
-    for paragraph in root.iter(f"{W}p"):
-        simple = (field.get(f"{W}instr", "") for field in paragraph.iter(f"{W}fldSimple"))
-        code = "".join([*(node.text or "" for node in paragraph.iter(f"{W}instrText")), *simple])
-        if re.search(r"=[\s(]*(?:NUM)?PAGE|SECTIONPAGES", code):
-            return True
-    return False

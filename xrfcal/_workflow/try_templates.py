@@ -8,7 +8,7 @@ from pathlib import Path
 
 from .._archive.chain import digest
 from .._calibration.evaluation import evaluate
-from .._calibration.findings import Finding, notice
+from .._calibration.findings import Finding, Term, notice
 from .._calibration.record import Span
 from .._common.bundled import EXAMPLE_BUDGET, EXAMPLE_RECORD, bundled
 from .._common.errors import XrfcalError
@@ -16,10 +16,13 @@ from .._documents import pair
 from .._documents.budget import budget_fields
 from .._documents.common import SPECIMEN, Words, finding_fields
 from .._documents.fields import CertificateFields, Occasion, certificate_fields
+from .._documents.pdf.built_in import features
+from .._documents.pdf.built_in.adapting import adapted
 from .._documents.pictures import Picture
 from .._documents.word import Template
 from .._lab import released
 from .._lab.folder import TEMPLATES, LabFolder
+from .._lab.settings import PdfMaker
 from .._records.workbook import read_records
 from .reports import evaluate_budget
 from .validate.published import appendix_c
@@ -55,10 +58,26 @@ def inspect(lab: LabFolder, name: str, path: Path, data: bytes | None = None) ->
     try:
         template = pair.load(name, path, data) if name in pair.ROLES else Template(path, type(examples[0]), data=data)
         rendered = [template.render(fields) for fields in examples]
-        findings = (*(pair.omissions(template) if name == "certificate" else ()), *template.notices)
+        findings = tuple(template.notices)
+        if name == "certificate":  # the only one that becomes a PDF
+            findings = (*pair.omissions(template), *findings, *_undrawn(template, lab))
     except XrfcalError as trouble:
         findings = trouble.findings
     return Inspection(name, path, findings, dict(_listed("", examples[-1])), rendered[0])
+
+
+def _undrawn(template: Template, lab: LabFolder) -> Iterator[Finding]:
+    """What the built-in converter would lose or change. A lab that has settled on LibreOffice need not know."""
+    if lab.settings.pdf is PdfMaker.LIBREOFFICE:
+        return
+    try:
+        names = features.lacking(adapted(template.data).package)
+    except (ValueError, LookupError):  # some length or number in it is none
+        yield notice("pdf-failed")
+        return
+    for key, is_lost in (("template-pdf.lost", True), ("template-pdf", False)):
+        if terms := tuple(Term(f"pdf-feature.{name}") for name in names if (name in features.LOSING) == is_lost):
+            yield notice(key, template=template.path, names=terms)
 
 
 def _examples_for(name: str, lab: LabFolder) -> Sequence[object]:

@@ -1,4 +1,4 @@
-"""Make PDFs with LibreOffice or the built-in converter, and hand out only those that have all their text."""
+"""Make PDFs with LibreOffice or the built-in converter, and hand out only those that say what their Word files say."""
 
 import io
 import tempfile
@@ -6,12 +6,12 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from ..._calibration.findings import Finding, error
+from ..._calibration.findings import Finding, Term, error
 from ..._common.errors import XrfcalError
 from ..._lab.folder import LabFolder
 from ..._lab.settings import PdfMaker
 from ..common import SPECIMEN
-from . import libreoffice, running
+from . import built_in, libreoffice, running
 
 Progress = Callable[[int, int], None]
 
@@ -32,6 +32,8 @@ class Converter:
         if settings.pdf is PdfMaker.LIBREOFFICE and not program:
             path = settings.libreoffice
             raise XrfcalError(error("no-libreoffice.setting", path=path) if path else error("no-libreoffice"))
+        if not program and not built_in.is_installed():
+            raise XrfcalError(error("no-libreoffice.no-built-in"))
         return cls(program).marking(SPECIMEN) if lab.is_example else cls(program)
 
     def marking(self, mark: str) -> "Converter":
@@ -40,38 +42,40 @@ class Converter:
 
     def convert(self, documents: Iterable[bytes], progress: Progress | None = None) -> Iterator[bytes | Finding]:
         """For each document its PDF, or why there is none."""
-        from . import built_in  # most runs make no PDF, and start sooner without it
-
         try:
             with tempfile.TemporaryDirectory(prefix="xrfcal-", ignore_cleanup_errors=True) as name:
                 folder, count = Path(name), 0
                 for count, document in enumerate(documents, 1):
-                    prepared = document if self.program else built_in.with_chinese_fonts(document)
-                    (folder / f"{count}.docx").write_bytes(prepared)
+                    (folder / f"{count}.docx").write_bytes(document)
                 for first in range(1, count + 1, _MOST_AT_ONCE):
                     names = [f"{n}.docx" for n in range(first, min(first + _MOST_AT_ONCE, count + 1))]
                     command = libreoffice.command(self.program, folder, names) if self.program else None
                     running.run(command or built_in.command(names), folder, lambda n: progress and progress(n, count))
                 for n in range(1, count + 1):
-                    yield self._checked(folder / f"{n}.docx", folder / f"{n}.pdf")
+                    yield self._checked(folder / f"{n}.docx")
         except OSError as trouble:
             if self.program:
                 raise XrfcalError(error("no-libreoffice.start", path=self.program, cause=trouble)) from trouble
             raise XrfcalError(error("cannot-write", path=tempfile.gettempdir(), cause=trouble)) from trouble
 
-    def _checked(self, document: Path, pdf: Path) -> bytes | Finding:
-        from . import built_in, faithful, marks
+    def _checked(self, path: Path) -> bytes | Finding:
+        """The PDF that was made of the Word file at `path`, unless it would mislead."""
+        from . import faithful, glyphs, marks  # most runs make no PDF, and start sooner without these
 
         try:
-            data = pdf.read_bytes()
-            if not data.rstrip().endswith(b"%%EOF"):
+            if path.with_suffix(".txt").exists():
+                names = path.with_suffix(".txt").read_text(encoding="ascii").split()
+                return error("pdf-failed.features", names=tuple(Term(f"pdf-feature.{name}") for name in names))
+            document, pdf = path.read_bytes(), path.with_suffix(".pdf").read_bytes()
+            if not pdf.rstrip().endswith(b"%%EOF"):
                 return error("pdf-failed")
-            data = data if self.program else built_in.searchable(data)
-            lost = faithful.lost_text(document.read_bytes(), data, built_in=not self.program)
-            data = marks.with_marks(data, self.marks)
+            if self.program and (code := faithful.miscalculated_field(document)):
+                return error("pdf-failed.field", text=code[:_SHOWN])
+            if lost := faithful.lost_text(document, pdf) or glyphs.line_with_a_missing_one(pdf):
+                return error("pdf-failed.text", text=lost[:_SHOWN])
+            return marks.with_marks(pdf, self.marks)
         except Exception:  # a PDF that is missing, or that can't be read in any way
             return error("pdf-failed")
-        return data if lost is None else error("pdf-failed.text", text=lost[:_SHOWN])
 
     def all_of(self, documents: Iterable[bytes], progress: Progress | None = None) -> list[bytes]:
         """Raises unless each has its PDF."""

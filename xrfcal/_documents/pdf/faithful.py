@@ -7,8 +7,10 @@ import unicodedata
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
+from ..._sheets.fonts import is_of_symbols
 from ..package import Package, parsed
 from ..tags import Element, W
+from ..wordfields import fields_in
 
 # A font may draw both of a pair with one glyph, and the PDF then names the first. NFKC knows the other radicals.
 LOOK_ALIKES = str.maketrans(
@@ -24,7 +26,7 @@ _TAKEN, _PAGE = "\0", "\f"
 logging.getLogger("pypdf").setLevel(logging.CRITICAL)
 
 
-def lost_text(document: bytes, pdf: bytes, *, built_in: bool = False) -> str | None:
+def lost_text(document: bytes, pdf: bytes) -> str | None:
     """The first text of the document that the PDF lacks. Each needs a place of its own there, in one piece."""
     from pypdf import PdfReader
 
@@ -36,23 +38,20 @@ def lost_text(document: bytes, pdf: bytes, *, built_in: bool = False) -> str | N
         for story, count in _stories_shown(body, len(pages))
         for text in _texts(parsed(package.parts[package.stories[story]]))
     ]
-    undrawn = next(_undrawn(package, pages), None) if built_in else None
     pages = [_unnumbered(_folded(page), [_folded(text) for text, _ in around]) for page in pages]
     repeated, own = [text for text, count in around for _ in range(count)], list(_texts(body))
     # A text that is drawn out of turn may take another's place. Any order that places them all is proof enough.
     bare = _without(around, pages)
     lost = bare if isinstance(bare, str) else _unplaced(own, bare)
     lost = lost and _unplaced(sorted([*own, *repeated], key=lambda text: -len(_folded(text))), pages) and lost
-    return lost or undrawn
+    return lost
 
 
-def _undrawn(package: Package, pages: Sequence[str]) -> Iterator[str]:
-    """The built-in converter draws no root, bar or index of an equation, and marks a symbol that no font has."""
-    for story in package.stories.values():
-        for equation in parsed(package.parts[story]).iter(f"{_M}oMath"):
-            if _is_printed(equation) and any(each.tag != f"{_M}r" for each in equation.iterchildren(f"{_M}*")):
-                yield "".join(each.text or "" for each in equation.iter(_MATH))
-    yield from (line.replace("\0", "□").strip() for page in pages for line in page.split("\n") if "\0" in line)
+def miscalculated_field(document: bytes) -> str | None:
+    """The code of the first field that LibreOffice prints wrongly or not at all."""
+    found = (each for _, root in Package(document).story_trees() for each in fields_in(root))
+    wrong = (each for each in found if each.calculates_with_pages or each.instruction.startswith("EQ\\X"))
+    return next((" ".join(each.code.split()) for each in wrong), None)
 
 
 def _unnumbered(page: str, around: Sequence[str]) -> str:
@@ -140,11 +139,17 @@ def _texts(root: Element) -> Iterator[str]:
                 codes = [*codes, ""] if kind == "begin" else codes[:-1] if kind == "end" else codes
             elif node.tag == f"{W}instrText":
                 codes = [code + (node.text or "") for code in codes]
-            if node.tag == f"{W}t" and not _RECALCULATED.search("".join([simple, *codes])):
+            if node.tag == f"{W}t" and not _is_a_symbol(node) and not _RECALCULATED.search("".join([simple, *codes])):
                 text += node.text or ""
             else:
                 text += _TAKEN + (_TAKEN.join(re.findall("[0-9.]+", node.text or "")) + _TAKEN) * (node.tag == _MATH)
         yield from filter(_folded, text.split(_TAKEN))
+
+
+def _is_a_symbol(text: Element) -> bool:
+    """In Wingdings, þ is a ticked box, and the PDF names the box."""
+    fonts = (each for run in text.iterancestors(f"{W}r") for each in run.findall(f"{W}rPr/{W}rFonts"))
+    return any(is_of_symbols(each.get(f"{W}ascii", "")) for each in fonts)
 
 
 def _is_printed(node: Element) -> bool:

@@ -1,0 +1,54 @@
+"""Rewrite a copy of a Word document in terms that dxpdf draws rightly."""
+
+from dataclasses import dataclass
+
+from lxml import etree
+
+from ...package import Package
+from ...styles import Styles
+from ...tags import Element, W
+from . import lists, page_fields, places, runs, shapes, strikes, vml, watermarks
+
+_COMPATIBILITY = "{http://schemas.openxmlformats.org/markup-compatibility/2006}"
+
+
+@dataclass(frozen=True)
+class Adapted:
+    """The rewritten document, and what was taken out of it to be drawn afterwards."""
+
+    package: Package
+    watermarks: dict[str, list[watermarks.Watermark]]
+    pictures: list[shapes.FloatingPicture]
+    page_fields: list[page_fields.PageField]
+    strikes: list[strikes.Strike]
+
+
+def adapted(document: bytes) -> Adapted:
+    package = Package(document)
+    styles, roots = Styles(package), [root for _, root in package.story_trees()]
+    for root in roots:
+        _unwrap(root)
+        runs.drop_hidden(root, styles)
+        runs.spell_symbols(root, styles)
+        page_fields.spell_tick_boxes(root)
+    for each in (*roots, package.linked("styles")):
+        if each is not None:
+            runs.turn_positions(each)
+    taken_watermarks = watermarks.take_out(package)
+    vml.modernize(package)
+    shapes.simplify(package)
+    lists.spell_numbers(package, styles)
+    for root in roots:
+        runs.give_chinese_its_font(root, styles)
+    places.mark_sections(package)
+    pictures = shapes.take_out_pictures(package)
+    return Adapted(package, taken_watermarks, pictures, page_fields.take_out(package), strikes.mark(package, styles))
+
+
+def _unwrap(root: Element) -> None:
+    """dxpdf leaves out what content controls hold. Of two ways that Word saved a thing, only the one to draw stays."""
+    for both in list(root.iter(f"{_COMPATIBILITY}AlternateContent")):
+        is_a_drawing = both.find(f"{_COMPATIBILITY}Choice/{W}drawing") is not None
+        etree.strip_elements(both, _COMPATIBILITY + ("Fallback" if is_a_drawing else "Choice"))
+    etree.strip_elements(root, f"{W}sdtPr", f"{W}sdtEndPr", f"{W}smartTagPr")
+    etree.strip_tags(root, f"{W}sdt", f"{W}sdtContent", f"{W}smartTag", f"{_COMPATIBILITY}*")

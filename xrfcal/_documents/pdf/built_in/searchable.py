@@ -1,0 +1,40 @@
+"""Make the text of dxpdf's PDFs one that a search can find."""
+
+import re
+import unicodedata
+
+from pypdf import PdfWriter
+
+from ..faithful import LOOK_ALIKES
+
+_MAPPED = re.compile(rb"([0-9]+) beginbf(char|range)(.*?)endbf\2", re.DOTALL)
+
+
+def mend(pdf: PdfWriter) -> None:
+    """Where two characters share a glyph, dxpdf records the first: the radical ⽰ for 示. No search would find that."""
+    for page in pdf.pages:
+        for font in page.get("/Resources", {}).get("/Font", {}).values():
+            if "/ToUnicode" in font.get_object():
+                table = font.get_object()["/ToUnicode"]
+                table.set_data(_MAPPED.sub(_remapped, table.get_data()))
+
+
+def _remapped(block: re.Match[bytes]) -> bytes:
+    pairs = []
+    for line in block[3].decode().split("\n"):
+        if codes := re.findall("<(\\w+)>", line):
+            first, last, start = int(codes[0], 16), int(codes[-2], 16), int(codes[-1], 16)
+            pairs += [
+                (f"{code:0{len(codes[0])}X}", f"{start + code - first:0{len(codes[-1])}X}")
+                for code in range(first, last + 1)
+            ]
+    lines = [f"<{code}> <{_meant(char)}>" for code, char in pairs]
+    hundreds = (lines[at : at + 100] for at in range(0, len(lines), 100))  # the most that a block may hold
+    return "\n".join("\n".join([f"{len(each)} beginbfchar", *each, "endbfchar"]) for each in hundreds).encode()
+
+
+def _meant(code: str) -> str:
+    if len(code) != 4 or not 0x2E80 <= int(code, 16) <= 0x301C:
+        return code
+    char = chr(int(code, 16)).translate(LOOK_ALIKES)
+    return (unicodedata.normalize("NFKC", char) if char < "\u2fe0" else char).encode("utf-16-be").hex().upper()
