@@ -1,5 +1,6 @@
 """The two documents of a calibration, from a lab's templates."""
 
+import io
 from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
@@ -36,7 +37,7 @@ def logo_of(lab: LabFolder) -> bytes:
 
 @lru_cache(maxsize=1)
 def _fitted(picture: bytes) -> bytes:
-    return signatures.prepared(picture, signatures.LOGO)
+    return signatures.prepared_logo(io.BytesIO(picture))
 
 
 @lru_cache(maxsize=len(ROLES))  # preparing takes far longer than filling, and the workbench does it for each approval

@@ -1,17 +1,17 @@
 """Who signs a certificate, and the pictures of their signatures and of the seal."""
 
-import io
-import warnings
 from dataclasses import dataclass
+from typing import IO, TYPE_CHECKING
 
 from .._calibration.findings import error
 from .._common.errors import XrfcalError
 
-LARGEST_PICTURE = 5 * 2**20
+if TYPE_CHECKING:
+    from PIL.Image import Image
+
 SIGNATURE, SEAL, LOGO = (32, 9), (40, 40), (35, 22)  # mm; the picture fits into that
 _DPI = 300
-_MOST_PIXELS = 50_000_000
-_PAPER = 225  # what is lighter in every colour is the paper that it was scanned from
+_WHITE = 225  # in a logo, what is lighter in every colour
 
 
 @dataclass(frozen=True)
@@ -29,27 +29,36 @@ class Signers:
     seal: bytes = b""
 
 
-def prepared(data: bytes, box: tuple[int, int]) -> bytes:
-    """A PNG or JPEG as a PNG of its printed size, cut to its ink, with the paper clear and nothing else of the file."""
-    from PIL import Image, ImageChops, ImageOps
+def prepared(file: IO[bytes], box: tuple[int, int]) -> bytes:
+    """A photograph or scan of a signature or a seal as a PNG: its ink alone, at the size that it prints in `box`."""
+    from . import scans
 
-    unusable = XrfcalError(error("picture", limit=LARGEST_PICTURE // 2**20))
-    try:
-        with warnings.catch_warnings(action="ignore"), Image.open(io.BytesIO(data), formats=("PNG", "JPEG")) as opened:
-            if len(data) > LARGEST_PICTURE or opened.width * opened.height > _MOST_PIXELS:
-                raise unusable
-            picture = ImageOps.exif_transpose(opened).convert("RGBA")
-    except Exception as trouble:  # any kind of damage
-        raise unusable from trouble
+    picture = scans.opened(file)
+
+    from . import ink  # only now, since its libraries and a large original would not fit in memory together
+
+    writing = ink.cut_out(picture)
+    if writing is None:
+        raise XrfcalError(error("picture.blank"))
+    return scans.as_png(ink.on_clear_paper(_fitted(writing, box)), _DPI)
+
+
+def prepared_logo(file: IO[bytes]) -> bytes:
+    """A logo as a PNG of its printed size. It keeps its colours, and only what is white becomes clear."""
+    from PIL import ImageChops
+
+    from . import scans
+
+    picture = scans.opened(file)
     red, green, blue, alpha = picture.split()
-    ink = ImageChops.darker(ImageChops.darker(red, green), blue).point(lambda value: 255 * (value < _PAPER))
-    picture.putalpha(ImageChops.darker(alpha, ink))
+    is_ink = ImageChops.darker(ImageChops.darker(red, green), blue).point(lambda value: 255 if value < _WHITE else 0)
+    picture.putalpha(ImageChops.darker(alpha, is_ink))
     if not (bounds := picture.getbbox()):
-        raise unusable
+        raise XrfcalError(error("picture.blank"))
+    return scans.as_png(_fitted(picture.crop(bounds), LOGO), _DPI)
+
+
+def _fitted(picture: "Image", box: tuple[int, int]) -> "Image":
     width, height = (round(mm * _DPI / 25.4) for mm in box)
-    scale = min(width / (bounds[2] - bounds[0]), height / (bounds[3] - bounds[1]))
-    size = max(1, round((bounds[2] - bounds[0]) * scale)), max(1, round((bounds[3] - bounds[1]) * scale))
-    result, output = picture.crop(bounds).resize(size), io.BytesIO()
-    result.info.clear()
-    result.save(output, "PNG", dpi=(_DPI, _DPI))
-    return output.getvalue()
+    scale = min(width / picture.width, height / picture.height)
+    return picture.resize((max(1, round(picture.width * scale)), max(1, round(picture.height * scale))))

@@ -114,11 +114,12 @@ def unplaced(names: Iterable[str]) -> list[str]:
 
 
 def uploaded_picture(box: tuple[int, int]) -> bytes:
-    """Empty if it is to be removed."""
+    """The request's picture, prepared to print in that box. Empty if the present one is to be removed."""
     if "remove" in request.form:
         return b""
     upload = request.files.get("picture")
-    return signatures.prepared(upload.read(signatures.LARGEST_PICTURE + 1) if upload else b"", box)
+    file = upload.stream if upload else io.BytesIO()
+    return signatures.prepared_logo(file) if box == signatures.LOGO else signatures.prepared(file, box)
 
 
 def is_at_the_server() -> bool:

@@ -1,0 +1,87 @@
+"""Open a photograph or a scan of any size that phones and scanners make, in little memory."""
+
+import io
+import math
+import warnings
+from typing import IO
+
+from PIL import Image, ImageOps
+
+from .._calibration.findings import error
+from .._common.errors import XrfcalError
+
+# A "50-megapixel" camera has a little over 50 million. Decoded, each takes 4 bytes.
+MOST_PIXELS = 52_000_000
+_MOST_BYTES_TO_DECODE = 4 * MOST_PIXELS
+_WORKING_PIXELS = 9_000_000  # a sheet of A4 at 300 dpi
+_STRIP = 32  # rows of the reduced picture that are made at a time
+_ORIENTATION = 0x0112  # its EXIF tag
+
+
+def opened(file: IO[bytes]) -> Image.Image:
+    """The picture, upright, in RGBA, and reduced to a size to work on. Raises XrfcalError with the true cause."""
+    original = _undecoded(file)
+    if original.width * original.height > MOST_PIXELS:
+        size = {"width": original.width, "height": original.height}
+        raise XrfcalError(error("picture.pixels", **size, limit=MOST_PIXELS // 10**6))
+    if _memory_for_scans(original) > _MOST_BYTES_TO_DECODE:
+        raise XrfcalError(error("picture.progressive"))
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            shrink = _shrink(original)
+            original.draft(None, (original.width // shrink, original.height // shrink))
+            picture = _reduced(original)
+            picture.getexif()[_ORIENTATION] = original.getexif().get(_ORIENTATION, 1)
+            original.close()
+            ImageOps.exif_transpose(picture, in_place=True)
+    except Exception as trouble:  # any kind of damage
+        raise XrfcalError(error("picture.damaged")) from trouble
+    return picture
+
+
+def _undecoded(file: IO[bytes]) -> Image.Image:
+    """Only its header is read. `Image.open` would refuse a very large one without telling its size."""
+    from PIL.JpegImagePlugin import JpegImageFile
+    from PIL.PngImagePlugin import PngImageFile
+
+    start = file.read(4)
+    file.seek(0)
+    if not start.startswith((b"\x89PNG", b"\xff\xd8")):
+        raise XrfcalError(error("picture"))
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return PngImageFile(file) if start == b"\x89PNG" else JpegImageFile(file)
+    except Exception as trouble:  # any kind of damage
+        raise XrfcalError(error("picture.damaged")) from trouble
+
+
+def _memory_for_scans(picture: Image.Image) -> float:
+    """A progressive JPEG is held whole while it is decoded, at two bytes a sample, however small it is wanted."""
+    if not picture.info.get("progressive"):
+        return 0
+    samples: list[int] = [across * down for _, across, down, _ in getattr(picture, "layer", ())]
+    return 2 * picture.width * picture.height * sum(samples) / max(samples)
+
+
+def _shrink(picture: Image.Image) -> int:
+    return math.ceil(math.sqrt(picture.width * picture.height / _WORKING_PIXELS))
+
+
+def _reduced(original: Image.Image) -> Image.Image:
+    """Strip by strip, since converting the whole would hold it in memory twice."""
+    shrink = _shrink(original)
+    result = Image.new("RGBA", (math.ceil(original.width / shrink), math.ceil(original.height / shrink)))
+    for top in range(0, original.height, _STRIP * shrink):
+        strip = original.crop((0, top, original.width, min(top + _STRIP * shrink, original.height)))
+        if strip.mode.startswith("I"):  # 16-bit grey, which converting would clip to white
+            strip = strip.convert("I").point(lambda value: value / 257).convert("L")
+        result.paste(strip.convert("RGBA").reduce(shrink), (0, top // shrink))
+    return result
+
+
+def as_png(picture: Image.Image, dpi: int) -> bytes:
+    """With nothing else of the file that it came from, such as where a photograph was taken."""
+    output = io.BytesIO()
+    picture.info.clear()
+    picture.save(output, "PNG", dpi=(dpi, dpi))
+    return output.getvalue()
