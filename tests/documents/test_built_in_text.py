@@ -169,3 +169,11 @@ def test_a_lab_that_uses_libreoffice_hears_nothing_of_the_built_in_converter(lab
     word.write(document, word.text("{{ number }}"), LOST["shape"](document))
     document.save(TEMPLATE)
     assert notices_of_the_template(run) == []
+
+
+def test_text_that_runs_off_the_paper_gives_no_pdf():
+    document = word.a4()
+    table = document.add_table(1, 1)
+    table.cell(0, 0).add_table(1, 1).cell(0, 0).text = "\n".join(f"line {n}" for n in range(90))
+    (finding,) = converter("built-in").convert([saved_bytes(document)])
+    assert finding.code == "pdf-failed"

@@ -203,3 +203,8 @@ def pdf_pages(path):
     """Each page's text, without spaces."""
     text = subprocess.run(["pdftotext", "-layout", path, "-"], check=True, capture_output=True).stdout.decode()
     return ["".join(page.split()) for page in text.split("\f")[:-1]]
+
+
+def pdf_lines(path):
+    text = subprocess.run(["pdftotext", "-layout", path, "-"], check=True, capture_output=True).stdout.decode()
+    return ["".join(line.split()) for line in text.splitlines()]

@@ -6,6 +6,7 @@ import threading
 import zipfile
 from collections import deque
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache
 from html import escape
 from itertools import filterfalse
@@ -27,6 +28,7 @@ from .package import parsed, store
 from .pictures import Picture
 from .symbols import Symbols
 from .tags import W
+from .wrapping import in_lines_of
 
 _DECLARATION = b'<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n'
 _TEXT = '<w:t xml:space="preserve">'
@@ -56,7 +58,7 @@ class Template:
         self._filling = threading.Lock()
         self._run = cache(self._run_start)
         sandbox = _Sandbox(undefined=jinja2.StrictUndefined, optimized=False, **tags.DELIMITERS)
-        sandbox.filters |= {"word": self._word, "plain": _plain}
+        sandbox.filters |= {"word": self._word, "plain": _plain, "lines_of": in_lines_of, "inline": _inline}
         self.data = read_whole(path) if data is None else data
         self._made = made = preparing.prepared(path, self.data, fields, sandbox)
         self._parts = {
@@ -130,6 +132,11 @@ class Template:
             properties.insert(place, etree.Element(f"{W}vertAlign", {f"{W}val": "subscript"}))
         etree.cleanup_namespaces(properties)
         return f"</w:t></w:r><w:r>{etree.tostring(properties, encoding='unicode', with_tail=False)}{_TEXT}"
+
+
+def _inline(value: object) -> object:
+    """A filter for templates: a picture that stands in its line and takes room, where it would float."""
+    return replace(value, floats="") if isinstance(value, Picture) else value
 
 
 def _text(value: object) -> str:

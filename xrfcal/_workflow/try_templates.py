@@ -125,7 +125,7 @@ def _examples(lab: LabFolder) -> tuple[CertificateFields, CertificateFields]:
     )
     evaluation = evaluate(replace(record, header=header, before=record.points[:1]), lab.method(), datetime.date.max)
     full = certificate_fields(evaluation, replace(settings, print_interval=True), occasion)
-    return plain, replace(full, rounding_notes=(Words("未修约值为 25.04 %", "Unrounded, it is 25.04 %"),))
+    return plain, replace(full, rounding_notes=(Words("未修约值为 25.04 %", "It is 25.04 % before rounding"),))
 
 
 def _listed(name: str, value: object) -> Iterator[tuple[str, str]]:

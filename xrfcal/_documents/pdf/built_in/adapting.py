@@ -7,7 +7,7 @@ from lxml import etree
 from ...package import Package
 from ...styles import Styles
 from ...tags import Element, W
-from . import lists, page_fields, places, runs, shapes, strikes, vml, watermarks
+from . import lists, page_fields, places, runs, shapes, strikes, tables, vml, watermarks
 
 _COMPATIBILITY = "{http://schemas.openxmlformats.org/markup-compatibility/2006}"
 
@@ -41,6 +41,7 @@ def adapted(document: bytes) -> Adapted:
     for root in roots:
         runs.give_chinese_its_font(root, styles)
     places.mark_sections(package)
+    tables.keep_together(next(roots[0].iter(f"{W}body")), styles)
     pictures = shapes.take_out_pictures(package)
     return Adapted(package, taken_watermarks, pictures, page_fields.take_out(package), strikes.mark(package, styles))
 
