@@ -5,9 +5,13 @@ from docx.shared import Mm, Pt
 from layout import (
     AFTER,
     CENTRE,
+    EXPANDED_IF_KNOWN,
     LEFT,
+    RIGHT,
     add,
     changes_table,
+    error_tables,
+    gap,
     heading,
     new_document,
     page_title,
@@ -20,8 +24,11 @@ from layout import (
     write,
 )
 
-_COVER_ROW = 11  # mm
+_COVER_ROW = 9.7  # mm
+_NAMES = ("customer", "customer_address", "manufacturer")
 _CERTIFIED = "标准值 *C*_{s}/(mg/kg)\n~Certified value"
+_MEAN = "平均值/(mg/kg)\n~Mean of 3 readings"
+_EXPANDED = "扩展不确定度 *U* (*k*=2)\n~Expanded uncertainty"
 
 
 def build() -> Document:
@@ -33,15 +40,53 @@ def build() -> Document:
 
 
 def _cover(document: Document) -> None:
-    add(document, "{{ lab.name }}", "Lab Name", CENTRE, before=8)
-    add(document, "{{ lab.name_en }}", align=CENTRE)
-    add(document, "{{ lab.accreditation }}", "Note", CENTRE)
+    _letterhead(document)
     _room_of(document, "customer_contact")
-    add(document, "{{ logo }}校 准 证 书", "Title", CENTRE, before=10)
-    add(document, "Calibration Certificate", "Subtitle", CENTRE).paragraph_format.space_after = Pt(6)
+    add(document, "校 准 证 书", "Title", CENTRE, before=4)
+    add(document, "Calibration Certificate", "Subtitle", CENTRE).paragraph_format.space_after = Pt(4)
+    add(document, "{%p if replaces %}")
+    add(
+        document,
+        "本证书替代编号为 {{ replaces }} 的证书\n~This certificate replaces certificate {{ replaces }}",
+        "Cover Label",
+        CENTRE,
+    )
+    add(document, "{%p endif %}")
     _room_of(document, "asset_no")
     _room_of(document, "lab.name[22:]")  # a second line of the name
+    _particulars(document)
+    _room_of(document, "received")
+    _room_of(document, "replaces")
+    _room_of(document, "customer[26:] and not customer_address[26:]")
+    gap(document, 6)
+    _signatures(document)
+    rule(add(document, "地址 Address：{{ lab.address | lines_of(42) }}", "Note", CENTRE, before=8), "top")
+    contacts = [("postcode", "邮编 Postcode"), ("phone", "电话 Tel"), ("email", "电子邮箱 Email")]
+    line = "".join(f"{{% if lab.{key} %}}　{label}：{{{{ lab.{key} }}}}　{{% endif %}}" for key, label in contacts)
+    add(document, f"{{%p if lab.postcode or lab.phone or lab.email %}}\n{line}\n{{%p endif %}}", "Note", CENTRE)
 
+
+def _letterhead(document: Document) -> None:
+    """The lab's name, with its logo beside it if it has one."""
+
+    def name(container: object, room: int, align: object) -> None:
+        add(container, f"{{%p if lab.name[{room}:] %}}")
+        add(container, f"{{{{ lab.name | lines_of({room * 4 // 3}) }}}}", "Long Lab Name", align)
+        add(container, "{%p else %}\n{{ lab.name }}\n{%p endif %}", "Lab Name", align)
+        add(container, "{%p if lab.name_en %}\n{{ lab.name_en }}\n{%p endif %}", align=align)
+        add(container, "{%p if lab.accreditation %}\n{{ lab.accreditation }}\n{%p endif %}", "Table Text", align)
+
+    add(document, "{%p if logo %}")
+    *_, words = row(table(document, [38, 2, 126], ruled=False), ["{{ logo | inline }}", "", ""], align=RIGHT)
+    words._tc.remove(words.paragraphs[0]._p)
+    name(words, 17, LEFT)
+    add(document, "{%p else %}")
+    gap(document, 8)
+    name(document, 23, CENTRE)
+    add(document, "{%p endif %}")
+
+
+def _particulars(document: Document) -> None:
     made = table(document, [36, 114], ruled=False)
     for label, field, optional in (
         ("委托单位\n~Customer", "customer", False),
@@ -60,7 +105,7 @@ def _cover(document: Document) -> None:
             tag_row(made, f"if {field}")
         cells = row(
             made,
-            [label, f"{{{{ {field} }}}}"],
+            [label, f"{{{{ {field} | lines_of(26) }}}}" if field in _NAMES else f"{{{{ {field} }}}}"],
             style=["Cover Label", "Cover Value"],
             align=[LEFT, CENTRE],
             height=_COVER_ROW,
@@ -69,40 +114,33 @@ def _cover(document: Document) -> None:
         if optional:
             tag_row(made, "endif")
 
-    _room_of(document, "received")
-    add(document, "", before=4)
-    made = table(document, [52, 24, 36, 38], ruled=False)
-    for seal, role, label, name in (
-        (
-            "{{ seal }}",
-            "approver",
-            "批准人\n~Approved by",
-            "{{ lab.approver }}\n{%p if lab.approver_title %}\n{{ lab.approver_title }}\n{%p endif %}",
-        ),
-        ("（校准专用章）\n~Seal", "checker", "核验员\n~Checked by", "{{ checker }}"),
-        ("", "calibrator", "校准员\n~Calibrated by", "{{ calibrator }}"),
-    ):
-        styles = ["Table Text", "Cover Label", "Normal", "Table Text"]
-        underline(
-            row(
-                made,
-                [seal, label, f"{{{{ {role}_signature }}}}", name],
-                style=styles,
-                align=[CENTRE, LEFT, CENTRE, LEFT],
-                height=11,
-            )[2]
-        )
 
-    rule(add(document, "地址 Address：{{ lab.address }}", "Note", CENTRE, before=10), "top")
-    contacts = [("postcode", "邮编 Postcode"), ("phone", "电话 Tel"), ("email", "电子邮箱 Email")]
-    line = "".join(f"{{% if lab.{key} %}}　{label}：{{{{ lab.{key} }}}}　{{% endif %}}" for key, label in contacts)
-    add(document, line, "Note", CENTRE)
+def _signatures(document: Document) -> None:
+    """The seal has a cell of its own, as high as the three signatures together."""
+    made = table(document, [52, 24, 36, 38], ruled=False)
+    title = "\n{%p if lab.approver_title %}\n{{ lab.approver_title }}\n{%p endif %}"
+    seal = "{%p if seal %}\n{{ seal | inline }}\n{%p else %}\n（校准专用章）\n~Seal\n{%p endif %}"
+    for role, label, name in (
+        ("approver", "批准人\n~Approved by", "{{ lab.approver }}" + title),
+        ("checker", "核验员\n~Checked by", "{{ checker }}"),
+        ("calibrator", "校准员\n~Calibrated by", "{{ calibrator }}"),
+    ):
+        is_first = role == "approver"
+        cells = row(
+            made,
+            [seal if is_first else "", label, f"{{{{ {role}_signature }}}}", name],
+            style=["Table Text", "Cover Label", "Normal", "Table Text"],
+            align=[CENTRE, LEFT, CENTRE, LEFT],
+            height=14.4,
+        )
+        cells[0]._tc.vMerge = "restart" if is_first else "continue"
+        underline(cells[2])
 
 
 def _room_of(document: Document, field: str) -> None:
     """The height of a row that the record has nothing for. So the cover fills its page, with that row or without."""
     add(document, f"{{%p if not {field} %}}")
-    add(document, "").paragraph_format.line_spacing = Mm(_COVER_ROW)
+    gap(document, Mm(_COVER_ROW).pt)
     add(document, "{%p endif %}")
 
 
@@ -209,9 +247,7 @@ def _results(document: Document) -> None:
         document,
         "~Conformity with Table 1 of the specification, of the results above only: {{ verdict.en }}. Decision rule: {{ rule.en }} {{ deviation_note.en }}",
     )
-    add(
-        document, "{%p for note in rounding_notes %}\n{{ note.zh }}\n~{{ note.en }}\n{%p endfor %}\n{%p else %}", "Note"
-    )
+    add(document, "{%p else %}")
     _tables(document, verdicts=False)
     add(document, "注：技术指标引自校准规范表 1，仅供参考，不作为判定依据。", "Note", before=6)
     add(
@@ -220,6 +256,7 @@ def _results(document: Document) -> None:
     )
     add(document, "{%p endif %}")
     _before_adjustment(document)
+    add(document, "{%p for note in rounding_notes %}\n{{ note.zh }}\n~{{ note.en }}\n{%p endfor %}", "Note")
     _interval(document)
     end = add(document, "以下空白  ", align=CENTRE, before=10)
     write(end, "End of results", size=8)
@@ -230,12 +267,16 @@ def _results(document: Document) -> None:
 def _before_adjustment(document: Document) -> None:
     add(document, "{%p if before_adjustment %}")
     heading(document, "调整前的示值误差", "Indication error before adjustment")
-    made = table(document, [55, 55, 56])
-    heads = [_CERTIFIED, "平均值/(mg/kg)\n~Mean of 3 readings", "示值误差\n~Indication error"]
-    row(made, heads, head=True, height=10.5)
-    tag_row(made, "for p in before_adjustment")
-    row(made, ["{{ p.certified }}", "{{ p.mean }}", "{{ p.error }} {{ p.unit }}"], style="Result", keep=True)
-    tag_row(made, "endfor")
+
+    def fill(head: str, loop: str) -> None:
+        made = table(document, [40, 40, 40, 46])
+        row(made, [_CERTIFIED, _MEAN, head, _EXPANDED], head=True, height=9)
+        tag_row(made, loop)
+        values = ["{{ p.certified }}", "{{ p.mean }}", "{{ p.error }} {{ p.unit }}", EXPANDED_IF_KNOWN]
+        row(made, values, style="Result", keep=True)
+        tag_row(made, "endfor")
+
+    error_tables(document, "before_adjustment", fill)
     add(
         document,
         "以上为仪器调整前的状态，不参与判定；第 1 至 3 项为调整后的结果。\n"
@@ -254,10 +295,10 @@ def _tables(document: Document, *, verdicts: bool) -> None:
                 [*values, f"{{{{ {item}.verdict.zh }}}}\n~{{{{ {item}.verdict.en }}}}"],
             )
         made = table(document, widths)
-        row(made, heads, head=True, height=10.5)
+        row(made, heads, head=True, height=9)
         if loop:
             tag_row(made, loop)
-        row(made, values, style="Result", height=8)
+        row(made, values, style="Result", height=7)
         if loop:
             tag_row(made, "endfor")
 
@@ -265,29 +306,24 @@ def _tables(document: Document, *, verdicts: bool) -> None:
     heading(
         document, f"1. 示值误差{AFTER.format('（调整后）')}", f"Indication error{AFTER.format(', after adjustment')}"
     )
-    fill(
-        [34, 30, 30, 42, 30],
-        [
-            _CERTIFIED,
-            "平均值/(mg/kg)\n~Mean of 3 readings",
-            "示值误差\n~Indication error",
-            "扩展不确定度 *U* (*k*=2)\n~Expanded uncertainty",
-            limit,
-        ],
-        ["{{ p.certified }}", "{{ p.mean }}", "{{ p.error }} {{ p.unit }}", "{{ p.U }} {{ p.unit }}", "{{ p.limit }}"],
-        "p",
-        "for p in points",
+    values = [
+        "{{ p.certified }}",
+        "{{ p.mean }}",
+        "{{ p.error }} {{ p.unit }}",
+        "{{ p.U }} {{ p.unit }}",
+        "{{ p.limit }}",
+    ]
+    error_tables(
+        document,
+        "points",
+        lambda head, loop: fill([34, 30, 30, 42, 30], [_CERTIFIED, _MEAN, head, _EXPANDED, limit], values, "p", loop),
     )
     add(
         document,
-        "*C*_{s}＜0.2 mg/kg 时为示值误差，*C*_{s}≥0.2 mg/kg 时为相对示值误差；*U* 为该误差的扩展不确定度"
-        "{% if states_coverage %}，包含因子 *k*=2，对应的包含概率约为 95 %{% endif %}。",
-        "Note",
-    )
-    add(
-        document,
-        "~The error is absolute below 0.2 mg/kg and relative from there on. *U* is the expanded uncertainty of that error"
+        "*U* 为所列误差的扩展不确定度{% if states_coverage %}，包含因子 *k*=2，对应的包含概率约为 95 %{% endif %}。\n"
+        "~*U* is the expanded uncertainty of the error beside it"
         "{% if states_coverage %}; *k*=2 gives a coverage probability of about 95 %{% endif %}.",
+        "Note",
     )
     for title, english, item, result in (
         ("2. 测量重复性", "Repeatability", "repeatability", "相对标准偏差 RSD\n~Relative standard deviation"),

@@ -6,14 +6,14 @@ line starts a new paragraph. A line that starts with ~ is the English beneath a 
 
 import datetime
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import docx
 from docx.document import Document
 from docx.enum.style import WD_STYLE_TYPE
 from docx.enum.table import WD_CELL_VERTICAL_ALIGNMENT, WD_TABLE_ALIGNMENT
-from docx.enum.text import WD_ALIGN_PARAGRAPH, WD_TAB_ALIGNMENT
+from docx.enum.text import WD_ALIGN_PARAGRAPH, WD_LINE_SPACING, WD_TAB_ALIGNMENT
 from docx.opc.constants import RELATIONSHIP_TYPE
 from docx.opc.oxml import serialize_part_xml
 from docx.oxml import parse_xml
@@ -23,8 +23,9 @@ from docx.table import Table
 from docx.text.paragraph import Paragraph
 
 WIDTH = 166  # mm between the margins
-LEFT, CENTRE = WD_ALIGN_PARAGRAPH.LEFT, WD_ALIGN_PARAGRAPH.CENTER
+LEFT, CENTRE, RIGHT = WD_ALIGN_PARAGRAPH.LEFT, WD_ALIGN_PARAGRAPH.CENTER, WD_ALIGN_PARAGRAPH.RIGHT
 AFTER = "{{% if before_adjustment %}}{}{{% endif %}}"  # words that only an adjusted instrument needs
+EXPANDED_IF_KNOWN = "{% if p.U %}{{ p.U }} {{ p.unit }}{% else %}/{% endif %}"
 SONG, HEI = "宋体", "黑体"
 # Name: Chinese font, size, points before, points after.
 STYLES = {
@@ -36,6 +37,7 @@ STYLES = {
     "Header": (SONG, 9.5, 0, 0),
     "Footer": (SONG, 8, 0, 0),
     "Lab Name": (HEI, 20, 0, 0),
+    "Long Lab Name": (HEI, 15, 0, 0),
     "Cover Label": (HEI, 11, 0, 0),
     "Cover Value": (SONG, 12, 0, 0),
     "English": (SONG, 8, 0, 0),
@@ -121,6 +123,9 @@ def _define_styles(document: Document) -> None:
         if name in _COLOURS:
             style.font.color.rgb = RGBColor.from_string(_COLOURS[name])
         style.paragraph_format.space_before, style.paragraph_format.space_after = Pt(before), Pt(after)
+        # As high as the highest font needs, so that pages break alike whichever fonts and converter a computer has.
+        style.paragraph_format.line_spacing = Pt(size * (1.2 if name in ("English", "Subtitle") else 1.45))
+        style.paragraph_format.line_spacing_rule = WD_LINE_SPACING.AT_LEAST
         style.paragraph_format.keep_with_next = name.startswith("Heading") or None
 
 
@@ -253,8 +258,24 @@ def standards_table(document: Document) -> None:
     tag_row(made, "for s in standards")
     code = "{{ s.code or '/' }}\n{%p if s.certificate %}\n{{ s.certificate }}\n{%p endif %}"
     others = [f"{{{{ s.{name} or '/' }}}}" for name in ("name", "range", "uncertainty", "supplier", "expiry")]
+    others[3] = "{{ s.supplier | lines_of(11) or '/' }}"
     row(made, [*others[:3], code, *others[3:]], style="Table Small")
     tag_row(made, "endfor")
+
+
+def error_tables(document: Document, points: str, fill: Callable[[str, str], None]) -> None:
+    """One table for the absolute errors among `points`, and one for the relative. `fill` takes its heading and loop."""
+    for head, chosen in (("示值误差\n~Indication error", "reject"), ("相对示值误差\n~Relative error", "select")):
+        add(document, f"{{%p if {points} | {chosen}attr('relative') | list %}}")
+        fill(head, f"for p in {points} if {'not p' if chosen == 'reject' else 'p'}.relative")
+        gap(document, 3)
+        add(document, "{%p endif %}")
+
+
+def gap(document: Document, points: float) -> None:
+    """An empty line of exactly this height."""
+    add(document, "").paragraph_format.line_spacing = Pt(points)
+    document.paragraphs[-1].paragraph_format.line_spacing_rule = WD_LINE_SPACING.EXACTLY
 
 
 def changes_table(document: Document) -> None:

@@ -5,8 +5,11 @@ from docx.shared import Pt
 from layout import (
     AFTER,
     CENTRE,
+    EXPANDED_IF_KNOWN,
     LEFT,
     add,
+    error_tables,
+    gap,
     heading,
     new_document,
     page_title,
@@ -18,10 +21,10 @@ from layout import (
 )
 
 _HEADER = (
-    ("委托单位名称\n~Customer", "customer", "委托单位地址\n~Address", "customer_address"),
-    ("仪器名称\n~Instrument", "instrument", "制造厂商\n~Manufacturer", "manufacturer"),
+    ("委托单位名称\n~Customer", "customer | lines_of(17)", "委托单位地址\n~Address", "customer_address | lines_of(17)"),
+    ("仪器名称\n~Instrument", "instrument", "制造厂商\n~Manufacturer", "manufacturer | lines_of(17)"),
     ("型号规格\n~Model", "model", "出厂编号\n~Serial No.", "serial_no"),
-    ("校准依据\n~Specification", "basis", "校准地点\n~Place", "place or '/'"),
+    ("校准依据\n~Specification", "basis | lines_of(17)", "校准地点\n~Place", "place or '/'"),
     ("环境温度\n~Temperature", "temperature", "相对湿度\n~Relative humidity", "humidity"),
     ("校准日期\n~Date", "date", "其他\n~Other", "other or '/'"),
     ("校准员\n~Calibrated by", "calibrator", "核验员\n~Checked by", "checker"),
@@ -39,6 +42,8 @@ def build() -> Document:
     document = new_document(
         "校准原始记录", "原始记录编号：{{ record_no }}　　证书编号：{{ number }}", "Record No., certificate No."
     )
+    document.styles["Heading 2"].paragraph_format.space_before = Pt(4)  # so that the results fit on the first page
+    document.styles["Heading 2"].paragraph_format.space_after = Pt(1)
     add(document, "{{ lab.name }}", align=CENTRE)
     page_title(document, "校 准 原 始 记 录", "Original Record of Calibration · 大米粉中镉 Cadmium in rice flour")
     _header(document)
@@ -89,12 +94,17 @@ def _before_adjustment(document: Document) -> None:
         "调整前的示值误差（不参与判定）",
         "Indication error before adjustment, which takes no part in the verdict",
     )
-    made = table(document, [28, 82, 28, 28])
-    heads = ["标准值 (mg/kg)\n~Certified", "测量值 (mg/kg)\n~Readings", "平均值 (mg/kg)\n~Mean of the first 3"]
-    row(made, [*heads, "示值误差\n~Error"], head=True)
-    tag_row(made, "for p in before_adjustment")
-    row(made, ["{{ p.certified }}", "{{ p.readings | join('    ') }}", "{{ p.mean }}", "{{ p.error }} {{ p.unit }}"])
-    tag_row(made, "endfor")
+
+    def fill(head: str, loop: str) -> None:
+        made = table(document, [26, 62, 28, 25, 25])
+        heads = ["标准值 (mg/kg)\n~Certified", "测量值 (mg/kg)\n~Readings", "平均值 (mg/kg)\n~Mean of the first 3"]
+        row(made, [*heads, head, "不确定度\n*U* (*k*=2)"], head=True)
+        tag_row(made, loop)
+        results = ["{{ p.mean }}", "{{ p.error }} {{ p.unit }}", EXPANDED_IF_KNOWN]
+        row(made, ["{{ p.certified }}", "{{ p.readings | join('    ') }}", *results])
+        tag_row(made, "endfor")
+
+    error_tables(document, "before_adjustment", fill)
     add(document, "{%p endif %}")
 
 
@@ -104,17 +114,14 @@ def _points(document: Document) -> None:
         f"1. 示值误差及其扩展不确定度{AFTER.format('（调整后）')}",
         f"Indication error and its expanded uncertainty{AFTER.format(', after adjustment')}",
     )
-    made = table(document, [17, 14, 14, 14, 17, 23, 23, 22, 22])
-    heads = [
-        "标准值\n(mg/kg)\n~Certified",
-        "测量值 (mg/kg)\n~Readings",
-        None,
-        None,
-        "平均值\n(mg/kg)\n~Mean",
-        "示值误差\n~Error",
-    ]
+    error_tables(document, "points", lambda head, loop: _table_of_points(document, head, loop))
+
+
+def _table_of_points(document: Document, head: str, loop: str) -> None:
+    made = table(document, [24, 12, 12, 12, 24, 22, 20, 21, 19])
+    heads = ["标准值 (mg/kg)\n~Certified", "测量值 (mg/kg)\n~Readings", None, None, "平均值 (mg/kg)\n~Mean", head]
     row(made, [*heads, "不确定度\n*U* (*k*=2)", "技术指标\n~Limit", "结论\n~Verdict"], head=True)
-    tag_row(made, "for p in points")
+    tag_row(made, loop)
     readings = [f"{{{{ p.readings[{at}] }}}}" for at in range(3)]
     results = ["{{ p.mean }}", "{{ p.error }} {{ p.unit }}", "{{ p.U }} {{ p.unit }}", "{{ p.limit }}"]
     row(made, ["{{ p.certified }}", *readings, *results, "{{ p.verdict.zh }} {{ p.verdict.en }}"])
@@ -136,7 +143,7 @@ def _spread(document: Document, title: str, english: str, item: str, result: str
     row(made, [*heads, "技术指标\n~Limit", "结论\n~Verdict"], head=True)
     values = [f"{{{{ {item}.{name} }}}}" for name in ("certified", "mean", "s", "result.zh", "limit")]
     row(made, [*values, f"{{{{ {item}.verdict.zh }}}} {{{{ {item}.verdict.en }}}}"], keep=True)
-    row(made, ["测量值 (mg/kg)\n~Readings", f"{{{{ {item}.readings | join('    ') }}}}", *[None] * 4])
+    row(made, ["测量值 Readings", f"{{{{ {item}.readings | join('    ') }}}}", *[None] * 4])
 
 
 def _conclusion(document: Document) -> None:
@@ -167,17 +174,17 @@ def _budgets(document: Document) -> None:
     first = len(document.paragraphs)
     add(
         document,
-        "*C̄* 为前 3 次测量的平均值。*u*(*C̄*)=*s*/√3，且不小于 *d*/√12；分辨力 *d*={{ resolution }} mg/kg"
+        "*C*_{m} 为前 3 次测量的平均值。*u*(*C*_{m})=*s*/√3，且不小于 *d*/√12；分辨力 *d*={{ resolution }} mg/kg"
         "（{{ '记录给出' if resolution_stated else '取测量值的末位' }}）。{{ rounding.zh }}\n"
-        "~*C̄* is the mean of the first 3 readings. *u*(*C̄*)=*s*/√3, and at least *d*/√12, where the resolution *d* is "
+        "~*C*_{m} is the mean of the first 3 readings. *u*(*C*_{m})=*s*/√3, and at least *d*/√12, where the resolution *d* is "
         "{{ 'stated on the record' if resolution_stated else 'the last place of the readings' }}. {{ rounding.en }}\n"
-        "{%p for p in points %}",
+        "{%p for p in budgets %}",
         "Note",
     )
     _keep_with_next(document, first)
     title = (
-        "校准点 Point {{ p.certified }} mg/kg，{{ p.material }}：　"
-        "{% if p.relative %}Δ*C*_{r}=(*C̄*/*C*_{s}−1)×100 %{% else %}Δ*C*=*C̄*−*C*_{s}{% endif %}"
+        "{{ '调整前 Before adjustment，' if p.before_adjustment else '' }}校准点 Point {{ p.certified }} mg/kg，{{ p.material }}：　"
+        "{% if p.relative %}Δ*C*_{r}=(*C*_{m}/*C*_{s}−1)×100 %{% else %}Δ*C*=*C*_{m}−*C*_{s}{% endif %}"
     )
     add(document, title, "Note", before=4).paragraph_format.keep_with_next = True
     made = table(document, [21, 18, 65, 22, 22, 18])
@@ -190,16 +197,16 @@ def _budgets(document: Document) -> None:
     )
     row(
         made,
-        ["平均值 *C̄*\n~Mean", "{{ p.mean }}", source, "{{ p.u_mean }}", "{{ p.c_mean }}", "{{ p.from_mean }}"],
+        ["平均值 *C*_{m}\n~Mean", "{{ p.mean }}", source, "{{ p.u_mean }}", "{{ p.c_mean }}", "{{ p.from_mean }}"],
         keep=True,
     )
     source = "*U*={{ p.material_uncertainty }}，*k*={{ p.material_k }}{{ '（假定 assumed）' if p.k_assumed else '' }}\n~The material's certificate"
     values = ["{{ p.u_certified }}", "{{ p.c_certified }}", "{{ p.from_certified }}"]
     row(made, ["标准值 *C*_{s}\n~Certified value", "{{ p.certified }}", source, *values], keep=True)
     total = "合成标准不确定度 Combined *u*={{ p.u }} {{ p.unit }}　　扩展不确定度 Expanded *U*={{ p.U }} {{ p.unit }} (*k*=2)"
-    total += "{{ '，取 CMC（the CMC governs）' if p.cmc_governs else '' }}"
+    total += "{% if p.cmc_governs %}，取 CMC；算得 computed *U*={{ p.computed_U }} {{ p.unit }}{% endif %}"
     row(made, [total, *[None] * 5], keep=True)
     add(document, "{%p if not loop.last %}")
-    add(document, "").paragraph_format.line_spacing = Pt(2)
+    gap(document, 2)
     add(document, "{%p endif %}\n{%p endfor %}")
     add(document, "以下空白 End of record", "Note", CENTRE, before=6)

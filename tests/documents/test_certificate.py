@@ -132,7 +132,7 @@ def test_drafts_and_specimens_are_marked():
     assert "草稿 DRAFT" in word_text(issued(draft=True, role="record"), ("header",))
 
 
-def crowded():
+def crowded(**more):
     """Eight points, long names, every optional field and three deviations."""
     long = {
         "C3": "某某省某某市某某区粮食和物资储备局直属第三粮食储备库有限责任公司某某分库",
@@ -144,7 +144,9 @@ def crowded():
         "G7": 85,
         "K7": "电压 250 V，50 Hz",
     }
-    cells = example_grid(**long, **OPTIONAL, A32="客户联系方式：某某 000-0000 0000", A33="外观检查：符合要求").cells
+    cells = example_grid(
+        **long, **more, **OPTIONAL, A32="客户联系方式：某某 000-0000 0000", A33="外观检查：符合要求"
+    ).cells
     grid = Grid({(row + 5 * (row > 14) + 5 * (row > 19), col): value for (row, col), value in cells.items()})
     for at, value in enumerate((0.05, 0.16, 0.32, 0.48, 1.28)):
         row = [
@@ -190,8 +192,8 @@ def test_errors_before_adjustment_stand_in_both_documents(lab):
     # (0.272 + 0.265 + 0.254) / 3 = 0.26367, which is 19.8 % over 0.22.
     (outcome,) = xrfcal.issue(ROOT / "tests" / "house-forms" / "36-adjusted.xlsx")
     certificate, record = (word_text(outcome.files[role]).splitlines() for role in ("certificate", "record"))
-    assert "0.22|0.264|19.8 %" in certificate
-    assert "0.22|0.272    0.265    0.254|0.264|19.8 %" in record
+    assert "0.22|0.264|19.8 %|11.8 %" in certificate
+    assert "0.22|0.272    0.265    0.254|0.264|19.8 %|11.8 %" in record
     assert "调整" not in word_text(issued())
 
 
@@ -233,3 +235,12 @@ def test_the_record_is_signed_on_a_page_with_its_results_and_the_cover_fills_its
     cover = converted(soffice, outcome.files["certificate"], "pdf")
     boxes = subprocess.run(["pdftotext", "-bbox", "-l", "1", cover, "-"], capture_output=True, check=True).stdout
     assert max(map(float, re.findall(rb'yMax="([0-9.]+)"', boxes))) > 0.85 * 842  # A4, in points
+
+
+@pytest.mark.parametrize("role", ["certificate", "record"])
+def test_absolute_and_relative_errors_stand_under_headings_of_their_own(lab, role):
+    rows = [
+        line for line in squeezed(issued(role=role)).splitlines() if re.match(r"标准值.*示值误差|0\.[0-9]+\|.*±", line)
+    ]
+    told = [re.search("(?:相对)?示值误差|^0[^|]*", line)[0] for line in rows]
+    assert told == ["示值误差", "0.11", "相对示值误差", "0.22", "0.87"]
