@@ -1,5 +1,6 @@
 """The form's formulas, as LibreOffice calculates them, against our own results."""
 
+import csv
 import io
 import random
 from decimal import Decimal
@@ -108,3 +109,20 @@ def test_the_form_follows_the_language(run, lang, has_english):
     run("form", "form.xlsx", "--lang", lang)
     sheet = openpyxl.load_workbook("form.xlsx").active
     assert ("Customer" in sheet["A4"].value, "Yellow" in sheet["A47"].value) == (has_english, has_english)
+
+
+def test_the_preview_rounds_half_to_even_and_judges_unrounded(soffice):
+    # The errors are exactly 2.25 %, 2.75 %, −2.25 %, 15.05 % and 0.0025 mg/kg, and the RSD 0.0201 / 0.2 = 10.05 %.
+    points = ["0.40 0.408 0.409 0.410", *(f"0.4 {x} {x} {x}" for x in (0.411, 0.391, 0.4602)), "0.11" + " 0.1125" * 3]
+    # 2.75 is left to the cell's format, which rounds it up.
+    rows = {(POINT + at, 1): point for at, point in enumerate(points)}
+    rows |= {(REPEATABILITY, 2): "0.1799 0.2201 " * 3 + "0.2", (32, 2): "0.22"}
+    path = filled([rows])
+    shown = converted(soffice, path, "csv:Text - txt - csv (StarCalc):44,34,76").read_text(encoding="utf-8")
+    table = list(csv.reader(io.StringIO(shown)))
+    assert [float(table[POINT - 1 + at][9].removesuffix(" %")) for at in range(5)] == [2.2, 2.75, -2.2, 15, 0.002]
+    assert table[POINT + 2][11] == "不符合"
+    assert table[31][12] == "10.0 %"
+    assert table[33][12] == "不符合"
+    (record,) = read_records(converted(soffice, path, "xlsx").read_bytes())
+    assert [each for each in evaluated(record).findings if each.code == "typed-result-differs"] == []

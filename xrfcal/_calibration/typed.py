@@ -22,9 +22,8 @@ def differences(result: Point | Spread, runs: Runs | None, scale: Scale) -> Iter
     for typed in result.series.typed:
         forms = ours.get(typed.name)
         is_u = typed.name == "expanded"
-        if not forms or any(
-            kind in forms and _explained(value, forms[kind], up=is_u) for value, kind in typed.meanings
-        ):
+        meanings = [(_as_rounded(value) if kind and not is_u else value, kind) for value, kind in typed.meanings]
+        if not forms or any(kind in forms and _explained(value, forms[kind], up=is_u) for value, kind in meanings):
             continue
         percent, value = next(iter(forms.items()))
         shown = brief(value, 4)
@@ -36,6 +35,12 @@ def differences(result: Point | Spread, runs: Runs | None, scale: Scale) -> Iter
         yield notice(
             "typed-result-differs", typed.cell, typed=typed.text, ours=f"{shown} {'%' if percent else 'mg/kg'}"
         )
+
+
+def _as_rounded(percentage: Decimal) -> Decimal:
+    """2.200 as 2.2. Our form rounds a relative error to one decimal, in a column that is formatted with three."""
+    shorter = to_places(Fraction(percentage), 1)
+    return shorter if shorter == percentage and places_of(percentage) > 1 else percentage
 
 
 def _other_ways(point: Point, runs: Runs | None, scale: Scale) -> Iterator[Root]:

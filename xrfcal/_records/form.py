@@ -21,7 +21,8 @@ _POINT_ROWS = 8
 _LEAST_STANDARD_ROWS = 6
 _LONGEST_SHEET_NAME = 31
 _INSTRUMENT = "荧光定量食品重金属检测仪"
-_ABSOLUTE, _PERCENT, _FINE = "0.000", '0.0" %"', "0.0000"
+_ABSOLUTE, _FINE = "0." + "0" * preview.ABSOLUTE, "0." + "0" * preview.FINE
+_PERCENT = "0." + "0" * preview.PERCENT + '" %"'
 
 _TWO_A_ROW, _THREE_A_ROW = ("A:B", "C:F", "G:H", "I:M"), ("A:B", "C:D", "E:F", "G:H", "I:J", "K:M")
 _HEADER = (
@@ -161,7 +162,7 @@ class _Sheet:
     def _error(self, at: int, readings: str, mean: str, error: str) -> None:
         """The arguments are columns."""
         self.form.formula(_area(mean, at), preview.mean(_area(readings, at)), _FINE)
-        self.form.formula(_area(error, at), preview.error(f"A{at}", f"{mean[0]}{at}"), _ABSOLUTE)
+        self.form.formula(_area(error, at), preview.error(f"A{at}", _area(readings, at), f"{mean[0]}{at}"), _ABSOLUTE)
         self.form.format_if(f"{error[0]}{at}", preview.is_relative(f"$A${at}"), _PERCENT)
 
     def _verdict(self, cell: str, formula: str) -> None:
@@ -192,7 +193,7 @@ class _Sheet:
                 form.box(f"{col}{at}", None if run else planned, fill)
             self._error(at, "B:D", "I", "J")
             form.box(f"K{at}", None, COMPUTED)
-            self._verdict(f"L{at}", preview.error_verdict(f"A{at}", f"J{at}"))
+            self._verdict(f"L{at}", preview.error_verdict(f"A{at}", _area("B:D", at), f"J{at}"))
             self._code(f"M{at}")
             form.height(at, 21)
         self.numbers.append(f"A{rows[0]}:H{rows[-1]}")
@@ -238,8 +239,8 @@ class _Sheet:
             form.box(f"{column_name(run + 1)}{runs}", run)
             form.box(f"{column_name(run + 1)}{at}", None, REQUIRED)
         form.box(f"M{runs}", form.words("field.verdict", " "))
-        limit = spec.RSD_LIMIT if item == "repeatability" else spec.DETECTION_LIMIT
-        self._verdict(f"M{at}", preview.spread_verdict(readings, count, f"M{facts}", limit))
+        verdict = preview.rsd_verdict if item == "repeatability" else preview.detection_limit_verdict
+        self._verdict(f"M{at}", verdict(readings, f"M{facts}"))
         for each, points in ((facts, 28), (runs, 15), (at, 24)):
             form.height(each, points)
         self.numbers.append(readings)

@@ -8,6 +8,8 @@ from .._calibration.specification import Band
 
 PASS, FAIL, UNDECIDED = "符合", "不符合", "待定"
 _PLACES = 10  # binary noise must not fail a result that is on its limit
+_TIE_PLACES = 7
+ABSOLUTE, PERCENT, FINE = 3, 1, 4  # the decimals shown of an error in mg/kg, a percentage, and all else
 
 
 def _when_complete(readings: str, count: int, result: str) -> str:
@@ -18,41 +20,63 @@ def _within(value: str, limit: object) -> str:
     return f'IF(ROUND(ABS({value}),{_PLACES})<={limit},"{PASS}","{FAIL}")'
 
 
+def _half_to_even(value: str, places: object) -> str:
+    """A cell's format rounds a tie away from zero. So a tie after an even digit is cut off first (GB/T 8170)."""
+    return f"IF(ROUND(MOD(ABS({value})*10^{places},2),{_TIE_PLACES})=0.5,ROUNDDOWN({value},{places}),{value})"
+
+
 def mean(readings: str) -> str:
-    return _when_complete(readings, spec.POINT_READINGS, f"AVERAGE({readings})")
+    return _when_complete(readings, spec.POINT_READINGS, _half_to_even(f"AVERAGE({readings})", FINE))
 
 
 def is_relative(certified: str) -> str:
     return f"{certified}>={spec.MID_BAND_FROM}"
 
 
-def error(certified: str, mean: str) -> str:
+def _error(certified: str, readings: str) -> str:
     """In mg/kg in the low band, and else in percent."""
-    difference = f"ROUND(({mean}-{certified})*IF({is_relative(certified)},100/{certified},1),{_PLACES})"
-    return f'=IF(AND(ISNUMBER({mean}),N({certified})>0),{difference},"")'
+    return f"ROUND((AVERAGE({readings})-{certified})*IF({is_relative(certified)},100/{certified},1),{_PLACES})"
 
 
-def error_verdict(certified: str, error: str) -> str:
+def error(certified: str, readings: str, mean: str) -> str:
+    shown = _half_to_even(_error(certified, readings), f"IF({is_relative(certified)},{PERCENT},{ABSOLUTE})")
+    return f'=IF(AND(ISNUMBER({mean}),N({certified})>0),{shown},"")'
+
+
+def error_verdict(certified: str, readings: str, shown: str) -> str:
+    """`shown` is the error's cell. A verdict is worked out from the readings, since that cell may be rounded."""
     low, mid, high = (spec.ERROR_LIMIT[band] for band in Band)
     limit = f"IF({certified}<{spec.MID_BAND_FROM},{low},IF({certified}<{spec.HIGH_BAND_FROM},{mid},{high}))"
-    return f'=IF(ISNUMBER({error}),{_within(error, limit)},"")'
+    return f'=IF(ISNUMBER({shown}),{_within(_error(certified, readings), limit)},"")'
+
+
+def _rsd(readings: str) -> str:
+    return f"STDEV({readings})/AVERAGE({readings})*100"
 
 
 def rsd(readings: str) -> str:
-    result = f'IF(ROUND(AVERAGE({readings}),{_PLACES})>0,STDEV({readings})/AVERAGE({readings})*100,"")'
+    result = f'IF(ROUND(AVERAGE({readings}),{_PLACES})>0,{_half_to_even(_rsd(readings), PERCENT)},"")'
     return _when_complete(readings, spec.REPEATABILITY_READINGS, result)
 
 
+def rsd_verdict(readings: str, shown: str) -> str:
+    verdict = f'IF(ISNUMBER({shown}),{_within(_rsd(readings), spec.RSD_LIMIT)},"{UNDECIDED}")'
+    return _when_complete(readings, spec.REPEATABILITY_READINGS, verdict)
+
+
 def blank_deviation(readings: str) -> str:
-    return _when_complete(readings, spec.BLANK_READINGS, f"STDEV({readings})")
+    return _when_complete(readings, spec.BLANK_READINGS, _half_to_even(f"STDEV({readings})", FINE))
 
 
 def detection_limit(readings: str) -> str:
     """None where the readings are all equal, or the analyzer clips at zero."""
     is_clipped = f"AND(MIN({readings})>=0,2*COUNTIF({readings},0)>{spec.BLANK_READINGS})"
-    result = f'IF(OR(MAX({readings})=MIN({readings}),{is_clipped}),"",3*STDEV({readings}))'
-    return _when_complete(readings, spec.BLANK_READINGS, result)
+    shown = _half_to_even(f"3*STDEV({readings})", FINE)
+    return _when_complete(
+        readings, spec.BLANK_READINGS, f'IF(OR(MAX({readings})=MIN({readings}),{is_clipped}),"",{shown})'
+    )
 
 
-def spread_verdict(readings: str, count: int, value: str, limit: object) -> str:
-    return _when_complete(readings, count, f'IF(ISNUMBER({value}),{_within(value, limit)},"{UNDECIDED}")')
+def detection_limit_verdict(readings: str, shown: str) -> str:
+    verdict = f'IF(ISNUMBER({shown}),{_within(f"3*STDEV({readings})", spec.DETECTION_LIMIT)},"{UNDECIDED}")'
+    return _when_complete(readings, spec.BLANK_READINGS, verdict)
