@@ -111,3 +111,12 @@ def test_a_second_delivery_into_a_folder_names_its_own_files(run):
         "file-exists",
         "(2).pdf",
     )
+
+
+def test_an_amendments_handover_list_asks_for_the_old_certificates_back(run):
+    run("amend", number(1), saved("a.xlsx", **another(1), C3="甲库", I3="新地址"), "--reason", "更正")
+    run("amend", f"{number(1)}-R1", saved("a.xlsx", **another(1), C3="甲库", I3="更新的地址"), "--reason", "更正")
+    (customer,) = deliver(run, f"{number(1)}-R2", number(3)).json["customers"]
+    (page,) = pdf_pages(Path(customer["folder"], "交接单_handover.pdf"))
+    assert f"替代{number(1)}、{number(1)}-R1。原证书不再有效，请交回" in page
+    assert page.count("请交回") == 1

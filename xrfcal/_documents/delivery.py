@@ -1,7 +1,7 @@
 """What goes to a customer besides the certificates: a handover list, and labels for the instruments."""
 
 import io
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,6 +16,7 @@ from docx.table import Table
 
 from .._archive.store import Certificate
 from .._common.text import printable
+from .wrapping import in_lines_of
 
 # The common A4 sheet of 21 labels, each 63.5 by 38.1 mm, in mm.
 _ACROSS, _DOWN, _WIDTH, _HEIGHT, _GAP, _LEFT, _TOP = 3, 7, 63.5, 38.1, 2.5, 7.2, 15.1
@@ -67,13 +68,15 @@ def _saved(document: Document) -> bytes:
     return output.getvalue()
 
 
-def handover(lab: str, certificates: Sequence[Certificate], mark: str) -> bytes:
-    """Of one customer."""
+def handover(lab: str, certificates: Sequence[Certificate], replaced: Mapping[str, Sequence[str]], mark: str) -> bytes:
+    """One customer's handover list. `replaced` has the earlier numbers of each amended certificate."""
     document = _document((22, 20, 20, 20))
-    _write(document.add_paragraph(), f"{lab} {mark}".strip(), 12, centred=True, after=4)
+    if mark:
+        _write(document.sections[0].header.paragraphs[0], mark, 12, centred=True)
+    _write(document.add_paragraph(), in_lines_of(lab, 39), 12, centred=True, after=4)
     _write(document.add_paragraph(), "校准证书交接单", 18, centred=True)
     _write(document.add_paragraph(), "Handover of Calibration Certificates", centred=True, after=14)
-    _write(document.add_paragraph(), f"委托单位 Customer：{certificates[0].customer}", after=8)
+    _write(document.add_paragraph(), in_lines_of(f"委托单位 Customer：{certificates[0].customer}", 45), after=8)
     heads = (
         "序号\nNo.",
         "证书编号\nCertificate No.",
@@ -92,6 +95,11 @@ def handover(lab: str, certificates: Sequence[Certificate], mark: str) -> bytes:
             properties.append(properties.makeelement(qn(f"w:{name}")))
         for cell, text in zip(row.cells, texts, strict=True):
             _write(cell.paragraphs[0], text, 9, centred=True)
+    for each in certificates:
+        if earlier := replaced.get(each.number):
+            chinese = f"证书 {each.number} 替代 {'、'.join(earlier)}。原证书不再有效，请交回。　□ 已交回"
+            english = f"{each.number} replaces {', '.join(earlier)}. Please return what it replaces."
+            _write(document.add_paragraph(), f"{chinese}\n{english}").paragraph_format.space_before = Pt(8)
     line = "＿" * 10
     for text, before in (
         (f"以上共 {len(rows)} 份，已核对无误。 Certificates in all: {len(rows)}, checked and received.", 8),

@@ -57,7 +57,8 @@ def deliver(lab: LabFolder, numbers: Sequence[str], by: str, progress: Progress 
             groups.setdefault(code_key(each.customer), []).append(each)
         pdfs = {each.number: archive.read(archive.files(each.number)["pdf"]) for each in valid}
         labels = [[_label(archive, lab, each, mark) for each in group] for group in groups.values()]
-        documents = [delivery.handover(lab.settings.name, group, mark) for group in groups.values()]
+        replaced = {each.number: [old.number for old in archive.family(each)[:-1]] for each in valid}
+        documents = [delivery.handover(lab.settings.name, group, replaced, mark) for group in groups.values()]
         documents += map(delivery.labels, [*labels, *[sum(labels, [])] * (len(labels) > 1)])  # noqa: RUF017
         made = converter.all_of(documents, progress)
         if late := _valid(archive, list(pdfs))[1]:  # voided meanwhile
