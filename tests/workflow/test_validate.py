@@ -1,4 +1,5 @@
 import json
+import re
 import shutil
 import subprocess
 from pathlib import Path
@@ -6,6 +7,9 @@ from pathlib import Path
 import pytest
 
 from tests.support import ROOT, YEAR, python_in, word_text
+from tests.support.web import Client
+from xrfcal._documents.symbols import as_mathematics
+from xrfcal._lab.folder import LabFolder
 from xrfcal._workflow.validate import report
 
 
@@ -65,3 +69,27 @@ def test_the_digest_of_the_code_changes_with_any_part_of_the_package(monkeypatch
         path.write_bytes(path.read_bytes() + b"#")
         assert report.code_digest() not in digests
         digests.append(report.code_digest())
+
+
+def test_no_report_shows_a_settings_key_or_a_keyboards_signs(run):
+    validation = word_text(run("validate", "--json").json["report"])
+    assert not re.search("[“ ](?:own|larger)(?:”| 规则)|two-digit", validation)
+    for path in (ROOT / "records" / "budgets").glob("*.xlsx"):
+        assert "*" not in word_text(run("budget", path, "--out", "out", "--json").json["report"])
+
+
+@pytest.mark.parametrize(
+    ("typed", "printed"),
+    [("w = C0 * f", "w = C0 × f"), ("pi*d**2/4", "π × d²/4"), ("sqrt(a-b)*10^-3", "√(a−b) × 10⁻³"), ("x^2.5", "x^2.5")],
+)
+def test_a_model_is_printed_as_mathematics(typed, printed):
+    assert as_mathematics(typed) == printed
+
+
+@pytest.mark.parametrize(("rounding", "codes"), [("spec", ["cmc-rounding"]), ("two-digit", [])])
+def test_a_cmc_with_appendix_cs_rounding_gets_a_notice(lab, run, rounding, codes):
+    LabFolder.open().update({"rounding": rounding, "cmc": {"mid": "7"}}, [])
+    ran = run("validate", "--json")
+    assert ran.status == 0
+    assert [each["code"] for each in ran.json["findings"]] == codes
+    assert Client().get("/settings").text.count("may print only two") == len(codes)

@@ -7,6 +7,7 @@ import click
 from .._archive.chain import File
 from .._common.writing import write_copy
 from .._lab.folder import LabFolder
+from .._results.as_json import findings_json
 from .._sheets import files
 from .._workflow import reports
 from .frame import PATH, command
@@ -48,7 +49,7 @@ def budget(screen: Screen, lab: LabFolder, file: Path, out: Path | None) -> int:
     return 0
 
 
-@command("validate", {"ok": False, "cases": [], "versions": {}, "report": None})
+@command("validate", {"ok": False, "cases": [], "versions": {}, "report": None, "findings": []})
 @click.option("--out", type=PATH)
 def validate(screen: Screen, lab: LabFolder, out: Path | None) -> int:
     from .._workflow.validate import report
@@ -77,6 +78,8 @@ def validate(screen: Screen, lab: LabFolder, out: Path | None) -> int:
     screen.line(
         (screen.say("text.invalid" if failed else "text.validated", n=failed), "bold red" if failed else "green")
     )
+    screen.findings(lab.settings.notices)
     path = _write(screen, reports.validation_report(lab, groups), out or lab.folder / reports.FOLDER)
-    screen.document(report.validation_json(groups, screen.lang) | {"report": path})
+    notices = findings_json(lab.settings.notices, screen.lang)
+    screen.document(report.validation_json(groups, screen.lang) | {"report": path, "findings": notices})
     return 1 if failed else 0

@@ -14,7 +14,7 @@ from .._lab.folder import LabFolder
 from . import charts
 from .common import FindingFields, Letterhead, Words, finding_fields, letterhead, words
 from .pictures import Picture
-from .symbols import Symbols, minus
+from .symbols import Symbols, as_mathematics, minus
 
 
 @dataclass(frozen=True)
@@ -85,7 +85,7 @@ def budget_fields(budget: Budget, lab: LabFolder, workbook: str, sha256: str) ->
         **letterhead(lab, datetime.date.today()),
         measurand=definition.measurand,
         unit=definition.unit,
-        model=definition.model.text,
+        model=as_mathematics(definition.model.text),
         remarks=definition.remarks,
         inputs=tuple(
             InputFields(each.symbol, each.name, minus(presentation.value_text(budget, each.symbol)), each.unit)

@@ -20,3 +20,15 @@ def minus(figure: str) -> str:
     """And a power of ten raised."""
     figure = re.sub(r"(?<=×10)\^(-?[0-9]+)", lambda match: match[1].translate(_RAISED), figure)
     return re.sub(r"(?<![0-9A-Za-z])-(?=[0-9])", "−", figure)
+
+
+def as_mathematics(model: str) -> str:
+    """A model with the signs of print in place of the keyboard's: `C0 * f^2` becomes `C0 × f²`."""
+    text = re.sub(r"\s*(?:\*\*|\^)\s*", "^", model.replace("＊", "*"))
+    text = re.sub(
+        r"\^(?:(-?[0-9]+)(?![0-9.])|\((-?[0-9]+)\))(?!\^)",
+        lambda power: (power[1] or power[2]).translate(_RAISED),
+        text,
+    )
+    text = re.sub(r"\s*\*\s*", " × ", text)
+    return re.sub(r"\bpi\b", "π", re.sub(r"\bsqrt\s*\(", "√(", text)).replace("-", "−")

@@ -12,7 +12,7 @@ from typing import Any
 
 from .._archive.numbering import Numbering
 from .._calibration import specification as spec
-from .._calibration.findings import Finding, Term, error
+from .._calibration.findings import Finding, Term, error, notice
 from .._calibration.record import Standard
 from .._calibration.rounding import Rounding, plain
 from .._calibration.uncertainty import Capability, SpreadRule
@@ -93,6 +93,13 @@ class Settings:
     @property
     def numbering(self) -> Numbering:
         return Numbering(self.number_pattern, self.first_number)
+
+    @property
+    def notices(self) -> tuple[Finding, ...]:
+        """What is allowed but probably not meant. A CMC is the mark of an accredited lab."""
+        if self.cmc != _NO_CMC and self.rounding is Rounding.SPEC:
+            return (notice("cmc-rounding"),)
+        return ()
 
 
 def parse(data: bytes) -> Settings:

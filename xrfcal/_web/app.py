@@ -16,7 +16,7 @@ from .._common.cache import own_folder
 from .._common.errors import XrfcalError
 from .._common.messages import LANGUAGES, say
 from .._common.version import __version__
-from .._documents.symbols import minus
+from .._documents.symbols import as_mathematics, minus
 from .._results import in_words
 from .._results.as_json import uncertainty_text, values_read
 from .._results.notes import rounding_notes
@@ -65,7 +65,7 @@ def create_app(folder: Path, lang: str, **served: Any) -> Flask:
     )
     LoginManager(app, add_context_processor=False).user_loader(lambda wanted: state().logins.resume(wanted, g.roster))
     app.jinja_env.undefined = jinja2.StrictUndefined
-    app.jinja_env.filters["minus"] = minus
+    app.jinja_env.filters.update(minus=minus, as_mathematics=as_mathematics)
     app.jinja_env.globals.update(
         t=lambda key, /, **details: say(g.lang, key if "." in key else f"web.{key}", **details),
         statement=wording.statement,

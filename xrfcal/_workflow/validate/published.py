@@ -123,10 +123,10 @@ def rounding() -> Iterator[Case]:
         )
     # s = 0.015 and u(Cs) = 0.005 make U exactly 0.02.
     readings = ["0.110", *["0.095", "0.125"] * 3]
-    for expanded, subject, chosen, expected in (
-        ("0.01", "0.02", Rounding.SPEC, "0.02"),
-        ("0.0101", "0.02005", Rounding.SPEC, "0.03"),
-        ("0.0101", "0.02005, two-digit", Rounding.TWO_DIGIT, "0.021"),
+    for name, expanded, subject, chosen, expected in (
+        ("round-up", "0.01", "0.02", Rounding.SPEC, "0.02"),
+        ("round-up", "0.0101", "0.02005", Rounding.SPEC, "0.03"),
+        ("round-up-two-digit", "0.0101", "0.02005", Rounding.TWO_DIGIT, "0.021"),
     ):
         obtain = partial(
             _figure,
@@ -134,7 +134,7 @@ def rounding() -> Iterator[Case]:
             "points.0.reported.expanded",
             Method(chosen),
         )
-        yield exactly("round-up", subject, "jjf-1059-1", expected, obtain)
+        yield exactly(name, subject, "jjf-1059-1", expected, obtain)
 
 
 def decisions() -> Iterator[Case]:
