@@ -20,7 +20,7 @@ from tests.support.web import Client, add_staff, fields, logged_in
 from xrfcal._web.app import create_app
 from xrfcal._web.process import Process
 from xrfcal._web.shared import Certificate
-from xrfcal._workflow.daily import Backups
+from xrfcal._workflow.recovery.backup_schedule import Backups
 
 ODD = "实验室 100%25;a"
 OPENER = urllib.request.build_opener(urllib.request.ProxyHandler({}))

@@ -15,8 +15,8 @@ from .screen import Screen
 @command("backup", dict.fromkeys(("file", "head", "certificates")))
 @click.argument("target", metavar="FILE")
 def backup(screen: Screen, lab: LabFolder, target: str) -> int:
-    from .._workflow.backup import back_up, dated_name
-    from .._workflow.daily import Backups
+    from .._workflow.recovery.backup import back_up, dated_name
+    from .._workflow.recovery.backup_schedule import Backups
 
     file = Path(target)
     if file.is_dir() or target.endswith(("/", "\\")):
@@ -38,7 +38,7 @@ def backup(screen: Screen, lab: LabFolder, target: str) -> int:
 @click.argument("folder", type=PATH, metavar="DIR")
 @click.option("--last-number", type=TEXT, metavar="NUMBER")
 def restore(screen: Screen, old: Path | None, file: Path, folder: Path, last_number: str | None) -> int:
-    from .._workflow import restore as restoring
+    from .._workflow.recovery import restore as restoring
 
     restored = restoring.restore(file, folder, last_number=last_number, old=chosen_folder(old))
     event = trail.told(restored.event)

@@ -13,7 +13,7 @@ from .._common.messages import LANGUAGES, message
 from .._lab import passwords, people
 from .._lab.people import Person, Role
 from .._workflow import changes
-from .._workflow.daily import Backups
+from .._workflow.recovery.backup_schedule import Backups
 from .._workflow.review.rules import STEPS
 from .shared import is_at_the_server, state
 

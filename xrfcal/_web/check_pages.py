@@ -16,8 +16,8 @@ from .._common.errors import XrfcalError
 from .._documents.pair import Pair
 from .._lab import released
 from .._sheets import files
-from .._workflow import resume
-from .._workflow.daily import Backups
+from .._workflow.recovery import resume
+from .._workflow.recovery.backup_schedule import Backups
 from .._workflow.review import rules, steps, uploads
 from .._workflow.review.standing import Stage, Standing
 from .._workflow.review.worklist import Entry

@@ -14,9 +14,9 @@ from .._common.errors import XrfcalError
 from .._common.writing import exists, writing
 from .._lab import people
 from .._lab.folder import enclosing_lab, is_a_lab
-from .._workflow import resume
-from .._workflow.daily import Backups
-from .._workflow.restore import restore as restored
+from .._workflow.recovery import resume
+from .._workflow.recovery.backup_schedule import Backups
+from .._workflow.recovery.restore import restore as restored
 from .._workflow.review.desk import Desk
 from . import desktop, folders, jobs
 from .desktop import Claim, Remembered

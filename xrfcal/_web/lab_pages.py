@@ -20,13 +20,13 @@ from .._calibration.specification import Band
 from .._common.errors import XrfcalError
 from .._common.text import decode, one_line, printable
 from .._common.writing import exists, read_whole
-from .._lab import last_good
 from .._lab.editing import materials_as_typed
 from .._lab.folder import SETTINGS_FILE, LabFolder
 from .._lab.settings import MATERIAL_KEYS, NEEDED_TO_ISSUE, Settings
 from .._records.vocabulary import EXTENSIBLE, HEADER
-from .._workflow import changes, resume
+from .._workflow import changes
 from .._workflow.audit import relying_on_withdrawn
+from .._workflow.recovery import last_good, resume
 from .shared import actor, archive, download, is_at_the_server, lab, state, typed
 
 pages = Blueprint("lab", __name__)

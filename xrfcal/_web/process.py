@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from .._workflow.daily import Backups
+from .._workflow.recovery.backup_schedule import Backups
 from .desktop import Claim
 from .work import Jobs
 

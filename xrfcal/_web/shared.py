@@ -16,8 +16,8 @@ from .._common.errors import XrfcalError
 from .._common.text import one_line
 from .._common.writing import safe_name
 from .._documents import pair, signatures
-from .._lab import last_good
 from .._lab.folder import LabFolder
+from .._workflow.recovery import last_good
 from .._workflow.review.basis import Setup
 from .._workflow.review.desk import Desk, require
 from .._workflow.review.standing import Standing

@@ -7,18 +7,18 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
-from .._archive import chain, enclosures, journal
-from .._archive.restores import Restores
-from .._archive.store import Archive
-from .._archive.verification import verify_path
-from .._calibration.findings import Finding, error, notice
-from .._common.bundled import bundled
-from .._common.errors import XrfcalError
-from .._common.writing import exists, safe_name, write_new, writing
-from .._lab import editing, loss, passwords, settings
-from .._lab.folder import ARCHIVE, LOGO, SETTINGS_FILE, TEMPLATES, LabFolder
-from . import resume, traces
-from .review import worklist
+from ..._archive import chain, enclosures, journal
+from ..._archive.restores import Restores
+from ..._archive.store import Archive
+from ..._archive.verification import verify_path
+from ..._calibration.findings import Finding, error, notice
+from ..._common.bundled import bundled
+from ..._common.errors import XrfcalError
+from ..._common.writing import exists, safe_name, write_new, writing
+from ..._lab import editing, loss, passwords, settings
+from ..._lab.folder import ARCHIVE, LOGO, SETTINGS_FILE, TEMPLATES, LabFolder
+from ..review import worklist
+from . import lost_numbers, resume
 
 _TEMPLATE_FILES = [f"templates/{name}.docx" for name in TEMPLATES]
 _KNOWN = (SETTINGS_FILE, LOGO, passwords.FILE, worklist.FILE.as_posix(), *_TEMPLATE_FILES)
@@ -53,7 +53,7 @@ def restore(file: Path, folder: Path, *, last_number: str | None, old: Path, by:
                 files[SETTINGS_FILE] = editing.edited(files[SETTINGS_FILE], {"libreoffice": ""})
                 findings += (notice("restored.program", path=lab.libreoffice),)
             more = {"backup_head": chain.head(archive), "program": lab.libreoffice, "old": str(old.absolute())}
-            undone = traces.undone(archive, old, file)
+            undone = lost_numbers.undone(archive, old, file)
             enclosures.drop(archive)
             with archive.changing():
                 event = resume.log_restore(archive, file.name, made, by, undone=undone, **more)

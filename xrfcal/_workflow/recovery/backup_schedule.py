@@ -11,13 +11,13 @@ from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 
-from .._archive import chain
-from .._archive.store import Archive
-from .._calibration.findings import Finding, error, notice
-from .._common.errors import XrfcalError
-from .._common.messages import LANGUAGES, message
-from .._common.writing import exists, replace_file
-from .._lab.folder import LabFolder
+from ..._archive import chain
+from ..._archive.store import Archive
+from ..._calibration.findings import Finding, error, notice
+from ..._common.errors import XrfcalError
+from ..._common.messages import LANGUAGES, message
+from ..._common.writing import exists, replace_file
+from ..._lab.folder import LabFolder
 from .backup import back_up, dated_name
 
 FILE = Path("records", "backups.json")

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from .._archive import chain, journal
-from .._archive.restores import Restores
-from .._archive.store import Archive
-from .._common.errors import XrfcalError
-from .._lab import loss
-from .._lab.folder import ARCHIVE
-from .._results.as_json import Json
+from ..._archive import chain, journal
+from ..._archive.restores import Restores
+from ..._archive.store import Archive
+from ..._common.errors import XrfcalError
+from ..._lab import loss
+from ..._lab.folder import ARCHIVE
+from ..._results.as_json import Json
 
 _MOST_BACKUPS = 100
 _LATER = """

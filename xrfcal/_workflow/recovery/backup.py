@@ -3,15 +3,15 @@
 import datetime
 from pathlib import Path
 
-from .._archive import enclosures, journal
-from .._archive.store import Archive
-from .._archive.verification import Verification, verify_path
-from .._calibration.findings import Finding, Term, as_notices, error
-from .._common.errors import XrfcalError
-from .._common.writing import exists, publish, read_whole, scratch_beside, synced
-from .._lab import passwords
-from .._lab.folder import LabFolder
-from .review import worklist
+from ..._archive import enclosures, journal
+from ..._archive.store import Archive
+from ..._archive.verification import Verification, verify_path
+from ..._calibration.findings import Finding, Term, as_notices, error
+from ..._common.errors import XrfcalError
+from ..._common.writing import exists, publish, read_whole, scratch_beside, synced
+from ..._lab import passwords
+from ..._lab.folder import LabFolder
+from ..review import worklist
 
 
 def dated_name(lab: LabFolder) -> str:

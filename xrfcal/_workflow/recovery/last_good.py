@@ -5,14 +5,14 @@ import re
 from contextlib import suppress
 from pathlib import Path
 
-from .._archive import journal
-from .._archive.store import Archive
-from .._calibration.findings import error
-from .._common.errors import XrfcalError
-from .._common.writing import exists, read_whole, replace_file, write_copy
-from . import settings
-from .editing import edited
-from .folder import ARCHIVE, SETTINGS_FILE, LabFolder
+from ..._archive import journal
+from ..._archive.store import Archive
+from ..._calibration.findings import error
+from ..._common.errors import XrfcalError
+from ..._common.writing import exists, read_whole, replace_file, write_copy
+from ..._lab import settings
+from ..._lab.editing import edited
+from ..._lab.folder import ARCHIVE, SETTINGS_FILE, LabFolder
 
 _COPY = ".last-good-lab.toml"
 

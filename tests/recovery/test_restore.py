@@ -11,7 +11,7 @@ from tests.support.web import PASSWORD, Client, add_staff, picture
 from xrfcal._archive.chain import digest
 from xrfcal._lab import people
 from xrfcal._web.app import create_app
-from xrfcal._workflow import daily
+from xrfcal._workflow.recovery import backup_schedule
 
 pytestmark = pytest.mark.usefixtures("lab")
 
@@ -207,7 +207,7 @@ def test_a_failed_backup_blames_its_target(run, monkeypatch):
 
 @pytest.fixture
 def backups(tmp_path_factory):
-    made = daily.Backups(Path())
+    made = backup_schedule.Backups(Path())
     made.choose(tmp_path_factory.mktemp("stick"), 2)
     return made
 
@@ -224,15 +224,15 @@ def test_daily_backups_prune_only_this_labs_own(run, backups):
     assert (backups.is_due(closing=True), backups.warning("en"), len(list(stick.iterdir()))) == (False, None, 4)
     shutil.copytree(".", stick / "copied")
     for _ in range(3):
-        daily.Backups(stick / "copied").run()
+        backup_schedule.Backups(stick / "copied").run()
     assert all(Path(each["file"]).exists() for each in backups.plan.made)
 
 
 def test_two_computers_on_one_lab_each_prune_their_own(backups, monkeypatch):
     for computer in "abababab":
         monkeypatch.setattr("socket.gethostname", lambda name=computer: name)
-        assert daily.Backups(Path()).is_due() == (not backups.plan.made)
-        daily.Backups(Path()).run()
+        assert backup_schedule.Backups(Path()).is_due() == (not backups.plan.made)
+        backup_schedule.Backups(Path()).run()
     assert len(list(Path(backups.plan.target).iterdir())) == 2
 
 
@@ -251,7 +251,7 @@ def test_a_backup_with_what_the_archive_has_lost_is_never_pruned(run, backups):
 def test_an_old_or_failed_backup_is_warned_of(run, backups, monkeypatch):
     backups.run()
     later = datetime.datetime.now() + datetime.timedelta(8)
-    monkeypatch.setattr(daily, "now", lambda: later)
+    monkeypatch.setattr(backup_schedule, "now", lambda: later)
     assert (backups.is_due(), backups.warning("en")._key) == (True, "backup-due.old")
     shutil.rmtree(backups.plan.target)
     backups.run()

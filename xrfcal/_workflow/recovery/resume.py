@@ -4,17 +4,17 @@ import datetime
 from pathlib import Path
 from typing import Any
 
-from .._archive import chain, journal
-from .._archive.numbering import LONGEST_NUMBER, Numbering
-from .._archive.restores import NO_NUMBER, Restores
-from .._archive.store import Archive, Search
-from .._calibration.findings import error
-from .._calibration.traceability import code_key
-from .._common.errors import XrfcalError
-from .._common.text import one_line
-from .._lab import loss, passwords
-from .._lab.folder import LabFolder
-from . import traces
+from ..._archive import chain, journal
+from ..._archive.numbering import LONGEST_NUMBER, Numbering
+from ..._archive.restores import NO_NUMBER, Restores
+from ..._archive.store import Archive, Search
+from ..._calibration.findings import error
+from ..._calibration.traceability import code_key
+from ..._common.errors import XrfcalError
+from ..._common.text import one_line
+from ..._lab import loss, passwords
+from ..._lab.folder import LabFolder
+from . import lost_numbers
 
 
 def log_restore(archive: Archive, file: str, made: str, by: str, **more: Any) -> chain.Body:
@@ -62,7 +62,9 @@ def log_last_number(archive: Archive, numbering: Numbering, typed: str, by: str)
     assert restores.waiting
     old = restores.waiting.get("old")  # it may have gone on issuing since the restore
     since = (
-        [each for each in traces.undone(archive, Path(old)) if each not in restores.waiting["undone"]] if old else []
+        [each for each in lost_numbers.undone(archive, Path(old)) if each not in restores.waiting["undone"]]
+        if old
+        else []
     )
     undone = [each["number"] for each in (*restores.waiting["undone"], *since) if each["kind"] != "void"]
     own = [number for (number,) in archive.rows("SELECT number FROM certificates WHERE series IS NOT NULL")]

@@ -1,0 +1,1 @@
+"""Backups and their schedule, restoring, and going on after a loss."""
