@@ -110,6 +110,7 @@ def issue(
     rule: str | None = None,
     by: str = "",
     confirm: str = "",
+    date_is_right: bool = False,
 ) -> list[Outcome]:
     """Do what `xrfcal issue` does. A bad record is a refused outcome, and never stops the others."""
     from ._sheets.files import candidates
@@ -117,7 +118,15 @@ def issue(
     from ._workflow.issue.options import Options
 
     options = Options(
-        rounding, rule, conformity, accept_deviations, by=by, out=Path(out) if out else None, pdf=pdf, confirm=confirm
+        rounding,
+        rule,
+        conformity,
+        accept_deviations,
+        by=by,
+        out=Path(out) if out else None,
+        pdf=pdf,
+        confirm=confirm,
+        date_is_right=date_is_right,
     )
     found = candidates([paths] if isinstance(paths, str | os.PathLike) else paths)
     return list(issue_files(found, _unwrapped(lab), options, draft=draft))

@@ -13,9 +13,7 @@ from .chain import Body, File
 from .database import Database
 
 ACCOUNTS, LAB, SEAL, RESTORES = "the accounts", "the lab", "the seal", "the restores"
-
-
-INSTRUMENTS, TRIPS = "the instruments", "the trips"
+INSTRUMENTS, TRIPS, CLOCK = "the instruments", "the trips", "the clock"
 
 
 def of_case(case: str) -> str:
@@ -34,9 +32,8 @@ def add(
     **more: object,
 ) -> None:
     """Inside a transaction. `by` is an account, or empty for what was done in the lab's folder."""
-    chain.append(
-        database, kind, "", by=by, reason=reason, files=files or {}, number_key=subject, account=bool(by), **more
-    )
+    more = {"account": bool(by)} | more
+    chain.append(database, kind, "", by=by, reason=reason, files=files or {}, number_key=subject, **more)
 
 
 def read(database: Database, subject: str, most: int = -1) -> list[Body]:

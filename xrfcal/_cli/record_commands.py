@@ -113,6 +113,7 @@ def _issuing_options(action: Action) -> Action:
         click.option("--confirm", type=TEXT, default="", metavar="REASON"),
         click.option("--out", type=PATH, metavar="DIR"),
         click.option("--pdf", is_flag=True),
+        click.option("--date-is-right", is_flag=True),
     ):
         action = option(action)
     return action

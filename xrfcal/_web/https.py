@@ -84,8 +84,9 @@ def _still_serves(path: Path, wanted: list[str]) -> bool:
         found = x509.load_pem_x509_certificate(path.read_bytes())
     except (OSError, ValueError):
         return False
-    lasts = found.not_valid_after_utc > datetime.datetime.now(datetime.UTC) + _RENEWED_BEFORE
-    return lasts and set(wanted) <= set(_names(found))
+    now = datetime.datetime.now(datetime.UTC)  # it may have been made while the clock was ahead
+    is_in_date = found.not_valid_before_utc <= now < found.not_valid_after_utc - _RENEWED_BEFORE
+    return is_in_date and set(wanted) <= set(_names(found))
 
 
 def _general_name(name: str) -> x509.GeneralName:

@@ -9,7 +9,7 @@ from .shared import archive, download, typed
 pages = Blueprint("log", __name__)
 _PAGE = 50
 _TOPICS = {
-    "certificates": ("issue", "amend", "void", "attach"),
+    "certificates": ("issue", "amend", "void", "attach", "date-confirmed"),
     "review": ("submit", "confirm", "check", "approve", "return", "lapse", "recall", "withdraw"),
     "accounts": (
         *(f"account-{what}" for what in ("added", "changed", "disabled", "enabled")),

@@ -142,17 +142,25 @@ def approve() -> ResponseReturnValue:
 
 
 def _issue(chosen: Sequence[Standing], by: str) -> ResponseReturnValue:
-    acting, options, kept = act(), Options(by=by, pdf="pdf" in request.form), filters()
+    acting, options, kept = (
+        act(),
+        Options(by=by, pdf="pdf" in request.form, date_is_right="date_is_right" in request.form),
+        filters(),
+    )
     onward = following(standings(), chosen[0].entry) if typed("onward") else []
     step = "approve" if g.person else "issue"
     after = next(
         (each for each in onward if not each.issued and not rules.obstacle(step, each, g.person, lab().settings)), None
     )
 
+    # If the clock stops it, the page offers to send the same form again.
+    again = request.path, [(name, value) for name, value in request.form.items(True) if name not in ("token", "nonce")]
+
     def work(job: Job) -> Show:
         outcomes = approval.issue(acting, chosen, options, job.advance, lambda: job.enter("converting"))
+        clock = next((found for each in outcomes for found in each.findings if found.code == "clock"), None)
         return lambda: render_template(
-            "issued.html", outcomes=outcomes, standings=chosen, following=after, filters=kept
+            "issued.html", outcomes=outcomes, standings=chosen, following=after, filters=kept, again=again, clock=clock
         )
 
     return jobs.start("issuing", work)

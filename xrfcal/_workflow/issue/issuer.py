@@ -6,7 +6,7 @@ from contextlib import ExitStack
 from dataclasses import replace
 from typing import NamedTuple, Self
 
-from ..._archive import stored, trail
+from ..._archive import clock, stored, trail
 from ..._archive.chain import File
 from ..._archive.store import Archive, Certificate
 from ..._calibration.findings import Finding, Level, as_notices, at_level, doubt_keys, doubts, error
@@ -170,6 +170,7 @@ class Issuer:
     def add(self, checked: Checked, signers: Signers | None, amendment: Amendment | None = None) -> Archived:
         """Inside a transaction, so that the number, the documents and the event commit together."""
         archive, evaluation, today = self.archive, checked.evaluated(), datetime.date.today()
+        self._require_the_date(today, amendment)
         family = archive.family(amendment.old) if amendment else ()
         allotted = numbers.allot(archive, self._lab.settings.numbering, evaluation.record, family)
         if not self._lab.is_example:
@@ -193,6 +194,13 @@ class Issuer:
             **({"case": self.options.case, "account": True} if signers else {}),
         )
         return Archived(allotted.number, documents, self.renderer.pair.remarks(evaluation, occasion))
+
+    def _require_the_date(self, today: datetime.date, amendment: Amendment | None) -> None:
+        amended_event = self.archive.events(amendment.old.number)[0]["id"] if amendment else 0
+        if finding := clock.gone_back(self.archive, today, amended_event):
+            if not self.options.date_is_right:
+                raise XrfcalError(finding)
+            clock.confirm(self.archive, finding, by=self.options.by, is_an_account=bool(self.options.approve))
 
     def _require_reasons(self, checked: Checked, occasion: Occasion) -> None:
         keys, confirmed = {key for each in doubts(checked.findings) for key in doubt_keys(each)}, self.options.confirmed

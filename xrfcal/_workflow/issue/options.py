@@ -23,6 +23,7 @@ class Options:
     pdf: bool = False
     confirm: str = ""  # why the doubts are unfounded
     confirmed: frozenset[str] | None = None  # the worklist holds every doubt but these, whatever the lab's commands do
+    date_is_right: bool = False  # though the archive has a later one
     case: str = ""  # of its review
     approve: Callable[[Archive], Signers] | None = None  # logs the approval, inside the transaction that issues
 
