@@ -77,7 +77,7 @@ def home() -> ResponseReturnValue:
     return render_template(
         "home.html",
         restore=restore and trail.told(restore),
-        last_known=restore and resume.last_known(restore, lab().settings.numbering),
+        last_known=restore and resume.highest_known(restore, lab().settings.numbering),
         backup=has_issued and Backups(lab().folder).warning(g.lang),
         everything=found,
         standings=listed,

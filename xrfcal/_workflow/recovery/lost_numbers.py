@@ -36,6 +36,13 @@ def undone(ours: Archive, old: Path, backup: Path | None = None) -> list[Json]:
     return [{"kind": kind, "number": number} for kind, number in dict.fromkeys(found)]
 
 
+def can_be_read(ours: Archive, old: Path) -> bool:
+    """Whether the old lab's own archive is still there to tell."""
+    with suppress(XrfcalError), Archive(old / ARCHIVE) as theirs:
+        return _is_kin(theirs, {each for (each,) in ours.rows("SELECT hash FROM events WHERE id = 1")})
+    return False
+
+
 def _beside(backup: Path) -> list[Path]:
     with suppress(OSError):
         return sorted(backup.parent.glob("*.sqlite3"))[-_MOST_BACKUPS:]

@@ -68,6 +68,8 @@ def _outcome(folder: Path, event: chain.Body, findings: tuple[Finding, ...]) -> 
     with Archive(folder / ARCHIVE) as archive:
         if Restores.of(archive).waiting:
             findings += (notice("last-number", **event["about"]),)
+        else:
+            findings += tuple(resume.skipped(archive, LabFolder.open(folder).settings.numbering))
         if journal.read(archive, journal.ACCOUNTS, 1) and not passwords.are_kept(folder):
             findings += (notice("accounts-missing", path=folder / passwords.FILE),)
         return Restored(event, archive.value("SELECT count(*) FROM certificates"), findings)

@@ -1,20 +1,24 @@
 """After a restore, or the loss of an archive with no backup: the last number that was really used."""
 
 import datetime
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from ..._archive import chain, journal
 from ..._archive.numbering import LONGEST_NUMBER, Numbering
-from ..._archive.restores import NO_NUMBER, Restores
+from ..._archive.restores import NO_NUMBER, Gap, Restores, stated_numbers, year_of
 from ..._archive.store import Archive, Search
-from ..._calibration.findings import error
+from ..._calibration.findings import Finding, error, notice
 from ..._calibration.traceability import code_key
 from ..._common.errors import XrfcalError
 from ..._common.text import one_line
 from ..._lab import loss, passwords
 from ..._lab.folder import LabFolder
 from . import lost_numbers
+
+_UNKNOWN_END = 1000  # numbers that are taken as used in a year whose last one nobody stated
 
 
 def log_restore(archive: Archive, file: str, made: str, by: str, **more: Any) -> chain.Body:
@@ -42,7 +46,7 @@ def begin_anew(lab: LabFolder, typed: str) -> None:
     if not lab.has_lost_its_archive():
         return
     numbering, copied = lab.settings.numbering, loss.copied_numbers(lab.copies)
-    _require_fit(numbering, typed, copied)
+    _require_fit(numbering, stated_numbers(one_line(typed), numbering), copied, knows_all=False)
     passwords.set_aside(lab.folder)
     with Archive(lab.archive_path, create=True) as archive, archive.changing():
         log_restore(archive, "", "", "", undone=[{"kind": "issue", "number": each} for each in copied])
@@ -50,8 +54,8 @@ def begin_anew(lab: LabFolder, typed: str) -> None:
     loss.mark(lab.folder, lab.settings.first_number)
 
 
-def last_known(restore: chain.Body, numbering: Numbering) -> str:
-    """The least that can be stated after it."""
+def highest_known(restore: chain.Body, numbering: Numbering) -> str:
+    """The highest number known to be used, by a restore's backup and what it found undone."""
     numbers = [restore["about"]["end"], *(each["number"] for each in restore["undone"])]
     return str(max(numbers, key=lambda number: numbering.place(number) or ("", 0))).replace("–", "0")
 
@@ -59,37 +63,82 @@ def last_known(restore: chain.Body, numbering: Numbering) -> str:
 def log_last_number(archive: Archive, numbering: Numbering, typed: str, by: str) -> None:
     """Inside a transaction. It can't be below a number that is known to have been used."""
     typed, restores = one_line(typed), Restores.of(archive)
-    assert restores.waiting
-    old = restores.waiting.get("old")  # it may have gone on issuing since the restore
-    since = (
-        [each for each in lost_numbers.undone(archive, Path(old)) if each not in restores.waiting["undone"]]
-        if old
-        else []
-    )
-    undone = [each["number"] for each in (*restores.waiting["undone"], *since) if each["kind"] != "void"]
+    restore = restores.waiting
+    assert restore
+    old = Path(restore["old"]) if restore.get("old") else None  # it may have gone on issuing since the restore
+    since = [each for each in lost_numbers.undone(archive, old) if each not in restore["undone"]] if old else []
+    undone = [each["number"] for each in (*restore["undone"], *since) if each["kind"] != "void"]
     own = [number for (number,) in archive.rows("SELECT number FROM certificates WHERE series IS NOT NULL")]
     known = [number for number in (*own, *undone, *restores.numbers) if numbering.place(number)]
-    place = numbering.place(typed)
-    if place is None:
-        newest = [restores.waiting["about"]["end"], *(each.number for each in archive.search(Search(), most=1))]
-        is_the_end = code_key(typed) in map(code_key, undone[-1:] or newest)
-        is_its_own_kind = not known and any(map(str.isdigit, typed)) and 1 < len(typed) <= LONGEST_NUMBER
-        is_none = typed.casefold() in NO_NUMBER and not undone and not archive.count(Search())
-        if not (is_the_end or is_none or (is_its_own_kind and archive.count(Search()))):
-            raise _unfit(numbering, typed)
+    stated = stated_numbers(typed, numbering)
     more: dict[str, Any] = {"undone": since}
-    if place:
-        _require_fit(numbering, typed, known)
-        more |= {"series": place[0], "sequence": place[1], "after": archive.last_sequence(place[0])}
+    if any(map(numbering.place, stated)):
+        knows_all = bool(old and lost_numbers.can_be_read(archive, old))
+        _require_fit(numbering, stated, known, knows_all=knows_all)
+        knows_all = knows_all and set(map(code_key, stated)) <= set(map(code_key, known))
+        gaps = _gaps(archive, numbering, stated, known, first_year=None if knows_all else year_of(restore))
+        more |= {"numbers": stated, "gaps": [asdict(each) for each in gaps]}
+    elif not _may_end_outside_the_sequence(archive, typed, restore, undone, has_a_sequence=bool(known)):
+        raise _unfit(numbering, typed)
     journal.add(archive, journal.RESTORES, "resume", by=by, about={"last": typed}, **more)
 
 
-def _require_fit(numbering: Numbering, typed: str, used: list[str]) -> None:
-    place, known = numbering.place(typed), {at: number for number in used if (at := numbering.place(number))}
-    if not place or place[0] not in map(numbering.series, range(2000, datetime.date.today().year + 1)):
-        raise _unfit(numbering, typed)
-    if known and place < max(known):
-        raise XrfcalError(error("last-number.low", number=typed, known=known[max(known)]))
+def skipped(archive: Archive, numbering: Numbering) -> Iterator[Finding]:
+    """A notice if the last statement left this year's end unknown, so that its sequence takes a leap."""
+    year, last = datetime.date.today().year, Restores.of(archive).events[-1]
+    stated = {place[0] for each in last.get("numbers", ()) if (place := numbering.place(each))}
+    for gap in last.get("gaps", ()):
+        if gap["series"] == numbering.series(year) and gap["series"] not in stated:
+            yield notice("restored.skipped", year=year, number=numbering.number(year, gap["sequence"] + 1))
+
+
+def _may_end_outside_the_sequence(
+    archive: Archive, typed: str, restore: chain.Body, undone: Sequence[str], *, has_a_sequence: bool
+) -> bool:
+    """Whether the last number may be one that does not fit the pattern: the last known, none, or a lab's own kind."""
+    newest = [restore["about"]["end"], *(each.number for each in archive.search(Search(), most=1))]
+    if code_key(typed) in map(code_key, undone[-1:] or newest):
+        return True
+    if not archive.count(Search()):
+        return typed.casefold() in NO_NUMBER and not undone
+    return not has_a_sequence and any(map(str.isdigit, typed)) and 1 < len(typed) <= LONGEST_NUMBER
+
+
+def _highest(numbering: Numbering, numbers: Iterable[str]) -> dict[str, tuple[int, str]]:
+    """The highest of these numbers in each series, with its sequence."""
+    placed = sorted((place, number) for number in numbers if (place := numbering.place(number)))
+    return {series: (sequence, number) for (series, sequence), number in placed}
+
+
+def _require_fit(numbering: Numbering, stated: Sequence[str], known: Sequence[str], *, knows_all: bool) -> None:
+    """Numbers of a year to come were issued while the clock was ahead. They bind only their own series."""
+    this_year, highest = datetime.date.today().year, _highest(numbering, known)
+    until_now = set(map(numbering.series, range(2000, this_year + 1)))
+    possible = until_now | set(highest)
+    if not knows_all:
+        possible |= set(map(numbering.series, range(this_year, 2100)))
+    for number in stated:
+        series, sequence = numbering.place(number) or ("", 0)
+        if series not in possible:
+            raise _unfit(numbering, number)
+        if series in highest and sequence < highest[series][0]:
+            raise XrfcalError(error("last-number.low", number=number, known=highest[series][1]))
+    last_series, (_, last) = max(_highest(numbering, stated).items())
+    if later := [series for series in highest if series > last_series and series in until_now]:
+        raise XrfcalError(error("last-number.low", number=last, known=highest[max(later)][1]))
+
+
+def _gaps(
+    archive: Archive, numbering: Numbering, stated: Sequence[str], known: Sequence[str], first_year: int | None
+) -> list[Gap]:
+    """One for each stated number; and from `first_year` on, one for each earlier year whose end nobody stated."""
+    ends = {series: sequence for series, (sequence, _) in _highest(numbering, stated).items()}
+    highest, last_series = _highest(numbering, known), max(ends)
+    for year in range(min(first_year, datetime.date.today().year), 2100) if first_year else ():
+        series = numbering.series(year)
+        if series < last_series and series not in ends:
+            ends[series] = max(highest.get(series, (0, ""))[0], numbering.start(year) - 1) + _UNKNOWN_END
+    return [Gap(series, archive.last_sequence(series), end) for series, end in ends.items()]
 
 
 def _unfit(numbering: Numbering, typed: str) -> XrfcalError:
