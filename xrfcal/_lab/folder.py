@@ -19,7 +19,7 @@ from .._common.bundled import EXAMPLE_RECORD, bundled
 from .._common.errors import XrfcalError
 from .._common.messages import LANGUAGES
 from .._common.writing import exists, read_whole, replace_file, write_copy, write_new, writing
-from . import loss, passwords
+from . import cut_short, loss, passwords
 from .settings import NEEDED_TO_ISSUE, STRICT, FormLanguage, Settings, parse
 
 if TYPE_CHECKING:
@@ -81,6 +81,8 @@ class LabFolder:
             forms = tuple((each.stem, each.read_bytes()) for each in form_files(root))
             if exists(path):
                 source = path.read_bytes()
+                if cut_short.is_cut_short(source, root, root / ARCHIVE):
+                    raise XrfcalError(error("settings.cut-short", path=path, copy=root / cut_short.COPY))
                 return cls(root, parse(source), source, forms, passwords.are_kept(root))
         except OSError as trouble:
             raise XrfcalError(error("unreadable.denied", path=trouble.filename or path, cause=trouble)) from trouble
@@ -98,7 +100,7 @@ class LabFolder:
         from .editing import edited
 
         root = Path(folder)
-        blank = Path(__file__).with_name("lab-template.toml").read_bytes()
+        blank = cut_short.BLANK.read_bytes()
         with writing(root):
             if exists(root / SETTINGS_FILE):
                 raise XrfcalError(error("file-exists.lab", path=root / SETTINGS_FILE))
@@ -107,7 +109,13 @@ class LabFolder:
                 if not (root / file).exists():
                     write_new(root / file, bundled(file).read_bytes())
         write_new(root / SETTINGS_FILE, edited(blank, {**given, **(STRICT if strict else {})}))
-        return cls.open(root)
+        return cls.open(root).kept()
+
+    def kept(self) -> "LabFolder":
+        """This lab, once its settings are kept as the last good ones."""
+        if self.source is not None:
+            cut_short.keep(self.folder, self.source)
+        return self
 
     @property
     def is_example(self) -> bool:

@@ -17,7 +17,6 @@ from .._common.text import one_line
 from .._common.writing import safe_name
 from .._documents import pair, signatures
 from .._lab.folder import LabFolder
-from .._workflow.recovery import last_good
 from .._workflow.review.basis import Setup
 from .._workflow.review.desk import Desk, require
 from .._workflow.review.standing import Standing
@@ -64,7 +63,7 @@ def lab() -> LabFolder:
     if g.lab is None:
         if not state().is_chosen:
             raise XrfcalError(error("account.no-lab"))
-        g.lab = last_good.kept(LabFolder.open(state().folder))
+        g.lab = LabFolder.open(state().folder).kept()
     opened: LabFolder = g.lab
     return opened
 

@@ -63,7 +63,7 @@ class Issuer:
     def __init__(self, lab: LabFolder, options: Options) -> None:
         lab.require_identity()
         self.options = options.tidied()
-        self._lab = lab
+        self._lab = lab.kept()
         self._out = options.out or lab.copies
         self._converter = Converter.of(lab) if options.pdf else None
         self.renderer = Renderer(lab, self.options)

@@ -15,7 +15,7 @@ from ..._calibration.findings import Finding, error, notice
 from ..._common.bundled import bundled
 from ..._common.errors import XrfcalError
 from ..._common.writing import exists, safe_name, write_new, writing
-from ..._lab import editing, loss, passwords, settings
+from ..._lab import cut_short, editing, loss, passwords, settings
 from ..._lab.folder import ARCHIVE, LOGO, SETTINGS_FILE, TEMPLATES, LabFolder
 from ..review import worklist
 from . import lost_numbers, resume
@@ -98,7 +98,7 @@ def _made(folder: Path) -> Iterator[Path]:
                 yield Path(scratch)
         except BaseException:
             with suppress(OSError):
-                for name in {PurePosixPath(each).parts[0] for each in (*_KNOWN, "forms", loss.MARK)}:
+                for name in {PurePosixPath(each).parts[0] for each in (*_KNOWN, "forms", loss.MARK, cut_short.COPY)}:
                     shutil.rmtree(folder / name) if (folder / name).is_dir() else (folder / name).unlink(
                         missing_ok=True
                     )
@@ -135,5 +135,6 @@ def _unpack(files: Mapping[str, bytes], archive: Path, folder: Path) -> None:
         write_new(folder / name, everything[name])
     if passwords.FILE in files:
         (folder / passwords.FILE).chmod(0o600)
+    cut_short.keep(folder, files[SETTINGS_FILE])
     archive.rename(folder / ARCHIVE)
     write_new(folder / SETTINGS_FILE, files[SETTINGS_FILE])

@@ -1,0 +1,85 @@
+"""Tell a lab.toml that was cut short from one that is short on purpose. Either reads without error."""
+
+import codecs
+import re
+from contextlib import suppress
+from itertools import takewhile
+from pathlib import Path
+
+from .._archive import journal
+from .._archive.store import Archive
+from .._common.errors import XrfcalError
+from .._common.text import decode
+from .._common.writing import read_whole, replace_file
+
+COPY = ".last-good-lab.toml"
+BLANK = Path(__file__).with_name("lab-template.toml")
+_SETTING = re.compile(r"\w+ *=")
+_TAKEN_OUT_ON_PURPOSE = 2  # settings, at the most
+
+
+def last_good(folder: Path) -> bytes:
+    """Our copy of the settings as they were last used. Empty if there is none."""
+    with suppress(XrfcalError):
+        return read_whole(folder / COPY)
+    return b""
+
+
+def keep(folder: Path, source: bytes) -> None:
+    """Make these settings the last good ones."""
+    if source != last_good(folder):
+        with suppress(XrfcalError):  # a folder that is only read
+            replace_file(folder / COPY, source)
+
+
+def is_cut_short(source: bytes, folder: Path, archive_path: Path) -> bool:
+    """Whether it is the start of the settings that the lab had before, or else of those that `init` writes."""
+    if source == (copy := last_good(folder)) != b"":
+        return False
+    earlier = [each for each in (copy, _archived(archive_path)) if each]
+    return source not in earlier and any(_is_the_start_of(source, each) for each in earlier or [BLANK.read_bytes()])
+
+
+def _archived(path: Path) -> bytes:
+    with suppress(XrfcalError), Archive(path) as archive:
+        for event in journal.last_with_settings(archive):
+            if "settings" in event["files"]:
+                return archive.read(event["files"]["settings"]).data
+    return b""
+
+
+def _is_the_start_of(source: bytes, whole: bytes) -> bool:
+    try:
+        *lines, unfinished = _lines(source)
+        all_lines = _lines(whole)
+    except UnicodeDecodeError:  # reading it will say so
+        return False
+    shared, rest = all_lines[: len(lines)], all_lines[len(lines) :]
+    # The values may have been edited in the save that failed. The comments then show that it is the same file.
+    has_comments = any(line.startswith("#") for line in lines)
+    is_the_same = lines == shared or (has_comments and list(map(_outline, lines)) == list(map(_outline, shared)))
+    if not is_the_same or not rest or not _outline(rest[0]).startswith(_outline(unfinished)):
+        return False
+    if unfinished and unfinished != rest[0] and rest[0].startswith(unfinished):  # it ends within a line
+        return any(_SETTING.match(line) for line in rest)
+    if unfinished:
+        lines, rest = [*lines, unfinished], rest[1:]
+    # The tables at the end, or a last line or two, may have been taken out on purpose.
+    lost = [line for line in takewhile(lambda line: not line.startswith("["), rest) if _SETTING.match(line)]
+    ends_in_an_explanation = bool(lines and lost) and lines[-1].startswith("#")
+    return ends_in_an_explanation or len(lost) > _TAKEN_OUT_ON_PURPOSE
+
+
+def _lines(source: bytes) -> list[str]:
+    """Without the start of a character that was cut in two."""
+    try:
+        text = codecs.getincrementaldecoder("utf-8-sig")().decode(source)
+    except UnicodeDecodeError:
+        text = decode(source)
+    return [line.strip() for line in text.split("\n")]
+
+
+def _outline(line: str) -> str:
+    """A setting's line without its value."""
+    match = _SETTING.match(line)
+    return match[0] if match else line
