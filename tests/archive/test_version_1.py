@@ -74,8 +74,8 @@ def test_our_newer_templates_are_offered_and_never_forced(run):
     def changed():
         return sorted(name for name in before if Path(f"templates/{name}.docx").read_bytes() != before[name])
 
-    assert (run("templates").out.count("template-outdated"), changed()) == (2, [])
-    assert (run("templates", "--update").status, changed()) == (0, ["budget", "certificate"])
+    assert (run("templates").out.count("template-outdated"), changed()) == (3, [])
+    assert (run("templates", "--update").status, changed()) == (0, ["budget", "certificate", "validation"])
     assert "template-outdated" not in run("templates").out
 
 

@@ -183,12 +183,27 @@ def test_notices_are_rare_on_good_data():
     assert sum(bool(evaluated(each).findings) for each in records) <= 12
 
 
-@pytest.mark.parametrize("mode", ["初筛", "快筛模式", "快速筛查（60 s）", "快 速 筛 选", "初篩", "半定量快筛"])
+@pytest.mark.parametrize(
+    "mode",
+    [
+        "初筛",
+        "快筛模式",
+        "快速筛查（60 s）",
+        "快 速 筛 选",
+        "初篩",
+        "半定量快筛",
+        "初筛，未复筛",
+        "快筛（未做定量）",
+        "筛查模式",
+    ],
+)
 def test_a_screening_mode_is_a_deviation(mode):
     assert found(evaluated(record(mode=mode)), "deviation") == ["mode"]
 
 
-@pytest.mark.parametrize("mode", ["", "定量", "复筛", "精测", "快速定量", "初筛后复筛", "定量（非快筛）", "模式 2"])
+@pytest.mark.parametrize(
+    "mode", ["", "定量", "复筛", "精测", "快速定量", "初筛后复筛", "定量（非快筛）", "模式 2", "精测（不用快筛）"]
+)
 def test_any_other_mode_is_no_finding(mode):
     assert found(evaluated(record(mode=mode))) == []
 

@@ -1,10 +1,11 @@
 """The notes beneath the results. The expected values are worked out by hand in the comments."""
 
+from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 
 from tests.calibration.test_verdicts import point
-from tests.support import evaluated, record, series
+from tests.support import evaluated, material, record, series
 from xrfcal._calibration.exact import Root
 from xrfcal._calibration.more_digits import for_guard_band
 from xrfcal._calibration.uncertainty import Capability
@@ -56,3 +57,24 @@ def test_results_that_the_resolution_limits_say_so():
     of_repeatability, of_limit = rounding_notes(evaluated(flat), "en")
     assert "0.0 % is limited by the resolution of 0.01 mg/kg" in of_repeatability
     assert "below the resolution of 0.01 mg/kg" in of_limit
+
+
+def test_a_computed_u_is_shown_below_the_cmc_that_replaced_it():
+    # u² = (0.003 / 1.69 / √3 / 0.4)² + (0.39767 × 0.01 / 0.16)², so U = 4.997 %.
+    (result,) = point("0.40", "0.399 0.396 0.398", "0.02", cmc=Capability(high=Decimal(5))).points
+    assert result.reported.computed == "4.997"
+
+
+def test_the_mean_gives_the_error_of_the_note_beside_it():
+    # The mean is 0.45333, and the error −5.56 %. 0.453 gives the printed −5.6 % too, but −5.625 % is undecided.
+    table = [material("0.48", "0.02"), material("0.3"), material("0.007")]
+    runs, blank = series("0.3", "0.3 0.31 " * 3 + "0.3"), series("0.007", "0 0.01 " * 5 + "0.02")
+    (result,) = evaluated(record([series("0.48", "0.42 0.46 0.48")], runs, blank, table), rule=Rule.GUARDED).points
+    assert result.reported.guard_band == ("-5.56", "9.40")
+    assert result.reported.finer_mean == "0.4533"
+
+
+def test_a_budget_before_adjustment_has_the_records_one_resolution():
+    usual = record([series("0.22", "0.22 " * 3)], series("0.22", "0.22 " * 7), series("0.007", "0 0.01 " * 5 + "0.02"))
+    (before,) = evaluated(replace(usual, before=(series("0.87", "0.901 " * 3),))).before_adjustment
+    assert before.reported.u_mean == "0.0029"  # 0.01 / √12

@@ -141,6 +141,7 @@ def test_a_certificate_from_before_that_rule_recomputes_without_u(lab, run, monk
         (outcome,) = xrfcal.issue(ADJUSTED)
     assert run("show", outcome.number, "--json").json["results"]["before_adjustment"][0]["U"] is None
     assert run("verify", "--recompute").status == 0
+    assert "other options" not in run("issue", ADJUSTED).out
 
 
 @pytest.mark.usefixtures("templates")

@@ -16,8 +16,11 @@ from .traceability import code_key
 
 _CLIPPING_NOTICE_FROM = 3
 _NOT_ADJUSTED = re.compile("否|无|no|[未不]需?要?(?:进行)?(?:调整|校正)")
-_SCREENING = re.compile("(?<![非不])(?:初步?|快速?)[筛篩]")
-_QUANTITATIVE = re.compile("(?<![半非不])(?:定量|[复複復][筛篩])")
+_SCREENING = re.compile("(?:初步?|快速?(?:检测)?)[筛篩]|^筛查(?!.*精)")
+_QUANTITATIVE = re.compile("(?<!半)定量|[复複復][筛篩]")
+_DENIED_MODE = re.compile(
+    f"(?:[不非未没无][是有需]?)(?:做|用|经|进行|采用|使用)?(?:{_SCREENING.pattern}|{_QUANTITATIVE.pattern})"
+)
 _SPECIFICATION_CODE = re.compile(
     r"(?<![A-Za-z])[A-Z]{1,5}\d{0,2}(?:\s*/\s*[A-Z]+)?\s*(?:\([^()]{1,12}\))?\s*[A-Z]{0,4}\s*"
     r"\d[\d.]*(?:\s*[-—–－:]\s*\d{2,4})?"
@@ -48,7 +51,7 @@ def check_header(record: Record, today: datetime.date, method: Method) -> Iterat
         _people(header.calibrator, gap) >= _people(header.checker, gap) > set() for gap in ("", ";")
     ):
         yield error("same-person", cells.get("checker"), name=header.checker)
-    mode = code_key(header.mode)
+    mode = _DENIED_MODE.sub("", code_key(header.mode))
     if _SCREENING.search(mode) and not _QUANTITATIVE.search(mode):  # 5.2 to 5.4
         yield deviation("mode", cells.get("mode"), text=header.mode)
     yield from appearance.check(header.appearance, cells.get("appearance"))

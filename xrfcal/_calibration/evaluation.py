@@ -106,7 +106,7 @@ def evaluate(record: Record, method: Method, today: datetime.date) -> Evaluation
         if not (method.u_before_adjustment and material and traceability.has_known_uncertainty(material)):
             return point
         findings.extend(traceability.check_coverage_factor(material))
-        return results.with_budget(point, runs(material), found_scale, method)
+        return results.with_budget(point, runs(material), replace(found_scale, resolution=scale.resolution), method)
 
     as_found = tuple(map(with_u, as_found))
     used = list(dict.fromkeys(filter(None, (*point_materials, repeated_material, blank_material, *found_materials))))

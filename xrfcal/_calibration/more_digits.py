@@ -6,7 +6,7 @@ from fractions import Fraction
 from itertools import count
 
 from .exact import Exact, Root
-from .rounding import places_of, plain, to_places
+from .rounding import places_of, plain, to_digits, to_places
 from .verdicts import Verdict, guarded, simple
 
 _MEAN_TOLERANCE = 2  # units of the error's last place
@@ -21,13 +21,20 @@ def against_limit(value: Exact, printed: Decimal, limit: Decimal) -> str:
     return "" if shown is printed else plain(shown)
 
 
+def below(value: Root, bound: Decimal) -> str:
+    """A value that is below `bound`, with three significant digits or as many more as show that."""
+    return next(plain(shown) for digits in count(3) if (shown := to_digits(value, digits)) < bound)
+
+
+def is_near(from_the_mean: Fraction, printed_error: Decimal) -> bool:
+    """Whether the error that a reader gets from the printed mean is near enough to the printed one."""
+    return abs(from_the_mean - Fraction(printed_error)) <= _MEAN_TOLERANCE * Fraction(10) ** -places_of(printed_error)
+
+
 def of_mean(mean: Fraction, printed: Decimal, error: Decimal, formula: Callable[[Fraction], Fraction]) -> str:
-    """The mean with enough digits for `formula` to give the printed error. Empty if `printed` comes near enough."""
-    places = places_of(error)
-    if abs(formula(Fraction(printed)) - Fraction(error)) <= _MEAN_TOLERANCE * Fraction(10) ** -places:
-        return ""
-    longer = (to_places(mean, more) for more in count(places_of(printed) + 1))
-    return next(plain(shown) for shown in longer if to_places(formula(Fraction(shown)), places) == error)
+    """The mean with more digits than `printed`: enough for `formula` to give this rounded error."""
+    longer = (to_places(mean, places) for places in count(places_of(printed) + 1))
+    return next(plain(shown) for shown in longer if to_places(formula(Fraction(shown)), places_of(error)) == error)
 
 
 def for_guard_band(

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
+from functools import partial
 
 from . import more_digits, statistics, uncertainty
 from . import specification as spec
@@ -122,23 +123,25 @@ def point(series: Series, material: Standard | None, runs: Runs | None, scale: S
     printed_u = _printed_u(result.budget, result.band, method)
     printed_error = to_places(error, places_of(printed_u))
     finer_error = more_digits.against_limit(error, printed_error, limit)
+    finest_error, guard_band = Decimal(finer_error or printed_error), None
+    if rule is Rule.GUARDED:
+        guard_band = more_digits.for_guard_band(error, expanded, finest_error, printed_u, limit)
+        finest_error = Decimal(guard_band[0]) if guard_band else finest_error
     reported = replace(
         result.reported,
         error=plain(printed_error),
-        finer_mean=_finer_mean(result, printed_error),
+        finer_mean=_finer_mean(result, printed_error, finest_error),
         finer_error=finer_error,
+        guard_band=guard_band,
     )
-    if rule is Rule.GUARDED:
-        shown_error = Decimal(finer_error) if finer_error else printed_error
-        guard_band = more_digits.for_guard_band(error, expanded, shown_error, printed_u, limit)
-        reported = replace(reported, guard_band=guard_band)
     return replace(result, reported=reported, verdict=decide(rule, error, expanded, limit))
 
 
 def as_found(series: Series, material: Standard | None, scale: Scale) -> Point:
     """An error before adjustment. It has no verdict, and keeps the record's decimals."""
     result = _error_alone(series, material, scale)
-    finer_mean = _finer_mean(result, Decimal(result.reported.error))
+    printed_error = Decimal(result.reported.error)
+    finer_mean = _finer_mean(result, printed_error, printed_error)
     return replace(result, reported=replace(result.reported, finer_mean=finer_mean))
 
 
@@ -159,9 +162,12 @@ def _error(mean: Fraction, certified: Decimal) -> Fraction:
     return statistics.relative_indication_error(mean, Fraction(certified))
 
 
-def _finer_mean(result: Point, printed_error: Decimal) -> str:
-    printed = Decimal(result.reported.mean)
-    return more_digits.of_mean(result.mean, printed, printed_error, lambda mean: _error(mean, result.certified))
+def _finer_mean(result: Point, printed_error: Decimal, finest_error: Decimal) -> str:
+    """Where a note gives the error more digits too, the mean must give those."""
+    formula = partial(_error, certified=result.certified)
+    if more_digits.is_near(formula(Fraction(result.reported.mean)), printed_error):
+        return ""
+    return more_digits.of_mean(result.mean, Decimal(result.reported.mean), finest_error, formula)
 
 
 def _printed_u(budget: Budget, band: Band, method: Method) -> Decimal:
@@ -194,7 +200,7 @@ def with_budget(result: Point, runs: Runs | None, scale: Scale, method: Method) 
         from_certified=plain(to_digits(budget.from_certified, 3)),
         smaller_s=scale.show_spread(budget.smaller_s) if budget.smaller_s else "",
         scaling=_scaling(runs, result) if runs and budget.smaller_s else "",
-        computed=plain(to_digits(budget.computed, 3)) if budget.cmc_governs else "",
+        computed=more_digits.below(budget.computed, budget.cmc) if budget.cmc and budget.cmc_governs else "",
     )
     return replace(result, budget=budget, reported=reported)
 

@@ -3,10 +3,8 @@
 from collections.abc import Iterator
 
 from .._calibration.evaluation import Evaluation
-from .._calibration.results import Point
-from .._calibration.rounding import plain
 from .._common.messages import LANGUAGES, say
-from .._results.notes import rounding_notes
+from .._results.notes import cmc_note, rounding_notes
 from .common import FindingFields, Words, words
 from .symbols import Symbols, minus
 
@@ -20,26 +18,21 @@ def on_u_before_adjustment(evaluation: Evaluation) -> Iterator[Words]:
     """The U of each error before adjustment, for a template whose table has no column for it."""
     for point in evaluation.before_adjustment:
         if point.budget:
-            yield _about(point, "text.error-before-at", "text.u-of", U=f"{point.reported.expanded} {point.unit}")
+            figures = {"certified": point.reported.certified, "U": f"{point.reported.expanded} {point.unit}"}
+            yield _typeset(*(say(lang, "text.u-before-at", **figures) for lang in LANGUAGES))
 
 
 def for_the_record(evaluation: Evaluation, confirmation: str) -> tuple[FindingFields, ...]:
     """What the completed record adds to its findings. So it stands there in a lab's older template too."""
     notes = []
-    for item, points in (("text.error-at", evaluation.points), ("text.error-before-at", evaluation.before_adjustment)):
+    for points, is_before in ((evaluation.points, False), (evaluation.before_adjustment, True)):
         for point in points:
-            if point.budget and point.budget.cmc and point.budget.cmc_governs:
-                computed, cmc = f"{point.reported.computed} {point.unit}", f"{plain(point.budget.cmc)} {point.unit}"
-                notes.append(_about(point, item, "text.cmc-governs", computed=computed, cmc=cmc))
+            zh, en = (cmc_note(point, lang, before_adjustment=is_before) for lang in LANGUAGES)
+            if zh:
+                notes.append(_typeset(zh, en))
     if confirmation:
         notes.append(words("text.confirmed", reason=confirmation))
     return tuple(FindingFields(words("level.notice"), "", note) for note in notes)
-
-
-def _about(point: Point, item: str, key: str, **figures: str) -> Words:
-    """The sentence `key`, whose subject is the phrase `item` for this point."""
-    zh, en = (say(lang, key, item=say(lang, item, certified=point.reported.certified), **figures) for lang in LANGUAGES)
-    return _typeset(zh, en)
 
 
 def _typeset(zh: str, en: str) -> Words:

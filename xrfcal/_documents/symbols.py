@@ -26,7 +26,7 @@ def as_mathematics(model: str) -> str:
     """A model with the signs of print in place of the keyboard's: `C0 * f^2` becomes `C0 × f²`."""
     text = re.sub(r"\s*(?:\*\*|\^)\s*", "^", model.replace("＊", "*"))
     text = re.sub(
-        r"\^(?:(-?[0-9]+)(?![0-9.])|\((-?[0-9]+)\))(?!\^)",
+        r"\^(?:(-?[0-9]+)(?![0-9.eE])|\((-?[0-9]+)\))(?!\^)",
         lambda power: (power[1] or power[2]).translate(_RAISED),
         text,
     )

@@ -17,9 +17,8 @@ from .._common.errors import XrfcalError
 from .._common.messages import LANGUAGES, say
 from .._common.version import __version__
 from .._documents.symbols import as_mathematics, minus
-from .._results import in_words
+from .._results import in_words, notes
 from .._results.as_json import uncertainty_text, values_read
-from .._results.notes import rounding_notes
 from .._workflow.review.desk import Desk
 from . import (
     access,
@@ -78,7 +77,7 @@ def create_app(folder: Path, lang: str, **served: Any) -> Flask:
         nonce=secrets.token_hex,
         place_of=place_of,
         wording=in_words,
-        rounding_notes=rounding_notes,
+        notes=notes,
         values_read=values_read,
         uncertainty_text=uncertainty_text,
         version=__version__,

@@ -35,7 +35,8 @@ def read_differently(archive: Archive, certificate: Certificate, checked: Checke
 def already_issued(archive: Archive, certificate: Certificate, checked: Checked, options: Options) -> Finding:
     if differently := read_differently(archive, certificate, checked):
         return differently
-    before = trail.printed(archive.results(certificate.number)), options_of(archive, certificate.number).conformity
-    same = before == (trail.printed(results_json(checked.evaluated())), options.conformity)
-    key = "already-issued" if same else "already-issued.options"
+    then, now = trail.printed(archive.results(certificate.number)), trail.printed(results_json(checked.evaluated()))
+    has_its_results = then.items() <= now.items()  # a later release may print more
+    has_its_options = options_of(archive, certificate.number).conformity == options.conformity
+    key = "already-issued" if has_its_results and has_its_options else "already-issued.options"
     return notice(key, number=certificate.number, date=certificate.issued)
