@@ -60,7 +60,7 @@ def _cover(document: Document) -> None:
     _room_of(document, "customer[26:] and not customer_address[26:]")
     gap(document, 6)
     _signatures(document)
-    rule(add(document, "地址 Address：{{ lab.address | lines_of(42) }}", "Note", CENTRE, before=8), "top")
+    rule(add(document, "地址 Address：{{ lab.address | lines_of(42) }}", "Note", CENTRE, before=14), "top")
     contacts = [("postcode", "邮编 Postcode"), ("phone", "电话 Tel"), ("email", "电子邮箱 Email")]
     line = "".join(f"{{% if lab.{key} %}}　{label}：{{{{ lab.{key} }}}}　{{% endif %}}" for key, label in contacts)
     add(document, f"{{%p if lab.postcode or lab.phone or lab.email %}}\n{line}\n{{%p endif %}}", "Note", CENTRE)

@@ -284,7 +284,7 @@ def changes_table(document: Document) -> None:
     made = table(document, [62, 52, 52])
     row(made, ["更正的内容 What changed", "更正前 Before", "更正后 After"], head=True)
     tag_row(made, "for c in changes")
-    both = "{{{{ c.{0}.zh }}}}{{% if c.{0}.en != c.{0}.zh %}} {{{{ c.{0}.en }}}}{{% endif %}}"
+    both = "{{{{ c.{0}.zh | lines_of(17) }}}}{{% if c.{0}.en != c.{0}.zh %}} {{{{ c.{0}.en }}}}{{% endif %}}"
     row(made, [both.format(name) for name in ("name", "before", "after")], style="Table Small", align=LEFT, height=5)
     tag_row(made, "endfor")
     add(document, "{%p endif %}")

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from docx.shared import Mm
 
+import xrfcal
 from tests.support import ROOT, word
 from tests.support.pages import PIXELS_A_MM, box_of, converter, pictures_of, saved_bytes
 
@@ -154,7 +155,7 @@ def test_a_picture_that_is_a_watermark_is_washed_out():
     assert box_of(page, (190, 190, 255)) == pytest.approx((45, 133.5, 165, 163.5), abs=1)
 
 
-@pytest.mark.parametrize("where", ["run", "double", "style", "header"])
+@pytest.mark.parametrize("where", ["run", "double", "style", "header", "text box"])
 def test_struck_text_has_a_line_through_it_and_other_text_has_none(where):
     document, big_and_blue = word.a4(), '<w:color w:val="0000FF"/><w:sz w:val="40"/>'
     document.styles.add_style("Gone", docx.enum.style.WD_STYLE_TYPE.CHARACTER).font.strike = True
@@ -163,9 +164,9 @@ def test_struck_text_has_a_line_through_it_and_other_text_has_none(where):
         word.text("丨 丨 l l 丨 丨", strike + big_and_blue),
         word.text(" l l l l l l", big_and_blue.replace("0000FF", "FF0000")),
     )
-    word.write(
-        document.sections[0].header if where == "header" else document, *runs, properties='<w:spacing w:line="720"/>'
-    )
+    if where == "text box":
+        runs = [word.text_box(f"<w:p>{''.join(runs)}</w:p>")]
+    word.write(document.sections[0].header if where == "header" else document, *runs)
     (page,) = built_in(document)
     for colour, is_struck in ((BLUE, True), ((255, 0, 0), False)):
         left, top, right, bottom = (round(each * PIXELS_A_MM) for each in box_of(page, colour, 100))
@@ -183,3 +184,49 @@ def test_lowered_text_is_lower():
     )
     (page,) = built_in(document)
     assert box_of(page, BLUE)[1] - box_of(page, (255, 0, 0))[1] == pytest.approx(6 * 25.4 / 72, abs=0.5)
+
+
+@pytest.mark.parametrize("kind", ["picture", "rectangle"])
+def test_what_is_behind_the_text_hides_none_of_it(kind):
+    document = word.a4()
+    fill = '<a:solidFill><a:srgbClr val="0000FF"/></a:solidFill><a:ln'
+    graphic = word.picture(word.link_to_picture(document.part, "blue"))
+    drawing = word.floating(graphic if kind == "picture" else word.shape("rect").replace("<a:ln", fill, 1))
+    word.write(
+        document, word.text("█" * 30, '<w:color w:val="FF0000"/>'), drawing.replace('behindDoc="0"', 'behindDoc="1"')
+    )
+    (page,) = built_in(document)
+    assert box_of(page, BLUE) == pytest.approx((30, 20, 60, 35), abs=1)
+    assert box_of(page[:, 35 * PIXELS_A_MM : 55 * PIXELS_A_MM], (255, 0, 0))
+
+
+def placed_by_the_page(in_cell):
+    def drawing(link):
+        xml = word.floating(word.picture(link)).replace('layoutInCell="1"', f'layoutInCell="{in_cell}"')
+        return xml.replace('"column"', '"page"').replace('"paragraph"><wp:posOffset>0', '"page"><wp:posOffset>10000000')
+
+    return in_a_cell(drawing)
+
+
+def test_a_picture_in_a_cell_may_be_placed_by_the_page_and_is_never_lost_silently():
+    (page,) = built_in(placed_by_the_page(0))
+    assert box_of(page, BLUE) == pytest.approx((10, 277.8, 40, 292.8), abs=1)
+    (finding,) = converter("built-in").convert([saved_bytes(placed_by_the_page(1))])
+    assert "fall off the page" in xrfcal.message(finding, "en")
+
+
+def test_text_on_dark_shading_is_white():
+    document = word.a4()
+    word.write(document, word.text("█"), properties='<w:shd w:val="clear" w:fill="002060"/>')
+    (page,) = built_in(document)
+    assert box_of(page, (0, 0, 0), 20) is None
+
+
+def test_a_row_of_exact_height_grows_rather_than_print_over_the_next():
+    document = word.a4()
+    table = document.add_table(2, 2)
+    table.rows[0].height, table.rows[0].height_rule = Mm(6), docx.enum.table.WD_ROW_HEIGHT_RULE.EXACTLY
+    for row, (words, colour) in enumerate((("回" * 70, "0000FF"), ("回", "FF0000"))):
+        table.cell(row, 0).paragraphs[0]._p.append(word.element(word.text(words, f'<w:color w:val="{colour}"/>')))
+    (page,) = built_in(document)
+    assert box_of(page, BLUE, 100)[3] < box_of(page, (255, 0, 0), 100)[1]

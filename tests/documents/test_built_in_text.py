@@ -60,6 +60,9 @@ def test_chinese_lists_count_as_in_libreoffice():
     expected = ["一、x（一）xa)xb)x（二）x二、x（一）x二十、x二十一、x"]
     assert printed(document) == expected
     assert printed(document, "libreoffice") == expected
+    item = f'<w:p><w:pPr><w:numPr><w:numId w:val="51"/></w:numPr></w:pPr>{word.text("boxed")}</w:p>'
+    word.write(document, word.text_box(item))
+    assert printed(document)[0].endswith("二十二、boxed")
 
 
 def test_page_numbers_in_the_text_and_sums_of_pages_are_worked_out():
@@ -93,8 +96,9 @@ def test_tick_boxes_and_symbols_keep_their_meaning():
         '<w:r><w:sym w:font="Wingdings 2" w:char="0052"/><w:sym w:font="Symbol" w:char="F0B1"/></w:r>',
         word.text("¨", '<w:rFonts w:ascii="Wingdings" w:hAnsi="Wingdings"/>'),
         word.field("FORMCHECKBOX", result="").replace('"begin"/>', f'"begin">{box}</w:fldChar>'),
+        word.field(r"eq \o\ac(□,√)", result=""),
     )
-    assert printed(document) == ["☑±☐☒"]
+    assert printed(document) == ["☑±☐☒☑"]
 
 
 def _picture(document, kind="PNG", turn=""):

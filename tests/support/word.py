@@ -97,3 +97,8 @@ def floating(graphic, across=f"<wp:posOffset>{10 * EMU_A_MM}</wp:posOffset>"):
 def older(vml):
     """A drawing as Word saves it in a document that was once a .doc file."""
     return f"<w:r><w:pict>{vml}</w:pict></w:r>"
+
+
+def text_box(paragraphs):
+    content = f"<v:textbox><w:txbxContent>{paragraphs}</w:txbxContent></v:textbox>"
+    return older(f'<v:shape type="#_x0000_t202" style="position:absolute;width:150mm;height:40mm">{content}</v:shape>')

@@ -34,9 +34,8 @@ def cut_out(picture: Image.Image) -> Image.Image | None:
     belongs = _the_writing(is_ink)
     if belongs is None:
         return None
-    evened[~belongs] = 255
     rows, columns = ndimage.find_objects((is_ink & belongs).view(np.uint8))[0]
-    return Image.fromarray(evened[rows, columns])
+    return Image.fromarray(np.where(belongs[rows, columns, None], evened[rows, columns], np.uint8(255)))
 
 
 def _evenly_lit(picture: Image.Image) -> Array:
@@ -95,9 +94,11 @@ def _largest_group(boxes: Array, sizes: Array) -> Array:
     return is_in_it
 
 
-def on_clear_paper(writing: Image.Image) -> Image.Image:
-    """Writing on white as one or two flat inks that cover the paper more or less. A photograph's noise is gone."""
-    taken = 255 - np.asarray(writing, float)  # the light that each pixel takes away, by colour
+def on_clear_paper(writing: Image.Image, size: tuple[int, int]) -> Image.Image:
+    """Writing on white at this size, as one or two flat inks that cover the paper more or less, with no noise."""
+    original = 255 - np.asarray(writing).min(axis=2)
+    strength = float(np.percentile(original[original > original.max() / 2], 70))  # which thin strokes lose in shrinking
+    taken = 255 - np.asarray(writing.resize(size), float)  # the light that each pixel takes away, by colour
     darkness = taken.max(axis=2)
     full = float(np.percentile(darkness[darkness >= darkness.max() / 3], 70))
     is_solid = darkness >= full / 2
@@ -109,4 +110,5 @@ def on_clear_paper(writing: Image.Image) -> Image.Image:
     cover = np.clip((darkness / max(full, 1) - 0.15) / 0.7, 0, 1)
     alpha = np.round(cover * 255 / _ALPHA_STEP) * _ALPHA_STEP
     inks[alpha == 0] = first
+    inks = np.minimum(inks * max(1, strength / max(first.max(), 1)), 255)
     return Image.fromarray(np.dstack([255 - inks, alpha]).astype(np.uint8))

@@ -40,7 +40,7 @@ def prepared(file: IO[bytes], box: tuple[int, int]) -> bytes:
     writing = ink.cut_out(picture)
     if writing is None:
         raise XrfcalError(error("picture.blank"))
-    return scans.as_png(ink.on_clear_paper(_fitted(writing, box)), _DPI)
+    return scans.as_png(ink.on_clear_paper(writing, _size_within(writing, box)), _DPI)
 
 
 def prepared_logo(file: IO[bytes]) -> bytes:
@@ -55,10 +55,12 @@ def prepared_logo(file: IO[bytes]) -> bytes:
     picture.putalpha(ImageChops.darker(alpha, is_ink))
     if not (bounds := picture.getbbox()):
         raise XrfcalError(error("picture.blank"))
-    return scans.as_png(_fitted(picture.crop(bounds), LOGO), _DPI)
+    logo = picture.crop(bounds)
+    return scans.as_png(logo.resize(_size_within(logo, LOGO)), _DPI)
 
 
-def _fitted(picture: "Image", box: tuple[int, int]) -> "Image":
+def _size_within(picture: "Image", box: tuple[int, int]) -> tuple[int, int]:
+    """The largest size in pixels at which the picture fits a box in mm."""
     width, height = (round(mm * _DPI / 25.4) for mm in box)
     scale = min(width / picture.width, height / picture.height)
-    return picture.resize((max(1, round(picture.width * scale)), max(1, round(picture.height * scale))))
+    return max(1, round(picture.width * scale)), max(1, round(picture.height * scale))

@@ -5,7 +5,7 @@ import re
 
 # What stays on one line: a company's form, an institution's kind, a word or a number with what it counts.
 _WHOLE = (
-    "(?:集团|股份)?有限(?:责任)?公司|[分总]?公司|储备库|直属库|粮库|分库|研究[院所]|研制单位|中心|合作社|校准规范"
+    "(?:集团|股份)?有限(?:责任)?公司|[分总]?公司|储备库|直属库|粮库|分库|研究[院所]|研制单位|开发区|工业园|街道|中心|合作社|校准规范"
     r"|[0-9]+ ?[号层楼室栋幢]|[!-~]+|."
 )
 _PIECE = re.compile(f"[（(《“]*(?:{_WHOLE})[）)》”，、。；： ]*", re.DOTALL)

@@ -4,6 +4,7 @@ import io
 import secrets
 import zipfile
 from collections.abc import Iterable, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -26,6 +27,8 @@ from .plots import Panel
 from .process import Process
 
 LOOPBACK = "127.0.0.1"
+# One thread prepares all pictures, so that each uses the memory that the last one freed.
+_PICTURES = ThreadPoolExecutor(1)
 new_token = secrets.token_hex
 
 
@@ -118,7 +121,9 @@ def uploaded_picture(box: tuple[int, int]) -> bytes:
         return b""
     upload = request.files.get("picture")
     file = upload.stream if upload else io.BytesIO()
-    return signatures.prepared_logo(file) if box == signatures.LOGO else signatures.prepared(file, box)
+    if box == signatures.LOGO:
+        return _PICTURES.submit(signatures.prepared_logo, file).result()
+    return _PICTURES.submit(signatures.prepared, file, box).result()
 
 
 def is_at_the_server() -> bool:

@@ -7,7 +7,8 @@ from lxml import etree
 from ...package import Package
 from ...styles import Styles
 from ...tags import Element, W
-from . import lists, page_fields, places, runs, shapes, strikes, tables, vml, watermarks
+from . import floating, lists, page_fields, places, runs, shapes, strikes, tables, vml, watermarks
+from .painting import Colour
 
 _COMPATIBILITY = "{http://schemas.openxmlformats.org/markup-compatibility/2006}"
 
@@ -18,9 +19,9 @@ class Adapted:
 
     package: Package
     watermarks: dict[str, list[watermarks.Watermark]]
-    pictures: list[shapes.FloatingPicture]
+    pictures: list[floating.FloatingPicture]
     page_fields: list[page_fields.PageField]
-    strikes: list[strikes.Strike]
+    strikes: dict[Colour, bool]
 
 
 def adapted(document: bytes) -> Adapted:
@@ -36,13 +37,15 @@ def adapted(document: bytes) -> Adapted:
             runs.turn_positions(each)
     taken_watermarks = watermarks.take_out(package)
     vml.modernize(package)
+    pictures = floating.take_out(package)
     shapes.simplify(package)
     lists.spell_numbers(package, styles)
     for root in roots:
+        tables.let_full_rows_grow(root, styles)
+        runs.whiten_on_dark(root, styles)
         runs.give_chinese_its_font(root, styles)
     places.mark_sections(package)
     tables.keep_together(next(roots[0].iter(f"{W}body")), styles)
-    pictures = shapes.take_out_pictures(package)
     return Adapted(package, taken_watermarks, pictures, page_fields.take_out(package), strikes.mark(package, styles))
 
 

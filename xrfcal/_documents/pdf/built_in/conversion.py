@@ -7,46 +7,72 @@ from functools import lru_cache
 from pathlib import Path
 
 import dxpdf
-from pypdf import PdfReader, PdfWriter
+import pypdfium2
+from pypdf import PageObject, PdfReader, PdfWriter
 
-from . import borders, features, page_fields, painting, places, searchable, shapes, strikes, watermarks
+from . import borders, features, floating, page_fields, painting, places, searchable, strikes, watermarks
 from .adapting import Adapted, adapted
+from .floating import FloatingPicture
 
 _DPI = 300
 _MOST_TURNS = 3
+
+
+class _LosesContentError(Exception):
+    """Its arguments are the names of the features that a PDF would lose."""
 
 
 def main(names: Sequence[str]) -> None:
     """Write a PDF beside each Word file; or a .txt with the features that a PDF would lose."""
     for path in map(Path, names):
         with suppress(BaseException):  # a panic is no Exception; the missing PDF tells of it
-            document = adapted(path.read_bytes())
-            if lost := [name for name in features.lacking(document.package) if name in features.LOSING]:
-                path.with_suffix(".txt").write_text(" ".join(lost), encoding="ascii")
-            else:
-                path.with_suffix(".pdf").write_bytes(converted(document))
+            try:
+                path.with_suffix(".pdf").write_bytes(converted(adapted(path.read_bytes())))
+            except _LosesContentError as trouble:
+                path.with_suffix(".txt").write_text(" ".join(trouble.args), encoding="ascii")
 
 
 def converted(document: Adapted) -> bytes:
+    if lost := [name for name in features.lacking(document.package) if name in features.LOSING]:
+        raise _LosesContentError(*lost)
     drawn, pages = _with_its_page_numbers(document)
     pdf, output = PdfWriter(clone_from=io.BytesIO(drawn)), io.BytesIO()
-    strikes.draw(document.strikes, pdf)
-    for picture, at, centre in shapes.stand_ins(drawn, document.pictures) if document.pictures else ():
-        size = picture.size[0] / shapes.EMU, picture.size[1] / shapes.EMU
-        painting.lay(_alone(picture), pdf.pages[at], centre, size, picture.rotation, over=not picture.is_behind)
-    for page, sheet in zip(pages, pdf.pages, strict=True):
-        borders.draw(page, sheet)
-        for watermark in (
-            each for story in (page.header, page.footer) for each in document.watermarks.get(story or "", ())
-        ):
-            box = watermark.box
-            centre = watermarks.centre_on(page, box)
-            painting.lay(_alone(watermark), sheet, centre, (box.width, box.height), box.rotation, over=False)
-        sheet.compress_content_streams()
+    unplaced = {each for each in document.pictures if each.is_in_the_body}
+    with pypdfium2.PdfDocument(drawn) as opened:
+        for page, as_drawn, sheet in zip(pages, opened, pdf.pages, strict=True):
+            pictures = list(floating.on_page(document.pictures, page, as_drawn))
+            unplaced -= {picture for picture, _ in pictures}
+            if document.strikes:
+                painting.paint(sheet, strikes.lines(document.strikes, as_drawn), over=True)
+            _finish(document, page, sheet, pictures)
+    if unplaced:
+        raise _LosesContentError("stray-picture")
     searchable.mend(pdf)
     pdf.compress_identical_objects()
     pdf.write(output)
     return output.getvalue()
+
+
+def _finish(
+    document: Adapted, page: places.Page, sheet: PageObject, pictures: Sequence[tuple[FloatingPicture, painting.Point]]
+) -> None:
+    """What is laid under the page goes beneath all that is there, so those are laid from the top down."""
+
+    def lay(thing: FloatingPicture | watermarks.Watermark, centre: painting.Point, *, over: bool) -> None:
+        painting.lay(_alone(thing), sheet, centre, (thing.box.width, thing.box.height), thing.box.rotation, over=over)
+
+    rising = sorted(pictures, key=lambda each: (each[0].is_in_the_body, each[0].height_order))
+    for picture, centre in rising:
+        if not picture.is_behind:
+            lay(picture, centre, over=True)
+    for story in (page.header, page.footer):
+        for watermark in document.watermarks.get(story or "", ()):
+            lay(watermark, page.centre_of(watermark.box), over=False)
+    for picture, centre in reversed(rising):
+        if picture.is_behind:
+            lay(picture, centre, over=False)
+    borders.draw(page, sheet)
+    sheet.compress_content_streams()
 
 
 def _with_its_page_numbers(document: Adapted) -> tuple[bytes, list[places.Page]]:
@@ -62,7 +88,7 @@ def _with_its_page_numbers(document: Adapted) -> tuple[bytes, list[places.Page]]
 
 
 @lru_cache(maxsize=8)  # a batch has the same seal and watermark in every document
-def _alone(thing: watermarks.Watermark | shapes.FloatingPicture) -> bytes:
+def _alone(thing: watermarks.Watermark | FloatingPicture) -> bytes:
     """A PDF of nothing but that."""
-    document = watermarks.as_document(thing) if isinstance(thing, watermarks.Watermark) else shapes.as_document(thing)
+    document = watermarks.as_document(thing) if isinstance(thing, watermarks.Watermark) else floating.as_document(thing)
     return bytes(dxpdf.convert(document, image_dpi=_DPI))

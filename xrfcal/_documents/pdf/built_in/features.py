@@ -32,7 +32,7 @@ _COUNTED_IN_WORDS = re.compile("Counting|Legal|bahtText|dollarText|custom")
 # The features that lose content or change its meaning. Any other changes only the look.
 LOSING = (
     "equation", "page-arithmetic", "symbol", "chart", "shape", "embedded", "ruby", "tracked", "turned-picture",
-    "picture-format",
+    "picture-format", "list-in-a-box",
 )  # fmt: skip
 
 
@@ -67,6 +67,7 @@ _FEATURES = (
         ),
     ),
     ("embedded", _path("w:object", "w:altChunk", "w:subDoc", "w:contentPart")),
+    ("list-in-a-box", _path("w:txbxContent//w:numPr/w:numId" + _other_than("@w:val", "0"))),
     ("ruby", _path("w:ruby")),
     ("tracked", _path("w:ins", "w:del", "w:moveFrom", "w:moveTo")),
     (

@@ -92,7 +92,9 @@ class _Lists:
         self._begun.add((list_id, level))
         for deeper in [each for each in counts if each > level]:
             del counts[deeper]
-        if any(value_of(each, "numFmt") in CHINESE_FORMATS for each in levels.values()):
+        if next(paragraph.iterancestors(f"{W}txbxContent"), None) is not None:
+            _write_label(paragraph, _fixed_level(levels, level, counts))
+        elif any(value_of(each, "numFmt") in CHINESE_FORMATS for each in levels.values()):
             self._fix(paragraph, _fixed_level(levels, level, counts))
 
     def _fix(self, paragraph: Element, level: Element) -> None:
@@ -110,6 +112,20 @@ class _Lists:
         place = etree.SubElement(properties, f"{W}numPr")
         etree.SubElement(place, f"{W}ilvl", {f"{W}val": "0"})
         etree.SubElement(place, f"{W}numId", {f"{W}val": new_id})
+
+
+def _write_label(paragraph: Element, level: Element) -> None:
+    """In a text box dxpdf prints no label, so it becomes text. Any other stays, for `features` to name."""
+    kind, label = value_of(level, "numFmt"), value_of(level, "lvlText")
+    if kind == "bullet":
+        label = "•"
+    elif kind == "decimal":
+        label = label.replace("%1", value_of(level, "start"))
+    if "%1" not in label:
+        etree.strip_elements(paragraph, f"{W}numPr")
+        run = etree.Element(f"{W}r")
+        run.extend([*map(copy.deepcopy, paragraph.findall(f"{W}pPr/{W}rPr")), runs.text_element(f"{label} ")])
+        paragraph.insert(len(paragraph.findall(f"{W}pPr")), run)
 
 
 def _start(level: Element) -> int:

@@ -19,6 +19,8 @@ from . import places, runs
 from .places import Page
 
 _SIMPLE_SUM = re.compile(r"=?\(?(PAGE|NUMPAGES|SECTIONPAGES)\)?([+-][0-9]+)?(?:\\\*\w+)?")
+_ENCLOSED = re.compile(r"EQ\\O\\AC\((.),(.)\)")
+_AS_ONE = {"□√": "☑", "□✓": "☑", "□×": "☒", **{f"○{n}": chr(0x245F + n) for n in range(1, 10)}}
 
 
 @dataclass(frozen=True)
@@ -66,8 +68,11 @@ def _give_it_a_result(field: WordField) -> None:
 
 
 def spell_tick_boxes(root: Element) -> None:
-    """dxpdf leaves out the tick boxes of Word's older forms."""
+    """dxpdf leaves out the tick boxes of Word's older forms, and a tick that was enclosed in a box."""
     for field in list(fields_in(root)):
+        enclosed = _ENCLOSED.fullmatch(field.instruction)
+        if enclosed and enclosed[1] + enclosed[2] in _AS_ONE:
+            _as_text(field, _AS_ONE[enclosed[1] + enclosed[2]])
         for box in field.start.findall(f"{W}ffData/{W}checkBox"):
             state = [*box.findall(f"{W}checked"), *box.findall(f"{W}default"), None][0]
             _as_text(field, "☒" if is_on(state) else "☐")

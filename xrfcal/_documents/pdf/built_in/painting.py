@@ -1,5 +1,6 @@
 """Draw on a page of a PDF. Lengths are in points, from its lower left corner."""
 
+import ctypes
 import io
 import re
 from collections.abc import Sequence
@@ -10,10 +11,11 @@ from pypdf import PageObject, PdfReader, Transformation
 from pypdf.generic import DecodedStreamObject, NameObject
 
 Point = tuple[float, float]
+Colour = tuple[int, ...]
 _LARGEST_PAGE = 1500
 
 
-def rgb(colour: str) -> tuple[int, ...]:
+def rgb(colour: str) -> Colour:
     """A colour as Word writes it: `C00000`, `#c00000 [3204]` or `silver`. Anything else is black, as `auto` is."""
     name = colour.partition(" ")[0]
     try:
@@ -40,18 +42,13 @@ def paint(page: PageObject, operators: str, *, over: bool) -> None:
     page.merge_page(layer, over=over)
 
 
-def text_origins(page: PageObject) -> list[Point]:
-    """Where each piece of the page's text starts, on its baseline."""
-    origins: list[Point] = []
+def fill_of(thing: Any) -> Colour:
+    """The red, green, blue and opacity of something on a page that pypdfium2 has opened."""
+    from pypdfium2 import raw
 
-    def note(operator: bytes, _: object, matrix: Sequence[float], text_matrix: Sequence[float]) -> None:
-        if operator in (b"Tj", b"TJ"):
-            a, b, c, d, e, f = matrix
-            x, y = text_matrix[4:]
-            origins.append((a * x + c * y + e, b * x + d * y + f))
-
-    page.extract_text(visitor_operand_before=note)
-    return origins
+    channels = [ctypes.c_uint() for _ in "rgba"]
+    raw.FPDFPageObj_GetFillColor(thing, *channels)
+    return tuple(each.value for each in channels)
 
 
 def empty_document() -> Any:

@@ -11,6 +11,19 @@ from ...tags import Element, W
 
 
 @dataclass(frozen=True)
+class Box:
+    """Where a shape stands, in points. `across` and `down` are each what it is measured from, and its alignment."""
+
+    left: float
+    top: float
+    width: float
+    height: float
+    rotation: float  # degrees, clockwise
+    across: tuple[str, str]
+    down: tuple[str, str]
+
+
+@dataclass(frozen=True)
 class Page:
     section: Section  # the one at its top
     is_first: bool  # of that section
@@ -24,6 +37,30 @@ class Page:
     @property
     def footer(self) -> str | None:
         return self.section.footers.get(self.section.kind_of(is_first=self.is_first, number=self.number))
+
+    def centre_of(self, box: Box) -> tuple[float, float]:
+        """Where a shape that is placed by the page or its margins has its centre, from the lower left corner."""
+        x = _centre(box.across, box.left, box.width, _room(self, box.across[0], "w", "left", "right"))
+        y = _centre(box.down, box.top, box.height, _room(self, box.down[0], "h", "top", "bottom"))
+        return x, self.section.points("pgSz", "h") - y
+
+
+def _room(page: Page, origin: str, size: str, near: str, far: str) -> tuple[float, float]:
+    """The start and the end of what a position is measured in, along one side of the paper."""
+    section = page.section
+    if origin == "page":
+        return 0, section.points("pgSz", size)
+    start = section.points("pgMar", "header" if (origin, near) == ("text", "top") else near)
+    return start, section.points("pgSz", size) - section.points("pgMar", far)
+
+
+def _centre(placing: tuple[str, str], offset: float, size: float, room: tuple[float, float]) -> float:
+    (start, end), alignment = room, placing[1]
+    if alignment == "center":
+        return (start + end) / 2
+    if alignment in ("right", "bottom"):
+        return end - size / 2
+    return start + size / 2 + (0 if alignment in ("left", "top") else offset)
 
 
 def bookmark(name: str) -> list[Element]:

@@ -9,6 +9,7 @@ from lxml import etree
 from ...._sheets import fonts
 from ...styles import Styles
 from ...tags import Element, W
+from . import painting
 
 _CHINESE = re.compile(
     "([\u2103\u2116\u2160-\u217f\u2460-\u26ff\u2e80-\u9fff\uf900-\ufaff\ufe30-\uffef\U00020000-\U0003ffff]+)"
@@ -22,6 +23,7 @@ _ON_WINDOWS = {
     "等线": "DengXian",
 }
 _SANS = re.compile("黑|等线|Hei|DengXian|Sans")
+_DARK = 77  # of 255
 _USUAL_CHINESE, _USUAL_LATIN = "宋体", "Times New Roman"
 
 
@@ -49,6 +51,24 @@ def set_font(properties: Element, font: str) -> None:
     etree.strip_elements(properties, f"{W}rFonts")
     names = {W + script: font for script in ("ascii", "hAnsi", "eastAsia")}
     properties.insert(len(properties.findall(f"{W}rStyle")), etree.Element(f"{W}rFonts", names))
+
+
+def set_colour(run: Element, colour: str) -> None:
+    properties = properties_of(run)
+    etree.strip_elements(properties, f"{W}color")
+    etree.SubElement(properties, f"{W}color", {f"{W}val": colour})
+
+
+def whiten_on_dark(root: Element, styles: Styles) -> None:
+    """Text of automatic colour is white on dark shading. dxpdf leaves it black."""
+    for run in root.iter(f"{W}r"):
+        paragraph = next(run.iterancestors(f"{W}p"), run)
+        of_cells = (each for cell in run.iterancestors(f"{W}tc") for each in cell.findall(f"{W}tcPr/{W}shd"))
+        shadings = (*styles.of_run(run, "shd"), *styles.of_paragraph(paragraph, "shd"), *of_cells)
+        fill = next((each for shading in shadings if (each := shading.get(f"{W}fill", "auto")) != "auto"), "white")
+        red, green, blue = painting.rgb(fill)
+        if 0.3 * red + 0.59 * green + 0.11 * blue < _DARK and styles.run_value(run, "color") in ("", "auto"):
+            set_colour(run, "FFFFFF")
 
 
 def text_element(text: str) -> Element:

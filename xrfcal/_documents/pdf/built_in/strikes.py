@@ -1,74 +1,85 @@
-"""Struck text. dxpdf draws no line through it, but it notes where a link lies. So each struck run becomes a link."""
+"""Struck text, through which dxpdf draws no line.
 
-from collections.abc import Sequence
+Each struck run gets a colour that no other text has, and that no eye tells from its own. By that it is found again.
+"""
+
+import ctypes
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-
-from lxml import etree
-from pypdf import PdfWriter
-from pypdf.generic import ArrayObject, NameObject
+from itertools import groupby, product
+from typing import Any
 
 from ...package import Package
 from ...styles import Styles
-from ...tags import Element, R, W
-from . import painting
+from ...tags import W
+from . import painting, runs
+from .painting import Colour
 
-_SCHEME = "xrfcal-strike:"
 _HEIGHT = 0.3  # of the line above the baseline, as a share of the text's size
 _THICKNESS = 0.055
 
 
 @dataclass(frozen=True)
-class Strike:
-    is_double: bool
-    colour: str
-    size: float  # of the text, in points
+class _Piece:
+    """Some text on a page."""
+
+    colour: Colour
+    baseline: float
+    size: float
+    left: float
+    right: float
 
 
-def mark(package: Package, styles: Styles) -> list[Strike]:
-    """Wrap each struck run in a link whose address is its place in the returned list."""
-    strikes: list[Strike] = []
-    for story, root in package.story_trees():
-        for run in list(root.iter(f"{W}r")):
-            is_double = styles.run_is(run, "dstrike")
-            if (is_double or styles.run_is(run, "strike")) and run.find(f"{W}t") is not None:
-                _link(run, package.add_link(story, "hyperlink", f"{_SCHEME}{len(strikes)}", external=True))
-                size = float(styles.run_value(run, "sz") or 20) / 2
-                strikes.append(Strike(is_double, styles.run_value(run, "color"), size))
-    return strikes
+def mark(package: Package, styles: Styles) -> dict[Colour, bool]:
+    """Give struck runs their colours. Returns each with whether its line is double."""
+    every_run = [run for _, root in package.story_trees() for run in root.iter(f"{W}r")]
+    colours = [painting.rgb(styles.run_value(run, "color")) for run in every_run]
+    taken, shades = {(0, 0, 0), *colours}, dict[tuple[Colour, bool], Colour]()
+    for run, colour in zip(every_run, colours, strict=True):
+        is_double = styles.run_is(run, "dstrike")
+        if is_double or styles.run_is(run, "strike"):
+            if (colour, is_double) not in shades:
+                shades[colour, is_double] = next(each for each in _near(colour) if each not in taken)
+                taken.add(shades[colour, is_double])
+            runs.set_colour(run, bytes(shades[colour, is_double]).hex())
+    return {shade: is_double for (_, is_double), shade in shades.items()}
 
 
-def _link(run: Element, link_id: str) -> None:
-    outer = next(run.iterancestors(f"{W}hyperlink"), None)
-    if outer is not None and (paragraph := outer.getparent()) is not None:  # links don't nest
-        at = paragraph.index(outer)
-        paragraph[at : at + 1] = list(outer)
-    link = etree.Element(f"{W}hyperlink", {f"{R}id": link_id})
-    run.addprevious(link)
-    link.append(run)
+def _near(colour: Colour) -> Iterator[Colour]:
+    for flips in product((1, 2, 3), repeat=3):
+        yield tuple(channel ^ flip for channel, flip in zip(colour, flips, strict=True))
 
 
-def draw(strikes: Sequence[Strike], pdf: PdfWriter) -> None:
-    """Replace our links by lines."""
-    for page in pdf.pages:
-        kept, ours = ArrayObject(), []
-        for link in page.get("/Annots", ()):
-            address = str(link.get_object().get("/A", {}).get("/URI", ""))
-            if address.startswith(_SCHEME):
-                ours.append((strikes[int(address.removeprefix(_SCHEME))], link.get_object()["/Rect"]))
-            else:
-                kept.append(link)
-        if ours:
-            page[NameObject("/Annots")] = kept
-            origins = painting.text_origins(page)
-            lines = (_line(strike, box, origins) for strike, box in ours)
-            painting.paint(page, " ".join(lines), over=True)
+def lines(shades: Mapping[Colour, bool], page: Any) -> str:
+    """The PDF operators for the lines on a page that pypdfium2 has opened."""
+    drawn = []
+    for (colour, baseline, size), group in groupby(_pieces(page), lambda each: (each.colour, each.baseline, each.size)):
+        if colour in shades:
+            pieces = list(group)
+            middle, thickness = baseline + _HEIGHT * size, _THICKNESS * size
+            for left, right in _stretches(pieces, size):
+                for y in (middle - thickness, middle + thickness) if shades[colour] else (middle,):
+                    drawn.append(painting.line((left, y), (right, y), thickness, bytes(colour).hex()))
+    return " ".join(drawn)
 
 
-def _line(strike: Strike, box: Sequence[float], origins: Sequence[painting.Point]) -> str:
-    """A link is as high as its line, which may be far higher than its text. So the text's own baseline is sought."""
-    left, bottom, right, top = map(float, box)
-    baselines = (y for x, y in origins if left - 1 <= x < right - 1 and bottom <= y <= top)
-    middle = next(baselines, bottom + (top - bottom) / 4) + _HEIGHT * strike.size
-    thickness = _THICKNESS * strike.size
-    heights = (middle - thickness, middle + thickness) if strike.is_double else (middle,)
-    return " ".join(painting.line((left, y), (right, y), thickness, strike.colour) for y in heights)
+def _stretches(pieces: list[_Piece], size: float) -> list[tuple[float, float]]:
+    """One line runs through words with spaces between them, but not on into the next cell."""
+    stretches: list[tuple[float, float]] = []
+    for piece in pieces:
+        if stretches and piece.left - stretches[-1][1] < 2 * size:
+            stretches[-1] = stretches[-1][0], piece.right
+        else:
+            stretches.append((piece.left, piece.right))
+    return stretches
+
+
+def _pieces(page: Any) -> Iterator[_Piece]:
+    from pypdfium2 import raw
+
+    for text in page.get_objects([raw.FPDF_PAGEOBJ_TEXT]):
+        size = ctypes.c_float()
+        raw.FPDFTextObj_GetFontSize(text, size)
+        left, _, right, _ = text.get_bounds()
+        if right > left:  # else it is a space
+            yield _Piece(painting.fill_of(text)[:3], round(text.get_matrix().f, 1), size.value, left, right)

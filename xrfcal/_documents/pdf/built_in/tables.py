@@ -1,10 +1,14 @@
-"""Keep a small table on one page. dxpdf ignores "keep with next" in rows, and may leave a heading row by itself."""
+"""Tables that dxpdf would break in the wrong place, or print over themselves."""
+
+import math
 
 from lxml import etree
 
-from ...styles import Styles, is_on
+from ...styles import Styles, is_on, value_of
 from ...tags import Element, W
+from ...wrapping import width_of
 
+_USUAL_CELL_MARGIN = 108  # twentieths of a point
 _MOST_ROWS = 6  # a longer table might not fit on any page
 _NO_MARGINS = "".join(f'<w:{side} w:w="0" w:type="dxa"/>' for side in ("top", "left", "bottom", "right"))
 _NO_BORDERS = "".join(f'<w:{side} w:val="nil"/>' for side in ("top", "left", "bottom", "right"))
@@ -16,7 +20,10 @@ _HOLDER = f"""<w:tbl xmlns:w="{W.strip("{}")}"><w:tblPr><w:tblW w:w="{{width}}" 
 
 
 def keep_together(body: Element, styles: Styles) -> None:
-    """Put each centred table whose rows are all kept with the next into a cell of an unseen one."""
+    """Put each centred table whose rows are all kept with the next into a cell of an unseen one.
+
+    dxpdf ignores "keep with next" in rows, and may leave a heading row by itself at the foot of a page.
+    """
     for table in body.findall(f"{W}tbl"):
         *rows, _ = table.findall(f"{W}tr") or [table]
         is_kept = all(is_on(next(styles.of_paragraph(next(row.iter(f"{W}p")), "keepNext"), None)) for row in rows)
@@ -27,3 +34,37 @@ def keep_together(body: Element, styles: Styles) -> None:
             holder[0].insert(1, etree.Element(f"{W}jc", {f"{W}val": "center"}))
             table.addprevious(holder)
             next(holder.iter(f"{W}tc")).insert(0, table)
+
+
+def let_full_rows_grow(root: Element, styles: Styles) -> None:
+    """Word hides what does not fit a row of exact height, and dxpdf prints it over the next. Here the row grows."""
+    for height in root.findall(f".//{W}trPr/{W}trHeight[@{W}hRule='exact']"):
+        cells = next(height.iterancestors(f"{W}tr")).findall(f"{W}tc")
+        if any(_least_height(cell, styles) > float(height.get(f"{W}val", 0)) / 20 for cell in cells):
+            height.set(f"{W}hRule", "atLeast")
+
+
+def _least_height(cell: Element, styles: Styles) -> float:
+    """The height of a cell's lines of text with no room between them, in points."""
+    total, room = 0.0, max(inner_width(cell), 1)
+    for paragraph in cell.findall(f"{W}p"):
+        texts = [("".join(run.itertext(f"{W}t")), run) for run in paragraph.findall(f"{W}r[{W}t]")]
+        sizes = [float(styles.run_value(run, "sz") or 20) / 2 for _, run in texts]
+        width = sum(width_of(text) * size for (text, _), size in zip(texts, sizes, strict=True))
+        total += max(sizes, default=0) * (math.ceil(width / room) + len(paragraph.findall(f"{W}r/{W}br")))
+    return total
+
+
+def inner_width(cell: Element) -> float:
+    """The width of a cell between its margins, in points."""
+    table = next(cell.iterancestors(f"{W}tbl"))
+    *before, span = (
+        int(value_of(each.find(f"{W}tcPr"), "gridSpan") or 1)
+        for each in (*cell.itersiblings(f"{W}tc", preceding=True), cell)
+    )
+    columns = table.findall(f"{W}tblGrid/{W}gridCol")[sum(before) : sum(before) + span]
+    width = sum(float(each.get(f"{W}w", 0)) for each in columns)
+    for side in ("left", "right"):
+        stated = [*cell.findall(f"{W}tcPr/{W}tcMar/{W}{side}"), *table.findall(f"{W}tblPr/{W}tblCellMar/{W}{side}")]
+        width -= float(stated[0].get(f"{W}w", 0)) if stated else _USUAL_CELL_MARGIN
+    return width / 20

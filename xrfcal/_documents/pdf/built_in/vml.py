@@ -5,7 +5,6 @@ dxpdf loses or misplaces them, so pictures, lines, rectangles and text boxes are
 
 import io
 import re
-from dataclasses import dataclass
 
 from lxml import etree
 from PIL import Image
@@ -13,6 +12,7 @@ from PIL import Image
 from ...package import Package
 from ...tags import Element, R, W
 from . import painting
+from .places import Box
 from .shapes import EMU, SHAPE_URI
 
 V, OFFICE = "{urn:schemas-microsoft-com:vml}", "{urn:schemas-microsoft-com:office:office}"
@@ -27,7 +27,7 @@ _NAMESPACES = (
 )
 _INLINE = "<w:drawing {namespaces}><wp:inline>{extent}{graphic}</wp:inline></w:drawing>"
 _ANCHORED = """<w:drawing {namespaces}><wp:anchor simplePos="0" relativeHeight="1" behindDoc="{behind}" locked="0"
- layoutInCell="1" allowOverlap="1"><wp:simplePos x="0" y="0"/>
+ layoutInCell="{in_cell}" allowOverlap="1"><wp:simplePos x="0" y="0"/>
 {position}{extent}{wrap}{graphic}</wp:anchor></w:drawing>"""
 _GRAPHIC = '<wp:docPr id="1" name=""/><a:graphic><a:graphicData uri="{uri}">{content}</a:graphicData></a:graphic>'
 _PICTURE = """<pic:pic><pic:nvPicPr><pic:cNvPr id="1" name=""/><pic:cNvPicPr/></pic:nvPicPr><pic:blipFill><a:blip/>
@@ -38,19 +38,6 @@ _WRAPS = {
     **dict.fromkeys(("square", "tight", "through"), '<wp:wrapSquare wrapText="bothSides"/>'),
     "topAndBottom": "<wp:wrapTopAndBottom/>",
 }
-
-
-@dataclass(frozen=True)
-class Box:
-    """Where a shape stands, in points. `across` and `down` are each what it is measured from, and its alignment."""
-
-    left: float
-    top: float
-    width: float
-    height: float
-    rotation: float  # degrees, clockwise
-    across: tuple[str, str]
-    down: tuple[str, str]
 
 
 def css(element: Element) -> dict[str, str]:
@@ -123,7 +110,15 @@ def _drawing(shape: Element, package: Package, story: str) -> Element | None:
         wrap = _WRAPS.get(next((each.get("type", "") for each in shape.iterchildren("{*}wrap")), ""), "<wp:wrapNone/>")
         position = _position("H", box.across, box.left) + _position("V", box.down, box.top)
         behind = int(style.get("z-index", "").startswith("-"))
-        drawing = etree.fromstring(_ANCHORED.format(**parts, behind=behind, position=position, wrap=wrap))
+        drawing = etree.fromstring(
+            _ANCHORED.format(
+                **parts,
+                behind=behind,
+                in_cell=int(is_true(shape.get(f"{OFFICE}allowincell", "t"))),
+                position=position,
+                wrap=wrap,
+            )
+        )
     else:
         drawing = etree.fromstring(_INLINE.format(**parts))
     if picture is not None:

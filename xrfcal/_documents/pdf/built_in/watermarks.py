@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from ...package import Package
 from ...tags import Element, W
 from . import painting, runs, vml
-from .places import Page
-from .vml import Box, V
+from .places import Box
+from .vml import V
 
 _SIZE = 20  # points, before it is stretched
 
@@ -52,27 +52,3 @@ def as_document(watermark: Watermark) -> bytes:
     run.font.size, run.font.bold, run.font.color.rgb = Pt(_SIZE), watermark.is_bold, RGBColor(*watermark.colour)
     run.font.name = runs.installed_font(watermark.font) if runs.is_chinese(watermark.text) else watermark.font
     return painting.saved(document)
-
-
-def centre_on(page: Page, box: Box) -> painting.Point:
-    x = _centre(box.across, box.left, box.width, _room(page, box.across[0], "w", "left", "right"))
-    y = _centre(box.down, box.top, box.height, _room(page, box.down[0], "h", "top", "bottom"))
-    return x, page.section.points("pgSz", "h") - y
-
-
-def _room(page: Page, origin: str, size: str, near: str, far: str) -> tuple[float, float]:
-    """The start and the end of what a position is measured in, along one side of the paper."""
-    section = page.section
-    if origin == "page":
-        return 0, section.points("pgSz", size)
-    start = section.points("pgMar", "header" if (origin, near) == ("text", "top") else near)
-    return start, section.points("pgSz", size) - section.points("pgMar", far)
-
-
-def _centre(placing: tuple[str, str], offset: float, size: float, room: tuple[float, float]) -> float:
-    (start, end), alignment = room, placing[1]
-    if alignment == "center":
-        return (start + end) / 2
-    if alignment in ("right", "bottom"):
-        return end - size / 2
-    return start + size / 2 + (0 if alignment in ("left", "top") else offset)
