@@ -4,7 +4,8 @@ import itertools
 import os
 import re
 import secrets
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -15,6 +16,7 @@ from .errors import XrfcalError
 _FULL_WIDTH = {ord(char): ord(char) + 0xFEE0 for char in '<>:"/\\|?*'}
 _DEVICE = re.compile(r"(?i)(con|prn|aux|nul|com[0-9]|lpt[0-9])(?=\.|$)")
 _LONGEST_NAME = 64
+_PAUSES = (0.05, 0.1, 0.2, 0.4, 0.8, 0.8)  # seconds
 
 
 def safe_name(text: str) -> str:
@@ -68,7 +70,7 @@ def scratch_beside(path: Path) -> Iterator[Path]:
         yield scratch
     finally:
         with suppress(OSError):
-            scratch.unlink()
+            _patiently(scratch.unlink)
 
 
 def synced(path: Path) -> Path:
@@ -87,13 +89,28 @@ def publish(scratch: Path, path: Path) -> None:
     except OSError:  # FAT and some shares have no links. On Windows, rename never replaces.
         if path.exists():
             raise FileExistsError(path) from None
-        scratch.rename(path)
+        _patiently(lambda: scratch.rename(path))
+
+
+def renamed(scratch: Path, path: Path) -> None:
+    """Give a finished file its name, in place of any that has it."""
+    _patiently(lambda: scratch.replace(path))
+
+
+def _patiently(action: Callable[[], object]) -> None:
+    """On Windows a virus scanner opens each new file, and for that moment it can't be renamed or removed."""
+    for pause in _PAUSES:
+        with suppress(PermissionError):
+            action()
+            return
+        time.sleep(pause)
+    action()
 
 
 def replace_file(path: Path, data: bytes) -> None:
     with writing(path), scratch_beside(path) as scratch:
         scratch.write_bytes(data)
-        scratch.replace(path)
+        renamed(scratch, path)
 
 
 def write_new(path: Path, data: bytes) -> None:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from .._calibration.findings import error
 from .._common.errors import XrfcalError
-from .._common.writing import scratch_beside, writing
+from .._common.writing import renamed, scratch_beside, writing
 
 FILE = "passwords.json"
 SHORTEST, LONGEST = 8, 200
@@ -21,7 +21,7 @@ def set_aside(folder: Path) -> None:
     """For a lab whose accounts are lost for good."""
     with writing(folder / FILE):
         if are_kept(folder):
-            (folder / FILE).replace(folder / "passwords-lost.json")
+            renamed(folder / FILE, folder / "passwords-lost.json")
 
 
 def hashes(folder: Path) -> dict[str, str]:
@@ -52,7 +52,7 @@ def keep(folder: Path, key: str, hash_: str) -> None:
             file.write(text.encode())
             file.flush()
             os.fsync(file.fileno())
-        scratch.replace(path)
+        renamed(scratch, path)
 
 
 def is_right(folder: Path, key: str, password: str) -> bool:

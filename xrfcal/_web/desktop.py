@@ -2,7 +2,6 @@
 
 import json
 import os
-import sqlite3
 import sys
 import time
 from contextlib import suppress
@@ -12,6 +11,7 @@ from pathlib import Path
 from .._archive.chain import digest
 from .._common.cache import own_folder
 from .._common.errors import XrfcalError
+from .._common.locks import Lock
 from .._common.writing import replace_file
 
 _STARTING = 60  # seconds that another workbench may need before it tells its address
@@ -66,24 +66,19 @@ class Remembered:
 
 
 class Claim:
-    """That this process serves a folder. It is a lock of SQLite's, which the system frees however the process ends."""
+    """That this process serves a folder."""
 
     def __init__(self, folder: Path | None) -> None:
         name = digest(os.fsencode(os.path.normcase(folder.resolve()) if folder else ""))[:16]
-        self._lock, self._address = (own_folder() / "running" / f"{name}.{kind}" for kind in ("lock", "url"))
-        self._held: sqlite3.Connection | None = None
+        self._address = own_folder() / "running" / f"{name}.url"
+        self._lock = Lock(self._address.with_suffix(".lock"))
 
     def take(self) -> bool:
-        """False if another has it. Where no lock can be made, nobody has it."""
-        with suppress(OSError, sqlite3.Error):
-            self._lock.parent.mkdir(parents=True, exist_ok=True)
-            connection = sqlite3.connect(self._lock, timeout=0.2, isolation_level=None, check_same_thread=False)
-            try:
-                connection.execute("BEGIN EXCLUSIVE")
-            except sqlite3.OperationalError as trouble:
-                connection.close()
-                return trouble.sqlite_errorcode != sqlite3.SQLITE_BUSY
-            self._held = connection
+        """False if another has it."""
+        with suppress(OSError):
+            self._address.parent.mkdir(parents=True, exist_ok=True)
+            if not self._lock.take(patience=0.2):
+                return False
             self._address.unlink(missing_ok=True)
         return True
 
@@ -98,12 +93,10 @@ class Claim:
 
     def publish(self, address: str) -> None:
         """With no address, whoever comes next waits for this workbench to end."""
-        if self._held:
+        if self._lock.is_held:
             with suppress(OSError):
                 self._address.write_text(address, encoding="utf-8")
 
     def release(self) -> None:
-        if self._held:
-            self.publish("")
-            self._held.close()
-            self._held = None
+        self.publish("")
+        self._lock.release()
