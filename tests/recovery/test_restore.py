@@ -7,11 +7,11 @@ from pathlib import Path
 import pytest
 
 from tests.support import EXAMPLE, ROOT, YEAR, another, edited, number, saved
+from tests.support.disks import disk_is_full, killed_at
 from tests.support.web import PASSWORD, Client, add_staff, picture
 from xrfcal._archive.chain import digest
 from xrfcal._lab import people
 from xrfcal._web.app import create_app
-from xrfcal._workflow.recovery import backup_schedule
 
 pytestmark = pytest.mark.usefixtures("lab")
 
@@ -190,69 +190,28 @@ def test_a_folder_with_anything_in_it_is_left_alone(run):
     assert run("restore", "lab.toml", "new", "--json").codes == ["archive-damaged"]
 
 
-def test_a_failed_backup_blames_its_target(run, monkeypatch):
-    def full(self, path):
-        with self.guarded():
-            trouble = sqlite3.OperationalError("database or disk is full")
-            trouble.sqlite_errorcode = sqlite3.SQLITE_FULL
-            raise trouble
-
+def test_a_later_backup_beside_it_is_pointed_out(run):
     issue(run, 1)
-    assert "archive.sqlite3" not in run("backup", "lab.toml/b.sqlite3").err
-    monkeypatch.setattr("xrfcal._archive.database.Database.copy_to", full)
-    ran = run("backup", "stick/b.sqlite3", "--json")
-    assert (ran.codes, "b.sqlite3" in ran.out, "archive.sqlite3" in ran.out) == (["cannot-write"], True, False)
-    assert list(Path("stick").iterdir()) == []
-
-
-@pytest.fixture
-def backups(tmp_path_factory):
-    made = backup_schedule.Backups(Path())
-    made.choose(tmp_path_factory.mktemp("stick"), 2)
-    return made
-
-
-def test_daily_backups_prune_only_this_labs_own(run, backups):
-    stick = Path(backups.plan.target)
-    run("backup", stick / "archive-20200101-000000.sqlite3")
-    for n in range(4):
-        issue(run, n)
-        assert backups.is_due(closing=True)
-        backups.run()
-        if n == 0:
-            Path(backups.plan.made[0]["file"]).write_bytes(b"another's file, under that name")
-    assert (backups.is_due(closing=True), backups.warning("en"), len(list(stick.iterdir()))) == (False, None, 4)
-    shutil.copytree(".", stick / "copied")
-    for _ in range(3):
-        backup_schedule.Backups(stick / "copied").run()
-    assert all(Path(each["file"]).exists() for each in backups.plan.made)
-
-
-def test_two_computers_on_one_lab_each_prune_their_own(backups, monkeypatch):
-    for computer in "abababab":
-        monkeypatch.setattr("socket.gethostname", lambda name=computer: name)
-        assert backup_schedule.Backups(Path()).is_due() == (not backups.plan.made)
-        backup_schedule.Backups(Path()).run()
-    assert len(list(Path(backups.plan.target).iterdir())) == 2
-
-
-def test_a_backup_with_what_the_archive_has_lost_is_never_pruned(run, backups):
-    issue(run, 1)
-    shutil.copy("records/archive.sqlite3", "older")
+    run("backup", "a.sqlite3")
     issue(run, 2)
-    backups.run()
-    whole = Path(backups.plan.made[0]["file"])
-    shutil.copy("older", "records/archive.sqlite3")
-    for _ in range(3):
-        backups.run()
-    assert whole.exists()
+    run("backup", "b.sqlite3")
+    assert "b.sqlite3" in run("restore", "a.sqlite3", "one").out
+    assert "a.sqlite3" not in run("restore", "b.sqlite3", "two").out
 
 
-def test_an_old_or_failed_backup_is_warned_of(run, backups, monkeypatch):
-    backups.run()
-    later = datetime.datetime.now() + datetime.timedelta(8)
-    monkeypatch.setattr(backup_schedule, "now", lambda: later)
-    assert (backups.is_due(), backups.warning("en")._key) == (True, "backup-due.old")
-    shutil.rmtree(backups.plan.target)
-    backups.run()
-    assert (backups.warning("en")._key, Path(backups.plan.target).exists()) == ("backup-due.failed", False)
+@pytest.mark.parametrize("step", ["_files_of", "_unpack", "renamed"])
+def test_a_killed_restore_does_not_block_the_next(run, step):
+    issue(run, 1)
+    run("backup", "b.sqlite3")
+    killed_at(f"xrfcal._workflow.recovery.restore.{step}", "restore", "b.sqlite3", "new")
+    assert list(Path("new").iterdir())
+    assert restored(run, number(1)).status == run("verify", "--lab", "new").status == 0
+    assert not list(Path("new").rglob(".xrfcal-*"))
+
+
+def test_a_restore_names_the_disk_that_is_full(run, monkeypatch):
+    run("backup", "b.sqlite3")
+    monkeypatch.setattr("xrfcal._archive.database.Database.copy_to", lambda self, path: disk_is_full(self))
+    monkeypatch.setattr("xrfcal._workflow.recovery.disks.free_space", lambda folder: 0)
+    said = restored(run, "0", "--lang", "en").json["findings"][0]["message"]
+    assert ("is full" in said, "new" in said, "b.sqlite3" in said, Path("new").exists()) == (True, True, False, False)

@@ -44,6 +44,16 @@ class Database:
             self.close()
             raise
 
+    @classmethod
+    def begun_in(cls, path: Path, version: int) -> Self:
+        """An archive with no events, of that version, in a file that is empty."""
+        try:
+            with closing(_connect(path)) as connection:
+                _migrate(connection, version)
+        except sqlite3.Error as trouble:
+            raise XrfcalError(error("archive-unwritable", path=path, cause=trouble)) from trouble
+        return cls(path)
+
     def _prepare(self) -> None:
         if self.exists and self.value("PRAGMA application_id") != schema.APPLICATION_ID:
             raise self.damaged(Term("cause.no-archive"))
@@ -66,8 +76,13 @@ class Database:
             with writing(kept), scratch_beside(kept) as scratch, suppress(FileExistsError):
                 self.copy_to(scratch)
                 publish(scratch, kept)
+            self.upgrade(len(schema.MIGRATIONS))
+
+    def upgrade(self, version: int) -> None:
+        """Migrate it to that version, and keep no copy."""
+        if self.version < version:
             with self.guarded():
-                _migrate(self._connection)
+                _migrate(self._connection, version)
 
     def check_pages(self) -> None:
         if self.exists and self.path.stat().st_size <= _CHECKED_ON_WRITING:

@@ -10,7 +10,8 @@ from .._common.errors import XrfcalError
 from . import chain, schema
 from .database import Database
 
-_LIST, _FORMAT = "backup.json", 1
+_LIST = "backup.json"
+_FORMAT = 2  # in 1, every content was enclosed, and the worklist as one file
 
 
 @dataclass(frozen=True)
@@ -21,13 +22,31 @@ class Enclosures:
 
 
 def put(database: Database, files: Mapping[str, bytes]) -> None:
-    made = datetime.datetime.now().astimezone().isoformat(timespec="seconds")
-    listed = {"format": _FORMAT, "made": made, "head": chain.head(database), "names": sorted(files)}
-    with database.transaction():
-        drop(database)
+    """Inside a transaction. Only what has changed is written, and a content that the archive has is not repeated."""
+    now = datetime.datetime.now().astimezone().isoformat()
+    listed = {"format": _FORMAT, "made": now, "head": chain.head(database), "names": sorted(files)}
+    wanted = {}
+    for name, data in {**files, _LIST: json.dumps(listed).encode()}.items():
+        sha256 = chain.digest(data)
+        is_archived = database.value("SELECT 1 FROM blobs WHERE sha256 = ?", [sha256])
+        wanted[name, sha256, 0 if is_archived else len(data)] = b"" if is_archived else data
+    if not _has_the_table(database):
         database.rows(schema.ENCLOSURES)
-        for name, data in {**files, _LIST: json.dumps(listed).encode()}.items():
-            database.insert("enclosures", name=name, sha256=chain.digest(data), data=data)
+    present = {tuple(row) for row in database.rows("SELECT name, sha256, length(data) FROM enclosures")}
+    for name, _, _ in present - wanted.keys():
+        database.rows("DELETE FROM enclosures WHERE name = ?", [name])
+    for key in wanted.keys() - present:
+        database.insert("enclosures", name=key[0], sha256=key[1], data=wanted[key])
+
+
+def _has_the_table(database: Database) -> bool:
+    return bool(database.value("SELECT 1 FROM sqlite_master WHERE name = 'enclosures'"))
+
+
+def made(database: Database) -> str:
+    """When a backup was made. Empty if it does not say."""
+    sql = "SELECT json_extract(CAST(data AS TEXT), '$.made') FROM enclosures WHERE name = ?"
+    return str(database.value(sql, [_LIST]) or "") if _has_the_table(database) else ""
 
 
 def drop(database: Database) -> None:
@@ -38,13 +57,13 @@ def drop(database: Database) -> None:
 
 def read(database: Database) -> Enclosures | None:
     """None for a plain archive, or a backup from before they were kept. Raises if one is damaged or missing."""
-    if not database.value("SELECT 1 FROM sqlite_master WHERE name = 'enclosures'"):
+    if not _has_the_table(database):
         return None
     files = {}
     for name, sha256, data in database.rows("SELECT name, sha256, CAST(data AS BLOB) FROM enclosures"):
-        if chain.digest(data) != sha256:
+        files[name] = data or database.value("SELECT CAST(data AS BLOB) FROM blobs WHERE sha256 = ?", [sha256]) or b""
+        if chain.digest(files[name]) != sha256:
             raise database.damaged(Term("cause.file"), name)
-        files[name] = data
     try:
         listed = json.loads(files.pop(_LIST))
         if listed["format"] > _FORMAT:

@@ -3,6 +3,7 @@
 import json
 import sqlite3
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -15,6 +16,11 @@ from .store import Archive
 
 _STEP = 200
 _MOST_PROBLEMS = 1000
+_LOWEST_ID = -(2**63)
+_CONTENTS_AFTER = """
+    SELECT DISTINCT sha256 FROM files new WHERE event > ?
+    AND NOT EXISTS (SELECT 1 FROM files old WHERE old.sha256 = new.sha256 AND old.event <= ?)
+"""
 _RESULTS = ("points", "before_adjustment", "repeatability", "detection_limit", "verdict")
 
 
@@ -46,38 +52,74 @@ def verify_path(
 ) -> Verification:
     """`head` is a hash written down earlier, or its start. Damage is a result here, not an error."""
     outcome = Verification()
-    try:
-        with Archive(path) as archive:
-            for name in archive.foreign_definitions():
-                outcome.report(None, "altered.schema", name=name)
-            _check_events(archive, outcome, head, recompute, progress)
-            _check_blobs(archive, outcome)
-            _check_strays(archive, outcome)
+    with _damage_as_a_problem(outcome), Archive(path) as archive:
+        _check_all(archive, outcome, head, recompute, progress)
+    return outcome
+
+
+def verify(archive: Archive, *, after: int) -> Verification:
+    """Verify what was added after that event, in an archive that was sound until then."""
+    outcome = Verification(head=str(chain.hash_at(archive, after)))
+    with _damage_as_a_problem(outcome):
+        if after:
+            _check_events(archive, outcome, "", False, None, after)
+            for (sha256,) in archive.rows(_CONTENTS_AFTER, [after, after]):
+                _check_blob(archive, sha256, outcome)
             enclosures.read(archive)
-            for (line,) in archive.rows("PRAGMA integrity_check(5)"):
-                if line != "ok":
-                    raise archive.damaged(ValueError(line))
+        else:
+            _check_all(archive, outcome, "", False, None)
+    return outcome
+
+
+def verify_tables(archive: Archive) -> Verification:
+    """Look only for what no event accounts for: foreign definitions, and stray rows."""
+    outcome = Verification()
+    _check_tables(archive, outcome)
+    return outcome
+
+
+@contextmanager
+def _damage_as_a_problem(outcome: Verification) -> Iterator[None]:
+    try:
+        yield
     except XrfcalError as trouble:
         if trouble.findings[0].code != "archive-damaged":
             raise
         outcome.problems.append(Problem(None, trouble.findings[0]))
-    return outcome
 
 
-def _in_steps(archive: Archive, columns: str, table: str) -> Iterator[sqlite3.Row]:
+def _check_all(
+    archive: Archive, outcome: Verification, head: str, recompute: bool, progress: Callable[[int, int], None] | None
+) -> None:
+    _check_tables(archive, outcome)
+    _check_events(archive, outcome, head, recompute, progress)
+    for row in _in_steps(archive, "sha256", "blobs"):  # each content once, however many certificates share it
+        _check_blob(archive, row["sha256"], outcome)
+    enclosures.read(archive)
+    for (line,) in archive.rows("PRAGMA integrity_check(5)"):
+        if line != "ok":
+            raise archive.damaged(ValueError(line))
+
+
+def _in_steps(archive: Archive, columns: str, table: str, first: int = _LOWEST_ID) -> Iterator[sqlite3.Row]:
     sql = f"SELECT rowid AS place, {columns} FROM {table} WHERE rowid >= ? ORDER BY rowid LIMIT {_STEP}"
-    first = -(2**63)
     while first < 2**63 and (rows := archive.rows(sql, [first])):
         yield from rows
         first = rows[-1]["place"] + 1
 
 
 def _check_events(
-    archive: Archive, outcome: Verification, head: str, recompute: bool, progress: Callable[[int, int], None] | None
+    archive: Archive,
+    outcome: Verification,
+    head: str,
+    recompute: bool,
+    progress: Callable[[int, int], None] | None,
+    after: int = 0,
 ) -> None:
-    total, last = archive.value("SELECT max(id) FROM events") or 0, 0
+    total, last = archive.value("SELECT max(id) FROM events") or 0, after
     reached = chain.START.startswith(head)
-    for row in _in_steps(archive, "kind, number_key, CAST(body AS BLOB) AS body, hash", "events"):
+    columns = "kind, number_key, CAST(body AS BLOB) AS body, hash"
+    for row in _in_steps(archive, columns, "events", after + 1 if after else _LOWEST_ID):
         event = row["place"]
         follows = event <= last + 1
         if not follows:
@@ -129,22 +171,23 @@ def _check_index(archive: Archive, row: sqlite3.Row, body: Body, outcome: Verifi
             outcome.report(number, "altered.file", name=file["name"])
 
 
-def _check_blobs(archive: Archive, outcome: Verification) -> None:
-    """Each content once, however many certificates share it."""
-    for row in _in_steps(archive, "sha256", "blobs"):
-        outcome.files += 1
-        try:
-            archive.read({"name": "", "sha256": row["sha256"]})
-        except XrfcalError as trouble:
-            if trouble.findings[0].code != "archive-damaged":
-                raise
-            sql = f"SELECT event, name FROM files WHERE sha256 = ? LIMIT {_MOST_PROBLEMS}"
-            for event, name in archive.rows(sql, [row["sha256"]]):
-                outcome.report(_number_of(archive, event), "altered.file", name=name)
+def _check_blob(archive: Archive, sha256: str, outcome: Verification) -> None:
+    outcome.files += 1
+    try:
+        archive.read({"name": "", "sha256": sha256})
+    except XrfcalError as trouble:
+        if trouble.findings[0].code != "archive-damaged":
+            raise
+        for event, name in archive.rows(
+            f"SELECT event, name FROM files WHERE sha256 = ? LIMIT {_MOST_PROBLEMS}", [sha256]
+        ):
+            outcome.report(_number_of(archive, event), "altered.file", name=name)
 
 
-def _check_strays(archive: Archive, outcome: Verification) -> None:
-    """Rows that no event accounts for: slipped in, or left behind when their event was removed."""
+def _check_tables(archive: Archive, outcome: Verification) -> None:
+    """Definitions that are not ours, and rows that were slipped in or left behind when their event was removed."""
+    for name in archive.foreign_definitions():
+        outcome.report(None, "altered.schema", name=name)
     for table in ("certificates", "materials", "files"):
         sql = f"SELECT DISTINCT event FROM {table} WHERE event NOT IN (SELECT id FROM events) LIMIT {_MOST_PROBLEMS}"
         for (event,) in archive.rows(sql):

@@ -21,13 +21,13 @@ def backup(screen: Screen, lab: LabFolder, target: str) -> int:
     file = Path(target)
     if file.is_dir() or target.endswith(("/", "\\")):
         file /= dated_name(lab)
-    outcome, notices = back_up(lab, file)
+    outcome = back_up(lab, file)
     Backups(lab.folder).note_one_by_hand()
     screen.line(screen.say("text.backed-up", path=file, n=outcome.certificates))
     screen.line(screen.say("text.head", head=outcome.head))
-    screen.findings(notices)
+    screen.findings(outcome.notices)
     about = {"head": outcome.head, "certificates": outcome.certificates}
-    screen.document({"file": file, **about, "findings": findings_json(notices, screen.lang)})
+    screen.document({"file": file, **about, "findings": findings_json(outcome.notices, screen.lang)})
     return 0
 
 

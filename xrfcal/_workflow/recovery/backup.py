@@ -1,66 +1,120 @@
 """Back up a whole lab, as one SQLite file: its archive, with its other files enclosed."""
 
 import datetime
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from pathlib import Path
 
-from ..._archive import enclosures, journal
+from ..._archive import copying, enclosures, journal
 from ..._archive.store import Archive
-from ..._archive.verification import Verification, verify_path
-from ..._calibration.findings import Finding, Term, as_notices, error
+from ..._archive.verification import Verification, verify, verify_path, verify_tables
+from ..._calibration.findings import Finding, as_notices, error, notice
 from ..._common.errors import XrfcalError
-from ..._common.writing import exists, publish, read_whole, scratch_beside, synced
+from ..._common.writing import exists, publish, read_whole, renamed, synced
 from ..._lab import passwords
 from ..._lab.folder import LabFolder
 from ..review import worklist
+from . import disks
+
+
+@dataclass(frozen=True)
+class Made:
+    head: str
+    certificates: int
+    notices: tuple[Finding, ...]
 
 
 def dated_name(lab: LabFolder) -> str:
     return f"{lab.archive_path.stem}-{datetime.datetime.now():%Y%m%d-%H%M%S}.sqlite3"
 
 
-def back_up(lab: LabFolder, target: Path) -> tuple[Verification, tuple[Finding, ...]]:
-    """The copy is verified before it gets its name, so a file of that name is always a sound backup."""
-    with lab.archive() as archive:
+def back_up(lab: LabFolder, target: Path, *, replaces: bool = False) -> Made:
+    """Write a new backup. It is verified before it gets its name, so a file of that name is always sound."""
+    with lab.archive() as archive, _blaming(lab, target):
         if not archive.exists and lab.is_example:
             raise XrfcalError(error("archive-missing", path=lab.archive_path))
-        try:
-            if exists(target):
-                raise XrfcalError(error("file-exists", path=target))
-            with scratch_beside(target) as scratch:
-                notices = _copy(lab, archive, scratch)
-                outcome = verify_path(scratch)
-                if not outcome.ok:
-                    raise archive.damaged(Term("cause.content"))
+        if exists(target) and not replaces:
+            raise XrfcalError(error("file-exists", path=target))
+        _require_sound(verify_tables(archive))
+        made_the_folder = () if exists(target.parent) else (notice("folder-made", path=target.parent.absolute()),)
+        disks.sweep(target.parent)
+        with disks.long_scratch_beside(target) as scratch:
+            scratch.touch(0o600, exist_ok=False)
+            with Archive.begun_in(scratch, archive.version) as copy:
+                made = _bring_up_to_date(copy, archive, lab)
+            if replaces:
+                disks.journal_of(target).unlink(missing_ok=True)
+                renamed(synced(scratch), target)
+            else:
                 publish(synced(scratch), target)
-        except OSError as trouble:
-            raise XrfcalError(error("cannot-write.backup", path=target, cause=trouble)) from trouble
-        except XrfcalError as trouble:
-            if trouble.findings[0].code in ("archive-damaged", "archive-unwritable"):
-                raise _blame(lab, target, trouble.findings[0]) from trouble
-            raise
-    return outcome, notices
+    return Made(made.head, made.certificates, (*made_the_folder, *made.notices))
 
 
-def _blame(lab: LabFolder, target: Path, finding: Finding) -> XrfcalError:
-    """SQLite does not say which of the two files failed. If the archive is sound, it was the target."""
-    own = verify_path(lab.archive_path)
-    if own.ok:
-        return XrfcalError(error("cannot-write.backup", path=target, cause=finding._details["cause"]))
-    return XrfcalError(error("backup-unsound"), *(problem.finding for problem in own.problems))
+def extend(lab: LabFolder, target: Path) -> Made:
+    """Add to a backup what the lab has done since. If that fails or is cut short, the backup stays as it was."""
+    with lab.archive() as archive, _blaming(lab, target), Archive(target) as copy:
+        copy.upgrade(archive.version)
+        return _bring_up_to_date(copy, archive, lab)
 
 
-def _copy(lab: LabFolder, archive: Archive, scratch: Path) -> tuple[Finding, ...]:
-    """A damaged worklist is left out, and said so. It must not keep the certificates from being saved."""
-    scratch.touch(0o600, exist_ok=False)
-    archive.copy_to(scratch)
+def _bring_up_to_date(copy: Archive, archive: Archive, lab: LabFolder) -> Made:
+    """What is added is verified before it is committed, so a damaged archive never spoils the copy."""
+    with copy.transaction():
+        if not copying.continues(archive, copy):  # it was put back to an older state a moment ago
+            raise XrfcalError(error("backup-unsound"))
+        had = journal.last_id(copy)
+        copying.add_missing(copy, archive)
+        files, notices = _files_to_enclose(lab, copy)
+        enclosures.put(copy, files)
+        outcome = _require_sound(verify(copy, after=had))
+        return Made(outcome.head, copy.value("SELECT count(*) FROM certificates"), notices)
+
+
+def _require_sound(outcome: Verification) -> Verification:
+    if not outcome.ok:
+        raise XrfcalError(error("backup-unsound"), *(problem.finding for problem in outcome.problems))
+    return outcome
+
+
+def _files_to_enclose(lab: LabFolder, copy: Archive) -> tuple[dict[str, bytes], tuple[Finding, ...]]:
+    """A damaged worklist must not keep the certificates from being saved. It stays as it was last saved."""
+
+    def as_last_saved(prefix: str) -> dict[str, bytes]:
+        saved = enclosures.read(copy)
+        return {name: data for name, data in saved.files.items() if name.startswith(prefix)} if saved else {}
+
     files, notices = lab.own_files(), tuple[Finding, ...]()
     try:
-        if waiting := worklist.Worklist(lab.folder).snapshot():
-            files[worklist.FILE.as_posix()] = waiting
+        files |= worklist.Worklist(lab.folder).as_files()
     except XrfcalError as trouble:
-        notices = as_notices(trouble.findings)
-    with Archive(scratch) as copy:
-        if journal.read(copy, journal.ACCOUNTS, 1) and passwords.are_kept(lab.folder):
+        files, notices = files | as_last_saved(worklist.IN_A_BACKUP), as_notices(trouble.findings)
+    if journal.read(copy, journal.ACCOUNTS, 1):
+        if passwords.hashes(lab.folder):
             files[passwords.FILE] = read_whole(lab.folder / passwords.FILE)
-        enclosures.put(copy, files)
-    return notices
+        else:
+            files |= as_last_saved(passwords.FILE)
+    return files, notices
+
+
+def size_of(lab: LabFolder) -> int:
+    """About how large its backup is."""
+    with suppress(OSError):
+        return lab.archive_path.stat().st_size
+    return 0
+
+
+@contextmanager
+def _blaming(lab: LabFolder, target: Path) -> Iterator[None]:
+    """Name the disk that failed. SQLite can call the copy damaged for what it was given, so the archive is asked."""
+    try:
+        yield
+    except OSError as trouble:
+        raise XrfcalError(disks.why_unwritable(target, trouble, size_of(lab))) from trouble
+    except XrfcalError as trouble:
+        finding = trouble.findings[0]
+        if finding.code == "archive-damaged":
+            _require_sound(verify_path(lab.archive_path))
+        if finding.code in ("archive-damaged", "archive-unwritable") and finding._details["path"] != lab.archive_path:
+            raise XrfcalError(disks.why_unwritable(target, finding._details["cause"], size_of(lab))) from trouble
+        raise

@@ -94,7 +94,7 @@ class Backups:
             raise XrfcalError(error("cannot-write.backup", path=folder, cause=FileNotFoundError(2, "it is not there")))
         first = folder / dated_name(lab)
         file = next(each for n in range(100) if not exists(each := first.with_stem(first.stem + f"-{n}" * bool(n))))
-        outcome, _ = back_up(lab, file)
+        outcome = back_up(lab, file)
         made = [*plan.made, {"file": str(file), "head": outcome.head, "stamp": _stamp(file), "by": self._identity}]
         with Archive(file) as newest:
             left = [each for each in made[: -plan.keep] if each["by"] != self._identity or not _pruned(each, newest)]

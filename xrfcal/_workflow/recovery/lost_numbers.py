@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from ..._archive import chain, journal
+from ..._archive import chain, copying, journal
 from ..._archive.restores import Restores
 from ..._archive.store import Archive
 from ..._common.errors import XrfcalError
@@ -41,6 +41,16 @@ def can_be_read(ours: Archive, old: Path) -> bool:
     with suppress(XrfcalError), Archive(old / ARCHIVE) as theirs:
         return _is_kin(theirs, {each for (each,) in ours.rows("SELECT hash FROM events WHERE id = 1")})
     return False
+
+
+def later_backup(ours: Archive, backup: Path) -> Path | None:
+    """The backup beside this one that goes furthest beyond it."""
+    reach = {}
+    for path in _beside(backup):
+        with suppress(XrfcalError), Archive(path) as theirs:
+            if 0 < journal.last_id(ours) < journal.last_id(theirs) and copying.continues(theirs, ours):
+                reach[path] = journal.last_id(theirs)
+    return max(reach, key=reach.__getitem__, default=None)
 
 
 def _beside(backup: Path) -> list[Path]:

@@ -1,5 +1,6 @@
 """Make a whole lab from a backup, in a new folder. It issues nothing until it knows the last number really used."""
 
+import re
 import shutil
 import tempfile
 from collections.abc import Iterator, Mapping
@@ -14,14 +15,18 @@ from ..._archive.verification import verify_path
 from ..._calibration.findings import Finding, error, notice
 from ..._common.bundled import bundled
 from ..._common.errors import XrfcalError
-from ..._common.writing import exists, safe_name, write_new, writing
+from ..._common.locks import Lock
+from ..._common.writing import exists, renamed, write_new, writing
 from ..._lab import cut_short, editing, loss, passwords, settings
 from ..._lab.folder import ARCHIVE, LOGO, SETTINGS_FILE, TEMPLATES, LabFolder
 from ..review import worklist
-from . import lost_numbers, resume
+from . import disks, lost_numbers, resume
 
 _TEMPLATE_FILES = [f"templates/{name}.docx" for name in TEMPLATES]
 _KNOWN = (SETTINGS_FILE, LOGO, passwords.FILE, worklist.FILE.as_posix(), *_TEMPLATE_FILES)
+_TOP_LEVEL = {PurePosixPath(each).parts[0] for each in (*_KNOWN, "forms", loss.MARK, cut_short.COPY)}
+_A_FORM = re.compile(r'forms/[^.<>:"/\\|?*\x00-\x1f][^<>:"/\\|?*\x00-\x1f]*\.toml')
+_UNDER_WAY = ".xrfcal-restoring"
 
 
 @dataclass(frozen=True)
@@ -38,7 +43,7 @@ def restore(file: Path, folder: Path, *, last_number: str | None, old: Path, by:
     if last_number is not None and (event := _waiting_in(folder, file)):
         resume.state_last_number(LabFolder.open(folder), last_number, by)
         return _outcome(folder, event, ())
-    with _made(folder) as scratch:
+    with _made(folder, file) as scratch:
         with Archive(file) as backup:
             backup.copy_to(scratch / "archive.sqlite3")
         if problems := verify_path(scratch / "archive.sqlite3").problems:
@@ -54,13 +59,15 @@ def restore(file: Path, folder: Path, *, last_number: str | None, old: Path, by:
                 findings += (notice("restored.program", path=lab.libreoffice),)
             more = {"backup_head": chain.head(archive), "program": lab.libreoffice, "old": str(old.absolute())}
             undone = lost_numbers.undone(archive, old, file)
+            if later := lost_numbers.later_backup(archive, file):
+                findings += (notice("restored.later", path=later),)
             enclosures.drop(archive)
             with archive.changing():
                 event = resume.log_restore(archive, file.name, made, by, undone=undone, **more)
                 if last_number is not None:
                     resume.log_last_number(archive, lab.numbering, last_number, by)
-        _unpack(files, scratch / "archive.sqlite3", folder)
         loss.mark(folder, lab.first_number)
+        _unpack(files, scratch / "archive.sqlite3", folder)
     return _outcome(folder, event, findings)
 
 
@@ -85,26 +92,67 @@ def _waiting_in(folder: Path, file: Path) -> chain.Body | None:
 
 
 @contextmanager
-def _made(folder: Path) -> Iterator[Path]:
-    """A place to work in, inside the folder. After a failure, the folder is as it was."""
+def _made(folder: Path, file: Path) -> Iterator[Path]:
+    """A place to work in, inside the folder. After a failure the folder is as it was; after a kill, at the next try."""
+    lock = Lock(folder / _UNDER_WAY)
     with writing(folder):
         is_new = not exists(folder)
-        if not is_new and (not folder.is_dir() or any(folder.iterdir())):
+        if not is_new and not _is_free(folder):
             raise XrfcalError(error("file-exists.folder", path=folder))
         folder.mkdir(parents=True, exist_ok=True)
-        (folder / ARCHIVE).parent.mkdir()  # of two restores at once, the second fails here
-        try:
-            with tempfile.TemporaryDirectory(dir=folder, prefix=".xrfcal-") as scratch:
+    if not lock.take():  # another restore is at work there
+        raise XrfcalError(error("file-exists.folder", path=folder))
+    try:
+        with _naming_a_full_disk(folder, file):
+            _clear(folder)
+            (folder / ARCHIVE).parent.mkdir()
+            with tempfile.TemporaryDirectory(dir=folder, prefix=".xrfcal-", ignore_cleanup_errors=True) as scratch:
                 yield Path(scratch)
-        except BaseException:
-            with suppress(OSError):
-                for name in {PurePosixPath(each).parts[0] for each in (*_KNOWN, "forms", loss.MARK, cut_short.COPY)}:
-                    shutil.rmtree(folder / name) if (folder / name).is_dir() else (folder / name).unlink(
-                        missing_ok=True
-                    )
-                if is_new:
-                    folder.rmdir()
+    except BaseException:
+        with suppress(OSError):
+            _clear(folder)
+            lock.remove()
+            if is_new:
+                folder.rmdir()
+        raise
+    finally:
+        lock.release()
+    lock.remove()
+
+
+def _is_free(folder: Path) -> bool:
+    """Whether it is empty, but for what a killed restore has left. One that got as far as lab.toml is a whole lab."""
+    if not folder.is_dir():
+        return False
+    names = {each.name for each in folder.iterdir()}
+    scratch = {name for name in names if name.startswith(".xrfcal-")}
+    if _UNDER_WAY in names:
+        return SETTINGS_FILE not in names and names - scratch <= _TOP_LEVEL
+    has_empty_records = names - scratch == {"records"} and not any((folder / "records").iterdir())
+    return not names or (bool(scratch) and has_empty_records)  # as version 0.2.0 left it
+
+
+def _clear(folder: Path) -> None:
+    for path in list(folder.iterdir()):
+        if path.name in _TOP_LEVEL or (path.name.startswith(".xrfcal-") and path.name != _UNDER_WAY):
+            if path.is_dir():
+                shutil.rmtree(path)
+            else:
+                path.unlink()
+
+
+@contextmanager
+def _naming_a_full_disk(folder: Path, file: Path) -> Iterator[None]:
+    """SQLite names the file that it reads, but only the one that it writes can be on a full disk."""
+    try:
+        with writing(folder):
+            yield
+    except XrfcalError as trouble:
+        finding = trouble.findings[0]
+        if finding.code not in ("cannot-write", "archive-unwritable"):
             raise
+        why = disks.why_unwritable(folder / ARCHIVE, finding._details.get("cause"), file.stat().st_size)
+        raise XrfcalError(finding if why._key == "cannot-write.backup" else why) from trouble
 
 
 def _files_of(archive: Archive) -> tuple[dict[str, bytes], str, tuple[Finding, ...]]:
@@ -124,8 +172,7 @@ def _files_of(archive: Archive) -> tuple[dict[str, bytes], str, tuple[Finding, .
 
 def _belongs(name: str) -> bool:
     """A backup decides what its files hold, but never where they go."""
-    stem = name.removeprefix("forms/").removesuffix(".toml")
-    return name in _KNOWN or name == f"forms/{safe_name(stem)}.toml"
+    return name in _KNOWN or bool(_A_FORM.fullmatch(name))
 
 
 def _unpack(files: Mapping[str, bytes], archive: Path, folder: Path) -> None:
@@ -136,5 +183,6 @@ def _unpack(files: Mapping[str, bytes], archive: Path, folder: Path) -> None:
     if passwords.FILE in files:
         (folder / passwords.FILE).chmod(0o600)
     cut_short.keep(folder, files[SETTINGS_FILE])
-    archive.rename(folder / ARCHIVE)
+    worklist.Worklist(folder).fill_from(files)
+    renamed(archive, folder / ARCHIVE)
     write_new(folder / SETTINGS_FILE, files[SETTINGS_FILE])

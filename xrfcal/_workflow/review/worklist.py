@@ -9,11 +9,14 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
+from ..._archive.chain import digest
 from ..._calibration.findings import error
 from ..._common.errors import XrfcalError
 from ..._common.writing import exists, writing
 
 FILE = Path("records", "worklist.sqlite3")
+IN_A_BACKUP = "worklist/"
+_ENTRIES = f"{IN_A_BACKUP}entries.jsonl"
 _FORMAT = 1
 _MOST_MB = 300
 _TABLES = (
@@ -81,16 +84,26 @@ class Worklist:
             (data,) = connection.execute("SELECT data FROM workbooks WHERE sha256 = ?", [sha256]).fetchone()
             return bytes(data)
 
-    def snapshot(self) -> bytes:
-        """The whole file in one state. Empty if there is none."""
+    def as_files(self) -> dict[str, bytes]:
+        """The list in one state, for a backup. Each workbook is a file of its own, so that it is written only once."""
         if not self.entries():
-            return b""
+            return {}
         with self._opened() as connection:
             connection.execute("BEGIN")
-            (outcome,) = connection.execute("PRAGMA quick_check(1)").fetchone()
-            if outcome != "ok":
-                raise ValueError(outcome)
-            return connection.serialize()
+            bodies = [body for (body,) in connection.execute("SELECT body FROM entries ORDER BY place")]
+            files = {
+                IN_A_BACKUP + sha256: bytes(data) for sha256, data in connection.execute("SELECT * FROM workbooks")
+            }
+            for name, data in files.items():
+                if name != IN_A_BACKUP + digest(data):
+                    raise ValueError(name)
+            return files | {_ENTRIES: "\n".join(bodies).encode()}
+
+    def fill_from(self, files: Mapping[str, bytes]) -> None:
+        """The reverse of `as_files`."""
+        if _ENTRIES in files:
+            entries = [_entry(body) for body in files[_ENTRIES].decode().split("\n")]
+            self.write(entries, workbooks={each.sha256: files[IN_A_BACKUP + each.sha256] for each in entries})
 
     def write(
         self, put: Iterable[Entry] = (), *, remove: Iterable[str] = (), workbooks: Mapping[str, bytes] | None = None
