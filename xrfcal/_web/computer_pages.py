@@ -46,7 +46,12 @@ def browse(purpose: str) -> ResponseReturnValue:
     labs = (each for each, is_one in shown.folders if is_one and purpose == "lab" and not state().is_chosen)
     suggested = shown.path if is_it or is_empty else next(labs, shown.path / _NEW_FOLDERS[purpose])
     return render_template(
-        "folders.html", purpose=purpose, shown=shown, suggested=suggested, remembered=Remembered.read().folder
+        "folders.html",
+        purpose=purpose,
+        shown=shown,
+        written_at=folders.written_at,
+        suggested=suggested,
+        remembered=Remembered.read().folder,
     )
 
 
@@ -126,7 +131,7 @@ def back_up() -> ResponseReturnValue:
         kept.choose(Path(kept.plan.target), request.form.get("keep", 0, int))
 
     def work(job: Job) -> Show:
-        kept.run()
+        kept.run(by_hand=True)
         return lambda: redirect(url_for("computer.backups"), 303)
 
     return jobs.start("backing-up", work)

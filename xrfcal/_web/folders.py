@@ -1,5 +1,6 @@
 """This computer's folders, as a page shows them. A browser has no dialog that gives a path."""
 
+import datetime
 import os
 import string
 import sys
@@ -22,6 +23,12 @@ class Listing:
     places: list[Path]
     folders: list[tuple[Path, bool]]  # and whether each is a lab
     backups: list[Path]  # the newest first
+
+
+def written_at(file: Path) -> str:
+    with suppress(OSError):
+        return f"{datetime.datetime.fromtimestamp(file.stat().st_mtime):%Y-%m-%d %H:%M}"
+    return ""
 
 
 def typed_path(text: str) -> Path:

@@ -1,4 +1,4 @@
-"""The running workbench, whichever lab it serves: its jobs, its daily backup, and quitting."""
+"""The running workbench, whichever lab it serves: its jobs, its backups, and quitting."""
 
 import logging
 import threading
@@ -10,7 +10,7 @@ from .._workflow.recovery.backup_schedule import Backups
 from .desktop import Claim
 from .work import Jobs
 
-_BACKUP_PAUSE = 600  # seconds between looks at whether one is due
+_BACKUP_PAUSE, _PAUSE_AFTER_A_FAILURE = 20, 120  # seconds between looks at whether one is due
 _LAST_PAGE = 2.5  # seconds for the page that waits to be told that it is over
 
 
@@ -38,21 +38,29 @@ class Process:
             claim.publish(address)
 
     def watch(self, folder: Callable[[], Path | None]) -> None:
-        """Runs in a thread of its own, until the workbench has quit."""
-        _back_up(folder(), closing=False)
-        while not self.quitting.wait(_BACKUP_PAUSE):
-            _back_up(folder(), closing=False)
+        """Runs in a thread of its own, until the workbench has quit.
+
+        People shut Windows down without quitting, so it backs up whenever the lab has changed.
+        """
+        has_failed = _back_up(folder())
+        while not self.quitting.wait(_PAUSE_AFTER_A_FAILURE if has_failed else _BACKUP_PAUSE):
+            if not self.jobs.running():  # a batch is backed up once, at its end
+                has_failed = _back_up(folder())
         self.announce("")
         self.jobs.close()
-        _back_up(folder(), closing=True)
+        _back_up(folder())
         self.finished.set()
         self.stopped.wait(_LAST_PAGE)
         self.stopped.set()
 
 
-def _back_up(folder: Path | None, *, closing: bool) -> None:
+def _back_up(folder: Path | None) -> bool:
+    """Make a backup if one is due. Returns whether it failed."""
     try:
-        if folder and Backups(folder).is_due(closing=closing):
+        if folder and Backups(folder).is_due():
             Backups(folder).run()
+            return bool(Backups(folder).plan.failure)
     except Exception:  # the pages warn once the last good one is old, and quitting must go on
-        logging.getLogger("xrfcal").exception("the daily backup failed")
+        logging.getLogger("xrfcal").exception("the backup failed")
+        return True
+    return False

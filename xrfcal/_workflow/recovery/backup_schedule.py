@@ -1,6 +1,6 @@
-"""Daily backups to a folder that the lab has picked, and whether the last one is good.
+"""The workbench's backups to a folder that the lab has picked: when they are due, and whether the last one is good.
 
-Their state is no setting, and is in no backup: a lab that was restored or copied must never prune another's files.
+Their state is no setting, and is in no backup: a lab that was restored or copied must never remove another's files.
 """
 
 import datetime
@@ -10,20 +10,25 @@ import threading
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 from ..._archive import chain
 from ..._archive.store import Archive
+from ..._archive.verification import verify_path
 from ..._calibration.findings import Finding, error, notice
 from ..._common.errors import XrfcalError
 from ..._common.messages import LANGUAGES, message
-from ..._common.writing import exists, replace_file
+from ..._common.writing import exists, renamed, replace_file, writing
 from ..._lab.folder import LabFolder
-from .backup import back_up, dated_name
+from ..review.worklist import Worklist
+from . import disks, pair
+from .backup import Made, size_of
 
 FILE = Path("records", "backups.json")
 OLD_AFTER = 7  # days
 LEAST_KEPT, MOST_KEPT = 2, 1000
-_ONE_AT_A_TIME = threading.RLock()
+_RUNNING = threading.Lock()  # held for as long as the disk takes
+_CHANGING_THE_PLAN = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -31,11 +36,16 @@ class Plan:
     """It is stored by field name. A new field needs a default."""
 
     target: str = ""
-    keep: int = 30
-    # The oldest first. Each has its `file`, `head`, `stamp`, and `by`: the computer and the folder that made it.
+    keep: int = 30  # how many days' backups count, before the oldest of `made` goes
+    # The daily files of version 0.2.0, the oldest first. Each has its `file`, `head`, `stamp`, and `by`: the computer
+    # and the folder that made it.
     made: list[dict[str, str]] = field(default_factory=list)
     last: str = ""  # the time of the last good one, also by hand
     failure: dict[str, str] = field(default_factory=dict)  # of the last try, in each language
+    remark: dict[str, str] = field(default_factory=dict)  # on the last good one, likewise
+    newest: dict[str, str] = field(default_factory=dict)  # its `file`, `head`, `day`, and the lab's `state`
+    days: int = 0  # on which the pair was extended
+    verified: dict[str, str] = field(default_factory=dict)  # by file: the day that it was read through, and its stamp
 
 
 def now() -> datetime.datetime:
@@ -45,7 +55,7 @@ def now() -> datetime.datetime:
 class Backups:
     def __init__(self, folder: Path) -> None:
         self._folder = folder
-        self._identity = f"{socket.gethostname()} {folder.resolve()}"
+        self._owner = f"{socket.gethostname()} {folder.resolve()}"
 
     @property
     def plan(self) -> Plan:
@@ -54,51 +64,129 @@ class Backups:
         except (OSError, ValueError, TypeError):  # the pages then ask for a folder again
             return Plan()
 
-    def _keep(self, plan: Plan) -> None:
-        replace_file(self._folder / FILE, json.dumps(asdict(plan), ensure_ascii=False, indent=1).encode())
+    def _change(self, **fields: Any) -> None:
+        with _CHANGING_THE_PLAN:
+            plan = replace(self.plan, **fields)
+            replace_file(self._folder / FILE, json.dumps(asdict(plan), ensure_ascii=False, indent=1).encode())
 
     def choose(self, target: Path, keep: int) -> None:
         if not LEAST_KEPT <= keep <= MOST_KEPT:
             raise XrfcalError(error("usage.keep", least=LEAST_KEPT, most=MOST_KEPT))
         if target.resolve().is_relative_to(self._folder.resolve()):
             raise XrfcalError(error("usage.backup-inside", path=target))
-        with _ONE_AT_A_TIME:
-            self._keep(replace(self.plan, target=str(target), keep=keep))
+        self._change(target=str(target), keep=keep)
 
     def note_one_by_hand(self) -> None:
-        with _ONE_AT_A_TIME, suppress(XrfcalError):
-            self._keep(replace(self.plan, last=now().isoformat(" ", "minutes")))
+        with suppress(XrfcalError):
+            self._change(last=now().isoformat(" ", "minutes"))
 
-    def is_due(self, *, closing: bool = False) -> bool:
-        """Once a day; and on closing, if the archive has grown since."""
+    def state(self) -> str:
+        """A digest of all that a backup holds. Empty if the lab can't be read, which a backup will report."""
+        with suppress(XrfcalError):
+            lab, waiting = LabFolder.open(self._folder), ""
+            with suppress(XrfcalError):
+                waiting = repr(Worklist(self._folder).entries())
+            with lab.archive() as archive:
+                files = [(name, chain.digest(data)) for name, data in lab.own_files().items()]
+                return chain.digest(repr((chain.head(archive), files, waiting)).encode())
+        return ""
+
+    def is_due(self) -> bool:
+        """Whenever the lab has changed, and once a day in any case."""
         plan = self.plan
-        if not plan.target or not plan.made or plan.failure or not plan.last.startswith(str(now().date())):
-            return bool(plan.target)
-        with suppress(XrfcalError), LabFolder.open(self._folder).archive() as archive:
-            return closing and chain.head(archive) != plan.made[-1]["head"]
-        return closing
+        if not plan.target:
+            return False
+        is_of_today = plan.newest.get("day") == str(now().date())
+        return bool(plan.failure) or not is_of_today or plan.newest.get("state") != self.state()
 
-    def run(self) -> None:
-        """A failure is kept, for the pages to warn of."""
-        with _ONE_AT_A_TIME:
-            plan = self.plan
+    def run(self, *, by_hand: bool = False) -> None:
+        """A failure is kept, for the pages to warn of. `by_hand` reads the copy through, as is done once a day."""
+        with _RUNNING:
             try:
-                plan = self._made(plan)
+                self._back_up(by_hand)
             except XrfcalError as trouble:
-                plan = replace(plan, failure={lang: message(trouble.findings[0], lang) for lang in LANGUAGES})
-            self._keep(plan)
+                self._change(failure=_in_each_language(trouble.findings[0]))
 
-    def _made(self, plan: Plan) -> Plan:
-        lab, folder = LabFolder.open(self._folder), Path(plan.target)
+    def _back_up(self, by_hand: bool) -> None:
+        lab, plan, state, today = LabFolder.open(self._folder), self.plan, self.state(), str(now().date())
+        folder, is_a_new_day = Path(plan.target), plan.newest.get("day") != today
         if not exists(folder):  # an unplugged disk's folder is never made again on another
             raise XrfcalError(error("cannot-write.backup", path=folder, cause=FileNotFoundError(2, "it is not there")))
-        first = folder / dated_name(lab)
-        file = next(each for n in range(100) if not exists(each := first.with_stem(first.stem + f"-{n}" * bool(n))))
-        outcome = back_up(lab, file)
-        made = [*plan.made, {"file": str(file), "head": outcome.head, "stamp": _stamp(file), "by": self._identity}]
-        with Archive(file) as newest:
-            left = [each for each in made[: -plan.keep] if each["by"] != self._identity or not _pruned(each, newest)]
-        return replace(plan, made=[*left, *made[-plan.keep :]], last=now().isoformat(" ", "minutes"), failure={})
+        disks.sweep(folder)
+        older, newer = pair.older_first(lab, pair.paths_in(folder, self._owner))
+        if by_hand or plan.verified.get(str(older.path)) != f"{today} {pair.stamp(older.path)}":
+            older = pair.verified(older)
+        file, made = self._making_room(lab, older, newer)
+        notices, remark = made.notices, {}
+        if (is_a_new_day or by_hand) and not verify_path(lab.archive_path).ok:
+            notices = (notice("backup-due.archive", path=lab.archive_path),)
+        if notices:
+            remark = _in_each_language(notices[0])
+        elif plan.remark and not (is_a_new_day or by_hand):
+            remark = plan.remark
+        self._change(
+            last=now().isoformat(" ", "minutes"),
+            failure={},
+            remark=remark,
+            newest={"file": str(file), "head": made.head, "day": today, "state": state},
+            days=plan.days + 1 if is_a_new_day else plan.days,
+            verified=plan.verified | {str(file): f"{today} {pair.stamp(file)}"},
+        )
+        plan = self.plan
+        for old in plan.made[: max(len(plan.made) + plan.days - plan.keep, 0)]:
+            self._remove(old, file)
+
+    def _making_room(self, lab: LabFolder, older: pair.Copy, newer: pair.Copy) -> tuple[Path, Made]:
+        """On a full disk our older copies go, one at a time, for as long as one whole backup stays."""
+        while True:
+            try:
+                if not older.reaches and disks.free_space(older.path.parent) < size_of(lab):
+                    raise XrfcalError(error(disks.FULL, path=older.path, disk=disks.disk_of(older.path)))
+                return older.path, pair.brought_up_to_date(lab, older)
+            except XrfcalError as trouble:
+                if trouble.findings[0]._key != disks.FULL:
+                    raise
+                whole = self._a_whole_backup(lab, newer)
+                if whole is None:
+                    raise
+                if not any(
+                    self._remove(old, whole) for old in self._old_files_in(whole.parent) if old["file"] != str(whole)
+                ):
+                    return newer.path, self._with_one_copy(lab, whole, newer.path, older.path)
+
+    def _old_files_in(self, folder: Path) -> list[dict[str, str]]:
+        """The daily files of version 0.2.0 that are ours and unchanged."""
+        ours = (each for each in self.plan.made if each["by"] == self._owner and Path(each["file"]).parent == folder)
+        return [each for each in ours if pair.stamp(Path(each["file"])) == each["stamp"]]
+
+    def _a_whole_backup(self, lab: LabFolder, newer: pair.Copy) -> Path | None:
+        """The newest one that is sound, and that the archive continues."""
+        if pair.verified(newer).reaches:
+            return newer.path
+        with lab.archive() as archive:
+            old = [Path(each["file"]) for each in self._old_files_in(newer.path.parent) if _has_all_of(archive, each)]
+        return next((file for file in reversed(old) if verify_path(file).ok), None)
+
+    def _with_one_copy(self, lab: LabFolder, whole: Path, kept: Path, other: Path) -> Made:
+        with writing(kept):
+            other.unlink(missing_ok=True)
+            if whole != kept:
+                renamed(whole, kept)
+        return pair.alone(lab, kept)
+
+    def _remove(self, old: dict[str, str], newer: Path) -> bool:
+        """Delete a daily file if it is the very one that we made, and `newer` has all of it. Returns whether it did."""
+        if old["by"] != self._owner:
+            return False
+        file = Path(old["file"])
+        with Archive(newer) as backup:
+            goes = _has_all_of(backup, old) and pair.stamp(file) == old["stamp"]
+        with suppress(OSError):
+            if goes:
+                file.unlink()
+            self._change(made=[each for each in self.plan.made if each != old])
+            return goes
+        return False
 
     def failure(self, lang: str) -> Finding | None:
         why = self.plan.failure.get(lang)
@@ -111,22 +199,14 @@ class Backups:
         if not plan.last:
             return notice("backup-due")
         days = (now() - datetime.datetime.fromisoformat(plan.last)).days
-        return notice("backup-due.old", days=days) if days >= OLD_AFTER else None
+        if days >= OLD_AFTER:
+            return notice("backup-due.old", days=days)
+        return notice("backup-due.remark", text=plan.remark[lang]) if plan.remark else None
 
 
-def _stamp(file: Path) -> str:
-    with suppress(OSError):
-        return f"{file.stat().st_size} {file.stat().st_mtime_ns}"
-    return ""
+def _in_each_language(finding: Finding) -> dict[str, str]:
+    return {lang: message(finding, lang) for lang in LANGUAGES}
 
 
-def _pruned(old: dict[str, str], newest: Archive) -> bool:
-    """Whether it is done with. It is deleted only if it is the very file that we made, and the newest has all of it."""
-    file = Path(old["file"])
-    is_contained = old["head"] == chain.START or newest.value("SELECT 1 FROM events WHERE hash = ?", [old["head"]])
-    try:
-        if is_contained and _stamp(file) == old["stamp"]:
-            file.unlink()
-    except OSError:
-        return False
-    return True
+def _has_all_of(archive: Archive, old: dict[str, str]) -> bool:
+    return old["head"] == chain.START or bool(archive.value("SELECT 1 FROM events WHERE hash = ?", [old["head"]]))

@@ -1,0 +1,277 @@
+"""The workbench's automatic backups: two copies that are extended in turn."""
+
+import datetime
+import json
+import lzma
+import shutil
+import socket
+import sqlite3
+import threading
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+
+from tests.support import ROOT, another, edited, saved
+from tests.support.disks import disk_is_full, killed_at
+from tests.support.web import Client
+from xrfcal._archive import chain, copying
+from xrfcal._archive.store import Archive
+from xrfcal._archive.verification import verify_path
+from xrfcal._web import process
+from xrfcal._workflow.recovery import backup_schedule, disks, pair
+from xrfcal._workflow.recovery.backup_schedule import Backups
+from xrfcal._workflow.review.worklist import Worklist
+
+pytestmark = pytest.mark.usefixtures("lab")
+ARCHIVE = Path("records/archive.sqlite3")
+
+
+@pytest.fixture
+def stick(tmp_path_factory):
+    return tmp_path_factory.mktemp("stick")
+
+
+@pytest.fixture
+def backups(stick):
+    made = Backups(Path())
+    made.choose(stick, 3)
+    return made
+
+
+@pytest.fixture
+def days(run, backups, monkeypatch):
+    """A function that lets days pass. On each, one certificate is issued and the lab is backed up."""
+    passed = []
+
+    def let_pass(count):
+        for _ in range(count):
+            passed.append(datetime.datetime.now() + datetime.timedelta(len(passed)))
+            monkeypatch.setattr(backup_schedule, "now", lambda: passed[-1])
+            assert run("issue", saved(f"in/{len(passed)}.xlsx", **another(len(passed)))).status == 0
+            backups.run()
+
+    return let_pass
+
+
+def sound(folder):
+    """How many certificates each whole backup has."""
+    counts = []
+    for file in folder.glob("*.sqlite3"):
+        if verify_path(file).ok:
+            with Archive(file) as backup:
+                counts.append(backup.value("SELECT count(*) FROM certificates"))
+    return sorted(counts)
+
+
+def pages(folder):
+    """The 4 kB pages of all its files, each with its place."""
+    files = {file.name: file.read_bytes() for file in folder.iterdir()}
+    return {(name, at, data[at : at + 4096]) for name, data in files.items() for at in range(0, len(data), 4096)}
+
+
+def size(folder):
+    return sum(each.stat().st_size for each in folder.iterdir())
+
+
+def spoil(file, which="min"):
+    """Alter the first or the last certificate's Word file."""
+    with closing(sqlite3.connect(file)) as database, database:
+        for (name,) in database.execute("SELECT name FROM sqlite_master WHERE type = 'trigger'").fetchall():
+            database.execute(f"DROP TRIGGER {name}")
+        one = f"SELECT sha256 FROM (SELECT sha256, {which}(event) FROM files WHERE role = 'certificate')"
+        assert database.execute(f"UPDATE blobs SET data = x'00' WHERE sha256 = ({one})").rowcount == 1
+
+
+def test_a_day_writes_about_what_it_added(run, days, stick):
+    for n in range(100, 120):
+        saved(f"many/{n}.xlsx", **another(n))
+    run("issue", "many")
+    days(2)
+    before, smaller = pages(stick), ARCHIVE.stat().st_size
+    days(2)
+    # Each of the two copies takes what these two days added, and the one that was behind a third day's.
+    added, written = ARCHIVE.stat().st_size - smaller, len(pages(stick) - before) * 4096
+    assert written < 5 * added < ARCHIVE.stat().st_size
+    assert (sound(stick), size(stick) < 3 * ARCHIVE.stat().st_size) == ([23, 24], True)
+
+
+def test_the_newest_copy_restores_the_lab_with_its_worklist(run, days, backups):
+    days(3)
+    Client().drop(edited(**another(9)))
+    backups.run()
+    assert run("restore", backups.plan.newest["file"], "new", "--json").json["certificates"] == 3
+    assert Worklist(Path("new")).entries() == Worklist(Path()).entries() != ()
+
+
+def test_it_is_due_after_any_work_and_only_then(days, backups):
+    days(1)
+    assert (backups.is_due(), backups.warning("en")) == (False, None)
+    Client().drop(edited(**another(9)))
+    assert backups.is_due()
+    backups.run()
+    Path("templates/budget.docx").write_bytes(b"edited")
+    assert backups.is_due()
+
+
+def test_the_workbench_backs_up_without_being_quit(run, backups, stick, monkeypatch):
+    run_once, finished = Backups.run, threading.Semaphore(0)
+    monkeypatch.setattr(Backups, "run", lambda self: (run_once(self), finished.release()))
+    monkeypatch.setattr(process, "_BACKUP_PAUSE", 0.05)
+    monkeypatch.setattr(process, "_LAST_PAGE", 0)
+    workbench = process.Process()
+    watcher = threading.Thread(target=workbench.watch, args=[Path.cwd])
+    watcher.start()
+    try:
+        assert finished.acquire(timeout=120)
+        run("issue", saved("in/1.xlsx"))
+        while 1 not in sound(stick):
+            assert finished.acquire(timeout=120)
+    finally:
+        workbench.quitting.set()
+        watcher.join()
+
+
+@pytest.mark.parametrize("earlier", [1, 2])
+def test_a_whole_backup_outlives_a_pulled_stick(run, days, backups, stick, earlier):
+    days(earlier)
+    run("issue", saved("in/9.xlsx", **another(9)))
+    killed_at("xrfcal._workflow.recovery.backup.verify")
+    assert max(sound(stick)) == earlier
+    backups.run()
+    assert (sound(stick), len(list(stick.iterdir()))) == ([earlier, earlier + 1], 2)
+
+
+def test_a_copy_that_was_damaged_is_made_again(days, backups, stick):
+    days(2)
+    first, second = sorted(stick.iterdir())
+    first.write_bytes(first.read_bytes()[:50_000])
+    days(1)
+    spoil(second)
+    days(1)
+    assert (sound(stick), backups.warning("en")) == ([3, 4], None)
+
+
+def test_damage_to_new_records_spoils_no_copy(run, days, backups, stick):
+    days(2)
+    run("issue", saved("in/9.xlsx", **another(9)))
+    spoil(ARCHIVE, "max")
+    for _ in range(3):
+        backups.run()
+    assert (sound(stick), backups.warning("en")._key) == ([1, 2], "backup-due.failed")
+
+
+def test_damage_to_old_records_is_warned_of_and_new_ones_are_still_saved(days, backups, stick):
+    days(2)
+    spoil(ARCHIVE)
+    days(2)
+    assert sound(stick) == [3, 4]
+    assert "is damaged or altered" in backups.warning("en")._details["text"]
+
+
+def test_a_backup_with_what_the_archive_has_lost_is_kept(days, stick):
+    days(1)
+    shutil.copy(ARCHIVE, "older")
+    days(1)
+    shutil.copy("older", ARCHIVE)
+    shutil.rmtree("certificates")
+    with Archive(max(stick.iterdir())) as backup:
+        lost = chain.head(backup)
+    days(3)
+    assert lost in [verify_path(each).head for each in stick.iterdir()]
+
+
+def test_a_copied_lab_and_a_second_computer_have_copies_of_their_own(days, stick, tmp_path_factory, monkeypatch):
+    days(2)
+    before = pages(stick)
+    copied = shutil.copytree(".", tmp_path_factory.mktemp("other") / "lab")
+    monkeypatch.setattr("socket.gethostname", lambda: "another")
+    for _ in range(3):
+        Backups(copied).run()
+        Backups(Path()).run()
+    assert (before <= pages(stick), len(list(stick.iterdir()))) == (True, 6)
+
+
+def test_an_old_or_failed_backup_is_warned_of(backups, monkeypatch):
+    backups.run()
+    later = datetime.datetime.now() + datetime.timedelta(8)
+    monkeypatch.setattr(backup_schedule, "now", lambda: later)
+    assert (backups.is_due(), backups.warning("en")._key) == (True, "backup-due.old")
+    shutil.rmtree(backups.plan.target)
+    backups.run()
+    assert (backups.warning("en")._key, Path(backups.plan.target).exists()) == ("backup-due.failed", False)
+
+
+@pytest.fixture
+def dailies(run, stick, backups):
+    """Three daily files, and their plan as version 0.2.0 wrote it."""
+    made = []
+    for n in range(3):
+        run("issue", saved(f"in/old{n}.xlsx", **another(50 + n)))
+        file = stick / f"archive-2026010{n + 1}-080000.sqlite3"
+        head = run("backup", file, "--json").json["head"]
+        by = f"{socket.gethostname()} {Path.cwd().resolve()}"
+        made.append({"file": str(file), "head": head, "stamp": pair.stamp(file), "by": by})
+    plan = {"target": str(stick), "keep": 3, "made": made, "last": "2026-01-03 08:00", "failure": {}}
+    backup_schedule.FILE.write_text(json.dumps(plan), encoding="utf-8")
+    return [Path(each["file"]) for each in made]
+
+
+def test_daily_files_go_one_a_day_unless_they_have_changed(dailies, days, backups):
+    dailies[1].write_bytes(b"another's file, under that name")
+    days(1)
+    backups.run()
+    assert [each.exists() for each in dailies] == [False, True, True]
+    days(2)
+    assert [each.exists() for each in dailies] == [False, True, False]
+
+
+def test_a_backup_that_version_0_2_made_restores_whole(run):
+    """That release made the file, from the lab in tests/archive/version-2."""
+    stored = ROOT / "tests/archive/version-2"
+    Path("b.sqlite3").write_bytes(lzma.decompress((ROOT / "tests/recovery/backup-0.2.0.sqlite3.xz").read_bytes()))
+    assert run("restore", "b.sqlite3", "new").status == run("verify", "--recompute", "--lab", "new").status == 0
+    for name in ("lab.toml", "passwords.json", "forms/甲表.toml", "templates/record.docx"):
+        assert Path("new", name).read_bytes() == (stored / name).read_bytes()
+    assert Worklist(Path("new")).entries() == Worklist(shutil.copytree(stored, Path("old"))).entries() != ()
+
+
+@pytest.fixture
+def holds(stick, monkeypatch):
+    """A function that says how many bytes the stick holds."""
+    add = copying.add_missing
+
+    def limit(capacity):
+        def add_if_there_is_room(copy, archive):
+            if size(stick) - copy.path.stat().st_size + ARCHIVE.stat().st_size > capacity:
+                disk_is_full(copy)
+            add(copy, archive)
+
+        monkeypatch.setattr(copying, "add_missing", add_if_there_is_room)
+        monkeypatch.setattr(disks, "free_space", lambda folder: capacity - size(stick))
+
+    return limit
+
+
+def test_a_full_disk_loses_only_our_own_oldest_files(dailies, days, backups, stick, holds):
+    backups.choose(stick, 30)
+    (stick / "photo.jpg").write_bytes(b"x" * 1000)
+    holds(size(stick) + 1000)
+    days(1)
+    assert (dailies[0].exists(), dailies[2].exists(), (stick / "photo.jpg").exists()) == (False, True, True)
+    assert (max(sound(stick)), backups.warning("en")) == (4, None)
+
+
+def test_a_disk_with_room_for_one_copy_keeps_it_up_to_date(days, backups, stick, holds):
+    days(2)
+    holds(size(stick))
+    days(2)
+    assert sound(stick) == [4]
+    assert "room for only one copy" in backups.warning("en")._details["text"]
+
+
+def test_the_only_backup_is_not_removed_to_make_room(days, backups, stick, holds):
+    days(1)
+    holds(1000)
+    days(1)
+    assert (sound(stick), "is full" in backups.plan.failure["en"]) == ([1], True)
