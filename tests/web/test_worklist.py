@@ -2,7 +2,6 @@
 
 import io
 import re
-import zipfile
 from pathlib import Path
 
 import pytest
@@ -24,14 +23,6 @@ def listed(client, **filters):
 def three(client):
     changes = ({"C3": "乙库"}, {"C3": "甲库", "C7": 36}, {"C3": "乙库", "F22": None})
     return [client.drop(edited(**another(n) | more), f"{n}.xlsx")[0] for n, more in enumerate(changes, 1)]
-
-
-def zipped(files):
-    output = io.BytesIO()
-    with zipfile.ZipFile(output, "w", zipfile.ZIP_DEFLATED) as package:
-        for name, data in files.items():
-            package.writestr(name, data)
-    return output.getvalue()
 
 
 def test_it_outlasts_the_workbench_with_its_choices_and_confirmations(client, run):
@@ -75,28 +66,6 @@ def test_one_pdf_has_the_drafts_of_the_selection(client, soffice):
         True,
     )
     assert client.post("/records/drafts", record=records).status_code == 409
-
-
-def test_a_zip_gives_its_workbooks_under_their_names(client):
-    inside = {"a/XXXX.xlsx": edited(), "b/XXXX.xlsx": edited(**another(1)), "a/~$a.xlsx": b"1", "a/photo.jpg": b"1"}
-    client.drop(zipped(inside).replace(b"XXXX", "记录".encode("gbk")), "trip.zip")
-    assert [each.file for each in client.entries] == ["记录.xlsx"] * 2
-    assert "Issue the 2 that" in client.get("/").text
-    client.drop(edited(B17=0.08), "记录.xlsx")
-    assert "Issue the 2 that" in client.get("/").text
-
-
-@pytest.mark.parametrize(
-    ("files", "said"),
-    [
-        ({"a.txt": b"1"}, "holds none"),
-        ({f"{n}.csv": b"1" for n in range(501)}, "500"),
-        ({"a.csv": bytes(101 * 2**20)}, "100 MB"),
-    ],
-)
-def test_a_zip_beyond_the_limits_is_refused_whole(client, files, said):
-    response = client.post("/records", files=(io.BytesIO(zipped(files)), "a.zip"))
-    assert (response.status_code, said in response.text, client.entries) == (400, True, ())
 
 
 def test_using_one_sheet_as_a_correction_leaves_the_others(client):

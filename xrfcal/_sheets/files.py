@@ -67,10 +67,16 @@ def load(path: Path) -> bytes:
 
 
 def sheets(data: bytes) -> list[Sheet]:
+    from . import packages  # the archive's commands start sooner without zipfile
+
     if len(data) > LARGEST_FILE:
         raise XrfcalError(error("too-large", limit=LARGEST_FILE // _MB))
     if not data:
         raise XrfcalError(error("unreadable.empty"))
+    if packages.is_cut_short(data):
+        raise XrfcalError(error("unreadable.cut-short"))
+    if data.startswith(packages.RAR_OR_7Z):
+        raise XrfcalError(error("unreadable.packed"))
     book = Book()
     try:
         if data.startswith(b"PK"):
@@ -86,7 +92,7 @@ def sheets(data: bytes) -> list[Sheet]:
     except XrfcalError:
         raise
     except Exception as trouble:  # damage surfaces as any exception from zipfile, zlib, lxml or xlrd
-        raise XrfcalError(error("unreadable")) from trouble
+        raise XrfcalError(error("unreadable.packed" if packages.is_a_zip_of_files(data) else "unreadable")) from trouble
     for sheet in book:
         sheet.settle()
     return list(book)

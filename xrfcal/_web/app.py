@@ -37,7 +37,7 @@ from . import (
     trip_pages,
     wording,
 )
-from .shared import State, state
+from .shared import State, news, state
 
 LARGEST_UPLOAD = 100 * 1024 * 1024
 _POLICY = "default-src 'self'; frame-ancestors 'none'; form-action 'self'; base-uri 'none'"
@@ -70,6 +70,7 @@ def create_app(folder: Path, lang: str, **served: Any) -> Flask:
         statement=wording.statement,
         advice=wording.advice,
         state=state,
+        news=news,
         token=lambda: g.token,
         can=access.can,
         doubt_keys=doubt_keys,

@@ -22,7 +22,7 @@ from .._workflow.review import rules, steps, uploads
 from .._workflow.review.standing import Stage, Standing
 from .._workflow.review.worklist import Entry
 from . import jobs, plots
-from .shared import act, actor, archive, chart, lab, selected, setup, standing_of, standings, state, typed
+from .shared import act, actor, archive, chart, lab, selected, setup, standing_of, standings, state, tell, typed
 from .sheetview import marked_cells, sheet_view
 from .work import Job, Show
 
@@ -104,11 +104,16 @@ def to_the_list(entries: Sequence[Entry]) -> ResponseReturnValue:
 
 
 def _check(dropped: Sequence[tuple[str, bytes]]) -> ResponseReturnValue:
-    found, current, desk, by = uploads.workbooks(dropped), setup(), state().desk, actor()
+    found, current, desk, by = uploads.opened(dropped), setup(), state().desk, actor()
 
     def work(job: Job) -> Show:
-        entries = desk.drop(found, current, by, job.advance)
-        return lambda: to_the_list(entries)
+        entries = desk.drop(found.workbooks, current, by, job.advance)
+
+        def show() -> ResponseReturnValue:
+            tell(found.notices)
+            return to_the_list(entries)
+
+        return show
 
     return jobs.start("checking", work, *(data for _, data in dropped))
 
@@ -148,7 +153,7 @@ def correction() -> ResponseReturnValue:
     listed = standing_of(typed("record")) if typed("record") else None
     if listed and (found := rules.obstacle("choose", listed, g.person, lab().settings)):
         raise XrfcalError(found)
-    dropped = [(listed.entry.file, listed.checked.data)] if listed else uploads.workbooks(_uploads())
+    dropped = [(listed.entry.file, listed.checked.data)] if listed else uploads.opened(_uploads()).workbooks
     if len(dropped) > 1:
         raise XrfcalError(error("usage.one-file"))
     return to_the_list(state().desk.correct(typed("number"), dropped[0], setup(), actor()))

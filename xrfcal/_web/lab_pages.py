@@ -27,7 +27,7 @@ from .._records.vocabulary import EXTENSIBLE, HEADER
 from .._workflow import changes
 from .._workflow.audit import relying_on_withdrawn
 from .._workflow.recovery import last_good, resume
-from .shared import actor, archive, download, is_at_the_server, lab, state, typed
+from .shared import actor, archive, download, is_at_the_server, lab, state, tell, typed
 
 pages = Blueprint("lab", __name__)
 _DEFAULTS = {field.name: field.default for field in fields(Settings)}
@@ -139,6 +139,8 @@ def withdrawn() -> ResponseReturnValue:
 @pages.post("/settings/last-number")
 def last_number() -> ResponseReturnValue:
     resume.state_last_number(lab(), typed("number"), actor())
+    with archive() as held:
+        tell(resume.skipped(held, lab().settings.numbering))
     return redirect(url_for("check.home"), 303)
 
 

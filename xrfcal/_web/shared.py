@@ -12,7 +12,7 @@ from pathlib import Path
 from flask import Response, abort, current_app, g, render_template, request, send_file
 
 from .._archive.store import Archive
-from .._calibration.findings import error
+from .._calibration.findings import Finding, error
 from .._common.errors import XrfcalError
 from .._common.text import one_line
 from .._common.writing import safe_name
@@ -53,6 +53,7 @@ class State:
     token: str = field(default_factory=new_token)
     process: Process = field(default_factory=Process)
     logins: Logins = field(default_factory=Logins)
+    news: dict[str, tuple[Finding, ...]] = field(default_factory=dict)  # by person, for their next page
 
 
 def state() -> State:
@@ -81,6 +82,15 @@ def setup() -> Setup:
 def actor() -> str:
     """The name of whoever is logged in. Empty in a lab without accounts."""
     return str(g.person.name) if g.person else ""
+
+
+def tell(notices: Iterable[Finding]) -> None:
+    """Show these at the top of this person's next page."""
+    state().news[actor()] = tuple(notices)
+
+
+def news() -> tuple[Finding, ...]:
+    return state().news.pop(actor(), ())
 
 
 def act() -> Act:

@@ -31,7 +31,7 @@ async function dropped(transfer) {
     for (let some; (some = await new Promise((done, fail) => reader.readEntries(done, fail))).length; ) {
       for (const entry of some) {
         if (entry.isDirectory) await walk(entry);
-        else if (/^[^.].*\.(xls[xmb]?|et|ods|[ct]sv|zip)$/i.test(entry.name)) carried.items.add(await new Promise((done, fail) => entry.file(done, fail)));
+        else if (/^(?!\._|~\$).*\.(xls[xmb]?|et|ods|[ct]sv|zip|rar|7z)$/i.test(entry.name)) carried.items.add(await new Promise((done, fail) => entry.file(done, fail)));
       }
     }
   }

@@ -3,34 +3,50 @@
 import io
 import re
 import zipfile
-from collections.abc import Iterable, Iterator
-from contextlib import suppress
+from collections.abc import Iterable
+from dataclasses import dataclass, field
 from pathlib import PurePosixPath
 
-from ..._calibration.findings import error
+from ..._calibration.findings import Finding, error, notice
 from ..._common.errors import XrfcalError
-from ..._common.text import decode, one_line
+from ..._common.text import one_line
+from ..._sheets import packages
 from ..._sheets.files import LARGEST_UNPACKED, SPREADSHEETS
 
 MOST_FILES = 500
-_NAMED_IN_UTF_8 = 0x800
-_OFFICE_PARTS = {"[Content_Types].xml", "mimetype", "xl/workbook.xml", "content.xml", "encrypted-package"}
+_MOST_NAMED = 30  # of the files that are passed over
+_MAY_HOLD_RECORDS = (*SPREADSHEETS, ".zip", ".rar", ".7z")
 Upload = tuple[str, bytes]
 
 
-def workbooks(dropped: Iterable[Upload]) -> list[Upload]:
-    """A name is only ever shown, and never used as a path. Of a folder or a zip, only spreadsheets and zips count."""
-    found, room = [], LARGEST_UNPACKED
-    for path, data in dropped:
-        if _is_wanted(path, in_a_folder="/" in path.strip("./")):
-            inside = list(_unpacked(data, room)) if _is_a_plain_zip(data) else None
-            room -= sum(len(each) for _, each in inside or ())
-            found += [(path, data)] if inside is None else inside
-    if not found:
+@dataclass
+class Dropped:
+    """Every file is either a workbook, which gets a place on the list, or is named as passed over."""
+
+    workbooks: list[Upload] = field(default_factory=list)
+    passed_over: list[str] = field(default_factory=list)
+
+    @property
+    def notices(self) -> tuple[Finding, ...]:
+        names = (*self.passed_over[:_MOST_NAMED], *(["…"] if len(self.passed_over) > _MOST_NAMED else []))
+        return (notice("passed-over", n=len(self.passed_over), names=names),) if names else ()
+
+
+def opened(uploads: Iterable[Upload]) -> Dropped:
+    """A name is only ever shown, and never used as a path."""
+    found, room = Dropped(), LARGEST_UNPACKED
+    for path, data in uploads:
+        if not _is_wanted(path, in_a_folder="/" in path.strip("./")):
+            found.passed_over.append(_name(path))
+        elif packages.is_a_zip_of_files(data):
+            room -= _unpack(data, room, found)
+        else:
+            found.workbooks.append((_name(path), data))
+    if not found.workbooks:
         raise XrfcalError(error("no-record.upload"))
-    if len(found) > MOST_FILES:
+    if len(found.workbooks) > MOST_FILES:
         raise XrfcalError(error("too-large.files", limit=MOST_FILES))
-    return list(dict.fromkeys((_name(path), data) for path, data in found))
+    return Dropped(list(dict.fromkeys(found.workbooks)), found.passed_over)
 
 
 def _name(path: str) -> str:
@@ -38,36 +54,30 @@ def _name(path: str) -> str:
 
 
 def _is_wanted(path: str, *, in_a_folder: bool) -> bool:
+    """Names that begin with ~$ are Office's locks, and those with ._ are a Mac's notes on a file."""
     name = _name(path)
-    is_a_spreadsheet = PurePosixPath(name).suffix.lower() in (*SPREADSHEETS, ".zip") and not name.startswith(".")
-    return bool(name) and not name.startswith("~$") and (is_a_spreadsheet or not in_a_folder)
+    may_hold_records = PurePosixPath(name).suffix.lower() in _MAY_HOLD_RECORDS and not name.startswith("._")
+    return bool(name) and not name.startswith("~$") and (may_hold_records or not in_a_folder)
 
 
-def _is_a_plain_zip(data: bytes) -> bool:
-    with suppress(Exception), zipfile.ZipFile(io.BytesIO(data)) as package:  # reading it will name any damage
-        return data.startswith(b"PK") and not _OFFICE_PARTS & set(package.namelist())
-    return False
-
-
-def _unpacked(data: bytes, room: int) -> Iterator[Upload]:
-    """A zip inside it is not opened: it stands on the list as a file that can't be read."""
+def _unpack(data: bytes, room: int, found: Dropped) -> int:
+    """Returns the bytes that it took. A zip inside it is not opened: it stands on the list, to be unpacked first."""
     with zipfile.ZipFile(io.BytesIO(data)) as package:
-        wanted = [each for each in package.infolist() if _is_wanted(each.filename, in_a_folder=True)]
-        if any(each.flag_bits & 1 for each in wanted):
+        wanted = []
+        for member in package.infolist():
+            path = packages.path_of(member)
+            if _is_wanted(path, in_a_folder=True):
+                wanted.append((_name(path), member))
+            elif _name(path):  # a folder's name ends in a slash
+                found.passed_over.append(_name(path))
+        if any(member.flag_bits & 1 for _, member in wanted):
             raise XrfcalError(error("encrypted"))
-        # zipfile never unpacks more than the size that an entry declares.
-        if sum(each.file_size for each in wanted) > room:
+        size = sum(member.file_size for _, member in wanted)  # zipfile never unpacks more than a member declares
+        if size > room:
             raise XrfcalError(error("too-large.zip", limit=LARGEST_UNPACKED // 2**20))
-        for each in wanted[: MOST_FILES + 1]:
+        for name, member in wanted[: MOST_FILES + 1]:
             try:
-                yield _path_of(each), package.read(each)
+                found.workbooks.append((name, package.read(member)))
             except Exception as trouble:  # damage surfaces as any exception from zipfile or zlib
-                raise XrfcalError(error("unreadable.zip", name=_name(_path_of(each)))) from trouble
-
-
-def _path_of(entry: zipfile.ZipInfo) -> str:
-    """Chinese Windows writes the names in GBK, and says nothing of it."""
-    with suppress(UnicodeError):
-        if not entry.flag_bits & _NAMED_IN_UTF_8:
-            return decode(entry.orig_filename.encode("cp437"))
-    return entry.filename
+                raise XrfcalError(error("unreadable.zip", name=name)) from trouble
+    return size

@@ -1,0 +1,60 @@
+"""Zip files: tell a workbook from a zip of files, and read the names of its members."""
+
+import io
+import re
+import struct
+import zipfile
+from contextlib import suppress
+
+_OFFICE_PARTS = {"[Content_Types].xml", "mimetype", "xl/workbook.xml", "content.xml", "encrypted-package"}
+RAR_OR_7Z = (b"Rar!\x1a\x07", b"7z\xbc\xaf\x27\x1c")
+_MEMBER, _END = b"PK\x03\x04", b"PK\x05\x06"
+_ZIP64_END, _IN_ZIP64 = 76, 0xFFFFFFFF  # the bytes of its two records, and what stands for a number kept there
+_PART = re.compile(rb"(?i)/?(\[Content_Types\]|mimetype|(_rels|docProps|xl|customXml|META-INF)[/\\]|[^/]*\.xml$)")
+_NAMED_IN_UTF_8, _UNICODE_NAME = 0x800, 0x7075
+# A Chinese character, or an accented letter in a word. GBK that happens to be valid UTF-8 gives neither, as a rule.
+_MEANT_AS_UTF_8 = re.compile("[\u2000-\uffff]|[A-Za-z][À-ÿ\u0300-\u030f]|[À-ÿ][A-Za-z]")
+
+
+def is_a_zip_of_files(data: bytes) -> bool:
+    with suppress(Exception), zipfile.ZipFile(io.BytesIO(data)) as package:  # reading it will name any damage
+        return data.startswith(b"PK") and not is_cut_short(data) and not _OFFICE_PARTS & set(package.namelist())
+    return False
+
+
+def is_cut_short(data: bytes) -> bool:
+    """Whether a zip of files lacks its end. A workbook is a zip too, and zipfile takes the last one's end for it."""
+    if not data.startswith(_MEMBER):
+        return False
+    end = data.rfind(_END)
+    if not 0 <= end <= len(data) - 22:  # with a workbook's part at its start, it is a damaged workbook
+        return not _PART.match(data[30 : 30 + int.from_bytes(data[26:28], "little")])
+    size, start = struct.unpack_from("<II", data, end + 12)
+    return start != _IN_ZIP64 and end - size - start not in (0, _ZIP64_END)
+
+
+def path_of(member: zipfile.ZipInfo) -> str:
+    """Chinese Windows writes the names in GBK, and says nothing of it. A character's second byte may be a backslash."""
+    if member.flag_bits & _NAMED_IN_UTF_8:
+        return member.orig_filename
+    written = member.orig_filename.encode("cp437")
+    with suppress(UnicodeError):
+        if stated := _unicode_name(member.extra):
+            return stated.decode()
+    with suppress(UnicodeError):
+        if _MEANT_AS_UTF_8.search(written.decode()):
+            return written.decode()
+    for encoding in ("gb18030", "utf-8"):
+        with suppress(UnicodeError):
+            return written.decode(encoding)
+    return member.orig_filename
+
+
+def _unicode_name(extra: bytes) -> bytes:
+    """What WinRAR and others add beside a name in the computer's own code page."""
+    while len(extra) >= 4:
+        kind, size = struct.unpack_from("<HH", extra)
+        if kind == _UNICODE_NAME:
+            return extra[9 : 4 + size]
+        extra = extra[4 + size :]
+    return b""
