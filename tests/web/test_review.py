@@ -10,28 +10,13 @@ import docx
 import pytest
 
 from tests.support import EXAMPLE, ROOT, another, edited, number, two_sheets, word_text
+from tests.support.review import checked, numbers, submitted
 from tests.support.web import PASSWORD, Client, fields, logged_in, picture
 from xrfcal._lab import people
 from xrfcal._lab.folder import LabFolder
 from xrfcal._workflow.review.basis import Setup
 
 SETTINGS = Path("lab.toml")
-
-
-def submitted(staff, data=None, name="a.xlsx", **form):
-    record, _ = staff[0].drop(data or edited(K8=None), name)
-    assert staff[0].step("submit", record, **form).status_code == 200
-    return record
-
-
-def checked(staff, *given, **form):
-    record = submitted(staff, *given, **form)
-    assert staff[1].step("check", record).status_code == 200
-    return record
-
-
-def numbers(run):
-    return [each["number"] for each in run("list", "--json").json["certificates"]]
 
 
 def file(client, role, of=None):

@@ -16,7 +16,8 @@ _DATE = "substr(json_extract(body, '$.at'), 1, 10)"
 def gone_back(archive: Database, today: datetime.date, amended_event: int = 0) -> Finding | None:
     """The error `clock`, if today is over a day before the last event or before the certificate being amended."""
     latest = archive.value(f"SELECT max({_DATE}) FROM events WHERE id >= coalesce(({_LAST_CHECKED}), 0)") or ""
-    if amended_event > journal.latest(archive, [journal.CLOCK]).get(journal.CLOCK, 0):
+    last_confirmed = archive.value("SELECT max(id) FROM events WHERE number_key = ?", [journal.CLOCK]) or 0
+    if amended_event > last_confirmed:
         latest = max(latest, archive.value(f"SELECT {_DATE} FROM events WHERE id = ?", [amended_event]))
     if latest > (today + _TOLERANCE).isoformat():
         return error("clock", today=today, latest=latest)

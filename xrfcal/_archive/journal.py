@@ -56,10 +56,13 @@ def last_with_settings(database: Database) -> list[Body]:
     return before(database, 2**62, ("issue", "amend", "lab-noted", "lab-changed"), 1)
 
 
-def latest(database: Database, subjects: Sequence[str]) -> dict[str, int]:
-    """The last event of each subject that has one."""
-    sql = "SELECT number_key, max(id) FROM events WHERE number_key IN (SELECT value FROM json_each(?)) GROUP BY 1"
-    return {row[0]: row[1] for row in database.rows(sql, [json.dumps(subjects)])}
+def last_steps(database: Database, listed: Sequence[str]) -> dict[str, int]:
+    """The last event of each case that is listed or was never approved."""
+    sql = (
+        "SELECT substr(number_key, 6), max(id) FROM events WHERE number_key GLOB 'case *' GROUP BY number_key"
+        " HAVING NOT max(kind = 'approve') OR substr(number_key, 6) IN (SELECT value FROM json_each(?)) ORDER BY 2"
+    )
+    return {row[0]: row[1] for row in database.rows(sql, [json.dumps(listed)])}
 
 
 def last_id(database: Database) -> int:

@@ -79,6 +79,7 @@ def home() -> ResponseReturnValue:
         restore=restore and trail.told(restore),
         last_known=restore and resume.highest_known(restore, lab().settings.numbering),
         backup=has_issued and Backups(lab().folder).warning(g.lang),
+        rebuilt=state().desk.notices,
         everything=found,
         standings=listed,
         counts={stage: counts[stage] for stage in Stage if counts[stage] or stage == typed("stage")},

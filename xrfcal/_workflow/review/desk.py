@@ -10,7 +10,7 @@ from typing import Any
 from ..._archive import journal
 from ..._archive.chain import Body, digest
 from ..._archive.store import Archive
-from ..._calibration.findings import error
+from ..._calibration.findings import Finding, error
 from ..._common.errors import XrfcalError
 from ..._lab.folder import LabFolder
 from ..amend import corrected_record
@@ -18,6 +18,7 @@ from ..check import Checked, check_data
 from ..issue.options import options_of
 from . import survey, versions
 from .basis import Setup, basis
+from .rebuilding import rebuild
 from .standing import Standing
 from .uploads import Upload
 from .versions import Read
@@ -34,7 +35,8 @@ class Desk:
         self.worklist = Worklist(folder)
         self._read: dict[tuple[object, ...], list[Checked]] = {}
         self._bases: dict[tuple[str, str], str] = {}
-        self._steps: dict[str, tuple[int, tuple[Body, ...]]] = {}
+        self._steps: dict[str, tuple[Body, ...]] = {}  # by case
+        self._rebuilt: tuple[datetime.date | None, tuple[Finding, ...]] = None, ()
         self._survey = survey.Survey(None)
         self._last: tuple[object, list[Standing]] = None, []
 
@@ -44,6 +46,10 @@ class Desk:
             entries = self.worklist.entries()
             key = setup.whole, datetime.date.today(), journal.last_id(archive), entries
             if key != self._last[0]:
+                self._follow_the_steps(entries, archive)
+                if notices := rebuild(self.worklist, entries, self._unfinished(), archive, setup):
+                    self._rebuilt = datetime.date.today(), notices
+                    entries = self.worklist.entries()
                 found = self._surveyed(entries, setup, archive)
                 if lapsed := [each for each in found if self._has_lapsed(each, setup)]:
                     if Setup.of(LabFolder.open(setup.lab.folder)) != setup:  # a long job still has the older one
@@ -52,6 +58,22 @@ class Desk:
                     return self.standings(setup)
                 self._last = key, found
             return self._last[1]
+
+    @property
+    def notices(self) -> tuple[Finding, ...]:
+        """That the list had to be rebuilt. It is said for the rest of that day, so that everyone sees it."""
+        day, notices = self._rebuilt
+        return notices if day == datetime.date.today() else ()
+
+    def _follow_the_steps(self, entries: Sequence[Entry], archive: Archive) -> None:
+        with archive.snapshot():
+            known, self._steps = self._steps, {}
+            for case, last in journal.last_steps(archive, [entry.case for entry in entries]).items():
+                is_current = case in known and known[case][-1]["id"] == last
+                self._steps[case] = known[case] if is_current else tuple(journal.read(archive, journal.of_case(case)))
+
+    def _unfinished(self) -> dict[str, tuple[Body, ...]]:
+        return {case: steps for case, steps in self._steps.items() if all(s["kind"] != "approve" for s in steps)}
 
     def _has_lapsed(self, standing: Standing, setup: Setup) -> bool:
         """While some taught form is damaged nothing can be read, or approved; but nothing has changed for that."""
@@ -74,25 +96,17 @@ class Desk:
             key = setup.whole, datetime.date.today(), archive.last_change()
             if key != self._survey.valid_for:
                 self._survey = survey.Survey(key)
-            latest = journal.latest(archive, [journal.of_case(entry.case) for entry in entries])
-            self._steps = {
-                subject: known
-                if (known := self._steps.get(subject)) and known[0] == event
-                else (event, tuple(journal.read(archive, subject)))
-                for subject, event in latest.items()
-            }
             found = []
             for entry, (checked, (findings, issued)) in zip(
                 entries, self._survey.of(read, setup.lab, archive), strict=True
             ):
                 amended = archive.find(entry.amends) if entry.amends else None
-                _, steps = self._steps.get(journal.of_case(entry.case), (0, ()))
                 found.append(
                     Standing(
                         entry,
                         checked,
                         findings,
-                        steps,
+                        self._steps.get(entry.case, ()),
                         issued,
                         entry.seen != setup.whole,
                         setup.lab.has_accounts,

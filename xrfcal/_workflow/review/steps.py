@@ -117,7 +117,7 @@ def send_back(act: Act, standing: Standing, comment: str) -> None:
 
 def remove(act: Act, standing: Standing) -> None:
     act.allow("remove", standing)
-    if standing.steps and not standing.issued:
+    if standing.last_move and standing.last_move["kind"] != "approve":
         act.take("withdraw", standing, role_of="remove")
     act.desk.worklist.write(remove=[standing.entry.id])
 
@@ -130,10 +130,11 @@ def answer(act: Act, standing: Standing, siblings: Sequence[Standing], *, replac
     for old in gone:
         if old.round:
             act.take("recall", old, role_of="submit")
-    for old in gone[1:]:
+    carries_on = bool(gone) and not standing.steps
+    for old in gone[1:] if carries_on else gone:
         if old.steps:
             act.take("withdraw", replace(old, steps=_steps_now(act, old)), role_of="remove")
-    if gone and not standing.steps:
+    if carries_on:
         entry = versions.succeeding(entry, gone[0])
     asked = set(standing.entry.may_replace)
     others = [replace(each.entry, may_replace=tuple(set(each.entry.may_replace) - asked)) for each in siblings]

@@ -4,7 +4,7 @@ import json
 import secrets
 import sqlite3
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
@@ -12,9 +12,10 @@ from typing import Any
 from ..._archive.chain import digest
 from ..._calibration.findings import error
 from ..._common.errors import XrfcalError
-from ..._common.writing import exists, writing
+from ..._common.writing import exists, replace_file, writing
 
 FILE = Path("records", "worklist.sqlite3")
+_NAMES = ".worklist-names.json"  # beside it, to tell what was lost with it
 IN_A_BACKUP = "worklist/"
 _ENTRIES = f"{IN_A_BACKUP}entries.jsonl"
 _FORMAT = 1
@@ -84,6 +85,12 @@ class Worklist:
             (data,) = connection.execute("SELECT data FROM workbooks WHERE sha256 = ?", [sha256]).fetchone()
             return bytes(data)
 
+    def last_listed(self) -> dict[str, str]:
+        """The file name of each case that was not yet issued when the list was last written, even if that is gone."""
+        with suppress(OSError, ValueError, TypeError):
+            return dict(json.loads(self._path.with_name(_NAMES).read_bytes()))
+        return {}
+
     def as_files(self) -> dict[str, bytes]:
         """The list in one state, for a backup. Each workbook is a file of its own, so that it is written only once."""
         if not self.entries():
@@ -123,7 +130,15 @@ class Worklist:
             connection.execute("DELETE FROM workbooks WHERE sha256 NOT IN (SELECT sha256 FROM entries)")
             if connection.execute("SELECT total(length(data)) FROM workbooks").fetchone()[0] > _MOST_MB * 2**20:
                 raise XrfcalError(error("too-large.bench", limit=_MOST_MB))
+            self._note_the_names(connection)
             connection.execute("COMMIT")
+
+    def _note_the_names(self, connection: sqlite3.Connection) -> None:
+        entries = (json.loads(body) for (body,) in connection.execute("SELECT body FROM entries ORDER BY place"))
+        names = {each["case"]: each["file"] for each in entries if not each["number"]}
+        if names != self.last_listed():
+            with suppress(XrfcalError):
+                replace_file(self._path.with_name(_NAMES), json.dumps(names).encode())
 
     @contextmanager
     def _opened(self) -> Iterator[sqlite3.Connection]:

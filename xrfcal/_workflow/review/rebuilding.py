@@ -1,0 +1,69 @@
+"""Put back what a lost, empty or older worklist lacks. Every record that was submitted is in the archive."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from ..._archive import stored, trail
+from ..._archive.chain import Body
+from ..._archive.store import Archive
+from ..._calibration.findings import Finding, notice
+from ..check import check_data
+from ..issue.options import options_of
+from .basis import Setup
+from .worklist import Choices, Entry, Worklist
+
+
+def rebuild(
+    worklist: Worklist,
+    listed: Sequence[Entry],
+    unfinished: Mapping[str, Sequence[Body]],
+    archive: Archive,
+    setup: Setup,
+) -> tuple[Finding, ...]:
+    """`unfinished` has the steps of each case that was never approved. The notices are none if nothing was missing."""
+    cases = {entry.case for entry in listed}
+    missing = {
+        case: next(step for step in reversed(steps) if step["kind"] == "submit")
+        for case, steps in unfinished.items()
+        if case not in cases and steps[-1]["kind"] != "withdraw"
+    }
+    missing = {case: submitted for case, submitted in missing.items() if not _was_issued_since(submitted, archive)}
+    lost = {} if listed else {case: file for case, file in worklist.last_listed().items() if case not in missing}
+    if not missing and not lost:
+        return ()
+    workbooks = {each["files"]["workbook"]["sha256"]: each["files"]["workbook"] for each in missing.values()}
+    entries = [_entry(case, submitted, archive, setup) for case, submitted in missing.items()]
+    worklist.write(entries, workbooks={sha256: archive.read(file).data for sha256, file in workbooks.items()})
+    notices = [notice("worklist-rebuilt", n=len(entries))] if entries else []
+    if lost:
+        notices.append(notice("worklist-rebuilt.lost", files=tuple(dict.fromkeys(lost.values()))))
+    return tuple(notices)
+
+
+def _was_issued_since(submitted: Body, archive: Archive) -> bool:
+    """From another copy of it on the list."""
+    certificates = archive.of_record(submitted["record_no"])
+    return any(archive.events(each.number)[0]["id"] > submitted["id"] for each in certificates)
+
+
+def _entry(case: str, submitted: Body, archive: Archive, setup: Setup) -> Entry:
+    workbook = archive.read(submitted["files"]["workbook"])
+    record = stored.load_record(archive.read(submitted["files"]["values_read"]).data)
+    found = check_data(workbook.name, workbook.data, setup.lab, setup.lab.method())
+    differences = [len(trail.changes(record, each.evaluation.record)) if each.evaluation else 0 for each in found]
+    entry = Entry(
+        file=workbook.name,
+        sha256=submitted["files"]["workbook"]["sha256"],
+        position=differences.index(min(differences)),
+        records=len(found),
+        seen=setup.whole,
+        dropped=submitted["at"][:10],
+        uploader=submitted["by"],
+        choices=Choices(**submitted["options"]),
+        case=case,
+    )
+    if not (amends := submitted["replaces"]):
+        return entry
+    chosen = options_of(archive, amends)
+    was_void = any(each["kind"] == "void" and each["id"] < submitted["id"] for each in archive.events(amends))
+    return replace(entry, amends=amends, reissue=was_void, rounding=chosen.rounding, rule=chosen.rule)
