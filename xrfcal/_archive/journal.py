@@ -43,7 +43,7 @@ def read(database: Database, subject: str, most: int = -1) -> list[Body]:
 
 def rows(database: Database, subject: str) -> list[sqlite3.Row]:
     """With their hashes."""
-    return database.rows(f"{chain.WITH_PREVIOUS} WHERE number_key = ? ORDER BY id", [subject])
+    return _checked_rows(database, "number_key = ?", [subject], -1)[::-1]
 
 
 def before(database: Database, event: int, kinds: Sequence[str], most: int) -> list[Body]:
@@ -70,8 +70,12 @@ def last_id(database: Database) -> int:
 
 
 def _checked(database: Database, where: str, parameters: Sequence[object], most: int) -> list[Body]:
+    return [json.loads(row["body"]) for row in _checked_rows(database, where, parameters, most)]
+
+
+def _checked_rows(database: Database, where: str, parameters: Sequence[object], most: int) -> list[sqlite3.Row]:
     found = database.rows(f"{chain.WITH_PREVIOUS} WHERE {where} ORDER BY id DESC LIMIT {most}", parameters)
     for row in found:
         if not chain.holds(row):
             raise database.damaged(Term("cause.event"), row["id"])
-    return [json.loads(row["body"]) for row in found]
+    return found

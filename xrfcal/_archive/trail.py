@@ -2,6 +2,7 @@
 
 import json
 import re
+import sqlite3
 from collections.abc import Iterator, Mapping
 from decimal import Decimal, InvalidOperation
 from pathlib import Path
@@ -123,7 +124,17 @@ def told(event: Body) -> Json:
 
 def _steps(archive: Archive, event: Body) -> list[Body]:
     """The review that led to it."""
-    return journal.read(archive, journal.of_case(event["case"])) if "case" in event else []
+    return [json.loads(row["body"]) for row in _step_rows(archive, event)]
+
+
+def _step_rows(archive: Archive, event: Body) -> list[sqlite3.Row]:
+    """Its own case's, and those of the cases that the record had before."""
+    if "case" not in event:
+        return []
+    own = journal.of_case(event["case"])
+    earlier = [journal.of_case(case) for step in journal.read(archive, own) for case in step.get("follows", ())]
+    rows = [row for subject in earlier for row in journal.rows(archive, subject) if row["id"] < event["id"]]
+    return sorted((*rows, *journal.rows(archive, own)), key=lambda row: row["id"])
 
 
 def exported(archive: Archive, number: str) -> dict[str, bytes]:
@@ -166,7 +177,6 @@ def _contents(archive: Archive, number: str) -> Iterator[tuple[str, bytes]]:
         if step["files"]["workbook"]["sha256"] != issue["files"]["workbook"]["sha256"]:
             file = archive.read(step["files"]["workbook"])
             yield f"earlier-versions/{step['id']}_{_own_name(file)}", file.data
-    reviewed = journal.rows(archive, journal.of_case(issue["case"])) if "case" in issue else []
-    proof = [dict(row) for row in (*reviewed, *archive.event_rows(number))]
+    proof = [dict(row) for row in (*_step_rows(archive, issue), *archive.event_rows(number))]
     document = {key: value for key, value in story(archive, number).items() if key != "results"} | {"events": proof}
     yield "trail.json", json.dumps(document, ensure_ascii=False, indent=2).encode()

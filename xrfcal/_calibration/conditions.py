@@ -4,12 +4,12 @@ import datetime
 import re
 import unicodedata
 from collections.abc import Iterator
-from functools import lru_cache
 
 from . import appearance
 from . import specification as spec
 from .findings import Finding, Level, Term, at_level, deviation, error, notice
 from .method import Method
+from .names import names_them
 from .record import Certified, Record, Series, Standard
 from .results import Spread, clipped_zeros
 from .traceability import code_key
@@ -47,24 +47,12 @@ def check_header(record: Record, today: datetime.date, method: Method) -> Iterat
         yield error("future-date", cells.get("date"), date=header.date, today=today)
     if header.date and header.received and header.received > header.date:
         yield error("date-order", cells.get("received"), received=header.received, date=header.date)
-    if not method.allow_same_person and any(
-        _people(header.calibrator, gap) >= _people(header.checker, gap) > set() for gap in ("", ";")
-    ):
+    if not method.allow_same_person and names_them(header.calibrator, header.checker):
         yield error("same-person", cells.get("checker"), name=header.checker)
     mode = _DENIED_MODE.sub("", code_key(header.mode))
     if _SCREENING.search(mode) and not _QUANTITATIVE.search(mode):  # 5.2 to 5.4
         yield deviation("mode", cells.get("mode"), text=header.mode)
     yield from appearance.check(header.appearance, cells.get("appearance"))
-
-
-@lru_cache(maxsize=1024)
-def names_them(names: str, person: str) -> bool:
-    return any(code_key(person) in _people(names, gap) for gap in ("", ";"))
-
-
-def _people(names: str, gap: str) -> set[str]:
-    """In Chinese, a space may stand within a name or between two."""
-    return set(re.split("[、,;/]", code_key(re.sub(r"(?<![A-Za-z.])\s+", gap, names)))) - {""}
 
 
 def basis(record: Record, title: str, code: str) -> tuple[str, list[Finding]]:

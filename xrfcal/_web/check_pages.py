@@ -180,7 +180,7 @@ def review(wanted: str) -> ResponseReturnValue:
         marks=marks,
         changes=trail.changes(amended, checked.evaluation.record) if amended and checked.evaluation else None,
         differences=differences,
-        trail=list(map(trail.told, standing.steps)),
+        trail=list(map(trail.told, standing.history)),
         following=next((each for each in following(standings(), entry) if not each.issued), None),
         obstacles={step: rules.obstacle(step, standing, g.person, lab().settings) for step in rules.STEPS},
         **_context([standing]),

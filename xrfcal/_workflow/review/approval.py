@@ -109,7 +109,7 @@ def _approve(act: Act, standing: Standing, archive: Archive) -> Signers:
     assert checked
     if Setup.of(LabFolder.open(act.setup.lab.folder)) != act.setup:
         raise XrfcalError(error("review-outdated"))
-    approver = act.log(archive, "approve", standing)
+    approver = act.log(archive, "approve", standing, follows=sorted(standing.other_cases))
 
     def signer(step: Body) -> Signer:
         return Signer(step["by"], step["title"], people.picture(archive, step["signature"]))

@@ -18,6 +18,7 @@ from ..check import Checked, check_data
 from ..issue.options import options_of
 from . import survey, versions
 from .basis import Setup, basis
+from .history import History
 from .rebuilding import rebuild
 from .standing import Standing
 from .uploads import Upload
@@ -37,6 +38,7 @@ class Desk:
         self._bases: dict[tuple[str, str], str] = {}
         self._steps: dict[str, tuple[Body, ...]] = {}  # by case
         self._rebuilt: tuple[datetime.date | None, tuple[Finding, ...]] = None, ()
+        self._history = History()
         self._survey = survey.Survey(None)
         self._last: tuple[object, list[Standing]] = None, []
 
@@ -96,21 +98,26 @@ class Desk:
             key = setup.whole, datetime.date.today(), archive.last_change()
             if key != self._survey.valid_for:
                 self._survey = survey.Survey(key)
-            found = []
+            unfinished, found = self._unfinished(), []
+            self._history.take_in(unfinished, archive)
             for entry, (checked, (findings, issued)) in zip(
                 entries, self._survey.of(read, setup.lab, archive), strict=True
             ):
-                amended = archive.find(entry.amends) if entry.amends else None
+                cases = (
+                    self._history.cases_of(checked.evaluation.record) if checked.evaluation and not issued else set()
+                )
+                cases -= {entry.case}
                 found.append(
                     Standing(
                         entry,
                         checked,
                         findings,
-                        self._steps.get(entry.case, ()),
-                        issued,
-                        entry.seen != setup.whole,
-                        setup.lab.has_accounts,
-                        amended,
+                        steps=self._steps.get(entry.case, ()),
+                        other_cases={case: unfinished[case] for case in cases if case in unfinished},
+                        issued=issued,
+                        is_stale=entry.seen != setup.whole,
+                        has_accounts=setup.lab.has_accounts,
+                        amended=archive.find(entry.amends) if entry.amends else None,
                     )
                 )
         return survey.against_each_other(found)

@@ -1,13 +1,14 @@
 """Where a record on the worklist stands: its findings, its doubts, and the steps taken so far."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from functools import cached_property
 
 from ..._archive.chain import Body
 from ..._archive.store import Certificate
-from ..._calibration.conditions import names_them
 from ..._calibration.findings import Finding, Level, Term, at_level, doubt, doubt_keys, doubts, gravest_first, located
+from ..._calibration.names import names_them
 from ..._calibration.record import Header
 from ..._calibration.traceability import code_key
 from ..._lab.people import Person, Role
@@ -40,6 +41,7 @@ class Standing:
     checked: Checked
     findings: tuple[Finding, ...]  # its own, and those from the archive and the other records
     steps: tuple[Body, ...] = ()
+    other_cases: Mapping[str, tuple[Body, ...]] = field(default_factory=dict)  # of the same record, with their steps
     issued: Certificate | None = None
     is_stale: bool = False  # the lab's settings, forms or templates have changed since it was read
     has_accounts: bool = False
@@ -50,6 +52,12 @@ class Standing:
     @property
     def header(self) -> Header:
         return self.checked.evaluation.record.header if self.checked.evaluation else Header()
+
+    @cached_property
+    def history(self) -> list[Body]:
+        """Its steps, with those from before it was taken off the list and dropped again."""
+        others = (step for steps in self.other_cases.values() for step in steps)
+        return sorted((*self.steps, *others), key=lambda step: step["id"])
 
     @cached_property
     def last_move(self) -> Body | None:
@@ -127,7 +135,7 @@ class Standing:
 
     def was_calibrated_by(self, person: Person) -> bool:
         """Whoever submitted any version of it, or is named on the form or on the certificate that it amends."""
-        submitters = (step["by"] for step in self.steps if step["kind"] == "submit")
+        submitters = (step["by"] for step in self.history if step["kind"] == "submit")
         named = (self.header.calibrator, self.amended.calibrator if self.amended else "")
         return person.name in submitters or any(names_them(each, person.name) for each in named)
 
