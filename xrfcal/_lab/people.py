@@ -134,10 +134,14 @@ def set_password(folder: Path, name: str, password: str, *, by: str) -> Person:
     return person
 
 
-def set_duties(folder: Path, name: str, roles: Iterable[str], title: str, *, by: str) -> None:
+def set_duties(folder: Path, name: str, roles: Iterable[str], title: str, *, by: str, seen: int | None = None) -> None:
+    """`seen` is the last event when the page was made. A page from before a change would undo it unnoticed."""
     with _changing(folder) as archive:
         person = _known(archive, name)
         if (changed := replace(person, roles=_roles(roles), title=one_line(title))) != person:
+            since = (each for each in journal.read(archive, journal.ACCOUNTS) if seen is not None and each["id"] > seen)
+            if any(each["kind"] == "account-changed" and each["person"]["name"] == person.name for each in since):
+                raise XrfcalError(error("account.changed", name=person.name))
             _log(archive, "account-changed", changed, by)
 
 

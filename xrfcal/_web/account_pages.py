@@ -6,6 +6,7 @@ from flask import Blueprint, Response, abort, g, redirect, render_template, requ
 from flask.typing import ResponseReturnValue
 from flask_login import current_user, login_user, logout_user
 
+from .._archive import journal
 from .._archive.store import Archive
 from .._calibration.findings import error
 from .._calibration.traceability import code_key
@@ -15,7 +16,7 @@ from .._lab import passwords, people
 from .._lab.folder import ARCHIVE
 from .._lab.people import Person, Role
 from .._workflow import changes
-from .shared import download, lab, state, typed, unplaced, uploaded_picture
+from .shared import download, lab, once, state, typed, unplaced, uploaded_picture
 
 pages = Blueprint("account", __name__)
 _OWN_PAGE = re.compile(r"/(?![/\\])[!-~\u0080-\uffff]*")
@@ -91,10 +92,11 @@ def https_certificate() -> ResponseReturnValue:
 @pages.get("/accounts")
 def accounts() -> ResponseReturnValue:
     with Archive(state().folder / ARCHIVE) as held:
+        seen, everyone = journal.last_id(held), list(people.everyone(held).values())
         about = {"has_seal": bool(people.seal(held)), "saved": bool(typed("saved")), "unplaced": unplaced(["seal"])}
     kept = passwords.hashes(state().folder)
     about["without_password"] = [each.name for key, each in g.roster.items() if key not in kept]
-    return render_template("accounts.html", people=list(g.roster.values()), roles=list(Role), **about)
+    return render_template("accounts.html", people=everyone, seen=seen, roles=list(Role), **about)
 
 
 @pages.post("/accounts")
@@ -102,7 +104,7 @@ def add() -> ResponseReturnValue:
     if lab().is_example:
         raise XrfcalError(error("account.no-lab"))
     given = typed("name"), request.form.getlist("role"), typed("title"), _new_password()
-    person = people.add(state().folder, *given, by=g.person and g.person.name)
+    person = once(lambda: people.add(state().folder, *given, by=g.person and g.person.name))
     if not g.person:
         changes.note(state().folder)
         _start(person)
@@ -119,7 +121,8 @@ def change() -> ResponseReturnValue:
     elif action in ("disable", "enable"):
         people.set_disabled(folder, name, action == "disable", by=by)
     else:
-        people.set_duties(folder, name, request.form.getlist("role"), typed("title"), by=by)
+        seen = request.form.get("seen", type=int)
+        people.set_duties(folder, name, request.form.getlist("role"), typed("title"), by=by, seen=seen)
     is_an_admin = people.roster(folder)[code_key(by)].may(Role.ADMIN)
     return redirect(url_for("account.accounts", saved=1) if is_an_admin else url_for("check.home"), 303)
 

@@ -2,15 +2,18 @@
 
 import io
 import secrets
+import threading
 import zipfile
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any, TypeVar
 
 from flask import Response, abort, current_app, g, render_template, request, send_file
 
+from .._archive.chain import digest
 from .._archive.store import Archive
 from .._calibration.findings import Finding, error
 from .._common.errors import XrfcalError
@@ -29,6 +32,8 @@ from .process import Process
 LOOPBACK = "127.0.0.1"
 # One thread prepares all pictures, so that each uses the memory that the last one freed.
 _PICTURES = ThreadPoolExecutor(1)
+_ONE_AT_A_TIME = threading.Lock()
+_T = TypeVar("_T")
 new_token = secrets.token_hex
 
 
@@ -53,6 +58,7 @@ class State:
     token: str = field(default_factory=new_token)
     process: Process = field(default_factory=Process)
     logins: Logins = field(default_factory=Logins)
+    done: dict[str, Any] = field(default_factory=dict)  # see `once`
     news: dict[str, tuple[Finding, ...]] = field(default_factory=dict)  # by person, for their next page
 
 
@@ -91,6 +97,16 @@ def tell(notices: Iterable[Finding]) -> None:
 
 def news() -> tuple[Finding, ...]:
     return state().news.pop(actor(), ())
+
+
+def once(work: Callable[[], _T]) -> _T:
+    """The second of two clicks on a form gets the first one's result. Each showing of a form has its own nonce."""
+    key = digest(repr((actor(), request.path, list(request.form.items(multi=True)))).encode())
+    with _ONE_AT_A_TIME:
+        if key not in state().done or not typed("nonce"):
+            state().done[key] = work()
+        result: _T = state().done[key]
+        return result
 
 
 def act() -> Act:

@@ -1,0 +1,70 @@
+"""Nobody checks their own work, however it reached the list; and an old page changes no account."""
+
+from pathlib import Path
+
+import pytest
+
+from tests.support import another, edited, number
+from tests.support.review import checked, submitted
+from tests.support.web import PASSWORD, fields, logged_in
+from xrfcal._lab import people
+
+
+@pytest.fixture
+def colleague(staff):
+    """A second calibrator, who is named on the forms. The first one may now check too."""
+    people.set_duties(Path(), "校准员甲", ["calibrator", "checker", "approver"], "", by="")
+    people.add(Path(), "同事戊", ["calibrator"], "", PASSWORD, by="")
+    return logged_in(staff[0].app, "同事戊")
+
+
+def form(**cells):
+    return edited(G8="同事戊", K8=None, **cells)
+
+
+@pytest.mark.parametrize("names", ["同事戊和核验员乙", "核验员乙&同事戊", "同事戊 and 核验员乙"])
+def test_one_of_two_calibrators_cannot_check(staff, colleague, names):
+    record = submitted([colleague], edited(G8=names, K8=None))
+    assert "calibrated this" in staff[1].step("check", record).text
+    assert staff[1].step("confirm", record, confirm="无误").status_code == 400
+
+
+@pytest.mark.parametrize(
+    ("cells", "is_removed"), [({}, True), ({}, False), ({"B17": 0.08}, True), ({"C2": "YS-9", "I5": "9"}, False)]
+)
+def test_a_colleagues_submission_keeps_the_history(staff, colleague, run, cells, is_removed):
+    first = submitted(staff, form())
+    staff[1].step("return", first, comment="改")
+    if is_removed:
+        staff[0].step("remove", first)
+    again = submitted([colleague], form(**cells), "renamed.xlsx")
+    assert staff[0].step("check", again).status_code == 409
+    staff[1].step("confirm", again, confirm="无误")
+    assert staff[1].step("check", again).status_code == 200
+    assert "Issued: 0" in staff[0].step("approve", again).text
+    staff[2].step("approve", again)
+    trail = [(each["kind"], each["by"]) for each in run("show", number(1), "--json").json["trail"]]
+    assert [by for kind, by in trail if kind == "submit"] == ["校准员甲", "同事戊"]
+    assert run("export", number(1), "--out", "out").status == 0
+
+
+def test_another_record_has_no_such_history(staff, colleague):
+    first = submitted(staff, form())
+    staff[1].step("return", first, comment="改")
+    staff[0].step("remove", first)
+    assert checked([colleague, staff[0]], form(**another(1)), "b.xlsx")
+
+
+def test_an_old_tab_gives_no_role_back(staff):
+    people.set_duties(Path(), "核验员乙", ["checker", "approver"], "", by="")
+    seen = fields(staff[3].get("/accounts").text, "seen")[0]
+    staff[3].post("/accounts/change", name="核验员乙", role="checker", seen=seen)
+    old_tab = staff[3].post("/accounts/change", name="核验员乙", role=["checker", "approver"], title="组长", seen=seen)
+    assert (old_tab.status_code, people.roster(Path())["核验员乙"].roles) == (400, ("checker",))
+    assert staff[3].post("/accounts/change", name="核验员乙", role="checker", seen=seen).status_code == 200
+    assert staff[3].post("/accounts/change", name="校准员甲", role="checker", seen=seen).status_code == 200
+
+
+def test_a_double_click_adds_one_account_and_reports_no_failure(staff):
+    given = {"name": "同事戊", "role": "checker", "password": PASSWORD, "repeat": PASSWORD}
+    assert [staff[3].post("/accounts", nonce=nonce, **given).status_code for nonce in "aab"] == [200, 200, 400]
