@@ -26,6 +26,11 @@ _RELEASED = {
 }
 
 
+def is_ours(name: str, data: bytes) -> bool:
+    """Whether a template is as this release or an earlier one came with it."""
+    return hashlib.sha256(data).hexdigest() in _RELEASED[name] or data == bundled(f"templates/{name}.docx").read_bytes()
+
+
 def outdated(lab: LabFolder) -> list[str]:
     own = {name: load(lab.template_path(name)) for name in TEMPLATES}
     older = (name for name, data in own.items() if hashlib.sha256(data).hexdigest() in _RELEASED[name])

@@ -37,6 +37,12 @@ def made_by(folder: Path, by: str) -> Iterator[None]:
             _log(archive, folder, by)
 
 
+def files_before(archive: Archive, event: int) -> dict[str, bytes]:
+    """The lab's files by role, as they were last logged before that event."""
+    logged = journal.before(archive, event, ("lab-noted", "lab-changed"), 1)
+    return {role: archive.read(file).data for each in logged for role, file in each["files"].items()}
+
+
 def _files(folder: Path) -> dict[str, File]:
     lab = LabFolder.open(folder)
     return {

@@ -8,6 +8,7 @@ from ..._calibration import register
 from ..._documents.fields import Occasion, certificate_fields
 from ..._documents.pair import ROLES
 from ..._lab.folder import LabFolder
+from ..._lab.released import is_ours
 from ..._sheets import files
 from ..check import Checked
 
@@ -17,13 +18,16 @@ class Setup:
     """A lab with its templates, at one moment."""
 
     lab: LabFolder
-    templates: str
+    templates: str  # the same for all that xrfcal ever came with, since updating those is part of an upgrade
     whole: str  # any change at all makes it another
 
     @classmethod
-    def of(cls, lab: LabFolder, templates: list[bytes] | None = None) -> "Setup":
-        held = _of_all([*(templates or [files.load(lab.template_path(role)) for role in ROLES]), lab.logo])
-        return cls(lab, held, _of_all([repr((lab.source, lab.form_sources, lab.has_accounts, held)).encode()]))
+    def of(cls, lab: LabFolder, templates: list[bytes] | None = None, logo: bytes | None = None) -> "Setup":
+        templates = templates or [files.load(lab.template_path(role)) for role in ROLES]
+        logo = lab.logo if logo is None else logo
+        own = [b"" if is_ours(role, data) else data for role, data in zip(ROLES, templates, strict=True)]
+        everything = lab.source, lab.form_sources, lab.has_accounts, _of_all([*templates, logo])
+        return cls(lab, _of_all([*own, logo]), _of_all([repr(everything).encode()]))
 
 
 def _of_all(contents: list[bytes]) -> str:

@@ -19,6 +19,7 @@ from ..issue.options import options_of
 from . import survey, versions
 from .basis import Setup, basis
 from .history import History
+from .lapsing import has_lapsed
 from .rebuilding import rebuild
 from .standing import Standing
 from .uploads import Upload
@@ -35,7 +36,7 @@ class Desk:
         self.lock = threading.RLock()  # never to be taken inside a transaction of the archive
         self.worklist = Worklist(folder)
         self._read: dict[tuple[object, ...], list[Checked]] = {}
-        self._bases: dict[tuple[str, str], str] = {}
+        self._lapsed: dict[tuple[str, int, str], bool] = {}
         self._steps: dict[str, tuple[Body, ...]] = {}  # by case
         self._rebuilt: tuple[datetime.date | None, tuple[Finding, ...]] = None, ()
         self._history = History()
@@ -53,7 +54,7 @@ class Desk:
                     self._rebuilt = datetime.date.today(), notices
                     entries = self.worklist.entries()
                 found = self._surveyed(entries, setup, archive)
-                if lapsed := [each for each in found if self._has_lapsed(each, setup)]:
+                if lapsed := [each for each in found if self._has_lapsed(each, setup, archive)]:
                     if Setup.of(LabFolder.open(setup.lab.folder)) != setup:  # a long job still has the older one
                         return found
                     _send_back(lapsed, archive)
@@ -77,23 +78,25 @@ class Desk:
     def _unfinished(self) -> dict[str, tuple[Body, ...]]:
         return {case: steps for case, steps in self._steps.items() if all(s["kind"] != "approve" for s in steps)}
 
-    def _has_lapsed(self, standing: Standing, setup: Setup) -> bool:
+    def _has_lapsed(self, standing: Standing, setup: Setup, archive: Archive) -> bool:
         """While some taught form is damaged nothing can be read, or approved; but nothing has changed for that."""
-        is_readable = standing.round and not standing.blocked_by("form-file")
-        return bool(is_readable and standing.round[0]["basis"] != self.basis(standing, setup))
+        if not standing.round or standing.blocked_by("form-file"):
+            return False
+        entry, submitted = standing.entry, standing.round[0]
+        key = entry.id, submitted["id"], setup.whole
+        if key not in self._lapsed:
+            self._lapsed[key] = has_lapsed(submitted, entry, self._checked(entry, setup), setup, archive)
+        return self._lapsed[key]
 
     def basis(self, standing: Standing, setup: Setup) -> str:
-        key = standing.entry.id, setup.whole
         with self.lock:
-            if key not in self._bases:
-                self._bases[key] = basis(self._checked(standing.entry, setup), setup)
-            return self._bases[key]
+            return basis(self._checked(standing.entry, setup), setup)
 
     def _surveyed(self, entries: Sequence[Entry], setup: Setup, archive: Archive) -> list[Standing]:
         read = [(entry, self._checked(entry, setup)) for entry in entries]
         live = {_reading(entry, setup) for entry in entries}
         self._read = {key: each for key, each in self._read.items() if key in live}
-        self._bases = {key: each for key, each in self._bases.items() if key[1] == setup.whole}
+        self._lapsed = {key: each for key, each in self._lapsed.items() if key[2] == setup.whole}
         with archive.snapshot():
             key = setup.whole, datetime.date.today(), archive.last_change()
             if key != self._survey.valid_for:

@@ -11,7 +11,7 @@ from ..._calibration.findings import doubt_keys, error
 from ..._common.errors import XrfcalError
 from ..._lab import people
 from ..._lab.people import Person
-from ..._results.as_json import Json
+from ..._results.as_json import Json, results_json
 from . import rules, versions
 from .basis import Setup
 from .desk import Desk
@@ -72,6 +72,7 @@ def submit(act: Act, standing: Standing) -> None:
     files = {"workbook": File(entry.file, checked.data), "values_read": File("record.json", values)}
     about = {
         "basis": act.desk.basis(standing, act.setup),
+        "results": trail.printed(results_json(checked.evaluated())),
         "options": asdict(entry.choices),
         "replaces": entry.amends or None,
     }
