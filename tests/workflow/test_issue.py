@@ -12,7 +12,6 @@ from tests.sheets.test_files import example_grid
 from tests.support import EXAMPLE, SAMPLES, YEAR, number, saved, word_text
 from tests.support.grid import WRITERS
 from xrfcal._archive.numbering import Numbering
-from xrfcal._common.writing import safe_name
 
 pytestmark = pytest.mark.usefixtures("lab")
 
@@ -46,14 +45,6 @@ def test_a_lab_sets_the_pattern_and_where_to_start(run):
     assert numbers(ran) == [f"化/{YEAR % 100}-120", f"化/{YEAR % 100}-121"]
     assert Path(ran.json["issued"][0]["files"]["certificate"]).parent == Path("certificates")
     assert Numbering("A{year}{seq:04}", "A20260120").start(2027) == 1
-
-
-@pytest.mark.parametrize("text", ["../../1", "C:\\1", "CON", "nul.1", "1.", "~$1", 'a<>"|?*'])
-def test_a_number_makes_a_name_that_windows_allows(text):
-    name = safe_name(text)
-    assert not set(name) & set('<>:"/\\|?*')
-    assert not name.lower().startswith((".", "~", "con", "nul"))
-    assert not name.endswith(".")
 
 
 @pytest.mark.parametrize("kind", ["xlsx", "xls", "ods", "csv-gbk"])

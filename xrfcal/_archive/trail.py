@@ -9,8 +9,9 @@ from pathlib import Path
 
 from .._calibration.evaluation import Evaluation
 from .._calibration.record import Record
+from .._common.naming import safe_file_name, safe_name
 from .._common.text import visible
-from .._common.writing import safe_name, write_copy
+from .._common.writing import write_copy
 from .._results.as_json import Json, results_json, values_read
 from . import chain, journal
 from .chain import Body, File
@@ -163,20 +164,16 @@ def _fits(path: Path, data: bytes) -> bool:
         return not path.exists()
 
 
-def _own_name(file: File) -> str:
-    return safe_name(Path(file.name).stem) + Path(file.name).suffix[:8]
-
-
 def _contents(archive: Archive, number: str) -> Iterator[tuple[str, bytes]]:
     for role, entry in archive.files(number).items():
         file = archive.read(entry)
         # The workbook's name is the user's, so it has a folder where it can't meet another.
-        yield (f"workbook/{_own_name(file)}" if role == "workbook" else file.name, file.data)
+        yield (f"workbook/{safe_file_name(file.name)}" if role == "workbook" else file.name, file.data)
     issue = archive.events(number)[0]
     for step in (step for step in _steps(archive, issue) if step["kind"] == "submit"):
         if step["files"]["workbook"]["sha256"] != issue["files"]["workbook"]["sha256"]:
             file = archive.read(step["files"]["workbook"])
-            yield f"earlier-versions/{step['id']}_{_own_name(file)}", file.data
+            yield f"earlier-versions/{step['id']}_{safe_file_name(file.name)}", file.data
     proof = [dict(row) for row in (*_step_rows(archive, issue), *archive.event_rows(number))]
     document = {key: value for key, value in story(archive, number).items() if key != "results"} | {"events": proof}
     yield "trail.json", json.dumps(document, ensure_ascii=False, indent=2).encode()

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from .._calibration.findings import error, notice
+from .._calibration.findings import Finding, error, notice
 from .._common.errors import XrfcalError
 from .._common.writing import as_xlsx, exists, write_copy, write_new
 from .._lab.folder import LabFolder
@@ -76,7 +76,15 @@ def deliver(screen: Screen, lab: LabFolder, numbers: tuple[str, ...], out: Path)
 
     with screen.progress() as advance:
         made = delivering.deliver(lab, numbers, "", advance)
-    paths = {parts: write_copy(out.joinpath(*parts), data) for parts, data in made.files()}
+    paths, unwritten = dict[tuple[str, ...], Path](), dict[str, tuple[Finding, ...]]()
+    for parts, data in made.files():
+        try:
+            paths[parts] = write_copy(out.joinpath(*parts), data)
+        except XrfcalError as trouble:  # one customer's folder never stops the others
+            unwritten.setdefault(parts[0], trouble.findings)
+    parcels = [each for each in made.parcels if each.folder not in unwritten]
+    errors = [*made.findings, *(finding for findings in unwritten.values() for finding in findings)]
+    errors += [delivering.undelivered(each.customer) for each in made.parcels if each.folder in unwritten]
     customers = [
         {
             "customer": each.customer,
@@ -85,14 +93,14 @@ def deliver(screen: Screen, lab: LabFolder, numbers: tuple[str, ...], out: Path)
             "print": paths[each.folder, delivering.PRINT],
             "labels": paths[each.folder, delivering.LABELS],
         }
-        for each in made.parcels
+        for each in parcels
     ]
-    for each in made.parcels:
+    for each in parcels:
         screen.line(
             screen.say("text.written", path=out / each.folder), f"  {screen.say('text.found', n=len(each.numbers))}"
         )
     beside = (notice("file-exists.delivery", path=path) for parts, path in paths.items() if path.name != parts[-1])
-    findings = [*made.findings, *beside]
+    findings = [*errors, *beside]
     screen.findings(findings)
     screen.document({"customers": customers, "findings": findings_json(findings, screen.lang)})
-    return 2 if made.findings else 0
+    return 2 if errors else 0

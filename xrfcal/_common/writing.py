@@ -2,7 +2,6 @@
 
 import itertools
 import os
-import re
 import secrets
 import time
 from collections.abc import Callable, Iterator
@@ -12,17 +11,7 @@ from pathlib import Path
 from .._calibration.findings import error
 from .errors import XrfcalError
 
-# Windows forbids these in a name. Their full-width twins keep it readable, and distinct from others.
-_FULL_WIDTH = {ord(char): ord(char) + 0xFEE0 for char in '<>:"/\\|?*'}
-_DEVICE = re.compile(r"(?i)(con|prn|aux|nul|com[0-9]|lpt[0-9])(?=\.|$)")
-_LONGEST_NAME = 64
 _PAUSES = (0.05, 0.1, 0.2, 0.4, 0.8, 0.8)  # seconds
-
-
-def safe_name(text: str) -> str:
-    name = re.sub(r"[\x00-\x1f]", "", text).translate(_FULL_WIDTH).strip()[:_LONGEST_NAME]
-    name = re.sub(r"^[.~]|\.$", lambda match: chr(ord(match[0]) + 0xFEE0), name)
-    return f"_{name}" if not name or _DEVICE.match(name) else name
 
 
 def as_xlsx(path: Path, name: str) -> Path:

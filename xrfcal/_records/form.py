@@ -1,6 +1,5 @@
 """The Appendix A form: blank, or with a prefilled sheet for each analyzer of a trip."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -19,7 +18,6 @@ FORM_NAME = "原始记录_record.xlsx"
 _WIDTHS = [13, *[7] * 7, 8.5, 11, 9.5, 8.5, 16]
 _POINT_ROWS = 8
 _LEAST_STANDARD_ROWS = 6
-_LONGEST_SHEET_NAME = 31
 _INSTRUMENT = "荧光定量食品重金属检测仪"
 _ABSOLUTE, _FINE = "0." + "0" * preview.ABSOLUTE, "0." + "0" * preview.FINE
 _PERCENT = "0." + "0" * preview.PERCENT + '" %"'
@@ -63,7 +61,7 @@ class Prefill:
 def workbook(sheets: Sequence[Prefill], materials: Sequence[Standard], basis: str, languages: Sequence[str]) -> bytes:
     form = Form(languages)
     for each in sheets:
-        form.add_sheet(re.sub(r"[\[\]:*?/\\']", " ", each.name)[:_LONGEST_SHEET_NAME].strip(), _WIDTHS)
+        form.add_sheet(each.name, _WIDTHS)
         _Sheet(form, each, materials, {"instrument": _INSTRUMENT, "basis": basis, **each.header}).write()
     return form.saved()
 

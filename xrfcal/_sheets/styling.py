@@ -18,6 +18,7 @@ from openpyxl.worksheet.properties import PageSetupProperties
 from openpyxl.worksheet.worksheet import Worksheet
 
 from .._common.messages import LANGUAGES, say
+from .._common.naming import sheet_name
 from .._common.text import printable
 from .cells import column_name, position
 
@@ -51,7 +52,7 @@ class Form:
         return f"{chinese}{joint}{''.join(others)}".strip()
 
     def add_sheet(self, name: str, widths: Sequence[float]) -> None:
-        self.sheet, self._widths = self.book.create_sheet(printable(name)), widths
+        self.sheet, self._widths = self.book.create_sheet(sheet_name(name)), widths
         for col, width in enumerate(widths, 1):
             self.sheet.column_dimensions[column_name(col)].width = width
         self.sheet.sheet_view.showGridLines = False

@@ -11,8 +11,8 @@ from .._archive import trail
 from .._archive.store import Search
 from .._calibration.findings import Finding, error
 from .._common.errors import XrfcalError
+from .._common.naming import safe_name
 from .._common.text import one_line
-from .._common.writing import safe_name
 from .._documents.pdf.converter import Converter
 from .._workflow import handout
 from .._workflow.audit import identify, parse_date, parse_head, verify_lab

@@ -17,8 +17,8 @@ from .._archive.chain import digest
 from .._archive.store import Archive
 from .._calibration.findings import Finding, error
 from .._common.errors import XrfcalError
+from .._common.naming import safe_file_name
 from .._common.text import one_line
-from .._common.writing import safe_name
 from .._documents import pair, signatures
 from .._lab.folder import LabFolder
 from .._workflow.review.basis import Setup
@@ -157,11 +157,9 @@ def is_at_the_server() -> bool:
 
 
 def download(name: str, data: bytes, *, inline: bool = False) -> Response:
-    path = Path(name)
-    name = safe_name(path.stem) + path.suffix
     # A workbook's name is the user's, and must not make the browser run it as a page.
     kind = "application/pdf" if inline else "application/octet-stream"
-    return send_file(io.BytesIO(data), kind, as_attachment=not inline, download_name=name)
+    return send_file(io.BytesIO(data), kind, as_attachment=not inline, download_name=safe_file_name(name))
 
 
 def zipped(contents: Mapping[str, bytes]) -> bytes:

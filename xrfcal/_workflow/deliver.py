@@ -5,13 +5,14 @@ import datetime
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import count
+from typing import NamedTuple
 
 from .._archive.chain import File
 from .._archive.store import Archive, Certificate
 from .._calibration.findings import Finding, error
 from .._calibration.traceability import code_key
 from .._common.errors import XrfcalError
-from .._common.writing import safe_name
+from .._common.naming import safe_name
 from .._documents import delivery
 from .._documents.common import SPECIMEN
 from .._documents.pdf.converter import Converter, Progress, joined
@@ -30,6 +31,12 @@ class Parcel:
     files: list[File]
 
 
+class _Papers(NamedTuple):
+    certificates: list[Certificate]
+    handover: bytes
+    labels: bytes
+
+
 @dataclass(frozen=True)
 class Delivery:
     parcels: list[Parcel]
@@ -44,7 +51,7 @@ class Delivery:
 
 def deliver(lab: LabFolder, numbers: Sequence[str], by: str, progress: Progress | None = None) -> Delivery:
     """A certificate that can't be delivered never stops the others."""
-    converter, mark = Converter.of(lab), SPECIMEN * lab.is_example
+    converter = Converter.of(lab)
     with lab.archive() as archive:
         valid, findings = _valid(archive, numbers)
         if any("pdf" not in archive.files(each.number) for each in valid):
@@ -52,25 +59,54 @@ def deliver(lab: LabFolder, numbers: Sequence[str], by: str, progress: Progress 
             if failed := archive_pdfs(archive, [each.number for each in valid], converter, by, progress):
                 findings += [*dict.fromkeys(failed.values()), error("pdf-failed.numbers", numbers=tuple(failed))]
                 valid = [each for each in valid if each.number not in failed]
+        pdfs = {each.number: archive.read(archive.files(each.number)["pdf"]) for each in valid}
         groups: dict[str, list[Certificate]] = {}
         for each in valid:
             groups.setdefault(code_key(each.customer), []).append(each)
-        pdfs = {each.number: archive.read(archive.files(each.number)["pdf"]) for each in valid}
-        labels = [[_label(archive, lab, each, mark) for each in group] for group in groups.values()]
-        replaced = {each.number: [old.number for old in archive.family(each)[:-1]] for each in valid}
-        documents = [delivery.handover(lab.settings.name, group, replaced, mark) for group in groups.values()]
-        documents += map(delivery.labels, [*labels, *[sum(labels, [])] * (len(labels) > 1)])  # noqa: RUF017
-        made = converter.all_of(documents, progress)
+        papers, all_labels, failures = _papers(lab, archive, list(groups.values()), converter, progress)
         if late := _valid(archive, list(pdfs))[1]:  # voided meanwhile
             raise XrfcalError(*late)
     parcels: list[Parcel] = []
-    for group, handover, its_labels in zip(groups.values(), made, made[len(groups) :], strict=False):
+    for group, handover, labels in papers:
         own = [pdfs[each.number] for each in group]
         to_print = joined((each.data for each in own), on_both_sides=True)
-        files = [*own, File(HANDOVER, handover), File(PRINT, to_print), File(LABELS, its_labels)]
+        files = [*own, File(HANDOVER, handover), File(PRINT, to_print), File(LABELS, labels)]
         parcels.append(Parcel(group[0].customer, _folder(group[0].customer, parcels), [c.number for c in group], files))
     in_order = (pdfs[number].data for parcel in parcels for number in parcel.numbers)
-    return Delivery(parcels, {PRINT: joined(in_order, on_both_sides=True), LABELS: made[-1]} if made else {}, findings)
+    together = {PRINT: joined(in_order, on_both_sides=True), LABELS: all_labels} if parcels else {}
+    return Delivery(parcels, together, [*findings, *dict.fromkeys(failures)])
+
+
+def _papers(
+    lab: LabFolder, archive: Archive, groups: list[list[Certificate]], converter: Converter, progress: Progress | None
+) -> tuple[list[_Papers], bytes, list[Finding]]:
+    """Each customer's papers, the labels of all, and why any customer has none."""
+    if not groups:
+        return [], b"", []
+    mark = SPECIMEN * lab.is_example
+    replaced = {each.number: [old.number for old in archive.family(each)[:-1]] for group in groups for each in group}
+    labels = [[_label(archive, lab, each, mark) for each in group] for group in groups]
+    documents = [delivery.handover(lab.settings.name, group, replaced, mark) for group in groups]
+    documents += map(delivery.labels, labels)
+    if len(groups) > 1:
+        documents.append(delivery.labels([label for own in labels for label in own]))
+    made, papers, failures = list(converter.convert(documents, progress)), [], list[Finding]()
+    for group, handover, its_labels in zip(groups, made, made[len(groups) :], strict=False):
+        if isinstance(handover, bytes) and isinstance(its_labels, bytes):
+            papers.append(_Papers(group, handover, its_labels))
+        else:
+            why = dict.fromkeys(each for each in (handover, its_labels) if isinstance(each, Finding))
+            failures += [*why, undelivered(group[0].customer)]
+    if failures:  # the labels of all are made again, without theirs
+        papers, all_labels, more = _papers(lab, archive, [each.certificates for each in papers], converter, progress)
+        return papers, all_labels, failures + more
+    if isinstance(made[-1], Finding):
+        raise XrfcalError(made[-1])
+    return papers, made[-1], []
+
+
+def undelivered(customer: str) -> Finding:
+    return error("not-delivered", customer=customer)
 
 
 def _valid(archive: Archive, numbers: Sequence[str]) -> tuple[list[Certificate], list[Finding]]:
@@ -85,8 +121,8 @@ def _valid(archive: Archive, numbers: Sequence[str]) -> tuple[list[Certificate],
 
 
 def _folder(customer: str, others: Sequence[Parcel]) -> str:
-    """Two long names may start alike, and Windows drops a space at the end."""
-    names = (safe_name(customer).rstrip() + f" ({n})" * (n > 1) for n in count(1))
+    """Two long names may start alike."""
+    names = (safe_name(customer) + f" ({n})" * (n > 1) for n in count(1))
     return next(name for name in names if all(name.casefold() != each.folder.casefold() for each in others))
 
 

@@ -8,7 +8,8 @@ from pathlib import Path
 from .._calibration.evaluation import Evaluation, evaluate
 from .._calibration.findings import Finding, Level, at_level, error, gravest_first, located
 from .._common.errors import XrfcalError
-from .._common.writing import replace_file, safe_name, write_copy, write_new, writing
+from .._common.naming import safe_name
+from .._common.writing import replace_file, write_copy, write_new, writing
 from .._lab.folder import LabFolder
 from .._records import reader
 from .._records.layout import Layout

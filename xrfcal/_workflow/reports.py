@@ -5,8 +5,8 @@ from pathlib import PurePath
 from typing import TYPE_CHECKING
 
 from .._archive.chain import File, digest
+from .._common.naming import safe_name
 from .._common.text import printable
-from .._common.writing import safe_name
 from .._lab.folder import LabFolder
 
 if TYPE_CHECKING:

@@ -6,8 +6,8 @@ from pathlib import Path
 from ..._archive import chain
 from ..._archive.chain import File
 from ..._calibration.findings import doubts
+from ..._common.naming import safe_name
 from ..._common.text import printable
-from ..._common.writing import safe_name
 from ..._documents.fields import Occasion
 from ..._documents.pair import Pair
 from ..._lab.folder import LabFolder
