@@ -10,7 +10,9 @@ import openpyxl
 from playwright.sync_api import expect
 
 import xrfcal
-from tests.support import SAMPLES, another, measure, number, pdf_pages, register_materials, saved, word_text
+from tests.support import EXAMPLE, SAMPLES, another, measure, number, pdf_pages, register_materials, saved, word_text
+from xrfcal._lab.folder import LabFolder
+from xrfcal._workflow import handout
 
 
 def drop(page, *paths):
@@ -159,3 +161,21 @@ def test_a_trip_of_25_analyzers_for_6_customers(lab, page, soffice):
         folders = Counter(name.partition("/")[0] for name in delivery.namelist() if name.endswith("certificate.pdf"))
     assert folders == {"第0库": 5} | {f"第{n}库": 4 for n in range(1, 6)}
     assert len(clicks) == 8
+
+
+def test_a_scanned_label_is_read_from_its_keys_whatever_the_input_method_makes_of_them(lab, run, page):
+    run("issue", EXAMPLE)
+    with LabFolder.open().archive() as archive:
+        code = handout.code_of(archive, number(1))
+    page.goto("/verify")
+    page.fill("[name=code]", "像人发拆了")
+    keyboard = page.context.new_cdp_session(page)
+    for char in (*code, "\n"):
+        key = {":": "Semicolon", "-": "Minus", "\n": "Enter"}.get(
+            char, f"{'Digit' if char.isdigit() else 'Key'}{char.upper()}"
+        )
+        shift = 8 * (char == ":" or char.isupper())
+        event = {"type": "rawKeyDown", "key": "Process", "windowsVirtualKeyCode": 229, "code": key, "modifiers": shift}
+        keyboard.send("Input.dispatchKeyEvent", event)
+    page.get_by_role("link", name=number(1)).wait_for()
+    assert page.get_by_role("status").filter(has_text="有效").count() == 1

@@ -8,6 +8,9 @@ import pytest
 
 from tests.support import another, number, pdf_pages, saved, word_text
 from tests.support.web import Client
+from xrfcal._documents import delivery
+from xrfcal._lab.folder import LabFolder
+from xrfcal._workflow import handout
 
 pytestmark = pytest.mark.usefixtures("lab", "poppler")
 
@@ -120,3 +123,38 @@ def test_an_amendments_handover_list_asks_for_the_old_certificates_back(run):
     (page,) = pdf_pages(Path(customer["folder"], "交接单_handover.pdf"))
     assert f"替代{number(1)}、{number(1)}-R1。原证书不再有效，请交回" in page
     assert page.count("请交回") == 1
+
+
+def test_a_folder_that_cannot_be_written_stops_no_other(run):
+    Path("out").mkdir()
+    Path("out/甲库").write_bytes(b"a file is in the way")
+    ran = deliver(run, number(1), number(2))
+    assert (ran.status, ran.codes) == (2, ["cannot-write", "not-delivered"])
+    assert [each["numbers"] for each in ran.json["customers"]] == [[number(2)]]
+
+
+def test_papers_that_cannot_be_made_stop_no_others(run, monkeypatch):
+    handover = delivery.handover
+    monkeypatch.setattr(
+        delivery,
+        "handover",
+        lambda lab, group, *more: b"?" if group[0].number == number(1) else handover(lab, group, *more),
+    )
+    settings = Path("lab.toml")
+    settings.write_bytes(settings.read_bytes().replace(b'pdf = "auto"', b'pdf = "built-in"'))
+    ran = deliver(run, number(1), number(2))
+    assert (ran.codes, [each["numbers"] for each in ran.json["customers"]]) == (
+        ["pdf-failed", "not-delivered"],
+        [[number(2)]],
+    )
+
+
+def test_a_label_survives_an_input_methods_punctuation(run):
+    run("issue", saved("typed.xlsx", **another(4), I2="化/26_1.2(a)"))
+    with LabFolder.open().archive() as archive:
+        code = handout.code_of(archive, "化/26_1.2(a)")
+        changed = code.translate(
+            {ord(a): b for a, b in zip(":/_.()", ("：", "、", "——", "。", "（", "）"), strict=True)}
+        )
+        assert handout.scanned(archive, changed).number == "化/26_1.2(a)"
+    assert "Switch to English input" in Client().get("/verify", query_string={"code": f"{code[:-2]}啊"}).text

@@ -11,6 +11,7 @@ from .._common.errors import XrfcalError
 
 DOCUMENTS = ("certificate", "record", "pdf")
 _PREFIX, _CHECK_DIGITS = "XRFCAL:", 8
+_AS_TYPED = str.maketrans("、。—", "/.-", "'")  # pinyin also gets apostrophes between its syllables
 
 
 def copy_of(archive: Archive, number: str, role: str) -> File | None:
@@ -38,10 +39,12 @@ def code_of(archive: Archive, number: str) -> str:
 
 
 def scanned(archive: Archive, text: str) -> Certificate:
-    """By a label's code, in whatever case and width an input method leaves it; or by a bare number."""
-    code = "".join(unicodedata.normalize("NFKC", text).split())
+    """By a label's code, in whatever case, width and punctuation an input method leaves it; or by a bare number."""
+    code = "".join(unicodedata.normalize("NFKC", text).split()).replace("——", "_").translate(_AS_TYPED)
     if not code.upper().startswith(_PREFIX):
         return archive.get(text)
+    if not code.isascii():  # some letters have become Chinese words
+        raise XrfcalError(error("not-archived.input-method"))
     number, _, digits = code[len(_PREFIX) :].rpartition(":")
     certificate = archive.get(unquote(number or digits))
     if not code_of(archive, certificate.number).endswith(f":{digits.lower()}"):

@@ -84,6 +84,22 @@ document.addEventListener("keydown", (event) => {
   if (event.key === "Enter" && inBatchForm) event.preventDefault();
 });
 
+// A scanner types like a keyboard, and a Chinese input method turns its letters into words. So a label is read from the keys themselves.
+for (const input of document.querySelectorAll("[data-scanned]")) {
+  const plain = { Minus: "-", Slash: "/", Period: "." };
+  const shifted = { Minus: "_", Semicolon: ":", Backquote: "~", Digit5: "%", Digit9: "(", Digit0: ")" };
+  let keys = "";
+  input.addEventListener("keydown", (event) => {
+    keys += (event.shiftKey ? shifted : plain)[event.code] ?? event.code.match(/^(?:Key|Digit|Numpad)(.)$/)?.[1] ?? "";
+    if (!event.code.endsWith("Enter")) return;
+    const label = keys.match(/XRFCAL:[^:]+:[0-9A-F]{8}$/);
+    keys = "";
+    if (!label) return;
+    event.preventDefault();
+    location.assign(`${input.form.action}?${new URLSearchParams({ [input.name]: label[0] })}`);
+  });
+}
+
 window.addEventListener("pageshow", () => {
   document.getElementById("busy").hidden = true;
 });
