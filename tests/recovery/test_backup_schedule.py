@@ -15,7 +15,8 @@ import pytest
 from tests.support import ROOT, another, edited, saved
 from tests.support.disks import disk_is_full, killed_at
 from tests.support.web import Client
-from xrfcal._archive import chain, copying
+from xrfcal._archive import copying
+from xrfcal._archive.events import chain
 from xrfcal._archive.store import Archive
 from xrfcal._archive.verification import verify_path
 from xrfcal._web import process

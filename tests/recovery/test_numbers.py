@@ -14,8 +14,8 @@ from hypothesis.stateful import RuleBasedStateMachine, precondition, rule, run_s
 
 import xrfcal
 from tests.support import another, edited, saved
+from xrfcal._archive.events.restores import Restores
 from xrfcal._archive.numbering import Numbering
-from xrfcal._archive.restores import Restores
 
 
 def on(date):

@@ -9,7 +9,7 @@ import pytest
 from tests.support import EXAMPLE, ROOT, YEAR, another, edited, number, saved
 from tests.support.disks import disk_is_full, killed_at
 from tests.support.web import PASSWORD, Client, add_staff, picture
-from xrfcal._archive.chain import digest
+from xrfcal._archive.events.chain import digest
 from xrfcal._lab import people
 from xrfcal._web.app import create_app
 

@@ -3,8 +3,8 @@
 Each question to the archive is brief, and none is open while the copy is written. So a slow disk holds nobody up.
 """
 
-from . import chain, journal
 from .database import Database
+from .events import chain, journal
 
 _EVENTS_AT_A_TIME = 100
 _TABLES = {"events": "id", "certificates": "event", "materials": "event", "files": "event", "fingerprints": "event"}

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 
 from .._calibration.findings import Term, error
 from .._common.errors import XrfcalError
-from . import chain, schema
+from . import schema
 from .database import Database
+from .events import chain
 
 _LIST = "backup.json"
 _FORMAT = 2  # in 1, every content was enclosed, and the worklist as one file

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from .._calibration.traceability import code_key
-from . import journal
+from .events import journal
 from .store import Archive, Certificate
 
 Key = tuple[str, str]  # of the serial number and the maker

@@ -8,7 +8,8 @@ from .._calibration.record import Record
 from .._calibration.traceability import code_key
 from .._common.errors import XrfcalError
 from .._common.text import visible
-from . import chain, fingerprints, trail
+from . import fingerprints
+from .events import chain, trail
 from .store import Archive, Certificate, Status
 
 _READ_AS_SHOWN = ("temperature", "humidity", "place", "appearance", "adjusted")

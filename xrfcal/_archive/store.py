@@ -16,11 +16,12 @@ from .._calibration.traceability import code_key, codes_of
 from .._calibration.verdicts import Verdict
 from .._common.errors import XrfcalError
 from .._common.text import one_line, visible
-from . import chain, fingerprints, journal, schema
-from .chain import Body, File
+from . import fingerprints, schema
 from .database import Database
+from .events import chain, journal
+from .events.chain import Body, File
+from .events.restores import Restores
 from .numbering import Numbering
-from .restores import Restores
 from .stored import Inputs, load_inputs
 
 _SELECT = """

@@ -10,8 +10,9 @@ from pathlib import Path
 from .._calibration.findings import Finding, error
 from .._common.errors import XrfcalError
 from .._results.as_json import results_json
-from . import chain, enclosures, fingerprints, stored
-from .chain import Body
+from . import enclosures, fingerprints, stored
+from .events import chain
+from .events.chain import Body
 from .store import Archive
 
 _STEP = 200

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from .._archive import trail
+from .._archive.events import trail
 from .._archive.store import Search, Status
 from .._calibration.findings import Finding, error
 from .._calibration.verdicts import Verdict

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from .._archive import trail
+from .._archive.events import trail
 from .._lab.folder import LabFolder, chosen_folder
 from .._results import in_words
 from .._results.as_json import findings_json

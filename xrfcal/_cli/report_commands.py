@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from .._archive.chain import File
+from .._archive.events.chain import File
 from .._common.writing import write_copy
 from .._lab.folder import LabFolder
 from .._results.as_json import findings_json

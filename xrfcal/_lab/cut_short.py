@@ -6,7 +6,7 @@ from contextlib import suppress
 from itertools import takewhile
 from pathlib import Path
 
-from .._archive import journal
+from .._archive.events import journal
 from .._archive.store import Archive
 from .._common.errors import XrfcalError
 from .._common.text import decode

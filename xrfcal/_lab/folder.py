@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from .._archive import journal
+from .._archive.events import journal
 from .._archive.store import Archive
 from .._calibration.findings import Finding, error
 from .._calibration.method import Method

@@ -6,8 +6,8 @@ from dataclasses import asdict, dataclass, replace
 from enum import StrEnum
 from pathlib import Path
 
-from .._archive import chain, journal
-from .._archive.chain import File
+from .._archive.events import chain, journal
+from .._archive.events.chain import File
 from .._archive.store import Archive
 from .._calibration.findings import Term, error
 from .._calibration.traceability import code_key

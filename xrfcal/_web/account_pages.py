@@ -6,7 +6,7 @@ from flask import Blueprint, Response, abort, g, redirect, render_template, requ
 from flask.typing import ResponseReturnValue
 from flask_login import current_user, login_user, logout_user
 
-from .._archive import journal
+from .._archive.events import journal
 from .._archive.store import Archive
 from .._calibration.findings import error
 from .._calibration.traceability import code_key

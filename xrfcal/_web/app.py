@@ -10,7 +10,7 @@ from flask.typing import ResponseReturnValue
 from flask_login import LoginManager
 from werkzeug.exceptions import HTTPException
 
-from .._archive.chain import digest
+from .._archive.events.chain import digest
 from .._calibration.findings import doubt_keys, error, place_of
 from .._common.cache import own_folder
 from .._common.errors import XrfcalError

@@ -7,7 +7,7 @@ from typing import Any
 from flask import Blueprint, abort, g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from .._archive import trail
+from .._archive.events import trail
 from .._archive.store import Search
 from .._calibration.findings import Finding, error
 from .._common.errors import XrfcalError

@@ -7,8 +7,8 @@ from typing import Any
 from flask import Blueprint, abort, g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from .._archive import trail
-from .._archive.restores import Restores
+from .._archive.events import trail
+from .._archive.events.restores import Restores
 from .._calibration.findings import Finding, error
 from .._calibration.traceability import code_key
 from .._common.bundled import EXAMPLE_RECORD, bundled

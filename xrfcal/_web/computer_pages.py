@@ -8,7 +8,7 @@ from pathlib import Path
 from flask import Blueprint, abort, current_app, g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from .._archive import trail
+from .._archive.events import trail
 from .._calibration.findings import error
 from .._common.errors import XrfcalError
 from .._common.writing import exists, writing

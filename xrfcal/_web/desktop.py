@@ -8,7 +8,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from .._archive.chain import digest
+from .._archive.events.chain import digest
 from .._common.cache import own_folder
 from .._common.errors import XrfcalError
 from .._common.locks import Lock

@@ -5,7 +5,7 @@ import datetime
 from flask import Blueprint, abort, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from .._archive import journal, trail
+from .._archive.events import journal, trail
 from .._archive.store import Archive, Search
 from .._calibration.traceability import code_key
 from .._results.as_json import Json

@@ -12,8 +12,8 @@ from typing import Any
 from flask import Blueprint, g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from .._archive.chain import digest
-from .._archive.restores import Restores
+from .._archive.events.chain import digest
+from .._archive.events.restores import Restores
 from .._calibration.findings import Finding, Term, error
 from .._calibration.rounding import Rounding, plain
 from .._calibration.specification import Band

@@ -3,7 +3,7 @@
 from flask import Blueprint, abort, render_template, request
 from flask.typing import ResponseReturnValue
 
-from .._archive import journal, trail
+from .._archive.events import journal, trail
 from .shared import archive, download, typed
 
 pages = Blueprint("log", __name__)

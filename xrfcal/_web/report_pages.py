@@ -3,7 +3,7 @@
 from flask import Blueprint, abort, g, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from .._archive.chain import File
+from .._archive.events.chain import File
 from .._calibration.findings import error
 from .._common.bundled import bundled
 from .._common.errors import XrfcalError

@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 
 from flask import Response, abort, current_app, g, render_template, request, send_file
 
-from .._archive.chain import digest
+from .._archive.events.chain import digest
 from .._archive.store import Archive
 from .._calibration.findings import Finding, error
 from .._common.errors import XrfcalError

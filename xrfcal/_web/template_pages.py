@@ -5,7 +5,7 @@ from pathlib import Path
 from flask import Blueprint, Response, abort, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from .._archive.chain import File
+from .._archive.events.chain import File
 from .._calibration.findings import Finding, Level, as_notices, at_level, error
 from .._common.bundled import bundled
 from .._common.errors import XrfcalError

@@ -5,7 +5,7 @@ import datetime
 from flask import Blueprint, g, render_template, request
 from flask.typing import ResponseReturnValue
 
-from .._archive.chain import File
+from .._archive.events.chain import File
 from .._calibration.findings import error
 from .._common.errors import XrfcalError
 from . import jobs

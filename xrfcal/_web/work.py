@@ -6,7 +6,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 
 from flask.typing import ResponseReturnValue
 
-from .._archive.chain import File
+from .._archive.events.chain import File
 from .._calibration.findings import error
 from .._common.errors import XrfcalError
 

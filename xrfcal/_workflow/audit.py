@@ -4,7 +4,7 @@ import datetime
 import re
 from collections.abc import Callable, Sequence
 
-from .._archive import chain
+from .._archive.events import chain
 from .._archive.store import Archive, Certificate, Search, Status
 from .._archive.verification import Problem, Verification, verify_path
 from .._calibration import register

@@ -6,8 +6,8 @@ from contextlib import contextmanager
 from dataclasses import fields
 from pathlib import Path
 
-from .._archive import chain, journal, trail
-from .._archive.chain import File
+from .._archive.events import chain, journal, trail
+from .._archive.events.chain import File
 from .._archive.store import Archive
 from .._common.text import decode
 from .._lab.folder import ARCHIVE, LOGO, SETTINGS_FILE, TEMPLATES, LabFolder

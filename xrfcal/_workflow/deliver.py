@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import count
 from typing import NamedTuple
 
-from .._archive.chain import File
+from .._archive.events.chain import File
 from .._archive.store import Archive, Certificate
 from .._calibration.findings import Finding, error
 from .._calibration.traceability import code_key

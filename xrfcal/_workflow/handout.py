@@ -4,7 +4,7 @@ import unicodedata
 from pathlib import PurePath
 from urllib.parse import quote, unquote
 
-from .._archive.chain import File
+from .._archive.events.chain import File
 from .._archive.store import Archive, Certificate, Status
 from .._calibration.findings import error
 from .._common.errors import XrfcalError

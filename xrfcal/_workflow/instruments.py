@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from .._archive import journal
+from .._archive.events import journal
 from .._archive.instruments import Instruments
 from .._archive.store import Certificate, reason_given
 from .._calibration.findings import error

@@ -4,7 +4,7 @@ import datetime
 from pathlib import PurePath
 from typing import TYPE_CHECKING
 
-from .._archive.chain import File, digest
+from .._archive.events.chain import File, digest
 from .._common.naming import safe_name
 from .._common.text import printable
 from .._lab.folder import LabFolder

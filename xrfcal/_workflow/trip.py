@@ -5,9 +5,9 @@ import re
 from collections.abc import Sequence
 from itertools import count, islice
 
-from .._archive import journal
+from .._archive.events import journal
+from .._archive.events.restores import Restores
 from .._archive.instruments import Instruments
-from .._archive.restores import Restores
 from .._archive.store import Archive, Certificate, Search
 from .._calibration import specification as spec
 from .._calibration.findings import error

@@ -6,7 +6,7 @@ from dataclasses import dataclass, is_dataclass, replace
 from decimal import Decimal
 from pathlib import Path
 
-from .._archive.chain import digest
+from .._archive.events.chain import digest
 from .._calibration.evaluation import evaluate
 from .._calibration.findings import Finding, Term, notice
 from .._calibration.record import Span

@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-from ..._archive.chain import File
+from ..._archive.events.chain import File
 from ..._calibration.findings import Finding, error, notice
 from ..._common.errors import XrfcalError
 from ..._common.writing import write_copy

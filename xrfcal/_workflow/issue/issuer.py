@@ -6,8 +6,9 @@ from contextlib import ExitStack
 from dataclasses import replace
 from typing import NamedTuple, Self
 
-from ..._archive import clock, stored, trail
-from ..._archive.chain import File
+from ..._archive import stored
+from ..._archive.events import clock, trail
+from ..._archive.events.chain import File
 from ..._archive.store import Archive, Certificate
 from ..._calibration.findings import Finding, Level, as_notices, at_level, doubt_keys, doubts, error
 from ..._common.errors import XrfcalError

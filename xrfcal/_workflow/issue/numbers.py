@@ -4,8 +4,8 @@ import datetime
 from collections.abc import Sequence
 from itertools import count
 
+from ..._archive.events.restores import Restores
 from ..._archive.numbering import LONGEST_NUMBER, Numbering
-from ..._archive.restores import Restores
 from ..._archive.store import Allotted, Archive, Certificate
 from ..._calibration.findings import error
 from ..._calibration.record import Record

@@ -1,6 +1,7 @@
 """No record is issued twice: find the certificate that it has, and say how that stands to it."""
 
-from ..._archive import precedents, trail
+from ..._archive import precedents
+from ..._archive.events import trail
 from ..._archive.store import Archive, Certificate
 from ..._calibration.findings import Finding, Level, Term, at_level, notice
 from ..._results.as_json import results_json

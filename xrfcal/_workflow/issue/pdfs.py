@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from ..._archive.chain import File
+from ..._archive.events.chain import File
 from ..._archive.store import Archive
 from ..._calibration.findings import Finding, as_notices, error
 from ..._common.errors import XrfcalError

@@ -3,8 +3,8 @@
 from itertools import count
 from pathlib import Path
 
-from ..._archive import chain
-from ..._archive.chain import File
+from ..._archive.events import chain
+from ..._archive.events.chain import File
 from ..._calibration.findings import doubts
 from ..._common.naming import safe_name
 from ..._common.text import printable

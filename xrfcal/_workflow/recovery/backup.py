@@ -6,7 +6,8 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..._archive import copying, enclosures, journal
+from ..._archive import copying, enclosures
+from ..._archive.events import journal
 from ..._archive.store import Archive
 from ..._archive.verification import Verification, verify, verify_path, verify_tables
 from ..._calibration.findings import Finding, as_notices, error, notice

@@ -12,7 +12,7 @@ from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from ..._archive import chain
+from ..._archive.events import chain
 from ..._archive.store import Archive
 from ..._archive.verification import verify_path
 from ..._calibration.findings import Finding, error, notice

@@ -4,7 +4,7 @@ import datetime
 from contextlib import suppress
 from pathlib import Path
 
-from ..._archive import journal
+from ..._archive.events import journal
 from ..._archive.store import Archive
 from ..._common.errors import XrfcalError
 from ..._common.writing import exists, read_whole, replace_file, write_copy

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from ..._archive import chain, copying, journal
-from ..._archive.restores import Restores
+from ..._archive import copying
+from ..._archive.events import chain, journal
+from ..._archive.events.restores import Restores
 from ..._archive.store import Archive
 from ..._common.errors import XrfcalError
 from ..._lab import loss

@@ -8,7 +8,8 @@ from dataclasses import dataclass, replace
 from itertools import count
 from pathlib import Path
 
-from ..._archive import copying, enclosures, journal
+from ..._archive import copying, enclosures
+from ..._archive.events import journal
 from ..._archive.store import Archive
 from ..._archive.verification import verify_path
 from ..._calibration.findings import notice

@@ -8,8 +8,9 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
-from ..._archive import chain, enclosures, journal
-from ..._archive.restores import Restores
+from ..._archive import enclosures
+from ..._archive.events import chain, journal
+from ..._archive.events.restores import Restores
 from ..._archive.store import Archive
 from ..._archive.verification import verify_path
 from ..._calibration.findings import Finding, error, notice

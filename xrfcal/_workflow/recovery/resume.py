@@ -6,9 +6,9 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from ..._archive import chain, journal
+from ..._archive.events import chain, journal
+from ..._archive.events.restores import NO_NUMBER, Gap, Restores, stated_numbers, year_of
 from ..._archive.numbering import LONGEST_NUMBER, Numbering
-from ..._archive.restores import NO_NUMBER, Gap, Restores, stated_numbers, year_of
 from ..._archive.store import Archive, Search
 from ..._calibration.findings import Finding, error, notice
 from ..._calibration.traceability import code_key

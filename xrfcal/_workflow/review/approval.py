@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
-from ..._archive.chain import Body, File
+from ..._archive.events.chain import Body, File
 from ..._archive.store import Archive
 from ..._calibration.findings import error
 from ..._calibration.traceability import code_key

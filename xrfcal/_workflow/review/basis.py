@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from ..._archive import stored
-from ..._archive.chain import digest
+from ..._archive.events.chain import digest
 from ..._calibration import register
 from ..._documents.fields import Occasion, certificate_fields
 from ..._documents.pair import ROLES

@@ -7,8 +7,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ..._archive import journal
-from ..._archive.chain import Body, digest
+from ..._archive.events import journal
+from ..._archive.events.chain import Body, digest
 from ..._archive.store import Archive
 from ..._calibration.findings import Finding, error
 from ..._common.errors import XrfcalError

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from ..._archive import stored
-from ..._archive.chain import Body
+from ..._archive.events.chain import Body
 from ..._archive.store import Archive
 from ..._calibration.record import Record
 from ..._calibration.traceability import code_key

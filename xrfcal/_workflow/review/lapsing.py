@@ -1,7 +1,8 @@
 """Whether a record under review must be looked at again. The lab's own changes can do that; an upgrade alone can't."""
 
-from ..._archive import stored, trail
-from ..._archive.chain import Body
+from ..._archive import stored
+from ..._archive.events import trail
+from ..._archive.events.chain import Body
 from ..._archive.store import Archive
 from ..._common.errors import XrfcalError
 from ..._lab.folder import LabFolder

@@ -3,8 +3,9 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from ..._archive import stored, trail
-from ..._archive.chain import Body
+from ..._archive import stored
+from ..._archive.events import trail
+from ..._archive.events.chain import Body
 from ..._archive.store import Archive
 from ..._calibration.findings import Finding, notice
 from ..check import check_data

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from functools import cached_property
 
-from ..._archive.chain import Body
+from ..._archive.events.chain import Body
 from ..._archive.store import Certificate
 from ..._calibration.findings import Finding, Level, Term, at_level, doubt, doubt_keys, doubts, gravest_first, located
 from ..._calibration.names import names_them

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
-from ..._archive import journal, stored, trail
-from ..._archive.chain import Body, File
+from ..._archive import stored
+from ..._archive.events import journal, trail
+from ..._archive.events.chain import Body, File
 from ..._archive.store import Archive, reason_given
 from ..._calibration.findings import doubt_keys, error
 from ..._common.errors import XrfcalError

@@ -3,8 +3,9 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from ..._archive import precedents, trail
-from ..._archive.restores import Restores
+from ..._archive import precedents
+from ..._archive.events import trail
+from ..._archive.events.restores import Restores
 from ..._archive.store import Archive, Certificate
 from ..._calibration.findings import Finding, Level, as_notices, at_level, error, gravest_first
 from ..._calibration.traceability import code_key

@@ -9,7 +9,7 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ..._archive.chain import digest
+from ..._archive.events.chain import digest
 from ..._calibration.findings import error
 from ..._common.errors import XrfcalError
 from ..._common.writing import exists, replace_file, writing

@@ -9,7 +9,7 @@ from importlib import resources
 from importlib.metadata import version
 from pathlib import Path
 
-from ..._archive.chain import digest
+from ..._archive.events.chain import digest
 from ..._common.messages import catalogue, say
 from ..._common.version import __version__
 from ..._documents.common import Letterhead, Words, letterhead, words

@@ -9,11 +9,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from .._calibration.findings import Term
-from .._calibration.traceability import code_key
-from .._common.text import printable
-from .._common.version import __version__
-from .database import Database
+from ..._calibration.findings import Term
+from ..._calibration.traceability import code_key
+from ..._common.text import printable
+from ..._common.version import __version__
+from ..database import Database
 
 START = "0" * 64
 # The columns of an event, with the hash before it.

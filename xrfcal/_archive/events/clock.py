@@ -2,9 +2,9 @@
 
 import datetime
 
-from .._calibration.findings import Finding, error
+from ..._calibration.findings import Finding, error
+from ..database import Database
 from . import journal
-from .database import Database
 
 _TOLERANCE = datetime.timedelta(days=1)  # computers in one lab may differ, or stand in other time zones
 _CONFIRMED = "date-confirmed"

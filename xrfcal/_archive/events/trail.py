@@ -7,15 +7,15 @@ from collections.abc import Iterator, Mapping
 from decimal import Decimal, InvalidOperation
 from pathlib import Path
 
-from .._calibration.evaluation import Evaluation
-from .._calibration.record import Record
-from .._common.naming import safe_file_name, safe_name
-from .._common.text import visible
-from .._common.writing import write_copy
-from .._results.as_json import Json, results_json, values_read
+from ..._calibration.evaluation import Evaluation
+from ..._calibration.record import Record
+from ..._common.naming import safe_file_name, safe_name
+from ..._common.text import visible
+from ..._common.writing import write_copy
+from ..._results.as_json import Json, results_json, values_read
+from ..store import Archive
 from . import chain, journal
 from .chain import Body, File
-from .store import Archive
 
 _EVENT_KEYS = (
     "id",

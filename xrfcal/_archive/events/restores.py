@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from .._calibration.findings import error
-from .._calibration.traceability import code_key
-from .._common.errors import XrfcalError
+from ..._calibration.findings import error
+from ..._calibration.traceability import code_key
+from ..._common.errors import XrfcalError
+from ..database import Database
+from ..numbering import Numbering
 from . import journal
 from .chain import Body
-from .database import Database
-from .numbering import Numbering
 
 NO_NUMBER = ("none", "无", "0")  # as the last number of a lab that never issued one
 

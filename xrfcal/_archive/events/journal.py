@@ -7,10 +7,10 @@ import json
 import sqlite3
 from collections.abc import Mapping, Sequence
 
-from .._calibration.findings import Term
+from ..._calibration.findings import Term
+from ..database import Database
 from . import chain
 from .chain import Body, File
-from .database import Database
 
 ACCOUNTS, LAB, SEAL, RESTORES = "the accounts", "the lab", "the seal", "the restores"
 INSTRUMENTS, TRIPS, CLOCK = "the instruments", "the trips", "the clock"
