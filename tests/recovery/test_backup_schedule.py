@@ -19,7 +19,7 @@ from xrfcal._archive import copying
 from xrfcal._archive.events import chain
 from xrfcal._archive.store import Archive
 from xrfcal._archive.verification import verify_path
-from xrfcal._web import process
+from xrfcal._web.server import process
 from xrfcal._workflow.recovery import backup_schedule, disks, pair
 from xrfcal._workflow.recovery.backup_schedule import Backups
 from xrfcal._workflow.review.worklist import Worklist

@@ -11,7 +11,7 @@ from cryptography import x509
 import xrfcal
 from tests.support import another, edited, number, saved
 from tests.support.web import STAFF, Client, add_staff, logged_in
-from xrfcal._web import https
+from xrfcal._web.server import https
 
 pytestmark = pytest.mark.usefixtures("lab")
 

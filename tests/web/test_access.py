@@ -7,7 +7,7 @@ import pytest
 
 from tests.support.web import PASSWORD, STAFF, Client, logged_in
 from xrfcal._lab import people
-from xrfcal._web import logins
+from xrfcal._web.server import logins
 
 ALL = "calibrator checker approver admin"
 # Written from the manual's table of roles, apart from the code's own.

@@ -18,8 +18,8 @@ import xrfcal
 from tests.support import EXAMPLE, XRFCAL, another, edited, number
 from tests.support.web import Client, add_staff, fields, logged_in
 from xrfcal._web.app import create_app
-from xrfcal._web.process import Process
-from xrfcal._web.shared import Certificate
+from xrfcal._web.context import Certificate
+from xrfcal._web.server.process import Process
 from xrfcal._workflow.recovery.backup_schedule import Backups
 
 ODD = "实验室 100%25;a"

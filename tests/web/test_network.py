@@ -14,7 +14,7 @@ from playwright.sync_api import expect
 from tests.support import another, number, saved, word_text
 from tests.support.web import PASSWORD, add_staff
 from tests.web.test_browser import downloaded, drop
-from xrfcal._web import https
+from xrfcal._web.server import https
 
 HOST, MADE = "127.0.0.2", Path("https/made-by-xrfcal.pem")
 pytestmark = pytest.mark.usefixtures("lab")

@@ -20,7 +20,7 @@ from .frame import TEXT, command
 from .screen import Screen
 
 if TYPE_CHECKING:
-    from .._web.shared import Certificate
+    from .._web.context import Certificate
 
 _EVERY_ADDRESS = "0.0.0.0"
 _LARGEST_LOG = 2**20
@@ -44,7 +44,7 @@ def serve(screen: Screen, given: Path | None, host: str | None, port: int | None
 @click.option("--no-browser", is_flag=True)
 def start(screen: Screen, given: Path | None, no_browser: bool) -> int:
     from .._lab import people
-    from .._web.desktop import Remembered
+    from .._web.server.desktop import Remembered
 
     remembered = Remembered.read()
     folder = given or Path(remembered.folder)

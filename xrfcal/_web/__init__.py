@@ -16,9 +16,9 @@ from .._calibration.findings import error
 from .._common.errors import XrfcalError
 from .._lab import people
 from .app import LARGEST_UPLOAD, create_app
-from .desktop import Claim
-from .process import Process
-from .shared import LOOPBACK, Certificate
+from .context import LOOPBACK, Certificate
+from .server.desktop import Claim
+from .server.process import Process
 
 USUAL_PORT = 8048
 _SWITCH = 0.0005  # seconds
@@ -66,7 +66,7 @@ def serve(
             app = create_app(folder, lang, process=process, is_chosen=is_chosen)
             _run_locally(listener, app, process.stopped, lambda: started(app, f"http://{LOOPBACK}:{port}/", None))
             return None
-        from . import https, network
+        from .server import https, network
 
         known = https.identity(folder / "https", host)
         served = {"hosts": known.hosts, "certificate": known.certificate, "needs_accounts": process.serves_others}

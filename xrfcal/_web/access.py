@@ -15,7 +15,7 @@ from .._lab.people import Person, Role
 from .._workflow import changes
 from .._workflow.recovery.backup_schedule import Backups
 from .._workflow.review.rules import STEPS
-from .shared import is_at_the_server, state
+from .context import is_at_the_server, state
 
 _LOGIN = ("account.login", "account.log_in")
 _LARGEST_LOGIN = 64 * 1024

@@ -20,32 +20,32 @@ from .._documents.symbols import as_mathematics, minus
 from .._results import in_words, notes
 from .._results.as_json import uncertainty_text, values_read
 from .._workflow.review.desk import Desk
-from . import (
-    access,
-    account_pages,
-    archive_pages,
-    check_pages,
-    computer_pages,
-    instrument_pages,
+from . import access
+from .context import State, news, state
+from .pages import (
+    accounts,
+    certificates,
+    computer,
+    instruments,
     jobs,
-    lab_pages,
-    log_pages,
-    report_pages,
-    step_pages,
-    teach_pages,
-    template_pages,
-    trip_pages,
-    wording,
+    log,
+    reports,
+    review_steps,
+    settings,
+    teaching,
+    templates,
+    trips,
+    worklist,
 )
-from .shared import State, news, state
+from .views import wording
 
 LARGEST_UPLOAD = 100 * 1024 * 1024
 _POLICY = "default-src 'self'; frame-ancestors 'none'; form-action 'self'; base-uri 'none'"
 # Python takes these from the registry of Windows, where other programs may have made scripts plain text.
 _TYPES = {".js": "text/javascript; charset=utf-8", ".css": "text/css; charset=utf-8", ".svg": "image/svg+xml"}
 _PAGES = (
-    *(check_pages, step_pages, teach_pages, archive_pages, instrument_pages, trip_pages, report_pages, jobs),
-    *(lab_pages, template_pages, account_pages, log_pages, computer_pages),
+    *(worklist, review_steps, teaching, certificates, instruments, trips, reports, jobs),
+    *(settings, templates, accounts, log, computer),
 )
 _A_YEAR = 365 * 24 * 3600
 
@@ -106,7 +106,7 @@ def _headers(response: Response) -> Response:
 
 
 def _trouble(trouble: XrfcalError, status: int = 400) -> ResponseReturnValue:
-    return render_template("trouble.html", findings=trouble.findings, **lab_pages.remedies(trouble.findings)), status
+    return render_template("trouble.html", findings=trouble.findings, **settings.remedies(trouble.findings)), status
 
 
 def _http_trouble(trouble: HTTPException) -> ResponseReturnValue:

@@ -7,24 +7,25 @@ from typing import Any
 from flask import Blueprint, abort, g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from .._archive.events import trail
-from .._archive.events.restores import Restores
-from .._calibration.findings import Finding, error
-from .._calibration.traceability import code_key
-from .._common.bundled import EXAMPLE_RECORD, bundled
-from .._common.errors import XrfcalError
-from .._documents.pair import Pair
-from .._lab import released
-from .._sheets import files
-from .._workflow.recovery import resume
-from .._workflow.recovery.backup_schedule import Backups
-from .._workflow.review import rules, steps, uploads
-from .._workflow.review.standing import Stage, Standing
-from .._workflow.review.worklist import Entry
-from . import jobs, plots
-from .shared import act, actor, archive, chart, lab, selected, setup, standing_of, standings, state, tell, typed
-from .sheetview import marked_cells, sheet_view
-from .work import Job, Show
+from ..._archive.events import trail
+from ..._archive.events.restores import Restores
+from ..._calibration.findings import Finding, error
+from ..._calibration.traceability import code_key
+from ..._common.bundled import EXAMPLE_RECORD, bundled
+from ..._common.errors import XrfcalError
+from ..._documents.pair import Pair
+from ..._lab import released
+from ..._sheets import files
+from ..._workflow.recovery import resume
+from ..._workflow.recovery.backup_schedule import Backups
+from ..._workflow.review import rules, steps, uploads
+from ..._workflow.review.standing import Stage, Standing
+from ..._workflow.review.worklist import Entry
+from ..context import act, actor, archive, chart, lab, selected, setup, standing_of, standings, state, tell, typed
+from ..server.job_queue import Job, Show
+from ..views import plots
+from ..views.sheet import marked_cells, sheet_view
+from . import jobs
 
 pages = Blueprint("check", __name__)
 _FILTERS = ("stage", "text", "mine", "group")

@@ -10,11 +10,11 @@ from pathlib import Path
 
 from flask_login import UserMixin
 
-from .._calibration.findings import error
-from .._calibration.traceability import code_key
-from .._common.errors import XrfcalError
-from .._lab import passwords
-from .._lab.people import Person
+from ..._calibration.findings import error
+from ..._calibration.traceability import code_key
+from ..._common.errors import XrfcalError
+from ..._lab import passwords
+from ..._lab.people import Person
 
 IDLE = 30 * 60  # seconds, as are the next two
 _LONGEST_WAIT, _FORGOTTEN = 5 * 60, 3600

@@ -7,19 +7,19 @@ from dataclasses import replace
 from flask import Blueprint, abort, g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from .._calibration.findings import Finding, error
-from .._common.errors import XrfcalError
-from .._documents.common import DRAFT
-from .._documents.pdf.converter import Converter, joined
-from .._workflow.issue.options import Options
-from .._workflow.review import approval, rules, steps
-from .._workflow.review.standing import Standing
-from .._workflow.review.steps import Act
-from .._workflow.review.worklist import Choices
+from ..._calibration.findings import Finding, error
+from ..._common.errors import XrfcalError
+from ..._documents.common import DRAFT
+from ..._documents.pdf.converter import Converter, joined
+from ..._workflow.issue.options import Options
+from ..._workflow.review import approval, rules, steps
+from ..._workflow.review.standing import Standing
+from ..._workflow.review.steps import Act
+from ..._workflow.review.worklist import Choices
+from ..context import act, actor, download, lab, selected, setup, standing_of, standings, state, typed
+from ..server.job_queue import Job, Show
 from . import jobs
-from .check_pages import filters, following
-from .shared import act, actor, download, lab, selected, setup, standing_of, standings, state, typed
-from .work import Job, Show
+from .worklist import filters, following
 
 pages = Blueprint("steps", __name__)
 

@@ -5,14 +5,14 @@ import datetime
 from flask import Blueprint, abort, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from .._archive.events import journal, trail
-from .._archive.store import Archive, Search
-from .._calibration.traceability import code_key
-from .._results.as_json import Json
-from .._workflow import instruments
-from .._workflow.audit import due_list
-from . import plots
-from .shared import actor, archive, chart, download, lab, typed
+from ..._archive.events import journal, trail
+from ..._archive.store import Archive, Search
+from ..._calibration.traceability import code_key
+from ..._results.as_json import Json
+from ..._workflow import instruments
+from ..._workflow.audit import due_list
+from ..context import actor, archive, chart, download, lab, typed
+from ..views import plots
 
 pages = Blueprint("instruments", __name__)
 
@@ -32,7 +32,7 @@ def due() -> ResponseReturnValue:
 
 @pages.get("/due/export")
 def due_file() -> ResponseReturnValue:
-    from .._archive import ledger
+    from ..._archive import ledger
 
     with archive() as held:
         data = ledger.workbook(held, _due(held)["certificates"], with_due=True)
@@ -40,7 +40,7 @@ def due_file() -> ResponseReturnValue:
 
 
 def _instruments() -> list[Json]:
-    from .._archive import ledger
+    from ..._archive import ledger
 
     with archive() as held:
         return ledger.history(held, typed("serial"))

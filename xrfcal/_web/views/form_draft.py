@@ -4,17 +4,17 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from .._calibration.findings import Finding
-from .._calibration.specification import REQUIRED_FIELDS
-from .._common.messages import say
-from .._records.layout import STANDARD_SET, numbered
-from .._records.taught import gaps
-from .._records.taught.corrections import COLUMNS, FREE, Lesson, places_text, sheet_prefix
-from .._records.vocabulary import HEADER, RESULTS
-from .._results.as_json import values_read
-from .._sheets.cells import position
-from .._workflow.learn import Trial
-from .sheetview import SheetView, marked_cells, sheet_view
+from ..._calibration.findings import Finding
+from ..._calibration.specification import REQUIRED_FIELDS
+from ..._common.messages import say
+from ..._records.layout import STANDARD_SET, numbered
+from ..._records.taught import gaps
+from ..._records.taught.corrections import COLUMNS, FREE, Lesson, places_text, sheet_prefix
+from ..._records.vocabulary import HEADER, RESULTS
+from ..._results.as_json import values_read
+from ..._sheets.cells import position
+from ..._workflow.learn import Trial
+from .sheet import SheetView, marked_cells, sheet_view
 
 _USUAL = (*REQUIRED_FIELDS, "certificate_no", "basis", "place")
 _OF_A_STANDARD = ("range", "name", "uncertainty", "code", "supplier", "expiry", "lot", "k")

@@ -6,9 +6,9 @@ from concurrent.futures import Future, ThreadPoolExecutor
 
 from flask.typing import ResponseReturnValue
 
-from .._archive.events.chain import File
-from .._calibration.findings import error
-from .._common.errors import XrfcalError
+from ..._archive.events.chain import File
+from ..._calibration.findings import error
+from ..._common.errors import XrfcalError
 
 _KEPT, _KEPT_WITH_FILES = 100, 12
 _AT_ONCE = 4  # one person's long job must not hold up the others'

@@ -8,21 +8,23 @@ from pathlib import Path
 from flask import Blueprint, abort, current_app, g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from .._archive.events import trail
-from .._calibration.findings import error
-from .._common.errors import XrfcalError
-from .._common.writing import exists, writing
-from .._lab import people
-from .._lab.folder import enclosing_lab, is_a_lab
-from .._workflow.recovery import resume
-from .._workflow.recovery.backup_schedule import Backups
-from .._workflow.recovery.restore import restore as restored
-from .._workflow.review.desk import Desk
-from . import desktop, folders, jobs
-from .desktop import Claim, Remembered
-from .logins import Logins
-from .shared import actor, lab, new_token, state, typed
-from .work import Job, Show
+from ..._archive.events import trail
+from ..._calibration.findings import error
+from ..._common.errors import XrfcalError
+from ..._common.writing import exists, writing
+from ..._lab import people
+from ..._lab.folder import enclosing_lab, is_a_lab
+from ..._workflow.recovery import resume
+from ..._workflow.recovery.backup_schedule import Backups
+from ..._workflow.recovery.restore import restore as restored
+from ..._workflow.review.desk import Desk
+from ..context import actor, lab, new_token, state, typed
+from ..server import desktop
+from ..server.desktop import Claim, Remembered
+from ..server.job_queue import Job, Show
+from ..server.logins import Logins
+from ..views import folders
+from . import jobs
 
 pages = Blueprint("computer", __name__)
 

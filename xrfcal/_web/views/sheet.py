@@ -4,9 +4,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
-from .._calibration.findings import Finding, located_each
-from .._results.in_words import level_of
-from .._sheets.cells import Cell, Position, Sheet, address, column_name, position
+from ..._calibration.findings import Finding, located_each
+from ..._results.in_words import level_of
+from ..._sheets.cells import Cell, Position, Sheet, address, column_name, position
 
 _MOST = (200, 64)  # rows and columns
 

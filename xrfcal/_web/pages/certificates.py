@@ -7,20 +7,20 @@ from typing import Any
 from flask import Blueprint, abort, g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from .._archive.events import trail
-from .._archive.store import Search
-from .._calibration.findings import Finding, error
-from .._common.errors import XrfcalError
-from .._common.naming import safe_name
-from .._common.text import one_line
-from .._documents.pdf.converter import Converter
-from .._workflow import handout
-from .._workflow.audit import identify, parse_date, parse_head, verify_lab
-from .._workflow.issue.pdfs import archive_pdfs
-from .._workflow.void import void as voided
+from ..._archive.events import trail
+from ..._archive.store import Search
+from ..._calibration.findings import Finding, error
+from ..._common.errors import XrfcalError
+from ..._common.naming import safe_name
+from ..._common.text import one_line
+from ..._documents.pdf.converter import Converter
+from ..._workflow import handout
+from ..._workflow.audit import identify, parse_date, parse_head, verify_lab
+from ..._workflow.issue.pdfs import archive_pdfs
+from ..._workflow.void import void as voided
+from ..context import actor, archive, download, lab, typed, zipped
+from ..server.job_queue import Job, Show
 from . import jobs
-from .shared import actor, archive, download, lab, typed, zipped
-from .work import Job, Show
 
 pages = Blueprint("archive", __name__)
 _PAGE, _MOST_PDFS = 50, 200
@@ -63,7 +63,7 @@ def search() -> ResponseReturnValue:
 
 @pages.get("/archive/ledger")
 def ledger_file() -> ResponseReturnValue:
-    from .._archive import ledger
+    from ..._archive import ledger
 
     with archive() as held:
         rows = [each._asdict() for each in held.search(_search())]

@@ -3,16 +3,16 @@
 from flask import Blueprint, abort, g, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from .._archive.events.chain import File
-from .._calibration.findings import error
-from .._common.bundled import bundled
-from .._common.errors import XrfcalError
-from .._common.text import one_line
-from .._common.writing import write_copy
-from .._workflow import reports
+from ..._archive.events.chain import File
+from ..._calibration.findings import error
+from ..._common.bundled import bundled
+from ..._common.errors import XrfcalError
+from ..._common.text import one_line
+from ..._common.writing import write_copy
+from ..._workflow import reports
+from ..context import download, lab, state
+from ..server.job_queue import Job, Show
 from . import jobs
-from .shared import download, lab, state
-from .work import Job, Show
 
 pages = Blueprint("reports", __name__)
 
@@ -29,7 +29,7 @@ def home() -> ResponseReturnValue:
 
 @pages.get("/download/budget")
 def budget_form() -> ResponseReturnValue:
-    from .._budget import form
+    from ..._budget import form
 
     name = request.args.get("example")
     if name is None:
@@ -45,7 +45,7 @@ def budget() -> ResponseReturnValue:
     file = File(one_line(upload.filename), upload.read())
 
     def work(job: Job) -> Show:
-        from .._budget import presentation
+        from ..._budget import presentation
 
         result = reports.evaluate_budget(file.data)
         job.files["report"] = reports.budget_report(current, result, file)
@@ -59,7 +59,7 @@ def validate() -> ResponseReturnValue:
     current, folder = lab(), state().folder
 
     def work(job: Job) -> Show:
-        from .._workflow.validate import report
+        from ..._workflow.validate import report
 
         groups = report.run()
         job.files["report"] = made = reports.validation_report(current, groups)

@@ -8,10 +8,10 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from .._calibration.findings import error
-from .._common.errors import XrfcalError
-from .._common.text import visible
-from .._lab.folder import is_a_lab
+from ..._calibration.findings import error
+from ..._common.errors import XrfcalError
+from ..._common.text import visible
+from ..._lab.folder import is_a_lab
 
 _MOST = 300
 _HIDDEN = 0x2  # an attribute of Windows

@@ -5,12 +5,12 @@ import datetime
 from flask import Blueprint, g, render_template, request
 from flask.typing import ResponseReturnValue
 
-from .._archive.events.chain import File
-from .._calibration.findings import error
-from .._common.errors import XrfcalError
+from ..._archive.events.chain import File
+from ..._calibration.findings import error
+from ..._common.errors import XrfcalError
+from ..context import actor, download, lab, selected, standings, zipped
+from ..server.job_queue import Job, Show
 from . import jobs
-from .shared import actor, download, lab, selected, standings, zipped
-from .work import Job, Show
 
 pages = Blueprint("trips", __name__)
 
@@ -27,7 +27,7 @@ def _numbers() -> list[str]:
 
 @pages.post("/trip")
 def plan() -> ResponseReturnValue:
-    from .._workflow import trip
+    from ..._workflow import trip
 
     waiting = [each.header.record_no for each in standings()]
     return download(trip.file_name(), trip.workbook(lab(), _numbers(), g.lang, actor(), waiting)[0])
@@ -38,7 +38,7 @@ def deliver() -> ResponseReturnValue:
     current, numbers, by = lab(), _numbers(), actor()
 
     def work(job: Job) -> Show:
-        from .._workflow import deliver as delivering
+        from ..._workflow import deliver as delivering
 
         made = delivering.deliver(current, numbers, by, job.advance)
         job.rests_on = [number for parcel in made.parcels for number in parcel.numbers]

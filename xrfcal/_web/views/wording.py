@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from flask import g
 
-from .._calibration.findings import Finding, Term
-from .._common import messages
-from .._results.in_words import label_name, value_name
+from ..._calibration.findings import Finding, Term
+from ..._common import messages
+from ..._results.in_words import label_name, value_name
 
 
 def statement(finding: Finding) -> str:

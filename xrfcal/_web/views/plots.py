@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from math import ceil, floor, log10
 from typing import NamedTuple
 
-from .._calibration import specification as spec
-from .._calibration.results import Point
-from .._calibration.specification import Band
-from .._documents.symbols import minus
-from .._results.as_json import Json
+from ..._calibration import specification as spec
+from ..._calibration.results import Point
+from ..._calibration.specification import Band
+from ..._documents.symbols import minus
+from ..._results.as_json import Json
 
 _ABSOLUTE, _RELATIVE = "ΔC / (mg/kg)", "ΔCr / %"
 _LEFT, _TOP, _RIGHT, _BOTTOM = 66, 22, 16, 40  # pixels around a panel's axes

@@ -6,9 +6,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from .._workflow.recovery.backup_schedule import Backups
+from ..._workflow.recovery.backup_schedule import Backups
 from .desktop import Claim
-from .work import Jobs
+from .job_queue import Jobs
 
 _BACKUP_PAUSE, _PAUSE_AFTER_A_FAILURE = 20, 120  # seconds between looks at whether one is due
 _LAST_PAGE = 2.5  # seconds for the page that waits to be told that it is over

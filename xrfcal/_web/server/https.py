@@ -13,10 +13,10 @@ from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
 from cryptography.x509.oid import ExtendedKeyUsageOID, NameOID
 
-from .._calibration.findings import error
-from .._common.errors import XrfcalError
-from .._common.writing import renamed, scratch_beside, writing
-from .shared import Certificate
+from ..._calibration.findings import error
+from ..._common.errors import XrfcalError
+from ..._common.writing import renamed, scratch_beside, writing
+from ..context import Certificate
 
 _OWN, _OWN_KEY, _MADE = "certificate.pem", "key.pem", "made-by-xrfcal.pem"
 _LIFE, _RENEWED_BEFORE = datetime.timedelta(days=820), datetime.timedelta(days=30)  # some browsers allow no longer life

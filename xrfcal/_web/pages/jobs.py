@@ -8,9 +8,9 @@ from contextlib import suppress
 from flask import Blueprint, abort, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from .._common.errors import XrfcalError
-from .shared import actor, archive, download, lab, state
-from .work import Job, Show
+from ..._common.errors import XrfcalError
+from ..context import actor, archive, download, lab, state
+from ..server.job_queue import Job, Show
 
 pages = Blueprint("jobs", __name__)
 _BRIEF = 0.7  # seconds; work that is done by then never shows a progress page

@@ -25,9 +25,9 @@ from .._workflow.review.basis import Setup
 from .._workflow.review.desk import Desk, require
 from .._workflow.review.standing import Standing
 from .._workflow.review.steps import Act
-from .logins import Logins
-from .plots import Panel
-from .process import Process
+from .server.logins import Logins
+from .server.process import Process
+from .views.plots import Panel
 
 LOOPBACK = "127.0.0.1"
 # One thread prepares all pictures, so that each uses the memory that the last one freed.

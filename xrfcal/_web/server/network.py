@@ -13,7 +13,7 @@ from cheroot.server import HTTPConnection
 from cheroot.wsgi import Server
 from flask import Flask
 
-from .._common.messages import LANGUAGES, say
+from ..._common.messages import LANGUAGES, say
 
 _HANDSHAKE = b"\x16"
 _THREADS = 24  # a browser opens several connections ahead, and each waits in one until it times out

@@ -3,8 +3,8 @@
 from flask import Blueprint, abort, render_template, request
 from flask.typing import ResponseReturnValue
 
-from .._archive.events import journal, trail
-from .shared import archive, download, typed
+from ..._archive.events import journal, trail
+from ..context import archive, download, typed
 
 pages = Blueprint("log", __name__)
 _PAGE = 50

@@ -5,21 +5,21 @@ from pathlib import Path
 from flask import Blueprint, Response, abort, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from .._archive.events.chain import File
-from .._calibration.findings import Finding, Level, as_notices, at_level, error
-from .._common.bundled import bundled
-from .._common.errors import XrfcalError
-from .._common.text import one_line
-from .._documents import signatures
-from .._documents.common import SPECIMEN
-from .._documents.pdf.converter import Converter
-from .._lab import released
-from .._lab.folder import TEMPLATES
-from .._sheets import files
-from .._workflow import changes
+from ..._archive.events.chain import File
+from ..._calibration.findings import Finding, Level, as_notices, at_level, error
+from ..._common.bundled import bundled
+from ..._common.errors import XrfcalError
+from ..._common.text import one_line
+from ..._documents import signatures
+from ..._documents.common import SPECIMEN
+from ..._documents.pdf.converter import Converter
+from ..._lab import released
+from ..._lab.folder import TEMPLATES
+from ..._sheets import files
+from ..._workflow import changes
+from ..context import actor, download, lab, state, typed, unplaced, uploaded_picture
+from ..server.job_queue import Job, Show
 from . import jobs
-from .shared import actor, download, lab, state, typed, unplaced, uploaded_picture
-from .work import Job, Show
 
 pages = Blueprint("templates", __name__)
 
@@ -55,7 +55,7 @@ def try_out(role: str) -> ResponseReturnValue:
     path = Path(given.name) if given else own
 
     def work(job: Job) -> Show:
-        from .._workflow.try_templates import inspect
+        from ..._workflow.try_templates import inspect
 
         inspection = inspect(current, role, path, given.data if given else None)
         findings = inspection.findings

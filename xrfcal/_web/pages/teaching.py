@@ -7,15 +7,15 @@ from pathlib import Path
 from flask import Blueprint, g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from .._calibration.findings import Finding
-from .._common.errors import XrfcalError
-from .._records.taught.corrections import COLUMNS
-from .._workflow import changes, learn
-from .._workflow.learn import Trial
-from .._workflow.review.standing import Standing
-from .check_pages import to_the_list
-from .lessonview import lesson_view
-from .shared import actor, lab, setup, standing_of, standings, state, typed
+from ..._calibration.findings import Finding
+from ..._common.errors import XrfcalError
+from ..._records.taught.corrections import COLUMNS
+from ..._workflow import changes, learn
+from ..._workflow.learn import Trial
+from ..._workflow.review.standing import Standing
+from ..context import actor, lab, setup, standing_of, standings, state, typed
+from ..views.form_draft import lesson_view
+from .worklist import to_the_list
 
 pages = Blueprint("teach", __name__)
 

@@ -12,22 +12,22 @@ from typing import Any
 from flask import Blueprint, g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from .._archive.events.chain import digest
-from .._archive.events.restores import Restores
-from .._calibration.findings import Finding, Term, error
-from .._calibration.rounding import Rounding, plain
-from .._calibration.specification import Band
-from .._common.errors import XrfcalError
-from .._common.text import decode, one_line, printable
-from .._common.writing import exists, read_whole
-from .._lab.editing import materials_as_typed
-from .._lab.folder import SETTINGS_FILE, LabFolder
-from .._lab.settings import MATERIAL_KEYS, NEEDED_TO_ISSUE, Settings
-from .._records.vocabulary import EXTENSIBLE, HEADER
-from .._workflow import changes
-from .._workflow.audit import relying_on_withdrawn
-from .._workflow.recovery import last_good, resume
-from .shared import actor, archive, download, is_at_the_server, lab, state, tell, typed
+from ..._archive.events.chain import digest
+from ..._archive.events.restores import Restores
+from ..._calibration.findings import Finding, Term, error
+from ..._calibration.rounding import Rounding, plain
+from ..._calibration.specification import Band
+from ..._common.errors import XrfcalError
+from ..._common.text import decode, one_line, printable
+from ..._common.writing import exists, read_whole
+from ..._lab.editing import materials_as_typed
+from ..._lab.folder import SETTINGS_FILE, LabFolder
+from ..._lab.settings import MATERIAL_KEYS, NEEDED_TO_ISSUE, Settings
+from ..._records.vocabulary import EXTENSIBLE, HEADER
+from ..._workflow import changes
+from ..._workflow.audit import relying_on_withdrawn
+from ..._workflow.recovery import last_good, resume
+from ..context import actor, archive, download, is_at_the_server, lab, state, tell, typed
 
 pages = Blueprint("lab", __name__)
 _DEFAULTS = {field.name: field.default for field in fields(Settings)}
@@ -119,7 +119,7 @@ def save() -> ResponseReturnValue:
 
 def _require_usable(values: Mapping[str, Any]) -> None:
     """Slips that lab.toml itself may hold, but that nobody means."""
-    from .._documents.pdf.libreoffice import find_libreoffice
+    from ..._documents.pdf.libreoffice import find_libreoffice
 
     program = values.get("libreoffice")
     if program and program != lab().settings.libreoffice and not find_libreoffice(program):
@@ -184,6 +184,6 @@ def _value(key: str) -> object:
 
 @pages.get("/download/form")
 def form() -> ResponseReturnValue:
-    from .._records.form import FORM_NAME
+    from ..._records.form import FORM_NAME
 
     return download(FORM_NAME, lab().blank_form(g.lang))

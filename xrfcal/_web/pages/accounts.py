@@ -6,17 +6,17 @@ from flask import Blueprint, Response, abort, g, redirect, render_template, requ
 from flask.typing import ResponseReturnValue
 from flask_login import current_user, login_user, logout_user
 
-from .._archive.events import journal
-from .._archive.store import Archive
-from .._calibration.findings import error
-from .._calibration.traceability import code_key
-from .._common.errors import XrfcalError
-from .._documents import signatures
-from .._lab import passwords, people
-from .._lab.folder import ARCHIVE
-from .._lab.people import Person, Role
-from .._workflow import changes
-from .shared import download, lab, once, state, typed, unplaced, uploaded_picture
+from ..._archive.events import journal
+from ..._archive.store import Archive
+from ..._calibration.findings import error
+from ..._calibration.traceability import code_key
+from ..._common.errors import XrfcalError
+from ..._documents import signatures
+from ..._lab import passwords, people
+from ..._lab.folder import ARCHIVE
+from ..._lab.people import Person, Role
+from ..._workflow import changes
+from ..context import download, lab, once, state, typed, unplaced, uploaded_picture
 
 pages = Blueprint("account", __name__)
 _OWN_PAGE = re.compile(r"/(?![/\\])[!-~\u0080-\uffff]*")

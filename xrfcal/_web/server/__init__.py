@@ -1,0 +1,1 @@
+"""The running server: its address, HTTPS, logins, background jobs and quitting."""

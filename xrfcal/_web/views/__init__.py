@@ -1,0 +1,1 @@
+"""Data shaped for the HTML templates: sheets, charts, folders and messages."""
