@@ -6,8 +6,8 @@ from tests.benchmarks import new_lab, scratch
 from tests.support.simulated import good_records
 from xrfcal._calibration.evaluation import evaluate
 from xrfcal._lab.folder import LabFolder
-from xrfcal._workflow.check import Checked
 from xrfcal._workflow.doubts import Batch, today
+from xrfcal._workflow.evaluate_records import Checked
 from xrfcal._workflow.issue.issuer import Issuer
 from xrfcal._workflow.issue.options import Options
 

@@ -39,7 +39,7 @@ class Client:
 
     @property
     def entries(self):
-        return self.state.desk.worklist.entries()
+        return self.state.service.worklist.entries()
 
     def log_in(self, name, password=PASSWORD):
         response = self.post("/login", name=name, password=password, token=self.state.token)

@@ -14,7 +14,7 @@ from tests.support.review import checked, numbers, submitted
 from tests.support.web import PASSWORD, Client, fields, logged_in, picture
 from xrfcal._lab import people
 from xrfcal._lab.folder import LabFolder
-from xrfcal._workflow.review.basis import Setup
+from xrfcal._workflow.review.digests import LabConfig
 
 SETTINGS = Path("lab.toml")
 
@@ -195,10 +195,10 @@ def test_a_damaged_taught_form_holds_records_up_and_loses_none(staff):
 
 
 def test_a_job_from_before_a_change_sends_nothing_back(staff):
-    older = Setup.of(LabFolder.open("."))
+    older = LabConfig.of(LabFolder.open("."))
     setting("甲市甲路", "乙市乙路")
     submitted(staff)
-    staff[0].state.desk.drop([("b.xlsx", edited(**another(1)))], older, "校准员甲", lambda *_: None)
+    staff[0].state.service.drop([("b.xlsx", edited(**another(1)))], older, "校准员甲", lambda *_: None)
     assert staff[0].stages()[0] == "submitted"
 
 

@@ -10,8 +10,8 @@ import pytest
 from tests.support import ROOT
 from tests.support.review import checked, numbers
 from tests.support.web import Client, logged_in
-from xrfcal._workflow import check
-from xrfcal._workflow.review import basis
+from xrfcal._workflow import evaluate_records
+from xrfcal._workflow.review import digests
 
 
 def restarted():
@@ -22,8 +22,8 @@ def restarted():
 def record(staff, monkeypatch):
     """It was checked under a release that had other template fields."""
     with monkeypatch.context() as earlier:
-        fields = basis.certificate_fields
-        earlier.setattr(basis, "certificate_fields", lambda *given: replace(fields(*given), number="another"))
+        fields = digests.certificate_fields
+        earlier.setattr(digests, "certificate_fields", lambda *given: replace(fields(*given), number="another"))
         return checked(staff)
 
 
@@ -53,7 +53,7 @@ def other_results(evaluate):
 
 @pytest.mark.parametrize("differently", [other_values, other_results])
 def test_a_release_that_reads_or_computes_differently_sends_it_back(record, monkeypatch, differently):
-    monkeypatch.setattr(check, "evaluate", differently(check.evaluate))
+    monkeypatch.setattr(evaluate_records, "evaluate", differently(evaluate_records.evaluate))
     assert restarted().stages() == ["returned"]
 
 

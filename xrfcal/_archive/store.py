@@ -22,7 +22,7 @@ from .events import chain, journal
 from .events.chain import Body, File
 from .events.restores import Restores
 from .numbering import Numbering
-from .stored import Inputs, load_inputs
+from .stored_inputs import Inputs, load_inputs
 
 _SELECT = """
     SELECT c.event, c.number_key, c.record_key, c.serial_key, c.search_key, c.number, c.record_no, c.customer,

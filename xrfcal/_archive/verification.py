@@ -10,7 +10,7 @@ from pathlib import Path
 from .._calibration.findings import Finding, error
 from .._common.errors import XrfcalError
 from .._results.as_json import results_json
-from . import enclosures, fingerprints, stored
+from . import enclosures, fingerprints, stored_inputs
 from .events import chain
 from .events.chain import Body
 from .store import Archive
@@ -202,7 +202,7 @@ def _recompute(archive: Archive, body: Body, outcome: Verification) -> None:
         values, results = (archive.read(body["files"][role]).data for role in ("values", "results"))
     except XrfcalError:
         return  # the check of the files reports it
-    then, now = json.loads(results), results_json(stored.load_inputs(values).evaluate())
+    then, now = json.loads(results), results_json(stored_inputs.load_inputs(values).evaluate())
     keys = {fingerprints.of_stored(values, item) for item in fingerprints.KINDS}
     sql = "SELECT 1 FROM fingerprints WHERE key = ? AND event = ?"
     if archive.version > 1 and not all(archive.value(sql, [key, body["id"]]) for key in keys):

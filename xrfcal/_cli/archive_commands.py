@@ -16,7 +16,7 @@ from .._lab.folder import LabFolder
 from .._results.as_json import Json, findings_json
 from .._sheets import files
 from .._workflow import instruments
-from .._workflow.audit import due_list, identify, parse_date, parse_head, relying_on_withdrawn, verify_lab
+from .._workflow.archive_queries import due_list, identify, parse_date, parse_head, relying_on_withdrawn, verify_lab
 from .._workflow.void import void as voided
 from . import archive_views as views
 from .frame import PATH, TEXT, command

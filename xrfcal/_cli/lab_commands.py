@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from .._calibration.findings import Level, at_level
-from .._lab import released
+from .._lab import template_upgrades
 from .._lab.folder import SETTINGS_FILE, LabFolder, chosen_folder
 from .._lab.settings import NEEDED_TO_ISSUE
 from .._results.as_json import findings_json
@@ -33,12 +33,12 @@ def init(screen: Screen, lab_folder: Path | None, folder: Path | None, strict: b
 @command("templates", {"templates": [], "updated": []})
 @click.option("--update", is_flag=True)
 def templates(screen: Screen, lab: LabFolder, update: bool) -> int:
-    from .._workflow import changes
+    from .._workflow import lab_log
     from .._workflow.try_templates import inspect_templates
 
-    updated = released.update(lab) if update else []
+    updated = template_upgrades.update(lab) if update else []
     if updated and lab.has_accounts:
-        changes.note(lab.folder)
+        lab_log.note(lab.folder)
     inspections = inspect_templates(lab)
     for listed in {tuple(each.fields.items()): None for each in inspections}:
         names = ", ".join(f"{each.name}.docx" for each in inspections if tuple(each.fields.items()) == listed)

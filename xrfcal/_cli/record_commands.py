@@ -14,9 +14,9 @@ from .._common.errors import XrfcalError
 from .._lab.folder import LabFolder
 from .._results.as_json import Json, findings_json, values_read
 from .._sheets.files import Candidate, candidates, load
-from .._workflow.check import Pace, check_files, check_lab, checked_json, exit_status
+from .._workflow.evaluate_records import Pace, evaluate_against_archive, evaluate_files, evaluated_json, exit_status
 from .._workflow.issue.outcome import Outcome
-from .._workflow.sharing import cores
+from .._workflow.parallel import cores
 from .frame import PATH, TEXT, Action, command, method_options
 from .results import show_line, show_record, show_sources, verdict_lead
 from .screen import LONG_BATCH, Screen
@@ -39,24 +39,26 @@ def check(
 ) -> int:
     files = candidates(paths)
     with screen.progress(len(files) >= LONG_BATCH) as advance:
-        single, found = _is_single(check_lab(files, lab, lab.method(rounding, rule), Pace(cores(), advance)))
+        single, found = _is_single(
+            evaluate_against_archive(files, lab, lab.method(rounding, rule), Pace(cores(), advance))
+        )
     entries, statuses, doubted = [], Counter[int](), 0
-    for checked in found:
-        status, evaluation = exit_status(checked), checked.evaluation
+    for evaluated in found:
+        status, evaluation = exit_status(evaluated), evaluated.evaluation
         statuses[status] += 1
-        doubted += not status and bool(doubts(checked.findings))
+        doubted += not status and bool(doubts(evaluated.findings))
         if screen.as_json:
-            entries.append(checked_json(checked, screen.lang))
+            entries.append(evaluated_json(evaluated, screen.lang))
             if explain:
                 read = values_read(evaluation.record) if evaluation else ()
-                entries[-1]["sources"] = [_source_json(*each, checked.sheet) for each in read]
+                entries[-1]["sources"] = [_source_json(*each, evaluated.sheet) for each in read]
         elif single or explain:
-            show_record(screen, checked.file, evaluation, checked.findings)
+            show_record(screen, evaluated.file, evaluation, evaluated.findings)
             if explain and evaluation:
                 show_sources(screen, evaluation)
         else:
-            lead = verdict_lead(screen, evaluation, checked.findings)
-            show_line(screen, lead, checked.file, evaluation, checked.findings)
+            lead = verdict_lead(screen, evaluation, evaluated.findings)
+            show_line(screen, lead, evaluated.file, evaluation, evaluated.findings)
     if not single:
         screen.line(
             screen.say(
@@ -83,7 +85,7 @@ def _source_json(name: str, value: str, place: str | None, sheet: str | None) ->
 @click.option("--replace", "replacing", is_flag=True)
 def learn(screen: Screen, lab: LabFolder, file: Path, name: str, cells: tuple[str, ...], replacing: bool) -> int:
     from .._records.taught.corrections import places_text
-    from .._workflow import changes
+    from .._workflow import lab_log
     from .._workflow.learn import save, try_out
 
     corrections: dict[str, str] = {}
@@ -94,7 +96,7 @@ def learn(screen: Screen, lab: LabFolder, file: Path, name: str, cells: tuple[st
     trial = try_out(lab, name, load(file), corrections)
     path = save(lab, name, trial, replacing=replacing) if trial.source else None
     if lab.has_accounts:
-        changes.note(lab.folder)
+        lab_log.note(lab.folder)
     show_record(screen, str(file), trial.evaluation, trial.findings)
     show_sources(screen, trial.evaluation)
     screen.line(
@@ -152,7 +154,7 @@ def amend(screen: Screen, lab: LabFolder, number: str, file: Path, reason: str, 
         options = replace(
             options_of(archive, number), **{key: value for key, value in chosen.items() if value is not None}
         )
-    found = list(check_files([Candidate(file)], lab, lab.method(options.rounding, options.rule)))
+    found = list(evaluate_files([Candidate(file)], lab, lab.method(options.rounding, options.rule)))
     with Issuer(lab, options) as issuer:
         return _report(screen, lab, iter(issuer.with_pdfs([amended(issuer, number, found, reason)])))
 

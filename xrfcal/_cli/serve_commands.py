@@ -20,7 +20,7 @@ from .frame import TEXT, command
 from .screen import Screen
 
 if TYPE_CHECKING:
-    from .._web.context import Certificate
+    from .._web.context import TlsCertificate
 
 _EVERY_ADDRESS = "0.0.0.0"
 _LARGEST_LOG = 2**20
@@ -64,7 +64,7 @@ def _serve(screen: Screen, folder: Path, host: str | None, port: int | None, no_
 
     from .. import _web
 
-    def ready(url: str, certificate: "Certificate | None") -> None:
+    def ready(url: str, certificate: "TlsCertificate | None") -> None:
         screen.line(screen.say("text.serving", url=url, path=folder.resolve() if how.get("is_chosen", True) else "-"))
         if certificate and certificate.is_ours:
             screen.line(screen.say("text.own-certificate", fingerprint=certificate.fingerprint))

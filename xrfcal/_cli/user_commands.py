@@ -28,7 +28,7 @@ def users(
     password_stdin: bool,
 ) -> int:
     from .._lab import people
-    from .._workflow import changes
+    from .._workflow import lab_log
 
     if lab.is_example:
         raise XrfcalError(error("account.no-lab"))
@@ -41,7 +41,7 @@ def users(
             raise XrfcalError(error("usage.missing", name="--role", command="xrfcal users"))
         listed = [role for each in (*roles, *words[1:]) for role in each.replace(",", " ").split()]
         people.add(lab.folder, words[0], listed, title, _password(screen, password_stdin), by="")
-        changes.note(lab.folder)
+        lab_log.note(lab.folder)
     elif action == "reset":
         people.set_password(lab.folder, words[0], _password(screen, password_stdin), by="")
     elif action != "list":

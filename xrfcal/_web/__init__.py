@@ -16,7 +16,7 @@ from .._calibration.findings import error
 from .._common.errors import XrfcalError
 from .._lab import people
 from .app import LARGEST_UPLOAD, create_app
-from .context import LOOPBACK, Certificate
+from .context import LOOPBACK, TlsCertificate
 from .server.desktop import Claim
 from .server.process import Process
 
@@ -29,7 +29,7 @@ def serve(
     host: str | None,
     port: int | None,
     lang: str,
-    ready: Callable[[str, Certificate | None], None],
+    ready: Callable[[str, TlsCertificate | None], None],
     *,
     by_shortcut: bool = False,
     is_chosen: bool = True,
@@ -54,7 +54,7 @@ def serve(
         listener = stack.enter_context(_listening(LOOPBACK if host is None else host, port, is_free_to_move))
         port = listener.getsockname()[1]
 
-        def started(app: Flask, address: str, certificate: Certificate | None) -> None:
+        def started(app: Flask, address: str, certificate: TlsCertificate | None) -> None:
             def current() -> Path | None:
                 return app.extensions["xrfcal"].folder if app.extensions["xrfcal"].is_chosen else None
 

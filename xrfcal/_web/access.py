@@ -12,7 +12,7 @@ from .._common.errors import XrfcalError
 from .._common.messages import LANGUAGES, message
 from .._lab import passwords, people
 from .._lab.people import Person, Role
-from .._workflow import changes
+from .._workflow import lab_log
 from .._workflow.recovery.backup_schedule import Backups
 from .._workflow.review.rules import STEPS
 from .context import is_at_the_server, state
@@ -59,7 +59,7 @@ def guard() -> ResponseReturnValue | None:
     asked = (request.args.get("lang"), request.cookies.get("xrfcal-lang"))
     g.lang = next((lang for lang in asked if lang in LANGUAGES), state().lang)
     g.is_locked = False
-    g.lab, g.setup, g.person, g.roster, g.token = None, None, None, {}, state().token
+    g.lab, g.lab_config, g.person, g.roster, g.token = None, None, None, {}, state().token
     # A foreign name that resolves to this computer must not get a page, which would hold the token.
     if re.sub(":[0-9]{1,5}$", "", request.headers.get("Host", "")).lower() not in state().hosts:
         return Response(message(error("request-refused.host", names=state().hosts), g.lang), 403, mimetype="text/plain")
@@ -83,7 +83,7 @@ def guard() -> ResponseReturnValue | None:
         raise RefusedError(error("request-refused"))
     if g.person:
         try:
-            changes.note(state().folder)
+            lab_log.note(state().folder)
         except XrfcalError:
             # A slip in lab.toml must keep nobody logged in, and nobody from mending it.
             if not (request.endpoint or "").startswith(("account.", "computer.", "jobs.", "lab.go_back")):

@@ -19,7 +19,7 @@ from .._common.version import __version__
 from .._documents.symbols import as_mathematics, minus
 from .._results import in_words, notes
 from .._results.as_json import uncertainty_text, values_read
-from .._workflow.review.desk import Desk
+from .._workflow.review.service import WorklistService
 from . import access
 from .context import State, news, state
 from .pages import (
@@ -53,7 +53,7 @@ _A_YEAR = 365 * 24 * 3600
 def create_app(folder: Path, lang: str, **served: Any) -> Flask:
     """`served` are the fields of State that say how it is reached."""
     app = Flask(__name__)
-    app.extensions["xrfcal"] = running = State(folder.resolve(), lang, Desk(folder.resolve()), **served)
+    app.extensions["xrfcal"] = running = State(folder.resolve(), lang, WorklistService(folder.resolve()), **served)
     app.config.update(
         MAX_CONTENT_LENGTH=LARGEST_UPLOAD,
         MAX_FORM_PARTS=5000,

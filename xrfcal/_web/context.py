@@ -21,10 +21,10 @@ from .._common.naming import safe_file_name
 from .._common.text import one_line
 from .._documents import pair, signatures
 from .._lab.folder import LabFolder
-from .._workflow.review.basis import Setup
-from .._workflow.review.desk import Desk, require
-from .._workflow.review.standing import Standing
-from .._workflow.review.steps import Act
+from .._workflow.review.digests import LabConfig
+from .._workflow.review.service import WorklistService, require
+from .._workflow.review.steps import StepRequest
+from .._workflow.review.work_item import WorkItem
 from .server.logins import Logins
 from .server.process import Process
 from .views.plots import Panel
@@ -38,7 +38,7 @@ new_token = secrets.token_hex
 
 
 @dataclass(frozen=True)
-class Certificate:
+class TlsCertificate:
     """The one that HTTPS shows."""
 
     der: bytes
@@ -50,9 +50,9 @@ class Certificate:
 class State:
     folder: Path
     lang: str
-    desk: Desk
+    service: WorklistService
     hosts: tuple[str, ...] = (LOOPBACK, "localhost")
-    certificate: Certificate | None = None
+    certificate: TlsCertificate | None = None
     needs_accounts: bool = False  # once true, it stays so
     is_chosen: bool = True  # else `folder` is one that was remembered and is out of reach, or nothing
     token: str = field(default_factory=new_token)
@@ -78,10 +78,10 @@ def lab() -> LabFolder:
     return opened
 
 
-def setup() -> Setup:
-    if g.setup is None or g.setup.lab is not lab():
-        g.setup = Setup.of(lab())
-    current: Setup = g.setup
+def lab_config() -> LabConfig:
+    if g.lab_config is None or g.lab_config.lab is not lab():
+        g.lab_config = LabConfig.of(lab())
+    current: LabConfig = g.lab_config
     return current
 
 
@@ -109,20 +109,20 @@ def once(work: Callable[[], _T]) -> _T:
         return result
 
 
-def act() -> Act:
-    return Act(state().desk, setup(), g.person, request.form.get("seen", 0, int))
+def step_request() -> StepRequest:
+    return StepRequest(state().service, lab_config(), g.person, request.form.get("seen", 0, int))
 
 
-def standings() -> list[Standing]:
-    return [each.as_seen_by(g.person) for each in state().desk.standings(setup())]
+def work_items() -> list[WorkItem]:
+    return [each.as_seen_by(g.person) for each in state().service.work_items(lab_config())]
 
 
-def standing_of(wanted: str) -> Standing:
-    return next((each for each in standings() if each.entry.id == wanted), None) or abort(404)
+def work_item(wanted: str) -> WorkItem:
+    return next((each for each in work_items() if each.entry.id == wanted), None) or abort(404)
 
 
-def selected() -> list[Standing]:
-    return require(standings(), request.form.getlist("record"))
+def selected() -> list[WorkItem]:
+    return require(work_items(), request.form.getlist("record"))
 
 
 def archive() -> Archive:

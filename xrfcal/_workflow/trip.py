@@ -18,8 +18,8 @@ from .._common.errors import XrfcalError
 from .._lab.folder import LabFolder
 from .._records import form
 from .._records.form import Planned, Prefill
-from .audit import due_list
-from .check import check_data
+from .archive_queries import due_list
+from .evaluate_records import evaluate_workbook
 from .review.worklist import Worklist
 
 MOST_ANALYZERS = 200
@@ -102,7 +102,11 @@ def waiting_numbers(lab: LabFolder) -> list[str]:
     """Where no workbench has read them already."""
     worklist = Worklist(lab.folder)
     unissued = {each.sha256 for each in worklist.entries() if not each.number}
-    read = (checked for each in unissued for checked in check_data("", worklist.workbook(each), lab, lab.method()))
+    read = (
+        evaluated
+        for each in unissued
+        for evaluated in evaluate_workbook("", worklist.workbook(each), lab, lab.method())
+    )
     return [each.evaluation.record.header.record_no for each in read if each.evaluation]
 
 

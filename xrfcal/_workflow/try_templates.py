@@ -20,7 +20,7 @@ from .._documents.pdf.built_in import features
 from .._documents.pdf.built_in.adapting import adapted
 from .._documents.pictures import Picture
 from .._documents.word import Template
-from .._lab import released
+from .._lab import template_upgrades
 from .._lab.folder import TEMPLATES, LabFolder
 from .._lab.settings import PdfMaker
 from .._records.workbook import read_records
@@ -42,7 +42,7 @@ class Inspection:
 
 
 def inspect_templates(lab: LabFolder) -> list[Inspection]:
-    outdated = released.outdated(lab)
+    outdated = template_upgrades.outdated(lab)
     found = (inspect(lab, name, lab.template_path(name)) for name in TEMPLATES)
     return [
         replace(each, findings=(*each.findings, notice("template-outdated", template=each.path)))

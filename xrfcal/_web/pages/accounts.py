@@ -15,7 +15,7 @@ from ..._documents import signatures
 from ..._lab import passwords, people
 from ..._lab.folder import ARCHIVE
 from ..._lab.people import Person, Role
-from ..._workflow import changes
+from ..._workflow import lab_log
 from ..context import download, lab, once, state, typed, unplaced, uploaded_picture
 
 pages = Blueprint("account", __name__)
@@ -106,7 +106,7 @@ def add() -> ResponseReturnValue:
     given = typed("name"), request.form.getlist("role"), typed("title"), _new_password()
     person = once(lambda: people.add(state().folder, *given, by=g.person and g.person.name))
     if not g.person:
-        changes.note(state().folder)
+        lab_log.note(state().folder)
         _start(person)
     return redirect(url_for("account.accounts", saved=1), 303)
 

@@ -15,7 +15,7 @@ from ..._common.naming import safe_name
 from ..._common.text import one_line
 from ..._documents.pdf.converter import Converter
 from ..._workflow import handout
-from ..._workflow.audit import identify, parse_date, parse_head, verify_lab
+from ..._workflow.archive_queries import identify, parse_date, parse_head, verify_lab
 from ..._workflow.issue.pdfs import archive_pdfs
 from ..._workflow.void import void as voided
 from ..context import actor, archive, download, lab, typed, zipped

@@ -17,7 +17,7 @@ from ..._lab.folder import enclosing_lab, is_a_lab
 from ..._workflow.recovery import resume
 from ..._workflow.recovery.backup_schedule import Backups
 from ..._workflow.recovery.restore import restore as restored
-from ..._workflow.review.desk import Desk
+from ..._workflow.review.service import WorklistService
 from ..context import actor, lab, new_token, state, typed
 from ..server import desktop
 from ..server.desktop import Claim, Remembered
@@ -87,7 +87,7 @@ def _switch(folder: Path) -> ResponseReturnValue:
             return render_template("elsewhere.html", address=elsewhere)
         old.process.hold(claim)
     fresh = {
-        "desk": Desk(folder),
+        "service": WorklistService(folder),
         "logins": Logins(),
         "token": new_token(),
         "needs_accounts": old.process.serves_others,

@@ -10,7 +10,7 @@ from ..._archive.store import Archive, Search
 from ..._calibration.traceability import code_key
 from ..._results.as_json import Json
 from ..._workflow import instruments
-from ..._workflow.audit import due_list
+from ..._workflow.archive_queries import due_list
 from ..context import actor, archive, chart, download, lab, typed
 from ..views import plots
 

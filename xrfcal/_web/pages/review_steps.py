@@ -13,10 +13,10 @@ from ..._documents.common import DRAFT
 from ..._documents.pdf.converter import Converter, joined
 from ..._workflow.issue.options import Options
 from ..._workflow.review import approval, rules, steps
-from ..._workflow.review.standing import Standing
-from ..._workflow.review.steps import Act
+from ..._workflow.review.steps import StepRequest
+from ..._workflow.review.work_item import WorkItem
 from ..._workflow.review.worklist import Choices
-from ..context import act, actor, download, lab, selected, setup, standing_of, standings, state, typed
+from ..context import actor, download, lab, lab_config, selected, state, step_request, typed, work_item, work_items
 from ..server.job_queue import Job, Show
 from . import jobs
 from .worklist import filters, following
@@ -24,25 +24,25 @@ from .worklist import filters, following
 pages = Blueprint("steps", __name__)
 
 
-def _choices(standing: Standing) -> Choices:
+def _choices(item: WorkItem) -> Choices:
     """What the form leaves empty stays as it was."""
-    old, said = standing.choices, ["", *request.form.getlist("conformity")][-1]
+    old, said = item.choices, ["", *request.form.getlist("conformity")][-1]
     reasons = typed("accept_deviations") or old.accept_deviations, typed("reason") or old.reason
     return Choices(said != "no" if said else old.conformity, *reasons)
 
 
-def _chosen(acting: Act, standing: Standing) -> Standing:
-    return standing if standing.issued or standing.round else steps.choose(acting, standing, _choices(standing))
+def _chosen(acting: StepRequest, item: WorkItem) -> WorkItem:
+    return item if item.issued or item.round else steps.choose(acting, item, _choices(item))
 
 
 def _for_each(
-    kind: str, step: Callable[[Act, Standing], object], *, changes_the_list: bool = False
+    kind: str, step: Callable[[StepRequest, WorkItem], object], *, changes_the_list: bool = False
 ) -> ResponseReturnValue:
     """A refusal never stops the others. From a record's own page, it goes on to the next that awaits this step."""
-    refused: list[tuple[Standing, Sequence[Finding]]] = []
-    with state().desk.lock if changes_the_list else nullcontext():
-        chosen, acting = selected(), act()
-        onward = following(standings(), chosen[0].entry) if typed("onward") else []
+    refused: list[tuple[WorkItem, Sequence[Finding]]] = []
+    with state().service.lock if changes_the_list else nullcontext():
+        chosen, acting = selected(), step_request()
+        onward = following(work_items(), chosen[0].entry) if typed("onward") else []
         for each in chosen:
             is_a_second_click = each.last_move and (each.last_move["kind"], each.last_move["by"]) == (kind, actor())
             try:
@@ -85,24 +85,24 @@ def remove() -> ResponseReturnValue:
 
 @pages.post("/records/<wanted>/confirm")
 def confirm(wanted: str) -> ResponseReturnValue:
-    with state().desk.lock:
-        steps.confirm(act(), standing_of(wanted), set(request.form.getlist("doubt")), typed("confirm"))
+    with state().service.lock:
+        steps.confirm(step_request(), work_item(wanted), set(request.form.getlist("doubt")), typed("confirm"))
     return redirect(url_for("check.review", wanted=wanted, **filters()), 303)
 
 
-def _as_typed(standing: Standing) -> Standing:
+def _as_typed(item: WorkItem) -> WorkItem:
     """A draft shows the form's choices, and keeps none."""
-    if standing.outdated:
+    if item.outdated:
         raise XrfcalError(error("review-outdated"))
-    return replace(standing, entry=replace(standing.entry, choices=_choices(standing)))
+    return replace(item, entry=replace(item.entry, choices=_choices(item)))
 
 
 @pages.post("/records/<wanted>/draft/<kind>")
 def draft(wanted: str, kind: str) -> ResponseReturnValue:
-    chosen = [_as_typed(standing_of(wanted))]
+    chosen = [_as_typed(work_item(wanted))]
     if kind == "pdf":
         return _one_pdf(chosen)
-    (documents,) = approval.drafts(setup(), chosen)
+    (documents,) = approval.drafts(lab_config(), chosen)
     file = documents.get(kind) or abort(404)
     return download(file.name, file.data)
 
@@ -115,8 +115,8 @@ def drafts() -> ResponseReturnValue:
     return _one_pdf(list(map(_as_typed, chosen)))
 
 
-def _one_pdf(chosen: Sequence[Standing]) -> ResponseReturnValue:
-    converter, current = Converter.of(lab()).marking(DRAFT), setup()
+def _one_pdf(chosen: Sequence[WorkItem]) -> ResponseReturnValue:
+    converter, current = Converter.of(lab()).marking(DRAFT), lab_config()
 
     def work(job: Job) -> Show:
         files = [each["certificate"] for each in approval.drafts(current, chosen)]
@@ -129,11 +129,11 @@ def _one_pdf(chosen: Sequence[Standing]) -> ResponseReturnValue:
 
 @pages.post("/issue")
 def issue() -> ResponseReturnValue:
-    with state().desk.lock:
+    with state().service.lock:
         chosen = selected()
         if any(each.outdated for each in chosen):
             raise XrfcalError(error("review-outdated"))
-        return _issue([_chosen(act(), each) for each in chosen], typed("by"))
+        return _issue([_chosen(step_request(), each) for each in chosen], typed("by"))
 
 
 @pages.post("/records/approve")
@@ -141,13 +141,13 @@ def approve() -> ResponseReturnValue:
     return _issue(selected(), actor())
 
 
-def _issue(chosen: Sequence[Standing], by: str) -> ResponseReturnValue:
+def _issue(chosen: Sequence[WorkItem], by: str) -> ResponseReturnValue:
     acting, options, kept = (
-        act(),
+        step_request(),
         Options(by=by, pdf="pdf" in request.form, date_is_right="date_is_right" in request.form),
         filters(),
     )
-    onward = following(standings(), chosen[0].entry) if typed("onward") else []
+    onward = following(work_items(), chosen[0].entry) if typed("onward") else []
     step = "approve" if g.person else "issue"
     after = next(
         (each for each in onward if not each.issued and not rules.obstacle(step, each, g.person, lab().settings)), None
@@ -160,7 +160,7 @@ def _issue(chosen: Sequence[Standing], by: str) -> ResponseReturnValue:
         outcomes = approval.issue(acting, chosen, options, job.advance, lambda: job.enter("converting"))
         clock = next((found for each in outcomes for found in each.findings if found.code == "clock"), None)
         return lambda: render_template(
-            "issued.html", outcomes=outcomes, standings=chosen, following=after, filters=kept, again=again, clock=clock
+            "issued.html", outcomes=outcomes, work_items=chosen, following=after, filters=kept, again=again, clock=clock
         )
 
     return jobs.start("issuing", work)

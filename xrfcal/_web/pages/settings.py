@@ -24,8 +24,8 @@ from ..._lab.editing import materials_as_typed
 from ..._lab.folder import SETTINGS_FILE, LabFolder
 from ..._lab.settings import MATERIAL_KEYS, NEEDED_TO_ISSUE, Settings
 from ..._records.vocabulary import EXTENSIBLE, HEADER
-from ..._workflow import changes
-from ..._workflow.audit import relying_on_withdrawn
+from ..._workflow import lab_log
+from ..._workflow.archive_queries import relying_on_withdrawn
 from ..._workflow.recovery import last_good, resume
 from ..context import actor, archive, download, is_at_the_server, lab, state, tell, typed
 
@@ -49,8 +49,8 @@ def setup() -> ResponseReturnValue:
     if lab().is_example:  # else this is the second of two clicks
         rounding = Rounding.TWO_DIGIT if typed("accredited") == "yes" else Rounding.SPEC
         LabFolder.create(state().folder, {**given, "rounding": rounding.value, "form_language": "zh"}, strict=True)
-        if specimens := state().desk.worklist.entries():
-            state().desk.worklist.write(remove=[entry.id for entry in specimens])
+        if specimens := state().service.worklist.entries():
+            state().service.worklist.write(remove=[entry.id for entry in specimens])
     return redirect(url_for("lab.settings", saved="made"), 303)
 
 
@@ -107,7 +107,7 @@ def save() -> ResponseReturnValue:
     removed = set(request.form.getlist("remove", int))
     try:
         _require_usable(values)
-        with changes.made_by(state().folder, actor()):
+        with lab_log.made_by(state().folder, actor()):
             lab().update(values, [{} if at in removed else row for at, row in enumerate(rows)])
     except XrfcalError as trouble:
         return _page(values, rows, trouble.findings), 400
@@ -169,7 +169,7 @@ def _changed_lines(broken: bytes, good: bytes) -> list[tuple[str, str]]:
 @pages.post("/settings/last-good")
 def go_back() -> ResponseReturnValue:
     last_good.go_back(state().folder)
-    changes.note(state().folder, actor())
+    lab_log.note(state().folder, actor())
     return redirect(url_for("lab.settings", saved="saved"), 303)
 
 

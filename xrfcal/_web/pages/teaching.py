@@ -10,10 +10,10 @@ from flask.typing import ResponseReturnValue
 from ..._calibration.findings import Finding
 from ..._common.errors import XrfcalError
 from ..._records.taught.corrections import COLUMNS
-from ..._workflow import changes, learn
+from ..._workflow import lab_log, learn
 from ..._workflow.learn import Trial
-from ..._workflow.review.standing import Standing
-from ..context import actor, lab, setup, standing_of, standings, state, typed
+from ..._workflow.review.work_item import WorkItem
+from ..context import actor, lab, lab_config, state, typed, work_item, work_items
 from ..views.form_draft import lesson_view
 from .worklist import to_the_list
 
@@ -37,38 +37,38 @@ def _with_changes(corrections: Mapping[str, str]) -> dict[str, str]:
 
 @pages.route("/teach/<wanted>", methods=["GET", "POST"])
 def lesson(wanted: str) -> ResponseReturnValue:
-    standing, before = standing_of(wanted), _posted("given:")
-    name, corrections = typed("name") or Path(standing.checked.file).stem, _with_changes(before)
+    item, before = work_item(wanted), _posted("given:")
+    name, corrections = typed("name") or Path(item.evaluated.file).stem, _with_changes(before)
     try:
-        trial = learn.try_out(lab(), name, standing.checked.data, corrections)
+        trial = learn.try_out(lab(), name, item.evaluated.data, corrections)
     except XrfcalError as trouble:  # the last correction makes no sense, and is undone
-        return _page(
-            standing, name, before, learn.try_out(lab(), name, standing.checked.data, before), trouble.findings
-        )
+        return _page(item, name, before, learn.try_out(lab(), name, item.evaluated.data, before), trouble.findings)
     if "save" in request.form and corrections == before:
         try:
-            with changes.made_by(state().folder, actor()):
+            with lab_log.made_by(state().folder, actor()):
                 learn.save(lab(), name, trial, replacing="replace" in request.form)
         except XrfcalError as trouble:
-            return _page(standing, name, corrections, trial, trouble.findings)
+            return _page(item, name, corrections, trial, trouble.findings)
         g.lab = None
-        with state().desk.lock:
-            return to_the_list(state().desk.read_again([each for each in standings() if each.outdated], setup()))
-    return _page(standing, name, corrections, trial, ())
+        with state().service.lock:
+            return to_the_list(
+                state().service.read_again([each for each in work_items() if each.outdated], lab_config())
+            )
+    return _page(item, name, corrections, trial, ())
 
 
 def _page(
-    standing: Standing, name: str, corrections: Mapping[str, str], trial: Trial, troubles: tuple[Finding, ...]
+    item: WorkItem, name: str, corrections: Mapping[str, str], trial: Trial, troubles: tuple[Finding, ...]
 ) -> str:
     view = lesson_view(trial, corrections, g.lang)
     troubles = tuple(each for each in troubles if each not in trial.findings)
     return render_template(
-        "teach.html", standing=standing, name=name, corrections=corrections, trial=trial, troubles=troubles, view=view
+        "teach.html", item=item, name=name, corrections=corrections, trial=trial, troubles=troubles, view=view
     )
 
 
 @pages.post("/forms/forget")
 def forget() -> ResponseReturnValue:
-    with changes.made_by(state().folder, actor()):
+    with lab_log.made_by(state().folder, actor()):
         learn.forget(lab(), request.form.get("name", ""))
     return redirect(url_for("lab.settings"), 303)

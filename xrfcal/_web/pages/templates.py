@@ -13,10 +13,10 @@ from ..._common.text import one_line
 from ..._documents import signatures
 from ..._documents.common import SPECIMEN
 from ..._documents.pdf.converter import Converter
-from ..._lab import released
+from ..._lab import template_upgrades
 from ..._lab.folder import TEMPLATES
 from ..._sheets import files
-from ..._workflow import changes
+from ..._workflow import lab_log
 from ..context import actor, download, lab, state, typed, unplaced, uploaded_picture
 from ..server.job_queue import Job, Show
 from . import jobs
@@ -41,8 +41,8 @@ def file(role: str) -> ResponseReturnValue:
 
 @pages.post("/templates/update")
 def update() -> ResponseReturnValue:
-    with changes.made_by(state().folder, actor()):
-        released.update(lab())
+    with lab_log.made_by(state().folder, actor()):
+        template_upgrades.update(lab())
     return redirect(url_for("check.home"), 303)
 
 
@@ -84,7 +84,7 @@ def take(role: str) -> ResponseReturnValue:
         abort(404)
     if lab().is_example:
         raise XrfcalError(error("account.no-lab"))
-    with changes.made_by(state().folder, actor()):
+    with lab_log.made_by(state().folder, actor()):
         lab().take_template(role, previewed["template"].data)
     return redirect(url_for("templates.home", saved=1), 303)
 
@@ -92,7 +92,7 @@ def take(role: str) -> ResponseReturnValue:
 @pages.post("/templates/logo")
 def set_logo() -> ResponseReturnValue:
     picture = uploaded_picture(signatures.LOGO)
-    with changes.made_by(state().folder, actor()):
+    with lab_log.made_by(state().folder, actor()):
         lab().set_logo(picture)
     return redirect(url_for("templates.home", saved=1), 303)
 

@@ -8,7 +8,7 @@ from flask.typing import ResponseReturnValue
 from ..._archive.events.chain import File
 from ..._calibration.findings import error
 from ..._common.errors import XrfcalError
-from ..context import actor, download, lab, selected, standings, zipped
+from ..context import actor, download, lab, selected, work_items, zipped
 from ..server.job_queue import Job, Show
 from . import jobs
 
@@ -29,7 +29,7 @@ def _numbers() -> list[str]:
 def plan() -> ResponseReturnValue:
     from ..._workflow import trip
 
-    waiting = [each.header.record_no for each in standings()]
+    waiting = [each.header.record_no for each in work_items()]
     return download(trip.file_name(), trip.workbook(lab(), _numbers(), g.lang, actor(), waiting)[0])
 
 

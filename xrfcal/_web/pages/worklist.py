@@ -14,14 +14,27 @@ from ..._calibration.traceability import code_key
 from ..._common.bundled import EXAMPLE_RECORD, bundled
 from ..._common.errors import XrfcalError
 from ..._documents.pair import Pair
-from ..._lab import released
+from ..._lab import template_upgrades
 from ..._sheets import files
 from ..._workflow.recovery import resume
 from ..._workflow.recovery.backup_schedule import Backups
 from ..._workflow.review import rules, steps, uploads
-from ..._workflow.review.standing import Stage, Standing
+from ..._workflow.review.work_item import Stage, WorkItem
 from ..._workflow.review.worklist import Entry
-from ..context import act, actor, archive, chart, lab, selected, setup, standing_of, standings, state, tell, typed
+from ..context import (
+    actor,
+    archive,
+    chart,
+    lab,
+    lab_config,
+    selected,
+    state,
+    step_request,
+    tell,
+    typed,
+    work_item,
+    work_items,
+)
 from ..server.job_queue import Job, Show
 from ..views import plots
 from ..views.sheet import marked_cells, sheet_view
@@ -37,10 +50,10 @@ def filters() -> dict[str, Any]:
     return {name: typed(name) for name in _FILTERS if typed(name)}
 
 
-def _matching(found: Sequence[Standing]) -> list[Standing]:
+def _matching(found: Sequence[WorkItem]) -> list[WorkItem]:
     """By all but the stage, whose counts the page shows."""
 
-    def text(each: Standing) -> str:
+    def text(each: WorkItem) -> str:
         return code_key(" ".join((each.entry.file, each.entry.uploader, *(getattr(each.header, n) for n in _SEARCHED))))
 
     words = [code_key(word) for word in typed("text").split()]
@@ -49,18 +62,18 @@ def _matching(found: Sequence[Standing]) -> list[Standing]:
     return sorted(found, key=lambda each: code_key(each.header.customer)) if typed("group") else found
 
 
-def shown(found: Sequence[Standing]) -> list[Standing]:
+def shown(found: Sequence[WorkItem]) -> list[WorkItem]:
     return [each for each in _matching(found) if typed("stage") in ("", each.stage)]
 
 
-def following(found: Sequence[Standing], entry: Entry) -> list[Standing]:
+def following(found: Sequence[WorkItem], entry: Entry) -> list[WorkItem]:
     """The others that the list shows: those after it, and then those before."""
     listed = shown(found)
     at = next((at for at, each in enumerate(listed) if each.entry.id == entry.id), -1)
     return [*listed[at + 1 :], *listed[: max(at, 0)]]
 
 
-def _context(found: Sequence[Standing]) -> dict[str, object]:
+def _context(found: Sequence[WorkItem]) -> dict[str, object]:
     return {
         "allowed": {each.entry.id: rules.allowed(each, g.person, lab().settings) for each in found},
         "seen": max((step["id"] for each in found for step in each.steps), default=0),
@@ -71,7 +84,7 @@ def _context(found: Sequence[Standing]) -> dict[str, object]:
 
 @pages.get("/")
 def home() -> ResponseReturnValue:
-    found = standings()
+    found = work_items()
     counts, listed = Counter(each.stage for each in _matching(found)), shown(found)
     with archive() as held:
         restore, has_issued = Restores.of(held).waiting, held.last_change() and not lab().is_example
@@ -80,11 +93,11 @@ def home() -> ResponseReturnValue:
         restore=restore and trail.told(restore),
         last_known=restore and resume.highest_known(restore, lab().settings.numbering),
         backup=has_issued and Backups(lab().folder).warning(g.lang),
-        rebuilt=state().desk.notices,
+        rebuilt=state().service.notices,
         everything=found,
-        standings=listed,
+        work_items=listed,
         counts={stage: counts[stage] for stage in Stage if counts[stage] or stage == typed("stage")},
-        older_templates=released.outdated(lab()),
+        older_templates=template_upgrades.outdated(lab()),
         **_context(listed),
     )
 
@@ -106,10 +119,10 @@ def to_the_list(entries: Sequence[Entry]) -> ResponseReturnValue:
 
 
 def _check(dropped: Sequence[tuple[str, bytes]]) -> ResponseReturnValue:
-    found, current, desk, by = uploads.opened(dropped), setup(), state().desk, actor()
+    found, current, service, by = uploads.opened(dropped), lab_config(), state().service, actor()
 
     def work(job: Job) -> Show:
-        entries = desk.drop(found.workbooks, current, by, job.advance)
+        entries = service.drop(found.workbooks, current, by, job.advance)
 
         def show() -> ResponseReturnValue:
             tell(found.notices)
@@ -133,61 +146,61 @@ def example() -> ResponseReturnValue:
 @pages.post("/records/again")
 def again() -> ResponseReturnValue:
     """After a change of settings or templates."""
-    with state().desk.lock:
-        return to_the_list(state().desk.read_again([each for each in selected() if each.outdated], setup()))
+    with state().service.lock:
+        return to_the_list(state().service.read_again([each for each in selected() if each.outdated], lab_config()))
 
 
 @pages.post("/records/<wanted>/namesake")
 def namesake(wanted: str) -> ResponseReturnValue:
     """The answer to whether a file replaces the earlier one of its name."""
-    with state().desk.lock:
-        standing = standing_of(wanted)
-        siblings = [
-            each for each in standings() if each.entry.sha256 == standing.entry.sha256 and each.entry.id != wanted
-        ]
-        steps.answer(act(), standing, siblings, replaces="replace" in request.form)
+    with state().service.lock:
+        item = work_item(wanted)
+        siblings = [each for each in work_items() if each.entry.sha256 == item.entry.sha256 and each.entry.id != wanted]
+        steps.answer(step_request(), item, siblings, replaces="replace" in request.form)
     return redirect(url_for("check.review", wanted=wanted), 303)
 
 
 @pages.post("/records/correction")
 def correction() -> ResponseReturnValue:
     """A corrected workbook, uploaded or already on the list, to be reviewed as an amendment."""
-    listed = standing_of(typed("record")) if typed("record") else None
+    listed = work_item(typed("record")) if typed("record") else None
     if listed and (found := rules.obstacle("choose", listed, g.person, lab().settings)):
         raise XrfcalError(found)
-    dropped = [(listed.entry.file, listed.checked.data)] if listed else uploads.opened(_uploads()).workbooks
+    dropped = [(listed.entry.file, listed.evaluated.data)] if listed else uploads.opened(_uploads()).workbooks
     if len(dropped) > 1:
         raise XrfcalError(error("usage.one-file"))
-    return to_the_list(state().desk.correct(typed("number"), dropped[0], setup(), actor()))
+    return to_the_list(state().service.correct(typed("number"), dropped[0], lab_config(), actor()))
 
 
 @pages.get("/records/<wanted>")
 def review(wanted: str) -> ResponseReturnValue:
-    standing = standing_of(wanted)
-    entry, checked = standing.entry, standing.checked
-    marks = marked_cells(standing.findings, checked.sheet)
+    item = work_item(wanted)
+    entry, evaluated = item.entry, item.evaluated
+    marks = marked_cells(item.findings, evaluated.sheet)
     sheets = (
-        [sheet for sheet in files.sheets(checked.data) if sheet.name in checked.layout.sheets] if checked.layout else []
+        [sheet for sheet in files.sheets(evaluated.data) if sheet.name in evaluated.layout.sheets]
+        if evaluated.layout
+        else []
     )
     with archive() as held:
-        amended = held.inputs(entry.amends).record if entry.amends and checked.evaluation else None
-        earlier = standing.steps[: len(standing.steps) - len(standing.round)]
-        differences = None if standing.issued else steps.differences(held, standing, earlier)
+        amended = held.inputs(entry.amends).record if entry.amends and evaluated.evaluation else None
+        earlier = item.steps[: len(item.steps) - len(item.round)]
+        differences = None if item.issued else steps.differences(held, item, earlier)
     return render_template(
         "review.html",
-        standing=standing,
-        evaluation=checked.evaluation,
+        item=item,
+        evaluation=evaluated.evaluation,
         views=[sheet_view(sheet, marks.get(sheet.name, ())) for sheet in sheets],
         marks=marks,
-        changes=trail.changes(amended, checked.evaluation.record) if amended and checked.evaluation else None,
+        changes=trail.changes(amended, evaluated.evaluation.record) if amended and evaluated.evaluation else None,
         differences=differences,
-        trail=list(map(trail.told, standing.history)),
-        following=next((each for each in following(standings(), entry) if not each.issued), None),
-        obstacles={step: rules.obstacle(step, standing, g.person, lab().settings) for step in rules.STEPS},
-        **_context([standing]),
+        trail=list(map(trail.told, item.history)),
+        following=next((each for each in following(work_items(), entry) if not each.issued), None),
+        obstacles={step: rules.obstacle(step, item, g.person, lab().settings) for step in rules.STEPS},
+        **_context([item]),
     )
 
 
 @pages.get("/records/<wanted>/chart.svg")
 def error_chart(wanted: str) -> ResponseReturnValue:
-    return chart(plots.errors((standing_of(wanted).checked.evaluation or abort(404)).points))
+    return chart(plots.errors((work_item(wanted).evaluated.evaluation or abort(404)).points))

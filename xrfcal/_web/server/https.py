@@ -16,7 +16,7 @@ from cryptography.x509.oid import ExtendedKeyUsageOID, NameOID
 from ..._calibration.findings import error
 from ..._common.errors import XrfcalError
 from ..._common.writing import renamed, scratch_beside, writing
-from ..context import Certificate
+from ..context import TlsCertificate
 
 _OWN, _OWN_KEY, _MADE = "certificate.pem", "key.pem", "made-by-xrfcal.pem"
 _LIFE, _RENEWED_BEFORE = datetime.timedelta(days=820), datetime.timedelta(days=30)  # some browsers allow no longer life
@@ -25,7 +25,7 @@ _LIFE, _RENEWED_BEFORE = datetime.timedelta(days=820), datetime.timedelta(days=3
 @dataclass(frozen=True)
 class Identity:
     context: ssl.SSLContext
-    certificate: Certificate
+    certificate: TlsCertificate
     hosts: tuple[str, ...]  # that requests may name; the first is the one to give out
 
 
@@ -66,7 +66,7 @@ def identity(folder: Path, address: str) -> Identity:
     if found.not_valid_after_utc < datetime.datetime.now(datetime.UTC):
         raise XrfcalError(error("https.expired", path=path, date=found.not_valid_after_utc.date()))
     fingerprint = found.fingerprint(hashes.SHA256()).hex(" ", 2)
-    certificate = Certificate(found.public_bytes(serialization.Encoding.DER), fingerprint, is_ours=key is None)
+    certificate = TlsCertificate(found.public_bytes(serialization.Encoding.DER), fingerprint, is_ours=key is None)
     names = (
         [*wanted, *_names(found)] if key is None else [*(each for each in _names(found) if "*" not in each), *wanted]
     )

@@ -6,7 +6,7 @@ from contextlib import ExitStack
 from dataclasses import replace
 from typing import NamedTuple, Self
 
-from ..._archive import stored
+from ..._archive import stored_inputs
 from ..._archive.events import clock, trail
 from ..._archive.events.chain import File
 from ..._archive.store import Archive, Certificate
@@ -22,8 +22,8 @@ from ..._lab import loss, people
 from ..._lab.folder import SETTINGS_FILE, LabFolder
 from ..._results.as_json import Json, findings_json, results_json
 from ..._sheets.files import Candidate
-from ..check import Checked, Pace, check_files, check_lab, with_doubts
-from . import copies, numbers, once, pdfs
+from ..evaluate_records import EvaluatedRecord, Pace, evaluate_against_archive, evaluate_files, with_doubts
+from . import copies, duplicates, numbers, pdfs
 from .options import Options
 from .outcome import Outcome, refusal
 from .rendering import Renderer
@@ -53,7 +53,7 @@ def issue_files(
     pace = pace or Pace()
     method = lab.method(options.rounding, options.rule)
     with Issuer(lab, options) as issuer:
-        act, check = (issuer.draft, check_lab) if draft else (issuer.issue, check_files)
+        act, check = (issuer.draft, evaluate_against_archive) if draft else (issuer.issue, evaluate_files)
         outcomes = map(act, check(candidates, lab, method, pace))
         yield from issuer.with_pdfs(list(outcomes), pace.progress) if options.pdf else outcomes
 
@@ -107,46 +107,48 @@ class Issuer:
             return pdfs.with_pdfs(outcomes, self.archive, self._out, self._converter, self.options.by, progress)
         return pdfs.with_draft_pdfs(outcomes, self._converter, progress)
 
-    def draft(self, checked: Checked) -> Outcome:
+    def draft(self, evaluated: EvaluatedRecord) -> Outcome:
         try:
-            occasion = self.occasion(checked)
-            documents = self.renderer.draft(checked, occasion)
+            occasion = self.occasion(evaluated)
+            documents = self.renderer.draft(evaluated, occasion)
             for file in documents.values():
                 replace_file(self._out / file.name, file.data)
         except XrfcalError as trouble:
-            return refusal(checked, trouble)
+            return refusal(evaluated, trouble)
         paths = {role: self._out / file.name for role, file in documents.items()}
-        remarks = self.renderer.pair.remarks(checked.evaluated(), occasion)
-        return Outcome(checked.file, checked.evaluation, (*checked.findings, *remarks), files=paths)
+        remarks = self.renderer.pair.remarks(evaluated.require_evaluation(), occasion)
+        return Outcome(evaluated.file, evaluated.evaluation, (*evaluated.findings, *remarks), files=paths)
 
-    def occasion(self, checked: Checked, amendment: Amendment | None = None) -> Occasion:
-        occasion = self.renderer.occasion(checked)
+    def occasion(self, evaluated: EvaluatedRecord, amendment: Amendment | None = None) -> Occasion:
+        occasion = self.renderer.occasion(evaluated)
         if amendment is None:
             return occasion
         archive, old, reason = amendment
-        changes = trail.amendment(archive, old.number, checked.evaluated(), self._chosen(checked))
+        changes = trail.amendment(archive, old.number, evaluated.require_evaluation(), self._chosen(evaluated))
         return replace(occasion, replaces=old.number, amendment_reason=reason, changes=tuple(changes))
 
-    def _chosen(self, checked: Checked) -> Json:
+    def _chosen(self, evaluated: EvaluatedRecord) -> Json:
         """A reason that a record did not need is not kept for it."""
         chosen = {name: getattr(self.options, name) for name in _CHOICES}
-        chosen["accept_deviations"] = self.options.accept_deviations * bool(at_level(checked.findings, Level.DEVIATION))
-        return chosen | {"confirm": self.renderer.occasion(checked).confirmation}
+        chosen["accept_deviations"] = self.options.accept_deviations * bool(
+            at_level(evaluated.findings, Level.DEVIATION)
+        )
+        return chosen | {"confirm": self.renderer.occasion(evaluated).confirmation}
 
-    def issue(self, checked: Checked) -> Outcome:
+    def issue(self, evaluated: EvaluatedRecord) -> Outcome:
         try:
             if self._opened is None and not exists(self._lab.archive_path):
-                checked.evaluated()  # a refused record makes no archive
+                evaluated.require_evaluation()  # a refused record makes no archive
             with self.archive.transaction():
                 signers = self.authorize()
-                if earlier := once.issued_before(self.archive, checked):
-                    archived = self._existing(earlier, checked)
+                if earlier := duplicates.issued_before(self.archive, evaluated):
+                    archived = self._existing(earlier, evaluated)
                 else:
-                    checked = self.doubted(checked)
-                    archived = self.add(checked, signers)
+                    evaluated = self.doubted(evaluated)
+                    archived = self.add(evaluated, signers)
         except XrfcalError as trouble:
-            return refusal(checked, trouble)
-        return self.copied(replace(checked, findings=as_notices(checked.findings)), archived)
+            return refusal(evaluated, trouble)
+        return self.copied(replace(evaluated, findings=as_notices(evaluated.findings)), archived)
 
     def choose(self, options: Options) -> None:
         """For the records that follow."""
@@ -159,27 +161,27 @@ class Issuer:
         people.refuse_unapproved(self._lab.folder, self.archive)
         return None
 
-    def doubted(self, checked: Checked, amended: Certificate | None = None) -> Checked:
-        return with_doubts(checked, self._lab, self.archive, amended)
+    def doubted(self, evaluated: EvaluatedRecord, amended: Certificate | None = None) -> EvaluatedRecord:
+        return with_doubts(evaluated, self._lab, self.archive, amended)
 
-    def _existing(self, certificate: Certificate, checked: Checked) -> Archived:
+    def _existing(self, certificate: Certificate, evaluated: EvaluatedRecord) -> Archived:
         files = self.archive.files(certificate.number)
         documents = {role: self.archive.read(files[role]) for role in ROLES}
-        remark = once.already_issued(self.archive, certificate, checked, self.options)
+        remark = duplicates.already_issued(self.archive, certificate, evaluated, self.options)
         return Archived(certificate.number, documents, [remark], existing=True)
 
-    def add(self, checked: Checked, signers: Signers | None, amendment: Amendment | None = None) -> Archived:
+    def add(self, evaluated: EvaluatedRecord, signers: Signers | None, amendment: Amendment | None = None) -> Archived:
         """Inside a transaction, so that the number, the documents and the event commit together."""
-        archive, evaluation, today = self.archive, checked.evaluated(), datetime.date.today()
+        archive, evaluation, today = self.archive, evaluated.require_evaluation(), datetime.date.today()
         self._require_the_date(today, amendment)
         family = archive.family(amendment.old) if amendment else ()
         allotted = numbers.allot(archive, self._lab.settings.numbering, evaluation.record, family)
         if not self._lab.is_example:
             self._refuse_if_copied(allotted.number)
-        occasion = replace(self.occasion(checked, amendment), number=allotted.number, issued=today, signers=signers)
-        self._require_reasons(checked, occasion)
-        documents = self.renderer.numbered(checked, occasion)
-        files = documents | self._evidence(checked, occasion.workbook, today)
+        occasion = replace(self.occasion(evaluated, amendment), number=allotted.number, issued=today, signers=signers)
+        self._require_reasons(evaluated, occasion)
+        documents = self.renderer.numbered(evaluated, occasion)
+        files = documents | self._evidence(evaluated, occasion.workbook, today)
         changes = [*occasion.changes, *trail.circumstances(archive, occasion.replaces, files)] if amendment else None
         archive.add(
             allotted,
@@ -189,7 +191,7 @@ class Issuer:
             replaces=occasion.replaces,
             by=self.options.by,
             reason=occasion.amendment_reason,
-            options=self._chosen(checked),
+            options=self._chosen(evaluated),
             changes=changes,
             names={"calibrator": signers.calibrator.name, "checker": signers.checker.name} if signers else {},
             **({"case": self.options.case, "account": True} if signers else {}),
@@ -203,36 +205,41 @@ class Issuer:
                 raise XrfcalError(finding)
             clock.confirm(self.archive, finding, by=self.options.by, is_an_account=bool(self.options.approve))
 
-    def _require_reasons(self, checked: Checked, occasion: Occasion) -> None:
-        keys, confirmed = {key for each in doubts(checked.findings) for key in doubt_keys(each)}, self.options.confirmed
+    def _require_reasons(self, evaluated: EvaluatedRecord, occasion: Occasion) -> None:
+        keys, confirmed = (
+            {key for each in doubts(evaluated.findings) for key in doubt_keys(each)},
+            self.options.confirmed,
+        )
         is_held = keys and self._lab.settings.hold_doubts and not occasion.confirmation
         lacking = {
-            "deviations-not-accepted": at_level(checked.findings, Level.DEVIATION) and not occasion.deviation_reason,
+            "deviations-not-accepted": at_level(evaluated.findings, Level.DEVIATION) and not occasion.deviation_reason,
             "doubts-not-confirmed": is_held if confirmed is None else keys - confirmed,
         }
         if any(lacking.values()):
             raise XrfcalError(*(error(key) for key in lacking if lacking[key]))
 
-    def _evidence(self, checked: Checked, name: str, today: datetime.date) -> dict[str, File]:
+    def _evidence(self, evaluated: EvaluatedRecord, name: str, today: datetime.date) -> dict[str, File]:
         """All that the documents were made from, by role."""
-        evaluation = checked.evaluated()
-        findings = {lang: findings_json(checked.findings, lang) for lang in LANGUAGES}
+        evaluation = evaluated.require_evaluation()
+        findings = {lang: findings_json(evaluated.findings, lang) for lang in LANGUAGES}
         templates = self.renderer.pair.templates
         files = {
-            "workbook": File(name, checked.data),
-            "values": File("values.json", stored.dumps(stored.Inputs(evaluation.record, evaluation.method, today))),
-            "results": File("results.json", stored.dumps(results_json(evaluation) | {"findings": findings})),
+            "workbook": File(name, evaluated.data),
+            "values": File(
+                "values.json", stored_inputs.dumps(stored_inputs.Inputs(evaluation.record, evaluation.method, today))
+            ),
+            "results": File("results.json", stored_inputs.dumps(results_json(evaluation) | {"findings": findings})),
             **{f"{role}_template": File(f"templates/{role}.docx", each.data) for role, each in templates.items()},
         }
-        if checked.layout:
-            files["layout"] = File("layout.json", stored.dumps(checked.layout.as_json()))
+        if evaluated.layout:
+            files["layout"] = File("layout.json", stored_inputs.dumps(evaluated.layout.as_json()))
         if form := dict(self._lab.form_sources).get(evaluation.record.form or ""):
             files["form"] = File(f"forms/{evaluation.record.form}.toml", form)
         if self._lab.source is not None:
             files["settings"] = File(SETTINGS_FILE, self._lab.source)
         return files
 
-    def copied(self, checked: Checked, archived: Archived) -> Outcome:
+    def copied(self, evaluated: EvaluatedRecord, archived: Archived) -> Outcome:
         paths, failures = copies.write(archived.number, archived.documents, self._out)
-        findings = (*checked.findings, *archived.remarks, *failures)
-        return Outcome(checked.file, checked.evaluation, findings, archived.number, paths, archived.existing)
+        findings = (*evaluated.findings, *archived.remarks, *failures)
+        return Outcome(evaluated.file, evaluated.evaluation, findings, archived.number, paths, archived.existing)

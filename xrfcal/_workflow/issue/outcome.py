@@ -10,7 +10,7 @@ from ..._calibration.findings import Finding, Level, at_level, located
 from ..._common.errors import XrfcalError
 
 if TYPE_CHECKING:
-    from ..check import Checked
+    from ..evaluate_records import EvaluatedRecord
 
 
 @dataclass(frozen=True)
@@ -29,6 +29,6 @@ class Outcome:
         return bool(at_level(self.findings, Level.ERROR))
 
 
-def refusal(checked: "Checked", trouble: XrfcalError) -> Outcome:
-    added = [located(each, checked.sheet) for each in trouble.findings if each not in checked.findings]
-    return Outcome(checked.file, checked.evaluation, (*checked.findings, *added))
+def refusal(evaluated: "EvaluatedRecord", trouble: XrfcalError) -> Outcome:
+    added = [located(each, evaluated.sheet) for each in trouble.findings if each not in evaluated.findings]
+    return Outcome(evaluated.file, evaluated.evaluation, (*evaluated.findings, *added))

@@ -11,7 +11,7 @@ from ..._common.text import printable
 from ..._documents.fields import Occasion
 from ..._documents.pair import Pair
 from ..._lab.folder import LabFolder
-from ..check import Checked
+from ..evaluate_records import EvaluatedRecord
 from .options import Options
 
 _FILE_NAMES = {"certificate": "{}_证书_certificate.docx", "record": "{}_原始记录_record.docx"}
@@ -26,26 +26,26 @@ class Renderer:
         self.options = options
         self._drafted: set[str] = set()
 
-    def draft(self, checked: Checked, occasion: Occasion) -> dict[str, File]:
+    def draft(self, evaluated: EvaluatedRecord, occasion: Occasion) -> dict[str, File]:
         """Marked, with no number. A deviation needs no reason yet: the draft is there to look at it."""
-        stem = safe_name(checked.evaluated().record.header.record_no)
+        stem = safe_name(evaluated.require_evaluation().record.header.record_no)
         names = (f"草稿_draft_{stem}" + (f" ({n})" if n > 1 else "") for n in count(1))
         name = next(name for name in names if name.casefold() not in self._drafted)
         self._drafted.add(name.casefold())
-        return self._documents(checked, name, occasion)
+        return self._documents(evaluated, name, occasion)
 
-    def numbered(self, checked: Checked, occasion: Occasion) -> dict[str, File]:
-        return self._documents(checked, self._stem(occasion.number), occasion)
+    def numbered(self, evaluated: EvaluatedRecord, occasion: Occasion) -> dict[str, File]:
+        return self._documents(evaluated, self._stem(occasion.number), occasion)
 
-    def occasion(self, checked: Checked) -> Occasion:
+    def occasion(self, evaluated: EvaluatedRecord) -> Occasion:
         """That of a first draft."""
         return Occasion(
             specimen=self._is_specimen,
             conformity=self.options.conformity,
             deviation_reason=self.options.accept_deviations,
-            confirmation=self.options.confirm if doubts(checked.findings) else "",
-            workbook=printable(Path(checked.file).name),
-            sha256=chain.digest(checked.data),
+            confirmation=self.options.confirm if doubts(evaluated.findings) else "",
+            workbook=printable(Path(evaluated.file).name),
+            sha256=chain.digest(evaluated.data),
         )
 
     def certificate_name(self, number: str) -> str:
@@ -55,6 +55,6 @@ class Renderer:
         """A specimen's files say so, even under a number typed on the form."""
         return ("SPECIMEN_" if self._is_specimen and not number.startswith("SPECIMEN") else "") + safe_name(number)
 
-    def _documents(self, checked: Checked, stem: str, occasion: Occasion) -> dict[str, File]:
-        rendered = self.pair.render(checked.evaluated(), occasion)
+    def _documents(self, evaluated: EvaluatedRecord, stem: str, occasion: Occasion) -> dict[str, File]:
+        rendered = self.pair.render(evaluated.require_evaluation(), occasion)
         return {role: File(_FILE_NAMES[role].format(stem), data) for role, data in rendered.items()}

@@ -12,17 +12,17 @@ from ..._documents.signatures import Signer, Signers
 from ..._lab import people
 from ..._lab.folder import LabFolder
 from ..amend import amend
-from ..check import with_doubts
+from ..evaluate_records import with_doubts
 from ..issue.issuer import Amendment, Issuer
 from ..issue.options import Options
 from ..issue.outcome import Outcome, refusal
-from .basis import Setup
-from .standing import Standing
-from .steps import Act
+from .digests import LabConfig
+from .steps import StepRequest
+from .work_item import WorkItem
 
 
-def _options(standing: Standing, base: Options) -> Options:
-    entry, choices = standing.entry, standing.choices
+def _options(item: WorkItem, base: Options) -> Options:
+    entry, choices = item.entry, item.choices
     return replace(
         base,
         rounding=entry.rounding,
@@ -30,89 +30,89 @@ def _options(standing: Standing, base: Options) -> Options:
         reissue=entry.reissue,
         conformity=choices.conformity,
         accept_deviations=choices.accept_deviations,
-        confirm=standing.confirmation,
-        confirmed=standing.confirmed,
+        confirm=item.confirmation,
+        confirmed=item.confirmed,
     )
 
 
-def _issuer(setup: Setup, base: Options) -> Issuer:
+def _issuer(config: LabConfig, base: Options) -> Issuer:
     """Refuses unless the templates that it has loaded are those that the records were reviewed with."""
-    issuer = Issuer(setup.lab, base)
-    if Setup.of(setup.lab, [each.data for each in issuer.renderer.pair.templates.values()]) != setup:
+    issuer = Issuer(config.lab, base)
+    if LabConfig.of(config.lab, [each.data for each in issuer.renderer.pair.templates.values()]) != config:
         raise XrfcalError(error("review-outdated"))
     return issuer
 
 
-def drafts(setup: Setup, chosen: Sequence[Standing]) -> Iterator[dict[str, File]]:
+def drafts(config: LabConfig, chosen: Sequence[WorkItem]) -> Iterator[dict[str, File]]:
     """With the names of those who have acted so far, and never a signature or the seal."""
-    issuer, base = _issuer(setup, Options()), Options()
-    with setup.lab.archive() as archive:
+    issuer, base = _issuer(config, Options()), Options()
+    with config.lab.archive() as archive:
         for each in chosen:
             issuer.choose(_options(each, base))
             old = archive.get(each.entry.amends) if each.entry.amends else None
-            checked = with_doubts(each.checked, setup.lab, archive, old)
-            occasion = issuer.occasion(checked, Amendment(archive, old, each.choices.reason) if old else None)
+            evaluated = with_doubts(each.evaluated, config.lab, archive, old)
+            occasion = issuer.occasion(evaluated, Amendment(archive, old, each.choices.reason) if old else None)
             if each.has_accounts:
                 acted = {step["kind"]: Signer(step["by"]) for step in each.round}
                 calibrator = _calibrator(
                     each, acted.get("submit") or Signer(each.entry.uploader or each.header.calibrator)
                 )
                 occasion = replace(occasion, signers=Signers(calibrator, acted.get("check", Signer()), Signer()))
-            yield issuer.renderer.draft(checked, occasion)
+            yield issuer.renderer.draft(evaluated, occasion)
 
 
 def issue(
-    act: Act,
-    chosen: Sequence[Standing],
+    request: StepRequest,
+    chosen: Sequence[WorkItem],
     base: Options,
     progress: Callable[[int, int], None],
     converting: Callable[[], None],
 ) -> list[Outcome]:
     """A record that is refused never stops the others."""
     outcomes: list[Outcome] = []
-    with _issuer(act.setup, base) as issuer:
+    with _issuer(request.config, base) as issuer:
         for done, each in enumerate(chosen):
             progress(done, len(chosen))
-            outcomes.append(_issued(act, each, issuer, base))
-        act.desk.update(
+            outcomes.append(_issued(request, each, issuer, base))
+        request.service.update(
             (each.entry, {"number": o.number}) for each, o in zip(chosen, outcomes, strict=True) if o.number
         )
         converting()
         return issuer.with_pdfs(outcomes, progress)
 
 
-def _issued(act: Act, standing: Standing, issuer: Issuer, base: Options) -> Outcome:
-    checked, entry = standing.checked, standing.entry
+def _issued(request: StepRequest, item: WorkItem, issuer: Issuer, base: Options) -> Outcome:
+    evaluated, entry = item.evaluated, item.entry
     try:
-        act.allow("approve" if act.person else "issue", standing)
+        request.allow("approve" if request.person else "issue", item)
     except XrfcalError as trouble:
-        return refusal(checked, trouble)
-    options = _options(standing, base)
+        return refusal(evaluated, trouble)
+    options = _options(item, base)
     issuer.choose(
-        replace(options, case=entry.case, approve=lambda archive: _approve(act, standing, archive))
-        if act.person
+        replace(options, case=entry.case, approve=lambda archive: _approve(request, item, archive))
+        if request.person
         else options
     )
-    return amend(issuer, entry.amends, [checked], standing.choices.reason) if entry.amends else issuer.issue(checked)
+    return amend(issuer, entry.amends, [evaluated], item.choices.reason) if entry.amends else issuer.issue(evaluated)
 
 
-def _calibrator(standing: Standing, submitter: Signer) -> Signer:
+def _calibrator(item: WorkItem, submitter: Signer) -> Signer:
     """Another's amendment keeps the name, but can't place that person's signature."""
-    name = standing.earlier_calibrator
+    name = item.earlier_calibrator
     return Signer(name) if name and code_key(name) != code_key(submitter.name) else submitter
 
 
-def _approve(act: Act, standing: Standing, archive: Archive) -> Signers:
+def _approve(request: StepRequest, item: WorkItem, archive: Archive) -> Signers:
     """Inside the transaction that issues, so that there is no approval without its certificate."""
-    submitted, checked = standing.step("submit"), standing.step("check")
-    assert submitted
-    assert checked
-    if Setup.of(LabFolder.open(act.setup.lab.folder)) != act.setup:
+    submission, check = item.step("submit"), item.step("check")
+    assert submission
+    assert check
+    if LabConfig.of(LabFolder.open(request.config.lab.folder)) != request.config:
         raise XrfcalError(error("review-outdated"))
-    approver = act.log(archive, "approve", standing, follows=sorted(standing.other_cases))
+    approver = request.log(archive, "approve", item, follows=sorted(item.other_cases))
 
     def signer(step: Body) -> Signer:
         return Signer(step["by"], step["title"], people.picture(archive, step["signature"]))
 
     last = Signer(approver.name, approver.title, people.picture(archive, approver.signature))
-    return Signers(_calibrator(standing, signer(submitted)), signer(checked), last, people.seal(archive))
+    return Signers(_calibrator(item, signer(submission)), signer(check), last, people.seal(archive))

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from ..._archive import stored
+from ..._archive import stored_inputs
 from ..._archive.events.chain import Body
 from ..._archive.store import Archive
 from ..._calibration.record import Record
@@ -23,7 +23,7 @@ class History:
         for case, steps in unfinished.items():
             for step in steps:
                 if step["kind"] == "submit" and step["id"] not in self._read:
-                    record = stored.load_record(archive.read(step["files"]["values_read"]).data)
+                    record = stored_inputs.load_record(archive.read(step["files"]["values_read"]).data)
                     for sign in _signs(record):
                         self._by_sign.setdefault(sign, []).append((case, record))
                     self._read.add(step["id"])

@@ -3,14 +3,14 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from ..._archive import stored
+from ..._archive import stored_inputs
 from ..._archive.events import trail
 from ..._archive.events.chain import Body
 from ..._archive.store import Archive
 from ..._calibration.findings import Finding, notice
-from ..check import check_data
+from ..evaluate_records import evaluate_workbook
 from ..issue.options import options_of
-from .basis import Setup
+from .digests import LabConfig
 from .worklist import Choices, Entry, Worklist
 
 
@@ -19,7 +19,7 @@ def rebuild(
     listed: Sequence[Entry],
     unfinished: Mapping[str, Sequence[Body]],
     archive: Archive,
-    setup: Setup,
+    config: LabConfig,
 ) -> tuple[Finding, ...]:
     """`unfinished` has the steps of each case that was never approved. The notices are none if nothing was missing."""
     cases = {entry.case for entry in listed}
@@ -33,7 +33,7 @@ def rebuild(
     if not missing and not lost:
         return ()
     workbooks = {each["files"]["workbook"]["sha256"]: each["files"]["workbook"] for each in missing.values()}
-    entries = [_entry(case, submitted, archive, setup) for case, submitted in missing.items()]
+    entries = [_entry(case, submitted, archive, config) for case, submitted in missing.items()]
     worklist.write(entries, workbooks={sha256: archive.read(file).data for sha256, file in workbooks.items()})
     notices = [notice("worklist-rebuilt", n=len(entries))] if entries else []
     if lost:
@@ -47,17 +47,17 @@ def _was_issued_since(submitted: Body, archive: Archive) -> bool:
     return any(archive.events(each.number)[0]["id"] > submitted["id"] for each in certificates)
 
 
-def _entry(case: str, submitted: Body, archive: Archive, setup: Setup) -> Entry:
+def _entry(case: str, submitted: Body, archive: Archive, config: LabConfig) -> Entry:
     workbook = archive.read(submitted["files"]["workbook"])
-    record = stored.load_record(archive.read(submitted["files"]["values_read"]).data)
-    found = check_data(workbook.name, workbook.data, setup.lab, setup.lab.method())
+    record = stored_inputs.load_record(archive.read(submitted["files"]["values_read"]).data)
+    found = evaluate_workbook(workbook.name, workbook.data, config.lab, config.lab.method())
     differences = [len(trail.changes(record, each.evaluation.record)) if each.evaluation else 0 for each in found]
     entry = Entry(
         file=workbook.name,
         sha256=submitted["files"]["workbook"]["sha256"],
         position=differences.index(min(differences)),
         records=len(found),
-        seen=setup.whole,
+        seen=config.whole,
         dropped=submitted["at"][:10],
         uploader=submitted["by"],
         choices=Choices(**submitted["options"]),

@@ -6,12 +6,12 @@ from dataclasses import dataclass, field, replace
 from ..._calibration.record import Record
 from ..._calibration.traceability import code_key
 from ..._results.as_json import values_read
-from ..check import Checked
 from ..doubts import same_readings
-from .standing import Standing
+from ..evaluate_records import EvaluatedRecord
+from .work_item import WorkItem
 from .worklist import Entry
 
-Read = tuple[Entry, Checked]
+Read = tuple[Entry, EvaluatedRecord]
 
 
 @dataclass
@@ -20,7 +20,7 @@ class Plan:
     remove: list[str] = field(default_factory=list)
 
 
-def succeeding(new: Entry, old: Standing) -> Entry:
+def succeeding(new: Entry, old: WorkItem) -> Entry:
     """It carries the case on. A void or issued one's is over."""
     if old.issued:
         return new
@@ -30,29 +30,29 @@ def succeeding(new: Entry, old: Standing) -> Entry:
     return replace(new, case=old.entry.case, choices=choices, **inherited)
 
 
-def planned(arrivals: Sequence[Read], listed: Sequence[Standing]) -> Plan:
+def planned(arrivals: Sequence[Read], listed: Sequence[WorkItem]) -> Plan:
     """A corrected record takes the place of its earlier self, unless that is under review. Of the rest, we ask."""
-    plan, left, matched = Plan(), list(listed), dict[str, Standing]()
+    plan, left, matched = Plan(), list(listed), dict[str, WorkItem]()
     for is_its_earlier_self in _TESTS:
-        for new, checked in (each for each in arrivals if each[0].id not in matched):
+        for new, evaluated in (each for each in arrivals if each[0].id not in matched):
             namesakes = (each for each in left if _are_namesakes(new, each.entry))
-            if old := next((each for each in namesakes if is_its_earlier_self(checked, each.checked)), None):
+            if old := next((each for each in namesakes if is_its_earlier_self(evaluated, each.evaluated)), None):
                 matched[new.id] = old
                 left = [each for each in left if each is not old]
     renewed = {old.entry.sha256 for old in matched.values()}
-    for new, checked in arrivals:
+    for new, evaluated in arrivals:
         old = matched.get(new.id)
         if old and old.round:
-            if not _is_unchanged(checked, old.checked) or (new.amends and not old.entry.amends):
+            if not _is_unchanged(evaluated, old.evaluated) or (new.amends and not old.entry.amends):
                 plan.put.append(replace(new, may_replace=(old.entry.case,)))
             continue
         others = [each.entry for each in left if not each.issued and _are_namesakes(new, each.entry)]
         asked = [each for each in others if each.sha256 != new.sha256 and (not old or each.sha256 in renewed)]
         new = replace(new, may_replace=() if new.amends else tuple(each.case for each in asked))
         if old:
-            number, now = old.header.record_no, checked.evaluation and checked.evaluation.record.header.record_no
+            number, now = old.header.record_no, evaluated.evaluation and evaluated.evaluation.record.header.record_no
             new = replace(succeeding(new, old), replaced=number if number != now and not old.issued else "")
-            if not new.amends and _is_unchanged(checked, old.checked):
+            if not new.amends and _is_unchanged(evaluated, old.evaluated):
                 new = replace(new, number=old.entry.number)
             plan.remove.append(old.entry.id)
         plan.put.append(new)
@@ -63,11 +63,11 @@ def _are_namesakes(new: Entry, old: Entry) -> bool:
     return new.file == old.file and old.uploader in (new.uploader, "")
 
 
-def _records(new: Checked, old: Checked) -> tuple[Record, Record] | None:
+def _records(new: EvaluatedRecord, old: EvaluatedRecord) -> tuple[Record, Record] | None:
     return (new.evaluation.record, old.evaluation.record) if new.evaluation and old.evaluation else None
 
 
-def _is_unchanged(new: Checked, old: Checked) -> bool:
+def _is_unchanged(new: EvaluatedRecord, old: EvaluatedRecord) -> bool:
     """To the last digit as typed, and with nothing more to say of it."""
     both = _records(new, old)
     return bool(
@@ -75,7 +75,7 @@ def _is_unchanged(new: Checked, old: Checked) -> bool:
     )
 
 
-def _corrects(new: Checked, old: Checked) -> bool:
+def _corrects(new: EvaluatedRecord, old: EvaluatedRecord) -> bool:
     """The same instrument, or most of the same readings. One alone is too little if it also seems another's."""
     if not (both := _records(new, old)):
         return False
@@ -88,9 +88,9 @@ def _corrects(new: Checked, old: Checked) -> bool:
     return signs > (not same("record_no") and not (same("customer") and same("model")))
 
 
-def _was_unread(new: Checked, old: Checked) -> bool:
+def _was_unread(new: EvaluatedRecord, old: EvaluatedRecord) -> bool:
     """The very same file. One that was not understood may read now, as after teaching."""
     return new.data == old.data and (new.sheet == old.sheet or not (new.evaluation and old.evaluation))
 
 
-_TESTS: tuple[Callable[[Checked, Checked], bool], ...] = (_is_unchanged, _corrects, _was_unread)
+_TESTS: tuple[Callable[[EvaluatedRecord, EvaluatedRecord], bool], ...] = (_is_unchanged, _corrects, _was_unread)

@@ -13,7 +13,7 @@ from ..._calibration.record import Header
 from ..._calibration.traceability import code_key
 from ..._lab.people import Person, Role
 from ..._results.in_words import level_of
-from ..check import Checked
+from ..evaluate_records import EvaluatedRecord
 from .worklist import Choices, Entry
 
 
@@ -36,9 +36,9 @@ _AFTER = {"submit": Stage.SUBMITTED, "check": Stage.CHECKED} | dict.fromkeys(
 
 
 @dataclass(frozen=True)
-class Standing:
+class WorkItem:
     entry: Entry
-    checked: Checked
+    evaluated: EvaluatedRecord
     findings: tuple[Finding, ...]  # its own, and those from the archive and the other records
     steps: tuple[Body, ...] = ()
     other_cases: Mapping[str, tuple[Body, ...]] = field(default_factory=dict)  # of the same record, with their steps
@@ -46,12 +46,12 @@ class Standing:
     is_stale: bool = False  # the lab's settings, forms or templates have changed since it was read
     has_accounts: bool = False
     amended: Certificate | None = None
-    rivals: tuple["Standing", ...] = ()  # earlier ones that it may be meant to replace
+    rivals: tuple["WorkItem", ...] = ()  # earlier ones that it may be meant to replace
     is_questioned: bool = False  # it has rivals, or is one
 
     @property
     def header(self) -> Header:
-        return self.checked.evaluation.record.header if self.checked.evaluation else Header()
+        return self.evaluated.evaluation.record.header if self.evaluated.evaluation else Header()
 
     @cached_property
     def history(self) -> list[Body]:
@@ -145,9 +145,9 @@ class Standing:
         name = self.amended.calibrator if self.amended else ""
         return name if code_key(name) == code_key(self.header.calibrator) else ""
 
-    def as_seen_by(self, person: Person | None) -> "Standing":
+    def as_seen_by(self, person: Person | None) -> "WorkItem":
         """With a doubt where the form names someone else than who acted, or would act next."""
-        evaluation = self.checked.evaluation
+        evaluation = self.evaluated.evaluation
         if person is None or evaluation is None or self.issued:
             return self
         acted = {step["kind"]: step["by"] for step in self.round}
@@ -169,7 +169,7 @@ class Standing:
         ]
         if not found:
             return self
-        found = [located(each, self.checked.sheet) for each in found]
+        found = [located(each, self.evaluated.sheet) for each in found]
         own = gravest_first((*found, *evaluation.findings))
-        checked = replace(self.checked, evaluation=replace(evaluation, findings=own), findings=own)
-        return replace(self, checked=checked, findings=gravest_first((*found, *self.findings)))
+        evaluated = replace(self.evaluated, evaluation=replace(evaluation, findings=own), findings=own)
+        return replace(self, evaluated=evaluated, findings=gravest_first((*found, *self.findings)))

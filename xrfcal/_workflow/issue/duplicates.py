@@ -5,38 +5,41 @@ from ..._archive.events import trail
 from ..._archive.store import Archive, Certificate
 from ..._calibration.findings import Finding, Level, Term, at_level, notice
 from ..._results.as_json import results_json
-from ..check import Checked
+from ..evaluate_records import EvaluatedRecord
 from .options import Options, options_of
 
 _ITEMS = ("standards", "points", "repeatability", "blank")
 
 
-def issued_before(archive: Archive, checked: Checked) -> Certificate | None:
+def issued_before(archive: Archive, evaluated: EvaluatedRecord) -> Certificate | None:
     """The valid certificate of this record. Raises if its record number is spoken for."""
-    record = checked.evaluation.record if checked.evaluation else None
+    record = evaluated.evaluation.record if evaluated.evaluation else None
     same_bytes = precedents.of_workbook(
-        archive, checked.data, record, checked.sheets, alone=checked.has_its_sheet_alone
+        archive, evaluated.data, record, evaluated.sheets, alone=evaluated.has_its_sheet_alone
     )
-    if same_bytes or at_level(checked.findings, Level.ERROR) or record is None:
+    if same_bytes or at_level(evaluated.findings, Level.ERROR) or record is None:
         return same_bytes
     return precedents.earlier_certificate(archive, record)
 
 
-def read_differently(archive: Archive, certificate: Certificate, checked: Checked) -> Finding | None:
+def read_differently(archive: Archive, certificate: Certificate, evaluated: EvaluatedRecord) -> Finding | None:
     """Reading may have got better, or a form been taught, since this very workbook was issued."""
-    changed = precedents.differences(archive, certificate, checked.evaluation.record) if checked.evaluation else []
+    changed = precedents.differences(archive, certificate, evaluated.evaluation.record) if evaluated.evaluation else []
     names = [name.partition(".")[0] for name in changed] + [
-        each.code for each in at_level(checked.findings, Level.ERROR)
+        each.code for each in at_level(evaluated.findings, Level.ERROR)
     ]
     words = [Term(f"item.{n}" if n in _ITEMS else f"field.{n}") if n in (*_ITEMS, *changed) else n for n in names]
     about = {"number": certificate.number, "date": certificate.issued, "names": tuple(dict.fromkeys(words))}
     return notice("already-issued.differently", **about) if names else None
 
 
-def already_issued(archive: Archive, certificate: Certificate, checked: Checked, options: Options) -> Finding:
-    if differently := read_differently(archive, certificate, checked):
+def already_issued(archive: Archive, certificate: Certificate, evaluated: EvaluatedRecord, options: Options) -> Finding:
+    if differently := read_differently(archive, certificate, evaluated):
         return differently
-    then, now = trail.printed(archive.results(certificate.number)), trail.printed(results_json(checked.evaluated()))
+    then, now = (
+        trail.printed(archive.results(certificate.number)),
+        trail.printed(results_json(evaluated.require_evaluation())),
+    )
     has_its_results = then.items() <= now.items()  # a later release may print more
     has_its_options = options_of(archive, certificate.number).conformity == options.conformity
     key = "already-issued" if has_its_results and has_its_options else "already-issued.options"

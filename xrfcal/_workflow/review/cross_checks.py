@@ -11,14 +11,14 @@ from ..._calibration.findings import Finding, Level, as_notices, at_level, error
 from ..._calibration.traceability import code_key
 from ..._common.errors import XrfcalError
 from ..._lab.folder import LabFolder
-from ..check import Checked, with_doubts
 from ..doubts import Batch, keys_of
+from ..evaluate_records import EvaluatedRecord, with_doubts
+from ..issue.duplicates import issued_before, read_differently
 from ..issue.numbers import refuse_if_spent
-from ..issue.once import issued_before, read_differently
-from .standing import Standing
+from .work_item import WorkItem
 from .worklist import Entry
 
-Verdict = tuple[tuple[Finding, ...], Certificate | None]  # the findings, and the certificate that it has already
+ArchiveStatus = tuple[tuple[Finding, ...], Certificate | None]  # the findings, and the certificate that it has already
 
 
 class Survey:
@@ -28,63 +28,63 @@ class Survey:
         self.valid_for = valid_for
         self._keys: dict[str, tuple[object, ...]] = {}
         self._is_known: dict[str, bool] = {}
-        self._verdicts: dict[str, tuple[object, Verdict]] = {}
+        self._verdicts: dict[str, tuple[object, ArchiveStatus]] = {}
 
     def of(
-        self, read: Sequence[tuple[Entry, Checked]], lab: LabFolder, archive: Archive
-    ) -> Iterator[tuple[Checked, Verdict]]:
+        self, read: Sequence[tuple[Entry, EvaluatedRecord]], lab: LabFolder, archive: Archive
+    ) -> Iterator[tuple[EvaluatedRecord, ArchiveStatus]]:
         """The batch is the records that the archive does not know. Of those that it knows, the valid ones count."""
         records = {entry.id: each.evaluation.record for entry, each in read if each.evaluation and not entry.number}
         for wanted in records.keys() - self._keys.keys():
             self._keys[wanted] = keys_of(records[wanted])
             self._is_known[wanted] = bool(archive.of_record(records[wanted].header.record_no))
         batch = Batch(record for wanted, record in records.items() if not self._is_known[wanted])
-        for entry, checked in read:
-            checked = replace(checked, batch=batch)
+        for entry, evaluated in read:
+            evaluated = replace(evaluated, batch=batch)
             company = entry.number, [batch.having(key) for key in self._keys.get(entry.id, ())]
             if entry.id not in self._verdicts or self._verdicts[entry.id][0] != company:
-                self._verdicts[entry.id] = company, _against_the_archive(entry, checked, lab, archive)
-            yield checked, self._verdicts[entry.id][1]
+                self._verdicts[entry.id] = company, _against_the_archive(entry, evaluated, lab, archive)
+            yield evaluated, self._verdicts[entry.id][1]
 
 
-def _against_the_archive(entry: Entry, checked: Checked, lab: LabFolder, archive: Archive) -> Verdict:
+def _against_the_archive(entry: Entry, evaluated: EvaluatedRecord, lab: LabFolder, archive: Archive) -> ArchiveStatus:
     if entry.number and (certificate := archive.find(entry.number)):
-        return as_notices(checked.findings), certificate
+        return as_notices(evaluated.findings), certificate
     if entry.number:
-        return (error("already-issued.lost", number=entry.number), *checked.findings), None
-    issued, more, findings = None, tuple[Finding, ...](), checked.findings
+        return (error("already-issued.lost", number=entry.number), *evaluated.findings), None
+    issued, more, findings = None, tuple[Finding, ...](), evaluated.findings
     try:
         amended = archive.get(entry.amends) if entry.amends else None
-        findings = with_doubts(checked, lab, archive, amended).findings
-        is_told_apart = checked.evaluation or entry.records == 1
+        findings = with_doubts(evaluated, lab, archive, amended).findings
+        is_told_apart = evaluated.evaluation or entry.records == 1
         if is_told_apart and (amended is None or amended.replaced_by):
-            issued = issued_before(archive, checked)
-        if checked.evaluation and not issued:
-            refuse_if_spent(Restores.of(archive), lab.settings.numbering, checked.evaluation.record)
-        if amended and not issued and checked.evaluation and not at_level(findings, Level.ERROR):
+            issued = issued_before(archive, evaluated)
+        if evaluated.evaluation and not issued:
+            refuse_if_spent(Restores.of(archive), lab.settings.numbering, evaluated.evaluation.record)
+        if amended and not issued and evaluated.evaluation and not at_level(findings, Level.ERROR):
             old = archive.require_valid(entry.amends, or_void=entry.reissue)
-            more = precedents.check_correction(archive, old, checked.evaluation.record)
+            more = precedents.check_correction(archive, old, evaluated.evaluation.record)
     except XrfcalError as trouble:
         more = trouble.findings
     if issued:
-        findings = (*filter(None, [read_differently(archive, issued, checked)]), *as_notices(checked.findings))
+        findings = (*filter(None, [read_differently(archive, issued, evaluated)]), *as_notices(evaluated.findings))
     return gravest_first((*more, *findings)), issued
 
 
-def against_each_other(found: Sequence[Standing]) -> list[Standing]:
+def against_each_other(found: Sequence[WorkItem]) -> list[WorkItem]:
     unissued = {each.entry.case: each for each in found if not each.issued}
     rivals = {
         case: tuple(unissued[old] for old in each.entry.may_replace if old in unissued)
         for case, each in unissued.items()
     }
     questioned = {each.entry.case for case, olds in rivals.items() if olds for each in (unissued[case], *olds)}
-    by_record: dict[str, list[Standing]] = {}
+    by_record: dict[str, list[WorkItem]] = {}
     for each in found:
         if each.is_sound and each.entry.case not in questioned:
             by_record.setdefault(code_key(each.header.record_no), []).append(each)
     twins = {each.entry.case: twin for group in by_record.values() for each in group if (twin := _twin(each, group))}
 
-    def completed(each: Standing) -> Standing:
+    def completed(each: WorkItem) -> WorkItem:
         case = each.entry.case
         if case in questioned:
             return replace(each, rivals=rivals[case], is_questioned=True)
@@ -93,11 +93,11 @@ def against_each_other(found: Sequence[Standing]) -> list[Standing]:
     return list(map(completed, found))
 
 
-def _twin(one: Standing, group: Sequence[Standing]) -> Finding | None:
+def _twin(one: WorkItem, group: Sequence[WorkItem]) -> Finding | None:
     """A fix saved under a new name lies beside its faulty original. Whichever came first would be issued."""
-    ours = one.checked.evaluation
+    ours = one.evaluated.evaluation
     for other in group:
-        theirs = other.checked.evaluation
+        theirs = other.evaluated.evaluation
         is_anothers = other.entry.uploader != one.entry.uploader
         comes_second = is_anothers and one.round and not other.round  # it can't hold up what a colleague has submitted
         if other is not one and not comes_second and ours and theirs and trail.changes(ours.record, theirs.record):

@@ -2,19 +2,19 @@
 
 from dataclasses import dataclass, replace
 
-from ..._archive import stored
+from ..._archive import stored_inputs
 from ..._archive.events.chain import digest
 from ..._calibration import register
 from ..._documents.fields import Occasion, certificate_fields
 from ..._documents.pair import ROLES
 from ..._lab.folder import LabFolder
-from ..._lab.released import is_ours
+from ..._lab.template_upgrades import is_ours
 from ..._sheets import files
-from ..check import Checked
+from ..evaluate_records import EvaluatedRecord
 
 
 @dataclass(frozen=True)
-class Setup:
+class LabConfig:
     """A lab with its templates, at one moment."""
 
     lab: LabFolder
@@ -22,7 +22,7 @@ class Setup:
     whole: str  # any change at all makes it another
 
     @classmethod
-    def of(cls, lab: LabFolder, templates: list[bytes] | None = None, logo: bytes | None = None) -> "Setup":
+    def of(cls, lab: LabFolder, templates: list[bytes] | None = None, logo: bytes | None = None) -> "LabConfig":
         templates = templates or [files.load(lab.template_path(role)) for role in ROLES]
         logo = lab.logo if logo is None else logo
         own = [b"" if is_ours(role, data) else data for role, data in zip(ROLES, templates, strict=True)]
@@ -34,19 +34,19 @@ def _of_all(contents: list[bytes]) -> str:
     return digest("".join(map(digest, contents)).encode())
 
 
-def basis(checked: Checked, setup: Setup) -> str:
+def review_digest(evaluated: EvaluatedRecord, config: LabConfig) -> str:
     """All that bears on a record: its workbook and form, the method, its materials' entries, and what is printed."""
-    if checked.evaluation is None or checked.has_errors:
+    if evaluated.evaluation is None or evaluated.has_errors:
         return ""
-    evaluation, settings = checked.evaluation, setup.lab.settings
+    evaluation, settings = evaluated.evaluation, config.lab.settings
     entries = [register.matching(each, settings.materials) for each in evaluation.standards]
     printed = certificate_fields(evaluation, replace(settings, approver="", approver_title=""), Occasion())
     return _of_all(
         [
-            checked.data,
-            dict(setup.lab.form_sources).get(evaluation.record.form or "", b""),
-            stored.dumps([replace(evaluation.method, register=()), entries]),
+            evaluated.data,
+            dict(config.lab.form_sources).get(evaluation.record.form or "", b""),
+            stored_inputs.dumps([replace(evaluation.method, register=()), entries]),
             repr(replace(printed, software="")).encode(),
-            setup.templates.encode(),
+            config.templates.encode(),
         ]
     )

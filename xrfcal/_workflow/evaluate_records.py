@@ -22,7 +22,7 @@ from .._lab.folder import LabFolder
 from .._records.layout import Layout
 from .._results.as_json import Json, findings_json, results_json
 from .._sheets import files
-from . import doubts, sharing
+from . import doubts, parallel
 from .doubts import Batch
 
 _KEPT_IN_MEMORY = 32 * 1024 * 1024
@@ -39,7 +39,7 @@ _ALONE = Pace()
 
 
 @dataclass(frozen=True)
-class Checked:
+class EvaluatedRecord:
     """One record of a file; or, with no evaluation, a file that holds none or can't be read."""
 
     file: str
@@ -59,7 +59,7 @@ class Checked:
     def has_errors(self) -> bool:
         return bool(at_level(self.findings, Level.ERROR))
 
-    def evaluated(self) -> Evaluation:
+    def require_evaluation(self) -> Evaluation:
         """Raises the record's errors, if it has any."""
         errors = at_level(self.findings, Level.ERROR)
         if errors or self.evaluation is None:
@@ -67,43 +67,43 @@ class Checked:
         return self.evaluation
 
 
-def check_data(name: str, data: bytes, lab: LabFolder, method: Method) -> list[Checked]:
+def evaluate_workbook(name: str, data: bytes, lab: LabFolder, method: Method) -> list[EvaluatedRecord]:
     from .._records.workbook import read_workbook  # the archive's commands start sooner without it
 
     try:
         found = read_workbook(data, lab.settings.labels, lab.forms)
     except XrfcalError as trouble:
-        return [Checked(name, None, trouble.findings, data)]
-    checked = []
+        return [EvaluatedRecord(name, None, trouble.findings, data)]
+    evaluated = []
     for each in found:
         evaluation = evaluate(each.record, method, datetime.date.today())
         alone = sum(other.record.sheet == each.record.sheet for other in found) == 1
         sheets = (*each.layout.sheets, *each.repeated_on)
-        checked.append(Checked(name, evaluation, evaluation.findings, data, each.layout, sheets, alone))
-    return checked
+        evaluated.append(EvaluatedRecord(name, evaluation, evaluation.findings, data, each.layout, sheets, alone))
+    return evaluated
 
 
 def _packed(lab: LabFolder, method: Method, candidate: files.Candidate) -> tuple[Batch, bytes]:
     """A file's records as a batch, and checked and pickled. No bytes for a file that is passed over."""
     name = printable(str(candidate.path))
     try:
-        found = check_data(name, files.load(candidate.path), lab, method)
+        found = evaluate_workbook(name, files.load(candidate.path), lab, method)
     except XrfcalError as trouble:
-        found = [Checked(name, None, trouble.findings)]
+        found = [EvaluatedRecord(name, None, trouble.findings)]
     records = [each.evaluation.record for each in found if each.evaluation]
     return Batch(records), pickle.dumps(found) if records or not candidate.optional else b""
 
 
-def check_files(
+def evaluate_files(
     candidates: Sequence[files.Candidate], lab: LabFolder, method: Method, pace: Pace = _ALONE
-) -> Iterator[Checked]:
+) -> Iterator[EvaluatedRecord]:
     """All are read before any is judged, since each is held against the others.
 
     Meanwhile they wait in a temporary file, so that a long batch needs little more memory than a short one.
     """
     batch, count = Batch(), 0
     with tempfile.SpooledTemporaryFile(_KEPT_IN_MEMORY) as waiting:
-        for done, (own, packed) in enumerate(sharing.mapped(partial(_packed, lab, method), candidates, pace.cores), 1):
+        for done, (own, packed) in enumerate(parallel.mapped(partial(_packed, lab, method), candidates, pace.cores), 1):
             batch.join(own)
             with writing(Path(tempfile.gettempdir())):
                 count += bool(waiting.write(packed))
@@ -116,40 +116,44 @@ def check_files(
             yield from (replace(each, batch=batch) for each in pickle.load(waiting))
 
 
-def with_doubts(checked: Checked, lab: LabFolder, archive: Archive, amended: Certificate | None = None) -> Checked:
+def with_doubts(
+    evaluated: EvaluatedRecord, lab: LabFolder, archive: Archive, amended: Certificate | None = None
+) -> EvaluatedRecord:
     """With the doubts that its batch, the archive and today's date raise."""
-    if checked.evaluation is None or not checked.evaluation.record.series:
-        return checked
-    evaluation = doubts.raised(checked.evaluation, checked.batch, archive, is_specimen=lab.is_example, amended=amended)
-    return replace(checked, evaluation=evaluation, findings=evaluation.findings)
+    if evaluated.evaluation is None or not evaluated.evaluation.record.series:
+        return evaluated
+    evaluation = doubts.raised(
+        evaluated.evaluation, evaluated.batch, archive, is_specimen=lab.is_example, amended=amended
+    )
+    return replace(evaluated, evaluation=evaluation, findings=evaluation.findings)
 
 
-def check_lab(
+def evaluate_against_archive(
     candidates: Sequence[files.Candidate], lab: LabFolder, method: Method, pace: Pace = _ALONE
-) -> Iterator[Checked]:
+) -> Iterator[EvaluatedRecord]:
     """As issuing would find them now. An archive that can't be read stops issuing, but not checking."""
     with ExitStack() as stack:
         archive = None
-        for checked in check_files(candidates, lab, method, pace):
+        for evaluated in evaluate_files(candidates, lab, method, pace):
             try:
                 archive = archive or stack.enter_context(lab.archive())
-                checked = with_doubts(checked, lab, archive)
+                evaluated = with_doubts(evaluated, lab, archive)
             except XrfcalError as trouble:
-                checked = replace(checked, findings=(*checked.findings, *as_notices(trouble.findings)))
-            yield checked
+                evaluated = replace(evaluated, findings=(*evaluated.findings, *as_notices(trouble.findings)))
+            yield evaluated
 
 
-def exit_status(checked: Checked) -> int:
-    if not checked.evaluation or checked.has_errors:
+def exit_status(evaluated: EvaluatedRecord) -> int:
+    if not evaluated.evaluation or evaluated.has_errors:
         return 2
-    return int(checked.evaluation.verdict is not Verdict.PASS or bool(at_level(checked.findings, Level.DEVIATION)))
+    return int(evaluated.evaluation.verdict is not Verdict.PASS or bool(at_level(evaluated.findings, Level.DEVIATION)))
 
 
-def checked_json(checked: Checked, lang: str) -> Json:
+def evaluated_json(evaluated: EvaluatedRecord, lang: str) -> Json:
     return {
-        "file": checked.file,
-        "sheet": checked.sheet,
-        "form": checked.layout.form if checked.layout else None,
-        **results_json(checked.evaluation),
-        "findings": findings_json(checked.findings, lang),
+        "file": evaluated.file,
+        "sheet": evaluated.sheet,
+        "form": evaluated.layout.form if evaluated.layout else None,
+        **results_json(evaluated.evaluation),
+        "findings": findings_json(evaluated.findings, lang),
     }

@@ -7,7 +7,7 @@ import pytest
 from tests.support import EXAMPLE, another, saved, word_text
 from xrfcal._common.cache import own_folder
 from xrfcal._documents import pair
-from xrfcal._workflow import sharing
+from xrfcal._workflow import parallel
 
 PID = os.getpid()
 
@@ -23,20 +23,20 @@ def dies_abroad(item):
 
 
 def test_helpers_take_their_shares_and_the_order_is_kept():
-    items, processes = zip(*sharing.mapped(whose, range(100), 3), strict=True)
+    items, processes = zip(*parallel.mapped(whose, range(100), 3), strict=True)
     assert (items, len(set(processes))) == (tuple(range(100)), 3)
 
 
 def test_what_a_helper_leaves_undone_is_done(monkeypatch):
     items = [(n, PID) for n in range(100)]
-    assert list(sharing.mapped(dies_abroad, items, 2)) == list(range(100))
+    assert list(parallel.mapped(dies_abroad, items, 2)) == list(range(100))
     monkeypatch.setattr(sys, "executable", "nowhere")
-    assert list(sharing.mapped(dies_abroad, items, 2)) == list(range(100))
+    assert list(parallel.mapped(dies_abroad, items, 2)) == list(range(100))
 
 
 @pytest.mark.usefixtures("lab")
 def test_a_shared_batch_is_judged_as_one(run, monkeypatch):
-    monkeypatch.setattr(sharing, "_HEAD_START", 1)
+    monkeypatch.setattr(parallel, "_HEAD_START", 1)
     for n in range(5):
         saved(f"in/{n}.xlsx", **another(n))
     Path("in/3.xlsx").write_bytes(b"damaged")

@@ -14,51 +14,51 @@ from ..._calibration.findings import Finding, error
 from ..._common.errors import XrfcalError
 from ..._lab.folder import LabFolder
 from ..amend import corrected_record
-from ..check import Checked, check_data
+from ..evaluate_records import EvaluatedRecord, evaluate_workbook
 from ..issue.options import options_of
-from . import survey, versions
-from .basis import Setup, basis
+from . import cross_checks, versions
+from .digests import LabConfig, review_digest
 from .history import History
 from .lapsing import has_lapsed
 from .rebuilding import rebuild
-from .standing import Standing
 from .uploads import Upload
 from .versions import Read
+from .work_item import WorkItem
 from .worklist import Choices, Entry, Worklist, new_id
 
 _KEPT_DAYS = 30  # of an issued record on the list
 
 
-class Desk:
+class WorklistService:
     """Pages come often and from several people, so all that is worked out is kept until what it rests on changes."""
 
     def __init__(self, folder: Path) -> None:
         self.lock = threading.RLock()  # never to be taken inside a transaction of the archive
         self.worklist = Worklist(folder)
-        self._read: dict[tuple[object, ...], list[Checked]] = {}
+        self._read: dict[tuple[object, ...], list[EvaluatedRecord]] = {}
         self._lapsed: dict[tuple[str, int, str], bool] = {}
         self._steps: dict[str, tuple[Body, ...]] = {}  # by case
         self._rebuilt: tuple[datetime.date | None, tuple[Finding, ...]] = None, ()
         self._history = History()
-        self._survey = survey.Survey(None)
-        self._last: tuple[object, list[Standing]] = None, []
+        self._survey = cross_checks.Survey(None)
+        self._last: tuple[object, list[WorkItem]] = None, []
 
-    def standings(self, setup: Setup) -> list[Standing]:
+    def work_items(self, config: LabConfig) -> list[WorkItem]:
         """A record under review whose basis has changed is sent back here, by no person."""
-        with self.lock, setup.lab.archive() as archive:
+        with self.lock, config.lab.archive() as archive:
             entries = self.worklist.entries()
-            key = setup.whole, datetime.date.today(), journal.last_id(archive), entries
+            key = config.whole, datetime.date.today(), journal.last_id(archive), entries
             if key != self._last[0]:
                 self._follow_the_steps(entries, archive)
-                if notices := rebuild(self.worklist, entries, self._unfinished(), archive, setup):
+                if notices := rebuild(self.worklist, entries, self._unfinished(), archive, config):
                     self._rebuilt = datetime.date.today(), notices
                     entries = self.worklist.entries()
-                found = self._surveyed(entries, setup, archive)
-                if lapsed := [each for each in found if self._has_lapsed(each, setup, archive)]:
-                    if Setup.of(LabFolder.open(setup.lab.folder)) != setup:  # a long job still has the older one
+                found = self._surveyed(entries, config, archive)
+                if lapsed := [each for each in found if self._has_lapsed(each, config, archive)]:
+                    if LabConfig.of(LabFolder.open(config.lab.folder)) != config:  # a long job still has the older one
                         return found
                     _send_back(lapsed, archive)
-                    return self.standings(setup)
+                    return self.work_items(config)
                 self._last = key, found
             return self._last[1]
 
@@ -78,114 +78,116 @@ class Desk:
     def _unfinished(self) -> dict[str, tuple[Body, ...]]:
         return {case: steps for case, steps in self._steps.items() if all(s["kind"] != "approve" for s in steps)}
 
-    def _has_lapsed(self, standing: Standing, setup: Setup, archive: Archive) -> bool:
+    def _has_lapsed(self, item: WorkItem, config: LabConfig, archive: Archive) -> bool:
         """While some taught form is damaged nothing can be read, or approved; but nothing has changed for that."""
-        if not standing.round or standing.blocked_by("form-file"):
+        if not item.round or item.blocked_by("form-file"):
             return False
-        entry, submitted = standing.entry, standing.round[0]
-        key = entry.id, submitted["id"], setup.whole
+        entry, submitted = item.entry, item.round[0]
+        key = entry.id, submitted["id"], config.whole
         if key not in self._lapsed:
-            self._lapsed[key] = has_lapsed(submitted, entry, self._checked(entry, setup), setup, archive)
+            self._lapsed[key] = has_lapsed(submitted, entry, self._evaluated(entry, config), config, archive)
         return self._lapsed[key]
 
-    def basis(self, standing: Standing, setup: Setup) -> str:
+    def review_digest(self, item: WorkItem, config: LabConfig) -> str:
         with self.lock:
-            return basis(self._checked(standing.entry, setup), setup)
+            return review_digest(self._evaluated(item.entry, config), config)
 
-    def _surveyed(self, entries: Sequence[Entry], setup: Setup, archive: Archive) -> list[Standing]:
-        read = [(entry, self._checked(entry, setup)) for entry in entries]
-        live = {_reading(entry, setup) for entry in entries}
+    def _surveyed(self, entries: Sequence[Entry], config: LabConfig, archive: Archive) -> list[WorkItem]:
+        read = [(entry, self._evaluated(entry, config)) for entry in entries]
+        live = {_reading(entry, config) for entry in entries}
         self._read = {key: each for key, each in self._read.items() if key in live}
-        self._lapsed = {key: each for key, each in self._lapsed.items() if key[2] == setup.whole}
+        self._lapsed = {key: each for key, each in self._lapsed.items() if key[2] == config.whole}
         with archive.snapshot():
-            key = setup.whole, datetime.date.today(), archive.last_change()
+            key = config.whole, datetime.date.today(), archive.last_change()
             if key != self._survey.valid_for:
-                self._survey = survey.Survey(key)
+                self._survey = cross_checks.Survey(key)
             unfinished, found = self._unfinished(), []
             self._history.take_in(unfinished, archive)
-            for entry, (checked, (findings, issued)) in zip(
-                entries, self._survey.of(read, setup.lab, archive), strict=True
+            for entry, (evaluated, (findings, issued)) in zip(
+                entries, self._survey.of(read, config.lab, archive), strict=True
             ):
                 cases = (
-                    self._history.cases_of(checked.evaluation.record) if checked.evaluation and not issued else set()
+                    self._history.cases_of(evaluated.evaluation.record)
+                    if evaluated.evaluation and not issued
+                    else set()
                 )
                 cases -= {entry.case}
                 found.append(
-                    Standing(
+                    WorkItem(
                         entry,
-                        checked,
+                        evaluated,
                         findings,
                         steps=self._steps.get(entry.case, ()),
                         other_cases={case: unfinished[case] for case in cases if case in unfinished},
                         issued=issued,
-                        is_stale=entry.seen != setup.whole,
-                        has_accounts=setup.lab.has_accounts,
+                        is_stale=entry.seen != config.whole,
+                        has_accounts=config.lab.has_accounts,
                         amended=archive.find(entry.amends) if entry.amends else None,
                     )
                 )
-        return survey.against_each_other(found)
+        return cross_checks.against_each_other(found)
 
-    def _records(self, entry: Entry, setup: Setup) -> list[Checked]:
+    def _records(self, entry: Entry, config: LabConfig) -> list[EvaluatedRecord]:
         """All of its workbook."""
-        key = _reading(entry, setup)
+        key = _reading(entry, config)
         if key not in self._read:
-            data, method = self.worklist.workbook(entry.sha256), setup.lab.method(entry.rounding, entry.rule)
-            self._read[key] = check_data(entry.file, data, setup.lab, method)
+            data, method = self.worklist.workbook(entry.sha256), config.lab.method(entry.rounding, entry.rule)
+            self._read[key] = evaluate_workbook(entry.file, data, config.lab, method)
         return self._read[key]
 
-    def _checked(self, entry: Entry, setup: Setup) -> Checked:
-        found = self._records(entry, setup)
+    def _evaluated(self, entry: Entry, config: LabConfig) -> EvaluatedRecord:
+        found = self._records(entry, config)
         if entry.position < len(found) or found[0].evaluation is None:
             return found[min(entry.position, len(found) - 1)]
-        return Checked(entry.file, None, (error("review-outdated"),), found[0].data)
+        return EvaluatedRecord(entry.file, None, (error("review-outdated"),), found[0].data)
 
     def drop(
-        self, uploads: Sequence[Upload], setup: Setup, by: str, progress: Callable[[int, int], None]
+        self, uploads: Sequence[Upload], config: LabConfig, by: str, progress: Callable[[int, int], None]
     ) -> list[Entry]:
         """The entries that are new on the list."""
         arrivals: list[Read] = []
         for done, (name, data) in enumerate(uploads):
             progress(done, len(uploads))
-            found = check_data(name, data, setup.lab, setup.lab.method())
-            arrivals += [(_arrival(found, at, setup, by), each) for at, each in enumerate(found)]
-        return self._add(arrivals, setup)
+            found = evaluate_workbook(name, data, config.lab, config.lab.method())
+            arrivals += [(_arrival(found, at, config, by), each) for at, each in enumerate(found)]
+        return self._add(arrivals, config)
 
-    def correct(self, number: str, upload: Upload, setup: Setup, by: str) -> list[Entry]:
+    def correct(self, number: str, upload: Upload, config: LabConfig, by: str) -> list[Entry]:
         """A corrected workbook, to be reviewed as an amendment. It starts from that certificate's choices."""
-        with setup.lab.archive() as archive:
+        with config.lab.archive() as archive:
             old, chosen = archive.require_valid(number, or_void=True), options_of(archive, number)
-        found = check_data(*upload, setup.lab, setup.lab.method(chosen.rounding, chosen.rule))
-        checked = corrected_record(old, found)
+        found = evaluate_workbook(*upload, config.lab, config.lab.method(chosen.rounding, chosen.rule))
+        evaluated = corrected_record(old, found)
         entry = replace(
-            _arrival(found, found.index(checked), setup, by),
+            _arrival(found, found.index(evaluated), config, by),
             amends=old.number,
             reissue=old.status == "void",
             rounding=chosen.rounding,
             rule=chosen.rule,
             choices=Choices(chosen.conformity),
         )
-        return self._add([(entry, checked)], setup)
+        return self._add([(entry, evaluated)], config)
 
-    def read_again(self, stale: Sequence[Standing], setup: Setup) -> list[Entry]:
+    def read_again(self, stale: Sequence[WorkItem], config: LabConfig) -> list[Entry]:
         """After a change of settings, forms or templates. Teaching may bring more of a workbook's records to light."""
         put: list[Entry] = []
         with self.lock:
             taken = {(each.file, each.sha256, each.position) for each in self.worklist.entries()}
             for entry, has_steps in ((each.entry, bool(each.steps)) for each in stale):
-                found = self._records(entry, setup)
+                found = self._records(entry, config)
                 records = len(found) if found[0].evaluation else entry.records
                 if entry.position < records or has_steps:
-                    renewed = replace(entry, id=new_id(), seen=setup.whole, records=records)
+                    renewed = replace(entry, id=new_id(), seen=config.whole, records=records)
                     put.append(replace(renewed, confirmation="", confirmed=()))
                 for at in range(entry.records, len(found)) if not entry.amends else ():
-                    put += [_arrival(found, at, setup, entry.uploader)] * ((entry.file, entry.sha256, at) not in taken)
+                    put += [_arrival(found, at, config, entry.uploader)] * ((entry.file, entry.sha256, at) not in taken)
                     taken.add((entry.file, entry.sha256, at))
             self.worklist.write(put, remove=[each.entry.id for each in stale])
         return put
 
-    def _add(self, arrivals: Sequence[Read], setup: Setup) -> list[Entry]:
+    def _add(self, arrivals: Sequence[Read], config: LabConfig) -> list[Entry]:
         with self.lock:
-            listed = self.standings(setup)
+            listed = self.work_items(config)
             plan = versions.planned(arrivals, listed)
             earliest = str(datetime.date.today() - datetime.timedelta(_KEPT_DAYS))
             done = [
@@ -193,11 +195,11 @@ class Desk:
                 for each in listed
                 if each.issued and max(each.issued.issued, each.entry.dropped) < earliest
             ]
-            workbooks = {entry.sha256: checked.data for entry, checked in arrivals}
+            workbooks = {entry.sha256: evaluated.data for entry, evaluated in arrivals}
             self.worklist.write(plan.put, remove=[*plan.remove, *done], workbooks=workbooks)
-            read: dict[tuple[object, ...], list[Checked]] = {}
-            for entry, checked in (each for each in arrivals if not each[0].amends):
-                read.setdefault(_reading(entry, setup), []).append(checked)
+            read: dict[tuple[object, ...], list[EvaluatedRecord]] = {}
+            for entry, evaluated in (each for each in arrivals if not each[0].amends):
+                read.setdefault(_reading(entry, config), []).append(evaluated)
             self._read |= read
         return plan.put
 
@@ -210,17 +212,17 @@ class Desk:
                 self.worklist.write(put)
 
 
-def _reading(entry: Entry, setup: Setup) -> tuple[object, ...]:
-    return entry.file, entry.sha256, entry.rounding, entry.rule, setup.whole, datetime.date.today()
+def _reading(entry: Entry, config: LabConfig) -> tuple[object, ...]:
+    return entry.file, entry.sha256, entry.rounding, entry.rule, config.whole, datetime.date.today()
 
 
-def _arrival(found: Sequence[Checked], position: int, setup: Setup, by: str) -> Entry:
+def _arrival(found: Sequence[EvaluatedRecord], position: int, config: LabConfig, by: str) -> Entry:
     return Entry(
-        found[0].file, digest(found[0].data), position, len(found), setup.whole, str(datetime.date.today()), by
+        found[0].file, digest(found[0].data), position, len(found), config.whole, str(datetime.date.today()), by
     )
 
 
-def _send_back(lapsed: Sequence[Standing], archive: Archive) -> None:
+def _send_back(lapsed: Sequence[WorkItem], archive: Archive) -> None:
     with archive.changing():
         for each in lapsed:
             subject = journal.of_case(each.entry.case)
@@ -228,7 +230,7 @@ def _send_back(lapsed: Sequence[Standing], archive: Archive) -> None:
                 journal.add(archive, subject, "lapse", by="", record_no=each.round[0]["record_no"])
 
 
-def require(found: Sequence[Standing], ids: Sequence[str]) -> list[Standing]:
+def require(found: Sequence[WorkItem], ids: Sequence[str]) -> list[WorkItem]:
     by_id = {each.entry.id: each for each in found}
     if not ids:
         raise XrfcalError(error("usage.selection"))
