@@ -276,3 +276,19 @@ def test_the_only_backup_is_not_removed_to_make_room(days, backups, stick, holds
     holds(1000)
     days(1)
     assert (sound(stick), "is full" in backups.plan.failure["en"]) == ([1], True)
+
+
+def test_a_damaged_only_copy_makes_room_for_a_sound_one(days, stick, holds):
+    days(1)
+    holds(size(stick) * 1.5)
+    spoil(next(stick.iterdir()))
+    days(1)
+    assert sound(stick) == [2]
+
+
+def test_the_older_copy_points_to_the_newer_if_only_the_worklist_differs(run, backups, stick):
+    backups.run()
+    Client().drop(edited())
+    backups.run()
+    older, newer = sorted(stick.iterdir())
+    assert newer.name in run("restore", older, "new").out

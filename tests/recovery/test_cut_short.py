@@ -68,3 +68,10 @@ def test_a_short_file_that_a_lab_has_always_had_works():
     forget()
     SETTINGS.write_bytes(b"format = 1\n" + SHORT)
     assert xrfcal.issue(EXAMPLE)[0].number == number(1)
+
+
+@pytest.mark.parametrize("lines", [10, 25, 40])
+def test_a_line_that_was_added_in_the_failed_save_hides_nothing(lines):
+    SETTINGS.write_bytes(b"".join([b"# a note\n", *SETTINGS.read_bytes().splitlines(keepends=True)[:lines]]))
+    with pytest.raises(xrfcal.XrfcalError, match="cut short"):
+        xrfcal.Lab.open()

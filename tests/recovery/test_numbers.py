@@ -16,6 +16,7 @@ import xrfcal
 from tests.support import another, edited, saved
 from xrfcal._archive.events.restores import Restores
 from xrfcal._archive.numbering import Numbering
+from xrfcal._workflow.recovery import resume
 
 
 def on(date):
@@ -47,6 +48,25 @@ def test_a_number_of_the_year_before_the_last_one_stays_spent(lab, run, last, wi
         assert issue(run, 4, "--lab", "new", I2="XRF-2026-0002") == "number-in-use"
         assert issue(run, 4, "--lab", "new") == "XRF-2027-0002"
         assert issue(run, 5, "--lab", "new", I2="XRF-2026-0003") == with_2026_0003
+
+
+@pytest.mark.parametrize("has_a_backup", [True, False])
+def test_it_stays_spent_with_a_backup_from_a_wrong_clock_or_with_none(lab, run, has_a_backup):
+    with on("2026-12-30"):
+        issue(run, 1)
+    with on("2027-12-30"):
+        run("backup", "b.sqlite3")
+    with on("2026-12-30"):
+        issue(run, 2)
+    with on("2027-01-04"):
+        issue(run, 3)
+        if has_a_backup:
+            restore(run, "XRF-2027-0001")
+        else:
+            shutil.rmtree("records")
+            shutil.rmtree("certificates")
+            resume.begin_anew(lab._inner, "XRF-2027-0001")
+        assert issue(run, 4, "--lab", "new" if has_a_backup else ".", I2="XRF-2026-0002") == "number-in-use"
 
 
 def test_it_stays_spent_in_a_lab_that_version_2_restored():

@@ -215,3 +215,9 @@ def test_a_restore_names_the_disk_that_is_full(run, monkeypatch):
     monkeypatch.setattr("xrfcal._workflow.recovery.disks.free_space", lambda folder: 0)
     said = restored(run, "0", "--lang", "en").json["findings"][0]["message"]
     assert ("is full" in said, "new" in said, "b.sqlite3" in said, Path("new").exists()) == (True, True, False, False)
+
+
+def test_a_backup_that_was_cut_short_points_to_the_other_copy(run):
+    run("backup", "b.sqlite3")
+    Path("b.sqlite3").write_bytes(Path("b.sqlite3").read_bytes()[:100_000])
+    assert "the other copy" in run("restore", "b.sqlite3", "new", "--lang", "en").err

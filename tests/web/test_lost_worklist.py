@@ -67,7 +67,20 @@ def test_a_lab_without_accounts_is_told_which_files_to_drop_again(lab):
     client.drop(edited(), "甲库.xlsx")
     LIST.unlink()
     assert "could not be put back: 甲库.xlsx" in client.get("/").text
-    assert "put back" not in Client().get("/").text
+    assert "could not be put back: 甲库.xlsx" in Client().get("/").text
+    client.drop(edited(), "甲库.xlsx")
+    assert "put back" not in client.get("/").text
+
+
+def test_what_an_older_list_lacks_is_named_also_after_an_upgrade(lab):
+    client = Client()
+    client.drop(record(1), "1.xlsx")
+    shutil.copy(LIST, "older")
+    client.drop(record(2), "2.xlsx")
+    Path("records/.worklist-names.json").unlink()  # version 0.2.0 kept none
+    client.get("/")
+    shutil.copy("older", LIST)
+    assert "could not be put back: 2.xlsx." in client.get("/").text
 
 
 def test_a_list_that_was_emptied_on_purpose_is_not_called_lost(staff):

@@ -44,6 +44,7 @@ def test_a_zip_gives_its_workbooks_under_their_names(client):
     ("members", "said"),
     [
         ({"a.txt": b"1"}, "holds none"),
+        ({"a.txt": b"1"}, "passed over (1): a.txt"),
         ({f"{n}.csv": b"1" for n in range(501)}, "500"),
         ({"a.csv": bytes(101 * 2**20)}, "100 MB"),
     ],
@@ -70,13 +71,13 @@ def test_names_with_a_backslash_for_a_second_byte(client):
     ]
 
 
-@pytest.mark.parametrize("name", ["校准", "校准1", "A校准", "芦苇", "1路", "小芦"])
+@pytest.mark.parametrize("name", ["校准", "校准1", "A校准", "芦苇", "1路", "小芦", "镁Mg", "XRF煤"])
 def test_gbk_that_is_valid_utf_8_too(name):
     assert name.encode("gbk").decode() != name
     assert named(f"{name}.xlsx".encode("gbk")) == f"{name}.xlsx"
 
 
-@pytest.mark.parametrize("name", ["校准", "记录·一", "café", "cafe\u0301"])
+@pytest.mark.parametrize("name", ["校准", "记录·一"])
 def test_utf_8_without_its_flag(name):
     assert named(f"folder/{name}.xlsx".encode()) == f"{name}.xlsx"
 

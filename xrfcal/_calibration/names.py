@@ -6,31 +6,35 @@ from functools import lru_cache
 
 from .traceability import code_key
 
-# What may stand between two names. A space or 和 may also stand within one, so every such place is tried both ways.
+# What may stand between two names. Most of it may also stand within one, so every such place is tried both ways.
 _BETWEEN = re.compile(
-    r"(?i)(?:[、,;/\\|&+]|\s(?:and|with)\s|(?<![A-Za-z.])\s|(?<=\w)(?:以及|[和与與及跟同])(?=\s*\w))\s*"
+    r"""
+    [^\w ·•'’.-]                              # punctuation, brackets and line breaks
+    | (?<![a-z])[.-] | [.-](?![a-z ])         # but a dot, a dash or a space not within a name in Latin letters
+    | (?<![a-z.])[ ] | [ ](?![a-z])
+    | (?<![a-z])(?:and|with)(?![a-z])
+    | (?<=.)(?:以及|[和与與及跟同])(?=.) | 等人?$
+    """,
+    re.VERBOSE | re.IGNORECASE,
 )
 _SPACED_OUT = re.compile(r"(?<!\w)(\w)\s+(\w)(?!\w)")  # a name of two characters, made as wide as one of three
-_MOST_PARTS = 40
+_LONGEST = 200  # characters
 
 
 @lru_cache(maxsize=1024)
 def names_them(cell: str, people: str) -> bool:
     """Whether the cell names this person, or every one of these people."""
-    text, spans = _spans(cell)
-    named = {code_key(text[start:end]) for start, end in spans} - {""}
-    text, spans = _spans(_SPACED_OUT.sub(r"\1\2", people))
-    following = {gap.start(): gap.end() for gap in _BETWEEN.finditer(text)} | {len(text): len(text)}
-    reached = {0}
-    for start, end in spans:
-        if start in reached and (start == end or code_key(text[start:end]) in named):
-            reached.add(following[end])
-    return len(text) in reached and bool(_BETWEEN.sub("", text))
+    cell, people = (unicodedata.normalize("NFKC", text).strip()[:_LONGEST] for text in (cell, people))
+    named = {"", *(code_key(cell[start:end]) for start, end, _ in _stretches(cell))}
+    people, reached = _SPACED_OUT.sub(r"\1\2", people), {0}
+    for start, end, following in _stretches(people):
+        if start in reached and code_key(people[start:end]) in named:
+            reached.add(following)
+    return len(people) in reached and bool(_BETWEEN.sub("", people))
 
 
-def _spans(cell: str) -> tuple[str, list[tuple[int, int]]]:
-    """The text, and each stretch of it that could be one name, in the order of their starts."""
-    text = " ".join(unicodedata.normalize("NFKC", cell).split())
-    gaps = list(_BETWEEN.finditer(text))[:_MOST_PARTS]
-    starts, ends = [0, *(gap.end() for gap in gaps)], [*(gap.start() for gap in gaps), len(text)]
-    return text, [(start, end) for start in starts for end in ends if start <= end]
+def _stretches(text: str) -> list[tuple[int, int, int]]:
+    """Each stretch of the text that could be one name: its start, its end, and where the next name would start."""
+    gaps = [*(gap.span() for gap in _BETWEEN.finditer(text)), (len(text), len(text))]
+    starts = [0, *(following for _, following in gaps)]
+    return [(start, end, following) for start in starts for end, following in gaps if start <= end]

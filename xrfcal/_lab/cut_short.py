@@ -54,9 +54,12 @@ def _is_the_start_of(source: bytes, whole: bytes) -> bool:
         all_lines = _lines(whole)
     except UnicodeDecodeError:  # reading it will say so
         return False
+    # Anything may have been edited in the save that failed. So the two are compared from its last comment on.
+    comment = next((line for line in reversed(lines) if line.startswith("#")), "")
+    has_comments, kept = bool(comment), set(map(_outline, lines))
+    if has_comments and lines.count(comment) == all_lines.count(comment) == 1:
+        lines, all_lines = lines[lines.index(comment) :], all_lines[all_lines.index(comment) :]
     shared, rest = all_lines[: len(lines)], all_lines[len(lines) :]
-    # The values may have been edited in the save that failed. The comments then show that it is the same file.
-    has_comments = any(line.startswith("#") for line in lines)
     is_the_same = lines == shared or (has_comments and list(map(_outline, lines)) == list(map(_outline, shared)))
     if not is_the_same or not rest or not _outline(rest[0]).startswith(_outline(unfinished)):
         return False
@@ -66,6 +69,7 @@ def _is_the_start_of(source: bytes, whole: bytes) -> bool:
         lines, rest = [*lines, unfinished], rest[1:]
     # The tables at the end, or a last line or two, may have been taken out on purpose.
     lost = [line for line in takewhile(lambda line: not line.startswith("["), rest) if _SETTING.match(line)]
+    lost = [line for line in lost if _outline(line) not in kept]
     ends_in_an_explanation = bool(lines and lost) and lines[-1].startswith("#")
     return ends_in_an_explanation or len(lost) > _TAKEN_OUT_ON_PURPOSE
 

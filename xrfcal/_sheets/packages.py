@@ -12,8 +12,8 @@ _MEMBER, _END = b"PK\x03\x04", b"PK\x05\x06"
 _ZIP64_END, _IN_ZIP64 = 76, 0xFFFFFFFF  # the bytes of its two records, and what stands for a number kept there
 _PART = re.compile(rb"(?i)/?(\[Content_Types\]|mimetype|(_rels|docProps|xl|customXml|META-INF)[/\\]|[^/]*\.xml$)")
 _NAMED_IN_UTF_8, _UNICODE_NAME = 0x800, 0x7075
-# A Chinese character, or an accented letter in a word. GBK that happens to be valid UTF-8 gives neither, as a rule.
-_MEANT_AS_UTF_8 = re.compile("[\u2000-\uffff]|[A-Za-z][À-ÿ\u0300-\u030f]|[À-ÿ][A-Za-z]")
+# Common GBK characters that happen to be valid UTF-8 come out as European letters, and never as Chinese ones.
+_MEANT_AS_UTF_8 = re.compile("[\u2000-\uffff]")
 
 
 def is_a_zip_of_files(data: bytes) -> bool:

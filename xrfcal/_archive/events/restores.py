@@ -77,7 +77,7 @@ class Restores:
         if any(gap.series == series and gap.after < sequence <= gap.sequence for gap in self.gaps):
             return True
         return bool(series) and any(
-            numbering.series(year_of(restore)) <= series < resume["series"]
+            numbering.series(_year_of(restore)) <= series < resume["series"]
             for restore, resume in pairwise(self.events)
             if "series" in resume and "gaps" not in resume  # the years that version 0.2.0 passed over
         )
@@ -86,7 +86,7 @@ class Restores:
         return any(each["id"] > event for each in self.events)
 
 
-def year_of(restore: Body) -> int:
+def _year_of(restore: Body) -> int:
     """The year in which a restore's backup was made, or else that of the restore."""
     made = restore["about"]["date"][:4]
     return int(made if made.isdigit() else restore["at"][:4])

@@ -148,7 +148,10 @@ class Backups:
                     raise
                 whole = self._a_whole_backup(lab, newer)
                 if whole is None:
-                    raise
+                    if not _removed_damaged_copies(lab, older, newer):
+                        raise
+                    older, newer = pair.older_first(lab, [older.path, newer.path])
+                    continue
                 if not any(
                     self._remove(old, whole) for old in self._old_files_in(whole.parent) if old["file"] != str(whole)
                 ):
@@ -202,6 +205,17 @@ class Backups:
         if days >= OLD_AFTER:
             return notice("backup-due.old", days=days)
         return notice("backup-due.remark", text=plan.remark[lang]) if plan.remark else None
+
+
+def _removed_damaged_copies(lab: LabFolder, *copies: pair.Copy) -> bool:
+    """Remove the copies that are damaged, if the archive is sound. Returns whether there were any."""
+    damaged = [each.path for each in copies if exists(each.path) and not pair.verified(each).reaches]
+    if not damaged or not verify_path(lab.archive_path).ok:
+        return False
+    for path in damaged:
+        with writing(path):
+            path.unlink()
+    return True
 
 
 def _in_each_language(finding: Finding) -> dict[str, str]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from ..._archive import copying
+from ..._archive import copying, enclosures
 from ..._archive.events import chain, journal
 from ..._archive.events.restores import Restores
 from ..._archive.store import Archive
@@ -49,9 +49,19 @@ def later_backup(ours: Archive, backup: Path) -> Path | None:
     reach = {}
     for path in _beside(backup):
         with suppress(XrfcalError), Archive(path) as theirs:
-            if 0 < journal.last_id(ours) < journal.last_id(theirs) and copying.continues(theirs, ours):
-                reach[path] = journal.last_id(theirs)
+            is_ours = copying.continues(theirs, ours) and (journal.last_id(ours) or _are_a_pair(path, backup))
+            if is_ours and _reach(theirs) > _reach(ours):
+                reach[path] = _reach(theirs)
     return max(reach, key=reach.__getitem__, default=None)
+
+
+def _reach(backup: Archive) -> tuple[int, str]:
+    """How far a backup goes: its last event, and then its time, since the worklist changes with no event."""
+    return journal.last_id(backup), enclosures.made(backup)
+
+
+def _are_a_pair(one: Path, other: Path) -> bool:
+    return one.stem.startswith("xrfcal-") and one.stem[:-1] == other.stem[:-1]
 
 
 def _beside(backup: Path) -> list[Path]:

@@ -45,8 +45,7 @@ def restore(file: Path, folder: Path, *, last_number: str | None, old: Path, by:
         resume.state_last_number(LabFolder.open(folder), last_number, by)
         return _outcome(folder, event, ())
     with _made(folder, file) as scratch:
-        with Archive(file) as backup:
-            backup.copy_to(scratch / "archive.sqlite3")
+        _copy(file, scratch / "archive.sqlite3")
         if problems := verify_path(scratch / "archive.sqlite3").problems:
             causes = (each.finding for each in problems if each.finding.code != "archive-damaged")
             raise XrfcalError(error("backup-unsound.restore", path=file), *causes)
@@ -70,6 +69,16 @@ def restore(file: Path, folder: Path, *, last_number: str | None, old: Path, by:
         loss.mark(folder, lab.first_number)
         _unpack(files, scratch / "archive.sqlite3", folder)
     return _outcome(folder, event, findings)
+
+
+def _copy(file: Path, target: Path) -> None:
+    try:
+        with Archive(file) as backup:
+            backup.copy_to(target)
+    except XrfcalError as trouble:
+        if trouble.findings[0].code != "archive-damaged":
+            raise
+        raise XrfcalError(error("archive-damaged.backup", path=file)) from trouble
 
 
 def _outcome(folder: Path, event: chain.Body, findings: tuple[Finding, ...]) -> Restored:

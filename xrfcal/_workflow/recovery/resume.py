@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ..._archive.events import chain, journal
-from ..._archive.events.restores import NO_NUMBER, Gap, Restores, stated_numbers, year_of
+from ..._archive.events.restores import NO_NUMBER, Gap, Restores, stated_numbers
 from ..._archive.numbering import LONGEST_NUMBER, Numbering
 from ..._archive.store import Archive, Search
 from ..._calibration.findings import Finding, error, notice
@@ -76,7 +76,7 @@ def log_last_number(archive: Archive, numbering: Numbering, typed: str, by: str)
         knows_all = bool(old and lost_numbers.can_be_read(archive, old))
         _require_fit(numbering, stated, known, knows_all=knows_all)
         knows_all = knows_all and set(map(code_key, stated)) <= set(map(code_key, known))
-        gaps = _gaps(archive, numbering, stated, known, first_year=None if knows_all else year_of(restore))
+        gaps = _gaps(archive, numbering, stated, known, knows_all=knows_all)
         more |= {"numbers": stated, "gaps": [asdict(each) for each in gaps]}
     elif not _may_end_outside_the_sequence(archive, typed, restore, undone, has_a_sequence=bool(known)):
         raise _unfit(numbering, typed)
@@ -129,12 +129,15 @@ def _require_fit(numbering: Numbering, stated: Sequence[str], known: Sequence[st
 
 
 def _gaps(
-    archive: Archive, numbering: Numbering, stated: Sequence[str], known: Sequence[str], first_year: int | None
+    archive: Archive, numbering: Numbering, stated: Sequence[str], known: Sequence[str], *, knows_all: bool
 ) -> list[Gap]:
-    """One for each stated number; and from `first_year` on, one for each earlier year whose end nobody stated."""
+    """One gap for each stated number, and one for each earlier year whose end nobody knows.
+
+    No earlier year is left out for the backup's date, since the clock may have been wrong then.
+    """
     ends = {series: sequence for series, (sequence, _) in _highest(numbering, stated).items()}
     highest, last_series = _highest(numbering, known), max(ends)
-    for year in range(min(first_year, datetime.date.today().year), 2100) if first_year else ():
+    for year in () if knows_all else range(2000, 2100):
         series = numbering.series(year)
         if series < last_series and series not in ends:
             ends[series] = max(highest.get(series, (0, ""))[0], numbering.start(year) - 1) + _UNKNOWN_END

@@ -29,16 +29,11 @@ def rebuild(
         if case not in cases and steps[-1]["kind"] != "withdraw"
     }
     missing = {case: submitted for case, submitted in missing.items() if not _was_issued_since(submitted, archive)}
-    lost = {} if listed else {case: file for case, file in worklist.last_listed().items() if case not in missing}
-    if not missing and not lost:
-        return ()
-    workbooks = {each["files"]["workbook"]["sha256"]: each["files"]["workbook"] for each in missing.values()}
-    entries = [_entry(case, submitted, archive, config) for case, submitted in missing.items()]
-    worklist.write(entries, workbooks={sha256: archive.read(file).data for sha256, file in workbooks.items()})
-    notices = [notice("worklist-rebuilt", n=len(entries))] if entries else []
-    if lost:
-        notices.append(notice("worklist-rebuilt.lost", files=tuple(dict.fromkeys(lost.values()))))
-    return tuple(notices)
+    if missing:
+        workbooks = {each["files"]["workbook"]["sha256"]: each["files"]["workbook"] for each in missing.values()}
+        entries = [_entry(case, submitted, archive, config) for case, submitted in missing.items()]
+        worklist.write(entries, workbooks={sha256: archive.read(file).data for sha256, file in workbooks.items()})
+    return (notice("worklist-rebuilt", n=len(missing)),) if missing else ()
 
 
 def _was_issued_since(submitted: Body, archive: Archive) -> bool:

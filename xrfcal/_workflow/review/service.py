@@ -10,7 +10,7 @@ from typing import Any
 from ..._archive.events import journal
 from ..._archive.events.chain import Body, digest
 from ..._archive.store import Archive
-from ..._calibration.findings import Finding, error
+from ..._calibration.findings import Finding, error, notice
 from ..._common.errors import XrfcalError
 from ..._lab.folder import LabFolder
 from ..amend import corrected_record
@@ -66,7 +66,9 @@ class WorklistService:
     def notices(self) -> tuple[Finding, ...]:
         """That the list had to be rebuilt. It is said for the rest of that day, so that everyone sees it."""
         day, notices = self._rebuilt
-        return notices if day == datetime.date.today() else ()
+        lost = self.worklist.lost_files(self.worklist.entries())
+        named = [notice("worklist-rebuilt.lost", files=tuple(lost))] if lost else []
+        return (*(notices if day == datetime.date.today() else ()), *named)
 
     def _follow_the_steps(self, entries: Sequence[Entry], archive: Archive) -> None:
         with archive.snapshot():

@@ -37,13 +37,14 @@ def opened(uploads: Iterable[Upload]) -> Dropped:
     found, room = Dropped(), LARGEST_UNPACKED
     for path, data in uploads:
         if not _is_wanted(path, in_a_folder="/" in path.strip("./")):
-            found.passed_over.append(_name(path))
+            if _name(path) not in ("", "~$"):  # what the page sends for no file, and for a folder with no workbook
+                found.passed_over.append(_name(path))
         elif packages.is_a_zip_of_files(data):
             room -= _unpack(data, room, found)
         else:
             found.workbooks.append((_name(path), data))
     if not found.workbooks:
-        raise XrfcalError(error("no-record.upload"))
+        raise XrfcalError(error("no-record.upload"), *found.notices)
     if len(found.workbooks) > MOST_FILES:
         raise XrfcalError(error("too-large.files", limit=MOST_FILES))
     return Dropped(list(dict.fromkeys(found.workbooks)), found.passed_over)

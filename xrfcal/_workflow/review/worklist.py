@@ -4,7 +4,7 @@ import json
 import secrets
 import sqlite3
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing, contextmanager
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
@@ -12,10 +12,10 @@ from typing import Any
 from ..._archive.events.chain import digest
 from ..._calibration.findings import error
 from ..._common.errors import XrfcalError
-from ..._common.writing import exists, replace_file, writing
+from ..._common.writing import exists, writing
+from .listed_names import ListedNames
 
 FILE = Path("records", "worklist.sqlite3")
-_NAMES = ".worklist-names.json"  # beside it, to tell what was lost with it
 IN_A_BACKUP = "worklist/"
 _ENTRIES = f"{IN_A_BACKUP}entries.jsonl"
 _FORMAT = 1
@@ -78,18 +78,19 @@ class Worklist:
         if not exists(self._path):
             return ()
         with self._opened() as connection:
-            return tuple(_entry(body) for (body,) in connection.execute("SELECT body FROM entries ORDER BY place"))
+            return _entries(connection)
 
     def workbook(self, sha256: str) -> bytes:
         with self._opened() as connection:
             (data,) = connection.execute("SELECT data FROM workbooks WHERE sha256 = ?", [sha256]).fetchone()
             return bytes(data)
 
-    def last_listed(self) -> dict[str, str]:
-        """The file name of each case that was not yet issued when the list was last written, even if that is gone."""
-        with suppress(OSError, ValueError, TypeError):
-            return dict(json.loads(self._path.with_name(_NAMES).read_bytes()))
-        return {}
+    def lost_files(self, listed: Iterable[Entry]) -> list[str]:
+        """The names of the files whose records vanished from the list in the last week, and were not dropped again."""
+        before = ListedNames.read(self._path.parent)
+        if before.updated(_names(listed), _names(listed)) != before:
+            self.write()
+        return list(dict.fromkeys(file for file, _ in ListedNames.read(self._path.parent).lost.values()))
 
     def as_files(self) -> dict[str, bytes]:
         """The list in one state, for a backup. Each workbook is a file of its own, so that it is written only once."""
@@ -120,6 +121,7 @@ class Worklist:
             self._path.parent.mkdir(exist_ok=True)
         with self._opened() as connection:
             connection.execute("BEGIN IMMEDIATE")
+            before = _names(_entries(connection))
             connection.executemany("DELETE FROM entries WHERE id = ?", ([each] for each in remove))
             connection.executemany("INSERT OR IGNORE INTO workbooks VALUES (?, ?)", (workbooks or {}).items())
             connection.executemany(
@@ -130,15 +132,8 @@ class Worklist:
             connection.execute("DELETE FROM workbooks WHERE sha256 NOT IN (SELECT sha256 FROM entries)")
             if connection.execute("SELECT total(length(data)) FROM workbooks").fetchone()[0] > _MOST_MB * 2**20:
                 raise XrfcalError(error("too-large.bench", limit=_MOST_MB))
-            self._note_the_names(connection)
+            ListedNames.read(self._path.parent).updated(before, _names(_entries(connection))).write(self._path.parent)
             connection.execute("COMMIT")
-
-    def _note_the_names(self, connection: sqlite3.Connection) -> None:
-        entries = (json.loads(body) for (body,) in connection.execute("SELECT body FROM entries ORDER BY place"))
-        names = {each["case"]: each["file"] for each in entries if not each["number"]}
-        if names != self.last_listed():
-            with suppress(XrfcalError):
-                replace_file(self._path.with_name(_NAMES), json.dumps(names).encode())
 
     @contextmanager
     def _opened(self) -> Iterator[sqlite3.Connection]:
@@ -158,6 +153,14 @@ def _prepare(connection: sqlite3.Connection, path: Path) -> None:
         raise XrfcalError(error("archive-newer", path=path))
     if version < _FORMAT:
         connection.executescript(f"BEGIN IMMEDIATE; {'; '.join(_TABLES)}; COMMIT")
+
+
+def _names(entries: Iterable[Entry]) -> dict[str, str]:
+    return {entry.case: entry.file for entry in entries if not entry.number}
+
+
+def _entries(connection: sqlite3.Connection) -> tuple[Entry, ...]:
+    return tuple(_entry(body) for (body,) in connection.execute("SELECT body FROM entries ORDER BY place"))
 
 
 def _entry(body: str) -> Entry:
