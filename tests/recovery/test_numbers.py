@@ -14,6 +14,7 @@ from hypothesis.stateful import RuleBasedStateMachine, precondition, rule, run_s
 
 import xrfcal
 from tests.support import another, edited, saved
+from xrfcal._archive.events.kinds import Restore, Resumption
 from xrfcal._archive.events.restores import Restores
 from xrfcal._archive.numbering import Numbering
 from xrfcal._workflow.recovery import resume
@@ -70,8 +71,8 @@ def test_it_stays_spent_with_a_backup_from_a_wrong_clock_or_with_none(lab, run, 
 
 
 def test_it_stays_spent_in_a_lab_that_version_2_restored():
-    restored = {"kind": "restore", "about": {"date": "2026-12-30 12:00"}}
-    resumed = {"kind": "resume", "about": {"last": "N2027-1"}, "series": "N2027-{}", "after": 0, "sequence": 1}
+    restored = Restore(kind="restore", about={"date": "2026-12-30 12:00"}, undone=[])
+    resumed = Resumption(kind="resume", about={"last": "N2027-1"}, undone=[], series="N2027-{}", after=0, sequence=1)
     spent = [
         Restores([restored, resumed]).has_spent(each, Numbering("N{year}-{seq}")) for each in ("N2026-2", "N2027-2")
     ]

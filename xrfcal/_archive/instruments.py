@@ -25,14 +25,14 @@ class Instruments:
     def of(cls, archive: Archive) -> "Instruments":
         known = cls()
         for event in journal.read(archive, journal.INSTRUMENTS):
-            keys = [key_of(event["about"]["serial_no"], maker) for maker in event["makers"]]
-            if event["kind"] == "join":
+            keys = [key_of(event.about["serial_no"], maker) for maker in event.makers]
+            if event.kind == "join":
                 whole = {*keys, *(key for key, to in known._joined.items() if to in map(known._one, keys))}
                 known._joined |= dict.fromkeys(whole, min(whole))
-            elif event["kind"] == "separate":
+            elif event.kind == "separate":
                 known._joined = {key: to for key, to in known._joined.items() if key not in keys}
             else:
-                known._retired |= dict.fromkeys(keys, event["last"] if event["kind"] == "retire" else "")
+                known._retired |= dict.fromkeys(keys, event.last if event.kind == "retire" else "")
         return known
 
     def _one(self, key: Key) -> Key:

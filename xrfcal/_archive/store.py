@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from enum import StrEnum
 from itertools import count
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from .._calibration.evaluation import Evaluation
 from .._calibration.findings import Term, error
@@ -19,7 +19,8 @@ from .._common.text import one_line, visible
 from . import fingerprints, schema
 from .database import Database
 from .events import chain, journal
-from .events.chain import Body, File
+from .events.chain import File
+from .events.kinds import CertificateChange, Event, Issue, Json, StoredFile
 from .events.restores import Restores
 from .numbering import Numbering
 from .stored_inputs import Inputs, load_inputs
@@ -151,8 +152,8 @@ class Archive(Database):
     def get(self, number: str) -> Certificate:
         if certificate := self.find(number):
             return certificate
-        if restores := [each["about"] for each in Restores.of(self).events if each["kind"] == "restore"]:
-            raise XrfcalError(error("unknown-certificate.restored", number=number, date=restores[-1]["date"]))
+        if restores := Restores.of(self).restores:
+            raise XrfcalError(error("unknown-certificate.restored", number=number, date=restores[-1].about["date"]))
         raise XrfcalError(error("unknown-certificate", number=number))
 
     def of_record(self, record_no: str) -> list[Certificate]:
@@ -220,20 +221,23 @@ class Archive(Database):
     def event_rows(self, number: str) -> list[sqlite3.Row]:
         return self.rows(f"{chain.WITH_PREVIOUS} WHERE number_key = ? ORDER BY id", [code_key(number)])
 
-    def events(self, number: str) -> list[Body]:
-        """Each is checked against its hash, so that an altered one is never shown as true."""
+    def events(self, number: str) -> list[Event]:
+        """A certificate's events. Each is checked against its hash, so that an altered one is never shown as true."""
         rows = self.event_rows(number)
-        if not rows or not all(map(chain.holds, rows)):
+        if not rows or not all(map(chain.matches_its_hash, rows)):
             raise self.damaged(Term("cause.event"), number)
-        events = [json.loads(row["body"]) for row in rows]
+        events = list(map(chain.event_of, rows))
         listed = self.rows("SELECT * FROM certificates WHERE number_key = ?", [code_key(number)])
-        if not listed or not events[0].get("certificate", {"event": None}).items() <= dict(listed[0]).items():
+        if not (listed and isinstance(events[0], Issue) and events[0].certificate.items() <= dict(listed[0]).items()):
             raise self.damaged(Term("cause.entry"), number)
         return events
 
-    def files(self, number: str) -> dict[str, dict[str, str]]:
-        """The name and SHA-256 of each of a certificate's files, by role."""
-        return {role: file for event in self.events(number) for role, file in event["files"].items()}
+    def issue_event(self, number: str) -> Issue:
+        return cast(Issue, self.events(number)[0])
+
+    def files(self, number: str) -> dict[str, StoredFile]:
+        """The name and SHA-256 of each of a certificate's files, by file kind."""
+        return {role: file for event in self.events(number) for role, file in event.files.items()}
 
     def has_file(self, number: str, role: str) -> bool:
         sql = "SELECT 1 FROM certificates JOIN files USING (event) WHERE number_key = ? AND role = ?"
@@ -282,9 +286,11 @@ class Archive(Database):
         by: str,
         reason: str,
         names: Mapping[str, str],
-        **more: object,
+        options: Json,
+        changes: list[Json] | None,
+        case: str | None,
     ) -> None:
-        """Inside a transaction. `names` are those who acted, in place of the form's."""
+        """Add a certificate, inside a transaction. `names` are those who acted, in place of the form's."""
         header = evaluation.record.header
         shown = {"number": allotted.number} | {name: getattr(header, name) for name in _FROM_HEADER} | dict(names)
         row = shown | {
@@ -300,28 +306,40 @@ class Archive(Database):
             "search_key": " ".join(map(code_key, (*shown.values(), header.customer_address))),
         }
         materials = sorted({key for standard in evaluation.standards for key in codes_of(standard)})
-        more |= {"certificate": row, "materials": materials, "replaces": replaces or None}
-        chain.append(self, "amend" if replaces else "issue", allotted.number, by=by, reason=reason, files=files, **more)
-        event = self.value("SELECT max(id) FROM events")
+        issue = Issue(
+            kind="amend" if replaces else "issue",
+            number=allotted.number,
+            by=by,
+            account=True if case else None,
+            reason=reason,
+            certificate=row,
+            materials=materials,
+            options=options,
+            replaces=replaces or None,
+            changes=changes,
+            case=case,
+        )
+        chain.append(self, issue, files)
+        event = journal.last_id(self)
         for key in fingerprints.of_record(evaluation.record).values():
             self.insert("fingerprints", key=key, event=event)
 
     def void(self, number: str, *, by: str, reason: str, allow: Callable[["Archive"], bool]) -> Certificate:
         """`allow` raises unless it may be done, and tells whether `by` is an account."""
         with self.changing():
-            account = {"account": True} if allow(self) else {}
-            certificate = self.require_valid(number)
-            chain.append(
-                self, "void", certificate.number, by=one_line(by), reason=reason_given(reason), files={}, **account
-            )
+            account, number = allow(self) or None, self.require_valid(number).number
+            by, reason = one_line(by), reason_given(reason)
+            chain.append(self, CertificateChange(kind="void", number=number, by=by, account=account, reason=reason), {})
         return self.get(number)
 
     def attach(self, number: str, role: str, file: File, *, by: str) -> None:
         """Add a file made after issuing. If another process was first, its file stands."""
         with self.transaction():
             if role not in self.files(number):
-                account = {"account": True} if by and journal.read(self, journal.ACCOUNTS, 1) else {}
-                chain.append(self, "attach", number, by=by, reason="", files={role: file}, **account)
+                account = True if by and journal.has_accounts(self) else None
+                chain.append(
+                    self, CertificateChange(kind="attach", number=number, by=by, account=account), {role: file}
+                )
 
     def require_valid(self, number: str, *, or_void: bool = False) -> Certificate:
         certificate = self.get(number)

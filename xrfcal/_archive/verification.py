@@ -9,10 +9,9 @@ from pathlib import Path
 
 from .._calibration.findings import Finding, error
 from .._common.errors import XrfcalError
-from .._results.as_json import results_json
+from .._results.as_json import Json, results_json
 from . import enclosures, fingerprints, stored_inputs
 from .events import chain
-from .events.chain import Body
 from .store import Archive
 
 _STEP = 200
@@ -143,7 +142,7 @@ def _check_events(
         outcome.report(None, "head-not-found", head=head)
 
 
-def _body(data: bytes) -> Body | None:
+def _body(data: bytes) -> Json | None:
     try:
         body = json.loads(data)
         chain.indexed(body)
@@ -158,7 +157,7 @@ def _number_of(archive: Archive, event: int) -> str | None:
     return None if number is None else str(number)
 
 
-def _check_index(archive: Archive, row: sqlite3.Row, body: Body, outcome: Verification) -> None:
+def _check_index(archive: Archive, row: sqlite3.Row, body: Json, outcome: Verification) -> None:
     """What `list` and `show` display comes from these tables, so they must say what the event says."""
     event, number = row["place"], body["number"]
     if (event, row["kind"], row["number_key"]) != (body["id"], body["kind"], body["number_key"]):
@@ -197,7 +196,7 @@ def _check_tables(archive: Archive, outcome: Verification) -> None:
         outcome.report(None, "altered.stray", table="blobs")
 
 
-def _recompute(archive: Archive, body: Body, outcome: Verification) -> None:
+def _recompute(archive: Archive, body: Json, outcome: Verification) -> None:
     try:
         values, results = (archive.read(body["files"][role]).data for role in ("values", "results"))
     except XrfcalError:

@@ -50,7 +50,7 @@ def restore(screen: Screen, old: Path | None, file: Path, folder: Path, last_num
     screen.document(
         {
             "lab": folder,
-            "head": restored.event["backup_head"],
+            "head": restored.event.backup_head,
             "certificates": restored.certificates,
             "ends": {"date": event["about"]["date"], "number": event["about"]["end"].strip("–") or None},
             "undone": event["undone"],

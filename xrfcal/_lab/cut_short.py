@@ -43,8 +43,8 @@ def is_cut_short(source: bytes, folder: Path, archive_path: Path) -> bool:
 def _archived(path: Path) -> bytes:
     with suppress(XrfcalError), Archive(path) as archive:
         for event in journal.last_with_settings(archive):
-            if "settings" in event["files"]:
-                return archive.read(event["files"]["settings"]).data
+            if "settings" in event.files:
+                return archive.read(event.files["settings"]).data
     return b""
 
 

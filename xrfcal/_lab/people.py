@@ -8,6 +8,7 @@ from pathlib import Path
 
 from .._archive.events import chain, journal
 from .._archive.events.chain import File
+from .._archive.events.kinds import AccountChange, LabChange
 from .._archive.store import Archive
 from .._calibration.findings import Term, error
 from .._calibration.traceability import code_key
@@ -45,10 +46,10 @@ def everyone(archive: Archive) -> dict[str, Person]:
     """By the key of each name."""
     found: dict[str, Person] = {}
     for event in journal.read(archive, journal.ACCOUNTS):
-        stated = event["person"]
+        stated = event.person
         key = code_key(stated["name"])
-        since = event["id"] if event["kind"] in _ENDS_LOGINS else found[key].since
-        found[key] = Person(**stated | {"roles": tuple(stated["roles"]), "since": since})
+        since = event.id if event.kind in _ENDS_LOGINS else found[key].since
+        found[key] = replace(Person(**stated), roles=tuple(stated["roles"]), since=since)
     return found
 
 
@@ -64,7 +65,7 @@ def roster(folder: Path) -> dict[str, Person]:
 
 
 def refuse_unapproved(folder: Path, archive: Archive) -> None:
-    if passwords.are_kept(folder) or journal.read(archive, journal.ACCOUNTS, 1):
+    if passwords.are_kept(folder) or journal.has_accounts(archive):
         raise XrfcalError(error("approval-required"))
 
 
@@ -92,7 +93,7 @@ def _log(archive: Archive, kind: str, person: Person, by: str, files: dict[str, 
     after = everyone(archive) | {code_key(person.name): person}
     if not any(each.may(Role.ADMIN) for each in after.values()):
         raise XrfcalError(error("account.last-admin", name=person.name))
-    journal.add(archive, journal.ACCOUNTS, kind, by=by, files=files, person=stated)
+    journal.add(archive, journal.ACCOUNTS, AccountChange(kind=kind, by=by, person=stated), files)
 
 
 def _known(archive: Archive, name: str) -> Person:
@@ -139,8 +140,8 @@ def set_duties(folder: Path, name: str, roles: Iterable[str], title: str, *, by:
     with _changing(folder) as archive:
         person = _known(archive, name)
         if (changed := replace(person, roles=_roles(roles), title=one_line(title))) != person:
-            since = (each for each in journal.read(archive, journal.ACCOUNTS) if seen is not None and each["id"] > seen)
-            if any(each["kind"] == "account-changed" and each["person"]["name"] == person.name for each in since):
+            since = (each for each in journal.read(archive, journal.ACCOUNTS) if seen is not None and each.id > seen)
+            if any(each.kind == "account-changed" and each.person["name"] == person.name for each in since):
                 raise XrfcalError(error("account.changed", name=person.name))
             _log(archive, "account-changed", changed, by)
 
@@ -165,7 +166,7 @@ def set_signature(folder: Path, name: str, png: bytes) -> None:
 def set_seal(folder: Path, png: bytes, *, by: str) -> None:
     with _changing(folder) as archive:
         kind, files = ("seal-set", {"seal": File("seal.png", png)}) if png else ("seal-removed", {})
-        journal.add(archive, journal.SEAL, kind, by=by, files=files)
+        journal.add(archive, journal.SEAL, LabChange(kind=kind, by=by), files)
 
 
 def picture(archive: Archive, sha256: str) -> bytes:
@@ -173,5 +174,5 @@ def picture(archive: Archive, sha256: str) -> bytes:
 
 
 def seal(archive: Archive) -> bytes:
-    files = [file for event in journal.read(archive, journal.SEAL, 1) for file in event["files"].values()]
+    files = [file for event in journal.read(archive, journal.SEAL, 1) for file in event.files.values()]
     return archive.read(files[0]).data if files else b""

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from .._archive.events import journal
+from .._archive.events.kinds import InstrumentChange
 from .._archive.instruments import Instruments
 from .._archive.store import Certificate, reason_given
 from .._calibration.findings import error
@@ -29,9 +30,8 @@ def change(lab: LabFolder, action: str, serial_no: str, makers: Sequence[str], r
         latest = max((group[-1] for group in chosen), key=lambda each: each.date)
         reason = reason_given(reason) if action == "retire" else one_line(reason)
         about = {"serial_no": latest.serial_no, "maker": " / ".join(names)}
-        journal.add(
-            archive, journal.INSTRUMENTS, action, by=by, reason=reason, about=about, makers=names, last=latest.date
-        )
+        event = InstrumentChange(kind=action, by=by, reason=reason, about=about, makers=names, last=latest.date)
+        journal.add(archive, journal.INSTRUMENTS, event)
 
 
 def _is_by(group: Sequence[Certificate], maker: str) -> bool:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from .._archive.events import chain, journal, trail
 from .._archive.events.chain import File
+from .._archive.events.kinds import LabChange
 from .._archive.store import Archive
 from .._common.text import decode
 from .._lab.folder import ARCHIVE, LOGO, SETTINGS_FILE, TEMPLATES, LabFolder
@@ -19,7 +20,7 @@ from .._sheets import files
 def note(folder: Path, by: str = "") -> None:
     """Log what was changed in the folder itself, as with Notepad or Word. Nobody can be named for that."""
     with Archive(folder / ARCHIVE) as archive:
-        if journal.read(archive, journal.ACCOUNTS, 1) and _digests(_files(folder)) != _logged_digests(archive):
+        if journal.has_accounts(archive) and _digests(_files(folder)) != _logged_digests(archive):
             with archive.changing():
                 _log(archive, folder, by)
 
@@ -28,7 +29,7 @@ def note(folder: Path, by: str = "") -> None:
 def made_by(folder: Path, by: str) -> Iterator[None]:
     """Log what is changed inside. The archive stays locked, so that nothing else takes it for its own."""
     with Archive(folder / ARCHIVE) as archive:
-        if not journal.read(archive, journal.ACCOUNTS, 1):
+        if not journal.has_accounts(archive):
             yield
             return
         with archive.changing():
@@ -40,7 +41,7 @@ def made_by(folder: Path, by: str) -> Iterator[None]:
 def files_before(archive: Archive, event: int) -> dict[str, bytes]:
     """The lab's files by role, as they were last logged before that event."""
     logged = journal.before(archive, event, ("lab-noted", "lab-changed"), 1)
-    return {role: archive.read(file).data for each in logged for role, file in each["files"].items()}
+    return {role: archive.read(file).data for each in logged for role, file in each.files.items()}
 
 
 def _files(folder: Path) -> dict[str, File]:
@@ -59,19 +60,19 @@ def _digests(held: Mapping[str, File]) -> dict[str, str]:
 
 def _logged_digests(archive: Archive) -> dict[str, str]:
     last = journal.read(archive, journal.LAB, 1)
-    return {role: file["sha256"] for event in last for role, file in event["files"].items()}
+    return {role: file["sha256"] for event in last for role, file in event.files.items()}
 
 
 def _log(archive: Archive, folder: Path, by: str) -> None:
     now, then = _files(folder), _logged_digests(archive)
     if not then:
-        journal.add(archive, journal.LAB, "lab-noted", by=by, files=now)
+        journal.add(archive, journal.LAB, LabChange(kind="lab-noted", by=by), now)
     elif _digests(now) != then:
         old = archive.read({"name": SETTINGS_FILE, "sha256": then["settings"]}).data
         settings = trail.differing(_stated(old), _stated(now["settings"].data))
         short = ({role: sha256[:12] for role, sha256 in each.items()} for each in (then, _digests(now)))
         others = [each for each in trail.differing(*short) if not (settings and each["field"] == "settings")]
-        journal.add(archive, journal.LAB, "lab-changed", by=by, files=now, changes=[*settings, *others])
+        journal.add(archive, journal.LAB, LabChange(kind="lab-changed", by=by, changes=[*settings, *others]), now)
 
 
 def _stated(source: bytes) -> dict[str, str | None]:

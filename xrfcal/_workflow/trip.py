@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from itertools import count, islice
 
 from .._archive.events import journal
+from .._archive.events.kinds import Trip
 from .._archive.events.restores import Restores
 from .._archive.instruments import Instruments
 from .._archive.store import Archive, Certificate, Search
@@ -111,18 +112,17 @@ def waiting_numbers(lab: LabFolder) -> list[str]:
 
 
 def _reserved(archive: Archive, wanted: int, by: str, taken: set[str]) -> list[str]:
-    """Inside a transaction. The event keeps any other trip from taking them."""
+    """New record numbers, inside a transaction. An event keeps any other trip from taking them."""
     day = f"YS{datetime.date.today():%y%m%d}-"
-    last = [each["last"] for each in journal.read(archive, journal.TRIPS) if each["about"]["first"].startswith(day)]
-    today = (each for each in Restores.of(archive).events if each["at"].startswith(str(datetime.date.today())))
-    skipped = _SKIPPED_BY_A_RESTORE * sum(each["kind"] == "restore" for each in today)
+    last = [each.last for each in journal.read(archive, journal.TRIPS) if each.about["first"].startswith(day)]
+    restores_today = sum(each.at.startswith(str(datetime.date.today())) for each in Restores.of(archive).restores)
+    skipped = _SKIPPED_BY_A_RESTORE * restores_today
     candidates = ((n, f"{day}{n:02}") for n in count(max([skipped, *last]) + 1))
     free = list(
         islice(((n, no) for n, no in candidates if code_key(no) not in taken and not archive.of_record(no)), wanted)
     )
-    journal.add(
-        archive, journal.TRIPS, "trip", by=by, about={"first": free[0][1], "last": free[-1][1]}, last=free[-1][0]
-    )
+    about = {"first": free[0][1], "last": free[-1][1]}
+    journal.add(archive, journal.TRIPS, Trip(kind="trip", by=by, about=about, last=free[-1][0]))
     return [record_no for _, record_no in free]
 
 

@@ -6,14 +6,14 @@ import hashlib
 import json
 import sqlite3
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
 
 from ..._calibration.findings import Term
 from ..._calibration.traceability import code_key
 from ..._common.text import printable
 from ..._common.version import __version__
 from ..database import Database
+from .kinds import Event, Json, from_stored
 
 START = "0" * 64
 # The columns of an event, with the hash before it.
@@ -21,7 +21,6 @@ WITH_PREVIOUS = (
     f"SELECT id, body, hash, coalesce((SELECT hash FROM events p WHERE p.id = e.id - 1), '{START}') AS previous"
     " FROM events e"
 )
-Body = dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -38,7 +37,7 @@ def link(previous: str, body: bytes) -> str:
     return digest(previous.encode() + b"\n" + body)
 
 
-def holds(row: sqlite3.Row) -> bool:
+def matches_its_hash(row: sqlite3.Row) -> bool:
     return bool(link(str(row["previous"]), str(row["body"]).encode()) == row["hash"])
 
 
@@ -51,51 +50,56 @@ def hash_at(database: Database, event: int) -> str | None:
 
 
 def check_tail(database: Database) -> None:
-    """Never build on an event that does not hold."""
+    """Raise if the last event does not match its hash, so that nothing is built on it."""
     last = database.rows("SELECT CAST(body AS BLOB) AS body, hash FROM events ORDER BY id DESC LIMIT 2")
     if last and link(str(last[1]["hash"]) if last[1:] else START, last[0]["body"]) != last[0]["hash"]:
         raise database.damaged(Term("cause.event"))
 
 
-def append(
-    database: Database, kind: str, number: str, *, by: str, reason: str, files: Mapping[str, File], **more: object
-) -> None:
-    """Inside a transaction. `more` may hold the `certificate` row and its `materials`."""
+def event_of(row: sqlite3.Row) -> Event:
+    return from_stored(json.loads(row["body"]))
+
+
+def append(database: Database, event: Event, files: Mapping[str, File]) -> None:
+    """Add an event and its files to the chain, inside a transaction."""
     last = database.rows("SELECT id, hash FROM events ORDER BY id DESC LIMIT 1")
-    event, previous = (last[0]["id"] + 1, last[0]["hash"]) if last else (1, START)
+    next_id, previous = (last[0]["id"] + 1, last[0]["hash"]) if last else (1, START)
     user = _user()
-    body: Body = {
-        "id": event,
-        "kind": kind,
-        "number": number,
-        "number_key": code_key(number),
-        "at": datetime.datetime.now().astimezone().isoformat(timespec="seconds"),
-        "by": by or user,
-        "user": user,
-        "reason": reason,
-        "software": __version__,
-        "files": {role: {"name": file.name, "sha256": digest(file.data)} for role, file in files.items()},
-        **more,
-    }
+    event = replace(
+        event,
+        id=next_id,
+        number_key=event.number_key or code_key(event.number),
+        at=datetime.datetime.now().astimezone().isoformat(timespec="seconds"),
+        by=event.by or user,
+        user=user,
+        software=__version__,
+        files={file_kind: {"name": file.name, "sha256": digest(file.data)} for file_kind, file in files.items()},
+    )
+    body = event.as_stored()
     text = json.dumps(body, ensure_ascii=False, sort_keys=True, separators=(",", ":"))
     database.insert(
-        "events", id=event, kind=kind, number_key=body["number_key"], body=text, hash=link(previous, text.encode())
+        "events",
+        id=event.id,
+        kind=event.kind,
+        number_key=str(event.number_key),
+        body=text,
+        hash=link(previous, text.encode()),
     )
-    for role, file in files.items():
-        sha256 = body["files"][role]["sha256"]
+    for file_kind, file in files.items():
+        sha256 = event.files[file_kind]["sha256"]
         if not database.value("SELECT 1 FROM blobs WHERE sha256 = ?", [sha256]):
             database.insert("blobs", sha256=sha256, data=file.data)
     for table, rows in indexed(body).items():
         for row in rows:
-            database.insert(table, event=event, **row)
+            database.insert(table, event=event.id, **row)
 
 
-def indexed(body: Body) -> dict[str, list[dict[str, Any]]]:
-    """The rows that repeat an event in the searchable tables."""
+def indexed(body: Json) -> dict[str, list[Json]]:
+    """The rows that repeat an event's stored JSON in the searchable tables."""
     return {
         "certificates": [body["certificate"]] if "certificate" in body else [],
         "materials": [{"code_key": key} for key in body.get("materials", ())],
-        "files": [{"role": role, **file} for role, file in body["files"].items()],
+        "files": [{"role": file_kind, **file} for file_kind, file in body["files"].items()],
     }
 
 

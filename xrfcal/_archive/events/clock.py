@@ -5,6 +5,7 @@ import datetime
 from ..._calibration.findings import Finding, error
 from ..database import Database
 from . import journal
+from .kinds import DateConfirmation
 
 _TOLERANCE = datetime.timedelta(days=1)  # computers in one lab may differ, or stand in other time zones
 _CONFIRMED = "date-confirmed"
@@ -27,4 +28,4 @@ def gone_back(archive: Database, today: datetime.date, amended_event: int = 0) -
 def confirm(archive: Database, finding: Finding, *, by: str, is_an_account: bool) -> None:
     """Log that today's date is right, and the later one was wrong. Inside a transaction."""
     about = {name: str(finding._details[name]) for name in ("today", "latest")}
-    journal.add(archive, journal.CLOCK, _CONFIRMED, by=by, account=is_an_account, about=about)
+    journal.add(archive, journal.CLOCK, DateConfirmation(kind=_CONFIRMED, by=by, account=is_an_account, about=about))

@@ -6,58 +6,69 @@ They stand in the same chain, each under a subject. A subject has a space in it,
 import json
 import sqlite3
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Generic, TypeVar, cast
 
 from ..._calibration.findings import Term
 from ..database import Database
-from . import chain
-from .chain import Body, File
+from . import chain, kinds
+from .chain import File
+from .kinds import Event
 
-ACCOUNTS, LAB, SEAL, RESTORES = "the accounts", "the lab", "the seal", "the restores"
-INSTRUMENTS, TRIPS, CLOCK = "the instruments", "the trips", "the clock"
-
-
-def of_case(case: str) -> str:
-    """A case is a record through all its versions."""
-    return f"case {case}"
+E = TypeVar("E", bound=Event)
 
 
-def add(
-    database: Database,
-    subject: str,
-    kind: str,
-    *,
-    by: str,
-    reason: str = "",
-    files: Mapping[str, File] | None = None,
-    **more: object,
-) -> None:
-    """Inside a transaction. `by` is an account, or empty for what was done in the lab's folder."""
-    more = {"account": bool(by)} | more
-    chain.append(database, kind, "", by=by, reason=reason, files=files or {}, number_key=subject, **more)
+class Subject(str, Generic[E]):
+    """What a series of events is about. E is their class."""
 
 
-def read(database: Database, subject: str, most: int = -1) -> list[Body]:
+ACCOUNTS = Subject[kinds.AccountChange]("the accounts")
+LAB = Subject[kinds.LabChange]("the lab")
+SEAL = Subject[kinds.LabChange]("the seal")
+RESTORES = Subject[kinds.Restore | kinds.Resumption]("the restores")
+INSTRUMENTS = Subject[kinds.InstrumentChange]("the instruments")
+TRIPS = Subject[kinds.Trip]("the trips")
+CLOCK = Subject[kinds.DateConfirmation]("the clock")
+
+
+def of_case(case: str) -> Subject[kinds.ReviewStep]:
+    """The subject of a case, which is a record through all its versions."""
+    return Subject(f"case {case}")
+
+
+def add(database: Database, subject: Subject[E], event: E, files: Mapping[str, File] | None = None) -> None:
+    """Log an event, inside a transaction. Its `by` is an account, or empty for what was done in the lab's folder."""
+    account = bool(event.by) if event.account is None else event.account
+    chain.append(database, replace(event, number_key=subject, account=account), files or {})
+
+
+def read(database: Database, subject: Subject[E], most: int = -1) -> list[E]:
     """The latest events of a subject, the oldest of them first."""
-    return _checked(database, "number_key = ?", [subject], most)[::-1]
+    return cast(list[E], [chain.event_of(row) for row in rows(database, subject, most)])
 
 
-def rows(database: Database, subject: str) -> list[sqlite3.Row]:
-    """With their hashes."""
-    return _checked_rows(database, "number_key = ?", [subject], -1)[::-1]
+def rows(database: Database, subject: str, most: int = -1) -> list[sqlite3.Row]:
+    """The rows of those events, with their hashes."""
+    return _verified_rows(database, "number_key = ?", [subject], most)[::-1]
 
 
-def before(database: Database, event: int, kinds: Sequence[str], most: int) -> list[Body]:
-    """Events of these kinds, whatever they are about, the newest first."""
-    return _checked(database, f"id < ? AND kind IN ({', '.join('?' * len(kinds))})", [event, *kinds], most)
+def before(database: Database, event: int, wanted: Sequence[str], most: int) -> list[Event]:
+    """The events of the wanted kinds before that one, whatever they are about, the newest first."""
+    where = f"id < ? AND kind IN ({', '.join('?' * len(wanted))})"
+    return [chain.event_of(row) for row in _verified_rows(database, where, [event, *wanted], most)]
 
 
-def last_with_settings(database: Database) -> list[Body]:
+def has_accounts(database: Database) -> bool:
+    return bool(rows(database, ACCOUNTS, 1))
+
+
+def last_with_settings(database: Database) -> list[Event]:
     """The last event that holds the lab's settings and templates, if there is one."""
     return before(database, 2**62, ("issue", "amend", "lab-noted", "lab-changed"), 1)
 
 
 def last_steps(database: Database, listed: Sequence[str]) -> dict[str, int]:
-    """The last event of each case that is listed or was never approved."""
+    """The id of the last step of each case that is listed or was never approved."""
     sql = (
         "SELECT substr(number_key, 6), max(id) FROM events WHERE number_key GLOB 'case *' GROUP BY number_key"
         " HAVING NOT max(kind = 'approve') OR substr(number_key, 6) IN (SELECT value FROM json_each(?)) ORDER BY 2"
@@ -69,13 +80,9 @@ def last_id(database: Database) -> int:
     return int(database.value("SELECT max(id) FROM events") or 0)
 
 
-def _checked(database: Database, where: str, parameters: Sequence[object], most: int) -> list[Body]:
-    return [json.loads(row["body"]) for row in _checked_rows(database, where, parameters, most)]
-
-
-def _checked_rows(database: Database, where: str, parameters: Sequence[object], most: int) -> list[sqlite3.Row]:
+def _verified_rows(database: Database, where: str, parameters: Sequence[object], most: int) -> list[sqlite3.Row]:
     found = database.rows(f"{chain.WITH_PREVIOUS} WHERE {where} ORDER BY id DESC LIMIT {most}", parameters)
     for row in found:
-        if not chain.holds(row):
+        if not chain.matches_its_hash(row):
             raise database.damaged(Term("cause.event"), row["id"])
     return found

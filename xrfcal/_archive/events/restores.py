@@ -11,7 +11,7 @@ from ..._common.errors import XrfcalError
 from ..database import Database
 from ..numbering import Numbering
 from . import journal
-from .chain import Body
+from .kinds import Restore, Resumption
 
 NO_NUMBER = ("none", "无", "0")  # as the last number of a lab that never issued one
 
@@ -36,33 +36,41 @@ class Gap:
 class Restores:
     """Each `restore` event is followed by a `resume`, once someone has stated the last number really used."""
 
-    events: Sequence[Body]
+    events: Sequence[Restore | Resumption]
 
     @classmethod
     def of(cls, database: Database) -> "Restores":
         return cls(journal.read(database, journal.RESTORES))
 
     @property
-    def waiting(self) -> Body | None:
-        return self.events[-1] if self.events and self.events[-1]["kind"] == "restore" else None
+    def restores(self) -> list[Restore]:
+        return [each for each in self.events if isinstance(each, Restore)]
+
+    @property
+    def resumptions(self) -> list[Resumption]:
+        return [each for each in self.events if isinstance(each, Resumption)]
+
+    @property
+    def waiting(self) -> Restore | None:
+        """The last restore, if nobody has stated the last number since."""
+        return self.events[-1] if self.events and isinstance(self.events[-1], Restore) else None
 
     def require_resumed(self) -> None:
         if self.waiting:
-            raise XrfcalError(error("last-number", **self.waiting["about"]))
+            raise XrfcalError(error("last-number", **self.waiting.about))
 
     @property
     def numbers(self) -> list[str]:
-        """Those that are known to have been used, though the archive may lack them."""
-        undone = (each["number"] for event in self.events for each in event.get("undone", ()))
-        resumes = (event for event in self.events if event["kind"] == "resume")
-        stated = (each for event in resumes for each in event.get("numbers", [event["about"]["last"]]))
+        """The numbers that are known to have been used, though the archive may lack them."""
+        undone = (each["number"] for event in self.events for each in event.undone)
+        stated = (each for event in self.resumptions for each in event.numbers or [event.about["last"]])
         return [number for number in (*undone, *stated) if number.casefold() not in NO_NUMBER]
 
     @property
     def gaps(self) -> list[Gap]:
-        """Version 0.2.0 logged only one, that of the stated number's series."""
-        logged = (each for event in self.events for each in event.get("gaps", [event] if "series" in event else []))
-        return [Gap(each["series"], each["after"], each["sequence"]) for each in logged]
+        found = [Gap(**each) for event in self.resumptions for each in event.gaps or ()]
+        older = (event for event in self.resumptions if event.series is not None)
+        return found + [Gap(str(event.series), event.after or 0, event.sequence or 0) for event in older]
 
     def last_sequence(self, series: str, numbering: Numbering) -> int:
         """A number may fit today's pattern and not that of its time, or the other way round."""
@@ -76,17 +84,19 @@ class Restores:
         series, sequence = numbering.place(number) or ("", 0)
         if any(gap.series == series and gap.after < sequence <= gap.sequence for gap in self.gaps):
             return True
-        return bool(series) and any(
-            numbering.series(_year_of(restore)) <= series < resume["series"]
-            for restore, resume in pairwise(self.events)
-            if "series" in resume and "gaps" not in resume  # the years that version 0.2.0 passed over
+        # Version 0.2.0 logged no gap for the years between the backup and the stated number.
+        return any(
+            numbering.series(_year_of(restore)) <= series < resumption.series
+            for restore, resumption in pairwise(self.events)
+            if series and isinstance(restore, Restore) and isinstance(resumption, Resumption) and resumption.series
         )
 
     def came_after(self, event: int) -> bool:
-        return any(each["id"] > event for each in self.events)
+        """Whether the lab was restored after the event with that id."""
+        return any(each.id > event for each in self.events)
 
 
-def _year_of(restore: Body) -> int:
+def _year_of(restore: Restore) -> int:
     """The year in which a restore's backup was made, or else that of the restore."""
-    made = restore["about"]["date"][:4]
-    return int(made if made.isdigit() else restore["at"][:4])
+    made = restore.about["date"][:4]
+    return int(made if made.isdigit() else restore.at[:4])

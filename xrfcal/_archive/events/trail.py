@@ -15,7 +15,8 @@ from ..._common.writing import write_copy
 from ..._results.as_json import Json, results_json, values_read
 from ..store import Archive
 from . import chain, journal
-from .chain import Body, File
+from .chain import File
+from .kinds import Event, Issue
 
 _EVENT_KEYS = (
     "id",
@@ -89,7 +90,7 @@ def amendment(archive: Archive, number: str, evaluation: Evaluation, chosen: Jso
         }
         return printed(results) | choices
 
-    before = state(archive.results(number), archive.events(number)[0]["options"])
+    before = state(archive.results(number), archive.issue_event(number).options)
     return changes(archive.inputs(number).record, evaluation.record) + differing(
         before, state(results_json(evaluation), chosen)
     )
@@ -110,31 +111,28 @@ def story(archive: Archive, number: str) -> Json:
     """The document of `show --json`. The trail covers all revisions."""
     certificate = archive.get(number)
     events = [event for member in archive.family(certificate) for event in archive.events(member.number)]
-    events += [step for event in events for step in _steps(archive, event)]
+    steps = [row for event in events if isinstance(event, Issue) for row in _review_rows(archive, event)]
+    events += map(chain.event_of, steps)
     return {
         "certificate": certificate._asdict(),
         "results": archive.results(number),
         "files": archive.files(number),
-        "trail": [told(event) for event in sorted(events, key=lambda e: e["id"])],
+        "trail": [told(event) for event in sorted(events, key=lambda event: event.id)],
     }
 
 
-def told(event: Body) -> Json:
-    return {key: event.get(key) for key in _EVENT_KEYS}
+def told(event: Event) -> Json:
+    """An event as `show --json` and the pages give it. Every kind has the same keys."""
+    return {key: getattr(event, key, None) for key in _EVENT_KEYS}
 
 
-def _steps(archive: Archive, event: Body) -> list[Body]:
-    """The review that led to it."""
-    return [json.loads(row["body"]) for row in _step_rows(archive, event)]
-
-
-def _step_rows(archive: Archive, event: Body) -> list[sqlite3.Row]:
-    """Its own case's, and those of the cases that the record had before."""
-    if "case" not in event:
+def _review_rows(archive: Archive, issue: Issue) -> list[sqlite3.Row]:
+    """The steps that led to a certificate: its own case's, and those of the cases that the record had before."""
+    if not issue.case:
         return []
-    own = journal.of_case(event["case"])
-    earlier = [journal.of_case(case) for step in journal.read(archive, own) for case in step.get("follows", ())]
-    rows = [row for subject in earlier for row in journal.rows(archive, subject) if row["id"] < event["id"]]
+    own = journal.of_case(issue.case)
+    earlier = [journal.of_case(case) for step in journal.read(archive, own) for case in step.follows or ()]
+    rows = [row for subject in earlier for row in journal.rows(archive, subject) if row["id"] < issue.id]
     return sorted((*rows, *journal.rows(archive, own)), key=lambda row: row["id"])
 
 
@@ -169,11 +167,12 @@ def _contents(archive: Archive, number: str) -> Iterator[tuple[str, bytes]]:
         file = archive.read(entry)
         # The workbook's name is the user's, so it has a folder where it can't meet another.
         yield (f"workbook/{safe_file_name(file.name)}" if role == "workbook" else file.name, file.data)
-    issue = archive.events(number)[0]
-    for step in (step for step in _steps(archive, issue) if step["kind"] == "submit"):
-        if step["files"]["workbook"]["sha256"] != issue["files"]["workbook"]["sha256"]:
-            file = archive.read(step["files"]["workbook"])
-            yield f"earlier-versions/{step['id']}_{safe_file_name(file.name)}", file.data
-    proof = [dict(row) for row in (*_step_rows(archive, issue), *archive.event_rows(number))]
+    issue = archive.issue_event(number)
+    reviewed = _review_rows(archive, issue)
+    for step in map(chain.event_of, reviewed):
+        if step.kind == "submit" and step.files["workbook"]["sha256"] != issue.files["workbook"]["sha256"]:
+            file = archive.read(step.files["workbook"])
+            yield f"earlier-versions/{step.id}_{safe_file_name(file.name)}", file.data
+    proof = [dict(row) for row in (*reviewed, *archive.event_rows(number))]
     document = {key: value for key, value in story(archive, number).items() if key != "results"} | {"events": proof}
     yield "trail.json", json.dumps(document, ensure_ascii=False, indent=2).encode()

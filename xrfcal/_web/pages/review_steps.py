@@ -44,9 +44,9 @@ def _for_each(
         chosen, acting = selected(), step_request()
         onward = following(work_items(), chosen[0].entry) if typed("onward") else []
         for each in chosen:
-            is_a_second_click = each.last_move and (each.last_move["kind"], each.last_move["by"]) == (kind, actor())
+            is_a_second_click = each.last_move and (each.last_move.kind, each.last_move.by) == (kind, actor())
             try:
-                if not (is_a_second_click and each.last_move and each.last_move["id"] > acting.seen):
+                if not (is_a_second_click and each.last_move and each.last_move.id > acting.seen):
                     step(acting, each)
             except XrfcalError as trouble:
                 refused.append((each, trouble.findings))

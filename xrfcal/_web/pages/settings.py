@@ -61,7 +61,7 @@ def _groups() -> dict[str, tuple[str, ...]]:
 
 def _restored_program() -> str:
     with suppress(XrfcalError), archive() as held:
-        return next((each["program"] for each in reversed(Restores.of(held).events) if each.get("program")), "")
+        return next((each.program for each in reversed(Restores.of(held).restores) if each.program), "")
     return ""
 
 

@@ -76,7 +76,7 @@ def following(found: Sequence[WorkItem], entry: Entry) -> list[WorkItem]:
 def _context(found: Sequence[WorkItem]) -> dict[str, object]:
     return {
         "allowed": {each.entry.id: rules.allowed(each, g.person, lab().settings) for each in found},
-        "seen": max((step["id"] for each in found for step in each.steps), default=0),
+        "seen": max((step.id for each in found for step in each.steps), default=0),
         "filters": filters(),
         "slips": _template_slips(),
     }

@@ -194,12 +194,12 @@ class Issuer:
             options=self._chosen(evaluated),
             changes=changes,
             names={"calibrator": signers.calibrator.name, "checker": signers.checker.name} if signers else {},
-            **({"case": self.options.case, "account": True} if signers else {}),
+            case=self.options.case if signers else None,
         )
         return Archived(allotted.number, documents, self.renderer.pair.remarks(evaluation, occasion))
 
     def _require_the_date(self, today: datetime.date, amendment: Amendment | None) -> None:
-        amended_event = self.archive.events(amendment.old.number)[0]["id"] if amendment else 0
+        amended_event = self.archive.issue_event(amendment.old.number).id if amendment else 0
         if finding := clock.gone_back(self.archive, today, amended_event):
             if not self.options.date_is_right:
                 raise XrfcalError(finding)

@@ -34,7 +34,7 @@ def allot(archive: Archive, numbering: Numbering, record: Record, family: Sequen
     if typed:
         return Allotted(typed)
     # A certificate from before a restore may have had amendments that are lost, and nobody states their numbers.
-    if family and not restores.came_after(archive.events(family[0].number)[0]["id"]):
+    if family and not restores.came_after(archive.issue_event(family[0].number).id):
         revisions = (f"{family[0].number}-R{n}" for n in count(len(family)))
         return Allotted(next(n for n in revisions if not archive.find(n)))
     return archive.next_number(numbering, datetime.date.today().year)

@@ -34,5 +34,5 @@ class Options:
 
 def options_of(archive: Archive, number: str) -> Options:
     """The choices that a certificate was issued with, which its amendment inherits."""
-    chosen = archive.events(archive.get(number).number)[0]["options"]
+    chosen = archive.issue_event(archive.get(number).number).options
     return Options(conformity=chosen["conformity"], rounding=chosen["rounding"], rule=chosen["rule"])

@@ -90,7 +90,7 @@ def _files_to_enclose(lab: LabFolder, copy: Archive) -> tuple[dict[str, bytes], 
         files |= worklist.Worklist(lab.folder).as_files()
     except XrfcalError as trouble:
         files, notices = files | as_last_saved(worklist.IN_A_BACKUP), as_notices(trouble.findings)
-    if journal.read(copy, journal.ACCOUNTS, 1):
+    if journal.has_accounts(copy):
         if passwords.hashes(lab.folder):
             files[passwords.FILE] = read_whole(lab.folder / passwords.FILE)
         else:

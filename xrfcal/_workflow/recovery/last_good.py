@@ -21,8 +21,8 @@ def find(folder: Path) -> bytes | None:
         copied = (folder / cut_short.COPY).stat().st_mtime
     with suppress(XrfcalError), Archive(folder / ARCHIVE) as archive:
         for event in journal.last_with_settings(archive):
-            source = archive.read(event["files"]["settings"]).data
-            if source != copy and datetime.datetime.fromisoformat(event["at"]).timestamp() > copied:
+            source = archive.read(event.files["settings"]).data
+            if source != copy and datetime.datetime.fromisoformat(event.at).timestamp() > copied:
                 return edited(source, {"libreoffice": ""}) if settings.parse(source).libreoffice else source
     return copy if copied else None
 

@@ -10,6 +10,7 @@ from pathlib import Path, PurePosixPath
 
 from ..._archive import enclosures
 from ..._archive.events import chain, journal
+from ..._archive.events.kinds import Restore
 from ..._archive.events.restores import Restores
 from ..._archive.store import Archive
 from ..._archive.verification import verify_path
@@ -32,7 +33,7 @@ _UNDER_WAY = ".xrfcal-restoring"
 
 @dataclass(frozen=True)
 class Restored:
-    event: chain.Body  # what was logged
+    event: Restore  # what was logged
     certificates: int
     findings: tuple[Finding, ...]
 
@@ -57,13 +58,21 @@ def restore(file: Path, folder: Path, *, last_number: str | None, old: Path, by:
             if lab.libreoffice:
                 files[SETTINGS_FILE] = editing.edited(files[SETTINGS_FILE], {"libreoffice": ""})
                 findings += (notice("restored.program", path=lab.libreoffice),)
-            more = {"backup_head": chain.head(archive), "program": lab.libreoffice, "old": str(old.absolute())}
             undone = lost_numbers.undone(archive, old, file)
             if later := lost_numbers.later_backup(archive, file):
                 findings += (notice("restored.later", path=later),)
             enclosures.drop(archive)
             with archive.changing():
-                event = resume.log_restore(archive, file.name, made, by, undone=undone, **more)
+                event = resume.log_restore(
+                    archive,
+                    file.name,
+                    made,
+                    by,
+                    undone,
+                    backup_head=chain.head(archive),
+                    program=lab.libreoffice,
+                    old=str(old.absolute()),
+                )
                 if last_number is not None:
                     resume.log_last_number(archive, lab.numbering, last_number, by)
         loss.mark(folder, lab.first_number)
@@ -81,24 +90,24 @@ def _copy(file: Path, target: Path) -> None:
         raise XrfcalError(error("archive-damaged.backup", path=file)) from trouble
 
 
-def _outcome(folder: Path, event: chain.Body, findings: tuple[Finding, ...]) -> Restored:
+def _outcome(folder: Path, event: Restore, findings: tuple[Finding, ...]) -> Restored:
     with Archive(folder / ARCHIVE) as archive:
         if Restores.of(archive).waiting:
-            findings += (notice("last-number", **event["about"]),)
+            findings += (notice("last-number", **event.about),)
         else:
             findings += tuple(resume.skipped(archive, LabFolder.open(folder).settings.numbering))
-        if journal.read(archive, journal.ACCOUNTS, 1) and not passwords.are_kept(folder):
+        if journal.has_accounts(archive) and not passwords.are_kept(folder):
             findings += (notice("accounts-missing", path=folder / passwords.FILE),)
         return Restored(event, archive.value("SELECT count(*) FROM certificates"), findings)
 
 
-def _waiting_in(folder: Path, file: Path) -> chain.Body | None:
+def _waiting_in(folder: Path, file: Path) -> Restore | None:
     """The restore of this very backup, if all that it lacks is the number."""
     if not exists(folder / ARCHIVE):
         return None
     with Archive(folder / ARCHIVE) as archive, Archive(file) as backup:
         event = Restores.of(archive).waiting
-        return event if event and event.get("backup_head") == chain.head(backup) else None
+        return event if event and event.backup_head == chain.head(backup) else None
 
 
 @contextmanager
@@ -173,7 +182,7 @@ def _files_of(archive: Archive) -> tuple[dict[str, bytes], str, tuple[Finding, .
     # An older backup, or an archive itself. Its last certificate, or its log of changes, has what it was made with.
     events = journal.last_with_settings(archive)
     taught = archive.rows("SELECT name, sha256 FROM files WHERE role = 'form' GROUP BY 1, 2 ORDER BY max(event)")
-    held = (file for event in events for role, file in event["files"].items() if role != "workbook")
+    held = (file for event in events for role, file in event.files.items() if role != "workbook")
     files = {each["name"]: archive.read(each).data for each in (*map(dict, taught), *held) if _belongs(each["name"])}
     if enclosed and passwords.FILE in enclosed.files:
         files[passwords.FILE] = enclosed.files[passwords.FILE]

@@ -2,11 +2,12 @@
 
 import datetime
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
-from ..._archive.events import chain, journal
+from ..._archive.events import journal
+from ..._archive.events.kinds import Json, Restore, Resumption
 from ..._archive.events.restores import NO_NUMBER, Gap, Restores, stated_numbers
 from ..._archive.numbering import LONGEST_NUMBER, Numbering
 from ..._archive.store import Archive, Search
@@ -21,8 +22,8 @@ from . import lost_numbers
 _UNKNOWN_END = 1000  # numbers that are taken as used in a year whose last one nobody stated
 
 
-def log_restore(archive: Archive, file: str, made: str, by: str, **more: Any) -> chain.Body:
-    """Inside a transaction. `made` is when the backup was, if it says."""
+def log_restore(archive: Archive, file: str, made: str, by: str, undone: list[Json], **more: Any) -> Restore:
+    """Log a restore, inside a transaction. `made` is when the backup was made, if it says."""
     last = archive.value("SELECT json_extract(body, '$.at') FROM events ORDER BY id DESC LIMIT 1") or ""
     is_no_revision = "series IS NOT NULL OR replaces_key IS NULL"
     numbered = archive.value(f"SELECT number FROM certificates ORDER BY {is_no_revision} DESC, event DESC LIMIT 1")
@@ -31,8 +32,8 @@ def log_restore(archive: Archive, file: str, made: str, by: str, **more: Any) ->
         "date": (made or last)[:16].replace("T", " ") or "–",
         "end": numbered or "–",
     }
-    journal.add(archive, journal.RESTORES, "restore", by=by, about=about, **more)
-    return journal.read(archive, journal.RESTORES, 1)[0]
+    journal.add(archive, journal.RESTORES, Restore(kind="restore", by=by, about=about, undone=undone, **more))
+    return Restores.of(archive).restores[-1]
 
 
 def state_last_number(lab: LabFolder, typed: str, by: str) -> None:
@@ -54,49 +55,49 @@ def begin_anew(lab: LabFolder, typed: str) -> None:
     loss.mark(lab.folder, lab.settings.first_number)
 
 
-def highest_known(restore: chain.Body, numbering: Numbering) -> str:
+def highest_known(restore: Restore, numbering: Numbering) -> str:
     """The highest number known to be used, by a restore's backup and what it found undone."""
-    numbers = [restore["about"]["end"], *(each["number"] for each in restore["undone"])]
+    numbers = [restore.about["end"], *(each["number"] for each in restore.undone)]
     return str(max(numbers, key=lambda number: numbering.place(number) or ("", 0))).replace("–", "0")
 
 
 def log_last_number(archive: Archive, numbering: Numbering, typed: str, by: str) -> None:
-    """Inside a transaction. It can't be below a number that is known to have been used."""
+    """Log the last number, inside a transaction. It can't be below a number that is known to have been used."""
     typed, restores = one_line(typed), Restores.of(archive)
     restore = restores.waiting
     assert restore
-    old = Path(restore["old"]) if restore.get("old") else None  # it may have gone on issuing since the restore
-    since = [each for each in lost_numbers.undone(archive, old) if each not in restore["undone"]] if old else []
-    undone = [each["number"] for each in (*restore["undone"], *since) if each["kind"] != "void"]
+    old = Path(restore.old) if restore.old else None  # it may have gone on issuing since the restore
+    since = [each for each in lost_numbers.undone(archive, old) if each not in restore.undone] if old else []
+    undone = [each["number"] for each in (*restore.undone, *since) if each["kind"] != "void"]
     own = [number for (number,) in archive.rows("SELECT number FROM certificates WHERE series IS NOT NULL")]
     known = [number for number in (*own, *undone, *restores.numbers) if numbering.place(number)]
     stated = stated_numbers(typed, numbering)
-    more: dict[str, Any] = {"undone": since}
+    event = Resumption(kind="resume", by=by, about={"last": typed}, undone=since)
     if any(map(numbering.place, stated)):
         knows_all = bool(old and lost_numbers.can_be_read(archive, old))
         _require_fit(numbering, stated, known, knows_all=knows_all)
         knows_all = knows_all and set(map(code_key, stated)) <= set(map(code_key, known))
         gaps = _gaps(archive, numbering, stated, known, knows_all=knows_all)
-        more |= {"numbers": stated, "gaps": [asdict(each) for each in gaps]}
+        event = replace(event, numbers=stated, gaps=[asdict(each) for each in gaps])
     elif not _may_end_outside_the_sequence(archive, typed, restore, undone, has_a_sequence=bool(known)):
         raise _unfit(numbering, typed)
-    journal.add(archive, journal.RESTORES, "resume", by=by, about={"last": typed}, **more)
+    journal.add(archive, journal.RESTORES, event)
 
 
 def skipped(archive: Archive, numbering: Numbering) -> Iterator[Finding]:
     """A notice if the last statement left this year's end unknown, so that its sequence takes a leap."""
-    year, last = datetime.date.today().year, Restores.of(archive).events[-1]
-    stated = {place[0] for each in last.get("numbers", ()) if (place := numbering.place(each))}
-    for gap in last.get("gaps", ()):
+    year, last = datetime.date.today().year, Restores.of(archive).resumptions[-1]
+    stated = {place[0] for each in last.numbers or () if (place := numbering.place(each))}
+    for gap in last.gaps or ():
         if gap["series"] == numbering.series(year) and gap["series"] not in stated:
             yield notice("restored.skipped", year=year, number=numbering.number(year, gap["sequence"] + 1))
 
 
 def _may_end_outside_the_sequence(
-    archive: Archive, typed: str, restore: chain.Body, undone: Sequence[str], *, has_a_sequence: bool
+    archive: Archive, typed: str, restore: Restore, undone: Sequence[str], *, has_a_sequence: bool
 ) -> bool:
     """Whether the last number may be one that does not fit the pattern: the last known, none, or a lab's own kind."""
-    newest = [restore["about"]["end"], *(each.number for each in archive.search(Search(), most=1))]
+    newest = [restore.about["end"], *(each.number for each in archive.search(Search(), most=1))]
     if code_key(typed) in map(code_key, undone[-1:] or newest):
         return True
     if not archive.count(Search()):

@@ -3,7 +3,8 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
-from ..._archive.events.chain import Body, File
+from ..._archive.events.chain import File
+from ..._archive.events.kinds import ReviewStep
 from ..._archive.store import Archive
 from ..._calibration.findings import error
 from ..._calibration.traceability import code_key
@@ -53,7 +54,7 @@ def drafts(config: LabConfig, chosen: Sequence[WorkItem]) -> Iterator[dict[str, 
             evaluated = with_doubts(each.evaluated, config.lab, archive, old)
             occasion = issuer.occasion(evaluated, Amendment(archive, old, each.choices.reason) if old else None)
             if each.has_accounts:
-                acted = {step["kind"]: Signer(step["by"]) for step in each.round}
+                acted = {step.kind: Signer(step.by) for step in each.round}
                 calibrator = _calibrator(
                     each, acted.get("submit") or Signer(each.entry.uploader or each.header.calibrator)
                 )
@@ -111,8 +112,8 @@ def _approve(request: StepRequest, item: WorkItem, archive: Archive) -> Signers:
         raise XrfcalError(error("review-outdated"))
     approver = request.log(archive, "approve", item, follows=sorted(item.other_cases))
 
-    def signer(step: Body) -> Signer:
-        return Signer(step["by"], step["title"], people.picture(archive, step["signature"]))
+    def signer(step: ReviewStep) -> Signer:
+        return Signer(step.by, step.title or "", people.picture(archive, step.signature or ""))
 
     last = Signer(approver.name, approver.title, people.picture(archive, approver.signature))
     return Signers(_calibrator(item, signer(submission)), signer(check), last, people.seal(archive))

@@ -3,13 +3,13 @@
 from collections.abc import Mapping, Sequence
 
 from ..._archive import stored_inputs
-from ..._archive.events.chain import Body
+from ..._archive.events.kinds import ReviewStep
 from ..._archive.store import Archive
 from ..._calibration.record import Record
 from ..._calibration.traceability import code_key
 from ..doubts import same_readings
 
-Steps = Mapping[str, Sequence[Body]]  # by case
+Steps = Mapping[str, Sequence[ReviewStep]]  # by case
 
 
 class History:
@@ -22,11 +22,11 @@ class History:
     def take_in(self, unfinished: Steps, archive: Archive) -> None:
         for case, steps in unfinished.items():
             for step in steps:
-                if step["kind"] == "submit" and step["id"] not in self._read:
-                    record = stored_inputs.load_record(archive.read(step["files"]["values_read"]).data)
+                if step.kind == "submit" and step.id not in self._read:
+                    record = stored_inputs.load_record(archive.read(step.files["values_read"]).data)
                     for sign in _signs(record):
                         self._by_sign.setdefault(sign, []).append((case, record))
-                    self._read.add(step["id"])
+                    self._read.add(step.id)
 
     def cases_of(self, record: Record) -> set[str]:
         candidates = (each for sign in _signs(record) for each in self._by_sign.get(sign, ()))

@@ -2,7 +2,7 @@
 
 from ..._archive import stored_inputs
 from ..._archive.events import trail
-from ..._archive.events.chain import Body
+from ..._archive.events.kinds import Submission
 from ..._archive.store import Archive
 from ..._common.errors import XrfcalError
 from ..._lab.folder import LabFolder
@@ -14,33 +14,35 @@ from .digests import LabConfig, review_digest
 from .worklist import Entry
 
 
-def has_lapsed(submitted: Body, entry: Entry, evaluated: EvaluatedRecord, config: LabConfig, archive: Archive) -> bool:
+def has_lapsed(
+    submitted: Submission, entry: Entry, evaluated: EvaluatedRecord, config: LabConfig, archive: Archive
+) -> bool:
     """Another release may digest a basis differently, so this one works out both: the old lab's, and today's."""
     today = review_digest(evaluated, config)
-    if today == submitted["basis"]:
+    if today == submitted.basis:
         return False
-    if not today or entry.sha256 != submitted["files"]["workbook"]["sha256"]:
+    if not today or entry.sha256 != submitted.files["workbook"]["sha256"]:
         return True
     return _has_other_figures(submitted, evaluated, archive) or today != _basis_then(submitted, entry, config, archive)
 
 
-def _has_other_figures(submitted: Body, evaluated: EvaluatedRecord, archive: Archive) -> bool:
+def _has_other_figures(submitted: Submission, evaluated: EvaluatedRecord, archive: Archive) -> bool:
     """Its values, results or verdict. Version 0.2.0 logged no results, and later releases compute them as it did."""
     evaluation = evaluated.require_evaluation()
-    values = stored_inputs.load_record(archive.read(submitted["files"]["values_read"]).data)
+    values = stored_inputs.load_record(archive.read(submitted.files["values_read"]).data)
     results = trail.printed(results_json(evaluation))
-    has_its_results = all(results.get(name) == then for name, then in submitted.get("results", {}).items())
+    has_its_results = all(results.get(name) == then for name, then in (submitted.results or {}).items())
     return bool(trail.changes(values, evaluation.record)) or not has_its_results
 
 
-def _basis_then(submitted: Body, entry: Entry, config: LabConfig, archive: Archive) -> str:
+def _basis_then(submitted: Submission, entry: Entry, config: LabConfig, archive: Archive) -> str:
     """With the lab's files as they were logged before the submission. Empty if those can't be read any more."""
     try:
-        files = lab_log.files_before(archive, submitted["id"])
+        files = lab_log.files_before(archive, submitted.id)
         forms = tuple((role.removeprefix("form:"), data) for role, data in files.items() if role.startswith("form:"))
         lab = LabFolder(config.lab.folder, parse(files["settings"]), files["settings"], forms, has_accounts=True)
         then = LabConfig.of(lab, [files["certificate_template"], files["record_template"]], files.get("logo", b""))
-        workbook = archive.read(submitted["files"]["workbook"]).data
+        workbook = archive.read(submitted.files["workbook"]).data
         found = evaluate_workbook(entry.file, workbook, lab, lab.method(entry.rounding, entry.rule))
         return review_digest(found[entry.position], then)
     except (XrfcalError, LookupError):

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from ..._archive import stored_inputs
 from ..._archive.events import trail
-from ..._archive.events.chain import Body
+from ..._archive.events.kinds import ReviewStep, Submission
 from ..._archive.store import Archive
 from ..._calibration.findings import Finding, notice
 from ..evaluate_records import evaluate_workbook
@@ -17,49 +17,49 @@ from .worklist import Choices, Entry, Worklist
 def rebuild(
     worklist: Worklist,
     listed: Sequence[Entry],
-    unfinished: Mapping[str, Sequence[Body]],
+    unfinished: Mapping[str, Sequence[ReviewStep]],
     archive: Archive,
     config: LabConfig,
 ) -> tuple[Finding, ...]:
     """`unfinished` has the steps of each case that was never approved. The notices are none if nothing was missing."""
     cases = {entry.case for entry in listed}
     missing = {
-        case: next(step for step in reversed(steps) if step["kind"] == "submit")
+        case: next(step for step in reversed(steps) if isinstance(step, Submission))
         for case, steps in unfinished.items()
-        if case not in cases and steps[-1]["kind"] != "withdraw"
+        if case not in cases and steps[-1].kind != "withdraw"
     }
     missing = {case: submitted for case, submitted in missing.items() if not _was_issued_since(submitted, archive)}
     if missing:
-        workbooks = {each["files"]["workbook"]["sha256"]: each["files"]["workbook"] for each in missing.values()}
+        workbooks = {each.files["workbook"]["sha256"]: each.files["workbook"] for each in missing.values()}
         entries = [_entry(case, submitted, archive, config) for case, submitted in missing.items()]
         worklist.write(entries, workbooks={sha256: archive.read(file).data for sha256, file in workbooks.items()})
     return (notice("worklist-rebuilt", n=len(missing)),) if missing else ()
 
 
-def _was_issued_since(submitted: Body, archive: Archive) -> bool:
+def _was_issued_since(submitted: Submission, archive: Archive) -> bool:
     """From another copy of it on the list."""
-    certificates = archive.of_record(submitted["record_no"])
-    return any(archive.events(each.number)[0]["id"] > submitted["id"] for each in certificates)
+    certificates = archive.of_record(submitted.record_no)
+    return any(archive.issue_event(each.number).id > submitted.id for each in certificates)
 
 
-def _entry(case: str, submitted: Body, archive: Archive, config: LabConfig) -> Entry:
-    workbook = archive.read(submitted["files"]["workbook"])
-    record = stored_inputs.load_record(archive.read(submitted["files"]["values_read"]).data)
+def _entry(case: str, submitted: Submission, archive: Archive, config: LabConfig) -> Entry:
+    workbook = archive.read(submitted.files["workbook"])
+    record = stored_inputs.load_record(archive.read(submitted.files["values_read"]).data)
     found = evaluate_workbook(workbook.name, workbook.data, config.lab, config.lab.method())
     differences = [len(trail.changes(record, each.evaluation.record)) if each.evaluation else 0 for each in found]
     entry = Entry(
         file=workbook.name,
-        sha256=submitted["files"]["workbook"]["sha256"],
+        sha256=submitted.files["workbook"]["sha256"],
         position=differences.index(min(differences)),
         records=len(found),
         seen=config.whole,
-        dropped=submitted["at"][:10],
-        uploader=submitted["by"],
-        choices=Choices(**submitted["options"]),
+        dropped=submitted.at[:10],
+        uploader=submitted.by,
+        choices=Choices(**submitted.options),
         case=case,
     )
-    if not (amends := submitted["replaces"]):
+    if not (amends := submitted.replaces):
         return entry
     chosen = options_of(archive, amends)
-    was_void = any(each["kind"] == "void" and each["id"] < submitted["id"] for each in archive.events(amends))
+    was_void = any(each.kind == "void" and each.id < submitted.id for each in archive.events(amends))
     return replace(entry, amends=amends, reissue=was_void, rounding=chosen.rounding, rule=chosen.rule)

@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from ..._archive.events import journal
-from ..._archive.events.chain import Body, digest
+from ..._archive.events.chain import digest
+from ..._archive.events.kinds import ReviewStep
 from ..._archive.store import Archive
 from ..._calibration.findings import Finding, error, notice
 from ..._common.errors import XrfcalError
@@ -37,7 +38,7 @@ class WorklistService:
         self.worklist = Worklist(folder)
         self._read: dict[tuple[object, ...], list[EvaluatedRecord]] = {}
         self._lapsed: dict[tuple[str, int, str], bool] = {}
-        self._steps: dict[str, tuple[Body, ...]] = {}  # by case
+        self._steps: dict[str, tuple[ReviewStep, ...]] = {}  # by case
         self._rebuilt: tuple[datetime.date | None, tuple[Finding, ...]] = None, ()
         self._history = History()
         self._survey = cross_checks.Survey(None)
@@ -74,18 +75,18 @@ class WorklistService:
         with archive.snapshot():
             known, self._steps = self._steps, {}
             for case, last in journal.last_steps(archive, [entry.case for entry in entries]).items():
-                is_current = case in known and known[case][-1]["id"] == last
+                is_current = case in known and known[case][-1].id == last
                 self._steps[case] = known[case] if is_current else tuple(journal.read(archive, journal.of_case(case)))
 
-    def _unfinished(self) -> dict[str, tuple[Body, ...]]:
-        return {case: steps for case, steps in self._steps.items() if all(s["kind"] != "approve" for s in steps)}
+    def _unfinished(self) -> dict[str, tuple[ReviewStep, ...]]:
+        return {case: steps for case, steps in self._steps.items() if all(s.kind != "approve" for s in steps)}
 
     def _has_lapsed(self, item: WorkItem, config: LabConfig, archive: Archive) -> bool:
         """While some taught form is damaged nothing can be read, or approved; but nothing has changed for that."""
-        if not item.round or item.blocked_by("form-file"):
+        if not item.submission or item.blocked_by("form-file"):
             return False
-        entry, submitted = item.entry, item.round[0]
-        key = entry.id, submitted["id"], config.whole
+        entry, submitted = item.entry, item.submission
+        key = entry.id, submitted.id, config.whole
         if key not in self._lapsed:
             self._lapsed[key] = has_lapsed(submitted, entry, self._evaluated(entry, config), config, archive)
         return self._lapsed[key]
@@ -229,7 +230,7 @@ def _send_back(lapsed: Sequence[WorkItem], archive: Archive) -> None:
         for each in lapsed:
             subject = journal.of_case(each.entry.case)
             if journal.read(archive, subject, 1) == [each.steps[-1]]:
-                journal.add(archive, subject, "lapse", by="", record_no=each.round[0]["record_no"])
+                journal.add(archive, subject, ReviewStep(kind="lapse", record_no=each.round[0].record_no))
 
 
 def require(found: Sequence[WorkItem], ids: Sequence[str]) -> list[WorkItem]:

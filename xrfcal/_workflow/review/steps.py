@@ -6,7 +6,8 @@ from typing import Any
 
 from ..._archive import stored_inputs
 from ..._archive.events import journal, trail
-from ..._archive.events.chain import Body, File
+from ..._archive.events.chain import File
+from ..._archive.events.kinds import CLASSES, ReviewStep, Submission
 from ..._archive.store import Archive, reason_given
 from ..._calibration.findings import doubt_keys, error
 from ..._common.errors import XrfcalError
@@ -32,20 +33,30 @@ class StepRequest:
     def allow(self, step: str, item: WorkItem) -> None:
         if found := rules.obstacle(step, item, self.person, self.config.lab.settings):
             raise XrfcalError(found)
-        if any(each["id"] > self.seen for each in item.round[: 1 if step == "return" else None]):
+        if any(each.id > self.seen for each in item.round[: 1 if step == "return" else None]):
             raise XrfcalError(error("review-outdated"))
 
-    def log(self, archive: Archive, kind: str, item: WorkItem, *, role_of: str = "", **more: Any) -> Person:
+    def log(
+        self,
+        archive: Archive,
+        kind: str,
+        item: WorkItem,
+        *,
+        role_of: str = "",
+        files: dict[str, File] | None = None,
+        **more: Any,
+    ) -> Person:
         """Inside a transaction. Of two who act on a record at once, the second finds a step that they never saw."""
         assert self.person
         person = people.require(archive, self.person.name, *rules.STEPS[role_of or kind][0])
         subject = journal.of_case(item.entry.case)
         if (last := journal.read(archive, subject, 1)) != list(item.steps[-1:]):
-            raise XrfcalError(error("review-outdated.taken", name=last[0]["by"]) if last else error("review-outdated"))
-        signed: Json = (
-            {"signature": person.signature, "title": person.title} if kind in ("submit", "check", "approve") else {}
-        )
-        journal.add(archive, subject, kind, by=person.name, record_no=item.header.record_no, **signed, **more)
+            raise XrfcalError(error("review-outdated.taken", name=last[0].by) if last else error("review-outdated"))
+        step = CLASSES[kind](kind=kind, by=person.name, **more)
+        assert isinstance(step, ReviewStep)
+        if kind in ("submit", "check", "approve"):
+            step = replace(step, signature=person.signature, title=person.title)
+        journal.add(archive, subject, replace(step, record_no=item.header.record_no), files)
         return person
 
     def take(self, kind: str, item: WorkItem, **more: Any) -> None:
@@ -82,15 +93,15 @@ def submit(request: StepRequest, item: WorkItem) -> None:
         request.service.update([(entry, {"uploader": request.person.name})])
 
 
-def differences(archive: Archive, item: WorkItem, steps: Sequence[Body]) -> list[Json] | None:
+def differences(archive: Archive, item: WorkItem, steps: Sequence[ReviewStep]) -> list[Json] | None:
     """From the version that was last submitted in these steps."""
-    earlier = [step for step in steps if step["kind"] == "submit"]
+    earlier = [step for step in steps if isinstance(step, Submission)]
     if not earlier or item.evaluated.evaluation is None:
         return None
-    old = stored_inputs.load_record(archive.read(earlier[-1]["files"]["values_read"]).data)
+    old = stored_inputs.load_record(archive.read(earlier[-1].files["values_read"]).data)
     chosen = (
         {name: str(value).lower() if isinstance(value, bool) else value or None for name, value in each.items()}
-        for each in (earlier[-1]["options"], asdict(item.choices))
+        for each in (earlier[-1].options, asdict(item.choices))
     )
     return trail.changes(old, item.evaluated.evaluation.record) + trail.differing(*chosen)
 
@@ -119,7 +130,7 @@ def send_back(request: StepRequest, item: WorkItem, comment: str) -> None:
 
 def remove(request: StepRequest, item: WorkItem) -> None:
     request.allow("remove", item)
-    if item.last_move and item.last_move["kind"] != "approve":
+    if item.last_move and item.last_move.kind != "approve":
         request.take("withdraw", item, role_of="remove")
     request.service.worklist.write(remove=[item.entry.id])
 
@@ -143,6 +154,6 @@ def answer(request: StepRequest, item: WorkItem, siblings: Sequence[WorkItem], *
     request.service.worklist.write([*others, entry], remove=[old.entry.id for old in gone])
 
 
-def _steps_now(request: StepRequest, item: WorkItem) -> tuple[Body, ...]:
+def _steps_now(request: StepRequest, item: WorkItem) -> tuple[ReviewStep, ...]:
     with request.config.lab.archive() as archive:
         return tuple(journal.read(archive, journal.of_case(item.entry.case)))

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from functools import cached_property
 
-from ..._archive.events.chain import Body
+from ..._archive.events.kinds import ReviewStep, Submission
 from ..._archive.store import Certificate
 from ..._calibration.findings import Finding, Level, Term, at_level, doubt, doubt_keys, doubts, gravest_first, located
 from ..._calibration.names import names_them
@@ -40,8 +40,10 @@ class WorkItem:
     entry: Entry
     evaluated: EvaluatedRecord
     findings: tuple[Finding, ...]  # its own, and those from the archive and the other records
-    steps: tuple[Body, ...] = ()
-    other_cases: Mapping[str, tuple[Body, ...]] = field(default_factory=dict)  # of the same record, with their steps
+    steps: tuple[ReviewStep, ...] = ()
+    other_cases: Mapping[str, tuple[ReviewStep, ...]] = field(
+        default_factory=dict
+    )  # of the same record, with their steps
     issued: Certificate | None = None
     is_stale: bool = False  # the lab's settings, forms or templates have changed since it was read
     has_accounts: bool = False
@@ -54,47 +56,52 @@ class WorkItem:
         return self.evaluated.evaluation.record.header if self.evaluated.evaluation else Header()
 
     @cached_property
-    def history(self) -> list[Body]:
+    def history(self) -> list[ReviewStep]:
         """Its steps, with those from before it was taken off the list and dropped again."""
         others = (step for steps in self.other_cases.values() for step in steps)
-        return sorted((*self.steps, *others), key=lambda step: step["id"])
+        return sorted((*self.steps, *others), key=lambda step: step.id)
 
     @cached_property
-    def last_move(self) -> Body | None:
-        return next((step for step in reversed(self.steps) if step["kind"] != "confirm"), None)
+    def last_move(self) -> ReviewStep | None:
+        return next((step for step in reversed(self.steps) if step.kind != "confirm"), None)
 
     @cached_property
     def stage(self) -> Stage:
         if self.issued:
             return Stage.ISSUED
-        if self.last_move and self.last_move["kind"] in _AFTER:
-            return _AFTER[self.last_move["kind"]]
+        if self.last_move and self.last_move.kind in _AFTER:
+            return _AFTER[self.last_move.kind]
         if self.count("error"):
             return Stage.TO_FIX
         return Stage.TO_CONFIRM if self.open_doubts and not self.has_accounts else Stage.READY
 
     @cached_property
-    def round(self) -> tuple[Body, ...]:
+    def round(self) -> tuple[ReviewStep, ...]:
         """The steps of the review that is under way, from its submission."""
-        if self.issued or not self.last_move or _AFTER.get(self.last_move["kind"]) not in UNDER_REVIEW:
+        if self.issued or not self.last_move or _AFTER.get(self.last_move.kind) not in UNDER_REVIEW:
             return ()
-        return self.steps[max(at for at, step in enumerate(self.steps) if step["kind"] == "submit") :]
+        return self.steps[max(at for at, step in enumerate(self.steps) if step.kind == "submit") :]
 
-    def step(self, kind: str) -> Body | None:
-        return next((step for step in self.round if step["kind"] == kind), None)
+    def step(self, kind: str) -> ReviewStep | None:
+        return next((step for step in self.round if step.kind == kind), None)
+
+    @property
+    def submission(self) -> Submission | None:
+        """The step that began the review that is under way."""
+        return next((step for step in self.round if isinstance(step, Submission)), None)
 
     @property
     def choices(self) -> Choices:
-        return Choices(**self.round[0]["options"]) if self.round else self.entry.choices
+        return Choices(**self.submission.options) if self.submission else self.entry.choices
 
     @property
     def confirmation(self) -> str:
-        given = [step["reason"] for step in self.round if step["kind"] == "confirm"]
+        given = [step.reason for step in self.round if step.kind == "confirm"]
         return "；".join(dict.fromkeys(given)) if self.has_accounts else self.entry.confirmation
 
     @cached_property
     def confirmed(self) -> frozenset[str]:
-        given = (key for step in self.round for key in step.get("doubts", ()))
+        given = (key for step in self.round for key in step.doubts or ())
         return frozenset(given if self.has_accounts else self.entry.confirmed)
 
     @cached_property
@@ -135,7 +142,7 @@ class WorkItem:
 
     def was_calibrated_by(self, person: Person) -> bool:
         """Whoever submitted any version of it, or is named on the form or on the certificate that it amends."""
-        submitters = (step["by"] for step in self.history if step["kind"] == "submit")
+        submitters = (step.by for step in self.history if step.kind == "submit")
         named = (self.header.calibrator, self.amended.calibrator if self.amended else "")
         return person.name in submitters or any(names_them(each, person.name) for each in named)
 
@@ -150,7 +157,7 @@ class WorkItem:
         evaluation = self.evaluated.evaluation
         if person is None or evaluation is None or self.issued:
             return self
-        acted = {step["kind"]: step["by"] for step in self.round}
+        acted = {step.kind: step.by for step in self.round}
         would_check = self.round and person.may(Role.CHECKER) and not self.was_calibrated_by(person)
         actors = {
             "calibrator": self.earlier_calibrator or acted.get("submit") or self.entry.uploader,

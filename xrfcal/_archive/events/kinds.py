@@ -1,0 +1,131 @@
+"""Every kind of event, as a dataclass whose fields are the keys of its stored JSON.
+
+To add a kind, add a class here and its words under `[event]` in the messages. A field that is new must default to None.
+"""
+
+from dataclasses import MISSING, dataclass, field, fields
+from typing import Any, ClassVar
+
+Json = dict[str, Any]
+StoredFile = dict[str, str]  # its `name` and `sha256`
+CLASSES: dict[str, type["Event"]] = {}  # by kind
+
+
+@dataclass(frozen=True, kw_only=True)
+class Event:
+    """What every event has. `chain.append` fills in the id, the time, the user, the software and the files."""
+
+    topic: ClassVar[str] = ""  # the log's tab that shows it
+
+    kind: str
+    id: int = 0
+    number: str = ""  # of its certificate
+    number_key: str = ""  # the key of that number, or the event's subject in the journal
+    at: str = ""
+    by: str = ""
+    user: str = ""  # the computer's login
+    reason: str = ""
+    software: str = ""
+    files: dict[str, StoredFile] = field(default_factory=dict)  # by file kind
+    account: bool | None = None  # whether `by` is an account
+
+    def __init_subclass__(cls, topic: str, kinds: str) -> None:
+        cls.topic = topic
+        CLASSES.update(dict.fromkeys(kinds.split(), cls))
+
+    def as_stored(self) -> Json:
+        """The event's JSON. An optional field is left out while it is None."""
+        values = ((each, getattr(self, each.name)) for each in fields(self))
+        return {each.name: value for each, value in values if value is not None or each.default is MISSING}
+
+
+def from_stored(stored: Json) -> Event:
+    """The event that this JSON holds. What a later release has added to it is passed over."""
+    kind = CLASSES.get(stored["kind"], Event)
+    return kind(**{each.name: stored[each.name] for each in fields(kind) if each.name in stored})
+
+
+@dataclass(frozen=True, kw_only=True)
+class Issue(Event, topic="certificates", kinds="issue amend"):
+    certificate: Json  # its row in the table of certificates
+    materials: list[str]
+    options: Json
+    replaces: str | None
+    changes: list[Json] | None
+    case: str | None = None  # of its review
+
+
+class CertificateChange(Event, topic="certificates", kinds="void attach"):
+    """A certificate is voided, or gets its PDF."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class DateConfirmation(Event, topic="certificates", kinds="date-confirmed"):
+    about: Json  # `today`, and the `latest` date, which was wrong
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReviewStep(Event, topic="review", kinds="confirm check approve return lapse recall withdraw"):
+    record_no: str = ""
+    signature: str | None = None  # of whoever submits, checks or approves: the SHA-256 of their picture
+    title: str | None = None  # and their job title
+    doubts: list[str] | None = None  # the keys of those that are confirmed
+    follows: list[str] | None = None  # of an approval: the cases that the record had before
+
+
+@dataclass(frozen=True, kw_only=True)
+class Submission(ReviewStep, topic="review", kinds="submit"):
+    basis: str  # the review's digest
+    options: Json
+    replaces: str | None
+    changes: list[Json] | None  # from the version that was submitted before
+    results: dict[str, str | None] | None = None  # as printed
+
+
+@dataclass(frozen=True, kw_only=True)
+class AccountChange(
+    Event,
+    topic="accounts",
+    kinds="""account-added account-changed account-disabled account-enabled
+        password-reset password-changed signature-set signature-removed""",
+):
+    person: Json  # as they are after it
+
+
+@dataclass(frozen=True, kw_only=True)
+class LabChange(Event, topic="settings", kinds="lab-noted lab-changed seal-set seal-removed"):
+    changes: list[Json] | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class InstrumentChange(Event, topic="instruments", kinds="join separate retire reinstate"):
+    about: Json  # its `serial_no` and `maker`
+    makers: list[str]
+    last: str  # the date of its last calibration
+
+
+@dataclass(frozen=True, kw_only=True)
+class Trip(Event, topic="instruments", kinds="trip"):
+    about: Json  # the `first` and `last` record numbers that it reserves
+    last: int  # the last one's place in that day's sequence
+
+
+@dataclass(frozen=True, kw_only=True)
+class Restore(Event, topic="restores", kinds="restore"):
+    about: Json  # the backup's `file`, its `date`, and the number at its `end`
+    undone: list[Json]  # the `kind` and `number` of each event that the backup lacks
+    backup_head: str | None = None
+    program: str | None = None  # the path of LibreOffice, which is not restored
+    old: str | None = None  # the old lab's folder
+
+
+@dataclass(frozen=True, kw_only=True)
+class Resumption(Event, topic="restores", kinds="resume"):
+    about: Json  # the `last` number, as it was typed
+    undone: list[Json]  # by the old lab, since the restore
+    numbers: list[str] | None = None
+    gaps: list[Json] | None = None
+    # Version 0.2.0 logged only one gap, in these three.
+    series: str | None = None
+    after: int | None = None
+    sequence: int | None = None
