@@ -7,7 +7,7 @@ from tests.support.simulated import good_records
 from xrfcal._calibration.evaluation import evaluate
 from xrfcal._lab.folder import LabFolder
 from xrfcal._workflow.doubts import Batch, today
-from xrfcal._workflow.evaluate_records import Checked
+from xrfcal._workflow.evaluate_records import EvaluatedRecord
 from xrfcal._workflow.issue.issuer import Issuer
 from xrfcal._workflow.issue.options import Options
 
@@ -18,7 +18,7 @@ def checked(records, lab):
     batch = Batch(records)
     for record in records:
         evaluation = evaluate(record, lab.method(), today())
-        yield Checked("a.xlsx", evaluation, evaluation.findings, record.header.record_no.encode(), batch=batch)
+        yield EvaluatedRecord("a.xlsx", evaluation, evaluation.findings, record.header.record_no.encode(), batch=batch)
 
 
 if __name__ == "__main__":

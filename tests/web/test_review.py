@@ -12,6 +12,7 @@ import pytest
 from tests.support import EXAMPLE, ROOT, another, edited, number, two_sheets, word_text
 from tests.support.review import checked, numbers, submitted
 from tests.support.web import PASSWORD, Client, fields, logged_in, picture
+from xrfcal import XrfcalError
 from xrfcal._lab import people
 from xrfcal._lab.folder import LabFolder
 from xrfcal._workflow.review.digests import LabConfig
@@ -327,3 +328,32 @@ def test_the_log_tells_each_change_in_plain_words(staff):
     ):
         assert wanted in log
     assert "outside the workbench" not in log
+
+
+def last_kinds(count):
+    with LabFolder.open().archive() as archive:
+        return [kind for (kind,) in archive.rows("SELECT kind FROM events ORDER BY id")][-count:]
+
+
+def test_viewing_shows_a_lapse_and_the_next_step_logs_it(staff):
+    calibrator = staff[0]
+    record = checked(staff)
+    setting('g = "spec"', 'g = "two-digit"')
+    assert calibrator.stages() == ["returned"]
+    assert calibrator.get(f"/records/{record}").status_code == 200
+    assert last_kinds(2) == ["check", "lab-changed"]
+    calibrator.post("/records/again", record=record)
+    calibrator.step("submit", calibrator.entries[0].id)
+    assert last_kinds(2) == ["lapse", "submit"]
+
+
+def test_saving_a_change_logs_its_lapses(staff):
+    admin = staff[3]
+    checked(staff)
+    admin.post("/templates/logo", picture=picture("red"))
+    assert last_kinds(2) == ["lab-changed", "lapse"]
+
+
+def test_a_person_whose_role_was_just_taken_away_cannot_finish_a_step(staff):
+    with LabFolder.open().archive() as archive, pytest.raises(XrfcalError, match="pprover"):
+        people.require(archive, "核验员乙", "approver")

@@ -48,6 +48,12 @@ def test_a_colleagues_submission_keeps_the_history(staff, colleague, run, cells,
     assert run("export", number(1), "--out", "out").status == 0
 
 
+def test_nor_can_one_whom_an_earlier_version_named(staff, colleague):
+    checker, approver = staff[1:3]
+    approver.step("return", submitted([colleague], edited(G8="同事戊、核验员乙", K8=None)), comment="改")
+    assert "calibrated this" in checker.step("check", submitted([colleague], form())).text
+
+
 def test_another_record_has_no_such_history(staff, colleague):
     first = submitted(staff, form())
     staff[1].step("return", first, comment="改")

@@ -14,7 +14,7 @@ from .._lab import passwords, people
 from .._lab.people import Person, Role
 from .._workflow import lab_log
 from .._workflow.recovery.backup_schedule import Backups
-from .._workflow.review.rules import STEPS
+from .._workflow.review.state_machine import TRANSITIONS
 from .context import is_at_the_server, state
 
 _LOGIN = ("account.login", "account.log_in")
@@ -35,8 +35,8 @@ _PAGES = {
     ),
     (Role.CHECKER,): "steps.confirm steps.check",
     (Role.APPROVER,): "steps.approve archive.void",
-    STEPS["return"][0]: "steps.send_back",
-    STEPS["remove"][0]: "steps.remove",
+    TRANSITIONS["return"].roles: "steps.send_back",
+    TRANSITIONS["remove"].roles: "steps.remove",
     (Role.ADMIN,): """
         lab.settings lab.save lab.last_number lab.go_back teach.lesson teach.forget instruments.change
         account.accounts account.add account.change account.seal account.current_seal

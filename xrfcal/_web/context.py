@@ -4,9 +4,9 @@ import io
 import secrets
 import threading
 import zipfile
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar
@@ -21,9 +21,10 @@ from .._common.naming import safe_file_name
 from .._common.text import one_line
 from .._documents import pair, signatures
 from .._lab.folder import LabFolder
+from .._workflow import lab_log
 from .._workflow.review.digests import LabConfig
-from .._workflow.review.service import WorklistService, require
-from .._workflow.review.steps import StepRequest
+from .._workflow.review.service import WorklistService, selection
+from .._workflow.review.steps import StepRequest, log_lapses
 from .._workflow.review.work_item import WorkItem
 from .server.logins import Logins
 from .server.process import Process
@@ -113,6 +114,16 @@ def step_request() -> StepRequest:
     return StepRequest(state().service, lab_config(), g.person, request.form.get("seen", 0, int))
 
 
+@contextmanager
+def changing_the_lab() -> Iterator[None]:
+    """Log what is changed inside as this person's, and then the reviews that have lapsed by it."""
+    with lab_log.made_by(state().folder, actor()):
+        yield
+    if g.person:
+        with suppress(XrfcalError):  # a lapse shows all the same, and is logged with the record's next step
+            log_lapses(state().service, LabConfig.of(LabFolder.open(state().folder)))
+
+
 def work_items() -> list[WorkItem]:
     return [each.as_seen_by(g.person) for each in state().service.work_items(lab_config())]
 
@@ -122,7 +133,7 @@ def work_item(wanted: str) -> WorkItem:
 
 
 def selected() -> list[WorkItem]:
-    return require(work_items(), request.form.getlist("record"))
+    return selection(work_items(), request.form.getlist("record"))
 
 
 def archive() -> Archive:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from flask import Blueprint, abort, g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from ..._calibration.findings import Finding, error
+from ..._calibration.findings import error
 from ..._common.errors import XrfcalError
 from ..._documents.common import DRAFT
 from ..._documents.pdf.converter import Converter, joined
@@ -25,31 +25,24 @@ pages = Blueprint("steps", __name__)
 
 
 def _choices(item: WorkItem) -> Choices:
-    """What the form leaves empty stays as it was."""
+    """The choices that the form gives for a record. What it leaves empty stays as it was."""
     old, said = item.choices, ["", *request.form.getlist("conformity")][-1]
     reasons = typed("accept_deviations") or old.accept_deviations, typed("reason") or old.reason
     return Choices(said != "no" if said else old.conformity, *reasons)
 
 
 def _chosen(acting: StepRequest, item: WorkItem) -> WorkItem:
-    return item if item.issued or item.round else steps.choose(acting, item, _choices(item))
+    return item if item.issued or item.current_review else steps.choose(acting, item, _choices(item))
 
 
 def _for_each(
     kind: str, step: Callable[[StepRequest, WorkItem], object], *, changes_the_list: bool = False
 ) -> ResponseReturnValue:
-    """A refusal never stops the others. From a record's own page, it goes on to the next that awaits this step."""
-    refused: list[tuple[WorkItem, Sequence[Finding]]] = []
+    """Take a step with the selected records. From a record's own page, go on to the next that awaits this step."""
     with state().service.lock if changes_the_list else nullcontext():
-        chosen, acting = selected(), step_request()
+        chosen = selected()
         onward = following(work_items(), chosen[0].entry) if typed("onward") else []
-        for each in chosen:
-            is_a_second_click = each.last_move and (each.last_move.kind, each.last_move.by) == (kind, actor())
-            try:
-                if not (is_a_second_click and each.last_move and each.last_move.id > acting.seen):
-                    step(acting, each)
-            except XrfcalError as trouble:
-                refused.append((each, trouble.findings))
+        refused = steps.for_each(step_request(), kind, step, chosen)
     if refused:
         return render_template("refused.html", refused=refused, done=len(chosen) - len(refused), filters=filters()), 409
     awaiting = (each for each in onward if not rules.obstacle(kind, each, g.person, lab().settings))
@@ -91,7 +84,7 @@ def confirm(wanted: str) -> ResponseReturnValue:
 
 
 def _as_typed(item: WorkItem) -> WorkItem:
-    """A draft shows the form's choices, and keeps none."""
+    """The item with the form's choices, for a draft. They are not kept."""
     if item.outdated:
         raise XrfcalError(error("review-outdated"))
     return replace(item, entry=replace(item.entry, choices=_choices(item)))
@@ -110,7 +103,7 @@ def draft(wanted: str, kind: str) -> ResponseReturnValue:
 @pages.post("/records/drafts")
 def drafts() -> ResponseReturnValue:
     chosen = selected()
-    if unsound := [(each, [error("usage.no-draft")]) for each in chosen if not each.is_sound]:
+    if unsound := [(each, [error("usage.no-draft")]) for each in chosen if not each.can_be_drafted]:
         return render_template("refused.html", refused=unsound, done=0, filters=filters()), 409
     return _one_pdf(list(map(_as_typed, chosen)))
 

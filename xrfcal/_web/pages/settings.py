@@ -27,7 +27,7 @@ from ..._records.vocabulary import EXTENSIBLE, HEADER
 from ..._workflow import lab_log
 from ..._workflow.archive_queries import relying_on_withdrawn
 from ..._workflow.recovery import last_good, resume
-from ..context import actor, archive, download, is_at_the_server, lab, state, tell, typed
+from ..context import actor, archive, changing_the_lab, download, is_at_the_server, lab, state, tell, typed
 
 pages = Blueprint("lab", __name__)
 _DEFAULTS = {field.name: field.default for field in fields(Settings)}
@@ -107,7 +107,7 @@ def save() -> ResponseReturnValue:
     removed = set(request.form.getlist("remove", int))
     try:
         _require_usable(values)
-        with lab_log.made_by(state().folder, actor()):
+        with changing_the_lab():
             lab().update(values, [{} if at in removed else row for at, row in enumerate(rows)])
     except XrfcalError as trouble:
         return _page(values, rows, trouble.findings), 400

@@ -10,10 +10,10 @@ from flask.typing import ResponseReturnValue
 from ..._calibration.findings import Finding
 from ..._common.errors import XrfcalError
 from ..._records.taught.corrections import COLUMNS
-from ..._workflow import lab_log, learn
+from ..._workflow import learn
 from ..._workflow.learn import Trial
 from ..._workflow.review.work_item import WorkItem
-from ..context import actor, lab, lab_config, state, typed, work_item, work_items
+from ..context import changing_the_lab, lab, lab_config, state, typed, work_item, work_items
 from ..views.form_draft import lesson_view
 from .worklist import to_the_list
 
@@ -45,7 +45,7 @@ def lesson(wanted: str) -> ResponseReturnValue:
         return _page(item, name, before, learn.try_out(lab(), name, item.evaluated.data, before), trouble.findings)
     if "save" in request.form and corrections == before:
         try:
-            with lab_log.made_by(state().folder, actor()):
+            with changing_the_lab():
                 learn.save(lab(), name, trial, replacing="replace" in request.form)
         except XrfcalError as trouble:
             return _page(item, name, corrections, trial, trouble.findings)
@@ -69,6 +69,6 @@ def _page(
 
 @pages.post("/forms/forget")
 def forget() -> ResponseReturnValue:
-    with lab_log.made_by(state().folder, actor()):
+    with changing_the_lab():
         learn.forget(lab(), request.form.get("name", ""))
     return redirect(url_for("lab.settings"), 303)

@@ -16,8 +16,7 @@ from ..._documents.pdf.converter import Converter
 from ..._lab import template_upgrades
 from ..._lab.folder import TEMPLATES
 from ..._sheets import files
-from ..._workflow import lab_log
-from ..context import actor, download, lab, state, typed, unplaced, uploaded_picture
+from ..context import changing_the_lab, download, lab, typed, unplaced, uploaded_picture
 from ..server.job_queue import Job, Show
 from . import jobs
 
@@ -41,7 +40,7 @@ def file(role: str) -> ResponseReturnValue:
 
 @pages.post("/templates/update")
 def update() -> ResponseReturnValue:
-    with lab_log.made_by(state().folder, actor()):
+    with changing_the_lab():
         template_upgrades.update(lab())
     return redirect(url_for("check.home"), 303)
 
@@ -84,7 +83,7 @@ def take(role: str) -> ResponseReturnValue:
         abort(404)
     if lab().is_example:
         raise XrfcalError(error("account.no-lab"))
-    with lab_log.made_by(state().folder, actor()):
+    with changing_the_lab():
         lab().take_template(role, previewed["template"].data)
     return redirect(url_for("templates.home", saved=1), 303)
 
@@ -92,7 +91,7 @@ def take(role: str) -> ResponseReturnValue:
 @pages.post("/templates/logo")
 def set_logo() -> ResponseReturnValue:
     picture = uploaded_picture(signatures.LOGO)
-    with lab_log.made_by(state().folder, actor()):
+    with changing_the_lab():
         lab().set_logo(picture)
     return redirect(url_for("templates.home", saved=1), 303)
 

@@ -19,7 +19,8 @@ from ..._sheets import files
 from ..._workflow.recovery import resume
 from ..._workflow.recovery.backup_schedule import Backups
 from ..._workflow.review import rules, steps, uploads
-from ..._workflow.review.work_item import Stage, WorkItem
+from ..._workflow.review.state_machine import TRANSITIONS, Stage
+from ..._workflow.review.work_item import WorkItem
 from ..._workflow.review.worklist import Entry
 from ..context import (
     actor,
@@ -93,7 +94,7 @@ def home() -> ResponseReturnValue:
         restore=restore and trail.told(restore),
         last_known=restore and resume.highest_known(restore, lab().settings.numbering),
         backup=has_issued and Backups(lab().folder).warning(g.lang),
-        rebuilt=state().service.notices,
+        rebuilt=state().service.notices(),
         everything=found,
         work_items=listed,
         counts={stage: counts[stage] for stage in Stage if counts[stage] or stage == typed("stage")},
@@ -154,9 +155,7 @@ def again() -> ResponseReturnValue:
 def namesake(wanted: str) -> ResponseReturnValue:
     """The answer to whether a file replaces the earlier one of its name."""
     with state().service.lock:
-        item = work_item(wanted)
-        siblings = [each for each in work_items() if each.entry.sha256 == item.entry.sha256 and each.entry.id != wanted]
-        steps.answer(step_request(), item, siblings, replaces="replace" in request.form)
+        steps.answer_replacement(step_request(), work_item(wanted), replaces="replace" in request.form)
     return redirect(url_for("check.review", wanted=wanted), 303)
 
 
@@ -184,7 +183,7 @@ def review(wanted: str) -> ResponseReturnValue:
     )
     with archive() as held:
         amended = held.inputs(entry.amends).record if entry.amends and evaluated.evaluation else None
-        earlier = item.steps[: len(item.steps) - len(item.round)]
+        earlier = item.steps[: len(item.steps) - len(item.current_review)]
         differences = None if item.issued else steps.differences(held, item, earlier)
     return render_template(
         "review.html",
@@ -194,9 +193,10 @@ def review(wanted: str) -> ResponseReturnValue:
         marks=marks,
         changes=trail.changes(amended, evaluated.evaluation.record) if amended and evaluated.evaluation else None,
         differences=differences,
+        last_move=item.last_move and trail.told(item.last_move),
         trail=list(map(trail.told, item.history)),
         following=next((each for each in following(work_items(), entry) if not each.issued), None),
-        obstacles={step: rules.obstacle(step, item, g.person, lab().settings) for step in rules.STEPS},
+        obstacles={step: rules.obstacle(step, item, g.person, lab().settings) for step in TRANSITIONS},
         **_context([item]),
     )
 

@@ -37,7 +37,7 @@ def _options(item: WorkItem, base: Options) -> Options:
 
 
 def _issuer(config: LabConfig, base: Options) -> Issuer:
-    """Refuses unless the templates that it has loaded are those that the records were reviewed with."""
+    """An issuer, if the templates that it has loaded are those that the records were reviewed with."""
     issuer = Issuer(config.lab, base)
     if LabConfig.of(config.lab, [each.data for each in issuer.renderer.pair.templates.values()]) != config:
         raise XrfcalError(error("review-outdated"))
@@ -45,7 +45,7 @@ def _issuer(config: LabConfig, base: Options) -> Issuer:
 
 
 def drafts(config: LabConfig, chosen: Sequence[WorkItem]) -> Iterator[dict[str, File]]:
-    """With the names of those who have acted so far, and never a signature or the seal."""
+    """Each record's draft documents, with the names of those who have acted so far, and no signature or seal."""
     issuer, base = _issuer(config, Options()), Options()
     with config.lab.archive() as archive:
         for each in chosen:
@@ -54,7 +54,7 @@ def drafts(config: LabConfig, chosen: Sequence[WorkItem]) -> Iterator[dict[str, 
             evaluated = with_doubts(each.evaluated, config.lab, archive, old)
             occasion = issuer.occasion(evaluated, Amendment(archive, old, each.choices.reason) if old else None)
             if each.has_accounts:
-                acted = {step.kind: Signer(step.by) for step in each.round}
+                acted = {step.kind: Signer(step.by) for step in each.current_review}
                 calibrator = _calibrator(
                     each, acted.get("submit") or Signer(each.entry.uploader or each.header.calibrator)
                 )
@@ -69,7 +69,7 @@ def issue(
     progress: Callable[[int, int], None],
     converting: Callable[[], None],
 ) -> list[Outcome]:
-    """A record that is refused never stops the others."""
+    """Issue the records, which with accounts is to approve them. One that is refused never stops the others."""
     outcomes: list[Outcome] = []
     with _issuer(request.config, base) as issuer:
         for done, each in enumerate(chosen):
@@ -85,7 +85,7 @@ def issue(
 def _issued(request: StepRequest, item: WorkItem, issuer: Issuer, base: Options) -> Outcome:
     evaluated, entry = item.evaluated, item.entry
     try:
-        request.allow("approve" if request.person else "issue", item)
+        request.require_allowed("approve" if request.person else "issue", item)
     except XrfcalError as trouble:
         return refusal(evaluated, trouble)
     options = _options(item, base)
@@ -98,19 +98,19 @@ def _issued(request: StepRequest, item: WorkItem, issuer: Issuer, base: Options)
 
 
 def _calibrator(item: WorkItem, submitter: Signer) -> Signer:
-    """Another's amendment keeps the name, but can't place that person's signature."""
+    """Who signs as the calibrator. Another's amendment keeps the first one's name, but not their signature."""
     name = item.earlier_calibrator
     return Signer(name) if name and code_key(name) != code_key(submitter.name) else submitter
 
 
 def _approve(request: StepRequest, item: WorkItem, archive: Archive) -> Signers:
-    """Inside the transaction that issues, so that there is no approval without its certificate."""
+    """Log the approval and return who signs. It runs in the transaction that issues, so both or neither happen."""
     submission, check = item.step("submit"), item.step("check")
     assert submission
     assert check
     if LabConfig.of(LabFolder.open(request.config.lab.folder)) != request.config:
         raise XrfcalError(error("review-outdated"))
-    approver = request.log(archive, "approve", item, follows=sorted(item.other_cases))
+    approver = request.log(archive, item, ReviewStep(kind="approve", follows=sorted(item.other_cases)))
 
     def signer(step: ReviewStep) -> Signer:
         return Signer(step.by, step.title or "", people.picture(archive, step.signature or ""))

@@ -1,6 +1,6 @@
 """Hold each record on the worklist against the archive and the others."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 from ..._archive import precedents
@@ -11,7 +11,6 @@ from ..._calibration.findings import Finding, Level, as_notices, at_level, error
 from ..._calibration.traceability import code_key
 from ..._common.errors import XrfcalError
 from ..._lab.folder import LabFolder
-from ..doubts import Batch, keys_of
 from ..evaluate_records import EvaluatedRecord, with_doubts
 from ..issue.duplicates import issued_before, read_differently
 from ..issue.numbers import refuse_if_spent
@@ -21,33 +20,7 @@ from .worklist import Entry
 ArchiveStatus = tuple[tuple[Finding, ...], Certificate | None]  # the findings, and the certificate that it has already
 
 
-class Survey:
-    """What the archive says of each entry. That holds until a certificate is issued or voided, or the lab changes."""
-
-    def __init__(self, valid_for: object) -> None:
-        self.valid_for = valid_for
-        self._keys: dict[str, tuple[object, ...]] = {}
-        self._is_known: dict[str, bool] = {}
-        self._verdicts: dict[str, tuple[object, ArchiveStatus]] = {}
-
-    def of(
-        self, read: Sequence[tuple[Entry, EvaluatedRecord]], lab: LabFolder, archive: Archive
-    ) -> Iterator[tuple[EvaluatedRecord, ArchiveStatus]]:
-        """The batch is the records that the archive does not know. Of those that it knows, the valid ones count."""
-        records = {entry.id: each.evaluation.record for entry, each in read if each.evaluation and not entry.number}
-        for wanted in records.keys() - self._keys.keys():
-            self._keys[wanted] = keys_of(records[wanted])
-            self._is_known[wanted] = bool(archive.of_record(records[wanted].header.record_no))
-        batch = Batch(record for wanted, record in records.items() if not self._is_known[wanted])
-        for entry, evaluated in read:
-            evaluated = replace(evaluated, batch=batch)
-            company = entry.number, [batch.having(key) for key in self._keys.get(entry.id, ())]
-            if entry.id not in self._verdicts or self._verdicts[entry.id][0] != company:
-                self._verdicts[entry.id] = company, _against_the_archive(entry, evaluated, lab, archive)
-            yield evaluated, self._verdicts[entry.id][1]
-
-
-def _against_the_archive(entry: Entry, evaluated: EvaluatedRecord, lab: LabFolder, archive: Archive) -> ArchiveStatus:
+def against_the_archive(entry: Entry, evaluated: EvaluatedRecord, lab: LabFolder, archive: Archive) -> ArchiveStatus:
     if entry.number and (certificate := archive.find(entry.number)):
         return as_notices(evaluated.findings), certificate
     if entry.number:
@@ -72,34 +45,37 @@ def _against_the_archive(entry: Entry, evaluated: EvaluatedRecord, lab: LabFolde
 
 
 def against_each_other(found: Sequence[WorkItem]) -> list[WorkItem]:
+    """The items, marked where one may replace another, or two different ones have one record number."""
     unissued = {each.entry.case: each for each in found if not each.issued}
-    rivals = {
+    replaceable = {
         case: tuple(unissued[old] for old in each.entry.may_replace if old in unissued)
         for case, each in unissued.items()
     }
-    questioned = {each.entry.case for case, olds in rivals.items() if olds for each in (unissued[case], *olds)}
+    questioned = {each.entry.case for case, olds in replaceable.items() if olds for each in (unissued[case], *olds)}
     by_record: dict[str, list[WorkItem]] = {}
     for each in found:
-        if each.is_sound and each.entry.case not in questioned:
+        if each.can_be_drafted and each.entry.case not in questioned:
             by_record.setdefault(code_key(each.header.record_no), []).append(each)
     twins = {each.entry.case: twin for group in by_record.values() for each in group if (twin := _twin(each, group))}
 
     def completed(each: WorkItem) -> WorkItem:
         case = each.entry.case
         if case in questioned:
-            return replace(each, rivals=rivals[case], is_questioned=True)
+            return replace(each, replaceable=replaceable[case], awaits_an_answer=True)
         return replace(each, findings=(twins[case], *each.findings)) if case in twins else each
 
     return list(map(completed, found))
 
 
 def _twin(one: WorkItem, group: Sequence[WorkItem]) -> Finding | None:
-    """A fix saved under a new name lies beside its faulty original. Whichever came first would be issued."""
+    """The error for another record of the same number, such as a fix that was saved under a new file name."""
     ours = one.evaluated.evaluation
     for other in group:
         theirs = other.evaluated.evaluation
         is_anothers = other.entry.uploader != one.entry.uploader
-        comes_second = is_anothers and one.round and not other.round  # it can't hold up what a colleague has submitted
+        comes_second = (
+            is_anothers and one.current_review and not other.current_review
+        )  # it can't hold up what a colleague has submitted
         if other is not one and not comes_second and ours and theirs and trail.changes(ours.record, theirs.record):
             file = f"{other.entry.file} ({other.entry.uploader})" if is_anothers else other.entry.file
             return error("ambiguous.twin", ours.record.cells.get("record_no"), file=file)

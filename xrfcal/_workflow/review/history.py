@@ -1,36 +1,29 @@
-"""The steps that a record had in other cases: it was taken off the list and dropped again, or is on it twice."""
+"""The versions of a record that were submitted before, also if it was taken off the list and dropped again."""
 
-from collections.abc import Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterable
 
-from ..._archive import stored_inputs
-from ..._archive.events.kinds import ReviewStep
-from ..._archive.store import Archive
 from ..._calibration.record import Record
 from ..._calibration.traceability import code_key
 from ..doubts import same_readings
 
-Steps = Mapping[str, Sequence[ReviewStep]]  # by case
+Version = tuple[str, Record]  # a case, and the values that were submitted in it
 
 
 class History:
-    """Every version that was submitted and never approved."""
+    """The versions that were submitted and never approved, indexed so that a record finds its own."""
 
-    def __init__(self) -> None:
-        self._read: set[int] = set()
-        self._by_sign: dict[object, list[tuple[str, Record]]] = {}
+    def __init__(self, versions: Iterable[Version]) -> None:
+        self._index: dict[object, list[Version]] = defaultdict(list)
+        for case, record in versions:
+            for key in (case, *_signs(record)):
+                self._index[key].append((case, record))
 
-    def take_in(self, unfinished: Steps, archive: Archive) -> None:
-        for case, steps in unfinished.items():
-            for step in steps:
-                if step.kind == "submit" and step.id not in self._read:
-                    record = stored_inputs.load_record(archive.read(step.files["values_read"]).data)
-                    for sign in _signs(record):
-                        self._by_sign.setdefault(sign, []).append((case, record))
-                    self._read.add(step.id)
-
-    def cases_of(self, record: Record) -> set[str]:
-        candidates = (each for sign in _signs(record) for each in self._by_sign.get(sign, ()))
-        return {case for case, other in candidates if _is_the_same(record, other)}
+    def versions_of(self, case: str, record: Record) -> list[Version]:
+        """The versions in the record's own case, and those in other cases that are the same record."""
+        candidates = (each for sign in _signs(record) for each in self._index.get(sign, ()))
+        others = [(its_case, other) for its_case, other in candidates if _is_the_same(record, other)]
+        return [*self._index.get(case, ()), *others]
 
 
 def _signs(record: Record) -> list[object]:
@@ -43,10 +36,10 @@ def _readings(record: Record) -> tuple[object, ...]:
 
 
 def _is_the_same(one: Record, other: Record) -> bool:
-    """All its readings, or two of these: the record number, the serial number and most of the readings.
+    """Whether two records share all readings, or two of: the record number, the serial number and most readings.
 
     One alone may be a slip, or the same instrument a year later.
     """
     same_number, same_serial, same_values = (a == b for a, b in zip(_signs(one), _signs(other), strict=True))
     has_most_readings = 2 * same_readings(one, other) > len(_readings(other))
-    return same_values or same_number + same_serial + has_most_readings >= 2
+    return same_values or sum([same_number, same_serial, has_most_readings]) >= 2

@@ -17,17 +17,17 @@ from .worklist import Entry
 def has_lapsed(
     submitted: Submission, entry: Entry, evaluated: EvaluatedRecord, config: LabConfig, archive: Archive
 ) -> bool:
-    """Another release may digest a basis differently, so this one works out both: the old lab's, and today's."""
+    """Whether the review has lapsed. Another release may have digested differently, so both digests are made anew."""
     today = review_digest(evaluated, config)
     if today == submitted.basis:
         return False
     if not today or entry.sha256 != submitted.files["workbook"]["sha256"]:
         return True
-    return _has_other_figures(submitted, evaluated, archive) or today != _basis_then(submitted, entry, config, archive)
+    return _has_other_figures(submitted, evaluated, archive) or today != _digest_then(submitted, entry, config, archive)
 
 
 def _has_other_figures(submitted: Submission, evaluated: EvaluatedRecord, archive: Archive) -> bool:
-    """Its values, results or verdict. Version 0.2.0 logged no results, and later releases compute them as it did."""
+    """Whether its values, results or verdict differ. Version 0.2.0 logged no results, but computed them as we do."""
     evaluation = evaluated.require_evaluation()
     values = stored_inputs.load_record(archive.read(submitted.files["values_read"]).data)
     results = trail.printed(results_json(evaluation))
@@ -35,8 +35,8 @@ def _has_other_figures(submitted: Submission, evaluated: EvaluatedRecord, archiv
     return bool(trail.changes(values, evaluation.record)) or not has_its_results
 
 
-def _basis_then(submitted: Submission, entry: Entry, config: LabConfig, archive: Archive) -> str:
-    """With the lab's files as they were logged before the submission. Empty if those can't be read any more."""
+def _digest_then(submitted: Submission, entry: Entry, config: LabConfig, archive: Archive) -> str:
+    """The review's digest under the lab's files as logged before the submission. Empty if those can't be read."""
     try:
         files = lab_log.files_before(archive, submitted.id)
         forms = tuple((role.removeprefix("form:"), data) for role, data in files.items() if role.startswith("form:"))

@@ -1,27 +1,21 @@
 """Put back what a lost, empty or older worklist lacks. Every record that was submitted is in the archive."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 from ..._archive import stored_inputs
 from ..._archive.events import trail
-from ..._archive.events.kinds import ReviewStep, Submission
+from ..._archive.events.kinds import Submission
 from ..._archive.store import Archive
-from ..._calibration.findings import Finding, notice
 from ..evaluate_records import evaluate_workbook
 from ..issue.options import options_of
 from .digests import LabConfig
+from .listing import Steps
 from .worklist import Choices, Entry, Worklist
 
 
-def rebuild(
-    worklist: Worklist,
-    listed: Sequence[Entry],
-    unfinished: Mapping[str, Sequence[ReviewStep]],
-    archive: Archive,
-    config: LabConfig,
-) -> tuple[Finding, ...]:
-    """`unfinished` has the steps of each case that was never approved. The notices are none if nothing was missing."""
+def rebuild(worklist: Worklist, listed: Sequence[Entry], unfinished: Steps, archive: Archive, config: LabConfig) -> int:
+    """Put back the unfinished cases that the list lacks. Returns how many there were."""
     cases = {entry.case for entry in listed}
     missing = {
         case: next(step for step in reversed(steps) if isinstance(step, Submission))
@@ -33,11 +27,11 @@ def rebuild(
         workbooks = {each.files["workbook"]["sha256"]: each.files["workbook"] for each in missing.values()}
         entries = [_entry(case, submitted, archive, config) for case, submitted in missing.items()]
         worklist.write(entries, workbooks={sha256: archive.read(file).data for sha256, file in workbooks.items()})
-    return (notice("worklist-rebuilt", n=len(missing)),) if missing else ()
+    return len(missing)
 
 
 def _was_issued_since(submitted: Submission, archive: Archive) -> bool:
-    """From another copy of it on the list."""
+    """Whether the record got its certificate from another copy of it on the list."""
     certificates = archive.of_record(submitted.record_no)
     return any(archive.issue_event(each.number).id > submitted.id for each in certificates)
 
@@ -52,7 +46,7 @@ def _entry(case: str, submitted: Submission, archive: Archive, config: LabConfig
         sha256=submitted.files["workbook"]["sha256"],
         position=differences.index(min(differences)),
         records=len(found),
-        seen=config.whole,
+        config_digest=config.digest,
         dropped=submitted.at[:10],
         uploader=submitted.by,
         choices=Choices(**submitted.options),

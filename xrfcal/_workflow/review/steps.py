@@ -1,15 +1,14 @@
 """Submit, confirm, check and send back. With accounts, each is an event; approving is in `approval`."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, replace
-from typing import Any
 
 from ..._archive import stored_inputs
 from ..._archive.events import journal, trail
 from ..._archive.events.chain import File
-from ..._archive.events.kinds import CLASSES, ReviewStep, Submission
+from ..._archive.events.kinds import ReviewStep, Submission
 from ..._archive.store import Archive, reason_given
-from ..._calibration.findings import doubt_keys, error
+from ..._calibration.findings import Finding, doubt_keys, error
 from ..._common.errors import XrfcalError
 from ..._lab import people
 from ..._lab.people import Person
@@ -17,84 +16,112 @@ from ..._results.as_json import Json, results_json
 from . import rules, versions
 from .digests import LabConfig
 from .service import WorklistService
+from .state_machine import TRANSITIONS
 from .work_item import WorkItem
 from .worklist import Choices
 
 
 @dataclass(frozen=True)
 class StepRequest:
-    """Who acts, and on what they saw. `seen` is the archive's last event when their page was made."""
+    """Who takes a step, and on what they saw. `seen` is the last step that their page showed."""
 
     service: WorklistService
     config: LabConfig
     person: Person | None
     seen: int
 
-    def allow(self, step: str, item: WorkItem) -> None:
+    def require_allowed(self, step: str, item: WorkItem) -> None:
+        """Raise unless the step may be taken, on a page that showed the review as it is."""
         if found := rules.obstacle(step, item, self.person, self.config.lab.settings):
             raise XrfcalError(found)
-        if any(each.id > self.seen for each in item.round[: 1 if step == "return" else None]):
+        must_have_seen = item.current_review[:1] if step == "return" else item.current_review
+        if any(each.id > self.seen for each in must_have_seen):
             raise XrfcalError(error("review-outdated"))
 
-    def log(
-        self,
-        archive: Archive,
-        kind: str,
-        item: WorkItem,
-        *,
-        role_of: str = "",
-        files: dict[str, File] | None = None,
-        **more: Any,
-    ) -> Person:
-        """Inside a transaction. Of two who act on a record at once, the second finds a step that they never saw."""
+    def log(self, archive: Archive, item: WorkItem, step: ReviewStep, files: dict[str, File] | None = None) -> Person:
+        """Log a step, inside a transaction. Of two who act on a record at once, the second is refused."""
         assert self.person
-        person = people.require(archive, self.person.name, *rules.STEPS[role_of or kind][0])
+        person = people.require(archive, self.person.name, *TRANSITIONS[step.kind].roles)
         subject = journal.of_case(item.entry.case)
         if (last := journal.read(archive, subject, 1)) != list(item.steps[-1:]):
             raise XrfcalError(error("review-outdated.taken", name=last[0].by) if last else error("review-outdated"))
-        step = CLASSES[kind](kind=kind, by=person.name, **more)
-        assert isinstance(step, ReviewStep)
-        if kind in ("submit", "check", "approve"):
+        _log_lapse(archive, item)
+        if TRANSITIONS[step.kind].goes_on:
             step = replace(step, signature=person.signature, title=person.title)
-        journal.add(archive, subject, replace(step, record_no=item.header.record_no), files)
+        journal.add(archive, subject, replace(step, by=person.name, record_no=item.header.record_no), files)
         return person
 
-    def take(self, kind: str, item: WorkItem, **more: Any) -> None:
+    def take(self, item: WorkItem, step: ReviewStep, files: dict[str, File] | None = None) -> None:
+        """Log a step, in a transaction of its own."""
         with self.config.lab.archive() as archive, archive.changing(quickly=True):
-            self.log(archive, kind, item, **more)
+            self.log(archive, item, step, files)
+
+
+def _log_lapse(archive: Archive, item: WorkItem) -> None:
+    subject = journal.of_case(item.entry.case)
+    if item.has_lapsed and item.last_move and journal.read(archive, subject, 1) == [item.steps[-1]]:
+        journal.add(archive, subject, item.last_move)
+
+
+def log_lapses(service: WorklistService, config: LabConfig) -> None:
+    """Log each review that has lapsed, as is done when a change of the lab is saved."""
+    if lapsed := [item for item in service.work_items(config) if item.has_lapsed]:
+        with config.lab.archive() as archive, archive.changing():
+            for item in lapsed:
+                _log_lapse(archive, item)
+
+
+def for_each(
+    request: StepRequest, kind: str, step: Callable[[StepRequest, WorkItem], object], items: Sequence[WorkItem]
+) -> list[tuple[WorkItem, Sequence[Finding]]]:
+    """Take a step with each record. Returns those that were refused, and why; they never stop the others."""
+    refused: list[tuple[WorkItem, Sequence[Finding]]] = []
+    for item in items:
+        last = item.last_move
+        if last and request.person and (last.kind, last.by) == (kind, request.person.name) and last.id > request.seen:
+            continue  # the second of two clicks
+        try:
+            step(request, item)
+        except XrfcalError as trouble:
+            refused.append((item, trouble.findings))
+    return refused
 
 
 def choose(request: StepRequest, item: WorkItem, choices: Choices) -> WorkItem:
-    """A reason that a record does not need is not kept for it."""
-    reasons = choices.accept_deviations * item.deviates, choices.reason * bool(item.entry.amends)
-    choices = Choices(choices.conformity, *reasons)
+    """Keep the choices for a record. A reason that it does not need is left out."""
+    if not item.has_deviations:
+        choices = replace(choices, accept_deviations="")
+    if not item.entry.amends:
+        choices = replace(choices, reason="")
     if choices != item.choices:
-        request.allow("choose", item)
+        request.require_allowed("choose", item)
         request.service.update([(item.entry, {"choices": choices})])
     return replace(item, entry=replace(item.entry, choices=choices))
 
 
 def submit(request: StepRequest, item: WorkItem) -> None:
-    """The workbook goes into the archive now, so that every version that was ever reviewed is kept."""
-    request.allow("submit", item)
+    """Submit a record. Its workbook goes into the archive now, so that every version that was ever reviewed is kept."""
+    request.require_allowed("submit", item)
     evaluated, entry = item.evaluated, item.entry
     with request.config.lab.archive() as archive:
         changes = differences(archive, item, item.steps)
     values = stored_inputs.dumps(evaluated.require_evaluation().record)
     files = {"workbook": File(entry.file, evaluated.data), "values_read": File("record.json", values)}
-    about = {
-        "basis": request.service.review_digest(item, request.config),
-        "results": trail.printed(results_json(evaluated.require_evaluation())),
-        "options": asdict(entry.choices),
-        "replaces": entry.amends or None,
-    }
-    request.take("submit", item, files=files, changes=changes, **about)
+    submission = Submission(
+        kind="submit",
+        basis=request.service.review_digest(item, request.config),
+        results=trail.printed(results_json(evaluated.require_evaluation())),
+        options=asdict(entry.choices),
+        replaces=entry.amends or None,
+        changes=changes,
+    )
+    request.take(item, submission, files)
     if request.person and not entry.uploader:
         request.service.update([(entry, {"uploader": request.person.name})])
 
 
 def differences(archive: Archive, item: WorkItem, steps: Sequence[ReviewStep]) -> list[Json] | None:
-    """From the version that was last submitted in these steps."""
+    """How the record differs from the version that was last submitted in these steps. None if there is none."""
     earlier = [step for step in steps if isinstance(step, Submission)]
     if not earlier or item.evaluated.evaluation is None:
         return None
@@ -107,51 +134,55 @@ def differences(archive: Archive, item: WorkItem, steps: Sequence[ReviewStep]) -
 
 
 def confirm(request: StepRequest, item: WorkItem, shown: set[str], reason: str) -> None:
-    """For the doubts that the page showed, and no later one."""
-    request.allow("confirm", item)
+    """Confirm the doubts that the page showed, and no later one."""
+    request.require_allowed("confirm", item)
     reason, entry = reason_given(reason), item.entry
     keys = sorted({key for each in item.open_doubts for key in doubt_keys(each)} & shown)
     if keys and request.person:
-        request.take("confirm", item, reason=reason, doubts=keys)
+        request.take(item, ReviewStep(kind="confirm", reason=reason, doubts=keys))
     elif keys:
         joined = "；".join(dict.fromkeys(filter(None, (entry.confirmation, reason))))
         request.service.update([(entry, {"confirmation": joined, "confirmed": (*entry.confirmed, *keys)})])
 
 
 def check(request: StepRequest, item: WorkItem) -> None:
-    request.allow("check", item)
-    request.take("check", item)
+    request.require_allowed("check", item)
+    request.take(item, ReviewStep(kind="check"))
 
 
 def send_back(request: StepRequest, item: WorkItem, comment: str) -> None:
-    request.allow("return", item)
-    request.take("return", item, reason=reason_given(comment))
+    request.require_allowed("return", item)
+    request.take(item, ReviewStep(kind="return", reason=reason_given(comment)))
 
 
 def remove(request: StepRequest, item: WorkItem) -> None:
-    request.allow("remove", item)
+    request.require_allowed("remove", item)
     if item.last_move and item.last_move.kind != "approve":
-        request.take("withdraw", item, role_of="remove")
+        request.take(item, ReviewStep(kind="withdraw"))
     request.service.worklist.write(remove=[item.entry.id])
 
 
-def answer(request: StepRequest, item: WorkItem, siblings: Sequence[WorkItem], *, replaces: bool) -> None:
-    """Whether a file replaces the earlier ones of its name. One under review is called back, and that is logged."""
+def answer_replacement(request: StepRequest, item: WorkItem, *, replaces: bool) -> None:
+    """Settle whether a file replaces the earlier ones of its name. One under review is called back."""
     if request.person:
-        request.allow("choose", item)
-    entry, gone = replace(item.entry, may_replace=()), item.rivals * replaces
+        request.require_allowed("choose", item)
+    entry, gone = replace(item.entry, may_replace=()), item.replaceable if replaces else ()
+    carries_on = bool(gone) and not item.steps  # the case of the first one that it replaces
     for old in gone:
-        if old.round:
-            request.take("recall", old, role_of="submit")
-    carries_on = bool(gone) and not item.steps
+        if old.current_review:
+            request.take(old, ReviewStep(kind="recall"))
     for old in gone[1:] if carries_on else gone:
         if old.steps:
-            request.take("withdraw", replace(old, steps=_steps_now(request, old)), role_of="remove")
+            request.take(replace(old, steps=_steps_now(request, old)), ReviewStep(kind="withdraw"))
     if carries_on:
         entry = versions.succeeding(entry, gone[0])
+    removed = [old.entry.id for old in gone]
     asked = set(item.entry.may_replace)
-    others = [replace(each.entry, may_replace=tuple(set(each.entry.may_replace) - asked)) for each in siblings]
-    request.service.worklist.write([*others, entry], remove=[old.entry.id for old in gone])
+    siblings = [each for each in request.service.worklist.entries() if each.sha256 == entry.sha256]
+    others = [
+        replace(each, may_replace=tuple(set(each.may_replace) - asked)) for each in siblings if each.id != item.entry.id
+    ]
+    request.service.worklist.write([each for each in (*others, entry) if each.id not in removed], remove=removed)
 
 
 def _steps_now(request: StepRequest, item: WorkItem) -> tuple[ReviewStep, ...]:

@@ -33,7 +33,7 @@ class Dropped:
 
 
 def opened(uploads: Iterable[Upload]) -> Dropped:
-    """A name is only ever shown, and never used as a path."""
+    """The workbooks among the uploads, with zips unpacked. A name is only ever shown, and never used as a path."""
     found, room = Dropped(), LARGEST_UNPACKED
     for path, data in uploads:
         if not _is_wanted(path, in_a_folder="/" in path.strip("./")):
@@ -55,14 +55,14 @@ def _name(path: str) -> str:
 
 
 def _is_wanted(path: str, *, in_a_folder: bool) -> bool:
-    """Names that begin with ~$ are Office's locks, and those with ._ are a Mac's notes on a file."""
+    """Whether a file may hold records. Names with ~$ are Office's locks, and those with ._ a Mac's notes."""
     name = _name(path)
     may_hold_records = PurePosixPath(name).suffix.lower() in _MAY_HOLD_RECORDS and not name.startswith("._")
     return bool(name) and not name.startswith("~$") and (may_hold_records or not in_a_folder)
 
 
 def _unpack(data: bytes, room: int, found: Dropped) -> int:
-    """Returns the bytes that it took. A zip inside it is not opened: it stands on the list, to be unpacked first."""
+    """Add a zip's members to `found`, and return their size. A zip inside it is listed, but not opened."""
     with zipfile.ZipFile(io.BytesIO(data)) as package:
         wanted = []
         for member in package.infolist():

@@ -21,7 +21,7 @@ class Plan:
 
 
 def succeeding(new: Entry, old: WorkItem) -> Entry:
-    """It carries the case on. A void or issued one's is over."""
+    """The new entry, carrying on the old one's case and choices, unless that was issued."""
     if old.issued:
         return new
     amendment = new if new.amends else old.entry
@@ -31,7 +31,7 @@ def succeeding(new: Entry, old: WorkItem) -> Entry:
 
 
 def planned(arrivals: Sequence[Read], listed: Sequence[WorkItem]) -> Plan:
-    """A corrected record takes the place of its earlier self, unless that is under review. Of the rest, we ask."""
+    """What a drop changes. A corrected record replaces its earlier self, unless that is under review; else we ask."""
     plan, left, matched = Plan(), list(listed), dict[str, WorkItem]()
     for is_its_earlier_self in _TESTS:
         for new, evaluated in (each for each in arrivals if each[0].id not in matched):
@@ -42,7 +42,7 @@ def planned(arrivals: Sequence[Read], listed: Sequence[WorkItem]) -> Plan:
     renewed = {old.entry.sha256 for old in matched.values()}
     for new, evaluated in arrivals:
         old = matched.get(new.id)
-        if old and old.round:
+        if old and old.current_review:
             if not _is_unchanged(evaluated, old.evaluated) or (new.amends and not old.entry.amends):
                 plan.put.append(replace(new, may_replace=(old.entry.case,)))
             continue
@@ -68,7 +68,7 @@ def _records(new: EvaluatedRecord, old: EvaluatedRecord) -> tuple[Record, Record
 
 
 def _is_unchanged(new: EvaluatedRecord, old: EvaluatedRecord) -> bool:
-    """To the last digit as typed, and with nothing more to say of it."""
+    """Whether two records are the same to the last digit as typed, and have the same findings."""
     both = _records(new, old)
     return bool(
         both and list(values_read(both[0])) == list(values_read(both[1])) and both[0].findings == both[1].findings
@@ -76,7 +76,7 @@ def _is_unchanged(new: EvaluatedRecord, old: EvaluatedRecord) -> bool:
 
 
 def _corrects(new: EvaluatedRecord, old: EvaluatedRecord) -> bool:
-    """The same instrument, or most of the same readings. One alone is too little if it also seems another's."""
+    """Whether it has the old one's instrument or most of its readings; or both, if it seems another record."""
     if not (both := _records(new, old)):
         return False
 
@@ -89,7 +89,7 @@ def _corrects(new: EvaluatedRecord, old: EvaluatedRecord) -> bool:
 
 
 def _was_unread(new: EvaluatedRecord, old: EvaluatedRecord) -> bool:
-    """The very same file. One that was not understood may read now, as after teaching."""
+    """Whether it is the very same file. One that was not understood may read now, as after teaching."""
     return new.data == old.data and (new.sheet == old.sheet or not (new.evaluation and old.evaluation))
 
 

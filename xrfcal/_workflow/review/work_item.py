@@ -1,8 +1,7 @@
 """Where a record on the worklist stands: its findings, its doubts, and the steps taken so far."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from enum import StrEnum
 from functools import cached_property
 
 from ..._archive.events.kinds import ReviewStep, Submission
@@ -14,42 +13,27 @@ from ..._calibration.traceability import code_key
 from ..._lab.people import Person, Role
 from ..._results.in_words import level_of
 from ..evaluate_records import EvaluatedRecord
+from .state_machine import TRANSITIONS, UNDER_REVIEW, Stage, last_move
 from .worklist import Choices, Entry
-
-
-class Stage(StrEnum):
-    """In the order of a record's way. The first three are those of one that was never submitted."""
-
-    TO_FIX = "to-fix"
-    TO_CONFIRM = "to-confirm"
-    READY = "ready"
-    RETURNED = "returned"
-    SUBMITTED = "submitted"
-    CHECKED = "checked"
-    ISSUED = "issued"
-
-
-UNDER_REVIEW = (Stage.SUBMITTED, Stage.CHECKED)
-_AFTER = {"submit": Stage.SUBMITTED, "check": Stage.CHECKED} | dict.fromkeys(
-    ("return", "lapse", "recall"), Stage.RETURNED
-)
 
 
 @dataclass(frozen=True)
 class WorkItem:
+    """An entry of the worklist with all that is known of it."""
+
     entry: Entry
     evaluated: EvaluatedRecord
     findings: tuple[Finding, ...]  # its own, and those from the archive and the other records
-    steps: tuple[ReviewStep, ...] = ()
-    other_cases: Mapping[str, tuple[ReviewStep, ...]] = field(
-        default_factory=dict
-    )  # of the same record, with their steps
+    steps: Sequence[ReviewStep] = ()  # that are logged
+    other_cases: Mapping[str, Sequence[ReviewStep]] = field(default_factory=dict)  # of the same record
+    named_before: tuple[str, ...] = ()  # as the calibrators, in the versions that were submitted
+    has_lapsed: bool = False  # what its review rests on has changed, and that is not logged yet
     issued: Certificate | None = None
     is_stale: bool = False  # the lab's settings, forms or templates have changed since it was read
     has_accounts: bool = False
     amended: Certificate | None = None
-    rivals: tuple["WorkItem", ...] = ()  # earlier ones that it may be meant to replace
-    is_questioned: bool = False  # it has rivals, or is one
+    replaceable: tuple["WorkItem", ...] = ()  # earlier items of the same file name, which it may replace
+    awaits_an_answer: bool = False  # someone must say whether it replaces another, or is replaced
 
     @property
     def header(self) -> Header:
@@ -63,46 +47,59 @@ class WorkItem:
 
     @cached_property
     def last_move(self) -> ReviewStep | None:
-        return next((step for step in reversed(self.steps) if step.kind != "confirm"), None)
+        """The step that led to its stage. A lapse counts at once, though it is logged only with the next change."""
+        if self.has_lapsed:
+            return ReviewStep(kind="lapse", account=False, record_no=self.steps[-1].record_no)
+        return last_move(self.steps)
 
     @cached_property
     def stage(self) -> Stage:
         if self.issued:
             return Stage.ISSUED
-        if self.last_move and self.last_move.kind in _AFTER:
-            return _AFTER[self.last_move.kind]
+        after = TRANSITIONS[self.last_move.kind].after if self.last_move else None
+        if after and after is not Stage.ISSUED:  # an approved one whose certificate is void starts again
+            return after
         if self.count("error"):
             return Stage.TO_FIX
-        return Stage.TO_CONFIRM if self.open_doubts and not self.has_accounts else Stage.READY
+        if self.open_doubts and not self.has_accounts:  # with accounts, doubts are the checker's to confirm
+            return Stage.TO_CONFIRM
+        return Stage.READY
 
     @cached_property
-    def round(self) -> tuple[ReviewStep, ...]:
+    def current_review(self) -> Sequence[ReviewStep]:
         """The steps of the review that is under way, from its submission."""
-        if self.issued or not self.last_move or _AFTER.get(self.last_move.kind) not in UNDER_REVIEW:
+        if self.issued or not self.last_move or TRANSITIONS[self.last_move.kind].after not in UNDER_REVIEW:
             return ()
         return self.steps[max(at for at, step in enumerate(self.steps) if step.kind == "submit") :]
 
     def step(self, kind: str) -> ReviewStep | None:
-        return next((step for step in self.round if step.kind == kind), None)
+        return next((step for step in self.current_review if step.kind == kind), None)
 
     @property
     def submission(self) -> Submission | None:
         """The step that began the review that is under way."""
-        return next((step for step in self.round if isinstance(step, Submission)), None)
+        return next((step for step in self.current_review if isinstance(step, Submission)), None)
 
     @property
     def choices(self) -> Choices:
         return Choices(**self.submission.options) if self.submission else self.entry.choices
 
     @property
+    def _confirmations(self) -> list[ReviewStep]:
+        """Its steps that confirm doubts. A lab without accounts keeps them in the entry, as one."""
+        if not self.has_accounts:
+            return [ReviewStep(kind="confirm", reason=self.entry.confirmation, doubts=list(self.entry.confirmed))]
+        return [step for step in self.current_review if step.kind == "confirm"]
+
+    @property
     def confirmation(self) -> str:
-        given = [step.reason for step in self.round if step.kind == "confirm"]
-        return "；".join(dict.fromkeys(given)) if self.has_accounts else self.entry.confirmation
+        """The reasons that were given for its doubts."""
+        return "；".join(dict.fromkeys(step.reason for step in self._confirmations))
 
     @cached_property
     def confirmed(self) -> frozenset[str]:
-        given = (key for step in self.round for key in step.doubts or ())
-        return frozenset(given if self.has_accounts else self.entry.confirmed)
+        """The keys of the doubts that are confirmed."""
+        return frozenset(key for step in self._confirmations for key in step.doubts or ())
 
     @cached_property
     def open_doubts(self) -> list[Finding]:
@@ -110,25 +107,24 @@ class WorkItem:
 
     @property
     def outdated(self) -> bool:
-        """One under review answers only to what bears on it."""
-        return self.is_stale and not self.issued and not self.round
+        """Whether it must be read again. One under review lapses instead, if the change bears on it."""
+        return self.is_stale and not self.issued and not self.current_review
 
     @property
-    def is_sound(self) -> bool:
-        """It can have a draft."""
+    def can_be_drafted(self) -> bool:
         return not (self.issued or self.outdated or self.count("error"))
 
     @property
-    def caveat(self) -> str | None:
-        """What stands before its verdict."""
+    def gravest_level(self) -> str | None:
+        """The level of its gravest open finding, which the page shows in place of the verdict; or None."""
         return "error" if self.count("error") else "doubt" if self.open_doubts else None
 
     @property
-    def deviates(self) -> bool:
+    def has_deviations(self) -> bool:
         return bool(self.count("deviation"))
 
     @property
-    def wants_teaching(self) -> bool:
+    def needs_teaching(self) -> bool:
         keys = ("form-unknown", "form-changed", "missing-field.label", "missing-reading.section")
         return any(
             each._key == "no-record" or each._key.startswith(keys) for each in at_level(self.findings, Level.ERROR)
@@ -141,24 +137,24 @@ class WorkItem:
         return next((finding for finding in self.findings if finding.code == code), None)
 
     def was_calibrated_by(self, person: Person) -> bool:
-        """Whoever submitted any version of it, or is named on the form or on the certificate that it amends."""
+        """Whether the person submitted any version of it, or is named on one or on the certificate that it amends."""
         submitters = (step.by for step in self.history if step.kind == "submit")
-        named = (self.header.calibrator, self.amended.calibrator if self.amended else "")
+        named = (self.header.calibrator, *self.named_before, self.amended.calibrator if self.amended else "")
         return person.name in submitters or any(names_them(each, person.name) for each in named)
 
     @property
     def earlier_calibrator(self) -> str:
-        """That of the certificate that it amends, if the form still names them. Correcting is not calibrating."""
+        """The calibrator of the certificate that it amends, if the form still names them."""
         name = self.amended.calibrator if self.amended else ""
         return name if code_key(name) == code_key(self.header.calibrator) else ""
 
     def as_seen_by(self, person: Person | None) -> "WorkItem":
-        """With a doubt where the form names someone else than who acted, or would act next."""
+        """The item, with a doubt where its form names someone else than who acted, or would act next."""
         evaluation = self.evaluated.evaluation
         if person is None or evaluation is None or self.issued:
             return self
-        acted = {step.kind: step.by for step in self.round}
-        would_check = self.round and person.may(Role.CHECKER) and not self.was_calibrated_by(person)
+        acted = {step.kind: step.by for step in self.current_review}
+        would_check = self.current_review and person.may(Role.CHECKER) and not self.was_calibrated_by(person)
         actors = {
             "calibrator": self.earlier_calibrator or acted.get("submit") or self.entry.uploader,
             "checker": acted.get("check") or (person.name if would_check else ""),

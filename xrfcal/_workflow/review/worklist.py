@@ -44,14 +44,14 @@ class Choices:
 class Entry:
     """One record of a workbook. Its id stands for what a page showed, so another version or reading has a new one.
 
-    It is stored by field name. A new field needs a default.
+    It is stored by field name, but for `config_digest`, which is stored as `seen`. A new field needs a default.
     """
 
     file: str
     sha256: str
     position: int  # among the workbook's records
     records: int  # how many that had when it was last read
-    seen: str  # the digest of the lab's settings, forms and templates when it was last read
+    config_digest: str  # of the lab's settings, forms and templates when it was last read
     dropped: str  # the date
     uploader: str = ""
     amends: str = ""
@@ -69,7 +69,7 @@ class Entry:
 
 
 class Worklist:
-    """Reading makes no file."""
+    """The file of the worklist's entries and their workbooks. Reading it makes no file."""
 
     def __init__(self, folder: Path) -> None:
         self._path = folder / FILE
@@ -93,7 +93,7 @@ class Worklist:
         return list(dict.fromkeys(file for file, _ in ListedNames.read(self._path.parent).lost.values()))
 
     def as_files(self) -> dict[str, bytes]:
-        """The list in one state, for a backup. Each workbook is a file of its own, so that it is written only once."""
+        """The list as files for a backup. Each workbook is a file of its own, so that it is written only once."""
         if not self.entries():
             return {}
         with self._opened() as connection:
@@ -108,7 +108,7 @@ class Worklist:
             return files | {_ENTRIES: "\n".join(bodies).encode()}
 
     def fill_from(self, files: Mapping[str, bytes]) -> None:
-        """The reverse of `as_files`."""
+        """Fill the list from the files that `as_files` gave."""
         if _ENTRIES in files:
             entries = [_entry(body) for body in files[_ENTRIES].decode().split("\n")]
             self.write(entries, workbooks={each.sha256: files[IN_A_BACKUP + each.sha256] for each in entries})
@@ -116,7 +116,7 @@ class Worklist:
     def write(
         self, put: Iterable[Entry] = (), *, remove: Iterable[str] = (), workbooks: Mapping[str, bytes] | None = None
     ) -> None:
-        """All of it or none. An entry that is there already keeps its place."""
+        """Put entries on the list and remove others, in one transaction. One that is there already keeps its place."""
         with writing(self._path):
             self._path.parent.mkdir(exist_ok=True)
         with self._opened() as connection:
@@ -127,7 +127,7 @@ class Worklist:
             connection.executemany(
                 "INSERT INTO entries (id, sha256, body) VALUES (?, ?, ?)"
                 " ON CONFLICT DO UPDATE SET body = excluded.body",
-                ((each.id, each.sha256, json.dumps(asdict(each))) for each in put),
+                ((each.id, each.sha256, _stored(each)) for each in put),
             )
             connection.execute("DELETE FROM workbooks WHERE sha256 NOT IN (SELECT sha256 FROM entries)")
             if connection.execute("SELECT total(length(data)) FROM workbooks").fetchone()[0] > _MOST_MB * 2**20:
@@ -163,9 +163,13 @@ def _entries(connection: sqlite3.Connection) -> tuple[Entry, ...]:
     return tuple(_entry(body) for (body,) in connection.execute("SELECT body FROM entries ORDER BY place"))
 
 
+def _stored(entry: Entry) -> str:
+    return json.dumps({"seen" if name == "config_digest" else name: value for name, value in asdict(entry).items()})
+
+
 def _entry(body: str) -> Entry:
     stored: dict[str, Any] = {
         name: tuple(value) if isinstance(value, list) else value for name, value in json.loads(body).items()
     }
     stored["choices"] = Choices(**stored["choices"])
-    return Entry(**stored)
+    return Entry(config_digest=stored.pop("seen"), **stored)

@@ -1,0 +1,128 @@
+"""Work out where each entry of the worklist stands: from its workbook, the archive and the other entries."""
+
+import datetime
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+from ..._archive import stored_inputs
+from ..._archive.events import journal
+from ..._archive.events.kinds import ReviewStep, Submission
+from ..._archive.store import Archive
+from ..._calibration.findings import error
+from ..._calibration.record import Record
+from ..doubts import Batch, keys_of
+from ..evaluate_records import EvaluatedRecord, evaluate_workbook
+from . import cross_checks
+from .cache import Cache
+from .digests import LabConfig
+from .history import History
+from .lapsing import has_lapsed
+from .work_item import WorkItem
+from .worklist import Entry, Worklist
+
+Steps = dict[str, list[ReviewStep]]  # by case
+
+
+@dataclass(frozen=True)
+class Listing:
+    """The worklist, as it is read under one configuration of the lab. Every key of the cache is made here."""
+
+    worklist: Worklist
+    config: LabConfig
+    cache: Cache
+
+    def records(self, entry: Entry, known: list[EvaluatedRecord] | None = None) -> list[EvaluatedRecord]:
+        """All records of the entry's workbook. `known` are those that the caller has just evaluated."""
+
+        def evaluate() -> list[EvaluatedRecord]:
+            lab, data = self.config.lab, self.worklist.workbook(entry.sha256)
+            return evaluate_workbook(entry.file, data, lab, lab.method(entry.rounding, entry.rule))
+
+        key = "records", entry.file, entry.sha256, entry.rounding, entry.rule, *self._circumstances
+        return self.cache.get(key, lambda: known or evaluate())
+
+    def record(self, entry: Entry) -> EvaluatedRecord:
+        found = self.records(entry)
+        if entry.position < len(found) or found[0].evaluation is None:
+            return found[min(entry.position, len(found) - 1)]
+        return EvaluatedRecord(entry.file, None, (error("review-outdated"),), found[0].data)
+
+    @property
+    def _circumstances(self) -> tuple[str, datetime.date]:
+        return self.config.digest, datetime.date.today()
+
+    def steps(self, entries: Sequence[Entry], archive: Archive) -> Steps:
+        """The steps of each case that is listed or was never approved."""
+        listed = tuple(entry.case for entry in entries)
+        last_steps = self.cache.get(
+            ("last steps", listed, journal.last_id(archive)), partial(journal.last_steps, archive, listed)
+        )
+        return {
+            case: self.cache.get(("steps", case, last), partial(journal.read, archive, journal.of_case(case)))
+            for case, last in last_steps.items()
+        }
+
+    def work_items(self, entries: Sequence[Entry], archive: Archive) -> list[WorkItem]:
+        key = "work items", tuple(entries), journal.last_id(archive), *self._circumstances
+        return self.cache.get(key, lambda: self._work_items(entries, archive))
+
+    def _work_items(self, entries: Sequence[Entry], archive: Archive) -> list[WorkItem]:
+        self.cache.forget_unused()
+        evaluated = [self.record(entry) for entry in entries]
+        with archive.snapshot():
+            steps, last_change = self.steps(entries, archive), archive.last_change()
+            history = History(
+                (case, self._submitted_values(step, archive))
+                for case, its_steps in unfinished(steps).items()
+                for step in its_steps
+                if isinstance(step, Submission)
+            )
+            waiting = {
+                entry.id: each.evaluation.record
+                for entry, each in zip(entries, evaluated, strict=True)
+                if each.evaluation and not entry.number
+            }
+            # Of the records that the archive knows, only its valid certificates count.
+            batch = Batch(record for record in waiting.values() if not archive.of_record(record.header.record_no))
+            items = []
+            for entry, each in zip(entries, evaluated, strict=True):
+                each = replace(each, batch=batch)
+                alike = [batch.having(key) for key in keys_of(waiting[entry.id])] if entry.id in waiting else []
+                findings, issued = self.cache.get(
+                    ("against the archive", entry.id, entry.number, repr(alike), last_change, *self._circumstances),
+                    partial(cross_checks.against_the_archive, entry, each, self.config.lab, archive),
+                )
+                record = each.evaluation.record if each.evaluation and not issued else None
+                versions = history.versions_of(entry.case, record) if record else []
+                item = WorkItem(
+                    entry,
+                    each,
+                    findings,
+                    steps=steps.get(entry.case, []),
+                    other_cases={case: steps[case] for case, _ in versions if case != entry.case},
+                    named_before=tuple(version.header.calibrator for _, version in versions),
+                    issued=issued,
+                    is_stale=entry.config_digest != self.config.digest,
+                    has_accounts=self.config.lab.has_accounts,
+                    amended=archive.find(entry.amends) if entry.amends else None,
+                )
+                items.append(item)
+        return cross_checks.against_each_other([self._with_its_lapse(item, archive) for item in items])
+
+    def _submitted_values(self, step: Submission, archive: Archive) -> Record:
+        file = step.files["values_read"]
+        return self.cache.get(("values", file["sha256"]), lambda: stored_inputs.load_record(archive.read(file).data))
+
+    def _with_its_lapse(self, item: WorkItem, archive: Archive) -> WorkItem:
+        """The item, marked if its review has lapsed. A damaged taught form holds a record up, but changes nothing."""
+        if not item.submission or item.blocked_by("form-file"):
+            return item
+        compute = partial(has_lapsed, item.submission, item.entry, self.record(item.entry), self.config, archive)
+        key = "lapsed", item.entry.id, item.submission.id, self.config.digest
+        return replace(item, has_lapsed=True) if self.cache.get(key, compute) else item
+
+
+def unfinished(steps: Steps) -> Steps:
+    """The cases among these that were never approved."""
+    return {case: its_steps for case, its_steps in steps.items() if all(step.kind != "approve" for step in its_steps)}
