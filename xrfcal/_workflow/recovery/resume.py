@@ -86,11 +86,12 @@ def log_last_number(archive: Archive, numbering: Numbering, typed: str, by: str)
 
 def skipped(archive: Archive, numbering: Numbering) -> Iterator[Finding]:
     """A notice if the last statement left this year's end unknown, so that its sequence takes a leap."""
-    year, last = datetime.date.today().year, Restores.of(archive).resumptions[-1]
-    stated = {place[0] for each in last.numbers or () if (place := numbering.place(each))}
-    for gap in last.gaps or ():
-        if gap["series"] == numbering.series(year) and gap["series"] not in stated:
-            yield notice("restored.skipped", year=year, number=numbering.number(year, gap["sequence"] + 1))
+    year = datetime.date.today().year
+    for last in Restores.of(archive).resumptions[-1:]:
+        stated = {place[0] for each in last.numbers or () if (place := numbering.place(each))}
+        for gap in last.gaps or ():
+            if gap["series"] == numbering.series(year) and gap["series"] not in stated:
+                yield notice("restored.skipped", year=year, number=numbering.number(year, gap["sequence"] + 1))
 
 
 def _may_end_outside_the_sequence(
