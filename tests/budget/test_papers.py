@@ -89,7 +89,7 @@ def test_the_report_has_the_table_and_both_charts(run):
         "(1.587 ± 0.084) mg/kg, k=2",
         "y = 0.07822 x + 0.02437",
         "|3.336 μg/L|0.0508|A|16|0.4758|",
-        "w = C0 * f",
+        "w = C0 × f",
     ):
         assert wanted in text
     assert len(docx.Document(path).inline_shapes) == 2

@@ -38,7 +38,7 @@ def test_the_installed_copy_passes_and_the_report_can_be_signed(run):
         ("_calibration/uncertainty.py", "measured / certified**2", "1 / certified"),
         ("_calibration/verdicts.py", "square(value) <=", "square(value) <"),
         ("_calibration/rounding.py", "units % 2 == 1", "True"),
-        ("_calibration/results.py", "spec.band_of(certified)", "1 / 0"),
+        ("_calibration/results.py", "band = spec.band_of(certified)", "band = 1 / 0"),
         ("_calibration/verdicts.py", "(Verdict.FAIL, None,", "(None,"),
         ("_calibration/uncertainty.py", "material.k or ", ""),
         ("_calibration/uncertainty.py", "sqrt(12)", "sqrt(3)"),
