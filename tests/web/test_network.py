@@ -49,6 +49,22 @@ def test_it_is_https_with_a_certificate_that_lasts_and_keeps_its_guards(serve):
     assert serve("--host", HOST)[1]["fingerprint"] == told["fingerprint"]
 
 
+@pytest.mark.parametrize("options", [(), ("--host", "127.0.0.1")])
+def test_an_upload_over_the_limit_gets_its_message(serve, options):
+    """Like a browser, the client sends everything before it looks for an answer."""
+    address = urlsplit(serve(*options)[1]["url"]).netloc
+    link = (
+        HTTPSConnection(address, context=ssl.create_default_context(cafile=MADE))
+        if options
+        else HTTPConnection(address)
+    )
+    with closing(link):
+        link.request("POST", "/records", bytes(101 * 2**20), {"Content-Type": "multipart/form-data; boundary=x"})
+        response = link.getresponse()
+        assert response.status == 413
+        assert b"100 MB" in response.read()
+
+
 def test_the_labs_own_certificate_is_used_or_named(serve, run):
     add_staff()
     own = https.identity(Path("elsewhere"), HOST).certificate.fingerprint

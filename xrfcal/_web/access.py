@@ -3,9 +3,8 @@
 import re
 import secrets
 
-from flask import Response, g, redirect, render_template, request, url_for
+from flask import Response, g, redirect, render_template, request, session, url_for
 from flask.typing import ResponseReturnValue
-from flask_login import current_user
 
 from .._calibration.findings import Term, error
 from .._common.errors import XrfcalError
@@ -107,7 +106,7 @@ def _roster() -> dict[str, Person]:
 
 
 def _admit() -> bool:
-    """False if a login must come first."""
+    """Find who asks, and raise if the page is closed to them. Returns False if a login must come first."""
     try:
         g.roster = _roster()
     except XrfcalError as trouble:
@@ -120,10 +119,11 @@ def _admit() -> bool:
     if g.roster and request.endpoint in _LOGIN:
         request.max_content_length = _LARGEST_LOGIN
         return True
-    if g.roster and not current_user.is_authenticated:
-        return False
     if g.roster:
-        g.person, g.token = g.roster[current_user.key], current_user.token
+        login = state().logins.resume(session.get("login", ""), g.roster)
+        if login is None:
+            return False
+        g.person, g.token = g.roster[login.key], login.token
     if request.endpoint and not can(request.endpoint):
         roles = tuple(Term(f"duty.{role}") for role in ROLES.get(request.endpoint, ()))
         if g.person and request.endpoint.startswith("computer.") and not is_at_the_server():
@@ -133,6 +133,7 @@ def _admit() -> bool:
 
 
 def can(endpoint: str) -> bool:
+    """Whether whoever asks may use that page."""
     if endpoint.startswith("computer.") and not is_at_the_server():
         return False
     if g.is_locked or not state().is_chosen:

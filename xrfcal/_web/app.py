@@ -7,7 +7,6 @@ from typing import Any
 import jinja2
 from flask import Flask, Response, g, render_template, request
 from flask.typing import ResponseReturnValue
-from flask_login import LoginManager
 from werkzeug.exceptions import HTTPException
 
 from .._archive.events.chain import digest
@@ -51,7 +50,7 @@ _A_YEAR = 365 * 24 * 3600
 
 
 def create_app(folder: Path, lang: str, **served: Any) -> Flask:
-    """`served` are the fields of State that say how it is reached."""
+    """The workbench of a lab. `served` are the fields of State that say how it is reached."""
     app = Flask(__name__)
     app.extensions["xrfcal"] = running = State(folder.resolve(), lang, WorklistService(folder.resolve()), **served)
     app.config.update(
@@ -62,7 +61,6 @@ def create_app(folder: Path, lang: str, **served: Any) -> Flask:
         SESSION_COOKIE_SAMESITE="Lax",
         SESSION_COOKIE_SECURE=bool(running.certificate),
     )
-    LoginManager(app, add_context_processor=False).user_loader(lambda wanted: state().logins.resume(wanted, g.roster))
     app.jinja_env.undefined = jinja2.StrictUndefined
     app.jinja_env.filters.update(minus=minus, as_mathematics=as_mathematics)
     app.jinja_env.globals.update(
@@ -115,4 +113,6 @@ def _http_trouble(trouble: HTTPException) -> ResponseReturnValue:
         500: error("request-refused.fault", path=own_folder()),
     }
     status = trouble.code or 500
+    while status == 413 and request.environ["wsgi.input"].read(2**20):
+        pass  # a browser shows no answer until it has sent everything
     return _trouble(XrfcalError(findings.get(status, error("request-refused.gone"))), status)

@@ -2,9 +2,8 @@
 
 import re
 
-from flask import Blueprint, Response, abort, g, redirect, render_template, request, url_for
+from flask import Blueprint, Response, abort, g, redirect, render_template, request, session, url_for
 from flask.typing import ResponseReturnValue
-from flask_login import current_user, login_user, logout_user
 
 from ..._archive.events import journal
 from ..._archive.store import Archive
@@ -42,13 +41,12 @@ def _proven(name: str, password: str) -> Person:
 
 
 def _start(person: Person) -> None:
-    login_user(state().logins.start(people.roster(state().folder)[code_key(person.name)]))
+    session["login"] = state().logins.start(people.roster(state().folder)[code_key(person.name)]).id
 
 
 @pages.post("/logout")
 def log_out() -> ResponseReturnValue:
-    state().logins.end(current_user.id)
-    logout_user()
+    state().logins.end(session.pop("login"))
     return redirect(url_for("account.login"), 303)
 
 

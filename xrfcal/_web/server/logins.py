@@ -8,8 +8,6 @@ from dataclasses import dataclass, field
 from math import ceil
 from pathlib import Path
 
-from flask_login import UserMixin
-
 from ..._calibration.findings import error
 from ..._calibration.traceability import code_key
 from ..._common.errors import XrfcalError
@@ -23,9 +21,9 @@ clock = time.time  # it goes on while a computer sleeps
 
 
 @dataclass
-class Login(UserMixin):  # type: ignore[misc]
-    key: str
-    since: int
+class Login:
+    key: str  # of the person's name
+    since: int  # as the person's was then
     last_seen: float
     id: str = field(default_factory=secrets.token_hex)
     token: str = field(default_factory=secrets.token_hex)  # that its forms carry
@@ -45,7 +43,7 @@ class Logins:
         return login
 
     def resume(self, wanted: str, roster: Mapping[str, Person]) -> Login | None:
-        """None once it has been idle too long, or its person is disabled or has a new password."""
+        """That login; or None once it has been idle too long, or its person is disabled or has a new password."""
         login = self._open.get(wanted)
         person = roster.get(login.key) if login else None
         if (
@@ -64,7 +62,7 @@ class Logins:
             self._open.pop(wanted, None)
 
     def prove(self, folder: Path, roster: Mapping[str, Person], name: str, password: str, computer: str) -> Person:
-        """After a few failures, each doubles the wait. A try counts before it is judged: many at once gain nothing."""
+        """The person whose password this is. After a few failures each doubles the wait, and a try counts at once."""
         keys = ("name", code_key(name)), ("computer", computer)
         with self._lock:
             self._failures = {key: each for key, each in self._failures.items() if clock() - each[1] < _FORGOTTEN}

@@ -1,5 +1,6 @@
-"""Serve other computers, over HTTPS."""
+"""The web server: plain HTTP for this computer, and HTTPS where other computers are served."""
 
+import errno
 import socket
 import ssl
 import sys
@@ -13,17 +14,20 @@ from cheroot.server import HTTPConnection
 from cheroot.wsgi import Server
 from flask import Flask
 
+from ..._calibration.findings import error
+from ..._common.errors import XrfcalError
 from ..._common.messages import LANGUAGES, say
 
+USUAL_PORT = 8048
 _HANDSHAKE = b"\x16"
 _THREADS = 24  # a browser opens several connections ahead, and each waits in one until it times out
 
 
 class _Connection(HTTPConnection):
-    """cheroot's own adapter shakes hands in the thread that accepts, where one silent client would stall everyone."""
+    """A connection that starts TLS in its own thread. With cheroot's adapter, one silent client would stall all."""
 
     def communicate(self) -> bool:
-        if not isinstance(self.socket, ssl.SSLSocket):
+        if self.server.context and not isinstance(self.socket, ssl.SSLSocket):
             try:
                 if self.socket.recv(1, socket.MSG_PEEK) != _HANDSHAKE:
                     self._ask_for_https()
@@ -42,7 +46,7 @@ class _Connection(HTTPConnection):
         return bool(super().communicate())  # type: ignore[no-untyped-call]
 
     def close(self) -> None:
-        """cheroot would stop the whole server for an error here."""
+        """Close it quietly, since cheroot would stop the whole server for an error here."""
         with suppress(OSError):
             super().close()
         self.socket.close()
@@ -57,7 +61,7 @@ class _Connection(HTTPConnection):
 class _Server(Server):
     ConnectionClass = _Connection
 
-    def __init__(self, listener: socket.socket, app: Flask, context: ssl.SSLContext) -> None:
+    def __init__(self, listener: socket.socket, app: Flask, context: ssl.SSLContext | None) -> None:
         super().__init__(listener.getsockname()[:2], app, _THREADS, "xrfcal", request_queue_size=64)
         self._listener, self.context = listener, context
 
@@ -71,8 +75,13 @@ class _Server(Server):
 
 
 def run(
-    listener: socket.socket, app: Flask, context: ssl.SSLContext, stopped: threading.Event, ready: Callable[[], None]
+    listener: socket.socket,
+    app: Flask,
+    context: ssl.SSLContext | None,
+    stopped: threading.Event,
+    ready: Callable[[], None],
 ) -> None:
+    """Serve until `stopped` is set, over HTTPS if there is a `context`."""
     server = _Server(listener, app, context)
     try:
         server.prepare()
@@ -82,3 +91,32 @@ def run(
             pass
     finally:
         server.stop()
+
+
+def listen(host: str, port: int | None, is_free_to_move: bool) -> socket.socket:
+    """A listening socket. If the usual port is taken the next ones come first, so the address tends to stay."""
+    for usual in range(USUAL_PORT, USUAL_PORT + 10) if is_free_to_move else ():
+        with suppress(XrfcalError):
+            return _listen_at(host, usual)
+    return _listen_at(host, 0 if is_free_to_move else USUAL_PORT if port is None else port)
+
+
+def _listen_at(host: str, port: int) -> socket.socket:
+    listener = socket.socket(socket.AF_INET6 if ":" in host else socket.AF_INET)
+    # On Windows, SO_REUSEADDR would let a second workbench take over the port.
+    if sys.platform == "win32":
+        listener.setsockopt(socket.SOL_SOCKET, socket.SO_EXCLUSIVEADDRUSE, 1)
+    else:
+        listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+    try:
+        if not host or not host.isascii():
+            raise socket.gaierror
+        listener.bind((host, port))
+        listener.listen()
+    except OSError as trouble:
+        listener.close()
+        if isinstance(trouble, socket.gaierror) or trouble.errno == errno.EADDRNOTAVAIL:
+            raise XrfcalError(error("usage.host", host=host)) from trouble
+        key = "port-in-use" if trouble.errno == errno.EADDRINUSE else "port-in-use.denied"
+        raise XrfcalError(error(key, port=port, cause=trouble)) from trouble
+    return listener
