@@ -74,12 +74,12 @@ def _scaled(budget: Budget, value: Fraction, more: int = 0) -> str:
 
 def _suffix(budget: Budget) -> str:
     unit = "" if budget.definition.unit == "1" else f" {budget.definition.unit}"
-    return f"×10^{_power(budget)}" * bool(_power(budget)) + unit
+    return f"×10^{_power(budget)}{unit}" if _power(budget) else unit
 
 
 def reported(budget: Budget) -> list[str]:
     """The value and U, each by itself."""
-    power = f"e{_power(budget)}" * bool(_power(budget))
+    power = f"e{_power(budget)}" if _power(budget) else ""
     return [_scaled(budget, Fraction(each)) + power for each in (budget.reported_value, budget.reported_expanded)]
 
 

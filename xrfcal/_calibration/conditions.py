@@ -68,7 +68,9 @@ def basis(record: Record, title: str, code: str) -> tuple[str, list[Finding]]:
     else:
         printed = setting
         differs = _letters(typed) not in _letters(setting) and _letters(title) not in _letters(typed)
-    findings = [notice("specification-differs", cell, typed=typed, setting=setting, printed=printed)] * differs
+    findings = []
+    if differs:
+        findings.append(notice("specification-differs", cell, typed=typed, setting=setting, printed=printed))
     if not found and not code:
         findings.append(notice("specification-code", cell))
     return printed, findings

@@ -28,7 +28,7 @@ def codes_of(standard: Standard) -> set[str]:
     """Whatever identifies a material. Labs put its GBW number in any column, and a batch after it."""
     text = unicodedata.normalize("NFKC", f"{standard.name};{standard.code};{standard.certificate}").casefold()
     found = re.findall(r"gbw[\s(\[【_-]*(e?)[\s)\]】_-]*([0-9]+(?:[a-z](?![a-z]))?)", text)
-    numbers = [f"gbw{'(e)' * len(kind)}{digits}" for kind, digits in found]
+    numbers = [f"gbw(e){digits}" if kind else f"gbw{digits}" for kind, digits in found]
     bare = re.split(r"[\s(,;]*批", standard.code)[0]
     return set(map(code_key, (standard.code, standard.certificate, bare, *numbers))) - {""}
 
@@ -147,7 +147,7 @@ def is_of_another_kind(material: Standard) -> bool:
 
 def with_lot(material: Standard) -> str:
     """As it is named beside the readings."""
-    return name_of(material) + f" 批号 {material.lot}" * bool(material.lot)
+    return f"{name_of(material)} 批号 {material.lot}" if material.lot else name_of(material)
 
 
 def check_material(material: Standard, date: datetime.date | None, *, needs_uncertainty: bool) -> Iterator[Finding]:

@@ -96,7 +96,9 @@ class _Sheet:
         form.box(_area("A:B", row), form.words("field.remarks"))
         form.box(_area("C:M", row), None, OPTIONAL, TEXT)
         form.height(row, 28)
-        keys = ("form.instructions", "form.preview", *["form.trip"] * self.prefill.is_of_a_trip)
+        keys = ["form.instructions", "form.preview"]
+        if self.prefill.is_of_a_trip:
+            keys.append("form.trip")
         notes = (" ".join(say(lang, key) for key in keys) for lang in form.languages)
         form.text(_area("A:M", row + 1), "\n".join(notes), size=8, align="left")
         form.validate(self.numbers, "form.number", type="decimal", operator="between", formula1="-1", formula2="20")

@@ -92,7 +92,7 @@ def _filled(name: str, cells: Sequence[Cell]) -> Cell | None:
     if name in QUANTITIES:
         return None if _UNFILLED.fullmatch(values.fold(cell.value).strip()) else cell
     text = cell.value.strip()
-    for pattern in (PRINTED, *[_AFTER_A_NAME] * (name in ("calibrator", "checker"))):
+    for pattern in (PRINTED, _AFTER_A_NAME) if name in ("calibrator", "checker") else (PRINTED,):
         for match in reversed(list(pattern.finditer(values.fold(text)))):
             text = text[: match.start()] + text[match.end() :]
     cell = cell if text == cell.value else replace(cell, value=text)
@@ -117,7 +117,7 @@ def _parse(name: str, cell: Cell, slot: Slot, source: Source) -> Iterator[tuple[
         value = source.take(cell, _parser(name, slot))
         yield name, value
         if name == "other" and value:  # on Appendix A, this is the supply's only place
-            yield from _by_unit(cell, _SUPPLY + _CLIMATE * bool(MOMENT.search(typed)), slot, source)
+            yield from _by_unit(cell, _SUPPLY + _CLIMATE if MOMENT.search(typed) else _SUPPLY, slot, source)
 
 
 def _by_unit(cell: Cell, names: Sequence[str], slot: Slot, source: Source) -> Iterator[tuple[str, object]]:

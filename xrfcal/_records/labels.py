@@ -86,9 +86,8 @@ class Vocabulary:
         for name in self._names_at(squeezed, lead.end()) if lead else ():
             kind, vague = self._names[name]
             if lead and not name.isascii() and (not moment or kind in _TAKEN_AT_MOMENTS):
-                yield from self._ending(
-                    squeezed, lead.end(), Label(kind, lead[0] * bool(moment), vague=vague, name=name)
-                )
+                label = Label(kind, moment[0] if moment else "", vague=vague, name=name)
+                yield from self._ending(squeezed, lead.end(), label)
 
     def _ending(self, squeezed: str, begin: int, label: Label) -> Iterator[tuple[Label, int]]:
         """The label with each number of the notes that follow its name."""

@@ -46,7 +46,7 @@ class Place(NamedTuple):
 
     def __str__(self) -> str:
         span = f"[{self.span[0]}:{self.span[1]}]" if self.span else ""
-        return f"{self.sheet}{'!' * bool(self.sheet)}{self.address}{span}"
+        return f"{self.sheet}!{self.address}{span}" if self.sheet else f"{self.address}{span}"
 
 
 class Slot(NamedTuple):

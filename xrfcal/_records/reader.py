@@ -49,6 +49,8 @@ def _unread(source: Source) -> Iterator[Finding]:
     cells = [cell for address, cell in found.items() if address not in named]
     if cells:
         listed = [f"{cell.address} “{quote(cell)}”" for cell in cells[:_MOST_QUOTED]]
-        listed += [cell.address for cell in cells[_MOST_QUOTED:_MOST_LISTED]] + ["…"] * (len(cells) > _MOST_LISTED)
+        listed += [cell.address for cell in cells[_MOST_QUOTED:_MOST_LISTED]]
+        if len(cells) > _MOST_LISTED:
+            listed.append("…")
         addresses = tuple(cell.address for cell in cells[:_MOST_LISTED])
         yield notice("not-read.cells", cells[0].address, n=len(cells), cells=", ".join(listed), addresses=addresses)

@@ -75,7 +75,8 @@ class Cell:
         if self.date:
             return self.date.isoformat()[: 7 if self.format.month_only else 10]
         if self.format.hides_digits(self.value):
-            return f"{plain(self.format.padded(self.value))}{'%' * self.format.percent} {self.format.literal}".strip()
+            percent = "%" if self.format.percent else ""
+            return f"{plain(self.format.padded(self.value))}{percent} {self.format.literal}".strip()
         return self.format.text(self.value)
 
 

@@ -88,7 +88,7 @@ class NumberFormat:
         if self.stored is not None:
             return self.stored
         number, power = self.displayed(value), ""
-        sign = "-" * (number < 0 and self.signed and self.shows_digits)
+        sign = "-" if number < 0 and self.signed and self.shows_digits else ""
         if self.exponent:
             size = number.adjusted() if number else 0
             number = _to_places(number.scaleb(-size), self.least_places)
@@ -101,7 +101,7 @@ class NumberFormat:
             before.append(whole.lstrip("0"))
         figures = iter(decimals)
         after = [next(figures, "") if part in _DIGITS else part for part in self.pattern[point:]]
-        fixed = {_WHOLE: digits, "E": power, ".": "." * bool(decimals)}
+        fixed = {_WHOLE: digits, "E": power, ".": "." if decimals else ""}
         return (sign + "".join(fixed.get(part, part.removeprefix(_LITERAL)) for part in before + after)).strip()
 
 
@@ -118,7 +118,7 @@ def _whole_part(pattern: Sequence[str], digits: str, *, grouped: bool) -> list[s
     zeros = [at for at in places if pattern[at] == "0"]
     figures = list(digits.zfill(sum(at >= zeros[0] for at in places) if zeros else 0))
     if grouped:
-        figures = [figure + "," * (left > 0 and left % 3 == 0) for left, figure in enumerate(reversed(figures))][::-1]
+        figures = [f"{digit}," if at and at % 3 == 0 else digit for at, digit in enumerate(reversed(figures))][::-1]
     filled = list(pattern)
     for at in reversed(places):
         filled[at] = "".join(figures) if at == places[0] else figures.pop() if figures else ""

@@ -80,12 +80,14 @@ def read(package: ZipFile, book: Book) -> None:
         elif name == "table-column":
             cols = range(table.col, table.col + int(about.get("number-columns-repeated", 1)))
             narrow = _points(style.get("column-width")) < cells.LEAST_WIDTH * _CHARACTER_POINTS
-            table.sheet.hidden_cols += [cols] * (hidden or narrow)
+            if hidden or narrow:
+                table.sheet.hidden_cols.append(cols)
             table.column_styles.append((cols, about.get("default-cell-style-name", "")))
             table.col = cols.stop
         else:
             rows = range(table.row, table.row + int(about.get("number-rows-repeated", 1)))
-            table.sheet.hidden_rows += [rows] * (hidden or _points(style.get("row-height")) < cells.LEAST_HEIGHT)
+            if hidden or _points(style.get("row-height")) < cells.LEAST_HEIGHT:
+                table.sheet.hidden_rows.append(rows)
             _read_row(element, rows, table, styles, book)
             table.row = rows.stop
     for table in tables:

@@ -95,7 +95,7 @@ def code(cell: Cell) -> str:
 
 def _lost_digits(cell: Cell, value: Decimal) -> bool:
     # From 12 digits on, Excel shows six and an exponent, and that is all that a CSV keeps of them.
-    shortened = re.fullmatch("[0-9]{16,}" + "|[0-9]{6}0{6,}" * (cell.format.places is None), plain(value))
+    shortened = re.fullmatch("[0-9]{16,}|[0-9]{6}0{6,}" if cell.format.places is None else "[0-9]{16,}", plain(value))
     return bool(cell.format.exponent or shortened or cell.format.hides_digits(value))
 
 
@@ -163,7 +163,7 @@ def quantity_text(cell: Cell) -> str:
     before, after = map(fold, cell.format.around)
     if exact_unit(before) is not None:
         before, after = "", before + after
-    return f"{before}{digits} {'%' * cell.format.percent}{after.strip()}".strip()
+    return f"{before}{digits} {'%' if cell.format.percent else ''}{after.strip()}".strip()
 
 
 def mass_fraction(cell: Cell, default: int = 0) -> Decimal:

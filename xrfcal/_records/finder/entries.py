@@ -138,7 +138,8 @@ def _beside(item: Item, following: list[Item], sheet: Sheet) -> Entry:
         elif _continues(item, part):
             taken.append(part)
         else:
-            return Entry(item, tuple(taken), vacancy, tuple(parts[at:] * (part.col == last.right + 1)), tuple(passed))
+            strays = parts[at:] if part.col == last.right + 1 else []
+            return Entry(item, tuple(taken), vacancy, tuple(strays), tuple(passed))
     return Entry(item, tuple(taken), vacancy, (), tuple(passed))
 
 

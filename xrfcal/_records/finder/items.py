@@ -99,9 +99,8 @@ def pieces(text: str, vocabulary: Vocabulary) -> tuple[Piece, ...]:
     for (label, _, end), stop in zip(found, [*(start for _, start, _ in found[1:]), len(text)], strict=True):
         unknown = None if label.kind in FREE_TEXT else _unknown_label(folded[end:stop])
         runs_on = label.kind in FREE_TEXT and stop == len(text)
-        split.append(
-            (label, *_stripped(text, end, stop if unknown is None else end + unknown, ",;，；、。" * (not runs_on)))
-        )
+        separators = "" if runs_on else ",;，；、。"
+        split.append((label, *_stripped(text, end, stop if unknown is None else end + unknown, separators)))
         if unknown is not None:
             split.append((_UNKNOWN, *_stripped(text, end + unknown, stop)))
     return tuple(split)

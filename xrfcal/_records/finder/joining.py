@@ -109,7 +109,9 @@ def joined(layouts: Sequence[Layout]) -> Layout:
 def supplement(page: Read, layout: Layout) -> Layout | None:
     """What a side sheet adds to the workbook's only record. It may be instructions, so most of it is only listed."""
     own, record = page[0].layout, page[1]
-    owners = [STANDARD_SET] * (f"{STANDARD_SET}.name" in own.slots) + own.numbered("standard")
+    owners = own.numbered("standard")
+    if f"{STANDARD_SET}.name" in own.slots:
+        owners.insert(0, STANDARD_SET)
     apparatus = [owner for owner, row in zip(owners, record.standards, strict=False) if row.apparatus]
     taken, listed = {}, list[Place]()
     for name, slots in own.slots.items():

@@ -95,7 +95,8 @@ def assign(items: list[Item], *, may_transpose: bool) -> Section:
                 first = min(item.col for item in headings)
                 columns = {col: head for col, head in columns.items() if col < first}
             _name_second_result(headings)
-            section.headings += headings * any(_role(item) in _WANTED for item in headings)
+            if any(_role(item) in _WANTED for item in headings):
+                section.headings += headings
             for item in headings:
                 if not _only_qualifies(item, columns.get(item.col)):
                     columns[item.col] = item

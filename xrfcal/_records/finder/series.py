@@ -114,7 +114,8 @@ class SeriesFinder:
         for entry in certified:
             last = groups[-1].certified
             if last and (self._kind != "points" or last.item.row == entry.item.row):
-                groups[-1].repeated += [entry.item] * (not entry.item.label)
+                if not entry.item.label:
+                    groups[-1].repeated.append(entry.item)
             elif self._kind == "points":
                 groups.append(_Group(entry))
             else:

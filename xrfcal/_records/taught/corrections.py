@@ -110,7 +110,7 @@ def sheet_prefix(name: str, lesson: Lesson) -> str:
 
 def _area_text(run: Area, lesson: Lesson) -> str:
     first, cell = run[0], lesson.cell(run[0])
-    text = sheet_prefix(first.sheet, lesson) + first.address + f":{run[-1].address}" * (len(run) > 1)
+    text = sheet_prefix(first.sheet, lesson) + (f"{first.address}:{run[-1].address}" if len(run) > 1 else first.address)
     spans = gaps.values_in(cell.text, lesson.labels) if cell and first.span else []
     return f"{text}#{spans.index(first.span) + 1}" if len(spans) > 1 and first.span in spans else text
 
