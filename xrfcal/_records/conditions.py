@@ -9,12 +9,11 @@ from .._calibration.record import Span
 from .._calibration.rounding import places_of
 from .._sheets import values
 from .._sheets.cells import Cell
-from .vocabulary import MOMENT
+from .vocabulary import CLOCK, MOMENT
 
 _UNITS = {"temperature": "℃|°c", "humidity": "%rh|%", "voltage": "vac|v|伏", "frequency": "hz|赫兹"}
 _NUMBER = r"[0-9]{1,6}(?:\.[0-9]{1,6})?"
 _REQUIREMENT = re.compile(r"(?:要求|允许|规定|额定|标称|范围|[≤<≥>])[^0-9]{0,6}$")
-_CLOCK = r"[0-9]{1,2}:[0-9]{2}(?::[0-9]{2})?"
 _MOST_SHOWN_PLACES = 4  # more are what a formula left, under no format
 
 
@@ -34,7 +33,7 @@ def parse(cell: Cell, name: str, *, moments: bool) -> Span:
     typed = values.tidy(cell)
     if not (moments or MOMENT.search(typed) or "→" in typed):
         return _span(cell, name)
-    pieces = re.split(rf"\(?(?:{MOMENT.pattern})\)? ?[:=]?|{_CLOCK}|[→/;、]|,(?![0-9])", typed)
+    pieces = re.split(rf"\(?(?:{MOMENT.pattern})\)? ?[:=]?|{CLOCK}|[→/;、]|,(?![0-9])", typed)
     spans = [_span(replace(cell, value=piece), name) for piece in pieces if re.search("[^ ()_℃%]", piece)]
     return Span.covering(spans) if spans else _span(cell, name)
 

@@ -48,15 +48,13 @@ def originals(found: Sequence[Found], sheets: Mapping[str, Sheet]) -> dict[int, 
         same = linked and joining.are_of_one_instrument(copy.record, original.record)
         return bool(same) or joining.repeats(copy.record, original.record)
 
-    for at in sorted(
-        range(len(found)), key=lambda at: (not found[at].layout.form, -joining.fullness(found[at].record))
-    ):
+    ranks = [(not each.layout.form, -joining.fullness(each.record)) for each in found]
+    for at in sorted(range(len(found)), key=lambda at: ranks[at]):
         other = next((other for other in kept if is_repeated_by(at, other)), None)
         if other is None:
             kept[at] = found[at]
         else:
-            first = kept[other].with_findings(
-                *filter(None, [joining.disagreement(kept[other].record, found[at].record)])
-            )
+            disagreement = joining.disagreement(kept[other].record, found[at].record)
+            first = kept[other].with_findings(disagreement) if disagreement else kept[other]
             kept[other] = replace(first, repeated_on=(*first.repeated_on, *found[at].layout.sheets))
     return dict(sorted(kept.items()))

@@ -75,9 +75,8 @@ class Vocabulary:
             for name in self._names_at(squeezed, begin):
                 if not (begin > start and name.isascii() and len(name) < 5):  # 180 s is no standard deviation
                     kind, vague = self._names[name]
-                    yield from self._ending(
-                        squeezed, begin, Label(kind, vague=vague, numbered=begin > start, name=name)
-                    )
+                    label = Label(kind, vague=vague, numbered=begin > start, name=name)
+                    yield from self._ending(squeezed, begin, label)
         if not start:
             yield from ((label, end) for label, end in self._by_pattern(squeezed) if label.colon)
         # 开始温度 and `Customer 委托单位` are labels with something before them.
@@ -94,9 +93,8 @@ class Vocabulary:
         ends = [(begin + len(label.name), label.note)]
         while note := self._note_at(squeezed, ends[-1][0], label):
             # The / of Model/Type must not be taken for a unit's.
-            ends.append(
-                (ends[-1][0] + len(note), ends[-1][1] + (note.replace("/", "") if _ENGLISH.match(note) else note))
-            )
+            end, notes = ends[-1]
+            ends.append((end + len(note), notes + (note.replace("/", "") if _ENGLISH.match(note) else note)))
         for end, note in reversed(ends):
             colon = squeezed[end : end + 1] in (":", "=")
             yield replace(label, note=note, colon=colon), end + colon
@@ -134,6 +132,5 @@ class Vocabulary:
         for begin in dict.fromkeys((0, numbering.end() if numbering else 0)):
             for kind, pattern in self._patterns.items():
                 if match := pattern.match(squeezed, begin):
-                    yield from self._ending(
-                        squeezed, begin, Label(kind, composed=True, numbered=begin > 0, name=match[0])
-                    )
+                    label = Label(kind, composed=True, numbered=begin > 0, name=match[0])
+                    yield from self._ending(squeezed, begin, label)

@@ -72,9 +72,8 @@ def detection_limit(readings: str) -> str:
     """None where the readings are all equal, or the analyzer clips at zero."""
     is_clipped = f"AND(MIN({readings})>=0,2*COUNTIF({readings},0)>{spec.BLANK_READINGS})"
     shown = _half_to_even(f"3*STDEV({readings})", FINE)
-    return _when_complete(
-        readings, spec.BLANK_READINGS, f'IF(OR(MAX({readings})=MIN({readings}),{is_clipped}),"",{shown})'
-    )
+    result = f'IF(OR(MAX({readings})=MIN({readings}),{is_clipped}),"",{shown})'
+    return _when_complete(readings, spec.BLANK_READINGS, result)
 
 
 def detection_limit_verdict(readings: str, shown: str) -> str:

@@ -80,9 +80,8 @@ class _SeriesReader:
             source.findings.append(error("missing-field.certified", place, item=self._item))
             return None, place
         slot, first = stated[0]
-        source.findings += [
-            given_twice("field.certified", first, cell) for _, cell in stated if cell.text != first.text
-        ]
+        differing = [cell for _, cell in stated if cell.text != first.text]
+        source.findings += [given_twice("field.certified", first, cell) for cell in differing]
         found = source.take(first, lambda cell: values.certified(cell, self._power(slot)))
         return found and found[0], first.address
 

@@ -40,9 +40,8 @@ class Source(Transcript):
             if cell.formula and not isinstance(cell.value, Broken):
                 is_volatile = formulas.is_volatile(cell, sheet, self.sheets)
                 if is_volatile or sheet.is_stale:
-                    self.findings.append(
-                        doubt("volatile" if is_volatile else "volatile.stale", cell.address, text=quote(cell))
-                    )
+                    key = "volatile" if is_volatile else "volatile.stale"
+                    self.findings.append(doubt(key, cell.address, text=quote(cell)))
                     return
 
     def filled(self, slot: Slot) -> list[Cell]:

@@ -148,9 +148,8 @@ def _pieces(cell: Cell, parts: list[str]) -> dict[str, Cell]:
     for shape, pattern in _SHAPES.items():
         part = next((part for part in parts if shaped[part] == shape), None)
         matches = list(pattern.finditer(values.fold(rest))) if part else []
-        is_a_period = len(matches) == 2 and re.fullmatch(
-            " ?[~至到] ?", values.fold(rest)[matches[0].end() : matches[1].start()]
-        )
+        between = values.fold(rest)[matches[0].end() : matches[1].start()] if len(matches) == 2 else ""
+        is_a_period = re.fullmatch(" ?[~至到] ?", between)
         if part and shape == "expiry" and len(matches) > 1 and not is_a_period:
             found[part] = rest  # which of its dates is meant is not for us to say
         elif part and (len(matches) == 1 or is_a_period):

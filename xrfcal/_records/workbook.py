@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from decimal import Decimal
 from itertools import pairwise
 
@@ -41,17 +40,14 @@ def read_workbook(data: bytes, synonyms: Synonyms = (), forms: Sequence[TaughtFo
 
 def _of_a_trip(found: list[Found], sheets: Sequence[Sheet]) -> tuple[list[Found], tuple[str, ...]]:
     """Without our prefilled sheets that have no reading, even if a date was typed on all at once; and their names."""
-    planned = [
-        s.name for s in sheets if not s.hidden and any(TRIP_MARK in str(cell.value) for cell in s.cells.values())
-    ]
+    shown = [sheet for sheet in sheets if not sheet.hidden]
+    planned = [sheet.name for sheet in shown if any(TRIP_MARK in str(cell.value) for cell in sheet.cells.values())]
 
     def is_unmeasured(each: Found) -> bool:
         series = (*each.record.series, *each.record.before)
         is_untouched = not any(one.readings or not one.sound for one in series) and not each.layout.unread
-        is_untouched &= not each.record.header.remarks and not re.search(
-            "不符|不合|异常", each.record.header.appearance
-        )
-        return each.record.sheet in planned and is_untouched and each.is_understood
+        has_comment = each.record.header.remarks or re.search("不符|不合|异常", each.record.header.appearance)
+        return each.record.sheet in planned and is_untouched and not has_comment and each.is_understood
 
     kept = [each for each in found if not is_unmeasured(each)]
     read = {name for each in kept for name in (*each.layout.sheets, *each.repeated_on)}
@@ -121,5 +117,5 @@ def _figures(sheet: Sheet) -> set[object]:
 
 
 def _refused(form: TaughtForm, sheets: Sequence[Sheet], finding: Finding) -> Found:
-    record = Record(Header(), (), (), None, None, sheets[0].name or None, findings=(finding,))
-    return Found(replace(record, form=form.name), Layout(tuple(sheet.name for sheet in sheets), {}, form=form.name))
+    record = Record(Header(), (), (), None, None, sheets[0].name or None, findings=(finding,), form=form.name)
+    return Found(record, Layout(tuple(sheet.name for sheet in sheets), {}, form=form.name))

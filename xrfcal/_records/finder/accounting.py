@@ -39,14 +39,9 @@ def _is_print(item: Item) -> bool:
     text = item.value.text
     is_a_unit = values.exact_unit(text) is not None or values.fold(text).strip(" ()") in ("℃", "%", "%rh")
     is_printed = titles.is_furniture(text) or PRINTED.fullmatch(values.fold(text)) or titles.is_title(item)
-    return bool(
-        values.is_empty(item.value)
-        or is_a_unit
-        or is_printed
-        or titles.is_verdict(text)
-        or _BAND.fullmatch(text.strip())
-        or _says_all_is_well(item.value)
-    )
+    is_a_band = _BAND.fullmatch(text.strip())
+    is_a_judgement = titles.is_verdict(text) or _says_all_is_well(item.value)
+    return bool(values.is_empty(item.value) or is_a_unit or is_printed or is_a_judgement or is_a_band)
 
 
 def _is_letterhead(item: Item, row: Sequence[Item]) -> bool:
@@ -61,9 +56,8 @@ def _is_unwanted(item: Item, before: Item | None) -> bool:
     """The value of a label that is known and not wanted, such as 批准人 or 结论."""
     if is_a_bare_number(item if item.label else before):
         return False
-    return item.kind in _NOT_WANTED or bool(
-        not item.label and before and before.kind in _NOT_WANTED and not before.inline
-    )
+    follows_its_label = not item.label and before and before.kind in _NOT_WANTED and not before.inline
+    return item.kind in _NOT_WANTED or bool(follows_its_label)
 
 
 def _labels_nothing(item: Item, after: Item | None) -> bool:

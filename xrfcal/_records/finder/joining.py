@@ -68,9 +68,8 @@ def _owners(page: Read, open_groups: Sequence[list[Read]], pages: Sequence[Read]
         return agreeing
     before = [each for each in pages[: pages.index(page)] if has_own_header(each[0])]
     # Sheets may also stand in the order data, cover. Then the first has no cover before it, and nothing is guessed.
-    starts_with_a_header = next(
-        (has_own_header(each) for each, _ in pages if each.sections or has_own_header(each)), False
-    )
+    first = next((each for each, _ in pages if each.sections or has_own_header(each)), None)
+    starts_with_a_header = first is not None and has_own_header(first)
     return [group for group in agreeing if before and group[0] is before[-1] and starts_with_a_header]
 
 
@@ -149,17 +148,16 @@ def repeats(copy: Record, record: Record) -> bool:
     if any(getattr(copy.header, name) and not getattr(record.header, name) for name in spec.REQUIRED_FIELDS):
         return False
     for standard in copy.standards:
-        given = {
-            name: value for name in ("code", "certified", "expanded", "expiry") if (value := getattr(standard, name))
-        }
+        compared = ("code", "certified", "expanded", "expiry")
+        given = {name: value for name in compared if (value := getattr(standard, name))}
         if not any(given.items() <= {name: getattr(row, name) for name in given}.items() for row in record.standards):
             return False
     if copy.before and copy.before != record.before:
         return False
     spreads = ((copy.repeatability, record.repeatability), (copy.blank, record.blank))
-    return all(any(_says_no_more(point, other) for other in record.points) for point in copy.points) and all(
-        ours is None or (theirs is not None and _says_no_more(ours, theirs)) for ours, theirs in spreads
-    )
+    if not all(any(_says_no_more(point, other) for other in record.points) for point in copy.points):
+        return False
+    return all(ours is None or (theirs is not None and _says_no_more(ours, theirs)) for ours, theirs in spreads)
 
 
 def _says_no_more(copy: Series, series: Series) -> bool:

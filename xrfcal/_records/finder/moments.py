@@ -5,19 +5,19 @@ A number is such a condition if a condition's label and a moment both stand to i
 
 import re
 from collections.abc import Iterator, Sequence
+from itertools import takewhile
 
 from ..._sheets import values
 from .. import conditions
 from ..labels import squeeze
 from ..layout import CONDITIONS
-from ..vocabulary import MOMENT
+from ..vocabulary import CLOCK, MOMENT
 from .guess import Guess
 from .items import Item
 
 _KINDS = (*CONDITIONS, "supply", "other")
 _FARTHEST = 5  # rows from a number up to its headings
-_CLOCK = r"[0-9]{1,2}:[0-9]{2}(?::[0-9]{2})?"
-_ONLY_A_MOMENT = re.compile(rf"(?:(?:{MOMENT.pattern}|[始终末前后]|{_CLOCK}|atthe|at)[/:]?|\((?:{_CLOCK}|[a-z]*)\))+")
+_ONLY_A_MOMENT = re.compile(rf"(?:(?:{MOMENT.pattern}|[始终末前后]|{CLOCK}|atthe|at)[/:]?|\((?:{CLOCK}|[a-z]*)\))+")
 
 
 def find(rows: Sequence[Sequence[Item]], guess: Guess) -> set[Item]:
@@ -67,16 +67,9 @@ def _belongs(item: Item) -> bool:
 
 def _leftwards(item: Item, items: Sequence[Item]) -> Iterator[Item]:
     line = (other for other in items if other.row <= item.row <= other.bottom and other.col < item.col)
-    return _until_foreign(sorted(line, key=lambda other: -other.col))
+    return takewhile(_belongs, sorted(line, key=lambda other: -other.col))
 
 
 def _upwards(item: Item, items: Sequence[Item]) -> Iterator[Item]:
     line = (other for other in items if other.col <= item.col <= other.right and 0 < item.row - other.row <= _FARTHEST)
-    return _until_foreign(sorted(line, key=lambda other: -other.row))
-
-
-def _until_foreign(line: Sequence[Item]) -> Iterator[Item]:
-    for item in line:
-        if not _belongs(item):
-            return
-        yield item
+    return takewhile(_belongs, sorted(line, key=lambda other: -other.row))

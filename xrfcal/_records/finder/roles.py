@@ -7,7 +7,7 @@ rule reads tables, lists, wrapped rows and columns alike.
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
-from itertools import pairwise
+from itertools import groupby, pairwise
 
 from ..._sheets import values
 from ..labels import Label, squeeze
@@ -159,17 +159,9 @@ def _is_worded(item: Item) -> bool:
     return isinstance(item.cell.value, str) or "次" in item.cell.format.literal
 
 
-def _stretches(line: list[Item]) -> Iterator[list[Item]]:
+def _stretches(line: list[Item]) -> list[list[Item]]:
     """The unbroken rows of numbers in a line."""
-    stretch: list[Item] = []
-    for item in line:
-        if item.is_number:
-            stretch.append(item)
-        elif stretch:
-            yield stretch
-            stretch = []
-    if stretch:
-        yield stretch
+    return [list(stretch) for is_number, stretch in groupby(line, lambda item: item.is_number) if is_number]
 
 
 def _whole_number(item: Item) -> int:
@@ -287,6 +279,5 @@ def _uncentred(item: Item, head: Item | None, columns: dict[int, Item], section:
     is_past_certified = head is not None and head.kind == "certified" and item.col > head.right
     continues_the_row = last is not None and last.item.row == item.row and last.role in ("certified", "readings")
     following = columns.get(min((col for col in columns if col > item.col), default=0))
-    return (
-        following if is_past_certified and continues_the_row and following and _role(following) == "readings" else None
-    )
+    precedes_readings = following is not None and _role(following) == "readings"
+    return following if is_past_certified and continues_the_row and precedes_readings else None

@@ -133,11 +133,8 @@ class SeriesFinder:
             yield replace(group, is_before=phases[0] if phases else bool(group.stated and is_before(group.stated.cell)))
             return
         for phase in phases:
-            own = [
-                each
-                for each in group.placed
-                if each.role in ("code", "uncertainty") or is_before(each.item.cell) == phase
-            ]
+            of_both = ("code", "uncertainty")
+            own = [each for each in group.placed if each.role in of_both or is_before(each.item.cell) == phase]
             stated = [each for each in group.of("certified") if each in own and not each.item.label]
             yield _Group(stated[0] if stated else group.certified, own, is_before=phase)
 
@@ -176,9 +173,8 @@ class SeriesFinder:
                 self._guess.object(name, error("ambiguous.beyond", item.cell.address, text=quote(item.cell)))
 
     def _runs_of(self, group: _Group) -> list[Item]:
-        return [
-            run for run in self._section.runs if self._marks.is_before(run.cell) == group.is_before
-        ] or self._section.runs
+        own = [run for run in self._section.runs if self._marks.is_before(run.cell) == group.is_before]
+        return own or self._section.runs
 
     def _holes_that_count(self, found: order.Order, group: _Group) -> set[Hole]:
         """A point's mean is that of its first three readings, so each must be in its own place.

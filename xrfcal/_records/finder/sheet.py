@@ -60,26 +60,21 @@ def _page(rows: list[list[Item]], columns: Vocabulary, guess: Guess) -> Page:
     placed: dict[str, Item | None] = {}
     for region in walked.regions:
         _place(region, _beyond_print(region, rows, guess.sheet), notes, guess, placed)
-    if (
-        (mark := placed.get("before"))
-        and "points" not in placed
-        and any(name in placed for name in ("repeatability", "blank"))
-    ):
+    lacks_only_points = "points" not in placed and ("repeatability" in placed or "blank" in placed)
+    if lacks_only_points and (mark := placed.get("before")):
         guess.object("points", error("ambiguous.only-before", mark.cell.address))
 
     has_identity = "serial_no" in guess.slots and "customer" in guess.slots
     is_workings = not has_identity and any(map(titles.opens_workings, rows[:2]))
-    return Page(
-        Layout(
-            sheets=(guess.sheet.name,),
-            slots={name: tuple(slots) for name, slots in guess.slots.items()},
-            objections={name: tuple(findings) for name, findings in guess.objections.items()},
-            unread=(*accounting.unread(printed, guess), *guess.dropped),
-        ),
-        frozenset(str(region.heading.kind) for region in walked.regions if region.has_labels),
-        is_derived=is_workings
-        or (titles.is_certificate(rows) and len(guess.slots.get("blank.readings", ())) < COUNT["blank"]),
+    lacks_readings = len(guess.slots.get("blank.readings", ())) < COUNT["blank"]
+    layout = Layout(
+        sheets=(guess.sheet.name,),
+        slots={name: tuple(slots) for name, slots in guess.slots.items()},
+        objections={name: tuple(findings) for name, findings in guess.objections.items()},
+        unread=(*accounting.unread(printed, guess), *guess.dropped),
     )
+    labelled = frozenset(str(region.heading.kind) for region in walked.regions if region.has_labels)
+    return Page(layout, labelled, is_derived=is_workings or (titles.is_certificate(rows) and lacks_readings))
 
 
 def _place(
@@ -124,9 +119,8 @@ def _unit_notes(rows: list[list[Item]]) -> Iterator[Item]:
         for item, following in pairwise([*row, None]):
             assert item
             note = (item if item.inline else following) if item.kind == "unit" else None
-            if item.kind in (None, "result", "readings") and (
-                match := _UNIT_IN_A_TITLE.search(values.fold(item.cell.text))
-            ):
+            may_be_a_title = item.kind in (None, "result", "readings")
+            if may_be_a_title and (match := _UNIT_IN_A_TITLE.search(values.fold(item.cell.text))):
                 note = Item(item.cell.part(*match.span(1)), item.row, item.col, item.bottom, item.right)
             if note and note.value and values.exact_unit(note.value.text) is not None:
                 yield note

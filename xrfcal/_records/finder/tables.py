@@ -69,9 +69,8 @@ def find(rows: list[list[Item]], vocabulary: Vocabulary, guess: Guess) -> set[in
             _add_table(row, columns, body, guess, turned=False)
         elif turned := _turned_table(rows[index:], vocabulary):
             first, *others = by_row(item.transposed() for item in turned)
-            _add_table(
-                first, _plainest({item.col: _heading(item, vocabulary) for item in first}), others, guess, turned=True
-            )
+            columns = _plainest({item.col: _heading(item, vocabulary) for item in first})
+            _add_table(first, columns, others, guess, turned=True)
             taken |= {item.row for item in turned}
         else:
             taken |= _add_pairs(rows[index:], vocabulary, guess)
@@ -171,9 +170,8 @@ def _turned_table(rows: Sequence[list[Item]], vocabulary: Vocabulary) -> list[It
     found: list[Item] = []
     for row in rows:
         row = row[1:] if row[0].kind == "standards" and row[0].bottom > row[0].row else row
-        is_one_for_all = (
-            len(row) == 2 and row[1].right > row[1].col and row[0].kind not in {*HEADER} - {"certificate_no"}
-        )
+        is_a_header_field = row[0].kind in HEADER and row[0].kind != "certificate_no"
+        is_one_for_all = len(row) == 2 and row[1].right > row[1].col and not is_a_header_field
         has_values = (len(row) > 2 or is_one_for_all) and not any(item.kind in HEADER for item in row[1:])
         is_turned = has_values and _heading(row[0], vocabulary)
         if not is_turned or (found and row[0].col != found[0].col):
@@ -198,9 +196,8 @@ def _add_table(
             if columns[start]:
                 first = cells[0].text if cells else ""
                 is_ignored = all(label.kind == "ignored" for label in columns[start])
-                guess.pass_over(
-                    i for i in within if is_ignored or (row.is_a_standard and i.cell.text == first and i.label)
-                )
+                labels = [item for item in within if row.is_a_standard and item.cell.text == first and item.label]
+                guess.pass_over(within if is_ignored else labels)
         _add(row, guess)
 
 

@@ -55,6 +55,9 @@ class Lesson:
     def places(self, name: str) -> list[Place]:
         return [place for slot in self.slots.get(name, ()) for place in slot.places]
 
+    def all_places(self) -> set[Place]:
+        return {place for name in self.slots for place in self.places(name)}
+
     @property
     def objections(self) -> dict[str, tuple[Finding, ...]]:
         """The finder's doubts stand until someone has said where that field is."""
@@ -97,9 +100,8 @@ def places_text(name: str, lesson: Lesson) -> str:
 def _follows(place: Place, run: Area, lesson: Lesson) -> bool:
     first, last = run[0], run[-1]
     bottom, right = lesson.sheets[last.sheet].corner(last.row, last.col)
-    return place in (Place(last.sheet, first.row, right + 1), Place(last.sheet, bottom + 1, first.col)) and (
-        place.row == last.row or place.col == last.col
-    )
+    is_next = place in (Place(last.sheet, first.row, right + 1), Place(last.sheet, bottom + 1, first.col))
+    return is_next and (place.row == last.row or place.col == last.col)
 
 
 def sheet_prefix(name: str, lesson: Lesson) -> str:
@@ -146,7 +148,8 @@ def _by_row(name: str, areas: Sequence[Area], lesson: Lesson) -> dict[str, list[
     """A column's cells, by the point or the standard whose row each is in. The table may be turned."""
     table, _, part = name.partition(".")
     stem, places = table.removesuffix("s"), [place for area in areas for place in area]
-    if part == KEYS[stem]:
+    key_part = KEYS[stem]
+    if part == key_part:
         keys = list(dict.fromkeys(map(lesson.anchor, places)))
         last = max((at for at, key in enumerate(keys) if lesson.text(key)), default=-1)
         keys = [key for at, key in enumerate(keys) if lesson.text(key) or at > last]
@@ -155,21 +158,16 @@ def _by_row(name: str, areas: Sequence[Area], lesson: Lesson) -> dict[str, list[
             if lesson.places(f"{owner}.{part}")[:1] != [owners.get(owner)]:
                 lesson.slots = {each: slots for each, slots in lesson.slots.items() if not each.startswith(f"{owner}.")}
         return {f"{owner}.{part}": [[key]] for owner, key in owners.items()}
-    owners = {
-        owner: key for owner in numbered(lesson.slots, stem) for key in lesson.places(f"{owner}.{KEYS[stem]}")[:1]
-    }
+    owners = {owner: key for owner in numbered(lesson.slots, stem) for key in lesson.places(f"{owner}.{key_part}")[:1]}
     if not owners:
-        raise XrfcalError(error("learn.order", name=name, first=f"{table}.{KEYS[stem]}"))
+        raise XrfcalError(error("learn.order", name=name, first=f"{table}.{key_part}"))
     is_turned = len(owners) > 1 and len({key.row for key in owners.values()}) == 1
     lines = {owner: key.col if is_turned else key.row for owner, key in owners.items()}
     found: dict[str, list[Area]] = {f"{owner}.{part}": [] for owner in owners}
     for area in areas:
         for owner, line in lines.items():
-            stop = (
-                min((other for other in lines.values() if other > line), default=2**21)
-                if part == "readings"
-                else line + 1
-            )
+            next_line = min((other for other in lines.values() if other > line), default=2**21)
+            stop = next_line if part == "readings" else line + 1
             if its := [place for place in area if line <= (place.col if is_turned else place.row) < stop]:
                 found[f"{owner}.{part}"].append(its)
     return found
@@ -198,9 +196,8 @@ def _is_spacing(place: Place, area: Area, lesson: Lesson) -> bool:
 
 def _moments(name: str, area: Area, lesson: Lesson) -> list[Area]:
     """Two numbers are the start and the end. With a sign between them, as in 23 | ± | 2, they are one value."""
-    kept = [
-        place for place in area if name == "environment" or not conditions.is_unit(name, lesson.text(place))
-    ] or area
+    unitless = [place for place in area if name == "environment" or not conditions.is_unit(name, lesson.text(place))]
+    kept = unitless or area
     filled = [place for place in kept if lesson.text(place)]
     if any(not re.search("[0-9]", lesson.text(place)) for place in filled):
         return [kept]
@@ -263,8 +260,6 @@ def _may_share(one: str, other: str) -> bool:
         return both or {part, other_part} in ({"range", "certified"}, {"code"}, {"uncertainty"})
     two_points = owner.startswith("point") and other_owner.startswith("point")
     same_part = bool(part) and part == other_part and not (two_points and part in ("certified", "readings"))
-    is_as_found_twice = part == "readings" and {owner.rstrip("0123456789"), other_owner.rstrip("0123456789")} == {
-        "point",
-        "before",
-    }
+    stems = {owner.rstrip("0123456789"), other_owner.rstrip("0123456789")}
+    is_as_found_twice = part == "readings" and stems == {"point", "before"}
     return (same_part and not is_as_found_twice) or {one, other} == {"temperature", "humidity"}

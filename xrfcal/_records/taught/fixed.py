@@ -77,7 +77,7 @@ def _labels(
     for at in sorted({*texts, *fields}):
         rows[at[0]].append(at)
     yield from (at for at, cell in texts.items() if _is_worded(cell) and _is_plainly_a_label(cell, lesson))
-    first = min(place.row for name in lesson.slots for place in lesson.places(name) if place.sheet == sheet.name)
+    first = min(place.row for place in lesson.all_places() if place.sheet == sheet.name)
     headings: set[int] = set()  # the columns of the table that we are in
     for row, line in rows.items():
         names = [fields[at] for at in line if at in fields]

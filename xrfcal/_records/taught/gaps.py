@@ -42,10 +42,8 @@ def _trimmed(folded: str, start: int, stop: int) -> Span:
 def around(text: str, spans: Sequence[Span]) -> tuple[str, ...]:
     """The fixed text before, between and after these values."""
     edges = [0, *(edge for span in sorted(spans) for edge in span), len(text)]
-    return tuple(
-        text[start:stop].strip().lstrip(",;，；、。").strip()
-        for start, stop in zip(edges[::2], edges[1::2], strict=True)
-    )
+    between = (text[start:stop] for start, stop in zip(edges[::2], edges[1::2], strict=True))
+    return tuple(piece.strip().lstrip(",;，；、。").strip() for piece in between)
 
 
 def matched(text: str, fixed: Sequence[str]) -> list[Span] | None:

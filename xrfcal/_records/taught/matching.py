@@ -54,9 +54,8 @@ def difference(form: TaughtForm, page: Print, sheet: Sheet) -> Difference | None
     again = [at for at, key in new.items() if key in words(page)]
     if len(again) > len(words(page)) / 2:
         return Difference(sheet.name, min(again), "", "", "form-changed.twice")
-    moved = min(
-        (at for at, key in new.items() if key in vanished or (page.other.get(at) and _is_a_field(key))), default=None
-    )
+    moves = (at for at, key in new.items() if key in vanished or (page.other.get(at) and _is_a_field(key)))
+    moved = min(moves, default=None)
     return Difference(sheet.name, moved, "", quote(sheet.cells[moved]), "form-changed.moved") if moved else None
 
 

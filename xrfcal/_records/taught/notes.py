@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import islice
 
 from ..._sheets import values
 from ..labels import squeeze
@@ -10,12 +11,13 @@ from ..vocabulary import MOMENT, RESULTS
 from .corrections import Lesson
 
 UNIT = re.compile(r"[mμun]g(?:/[a-zμ]+|·k?g[-⁻][1¹])|pp[mb]|[毫微]克/千克")
+_NOTE = re.compile(rf"^相对|rel|%|k=[0-9.]+|{UNIT.pattern}|\((?:s|min|秒|分钟?)\)")
 _WITH_A_UNIT = {"certified", "readings", "range", "resolution", *RESULTS}
 _PARTNER = {"certified": "readings", "readings": "certified"}
 
 
 def add(lesson: Lesson) -> None:
-    taken = {place for name in lesson.slots for place in lesson.places(name)}
+    taken = lesson.all_places()
     for name in lesson.corrected & lesson.slots.keys():
         owner, _, part = name.rpartition(".")
         slots = lesson.slots[name]
@@ -24,16 +26,13 @@ def add(lesson: Lesson) -> None:
             if part in _WITH_A_UNIT:
                 partners = lesson.places(f"{owner}.{_PARTNER.get(part)}")[:1]
                 texts += [text for place in partners for _, text in labels_of(place, taken, lesson)]
-                units = (
-                    match[0] for text in (*_beside(slot.places[-1], lesson), *texts) if (match := UNIT.search(text))
-                )
+                nearby = (*_beside(slot.places[-1], lesson), *texts)
+                units = (match[0] for text in nearby if (match := UNIT.search(text)))
                 slot = slot._replace(note=next(units, _sheets_unit(slot.places[0], lesson)))
             elif part in CONDITIONS:
                 slot = slot._replace(moment=slot.moment or any(MOMENT.search(text) for text in texts[:1]))
             elif part in ("uncertainty", "counting_time"):
-                notes = (
-                    re.findall(rf"^相对|rel|%|k=[0-9.]+|{UNIT.pattern}|\((?:s|min|秒|分钟?)\)", text) for text in texts
-                )
+                notes = (_NOTE.findall(text) for text in texts)
                 slot = slot._replace(note=",".join(next(filter(None, notes), ())))
             slots = (*slots[:at], slot, *slots[at + 1 :])
         lesson.slots[name] = slots
@@ -51,9 +50,7 @@ def labels_of(place: Place, taken: set[Place], lesson: Lesson) -> Iterator[tuple
             if found and other not in taken and lesson.text(other) and not values.looks_numeric(found):
                 yield other, squeeze(found.text)
 
-    for left in texts(Place(place.sheet, place.row, col) for col in range(place.col - 1, 0, -1)):
-        yield left
-        break
+    yield from islice(texts(Place(place.sheet, place.row, col) for col in range(place.col - 1, 0, -1)), 1)
     for above in texts(Place(place.sheet, row, place.col) for row in range(place.row - 1, max(place.row - 40, 0), -1)):
         yield above
         if sum(row == above[0].row for row, _ in sheet.cells) == 1 or not any(map(str.isdigit, above[1])):
@@ -72,9 +69,8 @@ def _sheets_unit(place: Place, lesson: Lesson) -> str:
     cells = lesson.sheets[place.sheet].cells
     for (row, _), cell in sorted(cells.items(), key=lambda item: (item[0][0] > place.row, abs(place.row - item[0][0]))):
         text = squeeze(cell.text)
-        is_a_title = (
-            row < place.row and sum(other == row for other, _ in cells) == 1 and not re.search(r"[0-9]\.[0-9]", text)
-        )
+        is_alone_above = row < place.row and sum(other == row for other, _ in cells) == 1
+        is_a_title = is_alone_above and not re.search(r"[0-9]\.[0-9]", text)
         if (is_a_title or "单位" in text or values.exact_unit(text) is not None) and (match := UNIT.search(text)):
             return match[0]
     return ""

@@ -40,7 +40,7 @@ def watched(lesson: Lesson) -> set[Place]:
 
 
 def _taken(lesson: Lesson) -> set[Place]:
-    return {place.whole for name in lesson.slots for place in lesson.places(name)}
+    return {place.whole for place in lesson.all_places()}
 
 
 def _is_free(place: Place, lesson: Lesson) -> bool:
@@ -96,11 +96,8 @@ def _next_row(owners: Sequence[str], key: str, lesson: Lesson) -> dict[str, tupl
         return None
     down, across = keys[1].row - keys[0].row, keys[1].col - keys[0].col
     own = {name.partition(".")[2]: slots for name, slots in lesson.slots.items() if name.startswith(f"{owners[-1]}.")}
-    if (
-        min(down, across) != 0
-        or down == across
-        or any(p.span for slots in own.values() for s in slots for p in s.places)
-    ):
+    shares_a_cell = any(place.span for slots in own.values() for slot in slots for place in slot.places)
+    if min(down, across) != 0 or down == across or shares_a_cell:
         return None
 
     def moved(part: str, place: Place) -> Place:
@@ -119,14 +116,12 @@ def _is_spare(row: dict[str, tuple[Slot, ...]], last: str, lesson: Lesson) -> bo
     new = [place for part, slots in row.items() for slot in slots for place in slot.places if place not in old[part]]
     key = "certified" if "certified" in row else "range"
     needed = [place for part in (key, "readings") for slot in row.get(part, ()) for place in slot.places]
-    if not all(_is_free(place, lesson) for place in needed) or any(
-        lesson.text(p) and not _is_free(p, lesson) for p in new
-    ):
+    is_occupied = any(lesson.text(place) and not _is_free(place, lesson) for place in new)
+    if is_occupied or not all(_is_free(place, lesson) for place in needed):
         return False
     is_turned = row[key][0].places[0].row == old[key][0].row
-    return is_turned or set(_words_beside(needed, lesson)) <= set(
-        _words_beside([*old[key], *old.get("readings", ())], lesson)
-    )
+    before = [*old[key], *old.get("readings", ())]
+    return is_turned or set(_words_beside(needed, lesson)) <= set(_words_beside(before, lesson))
 
 
 def _words_beside(places: Sequence[Place], lesson: Lesson) -> Iterator[str]:

@@ -29,7 +29,7 @@ def lesson(sheets: Sequence[Sheet], given: Mapping[str, str], synonyms: Synonyms
 
 def _add_running_heads(made: Lesson) -> None:
     """Where another sheet repeats the record's number, it must do so later too: it tells whose sheet that is."""
-    taken = {place.whole for field in made.slots for place in made.places(field)}
+    taken = {place.whole for place in made.all_places()}
     for field in ("record_no", "certificate_no", "serial_no"):
         own = made.places(field)
         number = made.text(own[0]) if own else ""
@@ -60,7 +60,7 @@ def _guess(sheets: Sequence[Sheet], given: Mapping[str, str], synonyms: Synonyms
 
 
 def taught(name: str, made: Lesson) -> TaughtForm:
-    used = {place.sheet for field in made.slots for place in made.places(field)}
+    used = {place.sheet for place in made.all_places()}
     watched = spares.watched(made)
     prints = [fixed.print_of(sheet, made, watched) for sheet in made.sheets.values() if sheet.name in used]
     bare = next((each.name for each, _ in prints if not each.fixed), None)
@@ -68,7 +68,7 @@ def taught(name: str, made: Lesson) -> TaughtForm:
         raise XrfcalError(error("learn.no-text", name=bare) if prints else error("learn.nothing"))
     as_gaps = {place: gap for _, renamed in prints for place, gap in renamed.items()}
     slots = {
-        field: tuple(Slot(tuple(as_gaps.get(p, p) for p in slot.places), slot.note, slot.moment) for slot in each)
+        field: tuple(slot._replace(places=tuple(as_gaps.get(p, p) for p in slot.places)) for slot in each)
         for field, each in made.slots.items()
     }
     return TaughtForm(name, tuple(each for each, _ in prints), slots, frozenset(_telltales(made)))
@@ -76,7 +76,7 @@ def taught(name: str, made: Lesson) -> TaughtForm:
 
 def _telltales(made: Lesson) -> Iterator[str]:
     """The label at each place that the finder missed, and at each that it took wrongly."""
-    taken = {place for field in made.slots for place in made.places(field)}
+    taken = made.all_places()
     for field in made.corrected:
         guess = [place for slot in made.guess.slots.get(field, ()) for place in slot.places if made.text(place)]
         right = [place for place in made.places(field) if made.text(place)]
