@@ -33,9 +33,8 @@ class Fit:
 
     @property
     def residuals(self) -> list[float]:
-        return [
-            float(y) - self.intercept - self.slope * float(x) for x, y in zip(self.line.x, self.line.y, strict=True)
-        ]
+        points = zip(self.line.x, self.line.y, strict=True)
+        return [float(y) - self.intercept - self.slope * float(x) for x, y in points]
 
 
 @dataclass(frozen=True)
@@ -69,9 +68,8 @@ def _single_use(component: Component) -> Estimate:
             found = _scatter(component)
             assert found.centre is not None
             centre = found.centre if component.method is Method.RECOVERY_CORRECTED else 1
-            return replace(
-                found, u=found.u / found.centre, relative=True, centre=centre * (100 if component.percent else 1)
-            )
+            scale = 100 if component.percent else 1
+            return replace(found, u=found.u / found.centre, relative=True, centre=centre * scale)
         case Method.STANDARD:
             return Estimate(amount / math.sqrt(component.averaged), type="A" if component.dof else "B")
         case Method.TEMPERATURE:

@@ -108,9 +108,8 @@ def _propagated(
     notices = list(_notices(rows, definition.model.factors(values)))
     if not p and coverage.falls_short(k, dof):
         percent = fixed(decimal_of(100 * coverage.probability(k, dof)), 0)
-        notices.append(
-            notice("low-coverage", definition.k_cell, k=definition.k, dof=coverage.whole(dof), percent=percent)
-        )
+        details = {"k": definition.k, "dof": coverage.whole(dof), "percent": percent}
+        notices.append(notice("low-coverage", definition.k_cell, **details))
     if not trials.agrees:
         notices.append(notice("non-linear", definition.model_cell, ours=figure(u), trials=figure(trials.u)))
     return Budget(
@@ -150,9 +149,8 @@ def _value(given: Input, estimates: list[tuple[Component, Estimate]], problems: 
     value = offered[0][1] if given.value is None else float(given.value)
     for _, centre in binding:
         if not math.isclose(value, centre, rel_tol=_AS_TYPED):
-            problems.append(
-                error("ambiguous.estimate", given.cell, typed=given.value, ours=brief(decimal_of(centre), 6))
-            )
+            ours = brief(decimal_of(centre), 6)
+            problems.append(error("ambiguous.estimate", given.cell, typed=given.value, ours=ours))
     return value
 
 

@@ -30,9 +30,8 @@ def blank_form() -> bytes:
     form.text("A1:J1", form.words("budget.title", "  "), size=15, bold=True, align="left")
     for label, area, name, value in _FIELDS:
         form.box(label, form.words(f"budget.{name}"))
-        form.box(
-            area, value, OPTIONAL if name == "remarks" else REQUIRED, "General" if isinstance(value, int) else TEXT
-        )
+        fill = OPTIONAL if name == "remarks" else REQUIRED
+        form.box(area, value, fill, "General" if isinstance(value, int) else TEXT)
     for row in range(1, 8):
         form.height(row, 40 if row in (5, 7) else 28)
     form.validate(["F4"], "form.choice", type="list", formula1='"1,2"')
@@ -49,9 +48,8 @@ def _components(form: Form, top: int) -> int:
     names = [*_COLUMNS, *["readings"] * _READINGS]
     for col, name in enumerate(_COLUMNS, 1):
         form.box(f"{column_name(col)}{top + 1}", form.words(f"column.{name}"))
-    form.box(
-        f"{column_name(len(_COLUMNS) + 1)}{top + 1}:{column_name(len(names))}{top + 1}", form.words("column.readings")
-    )
+    readings = f"{column_name(len(_COLUMNS) + 1)}{top + 1}:{column_name(len(names))}{top + 1}"
+    form.box(readings, form.words("column.readings"))
     rows = range(top + 2, top + 2 + _COMPONENT_ROWS)
     for row in rows:
         form.height(row, 20)

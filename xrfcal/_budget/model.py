@@ -61,18 +61,13 @@ class Model:
                 case ast.UnaryOp(_, operand):
                     return within(operand, is_scaled)
                 case ast.BinOp(left, ast.Mult() | ast.Div() | ast.Pow(), right):
-                    sides = [
-                        within(left, is_scaled or bool(_inputs(right))),
-                        within(right, is_scaled or bool(_inputs(left))),
-                    ]
-                    return sides[0] if isinstance(node.op, ast.Pow) else sides[0] | sides[1]
+                    on_left = within(left, is_scaled or bool(_inputs(right)))
+                    on_right = within(right, is_scaled or bool(_inputs(left)))
+                    return on_left if isinstance(node.op, ast.Pow) else on_left | on_right
                 case ast.BinOp(left, _, right) if is_scaled:  # as the sample less its blank
-                    return {
-                        n
-                        for a, b in ((left, right), (right, left))
-                        if size(a) > _DOMINANT * size(b)
-                        for n in within(a, True)
-                    }
+                    for term, other in ((left, right), (right, left)):
+                        if size(term) > _DOMINANT * size(other):
+                            return within(term, True)
             return set()
 
         return within(self.tree, False)

@@ -101,6 +101,7 @@ def _fields(outside: list[list[Item]], transcript: Transcript) -> tuple[dict[str
     for item in chain.from_iterable(outside):
         if not item.label and item not in taken and values.looks_numeric(item.cell):
             transcript.findings.append(notice("not-read", item.cell.address, text=quote(item.cell)))
+    has_k = any(entry.item.kind == "k" and entry.cell and not values.is_empty(entry.cell) for entry in found)
     for entry in found:
         name, cell = str(entry.item.kind), entry.cell
         places.setdefault(name, entry.place)
@@ -108,9 +109,7 @@ def _fields(outside: list[list[Item]], transcript: Transcript) -> tuple[dict[str
             continue
         if name in given and given[name].text != cell.text and name != "remarks":
             transcript.findings.append(given_twice(f"budget.{name}", given[name], cell))
-        if name == "p" and any(
-            each.item.kind == "k" and each.cell and not values.is_empty(each.cell) for each in found
-        ):
+        if name == "p" and has_k:
             transcript.findings.append(notice("not-read", cell.address, text=quote(cell)))  # k governs
             continue
         given[name], places[name] = cell, cell.address

@@ -45,10 +45,8 @@ def series(rows: list[TableRow], kind: str, parse: Callable[[Cell], Decimal], tr
     """The numbers of a column that is several cells wide. One that can't be read counts as 0, beside its error."""
     numbers = []
     for row in rows:
-        term = Term(f"column.{kind}")
-        transcript.findings += [
-            error("missing-reading.gap", gap, item=term) for gap in row.gaps(kind, transcript.sheet)
-        ]
+        for gap in row.gaps(kind, transcript.sheet):
+            transcript.findings.append(error("missing-reading.gap", gap, item=Term(f"column.{kind}")))
         for cell in row.cells.get(kind, ()):
             for part in values.parts(cell):
                 numbers.append(transcript.take(part, parse) or Decimal(0))
@@ -76,34 +74,22 @@ def component(
     stated = cell("relative", _relative)
     relative, nominal, own_unit = stated or (False, None, "")
     unit = "℃" if method is Method.TEMPERATURE else own_unit or (unit if nominal or not relative else "")
-    parse = (
-        quantities.recovery
-        if method in _RECOVERIES
-        else _any_unit
-        if method is Method.LINE
-        else partial(quantities.in_unit, unit=unit)
-    )
+    parse: Callable[[Cell], Decimal] = partial(quantities.in_unit, unit=unit)
+    if method in _RECOVERIES:
+        parse = quantities.recovery
+    elif method is Method.LINE:
+        parse = _any_unit
     readings = series(rows, "readings", parse, transcript)
-    amount = cell(
-        "amount",
-        partial(
-            _amount, unit=unit, relative=stated and relative, nominal=nominal, method=method, in_percent=in_percent
-        ),
-    )
+    amount = cell("amount", lambda each: _amount(each, unit, stated and relative, nominal, method, in_percent))
     k = cell("k", _spread if method is Method.TEMPERATURE else quantities.coverage_factor)
 
     most = max(RANGE_COEFFICIENT) if method is Method.RANGE else len(readings)
-    if method is Method.LINE and line is None:
-        transcript.findings.append(error("budget.no-line", place))
-    elif (
-        method is Method.LINE
-        and line
-        and line.unit
-        and not relative
-        and quantities.unit_key(unit) not in ("", line.unit)
-    ):
-        transcript.findings.append(error("ambiguous.other-unit", line.cell, text=line.unit))
-    elif method is not Method.LINE and readings and not 2 <= len(readings) <= most:
+    if method is Method.LINE:
+        if line is None:
+            transcript.findings.append(error("budget.no-line", place))
+        elif line.unit and not relative and quantities.unit_key(unit) not in ("", line.unit):
+            transcript.findings.append(error("ambiguous.other-unit", line.cell, text=line.unit))
+    elif readings and not 2 <= len(readings) <= most:
         transcript.findings.append(error("budget.count", row.place("readings"), found=len(readings)))
     return Component(
         source=cell("source", values.text) or "",

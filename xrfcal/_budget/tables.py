@@ -59,9 +59,8 @@ def tables(rows: list[list[Item]], transcript: Transcript) -> tuple[list[TableRo
         cells = [cell for cell in cells if not values.is_empty(cell)]
         found: dict[str, list[Cell]] = {}
         for cell in cells:
-            found.setdefault(kinds.get(max((col for col in kinds if col <= cell.col), default=0), _UNKNOWN), []).append(
-                cell
-            )
+            heading_col = max((col for col in kinds if col <= cell.col), default=0)
+            found.setdefault(kinds.get(heading_col, _UNKNOWN), []).append(cell)
         has_method = any(METHOD_WORDS.whole(cell.text) for cell in found.get("method", ()))
         if heading := _heading(cells):
             (kinds, x_unit), named = heading, set()
@@ -93,31 +92,19 @@ def _heading(cells: list[Cell]) -> tuple[dict[int, str], str] | None:
         kinds[cell.col] = _UNCLEAR if kind in kinds.values() and kind not in (*_SERIES, "ignored", _UNKNOWN) else kind
     present = set(kinds.values())
     is_line = {"x", "y"} <= present and present <= {"x", "y", "symbol", "ignored", _UNKNOWN, _UNCLEAR}
-    return (
-        (kinds, x_unit)
-        if {"symbol", "method"} <= present or (is_line and not any(METHOD_WORDS.whole(c.text) for c in cells))
-        else None
-    )
+    heads_a_line = is_line and not any(METHOD_WORDS.whole(cell.text) for cell in cells)
+    return (kinds, x_unit) if {"symbol", "method"} <= present or heads_a_line else None
 
 
 def _name_unread(found: dict[str, list[Cell]], named: set[int], transcript: Transcript) -> None:
     """Once for each column. Words under an unknown heading are a remark; anything else may bear on the result."""
     for kind, cells in found.items():
-        whole_column = kind in (_UNKNOWN, _UNCLEAR)
-        unread = (
-            cells
-            if whole_column
-            else []
-            if kind in (*_SERIES, "ignored")
-            else [c for c in cells[1:] if c.text != cells[0].text]
-        )
+        if kind in (*_SERIES, "ignored"):
+            continue
+        unread = cells if kind in (_UNKNOWN, _UNCLEAR) else [cell for cell in cells if cell.text != cells[0].text]
         for cell in unread:
-            matters = (
-                kind != _UNKNOWN
-                or re.match("[0-9]", cell.text)
-                or values.looks_numeric(cell)
-                or ANSWER_WORDS.whole(cell.text)
-            )
+            is_a_figure = re.match("[0-9]", cell.text) or values.looks_numeric(cell)
+            matters = kind != _UNKNOWN or is_a_figure or ANSWER_WORDS.whole(cell.text)
             if cell.col not in named:
                 named.add(cell.col)
                 finding, key = (error, "ambiguous.column") if matters else (notice, "not-read")

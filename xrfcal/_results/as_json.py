@@ -32,9 +32,8 @@ def findings_json(findings: Iterable[Finding], lang: str) -> list[Json]:
 
 def results_json(evaluation: Evaluation | None) -> Json:
     if evaluation is None:
-        return dict.fromkeys(
-            ("header", "rounding", "rule", "spread", "repeatability", "detection_limit", "verdict")
-        ) | {"points": [], "before_adjustment": []}
+        absent = ("header", "rounding", "rule", "spread", "repeatability", "detection_limit", "verdict")
+        return dict.fromkeys(absent) | {"points": [], "before_adjustment": []}
     return {
         "header": _header(evaluation.record.header),
         "rounding": evaluation.method.rounding,

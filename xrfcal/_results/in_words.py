@@ -69,11 +69,9 @@ def value_name(name: str, lang: str) -> str:
 def label_name(kind: str, lang: str) -> str:
     """A key of [labels] in words."""
     words, column = catalogue(lang), kind.removeprefix("standard_")
-    return (
-        value_name(kind, lang)
-        if column == kind
-        else f"{words['item']['standards']} {words['standard'].get(column, column)}"
-    )
+    if column == kind:
+        return value_name(kind, lang)
+    return f"{words['item']['standards']} {words['standard'].get(column, column)}"
 
 
 def change_texts(change: Json, lang: str) -> tuple[str, str, str]:

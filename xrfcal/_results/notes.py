@@ -28,9 +28,8 @@ def cmc_note(point: Point, lang: str, *, before_adjustment: bool = False) -> str
     """The computed U beside the CMC that replaced it. Empty where none did."""
     if not (point.budget and point.budget.cmc and point.budget.cmc_governs):
         return ""
-    item = say(
-        lang, "text.error-before-at" if before_adjustment else "text.error-at", certified=point.reported.certified
-    )
+    key = "text.error-before-at" if before_adjustment else "text.error-at"
+    item = say(lang, key, certified=point.reported.certified)
     computed, cmc = f"{point.reported.computed} {point.unit}", f"{plain(point.budget.cmc)} {point.unit}"
     return say(lang, "text.cmc-governs", item=item, computed=computed, cmc=cmc)
 

@@ -60,9 +60,8 @@ def read(data: bytes, book: Book) -> None:
                 code, font = styles[style] if style < len(styles) else (FormatCode(), PLAIN)
                 at, formula = (row + 1, col + 1), formulas.get((row, col), "")
                 if kind == xlrd.XL_CELL_TEXT:
-                    changes = [
-                        (start, fonts.get(i, font)) for start, i in table.rich_text_runlist_map.get((row, col), ())
-                    ]
+                    rich_text = table.rich_text_runlist_map.get((row, col), ())
+                    changes = [(start, fonts.get(number, font)) for start, number in rich_text]
                     book.add(cells.text_cell(*at, _runs(value, [(0, font), *changes]), code, formula))
                 elif kind == xlrd.XL_CELL_ERROR:
                     book.add(Cell(*at, Broken(xlrd.error_text_from_code.get(value, "#N/A"))))

@@ -3,6 +3,7 @@
 import calendar
 import datetime
 import re
+from contextlib import suppress
 from decimal import Decimal
 
 from .cells import Cell
@@ -43,11 +44,9 @@ def expiry(cell: Cell) -> tuple[datetime.date, bool]:
 
 
 def _valid(year: int, month: int, day: int) -> datetime.date:
-    try:
+    with suppress(ValueError):
         if _EARLIEST_YEAR <= year <= _LATEST_YEAR:
             return datetime.date(year, month, day)
-    except ValueError:
-        pass
     raise Unreadable("not-a-date")
 
 

@@ -109,9 +109,8 @@ def _unescape(text: str) -> str:
     if "_x" not in text:
         return text
     halves = _ESCAPE.sub(lambda match: chr(int(match[1], 16)), text)
-    return re.sub(
-        "[\ud800-\udfff]", UNKNOWN, halves.encode("utf-16", "surrogatepass").decode("utf-16", "surrogatepass")
-    )
+    paired = halves.encode("utf-16", "surrogatepass").decode("utf-16", "surrogatepass")
+    return re.sub("[\ud800-\udfff]", UNKNOWN, paired)
 
 
 def _runs(element: Element) -> _Runs:

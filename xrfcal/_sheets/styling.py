@@ -20,7 +20,7 @@ from openpyxl.worksheet.worksheet import Worksheet
 from .._common.messages import LANGUAGES, say
 from .._common.naming import sheet_name
 from .._common.text import printable
-from .cells import column_name, position
+from .cells import Position, column_name, position
 
 REQUIRED, OPTIONAL, COMPUTED = "FFF6D5", "EEF5FB", "F2F2F2"
 TEXT, DATE = "@", 'yyyy"年"m"月"d"日"'
@@ -120,7 +120,7 @@ class Form:
         return output.getvalue()
 
 
-def _corners(area: str) -> tuple[tuple[int, int], tuple[int, int]]:
+def _corners(area: str) -> tuple[Position, Position]:
     return position(area.partition(":")[0]), position(area.rpartition(":")[2])
 
 

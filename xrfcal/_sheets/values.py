@@ -18,9 +18,8 @@ _FOLD = (
     | dict.fromkeys(map(ord, "\u3000\xa0\u2002\u2003\u2009\u202f\u200b\ufeff\t\r\n"), ord(" "))
     | str.maketrans("µ〜∼。﹒﹤﹕∶【】〔〕∕𝑈𝑘", "μ~~..<::()()/uk")
 )
-_FOLD = {code: ord(chr(folded).lower()) for code, folded in _FOLD.items()} | {
-    code: code + 32 for code in range(ord("A"), ord("Z") + 1)
-}
+_FOLD = {code: ord(chr(folded).lower()) for code, folded in _FOLD.items()}
+_FOLD |= {code: code + 32 for code in range(ord("A"), ord("Z") + 1)}
 
 UNSIGNED = r"(?:[0-9]{1,20}(?:[.,][0-9]{1,20}|\.)?|\.[0-9]{1,20})(?:e[-+]?[0-9]{1,2})?"
 NUMBER = rf"(?:[-+] ?)?{UNSIGNED}"
