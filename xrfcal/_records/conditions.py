@@ -27,7 +27,7 @@ def is_allowed(name: str, span: Span) -> bool:
 
 
 def parse(cell: Cell, name: str, *, moments: bool) -> Span:
-    """`moments` says that the label speaks of a start and an end, so that `23.5/24.1` is both."""
+    """Read a condition's cell. `moments` says that its label names a start and an end, so `23.5/24.1` is both."""
     if not isinstance(cell.value, str):
         return _as_shown(cell, name)
     typed = values.tidy(cell)
@@ -39,7 +39,7 @@ def parse(cell: Cell, name: str, *, moments: bool) -> Span:
 
 
 def within(cell: Cell, name: str, *, moments: bool) -> Span | None:
-    """The value with this condition's unit within text such as `AC 220 V, 50 Hz`."""
+    """Return the value that has this condition's unit in text such as `AC 220 V, 50 Hz`, or None."""
     typed, unit = values.quantity_text(cell), _UNITS[name]
     value = rf"(?<![0-9.])\(?{_NUMBER} ?(?:(?:{unit})? ?[~±→至-] ?{_NUMBER})? ?\)? ?(?:{unit})(?![a-z])"
     matches = list(re.finditer(value, typed))
@@ -57,7 +57,7 @@ def _span(cell: Cell, name: str) -> Span:
 
 
 def _as_shown(cell: Cell, name: str) -> Span:
-    """A calculated value, such as a mean, as its cell shows it; but with the digits that a deviation needs."""
+    """Return a calculated value, such as a mean, as its cell shows it, but with the digits that a deviation needs."""
     exact = _span(cell, name)
     if not isinstance(cell.value, Decimal) or not (cell.formula or places_of(exact.low) > 1):
         return exact

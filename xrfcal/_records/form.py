@@ -51,6 +51,8 @@ Planned = Decimal | str | None  # the certified value that a series will be meas
 
 @dataclass(frozen=True)
 class Prefill:
+    """The name of one sheet of the form, and the values that are filled in before the calibration."""
+
     name: str = "原始记录"
     header: Mapping[str, object] = field(default_factory=dict)
     points: Sequence[Planned] = ()
@@ -111,7 +113,7 @@ class _Sheet:
         self.form.height(row, 23)
 
     def _fields(self, first: int, rows: Sequence[Sequence[str]]) -> dict[str, str]:
-        """Returns the cell of each."""
+        """Write rows of labelled fields, and return the address of each field's value."""
         form, cells = self.form, {}
         for row, names in enumerate(rows, first):
             columns = _TWO_A_ROW if len(names) == 2 else _THREE_A_ROW
@@ -160,7 +162,7 @@ class _Sheet:
         self.codes.append(area)
 
     def _error(self, at: int, readings: str, mean: str, error: str) -> None:
-        """The arguments are columns."""
+        """Write the formulas of a point's mean and error in row `at`. The other arguments are columns, as `B:D`."""
         self.form.formula(_area(mean, at), preview.mean(_area(readings, at)), _FINE)
         self.form.formula(_area(error, at), preview.error(f"A{at}", _area(readings, at), f"{mean[0]}{at}"), _ABSOLUTE)
         self.form.format_if(f"{error[0]}{at}", preview.is_relative(f"$A${at}"), _PERCENT)

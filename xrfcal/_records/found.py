@@ -20,7 +20,7 @@ class Found:
 
     @property
     def is_filled(self) -> bool:
-        """An instruction sheet or an unfilled form has labels too, but neither readings nor an instrument."""
+        """Whether it has readings or names an instrument. Instructions and unfilled forms have only labels."""
         header = self.record.header
         is_identified = any(map(str.isdigit, header.serial_no)) and header.date is not None
         return is_identified or any(series.readings for series in self.record.series)
@@ -34,7 +34,7 @@ class Found:
 
 
 def originals(found: Sequence[Found], sheets: Mapping[str, Sheet]) -> dict[int, Found]:
-    """By their index, those that don't only repeat another. Of two alike, the taught or the fuller one stays."""
+    """Return, by index, the records that don't only repeat another. Of two alike, the taught or fuller one stays."""
     if len(found) < 2:
         return dict(enumerate(found))
     links = [set(joining.linked_sheets(each.layout, sheets)) for each in found]

@@ -1,4 +1,4 @@
-"""The records that the finder sees in a workbook."""
+"""Read the records that the finder sees in a workbook."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -47,7 +47,7 @@ def _joined(first: Found, others: Sequence[Layout], sheets: Mapping[str, Sheet])
 
 
 def _not_understood(layout: Layout, group: Sequence[Page]) -> Iterator[Finding]:
-    """Said once, with its likely cause, and not as twenty missing fields."""
+    """Yield one error, with its likely cause, for a form that lacks many labels, and not twenty missing fields."""
     labelled = {*layout.slots, *(("temperature", "humidity") if "environment" in layout.slots else ())}
     fields = [Term(f"field.{name}") for name in spec.REQUIRED_FIELDS if name not in labelled]
     sections = [Term(f"item.{kind}") for kind in MEASURED if not any(kind in page.sections for page in group)]

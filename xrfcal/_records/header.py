@@ -38,7 +38,7 @@ class _Given:
 
 
 def read(source: Source) -> tuple[Header, dict[str, str]]:
-    """The header, and the cell of each field that has a place."""
+    """Return the record's header, and the cell address of each field that has a place."""
     given: dict[str, list[_Given]] = defaultdict(list)
     cells: dict[str, str] = {}
     shared = {slot.places for slot in source.slots("temperature")} & {slot.places for slot in source.slots("humidity")}
@@ -64,7 +64,7 @@ def read(source: Source) -> tuple[Header, dict[str, str]]:
 
 
 def _settled(name: str, given: Sequence[_Given], source: Source) -> tuple[object, Cell]:
-    """The one value of a field that may stand several times, and the cell to name for it."""
+    """Return the one value of a field that may be given several times, and the cell that findings should name."""
     first = given[0]
     if name in _JOINED:
         return "；".join(dict.fromkeys(each.value for each in given)), first.cell
@@ -80,7 +80,7 @@ def _settled(name: str, given: Sequence[_Given], source: Source) -> tuple[object
 
 
 def _filled(name: str, cells: Sequence[Cell]) -> Cell | None:
-    """A slot's cells as one, without the form's own print, if anything is left."""
+    """Join a slot's cells into one, without the form's preprinted text. Return None if nothing is left."""
     if not cells:
         return None
     has_unit_cell = name in CONDITIONS and len(cells) == 2 and conditions.is_unit(name, cells[1].text)
@@ -100,7 +100,7 @@ def _filled(name: str, cells: Sequence[Cell]) -> Cell | None:
 
 
 def _parse(name: str, cell: Cell, slot: Slot, source: Source) -> Iterator[tuple[str, object]]:
-    """The fields that a cell gives. Some give two, each known by its unit."""
+    """Yield each (field, value) that a cell gives. Some cells give two, which are told apart by their units."""
     typed = values.fold(cell.text).strip()
     if name == "environment":
         yield from _by_unit(cell, _CLIMATE, slot, source)
@@ -136,7 +136,7 @@ def _parser(name: str, slot: Slot) -> Callable[[Cell], object]:
 
 
 def _answer(cell: Cell) -> str:
-    """To a question on the form, a tick by itself is an answer."""
+    """Read the answer to a question on the form, where a tick by itself means yes."""
     typed = values.text(cell)
     return {TICKED: "是", UNTICKED: "否"}.get(typed, typed) if len(typed) == 1 else values.chosen(cell)
 
@@ -149,7 +149,7 @@ def _resolution(cell: Cell, note: str) -> Decimal:
 
 
 def _counting_time(cell: Cell, note: str) -> str:
-    """How long one reading takes, with its label's unit. Some forms mean the time of day by it."""
+    """Read how long one reading takes, with its label's unit. A time of day, which some forms mean, is refused."""
     typed = values.chosen(cell)
     if cell.format.is_date or re.search("[0-9][:：][0-9]{2}|[0-9]{4}[-/.年]", typed):
         raise values.Unreadable("not-a-number.date")

@@ -32,6 +32,8 @@ _TAKEN_AT_MOMENTS = {"temperature", "humidity", "environment"}
 
 @dataclass(frozen=True)
 class Label:
+    """A label recognised in a cell's text. `kind` says what it labels, and `name` is the word that matched."""
+
     kind: str
     note: str = ""  # what follows the name, such as a unit
     colon: bool = False
@@ -43,11 +45,12 @@ class Label:
 
 @remembered
 def squeeze(text: str) -> str:
+    """Return the text folded and without spaces, which is how labels are compared."""
     return fold(text).replace(" ", "")
 
 
 class Vocabulary:
-    """Labels by kind. See `vocabulary.py` for the table's form."""
+    """A table of labels by kind, which recognises them in text. `vocabulary.py` describes the table's form."""
 
     def __init__(
         self, table: Mapping[str, str], extra: Iterable[tuple[str, str]] = (), patterns: Mapping[str, str] | None = None
@@ -68,7 +71,7 @@ class Vocabulary:
                 yield squeezed[start:end]
 
     def at(self, squeezed: str, start: int) -> Iterator[tuple[Label, int]]:
-        """Each way to read a label at this place, the longest first, with the place where it ends."""
+        """Yield each label that can be read from `start`, the longest first, with the index where it ends."""
         numbering = NUMBERING.match(squeezed, start)
         numbered = numbering.end() if numbering else start
         for begin in dict.fromkeys((start, numbered)):
@@ -89,7 +92,7 @@ class Vocabulary:
                 yield from self._ending(squeezed, lead.end(), label)
 
     def _ending(self, squeezed: str, begin: int, label: Label) -> Iterator[tuple[Label, int]]:
-        """The label with each number of the notes that follow its name."""
+        """Yield the label and its end with all the notes that follow its name, then with one fewer, down to none."""
         ends = [(begin + len(label.name), label.note)]
         while note := self._note_at(squeezed, ends[-1][0], label):
             # The / of Model/Type must not be taken for a unit's.
@@ -100,7 +103,7 @@ class Vocabulary:
             yield replace(label, note=note, colon=colon), end + colon
 
     def _note_at(self, squeezed: str, start: int, label: Label) -> str:
-        """A note may also be the label again in English, as on a bilingual form."""
+        """Return the note that starts here, or "". On a bilingual form it may be the label again in English."""
         if label.name.isascii():
             match = _NOTE.match(squeezed, start)
             return match[0] if match else ""
@@ -119,7 +122,7 @@ class Vocabulary:
         return match[0] if match else ""
 
     def _whole(self, text: str) -> Label | None:
-        """The label that the text is, with nothing else."""
+        """Return the label that makes up the whole text, or None."""
         squeezed = squeeze(text)
         for label, end in chain(self.at(squeezed, 0), self._by_pattern(squeezed)):
             # In 温度:(℃), the unit follows the colon.

@@ -21,7 +21,7 @@ _NUMBERED = re.compile(r"(point|before|standard)([1-9][0-9]?)")
 
 
 class Place(NamedTuple):
-    """A cell, or with a span those characters of it. An empty span only points at the cell, and reads nothing."""
+    """A cell's position, or with a span some of its characters. An empty span points at the cell and reads nothing."""
 
     sheet: str
     row: int
@@ -50,7 +50,7 @@ class Place(NamedTuple):
 
 
 class Slot(NamedTuple):
-    """The place of one value, which may be typed over several cells."""
+    """The places of one value, which may be typed over several cells."""
 
     places: tuple[Place, ...]
     note: str = ""  # what its label says about it, such as a unit
@@ -62,7 +62,7 @@ Slots = Mapping[str, tuple[Slot, ...]]
 
 @dataclass(frozen=True)
 class Layout:
-    """A series has a slot for each reading. Any other field has one for each time that the form gives it."""
+    """The slots of one record by field: one for each reading, or for each time that the form gives another field."""
 
     sheets: tuple[str, ...]
     slots: Slots
@@ -72,7 +72,7 @@ class Layout:
     form: str | None = None  # the taught form's name
 
     def numbered(self, stem: str) -> list[str]:
-        """point1, point2 and so on, in order."""
+        """Return the names with this stem that have slots, in order: point1, point2 and so on."""
         return numbered(self.slots, stem)
 
     def as_json(self) -> dict[str, object]:

@@ -26,7 +26,7 @@ _ANY_CONTENT = Span(Decimal(0), Decimal(1000))
 
 
 def parse(cells: Cells, notes: Notes, transcript: Transcript, *, apparatus: bool = False) -> Standard:
-    """What can't be read stays with the standard, and matters only if the calibration relies on it."""
+    """Read one standard. Findings stay with it, since they matter only if the calibration relies on it."""
     text = {
         kind: transcript.take(cell, values.code if kind in _CODES else values.text) or ""
         for kind, cell in cells.items()
@@ -53,7 +53,7 @@ def parse(cells: Cells, notes: Notes, transcript: Transcript, *, apparatus: bool
 
 
 def _with_content(standard: Standard, cell: Cell | None, note: str, *, apparatus: bool) -> Standard:
-    """One material has a certified value. A range is that of a whole set, or of the lab's 计量标准."""
+    """Add the certified value of one material, or the range of a whole set or of the lab's 计量标准."""
     with suppress(values.Unreadable):
         if cell:
             certified, spread = values.certified(cell, values.unit_in(note) or 0)
@@ -70,7 +70,7 @@ def _with_content(standard: Standard, cell: Cell | None, note: str, *, apparatus
 
 
 def _with_identity(standard: Standard) -> Standard:
-    """A material is known by its GBW code, in whichever column. A number beside that is its bottle's or its lot's."""
+    """Make the GBW code, from whichever column, the standard's code. A number beside it is the bottle's or lot's."""
     code, certificate, serial = standard.code, standard.certificate, standard.serial
     if not code and (standard.is_equipment or not certificate or _is_gbw(serial)):
         code, serial = serial, ""
@@ -122,7 +122,7 @@ def _agree(standard: Standard, stated: tuple[Decimal, bool] | None, cell: Cell) 
 
 
 def _uncertainty(cell: Cell, cells: Cells, notes: Notes) -> tuple[Decimal, bool] | None:
-    """A bare number has its column's unit, or else that of the certified value."""
+    """Return U and whether it is relative. A bare number has its column's unit, or else the certified value's."""
     note = notes.get("uncertainty", "")
     relative = bool(re.search("%|rel|^相对", note))
     power = None if relative else values.unit_in(note)

@@ -21,7 +21,7 @@ def _within(value: str, limit: object) -> str:
 
 
 def _half_to_even(value: str, places: object) -> str:
-    """A cell's format rounds a tie away from zero. So a tie after an even digit is cut off first (GB/T 8170)."""
+    """Return a formula that cuts off a tie after an even digit (GB/T 8170), which a cell's format would round up."""
     return f"IF(ROUND(MOD(ABS({value})*10^{places},2),{_TIE_PLACES})=0.5,ROUNDDOWN({value},{places}),{value})"
 
 
@@ -34,7 +34,7 @@ def is_relative(certified: str) -> str:
 
 
 def _error(certified: str, readings: str) -> str:
-    """In mg/kg in the low band, and else in percent."""
+    """Return the formula of the indication error: in mg/kg in the low band, and otherwise in percent."""
     return f"ROUND((AVERAGE({readings})-{certified})*IF({is_relative(certified)},100/{certified},1),{_PLACES})"
 
 
@@ -44,7 +44,7 @@ def error(certified: str, readings: str, mean: str) -> str:
 
 
 def error_verdict(certified: str, readings: str, shown: str) -> str:
-    """`shown` is the error's cell. A verdict is worked out from the readings, since that cell may be rounded."""
+    """Return the formula of a point's verdict. It uses the readings, since the error's cell `shown` may be rounded."""
     low, mid, high = (spec.ERROR_LIMIT[band] for band in Band)
     limit = f"IF({certified}<{spec.MID_BAND_FROM},{low},IF({certified}<{spec.HIGH_BAND_FROM},{mid},{high}))"
     return f'=IF(ISNUMBER({shown}),{_within(_error(certified, readings), limit)},"")'
@@ -69,7 +69,7 @@ def blank_deviation(readings: str) -> str:
 
 
 def detection_limit(readings: str) -> str:
-    """None where the readings are all equal, or the analyzer clips at zero."""
+    """Return the detection limit's formula. It stays blank if all readings are equal, or the analyzer clips at 0."""
     is_clipped = f"AND(MIN({readings})>=0,2*COUNTIF({readings},0)>{spec.BLANK_READINGS})"
     shown = _half_to_even(f"3*STDEV({readings})", FINE)
     result = f'IF(OR(MAX({readings})=MIN({readings}),{is_clipped}),"",{shown})'

@@ -1,4 +1,4 @@
-"""The one reader: a layout and its cells to a Record, with a finding for whatever can't be trusted."""
+"""Read a Record from a layout and its cells, with a finding for whatever can't be trusted."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -43,7 +43,7 @@ def _objections(source: Source) -> Iterator[Finding]:
 
 
 def _unread(source: Source) -> Iterator[Finding]:
-    """One notice for them all. A cell that an error names already is not listed again."""
+    """Yield one notice that lists the unread cells, except those that another finding names already."""
     named = {finding.cell for finding in (*source.findings, *_objections(source))}
     found = {cell.address: cell for place in source.layout.unread if (cell := source.cell(place))}
     cells = [cell for address, cell in found.items() if address not in named]

@@ -22,7 +22,7 @@ _MOST_GAPS = 3
 
 
 def read(name: str, item: str, source: Source) -> Series | None:
-    """`item` is points, before, repeatability or blank. None for a series that is absent or was left empty."""
+    """Read a series, or return None if it is absent or empty. `item` is points, before, repeatability or blank."""
     stated = [(slot, joined(cells)) for slot in source.slots(f"{name}.certified") if (cells := source.filled(slot))]
     readings = [(slot, next(iter(source.filled(slot)), None)) for slot in source.slots(f"{name}.readings")]
     if not stated and not any(cell for _, cell in readings):
@@ -67,7 +67,7 @@ class _SeriesReader:
         return next((joined(cells) for slot in self._slots(part) if (cells := self._source.filled(slot))), None)
 
     def _power(self, slot: Slot, *, of_readings: bool = False) -> int:
-        """The unit of a cell that names none. The series' own unit is first of all its readings'."""
+        """Return the unit, as a power of ten, of a cell that names none. For readings, the series' own unit wins."""
         if self._unit is not None and of_readings:
             return self._unit
         noted = values.unit_in(slot.note)
@@ -86,7 +86,7 @@ class _SeriesReader:
         return found and found[0], first.address
 
     def _material(self, stated: Sequence[tuple[Slot, Cell]]) -> Standard | None:
-        """What stands beside the series about its material: its U, or the ± of its certified value."""
+        """Return the material as stated beside the series, by its U or the ± of its certified value, or None."""
         cell = self._first("uncertainty")
         if not stated or not (cell or re.search(r"±|\+/-", stated[0][1].text)):
             return None

@@ -11,7 +11,7 @@ from .layout import Layout, Place, Slot
 
 
 class Source(Transcript):
-    """A cell that is not on the record's first sheet has its sheet's name in its address."""
+    """A reader of a layout's cells. A cell that is not on the record's first sheet has its sheet in its address."""
 
     def __init__(self, layout: Layout, sheets: Mapping[str, Sheet]) -> None:
         super().__init__(sheets[layout.sheets[0]])
@@ -34,7 +34,7 @@ class Source(Transcript):
         return [cell for place in slot.places if (cell := self.cell(place))]
 
     def doubt_formulas(self, cells: Iterable[Cell]) -> None:
-        """Name the first of these whose saved value can't be trusted."""
+        """Add a doubt for the first of these cells whose formula has a saved value that can't be trusted."""
         for cell in cells:
             sheet = self.sheets[cell.sheet] if cell.sheet else self.sheet
             if cell.formula and not isinstance(cell.value, Broken):
@@ -45,5 +45,5 @@ class Source(Transcript):
                     return
 
     def filled(self, slot: Slot) -> list[Cell]:
-        """Without the strokes that close an unused cell."""
+        """Return a slot's cells, without those that hold only a stroke to mark them unused."""
         return [cell for cell in self.cells(slot) if not values.is_empty(cell)]

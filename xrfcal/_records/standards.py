@@ -52,7 +52,7 @@ def read(source: Source) -> Iterator[Standard]:
 
 
 def _merged_from_above(slot: Slot, source: Source) -> list[Cell]:
-    """A cell merged down the table, such as one supplier for all, belongs to each row that it covers."""
+    """Return the merged cell that covers a slot: one supplier merged down the table belongs to each row."""
     place = slot.places[0]
     row, col = source.sheets[place.sheet].anchor(place.row, place.col)
     return [] if place.span else source.filled(Slot((place._replace(row=row, col=col),)))
@@ -89,7 +89,7 @@ class _Uneven(Exception):
 
 
 def _unstacked(cells: Cells) -> list[Cells]:
-    """The cells of each material, where a row holds several: it has as many as it has certified values."""
+    """Split a row's cells by material. A row holds as many materials as it has certified values."""
     contents = _listed(cells["range"], "range") if "range" in cells else []
     if len(contents) < 2 or not all(_is_certified(cell) for cell in contents):
         return [cells]
@@ -104,7 +104,7 @@ def _unstacked(cells: Cells) -> list[Cells]:
 
 
 def _listed(cell: Cell, part: str, wanted: int = 0) -> list[Cell]:
-    """A cell's pieces. Those of `U=0.01、0.02 mg/kg, k=2` share what stands before and after them all."""
+    """Split a cell that lists values. The pieces of `U=0.01、0.02 mg/kg, k=2` share the text before and after."""
     if not isinstance(cell.value, str):
         return [cell]
     text = cell.value.strip()
@@ -131,7 +131,7 @@ def _is_certified(cell: Cell) -> bool:
 
 
 def _parted(cells: Cells) -> Cells:
-    """Each column's own value, where a cell serves several, as under 证书编号/有效期."""
+    """Return each column's own value, where one cell serves several columns, as under 证书编号/有效期."""
     parted = dict(cells)
     for cell in {(cell.address, cell.span): cell for cell in cells.values()}.values():
         parts = [part for part, other in cells.items() if (other.address, other.span) == (cell.address, cell.span)]
@@ -164,7 +164,7 @@ def _pieces(cell: Cell, parts: list[str]) -> dict[str, Cell]:
 
 
 def _trimmed(text: str) -> str:
-    """Without the marks that parted it from its neighbour, and a bracket that has lost its pair."""
+    """Return the text without separators at its ends, and without a bracket that has lost its pair."""
     folded = values.fold(text)
     start, stop = len(folded) - len(folded.lstrip(_SEPARATORS)), len(folded.rstrip(_SEPARATORS + "("))
     stop -= folded[start:stop].endswith(")") and folded.count(")", start, stop) > folded.count("(", start, stop)

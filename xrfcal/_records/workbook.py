@@ -1,4 +1,4 @@
-"""From a workbook's bytes to the records in it: by a taught form where one fits, and else by the finder."""
+"""Read the records in a workbook's bytes: by a taught form where one fits, and otherwise by the finder."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -24,7 +24,7 @@ def read_records(data: bytes, synonyms: Synonyms = (), forms: Sequence[TaughtFor
 
 
 def read_workbook(data: bytes, synonyms: Synonyms = (), forms: Sequence[TaughtForm] = ()) -> list[Found]:
-    """Every record of the workbook. Raises XrfcalError if it can't be opened or holds none."""
+    """Return every record of the workbook. Raises XrfcalError if it can't be opened or holds none."""
     sheets = files.sheets(data)
     shown = _found([sheet for sheet in sheets if not sheet.hidden], synonyms, forms)
     hidden = [each.record for sheet in sheets if sheet.hidden for each in _found([sheet], synonyms, forms)]
@@ -39,7 +39,7 @@ def read_workbook(data: bytes, synonyms: Synonyms = (), forms: Sequence[TaughtFo
 
 
 def _of_a_trip(found: list[Found], sheets: Sequence[Sheet]) -> tuple[list[Found], tuple[str, ...]]:
-    """Without our prefilled sheets that have no reading, even if a date was typed on all at once; and their names."""
+    """Drop a trip's sheets that have no reading, even if all were dated at once. Return the rest, and those names."""
     shown = [sheet for sheet in sheets if not sheet.hidden]
     planned = [sheet.name for sheet in shown if any(TRIP_MARK in str(cell.value) for cell in sheet.cells.values())]
 
@@ -77,7 +77,7 @@ def _found(sheets: Sequence[Sheet], synonyms: Synonyms, forms: Sequence[TaughtFo
 
 
 def _by_form(form: TaughtForm, sheets: Sequence[Sheet]) -> Iterator[Found]:
-    """A form of several sheets may stand several times, if each copy's sheets stand together."""
+    """Yield a record for each copy of a taught form. A copy of several sheets must have them next to each other."""
     fitting = [[sheet for sheet in sheets if not matching.difference(form, page, sheet)] for page in form.sheets]
     copies = list(zip(*fitting, strict=False))
     position = {sheet.name: at for at, sheet in enumerate(sheets)}
@@ -93,7 +93,7 @@ def _by_form(form: TaughtForm, sheets: Sequence[Sheet]) -> Iterator[Found]:
 
 
 def _revised(forms: Sequence[TaughtForm], rest: Sequence[Sheet], sheets: Sequence[Sheet]) -> Iterator[Found]:
-    """Sheets that resemble a taught form and differ from it. The finder may try those that it needed no help with."""
+    """Refuse sheets that resemble a taught form but differ. The finder may try those that it needed no help with."""
     groups: dict[str, list[tuple[Sheet, Finding | None]]] = {}
     for sheet in rest:
         alike = [(matching.resemblance(page, sheet), form, page) for form in forms for page in form.sheets]
@@ -110,7 +110,7 @@ def _revised(forms: Sequence[TaughtForm], rest: Sequence[Sheet], sheets: Sequenc
 
 
 def _figures(sheet: Sheet) -> set[object]:
-    """What may be readings."""
+    """Return the values on a sheet that may be readings."""
     cells = (cell for cell in sheet.cells.values() if not cell.date and not isinstance(cell.value, Broken))
     figures = {cell.value for cell in cells if values.looks_numeric(cell)}
     return {figure for figure in figures if not (isinstance(figure, Decimal) and figure in range(41))}

@@ -60,14 +60,14 @@ class Lesson:
 
     @property
     def objections(self) -> dict[str, tuple[Finding, ...]]:
-        """The finder's doubts stand until someone has said where that field is."""
+        """The finder's objections to the fields that nobody has corrected yet."""
         settled = {name.partition(".")[0] for name in self.corrected}
         settled |= {"points" for name in settled if name.startswith(("point", "before"))}
         return {name: findings for name, findings in self.guess.objections.items() if name not in settled}
 
 
 def corrected(sheets: Mapping[str, Sheet], labels: Vocabulary, guess: Layout, given: Mapping[str, str]) -> Lesson:
-    """An empty place takes a field away."""
+    """Apply the `given` places, by field, to the finder's guess. An empty place removes its field."""
     read = {name: tuple(s for s in slots if s.places[0].span != (0, 0)) for name, slots in guess.slots.items()}
     lesson = Lesson(sheets, labels, guess, {name: slots for name, slots in read.items() if slots})
     # A table's rows are told first, and a single row's field last, so that it can differ from its column.
@@ -84,7 +84,7 @@ def corrected(sheets: Mapping[str, Sheet], labels: Vocabulary, guess: Layout, gi
 
 
 def places_text(name: str, lesson: Lesson) -> str:
-    """A field's places as a person would name them."""
+    """Return a field's places as a person would type them, such as `B5:D5,F5`."""
     runs: list[list[Place]] = []
     for slot in lesson.slots.get(name, ()):
         for place in slot.places:
@@ -135,7 +135,7 @@ def _areas(name: str, typed: str, lesson: Lesson) -> Iterator[Area]:
 
 
 def _piece(name: str, place: Place, count: int, lesson: Lesson) -> Place:
-    """The nth value of a cell that has several. With 0, its only one."""
+    """Return the place of the nth value in a cell that has several. A `count` of 0 asks for its only value."""
     cell = lesson.cell(place)
     spans = gaps.values_in(cell.text, lesson.labels) if cell and isinstance(cell.value, str) else []
     if count > len(spans) or (not count and len(spans) > 1):
@@ -145,7 +145,7 @@ def _piece(name: str, place: Place, count: int, lesson: Lesson) -> Place:
 
 
 def _by_row(name: str, areas: Sequence[Area], lesson: Lesson) -> dict[str, list[Area]]:
-    """A column's cells, by the point or the standard whose row each is in. The table may be turned."""
+    """Divide a column's cells among the points or standards whose rows they are in. The table may be transposed."""
     table, _, part = name.partition(".")
     stem, places = table.removesuffix("s"), [place for area in areas for place in area]
     key_part = KEYS[stem]
@@ -188,14 +188,14 @@ def _slots(name: str, areas: Sequence[Area], lesson: Lesson) -> Iterator[Slot]:
 
 
 def _is_spacing(place: Place, area: Area, lesson: Lesson) -> bool:
-    """An empty row or column that runs through the whole sheet, between two readings."""
+    """Whether a place between two readings is in a row or column that is empty across the whole sheet."""
     cells = lesson.sheets[place.sheet].cells
     is_between = any(lesson.text(other) for other in area[area.index(place) + 1 :])
     return is_between and (all(col != place.col for _, col in cells) or all(row != place.row for row, _ in cells))
 
 
 def _moments(name: str, area: Area, lesson: Lesson) -> list[Area]:
-    """Two numbers are the start and the end. With a sign between them, as in 23 | ± | 2, they are one value."""
+    """Split a condition's cells into values. Two numbers are the start and the end, but 23 | ± | 2 is one value."""
     unitless = [place for place in area if name == "environment" or not conditions.is_unit(name, lesson.text(place))]
     kept = unitless or area
     filled = [place for place in kept if lesson.text(place)]
@@ -205,7 +205,7 @@ def _moments(name: str, area: Area, lesson: Lesson) -> list[Area]:
 
 
 def _value_of(name: str, place: Place, lesson: Lesson) -> Place:
-    """In a cell that holds its own label, the value is what follows that."""
+    """Return the place of a cell's value. In a cell that holds its own label, that is the text after the label."""
     is_whole = name in _WHOLE_TEXT or name.startswith("standard") or name.endswith(".unit")
     if place.span or (is_whole and not (name in _WHOLE_TEXT and _stands_first(place, lesson))):
         return place
@@ -213,7 +213,7 @@ def _value_of(name: str, place: Place, lesson: Lesson) -> Place:
 
 
 def _stands_first(place: Place, lesson: Lesson) -> bool:
-    """With nothing on its left, a cell can have its label only in itself."""
+    """Whether a cell has nothing on its left, so that its label can only be in the cell itself."""
     return not any(row == place.row and col < place.col for row, col in lesson.sheets[place.sheet].cells)
 
 
@@ -237,7 +237,7 @@ def _assign(name: str, slots: tuple[Slot, ...], lesson: Lesson) -> None:
 
 
 def _drop_false_standards(series: Sequence[Place], lesson: Lesson) -> None:
-    """Under headings that it does not know, the finder may have run on from the standards table into the next."""
+    """Remove standards in a series' rows: under unknown headings, the finder may have run on into the next table."""
     rows = {(place.sheet, place.row) for place in series}
     for owner in numbered(lesson.slots, "standard"):
         own = [name for name in lesson.slots if name.startswith(f"{owner}.")]
@@ -253,7 +253,7 @@ def _overlap(one: Place, other: Place) -> bool:
 
 
 def _may_share(one: str, other: str) -> bool:
-    """A cell may serve several columns of a standard, both 温度 and 湿度, or a point and the repeatability."""
+    """Whether two fields may share a cell, as do a standard's columns, 温度 and 湿度, or a point and repeatability."""
     (owner, _, part), (other_owner, _, other_part) = one.partition("."), other.partition(".")
     if owner.startswith("standard") or other_owner.startswith("standard"):
         both = owner.startswith("standard") and other_owner.startswith("standard")

@@ -23,7 +23,7 @@ _RUN_NUMBER = re.compile(r"\D{0,8}[0-9]{1,2}\D{0,12}")
 
 
 def print_of(sheet: Sheet, lesson: Lesson, watched: set[Place]) -> tuple[Print, dict[Place, Place]]:
-    """Also returns each place within a cell as the gap that it is in that cell's fixed text."""
+    """Return a sheet's pattern, and a map from each place within a cell to its gap in that cell's fixed text."""
     fields: dict[Position, str] = {}
     spans: dict[Position, set[gaps.Span]] = defaultdict(set)
     for name in lesson.slots:
@@ -56,7 +56,7 @@ def print_of(sheet: Sheet, lesson: Lesson, watched: set[Place]) -> tuple[Print, 
 
 
 def _may_be_print(cell: Cell) -> bool:
-    """Words, or a run number. Not a figure, a date, a choice, a verdict or a page number."""
+    """Whether a cell holds words or a run number, and not a figure, date, choice, verdict or page number."""
     if cell.formula or values.is_empty(cell) or cell.date:
         return False
     if not isinstance(cell.value, str):
@@ -102,7 +102,7 @@ def _labels(
 def _outer_labels(
     own: Sequence[Position], line: Sequence[Position], texts: Mapping[Position, Cell], sheet: Sheet
 ) -> Iterator[Position]:
-    """In 委托方 | 名称 | …, the first says whose name it is. It starts the row, or is merged down several."""
+    """Yield labels of labels, as 委托方 in 委托方 | 名称 | …. Each starts its row, or is merged down several."""
     for row, col in own:
         outer = sheet.anchor(row, col - 1) if col > 1 else None
         if outer and outer in texts and (sheet.corner(*outer)[0] > outer[0] or outer == line[0]):
@@ -110,7 +110,7 @@ def _outer_labels(
 
 
 def _captions(fields: Sequence[Position], texts: Mapping[Position, Cell], sheet: Sheet) -> Iterator[Position]:
-    """What a value is may be said beneath it, in brackets."""
+    """Yield the texts in brackets right beneath these fields, which may say what the values are."""
     for row, col in fields:
         under = sheet.corner(row, col)[0] + 1, col
         if under in texts and squeeze(texts[under].text).startswith("("):
@@ -124,12 +124,12 @@ def _is_plainly_a_label(cell: Cell, lesson: Lesson) -> bool:
 
 
 def _is_a_title(cell: Cell) -> bool:
-    """Not a label with a value that is not read, and not a running number."""
+    """Whether a text may be a title: it is not a label with an unread value, and not a running number."""
     return not re.search(r":[^()]+$|[0-9]{3}", squeeze(cell.text)) or "调整" in cell.text
 
 
 def _own_labels(line: Sequence[Position], fields: Mapping[Position, str]) -> list[Position] | None:
-    """The label right before each field of a row. None if a field has none: the row is a table's."""
+    """Return the label right before each field of a row, or None if a field has none, as in a table's row."""
     found = []
     for before, at in zip([None, *line], line, strict=False):
         if at in fields and (before is None or fields.get(before) != fields[at]):
@@ -144,7 +144,7 @@ def _own_labels(line: Sequence[Position], fields: Mapping[Position, str]) -> lis
 def _heading_rows(
     row: int, rows: Mapping[int, list[Position]], fields: Mapping[Position, str], texts: Mapping[Position, Cell]
 ) -> Iterator[list[Position]]:
-    """The rows right above a table's first: its run numbers, its headings, and its title."""
+    """Yield the rows right above a table's first row: its run numbers, its headings and its title."""
     has_headings = False
     for above in sorted((other for other in rows if other < row), reverse=True)[:3]:
         line = rows[above]

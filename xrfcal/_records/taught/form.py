@@ -23,7 +23,7 @@ _HEADING = """\
 
 @dataclass(frozen=True)
 class Print:
-    """What the example had on one sheet, apart from its values."""
+    """What one sheet of the example had apart from its values. Later copies of the form are recognised by it."""
 
     name: str
     # Text that every copy of the form has. Where values share a cell with it, it is the pieces around them.
@@ -34,7 +34,7 @@ class Print:
 
 @dataclass(frozen=True)
 class TaughtForm:
-    """In its places, a span (n, n + 1) is the nth gap in the cell's fixed text, counted from 0."""
+    """A form that a lab has taught. In its places, a span (n, n + 1) is gap n of the cell's fixed text, from 0."""
 
     name: str
     sheets: tuple[Print, ...]

@@ -13,7 +13,7 @@ _LABEL = re.compile(r"(?:^ *|(?<=[ ,;、]))[\u4e00-\u9fff](?: {0,4}[\u4e00-\u9ff
 
 
 def values_in(text: str, labels: Vocabulary) -> list[Span]:
-    """Where the values stand, after labels that we know and any others with a colon."""
+    """Return the spans of the values in a text. They follow known labels, and any other label with a colon."""
     folded = fold(text)
     found = [match for match in _LABEL.finditer(folded) if not MOMENT.fullmatch(squeeze(match[0]).rstrip(":"))]
     ends = [_start_of(match) for match in found[1:]] + [len(text)]
@@ -25,7 +25,7 @@ def values_in(text: str, labels: Vocabulary) -> list[Span]:
 
 
 def _start_of(label: re.Match[str]) -> int:
-    """In `某厂  型 号：`, the label starts after the widest space."""
+    """Return the index where a matched label really starts. In `某厂  型 号：`, that is after the widest space."""
     spaces = list(re.finditer(" +(?![ :])", label[0]))
     widest = max((len(space[0]) for space in spaces), default=0)
     cuts = [space.end() for space in spaces if len(space[0]) == widest]
@@ -40,14 +40,14 @@ def _trimmed(folded: str, start: int, stop: int) -> Span:
 
 
 def around(text: str, spans: Sequence[Span]) -> tuple[str, ...]:
-    """The fixed text before, between and after these values."""
+    """Return the fixed text before, between and after these spans."""
     edges = [0, *(edge for span in sorted(spans) for edge in span), len(text)]
     between = (text[start:stop] for start, stop in zip(edges[::2], edges[1::2], strict=True))
     return tuple(piece.strip().lstrip(",;，；、。").strip() for piece in between)
 
 
 def matched(text: str, fixed: Sequence[str]) -> list[Span] | None:
-    """Where the values stand in this text. None unless it has the fixed text, in exactly one way."""
+    """Return the spans of the values in a text, or None unless it has the fixed text in exactly one way."""
     folded = fold(text)
     kept = [at for at, char in enumerate(folded) if char != " "] + [len(text)]
     squeezed, parts = folded.replace(" ", ""), [re.escape(squeeze(part)) for part in fixed]

@@ -1,4 +1,4 @@
-"""Know a taught form by its fixed text, and find its places in a later workbook. Names count for nothing."""
+"""Recognise a taught form by its fixed text, never by names, and find its places in a later workbook."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -35,7 +35,7 @@ class Difference:
 
 
 def difference(form: TaughtForm, page: Print, sheet: Sheet) -> Difference | None:
-    """The first sign that a sheet is not this page of the form, as it was taught."""
+    """Return the first sign that a sheet does not match this pattern of the form, or None."""
 
     def text(at: Position) -> str:
         return sheet.cells[at].text if at in sheet.cells else ""
@@ -69,7 +69,7 @@ def _key(text: str) -> str:
 
 
 def _places(form: TaughtForm, page: Print) -> dict[tuple[Position, int | None], str]:
-    """Each field by its cell, and its gap if it has one."""
+    """Return the name of each field on a pattern's sheet, by its cell and its gap, if it has one."""
     return {
         ((place.row, place.col), place.span[0] if place.span else None): name
         for name, slots in form.slots.items()
@@ -92,19 +92,19 @@ def _has(sheet: Sheet, texts: set[str] | frozenset[str]) -> set[str]:
 
 
 def resemblance(page: Print, sheet: Sheet) -> float:
-    """0 unless the sheet has most of the page's fixed text, wherever that stands."""
+    """Return the share of a pattern's fixed text that a sheet has anywhere, or 0 unless it has most of it."""
     texts = words(page)
     share = len(_has(sheet, texts)) / len(texts) if len(texts) >= _FEWEST_TEXTS else 0
     return share if share >= _RESEMBLES else 0
 
 
 def needs_teaching(form: TaughtForm, sheet: Sheet) -> bool:
-    """Whether a sheet has a label that the finder was not to be trusted with."""
+    """Whether a sheet has the label of a field that had to be corrected when the form was taught."""
     return bool(_has(sheet, form.telltales))
 
 
 def layout(form: TaughtForm, sheets: Sequence[Sheet]) -> Layout:
-    """`sheets` have no difference from the form's pages, and are in their order."""
+    """Return the form's layout on these sheets, which must match its patterns and be in their order."""
     pages = {page.name: (page, sheet) for page, sheet in zip(form.sheets, sheets, strict=True)}
 
     def found(place: Place) -> Place:
@@ -131,7 +131,7 @@ def layout(form: TaughtForm, sheets: Sequence[Sheet]) -> Layout:
 
 
 def _objections(page: Print, sheet: Sheet, readings: Sequence[Place], read: set[Place]) -> Iterator[Finding]:
-    """What was written in among the readings: one more than the form has room for, or a word such as 作废."""
+    """Yield an error for what was added among the readings: one too many for the form, or a word such as 作废."""
     rows = [place.row for place in readings if place.sheet == sheet.name]
     for at, cell in sheet.cells.items():
         if at in page.fixed or Place(sheet.name, *at) in read or cell.text.strip() == page.other.get(at):

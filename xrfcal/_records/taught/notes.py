@@ -17,6 +17,7 @@ _PARTNER = {"certified": "readings", "readings": "certified"}
 
 
 def add(lesson: Lesson) -> None:
+    """Give each corrected slot the note that the labels around it imply."""
     taken = lesson.all_places()
     for name in lesson.corrected & lesson.slots.keys():
         owner, _, part = name.rpartition(".")
@@ -39,7 +40,7 @@ def add(lesson: Lesson) -> None:
 
 
 def labels_of(place: Place, taken: set[Place], lesson: Lesson) -> Iterator[tuple[Place, str]]:
-    """The text in a value's own cell, the nearest on its left, and that above it up to a section's title."""
+    """Yield a value's possible labels: in its own cell, the nearest on its left, and above it up to a title."""
     cell, sheet = lesson.cell(place), lesson.sheets[place.sheet]
     if cell and place.span:
         yield place.whole, squeeze(cell.text[: place.span[0]]).split(":")[-2:][0]
@@ -58,14 +59,14 @@ def labels_of(place: Place, taken: set[Place], lesson: Lesson) -> Iterator[tuple
 
 
 def _beside(place: Place, lesson: Lesson) -> Iterator[str]:
-    """A unit in a cell of its own, after the value."""
+    """Yield the unit that stands in a cell of its own after the value, if there is one."""
     text = lesson.text(place._replace(col=lesson.sheets[place.sheet].corner(place.row, place.col)[1] + 1, span=None))
     if values.exact_unit(text) is not None:
         yield squeeze(text)
 
 
 def _sheets_unit(place: Place, lesson: Lesson) -> str:
-    """That of the nearest title or `单位：` above."""
+    """Return the unit that the nearest title or `单位：` names, or ""."""
     cells = lesson.sheets[place.sheet].cells
     for (row, _), cell in sorted(cells.items(), key=lambda item: (item[0][0] > place.row, abs(place.row - item[0][0]))):
         text = squeeze(cell.text)

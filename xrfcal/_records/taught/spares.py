@@ -15,6 +15,7 @@ _FARTHEST_HEADING = 30
 
 
 def add(lesson: Lesson) -> None:
+    """Add slots for the readings, points and standards that the form has room for and the example left empty."""
     for name in [name for name in lesson.slots if name.endswith(".readings")]:
         while len(lesson.slots[name]) < _MOST_READINGS and (place := _spare_reading(name, lesson)):
             lesson.slots[name] += (Slot((place,), lesson.slots[name][-1].note),)
@@ -27,7 +28,7 @@ def add(lesson: Lesson) -> None:
 
 
 def watched(lesson: Lesson) -> set[Place]:
-    """Where one more reading or point would be written, though the form has no place for it."""
+    """Return the places where one more reading or point would be written, though the form has no room for it."""
     places = {
         place
         for name in lesson.slots
@@ -63,7 +64,7 @@ def _after_the_last(name: str, lesson: Lesson) -> Place | None:
 
 
 def _heading(place: Place, name: str, lesson: Lesson) -> Place | None:
-    """The text that heads a reading's place: above it, or on its left where the readings run down."""
+    """Return the place of a reading's heading: above it, or on its left where the readings run down."""
     down, taken = _runs_down(lesson.places(name)), _taken(lesson)
     rows = Counter(row for row, _ in lesson.sheets[place.sheet].cells)
     for step in range(1, min(place.col if down else place.row, _FARTHEST_HEADING)):
@@ -77,7 +78,7 @@ def _heading(place: Place, name: str, lesson: Lesson) -> Place | None:
 
 
 def _spare_reading(name: str, lesson: Lesson) -> Place | None:
-    """The next place is a reading's if it has the next run number, or the same merged heading."""
+    """Return the empty place after a series, if it has the next run number or the same merged heading."""
     place = _after_the_last(name, lesson)
     if place is None or not _is_free(place, lesson):
         return None
@@ -90,7 +91,7 @@ def _spare_reading(name: str, lesson: Lesson) -> Place | None:
 
 
 def _next_row(owners: Sequence[str], key: str, lesson: Lesson) -> dict[str, tuple[Slot, ...]] | None:
-    """The slots of the last point or standard, moved on as far again as they are from the one before."""
+    """Return the slots of the last point or standard, moved on as far again as they are from the one before."""
     keys = [place for owner in owners[-2:] for place in lesson.places(f"{owner}.{key}")[:1]]
     if len(keys) < 2 or keys[0].sheet != keys[1].sheet:
         return None
@@ -111,7 +112,7 @@ def _next_row(owners: Sequence[str], key: str, lesson: Lesson) -> dict[str, tupl
 
 
 def _is_spare(row: dict[str, tuple[Slot, ...]], last: str, lesson: Lesson) -> bool:
-    """Its places are empty, and what else stands in line with them stands beside the row before too."""
+    """Whether a row's places are empty, and any words beside them also stand beside the row before."""
     old = {part: lesson.places(f"{last}.{part}") for part in row}
     new = [place for part, slots in row.items() for slot in slots for place in slot.places if place not in old[part]]
     key = "certified" if "certified" in row else "range"

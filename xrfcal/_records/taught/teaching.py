@@ -18,7 +18,7 @@ from .form import TaughtForm
 
 
 def lesson(sheets: Sequence[Sheet], given: Mapping[str, str], synonyms: Synonyms) -> Lesson:
-    """`sheets` are those that show. A place that names no sheet is on the guessed record's first."""
+    """Correct the finder's guess for these visible sheets. A place that names no sheet is on the record's first."""
     by_name = {sheet.name: sheet for sheet in sheets}
     made = corrections.corrected(by_name, vocabularies(synonyms)[0], _guess(sheets, given, synonyms), given)
     _add_running_heads(made)
@@ -28,7 +28,7 @@ def lesson(sheets: Sequence[Sheet], given: Mapping[str, str], synonyms: Synonyms
 
 
 def _add_running_heads(made: Lesson) -> None:
-    """Where another sheet repeats the record's number, it must do so later too: it tells whose sheet that is."""
+    """Add slots where another sheet repeats the record's number. Later copies must too: it tells whose sheet it is."""
     taken = {place.whole for place in made.all_places()}
     for field in ("record_no", "certificate_no", "serial_no"):
         own = made.places(field)
@@ -43,7 +43,7 @@ def _add_running_heads(made: Lesson) -> None:
 
 
 def _guess(sheets: Sequence[Sheet], given: Mapping[str, str], synonyms: Synonyms) -> Layout:
-    """A record that the finder understands; or else whatever it can make out on each sheet."""
+    """Return the layout of a record that the finder understands, or else of whatever it makes out on each sheet."""
     understood = [each.layout for each in guessed(sheets, synonyms) if each.is_understood]
     named = [
         layout for layout in understood if any(f"{n}!" in place for n in layout.sheets for place in given.values())
@@ -75,7 +75,7 @@ def taught(name: str, made: Lesson) -> TaughtForm:
 
 
 def _telltales(made: Lesson) -> Iterator[str]:
-    """The label at each place that the finder missed, and at each that it took wrongly."""
+    """Yield the label at each place that the finder missed, and at each that it took wrongly."""
     taken = made.all_places()
     for field in made.corrected:
         guess = [place for slot in made.guess.slots.get(field, ()) for place in slot.places if made.text(place)]
