@@ -34,7 +34,7 @@ def _is_read_as_a_field(item: Item, guess: Guess) -> bool:
 
 
 def _is_print(item: Item) -> bool:
-    """A stroke, a unit, a page number, a verdict or the like."""
+    """Whether a value is no data: a stroke, a unit, a page number, a verdict or the like."""
     assert item.value
     text = item.value.text
     is_a_unit = values.exact_unit(text) is not None or values.fold(text).strip(" ()") in ("℃", "%", "%rh")
@@ -45,7 +45,7 @@ def _is_print(item: Item) -> bool:
 
 
 def _is_letterhead(item: Item, row: Sequence[Item]) -> bool:
-    """Above the first field stand the lab's name and address, and the box of a controlled document."""
+    """Whether an item above the first field is the lab's name or address, or in a controlled document's box."""
     if len({other.col for other in row}) == 1:
         return True
     is_in_the_box = any(titles.is_furniture(other.cell.text) for other in row if other.col < item.col)
@@ -53,7 +53,7 @@ def _is_letterhead(item: Item, row: Sequence[Item]) -> bool:
 
 
 def _is_unwanted(item: Item, before: Item | None) -> bool:
-    """The value of a label that is known and not wanted, such as 批准人 or 结论."""
+    """Whether an item is the value of a label that is known and not wanted, such as 批准人 or 结论."""
     if is_a_bare_number(item if item.label else before):
         return False
     follows_its_label = not item.label and before and before.kind in _NOT_WANTED and not before.inline
@@ -61,7 +61,7 @@ def _is_unwanted(item: Item, before: Item | None) -> bool:
 
 
 def _labels_nothing(item: Item, after: Item | None) -> bool:
-    """A label that we don't know, closed by a stroke or answered with 正常."""
+    """Whether an item is an unknown label whose value is only a stroke or 正常."""
     is_closed = after and not after.label and (values.is_empty(after.cell) or _says_all_is_well(after.cell))
     return bool(is_closed and not re.search("[0-9]", item.cell.text))
 
@@ -74,7 +74,7 @@ def _says_all_is_well(cell: Cell) -> bool:
 
 
 def _is_a_heading(item: Item, row: Sequence[Item]) -> bool:
-    """Numbered and alone on its row, or merged down the side of several."""
+    """Whether an item is a heading: numbered and alone on its row, or merged down the side of several rows."""
     is_a_side_caption = item is row[0] and item.bottom > item.row and len(row) > 1 and row[1].label is not None
     is_numbered_alone = len(row) == 1 and is_numbered(item) and not re.search("[:：].", item.cell.text)
     numbers_a_section = len(row) > 1 and item is row[0] and row[1].kind in SECTIONS and len(item.cell.text) <= 3

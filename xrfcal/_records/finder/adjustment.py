@@ -14,14 +14,14 @@ _ONLY_A_MARK = re.compile(
 
 
 def is_mark(item: Item) -> bool:
-    """调整前 by itself, or as part of a label or a heading."""
+    """Whether an item says 调整前 or 调整后, by itself or as part of a label or a heading."""
     typed = squeeze(item.cell.text)
     is_in_a_label = item.kind in ("points", "readings", "certified", "mean", "error") and not item.inline
     return len(_MARK.findall(typed)) == 1 and bool(is_in_a_label or _ONLY_A_MARK.fullmatch(typed))
 
 
 class Marks:
-    """A mark holds for what stands under it and to its right, up to the next."""
+    """A section's 调整前 and 调整后 marks. Each holds for what is under it and to its right, up to the next."""
 
     def __init__(self, items: Iterable[Item]) -> None:
         items = list(items)

@@ -23,7 +23,7 @@ _WIDEST_GAP = {True: 2, False: 8}  # empty columns after a label, by whether the
 
 @dataclass(frozen=True)
 class Entry:
-    """A label and the items that hold its value. That belongs at `vacancy`; `strays` follow it unread."""
+    """A label and the `parts` that hold its value. The value belongs at `vacancy`, and `strays` follow it unread."""
 
     item: Item
     parts: tuple[Item, ...]
@@ -45,7 +45,7 @@ class Entry:
 
 
 def entries(rows: list[list[Item]], sheet: Sheet, kinds: Collection[str]) -> list[Entry]:
-    """An entry for every label of these kinds."""
+    """Return an entry for every label of these kinds."""
     _demote_values(rows, kinds)
     found = []
     for row, beneath, third in zip(rows, [*rows[1:], []], [*rows[2:], [], []], strict=False):
@@ -99,13 +99,13 @@ def _demote_values(rows: list[list[Item]], kinds: Collection[str]) -> None:
 
 
 def _is_translated(label: Item, following: Item) -> bool:
-    """Of `委托单位 Entrusting party | 示例粮库`, the English is no value."""
+    """Whether a label's cell goes on with its English, not a value, as in `委托单位 Entrusting party | 示例粮库`."""
     english = label.inline and label.label and not label.label.colon and _ONLY_ENGLISH.fullmatch(label.inline.text)
     return bool(english) and not following.label and not is_like_a_label(following)
 
 
 def _is_value_of(label: Item, pieces: Sequence[Item], *, stands_elsewhere: bool) -> bool:
-    """After 校准员：, `校准员 甲` is a name; after 校准地点：, `委托单位` is a place; and a remark may say anything."""
+    """Whether label-like text is this label's value: `校准员 甲` after 校准员：, 委托单位 as a place, or a remark."""
     own, other = label.label, pieces[0].label
     adjoins_with_values = pieces[0].col == label.right + 1 and any(item.inline for item in pieces)
     if label.kind in FREE_TEXT and adjoins_with_values and all(item.kind in ALSO_PLAIN_WORDS for item in pieces):
@@ -144,7 +144,7 @@ def _beside(item: Item, following: list[Item], sheet: Sheet) -> Entry:
 
 
 def _may_be_value(label: Item, other: Item, following: list[Item]) -> bool:
-    """A name or an address may end as a label does. A label is known by its colon or by its own value."""
+    """Whether `other` may be the label's value. A name may end like a label, but has no colon or value of its own."""
     if label.kind == "counting_time" and other.kind == "s" and following.index(other) == 1:
         return True  # seconds
     if other.label or label.kind in FREE_TEXT or not is_like_a_label(other):
@@ -154,7 +154,7 @@ def _may_be_value(label: Item, other: Item, following: list[Item]) -> bool:
 
 
 def _is_out_of_reach(row: int, gap: range, sheet: Sheet) -> bool:
-    """An empty merged cell beside the label is the value's own cell, left unfilled."""
+    """Whether the gap after a label is too wide, or holds a merged cell: the value's own, left unfilled."""
     return len(gap) > _WIDEST_GAP[bool(sheet.merges)] or any((row, col) in sheet.merges for col in gap)
 
 
@@ -166,7 +166,7 @@ def _continues(label: Item, part: Item) -> bool:
 
 
 def _with_second_line(entry: Entry, beneath: list[Item]) -> Entry:
-    """What stands right under a value, with no label, may be the rest of it or another."""
+    """Add unlabelled text right under an entry's value as a stray: it may be the value's rest, or a second value."""
     if entry.parts and beneath and not beneath[0].label and not entry.strays:
         value, under = entry.parts[0], beneath[0]
         if (under.row, under.col) == (value.bottom + 1, value.col):

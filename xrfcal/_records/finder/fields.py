@@ -29,7 +29,7 @@ _NAMES_ANOTHER_VALUE = re.compile(f"实测|实际|测得|示值|修正|更正|�
 
 
 def find(rows: list[list[Item]], guess: Guess) -> set[Item]:
-    """Returns the items that hold the fields' values."""
+    """Add the header's fields to the guess, and return the items that hold their values."""
     for row in rows:
         _name_by_neighbours(row)
         _leave_column_headings(row)
@@ -43,7 +43,7 @@ def find(rows: list[list[Item]], guess: Guess) -> set[Item]:
 
 
 def _name_by_neighbours(row: Sequence[Item]) -> None:
-    """A bare 名称 is the customer's or the instrument's by what stands beside it, and so is 编号 the instrument's."""
+    """Label a bare 名称 or 编号 as the customer's or the instrument's, by what stands beside it."""
     among_the_instruments = any(item.kind in ("instrument", "model", "manufacturer") for item in row)
     for before, item in pairwise([None, *row]):
         assert item
@@ -60,7 +60,7 @@ def _name_by_neighbours(row: Sequence[Item]) -> None:
 
 
 def _leave_column_headings(row: Sequence[Item]) -> None:
-    """Among readings, 测量时间 heads a column."""
+    """Ignore a label such as 测量时间 in a row of readings' headings, where it heads a column."""
     if any(item.kind in ("certified", "readings") for item in row):
         for item in row:
             if item.kind in _ALSO_HEADS_A_COLUMN and not item.inline:
@@ -68,7 +68,7 @@ def _leave_column_headings(row: Sequence[Item]) -> None:
 
 
 def _parted(found: list[Entry], guess: Guess) -> list[Entry]:
-    """Under 型号/出厂编号, `XR-100 / 00731` is the value of each."""
+    """Split a value between two labels that share a cell, as `XR-100 / 00731` under 型号/出厂编号."""
     for at, (first, second) in enumerate(pairwise(found)):
         joint = first.item.inline
         is_one_label = first.item.cell is second.item.cell and first.item.label and not first.item.label.colon
@@ -87,7 +87,7 @@ def _parted(found: list[Entry], guess: Guess) -> list[Entry]:
 
 
 def _printed_first(found: list[Entry], guess: Guess) -> list[Entry]:
-    """Outside the print area, a label counts only for a field that the printed form lacks."""
+    """Drop the entries outside the print area, except those for a field that the printed form lacks."""
     areas = guess.sheet.printed_cols
     inside = [entry for entry in found if not areas or any(entry.item.col in cols for cols in areas)]
     kinds = {entry.item.kind: entry.cell and entry.cell.text for entry in inside}
@@ -98,7 +98,7 @@ def _printed_first(found: list[Entry], guess: Guess) -> list[Entry]:
 
 
 def _plainest(found: list[Entry], guess: Guess) -> Iterator[Entry]:
-    """Leave out vague labels where there is a plain one, and an address that is not the customer's."""
+    """Yield the entries, except vague labels where there is a plain one, and an address that is not the customer's."""
     best: dict[str | None, int] = {}
     found = [
         entry for entry in found if not (_may_be_the_labs(entry.item, found) or _dates_the_check(entry.item, found))
@@ -115,7 +115,7 @@ def _plainest(found: list[Entry], guess: Guess) -> Iterator[Entry]:
 
 
 def _may_be_the_labs(item: Item, found: Sequence[Entry]) -> bool:
-    """A bare 地址 or 电话 is the customer's only near the customer's name."""
+    """Whether a bare 地址 or 电话 is too far from the customer's name to be the customer's."""
     if item.kind not in ("customer_address", "customer_contact") or not item.label:
         return False
     is_bare = item.label.vague or item.label.name == "详细地址"
@@ -123,7 +123,7 @@ def _may_be_the_labs(item: Item, found: Sequence[Entry]) -> bool:
 
 
 def _dates_the_check(item: Item, found: Sequence[Entry]) -> bool:
-    """Where each signature has a bare 日期 after it, the calibrator's is the date of calibration."""
+    """Whether a bare 日期 is the checker's. Where each signature has one, the calibrator's is the calibration's."""
     if item.kind != "date" or not item.label or item.label.name != "日期":
         return False
     follows = {b.item: a.item.kind for a, b in pairwise(found) if b.item.kind == "date" and a.item.row == b.item.row}
@@ -152,7 +152,7 @@ def _place(entry: Entry, guess: Guess, *, moment: bool) -> None:
 
 
 def _rival(entry: Entry, value: str) -> Cell | None:
-    """A cell that follows the value with no label, and may be the real one."""
+    """Return an unlabelled cell that follows an entry's value and may be the real value, or None."""
     strays = [item.cell for item in entry.strays if not values.is_empty(item.cell)]
     strays = [cell for cell in strays if not PRINTED.fullmatch(values.fold(cell.text))]
     kind = entry.item.kind
@@ -170,6 +170,6 @@ def _rival(entry: Entry, value: str) -> Cell | None:
 
 
 def _is_another_label(strays: Sequence[Cell]) -> bool:
-    """A few Chinese words with a value of their own, unless they say that it is this field's."""
+    """Whether the cells are a few Chinese words with their own value, which don't say that it is this field's."""
     typed = squeeze(strays[0].text)
     return len(strays) > 1 and bool(re.match("[\u4e00-\u9fff]{2}", typed)) and not _NAMES_ANOTHER_VALUE.search(typed)

@@ -12,6 +12,8 @@ from .items import Item
 
 @dataclass
 class Guess:
+    """The slots and objections that the finder has collected for one sheet, and the cells that it has explained."""
+
     sheet: Sheet
     slots: dict[str, list[Slot]] = field(default_factory=dict)
     objections: dict[str, list[Finding]] = field(default_factory=dict)
@@ -19,26 +21,26 @@ class Guess:
     _explained: set[Place] = field(default_factory=set)
 
     def give(self, name: str, cells: Iterable[Cell], note: str = "", *, moment: bool = False) -> None:
-        """These cells are one value of a field."""
+        """Add these cells as one value of a field."""
         places = tuple(Place.of(self.sheet.name, cell) for cell in cells)
         self._explained.update(places)
         self.slots.setdefault(name, []).append(Slot(places, note, moment))
 
     def leave(self, name: str, position: Position, note: str = "", *, moment: bool = False) -> None:
-        """A field's value belongs here, and is missing. Whatever else stands here is not it."""
+        """Note where a field's missing value belongs. Whatever else stands there is not read as that value."""
         cell, place = self.sheet.cells.get(position), Place(self.sheet.name, *position)
         is_free = cell is None or values.is_empty(cell)
         self.slots.setdefault(name, []).append(Slot((place if is_free else place.pointer,), note, moment))
 
     def point_at(self, name: str, position: Position) -> None:
-        """Where one more value would stand, for a finding to name."""
+        """Note where one more value of a field would stand, so that a finding can name that cell."""
         self.slots.setdefault(name, []).append(Slot((Place(self.sheet.name, *position).pointer,)))
 
     def object(self, name: str, finding: Finding) -> None:
         self.objections.setdefault(name, []).append(replace(finding, sheet=self.sheet.name))
 
     def pass_over(self, items: Iterable[Item]) -> None:
-        """These are known to be harmless."""
+        """Mark these items as harmless, so that they are not listed as unread."""
         self._explained.update(Place.of(self.sheet.name, item.value) for item in items if item.value)
 
     def is_explained(self, cell: Cell) -> bool:

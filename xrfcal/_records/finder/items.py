@@ -36,7 +36,7 @@ Piece = tuple[Label | None, int, int]
 
 @dataclass(eq=False)
 class Item:
-    """A label, with the value that shares its cell if there is one; or just a value."""
+    """A label, with the value that shares its cell if there is one, or else a value by itself."""
 
     cell: Cell
     row: int
@@ -49,7 +49,7 @@ class Item:
 
     @property
     def value(self) -> Cell | None:
-        """The text that is not a label's."""
+        """The part of the item that is not a label, or None."""
         return self.inline if self.label else self.cell
 
     @property
@@ -84,7 +84,7 @@ def items_of(sheet: Sheet, vocabulary: Vocabulary) -> list[Item]:
 
 @lru_cache(maxsize=4096)
 def pieces(text: str, vocabulary: Vocabulary) -> tuple[Piece, ...]:
-    """Split `型号：XR-100  出厂编号：00731`. Empty if the text has no label."""
+    """Split text such as `型号：XR-100  出厂编号：00731` at its labels. The result is empty if it has none."""
     if len(text) > _LONGEST_LABELLED_TEXT:
         return ()
     if whole := vocabulary.whole(text):
@@ -113,12 +113,12 @@ def _stripped(text: str, start: int, stop: int, marks: str = "") -> tuple[int, i
 
 
 def _unknown_label(value: str) -> int | None:
-    """Where a label that we don't know cuts a value short."""
+    """Return the index at which an unknown label cuts a value short, or None."""
     return next((m.start() for m in _UNKNOWN_LABEL.finditer(value) if not words.MOMENT.search(m[0])), None)
 
 
 def _start_of_moments(folded: str, found: list[tuple[Label, int, int]]) -> int | None:
-    """`开始：温度 23 ℃ 湿度 50 %；结束：…` is one value, whose parts are known by their units."""
+    """Return where text like `开始：温度 23 ℃ 湿度 50 %；结束：…` starts. It is one value, split later by units."""
     start = found[0][2] if found and found[0][0].kind == "environment" and not found[0][1] else 0
     opens = words.MOMENT.match(folded[start:].lstrip(" ("))
     only_conditions = all(label.kind in ("environment", "temperature", "humidity") for label, _, _ in found)
@@ -127,7 +127,7 @@ def _start_of_moments(folded: str, found: list[tuple[Label, int, int]]) -> int |
 
 
 def _labels_in(folded: str, vocabulary: Vocabulary) -> list[tuple[Label, int, int]]:
-    """Each with where it starts and ends."""
+    """Return each label in the text, with the indexes where it starts and ends."""
     squeezed = folded.replace(" ", "")
     places = [at for at, char in enumerate(folded) if char != " "] + [len(folded)]
     found: list[tuple[Label, int, int]] = []
@@ -174,11 +174,11 @@ class _Candidate:
         return self.label.name.isascii() and len(self.label.name) < 4 and not self.label.colon
 
     def _is_numbered_by_a_value(self) -> bool:
-        """Past the cell's start, what looks like numbering is the end of the value before."""
+        """Whether the label's numbering is really the end of the value before, as it is past the cell's start."""
         return self.label.numbered and not (self.adjoins and self.previous is None)
 
     def _is_quoted(self) -> bool:
-        """A note, a remark or a contact may say anything. Only signatures follow a remark."""
+        """Whether the words are inside a note, remark or contact, which may say anything. Signatures end a remark."""
         before, kind = self.previous and self.previous.kind, self.label.kind
         return (
             before == "note"
@@ -198,7 +198,7 @@ class _Candidate:
 
 
 def is_numbered(item: Item) -> bool:
-    """Text that starts like `2.` or `三、` and goes on in words."""
+    """Whether an item's text starts like `2.` or `三、` and goes on in words."""
     if not isinstance(item.cell.value, str):
         return False
     squeezed = squeeze(item.cell.value)
@@ -212,5 +212,5 @@ def counts_runs(row: Iterable[Item]) -> bool:
 
 
 def is_a_bare_number(label: Item | None) -> bool:
-    """编号 heads a column of no interest. But with a value beside it, it may be any number that we want."""
+    """Whether a label is `编号：`. As a heading 编号 is of no interest, but a value beside it may be one we want."""
     return bool(label and label.label and label.label.name == "编号" and label.label.colon)

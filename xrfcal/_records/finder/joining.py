@@ -31,12 +31,12 @@ def _has_standards(page: Page) -> bool:
 
 
 def _is_whole(page: Page) -> bool:
-    """A form of its own, however little of it is filled."""
+    """Whether a page is a whole form of its own, however little of it is filled."""
     return has_own_header(page) and len(page.sections) == len(MEASURED)
 
 
 def groups(pages: Sequence[Read]) -> list[list[Read]]:
-    """The pages of each record, that with its header first."""
+    """Group the pages by record. The page with the record's header comes first in each group."""
     heads = [each for each in pages if has_own_header(each[0])]
     found: list[list[Read]] = [[head] for head in heads]
     open_groups = [group for group in found if not _is_whole(group[0][0])]
@@ -60,7 +60,7 @@ def _lists_only_standards(page: Page) -> bool:
 
 
 def _owners(page: Read, open_groups: Sequence[list[Read]], pages: Sequence[Read]) -> list[list[Read]]:
-    """The record that a page belongs to: the only one, the one whose number it repeats, or the one before it."""
+    """Return the group that a page may belong to: the only one, the one whose number it repeats, or the one before."""
     agreeing = [group for group in open_groups if not _conflict(page[1], group[0][1], _NUMBERS)]
     if len(open_groups) == 1 and sum(has_own_header(each[0]) and _has_readings(each[1]) for each in pages) <= 1:
         return list(open_groups)  # if its numbers differ, the reader names that
@@ -74,7 +74,7 @@ def _owners(page: Read, open_groups: Sequence[list[Read]], pages: Sequence[Read]
 
 
 def _adds_to(page: Read, group: Sequence[Read]) -> bool:
-    """An instruction sheet, a summary or an unfilled form has labels too, but nothing that the record lacks."""
+    """Whether a page has something that the record lacks. Instructions, summaries and unfilled forms don't."""
     header, labelled = page[1].header, {name for each, _ in group for name in each.layout.slots}
     new = [field.name for field in fields(header) if getattr(header, field.name) and field.name not in labelled]
     new_sections = page[0].sections - {kind for each, _ in group for kind in each.sections}
@@ -106,7 +106,7 @@ def joined(layouts: Sequence[Layout]) -> Layout:
 
 
 def supplement(page: Read, layout: Layout) -> Layout | None:
-    """What a side sheet adds to the workbook's only record. It may be instructions, so most of it is only listed."""
+    """Return what a side sheet adds to the only record. It may be instructions, so most is only listed as unread."""
     own, record = page[0].layout, page[1]
     owners = own.numbered("standard")
     if f"{STANDARD_SET}.name" in own.slots:
@@ -161,7 +161,7 @@ def repeats(copy: Record, record: Record) -> bool:
 
 
 def _says_no_more(copy: Series, series: Series) -> bool:
-    """The same readings, or none, or their mean in their place."""
+    """Whether a copy of a series has the same readings, or none, or their mean in their place."""
     if copy.certified not in (None, series.certified) or copy.sound != series.sound:
         return False
     if len(copy.values) != 1 or len(series.values) < spec.POINT_READINGS:
@@ -172,7 +172,7 @@ def _says_no_more(copy: Series, series: Series) -> bool:
 
 
 def linked_sheets(layout: Layout, sheets: Mapping[str, Sheet]) -> Iterator[str]:
-    """The other sheets that a layout's readings are taken from, if all of them are formulas."""
+    """Yield the other sheets that a layout's readings are taken from, if all the readings are formulas."""
     places = [slot.places[0] for name, slots in layout.slots.items() if name.endswith(".readings") for slot in slots]
     cells = (sheets[place.sheet].cells.get((place.row, place.col)) for place in places if place.span != (0, 0))
     formulas = [cell.formula.replace("'", "") for cell in cells if cell]
@@ -182,7 +182,7 @@ def linked_sheets(layout: Layout, sheets: Mapping[str, Sheet]) -> Iterator[str]:
 
 
 def disagreement(one: Record, other: Record) -> Finding | None:
-    """The first value that two linked sheets give differently, at its cell on the first."""
+    """Return an error for the first value that two linked sheets give differently, at its cell on `one`."""
     for name in vars(one.header):
         if _conflict(one, other, [name]):
             return error("ambiguous.linked", one.cells.get(name), sheet=other.sheet, cell=other.cells.get(name))

@@ -21,7 +21,7 @@ _ONLY_A_MOMENT = re.compile(rf"(?:(?:{MOMENT.pattern}|[始终末前后]|{CLOCK}|
 
 
 def find(rows: Sequence[Sequence[Item]], guess: Guess) -> set[Item]:
-    """Returns the items of the table."""
+    """Add the conditions at the start and the end to the guess, and return the items of their table."""
     marks = [item for row in rows for item in row if _is_moment(item)]
     near = [row for row in rows if any(-_FARTHEST <= row[0].row - mark.row <= _FARTHEST for mark in marks)]
     items = [item for row in near for item in row]

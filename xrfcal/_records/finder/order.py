@@ -18,6 +18,8 @@ class Hole(Enum):
 
 @dataclass(frozen=True)
 class Order:
+    """A series' readings in order, with the empty places among them."""
+
     places: list[Item | Position]  # each reading, and each hole before the last
     holes: dict[Position, Hole]
     following: Position  # after the last reading
@@ -42,7 +44,7 @@ def arrange(
     start: Position | None,
     filled: Collection[Position],
 ) -> Order:
-    """`peers` are the readings of the whole table, whose columns are this series' columns too.
+    """Put readings in order. `peers` are the whole table's readings, whose columns are this series' columns too.
 
     `start` is where the first reading belongs, if the layout says so. `filled` are all cells of the sheet.
     """
@@ -66,7 +68,7 @@ def _arrange(
     start: Position | None,
     filled: Collection[int],
 ) -> Order:
-    """For readings that run along rows. `filled` are the columns that hold anything at all."""
+    """Put in order readings that run along rows. `filled` are the columns that hold anything at all."""
     rights = {item.col: item.right for item in (*runs, *peers)}
     cols = sorted(rights)
     evenly_spaced = len({b - a for a, b in pairwise(cols)}) == 1 and len(cols) > 2

@@ -1,4 +1,4 @@
-"""Give each value in a section its role: a certified value, a reading, a result, or none.
+"""Give each value in a section its cell kind: a certified value, a reading, a result, or unknown.
 
 A value takes its role from the label on its left, or else from the heading of its column. That one
 rule reads tables, lists, wrapped rows and columns alike.
@@ -29,7 +29,7 @@ _HARMLESS = {"ignored", "result", "extra", *RESULTS}
 
 @dataclass(frozen=True)
 class Placed:
-    """A value with its role. `item` is the label itself where its value is missing."""
+    """A value in a section, with its cell kind. `item` is the label itself where the value is missing."""
 
     role: str
     item: Item
@@ -51,7 +51,7 @@ class Placed:
 
     @property
     def is_past_its_heading(self) -> bool:
-        """Only a merged heading, or a run number, says where its columns end."""
+        """Whether the value is right of its heading's columns. Only a merge or a run number says where they end."""
         head = self.head
         if not head or not self.is_under_its_heading:
             return False
@@ -60,7 +60,7 @@ class Placed:
 
 @dataclass
 class Section:
-    """A section's values by role, in reading order."""
+    """A section's values with their cell kinds, in reading order."""
 
     placed: list[Placed] = field(default_factory=list)
     runs: list[Item] = field(default_factory=list)
@@ -70,7 +70,7 @@ class Section:
 
     @property
     def harmless(self) -> list[Item]:
-        """What needs no reading: run numbers, units, results, and the names that a form gives its rows."""
+        """The items that need no reading: run numbers, units, results, and the names that a form gives its rows."""
         runs = [replace(run, label=None) for run in self.runs]
         units = [item for items in self.units.values() for item in items]
         return [*runs, *units, *self.headings, *(each.item for each in self.placed if each.is_harmless)]
@@ -108,12 +108,12 @@ def assign(items: list[Item], *, may_transpose: bool) -> Section:
 
 
 def _only_qualifies(heading: Item, above: Item | None) -> bool:
-    """Under a heading that we want, one that we don't know says more about it, and is no new column."""
+    """Whether an unknown heading stands under a wanted one. Then it says more about that, and is no new column."""
     return above is not None and _role(above) in _WANTED and _role(heading) not in _WANTED
 
 
 def _name_second_result(headings: list[Item]) -> None:
-    """In 仪器示值 | 测量结果, the second is the mean of the first."""
+    """Relabel a second heading for readings as their mean, as in 仪器示值 | 测量结果."""
     named = [item for item in headings if item.kind == "readings"]
     for item in named[1:]:
         if item.label and named[0].label and item.label.name[-3:] != named[0].label.name[-3:]:
@@ -160,7 +160,7 @@ def _is_worded(item: Item) -> bool:
 
 
 def _stretches(line: list[Item]) -> list[list[Item]]:
-    """The unbroken rows of numbers in a line."""
+    """Return each unbroken stretch of numbers in a row or column."""
     return [list(stretch) for is_number, stretch in groupby(line, lambda item: item.is_number) if is_number]
 
 
@@ -179,7 +179,7 @@ def _certified_across(items: list[Item]) -> bool:
 
 
 def _take_units(row: list[Item], columns: dict[int, Item], section: Section) -> list[Item]:
-    """Note the units in labels, in `单位：…`, and in cells of their own. Returns the row without the last two."""
+    """Note the units in labels, in `单位：…` and in cells of their own. Return the row without the last two."""
     rest: list[Item] = []
     for item in row:
         if item.kind == "unit":
@@ -197,7 +197,7 @@ def _take_units(row: list[Item], columns: dict[int, Item], section: Section) -> 
 
 
 def _is_heading_row(row: list[Item]) -> bool:
-    """Labels, with no numbers but those that directly follow a label of their own."""
+    """Whether a row has labels, and no numbers but those that directly follow a label of their own."""
     if not any(item.label and item.kind != RUN_DOWN for item in row) or row[0].kind == RUN_DOWN:
         return False
     has_runs = any(item.kind == RUN_ACROSS for item in row)
@@ -211,7 +211,7 @@ def _is_heading_row(row: list[Item]) -> bool:
 
 
 def _pair_up(row: list[Item], section: Section, *, numbers_only: bool) -> Iterator[Item]:
-    """Place each value that has its own label on its left. Yields the rest of the row."""
+    """Add each value that has its own label on its left to the section, and yield the rest of the row."""
     heads_columns = numbers_only and any(_role(item) == "readings" for item in row)
     skip = None
     for item, following in zip(row, [*row[1:], None], strict=True):
@@ -269,12 +269,12 @@ def _place_values(row: list[Item], columns: dict[int, Item], section: Section) -
 
 
 def _heads_the_last(heading: Item, readings: Item, row: list[Item]) -> bool:
-    """RSD over the last cell of `测量值 | 0.218 | … | 4.2`."""
+    """Whether a result's heading is over the row's last cell, as RSD over `测量值 | 0.218 | … | 4.2`."""
     return heading.kind in RESULTS and (heading.bottom + 1, heading.col) == (readings.row, row[-1].col)
 
 
 def _uncentred(item: Item, head: Item | None, columns: dict[int, Item], section: Section) -> Item | None:
-    """测量值 typed over the middle one of its columns, with no merging, also heads those on its left."""
+    """Return the 测量值 heading on an item's right, if it is typed over the middle one of its columns, unmerged."""
     last = section.placed[-1] if section.placed else None
     is_past_certified = head is not None and head.kind == "certified" and item.col > head.right
     continues_the_row = last is not None and last.item.row == item.row and last.role in ("certified", "readings")

@@ -36,7 +36,7 @@ class Region:
 
 
 def without_notes(rows: list[list[Item]]) -> list[list[Item]]:
-    """Empty the rows of a note, which may quote labels: `2. 环境温度：(15～35)℃`."""
+    """Return the rows without the text of notes, which may quote labels: `2. 环境温度：(15～35)℃`."""
     kept: list[list[Item]] = []
     note, last = None, 0
     for row in rows:
@@ -52,7 +52,7 @@ def without_notes(rows: list[list[Item]]) -> list[list[Item]]:
 
 
 def records(rows: list[list[Item]]) -> Iterator[list[list[Item]]]:
-    """Forms copied one under another: each starts where the first form's first label comes again."""
+    """Yield the rows of each form copied one under another. Each starts where the first label comes again."""
     kinds = Counter(row[0].kind for row in rows)
     opening = next((item.kind for row in rows for item in row if item.kind in HEADER), None)
     starts = [at for at, row in enumerate(rows) if opening and any(item.kind == opening for item in row)]
@@ -65,7 +65,7 @@ def records(rows: list[list[Item]]) -> Iterator[list[list[Item]]]:
 
 
 class Sections:
-    """Walks down a record's rows. `taken` are the header's values, which belong to no section."""
+    """A record's rows divided into `regions`. `taken` are the header's values, which belong to no section."""
 
     def __init__(self, rows: list[list[Item]], standards_rows: Collection[int], taken: Collection[Item]) -> None:
         self.regions: list[Region] = []
@@ -118,7 +118,7 @@ class Sections:
         self._among_fields = self._is_aside = False
 
     def _note_shared_headings(self, row: Sequence[Item]) -> None:
-        """Headings for certified values and readings that stand above every section are those of each."""
+        """Remember headings for certified values and readings that stand above all sections, and serve each."""
         kinds = {item.kind for item in row}
         if "certified" in kinds and ("readings" in kinds or counts_runs(row)):
             self._shared = list(row)
@@ -134,7 +134,7 @@ class Sections:
         return numbers >= 2 or any(item.kind in (*_OF_A_SERIES, *RESULTS) for item in row)
 
     def _headings(self, row: list[Item]) -> list[Item]:
-        """A section's name opens it, unless it stands inside that section, where it labels the result."""
+        """Return the headings that open sections in this row. Inside its own section, a name labels the result."""
         if _is_section_number(row[0]) or (row[0].kind == "ignored" and all(i.kind in MEASURED for i in row[1:])):
             row = row[1:]
         if not row or row[0].kind not in MEASURED or self._is_named_by_workings(row[0]):
@@ -150,12 +150,12 @@ class Sections:
         return [first, *others] if side_by_side and all(item.kind in (*MEASURED, "unit") for item in row) else [first]
 
     def _is_named_by_workings(self, heading: Item) -> bool:
-        """Workings speak of the sections before them."""
+        """Whether a heading is only a mention, among workings, of a section that came before them."""
         return self._is_aside and any(each.heading.kind == heading.kind and each.has_readings for each in self.regions)
 
 
 def with_shared_row_labels(regions: Sequence[Region]) -> None:
-    """Where the items stand side by side in one table, the labels in its first column are those of each."""
+    """Copy the labels in a table's first column to each of the sections that stand side by side in it."""
     for first in regions:
         labels = [item for item in first.items if item.col < first.heading.col]
         for other in regions:
@@ -166,7 +166,7 @@ def with_shared_row_labels(regions: Sequence[Region]) -> None:
 
 
 def _stated_in(heading: Item) -> list[Item]:
-    """The certified value of `2. 测量重复性（标准值：0.22 mg/kg）`."""
+    """Return the certified value in a heading such as `2. 测量重复性（标准值：0.22 mg/kg）`, if it has one."""
     match = _STATED.search(values.fold(heading.cell.text)[: heading.end])
     return [replace(heading, label=Label("certified"), inline=heading.cell.part(*match.span(1)))] if match else []
 

@@ -48,7 +48,7 @@ class _Group:
 
     @property
     def is_in_a_table(self) -> bool:
-        """Its certified value stands under a heading, and not beside a label."""
+        """Whether the certified value stands under a heading, and not beside a label."""
         return bool(self.stated and self.certified and not self.certified.beside)
 
     @property
@@ -57,7 +57,7 @@ class _Group:
 
 
 class SeriesFinder:
-    """`kind` is points, repeatability or blank. `notes` are the heading and the sheet's unit notes."""
+    """A finder of one section's series. `kind` is the section's, and `notes` are its heading and the unit notes."""
 
     def __init__(self, kind: str, items: list[Item], notes: list[Item], guess: Guess) -> None:
         self._kind = kind
@@ -72,7 +72,7 @@ class SeriesFinder:
 
     @property
     def tables(self) -> set[str]:
-        """What it has: this section, or the points before adjustment, or both."""
+        """The names of the tables found: the section's kind, or `before` for points before adjustment, or both."""
         return {"before" if group.is_before else self._kind for group in self._groups}
 
     @property
@@ -104,7 +104,7 @@ class SeriesFinder:
                 self._check_second_table(group)
 
     def _grouped(self) -> list[_Group]:
-        """Each certified value starts a point; the other sections hold one series."""
+        """Group the values by series. Each certified value starts a point; the other sections hold one series."""
         placed = self._section.placed
         certified = [entry for entry in placed if entry.role == "certified"]
         # A label that found no value beside it may have found one beneath it.
@@ -126,7 +126,7 @@ class SeriesFinder:
         return _join_repeated(groups)
 
     def _parted(self, group: _Group) -> Iterator[_Group]:
-        """One certified value may serve the readings before adjustment and those after."""
+        """Split a series in two if its certified value serves the readings both before adjustment and after."""
         is_before = self._marks.is_before
         phases = sorted({is_before(each.item.cell) for each in group.of("readings")}, reverse=True)
         if len(phases) < 2:
@@ -177,8 +177,9 @@ class SeriesFinder:
         return own or self._section.runs
 
     def _holes_that_count(self, found: order.Order, group: _Group) -> set[Hole]:
-        """A point's mean is that of its first three readings, so each must be in its own place.
+        """Return the kinds of empty place that count as missing readings.
 
+        A point's mean is that of its first three readings, so each must be in its own place.
         Elsewhere the order does not matter, and an empty place beside a series only tells where one is missing.
         """
         is_point = self._kind == "points"
@@ -187,7 +188,7 @@ class SeriesFinder:
         return set(Hole) if is_short_unexplained or (is_point and not found.shared) else counted
 
     def _start(self, group: _Group, first: Placed) -> Position | None:
-        """Where the first reading belongs: under its heading, or in line with the certified value."""
+        """Return where the first reading belongs: under its heading, or in line with the certified value."""
         head, item, stated = first.head, first.item, group.stated
         if not head or first.shares_its_labels_cell:
             return None
@@ -212,7 +213,7 @@ class SeriesFinder:
                 self._guess.give(f"{name}.{result}", [placed.item.cell], self._unit(name, placed))
 
     def _check_continuation(self, name: str, group: _Group) -> None:
-        """A row with no certified value may go on with the point above, or be a point that lacks it."""
+        """Object to a row with no certified value: it may go on with the point above, or be a point that lacks one."""
         stated = group.stated
         if not stated or not group.is_in_a_table:
             return
@@ -224,7 +225,7 @@ class SeriesFinder:
             self._guess.object(name, error("ambiguous.continuation", address(*self._turned((loose[0], stated.col)))))
 
     def _check_second_table(self, group: _Group) -> None:
-        """A point that comes again under headings of its own is in another table, of which we know nothing."""
+        """Object to a point that comes again under its own headings: that is another table, of unknown meaning."""
         for earlier in self._groups[: self._groups.index(group)]:
             if group.is_in_a_table and group.stated and earlier.stated and group.certified and earlier.certified:
                 is_again = (group.stated.cell.text, group.is_before) == (earlier.stated.cell.text, earlier.is_before)
@@ -233,7 +234,7 @@ class SeriesFinder:
                     self._guess.object(self._kind, error("ambiguous.second-table", cell.address, text=quote(cell)))
 
     def _unit(self, name: str, placed: Placed) -> str:
-        """What names the unit of a cell that has none: its label, its role's, the section's, or the sheet's."""
+        """Return the unit's text for a cell that names none: its label's, its kind's, the section's or the sheet's."""
         for level in self._unit_levels(placed):
             stated = {}
             for item in level:
@@ -263,7 +264,7 @@ class SeriesFinder:
 
 
 def unit_note(item: Item) -> str:
-    """The part of a label, a heading or a unit's own cell that may name a unit."""
+    """Return the part of a label, a heading or a unit's own cell that may name a unit."""
     if not item.label:
         return item.cell.text
     note = item.inline.text if item.inline and item.kind == "unit" else item.label.note
@@ -272,7 +273,7 @@ def unit_note(item: Item) -> str:
 
 
 def _join_repeated(groups: list[_Group]) -> list[_Group]:
-    """A table with one reading a row repeats the certified value on each."""
+    """Join neighbouring series with one certified value, which a table with one reading a row repeats on each."""
     if any(len(group.of("readings")) > 1 for group in groups):
         return groups
     joined = groups[:1]

@@ -1,4 +1,4 @@
-"""From one sheet to the layout of each form on it."""
+"""Find the layout of each form on one sheet."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -34,7 +34,7 @@ class Page:
 
 @lru_cache(maxsize=4)
 def vocabularies(synonyms: Synonyms) -> tuple[Vocabulary, Vocabulary]:
-    """The record's labels, and those of the standards table's columns."""
+    """Return the vocabulary of a record's labels, and that of the standards table's columns."""
     columns = [(kind.removeprefix("standard_"), name) for kind, name in synonyms if kind.startswith("standard_")]
     others = [(kind, name) for kind, name in synonyms if not kind.startswith("standard_")]
     return Vocabulary(words.RECORD, others, words.PATTERNS), Vocabulary(words.STANDARD_COLUMNS, columns)
@@ -80,7 +80,7 @@ def _page(rows: list[list[Item]], columns: Vocabulary, guess: Guess) -> Page:
 def _place(
     region: Region, beyond: Sequence[Item], notes: list[Item], guess: Guess, placed: dict[str, Item | None]
 ) -> None:
-    """`placed` are the sections that have their series already, each with its mark of adjustment."""
+    """Add a region's series to the guess. `placed` holds the sections done so far, each with its adjustment mark."""
     kind, cell = str(region.heading.kind), region.heading.cell.address
     if len(region.items) > _MOST_ITEMS:
         guess.object(kind, error("too-large.section", cell, item=Term(f"item.{kind}")))
@@ -100,7 +100,7 @@ def _place(
 
 
 def _printed(row: list[Item], sheet: Sheet) -> list[Item]:
-    """A row without its working columns. A heading that starts in the print area takes its columns with it."""
+    """Return a row's items in the print area. A heading that starts in that area takes its columns with it."""
     if not sheet.printed_cols:
         return row
     first, last = min(cols.start for cols in sheet.printed_cols), max(cols.stop - 1 for cols in sheet.printed_cols)
@@ -114,7 +114,7 @@ def _beyond_print(region: Region, rows: Sequence[list[Item]], sheet: Sheet) -> l
 
 
 def _unit_notes(rows: list[list[Item]]) -> Iterator[Item]:
-    """`单位：μg/kg`, in one cell or two, or in a title. Only a known unit counts: 单位 is also an organisation."""
+    """Yield each note like `单位：μg/kg`, even in a title. Only a known unit counts: 单位 is also an organisation."""
     for row in rows:
         for item, following in pairwise([*row, None]):
             assert item

@@ -39,7 +39,7 @@ class _Row:
     names_the_set: bool = False
 
     def put(self, heading: Heading, cells: Sequence[Cell], vacancy: Position) -> None:
-        """Of two columns of one kind, as with 标准值 beside 测量范围, the first that is filled serves."""
+        """Add a column's cells. Of two columns of one kind, as 标准值 beside 测量范围, the first filled one serves."""
         filled = [cell for cell in cells if not values.is_empty(cell)]
         for label in heading:
             self.names_the_set |= label.kind == "name" and bool(_NAMES_THE_SET.match(label.name))
@@ -54,7 +54,7 @@ class _Row:
 
 
 def find(rows: list[list[Item]], vocabulary: Vocabulary, guess: Guess) -> set[int]:
-    """Returns the rows that the tables take up."""
+    """Add the standards tables to the guess, and return the numbers of the rows that they take up."""
     taken: set[int] = set()
     headings = [_headings(row, vocabulary) for row in rows]
     among_workings = False
@@ -105,7 +105,7 @@ def _heading_of(text: str, vocabulary: Vocabulary) -> Heading:
 
 
 def _headings(row: Sequence[Item], vocabulary: Vocabulary) -> dict[int, Heading] | None:
-    """A row's columns, if it heads a standards table."""
+    """Return each column's heading if the row heads a standards table, or else None."""
     if len(row) < 3 or any(item.kind == "readings" or not isinstance(item.cell.value, str) for item in row):
         return None
     columns = {item.col: _heading(item, vocabulary) for item in row}
@@ -118,7 +118,7 @@ def _headings(row: Sequence[Item], vocabulary: Vocabulary) -> dict[int, Heading]
 
 
 def _plainest(columns: Mapping[int, Heading]) -> dict[int, Heading]:
-    """Beside 标准物质编号, a bare 编号 is the bottle's. Beside 名称, 标准物质 only counts or sorts the rows."""
+    """Demote vague headings: beside 标准物质编号, 编号 is the bottle's; beside 名称, 标准物质 only sorts the rows."""
     plain = {label.kind for heading in columns.values() for label in heading if not label.vague}
     return {
         col: tuple(Label(_GIVES_WAY[label.kind]) if label.vague and label.kind in plain else label for label in heading)
@@ -148,7 +148,7 @@ def _body(
 
 
 def _heading_of_a_kind(item: Item) -> bool:
-    """配套设备 goes on with the table."""
+    """Whether a title, such as 配套设备, names more standards, so that the table goes on."""
     return item.kind == "standards" or bool(re.search("设备|标准|器具", item.cell.text))
 
 
@@ -166,7 +166,7 @@ def _has_expiry(row: Sequence[Item], columns: Mapping[int, Heading]) -> bool:
 
 
 def _turned_table(rows: Sequence[list[Item]], vocabulary: Vocabulary) -> list[Item]:
-    """A table with its headings down the first column, and a standard in each of the others."""
+    """Return the items of a table that has its headings down the first column, and a standard in each other one."""
     found: list[Item] = []
     for row in rows:
         row = row[1:] if row[0].kind == "standards" and row[0].bottom > row[0].row else row
@@ -202,7 +202,7 @@ def _add_table(
 
 
 def _of_one_value(kind: str, cells: Sequence[Cell]) -> list[Cell]:
-    """A unit or a k may have a cell of its own under the same heading."""
+    """Return the cells under a heading that make up its value. A unit or a k may have a cell of its own."""
     distinct = list({cell.text: cell for cell in reversed(cells)}.values())[::-1]
     distinct.sort(key=lambda cell: (cell.row, cell.col))
     goes_on = distinct[1:] and (kind == "uncertainty" or values.exact_unit(distinct[1].text) is not None)
@@ -223,7 +223,7 @@ def _add(row: _Row, guess: Guess) -> None:
 
 
 def _opens_pairs(row: Sequence[Item]) -> bool:
-    """计量标准名称 | …装置, or the same in one cell."""
+    """Whether a row starts like 计量标准名称 | …装置, in two cells or in one."""
     if not (match := _NAMES_THE_SET.match(typed := squeeze(row[0].cell.text))):
         return False
     rest = typed[match.end() :]
@@ -233,7 +233,7 @@ def _opens_pairs(row: Sequence[Item]) -> bool:
 
 
 def _add_pairs(rows: Sequence[list[Item]], vocabulary: Vocabulary, guess: Guess) -> set[int]:
-    """The lab's 计量标准 as labels with values beside them, on one row or a few. Returns those rows."""
+    """Add the lab's 计量标准 where it is given as labels with values beside them. Return the numbers of its rows."""
     if not _opens_pairs(rows[0]):
         return set()
     found, taken = _Row(names_the_set=True), set[int]()
@@ -270,7 +270,7 @@ def _pairs(row: Sequence[Item], vocabulary: Vocabulary, *, opens: bool) -> Itera
 
 
 def _pairs_within(cell: Cell, name: Heading, vocabulary: Vocabulary) -> Iterator[tuple[Heading, Cell]]:
-    """`计量标准：…装置（证书号：…，有效期至…）`."""
+    """Yield each heading with its value from one cell, such as `计量标准：…装置（证书号：…，有效期至…）`."""
     folded = values.fold(cell.text)
     labels = [(_heading_of(match[0], vocabulary), *match.span()) for match in _LABEL_IN_TEXT.finditer(folded)]
     if name:

@@ -36,7 +36,7 @@ def is_verdict(text: str) -> bool:
 
 
 def opens_workings(row: Sequence[Item]) -> bool:
-    """The heading of Appendix C's tables, or of other calculations, whose figures are not readings."""
+    """Whether a row heads Appendix C's tables or other calculations, whose figures are not readings."""
     first = row[0]
     is_a_section = first.kind in ("points", "repeatability", "blank", "note", "remarks") and not first.inline
     is_alone = len({item.col for item in row}) == 1 and first.kind not in ("note", "remarks")
