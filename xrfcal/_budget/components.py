@@ -39,7 +39,7 @@ class Fit:
 
 @dataclass(frozen=True)
 class Estimate:
-    """`u` is in the input's unit, or a fraction of the input if `relative`."""
+    """A component's standard uncertainty. `u` is in the input's unit, or a fraction of the input if `relative`."""
 
     u: float
     dof: float = math.inf
@@ -50,7 +50,7 @@ class Estimate:
 
 
 def estimate(component: Component) -> Estimate:
-    """Raises ArithmeticError where the data give none, as for a flat line."""
+    """Evaluate a component. Raises ArithmeticError where its data give no estimate, as for a flat line."""
     found = _single_use(component)
     if component.relative and not found.relative:
         reference = float(component.nominal) if component.nominal else 1 if found.centre is None else found.centre
@@ -100,7 +100,7 @@ def _scatter(component: Component) -> Estimate:
 
 
 def _from_line(component: Component) -> Estimate:
-    """u(c0) = (s / b) · √(1/p + 1/n + (c0 − mean c)² / Sxx), which GTC's x_from_y gives."""
+    """Evaluate a calibration line by GTC's x_from_y: u(c0) = (s / b) · √(1/p + 1/n + (c0 − mean c)² / Sxx)."""
     line = component.line
     assert line
     if len(set(line.y)) < 2:

@@ -10,7 +10,7 @@ _MANY = 1e9
 
 
 def effective_dof(parts: Iterable[tuple[float, float]]) -> float:
-    """Welch–Satterthwaite, from each component's part of u, as a fraction, and its degrees of freedom."""
+    """Apply Welch–Satterthwaite to each component's part of u, as a fraction, and its degrees of freedom."""
     total = sum(part**4 / dof for part, dof in parts)
     return 1 / total if total else math.inf
 
@@ -28,7 +28,10 @@ def probability(k: float, dof: float = math.inf) -> float:
 
 
 def falls_short(k: float, dof: float) -> bool:
-    """Ours: by three points, or by missing five times as often. For k = 2 or 3, that is under 10 degrees."""
+    """Whether k covers much less at these degrees of freedom than it would for a normal distribution.
+
+    The rule is ours: three points less, or five times as many misses. For k = 2 or 3, that is under 10 degrees.
+    """
     if any(abs(k - factor(usual, dof)) < 0.006 for usual in (0.95, 0.9545, 0.99)):  # it was looked up in a table of t
         return False
     suggested, reached = probability(k), probability(k, dof)

@@ -39,6 +39,8 @@ class Row:
 
 @dataclass(frozen=True)
 class Budget:
+    """An evaluated budget: the result, its uncertainties, and a row for each component."""
+
     definition: Definition
     value: float
     u: float
@@ -55,7 +57,7 @@ class Budget:
 
 
 def evaluate(definition: Definition, findings: tuple[Finding, ...] = ()) -> Budget:
-    """Raises XrfcalError where the data or the model give no result."""
+    """Evaluate a budget. Raises XrfcalError where the data or the model give no result."""
     problems: list[Finding] = []
     quantities: dict[str, Any] = {}
     parts = []
@@ -81,7 +83,7 @@ def evaluate(definition: Definition, findings: tuple[Finding, ...] = ()) -> Budg
 def _propagated(
     definition: Definition, quantities: dict[str, Any], parts: list[tuple[Row, Any]], findings: tuple[Finding, ...]
 ) -> Budget:
-    """u and its degrees of freedom are summed here: GTC's squares and fourth powers lose very small numbers."""
+    """Combine the components. The sums are done here, as GTC's squares and fourth powers lose very small numbers."""
     result, values = definition.model(quantities), {symbol: each.x for symbol, each in quantities.items()}
     if not isinstance(result.x, float):  # the root of a negative
         raise ValueError
@@ -138,7 +140,7 @@ def _estimates(given: Input, problems: list[Finding]) -> Iterator[tuple[Componen
 
 
 def _value(given: Input, estimates: list[tuple[Component, Estimate]], problems: list[Finding]) -> float:
-    """As typed, or else from the one component whose data give it. A line or a recovery must agree with it."""
+    """Return an input's value as typed, or from the one component that gives it. A line or a recovery must agree."""
     centres = [(c, found.centre) for c, found in estimates if found.centre is not None and not c.relative]
     binding = [(component, centre) for component, centre in centres if component.method in _GIVES_THE_VALUE]
     offered = binding or centres

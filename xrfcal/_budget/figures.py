@@ -9,12 +9,12 @@ _PLAIN = range(-7, 12)  # powers of ten
 
 
 def decimal_of(value: float, digits: int = 13) -> Fraction:
-    """Without the noise of floats, which would round a U of exactly 0.2 up to 0.3."""
+    """Return a float's value without its binary noise, which would round a U of exactly 0.2 up to 0.3."""
     return Fraction(f"{value:.{digits}g}")
 
 
 def power_of(value: Decimal) -> int:
-    """0 for one that is written in full."""
+    """Return the power of ten that a value is written with, or 0 if it is written in full."""
     return 0 if not value or value.adjusted() in _PLAIN else value.adjusted()
 
 
@@ -25,8 +25,10 @@ def written(value: Decimal) -> str:
 
 
 def figure(value: float, digits: int = 3) -> str:
+    """Return a value as text with this many significant digits."""
     return written(to_digits(decimal_of(value), digits))
 
 
 def at_most(value: float, digits: int) -> str:
+    """Return a value as text with up to this many significant digits, without trailing zeros."""
     return written(to_digits(decimal_of(value), digits).normalize())

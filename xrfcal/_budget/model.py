@@ -49,7 +49,7 @@ class Model:
         return _value(self.tree, {**CONSTANTS, **values}, _ON_ARRAYS)
 
     def factors(self, values: Mapping[str, float]) -> set[str]:
-        """The inputs that the result is about proportional to. A term of a sum may be a correction, and near zero."""
+        """Return the inputs that the result is about proportional to. A term of a sum may be a correction near 0."""
 
         def size(node: ast.expr) -> float:
             return float(abs(_value(node, {**CONSTANTS, **values}, _ON_ARRAYS)))
@@ -74,12 +74,12 @@ class Model:
 
 
 def symbol(text: str) -> str:
-    """As Python's parser spells a name: C₀ is C0. Case counts."""
+    """Return a symbol as Python's parser spells it: C₀ is C0. Case counts."""
     return "".join(unicodedata.normalize("NFKC", text).split())
 
 
 def with_powers(text: str) -> str:
-    """10⁻⁶ as 10^-6. NFKC alone would make 10⁶ into 106."""
+    """Rewrite raised digits, so that 10⁻⁶ becomes 10^-6. NFKC alone would make 10⁶ into 106."""
     return _RAISED.sub(lambda match: "^" + unicodedata.normalize("NFKC", match[0]).replace("−", "-"), text)
 
 
@@ -97,7 +97,7 @@ def parse(text: str) -> Model:
 
 
 def _inputs(node: ast.expr) -> set[str]:
-    """Raises for anything but arithmetic."""
+    """Return the names in an expression. Raises Unreadable for anything but arithmetic."""
     match node:
         case ast.Name(name):
             return {name}

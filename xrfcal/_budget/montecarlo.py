@@ -45,7 +45,7 @@ class MonteCarlo:
 
 
 def _standard(random: np.random.Generator, source: Source) -> tuple[Trials, Trials]:
-    """With a variance of 1; and the same trials, widened to t."""
+    """Draw a batch of trials with a variance of 1. Return them, and the same trials widened to a t distribution."""
     shape = source.uses, _AT_ONCE
     match source.distribution if source.uses <= _MOST_USES else Method.NORMAL:
         case Method.RECTANGULAR:
@@ -64,7 +64,7 @@ def _standard(random: np.random.Generator, source: Source) -> tuple[Trials, Tria
 def propagate(
     model: Model, values: Mapping[str, float], sources: Sequence[Source], value: float, u: float, probability: float
 ) -> MonteCarlo:
-    """`value` and `u` are those of first order. Trials are kept as deviations in units of u, whatever their size."""
+    """Run the trials against first order's `value` and `u`. They are kept as deviations in units of u, at any size."""
     random, batches = np.random.Generator(np.random.PCG64(_SEED)), []
     with np.errstate(all="ignore"):
         for _ in range(TRIALS // _AT_ONCE):

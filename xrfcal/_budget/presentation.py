@@ -28,12 +28,12 @@ class ShownRow:
 
 
 def dof_text(dof: float) -> str:
-    """16.97 is 16.9, since k is taken at 16."""
+    """Return degrees of freedom as text. 16.97 is shown as 16.9, since k is taken at 16."""
     return "∞" if dof > 1e5 else fixed(decimal_of(min(dof, whole(dof) + 0.9)), 1).removesuffix(".0")
 
 
 def value_text(budget: Budget, symbol: str) -> str:
-    """As typed, or to six digits if data gave it."""
+    """Return an input's value as typed, or to six digits if its data gave it."""
     (typed,) = (each.value for each in budget.definition.inputs if each.symbol == symbol)
     return at_most(budget.values[symbol], 6) if typed is None else written(typed)
 
@@ -63,12 +63,12 @@ def _power(budget: Budget) -> int:
 
 
 def _place(budget: Budget) -> int:
-    """Of U's last digit, as decimals."""
+    """Return the decimal place of U's last digit."""
     return budget.definition.digits - 1 - Decimal(budget.reported_expanded).adjusted()
 
 
 def _scaled(budget: Budget, value: Fraction, more: int = 0) -> str:
-    """To U's last place, or `more`, in the result's power of ten."""
+    """Return a value as text in the result's power of ten, to U's last place and `more` places."""
     return fixed(value / Fraction(10) ** _power(budget), _place(budget) + _power(budget) + more)
 
 
@@ -78,13 +78,13 @@ def _suffix(budget: Budget) -> str:
 
 
 def reported(budget: Budget) -> list[str]:
-    """The value and U, each by itself."""
+    """Return the reported value and U as two texts, each with its own power of ten."""
     power = f"e{_power(budget)}" if _power(budget) else ""
     return [_scaled(budget, Fraction(each)) + power for each in (budget.reported_value, budget.reported_expanded)]
 
 
 def result_text(budget: Budget) -> str:
-    """(value ± U) unit, with the coverage factor."""
+    """Return the result as `(value ± U) unit`, with the coverage factor."""
     value, expanded = (_scaled(budget, Fraction(each)) for each in (budget.reported_value, budget.reported_expanded))
     stated = f" (p={_percent(budget.p)})" if budget.p else ""
     return f"({value} ± {expanded}){_suffix(budget)}, k={k_text(budget)}{stated}"
@@ -102,7 +102,7 @@ def result_line(budget: Budget) -> str:
 
 
 def table(budget: Budget, lang: str) -> list[list[str]]:
-    """Under HEADINGS."""
+    """Return the rows of the budget table, with a text for each of HEADINGS."""
     return [
         [
             row.input.symbol,
@@ -116,7 +116,7 @@ def table(budget: Budget, lang: str) -> list[list[str]]:
 
 
 def summary(budget: Budget, lang: str) -> list[str]:
-    """Each calibration line, the combined uncertainty, and the trials."""
+    """Return a line for each calibration line, the combined uncertainty, the trials and the inputs' independence."""
     fits = [(row.input.symbol, row.estimate.fit) for row in budget.rows if row.estimate.fit]
     figures = {"u": figure(budget.u), "U": figure(budget.expanded), "unit": budget.definition.unit}
     return [

@@ -16,7 +16,7 @@ _MOST_TIMES = 1000
 
 
 def quantity(cell: Cell) -> tuple[Decimal, str]:
-    """A number, and the unit or percent sign after it."""
+    """Read a number, and the unit or percent sign after it."""
     cell = replace(cell, value=cell.noisy) if cell.noisy else cell  # a balance or a constant means every digit
     typed = re.sub(r" ?[×x*] ?10(?:\^|(?=-))", "e", model.with_powers(values.quantity_text(cell)))
     match = re.fullmatch(rf"(?:[uakp] ?= ?)?±? ?({_NUMBER})(?![0-9]) ?((?:[^-+0-9.,~±^ ].*)?)", typed)
@@ -35,7 +35,7 @@ def unit_key(unit: str) -> str:
 
 
 def in_unit(cell: Cell, unit: str) -> Decimal:
-    """A percentage of an input that has no unit is a fraction."""
+    """Read a number that has this unit or none. For an input without a unit, a percentage becomes a fraction."""
     number, typed = quantity(cell)
     if typed == "%" and unit in ("", "1"):
         return number / 100
@@ -45,7 +45,7 @@ def in_unit(cell: Cell, unit: str) -> Decimal:
 
 
 def positive(cell: Cell, *units: str) -> Decimal:
-    """With no unit but one of these."""
+    """Read a positive number that has one of these units or none."""
     number, unit = quantity(cell)
     if unit and unit not in units:
         raise Unreadable("not-a-number")
@@ -59,7 +59,7 @@ def expansion(cell: Cell) -> Decimal:
 
 
 def coverage_factor(cell: Cell) -> Decimal:
-    """Or, below 1, a probability. A bare 95 is neither: Student's t at 95 % is never above 12.71."""
+    """Read k, or below 1 a probability. A bare 95 is neither: Student's t at 95 % is never above 12.71."""
     number, unit = quantity(cell)
     if unit == "%" or 0 < number < 1:
         return probability(cell)
@@ -77,7 +77,7 @@ def probability(cell: Cell) -> Decimal:
 
 
 def degrees_of_freedom(cell: Cell) -> Decimal | None:
-    """None for infinitely many."""
+    """Read degrees of freedom. None stands for infinitely many."""
     if values.tidy(cell) in ("∞", "inf", "无穷", "无穷大"):
         return None
     if positive(cell) < 1:
@@ -93,7 +93,7 @@ def count(cell: Cell) -> int:
 
 
 def recovery(cell: Cell) -> Decimal:
-    """As a fraction. Nobody recovers 1.03 %, or 103 times the spike."""
+    """Read a recovery as a fraction. A bare 1.03 or 103 is 103 %: nobody recovers 1.03 %, or 103 times the spike."""
     number, unit = quantity(cell)
     fraction = number / 100 if unit == "%" or number >= 10 else number
     if unit not in ("", "%") or not Decimal("0.1") <= fraction <= 2:

@@ -1,4 +1,4 @@
-"""From a workbook to a budget's definition."""
+"""Read a budget's definition from a workbook."""
 
 import re
 from collections.abc import Callable, Iterator
@@ -27,7 +27,7 @@ _MOST_ROWS = 500
 
 
 def read_definition(data: bytes) -> tuple[Definition, tuple[Finding, ...]]:
-    """The workbook's one budget, and its notices. Raises XrfcalError with all findings if there is an error."""
+    """Return the workbook's one budget and its notices. Raises XrfcalError with all findings if one is an error."""
     found = []
     for transcript in map(Transcript, files.sheets(data)):
         components, lines, outside = tables(by_row(items_of(transcript.sheet, _FIELDS)), transcript)
@@ -83,7 +83,7 @@ _PARSERS: dict[str, Callable[[Cell], object]] = {
 
 
 def _label_k(item: Item) -> None:
-    """`k`, `k=3` or `包含因子(k=3)` as a cell of its own. Within other text, k is no label."""
+    """Label a cell that holds only `k`, `k=3` or `包含因子(k=3)`. Within other text, k is no label."""
     typed = item.label.note if item.label and item.kind == "k" else squeeze(item.cell.text)
     stated = re.fullmatch(r"\(?k(?:[=:]([0-9.]*))?\)?", typed)
     if stated and item.kind in (None, "unknown", "k") and not item.inline:
@@ -131,7 +131,7 @@ def _grouped(table: list[TableRow], starts: Callable[[TableRow], object]) -> lis
 
 
 def _by_symbol(table: list[TableRow]) -> list[list[TableRow]]:
-    """A row with no symbol, or with the same one again, goes on with the quantity above."""
+    """Group rows by quantity. A row with no symbol, or with the same one again, goes on with the quantity above."""
     last = ""
 
     def starts(row: TableRow) -> bool:
@@ -144,7 +144,7 @@ def _by_symbol(table: list[TableRow]) -> list[list[TableRow]]:
 
 
 def _lines(table: list[TableRow], transcript: Transcript) -> Iterator[tuple[str, Line]]:
-    """Each line by the symbol of its input. One with no symbol serves all."""
+    """Yield each calibration line with the symbol of its input. A line with no symbol serves all inputs."""
     number = partial(quantities.in_unit, unit="")
     for group in _by_symbol(table):
         pairs = []
@@ -194,7 +194,7 @@ def _inputs(table: list[TableRow], lines: dict[str, Line], transcript: Transcrip
 
 
 def _check_symbols(parsed: model.Model, cell: str, inputs: tuple[Input, ...], transcript: Transcript) -> None:
-    """An input that the model leaves out would lose its uncertainty without a trace."""
+    """Check that model and inputs have the same symbols. An input left out would silently lose its uncertainty."""
     symbols = [each.symbol for each in inputs]
     transcript.findings += [
         error("model.unknown", cell, symbol=name) for name in sorted(parsed.inputs - {*symbols, *model.CONSTANTS})

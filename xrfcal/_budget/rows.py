@@ -42,7 +42,7 @@ def take(row: TableRow, kind: str, parse: Callable[[Cell], T], transcript: Trans
 
 
 def series(rows: list[TableRow], kind: str, parse: Callable[[Cell], Decimal], transcript: Transcript) -> list[Decimal]:
-    """The numbers of a column that is several cells wide. One that can't be read counts as 0, beside its error."""
+    """Read the numbers of a column that is several cells wide. One that can't be read gets an error, and is 0."""
     numbers = []
     for row in rows:
         for gap in row.gaps(kind, transcript.sheet):
@@ -56,7 +56,7 @@ def series(rows: list[TableRow], kind: str, parse: Callable[[Cell], Decimal], tr
 def component(
     rows: list[TableRow], unit: str, in_percent: bool, line: Line | None, transcript: Transcript
 ) -> Component | None:
-    """`rows` are the component's own row, and any that only go on with its readings.
+    """Read a component from its own row, which is first in `rows`, and any rows that go on with its readings.
 
     `in_percent` says that the input is a percentage, by its unit or by its value.
     """
@@ -144,7 +144,7 @@ def _any_unit(cell: Cell) -> Decimal:
 
 
 def _relative(cell: Cell) -> tuple[bool, Decimal | None, str]:
-    """Yes, no, or the nominal value that the amount is a part of, with its unit."""
+    """Read the `relative` column (yes, no or a nominal value) as (is relative, nominal value, its unit)."""
     if label := ANSWER_WORDS.whole(values.text(cell)):
         return label.kind == "yes", None, ""
     unit = quantities.quantity(cell)[1]
@@ -152,7 +152,7 @@ def _relative(cell: Cell) -> tuple[bool, Decimal | None, str]:
 
 
 def _spread(cell: Cell) -> Method | Decimal:
-    """A temperature's distribution, or the k of a normal one."""
+    """Read a temperature's distribution, or the k of a normal one."""
     label = METHOD_WORDS.whole(values.text(cell))
     if label and label.kind in (Method.RECTANGULAR, Method.TRIANGULAR, Method.ARCSINE):
         return Method(label.kind)
@@ -162,7 +162,7 @@ def _spread(cell: Cell) -> Method | Decimal:
 def _amount(
     cell: Cell, unit: str, relative: bool | None, nominal: Decimal | None, method: Method, in_percent: bool
 ) -> tuple[Decimal, bool]:
-    """The amount, and whether its percent sign makes it relative. `relative` is None if the row does not say."""
+    """Read the amount, and whether its percent sign makes it relative. `relative` is None if the row does not say."""
     number, typed = quantities.quantity(cell)
     if number < 0 and method is not Method.LINE:
         raise values.Unreadable("not-a-number.positive")

@@ -33,12 +33,12 @@ class TableRow:
         return next(iter(self.cells.get(kind, ())), None)
 
     def place(self, kind: str) -> str | None:
-        """Where a value of this kind is, or belongs."""
+        """Return the address where a value of this kind is or belongs, or None if the table has no such column."""
         cell = self.first(kind)
         return cell.address if cell else address(self.row, self.starts[kind]) if kind in self.starts else None
 
     def gaps(self, kind: str, sheet: Sheet) -> Iterator[str]:
-        """Empty places within a series. A column that is empty across the whole sheet is only spacing."""
+        """Yield the empty addresses within a series. A column that is empty across the whole sheet is only spacing."""
         filled = {col for _, col in sheet.cells}
         cols = [cell.col for cell in self.cells.get(kind, ())]
         for before, after in pairwise(cols):
@@ -48,7 +48,7 @@ class TableRow:
 
 
 def tables(rows: list[list[Item]], transcript: Transcript) -> tuple[list[TableRow], list[TableRow], list[list[Item]]]:
-    """The rows of components, the rows of calibration lines, and the rows outside any table."""
+    """Return the rows of components, the rows of calibration lines, and the rows outside any table."""
     components: list[TableRow] = []
     lines: list[TableRow] = []
     outside: list[list[Item]] = []
@@ -74,7 +74,7 @@ def tables(rows: list[list[Item]], transcript: Transcript) -> tuple[list[TableRo
 
 
 def _heading(cells: list[Cell]) -> tuple[dict[int, str], str] | None:
-    """Each column's kind, and the unit of x. A note such as (%) or (平均值) may change a meaning, so it is unclear."""
+    """Return a heading row's column kinds and x's unit. A note like (%) may change a meaning: its kind is unclear."""
     if not all(isinstance(cell.value, str) for cell in cells):
         return None
     kinds: dict[int, str] = {}
@@ -97,7 +97,7 @@ def _heading(cells: list[Cell]) -> tuple[dict[int, str], str] | None:
 
 
 def _name_unread(found: dict[str, list[Cell]], named: set[int], transcript: Transcript) -> None:
-    """Once for each column. Words under an unknown heading are a remark; anything else may bear on the result."""
+    """Report unread cells once a column. Words under an unknown heading are a remark; the rest may alter the result."""
     for kind, cells in found.items():
         if kind in (*_SERIES, "ignored"):
             continue
@@ -112,7 +112,7 @@ def _name_unread(found: dict[str, list[Cell]], named: set[int], transcript: Tran
 
 
 def _is_title(cells: list[Cell], kinds: dict[int, str]) -> bool:
-    """Words in the first column, with nothing else under a heading."""
+    """Whether a row has words in the first column, and nothing else under a heading."""
     under = [cell for cell in cells if cell.col <= max(kinds)]
     return len(under) == 1 and under[0].col <= min(kinds) and not any(map(values.looks_numeric, cells))
 

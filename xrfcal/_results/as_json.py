@@ -97,7 +97,7 @@ def _spread(item: Spread | None, name: str) -> Json | None:
 
 
 def uncertainty_text(standard: Standard) -> str:
-    """As understood, or else as typed."""
+    """Return a standard's uncertainty as it was understood, or else as it was typed."""
     if standard.expanded is None:
         return standard.uncertainty_text
     stated = f"Urel={plain(standard.expanded)} %" if standard.relative else f"U={plain(standard.expanded)} mg/kg"
@@ -111,7 +111,7 @@ def expiry_text(standard: Standard) -> str:
 
 
 def values_read(record: Record) -> Iterator[tuple[str, str, str | None]]:
-    """Every value of a record, as (name, value, cell). Names are such as `points.2.readings.3`."""
+    """Yield every value of a record as (name, value, cell), with names such as `points.2.readings.3`."""
     for field in fields(record.header):
         if value := getattr(record.header, field.name):
             yield (field.name, plain(value) if isinstance(value, Decimal) else str(value), record.cells.get(field.name))

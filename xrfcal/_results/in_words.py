@@ -19,12 +19,12 @@ def verdict_text(verdict: str | None, lang: str) -> str:
 
 
 def level_of(finding: Finding) -> str:
-    """A doubt is a notice, but is shown apart from the routine ones."""
+    """Return a finding's level, or `doubt`: a doubt is a notice, but is shown apart from the routine ones."""
     return "doubt" if finding.doubt else finding.level
 
 
 def caveat(findings: Iterable[Finding]) -> str | None:
-    """`error` or `doubt`, if a record has one that stands before its verdict."""
+    """Return `error` or `doubt`, whichever is the gravest among the findings, or None if there is neither."""
     levels = {level_of(each) for each in findings if each.code != "doubts-not-confirmed"}
     return next((level for level in ("error", "doubt") if level in levels), None)
 
@@ -38,7 +38,7 @@ def spread_text(item: Spread, lang: str) -> str:
 
 
 def source_text(point: Point, lang: str) -> str:
-    """Where the point's s came from. Any source but the point's own seven readings is the lab's rule, and says so."""
+    """Say where a point's s came from. Any source but its own seven readings is marked as the lab's rule."""
     assert point.budget
     source, reported = point.budget.s_source, point.reported
     key = f"larger-{source}" if reported.smaller_s else source
@@ -47,7 +47,7 @@ def source_text(point: Point, lang: str) -> str:
 
 
 def value_name(name: str, lang: str) -> str:
-    """`points.2.readings.3` in words."""
+    """Return a value's name, such as `points.2.readings.3`, in words."""
     words = catalogue(lang)
     kind, colon, rest = name.partition(":")
     if name.startswith("setting:labels."):
@@ -67,7 +67,7 @@ def value_name(name: str, lang: str) -> str:
 
 
 def label_name(kind: str, lang: str) -> str:
-    """A key of [labels] in words."""
+    """Return a key of the [labels] setting in words."""
     words, column = catalogue(lang), kind.removeprefix("standard_")
     if column == kind:
         return value_name(kind, lang)
@@ -75,7 +75,7 @@ def label_name(kind: str, lang: str) -> str:
 
 
 def change_texts(change: Json, lang: str) -> tuple[str, str, str]:
-    """What an amendment changed, and its value before and after."""
+    """Return the name of what an amendment changed, its value before, and its value after."""
     words = catalogue(lang)
     choices = {key.removeprefix("choice-"): text for key, text in words["web"].items() if key.startswith("choice-")}
     kind = change["field"].removeprefix("setting:")
@@ -92,7 +92,7 @@ def change_texts(change: Json, lang: str) -> tuple[str, str, str]:
 
 
 def result_rows(evaluation: Evaluation, lang: str) -> list[tuple[str, str, str, str, str, str, str]]:
-    """As (item, certified value, mean, result, U, limit, verdict). What was found before adjusting has no verdict."""
+    """Return rows of (item, certified value, mean, result, U, limit, verdict). Only final results have verdicts."""
     rows = []
     for point in evaluation.points:
         shown = point.reported
@@ -112,7 +112,7 @@ def result_rows(evaluation: Evaluation, lang: str) -> list[tuple[str, str, str, 
 
 
 def stored_rows(results: Json, lang: str) -> list[tuple[str, str, str, str, str]]:
-    """Archived results as (item, certified value, result, U, verdict), with the figures as printed."""
+    """Return archived results as rows of (item, certified value, result, U, verdict), with the figures as printed."""
     rows = []
     for point in results["points"]:
         error, expanded = (f"{point['reported'][name]} {point['unit']}" for name in ("error", "U"))
@@ -128,7 +128,7 @@ def stored_rows(results: Json, lang: str) -> list[tuple[str, str, str, str, str]
 
 
 def actor(event: Json, lang: str) -> str:
-    """An account; or who was named, and the computer's login if that is another."""
+    """Say who caused an event: an account, or else the person named, with the computer's login if that differs."""
     if event["kind"] in _BY_NO_PERSON and not event["account"]:
         return say(lang, "text.by-itself")
     if event["account"] is False:

@@ -10,7 +10,7 @@ from .._common.messages import say
 
 
 def rounding_notes(evaluation: Evaluation, lang: str, *, with_verdicts: bool = True) -> list[str]:
-    """One sentence for each printed figure that would mislead by itself."""
+    """Return one sentence for each printed figure that would mislead by itself."""
     notes: list[str] = []
     for point in evaluation.points:
         notes += _of_mean(point, "text.mean-at", lang)
@@ -25,7 +25,7 @@ def rounding_notes(evaluation: Evaluation, lang: str, *, with_verdicts: bool = T
 
 
 def cmc_note(point: Point, lang: str, *, before_adjustment: bool = False) -> str:
-    """The computed U beside the CMC that replaced it. Empty where none did."""
+    """Return a note that gives the computed U beside the CMC that replaced it, or "" if none did."""
     if not (point.budget and point.budget.cmc and point.budget.cmc_governs):
         return ""
     key = "text.error-before-at" if before_adjustment else "text.error-at"
@@ -45,7 +45,7 @@ def _of_mean(point: Point, key: str, lang: str) -> Iterator[str]:
 
 
 def _of_error(point: Point, lang: str, with_verdicts: bool) -> Iterator[str]:
-    """U gets a second value only where a stated verdict turns on it."""
+    """Yield a note with the error's unrounded value. It gives U's too only where a stated verdict turns on it."""
     reported = point.reported
     item = say(lang, "text.error-at", certified=reported.certified)
     if with_verdicts and reported.guard_band:

@@ -1,1 +1,1 @@
-"""Any file to cells as the technician sees them, and a cell to a number, a date or a choice."""
+"""Read any spreadsheet into cells as the technician sees them, and a cell as a number, a date or a choice."""

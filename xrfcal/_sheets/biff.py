@@ -74,7 +74,7 @@ def read(data: bytes, book: Book) -> None:
 
 
 def _read_shape(source: Any, table: Any, book: Book, sheet: Sheet) -> None:
-    """Heights are in twentieths of a point, and widths in 256ths of a character."""
+    """Read what is hidden, merged and printed. Heights are in 20ths of a point, widths in 256ths of a character."""
     rows = (at for at, info in table.rowinfo_map.items() if info.hidden or info.height < 20 * cells.LEAST_HEIGHT)
     cols = (at for at, info in table.colinfo_map.items() if info.hidden or info.width < 256 * cells.LEAST_WIDTH)
     sheet.hidden_rows, sheet.hidden_cols = ([range(at + 1, at + 2) for at in each] for each in (rows, cols))
@@ -86,7 +86,7 @@ def _read_shape(source: Any, table: Any, book: Book, sheet: Sheet) -> None:
 
 
 def _runs(text: str, changes: list[tuple[int, Font]]) -> list[Run]:
-    """Where the font changes is counted in UTF-16, in which a rare character is two."""
+    """Split text where its font changes. The positions count UTF-16 units, of which a rare character takes two."""
     if len(changes) == 1:
         return [(text, changes[0][1])]
     units = text.encode("utf-16-le", "surrogatepass")
@@ -98,7 +98,7 @@ def _runs(text: str, changes: list[tuple[int, Font]]) -> list[Run]:
 
 
 def _records(source: Any, index: int) -> Iterator[tuple[int, bytes]]:
-    """A sheet's formulas and drawn objects. A chart is a stream of its own within the sheet's."""
+    """Yield the records of a sheet's formulas and drawn objects, skipping those in a chart's own nested stream."""
     at, depth = source._sh_abs_posn[index], 0
     while source.biff_version >= 80 and at + 4 <= len(source.mem):
         kind, size = struct.unpack_from("<HH", source.mem, at)
@@ -122,7 +122,7 @@ def _formulas(source: Any, records: list[tuple[int, bytes]]) -> Iterator[tuple[P
 
 
 def _tick_boxes(records: list[tuple[int, bytes]]) -> Iterator[controls.TickBox]:
-    """Each is a drawing with its anchor, an object with its state, and then its caption."""
+    """Yield a sheet's tick boxes. Each is stored as a drawing with its anchor, an object with its state, a caption."""
     anchor = None
     for at, (kind, data) in enumerate(records):
         if kind in (_DRAWING, _CONTINUE) and _ANCHOR in data[:-18]:

@@ -40,7 +40,7 @@ class Flaw(StrEnum):
 
 @dataclass(frozen=True)
 class Broken:
-    """An error value such as #DIV/0!, or with no text a formula that has no saved value."""
+    """An error value such as #DIV/0!. With no text, it stands for a formula that has no saved value."""
 
     text: str = ""
 
@@ -69,7 +69,7 @@ class Cell:
 
     @cached_property
     def text(self) -> str:
-        """What the technician sees, but a date in ISO form, and a number with the digits that its format hides."""
+        """The text that the cell shows, except that a date is in ISO form and a number keeps its hidden digits."""
         if not isinstance(self.value, Decimal):
             return self.value if isinstance(self.value, str) else self.value.text
         if self.date:
@@ -81,7 +81,7 @@ class Cell:
 
 
 def joined(cells: Sequence[Cell]) -> Cell:
-    """One value typed over several cells, as in 2026 | 年 | 3 | 月."""
+    """Join a value that is typed over several cells, as in 2026 | 年 | 3 | 月, into one cell."""
     first = cells[0]
     if len(cells) == 1 or isinstance(first.value, Broken) or first.date:
         return first
@@ -101,24 +101,25 @@ class Sheet:
     is_stale: bool = False  # its file asks to be calculated, or is calculated only by hand
 
     def is_hidden(self, row: int, col: int) -> bool:
-        """A merged cell shows as long as any of its rows, and any of its columns, does."""
+        """Whether a cell is hidden. A merged cell shows as long as any of its rows and any of its columns do."""
         if not self.hidden_rows and not self.hidden_cols:
             return False
         bottom, right = self.corner(row, col)
         return _all_within(row, bottom, self.hidden_rows) or _all_within(col, right, self.hidden_cols)
 
     def corner(self, row: int, col: int) -> Position:
+        """Return the bottom right of the merged cell that starts at this position, or else the position."""
         return self.merges.get((row, col), (row, col))
 
     def anchor(self, row: int, col: int) -> Position:
-        """The top left of the merged cell that covers this place, or else the place."""
+        """Return the top left of the merged cell that covers this position, or else the position."""
         for (top, left), (bottom, right) in self.merges.items():
             if top <= row <= bottom and left <= col <= right:
                 return top, left
         return row, col
 
     def settle(self) -> None:
-        """Once it is read: a value under a merged cell is no part of the sheet, and a hidden one is flawed."""
+        """Finish a sheet that has been read: drop the values under merged cells, and mark hidden cells as flawed."""
         for (top, left), (bottom, right) in self.merges.items():
             rows, cols = range(top, bottom + 1), range(left, right + 1)
             inside: Iterable[Position] = (
@@ -143,7 +144,7 @@ def _all_within(first: int, last: int, stretches: Sequence[range]) -> bool:
 
 
 class Book:
-    """Collects a file's sheets, and stops a reader that finds more cells than memory should hold."""
+    """A collector of a file's sheets, which stops a reader that finds more cells than memory should hold."""
 
     def __init__(self) -> None:
         self._sheets: list[Sheet] = []
@@ -200,19 +201,19 @@ def position(reference: str) -> Position:
 
 
 def columns_of(areas: str) -> list[range]:
-    """The columns of a print area such as `Sheet1!$A$1:$L$33`. Whole rows limit none."""
+    """Return the columns of a print area such as `Sheet1!$A$1:$L$33`. An area of whole rows gives none."""
     ends = re.findall(r"[!.]\$?([A-Z]{1,3})\$?[0-9]*:(?:[^:.]*\.)?\$?([A-Z]{1,3})", re.sub("'[^']*'", "", areas))
     return [range(position(f"{first}1")[1], position(f"{last}1")[1] + 1) for first, last in ends]
 
 
 def stored_number(value: float) -> Decimal | Broken:
-    """The decimal that was typed: a spreadsheet keeps 15 digits, and the rest is binary noise."""
+    """Return the decimal that was typed: a spreadsheet keeps 15 digits, and the rest is binary noise."""
     number = Decimal(format(value, ".15g"))
     return trimmed(number) if number.is_finite() else Broken("#NUM!")
 
 
 def without_single_noise(number: Decimal) -> Decimal:
-    """An analyzer that exports in single precision writes its 0.275 as 0.275000005960."""
+    """Remove the noise of single precision, in which an analyzer exports its 0.275 as 0.275000005960."""
     places = places_of(number)
     if places <= _SINGLE_DIGITS or len(number.as_tuple().digits) < _SINGLE_DIGITS + 2 or number.adjusted() < -30:
         return number
@@ -264,14 +265,14 @@ def number_cell(
 
 
 def date_cell(row: int, col: int, iso: str, font: Font, *, month_only: bool, formula: str = "") -> Cell:
-    """For the formats that store a date as text: Strict OOXML and OpenDocument."""
+    """Make a cell from an ISO date, which is how Strict OOXML and OpenDocument store dates."""
     serial = (datetime.date.fromisoformat(iso[:10]) - datetime.date(1899, 12, 30)).days
     shown = NumberFormat(is_date=True, month_only=month_only)
     return number_cell(row, col, serial, shown, font, from_1904=False, formula=formula)
 
 
 def tick_cell(row: int, col: int, *, ticked: bool) -> Cell:
-    """TRUE and FALSE are what Excel stores for a tick box in a cell."""
+    """Make a ☑ or ☐ cell from the TRUE or FALSE that Excel stores for a tick box in a cell."""
     return Cell(row, col, TICKED if ticked else UNTICKED)
 
 

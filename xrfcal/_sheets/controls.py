@@ -17,7 +17,7 @@ class TickBox:
 
 
 def row_of(top: int, above: float, bottom: int, below: float) -> int:
-    """The row that a box mostly covers. It starts `above` into its top row and ends `below` into its bottom one."""
+    """Return the row that a box mostly covers. It starts `above` into row `top`, and ends `below` into `bottom`."""
     return int((top + above + bottom + below) / 2)
 
 

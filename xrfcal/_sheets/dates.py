@@ -29,7 +29,7 @@ def date(cell: Cell) -> datetime.date:
 
 
 def expiry(cell: Cell) -> tuple[datetime.date, bool]:
-    """The last day of validity, and whether only a month was given: then it is that month's last day."""
+    """Return the last day of validity, and whether only a month was given. Then it is that month's last day."""
     if isinstance(cell.value, str):  # of 2025.7.1~2028.6.30止, the end
         last = re.sub(r"^.{7,}?(?:[~至到]|-+) ?(?=[0-9]{4})|^至|止$", "", tidy(cell))
         cell = Cell(cell.row, cell.col, last)
@@ -72,5 +72,5 @@ def _parts(cell: Cell) -> tuple[int, int, int | None]:
 
 
 def _arabic(typed: str) -> str:
-    """二〇二六年三月十二日 as 2026年3月12日."""
+    """Convert Chinese numerals, so that 二〇二六年三月十二日 becomes 2026年3月12日."""
     return re.sub("([0-9]?)十([0-9]?)", lambda match: (match[1] or "1") + (match[2] or "0"), typed.translate(_NUMERALS))

@@ -37,6 +37,6 @@ def read(data: bytes, book: Book) -> None:
 
 
 def _score(sample: str, delimiter: str) -> int:
-    """How many lines this delimiter splits. Counting marks would be misled by decimal commas."""
+    """Count the lines that this delimiter splits. Counting the marks themselves would be misled by decimal commas."""
     bare = _PROTECTING_TAB.sub("", re.sub(r'"[^"]*"', "x", sample))
     return sum(delimiter in line for line in bare.splitlines())

@@ -32,7 +32,7 @@ Run = tuple[str, Font]
 
 
 def seen(runs: Iterable[Run]) -> tuple[str, bool]:
-    """The text, and whether any of it is struck through. 10 and a raised 3 are 10³, never 103."""
+    """Return the text as shown, and whether any of it is struck through. 10 and a raised 3 are 10³, never 103."""
     runs = [(text, font) for text, font in runs if text]
     mixed = len({font.rise for _, font in runs}) > 1
     whole = ""

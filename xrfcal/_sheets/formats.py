@@ -47,12 +47,12 @@ class NumberFormat:
 
     @cached_property
     def literal(self) -> str:
-        """Text shown beside the number, such as a unit."""
+        """The text shown beside the number, such as a unit."""
         return "".join(self.around).strip()
 
     @cached_property
     def around(self) -> tuple[str, str]:
-        """The literal text before the number, and after it."""
+        """The literal text before the number, and the literal text after it."""
         first = next((at for at, part in enumerate(self.pattern) if part[0] != _LITERAL), 0)
         before, after = (
             "".join(part[1:] for part in side if part[0] == _LITERAL and not (self.percent and part[1:] == "%"))
@@ -65,7 +65,7 @@ class NumberFormat:
         return self.is_date or any(part[0] != _LITERAL for part in self.pattern)
 
     def padded(self, value: Decimal) -> Decimal:
-        """As displayed, trailing zeros included, unless the display hides digits."""
+        """Return the value as displayed, with trailing zeros, or in full if the display would hide digits."""
         shown = self.displayed(value)
         value = value.scaleb(2) if self.percent else value
         return shown if shown == value else value
@@ -84,7 +84,7 @@ class NumberFormat:
         return unsigned or self.displayed(value) != (value.scaleb(2) if self.percent else value)
 
     def text(self, value: Decimal) -> str:
-        """What the cell shows: 731 under `"XR"00000` is XR00731."""
+        """Return the text that the cell shows: 731 under `"XR"00000` is XR00731."""
         if self.stored is not None:
             return self.stored
         number, power = self.displayed(value), ""
@@ -113,7 +113,7 @@ def _to_places(value: Decimal, places: int) -> Decimal:
 
 
 def _whole_part(pattern: Sequence[str], digits: str, *, grouped: bool) -> list[str]:
-    """Digits fill their places from the right, and the first place takes all that are left."""
+    """Fill a pattern's places with digits from the right. The first place takes all the digits that are left."""
     places = [at for at, part in enumerate(pattern) if part in _DIGITS]
     zeros = [at for at in places if pattern[at] == "0"]
     figures = list(digits.zfill(sum(at >= zeros[0] for at in places) if zeros else 0))
@@ -139,7 +139,7 @@ class FormatCode:
         return GENERAL
 
     def of_text(self, text: str) -> str:
-        """0312-01 under `"YS-"@` is YS-0312-01, and under `;;;` nothing."""
+        """Return what a text cell shows: 0312-01 under `"YS-"@` is YS-0312-01, and under `;;;` nothing."""
         return "".join(text if part == _WHOLE else part[1:] for part in self.for_text)
 
 
@@ -207,7 +207,7 @@ def _section(tokens: Sequence[str]) -> NumberFormat:
 
 
 def format_showing(text: str, value: Decimal, *, percent: bool) -> NumberFormat:
-    """The format under which a value shows as this text. OpenDocument stores both."""
+    """Work out the format under which a value shows as this text. OpenDocument stores both value and text."""
     for match in re.finditer(r"([0-9]+(?:,[0-9]{3})*(?=\.)|[0-9]*)(?:[.,]([0-9]+))?(E[-+][0-9]{1,3})?", text):
         before, after = text[: match.start()], text[match.end() :]
         if not (match[1] or match[2]) or "<" in before or ">" in before:

@@ -1,4 +1,4 @@
-"""Whether a formula's saved value is only that of the moment when it was last calculated."""
+"""Tell whether a formula's saved value holds only for the moment when it was last calculated."""
 
 import re
 from collections.abc import Mapping
@@ -14,7 +14,7 @@ _MOST_FOLLOWED = 200
 
 
 def is_volatile(cell: Cell, sheet: Sheet, sheets: Mapping[str, Sheet]) -> bool:
-    """Its own formula, or that of a cell that it names, calls for today's date or a random number."""
+    """Whether a cell's formula, or that of a cell that it refers to, uses today's date or a random number."""
     waiting, seen = [(cell, sheet)], set[tuple[str, str]]()
     while waiting and len(seen) < _MOST_FOLLOWED:
         each, its_sheet = waiting.pop()

@@ -28,7 +28,7 @@ _Runs = list[tuple[str, Font | None]]  # a run with no font has its cell's
 
 @dataclass(frozen=True)
 class _Shared:
-    """What all sheets of a workbook refer to."""
+    """The strings, styles and settings that all sheets of a workbook refer to."""
 
     strings: list[_Runs]
     styles: dict[str, tuple[FormatCode, Font]]
@@ -71,7 +71,7 @@ def read(package: ZipFile, book: Book) -> None:
 
 
 def _related(package: ZipFile, part: str) -> dict[str, tuple[str, str]]:
-    """A part's relationships by id, as (kind, part). Some writers differ in case and in slashes."""
+    """Return a part's relationships by id, as (kind, part). Some writers differ in case and in slashes."""
     names = {name.replace("\\", "/").lower(): name for name in package.namelist()}
     folder, name = posixpath.split(part.replace("\\", "/"))
     listing = names.get(posixpath.join(folder, "_rels", f"{name}.rels").lower())
@@ -105,7 +105,7 @@ def _styles(package: ZipFile, part: str) -> dict[str, tuple[FormatCode, Font]]:
 
 
 def _unescape(text: str) -> str:
-    """A rare character is escaped as its two halves in UTF-16."""
+    """Decode `_xHHHH_` escapes. A rare character is escaped as its two halves in UTF-16."""
     if "_x" not in text:
         return text
     halves = _ESCAPE.sub(lambda match: chr(int(match[1], 16)), text)
@@ -114,7 +114,7 @@ def _unescape(text: str) -> str:
 
 
 def _runs(element: Element) -> _Runs:
-    """Without the phonetic guide."""
+    """Return a string's runs of text with their fonts, without its phonetic guide."""
     runs: _Runs = []
     for run in element:
         if local(run) == "t":
@@ -157,7 +157,7 @@ def _shows_nothing(element: Element, size: str, least: float) -> bool:
 
 
 def _tick_boxes(package: ZipFile, parts: list[tuple[str, str]]) -> list[controls.TickBox]:
-    """Excel draws them in VML. LibreOffice does too, but keeps their state only in a part for each."""
+    """Return a sheet's tick boxes from its VML. LibreOffice keeps their state only in a separate part for each."""
     boxes = [box for kind, part in parts if kind == "vmlDrawing" for box in _drawn_boxes(package, part)]
     states = [
         element.get("checked") == "Checked"
@@ -185,7 +185,7 @@ def _drawn_boxes(package: ZipFile, part: str) -> Iterator[controls.TickBox]:
 
 
 def _cell(element: Element, row: int, col: int, shared: _Shared, formulas: dict[str | None, str]) -> Cell | None:
-    """`formulas` are the sheet's shared ones so far, which only their first cell spells out."""
+    """Read one cell. `formulas` collects the sheet's shared formulas, which only their first cell spells out."""
     children = {local(child): child for child in element}
     kind = element.get("t", "n")
     code, font = shared.styles.get(element.get("s", "0"), _UNSTYLED)

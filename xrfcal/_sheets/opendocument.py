@@ -48,7 +48,7 @@ class _Styles:
 
 @dataclass
 class _Table:
-    """The sheet being read."""
+    """A sheet that is being read, with the row and column that the reader has reached."""
 
     sheet: Sheet
     row: int = 1

@@ -47,7 +47,7 @@ class Form:
         self.book.remove(self.book.worksheets[0])
 
     def words(self, key: str, joint: str = "\n") -> str:
-        """`joint` follows the Chinese, and may hold a unit."""
+        """Return a message in each of the form's languages. `joint` follows the Chinese, and may hold a unit."""
         chinese, *others = (say(lang, key) for lang in self.languages)
         return f"{chinese}{joint}{''.join(others)}".strip()
 
@@ -76,7 +76,7 @@ class Form:
         return cell
 
     def box(self, area: str, value: object = None, fill: str = "", number_format: str = "General") -> Cell:
-        """A label, or with a fill a cell to type into."""
+        """Write a cell with a border: a label, or with a fill a cell to type into."""
         cell = self.text(area, value, size=10 if fill else 9)
         cell.number_format = number_format
         if fill:
@@ -88,7 +88,7 @@ class Form:
         return cell
 
     def formula(self, area: str, formula: str, number_format: str = "General") -> None:
-        """Ours alone: never pass a user's text."""
+        """Write one of our own formulas. Never pass a user's text, which the spreadsheet would run."""
         self.box(area, None, COMPUTED, number_format).value = formula
 
     def format_if(self, cell: str, condition: str, number_format: str) -> None:
@@ -102,12 +102,12 @@ class Form:
         self.sheet.conditional_formatting.add(cell, Rule("expression", dxf=style, formula=[condition]))
 
     def height(self, row: int, points: float) -> None:
-        """At least."""
+        """Make a row at least this high."""
         own = self.sheet.row_dimensions[row]
         own.height = min(max(points, own.height or _USUAL_HEIGHT), _MOST_HEIGHT)
 
     def validate(self, areas: list[str], key: str, **rule: Any) -> None:
-        """A warning, not a bar: the reader takes ranges and units too, and names what it can't read."""
+        """Add a rule that only warns, since the reader takes ranges and units too, and names what it can't read."""
         validation = DataValidation(allow_blank=True, showErrorMessage=True, errorStyle="warning", **rule)
         validation.errorTitle, validation.error = "xrfcal", self.words(key)
         for area in areas:
@@ -125,7 +125,7 @@ def _corners(area: str) -> tuple[Position, Position]:
 
 
 def _lines(text: str, room: float) -> int:
-    """`room` is in Chinese characters. Latin letters take over half of one, and keep together as words."""
+    """Count a text's lines of `room` Chinese characters. A Latin letter takes over half of one; words stay whole."""
     count = 0
     for line in text.split("\n"):
         count, used = count + 1, 0.0

@@ -22,12 +22,14 @@ def given_twice(name: str, first: Cell, second: Cell) -> Finding:
 
 
 class Transcript:
+    """A reader of one sheet's cells, which collects a finding for each cell that it can't read."""
+
     def __init__(self, sheet: Sheet) -> None:
         self.sheet = sheet
         self.findings: list[Finding] = []
 
     def take(self, cell: Cell, parse: Callable[[Cell], T]) -> T | None:
-        """The cell's value, or None and a finding. What the checker can't see, we don't use."""
+        """Return a cell's parsed value, or add a finding and return None. What the checker can't see is never used."""
         try:
             if cell.flaw:
                 raise Unreadable(cell.flaw.value)

@@ -1,4 +1,4 @@
-"""What technicians type, as values. Each parser gives the one meaning or raises `Unreadable`."""
+"""Parse what technicians type. Each parser returns the text's one meaning, or raises `Unreadable`."""
 
 import re
 import unicodedata
@@ -48,12 +48,12 @@ class Unreadable(Exception):
 
 @remembered
 def fold(text: str) -> str:
-    """Lower case, with full-width forms, dashes and spaces as in ASCII."""
+    """Return the text in lower case, with its full-width forms, dashes and spaces as in ASCII."""
     return text.translate(_FOLD)
 
 
 def tidy(cell: Cell) -> str:
-    """A cell's folded text, for the parsers. Cells that hold no value stop here."""
+    """Return a cell's folded text with single spaces. Raises Unreadable for an error or an uncalculated formula."""
     if isinstance(cell.value, Broken):
         raise Unreadable("not-a-number.error" if cell.value.text else "not-a-number.formula")
     return _tidied(cell.text)
@@ -65,18 +65,18 @@ def _tidied(typed: str) -> str:
 
 
 def is_empty(cell: Cell) -> bool:
-    """A stroke, a rule or 以下空白, which closes a cell that is not used."""
+    """Whether a cell holds only a stroke, a rule or 以下空白, which mark it as unused."""
     return isinstance(cell.value, str) and bool(_EMPTY.fullmatch(fold(cell.value)))
 
 
 def text(cell: Cell) -> str:
-    """As typed, on one line."""
+    """Return a cell's text as typed, on one line."""
     tidy(cell)
     return re.sub(r"\s*[\n\t]\s*", " ", re.sub(r"^\s*_{2,}|_{2,}\s*$", "", printable(cell.text))).strip()
 
 
 def identifier(cell: Cell) -> str:
-    """A serial or record number. Excel turns 3-12 into a date and 12E5 into 1.20E+06, and keeps only 15 digits."""
+    """Read a serial or record number, unless Excel made a date of 3-12, 1.20E+06 of 12E5, or cut it to 15 digits."""
     typed = code(cell)
     if cell.date or _MANGLED.fullmatch(typed) or (isinstance(cell.value, Decimal) and _lost_digits(cell, cell.value)):
         raise Unreadable("ambiguous.identifier")
@@ -99,7 +99,7 @@ def _lost_digits(cell: Cell, value: Decimal) -> bool:
 
 
 def chosen(cell: Cell) -> str:
-    """Text; or of `☑符合 □不符合` and `符合☑ 不符合□`, the option that is ticked."""
+    """Return a cell's text, or the option that is ticked in `☑符合 □不符合` or `符合☑ 不符合□`."""
     typed = text(cell)
     marks = re.findall(f"[{TICKS}]", typed)
     if not marks:
@@ -114,7 +114,7 @@ def chosen(cell: Cell) -> str:
 
 
 def decimal(digits: str) -> Decimal:
-    """Text that matches NUMBER."""
+    """Convert text that matches NUMBER to a Decimal."""
     return without_single_noise(Decimal(digits.replace(",", ".").replace(" ", "")))
 
 
@@ -127,7 +127,7 @@ def _unit_text(note: str) -> str:
 
 @remembered
 def unit_in(note: str) -> int | None:
-    """The mass-fraction unit that a label's note names, as a power of ten. None if it names none."""
+    """Return the mass-fraction unit that a label's note names, as a power of ten, or None if it names none."""
     powers = {UNITS.get(unit) for unit in _ANY_UNIT.findall(re.sub(r"c[a-z]?/?(?=[mμn]g)", "", _unit_text(note)))}
     if None in powers or len(powers) > 1:
         raise Unreadable("ambiguous.unit")
@@ -135,7 +135,7 @@ def unit_in(note: str) -> int | None:
 
 
 def exact_unit(typed: str) -> int | None:
-    """The power of ten, if the text is a mass-fraction unit and nothing else."""
+    """Return a unit's power of ten if the text is a mass-fraction unit and nothing else, or else None."""
     return UNITS.get(_unit_text(typed).strip("()/").lstrip("×x*"))
 
 
@@ -152,7 +152,7 @@ def _converted(digits: str, unit: str, default: int) -> Decimal:
 
 
 def quantity_text(cell: Cell) -> str:
-    """A number with the unit that its format shows, or the text that was typed."""
+    """Return a number as text with the unit that its format shows, or else the text that was typed."""
     if not isinstance(cell.value, Decimal):
         return _DRY_BASIS.sub("", tidy(cell)).strip()
     if cell.format.is_date:
@@ -166,7 +166,7 @@ def quantity_text(cell: Cell) -> str:
 
 
 def mass_fraction(cell: Cell, default: int = 0) -> Decimal:
-    """In mg/kg. `default` is the power of ten for a cell that names no unit."""
+    """Read a mass fraction in mg/kg. `default` is the power of ten for a cell that names no unit."""
     typed = quantity_text(cell)
     match = re.fullmatch(rf"({NUMBER})(?![0-9])(.*)", typed)
     if not match:
@@ -175,7 +175,7 @@ def mass_fraction(cell: Cell, default: int = 0) -> Decimal:
 
 
 def _listed(cell: Cell) -> list[str] | None:
-    """The pieces of a cell that holds three or more numbers, as a row pasted from elsewhere does."""
+    """Return the pieces of a cell that holds three or more numbers, as a pasted row does, or else None."""
     if not isinstance(cell.value, str):
         return None
     typed = tidy(cell)
@@ -185,7 +185,7 @@ def _listed(cell: Cell) -> list[str] | None:
 
 
 def parts(cell: Cell) -> list[Cell]:
-    """A cell for each number that this one lists, or else the cell itself."""
+    """Return a cell for each number that this cell lists, or else the cell itself."""
     return [replace(cell, value=piece) for piece in _listed(cell) or ()] or [cell]
 
 
@@ -201,7 +201,7 @@ def looks_numeric(cell: Cell) -> bool:
 
 
 def certified(cell: Cell, default: int = 0) -> tuple[Certified, Decimal | None]:
-    """A certified value such as `Cd: 0.11`, `<0.01` or `(0.11±0.01) mg/kg`, and its ± if it has one."""
+    """Read a certified value such as `Cd: 0.11`, `<0.01` or `(0.11±0.01) mg/kg`, and its ± if it has one."""
     typed = re.sub(r"[,;(]? ?\bk ?= ?[0-9.]+ ?\)?$|\((?:cd|镉)\)$", "", quantity_text(cell)).strip()
     match = re.fullmatch(
         rf"{_CADMIUM}(<|小于|低于)? ?\(? ?({UNSIGNED})(?![0-9])([^±]*?)(?:(?:±|\+/-) ?({UNSIGNED})(?![0-9])(.*))?",
@@ -215,7 +215,7 @@ def certified(cell: Cell, default: int = 0) -> tuple[Certified, Decimal | None]:
 
 
 def mass_range(cell: Cell, default: int = 0) -> Span:
-    """The contents that a set of materials covers, such as `(0.007～0.62) mg/kg`."""
+    """Read the range of contents that a set of materials covers, such as `(0.007～0.62) mg/kg`."""
     match = re.fullmatch(
         rf"{_CADMIUM}\(? ?<?({UNSIGNED})(?![0-9])([^~至]*?)[~至-] ?({UNSIGNED})(?![0-9]) ?\)?(.*)", quantity_text(cell)
     )
@@ -226,7 +226,7 @@ def mass_range(cell: Cell, default: int = 0) -> Span:
 
 
 def coverage_factor(typed: str) -> Decimal | None:
-    """The k in folded text such as `u=0.01 mg/kg (k=2)`."""
+    """Return the k in folded text such as `u=0.01 mg/kg (k=2)`, or None if it has none."""
     typed = re.sub("包含因子 ?k?", "k", typed)
     if not re.search(r"(?<![a-z/])k(?![a-z])", typed):
         return None
@@ -237,7 +237,7 @@ def coverage_factor(typed: str) -> Decimal | None:
 
 
 def expanded_uncertainty(cell: Cell, default: int, *, relative: bool) -> tuple[Decimal, bool] | None:
-    """U, and whether it is in percent. None for a grade or anything else that is no uncertainty.
+    """Read U, and whether it is in percent. Return None for a grade or anything else that is no uncertainty.
 
     `default` and `relative` are what the column's heading says, for a bare number.
     """
@@ -259,7 +259,7 @@ def expanded_uncertainty(cell: Cell, default: int, *, relative: bool) -> tuple[D
 
 
 def span(cell: Cell, unit: str) -> Span:
-    """A value, a range such as 21.5~23.0, or 23±2. `unit` is a pattern."""
+    """Read a value, a range such as 21.5~23.0, or 23±2. `unit` is a regular expression."""
     typed = quantity_text(cell)
     typed = re.sub(rf"(?:{unit})|[()]", " ", typed).strip(" ,;")
     match = re.fullmatch(rf"({NUMBER}) *(?:(~|-{{1,2}}|至|到|±) *({NUMBER}))? *", typed)
@@ -285,7 +285,7 @@ def humidity(cell: Cell) -> Span:
 
 
 def typed_result(cell: Cell, default: int, *, percent: bool) -> tuple[tuple[Decimal, bool], ...]:
-    """What a result cell may mean, as (value, is a percentage). Nothing if it holds no number."""
+    """Return each meaning that a result's cell may have, as (value, is a percentage). Text has none."""
     try:
         match = re.match(rf"(?:[a-zδ_ ]{{1,6}}= ?)?({NUMBER})([^(,]*)", quantity_text(cell))
         if not match or abs(decimal(match[1])) >= _LARGEST:

@@ -15,7 +15,7 @@ _MOST_TAGS = 800_000  # in memory at once; Excel's longest row has 65,536
 
 
 class _Metered:
-    """Stops the parser before one element outgrows memory."""
+    """A file wrapper that counts tags, and stops the parser before one element outgrows memory."""
 
     def __init__(self, source: IO[bytes]) -> None:
         self._source = source
@@ -34,14 +34,14 @@ def local(element: Element) -> str:
 
 
 def attributes(element: Element) -> dict[str, str]:
-    """By their local names. The first wins, so that an extension's attribute never hides the standard's."""
+    """Return an element's attributes by local name. The first wins, so an extension's never hides the standard's."""
     return {name.rpartition("}")[2]: value for name, value in reversed(element.items())}
 
 
 def stream(
     package: ZipFile, part: str, *names: str, starts: tuple[str, ...] = (), lenient: bool = False
 ) -> Iterator[Element]:
-    """Each element of `names` once it is whole, and each of `starts` as it opens."""
+    """Yield each element in `names` once it is complete, and each in `starts` as it opens."""
     with package.open(part) as file:
         source = _Metered(file)
         for event, element in etree.iterparse(
