@@ -38,7 +38,7 @@ def parse(cell: Cell, name: str, *, moments: bool) -> Span:
     return Span.covering(spans) if spans else _span(cell, name)
 
 
-def within(cell: Cell, name: str, *, moments: bool) -> Span | None:
+def find_in_text(cell: Cell, name: str, *, moments: bool) -> Span | None:
     """Return the value that has this condition's unit in text such as `AC 220 V, 50 Hz`, or None."""
     typed, unit = values.quantity_text(cell), _UNITS[name]
     value = rf"(?<![0-9.])\(?{_NUMBER} ?(?:(?:{unit})? ?[~±→至-] ?{_NUMBER})? ?\)? ?(?:{unit})(?![a-z])"

@@ -11,7 +11,7 @@ from .layout import Layout
 
 
 @dataclass(frozen=True)
-class Found:
+class FoundRecord:
     """A record, and the layout that it was read with."""
 
     record: Record
@@ -29,16 +29,16 @@ class Found:
     def is_understood(self) -> bool:
         return all(finding.code != "form-unknown" for finding in self.record.findings)
 
-    def with_findings(self, *findings: Finding) -> "Found":
+    def with_findings(self, *findings: Finding) -> "FoundRecord":
         return replace(self, record=replace(self.record, findings=(*self.record.findings, *findings)))
 
 
-def originals(found: Sequence[Found], sheets: Mapping[str, Sheet]) -> dict[int, Found]:
+def without_duplicates(found: Sequence[FoundRecord], sheets: Mapping[str, Sheet]) -> dict[int, FoundRecord]:
     """Return, by index, the records that don't only repeat another. Of two alike, the taught or fuller one stays."""
     if len(found) < 2:
         return dict(enumerate(found))
     links = [set(joining.linked_sheets(each.layout, sheets)) for each in found]
-    kept: dict[int, Found] = {}
+    kept: dict[int, FoundRecord] = {}
 
     def is_repeated_by(at: int, other: int) -> bool:
         copy, original = found[at], kept[other]
@@ -48,7 +48,7 @@ def originals(found: Sequence[Found], sheets: Mapping[str, Sheet]) -> dict[int, 
         same = linked and joining.are_of_one_instrument(copy.record, original.record)
         return bool(same) or joining.repeats(copy.record, original.record)
 
-    ranks = [(not each.layout.form, -joining.fullness(each.record)) for each in found]
+    ranks = [(not each.layout.form, -joining.completeness(each.record)) for each in found]
     for at in sorted(range(len(found)), key=lambda at: ranks[at]):
         other = next((other for other in kept if is_repeated_by(at, other)), None)
         if other is None:

@@ -10,19 +10,19 @@ from . import reader
 from .finder import joining
 from .finder.sections import MEASURED
 from .finder.sheet import Page, pages
-from .found import Found, originals
+from .found import FoundRecord, without_duplicates
 from .layout import Layout
 from .vocabulary import Synonyms
 
 _MOST_ABSENT = 3  # labels and sections that a form may lack and still be one that we understand
 
 
-def guessed(sheets: Sequence[Sheet], synonyms: Synonyms) -> list[Found]:
+def guess_records(sheets: Sequence[Sheet], synonyms: Synonyms) -> list[FoundRecord]:
     by_name = {sheet.name: sheet for sheet in sheets}
     found = [page for sheet in sheets for page in pages(sheet, synonyms) if not page.is_derived]
     read = [(page, reader.read(page.layout, by_name)) for page in found]
-    kept = originals([Found(record, page.layout) for page, record in read], by_name)
-    whole: list[tuple[Found, list[Page]]] = []
+    kept = without_duplicates([FoundRecord(record, page.layout) for page, record in read], by_name)
+    whole: list[tuple[FoundRecord, list[Page]]] = []
     aside: list[joining.Read] = []
     for group in joining.groups([read[at] for at in kept]):
         first = next(each for at, each in kept.items() if read[at] is group[0])
@@ -35,10 +35,10 @@ def guessed(sheets: Sequence[Sheet], synonyms: Synonyms) -> list[Found]:
         more = (joining.supplement(each, whole[0][0].layout) for each in aside)
         whole = [(_joined(whole[0][0], list(filter(None, more)), by_name), whole[0][1])]
     records = [each.with_findings(*_not_understood(each.layout, its_pages)) for each, its_pages in whole]
-    return list(originals(records, by_name).values())
+    return list(without_duplicates(records, by_name).values())
 
 
-def _joined(first: Found, others: Sequence[Layout], sheets: Mapping[str, Sheet]) -> Found:
+def _joined(first: FoundRecord, others: Sequence[Layout], sheets: Mapping[str, Sheet]) -> FoundRecord:
     if not others:
         return first
     layout = joining.joined([first.layout, *others])

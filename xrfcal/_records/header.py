@@ -15,7 +15,7 @@ from .._sheets.cells import TICKED, UNTICKED, Cell, joined
 from .._sheets.transcript import given_twice, quote
 from . import conditions
 from .layout import CONDITIONS, HEADER_FIELDS, Slot
-from .source import Source
+from .source import LayoutReader
 from .vocabulary import IDENTIFIERS, MOMENT, QUANTITIES
 
 _SUPPLY, _CLIMATE = ("voltage", "frequency"), ("temperature", "humidity")
@@ -26,44 +26,44 @@ _MAY_BE_A_STROKE = {"manufacturer", "model"}  # a nameplate may have none
 _QUESTIONS = {"appearance", "adjusted", "sampling", "other", "remarks"}
 _UNFILLED = re.compile(r"[-_/~ ()%年月日℃°crhv,z]*|[mμ]g/kg")
 # What a blank form prints in or after a field, and what a link to an empty cell shows.
-PRINTED = re.compile(r"(?:^| )(?:第 *[0-9]* *页|共 *[0-9]* *页).*|^\(?(?:请填写|请输入|必填|选填).*|^0$|^是 ?/ ?否$")
+PREPRINTED = re.compile(r"(?:^| )(?:第 *[0-9]* *页|共 *[0-9]* *页).*|^\(?(?:请填写|请输入|必填|选填).*|^0$|^是 ?/ ?否$")
 _AFTER_A_NAME = re.compile(r"\(?(?:签字|签名|签章)\)?|[ (/,]*(?:[0-9]{4}|[ _]*年)[-0-9./年月日 _]{4,}\)?$")
 
 
 @dataclass(frozen=True)
-class _Given:
+class _FieldValue:
     value: Any
     cell: Cell
     moment: bool
 
 
-def read(source: Source) -> tuple[Header, dict[str, str]]:
+def read(source: LayoutReader) -> tuple[Header, dict[str, str]]:
     """Return the record's header, and the cell address of each field that has a place."""
-    given: dict[str, list[_Given]] = defaultdict(list)
+    given: dict[str, list[_FieldValue]] = defaultdict(list)
     cells: dict[str, str] = {}
     shared = {slot.places for slot in source.slots("temperature")} & {slot.places for slot in source.slots("humidity")}
     for name in HEADER_FIELDS:
         for slot in source.slots(name):
-            cell = _filled(name, source.cells(slot))
+            cell = _filled_cell(name, source.cells(slot))
             if name not in cells or (cell and not given[name]):
                 cells[name] = cell.address if cell else source.address(slot.places[0])
             source.doubt_formulas([cell] if cell and name in ("date", "received") else ())
             kind = "environment" if name in _CLIMATE and slot.places in shared else name
             for field, value in _parse(kind, cell, slot, source) if cell else ():
                 if cell and value is not None and value != "":
-                    given[field].append(_Given(value, cell, slot.moment or bool(MOMENT.search(cell.text))))
+                    given[field].append(_FieldValue(value, cell, slot.moment or bool(MOMENT.search(cell.text))))
 
     fields: dict[str, Any] = {}
     for name, each in given.items():
         if each:
-            value, cell = _settled(name, each, source)
+            value, cell = _single_value(name, each, source)
             cells[name] = cell.address
             if value is not None:
                 fields[name] = value
     return Header(**fields), cells
 
 
-def _settled(name: str, given: Sequence[_Given], source: Source) -> tuple[object, Cell]:
+def _single_value(name: str, given: Sequence[_FieldValue], source: LayoutReader) -> tuple[object, Cell]:
     """Return the one value of a field that may be given several times, and the cell that findings should name."""
     first = given[0]
     if name in _JOINED:
@@ -79,7 +79,7 @@ def _settled(name: str, given: Sequence[_Given], source: Source) -> tuple[object
     return first.value, first.cell
 
 
-def _filled(name: str, cells: Sequence[Cell]) -> Cell | None:
+def _filled_cell(name: str, cells: Sequence[Cell]) -> Cell | None:
     """Join a slot's cells into one, without the form's preprinted text. Return None if nothing is left."""
     if not cells:
         return None
@@ -92,14 +92,14 @@ def _filled(name: str, cells: Sequence[Cell]) -> Cell | None:
     if name in QUANTITIES:
         return None if _UNFILLED.fullmatch(values.fold(cell.value).strip()) else cell
     text = cell.value.strip()
-    for pattern in (PRINTED, _AFTER_A_NAME) if name in ("calibrator", "checker") else (PRINTED,):
+    for pattern in (PREPRINTED, _AFTER_A_NAME) if name in ("calibrator", "checker") else (PREPRINTED,):
         for match in reversed(list(pattern.finditer(values.fold(text)))):
             text = text[: match.start()] + text[match.end() :]
     cell = cell if text == cell.value else replace(cell, value=text)
     return None if values.is_empty(cell) and (name not in _MAY_BE_A_STROKE or not text.strip("_ ")) else cell
 
 
-def _parse(name: str, cell: Cell, slot: Slot, source: Source) -> Iterator[tuple[str, object]]:
+def _parse(name: str, cell: Cell, slot: Slot, source: LayoutReader) -> Iterator[tuple[str, object]]:
     """Yield each (field, value) that a cell gives. Some cells give two, which are told apart by their units."""
     typed = values.fold(cell.text).strip()
     if name == "environment":
@@ -120,9 +120,9 @@ def _parse(name: str, cell: Cell, slot: Slot, source: Source) -> Iterator[tuple[
             yield from _by_unit(cell, _SUPPLY + _CLIMATE if MOMENT.search(typed) else _SUPPLY, slot, source)
 
 
-def _by_unit(cell: Cell, names: Sequence[str], slot: Slot, source: Source) -> Iterator[tuple[str, object]]:
+def _by_unit(cell: Cell, names: Sequence[str], slot: Slot, source: LayoutReader) -> Iterator[tuple[str, object]]:
     for name in names:
-        yield name, source.take(cell, partial(conditions.within, name=name, moments=slot.moment))
+        yield name, source.take(cell, partial(conditions.find_in_text, name=name, moments=slot.moment))
 
 
 def _parser(name: str, slot: Slot) -> Callable[[Cell], object]:

@@ -37,7 +37,7 @@ class Place(NamedTuple):
         return address(self.row, self.col)
 
     @property
-    def whole(self) -> "Place":
+    def whole_cell(self) -> "Place":
         return self._replace(span=None)
 
     @property

@@ -9,13 +9,13 @@ from .._sheets.cells import Sheet
 from .._sheets.transcript import quote
 from . import header, series, standards
 from .layout import Layout
-from .source import Source
+from .source import LayoutReader
 
 _MOST_LISTED, _MOST_QUOTED = 80, 8
 
 
 def read(layout: Layout, sheets: Mapping[str, Sheet]) -> Record:
-    source = Source(layout, sheets)
+    source = LayoutReader(layout, sheets)
     fields, cells = header.read(source)
     points = [series.read(name, "points", source) for name in layout.numbered("point")]
     before = [series.read(name, "before", source) for name in layout.numbered("before")]
@@ -36,13 +36,13 @@ def read(layout: Layout, sheets: Mapping[str, Sheet]) -> Record:
     )
 
 
-def _objections(source: Source) -> Iterator[Finding]:
+def _objections(source: LayoutReader) -> Iterator[Finding]:
     for findings in source.layout.objections.values():
         for finding in findings:
             yield replace(finding, cell=place_of(finding, source.sheet.name) or None, sheet=None)
 
 
-def _unread(source: Source) -> Iterator[Finding]:
+def _unread(source: LayoutReader) -> Iterator[Finding]:
     """Yield one notice that lists the unread cells, except those that another finding names already."""
     named = {finding.cell for finding in (*source.findings, *_objections(source))}
     found = {cell.address: cell for place in source.layout.unread if (cell := source.cell(place))}

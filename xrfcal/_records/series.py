@@ -14,14 +14,14 @@ from .._sheets.cells import Cell, joined
 from .._sheets.transcript import Transcript, given_twice, quote
 from . import materials
 from .layout import Slot
-from .source import Source
+from .source import LayoutReader
 from .vocabulary import RESULTS
 
 _MOST_PLACES = 6  # no analyzer shows more decimals of a mg/kg
 _MOST_GAPS = 3
 
 
-def read(name: str, item: str, source: Source) -> Series | None:
+def read(name: str, item: str, source: LayoutReader) -> Series | None:
     """Read a series, or return None if it is absent or empty. `item` is points, before, repeatability or blank."""
     stated = [(slot, joined(cells)) for slot in source.slots(f"{name}.certified") if (cells := source.filled(slot))]
     readings = [(slot, next(iter(source.filled(slot)), None)) for slot in source.slots(f"{name}.readings")]
@@ -31,7 +31,7 @@ def read(name: str, item: str, source: Source) -> Series | None:
 
 
 class _SeriesReader:
-    def __init__(self, name: str, item: Term, source: Source) -> None:
+    def __init__(self, name: str, item: Term, source: LayoutReader) -> None:
         self._name, self._item, self._source = name, item, source
         cell = self._first("unit")
         self._unit = source.take(cell, _stated_unit) if cell else None
@@ -66,7 +66,7 @@ class _SeriesReader:
     def _first(self, part: str) -> Cell | None:
         return next((joined(cells) for slot in self._slots(part) if (cells := self._source.filled(slot))), None)
 
-    def _power(self, slot: Slot, *, of_readings: bool = False) -> int:
+    def _unit_power(self, slot: Slot, *, of_readings: bool = False) -> int:
         """Return the unit, as a power of ten, of a cell that names none. For readings, the series' own unit wins."""
         if self._unit is not None and of_readings:
             return self._unit
@@ -82,7 +82,7 @@ class _SeriesReader:
         slot, first = stated[0]
         differing = [cell for _, cell in stated if cell.text != first.text]
         source.findings += [given_twice("field.certified", first, cell) for cell in differing]
-        found = source.take(first, lambda cell: values.certified(cell, self._power(slot)))
+        found = source.take(first, lambda cell: values.certified(cell, self._unit_power(slot)))
         return found and found[0], first.address
 
     def _material(self, stated: Sequence[tuple[Slot, Cell]]) -> Standard | None:
@@ -99,7 +99,7 @@ class _SeriesReader:
 
     def _take(self, slot: Slot, cell: Cell) -> Iterator[Reading]:
         def parse(part: Cell) -> Decimal:
-            return values.mass_fraction(part, self._power(slot, of_readings=True))
+            return values.mass_fraction(part, self._unit_power(slot, of_readings=True))
 
         for part in values.parts(cell):
             value = self._source.take(part, parse)
@@ -114,7 +114,7 @@ class _SeriesReader:
                 for cell in self._source.filled(slot)[:1]:
                     percent = name in ("error", "expanded", "rsd")
                     with suppress(values.Unreadable):
-                        if meanings := values.typed_result(cell, self._power(slot), percent=percent):
+                        if meanings := values.typed_result(cell, self._unit_power(slot), percent=percent):
                             yield TypedResult(name, quote(cell), meanings, cell.address)
 
 

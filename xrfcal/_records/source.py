@@ -10,7 +10,7 @@ from .._sheets.transcript import Transcript, quote
 from .layout import Layout, Place, Slot
 
 
-class Source(Transcript):
+class LayoutReader(Transcript):
     """A reader of a layout's cells. A cell that is not on the record's first sheet has its sheet in its address."""
 
     def __init__(self, layout: Layout, sheets: Mapping[str, Sheet]) -> None:

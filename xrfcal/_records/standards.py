@@ -12,7 +12,7 @@ from .._sheets.transcript import Transcript, quote
 from . import materials
 from .layout import STANDARD_PARTS, STANDARD_SET, Slot
 from .materials import Cells
-from .source import Source
+from .source import LayoutReader
 
 _DITTO = ("同上", "〃", '"', "″", "ditto")
 _SEPARATORS = " /,;:、|"
@@ -35,7 +35,7 @@ _ABSOLUTE = re.compile(r"^[^%~]*0\.[0-9][^%~]*$")
 _BETWEEN_MATERIALS = (r"\n", "[;；]", "、", "[,，] ?(?![ kK])", r"(?<=[0-9g]) ?/ ?(?=[0-9G])")
 
 
-def read(source: Source) -> Iterator[Standard]:
+def read(source: LayoutReader) -> Iterator[Standard]:
     above: Cells = {}
     for owner in (STANDARD_SET, *source.layout.numbered("standard")):
         slots = {part: found[0] for part in STANDARD_PARTS if (found := source.slots(f"{owner}.{part}"))}
@@ -51,7 +51,7 @@ def read(source: Source) -> Iterator[Standard]:
             yield from _row(cells, notes, places, source, apparatus=owner == STANDARD_SET)
 
 
-def _merged_from_above(slot: Slot, source: Source) -> list[Cell]:
+def _merged_from_above(slot: Slot, source: LayoutReader) -> list[Cell]:
     """Return the merged cell that covers a slot: one supplier merged down the table belongs to each row."""
     place = slot.places[0]
     row, col = source.sheets[place.sheet].anchor(place.row, place.col)
@@ -63,24 +63,24 @@ def _as_one(part: str, cells: Sequence[Cell], above: Cells) -> Cell:
 
 
 def _row(
-    cells: Cells, notes: Mapping[str, str], places: Mapping[str, str], source: Source, *, apparatus: bool
+    cells: Cells, notes: Mapping[str, str], places: Mapping[str, str], source: LayoutReader, *, apparatus: bool
 ) -> Iterator[Standard]:
     if "unit" in cells:
         notes = {**notes, "range": cells["unit"].text}
     try:
-        stacked = _unstacked(cells)
-    except _Uneven as trouble:
+        stacked = _split_by_material(cells)
+    except _UnevenCell as trouble:
         source.findings.append(error("ambiguous.stacked", trouble.cell.address, text=quote(trouble.cell), n=trouble.n))
         stacked = [cells]
     for each in stacked:
-        standard = materials.parse(_parted(each), notes, Transcript(source.sheet), apparatus=apparatus)
+        standard = materials.parse(_split_shared_cells(each), notes, Transcript(source.sheet), apparatus=apparatus)
         columns = ("code", "certificate", "serial")
         holding = (part for part in columns if part in each and standard.code and standard.code in each[part].text)
         code = next(holding, next((part for part in columns if part in places), None))
         yield replace(standard, cells={**places, "code": places[code]} if code else places)
 
 
-class _Uneven(Exception):
+class _UnevenCell(Exception):
     """A cell has neither one value for all the materials of its row, nor one for each."""
 
     def __init__(self, cell: Cell, n: int) -> None:
@@ -88,7 +88,7 @@ class _Uneven(Exception):
         self.cell, self.n = cell, n
 
 
-def _unstacked(cells: Cells) -> list[Cells]:
+def _split_by_material(cells: Cells) -> list[Cells]:
     """Split a row's cells by material. A row holds as many materials as it has certified values."""
     contents = _listed(cells["range"], "range") if "range" in cells else []
     if len(contents) < 2 or not all(_is_certified(cell) for cell in contents):
@@ -98,7 +98,7 @@ def _unstacked(cells: Cells) -> list[Cells]:
         pieces = contents if cell == cells["range"] else _listed(cell, part, len(contents))
         is_one_u_for_all = part == "uncertainty" and len(pieces) == 1 and _ABSOLUTE.search(values.fold(cell.text))
         if len(pieces) not in (1, len(contents)) or is_one_u_for_all:
-            raise _Uneven(cell, len(contents))
+            raise _UnevenCell(cell, len(contents))
         columns[part] = pieces * len(contents) if len(pieces) == 1 else pieces
     return [dict(zip(columns, each, strict=True)) for each in zip(*columns.values(), strict=True)]
 
@@ -124,13 +124,13 @@ def _listed(cell: Cell, part: str, wanted: int = 0) -> list[Cell]:
 
 def _is_certified(cell: Cell) -> bool:
     try:
-        values.certified(_parted({"range": cell, "uncertainty": cell}).get("range", cell))
+        values.certified(_split_shared_cells({"range": cell, "uncertainty": cell}).get("range", cell))
     except values.Unreadable:
         return False
     return True
 
 
-def _parted(cells: Cells) -> Cells:
+def _split_shared_cells(cells: Cells) -> Cells:
     """Return each column's own value, where one cell serves several columns, as under 证书编号/有效期."""
     parted = dict(cells)
     for cell in {(cell.address, cell.span): cell for cell in cells.values()}.values():

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from ..._sheets import values
 from ..._sheets.cells import Cell
-from ..header import PRINTED
+from ..header import PREPRINTED
 from ..layout import HEADER_FIELDS, Place
 from ..vocabulary import RESULTS, SECTIONS
 from . import titles
@@ -38,7 +38,7 @@ def _is_print(item: Item) -> bool:
     assert item.value
     text = item.value.text
     is_a_unit = values.exact_unit(text) is not None or values.fold(text).strip(" ()") in ("℃", "%", "%rh")
-    is_printed = titles.is_furniture(text) or PRINTED.fullmatch(values.fold(text)) or titles.is_title(item)
+    is_printed = titles.is_furniture(text) or PREPRINTED.fullmatch(values.fold(text)) or titles.is_title(item)
     is_a_band = _BAND.fullmatch(text.strip())
     is_a_judgement = titles.is_verdict(text) or _says_all_is_well(item.value)
     return bool(values.is_empty(item.value) or is_a_unit or is_printed or is_a_judgement or is_a_band)

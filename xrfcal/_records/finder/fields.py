@@ -9,7 +9,7 @@ from ..._calibration.findings import error
 from ..._sheets import values
 from ..._sheets.cells import Cell
 from ..._sheets.transcript import given_twice, quote
-from ..header import PRINTED
+from ..header import PREPRINTED
 from ..labels import Label, squeeze
 from ..layout import CONDITIONS, HEADER_FIELDS, Place
 from ..vocabulary import IDENTIFIERS, MOMENT, QUANTITIES
@@ -154,7 +154,7 @@ def _place(entry: Entry, guess: Guess, *, moment: bool) -> None:
 def _rival(entry: Entry, value: str) -> Cell | None:
     """Return an unlabelled cell that follows an entry's value and may be the real value, or None."""
     strays = [item.cell for item in entry.strays if not values.is_empty(item.cell)]
-    strays = [cell for cell in strays if not PRINTED.fullmatch(values.fold(cell.text))]
+    strays = [cell for cell in strays if not PREPRINTED.fullmatch(values.fold(cell.text))]
     kind = entry.item.kind
     if not strays or kind in ("order_no", "asset_no", *_ALSO_HEADS_A_COLUMN):
         return None

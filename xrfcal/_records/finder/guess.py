@@ -45,4 +45,4 @@ class Guess:
 
     def is_explained(self, cell: Cell) -> bool:
         place = Place.of(self.sheet.name, cell)
-        return place in self._explained or place.whole in self._explained
+        return place in self._explained or place.whole_cell in self._explained

@@ -136,7 +136,7 @@ def _conflict(one: Record, other: Record, names: Sequence[str]) -> bool:
     return any(ours and theirs and ours != theirs for ours, theirs in pairs)
 
 
-def fullness(record: Record) -> int:
+def completeness(record: Record) -> int:
     header = sum(bool(value) for value in vars(record.header).values())
     return header + 4 * len(record.standards) + sum(len(series.readings) for series in record.series)
 

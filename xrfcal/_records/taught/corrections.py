@@ -21,7 +21,7 @@ COLUMNS = (
     *(f"before.{part}" for part in ("certified", "readings")),
     *(f"standards.{part}" for part in STANDARD_PARTS),
 )
-KEYS = {"point": "certified", "before": "certified", "standard": "range"}  # the column that tells a table's rows
+KEY_COLUMNS = {"point": "certified", "before": "certified", "standard": "range"}  # the column that tells a table's rows
 _CELL = r"\$?[A-Za-z]{1,3}\$?[1-9][0-9]{0,6}"
 _AREA = re.compile(
     rf" *(?:(?:'((?:[^']|'')*)'|([^!,，]+?)) *[!！])? *({_CELL})(?:[:：]({_CELL})|#([1-9][0-9]?))? *(?:[,，]|$)"
@@ -66,17 +66,19 @@ class Lesson:
         return {name: findings for name, findings in self.guess.objections.items() if name not in settled}
 
 
-def corrected(sheets: Mapping[str, Sheet], labels: Vocabulary, guess: Layout, given: Mapping[str, str]) -> Lesson:
+def apply(sheets: Mapping[str, Sheet], labels: Vocabulary, guess: Layout, given: Mapping[str, str]) -> Lesson:
     """Apply the `given` places, by field, to the finder's guess. An empty place removes its field."""
     read = {name: tuple(s for s in slots if s.places[0].span != (0, 0)) for name, slots in guess.slots.items()}
     lesson = Lesson(sheets, labels, guess, {name: slots for name, slots in read.items() if slots})
     # A table's rows are told first, and a single row's field last, so that it can differ from its column.
-    for name in sorted(given, key=lambda name: (name.partition(".")[2] not in KEYS.values(), name not in COLUMNS)):
+    for name in sorted(
+        given, key=lambda name: (name.partition(".")[2] not in KEY_COLUMNS.values(), name not in COLUMNS)
+    ):
         if not (is_field(name) or name in COLUMNS or name == FREE):
             raise XrfcalError(error("learn.field", name=name))
         areas = list(_areas(name, given[name], lesson))
         if name == FREE:
-            lesson.free = {lesson.anchor(place).whole for area in areas for place in area}
+            lesson.free = {lesson.anchor(place).whole_cell for area in areas for place in area}
         else:
             for each, its in _by_row(name, areas, lesson).items() if name in COLUMNS else [(name, areas)]:
                 _assign(each, tuple(_slots(each, its, lesson)), lesson)
@@ -148,7 +150,7 @@ def _by_row(name: str, areas: Sequence[Area], lesson: Lesson) -> dict[str, list[
     """Divide a column's cells among the points or standards whose rows they are in. The table may be transposed."""
     table, _, part = name.partition(".")
     stem, places = table.removesuffix("s"), [place for area in areas for place in area]
-    key_part = KEYS[stem]
+    key_part = KEY_COLUMNS[stem]
     if part == key_part:
         keys = list(dict.fromkeys(map(lesson.anchor, places)))
         last = max((at for at, key in enumerate(keys) if lesson.text(key)), default=-1)
@@ -247,8 +249,8 @@ def _drop_false_standards(series: Sequence[Place], lesson: Lesson) -> None:
 
 
 def _overlap(one: Place, other: Place) -> bool:
-    if one.whole != other.whole or not one.span or not other.span:
-        return one.whole == other.whole
+    if one.whole_cell != other.whole_cell or not one.span or not other.span:
+        return one.whole_cell == other.whole_cell
     return one.span == other.span or (one.span[0] < other.span[1] and other.span[0] < one.span[1])
 
 

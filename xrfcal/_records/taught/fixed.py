@@ -16,13 +16,13 @@ from ..labels import squeeze
 from ..layout import CONDITIONS, Place
 from . import gaps
 from .corrections import Lesson
-from .form import Print
+from .form import SheetPattern
 from .notes import UNIT
 
 _RUN_NUMBER = re.compile(r"\D{0,8}[0-9]{1,2}\D{0,12}")
 
 
-def print_of(sheet: Sheet, lesson: Lesson, watched: set[Place]) -> tuple[Print, dict[Place, Place]]:
+def pattern_of(sheet: Sheet, lesson: Lesson, watched: set[Place]) -> tuple[SheetPattern, dict[Place, Place]]:
     """Return a sheet's pattern, and a map from each place within a cell to its gap in that cell's fixed text."""
     fields: dict[Position, str] = {}
     spans: dict[Position, set[gaps.Span]] = defaultdict(set)
@@ -42,7 +42,7 @@ def print_of(sheet: Sheet, lesson: Lesson, watched: set[Place]) -> tuple[Print, 
         renamed |= {Place(sheet.name, *at, span): Place(sheet.name, *at, (n, n + 1)) for n, span in enumerate(ordered)}
     rest = {at: cell for at, cell in sheet.cells.items() if at not in fields and at not in spans}
     free = {(place.row, place.col) for place in lesson.free if place.sheet == sheet.name}
-    texts = {at: cell for at, cell in rest.items() if at not in free and _may_be_print(cell)}
+    texts = {at: cell for at, cell in rest.items() if at not in free and _may_be_fixed_text(cell)}
     labels = set(_labels(texts, fields, sheet, lesson))
     fixed |= {at: (texts[at].text.strip(),) for at in labels}
     other = {
@@ -52,10 +52,10 @@ def print_of(sheet: Sheet, lesson: Lesson, watched: set[Place]) -> tuple[Print, 
     }
     other |= dict.fromkeys(free - fields.keys() - spans.keys(), "")
     kept = frozenset((place.row, place.col) for place in watched if place.sheet == sheet.name) - free
-    return Print(sheet.name, fixed, other, kept), renamed
+    return SheetPattern(sheet.name, fixed, other, kept), renamed
 
 
-def _may_be_print(cell: Cell) -> bool:
+def _may_be_fixed_text(cell: Cell) -> bool:
     """Whether a cell holds words or a run number, and not a figure, date, choice, verdict or page number."""
     if cell.formula or values.is_empty(cell) or cell.date:
         return False

@@ -22,7 +22,7 @@ _HEADING = """\
 
 
 @dataclass(frozen=True)
-class Print:
+class SheetPattern:
     """What one sheet of the example had apart from its values. Later copies of the form are recognised by it."""
 
     name: str
@@ -37,9 +37,9 @@ class TaughtForm:
     """A form that a lab has taught. In its places, a span (n, n + 1) is gap n of the cell's fixed text, from 0."""
 
     name: str
-    sheets: tuple[Print, ...]
+    sheets: tuple[SheetPattern, ...]
     slots: Slots
-    telltales: frozenset[str]  # the labels of the fields that the finder had to be told
+    corrected_labels: frozenset[str]  # the labels of the fields that the finder had to be told
     source: bytes = b""
 
 
@@ -52,7 +52,7 @@ def dumps(form: TaughtForm) -> bytes:
         table.update({"cells": cells} | {key: value for key in ("note", "moment") if (value := getattr(each, key))})
         return cells[0] if len(table) == len(cells) == 1 else table
 
-    def sheet(each: Print) -> dict[str, object]:
+    def sheet(each: SheetPattern) -> dict[str, object]:
         return {
             "name": each.name,
             "watched": [address(*at) for at in sorted(each.watched)],
@@ -63,7 +63,7 @@ def dumps(form: TaughtForm) -> bytes:
         }
 
     fields = {name: list(map(slot, slots)) for name, slots in form.slots.items()}
-    document = {"format": FORMAT, "telltales": sorted(form.telltales), "fields": fields}
+    document = {"format": FORMAT, "telltales": sorted(form.corrected_labels), "fields": fields}
     return (_HEADING + tomlkit.dumps(document | {"sheets": list(map(sheet, form.sheets))})).encode()
 
 
@@ -73,7 +73,7 @@ def loads(name: str, source: bytes) -> TaughtForm:
         document = tomllib.loads(decode(source))
         if document["format"] > FORMAT:
             raise XrfcalError(error("form-file.newer", name=name))
-        sheets = tuple(map(_print, document["sheets"]))
+        sheets = tuple(map(_pattern, document["sheets"]))
         slots = {field: tuple(map(_slot, each)) for field, each in document["fields"].items()}
         fixed = {each.name: each.fixed for each in sheets}
         for place in (place for each in slots.values() for slot in each for place in slot.places):
@@ -87,9 +87,9 @@ def loads(name: str, source: bytes) -> TaughtForm:
         raise XrfcalError(error("form-file", name=name, cause=trouble)) from trouble
 
 
-def _print(table: Mapping[str, Any]) -> Print:
+def _pattern(table: Mapping[str, Any]) -> SheetPattern:
     fixed = {at: [text] if isinstance(text, str) else text for at, text in table["fixed"].items()}
-    return Print(
+    return SheetPattern(
         str(table["name"]),
         {position(at): tuple(map(str, text)) for at, text in fixed.items()},
         {position(at): str(text) for at, text in table["other"].items()},

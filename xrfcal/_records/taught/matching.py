@@ -15,7 +15,7 @@ from ..finder.titles import is_verdict
 from ..labels import squeeze
 from ..layout import HEADER_FIELDS, Layout, Place
 from . import gaps
-from .form import Print, TaughtForm
+from .form import SheetPattern, TaughtForm
 
 _RESEMBLES = 0.6  # the share of a sheet's fixed text by which another is that form, perhaps revised
 _FEWEST_TEXTS = 4
@@ -34,27 +34,41 @@ class Difference:
         return replace(found, sheet=self.sheet or None)
 
 
-def difference(form: TaughtForm, page: Print, sheet: Sheet) -> Difference | None:
+def first_difference(form: TaughtForm, pattern: SheetPattern, sheet: Sheet) -> Difference | None:
     """Return the first sign that a sheet does not match this pattern of the form, or None."""
 
     def text(at: Position) -> str:
         return sheet.cells[at].text if at in sheet.cells else ""
 
-    read = _places(form, page)
-    for at, fixed in sorted(page.fixed.items()):
-        spans = gaps.matched(text(at), fixed) if len(fixed) > 1 else [] if _key(text(at)) == _key(fixed[0]) else None
+    read = _fields_by_place(form, pattern)
+    for at, fixed in sorted(pattern.fixed.items()):
+        spans = (
+            gaps.matched(text(at), fixed)
+            if len(fixed) > 1
+            else []
+            if _normalized(text(at)) == _normalized(fixed[0])
+            else None
+        )
         # A field that was added to the cell would become part of the value before it.
         grown = (span for n, span in enumerate(spans or ()) if read.get((at, n), "remarks") not in FREE_TEXT)
         if spans is None or any(gaps.has_label(text(at)[slice(*span)]) for span in grown):
             key = "form-changed" if text(at) else "form-changed.empty"
             return Difference(sheet.name, at, " … ".join(fixed).strip(), " ".join(text(at).split())[:60], key)
-    vanished = {_key(old) for at, old in page.other.items() if len(old) > 1 and _key(old) != _key(text(at))}
-    new = {at: _key(cell.text) for at, cell in sheet.cells.items() if at not in page.fixed and (at, None) not in read}
-    new = {at: key for at, key in new.items() if key != _key(page.other.get(at, ""))}
-    again = [at for at, key in new.items() if key in words(page)]
-    if len(again) > len(words(page)) / 2:
+    vanished = {
+        _normalized(old)
+        for at, old in pattern.other.items()
+        if len(old) > 1 and _normalized(old) != _normalized(text(at))
+    }
+    new = {
+        at: _normalized(cell.text)
+        for at, cell in sheet.cells.items()
+        if at not in pattern.fixed and (at, None) not in read
+    }
+    new = {at: key for at, key in new.items() if key != _normalized(pattern.other.get(at, ""))}
+    again = [at for at, key in new.items() if key in fixed_words(pattern)]
+    if len(again) > len(fixed_words(pattern)) / 2:
         return Difference(sheet.name, min(again), "", "", "form-changed.twice")
-    moves = (at for at, key in new.items() if key in vanished or (page.other.get(at) and _is_a_field(key)))
+    moves = (at for at, key in new.items() if key in vanished or (pattern.other.get(at) and _is_a_field(key)))
     moved = min(moves, default=None)
     return Difference(sheet.name, moved, "", quote(sheet.cells[moved]), "form-changed.moved") if moved else None
 
@@ -64,26 +78,28 @@ def _is_a_field(text: str) -> bool:
     return bool(label and label.kind in HEADER_FIELDS and not label.vague and not label.composed)
 
 
-def _key(text: str) -> str:
+def _normalized(text: str) -> str:
     return squeeze(text).rstrip(":")
 
 
-def _places(form: TaughtForm, page: Print) -> dict[tuple[Position, int | None], str]:
+def _fields_by_place(form: TaughtForm, pattern: SheetPattern) -> dict[tuple[Position, int | None], str]:
     """Return the name of each field on a pattern's sheet, by its cell and its gap, if it has one."""
     return {
         ((place.row, place.col), place.span[0] if place.span else None): name
         for name, slots in form.slots.items()
         for slot in slots
         for place in slot.places
-        if place.sheet == page.name
+        if place.sheet == pattern.name
     }
 
 
-def words(page: Print) -> set[str]:
-    return {key for fixed in page.fixed.values() for text in fixed if (key := _key(text)) and not key.isdigit()}
+def fixed_words(pattern: SheetPattern) -> set[str]:
+    return {
+        key for fixed in pattern.fixed.values() for text in fixed if (key := _normalized(text)) and not key.isdigit()
+    }
 
 
-def _has(sheet: Sheet, texts: set[str] | frozenset[str]) -> set[str]:
+def _texts_present(sheet: Sheet, texts: set[str] | frozenset[str]) -> set[str]:
     cells = {squeeze(cell.text) for cell in sheet.cells.values() if isinstance(cell.value, str)}
     with_values = "\n".join(text for text in cells if ":" in text)
     return {
@@ -91,52 +107,55 @@ def _has(sheet: Sheet, texts: set[str] | frozenset[str]) -> set[str]:
     }
 
 
-def resemblance(page: Print, sheet: Sheet) -> float:
+def resemblance(pattern: SheetPattern, sheet: Sheet) -> float:
     """Return the share of a pattern's fixed text that a sheet has anywhere, or 0 unless it has most of it."""
-    texts = words(page)
-    share = len(_has(sheet, texts)) / len(texts) if len(texts) >= _FEWEST_TEXTS else 0
+    texts = fixed_words(pattern)
+    share = len(_texts_present(sheet, texts)) / len(texts) if len(texts) >= _FEWEST_TEXTS else 0
     return share if share >= _RESEMBLES else 0
 
 
 def needs_teaching(form: TaughtForm, sheet: Sheet) -> bool:
     """Whether a sheet has the label of a field that had to be corrected when the form was taught."""
-    return bool(_has(sheet, form.telltales))
+    return bool(_texts_present(sheet, form.corrected_labels))
 
 
 def layout(form: TaughtForm, sheets: Sequence[Sheet]) -> Layout:
     """Return the form's layout on these sheets, which must match its patterns and be in their order."""
-    pages = {page.name: (page, sheet) for page, sheet in zip(form.sheets, sheets, strict=True)}
+    patterns = {pattern.name: (pattern, sheet) for pattern, sheet in zip(form.sheets, sheets, strict=True)}
 
     def found(place: Place) -> Place:
-        page, sheet = pages[place.sheet]
+        pattern, sheet = patterns[place.sheet]
         at = place.row, place.col
-        spans = gaps.matched(sheet.cells[at].text, page.fixed[at]) if place.span else None
+        spans = gaps.matched(sheet.cells[at].text, pattern.fixed[at]) if place.span else None
         return Place(sheet.name, *at, spans[place.span[0]] if spans and place.span else None)
 
     slots = {
         name: tuple(slot._replace(places=tuple(map(found, slot.places))) for slot in each)
         for name, each in form.slots.items()
     }
-    read = {place.whole for each in slots.values() for slot in each for place in slot.places}
+    read = {place.whole_cell for each in slots.values() for slot in each for place in slot.places}
     unread = [
         Place(sheet.name, *at)
-        for page, sheet in pages.values()
+        for pattern, sheet in patterns.values()
         for at, cell in sorted(sheet.cells.items())
-        if at not in page.fixed and at not in page.other and not values.is_empty(cell) and not is_verdict(cell.text)
+        if at not in pattern.fixed
+        and at not in pattern.other
+        and not values.is_empty(cell)
+        and not is_verdict(cell.text)
     ]
     unread = [place for place in unread if place not in read]
     readings = [slot.places[0] for name, each in slots.items() if name.endswith(".readings") for slot in each]
-    objections = {"points": tuple(each for pair in pages.values() for each in _objections(*pair, readings, read))}
+    objections = {"points": tuple(each for pair in patterns.values() for each in _objections(*pair, readings, read))}
     return Layout(tuple(sheet.name for sheet in sheets), slots, objections, tuple(unread), form.name)
 
 
-def _objections(page: Print, sheet: Sheet, readings: Sequence[Place], read: set[Place]) -> Iterator[Finding]:
+def _objections(pattern: SheetPattern, sheet: Sheet, readings: Sequence[Place], read: set[Place]) -> Iterator[Finding]:
     """Yield an error for what was added among the readings: one too many for the form, or a word such as 作废."""
     rows = [place.row for place in readings if place.sheet == sheet.name]
     for at, cell in sheet.cells.items():
-        if at in page.fixed or Place(sheet.name, *at) in read or cell.text.strip() == page.other.get(at):
+        if at in pattern.fixed or Place(sheet.name, *at) in read or cell.text.strip() == pattern.other.get(at):
             continue
-        if at in page.watched and values.looks_numeric(cell) and re.search("[1-9]", cell.text):
+        if at in pattern.watched and values.looks_numeric(cell) and re.search("[1-9]", cell.text):
             yield replace(error("ambiguous.untaught", cell.address, text=quote(cell)), sheet=sheet.name)
         elif rows and min(rows) <= at[0] <= max(rows) and MARKED.search(squeeze(cell.text)):
             yield replace(error("ambiguous.marked", cell.address, text=quote(cell)), sheet=sheet.name)

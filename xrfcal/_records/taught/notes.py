@@ -43,7 +43,7 @@ def labels_of(place: Place, taken: set[Place], lesson: Lesson) -> Iterator[tuple
     """Yield a value's possible labels: in its own cell, the nearest on its left, and above it up to a title."""
     cell, sheet = lesson.cell(place), lesson.sheets[place.sheet]
     if cell and place.span:
-        yield place.whole, squeeze(cell.text[: place.span[0]]).split(":")[-2:][0]
+        yield place.whole_cell, squeeze(cell.text[: place.span[0]]).split(":")[-2:][0]
 
     def texts(line: Iterator[Place]) -> Iterator[tuple[Place, str]]:
         for other in dict.fromkeys(map(lesson.anchor, line)):

@@ -8,7 +8,7 @@ from ..._sheets.cells import Broken
 from ..finder.titles import is_verdict
 from ..labels import squeeze
 from ..layout import Place, Slot, numbered
-from .corrections import KEYS, Lesson
+from .corrections import KEY_COLUMNS, Lesson
 
 _MOST_ROWS, _MOST_READINGS = 15, 20
 _FARTHEST_HEADING = 30
@@ -19,7 +19,7 @@ def add(lesson: Lesson) -> None:
     for name in [name for name in lesson.slots if name.endswith(".readings")]:
         while len(lesson.slots[name]) < _MOST_READINGS and (place := _spare_reading(name, lesson)):
             lesson.slots[name] += (Slot((place,), lesson.slots[name][-1].note),)
-    for stem, key in KEYS.items():
+    for stem, key in KEY_COLUMNS.items():
         while len(owners := numbered(lesson.slots, stem)) < _MOST_ROWS and (row := _next_row(owners, key, lesson)):
             if not _is_spare(row, owners[-1], lesson):
                 break
@@ -41,7 +41,7 @@ def watched(lesson: Lesson) -> set[Place]:
 
 
 def _taken(lesson: Lesson) -> set[Place]:
-    return {place.whole for place in lesson.all_places()}
+    return {place.whole_cell for place in lesson.all_places()}
 
 
 def _is_free(place: Place, lesson: Lesson) -> bool:

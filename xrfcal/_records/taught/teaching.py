@@ -9,7 +9,7 @@ from ..._sheets.cells import Sheet
 from .. import reader
 from ..finder import joining
 from ..finder.sheet import pages, vocabularies
-from ..guessing import guessed
+from ..guessing import guess_records
 from ..layout import Layout, Place, Slot
 from ..vocabulary import Synonyms
 from . import corrections, fixed, notes, spares
@@ -20,31 +20,31 @@ from .form import TaughtForm
 def lesson(sheets: Sequence[Sheet], given: Mapping[str, str], synonyms: Synonyms) -> Lesson:
     """Correct the finder's guess for these visible sheets. A place that names no sheet is on the record's first."""
     by_name = {sheet.name: sheet for sheet in sheets}
-    made = corrections.corrected(by_name, vocabularies(synonyms)[0], _guess(sheets, given, synonyms), given)
-    _add_running_heads(made)
-    notes.add(made)
-    spares.add(made)
-    return made
+    draft = corrections.apply(by_name, vocabularies(synonyms)[0], _guess(sheets, given, synonyms), given)
+    _add_repeated_numbers(draft)
+    notes.add(draft)
+    spares.add(draft)
+    return draft
 
 
-def _add_running_heads(made: Lesson) -> None:
+def _add_repeated_numbers(draft: Lesson) -> None:
     """Add slots where another sheet repeats the record's number. Later copies must too: it tells whose sheet it is."""
-    taken = {place.whole for place in made.all_places()}
+    taken = {place.whole_cell for place in draft.all_places()}
     for field in ("record_no", "certificate_no", "serial_no"):
-        own = made.places(field)
-        number = made.text(own[0]) if own else ""
+        own = draft.places(field)
+        number = draft.text(own[0]) if own else ""
         others = {place.sheet for place in taken} - {place.sheet for place in own} if len(number) >= 4 else ()
         for name in sorted(others):
-            for at, cell in made.sheets[name].cells.items():
+            for at, cell in draft.sheets[name].cells.items():
                 match = re.search(rf"(?<![-0-9A-Za-z.]){re.escape(number)}(?![-0-9A-Za-z.])", cell.text)
-                if match and Place(name, *at) not in taken | made.free:
+                if match and Place(name, *at) not in taken | draft.free:
                     span = None if cell.text.strip() == number else match.span()
-                    made.slots[field] += (Slot((Place(name, *at, span),)),)
+                    draft.slots[field] += (Slot((Place(name, *at, span),)),)
 
 
 def _guess(sheets: Sequence[Sheet], given: Mapping[str, str], synonyms: Synonyms) -> Layout:
     """Return the layout of a record that the finder understands, or else of whatever it makes out on each sheet."""
-    understood = [each.layout for each in guessed(sheets, synonyms) if each.is_understood]
+    understood = [each.layout for each in guess_records(sheets, synonyms) if each.is_understood]
     named = [
         layout for layout in understood if any(f"{n}!" in place for n in layout.sheets for place in given.values())
     ]
@@ -54,31 +54,31 @@ def _guess(sheets: Sequence[Sheet], given: Mapping[str, str], synonyms: Synonyms
     parts: list[Layout] = [Layout((sheets[0].name,), {})]
     for page in (page for sheet in sheets for page in pages(sheet, synonyms)[:1] if not page.is_derived):
         is_another_copy = len(page.layout.slots.keys() & {name for part in parts for name in part.slots}) > 2
-        if not is_another_copy and joining.fullness(reader.read(page.layout, by_name)):
+        if not is_another_copy and joining.completeness(reader.read(page.layout, by_name)):
             parts.append(page.layout)
     return joining.joined(parts)
 
 
-def taught(name: str, made: Lesson) -> TaughtForm:
-    used = {place.sheet for place in made.all_places()}
-    watched = spares.watched(made)
-    prints = [fixed.print_of(sheet, made, watched) for sheet in made.sheets.values() if sheet.name in used]
-    bare = next((each.name for each, _ in prints if not each.fixed), None)
-    if not prints or bare is not None:
-        raise XrfcalError(error("learn.no-text", name=bare) if prints else error("learn.nothing"))
-    as_gaps = {place: gap for _, renamed in prints for place, gap in renamed.items()}
+def taught(name: str, draft: Lesson) -> TaughtForm:
+    used = {place.sheet for place in draft.all_places()}
+    watched = spares.watched(draft)
+    patterns = [fixed.pattern_of(sheet, draft, watched) for sheet in draft.sheets.values() if sheet.name in used]
+    bare = next((each.name for each, _ in patterns if not each.fixed), None)
+    if not patterns or bare is not None:
+        raise XrfcalError(error("learn.no-text", name=bare) if patterns else error("learn.nothing"))
+    as_gaps = {place: gap for _, renamed in patterns for place, gap in renamed.items()}
     slots = {
         field: tuple(slot._replace(places=tuple(as_gaps.get(p, p) for p in slot.places)) for slot in each)
-        for field, each in made.slots.items()
+        for field, each in draft.slots.items()
     }
-    return TaughtForm(name, tuple(each for each, _ in prints), slots, frozenset(_telltales(made)))
+    return TaughtForm(name, tuple(each for each, _ in patterns), slots, frozenset(_corrected_labels(draft)))
 
 
-def _telltales(made: Lesson) -> Iterator[str]:
+def _corrected_labels(draft: Lesson) -> Iterator[str]:
     """Yield the label at each place that the finder missed, and at each that it took wrongly."""
-    taken = made.all_places()
-    for field in made.corrected:
-        guess = [place for slot in made.guess.slots.get(field, ()) for place in slot.places if made.text(place)]
-        right = [place for place in made.places(field) if made.text(place)]
+    taken = draft.all_places()
+    for field in draft.corrected:
+        guess = [place for slot in draft.guess.slots.get(field, ()) for place in slot.places if draft.text(place)]
+        right = [place for place in draft.places(field) if draft.text(place)]
         for place in {*guess} ^ {*right}:
-            yield from [text for _, text in notes.labels_of(place, taken, made)][: 2 if "." in field else 1]
+            yield from [text for _, text in notes.labels_of(place, taken, draft)][: 2 if "." in field else 1]
