@@ -23,7 +23,7 @@ def guess_records(sheets: Sequence[Sheet], synonyms: Synonyms) -> list[FoundReco
     read = [(page, reader.read(page.layout, by_name)) for page in found]
     kept = without_duplicates([FoundRecord(record, page.layout) for page, record in read], by_name)
     whole: list[tuple[FoundRecord, list[Page]]] = []
-    aside: list[joining.Read] = []
+    aside: list[joining.PageRecord] = []
     for group in joining.groups([read[at] for at in kept]):
         first = next(each for at, each in kept.items() if read[at] is group[0])
         first = _joined(first, [page.layout for page, _ in group[1:]], by_name)

@@ -21,7 +21,7 @@ def unread(rows: Sequence[Sequence[Item]], guess: Guess) -> Iterator[Place]:
     for row in rows:
         for before, item, after in zip([None, *row], row, [*row[1:], None], strict=False):
             cell = item.value
-            if cell is None or guess.is_explained(cell) or _is_print(item):
+            if cell is None or guess.is_explained(cell) or _is_preprinted(item):
                 continue
             if item.row < first_field and _is_letterhead(item, row):
                 continue
@@ -33,12 +33,12 @@ def _is_read_as_a_field(item: Item, guess: Guess) -> bool:
     return item.kind in HEADER_FIELDS and (item.inline is None or guess.is_explained(item.inline))
 
 
-def _is_print(item: Item) -> bool:
+def _is_preprinted(item: Item) -> bool:
     """Whether a value is no data: a stroke, a unit, a page number, a verdict or the like."""
     assert item.value
     text = item.value.text
     is_a_unit = values.exact_unit(text) is not None or values.fold(text).strip(" ()") in ("℃", "%", "%rh")
-    is_printed = titles.is_furniture(text) or PREPRINTED.fullmatch(values.fold(text)) or titles.is_title(item)
+    is_printed = titles.is_boilerplate(text) or PREPRINTED.fullmatch(values.fold(text)) or titles.is_title(item)
     is_a_band = _BAND.fullmatch(text.strip())
     is_a_judgement = titles.is_verdict(text) or _says_all_is_well(item.value)
     return bool(values.is_empty(item.value) or is_a_unit or is_printed or is_a_judgement or is_a_band)
@@ -48,7 +48,7 @@ def _is_letterhead(item: Item, row: Sequence[Item]) -> bool:
     """Whether an item above the first field is the lab's name or address, or in a controlled document's box."""
     if len({other.col for other in row}) == 1:
         return True
-    is_in_the_box = any(titles.is_furniture(other.cell.text) for other in row if other.col < item.col)
+    is_in_the_box = any(titles.is_boilerplate(other.cell.text) for other in row if other.col < item.col)
     return is_in_the_box or not re.search("[0-9]{3}", item.cell.text)
 
 

@@ -20,7 +20,7 @@ def is_mark(item: Item) -> bool:
     return len(_MARK.findall(typed)) == 1 and bool(is_in_a_label or _ONLY_A_MARK.fullmatch(typed))
 
 
-class Marks:
+class AdjustmentMarks:
     """A section's 调整前 and 调整后 marks. Each holds for what is under it and to its right, up to the next."""
 
     def __init__(self, items: Iterable[Item]) -> None:

@@ -32,13 +32,13 @@ def find(rows: list[list[Item]], guess: Guess) -> set[Item]:
     """Add the header's fields to the guess, and return the items that hold their values."""
     for row in rows:
         _name_by_neighbours(row)
-        _leave_column_headings(row)
+        _ignore_column_headings(row)
     at_moments = moments.find(rows, guess)
     rows = [kept for row in rows if (kept := [item for item in row if item not in at_moments])]
-    found = _parted(entries(rows, guess.sheet, HEADER_FIELDS), guess)
+    found = _split_shared_labels(entries(rows, guess.sheet, HEADER_FIELDS), guess)
     by_row = {row[0].row: row for row in rows}
-    for entry in _plainest(_printed_first(found, guess), guess):
-        _place(entry, guess, moment=moments.is_at_a_moment(entry.item, by_row[entry.item.row]))
+    for entry in _without_vague(_prefer_print_area(found, guess), guess):
+        _add_entry(entry, guess, moment=moments.is_at_a_moment(entry.item, by_row[entry.item.row]))
     return at_moments | {part for entry in found for part in entry.parts}
 
 
@@ -59,7 +59,7 @@ def _name_by_neighbours(row: Sequence[Item]) -> None:
             item.inline = item.cell.part(item.end, len(item.cell.text)) if item.cell.text[item.end :].strip() else None
 
 
-def _leave_column_headings(row: Sequence[Item]) -> None:
+def _ignore_column_headings(row: Sequence[Item]) -> None:
     """Ignore a label such as 测量时间 in a row of readings' headings, where it heads a column."""
     if any(item.kind in ("certified", "readings") for item in row):
         for item in row:
@@ -67,7 +67,7 @@ def _leave_column_headings(row: Sequence[Item]) -> None:
                 item.label = Label("ignored")
 
 
-def _parted(found: list[Entry], guess: Guess) -> list[Entry]:
+def _split_shared_labels(found: list[Entry], guess: Guess) -> list[Entry]:
     """Split a value between two labels that share a cell, as `XR-100 / 00731` under 型号/出厂编号."""
     for at, (first, second) in enumerate(pairwise(found)):
         joint = first.item.inline
@@ -80,13 +80,13 @@ def _parted(found: list[Entry], guess: Guess) -> list[Entry]:
                 halves = whole.part(start, start + marks[0].start()), whole.part(start + marks[0].end(), stop)
                 for index, half in enumerate(halves, at):
                     found[index] = replace(found[index], item=replace(found[index].item, inline=half), parts=())
-                guess.pass_over(second.parts)
+                guess.mark_harmless(second.parts)
             else:
-                guess.object(str(first.item.kind), error("ambiguous.two-fields", cell.address, text=quote(cell)))
+                guess.add_objection(str(first.item.kind), error("ambiguous.two-fields", cell.address, text=quote(cell)))
     return found
 
 
-def _printed_first(found: list[Entry], guess: Guess) -> list[Entry]:
+def _prefer_print_area(found: list[Entry], guess: Guess) -> list[Entry]:
     """Drop the entries outside the print area, except those for a field that the printed form lacks."""
     areas = guess.sheet.printed_cols
     inside = [entry for entry in found if not areas or any(entry.item.col in cols for cols in areas)]
@@ -97,11 +97,11 @@ def _printed_first(found: list[Entry], guess: Guess) -> list[Entry]:
     return [entry for entry in found if entry in inside or entry.item.kind not in kinds]
 
 
-def _plainest(found: list[Entry], guess: Guess) -> Iterator[Entry]:
+def _without_vague(found: list[Entry], guess: Guess) -> Iterator[Entry]:
     """Yield the entries, except vague labels where there is a plain one, and an address that is not the customer's."""
     best: dict[str | None, int] = {}
     found = [
-        entry for entry in found if not (_may_be_the_labs(entry.item, found) or _dates_the_check(entry.item, found))
+        entry for entry in found if not (_may_be_the_labs(entry.item, found) or _is_checkers_date(entry.item, found))
     ]
     for entry in sorted(found, key=_vagueness):
         best.setdefault(entry.item.kind, _vagueness(entry))
@@ -122,7 +122,7 @@ def _may_be_the_labs(item: Item, found: Sequence[Entry]) -> bool:
     return is_bare and not any(0 <= item.row - each.item.row <= 2 for each in found if each.item.kind == "customer")
 
 
-def _dates_the_check(item: Item, found: Sequence[Entry]) -> bool:
+def _is_checkers_date(item: Item, found: Sequence[Entry]) -> bool:
     """Whether a bare 日期 is the checker's. Where each signature has one, the calibrator's is the calibration's."""
     if item.kind != "date" or not item.label or item.label.name != "日期":
         return False
@@ -135,23 +135,23 @@ def _vagueness(entry: Entry) -> int:
     return 2 if label and label.composed else int(bool(label and label.vague))
 
 
-def _place(entry: Entry, guess: Guess, *, moment: bool) -> None:
+def _add_entry(entry: Entry, guess: Guess, *, moment: bool) -> None:
     item = entry.item
     assert item.label
     name, note = item.label.kind, item.label.note
-    guess.pass_over(entry.passed)
+    guess.mark_harmless(entry.passed)
     if entry.cells:
-        guess.give(name, entry.cells, note, moment=moment)
+        guess.add_value(name, entry.cells, note, moment=moment)
     elif not (name in CONDITIONS and name in guess.slots):
         if entry.vacancy != (item.row, item.col):
-            guess.leave(name, entry.vacancy, note, moment=moment)
+            guess.add_missing(name, entry.vacancy, note, moment=moment)
         if item.label.colon or entry.vacancy == (item.row, item.col):  # it may be typed into the label's own cell
-            guess.give(name, [item.cell.part(item.end, item.end)], note, moment=moment)
-    if entry.cell and name != "environment" and (rival := _rival(entry, entry.cell.text)):
-        guess.object(name, given_twice(f"field.{name}", entry.cell, rival))
+            guess.add_value(name, [item.cell.part(item.end, item.end)], note, moment=moment)
+    if entry.cell and name != "environment" and (rival := _competing_value(entry, entry.cell.text)):
+        guess.add_objection(name, given_twice(f"field.{name}", entry.cell, rival))
 
 
-def _rival(entry: Entry, value: str) -> Cell | None:
+def _competing_value(entry: Entry, value: str) -> Cell | None:
     """Return an unlabelled cell that follows an entry's value and may be the real value, or None."""
     strays = [item.cell for item in entry.strays if not values.is_empty(item.cell)]
     strays = [cell for cell in strays if not PREPRINTED.fullmatch(values.fold(cell.text))]

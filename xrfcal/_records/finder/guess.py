@@ -20,13 +20,13 @@ class Guess:
     dropped: list[Place] = field(default_factory=list)  # second values outside the print area
     _explained: set[Place] = field(default_factory=set)
 
-    def give(self, name: str, cells: Iterable[Cell], note: str = "", *, moment: bool = False) -> None:
+    def add_value(self, name: str, cells: Iterable[Cell], note: str = "", *, moment: bool = False) -> None:
         """Add these cells as one value of a field."""
         places = tuple(Place.of(self.sheet.name, cell) for cell in cells)
         self._explained.update(places)
         self.slots.setdefault(name, []).append(Slot(places, note, moment))
 
-    def leave(self, name: str, position: Position, note: str = "", *, moment: bool = False) -> None:
+    def add_missing(self, name: str, position: Position, note: str = "", *, moment: bool = False) -> None:
         """Note where a field's missing value belongs. Whatever else stands there is not read as that value."""
         cell, place = self.sheet.cells.get(position), Place(self.sheet.name, *position)
         is_free = cell is None or values.is_empty(cell)
@@ -36,10 +36,10 @@ class Guess:
         """Note where one more value of a field would stand, so that a finding can name that cell."""
         self.slots.setdefault(name, []).append(Slot((Place(self.sheet.name, *position).pointer,)))
 
-    def object(self, name: str, finding: Finding) -> None:
+    def add_objection(self, name: str, finding: Finding) -> None:
         self.objections.setdefault(name, []).append(replace(finding, sheet=self.sheet.name))
 
-    def pass_over(self, items: Iterable[Item]) -> None:
+    def mark_harmless(self, items: Iterable[Item]) -> None:
         """Mark these items as harmless, so that they are not listed as unread."""
         self._explained.update(Place.of(self.sheet.name, item.value) for item in items if item.value)
 

@@ -19,7 +19,7 @@ from .sheet import Page
 _IDENTITY = {"customer", "instrument", "manufacturer", "model", "serial_no"}
 _LEAST_OF_AN_OWN_HEADER = 3  # fewer are the running head of a second page
 _NUMBERS = ("record_no", "certificate_no", "serial_no")
-Read = tuple[Page, Record]
+PageRecord = tuple[Page, Record]
 
 
 def has_own_header(page: Page) -> bool:
@@ -35,10 +35,10 @@ def _is_whole(page: Page) -> bool:
     return has_own_header(page) and len(page.sections) == len(MEASURED)
 
 
-def groups(pages: Sequence[Read]) -> list[list[Read]]:
+def groups(pages: Sequence[PageRecord]) -> list[list[PageRecord]]:
     """Group the pages by record. The page with the record's header comes first in each group."""
     heads = [each for each in pages if has_own_header(each[0])]
-    found: list[list[Read]] = [[head] for head in heads]
+    found: list[list[PageRecord]] = [[head] for head in heads]
     open_groups = [group for group in found if not _is_whole(group[0][0])]
     further = [each for each in pages if not has_own_header(each[0])]
     for each in further:
@@ -59,7 +59,9 @@ def _lists_only_standards(page: Page) -> bool:
     return _has_standards(page) and not page.sections and not page.layout.slots.keys() & {"temperature", "date"}
 
 
-def _owners(page: Read, open_groups: Sequence[list[Read]], pages: Sequence[Read]) -> list[list[Read]]:
+def _owners(
+    page: PageRecord, open_groups: Sequence[list[PageRecord]], pages: Sequence[PageRecord]
+) -> list[list[PageRecord]]:
     """Return the group that a page may belong to: the only one, the one whose number it repeats, or the one before."""
     agreeing = [group for group in open_groups if not _conflict(page[1], group[0][1], _NUMBERS)]
     if len(open_groups) == 1 and sum(has_own_header(each[0]) and _has_readings(each[1]) for each in pages) <= 1:
@@ -73,7 +75,7 @@ def _owners(page: Read, open_groups: Sequence[list[Read]], pages: Sequence[Read]
     return [group for group in agreeing if before and group[0] is before[-1] and starts_with_a_header]
 
 
-def _adds_to(page: Read, group: Sequence[Read]) -> bool:
+def _adds_to(page: PageRecord, group: Sequence[PageRecord]) -> bool:
     """Whether a page has something that the record lacks. Instructions, summaries and unfilled forms don't."""
     header, labelled = page[1].header, {name for each, _ in group for name in each.layout.slots}
     new = [field.name for field in fields(header) if getattr(header, field.name) and field.name not in labelled]
@@ -105,7 +107,7 @@ def joined(layouts: Sequence[Layout]) -> Layout:
     return Layout(sheets, slots, objections, tuple(place for layout in layouts for place in layout.unread))
 
 
-def supplement(page: Read, layout: Layout) -> Layout | None:
+def supplement(page: PageRecord, layout: Layout) -> Layout | None:
     """Return what a side sheet adds to the only record. It may be instructions, so most is only listed as unread."""
     own, record = page[0].layout, page[1]
     owners = own.numbered("standard")

@@ -33,10 +33,10 @@ def find(rows: Sequence[Sequence[Item]], guess: Guess) -> set[Item]:
             labels = (other for kinds in (_KINDS, ["environment"]) for other in (*left, *above) if other.kind in kinds)
             label = next(labels, None)
             if moment and label and label.label:
-                guess.give(label.label.kind, [item.cell], label.label.note, moment=True)
+                guess.add_value(label.label.kind, [item.cell], label.label.note, moment=True)
                 used |= {item, moment, label}
     units = {item for item in items if _is_unit(item) and any(item.row == other.row for other in used)}
-    guess.pass_over([*used, *units, *marks])
+    guess.mark_harmless([*used, *units, *marks])
     return used | units
 
 

@@ -6,8 +6,8 @@ from enum import Enum, auto
 from itertools import pairwise
 
 from ..._sheets.cells import Position
+from .cell_kinds import RUN_ACROSS, RUN_DOWN
 from .items import Item
-from .roles import RUN_ACROSS, RUN_DOWN
 
 
 class Hole(Enum):
@@ -17,7 +17,7 @@ class Hole(Enum):
 
 
 @dataclass(frozen=True)
-class Order:
+class ReadingOrder:
     """A series' readings in order, with the empty places among them."""
 
     places: list[Item | Position]  # each reading, and each hole before the last
@@ -43,7 +43,7 @@ def arrange(
     runs: Sequence[Item],
     start: Position | None,
     filled: Collection[Position],
-) -> Order:
+) -> ReadingOrder:
     """Put readings in order. `peers` are the whole table's readings, whose columns are this series' columns too.
 
     `start` is where the first reading belongs, if the layout says so. `filled` are all cells of the sheet.
@@ -58,7 +58,7 @@ def arrange(
     found = _arrange(list(turned), list(turned), down, start and start[::-1], {row for row, _ in filled})
     holes = {place[::-1]: hole for place, hole in found.holes.items()}
     places = [turned[each] if isinstance(each, Item) else each[::-1] for each in found.places]
-    return Order(places, holes, found.following[::-1], shared=False)
+    return ReadingOrder(places, holes, found.following[::-1], shared=False)
 
 
 def _arrange(
@@ -67,7 +67,7 @@ def _arrange(
     runs: Sequence[Item],
     start: Position | None,
     filled: Collection[int],
-) -> Order:
+) -> ReadingOrder:
     """Put in order readings that run along rows. `filled` are the columns that hold anything at all."""
     rights = {item.col: item.right for item in (*runs, *peers)}
     cols = sorted(rights)
@@ -92,4 +92,6 @@ def _arrange(
             holes[row, col] = Hole.SPACER if col not in filled else Hole.GAP if inside else Hole.EDGE
     final = at[max(at)]
     following = places[last + 1] if last + 1 < len(places) else (final.row, final.right + 1)
-    return Order([at.get(place, place) for place in places[: last + 1]], holes, following, len(peers) > len(readings))
+    return ReadingOrder(
+        [at.get(place, place) for place in places[: last + 1]], holes, following, len(peers) > len(readings)
+    )

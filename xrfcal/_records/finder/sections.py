@@ -154,7 +154,7 @@ class Sections:
         return self._is_aside and any(each.heading.kind == heading.kind and each.has_readings for each in self.regions)
 
 
-def with_shared_row_labels(regions: Sequence[Region]) -> None:
+def share_row_labels(regions: Sequence[Region]) -> None:
     """Copy the labels in a table's first column to each of the sections that stand side by side in it."""
     for first in regions:
         labels = [item for item in first.items if item.col < first.heading.col]

@@ -11,31 +11,35 @@ from ..._sheets.cells import Position, address
 from ..._sheets.transcript import quote
 from ..labels import squeeze
 from ..vocabulary import RESULTS
-from . import order, roles
-from .adjustment import Marks
+from . import cell_kinds, order
+from .adjustment import AdjustmentMarks
+from .cell_kinds import SectionValue
 from .guess import Guess
 from .items import Item
 from .order import Hole
-from .roles import Placed
 
-COUNT = {"points": spec.POINT_READINGS, "repeatability": spec.REPEATABILITY_READINGS, "blank": spec.BLANK_READINGS}
+READING_COUNT = {
+    "points": spec.POINT_READINGS,
+    "repeatability": spec.REPEATABILITY_READINGS,
+    "blank": spec.BLANK_READINGS,
+}
 # Words that say that some of a section's numbers are not this calibration's readings.
-MARKED = re.compile(
+EXCLUDING_WORDS = re.compile(
     r"作废|无效|废弃|不计入|^\(?[示样范]?例\)?:?$|^[铅砷铬汞](?:\([a-z]+\))?$|^(?:pb|as|cr|hg)$|(?:调整|校正|校准|调修|修正)前"
 )
 
 
 @dataclass
-class _Group:
+class _SeriesValues:
     """The values of one series."""
 
-    certified: Placed | None = None
-    placed: list[Placed] = field(default_factory=list)
+    certified: SectionValue | None = None
+    placed: list[SectionValue] = field(default_factory=list)
     repeated: list[Item] = field(default_factory=list)  # its certified value again
     is_before: bool = False  # the analyzer was adjusted
 
-    def of(self, role: str) -> list[Placed]:
-        return [placed for placed in self.placed if placed.role == role]
+    def of(self, cell_kind: str) -> list[SectionValue]:
+        return [placed for placed in self.placed if placed.cell_kind == cell_kind]
 
     @property
     def rows(self) -> list[int]:
@@ -63,12 +67,16 @@ class SeriesFinder:
         self._kind = kind
         self._guess = guess
         self._notes = notes
-        self._marks = Marks([notes[0], *items] if kind == "points" else ())
+        self._marks = AdjustmentMarks([notes[0], *items] if kind == "points" else ())
         self._items = [item for item in items if item not in self._marks.items]
-        self._section = roles.assign([i for i in items if i.label or i in self._items], may_transpose=kind == "points")
-        self._readings = [placed.item for placed in self._section.placed if placed.role == "readings"]
-        self._filled = [self._turned(place) for place in guess.sheet.cells]
-        self._groups = [each for group in self._grouped() if group.stated or group.rows for each in self._parted(group)]
+        self._section = cell_kinds.assign(
+            [i for i in items if i.label or i in self._items], may_transpose=kind == "points"
+        )
+        self._readings = [placed.item for placed in self._section.placed if placed.cell_kind == "readings"]
+        self._filled = [self._transposed(place) for place in guess.sheet.cells]
+        self._groups = [
+            each for group in self._grouped() if group.stated or group.rows for each in self._split_by_adjustment(group)
+        ]
 
     @property
     def tables(self) -> set[str]:
@@ -85,14 +93,14 @@ class SeriesFinder:
 
     @property
     def is_whole(self) -> bool:
-        return not self.is_empty and all(group.count >= COUNT[self._kind] for group in self._groups)
+        return not self.is_empty and all(group.count >= READING_COUNT[self._kind] for group in self._groups)
 
     def place(self) -> None:
         guess = self._guess
         for item in self._items:
-            if item.kind not in ("note", "remarks") and MARKED.search(squeeze(item.cell.text)):
-                guess.object(self._kind, error("ambiguous.marked", item.cell.address, text=quote(item.cell)))
-        guess.pass_over([*self._section.harmless, *self._marks.items])
+            if item.kind not in ("note", "remarks") and EXCLUDING_WORDS.search(squeeze(item.cell.text)):
+                guess.add_objection(self._kind, error("ambiguous.marked", item.cell.address, text=quote(item.cell)))
+        guess.mark_harmless([*self._section.harmless, *self._marks.items])
         for at, group in enumerate(self._groups, 1):
             count = sum(other.is_before == group.is_before for other in self._groups[:at])
             name = f"{'before' if group.is_before else 'point'}{count}" if self._kind == "points" else self._kind
@@ -103,21 +111,21 @@ class SeriesFinder:
                 self._check_continuation(name, group)
                 self._check_second_table(group)
 
-    def _grouped(self) -> list[_Group]:
+    def _grouped(self) -> list[_SeriesValues]:
         """Group the values by series. Each certified value starts a point; the other sections hold one series."""
         placed = self._section.placed
-        certified = [entry for entry in placed if entry.role == "certified"]
+        certified = [entry for entry in placed if entry.cell_kind == "certified"]
         # A label that found no value beside it may have found one beneath it.
         answered = {entry.head for entry in certified if not entry.item.label}
         certified = [entry for entry in certified if not entry.item.label or entry.head not in answered]
-        groups = [_Group()]
+        groups = [_SeriesValues()]
         for entry in certified:
             last = groups[-1].certified
             if last and (self._kind != "points" or last.item.row == entry.item.row):
                 if not entry.item.label:
                     groups[-1].repeated.append(entry.item)
             elif self._kind == "points":
-                groups.append(_Group(entry))
+                groups.append(_SeriesValues(entry))
             else:
                 groups[0].certified = entry
         for entry in placed:
@@ -125,7 +133,7 @@ class SeriesFinder:
             (owners[-1] if owners else groups[0]).placed.append(entry)
         return _join_repeated(groups)
 
-    def _parted(self, group: _Group) -> Iterator[_Group]:
+    def _split_by_adjustment(self, group: _SeriesValues) -> Iterator[_SeriesValues]:
         """Split a series in two if its certified value serves the readings both before adjustment and after."""
         is_before = self._marks.is_before
         phases = sorted({is_before(each.item.cell) for each in group.of("readings")}, reverse=True)
@@ -134,27 +142,27 @@ class SeriesFinder:
             return
         for phase in phases:
             of_both = ("code", "uncertainty")
-            own = [each for each in group.placed if each.role in of_both or is_before(each.item.cell) == phase]
+            own = [each for each in group.placed if each.cell_kind in of_both or is_before(each.item.cell) == phase]
             stated = [each for each in group.of("certified") if each in own and not each.item.label]
-            yield _Group(stated[0] if stated else group.certified, own, is_before=phase)
+            yield _SeriesValues(stated[0] if stated else group.certified, own, is_before=phase)
 
-    def _place_certified(self, name: str, group: _Group) -> None:
+    def _place_certified(self, name: str, group: _SeriesValues) -> None:
         field = f"{name}.certified"
-        heads = [p.head for p in self._section.placed if p.role == "certified" and p.head]
+        heads = [p.head for p in self._section.placed if p.cell_kind == "certified" and p.head]
         if group.certified and group.stated:
             note = self._unit(name, group.certified)
             for item in (group.stated, *group.repeated):
-                self._guess.give(field, [item.cell], note)
+                self._guess.add_value(field, [item.cell], note)
         elif group.certified:
-            self._guess.leave(field, self._turned((group.certified.item.row, group.certified.item.right + 1)))
+            self._guess.add_missing(field, self._transposed((group.certified.item.row, group.certified.item.right + 1)))
         elif heads:
-            self._guess.leave(field, self._turned((group.rows[0], heads[0].col)))
+            self._guess.add_missing(field, self._transposed((group.rows[0], heads[0].col)))
 
-    def _place_readings(self, name: str, group: _Group) -> None:
+    def _place_readings(self, name: str, group: _SeriesValues) -> None:
         placed = {entry.item: entry for entry in group.of("readings")}
         is_point = self._kind == "points"
         items = list(placed)
-        while not is_point and len(items) > COUNT[self._kind] and not items[-1].is_number:
+        while not is_point and len(items) > READING_COUNT[self._kind] and not items[-1].is_number:
             items.pop()  # a word after the last reading, such as a verdict
         if not items:
             return
@@ -164,19 +172,19 @@ class SeriesFinder:
         missing = self._holes_that_count(found, group)
         for each in found.places:
             if isinstance(each, Item):
-                self._guess.give(f"{name}.readings", [each.cell], self._unit(name, placed[each]))
-            elif found.holes[each] in missing and not self._guess.sheet.is_hidden(*self._turned(each)):
-                self._guess.leave(f"{name}.readings", self._turned(each))
-        self._guess.point_at(f"{name}.readings", self._turned(found.following))
+                self._guess.add_value(f"{name}.readings", [each.cell], self._unit(name, placed[each]))
+            elif found.holes[each] in missing and not self._guess.sheet.is_hidden(*self._transposed(each)):
+                self._guess.add_missing(f"{name}.readings", self._transposed(each))
+        self._guess.point_at(f"{name}.readings", self._transposed(found.following))
         for item in found.readings[spec.POINT_READINGS :] if is_point else ():
             if placed[item].is_past_its_heading:
-                self._guess.object(name, error("ambiguous.beyond", item.cell.address, text=quote(item.cell)))
+                self._guess.add_objection(name, error("ambiguous.beyond", item.cell.address, text=quote(item.cell)))
 
-    def _runs_of(self, group: _Group) -> list[Item]:
+    def _runs_of(self, group: _SeriesValues) -> list[Item]:
         own = [run for run in self._section.runs if self._marks.is_before(run.cell) == group.is_before]
         return own or self._section.runs
 
-    def _holes_that_count(self, found: order.Order, group: _Group) -> set[Hole]:
+    def _holes_that_count(self, found: order.ReadingOrder, group: _SeriesValues) -> set[Hole]:
         """Return the kinds of empty place that count as missing readings.
 
         A point's mean is that of its first three readings, so each must be in its own place.
@@ -184,10 +192,10 @@ class SeriesFinder:
         """
         is_point = self._kind == "points"
         counted = {Hole.GAP, Hole.EDGE} if is_point else {Hole.GAP}
-        is_short_unexplained = group.count < COUNT[self._kind] and not counted & set(found.holes.values())
+        is_short_unexplained = group.count < READING_COUNT[self._kind] and not counted & set(found.holes.values())
         return set(Hole) if is_short_unexplained or (is_point and not found.shared) else counted
 
-    def _start(self, group: _Group, first: Placed) -> Position | None:
+    def _start(self, group: _SeriesValues, first: SectionValue) -> Position | None:
         """Return where the first reading belongs: under its heading, or in line with the certified value."""
         head, item, stated = first.head, first.item, group.stated
         if not head or first.shares_its_labels_cell:
@@ -197,43 +205,51 @@ class SeriesFinder:
         col = stated.col if stated and head.right < stated.col <= item.col else head.right + 1
         return (item.row, col) if head.kind == "readings" else None
 
-    def _place_the_rest(self, name: str, group: _Group) -> None:
+    def _place_the_rest(self, name: str, group: _SeriesValues) -> None:
         for placed in group.of("code")[:1]:
-            self._guess.give(f"{name}.code", [placed.item.cell])
+            self._guess.add_value(f"{name}.code", [placed.item.cell])
         # A column on the left of the readings is about the material; a spare row below is no part of this point.
         first = min((placed.item.col for placed in group.of("readings")), default=0)
         before_readings = [each for each in group.of("expanded") if not each.beside and each.item.col < first]
         for placed in (group.of("uncertainty") or before_readings)[:1]:
             label = placed.head.label if placed.head else None
-            self._guess.give(f"{name}.uncertainty", [placed.item.cell], label.name + label.note if label else "")
+            self._guess.add_value(f"{name}.uncertainty", [placed.item.cell], label.name + label.note if label else "")
         for result in RESULTS:
-            roles_of_it = (result, "result") if result == roles.RESULT_OF[self._kind] else (result,)
-            typed = [each for role in roles_of_it for each in group.of(role) if each.beside or each.item.col >= first]
+            kinds = (result, "result") if result == cell_kinds.RESULT_OF[self._kind] else (result,)
+            typed = [
+                each for cell_kind in kinds for each in group.of(cell_kind) if each.beside or each.item.col >= first
+            ]
             for placed in typed[:1]:
-                self._guess.give(f"{name}.{result}", [placed.item.cell], self._unit(name, placed))
+                self._guess.add_value(f"{name}.{result}", [placed.item.cell], self._unit(name, placed))
 
-    def _check_continuation(self, name: str, group: _Group) -> None:
+    def _check_continuation(self, name: str, group: _SeriesValues) -> None:
         """Object to a row with no certified value: it may go on with the point above, or be a point that lacks one."""
         stated = group.stated
         if not stated or not group.is_in_a_table:
             return
         loose = [row for row in group.rows if row > stated.bottom]
-        runs = [run.cell.text for run in self._section.runs if run.kind == roles.RUN_DOWN and run.row in group.rows]
+        runs = [
+            run.cell.text for run in self._section.runs if run.kind == cell_kinds.RUN_DOWN and run.row in group.rows
+        ]
         each_row_is_numbered = len(set(runs)) == len(runs) == len(group.rows)
         all_points_are_alike = len(self._groups) > 1 and len({len(other.rows) for other in self._groups}) == 1
         if loose and not each_row_is_numbered and not all_points_are_alike:
-            self._guess.object(name, error("ambiguous.continuation", address(*self._turned((loose[0], stated.col)))))
+            self._guess.add_objection(
+                name, error("ambiguous.continuation", address(*self._transposed((loose[0], stated.col))))
+            )
 
-    def _check_second_table(self, group: _Group) -> None:
+    def _check_second_table(self, group: _SeriesValues) -> None:
         """Object to a point that comes again under its own headings: that is another table, of unknown meaning."""
         for earlier in self._groups[: self._groups.index(group)]:
             if group.is_in_a_table and group.stated and earlier.stated and group.certified and earlier.certified:
                 is_again = (group.stated.cell.text, group.is_before) == (earlier.stated.cell.text, earlier.is_before)
                 if is_again and group.certified.head is not earlier.certified.head:
                     cell = group.stated.cell
-                    self._guess.object(self._kind, error("ambiguous.second-table", cell.address, text=quote(cell)))
+                    self._guess.add_objection(
+                        self._kind, error("ambiguous.second-table", cell.address, text=quote(cell))
+                    )
 
-    def _unit(self, name: str, placed: Placed) -> str:
+    def _unit(self, name: str, placed: SectionValue) -> str:
         """Return the unit's text for a cell that names none: its label's, its kind's, the section's or the sheet's."""
         for level in self._unit_levels(placed):
             stated = {}
@@ -249,17 +265,17 @@ class SeriesFinder:
                 return unit_note(next(iter(stated.values())))
         return ""
 
-    def _unit_levels(self, placed: Placed) -> Iterator[Sequence[Item]]:
+    def _unit_levels(self, placed: SectionValue) -> Iterator[Sequence[Item]]:
         units = self._section.units
         yield [placed.head] if placed.head and placed.head.label else []
-        yield from (units.get(placed.role, ()), units.get("", ()), self._notes[:1])
-        yield from (units.get("certified" if placed.role == "readings" else "readings", ()), self._notes)
+        yield from (units.get(placed.cell_kind, ()), units.get("", ()), self._notes[:1])
+        yield from (units.get("certified" if placed.cell_kind == "readings" else "readings", ()), self._notes)
 
-    def _object_to_unit(self, name: str, placed: Placed, key: str, item: Item) -> None:
-        if placed.role in ("certified", "readings"):
-            self._guess.object(name, error(key, item.cell.address, text=quote(item.cell)))
+    def _object_to_unit(self, name: str, placed: SectionValue, key: str, item: Item) -> None:
+        if placed.cell_kind in ("certified", "readings"):
+            self._guess.add_objection(name, error(key, item.cell.address, text=quote(item.cell)))
 
-    def _turned(self, place: Position) -> Position:
+    def _transposed(self, place: Position) -> Position:
         return place[::-1] if self._section.transposed else place
 
 
@@ -272,7 +288,7 @@ def unit_note(item: Item) -> str:
     return note.replace("%", "").replace("％", "") if item.kind not in ("certified", "readings") else note
 
 
-def _join_repeated(groups: list[_Group]) -> list[_Group]:
+def _join_repeated(groups: list[_SeriesValues]) -> list[_SeriesValues]:
     """Join neighbouring series with one certified value, which a table with one reading a row repeats on each."""
     if any(len(group.of("readings")) > 1 for group in groups):
         return groups

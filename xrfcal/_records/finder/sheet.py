@@ -17,7 +17,7 @@ from . import accounting, fields, sections, tables, titles
 from .guess import Guess
 from .items import Item, by_row, items_of
 from .sections import Region, Sections
-from .series import COUNT, SeriesFinder
+from .series import READING_COUNT, SeriesFinder
 
 _MOST_ITEMS = 2000  # in one section; a table of 100 points has half as many
 _UNIT_IN_A_TITLE = re.compile(r"(?:单位 ?[:为均]* ?|(?:数据|结果|data) ?\((?!单位))([^,;()]+)")
@@ -47,26 +47,26 @@ def pages(sheet: Sheet, synonyms: Synonyms) -> list[Page]:
 
 
 def _page(rows: list[list[Item]], columns: Vocabulary, guess: Guess) -> Page:
-    printed = [kept for row in rows if (kept := _printed(row, guess.sheet))]
+    printed = [kept for row in rows if (kept := _in_print_area(row, guess.sheet))]
     table_rows = tables.find(printed, columns, guess)
     outside = [row for row in rows if row[0].row not in table_rows]
     taken = fields.find(outside, guess)
 
     walked = Sections(printed, table_rows, taken)
-    sections.with_shared_row_labels(walked.regions)
+    sections.share_row_labels(walked.regions)
     in_regions = {item for region in walked.regions for item in region.items}
     notes = [note for note in _unit_notes(outside) if note not in in_regions]
-    guess.pass_over([*walked.aside, *notes])
+    guess.mark_harmless([*walked.aside, *notes])
     placed: dict[str, Item | None] = {}
     for region in walked.regions:
-        _place(region, _beyond_print(region, rows, guess.sheet), notes, guess, placed)
+        _add_series(region, _outside_print_area(region, rows, guess.sheet), notes, guess, placed)
     lacks_only_points = "points" not in placed and ("repeatability" in placed or "blank" in placed)
     if lacks_only_points and (mark := placed.get("before")):
-        guess.object("points", error("ambiguous.only-before", mark.cell.address))
+        guess.add_objection("points", error("ambiguous.only-before", mark.cell.address))
 
     has_identity = "serial_no" in guess.slots and "customer" in guess.slots
     is_workings = not has_identity and any(map(titles.opens_workings, rows[:2]))
-    lacks_readings = len(guess.slots.get("blank.readings", ())) < COUNT["blank"]
+    lacks_readings = len(guess.slots.get("blank.readings", ())) < READING_COUNT["blank"]
     layout = Layout(
         sheets=(guess.sheet.name,),
         slots={name: tuple(slots) for name, slots in guess.slots.items()},
@@ -77,29 +77,29 @@ def _page(rows: list[list[Item]], columns: Vocabulary, guess: Guess) -> Page:
     return Page(layout, labelled, is_derived=is_workings or (titles.is_certificate(rows) and lacks_readings))
 
 
-def _place(
+def _add_series(
     region: Region, beyond: Sequence[Item], notes: list[Item], guess: Guess, placed: dict[str, Item | None]
 ) -> None:
     """Add a region's series to the guess. `placed` holds the sections done so far, each with its adjustment mark."""
     kind, cell = str(region.heading.kind), region.heading.cell.address
     if len(region.items) > _MOST_ITEMS:
-        guess.object(kind, error("too-large.section", cell, item=Term(f"item.{kind}")))
+        guess.add_objection(kind, error("too-large.section", cell, item=Term(f"item.{kind}")))
         return
     finder = SeriesFinder(kind, region.items, [region.heading, *notes], guess)
     if beyond and not finder.is_whole and len(beyond) < _MOST_ITEMS:  # the print area was set before the form grew
         wider = SeriesFinder(kind, [*region.items, *beyond], [region.heading, *notes], guess)
         finder = wider if wider.is_whole else finder
     if not region.has_readings or finder.is_empty:
-        guess.pass_over(item for item in region.items if region.has_labels and item.is_number)  # its run numbers
+        guess.mark_harmless(item for item in region.items if region.has_labels and item.is_number)  # its run numbers
     elif finder.tables & placed.keys():
-        guess.object(kind, error("ambiguous.section", cell, item=Term(f"item.{kind}")))
-        guess.pass_over(region.items)
+        guess.add_objection(kind, error("ambiguous.section", cell, item=Term(f"item.{kind}")))
+        guess.mark_harmless(region.items)
     else:
         finder.place()
         placed |= dict.fromkeys(finder.tables, finder.mark)
 
 
-def _printed(row: list[Item], sheet: Sheet) -> list[Item]:
+def _in_print_area(row: list[Item], sheet: Sheet) -> list[Item]:
     """Return a row's items in the print area. A heading that starts in that area takes its columns with it."""
     if not sheet.printed_cols:
         return row
@@ -108,9 +108,9 @@ def _printed(row: list[Item], sheet: Sheet) -> list[Item]:
     return [item for item in row if item.right >= first and item.col <= last]
 
 
-def _beyond_print(region: Region, rows: Sequence[list[Item]], sheet: Sheet) -> list[Item]:
+def _outside_print_area(region: Region, rows: Sequence[list[Item]], sheet: Sheet) -> list[Item]:
     lines = {item.row for item in region.items}
-    return [item for row in rows if row[0].row in lines for item in row if not _printed([item], sheet)]
+    return [item for row in rows if row[0].row in lines for item in row if not _in_print_area([item], sheet)]
 
 
 def _unit_notes(rows: list[list[Item]]) -> Iterator[Item]:

@@ -13,9 +13,9 @@ from ..layout import STANDARD_SET, numbered
 from ..materials import GBW
 from ..vocabulary import COLUMN_PATTERNS, HEADER
 from . import titles
+from .cell_kinds import names_runs
 from .guess import Guess
 from .items import Item, by_row, counts_runs, is_numbered
-from .roles import names_runs
 
 _ENDS_THE_TABLE = {"points", "repeatability", "blank", "extra", "certified", "readings"}
 _FIELDS = {*HEADER, "note", "environment", "unknown"}
@@ -67,9 +67,9 @@ def find(rows: list[list[Item]], vocabulary: Vocabulary, guess: Guess) -> set[in
             taken |= {*range(row[0].row, min((each[0].row for each in body), default=row[0].row + 1))}
             taken |= {each[0].row for each in body}
             _add_table(row, columns, body, guess, turned=False)
-        elif turned := _turned_table(rows[index:], vocabulary):
+        elif turned := _transposed_table(rows[index:], vocabulary):
             first, *others = by_row(item.transposed() for item in turned)
-            columns = _plainest({item.col: _heading(item, vocabulary) for item in first})
+            columns = _demote_vague({item.col: _heading(item, vocabulary) for item in first})
             _add_table(first, columns, others, guess, turned=True)
             taken |= {item.row for item in turned}
         else:
@@ -114,10 +114,10 @@ def _headings(row: Sequence[Item], vocabulary: Vocabulary) -> dict[int, Heading]
     has_values = sum(not columns[item.col] and bool(re.search("[0-9]{2}", item.cell.text)) for item in row) > 1
     if len(kinds) < 3 or not kinds & _ONLY_STANDARDS_HAVE or alternates_with_values or has_values or names_runs(row):
         return None
-    return _plainest(columns)
+    return _demote_vague(columns)
 
 
-def _plainest(columns: Mapping[int, Heading]) -> dict[int, Heading]:
+def _demote_vague(columns: Mapping[int, Heading]) -> dict[int, Heading]:
     """Demote vague headings: beside 标准物质编号, 编号 is the bottle's; beside 名称, 标准物质 only sorts the rows."""
     plain = {label.kind for heading in columns.values() for label in heading if not label.vague}
     return {
@@ -138,16 +138,16 @@ def _body(
         in_fields = (row[0].kind in _FIELDS and row[0].col <= min(columns)) or (is_a_title and begun)
         interrupted = in_fields or (interrupted and not _has_expiry(row, columns))
         if again:  # a second row of headings, in the other language
-            guess.pass_over(row)
-        elif is_a_title and _heading_of_a_kind(row[0]):
-            guess.pass_over(row)
+            guess.mark_harmless(row)
+        elif is_a_title and _names_more_standards(row[0]):
+            guess.mark_harmless(row)
             interrupted = False
         elif not interrupted:
             begun = True
             yield row
 
 
-def _heading_of_a_kind(item: Item) -> bool:
+def _names_more_standards(item: Item) -> bool:
     """Whether a title, such as 配套设备, names more standards, so that the table goes on."""
     return item.kind == "standards" or bool(re.search("设备|标准|器具", item.cell.text))
 
@@ -165,7 +165,7 @@ def _has_expiry(row: Sequence[Item], columns: Mapping[int, Heading]) -> bool:
     return not any(item.kind in HEADER for item in row) and any(re.search("[0-9]{4}", item.cell.text) for item in under)
 
 
-def _turned_table(rows: Sequence[list[Item]], vocabulary: Vocabulary) -> list[Item]:
+def _transposed_table(rows: Sequence[list[Item]], vocabulary: Vocabulary) -> list[Item]:
     """Return the items of a table that has its headings down the first column, and a standard in each other one."""
     found: list[Item] = []
     for row in rows:
@@ -184,7 +184,7 @@ def _turned_table(rows: Sequence[list[Item]], vocabulary: Vocabulary) -> list[It
 def _add_table(
     head: Sequence[Item], columns: Mapping[int, Heading], body: Sequence[list[Item]], guess: Guess, *, turned: bool
 ) -> None:
-    guess.pass_over(head)
+    guess.mark_harmless(head)
     starts = sorted(columns)
     zones = list(zip(starts, [*starts[1:], head[-1].right + 1], strict=True))
     for items in body:
@@ -197,7 +197,7 @@ def _add_table(
                 first = cells[0].text if cells else ""
                 is_ignored = all(label.kind == "ignored" for label in columns[start])
                 labels = [item for item in within if row.is_a_standard and item.cell.text == first and item.label]
-                guess.pass_over(within if is_ignored else labels)
+                guess.mark_harmless(within if is_ignored else labels)
         _add(row, guess)
 
 
@@ -217,9 +217,9 @@ def _add(row: _Row, guess: Guess) -> None:
     owner = STANDARD_SET if is_the_set else f"standard{len(numbered(guess.slots, 'standard')) + 1}"
     for kind, cells in row.cells.items():
         if cells:
-            guess.give(f"{owner}.{kind}", cells, row.notes[kind])
+            guess.add_value(f"{owner}.{kind}", cells, row.notes[kind])
         else:
-            guess.leave(f"{owner}.{kind}", row.vacancies[kind], row.notes[kind])
+            guess.add_missing(f"{owner}.{kind}", row.vacancies[kind], row.notes[kind])
 
 
 def _opens_pairs(row: Sequence[Item]) -> bool:
@@ -244,7 +244,7 @@ def _add_pairs(rows: Sequence[list[Item]], vocabulary: Vocabulary, guess: Guess)
             break
         for heading, cell in pairs:
             found.put(heading, [cell], (cell.row, cell.col))
-        guess.pass_over(row)
+        guess.mark_harmless(row)
         taken.add(row[0].row)
     _add(found, guess)
     return taken

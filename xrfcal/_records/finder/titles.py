@@ -10,7 +10,7 @@ _TITLE = re.compile(
     r".{0,30}(?:原始记录|校准记录|记录表).{0,30}|(?:校准|测量|原始|试验)?(?:数据|结果|项目|内容|记录|[/及与和])+(?:\(.*\)|[a-z]+)*:?"
     r"|(?:基本|业务|客户|委托方?|仪器|设备|样品|被校(?:仪器|对象)?)(?:信息|情况)[a-z]*:?|originalrecord.*|附录[a-z]"
 )
-_FURNITURE = re.compile(
+_BOILERPLATE = re.compile(
     r"(?:[第共][0-9]*页[,/]?|page[0-9]*(?:of|/)[0-9]*)+|[-(]*(?:以下|本页以下)空白[a-z]*[-)]*|\(?(?:签字|签名|盖章|[转接续](?:[正背]面|[上下]页))\)?"
     r"|(?:表单|表格|文件|受控|格式)(?:编?号|状态|文件).*|(?:版本|修订|实施日期|发布日期|页码).*|.*/(?:jl|qr|zy|bg|ys)[-/0-9].*"
 )
@@ -27,8 +27,8 @@ def is_title(item: Item) -> bool:
     return bool(_TITLE.fullmatch(squeezed, numbering.end() if numbering else 0))
 
 
-def is_furniture(text: str) -> bool:
-    return bool(_FURNITURE.fullmatch(squeeze(text)))
+def is_boilerplate(text: str) -> bool:
+    return bool(_BOILERPLATE.fullmatch(squeeze(text)))
 
 
 def is_verdict(text: str) -> bool:

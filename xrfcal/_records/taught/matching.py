@@ -9,7 +9,7 @@ from ..._sheets import values
 from ..._sheets.cells import Position, Sheet, address
 from ..._sheets.transcript import quote
 from ..finder.items import FREE_TEXT
-from ..finder.series import MARKED
+from ..finder.series import EXCLUDING_WORDS
 from ..finder.sheet import vocabularies
 from ..finder.titles import is_verdict
 from ..labels import squeeze
@@ -157,5 +157,5 @@ def _objections(pattern: SheetPattern, sheet: Sheet, readings: Sequence[Place], 
             continue
         if at in pattern.watched and values.looks_numeric(cell) and re.search("[1-9]", cell.text):
             yield replace(error("ambiguous.untaught", cell.address, text=quote(cell)), sheet=sheet.name)
-        elif rows and min(rows) <= at[0] <= max(rows) and MARKED.search(squeeze(cell.text)):
+        elif rows and min(rows) <= at[0] <= max(rows) and EXCLUDING_WORDS.search(squeeze(cell.text)):
             yield replace(error("ambiguous.marked", cell.address, text=quote(cell)), sheet=sheet.name)

@@ -1,6 +1,6 @@
 """Give each value in a section its cell kind: a certified value, a reading, a result, or unknown.
 
-A value takes its role from the label on its left, or else from the heading of its column. That one
+A value takes its cell kind from the label on its left, or else from the heading of its column. That one
 rule reads tables, lists, wrapped rows and columns alike.
 """
 
@@ -28,12 +28,12 @@ _HARMLESS = {"ignored", "result", "extra", *RESULTS}
 
 
 @dataclass(frozen=True)
-class Placed:
+class SectionValue:
     """A value in a section, with its cell kind. `item` is the label itself where the value is missing."""
 
-    role: str
+    cell_kind: str
     item: Item
-    head: Item | None = None  # the label or heading that gave the role
+    head: Item | None = None  # the label or heading that gave the cell kind
     beside: bool = False
 
     @property
@@ -42,7 +42,7 @@ class Placed:
 
     @property
     def is_harmless(self) -> bool:
-        return self.role in _HARMLESS and (self.is_under_its_heading or not is_a_bare_number(self.head))
+        return self.cell_kind in _HARMLESS and (self.is_under_its_heading or not is_a_bare_number(self.head))
 
     @property
     def shares_its_labels_cell(self) -> bool:
@@ -62,9 +62,9 @@ class Placed:
 class Section:
     """A section's values with their cell kinds, in reading order."""
 
-    placed: list[Placed] = field(default_factory=list)
+    placed: list[SectionValue] = field(default_factory=list)
     runs: list[Item] = field(default_factory=list)
-    units: dict[str, list[Item]] = field(default_factory=dict)  # by role, "" for the section as a whole
+    units: dict[str, list[Item]] = field(default_factory=dict)  # by cell kind, "" for the section as a whole
     transposed: bool = False
     headings: list[Item] = field(default_factory=list)
 
@@ -95,7 +95,7 @@ def assign(items: list[Item], *, may_transpose: bool) -> Section:
                 first = min(item.col for item in headings)
                 columns = {col: head for col, head in columns.items() if col < first}
             _name_second_result(headings)
-            if any(_role(item) in _WANTED for item in headings):
+            if any(_cell_kind(item) in _WANTED for item in headings):
                 section.headings += headings
             for item in headings:
                 if not _only_qualifies(item, columns.get(item.col)):
@@ -109,7 +109,7 @@ def assign(items: list[Item], *, may_transpose: bool) -> Section:
 
 def _only_qualifies(heading: Item, above: Item | None) -> bool:
     """Whether an unknown heading stands under a wanted one. Then it says more about that, and is no new column."""
-    return above is not None and _role(above) in _WANTED and _role(heading) not in _WANTED
+    return above is not None and _cell_kind(above) in _WANTED and _cell_kind(heading) not in _WANTED
 
 
 def _name_second_result(headings: list[Item]) -> None:
@@ -120,7 +120,7 @@ def _name_second_result(headings: list[Item]) -> None:
             item.label = replace(item.label, kind="mean")
 
 
-def _role(head: Item) -> str:
+def _cell_kind(head: Item) -> str:
     kind = head.kind or "unknown"
     return "readings" if kind in _RUNS else RESULT_OF.get(kind, kind)
 
@@ -187,12 +187,12 @@ def _take_units(row: list[Item], columns: dict[int, Item], section: Section) -> 
                 section.units.setdefault("", []).append(item)
         elif not item.label and isinstance(item.cell.value, str) and values.exact_unit(item.cell.text) is not None:
             head = next((other for other in reversed(rest) if other.label), None) or _column_of(item, columns)
-            role = _role(head) if head and _role(head) in _WANTED else ""
-            section.units.setdefault(role, []).append(item)
+            cell_kind = _cell_kind(head) if head and _cell_kind(head) in _WANTED else ""
+            section.units.setdefault(cell_kind, []).append(item)
         else:
             rest.append(item)
             if item.label and item.label.note:
-                section.units.setdefault(_role(item), []).append(item)
+                section.units.setdefault(_cell_kind(item), []).append(item)
     return rest
 
 
@@ -204,7 +204,7 @@ def _is_heading_row(row: list[Item]) -> bool:
     for at, item in enumerate(row):
         if item.kind == "readings" and item.inline:
             return False
-        has_own_label = at > 0 and row[at - 1].label and _role(row[at - 1]) != "readings"
+        has_own_label = at > 0 and row[at - 1].label and _cell_kind(row[at - 1]) != "readings"
         if item.is_number and not has_own_label:
             return False
     return has_runs or len(row) > 1 or row[0].kind in ("readings", "certified", *RESULTS)
@@ -212,25 +212,27 @@ def _is_heading_row(row: list[Item]) -> bool:
 
 def _pair_up(row: list[Item], section: Section, *, numbers_only: bool) -> Iterator[Item]:
     """Add each value that has its own label on its left to the section, and yield the rest of the row."""
-    heads_columns = numbers_only and any(_role(item) == "readings" for item in row)
+    heads_columns = numbers_only and any(_cell_kind(item) == "readings" for item in row)
     skip = None
     for item, following in zip(row, [*row[1:], None], strict=True):
-        role = _role(item)
+        cell_kind = _cell_kind(item)
         if item is skip:
             continue
-        if not item.label or role == "readings":
+        if not item.label or cell_kind == "readings":
             yield item
         elif item.inline:
-            section.placed.append(Placed(role, replace(item, cell=item.inline, label=None), item, beside=True))
+            section.placed.append(
+                SectionValue(cell_kind, replace(item, cell=item.inline, label=None), item, beside=True)
+            )
         elif following and not following.label and (following.is_number or not heads_columns):
-            if role in _WANTED:
-                section.placed.append(Placed(role, following, item, beside=True))
+            if cell_kind in _WANTED:
+                section.placed.append(SectionValue(cell_kind, following, item, beside=True))
                 skip = following
             else:
                 yield item
         else:
-            if role == "certified" and not heads_columns:
-                section.placed.append(Placed(role, item, item, beside=True))
+            if cell_kind == "certified" and not heads_columns:
+                section.placed.append(SectionValue(cell_kind, item, item, beside=True))
             yield item
 
 
@@ -247,25 +249,25 @@ def _place_values(row: list[Item], columns: dict[int, Item], section: Section) -
         head = _column_of(item, columns)
         if item.kind == "readings":
             caption = None
-            if not any(_role(other) == "readings" and other.col > item.right for other in columns.values()):
+            if not any(_cell_kind(other) == "readings" and other.col > item.right for other in columns.values()):
                 for col in [col for col, other in columns.items() if not _heads_the_last(other, item, row)]:
                     del columns[col]
                 columns[item.right + 1] = item
             if item.inline:
-                section.placed.append(Placed("readings", replace(item, cell=item.inline, label=None), item))
+                section.placed.append(SectionValue("readings", replace(item, cell=item.inline, label=None), item))
         elif item.kind == RUN_DOWN:
-            caption = None if any(_role(other) == "readings" for other in columns.values()) else item
+            caption = None if any(_cell_kind(other) == "readings" for other in columns.values()) else item
         elif item.label or (item.col in counting and not item.is_number):
             caption = item
         elif caption:
-            section.placed.append(Placed(_role(caption), item, caption))
+            section.placed.append(SectionValue(_cell_kind(caption), item, caption))
         elif head is None and not item.is_number:
             # Text before a row of numbers names them, unless the table has its own headings.
             caption = None if any(other.kind == "certified" for other in columns.values()) else item
         else:
             head = head or next((other for other in columns.values() if other.kind == "readings"), None)
-            head = _uncentred(item, head, columns, section) or head
-            section.placed.append(Placed(_role(head) if head else "unknown", item, head))
+            head = _centred_heading(item, head, columns, section) or head
+            section.placed.append(SectionValue(_cell_kind(head) if head else "unknown", item, head))
 
 
 def _heads_the_last(heading: Item, readings: Item, row: list[Item]) -> bool:
@@ -273,11 +275,11 @@ def _heads_the_last(heading: Item, readings: Item, row: list[Item]) -> bool:
     return heading.kind in RESULTS and (heading.bottom + 1, heading.col) == (readings.row, row[-1].col)
 
 
-def _uncentred(item: Item, head: Item | None, columns: dict[int, Item], section: Section) -> Item | None:
+def _centred_heading(item: Item, head: Item | None, columns: dict[int, Item], section: Section) -> Item | None:
     """Return the 测量值 heading on an item's right, if it is typed over the middle one of its columns, unmerged."""
     last = section.placed[-1] if section.placed else None
     is_past_certified = head is not None and head.kind == "certified" and item.col > head.right
-    continues_the_row = last is not None and last.item.row == item.row and last.role in ("certified", "readings")
+    continues_the_row = last is not None and last.item.row == item.row and last.cell_kind in ("certified", "readings")
     following = columns.get(min((col for col in columns if col > item.col), default=0))
-    precedes_readings = following is not None and _role(following) == "readings"
+    precedes_readings = following is not None and _cell_kind(following) == "readings"
     return following if is_past_certified and continues_the_row and precedes_readings else None
