@@ -63,9 +63,9 @@ def _single_use(component: Component) -> Estimate:
     amount = float(component.amount or 0)
     match component.method:
         case Method.DEVIATION | Method.RANGE:
-            return _scatter(component)
+            return _from_readings(component)
         case Method.RECOVERY_CORRECTED | Method.RECOVERY_UNCORRECTED:
-            found = _scatter(component)
+            found = _from_readings(component)
             assert found.centre is not None
             centre = found.centre if component.method is Method.RECOVERY_CORRECTED else 1
             scale = 100 if component.percent else 1
@@ -74,10 +74,10 @@ def _single_use(component: Component) -> Estimate:
             return Estimate(amount / math.sqrt(component.averaged), type="A" if component.dof else "B")
         case Method.TEMPERATURE:
             half_width = amount * float(component.expansion or WATER_EXPANSION)
-            return Estimate(_divided(half_width, component), relative=True)
+            return Estimate(_from_half_width(half_width, component), relative=True)
         case Method.LINE:
             return _from_line(component)
-    return Estimate(_divided(amount, component))
+    return Estimate(_from_half_width(amount, component))
 
 
 def distribution_of(component: Component) -> Method:
@@ -85,14 +85,14 @@ def distribution_of(component: Component) -> Method:
     return named if named in _DISTRIBUTIONS else Method.NORMAL
 
 
-def _divided(half_width: float, component: Component) -> float:
+def _from_half_width(half_width: float, component: Component) -> float:
     if component.k is None:
         return float(_DISTRIBUTIONS[distribution_of(component)](half_width))
     k = float(component.k)
     return half_width / (k if k >= 1 else coverage.factor(k, float(component.dof or math.inf)))
 
 
-def _scatter(component: Component) -> Estimate:
+def _from_readings(component: Component) -> Estimate:
     readings, by_range = component.readings, component.method is Method.RANGE
     s = statistics.range_deviation(readings) if by_range else statistics.standard_deviation(readings)
     dof = _RANGE_DOF[len(readings)] if by_range else len(readings) - 1

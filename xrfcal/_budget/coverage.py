@@ -15,16 +15,16 @@ def effective_dof(parts: Iterable[tuple[float, float]]) -> float:
     return 1 / total if total else math.inf
 
 
-def whole(dof: float) -> float:
+def whole_dof(dof: float) -> float:
     return max(1, math.floor(min(dof, _MANY) + _NOISE))
 
 
 def factor(probability: float, dof: float) -> float:
-    return float(special.stdtrit(whole(dof), (1 + probability) / 2))
+    return float(special.stdtrit(whole_dof(dof), (1 + probability) / 2))
 
 
 def probability(k: float, dof: float = math.inf) -> float:
-    return float(2 * special.stdtr(whole(dof), k) - 1)
+    return float(2 * special.stdtr(whole_dof(dof), k) - 1)
 
 
 def falls_short(k: float, dof: float) -> bool:

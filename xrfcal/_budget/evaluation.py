@@ -15,7 +15,7 @@ from . import coverage
 from .components import Estimate, distribution_of, estimate
 from .definition import Component, Definition, Input, Method
 from .figures import decimal_of, figure
-from .montecarlo import MonteCarlo, Source, propagate
+from .montecarlo import Contribution, MonteCarlo, propagate
 
 _NO_VALUE = (ArithmeticError, ValueError, RuntimeError, TypeError)  # as GTC refuses ln(0), or √ of a negative
 _GIVES_THE_VALUE = (Method.LINE, Method.RECOVERY_CORRECTED, Method.RECOVERY_UNCORRECTED)
@@ -99,7 +99,7 @@ def _propagated(
     p = float(definition.k) if definition.k < 1 else None
     k = coverage.factor(p, dof) if p else float(definition.k)
     sources = [
-        Source(r.input.symbol, r.u, r.sensitivity, distribution_of(r.component), r.estimate.dof, r.component.uses)
+        Contribution(r.input.symbol, r.u, r.sensitivity, distribution_of(r.component), r.estimate.dof, r.component.uses)
         for r in rows
     ]
     covered = p or (_USUAL_PROBABILITY if k == 2 else min(coverage.probability(k), _MOST_PROBABLE))
@@ -110,7 +110,7 @@ def _propagated(
     notices = list(_notices(rows, definition.model.factors(values)))
     if not p and coverage.falls_short(k, dof):
         percent = fixed(decimal_of(100 * coverage.probability(k, dof)), 0)
-        details = {"k": definition.k, "dof": coverage.whole(dof), "percent": percent}
+        details = {"k": definition.k, "dof": coverage.whole_dof(dof), "percent": percent}
         notices.append(notice("low-coverage", definition.k_cell, **details))
     if not trials.agrees:
         notices.append(notice("non-linear", definition.model_cell, ours=figure(u), trials=figure(trials.u)))

@@ -2,7 +2,7 @@
 
 from .._common.messages import say
 from .._sheets.cells import column_name
-from .._sheets.styling import OPTIONAL, REQUIRED, TEXT, Form
+from .._sheets.styling import OPTIONAL, REQUIRED, TEXT, FormWriter
 from .definition import Method
 
 FORM_NAME = "不确定度_budget.xlsx"
@@ -24,7 +24,7 @@ _FIELDS = (
 
 
 def blank_form() -> bytes:
-    form = Form()
+    form = FormWriter()
     form.add_sheet("不确定度", [*_COLUMNS.values(), *[9] * _READINGS])
     form.sheet.page_setup.orientation = "landscape"
     form.text("A1:J1", form.words("budget.title", "  "), size=15, bold=True, align="left")
@@ -43,7 +43,7 @@ def blank_form() -> bytes:
     return form.saved()
 
 
-def _components(form: Form, top: int) -> int:
+def _components(form: FormWriter, top: int) -> int:
     form.text(f"A{top}:J{top}", form.words("budget.inputs", "  "), size=11, bold=True, align="left")
     names = [*_COLUMNS, *["readings"] * _READINGS]
     for col, name in enumerate(_COLUMNS, 1):
@@ -61,7 +61,7 @@ def _components(form: Form, top: int) -> int:
     return rows.stop
 
 
-def _line(form: Form, top: int) -> None:
+def _line(form: FormWriter, top: int) -> None:
     form.text(f"A{top}:J{top}", form.words("budget.line", "  "), size=11, bold=True, align="left")
     for area, name in (("A{0}", "symbol"), ("B{0}", "x"), ("C{0}:G{0}", "y")):
         form.box(area.format(top + 1), form.words(f"column.{name}"))
@@ -73,7 +73,7 @@ def _line(form: Form, top: int) -> None:
             form.box(f"{col}{row}", None, OPTIONAL)
 
 
-def _guide(form: Form) -> None:
+def _guide(form: FormWriter) -> None:
     form.add_sheet("说明 Guide", [30, 110])
     form.text("A1:B1", form.words("form.budget"), align="left")
     form.height(1, 130)

@@ -25,7 +25,7 @@ Trials = NDArray[np.float64]
 
 
 @dataclass(frozen=True)
-class Source:
+class Contribution:
     symbol: str
     u: float
     sensitivity: float
@@ -44,7 +44,7 @@ class MonteCarlo:
     agrees: bool  # with first order
 
 
-def _standard(random: np.random.Generator, source: Source) -> tuple[Trials, Trials]:
+def _draw(random: np.random.Generator, source: Contribution) -> tuple[Trials, Trials]:
     """Draw a batch of trials with a variance of 1. Return them, and the same trials widened to a t distribution."""
     shape = source.uses, _AT_ONCE
     match source.distribution if source.uses <= _MOST_USES else Method.NORMAL:
@@ -62,7 +62,12 @@ def _standard(random: np.random.Generator, source: Source) -> tuple[Trials, Tria
 
 
 def propagate(
-    model: Model, values: Mapping[str, float], sources: Sequence[Source], value: float, u: float, probability: float
+    model: Model,
+    values: Mapping[str, float],
+    sources: Sequence[Contribution],
+    value: float,
+    u: float,
+    probability: float,
 ) -> MonteCarlo:
     """Run the trials against first order's `value` and `u`. They are kept as deviations in units of u, at any size."""
     random, batches = np.random.Generator(np.random.PCG64(_SEED)), []
@@ -71,7 +76,7 @@ def propagate(
             plain, widened = ({name: np.full(_AT_ONCE, each) for name, each in values.items()} for _ in range(2))
             linear = np.zeros((2, _AT_ONCE))
             for source in sources:
-                normal, t = _standard(random, source)
+                normal, t = _draw(random, source)
                 plain[source.symbol] += source.u * normal
                 widened[source.symbol] += source.u * t
                 linear += source.sensitivity * source.u / u * np.array([normal, t])

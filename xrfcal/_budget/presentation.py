@@ -9,7 +9,7 @@ from .._calibration.rounding import fixed, plain
 from .._common.messages import say
 from .._results.as_json import Json, findings_json
 from .components import Fit
-from .coverage import whole
+from .coverage import whole_dof
 from .evaluation import Budget, Row
 from .figures import at_most, decimal_of, figure, power_of, written
 
@@ -29,7 +29,7 @@ class ShownRow:
 
 def dof_text(dof: float) -> str:
     """Return degrees of freedom as text. 16.97 is shown as 16.9, since k is taken at 16."""
-    return "∞" if dof > 1e5 else fixed(decimal_of(min(dof, whole(dof) + 0.9)), 1).removesuffix(".0")
+    return "∞" if dof > 1e5 else fixed(decimal_of(min(dof, whole_dof(dof) + 0.9)), 1).removesuffix(".0")
 
 
 def value_text(budget: Budget, symbol: str) -> str:
@@ -62,14 +62,14 @@ def _power(budget: Budget) -> int:
     return power_of(max(abs(Decimal(budget.reported_value)), Decimal(budget.reported_expanded)))
 
 
-def _place(budget: Budget) -> int:
+def _last_decimal(budget: Budget) -> int:
     """Return the decimal place of U's last digit."""
     return budget.definition.digits - 1 - Decimal(budget.reported_expanded).adjusted()
 
 
 def _scaled(budget: Budget, value: Fraction, more: int = 0) -> str:
     """Return a value as text in the result's power of ten, to U's last place and `more` places."""
-    return fixed(value / Fraction(10) ** _power(budget), _place(budget) + _power(budget) + more)
+    return fixed(value / Fraction(10) ** _power(budget), _last_decimal(budget) + _power(budget) + more)
 
 
 def _suffix(budget: Budget) -> str:

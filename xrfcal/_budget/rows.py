@@ -81,7 +81,7 @@ def component(
         parse = _any_unit
     readings = series(rows, "readings", parse, transcript)
     amount = cell("amount", lambda each: _amount(each, unit, stated and relative, nominal, method, in_percent))
-    k = cell("k", _spread if method is Method.TEMPERATURE else quantities.coverage_factor)
+    k = cell("k", _distribution_or_k if method is Method.TEMPERATURE else quantities.coverage_factor)
 
     most = max(RANGE_COEFFICIENT) if method is Method.RANGE else len(readings)
     if method is Method.LINE:
@@ -114,7 +114,7 @@ def _has_its_columns(rows: list[TableRow], method: Method, transcript: Transcrip
     filled = {
         kind: cells[0] for row in reversed(rows) for kind, cells in row.cells.items() if kind in COMPONENT_COLUMNS
     }
-    if "k" in filled and _repeats(filled["k"], method):
+    if "k" in filled and _repeats_distribution(filled["k"], method):
         del filled["k"], rows[0].cells["k"]
     by_readings = method is Method.LINE and "readings" in filled
     needed, optional = (text.split() for text in (_LINE_FROM_READINGS if by_readings else _COLUMNS[method]))
@@ -132,7 +132,7 @@ def _has_its_columns(rows: list[TableRow], method: Method, transcript: Transcrip
     return not problems
 
 
-def _repeats(cell: Cell, method: Method) -> bool:
+def _repeats_distribution(cell: Cell, method: Method) -> bool:
     """Whether the cell for k only names the row's own distribution again."""
     label = METHOD_WORDS.whole(cell.text)
     divisor = {Method.RECTANGULAR: "√3", Method.TRIANGULAR: "√6", Method.ARCSINE: "√2"}.get(method)
@@ -151,7 +151,7 @@ def _relative(cell: Cell) -> tuple[bool, Decimal | None, str]:
     return True, quantities.positive(cell, unit.strip("%‰")), unit
 
 
-def _spread(cell: Cell) -> Method | Decimal:
+def _distribution_or_k(cell: Cell) -> Method | Decimal:
     """Read a temperature's distribution, or the k of a normal one."""
     label = METHOD_WORDS.whole(values.text(cell))
     if label and label.kind in (Method.RECTANGULAR, Method.TRIANGULAR, Method.ARCSINE):

@@ -69,7 +69,7 @@ def tables(rows: list[list[Item]], transcript: Transcript) -> tuple[list[TableRo
         elif cells and not _counts_runs(cells, found):
             starts = {kind: col for col, kind in reversed(kinds.items())}
             (lines if "x" in starts else components).append(TableRow(row[0].row, found, starts, x_unit))
-            _name_unread(found, named, transcript)
+            _report_unread(found, named, transcript)
     return components, lines, outside
 
 
@@ -96,7 +96,7 @@ def _heading(cells: list[Cell]) -> tuple[dict[int, str], str] | None:
     return (kinds, x_unit) if {"symbol", "method"} <= present or heads_a_line else None
 
 
-def _name_unread(found: dict[str, list[Cell]], named: set[int], transcript: Transcript) -> None:
+def _report_unread(found: dict[str, list[Cell]], named: set[int], transcript: Transcript) -> None:
     """Report unread cells once a column. Words under an unknown heading are a remark; the rest may alter the result."""
     for kind, cells in found.items():
         if kind in (*_SERIES, "ignored"):

@@ -10,7 +10,7 @@ from .._calibration.traceability import with_lot
 from .._common.messages import say
 from .._results.as_json import expiry_text, uncertainty_text
 from .._sheets.cells import column_name
-from .._sheets.styling import COMPUTED, DATE, OPTIONAL, REQUIRED, TEXT, Form
+from .._sheets.styling import COMPUTED, DATE, OPTIONAL, REQUIRED, TEXT, FormWriter
 from . import preview
 
 FORM_NAME = "原始记录_record.xlsx"
@@ -61,7 +61,7 @@ class Prefill:
 
 
 def workbook(sheets: Sequence[Prefill], materials: Sequence[Standard], basis: str, languages: Sequence[str]) -> bytes:
-    form = Form(languages)
+    form = FormWriter(languages)
     for each in sheets:
         form.add_sheet(each.name, _WIDTHS)
         _Sheet(form, each, materials, {"instrument": _INSTRUMENT, "basis": basis, **each.header}).write()
@@ -75,7 +75,7 @@ def _area(columns: str, row: int) -> str:
 
 @dataclass
 class _Sheet:
-    form: Form
+    form: FormWriter
     prefill: Prefill
     materials: Sequence[Standard]
     filled: Mapping[str, object]

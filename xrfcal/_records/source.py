@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from .._calibration.findings import doubt
 from .._sheets import formulas, values
-from .._sheets.cells import Broken, Cell, Sheet
+from .._sheets.cells import Cell, ErrorValue, Sheet
 from .._sheets.transcript import Transcript, quote
 from .layout import Layout, Place, Slot
 
@@ -37,7 +37,7 @@ class LayoutReader(Transcript):
         """Add a doubt for the first of these cells whose formula has a saved value that can't be trusted."""
         for cell in cells:
             sheet = self.sheets[cell.sheet] if cell.sheet else self.sheet
-            if cell.formula and not isinstance(cell.value, Broken):
+            if cell.formula and not isinstance(cell.value, ErrorValue):
                 is_volatile = formulas.is_volatile(cell, sheet, self.sheets)
                 if is_volatile or sheet.is_stale:
                     key = "volatile" if is_volatile else "volatile.stale"

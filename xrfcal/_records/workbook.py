@@ -9,7 +9,7 @@ from .._calibration.findings import Finding, error, notice
 from .._calibration.record import Header, Record
 from .._common.errors import XrfcalError
 from .._sheets import files, values
-from .._sheets.cells import Broken, Sheet
+from .._sheets.cells import ErrorValue, Sheet
 from . import reader
 from .found import FoundRecord, without_duplicates
 from .guessing import guess_records
@@ -119,7 +119,7 @@ def _refuse_changed_forms(
 
 def _possible_readings(sheet: Sheet) -> set[object]:
     """Return the values on a sheet that may be readings."""
-    cells = (cell for cell in sheet.cells.values() if not cell.date and not isinstance(cell.value, Broken))
+    cells = (cell for cell in sheet.cells.values() if not cell.date and not isinstance(cell.value, ErrorValue))
     figures = {cell.value for cell in cells if values.looks_numeric(cell)}
     return {figure for figure in figures if not (isinstance(figure, Decimal) and figure in range(41))}
 

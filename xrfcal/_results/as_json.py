@@ -62,7 +62,7 @@ def _header(header: Header) -> Json:
     return document
 
 
-def _common(item: Point | Spread) -> Json:
+def _shared_keys(item: Point | Spread) -> Json:
     return {
         "certified": float(item.series.certified.value) if item.series.certified else None,
         "certified_text": item.reported.certified,
@@ -77,7 +77,7 @@ def _common(item: Point | Spread) -> Json:
 
 def _point(point: Point) -> Json:
     budget, reported = point.budget, point.reported
-    return _common(point) | {
+    return _shared_keys(point) | {
         "band": point.band,
         "error": float(point.error),
         "s": float(budget.s) if budget else None,
@@ -93,7 +93,7 @@ def _spread(item: Spread | None, name: str) -> Json | None:
     if item is None:
         return None
     value = None if item.value is None else float(item.value)
-    return _common(item) | {"s": float(item.s), name: value, "reported": item.reported.value}
+    return _shared_keys(item) | {"s": float(item.s), name: value, "reported": item.reported.value}
 
 
 def uncertainty_text(standard: Standard) -> str:

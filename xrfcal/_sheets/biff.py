@@ -11,7 +11,7 @@ from xlrd.formula import FMLA_TYPE_CELL, decompile_formula
 from .._calibration.findings import error
 from .._common.errors import XrfcalError
 from . import cells, controls
-from .cells import Book, Broken, Cell, Position, Sheet
+from .cells import Book, Cell, ErrorValue, Position, Sheet
 from .fonts import PLAIN, Font, Run
 from .formats import BUILT_IN, FormatCode, format_code
 
@@ -64,7 +64,7 @@ def read(data: bytes, book: Book) -> None:
                     changes = [(start, fonts.get(number, font)) for start, number in rich_text]
                     book.add(cells.text_cell(*at, _runs(value, [(0, font), *changes]), code, formula))
                 elif kind == xlrd.XL_CELL_ERROR:
-                    book.add(Cell(*at, Broken(xlrd.error_text_from_code.get(value, "#N/A"))))
+                    book.add(Cell(*at, ErrorValue(xlrd.error_text_from_code.get(value, "#N/A"))))
                 elif kind == xlrd.XL_CELL_BOOLEAN:
                     book.add(cells.tick_cell(*at, ticked=bool(value)))
                 else:

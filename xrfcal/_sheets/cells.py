@@ -39,7 +39,7 @@ class Flaw(StrEnum):
 
 
 @dataclass(frozen=True)
-class Broken:
+class ErrorValue:
     """An error value such as #DIV/0!. With no text, it stands for a formula that has no saved value."""
 
     text: str = ""
@@ -51,7 +51,7 @@ class Cell:
 
     row: int
     col: int
-    value: str | Decimal | Broken
+    value: str | Decimal | ErrorValue
     format: NumberFormat = GENERAL
     date: datetime.date | None = None  # if the number is shown as a date
     flaw: Flaw | None = None
@@ -83,7 +83,7 @@ class Cell:
 def joined(cells: Sequence[Cell]) -> Cell:
     """Join a value that is typed over several cells, as in 2026 | 年 | 3 | 月, into one cell."""
     first = cells[0]
-    if len(cells) == 1 or isinstance(first.value, Broken) or first.date:
+    if len(cells) == 1 or isinstance(first.value, ErrorValue) or first.date:
         return first
     flaw = next((cell.flaw for cell in cells if cell.flaw), None)
     return replace(first, value=" ".join(cell.text for cell in cells), flaw=flaw)
@@ -206,10 +206,10 @@ def columns_of(areas: str) -> list[range]:
     return [range(position(f"{first}1")[1], position(f"{last}1")[1] + 1) for first, last in ends]
 
 
-def stored_number(value: float) -> Decimal | Broken:
+def stored_number(value: float) -> Decimal | ErrorValue:
     """Return the decimal that was typed: a spreadsheet keeps 15 digits, and the rest is binary noise."""
     number = Decimal(format(value, ".15g"))
-    return trimmed(number) if number.is_finite() else Broken("#NUM!")
+    return trimmed(number) if number.is_finite() else ErrorValue("#NUM!")
 
 
 def without_single_noise(number: Decimal) -> Decimal:
@@ -244,7 +244,7 @@ def number_cell(
     formula: str = "",
 ) -> Cell:
     number, flaw = stored_number(value), Flaw.STRUCK if font.struck else None
-    if isinstance(number, Broken):
+    if isinstance(number, ErrorValue):
         return Cell(row, col, number)
     stored, number = number, without_single_noise(number)
     noisy = stored if stored != number else None

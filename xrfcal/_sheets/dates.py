@@ -55,7 +55,7 @@ def _parts(cell: Cell) -> tuple[int, int, int | None]:
         return cell.date.year, cell.date.month, cell.date.day
     # 20260312 or 2028.6, typed into a cell that has a date format, is still that number.
     typed = tidy(Cell(cell.row, cell.col, cell.value) if cell.format.is_date else cell)
-    typed = _arabic(_TIME.sub("", _WEEKDAY.sub("", typed))).strip()
+    typed = _with_arabic_numerals(_TIME.sub("", _WEEKDAY.sub("", typed))).strip()
     if match := _YEAR_FIRST.fullmatch(typed) or _COMPACT.fullmatch(typed):
         return int(match[1]), int(match[2]), int(match[3]) if match[3] else None
     if match := _YEAR_LAST.fullmatch(typed):
@@ -71,6 +71,6 @@ def _parts(cell: Cell) -> tuple[int, int, int | None]:
     raise Unreadable("not-a-date")
 
 
-def _arabic(typed: str) -> str:
+def _with_arabic_numerals(typed: str) -> str:
     """Convert Chinese numerals, so that 二〇二六年三月十二日 becomes 2026年3月12日."""
     return re.sub("([0-9]?)十([0-9]?)", lambda match: (match[1] or "1") + (match[2] or "0"), typed.translate(_NUMERALS))

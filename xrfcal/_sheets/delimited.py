@@ -7,7 +7,7 @@ import re
 from .._calibration.findings import error
 from .._common.errors import XrfcalError
 from .._common.text import decode
-from .cells import Book, Broken, Cell, tick_cell
+from .cells import Book, Cell, ErrorValue, tick_cell
 
 _ERROR = re.compile(r"#(?:DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!)")
 _KEPT_AS_TEXT = re.compile(r'="([^"]*)"')  # how exporters protect leading zeros from Excel
@@ -23,7 +23,7 @@ def read(data: bytes, book: Book) -> None:
         raise XrfcalError(error("unreadable.kind"))
     declared = re.match(r'"?sep=(.)"?[^\r\n]*\r?\n', text)
     text = text[declared.end() :] if declared else text
-    delimiter = declared[1] if declared else max("\t;,|", key=lambda mark: _score(text[:_SAMPLE], mark))
+    delimiter = declared[1] if declared else max("\t;,|", key=lambda mark: _lines_split(text[:_SAMPLE], mark))
     if delimiter != "\t":
         text = _PROTECTING_TAB.sub("", text)
     book.new_sheet("")
@@ -33,10 +33,10 @@ def read(data: bytes, book: Book) -> None:
                 book.add(tick_cell(row, col, ticked=field == "TRUE"))
             elif field:
                 kept = _KEPT_AS_TEXT.fullmatch(field)
-                book.add(Cell(row, col, Broken(field) if _ERROR.fullmatch(field) else kept[1] if kept else field))
+                book.add(Cell(row, col, ErrorValue(field) if _ERROR.fullmatch(field) else kept[1] if kept else field))
 
 
-def _score(sample: str, delimiter: str) -> int:
+def _lines_split(sample: str, delimiter: str) -> int:
     """Count the lines that this delimiter splits. Counting the marks themselves would be misled by decimal commas."""
     bare = _PROTECTING_TAB.sub("", re.sub(r'"[^"]*"', "x", sample))
     return sum(delimiter in line for line in bare.splitlines())

@@ -13,10 +13,10 @@ from decimal import Decimal
 from zipfile import ZipFile
 
 from . import cells, controls
-from .cells import Book, Broken, Cell, Sheet, position
+from .cells import Book, Cell, ErrorValue, Sheet, position
 from .fonts import PLAIN, UNKNOWN, Font
 from .formats import BUILT_IN, FormatCode, format_code
-from .xmlstream import Element, attributes, local, stream
+from .xmlstream import Element, attributes, local_name, stream
 
 _ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
 _TRUE = ("1", "true")
@@ -42,9 +42,9 @@ def read(package: ZipFile, book: Book) -> None:
     parts = dict(related.values())
     sheets, settings, print_areas = [], {}, {}
     for element in stream(package, main, "sheet", "workbookPr", "calcPr", "definedName"):
-        if local(element) == "sheet":
+        if local_name(element) == "sheet":
             sheets.append(attributes(element))
-        elif local(element) != "definedName":
+        elif local_name(element) != "definedName":
             settings.update(attributes(element))
         elif element.get("name", "").endswith("Print_Area"):
             print_areas[element.get("localSheetId")] = element.text or ""
@@ -85,7 +85,7 @@ def _related(package: ZipFile, part: str) -> dict[str, tuple[str, str]]:
 
 
 def _font(element: Element) -> Font:
-    given = {local(child): child.get("val", "1") for child in element}
+    given = {local_name(child): child.get("val", "1") for child in element}
     face = given.get("name") or given.get("rFont", "")
     return Font(face, given.get("strike") in _TRUE, _RISE.get(given.get("vertAlign", ""), 0))
 
@@ -95,9 +95,9 @@ def _styles(package: ZipFile, part: str) -> dict[str, tuple[FormatCode, Font]]:
     fonts: dict[str, Font] = {}
     used: list[tuple[str, str]] = []
     for table in stream(package, part, "numFmts", "fonts", "cellXfs"):
-        if local(table) == "numFmts":
+        if local_name(table) == "numFmts":
             codes |= {entry.get("numFmtId", ""): entry.get("formatCode", "") for entry in table}
-        elif local(table) == "fonts":
+        elif local_name(table) == "fonts":
             fonts = {str(index): _font(font) for index, font in enumerate(table)}
         else:
             used = [(style.get("numFmtId", "0"), style.get("fontId", "0")) for style in table]
@@ -117,9 +117,9 @@ def _runs(element: Element) -> _Runs:
     """Return a string's runs of text with their fonts, without its phonetic guide."""
     runs: _Runs = []
     for run in element:
-        if local(run) == "t":
+        if local_name(run) == "t":
             runs.append((_unescape(run.text or ""), None))
-        elif local(run) == "r":
+        elif local_name(run) == "r":
             font = run.find("{*}rPr")
             runs.append((_unescape(run.findtext("{*}t") or ""), None if font is None else _font(font)))
     return runs
@@ -129,7 +129,7 @@ def _read_sheet(package: ZipFile, part: str, shared: _Shared, book: Book, sheet:
     row, drawings = 0, []
     formulas: dict[str | None, str] = {}
     for element in stream(package, part, "row", "col", "mergeCell", "legacyDrawing", "control"):
-        name = local(element)
+        name = local_name(element)
         if name == "row":
             row, col = int(element.get("r") or row + 1), 0
             for child in element:
@@ -186,7 +186,7 @@ def _drawn_boxes(package: ZipFile, part: str) -> Iterator[controls.TickBox]:
 
 def _cell(element: Element, row: int, col: int, shared: _Shared, formulas: dict[str | None, str]) -> Cell | None:
     """Read one cell. `formulas` collects the sheet's shared formulas, which only their first cell spells out."""
-    children = {local(child): child for child in element}
+    children = {local_name(child): child for child in element}
     kind = element.get("t", "n")
     code, font = shared.styles.get(element.get("s", "0"), _UNSTYLED)
     saved = (children["v"].text or "") if "v" in children else None
@@ -199,11 +199,11 @@ def _cell(element: Element, row: int, col: int, shared: _Shared, formulas: dict[
         return cells.text_cell(row, col, [(text, own or font) for text, own in runs], code, formula)
     # A program that can't calculate saves nothing, or a 0 and a request to calculate on opening.
     if formula and (saved is None or (not saved and kind != "str") or (saved == "0" and shared.never_calculated)):
-        return Cell(row, col, Broken(), formula=formula)
+        return Cell(row, col, ErrorValue(), formula=formula)
     if not saved or not saved.strip():
         return None
     if kind == "e":  # Excel stores a picture in a cell as an error with more about it
-        return cells.picture_cell(row, col) if element.get("vm") else Cell(row, col, Broken(saved), formula=formula)
+        return cells.picture_cell(row, col) if element.get("vm") else Cell(row, col, ErrorValue(saved), formula=formula)
     if kind == "b":
         return cells.tick_cell(row, col, ticked=saved in _TRUE)
     try:

@@ -8,10 +8,10 @@ from zipfile import ZipFile
 from .._calibration.findings import error
 from .._common.errors import XrfcalError
 from . import cells, controls
-from .cells import Book, Broken, Cell, Flaw, Sheet
+from .cells import Book, Cell, ErrorValue, Flaw, Sheet
 from .fonts import Font, Run
 from .formats import GENERAL, FormatCode, format_showing
-from .xmlstream import Element, attributes, local, stream
+from .xmlstream import Element, attributes, local_name, stream
 
 _ERROR = re.compile(r"#[A-Z/0]+[!?]?|(?:Err|错误)\s*[:：]\s*[0-9]+")
 _MOST_SPACES = 100
@@ -29,7 +29,7 @@ class _Styles:
 
     def add(self, element: Element) -> None:
         about = attributes(element)
-        if local(element) == "font-face":
+        if local_name(element) == "font-face":
             self.faces[about.get("name", "")] = about.get("font-family", "").strip("'")
         else:
             own = {key: value for child in element for key, value in attributes(child).items()}
@@ -66,7 +66,7 @@ def read(package: ZipFile, book: Book) -> None:
     for element in stream(package, "styles.xml", *_STYLES) if "styles.xml" in package.namelist() else ():
         styles.add(element)
     for element in stream(package, "content.xml", *_STYLES, *_BOXES, "table-column", "table-row", starts=("table",)):
-        name, about, table = local(element), attributes(element), tables[-1]
+        name, about, table = local_name(element), attributes(element), tables[-1]
         style = styles.of(about.get("style-name"))
         hidden = about.get("visibility", "visible") != "visible"
         if name in _STYLES:
@@ -108,7 +108,7 @@ def _read_row(element: Element, rows: range, table: _Table, styles: _Styles, boo
         for control in map(attributes, child.iter("{*}control")):
             if state := table.states.get(control.get("control", "")):
                 table.boxes.append(controls.TickBox(rows.start, cols.start, _points(control.get("x")), *state))
-        if local(child) != "table-cell":
+        if local_name(child) != "table-cell":
             continue
         down, across = (int(about.get(f"number-{side}-spanned", 1)) - 1 for side in ("rows", "columns"))
         if down or across:
@@ -122,27 +122,27 @@ def _read_row(element: Element, rows: range, table: _Table, styles: _Styles, boo
 
 
 def _cell(element: Element, about: Properties, styles: _Styles, style: Properties) -> Cell | None:
-    paragraphs = [list(_runs(child, styles, style)) for child in element if local(child) == "p"]
+    paragraphs = [list(_runs(child, styles, style)) for child in element if local_name(child) == "p"]
     font = styles.font(style)
     runs = [run for paragraph in paragraphs for run in (("\n", font), *paragraph)][1:]
     text, kind = "".join(text for text, _ in runs), about.get("value-type")
     formula = about.get("formula", "").partition("=")[2]
     if "error" in element.values() or (formula and _ERROR.fullmatch(text)):
-        return Cell(0, 0, Broken(text or "#N/A"), formula=formula)
+        return Cell(0, 0, ErrorValue(text or "#N/A"), formula=formula)
     if kind == "boolean" or (kind == "float" and text in ("TRUE", "FALSE")):
         return cells.tick_cell(0, 0, ticked=about.get("boolean-value") == "true" or text == "TRUE")
     if kind in ("float", "percentage", "currency") and "value" in about:
         value, percent = float(about["value"]), kind == "percentage"
         number = cells.stored_number(value)
         shown = replace(GENERAL, percent=percent)
-        if paragraphs and not isinstance(number, Broken):
+        if paragraphs and not isinstance(number, ErrorValue):
             shown = format_showing(text, cells.without_single_noise(number), percent=percent)
         return cells.number_cell(0, 0, value, shown, font, from_1904=False, formula=formula)
     if kind == "date":
         month_only = len(re.findall("[0-9]+|[A-Za-z]{3,}|[一二三四五六七八九十]+月", text)) == 2
         return cells.date_cell(0, 0, about["date-value"], font, month_only=month_only, formula=formula)
     if formula and not paragraphs and kind != "string":
-        return Cell(0, 0, Broken(), formula=formula)
+        return Cell(0, 0, ErrorValue(), formula=formula)
     if not text.strip() and about.get("string-value", "").strip():
         return Cell(0, 0, about["string-value"], flaw=Flaw.HIDDEN_BY_FORMAT)
     return cells.text_cell(0, 0, runs, FormatCode(), formula) if text.strip() else None
@@ -153,9 +153,9 @@ def _runs(element: Element, styles: _Styles, style: Properties) -> Iterator[Run]
     font = styles.font(style)
     yield element.text or "", font
     for child in element:
-        if local(child) == "s":
+        if local_name(child) == "s":
             yield " " * min(int(attributes(child).get("c", 1)), _MOST_SPACES), font
-        elif mark := {"tab": "\t", "line-break": "\n"}.get(local(child)):
+        elif mark := {"tab": "\t", "line-break": "\n"}.get(local_name(child)):
             yield mark, font
         else:
             yield from _runs(child, styles, style)

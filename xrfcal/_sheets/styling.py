@@ -32,7 +32,7 @@ _USUAL_HEIGHT, _MOST_HEIGHT = 15, 409  # points
 _POINTS_A_COLUMN = 5.2  # of each unit of a column's width
 
 
-class Form:
+class FormWriter:
     """A workbook whose sheets print on one A4 page each. `sheet` is the one being written.
 
     No program makes a row with merged cells grow by itself, so each is made as high as its text needs.

@@ -8,7 +8,7 @@ from decimal import Decimal
 from .._calibration.record import Certified, Span
 from .._calibration.rounding import places_of, plain, trimmed
 from .._common.text import printable, remembered
-from .cells import Broken, Cell, without_single_noise
+from .cells import Cell, ErrorValue, without_single_noise
 from .fonts import RAISED
 
 # One character for one, so that positions hold. NFKC is no use here: it reads 0.07² as 0.072.
@@ -54,7 +54,7 @@ def fold(text: str) -> str:
 
 def tidy(cell: Cell) -> str:
     """Return a cell's folded text with single spaces. Raises Unreadable for an error or an uncalculated formula."""
-    if isinstance(cell.value, Broken):
+    if isinstance(cell.value, ErrorValue):
         raise Unreadable("not-a-number.error" if cell.value.text else "not-a-number.formula")
     return _tidied(cell.text)
 

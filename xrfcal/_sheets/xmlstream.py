@@ -14,7 +14,7 @@ Element = etree._Element
 _MOST_TAGS = 800_000  # in memory at once; Excel's longest row has 65,536
 
 
-class _Metered:
+class _TagLimiter:
     """A file wrapper that counts tags, and stops the parser before one element outgrows memory."""
 
     def __init__(self, source: IO[bytes]) -> None:
@@ -29,7 +29,7 @@ class _Metered:
         return data
 
 
-def local(element: Element) -> str:
+def local_name(element: Element) -> str:
     return str(element.tag).rpartition("}")[2]
 
 
@@ -43,7 +43,7 @@ def stream(
 ) -> Iterator[Element]:
     """Yield each element in `names` once it is complete, and each in `starts` as it opens."""
     with package.open(part) as file:
-        source = _Metered(file)
+        source = _TagLimiter(file)
         for event, element in etree.iterparse(
             source,
             events=("start", "end") if starts else ("end",),
@@ -53,7 +53,7 @@ def stream(
             remove_comments=True,
             remove_pis=True,
         ):
-            if not starts or (event == "start") == (local(element) in starts):
+            if not starts or (event == "start") == (local_name(element) in starts):
                 yield element
             if event == "end":
                 element.clear()

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from ..._sheets.cells import Broken
+from ..._sheets.cells import ErrorValue
 from ..finder.titles import is_verdict
 from ..labels import squeeze
 from ..layout import Place, Slot, numbered
@@ -46,7 +46,7 @@ def _taken(lesson: Lesson) -> set[Place]:
 
 def _is_free(place: Place, lesson: Lesson) -> bool:
     cell = lesson.cell(place)
-    is_empty = not lesson.text(place) or (cell is not None and isinstance(cell.value, Broken))
+    is_empty = not lesson.text(place) or (cell is not None and isinstance(cell.value, ErrorValue))
     return is_empty and lesson.anchor(place) == place and place not in _taken(lesson)
 
 
