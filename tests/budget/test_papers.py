@@ -32,7 +32,9 @@ def near(text):
 def test_the_values_recomputed_from_the_papers_data(run, name, value, expanded, u_c0, reported):
     result = run("budget", EXAMPLES / f"{name}.xlsx", "--json").json
     codes = [each["code"] for each in result["findings"]]  # the wide line's six points leave 4 degrees of freedom
-    assert (result["value"], result["U"], codes) == (near(value), near(expanded), ["low-coverage"] * ("wide" in name))
+    assert result["value"] == near(value)
+    assert result["U"] == near(expanded)
+    assert codes == (["low-coverage"] if "wide" in name else [])
     assert (result["reported"]["value"], result["reported"]["U"]) == reported
     assert sum(each["share"] for each in result["components"]) == pytest.approx(100)
     lines = [each["u"] / each["value"] * each["line"]["c0"] for each in result["components"] if each["line"]]
@@ -61,7 +63,8 @@ def test_leads_printed_components_give_its_printed_4_92_percent():
     result = budget(
         [{"符号": "x", "估计值": 135, "方法": "标准不确定度", "数值": f"{u}%"} for u in (1.01, 3.39, 2.59, 2.25)]
     )
-    assert (100 * result.u / 135, result.expanded) == (pytest.approx(4.92, abs=0.01), pytest.approx(13.26, abs=0.05))
+    assert 100 * result.u / 135 == pytest.approx(4.92, abs=0.01)
+    assert result.expanded == pytest.approx(13.26, abs=0.05)
 
 
 @pytest.mark.parametrize(("p", "expanded"), [(6, 13.09), (2, 16.53)])
@@ -78,7 +81,8 @@ def test_a_line_from_the_samples_readings_follows_the_formula():
     s = math.sqrt(sum((b - intercept - slope * a) ** 2 for a, b in zip(x, y, strict=True)) / 3)
     c0 = (1.6 - intercept) / slope
     result = budget([{"符号": "x", "方法": "校准曲线", "测量值": sample}], line=list(zip(x, y, strict=True)))
-    assert (result.value, result.dof) == pytest.approx((c0, 3))
+    assert result.value == pytest.approx(c0)
+    assert result.dof == pytest.approx(3)
     assert result.u == pytest.approx(s / slope * math.sqrt(1 / 2 + 1 / 5 + (c0 - 2) ** 2 / 10))
 
 

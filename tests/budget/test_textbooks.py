@@ -38,9 +38,12 @@ def test_gum_h1_the_end_gauge():
     assert [round(each.u, digits) for each, digits in zip(result.rows[1:7], (1, 1, 1, 7, 1, 2), strict=True)] == [
         *(5.8, 3.9, 6.7, 1.2e-6, 0.2, 0.35)
     ]
-    assert (round(result.u), int(result.dof), result.p) == (32, 16, 0.99)
+    assert round(result.u) == 32
+    assert int(result.dof) == 16
+    assert result.p == 0.99
     assert presentation.result_text(result) == "(50000838 ± 93) nm, k=2.92 (p=99 %)"
-    assert (round(result.monte_carlo.u), codes(result)) == (34, ["non-linear"])
+    assert round(result.monte_carlo.u) == 34
+    assert codes(result) == ["non-linear"]
 
 
 def test_ea_4_02_s4_has_a_second_order_term():
@@ -58,18 +61,17 @@ def test_ea_4_02_s4_has_a_second_order_term():
         ],
         模型="ls + δlD + δl + δlC - 5e7*(11.5e-6*δt + δα*Δt) - δlV",
     )
-    assert (round(result.u, 1), codes(result)) == (32.2, ["non-linear"])
+    assert round(result.u, 1) == 32.2
+    assert codes(result) == ["non-linear"]
     assert result.monte_carlo.u == pytest.approx(34.3, abs=0.1)
 
 
 def test_the_trials_follow_each_distribution():
     # JCGM 101, 9.2.3: four rectangular inputs of u = 1 give [-3.88, 3.88]. The others' quantiles are in closed form.
     four = budget([row(name, 0, "矩形分布", sqrt(3)) for name in "abcd"], 模型="a+b+c+d")
-    assert (four.monte_carlo.low, four.monte_carlo.high, codes(four)) == (
-        pytest.approx(-3.88, abs=0.02),
-        pytest.approx(3.88, abs=0.02),
-        [],
-    )
+    assert four.monte_carlo.low == pytest.approx(-3.88, abs=0.02)
+    assert four.monte_carlo.high == pytest.approx(3.88, abs=0.02)
+    assert codes(four) == []
     for method, end in (("矩形分布", 0.95), ("三角分布", 1 - sqrt(0.05)), ("反正弦分布", 0.99692)):
         assert budget([row("x", 0, method, 1)]).monte_carlo.high == pytest.approx(end, abs=0.003)
     assert budget([row("x", 0, "标准不确定度", 1, 自由度=4)]).monte_carlo.high == pytest.approx(2.776, abs=0.03)
@@ -83,7 +85,9 @@ def test_the_trials_follow_each_distribution():
 )
 def test_a_probability_in_place_of_k(typed, dof, k):
     result = budget([X | GIVEN | {"自由度": dof}], 包含因子=typed)
-    assert (round(result.k, 2), result.expanded, codes(result)) == (k, pytest.approx(0.1 * k, abs=5e-4), [])
+    assert round(result.k, 2) == k
+    assert result.expanded == pytest.approx(0.1 * k, abs=5e-4)
+    assert codes(result) == []
 
 
 def test_a_probability_under_its_own_label_yields_to_a_k():
@@ -95,7 +99,7 @@ def test_a_probability_under_its_own_label_yields_to_a_k():
     [(2, 2, True), (2, 9, True), (2, 10, False), (3, 5, True), (3, 30, False), (2.78, 4, False)],
 )
 def test_a_fixed_k_that_covers_clearly_less(k, dof, is_short):
-    assert codes(budget([X | GIVEN | {"自由度": dof}], 包含因子=k)) == ["low-coverage"] * is_short
+    assert codes(budget([X | GIVEN | {"自由度": dof}], 包含因子=k)) == (["low-coverage"] if is_short else [])
 
 
 @pytest.mark.parametrize("kind", ["csv-utf8", "xlsx"])
@@ -106,8 +110,10 @@ def test_numbers_of_any_size(kind, power):
         kind=kind,
         模型="x/(2*pi)",
     )
-    assert (result.value / 10.0**power, result.dof) == pytest.approx((6.6 / 2 / pi, 20))
-    assert (presentation.result_text(result), codes(result)) == (f"(1.0504 ± 0.0032)×10^{power} g, k=2", [])
+    assert result.value / 10.0**power == pytest.approx(6.6 / 2 / pi)
+    assert result.dof == pytest.approx(20)
+    assert presentation.result_text(result) == f"(1.0504 ± 0.0032)×10^{power} g, k=2"
+    assert codes(result) == []
 
 
 def test_an_input_may_still_be_called_pi():
@@ -142,9 +148,11 @@ def test_digits_that_are_not_kept_are_not_printed():
 def test_a_divisor_with_few_degrees_of_freedom_needs_the_trials():
     rows = [row("x", 1, "标准不确定度", 0.001), row("y", 1, "标准不确定度", 0.06, 自由度=3)]
     result = budget(rows, 模型="x/y", 包含因子="99%")
-    assert (result.monte_carlo.high, codes(result)) == (pytest.approx(1 / (1 - 5.84 * 0.06), abs=0.02), ["non-linear"])
+    assert result.monte_carlo.high == pytest.approx(1 / (1 - 5.84 * 0.06), abs=0.02)
+    assert codes(result) == ["non-linear"]
 
 
 def test_the_degrees_of_freedom_shown_are_those_of_k():
     result = budget([X | GIVEN | {"自由度": 16.97}], 包含因子="95%")
-    assert (presentation.dof_text(result.dof), presentation.k_text(result)) == ("16.9", "2.12")
+    assert presentation.dof_text(result.dof) == "16.9"
+    assert presentation.k_text(result) == "2.12"

@@ -55,7 +55,9 @@ def refusal(rows, **more):
 )
 def test_each_kind_of_component(row, value, u, dof):
     result = budget([row])
-    assert (result.value, result.u, result.dof) == pytest.approx((value, u, dof))
+    assert result.value == pytest.approx(value)
+    assert result.u == pytest.approx(u)
+    assert result.dof == pytest.approx(dof)
 
 
 @pytest.mark.parametrize("kind", WRITERS)
@@ -65,7 +67,8 @@ def test_sensitivities_shares_and_effective_degrees_of_freedom(kind):
     # ∂w/∂x = 10 and ∂w/∂m = −25, so the contributions are 1 and 2.5.
     assert [row.sensitivity for row in result.rows] == pytest.approx([10, -25])
     assert [row.share for row in result.rows] == pytest.approx([100 / 7.25, 625 / 7.25])
-    assert (result.value, result.dof) == pytest.approx((47, 7.25**2 / (1 / 4 + 2.5**4 / 9)))
+    assert result.value == pytest.approx(47)
+    assert result.dof == pytest.approx(7.25**2 / (1 / 4 + 2.5**4 / 9))
 
 
 def test_superscripts_are_powers():

@@ -41,7 +41,8 @@ def span(low, high=None):
 )
 def test_the_header(header, codes):
     evaluation = evaluated(record(**header))
-    assert (found(evaluation), evaluation.verdict) == (codes, "pass")
+    assert found(evaluation) == codes
+    assert evaluation.verdict == "pass"
 
 
 def test_a_lab_may_let_one_person_check_their_own_work():
@@ -61,7 +62,8 @@ def test_a_lab_may_let_one_person_check_their_own_work():
 )
 def test_the_specification_that_is_printed(typed, code, printed, codes):
     evaluation = evaluated(record(basis=typed), spec_title="规范", spec_code=code)
-    assert (evaluation.basis, found(evaluation)) == (printed, codes)
+    assert evaluation.basis == printed
+    assert found(evaluation) == codes
 
 
 @pytest.mark.parametrize(
@@ -81,12 +83,14 @@ def test_the_specification_that_is_printed(typed, code, printed, codes):
 )
 def test_deviations(parts, deviations):
     evaluation = evaluated(record(**parts))
-    assert (found(evaluation, "deviation"), found(evaluation, "error")) == (deviations, [])
+    assert found(evaluation, "deviation") == deviations
+    assert found(evaluation, "error") == []
 
 
 def test_a_blank_with_no_spread_has_no_detection_limit():
     evaluation = evaluated(record(blank=series("0.007", "0 " * 11)))
-    assert (evaluation.detection_limit.value, evaluation.verdict) == (None, "undecided")
+    assert evaluation.detection_limit.value is None
+    assert evaluation.verdict == "undecided"
 
 
 def test_some_zero_blanks_get_a_notice():
@@ -102,7 +106,9 @@ def test_a_series_in_the_wrong_unit_is_an_error(item, value, power):
 
 def test_too_few_readings_leave_the_other_results():
     evaluation = evaluated(record([series("0.11", "0.1 0.1"), series("0.22"), series("0.87")]))
-    assert (found(evaluation), len(evaluation.points), evaluation.verdict) == (["missing-reading"], 2, None)
+    assert found(evaluation) == ["missing-reading"]
+    assert len(evaluation.points) == 2
+    assert evaluation.verdict is None
 
 
 @pytest.mark.parametrize(
@@ -132,14 +138,16 @@ def test_a_code_picks_between_materials_of_one_value():
     points = [series("0.11"), series("0.22", "0.22 0.23 0.24", code="rm-b"), series("0.87")]
     repeated = series("0.22", code="GBW（E）100360")
     evaluation = evaluated(record(points, repeated, standards=[*TABLE, material("0.22", "0.01", "RM-B")]))
-    assert (found(evaluation), evaluation.points[1].budget.s_source) == ([], "range")
+    assert found(evaluation) == []
+    assert evaluation.points[1].budget.s_source == "range"
     assert found(evaluated(record([series("0.11", code="GBW(E)100360"), *points[2:]])), "error") == ["ambiguous"]
 
 
 def test_the_register_serves_only_where_the_form_has_no_row():
     registered = replace(TABLE[0], expanded=Decimal("0.012"))
     without = evaluated(record(standards=TABLE[1:]), register=(registered,))
-    assert (found(without), without.points[0].reported.u_certified) == (["material-from-register"], "0.006")
+    assert found(without) == ["material-from-register"]
+    assert without.points[0].reported.u_certified == "0.006"
     assert evaluated(record(), register=(registered,)).points[0].reported.u_certified == "0.005"
     for row in (replace(TABLE[0], expanded=None), replace(TABLE[0], certified=None, expanded=None)):
         final = evaluated(record(standards=[row, *TABLE[1:]]), register=(registered,))

@@ -54,7 +54,9 @@ def test_an_outlier_is_a_doubt_beyond_ten_times_the_others_s(last, is_a_doubt):
     ],
 )
 def test_a_point_far_noisier_than_the_repeatability(runs, readings, raised):
-    assert doubts(record([series("0.11", readings)], series("0.22", runs))) == [("spread-differs", "R3")] * raised
+    assert doubts(record([series("0.11", readings)], series("0.22", runs))) == (
+        [("spread-differs", "R3")] if raised else []
+    )
 
 
 def test_certified_values_in_each_others_place():
@@ -67,7 +69,8 @@ def test_errors_before_adjustment_are_doubted_and_printed_like_the_others():
     swapped = (series("0.87", "0.272 0.265 0.254"), series("0.22", "0.945 0.950 0.942"))
     assert doubts(replace(record(), before=swapped)) == [("swapped", None)]
     (found_so,) = evaluated(replace(record(), before=(series("0.11", "0.2 0.2 0.2"),))).before_adjustment
-    assert (found_so.reported.mean, found_so.reported.error) == ("0.200", "0.090")
+    assert found_so.reported.mean == "0.200"
+    assert found_so.reported.error == "0.090"
 
 
 def test_a_series_on_the_wrong_material_is_doubted():
@@ -174,7 +177,7 @@ def test_only_a_plain_fault_in_appearance_is_a_deviation(text, levels):
     ],
 )
 def test_a_material_that_is_not_certified_rice_is_a_deviation(name, deviates):
-    assert found(evaluated(with_material(name=name)), "deviation") == ["material-kind"] * deviates
+    assert found(evaluated(with_material(name=name)), "deviation") == (["material-kind"] if deviates else [])
 
 
 def test_a_sample_listed_only_for_adjusting_is_no_deviation():

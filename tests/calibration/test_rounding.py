@@ -58,4 +58,5 @@ def test_places_agree_with_the_decimal_module(value, places, up):
 def test_digits_of_a_root_agree_with_the_decimal_module(square, digits, up):
     expected = Context(digits, ROUND_UP if up else ROUND_HALF_EVEN).plus(Context(60).sqrt(square))
     rounded = to_digits(Root(Fraction(square)), digits, up=up)
-    assert (rounded, len(rounded.as_tuple().digits)) == (expected, digits)
+    assert rounded == expected
+    assert len(rounded.as_tuple().digits) == digits

@@ -76,7 +76,8 @@ def test_the_guard_band_is_as_wide_as_the_cmc():
         return point("0.87", "0.940 0.940 0.940", rule=Rule.GUARDED, **more).verdict
 
     # At 0.940 the error is 8.05 % and U is 4.97 %, within a third of the limit of 15 %.
-    assert (verdict(), verdict(cmc=Capability(high=Decimal(8)))) == ("pass", "undecided")
+    assert verdict() == "pass"
+    assert verdict(cmc=Capability(high=Decimal(8))) == "undecided"
 
 
 @pytest.mark.parametrize(

@@ -35,13 +35,15 @@ def test_the_certified_value_picks_the_band(certified, band):
 def test_an_rsd_of_exactly_ten_percent_passes():
     # Six deviations of 0.022 and one of 0: s = 0.022, a tenth of the mean.
     item = evaluated(record(repeatability=series("0.22", "0.198 0.242 " * 3 + "0.220"))).repeatability
-    assert (item.reported.value, item.verdict) == ("10.0", "pass")
+    assert item.reported.value == "10.0"
+    assert item.verdict == "pass"
 
 
 def test_an_rsd_that_prints_as_the_limit_but_fails_gets_more_digits():
     # s = 0.0251 and the mean is 0.25: 10.04 %.
     evaluation = evaluated(record(repeatability=series("0.22", "0.2249 0.2751 " * 3 + "0.25")))
-    assert (evaluation.repeatability.reported.value, evaluation.verdict) == ("10.0", "fail")
+    assert evaluation.repeatability.reported.value == "10.0"
+    assert evaluation.verdict == "fail"
     assert "10.04 %" in rounding_notes(evaluation, "en")[0]
 
 
@@ -49,12 +51,14 @@ def test_an_rsd_that_prints_as_the_limit_but_fails_gets_more_digits():
 def test_the_detection_limit_is_judged_unrounded(step, verdict):
     # Ten deviations of one step and one of 0: s is the step, so 3s is 0.049998 or 0.050001.
     item = evaluated(record(blank=series("0.007", f"{step} -{step} " * 5 + "0"))).detection_limit
-    assert (item.reported.value, item.verdict) == ("0.050", verdict)
+    assert item.reported.value == "0.050"
+    assert item.verdict == verdict
 
 
 def test_an_error_that_prints_as_the_limit_but_fails_gets_more_digits():
     evaluation = point("0.25", "0.3126 0.3126 0.3126")
-    assert (evaluation.points[0].reported.error, evaluation.verdict) == ("25.0", "fail")
+    assert evaluation.points[0].reported.error == "25.0"
+    assert evaluation.verdict == "fail"
     assert "25.04 %" in rounding_notes(evaluation, "zh")[0]
     assert rounding_notes(evaluated(record()), "zh") == []
 
@@ -98,6 +102,8 @@ def test_the_guard_band_of_jjf_1094(error, expanded, verdict):
 
 def test_a_point_in_the_guard_band_is_undecided_or_gets_a_notice():
     near = record([series("0.11"), series("0.22", "0.261 0.263 0.265"), series("0.87")])
-    assert (evaluated(near).verdict, found(evaluated(near))) == ("pass", ["near-limit"])
+    assert evaluated(near).verdict == "pass"
+    assert found(evaluated(near)) == ["near-limit"]
     strict = evaluated(near, rule=Rule.GUARDED)
-    assert (strict.verdict, found(strict)) == ("undecided", [])
+    assert strict.verdict == "undecided"
+    assert found(strict) == []

@@ -50,7 +50,8 @@ def test_the_errors_as_found_are_kept_apart(name):
     # 0.16003 - 0.11, to their own four decimals; and 1.21 / 0.87 - 1.
     assert [point.reported.error for point in evaluation.before_adjustment] == ["0.0500", "39.1"]
     assert [point.verdict for point in evaluation.before_adjustment] == [None, None]
-    assert ([p.reported for p in evaluation.points], evaluation.verdict) == ([p.reported for p in plain.points], "pass")
+    assert [p.reported for p in evaluation.points] == [p.reported for p in plain.points]
+    assert evaluation.verdict == "pass"
 
 
 def test_a_slip_before_adjustment_is_named_as_any_other():

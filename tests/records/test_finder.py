@@ -55,7 +55,8 @@ class TestSeveralSheets:
     def test_a_record_may_be_cut_anywhere_between_its_parts(self, cuts):
         ends = [0, *cuts, 99]
         records = read_records(xlsx(*(rows_of(a + 1, b) for a, b in pairwise(ends))))
-        assert (records, placed(evaluated(records[0]))) == (CLEAN, [])
+        assert records == CLEAN
+        assert placed(evaluated(records[0])) == []
 
     def test_a_finding_names_its_own_sheet(self):
         (finding,) = checked(xlsx(rows_of(1, 14), rows_of(15, 99, C17="ND"))).findings
@@ -122,7 +123,8 @@ class TestSeveralSheets:
     def test_links_and_print_areas_in_the_other_formats(self, soffice, name, kind):
         path = FORMS / f"{name}.xlsx"
         records = read_records(converted(soffice, path, kind).read_bytes())
-        assert (records, found(xrfcal.evaluate(records[0]), "error")) == (read_records(path.read_bytes()), [])
+        assert records == read_records(path.read_bytes())
+        assert found(xrfcal.evaluate(records[0]), "error") == []
         assert "not-read" not in found(xrfcal.evaluate(records[0]))
 
 
@@ -139,7 +141,8 @@ class TestWorkings:
             ["大米", 0.5, 0.1, "A1"],
         ]
         (record,) = read_records(with_rows(27, 27, rows))
-        assert ([record], placed(evaluated(record))) == (CLEAN, [])
+        assert [record] == CLEAN
+        assert placed(evaluated(record)) == []
 
     def test_a_second_table_of_unknown_purpose_is_no_more_points(self):
         rows = [[0.87, 0.887, 0.897, 0.907], ["复测"], ["标准值", "测量值"], [0.11, 0.1, 0.1, 0.1]]
@@ -150,7 +153,8 @@ class TestWorkings:
             sheet.print_area = "A1:L27"
 
         evaluation = checked(edited(change, M26=0.0195, N17=0.5, M7="环境温度", N7=36.5))
-        assert ([evaluation.record], placed(evaluation)) == (CLEAN, [("not-read", "N7")])
+        assert [evaluation.record] == CLEAN
+        assert placed(evaluation) == [("not-read", "N7")]
 
     def test_a_print_area_that_cuts_a_series_short_is_overruled(self):
         data = edited(lambda sheet: setattr(sheet, "print_area", "A1:K27"), source=io.BytesIO(xlsx(example_grid())))
@@ -206,7 +210,8 @@ class TestStandards:
     def test_the_table_after_it_holds_no_standards(self):
         rows = [["开机检查"], ["管压", None, "50 kV", None, "正常", None, "A-1"], ["1. 示值误差"]]
         evaluation = checked(with_rows(15, 15, rows))
-        assert (len(evaluation.record.standards), found(evaluation)) == (4, ["not-read"])
+        assert len(evaluation.record.standards) == 4
+        assert found(evaluation) == ["not-read"]
 
     def test_a_cell_with_too_few_lines_for_its_row_is_named(self):
         assert ("ambiguous", "K13") in errors(judged(house("38", K13="2028-07-14\n2028-02-12")))
@@ -229,11 +234,9 @@ class TestStandards:
     def test_a_set_gives_the_u_that_separate_rows_give(self):
         # By hand: u(Cs) = 0.01, and the repeatability's s = 0.008375, so U = 2 × 3.598 %, rounded up.
         point = judged(house("22")).points[1]
-        assert (point.budget.s_source, point.material.code, point.reported.expanded) == (
-            "repeatability",
-            "GBW(E)109903",
-            "7.2",
-        )
+        assert point.budget.s_source == "repeatability"
+        assert point.material.code == "GBW(E)109903"
+        assert point.reported.expanded == "7.2"
 
     @pytest.mark.parametrize(
         ("cells", "expected"),
@@ -262,7 +265,8 @@ class TestConditions:
     def test_too_warm_at_the_end_is_a_deviation(self):
         evaluation = judged((ROOT / "tests" / "faults" / "too-warm-at-the-end.xlsx").read_bytes())
         header = evaluation.record.header
-        assert (str(header.temperature), str(header.humidity)) == ("(26.4～36.5)", "(50～86)")
+        assert str(header.temperature) == "(26.4～36.5)"
+        assert str(header.humidity) == "(50～86)"
         assert [each.cell for each in evaluation.findings if each.code == "environment"] == ["D12", "G12"]
 
     @pytest.mark.parametrize(
@@ -280,7 +284,8 @@ class TestConditions:
     )
     def test_the_start_and_the_end_are_a_range(self, rows):
         header = checked(with_rows(7, 7, rows)).record.header
-        assert (str(header.temperature), str(header.humidity)) == ("(23～36)", "(50～55)")
+        assert str(header.temperature) == "(23～36)"
+        assert str(header.humidity) == "(50～55)"
 
     @pytest.mark.parametrize(
         ("rows", "cell"),
@@ -295,7 +300,8 @@ class TestConditions:
 
     def test_a_requirement_is_no_end_of_a_range(self):
         header = checked(with_rows(7, 7, [["环境条件", "23℃（要求15~35℃） 50%（≤80%）"]])).record.header
-        assert (header.temperature.high, header.humidity.high) == (23, 50)
+        assert header.temperature.high == 23
+        assert header.humidity.high == 50
 
     def test_an_end_left_empty_gets_a_notice(self):
         assert ("condition-once", "D11") in placed(judged(house("24", D12=None)))
@@ -304,7 +310,8 @@ class TestConditions:
 class TestEveryCell:
     def test_cells_that_were_not_read_get_one_notice(self):
         (finding,) = checked(edited(A29="探测器", B29="SDD-25", A31="仪器有异响")).findings
-        assert (finding.level, finding.code) == ("notice", "not-read")
+        assert finding.level == "notice"
+        assert finding.code == "not-read"
         assert all(cell in xrfcal.message(finding) for cell in ("A29", "B29", "A31"))
 
     def test_a_second_value_under_a_vague_label_is_listed(self):
@@ -316,7 +323,8 @@ class TestEveryCell:
 
     def test_an_incidental_field_never_stops_a_record(self):
         evaluation = checked(edited(A29="测量时间", B29="9:30～11:00", C29="测量模式", D29="#REF!"))
-        assert ([evaluation.record], found(evaluation)) == (CLEAN, ["not-read", "not-read"])
+        assert [evaluation.record] == CLEAN
+        assert found(evaluation) == ["not-read", "not-read"]
 
     def test_a_counting_time_takes_its_labels_unit(self):
         assert checked(edited(A29="测量时间(s)", B29=180)).record.header.counting_time == "180 s"
@@ -330,7 +338,8 @@ class TestEveryCell:
 
     def test_two_fields_under_one_label(self):
         header = checked(edited(A5="型号/出厂编号", C5="XR/1 / 00731", G5=None, I5=None)).record.header
-        assert (header.model, header.serial_no) == ("XR/1", "00731")
+        assert header.model == "XR/1"
+        assert header.serial_no == "00731"
         assert ("ambiguous", "C5") in errors(checked(edited(A5="型号/出厂编号", C5="XR/1/731", G5=None, I5=None)))
 
 

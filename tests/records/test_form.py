@@ -108,7 +108,8 @@ def test_formulas_that_were_never_calculated_are_no_readings(languages):
 def test_the_form_follows_the_language(run, lang, has_english):
     run("form", "form.xlsx", "--lang", lang)
     sheet = openpyxl.load_workbook("form.xlsx").active
-    assert ("Customer" in sheet["A4"].value, "Yellow" in sheet["A47"].value) == (has_english, has_english)
+    assert ("Customer" in sheet["A4"].value) == has_english
+    assert ("Yellow" in sheet["A47"].value) == has_english
 
 
 def test_the_preview_rounds_half_to_even_and_judges_unrounded(soffice):

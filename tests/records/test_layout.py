@@ -94,7 +94,8 @@ def with_rows(first, last, rows):
 )
 def test_another_layout_gives_the_same_record(first, last, rows):
     (record,) = read_records(with_rows(first, last, rows))
-    assert ([record], placed(evaluated(record))) == (CLEAN, [])
+    assert [record] == CLEAN
+    assert placed(evaluated(record)) == []
 
 
 @pytest.mark.parametrize(
@@ -159,7 +160,8 @@ def test_equipment_must_be_legible_and_a_k_may_have_its_own_cell():
     material = ["大米粉", None, 0.87, None, "U=0.06", "k=3", "A-1", None, "某院", None, "2025.7.1-2028.6.30止"]
     thermometer = ["温湿度计", None, "(0~50)℃", None, "u=0.1℃", None, "B-1", None, "某院", None, "03/04/2020"]
     evaluation = checked(with_rows(13, 13, [material, thermometer, ["使用前状态", None, "正常"]]))
-    assert (placed(evaluation), evaluation.points[2].reported.u_certified) == ([("ambiguous", "K14")], "0.02")
+    assert placed(evaluation) == [("ambiguous", "K14")]
+    assert evaluation.points[2].reported.u_certified == "0.02"
     assert len(evaluation.standards) == 5
 
 
@@ -202,7 +204,8 @@ def test_a_relative_uncertainty_and_cells_shared_down_the_standards_table():
         sheet.merge_cells("K11:L14")
 
     evaluation = checked(edited(change, E12="Urel=5%, k=2", I12="同上", C14="<0.01", B25="＜0.01"))
-    assert (placed(evaluation), evaluation.points[1].reported.u_certified) == ([], "0.0055")
+    assert placed(evaluation) == []
+    assert evaluation.points[1].reported.u_certified == "0.0055"
     assert {(each.supplier, str(each.expiry)) for each in evaluation.standards} == {
         ("示例标准物质研制单位", "2028-06-30")
     }
@@ -312,23 +315,28 @@ class TestBlankForm:
         header = evaluation.record.header
         assert placed(evaluation) == []
         assert [point.reported.expanded for point in evaluation.points] == ["0.02", "10.8", "5.2"]
-        assert (evaluation.repeatability.reported.value, evaluation.detection_limit.reported.value) == ("3.6", "0.020")
-        assert (header.adjusted, str(header.frequency), header.remarks) == ("未校正", "50", "")
-        assert (sheet["I6"].number_format, evaluation.standards[0].name) == ("@", "=大米粉")
+        assert evaluation.repeatability.reported.value == "3.6"
+        assert evaluation.detection_limit.reported.value == "0.020"
+        assert header.adjusted == "未校正"
+        assert str(header.frequency) == "50"
+        assert header.remarks == ""
+        assert sheet["I6"].number_format == "@"
+        assert evaluation.standards[0].name == "=大米粉"
         assert {rule.type for rule in sheet.data_validations.dataValidation} == {"decimal", "date", "list"}
 
     def test_it_has_room_for_the_errors_before_adjustment(self, form):
         typed = {"A23": 0.11, "B23": 0.1, "C23": 0.11, "D23": 0.12, "A42": 0.22, "B42": 0.3, "D42": 0.31, "F42": 0.32}
         (record,) = read_records(edited(source=form, **typed, C44="WT-1", I45="180 s"))
-        assert (record.before, record.points) == (
-            (series("0.22", "0.3 0.31 0.32"),),
-            (series("0.11", "0.1 0.11 0.12"),),
-        )
-        assert (record.header.order_no, record.header.counting_time, record.findings) == ("WT-1", "180 s", ())
+        assert record.before == (series("0.22", "0.3 0.31 0.32"),)
+        assert record.points == (series("0.11", "0.1 0.11 0.12"),)
+        assert record.header.order_no == "WT-1"
+        assert record.header.counting_time == "180 s"
+        assert record.findings == ()
 
     def test_it_prints_on_one_page(self, form, soffice, poppler):
         assert len(pdf_pages(converted(soffice, form, "pdf"))) == 1
 
     def test_it_never_replaces_a_file(self, form, run):
         form.write_bytes(b"filled in")
-        assert (run("form", form, "--json").codes, form.read_bytes()) == (["file-exists"], b"filled in")
+        assert run("form", form, "--json").codes == ["file-exists"]
+        assert form.read_bytes() == b"filled in"

@@ -19,7 +19,8 @@ def test_a_mix_gives_the_clean_record(seed):
     assert replace(record.header, remarks="") == HEADER
     points = [series(value) for value in ("0.11", "0.22", "0.87")]
     assert list(record.points) == [replace(point, readings=point.readings[: mix.count]) for point in points]
-    assert (record.repeatability, record.blank) == (series("0.22"), series("0.007"))
+    assert record.repeatability == series("0.22")
+    assert record.blank == series("0.007")
     assert [(each.code, each.expanded, each.k, str(each.expiry)) for each in evaluation.standards[:4]] == [
         (code, Decimal(expanded), 2, "2028-06-30") for expanded, code in MATERIALS.values()
     ]

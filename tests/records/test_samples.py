@@ -27,7 +27,8 @@ def test_sample(run, name):
     ran = run("check", SAMPLES / name, "--json", *options)
     records = ran.json["records"]
     findings = [finding for record in records for finding in record["findings"] if finding["level"] != "notice"]
-    assert (ran.status, [finding["code"] for finding in findings]) == (expected["exit"], expected["findings"])
+    assert ran.status == expected["exit"]
+    assert [finding["code"] for finding in findings] == expected["findings"]
     if "cell" in expected:
         assert findings[0]["cell"] == expected["cell"]
     if "records" in expected:

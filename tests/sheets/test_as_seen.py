@@ -81,12 +81,14 @@ def test_a_value_is_read_as_it_is_shown(name, expected):
 @pytest.mark.parametrize("name", ["invisible-mark-in-number.xlsx", "tab-after-fields.csv"])
 def test_what_cannot_be_seen_changes_nothing(name):
     (record,) = read_records((FAULTS / name).read_bytes())
-    assert (record.header, record.series) == (CLEAN[0].header, CLEAN[0].series)
+    assert record.header == CLEAN[0].header
+    assert record.series == CLEAN[0].series
 
 
 def test_single_precision_readings_on_the_limit_pass():
     point = fault("single-precision-on-limit.xlsx").points[1]
-    assert (point.series.values[:3], point.verdict) == (tuple(map(Decimal, ("0.273", "0.275", "0.277"))), "pass")
+    assert point.series.values[:3] == tuple(map(Decimal, ("0.273", "0.275", "0.277")))
+    assert point.verdict == "pass"
 
 
 @pytest.mark.parametrize(
@@ -123,12 +125,15 @@ def test_fonts_formats_and_widths_in_every_format(resaved):
     }
     evaluation = checked(resaved(edited(change, **cells)))
     header, record = evaluation.record.header, evaluation.record
-    assert (header.record_no, header.serial_no, header.customer) == ("YS-2026-0312-01", "XR00731", "示例\U00020bb7库")
-    assert (str(header.temperature), str(header.humidity), header.place, header.other) == ("23.5", "55", "现场", "无")
-    assert (record.points[0].values[:2], record.points[2].values[0]) == (
-        (Decimal("0.086"), Decimal("0.077")),
-        Decimal("0.887"),
-    )
+    assert header.record_no == "YS-2026-0312-01"
+    assert header.serial_no == "XR00731"
+    assert header.customer == "示例\U00020bb7库"
+    assert str(header.temperature) == "23.5"
+    assert str(header.humidity) == "55"
+    assert header.place == "现场"
+    assert header.other == "无"
+    assert record.points[0].values[:2] == (Decimal("0.086"), Decimal("0.077"))
+    assert record.points[2].values[0] == Decimal("0.887")
     named = {each.cell for each in evaluation.findings if each.level == "error"}
     assert named == {"C4", "I4", "C5", "B17", "C17", "D17", "F26", "L26"}
 
@@ -138,7 +143,7 @@ def _with_tick_boxes(data, boxes):
     shapes = "".join(
         f'<v:shape id="_x0000_s{1025 + at}" type="#_x0000_t201" style="position:absolute;width:50pt;height:12pt">'
         f'<v:textbox><div><font>{caption}</font></div></v:textbox><x:ClientData ObjectType="Checkbox">'
-        f"<x:Anchor>{col}, 2, {row}, 2, {col}, 50, {row}, 16</x:Anchor>{'<x:Checked>1</x:Checked>' * ticked}"
+        f"<x:Anchor>{col}, 2, {row}, 2, {col}, 50, {row}, 16</x:Anchor>{'<x:Checked>1</x:Checked>' if ticked else ''}"
         "</x:ClientData></v:shape>"
         for at, (row, col, ticked, caption) in enumerate(boxes)
     )
@@ -197,7 +202,8 @@ def test_tick_boxes_with_no_caption_take_the_cells_words_or_are_named():
 def test_true_and_false_are_tick_boxes(resaved):
     cells = {"A29": "外观检查", "B29": False, "C29": "不符合", "D29": True, "E29": "符合", "A30": "工作曲线校正"}
     evaluation = checked(resaved(edited(**cells, B30=False, G8=True)))
-    assert (evaluation.record.header.appearance, evaluation.record.header.adjusted) == ("符合", "否")
+    assert evaluation.record.header.appearance == "符合"
+    assert evaluation.record.header.adjusted == "否"
     assert placed(evaluation) == [("ambiguous", "G8")]
 
 
@@ -244,8 +250,11 @@ def test_text_in_a_format_stays_on_its_side_of_the_number(resaved):
     )
     evaluation = checked(resaved(edited(change, C11=0.11, E11=0.01, B25=0.01)))
     material, blank = evaluation.record.standards[0], evaluation.record.blank
-    assert (str(material.certified), material.expanded, material.k) == ("0.11", Decimal("0.01"), 2)
-    assert (blank.values, str(blank.certified)) == (CLEAN[0].blank.values, "<0.01")
+    assert str(material.certified) == "0.11"
+    assert material.expanded == Decimal("0.01")
+    assert material.k == 2
+    assert blank.values == CLEAN[0].blank.values
+    assert str(blank.certified) == "<0.01"
     assert placed(evaluation) == [("not-a-number", "H17")]
 
 

@@ -18,7 +18,7 @@ from xrfcal._sheets.formats import format_code
 
 uncertainty = partial(values.expanded_uncertainty, default=0, relative=False)
 micrograms = partial(values.mass_fraction, default=-3)
-voltage = partial(conditions.within, name="voltage", moments=False)
+voltage = partial(conditions.find_in_text, name="voltage", moments=False)
 LABELS = Vocabulary(RECORD)
 
 
