@@ -67,11 +67,8 @@ def _records_in(sheets: Sequence[Sheet], synonyms: Synonyms, forms: Sequence[Tau
     claimed = {name for names in taught for name in names}
     rest = [sheet for sheet in sheets if sheet.name not in claimed]
     known = {figure for sheet in sheets if sheet.name in claimed for figure in _possible_readings(sheet)}
-    refused = list(
-        _refuse_changed_forms(
-            forms, [sheet for sheet in rest if not _possible_readings(sheet) <= known or not taught], sheets
-        )
-    )
+    with_new_readings = [sheet for sheet in rest if not _possible_readings(sheet) <= known or not taught]
+    refused = list(_refuse_changed_forms(forms, with_new_readings, sheets))
     rest = [sheet for sheet in rest if all(sheet.name not in each.layout.sheets for each in refused)]
     others = [each for each in guess_records(rest, synonyms) if each.is_understood or not (taught or refused)]
     filled = [each for each in taught.values() if each.is_filled or not each.layout.slots]

@@ -203,10 +203,8 @@ def looks_numeric(cell: Cell) -> bool:
 def certified(cell: Cell, default: int = 0) -> tuple[Certified, Decimal | None]:
     """Read a certified value such as `Cd: 0.11`, `<0.01` or `(0.11±0.01) mg/kg`, and its ± if it has one."""
     typed = re.sub(r"[,;(]? ?\bk ?= ?[0-9.]+ ?\)?$|\((?:cd|镉)\)$", "", quantity_text(cell)).strip()
-    match = re.fullmatch(
-        rf"{_CADMIUM}(<|小于|低于)? ?\(? ?({UNSIGNED})(?![0-9])([^±]*?)(?:(?:±|\+/-) ?({UNSIGNED})(?![0-9])(.*))?",
-        typed,
-    )
+    pattern = rf"{_CADMIUM}(<|小于|低于)? ?\(? ?({UNSIGNED})(?![0-9])([^±]*?)(?:(?:±|\+/-) ?({UNSIGNED})(?![0-9])(.*))?"
+    match = re.fullmatch(pattern, typed)
     if not match:
         raise Unreadable("not-a-number")
     below, digits, unit, spread, last_unit = (group.strip(" )") if group else "" for group in match.groups())
@@ -216,9 +214,8 @@ def certified(cell: Cell, default: int = 0) -> tuple[Certified, Decimal | None]:
 
 def mass_range(cell: Cell, default: int = 0) -> Span:
     """Read the range of contents that a set of materials covers, such as `(0.007～0.62) mg/kg`."""
-    match = re.fullmatch(
-        rf"{_CADMIUM}\(? ?<?({UNSIGNED})(?![0-9])([^~至]*?)[~至-] ?({UNSIGNED})(?![0-9]) ?\)?(.*)", quantity_text(cell)
-    )
+    pattern = rf"{_CADMIUM}\(? ?<?({UNSIGNED})(?![0-9])([^~至]*?)[~至-] ?({UNSIGNED})(?![0-9]) ?\)?(.*)"
+    match = re.fullmatch(pattern, quantity_text(cell))
     if not match:
         raise Unreadable("not-a-number")
     low, high = _converted(match[1], match[2].strip() or match[4], default), _converted(match[3], match[4], default)
@@ -260,8 +257,7 @@ def expanded_uncertainty(cell: Cell, default: int, *, relative: bool) -> tuple[D
 
 def span(cell: Cell, unit: str) -> Span:
     """Read a value, a range such as 21.5~23.0, or 23±2. `unit` is a regular expression."""
-    typed = quantity_text(cell)
-    typed = re.sub(rf"(?:{unit})|[()]", " ", typed).strip(" ,;")
+    typed = re.sub(rf"(?:{unit})|[()]", " ", quantity_text(cell)).strip(" ,;")
     match = re.fullmatch(rf"({NUMBER}) *(?:(~|-{{1,2}}|至|到|±) *({NUMBER}))? *", typed)
     if not match:
         raise Unreadable("not-a-number")

@@ -221,9 +221,8 @@ def _pair_up(row: list[Item], section: Section, *, numbers_only: bool) -> Iterat
         if not item.label or cell_kind == "readings":
             yield item
         elif item.inline:
-            section.placed.append(
-                SectionValue(cell_kind, replace(item, cell=item.inline, label=None), item, beside=True)
-            )
+            value = replace(item, cell=item.inline, label=None)
+            section.placed.append(SectionValue(cell_kind, value, item, beside=True))
         elif following and not following.label and (following.is_number or not heads_columns):
             if cell_kind in _WANTED:
                 section.placed.append(SectionValue(cell_kind, following, item, beside=True))

@@ -92,6 +92,5 @@ def _arrange(
             holes[row, col] = Hole.SPACER if col not in filled else Hole.GAP if inside else Hole.EDGE
     final = at[max(at)]
     following = places[last + 1] if last + 1 < len(places) else (final.row, final.right + 1)
-    return ReadingOrder(
-        [at.get(place, place) for place in places[: last + 1]], holes, following, len(peers) > len(readings)
-    )
+    ordered = [at.get(place, place) for place in places[: last + 1]]
+    return ReadingOrder(ordered, holes, following, shared=len(peers) > len(readings))

@@ -13,7 +13,7 @@ from ..labels import squeeze
 from ..vocabulary import RESULTS
 from . import cell_kinds, order
 from .adjustment import AdjustmentMarks
-from .cell_kinds import SectionValue
+from .cell_kinds import RESULT_OF, RUN_DOWN, SectionValue
 from .guess import Guess
 from .items import Item
 from .order import Hole
@@ -69,14 +69,12 @@ class SeriesFinder:
         self._notes = notes
         self._marks = AdjustmentMarks([notes[0], *items] if kind == "points" else ())
         self._items = [item for item in items if item not in self._marks.items]
-        self._section = cell_kinds.assign(
-            [i for i in items if i.label or i in self._items], may_transpose=kind == "points"
-        )
+        labels_and_values = [item for item in items if item.label or item in self._items]
+        self._section = cell_kinds.assign(labels_and_values, may_transpose=kind == "points")
         self._readings = [placed.item for placed in self._section.placed if placed.cell_kind == "readings"]
         self._filled = [self._transposed(place) for place in guess.sheet.cells]
-        self._groups = [
-            each for group in self._grouped() if group.stated or group.rows for each in self._split_by_adjustment(group)
-        ]
+        groups = [group for group in self._grouped() if group.stated or group.rows]
+        self._groups = [each for group in groups for each in self._split_by_adjustment(group)]
 
     @property
     def tables(self) -> set[str]:
@@ -96,11 +94,10 @@ class SeriesFinder:
         return not self.is_empty and all(group.count >= READING_COUNT[self._kind] for group in self._groups)
 
     def place(self) -> None:
-        guess = self._guess
         for item in self._items:
             if item.kind not in ("note", "remarks") and EXCLUDING_WORDS.search(squeeze(item.cell.text)):
-                guess.add_objection(self._kind, error("ambiguous.marked", item.cell.address, text=quote(item.cell)))
-        guess.mark_harmless([*self._section.harmless, *self._marks.items])
+                self._object_to(self._kind, "ambiguous.marked", item)
+        self._guess.mark_harmless([*self._section.harmless, *self._marks.items])
         for at, group in enumerate(self._groups, 1):
             count = sum(other.is_before == group.is_before for other in self._groups[:at])
             name = f"{'before' if group.is_before else 'point'}{count}" if self._kind == "points" else self._kind
@@ -178,7 +175,7 @@ class SeriesFinder:
         self._guess.point_at(f"{name}.readings", self._transposed(found.following))
         for item in found.readings[spec.POINT_READINGS :] if is_point else ():
             if placed[item].is_past_its_heading:
-                self._guess.add_objection(name, error("ambiguous.beyond", item.cell.address, text=quote(item.cell)))
+                self._object_to(name, "ambiguous.beyond", item)
 
     def _runs_of(self, group: _SeriesValues) -> list[Item]:
         own = [run for run in self._section.runs if self._marks.is_before(run.cell) == group.is_before]
@@ -215,10 +212,8 @@ class SeriesFinder:
             label = placed.head.label if placed.head else None
             self._guess.add_value(f"{name}.uncertainty", [placed.item.cell], label.name + label.note if label else "")
         for result in RESULTS:
-            kinds = (result, "result") if result == cell_kinds.RESULT_OF[self._kind] else (result,)
-            typed = [
-                each for cell_kind in kinds for each in group.of(cell_kind) if each.beside or each.item.col >= first
-            ]
+            kinds = (result, "result") if result == RESULT_OF[self._kind] else (result,)
+            typed = [each for kind in kinds for each in group.of(kind) if each.beside or each.item.col >= first]
             for placed in typed[:1]:
                 self._guess.add_value(f"{name}.{result}", [placed.item.cell], self._unit(name, placed))
 
@@ -228,15 +223,12 @@ class SeriesFinder:
         if not stated or not group.is_in_a_table:
             return
         loose = [row for row in group.rows if row > stated.bottom]
-        runs = [
-            run.cell.text for run in self._section.runs if run.kind == cell_kinds.RUN_DOWN and run.row in group.rows
-        ]
+        runs = [run.cell.text for run in self._section.runs if run.kind == RUN_DOWN and run.row in group.rows]
         each_row_is_numbered = len(set(runs)) == len(runs) == len(group.rows)
         all_points_are_alike = len(self._groups) > 1 and len({len(other.rows) for other in self._groups}) == 1
         if loose and not each_row_is_numbered and not all_points_are_alike:
-            self._guess.add_objection(
-                name, error("ambiguous.continuation", address(*self._transposed((loose[0], stated.col))))
-            )
+            position = self._transposed((loose[0], stated.col))
+            self._guess.add_objection(name, error("ambiguous.continuation", address(*position)))
 
     def _check_second_table(self, group: _SeriesValues) -> None:
         """Object to a point that comes again under its own headings: that is another table, of unknown meaning."""
@@ -244,10 +236,7 @@ class SeriesFinder:
             if group.is_in_a_table and group.stated and earlier.stated and group.certified and earlier.certified:
                 is_again = (group.stated.cell.text, group.is_before) == (earlier.stated.cell.text, earlier.is_before)
                 if is_again and group.certified.head is not earlier.certified.head:
-                    cell = group.stated.cell
-                    self._guess.add_objection(
-                        self._kind, error("ambiguous.second-table", cell.address, text=quote(cell))
-                    )
+                    self._object_to(self._kind, "ambiguous.second-table", group.stated)
 
     def _unit(self, name: str, placed: SectionValue) -> str:
         """Return the unit's text for a cell that names none: its label's, its kind's, the section's or the sheet's."""
@@ -273,7 +262,10 @@ class SeriesFinder:
 
     def _object_to_unit(self, name: str, placed: SectionValue, key: str, item: Item) -> None:
         if placed.cell_kind in ("certified", "readings"):
-            self._guess.add_objection(name, error(key, item.cell.address, text=quote(item.cell)))
+            self._object_to(name, key, item)
+
+    def _object_to(self, name: str, key: str, item: Item) -> None:
+        self._guess.add_objection(name, error(key, item.cell.address, text=quote(item.cell)))
 
     def _transposed(self, place: Position) -> Position:
         return place[::-1] if self._section.transposed else place

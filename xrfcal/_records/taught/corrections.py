@@ -71,9 +71,8 @@ def apply(sheets: Mapping[str, Sheet], labels: Vocabulary, guess: Layout, given:
     read = {name: tuple(s for s in slots if s.places[0].span != (0, 0)) for name, slots in guess.slots.items()}
     lesson = Lesson(sheets, labels, guess, {name: slots for name, slots in read.items() if slots})
     # A table's rows are told first, and a single row's field last, so that it can differ from its column.
-    for name in sorted(
-        given, key=lambda name: (name.partition(".")[2] not in KEY_COLUMNS.values(), name not in COLUMNS)
-    ):
+    keys = KEY_COLUMNS.values()
+    for name in sorted(given, key=lambda name: (name.partition(".")[2] not in keys, name not in COLUMNS)):
         if not (is_field(name) or name in COLUMNS or name == FREE):
             raise XrfcalError(error("learn.field", name=name))
         areas = list(_areas(name, given[name], lesson))

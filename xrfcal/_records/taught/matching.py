@@ -42,29 +42,19 @@ def first_difference(form: TaughtForm, pattern: SheetPattern, sheet: Sheet) -> D
 
     read = _fields_by_place(form, pattern)
     for at, fixed in sorted(pattern.fixed.items()):
-        spans = (
-            gaps.matched(text(at), fixed)
-            if len(fixed) > 1
-            else []
-            if _normalized(text(at)) == _normalized(fixed[0])
-            else None
-        )
+        if len(fixed) > 1:
+            spans = gaps.matched(text(at), fixed)
+        else:
+            spans = [] if _normalized(text(at)) == _normalized(fixed[0]) else None
         # A field that was added to the cell would become part of the value before it.
         grown = (span for n, span in enumerate(spans or ()) if read.get((at, n), "remarks") not in FREE_TEXT)
         if spans is None or any(gaps.has_label(text(at)[slice(*span)]) for span in grown):
             key = "form-changed" if text(at) else "form-changed.empty"
             return Difference(sheet.name, at, " … ".join(fixed).strip(), " ".join(text(at).split())[:60], key)
-    vanished = {
-        _normalized(old)
-        for at, old in pattern.other.items()
-        if len(old) > 1 and _normalized(old) != _normalized(text(at))
-    }
-    new = {
-        at: _normalized(cell.text)
-        for at, cell in sheet.cells.items()
-        if at not in pattern.fixed and (at, None) not in read
-    }
-    new = {at: key for at, key in new.items() if key != _normalized(pattern.other.get(at, ""))}
+    old = {at: _normalized(typed) for at, typed in pattern.other.items()}
+    vanished = {key for at, key in old.items() if len(pattern.other[at]) > 1 and key != _normalized(text(at))}
+    new = {at: _normalized(text(at)) for at in sheet.cells if at not in pattern.fixed and (at, None) not in read}
+    new = {at: key for at, key in new.items() if key != old.get(at, "")}
     again = [at for at, key in new.items() if key in fixed_words(pattern)]
     if len(again) > len(fixed_words(pattern)) / 2:
         return Difference(sheet.name, min(again), "", "", "form-changed.twice")
@@ -94,9 +84,8 @@ def _fields_by_place(form: TaughtForm, pattern: SheetPattern) -> dict[tuple[Posi
 
 
 def fixed_words(pattern: SheetPattern) -> set[str]:
-    return {
-        key for fixed in pattern.fixed.values() for text in fixed if (key := _normalized(text)) and not key.isdigit()
-    }
+    texts = {_normalized(text) for fixed in pattern.fixed.values() for text in fixed}
+    return {text for text in texts if text and not text.isdigit()}
 
 
 def _texts_present(sheet: Sheet, texts: set[str] | frozenset[str]) -> set[str]:
@@ -138,10 +127,8 @@ def layout(form: TaughtForm, sheets: Sequence[Sheet]) -> Layout:
         Place(sheet.name, *at)
         for pattern, sheet in patterns.values()
         for at, cell in sorted(sheet.cells.items())
-        if at not in pattern.fixed
-        and at not in pattern.other
-        and not values.is_empty(cell)
-        and not is_verdict(cell.text)
+        if at not in pattern.fixed and at not in pattern.other
+        if not values.is_empty(cell) and not is_verdict(cell.text)
     ]
     unread = [place for place in unread if place not in read]
     readings = [slot.places[0] for name, each in slots.items() if name.endswith(".readings") for slot in each]
