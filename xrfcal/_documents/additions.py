@@ -23,12 +23,12 @@ def with_sentences(body_xml: str, sentences: Sequence[Words]) -> str:
         return body_xml
     root = parsed(body_xml.encode())
     body = next(root.iter(f"{W}body"))
-    at = _place_of_additions(body)
+    at = _insertion_index(body)
     body[at:at] = [_paragraph(line, size) for each in missing for line, size in ((each.zh, 9.5), (each.en, 8))]
     return etree.tostring(root, encoding="unicode")
 
 
-def _place_of_additions(body: Element) -> int:
+def _insertion_index(body: Element) -> int:
     closing = [
         each for each in body.iterchildren(f"{W}p") if _CLOSING_LINE in "".join(each.itertext()).replace(" ", "")
     ]

@@ -6,26 +6,26 @@ from .tags import Element, Tag, TagError, W, own_texts
 
 _OPENS, _CONTINUES, _CLOSES = ("if", "for"), ("else", "elif"), ("endif", "endfor")
 # What a paragraph may carry besides its words.
-_CARRIED = [f"{W}{name}" for name in ("sectPr", "drawing", "pict", "object", "fldChar", "footnoteReference", "sym")]
+_NON_TEXT = [f"{W}{name}" for name in ("sectPr", "drawing", "pict", "object", "fldChar", "footnoteReference", "sym")]
 _RANGE_ENDS = [f"{W}{name}{end}" for name in ("bookmark", "commentRange", "perm") for end in ("Start", "End")]
 
 
 def arrange(tags: Sequence[Tag]) -> None:
     """`tags` are those of one part, in their order."""
-    ends = dict(_ends(tags))
+    ends = dict(_block_ends(tags))
     for at, end in ends.items():
         if tags[at].keyword in _OPENS:
-            _check_reach(tags[at], tags[end])
+            _check_block_span(tags[at], tags[end])
     # From the end, so that the tag that closes a block has its place by the time its else needs that.
     anchors: dict[int, Element] = {}
     for at in reversed(range(len(tags))):
         if tags[at].scope:
-            anchors[at] = _lift(tags[at], anchors.get(ends.get(at, -1)))
+            anchors[at] = _replace_with_anchor(tags[at], anchors.get(ends.get(at, -1)))
     for anchor in anchors.values():
-        _dissolve(anchor)
+        _anchor_to_text(anchor)
 
 
-def _ends(tags: Sequence[Tag]) -> Iterator[tuple[int, int]]:
+def _block_ends(tags: Sequence[Tag]) -> Iterator[tuple[int, int]]:
     """Each if, for and else with the tag that closes it. Jinja names those that have none."""
     open_blocks: list[list[int]] = []
     for at, tag in enumerate(tags):
@@ -37,7 +37,7 @@ def _ends(tags: Sequence[Tag]) -> Iterator[tuple[int, int]]:
             yield from ((each, at) for each in open_blocks.pop())
 
 
-def _within(tag: Tag, name: str) -> Element | None:
+def _ancestor(tag: Tag, name: str) -> Element | None:
     return next(tag.node.iterancestors(W + name), None)
 
 
@@ -45,41 +45,43 @@ def _text(element: Element | None) -> str:
     return "".join(node.text or "" for node in element.iter(f"{W}t")) if element is not None else ""
 
 
-def _check_reach(start: Tag, end: Tag) -> None:
+def _check_block_span(start: Tag, end: Tag) -> None:
     """Without tr or p, a loop joins the end of each turn to the start of the next: −0.02 and 0.22 run together."""
-    if start.scope or end.scope or _within(start, "p") is _within(end, "p"):
+    if start.scope or end.scope or _ancestor(start, "p") is _ancestor(end, "p"):
         return
-    crosses_cells = _within(start, "tc") is not _within(end, "tc") and _within(start, "tr") is _within(end, "tr")
-    after = _text(_within(start, "p")).partition(start.placeholder)[2].strip()
-    before = _text(_within(end, "p")).partition(end.placeholder)[0].strip()
+    crosses_cells = _ancestor(start, "tc") is not _ancestor(end, "tc") and _ancestor(start, "tr") is _ancestor(
+        end, "tr"
+    )
+    after = _text(_ancestor(start, "p")).partition(start.placeholder)[2].strip()
+    before = _text(_ancestor(end, "p")).partition(end.placeholder)[0].strip()
     if crosses_cells or (start.keyword == "for" and after and before):
         raise TagError("template.reach", start.typed)
 
 
-def _carries(element: Element) -> bool:
+def _has_non_text_content(element: Element) -> bool:
     breaks = (each for each in element.iter(f"{W}br") if each.get(f"{W}type") in ("page", "column"))
     starts_page = (each for each in element.iter(f"{W}pageBreakBefore") if each.get(f"{W}val") not in ("0", "false"))
-    return any(next(each, None) is not None for each in (element.iter(*_CARRIED), breaks, starts_page))
+    return any(next(each, None) is not None for each in (element.iter(*_NON_TEXT), breaks, starts_page))
 
 
-def _lift(tag: Tag, end: Element | None) -> Element:
+def _replace_with_anchor(tag: Tag, end: Element | None) -> Element:
     """`{%p`, `{%tr`, `{%tc` and `{%r` stand for their whole paragraph, row, cell or run, which makes way for an anchor.
 
     A paragraph that carries a section break or a logo stays, outside the block: it is neither dropped nor repeated.
     """
-    element = _within(tag, tag.scope)
+    element = _ancestor(tag, tag.scope)
     parent = None if element is None else element.getparent()
     if element is None or parent is None:
         raise TagError("template.scope", tag.typed)
     words = "".join(node.text or "" for node in own_texts(element)) if tag.scope == "p" else _text(element)
     if words.strip() != tag.placeholder:
         raise TagError("template.scope", tag.typed)
-    if tag.scope in ("tr", "tc") and _carries(element):
+    if tag.scope in ("tr", "tc") and _has_non_text_content(element):
         raise TagError("template.carries", tag.typed)
     anchor = element.makeelement("anchor")
     anchor.text, tag.node.text = tag.placeholder, ""
     element.addprevious(anchor)
-    kept = [element] if _carries(element) else list(element.iter(*_RANGE_ENDS))
+    kept = [element] if _has_non_text_content(element) else list(element.iter(*_RANGE_ENDS))
     parent.remove(element)
     last = end if tag.keyword in _CONTINUES and end is not None and end.getparent() is parent else anchor
     for each in kept if tag.keyword in _OPENS else reversed(kept):
@@ -87,7 +89,7 @@ def _lift(tag: Tag, end: Element | None) -> Element:
     return anchor
 
 
-def _dissolve(anchor: Element) -> None:
+def _anchor_to_text(anchor: Element) -> None:
     parent, previous, text = anchor.getparent(), anchor.getprevious(), (anchor.text or "") + (anchor.tail or "")
     assert parent is not None
     if previous is None:

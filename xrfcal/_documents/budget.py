@@ -115,12 +115,12 @@ def _component(budget: Budget, no: int, row: Row) -> ComponentFields:
         symbol=row.input.symbol,
         source=row.component.source,
         method=words(f"method.{row.component.method}"),
-        data=minus(_entered(row.component)),
+        data=minus(_entered_data(row.component)),
         unit=row.input.unit,
     )
 
 
-def _entered(component: Component) -> str:
+def _entered_data(component: Component) -> str:
     """Enough for a checker to do the component again."""
     warm, line = component.method is Method.TEMPERATURE, component.line
     entries = {

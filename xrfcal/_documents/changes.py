@@ -34,10 +34,10 @@ def printed_changes(evaluation: Evaluation, changes: Iterable[Json], *, conformi
         if name not in unstated and not name.endswith(".serial"):
             shown = change | {key: _as_printed(name, change[key], evaluation) for key in ("before", "after")}
             zh, en = (change_texts(shown, lang) for lang in ("zh", "en"))
-            yield ChangeFields(Words(zh[0] + _point_of(name, evaluation), en[0]), *map(Words, zh[1:], en[1:]))
+            yield ChangeFields(Words(zh[0] + _point_suffix(name, evaluation), en[0]), *map(Words, zh[1:], en[1:]))
 
 
-def _point_of(name: str, evaluation: Evaluation) -> str:
+def _point_suffix(name: str, evaluation: Evaluation) -> str:
     """The tables don't number their points."""
     kind, _, rest = name.partition(".")
     points = {"points": evaluation.points, "before": evaluation.before_adjustment}.get(kind)

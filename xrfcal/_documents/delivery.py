@@ -20,7 +20,7 @@ from .wrapping import in_lines_of
 
 # The common A4 sheet of 21 labels, each 63.5 by 38.1 mm, in mm.
 _ACROSS, _DOWN, _WIDTH, _HEIGHT, _GAP, _LEFT, _TOP = 3, 7, 63.5, 38.1, 2.5, 7.2, 15.1
-_CODE, _PADDING = 18, 2
+_QR_SIZE, _PADDING = 18, 2
 _POINTS_A_MM = 72 / 25.4
 
 
@@ -33,7 +33,7 @@ class Label:
     mark: str
 
 
-def _document(margins: Sequence[float]) -> Document:
+def _new_document(margins: Sequence[float]) -> Document:
     document = docx.Document()
     section, style = document.sections[0], document.styles["Normal"]
     section.page_width, section.page_height = Mm(210), Mm(297)
@@ -70,7 +70,7 @@ def _saved(document: Document) -> bytes:
 
 def handover(lab: str, certificates: Sequence[Certificate], replaced: Mapping[str, Sequence[str]], mark: str) -> bytes:
     """One customer's handover list. `replaced` has the earlier numbers of each amended certificate."""
-    document = _document((22, 20, 20, 20))
+    document = _new_document((22, 20, 20, 20))
     if mark:
         _write(document.sections[0].header.paragraphs[0], mark, 12, centred=True)
     _write(document.add_paragraph(), in_lines_of(lab, 39), 12, centred=True, after=4)
@@ -112,12 +112,12 @@ def handover(lab: str, certificates: Sequence[Certificate], replaced: Mapping[st
 
 
 def labels(listed: Sequence[Label]) -> bytes:
-    document = _document((_TOP, 0, 5, _LEFT))
-    widths = [*(_WIDTH - _CODE - 2 * _PADDING, _CODE + 2 * _PADDING, _GAP) * _ACROSS][:-1]
+    document = _new_document((_TOP, 0, 5, _LEFT))
+    widths = [*(_WIDTH - _QR_SIZE - 2 * _PADDING, _QR_SIZE + 2 * _PADDING, _GAP) * _ACROSS][:-1]
     for first in range(0, len(listed), _ACROSS * _DOWN):
         on_the_sheet = listed[first : first + _ACROSS * _DOWN]
         rows = -(-len(on_the_sheet) // _ACROSS)
-        _tiny(document.add_paragraph()).page_break_before = bool(first)
+        _shrink_paragraph(document.add_paragraph()).page_break_before = bool(first)
         table = _table(document, widths, rows)
         margins = table._tbl.tblPr.makeelement(qn("w:tblCellMar"))
         margins.extend(
@@ -127,17 +127,17 @@ def labels(listed: Sequence[Label]) -> bytes:
         for row in table.rows:
             row.height, row.height_rule = Mm(_HEIGHT), WD_ROW_HEIGHT_RULE.EXACTLY
         for at, label in enumerate(on_the_sheet):
-            _label(label, *table.rows[at // _ACROSS].cells[at % _ACROSS * 3 :][:2])
-    _tiny(document.add_paragraph())
+            _fill_label(label, *table.rows[at // _ACROSS].cells[at % _ACROSS * 3 :][:2])
+    _shrink_paragraph(document.add_paragraph())
     return _saved(document)
 
 
-def _tiny(paragraph: Any) -> Any:
+def _shrink_paragraph(paragraph: Any) -> Any:
     paragraph.paragraph_format.line_spacing = Pt(1)
     return paragraph.paragraph_format
 
 
-def _label(label: Label, words: Any, picture: Any) -> None:
+def _fill_label(label: Label, words: Any, picture: Any) -> None:
     certificate = label.certificate
     facts = {
         "证书": certificate.number,
@@ -150,7 +150,7 @@ def _label(label: Label, words: Any, picture: Any) -> None:
         *((f"{name} {text}", 8.0) for name, text in facts.items() if text),
         (label.lab, 8.0),
     ]
-    room = (_WIDTH - _CODE - 4 * _PADDING) * _POINTS_A_MM
+    room = (_WIDTH - _QR_SIZE - 4 * _PADDING) * _POINTS_A_MM
     widths = [sum(0.6 if char.isascii() else 1 for char in text) * size for text, size in lines]
 
     def height(scale: float) -> float:
@@ -165,4 +165,4 @@ def _label(label: Label, words: Any, picture: Any) -> None:
         written.left_indent, written.line_spacing = Mm(_PADDING), Pt(size * scale * 1.3)
     png = io.BytesIO()
     segno.make_qr(label.code, error="m").save(png, kind="png", scale=12, border=2)
-    picture.paragraphs[0].add_run().add_picture(png, width=Mm(_CODE))
+    picture.paragraphs[0].add_run().add_picture(png, width=Mm(_QR_SIZE))

@@ -13,7 +13,7 @@ _GLOBALS = dict.fromkeys(("range", "dict", "namespace", "cycler", "joiner"), Any
 
 
 @dataclass(frozen=True)
-class Unknown:
+class UnknownField:
     name: str
     line: int
     closest: str
@@ -24,25 +24,25 @@ def fields_of(kind: type) -> Mapping[str, Any]:
     return get_type_hints(kind)
 
 
-def check(tree: nodes.Template, root: type) -> tuple[set[str], list[Unknown]]:
+def check(tree: nodes.Template, root: type) -> tuple[set[str], list[UnknownField]]:
     """The names that a template uses, and those that are unknown. A field's own field is named like `Words.zh`."""
     found = list(_walk(tree, {**_GLOBALS, **fields_of(root)}))
     used = {node.name for node in tree.find_all(nodes.Name)} | {each for each in found if isinstance(each, str)}
-    return used, [each for each in found if isinstance(each, Unknown)]
+    return used, [each for each in found if isinstance(each, UnknownField)]
 
 
-def _walk(node: nodes.Node, scope: Scope) -> Iterator[str | Unknown]:
+def _walk(node: nodes.Node, scope: Scope) -> Iterator[str | UnknownField]:
     if isinstance(node, nodes.For):
         yield from _walk(node.iter, scope)
         kind = _type_of(node.iter, scope)
         element = get_args(kind)[0] if get_origin(kind) is tuple and isinstance(node.target, nodes.Name) else Any
-        inner = scope | dict.fromkeys(_stored(node.target), element) | {"loop": Any}
+        inner = scope | dict.fromkeys(_assigned_names(node.target), element) | {"loop": Any}
         for child in (*node.body, *node.else_, *filter(None, [node.test])):
             yield from _walk(child, inner)
         return
     if isinstance(node, nodes.Assign):
         yield from _walk(node.node, scope)
-        scope |= dict.fromkeys(_stored(node.target), _type_of(node.node, scope))
+        scope |= dict.fromkeys(_assigned_names(node.target), _type_of(node.node, scope))
         return
     if isinstance(node, nodes.Macro):
         scope[node.name] = Any
@@ -64,12 +64,12 @@ def _walk(node: nodes.Node, scope: Scope) -> Iterator[str | Unknown]:
         yield from _walk(child, scope)
 
 
-def _unknown(name: str, node: nodes.Node, known: Mapping[str, Any]) -> Unknown:
+def _unknown(name: str, node: nodes.Node, known: Mapping[str, Any]) -> UnknownField:
     closest = difflib.get_close_matches(name, known.keys() - _GLOBALS.keys(), 1)
-    return Unknown(name, node.lineno, closest[0] if closest else "")
+    return UnknownField(name, node.lineno, closest[0] if closest else "")
 
 
-def _stored(target: nodes.Node) -> list[str]:
+def _assigned_names(target: nodes.Node) -> list[str]:
     return [node.name for node in (target, *target.find_all(nodes.Name)) if isinstance(node, nodes.Name)]
 
 

@@ -36,7 +36,7 @@ from .pictures import Picture
 from .signatures import Signer, Signers
 from .symbols import Symbols, minus
 
-_OF_OTHERS = ("not-measured",)  # it names other customers
+_NOT_PRINTED = ("not-measured",)  # it names other customers
 
 
 @dataclass(frozen=True)
@@ -212,8 +212,8 @@ def certificate_fields(evaluation: Evaluation, settings: Settings, occasion: Occ
         settings = replace(settings, approver=signers.approver.name, approver_title=signers.approver.title)
     marks = [DRAFT] * (not occasion.number) + [SPECIMEN] * occasion.specimen
     supply = (_span(header.voltage, "V"), _span(header.frequency, "Hz"))
-    points = tuple(map(_point, evaluation.points))
-    before = (_point(each, before_adjustment=True) for each in evaluation.before_adjustment if each.budget)
+    points = tuple(map(_point_fields, evaluation.points))
+    before = (_point_fields(each, before_adjustment=True) for each in evaluation.before_adjustment if each.budget)
     return CertificateFields(
         **{name: getattr(header, name) for name in _AS_TYPED},
         calibrator_signature=_picture(signers.calibrator.signature),
@@ -238,13 +238,13 @@ def certificate_fields(evaluation: Evaluation, settings: Settings, occasion: Occ
         resolution=plain(evaluation.scale.resolution),
         resolution_stated=header.resolution is not None,
         interval_months=str(settings.interval_months) if settings.print_interval else "",
-        standards=tuple(map(_standard, evaluation.standards)),
+        standards=tuple(map(_standard_fields, evaluation.standards)),
         points=points,
         budgets=(*points, *before),
-        before_adjustment=tuple(map(_found, evaluation.before_adjustment)),
+        before_adjustment=tuple(map(_found_fields, evaluation.before_adjustment)),
         states_coverage=evaluation.covers_95_percent,
-        repeatability=_spread(evaluation.repeatability),
-        detection_limit=_spread(evaluation.detection_limit),
+        repeatability=_spread_fields(evaluation.repeatability),
+        detection_limit=_spread_fields(evaluation.detection_limit),
         conformity=occasion.conformity,
         verdict=_verdict(evaluation.verdict),
         rule=words(f"rule.{evaluation.method.rule}"),
@@ -258,7 +258,7 @@ def certificate_fields(evaluation: Evaluation, settings: Settings, occasion: Occ
         ),
         deviation_reason=occasion.deviation_reason if at_level(findings, Level.DEVIATION) else "",
         deviation_note=words("text.deviation-note") if at_level(findings, Level.DEVIATION) else Words("", ""),
-        findings=finding_fields([each for each in findings if each.code not in _OF_OTHERS], evaluation.record.sheet),
+        findings=finding_fields([each for each in findings if each.code not in _NOT_PRINTED], evaluation.record.sheet),
         workbook=occasion.workbook,
         sheet=evaluation.record.sheet or "",
         sha256=occasion.sha256,
@@ -270,7 +270,7 @@ def _picture(png: bytes, *, floats: str = "") -> Picture | str:
     return Picture(png, floats) if png else ""
 
 
-def _found(point: Point) -> FoundFields:
+def _found_fields(point: Point) -> FoundFields:
     shown = point.reported
     return FoundFields(
         certified=shown.certified,
@@ -292,7 +292,7 @@ def _span(span: Span | None, unit: str) -> str:
     return f"{minus(str(span))} {unit}" if span else ""
 
 
-def _standard(standard: Standard) -> StandardFields:
+def _standard_fields(standard: Standard) -> StandardFields:
     material = standard.certified is not None
     return StandardFields(
         name=standard.name,
@@ -306,7 +306,7 @@ def _standard(standard: Standard) -> StandardFields:
     )
 
 
-def _point(point: Point, *, before_adjustment: bool = False) -> PointFields:
+def _point_fields(point: Point, *, before_adjustment: bool = False) -> PointFields:
     material, shown = point.material, point.reported
     assert material
     assert point.budget
@@ -345,7 +345,7 @@ def _point(point: Point, *, before_adjustment: bool = False) -> PointFields:
     )
 
 
-def _spread(item: Spread) -> SpreadFields:
+def _spread_fields(item: Spread) -> SpreadFields:
     shown = item.reported
     return SpreadFields(
         certified=shown.certified,

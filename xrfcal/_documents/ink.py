@@ -31,7 +31,7 @@ def cut_out(picture: Image.Image) -> Image.Image | None:
     if not inked.size:
         return None
     is_ink = darkness > max(255 * _FAINTEST_INK, 0.4 * float(np.percentile(inked, 75)))
-    belongs = _the_writing(is_ink)
+    belongs = _writing_mask(is_ink)
     if belongs is None:
         return None
     rows, columns = ndimage.find_objects((is_ink & belongs).view(np.uint8))[0]
@@ -56,7 +56,7 @@ def _evenly_lit(picture: Image.Image) -> Array:
     return evened
 
 
-def _the_writing(is_ink: Array) -> Array | None:
+def _writing_mask(is_ink: Array) -> Array | None:
     """Which pixels belong to the largest group of strokes. Specks, holes and the edges of a scan are left out."""
     step = -(-max(is_ink.shape) // _MAP_SIDE)
     coarse = ndimage.maximum_filter(is_ink, step + 4)[::step, ::step]  # also joins the pieces of a broken stroke

@@ -6,7 +6,7 @@ from itertools import count
 
 from lxml import etree
 
-from .tags import TRACES, Element, W
+from .tags import FIELD_MARKERS, Element, W
 
 SECTION = "xrfcal-section"  # an attribute that tells each section of the template, until the document is done
 _SECTION = re.compile(rf'<w:sectPr\b[^>]*? {SECTION}="([0-9]+)"[^>]*?(?:/>|>.*?</w:sectPr>)', re.DOTALL)
@@ -14,17 +14,17 @@ _FIRST_PAGE = re.compile(r'<w:titlePg(?! w:val="(?:0|false|off)")')
 _REFERENCE = re.compile(r"<w:(header|footer)Reference\b([^>]*)>")
 _LEFT_OVER = re.compile(r"\{[{%]\s*(?:[^\W\d]|['‘“&(+-])[^<>]{0,30}")
 _IDS = re.compile(r'(<\w+:docPr\b[^>]*? id=")[^"]*')
-_ONCE = re.compile(r'<w:bookmark(?:Start|End)\b[^>]*?/>| w14:(?:para|text)Id="[^"]*"')
+_MUST_BE_UNIQUE = re.compile(r'<w:bookmark(?:Start|End)\b[^>]*?/>| w14:(?:para|text)Id="[^"]*"')
 # What each element must end with. A false condition can take that away, and Word then calls the file corrupt.
 _ENDS_WITH = {"tbl": "tr", "tr": "tc", "tc": "p", "txbxContent": "p", "hdr": "p", "ftr": "p"}
-_ILL_ENDED = re.compile(
+_WRONG_ENDING = re.compile(
     "</w:(?:{})".format("|".join(f"{name}>(?<!</w:{last}></w:{name}>)" for name, last in _ENDS_WITH.items())).encode()
 )
 _MARK = (
     f'<w:p xmlns:w="{W.strip("{}")}"><w:pPr><w:jc w:val="center"/></w:pPr>'
     '<w:r><w:rPr><w:b/><w:color w:val="C00000"/><w:sz w:val="32"/></w:rPr><w:t/></w:r></w:p>'
 )
-_TOLD_APART = re.compile(f' {SECTION}="[0-9]+"')
+_SECTION_ATTRIBUTE = re.compile(f' {SECTION}="[0-9]+"')
 OPENING_BRACE = "\ufdd5"  # in users' text, until the document has been searched for tags
 
 
@@ -32,7 +32,7 @@ def sections_with(
     field: str, texts: Mapping[str, str], stories: Mapping[str, str], *, even: bool, or_in_its_text: bool = True
 ) -> dict[int, bool]:
     """Whether each section shows the field, in a header or footer of each kind of page. Those may be inherited."""
-    body, trace = texts[stories[""]], TRACES[field]
+    body, trace = texts[stories[""]], FIELD_MARKERS[field]
     shown, parts, start = {}, dict[str, str](), 0
     for match in _SECTION.finditer(body):
         for kind, attributes in _REFERENCE.findall(match[0]):
@@ -46,24 +46,24 @@ def sections_with(
     return shown or {0: or_in_its_text and trace in body}
 
 
-def left_over(text: str) -> str | None:
+def leftover_tag(text: str) -> str | None:
     """A tag that is still there. Users' text has no opening brace of its own yet, so it is never taken for one."""
     match = _LEFT_OVER.search(text)
     return match[0] if match else None
 
 
-def finished(texts: Mapping[str, str], mark: str) -> Iterator[tuple[str, bytes]]:
+def finish_parts(texts: Mapping[str, str], mark: str) -> Iterator[tuple[str, bytes]]:
     """`mark` is put above the first line. Word calls a file damaged if two drawings or bookmarks share an id."""
     ids = count(1)
     for name, text in texts.items():
-        for trace in TRACES.values():
+        for trace in FIELD_MARKERS.values():
             text = text.replace(trace, "")
-        text = _TOLD_APART.sub("", text).replace(OPENING_BRACE, "{")
+        text = _SECTION_ATTRIBUTE.sub("", text).replace(OPENING_BRACE, "{")
         if ":docPr" in text:
             text = _IDS.sub(lambda match: f"{match[1]}{next(ids)}", text)
         if "w:bookmark" in text or "w14:paraId" in text:
             text = _without_repeats(text)
-        yield name, _mended(text.encode(), mark)
+        yield name, _repaired(text.encode(), mark)
 
 
 def _without_repeats(text: str) -> str:
@@ -74,11 +74,11 @@ def _without_repeats(text: str) -> str:
         seen.add(match[0])
         return match[0] * is_new
 
-    return _ONCE.sub(first_only, text)
+    return _MUST_BE_UNIQUE.sub(first_only, text)
 
 
-def _mended(xml: bytes, mark: str) -> bytes:
-    if not _ILL_ENDED.search(xml) and not (mark and b"<w:body" in xml):
+def _repaired(xml: bytes, mark: str) -> bytes:
+    if not _WRONG_ENDING.search(xml) and not (mark and b"<w:body" in xml):
         return xml
     root = etree.fromstring(xml)
     for name, last in reversed(_ENDS_WITH.items()):

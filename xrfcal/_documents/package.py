@@ -65,8 +65,8 @@ class Package:
     def add_link(self, part: str, kind: str, target: str, *, external: bool = False) -> str:
         """Link `part` to another part or to an address, and return the link's id."""
         folder, name = posixpath.split(part)
-        listing = self._listing(part) or posixpath.join(folder, "_rels", f"{name}.rels")
-        root = parsed(self.parts.get(listing, _NO_LINKS))
+        rels_part = self._rels_part(part) or posixpath.join(folder, "_rels", f"{name}.rels")
+        root = parsed(self.parts.get(rels_part, _NO_LINKS))
         taken = {link.get("Id") for link in root}
         link_id = next(each for n in count(len(taken) + 1) if (each := f"rId{n}") not in taken)
         address = (
@@ -74,7 +74,7 @@ class Package:
         )
         link = {"Id": link_id, "Type": f"{R.strip('{}')}/{kind}", **address}
         etree.SubElement(root, f"{{{root.nsmap[None]}}}Relationship", link)
-        self.parts[listing], self._names[listing.lower()] = _serialized(root), listing
+        self.parts[rels_part], self._names[rels_part.lower()] = _serialized(root), rels_part
         return link_id
 
     def add_part(self, stem: str, suffix: str, content_type: str, content: bytes) -> str:
@@ -95,20 +95,20 @@ class Package:
 
     def _name_the_body_as_usual(self) -> None:
         """Word Online calls it document2.xml, which is right, but not every program that gets our file knows that."""
-        renamed = {self.main: _MAIN, self._listing(self.main): "word/_rels/document.xml.rels"}
-        for index in ("[Content_Types].xml", self._listing("") or ""):
+        renamed = {self.main: _MAIN, self._rels_part(self.main): "word/_rels/document.xml.rels"}
+        for index in ("[Content_Types].xml", self._rels_part("") or ""):
             self.parts[index] = self.parts[index].replace(self.main.encode(), _MAIN.encode())
         self.parts = {renamed.get(name, name): content for name, content in self.parts.items()}
         self.main, self._names = _MAIN, {name.lower(): name for name in self.parts}
 
-    def _listing(self, part: str) -> str | None:
+    def _rels_part(self, part: str) -> str | None:
         folder, name = posixpath.split(part)
         return self._names.get(posixpath.join(folder, "_rels", f"{name}.rels").lower())
 
     def _links(self, part: str) -> Iterator[tuple[Element, str, str | None]]:
         """Each link to another part, with its kind, and that part if it is there."""
-        listing = self._listing(part)
-        for link in parsed(self.parts[listing]).iter("{*}Relationship") if listing else ():
+        rels_part = self._rels_part(part)
+        for link in parsed(self.parts[rels_part]).iter("{*}Relationship") if rels_part else ():
             if link.get("TargetMode") != "External":
                 target = posixpath.normpath(posixpath.join(posixpath.dirname(part), link.get("Target", "")))
                 yield link, link.get("Type", "").rpartition("/")[2], self._names.get(target.lstrip("/").lower())
@@ -116,14 +116,14 @@ class Package:
     def _drop_dangling(self, part: str) -> None:
         """Word leaves a link to `NULL` where a picture was lost, and other programs stumble on it."""
         dangling = [link for link, _, target in self._links(part) if target is None]
-        if dangling and (listing := self._listing(part)):
+        if dangling and (rels_part := self._rels_part(part)):
             root = dangling[0].getroottree().getroot()
             for link in dangling:
                 if f'"{link.get("Id")}"'.encode() in self.parts.get(part, b""):
                     link.set("TargetMode", "External")
                 else:
                     root.remove(link)
-            self.parts[listing] = _serialized(root)
+            self.parts[rels_part] = _serialized(root)
 
 
 def store(package: zipfile.ZipFile, name: str, content: bytes) -> None:

@@ -22,28 +22,28 @@ _CLAUSE_6 = (
     "temperature", "humidity", "points", "repeatability", "detection_limit", "deviations",
 )  # fmt: skip
 _MUST_BE_STATED = ("replaces", "amendment_reason", "deviations", "deviation_reason", "before_adjustment")
-_SIGNING = ("calibrator", "checker", "approver")
+_SIGNING_ROLES = ("calibrator", "checker", "approver")
 _WHERE_GIVEN = ("order_no", "asset_no", "mode", "counting_time")
 
 
-def load(role: str, path: Path, data: bytes | None = None) -> Template:
-    return _prepared(role, path, read_whole(path) if data is None else data)
+def load(file_kind: str, path: Path, data: bytes | None = None) -> Template:
+    return _cached_template(file_kind, path, read_whole(path) if data is None else data)
 
 
 def logo_of(lab: LabFolder) -> bytes:
     """A picture that was put into the folder by hand may have any size."""
-    return _fitted(lab.logo) if lab.logo else b""
+    return _fitted_logo(lab.logo) if lab.logo else b""
 
 
 @lru_cache(maxsize=1)
-def _fitted(picture: bytes) -> bytes:
+def _fitted_logo(picture: bytes) -> bytes:
     return signatures.prepared_logo(io.BytesIO(picture))
 
 
 @lru_cache(maxsize=len(ROLES))  # preparing takes far longer than filling, and the workbench does it for each approval
-def _prepared(role: str, path: Path, data: bytes) -> Template:
-    template = Template(path, CertificateFields, data=data, numbers_its_pages=role == "certificate")
-    if role == "certificate" and "number" not in template.used:
+def _cached_template(file_kind: str, path: Path, data: bytes) -> Template:
+    template = Template(path, CertificateFields, data=data, numbers_its_pages=file_kind == "certificate")
+    if file_kind == "certificate" and "number" not in template.used:
         raise XrfcalError(error("template.needs", template=path, name="number"))
     return template
 
@@ -57,7 +57,7 @@ def omissions(template: Template) -> list[Finding]:
 class Pair:
     def __init__(self, lab: LabFolder) -> None:
         self._settings, self.logo = lab.settings, logo_of(lab)
-        self.templates = {role: load(role, lab.template_path(role)) for role in ROLES}
+        self.templates = {file_kind: load(file_kind, lab.template_path(file_kind)) for file_kind in ROLES}
         self._omissions = omissions(self.templates["certificate"])
 
     def remarks(self, evaluation: Evaluation, occasion: Occasion) -> list[Finding]:
@@ -66,7 +66,7 @@ class Pair:
         given = {name: getattr(evaluation.record.header, name) for name in _WHERE_GIVEN} | {"changes": occasion.changes}
         given["logo"] = self.logo
         if signers := occasion.signers:
-            given |= {f"{role}_signature": getattr(signers, role).signature for role in _SIGNING} | {
+            given |= {f"{role}_signature": getattr(signers, role).signature for role in _SIGNING_ROLES} | {
                 "seal": signers.seal
             }
         lost = tuple(Term(f"field.{name}") for name in given if given[name] and name not in certificate.used)
@@ -75,7 +75,7 @@ class Pair:
 
     def render(self, evaluation: Evaluation, occasion: Occasion) -> dict[str, bytes]:
         fields = certificate_fields(evaluation, self._settings, replace(occasion, logo=self.logo))
-        certificate, record = (self.templates[role] for role in ROLES)
+        certificate, record = (self.templates[file_kind] for file_kind in ROLES)
         # What the technician asked for, or must disclose, may not vanish in a template that has no place for it.
         needed = [(certificate, name) for name in _MUST_BE_STATED if getattr(fields, name)]
         needed += [(certificate, "rule")] * fields.conformity + [(record, "before_adjustment")] * bool(
@@ -93,12 +93,12 @@ class Pair:
             note = fields.deviation_note
             fields = replace(fields, rule=Words(fields.rule.zh + note.zh, f"{fields.rule.en} {note.en}".strip()))
         return {
-            "certificate": _with_its_notes(certificate, fields, evaluation),
-            "record": _with_its_notes(record, for_record, evaluation),
+            "certificate": _render_with_notes(certificate, fields, evaluation),
+            "record": _render_with_notes(record, for_record, evaluation),
         }
 
 
-def _with_its_notes(template: Template, fields: CertificateFields, evaluation: Evaluation) -> bytes:
+def _render_with_notes(template: Template, fields: CertificateFields, evaluation: Evaluation) -> bytes:
     """The document, with the notes on its results even if the template has no place for them."""
     if "FoundFields.U" not in template.used:
         fields = replace(fields, rounding_notes=(*fields.rounding_notes, *notes.on_u_before_adjustment(evaluation)))

@@ -31,7 +31,7 @@ class Picture:
     floats: str = ""  # left or center
 
 
-def placed(rendered: io.BytesIO, pictures: Sequence[Picture]) -> bytes:
+def insert_pictures(rendered: io.BytesIO, pictures: Sequence[Picture]) -> bytes:
     import docx
     from docx.text.run import Run
 
@@ -49,7 +49,7 @@ def placed(rendered: io.BytesIO, pictures: Sequence[Picture]) -> bytes:
     document.save(saved)
     with zipfile.ZipFile(saved) as stamped, zipfile.ZipFile(result, "w") as package:
         names = [name for name in stamped.namelist() if name.endswith(".xml") and b":docPr" in stamped.read(name)]
-        renumbered = dict(output.finished({name: stamped.read(name).decode() for name in names}, ""))
+        renumbered = dict(output.finish_parts({name: stamped.read(name).decode() for name in names}, ""))
         for name in stamped.namelist():
             store(package, name, renumbered.get(name) or stamped.read(name))
     return result.getvalue()

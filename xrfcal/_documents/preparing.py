@@ -12,7 +12,7 @@ import jinja2
 from lxml import etree
 
 from .._calibration.findings import Finding, error
-from .._common.cache import Entry
+from .._common.cache import CacheEntry
 from .._common.errors import XrfcalError
 from . import blocks, fieldcheck, output, tags
 from .package import Package, parsed, store
@@ -23,7 +23,7 @@ _EVEN_PAGES = re.compile(rb'<w:evenAndOddHeaders(?! w:val="(?:0|false|off)")')
 _MAY_HAVE_A_TAG = re.compile(rb"\{(?:[{%]|</\w+:t>)|%7[bB]%7[bB]")
 
 
-class Prepared(NamedTuple):
+class CompiledTemplate(NamedTuple):
     parts: dict[str, CodeType]  # those that are filled
     static: bytes  # the others, zipped
     used: set[str]  # the names of fields
@@ -34,16 +34,16 @@ class Prepared(NamedTuple):
     calculates_with_pages: bool
 
 
-def prepared(path: Path, data: bytes, fields: type, environment: jinja2.Environment) -> Prepared:
+def compile_template(path: Path, data: bytes, fields: type, environment: jinja2.Environment) -> CompiledTemplate:
     """Raises XrfcalError for any slip."""
     about = f"{jinja2.__version__} {etree.__version__} {fields.__module__} {fields.__name__}"
-    kept = Entry(Path(__file__).parent, about.encode(), data)
+    kept = CacheEntry(Path(__file__).parent, about.encode(), data)
     if not (made := kept.read()):
-        kept.write(made := tuple(_Preparer(path, fields, environment).run(data)))
-    return Prepared(*made)
+        kept.write(made := tuple(_Compiler(path, fields, environment).run(data)))
+    return CompiledTemplate(*made)
 
 
-class _Preparer:
+class _Compiler:
     def __init__(self, path: Path, fields: type, environment: jinja2.Environment) -> None:
         self.path, self._fields, self._environment = path, fields, environment
         self._used: set[str] = set()
@@ -52,7 +52,7 @@ class _Preparer:
         self._stories: dict[str, str] = {}
         self._calculates = False
 
-    def run(self, data: bytes) -> Prepared:
+    def run(self, data: bytes) -> CompiledTemplate:
         try:
             package = Package(data)
         except Exception as trouble:  # any kind of damage
@@ -72,7 +72,9 @@ class _Preparer:
         formats = [
             None if each is None else etree.tostring(copy.deepcopy(each), with_tail=False) for each in self._formats
         ]
-        return Prepared(self._parts, static.getvalue(), self._used, formats, stories, even, numbered, self._calculates)
+        return CompiledTemplate(
+            self._parts, static.getvalue(), self._used, formats, stories, even, numbered, self._calculates
+        )
 
     def _source(self, name: str, content: bytes) -> tags.Source | None:
         """None for a part that stays as it is. A story may yet need a mark, or new ids for its drawings."""
@@ -81,7 +83,7 @@ class _Preparer:
             return None
         try:
             root = parsed(content)
-            cutter = tags.Cutter(root, self._formats)
+            cutter = tags.TagExtractor(root, self._formats)
             found = cutter.in_order()
             blocks.arrange(found)
         except etree.XMLSyntaxError as trouble:

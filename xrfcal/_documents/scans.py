@@ -18,17 +18,17 @@ _STRIP = 32  # rows of the reduced picture that are made at a time
 _ORIENTATION = 0x0112  # its EXIF tag
 
 
-def opened(file: IO[bytes]) -> Image.Image:
+def open_picture(file: IO[bytes]) -> Image.Image:
     """The picture, upright, in RGBA, and reduced to a size to work on. Raises XrfcalError with the true cause."""
     original = _undecoded(file)
     if original.width * original.height > MOST_PIXELS:
         size = {"width": original.width, "height": original.height}
         raise XrfcalError(error("picture.pixels", **size, limit=MOST_PIXELS // 10**6))
-    if _memory_for_scans(original) > _MOST_BYTES_TO_DECODE:
+    if _progressive_jpeg_bytes(original) > _MOST_BYTES_TO_DECODE:
         raise XrfcalError(error("picture.progressive"))
     try:
         with warnings.catch_warnings(action="ignore"):
-            shrink = _shrink(original)
+            shrink = _reduction_factor(original)
             original.draft(None, (original.width // shrink, original.height // shrink))
             picture = _reduced(original)
             picture.getexif()[_ORIENTATION] = original.getexif().get(_ORIENTATION, 1)
@@ -55,7 +55,7 @@ def _undecoded(file: IO[bytes]) -> Image.Image:
         raise XrfcalError(error("picture.damaged")) from trouble
 
 
-def _memory_for_scans(picture: Image.Image) -> float:
+def _progressive_jpeg_bytes(picture: Image.Image) -> float:
     """A progressive JPEG is held whole while it is decoded, at two bytes a sample, however small it is wanted."""
     if not picture.info.get("progressive"):
         return 0
@@ -63,13 +63,13 @@ def _memory_for_scans(picture: Image.Image) -> float:
     return 2 * picture.width * picture.height * sum(samples) / max(samples)
 
 
-def _shrink(picture: Image.Image) -> int:
+def _reduction_factor(picture: Image.Image) -> int:
     return math.ceil(math.sqrt(picture.width * picture.height / _WORKING_PIXELS))
 
 
 def _reduced(original: Image.Image) -> Image.Image:
     """Strip by strip, since converting the whole would hold it in memory twice."""
-    shrink = _shrink(original)
+    shrink = _reduction_factor(original)
     result = Image.new("RGBA", (math.ceil(original.width / shrink), math.ceil(original.height / shrink)))
     for top in range(0, original.height, _STRIP * shrink):
         strip = original.crop((0, top, original.width, min(top + _STRIP * shrink, original.height)))

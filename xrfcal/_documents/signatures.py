@@ -33,7 +33,7 @@ def prepared(file: IO[bytes], box: tuple[int, int]) -> bytes:
     """A photograph or scan of a signature or a seal as a PNG: its ink alone, at the size that it prints in `box`."""
     from . import scans
 
-    picture = scans.opened(file)
+    picture = scans.open_picture(file)
 
     from . import ink  # only now, since its libraries and a large original would not fit in memory together
 
@@ -49,7 +49,7 @@ def prepared_logo(file: IO[bytes]) -> bytes:
 
     from . import scans
 
-    picture = scans.opened(file)
+    picture = scans.open_picture(file)
     red, green, blue, alpha = picture.split()
     is_ink = ImageChops.darker(ImageChops.darker(red, green), blue).point(lambda value: 255 if value < _WHITE else 0)
     picture.putalpha(ImageChops.darker(alpha, is_ink))

@@ -73,9 +73,11 @@ def on_pdf(pdf: bytes, line: str, watermark: str = "", pages: Container[int] | N
             continue
         width, height = float(page.mediabox.width), float(page.mediabox.height)
         size = min(width * 0.9 / _width(line), 12)
-        texts = f"BT 1 0 0 1 {(width - _width(line) * size) / 2:.1f} {height - 25:.1f} Tm {_shown(line, size)} ET"
+        texts = (
+            f"BT 1 0 0 1 {(width - _width(line) * size) / 2:.1f} {height - 25:.1f} Tm {_text_operators(line, size)} ET"
+        )
         if watermark:
-            texts += _across(watermark, width, height)
+            texts += _watermark_operators(watermark, width, height)
         drawn = DecodedStreamObject()
         drawn.set_data(f"q 0.75 0 0 rg {texts} Q".encode())
         stamp = PageObject.create_blank_page(None, width, height)
@@ -86,12 +88,12 @@ def on_pdf(pdf: bytes, line: str, watermark: str = "", pages: Container[int] | N
     return output.getvalue()
 
 
-def _across(text: str, width: float, height: float) -> str:
+def _watermark_operators(text: str, width: float, height: float) -> str:
     """The PDF operators that draw pale text along the diagonal of a page."""
     size, turn = min(width * 0.95 / _width(text), 90), 0.7071
     reach = _width(text) * size / 2 * turn
     start = f"{width / 2 - reach + size / 4:.1f} {height / 2 - reach - size / 4:.1f}"
-    return f" /Pale gs BT {turn} {turn} -{turn} {turn} {start} Tm {_shown(text, size)} ET"
+    return f" /Pale gs BT {turn} {turn} -{turn} {turn} {start} Tm {_text_operators(text, size)} ET"
 
 
 _RESOURCES = b"""<< /ExtGState << /Pale << /ca 0.4 >> >> /Font <<
@@ -108,7 +110,7 @@ def _width(text: str) -> float:
     return sum(0.62 if char.isascii() else 1 for char in text)
 
 
-def _shown(text: str, size: float) -> str:
+def _text_operators(text: str, size: float) -> str:
     pieces = (
         ("Latin", each.encode()) if each.isascii() else ("Song", each.encode("utf-16-be"))
         for each in re.findall("[ -~]+|[^ -~]+", text)

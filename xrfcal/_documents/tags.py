@@ -23,7 +23,7 @@ DELIMITERS = {
     "comment_end_string": "\x06",
 }
 # Noncharacters, which no cleaned text holds. One stands before each place where its field shows.
-TRACES = {"number": "\ufdd3", "mark": "\ufdd4"}
+FIELD_MARKERS = {"number": "\ufdd3", "mark": "\ufdd4"}
 _TAG = re.compile(
     r"\{\{((?:(?!\{\{).)*?)\}\}|\{%(?:(p|tr|tc|r)(?=\s))?((?:(?!\{%).)*?)%\}|\{#(?:(p|tr|tc|r)(?=\s))?.*?#\}"
 )
@@ -60,7 +60,7 @@ class Source:
     tags: list[str]
 
 
-class Cutter:
+class TagExtractor:
     """Cuts the tags out of one part. Each value's run properties are added to `formats`."""
 
     def __init__(self, root: Element, formats: list[Element | None]) -> None:
@@ -139,11 +139,11 @@ class Cutter:
             is_seen = (is_words and run is not None and run.find(f"{W}rPr/{W}vanish") is None) or "textpath" in str(
                 node.tag
             )
-            traces = "".join(
-                mark for name, mark in TRACES.items() if is_seen and re.search(rf"(?<![.\w]){name}\b", match[1])
+            markers = "".join(
+                mark for name, mark in FIELD_MARKERS.items() if is_seen and re.search(rf"(?<![.\w]){name}\b", match[1])
             )
             filling = f"word({len(self._formats) - 1})" if is_words else "plain"
-            code, keyword = f"{traces}\x03({match[1].removeprefix('r ')})|{filling}\n\x04", ""
+            code, keyword = f"{markers}\x03({match[1].removeprefix('r ')})|{filling}\n\x04", ""
         self._tags.append(Tag(match[0], code.translate(_TYPOGRAPHY), placeholder, node, keyword, scope))
         return placeholder
 

@@ -34,7 +34,7 @@ _DECLARATION = b'<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n'
 _TEXT = '<w:t xml:space="preserve">'
 _NAMESPACES = {"w": W.strip("{}")}
 _IS_ONLY_TEXT = re.compile("[^<>&\"'\0-\x1f\ufffe\uffff]*").fullmatch
-_MOST_SHAPES = 64
+_MOST_REMEMBERED_MARKUPS = 64
 # Run properties must keep their order, or Word calls the file corrupt.
 _BEFORE_ITALIC = ("rStyle", "rFonts", "b", "bCs")
 _AFTER_SUBSCRIPT = ("rtl", "cs", "em", "lang", "eastAsianLayout", "specVanish", "oMath")
@@ -54,46 +54,48 @@ class Template:
     def __init__(self, path: Path, fields: type, *, data: bytes | None = None, numbers_its_pages: bool = False) -> None:
         self.path = path
         self._pictures: list[Picture] = []  # of the rendering in progress
-        self._sound = deque[tuple[str, ...]](maxlen=_MOST_SHAPES)
+        self._well_formed = deque[tuple[str, ...]](maxlen=_MOST_REMEMBERED_MARKUPS)
         self._filling = threading.Lock()
         self._run = cache(self._run_start)
         sandbox = _Sandbox(undefined=jinja2.StrictUndefined, optimized=False, **tags.DELIMITERS)
-        sandbox.filters |= {"word": self._word, "plain": _plain, "lines_of": in_lines_of, "inline": _inline}
+        sandbox.filters |= {"word": self._as_word_xml, "plain": _plain, "lines_of": in_lines_of, "inline": _inline}
         self.data = read_whole(path) if data is None else data
-        self._made = made = preparing.prepared(path, self.data, fields, sandbox)
+        self._compiled = compiled = preparing.compile_template(path, self.data, fields, sandbox)
         self._parts = {
             name: jinja2.Template.from_code(sandbox, code, sandbox.make_globals(None))
-            for name, code in made.parts.items()
+            for name, code in compiled.parts.items()
         }
-        self._numbered = made.numbered if numbers_its_pages else {}
-        self.used = made.used
-        self.notices = [notice("template-pages", template=path)] * made.calculates_with_pages
+        self._numbered = compiled.numbered if numbers_its_pages else {}
+        self.used = compiled.used
+        self.notices = [notice("template-pages", template=path)] * compiled.calculates_with_pages
         if bare := tuple(section for section, shows in self._numbered.items() if not shows):
             self.notices.append(notice("template-omits.section", template=path, sections=bare))
 
     def _sections_with(self, field: str, texts: dict[str, str], *, or_in_its_text: bool = True) -> dict[int, bool]:
-        made = self._made
-        return output.sections_with(field, texts, made.stories, even=made.has_even_pages, or_in_its_text=or_in_its_text)
+        compiled = self._compiled
+        return output.sections_with(
+            field, texts, compiled.stories, even=compiled.has_even_pages, or_in_its_text=or_in_its_text
+        )
 
     def render(self, fields: Any, must_state: Sequence[Words] = ()) -> bytes:
         """The filled-in document. Where it would lack its draft mark, or a sentence of `must_state`, that is added."""
         with self._filling:
             self._pictures = used = list[Picture]()
             texts = {name: self._filled(part, fields) for name, part in self._parts.items()}
-        if tag := next(filter(None, map(output.left_over, texts.values())), None):
+        if tag := next(filter(None, map(output.leftover_tag, texts.values())), None):
             raise XrfcalError(error("template.left-over", template=self.path, text=tag))
         numbered = self._sections_with("number", texts) if self._numbered else {}
         if lost := [section for section, shows in numbered.items() if self._numbered.get(section) and not shows]:
             raise XrfcalError(error("template.number-lost", template=self.path, section=lost[0]))
-        body = self._made.stories[""]
+        body = self._compiled.stories[""]
         texts[body] = additions.with_sentences(texts[body], must_state)
         mark = getattr(fields, "mark", "")
         is_marked = not mark or all(self._sections_with("mark", texts, or_in_its_text=False).values())
-        document = io.BytesIO(self._made.static)
+        document = io.BytesIO(self._compiled.static)
         with zipfile.ZipFile(document, "a") as package:
-            for name, xml in output.finished(texts, "" if is_marked else mark):
+            for name, xml in output.finish_parts(texts, "" if is_marked else mark):
                 store(package, name, _DECLARATION + xml)
-        finished = pictures.placed(document, used) if used else document.getvalue()
+        finished = pictures.insert_pictures(document, used) if used else document.getvalue()
         return finished if is_marked else stamps.on_word(finished, mark)
 
     def _filled(self, part: jinja2.Template, fields: Any) -> str:
@@ -101,16 +103,16 @@ class Template:
             pieces = list(part.generate(vars(fields)))
             text, markup = "".join(pieces), tuple(filterfalse(_IS_ONLY_TEXT, pieces))
             # Plain text can't make or mend a fault, so markup that was sound once is sound again.
-            if markup not in self._sound:
+            if markup not in self._well_formed:
                 expat.ParserCreate().Parse(text.encode(), True)  # strictly, and with no tree to build
-                self._sound.append(markup)
+                self._well_formed.append(markup)
         except expat.ExpatError as trouble:
             raise XrfcalError(error("template.structure", template=self.path)) from trouble
         except Exception as trouble:  # a template's expression can raise anything
             raise XrfcalError(error("template.render", template=self.path, cause=trouble)) from trouble
         return text
 
-    def _word(self, value: object, index: int) -> str:
+    def _as_word_xml(self, value: object, index: int) -> str:
         """Every value passes here, so that it is text and nothing else."""
         if isinstance(value, Picture):
             self._pictures.append(value)
@@ -122,7 +124,7 @@ class Template:
 
     def _run_start(self, index: int, style: str) -> str:
         """XML that closes the current run and opens one like it, in italics or as a subscript."""
-        original = self._made.formats[index]
+        original = self._compiled.formats[index]
         properties = etree.Element(f"{W}rPr", nsmap=_NAMESPACES) if original is None else parsed(original)
         names = [etree.QName(child).localname for child in properties]
         if style == "italic" and "i" not in names:

@@ -4,11 +4,11 @@ import math
 import re
 
 # What stays on one line: a company's form, an institution's kind, a word or a number with what it counts.
-_WHOLE = (
+_UNBREAKABLE = (
     "(?:集团|股份)?有限(?:责任)?公司|[分总]?公司|储备库|直属库|粮库|分库|研究[院所]|研制单位|开发区|工业园|街道|中心|合作社|校准规范"
     r"|[0-9]+ ?[号层楼室栋幢]|[!-~]+|."
 )
-_PIECE = re.compile(f"[（(《“]*(?:{_WHOLE})[）)》”，、。；： ]*", re.DOTALL)
+_PIECE = re.compile(f"[（(《“]*(?:{_UNBREAKABLE})[）)》”，、。；： ]*", re.DOTALL)
 
 
 def width_of(text: str) -> float:
@@ -25,12 +25,12 @@ def in_lines_of(text: object, room: float) -> str:
     if whole.endswith("）") and max(width_of(name), width_of(bracket + other_name)) <= room:
         return f"{name}\n{bracket}{other_name}"
     pieces = _PIECE.findall(whole)
-    lines, count = _filled(pieces, room), math.ceil(width_of(whole) / room)
-    narrower = (_filled(pieces, width) for width in range(math.ceil(width_of(whole) / count), math.floor(room)))
+    lines, count = _wrapped(pieces, room), math.ceil(width_of(whole) / room)
+    narrower = (_wrapped(pieces, width) for width in range(math.ceil(width_of(whole) / count), math.floor(room)))
     return "\n".join(next((each for each in narrower if len(each) <= len(lines)), lines))
 
 
-def _filled(pieces: list[str], room: float) -> list[str]:
+def _wrapped(pieces: list[str], room: float) -> list[str]:
     lines = [""]
     for piece in pieces:
         if lines[-1] and width_of((lines[-1] + piece).rstrip()) > room:

@@ -71,7 +71,7 @@ class Converter:
                 return error("pdf-failed")
             if self.program and (code := faithful.miscalculated_field(document)):
                 return error("pdf-failed.field", text=code[:_SHOWN])
-            if lost := faithful.lost_text(document, pdf) or glyphs.line_with_a_missing_one(pdf):
+            if lost := faithful.lost_text(document, pdf) or glyphs.line_with_missing_glyph(pdf):
                 return error("pdf-failed.text", text=lost[:_SHOWN])
             return marks.with_marks(pdf, self.marks)
         except Exception:  # a PDF that is missing, or that can't be read in any way

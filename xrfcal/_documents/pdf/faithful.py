@@ -33,17 +33,19 @@ def lost_text(document: bytes, pdf: bytes) -> str | None:
     pages = [page.extract_text() for page in PdfReader(io.BytesIO(pdf)).pages]
     package = Package(document)
     body = parsed(package.parts[package.main])
-    around = [
+    header_texts = [
         (text, count)
         for story, count in _stories_shown(body, len(pages))
         for text in _texts(parsed(package.parts[package.stories[story]]))
     ]
-    pages = [_unnumbered(_folded(page), [_folded(text) for text, _ in around]) for page in pages]
-    repeated, own = [text for text, count in around for _ in range(count)], list(_texts(body))
+    pages = [
+        _without_page_numbers(_normalized(page), [_normalized(text) for text, _ in header_texts]) for page in pages
+    ]
+    repeated, own = [text for text, count in header_texts for _ in range(count)], list(_texts(body))
     # A text that is drawn out of turn may take another's place. Any order that places them all is proof enough.
-    bare = _without(around, pages)
-    lost = bare if isinstance(bare, str) else _unplaced(own, bare)
-    lost = lost and _unplaced(sorted([*own, *repeated], key=lambda text: -len(_folded(text))), pages) and lost
+    bare = _without_headers(header_texts, pages)
+    lost = bare if isinstance(bare, str) else _first_missing(own, bare)
+    lost = lost and _first_missing(sorted([*own, *repeated], key=lambda text: -len(_normalized(text))), pages) and lost
     return lost
 
 
@@ -54,61 +56,64 @@ def miscalculated_field(document: bytes) -> str | None:
     return next((" ".join(each.code.split()) for each in wrong), None)
 
 
-def _unnumbered(page: str, around: Sequence[str]) -> str:
+def _without_page_numbers(page: str, header_texts: Sequence[str]) -> str:
     """Page numbers stand between the texts of headers and footers, and must not stand in for a lost digit."""
-    for before, after in pairwise(around):
+    for before, after in pairwise(header_texts):
         page = re.sub(f"(?<={re.escape(before)})[0-9]{{1,3}}(?={re.escape(after)})", _TAKEN, page, count=1)
     return page
 
 
-def _without(around: Sequence[tuple[str, int]], pages: Sequence[str]) -> list[str] | str:
+def _without_headers(header_texts: Sequence[tuple[str, int]], pages: Sequence[str]) -> list[str] | str:
     """The pages without their headers and footers; or the text of those that is on too few."""
-    left = list(pages)
-    for text, count in around:
-        having = [at for at, page in enumerate(left) if _folded(text) in page]
+    remaining = list(pages)
+    for text, count in header_texts:
+        having = [at for at, page in enumerate(remaining) if _normalized(text) in page]
         if len(having) < count:
             return text
         for at in having[len(having) - count :]:
-            left[at] = left[at].replace(_folded(text), _TAKEN, 1)
-    return left
+            remaining[at] = remaining[at].replace(_normalized(text), _TAKEN, 1)
+    return remaining
 
 
-def _unplaced(texts: Sequence[str], pages: Sequence[str]) -> str | None:
+def _first_missing(texts: Sequence[str], pages: Sequence[str]) -> str | None:
     """Each is looked for after the one before it, and then anywhere."""
-    left, cursor = _PAGE.join(pages), 0
+    remaining, cursor = _PAGE.join(pages), 0
     for text in texts:
-        if not (places := next(_places(_folded(text), left, cursor), None) or _out_of_turn(text, left)):
+        if not (
+            places := next(_occurrences(_normalized(text), remaining, cursor), None)
+            or _reordered_occurrence(text, remaining)
+        ):
             return text.strip()
         for at, piece in places:
             cursor = at + len(piece)
-            left = left[:at] + _TAKEN * len(piece) + left[cursor:]
+            remaining = remaining[:at] + _TAKEN * len(piece) + remaining[cursor:]
     return None
 
 
-def _places(text: str, left: str, cursor: int) -> Iterator[list[tuple[int, str]]]:
+def _occurrences(text: str, remaining: str, cursor: int) -> Iterator[list[tuple[int, str]]]:
     """On one page; or running over from one to the next, though never inside a figure."""
-    yield from ([(at, text)] for at in (left.find(text, cursor), left.find(text)) if at >= 0)
-    edges = [0, *(match.start() for match in re.finditer(_PAGE, left)), len(left)]
+    yield from ([(at, text)] for at in (remaining.find(text, cursor), remaining.find(text)) if at >= 0)
+    edges = [0, *(match.start() for match in re.finditer(_PAGE, remaining)), len(remaining)]
     for cut in (cut for cut in range(len(text) - 1, 0, -1) if not re.fullmatch(r"[0-9.]{2}", text[cut - 1 : cut + 1])):
         for start, middle, end in zip(edges, edges[1:], edges[2:], strict=False):
-            first, second = left.rfind(text[:cut], start, middle), left.find(text[cut:], middle, end)
+            first, second = remaining.rfind(text[:cut], start, middle), remaining.find(text[cut:], middle, end)
             if first >= 0 and second >= 0:
                 yield [(first, text[:cut]), (second, text[cut:])]
 
 
-def _out_of_turn(text: str, left: str) -> list[tuple[int, str]]:
+def _reordered_occurrence(text: str, remaining: str) -> list[tuple[int, str]]:
     """LibreOffice draws a character from a second font, such as ℃, after those around it. The rest keep their order."""
-    whole, plain = _folded(text), _folded(text.encode("ascii", "ignore").decode())
+    whole, plain = _normalized(text), _normalized(text.encode("ascii", "ignore").decode())
     wanted = sorted(whole)
-    for stretch in re.finditer(f"[{re.escape(whole)}]{{{len(whole)},}}", left) if plain != whole else ():
+    for stretch in re.finditer(f"[{re.escape(whole)}]{{{len(whole)},}}", remaining) if plain != whole else ():
         for at in range(stretch.start(), stretch.end() - len(whole) + 1):
-            rest = iter(found := left[at : at + len(whole)])
+            rest = iter(found := remaining[at : at + len(whole)])
             if sorted(found) == wanted and all(char in rest for char in plain):
                 return [(at, found)]
     return []
 
 
-def _folded(text: str) -> str:
+def _normalized(text: str) -> str:
     text = unicodedata.normalize("NFKC", text.translate(LOOK_ALIKES)).casefold()
     return "".join(char for char in text if unicodedata.category(char) not in ("Cf", "Cc", "Zs", "Zl", "Zp", "Mn"))
 
@@ -143,7 +148,7 @@ def _texts(root: Element) -> Iterator[str]:
                 text += node.text or ""
             else:
                 text += _TAKEN + (_TAKEN.join(re.findall("[0-9.]+", node.text or "")) + _TAKEN) * (node.tag == _MATH)
-        yield from filter(_folded, text.split(_TAKEN))
+        yield from filter(_normalized, text.split(_TAKEN))
 
 
 def _is_a_symbol(text: Element) -> bool:

@@ -16,7 +16,7 @@ _MAPPING = re.compile(rb"<([0-9A-Fa-f]{2})> *<([0-9A-Fa-f]+)>")
 logging.getLogger("fontTools").setLevel(logging.ERROR)  # it remarks on the dates in LibreOffice's fonts
 
 
-def line_with_a_missing_one(pdf: bytes) -> str | None:
+def line_with_missing_glyph(pdf: bytes) -> str | None:
     """The first line of text that has such a character."""
     pages = PdfReader(io.BytesIO(pdf)).pages
     fonts = {

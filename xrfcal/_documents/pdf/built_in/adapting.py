@@ -34,7 +34,7 @@ def adapted(document: bytes) -> Adapted:
         page_fields.spell_tick_boxes(root)
     for each in (*roots, package.linked("styles")):
         if each is not None:
-            runs.turn_positions(each)
+            runs.invert_positions(each)
     taken_watermarks = watermarks.take_out(package)
     vml.modernize(package)
     pictures = floating.take_out(package)

@@ -15,7 +15,7 @@ from .adapting import Adapted, adapted
 from .floating import FloatingPicture
 
 _DPI = 300
-_MOST_TURNS = 3
+_MOST_PASSES = 3
 
 
 class _LosesContentError(Exception):
@@ -35,7 +35,7 @@ def main(names: Sequence[str]) -> None:
 def converted(document: Adapted) -> bytes:
     if lost := [name for name in features.lacking(document.package) if name in features.LOSING]:
         raise _LosesContentError(*lost)
-    drawn, pages = _with_its_page_numbers(document)
+    drawn, pages = _convert_with_page_numbers(document)
     pdf, output = PdfWriter(clone_from=io.BytesIO(drawn)), io.BytesIO()
     unplaced = {each for each in document.pictures if each.is_in_the_body}
     with pypdfium2.PdfDocument(drawn) as opened:
@@ -44,22 +44,29 @@ def converted(document: Adapted) -> bytes:
             unplaced -= {picture for picture, _ in pictures}
             if document.strikes:
                 painting.paint(sheet, strikes.lines(document.strikes, as_drawn), over=True)
-            _finish(document, page, sheet, pictures)
+            _draw_overlays(document, page, sheet, pictures)
     if unplaced:
         raise _LosesContentError("stray-picture")
-    searchable.mend(pdf)
+    searchable.repair_character_maps(pdf)
     pdf.compress_identical_objects()
     pdf.write(output)
     return output.getvalue()
 
 
-def _finish(
+def _draw_overlays(
     document: Adapted, page: places.Page, sheet: PageObject, pictures: Sequence[tuple[FloatingPicture, painting.Point]]
 ) -> None:
     """What is laid under the page goes beneath all that is there, so those are laid from the top down."""
 
-    def lay(thing: FloatingPicture | watermarks.Watermark, centre: painting.Point, *, over: bool) -> None:
-        painting.lay(_alone(thing), sheet, centre, (thing.box.width, thing.box.height), thing.box.rotation, over=over)
+    def lay(overlay: FloatingPicture | watermarks.Watermark, centre: painting.Point, *, over: bool) -> None:
+        painting.place_overlay(
+            _pdf_of_overlay(overlay),
+            sheet,
+            centre,
+            (overlay.box.width, overlay.box.height),
+            overlay.box.rotation,
+            over=over,
+        )
 
     rising = sorted(pictures, key=lambda each: (each[0].is_in_the_body, each[0].height_order))
     for picture, centre in rising:
@@ -75,20 +82,22 @@ def _finish(
     sheet.compress_content_streams()
 
 
-def _with_its_page_numbers(document: Adapted) -> tuple[bytes, list[places.Page]]:
+def _convert_with_page_numbers(document: Adapted) -> tuple[bytes, list[places.Page]]:
     """dxpdf's PDF and its pages. A number that changes its width can move what follows it, so it may take turns."""
     package = document.package
-    for _ in range(_MOST_TURNS):
+    for _ in range(_MOST_PASSES):
         drawn = dxpdf.convert(package.saved(), image_dpi=_DPI)
         opened = PdfReader(io.BytesIO(drawn))
         pages = places.pages_of(package, opened)
-        if not page_fields.work_out(document.page_fields, opened, pages, package.main):
+        if not page_fields.update_values(document.page_fields, opened, pages, package.main):
             return drawn, pages
     raise ValueError("the page numbers do not settle")
 
 
 @lru_cache(maxsize=8)  # a batch has the same seal and watermark in every document
-def _alone(thing: watermarks.Watermark | FloatingPicture) -> bytes:
+def _pdf_of_overlay(overlay: watermarks.Watermark | FloatingPicture) -> bytes:
     """A PDF of nothing but that."""
-    document = watermarks.as_document(thing) if isinstance(thing, watermarks.Watermark) else floating.as_document(thing)
+    document = (
+        watermarks.as_document(overlay) if isinstance(overlay, watermarks.Watermark) else floating.as_document(overlay)
+    )
     return bytes(dxpdf.convert(document, image_dpi=_DPI))

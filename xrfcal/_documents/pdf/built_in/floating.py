@@ -46,10 +46,10 @@ def take_out(package: Package) -> list[FloatingPicture]:
     taken: list[FloatingPicture] = []
     for story, root in package.story_trees():
         for anchor in root.findall(f".//{WP}anchor[{WP}wrapNone]"):
-            data = _picture_in(anchor, package, story) or _fill_split_off(anchor)
+            data = _picture_in(anchor, package, story) or _split_off_fill(anchor)
             if data:
-                taken.append(_described(anchor, data, is_in_the_body=story == package.main))
-                _stand_in(anchor, taken[-1], _FIRST - (len(taken) - 1))
+                taken.append(_floating_picture(anchor, data, is_in_the_body=story == package.main))
+                _replace_with_stand_in(anchor, taken[-1], _FIRST - (len(taken) - 1))
     return taken
 
 
@@ -64,7 +64,7 @@ def _picture_in(anchor: Element, package: Package, story: str) -> bytes:
     return b""
 
 
-def _fill_split_off(anchor: Element) -> bytes:
+def _split_off_fill(anchor: Element) -> bytes:
     """A rectangle's fill as a picture. Its outline and its text move to a copy, which dxpdf draws."""
     properties = anchor.find(f"{A}graphic/{A}graphicData/{{*}}wsp/{{*}}spPr[{A}solidFill]")
     if properties is None or not _is_behind(anchor) or properties.find(f"{A}prstGeom[@prst='rect']") is None:
@@ -83,7 +83,7 @@ def _is_behind(anchor: Element) -> bool:
     return anchor.get("behindDoc") in ("1", "true")
 
 
-def _described(anchor: Element, data: bytes, *, is_in_the_body: bool) -> FloatingPicture:
+def _floating_picture(anchor: Element, data: bytes, *, is_in_the_body: bool) -> FloatingPicture:
     cells = list(anchor.iterancestors(f"{W}tc"))
     is_shaded = any(
         each.get(f"{W}fill", "auto") != "auto" for cell in cells for each in cell.findall(f"{W}tcPr/{W}shd")
@@ -110,7 +110,7 @@ def _position(anchor: Element, axis: str) -> tuple[tuple[str, str], float]:
     return placing, int(position.findtext(f"{WP}posOffset") or 0) / EMU
 
 
-def _stand_in(anchor: Element, picture: FloatingPicture, code: int) -> None:
+def _replace_with_stand_in(anchor: Element, picture: FloatingPicture, code: int) -> None:
     width, height = size_of(anchor)
     graphic = next(anchor.iter(f"{A}graphic"))
     graphic[:] = [etree.fromstring(_STAND_IN.format(cx=width, cy=height, at=code))]

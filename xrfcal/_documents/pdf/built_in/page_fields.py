@@ -37,7 +37,7 @@ def take_out(package: Package) -> list[PageField]:
     for story, root in package.story_trees():
         for field in list(fields_in(root)):
             match = _SIMPLE_SUM.fullmatch(field.instruction)
-            if match and _is_ours(field, match[1], story, package):
+            if match and _can_be_fixed_text(field, match[1], story, package):
                 text = _as_text(field, "1")
                 for each in places.bookmark(f"field_{len(taken)}"):
                     next(text.iterancestors(f"{W}r")).addprevious(each)
@@ -47,7 +47,7 @@ def take_out(package: Package) -> list[PageField]:
     return taken
 
 
-def _is_ours(field: WordField, quantity: str, story: str, package: Package) -> bool:
+def _can_be_fixed_text(field: WordField, quantity: str, story: str, package: Package) -> bool:
     """In a header or a footer, fixed text must be right on every page that prints it."""
     if story == package.main:
         return True
@@ -96,7 +96,7 @@ def _as_text(field: WordField, value: str) -> Element:
     return text
 
 
-def work_out(fields: Sequence[PageField], pdf: PdfReader, pages: Sequence[Page], body: str) -> bool:
+def update_values(fields: Sequence[PageField], pdf: PdfReader, pages: Sequence[Page], body: str) -> bool:
     """Write each field's value by this PDF. Returns whether that changed any."""
     changed = False
     for count, field in enumerate(fields):

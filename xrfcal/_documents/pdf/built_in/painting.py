@@ -52,7 +52,7 @@ def fill_of(thing: Any) -> Colour:
 
 
 def empty_document() -> Any:
-    """A Word document with a page large enough for any one thing that `lay` is to place."""
+    """A Word document with a page large enough for any one thing that `place_overlay` is to place."""
     import docx
     from docx.shared import Pt
 
@@ -67,7 +67,7 @@ def saved(document: Any) -> bytes:
     return output.getvalue()
 
 
-def lay(thing: bytes, page: PageObject, centre: Point, size: Point, rotation: float, *, over: bool) -> None:
+def place_overlay(thing: bytes, page: PageObject, centre: Point, size: Point, rotation: float, *, over: bool) -> None:
     """Stretch all that a PDF of one page draws to this size, turn it clockwise, and lay it on the page."""
     import pypdfium2
 

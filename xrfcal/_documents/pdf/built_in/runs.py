@@ -104,7 +104,7 @@ def _spell(element: Element, stored: str, face: str) -> None:
         set_font(properties_of(run), _USUAL_LATIN)
 
 
-def turn_positions(root: Element) -> None:
+def invert_positions(root: Element) -> None:
     """dxpdf raises the text that Word lowers, and the reverse."""
     for position in root.iterfind(f".//{W}rPr/{W}position"):
         amount = position.get(f"{W}val", "0")

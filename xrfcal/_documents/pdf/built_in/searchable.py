@@ -10,7 +10,7 @@ from ..faithful import LOOK_ALIKES
 _MAPPED = re.compile(rb"([0-9]+) beginbf(char|range)(.*?)endbf\2", re.DOTALL)
 
 
-def mend(pdf: PdfWriter) -> None:
+def repair_character_maps(pdf: PdfWriter) -> None:
     """Where two characters share a glyph, dxpdf records the first: the radical ⽰ for 示. No search would find that."""
     for page in pdf.pages:
         for font in page.get("/Resources", {}).get("/Font", {}).values():
@@ -28,12 +28,12 @@ def _remapped(block: re.Match[bytes]) -> bytes:
                 (f"{code:0{len(codes[0])}X}", f"{start + code - first:0{len(codes[-1])}X}")
                 for code in range(first, last + 1)
             ]
-    lines = [f"<{code}> <{_meant(char)}>" for code, char in pairs]
+    lines = [f"<{code}> <{_searchable_code(char)}>" for code, char in pairs]
     hundreds = (lines[at : at + 100] for at in range(0, len(lines), 100))  # the most that a block may hold
     return "\n".join("\n".join([f"{len(each)} beginbfchar", *each, "endbfchar"]) for each in hundreds).encode()
 
 
-def _meant(code: str) -> str:
+def _searchable_code(code: str) -> str:
     if len(code) != 4 or not 0x2E80 <= int(code, 16) <= 0x301C:
         return code
     char = chr(int(code, 16)).translate(LOOK_ALIKES)

@@ -39,13 +39,13 @@ def mark(package: Package, styles: Styles) -> dict[Colour, bool]:
         is_double = styles.run_is(run, "dstrike")
         if is_double or styles.run_is(run, "strike"):
             if (colour, is_double) not in shades:
-                shades[colour, is_double] = next(each for each in _near(colour) if each not in taken)
+                shades[colour, is_double] = next(each for each in _similar_colours(colour) if each not in taken)
                 taken.add(shades[colour, is_double])
             runs.set_colour(run, bytes(shades[colour, is_double]).hex())
     return {shade: is_double for (_, is_double), shade in shades.items()}
 
 
-def _near(colour: Colour) -> Iterator[Colour]:
+def _similar_colours(colour: Colour) -> Iterator[Colour]:
     for flips in product((1, 2, 3), repeat=3):
         yield tuple(channel ^ flip for channel, flip in zip(colour, flips, strict=True))
 
