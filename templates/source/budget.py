@@ -1,14 +1,14 @@
 """The report of a general uncertainty budget."""
 
 from docx.document import Document
-from layout import CENTRE, LEFT, add, facts, heading, new_document, page_title, row, signatures, table, tag_row
+from layout import CENTRE, LEFT, add, facts_table, heading, new_document, page_title, row, signatures, table, tag_row
 
 
 def build() -> Document:
     document = new_document("测量不确定度评定报告", "测量不确定度评定报告　{{ date }}", "Uncertainty budget")
     add(document, "{{ lab.name }}", align=CENTRE)
     page_title(document, "测量不确定度评定报告", "Evaluation of Measurement Uncertainty")
-    facts(
+    facts_table(
         document,
         [
             ("被测量 Measurand", "{{ measurand }}"),
@@ -46,7 +46,7 @@ def build() -> Document:
     _listing(document, "c in components", columns)
 
     heading(document, "3. 合成与扩展", "Combined and expanded uncertainty")
-    facts(
+    facts_table(
         document,
         [
             ("合成标准不确定度 Combined", "*u*_{c}={{ u }} {{ unit }}"),

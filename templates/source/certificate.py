@@ -3,9 +3,9 @@
 from docx.document import Document
 from docx.shared import Mm, Pt
 from layout import (
-    AFTER,
     CENTRE,
     EXPANDED_IF_KNOWN,
+    IF_ADJUSTED,
     LEFT,
     RIGHT,
     add,
@@ -41,7 +41,7 @@ def build() -> Document:
 
 def _cover(document: Document) -> None:
     _letterhead(document)
-    _room_of(document, "customer_contact")
+    _gap_unless(document, "customer_contact")
     add(document, "校 准 证 书", "Title", CENTRE, before=4)
     add(document, "Calibration Certificate", "Subtitle", CENTRE).paragraph_format.space_after = Pt(4)
     add(document, "{%p if replaces %}")
@@ -52,12 +52,12 @@ def _cover(document: Document) -> None:
         CENTRE,
     )
     add(document, "{%p endif %}")
-    _room_of(document, "asset_no")
-    _room_of(document, "lab.name[22:]")  # a second line of the name
+    _gap_unless(document, "asset_no")
+    _gap_unless(document, "lab.name[22:]")  # a second line of the name
     _particulars(document)
-    _room_of(document, "received")
-    _room_of(document, "replaces")
-    _room_of(document, "customer[26:] and not customer_address[26:]")
+    _gap_unless(document, "received")
+    _gap_unless(document, "replaces")
+    _gap_unless(document, "customer[26:] and not customer_address[26:]")
     gap(document, 6)
     _signatures(document)
     rule(add(document, "地址 Address：{{ lab.address | lines_of(42) }}", "Note", CENTRE, before=14), "top")
@@ -137,7 +137,7 @@ def _signatures(document: Document) -> None:
         underline(cells[2])
 
 
-def _room_of(document: Document, field: str) -> None:
+def _gap_unless(document: Document, field: str) -> None:
     """The height of a row that the record has nothing for. So the cover fills its page, with that row or without."""
     add(document, f"{{%p if not {field} %}}")
     gap(document, Mm(_COVER_ROW).pt)
@@ -304,7 +304,9 @@ def _tables(document: Document, *, verdicts: bool) -> None:
 
     limit = "技术指标\n~Limit" if verdicts else "技术指标（参考）\n~Limit, for reference"
     heading(
-        document, f"1. 示值误差{AFTER.format('（调整后）')}", f"Indication error{AFTER.format(', after adjustment')}"
+        document,
+        f"1. 示值误差{IF_ADJUSTED.format('（调整后）')}",
+        f"Indication error{IF_ADJUSTED.format(', after adjustment')}",
     )
     values = [
         "{{ p.certified }}",

@@ -24,7 +24,7 @@ from docx.text.paragraph import Paragraph
 
 WIDTH = 166  # mm between the margins
 LEFT, CENTRE, RIGHT = WD_ALIGN_PARAGRAPH.LEFT, WD_ALIGN_PARAGRAPH.CENTER, WD_ALIGN_PARAGRAPH.RIGHT
-AFTER = "{{% if before_adjustment %}}{}{{% endif %}}"  # words that only an adjusted instrument needs
+IF_ADJUSTED = "{{% if before_adjustment %}}{}{{% endif %}}"  # words that only an adjusted instrument needs
 EXPANDED_IF_KNOWN = "{% if p.U %}{{ p.U }} {{ p.unit }}{% else %}/{% endif %}"
 SONG, HEI = "宋体", "黑体"
 # Name: Chinese font, size, points before, points after.
@@ -290,7 +290,7 @@ def changes_table(document: Document) -> None:
     add(document, "{%p endif %}")
 
 
-def facts(document: Document, pairs: Sequence[tuple[str, str]]) -> None:
+def facts_table(document: Document, pairs: Sequence[tuple[str, str]]) -> None:
     made = table(document, [46, 120])
     for pair in pairs:
         row(made, pair, align=LEFT, keep=pair is not pairs[-1])

@@ -3,9 +3,9 @@
 from docx.document import Document
 from docx.shared import Pt
 from layout import (
-    AFTER,
     CENTRE,
     EXPANDED_IF_KNOWN,
+    IF_ADJUSTED,
     LEFT,
     add,
     error_tables,
@@ -111,8 +111,8 @@ def _before_adjustment(document: Document) -> None:
 def _points(document: Document) -> None:
     heading(
         document,
-        f"1. 示值误差及其扩展不确定度{AFTER.format('（调整后）')}",
-        f"Indication error and its expanded uncertainty{AFTER.format(', after adjustment')}",
+        f"1. 示值误差及其扩展不确定度{IF_ADJUSTED.format('（调整后）')}",
+        f"Indication error and its expanded uncertainty{IF_ADJUSTED.format(', after adjustment')}",
     )
     error_tables(document, "points", lambda head, loop: _table_of_points(document, head, loop))
 

@@ -1,14 +1,14 @@
 """The software validation report."""
 
 from docx.document import Document
-from layout import CENTRE, LEFT, add, facts, heading, new_document, page_title, row, signatures, table, tag_row
+from layout import CENTRE, LEFT, add, facts_table, heading, new_document, page_title, row, signatures, table, tag_row
 
 
 def build() -> Document:
     document = new_document("软件确认报告", "软件确认报告　{{ date }}", "Software validation")
     add(document, "{{ lab.name }}", align=CENTRE)
     page_title(document, "计算软件确认报告", "Validation of Calculating Software (ISO/IEC 17025, 7.11)")
-    facts(
+    facts_table(
         document,
         [
             (

@@ -78,7 +78,7 @@ def list_(
 def show(screen: Screen, lab: LabFolder, number: str) -> int:
     with lab.archive() as archive:
         story = trail.story(archive, number)
-    views.show_story(screen, story)
+    views.show_certificate(screen, story)
     screen.document(story)
     return 0
 
@@ -105,10 +105,12 @@ def _show_history(screen: Screen, lab: LabFolder, serial: str, manufacturer: str
 @command("instrument", {"instruments": []})
 @click.argument("action", type=click.Choice(instruments.ACTIONS))
 @click.argument("serial", type=TEXT)
-@click.option("--manufacturer", "makers", type=TEXT, multiple=True)
+@click.option("--manufacturer", "manufacturers", type=TEXT, multiple=True)
 @click.option("--reason", type=TEXT, default="")
-def instrument(screen: Screen, lab: LabFolder, action: str, serial: str, makers: tuple[str, ...], reason: str) -> int:
-    instruments.change(lab, action, serial, makers, reason, "")
+def instrument(
+    screen: Screen, lab: LabFolder, action: str, serial: str, manufacturers: tuple[str, ...], reason: str
+) -> int:
+    instruments.change(lab, action, serial, manufacturers, reason, "")
     return _show_history(screen, lab, serial, "")
 
 
@@ -163,9 +165,10 @@ def verify(screen: Screen, lab: LabFolder, file: Path | None, head: str, recompu
     if file and data is not None:
         document["matches"] = identify(lab, file.name, data, outcome)
         for match in document["matches"]:
-            role = screen.say(f"role.{match['role']}")
+            file_kind = screen.say(f"role.{match['role']}")
             screen.line(
-                screen.say("text.file-known", role=role, number=match["number"]), screen.term("status", match["status"])
+                screen.say("text.file-known", role=file_kind, number=match["number"]),
+                screen.term("status", match["status"]),
             )
     screen.findings(problem.finding for problem in outcome.problems)
     problems = [{"number": p.number, **findings_json([p.finding], screen.lang)[0]} for p in outcome.problems]

@@ -22,7 +22,7 @@ _FACTS = (
 )
 
 
-def _fields(*names: str) -> list[str]:
+def _field_keys(*names: str) -> list[str]:
     return [f"field.{name}" for name in names]
 
 
@@ -37,7 +37,7 @@ def show_list(screen: Screen, document: Json) -> None:
         for each in found[:_MOST_SHOWN]
     ]
     if rows:
-        screen.table(_fields(*_LISTED, "verdict", "status"), rows)
+        screen.table(_field_keys(*_LISTED, "verdict", "status"), rows)
     screen.line(
         screen.say("text.found" if len(rows) == len(found) else "text.found-more", n=len(found), shown=len(rows))
     )
@@ -49,23 +49,27 @@ def show_due(screen: Screen, document: Json) -> None:
         ("materials", ("expiry", "code", "name")),
     ):
         screen.line((screen.say(f"text.due-{key}", n=len(document[key])), "bold"))
-        rows = [[*(each[name] or "" for name in names), _days(screen, each["days_left"])] for each in document[key]]
+        rows = [
+            [*(each[name] or "" for name in names), _days_left(screen, each["days_left"])] for each in document[key]
+        ]
         if rows:
-            screen.table(_fields(*names, "days_left"), rows)
+            screen.table(_field_keys(*names, "days_left"), rows)
 
 
-def _days(screen: Screen, days: int) -> Styled:
+def _days_left(screen: Screen, days: int) -> Styled:
     return (screen.say("text.overdue", n=-days), "red") if days < 0 else str(days)
 
 
-def show_story(screen: Screen, story: Json) -> None:
+def show_certificate(screen: Screen, story: Json) -> None:
     certificate, results = story["certificate"], story["results"]
     screen.line((certificate["number"], "bold"), "  ", screen.term("status", certificate["status"]))
     for name in (*_FACTS, "replaces", "replaced_by"):
         if certificate[name]:
             screen.line(screen.say("text.pair", name=screen.say(f"field.{name}"), value=certificate[name]))
     screen.line()
-    screen.table(("text.item", "text.certified", "text.result", "text.U", "field.verdict"), _results(screen, results))
+    screen.table(
+        ("text.item", "text.certified", "text.result", "text.U", "field.verdict"), _result_rows(screen, results)
+    )
     for finding in results["findings"][screen.lang]:
         screen.line(
             screen.term("level", "doubt" if finding.get("doubt") else finding["level"]),
@@ -73,8 +77,8 @@ def show_story(screen: Screen, story: Json) -> None:
         )
     screen.line()
     screen.line((screen.say("text.files"), "bold"))
-    for role, file in story["files"].items():
-        screen.line(f"  {file['sha256'][:16]}  {screen.say(f'role.{role}')}  {file['name']}")
+    for file_kind, file in story["files"].items():
+        screen.line(f"  {file['sha256'][:16]}  {screen.say(f'role.{file_kind}')}  {file['name']}")
     screen.line()
     screen.line((screen.say("text.trail"), "bold"))
     for event in story["trail"]:
@@ -89,7 +93,7 @@ def show_story(screen: Screen, story: Json) -> None:
             screen.line("      ", screen.say("text.pair", name=name, value=f"{before} → {after}"))
 
 
-def _results(screen: Screen, results: Json) -> Iterator[list[Styled]]:
+def _result_rows(screen: Screen, results: Json) -> Iterator[list[Styled]]:
     for *texts, verdict in stored_rows(results, screen.lang):
         yield [*texts, screen.term("verdict", verdict) if verdict else ""]
 

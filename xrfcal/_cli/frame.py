@@ -26,7 +26,7 @@ Action = Callable[..., int]
 PATH = click.Path(path_type=Path, readable=False)
 _INTERRUPTED = 130
 # With --json, each command's document when it could not run at all.
-_EMPTY: dict[str, dict[str, object]] = {}
+_EMPTY_JSON: dict[str, dict[str, object]] = {}
 
 
 class _Text(click.types.StringParamType):
@@ -83,7 +83,7 @@ def cli(context: click.Context) -> int:
     return 0
 
 
-def command(name: str, empty: dict[str, object], *, opens_lab: bool = True) -> Callable[[Action], click.Command]:
+def command(name: str, empty_json: dict[str, object], *, opens_lab: bool = True) -> Callable[[Action], click.Command]:
     """Register a command. It is called with the screen and the lab, and returns the exit status."""
 
     def register(action: Action) -> click.Command:
@@ -91,7 +91,7 @@ def command(name: str, empty: dict[str, object], *, opens_lab: bool = True) -> C
         def call(screen: Screen, /, lab: Path | None, **options: object) -> int:
             return action(screen, LabFolder.open(lab) if opens_lab else lab, **options)
 
-        _EMPTY[name] = empty
+        _EMPTY_JSON[name] = empty_json
         made = cli.command(name)(click.pass_obj(cast("Action", call)))
         made.params += [
             click.Option(["--lab"], type=PATH, metavar="DIR"),
@@ -113,12 +113,12 @@ def run(group: click.Group, arguments: list[str]) -> int:
     words = [word for argument in arguments for word in argument.split("=", 1)]
     asked = [after for before, after in pairwise(words) if before == "--lang" and after in LANGUAGES]
     screen = Screen(asked[-1] if asked else system_language(), as_json="--json" in arguments)
-    name = next((argument for argument in arguments if argument in _EMPTY), "")
+    name = next((argument for argument in arguments if argument in _EMPTY_JSON), "")
     try:
         try:
             return int(group.main(arguments, "xrfcal", standalone_mode=False, obj=screen, windows_expand_args=False))
         except click.UsageError as trouble:
-            findings: tuple[Finding, ...] = (_usage(trouble, name),)
+            findings: tuple[Finding, ...] = (_usage_finding(trouble, name),)
         except XrfcalError as trouble:
             findings = trouble.findings
         except OSError as trouble:  # a name that is too long, a folder that is closed to us, a full disk
@@ -128,7 +128,7 @@ def run(group: click.Group, arguments: list[str]) -> int:
         except click.Abort:
             print(screen.say("text.interrupted"), file=sys.stderr)
             return _INTERRUPTED
-        screen.document({**_EMPTY.get(name, {}), "findings": findings_json(findings, screen.lang)})
+        screen.document({**_EMPTY_JSON.get(name, {}), "findings": findings_json(findings, screen.lang)})
         with contextlib.redirect_stdout(sys.stderr):
             Screen(screen.lang, as_json=screen.as_json).findings(findings)
     except OSError as trouble:  # standard output itself, as after `| head`
@@ -138,7 +138,7 @@ def run(group: click.Group, arguments: list[str]) -> int:
     return 2
 
 
-def _usage(trouble: click.UsageError, name: str) -> Finding:
+def _usage_finding(trouble: click.UsageError, name: str) -> Finding:
     where = f"xrfcal {name}".strip()
     if isinstance(trouble, click.NoSuchOption):
         return error("usage.option", name=trouble.option_name, command=where)

@@ -18,14 +18,14 @@ from .._workflow.evaluate_records import Pace, evaluate_against_archive, evaluat
 from .._workflow.issue.outcome import Outcome
 from .._workflow.parallel import cores
 from .frame import PATH, TEXT, Action, command, method_options
-from .results import show_line, show_record, show_sources, verdict_lead
+from .results import show_record, show_record_line, show_sources, verdict_or_caveat
 from .screen import LONG_BATCH, Screen
 
 T = TypeVar("T")
 _NOTHING_ISSUED: dict[str, object] = {"issued": [], "refused": []}
 
 
-def _is_single(items: Iterator[T]) -> tuple[bool, Iterable[T]]:
+def _peek_is_single(items: Iterator[T]) -> tuple[bool, Iterable[T]]:
     first = list(islice(items, 2))
     return len(first) == 1, chain(first, items)
 
@@ -39,7 +39,7 @@ def check(
 ) -> int:
     files = candidates(paths)
     with screen.progress(len(files) >= LONG_BATCH) as advance:
-        single, found = _is_single(
+        single, found = _peek_is_single(
             evaluate_against_archive(files, lab, lab.method(rounding, rule), Pace(cores(), advance))
         )
     entries, statuses, doubted = [], Counter[int](), 0
@@ -57,8 +57,8 @@ def check(
             if explain and evaluation:
                 show_sources(screen, evaluation)
         else:
-            lead = verdict_lead(screen, evaluation, evaluated.findings)
-            show_line(screen, lead, evaluated.file, evaluation, evaluated.findings)
+            lead = verdict_or_caveat(screen, evaluation, evaluated.findings)
+            show_record_line(screen, lead, evaluated.file, evaluation, evaluated.findings)
     if not single:
         screen.line(
             screen.say(
@@ -134,7 +134,7 @@ def issue(screen: Screen, lab: LabFolder, paths: tuple[str, ...], draft: bool, *
     found = candidates(paths)
     with screen.progress(len(found) >= LONG_BATCH) as advance:
         outcomes = issue_files(found, lab, Options(**chosen), draft=draft, pace=Pace(cores(), advance))
-        return _report(screen, lab, outcomes)
+        return _report_outcomes(screen, lab, outcomes)
 
 
 @command("amend", _NOTHING_ISSUED)
@@ -156,10 +156,10 @@ def amend(screen: Screen, lab: LabFolder, number: str, file: Path, reason: str, 
         )
     found = list(evaluate_files([Candidate(file)], lab, lab.method(options.rounding, options.rule)))
     with Issuer(lab, options) as issuer:
-        return _report(screen, lab, iter(issuer.with_pdfs([amended(issuer, number, found, reason)])))
+        return _report_outcomes(screen, lab, iter(issuer.with_pdfs([amended(issuer, number, found, reason)])))
 
 
-def _kind(outcome: Outcome) -> str:
+def _outcome_kind(outcome: Outcome) -> str:
     if outcome.refused:
         return "refused"
     if outcome.existing:
@@ -167,8 +167,8 @@ def _kind(outcome: Outcome) -> str:
     return "issued" if outcome.number else "drafted"
 
 
-def _report(screen: Screen, lab: LabFolder, outcomes: Iterator[Outcome]) -> int:
-    single, each = _is_single(outcomes)
+def _report_outcomes(screen: Screen, lab: LabFolder, outcomes: Iterator[Outcome]) -> int:
+    single, each = _peek_is_single(outcomes)
     document: dict[str, list[Json]] = {"issued": [], "refused": []}
     folders = set()
     for outcome in each:
@@ -176,7 +176,10 @@ def _report(screen: Screen, lab: LabFolder, outcomes: Iterator[Outcome]) -> int:
         folders |= {path.parent for path in outcome.files.values()}
         if screen.as_json:
             continue
-        lead = screen.say(f"text.{_kind(outcome)}", number=outcome.number), "bold red" if outcome.refused else "bold"
+        lead = (
+            screen.say(f"text.{_outcome_kind(outcome)}", number=outcome.number),
+            "bold red" if outcome.refused else "bold",
+        )
         if single:
             show_record(screen, outcome.file, outcome.evaluation, outcome.findings)
             screen.line()
@@ -185,8 +188,8 @@ def _report(screen: Screen, lab: LabFolder, outcomes: Iterator[Outcome]) -> int:
                 screen.line(f"  {path}")
         else:
             if outcome.evaluation and not outcome.refused:
-                lead = f"{lead[0]}  {verdict_lead(screen, outcome.evaluation, outcome.findings)[0]}", lead[1]
-            show_line(screen, lead, outcome.file, outcome.evaluation, outcome.findings)
+                lead = f"{lead[0]}  {verdict_or_caveat(screen, outcome.evaluation, outcome.findings)[0]}", lead[1]
+            show_record_line(screen, lead, outcome.file, outcome.evaluation, outcome.findings)
     if not single:
         screen.line(screen.say("text.batch", issued=len(document["issued"]), refused=len(document["refused"])))
         for folder in folders:
@@ -207,6 +210,6 @@ def _outcome_json(outcome: Outcome, lang: str) -> Json:
         entry |= {
             "number": outcome.number,
             "existing": outcome.existing,
-            "files": {role: outcome.files.get(role) for role in ("certificate", "record", "pdf")},
+            "files": {file_kind: outcome.files.get(file_kind) for file_kind in ("certificate", "record", "pdf")},
         }
     return entry | {"findings": findings_json(outcome.findings, lang)}

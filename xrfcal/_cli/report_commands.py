@@ -19,7 +19,7 @@ _NO_BUDGET: dict[str, object] = {
 }
 
 
-def _write(screen: Screen, report: File, out: Path) -> Path:
+def _write_report(screen: Screen, report: File, out: Path) -> Path:
     """`out` is the report itself if it ends in .docx, and else its folder."""
     path = write_copy(out if out.suffix.lower() == ".docx" else out / report.name, report.data)
     screen.line(screen.say("text.written", path=path))
@@ -44,7 +44,7 @@ def budget(screen: Screen, lab: LabFolder, file: Path, out: Path | None) -> int:
         screen.line(line)
     screen.line((presentation.result_line(result), "bold"))
     screen.findings(result.findings)
-    path = _write(screen, reports.budget_report(lab, result, File(file.name, data)), out) if out else None
+    path = _write_report(screen, reports.budget_report(lab, result, File(file.name, data)), out) if out else None
     screen.document(presentation.budget_json(result, screen.lang) | {"report": path})
     return 0
 
@@ -60,7 +60,7 @@ def validate(screen: Screen, lab: LabFolder, out: Path | None) -> int:
         for name, cases in groups.items()
     ]
     screen.table(("column.cases", "outcome.pass", "outcome.fail"), counts, numbers=(1, 2))
-    noted: list[list[Styled]] = [
+    not_passed: list[list[Styled]] = [
         [
             screen.term("outcome", report.outcome(case)),
             f"{screen.say(f'case.{case.name}')}: {case.subject}",
@@ -71,7 +71,7 @@ def validate(screen: Screen, lab: LabFolder, out: Path | None) -> int:
         if not case.passed
     ]
     screen.line()
-    screen.table(("field.result", "column.cases", "column.expected", "column.obtained"), noted)
+    screen.table(("field.result", "column.cases", "column.expected", "column.obtained"), not_passed)
     screen.line(screen.say("text.only-information"))
     failed = report.tally(groups, False)
     screen.line()
@@ -79,7 +79,7 @@ def validate(screen: Screen, lab: LabFolder, out: Path | None) -> int:
         (screen.say("text.invalid" if failed else "text.validated", n=failed), "bold red" if failed else "green")
     )
     screen.findings(lab.settings.notices)
-    path = _write(screen, reports.validation_report(lab, groups), out or lab.folder / reports.FOLDER)
+    path = _write_report(screen, reports.validation_report(lab, groups), out or lab.folder / reports.FOLDER)
     notices = findings_json(lab.settings.notices, screen.lang)
     screen.document(report.validation_json(groups, screen.lang) | {"report": path, "findings": notices})
     return 1 if failed else 0

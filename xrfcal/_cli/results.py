@@ -15,7 +15,7 @@ def title(file: str, evaluation: Evaluation | None) -> str:
     return f"{file} [{sheet}]" if sheet else file
 
 
-def verdict_lead(screen: Screen, evaluation: Evaluation | None, findings: tuple[Finding, ...]) -> Styled:
+def verdict_or_caveat(screen: Screen, evaluation: Evaluation | None, findings: tuple[Finding, ...]) -> Styled:
     """A record with an error or a doubt never leads with its verdict."""
     level = caveat(findings)
     return (
@@ -54,7 +54,7 @@ def show_record(screen: Screen, file: str, evaluation: Evaluation | None, findin
     screen.findings(findings)
 
 
-def show_line(
+def show_record_line(
     screen: Screen, lead: Styled, file: str, evaluation: Evaluation | None, findings: tuple[Finding, ...]
 ) -> None:
     """One record of a batch."""

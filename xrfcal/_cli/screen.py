@@ -25,7 +25,7 @@ STYLES = {
     "pass": "green", "valid": "green", "fail": "bold red", "error": "bold red", "void": "red",
     "undecided": "yellow", "deviation": "yellow", "superseded": "yellow", "notice": "cyan", "doubt": "bold magenta",
 }  # fmt: skip
-_STAND_INS = {
+_SUBSTITUTES = {
     "−": "-",
     "µ": "μ",
     "²": "^2",
@@ -40,16 +40,16 @@ _STAND_INS = {
 LONG_BATCH = 10
 
 
-def _stand_in(trouble: UnicodeError) -> tuple[bytes, int]:
+def _substitute(trouble: UnicodeError) -> tuple[bytes, int]:
     assert isinstance(trouble, UnicodeEncodeError)
-    text = "".join(_STAND_INS.get(char, char) for char in trouble.object[trouble.start : trouble.end])
+    text = "".join(_SUBSTITUTES.get(char, char) for char in trouble.object[trouble.start : trouble.end])
     return text.encode(trouble.encoding if "gb" in trouble.encoding else "ascii", "backslashreplace"), trouble.end
 
 
 class Screen:
     def __init__(self, lang: str, *, as_json: bool) -> None:
         self.lang, self.as_json = lang, as_json
-        codecs.register_error("xrfcal", _stand_in)
+        codecs.register_error("xrfcal", _substitute)
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):
                 stream.reconfigure(errors="xrfcal")
@@ -83,7 +83,7 @@ class Screen:
 
     def table(self, headings: Sequence[str], rows: Iterable[Sequence[Styled]], *, numbers: Sequence[int] = ()) -> None:
         """`headings` are catalogue keys. rich's own tables need seconds for a ledger, and cut figures to fit."""
-        head, body = _unfolded([[(self.say(key), "bold") for key in headings]]), _unfolded(rows)
+        head, body = _split_multiline_rows([[(self.say(key), "bold") for key in headings]]), _split_multiline_rows(rows)
         columns = []
         for at, cells in enumerate(zip(*head, *body, strict=True)):
             widths = {text: _width(text) for text in {text for text, _ in cells}}
@@ -133,7 +133,7 @@ def _width(text: str) -> int:
     return len(text) if text.isascii() else sum(1 + (unicodedata.east_asian_width(char) in "WF") for char in text)
 
 
-def _unfolded(rows: Iterable[Sequence[Styled]]) -> list[Sequence[tuple[str, str]]]:
+def _split_multiline_rows(rows: Iterable[Sequence[Styled]]) -> list[Sequence[tuple[str, str]]]:
     """A row whose cells have several lines becomes several rows."""
     lines: list[Sequence[tuple[str, str]]] = []
     for row in rows:

@@ -20,7 +20,7 @@ def own_folder() -> Path:
     return Path(click.get_app_dir("xrfcal", roaming=False))
 
 
-class Entry:
+class CacheEntry:
     """It stands for these inputs, and for the code of this package as it is on disk."""
 
     def __init__(self, package: Path, *inputs: bytes) -> None:
@@ -30,14 +30,14 @@ class Entry:
         self._key = hashlib.sha256(b"".join(hashlib.sha256(part).digest() for part in parts)).digest()
         self._path = own_folder() / "cache" / self._key.hex()[:32]
 
-    def _seal(self, content: bytes) -> bytes:
+    def _checksum(self, content: bytes) -> bytes:
         return hashlib.sha256(self._key + content).digest()
 
     def read(self) -> Any:
         """None if it is missing or damaged."""
         with suppress(OSError):
             data = self._path.read_bytes()
-            if data[:32] == self._seal(data[32:]):
+            if data[:32] == self._checksum(data[32:]):
                 return marshal.loads(data[32:])
         return None
 
@@ -47,4 +47,4 @@ class Entry:
             self._path.parent.mkdir(0o700, parents=True, exist_ok=True)
             for older in sorted(self._path.parent.iterdir(), key=os.path.getmtime)[:-_MOST_FILES]:
                 older.unlink()
-            self._path.write_bytes(self._seal(content) + content)
+            self._path.write_bytes(self._checksum(content) + content)

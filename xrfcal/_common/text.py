@@ -8,7 +8,7 @@ from typing import TypeVar
 
 T = TypeVar("T")
 _SHORT = 200
-_MARKS = ((codecs.BOM_UTF8, "utf-8-sig"), (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"))
+_BYTE_ORDER_MARKS = ((codecs.BOM_UTF8, "utf-8-sig"), (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"))
 _UNPRINTABLE = re.compile(
     "[\x00-\x08\x0b-\x1f\x7f-\x9f\u200b\u202a-\u202e\ufdd0-\ufdef\ufeff\ud800-\udfff\ufffe\uffff]"
 )
@@ -19,7 +19,7 @@ _INVISIBLE = re.compile(
 
 def decode(data: bytes) -> str:
     """UTF-8, UTF-16 or GBK, with or without a byte-order mark. Raises UnicodeDecodeError."""
-    for mark, encoding in _MARKS:
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return data.decode(encoding)
     if b"\0" in data:

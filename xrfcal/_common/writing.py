@@ -59,7 +59,7 @@ def scratch_beside(path: Path) -> Iterator[Path]:
         yield scratch
     finally:
         with suppress(OSError):
-            _patiently(scratch.unlink)
+            _with_retries(scratch.unlink)
 
 
 def synced(path: Path) -> Path:
@@ -78,15 +78,15 @@ def publish(scratch: Path, path: Path) -> None:
     except OSError:  # FAT and some shares have no links. On Windows, rename never replaces.
         if path.exists():
             raise FileExistsError(path) from None
-        _patiently(lambda: scratch.rename(path))
+        _with_retries(lambda: scratch.rename(path))
 
 
 def renamed(scratch: Path, path: Path) -> None:
     """Give a finished file its name, in place of any that has it."""
-    _patiently(lambda: scratch.replace(path))
+    _with_retries(lambda: scratch.replace(path))
 
 
-def _patiently(action: Callable[[], object]) -> None:
+def _with_retries(action: Callable[[], object]) -> None:
     """On Windows a virus scanner opens each new file, and for that moment it can't be renamed or removed."""
     for pause in _PAUSES:
         with suppress(PermissionError):

@@ -36,11 +36,11 @@ def is_cut_short(source: bytes, folder: Path, archive_path: Path) -> bool:
     """Whether it is the start of the settings that the lab had before, or else of those that `init` writes."""
     if source == (copy := last_good(folder)) != b"":
         return False
-    earlier = [each for each in (copy, _archived(archive_path)) if each]
+    earlier = [each for each in (copy, _archived_settings(archive_path)) if each]
     return source not in earlier and any(_is_the_start_of(source, each) for each in earlier or [BLANK.read_bytes()])
 
 
-def _archived(path: Path) -> bytes:
+def _archived_settings(path: Path) -> bytes:
     with suppress(XrfcalError), Archive(path) as archive:
         for event in journal.last_with_settings(archive):
             if "settings" in event.files:
@@ -56,12 +56,14 @@ def _is_the_start_of(source: bytes, whole: bytes) -> bool:
         return False
     # Anything may have been edited in the save that failed. So the two are compared from its last comment on.
     comment = next((line for line in reversed(lines) if line.startswith("#")), "")
-    has_comments, kept = bool(comment), set(map(_outline, lines))
+    has_comments, kept = bool(comment), set(map(_without_value, lines))
     if has_comments and lines.count(comment) == all_lines.count(comment) == 1:
         lines, all_lines = lines[lines.index(comment) :], all_lines[all_lines.index(comment) :]
     shared, rest = all_lines[: len(lines)], all_lines[len(lines) :]
-    is_the_same = lines == shared or (has_comments and list(map(_outline, lines)) == list(map(_outline, shared)))
-    if not is_the_same or not rest or not _outline(rest[0]).startswith(_outline(unfinished)):
+    is_the_same = lines == shared or (
+        has_comments and list(map(_without_value, lines)) == list(map(_without_value, shared))
+    )
+    if not is_the_same or not rest or not _without_value(rest[0]).startswith(_without_value(unfinished)):
         return False
     if unfinished and unfinished != rest[0] and rest[0].startswith(unfinished):  # it ends within a line
         return any(_SETTING.match(line) for line in rest)
@@ -69,7 +71,7 @@ def _is_the_start_of(source: bytes, whole: bytes) -> bool:
         lines, rest = [*lines, unfinished], rest[1:]
     # The tables at the end, or a last line or two, may have been taken out on purpose.
     lost = [line for line in takewhile(lambda line: not line.startswith("["), rest) if _SETTING.match(line)]
-    lost = [line for line in lost if _outline(line) not in kept]
+    lost = [line for line in lost if _without_value(line) not in kept]
     ends_in_an_explanation = bool(lines and lost) and lines[-1].startswith("#")
     return ends_in_an_explanation or len(lost) > _TAKEN_OUT_ON_PURPOSE
 
@@ -83,7 +85,7 @@ def _lines(source: bytes) -> list[str]:
     return [line.strip() for line in text.split("\n")]
 
 
-def _outline(line: str) -> str:
+def _without_value(line: str) -> str:
     """A setting's line without its value."""
     match = _SETTING.match(line)
     return match[0] if match else line

@@ -9,8 +9,8 @@ import tomlkit
 from .._common.text import decode, printable
 from . import settings
 
-_GONE = "xrfcal_removed"
-_SELDOM = ("lot", "withdrawn")
+_REMOVED = "xrfcal_removed"
+_OMITTED_IF_EMPTY = ("lot", "withdrawn")
 
 
 def _parsed(source: bytes) -> tomlkit.TOMLDocument:
@@ -63,13 +63,15 @@ def edited(source: bytes, values: Mapping[str, object], materials: Sequence[Mapp
         else:
             # To tomlkit, the comments after an entry are part of it. So only its keys and its heading go.
             entry.clear()
-            entry[_GONE] = True
+            entry[_REMOVED] = True
     text = re.sub(
-        rf"(?m)^\s*\[\[ *materials *\]\](.*\n(?:\s*#.*\n|\s*\n)*)\s*{_GONE} = true\n?", r"\1", tomlkit.dumps(document)
+        rf"(?m)^\s*\[\[ *materials *\]\](.*\n(?:\s*#.*\n|\s*\n)*)\s*{_REMOVED} = true\n?",
+        r"\1",
+        tomlkit.dumps(document),
     )
     for new in materials[len(before) :]:
         if any(new.values()):
-            given = {key: typed for key, typed in new.items() if typed or key not in _SELDOM}
+            given = {key: typed for key, typed in new.items() if typed or key not in _OMITTED_IF_EMPTY}
             text = f"{text.rstrip()}\n\n[[materials]]\n{tomlkit.dumps(given)}"
     data = text.replace("\n", os.linesep).encode()
     settings.parse(data)

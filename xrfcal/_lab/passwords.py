@@ -61,11 +61,11 @@ def is_right(folder: Path, key: str, password: str) -> bool:
 
     known = hashes(folder).get(key)
     try:
-        return check_password_hash(known or _nobodys(), password[: LONGEST + 1]) and bool(known)
+        return check_password_hash(known or _dummy_hash(), password[: LONGEST + 1]) and bool(known)
     except ValueError:  # a damaged hash
         return False
 
 
 @cache
-def _nobodys() -> str:
+def _dummy_hash() -> str:
     return hashed(os.urandom(16).hex())

@@ -107,7 +107,7 @@ def parse(data: bytes) -> Settings:
     if type(document.get("format")) is int and document["format"] > FORMAT:
         raise XrfcalError(error("settings.newer"))
     defaults = {field.name: field.default for field in fields(Settings)}
-    findings = list(_unknown(document, defaults, ""))
+    findings = list(_unknown_keys(document, defaults, ""))
     given: dict[str, Any] = {}
     for key in document.keys() & defaults.keys():
         try:
@@ -123,7 +123,7 @@ def parse(data: bytes) -> Settings:
             error("settings.first-number", key="first_number", value=settings.first_number, example=example)
         )
     if not 1 <= settings.interval_months <= _LONGEST_INTERVAL:
-        findings.append(_wrong("interval_months", settings.interval_months, f"1～{_LONGEST_INTERVAL}"))
+        findings.append(_invalid("interval_months", settings.interval_months, f"1～{_LONGEST_INTERVAL}"))
     if not settings.spec_title:
         findings.append(error("settings.empty", key="spec_title"))
     if findings:
@@ -145,7 +145,7 @@ def _document(data: bytes) -> dict[str, Any]:
         raise XrfcalError(error("settings.syntax", line=line, text=lines[line - 1].strip())) from trouble
 
 
-def _unknown(table: Mapping[str, object], known: Iterable[str], within: str) -> Iterator[Finding]:
+def _unknown_keys(table: Mapping[str, object], known: Iterable[str], within: str) -> Iterator[Finding]:
     known = list(known)
     for key in table:
         if key not in known:
@@ -157,7 +157,7 @@ def _unknown(table: Mapping[str, object], known: Iterable[str], within: str) -> 
                 yield error("settings.unknown", key=within + key, known=", ".join(known))
 
 
-def _wrong(key: str, value: object, allowed: str) -> Finding:
+def _invalid(key: str, value: object, allowed: str) -> Finding:
     return error("settings.value", key=key, value=value, allowed=allowed)
 
 
@@ -170,21 +170,23 @@ def _value(key: str, value: object, default: object) -> object:
         return _labels(value)
     if isinstance(default, StrEnum):
         if value not in list(type(default)):
-            raise XrfcalError(_wrong(key, value, " / ".join(f'"{choice}"' for choice in type(default))))
+            raise XrfcalError(_invalid(key, value, " / ".join(f'"{choice}"' for choice in type(default))))
         return type(default)(str(value))
     if type(value) is not type(default):
-        raise XrfcalError(_wrong(key, value, Term(f"kind.{type(default).__name__}")))
+        raise XrfcalError(_invalid(key, value, Term(f"kind.{type(default).__name__}")))
     return printable(value).strip() if isinstance(value, str) else value
 
 
 def _capability(table: object) -> Capability:
     if not isinstance(table, dict):
-        raise XrfcalError(_wrong("cmc", "…", "[cmc]"))
-    findings = list(_unknown(table, _LARGEST_CMC, "[cmc] "))
+        raise XrfcalError(_invalid("cmc", "…", "[cmc]"))
+    findings = list(_unknown_keys(table, _LARGEST_CMC, "[cmc] "))
     for band in table.keys() & _LARGEST_CMC.keys():
         value = table[band]
         if type(value) not in (int, Decimal) or not Decimal(value).is_finite() or not 0 < value < _LARGEST_CMC[band]:
-            findings.append(_wrong(f"[cmc] {band}", value, Term(f"kind.cmc-{'low' if band == 'low' else 'relative'}")))
+            findings.append(
+                _invalid(f"[cmc] {band}", value, Term(f"kind.cmc-{'low' if band == 'low' else 'relative'}"))
+            )
     if findings:
         raise XrfcalError(*findings)
     return Capability(**{band: Decimal(value) for band, value in table.items()})
@@ -197,11 +199,11 @@ def _materials(entries: object) -> tuple[Standard, ...]:
     from .._sheets.transcript import Transcript
 
     if not isinstance(entries, list) or not all(isinstance(entry, dict) for entry in entries):
-        raise XrfcalError(_wrong("materials", "…", "[[materials]]"))
+        raise XrfcalError(_invalid("materials", "…", "[[materials]]"))
     materials, findings = [], list[Finding]()
     for count, entry in enumerate(entries, 1):
         within = f"[[materials]] #{count} "
-        findings += _unknown(entry, MATERIAL_KEYS, within)
+        findings += _unknown_keys(entry, MATERIAL_KEYS, within)
         typed = {key: plain(v) if isinstance(v, Decimal) else str(v).strip() for key, v in entry.items()}
         cells = {column: Cell(1, 1, typed[key]) for key, column in MATERIAL_KEYS.items() if column and typed.get(key)}
         material = rows.parse(cells, {}, Transcript(Sheet("")))
@@ -218,7 +220,7 @@ def _materials(entries: object) -> tuple[Standard, ...]:
             or (material.expanded and not (material.findings and material.expiry)),
         }
         findings += [
-            _wrong(within + key, typed.get(key, ""), Term(f"kind.{key}")) for key in understood if not understood[key]
+            _invalid(within + key, typed.get(key, ""), Term(f"kind.{key}")) for key in understood if not understood[key]
         ]
         materials.append(material)
     if findings:
@@ -228,13 +230,13 @@ def _materials(entries: object) -> tuple[Standard, ...]:
 
 def _labels(table: object) -> Synonyms:
     if not isinstance(table, dict):
-        raise XrfcalError(_wrong("labels", "…", "[labels]"))
-    findings = list(_unknown(table, vocabulary.EXTENSIBLE, "[labels] "))
+        raise XrfcalError(_invalid("labels", "…", "[labels]"))
+    findings = list(_unknown_keys(table, vocabulary.EXTENSIBLE, "[labels] "))
     synonyms = []
     for kind in table.keys() & set(vocabulary.EXTENSIBLE):
         names = table[kind] if isinstance(table[kind], list) else [table[kind]]
         if not all(isinstance(name, str) and name.strip(" :：") for name in names):
-            findings.append(_wrong(f"[labels] {kind}", table[kind], Term("kind.labels")))
+            findings.append(_invalid(f"[labels] {kind}", table[kind], Term("kind.labels")))
         synonyms += [(kind, str(name)) for name in names]
     if findings:
         raise XrfcalError(*findings)

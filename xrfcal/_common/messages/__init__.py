@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from ..._calibration.findings import Finding, Term
-from ..cache import Entry
+from ..cache import CacheEntry
 from ..text import one_line, printable
 from .causes import classified
 
@@ -32,9 +32,9 @@ def system_language() -> str:
 def catalogue(lang: str) -> dict[str, dict[str, Any]]:
     if lang not in LANGUAGES:
         raise ValueError(f"lang must be one of {LANGUAGES}, not {lang!r}")
-    kept = Entry(Path(__file__).parent, lang.encode())
-    if not (entries := kept.read()):
-        kept.write(entries := tomllib.loads(Path(__file__).with_name(f"{lang}.toml").read_text(encoding="utf-8")))
+    cached = CacheEntry(Path(__file__).parent, lang.encode())
+    if not (entries := cached.read()):
+        cached.write(entries := tomllib.loads(Path(__file__).with_name(f"{lang}.toml").read_text(encoding="utf-8")))
     return dict(entries)
 
 
@@ -45,16 +45,16 @@ def say(lang: str, key: str, /, **details: object) -> str:
 
 
 def _fill(lang: str, text: str, details: dict[str, object]) -> str:
-    return printable(text.format_map({name: _worded(lang, value) for name, value in details.items()}))
+    return printable(text.format_map({name: _detail_in_words(lang, value) for name, value in details.items()}))
 
 
-def _worded(lang: str, value: object) -> object:
+def _detail_in_words(lang: str, value: object) -> object:
     if isinstance(value, BaseException):
         key, names = classified(value)
         english = one_line(str(getattr(value, "strerror", None) or value))
         return english if lang == "en" else f"{say(lang, f'cause.{key}')} {names}".strip()
     if isinstance(value, tuple):
-        return catalogue(lang)["text"]["comma"].join(str(_worded(lang, each)) for each in value)
+        return catalogue(lang)["text"]["comma"].join(str(_detail_in_words(lang, each)) for each in value)
     return say(lang, value) if isinstance(value, Term) else value
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from ..._calibration.method import Method
 from ..._common.bundled import EXAMPLE_RECORD, bundled
 from .published import POINTS, example_point
-from .trial import Case, closely, evaluated, exactly
+from .trial import Case, approximate_case, evaluated, exact_case
 
 # Appendix C's tables 1 and 2: the readings, and the material's U at k = 2.
 _READINGS = (
@@ -43,7 +43,7 @@ def _inputs(at: int) -> tuple[tuple[float, float], tuple[float, float]]:
     )
 
 
-def _ours(at: int, name: str) -> float:
+def _xrfcal_value(at: int, name: str) -> float:
     point = example_point(at)
     return float(point.error if name == "error" else getattr(point.budget, name))
 
@@ -57,7 +57,7 @@ def _interval(low: float, high: float) -> str:
 
 
 def _reported(at: int) -> str:
-    error, expanded = _ours(at, "error"), _ours(at, "expanded")
+    error, expanded = _xrfcal_value(at, "error"), _xrfcal_value(at, "expanded")
     return _interval(error - expanded, error + expanded)
 
 
@@ -65,23 +65,27 @@ def gtc() -> Iterator[Case]:
     for at, certified in enumerate(POINTS):
         result = _model(at, GTC.ureal)
         for name, expected in (("error", result.x), ("expanded", 2 * result.u)):
-            yield closely(name, f"{certified} mg/kg", "gtc", expected, partial(_ours, at, name), _SAME, 10)
+            yield approximate_case(
+                name, f"{certified} mg/kg", "gtc", expected, partial(_xrfcal_value, at, name), _SAME, 10
+            )
     rsd = 100 * GTC.type_a.standard_deviation(_READINGS[1]) / GTC.type_a.mean(_READINGS[1])
-    yield closely("rsd", "0.22 mg/kg", "gtc", rsd, partial(_spread, "repeatability"), _SAME, 10)
+    yield approximate_case("rsd", "0.22 mg/kg", "gtc", rsd, partial(_spread, "repeatability"), _SAME, 10)
     limit = 3 * GTC.type_a.standard_deviation(_BLANKS)
-    yield closely("limit", "0.007 mg/kg", "gtc", limit, partial(_spread, "detection_limit"), _SAME, 10)
+    yield approximate_case("limit", "0.007 mg/kg", "gtc", limit, partial(_spread, "detection_limit"), _SAME, 10)
 
 
 def monte_carlo() -> Iterator[Case]:
-    chance = np.random.default_rng(SEED)
+    generator = np.random.default_rng(SEED)
     intervals = []
     for at, certified in enumerate(POINTS):
-        trials = _model(at, partial(chance.normal, size=TRIALS))
+        trials = _model(at, partial(generator.normal, size=TRIALS))
         subject = f"{certified} mg/kg"
-        yield closely("u", subject, "monte-carlo", float(trials.std(ddof=1)), partial(_ours, at, "u"), _MONTE_CARLO, 3)
+        yield approximate_case(
+            "u", subject, "monte-carlo", float(trials.std(ddof=1)), partial(_xrfcal_value, at, "u"), _MONTE_CARLO, 3
+        )
         if at:
             expected = _interval(*np.quantile(trials, [0.02275, 0.97725]))
             intervals.append(
-                replace(exactly("interval", subject, "monte-carlo", expected, partial(_reported, at)), passed=None)
+                replace(exact_case("interval", subject, "monte-carlo", expected, partial(_reported, at)), passed=None)
             )
     yield from intervals

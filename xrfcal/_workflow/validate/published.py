@@ -11,7 +11,7 @@ from ..._calibration.rounding import Rounding, brief
 from ..._calibration.uncertainty import Capability, SpreadRule
 from ..._calibration.verdicts import Rule
 from ..._common.bundled import EXAMPLE_RECORD, bundled
-from .trial import Case, evaluated, exactly, workbook
+from .trial import Case, evaluated, exact_case, workbook
 
 # Appendix C: the figure, its table, and its value at each of the three points.
 _APPENDIX_C = (
@@ -73,10 +73,10 @@ def appendix_c() -> Iterator[Case]:
     for name, table, *figures in _APPENDIX_C:
         for at, (certified, expected) in enumerate(zip(POINTS, figures, strict=True)):
             obtain = partial(_figure, data, f"points.{at}.reported.{name}")
-            yield exactly(name, f"{certified} mg/kg", f"table-{table}", expected, obtain)
+            yield exact_case(name, f"{certified} mg/kg", f"table-{table}", expected, obtain)
 
 
-def _around(mean: str) -> list[str]:
+def _readings_around(mean: str) -> list[str]:
     return [str(Decimal(mean) + Decimal(step) / 1000) for step in (-2, 0, 2)]
 
 
@@ -87,19 +87,21 @@ def _limit(data: bytes) -> str:
 def limits() -> Iterator[Case]:
     for certified, *means in _LIMITS:
         for mean, verdict in zip(means, ("pass", "fail"), strict=True):
-            obtain = partial(_figure, workbook(certified, _around(mean)), "points.0.verdict")
-            yield exactly("error-verdict", f"{mean} / {certified} mg/kg", "limits", verdict, obtain)
+            obtain = partial(_figure, workbook(certified, _readings_around(mean)), "points.0.verdict")
+            yield exact_case("error-verdict", f"{mean} / {certified} mg/kg", "limits", verdict, obtain)
     for certified, limit in _BAND_EDGES:
-        yield exactly("band", f"{certified} mg/kg", "limits", limit, partial(_limit, workbook(certified, ["0.3"] * 3)))
+        yield exact_case(
+            "band", f"{certified} mg/kg", "limits", limit, partial(_limit, workbook(certified, ["0.3"] * 3))
+        )
     # With as many readings at +d as at −d and one in the middle, s is exactly d.
     for spread, verdict in (("0.0300", "pass"), ("0.0301", "fail")):
         runs = ["0.3", *[str(Decimal("0.3") + sign * Decimal(spread)) for sign in (1, -1)] * 3]
         obtain = partial(_figure, workbook("0.11", ["0.1"] * 3, runs=runs), "repeatability.verdict")
-        yield exactly("rsd-verdict", f"{spread} / 0.3 mg/kg", "limits", verdict, obtain)
+        yield exact_case("rsd-verdict", f"{spread} / 0.3 mg/kg", "limits", verdict, obtain)
     # 3s = 0.05 needs s = 1/60, which no decimal readings give. These are the nearest on each side.
     for spread, verdict in (("0.016666", "pass"), ("0.016667", "fail")):
         data = workbook("0.11", ["0.1"] * 3, blanks=["0", *[spread, f"-{spread}"] * 5])
-        yield exactly(
+        yield exact_case(
             "limit-verdict", f"3 × {spread} mg/kg", "limits", verdict, partial(_figure, data, "detection_limit.verdict")
         )
     for mean, verdict in _GUARDED:
@@ -109,12 +111,12 @@ def limits() -> Iterator[Case]:
             "points.0.verdict",
             Method(rule=Rule.GUARDED),
         )
-        yield exactly("guarded", f"{mean} / 0.25 mg/kg", "jjf-1094", verdict, obtain)
+        yield exact_case("guarded", f"{mean} / 0.25 mg/kg", "jjf-1094", verdict, obtain)
 
 
 def rounding() -> Iterator[Case]:
     for certified, mean, exact, expected in _TIES:
-        yield exactly(
+        yield exact_case(
             "tie",
             exact,
             "gb-8170",
@@ -134,7 +136,7 @@ def rounding() -> Iterator[Case]:
             "points.0.reported.expanded",
             Method(chosen),
         )
-        yield exactly(name, subject, "jjf-1059-1", expected, obtain)
+        yield exact_case(name, subject, "jjf-1059-1", expected, obtain)
 
 
 def decisions() -> Iterator[Case]:
@@ -143,7 +145,7 @@ def decisions() -> Iterator[Case]:
     for count, coefficient in _RANGE_COEFFICIENTS:
         readings = ["0.1"] * (count - 1) + [str(Decimal("0.1") + Decimal(coefficient) / 100)]
         obtain = partial(_figure, workbook("0.11", readings), "points.0.reported.s")
-        yield exactly("range", f"n={count}, R={Decimal(coefficient) / 100}", "jjf-1059-1", "0.01000", obtain)
+        yield exact_case("range", f"n={count}, R={Decimal(coefficient) / 100}", "jjf-1059-1", "0.01000", obtain)
     for name, subject, data, path, expected in (
         ("s-from-runs", "0.3 ± 0.01 mg/kg", workbook("0.3", ["0.3"] * 3, runs=runs), "s", "0.010"),
         ("resolution", "0.001 / √12", workbook("0.11", ["0.111"] * 3), "u_mean", "0.0003"),
@@ -163,23 +165,23 @@ def decisions() -> Iterator[Case]:
         ),
         ("mean", "111 μg/kg", workbook("0.11", ["111"] * 3, unit="μg/kg"), "mean", "0.111"),
     ):
-        yield exactly(name, subject, "by-hand", expected, partial(_figure, data, f"points.0.reported.{path}"))
+        yield exact_case(name, subject, "by-hand", expected, partial(_figure, data, f"points.0.reported.{path}"))
     for certified, typed, *by_rule in _SPREADS:
         data = workbook(certified, typed.split(), runs=runs)
         for rule, expected in zip(SpreadRule, by_rule, strict=True):
             obtain = partial(_figure, data, "points.0.reported.s", Method(spread=rule))
-            yield exactly(f"spread-{rule}", f"{typed} / {certified} mg/kg", "by-hand", expected, obtain)
+            yield exact_case(f"spread-{rule}", f"{typed} / {certified} mg/kg", "by-hand", expected, obtain)
     for least, expected in (("0.005", "0.02"), ("0.03", "0.03")):  # the computed U is 0.01002
         method = Method(cmc=Capability(low=Decimal(least)))
         obtain = partial(_figure, workbook("0.11", ["0.111"] * 3), "points.0.reported.expanded", method)
-        yield exactly("cmc", f"{least} mg/kg", "by-hand", expected, obtain)
+        yield exact_case("cmc", f"{least} mg/kg", "by-hand", expected, obtain)
     for subject, mean, spread, verdict in (
         ("0.11 mg/kg", "0.11", blanks, "pass"),
         ("0.17 / 0.11 mg/kg", "0.17", blanks, "fail"),
         ("3s = 0", "0.11", ["0"] * 11, "undecided"),
     ):
         data = workbook("0.11", [mean] * 3, runs=runs, blanks=spread)
-        yield exactly("overall", subject, "by-hand", verdict, partial(_figure, data, "verdict"))
+        yield exact_case("overall", subject, "by-hand", verdict, partial(_figure, data, "verdict"))
 
 
 @cache
@@ -195,4 +197,4 @@ def nist() -> Iterator[Case]:
             ("mean", mean, statistics.mean),
             ("s", deviation, statistics.standard_deviation),
         ):
-            yield exactly(figure, name, "nist", expected, lambda: brief(formula(_as_read(name)), 15))  # noqa: B023
+            yield exact_case(figure, name, "nist", expected, lambda: brief(formula(_as_read(name)), 15))  # noqa: B023

@@ -31,12 +31,12 @@ def _attempt(obtain: Callable[[], object]) -> object:
         return type(trouble).__name__
 
 
-def exactly(name: str, subject: str, source: str, expected: str, obtain: Callable[[], object]) -> Case:
+def exact_case(name: str, subject: str, source: str, expected: str, obtain: Callable[[], object]) -> Case:
     obtained = str(_attempt(obtain))
     return Case(name, subject, source, expected, obtained, obtained == expected)
 
 
-def closely(
+def approximate_case(
     name: str, subject: str, source: str, expected: float, obtain: Callable[[], float], tolerance: float, digits: int
 ) -> Case:
     """Within a relative tolerance, which the source's text states."""
