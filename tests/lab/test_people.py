@@ -19,7 +19,8 @@ pytestmark = pytest.mark.usefixtures("lab")
 def users(run, monkeypatch):
     def call(*arguments, password=b"correct horse\r\n"):
         monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(password), encoding="utf-8"))
-        return run("users", *arguments, "--json", *["--password-stdin"] * (arguments[0] in ("add", "reset")))
+        flags = ["--password-stdin"] if arguments[0] in ("add", "reset") else []
+        return run("users", *arguments, "--json", *flags)
 
     return call
 

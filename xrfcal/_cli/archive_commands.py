@@ -160,8 +160,10 @@ def verify(screen: Screen, lab: LabFolder, file: Path | None, head: str, recompu
         screen.line(screen.say("text.archive-is", path=lab.archive_path.resolve()))
         if outcome.events:
             screen.line(screen.say("text.head", head=outcome.head))
-        for key in ["text.head-found"] * bool(head) + ["text.recomputed"] * recompute:
-            screen.line(screen.say(key))
+        if head:
+            screen.line(screen.say("text.head-found"))
+        if recompute:
+            screen.line(screen.say("text.recomputed"))
     if file and data is not None:
         document["matches"] = identify(lab, file.name, data, outcome)
         for match in document["matches"]:

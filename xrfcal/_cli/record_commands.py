@@ -46,7 +46,8 @@ def check(
     for evaluated in found:
         status, evaluation = exit_status(evaluated), evaluated.evaluation
         statuses[status] += 1
-        doubted += not status and bool(doubts(evaluated.findings))
+        if not status and doubts(evaluated.findings):
+            doubted += 1
         if screen.as_json:
             entries.append(evaluated_json(evaluated, screen.lang))
             if explain:

@@ -87,7 +87,7 @@ class Screen:
         columns = []
         for at, cells in enumerate(zip(*head, *body, strict=True)):
             widths = {text: _width(text) for text in {text for text, _ in cells}}
-            full, indent = max(widths.values()), "  " * (at > 0)
+            full, indent = max(widths.values()), "  " if at > 0 else ""
             pad = str.rjust if at in numbers else str.ljust
             padded = {text: indent + pad(text, len(text) + full - width) for text, width in widths.items()}
             column = [(padded[text], style) for text, style in cells]
@@ -130,7 +130,9 @@ class Screen:
 
 def _width(text: str) -> int:
     """In a console's columns, of which a Chinese character takes two."""
-    return len(text) if text.isascii() else sum(1 + (unicodedata.east_asian_width(char) in "WF") for char in text)
+    if text.isascii():
+        return len(text)
+    return sum(2 if unicodedata.east_asian_width(char) in "WF" else 1 for char in text)
 
 
 def _split_multiline_rows(rows: Iterable[Sequence[Styled]]) -> list[Sequence[tuple[str, str]]]:

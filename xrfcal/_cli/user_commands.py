@@ -34,7 +34,8 @@ def users(
         raise XrfcalError(error("account.no-lab"))
     if action != "list" and not words:
         raise XrfcalError(error("usage.missing", name="NAME", command="xrfcal users"))
-    if action != "add" and (roles or title or words[action != "list" :]):
+    extra_words = words if action == "list" else words[1:]
+    if action != "add" and (roles or title or extra_words):
         raise XrfcalError(error("usage.users", action=action))
     if action == "add":
         if not roles:

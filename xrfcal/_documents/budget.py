@@ -122,17 +122,20 @@ def _component(budget: Budget, no: int, row: Row) -> ComponentFields:
 
 def _entered_data(component: Component) -> str:
     """Enough for a checker to do the component again."""
-    warm, line = component.method is Method.TEMPERATURE, component.line
+    is_temperature, line = component.method is Method.TEMPERATURE, component.line
+    tick = "✓" if component.relative else ""
+    if component.k:
+        coverage = f"p={plain(component.k)}" if component.k < 1 else plain(component.k)
+    else:
+        coverage = say("zh", f"method.{component.distribution}") if is_temperature else ""
     entries = {
         "readings": ", ".join(map(written, component.readings)),
         "amount": "" if component.amount is None else written(component.amount),
-        "relative": written(component.nominal) if component.nominal else "✓" * component.relative,
-        "k": "p=" * (component.k < 1) + plain(component.k)
-        if component.k
-        else say("zh", f"method.{component.distribution}") * warm,
-        "expansion": plain(component.expansion or WATER_EXPANSION) * warm,
-        "averaged": str(component.averaged) * (component.averaged > 1),
-        "uses": str(component.uses) * (component.uses > 1),
+        "relative": written(component.nominal) if component.nominal else tick,
+        "k": coverage,
+        "expansion": plain(component.expansion or WATER_EXPANSION) if is_temperature else "",
+        "averaged": str(component.averaged) if component.averaged > 1 else "",
+        "uses": str(component.uses) if component.uses > 1 else "",
         "dof": plain(component.dof) if component.dof else "",
         "y": ", ".join(f"({plain(x)}, {plain(y)})" for x, y in zip(line.x, line.y, strict=True)) if line else "",
     }

@@ -27,8 +27,11 @@ class ChangeFields:
 
 def printed_changes(evaluation: Evaluation, changes: Iterable[Json], *, conformity: bool) -> Iterator[ChangeFields]:
     """A remark, a verdict never stated, or the form's checker where an account checks, is only in the trail."""
-    unstated = [*_NOT_ON_A_CERTIFICATE, *("verdict", "rule") * (not conformity)]
-    unstated += ("checker",) * evaluation.method.checked_by_account
+    unstated = list(_NOT_ON_A_CERTIFICATE)
+    if not conformity:
+        unstated += ["verdict", "rule"]
+    if evaluation.method.checked_by_account:
+        unstated.append("checker")
     for change in changes:
         name = change["field"]
         if name not in unstated and not name.endswith(".serial"):

@@ -53,7 +53,7 @@ class Letterhead:
 
 
 def letterhead(lab: LabFolder, date: datetime.date) -> dict[str, Any]:
-    return vars(Letterhead(lab_fields(lab.settings), long_date(date), SPECIMEN * lab.is_example, SOFTWARE))
+    return vars(Letterhead(lab_fields(lab.settings), long_date(date), SPECIMEN if lab.is_example else "", SOFTWARE))
 
 
 def lab_fields(settings: Settings) -> LabFields:

@@ -91,8 +91,9 @@ def handover(lab: str, certificates: Sequence[Certificate], replaced: Mapping[st
     for row, texts in zip(table.rows, [heads, *rows], strict=True):
         row.height = Mm(9)
         properties = row._tr.get_or_add_trPr()
-        for name in ("cantSplit", *["tblHeader"] * (texts is heads)):
-            properties.append(properties.makeelement(qn(f"w:{name}")))
+        properties.append(properties.makeelement(qn("w:cantSplit")))
+        if texts is heads:
+            properties.append(properties.makeelement(qn("w:tblHeader")))
         for cell, text in zip(row.cells, texts, strict=True):
             _write(cell.paragraphs[0], text, 9, centred=True)
     for each in certificates:

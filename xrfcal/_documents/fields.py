@@ -210,7 +210,9 @@ def certificate_fields(evaluation: Evaluation, settings: Settings, occasion: Occ
     if occasion.signers:
         header = replace(header, calibrator=signers.calibrator.name, checker=signers.checker.name)
         settings = replace(settings, approver=signers.approver.name, approver_title=signers.approver.title)
-    marks = [DRAFT] * (not occasion.number) + [SPECIMEN] * occasion.specimen
+    marks = [] if occasion.number else [DRAFT]
+    if occasion.specimen:
+        marks.append(SPECIMEN)
     supply = (_span(header.voltage, "V"), _span(header.frequency, "Hz"))
     points = tuple(map(_point_fields, evaluation.points))
     before = (_point_fields(each, before_adjustment=True) for each in evaluation.before_adjustment if each.budget)

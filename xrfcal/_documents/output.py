@@ -38,7 +38,9 @@ def sections_with(
         for kind, attributes in _REFERENCE.findall(match[0]):
             about = dict(re.findall(r'(type|id)="([^"]*)"', attributes))
             parts[kind + about.get("type", "default")] = stories.get(about.get("id", "?"), "")
-        kinds = ["default", *["first"] * bool(_FIRST_PAGE.search(match[0])), *["even"] * even]
+        kinds = ["default", "even"] if even else ["default"]
+        if _FIRST_PAGE.search(match[0]):
+            kinds.append("first")
         around = [[texts.get(parts.get(side + kind, ""), "") for side in ("header", "footer")] for kind in kinds]
         is_in_its_text = or_in_its_text and trace in body[start : match.start()]
         shown[int(match[1])] = is_in_its_text or all(trace in "".join(each) for each in around)
@@ -72,7 +74,7 @@ def _without_repeats(text: str) -> str:
     def first_only(match: re.Match[str]) -> str:
         is_new = match[0] not in seen
         seen.add(match[0])
-        return match[0] * is_new
+        return match[0] if is_new else ""
 
     return _MUST_BE_UNIQUE.sub(first_only, text)
 

@@ -70,7 +70,7 @@ class Pair:
                 "seal": signers.seal
             }
         lost = tuple(Term(f"field.{name}") for name in given if given[name] and name not in certificate.used)
-        remarks = [notice("template-omits.given", template=certificate.path, names=lost)] * bool(lost)
+        remarks = [notice("template-omits.given", template=certificate.path, names=lost)] if lost else []
         return [*self._omissions, *remarks, *(each for each in certificate.notices if each.code == "template-omits")]
 
     def render(self, evaluation: Evaluation, occasion: Occasion) -> dict[str, bytes]:
@@ -78,9 +78,10 @@ class Pair:
         certificate, record = (self.templates[file_kind] for file_kind in ROLES)
         # What the technician asked for, or must disclose, may not vanish in a template that has no place for it.
         needed = [(certificate, name) for name in _MUST_BE_STATED if getattr(fields, name)]
-        needed += [(certificate, "rule")] * fields.conformity + [(record, "before_adjustment")] * bool(
-            fields.before_adjustment
-        )
+        if fields.conformity:
+            needed.append((certificate, "rule"))
+        if fields.before_adjustment:
+            needed.append((record, "before_adjustment"))
         for template, name in needed:
             if name not in template.used:
                 raise XrfcalError(error("template.needs", template=template.path, name=name))

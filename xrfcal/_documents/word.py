@@ -67,7 +67,7 @@ class Template:
         }
         self._numbered = compiled.numbered if numbers_its_pages else {}
         self.used = compiled.used
-        self.notices = [notice("template-pages", template=path)] * compiled.calculates_with_pages
+        self.notices = [notice("template-pages", template=path)] if compiled.calculates_with_pages else []
         if bare := tuple(section for section, shows in self._numbered.items() if not shows):
             self.notices.append(notice("template-omits.section", template=path, sections=bare))
 

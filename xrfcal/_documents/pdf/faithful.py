@@ -9,6 +9,7 @@ from itertools import pairwise
 
 from ..._sheets.fonts import is_of_symbols
 from ..package import Package, parsed
+from ..styles import is_on
 from ..tags import Element, W
 from ..wordfields import fields_in
 
@@ -123,9 +124,9 @@ def _stories_shown(body: Element, pages: int) -> Iterator[tuple[str, int]]:
     sections = list(body.iter(f"{W}sectPr"))
     has_even_pages = any(each.get(f"{W}type") == "even" for section in sections for each in section)
     for section in sections:
-        has_a_title = any(each.get(f"{W}val") not in ("0", "false", "off") for each in section.iter(f"{W}titlePg"))
-        usual = pages - has_a_title if len(sections) == 1 else not has_a_title
-        counts = {"first": int(has_a_title), "default": usual // 2 if has_even_pages else int(usual)}
+        title_pages = 1 if any(map(is_on, section.iter(f"{W}titlePg"))) else 0
+        usual = (pages if len(sections) == 1 else 1) - title_pages
+        counts = {"first": title_pages, "default": usual // 2 if has_even_pages else usual}
         for each in section.iter(f"{W}headerReference", f"{W}footerReference"):
             story = next(str(value) for name, value in each.items() if str(name).endswith("}id"))
             yield story, counts.get(each.get(f"{W}type", "default"), 0)
@@ -146,8 +147,10 @@ def _texts(root: Element) -> Iterator[str]:
                 codes = [code + (node.text or "") for code in codes]
             if node.tag == f"{W}t" and not _is_a_symbol(node) and not _RECALCULATED.search("".join([simple, *codes])):
                 text += node.text or ""
+            elif node.tag == _MATH:
+                text += _TAKEN + _TAKEN.join(re.findall("[0-9.]+", node.text or "")) + _TAKEN
             else:
-                text += _TAKEN + (_TAKEN.join(re.findall("[0-9.]+", node.text or "")) + _TAKEN) * (node.tag == _MATH)
+                text += _TAKEN
         yield from filter(_normalized, text.split(_TAKEN))
 
 
@@ -158,8 +161,7 @@ def _is_a_symbol(text: Element) -> bool:
 
 
 def _is_printed(node: Element) -> bool:
-    hidden = (mark for run in node.iterancestors(f"{W}r") for mark in run.findall(f"{W}rPr/{W}vanish"))
-    is_hidden = any(mark.get(f"{W}val") not in ("0", "false", "off") for mark in hidden)
+    is_hidden = any(is_on(run.find(f"{W}rPr/{W}vanish")) for run in node.iterancestors(f"{W}r"))
     merged = (each for cell in node.iterancestors(f"{W}tc") for each in cell.findall(f"{W}tcPr/{W}vMerge"))
     is_covered = any(each.get(f"{W}val") != "restart" for each in merged)
     return not (is_hidden or is_covered) and next(node.iterancestors(*_UNPRINTED), None) is None
