@@ -49,9 +49,8 @@ def _check_block_span(start: Tag, end: Tag) -> None:
     """Without tr or p, a loop joins the end of each turn to the start of the next: −0.02 and 0.22 run together."""
     if start.scope or end.scope or _ancestor(start, "p") is _ancestor(end, "p"):
         return
-    crosses_cells = _ancestor(start, "tc") is not _ancestor(end, "tc") and _ancestor(start, "tr") is _ancestor(
-        end, "tr"
-    )
+    is_in_one_row = _ancestor(start, "tr") is _ancestor(end, "tr")
+    crosses_cells = is_in_one_row and _ancestor(start, "tc") is not _ancestor(end, "tc")
     after = _text(_ancestor(start, "p")).partition(start.placeholder)[2].strip()
     before = _text(_ancestor(end, "p")).partition(end.placeholder)[0].strip()
     if crosses_cells or (start.keyword == "for" and after and before):

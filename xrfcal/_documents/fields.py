@@ -6,9 +6,10 @@ All are finished strings, empty where the record has nothing, or true/false, or 
 import datetime
 from dataclasses import dataclass, replace
 from decimal import Decimal
+from typing import Any
 
 from .._calibration.evaluation import Evaluation
-from .._calibration.findings import Level, at_level
+from .._calibration.findings import Finding, Level, at_level
 from .._calibration.record import Span, Standard
 from .._calibration.results import Point, Spread
 from .._calibration.rounding import plain
@@ -213,6 +214,7 @@ def certificate_fields(evaluation: Evaluation, settings: Settings, occasion: Occ
     marks = [] if occasion.number else [DRAFT]
     if occasion.specimen:
         marks.append(SPECIMEN)
+    deviations = at_level(findings, Level.DEVIATION)
     supply = (_span(header.voltage, "V"), _span(header.frequency, "Hz"))
     points = tuple(map(_point_fields, evaluation.points))
     before = (_point_fields(each, before_adjustment=True) for each in evaluation.before_adjustment if each.budget)
@@ -252,20 +254,20 @@ def certificate_fields(evaluation: Evaluation, settings: Settings, occasion: Occ
         rule=words(f"rule.{evaluation.method.rule}"),
         rounding=words(f"rounding.{evaluation.method.rounding}"),
         rounding_notes=notes.on_rounding(evaluation, with_verdicts=occasion.conformity),
-        deviations=tuple(
-            Words(minus(statement(finding, "zh")), minus(statement(finding, "en")))
-            if finding.code == "environment"
-            else Words(statement(finding, "zh"), statement(finding, "en"))
-            for finding in at_level(findings, Level.DEVIATION)
-        ),
-        deviation_reason=occasion.deviation_reason if at_level(findings, Level.DEVIATION) else "",
-        deviation_note=words("text.deviation-note") if at_level(findings, Level.DEVIATION) else Words("", ""),
+        deviations=tuple(map(_deviation, deviations)),
+        deviation_reason=occasion.deviation_reason if deviations else "",
+        deviation_note=words("text.deviation-note") if deviations else Words("", ""),
         findings=finding_fields([each for each in findings if each.code not in _NOT_PRINTED], evaluation.record.sheet),
         workbook=occasion.workbook,
         sheet=evaluation.record.sheet or "",
         sha256=occasion.sha256,
         software=SOFTWARE,
     )
+
+
+def _deviation(finding: Finding) -> Words:
+    zh, en = statement(finding, "zh"), statement(finding, "en")
+    return Words(minus(zh), minus(en)) if finding.code == "environment" else Words(zh, en)
 
 
 def _picture(png: bytes, *, floats: str = "") -> Picture | str:
@@ -312,28 +314,12 @@ def _point_fields(point: Point, *, before_adjustment: bool = False) -> PointFiel
     material, shown = point.material, point.reported
     assert material
     assert point.budget
-    readings = tuple(map(minus, shown.readings))
-    figures = (
-        "mean",
-        "error",
-        "s",
-        "u_mean",
-        "u_certified",
-        "c_mean",
-        "c_certified",
-        "from_mean",
-        "from_certified",
-        "u",
-    )
+    basics = _found_fields(point)
+    names = ("s", "u_mean", "u_certified", "c_mean", "c_certified", "from_mean", "from_certified", "u")
+    shared: dict[str, Any] = vars(basics) | {name: minus(getattr(shown, name)) for name in names}
     return PointFields(
-        **{name: minus(getattr(shown, name)) for name in figures},
-        certified=shown.certified,
-        material=material.code,
-        readings=readings,
-        further_readings="  ".join(readings[POINT_READINGS:]),
-        relative=point.band is not Band.LOW,
-        unit=point.unit,
-        U=shown.expanded,
+        **shared,
+        further_readings="  ".join(basics.readings[POINT_READINGS:]),
         limit=limit_text(point),
         verdict=_verdict(point.verdict),
         s_source=Words(source_text(point, "zh"), source_text(point, "en")),

@@ -6,6 +6,7 @@ import re
 import zipfile
 from collections.abc import Iterator
 from itertools import count
+from typing import Any
 
 from lxml import etree
 
@@ -124,6 +125,13 @@ class Package:
                 else:
                     root.remove(link)
             self.parts[rels_part] = _serialized(root)
+
+
+def docx_bytes(document: Any) -> bytes:
+    """The file that a python-docx document saves."""
+    output = io.BytesIO()
+    document.save(output)
+    return output.getvalue()
 
 
 def store(package: zipfile.ZipFile, name: str, content: bytes) -> None:

@@ -66,9 +66,8 @@ class Pair:
         given = {name: getattr(evaluation.record.header, name) for name in _WHERE_GIVEN} | {"changes": occasion.changes}
         given["logo"] = self.logo
         if signers := occasion.signers:
-            given |= {f"{role}_signature": getattr(signers, role).signature for role in _SIGNING_ROLES} | {
-                "seal": signers.seal
-            }
+            given |= {f"{role}_signature": getattr(signers, role).signature for role in _SIGNING_ROLES}
+            given["seal"] = signers.seal
         lost = tuple(Term(f"field.{name}") for name in given if given[name] and name not in certificate.used)
         remarks = [notice("template-omits.given", template=certificate.path, names=lost)] if lost else []
         return [*self._omissions, *remarks, *(each for each in certificate.notices if each.code == "template-omits")]

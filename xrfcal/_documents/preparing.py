@@ -62,9 +62,8 @@ class _Compiler:
         sources = {name: source for name, content in package.parts.items() if (source := self._source(name, content))}
         if findings := [each for name, source in sources.items() for each in self._compile(name, source)]:
             raise XrfcalError(*dict.fromkeys(findings))
-        numbered = output.sections_with(
-            "number", {name: each.text for name, each in sources.items()}, stories, even=even
-        )
+        texts = {name: each.text for name, each in sources.items()}
+        numbered = output.sections_with("number", texts, stories, even=even)
         static = io.BytesIO()
         with zipfile.ZipFile(static, "w") as kept:
             for name in (name for name in package.parts if name not in sources):

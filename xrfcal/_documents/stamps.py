@@ -73,9 +73,8 @@ def on_pdf(pdf: bytes, line: str, watermark: str = "", pages: Container[int] | N
             continue
         width, height = float(page.mediabox.width), float(page.mediabox.height)
         size = min(width * 0.9 / _width(line), 12)
-        texts = (
-            f"BT 1 0 0 1 {(width - _width(line) * size) / 2:.1f} {height - 25:.1f} Tm {_text_operators(line, size)} ET"
-        )
+        left = (width - _width(line) * size) / 2
+        texts = f"BT 1 0 0 1 {left:.1f} {height - 25:.1f} Tm {_text_operators(line, size)} ET"
         if watermark:
             texts += _watermark_operators(watermark, width, height)
         drawn = DecodedStreamObject()

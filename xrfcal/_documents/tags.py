@@ -90,11 +90,8 @@ class TagExtractor:
         texts = [node.text or "" for node in nodes]
         whole = "".join(texts)
         in_words = "".join(text for text, node in zip(texts, nodes, strict=True) if node.tag == f"{W}t")
-        if (
-            stray := _STRAY.search(_TAG.sub("", in_words))
-            if in_words == whole
-            else _OPENS_A_TAG.search(_TAG.sub("", whole))
-        ):
+        stray_pattern = _STRAY if in_words == whole else _OPENS_A_TAG
+        if stray := stray_pattern.search(_TAG.sub("", whole)):
             raise TagError("template.braces", stray[0])
         starts = [0, *accumulate(map(len, texts))]
         for match in reversed(list(_TAG.finditer(whole))):
@@ -136,9 +133,8 @@ class TagExtractor:
         else:
             run = node.getparent()
             self._formats.append(copy.deepcopy(run.find(f"{W}rPr")) if run is not None else None)
-            is_seen = (is_words and run is not None and run.find(f"{W}rPr/{W}vanish") is None) or "textpath" in str(
-                node.tag
-            )
+            is_visible_text = is_words and run is not None and run.find(f"{W}rPr/{W}vanish") is None
+            is_seen = is_visible_text or "textpath" in str(node.tag)
             markers = "".join(
                 mark for name, mark in FIELD_MARKERS.items() if is_seen and re.search(rf"(?<![.\w]){name}\b", match[1])
             )

@@ -20,7 +20,7 @@ from lxml import etree
 
 from .._calibration.findings import error, notice
 from .._common.errors import XrfcalError
-from .._common.text import printable
+from .._common.text import one_line, printable
 from .._common.writing import read_whole
 from . import additions, output, pictures, preparing, stamps, tags
 from .common import Words
@@ -155,6 +155,5 @@ def _escaped(text: str) -> str:
 
 def _plain(value: object) -> str:
     """For an attribute, an equation or a property, which has no runs and one line."""
-    return escape(" ".join(printable("" if isinstance(value, Picture) else _text(value)).split())).replace(
-        "{", output.OPENING_BRACE
-    )
+    text = "" if isinstance(value, Picture) else _text(value)
+    return escape(one_line(text)).replace("{", output.OPENING_BRACE)

@@ -39,15 +39,14 @@ def lost_text(document: bytes, pdf: bytes) -> str | None:
         for story, count in _stories_shown(body, len(pages))
         for text in _texts(parsed(package.parts[package.stories[story]]))
     ]
-    pages = [
-        _without_page_numbers(_normalized(page), [_normalized(text) for text, _ in header_texts]) for page in pages
-    ]
+    normalized_headers = [_normalized(text) for text, _ in header_texts]
+    pages = [_without_page_numbers(_normalized(page), normalized_headers) for page in pages]
     repeated, own = [text for text, count in header_texts for _ in range(count)], list(_texts(body))
     # A text that is drawn out of turn may take another's place. Any order that places them all is proof enough.
     bare = _without_headers(header_texts, pages)
     lost = bare if isinstance(bare, str) else _first_missing(own, bare)
-    lost = lost and _first_missing(sorted([*own, *repeated], key=lambda text: -len(_normalized(text))), pages) and lost
-    return lost
+    longest_first = sorted([*own, *repeated], key=lambda text: -len(_normalized(text)))
+    return lost if lost and _first_missing(longest_first, pages) else None
 
 
 def miscalculated_field(document: bytes) -> str | None:
@@ -80,10 +79,8 @@ def _first_missing(texts: Sequence[str], pages: Sequence[str]) -> str | None:
     """Each is looked for after the one before it, and then anywhere."""
     remaining, cursor = _PAGE.join(pages), 0
     for text in texts:
-        if not (
-            places := next(_occurrences(_normalized(text), remaining, cursor), None)
-            or _reordered_occurrence(text, remaining)
-        ):
+        in_order = next(_occurrences(_normalized(text), remaining, cursor), None)
+        if not (places := in_order or _reordered_occurrence(text, remaining)):
             return text.strip()
         for at, piece in places:
             cursor = at + len(piece)

@@ -59,14 +59,8 @@ def _draw_overlays(
     """What is laid under the page goes beneath all that is there, so those are laid from the top down."""
 
     def lay(overlay: FloatingPicture | watermarks.Watermark, centre: painting.Point, *, over: bool) -> None:
-        painting.place_overlay(
-            _pdf_of_overlay(overlay),
-            sheet,
-            centre,
-            (overlay.box.width, overlay.box.height),
-            overlay.box.rotation,
-            over=over,
-        )
+        size = overlay.box.width, overlay.box.height
+        painting.place_overlay(_pdf_of_overlay(overlay), sheet, centre, size, overlay.box.rotation, over=over)
 
     rising = sorted(pictures, key=lambda each: (each[0].is_in_the_body, each[0].height_order))
     for picture, centre in rising:

@@ -13,7 +13,7 @@ from typing import Any
 from lxml import etree
 from PIL import Image
 
-from ...package import Package
+from ...package import Package, docx_bytes
 from ...tags import Element, R, W
 from . import painting
 from .places import Box, Page
@@ -130,7 +130,7 @@ def as_document(picture: FloatingPicture) -> bytes:
         original.convert("RGBA").save(png, "PNG")
     inline = document.add_picture(png, round(picture.box.width * EMU), round(picture.box.height * EMU))._inline
     next(inline.iter(f"{A}blip")).addnext(etree.Element(f"{A}srcRect", dict(picture.crop)))
-    return painting.saved(document)
+    return docx_bytes(document)
 
 
 def on_page(

@@ -12,11 +12,9 @@ from ...styles import Styles, is_on, value_of
 from ...tags import Element, W
 from . import runs
 
-_PLAIN, _FINANCIAL, _TRADITIONAL = (
-    "零一二三四五六七八九十百千",
-    "零壹贰叁肆伍陆柒捌玖拾佰仟",
-    "零壹貳參肆伍陸柒捌玖拾佰仟",
-)
+_PLAIN = "零一二三四五六七八九十百千"
+_FINANCIAL = "零壹贰叁肆伍陆柒捌玖拾佰仟"
+_TRADITIONAL = "零壹貳參肆伍陸柒捌玖拾佰仟"
 # The characters for 0 to 9, ten, a hundred and a thousand, by Word's name of the format.
 CHINESE_FORMATS = {
     **dict.fromkeys(("chineseCounting", "chineseCountingThousand", "japaneseCounting"), _PLAIN),

@@ -33,10 +33,8 @@ def line(start: Point, end: Point, width: float, colour: str, dashes: Sequence[f
 
 def paint(page: PageObject, operators: str, *, over: bool) -> None:
     """Draw over the page's content, or beneath it."""
-    layer, content = (
-        PageObject.create_blank_page(None, page.mediabox.width, page.mediabox.height),
-        DecodedStreamObject(),
-    )
+    layer = PageObject.create_blank_page(None, page.mediabox.width, page.mediabox.height)
+    content = DecodedStreamObject()
     content.set_data(f"q {operators} Q".encode())
     layer[NameObject("/Contents")] = content
     page.merge_page(layer, over=over)
@@ -59,12 +57,6 @@ def empty_document() -> Any:
     document = docx.Document()
     document.sections[0].page_width = document.sections[0].page_height = Pt(_LARGEST_PAGE)
     return document
-
-
-def saved(document: Any) -> bytes:
-    output = io.BytesIO()
-    document.save(output)
-    return output.getvalue()
 
 
 def place_overlay(thing: bytes, page: PageObject, centre: Point, size: Point, rotation: float, *, over: bool) -> None:

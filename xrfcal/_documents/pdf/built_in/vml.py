@@ -110,15 +110,9 @@ def _drawing(shape: Element, package: Package, story: str) -> Element | None:
         wrap = _WRAPS.get(next((each.get("type", "") for each in shape.iterchildren("{*}wrap")), ""), "<wp:wrapNone/>")
         position = _position("H", box.across, box.left) + _position("V", box.down, box.top)
         behind = int(style.get("z-index", "").startswith("-"))
-        drawing = etree.fromstring(
-            _ANCHORED.format(
-                **parts,
-                behind=behind,
-                in_cell=int(is_true(shape.get(f"{OFFICE}allowincell", "t"))),
-                position=position,
-                wrap=wrap,
-            )
-        )
+        in_cell = int(is_true(shape.get(f"{OFFICE}allowincell", "t")))
+        anchored = _ANCHORED.format(**parts, behind=behind, in_cell=in_cell, position=position, wrap=wrap)
+        drawing = etree.fromstring(anchored)
     else:
         drawing = etree.fromstring(_INLINE.format(**parts))
     if picture is not None:
