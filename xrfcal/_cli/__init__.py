@@ -5,7 +5,7 @@ import gc
 import sys
 from collections.abc import Sequence
 
-from . import (
+from . import (  # noqa: F401 (importing a module registers its commands)
     archive_commands,
     backup_commands,
     lab_commands,
@@ -15,18 +15,7 @@ from . import (
     trip_commands,
     user_commands,
 )
-from .frame import cli, run
-
-_COMMANDS = (
-    record_commands,
-    lab_commands,
-    archive_commands,
-    backup_commands,
-    report_commands,
-    serve_commands,
-    trip_commands,
-    user_commands,
-)  # importing a module registers its commands
+from .frame import run
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
@@ -34,4 +23,4 @@ def main(arguments: Sequence[str] | None = None) -> None:
         return serve_commands.without_a_console(lambda: main(arguments))
     gc.set_threshold(50_000)  # a record makes many short-lived objects, and hardly a cycle
     atexit.register(gc.freeze)  # what is left need not be searched for cycles
-    sys.exit(run(cli, list(sys.argv[1:] if arguments is None else arguments)))
+    sys.exit(run(list(sys.argv[1:] if arguments is None else arguments)))

@@ -52,11 +52,10 @@ def list_(
 ) -> int:
     search = Search(" ".join(text), **filters)
     with lab.archive() as archive:
-        document: Json = (
-            {"certificates": [each._asdict() for each in archive.search(search)]}
-            if due is None
-            else due_list(archive, lab, search, due)
-        )
+        if due is None:
+            document: Json = {"certificates": [each._asdict() for each in archive.search(search)]}
+        else:
+            document = due_list(archive, lab, search, due)
         if withdrawn:
             relying = {each.number for _, found in relying_on_withdrawn(archive, lab) for each in found}
             document["certificates"] = [each for each in document["certificates"] if each["number"] in relying]
@@ -168,10 +167,8 @@ def verify(screen: Screen, lab: LabFolder, file: Path | None, head: str, recompu
         document["matches"] = identify(lab, file.name, data, outcome)
         for match in document["matches"]:
             file_kind = screen.say(f"role.{match['role']}")
-            screen.line(
-                screen.say("text.file-known", role=file_kind, number=match["number"]),
-                screen.term("status", match["status"]),
-            )
+            known = screen.say("text.file-known", role=file_kind, number=match["number"])
+            screen.line(known, screen.term("status", match["status"]))
     screen.findings(problem.finding for problem in outcome.problems)
     problems = [{"number": p.number, **findings_json([p.finding], screen.lang)[0]} for p in outcome.problems]
     screen.document({"ok": outcome.ok, "head": outcome.head, "problems": problems, **document})

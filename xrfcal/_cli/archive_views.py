@@ -28,19 +28,14 @@ def _field_keys(*names: str) -> list[str]:
 
 def show_list(screen: Screen, document: Json) -> None:
     found = document["certificates"]
-    rows = [
-        [
-            *(each[name] for name in _LISTED),
-            screen.term("verdict", each["verdict"]),
-            screen.term("status", each["status"]),
-        ]
-        for each in found[:_MOST_SHOWN]
-    ]
+    rows = []
+    for each in found[:_MOST_SHOWN]:
+        verdict, status = screen.term("verdict", each["verdict"]), screen.term("status", each["status"])
+        rows.append([*(each[name] for name in _LISTED), verdict, status])
     if rows:
         screen.table(_field_keys(*_LISTED, "verdict", "status"), rows)
-    screen.line(
-        screen.say("text.found" if len(rows) == len(found) else "text.found-more", n=len(found), shown=len(rows))
-    )
+    key = "text.found" if len(rows) == len(found) else "text.found-more"
+    screen.line(screen.say(key, n=len(found), shown=len(rows)))
 
 
 def show_due(screen: Screen, document: Json) -> None:
@@ -67,14 +62,11 @@ def show_certificate(screen: Screen, story: Json) -> None:
         if certificate[name]:
             screen.line(screen.say("text.pair", name=screen.say(f"field.{name}"), value=certificate[name]))
     screen.line()
-    screen.table(
-        ("text.item", "text.certified", "text.result", "text.U", "field.verdict"), _result_rows(screen, results)
-    )
+    headings = ("text.item", "text.certified", "text.result", "text.U", "field.verdict")
+    screen.table(headings, _result_rows(screen, results))
     for finding in results["findings"][screen.lang]:
-        screen.line(
-            screen.term("level", "doubt" if finding.get("doubt") else finding["level"]),
-            f" [{finding['code']}] {finding['message']}",
-        )
+        level = "doubt" if finding.get("doubt") else finding["level"]
+        screen.line(screen.term("level", level), f" [{finding['code']}] {finding['message']}")
     screen.line()
     screen.line((screen.say("text.files"), "bold"))
     for file_kind, file in story["files"].items():
@@ -82,10 +74,8 @@ def show_certificate(screen: Screen, story: Json) -> None:
     screen.line()
     screen.line((screen.say("text.trail"), "bold"))
     for event in story["trail"]:
-        what = event_text(event, screen.lang)
-        screen.line(
-            f"  {event['at'].replace('T', ' ')}  {actor(event, screen.lang)}  {what}  (xrfcal {event['software']})"
-        )
+        when, who, what = event["at"].replace("T", " "), actor(event, screen.lang), event_text(event, screen.lang)
+        screen.line(f"  {when}  {who}  {what}  (xrfcal {event['software']})")
         for reason in reasons(event, screen.lang):
             screen.line("      ", reason)
         for change in event["changes"] or ():
@@ -109,8 +99,7 @@ def show_history(screen: Screen, instruments: list[Json]) -> None:
         for each in instrument["calibrations"]:
             *points, rsd, limit = stored_rows(each, screen.lang)
             errors = "\n".join(f"{certified}: {error} (U={expanded})" for _, certified, error, expanded, _ in points)
-            rows.append(
-                [f"{each['date']}\n{each['number']}", errors, rsd[2], limit[2], screen.term("verdict", each["verdict"])]
-            )
+            verdict = screen.term("verdict", each["verdict"])
+            rows.append([f"{each['date']}\n{each['number']}", errors, rsd[2], limit[2], verdict])
         screen.table(("field.date", "field.error", "field.rsd", "item.blank", "field.verdict"), rows)
         screen.line()

@@ -44,11 +44,8 @@ class _Command(click.Command):
         screen: Screen = ctx.obj
         words, name = catalogue(screen.lang), self.name or ""
         path = "xrfcal" if name == "xrfcal" else f"xrfcal {name}"
-        lines = [
-            f"{screen.say('text.usage')} {path} {' '.join(self.collect_usage_pieces(ctx))}",
-            "",
-            words["help"][name],
-        ]
+        pieces = " ".join(self.collect_usage_pieces(ctx))
+        lines = [f"{screen.say('text.usage')} {path} {pieces}", "", words["help"][name]]
         if isinstance(self, click.Group):
             lines += ["", screen.say("text.commands")]
             lines += [
@@ -57,9 +54,8 @@ class _Command(click.Command):
         lines += ["", screen.say("text.options")]
         for option in self.get_params(ctx):
             if isinstance(option, click.Option):
-                flags = " / ".join(
-                    sorted(option.opts + option.secondary_opts, key=len)[-1 - len(option.secondary_opts) :]
-                )
+                shortest_first = sorted(option.opts + option.secondary_opts, key=len)
+                flags = " / ".join(shortest_first[-1 - len(option.secondary_opts) :])
                 key = option.opts[-1].lstrip("-")
                 usage = flags if option.is_flag else f"{flags} {option.make_metavar(ctx)}"
                 lines.append(f"  {usage:<28}  {words['option'].get(f'{name}.{key}') or words['option'][key]}")
@@ -108,7 +104,7 @@ def method_options(action: Action) -> Action:
     return click.option("--rounding", type=click.Choice([str(rounding) for rounding in Rounding]))(action)
 
 
-def run(group: click.Group, arguments: list[str]) -> int:
+def run(arguments: list[str]) -> int:
     # Read ahead of click, because help and usage errors need them too.
     words = [word for argument in arguments for word in argument.split("=", 1)]
     asked = [after for before, after in pairwise(words) if before == "--lang" and after in LANGUAGES]
@@ -116,7 +112,7 @@ def run(group: click.Group, arguments: list[str]) -> int:
     name = next((argument for argument in arguments if argument in _EMPTY_JSON), "")
     try:
         try:
-            return int(group.main(arguments, "xrfcal", standalone_mode=False, obj=screen, windows_expand_args=False))
+            return int(cli.main(arguments, "xrfcal", standalone_mode=False, obj=screen, windows_expand_args=False))
         except click.UsageError as trouble:
             findings: tuple[Finding, ...] = (_usage_finding(trouble, name),)
         except XrfcalError as trouble:

@@ -39,9 +39,8 @@ def check(
 ) -> int:
     files = candidates(paths)
     with screen.progress(len(files) >= LONG_BATCH) as advance:
-        single, found = _peek_is_single(
-            evaluate_against_archive(files, lab, lab.method(rounding, rule), Pace(cores(), advance))
-        )
+        records = evaluate_against_archive(files, lab, lab.method(rounding, rule), Pace(cores(), advance))
+        single, found = _peek_is_single(records)
     entries, statuses, doubted = [], Counter[int](), 0
     for evaluated in found:
         status, evaluation = exit_status(evaluated), evaluated.evaluation
@@ -61,15 +60,8 @@ def check(
             lead = verdict_or_caveat(screen, evaluation, evaluated.findings)
             show_record_line(screen, lead, evaluated.file, evaluation, evaluated.findings)
     if not single:
-        screen.line(
-            screen.say(
-                "text.checked",
-                n=statuses.total(),
-                good=statuses[0] - doubted,
-                doubtful=statuses[1] + doubted,
-                bad=statuses[2],
-            )
-        )
+        good, doubtful, bad = statuses[0] - doubted, statuses[1] + doubted, statuses[2]
+        screen.line(screen.say("text.checked", n=statuses.total(), good=good, doubtful=doubtful, bad=bad))
     screen.document({"records": entries})
     return max(statuses)
 
@@ -152,9 +144,8 @@ def amend(screen: Screen, lab: LabFolder, number: str, file: Path, reason: str, 
     from .._workflow.issue.options import options_of
 
     with lab.archive() as archive:
-        options = replace(
-            options_of(archive, number), **{key: value for key, value in chosen.items() if value is not None}
-        )
+        given = {key: value for key, value in chosen.items() if value is not None}
+        options = replace(options_of(archive, number), **given)
     found = list(evaluate_files([Candidate(file)], lab, lab.method(options.rounding, options.rule)))
     with Issuer(lab, options) as issuer:
         return _report_outcomes(screen, lab, iter(issuer.with_pdfs([amended(issuer, number, found, reason)])))
@@ -177,20 +168,18 @@ def _report_outcomes(screen: Screen, lab: LabFolder, outcomes: Iterator[Outcome]
         folders |= {path.parent for path in outcome.files.values()}
         if screen.as_json:
             continue
-        lead = (
-            screen.say(f"text.{_outcome_kind(outcome)}", number=outcome.number),
-            "bold red" if outcome.refused else "bold",
-        )
+        text = screen.say(f"text.{_outcome_kind(outcome)}", number=outcome.number)
+        style = "bold red" if outcome.refused else "bold"
         if single:
             show_record(screen, outcome.file, outcome.evaluation, outcome.findings)
             screen.line()
-            screen.line(lead)
+            screen.line((text, style))
             for path in outcome.files.values():
                 screen.line(f"  {path}")
         else:
             if outcome.evaluation and not outcome.refused:
-                lead = f"{lead[0]}  {verdict_or_caveat(screen, outcome.evaluation, outcome.findings)[0]}", lead[1]
-            show_record_line(screen, lead, outcome.file, outcome.evaluation, outcome.findings)
+                text += f"  {verdict_or_caveat(screen, outcome.evaluation, outcome.findings)[0]}"
+            show_record_line(screen, (text, style), outcome.file, outcome.evaluation, outcome.findings)
     if not single:
         screen.line(screen.say("text.batch", issued=len(document["issued"]), refused=len(document["refused"])))
         for folder in folders:

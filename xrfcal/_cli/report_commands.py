@@ -75,9 +75,8 @@ def validate(screen: Screen, lab: LabFolder, out: Path | None) -> int:
     screen.line(screen.say("text.only-information"))
     failed = report.tally(groups, False)
     screen.line()
-    screen.line(
-        (screen.say("text.invalid" if failed else "text.validated", n=failed), "bold red" if failed else "green")
-    )
+    conclusion = screen.say("text.invalid" if failed else "text.validated", n=failed)
+    screen.line((conclusion, "bold red" if failed else "green"))
     screen.findings(lab.settings.notices)
     path = _write_report(screen, reports.validation_report(lab, groups), out or lab.folder / reports.FOLDER)
     notices = findings_json(lab.settings.notices, screen.lang)

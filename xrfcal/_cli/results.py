@@ -18,11 +18,9 @@ def title(file: str, evaluation: Evaluation | None) -> str:
 def verdict_or_caveat(screen: Screen, evaluation: Evaluation | None, findings: tuple[Finding, ...]) -> Styled:
     """A record with an error or a doubt never leads with its verdict."""
     level = caveat(findings)
-    return (
-        screen.term("verdict", evaluation.verdict)
-        if evaluation and not level
-        else screen.term("level", level or "error")
-    )
+    if evaluation and not level:
+        return screen.term("verdict", evaluation.verdict)
+    return screen.term("level", level or "error")
 
 
 def _row_verdict(screen: Screen, verdict: str, *, is_certain: bool) -> Styled:

@@ -40,12 +40,9 @@ def form(
             raise XrfcalError(error("file-exists", path=path))
         numbers = trip.chosen(lab, (*again, *serials), customer or "", due)
         data, sheets = trip.workbook(lab, numbers, screen.lang, "", trip.waiting_numbers(lab))
-        more["sheets"] = [
-            {key: each.header.get(key) for key in ("record_no", "customer", "serial_no")} for each in sheets
-        ]
-        screen.table(
-            [f"field.{key}" for key in more["sheets"][0]], [[v or "" for v in row.values()] for row in more["sheets"]]
-        )
+        keys = ("record_no", "customer", "serial_no")
+        more["sheets"] = [{key: each.header.get(key) for key in keys} for each in sheets]
+        screen.table([f"field.{key}" for key in keys], [[row[key] or "" for key in keys] for row in more["sheets"]])
     elif budget:
         from .._budget.form import FORM_NAME, blank_form
 
@@ -96,9 +93,8 @@ def deliver(screen: Screen, lab: LabFolder, numbers: tuple[str, ...], out: Path)
         for each in parcels
     ]
     for each in parcels:
-        screen.line(
-            screen.say("text.written", path=out / each.folder), f"  {screen.say('text.found', n=len(each.numbers))}"
-        )
+        count = screen.say("text.found", n=len(each.numbers))
+        screen.line(screen.say("text.written", path=out / each.folder), f"  {count}")
     beside = (notice("file-exists.delivery", path=path) for parts, path in paths.items() if path.name != parts[-1])
     findings = [*errors, *beside]
     screen.findings(findings)

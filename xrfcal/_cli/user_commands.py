@@ -59,9 +59,8 @@ def users(
         for each in found
     ]
     screen.table(("web.person", "web.roles", "web.job-title", "field.status"), rows)
-    screen.document(
-        {"users": [{key: vars(each)[key] for key in ("name", "roles", "title", "disabled")} for each in found]}
-    )
+    keys = ("name", "roles", "title", "disabled")
+    screen.document({"users": [{key: getattr(each, key) for key in keys} for each in found]})
     return 0
 
 
@@ -71,9 +70,8 @@ def _password(screen: Screen, from_stdin: bool) -> str:
             return decode(sys.stdin.buffer.read()).partition("\n")[0].removesuffix("\r")
         except UnicodeDecodeError as trouble:
             raise XrfcalError(error("account.encoding")) from trouble
-    first, second = (
-        click.prompt(screen.say(f"web.{key}"), hide_input=True, err=True) for key in ("password", "repeat")
-    )
+    first = click.prompt(screen.say("web.password"), hide_input=True, err=True)
+    second = click.prompt(screen.say("web.repeat"), hide_input=True, err=True)
     if first != second:
         raise XrfcalError(error("account.repeat"))
     return str(first)

@@ -60,9 +60,8 @@ def _is_the_start_of(source: bytes, whole: bytes) -> bool:
     if has_comments and lines.count(comment) == all_lines.count(comment) == 1:
         lines, all_lines = lines[lines.index(comment) :], all_lines[all_lines.index(comment) :]
     shared, rest = all_lines[: len(lines)], all_lines[len(lines) :]
-    is_the_same = lines == shared or (
-        has_comments and list(map(_without_value, lines)) == list(map(_without_value, shared))
-    )
+    has_same_keys = list(map(_without_value, lines)) == list(map(_without_value, shared))
+    is_the_same = lines == shared or (has_comments and has_same_keys)
     if not is_the_same or not rest or not _without_value(rest[0]).startswith(_without_value(unfinished)):
         return False
     if unfinished and unfinished != rest[0] and rest[0].startswith(unfinished):  # it ends within a line

@@ -64,11 +64,8 @@ def edited(source: bytes, values: Mapping[str, object], materials: Sequence[Mapp
             # To tomlkit, the comments after an entry are part of it. So only its keys and its heading go.
             entry.clear()
             entry[_REMOVED] = True
-    text = re.sub(
-        rf"(?m)^\s*\[\[ *materials *\]\](.*\n(?:\s*#.*\n|\s*\n)*)\s*{_REMOVED} = true\n?",
-        r"\1",
-        tomlkit.dumps(document),
-    )
+    removed_entry = rf"(?m)^\s*\[\[ *materials *\]\](.*\n(?:\s*#.*\n|\s*\n)*)\s*{_REMOVED} = true\n?"
+    text = re.sub(removed_entry, r"\1", tomlkit.dumps(document))
     for new in materials[len(before) :]:
         if any(new.values()):
             given = {key: typed for key, typed in new.items() if typed or key not in _OMITTED_IF_EMPTY}

@@ -181,8 +181,8 @@ class LabFolder:
         """No picture takes it away."""
         if png:
             replace_file(self.folder / LOGO, png)
-        with writing(self.folder / LOGO):
-            if not png:
+        else:
+            with writing(self.folder / LOGO):
                 (self.folder / LOGO).unlink(missing_ok=True)
 
     def take_template(self, name: str, data: bytes) -> None:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from .._calibration.findings import error
 from .._common.errors import XrfcalError
-from .._common.writing import renamed, scratch_beside, writing
+from .._common.writing import renamed, scratch_beside, synced, writing
 
 FILE = "passwords.json"
 SHORTEST, LONGEST = 8, 200
@@ -48,11 +48,8 @@ def keep(folder: Path, key: str, hash_: str) -> None:
     path, text = folder / FILE, json.dumps({"format": 1, "hashes": hashes(folder) | {key: hash_}}, indent=1)
     with writing(path), scratch_beside(path) as scratch:
         scratch.touch(0o600)
-        with scratch.open("wb") as file:
-            file.write(text.encode())
-            file.flush()
-            os.fsync(file.fileno())
-        renamed(scratch, path)
+        scratch.write_bytes(text.encode())
+        renamed(synced(scratch), path)
 
 
 def is_right(folder: Path, key: str, password: str) -> bool:

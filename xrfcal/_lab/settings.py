@@ -184,9 +184,8 @@ def _capability(table: object) -> Capability:
     for band in table.keys() & _LARGEST_CMC.keys():
         value = table[band]
         if type(value) not in (int, Decimal) or not Decimal(value).is_finite() or not 0 < value < _LARGEST_CMC[band]:
-            findings.append(
-                _invalid(f"[cmc] {band}", value, Term(f"kind.cmc-{'low' if band == 'low' else 'relative'}"))
-            )
+            allowed = Term("kind.cmc-low" if band == "low" else "kind.cmc-relative")
+            findings.append(_invalid(f"[cmc] {band}", value, allowed))
     if findings:
         raise XrfcalError(*findings)
     return Capability(**{band: Decimal(value) for band, value in table.items()})
@@ -208,9 +207,8 @@ def _materials(entries: object) -> tuple[Standard, ...]:
         cells = {column: Cell(1, 1, typed[key]) for key, column in MATERIAL_KEYS.items() if column and typed.get(key)}
         material = rows.parse(cells, {}, Transcript(Sheet("")))
         if typed.get("withdrawn"):
-            material = replace(
-                material, withdrawn=Transcript(Sheet("")).take(Cell(1, 1, typed["withdrawn"]), dates.date)
-            )
+            withdrawn = Transcript(Sheet("")).take(Cell(1, 1, typed["withdrawn"]), dates.date)
+            material = replace(material, withdrawn=withdrawn)
         understood = {
             "withdrawn": material.withdrawn or not typed.get("withdrawn"),
             "code": material.code,

@@ -9,10 +9,8 @@ from typing import Any
 import GTC
 import numpy as np
 
-from ..._calibration.method import Method
-from ..._common.bundled import EXAMPLE_RECORD, bundled
-from .published import POINTS, example_point
-from .trial import Case, approximate_case, evaluated, exact_case
+from .published import POINTS, example_evaluation
+from .trial import Case, approximate_case, exact_case
 
 # Appendix C's tables 1 and 2: the readings, and the material's U at k = 2.
 _READINGS = (
@@ -37,19 +35,18 @@ def _model(at: int, quantity: Callable[[float, float], Any]) -> Any:
 def _inputs(at: int) -> tuple[tuple[float, float], tuple[float, float]]:
     """The mean and the certified value, each with its standard uncertainty."""
     readings = np.array(_READINGS[at])
-    return (float(readings[:3].mean()), float(readings.std(ddof=1)) / math.sqrt(3)), (
-        float(POINTS[at]),
-        _EXPANDED[at] / 2,
-    )
+    mean = float(readings[:3].mean()), float(readings.std(ddof=1)) / math.sqrt(3)
+    certified = float(POINTS[at]), _EXPANDED[at] / 2
+    return mean, certified
 
 
 def _xrfcal_value(at: int, name: str) -> float:
-    point = example_point(at)
+    point = example_evaluation().points[at]
     return float(point.error if name == "error" else getattr(point.budget, name))
 
 
 def _spread(name: str) -> float:
-    return float(getattr(evaluated(bundled(EXAMPLE_RECORD).read_bytes(), Method()), name).value)
+    return float(getattr(example_evaluation(), name).value)
 
 
 def _interval(low: float, high: float) -> str:
@@ -65,9 +62,8 @@ def gtc() -> Iterator[Case]:
     for at, certified in enumerate(POINTS):
         result = _model(at, GTC.ureal)
         for name, expected in (("error", result.x), ("expanded", 2 * result.u)):
-            yield approximate_case(
-                name, f"{certified} mg/kg", "gtc", expected, partial(_xrfcal_value, at, name), _SAME, 10
-            )
+            obtain = partial(_xrfcal_value, at, name)
+            yield approximate_case(name, f"{certified} mg/kg", "gtc", expected, obtain, _SAME, 10)
     rsd = 100 * GTC.type_a.standard_deviation(_READINGS[1]) / GTC.type_a.mean(_READINGS[1])
     yield approximate_case("rsd", "0.22 mg/kg", "gtc", rsd, partial(_spread, "repeatability"), _SAME, 10)
     limit = 3 * GTC.type_a.standard_deviation(_BLANKS)
@@ -80,12 +76,10 @@ def monte_carlo() -> Iterator[Case]:
     for at, certified in enumerate(POINTS):
         trials = _model(at, partial(generator.normal, size=TRIALS))
         subject = f"{certified} mg/kg"
-        yield approximate_case(
-            "u", subject, "monte-carlo", float(trials.std(ddof=1)), partial(_xrfcal_value, at, "u"), _MONTE_CARLO, 3
-        )
+        obtain = partial(_xrfcal_value, at, "u")
+        yield approximate_case("u", subject, "monte-carlo", float(trials.std(ddof=1)), obtain, _MONTE_CARLO, 3)
         if at:
             expected = _interval(*np.quantile(trials, [0.02275, 0.97725]))
-            intervals.append(
-                replace(exact_case("interval", subject, "monte-carlo", expected, partial(_reported, at)), passed=None)
-            )
+            case = exact_case("interval", subject, "monte-carlo", expected, partial(_reported, at))
+            intervals.append(replace(case, passed=None))
     yield from intervals

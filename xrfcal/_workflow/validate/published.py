@@ -56,8 +56,8 @@ _NUMACC = {
 }
 
 
-def example_point(at: int) -> Any:
-    return evaluated(bundled(EXAMPLE_RECORD).read_bytes(), Method()).points[at]
+def example_evaluation() -> Any:
+    return evaluated(bundled(EXAMPLE_RECORD).read_bytes(), Method())
 
 
 def _figure(data: bytes, path: str, method: Method | None = None) -> Any:
@@ -90,9 +90,8 @@ def limits() -> Iterator[Case]:
             obtain = partial(_figure, workbook(certified, _readings_around(mean)), "points.0.verdict")
             yield exact_case("error-verdict", f"{mean} / {certified} mg/kg", "limits", verdict, obtain)
     for certified, limit in _BAND_EDGES:
-        yield exact_case(
-            "band", f"{certified} mg/kg", "limits", limit, partial(_limit, workbook(certified, ["0.3"] * 3))
-        )
+        obtain = partial(_limit, workbook(certified, ["0.3"] * 3))
+        yield exact_case("band", f"{certified} mg/kg", "limits", limit, obtain)
     # With as many readings at +d as at −d and one in the middle, s is exactly d.
     for spread, verdict in (("0.0300", "pass"), ("0.0301", "fail")):
         runs = ["0.3", *[str(Decimal("0.3") + sign * Decimal(spread)) for sign in (1, -1)] * 3]
@@ -101,28 +100,18 @@ def limits() -> Iterator[Case]:
     # 3s = 0.05 needs s = 1/60, which no decimal readings give. These are the nearest on each side.
     for spread, verdict in (("0.016666", "pass"), ("0.016667", "fail")):
         data = workbook("0.11", ["0.1"] * 3, blanks=["0", *[spread, f"-{spread}"] * 5])
-        yield exact_case(
-            "limit-verdict", f"3 × {spread} mg/kg", "limits", verdict, partial(_figure, data, "detection_limit.verdict")
-        )
+        obtain = partial(_figure, data, "detection_limit.verdict")
+        yield exact_case("limit-verdict", f"3 × {spread} mg/kg", "limits", verdict, obtain)
     for mean, verdict in _GUARDED:
-        obtain = partial(
-            _figure,
-            workbook("0.25", [mean] * 3, uncertainty="U=0.03 mg/kg, k=2"),
-            "points.0.verdict",
-            Method(rule=Rule.GUARDED),
-        )
+        data = workbook("0.25", [mean] * 3, uncertainty="U=0.03 mg/kg, k=2")
+        obtain = partial(_figure, data, "points.0.verdict", Method(rule=Rule.GUARDED))
         yield exact_case("guarded", f"{mean} / 0.25 mg/kg", "jjf-1094", verdict, obtain)
 
 
 def rounding() -> Iterator[Case]:
     for certified, mean, exact, expected in _TIES:
-        yield exact_case(
-            "tie",
-            exact,
-            "gb-8170",
-            expected,
-            partial(_figure, workbook(certified, [mean] * 3), "points.0.reported.error"),
-        )
+        obtain = partial(_figure, workbook(certified, [mean] * 3), "points.0.reported.error")
+        yield exact_case("tie", exact, "gb-8170", expected, obtain)
     # s = 0.015 and u(Cs) = 0.005 make U exactly 0.02.
     readings = ["0.110", *["0.095", "0.125"] * 3]
     for name, expanded, subject, chosen, expected in (
@@ -130,12 +119,8 @@ def rounding() -> Iterator[Case]:
         ("round-up", "0.0101", "0.02005", Rounding.SPEC, "0.03"),
         ("round-up-two-digit", "0.0101", "0.02005", Rounding.TWO_DIGIT, "0.021"),
     ):
-        obtain = partial(
-            _figure,
-            workbook("0.11", readings, uncertainty=f"U={expanded} mg/kg, k=2"),
-            "points.0.reported.expanded",
-            Method(chosen),
-        )
+        data = workbook("0.11", readings, uncertainty=f"U={expanded} mg/kg, k=2")
+        obtain = partial(_figure, data, "points.0.reported.expanded", Method(chosen))
         yield exact_case(name, subject, "jjf-1059-1", expected, obtain)
 
 
@@ -146,23 +131,13 @@ def decisions() -> Iterator[Case]:
         readings = ["0.1"] * (count - 1) + [str(Decimal("0.1") + Decimal(coefficient) / 100)]
         obtain = partial(_figure, workbook("0.11", readings), "points.0.reported.s")
         yield exact_case("range", f"n={count}, R={Decimal(coefficient) / 100}", "jjf-1059-1", "0.01000", obtain)
+    with_k_of_3 = workbook("0.11", ["0.1"] * 3, uncertainty="U=0.03 mg/kg, k=3")
+    with_relative_u = workbook("0.8", ["0.8"] * 3, uncertainty="Urel=5%, k=2")
     for name, subject, data, path, expected in (
         ("s-from-runs", "0.3 ± 0.01 mg/kg", workbook("0.3", ["0.3"] * 3, runs=runs), "s", "0.010"),
         ("resolution", "0.001 / √12", workbook("0.11", ["0.111"] * 3), "u_mean", "0.0003"),
-        (
-            "u_certified",
-            "U=0.03, k=3",
-            workbook("0.11", ["0.1"] * 3, uncertainty="U=0.03 mg/kg, k=3"),
-            "u_certified",
-            "0.01",
-        ),
-        (
-            "u_certified",
-            "0.8 × 5 % / 2",
-            workbook("0.8", ["0.8"] * 3, uncertainty="Urel=5%, k=2"),
-            "u_certified",
-            "0.02",
-        ),
+        ("u_certified", "U=0.03, k=3", with_k_of_3, "u_certified", "0.01"),
+        ("u_certified", "0.8 × 5 % / 2", with_relative_u, "u_certified", "0.02"),
         ("mean", "111 μg/kg", workbook("0.11", ["111"] * 3, unit="μg/kg"), "mean", "0.111"),
     ):
         yield exact_case(name, subject, "by-hand", expected, partial(_figure, data, f"points.0.reported.{path}"))
