@@ -16,15 +16,18 @@ def test_with_no_lab_a_specimen_is_issued_into_its_own_archive(run):
     assert ran.status == 0
     assert all(wanted in ran.out for wanted in ("10.8 %", "Pass", f"SPECIMEN-{YEAR}-0001"))
     assert [path.name for path in Path("records").iterdir()] == ["specimens.sqlite3"]
-    assert (len(list(Path("certificates").glob("*.docx"))), EXAMPLE.read_bytes()) == (2, before)
+    assert len(list(Path("certificates").glob("*.docx"))) == 2
+    assert EXAMPLE.read_bytes() == before
 
 
 def test_check_writes_nothing_and_a_draft_archives_nothing(run):
-    assert (run("check", EXAMPLE).status, list(Path().iterdir())) == (0, [])
+    assert run("check", EXAMPLE).status == 0
+    assert list(Path().iterdir()) == []
     first, second = run("issue", EXAMPLE, saved("a.xlsx", I5="2"), "--draft", "--out", "drafts", "--json").json[
         "issued"
     ]
-    assert (first["number"], Path("records").exists()) == (None, False)
+    assert first["number"] is None
+    assert not Path("records").exists()
     assert "00731" in word_text(first["files"]["certificate"])
     assert "00731" not in word_text(second["files"]["certificate"])
 
@@ -34,11 +37,13 @@ def test_a_bad_record_stops_no_other_and_the_worst_status_wins(lab, run):
         SAMPLES / name
         for name in ("missing-reading.xlsx", "too-warm.xlsx", "out-of-limits.xlsx", "two-instruments.xlsx")
     ]
-    assert (run("check", *batch[1:]).status, run("check", *batch).status) == (1, 2)
+    assert run("check", *batch[1:]).status == 1
+    assert run("check", *batch).status == 2
     leads = [line.split()[0] for line in run("check", *batch).out.splitlines() if ".xlsx" in line]
     assert leads == ["Error", *["Doubt"] * 4]  # the samples share their readings
     ran = run("issue", *batch, "--json")
-    assert (ran.status, ran.codes) == (2, ["missing-reading", "deviations-not-accepted"])
+    assert ran.status == 2
+    assert ran.codes == ["missing-reading", "deviations-not-accepted"]
     assert [each["number"] for each in ran.json["issued"]] == [number(1), number(2), number(3)]
     assert run("issue", batch[1], "--accept-deviations", " ").status == 2
     assert run("issue", *batch[1:], "--accept-deviations", "客户同意").status == 0
@@ -46,7 +51,9 @@ def test_a_bad_record_stops_no_other_and_the_worst_status_wins(lab, run):
 
 def test_results_are_given_even_if_a_name_is_missing(run):
     (record,) = run("check", saved("a.xlsx", C3=None), "--json").json["records"]
-    assert (record["verdict"], record["findings"][0]["cell"], record["sheet"]) == ("pass", "C3", "原始记录")
+    assert record["verdict"] == "pass"
+    assert record["findings"][0]["cell"] == "C3"
+    assert record["sheet"] == "原始记录"
 
 
 @pytest.mark.parametrize(
@@ -54,7 +61,8 @@ def test_results_are_given_even_if_a_name_is_missing(run):
 )
 def test_wrong_usage_is_still_one_json_document(run, arguments):
     ran = run(*arguments, "--json", "--lang", "zh")
-    assert (ran.status, ran.codes) == (2, ["usage"])
+    assert ran.status == 2
+    assert ran.codes == ["usage"]
 
 
 @pytest.mark.parametrize("lang", ["zh", "en"])
@@ -92,7 +100,10 @@ def test_any_console_encoding_survives(encoding):
         return done.stdout.decode(encoding)
 
     text = output("--explain")
-    assert ("10.8 %" in text, "[red]" in text, "\x1b" in text, "符合" in text) == (True, True, False, encoding == "gbk")
+    assert "10.8 %" in text
+    assert "[red]" in text
+    assert "\x1b" not in text
+    assert ("符合" in text) == (encoding == "gbk")
     assert json.loads(output("--json"))["records"][0]["header"]["customer"].startswith("𠮷")
 
 
@@ -100,7 +111,9 @@ def test_the_same_job_from_python(lab):
     (record,) = xrfcal.read(EXAMPLE)
     assert xrfcal.evaluate(record, rounding="two-digit").points[1].reported.expanded == "11"
     good, bad = xrfcal.issue([EXAMPLE, SAMPLES / "not-detected.xlsx"], lab=lab)
-    assert (good.number, good.files["record"].exists(), bad.refused) == (number(1), True, True)
+    assert good.number == number(1)
+    assert good.files["record"].exists()
+    assert bad.refused
     assert "D26" in xrfcal.message(bad.findings[0], "zh")
     with pytest.raises(xrfcal.XrfcalError, match="was not found"):
         xrfcal.read("gone.xlsx")

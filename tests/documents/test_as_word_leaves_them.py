@@ -28,7 +28,9 @@ def parts(path):
 
 def refusal(run):
     ran = run("issue", EXAMPLE, "--json")
-    assert (ran.status, ran.codes, run("list", "--json").json["certificates"]) == (2, ["template"], [])
+    assert ran.status == 2
+    assert ran.codes == ["template"]
+    assert run("list", "--json").json["certificates"] == []
     return ran.out
 
 
@@ -49,16 +51,15 @@ def test_no_tag_is_left_in_any_part(name):
 def test_a_body_of_another_name_gets_the_usual_one():
     install("word-online")
     path = rendered()
-    assert (docx.Document(path).part.partname, "示例粮食储备库" in parts(path)["word/document.xml"]) == (
-        "/word/document.xml",
-        True,
-    )
+    assert docx.Document(path).part.partname == "/word/document.xml"
+    assert "示例粮食储备库" in parts(path)["word/document.xml"]
 
 
 def test_a_bound_control_shows_its_value_in_the_pdf(soffice, poppler):
     install("bound-control")
     cover = pdf_pages(converted(soffice, rendered(), "pdf"))[0]
-    assert ("示例粮食储备库" in cover, "{" in cover) == (True, False)
+    assert "示例粮食储备库" in cover
+    assert "{" not in cover
 
 
 def test_a_loop_across_cells_without_tr_is_refused_with_advice(run):
@@ -85,7 +86,8 @@ def test_a_relationship_to_nothing_does_no_harm(run):
 def test_arithmetic_on_page_numbers_gets_a_notice(run):
     install("pages-less-one")
     ran = run("templates")
-    assert (ran.status, "template-pages" in ran.out) == (0, True)
+    assert ran.status == 0
+    assert "template-pages" in ran.out
 
 
 @pytest.mark.parametrize("at", [1, 3, 5])
@@ -141,7 +143,8 @@ def test_a_section_that_never_had_the_number_gets_a_notice(run):
     document.add_paragraph("{{ customer }}")
     document.save(TEMPLATE)
     ran = run("issue", EXAMPLE)
-    assert (ran.status, bool(re.search(r"template-omits.*[Ss]ection.* 2", ran.out))) == (0, True)
+    assert ran.status == 0
+    assert re.search(r"template-omits.*[Ss]ection.* 2", ran.out)
 
 
 def test_a_first_page_with_a_header_of_its_own_is_noticed_and_marked(run):

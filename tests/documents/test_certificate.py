@@ -231,7 +231,8 @@ def test_a_statement_of_conformity_refers_to_the_deviations(lab):
 def test_the_record_is_signed_on_a_page_with_its_results_and_the_cover_fills_its_page(lab, soffice, poppler):
     (outcome,) = xrfcal.issue(EXAMPLE)
     pages = pdf_pages(converted(soffice, outcome.files["record"], "pdf"))
-    assert (len(pages), all(wanted in pages[1] for wanted in ("核验员签字", "结论", "合成标准不确定度"))) == (2, True)
+    assert len(pages) == 2
+    assert all(wanted in pages[1] for wanted in ("核验员签字", "结论", "合成标准不确定度"))
     cover = converted(soffice, outcome.files["certificate"], "pdf")
     boxes = subprocess.run(["pdftotext", "-bbox", "-l", "1", cover, "-"], capture_output=True, check=True).stdout
     assert max(map(float, re.findall(rb'yMax="([0-9.]+)"', boxes))) > 0.85 * 842  # A4, in points

@@ -57,7 +57,8 @@ def test_drafts_and_amendments_have_pdfs_too(run, soffice, poppler):
     Path(draft["files"]["pdf"]).unlink()
     Path(draft["files"]["pdf"]).mkdir()  # as unwritable as one that a viewer holds open
     blocked = run("issue", EXAMPLE, SAMPLES / "markup.xlsx", "--draft", "--pdf", "--json")
-    assert (blocked.codes, len(blocked.json["issued"])) == (["cannot-write"], 1)
+    assert blocked.codes == ["cannot-write"]
+    assert len(blocked.json["issued"]) == 1
     run("issue", EXAMPLE)
     (amended,) = run("amend", number(1), saved("a.xlsx", I5="2"), "--reason", "更正", "--pdf", "--json").json["issued"]
     assert f"替代编号为{number(1)}" in pdf_pages(amended["files"]["pdf"])[1]
@@ -67,7 +68,9 @@ def test_without_libreoffice_no_number_is_spent(run):
     use("nowhere")
     choose("libreoffice")
     ran = run("issue", EXAMPLE, "--pdf")
-    assert (ran.status, "install LibreOffice" in ran.err, Path("records/archive.sqlite3").exists()) == (2, True, False)
+    assert ran.status == 2
+    assert "install LibreOffice" in ran.err
+    assert not Path("records/archive.sqlite3").exists()
     assert run("issue", EXAMPLE).status == 0
 
 
@@ -87,12 +90,10 @@ def test_a_conversion_that_hangs_or_fails_leaves_the_certificate(run, monkeypatc
     monkeypatch.setattr(running, "PATIENCE", 0.5)
     ran = run("issue", EXAMPLE, "--pdf", "--json")
     (issued,) = ran.json["issued"]
-    assert (ran.status, issued["number"], issued["files"]["pdf"], issued["findings"][-1]["code"]) == (
-        2,
-        number(1),
-        None,
-        "pdf-failed",
-    )
+    assert ran.status == 2
+    assert issued["number"] == number(1)
+    assert issued["files"]["pdf"] is None
+    assert issued["findings"][-1]["code"] == "pdf-failed"
     assert run("verify", "--json").json["events"] == 1
 
 

@@ -142,7 +142,9 @@ def test_a_template_saved_again_by_libreoffice_gives_the_same_text(soffice, role
 def test_every_listed_field_works_in_a_template(run):
     ran = run("templates", "--json")
     fields = ran.json["templates"][0]["fields"]
-    assert (ran.status, fields["points[0].error"], fields["lab.name"]) == (0, "−0.02", "甲计量所")
+    assert ran.status == 0
+    assert fields["points[0].error"] == "−0.02"
+    assert fields["lab.name"] == "甲计量所"
     template(
         *(
             f"{{% if {name} is defined %}}{{% endif %}}"

@@ -53,9 +53,10 @@ def test_the_first_account_is_an_admin_and_the_last_admin_stays(users):
 )
 def test_a_slip_changes_nothing(users, arguments, password):
     users("add", "A", "--role", "admin")
-    before = events(), Path(passwords.FILE).read_bytes()
+    events_before, hashes_before = events(), Path(passwords.FILE).read_bytes()
     assert users(*arguments, password=password).codes == ["account"]
-    assert (events(), Path(passwords.FILE).read_bytes()) == before
+    assert events() == events_before
+    assert Path(passwords.FILE).read_bytes() == hashes_before
 
 
 def test_a_reset_is_logged_and_no_password_or_hash_reaches_the_archive(users):

@@ -22,7 +22,8 @@ def test_init_makes_a_lab_that_can_issue_at_once(run, monkeypatch):
 
 def test_a_lab_with_no_name_can_check_but_not_issue(run):
     run("init")
-    assert (run("check", EXAMPLE).status, run("issue", EXAMPLE, "--json").codes) == (0, ["settings"] * 3)
+    assert run("check", EXAMPLE).status == 0
+    assert run("issue", EXAMPLE, "--json").codes == ["settings"] * 3
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "gbk", "utf-16"])
@@ -36,7 +37,8 @@ def test_the_commented_file_shows_every_key_and_its_examples_work(lab):
     path = Path("lab.toml")
     path.write_text(re.sub(r"(?m)^# (?=\[|\w+ = )", "", path.read_text(encoding="utf-8")), encoding="utf-8")
     settings = xrfcal.Lab.open()._inner.settings
-    assert (settings.materials[0].code, len(settings.labels)) == ("GBW(E)100361", 3)
+    assert settings.materials[0].code == "GBW(E)100361"
+    assert len(settings.labels) == 3
     assert all(re.search(rf"(?m)^\[*{field.name}\b", path.read_text(encoding="utf-8")) for field in fields(Settings))
 
 
