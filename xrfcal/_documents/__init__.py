@@ -1,1 +1,1 @@
-"""From results to template fields, and from templates to Word and PDF."""
+"""Turn results into template fields, and templates into Word files and PDFs."""

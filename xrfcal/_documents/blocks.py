@@ -11,7 +11,7 @@ _RANGE_ENDS = [f"{W}{name}{end}" for name in ("bookmark", "commentRange", "perm"
 
 
 def arrange(tags: Sequence[Tag]) -> None:
-    """`tags` are those of one part, in their order."""
+    """Replace each paragraph, row, cell or run that stands for a tag by that tag. `tags` are one part's, in order."""
     ends = dict(_block_ends(tags))
     for at, end in ends.items():
         if tags[at].keyword in _OPENS:
@@ -26,7 +26,7 @@ def arrange(tags: Sequence[Tag]) -> None:
 
 
 def _block_ends(tags: Sequence[Tag]) -> Iterator[tuple[int, int]]:
-    """Each if, for and else with the tag that closes it. Jinja names those that have none."""
+    """The index of each if, for and else, with that of its closing tag. Jinja reports those that have none."""
     open_blocks: list[list[int]] = []
     for at, tag in enumerate(tags):
         if tag.keyword in _OPENS:
@@ -46,7 +46,7 @@ def _text(element: Element | None) -> str:
 
 
 def _check_block_span(start: Tag, end: Tag) -> None:
-    """Without tr or p, a loop joins the end of each turn to the start of the next: −0.02 and 0.22 run together."""
+    """Refuse a block without tr or p that spans cells or would join a loop's turns, so −0.02 and 0.22 run together."""
     if start.scope or end.scope or _ancestor(start, "p") is _ancestor(end, "p"):
         return
     is_in_one_row = _ancestor(start, "tr") is _ancestor(end, "tr")
@@ -64,7 +64,7 @@ def _has_non_text_content(element: Element) -> bool:
 
 
 def _replace_with_anchor(tag: Tag, end: Element | None) -> Element:
-    """`{%p`, `{%tr`, `{%tc` and `{%r` stand for their whole paragraph, row, cell or run, which makes way for an anchor.
+    """Replace the paragraph, row, cell or run that `{%p`, `{%tr`, `{%tc` or `{%r` stands for by an anchor.
 
     A paragraph that carries a section break or a logo stays, outside the block: it is neither dropped nor repeated.
     """

@@ -121,7 +121,7 @@ def _component(budget: Budget, no: int, row: Row) -> ComponentFields:
 
 
 def _entered_data(component: Component) -> str:
-    """Enough for a checker to do the component again."""
+    """What was entered for a component, in enough detail for a checker to calculate it again."""
     is_temperature, line = component.method is Method.TEMPERATURE, component.line
     tick = "✓" if component.relative else ""
     if component.k:

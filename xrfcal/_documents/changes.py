@@ -26,7 +26,7 @@ class ChangeFields:
 
 
 def printed_changes(evaluation: Evaluation, changes: Iterable[Json], *, conformity: bool) -> Iterator[ChangeFields]:
-    """A remark, a verdict never stated, or the form's checker where an account checks, is only in the trail."""
+    """The changes to print. Remarks, an unstated verdict, and a checker that an account overrides stay in the trail."""
     unstated = list(_NOT_ON_A_CERTIFICATE)
     if not conformity:
         unstated += ["verdict", "rule"]
@@ -41,7 +41,7 @@ def printed_changes(evaluation: Evaluation, changes: Iterable[Json], *, conformi
 
 
 def _point_suffix(name: str, evaluation: Evaluation) -> str:
-    """The tables don't number their points."""
+    """The certified value of the point that a field belongs to, in brackets, since the tables number no points."""
     kind, _, rest = name.partition(".")
     points = {"points": evaluation.points, "before": evaluation.before_adjustment}.get(kind)
     at = int(rest.partition(".")[0]) if points else 0

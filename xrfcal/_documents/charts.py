@@ -26,7 +26,7 @@ def saved(drawn: Figure) -> bytes:
 
 
 def share_chart(labels: Sequence[str], shares: Sequence[float]) -> bytes:
-    """The largest shares of the variance, as PNG."""
+    """A bar chart of the largest shares of the variance, as PNG."""
     largest = sorted(zip(shares, labels, strict=True), key=lambda pair: pair[0])[-_MOST_BARS:]
     drawn = figure(6.3, 0.7 + 0.2 * len(largest))
     axes = drawn.subplots()

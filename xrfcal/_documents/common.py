@@ -44,7 +44,7 @@ class FindingFields:
 
 @dataclass(frozen=True)
 class Letterhead:
-    """What a report starts from."""
+    """The fields that the budget report and the validation report both have."""
 
     lab: LabFields
     date: str
@@ -61,7 +61,7 @@ def lab_fields(settings: Settings) -> LabFields:
 
 
 def finding_fields(findings: Iterable[Finding], sheet: str | None = None) -> tuple[FindingFields, ...]:
-    """A cell on another sheet than `sheet` says so."""
+    """The findings as template fields. A cell that is not on `sheet` is named with its own sheet."""
     return tuple(
         FindingFields(
             words(f"level.{level_of(each)}"), place_of(each, sheet), Words(statement(each, "zh"), statement(each, "en"))

@@ -42,7 +42,7 @@ _NOT_PRINTED = ("not-measured",)  # it names other customers
 
 @dataclass(frozen=True)
 class Occasion:
-    """What issuing adds to an evaluation."""
+    """The details that issuing adds to an evaluation, such as the number, the date and the signers."""
 
     number: str = ""  # empty on a draft
     issued: datetime.date | None = None
@@ -104,7 +104,7 @@ class PointFields:
 
 @dataclass(frozen=True)
 class FoundFields:
-    """An error as found, before adjustment."""
+    """The fields of an indication error as it was found, before adjustment."""
 
     certified: str
     material: str
@@ -203,7 +203,7 @@ _AS_TYPED = (
 
 
 def certificate_fields(evaluation: Evaluation, settings: Settings, occasion: Occasion) -> CertificateFields:
-    """For an evaluation with no errors."""
+    """The template fields of a certificate and its record. The evaluation must have no errors."""
     assert evaluation.repeatability
     assert evaluation.detection_limit
     header, findings = evaluation.record.header, evaluation.findings

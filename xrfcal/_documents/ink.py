@@ -39,7 +39,7 @@ def cut_out(picture: Image.Image) -> Image.Image | None:
 
 
 def _evenly_lit(picture: Image.Image) -> Array:
-    """The picture divided by its paper, which makes all the paper white. So is anything too dark to be paper."""
+    """The picture divided by its paper's colour, which whitens the paper and any area too dark to be paper."""
     small = picture.copy()
     small.thumbnail((_PAPER_SIDE, _PAPER_SIDE), Image.Resampling.BOX)
     room = _WIDEST_INK
@@ -57,7 +57,7 @@ def _evenly_lit(picture: Image.Image) -> Array:
 
 
 def _writing_mask(is_ink: Array) -> Array | None:
-    """Which pixels belong to the largest group of strokes. Specks, holes and the edges of a scan are left out."""
+    """A mask of the largest group of strokes, or None. Specks, holes and the edges of a scan are left out."""
     step = -(-max(is_ink.shape) // _MAP_SIDE)
     coarse = ndimage.maximum_filter(is_ink, step + 4)[::step, ::step]  # also joins the pieces of a broken stroke
     labels, _ = ndimage.label(coarse, np.ones((3, 3)))
@@ -78,7 +78,7 @@ def _writing_mask(is_ink: Array) -> Array | None:
 
 
 def _is_an_edge(box: Array, shape: tuple[int, ...]) -> bool:
-    """A long thin line near the side of a picture is the edge of the paper or of the scanner's lid."""
+    """Whether a stroke is a long thin line near the picture's side: the edge of the paper or the scanner's lid."""
     top, left, bottom, right = box / np.array([*shape, *shape])
     height, width = box[2:] - box[:2]
     if height < 0.03 * width:
@@ -87,7 +87,7 @@ def _is_an_edge(box: Array, shape: tuple[int, ...]) -> bool:
 
 
 def _largest_group(boxes: Array, sizes: Array) -> Array:
-    """Which of these strokes are in the group whose sizes add up to the most."""
+    """A mask of the strokes that are in the group whose squared sizes add up to the most."""
     gaps = np.maximum(boxes[:, None, :2] - boxes[None, :, 2:], boxes[None, :, :2] - boxes[:, None, 2:]).max(axis=2)
     _, groups = connected_components(gaps <= _REACH * np.minimum.outer(sizes, sizes), directed=False)
     is_in_it: Array = groups == np.bincount(groups, weights=sizes.astype(float) ** 2).argmax()
@@ -95,7 +95,7 @@ def _largest_group(boxes: Array, sizes: Array) -> Array:
 
 
 def on_clear_paper(writing: Image.Image, size: tuple[int, int]) -> Image.Image:
-    """Writing on white at this size, as one or two flat inks that cover the paper more or less, with no noise."""
+    """The writing at this size on a transparent ground, in one or two flat inks of varying opacity, with no noise."""
     original = 255 - np.asarray(writing).min(axis=2)
     strength = float(np.percentile(original[original > original.max() / 2], 70))  # which thin strokes lose in shrinking
     taken = 255 - np.asarray(writing.resize(size), float)  # the light that each pixel takes away, by colour

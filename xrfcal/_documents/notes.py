@@ -15,7 +15,7 @@ def on_rounding(evaluation: Evaluation, *, with_verdicts: bool) -> tuple[Words, 
 
 
 def on_u_before_adjustment(evaluation: Evaluation) -> Iterator[Words]:
-    """The U of each error before adjustment, for a template whose table has no column for it."""
+    """Notes that give the U of each error before adjustment, for a template that has no column for it."""
     for point in evaluation.before_adjustment:
         if point.budget:
             figures = {"certified": point.reported.certified, "U": f"{point.reported.expanded} {point.unit}"}
@@ -23,7 +23,7 @@ def on_u_before_adjustment(evaluation: Evaluation) -> Iterator[Words]:
 
 
 def for_the_record(evaluation: Evaluation, confirmation: str) -> tuple[FindingFields, ...]:
-    """What the completed record adds to its findings. So it stands there in a lab's older template too."""
+    """The record's notes on CMCs and confirmation. They pose as findings, so that older templates print them too."""
     notes = []
     for points, is_before in ((evaluation.points, False), (evaluation.before_adjustment, True)):
         for point in points:

@@ -49,13 +49,13 @@ def sections_with(
 
 
 def leftover_tag(text: str) -> str | None:
-    """A tag that is still there. Users' text has no opening brace of its own yet, so it is never taken for one."""
+    """The first unfilled tag, or None. Braces in users' text are still masked, so they are never taken for one."""
     match = _LEFT_OVER.search(text)
     return match[0] if match else None
 
 
 def finish_parts(texts: Mapping[str, str], mark: str) -> Iterator[tuple[str, bytes]]:
-    """`mark` is put above the first line. Word calls a file damaged if two drawings or bookmarks share an id."""
+    """Each part's final XML, with `mark` above the first line, and with unique ids, without which Word sees damage."""
     ids = count(1)
     for name, text in texts.items():
         for trace in FIELD_MARKERS.values():

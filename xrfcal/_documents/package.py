@@ -95,7 +95,7 @@ class Package:
         return output.getvalue()
 
     def _name_the_body_as_usual(self) -> None:
-        """Word Online calls it document2.xml, which is right, but not every program that gets our file knows that."""
+        """Rename the body to document.xml. Word Online's document2.xml is valid, but not every program knows that."""
         renamed = {self.main: _MAIN, self._rels_part(self.main): "word/_rels/document.xml.rels"}
         for index in ("[Content_Types].xml", self._rels_part("") or ""):
             self.parts[index] = self.parts[index].replace(self.main.encode(), _MAIN.encode())
@@ -115,7 +115,7 @@ class Package:
                 yield link, link.get("Type", "").rpartition("/")[2], self._names.get(target.lstrip("/").lower())
 
     def _drop_dangling(self, part: str) -> None:
-        """Word leaves a link to `NULL` where a picture was lost, and other programs stumble on it."""
+        """Remove links to missing parts. Word leaves one to `NULL` for a lost picture, and other programs stumble."""
         dangling = [link for link, _, target in self._links(part) if target is None]
         if dangling and (rels_part := self._rels_part(part)):
             root = dangling[0].getroottree().getroot()
@@ -135,5 +135,5 @@ def docx_bytes(document: Any) -> bytes:
 
 
 def store(package: zipfile.ZipFile, name: str, content: bytes) -> None:
-    """With no time stamp, so that the same fields give the same bytes."""
+    """Add a file to the zip with no time stamp, so that the same fields give the same bytes."""
     package.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED, compresslevel=3)

@@ -1,4 +1,4 @@
-"""The two documents of a calibration, from a lab's templates."""
+"""Make the two documents of a calibration, the certificate and the record, from a lab's templates."""
 
 import io
 from dataclasses import replace
@@ -31,7 +31,7 @@ def load(file_kind: str, path: Path, data: bytes | None = None) -> Template:
 
 
 def logo_of(lab: LabFolder) -> bytes:
-    """A picture that was put into the folder by hand may have any size."""
+    """The lab's logo at its printed size, since one put into the folder by hand may have any size. Empty if none."""
     return _fitted_logo(lab.logo) if lab.logo else b""
 
 
@@ -49,7 +49,7 @@ def _cached_template(file_kind: str, path: Path, data: bytes) -> Template:
 
 
 def omissions(template: Template) -> list[Finding]:
-    """A lab may type its own name into its template, so these are only notices."""
+    """A notice of clause 6's fields that the template lacks. It is no error, as a lab may type in its own name."""
     missing = [name for name in _CLAUSE_6 if name not in template.used]
     return [notice("template-omits", template=template.path, names=", ".join(missing))] if missing else []
 
@@ -61,7 +61,7 @@ class Pair:
         self._omissions = omissions(self.templates["certificate"])
 
     def remarks(self, evaluation: Evaluation, occasion: Occasion) -> list[Finding]:
-        """What the template leaves off this certificate."""
+        """Notices of what the template leaves off this certificate."""
         certificate = self.templates["certificate"]
         given = {name: getattr(evaluation.record.header, name) for name in _WHERE_GIVEN} | {"changes": occasion.changes}
         given["logo"] = self.logo

@@ -35,7 +35,7 @@ class CompiledTemplate(NamedTuple):
 
 
 def compile_template(path: Path, data: bytes, fields: type, environment: jinja2.Environment) -> CompiledTemplate:
-    """Raises XrfcalError for any slip."""
+    """The compiled template, from the cache if it is there. Raises XrfcalError for any mistake in it."""
     about = f"{jinja2.__version__} {etree.__version__} {fields.__module__} {fields.__name__}"
     kept = CacheEntry(Path(__file__).parent, about.encode(), data)
     if not (made := kept.read()):
@@ -76,7 +76,7 @@ class _Compiler:
         )
 
     def _source(self, name: str, content: bytes) -> tags.Source | None:
-        """None for a part that stays as it is. A story may yet need a mark, or new ids for its drawings."""
+        """A part's Jinja source, or None if it stays as it is. A story always has one: it may need a mark or ids."""
         is_story = name in self._stories.values()
         if not is_story and not (name.endswith((".xml", ".rels")) and _MAY_HAVE_A_TAG.search(content)):
             return None

@@ -40,7 +40,7 @@ def open_picture(file: IO[bytes]) -> Image.Image:
 
 
 def _undecoded(file: IO[bytes]) -> Image.Image:
-    """Only its header is read. `Image.open` would refuse a very large one without telling its size."""
+    """The picture with only its header read. `Image.open` would refuse a very large one without telling its size."""
     from PIL.JpegImagePlugin import JpegImageFile
     from PIL.PngImagePlugin import PngImageFile
 
@@ -56,7 +56,7 @@ def _undecoded(file: IO[bytes]) -> Image.Image:
 
 
 def _progressive_jpeg_bytes(picture: Image.Image) -> float:
-    """A progressive JPEG is held whole while it is decoded, at two bytes a sample, however small it is wanted."""
+    """The memory to decode a progressive JPEG, which is held whole at two bytes a sample. 0 for other pictures."""
     if not picture.info.get("progressive"):
         return 0
     samples: list[int] = [across * down for _, across, down, _ in getattr(picture, "layer", ())]
@@ -68,7 +68,7 @@ def _reduction_factor(picture: Image.Image) -> int:
 
 
 def _reduced(original: Image.Image) -> Image.Image:
-    """Strip by strip, since converting the whole would hold it in memory twice."""
+    """The picture reduced to RGBA strip by strip, since converting the whole would hold it in memory twice."""
     shrink = _reduction_factor(original)
     result = Image.new("RGBA", (math.ceil(original.width / shrink), math.ceil(original.height / shrink)))
     for top in range(0, original.height, _STRIP * shrink):
@@ -80,7 +80,7 @@ def _reduced(original: Image.Image) -> Image.Image:
 
 
 def as_png(picture: Image.Image, dpi: int) -> bytes:
-    """With nothing else of the file that it came from, such as where a photograph was taken."""
+    """The picture as a PNG without its original's metadata, such as where a photograph was taken."""
     output = io.BytesIO()
     picture.info.clear()
     picture.save(output, "PNG", dpi=(dpi, dpi))

@@ -15,18 +15,18 @@ class Section:
     footers: dict[str, str]
 
     def kind_of(self, *, is_first: bool, number: int) -> str:
-        """Which header and footer a page of this section gets."""
+        """The kind of header and footer that a page of this section gets: first, even or default."""
         if is_first and "first" in self.kinds:
             return "first"
         return "even" if number % 2 == 0 and "even" in self.kinds else "default"
 
     def setting(self, element: str, attribute: str) -> str:
-        """An attribute of one of its properties, or the empty string."""
+        """An attribute of one of the section's properties, or the empty string."""
         found = self.properties.find(W + element)
         return "" if found is None else found.get(W + attribute, "")
 
     def points(self, element: str, attribute: str) -> float:
-        """A length such as the page's width, which Word states in twentieths of a point."""
+        """A length in points, such as the page's width. Word states it in twentieths of a point."""
         return abs(float(self.setting(element, attribute) or 0)) / 20
 
 

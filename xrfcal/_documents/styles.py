@@ -27,14 +27,14 @@ class Styles:
         self._usual = next((each.get(f"{W}styleId", "") for each in usual), "")
 
     def of_run(self, run: Element, name: str) -> Iterator[Element]:
-        """Each statement of a run property, the one that counts first."""
+        """Each element that sets this property of a run, from the highest precedence to the lowest."""
         paragraph = next(run.iterancestors(f"{W}p"), None)
         own_styles = self._with_bases(value_of(run.find(f"{W}rPr"), "rStyle"))
         for source in (run, *own_styles, *self._of_paragraph(paragraph)):
             yield from source.iterfind(f"{W}rPr/{W}{name}")
 
     def of_paragraph(self, paragraph: Element, name: str) -> Iterator[Element]:
-        """Each statement of a paragraph property, the one that counts first."""
+        """Each element that sets this property of a paragraph, from the highest precedence to the lowest."""
         for source in (paragraph, *self._of_paragraph(paragraph)):
             yield from source.iterfind(f"{W}pPr/{W}{name}")
 

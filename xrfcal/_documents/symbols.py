@@ -11,13 +11,13 @@ class Symbols(str):
 
     @property
     def pieces(self) -> list[tuple[str, str]]:
-        """As (text, style)."""
+        """The text in pieces, each with its style: italic, subscript or none."""
         styles = ("", "italic", "subscript")
         return [(text, styles[at % 3]) for at, text in enumerate(_SYMBOL.split(self)) if text]
 
 
 def minus(figure: str) -> str:
-    """And a power of ten raised."""
+    """The figure with true minus signs, and with any power of ten as a superscript."""
     figure = re.sub(r"(?<=×10)\^(-?[0-9]+)", lambda match: match[1].translate(_RAISED), figure)
     return re.sub(r"(?<![0-9A-Za-z])-(?=[0-9])", "−", figure)
 

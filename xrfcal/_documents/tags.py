@@ -35,7 +35,7 @@ _TYPOGRAPHY = str.maketrans("“”‘’\xa0\u3000", "\"\"''  ")
 
 
 class TagError(Exception):
-    """`key` names the message, and `text` is what stands in the template."""
+    """A mistake in a template's tag. `key` names the message, and `text` is what stands in the template."""
 
     def __init__(self, key: str, text: str) -> None:
         super().__init__(key, text)
@@ -105,7 +105,7 @@ class TagExtractor:
                     nodes[at].set("{http://www.w3.org/XML/1998/namespace}space", "preserve")
 
     def _cut_elsewhere(self, element: Element) -> None:
-        """In a watermark, a picture's description or a document's properties, a field is filled as plain text."""
+        """Cut the tags out of a watermark, a picture's description or a property, where a field is plain text."""
 
         def cut(text: str) -> str:
             if not _OPENS_A_TAG.search(text):
@@ -145,12 +145,12 @@ class TagExtractor:
 
 
 def own_texts(paragraph: Element) -> list[Element]:
-    """With those of its equations. A text box inside it has paragraphs of its own."""
+    """A paragraph's text elements, with those of its equations but not those of a text box inside it."""
     return [node for node in paragraph.iter("{*}t") if next(node.iterancestors("{*}p")) is paragraph]
 
 
 def _unbind(node: Element) -> None:
-    """A content control that is bound to a property shows that, and not the text within it."""
+    """Unbind the content controls around a tag, since a bound one shows its property and not its own text."""
     for control in node.iterancestors(f"{W}sdt"):
         for properties in control.iterchildren(f"{W}sdtPr"):
             for each in list(properties.iterchildren("{*}dataBinding", f"{W}showingPlcHdr")):

@@ -42,14 +42,14 @@ _AFTER_SUBSCRIPT = ("rtl", "cs", "em", "lang", "eastAsianLayout", "specVanish", 
 
 class _Sandbox(ImmutableSandboxedEnvironment):
     def getattr(self, obj: Any, attribute: str) -> Any:
-        """A field of ours is known to be safe, and that is nearly every lookup."""
+        """Look up an attribute. Our own fields, which are nearly every lookup, are safe and skip the checks."""
         if attribute in getattr(type(obj), "__dataclass_fields__", ()) and not attribute.startswith("_"):
             return getattr(obj, attribute)
         return super().getattr(obj, attribute)
 
 
 class Template:
-    """`fields` is the dataclass whose instances will fill it. Raises XrfcalError for any slip."""
+    """A Word template that instances of the dataclass `fields` fill. Raises XrfcalError for any mistake in it."""
 
     def __init__(self, path: Path, fields: type, *, data: bytes | None = None, numbers_its_pages: bool = False) -> None:
         self.path = path
@@ -113,7 +113,7 @@ class Template:
         return text
 
     def _as_word_xml(self, value: object, index: int) -> str:
-        """Every value passes here, so that it is text and nothing else."""
+        """A value as XML inside a run. Every value passes here, so that none can be taken for markup."""
         if isinstance(value, Picture):
             self._pictures.append(value)
             return f"{self._run(index, '')}{pictures.MARKER}{len(self._pictures) - 1}{self._run(index, '')}"
@@ -154,6 +154,6 @@ def _escaped(text: str) -> str:
 
 
 def _plain(value: object) -> str:
-    """For an attribute, an equation or a property, which has no runs and one line."""
+    """A value as escaped text on one line, for an attribute, an equation or a property, which has no runs."""
     text = "" if isinstance(value, Picture) else _text(value)
     return escape(one_line(text)).replace("{", output.OPENING_BRACE)

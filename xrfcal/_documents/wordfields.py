@@ -16,7 +16,7 @@ class WordField:
 
     @property
     def instruction(self) -> str:
-        """The code in capitals, without spaces and without the switches that only keep its format."""
+        """The field's code in capitals, without spaces and without the switches that only keep its format."""
         return re.sub(r"\s|\\\*\s*(?:MERGEFORMAT|CHARFORMAT|ARABIC\b)", "", self.code.upper())
 
     @property

@@ -1,1 +1,1 @@
-"""Word to PDF, so that the lab's own template decides the look."""
+"""Convert Word files to PDF, so that the lab's own template decides the look."""

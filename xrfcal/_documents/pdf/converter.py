@@ -37,11 +37,11 @@ class Converter:
         return cls(program).marking(SPECIMEN) if lab.is_example else cls(program)
 
     def marking(self, mark: str) -> "Converter":
-        """This converter, for documents that also have the mark of a draft or a specimen."""
+        """A copy of this converter that also ensures that every page shows this mark of a draft or a specimen."""
         return self if mark in self.marks else replace(self, marks=(mark, *self.marks))
 
     def convert(self, documents: Iterable[bytes], progress: Progress | None = None) -> Iterator[bytes | Finding]:
-        """For each document its PDF, or why there is none."""
+        """Yield each document's PDF, or a finding that says why there is none."""
         try:
             with tempfile.TemporaryDirectory(prefix="xrfcal-", ignore_cleanup_errors=True) as name:
                 folder, count = Path(name), 0
@@ -59,7 +59,7 @@ class Converter:
             raise XrfcalError(error("cannot-write", path=tempfile.gettempdir(), cause=trouble)) from trouble
 
     def _checked(self, path: Path) -> bytes | Finding:
-        """The PDF that was made of the Word file at `path`, unless it would mislead."""
+        """The PDF that was made of the Word file at `path`, or a finding if it is missing or would mislead."""
         from . import faithful, glyphs, marks  # most runs make no PDF, and start sooner without these
 
         try:
@@ -78,7 +78,7 @@ class Converter:
             return error("pdf-failed")
 
     def all_of(self, documents: Iterable[bytes], progress: Progress | None = None) -> list[bytes]:
-        """Raises unless each has its PDF."""
+        """The PDFs of all the documents. Raises XrfcalError if any fails."""
         made = list(self.convert(documents, progress))
         if failed := [each for each in made if isinstance(each, Finding)]:
             raise XrfcalError(*dict.fromkeys(failed))
@@ -86,7 +86,7 @@ class Converter:
 
 
 def joined(pdfs: Iterable[bytes], *, on_both_sides: bool = False) -> bytes:
-    """`on_both_sides`, each starts on a sheet of its own."""
+    """The PDFs joined into one. With `on_both_sides`, each starts on a sheet of its own."""
     from pypdf import PdfWriter
 
     whole, output = PdfWriter(), io.BytesIO()

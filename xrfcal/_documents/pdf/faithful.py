@@ -1,4 +1,4 @@
-"""Hold a PDF's text against its Word document's. A converter that lacks a font may drop characters, and say nothing."""
+"""Compare a PDF's text with its Word document's. A converter that lacks a font may drop characters silently."""
 
 import io
 import logging
@@ -57,7 +57,7 @@ def miscalculated_field(document: bytes) -> str | None:
 
 
 def _without_page_numbers(page: str, header_texts: Sequence[str]) -> str:
-    """Page numbers stand between the texts of headers and footers, and must not stand in for a lost digit."""
+    """The page without the numbers between its header and footer texts, which might pass for a lost digit."""
     for before, after in pairwise(header_texts):
         page = re.sub(f"(?<={re.escape(before)})[0-9]{{1,3}}(?={re.escape(after)})", _TAKEN, page, count=1)
     return page
@@ -76,7 +76,7 @@ def _without_headers(header_texts: Sequence[tuple[str, int]], pages: Sequence[st
 
 
 def _first_missing(texts: Sequence[str], pages: Sequence[str]) -> str | None:
-    """Each is looked for after the one before it, and then anywhere."""
+    """The first text that the pages lack, or None. Each is looked for after the one before it, then anywhere."""
     remaining, cursor = _PAGE.join(pages), 0
     for text in texts:
         in_order = next(_occurrences(_normalized(text), remaining, cursor), None)
@@ -89,7 +89,7 @@ def _first_missing(texts: Sequence[str], pages: Sequence[str]) -> str | None:
 
 
 def _occurrences(text: str, remaining: str, cursor: int) -> Iterator[list[tuple[int, str]]]:
-    """On one page; or running over from one to the next, though never inside a figure."""
+    """Each place of the text, as (offset, piece): on one page, or split over two, though never inside a figure."""
     yield from ([(at, text)] for at in (remaining.find(text, cursor), remaining.find(text)) if at >= 0)
     edges = [0, *(match.start() for match in re.finditer(_PAGE, remaining)), len(remaining)]
     for cut in (cut for cut in range(len(text) - 1, 0, -1) if not re.fullmatch(r"[0-9.]{2}", text[cut - 1 : cut + 1])):
@@ -100,7 +100,7 @@ def _occurrences(text: str, remaining: str, cursor: int) -> Iterator[list[tuple[
 
 
 def _reordered_occurrence(text: str, remaining: str) -> list[tuple[int, str]]:
-    """LibreOffice draws a character from a second font, such as ℃, after those around it. The rest keep their order."""
+    """The text's place with non-ASCII characters out of order: LibreOffice draws a second font's, such as ℃, last."""
     whole, plain = _normalized(text), _normalized(text.encode("ascii", "ignore").decode())
     wanted = sorted(whole)
     for stretch in re.finditer(f"[{re.escape(whole)}]{{{len(whole)},}}", remaining) if plain != whole else ():
@@ -130,7 +130,7 @@ def _stories_shown(body: Element, pages: int) -> Iterator[tuple[str, int]]:
 
 
 def _texts(root: Element) -> Iterator[str]:
-    """Each paragraph, or its parts around what a converter works out anew, such as a page number."""
+    """The text of each paragraph, split around what a converter works out anew, such as a page number."""
     for paragraph in root.iter(f"{W}p"):
         text, codes = "", list[str]()
         for node in paragraph.iter(f"{W}t", _MATH, f"{W}fldChar", f"{W}instrText", f"{W}sym", f"{W}noBreakHyphen"):
@@ -152,7 +152,7 @@ def _texts(root: Element) -> Iterator[str]:
 
 
 def _is_a_symbol(text: Element) -> bool:
-    """In Wingdings, þ is a ticked box, and the PDF names the box."""
+    """Whether the text is in a symbol font. In Wingdings, þ is a ticked box, and the PDF names the box."""
     fonts = (each for run in text.iterancestors(f"{W}r") for each in run.findall(f"{W}rPr/{W}rFonts"))
     return any(is_of_symbols(each.get(f"{W}ascii", "")) for each in fonts)
 

@@ -17,7 +17,7 @@ logging.getLogger("fontTools").setLevel(logging.ERROR)  # it remarks on the date
 
 
 def line_with_missing_glyph(pdf: bytes) -> str | None:
-    """The first line of text that has such a character."""
+    """The first line of the PDF's text with a character that no font could draw, or None."""
     pages = PdfReader(io.BytesIO(pdf)).pages
     fonts = {
         font.idnum: font.get_object() for page in pages for font in page.get("/Resources", {}).get("/Font", {}).values()
@@ -30,7 +30,7 @@ def line_with_missing_glyph(pdf: bytes) -> str | None:
 
 
 def _missing_in(font: Any) -> Iterator[str]:
-    """LibreOffice gives such a character a code like any other, and draws the font's glyph for "undefined"."""
+    """The characters that a font draws with its "undefined" glyph. LibreOffice gives them codes like any other."""
     descriptor = font.get("/FontDescriptor", {})
     if font.get("/Subtype") == "/Type1" and "/FontFile" in descriptor:
         codes = {int(each) for each in re.findall(rb"dup ([0-9]+) */\.notdef", descriptor["/FontFile"].get_data())}

@@ -26,6 +26,6 @@ def find_libreoffice(setting: str) -> str | None:
 
 
 def command(program: str, folder: Path, names: Sequence[str]) -> list[str]:
-    """A private profile leaves an open LibreOffice alone."""
+    """The command line that converts these files. Its private profile leaves an open LibreOffice alone."""
     profile = f"-env:UserInstallation={(folder / 'profile').as_uri()}"
     return [program, profile, "--headless", "--norestore", "--convert-to", "pdf", "--outdir", str(folder), *names]

@@ -46,7 +46,7 @@ def run(command: Sequence[str], folder: Path, report: Callable[[int], object]) -
 
 
 def _kill_with_children(pid: int) -> None:
-    """soffice is only a launcher."""
+    """Kill a process and its children, since soffice is only a launcher."""
     if sys.platform == "win32":
         command = ["taskkill", "/F", "/T", "/PID", str(pid)]
         subprocess.run(command, capture_output=True, check=False, creationflags=_NO_WINDOW)

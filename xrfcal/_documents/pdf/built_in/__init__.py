@@ -1,4 +1,4 @@
-"""PDFs with nothing else installed, through dxpdf.
+"""Make PDFs through dxpdf, with nothing else installed.
 
 dxpdf draws less than Word does. So `adapting` rewrites a copy of the document in terms that it knows, `conversion`
 draws the rest on its PDF, and `features` names what is left.
@@ -14,11 +14,11 @@ _SCRIPT = f"import sys; sys.path.append(sys.argv[1]); from {__name__}.conversion
 
 
 def is_installed() -> bool:
-    """dxpdf has no wheel for some computers, and is left out there."""
+    """Whether dxpdf is installed. It has no wheel for some computers, and is left out there."""
     return find_spec("dxpdf") is not None
 
 
 def command(names: Sequence[str]) -> list[str]:
-    """The process that converts these Word files, in its own folder."""
+    """The command line that converts these Word files, which must be in its working folder."""
     beside_the_package = Path(str(resources.files("xrfcal"))).absolute().parent
     return [sys.executable, "-P", "-c", _SCRIPT, str(beside_the_package), *names]

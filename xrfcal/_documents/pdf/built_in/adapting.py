@@ -50,7 +50,7 @@ def adapted(document: bytes) -> Adapted:
 
 
 def _unwrap(root: Element) -> None:
-    """dxpdf leaves out what content controls hold. Of two ways that Word saved a thing, only the one to draw stays."""
+    """Unwrap content controls, which dxpdf leaves out. Where Word saved two alternatives, keep the one to draw."""
     for both in list(root.iter(f"{_COMPATIBILITY}AlternateContent")):
         is_a_drawing = both.find(f"{_COMPATIBILITY}Choice/{W}drawing") is not None
         etree.strip_elements(both, _COMPATIBILITY + ("Fallback" if is_a_drawing else "Choice"))

@@ -1,4 +1,4 @@
-"""Page borders, which dxpdf does not draw."""
+"""Draw page borders, which dxpdf leaves out."""
 
 from pypdf import PageObject
 

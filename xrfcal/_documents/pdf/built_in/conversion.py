@@ -19,7 +19,7 @@ _MOST_PASSES = 3
 
 
 class _LosesContentError(Exception):
-    """Its arguments are the names of the features that a PDF would lose."""
+    """The PDF would lose content. The arguments are the names of the features that would be lost."""
 
 
 def main(names: Sequence[str]) -> None:
@@ -56,7 +56,7 @@ def converted(document: Adapted) -> bytes:
 def _draw_overlays(
     document: Adapted, page: places.Page, sheet: PageObject, pictures: Sequence[tuple[FloatingPicture, painting.Point]]
 ) -> None:
-    """What is laid under the page goes beneath all that is there, so those are laid from the top down."""
+    """Draw a page's pictures, watermarks and borders. Each underlay goes beneath all else, so the top one is first."""
 
     def lay(overlay: FloatingPicture | watermarks.Watermark, centre: painting.Point, *, over: bool) -> None:
         size = overlay.box.width, overlay.box.height
@@ -77,7 +77,7 @@ def _draw_overlays(
 
 
 def _convert_with_page_numbers(document: Adapted) -> tuple[bytes, list[places.Page]]:
-    """dxpdf's PDF and its pages. A number that changes its width can move what follows it, so it may take turns."""
+    """dxpdf's PDF and its pages. A page number that changes width can move what follows, so it may take passes."""
     package = document.package
     for _ in range(_MOST_PASSES):
         drawn = dxpdf.convert(package.saved(), image_dpi=_DPI)
@@ -90,7 +90,7 @@ def _convert_with_page_numbers(document: Adapted) -> tuple[bytes, list[places.Pa
 
 @lru_cache(maxsize=8)  # a batch has the same seal and watermark in every document
 def _pdf_of_overlay(overlay: watermarks.Watermark | FloatingPicture) -> bytes:
-    """A PDF of nothing but that."""
+    """A PDF of nothing but this watermark or picture."""
     document = (
         watermarks.as_document(overlay) if isinstance(overlay, watermarks.Watermark) else floating.as_document(overlay)
     )

@@ -130,7 +130,7 @@ _FEATURES = (
 
 
 def lacking(package: Package) -> list[str]:
-    """The names of the features in a document that has been adapted."""
+    """The names of the features of an adapted document that the built-in converter does not draw."""
     roots = [root for _, root in package.story_trees()]
     searched = [*roots, *Styles(package).used_in(roots)]
     found = [name for name, is_in in _FEATURES if any(map(is_in, searched))]

@@ -54,7 +54,7 @@ def take_out(package: Package) -> list[FloatingPicture]:
 
 
 def _picture_in(anchor: Element, package: Package, story: str) -> bytes:
-    """Empty for what must stay, for `features` to name: a picture that is mirrored, or of an unknown kind."""
+    """The anchor's picture file. Empty for a mirrored or unknown kind, which must stay for `features` to name."""
     blip = anchor.find(f"{A}graphic/{A}graphicData/{{*}}pic/{{*}}blipFill/{A}blip")
     if blip is None or any("1" in (each.get("flipH"), each.get("flipV")) for each in anchor.iter(f"{A}xfrm")):
         return b""
@@ -65,7 +65,7 @@ def _picture_in(anchor: Element, package: Package, story: str) -> bytes:
 
 
 def _split_off_fill(anchor: Element) -> bytes:
-    """A rectangle's fill as a picture. Its outline and its text move to a copy, which dxpdf draws."""
+    """Take out a rectangle's fill as a picture. Its outline and its text move to a copy, which dxpdf draws."""
     properties = anchor.find(f"{A}graphic/{A}graphicData/{{*}}wsp/{{*}}spPr[{A}solidFill]")
     if properties is None or not _is_behind(anchor) or properties.find(f"{A}prstGeom[@prst='rect']") is None:
         return b""
@@ -104,7 +104,7 @@ def _floating_picture(anchor: Element, data: bytes, *, is_in_the_body: bool) -> 
 
 
 def _position(anchor: Element, axis: str) -> tuple[tuple[str, str], float]:
-    """What it is measured from with its alignment, and its offset in points."""
+    """An anchor's position on one axis, as ((origin, alignment), offset in points)."""
     position = next(anchor.iter(f"{WP}position{axis}"), anchor)
     placing = position.get("relativeFrom", ""), position.findtext(f"{WP}align", "")
     return placing, int(position.findtext(f"{WP}posOffset") or 0) / EMU

@@ -113,7 +113,7 @@ class _Lists:
 
 
 def _write_label(paragraph: Element, level: Element) -> None:
-    """In a text box dxpdf prints no label, so it becomes text. Any other stays, for `features` to name."""
+    """Write a list item's label as text, as dxpdf prints none in a text box. Other kinds stay for `features`."""
     kind, label = value_of(level, "numFmt"), value_of(level, "lvlText")
     if kind == "bullet":
         label = "•"

@@ -48,7 +48,7 @@ def take_out(package: Package) -> list[PageField]:
 
 
 def _can_be_fixed_text(field: WordField, quantity: str, story: str, package: Package) -> bool:
-    """In a header or a footer, fixed text must be right on every page that prints it."""
+    """Whether to replace the field by text, which in a header or footer must be right on every page that has it."""
     if story == package.main:
         return True
     if quantity == "SECTIONPAGES":
@@ -57,7 +57,7 @@ def _can_be_fixed_text(field: WordField, quantity: str, story: str, package: Pac
 
 
 def _give_it_a_result(field: WordField) -> None:
-    """dxpdf prints nothing for a field that was saved with no result."""
+    """Give a field a placeholder result, since dxpdf prints nothing for one that was saved without."""
     if field.start.tag == f"{W}fldSimple":
         etree.SubElement(field.start, f"{W}r").append(runs.text_element("1"))
         return
@@ -68,7 +68,7 @@ def _give_it_a_result(field: WordField) -> None:
 
 
 def spell_tick_boxes(root: Element) -> None:
-    """dxpdf leaves out the tick boxes of Word's older forms, and a tick that was enclosed in a box."""
+    """Turn older forms' tick boxes, and ticks enclosed in a box, into characters, since dxpdf leaves them out."""
     for field in list(fields_in(root)):
         enclosed = _ENCLOSED.fullmatch(field.instruction)
         if enclosed and enclosed[1] + enclosed[2] in _AS_ONE:
@@ -97,7 +97,7 @@ def _as_text(field: WordField, value: str) -> Element:
 
 
 def update_values(fields: Sequence[PageField], pdf: PdfReader, pages: Sequence[Page], body: str) -> bool:
-    """Write each field's value by this PDF. Returns whether that changed any."""
+    """Set each field's value from this PDF. Returns whether that changed any."""
     changed = False
     for count, field in enumerate(fields):
         if field.quantity == "NUMPAGES":

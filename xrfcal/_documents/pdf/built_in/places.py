@@ -31,7 +31,7 @@ class Page:
 
     @property
     def header(self) -> str | None:
-        """The name of the part that it prints at its top."""
+        """The name of the header part that this page prints, or None."""
         return self.section.headers.get(self.section.kind_of(is_first=self.is_first, number=self.number))
 
     @property

@@ -47,7 +47,7 @@ def properties_of(parent: Element) -> Element:
 
 
 def set_font(properties: Element, font: str) -> None:
-    """Make it the only font in these run properties."""
+    """Make `font` the only font in these run properties."""
     etree.strip_elements(properties, f"{W}rFonts")
     names = {W + script: font for script in ("ascii", "hAnsi", "eastAsia")}
     properties.insert(len(properties.findall(f"{W}rStyle")), etree.Element(f"{W}rFonts", names))
@@ -60,7 +60,7 @@ def set_colour(run: Element, colour: str) -> None:
 
 
 def whiten_on_dark(root: Element, styles: Styles) -> None:
-    """Text of automatic colour is white on dark shading. dxpdf leaves it black."""
+    """Make text of automatic colour white on dark shading, as Word does. dxpdf leaves it black."""
     for run in root.iter(f"{W}r"):
         paragraph = next(run.iterancestors(f"{W}p"), run)
         of_cells = (each for cell in run.iterancestors(f"{W}tc") for each in cell.findall(f"{W}tcPr/{W}shd"))
@@ -78,7 +78,7 @@ def text_element(text: str) -> Element:
 
 
 def drop_hidden(root: Element, styles: Styles) -> None:
-    """dxpdf would draw the pictures and symbols of a hidden run."""
+    """Remove the pictures and symbols of hidden runs, which dxpdf would draw."""
     for run in list(root.iter(f"{W}r")):
         if styles.run_is(run, "vanish"):
             etree.strip_elements(run, f"{W}drawing", f"{W}pict", f"{W}object", f"{W}sym")
@@ -105,7 +105,7 @@ def _spell(element: Element, stored: str, face: str) -> None:
 
 
 def invert_positions(root: Element) -> None:
-    """dxpdf raises the text that Word lowers, and the reverse."""
+    """Negate each run's vertical offset, since dxpdf raises the text that Word lowers, and the reverse."""
     for position in root.iterfind(f".//{W}rPr/{W}position"):
         amount = position.get(f"{W}val", "0")
         position.set(f"{W}val", amount[1:] if amount.startswith("-") else f"-{amount}")

@@ -1,4 +1,4 @@
-"""Make the text of dxpdf's PDFs one that a search can find."""
+"""Make the text of dxpdf's PDFs searchable."""
 
 import re
 import unicodedata
@@ -11,7 +11,7 @@ _MAPPED = re.compile(rb"([0-9]+) beginbf(char|range)(.*?)endbf\2", re.DOTALL)
 
 
 def repair_character_maps(pdf: PdfWriter) -> None:
-    """Where two characters share a glyph, dxpdf records the first: the radical ⽰ for 示. No search would find that."""
+    """Map glyphs to the usual characters. dxpdf records the radical ⽰ for 示, which no search would find."""
     for page in pdf.pages:
         for font in page.get("/Resources", {}).get("/Font", {}).values():
             if "/ToUnicode" in font.get_object():

@@ -1,4 +1,4 @@
-"""Shapes that dxpdf would lose or misplace, rewritten as ones that it draws rightly."""
+"""Rewrite shapes that dxpdf would lose or misplace as ones that it draws correctly."""
 
 from lxml import etree
 

@@ -1,4 +1,4 @@
-"""Struck text, through which dxpdf draws no line.
+"""Draw the lines through struck text, which dxpdf leaves out.
 
 Each struck run gets a colour that no other text has, and that no eye tells from its own. By that it is found again.
 """
@@ -21,7 +21,7 @@ _THICKNESS = 0.055
 
 @dataclass(frozen=True)
 class _Piece:
-    """Some text on a page."""
+    """A piece of text on a page, with its colour and position."""
 
     colour: Colour
     baseline: float
@@ -31,7 +31,7 @@ class _Piece:
 
 
 def mark(package: Package, styles: Styles) -> dict[Colour, bool]:
-    """Give struck runs their colours. Returns each with whether its line is double."""
+    """Give struck runs their unique colours. Returns, for each colour, whether its line is double."""
     every_run = [run for _, root in package.story_trees() for run in root.iter(f"{W}r")]
     colours = [painting.rgb(styles.run_value(run, "color")) for run in every_run]
     taken, shades = {(0, 0, 0), *colours}, dict[tuple[Colour, bool], Colour]()
@@ -64,7 +64,7 @@ def lines(shades: Mapping[Colour, bool], page: Any) -> str:
 
 
 def _stretches(pieces: list[_Piece], size: float) -> list[tuple[float, float]]:
-    """One line runs through words with spaces between them, but not on into the next cell."""
+    """The left and right end of each line. One runs on through spaces between words, but not into the next cell."""
     stretches: list[tuple[float, float]] = []
     for piece in pieces:
         if stretches and piece.left - stretches[-1][1] < 2 * size:

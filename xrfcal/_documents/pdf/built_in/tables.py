@@ -1,4 +1,4 @@
-"""Tables that dxpdf would break in the wrong place, or print over themselves."""
+"""Rewrite tables that dxpdf would break in the wrong place, or print over themselves."""
 
 import math
 
@@ -37,7 +37,7 @@ def keep_together(body: Element, styles: Styles) -> None:
 
 
 def let_full_rows_grow(root: Element, styles: Styles) -> None:
-    """Word hides what does not fit a row of exact height, and dxpdf prints it over the next. Here the row grows."""
+    """Let an overfull row of exact height grow. Word hides the excess, and dxpdf prints it over the next row."""
     for height in root.findall(f".//{W}trPr/{W}trHeight[@{W}hRule='exact']"):
         cells = next(height.iterancestors(f"{W}tr")).findall(f"{W}tc")
         if any(_least_height(cell, styles) > float(height.get(f"{W}val", 0)) / 20 for cell in cells):

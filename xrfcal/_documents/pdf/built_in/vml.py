@@ -46,7 +46,7 @@ def css(element: Element) -> dict[str, str]:
 
 
 def length(text: str) -> float:
-    """A length such as `12.5pt` in points. 0 if it is none."""
+    """A length such as `12.5pt` in points, or 0 if the text is no length."""
     match = re.fullmatch(r"\s*(-?[0-9]*\.?[0-9]+)(pt|in|cm|mm|pc|px|)\s*", text)
     return float(match[1]) * _POINTS[match[2]] if match else 0
 
@@ -76,7 +76,7 @@ def box_of(shape: Element) -> Box:
 
 
 def modernize(package: Package) -> None:
-    """Rewrite what can be. Any other w:pict stays, for `features` to name."""
+    """Rewrite the VML drawings that we know as today's drawings. Any other w:pict stays, for `features` to name."""
     for story, root in package.story_trees():
         for holder in reversed(list(root.iter(f"{W}pict", f"{W}object"))):  # a text box may hold another
             shapes = [each for each in holder.iterchildren(f"{V}*") if each.tag != f"{V}shapetype"]
