@@ -67,7 +67,7 @@ def _cover(document: Document) -> None:
 
 
 def _letterhead(document: Document) -> None:
-    """The lab's name, with its logo beside it if it has one."""
+    """Add the lab's name, with its logo beside it if it has one."""
 
     def name(container: object, room: int, align: object) -> None:
         add(container, f"{{%p if lab.name[{room}:] %}}")
@@ -116,7 +116,7 @@ def _particulars(document: Document) -> None:
 
 
 def _signatures(document: Document) -> None:
-    """The seal has a cell of its own, as high as the three signatures together."""
+    """Add the three signatures and the seal, which has a cell of its own as high as all three."""
     made = table(document, [52, 24, 36, 38], ruled=False)
     title = "\n{%p if lab.approver_title %}\n{{ lab.approver_title }}\n{%p endif %}"
     seal = "{%p if seal %}\n{{ seal | inline }}\n{%p else %}\n（校准专用章）\n~Seal\n{%p endif %}"
@@ -138,7 +138,7 @@ def _signatures(document: Document) -> None:
 
 
 def _gap_unless(document: Document, field: str) -> None:
-    """The height of a row that the record has nothing for. So the cover fills its page, with that row or without."""
+    """Add a gap one row high where `field` is empty, so that the cover fills its page with that row or without."""
     add(document, f"{{%p if not {field} %}}")
     gap(document, Mm(_COVER_ROW).pt)
     add(document, "{%p endif %}")

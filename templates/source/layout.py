@@ -59,7 +59,7 @@ def xml(tag: str, body: str = "", **attributes: object) -> Any:
 
 
 def new_document(title: str, number: str, english: str) -> Document:
-    """A4, with `number` and the page count at the top of every page."""
+    """An empty A4 document, with `number` and the page count at the top of every page."""
     document = docx.Document()
     for relations in (document.part.rels, document.part.package.rels):
         for key in [key for key, rel in relations.items() if rel.reltype.rpartition("/")[2] not in _KEPT_PARTS]:
@@ -97,7 +97,7 @@ def new_document(title: str, number: str, english: str) -> Document:
 
 
 def _describe_fonts(document: Document) -> None:
-    """Where 宋体 or 黑体 is not installed, this lets a program pick a font of the same kind."""
+    """Describe 宋体 and 黑体, so that a program that lacks them can pick a font of the same kind."""
     fonts = "".join(
         f'<w:font w:name="{name}"><w:altName w:val="{other}"/><w:charset w:val="86"/><w:family w:val="{family}"/></w:font>'
         for name, other, family in ((SONG, "SimSun", "roman"), (HEI, "SimHei", "swiss"))
@@ -130,7 +130,7 @@ def _define_styles(document: Document) -> None:
 
 
 def write(paragraph: Paragraph, text: str, size: float | None = None) -> None:
-    """‹PAGE› is a live Word field."""
+    """Append text with this module's markup to a paragraph. ‹PAGE› becomes a live Word field."""
     for piece in filter(None, _MARKUP.split(text)):
         if piece[0] == "‹":
             steps = [xml("fldChar", fldCharType=kind) for kind in ("begin", "separate", "end")]
@@ -179,7 +179,7 @@ def rule(paragraph: Paragraph, side: str = "bottom") -> None:
 
 
 def table(document: Document, widths: Sequence[float], *, ruled: bool = True) -> Table:
-    """`widths` are in mm. The layout is fixed, so that long text wraps and never widens a column."""
+    """Add a table with columns of `widths` mm. Its layout is fixed, so long text wraps and never widens a column."""
     made = document.add_table(0, len(widths))
     made.alignment, made.autofit = WD_TABLE_ALIGNMENT.CENTER, False
     for column, width in zip(made.columns, widths, strict=True):
@@ -206,7 +206,7 @@ def row(
     head: bool = False,
     keep: bool = False,
 ) -> list[Any]:
-    """None joins a cell to the one on its left. A `head` row repeats on every page."""
+    """Add a row and return its cells. None joins a cell to the one on its left. A `head` row repeats on each page."""
     added = made.add_row()
     added.height = Mm(height)
     added._tr.get_or_add_trPr().insert(0, xml("cantSplit"))
@@ -244,7 +244,7 @@ def underline(cell: Any) -> None:
 
 
 def standards_table(document: Document) -> None:
-    """Appendix A's table of standards, which both documents print."""
+    """Add Appendix A's table of standards, which both documents print."""
     made = table(document, [34, 23, 31, 27, 34, 17])
     heads = [
         "名称\n~Name",
@@ -264,7 +264,7 @@ def standards_table(document: Document) -> None:
 
 
 def error_tables(document: Document, points: str, fill: Callable[[str, str], None]) -> None:
-    """One table for the absolute errors among `points`, and one for the relative. `fill` takes its heading and loop."""
+    """Add a table of the absolute errors in `points` and one of the relative, each by `fill(heading, loop)`."""
     for head, chosen in (("示值误差\n~Indication error", "reject"), ("相对示值误差\n~Relative error", "select")):
         add(document, f"{{%p if {points} | {chosen}attr('relative') | list %}}")
         fill(head, f"for p in {points} if {'not p' if chosen == 'reject' else 'p'}.relative")
@@ -273,13 +273,13 @@ def error_tables(document: Document, points: str, fill: Callable[[str, str], Non
 
 
 def gap(document: Document, points: float) -> None:
-    """An empty line of exactly this height."""
+    """Add an empty line of exactly this height."""
     add(document, "").paragraph_format.line_spacing = Pt(points)
     document.paragraphs[-1].paragraph_format.line_spacing_rule = WD_LINE_SPACING.EXACTLY
 
 
 def changes_table(document: Document) -> None:
-    """What an amendment changed (ISO/IEC 17025, 7.8.8.1)."""
+    """Add the table of what an amendment changed (ISO/IEC 17025, 7.8.8.1)."""
     add(document, "{%p if changes %}")
     made = table(document, [62, 52, 52])
     row(made, ["更正的内容 What changed", "更正前 Before", "更正后 After"], head=True)
@@ -299,7 +299,7 @@ def facts_table(document: Document, pairs: Sequence[tuple[str, str]]) -> None:
 def signatures(
     document: Document, origin: Sequence[tuple[str, str]], first: str, second: str, signed: Sequence[str] = ("", "")
 ) -> None:
-    """Where the figures came from, and two places to sign."""
+    """Add a table that says where the figures came from, with two places to sign."""
     heading(document, "来源与签字", "Origin and signatures")
     made = table(document, [33, 50, 33, 50])
     for label, text in origin:

@@ -147,7 +147,7 @@ def _spread(document: Document, title: str, english: str, item: str, result: str
 
 
 def _conclusion(document: Document) -> None:
-    """It stays on one page with the signatures, so that nobody signs a page with nothing on it."""
+    """Add the verdict and findings, on one page with the signatures, so that nobody signs an empty page."""
     heading(document, "4. 结论与提示", "Verdict and findings")
     first = len(document.paragraphs)
     add(
@@ -169,7 +169,7 @@ def _keep_with_next(document: Document, first: int) -> None:
 
 
 def _budgets(document: Document) -> None:
-    """They follow the signatures on the same page. The last stays with the line that ends the record."""
+    """Add the budgets straight after the signatures. The last stays with the line that ends the record."""
     heading(document, "附：示值误差的不确定度评定", "Annex: uncertainty budgets, by Appendix C")
     first = len(document.paragraphs)
     add(

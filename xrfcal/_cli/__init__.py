@@ -1,4 +1,4 @@
-"""The command line: parse, call, show."""
+"""The command line, which only parses arguments, calls the workflow and shows its results."""
 
 import atexit
 import gc

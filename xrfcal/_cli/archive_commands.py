@@ -1,4 +1,4 @@
-"""list, show, history, instrument, void, export and verify."""
+"""The commands list, show, history, instrument, void, export and verify."""
 
 import datetime
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""What the archive holds, on the screen. It shows stored figures, and calculates nothing."""
+"""Show what the archive holds on the screen. These views print stored figures, and calculate nothing."""
 
 from collections.abc import Iterator
 

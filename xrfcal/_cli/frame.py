@@ -30,7 +30,7 @@ _EMPTY_JSON: dict[str, dict[str, object]] = {}
 
 
 class _Text(click.types.StringParamType):
-    """Free text, without what a database or a document can't hold."""
+    """A parameter of free text, from which characters that a database or a document can't hold are removed."""
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> str:
         return printable(str(value))
@@ -105,6 +105,7 @@ def method_options(action: Action) -> Action:
 
 
 def run(arguments: list[str]) -> int:
+    """Run one command line and return its exit status. Expected errors are shown as findings."""
     # Read ahead of click, because help and usage errors need them too.
     words = [word for argument in arguments for word in argument.split("=", 1)]
     asked = [after for before, after in pairwise(words) if before == "--lang" and after in LANGUAGES]

@@ -1,4 +1,4 @@
-"""init and templates."""
+"""The commands init and templates."""
 
 from pathlib import Path
 

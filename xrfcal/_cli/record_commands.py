@@ -1,4 +1,4 @@
-"""check, learn, issue and amend."""
+"""The commands check, learn, issue and amend."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -26,6 +26,7 @@ _NOTHING_ISSUED: dict[str, object] = {"issued": [], "refused": []}
 
 
 def _peek_is_single(items: Iterator[T]) -> tuple[bool, Iterable[T]]:
+    """Whether there is exactly one item, and all the items, including those that were read to find out."""
     first = list(islice(items, 2))
     return len(first) == 1, chain(first, items)
 

@@ -1,4 +1,4 @@
-"""budget and validate."""
+"""The commands budget and validate."""
 
 from pathlib import Path
 
@@ -20,7 +20,7 @@ _NO_BUDGET: dict[str, object] = {
 
 
 def _write_report(screen: Screen, report: File, out: Path) -> Path:
-    """`out` is the report itself if it ends in .docx, and else its folder."""
+    """Write the report and return its path. `out` is the file if it ends in .docx, and otherwise its folder."""
     path = write_copy(out if out.suffix.lower() == ".docx" else out / report.name, report.data)
     screen.line(screen.say("text.written", path=path))
     return path

@@ -1,4 +1,4 @@
-"""A record's results on the screen."""
+"""Show a record's results on the screen."""
 
 from .._calibration.evaluation import Evaluation
 from .._calibration.findings import Finding
@@ -16,7 +16,7 @@ def title(file: str, evaluation: Evaluation | None) -> str:
 
 
 def verdict_or_caveat(screen: Screen, evaluation: Evaluation | None, findings: tuple[Finding, ...]) -> Styled:
-    """A record with an error or a doubt never leads with its verdict."""
+    """The word that leads a record's line: its verdict, unless it has an error or a doubt, which then leads."""
     level = caveat(findings)
     if evaluation and not level:
         return screen.term("verdict", evaluation.verdict)
@@ -55,7 +55,7 @@ def show_record(screen: Screen, file: str, evaluation: Evaluation | None, findin
 def show_record_line(
     screen: Screen, lead: Styled, file: str, evaluation: Evaluation | None, findings: tuple[Finding, ...]
 ) -> None:
-    """One record of a batch."""
+    """Show one record of a batch as a single line, with its findings beneath."""
     header = evaluation.record.header if evaluation else None
     facts = f"  {header.record_no}  {header.serial_no}" if header else ""
     screen.line(lead, f"  {title(file, evaluation)}{facts}")

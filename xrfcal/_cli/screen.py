@@ -64,7 +64,7 @@ class Screen:
         return say(self.lang, key, **details)
 
     def term(self, table: str, value: str | None) -> Styled:
-        """A verdict, a status or a level, in its colour."""
+        """The translated word for a verdict, a status or a level, with its colour."""
         return self.say(f"{table}.{value or 'none'}"), STYLES.get(value or "", "")
 
     def line(self, *pieces: Styled) -> None:
@@ -82,7 +82,7 @@ class Screen:
             self._console.print(Text.assemble(*line), soft_wrap=True)
 
     def table(self, headings: Sequence[str], rows: Iterable[Sequence[Styled]], *, numbers: Sequence[int] = ()) -> None:
-        """`headings` are catalogue keys. rich's own tables need seconds for a ledger, and cut figures to fit."""
+        """Print a table under these catalogue keys. rich's tables need seconds for a ledger, and cut figures."""
         head, body = _split_multiline_rows([[(self.say(key), "bold") for key in headings]]), _split_multiline_rows(rows)
         columns = []
         for at, cells in enumerate(zip(*head, *body, strict=True)):
@@ -101,14 +101,14 @@ class Screen:
             self.line(indent, level, f" [{finding.code}] {message(finding, self.lang)}")
 
     def document(self, document: object) -> None:
-        """Escaped to ASCII unless the stream is UTF-8, so that any reader decodes it alike."""
+        """With --json, print the document. It is ASCII unless the stream is UTF-8, so all readers decode it alike."""
         if self.as_json:
             unicode = codecs.lookup(sys.stdout.encoding or "ascii").name == "utf-8"
             print(json.dumps(document, ensure_ascii=not unicode, default=str), flush=True)
 
     @contextmanager
     def progress(self, wanted: bool = True) -> Iterator[Callable[[int, int], None]]:
-        """A bar that is told (done, total). It shows on a terminal only."""
+        """Yield a function of (done, total) that moves a progress bar. The bar shows only on a terminal."""
         if not wanted or not sys.stderr.isatty():
             yield lambda done, total: None
             return
@@ -129,14 +129,14 @@ class Screen:
 
 
 def _width(text: str) -> int:
-    """In a console's columns, of which a Chinese character takes two."""
+    """The text's width in a console's columns, of which a Chinese character takes two."""
     if text.isascii():
         return len(text)
     return sum(2 if unicodedata.east_asian_width(char) in "WF" else 1 for char in text)
 
 
 def _split_multiline_rows(rows: Iterable[Sequence[Styled]]) -> list[Sequence[tuple[str, str]]]:
-    """A row whose cells have several lines becomes several rows."""
+    """The rows, with each one whose cells have several lines split into several rows."""
     lines: list[Sequence[tuple[str, str]]] = []
     for row in rows:
         cells = [_styled(cell) for cell in row]

@@ -1,4 +1,4 @@
-"""form and deliver."""
+"""The commands form and deliver."""
 
 from pathlib import Path
 
@@ -58,7 +58,7 @@ def form(
 
 
 def _file_and_serials(lab: LabFolder, words: tuple[str, ...]) -> tuple[str, tuple[str, ...]]:
-    """click gives an option one value, so the further ones of --again stand beside FILE."""
+    """Split the arguments into FILE and further serial numbers, since click gives --again only one value."""
     named = [each for each in words if each.lower().endswith(".xlsx")]
     with lab.archive() as archive:
         file = next(iter(named or [each for each in words[:1] if not archive.of_serial(each)]), "")

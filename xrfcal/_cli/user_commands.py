@@ -1,4 +1,4 @@
-"""users: the accounts, for whoever has the lab's folder."""
+"""The command users, which manages accounts for whoever has access to the lab's folder."""
 
 import sys
 

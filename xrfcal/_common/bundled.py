@@ -7,7 +7,7 @@ EXAMPLE_RECORD = "records/appendix-c.xlsx"
 
 
 def bundled(name: str) -> Path:
-    """A wheel carries them inside the package; in a checkout they stand beside it."""
+    """The path of a template or example. A wheel has them inside the package, and a checkout beside it."""
     package = Path(__file__).parents[1]
     inside = package / "_bundled"
     return (inside if inside.is_dir() else package.parent) / name

@@ -1,4 +1,4 @@
-"""What takes long to work out at each start, kept in the user's own folder as Python keeps its bytecode.
+"""A cache of what is slow to work out at each start, kept in the user's own folder as Python keeps its bytecode.
 
 It is never in a lab's folder, which others may write to. Losing it costs only time.
 """
@@ -21,7 +21,7 @@ def own_folder() -> Path:
 
 
 class CacheEntry:
-    """It stands for these inputs, and for the code of this package as it is on disk."""
+    """One cached value, which is valid only for these inputs and for the code of `package` as it is on disk."""
 
     def __init__(self, package: Path, *inputs: bytes) -> None:
         with os.scandir(package) as found:
@@ -34,7 +34,7 @@ class CacheEntry:
         return hashlib.sha256(self._key + content).digest()
 
     def read(self) -> Any:
-        """None if it is missing or damaged."""
+        """The cached value, or None if it is missing or damaged."""
         with suppress(OSError):
             data = self._path.read_bytes()
             if data[:32] == self._checksum(data[32:]):

@@ -17,7 +17,7 @@ class Lock:
         return self._held is not None
 
     def take(self, patience: float = 0) -> bool:
-        """False if another has it after that many seconds. Where no lock can be made, nobody has it."""
+        """Take the lock, waiting up to `patience` seconds. False if another holds it; True if none can be made."""
         with suppress(sqlite3.Error):
             connection = sqlite3.connect(self.path, timeout=patience, isolation_level=None, check_same_thread=False)
             try:

@@ -1,4 +1,4 @@
-"""Text as Windows saves it, and as it must be to stand in XML or on a console."""
+"""Decode text as Windows saves it, and clean it for XML or a console."""
 
 import codecs
 import re
@@ -18,7 +18,7 @@ _INVISIBLE = re.compile(
 
 
 def decode(data: bytes) -> str:
-    """UTF-8, UTF-16 or GBK, with or without a byte-order mark. Raises UnicodeDecodeError."""
+    """Decode UTF-8, UTF-16 or GBK, with or without a byte-order mark. Raises UnicodeDecodeError."""
     for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return data.decode(encoding)
@@ -31,14 +31,14 @@ def decode(data: bytes) -> str:
 
 
 def printable(text: str) -> str:
-    """Without control characters. Tabs and line breaks stay."""
+    """The text without control characters. Tabs and line breaks stay."""
     if text.isprintable():
         return text
     return _UNPRINTABLE.sub("", re.sub("\r\n?|\x0b", "\n", text))
 
 
 def visible(text: str) -> str:
-    """Without the marks that take no room, which come along when text is copied from a page or a chat."""
+    """The text without the zero-width marks that come along when it is copied from a page or a chat."""
     return _INVISIBLE.sub("", text)
 
 

@@ -15,14 +15,14 @@ _PAUSES = (0.05, 0.1, 0.2, 0.4, 0.8, 0.8)  # seconds
 
 
 def as_xlsx(path: Path, name: str) -> Path:
-    """Excel refuses a workbook under another extension. In a folder, it gets this name."""
+    """The path ending in .xlsx, since Excel refuses other extensions. If it is a folder, `name` within it."""
     if path.suffix.lower() == ".xlsx":
         return path
     return path / name if path.is_dir() else path.with_name(f"{path.name.removesuffix('.xls')}.xlsx")
 
 
 def exists(path: Path) -> bool:
-    """False only if it is surely not there. Path.exists also says so of a share that is down, or a broken link."""
+    """Whether the path exists. Raises for a share that is down or a broken link, which Path.exists calls absent."""
     try:
         os.stat(path)  # noqa: PTH116
     except OSError as trouble:
@@ -43,7 +43,7 @@ def read_whole(path: Path) -> bytes:
 
 @contextmanager
 def writing(path: Path) -> Iterator[None]:
-    """Turn the system's refusal into a finding that names the file."""
+    """Turn an OSError inside the block into an XrfcalError that names the file."""
     try:
         yield
     except OSError as trouble:
@@ -52,7 +52,7 @@ def writing(path: Path) -> Iterator[None]:
 
 @contextmanager
 def scratch_beside(path: Path) -> Iterator[Path]:
-    """A name to build a file under, on the same disk, before it takes its own."""
+    """Yield a temporary path in the same folder, to build a file under before it is renamed to `path`."""
     path.parent.mkdir(parents=True, exist_ok=True)
     scratch = path.with_name(f".xrfcal-{secrets.token_hex(6)}.tmp")
     try:
@@ -63,7 +63,7 @@ def scratch_beside(path: Path) -> Iterator[Path]:
 
 
 def synced(path: Path) -> Path:
-    """On the disk itself, as before a USB stick is pulled out."""
+    """Flush the file to the disk itself, as before a USB stick is pulled out, and return its path."""
     with path.open("rb+") as file:
         os.fsync(file.fileno())
     return path
@@ -82,12 +82,12 @@ def publish(scratch: Path, path: Path) -> None:
 
 
 def renamed(scratch: Path, path: Path) -> None:
-    """Give a finished file its name, in place of any that has it."""
+    """Rename a finished file to `path`, replacing any file of that name."""
     _with_retries(lambda: scratch.replace(path))
 
 
 def _with_retries(action: Callable[[], object]) -> None:
-    """On Windows a virus scanner opens each new file, and for that moment it can't be renamed or removed."""
+    """Retry an action on PermissionError: on Windows, a virus scanner briefly locks each new file."""
     for pause in _PAUSES:
         with suppress(PermissionError):
             action()
@@ -112,7 +112,7 @@ def write_new(path: Path, data: bytes) -> None:
 
 
 def write_copy(path: Path, data: bytes) -> Path:
-    """A copy of an archived file. One that was changed since, perhaps signed, keeps its name."""
+    """Write a copy and return its path. If another file has the name, perhaps signed since, the copy is numbered."""
     with writing(path):
         names = (path.with_stem(f"{path.stem} ({n})") if n > 1 else path for n in itertools.count(1))
         target = next(name for name in names if not name.exists() or name.read_bytes() == data)

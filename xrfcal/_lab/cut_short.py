@@ -26,14 +26,14 @@ def last_good(folder: Path) -> bytes:
 
 
 def keep(folder: Path, source: bytes) -> None:
-    """Make these settings the last good ones."""
+    """Save these settings as the last good copy."""
     if source != last_good(folder):
         with suppress(XrfcalError):  # a folder that is only read
             replace_file(folder / COPY, source)
 
 
 def is_cut_short(source: bytes, folder: Path, archive_path: Path) -> bool:
-    """Whether it is the start of the settings that the lab had before, or else of those that `init` writes."""
+    """Whether `source` is only the start of the lab's earlier settings or, with none, of those that `init` writes."""
     if source == (copy := last_good(folder)) != b"":
         return False
     earlier = [each for each in (copy, _archived_settings(archive_path)) if each]
@@ -76,7 +76,7 @@ def _is_the_start_of(source: bytes, whole: bytes) -> bool:
 
 
 def _lines(source: bytes) -> list[str]:
-    """Without the start of a character that was cut in two."""
+    """The file's stripped lines, without the start of a character that was cut in two."""
     try:
         text = codecs.getincrementaldecoder("utf-8-sig")().decode(source)
     except UnicodeDecodeError:

@@ -23,7 +23,7 @@ def materials_as_typed(source: bytes) -> list[dict[str, str]]:
 
 
 def _set_capability(document: tomlkit.TOMLDocument, typed: object) -> None:
-    """`typed` has each band's text. One that is no number is written as text, so that reading the file names it."""
+    """Set [cmc] from each band's typed text. Text that is no number is kept, so that reading the file reports it."""
     assert isinstance(typed, Mapping)
     if any(typed.values()) and "cmc" not in document:
         document["cmc"] = tomlkit.table()
@@ -48,7 +48,7 @@ def _set_labels(document: tomlkit.TOMLDocument, typed: object) -> None:
 
 
 def edited(source: bytes, values: Mapping[str, object], materials: Sequence[Mapping[str, str]] = ()) -> bytes:
-    """`materials` go entry for entry with the file's; an empty one is removed. Raises if the result is invalid."""
+    """lab.toml with these changes. Raises if invalid. `materials` follow the file's order; an empty one removes."""
     document, before = _parsed(source), materials_as_typed(source)
     for key, value in values.items():
         if key == "cmc":

@@ -55,7 +55,7 @@ def enclosing_lab(folder: Path) -> Path | None:
 
 
 def form_files(folder: Path) -> list[Path]:
-    """Unlike glob, it does not take a folder that can't be read for an empty one."""
+    """The files of the taught forms. Unlike glob, this does not take an unreadable folder for an empty one."""
     found = (folder / "forms").iterdir() if os.path.isdir(folder / "forms") else ()  # noqa: PTH112
     return sorted(each for each in found if each.match("[!.]*.toml"))
 
@@ -112,14 +112,14 @@ class LabFolder:
         return cls.open(root).kept()
 
     def kept(self) -> "LabFolder":
-        """This lab, once its settings are kept as the last good ones."""
+        """Save this lab's settings as the last good copy, and return the lab."""
         if self.source is not None:
             cut_short.keep(self.folder, self.source)
         return self
 
     @property
     def is_example(self) -> bool:
-        """True with no lab.toml: documents are then specimens, in an archive of their own."""
+        """Whether there is no lab.toml. Documents are then specimens, in an archive of their own."""
         return self.source is None
 
     @property
@@ -127,7 +127,7 @@ class LabFolder:
         return self.folder / (ARCHIVE.with_stem("specimens") if self.is_example else ARCHIVE)
 
     def archive(self) -> Archive:
-        """It reads as empty in a lab that has none yet, and raises in one that has lost it."""
+        """Open the lab's archive. It reads as empty in a lab that has none yet, and raises in one that has lost it."""
         archive = Archive(self.archive_path)
         try:
             if not self.is_example and not journal.last_id(archive):
@@ -167,7 +167,7 @@ class LabFolder:
         return own if exists(own) else bundled(f"templates/{name}.docx")
 
     def own_files(self) -> dict[str, bytes]:
-        """Settings, taught forms, templates and the logo, by their paths in the folder."""
+        """The lab's settings, taught forms, templates and logo, by their paths in the folder."""
         names = (*(f"templates/{name}.docx" for name in TEMPLATES), LOGO)
         files = {name: read_whole(self.folder / name) for name in names if exists(self.folder / name)}
         files |= {f"forms/{name}.toml": source for name, source in self.form_sources}
@@ -178,7 +178,7 @@ class LabFolder:
         return read_whole(self.folder / LOGO) if exists(self.folder / LOGO) else b""
 
     def set_logo(self, png: bytes) -> None:
-        """No picture takes it away."""
+        """Save the lab's logo. Empty bytes remove it."""
         if png:
             replace_file(self.folder / LOGO, png)
         else:
@@ -186,14 +186,14 @@ class LabFolder:
                 (self.folder / LOGO).unlink(missing_ok=True)
 
     def take_template(self, name: str, data: bytes) -> None:
-        """The present one stays beside it."""
+        """Install a template. The present one stays beside it, under a dated name."""
         path = self.folder / "templates" / f"{name}.docx"
         if exists(path) and read_whole(path) != data:
             write_copy(path.with_stem(f"{name} {datetime.date.today()}"), read_whole(path))
         replace_file(path, data)
 
     def settings_of(self, archive: Archive, number: str) -> Settings:
-        """As a certificate was issued with them."""
+        """The settings that a certificate was issued with, or today's if it has none archived."""
         entry = archive.files(number).get("settings")
         return parse(archive.read(entry).data) if entry else self.settings
 
@@ -217,7 +217,7 @@ class LabFolder:
         return [entry for entry in self.settings.materials if is_in_use(entry, datetime.date.today())]
 
     def form_languages(self, lang: str) -> tuple[str, ...]:
-        """The English is only ever beside the Chinese."""
+        """The languages of a blank form: Chinese alone or with English, but never English alone."""
         chosen = self.settings.form_language
         is_chinese = chosen is FormLanguage.CHINESE or (chosen is FormLanguage.AUTO and lang == "zh")
         return ("zh",) if is_chinese else LANGUAGES

@@ -19,6 +19,7 @@ def mark(folder: Path, first_number: str) -> None:
 
 
 def marked_start(folder: Path) -> str | None:
+    """The `first_number` that the marker file holds: None if there is no such file, and empty if it can't be read."""
     try:
         return (folder / MARK).read_bytes().decode(errors="replace")
     except OSError:
@@ -26,7 +27,7 @@ def marked_start(folder: Path) -> str | None:
 
 
 def copied_numbers(copies: Path) -> list[str]:
-    """Of the issued certificates there. In a lab from before the mark, they are all that shows its archive."""
+    """The numbers of the certificates copied here. In a lab older than the mark, only they show its archive."""
     with suppress(OSError), os.scandir(copies) as found:
         names = (each.name.removesuffix(_COPY) for each in found if each.name.endswith(_COPY))
         return sorted(name for name in names if not name.startswith(("草稿", "SPECIMEN")))

@@ -18,14 +18,14 @@ def are_kept(folder: Path) -> bool:
 
 
 def set_aside(folder: Path) -> None:
-    """For a lab whose accounts are lost for good."""
+    """Rename the file of passwords out of the way, for a lab whose accounts are lost for good."""
     with writing(folder / FILE):
         if are_kept(folder):
             renamed(folder / FILE, folder / "passwords-lost.json")
 
 
 def hashes(folder: Path) -> dict[str, str]:
-    """By the key of each name. Empty if the file is missing or damaged."""
+    """Each password's hash, by the key of its owner's name. Empty if the file is missing or damaged."""
     try:
         kept = json.loads((folder / FILE).read_bytes())["hashes"]
         return {key: value for key, value in kept.items() if isinstance(value, str)}
@@ -44,7 +44,7 @@ def hashed(password: str) -> str:
 
 
 def keep(folder: Path, key: str, hash_: str) -> None:
-    """Inside a transaction of the archive, which keeps other writers out."""
+    """Save a password's hash. Call it inside a transaction of the archive, which keeps other writers out."""
     path, text = folder / FILE, json.dumps({"format": 1, "hashes": hashes(folder) | {key: hash_}}, indent=1)
     with writing(path), scratch_beside(path) as scratch:
         scratch.touch(0o600)
@@ -53,7 +53,7 @@ def keep(folder: Path, key: str, hash_: str) -> None:
 
 
 def is_right(folder: Path, key: str, password: str) -> bool:
-    """An unknown name takes as long as a known one."""
+    """Whether the password is this person's. An unknown name takes as long to check as a known one."""
     from werkzeug.security import check_password_hash
 
     known = hashes(folder).get(key)

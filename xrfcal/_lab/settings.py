@@ -56,7 +56,7 @@ class FormLanguage(StrEnum):
 
 @dataclass(frozen=True)
 class Settings:
-    """Each field is a key of lab.toml, and its default tells the key's type."""
+    """A lab's settings. Each field is a key of lab.toml, and its default tells the key's type."""
 
     format: int = FORMAT
     name: str = ""
@@ -96,7 +96,7 @@ class Settings:
 
     @property
     def notices(self) -> tuple[Finding, ...]:
-        """What is allowed but probably not meant. A CMC is the mark of an accredited lab."""
+        """Notices of settings that are allowed but probably not meant. A CMC is the mark of an accredited lab."""
         if self.cmc != _NO_CMC and self.rounding is Rounding.SPEC:
             return (notice("cmc-rounding"),)
         return ()

@@ -59,7 +59,7 @@ def _detail_in_words(lang: str, value: object) -> object:
 
 
 def statement(finding: Finding, lang: str, *, on_a_page: bool = False) -> str:
-    """What was found, with neither the place nor advice."""
+    """The part of a finding's message that says what was found, with neither the place nor advice."""
     return _part(finding, lang, 0, on_a_page)
 
 
@@ -68,7 +68,7 @@ def advice(finding: Finding, lang: str, *, on_a_page: bool = False) -> str:
 
 
 def _part(finding: Finding, lang: str, part: int, on_a_page: bool) -> str:
-    """Under [on-page], an empty part is the usual one."""
+    """A finding's statement (0) or advice (1). On a web page, its wording under [on-page] wins unless empty."""
     own = catalogue(lang)["on-page"].get(finding._key, ("", ""))[part] if on_a_page else ""
     return _fill(lang, own or catalogue(lang)["finding"][finding._key][part], dict(finding._details))
 

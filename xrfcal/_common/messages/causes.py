@@ -1,4 +1,4 @@
-"""The system and the libraries explain themselves in English. Tell which of our own words say the same."""
+"""Match the English errors of the system and of libraries to the causes that our catalogues translate."""
 
 import errno
 import re
@@ -13,7 +13,7 @@ _BY_SQLITE = {"PERM": "denied", "READONLY": "denied", "FULL": "full", "BUSY": "d
 
 
 def classified(trouble: BaseException) -> tuple[str, str]:
-    """A key under [cause], and the names or the number that the trouble gives."""
+    """The exception's key under [cause] in the catalogues, and any names or error number that it gives."""
     if isinstance(trouble, OSError):
         key = next((key for key, numbers in _BY_ERRNO.items() if trouble.errno in numbers), None)
         return (key, "") if key else ("device", str(getattr(trouble, "winerror", None) or trouble.errno or ""))

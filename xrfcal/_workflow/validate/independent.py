@@ -59,6 +59,7 @@ def _reported(at: int) -> str:
 
 
 def gtc() -> Iterator[Case]:
+    """Cases that compare our results for the example record with GTC's."""
     for at, certified in enumerate(POINTS):
         result = _model(at, GTC.ureal)
         for name, expected in (("error", result.x), ("expanded", 2 * result.u)):

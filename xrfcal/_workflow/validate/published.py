@@ -125,7 +125,7 @@ def rounding() -> Iterator[Case]:
 
 
 def decisions() -> Iterator[Case]:
-    """The rules where the specification is silent, and the verdict of a whole record."""
+    """Cases for the rules that we chose where the specification is silent, and for a whole record's verdict."""
     runs, blanks = ["0.3", *["0.29", "0.31"] * 3], ["0", *["0.01", "-0.01"] * 5]  # each has an s of 0.01
     for count, coefficient in _RANGE_COEFFICIENTS:
         readings = ["0.1"] * (count - 1) + [str(Decimal("0.1") + Decimal(coefficient) / 100)]
@@ -166,7 +166,7 @@ def _as_read(name: str) -> tuple[Decimal, ...]:
 
 
 def nist() -> Iterator[Case]:
-    """NumAcc1 is too short for a repeatability test, so all four go from the reader to its two formulas."""
+    """Cases from NIST's datasets. NumAcc1 is too short for a repeatability test, so all go straight to the formulas."""
     for name, (_, mean, deviation) in _NUMACC.items():
         for figure, expected, formula in (
             ("mean", mean, statistics.mean),

@@ -80,7 +80,7 @@ def outcome(case: Case) -> str:
 
 
 def in_words(text: str, lang: str) -> str:
-    """An expected or obtained verdict is a word; all else is figures."""
+    """An expected or obtained value in this language: a verdict is translated, and figures stay as they are."""
     return str(catalogue(lang)["verdict"].get(text, text))
 
 

@@ -1,4 +1,4 @@
-"""A case, and the workbooks that the cases are run on."""
+"""A validation case, and the workbooks that the cases are run on."""
 
 import datetime
 import io
@@ -14,7 +14,7 @@ from ..._records.workbook import read_records
 
 @dataclass(frozen=True)
 class Case:
-    """`name` and `source` are keys of the catalogue. `passed` is None for what is only information."""
+    """One comparison. `name` and `source` are catalogue keys. `passed` is None if it is only for information."""
 
     name: str
     subject: str
@@ -39,7 +39,7 @@ def exact_case(name: str, subject: str, source: str, expected: str, obtain: Call
 def approximate_case(
     name: str, subject: str, source: str, expected: float, obtain: Callable[[], float], tolerance: float, digits: int
 ) -> Case:
-    """Within a relative tolerance, which the source's text states."""
+    """A case that passes within a relative tolerance, which the source's text states."""
     obtained = _attempt(obtain)
     passed = isinstance(obtained, float) and abs(obtained - expected) <= tolerance * abs(expected)
     shown = f"{obtained:#.{digits}g}" if isinstance(obtained, float) else str(obtained)
