@@ -16,7 +16,7 @@ def continues(archive: Database, copy: Database) -> bool:
 
 
 def add_missing(copy: Database, archive: Database) -> None:
-    """Inside a transaction of the copy, which the archive `continues`."""
+    """Add to the copy the events that it lacks, inside its transaction. The archive must continue it."""
     tables = [name for name in _TABLES if name != "fingerprints" or copy.version > 1]
     last = journal.last_id(archive)
     for first in range(journal.last_id(copy) + 1, last + 1, _EVENTS_AT_A_TIME):

@@ -25,7 +25,7 @@ _TROUBLE = {
 
 
 class Database:
-    """Unless `create` is set, a missing archive reads as an empty one, and no file is made.
+    """An archive's SQLite file. Unless `create` is set, a missing one reads as empty, and no file is made.
 
     An older one is read as it is, so that it opens from a disc too. It is migrated before it is written to.
     """
@@ -70,7 +70,7 @@ class Database:
         return int(self.value("PRAGMA user_version"))
 
     def migrate(self, head: str) -> None:
-        """A copy of it as it was stays beside it. `head` tells that copy from one of another state."""
+        """Bring the archive to today's version, and keep a copy as it was. `head` goes into that copy's name."""
         if self.version < len(schema.MIGRATIONS):
             kept = self.path.with_stem(f"{self.path.stem}-version-{self.version}-{head[:8]}")
             with writing(kept), scratch_beside(kept) as scratch, suppress(FileExistsError):
@@ -111,18 +111,18 @@ class Database:
 
     @contextmanager
     def transaction(self) -> Iterator[None]:
-        """Takes the write lock at once, so that what was read inside still holds at the commit."""
+        """A transaction that takes the write lock at once, so that what it reads still holds at the commit."""
         with self.guarded(), _transaction(self._connection):
             yield
 
     @contextmanager
     def snapshot(self) -> Iterator[None]:
-        """Many questions about one state. Writers wait until it ends."""
+        """A transaction that only reads, so that many queries see one state. Writers wait until it ends."""
         with self.guarded(), _transaction(self._connection, "DEFERRED"):
             yield
 
     def rows(self, sql: str, parameters: Sequence[object] = ()) -> list[sqlite3.Row]:
-        """All rows at once: an open cursor would keep other processes from committing."""
+        """All rows of a query at once, since an open cursor would keep other processes from committing."""
         with self.guarded():
             return self._connection.execute(sql, parameters).fetchall()
 
@@ -136,7 +136,7 @@ class Database:
         )
 
     def copy_to(self, path: Path) -> None:
-        """One consistent state: writers wait until the copy is made."""
+        """Copy the archive to a new file. Writers wait until the copy is made."""
         with self.guarded(), closing(_connect(path)) as target:
             self._connection.backup(target)
 
@@ -151,7 +151,7 @@ class Database:
 
 
 def _connect(path: Path | str) -> sqlite3.Connection:
-    """The journal is SQLite's default, DELETE. WAL needs shared memory, which a network share lacks."""
+    """A connection with SQLite's default journal, since WAL needs shared memory, which a network share lacks."""
     connection = sqlite3.connect(path, timeout=_WAIT_SECONDS, isolation_level=None)
     connection.row_factory = sqlite3.Row
     connection.create_function("fingerprint", 2, fingerprints.of_stored, deterministic=True)
@@ -185,13 +185,13 @@ def _migrate(connection: sqlite3.Connection, until: int | None = None) -> None:
 
 
 def _definitions(connection: sqlite3.Connection) -> set[tuple[str, str]]:
-    """Without the statistics that SQLite's own ANALYZE keeps."""
+    """The definitions of its tables and indexes, without the statistics that SQLite's ANALYZE keeps."""
     listed = "SELECT name, sql FROM sqlite_master WHERE NOT (type = 'table' AND name GLOB 'sqlite_stat[1-4]')"
     return {tuple(row) for row in connection.execute(listed)}
 
 
 def _create(path: Path) -> None:
-    """The file appears whole or not at all. So an empty one is damage, and never restarts the numbers."""
+    """Make an archive's file, whole or not at all. So an empty one is damage, and never restarts the numbers."""
     with writing(path), scratch_beside(path) as scratch:
         with closing(_connect(scratch)) as connection:
             _migrate(connection)

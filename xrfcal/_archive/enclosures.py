@@ -23,7 +23,7 @@ class Enclosures:
 
 
 def put(database: Database, files: Mapping[str, bytes]) -> None:
-    """Inside a transaction. Only what has changed is written, and a content that the archive has is not repeated."""
+    """Store the files in a backup, inside a transaction. What it or its archive has already is not written again."""
     now = datetime.datetime.now().astimezone().isoformat()
     listed = {"format": _FORMAT, "made": now, "head": chain.head(database), "names": sorted(files)}
     wanted = {}
@@ -51,13 +51,13 @@ def made(database: Database) -> str:
 
 
 def drop(database: Database) -> None:
-    """Without a trace, since they hold the hashes of passwords."""
+    """Erase the enclosed files without a trace, since they hold the hashes of passwords."""
     database.rows("PRAGMA secure_delete = ON")
     database.rows("DROP TABLE IF EXISTS enclosures")
 
 
 def read(database: Database) -> Enclosures | None:
-    """None for a plain archive, or a backup from before they were kept. Raises if one is damaged or missing."""
+    """The files in a backup, or None if it encloses none. Raises if one is damaged or missing."""
     if not _has_the_table(database):
         return None
     files = {}

@@ -17,7 +17,7 @@ _FLAT = 2  # different values in a series
 
 
 def _keys(series: Mapping[str, Sequence[Decimal]], points: Iterable[Decimal]) -> dict[str, str]:
-    """A quiet analyzer with a coarse display repeats both series by chance, so there the points count too."""
+    """The fingerprints by kind. A coarse display repeats both series by chance, so there the points count too."""
     texts = {item: _text(item, values) for item, values in series.items()}
     if len(texts) == len(SERIES):
         is_flat = all(len(set(values)) <= _FLAT for values in series.values())
@@ -40,7 +40,7 @@ def of_record(record: Record) -> dict[str, str]:
 
 
 def of_stored(data: bytes, kind: str) -> str | None:
-    """From a certificate's values.json. None if that is damaged, which `verify` reports."""
+    """One fingerprint of a certificate's values.json. None if that is damaged, which `verify` reports."""
 
     def values(series: Any) -> list[Decimal]:
         return [Decimal(each["value"]) for each in series["readings"]]

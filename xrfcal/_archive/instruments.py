@@ -16,7 +16,7 @@ def key_of(serial_no: str, manufacturer: str) -> Key:
 
 @dataclass
 class Instruments:
-    """What the events `join`, `separate`, `retire` and `reinstate` add up to."""
+    """Which instruments the lab has joined into one or retired, by its events."""
 
     _joined: dict[Key, Key] = field(default_factory=dict)
     _retired: dict[Key, str] = field(default_factory=dict)  # with the date of its last calibration then
@@ -42,11 +42,11 @@ class Instruments:
         return self._one(key_of(serial_no, manufacturer))
 
     def is_retired(self, latest: Certificate) -> bool:
-        """One that is calibrated again is back in use."""
+        """Whether the instrument of this certificate is retired. One that is calibrated again is back in use."""
         return latest.date <= self._retired.get(key_of(latest.serial_no, latest.manufacturer), "")
 
     def grouped(self, certificates: Iterable[Certificate]) -> list[list[Certificate]]:
-        """The valid ones of each instrument, by date of calibration. They come newest first, as from the archive."""
+        """The valid certificates of each instrument, by date of calibration. They must be given newest first."""
         groups: dict[Key, list[Certificate]] = {}
         for each in sorted((c for c in [*certificates][::-1] if c.status == "valid"), key=lambda c: c.date):
             groups.setdefault(self.identity(each.serial_no, each.manufacturer), []).append(each)

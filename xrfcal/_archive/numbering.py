@@ -12,7 +12,7 @@ _FIELD = re.compile(r"\{(year|yy|seq)(?::0?([1-9])d?)?\}")
 
 @dataclass(frozen=True)
 class Numbering:
-    """Numbers that differ only in their sequence are one series, so each year starts at 1."""
+    """A lab's pattern of certificate numbers. Those that differ only in their sequence are one series."""
 
     pattern: str
     first: str = ""  # a whole number to start from; it bears on its own series only

@@ -37,7 +37,7 @@ def earlier_certificate(archive: Archive, record: Record) -> Certificate | None:
 
 
 def _under_its_older_reading(archive: Archive, record: Record) -> Certificate | None:
-    """Version 1 read a number without the prefix of its cell's format, and with any invisible mark."""
+    """The record's certificate from version 1, which read numbers without a format's prefix and with hidden marks."""
     for each in archive.with_readings(fingerprints.of_record(record).get(fingerprints.BOTH, "")):
         if each.date == str(record.header.date) and not archive.has_file(each.number, "layout"):
             changes = trail.changes(archive.inputs(each.number).record, record)
@@ -73,7 +73,7 @@ def of_workbook(
 
 
 def _stands_there(stored: Record, record: Record, sheets: Sequence[str], alone: bool) -> bool:
-    """Of several forms on one sheet, it is the one with the same cells."""
+    """Whether the record stands where the stored one did: on its sheet and, among several, in its cells."""
     cells = [{reading.cell for series in each.series for reading in series.readings} for each in (stored, record)]
     same_cells = bool(cells[0] & cells[1]) or stored.cells.get("record_no") == record.cells.get("record_no")
     return (stored.sheet or "") in sheets and (alone or same_cells)
@@ -85,7 +85,7 @@ def differences(archive: Archive, certificate: Certificate, record: Record) -> l
 
 
 def _has_values(archive: Archive, certificate: Certificate, record: Record) -> bool:
-    """A certificate from before layouts were kept could not have the fields that are read since."""
+    """Whether a certificate has the record's values, apart from fields that were not yet read in its time."""
     changed = differences(archive, certificate, record)
     return not changed or (
         "layout" not in archive.files(certificate.number) and all(n.endswith(_NEWER) for n in changed)
@@ -93,7 +93,7 @@ def _has_values(archive: Archive, certificate: Certificate, record: Record) -> b
 
 
 def check_correction(archive: Archive, amended: Certificate, record: Record) -> tuple[Finding, ...]:
-    """Raises if the record's number is another certificate's. Returns the notices."""
+    """The notices on an amendment's record. Raises if its record number is another certificate's."""
     for other in archive.of_record(record.header.record_no):
         if other.status == Status.VALID and other != amended:
             cell = record.cells.get("record_no")

@@ -69,7 +69,7 @@ class Certificate(NamedTuple):
 
 @dataclass(frozen=True)
 class Search:
-    """Every word of `text` must occur. Dates are those of calibration."""
+    """A query for certificates. Every word of `text` must occur, and dates are those of calibration."""
 
     text: str = ""
     since: datetime.date | None = None
@@ -112,7 +112,7 @@ def _condition(search: Search) -> tuple[str, Sequence[object]]:
 
 class Archive(Database):
     def ready_to_write(self, *, quickly: bool = False) -> None:
-        """`quickly` is for a step that spends no number, of which there are many."""
+        """Check the archive and migrate it. `quickly` skips the slow check, for a step that spends no number."""
         if not quickly:
             self.check_pages()
         chain.check_tail(self)
@@ -128,7 +128,7 @@ class Archive(Database):
     def _select(
         self, where: str, parameters: Sequence[object], *, by: str = "", most: int = -1, skip: int = 0
     ) -> list[Certificate]:
-        """The newest first. `by` is a table that leads to their events."""
+        """The certificates that meet a condition, the newest first. `by` is a table that leads to their events."""
         tables = f"{by} CROSS JOIN ({_SELECT}) USING (event)" if by else f"({_SELECT})"
         columns = ", ".join(Certificate._fields)
         sql = f"SELECT {columns} FROM {tables} WHERE {where} ORDER BY event DESC LIMIT {most} OFFSET {skip}"
@@ -157,7 +157,7 @@ class Archive(Database):
         raise XrfcalError(error("unknown-certificate", number=number))
 
     def of_record(self, record_no: str) -> list[Certificate]:
-        """Version 1 kept an invisible mark that was pasted before or after a number. The index finds those too."""
+        """The certificates of a record number, also where version 1 kept an invisible mark beside it."""
         key = code_key(record_no)
         marked = "record_key BETWEEN ? AND ?"
         bounds = [start + mark for start in ("", key) for mark in ("\u200b", "\u2070")]
@@ -168,18 +168,18 @@ class Archive(Database):
         return self._select("serial_key = ?", [code_key(serial_no)])
 
     def makers_of(self, serial_no: str, but: str) -> list[tuple[str, str]]:
-        """With the models, by the valid certificates other than that one."""
+        """The makers and models that valid certificates give for a serial number, apart from certificate `but`."""
         where = "serial_key = ? AND status = 'valid' AND number_key != ?"
         sql = f"SELECT DISTINCT manufacturer, model FROM ({_SELECT}) WHERE {where} LIMIT {_MOST_ALIKE}"
         return [(maker, model) for maker, model in self.rows(sql, [code_key(serial_no), code_key(but)])]
 
     def of_day(self, serial_no: str, date: str) -> list[Certificate]:
-        """The latest valid ones for a serial number and a date of calibration."""
+        """The latest valid certificates for a serial number and a date of calibration."""
         where = "serial_key = ? AND date = ? AND status = 'valid'"
         return self._select(where, [code_key(serial_no), date], most=_MOST_ALIKE)
 
     def with_readings(self, fingerprint: str) -> list[Certificate]:
-        """The latest valid ones."""
+        """The latest valid certificates whose readings have this fingerprint."""
         if self.version < 2:  # until it is migrated, the index lasts only as long as this connection
             self.rows(f"CREATE TEMP TABLE IF NOT EXISTS older AS {schema.STORED_FINGERPRINTS}")
             self.rows("CREATE INDEX IF NOT EXISTS temp.older_by_key ON older (key, event)")
@@ -190,7 +190,7 @@ class Archive(Database):
         return self._select(*_condition(search), most=most, skip=skip)
 
     def last_calibrated_by(self, date: datetime.date) -> list[Certificate]:
-        """All of each serial number that, under some maker's name, has no valid certificate of a later date."""
+        """The certificates of each serial number that, under some maker's name, has none valid after that date."""
         serials = (
             f"SELECT serial_key FROM ({_SELECT}) WHERE status = 'valid' GROUP BY 1, manufacturer HAVING max(date) <= ?"
         )
@@ -266,7 +266,7 @@ class Archive(Database):
         return int(self.value("SELECT max(sequence) FROM certificates WHERE series = ?", [series]) or 0)
 
     def next_number(self, numbering: Numbering, year: int) -> Allotted:
-        """Inside a transaction. Skips numbers that were typed on forms."""
+        """The year's next free number, inside a transaction. It skips numbers that were typed on forms."""
         series = numbering.series(year)
         last = max(self.last_sequence(series), Restores.of(self).last_sequence(series, numbering))
         free: Iterator[Allotted] = (
@@ -325,7 +325,7 @@ class Archive(Database):
             self.insert("fingerprints", key=key, event=event)
 
     def void(self, number: str, *, by: str, reason: str, allow: Callable[["Archive"], bool]) -> Certificate:
-        """`allow` raises unless it may be done, and tells whether `by` is an account."""
+        """Void a certificate. `allow` raises unless that may be done, and tells whether `by` is an account."""
         with self.changing():
             account, number = allow(self) or None, self.require_valid(number).number
             by, reason = one_line(by), reason_given(reason)

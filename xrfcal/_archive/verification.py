@@ -50,7 +50,7 @@ class Verification:
 def verify_path(
     path: Path, *, head: str = "", recompute: bool = False, progress: Callable[[int, int], None] | None = None
 ) -> Verification:
-    """`head` is a hash written down earlier, or its start. Damage is a result here, not an error."""
+    """Verify an archive's file. `head` is a hash that was noted earlier. Damage is a result, and never raised."""
     outcome = Verification()
     with _damage_as_a_problem(outcome), Archive(path) as archive:
         _check_all(archive, outcome, head, recompute, progress)
@@ -158,7 +158,7 @@ def _number_of(archive: Archive, event: int) -> str | None:
 
 
 def _check_index(archive: Archive, row: sqlite3.Row, body: Json, outcome: Verification) -> None:
-    """What `list` and `show` display comes from these tables, so they must say what the event says."""
+    """Report where the searchable tables, which `list` and `show` display, differ from the event."""
     event, number = row["place"], body["number"]
     if (event, row["kind"], row["number_key"]) != (body["id"], body["kind"], body["number_key"]):
         outcome.report(number, "altered.index", table="events")
@@ -185,7 +185,7 @@ def _check_blob(archive: Archive, sha256: str, outcome: Verification) -> None:
 
 
 def _check_tables(archive: Archive, outcome: Verification) -> None:
-    """Definitions that are not ours, and rows that were slipped in or left behind when their event was removed."""
+    """Report definitions that are not ours, and rows that no event accounts for."""
     for name in archive.foreign_definitions():
         outcome.report(None, "altered.schema", name=name)
     for table in ("certificates", "materials", "files"):
@@ -212,7 +212,7 @@ def _recompute(archive: Archive, body: Json, outcome: Verification) -> None:
 
 
 def _differences(name: str, then: object, now: object) -> Iterator[tuple[str, object, object]]:
-    """Only what was stored is compared: a later release may report more."""
+    """Each stored result that differs today, with both values. A later release may report more than was stored."""
     if isinstance(then, dict) and isinstance(now, dict):
         for key in then:
             yield from _differences(f"{name}.{key}", then[key], now.get(key))

@@ -31,7 +31,7 @@ _LARGEST_LOG = 2**20
 @click.option("--port", type=click.IntRange(0, 65535), metavar="PORT")
 @click.option("--no-browser", is_flag=True)
 def serve(screen: Screen, given: Path | None, host: str | None, port: int | None, no_browser: bool) -> int:
-    """A slip in lab.toml does not stop it: its pages offer the last good one."""
+    """Run the workbench. A slip in lab.toml does not stop it: its pages offer the last good one."""
     folder = chosen_folder(given)
     if not given and not os.environ.get("XRFCAL_LAB"):
         folder = enclosing_lab(folder) or folder
@@ -81,7 +81,7 @@ def _serve(screen: Screen, folder: Path, host: str | None, port: int | None, no_
 
 
 def without_a_console(main: Callable[[], None]) -> None:
-    """Under pythonw, output goes to a log. Trouble that ends the program is shown in a box, or nobody would see it."""
+    """Run `main` under pythonw, with its output in a log. Trouble that ends the program is shown in a box."""
     log = own_folder() / "xrfcal.log"
     sys.stdout = sys.stderr = io.StringIO()
     with suppress(OSError):

@@ -43,7 +43,7 @@ class Person:
 
 
 def everyone(archive: Archive) -> dict[str, Person]:
-    """By the key of each name."""
+    """All accounts as they are now, by the key of each name."""
     found: dict[str, Person] = {}
     for event in journal.read(archive, journal.ACCOUNTS):
         stated = event.person
@@ -54,7 +54,7 @@ def everyone(archive: Archive) -> dict[str, Person]:
 
 
 def roster(folder: Path) -> dict[str, Person]:
-    """Empty only if the lab never had an account. Half of them missing is an error, and never an open door."""
+    """The lab's accounts, or none if it never had one. Raises if the accounts or their passwords are missing."""
     with Archive(folder / ARCHIVE) as archive:
         found = everyone(archive)
     if found and not passwords.hashes(folder):
@@ -70,7 +70,7 @@ def refuse_unapproved(folder: Path, archive: Archive) -> None:
 
 
 def require(archive: Archive, name: str, *roles: str) -> Person:
-    """Inside the transaction of their act, so that a person who has just been disabled can't finish it."""
+    """The person, if they have one of these roles now. Call it inside the transaction of their act."""
     person = everyone(archive).get(code_key(name))
     if person is None or not person.may(*roles):
         raise XrfcalError(error("not-allowed", roles=tuple(Term(f"duty.{role}") for role in roles)))
@@ -110,7 +110,7 @@ def _roles(given: Iterable[str]) -> tuple[str, ...]:
 
 
 def add(folder: Path, name: str, roles: Iterable[str], title: str, password: str, *, by: str | None) -> Person:
-    """The first account is an admin. `by` is empty for whoever has the folder, and None for the first person."""
+    """Add an account; the first is an admin. `by` is empty for whoever has the folder, None for the first person."""
     name, hash_ = one_line(visible(name)), passwords.hashed(password)
     if not code_key(name) or len(name) > _LONGEST_NAME:
         raise XrfcalError(error("account.name", most=_LONGEST_NAME))
@@ -136,7 +136,7 @@ def set_password(folder: Path, name: str, password: str, *, by: str) -> Person:
 
 
 def set_duties(folder: Path, name: str, roles: Iterable[str], title: str, *, by: str, seen: int | None = None) -> None:
-    """`seen` is the last event when the page was made. A page from before a change would undo it unnoticed."""
+    """Set a person's roles and title, unless they were changed after the event `seen`, as by another tab."""
     with _changing(folder) as archive:
         person = _known(archive, name)
         if (changed := replace(person, roles=_roles(roles), title=one_line(title))) != person:
@@ -156,7 +156,7 @@ def set_disabled(folder: Path, name: str, disabled: bool, *, by: str) -> Person:
 
 
 def set_signature(folder: Path, name: str, png: bytes) -> None:
-    """Only ever by that person. No picture takes it away."""
+    """Set a person's own signature. Empty bytes remove it."""
     with _changing(folder) as archive:
         person = replace(_known(archive, name), signature=chain.digest(png) if png else "")
         kind, files = ("signature-set", {"signature": File("signature.png", png)}) if png else ("signature-removed", {})

@@ -27,7 +27,7 @@ class Candidate:
 
 
 def candidates(paths: Iterable[str | os.PathLike[str]]) -> list[Candidate]:
-    """Files, the files directly inside folders, and wildcards, which Windows leaves to the program."""
+    """The files to read for these paths: files, those directly in folders, and wildcards, as Windows needs."""
     found: dict[str, Candidate] = {}
     for given in paths:
         for candidate in _expand(os.fspath(given)):

@@ -34,7 +34,7 @@ def is_cut_short(data: bytes) -> bool:
 
 
 def path_of(member: zipfile.ZipInfo) -> str:
-    """Chinese Windows writes the names in GBK, and says nothing of it. A character's second byte may be a backslash."""
+    """A member's path. Chinese Windows writes it in GBK and says nothing, and a second byte may be a backslash."""
     if member.flag_bits & _NAMED_IN_UTF_8:
         return member.orig_filename
     written = member.orig_filename.encode("cp437")

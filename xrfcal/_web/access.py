@@ -51,7 +51,7 @@ _NEED_ACCOUNTS = re.compile(r"log\.|account\.(?!accounts$|add$|https)|steps\.(?:
 
 
 class RefusedError(XrfcalError):
-    """Answered with 403."""
+    """A request that is not allowed, and is answered with 403."""
 
 
 def guard() -> ResponseReturnValue | None:

@@ -40,7 +40,7 @@ new_token = secrets.token_hex
 
 @dataclass(frozen=True)
 class TlsCertificate:
-    """The one that HTTPS shows."""
+    """The certificate that the server shows over HTTPS."""
 
     der: bytes
     fingerprint: str
@@ -64,13 +64,13 @@ class State:
 
 
 def state() -> State:
-    """One for the whole of a request, even if another lab is opened meanwhile."""
+    """The workbench's state. It stays the same for a whole request, even if another lab is opened meanwhile."""
     found: State = g.setdefault("state", current_app.extensions["xrfcal"])
     return found
 
 
 def lab() -> LabFolder:
-    """Opened for each request, since lab.toml may be edited while the workbench runs."""
+    """The lab, opened anew for each request, since lab.toml may be edited while the workbench runs."""
     if g.lab is None:
         if not state().is_chosen:
             raise XrfcalError(error("account.no-lab"))
@@ -101,7 +101,7 @@ def news() -> tuple[Finding, ...]:
 
 
 def once(work: Callable[[], _T]) -> _T:
-    """The second of two clicks on a form gets the first one's result. Each showing of a form has its own nonce."""
+    """Do a form's work only once, so that the second of two clicks gets the first one's result."""
     key = digest(repr((actor(), request.path, list(request.form.items(multi=True)))).encode())
     with _ONE_AT_A_TIME:
         if key not in state().done or not typed("nonce"):
@@ -145,7 +145,7 @@ def typed(name: str) -> str:
 
 
 def unplaced(names: Iterable[str]) -> list[str]:
-    """The fields that the certificate's template lacks. A slip in it is named on other pages."""
+    """Those of these fields that the certificate's template lacks. None if the template has a fault."""
     with suppress(XrfcalError):
         used = pair.load("certificate", lab().template_path("certificate")).used
         return [name for name in names if name not in used]

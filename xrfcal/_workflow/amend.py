@@ -13,7 +13,7 @@ from .issue.outcome import Outcome, refusal
 
 
 def amend(issuer: Issuer, number: str, found: Sequence[EvaluatedRecord], reason: str) -> Outcome:
-    """`found` are the records of the corrected workbook."""
+    """Issue the amendment of a certificate. `found` are the records of the corrected workbook."""
     evaluated = found[0]
     try:
         reason, archive = reason_given(reason), issuer.archive

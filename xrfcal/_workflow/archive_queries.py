@@ -29,7 +29,7 @@ def parse_date(typed: str) -> datetime.date:
 
 
 def parse_head(typed: str) -> str:
-    """As copied from a logbook: in any case, in groups, or only its start."""
+    """A chain's head as someone copied it from a logbook: in any case, in groups, or only its start."""
     head = "".join(typed.split()).lower()
     if not re.fullmatch("[0-9a-f]{16,64}", head):
         raise XrfcalError(error("usage.head", head=typed))

@@ -44,13 +44,13 @@ class Delivery:
     findings: list[Finding]
 
     def files(self) -> Iterator[tuple[tuple[str, ...], bytes]]:
-        """Each by the parts of its path."""
+        """All files of the delivery, each with the parts of its path."""
         yield from (((parcel.folder, file.name), file.data) for parcel in self.parcels for file in parcel.files)
         yield from (((f"全部_all_{name}",), data) for name, data in self.together.items() if self.parcels[1:])
 
 
 def deliver(lab: LabFolder, numbers: Sequence[str], by: str, progress: Progress | None = None) -> Delivery:
-    """A certificate that can't be delivered never stops the others."""
+    """Make each customer's files for these certificates. One that can't be delivered never stops the others."""
     converter = Converter.of(lab)
     with lab.archive() as archive:
         valid, findings = _valid(archive, numbers)
@@ -121,13 +121,13 @@ def _valid(archive: Archive, numbers: Sequence[str]) -> tuple[list[Certificate],
 
 
 def _folder(customer: str, others: Sequence[Parcel]) -> str:
-    """Two long names may start alike."""
+    """A folder's name for the customer that no other parcel has. Two long names may start alike."""
     names = (safe_name(customer) + f" ({n})" * (n > 1) for n in count(1))
     return next(name for name in names if all(name.casefold() != each.folder.casefold() for each in others))
 
 
 def _label(archive: Archive, lab: LabFolder, certificate: Certificate, mark: str) -> delivery.Label:
-    """It agrees with its certificate, which may be from before a change of the lab's name or interval."""
+    """A certificate's label, with the lab's name and interval as they were when it was issued."""
     then = lab.settings_of(archive, certificate.number)
     months = (then if then.print_interval else lab.settings).interval_months
     due = _after(datetime.date.fromisoformat(certificate.date), months) if lab.settings.print_interval else ""

@@ -20,7 +20,7 @@ Others = dict[str, str]  # other records, by the key of their record number
 
 
 class Batch:
-    """The records that are checked together, by whatever two of them should not share."""
+    """The records that are checked together, indexed by what two of them should not share."""
 
     def __init__(self, records: Iterable[Record] = ()) -> None:
         self._index: dict[object, Others] = defaultdict(dict)
@@ -36,7 +36,7 @@ class Batch:
             self._index[key] |= records
 
     def having(self, key: object) -> Others:
-        """Enough of them to name some, once a record's own numbers are left out."""
+        """Some of the records that have this key: enough to name a few, once a record's own are left out."""
         return dict(islice(self._index.get(key, {}).items(), 3 * _MOST_NAMED))
 
 
@@ -84,13 +84,13 @@ def raised(
 
 
 def _named(others: Others) -> dict[str, tuple[str, ...]]:
-    """`other` is for the message, and `others` for a confirmation."""
+    """A finding's details that name the other records: `other` for its message, `others` for a confirmation."""
     more = ("…",) * (len(others) > _MOST_NAMED)
     return {"other": (*list(others.values())[:_MOST_NAMED], *more), "others": more or tuple(others)}
 
 
 def _other_maker(record: Record, archive: Archive, amended: Certificate | None) -> Iterator[Finding]:
-    """A notice, and no doubt: both names may be right. It is given until the archive knows this name too."""
+    """A notice if the archive knows the serial number only under another maker's name. Both may be right."""
     header = record.header
     known = archive.makers_of(header.serial_no, amended.number if amended else "")
     others = [maker for maker, model in known if code_key(model) == code_key(header.model)]
@@ -99,7 +99,7 @@ def _other_maker(record: Record, archive: Archive, amended: Certificate | None) 
 
 
 def _copied(evaluation: Evaluation, same: dict[str, Others]) -> Iterator[Finding]:
-    """Both series, or one that is too wide to come again by chance."""
+    """The doubts for readings that another record has too: both series, or one too wide to recur by chance."""
     record = evaluation.record
     both = same.pop(fingerprints.BOTH, None)
     if both and record.repeatability:

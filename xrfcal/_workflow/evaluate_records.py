@@ -29,7 +29,7 @@ _KEPT_IN_MEMORY = 32 * 1024 * 1024
 
 
 class Pace(NamedTuple):
-    """How a batch is read. Only the command line starts helpers: in another's program, we don't know its Python."""
+    """How many cores read a batch, and who is told of its progress. Only the command line uses several."""
 
     cores: int = 1
     progress: Callable[[int, int], None] | None = None
@@ -60,7 +60,7 @@ class EvaluatedRecord:
         return bool(at_level(self.findings, Level.ERROR))
 
     def require_evaluation(self) -> Evaluation:
-        """Raises the record's errors, if it has any."""
+        """The record's evaluation. Raises its errors, if it has any."""
         errors = at_level(self.findings, Level.ERROR)
         if errors or self.evaluation is None:
             raise XrfcalError(*errors)
@@ -84,7 +84,7 @@ def evaluate_workbook(name: str, data: bytes, lab: LabFolder, method: Method) ->
 
 
 def _packed(lab: LabFolder, method: Method, candidate: files.Candidate) -> tuple[Batch, bytes]:
-    """A file's records as a batch, and checked and pickled. No bytes for a file that is passed over."""
+    """A file's records, as a batch and as pickled evaluations. No bytes for a file that is passed over."""
     name = printable(str(candidate.path))
     try:
         found = evaluate_workbook(name, files.load(candidate.path), lab, method)
@@ -97,7 +97,7 @@ def _packed(lab: LabFolder, method: Method, candidate: files.Candidate) -> tuple
 def evaluate_files(
     candidates: Sequence[files.Candidate], lab: LabFolder, method: Method, pace: Pace = _ALONE
 ) -> Iterator[EvaluatedRecord]:
-    """All are read before any is judged, since each is held against the others.
+    """Evaluate the records in these files. All are read first, since each is held against the others.
 
     Meanwhile they wait in a temporary file, so that a long batch needs little more memory than a short one.
     """
@@ -119,7 +119,7 @@ def evaluate_files(
 def with_doubts(
     evaluated: EvaluatedRecord, lab: LabFolder, archive: Archive, amended: Certificate | None = None
 ) -> EvaluatedRecord:
-    """With the doubts that its batch, the archive and today's date raise."""
+    """The record with the doubts that its batch, the archive and today's date raise."""
     if evaluated.evaluation is None or not evaluated.evaluation.record.series:
         return evaluated
     evaluation = doubts.raised(
@@ -131,7 +131,7 @@ def with_doubts(
 def evaluate_against_archive(
     candidates: Sequence[files.Candidate], lab: LabFolder, method: Method, pace: Pace = _ALONE
 ) -> Iterator[EvaluatedRecord]:
-    """As issuing would find them now. An archive that can't be read stops issuing, but not checking."""
+    """Evaluate files as issuing would now. An archive that can't be read is only a notice here."""
     with ExitStack() as stack:
         archive = None
         for evaluated in evaluate_files(candidates, lab, method, pace):

@@ -15,7 +15,7 @@ _AS_TYPED = str.maketrans("、。—", "/.-", "'")  # pinyin also gets apostroph
 
 
 def copy_of(archive: Archive, number: str, role: str) -> File | None:
-    """As archived; but the documents of a void or replaced certificate are stamped and named so."""
+    """A certificate's file as archived. The documents of a void or replaced one are stamped and named so."""
     certificate = archive.get(number)
     if not (entry := archive.files(certificate.number).get(role)):
         return None
@@ -34,12 +34,12 @@ def copy_of(archive: Archive, number: str, role: str) -> File | None:
 
 
 def code_of(archive: Archive, number: str) -> str:
-    """A scanner types it like a keyboard, so it is ASCII. The digits tell it from another lab's of the same number."""
+    """The text of a label's QR code. It is ASCII, and its digits tell it from another lab's of the same number."""
     return f"{_PREFIX}{quote(number, safe='/()')}:{archive.files(number)['certificate']['sha256'][:_CHECK_DIGITS]}"
 
 
 def scanned(archive: Archive, text: str) -> Certificate:
-    """By a label's code, in whatever case, width and punctuation an input method leaves it; or by a bare number."""
+    """The certificate for a label's code, however an input method has left it, or for a bare number."""
     code = "".join(unicodedata.normalize("NFKC", text).split()).replace("——", "_").translate(_AS_TYPED)
     if not code.upper().startswith(_PREFIX):
         return archive.get(text)

@@ -16,7 +16,7 @@ ACTIONS = ("join", "separate", "retire", "reinstate")
 
 
 def change(lab: LabFolder, action: str, serial_no: str, makers: Sequence[str], reason: str, by: str) -> None:
-    """`makers` say which instruments of this serial number are meant. With none, joining takes all."""
+    """Log an action on the instruments of a serial number by these makers. With no makers, joining takes all."""
     with lab.archive() as archive, archive.changing():
         groups = Instruments.of(archive).grouped(archive.of_serial(serial_no))
         chosen = [group for group in groups if not makers or any(_is_by(group, each) for each in makers)]

@@ -31,7 +31,7 @@ class Trial:
 
 
 def try_out(lab: LabFolder, name: str, data: bytes, corrections: Mapping[str, str]) -> Trial:
-    """Raises XrfcalError for a workbook that can't be opened, or a correction that makes no sense."""
+    """Read an example with these corrections. Raises if it can't be opened, or a correction makes no sense."""
     sheets = [sheet for sheet in files.sheets(data) if not sheet.hidden]
     if not sheets:
         raise XrfcalError(error("no-record"))
@@ -50,7 +50,7 @@ def try_out(lab: LabFolder, name: str, data: bytes, corrections: Mapping[str, st
 
 
 def _read_back(lab: LabFolder, name: str, source: bytes, data: bytes, meant: Evaluation) -> Evaluation:
-    """The saved file, among the lab's other forms, must read the example as it was shown."""
+    """The example's evaluation by the saved form among the lab's others. Raises unless it is as was shown."""
     forms = [form_file.loads(name, source), *(each for each in lab.forms if each.name.casefold() != name.casefold())]
     found = [each.record for each in read_workbook(data, lab.settings.labels, forms) if each.record.form == name]
     errors = [located(finding, record.sheet) for record in found for finding in at_level(record.findings, Level.ERROR)]
@@ -74,7 +74,7 @@ def save(lab: LabFolder, name: str, trial: Trial, *, replacing: bool) -> Path:
 
 
 def forget(lab: LabFolder, name: str) -> None:
-    """The file is only set aside, under a name that is not read."""
+    """Stop using a taught form. Its file is only set aside, under a name that is not read."""
     if source := dict(lab.form_sources).get(name):
         path = lab.form_path(name)
         write_copy(path.with_name(f"{path.name}.removed"), source)

@@ -60,7 +60,7 @@ def chosen(lab: LabFolder, serials: Sequence[str], customer: str, days: int | No
 
 
 def _latest(archive: Archive, known: Instruments, certificates: Sequence[Certificate]) -> list[Certificate]:
-    """Of each one's instrument, which may have been calibrated again, or gone to another customer."""
+    """The latest certificate of each one's instrument, which may have been calibrated again since."""
     wanted = {known.identity(each.serial_no, each.manufacturer) for each in certificates}
     groups = known.grouped(each for serial in {key[0] for key in wanted} for each in archive.of_serial(serial))
     return [group[-1] for group in groups if known.identity(group[-1].serial_no, group[-1].manufacturer) in wanted]
@@ -69,7 +69,7 @@ def _latest(archive: Archive, known: Instruments, certificates: Sequence[Certifi
 def workbook(
     lab: LabFolder, numbers: Sequence[str], lang: str, by: str, taken: Sequence[str] = ()
 ) -> tuple[bytes, list[Prefill]]:
-    """`numbers` are any certificates of the instruments. `taken` are the record numbers on the worklist."""
+    """A trip's workbook and its sheets, for the instruments of these certificates. `taken` are record numbers."""
     with lab.archive() as archive:
         latest = _latest(archive, Instruments.of(archive), [archive.get(number) for number in numbers])
         if not 0 < len(latest) <= MOST_ANALYZERS:
@@ -100,7 +100,7 @@ def _is_the_labs_own(place: str, lab: LabFolder) -> bool:
 
 
 def waiting_numbers(lab: LabFolder) -> list[str]:
-    """Where no workbench has read them already."""
+    """The record numbers on the worklist, read from its workbooks where no workbench has done that."""
     worklist = Worklist(lab.folder)
     unissued = {each.sha256 for each in worklist.entries() if not each.number}
     read = (
@@ -127,7 +127,7 @@ def _reserved(archive: Archive, wanted: int, by: str, taken: set[str]) -> list[s
 
 
 def _still_valid(records: Sequence[Record]) -> list[Standard]:
-    """For a lab with no register: the materials of its newest record."""
+    """The materials of the newest record that have not expired, for a lab with no register."""
     newest = max(records, key=lambda each: each.header.date or datetime.date.min)
     return [
         each for each in newest.standards if each.certified and each.expiry and is_in_use(each, datetime.date.today())
@@ -151,19 +151,19 @@ def _planned(materials: Sequence[Standard], last: Record) -> tuple[list[Planned]
 
 
 def _band(material: Standard) -> Band | None:
-    """None for a blank."""
+    """The band of a material's certified value, or None for a blank."""
     assert material.certified
     is_blank = material.certified.below or material.certified.value < spec.BLANK_BELOW
     return None if is_blank else spec.band_of(material.certified.value)
 
 
 def _only_value(materials: Sequence[Standard]) -> list[Planned]:
-    """Of several, the cell stays empty: a value that looks done would be taken for the bottle's."""
+    """The value to prefill. Of several, none is given, since it would be taken for the bottle's."""
     values = _each_value(materials)
     return [None] if values[1:] else values
 
 
 def _each_value(materials: Sequence[Standard]) -> list[Planned]:
-    """Of two with one value, only the technician knows the bottle. Reading the sheet will ask for its code."""
+    """Each different value to prefill. Of two materials with one value, reading the sheet asks for the code."""
     values = sorted({each.certified for each in materials if each.certified}, key=lambda each: each.value)
     return [str(each) if each.below else each.value for each in values]

@@ -53,7 +53,7 @@ def inspect_templates(lab: LabFolder) -> list[Inspection]:
 
 
 def inspect(lab: LabFolder, name: str, path: Path, data: bytes | None = None) -> Inspection:
-    """The template at `path`, or `data` under that name."""
+    """Check the template at `path`, or `data` under that name, and fill it with examples."""
     examples, rendered = _examples_for(name, lab), [b""]
     try:
         template = pair.load(name, path, data) if name in pair.ROLES else Template(path, type(examples[0]), data=data)
@@ -81,7 +81,7 @@ def _undrawn(template: Template, lab: LabFolder) -> Iterator[Finding]:
 
 
 def _examples_for(name: str, lab: LabFolder) -> Sequence[object]:
-    """The first is marked as a specimen, since it is shown."""
+    """Example fields for a kind of template. The first is marked as a specimen, since it is shown."""
     if name == "budget":
         data = bundled(EXAMPLE_BUDGET).read_bytes()
         return [
@@ -94,7 +94,7 @@ def _examples_for(name: str, lab: LabFolder) -> Sequence[object]:
 
 
 def _examples(lab: LabFolder) -> tuple[CertificateFields, CertificateFields]:
-    """One with no optional field, and one with all of them."""
+    """Two certificates' fields: one with no optional field, and one with all of them."""
     data = bundled(EXAMPLE_RECORD).read_bytes()
     (record,) = read_records(data)
     today, settings = datetime.date.today(), lab.settings

@@ -7,7 +7,7 @@ from .._lab.people import Person, Role
 
 
 def void(lab: LabFolder, number: str, reason: str, by: Person | str) -> Certificate:
-    """With accounts, that takes an approver, and a typed name will not do."""
+    """Void a certificate. With accounts, that takes an approver, and a typed name will not do."""
 
     def allow(archive: Archive) -> bool:
         if isinstance(by, Person):

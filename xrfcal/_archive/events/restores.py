@@ -34,7 +34,7 @@ class Gap:
 
 @dataclass(frozen=True)
 class Restores:
-    """Each `restore` event is followed by a `resume`, once someone has stated the last number really used."""
+    """The archive's restores. Each is followed by a resumption, once someone has stated the last number used."""
 
     events: Sequence[Restore | Resumption]
 
@@ -73,7 +73,7 @@ class Restores:
         return found + [Gap(str(event.series), event.after or 0, event.sequence or 0) for event in older]
 
     def last_sequence(self, series: str, numbering: Numbering) -> int:
-        """A number may fit today's pattern and not that of its time, or the other way round."""
+        """The highest place in a series that may have been used, by today's pattern or that of its time."""
         places = [*map(numbering.place, self.numbers), *((gap.series, gap.sequence) for gap in self.gaps)]
         return max((place[1] for place in places if place and place[0] == series), default=0)
 

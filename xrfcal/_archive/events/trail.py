@@ -42,7 +42,7 @@ _QUANTITY = re.compile(r"temperature|humidity|voltage|frequency|resolution|.*\.(
 
 
 def changes(before: Record, after: Record) -> list[Json]:
-    """Each value that differs. The certificate's own number on the form is no part of the content."""
+    """The values that differ between two records, apart from the certificate's number on the form."""
     old, new = ({name: value for name, value, _ in values_read(record)} for record in (before, after))
     return [
         {"field": name, "before": old.get(name), "after": new.get(name)}
@@ -144,7 +144,7 @@ def exported(archive: Archive, number: str) -> dict[str, bytes]:
 
 
 def export(archive: Archive, number: str, out: Path) -> Path:
-    """A folder for the certificate. Nothing is replaced: if a file there differs, it is `NAME (2)`."""
+    """Write a certificate's files into a folder, and return it. If a file there differs, that is `NAME (2)`."""
     certificate = archive.get(number)
     contents = exported(archive, certificate.number)
     name = safe_name(certificate.number)

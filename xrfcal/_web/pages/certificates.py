@@ -139,7 +139,7 @@ def void() -> ResponseReturnValue:
 
 @pages.get("/verify")
 def verify_form() -> ResponseReturnValue:
-    """With the text of a label's code, it says whether that certificate is valid."""
+    """The page for verifying. Given a label's code, it says whether that certificate is valid."""
     found, latest, findings = None, None, tuple[Finding, ...]()
     lab()
     if typed("code"):

@@ -58,7 +58,7 @@ def browse(purpose: str) -> ResponseReturnValue:
 
 
 def _outside_the_program(folder: Path) -> Path:
-    """An upgrade replaces that."""
+    """The folder, unless it lies within the program's own, which an upgrade replaces."""
     if (program := desktop.program_folder()) and folder.resolve().is_relative_to(program.resolve()):
         raise XrfcalError(error("usage.in-the-program", path=folder))
     return folder
@@ -71,7 +71,7 @@ def _made(folder: Path) -> Path:
 
 
 def _switch(folder: Path) -> ResponseReturnValue:
-    """From the next request on, the workbench serves that folder. Logins and open pages end with the old one."""
+    """Serve another lab's folder from the next request on. Logins and open pages end with the old one."""
     old, folder = state(), folder.resolve()
     if old.is_chosen and old.folder == folder:
         return redirect(url_for("check.home"), 303)
@@ -103,7 +103,7 @@ def open_lab() -> ResponseReturnValue:
 
 @pages.post("/folders/again")
 def try_again() -> ResponseReturnValue:
-    """The remembered folder, which was out of reach."""
+    """Open the remembered folder, which was out of reach."""
     if not exists(state().folder):
         raise XrfcalError(error("settings.no-folder", path=state().folder))
     return _switch(state().folder)
@@ -122,7 +122,7 @@ def backups() -> ResponseReturnValue:
 
 @pages.post("/backup")
 def back_up() -> ResponseReturnValue:
-    """With a new folder or number to keep, if one is given."""
+    """Back up now, after taking a new folder or number to keep if the form gives one."""
     kept = Backups(lab().folder)
     if lab().is_example:
         raise XrfcalError(error("account.no-lab"))

@@ -17,7 +17,7 @@ _BRIEF = 0.7  # seconds; work that is done by then never shows a progress page
 
 
 def start(stage: str, work: Callable[[Job], Show], *inputs: bytes) -> ResponseReturnValue:
-    """Redirects, so that a reload repeats nothing. Each form has a nonce, which is part of the job's key."""
+    """Start background work, and redirect to its page. The same form sent twice joins one job."""
     submitted = repr((request.path, list(request.form.items(multi=True)))).encode()
     key = hashlib.sha256(b"".join((submitted, *inputs))).hexdigest()[:24]
     state().process.jobs.start(key, stage, actor(), work)

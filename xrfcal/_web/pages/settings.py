@@ -55,7 +55,7 @@ def setup() -> ResponseReturnValue:
 
 
 def _groups() -> dict[str, tuple[str, ...]]:
-    """The path of LibreOffice is a program to run, so it is set only at the computer that would run it."""
+    """The settings that the page shows. LibreOffice's path is a program to run, so only the server sets it."""
     return _GROUPS if is_at_the_server() else _GROUPS | {"pdf": _GROUPS["pdf"][:-1]}
 
 

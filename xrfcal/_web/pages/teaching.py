@@ -25,7 +25,7 @@ def _posted(prefix: str) -> dict[str, str]:
 
 
 def _with_changes(corrections: Mapping[str, str]) -> dict[str, str]:
-    """Each place that differs from what the page showed is a correction. A whole column replaces its rows'."""
+    """The corrections, with each place that was changed on the page. A whole column replaces its rows'."""
     shown, changed = _posted("shown:"), dict(corrections)
     for name, place in _posted("place:").items():
         if place != shown.get(name):

@@ -47,7 +47,7 @@ def update() -> ResponseReturnValue:
 
 @pages.post("/templates/<role>/try")
 def try_out(role: str) -> ResponseReturnValue:
-    """With no file, the lab's present template."""
+    """Check and preview an uploaded template, or with no upload the lab's present one."""
     current, upload = lab(), request.files.get("template")
     given = File(one_line(upload.filename), upload.read()) if upload and upload.filename else None
     own = current.template_path(_known(role))
@@ -77,7 +77,7 @@ def _preview(job: Job, role: str, path: Path, findings: tuple[Finding, ...], fie
 
 @pages.post("/templates/<role>/take")
 def take(role: str) -> ResponseReturnValue:
-    """Only the very file that was previewed."""
+    """Install the very template that was previewed."""
     previewed = jobs.own(typed("job")).files
     if "template" not in previewed or previewed["word"].name != f"预览_preview_{_known(role)}.docx":
         abort(404)

@@ -16,7 +16,7 @@ pages = Blueprint("trips", __name__)
 
 
 def _numbers() -> list[str]:
-    """Of certificates, or of the worklist's records that have one."""
+    """The numbers of the selected certificates, or of the selected records that have one."""
     numbers = request.form.getlist("number")
     if "record" in request.form:
         numbers = [each.issued.number for each in selected() if each.issued]

@@ -47,12 +47,12 @@ _SEARCHED = ("record_no", "customer", "model", "serial_no")
 
 
 def filters() -> dict[str, Any]:
-    """They travel from page to page, so that “next” keeps to them."""
+    """The list's filters in this request. They travel from page to page, so that “next” keeps to them."""
     return {name: typed(name) for name in _FILTERS if typed(name)}
 
 
 def _matching(found: Sequence[WorkItem]) -> list[WorkItem]:
-    """By all but the stage, whose counts the page shows."""
+    """The items that meet all filters but the stage, whose counts the page shows."""
 
     def text(each: WorkItem) -> str:
         return code_key(" ".join((each.entry.file, each.entry.uploader, *(getattr(each.header, n) for n in _SEARCHED))))
@@ -146,7 +146,7 @@ def example() -> ResponseReturnValue:
 
 @pages.post("/records/again")
 def again() -> ResponseReturnValue:
-    """After a change of settings or templates."""
+    """Read the selected records again, after a change of settings or templates."""
     with state().service.lock:
         return to_the_list(state().service.read_again([each for each in selected() if each.outdated], lab_config()))
 

@@ -18,7 +18,7 @@ _STARTING = 60  # seconds that another workbench may need before it tells its ad
 
 
 def program_folder() -> Path | None:
-    """Of the Windows build, installed or on a stick."""
+    """The folder of the Windows build, installed or on a stick. None for any other installation."""
     folder = Path(sys.executable).parent.parent
     return folder if (folder / "xrfcal-workbench.exe").exists() else None
 
@@ -29,7 +29,7 @@ def _stick() -> Path | None:
 
 
 def _places() -> list[Path]:
-    """A stick that can't be written to has a file of its own on this computer."""
+    """Where the remembered choices may be kept. A stick that can't be written to uses this computer."""
     return (
         [stick / "start.json", own_folder() / "start-portable.json"]
         if (stick := _stick())
@@ -39,7 +39,7 @@ def _places() -> list[Path]:
 
 @dataclass(frozen=True)
 class Remembered:
-    """A stick carries this itself. A lab on the same stick is found again under any drive letter."""
+    """What the shortcut remembers between runs. A lab on the program's stick is found under any drive letter."""
 
     folder: str = ""
     network: bool = False  # other computers are served too
@@ -53,7 +53,7 @@ class Remembered:
         return cls()
 
     def write(self) -> None:
-        """Where nothing can be written, the shortcut asks each time."""
+        """Save these choices. Where nothing can be written, the shortcut asks each time."""
         for path in _places():
             is_beside = path.parent == _stick() and Path(self.folder).drive == path.drive
             kept = {
@@ -66,7 +66,7 @@ class Remembered:
 
 
 class Claim:
-    """That this process serves a folder."""
+    """A lock that says which process serves a folder, with that process's address."""
 
     def __init__(self, folder: Path | None) -> None:
         name = digest(os.fsencode(os.path.normcase(folder.resolve()) if folder else ""))[:16]
@@ -74,7 +74,7 @@ class Claim:
         self._lock = Lock(self._address.with_suffix(".lock"))
 
     def take(self) -> bool:
-        """False if another has it."""
+        """Take the claim. Returns False if another process has it."""
         with suppress(OSError):
             self._address.parent.mkdir(parents=True, exist_ok=True)
             if not self._lock.take(patience=0.2):
@@ -92,7 +92,7 @@ class Claim:
         return None
 
     def publish(self, address: str) -> None:
-        """With no address, whoever comes next waits for this workbench to end."""
+        """Tell other processes our address. With none, whoever comes next waits for this workbench to end."""
         if self._lock.is_held:
             with suppress(OSError):
                 self._address.write_text(address, encoding="utf-8")

@@ -79,7 +79,7 @@ def _names(certificate: x509.Certificate) -> list[str]:
 
 
 def _still_serves(path: Path, wanted: list[str]) -> bool:
-    """Every browser must accept a new one again, so it is kept as long as it can be."""
+    """Whether our certificate is in date and has all these names. Every browser must accept a new one again."""
     try:
         found = x509.load_pem_x509_certificate(path.read_bytes())
     except (OSError, ValueError):
@@ -97,7 +97,7 @@ def _general_name(name: str) -> x509.GeneralName:
 
 
 def _make(path: Path, names: list[str]) -> None:
-    """It is no authority, so a computer that trusts it trusts nothing else by that."""
+    """Write a self-signed certificate. It is no authority, so trusting it trusts nothing else."""
     key, now = ec.generate_private_key(ec.SECP256R1()), datetime.datetime.now(datetime.UTC)
     subject = x509.Name([x509.NameAttribute(NameOID.COMMON_NAME, f"xrfcal {names[0]}"[:64])])
     made = (

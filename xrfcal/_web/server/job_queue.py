@@ -38,7 +38,7 @@ class Jobs:
         self._jobs: dict[str, Job] = {}
 
     def start(self, key: str, stage: str, owner: str, work: Callable[[Job], Show]) -> None:
-        """The same key again, as from a double click, joins the job that it started. A failed job is tried anew."""
+        """Start a job, unless one has this key already, as after a double click. A failed job is tried anew."""
         with self._lock:
             old = self._jobs.get(key)
             if old is None or (old.future.done() and old.future.exception()):
@@ -58,7 +58,7 @@ class Jobs:
             return [job for job in self._jobs.values() if not job.future.done()]
 
     def close(self) -> None:
-        """Waits for all that were started."""
+        """Take no more jobs, and wait for all that were started."""
         self._worker.shutdown()
 
     def get(self, key: str) -> Job | None:

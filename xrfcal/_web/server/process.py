@@ -26,7 +26,7 @@ class Process:
     stopped: threading.Event = field(default_factory=threading.Event)
 
     def hold(self, *claims: Claim) -> None:
-        """In place of those that it has."""
+        """Release the claims that this process has, and keep these instead."""
         for claim in self.claims:
             claim.release()
         self.claims = list(claims)
@@ -38,7 +38,7 @@ class Process:
             claim.publish(address)
 
     def watch(self, folder: Callable[[], Path | None]) -> None:
-        """Runs in a thread of its own, until the workbench has quit.
+        """Make the automatic backups until the workbench quits, and then shut it down. It has a thread of its own.
 
         People shut Windows down without quitting, so it backs up whenever the lab has changed.
         """

@@ -32,7 +32,7 @@ def written_at(file: Path) -> str:
 
 
 def typed_path(text: str) -> Path:
-    """As Explorer copies one: perhaps in quotes, and with an invisible mark before it."""
+    """The path in a text as Explorer copies it: perhaps in quotes, and with an invisible mark before it."""
     path = Path(visible(text).strip().strip('"“”'))
     if not path.is_absolute() or "\0" in text:
         raise XrfcalError(error("usage.path", path=text))
@@ -45,7 +45,7 @@ def places() -> list[Path]:
 
 
 def listing(wanted: Path | None) -> Listing:
-    """Of the nearest folder that can be read."""
+    """The contents of the wanted folder, or of the nearest one that can be read."""
     roots = places()
     for path in (*((wanted, *wanted.parents) if wanted else ()), *roots):
         with suppress(OSError), os.scandir(path) as found:

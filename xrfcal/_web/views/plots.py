@@ -28,7 +28,7 @@ class Mark(NamedTuple):
 
 @dataclass(frozen=True)
 class Panel:
-    """`limits` are the corners of the band's upper edge, from left to right."""
+    """One panel of a chart. `limits` are the corners of the band's upper edge, from left to right."""
 
     box: tuple[int, int, int, int]  # left, top, width, height
     titles: tuple[str, str, str]  # above, beside and below
@@ -39,7 +39,7 @@ class Panel:
 
     @property
     def frame(self) -> tuple[int, int, int, int]:
-        """Left, top, right, bottom."""
+        """The left, top, right and bottom of the area that is plotted in."""
         left, top, width, height = self.box
         return left + _LEFT, top + _TOP, left + width - _RIGHT, top + height - _BOTTOM
 

@@ -27,7 +27,7 @@ class SheetView:
 
 
 def sheet_view(sheet: Sheet, marked: Iterable[str], *, whole: bool = False) -> SheetView:
-    """Empty rows and columns are left out, unless a finding points there or the `whole` sheet is asked for."""
+    """A sheet as a table. Empty rows and columns are left out, unless marked or the `whole` sheet is wanted."""
     wanted = {position(cell) for cell in marked}
     rows, cols = (_lines(sheet, axis, wanted, whole) for axis in (0, 1))
     covered: set[tuple[int, int]] = set()

@@ -11,14 +11,14 @@ from ..._common.writing import write_copy
 
 
 def refuse_if_copied(number: str, name: str, folders: Iterable[Path]) -> None:
-    """A copy that the archive doesn't know means that the archive was lost, or restored to an older state."""
+    """Raise if a new number's file exists already, which means that the archive was lost or put back."""
     for folder in folders:
         if os.path.exists(folder / name):  # noqa: PTH110 - a folder that can't be read is reported with the copy
             raise XrfcalError(error("number-in-use.copy", number=number, path=folder / name))
 
 
 def write(number: str, files: Mapping[str, File], out: Path) -> tuple[dict[str, Path], list[Finding]]:
-    """After the commit. A copy that fails is only a notice: the archive has the file, and issuing again writes it."""
+    """Write the copies of archived files. A failure is only a notice, since issuing again writes them."""
     paths, remarks = {}, []
     for role, file in files.items():
         try:

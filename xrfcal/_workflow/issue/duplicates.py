@@ -23,7 +23,7 @@ def issued_before(archive: Archive, evaluated: EvaluatedRecord) -> Certificate |
 
 
 def read_differently(archive: Archive, certificate: Certificate, evaluated: EvaluatedRecord) -> Finding | None:
-    """Reading may have got better, or a form been taught, since this very workbook was issued."""
+    """A notice if the workbook reads otherwise than when it was issued, as after teaching or an upgrade."""
     changed = precedents.differences(archive, certificate, evaluated.evaluation.record) if evaluated.evaluation else []
     names = [name.partition(".")[0] for name in changed] + [
         each.code for each in at_level(evaluated.findings, Level.ERROR)

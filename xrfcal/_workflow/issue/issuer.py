@@ -49,7 +49,7 @@ class Archived(NamedTuple):
 def issue_files(
     candidates: Sequence[Candidate], lab: LabFolder, options: Options, *, draft: bool, pace: Pace | None = None
 ) -> Iterator[Outcome]:
-    """The PDFs are made together at the end."""
+    """Issue or draft the records in these files. Their PDFs are made together at the end."""
     pace = pace or Pace()
     method = lab.method(options.rounding, options.rule)
     with Issuer(lab, options) as issuer:
@@ -59,7 +59,7 @@ def issue_files(
 
 
 class Issuer:
-    """For one batch. The archive is opened when first needed."""
+    """Issues the records of one batch. It opens the archive when that is first needed."""
 
     def __init__(self, lab: LabFolder, options: Options) -> None:
         lab.require_identity()
@@ -89,7 +89,7 @@ class Issuer:
         return self._opened
 
     def _refuse_if_lost(self) -> None:
-        """A lab that has lost its archive goes on only from a first number that it has set since."""
+        """Raise if the lab has lost its archive, unless it has set a new first number since."""
         if lost := self._lab.has_lost_its_archive():
             numbering, year = self._lab.settings.numbering, datetime.date.today().year
             self._refuse_if_copied(numbering.number(year, numbering.start(year)))
@@ -128,7 +128,7 @@ class Issuer:
         return replace(occasion, replaces=old.number, amendment_reason=reason, changes=tuple(changes))
 
     def _chosen(self, evaluated: EvaluatedRecord) -> Json:
-        """A reason that a record did not need is not kept for it."""
+        """The options that are stored with a certificate. A reason that its record did not need is left out."""
         chosen = {name: getattr(self.options, name) for name in _CHOICES}
         chosen["accept_deviations"] = self.options.accept_deviations * bool(
             at_level(evaluated.findings, Level.DEVIATION)
@@ -151,11 +151,11 @@ class Issuer:
         return self.copied(replace(evaluated, findings=as_notices(evaluated.findings)), archived)
 
     def choose(self, options: Options) -> None:
-        """For the records that follow."""
+        """Use these options for the records that follow."""
         self.options = self.renderer.options = options.tidied()
 
     def authorize(self) -> Signers | None:
-        """Inside the transaction. Without accounts, the names are the form's and the settings'."""
+        """Log the approval and return who signs, inside the transaction. None in a lab without accounts."""
         if self.options.approve:
             return self.options.approve(self.archive)
         people.refuse_unapproved(self._lab.folder, self.archive)
@@ -171,7 +171,7 @@ class Issuer:
         return Archived(certificate.number, documents, [remark], existing=True)
 
     def add(self, evaluated: EvaluatedRecord, signers: Signers | None, amendment: Amendment | None = None) -> Archived:
-        """Inside a transaction, so that the number, the documents and the event commit together."""
+        """Add a certificate, inside a transaction, so that its number, documents and event commit together."""
         archive, evaluation, today = self.archive, evaluated.require_evaluation(), datetime.date.today()
         self._require_the_date(today, amendment)
         family = archive.family(amendment.old) if amendment else ()

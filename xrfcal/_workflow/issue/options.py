@@ -11,7 +11,7 @@ from ..._documents.signatures import Signers
 
 @dataclass(frozen=True)
 class Options:
-    """None leaves `rounding` and `rule` to lab.toml."""
+    """The choices for issuing. None leaves `rounding` and `rule` to lab.toml."""
 
     rounding: str | None = None
     rule: str | None = None

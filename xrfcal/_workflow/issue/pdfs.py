@@ -33,7 +33,7 @@ def archive_pdfs(
 def with_pdfs(
     outcomes: Sequence[Outcome], archive: Archive, out: Path, converter: Converter, by: str, progress: Progress | None
 ) -> list[Outcome]:
-    """A PDF that fails leaves the certificate as it is; issuing again makes it."""
+    """The outcomes with their PDFs. One that fails leaves its certificate as it is, and issuing again makes it."""
     causes, failures = tuple[Finding, ...](), {}
     try:
         failures = archive_pdfs(archive, [each.number for each in outcomes if each.number], converter, by, progress)

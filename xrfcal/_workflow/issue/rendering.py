@@ -18,7 +18,7 @@ _FILE_NAMES = {"certificate": "{}_证书_certificate.docx", "record": "{}_原始
 
 
 class Renderer:
-    """Prepares the templates once for a batch."""
+    """Fills the certificate and record templates, which it prepares once for a batch."""
 
     def __init__(self, lab: LabFolder, options: Options) -> None:
         self.pair = Pair(lab)
@@ -27,7 +27,7 @@ class Renderer:
         self._drafted: set[str] = set()
 
     def draft(self, evaluated: EvaluatedRecord, occasion: Occasion) -> dict[str, File]:
-        """Marked, with no number. A deviation needs no reason yet: the draft is there to look at it."""
+        """A record's documents, marked as drafts and with no number. A deviation needs no reason yet."""
         stem = safe_name(evaluated.require_evaluation().record.header.record_no)
         names = (f"草稿_draft_{stem}" + (f" ({n})" if n > 1 else "") for n in count(1))
         name = next(name for name in names if name.casefold() not in self._drafted)
@@ -38,7 +38,7 @@ class Renderer:
         return self._documents(evaluated, self._stem(occasion.number), occasion)
 
     def occasion(self, evaluated: EvaluatedRecord) -> Occasion:
-        """That of a first draft."""
+        """The details of a record's first draft, to which issuing adds the number and the date."""
         return Occasion(
             specimen=self._is_specimen,
             conformity=self.options.conformity,
@@ -52,7 +52,7 @@ class Renderer:
         return _FILE_NAMES["certificate"].format(self._stem(number))
 
     def _stem(self, number: str) -> str:
-        """A specimen's files say so, even under a number typed on the form."""
+        """The start of a certificate's file names. A specimen's say so, even under a number typed on the form."""
         return ("SPECIMEN_" if self._is_specimen and not number.startswith("SPECIMEN") else "") + safe_name(number)
 
     def _documents(self, evaluated: EvaluatedRecord, stem: str, occasion: Occasion) -> dict[str, File]:

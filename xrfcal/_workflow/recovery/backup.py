@@ -60,7 +60,7 @@ def extend(lab: LabFolder, target: Path) -> Made:
 
 
 def _bring_up_to_date(copy: Archive, archive: Archive, lab: LabFolder) -> Made:
-    """What is added is verified before it is committed, so a damaged archive never spoils the copy."""
+    """Add what the copy lacks, and verify it before the commit, so that a damaged archive never spoils it."""
     with copy.transaction():
         if not copying.continues(archive, copy):  # it was put back to an older state a moment ago
             raise XrfcalError(error("backup-unsound"))
@@ -79,7 +79,7 @@ def _require_sound(outcome: Verification) -> Verification:
 
 
 def _files_to_enclose(lab: LabFolder, copy: Archive) -> tuple[dict[str, bytes], tuple[Finding, ...]]:
-    """A damaged worklist must not keep the certificates from being saved. It stays as it was last saved."""
+    """The lab's files for a backup, with any notices. A damaged worklist stays as it was last saved."""
 
     def as_last_saved(prefix: str) -> dict[str, bytes]:
         saved = enclosures.read(copy)
@@ -99,7 +99,7 @@ def _files_to_enclose(lab: LabFolder, copy: Archive) -> tuple[dict[str, bytes], 
 
 
 def size_of(lab: LabFolder) -> int:
-    """About how large its backup is."""
+    """The size of the lab's archive, which is about that of its backup."""
     with suppress(OSError):
         return lab.archive_path.stat().st_size
     return 0

@@ -33,7 +33,7 @@ _CHANGING_THE_PLAN = threading.Lock()
 
 @dataclass(frozen=True)
 class Plan:
-    """It is stored by field name. A new field needs a default."""
+    """Where automatic backups go, and how they went. It is stored by field name, so a new field needs a default."""
 
     target: str = ""
     keep: int = 30  # how many days' backups count, before the oldest of `made` goes
@@ -92,7 +92,7 @@ class Backups:
         return ""
 
     def is_due(self) -> bool:
-        """Whenever the lab has changed, and once a day in any case."""
+        """Whether a backup is due: whenever the lab has changed, and once a day in any case."""
         plan = self.plan
         if not plan.target:
             return False
@@ -100,7 +100,7 @@ class Backups:
         return bool(plan.failure) or not is_of_today or plan.newest.get("state") != self.state()
 
     def run(self, *, by_hand: bool = False) -> None:
-        """A failure is kept, for the pages to warn of. `by_hand` reads the copy through, as is done once a day."""
+        """Back up now, and keep any failure for the pages to warn of. `by_hand` also reads the copy through."""
         with _RUNNING:
             try:
                 self._back_up(by_hand)
@@ -137,7 +137,7 @@ class Backups:
             self._remove(old, file)
 
     def _making_room(self, lab: LabFolder, older: pair.Copy, newer: pair.Copy) -> tuple[Path, Made]:
-        """On a full disk our older copies go, one at a time, for as long as one whole backup stays."""
+        """Update the older copy. On a full disk our older files go one by one, while one whole backup stays."""
         while True:
             try:
                 if not older.reaches and disks.free_space(older.path.parent) < size_of(lab):
@@ -163,7 +163,7 @@ class Backups:
         return [each for each in ours if pair.stamp(Path(each["file"])) == each["stamp"]]
 
     def _a_whole_backup(self, lab: LabFolder, newer: pair.Copy) -> Path | None:
-        """The newest one that is sound, and that the archive continues."""
+        """The newest backup that is sound, and that the archive continues."""
         if pair.verified(newer).reaches:
             return newer.path
         with lab.archive() as archive:

@@ -14,7 +14,7 @@ from ..._lab.folder import ARCHIVE, SETTINGS_FILE
 
 
 def find(folder: Path) -> bytes | None:
-    """Our copy; or what the archive has recorded since, without the program that it names: it may be a restored one."""
+    """The last good settings: our copy, or the archive's if newer. Those lose their path to a program."""
     copy, copied = cut_short.last_good(folder), 0.0
     with suppress(XrfcalError, OSError):
         settings.parse(copy)
@@ -28,7 +28,7 @@ def find(folder: Path) -> bytes | None:
 
 
 def go_back(folder: Path) -> None:
-    """The broken file stays beside it. One that has been mended meanwhile is left alone."""
+    """Put the last good settings back, and keep the broken file beside them. A mended one is left alone."""
     path = folder / SETTINGS_FILE
     if exists(path):
         with suppress(XrfcalError):

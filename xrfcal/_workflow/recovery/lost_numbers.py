@@ -21,7 +21,7 @@ _LATER = """
 
 
 def undone(ours: Archive, old: Path, backup: Path | None = None) -> list[Json]:
-    """All is only read. What can't be read, or is another lab's, tells nothing."""
+    """The issues, amendments and voidings that a backup lacks, as far as the old lab and later backups tell."""
     hashes = {each for (each,) in ours.rows("SELECT hash FROM events")}
     found, is_anothers = list[tuple[str, str]](), False
     with suppress(XrfcalError), Archive(old / ARCHIVE) as theirs:
@@ -75,7 +75,7 @@ def _is_kin(theirs: Archive, hashes: set[str]) -> bool:
 
 
 def _lacking(theirs: Archive, ours: Archive, hashes: set[str]) -> Iterator[tuple[str, str]]:
-    """The two may have parted anywhere, and theirs may have been restored itself."""
+    """The kind and number of their events that we lack. They may have parted anywhere, or been restored."""
     if chain.head(theirs) in hashes:
         return
     parted = next((at for at, each in theirs.rows("SELECT id, hash FROM events ORDER BY id") if each not in hashes), 0)

@@ -26,13 +26,13 @@ class Copy:
 
 
 def paths_in(folder: Path, owner: str) -> list[Path]:
-    """`owner` is the computer and the lab's folder, so that a lab that was copied never writes into the original's."""
+    """The pair's two paths. They depend on `owner`, so that a copied lab never writes into the original's."""
     tag = hashlib.sha256(owner.encode(errors="replace")).hexdigest()[:8]
     return [folder / f"xrfcal-{tag}-{letter}.sqlite3" for letter in "AB"]
 
 
 def stamp(file: Path) -> str:
-    """What tells whether a file has changed since."""
+    """A file's size and time, which tell whether it has changed since."""
     with suppress(OSError):
         return f"{file.stat().st_size} {file.stat().st_mtime_ns}"
     return ""
@@ -45,7 +45,7 @@ def older_first(lab: LabFolder, paths: list[Path]) -> list[Copy]:
 
 
 def _looked_at(path: Path, archive: Archive) -> Copy:
-    """A copy that has what the archive lacks may be all that is left of that. It is set aside, and never removed."""
+    """How far a copy reaches. One that has what the archive lacks is set aside, and never removed."""
     if not exists(path):
         return Copy(path, None)
     try:

@@ -39,7 +39,7 @@ class Restored:
 
 
 def restore(file: Path, folder: Path, *, last_number: str | None, old: Path, by: str = "") -> Restored:
-    """`old` is where the lab was. What is left of it tells what the restore undoes; it is only read."""
+    """Make a lab from a backup. `old` is where the lab was, and is only read, to tell what the restore undoes."""
     if not exists(file) or not file.is_file():
         raise XrfcalError(error("unreadable.missing", path=file))
     if last_number is not None and (event := _waiting_in(folder, file)):
@@ -162,7 +162,7 @@ def _clear(folder: Path) -> None:
 
 @contextmanager
 def _naming_a_full_disk(folder: Path, file: Path) -> Iterator[None]:
-    """SQLite names the file that it reads, but only the one that it writes can be on a full disk."""
+    """Blame the folder's disk when it is full. SQLite would name the file that it reads."""
     try:
         with writing(folder):
             yield
@@ -190,12 +190,12 @@ def _files_of(archive: Archive) -> tuple[dict[str, bytes], str, tuple[Finding, .
 
 
 def _belongs(name: str) -> bool:
-    """A backup decides what its files hold, but never where they go."""
+    """Whether a lab may have a file of this name. A backup never decides where its files go."""
     return name in _KNOWN or bool(_A_FORM.fullmatch(name))
 
 
 def _unpack(files: Mapping[str, bytes], archive: Path, folder: Path) -> None:
-    """lab.toml comes last, so that a folder that has it is whole."""
+    """Write the lab's files. lab.toml comes last, so that a folder that has it is whole."""
     everything = {name: bundled(name).read_bytes() for name in _TEMPLATE_FILES} | dict(files)
     for name in (name for name in everything if name != SETTINGS_FILE and _belongs(name)):
         write_new(folder / name, everything[name])

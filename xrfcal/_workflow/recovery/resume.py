@@ -43,7 +43,7 @@ def state_last_number(lab: LabFolder, typed: str, by: str) -> None:
 
 
 def begin_anew(lab: LabFolder, typed: str) -> None:
-    """A new archive for a lab that has lost its own, and has no backup. The accounts went with the old one."""
+    """Make a new archive, without accounts, for a lab that has lost its own and has no backup."""
     if not lab.has_lost_its_archive():
         return
     numbering, copied = lab.settings.numbering, loss.copied_numbers(lab.copies)
@@ -113,7 +113,7 @@ def _highest(numbering: Numbering, numbers: Iterable[str]) -> dict[str, tuple[in
 
 
 def _require_fit(numbering: Numbering, stated: Sequence[str], known: Sequence[str], *, knows_all: bool) -> None:
-    """Numbers of a year to come were issued while the clock was ahead. They bind only their own series."""
+    """Raise unless the stated numbers can be the last. Those of a year to come bind only their own series."""
     this_year, highest = datetime.date.today().year, _highest(numbering, known)
     until_now = set(map(numbering.series, range(2000, this_year + 1)))
     possible = until_now | set(highest)
