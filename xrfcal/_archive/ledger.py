@@ -103,7 +103,7 @@ def file_name() -> str:
 
 def workbook(archive: Archive, rows: Sequence[Json], *, with_due: bool = False) -> bytes:
     """The ledger (台账), headed in both languages."""
-    columns = [*Certificate._fields] + ["due", *_CONTACTS] * with_due + ["material"]
+    columns = [*Certificate._fields, *(["due", *_CONTACTS] if with_due else []), "material"]
     rows = [row | {"material": _materials(archive, row["number"])} for row in rows]
     frame = pd.DataFrame(rows, columns=columns, dtype=object)
     frame = frame.map(lambda value: printable(value) if isinstance(value, str) else None)

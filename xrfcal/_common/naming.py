@@ -1,6 +1,8 @@
 """Names for files, folders and sheets, made from users' text. Windows and Excel accept each, however long."""
 
 import re
+from collections.abc import Iterator
+from itertools import count
 from pathlib import PurePath
 
 from .text import one_line, visible
@@ -30,6 +32,12 @@ def sheet_name(text: str) -> str:
     allowed = re.sub(r"[\[\]:*?/\\']", " ", _NO_CHARACTER.sub("", one_line(text)))
     name = _shortened(allowed, _LONGEST_SHEET_NAME)
     return f"_{name}" if name.casefold() in ("", "history") else name  # Excel keeps that name for itself
+
+
+def numbered(name: str) -> Iterator[str]:
+    """The names to try until one is free: the name itself, then `name (2)`, `name (3)` and so on."""
+    yield name
+    yield from (f"{name} ({n})" for n in count(2))
 
 
 def _shortened(text: str, longest: int) -> str:

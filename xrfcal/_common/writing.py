@@ -1,6 +1,5 @@
 """Write files so that nothing is left half written and nothing of the user's is replaced."""
 
-import itertools
 import os
 import secrets
 import time
@@ -10,6 +9,7 @@ from pathlib import Path
 
 from .._calibration.findings import error
 from .errors import XrfcalError
+from .naming import numbered
 
 _PAUSES = (0.05, 0.1, 0.2, 0.4, 0.8, 0.8)  # seconds
 
@@ -114,7 +114,7 @@ def write_new(path: Path, data: bytes) -> None:
 def write_copy(path: Path, data: bytes) -> Path:
     """Write a copy and return its path. If another file has the name, perhaps signed since, the copy is numbered."""
     with writing(path):
-        names = (path.with_stem(f"{path.stem} ({n})") if n > 1 else path for n in itertools.count(1))
+        names = map(path.with_stem, numbered(path.stem))
         target = next(name for name in names if not name.exists() or name.read_bytes() == data)
         if not target.exists():
             replace_file(target, data)

@@ -120,7 +120,7 @@ def add(folder: Path, name: str, roles: Iterable[str], title: str, password: str
             raise XrfcalError(error("account.exists", name=others[code_key(name)].name))
         if by is None and others:
             raise XrfcalError(error("not-allowed", roles=(Term("duty.admin"),)))
-        person = Person(name, _roles([*roles, *[Role.ADMIN] * (not others)]), one_line(title))
+        person = Person(name, _roles(roles if others else [*roles, Role.ADMIN]), one_line(title))
         _log(archive, "account-added", person, name if by is None else by)
         passwords.keep(folder, code_key(name), hash_)
     return person

@@ -4,7 +4,6 @@ import calendar
 import datetime
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import count
 from typing import NamedTuple
 
 from .._archive.events.chain import File
@@ -12,7 +11,7 @@ from .._archive.store import Archive, Certificate
 from .._calibration.findings import Finding, error
 from .._calibration.traceability import code_key
 from .._common.errors import XrfcalError
-from .._common.naming import safe_name
+from .._common.naming import numbered, safe_name
 from .._documents import delivery
 from .._documents.common import SPECIMEN
 from .._documents.pdf.converter import Converter, Progress, joined
@@ -83,7 +82,7 @@ def _papers(
     """Each customer's papers, the labels of all, and why any customer has none."""
     if not groups:
         return [], b"", []
-    mark = SPECIMEN * lab.is_example
+    mark = SPECIMEN if lab.is_example else ""
     replaced = {each.number: [old.number for old in archive.family(each)[:-1]] for group in groups for each in group}
     labels = [[_label(archive, lab, each, mark) for each in group] for group in groups]
     documents = [delivery.handover(lab.settings.name, group, replaced, mark) for group in groups]
@@ -122,8 +121,8 @@ def _valid(archive: Archive, numbers: Sequence[str]) -> tuple[list[Certificate],
 
 def _folder(customer: str, others: Sequence[Parcel]) -> str:
     """A folder's name for the customer that no other parcel has. Two long names may start alike."""
-    names = (safe_name(customer) + f" ({n})" * (n > 1) for n in count(1))
-    return next(name for name in names if all(name.casefold() != each.folder.casefold() for each in others))
+    taken = {each.folder.casefold() for each in others}
+    return next(name for name in numbered(safe_name(customer)) if name.casefold() not in taken)
 
 
 def _label(archive: Archive, lab: LabFolder, certificate: Certificate, mark: str) -> delivery.Label:

@@ -85,7 +85,7 @@ def raised(
 
 def _named(others: Others) -> dict[str, tuple[str, ...]]:
     """A finding's details that name the other records: `other` for its message, `others` for a confirmation."""
-    more = ("…",) * (len(others) > _MOST_NAMED)
+    more = ("…",) if len(others) > _MOST_NAMED else ()
     return {"other": (*list(others.values())[:_MOST_NAMED], *more), "others": more or tuple(others)}
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from ..._calibration.evaluation import Evaluation
 from ..._calibration.record import Record
-from ..._common.naming import safe_file_name, safe_name
+from ..._common.naming import numbered, safe_file_name, safe_name
 from ..._common.text import visible
 from ..._common.writing import write_copy
 from ..._results.as_json import Json, results_json, values_read
@@ -147,8 +147,7 @@ def export(archive: Archive, number: str, out: Path) -> Path:
     """Write a certificate's files into a folder, and return it. If a file there differs, that is `NAME (2)`."""
     certificate = archive.get(number)
     contents = exported(archive, certificate.number)
-    name = safe_name(certificate.number)
-    folders = (out / (name if n == 1 else f"{name} ({n})") for n in range(1, 10_000))
+    folders = (out / name for name in numbered(safe_name(certificate.number)))
     folder = next(f for f in folders if all(_fits(f / name, data) for name, data in contents.items()))
     for name, data in contents.items():
         write_copy(folder / name, data)

@@ -11,6 +11,7 @@ from flask.typing import ResponseReturnValue
 from ..._archive.events import trail
 from ..._calibration.findings import error
 from ..._common.errors import XrfcalError
+from ..._common.naming import numbered
 from ..._common.writing import exists, writing
 from ..._lab import people
 from ..._lab.folder import enclosing_lab, is_a_lab
@@ -142,9 +143,9 @@ def back_up() -> ResponseReturnValue:
 @pages.get("/restore")
 def ask_restore() -> ResponseReturnValue:
     beside = state().folder.parent if state().is_chosen else folders.places()[0]
-    first = beside / f"{_NEW_FOLDERS['lab']} {datetime.date.today()}"
-    names = (first.with_name(first.name + f" ({n})" * (n > 1)) for n in range(1, 1000))
-    return render_template("restore.html", file=_path("file"), suggested=next(e for e in names if not exists(e)))
+    names = numbered(f"{_NEW_FOLDERS['lab']} {datetime.date.today()}")
+    suggested = next(beside / name for name in names if not exists(beside / name))
+    return render_template("restore.html", file=_path("file"), suggested=suggested)
 
 
 @pages.post("/restore")

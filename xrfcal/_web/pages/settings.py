@@ -66,6 +66,7 @@ def _restored_program() -> str:
 
 
 def _page(values: dict[str, object], materials: list[dict[str, str]], findings: tuple[Finding, ...] = ()) -> str:
+    spare_rows = 0 if findings else max(_SPARE_ROWS, _LEAST_ROWS - len(materials))
     return render_template(
         "settings.html",
         groups=_groups(),
@@ -74,8 +75,7 @@ def _page(values: dict[str, object], materials: list[dict[str, str]], findings: 
         defaults=_DEFAULTS,
         choices={key: list(type(default)) for key, default in _DEFAULTS.items() if isinstance(default, StrEnum)},
         values=values,
-        materials=materials
-        + [dict.fromkeys(MATERIAL_KEYS, "")] * max(_SPARE_ROWS, _LEAST_ROWS - len(materials)) * (not findings),
+        materials=materials + [dict.fromkeys(MATERIAL_KEYS, "")] * spare_rows,
         invalid={finding._details.get("key") for finding in findings},
         findings=findings,
         seen=digest(lab().source or b""),

@@ -138,8 +138,12 @@ def _label(name: str, lang: str) -> str:
     words = say(lang, f"standard.{part}" if owner.startswith("standard") or part == "unit" else f"field.{part}")
     stem = owner.rstrip("0123456789")
     if stem != owner:
-        return f"{say(lang, f'counted.{stem}' + 's' * (stem != 'before'), n=owner.removeprefix(stem))} {words}"
+        return f"{say(lang, f'counted.{_plural(stem)}', n=owner.removeprefix(stem))} {words}"
     return f"{say(lang, f'item.{owner}')} {words}" if part == "unit" else words
+
+
+def _plural(stem: str) -> str:
+    return stem if stem == "before" else f"{stem}s"
 
 
 def _sheet(name: str, lesson: Lesson, levels: dict[str, str], lang: str) -> LessonSheet:
@@ -148,12 +152,13 @@ def _sheet(name: str, lesson: Lesson, levels: dict[str, str], lang: str) -> Less
         owner, _, part = field.rpartition(".")
         stem = owner.rstrip("0123456789")
         kind = "standard" if stem.startswith("standard") else part if part in ("certified", "readings") else "header"
-        column = f"{stem}{'s' * (stem != 'before')}.{'code' if part == 'certificate' else part}"
+        column = f"{_plural(stem)}.{'code' if part == 'certificate' else part}"
         for at, place in enumerate(lesson.places(field) if part not in RESULTS else ()):
             if place.sheet == name and not (place.span and place.span[0] == place.span[1]):
                 is_first = not at and owner in (stem, f"{stem}1")
                 old = marks.get(place.address, Mark("", kind, ""))
-                label = " · ".join(filter(None, (old.label, _label(f"{stem}.{part}".lstrip("."), lang) * is_first)))
+                own = _label(f"{stem}.{part}".lstrip("."), lang) if is_first else ""
+                label = " · ".join(filter(None, (old.label, own)))
                 marks[place.address] = Mark(f"{old.fields} {field} {column}".strip(), kind, label)
     marks |= {place.address: Mark(FREE, FREE, "") for place in lesson.free if place.sheet == name}
     view = sheet_view(lesson.sheets[name], [*marks, *levels], whole=True)

@@ -52,7 +52,7 @@ class Panel:
         reached = [y for edge in self.band for _, y in edge]
         reached += [mark.y + sign * (mark.expanded or 0) for mark in self.marks for sign in (1, -1)]
         room = (max(reached) - min(reached)) * 0.12
-        return min(reached) - room * (not self.from_zero), max(reached) + room
+        return min(reached) if self.from_zero else min(reached) - room, max(reached) + room
 
     @property
     def y_ticks(self) -> Ticks:

@@ -130,9 +130,8 @@ class Issuer:
     def _chosen(self, evaluated: EvaluatedRecord) -> Json:
         """The options that are stored with a certificate. A reason that its record did not need is left out."""
         chosen = {name: getattr(self.options, name) for name in _CHOICES}
-        chosen["accept_deviations"] = self.options.accept_deviations * bool(
-            at_level(evaluated.findings, Level.DEVIATION)
-        )
+        if not at_level(evaluated.findings, Level.DEVIATION):
+            chosen["accept_deviations"] = ""
         return chosen | {"confirm": self.renderer.occasion(evaluated).confirmation}
 
     def issue(self, evaluated: EvaluatedRecord) -> Outcome:

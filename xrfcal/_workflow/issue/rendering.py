@@ -1,12 +1,11 @@
 """A record's two documents, as named files."""
 
-from itertools import count
 from pathlib import Path
 
 from ..._archive.events import chain
 from ..._archive.events.chain import File
 from ..._calibration.findings import doubts
-from ..._common.naming import safe_name
+from ..._common.naming import numbered, safe_name
 from ..._common.text import printable
 from ..._documents.fields import Occasion
 from ..._documents.pair import Pair
@@ -29,8 +28,7 @@ class Renderer:
     def draft(self, evaluated: EvaluatedRecord, occasion: Occasion) -> dict[str, File]:
         """A record's documents, marked as drafts and with no number. A deviation needs no reason yet."""
         stem = safe_name(evaluated.require_evaluation().record.header.record_no)
-        names = (f"草稿_draft_{stem}" + (f" ({n})" if n > 1 else "") for n in count(1))
-        name = next(name for name in names if name.casefold() not in self._drafted)
+        name = next(name for name in numbered(f"草稿_draft_{stem}") if name.casefold() not in self._drafted)
         self._drafted.add(name.casefold())
         return self._documents(evaluated, name, occasion)
 
