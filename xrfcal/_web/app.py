@@ -1,6 +1,8 @@
 """The Flask application, with its headers and its pages for errors."""
 
+import pkgutil
 import secrets
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -19,33 +21,15 @@ from .._documents.symbols import as_mathematics, minus
 from .._results import in_words, notes
 from .._results.as_json import uncertainty_text, values_read
 from .._workflow.review.service import WorklistService
-from . import access
+from . import access, pages
 from .context import State, news, state
-from .pages import (
-    accounts,
-    certificates,
-    computer,
-    instruments,
-    jobs,
-    log,
-    reports,
-    review_steps,
-    settings,
-    teaching,
-    templates,
-    trips,
-    worklist,
-)
+from .pages import settings
 from .views import wording
 
 LARGEST_UPLOAD = 100 * 1024 * 1024
 _POLICY = "default-src 'self'; frame-ancestors 'none'; form-action 'self'; base-uri 'none'"
 # Python takes these from the registry of Windows, where other programs may have made scripts plain text.
 _TYPES = {".js": "text/javascript; charset=utf-8", ".css": "text/css; charset=utf-8", ".svg": "image/svg+xml"}
-_PAGES = (
-    *(worklist, review_steps, teaching, certificates, instruments, trips, reports, jobs),
-    *(settings, templates, accounts, log, computer),
-)
 _A_YEAR = 365 * 24 * 3600
 
 
@@ -81,8 +65,8 @@ def create_app(folder: Path, lang: str, **served: Any) -> Flask:
         uncertainty_text=uncertainty_text,
         version=__version__,
     )
-    for module in _PAGES:
-        app.register_blueprint(module.pages)
+    for module in pkgutil.iter_modules(pages.__path__, f"{pages.__name__}."):
+        app.register_blueprint(import_module(module.name).pages)
     app.before_request(access.guard)
     app.after_request(_headers)
     app.register_error_handler(XrfcalError, _trouble)

@@ -19,7 +19,7 @@ from .._calibration.findings import Finding, error
 from .._common.errors import XrfcalError
 from .._common.naming import safe_file_name
 from .._common.text import one_line
-from .._documents import pair, signatures
+from .._documents import signatures
 from .._lab.folder import LabFolder
 from .._workflow import lab_log
 from .._workflow.review.digests import LabConfig
@@ -142,14 +142,6 @@ def archive() -> Archive:
 
 def typed(name: str) -> str:
     return one_line(request.values.get(name, ""))
-
-
-def unplaced(names: Iterable[str]) -> list[str]:
-    """Those of these fields that the certificate's template lacks. None if the template has a fault."""
-    with suppress(XrfcalError):
-        used = pair.load("certificate", lab().template_path("certificate")).used
-        return [name for name in names if name not in used]
-    return []
 
 
 def uploaded_picture(box: tuple[int, int]) -> bytes:

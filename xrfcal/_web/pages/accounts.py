@@ -15,7 +15,8 @@ from ..._lab import passwords, people
 from ..._lab.folder import ARCHIVE
 from ..._lab.people import Person, Role
 from ..._workflow import lab_log
-from ..context import download, lab, once, state, typed, unplaced, uploaded_picture
+from ..._workflow.lab_settings import fields_without_a_place
+from ..context import download, lab, once, state, typed, uploaded_picture
 
 pages = Blueprint("account", __name__)
 _OWN_PAGE = re.compile(r"/(?![/\\])[!-~\u0080-\uffff]*")
@@ -52,7 +53,9 @@ def log_out() -> ResponseReturnValue:
 
 @pages.get("/me")
 def me() -> ResponseReturnValue:
-    lacking = unplaced(f"{role}_signature" for role in g.person.roles if role != Role.ADMIN)
+    lacking = fields_without_a_place(
+        state().folder, [f"{role}_signature" for role in g.person.roles if role != Role.ADMIN]
+    )
     return render_template("me.html", unplaced=lacking, saved=bool(typed("saved")), https=state().certificate)
 
 
@@ -91,7 +94,8 @@ def https_certificate() -> ResponseReturnValue:
 def accounts() -> ResponseReturnValue:
     with Archive(state().folder / ARCHIVE) as held:
         seen, everyone = journal.last_id(held), list(people.everyone(held).values())
-        about = {"has_seal": bool(people.seal(held)), "saved": bool(typed("saved")), "unplaced": unplaced(["seal"])}
+        about: dict[str, object] = {"has_seal": bool(people.seal(held)), "saved": bool(typed("saved"))}
+    about["unplaced"] = fields_without_a_place(state().folder, ["seal"])
     kept = passwords.hashes(state().folder)
     about["without_password"] = [each.name for key, each in g.roster.items() if key not in kept]
     return render_template("accounts.html", people=everyone, seen=seen, roles=list(Role), **about)

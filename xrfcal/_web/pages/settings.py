@@ -1,30 +1,27 @@
 """Set the lab up, edit its settings or go back to the last good ones, and download the form."""
 
-import difflib
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import fields
 from enum import StrEnum
 from itertools import zip_longest
-from typing import Any
 
 from flask import Blueprint, g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from ..._archive.events.chain import digest
 from ..._archive.events.restores import Restores
-from ..._calibration.findings import Finding, Term, error
-from ..._calibration.rounding import Rounding, plain
+from ..._calibration.findings import Finding, error
+from ..._calibration.rounding import plain
 from ..._calibration.specification import Band
 from ..._common.errors import XrfcalError
-from ..._common.text import decode, one_line, printable
-from ..._common.writing import exists, read_whole
+from ..._common.text import one_line
 from ..._lab.editing import materials_as_typed
-from ..._lab.folder import SETTINGS_FILE, LabFolder
+from ..._lab.folder import LabFolder
 from ..._lab.settings import MATERIAL_KEYS, NEEDED_TO_ISSUE, Settings
-from ..._records.vocabulary import EXTENSIBLE, HEADER
-from ..._workflow import lab_log
+from ..._records.vocabulary import EXTENSIBLE
+from ..._workflow import lab_log, lab_settings
 from ..._workflow.archive_queries import relying_on_withdrawn
 from ..._workflow.recovery import last_good, resume
 from ..context import actor, archive, changing_the_lab, download, is_at_the_server, lab, state, tell, typed
@@ -44,13 +41,7 @@ _SPARE_ROWS, _LEAST_ROWS = 2, 5
 @pages.post("/setup")
 def setup() -> ResponseReturnValue:
     given = {key: typed(key) for key in (*NEEDED_TO_ISSUE, "approver_title", "spec_code")}
-    if empty := [key for key in NEEDED_TO_ISSUE if not given[key]]:
-        raise XrfcalError(*(error("settings.empty", key=key) for key in empty))
-    if lab().is_example:  # else this is the second of two clicks
-        rounding = Rounding.TWO_DIGIT if typed("accredited") == "yes" else Rounding.SPEC
-        LabFolder.create(state().folder, {**given, "rounding": rounding.value, "form_language": "zh"}, strict=True)
-        if specimens := state().service.worklist.entries():
-            state().service.worklist.write(remove=[entry.id for entry in specimens])
+    lab_settings.set_up(lab(), given, is_accredited=typed("accredited") == "yes")
     return redirect(url_for("lab.settings", saved="made"), 303)
 
 
@@ -106,7 +97,7 @@ def save() -> ResponseReturnValue:
     rows = [dict(zip(MATERIAL_KEYS, row, strict=True)) for row in zip_longest(*columns, fillvalue="")]
     removed = set(request.form.getlist("remove", int))
     try:
-        _require_usable(values)
+        lab_settings.require_usable(values, lab().settings)
         with changing_the_lab():
             lab().update(values, [{} if at in removed else row for at, row in enumerate(rows)])
     except XrfcalError as trouble:
@@ -115,19 +106,6 @@ def save() -> ResponseReturnValue:
         sum(bool(m.withdrawn) for m in each.settings.materials) for each in (lab(), LabFolder.open(state().folder))
     ]
     return redirect(url_for("lab.withdrawn" if counts[1] > counts[0] else "lab.settings", saved="saved"), 303)
-
-
-def _require_usable(values: Mapping[str, Any]) -> None:
-    """Slips that lab.toml itself may hold, but that nobody means."""
-    from ..._documents.pdf.libreoffice import find_libreoffice
-
-    program = values.get("libreoffice")
-    if program and program != lab().settings.libreoffice and not find_libreoffice(program):
-        raise XrfcalError(error("no-libreoffice.setting", path=program))
-    for kind, names in values["labels"].items():
-        for name in (name for name in names if kind in HEADER and (kind, name) not in lab().settings.labels):
-            if other := next((each for each in HEADER if each != kind and name in HEADER[each].split()), None):
-                raise XrfcalError(error("settings.label", label=name, field=Term(f"field.{other}")))
 
 
 @pages.get("/materials/withdrawn")
@@ -146,24 +124,13 @@ def last_number() -> ResponseReturnValue:
 
 def remedies(findings: Sequence[Finding]) -> dict[str, object]:
     """What the page of this trouble can offer: the last good settings, or a backup."""
-    codes, folder, changed = {each.code for each in findings}, state().folder, None
-    if "settings" in codes and g.lab is None and (good := last_good.find(folder)):
-        broken = read_whole(folder / SETTINGS_FILE) if exists(folder / SETTINGS_FILE) else b""
-        changed = _changed_lines(broken, good)
-    is_lost = g.is_locked or codes & _LOST or ("settings" in codes and g.lab is None)
-    is_gone = "archive-missing" in codes or any(each._key == "accounts-missing.archive" for each in findings)
-    return {"changed": changed, "is_lost": bool(is_lost), "is_gone": is_gone}
-
-
-def _changed_lines(broken: bytes, good: bytes) -> list[tuple[str, str]]:
-    def lines(source: bytes) -> list[str]:
-        with suppress(UnicodeDecodeError):
-            return [line for line in printable(decode(source)).split("\n") if line.strip()[:1] not in "#"]
-        return []
-
-    now, then = lines(broken), lines(good)
-    steps = difflib.SequenceMatcher(None, now, then, autojunk=False).get_opcodes()
-    return [("\n".join(now[a:b]), "\n".join(then[c:d])) for kind, a, b, c, d in steps if kind != "equal"]
+    codes = {each.code for each in findings}
+    has_no_settings = "settings" in codes and g.lab is None
+    return {
+        "changed": last_good.changed_lines(state().folder) if has_no_settings else None,
+        "is_lost": g.is_locked or has_no_settings or bool(codes & _LOST),
+        "is_gone": "archive-missing" in codes or any(each._key == "accounts-missing.archive" for each in findings),
+    }
 
 
 @pages.post("/settings/last-good")

@@ -16,7 +16,8 @@ from ..._documents.pdf.converter import Converter
 from ..._lab import template_upgrades
 from ..._lab.folder import TEMPLATES
 from ..._sheets import files
-from ..context import changing_the_lab, download, lab, typed, unplaced, uploaded_picture
+from ..._workflow.lab_settings import fields_without_a_place
+from ..context import changing_the_lab, download, lab, state, typed, uploaded_picture
 from ..server.job_queue import Job, Show
 from . import jobs
 
@@ -29,7 +30,8 @@ def _known(name: str) -> str:
 
 @pages.get("/templates")
 def home() -> ResponseReturnValue:
-    return render_template("templates.html", names=TEMPLATES, unplaced=unplaced(["logo"]), saved=bool(typed("saved")))
+    unplaced = fields_without_a_place(state().folder, ["logo"])
+    return render_template("templates.html", names=TEMPLATES, unplaced=unplaced, saved=bool(typed("saved")))
 
 
 @pages.get("/download/templates/<role>")

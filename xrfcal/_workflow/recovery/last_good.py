@@ -1,12 +1,14 @@
 """The last lab.toml that could be read, to go back to when it is broken or gone."""
 
 import datetime
+import difflib
 from contextlib import suppress
 from pathlib import Path
 
 from ..._archive.events import journal
 from ..._archive.store import Archive
 from ..._common.errors import XrfcalError
+from ..._common.text import decode, printable
 from ..._common.writing import exists, read_whole, replace_file, write_copy
 from ..._lab import cut_short, settings
 from ..._lab.editing import edited
@@ -40,3 +42,19 @@ def go_back(folder: Path) -> None:
             write_copy(folder / "lab-broken.toml", read_whole(path))
         cut_short.keep(folder, good)
         replace_file(path, good)
+
+
+def changed_lines(folder: Path) -> list[tuple[str, str]] | None:
+    """The lines that going back would change, as they are now and would be. None if there is nothing to go back to."""
+    if not (good := find(folder)):
+        return None
+    now = _settings_lines(read_whole(folder / SETTINGS_FILE)) if exists(folder / SETTINGS_FILE) else []
+    then = _settings_lines(good)
+    steps = difflib.SequenceMatcher(None, now, then, autojunk=False).get_opcodes()
+    return [("\n".join(now[a:b]), "\n".join(then[c:d])) for kind, a, b, c, d in steps if kind != "equal"]
+
+
+def _settings_lines(source: bytes) -> list[str]:
+    with suppress(UnicodeDecodeError):
+        return [line for line in printable(decode(source)).split("\n") if line.strip()[:1] not in "#"]
+    return []
