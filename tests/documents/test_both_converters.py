@@ -16,7 +16,7 @@ from tests.support.pages import box_of, converter, pictures_of, texts_of
 from tests.support.web import picture
 from xrfcal._documents import signatures
 from xrfcal._documents.fields import Occasion
-from xrfcal._documents.pair import Pair
+from xrfcal._documents.pair import CalibrationTemplates
 from xrfcal._documents.signatures import Signer, Signers
 from xrfcal._documents.wrapping import in_lines_of, width_of
 from xrfcal._lab.folder import LabFolder
@@ -61,11 +61,11 @@ def documents(case):
         occasion = replace(occasion, number="XRF-2026-0001-R1", replaces="XRF-2026-0001", amendment_reason="更正地址")
         occasion = replace(occasion, changes=(change,), conformity=True, deviation_reason="现场条件所限")
     evaluation = xrfcal.evaluate(xrfcal.read(workbook)[0], lab=lab, rule="guarded")
-    return Pair(LabFolder.open(case)).render(evaluation, occasion)
+    return CalibrationTemplates(LabFolder.open(case)).render(evaluation, occasion)
 
 
 def by_each_converter(files):
-    return [converter(name).all_of(files) for name in ("built-in", "libreoffice")]
+    return [converter(name).convert_all(files) for name in ("built-in", "libreoffice")]
 
 
 @pytest.mark.parametrize("case", ["usual", "crowded", "adjusted"])
@@ -119,5 +119,5 @@ def test_a_name_never_breaks_inside_a_companys_form(length, ending):
 @pytest.mark.parametrize("maker", ["built-in", "libreoffice"])
 def test_a_customers_name_that_just_overflows_its_line_keeps_its_ending_whole(lab, poppler, maker):
     (outcome,) = xrfcal.issue(saved("a.xlsx", C3="某" * 24 + "有限公司"))
-    Path("a.pdf").write_bytes(*converter(maker).all_of([outcome.files["certificate"].read_bytes()]))
+    Path("a.pdf").write_bytes(*converter(maker).convert_all([outcome.files["certificate"].read_bytes()]))
     assert any(line.endswith("某有限公司") for line in pdf_lines("a.pdf"))

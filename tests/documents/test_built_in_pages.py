@@ -22,12 +22,14 @@ def by_both(documents):
     """For each document, its pages by the built-in converter and by LibreOffice."""
     files = [saved_bytes(each) for each in documents]
     return list(
-        zip(*(map(pictures_of, converter(name).all_of(files)) for name in ("built-in", "libreoffice")), strict=True)
+        zip(
+            *(map(pictures_of, converter(name).convert_all(files)) for name in ("built-in", "libreoffice")), strict=True
+        )
     )
 
 
 def built_in(document):
-    return pictures_of(*converter("built-in").all_of([saved_bytes(document)]))
+    return pictures_of(*converter("built-in").convert_all([saved_bytes(document)]))
 
 
 def with_border(section, style="single", sides="top left bottom right", space=24, **attributes):

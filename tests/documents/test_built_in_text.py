@@ -17,7 +17,7 @@ NEW_PAGE = "<w:pageBreakBefore/>"
 
 
 def printed(document, maker="built-in"):
-    return texts_of(*converter(maker).all_of([saved_bytes(document)]))
+    return texts_of(*converter(maker).convert_all([saved_bytes(document)]))
 
 
 @pytest.mark.parametrize(

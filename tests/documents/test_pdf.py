@@ -9,7 +9,7 @@ import pytest
 
 import xrfcal
 from tests.support import EXAMPLE, SAMPLES, another, number, pdf_pages, saved
-from xrfcal._documents.pdf import faithful, libreoffice, running
+from xrfcal._documents.pdf import libreoffice, running, text_check
 from xrfcal._documents.pdf.converter import Converter
 
 pytestmark = pytest.mark.usefixtures("lab")
@@ -152,8 +152,8 @@ def word(paragraphs, header="XRF-2026-0007"):
     ],
 )
 def test_any_lost_character_or_figure_is_named(at, printed):
-    (pdf,) = Converter(None).all_of([word([*SAID[:at], printed, *SAID[at + 1 :]])])
-    assert faithful.lost_text(word(SAID), pdf) is not None
+    (pdf,) = Converter(None).convert_all([word([*SAID[:at], printed, *SAID[at + 1 :]])])
+    assert text_check.lost_text(word(SAID), pdf) is not None
 
 
 def test_a_page_number_never_stands_in_for_a_lost_digit(run):
@@ -163,7 +163,7 @@ def test_a_page_number_never_stands_in_for_a_lost_digit(run):
     node = next(each for each in document.element.iter("{*}t") if (each.text or "").startswith("3.1"))
     node.text = node.text[1:]
     document.save(output)
-    assert faithful.lost_text(whole, *Converter(None).all_of([output.getvalue()])).startswith("3.1")
+    assert text_check.lost_text(whole, *Converter(None).convert_all([output.getvalue()])).startswith("3.1")
 
 
 def test_an_equation_that_the_built_in_converter_cannot_draw_is_named():
@@ -179,17 +179,19 @@ def test_an_equation_that_the_built_in_converter_cannot_draw_is_named():
 
 def test_a_sign_from_a_second_font_may_be_drawn_late(soffice):
     said = "It was 36 ℃ ① ≈ here; it may be (15～35) ℃."
-    right, wrong = Converter(libreoffice.find_libreoffice("")).all_of([word([said]), word([said.replace("36", "63")])])
-    assert [faithful.lost_text(word([said]), each) for each in (right, wrong)] == [None, said]
+    right, wrong = Converter(libreoffice.find_libreoffice("")).convert_all(
+        [word([said]), word([said.replace("36", "63")])]
+    )
+    assert [text_check.lost_text(word([said]), each) for each in (right, wrong)] == [None, said]
 
 
 def test_a_lost_header_is_named():
-    (pdf,) = Converter(None).all_of([word(SAID, "XRF-2026-")])
-    assert faithful.lost_text(word(SAID), pdf) == "XRF-2026-0007"
+    (pdf,) = Converter(None).convert_all([word(SAID, "XRF-2026-")])
+    assert text_check.lost_text(word(SAID), pdf) == "XRF-2026-0007"
 
 
 def test_a_paragraph_may_run_over_a_page(poppler):
     Path("long.pdf").write_bytes(
-        *Converter(None).all_of([word(["".join(f"第{n}-{at}句，" for at in range(150)) for n in range(9)])])
+        *Converter(None).convert_all([word(["".join(f"第{n}-{at}句，" for at in range(150)) for n in range(9)])])
     )
     assert len(pdf_pages("long.pdf")) > 2

@@ -56,7 +56,7 @@ def test_the_next_backup_removes_what_a_killed_one_left(run):
 
 
 def test_a_backup_in_progress_is_not_swept_away():
-    with disks.long_scratch_beside(Path("stick/b.sqlite3")) as scratch:
+    with disks.locked_scratch_beside(Path("stick/b.sqlite3")) as scratch:
         scratch.touch()
         disks.sweep(Path("stick"))
         assert scratch.exists()

@@ -199,7 +199,7 @@ def test_a_later_backup_beside_it_is_pointed_out(run):
     assert "a.sqlite3" not in run("restore", "b.sqlite3", "two").out
 
 
-@pytest.mark.parametrize("step", ["_files_of", "_unpack", "renamed"])
+@pytest.mark.parametrize("step", ["_files_of", "_unpack", "rename_over"])
 def test_a_killed_restore_does_not_block_the_next(run, step):
     issue(run, 1)
     run("backup", "b.sqlite3")

@@ -166,7 +166,7 @@ def test_a_trip_of_25_analyzers_for_6_customers(lab, page, soffice):
 def test_a_scanned_label_is_read_from_its_keys_whatever_the_input_method_makes_of_them(lab, run, page):
     run("issue", EXAMPLE)
     with LabFolder.open().archive() as archive:
-        code = handout.code_of(archive, number(1))
+        code = handout.label_code(archive, number(1))
     page.goto("/verify")
     page.fill("[name=code]", "像人发拆了")
     keyboard = page.context.new_cdp_session(page)

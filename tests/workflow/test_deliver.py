@@ -152,7 +152,7 @@ def test_papers_that_cannot_be_made_stop_no_others(run, monkeypatch):
 def test_a_label_survives_an_input_methods_punctuation(run):
     run("issue", saved("typed.xlsx", **another(4), I2="化/26_1.2(a)"))
     with LabFolder.open().archive() as archive:
-        code = handout.code_of(archive, "化/26_1.2(a)")
+        code = handout.label_code(archive, "化/26_1.2(a)")
         changed = code.translate(
             {ord(a): b for a, b in zip(":/_.()", ("：", "、", "——", "。", "（", "）"), strict=True)}
         )

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from tests.support import EXAMPLE, another, saved, word_text
-from xrfcal._common.cache import own_folder
+from xrfcal._common.cache import user_folder
 from xrfcal._documents import pair
 from xrfcal._workflow import parallel
 
@@ -53,7 +53,7 @@ def test_a_kept_template_gives_the_same_document_and_a_damaged_one_is_not_used(r
         pair._prepared.cache_clear()
         return word_text(run("issue", EXAMPLE, "--draft", "--json").json["issued"][0]["files"]["certificate"])
 
-    first, again, kept = drafted(), drafted(), list((own_folder() / "cache").iterdir())
+    first, again, kept = drafted(), drafted(), list((user_folder() / "cache").iterdir())
     assert any("校准".encode() in each.read_bytes() for each in kept)
     for each in kept:
         each.write_bytes(each.read_bytes().replace("校准".encode(), "篡改".encode()))

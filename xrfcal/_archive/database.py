@@ -8,7 +8,7 @@ from typing import Any, Self
 
 from .._calibration.findings import Term, error
 from .._common.errors import XrfcalError
-from .._common.writing import exists, publish, scratch_beside, writing
+from .._common.writing import exists, rename_new, scratch_beside, writing
 from . import fingerprints, schema
 
 _WAIT_SECONDS = 60
@@ -75,7 +75,7 @@ class Database:
             kept = self.path.with_stem(f"{self.path.stem}-version-{self.version}-{head[:8]}")
             with writing(kept), scratch_beside(kept) as scratch, suppress(FileExistsError):
                 self.copy_to(scratch)
-                publish(scratch, kept)
+                rename_new(scratch, kept)
             self.upgrade(len(schema.MIGRATIONS))
 
     def upgrade(self, version: int) -> None:
@@ -196,4 +196,4 @@ def _create(path: Path) -> None:
         with closing(_connect(scratch)) as connection:
             _migrate(connection)
         with suppress(FileExistsError):  # another process was first
-            publish(scratch, path)
+            rename_new(scratch, path)

@@ -59,7 +59,9 @@ def of_workbook(
     archive: Archive, data: bytes, record: Record | None, sheets: Sequence[str], *, alone: bool
 ) -> Certificate | None:
     """The valid certificate that was issued from this very workbook and sheet, however that reads today."""
-    issued = [each for each, role in archive.holding(chain.digest(data)) if role == "workbook"] if data else []
+    issued = (
+        [each for each, file_kind in archive.with_file(chain.digest(data)) if file_kind == "workbook"] if data else []
+    )
     if record is not None:
         issued = [each for each in issued if _stands_there(archive.inputs(each.number).record, record, sheets, alone)]
     valid = [each for each in issued if each.status == Status.VALID]

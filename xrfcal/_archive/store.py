@@ -81,7 +81,7 @@ class Search:
 
 
 @dataclass(frozen=True)
-class Allotted:
+class CertificateNumber:
     """A number, and its place in the lab's sequence if it came from there."""
 
     number: str
@@ -111,7 +111,7 @@ def _condition(search: Search) -> tuple[str, Sequence[object]]:
 
 
 class Archive(Database):
-    def ready_to_write(self, *, quickly: bool = False) -> None:
+    def prepare_to_write(self, *, quickly: bool = False) -> None:
         """Check the archive and migrate it. `quickly` skips the slow check, for a step that spends no number."""
         if not quickly:
             self.check_pages()
@@ -121,7 +121,7 @@ class Archive(Database):
     @contextmanager
     def changing(self, *, quickly: bool = False) -> Iterator[None]:
         """One transaction, on an archive that is fit to be written to."""
-        self.ready_to_write(quickly=quickly)
+        self.prepare_to_write(quickly=quickly)
         with self.transaction():
             yield
 
@@ -167,7 +167,7 @@ class Archive(Database):
     def of_serial(self, serial_no: str) -> list[Certificate]:
         return self._select("serial_key = ?", [code_key(serial_no)])
 
-    def makers_of(self, serial_no: str, but: str) -> list[tuple[str, str]]:
+    def makers_and_models(self, serial_no: str, but: str) -> list[tuple[str, str]]:
         """The makers and models that valid certificates give for a serial number, apart from certificate `but`."""
         where = "serial_key = ? AND status = 'valid' AND number_key != ?"
         sql = f"SELECT DISTINCT manufacturer, model FROM ({_SELECT}) WHERE {where} LIMIT {_MOST_ALIKE}"
@@ -201,13 +201,13 @@ class Archive(Database):
         where, parameters = _condition(search)
         return int(self.value(f"SELECT count(*) FROM ({_SELECT}) WHERE {where}", parameters))
 
-    def holding(self, sha256: str) -> list[tuple[Certificate, str]]:
-        """The certificates that have a file with this content, and that file's role."""
+    def with_file(self, sha256: str) -> list[tuple[Certificate, str]]:
+        """The certificates that have a file with this content, and that file's kind."""
         sql = (
             "SELECT DISTINCT number_key, role FROM files JOIN events ON id = files.event"
             " WHERE sha256 = ? AND number_key IN (SELECT number_key FROM certificates) ORDER BY id"
         )
-        return [(self.get(key), role) for key, role in self.rows(sql, [sha256])]
+        return [(self.get(key), file_kind) for key, file_kind in self.rows(sql, [sha256])]
 
     def family(self, certificate: Certificate) -> list[Certificate]:
         """A certificate with those that it replaces and those that replace it, the oldest first."""
@@ -237,11 +237,11 @@ class Archive(Database):
 
     def files(self, number: str) -> dict[str, StoredFile]:
         """The name and SHA-256 of each of a certificate's files, by file kind."""
-        return {role: file for event in self.events(number) for role, file in event.files.items()}
+        return {file_kind: file for event in self.events(number) for file_kind, file in event.files.items()}
 
-    def has_file(self, number: str, role: str) -> bool:
+    def has_file(self, number: str, file_kind: str) -> bool:
         sql = "SELECT 1 FROM certificates JOIN files USING (event) WHERE number_key = ? AND role = ?"
-        return bool(self.value(sql, [code_key(number), role]))
+        return bool(self.value(sql, [code_key(number), file_kind]))
 
     def read(self, file: Mapping[str, str]) -> File:
         data = self.value("SELECT CAST(data AS BLOB) FROM blobs WHERE sha256 = ?", [file["sha256"]])
@@ -255,29 +255,29 @@ class Archive(Database):
     def results(self, number: str) -> dict[str, Any]:
         return dict(json.loads(self.read(self.files(number)["results"]).data))
 
-    def stored(self, number: str, role: str) -> dict[str, Any]:
+    def stored(self, number: str, file_kind: str) -> dict[str, Any]:
         """A JSON file of a certificate, for a list of many. Like the list, it does not check each one's event."""
         sql = "SELECT name, sha256 FROM certificates JOIN files USING (event) WHERE number_key = ? AND role = ?"
-        for row in self.rows(sql, [code_key(number), role]):
+        for row in self.rows(sql, [code_key(number), file_kind]):
             return dict(json.loads(self.read(dict(row)).data))
         raise self.damaged(Term("cause.entry"), number)
 
     def last_sequence(self, series: str) -> int:
         return int(self.value("SELECT max(sequence) FROM certificates WHERE series = ?", [series]) or 0)
 
-    def next_number(self, numbering: Numbering, year: int) -> Allotted:
+    def next_number(self, numbering: Numbering, year: int) -> CertificateNumber:
         """The year's next free number, inside a transaction. It skips numbers that were typed on forms."""
         series = numbering.series(year)
         last = max(self.last_sequence(series), Restores.of(self).last_sequence(series, numbering))
-        free: Iterator[Allotted] = (
-            Allotted(numbering.number(year, sequence), series, sequence)
+        free: Iterator[CertificateNumber] = (
+            CertificateNumber(numbering.number(year, sequence), series, sequence)
             for sequence in count(max(last + 1, numbering.start(year)))
         )
         return next(allotted for allotted in free if not self.find(allotted.number))
 
     def add(
         self,
-        allotted: Allotted,
+        allotted: CertificateNumber,
         evaluation: Evaluation,
         issued: datetime.date,
         files: Mapping[str, File],
@@ -332,13 +332,13 @@ class Archive(Database):
             chain.append(self, CertificateChange(kind="void", number=number, by=by, account=account, reason=reason), {})
         return self.get(number)
 
-    def attach(self, number: str, role: str, file: File, *, by: str) -> None:
+    def attach(self, number: str, file_kind: str, file: File, *, by: str) -> None:
         """Add a file made after issuing. If another process was first, its file stands."""
         with self.transaction():
-            if role not in self.files(number):
+            if file_kind not in self.files(number):
                 account = True if by and journal.has_accounts(self) else None
                 chain.append(
-                    self, CertificateChange(kind="attach", number=number, by=by, account=account), {role: file}
+                    self, CertificateChange(kind="attach", number=number, by=by, account=account), {file_kind: file}
                 )
 
     def require_valid(self, number: str, *, or_void: bool = False) -> Certificate:

@@ -198,7 +198,7 @@ def _check_tables(archive: Archive, outcome: Verification) -> None:
 
 def _recompute(archive: Archive, body: Json, outcome: Verification) -> None:
     try:
-        values, results = (archive.read(body["files"][role]).data for role in ("values", "results"))
+        values, results = (archive.read(body["files"][file_kind]).data for file_kind in ("values", "results"))
     except XrfcalError:
         return  # the check of the files reports it
     then, now = json.loads(results), results_json(stored_inputs.load_inputs(values).evaluate())

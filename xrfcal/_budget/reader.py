@@ -15,7 +15,7 @@ from .._records.finder.items import Item, by_row, items_of
 from .._records.labels import Label, Vocabulary, squeeze
 from .._sheets import files, values
 from .._sheets.cells import Cell
-from .._sheets.transcript import Transcript, given_twice, quote
+from .._sheets.transcript import CellReader, given_twice, quote
 from . import model, quantities, rows
 from .definition import Definition, Input, Line
 from .tables import TableRow, tables
@@ -29,7 +29,7 @@ _MOST_ROWS = 500
 def read_definition(data: bytes) -> tuple[Definition, tuple[Finding, ...]]:
     """Return the workbook's one budget and its notices. Raises XrfcalError with all findings if one is an error."""
     found = []
-    for transcript in map(Transcript, files.sheets(data)):
+    for transcript in map(CellReader, files.sheets(data)):
         components, lines, outside = tables(by_row(items_of(transcript.sheet, _FIELDS)), transcript)
         if components and not transcript.sheet.hidden:
             found.append((transcript, components, lines, outside))
@@ -90,7 +90,7 @@ def _label_k(item: Item) -> None:
         item.label, item.inline = Label("k"), replace(item.cell, value=stated[1]) if stated[1] else None
 
 
-def _fields(outside: list[list[Item]], transcript: Transcript) -> tuple[dict[str, Any], dict[str, str]]:
+def _fields(outside: list[list[Item]], transcript: CellReader) -> tuple[dict[str, Any], dict[str, str]]:
     fields: dict[str, Any] = {}
     given: dict[str, Cell] = {}
     places: dict[str, str] = {}
@@ -143,12 +143,12 @@ def _by_symbol(table: list[TableRow]) -> list[list[TableRow]]:
     return _grouped(table, starts)
 
 
-def _lines(table: list[TableRow], transcript: Transcript) -> Iterator[tuple[str, Line]]:
+def _lines(table: list[TableRow], transcript: CellReader) -> Iterator[tuple[str, Line]]:
     """Yield each calibration line with the symbol of its input. A line with no symbol serves all inputs."""
     number = partial(quantities.in_unit, unit="")
     for group in _by_symbol(table):
         pairs = []
-        stated = (rows.take(row, "x", quantities.quantity, Transcript(transcript.sheet)) for row in group)
+        stated = (rows.take(row, "x", quantities.quantity, CellReader(transcript.sheet)) for row in group)
         units = [each[1] for each in stated if each]
         # A unit in only some cells marks those that differ from the rest.
         unit = quantities.unit_key(group[0].x_unit) or (units[0] if units and all(units) else "")
@@ -165,7 +165,7 @@ def _lines(table: list[TableRow], transcript: Transcript) -> Iterator[tuple[str,
         yield rows.take(group[0], "symbol", quantities.symbol, transcript) or "", line
 
 
-def _inputs(table: list[TableRow], lines: dict[str, Line], transcript: Transcript) -> Iterator[Input]:
+def _inputs(table: list[TableRow], lines: dict[str, Line], transcript: CellReader) -> Iterator[Input]:
     for group in _by_symbol(table):
         first = group[0]
         if not first.first("symbol"):
@@ -193,7 +193,7 @@ def _inputs(table: list[TableRow], lines: dict[str, Line], transcript: Transcrip
         )
 
 
-def _check_symbols(parsed: model.Model, cell: str, inputs: tuple[Input, ...], transcript: Transcript) -> None:
+def _check_symbols(parsed: model.Model, cell: str, inputs: tuple[Input, ...], transcript: CellReader) -> None:
     """Check that model and inputs have the same symbols. An input left out would silently lose its uncertainty."""
     symbols = [each.symbol for each in inputs]
     transcript.findings += [

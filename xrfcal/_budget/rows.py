@@ -10,7 +10,7 @@ from .._calibration.statistics import RANGE_COEFFICIENT
 from .._records.labels import squeeze
 from .._sheets import values
 from .._sheets.cells import Cell
-from .._sheets.transcript import Transcript, quote
+from .._sheets.transcript import CellReader, quote
 from . import quantities
 from .definition import Component, Line, Method
 from .tables import ANSWER_WORDS, METHOD_WORDS, TableRow
@@ -36,12 +36,12 @@ _LINE_FROM_READINGS = ("readings", "relative")
 COMPONENT_COLUMNS = ("source", "method", "amount", "relative", "k", "averaged", "uses", "dof", "expansion", "readings")
 
 
-def take(row: TableRow, kind: str, parse: Callable[[Cell], T], transcript: Transcript) -> T | None:
+def take(row: TableRow, kind: str, parse: Callable[[Cell], T], transcript: CellReader) -> T | None:
     cell = row.first(kind)
     return transcript.take(cell, parse) if cell else None
 
 
-def series(rows: list[TableRow], kind: str, parse: Callable[[Cell], Decimal], transcript: Transcript) -> list[Decimal]:
+def series(rows: list[TableRow], kind: str, parse: Callable[[Cell], Decimal], transcript: CellReader) -> list[Decimal]:
     """Read the numbers of a column that is several cells wide. One that can't be read gets an error, and is 0."""
     numbers = []
     for row in rows:
@@ -54,7 +54,7 @@ def series(rows: list[TableRow], kind: str, parse: Callable[[Cell], Decimal], tr
 
 
 def component(
-    rows: list[TableRow], unit: str, in_percent: bool, line: Line | None, transcript: Transcript
+    rows: list[TableRow], unit: str, in_percent: bool, line: Line | None, transcript: CellReader
 ) -> Component | None:
     """Read a component from its own row, which is first in `rows`, and any rows that go on with its readings.
 
@@ -110,7 +110,7 @@ def component(
     )
 
 
-def _has_its_columns(rows: list[TableRow], method: Method, transcript: Transcript) -> bool:
+def _has_its_columns(rows: list[TableRow], method: Method, transcript: CellReader) -> bool:
     filled = {
         kind: cells[0] for row in reversed(rows) for kind, cells in row.cells.items() if kind in COMPONENT_COLUMNS
     }

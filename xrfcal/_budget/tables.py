@@ -10,7 +10,7 @@ from .._records.finder.items import Item
 from .._records.labels import Vocabulary, squeeze
 from .._sheets import values
 from .._sheets.cells import Cell, Sheet, address
-from .._sheets.transcript import Transcript, quote
+from .._sheets.transcript import CellReader, quote
 from .vocabulary import ANSWERS, COLUMNS, METHODS
 
 _HEADINGS, METHOD_WORDS, ANSWER_WORDS = Vocabulary(COLUMNS), Vocabulary(METHODS), Vocabulary(ANSWERS)
@@ -47,7 +47,7 @@ class TableRow:
                 yield address(self.row, col)
 
 
-def tables(rows: list[list[Item]], transcript: Transcript) -> tuple[list[TableRow], list[TableRow], list[list[Item]]]:
+def tables(rows: list[list[Item]], transcript: CellReader) -> tuple[list[TableRow], list[TableRow], list[list[Item]]]:
     """Return the rows of components, the rows of calibration lines, and the rows outside any table."""
     components: list[TableRow] = []
     lines: list[TableRow] = []
@@ -96,7 +96,7 @@ def _heading(cells: list[Cell]) -> tuple[dict[int, str], str] | None:
     return (kinds, x_unit) if {"symbol", "method"} <= present or heads_a_line else None
 
 
-def _report_unread(found: dict[str, list[Cell]], named: set[int], transcript: Transcript) -> None:
+def _report_unread(found: dict[str, list[Cell]], named: set[int], transcript: CellReader) -> None:
     """Report unread cells once a column. Words under an unknown heading are a remark; the rest may alter the result."""
     for kind, cells in found.items():
         if kind in (*_SERIES, "ignored"):

@@ -41,7 +41,7 @@ def restore(screen: Screen, old: Path | None, file: Path, folder: Path, last_num
     from .._workflow.recovery import restore as restoring
 
     restored = restoring.restore(file, folder, last_number=last_number, old=chosen_folder(old))
-    event = trail.told(restored.event)
+    event = trail.event_json(restored.event)
     screen.line((screen.say("text.restored", path=folder.resolve(), n=restored.certificates), "bold"))
     for line in (in_words.event_text(event, screen.lang), *in_words.reasons(event, screen.lang)):
         screen.line(line)

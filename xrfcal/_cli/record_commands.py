@@ -14,7 +14,13 @@ from .._common.errors import XrfcalError
 from .._lab.folder import LabFolder
 from .._results.as_json import Json, findings_json, values_read
 from .._sheets.files import Candidate, candidates, load
-from .._workflow.evaluate_records import Pace, evaluate_against_archive, evaluate_files, evaluated_json, exit_status
+from .._workflow.evaluate_records import (
+    Parallelism,
+    evaluate_against_archive,
+    evaluate_files,
+    evaluated_json,
+    exit_status,
+)
 from .._workflow.issue.outcome import Outcome
 from .._workflow.parallel import cores
 from .frame import PATH, TEXT, Action, command, method_options
@@ -40,7 +46,7 @@ def check(
 ) -> int:
     files = candidates(paths)
     with screen.progress(len(files) >= LONG_BATCH) as advance:
-        records = evaluate_against_archive(files, lab, lab.method(rounding, rule), Pace(cores(), advance))
+        records = evaluate_against_archive(files, lab, lab.method(rounding, rule), Parallelism(cores(), advance))
         single, found = _peek_is_single(records)
     entries, statuses, doubted = [], Counter[int](), 0
     for evaluated in found:
@@ -127,7 +133,7 @@ def issue(screen: Screen, lab: LabFolder, paths: tuple[str, ...], draft: bool, *
 
     found = candidates(paths)
     with screen.progress(len(found) >= LONG_BATCH) as advance:
-        outcomes = issue_files(found, lab, Options(**chosen), draft=draft, pace=Pace(cores(), advance))
+        outcomes = issue_files(found, lab, Options(**chosen), draft=draft, pace=Parallelism(cores(), advance))
         return _report_outcomes(screen, lab, outcomes)
 
 

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 import click
 
 from .._calibration.findings import error
-from .._common.cache import own_folder
+from .._common.cache import user_folder
 from .._common.errors import XrfcalError
 from .._lab.folder import chosen_folder, enclosing_lab
 from .frame import TEXT, command
@@ -44,9 +44,9 @@ def serve(screen: Screen, given: Path | None, host: str | None, port: int | None
 @click.option("--no-browser", is_flag=True)
 def start(screen: Screen, given: Path | None, no_browser: bool) -> int:
     from .._lab import people
-    from .._web.server.desktop import Remembered
+    from .._web.server.desktop import ShortcutMemory
 
-    remembered = Remembered.read()
+    remembered = ShortcutMemory.read()
     folder = given or Path(remembered.folder)
     is_chosen = bool(given or remembered.folder) and _is_there(folder)
     host = None
@@ -82,7 +82,7 @@ def _serve(screen: Screen, folder: Path, host: str | None, port: int | None, no_
 
 def without_a_console(main: Callable[[], None]) -> None:
     """Run `main` under pythonw, with its output in a log. Trouble that ends the program is shown in a box."""
-    log = own_folder() / "xrfcal.log"
+    log = user_folder() / "xrfcal.log"
     sys.stdout = sys.stderr = io.StringIO()
     with suppress(OSError):
         log.parent.mkdir(parents=True, exist_ok=True)

@@ -14,7 +14,7 @@ from typing import Any
 _MOST_FILES = 64
 
 
-def own_folder() -> Path:
+def user_folder() -> Path:
     import click
 
     return Path(click.get_app_dir("xrfcal", roaming=False))
@@ -28,7 +28,7 @@ class CacheEntry:
             code = sorted((each.name, each.stat().st_size, each.stat().st_mtime_ns) for each in found if each.is_file())
         parts = (repr((sys.version, str(package), code)).encode(errors="replace"), *inputs)
         self._key = hashlib.sha256(b"".join(hashlib.sha256(part).digest() for part in parts)).digest()
-        self._path = own_folder() / "cache" / self._key.hex()[:32]
+        self._path = user_folder() / "cache" / self._key.hex()[:32]
 
     def _checksum(self, content: bytes) -> bytes:
         return hashlib.sha256(self._key + content).digest()

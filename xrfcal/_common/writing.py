@@ -62,14 +62,14 @@ def scratch_beside(path: Path) -> Iterator[Path]:
             _with_retries(scratch.unlink)
 
 
-def synced(path: Path) -> Path:
+def flush_to_disk(path: Path) -> Path:
     """Flush the file to the disk itself, as before a USB stick is pulled out, and return its path."""
     with path.open("rb+") as file:
         os.fsync(file.fileno())
     return path
 
 
-def publish(scratch: Path, path: Path) -> None:
+def rename_new(scratch: Path, path: Path) -> None:
     """Give a finished file its name. Raises FileExistsError rather than replace one."""
     try:
         os.link(scratch, path)
@@ -81,7 +81,7 @@ def publish(scratch: Path, path: Path) -> None:
         _with_retries(lambda: scratch.rename(path))
 
 
-def renamed(scratch: Path, path: Path) -> None:
+def rename_over(scratch: Path, path: Path) -> None:
     """Rename a finished file to `path`, replacing any file of that name."""
     _with_retries(lambda: scratch.replace(path))
 
@@ -99,7 +99,7 @@ def _with_retries(action: Callable[[], object]) -> None:
 def replace_file(path: Path, data: bytes) -> None:
     with writing(path), scratch_beside(path) as scratch:
         scratch.write_bytes(data)
-        renamed(scratch, path)
+        rename_over(scratch, path)
 
 
 def write_new(path: Path, data: bytes) -> None:
@@ -108,7 +108,7 @@ def write_new(path: Path, data: bytes) -> None:
             raise XrfcalError(error("file-exists", path=path))
         with scratch_beside(path) as scratch:
             scratch.write_bytes(data)
-            publish(scratch, path)
+            rename_new(scratch, path)
 
 
 def write_copy(path: Path, data: bytes) -> Path:

@@ -15,7 +15,7 @@ from .common import Words
 from .fields import CertificateFields, Occasion, certificate_fields
 from .word import Template
 
-ROLES = ("certificate", "record")
+DOCUMENT_KINDS = ("certificate", "record")
 # The fields that clause 6 can't do without.
 _CLAUSE_6 = (
     "lab", "place", "customer", "customer_address", "instrument", "serial_no", "date", "basis", "standards",
@@ -40,7 +40,9 @@ def _fitted_logo(picture: bytes) -> bytes:
     return signatures.prepared_logo(io.BytesIO(picture))
 
 
-@lru_cache(maxsize=len(ROLES))  # preparing takes far longer than filling, and the workbench does it for each approval
+@lru_cache(
+    maxsize=len(DOCUMENT_KINDS)
+)  # preparing takes far longer than filling, and the workbench does it for each approval
 def _cached_template(file_kind: str, path: Path, data: bytes) -> Template:
     template = Template(path, CertificateFields, data=data, numbers_its_pages=file_kind == "certificate")
     if file_kind == "certificate" and "number" not in template.used:
@@ -54,10 +56,10 @@ def omissions(template: Template) -> list[Finding]:
     return [notice("template-omits", template=template.path, names=", ".join(missing))] if missing else []
 
 
-class Pair:
+class CalibrationTemplates:
     def __init__(self, lab: LabFolder) -> None:
         self._settings, self.logo = lab.settings, logo_of(lab)
-        self.templates = {file_kind: load(file_kind, lab.template_path(file_kind)) for file_kind in ROLES}
+        self.templates = {file_kind: load(file_kind, lab.template_path(file_kind)) for file_kind in DOCUMENT_KINDS}
         self._omissions = omissions(self.templates["certificate"])
 
     def remarks(self, evaluation: Evaluation, occasion: Occasion) -> list[Finding]:
@@ -74,7 +76,7 @@ class Pair:
 
     def render(self, evaluation: Evaluation, occasion: Occasion) -> dict[str, bytes]:
         fields = certificate_fields(evaluation, self._settings, replace(occasion, logo=self.logo))
-        certificate, record = (self.templates[file_kind] for file_kind in ROLES)
+        certificate, record = (self.templates[file_kind] for file_kind in DOCUMENT_KINDS)
         # What the technician asked for, or must disclose, may not vanish in a template that has no place for it.
         needed = [(certificate, name) for name in _MUST_BE_STATED if getattr(fields, name)]
         if fields.conformity:

@@ -19,7 +19,7 @@ from .._common.bundled import EXAMPLE_RECORD, bundled
 from .._common.errors import XrfcalError
 from .._common.messages import LANGUAGES
 from .._common.writing import exists, read_whole, replace_file, write_copy, write_new, writing
-from . import cut_short, loss, passwords
+from . import archive_marker, cut_short, passwords
 from .settings import NEEDED_TO_ISSUE, STRICT, FormLanguage, Settings, parse
 
 if TYPE_CHECKING:
@@ -47,7 +47,7 @@ def chosen_folder(given: str | os.PathLike[str] | None) -> Path:
 
 
 def is_a_lab(folder: Path) -> bool:
-    return any(os.path.lexists(folder / name) for name in (SETTINGS_FILE, ARCHIVE, loss.MARK))
+    return any(os.path.lexists(folder / name) for name in (SETTINGS_FILE, ARCHIVE, archive_marker.MARK))
 
 
 def enclosing_lab(folder: Path) -> Path | None:
@@ -83,12 +83,12 @@ class LabFolder:
                 source = path.read_bytes()
                 if cut_short.is_cut_short(source, root, root / ARCHIVE):
                     raise XrfcalError(error("settings.cut-short", path=path, copy=root / cut_short.COPY))
-                return cls(root, parse(source), source, forms, passwords.are_kept(root))
+                return cls(root, parse(source), source, forms, passwords.file_exists(root))
         except OSError as trouble:
             raise XrfcalError(error("unreadable.denied", path=trouble.filename or path, cause=trouble)) from trouble
         if (root / f"{SETTINGS_FILE}.txt").exists():
             raise XrfcalError(error("settings.txt", path=root / f"{SETTINGS_FILE}.txt"))
-        if exists(root / ARCHIVE) or exists(root / loss.MARK):
+        if exists(root / ARCHIVE) or exists(root / archive_marker.MARK):
             raise XrfcalError(error("settings.missing", path=path))
         return cls(root, _EXAMPLE, None, forms)
 
@@ -131,16 +131,16 @@ class LabFolder:
         archive = Archive(self.archive_path)
         try:
             if not self.is_example and not journal.last_id(archive):
-                if loss.copied_numbers(self.copies):
+                if archive_marker.copied_numbers(self.copies):
                     raise XrfcalError(error("archive-missing.copies", path=self.archive_path))
-                if not archive.exists and loss.marked_start(self.folder) is not None:
+                if not archive.exists and archive_marker.marked_start(self.folder) is not None:
                     raise XrfcalError(error("archive-missing.lost", path=self.archive_path))
         except XrfcalError:
             archive.close()
             raise
         return archive
 
-    def has_lost_its_archive(self) -> Finding | None:
+    def lost_archive_finding(self) -> Finding | None:
         try:
             self.archive().close()
         except XrfcalError as trouble:
@@ -185,7 +185,7 @@ class LabFolder:
             with writing(self.folder / LOGO):
                 (self.folder / LOGO).unlink(missing_ok=True)
 
-    def take_template(self, name: str, data: bytes) -> None:
+    def install_template(self, name: str, data: bytes) -> None:
         """Install a template. The present one stays beside it, under a dated name."""
         path = self.folder / "templates" / f"{name}.docx"
         if exists(path) and read_whole(path) != data:

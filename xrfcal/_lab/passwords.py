@@ -7,21 +7,21 @@ from pathlib import Path
 
 from .._calibration.findings import error
 from .._common.errors import XrfcalError
-from .._common.writing import renamed, scratch_beside, synced, writing
+from .._common.writing import flush_to_disk, rename_over, scratch_beside, writing
 
 FILE = "passwords.json"
 SHORTEST, LONGEST = 8, 200
 
 
-def are_kept(folder: Path) -> bool:
+def file_exists(folder: Path) -> bool:
     return os.path.lexists(folder / FILE)
 
 
 def set_aside(folder: Path) -> None:
     """Rename the file of passwords out of the way, for a lab whose accounts are lost for good."""
     with writing(folder / FILE):
-        if are_kept(folder):
-            renamed(folder / FILE, folder / "passwords-lost.json")
+        if file_exists(folder):
+            rename_over(folder / FILE, folder / "passwords-lost.json")
 
 
 def hashes(folder: Path) -> dict[str, str]:
@@ -49,7 +49,7 @@ def keep(folder: Path, key: str, hash_: str) -> None:
     with writing(path), scratch_beside(path) as scratch:
         scratch.touch(0o600)
         scratch.write_bytes(text.encode())
-        renamed(synced(scratch), path)
+        rename_over(flush_to_disk(scratch), path)
 
 
 def is_right(folder: Path, key: str, password: str) -> bool:

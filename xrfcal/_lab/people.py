@@ -15,7 +15,7 @@ from .._calibration.traceability import code_key
 from .._common.errors import XrfcalError
 from .._common.text import one_line, visible
 from .._common.writing import exists
-from . import loss, passwords
+from . import archive_marker, passwords
 from .folder import ARCHIVE, LabFolder
 
 _LONGEST_NAME = 40
@@ -59,13 +59,13 @@ def roster(folder: Path) -> dict[str, Person]:
         found = everyone(archive)
     if found and not passwords.hashes(folder):
         raise XrfcalError(error("accounts-missing", path=folder / passwords.FILE))
-    if not found and passwords.are_kept(folder):
+    if not found and passwords.file_exists(folder):
         raise XrfcalError(error("accounts-missing.archive", path=folder / ARCHIVE))
     return found
 
 
 def refuse_unapproved(folder: Path, archive: Archive) -> None:
-    if passwords.are_kept(folder) or journal.has_accounts(archive):
+    if passwords.file_exists(folder) or journal.has_accounts(archive):
         raise XrfcalError(error("approval-required"))
 
 
@@ -80,11 +80,11 @@ def require(archive: Archive, name: str, *roles: str) -> Person:
 @contextmanager
 def _changing(folder: Path) -> Iterator[Archive]:
     lab = None if exists(folder / ARCHIVE) else LabFolder.open(folder)
-    if lab and (lost := lab.has_lost_its_archive()):
+    if lab and (lost := lab.lost_archive_finding()):
         raise XrfcalError(lost)
     with Archive(folder / ARCHIVE, create=True) as archive, archive.changing():
         if lab:
-            loss.mark(folder, lab.settings.first_number)
+            archive_marker.mark(folder, lab.settings.first_number)
         yield archive
 
 

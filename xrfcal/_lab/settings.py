@@ -195,7 +195,7 @@ def _materials(entries: object) -> tuple[Standard, ...]:
     from .._records import materials as rows
     from .._sheets import dates
     from .._sheets.cells import Cell, Sheet
-    from .._sheets.transcript import Transcript
+    from .._sheets.transcript import CellReader
 
     if not isinstance(entries, list) or not all(isinstance(entry, dict) for entry in entries):
         raise XrfcalError(_invalid("materials", "…", "[[materials]]"))
@@ -205,9 +205,9 @@ def _materials(entries: object) -> tuple[Standard, ...]:
         findings += _unknown_keys(entry, MATERIAL_KEYS, within)
         typed = {key: plain(v) if isinstance(v, Decimal) else str(v).strip() for key, v in entry.items()}
         cells = {column: Cell(1, 1, typed[key]) for key, column in MATERIAL_KEYS.items() if column and typed.get(key)}
-        material = rows.parse(cells, {}, Transcript(Sheet("")))
+        material = rows.parse(cells, {}, CellReader(Sheet("")))
         if typed.get("withdrawn"):
-            withdrawn = Transcript(Sheet("")).take(Cell(1, 1, typed["withdrawn"]), dates.date)
+            withdrawn = CellReader(Sheet("")).take(Cell(1, 1, typed["withdrawn"]), dates.date)
             material = replace(material, withdrawn=withdrawn)
         understood = {
             "withdrawn": material.withdrawn or not typed.get("withdrawn"),

@@ -46,7 +46,7 @@ _STANDARD_COLUMNS = {
 }
 
 
-Planned = Decimal | str | None  # the certified value that a series will be measured on, if it is known
+PlannedValue = Decimal | str | None  # the certified value that a series will be measured on, if it is known
 
 
 @dataclass(frozen=True)
@@ -55,9 +55,9 @@ class Prefill:
 
     name: str = "原始记录"
     header: Mapping[str, object] = field(default_factory=dict)
-    points: Sequence[Planned] = ()
-    spreads: Mapping[str, Planned] = field(default_factory=dict)  # of the repeatability and the blank
-    is_of_a_trip: bool = False
+    points: Sequence[PlannedValue] = ()
+    spreads: Mapping[str, PlannedValue] = field(default_factory=dict)  # of the repeatability and the blank
+    is_for_trip: bool = False
 
 
 def workbook(sheets: Sequence[Prefill], materials: Sequence[Standard], basis: str, languages: Sequence[str]) -> bytes:
@@ -99,7 +99,7 @@ class _Sheet:
         form.box(_area("C:M", row), None, OPTIONAL, TEXT)
         form.height(row, 28)
         keys = ["form.instructions", "form.preview"]
-        if self.prefill.is_of_a_trip:
+        if self.prefill.is_for_trip:
             keys.append("form.trip")
         notes = (" ".join(say(lang, key) for key in keys) for lang in form.languages)
         form.text(_area("A:M", row + 1), "\n".join(notes), size=8, align="left")

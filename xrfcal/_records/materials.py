@@ -12,7 +12,7 @@ from .._calibration.record import Span, Standard
 from .._calibration.rounding import places_of
 from .._sheets import dates, values
 from .._sheets.cells import Cell
-from .._sheets.transcript import Transcript, quote
+from .._sheets.transcript import CellReader, quote
 
 Cells = Mapping[str, Cell]
 Notes = Mapping[str, str]  # what each column's heading says, such as a unit
@@ -25,7 +25,7 @@ _LOT_IN_CODE = re.compile(r"[ ,;/(]*(?:批号|批次号?|lot\b(?: ?no\.?)?) ?:? 
 _ANY_CONTENT = Span(Decimal(0), Decimal(1000))
 
 
-def parse(cells: Cells, notes: Notes, transcript: Transcript, *, apparatus: bool = False) -> Standard:
+def parse(cells: Cells, notes: Notes, transcript: CellReader, *, apparatus: bool = False) -> Standard:
     """Read one standard. Findings stay with it, since they matter only if the calibration relies on it."""
     text = {
         kind: transcript.take(cell, values.code if kind in _CODES else values.text) or ""
@@ -88,7 +88,7 @@ def _is_gbw(code: str) -> bool:
     return bool(GBW.search(values.fold(code)))
 
 
-def _with_uncertainty(standard: Standard, cells: Cells, notes: Notes, transcript: Transcript) -> Standard:
+def _with_uncertainty(standard: Standard, cells: Cells, notes: Notes, transcript: CellReader) -> Standard:
     cell = cells.get("uncertainty")
     stated = transcript.take(cell, partial(_uncertainty, cells=cells, notes=notes)) if cell else None
     if cell and standard.certified and standard.expanded and not _agree(standard, stated, cell):

@@ -11,7 +11,7 @@ from .._calibration.record import Certified, Reading, Series, Standard, TypedRes
 from .._calibration.rounding import places_of, plain, trimmed
 from .._sheets import values
 from .._sheets.cells import Cell, joined
-from .._sheets.transcript import Transcript, given_twice, quote
+from .._sheets.transcript import CellReader, given_twice, quote
 from . import materials
 from .layout import Slot
 from .source import LayoutReader
@@ -94,7 +94,7 @@ class _SeriesReader:
         unit = slot.note or ("μg/kg" if self._unit else "")
         notes = {"range": unit, "uncertainty": self._slots("uncertainty")[0].note if cell else ""}
         cells = {"range": certified, "uncertainty": cell} if cell else {"range": certified}
-        material = materials.parse(cells, notes, Transcript(self._source.sheet))
+        material = materials.parse(cells, notes, CellReader(self._source.sheet))
         return replace(material, cells={"uncertainty": (cell or certified).address})
 
     def _take(self, slot: Slot, cell: Cell) -> Iterator[Reading]:

@@ -6,11 +6,11 @@ from dataclasses import replace
 from .._calibration.findings import doubt
 from .._sheets import formulas, values
 from .._sheets.cells import Cell, ErrorValue, Sheet
-from .._sheets.transcript import Transcript, quote
+from .._sheets.transcript import CellReader, quote
 from .layout import Layout, Place, Slot
 
 
-class LayoutReader(Transcript):
+class LayoutReader(CellReader):
     """A reader of a layout's cells. A cell that is not on the record's first sheet has its sheet in its address."""
 
     def __init__(self, layout: Layout, sheets: Mapping[str, Sheet]) -> None:

@@ -8,7 +8,7 @@ from .._calibration.findings import error
 from .._calibration.record import Standard
 from .._sheets import values
 from .._sheets.cells import Cell, joined
-from .._sheets.transcript import Transcript, quote
+from .._sheets.transcript import CellReader, quote
 from . import materials
 from .layout import STANDARD_PARTS, STANDARD_SET, Slot
 from .materials import Cells
@@ -73,7 +73,7 @@ def _row(
         source.findings.append(error("ambiguous.stacked", trouble.cell.address, text=quote(trouble.cell), n=trouble.n))
         stacked = [cells]
     for each in stacked:
-        standard = materials.parse(_split_shared_cells(each), notes, Transcript(source.sheet), apparatus=apparatus)
+        standard = materials.parse(_split_shared_cells(each), notes, CellReader(source.sheet), apparatus=apparatus)
         columns = ("code", "certificate", "serial")
         holding = (part for part in columns if part in each and standard.code and standard.code in each[part].text)
         code = next(holding, next((part for part in columns if part in places), None))

@@ -21,7 +21,7 @@ def given_twice(name: str, first: Cell, second: Cell) -> Finding:
     return error("ambiguous.twice", second.address, field=Term(name), **details)
 
 
-class Transcript:
+class CellReader:
     """A reader of one sheet's cells, which collects a finding for each cell that it can't read."""
 
     def __init__(self, sheet: Sheet) -> None:

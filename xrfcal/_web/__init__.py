@@ -12,7 +12,7 @@ from .._lab import people
 from .app import create_app
 from .context import LOOPBACK, TlsCertificate
 from .server import network
-from .server.desktop import Claim
+from .server.desktop import FolderLock
 from .server.process import Process
 
 _SWITCH = 0.0005  # seconds
@@ -34,7 +34,7 @@ def serve(
     """
     if host not in (None, LOOPBACK) and not people.roster(folder):
         raise XrfcalError(error("accounts-required"))
-    claim = Claim(folder if is_chosen else None)
+    claim = FolderLock(folder if is_chosen else None)
     if port is not None or (host is not None and not by_shortcut):
         claim.take()
     elif running := claim.take_or_find():

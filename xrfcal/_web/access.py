@@ -138,7 +138,7 @@ def can(endpoint: str) -> bool:
         return False
     if g.is_locked or not state().is_chosen:
         # Whoever started it may restore elsewhere, unless the lab is known to have accounts and was served by command.
-        is_theirs = state().process.by_shortcut or not (state().needs_accounts or passwords.are_kept(state().folder))
+        is_theirs = state().process.by_shortcut or not (state().needs_accounts or passwords.file_exists(state().folder))
         return is_theirs and is_at_the_server() and bool(_RESCUE.match(endpoint))
     if g.roster:
         return bool(g.person and g.person.may(*ROLES.get(endpoint, ())))

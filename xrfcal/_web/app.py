@@ -13,7 +13,7 @@ from werkzeug.exceptions import HTTPException
 
 from .._archive.events.chain import digest
 from .._calibration.findings import doubt_keys, error, place_of
-from .._common.cache import own_folder
+from .._common.cache import user_folder
 from .._common.errors import XrfcalError
 from .._common.messages import LANGUAGES, say
 from .._common.version import __version__
@@ -94,7 +94,7 @@ def _trouble(trouble: XrfcalError, status: int = 400) -> ResponseReturnValue:
 def _http_trouble(trouble: HTTPException) -> ResponseReturnValue:
     findings = {
         413: error("too-large.upload", limit=LARGEST_UPLOAD // 2**20),
-        500: error("request-refused.fault", path=own_folder()),
+        500: error("request-refused.fault", path=user_folder()),
     }
     status = trouble.code or 500
     while status == 413 and request.environ["wsgi.input"].read(2**20):

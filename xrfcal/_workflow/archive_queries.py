@@ -40,7 +40,7 @@ def verify_lab(
     lab: LabFolder, *, head: str = "", recompute: bool = False, progress: Callable[[int, int], None] | None = None
 ) -> Verification:
     outcome = verify_path(lab.archive_path, head=head, recompute=recompute, progress=progress)
-    if outcome.ok and (lost := lab.has_lost_its_archive()):
+    if outcome.ok and (lost := lab.lost_archive_finding()):
         outcome.problems.append(Problem(None, lost))
     return outcome
 
@@ -50,13 +50,13 @@ def identify(lab: LabFolder, name: str, data: bytes, outcome: Verification) -> l
     if any(problem.finding.code in ("archive-damaged", "archive-missing") for problem in outcome.problems):
         return []
     with lab.archive() as archive:
-        found = archive.holding(chain.digest(data))
+        found = archive.with_file(chain.digest(data))
         if not found:
             outcome.report(None, "not-archived", name=name)
         elif all(certificate.status != Status.VALID for certificate, _ in found):
             for certificate, _ in found:
                 outcome.report(certificate.number, certificate.status, latest=archive.family(certificate)[-1].number)
-    return [{"number": each.number, "status": each.status, "role": role} for each, role in found]
+    return [{"number": each.number, "status": each.status, "role": file_kind} for each, file_kind in found]
 
 
 def relying_on_withdrawn(archive: Archive, lab: LabFolder) -> list[tuple[Standard, list[Certificate]]]:

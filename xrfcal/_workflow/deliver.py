@@ -54,7 +54,7 @@ def deliver(lab: LabFolder, numbers: Sequence[str], by: str, progress: Progress 
     with lab.archive() as archive:
         valid, findings = _valid(archive, numbers)
         if any("pdf" not in archive.files(each.number) for each in valid):
-            archive.ready_to_write()
+            archive.prepare_to_write()
             if failed := archive_pdfs(archive, [each.number for each in valid], converter, by, progress):
                 findings += [*dict.fromkeys(failed.values()), error("pdf-failed.numbers", numbers=tuple(failed))]
                 valid = [each for each in valid if each.number not in failed]
@@ -130,7 +130,7 @@ def _label(archive: Archive, lab: LabFolder, certificate: Certificate, mark: str
     then = lab.settings_of(archive, certificate.number)
     months = (then if then.print_interval else lab.settings).interval_months
     due = _after(datetime.date.fromisoformat(certificate.date), months) if lab.settings.print_interval else ""
-    return delivery.Label(certificate, then.name, str(due), handout.code_of(archive, certificate.number), mark)
+    return delivery.Label(certificate, then.name, str(due), handout.label_code(archive, certificate.number), mark)
 
 
 def _after(date: datetime.date, months: int) -> datetime.date:

@@ -92,7 +92,7 @@ def _named(others: Others) -> dict[str, tuple[str, ...]]:
 def _other_maker(record: Record, archive: Archive, amended: Certificate | None) -> Iterator[Finding]:
     """A notice if the archive knows the serial number only under another maker's name. Both may be right."""
     header = record.header
-    known = archive.makers_of(header.serial_no, amended.number if amended else "")
+    known = archive.makers_and_models(header.serial_no, amended.number if amended else "")
     others = [maker for maker, model in known if code_key(model) == code_key(header.model)]
     if others and code_key(header.manufacturer) not in (code_key(maker) for maker, _ in known):
         yield notice("other-maker", record.cells.get("manufacturer"), serial_no=header.serial_no, known=tuple(others))

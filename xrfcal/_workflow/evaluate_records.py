@@ -28,14 +28,14 @@ from .doubts import Batch
 _KEPT_IN_MEMORY = 32 * 1024 * 1024
 
 
-class Pace(NamedTuple):
+class Parallelism(NamedTuple):
     """How many cores read a batch, and who is told of its progress. Only the command line uses several."""
 
     cores: int = 1
     progress: Callable[[int, int], None] | None = None
 
 
-_ALONE = Pace()
+_ALONE = Parallelism()
 
 
 @dataclass(frozen=True)
@@ -95,7 +95,7 @@ def _packed(lab: LabFolder, method: Method, candidate: files.Candidate) -> tuple
 
 
 def evaluate_files(
-    candidates: Sequence[files.Candidate], lab: LabFolder, method: Method, pace: Pace = _ALONE
+    candidates: Sequence[files.Candidate], lab: LabFolder, method: Method, pace: Parallelism = _ALONE
 ) -> Iterator[EvaluatedRecord]:
     """Evaluate the records in these files. All are read first, since each is held against the others.
 
@@ -129,7 +129,7 @@ def with_doubts(
 
 
 def evaluate_against_archive(
-    candidates: Sequence[files.Candidate], lab: LabFolder, method: Method, pace: Pace = _ALONE
+    candidates: Sequence[files.Candidate], lab: LabFolder, method: Method, pace: Parallelism = _ALONE
 ) -> Iterator[EvaluatedRecord]:
     """Evaluate files as issuing would now. An archive that can't be read is only a notice here."""
     with ExitStack() as stack:

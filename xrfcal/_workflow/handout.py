@@ -14,13 +14,13 @@ _PREFIX, _CHECK_DIGITS = "XRFCAL:", 8
 _AS_TYPED = str.maketrans("、。—", "/.-", "'")  # pinyin also gets apostrophes between its syllables
 
 
-def copy_of(archive: Archive, number: str, role: str) -> File | None:
+def copy_to_hand_out(archive: Archive, number: str, file_kind: str) -> File | None:
     """A certificate's file as archived. The documents of a void or replaced one are stamped and named so."""
     certificate = archive.get(number)
-    if not (entry := archive.files(certificate.number).get(role)):
+    if not (entry := archive.files(certificate.number).get(file_kind)):
         return None
     file = archive.read(entry)
-    if certificate.status == Status.VALID or role not in DOCUMENTS:
+    if certificate.status == Status.VALID or file_kind not in DOCUMENTS:
         return file
     from .._documents import stamps
 
@@ -29,11 +29,11 @@ def copy_of(archive: Archive, number: str, role: str) -> File | None:
     else:
         latest = archive.family(certificate)[-1].number
         word, line = "已被替代 SUPERSEDED", f"本证书已被替代 SUPERSEDED by {latest}"
-    stamp = stamps.on_pdf if role == "pdf" else stamps.on_word
+    stamp = stamps.on_pdf if file_kind == "pdf" else stamps.on_word
     return File(f"{word.replace(' ', '_')}_{PurePath(file.name).name}", stamp(file.data, line, word))
 
 
-def code_of(archive: Archive, number: str) -> str:
+def label_code(archive: Archive, number: str) -> str:
     """The text of a label's QR code. It is ASCII, and its digits tell it from another lab's of the same number."""
     return f"{_PREFIX}{quote(number, safe='/()')}:{archive.files(number)['certificate']['sha256'][:_CHECK_DIGITS]}"
 
@@ -47,6 +47,6 @@ def scanned(archive: Archive, text: str) -> Certificate:
         raise XrfcalError(error("not-archived.input-method"))
     number, _, digits = code[len(_PREFIX) :].rpartition(":")
     certificate = archive.get(unquote(number or digits))
-    if not code_of(archive, certificate.number).endswith(f":{digits.lower()}"):
+    if not label_code(archive, certificate.number).endswith(f":{digits.lower()}"):
         raise XrfcalError(error("not-archived.label", number=certificate.number))
     return certificate

@@ -39,9 +39,9 @@ def made_by(folder: Path, by: str) -> Iterator[None]:
 
 
 def files_before(archive: Archive, event: int) -> dict[str, bytes]:
-    """The lab's files by role, as they were last logged before that event."""
+    """The lab's files by kind, as they were last logged before that event."""
     logged = journal.before(archive, event, ("lab-noted", "lab-changed"), 1)
-    return {role: archive.read(file).data for each in logged for role, file in each.files.items()}
+    return {file_kind: archive.read(file).data for each in logged for file_kind, file in each.files.items()}
 
 
 def _files(folder: Path) -> dict[str, File]:
@@ -55,12 +55,12 @@ def _files(folder: Path) -> dict[str, File]:
 
 
 def _digests(held: Mapping[str, File]) -> dict[str, str]:
-    return {role: chain.digest(file.data) for role, file in held.items()}
+    return {file_kind: chain.digest(file.data) for file_kind, file in held.items()}
 
 
 def _logged_digests(archive: Archive) -> dict[str, str]:
     last = journal.read(archive, journal.LAB, 1)
-    return {role: file["sha256"] for event in last for role, file in event.files.items()}
+    return {file_kind: file["sha256"] for event in last for file_kind, file in event.files.items()}
 
 
 def _log(archive: Archive, folder: Path, by: str) -> None:
@@ -70,7 +70,7 @@ def _log(archive: Archive, folder: Path, by: str) -> None:
     elif _digests(now) != then:
         old = archive.read({"name": SETTINGS_FILE, "sha256": then["settings"]}).data
         settings = trail.differing(_stated(old), _stated(now["settings"].data))
-        short = ({role: sha256[:12] for role, sha256 in each.items()} for each in (then, _digests(now)))
+        short = ({file_kind: sha256[:12] for file_kind, sha256 in each.items()} for each in (then, _digests(now)))
         others = [each for each in trail.differing(*short) if not (settings and each["field"] == "settings")]
         journal.add(archive, journal.LAB, LabChange(kind="lab-changed", by=by, changes=[*settings, *others]), now)
 

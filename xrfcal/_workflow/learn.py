@@ -15,7 +15,7 @@ from .._records import reader
 from .._records.layout import Layout
 from .._records.taught import form as form_file
 from .._records.taught import teaching
-from .._records.taught.corrections import Lesson
+from .._records.taught.corrections import FormDraft
 from .._records.workbook import read_workbook
 from .._sheets import files
 
@@ -24,7 +24,7 @@ from .._sheets import files
 class Trial:
     """How the example reads with the places given so far. `source` is the form's file, if it may be saved."""
 
-    lesson: Lesson
+    lesson: FormDraft
     evaluation: Evaluation
     findings: tuple[Finding, ...]
     source: bytes | None

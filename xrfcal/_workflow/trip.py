@@ -18,7 +18,7 @@ from .._calibration.traceability import code_key, is_in_use, is_of_another_kind
 from .._common.errors import XrfcalError
 from .._lab.folder import LabFolder
 from .._records import form
-from .._records.form import Planned, Prefill
+from .._records.form import PlannedValue, Prefill
 from .archive_queries import due_list
 from .evaluate_records import evaluate_workbook
 from .review.worklist import Worklist
@@ -90,7 +90,7 @@ def workbook(
         if _is_the_labs_own(record.header.place, lab):
             header.pop("place", None)
         title = "备用" if is_spare else f"{record.header.serial_no[-14:]} {record.header.customer[-12:]}"
-        sheets.append(Prefill(f"{at + 1} {title}", header, *_planned(materials, record), is_of_a_trip=True))
+        sheets.append(Prefill(f"{at + 1} {title}", header, *_planned(materials, record), is_for_trip=True))
     return form.workbook(sheets, materials, lab.settings.specification, lab.form_languages(lang)), sheets
 
 
@@ -134,7 +134,7 @@ def _still_valid(records: Sequence[Record]) -> list[Standard]:
     ]
 
 
-def _planned(materials: Sequence[Standard], last: Record) -> tuple[list[Planned], dict[str, Planned]]:
+def _planned(materials: Sequence[Standard], last: Record) -> tuple[list[PlannedValue], dict[str, PlannedValue]]:
     """Last time's points, as far as their materials are still in use; and one for each band that then has none."""
     materials = [each for each in materials if not is_of_another_kind(each)]
     by_band = {band: [each for each in materials if _band(each) is band] for band in Band}
@@ -157,13 +157,13 @@ def _band(material: Standard) -> Band | None:
     return None if is_blank else spec.band_of(material.certified.value)
 
 
-def _only_value(materials: Sequence[Standard]) -> list[Planned]:
+def _only_value(materials: Sequence[Standard]) -> list[PlannedValue]:
     """The value to prefill. Of several, none is given, since it would be taken for the bottle's."""
     values = _each_value(materials)
     return [None] if values[1:] else values
 
 
-def _each_value(materials: Sequence[Standard]) -> list[Planned]:
+def _each_value(materials: Sequence[Standard]) -> list[PlannedValue]:
     """Each different value to prefill. Of two materials with one value, reading the sheet asks for the code."""
     values = sorted({each.certified for each in materials if each.certified}, key=lambda each: each.value)
     return [str(each) if each.below else each.value for each in values]

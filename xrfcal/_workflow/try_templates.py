@@ -56,7 +56,9 @@ def inspect(lab: LabFolder, name: str, path: Path, data: bytes | None = None) ->
     """Check the template at `path`, or `data` under that name, and fill it with examples."""
     examples, rendered = _examples_for(name, lab), [b""]
     try:
-        template = pair.load(name, path, data) if name in pair.ROLES else Template(path, type(examples[0]), data=data)
+        template = (
+            pair.load(name, path, data) if name in pair.DOCUMENT_KINDS else Template(path, type(examples[0]), data=data)
+        )
         rendered = [template.render(fields) for fields in examples]
         findings = tuple(template.notices)
         if name == "certificate":  # the only one that becomes a PDF

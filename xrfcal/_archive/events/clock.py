@@ -14,7 +14,7 @@ _LAST_CHECKED = f"SELECT id FROM events WHERE kind IN ('issue', 'amend', '{_CONF
 _DATE = "substr(json_extract(body, '$.at'), 1, 10)"
 
 
-def gone_back(archive: Database, today: datetime.date, amended_event: int = 0) -> Finding | None:
+def finding_if_set_back(archive: Database, today: datetime.date, amended_event: int = 0) -> Finding | None:
     """The error `clock`, if today is over a day before the last event or before the certificate being amended."""
     latest = archive.value(f"SELECT max({_DATE}) FROM events WHERE id >= coalesce(({_LAST_CHECKED}), 0)") or ""
     last_confirmed = archive.value("SELECT max(id) FROM events WHERE number_key = ?", [journal.CLOCK]) or 0

@@ -98,8 +98,12 @@ def amendment(archive: Archive, number: str, evaluation: Evaluation, chosen: Jso
 
 def circumstances(archive: Archive, number: str, files: Mapping[str, File]) -> list[Json]:
     """The settings and templates that are not those of `number`, by their digests."""
-    old = {role: file["sha256"] for role, file in archive.files(number).items() if role in _CIRCUMSTANCES}
-    return differing(old, {role: chain.digest(file.data) for role, file in files.items() if role in _CIRCUMSTANCES})
+    old = {
+        file_kind: file["sha256"] for file_kind, file in archive.files(number).items() if file_kind in _CIRCUMSTANCES
+    }
+    return differing(
+        old, {file_kind: chain.digest(file.data) for file_kind, file in files.items() if file_kind in _CIRCUMSTANCES}
+    )
 
 
 def differing(before: Mapping[str, str | None], after: Mapping[str, str | None]) -> list[Json]:
@@ -117,11 +121,11 @@ def story(archive: Archive, number: str) -> Json:
         "certificate": certificate._asdict(),
         "results": archive.results(number),
         "files": archive.files(number),
-        "trail": [told(event) for event in sorted(events, key=lambda event: event.id)],
+        "trail": [event_json(event) for event in sorted(events, key=lambda event: event.id)],
     }
 
 
-def told(event: Event) -> Json:
+def event_json(event: Event) -> Json:
     """An event as `show --json` and the pages give it. Every kind has the same keys."""
     return {key: getattr(event, key, None) for key in _EVENT_KEYS}
 
@@ -162,10 +166,10 @@ def _fits(path: Path, data: bytes) -> bool:
 
 
 def _contents(archive: Archive, number: str) -> Iterator[tuple[str, bytes]]:
-    for role, entry in archive.files(number).items():
+    for file_kind, entry in archive.files(number).items():
         file = archive.read(entry)
         # The workbook's name is the user's, so it has a folder where it can't meet another.
-        yield (f"workbook/{safe_file_name(file.name)}" if role == "workbook" else file.name, file.data)
+        yield (f"workbook/{safe_file_name(file.name)}" if file_kind == "workbook" else file.name, file.data)
     issue = archive.issue_event(number)
     reviewed = _review_rows(archive, issue)
     for step in map(chain.event_of, reviewed):

@@ -60,7 +60,7 @@ class Converter:
 
     def _checked(self, path: Path) -> bytes | Finding:
         """The PDF that was made of the Word file at `path`, or a finding if it is missing or would mislead."""
-        from . import faithful, glyphs, marks  # most runs make no PDF, and start sooner without these
+        from . import glyphs, marks, text_check  # most runs make no PDF, and start sooner without these
 
         try:
             if path.with_suffix(".txt").exists():
@@ -69,15 +69,15 @@ class Converter:
             document, pdf = path.read_bytes(), path.with_suffix(".pdf").read_bytes()
             if not pdf.rstrip().endswith(b"%%EOF"):
                 return error("pdf-failed")
-            if self.program and (code := faithful.miscalculated_field(document)):
+            if self.program and (code := text_check.miscalculated_field(document)):
                 return error("pdf-failed.field", text=code[:_SHOWN])
-            if lost := faithful.lost_text(document, pdf) or glyphs.line_with_missing_glyph(pdf):
+            if lost := text_check.lost_text(document, pdf) or glyphs.line_with_missing_glyph(pdf):
                 return error("pdf-failed.text", text=lost[:_SHOWN])
             return marks.with_marks(pdf, self.marks)
         except Exception:  # a PDF that is missing, or that can't be read in any way
             return error("pdf-failed")
 
-    def all_of(self, documents: Iterable[bytes], progress: Progress | None = None) -> list[bytes]:
+    def convert_all(self, documents: Iterable[bytes], progress: Progress | None = None) -> list[bytes]:
         """The PDFs of all the documents. Raises XrfcalError if any fails."""
         made = list(self.convert(documents, progress))
         if failed := [each for each in made if isinstance(each, Finding)]:

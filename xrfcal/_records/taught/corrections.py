@@ -12,7 +12,7 @@ from .. import conditions
 from ..labels import Vocabulary
 from ..layout import CONDITIONS, STANDARD_PARTS, Layout, Place, Slot, is_field, numbered
 from ..vocabulary import RESULTS
-from . import gaps
+from . import inline_values
 
 FREE = "free"  # cells that are filled in anew each time, and not read
 # These name a whole column of a table, and stand for that part of each point or standard.
@@ -32,7 +32,7 @@ Area = list[Place]
 
 
 @dataclass
-class Lesson:
+class FormDraft:
     """A workbook's layout, as far as it has been corrected."""
 
     sheets: Mapping[str, Sheet]
@@ -66,10 +66,10 @@ class Lesson:
         return {name: findings for name, findings in self.guess.objections.items() if name not in settled}
 
 
-def apply(sheets: Mapping[str, Sheet], labels: Vocabulary, guess: Layout, given: Mapping[str, str]) -> Lesson:
+def apply(sheets: Mapping[str, Sheet], labels: Vocabulary, guess: Layout, given: Mapping[str, str]) -> FormDraft:
     """Apply the `given` places, by field, to the finder's guess. An empty place removes its field."""
     read = {name: tuple(s for s in slots if s.places[0].span != (0, 0)) for name, slots in guess.slots.items()}
-    lesson = Lesson(sheets, labels, guess, {name: slots for name, slots in read.items() if slots})
+    lesson = FormDraft(sheets, labels, guess, {name: slots for name, slots in read.items() if slots})
     # A table's rows are told first, and a single row's field last, so that it can differ from its column.
     keys = KEY_COLUMNS.values()
     for name in sorted(given, key=lambda name: (name.partition(".")[2] not in keys, name not in COLUMNS)):
@@ -84,7 +84,7 @@ def apply(sheets: Mapping[str, Sheet], labels: Vocabulary, guess: Layout, given:
     return lesson
 
 
-def places_text(name: str, lesson: Lesson) -> str:
+def places_text(name: str, lesson: FormDraft) -> str:
     """Return a field's places as a person would type them, such as `B5:D5,F5`."""
     runs: list[list[Place]] = []
     for slot in lesson.slots.get(name, ()):
@@ -98,27 +98,27 @@ def places_text(name: str, lesson: Lesson) -> str:
     return ",".join(_area_text(run, lesson) for run in runs)
 
 
-def _follows(place: Place, run: Area, lesson: Lesson) -> bool:
+def _follows(place: Place, run: Area, lesson: FormDraft) -> bool:
     first, last = run[0], run[-1]
     bottom, right = lesson.sheets[last.sheet].corner(last.row, last.col)
     is_next = place in (Place(last.sheet, first.row, right + 1), Place(last.sheet, bottom + 1, first.col))
     return is_next and (place.row == last.row or place.col == last.col)
 
 
-def sheet_prefix(name: str, lesson: Lesson) -> str:
+def sheet_prefix(name: str, lesson: FormDraft) -> str:
     if name == lesson.guess.sheets[0]:
         return ""
     return "'{}'!".format(name.replace("'", "''")) if re.search("[ ,，!！']", name) else f"{name}!"
 
 
-def _area_text(run: Area, lesson: Lesson) -> str:
+def _area_text(run: Area, lesson: FormDraft) -> str:
     first, cell = run[0], lesson.cell(run[0])
     text = sheet_prefix(first.sheet, lesson) + (f"{first.address}:{run[-1].address}" if len(run) > 1 else first.address)
-    spans = gaps.values_in(cell.text, lesson.labels) if cell and first.span else []
+    spans = inline_values.values_in(cell.text, lesson.labels) if cell and first.span else []
     return f"{text}#{spans.index(first.span) + 1}" if len(spans) > 1 and first.span in spans else text
 
 
-def _areas(name: str, typed: str, lesson: Lesson) -> Iterator[Area]:
+def _areas(name: str, typed: str, lesson: FormDraft) -> Iterator[Area]:
     at, sheet = 0, lesson.guess.sheets[0]
     while typed[at:].strip():
         match = _AREA.match(typed, at)
@@ -135,17 +135,17 @@ def _areas(name: str, typed: str, lesson: Lesson) -> Iterator[Area]:
         at = match.end()
 
 
-def _piece(name: str, place: Place, count: int, lesson: Lesson) -> Place:
+def _piece(name: str, place: Place, count: int, lesson: FormDraft) -> Place:
     """Return the place of the nth value in a cell that has several. A `count` of 0 asks for its only value."""
     cell = lesson.cell(place)
-    spans = gaps.values_in(cell.text, lesson.labels) if cell and isinstance(cell.value, str) else []
+    spans = inline_values.values_in(cell.text, lesson.labels) if cell and isinstance(cell.value, str) else []
     if count > len(spans) or (not count and len(spans) > 1):
         listed = tuple(f"{place.address}#{n} “{cell.text[a:b]}”" for n, (a, b) in enumerate(spans, 1) if cell)
         raise XrfcalError(error("learn.piece", place.address, name=name, pieces=listed or "-"))
     return place._replace(span=spans[max(count, 1) - 1]) if spans else place
 
 
-def _by_row(name: str, areas: Sequence[Area], lesson: Lesson) -> dict[str, list[Area]]:
+def _by_row(name: str, areas: Sequence[Area], lesson: FormDraft) -> dict[str, list[Area]]:
     """Divide a column's cells among the points or standards whose rows they are in. The table may be transposed."""
     table, _, part = name.partition(".")
     stem, places = table.removesuffix("s"), [place for area in areas for place in area]
@@ -174,7 +174,7 @@ def _by_row(name: str, areas: Sequence[Area], lesson: Lesson) -> dict[str, list[
     return found
 
 
-def _slots(name: str, areas: Sequence[Area], lesson: Lesson) -> Iterator[Slot]:
+def _slots(name: str, areas: Sequence[Area], lesson: FormDraft) -> Iterator[Slot]:
     areas = [list(dict.fromkeys(map(lesson.anchor, area))) for area in areas]
     if name.endswith(".readings"):
         places = list(dict.fromkeys(place for area in areas for place in area if not _is_spacing(place, area, lesson)))
@@ -188,14 +188,14 @@ def _slots(name: str, areas: Sequence[Area], lesson: Lesson) -> Iterator[Slot]:
         yield from map(Slot, each if says_the_same or not each else [sum(each, ())])
 
 
-def _is_spacing(place: Place, area: Area, lesson: Lesson) -> bool:
+def _is_spacing(place: Place, area: Area, lesson: FormDraft) -> bool:
     """Whether a place between two readings is in a row or column that is empty across the whole sheet."""
     cells = lesson.sheets[place.sheet].cells
     is_between = any(lesson.text(other) for other in area[area.index(place) + 1 :])
     return is_between and (all(col != place.col for _, col in cells) or all(row != place.row for row, _ in cells))
 
 
-def _moments(name: str, area: Area, lesson: Lesson) -> list[Area]:
+def _moments(name: str, area: Area, lesson: FormDraft) -> list[Area]:
     """Split a condition's cells into values. Two numbers are the start and the end, but 23 | ± | 2 is one value."""
     unitless = [place for place in area if name == "environment" or not conditions.is_unit(name, lesson.text(place))]
     kept = unitless or area
@@ -205,7 +205,7 @@ def _moments(name: str, area: Area, lesson: Lesson) -> list[Area]:
     return [[place] for place in (kept if len(kept) <= 2 else filled or kept[:1])]
 
 
-def _value_of(name: str, place: Place, lesson: Lesson) -> Place:
+def _value_of(name: str, place: Place, lesson: FormDraft) -> Place:
     """Return the place of a cell's value. In a cell that holds its own label, that is the text after the label."""
     is_whole = name in _WHOLE_TEXT or name.startswith("standard") or name.endswith(".unit")
     if place.span or (is_whole and not (name in _WHOLE_TEXT and _stands_first(place, lesson))):
@@ -213,12 +213,12 @@ def _value_of(name: str, place: Place, lesson: Lesson) -> Place:
     return _piece(name, place, 0, lesson)
 
 
-def _stands_first(place: Place, lesson: Lesson) -> bool:
+def _stands_first(place: Place, lesson: FormDraft) -> bool:
     """Whether a cell has nothing on its left, so that its label can only be in the cell itself."""
     return not any(row == place.row and col < place.col for row, col in lesson.sheets[place.sheet].cells)
 
 
-def _assign(name: str, slots: tuple[Slot, ...], lesson: Lesson) -> None:
+def _assign(name: str, slots: tuple[Slot, ...], lesson: FormDraft) -> None:
     places = [place for slot in slots for place in slot.places]
     for other in [other for other in lesson.slots if other != name and not _may_share(name, other)]:
         kept = tuple(
@@ -237,7 +237,7 @@ def _assign(name: str, slots: tuple[Slot, ...], lesson: Lesson) -> None:
     lesson.corrected.add(name)
 
 
-def _drop_false_standards(series: Sequence[Place], lesson: Lesson) -> None:
+def _drop_false_standards(series: Sequence[Place], lesson: FormDraft) -> None:
     """Remove standards in a series' rows: under unknown headings, the finder may have run on into the next table."""
     rows = {(place.sheet, place.row) for place in series}
     for owner in numbered(lesson.slots, "standard"):

@@ -14,18 +14,18 @@ from ..._sheets.cells import Cell, Position, Sheet
 from ..finder import titles
 from ..labels import squeeze
 from ..layout import CONDITIONS, Place
-from . import gaps
-from .corrections import Lesson
+from . import inline_values
+from .corrections import FormDraft
 from .form import SheetPattern
 from .notes import UNIT
 
 _RUN_NUMBER = re.compile(r"\D{0,8}[0-9]{1,2}\D{0,12}")
 
 
-def pattern_of(sheet: Sheet, lesson: Lesson, watched: set[Place]) -> tuple[SheetPattern, dict[Place, Place]]:
+def pattern_of(sheet: Sheet, lesson: FormDraft, watched: set[Place]) -> tuple[SheetPattern, dict[Place, Place]]:
     """Return a sheet's pattern, and a map from each place within a cell to its gap in that cell's fixed text."""
     fields: dict[Position, str] = {}
-    spans: dict[Position, set[gaps.Span]] = defaultdict(set)
+    spans: dict[Position, set[inline_values.Span]] = defaultdict(set)
     for name in lesson.slots:
         for place in lesson.places(name):
             if place.sheet == sheet.name and place.span:
@@ -36,9 +36,11 @@ def pattern_of(sheet: Sheet, lesson: Lesson, watched: set[Place]) -> tuple[Sheet
     renamed: dict[Place, Place] = {}
     for at, read in spans.items():
         text = sheet.cells[at].text
-        unread = [(a, b) for a, b in gaps.values_in(text, lesson.labels) if all(b < c or d < a for c, d in read)]
+        unread = [
+            (a, b) for a, b in inline_values.values_in(text, lesson.labels) if all(b < c or d < a for c, d in read)
+        ]
         ordered = sorted({*read, *unread})
-        fixed[at] = gaps.around(text, ordered)
+        fixed[at] = inline_values.around(text, ordered)
         renamed |= {Place(sheet.name, *at, span): Place(sheet.name, *at, (n, n + 1)) for n, span in enumerate(ordered)}
     rest = {at: cell for at, cell in sheet.cells.items() if at not in fields and at not in spans}
     free = {(place.row, place.col) for place in lesson.free if place.sheet == sheet.name}
@@ -71,7 +73,7 @@ def _is_worded(cell: Cell) -> bool:
 
 
 def _labels(
-    texts: Mapping[Position, Cell], fields: Mapping[Position, str], sheet: Sheet, lesson: Lesson
+    texts: Mapping[Position, Cell], fields: Mapping[Position, str], sheet: Sheet, lesson: FormDraft
 ) -> Iterator[Position]:
     rows: dict[int, list[Position]] = defaultdict(list)
     for at in sorted({*texts, *fields}):
@@ -117,7 +119,7 @@ def _captions(fields: Sequence[Position], texts: Mapping[Position, Cell], sheet:
             yield under
 
 
-def _is_plainly_a_label(cell: Cell, lesson: Lesson) -> bool:
+def _is_plainly_a_label(cell: Cell, lesson: FormDraft) -> bool:
     text = squeeze(cell.text)
     names_a_unit = UNIT.search(text) and not re.search(r"[0-9]\.[0-9]", text)
     return bool(lesson.labels.whole(cell.text) or text.endswith(":") or names_a_unit)

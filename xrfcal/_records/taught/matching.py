@@ -14,7 +14,7 @@ from ..finder.sheet import vocabularies
 from ..finder.titles import is_verdict
 from ..labels import squeeze
 from ..layout import HEADER_FIELDS, Layout, Place
-from . import gaps
+from . import inline_values
 from .form import SheetPattern, TaughtForm
 
 _RESEMBLES = 0.6  # the share of a sheet's fixed text by which another is that form, perhaps revised
@@ -43,12 +43,12 @@ def first_difference(form: TaughtForm, pattern: SheetPattern, sheet: Sheet) -> D
     read = _fields_by_place(form, pattern)
     for at, fixed in sorted(pattern.fixed.items()):
         if len(fixed) > 1:
-            spans = gaps.matched(text(at), fixed)
+            spans = inline_values.matched(text(at), fixed)
         else:
             spans = [] if _normalized(text(at)) == _normalized(fixed[0]) else None
         # A field that was added to the cell would become part of the value before it.
         grown = (span for n, span in enumerate(spans or ()) if read.get((at, n), "remarks") not in FREE_TEXT)
-        if spans is None or any(gaps.has_label(text(at)[slice(*span)]) for span in grown):
+        if spans is None or any(inline_values.has_label(text(at)[slice(*span)]) for span in grown):
             key = "form-changed" if text(at) else "form-changed.empty"
             return Difference(sheet.name, at, " … ".join(fixed).strip(), " ".join(text(at).split())[:60], key)
     old = {at: _normalized(typed) for at, typed in pattern.other.items()}
@@ -115,7 +115,7 @@ def layout(form: TaughtForm, sheets: Sequence[Sheet]) -> Layout:
     def found(place: Place) -> Place:
         pattern, sheet = patterns[place.sheet]
         at = place.row, place.col
-        spans = gaps.matched(sheet.cells[at].text, pattern.fixed[at]) if place.span else None
+        spans = inline_values.matched(sheet.cells[at].text, pattern.fixed[at]) if place.span else None
         return Place(sheet.name, *at, spans[place.span[0]] if spans and place.span else None)
 
     slots = {

@@ -8,7 +8,7 @@ from ..._sheets import values
 from ..labels import squeeze
 from ..layout import CONDITIONS, Place
 from ..vocabulary import MOMENT, RESULTS
-from .corrections import Lesson
+from .corrections import FormDraft
 
 UNIT = re.compile(r"[mμun]g(?:/[a-zμ]+|·k?g[-⁻][1¹])|pp[mb]|[毫微]克/千克")
 _NOTE = re.compile(rf"^相对|rel|%|k=[0-9.]+|{UNIT.pattern}|\((?:s|min|秒|分钟?)\)")
@@ -16,7 +16,7 @@ _WITH_A_UNIT = {"certified", "readings", "range", "resolution", *RESULTS}
 _PARTNER = {"certified": "readings", "readings": "certified"}
 
 
-def add(lesson: Lesson) -> None:
+def add(lesson: FormDraft) -> None:
     """Give each corrected slot the note that the labels around it imply."""
     taken = lesson.all_places()
     for name in lesson.corrected & lesson.slots.keys():
@@ -39,7 +39,7 @@ def add(lesson: Lesson) -> None:
         lesson.slots[name] = slots
 
 
-def labels_of(place: Place, taken: set[Place], lesson: Lesson) -> Iterator[tuple[Place, str]]:
+def labels_of(place: Place, taken: set[Place], lesson: FormDraft) -> Iterator[tuple[Place, str]]:
     """Yield a value's possible labels: in its own cell, the nearest on its left, and above it up to a title."""
     cell, sheet = lesson.cell(place), lesson.sheets[place.sheet]
     if cell and place.span:
@@ -58,14 +58,14 @@ def labels_of(place: Place, taken: set[Place], lesson: Lesson) -> Iterator[tuple
             return
 
 
-def _beside(place: Place, lesson: Lesson) -> Iterator[str]:
+def _beside(place: Place, lesson: FormDraft) -> Iterator[str]:
     """Yield the unit that stands in a cell of its own after the value, if there is one."""
     text = lesson.text(place._replace(col=lesson.sheets[place.sheet].corner(place.row, place.col)[1] + 1, span=None))
     if values.exact_unit(text) is not None:
         yield squeeze(text)
 
 
-def _sheets_unit(place: Place, lesson: Lesson) -> str:
+def _sheets_unit(place: Place, lesson: FormDraft) -> str:
     """Return the unit that the nearest title or `单位：` names, or ""."""
     cells = lesson.sheets[place.sheet].cells
     for (row, _), cell in sorted(cells.items(), key=lambda item: (item[0][0] > place.row, abs(place.row - item[0][0]))):

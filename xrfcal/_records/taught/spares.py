@@ -8,13 +8,13 @@ from ..._sheets.cells import ErrorValue
 from ..finder.titles import is_verdict
 from ..labels import squeeze
 from ..layout import Place, Slot, numbered
-from .corrections import KEY_COLUMNS, Lesson
+from .corrections import KEY_COLUMNS, FormDraft
 
 _MOST_ROWS, _MOST_READINGS = 15, 20
 _FARTHEST_HEADING = 30
 
 
-def add(lesson: Lesson) -> None:
+def add(lesson: FormDraft) -> None:
     """Add slots for the readings, points and standards that the form has room for and the example left empty."""
     for name in [name for name in lesson.slots if name.endswith(".readings")]:
         while len(lesson.slots[name]) < _MOST_READINGS and (place := _spare_reading(name, lesson)):
@@ -27,7 +27,7 @@ def add(lesson: Lesson) -> None:
             lesson.slots |= {f"{following}.{part}": slots for part, slots in row.items()}
 
 
-def watched(lesson: Lesson) -> set[Place]:
+def watched(lesson: FormDraft) -> set[Place]:
     """Return the places where one more reading or point would be written, though the form has no room for it."""
     places = {
         place
@@ -40,11 +40,11 @@ def watched(lesson: Lesson) -> set[Place]:
     return verdicts | {place for place in places if _is_free(place, lesson)}
 
 
-def _taken(lesson: Lesson) -> set[Place]:
+def _taken(lesson: FormDraft) -> set[Place]:
     return {place.whole_cell for place in lesson.all_places()}
 
 
-def _is_free(place: Place, lesson: Lesson) -> bool:
+def _is_free(place: Place, lesson: FormDraft) -> bool:
     cell = lesson.cell(place)
     is_empty = not lesson.text(place) or (cell is not None and isinstance(cell.value, ErrorValue))
     return is_empty and lesson.anchor(place) == place and place not in _taken(lesson)
@@ -54,7 +54,7 @@ def _runs_down(places: Sequence[Place]) -> bool:
     return places[-1].col == places[-2].col
 
 
-def _after_the_last(name: str, lesson: Lesson) -> Place | None:
+def _after_the_last(name: str, lesson: FormDraft) -> Place | None:
     places = lesson.places(name)
     if len(places) < 2 or places[-1].span:
         return None
@@ -63,7 +63,7 @@ def _after_the_last(name: str, lesson: Lesson) -> Place | None:
     return last._replace(row=bottom + 1) if _runs_down(places) else last._replace(col=right + 1)
 
 
-def _heading(place: Place, name: str, lesson: Lesson) -> Place | None:
+def _heading(place: Place, name: str, lesson: FormDraft) -> Place | None:
     """Return the place of a reading's heading: above it, or on its left where the readings run down."""
     down, taken = _runs_down(lesson.places(name)), _taken(lesson)
     rows = Counter(row for row, _ in lesson.sheets[place.sheet].cells)
@@ -77,7 +77,7 @@ def _heading(place: Place, name: str, lesson: Lesson) -> Place | None:
     return None
 
 
-def _spare_reading(name: str, lesson: Lesson) -> Place | None:
+def _spare_reading(name: str, lesson: FormDraft) -> Place | None:
     """Return the empty place after a series, if it has the next run number or the same merged heading."""
     place = _after_the_last(name, lesson)
     if place is None or not _is_free(place, lesson):
@@ -90,7 +90,7 @@ def _spare_reading(name: str, lesson: Lesson) -> Place | None:
     return place if heading == before or is_next_run else None
 
 
-def _next_row(owners: Sequence[str], key: str, lesson: Lesson) -> dict[str, tuple[Slot, ...]] | None:
+def _next_row(owners: Sequence[str], key: str, lesson: FormDraft) -> dict[str, tuple[Slot, ...]] | None:
     """Return the slots of the last point or standard, moved on as far again as they are from the one before."""
     keys = [place for owner in owners[-2:] for place in lesson.places(f"{owner}.{key}")[:1]]
     if len(keys) < 2 or keys[0].sheet != keys[1].sheet:
@@ -111,7 +111,7 @@ def _next_row(owners: Sequence[str], key: str, lesson: Lesson) -> dict[str, tupl
     }
 
 
-def _is_spare(row: dict[str, tuple[Slot, ...]], last: str, lesson: Lesson) -> bool:
+def _is_spare(row: dict[str, tuple[Slot, ...]], last: str, lesson: FormDraft) -> bool:
     """Whether a row's places are empty, and any words beside them also stand beside the row before."""
     old = {part: lesson.places(f"{last}.{part}") for part in row}
     new = [place for part, slots in row.items() for slot in slots for place in slot.places if place not in old[part]]
@@ -125,7 +125,7 @@ def _is_spare(row: dict[str, tuple[Slot, ...]], last: str, lesson: Lesson) -> bo
     return is_turned or set(_words_beside(needed, lesson)) <= set(_words_beside(before, lesson))
 
 
-def _words_beside(places: Sequence[Place], lesson: Lesson) -> Iterator[str]:
+def _words_beside(places: Sequence[Place], lesson: FormDraft) -> Iterator[str]:
     rows, sheet = {place.row for place in places}, lesson.sheets[places[0].sheet]
     for (row, _), cell in sheet.cells.items():
         if row in rows and isinstance(cell.value, str) and (words := re.sub(r"[-0-9./\\ ]", "", squeeze(cell.value))):

@@ -13,11 +13,11 @@ from ..guessing import guess_records
 from ..layout import Layout, Place, Slot
 from ..vocabulary import Synonyms
 from . import corrections, fixed, notes, spares
-from .corrections import Lesson
+from .corrections import FormDraft
 from .form import TaughtForm
 
 
-def lesson(sheets: Sequence[Sheet], given: Mapping[str, str], synonyms: Synonyms) -> Lesson:
+def lesson(sheets: Sequence[Sheet], given: Mapping[str, str], synonyms: Synonyms) -> FormDraft:
     """Correct the finder's guess for these visible sheets. A place that names no sheet is on the record's first."""
     by_name = {sheet.name: sheet for sheet in sheets}
     draft = corrections.apply(by_name, vocabularies(synonyms)[0], _guess(sheets, given, synonyms), given)
@@ -27,7 +27,7 @@ def lesson(sheets: Sequence[Sheet], given: Mapping[str, str], synonyms: Synonyms
     return draft
 
 
-def _add_repeated_numbers(draft: Lesson) -> None:
+def _add_repeated_numbers(draft: FormDraft) -> None:
     """Add slots where another sheet repeats the record's number. Later copies must too: it tells whose sheet it is."""
     taken = {place.whole_cell for place in draft.all_places()}
     for field in ("record_no", "certificate_no", "serial_no"):
@@ -59,7 +59,7 @@ def _guess(sheets: Sequence[Sheet], given: Mapping[str, str], synonyms: Synonyms
     return joining.joined(parts)
 
 
-def taught(name: str, draft: Lesson) -> TaughtForm:
+def taught(name: str, draft: FormDraft) -> TaughtForm:
     used = {place.sheet for place in draft.all_places()}
     watched = spares.watched(draft)
     patterns = [fixed.pattern_of(sheet, draft, watched) for sheet in draft.sheets.values() if sheet.name in used]
@@ -74,7 +74,7 @@ def taught(name: str, draft: Lesson) -> TaughtForm:
     return TaughtForm(name, tuple(each for each, _ in patterns), slots, frozenset(_corrected_labels(draft)))
 
 
-def _corrected_labels(draft: Lesson) -> Iterator[str]:
+def _corrected_labels(draft: FormDraft) -> Iterator[str]:
     """Yield the label at each place that the finder missed, and at each that it took wrongly."""
     taken = draft.all_places()
     for field in draft.corrected:

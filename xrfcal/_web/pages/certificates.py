@@ -80,14 +80,18 @@ def certificate() -> ResponseReturnValue:
 @pages.get("/archive/file")
 def file() -> ResponseReturnValue:
     with archive() as held:
-        copy = handout.copy_of(held, typed("number"), typed("role")) or abort(404)
+        copy = handout.copy_to_hand_out(held, typed("number"), typed("role")) or abort(404)
     return download(copy.name, copy.data)
 
 
 @pages.post("/archive/batch")
 def batch() -> ResponseReturnValue:
     with archive() as held:
-        copies = (handout.copy_of(held, n, role) for n in request.form.getlist("number") for role in handout.DOCUMENTS)
+        copies = (
+            handout.copy_to_hand_out(held, n, role)
+            for n in request.form.getlist("number")
+            for role in handout.DOCUMENTS
+        )
         contents = {each.name: each.data for each in copies if each}
     return download(f"证书_certificates_{datetime.date.today()}.zip", zipped(contents))
 
@@ -118,7 +122,7 @@ def _make_pdfs(numbers: list[str], onward: str) -> ResponseReturnValue:
 
     def work(job: Job) -> Show:
         with current.archive() as held:
-            held.ready_to_write()
+            held.prepare_to_write()
             if failed := archive_pdfs(held, numbers, converter, by, job.advance):
                 raise XrfcalError(*dict.fromkeys(failed.values()), error("pdf-failed.numbers", numbers=tuple(failed)))
         return lambda: redirect(onward)

@@ -21,7 +21,7 @@ from ..._workflow.recovery.restore import restore as restored
 from ..._workflow.review.service import WorklistService
 from ..context import actor, lab, new_token, state, typed
 from ..server import desktop
-from ..server.desktop import Claim, Remembered
+from ..server.desktop import FolderLock, ShortcutMemory
 from ..server.job_queue import Job, Show
 from ..server.logins import Logins
 from ..views import folders
@@ -54,7 +54,7 @@ def browse(purpose: str) -> ResponseReturnValue:
         shown=shown,
         written_at=folders.written_at,
         suggested=suggested,
-        remembered=Remembered.read().folder,
+        remembered=ShortcutMemory.read().folder,
     )
 
 
@@ -81,9 +81,9 @@ def _switch(folder: Path) -> ResponseReturnValue:
     if old.process.serves_others and not people.roster(folder):
         raise XrfcalError(error("accounts-required"))
     if old.process.by_shortcut:
-        replace(Remembered.read(), folder=str(folder)).write()
+        replace(ShortcutMemory.read(), folder=str(folder)).write()
     if old.process.address:
-        claim = Claim(folder)
+        claim = FolderLock(folder)
         if elsewhere := claim.take_or_find():
             return render_template("elsewhere.html", address=elsewhere)
         old.process.hold(claim)
@@ -117,7 +117,7 @@ def backups() -> ResponseReturnValue:
     with suppress(OSError, XrfcalError):
         lab()
         shares_a_disk = bool(kept.plan.target) and Path(kept.plan.target).stat().st_dev == state().folder.stat().st_dev
-    about = {"warning": kept.warning(g.lang), "shares_a_disk": shares_a_disk, "remembered": Remembered.read()}
+    about = {"warning": kept.warning(g.lang), "shares_a_disk": shares_a_disk, "remembered": ShortcutMemory.read()}
     return render_template("backups.html", plan=kept.plan, **about)
 
 
@@ -155,7 +155,7 @@ def restore() -> ResponseReturnValue:
     def work(job: Job) -> Show:
         outcome = restored(file, folder, last_number=None, old=old, by=by)
         findings = [each for each in outcome.findings if each.code != "last-number"]
-        about = {"event": trail.told(outcome.event), "certificates": outcome.certificates, "findings": findings}
+        about = {"event": trail.event_json(outcome.event), "certificates": outcome.certificates, "findings": findings}
         return lambda: render_template("restored.html", folder=folder, **about)
 
     return jobs.start("restoring", work)
@@ -172,7 +172,7 @@ def begin_anew() -> ResponseReturnValue:
 def network() -> ResponseReturnValue:
     if "network" in request.form and not g.roster:
         raise XrfcalError(error("accounts-required"))
-    Remembered(str(state().folder), "network" in request.form).write()
+    ShortcutMemory(str(state().folder), "network" in request.form).write()
     return redirect(url_for("computer.backups"), 303)
 
 

@@ -50,7 +50,7 @@ def _instruments() -> list[Json]:
 def history() -> ResponseReturnValue:
     with archive() as held:
         events = journal.read(held, journal.INSTRUMENTS)
-    own = [trail.told(each) for each in events if code_key(each.about["serial_no"]) == code_key(typed("serial"))]
+    own = [trail.event_json(each) for each in events if code_key(each.about["serial_no"]) == code_key(typed("serial"))]
     return render_template("history.html", instruments=_instruments(), serial=typed("serial"), trail=own)
 
 

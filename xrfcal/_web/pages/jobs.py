@@ -32,7 +32,7 @@ def own(key: str) -> Job:
 @pages.get("/jobs/<key>/<role>")
 def file(key: str, role: str) -> ResponseReturnValue:
     made = own(key).files.get(role) or abort(404)
-    for number in own(key).rests_on:
+    for number in own(key).must_stay_valid:
         with archive() as held:
             held.require_valid(number)
     return download(made.name, made.data, inline=made.name.endswith(".pdf"))

@@ -21,7 +21,7 @@ def log() -> ResponseReturnValue:
     topic = typed("topic") if typed("topic") in _TOPICS else None
     kinds = [kind for kind, its_class in CLASSES.items() if topic in (None, its_class.topic)]
     with archive() as held:
-        events = list(map(trail.told, journal.before(held, _event_id("before"), kinds, _PAGE + 1)))
+        events = list(map(trail.event_json, journal.before(held, _event_id("before"), kinds, _PAGE + 1)))
     has_more = len(events) > _PAGE
     return render_template("log.html", events=events[:_PAGE], has_more=has_more, topics=_TOPICS, topic=topic)
 

@@ -113,7 +113,7 @@ def _one_pdf(chosen: Sequence[WorkItem]) -> ResponseReturnValue:
 
     def work(job: Job) -> Show:
         files = [each["certificate"] for each in approval.drafts(current, chosen)]
-        data = joined(converter.all_of([each.data for each in files], job.advance))
+        data = joined(converter.convert_all([each.data for each in files], job.advance))
         name = files[0].name.removesuffix("docx") + "pdf" if len(files) == 1 else "草稿_drafts.pdf"
         return lambda: download(name, data, inline=True)
 

@@ -14,7 +14,7 @@ from ..._workflow import learn
 from ..._workflow.learn import Trial
 from ..._workflow.review.work_item import WorkItem
 from ..context import changing_the_lab, lab, lab_config, state, typed, work_item, work_items
-from ..views.form_draft import lesson_view
+from ..views.form_draft import draft_view
 from .worklist import to_the_list
 
 pages = Blueprint("teach", __name__)
@@ -60,7 +60,7 @@ def lesson(wanted: str) -> ResponseReturnValue:
 def _page(
     item: WorkItem, name: str, corrections: Mapping[str, str], trial: Trial, troubles: tuple[Finding, ...]
 ) -> str:
-    view = lesson_view(trial, corrections, g.lang)
+    view = draft_view(trial, corrections, g.lang)
     troubles = tuple(each for each in troubles if each not in trial.findings)
     return render_template(
         "teach.html", item=item, name=name, corrections=corrections, trial=trial, troubles=troubles, view=view

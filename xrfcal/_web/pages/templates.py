@@ -64,7 +64,7 @@ def try_out(role: str) -> ResponseReturnValue:
             job.files |= {"word": File(f"预览_preview_{role}.docx", inspection.example)}
             job.files |= {"template": given} if given else {}
             try:
-                (pdf,) = Converter.of(current).marking(SPECIMEN).all_of([inspection.example])
+                (pdf,) = Converter.of(current).marking(SPECIMEN).convert_all([inspection.example])
                 job.files["pdf"] = File(f"预览_preview_{role}.pdf", pdf)
             except XrfcalError as trouble:
                 findings += as_notices(trouble.findings)
@@ -86,7 +86,7 @@ def take(role: str) -> ResponseReturnValue:
     if lab().is_example:
         raise XrfcalError(error("account.no-lab"))
     with changing_the_lab():
-        lab().take_template(role, previewed["template"].data)
+        lab().install_template(role, previewed["template"].data)
     return redirect(url_for("templates.home", saved=1), 303)
 
 

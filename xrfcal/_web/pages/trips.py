@@ -41,7 +41,7 @@ def deliver() -> ResponseReturnValue:
         from ..._workflow import deliver as delivering
 
         made = delivering.deliver(current, numbers, by, job.advance)
-        job.rests_on = [number for parcel in made.parcels for number in parcel.numbers]
+        job.must_stay_valid = [number for parcel in made.parcels for number in parcel.numbers]
         if made.parcels:
             contents = {"/".join(parts): data for parts, data in made.files()}
             job.files["all"] = File(f"交付_delivery_{datetime.date.today()}.zip", zipped(contents))

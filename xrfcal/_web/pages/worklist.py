@@ -13,7 +13,7 @@ from ..._calibration.findings import Finding, error
 from ..._calibration.traceability import code_key
 from ..._common.bundled import EXAMPLE_RECORD, bundled
 from ..._common.errors import XrfcalError
-from ..._documents.pair import Pair
+from ..._documents.pair import CalibrationTemplates
 from ..._lab import template_upgrades
 from ..._sheets import files
 from ..._workflow.recovery import resume
@@ -91,7 +91,7 @@ def home() -> ResponseReturnValue:
         restore, has_issued = Restores.of(held).waiting, held.last_change() and not lab().is_example
     return render_template(
         "home.html",
-        restore=restore and trail.told(restore),
+        restore=restore and trail.event_json(restore),
         last_known=restore and resume.highest_known(restore, lab().settings.numbering),
         backup=has_issued and Backups(lab().folder).warning(g.lang),
         rebuilt=state().service.notices(),
@@ -105,7 +105,7 @@ def home() -> ResponseReturnValue:
 
 def _template_slips() -> tuple[Finding, ...]:
     try:
-        Pair(lab())
+        CalibrationTemplates(lab())
     except XrfcalError as trouble:
         return trouble.findings
     return ()
@@ -193,8 +193,8 @@ def review(wanted: str) -> ResponseReturnValue:
         marks=marks,
         changes=trail.changes(amended, evaluated.evaluation.record) if amended and evaluated.evaluation else None,
         differences=differences,
-        last_move=item.last_move and trail.told(item.last_move),
-        trail=list(map(trail.told, item.history)),
+        last_move=item.last_move and trail.event_json(item.last_move),
+        trail=list(map(trail.event_json, item.history)),
         following=next((each for each in following(work_items(), entry) if not each.issued), None),
         obstacles={step: rules.obstacle(step, item, g.person, lab().settings) for step in TRANSITIONS},
         **_context([item]),

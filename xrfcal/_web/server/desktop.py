@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..._archive.events.chain import digest
-from ..._common.cache import own_folder
+from ..._common.cache import user_folder
 from ..._common.errors import XrfcalError
 from ..._common.locks import Lock
 from ..._common.writing import replace_file
@@ -31,21 +31,21 @@ def _stick() -> Path | None:
 def _places() -> list[Path]:
     """Where the remembered choices may be kept. A stick that can't be written to uses this computer."""
     return (
-        [stick / "start.json", own_folder() / "start-portable.json"]
+        [stick / "start.json", user_folder() / "start-portable.json"]
         if (stick := _stick())
-        else [own_folder() / "start.json"]
+        else [user_folder() / "start.json"]
     )
 
 
 @dataclass(frozen=True)
-class Remembered:
+class ShortcutMemory:
     """What the shortcut remembers between runs. A lab on the program's stick is found under any drive letter."""
 
     folder: str = ""
     network: bool = False  # other computers are served too
 
     @classmethod
-    def read(cls) -> "Remembered":
+    def read(cls) -> "ShortcutMemory":
         for path in _places():
             with suppress(OSError, ValueError, LookupError, TypeError):
                 kept = json.loads(path.read_bytes())
@@ -65,12 +65,12 @@ class Remembered:
         return None
 
 
-class Claim:
+class FolderLock:
     """A lock that says which process serves a folder, with that process's address."""
 
     def __init__(self, folder: Path | None) -> None:
         name = digest(os.fsencode(os.path.normcase(folder.resolve()) if folder else ""))[:16]
-        self._address = own_folder() / "running" / f"{name}.url"
+        self._address = user_folder() / "running" / f"{name}.url"
         self._lock = Lock(self._address.with_suffix(".lock"))
 
     def take(self) -> bool:

@@ -15,7 +15,7 @@ from cryptography.x509.oid import ExtendedKeyUsageOID, NameOID
 
 from ..._calibration.findings import error
 from ..._common.errors import XrfcalError
-from ..._common.writing import renamed, scratch_beside, writing
+from ..._common.writing import rename_over, scratch_beside, writing
 from ..context import TlsCertificate
 
 _OWN, _OWN_KEY, _MADE = "certificate.pem", "key.pem", "made-by-xrfcal.pem"
@@ -114,4 +114,4 @@ def _make(path: Path, names: list[str]) -> None:
     with writing(path), scratch_beside(path) as scratch:
         scratch.touch(0o600)
         scratch.write_bytes(made.public_bytes(pem) + secret)
-        renamed(scratch, path)
+        rename_over(scratch, path)

@@ -20,8 +20,8 @@ class Job:
 
     def __init__(self, key: str, stage: str, owner: str) -> None:
         self.key, self.owner = key, owner
-        self.files: dict[str, File] = {}  # that its page offers, by role
-        self.rests_on: list[str] = []  # the certificates that must still be valid for that
+        self.files: dict[str, File] = {}  # that its page offers, by kind
+        self.must_stay_valid: list[str] = []  # the certificates that must still be valid for that
         self.enter(stage)
 
     def enter(self, stage: str) -> None:

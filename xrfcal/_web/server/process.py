@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from ..._workflow.recovery.backup_schedule import Backups
-from .desktop import Claim
+from .desktop import FolderLock
 from .job_queue import Jobs
 
 _BACKUP_PAUSE, _PAUSE_AFTER_A_FAILURE = 20, 120  # seconds between looks at whether one is due
@@ -19,13 +19,13 @@ class Process:
     by_shortcut: bool = False  # it remembers the lab's folder
     serves_others: bool = False
     address: str = ""
-    claims: list[Claim] = field(default_factory=list)
+    claims: list[FolderLock] = field(default_factory=list)
     jobs: Jobs = field(default_factory=Jobs)
     quitting: threading.Event = field(default_factory=threading.Event)
     finished: threading.Event = field(default_factory=threading.Event)  # all work is done
     stopped: threading.Event = field(default_factory=threading.Event)
 
-    def hold(self, *claims: Claim) -> None:
+    def hold(self, *claims: FolderLock) -> None:
         """Release the claims that this process has, and keep these instead."""
         for claim in self.claims:
             claim.release()

@@ -8,8 +8,8 @@ from ..._calibration.findings import Finding
 from ..._calibration.specification import REQUIRED_FIELDS
 from ..._common.messages import say
 from ..._records.layout import STANDARD_SET, numbered
-from ..._records.taught import gaps
-from ..._records.taught.corrections import COLUMNS, FREE, Lesson, places_text, sheet_prefix
+from ..._records.taught import inline_values
+from ..._records.taught.corrections import COLUMNS, FREE, FormDraft, places_text, sheet_prefix
 from ..._records.vocabulary import HEADER, RESULTS
 from ..._results.as_json import values_read
 from ..._sheets.cells import position
@@ -47,7 +47,7 @@ class Mark:
 
 
 @dataclass(frozen=True)
-class LessonSheet:
+class DraftSheet:
     view: SheetView
     prefix: str  # of its places
     marks: dict[str, Mark]
@@ -56,22 +56,22 @@ class LessonSheet:
 
 
 @dataclass(frozen=True)
-class LessonView:
+class DraftView:
     groups: list[Group]
-    sheets: list[LessonSheet]
+    sheets: list[DraftSheet]
     missing: int
     findings: list[Finding]
 
 
-def lesson_view(trial: Trial, corrections: Mapping[str, str], lang: str) -> LessonView:
-    lesson = trial.lesson
+def draft_view(trial: Trial, corrections: Mapping[str, str], lang: str) -> DraftView:
+    draft = trial.lesson
     parsed = {name: value for name, value, _ in values_read(trial.evaluation.record)}
 
     def field(name: str) -> Field:
-        rows = _rows(name, lesson)
-        place = ",".join(filter(None, (places_text(row, lesson) for row in rows)))
+        rows = _rows(name, draft)
+        place = ",".join(filter(None, (places_text(row, draft) for row in rows)))
         place = corrections.get(name, place) if name in (*COLUMNS, FREE) else place
-        texts = (" ".join(filter(None, map(lesson.text, lesson.places(row)))) for row in rows)
+        texts = (" ".join(filter(None, map(draft.text, draft.places(row)))) for row in rows)
         owner, _, part = name.partition(".")
         is_needed = name in _NEEDED or (part in _NEEDED and owner in ("points", "repeatability", "blank"))
         return Field(
@@ -79,13 +79,13 @@ def lesson_view(trial: Trial, corrections: Mapping[str, str], lang: str) -> Less
         )
 
     groups = [
-        Group(title, list(map(field, names)), folded, hint) for title, names, folded, hint in _groups(lesson, lang)
+        Group(title, list(map(field, names)), folded, hint) for title, names, folded, hint in _groups(draft, lang)
     ]
     levels = marked_cells(trial.findings, trial.evaluation.record.sheet)
-    sheets = [_sheet(name, lesson, levels.get(name, {}), lang) for name in lesson.sheets]
+    sheets = [_sheet(name, draft, levels.get(name, {}), lang) for name in draft.sheets]
     missing = sum(each.is_needed and not each.place for group in groups for each in group.fields)
     findings = [each for each in trial.findings if not (missing and each._key in _ANSWERED_BY_THE_LIST)]
-    return LessonView(groups, sheets, missing, findings)
+    return DraftView(groups, sheets, missing, findings)
 
 
 def _as_read(name: str, parsed: Mapping[str, str]) -> str:
@@ -95,40 +95,40 @@ def _as_read(name: str, parsed: Mapping[str, str]) -> str:
     return (" " if name.endswith(".readings") else " | ").join(values)
 
 
-def _groups(lesson: Lesson, lang: str) -> Iterator[tuple[str, Sequence[str], bool, str]]:
+def _groups(draft: FormDraft, lang: str) -> Iterator[tuple[str, Sequence[str], bool, str]]:
     hint = say(lang, "web.teach-column")
     yield say(lang, "web.teach-header"), [name for name in HEADER if name in _USUAL], False, ""
     yield say(lang, "item.standards"), [f"standards.{part}" for part in _OF_A_STANDARD], False, hint
     yield say(lang, "item.points"), [name for name in COLUMNS if name.startswith("points.")], False, hint
     for item in ("repeatability", "blank"):
         yield say(lang, f"item.{item}"), [f"{item}.{part}" for part in ("certified", "readings", "code")], False, ""
-    units = [f"{name}.unit" for name in (*numbered(lesson.slots, "point"), "repeatability", "blank")]
+    units = [f"{name}.unit" for name in (*numbered(draft.slots, "point"), "repeatability", "blank")]
     yield say(lang, "web.teach-optional"), [*(name for name in HEADER if name not in _USUAL), *units, FREE], True, ""
     yield (
         say(lang, "item.before"),
         [name for name in COLUMNS if name.startswith("before.")],
-        not numbered(lesson.slots, "before"),
+        not numbered(draft.slots, "before"),
         hint,
     )
     yield say(lang, "web.teach-set"), [f"{STANDARD_SET}.{part}" for part in _OF_A_STANDARD[:6]], True, ""
     rows = [
         f"{owner}.{part}"
         for stem, parts in (("point", ("certified", "readings")), ("standard", _OF_A_STANDARD[:6]))
-        for owners in [numbered(lesson.slots, stem)]
+        for owners in [numbered(draft.slots, stem)]
         for owner in (*owners, f"{stem}{int(owners[-1].removeprefix(stem)) + 1 if owners else 1}")
         for part in parts
     ]
     yield say(lang, "web.teach-rows"), rows, True, ""
 
 
-def _rows(name: str, lesson: Lesson) -> list[str]:
+def _rows(name: str, draft: FormDraft) -> list[str]:
     """The fields that a whole column stands for."""
     table, _, part = name.partition(".")
     if name not in COLUMNS:
         return [name]
     parts = ("code", "certificate") if name == "standards.code" else (part,)
-    owners = numbered(lesson.slots, table.removesuffix("s"))
-    return [next((f"{o}.{p}" for p in parts if f"{o}.{p}" in lesson.slots), f"{o}.{part}") for o in owners]
+    owners = numbered(draft.slots, table.removesuffix("s"))
+    return [next((f"{o}.{p}" for p in parts if f"{o}.{p}" in draft.slots), f"{o}.{part}") for o in owners]
 
 
 def _label(name: str, lang: str) -> str:
@@ -146,31 +146,31 @@ def _plural(stem: str) -> str:
     return stem if stem == "before" else f"{stem}s"
 
 
-def _sheet(name: str, lesson: Lesson, levels: dict[str, str], lang: str) -> LessonSheet:
+def _sheet(name: str, draft: FormDraft, levels: dict[str, str], lang: str) -> DraftSheet:
     marks: dict[str, Mark] = {}
-    for field in lesson.slots:
+    for field in draft.slots:
         owner, _, part = field.rpartition(".")
         stem = owner.rstrip("0123456789")
         kind = "standard" if stem.startswith("standard") else part if part in ("certified", "readings") else "header"
         column = f"{_plural(stem)}.{'code' if part == 'certificate' else part}"
-        for at, place in enumerate(lesson.places(field) if part not in RESULTS else ()):
+        for at, place in enumerate(draft.places(field) if part not in RESULTS else ()):
             if place.sheet == name and not (place.span and place.span[0] == place.span[1]):
                 is_first = not at and owner in (stem, f"{stem}1")
                 old = marks.get(place.address, Mark("", kind, ""))
                 own = _label(f"{stem}.{part}".lstrip("."), lang) if is_first else ""
                 label = " · ".join(filter(None, (old.label, own)))
                 marks[place.address] = Mark(f"{old.fields} {field} {column}".strip(), kind, label)
-    marks |= {place.address: Mark(FREE, FREE, "") for place in lesson.free if place.sheet == name}
-    view = sheet_view(lesson.sheets[name], [*marks, *levels], whole=True)
+    marks |= {place.address: Mark(FREE, FREE, "") for place in draft.free if place.sheet == name}
+    view = sheet_view(draft.sheets[name], [*marks, *levels], whole=True)
     texts = {box.address: box.text for _, boxes in view.rows for box in boxes if ":" in box.text or "：" in box.text}
-    cells = {address: lesson.sheets[name].cells[position(address)] for address in texts}
-    pieces = {at: found for at, cell in cells.items() if len(found := list(_pieces(cell.text, lesson))) > 3}
-    return LessonSheet(view, sheet_prefix(name, lesson), marks, levels, pieces)
+    cells = {address: draft.sheets[name].cells[position(address)] for address in texts}
+    pieces = {at: found for at, cell in cells.items() if len(found := list(_pieces(cell.text, draft))) > 3}
+    return DraftSheet(view, sheet_prefix(name, draft), marks, levels, pieces)
 
 
-def _pieces(text: str, lesson: Lesson) -> Iterator[tuple[int, str]]:
+def _pieces(text: str, draft: FormDraft) -> Iterator[tuple[int, str]]:
     done = 0
-    for count, (start, stop) in enumerate(gaps.values_in(text, lesson.labels), 1):
+    for count, (start, stop) in enumerate(inline_values.values_in(text, draft.labels), 1):
         yield from ((0, text[done:start]), (count, text[start:stop] or "…"))
         done = stop
     yield 0, text[done:]

@@ -20,9 +20,9 @@ def refuse_if_copied(number: str, name: str, folders: Iterable[Path]) -> None:
 def write(number: str, files: Mapping[str, File], out: Path) -> tuple[dict[str, Path], list[Finding]]:
     """Write the copies of archived files. A failure is only a notice, since issuing again writes them."""
     paths, remarks = {}, []
-    for role, file in files.items():
+    for file_kind, file in files.items():
         try:
-            paths[role] = write_copy(out / file.name, file.data)
+            paths[file_kind] = write_copy(out / file.name, file.data)
         except XrfcalError as trouble:
             remarks.append(failed(number, trouble))
     return paths, remarks

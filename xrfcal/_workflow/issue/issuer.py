@@ -15,14 +15,14 @@ from ..._common.errors import XrfcalError
 from ..._common.messages import LANGUAGES
 from ..._common.writing import exists, replace_file
 from ..._documents.fields import Occasion
-from ..._documents.pair import ROLES
+from ..._documents.pair import DOCUMENT_KINDS
 from ..._documents.pdf.converter import Converter, Progress
 from ..._documents.signatures import Signers
-from ..._lab import loss, people
+from ..._lab import archive_marker, people
 from ..._lab.folder import SETTINGS_FILE, LabFolder
 from ..._results.as_json import Json, findings_json, results_json
 from ..._sheets.files import Candidate
-from ..evaluate_records import EvaluatedRecord, Pace, evaluate_against_archive, evaluate_files, with_doubts
+from ..evaluate_records import EvaluatedRecord, Parallelism, evaluate_against_archive, evaluate_files, with_doubts
 from . import copies, duplicates, numbers, pdfs
 from .options import Options
 from .outcome import Outcome, refusal
@@ -37,7 +37,7 @@ class Amendment(NamedTuple):
     reason: str
 
 
-class Archived(NamedTuple):
+class ArchivedCertificate(NamedTuple):
     """A certificate in the archive, whose copies are yet to be written."""
 
     number: str
@@ -47,10 +47,10 @@ class Archived(NamedTuple):
 
 
 def issue_files(
-    candidates: Sequence[Candidate], lab: LabFolder, options: Options, *, draft: bool, pace: Pace | None = None
+    candidates: Sequence[Candidate], lab: LabFolder, options: Options, *, draft: bool, pace: Parallelism | None = None
 ) -> Iterator[Outcome]:
     """Issue or draft the records in these files. Their PDFs are made together at the end."""
-    pace = pace or Pace()
+    pace = pace or Parallelism()
     method = lab.method(options.rounding, options.rule)
     with Issuer(lab, options) as issuer:
         act, check = (issuer.draft, evaluate_against_archive) if draft else (issuer.issue, evaluate_files)
@@ -82,18 +82,18 @@ class Issuer:
         if self._opened is None:
             self._refuse_if_lost()
             archive = self._stack.enter_context(Archive(self._lab.archive_path, create=True))
-            archive.ready_to_write()
+            archive.prepare_to_write()
             if not self._lab.is_example:
-                loss.mark(self._lab.folder, self._lab.settings.first_number)
+                archive_marker.mark(self._lab.folder, self._lab.settings.first_number)
             self._opened = archive
         return self._opened
 
     def _refuse_if_lost(self) -> None:
         """Raise if the lab has lost its archive, unless it has set a new first number since."""
-        if lost := self._lab.has_lost_its_archive():
+        if lost := self._lab.lost_archive_finding():
             numbering, year = self._lab.settings.numbering, datetime.date.today().year
             self._refuse_if_copied(numbering.number(year, numbering.start(year)))
-            if numbering.start(year) == 1 or loss.marked_start(self._lab.folder) == numbering.first:
+            if numbering.start(year) == 1 or archive_marker.marked_start(self._lab.folder) == numbering.first:
                 raise XrfcalError(lost)
 
     def _refuse_if_copied(self, number: str) -> None:
@@ -115,7 +115,7 @@ class Issuer:
                 replace_file(self._out / file.name, file.data)
         except XrfcalError as trouble:
             return refusal(evaluated, trouble)
-        paths = {role: self._out / file.name for role, file in documents.items()}
+        paths = {file_kind: self._out / file.name for file_kind, file in documents.items()}
         remarks = self.renderer.pair.remarks(evaluated.require_evaluation(), occasion)
         return Outcome(evaluated.file, evaluated.evaluation, (*evaluated.findings, *remarks), files=paths)
 
@@ -163,13 +163,15 @@ class Issuer:
     def doubted(self, evaluated: EvaluatedRecord, amended: Certificate | None = None) -> EvaluatedRecord:
         return with_doubts(evaluated, self._lab, self.archive, amended)
 
-    def _existing(self, certificate: Certificate, evaluated: EvaluatedRecord) -> Archived:
+    def _existing(self, certificate: Certificate, evaluated: EvaluatedRecord) -> ArchivedCertificate:
         files = self.archive.files(certificate.number)
-        documents = {role: self.archive.read(files[role]) for role in ROLES}
+        documents = {file_kind: self.archive.read(files[file_kind]) for file_kind in DOCUMENT_KINDS}
         remark = duplicates.already_issued(self.archive, certificate, evaluated, self.options)
-        return Archived(certificate.number, documents, [remark], existing=True)
+        return ArchivedCertificate(certificate.number, documents, [remark], existing=True)
 
-    def add(self, evaluated: EvaluatedRecord, signers: Signers | None, amendment: Amendment | None = None) -> Archived:
+    def add(
+        self, evaluated: EvaluatedRecord, signers: Signers | None, amendment: Amendment | None = None
+    ) -> ArchivedCertificate:
         """Add a certificate, inside a transaction, so that its number, documents and event commit together."""
         archive, evaluation, today = self.archive, evaluated.require_evaluation(), datetime.date.today()
         self._require_the_date(today, amendment)
@@ -195,11 +197,11 @@ class Issuer:
             names={"calibrator": signers.calibrator.name, "checker": signers.checker.name} if signers else {},
             case=self.options.case if signers else None,
         )
-        return Archived(allotted.number, documents, self.renderer.pair.remarks(evaluation, occasion))
+        return ArchivedCertificate(allotted.number, documents, self.renderer.pair.remarks(evaluation, occasion))
 
     def _require_the_date(self, today: datetime.date, amendment: Amendment | None) -> None:
         amended_event = self.archive.issue_event(amendment.old.number).id if amendment else 0
-        if finding := clock.gone_back(self.archive, today, amended_event):
+        if finding := clock.finding_if_set_back(self.archive, today, amended_event):
             if not self.options.date_is_right:
                 raise XrfcalError(finding)
             clock.confirm(self.archive, finding, by=self.options.by, is_an_account=bool(self.options.approve))
@@ -218,7 +220,7 @@ class Issuer:
             raise XrfcalError(*(error(key) for key in lacking if lacking[key]))
 
     def _evidence(self, evaluated: EvaluatedRecord, name: str, today: datetime.date) -> dict[str, File]:
-        """All that the documents were made from, by role."""
+        """All that the documents were made from, by kind."""
         evaluation = evaluated.require_evaluation()
         findings = {lang: findings_json(evaluated.findings, lang) for lang in LANGUAGES}
         templates = self.renderer.pair.templates
@@ -228,7 +230,10 @@ class Issuer:
                 "values.json", stored_inputs.dumps(stored_inputs.Inputs(evaluation.record, evaluation.method, today))
             ),
             "results": File("results.json", stored_inputs.dumps(results_json(evaluation) | {"findings": findings})),
-            **{f"{role}_template": File(f"templates/{role}.docx", each.data) for role, each in templates.items()},
+            **{
+                f"{file_kind}_template": File(f"templates/{file_kind}.docx", each.data)
+                for file_kind, each in templates.items()
+            },
         }
         if evaluated.layout:
             files["layout"] = File("layout.json", stored_inputs.dumps(evaluated.layout.as_json()))
@@ -238,7 +243,7 @@ class Issuer:
             files["settings"] = File(SETTINGS_FILE, self._lab.source)
         return files
 
-    def copied(self, evaluated: EvaluatedRecord, archived: Archived) -> Outcome:
+    def copied(self, evaluated: EvaluatedRecord, archived: ArchivedCertificate) -> Outcome:
         paths, failures = copies.write(archived.number, archived.documents, self._out)
         findings = (*evaluated.findings, *archived.remarks, *failures)
         return Outcome(evaluated.file, evaluated.evaluation, findings, archived.number, paths, archived.existing)

@@ -6,7 +6,7 @@ from itertools import count
 
 from ..._archive.events.restores import Restores
 from ..._archive.numbering import LONGEST_NUMBER, Numbering
-from ..._archive.store import Allotted, Archive, Certificate
+from ..._archive.store import Archive, Certificate, CertificateNumber
 from ..._calibration.findings import error
 from ..._calibration.record import Record
 from ..._common.errors import XrfcalError
@@ -17,7 +17,7 @@ def refuse_if_spent(restores: Restores, numbering: Numbering, record: Record) ->
         raise XrfcalError(error("number-in-use.restored", record.cells.get("certificate_no"), number=typed))
 
 
-def allot(archive: Archive, numbering: Numbering, record: Record, family: Sequence[Certificate]) -> Allotted:
+def allot(archive: Archive, numbering: Numbering, record: Record, family: Sequence[Certificate]) -> CertificateNumber:
     """The form's number, else the next revision of an amended certificate, else the next of the year."""
     restores = Restores.of(archive)
     restores.require_resumed()
@@ -32,9 +32,9 @@ def allot(archive: Archive, numbering: Numbering, record: Record, family: Sequen
     if typed and (len(typed) > LONGEST_NUMBER or not any(map(str.isdigit, typed))):
         raise XrfcalError(error("number-invalid", cell, number=typed, limit=LONGEST_NUMBER))
     if typed:
-        return Allotted(typed)
+        return CertificateNumber(typed)
     # A certificate from before a restore may have had amendments that are lost, and nobody states their numbers.
     if family and not restores.came_after(archive.issue_event(family[0].number).id):
         revisions = (f"{family[0].number}-R{n}" for n in count(len(family)))
-        return Allotted(next(n for n in revisions if not archive.find(n)))
+        return CertificateNumber(next(n for n in revisions if not archive.find(n)))
     return archive.next_number(numbering, datetime.date.today().year)

@@ -8,7 +8,7 @@ from ..._calibration.findings import doubts
 from ..._common.naming import numbered, safe_name
 from ..._common.text import printable
 from ..._documents.fields import Occasion
-from ..._documents.pair import Pair
+from ..._documents.pair import CalibrationTemplates
 from ..._lab.folder import LabFolder
 from ..evaluate_records import EvaluatedRecord
 from .options import Options
@@ -20,7 +20,7 @@ class Renderer:
     """Fills the certificate and record templates, which it prepares once for a batch."""
 
     def __init__(self, lab: LabFolder, options: Options) -> None:
-        self.pair = Pair(lab)
+        self.pair = CalibrationTemplates(lab)
         self._is_specimen = lab.is_example
         self.options = options
         self._drafted: set[str] = set()
@@ -55,4 +55,4 @@ class Renderer:
 
     def _documents(self, evaluated: EvaluatedRecord, stem: str, occasion: Occasion) -> dict[str, File]:
         rendered = self.pair.render(evaluated.require_evaluation(), occasion)
-        return {role: File(_FILE_NAMES[role].format(stem), data) for role, data in rendered.items()}
+        return {file_kind: File(_FILE_NAMES[file_kind].format(stem), data) for file_kind, data in rendered.items()}

@@ -12,7 +12,7 @@ from ..._archive.store import Archive
 from ..._archive.verification import Verification, verify, verify_path, verify_tables
 from ..._calibration.findings import Finding, as_notices, error, notice
 from ..._common.errors import XrfcalError
-from ..._common.writing import exists, publish, read_whole, renamed, synced
+from ..._common.writing import exists, flush_to_disk, read_whole, rename_new, rename_over
 from ..._lab import passwords
 from ..._lab.folder import LabFolder
 from ..review import worklist
@@ -20,7 +20,7 @@ from . import disks
 
 
 @dataclass(frozen=True)
-class Made:
+class BackupResult:
     head: str
     certificates: int
     notices: tuple[Finding, ...]
@@ -30,7 +30,7 @@ def dated_name(lab: LabFolder) -> str:
     return f"{lab.archive_path.stem}-{datetime.datetime.now():%Y%m%d-%H%M%S}.sqlite3"
 
 
-def back_up(lab: LabFolder, target: Path, *, replaces: bool = False) -> Made:
+def back_up(lab: LabFolder, target: Path, *, replaces: bool = False) -> BackupResult:
     """Write a new backup. It is verified before it gets its name, so a file of that name is always sound."""
     with lab.archive() as archive, _blaming(lab, target):
         if not archive.exists and lab.is_example:
@@ -40,26 +40,26 @@ def back_up(lab: LabFolder, target: Path, *, replaces: bool = False) -> Made:
         _require_sound(verify_tables(archive))
         made_the_folder = () if exists(target.parent) else (notice("folder-made", path=target.parent.absolute()),)
         disks.sweep(target.parent)
-        with disks.long_scratch_beside(target) as scratch:
+        with disks.locked_scratch_beside(target) as scratch:
             scratch.touch(0o600, exist_ok=False)
             with Archive.begun_in(scratch, archive.version) as copy:
                 made = _bring_up_to_date(copy, archive, lab)
             if replaces:
                 disks.journal_of(target).unlink(missing_ok=True)
-                renamed(synced(scratch), target)
+                rename_over(flush_to_disk(scratch), target)
             else:
-                publish(synced(scratch), target)
-    return Made(made.head, made.certificates, (*made_the_folder, *made.notices))
+                rename_new(flush_to_disk(scratch), target)
+    return BackupResult(made.head, made.certificates, (*made_the_folder, *made.notices))
 
 
-def extend(lab: LabFolder, target: Path) -> Made:
+def extend(lab: LabFolder, target: Path) -> BackupResult:
     """Add to a backup what the lab has done since. If that fails or is cut short, the backup stays as it was."""
     with lab.archive() as archive, _blaming(lab, target), Archive(target) as copy:
         copy.upgrade(archive.version)
         return _bring_up_to_date(copy, archive, lab)
 
 
-def _bring_up_to_date(copy: Archive, archive: Archive, lab: LabFolder) -> Made:
+def _bring_up_to_date(copy: Archive, archive: Archive, lab: LabFolder) -> BackupResult:
     """Add what the copy lacks, and verify it before the commit, so that a damaged archive never spoils it."""
     with copy.transaction():
         if not copying.continues(archive, copy):  # it was put back to an older state a moment ago
@@ -69,7 +69,7 @@ def _bring_up_to_date(copy: Archive, archive: Archive, lab: LabFolder) -> Made:
         files, notices = _files_to_enclose(lab, copy)
         enclosures.put(copy, files)
         outcome = _require_sound(verify(copy, after=had))
-        return Made(outcome.head, copy.value("SELECT count(*) FROM certificates"), notices)
+        return BackupResult(outcome.head, copy.value("SELECT count(*) FROM certificates"), notices)
 
 
 def _require_sound(outcome: Verification) -> Verification:

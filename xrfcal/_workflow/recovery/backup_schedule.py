@@ -18,11 +18,11 @@ from ..._archive.verification import verify_path
 from ..._calibration.findings import Finding, error, notice
 from ..._common.errors import XrfcalError
 from ..._common.messages import LANGUAGES, message
-from ..._common.writing import exists, renamed, replace_file, writing
+from ..._common.writing import exists, rename_over, replace_file, writing
 from ..._lab.folder import LabFolder
 from ..review.worklist import Worklist
 from . import disks, pair
-from .backup import Made, size_of
+from .backup import BackupResult, size_of
 
 FILE = Path("records", "backups.json")
 OLD_AFTER = 7  # days
@@ -136,7 +136,7 @@ class Backups:
         for old in plan.made[: max(len(plan.made) + plan.days - plan.keep, 0)]:
             self._remove(old, file)
 
-    def _making_room(self, lab: LabFolder, older: pair.Copy, newer: pair.Copy) -> tuple[Path, Made]:
+    def _making_room(self, lab: LabFolder, older: pair.Copy, newer: pair.Copy) -> tuple[Path, BackupResult]:
         """Update the older copy. On a full disk our older files go one by one, while one whole backup stays."""
         while True:
             try:
@@ -170,11 +170,11 @@ class Backups:
             old = [Path(each["file"]) for each in self._old_files_in(newer.path.parent) if _has_all_of(archive, each)]
         return next((file for file in reversed(old) if verify_path(file).ok), None)
 
-    def _with_one_copy(self, lab: LabFolder, whole: Path, kept: Path, other: Path) -> Made:
+    def _with_one_copy(self, lab: LabFolder, whole: Path, kept: Path, other: Path) -> BackupResult:
         with writing(kept):
             other.unlink(missing_ok=True)
             if whole != kept:
-                renamed(whole, kept)
+                rename_over(whole, kept)
         return pair.alone(lab, kept)
 
     def _remove(self, old: dict[str, str], newer: Path) -> bool:

@@ -54,7 +54,7 @@ def _is_too_large_for(folder: Path, size: int) -> bool:
 
 
 @contextmanager
-def long_scratch_beside(path: Path) -> Iterator[Path]:
+def locked_scratch_beside(path: Path) -> Iterator[Path]:
     """A name to build a large file under. If this process is killed, the next `sweep` removes the file."""
     with scratch_beside(path) as scratch:
         lock = Lock(scratch.with_suffix(".lock"))

@@ -9,7 +9,7 @@ from ..._archive.events import chain, journal
 from ..._archive.events.restores import Restores
 from ..._archive.store import Archive
 from ..._common.errors import XrfcalError
-from ..._lab import loss
+from ..._lab import archive_marker
 from ..._lab.folder import ARCHIVE
 from ..._results.as_json import Json
 
@@ -30,7 +30,7 @@ def undone(ours: Archive, old: Path, backup: Path | None = None) -> list[Json]:
     for path in _beside(backup) if backup else ():
         with suppress(XrfcalError), Archive(path) as theirs:
             found += _lacking(theirs, ours, hashes) if _is_kin(theirs, hashes) else ()
-    copied = [] if is_anothers else loss.copied_numbers(old / "certificates")
+    copied = [] if is_anothers else archive_marker.copied_numbers(old / "certificates")
     if any(map(ours.find, copied)):
         named = {number for _, number in found}
         found += [("issue", each) for each in copied if each not in named and not ours.find(each)]

@@ -14,7 +14,7 @@ from ..._archive.store import Archive
 from ..._archive.verification import verify_path
 from ..._calibration.findings import notice
 from ..._common.errors import XrfcalError
-from ..._common.writing import exists, renamed, writing
+from ..._common.writing import exists, rename_over, writing
 from ..._lab.folder import LabFolder
 from . import backup, disks
 
@@ -62,7 +62,7 @@ def _looked_at(path: Path, archive: Archive) -> Copy:
     if is_behind:
         return Copy(path, reaches)
     with writing(path):
-        renamed(path, next(each for each in _names_aside(path) if not exists(each)))
+        rename_over(path, next(each for each in _names_aside(path) if not exists(each)))
     return Copy(path, None)
 
 
@@ -75,13 +75,13 @@ def verified(copy: Copy) -> Copy:
     return copy if copy.reaches and verify_path(copy.path).ok else replace(copy, reaches=None)
 
 
-def brought_up_to_date(lab: LabFolder, copy: Copy) -> backup.Made:
+def brought_up_to_date(lab: LabFolder, copy: Copy) -> backup.BackupResult:
     if copy.reaches:
         return backup.extend(lab, copy.path)
     return backup.back_up(lab, copy.path, replaces=True)
 
 
-def alone(lab: LabFolder, path: Path) -> backup.Made:
+def alone(lab: LabFolder, path: Path) -> backup.BackupResult:
     """Extend the one copy that a disk has room for."""
     made = backup.extend(lab, path)
     return replace(made, notices=(notice("backup-due.one-copy", disk=disks.disk_of(path)), *made.notices))

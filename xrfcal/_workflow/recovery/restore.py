@@ -18,15 +18,15 @@ from ..._calibration.findings import Finding, error, notice
 from ..._common.bundled import bundled
 from ..._common.errors import XrfcalError
 from ..._common.locks import Lock
-from ..._common.writing import exists, renamed, write_new, writing
-from ..._lab import cut_short, editing, loss, passwords, settings
+from ..._common.writing import exists, rename_over, write_new, writing
+from ..._lab import archive_marker, cut_short, editing, passwords, settings
 from ..._lab.folder import ARCHIVE, LOGO, SETTINGS_FILE, TEMPLATES, LabFolder
 from ..review import worklist
 from . import disks, lost_numbers, resume
 
 _TEMPLATE_FILES = [f"templates/{name}.docx" for name in TEMPLATES]
 _KNOWN = (SETTINGS_FILE, LOGO, passwords.FILE, worklist.FILE.as_posix(), *_TEMPLATE_FILES)
-_TOP_LEVEL = {PurePosixPath(each).parts[0] for each in (*_KNOWN, "forms", loss.MARK, cut_short.COPY)}
+_TOP_LEVEL = {PurePosixPath(each).parts[0] for each in (*_KNOWN, "forms", archive_marker.MARK, cut_short.COPY)}
 _A_FORM = re.compile(r'forms/[^.<>:"/\\|?*\x00-\x1f][^<>:"/\\|?*\x00-\x1f]*\.toml')
 _UNDER_WAY = ".xrfcal-restoring"
 
@@ -75,7 +75,7 @@ def restore(file: Path, folder: Path, *, last_number: str | None, old: Path, by:
                 )
                 if last_number is not None:
                     resume.log_last_number(archive, lab.numbering, last_number, by)
-        loss.mark(folder, lab.first_number)
+        archive_marker.mark(folder, lab.first_number)
         _unpack(files, scratch / "archive.sqlite3", folder)
     return _outcome(folder, event, findings)
 
@@ -96,7 +96,7 @@ def _outcome(folder: Path, event: Restore, findings: tuple[Finding, ...]) -> Res
             findings += (notice("last-number", **event.about),)
         else:
             findings += tuple(resume.skipped(archive, LabFolder.open(folder).settings.numbering))
-        if journal.has_accounts(archive) and not passwords.are_kept(folder):
+        if journal.has_accounts(archive) and not passwords.file_exists(folder):
             findings += (notice("accounts-missing", path=folder / passwords.FILE),)
         return Restored(event, archive.value("SELECT count(*) FROM certificates"), findings)
 
@@ -182,7 +182,7 @@ def _files_of(archive: Archive) -> tuple[dict[str, bytes], str, tuple[Finding, .
     # An older backup, or an archive itself. Its last certificate, or its log of changes, has what it was made with.
     events = journal.last_with_settings(archive)
     taught = archive.rows("SELECT name, sha256 FROM files WHERE role = 'form' GROUP BY 1, 2 ORDER BY max(event)")
-    held = (file for event in events for role, file in event.files.items() if role != "workbook")
+    held = (file for event in events for file_kind, file in event.files.items() if file_kind != "workbook")
     files = {each["name"]: archive.read(each).data for each in (*map(dict, taught), *held) if _belongs(each["name"])}
     if enclosed and passwords.FILE in enclosed.files:
         files[passwords.FILE] = enclosed.files[passwords.FILE]
@@ -203,5 +203,5 @@ def _unpack(files: Mapping[str, bytes], archive: Path, folder: Path) -> None:
         (folder / passwords.FILE).chmod(0o600)
     cut_short.keep(folder, files[SETTINGS_FILE])
     worklist.Worklist(folder).fill_from(files)
-    renamed(archive, folder / ARCHIVE)
+    rename_over(archive, folder / ARCHIVE)
     write_new(folder / SETTINGS_FILE, files[SETTINGS_FILE])

@@ -15,7 +15,7 @@ from ..._calibration.findings import Finding, error, notice
 from ..._calibration.traceability import code_key
 from ..._common.errors import XrfcalError
 from ..._common.text import one_line
-from ..._lab import loss, passwords
+from ..._lab import archive_marker, passwords
 from ..._lab.folder import LabFolder
 from . import lost_numbers
 
@@ -44,15 +44,15 @@ def state_last_number(lab: LabFolder, typed: str, by: str) -> None:
 
 def begin_anew(lab: LabFolder, typed: str) -> None:
     """Make a new archive, without accounts, for a lab that has lost its own and has no backup."""
-    if not lab.has_lost_its_archive():
+    if not lab.lost_archive_finding():
         return
-    numbering, copied = lab.settings.numbering, loss.copied_numbers(lab.copies)
+    numbering, copied = lab.settings.numbering, archive_marker.copied_numbers(lab.copies)
     _require_fit(numbering, stated_numbers(one_line(typed), numbering), copied, knows_all=False)
     passwords.set_aside(lab.folder)
     with Archive(lab.archive_path, create=True) as archive, archive.changing():
         log_restore(archive, "", "", "", undone=[{"kind": "issue", "number": each} for each in copied])
         log_last_number(archive, numbering, typed, "")
-    loss.mark(lab.folder, lab.settings.first_number)
+    archive_marker.mark(lab.folder, lab.settings.first_number)
 
 
 def highest_known(restore: Restore, numbering: Numbering) -> str:

@@ -6,7 +6,7 @@ from ..._archive import stored_inputs
 from ..._archive.events.chain import digest
 from ..._calibration import register
 from ..._documents.fields import Occasion, certificate_fields
-from ..._documents.pair import ROLES
+from ..._documents.pair import DOCUMENT_KINDS
 from ..._lab.folder import LabFolder
 from ..._lab.template_upgrades import is_ours
 from ..._sheets import files
@@ -23,9 +23,11 @@ class LabConfig:
 
     @classmethod
     def of(cls, lab: LabFolder, templates: list[bytes] | None = None, logo: bytes | None = None) -> "LabConfig":
-        templates = templates or [files.load(lab.template_path(role)) for role in ROLES]
+        templates = templates or [files.load(lab.template_path(file_kind)) for file_kind in DOCUMENT_KINDS]
         logo = lab.logo if logo is None else logo
-        own = [b"" if is_ours(role, data) else data for role, data in zip(ROLES, templates, strict=True)]
+        own = [
+            b"" if is_ours(file_kind, data) else data for file_kind, data in zip(DOCUMENT_KINDS, templates, strict=True)
+        ]
         everything = lab.source, lab.form_sources, lab.has_accounts, _digest_of_all([*templates, logo])
         return cls(lab, _digest_of_all([*own, logo]), _digest_of_all([repr(everything).encode()]))
 

@@ -5,7 +5,7 @@ import unicodedata
 
 from pypdf import PdfWriter
 
-from ..faithful import LOOK_ALIKES
+from ..text_check import LOOK_ALIKES
 
 _MAPPED = re.compile(rb"([0-9]+) beginbf(char|range)(.*?)endbf\2", re.DOTALL)
 
