@@ -149,4 +149,5 @@ def test_issuing_loads_no_slow_library():
     done = subprocess.run(
         [sys.executable, "-c", code, ROOT / "records" / "appendix-c.xlsx"], capture_output=True, check=True
     )
-    assert (done.stdout.strip(), Path("certificates").exists()) == (b"set()", True)
+    assert done.stdout.strip() == b"set()"
+    assert Path("certificates").exists()

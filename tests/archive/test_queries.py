@@ -63,7 +63,9 @@ def test_list(run, arguments, expected):
 def test_a_long_list_says_that_it_is_cut_short(run, monkeypatch):
     monkeypatch.setattr("xrfcal._cli.archive_views._MOST_SHOWN", 2)
     text = run("list").out
-    assert (number(5) in text, number(4) in text, "6. The newest 2" in text) == (True, False, True)
+    assert number(5) in text
+    assert number(4) not in text
+    assert "6. The newest 2" in text
 
 
 def test_the_due_list_has_materials_about_to_expire(run):
@@ -79,7 +81,10 @@ def test_in_the_ledger_text_stays_text(run):
     assert run("list", "--xlsx", "台账.xlsx").status == 0
     rows = list(openpyxl.load_workbook("台账.xlsx").active.iter_rows(min_row=2))
     cells = {cell.value: cell.data_type for row in rows for cell in row}
-    assert (len(rows), cells["=1+1"], cells["00731"], cells["#N/A"]) == (7, "s", "s", "s")
+    assert len(rows) == 7
+    assert cells["=1+1"] == "s"
+    assert cells["00731"] == "s"
+    assert cells["#N/A"] == "s"
     assert datetime.datetime(2026, 3, 12) in cells
     assert run("list", "--xlsx", "台账.xlsx", "--json").codes == ["file-exists"]
     assert run("list", "nothing", "--due", 1, "--xlsx", "empty.xlsx").status == 0
@@ -102,7 +107,8 @@ def test_an_export_is_plain_files_with_their_sums(run):
     sums = dict(line.split("  ")[::-1] for line in (folder / "SHA256SUMS").read_text(encoding="utf-8").splitlines())
     files = {path.relative_to(folder).as_posix(): path.read_bytes() for path in folder.rglob("*.*")}
     assert sums == {name: hashlib.sha256(data).hexdigest() for name, data in files.items()}
-    assert (files["workbook/0.xlsx"], files["lab.toml"]) == (Path("0.xlsx").read_bytes(), Path("lab.toml").read_bytes())
+    assert files["workbook/0.xlsx"] == Path("0.xlsx").read_bytes()
+    assert files["lab.toml"] == Path("lab.toml").read_bytes()
     (event,) = json.loads(files["trail.json"])["events"]
     assert hashlib.sha256(f"{event['previous']}\n{event['body']}".encode()).hexdigest() == event["hash"]
 

@@ -45,7 +45,8 @@ def test_a_change_to_any_column_of_any_table_is_found(run):
     for table, column in columns:
         tamper(f"UPDATE {table} SET {column} = 77 WHERE {rows[table]}")
         ran = run("verify", "--json")
-        assert (ran.status, ran.json["ok"]) == (1, False), (table, column)
+        assert ran.status == 1, (table, column)
+        assert ran.json["ok"] is False, (table, column)
         assert number(2) in [problem["number"] for problem in ran.json["problems"]], (table, column)
         ARCHIVE.write_bytes(sound)
 
@@ -101,7 +102,8 @@ def test_only_a_head_written_down_shows_that_the_end_was_cut_off(run):
     assert [run("verify", "--head", each).status for each in (head, head[:16].upper(), head[:8], "")] == [0, 0, 2, 2]
     ARCHIVE.write_bytes(sound)
     tamper("DELETE FROM events WHERE id = 4")
-    assert (run("verify").status, run("verify", "--head", head, "--json").codes) == (0, ["head-not-found"])
+    assert run("verify").status == 0
+    assert run("verify", "--head", head, "--json").codes == ["head-not-found"]
 
 
 def test_a_file_is_recognised_with_its_status(run):
@@ -111,7 +113,8 @@ def test_a_file_is_recognised_with_its_status(run):
         ("*0002_原始*", "void", 1),
     ):
         ran = run("verify", next(Path("certificates").glob(pattern)), "--json")
-        assert (ran.status, ran.json["matches"][0]["status"]) == (code, status)
+        assert ran.status == code
+        assert ran.json["matches"][0]["status"] == status
     assert "(Workbook). Status: Valid" in run("verify", "a.xlsx").out
     assert run("verify", SAMPLES / "gbk.csv", "--json").codes == ["not-archived"]
 
@@ -121,7 +124,8 @@ def test_recomputing_uses_the_stored_method_and_reports_a_difference(run, monkey
     assert run("verify", "--recompute").status == 0
     monkeypatch.setattr(statistics, "detection_limit", lambda readings: 2 * statistics.standard_deviation(readings))
     ran = run("verify", "--recompute")
-    assert (ran.status, run("verify").status) == (1, 0)
+    assert ran.status == 1
+    assert run("verify").status == 0
     assert "detection_limit.reported was stored as 0.020, and now computes as 0.013" in ran.out
 
 
@@ -137,7 +141,8 @@ def test_a_backup_restores(run):
     head = run("backup", "备份.sqlite3", "--json").json["head"]
     assert run("backup", "备份.sqlite3", "--json").codes == ["file-exists"]
     tamper("UPDATE certificates SET model = 'x'")
-    assert (run("backup", "bad.sqlite3").status, Path("bad.sqlite3").exists()) == (2, False)
+    assert run("backup", "bad.sqlite3").status == 2
+    assert not Path("bad.sqlite3").exists()
     shutil.copy("备份.sqlite3", ARCHIVE)
     assert run("verify", "--head", head).status == 0
 
@@ -173,8 +178,10 @@ def test_a_migration_happens_whole_or_not_at_all(run, monkeypatch):
     before, released = ARCHIVE.read_bytes(), schema.MIGRATIONS
     added = "ALTER TABLE certificates ADD COLUMN more TEXT"
     monkeypatch.setattr(schema, "MIGRATIONS", [*released, (added, "a mistake")])
-    assert (run("void", f"{number(1)}-R1", "--reason", "召回").status, ARCHIVE.read_bytes()) == (2, before)
+    assert run("void", f"{number(1)}-R1", "--reason", "召回").status == 2
+    assert ARCHIVE.read_bytes() == before
     monkeypatch.setattr(schema, "MIGRATIONS", [*released, (added,)])
-    assert (run("verify").status, ARCHIVE.read_bytes()) == (0, before)
+    assert run("verify").status == 0
+    assert ARCHIVE.read_bytes() == before
     assert run("void", f"{number(1)}-R1", "--reason", "召回").status == 0
     assert int.from_bytes(ARCHIVE.read_bytes()[60:64]) == len(released) + 1

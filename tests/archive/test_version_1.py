@@ -27,7 +27,8 @@ def test_it_verifies_and_recomputes(run):
 
 def test_its_form_is_still_the_same_record(run):
     (issued,) = run("issue", "records/form.xlsx", "--json").json["issued"]
-    assert (issued["number"], issued["existing"]) == ("V1-2026-0003", True)
+    assert issued["number"] == "V1-2026-0003"
+    assert issued["existing"] is True
 
 
 def test_its_settings_and_templates_still_issue(run):
@@ -61,7 +62,8 @@ def test_a_number_that_it_read_without_its_prefix_gets_no_second_certificate(run
     Path("a.xlsx").write_bytes(edited(prefixed, source="records/form.xlsx"))
     assert run("check", "a.xlsx", "--json").json["records"][0]["header"]["record_no"].startswith("YS-")
     (issued,) = run("issue", "a.xlsx", "--json").json["issued"]
-    assert (issued["number"], issued["existing"]) == ("V1-2026-0003", True)
+    assert issued["number"] == "V1-2026-0003"
+    assert issued["existing"] is True
     Path("b.xlsx").write_bytes(edited(prefixed, source="records/form.xlsx", C3="另一库"))
     assert not run("issue", "b.xlsx", "--json").json["issued"][0]["existing"]
 
@@ -74,14 +76,18 @@ def test_our_newer_templates_are_offered_and_never_forced(run):
     def changed():
         return sorted(name for name in before if Path(f"templates/{name}.docx").read_bytes() != before[name])
 
-    assert (run("templates").out.count("template-outdated"), changed()) == (3, [])
-    assert (run("templates", "--update").status, changed()) == (0, ["budget", "certificate", "validation"])
+    assert run("templates").out.count("template-outdated") == 3
+    assert changed() == []
+    assert run("templates", "--update").status == 0
+    assert changed() == ["budget", "certificate", "validation"]
     assert "template-outdated" not in run("templates").out
 
 
 def test_its_templates_cannot_issue_errors_before_adjustment(run):
     ran = run("issue", ROOT / "tests" / "house-forms" / "36-adjusted.xlsx", "--json")
-    assert (ran.status, ran.codes, "before_adjustment" in ran.out) == (2, ["template"], True)
+    assert ran.status == 2
+    assert ran.codes == ["template"]
+    assert "before_adjustment" in ran.out
 
 
 def test_its_template_amends_without_the_list_of_changes_and_says_so(run):

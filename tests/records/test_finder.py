@@ -60,7 +60,8 @@ class TestSeveralSheets:
 
     def test_a_finding_names_its_own_sheet(self):
         (finding,) = checked(xlsx(rows_of(1, 14), rows_of(15, 99, C17="ND"))).findings
-        assert (finding.sheet, finding.cell) == ("Sheet1", "C17")
+        assert finding.sheet == "Sheet1"
+        assert finding.cell == "C17"
 
     def test_each_cover_takes_the_data_after_it(self):
         sheets = rows_of(1, 14), rows_of(15, 99), rows_of(1, 14, I5="2"), rows_of(15, 99, B17=0.1)

@@ -20,7 +20,9 @@ def test_a_failed_backup_blames_its_target(run, monkeypatch):
     assert "archive.sqlite3" not in run("backup", "lab.toml/b.sqlite3").err
     monkeypatch.setattr("xrfcal._archive.copying.add_missing", lambda copy, archive: disk_is_full(copy))
     ran = run("backup", "stick/b.sqlite3", "--json", "--lang", "en")
-    assert (ran.codes, "b.sqlite3" in ran.out, "archive.sqlite3" in ran.out) == (["cannot-write"], True, False)
+    assert ran.codes == ["cannot-write"]
+    assert "b.sqlite3" in ran.out
+    assert "archive.sqlite3" not in ran.out
     assert f"The disk {disks.disk_of(Path('stick'))} is full" in ran.json["findings"][0]["message"]
     assert list(Path("stick").iterdir()) == []
 
@@ -74,7 +76,8 @@ def test_issuing_goes_on_while_the_backups_disk_is_busy(run, monkeypatch):
         return insert(self, table, **row)
 
     monkeypatch.setattr(Database, "insert", slow)
-    assert (run("backup", "stick/b.sqlite3").status, statuses) == (0, [0, 0, 0, 0])
+    assert run("backup", "stick/b.sqlite3").status == 0
+    assert statuses == [0, 0, 0, 0]
     assert run("restore", "stick/b.sqlite3", "new").status == 0
 
 
@@ -88,4 +91,5 @@ def test_a_rename_that_a_virus_scanner_holds_up_is_tried_again(monkeypatch):
 
     monkeypatch.setattr(Path, "replace", scanned)
     writing.replace_file(Path("a.txt"), b"whole")
-    assert (Path("a.txt").read_bytes(), refusals) == (b"whole", [])
+    assert Path("a.txt").read_bytes() == b"whole"
+    assert refusals == []

@@ -94,7 +94,8 @@ def test_a_day_writes_about_what_it_added(run, days, stick):
     # Each of the two copies takes what these two days added, and the one that was behind a third day's.
     added, written = ARCHIVE.stat().st_size - smaller, len(pages(stick) - before) * 4096
     assert written < 5 * added < ARCHIVE.stat().st_size
-    assert (sound(stick), size(stick) < 3 * ARCHIVE.stat().st_size) == ([23, 24], True)
+    assert sound(stick) == [23, 24]
+    assert size(stick) < 3 * ARCHIVE.stat().st_size
 
 
 def test_the_newest_copy_restores_the_lab_with_its_worklist(run, days, backups):
@@ -107,7 +108,8 @@ def test_the_newest_copy_restores_the_lab_with_its_worklist(run, days, backups):
 
 def test_it_is_due_after_any_work_and_only_then(days, backups):
     days(1)
-    assert (backups.is_due(), backups.warning("en")) == (False, None)
+    assert not backups.is_due()
+    assert backups.warning("en") is None
     Client().drop(edited(**another(9)))
     assert backups.is_due()
     backups.run()
@@ -140,7 +142,8 @@ def test_a_whole_backup_outlives_a_pulled_stick(run, days, backups, stick, earli
     killed_at("xrfcal._workflow.recovery.backup.verify")
     assert max(sound(stick)) == earlier
     backups.run()
-    assert (sound(stick), len(list(stick.iterdir()))) == ([earlier, earlier + 1], 2)
+    assert sound(stick) == [earlier, earlier + 1]
+    assert len(list(stick.iterdir())) == 2
 
 
 def test_a_copy_that_was_damaged_is_made_again(days, backups, stick):
@@ -150,7 +153,8 @@ def test_a_copy_that_was_damaged_is_made_again(days, backups, stick):
     days(1)
     spoil(second)
     days(1)
-    assert (sound(stick), backups.warning("en")) == ([3, 4], None)
+    assert sound(stick) == [3, 4]
+    assert backups.warning("en") is None
 
 
 def test_damage_to_new_records_spoils_no_copy(run, days, backups, stick):
@@ -159,7 +163,8 @@ def test_damage_to_new_records_spoils_no_copy(run, days, backups, stick):
     spoil(ARCHIVE, "max")
     for _ in range(3):
         backups.run()
-    assert (sound(stick), backups.warning("en")._key) == ([1, 2], "backup-due.failed")
+    assert sound(stick) == [1, 2]
+    assert backups.warning("en")._key == "backup-due.failed"
 
 
 def test_damage_to_old_records_is_warned_of_and_new_ones_are_still_saved(days, backups, stick):
@@ -190,17 +195,20 @@ def test_a_copied_lab_and_a_second_computer_have_copies_of_their_own(days, stick
     for _ in range(3):
         Backups(copied).run()
         Backups(Path()).run()
-    assert (before <= pages(stick), len(list(stick.iterdir()))) == (True, 6)
+    assert before <= pages(stick)
+    assert len(list(stick.iterdir())) == 6
 
 
 def test_an_old_or_failed_backup_is_warned_of(backups, monkeypatch):
     backups.run()
     later = datetime.datetime.now() + datetime.timedelta(8)
     monkeypatch.setattr(backup_schedule, "now", lambda: later)
-    assert (backups.is_due(), backups.warning("en")._key) == (True, "backup-due.old")
+    assert backups.is_due()
+    assert backups.warning("en")._key == "backup-due.old"
     shutil.rmtree(backups.plan.target)
     backups.run()
-    assert (backups.warning("en")._key, Path(backups.plan.target).exists()) == ("backup-due.failed", False)
+    assert backups.warning("en")._key == "backup-due.failed"
+    assert not Path(backups.plan.target).exists()
 
 
 @pytest.fixture
@@ -259,8 +267,11 @@ def test_a_full_disk_loses_only_our_own_oldest_files(dailies, days, backups, sti
     (stick / "photo.jpg").write_bytes(b"x" * 1000)
     holds(size(stick) + 1000)
     days(1)
-    assert (dailies[0].exists(), dailies[2].exists(), (stick / "photo.jpg").exists()) == (False, True, True)
-    assert (max(sound(stick)), backups.warning("en")) == (4, None)
+    assert not dailies[0].exists()
+    assert dailies[2].exists()
+    assert (stick / "photo.jpg").exists()
+    assert max(sound(stick)) == 4
+    assert backups.warning("en") is None
 
 
 def test_a_disk_with_room_for_one_copy_keeps_it_up_to_date(days, backups, stick, holds):
@@ -275,7 +286,8 @@ def test_the_only_backup_is_not_removed_to_make_room(days, backups, stick, holds
     days(1)
     holds(1000)
     days(1)
-    assert (sound(stick), "is full" in backups.plan.failure["en"]) == ([1], True)
+    assert sound(stick) == [1]
+    assert "is full" in backups.plan.failure["en"]
 
 
 def test_a_damaged_only_copy_makes_room_for_a_sound_one(days, stick, holds):

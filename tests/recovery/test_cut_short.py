@@ -37,7 +37,8 @@ def test_wherever_it_is_cut_the_lab_keeps_its_numbering_and_rounding_or_stops(hi
         SETTINGS.write_bytes(whole[:length])
         with contextlib.suppress(xrfcal.XrfcalError):
             settings = xrfcal.Lab.open()._inner.settings
-            assert (settings.number_pattern[:2], settings.rounding) == ("JZ", "two-digit"), length
+            assert settings.number_pattern[:2] == "JZ", length
+            assert settings.rounding == "two-digit", length
             opened += 1
     assert opened  # those that lack only the comments at the end
 

@@ -61,7 +61,8 @@ def test_no_number_is_ever_reused(run):
     run("amend", number(1), "in/1.xlsx", "--reason", "更正")
     run("void", number(2), "--reason", "错")
     said = run("restore", "b.sqlite3", "new", "--json").json
-    assert (said["ends"]["number"], said["ends"]["date"][:10]) == (number(1), str(datetime.date.today()))
+    assert said["ends"]["number"] == number(1)
+    assert said["ends"]["date"][:10] == str(datetime.date.today())
     assert [tuple(each.values()) for each in said["undone"]] == [
         ("issue", number(2)),
         ("issue", number(3)),
@@ -107,7 +108,8 @@ def test_what_the_old_lab_issues_while_the_new_one_waits_counts(run):
     run("backup", "b.sqlite3")
     run("restore", "b.sqlite3", "new")
     issue(run, 2)
-    assert (restored(run, number(1)).codes, restored(run, number(2)).status) == (["last-number"], 0)
+    assert restored(run, number(1)).codes == ["last-number"]
+    assert restored(run, number(2)).status == 0
 
 
 def test_an_old_lab_that_was_restored_itself_counts(run):
@@ -181,7 +183,8 @@ def test_a_damaged_backup_restores_nothing(run, sql):
     run("backup", "b.sqlite3")
     alter(sql)
     Path("new").mkdir()
-    assert (run("restore", "b.sqlite3", "new", "--json").codes, list(Path("new").iterdir())) == (["backup-unsound"], [])
+    assert run("restore", "b.sqlite3", "new", "--json").codes == ["backup-unsound"]
+    assert list(Path("new").iterdir()) == []
 
 
 def test_a_folder_with_anything_in_it_is_left_alone(run):
@@ -214,7 +217,10 @@ def test_a_restore_names_the_disk_that_is_full(run, monkeypatch):
     monkeypatch.setattr("xrfcal._archive.database.Database.copy_to", lambda self, path: disk_is_full(self))
     monkeypatch.setattr("xrfcal._workflow.recovery.disks.free_space", lambda folder: 0)
     said = restored(run, "0", "--lang", "en").json["findings"][0]["message"]
-    assert ("is full" in said, "new" in said, "b.sqlite3" in said, Path("new").exists()) == (True, True, False, False)
+    assert "is full" in said
+    assert "new" in said
+    assert "b.sqlite3" not in said
+    assert not Path("new").exists()
 
 
 def test_a_backup_that_was_cut_short_points_to_the_other_copy(run):

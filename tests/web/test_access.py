@@ -119,7 +119,8 @@ def test_an_idle_login_ends(staff, minutes_pass):
     minutes_pass(29)
     assert is_in(staff[0])
     minutes_pass(2)
-    assert (is_in(staff[0]), is_in(staff[1])) == (True, False)
+    assert is_in(staff[0])
+    assert not is_in(staff[1])
 
 
 def test_repeated_failures_are_slowed_down(staff, minutes_pass):
@@ -163,4 +164,5 @@ def test_a_reset_in_the_folder_lets_the_admin_in_again(staff):
 def test_the_first_account_is_made_in_the_workbench(lab):
     client = Client()
     assert "Log out" in client.post("/accounts", name="甲", password=PASSWORD, repeat=PASSWORD, role="checker").text
-    assert (people.roster(Path())["甲"].roles, is_in(Client(app=client.app))) == (("checker", "admin"), False)
+    assert people.roster(Path())["甲"].roles == ("checker", "admin")
+    assert not is_in(Client(app=client.app))

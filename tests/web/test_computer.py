@@ -56,14 +56,17 @@ def test_the_shortcut_asks_once_remembers_and_finds_itself(launch):
     fetch(url, "folders/lab", path=f'"{Path(ODD).absolute()}"')
     fetch(url, "setup", name="甲所", address="甲路", approver="丁")
     second, found = launch("start")
-    assert (found, second.wait(), Path(ODD, "lab.toml").exists()) == (url, 0, True)
+    assert found == url
+    assert second.wait() == 0
+    assert Path(ODD, "lab.toml").exists()
     assert launch("serve", cwd=Path(ODD, "records"))[1] == url
     fetch(url, "quit")
     assert first.wait(60) == 0
 
     Path(ODD).rename("unplugged")
     _, url = launch("start")
-    assert ("be reached" in fetch(url), Path(ODD).exists()) == (True, False)
+    assert "be reached" in fetch(url)
+    assert not Path(ODD).exists()
     Path("unplugged").rename(ODD)
     assert "甲所" in fetch(url, "folders/again")
 
@@ -77,7 +80,9 @@ def test_quitting_waits_for_a_batch_and_says_so(lab):
     client.raw.post("/quit", data={"token": client.token})
     waiting = client.raw.get("/").text
     refused = client.raw.post("/records/example", data={"token": client.token})
-    assert ("3 / 25" in waiting, "first finishes" in waiting, refused.status_code) == (True, True, 503)
+    assert "3 / 25" in waiting
+    assert "first finishes" in waiting
+    assert refused.status_code == 503
     assert not process.finished.wait(0.2)
     go_on.set()
     assert "has quit" in client.get("/").text
@@ -126,7 +131,8 @@ def test_folders_and_programs_are_only_for_the_servers_own_computer(lab):
     page = admin.get("/settings").text
     form = dict(re.findall(r'name="(\w+)" value="([^"]*)"', page)) | {"libreoffice": "any.exe", "phone": "123"}
     admin.post("/settings", **form)
-    assert (b"123" in Path("lab.toml").read_bytes(), b"any.exe" in Path("lab.toml").read_bytes()) == (True, False)
+    assert b"123" in Path("lab.toml").read_bytes()
+    assert b"any.exe" not in Path("lab.toml").read_bytes()
 
 
 def test_a_lab_whose_accounts_are_lost_can_be_restored_from_the_shortcut(lab):
@@ -135,7 +141,8 @@ def test_a_lab_whose_accounts_are_lost_can_be_restored_from_the_shortcut(lab):
     client = Client(app=create_app(Path(), "en", process=Process(by_shortcut=True)))
     assert [client.get(path).status_code for path in ("/", "/settings", "/folders/restore")] == [400, 400, 200]
     client.post("/restore/none", number=number(3))
-    assert (client.get("/settings").status_code, Path("passwords-lost.json").exists()) == (200, True)
+    assert client.get("/settings").status_code == 200
+    assert Path("passwords-lost.json").exists()
 
 
 def test_what_a_lost_archive_had_issued_is_not_offered_again(lab):
@@ -180,4 +187,5 @@ def test_the_last_good_settings_are_the_newest(lab):
 def test_a_label_that_is_taken_or_a_program_that_is_not_there_is_not_saved(lab, slip):
     client, before = Client(), Path("lab.toml").read_bytes()
     form = dict(re.findall(r'name="(\w+)" value="([^"]*)"', client.get("/settings").text))
-    assert (client.post("/settings", **form | slip).status_code, Path("lab.toml").read_bytes()) == (400, before)
+    assert client.post("/settings", **form | slip).status_code == 400
+    assert Path("lab.toml").read_bytes() == before

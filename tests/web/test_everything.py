@@ -138,7 +138,5 @@ def test_a_slip_in_the_settings_is_named_by_its_label_in_chinese():
 @pytest.mark.parametrize("cause", [errno.EACCES, errno.ENOSPC, errno.ENOENT, errno.EIO])
 def test_the_systems_english_does_not_leak(cause):
     finding = error("cannot-write", path="甲", cause=OSError(cause, os.strerror(cause)))
-    assert (re.search("[a-z]", statement(finding, "zh")), os.strerror(cause) in statement(finding, "en")) == (
-        None,
-        True,
-    )
+    assert re.search("[a-z]", statement(finding, "zh")) is None
+    assert os.strerror(cause) in statement(finding, "en")

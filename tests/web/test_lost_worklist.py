@@ -31,7 +31,8 @@ def test_reviews_come_back_and_the_rest_is_named(staff, run, lose, restarted):
         app = Client().app
         staff = [logged_in(app, name) for name in STAFF]
     page = staff[1].get("/").text
-    assert ("from the archive (2)" in page, "could not be put back: unsubmitted.xlsx." in page) == (True, True)
+    assert "from the archive (2)" in page
+    assert "could not be put back: unsubmitted.xlsx." in page
     assert [(each.file, each.uploader) for each in staff[0].entries] == [
         ("checked.xlsx", "校准员甲"),
         ("returned3.xlsx", "校准员甲"),
@@ -48,7 +49,8 @@ def test_an_older_list_gets_the_right_sheet_of_a_workbook(staff):
     staff[0].step("submit", second, conformity="on")
     shutil.copy("older", LIST)
     assert staff[1].stages() == ["ready", "submitted"]
-    assert (staff[0].entries[-1].position, staff[0].entries[-1].choices.conformity) == (1, True)
+    assert staff[0].entries[-1].position == 1
+    assert staff[0].entries[-1].choices.conformity
 
 
 def test_an_amendment_comes_back_as_one(staff, run):
@@ -86,4 +88,5 @@ def test_what_an_older_list_lacks_is_named_also_after_an_upgrade(lab):
 def test_a_list_that_was_emptied_on_purpose_is_not_called_lost(staff):
     staff[1].step("return", submitted(staff), comment="改")
     staff[0].step("remove", staff[0].entries[0].id)
-    assert ("put back" in staff[0].get("/").text, staff[0].entries) == (False, ())
+    assert "put back" not in staff[0].get("/").text
+    assert staff[0].entries == ()

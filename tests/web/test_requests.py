@@ -32,7 +32,8 @@ def issued(run):
 @pytest.mark.parametrize("host", ["example.org", "localhost.example.org", "127.0.0.1.example.org:8048"])
 def test_a_foreign_host_header_gets_no_page(client, host):
     response = client.get("/", headers={"Host": host})
-    assert (response.status_code, client.state.token in response.text) == (403, False)
+    assert response.status_code == 403
+    assert client.state.token not in response.text
 
 
 @pytest.mark.parametrize(
@@ -48,7 +49,8 @@ def test_a_foreign_host_header_gets_no_page(client, host):
 )
 def test_a_cross_site_post_does_nothing(client, run, foreign):
     record, _ = client.drop(EXAMPLE.read_bytes())
-    assert (client.post("/issue", record=record, **foreign).status_code, issued(run)) == (403, [])
+    assert client.post("/issue", record=record, **foreign).status_code == 403
+    assert issued(run) == []
 
 
 def test_uploads_are_limited(client):
@@ -57,7 +59,8 @@ def test_uploads_are_limited(client):
         content_type="multipart/form-data; boundary=a",
         environ_overrides={"CONTENT_LENGTH": str(101 * 2**20)},
     )
-    assert (response.status_code, "100 MB" in response.text) == (413, True)
+    assert response.status_code == 413
+    assert "100 MB" in response.text
     assert client.post("/records").status_code == 400
 
 
@@ -76,10 +79,8 @@ def test_names_and_cells_are_text(client):
     assert not any("<b>示例" in each or "<img src=x" in each or "<粮油>" in each for each in pages)
     assert all("&lt;" in each for each in pages)
     response = client.get(f"/archive/file?number={number(1)}&role=workbook")
-    assert (response.mimetype, response.headers["Content-Disposition"][:10]) == (
-        "application/octet-stream",
-        "attachment",
-    )
+    assert response.mimetype == "application/octet-stream"
+    assert response.headers["Content-Disposition"][:10] == "attachment"
 
 
 @pytest.mark.parametrize("change", ["settings", "template", "file"])
@@ -93,7 +94,8 @@ def test_only_what_was_reviewed_is_issued(client, run, change):
         template.save("templates/record.docx")
     else:
         client.drop(edited(B17=0.1))
-    assert ("changed after the review" in client.post("/issue", record=record).text, issued(run)) == (True, [])
+    assert "changed after the review" in client.post("/issue", record=record).text
+    assert issued(run) == []
     client.post("/records/again", record=client.entries[0].id)
     client.post("/issue", record=client.entries[0].id)
     assert issued(run) == [number(1)]
@@ -237,7 +239,9 @@ def test_editing_the_settings_keeps_the_comments(client):
 
     stale, before = form(), path.read_bytes()
     response = client.post("/settings", **form(number_pattern="JZ", phone="kept"))
-    assert (response.status_code, 'value="kept"' in response.text, path.read_bytes()) == (400, True, before)
+    assert response.status_code == 400
+    assert 'value="kept"' in response.text
+    assert path.read_bytes() == before
     added = {
         "material_code": ["A", "B2", "C", ""],
         "material_value": ["0.2", "0.2", "<0.01", ""],
@@ -245,12 +249,10 @@ def test_editing_the_settings_keeps_the_comments(client):
     }
     assert client.post("/settings", **form(name='乙"所', remove="0", print_interval="on", **added)).status_code == 200
     settings = xrfcal.Lab.open()._inner.settings
-    assert (settings.name, settings.rounding, settings.print_interval, settings.labels) == (
-        '乙"所',
-        "two-digit",
-        True,
-        (("model", "机型"),),
-    )
+    assert settings.name == '乙"所'
+    assert settings.rounding == "two-digit"
+    assert settings.print_interval
+    assert settings.labels == (("model", "机型"),)
     assert [(each.code, str(each.certified)) for each in settings.materials] == [("B2", "0.20"), ("C", "<0.01")]
     assert re.findall("(?m)^#.*", path.read_text(encoding="utf-8")) == comments
     assert "nothing was saved" in client.post("/settings", **stale).text

@@ -44,15 +44,18 @@ def test_the_certificate_and_its_trail_name_those_who_acted(staff, run):
         ("submit", "校准员甲"), ("check", "核验员乙"), ("approve", "批准人丙"), ("issue", "批准人丙")
     ]  # fmt: skip
     assert story["certificate"]["checker"] == "核验员乙"
-    assert (run("verify", "--recompute").status, "Checked YS-2026-0312-01" in run("show", number(1)).out) == (0, True)
+    assert run("verify", "--recompute").status == 0
+    assert "Checked YS-2026-0312-01" in run("show", number(1)).out
 
 
 def test_no_step_can_be_skipped(staff, run):
     record, _ = staff[0].drop(EXAMPLE.read_bytes())
     assert staff[1].step("check", record).status_code == 409
     staff[0].step("submit", record)
-    assert ("Issued: 0" in staff[2].step("approve", record).text, numbers(run)) == (True, [])
-    assert (staff[0].step("remove", record).status_code, staff[0].stages()) == (409, ["submitted"])
+    assert "Issued: 0" in staff[2].step("approve", record).text
+    assert numbers(run) == []
+    assert staff[0].step("remove", record).status_code == 409
+    assert staff[0].stages() == ["submitted"]
 
 
 def test_a_review_outlasts_the_workbench(staff, run):
@@ -75,7 +78,8 @@ def test_what_is_sent_back_keeps_both_versions_and_shows_their_differences(staff
     staff[2].step("approve", record)
     with zipfile.ZipFile(io.BytesIO(staff[3].get(f"/archive/export?number={number(1)}").data)) as export:
         contents = [export.read(name) for name in export.namelist()]
-    assert (first in contents, any(b"scrypt" in each for each in contents)) == (True, False)
+    assert first in contents
+    assert not any(b"scrypt" in each for each in contents)
     assert "0.087 → 0.078" in run("show", number(1)).out
     Path("first.xlsx").write_bytes(first)
     assert run("verify", "first.xlsx", "--json").codes == ["not-archived"]
@@ -107,12 +111,10 @@ def test_another_name_on_the_form_is_a_doubt_for_the_checker(staff):
     staff[1].step("check", record)
     staff[2].step("approve", record)
     certificate, completed = (word_text(file(staff[0], role)) for role in ("certificate", "record"))
-    assert ("别人" in certificate, "表是旧的" in certificate, "别人" in completed, "表是旧的" in completed) == (
-        False,
-        False,
-        True,
-        True,
-    )
+    assert "别人" not in certificate
+    assert "表是旧的" not in certificate
+    assert "别人" in completed
+    assert "表是旧的" in completed
 
 
 def register(code):
@@ -170,10 +172,8 @@ def test_a_submitted_record_is_never_replaced_silently(staff, run):
     assert "differs from the version that was submitted" in page
     assert "Issued: 0" in staff[2].step("approve", record).text
     staff[0].post(f"/records/{newer}/namesake", replace="1")
-    assert (staff[0].stages(), "<td>0.078</td><td>0.080</td>" in staff[0].get(f"/records/{newer}").text) == (
-        ["returned"],
-        True,
-    )
+    assert staff[0].stages() == ["returned"]
+    assert "<td>0.078</td><td>0.080</td>" in staff[0].get(f"/records/{newer}").text
 
 
 @pytest.mark.parametrize("cells", [{"C11": "0.110 mg/kg"}, {"I22": "0.2?5"}])
@@ -190,7 +190,8 @@ def test_a_damaged_taught_form_holds_records_up_and_loses_none(staff):
     staff[2].step("approve", first)
     Path("forms").mkdir()
     Path("forms/x.toml").write_bytes(b"=")
-    assert (staff[0].stages(), staff[1].step("check", second).status_code) == (["submitted"], 409)
+    assert staff[0].stages() == ["submitted"]
+    assert staff[1].step("check", second).status_code == 409
     Path("forms/x.toml").unlink()
     assert staff[1].step("check", second).status_code == 200
 
@@ -215,7 +216,8 @@ def test_anothers_amendment_keeps_the_calibrator_who_then_cannot_check_it(staff)
     assert [each.step("check", record).status_code for each in staff[:2]] == [409, 200]
     staff[2].step("approve", record)
     amended = file(other, "certificate", f"{number(1)}-R1")
-    assert ("Calibrated by||校准员甲" in word_text(amended), pictures(amended)) == (True, [])
+    assert "Calibrated by||校准员甲" in word_text(amended)
+    assert pictures(amended) == []
 
 
 def test_a_second_calibrator_on_the_form_is_not_dropped_unnoticed(staff):
@@ -239,7 +241,8 @@ def test_another_calibrator_neither_replaces_nor_submits_it(staff):
     assert [other.step(step, record).status_code for step in ("submit", "remove")] == [409, 409]
     staff[0].step("submit", record)
     assert "a.xlsx (校准员甲)" in other.drop(edited(B17=0.08))[1]
-    assert (staff[1].step("check", record).status_code, len(other.entries)) == (200, 2)
+    assert staff[1].step("check", record).status_code == 200
+    assert len(other.entries) == 2
 
 
 def test_a_page_from_before_a_new_submission_checks_nothing(staff):
@@ -247,7 +250,9 @@ def test_a_page_from_before_a_new_submission_checks_nothing(staff):
     check, send_back = staff[1].prepare("check", record), staff[1].prepare("return", record, comment="旧的意见")
     staff[2].step("return", record, comment="请加符合性声明")
     staff[0].step("submit", record, conformity="on")
-    assert (check().status_code, send_back().status_code, staff[0].stages()) == (409, 409, ["submitted"])
+    assert check().status_code == 409
+    assert send_back().status_code == 409
+    assert staff[0].stages() == ["submitted"]
 
 
 def test_people_who_act_at_once_get_one_outcome(staff, run):
@@ -260,13 +265,15 @@ def test_people_who_act_at_once_get_one_outcome(staff, run):
             list(pool.map(lambda press: press(), [*presses, staff[1].prepare("return", record, comment="等等")]))
     log = staff[0].get("/log").text
     assert [len(re.findall(f"Approved YS-N{n}|Sent YS-N{n} back", log)) for n in range(1, 6)] == [1] * 5
-    assert (len(numbers(run)), run("verify").status) == (log.count("Approved YS"), 0)
+    assert len(numbers(run)) == log.count("Approved YS")
+    assert run("verify").status == 0
 
 
 def test_a_refused_certificate_leaves_no_approval(staff):
     staff[2].step("approve", checked(staff, edited(K8=None, I2="JZ-1")))
     staff[2].step("approve", checked(staff, edited(**another(1), K8=None, I2="JZ-1"), "b.xlsx"))
-    assert (staff[0].stages(), staff[0].get("/log").text.count("Approved")) == (["checked"], 1)
+    assert staff[0].stages() == ["checked"]
+    assert staff[0].get("/log").text.count("Approved") == 1
 
 
 def test_amending_and_voiding_take_an_approver(staff, run):

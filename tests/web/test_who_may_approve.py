@@ -66,7 +66,8 @@ def test_an_old_tab_gives_no_role_back(staff):
     seen = fields(staff[3].get("/accounts").text, "seen")[0]
     staff[3].post("/accounts/change", name="核验员乙", role="checker", seen=seen)
     old_tab = staff[3].post("/accounts/change", name="核验员乙", role=["checker", "approver"], title="组长", seen=seen)
-    assert (old_tab.status_code, people.roster(Path())["核验员乙"].roles) == (400, ("checker",))
+    assert old_tab.status_code == 400
+    assert people.roster(Path())["核验员乙"].roles == ("checker",)
     assert staff[3].post("/accounts/change", name="核验员乙", role="checker", seen=seen).status_code == 200
     assert staff[3].post("/accounts/change", name="校准员甲", role="checker", seen=seen).status_code == 200
 

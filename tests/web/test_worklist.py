@@ -39,7 +39,8 @@ def test_it_outlasts_the_workbench_with_its_choices_and_confirmations(client, ru
 def test_counts_filters_groups_and_next(client):
     first, second, third = three(client)
     assert re.findall(r">([A-Za-z ]+) <b>(\d)", client.get("/").text) == [("Any", "3"), ("To fix", "1"), ("Ready", "2")]
-    assert (listed(client, stage="to-fix"), listed(client, text="乙库 n1")) == (["YS-N3"], ["YS-N1"])
+    assert listed(client, stage="to-fix") == ["YS-N3"]
+    assert listed(client, text="乙库 n1") == ["YS-N1"]
     assert listed(client, group="on") == ["YS-N1", "YS-N3", "YS-N2"]
     assert f"/records/{second}" in client.get(f"/records/{first}").text
     assert f"/records/{third}" in client.get(f"/records/{first}?text=乙库").text
@@ -59,12 +60,10 @@ def test_one_pdf_has_the_drafts_of_the_selection(client, soffice):
         each.extract_text()
         for each in PdfReader(io.BytesIO(client.post("/records/drafts", record=records[:2]).data)).pages
     ]
-    assert (len(pages), "N1" in pages[0], "N2" in pages[3], all("DRAFT" in each for each in pages)) == (
-        6,
-        True,
-        True,
-        True,
-    )
+    assert len(pages) == 6
+    assert "N1" in pages[0]
+    assert "N2" in pages[3]
+    assert all("DRAFT" in each for each in pages)
     assert client.post("/records/drafts", record=records).status_code == 409
 
 
@@ -80,7 +79,8 @@ def test_using_one_sheet_as_a_correction_leaves_the_others(client):
 def test_another_customers_record_never_replaces_one_unasked(client, cells):
     client.drop(EXAMPLE.read_bytes())
     client.drop(edited(**cells | {"C2": "YS-2", "C3": "另一库"}))
-    assert (len(client.entries), "Does the new file replace it" in client.get("/").text) == (2, True)
+    assert len(client.entries) == 2
+    assert "Does the new file replace it" in client.get("/").text
     assert "Issued: 0" in client.post("/issue", record=client.entries[0].id).text
 
 

@@ -51,7 +51,9 @@ def test_a_zip_gives_its_workbooks_under_their_names(client):
 )
 def test_a_zip_beyond_the_limits_is_refused_whole(client, members, said):
     response = client.post("/records", files=(io.BytesIO(zipped(members)), "a.zip"))
-    assert (response.status_code, said in response.text, client.entries) == (400, True, ())
+    assert response.status_code == 400
+    assert said in response.text
+    assert client.entries == ()
 
 
 def named(written):
@@ -119,4 +121,5 @@ def test_wherever_it_was_cut(length, packing):
     ((name, data),) = uploads.opened([("a.zip", whole[:length])]).workbooks
     with pytest.raises(XrfcalError) as raised:
         files.sheets(data)
-    assert (name, raised.value.findings[0]._key) == ("a.zip", "unreadable.cut-short")
+    assert name == "a.zip"
+    assert raised.value.findings[0]._key == "unreadable.cut-short"

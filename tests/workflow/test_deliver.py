@@ -40,7 +40,8 @@ def test_each_customer_gets_a_folder(run, maker):
     settings = Path("lab.toml")
     settings.write_bytes(settings.read_bytes().replace(b'pdf = "auto"', f'pdf = "{maker}"'.encode()))
     first, second = deliver(run, number(3), number(2), number(1), number(1)).json["customers"]
-    assert (first["numbers"], second["numbers"]) == ([number(1), number(3)], [number(2)])
+    assert first["numbers"] == [number(1), number(3)]
+    assert second["numbers"] == [number(2)]
     assert Path(second["folder"]).parent == Path("out")
     pdfs = sorted(Path(first["folder"]).glob("*certificate.pdf"))
     assert [run("verify", each, "--json").json["matches"][0]["number"] for each in pdfs] == first["numbers"]
@@ -84,11 +85,9 @@ def test_what_is_no_longer_valid_is_not_delivered_and_downloads_stamped(run):
     run("amend", number(1), "in/1.xlsx", "--reason", "更正")
     run("void", number(2), "--reason", "错")
     ran = deliver(run, number(1), number(2), number(3))
-    assert (ran.status, ran.codes, [each["numbers"] for each in ran.json["customers"]]) == (
-        2,
-        ["superseded", "void"],
-        [[number(3)]],
-    )
+    assert ran.status == 2
+    assert ran.codes == ["superseded", "void"]
+    assert [each["numbers"] for each in ran.json["customers"]] == [[number(3)]]
     assert client.get(f"{stale}/all").status_code == 400
     for n, word in ((1, "SUPERSEDED"), (2, "VOID")):
         got = {
@@ -109,11 +108,9 @@ def test_what_is_no_longer_valid_is_not_delivered_and_downloads_stamped(run):
 def test_a_second_delivery_into_a_folder_names_its_own_files(run):
     deliver(run, number(1))
     ran = deliver(run, number(3), number(1))
-    assert (ran.status, ran.json["findings"][0]["code"], ran.json["customers"][0]["print"][-7:]) == (
-        0,
-        "file-exists",
-        "(2).pdf",
-    )
+    assert ran.status == 0
+    assert ran.json["findings"][0]["code"] == "file-exists"
+    assert ran.json["customers"][0]["print"][-7:] == "(2).pdf"
 
 
 def test_an_amendments_handover_list_asks_for_the_old_certificates_back(run):
@@ -129,7 +126,8 @@ def test_a_folder_that_cannot_be_written_stops_no_other(run):
     Path("out").mkdir()
     Path("out/甲库").write_bytes(b"a file is in the way")
     ran = deliver(run, number(1), number(2))
-    assert (ran.status, ran.codes) == (2, ["cannot-write", "not-delivered"])
+    assert ran.status == 2
+    assert ran.codes == ["cannot-write", "not-delivered"]
     assert [each["numbers"] for each in ran.json["customers"]] == [[number(2)]]
 
 
@@ -143,10 +141,8 @@ def test_papers_that_cannot_be_made_stop_no_others(run, monkeypatch):
     settings = Path("lab.toml")
     settings.write_bytes(settings.read_bytes().replace(b'pdf = "auto"', b'pdf = "built-in"'))
     ran = deliver(run, number(1), number(2))
-    assert (ran.codes, [each["numbers"] for each in ran.json["customers"]]) == (
-        ["pdf-failed", "not-delivered"],
-        [[number(2)]],
-    )
+    assert ran.codes == ["pdf-failed", "not-delivered"]
+    assert [each["numbers"] for each in ran.json["customers"]] == [[number(2)]]
 
 
 def test_a_label_survives_an_input_methods_punctuation(run):

@@ -26,15 +26,15 @@ def test_a_held_record_gets_no_number_until_it_is_confirmed(strict, run):
     slip = saved("a.xlsx", C19=8.97)
     for blank in ([], ["--confirm", " "]):
         ran = run("issue", slip, *blank, "--json")
-        assert (ran.status, ran.codes, run("list", "--json").json["certificates"]) == (2, ["doubts-not-confirmed"], [])
+        assert ran.status == 2
+        assert ran.codes == ["doubts-not-confirmed"]
+        assert run("list", "--json").json["certificates"] == []
     assert run("issue", slip, "--draft").status == 0
     (issued,) = run("issue", slip, "--confirm", "仪器确实如此", "--json").json["issued"]
     texts = {role: word_text(issued["files"][role]) for role in ("certificate", "record")}
-    assert (issued["number"], "仪器确实如此" in texts["record"], "仪器确实如此" in texts["certificate"]) == (
-        number(1),
-        True,
-        False,
-    )
+    assert issued["number"] == number(1)
+    assert "仪器确实如此" in texts["record"]
+    assert "仪器确实如此" not in texts["certificate"]
     assert "仪器确实如此" in run("show", number(1)).out
     assert run("issue", slip).status == 0  # it is issued already
     assert run("verify", "--recompute").status == 0
@@ -49,7 +49,8 @@ def test_python_holds_and_confirms_too(tmp_path):
 
 def test_a_lab_without_the_setting_is_told_but_not_held(lab, run):
     ran = run("issue", saved("a.xlsx", C3="待填"), "--json")
-    assert (ran.status, doubts(ran)) == (0, [[("placeholder", "C3")]])
+    assert ran.status == 0
+    assert doubts(ran) == [[("placeholder", "C3")]]
 
 
 def test_a_reason_that_was_not_needed_is_not_kept(strict, run):
@@ -60,7 +61,8 @@ def test_a_reason_that_was_not_needed_is_not_kept(strict, run):
 def test_both_twins_of_a_batch_are_held_and_no_other(strict, run):
     batch = [EXAMPLE, saved("b.xlsx", C2="YS-2", I5="00732"), saved("c.xlsx", **another(1))]
     ran = run("issue", *batch, "--json")
-    assert (doubts(ran), len(ran.json["issued"])) == ([[], *[[("copied-readings", "B22")]] * 2], 1)
+    assert doubts(ran) == [[], *[[("copied-readings", "B22")]] * 2]
+    assert len(ran.json["issued"]) == 1
 
 
 def test_only_a_valid_certificate_raises_a_doubt(strict, run):
@@ -93,14 +95,16 @@ def test_flat_series_come_again_by_chance_unless_the_points_do_too(lab, run, poi
 def test_an_amendment_is_not_held_against_the_certificate_that_it_replaces(strict, run):
     run("issue", EXAMPLE)
     ran = run("amend", number(1), saved("a.xlsx", C2="YS-2"), "--reason", "编号有误", "--json")
-    assert (ran.status, doubts(ran)) == (0, [[]])
+    assert ran.status == 0
+    assert doubts(ran) == [[]]
 
 
 def test_a_new_calibration_is_no_amendment(strict, run):
     run("issue", EXAMPLE)
     later, same = {"C8": datetime.date(2026, 9, 1)}, {"C2": "YS-2026-0312-01", "I5": "00731"}
     ran = run("amend", number(1), saved("a.xlsx", **another(1) | same | later), "--reason", "复校", "--json")
-    assert (ran.codes, doubts(ran)) == (["doubts-not-confirmed"], [[("recalibration", "C8")]])
+    assert ran.codes == ["doubts-not-confirmed"]
+    assert doubts(ran) == [[("recalibration", "C8")]]
     ran = run("amend", number(1), saved("a.xlsx", **another(1) | same | {"I5": "2"}), "--reason", "更正", "--json")
     assert doubts(ran) == [[("recalibration", "I5")]]
     assert run("amend", number(1), saved("a.xlsx", **later), "--reason", "日期有误").status == 0

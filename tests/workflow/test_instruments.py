@@ -27,16 +27,19 @@ def test_a_shortened_maker_is_noticed_once_and_can_be_joined(run):
     assert "other-maker" not in calibrate(run, 4, "另一家", 5, C5="YY-9")
     assert due(run) == [number(1)]
     joined = run("instrument", "join", "a7", "--manufacturer", LONG, "--manufacturer", SHORT, "--json").json
-    assert (sorted(len(each["calibrations"]) for each in joined["instruments"]), due(run)) == ([1, 3], [])
+    assert sorted(len(each["calibrations"]) for each in joined["instruments"]) == [1, 3]
+    assert due(run) == []
     run("instrument", "separate", "A7", "--manufacturer", SHORT)
-    assert (due(run), run("verify").status) == ([number(1)], 0)
+    assert due(run) == [number(1)]
+    assert run("verify").status == 0
 
 
 def test_a_retired_instrument_is_not_due_until_it_is_calibrated_again(run):
     calibrate(run, 1, LONG, 500)
     assert run("instrument", "retire", "A7", "--json").codes == ["reason-missing"]
     page = Client().post("/history?serial=A7", action="retire", maker=LONG, reason="已报废").text
-    assert ("已报废" in page, due(run, 999)) == (True, [])
+    assert "已报废" in page
+    assert due(run, 999) == []
     run("instrument", "reinstate", "A7")
     assert due(run) == [number(1)]
     run("instrument", "retire", "A7", "--reason", "封存")

@@ -35,7 +35,8 @@ def setting(key, value):
 def test_a_typed_number_is_used_once_and_the_sequence_skips_it(run):
     typed = [number(2), None, None, number(2).lower(), "见附页"]
     ran = run("issue", *(saved(f"{n}.xlsx", C2=f"YS-{n}", I2=each) for n, each in enumerate(typed)), "--json")
-    assert (numbers(ran), ran.codes) == ([number(2), number(1), number(3)], ["number-in-use", "number-invalid"])
+    assert numbers(ran) == [number(2), number(1), number(3)]
+    assert ran.codes == ["number-in-use", "number-invalid"]
 
 
 def test_a_lab_sets_the_pattern_and_where_to_start(run):
@@ -54,7 +55,9 @@ def test_the_same_record_saved_again_returns_its_certificate(run, kind):
     shutil.rmtree("certificates")
     Path("again").write_bytes(WRITERS[kind](example_grid(I2=number(1), I17=0.09)))
     (again,) = run("issue", "again", "--json").json["issued"]
-    assert (again["number"], again["existing"], len(statuses(run))) == (number(1), True, 1)
+    assert again["number"] == number(1)
+    assert again["existing"] is True
+    assert len(statuses(run)) == 1
     assert Path(again["files"]["certificate"]).read_bytes() == issued
 
 
@@ -81,7 +84,9 @@ def test_amending(run):
     assert statuses(run) == {first: "superseded", revised: "valid"}
 
     event = run("show", first, "--json").json["trail"][-1]
-    assert (event["kind"], event["by"], event["reason"]) == ("amend", "某甲", "录入有误")
+    assert event["kind"] == "amend"
+    assert event["by"] == "某甲"
+    assert event["reason"] == "录入有误"
     changes = {each["field"]: (each["before"], each["after"]) for each in event["changes"]}
     assert changes["customer_address"] == ("示例市粮库路 8 号", "新地址")
     assert changes["points.3.readings.1"] == ("0.887", "0.917")
@@ -150,7 +155,8 @@ def test_a_specimen_does_not_block_the_real_certificate(run):
     Path("lab.toml").rename("later")
     run("issue", record)
     Path("later").rename("lab.toml")
-    assert (run("verify").status, numbers(run("issue", record, "--json"))) == (0, ["JZ-1"])
+    assert run("verify").status == 0
+    assert numbers(run("issue", record, "--json")) == ["JZ-1"]
 
 
 def test_a_copy_that_cannot_be_written_leaves_the_certificate_safe(run, monkeypatch):
@@ -160,7 +166,9 @@ def test_a_copy_that_cannot_be_written_leaves_the_certificate_safe(run, monkeypa
     with monkeypatch.context() as patch:
         patch.setattr(Path, "replace", locked)
         ran = run("issue", EXAMPLE)
-    assert (ran.status, "safe in the archive" in ran.out, list(Path("certificates").iterdir())) == (0, True, [])
+    assert ran.status == 0
+    assert "safe in the archive" in ran.out
+    assert list(Path("certificates").iterdir()) == []
     assert Path(run("issue", EXAMPLE, "--json").json["issued"][0]["files"]["certificate"]).exists()
 
 
@@ -168,7 +176,8 @@ def test_a_copy_that_was_changed_is_never_replaced(run):
     copy = Path(run("issue", EXAMPLE, "--json").json["issued"][0]["files"]["certificate"])
     copy.write_bytes(b"signed")
     again = Path(run("issue", EXAMPLE, "--json").json["issued"][0]["files"]["certificate"])
-    assert (copy.read_bytes(), again.stem[-3:]) == (b"signed", "(2)")
+    assert copy.read_bytes() == b"signed"
+    assert again.stem[-3:] == "(2)"
 
 
 def test_a_lost_archive_does_not_restart_the_numbers(run):

@@ -77,7 +77,8 @@ def test_after_death_at_a_given_step_a_rerun_finishes_the_batch(run, step):
         [sys.executable, "-c", DYING, str(step), "issue", batch("in", 2)], capture_output=True, check=False
     )
     assert died.returncode == 9
-    assert (run("verify").status, run("issue", "in").status) == (0, 0)
+    assert run("verify").status == 0
+    assert run("issue", "in").status == 0
     assert_whole(run, 2)
 
 
@@ -103,7 +104,10 @@ def test_after_a_full_disk_a_rerun_finishes_the_batch(run):
         check=False,
     )
     document = json.loads(done.stdout)
-    assert (done.returncode, done.stderr, bool(document["issued"])) == (2, b"", True)
+    assert done.returncode == 2
+    assert done.stderr == b""
+    assert bool(document["issued"])
     assert {each["findings"][-1]["code"] for each in document["refused"]} == {"archive-unwritable"}
-    assert (run("verify").status, run("issue", "in").status) == (0, 0)
+    assert run("verify").status == 0
+    assert run("issue", "in").status == 0
     assert_whole(run, 8)

@@ -49,7 +49,8 @@ def is_refused(path):
 def taught(lab, run):
     assert run("check", written(strange.workbook(), "example.xlsx"), "--json").codes == ["no-record"]
     ran = learn(run, "example.xlsx")
-    assert (ran.status, ran.json["findings"]) == (0, [])
+    assert ran.status == 0
+    assert ran.json["findings"] == []
 
 
 def test_a_taught_form_is_known_by_its_text_and_not_by_names(taught, run):
@@ -57,9 +58,11 @@ def test_a_taught_form_is_known_by_its_text_and_not_by_names(taught, run):
     cells = {"乙!A5": "机型：XR 200， 机台码：A-7", "乙!E6": "某丁", "甲!I4": "不合格", "甲!B4": 81}
     (record,) = xrfcal.read(written(strange.workbook(data, cover, names=("甲", "乙"), cells=cells)))
     assert record.header == replace(RIGHT, model="XR 200", serial_no="A-7")
-    assert (record.points[0].values[0], record.series[1:]) == (Decimal("0.081"), SERIES[1:])
+    assert record.points[0].values[0] == Decimal("0.081")
+    assert record.series[1:] == SERIES[1:]
     (checked,) = run("check", "later.xlsx", "--json").json["records"]
-    assert (checked["form"], checked["findings"]) == ("作业单", [])
+    assert checked["form"] == "作业单"
+    assert checked["findings"] == []
     assert run("check", EXAMPLE, "--json").json["records"][0]["form"] is None
 
 
@@ -102,8 +105,10 @@ def test_spare_points_and_rows_may_be_filled_or_empty(taught):
     cells |= {f"数!{col}4": None for col in "EFGH"}
     (record,) = xrfcal.read(written(strange.workbook(cells=cells)))
     evaluation = xrfcal.evaluate(record)
-    assert ([len(point.values) for point in record.points], evaluation.findings) == ([3, 7, 7, 3], ())
-    assert (evaluation.points[3].material.code, evaluation.points[3].reported.error) == ("RM-5", "0.7")
+    assert [len(point.values) for point in record.points] == [3, 7, 7, 3]
+    assert evaluation.findings == ()
+    assert evaluation.points[3].material.code == "RM-5"
+    assert evaluation.points[3].reported.error == "0.7"
 
 
 def test_a_revised_form_is_read_right_or_refused(taught):
@@ -180,7 +185,9 @@ def test_several_copies_in_one_workbook_are_paired_in_order_or_refused(taught):
 )
 def test_nothing_is_saved_unless_the_example_reads_without_error(lab, run, change):
     ran = learn(run, written(strange.workbook()), places=strange.PLACES | change)
-    assert (ran.status, ran.json["file"], Path("forms").exists()) == (2, None, False)
+    assert ran.status == 2
+    assert ran.json["file"] is None
+    assert not Path("forms").exists()
 
 
 @pytest.mark.parametrize("name", ["../a", "con", "a:b", " "])
@@ -214,7 +221,9 @@ def test_our_own_form_taught_from_three_readings_reads_seven_and_a_typed_number(
     saved("three.xlsx", **{f"{col}{row}": None for col in "EFGH" for row in (17, 18, 19)})
     assert learn(run, "three.xlsx", places={}).status == 0
     (record,) = xrfcal.read(saved("seven.xlsx", G2="校准证书编号：JZ-1"))
-    assert (record.form, record.series, record.header.certificate_no) == ("作业单", SERIES, "JZ-1")
+    assert record.form == "作业单"
+    assert record.series == SERIES
+    assert record.header.certificate_no == "JZ-1"
 
 
 @pytest.mark.parametrize("path", TRUTH, ids=lambda path: f"{path.parent.name}/{path.name}")
@@ -222,7 +231,8 @@ def test_a_house_form_reads_the_same_once_taught_and_an_inserted_row_is_never_mi
     guessed = xrfcal.read(path)
     assert learn(run, path, places={}).status == 0
     records = xrfcal.read(path)
-    assert (records, {(each.form, each.findings) for each in records}) == (guessed, {("作业单", ())})
+    assert records == guessed
+    assert {(each.form, each.findings) for each in records} == {("作业单", ())}
     book = openpyxl.load_workbook(path, data_only=True)
     sheet = book[records[0].sheet]
     at = random.Random(path.name).randint(2, sheet.max_row)
@@ -241,7 +251,8 @@ def test_any_mix_can_be_taught_in_any_kind_of_file(lab, run, seed):
     guessed = xrfcal.read(written(mix.data()))
     assert learn(run, "later.xlsx", places={}).status == 0
     (record,) = xrfcal.read(written(mix.data()))
-    assert ([record], record.form) == (guessed, "作业单")
+    assert [record] == guessed
+    assert record.form == "作业单"
     mix.grid.cells.pop(mix.pick(mix.required))
     assert is_refused(written(WRITERS[mix.kind](mix.grid)))
 
@@ -257,7 +268,8 @@ def test_the_archive_keeps_the_layout_and_the_form(taught, run):
     assert "GBW(E)100361" in word_text(outcome.files["certificate"])
     run("export", outcome.number, "--out", "out")
     layout = json.loads(Path("out", outcome.number, "layout.json").read_text(encoding="utf-8"))
-    assert (layout["form"], layout["fields"]["serial_no"][0]["cells"]) == ("作业单", ["面!A5[16:21]"])
+    assert layout["form"] == "作业单"
+    assert layout["fields"]["serial_no"][0]["cells"] == ["面!A5[16:21]"]
     assert Path("out", outcome.number, "forms/作业单.toml").read_bytes() == Path("forms/作业单.toml").read_bytes()
 
 

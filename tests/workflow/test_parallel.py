@@ -24,7 +24,8 @@ def dies_abroad(item):
 
 def test_helpers_take_their_shares_and_the_order_is_kept():
     items, processes = zip(*parallel.mapped(whose, range(100), 3), strict=True)
-    assert (items, len(set(processes))) == (tuple(range(100)), 3)
+    assert items == tuple(range(100))
+    assert len(set(processes)) == 3
 
 
 def test_what_a_helper_leaves_undone_is_done(monkeypatch):
@@ -44,7 +45,8 @@ def test_a_shared_batch_is_judged_as_one(run, monkeypatch):
     for cores in (1, 2):
         monkeypatch.setattr("xrfcal._cli.record_commands.cores", lambda n=cores: n)
         said.append(run("check", "in", "--explain", "--json").json)
-    assert (said[0], len(said[0]["records"])) == (said[1], 5)
+    assert said[0] == said[1]
+    assert len(said[0]["records"]) == 5
 
 
 @pytest.mark.usefixtures("lab")

@@ -86,7 +86,10 @@ def test_what_was_not_measured_is_passed_over_with_one_notice(run):
     book.save("trip.xlsx")
     ran = run("issue", "trip.xlsx", "--json")
     notices = [each for entry in ran.json["issued"] for each in entry["findings"] if each["code"] == "not-measured"]
-    assert (ran.status, len(ran.json["issued"]), len(notices), "(4)" in notices[0]["message"]) == (0, 2, 1, True)
+    assert ran.status == 0
+    assert len(ran.json["issued"]) == 2
+    assert len(notices) == 1
+    assert "(4)" in notices[0]["message"]
     assert "N2 甲库" not in word_text(ran.json["issued"][0]["files"]["record"])
     book.worksheets[2]["B23"] = "ND"
     book.save("begun.xlsx")

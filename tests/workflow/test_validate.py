@@ -16,8 +16,10 @@ from xrfcal._workflow.validate import report
 def test_the_installed_copy_passes_and_the_report_can_be_signed(run):
     ran = run("validate", "--json")
     cases = {each["name"]: each for each in ran.json["cases"] if each["group"] == "monte-carlo"}
-    assert (ran.status, ran.json["ok"]) == (0, True)
-    assert (cases["u: 0.22 mg/kg"]["expected"], cases["u: 0.22 mg/kg"]["obtained"]) == ("5.42", "5.38")
+    assert ran.status == 0
+    assert ran.json["ok"] is True
+    assert cases["u: 0.22 mg/kg"]["expected"] == "5.42"
+    assert cases["u: 0.22 mg/kg"]["obtained"] == "5.38"
     assert cases["coverage interval: 0.22 mg/kg"]["outcome"] == "information"
     text = word_text(ran.json["report"])
     for wanted in (
