@@ -4,14 +4,14 @@ from tests.support import edited
 
 
 def submitted(staff, data=None, name="a.xlsx", **form):
-    record, _ = staff[0].drop(data or edited(K8=None), name)
-    assert staff[0].step("submit", record, **form).status_code == 200
+    record, _ = staff.calibrator.drop(data or edited(K8=None), name)
+    assert staff.calibrator.step("submit", record, **form).status_code == 200
     return record
 
 
 def checked(staff, *given, **form):
     record = submitted(staff, *given, **form)
-    assert staff[1].step("check", record).status_code == 200
+    assert staff.checker.step("check", record).status_code == 200
     return record
 
 

@@ -4,6 +4,7 @@ import io
 import re
 import secrets
 from pathlib import Path
+from typing import NamedTuple
 
 from PIL import Image, ImageDraw
 
@@ -73,6 +74,19 @@ def logged_in(app, name):
     client = Client(app=app)
     client.log_in(name)
     return client
+
+
+class Staff(NamedTuple):
+    """The four people of STAFF, each logged in to one workbench."""
+
+    calibrator: Client
+    checker: Client
+    approver: Client
+    admin: Client
+
+    @classmethod
+    def of(cls, app):
+        return cls(*(logged_in(app, name) for name in STAFF))
 
 
 def picture(colour, size=(300, 100), kind="PNG"):

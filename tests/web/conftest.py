@@ -8,7 +8,7 @@ from contextlib import ExitStack
 import pytest
 
 from tests.support import TODAY
-from tests.support.web import STAFF, Client, add_staff, logged_in
+from tests.support.web import Client, Staff, add_staff
 
 _SERVE = f"""
 import datetime, sys, xrfcal._cli, xrfcal._workflow.doubts
@@ -71,4 +71,4 @@ def staff(lab):
     """A calibrator, a checker, an approver and an admin, each logged in to one workbench."""
     add_staff()
     app = Client().app
-    return [logged_in(app, name) for name in STAFF]
+    return Staff.of(app)

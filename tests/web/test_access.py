@@ -50,7 +50,7 @@ def test_the_table_has_every_route(lab):
 
 
 def test_every_route_against_every_role_and_none(staff):
-    stranger = Client(app=staff[0].app)
+    stranger = Client(app=staff.calibrator.app)
     assert [route for route in ROUTES if not (call(stranger, *route).location or "").startswith("/login")] == []
     for client, role in zip(staff, STAFF.values(), strict=True):
         statuses = {}
@@ -69,42 +69,42 @@ def is_in(client):
 
 def test_a_form_needs_the_token_of_its_own_login(staff):
     assert [
-        staff[3].post("/accounts/change", name="核验员乙", action="disable", token=token).status_code
-        for token in (staff[0].token, staff[0].state.token)
+        staff.admin.post("/accounts/change", name="核验员乙", action="disable", token=token).status_code
+        for token in (staff.calibrator.token, staff.calibrator.state.token)
     ] == [403, 403]
 
 
 def test_a_job_is_shown_only_to_whoever_started_it(staff):
-    path = staff[0].post("/verify").request.path
+    path = staff.calibrator.post("/verify").request.path
     assert [each.get(path).status_code for each in staff[:2]] == [200, 404]
 
 
 def test_disabling_or_a_new_password_ends_a_login_at_once(staff):
-    elsewhere = logged_in(staff[0].app, "批准人丙")
+    elsewhere = logged_in(staff.calibrator.app, "批准人丙")
     people.set_disabled(Path(), "校准员甲", True, by="")
     people.set_disabled(Path(), "校准员甲", False, by="")
-    staff[3].post("/accounts/change", name="核验员乙", action="reset", password="another one")
-    assert staff[2].post("/me/password", old="wrong", password="another one").status_code == 400
-    staff[2].post("/me/password", old=PASSWORD, password="another one")
+    staff.admin.post("/accounts/change", name="核验员乙", action="reset", password="another one")
+    assert staff.approver.post("/me/password", old="wrong", password="another one").status_code == 400
+    staff.approver.post("/me/password", old=PASSWORD, password="another one")
     assert [is_in(each) for each in (*staff, elsewhere)] == [False, False, True, True, False]
 
 
 def test_a_slip_in_the_settings_keeps_nobody_from_being_disabled(staff):
     Path("lab.toml").write_bytes(b"=")
-    assert staff[3].post("/accounts/change", name="校准员甲", action="disable").status_code == 200
-    assert staff[0].get("/").request.path == "/login"
+    assert staff.admin.post("/accounts/change", name="校准员甲", action="disable").status_code == 200
+    assert staff.calibrator.get("/").request.path == "/login"
 
 
 def test_a_disabled_person_cannot_log_in(staff):
     people.set_disabled(Path(), "校准员甲", True, by="")
-    assert staff[0].log_in("校准员甲").status_code == 403
+    assert staff.calibrator.log_in("校准员甲").status_code == 403
 
 
 def test_logging_out_ends_a_copied_cookie_too(staff):
-    name, thief = staff[0].app.config["SESSION_COOKIE_NAME"], Client(app=staff[0].app)
-    thief.raw.set_cookie(name, staff[0].raw.get_cookie(name).value)
+    name, thief = staff.calibrator.app.config["SESSION_COOKIE_NAME"], Client(app=staff.calibrator.app)
+    thief.raw.set_cookie(name, staff.calibrator.raw.get_cookie(name).value)
     assert is_in(thief)
-    staff[0].post("/logout")
+    staff.calibrator.post("/logout")
     assert not is_in(thief)
 
 
@@ -117,14 +117,14 @@ def minutes_pass(monkeypatch):
 
 def test_an_idle_login_ends(staff, minutes_pass):
     minutes_pass(29)
-    assert is_in(staff[0])
+    assert is_in(staff.calibrator)
     minutes_pass(2)
-    assert is_in(staff[0])
-    assert not is_in(staff[1])
+    assert is_in(staff.calibrator)
+    assert not is_in(staff.checker)
 
 
 def test_repeated_failures_are_slowed_down(staff, minutes_pass):
-    guesser = Client(app=staff[0].app)
+    guesser = Client(app=staff.calibrator.app)
     assert [guesser.log_in("校准员甲", "guess").status_code for _ in range(6)] == [403] * 5 + [429]
     assert guesser.log_in("校准员甲").status_code == 429
     minutes_pass(1)
@@ -135,7 +135,7 @@ def test_repeated_failures_are_slowed_down(staff, minutes_pass):
     ("wanted", "reached"), [("/due?days=5", "/due?days=5"), ("//example.org", "/"), ("/\\example.org", "/")]
 )
 def test_a_login_leads_only_to_the_workbenchs_own_pages(staff, wanted, reached):
-    client = Client(app=staff[0].app)
+    client = Client(app=staff.calibrator.app)
     form = {"token": client.token, "name": "校准员甲", "password": PASSWORD, "next": wanted}
     assert client.raw.post("/login", data=form).location == reached
 
@@ -144,21 +144,26 @@ def test_a_login_leads_only_to_the_workbenchs_own_pages(staff, wanted, reached):
 def test_missing_accounts_are_never_an_open_door(staff, lost):
     for name in lost:
         Path(name).unlink()
-    for client in (staff[3], Client()):
+    for client in (staff.admin, Client()):
         assert {call(client, *route).status_code for route in ROUTES} == {400}
 
 
 def test_nor_are_they_if_all_vanish_under_a_running_workbench(staff):
     for name in ("passwords.json", "records/archive.sqlite3"):
         Path(name).unlink()
-    assert staff[0].get("/").status_code == 400
+    assert staff.calibrator.get("/").status_code == 400
 
 
 def test_a_reset_in_the_folder_lets_the_admin_in_again(staff):
     Path("passwords.json").write_bytes(b"")
     people.set_password(Path(), "管理员丁", "another one", by="")
-    assert [staff[0].log_in(*each).status_code for each in (("校准员甲",), ("管理员丁", "another one"))] == [403, 200]
-    assert re.search(r"Reset the password of 管理员丁.*?in the lab&#39;s folder", staff[0].get("/log").text, re.DOTALL)
+    assert [staff.calibrator.log_in(*each).status_code for each in (("校准员甲",), ("管理员丁", "another one"))] == [
+        403,
+        200,
+    ]
+    assert re.search(
+        r"Reset the password of 管理员丁.*?in the lab&#39;s folder", staff.calibrator.get("/log").text, re.DOTALL
+    )
 
 
 def test_the_first_account_is_made_in_the_workbench(lab):

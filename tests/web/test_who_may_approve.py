@@ -15,7 +15,7 @@ def colleague(staff):
     """A second calibrator, who is named on the forms. The first one may now check too."""
     people.set_duties(Path(), "校准员甲", ["calibrator", "checker", "approver"], "", by="")
     people.add(Path(), "同事戊", ["calibrator"], "", PASSWORD, by="")
-    return logged_in(staff[0].app, "同事戊")
+    return logged_in(staff.calibrator.app, "同事戊")
 
 
 def form(**cells):
@@ -24,9 +24,9 @@ def form(**cells):
 
 @pytest.mark.parametrize("names", ["同事戊和核验员乙", "核验员乙&同事戊", "同事戊 and 核验员乙"])
 def test_one_of_two_calibrators_cannot_check(staff, colleague, names):
-    record = submitted([colleague], edited(G8=names, K8=None))
-    assert "calibrated this" in staff[1].step("check", record).text
-    assert staff[1].step("confirm", record, confirm="无误").status_code == 400
+    record = submitted(staff._replace(calibrator=colleague), edited(G8=names, K8=None))
+    assert "calibrated this" in staff.checker.step("check", record).text
+    assert staff.checker.step("confirm", record, confirm="无误").status_code == 400
 
 
 @pytest.mark.parametrize(
@@ -34,15 +34,15 @@ def test_one_of_two_calibrators_cannot_check(staff, colleague, names):
 )
 def test_a_colleagues_submission_keeps_the_history(staff, colleague, run, cells, is_removed):
     first = submitted(staff, form())
-    staff[1].step("return", first, comment="改")
+    staff.checker.step("return", first, comment="改")
     if is_removed:
-        staff[0].step("remove", first)
-    again = submitted([colleague], form(**cells), "renamed.xlsx")
-    assert staff[0].step("check", again).status_code == 409
-    staff[1].step("confirm", again, confirm="无误")
-    assert staff[1].step("check", again).status_code == 200
-    assert "Issued: 0" in staff[0].step("approve", again).text
-    staff[2].step("approve", again)
+        staff.calibrator.step("remove", first)
+    again = submitted(staff._replace(calibrator=colleague), form(**cells), "renamed.xlsx")
+    assert staff.calibrator.step("check", again).status_code == 409
+    staff.checker.step("confirm", again, confirm="无误")
+    assert staff.checker.step("check", again).status_code == 200
+    assert "Issued: 0" in staff.calibrator.step("approve", again).text
+    staff.approver.step("approve", again)
     trail = [(each["kind"], each["by"]) for each in run("show", number(1), "--json").json["trail"]]
     assert [by for kind, by in trail if kind == "submit"] == ["校准员甲", "同事戊"]
     assert run("export", number(1), "--out", "out").status == 0
@@ -50,28 +50,32 @@ def test_a_colleagues_submission_keeps_the_history(staff, colleague, run, cells,
 
 def test_nor_can_one_whom_an_earlier_version_named(staff, colleague):
     checker, approver = staff[1:3]
-    approver.step("return", submitted([colleague], edited(G8="同事戊、核验员乙", K8=None)), comment="改")
-    assert "calibrated this" in checker.step("check", submitted([colleague], form())).text
+    approver.step(
+        "return", submitted(staff._replace(calibrator=colleague), edited(G8="同事戊、核验员乙", K8=None)), comment="改"
+    )
+    assert "calibrated this" in checker.step("check", submitted(staff._replace(calibrator=colleague), form())).text
 
 
 def test_another_record_has_no_such_history(staff, colleague):
     first = submitted(staff, form())
-    staff[1].step("return", first, comment="改")
-    staff[0].step("remove", first)
-    assert checked([colleague, staff[0]], form(**another(1)), "b.xlsx")
+    staff.checker.step("return", first, comment="改")
+    staff.calibrator.step("remove", first)
+    assert checked(staff._replace(calibrator=colleague, checker=staff.calibrator), form(**another(1)), "b.xlsx")
 
 
 def test_an_old_tab_gives_no_role_back(staff):
     people.set_duties(Path(), "核验员乙", ["checker", "approver"], "", by="")
-    seen = fields(staff[3].get("/accounts").text, "seen")[0]
-    staff[3].post("/accounts/change", name="核验员乙", role="checker", seen=seen)
-    old_tab = staff[3].post("/accounts/change", name="核验员乙", role=["checker", "approver"], title="组长", seen=seen)
+    seen = fields(staff.admin.get("/accounts").text, "seen")[0]
+    staff.admin.post("/accounts/change", name="核验员乙", role="checker", seen=seen)
+    old_tab = staff.admin.post(
+        "/accounts/change", name="核验员乙", role=["checker", "approver"], title="组长", seen=seen
+    )
     assert old_tab.status_code == 400
     assert people.roster(Path())["核验员乙"].roles == ("checker",)
-    assert staff[3].post("/accounts/change", name="核验员乙", role="checker", seen=seen).status_code == 200
-    assert staff[3].post("/accounts/change", name="校准员甲", role="checker", seen=seen).status_code == 200
+    assert staff.admin.post("/accounts/change", name="核验员乙", role="checker", seen=seen).status_code == 200
+    assert staff.admin.post("/accounts/change", name="校准员甲", role="checker", seen=seen).status_code == 200
 
 
 def test_a_double_click_adds_one_account_and_reports_no_failure(staff):
     given = {"name": "同事戊", "role": "checker", "password": PASSWORD, "repeat": PASSWORD}
-    assert [staff[3].post("/accounts", nonce=nonce, **given).status_code for nonce in "aab"] == [200, 200, 400]
+    assert [staff.admin.post("/accounts", nonce=nonce, **given).status_code for nonce in "aab"] == [200, 200, 400]
