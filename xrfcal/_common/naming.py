@@ -16,7 +16,7 @@ _LONGEST_NAME, _LONGEST_SHEET_NAME = 64, 31
 
 
 def safe_name(text: str) -> str:
-    """A folder's name, or a file's without its extension."""
+    """The text as a name that Windows accepts, for a folder or for a file without its extension."""
     name = _shortened(visible(_NO_CHARACTER.sub("", text)).translate(_FULL_WIDTH), _LONGEST_NAME)
     name = re.sub(r"^[.~]|\.$", lambda match: chr(ord(match[0]) + 0xFEE0), name)
     return f"_{name}" if not name or _DEVICE.match(name) else name

@@ -20,7 +20,7 @@ _COMPOUND_FILE = bytes.fromhex("d0cf11e0a1b11ae1")
 
 @dataclass(frozen=True)
 class Candidate:
-    """A file to read. One that only lay in a folder, under another extension, need not hold a record."""
+    """A file to read. It is `optional` if it only lay in a folder, and has no spreadsheet's extension."""
 
     path: Path
     optional: bool = False

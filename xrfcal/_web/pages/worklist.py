@@ -153,7 +153,7 @@ def again() -> ResponseReturnValue:
 
 @pages.post("/records/<wanted>/namesake")
 def namesake(wanted: str) -> ResponseReturnValue:
-    """The answer to whether a file replaces the earlier one of its name."""
+    """Take the answer to whether the entry with the id `wanted` replaces the earlier file of its name."""
     with state().service.lock:
         steps.answer_replacement(step_request(), work_item(wanted), replaces="replace" in request.form)
     return redirect(url_for("check.review", wanted=wanted), 303)

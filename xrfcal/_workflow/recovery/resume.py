@@ -43,7 +43,7 @@ def state_last_number(lab: LabFolder, typed: str, by: str) -> None:
 
 
 def begin_anew(lab: LabFolder, typed: str) -> None:
-    """Make a new archive, without accounts, for a lab that has lost its own and has no backup."""
+    """Make a new archive, without accounts, for a lab that has no backup. `typed` is the last number used."""
     if not lab.lost_archive_finding():
         return
     numbering, copied = lab.settings.numbering, archive_marker.copied_numbers(lab.copies)

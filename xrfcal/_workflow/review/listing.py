@@ -115,7 +115,7 @@ class Listing:
         return self.cache.get(("values", file["sha256"]), lambda: stored_inputs.load_record(archive.read(file).data))
 
     def _with_its_lapse(self, item: WorkItem, archive: Archive) -> WorkItem:
-        """The item, marked if its review has lapsed. A damaged taught form holds a record up, but changes nothing."""
+        """The item, marked if what it was reviewed with has changed. A damaged taught form is no such change."""
         if not item.submission or item.blocked_by("form-file"):
             return item
         compute = partial(has_lapsed, item.submission, item.entry, self.record(item.entry), self.config, archive)
