@@ -54,10 +54,7 @@ class Listing:
 
     def steps(self, entries: Sequence[Entry], archive: Archive) -> Steps:
         """The steps of each case that is listed or was never approved."""
-        listed = tuple(entry.case for entry in entries)
-        last_steps = self.cache.get(
-            ("last steps", listed, journal.last_id(archive)), partial(journal.last_steps, archive, listed)
-        )
+        last_steps = journal.last_steps(archive, [entry.case for entry in entries])
         return {
             case: self.cache.get(("steps", case, last), partial(journal.read, archive, journal.of_case(case)))
             for case, last in last_steps.items()
