@@ -358,6 +358,18 @@ def test_viewing_shows_a_lapse_and_the_next_step_logs_it(staff):
     assert last_kinds(2) == ["lapse", "submit"]
 
 
+@pytest.mark.parametrize("change", ["again", "choose", "drop"])
+def test_a_lapsed_record_that_was_touched_does_not_revive_when_the_setting_is_put_back(staff, change):
+    record = checked(staff)
+    setting('g = "spec"', 'g = "two-digit"')
+    if change == "drop":
+        staff.calibrator.drop(edited(K8=None))
+    else:
+        staff.calibrator.post(f"/records/{change}", record=record, conformity="on")
+    setting('g = "two-digit"', 'g = "spec"')
+    assert staff.calibrator.stages() == ["returned"]
+
+
 def test_saving_a_change_logs_its_lapses(staff):
     admin = staff.admin
     checked(staff)

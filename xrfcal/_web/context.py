@@ -24,7 +24,7 @@ from .._lab.folder import LabFolder
 from .._workflow import lab_log
 from .._workflow.review.digests import LabConfig
 from .._workflow.review.service import WorklistService, selection
-from .._workflow.review.steps import StepRequest, log_lapses
+from .._workflow.review.steps import StepRequest
 from .._workflow.review.work_item import WorkItem
 from .server.logins import Logins
 from .server.process import Process
@@ -121,7 +121,8 @@ def changing_the_lab() -> Iterator[None]:
         yield
     if g.person:
         with suppress(XrfcalError):  # a lapse shows all the same, and is logged with the record's next step
-            log_lapses(state().service, LabConfig.of(LabFolder.open(state().folder)))
+            config = LabConfig.of(LabFolder.open(state().folder))
+            state().service.log_lapses(state().service.work_items(config), config)
 
 
 def work_items() -> list[WorkItem]:

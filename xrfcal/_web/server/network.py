@@ -63,6 +63,7 @@ class _Server(Server):
 
     def __init__(self, listener: socket.socket, app: Flask, context: ssl.SSLContext | None) -> None:
         super().__init__(listener.getsockname()[:2], app, _THREADS, "xrfcal", request_queue_size=64)
+        self.shutdown_timeout = 1  # seconds; a browser keeps idle connections open
         self._listener, self.context = listener, context
 
     def error_log(self, *given: Any, **named: Any) -> None:

@@ -1,7 +1,9 @@
 """Whether a record under review must be looked at again. The lab's own changes can do that; an upgrade alone can't."""
 
+from dataclasses import replace
+
 from ..._archive import stored_inputs
-from ..._archive.events import trail
+from ..._archive.events import journal, trail
 from ..._archive.events.kinds import Submission
 from ..._archive.store import Archive
 from ..._common.errors import XrfcalError
@@ -11,6 +13,7 @@ from ..._results.as_json import results_json
 from .. import lab_log
 from ..evaluate_records import EvaluatedRecord, evaluate_workbook
 from .digests import LabConfig, review_digest
+from .work_item import WorkItem
 from .worklist import Entry
 
 
@@ -24,6 +27,15 @@ def has_lapsed(
     if not today or entry.sha256 != submitted.files["workbook"]["sha256"]:
         return True
     return _has_other_figures(submitted, evaluated, archive) or today != _digest_then(submitted, entry, config, archive)
+
+
+def log_lapse(archive: Archive, item: WorkItem) -> WorkItem:
+    """Log the item's lapse if it has one, inside a transaction. Returns the item with that step."""
+    subject = journal.of_case(item.entry.case)
+    if item.has_lapsed and item.last_move and journal.read(archive, subject, 1) == [item.steps[-1]]:
+        journal.add(archive, subject, item.last_move)
+        return replace(item, steps=journal.read(archive, subject), has_lapsed=False)
+    return item
 
 
 def _has_other_figures(submitted: Submission, evaluated: EvaluatedRecord, archive: Archive) -> bool:

@@ -11,12 +11,14 @@ from typing import Any
 from ..._archive.events.chain import digest
 from ..._calibration.findings import Finding, error, notice
 from ..._common.errors import XrfcalError
+from ..._lab.folder import LabFolder
 from ..amend import corrected_record
 from ..evaluate_records import EvaluatedRecord, evaluate_workbook
 from ..issue.options import options_of
 from . import versions
 from .cache import Cache
 from .digests import LabConfig, review_digest
+from .lapsing import log_lapse
 from .listing import Listing, unfinished
 from .rebuilding import rebuild
 from .uploads import Upload
@@ -54,6 +56,13 @@ class WorklistService:
             yield notice("worklist-rebuilt", n=count)
         if lost := self.worklist.lost_files(self.worklist.entries()):
             yield notice("worklist-rebuilt.lost", files=tuple(lost))
+
+    def log_lapses(self, items: Sequence[WorkItem], config: LabConfig) -> list[WorkItem]:
+        """The items, with their lapses logged. That comes before any change to one, or its review could revive."""
+        if not any(item.has_lapsed for item in items):
+            return list(items)
+        with config.lab.archive() as archive, archive.changing():
+            return [log_lapse(archive, item) for item in items]
 
     def review_digest(self, item: WorkItem, config: LabConfig) -> str:
         with self.lock:
@@ -97,7 +106,7 @@ class WorklistService:
         put: list[Entry] = []
         with self.lock:
             taken = {(each.file, each.sha256, each.position) for each in self.worklist.entries()}
-            for item in stale:
+            for item in self.log_lapses(stale, config):
                 entry, found = item.entry, self._listing(config).records(item.entry)
                 records = len(found) if found[0].evaluation else entry.records
                 if entry.position < records or item.steps:
@@ -112,8 +121,10 @@ class WorklistService:
 
     def _add(self, arrivals: Sequence[Read], config: LabConfig) -> list[Entry]:
         with self.lock:
+            config = LabConfig.of(LabFolder.open(config.lab.folder))  # it may have changed during a long drop
             listed = self.work_items(config)
             plan = versions.planned(arrivals, listed)
+            self.log_lapses([item for item in listed if item.entry.id in plan.remove], config)
             earliest = str(datetime.date.today() - datetime.timedelta(_KEPT_DAYS))
             done = [
                 each.entry.id

@@ -15,6 +15,7 @@ from ..._lab.people import Person
 from ..._results.as_json import Json, results_json
 from . import rules, versions
 from .digests import LabConfig
+from .lapsing import log_lapse
 from .service import WorklistService
 from .state_machine import TRANSITIONS
 from .work_item import WorkItem
@@ -45,7 +46,7 @@ class StepRequest:
         subject = journal.of_case(item.entry.case)
         if (last := journal.read(archive, subject, 1)) != list(item.steps[-1:]):
             raise XrfcalError(error("review-outdated.taken", name=last[0].by) if last else error("review-outdated"))
-        _log_lapse(archive, item)
+        log_lapse(archive, item)
         if TRANSITIONS[step.kind].goes_on:
             step = replace(step, signature=person.signature, title=person.title)
         journal.add(archive, subject, replace(step, by=person.name, record_no=item.header.record_no), files)
@@ -55,20 +56,6 @@ class StepRequest:
         """Log a step, in a transaction of its own."""
         with self.config.lab.archive() as archive, archive.changing(quickly=True):
             self.log(archive, item, step, files)
-
-
-def _log_lapse(archive: Archive, item: WorkItem) -> None:
-    subject = journal.of_case(item.entry.case)
-    if item.has_lapsed and item.last_move and journal.read(archive, subject, 1) == [item.steps[-1]]:
-        journal.add(archive, subject, item.last_move)
-
-
-def log_lapses(service: WorklistService, config: LabConfig) -> None:
-    """Log each review that has lapsed, as is done when a change of the lab is saved."""
-    if lapsed := [item for item in service.work_items(config) if item.has_lapsed]:
-        with config.lab.archive() as archive, archive.changing():
-            for item in lapsed:
-                _log_lapse(archive, item)
 
 
 def for_each(
@@ -95,6 +82,7 @@ def choose(request: StepRequest, item: WorkItem, choices: Choices) -> WorkItem:
         choices = replace(choices, reason="")
     if choices != item.choices:
         request.require_allowed("choose", item)
+        (item,) = request.service.log_lapses([item], request.config)
         request.service.update([(item.entry, {"choices": choices})])
     return replace(item, entry=replace(item.entry, choices=choices))
 
@@ -166,7 +154,8 @@ def answer_replacement(request: StepRequest, item: WorkItem, *, replaces: bool) 
     """Settle whether a file replaces the earlier ones of its name. One under review is called back."""
     if request.person:
         request.require_allowed("choose", item)
-    entry, gone = replace(item.entry, may_replace=()), item.replaceable if replaces else ()
+    entry = replace(item.entry, may_replace=())
+    gone = request.service.log_lapses(item.replaceable, request.config) if replaces else []
     carries_on = bool(gone) and not item.steps  # the case of the first one that it replaces
     for old in gone:
         if old.current_review:
