@@ -56,7 +56,7 @@ def test_an_amendment_is_stopped_by_its_originals_date_in_a_lab_that_has_issued_
     with in_days(400):
         (ahead,) = xrfcal.issue(record(1))
     with monkeypatch.context() as version_2:
-        version_2.setattr("xrfcal._archive.events.clock.gone_back", lambda *_: None)
+        version_2.setattr("xrfcal._archive.events.clock.finding_if_set_back", lambda *_: None)
         xrfcal.issue(record(2))
     assert run("issue", record(3)).status == 0
     assert run("amend", ahead.number, record(1), "--reason", "更正", "--json").codes == ["clock"]

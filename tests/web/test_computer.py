@@ -18,7 +18,7 @@ import xrfcal
 from tests.support import EXAMPLE, XRFCAL, another, edited, number
 from tests.support.web import Client, add_staff, fields, logged_in
 from xrfcal._web.app import create_app
-from xrfcal._web.context import Certificate
+from xrfcal._web.context import TlsCertificate
 from xrfcal._web.server.process import Process
 from xrfcal._workflow.recovery.backup_schedule import Backups
 
@@ -124,7 +124,7 @@ def test_with_no_backup_a_new_archive_goes_on_after_the_last_number(lab):
 
 def test_folders_and_programs_are_only_for_the_servers_own_computer(lab):
     add_staff()
-    admin = logged_in(create_app(Path(), "en", certificate=Certificate(b"", "", False)), "管理员丁")
+    admin = logged_in(create_app(Path(), "en", certificate=TlsCertificate(b"", "", False)), "管理员丁")
     admin.raw.environ_base["REMOTE_ADDR"] = "127.0.0.9"
     assert {admin.get(path).status_code for path in ("/backup", "/folders/lab", "/restore")} == {403}
     assert {admin.post(path).status_code for path in ("/backup", "/folders/lab", "/restore", "/quit")} == {403}

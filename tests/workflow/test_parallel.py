@@ -52,7 +52,7 @@ def test_a_shared_batch_is_judged_as_one(run, monkeypatch):
 @pytest.mark.usefixtures("lab")
 def test_a_kept_template_gives_the_same_document_and_a_damaged_one_is_not_used(run):
     def drafted():
-        pair._prepared.cache_clear()
+        pair._cached_template.cache_clear()
         return word_text(run("issue", EXAMPLE, "--draft", "--json").json["issued"][0]["files"]["certificate"])
 
     first, again, kept = drafted(), drafted(), list((user_folder() / "cache").iterdir())

@@ -40,9 +40,8 @@ def _fitted_logo(picture: bytes) -> bytes:
     return signatures.prepared_logo(io.BytesIO(picture))
 
 
-@lru_cache(
-    maxsize=len(DOCUMENT_KINDS)
-)  # preparing takes far longer than filling, and the workbench does it for each approval
+# Preparing takes far longer than filling, and the workbench does it for each approval.
+@lru_cache(maxsize=len(DOCUMENT_KINDS))
 def _cached_template(file_kind: str, path: Path, data: bytes) -> Template:
     template = Template(path, CertificateFields, data=data, numbers_its_pages=file_kind == "certificate")
     if file_kind == "certificate" and "number" not in template.used:
