@@ -21,7 +21,7 @@ class History:
 
     def versions_of(self, case: str, record: Record) -> list[Version]:
         """The versions in the record's own case, and those in other cases that are the same record."""
-        candidates = (each for sign in _signs(record) for each in self._index.get(sign, ()))
+        candidates = (each for sign in _signs(record) for each in self._index.get(sign, ()) if each[0] != case)
         others = [(its_case, other) for its_case, other in candidates if _is_the_same(record, other)]
         return [*self._index.get(case, ()), *others]
 
