@@ -15,7 +15,7 @@ from tests.support import EXAMPLE, ROOT, pdf_lines, saved
 from tests.support.pages import box_of, converter, pictures_of, texts_of
 from tests.support.web import picture
 from xrfcal._documents import signatures
-from xrfcal._documents.fields import Occasion
+from xrfcal._documents.fields import IssueDetails
 from xrfcal._documents.pair import CalibrationTemplates
 from xrfcal._documents.signatures import Signer, Signers
 from xrfcal._documents.wrapping import in_lines_of, width_of
@@ -33,9 +33,9 @@ LONG_NAME = "某某省某某市某某计量测试检定技术服务有限公司�
 
 def signers():
     def signer(name, role, title=""):
-        return Signer(name, title, signatures.prepared(picture(COLOURS[role])[0], signatures.SIGNATURE))
+        return Signer(name, title, signatures.prepared_signature(picture(COLOURS[role])[0], signatures.SIGNATURE))
 
-    seal = signatures.prepared(picture(COLOURS["seal"], (400, 400))[0], signatures.SEAL)
+    seal = signatures.prepared_signature(picture(COLOURS["seal"], (400, 400))[0], signatures.SEAL)
     approver = signer("批准人丙", "approver", "副所长、高级工程师")
     return Signers(signer("校准员甲", "calibrator"), signer("核验员乙", "checker"), approver, seal)
 
@@ -47,7 +47,7 @@ def documents(case):
     logo = Image.new("RGB", (500, 500), "white")
     ImageDraw.Draw(logo).ellipse((0, 0, 499, 499), COLOURS["logo"])
     logo.save(f"{case}/templates/logo.png")
-    occasion = Occasion("XRF-2026-0001", datetime.date(2026, 3, 13), signers=signers())
+    details = IssueDetails("XRF-2026-0001", datetime.date(2026, 3, 13), signers=signers())
     workbook = ROOT / "tests" / "house-forms" / "36-adjusted.xlsx" if case == "adjusted" else EXAMPLE
     if case == "released":
         shutil.copytree(ROOT / "tests" / "archive" / "version-2" / "templates", f"{case}/templates", dirs_exist_ok=True)
@@ -58,10 +58,10 @@ def documents(case):
         workbook = Path("crowded.xlsx")
         workbook.write_bytes(crowded(A34="管理编号：YQ-01"))
         change = {"field": "customer_address", "before": "旧地址", "after": "新地址"}
-        occasion = replace(occasion, number="XRF-2026-0001-R1", replaces="XRF-2026-0001", amendment_reason="更正地址")
-        occasion = replace(occasion, changes=(change,), conformity=True, deviation_reason="现场条件所限")
+        details = replace(details, number="XRF-2026-0001-R1", replaces="XRF-2026-0001", amendment_reason="更正地址")
+        details = replace(details, changes=(change,), conformity=True, deviation_reason="现场条件所限")
     evaluation = xrfcal.evaluate(xrfcal.read(workbook)[0], lab=lab, rule="guarded")
-    return CalibrationTemplates(LabFolder.open(case)).render(evaluation, occasion)
+    return CalibrationTemplates(LabFolder.open(case)).render(evaluation, details)
 
 
 def by_each_converter(files):

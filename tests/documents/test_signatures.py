@@ -13,7 +13,7 @@ from PIL import Image, ImageDraw, ImageFilter
 
 import xrfcal
 from tests.support import ROOT
-from xrfcal._documents.signatures import SEAL, SIGNATURE, prepared, prepared_logo
+from xrfcal._documents.signatures import SEAL, SIGNATURE, prepared_logo, prepared_signature
 
 NAVY, RED = (20, 30, 110), (205, 40, 40)
 WRITING = (400, 100)  # its width and height
@@ -103,7 +103,7 @@ PICTURES = {
 
 @pytest.mark.parametrize("name", PICTURES)
 def test_a_signature_is_cut_to_its_ink_on_clear_paper_at_its_printed_size(name):
-    png = prepared(PICTURES[name](), SIGNATURE)
+    png = prepared_signature(PICTURES[name](), SIGNATURE)
     picture = Image.open(io.BytesIO(png))
     assert picture.width / picture.info["dpi"][0] * 25.4 == pytest.approx(32, abs=0.1)
     assert picture.width / picture.height == pytest.approx(WRITING[0] / WRITING[1], rel=0.06)
@@ -119,7 +119,7 @@ def test_a_photographed_seal_keeps_its_solid_star_and_its_colours():
     pen.ellipse((400, 200, 1200, 1000), outline=RED, width=22)
     pen.regular_polygon((800, 600, 140), 5, fill=RED)
     pen.rectangle((620, 820, 980, 860), NAVY)  # as a date stamp has
-    png = prepared(file_of(specked(photographed(picture)), "JPEG"), SEAL)
+    png = prepared_signature(file_of(specked(photographed(picture)), "JPEG"), SEAL)
     seal = Image.open(io.BytesIO(png))
     assert seal.size == pytest.approx((472, 472), abs=3)  # 40 mm at 300 dpi
     assert seal.getpixel((236, 236)) == pytest.approx((*RED, 255), abs=25)
@@ -158,7 +158,7 @@ def png_that_claims(width, height):
 )
 def test_a_refusal_gives_the_true_cause(make, cause):
     with pytest.raises(xrfcal.XrfcalError) as refused:
-        prepared(make(), SIGNATURE)
+        prepared_signature(make(), SIGNATURE)
     assert cause in xrfcal.message(refused.value.findings[0], "en")
 
 
@@ -168,7 +168,8 @@ def test_50_megapixels_take_under_300_mb(kind):
     signed((8160, 6144), (3000, 2500), zoom=5).save("big", kind, compress_level=1)
     code = (
         "import xrfcal._web.app; from xrfcal._documents.signatures import *;"
-        "open('small', 'wb').write(prepared(open('big', 'rb'), SIGNATURE)); print(open('/proc/self/status').read())"
+        "open('small', 'wb').write(prepared_signature(open('big', 'rb'), SIGNATURE));"
+        "print(open('/proc/self/status').read())"
     )
     status = subprocess.check_output(
         [sys.executable, "-c", f"import sys; sys.path[0] = {str(ROOT)!r}; {code}"], text=True

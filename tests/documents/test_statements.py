@@ -16,7 +16,7 @@ from tests.support import ROOT, evaluated, material, record, saved, series, word
 from xrfcal._calibration.rounding import Rounding
 from xrfcal._calibration.uncertainty import Capability, SpreadRule
 from xrfcal._calibration.verdicts import Rule
-from xrfcal._documents.fields import Occasion
+from xrfcal._documents.fields import IssueDetails
 from xrfcal._documents.pair import CalibrationTemplates
 from xrfcal._lab.folder import LabFolder
 
@@ -79,7 +79,7 @@ def near_a_boundary(draw):
 )
 def test_a_reader_with_a_calculator_reaches_our_verdict(a_record, rule, rounding, cmc, conformity):
     evaluation = evaluated(a_record, rule=rule, rounding=rounding, cmc=cmc)
-    documents = CalibrationTemplates(LabFolder.open()).render(evaluation, Occasion("N-1", conformity=conformity))
+    documents = CalibrationTemplates(LabFolder.open()).render(evaluation, IssueDetails("N-1", conformity=conformity))
     page = word_text(documents["certificate"]).replace("−", "-")
     (point,) = a_record.points
     certified = str(point.certified)

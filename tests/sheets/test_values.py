@@ -31,7 +31,7 @@ def cell(typed):
 @pytest.mark.parametrize(
     ("typed", "expected"),
     [
-        *((f"{minus}0.003", "-0.003") for minus in "-−－–—﹣"),
+        *((f"{with_true_minus}0.003", "-0.003") for with_true_minus in "-−－–—﹣"),
         *((text, "0.078") for text in ("０．０７８", "0,078", "0。078", " .078\xa0", "7.8E-2", "+0.078", "'0.078")),
         *(
             (f"0.078{unit}", "0.078")

@@ -8,15 +8,15 @@ import GTC
 
 from .._calibration import statistics
 from . import coverage
-from .definition import Component, Line, Method
+from .definition import Component, Estimation, Line
 
 WATER_EXPANSION = Decimal("2.1E-4")  # per ℃
 # The range method's degrees of freedom (JJF 1059.1, table 1). For 2 readings it has 0.9; GTC takes no less than 1.
 _RANGE_DOF = {2: 1.0, 3: 1.8, 4: 2.7, 5: 3.6, 6: 4.5, 7: 5.3, 8: 6.0, 9: 6.8}
 _DISTRIBUTIONS = {
-    Method.RECTANGULAR: GTC.type_b.uniform,
-    Method.TRIANGULAR: GTC.type_b.triangular,
-    Method.ARCSINE: GTC.type_b.arcsine,
+    Estimation.RECTANGULAR: GTC.type_b.uniform,
+    Estimation.TRIANGULAR: GTC.type_b.triangular,
+    Estimation.ARCSINE: GTC.type_b.arcsine,
 }
 
 
@@ -62,27 +62,27 @@ def estimate(component: Component) -> Estimate:
 def _single_use(component: Component) -> Estimate:
     amount = float(component.amount or 0)
     match component.method:
-        case Method.DEVIATION | Method.RANGE:
+        case Estimation.DEVIATION | Estimation.RANGE:
             return _from_readings(component)
-        case Method.RECOVERY_CORRECTED | Method.RECOVERY_UNCORRECTED:
+        case Estimation.RECOVERY_CORRECTED | Estimation.RECOVERY_UNCORRECTED:
             found = _from_readings(component)
             assert found.centre is not None
-            centre = found.centre if component.method is Method.RECOVERY_CORRECTED else 1
+            centre = found.centre if component.method is Estimation.RECOVERY_CORRECTED else 1
             scale = 100 if component.percent else 1
             return replace(found, u=found.u / found.centre, relative=True, centre=centre * scale)
-        case Method.STANDARD:
+        case Estimation.STANDARD:
             return Estimate(amount / math.sqrt(component.averaged), type="A" if component.dof else "B")
-        case Method.TEMPERATURE:
+        case Estimation.TEMPERATURE:
             half_width = amount * float(component.expansion or WATER_EXPANSION)
             return Estimate(_from_half_width(half_width, component), relative=True)
-        case Method.LINE:
+        case Estimation.LINE:
             return _from_line(component)
     return Estimate(_from_half_width(amount, component))
 
 
-def distribution_of(component: Component) -> Method:
-    named = component.distribution if component.method is Method.TEMPERATURE else component.method
-    return named if named in _DISTRIBUTIONS else Method.NORMAL
+def distribution_of(component: Component) -> Estimation:
+    named = component.distribution if component.method is Estimation.TEMPERATURE else component.method
+    return named if named in _DISTRIBUTIONS else Estimation.NORMAL
 
 
 def _from_half_width(half_width: float, component: Component) -> float:
@@ -93,7 +93,7 @@ def _from_half_width(half_width: float, component: Component) -> float:
 
 
 def _from_readings(component: Component) -> Estimate:
-    readings, by_range = component.readings, component.method is Method.RANGE
+    readings, by_range = component.readings, component.method is Estimation.RANGE
     s = statistics.range_deviation(readings) if by_range else statistics.standard_deviation(readings)
     dof = _RANGE_DOF[len(readings)] if by_range else len(readings) - 1
     return Estimate(float(s) / math.sqrt(component.averaged), dof, "A", centre=float(statistics.mean(readings)))

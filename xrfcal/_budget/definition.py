@@ -7,7 +7,7 @@ from enum import StrEnum
 from .model import Model
 
 
-class Method(StrEnum):
+class Estimation(StrEnum):
     """How a component's standard uncertainty is found."""
 
     DEVIATION = "deviation"
@@ -37,14 +37,14 @@ class Line:
 @dataclass(frozen=True)
 class Component:
     source: str
-    method: Method
+    method: Estimation
     cell: str
     amount: Decimal | None = None  # U, a half-width, u, ΔT or c0, by the method
     readings: tuple[Decimal, ...] = ()
     relative: bool = False
     nominal: Decimal | None = None  # what it is relative to; else the readings' mean, c0, or 1
     k: Decimal | None = None  # or, below 1, a probability
-    distribution: Method = Method.RECTANGULAR  # of a temperature
+    distribution: Estimation = Estimation.RECTANGULAR  # of a temperature
     expansion: Decimal | None = None
     averaged: int = 1  # the result is a mean of this many readings; p for a line
     uses: int = 1

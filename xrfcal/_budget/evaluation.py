@@ -13,19 +13,19 @@ from .._calibration.rounding import brief, fixed, places_of, plain, to_digits
 from .._common.errors import XrfcalError
 from . import coverage
 from .components import Estimate, distribution_of, estimate
-from .definition import Component, Definition, Input, Method
+from .definition import Component, Definition, Estimation, Input
 from .figures import decimal_of, figure
 from .montecarlo import Contribution, MonteCarlo, propagate
 
 _NO_VALUE = (ArithmeticError, ValueError, RuntimeError, TypeError)  # as GTC refuses ln(0), or √ of a negative
-_GIVES_THE_VALUE = (Method.LINE, Method.RECOVERY_CORRECTED, Method.RECOVERY_UNCORRECTED)
+_GIVES_THE_VALUE = (Estimation.LINE, Estimation.RECOVERY_CORRECTED, Estimation.RECOVERY_UNCORRECTED)
 _LARGE = 0.5  # of the input: more often a slip of unit or percent than a fact
 _USUAL_PROBABILITY, _MOST_PROBABLE = 0.95, 0.9999
 _AS_TYPED = 0.005  # a typed value may differ this much, relatively, from what its data give
 
 
 @dataclass(frozen=True)
-class Row:
+class BudgetRow:
     """A line of the budget table. `u` is in the input's unit; `share` is of the variance, in percent."""
 
     input: Input
@@ -52,7 +52,7 @@ class Budget:
     reported_value: str
     reported_expanded: str
     values: dict[str, float]  # of each input, by its symbol
-    rows: tuple[Row, ...]
+    rows: tuple[BudgetRow, ...]
     findings: tuple[Finding, ...]
 
 
@@ -71,7 +71,7 @@ def evaluate(definition: Definition, findings: tuple[Finding, ...] = ()) -> Budg
             u = found.u * (abs(value) if found.relative else 1)
             deviation = GTC.ureal(0, 1 if u else 0)  # only its sensitivity is wanted
             quantities[given.symbol] += deviation
-            parts.append((Row(given, component, found, value, u), deviation))
+            parts.append((BudgetRow(given, component, found, value, u), deviation))
     if not problems:
         try:
             return _propagated(definition, quantities, parts, findings)
@@ -81,7 +81,10 @@ def evaluate(definition: Definition, findings: tuple[Finding, ...] = ()) -> Budg
 
 
 def _propagated(
-    definition: Definition, quantities: dict[str, Any], parts: list[tuple[Row, Any]], findings: tuple[Finding, ...]
+    definition: Definition,
+    quantities: dict[str, Any],
+    parts: list[tuple[BudgetRow, Any]],
+    findings: tuple[Finding, ...],
 ) -> Budget:
     """Combine the components. The sums are done here, as GTC's squares and fourth powers lose very small numbers."""
     result, values = definition.model(quantities), {symbol: each.x for symbol, each in quantities.items()}
@@ -156,7 +159,7 @@ def _value(given: Input, estimates: list[tuple[Component, Estimate]], problems: 
     return value
 
 
-def _notices(rows: list[Row], factors: set[str]) -> Iterator[Finding]:
+def _notices(rows: list[BudgetRow], factors: set[str]) -> Iterator[Finding]:
     for row in rows:
         if (row.input.symbol in factors or row.estimate.relative) and row.value and row.u > _LARGE * abs(row.value):
             yield notice("large-component", row.component.cell, u=figure(row.u), symbol=row.input.symbol)

@@ -3,7 +3,7 @@
 from .._common.messages import say
 from .._sheets.cells import column_name
 from .._sheets.styling import OPTIONAL, REQUIRED, TEXT, FormWriter
-from .definition import Method
+from .definition import Estimation
 
 FORM_NAME = "不确定度_budget.xlsx"
 _COLUMNS = {
@@ -56,7 +56,7 @@ def _components(form: FormWriter, top: int) -> int:
         for col, name in enumerate(names, 1):
             fill = REQUIRED if name in ("symbol", "value", "method", "amount") else OPTIONAL
             form.box(f"{column_name(col)}{row}", None, fill, TEXT if name in _TEXTS else "General")
-    methods = ",".join(say("zh", f"method.{method}") for method in Method)
+    methods = ",".join(say("zh", f"method.{method}") for method in Estimation)
     form.validate([f"F{rows[0]}:F{rows[-1]}"], "form.method", type="list", formula1=f'"{methods}"')
     return rows.stop
 
@@ -77,7 +77,7 @@ def _guide(form: FormWriter) -> None:
     form.add_sheet("说明 Guide", [30, 110])
     form.text("A1:B1", form.words("form.budget"), align="left")
     form.height(1, 130)
-    for row, method in enumerate(Method, 2):
+    for row, method in enumerate(Estimation, 2):
         form.box(f"A{row}", form.words(f"method.{method}"))
         form.box(f"B{row}", form.words(f"guide.{method}"))
         form.height(row, 42)

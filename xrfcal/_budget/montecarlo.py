@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from .definition import Method
+from .definition import Estimation
 from .model import Model
 
 TRIALS, _AT_ONCE, _SEED = 1_000_000, 50_000, 1059
@@ -29,7 +29,7 @@ class Contribution:
     symbol: str
     u: float
     sensitivity: float
-    distribution: Method
+    distribution: Estimation
     dof: float
     uses: int
 
@@ -47,12 +47,12 @@ class MonteCarlo:
 def _draw(random: np.random.Generator, source: Contribution) -> tuple[Trials, Trials]:
     """Draw a batch of trials with a variance of 1. Return them, and the same trials widened to a t distribution."""
     shape = source.uses, _AT_ONCE
-    match source.distribution if source.uses <= _MOST_USES else Method.NORMAL:
-        case Method.RECTANGULAR:
+    match source.distribution if source.uses <= _MOST_USES else Estimation.NORMAL:
+        case Estimation.RECTANGULAR:
             drawn = random.uniform(-1, 1, shape) * math.sqrt(3)
-        case Method.TRIANGULAR:
+        case Estimation.TRIANGULAR:
             drawn = random.triangular(-1, 0, 1, shape) * math.sqrt(6)
-        case Method.ARCSINE:
+        case Estimation.ARCSINE:
             drawn = np.cos(random.uniform(0, math.pi, shape)) * math.sqrt(2)
         case _:
             normal, is_t = random.standard_normal(_AT_ONCE), math.isfinite(source.dof)

@@ -10,7 +10,7 @@ from .._common.messages import say
 from .._results.as_json import Json, findings_json
 from .components import Fit
 from .coverage import whole_dof
-from .evaluation import Budget, Row
+from .evaluation import Budget, BudgetRow
 from .figures import at_most, decimal_of, figure, power_of, written
 
 HEADINGS = ("symbol", "source", "value", "u", "type", "dof", "sensitivity", "share")
@@ -38,7 +38,7 @@ def value_text(budget: Budget, symbol: str) -> str:
     return at_most(budget.values[symbol], 6) if typed is None else written(typed)
 
 
-def shown(budget: Budget, row: Row) -> ShownRow:
+def shown(budget: Budget, row: BudgetRow) -> ShownRow:
     return ShownRow(
         value=value_text(budget, row.input.symbol),
         u=figure(row.u),
@@ -153,7 +153,7 @@ def _finite(dof: float) -> float | None:
     return dof if math.isfinite(dof) else None
 
 
-def _row_json(row: Row) -> Json:
+def _row_json(row: BudgetRow) -> Json:
     fit = row.estimate.fit
     return {
         "input": row.input.symbol,

@@ -12,25 +12,25 @@ from .._sheets import values
 from .._sheets.cells import Cell
 from .._sheets.transcript import CellReader, quote
 from . import quantities
-from .definition import Component, Line, Method
+from .definition import Component, Estimation, Line
 from .tables import ANSWER_WORDS, METHOD_WORDS, TableRow
 
 T = TypeVar("T")
-_RECOVERIES = (Method.RECOVERY_CORRECTED, Method.RECOVERY_UNCORRECTED)
+_RECOVERIES = (Estimation.RECOVERY_CORRECTED, Estimation.RECOVERY_UNCORRECTED)
 # The columns that each method needs, and those that it may have besides `uses`.
 _COLUMNS = {
-    Method.DEVIATION: ("readings", "relative averaged"),
-    Method.RANGE: ("readings", "relative averaged"),
-    Method.CERTIFICATE: ("amount k", "relative dof"),
-    Method.RECTANGULAR: ("amount", "relative dof"),
-    Method.TRIANGULAR: ("amount", "relative dof"),
-    Method.ARCSINE: ("amount", "relative dof"),
-    Method.NORMAL: ("amount k", "relative dof"),
-    Method.STANDARD: ("amount", "relative averaged dof"),
-    Method.TEMPERATURE: ("amount", "k expansion dof"),
-    Method.RECOVERY_CORRECTED: ("readings", "averaged"),
-    Method.RECOVERY_UNCORRECTED: ("readings", "averaged"),
-    Method.LINE: ("amount averaged", "relative"),
+    Estimation.DEVIATION: ("readings", "relative averaged"),
+    Estimation.RANGE: ("readings", "relative averaged"),
+    Estimation.CERTIFICATE: ("amount k", "relative dof"),
+    Estimation.RECTANGULAR: ("amount", "relative dof"),
+    Estimation.TRIANGULAR: ("amount", "relative dof"),
+    Estimation.ARCSINE: ("amount", "relative dof"),
+    Estimation.NORMAL: ("amount k", "relative dof"),
+    Estimation.STANDARD: ("amount", "relative averaged dof"),
+    Estimation.TEMPERATURE: ("amount", "k expansion dof"),
+    Estimation.RECOVERY_CORRECTED: ("readings", "averaged"),
+    Estimation.RECOVERY_UNCORRECTED: ("readings", "averaged"),
+    Estimation.LINE: ("amount averaged", "relative"),
 }
 _LINE_FROM_READINGS = ("readings", "relative")
 COMPONENT_COLUMNS = ("source", "method", "amount", "relative", "k", "averaged", "uses", "dof", "expansion", "readings")
@@ -68,23 +68,23 @@ def component(
     if not row.first("method"):
         transcript.findings.append(error("missing-field", row.place("method"), field=Term("column.method")))
     name = cell("method", partial(quantities.word, choices=METHOD_WORDS, key="budget.method"))
-    if name is None or not _has_its_columns(rows, Method(name), transcript):
+    if name is None or not _has_its_columns(rows, Estimation(name), transcript):
         return None
-    method, place = Method(name), str(row.place("method"))
+    method, place = Estimation(name), str(row.place("method"))
     stated = cell("relative", _relative)
     relative, nominal, own_unit = stated or (False, None, "")
-    unit = "℃" if method is Method.TEMPERATURE else own_unit or (unit if nominal or not relative else "")
+    unit = "℃" if method is Estimation.TEMPERATURE else own_unit or (unit if nominal or not relative else "")
     parse: Callable[[Cell], Decimal] = partial(quantities.in_unit, unit=unit)
     if method in _RECOVERIES:
         parse = quantities.recovery
-    elif method is Method.LINE:
+    elif method is Estimation.LINE:
         parse = _any_unit
     readings = series(rows, "readings", parse, transcript)
     amount = cell("amount", lambda each: _amount(each, unit, stated and relative, nominal, method, in_percent))
-    k = cell("k", _distribution_or_k if method is Method.TEMPERATURE else quantities.coverage_factor)
+    k = cell("k", _distribution_or_k if method is Estimation.TEMPERATURE else quantities.coverage_factor)
 
-    most = max(RANGE_COEFFICIENT) if method is Method.RANGE else len(readings)
-    if method is Method.LINE:
+    most = max(RANGE_COEFFICIENT) if method is Estimation.RANGE else len(readings)
+    if method is Estimation.LINE:
         if line is None:
             transcript.findings.append(error("budget.no-line", place))
         elif line.unit and not relative and quantities.unit_key(unit) not in ("", line.unit):
@@ -100,23 +100,23 @@ def component(
         relative=relative or bool(amount and amount[1]),
         nominal=nominal,
         k=k if isinstance(k, Decimal) else None,
-        distribution=k if isinstance(k, Method) else Method.NORMAL if k else Method.RECTANGULAR,
+        distribution=k if isinstance(k, Estimation) else Estimation.NORMAL if k else Estimation.RECTANGULAR,
         expansion=cell("expansion", quantities.expansion),
         averaged=cell("averaged", quantities.count) or 1,
         uses=cell("uses", quantities.count) or 1,
         dof=cell("dof", quantities.degrees_of_freedom),
         percent=method in _RECOVERIES and squeeze(unit) == "%",
-        line=line if method is Method.LINE else None,
+        line=line if method is Estimation.LINE else None,
     )
 
 
-def _has_its_columns(rows: list[TableRow], method: Method, transcript: CellReader) -> bool:
+def _has_its_columns(rows: list[TableRow], method: Estimation, transcript: CellReader) -> bool:
     filled = {
         kind: cells[0] for row in reversed(rows) for kind, cells in row.cells.items() if kind in COMPONENT_COLUMNS
     }
     if "k" in filled and _repeats_distribution(filled["k"], method):
         del filled["k"], rows[0].cells["k"]
-    by_readings = method is Method.LINE and "readings" in filled
+    by_readings = method is Estimation.LINE and "readings" in filled
     needed, optional = (text.split() for text in (_LINE_FROM_READINGS if by_readings else _COLUMNS[method]))
     problems = [
         error("missing-field", rows[0].place(kind), field=Term(f"column.{kind}"))
@@ -132,10 +132,10 @@ def _has_its_columns(rows: list[TableRow], method: Method, transcript: CellReade
     return not problems
 
 
-def _repeats_distribution(cell: Cell, method: Method) -> bool:
+def _repeats_distribution(cell: Cell, method: Estimation) -> bool:
     """Whether the cell for k only names the row's own distribution again."""
     label = METHOD_WORDS.whole(cell.text)
-    divisor = {Method.RECTANGULAR: "√3", Method.TRIANGULAR: "√6", Method.ARCSINE: "√2"}.get(method)
+    divisor = {Estimation.RECTANGULAR: "√3", Estimation.TRIANGULAR: "√6", Estimation.ARCSINE: "√2"}.get(method)
     return bool(divisor and (squeeze(cell.text) == divisor or (label and label.kind == method and not label.note)))
 
 
@@ -151,22 +151,26 @@ def _relative(cell: Cell) -> tuple[bool, Decimal | None, str]:
     return True, quantities.positive(cell, unit.strip("%‰")), unit
 
 
-def _distribution_or_k(cell: Cell) -> Method | Decimal:
+def _distribution_or_k(cell: Cell) -> Estimation | Decimal:
     """Read a temperature's distribution, or the k of a normal one."""
     label = METHOD_WORDS.whole(values.text(cell))
-    if label and label.kind in (Method.RECTANGULAR, Method.TRIANGULAR, Method.ARCSINE):
-        return Method(label.kind)
+    if label and label.kind in (Estimation.RECTANGULAR, Estimation.TRIANGULAR, Estimation.ARCSINE):
+        return Estimation(label.kind)
     return quantities.coverage_factor(cell)
 
 
 def _amount(
-    cell: Cell, unit: str, relative: bool | None, nominal: Decimal | None, method: Method, in_percent: bool
+    cell: Cell, unit: str, relative: bool | None, nominal: Decimal | None, method: Estimation, in_percent: bool
 ) -> tuple[Decimal, bool]:
     """Read the amount, and whether its percent sign makes it relative. `relative` is None if the row does not say."""
     number, typed = quantities.quantity(cell)
-    if number < 0 and method is not Method.LINE:
+    if number < 0 and method is not Estimation.LINE:
         raise values.Unreadable("not-a-number.positive")
-    if typed != "%" or method in (Method.LINE, Method.TEMPERATURE) or (in_percent and (nominal or relative is False)):
+    if (
+        typed != "%"
+        or method in (Estimation.LINE, Estimation.TEMPERATURE)
+        or (in_percent and (nominal or relative is False))
+    ):
         return quantities.in_unit(cell, unit), False
     if relative is False or nominal or (in_percent and not relative):
         raise values.Unreadable("ambiguous.percent")

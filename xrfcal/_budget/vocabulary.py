@@ -1,6 +1,6 @@
 """The labels and words of a budget's workbook, in the form that `_records/vocabulary.py` describes."""
 
-from .definition import Method
+from .definition import Estimation
 
 FIELDS = {
     "measurand": "被测量 被测量名称 measurand",
@@ -37,18 +37,18 @@ COLUMNS = {
 }
 
 METHODS: dict[str, str] = {
-    Method.DEVIATION: "贝塞尔法 贝塞尔公式 贝塞尔 标准偏差 重复测量 standarddeviation",
-    Method.RANGE: "极差法 极差 range",
-    Method.CERTIFICATE: "证书 校准证书 扩展不确定度 certificate",
-    Method.RECTANGULAR: "矩形分布 均匀分布 矩形 均匀 rectangular uniform",
-    Method.TRIANGULAR: "三角分布 三角形分布 三角 triangular",
-    Method.ARCSINE: "反正弦分布 反正弦 u形分布 u型分布 arcsine u-shaped",
-    Method.NORMAL: "正态分布 正态 normal",
-    Method.STANDARD: "标准不确定度 standarduncertainty",
-    Method.TEMPERATURE: "温度效应 温度 temperature",
-    Method.RECOVERY_CORRECTED: "回收率(修正) recovery,corrected",
-    Method.RECOVERY_UNCORRECTED: "回收率(不修正) recovery,uncorrected",
-    Method.LINE: "校准曲线 标准曲线 工作曲线 calibrationline line",
+    Estimation.DEVIATION: "贝塞尔法 贝塞尔公式 贝塞尔 标准偏差 重复测量 standarddeviation",
+    Estimation.RANGE: "极差法 极差 range",
+    Estimation.CERTIFICATE: "证书 校准证书 扩展不确定度 certificate",
+    Estimation.RECTANGULAR: "矩形分布 均匀分布 矩形 均匀 rectangular uniform",
+    Estimation.TRIANGULAR: "三角分布 三角形分布 三角 triangular",
+    Estimation.ARCSINE: "反正弦分布 反正弦 u形分布 u型分布 arcsine u-shaped",
+    Estimation.NORMAL: "正态分布 正态 normal",
+    Estimation.STANDARD: "标准不确定度 standarduncertainty",
+    Estimation.TEMPERATURE: "温度效应 温度 temperature",
+    Estimation.RECOVERY_CORRECTED: "回收率(修正) recovery,corrected",
+    Estimation.RECOVERY_UNCORRECTED: "回收率(不修正) recovery,uncorrected",
+    Estimation.LINE: "校准曲线 标准曲线 工作曲线 calibrationline line",
 }
 
 ROUNDINGS = {"up": "向上 进位 只进不舍 up", "nearest": "就近 四舍六入 nearest"}

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from .._results.as_json import Json
-from .._results.in_words import actor, change_texts, event_text, reasons, stored_rows
+from .._results.in_words import actor_text, change_texts, event_text, reason_lines, stored_rows
 from .screen import Screen, Styled
 
 _MOST_SHOWN = 500  # a console keeps no more lines than a few thousand
@@ -74,9 +74,9 @@ def show_certificate(screen: Screen, story: Json) -> None:
     screen.line()
     screen.line((screen.say("text.trail"), "bold"))
     for event in story["trail"]:
-        when, who, what = event["at"].replace("T", " "), actor(event, screen.lang), event_text(event, screen.lang)
+        when, who, what = event["at"].replace("T", " "), actor_text(event, screen.lang), event_text(event, screen.lang)
         screen.line(f"  {when}  {who}  {what}  (xrfcal {event['software']})")
-        for reason in reasons(event, screen.lang):
+        for reason in reason_lines(event, screen.lang):
             screen.line("      ", reason)
         for change in event["changes"] or ():
             name, before, after = change_texts(change, screen.lang)

@@ -43,7 +43,7 @@ def restore(screen: Screen, old: Path | None, file: Path, folder: Path, last_num
     restored = restoring.restore(file, folder, last_number=last_number, old=chosen_folder(old))
     event = trail.event_json(restored.event)
     screen.line((screen.say("text.restored", path=folder.resolve(), n=restored.certificates), "bold"))
-    for line in (in_words.event_text(event, screen.lang), *in_words.reasons(event, screen.lang)):
+    for line in (in_words.event_text(event, screen.lang), *in_words.reason_lines(event, screen.lang)):
         screen.line(line)
     screen.line(screen.say("text.redo"))
     screen.findings(restored.findings)

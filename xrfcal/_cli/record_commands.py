@@ -102,7 +102,7 @@ def learn(screen: Screen, lab: LabFolder, file: Path, name: str, cells: tuple[st
     screen.line(
         screen.say("text.learnt", name=name, path=path) if path else (screen.say("text.not-learnt"), "bold red")
     )
-    fields = {field: places_text(field, trial.lesson) for field in trial.lesson.slots}
+    fields = {field: places_text(field, trial.draft) for field in trial.draft.slots}
     findings = findings_json(trial.findings, screen.lang)
     screen.document({"form": name if path else None, "file": path, "fields": fields, "findings": findings})
     return 0 if path else 2

@@ -3,7 +3,7 @@
 from .._calibration.evaluation import Evaluation
 from .._calibration.findings import Finding
 from .._results.as_json import values_read
-from .._results.in_words import caveat, result_rows, value_name
+from .._results.in_words import gravest_level, result_rows, value_name
 from .._results.notes import rounding_notes
 from .screen import Screen, Styled
 
@@ -17,7 +17,7 @@ def title(file: str, evaluation: Evaluation | None) -> str:
 
 def verdict_or_caveat(screen: Screen, evaluation: Evaluation | None, findings: tuple[Finding, ...]) -> Styled:
     """The word that leads a record's line: its verdict, unless it has an error or a doubt, which then leads."""
-    level = caveat(findings)
+    level = gravest_level(findings)
     if evaluation and not level:
         return screen.term("verdict", evaluation.verdict)
     return screen.term("level", level or "error")
@@ -37,7 +37,7 @@ def show_record(screen: Screen, file: str, evaluation: Evaluation | None, findin
     if evaluation and result_rows(evaluation, screen.lang):
         screen.line()
         rows = [
-            [*texts, _row_verdict(screen, verdict, is_certain=not caveat(findings))]
+            [*texts, _row_verdict(screen, verdict, is_certain=not gravest_level(findings))]
             for *texts, verdict in result_rows(evaluation, screen.lang)
         ]
         screen.table(_HEADINGS, rows, numbers=range(1, 6))
@@ -45,7 +45,7 @@ def show_record(screen: Screen, file: str, evaluation: Evaluation | None, findin
         for note in rounding_notes(evaluation, screen.lang):
             screen.line(note)
         rule = screen.say("text.rule-used", rule=screen.say(f"web.choice-{evaluation.method.rule}"))
-        if level := caveat(findings):
+        if level := gravest_level(findings):
             screen.line(screen.say("text.verdict"), (screen.say(f"text.subject-to-{level}"), "yellow"))
         else:
             screen.line(screen.say("text.verdict"), screen.term("verdict", evaluation.verdict), rule)

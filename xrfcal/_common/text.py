@@ -46,7 +46,7 @@ def one_line(text: str) -> str:
     return " ".join(printable(text).split())
 
 
-def remembered(function: Callable[[str], T]) -> Callable[[str], T]:
+def cached_for_short_texts(function: Callable[[str], T]) -> Callable[[str], T]:
     """Cache a function of short texts. The labels of a batch are the same in every workbook."""
     cached = lru_cache(maxsize=4096)(function)
     return lambda text: cached(text) if len(text) < _SHORT else function(text)

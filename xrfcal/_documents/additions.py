@@ -6,14 +6,14 @@ from html import unescape
 
 from lxml import etree
 
-from .common import Words
+from .common import Bilingual
 from .package import parsed
 from .tags import Element, W
 
 _CLOSING_LINE = "以下空白"
 
 
-def with_sentences(body_xml: str, sentences: Sequence[Words]) -> str:
+def with_sentences(body_xml: str, sentences: Sequence[Bilingual]) -> str:
     """The body, with each sentence that it has in neither language. They go before its closing line, or at its end."""
     if not sentences:
         return body_xml

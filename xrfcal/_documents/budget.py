@@ -5,16 +5,16 @@ from dataclasses import dataclass
 
 from .._budget import presentation
 from .._budget.components import WATER_EXPANSION, Fit
-from .._budget.definition import Component, Method
-from .._budget.evaluation import Budget, Row
+from .._budget.definition import Component, Estimation
+from .._budget.evaluation import Budget, BudgetRow
 from .._budget.figures import figure, written
 from .._calibration.rounding import plain
 from .._common.messages import LANGUAGES, say
 from .._lab.folder import LabFolder
 from . import charts
-from .common import FindingFields, Letterhead, Words, finding_fields, letterhead, words
+from .common import Bilingual, FindingFields, Letterhead, finding_fields, letterhead, words
 from .pictures import Picture
-from .symbols import Symbols, as_mathematics, minus
+from .symbols import Symbols, as_mathematics, with_true_minus
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class ComponentFields:
     no: str
     symbol: str
     source: str
-    method: Words
+    method: Bilingual
     data: str  # what was entered
     value: str
     unit: str
@@ -69,8 +69,8 @@ class BudgetFields(Letterhead):
     value: str
     U: str
     result: str
-    monte_carlo: Words
-    rounding: Words
+    monte_carlo: Bilingual
+    rounding: Bilingual
     findings: tuple[FindingFields, ...]
     workbook: str
     sha256: str
@@ -88,7 +88,9 @@ def budget_fields(budget: Budget, lab: LabFolder, workbook: str, sha256: str) ->
         model=as_mathematics(definition.model.text),
         remarks=definition.remarks,
         inputs=tuple(
-            InputFields(each.symbol, each.name, minus(presentation.value_text(budget, each.symbol)), each.unit)
+            InputFields(
+                each.symbol, each.name, with_true_minus(presentation.value_text(budget, each.symbol)), each.unit
+            )
             for each in definition.inputs
         ),
         components=tuple(_component(budget, no, row) for no, row in enumerate(budget.rows, 1)),
@@ -97,10 +99,10 @@ def budget_fields(budget: Budget, lab: LabFolder, workbook: str, sha256: str) ->
         u=figure(budget.u),
         dof=presentation.dof_text(budget.dof),
         k=presentation.k_text(budget),
-        monte_carlo=Words(*(minus(presentation.monte_carlo_text(budget, lang)) for lang in LANGUAGES)),
-        value=minus(presentation.reported(budget)[0]),
-        U=minus(presentation.reported(budget)[1]),
-        result=Symbols(minus(presentation.result_text(budget))),
+        monte_carlo=Bilingual(*(with_true_minus(presentation.monte_carlo_text(budget, lang)) for lang in LANGUAGES)),
+        value=with_true_minus(presentation.reported(budget)[0]),
+        U=with_true_minus(presentation.reported(budget)[1]),
+        result=Symbols(with_true_minus(presentation.result_text(budget))),
         rounding=words("budget.rounded-up" if definition.round_up else "budget.rounded-nearest", n=definition.digits),
         findings=finding_fields(budget.findings),
         workbook=workbook,
@@ -108,21 +110,21 @@ def budget_fields(budget: Budget, lab: LabFolder, workbook: str, sha256: str) ->
     )
 
 
-def _component(budget: Budget, no: int, row: Row) -> ComponentFields:
+def _component(budget: Budget, no: int, row: BudgetRow) -> ComponentFields:
     return ComponentFields(
-        **{name: minus(text) for name, text in vars(presentation.shown(budget, row)).items()},
+        **{name: with_true_minus(text) for name, text in vars(presentation.shown(budget, row)).items()},
         no=str(no),
         symbol=row.input.symbol,
         source=row.component.source,
         method=words(f"method.{row.component.method}"),
-        data=minus(_entered_data(row.component)),
+        data=with_true_minus(_entered_data(row.component)),
         unit=row.input.unit,
     )
 
 
 def _entered_data(component: Component) -> str:
     """What was entered for a component, in enough detail for a checker to calculate it again."""
-    is_temperature, line = component.method is Method.TEMPERATURE, component.line
+    is_temperature, line = component.method is Estimation.TEMPERATURE, component.line
     tick = "✓" if component.relative else ""
     if component.k:
         coverage = f"p={plain(component.k)}" if component.k < 1 else plain(component.k)
@@ -150,6 +152,6 @@ def _line(symbol: str, fit: Fit) -> LineFields:
         s=figure(fit.s),
         n=str(len(x)),
         p=str(fit.p),
-        c0=minus(figure(fit.c0, 4)),
+        c0=with_true_minus(figure(fit.c0, 4)),
         chart=Picture(charts.line_chart(x, y, fit.residuals, (fit.intercept, fit.slope), fit.c0)),
     )

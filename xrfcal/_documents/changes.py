@@ -10,8 +10,8 @@ from .._calibration.rounding import places_of
 from .._calibration.specification import ENVIRONMENT
 from .._results.as_json import Json
 from .._results.in_words import change_texts
-from .common import Words
-from .symbols import minus
+from .common import Bilingual
+from .symbols import with_true_minus
 
 _NOT_ON_A_CERTIFICATE = ("remarks", "resolution")
 _IN_MG_PER_KG = re.compile(r"\.(?:readings\.[0-9]+|certified|mean|range|result)$")
@@ -20,9 +20,9 @@ _FIGURE = re.compile(r"-?[0-9]+(?:\.[0-9]+)?")
 
 @dataclass(frozen=True)
 class ChangeFields:
-    name: Words
-    before: Words
-    after: Words
+    name: Bilingual
+    before: Bilingual
+    after: Bilingual
 
 
 def printed_changes(evaluation: Evaluation, changes: Iterable[Json], *, conformity: bool) -> Iterator[ChangeFields]:
@@ -37,7 +37,9 @@ def printed_changes(evaluation: Evaluation, changes: Iterable[Json], *, conformi
         if name not in unstated and not name.endswith(".serial"):
             shown = change | {key: _as_printed(name, change[key], evaluation) for key in ("before", "after")}
             zh, en = (change_texts(shown, lang) for lang in ("zh", "en"))
-            yield ChangeFields(Words(zh[0] + _point_suffix(name, evaluation), en[0]), *map(Words, zh[1:], en[1:]))
+            yield ChangeFields(
+                Bilingual(zh[0] + _point_suffix(name, evaluation), en[0]), *map(Bilingual, zh[1:], en[1:])
+            )
 
 
 def _point_suffix(name: str, evaluation: Evaluation) -> str:
@@ -52,10 +54,10 @@ def _as_printed(name: str, text: str | None, evaluation: Evaluation) -> str:
     if not text:
         return "/"
     if name in ENVIRONMENT:
-        return f"{minus(text)} {ENVIRONMENT[name][2]}"
+        return f"{with_true_minus(text)} {ENVIRONMENT[name][2]}"
     if not _FIGURE.fullmatch(text):
-        return minus(text) if name.endswith(".error") else text
+        return with_true_minus(text) if name.endswith(".error") else text
     if ".readings." in name:
         text = f"{Decimal(text):.{max(evaluation.scale.places, places_of(Decimal(text)))}f}"
     unit = "%" if name.endswith(".rsd") else "mg/kg" if _IN_MG_PER_KG.search(name) else ""
-    return f"{minus(text)} {unit}" if unit else text
+    return f"{with_true_minus(text)} {unit}" if unit else text

@@ -17,7 +17,7 @@ DRAFT, SPECIMEN = "草稿 DRAFT", "样张 SPECIMEN"
 
 
 @dataclass(frozen=True)
-class Words:
+class Bilingual:
     zh: str
     en: str
 
@@ -37,9 +37,9 @@ class LabFields:
 
 @dataclass(frozen=True)
 class FindingFields:
-    level: Words
+    level: Bilingual
     cell: str
-    text: Words
+    text: Bilingual
 
 
 @dataclass(frozen=True)
@@ -64,14 +64,16 @@ def finding_fields(findings: Iterable[Finding], sheet: str | None = None) -> tup
     """The findings as template fields. A cell that is not on `sheet` is named with its own sheet."""
     return tuple(
         FindingFields(
-            words(f"level.{level_of(each)}"), place_of(each, sheet), Words(statement(each, "zh"), statement(each, "en"))
+            words(f"level.{level_of(each)}"),
+            place_of(each, sheet),
+            Bilingual(statement(each, "zh"), statement(each, "en")),
         )
         for each in findings
     )
 
 
-def words(key: str, /, **details: object) -> Words:
-    return Words(say("zh", key, **details), say("en", key, **details))
+def words(key: str, /, **details: object) -> Bilingual:
+    return Bilingual(say("zh", key, **details), say("en", key, **details))
 
 
 def long_date(date: datetime.date | None) -> str:

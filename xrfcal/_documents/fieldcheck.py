@@ -25,7 +25,7 @@ def fields_of(kind: type) -> Mapping[str, Any]:
 
 
 def check(tree: nodes.Template, root: type) -> tuple[set[str], list[UnknownField]]:
-    """The names that a template uses, and those that are unknown. A field's own field is named like `Words.zh`."""
+    """The names that a template uses, and those that are unknown. A field's own field is named like `Bilingual.zh`."""
     found = list(_walk(tree, {**_GLOBALS, **fields_of(root)}))
     used = {node.name for node in tree.find_all(nodes.Name)} | {each for each in found if isinstance(each, str)}
     return used, [each for each in found if isinstance(each, UnknownField)]

@@ -25,9 +25,9 @@ from .common import (
     DRAFT,
     SOFTWARE,
     SPECIMEN,
+    Bilingual,
     FindingFields,
     LabFields,
-    Words,
     finding_fields,
     lab_fields,
     long_date,
@@ -35,13 +35,13 @@ from .common import (
 )
 from .pictures import Picture
 from .signatures import Signer, Signers
-from .symbols import Symbols, minus
+from .symbols import Symbols, with_true_minus
 
 _NOT_PRINTED = ("not-measured",)  # it names other customers
 
 
 @dataclass(frozen=True)
-class Occasion:
+class IssueDetails:
     """The details that issuing adds to an evaluation, such as the number, the date and the signers."""
 
     number: str = ""  # empty on a draft
@@ -83,9 +83,9 @@ class PointFields:
     error: str
     U: str
     limit: str
-    verdict: Words
+    verdict: Bilingual
     s: str
-    s_source: Words
+    s_source: Bilingual
     resolution_governs: bool
     u_mean: str
     material_uncertainty: str
@@ -124,9 +124,9 @@ class SpreadFields:
     count: str
     mean: str
     s: str
-    result: Words  # with its unit, or "not determinable"
+    result: Bilingual  # with its unit, or "not determinable"
     limit: str
-    verdict: Words
+    verdict: Bilingual
 
 
 @dataclass(frozen=True)
@@ -181,13 +181,13 @@ class CertificateFields:
     repeatability: SpreadFields
     detection_limit: SpreadFields
     conformity: bool
-    verdict: Words
-    rule: Words
-    rounding: Words
-    rounding_notes: tuple[Words, ...]
-    deviations: tuple[Words, ...]
+    verdict: Bilingual
+    rule: Bilingual
+    rounding: Bilingual
+    rounding_notes: tuple[Bilingual, ...]
+    deviations: tuple[Bilingual, ...]
     deviation_reason: str
-    deviation_note: Words  # what a statement of conformity must add
+    deviation_note: Bilingual  # what a statement of conformity must add
     findings: tuple[FindingFields, ...]
     workbook: str
     sheet: str
@@ -202,17 +202,17 @@ _AS_TYPED = (
 )  # fmt: skip
 
 
-def certificate_fields(evaluation: Evaluation, settings: Settings, occasion: Occasion) -> CertificateFields:
+def certificate_fields(evaluation: Evaluation, settings: Settings, details: IssueDetails) -> CertificateFields:
     """The template fields of a certificate and its record. The evaluation must have no errors."""
     assert evaluation.repeatability
     assert evaluation.detection_limit
     header, findings = evaluation.record.header, evaluation.findings
-    signers = occasion.signers or Signers(Signer(), Signer(), Signer())
-    if occasion.signers:
+    signers = details.signers or Signers(Signer(), Signer(), Signer())
+    if details.signers:
         header = replace(header, calibrator=signers.calibrator.name, checker=signers.checker.name)
         settings = replace(settings, approver=signers.approver.name, approver_title=signers.approver.title)
-    marks = [] if occasion.number else [DRAFT]
-    if occasion.specimen:
+    marks = [] if details.number else [DRAFT]
+    if details.specimen:
         marks.append(SPECIMEN)
     deviations = at_level(findings, Level.DEVIATION)
     supply = (_span(header.voltage, "V"), _span(header.frequency, "Hz"))
@@ -224,13 +224,13 @@ def certificate_fields(evaluation: Evaluation, settings: Settings, occasion: Occ
         checker_signature=_picture(signers.checker.signature),
         approver_signature=_picture(signers.approver.signature),
         seal=_picture(signers.seal, floats="center"),
-        logo=_picture(occasion.logo, floats="left"),
-        number=occasion.number or "—",
+        logo=_picture(details.logo, floats="left"),
+        number=details.number or "—",
         mark=" · ".join(marks),
-        issue_date=long_date(occasion.issued) or "—",
-        replaces=occasion.replaces,
-        amendment_reason=occasion.amendment_reason,
-        changes=tuple(printed_changes(evaluation, occasion.changes, conformity=occasion.conformity)),
+        issue_date=long_date(details.issued) or "—",
+        replaces=details.replaces,
+        amendment_reason=details.amendment_reason,
+        changes=tuple(printed_changes(evaluation, details.changes, conformity=details.conformity)),
         lab=lab_fields(settings),
         basis=evaluation.basis,
         basis_as_typed=header.basis,
@@ -249,25 +249,25 @@ def certificate_fields(evaluation: Evaluation, settings: Settings, occasion: Occ
         states_coverage=evaluation.covers_95_percent,
         repeatability=_spread_fields(evaluation.repeatability),
         detection_limit=_spread_fields(evaluation.detection_limit),
-        conformity=occasion.conformity,
+        conformity=details.conformity,
         verdict=_verdict(evaluation.verdict),
         rule=words(f"rule.{evaluation.method.rule}"),
         rounding=words(f"rounding.{evaluation.method.rounding}"),
-        rounding_notes=notes.on_rounding(evaluation, with_verdicts=occasion.conformity),
+        rounding_notes=notes.on_rounding(evaluation, with_verdicts=details.conformity),
         deviations=tuple(map(_deviation, deviations)),
-        deviation_reason=occasion.deviation_reason if deviations else "",
-        deviation_note=words("text.deviation-note") if deviations else Words("", ""),
+        deviation_reason=details.deviation_reason if deviations else "",
+        deviation_note=words("text.deviation-note") if deviations else Bilingual("", ""),
         findings=finding_fields([each for each in findings if each.code not in _NOT_PRINTED], evaluation.record.sheet),
-        workbook=occasion.workbook,
+        workbook=details.workbook,
         sheet=evaluation.record.sheet or "",
-        sha256=occasion.sha256,
+        sha256=details.sha256,
         software=SOFTWARE,
     )
 
 
-def _deviation(finding: Finding) -> Words:
+def _deviation(finding: Finding) -> Bilingual:
     zh, en = statement(finding, "zh"), statement(finding, "en")
-    return Words(minus(zh), minus(en)) if finding.code == "environment" else Words(zh, en)
+    return Bilingual(with_true_minus(zh), with_true_minus(en)) if finding.code == "environment" else Bilingual(zh, en)
 
 
 def _picture(png: bytes, *, floats: str = "") -> Picture | str:
@@ -279,21 +279,21 @@ def _found_fields(point: Point) -> FoundFields:
     return FoundFields(
         certified=shown.certified,
         material=point.material.code if point.material else "",
-        readings=tuple(map(minus, shown.readings)),
-        mean=minus(shown.mean),
+        readings=tuple(map(with_true_minus, shown.readings)),
+        mean=with_true_minus(shown.mean),
         relative=point.band is not Band.LOW,
         unit=point.unit,
-        error=minus(shown.error),
+        error=with_true_minus(shown.error),
         U=shown.expanded,
     )
 
 
-def _verdict(verdict: str | None) -> Words:
-    return Words(verdict_text(verdict, "zh"), verdict_text(verdict, "en"))
+def _verdict(verdict: str | None) -> Bilingual:
+    return Bilingual(verdict_text(verdict, "zh"), verdict_text(verdict, "en"))
 
 
 def _span(span: Span | None, unit: str) -> str:
-    return f"{minus(str(span))} {unit}" if span else ""
+    return f"{with_true_minus(str(span))} {unit}" if span else ""
 
 
 def _standard_fields(standard: Standard) -> StandardFields:
@@ -316,13 +316,13 @@ def _point_fields(point: Point, *, before_adjustment: bool = False) -> PointFiel
     assert point.budget
     basics = _found_fields(point)
     names = ("s", "u_mean", "u_certified", "c_mean", "c_certified", "from_mean", "from_certified", "u")
-    shared: dict[str, Any] = vars(basics) | {name: minus(getattr(shown, name)) for name in names}
+    shared: dict[str, Any] = vars(basics) | {name: with_true_minus(getattr(shown, name)) for name in names}
     return PointFields(
         **shared,
         further_readings="  ".join(basics.readings[POINT_READINGS:]),
         limit=limit_text(point),
         verdict=_verdict(point.verdict),
-        s_source=Words(source_text(point, "zh"), source_text(point, "en")),
+        s_source=Bilingual(source_text(point, "zh"), source_text(point, "en")),
         resolution_governs=point.budget.resolution_governs,
         material_uncertainty=f"{plain(material.expanded or Decimal())} {'%' if material.relative else 'mg/kg'}",
         cmc_governs=point.budget.cmc_governs,
@@ -338,11 +338,11 @@ def _spread_fields(item: Spread) -> SpreadFields:
     return SpreadFields(
         certified=shown.certified,
         material=item.material.code if item.material else "",
-        readings=tuple(map(minus, shown.readings)),
+        readings=tuple(map(with_true_minus, shown.readings)),
         count=str(len(shown.readings)),
-        mean=minus(shown.mean),
+        mean=with_true_minus(shown.mean),
         s=shown.s,
-        result=Words(spread_text(item, "zh"), spread_text(item, "en")),
+        result=Bilingual(spread_text(item, "zh"), spread_text(item, "en")),
         limit=limit_text(item),
         verdict=_verdict(item.verdict),
     )

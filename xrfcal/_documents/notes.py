@@ -5,16 +5,16 @@ from collections.abc import Iterator
 from .._calibration.evaluation import Evaluation
 from .._common.messages import LANGUAGES, say
 from .._results.notes import cmc_note, rounding_notes
-from .common import FindingFields, Words, words
-from .symbols import Symbols, minus
+from .common import Bilingual, FindingFields, words
+from .symbols import Symbols, with_true_minus
 
 
-def on_rounding(evaluation: Evaluation, *, with_verdicts: bool) -> tuple[Words, ...]:
+def on_rounding(evaluation: Evaluation, *, with_verdicts: bool) -> tuple[Bilingual, ...]:
     zh, en = (rounding_notes(evaluation, lang, with_verdicts=with_verdicts) for lang in LANGUAGES)
     return tuple(map(_typeset, zh, en))
 
 
-def on_u_before_adjustment(evaluation: Evaluation) -> Iterator[Words]:
+def on_u_before_adjustment(evaluation: Evaluation) -> Iterator[Bilingual]:
     """Notes that give the U of each error before adjustment, for a template that has no column for it."""
     for point in evaluation.before_adjustment:
         if point.budget:
@@ -35,5 +35,5 @@ def for_the_record(evaluation: Evaluation, confirmation: str) -> tuple[FindingFi
     return tuple(FindingFields(words("level.notice"), "", note) for note in notes)
 
 
-def _typeset(zh: str, en: str) -> Words:
-    return Words(Symbols(minus(zh)), Symbols(minus(en)))
+def _typeset(zh: str, en: str) -> Bilingual:
+    return Bilingual(Symbols(with_true_minus(zh)), Symbols(with_true_minus(en)))

@@ -11,8 +11,8 @@ from .._common.errors import XrfcalError
 from .._common.writing import read_whole
 from .._lab.folder import LabFolder
 from . import notes, signatures
-from .common import Words
-from .fields import CertificateFields, Occasion, certificate_fields
+from .common import Bilingual
+from .fields import CertificateFields, IssueDetails, certificate_fields
 from .word import Template
 
 DOCUMENT_KINDS = ("certificate", "record")
@@ -61,20 +61,20 @@ class CalibrationTemplates:
         self.templates = {file_kind: load(file_kind, lab.template_path(file_kind)) for file_kind in DOCUMENT_KINDS}
         self._omissions = omissions(self.templates["certificate"])
 
-    def remarks(self, evaluation: Evaluation, occasion: Occasion) -> list[Finding]:
+    def omission_notices(self, evaluation: Evaluation, details: IssueDetails) -> list[Finding]:
         """Notices of what the template leaves off this certificate."""
         certificate = self.templates["certificate"]
-        given = {name: getattr(evaluation.record.header, name) for name in _WHERE_GIVEN} | {"changes": occasion.changes}
+        given = {name: getattr(evaluation.record.header, name) for name in _WHERE_GIVEN} | {"changes": details.changes}
         given["logo"] = self.logo
-        if signers := occasion.signers:
+        if signers := details.signers:
             given |= {f"{role}_signature": getattr(signers, role).signature for role in _SIGNING_ROLES}
             given["seal"] = signers.seal
         lost = tuple(Term(f"field.{name}") for name in given if given[name] and name not in certificate.used)
         remarks = [notice("template-omits.given", template=certificate.path, names=lost)] if lost else []
         return [*self._omissions, *remarks, *(each for each in certificate.notices if each.code == "template-omits")]
 
-    def render(self, evaluation: Evaluation, occasion: Occasion) -> dict[str, bytes]:
-        fields = certificate_fields(evaluation, self._settings, replace(occasion, logo=self.logo))
+    def render(self, evaluation: Evaluation, details: IssueDetails) -> dict[str, bytes]:
+        fields = certificate_fields(evaluation, self._settings, replace(details, logo=self.logo))
         certificate, record = (self.templates[file_kind] for file_kind in DOCUMENT_KINDS)
         # What the technician asked for, or must disclose, may not vanish in a template that has no place for it.
         needed = [(certificate, name) for name in _MUST_BE_STATED if getattr(fields, name)]
@@ -87,12 +87,12 @@ class CalibrationTemplates:
                 raise XrfcalError(error("template.needs", template=template.path, name=name))
         for_record = replace(
             fields,
-            findings=(*fields.findings, *notes.for_the_record(evaluation, occasion.confirmation)),
+            findings=(*fields.findings, *notes.for_the_record(evaluation, details.confirmation)),
             rounding_notes=notes.on_rounding(evaluation, with_verdicts=True),  # the record always has its verdicts
         )
         if "deviation_note" not in certificate.used:  # an older template prints it after the rule
             note = fields.deviation_note
-            fields = replace(fields, rule=Words(fields.rule.zh + note.zh, f"{fields.rule.en} {note.en}".strip()))
+            fields = replace(fields, rule=Bilingual(fields.rule.zh + note.zh, f"{fields.rule.en} {note.en}".strip()))
         return {
             "certificate": _render_with_notes(certificate, fields, evaluation),
             "record": _render_with_notes(record, for_record, evaluation),

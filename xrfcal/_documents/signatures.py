@@ -29,7 +29,7 @@ class Signers:
     seal: bytes = b""
 
 
-def prepared(file: IO[bytes], box: tuple[int, int]) -> bytes:
+def prepared_signature(file: IO[bytes], box: tuple[int, int]) -> bytes:
     """A photograph or scan of a signature or a seal as a PNG: its ink alone, at the size that it prints in `box`."""
     from . import scans
 

@@ -16,7 +16,7 @@ class Symbols(str):
         return [(text, styles[at % 3]) for at, text in enumerate(_SYMBOL.split(self)) if text]
 
 
-def minus(figure: str) -> str:
+def with_true_minus(figure: str) -> str:
     """The figure with true minus signs, and with any power of ten as a superscript."""
     figure = re.sub(r"(?<=×10)\^(-?[0-9]+)", lambda match: match[1].translate(_RAISED), figure)
     return re.sub(r"(?<![0-9A-Za-z])-(?=[0-9])", "−", figure)

@@ -23,7 +23,7 @@ from .._common.errors import XrfcalError
 from .._common.text import one_line, printable
 from .._common.writing import read_whole
 from . import additions, output, pictures, preparing, stamps, tags
-from .common import Words
+from .common import Bilingual
 from .package import parsed, store
 from .pictures import Picture
 from .symbols import Symbols
@@ -77,7 +77,7 @@ class Template:
             field, texts, compiled.stories, even=compiled.has_even_pages, or_in_its_text=or_in_its_text
         )
 
-    def render(self, fields: Any, must_state: Sequence[Words] = ()) -> bytes:
+    def render(self, fields: Any, must_state: Sequence[Bilingual] = ()) -> bytes:
         """The filled-in document. Where it would lack its draft mark, or a sentence of `must_state`, that is added."""
         with self._filling:
             self._pictures = used = list[Picture]()

@@ -19,7 +19,7 @@ from .._common.bundled import EXAMPLE_RECORD, bundled
 from .._common.errors import XrfcalError
 from .._common.messages import LANGUAGES
 from .._common.writing import exists, read_whole, replace_file, write_copy, write_new, writing
-from . import archive_marker, cut_short, passwords
+from . import archive_marker, passwords, truncation
 from .settings import NEEDED_TO_ISSUE, STRICT, FormLanguage, Settings, parse
 
 if TYPE_CHECKING:
@@ -81,8 +81,8 @@ class LabFolder:
             forms = tuple((each.stem, each.read_bytes()) for each in form_files(root))
             if exists(path):
                 source = path.read_bytes()
-                if cut_short.is_cut_short(source, root, root / ARCHIVE):
-                    raise XrfcalError(error("settings.cut-short", path=path, copy=root / cut_short.COPY))
+                if truncation.is_cut_short(source, root, root / ARCHIVE):
+                    raise XrfcalError(error("settings.cut-short", path=path, copy=root / truncation.COPY))
                 return cls(root, parse(source), source, forms, passwords.file_exists(root))
         except OSError as trouble:
             raise XrfcalError(error("unreadable.denied", path=trouble.filename or path, cause=trouble)) from trouble
@@ -100,7 +100,7 @@ class LabFolder:
         from .editing import edited
 
         root = Path(folder)
-        blank = cut_short.BLANK.read_bytes()
+        blank = truncation.BLANK.read_bytes()
         with writing(root):
             if exists(root / SETTINGS_FILE):
                 raise XrfcalError(error("file-exists.lab", path=root / SETTINGS_FILE))
@@ -109,12 +109,12 @@ class LabFolder:
                 if not (root / file).exists():
                     write_new(root / file, bundled(file).read_bytes())
         write_new(root / SETTINGS_FILE, edited(blank, {**given, **(STRICT if strict else {})}))
-        return cls.open(root).kept()
+        return cls.open(root).with_last_good_saved()
 
-    def kept(self) -> "LabFolder":
+    def with_last_good_saved(self) -> "LabFolder":
         """Save this lab's settings as the last good copy, and return the lab."""
         if self.source is not None:
-            cut_short.keep(self.folder, self.source)
+            truncation.save_last_good(self.folder, self.source)
         return self
 
     @property

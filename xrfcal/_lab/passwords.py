@@ -43,7 +43,7 @@ def hashed(password: str) -> str:
     return generate_password_hash(password, "scrypt")
 
 
-def keep(folder: Path, key: str, hash_: str) -> None:
+def save_hash(folder: Path, key: str, hash_: str) -> None:
     """Save a password's hash. Call it inside a transaction of the archive, which keeps other writers out."""
     path, text = folder / FILE, json.dumps({"format": 1, "hashes": hashes(folder) | {key: hash_}}, indent=1)
     with writing(path), scratch_beside(path) as scratch:

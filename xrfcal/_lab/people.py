@@ -122,7 +122,7 @@ def add(folder: Path, name: str, roles: Iterable[str], title: str, password: str
             raise XrfcalError(error("not-allowed", roles=(Term("duty.admin"),)))
         person = Person(name, _roles(roles if others else [*roles, Role.ADMIN]), one_line(title))
         _log(archive, "account-added", person, name if by is None else by)
-        passwords.keep(folder, code_key(name), hash_)
+        passwords.save_hash(folder, code_key(name), hash_)
     return person
 
 
@@ -131,7 +131,7 @@ def set_password(folder: Path, name: str, password: str, *, by: str) -> Person:
     with _changing(folder) as archive:
         person = _known(archive, name)
         _log(archive, "password-changed" if by == person.name else "password-reset", person, by)
-        passwords.keep(folder, code_key(name), hash_)
+        passwords.save_hash(folder, code_key(name), hash_)
     return person
 
 

@@ -26,7 +26,7 @@ _RELEASED = {
 }
 
 
-def is_ours(name: str, data: bytes) -> bool:
+def is_a_packaged_template(name: str, data: bytes) -> bool:
     """Whether a template is as this release or an earlier one came with it."""
     return hashlib.sha256(data).hexdigest() in _RELEASED[name] or data == bundled(f"templates/{name}.docx").read_bytes()
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from itertools import chain
 
-from .._common.text import remembered
+from .._common.text import cached_for_short_texts
 from .._sheets.values import fold
 from .vocabulary import ENGLISH, MOMENT, RESULTS, SECTIONS, SERIES
 
@@ -43,7 +43,7 @@ class Label:
     name: str = ""
 
 
-@remembered
+@cached_for_short_texts
 def squeeze(text: str) -> str:
     """Return the text folded and without spaces, which is how labels are compared."""
     return fold(text).replace(" ", "")
@@ -63,7 +63,7 @@ class Vocabulary:
         self._names |= {squeeze(name).rstrip(":"): (kind, False) for kind, name in extra}
         self._longest = max(map(len, self._names))
         self._patterns = {kind: re.compile(pattern) for kind, pattern in (patterns or {}).items()}
-        self.whole = remembered(self._whole)
+        self.whole = cached_for_short_texts(self._whole)
 
     def _names_at(self, squeezed: str, start: int) -> Iterator[str]:
         for end in range(min(len(squeezed), start + self._longest), start, -1):

@@ -23,7 +23,7 @@ def level_of(finding: Finding) -> str:
     return "doubt" if finding.doubt else finding.level
 
 
-def caveat(findings: Iterable[Finding]) -> str | None:
+def gravest_level(findings: Iterable[Finding]) -> str | None:
     """Return `error` or `doubt`, whichever is the gravest among the findings, or None if there is neither."""
     levels = {level_of(each) for each in findings if each.code != "doubts-not-confirmed"}
     return next((level for level in ("error", "doubt") if level in levels), None)
@@ -127,7 +127,7 @@ def stored_rows(results: Json, lang: str) -> list[tuple[str, str, str, str, str]
     return rows
 
 
-def actor(event: Json, lang: str) -> str:
+def actor_text(event: Json, lang: str) -> str:
     """Say who caused an event: an account, or else the person named, with the computer's login if that differs."""
     if event["kind"] in _BY_NO_PERSON and not event["account"]:
         return say(lang, "text.by-itself")
@@ -145,7 +145,7 @@ def event_text(event: Json, lang: str) -> str:
     return say(lang, f"event.{kind}", name=person.get("name"), duties=duties, **about)
 
 
-def reasons(event: Json, lang: str) -> list[str]:
+def reason_lines(event: Json, lang: str) -> list[str]:
     label = {"return": "comment", "confirm": "confirm"}.get(event["kind"], "reason")
     given = {key: (event["options"] or {}).get(key) for key in ("reason", "accept_deviations", "confirm")}
     given[label] = event["reason"] or given.get(label)

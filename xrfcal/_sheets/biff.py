@@ -11,7 +11,7 @@ from xlrd.formula import FMLA_TYPE_CELL, decompile_formula
 from .._calibration.findings import error
 from .._common.errors import XrfcalError
 from . import cells, controls
-from .cells import Book, Cell, ErrorValue, Position, Sheet
+from .cells import Cell, ErrorValue, Position, Sheet, SheetCollector
 from .fonts import PLAIN, Font, Run
 from .formats import BUILT_IN, FormatCode, format_code
 
@@ -24,7 +24,7 @@ _BOX_STATES = (0x0A, 0x12)  # LibreOffice writes the first, and Excel the second
 _RISE = {1: 1, 2: -1}
 
 
-def read(data: bytes, book: Book) -> None:
+def read(data: bytes, book: SheetCollector) -> None:
     if "EncryptedPackage".encode("utf-16-le") in data:
         raise XrfcalError(error("encrypted"))
     try:
@@ -73,7 +73,7 @@ def read(data: bytes, book: Book) -> None:
         source.unload_sheet(index)
 
 
-def _read_shape(source: Any, table: Any, book: Book, sheet: Sheet) -> None:
+def _read_shape(source: Any, table: Any, book: SheetCollector, sheet: Sheet) -> None:
     """Read what is hidden, merged and printed. Heights are in 20ths of a point, widths in 256ths of a character."""
     rows = (at for at, info in table.rowinfo_map.items() if info.hidden or info.height < 20 * cells.LEAST_HEIGHT)
     cols = (at for at, info in table.colinfo_map.items() if info.hidden or info.width < 256 * cells.LEAST_WIDTH)

@@ -12,7 +12,7 @@ from functools import cached_property, lru_cache
 from .._calibration.findings import error
 from .._calibration.rounding import places_of, plain, trimmed
 from .._common.errors import XrfcalError
-from .._common.text import remembered, visible
+from .._common.text import cached_for_short_texts, visible
 from . import fonts
 from .fonts import Font, Run
 from .formats import GENERAL, FormatCode, NumberFormat
@@ -118,7 +118,7 @@ class Sheet:
                 return top, left
         return row, col
 
-    def settle(self) -> None:
+    def finish(self) -> None:
         """Finish a sheet that has been read: drop the values under merged cells, and mark hidden cells as flawed."""
         for (top, left), (bottom, right) in self.merges.items():
             rows, cols = range(top, bottom + 1), range(left, right + 1)
@@ -143,7 +143,7 @@ def _all_within(first: int, last: int, stretches: Sequence[range]) -> bool:
     return True
 
 
-class Book:
+class SheetCollector:
     """A collector of a file's sheets, which stops a reader that finds more cells than memory should hold."""
 
     def __init__(self) -> None:
@@ -191,7 +191,7 @@ def address(row: int, col: int) -> str:
     return f"{column_name(col)}{row}"
 
 
-@remembered
+@cached_for_short_texts
 def position(reference: str) -> Position:
     letters = reference.rstrip("0123456789")
     col = 0

@@ -7,7 +7,7 @@ import re
 from .._calibration.findings import error
 from .._common.errors import XrfcalError
 from .._common.text import decode
-from .cells import Book, Cell, ErrorValue, tick_cell
+from .cells import Cell, ErrorValue, SheetCollector, tick_cell
 
 _ERROR = re.compile(r"#(?:DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!)")
 _KEPT_AS_TEXT = re.compile(r'="([^"]*)"')  # how exporters protect leading zeros from Excel
@@ -15,7 +15,7 @@ _PROTECTING_TAB = re.compile(r"(?m)\t(?=[,;|]|\r?$)|(?<=[,;|])\t|^\t(?=[^\t,;|\n
 _SAMPLE = 20_000
 
 
-def read(data: bytes, book: Book) -> None:
+def read(data: bytes, book: SheetCollector) -> None:
     text = decode(data).rstrip("\x1a")
     if re.search("[\x00-\x08]", text[:_SAMPLE]):
         raise XrfcalError(error("unreadable"))

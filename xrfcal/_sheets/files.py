@@ -9,7 +9,7 @@ from pathlib import Path
 
 from .._calibration.findings import error
 from .._common.errors import XrfcalError
-from .cells import Book, Sheet
+from .cells import Sheet, SheetCollector
 
 _MB = 1024 * 1024
 LARGEST_FILE = 20 * _MB
@@ -77,7 +77,7 @@ def sheets(data: bytes) -> list[Sheet]:
         raise XrfcalError(error("unreadable.cut-short"))
     if data.startswith(packages.RAR_OR_7Z):
         raise XrfcalError(error("unreadable.packed"))
-    book = Book()
+    book = SheetCollector()
     try:
         if data.startswith(b"PK"):
             _read_package(data, book)
@@ -94,11 +94,11 @@ def sheets(data: bytes) -> list[Sheet]:
     except Exception as trouble:  # damage surfaces as any exception from zipfile, zlib, lxml or xlrd
         raise XrfcalError(error("unreadable.packed" if packages.is_a_zip_of_files(data) else "unreadable")) from trouble
     for sheet in book:
-        sheet.settle()
+        sheet.finish()
     return list(book)
 
 
-def _read_package(data: bytes, book: Book) -> None:
+def _read_package(data: bytes, book: SheetCollector) -> None:
     from zipfile import ZipFile
 
     with ZipFile(io.BytesIO(data)) as package:

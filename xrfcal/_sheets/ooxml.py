@@ -13,7 +13,7 @@ from decimal import Decimal
 from zipfile import ZipFile
 
 from . import cells, controls
-from .cells import Book, Cell, ErrorValue, Sheet, position
+from .cells import Cell, ErrorValue, Sheet, SheetCollector, position
 from .fonts import PLAIN, UNKNOWN, Font
 from .formats import BUILT_IN, FormatCode, format_code
 from .xmlstream import Element, attributes, local_name, stream
@@ -36,7 +36,7 @@ class _Shared:
     never_calculated: bool
 
 
-def read(package: ZipFile, book: Book) -> None:
+def read(package: ZipFile, book: SheetCollector) -> None:
     main = next(part for kind, part in _related(package, "").values() if kind == "officeDocument")
     related = _related(package, main)
     parts = dict(related.values())
@@ -125,7 +125,7 @@ def _runs(element: Element) -> _Runs:
     return runs
 
 
-def _read_sheet(package: ZipFile, part: str, shared: _Shared, book: Book, sheet: Sheet) -> None:
+def _read_sheet(package: ZipFile, part: str, shared: _Shared, book: SheetCollector, sheet: Sheet) -> None:
     row, drawings = 0, []
     formulas: dict[str | None, str] = {}
     for element in stream(package, part, "row", "col", "mergeCell", "legacyDrawing", "control"):

@@ -8,7 +8,7 @@ from zipfile import ZipFile
 from .._calibration.findings import error
 from .._common.errors import XrfcalError
 from . import cells, controls
-from .cells import Book, Cell, ErrorValue, Flaw, Sheet
+from .cells import Cell, ErrorValue, Flaw, Sheet, SheetCollector
 from .fonts import Font, Run
 from .formats import GENERAL, FormatCode, format_showing
 from .xmlstream import Element, attributes, local_name, stream
@@ -58,7 +58,7 @@ class _Table:
     boxes: list[controls.TickBox] = field(default_factory=list)
 
 
-def read(package: ZipFile, book: Book) -> None:
+def read(package: ZipFile, book: SheetCollector) -> None:
     manifest = "META-INF/manifest.xml"
     if manifest in package.namelist() and b"encryption-data" in package.read(manifest):
         raise XrfcalError(error("encrypted"))
@@ -99,7 +99,7 @@ def _points(length: str | None) -> float:
     return float(match[1]) * _POINTS[match[2]] if match else float("inf")
 
 
-def _read_row(element: Element, rows: range, table: _Table, styles: _Styles, book: Book) -> None:
+def _read_row(element: Element, rows: range, table: _Table, styles: _Styles, book: SheetCollector) -> None:
     col = 1
     for child in element:
         about = attributes(child)

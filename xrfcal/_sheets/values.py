@@ -7,7 +7,7 @@ from decimal import Decimal
 
 from .._calibration.record import Certified, Span
 from .._calibration.rounding import places_of, plain, trimmed
-from .._common.text import printable, remembered
+from .._common.text import cached_for_short_texts, printable
 from .cells import Cell, ErrorValue, without_single_noise
 from .fonts import RAISED
 
@@ -46,7 +46,7 @@ class Unreadable(Exception):
         self.key = key
 
 
-@remembered
+@cached_for_short_texts
 def fold(text: str) -> str:
     """Return the text in lower case, with its full-width forms, dashes and spaces as in ASCII."""
     return text.translate(_FOLD)
@@ -59,7 +59,7 @@ def tidy(cell: Cell) -> str:
     return _tidied(cell.text)
 
 
-@remembered
+@cached_for_short_texts
 def _tidied(typed: str) -> str:
     return " ".join(re.sub("_{2,}|^'", " ", fold(typed)).split())
 
@@ -118,14 +118,14 @@ def decimal(digits: str) -> Decimal:
     return without_single_noise(Decimal(digits.replace(",", ".").replace(" ", "")))
 
 
-@remembered
+@cached_for_short_texts
 def _unit_text(note: str) -> str:
     squeezed = "".join(fold(unicodedata.normalize("NFKC", note)).split())
     squeezed = squeezed.replace("毫克", "mg").replace("微克", "μg").replace("千克", "kg").replace("ug", "μg")
     return re.sub(r"g[·•.*⋅]?(k?g)\^?-1", r"g/\1", squeezed.replace("10^", "10"))
 
 
-@remembered
+@cached_for_short_texts
 def unit_in(note: str) -> int | None:
     """Return the mass-fraction unit that a label's note names, as a power of ten, or None if it names none."""
     powers = {UNITS.get(unit) for unit in _ANY_UNIT.findall(re.sub(r"c[a-z]?/?(?=[mμn]g)", "", _unit_text(note)))}

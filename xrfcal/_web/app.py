@@ -17,7 +17,7 @@ from .._common.cache import user_folder
 from .._common.errors import XrfcalError
 from .._common.messages import LANGUAGES, say
 from .._common.version import __version__
-from .._documents.symbols import as_mathematics, minus
+from .._documents.symbols import as_mathematics, with_true_minus
 from .._results import in_words, notes
 from .._results.as_json import uncertainty_text, values_read
 from .._workflow.review.service import WorklistService
@@ -46,7 +46,7 @@ def create_app(folder: Path, lang: str, **served: Any) -> Flask:
         SESSION_COOKIE_SECURE=bool(running.certificate),
     )
     app.jinja_env.undefined = jinja2.StrictUndefined
-    app.jinja_env.filters.update(minus=minus, as_mathematics=as_mathematics)
+    app.jinja_env.filters.update(with_true_minus=with_true_minus, as_mathematics=as_mathematics)
     app.jinja_env.globals.update(
         t=lambda key, /, **details: say(g.lang, key if "." in key else f"web.{key}", **details),
         statement=wording.statement,

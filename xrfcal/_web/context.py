@@ -74,7 +74,7 @@ def lab() -> LabFolder:
     if g.lab is None:
         if not state().is_chosen:
             raise XrfcalError(error("account.no-lab"))
-        g.lab = LabFolder.open(state().folder).kept()
+        g.lab = LabFolder.open(state().folder).with_last_good_saved()
     opened: LabFolder = g.lab
     return opened
 
@@ -153,7 +153,7 @@ def uploaded_picture(box: tuple[int, int]) -> bytes:
     file = upload.stream if upload else io.BytesIO()
     if box == signatures.LOGO:
         return _PICTURES.submit(signatures.prepared_logo, file).result()
-    return _PICTURES.submit(signatures.prepared, file, box).result()
+    return _PICTURES.submit(signatures.prepared_signature, file, box).result()
 
 
 def is_at_the_server() -> bool:

@@ -14,7 +14,7 @@ from .._common.errors import XrfcalError
 from .._common.naming import numbered, safe_name
 from .._documents import delivery
 from .._documents.common import SPECIMEN
-from .._documents.pdf.converter import Converter, Progress, joined
+from .._documents.pdf.converter import Converter, Progress, join_pdfs
 from .._lab.folder import LabFolder
 from . import handout
 from .issue.pdfs import archive_pdfs
@@ -68,11 +68,11 @@ def deliver(lab: LabFolder, numbers: Sequence[str], by: str, progress: Progress 
     parcels: list[Parcel] = []
     for group, handover, labels in papers:
         own = [pdfs[each.number] for each in group]
-        to_print = joined((each.data for each in own), on_both_sides=True)
+        to_print = join_pdfs((each.data for each in own), on_both_sides=True)
         files = [*own, File(HANDOVER, handover), File(PRINT, to_print), File(LABELS, labels)]
         parcels.append(Parcel(group[0].customer, _folder(group[0].customer, parcels), [c.number for c in group], files))
     in_order = (pdfs[number].data for parcel in parcels for number in parcel.numbers)
-    together = {PRINT: joined(in_order, on_both_sides=True), LABELS: all_labels} if parcels else {}
+    together = {PRINT: join_pdfs(in_order, on_both_sides=True), LABELS: all_labels} if parcels else {}
     return Delivery(parcels, together, [*findings, *dict.fromkeys(failures)])
 
 

@@ -24,7 +24,7 @@ from .._sheets import files
 class Trial:
     """How the example reads with the places given so far. `source` is the form's file, if it may be saved."""
 
-    lesson: FormDraft
+    draft: FormDraft
     evaluation: Evaluation
     findings: tuple[Finding, ...]
     source: bytes | None
@@ -35,18 +35,18 @@ def try_out(lab: LabFolder, name: str, data: bytes, corrections: Mapping[str, st
     sheets = [sheet for sheet in files.sheets(data) if not sheet.hidden]
     if not sheets:
         raise XrfcalError(error("no-record"))
-    lesson = teaching.lesson(sheets, corrections, lab.settings.labels)
-    used = {place.sheet for field in lesson.slots for place in lesson.places(field)}
-    layout = Layout(tuple(s for s in lesson.sheets if s in used) or (sheets[0].name,), lesson.slots, lesson.objections)
-    evaluation = evaluate(reader.read(layout, lesson.sheets), lab.method(), datetime.date.today())
+    draft = teaching.draft_of(sheets, corrections, lab.settings.labels)
+    used = {place.sheet for field in draft.slots for place in draft.places(field)}
+    layout = Layout(tuple(s for s in draft.sheets if s in used) or (sheets[0].name,), draft.slots, draft.objections)
+    evaluation = evaluate(reader.read(layout, draft.sheets), lab.method(), datetime.date.today())
     if at_level(evaluation.findings, Level.ERROR):
-        return Trial(lesson, evaluation, evaluation.findings, None)
+        return Trial(draft, evaluation, evaluation.findings, None)
     try:
-        source = form_file.dumps(teaching.taught(name, lesson))
+        source = form_file.dumps(teaching.form_of(name, draft))
         evaluation = _read_back(lab, name, source, data, evaluation)
     except XrfcalError as trouble:
-        return Trial(lesson, evaluation, gravest_first((*trouble.findings, *evaluation.findings)), None)
-    return Trial(lesson, evaluation, evaluation.findings, source)
+        return Trial(draft, evaluation, gravest_first((*trouble.findings, *evaluation.findings)), None)
+    return Trial(draft, evaluation, evaluation.findings, source)
 
 
 def _read_back(lab: LabFolder, name: str, source: bytes, data: bytes, meant: Evaluation) -> Evaluation:

@@ -14,8 +14,8 @@ from .._common.bundled import EXAMPLE_BUDGET, EXAMPLE_RECORD, bundled
 from .._common.errors import XrfcalError
 from .._documents import pair
 from .._documents.budget import budget_fields
-from .._documents.common import SPECIMEN, Words, finding_fields
-from .._documents.fields import CertificateFields, Occasion, certificate_fields
+from .._documents.common import SPECIMEN, Bilingual, finding_fields
+from .._documents.fields import CertificateFields, IssueDetails, certificate_fields
 from .._documents.pdf.built_in import features
 from .._documents.pdf.built_in.adapting import adapted
 from .._documents.pictures import Picture
@@ -73,12 +73,12 @@ def _undrawn(template: Template, lab: LabFolder) -> Iterator[Finding]:
     if lab.settings.pdf is PdfMaker.LIBREOFFICE:
         return
     try:
-        names = features.lacking(adapted(template.data).package)
+        names = features.unsupported_features(adapted(template.data).package)
     except (ValueError, LookupError):  # some length or number in it is none
         yield notice("pdf-failed")
         return
     for key, is_lost in (("template-pdf.lost", True), ("template-pdf", False)):
-        if terms := tuple(Term(f"pdf-feature.{name}") for name in names if (name in features.LOSING) == is_lost):
+        if terms := tuple(Term(f"pdf-feature.{name}") for name in names if (name in features.LOSES_CONTENT) == is_lost):
             yield notice(key, template=template.path, names=terms)
 
 
@@ -101,8 +101,10 @@ def _examples(lab: LabFolder) -> tuple[CertificateFields, CertificateFields]:
     (record,) = read_records(data)
     today, settings = datetime.date.today(), lab.settings
     number = settings.numbering.number(today.year, 1)
-    occasion = Occasion(number, today, logo=pair.logo_of(lab), workbook=Path(EXAMPLE_RECORD).name, sha256=digest(data))
-    plain = certificate_fields(evaluate(record, lab.method(), datetime.date.max), settings, occasion)
+    details = IssueDetails(
+        number, today, logo=pair.logo_of(lab), workbook=Path(EXAMPLE_RECORD).name, sha256=digest(data)
+    )
+    plain = certificate_fields(evaluate(record, lab.method(), datetime.date.max), settings, details)
     header = replace(
         record.header,
         customer_contact="000-0000 0001",
@@ -120,14 +122,14 @@ def _examples(lab: LabFolder) -> tuple[CertificateFields, CertificateFields]:
         mode="定量",
         counting_time="180 s",
     )
-    occasion = replace(occasion, number=f"{number}-R1", replaces=number, amendment_reason="更正地址")
-    occasion = replace(occasion, conformity=True, specimen=True, deviation_reason="客户同意")
-    occasion = replace(
-        occasion, changes=({"field": "customer_address", "before": "示例市", "after": header.customer_address},)
+    details = replace(details, number=f"{number}-R1", replaces=number, amendment_reason="更正地址")
+    details = replace(details, conformity=True, specimen=True, deviation_reason="客户同意")
+    details = replace(
+        details, changes=({"field": "customer_address", "before": "示例市", "after": header.customer_address},)
     )
     evaluation = evaluate(replace(record, header=header, before=record.points[:1]), lab.method(), datetime.date.max)
-    full = certificate_fields(evaluation, replace(settings, print_interval=True), occasion)
-    return plain, replace(full, rounding_notes=(Words("未修约值为 25.04 %", "It is 25.04 % before rounding"),))
+    full = certificate_fields(evaluation, replace(settings, print_interval=True), details)
+    return plain, replace(full, rounding_notes=(Bilingual("未修约值为 25.04 %", "It is 25.04 % before rounding"),))
 
 
 def _listed(name: str, value: object) -> Iterator[tuple[str, str]]:

@@ -85,7 +85,7 @@ class Converter:
         return [each for each in made if isinstance(each, bytes)]
 
 
-def joined(pdfs: Iterable[bytes], *, on_both_sides: bool = False) -> bytes:
+def join_pdfs(pdfs: Iterable[bytes], *, on_both_sides: bool = False) -> bytes:
     """The PDFs joined into one. With `on_both_sides`, each starts on a sheet of its own."""
     from pypdf import PdfWriter
 

@@ -14,9 +14,9 @@ from ..layout import CONDITIONS, STANDARD_PARTS, Layout, Place, Slot, is_field, 
 from ..vocabulary import RESULTS
 from . import inline_values
 
-FREE = "free"  # cells that are filled in anew each time, and not read
+UNREAD_CELLS = "free"  # cells that are filled in anew each time, and not read
 # These name a whole column of a table, and stand for that part of each point or standard.
-COLUMNS = (
+TABLE_COLUMNS = (
     *(f"points.{part}" for part in ("certified", "readings", "code", "uncertainty")),
     *(f"before.{part}" for part in ("certified", "readings")),
     *(f"standards.{part}" for part in STANDARD_PARTS),
@@ -69,97 +69,97 @@ class FormDraft:
 def apply(sheets: Mapping[str, Sheet], labels: Vocabulary, guess: Layout, given: Mapping[str, str]) -> FormDraft:
     """Apply the `given` places, by field, to the finder's guess. An empty place removes its field."""
     read = {name: tuple(s for s in slots if s.places[0].span != (0, 0)) for name, slots in guess.slots.items()}
-    lesson = FormDraft(sheets, labels, guess, {name: slots for name, slots in read.items() if slots})
+    draft = FormDraft(sheets, labels, guess, {name: slots for name, slots in read.items() if slots})
     # A table's rows are told first, and a single row's field last, so that it can differ from its column.
     keys = KEY_COLUMNS.values()
-    for name in sorted(given, key=lambda name: (name.partition(".")[2] not in keys, name not in COLUMNS)):
-        if not (is_field(name) or name in COLUMNS or name == FREE):
+    for name in sorted(given, key=lambda name: (name.partition(".")[2] not in keys, name not in TABLE_COLUMNS)):
+        if not (is_field(name) or name in TABLE_COLUMNS or name == UNREAD_CELLS):
             raise XrfcalError(error("learn.field", name=name))
-        areas = list(_areas(name, given[name], lesson))
-        if name == FREE:
-            lesson.free = {lesson.anchor(place).whole_cell for area in areas for place in area}
+        areas = list(_areas(name, given[name], draft))
+        if name == UNREAD_CELLS:
+            draft.free = {draft.anchor(place).whole_cell for area in areas for place in area}
         else:
-            for each, its in _by_row(name, areas, lesson).items() if name in COLUMNS else [(name, areas)]:
-                _assign(each, tuple(_slots(each, its, lesson)), lesson)
-    return lesson
+            for each, its in _by_row(name, areas, draft).items() if name in TABLE_COLUMNS else [(name, areas)]:
+                _assign(each, tuple(_slots(each, its, draft)), draft)
+    return draft
 
 
-def places_text(name: str, lesson: FormDraft) -> str:
+def places_text(name: str, draft: FormDraft) -> str:
     """Return a field's places as a person would type them, such as `B5:D5,F5`."""
     runs: list[list[Place]] = []
-    for slot in lesson.slots.get(name, ()):
+    for slot in draft.slots.get(name, ()):
         for place in slot.places:
             last = runs[-1][-1] if runs else None
             goes_on = name.endswith(".readings") or place is not slot.places[0]
-            if last and goes_on and not place.span and _follows(place, runs[-1], lesson):
+            if last and goes_on and not place.span and _follows(place, runs[-1], draft):
                 runs[-1].append(place)
             else:
                 runs.append([place])
-    return ",".join(_area_text(run, lesson) for run in runs)
+    return ",".join(_area_text(run, draft) for run in runs)
 
 
-def _follows(place: Place, run: Area, lesson: FormDraft) -> bool:
+def _follows(place: Place, run: Area, draft: FormDraft) -> bool:
     first, last = run[0], run[-1]
-    bottom, right = lesson.sheets[last.sheet].corner(last.row, last.col)
+    bottom, right = draft.sheets[last.sheet].corner(last.row, last.col)
     is_next = place in (Place(last.sheet, first.row, right + 1), Place(last.sheet, bottom + 1, first.col))
     return is_next and (place.row == last.row or place.col == last.col)
 
 
-def sheet_prefix(name: str, lesson: FormDraft) -> str:
-    if name == lesson.guess.sheets[0]:
+def sheet_prefix(name: str, draft: FormDraft) -> str:
+    if name == draft.guess.sheets[0]:
         return ""
     return "'{}'!".format(name.replace("'", "''")) if re.search("[ ,，!！']", name) else f"{name}!"
 
 
-def _area_text(run: Area, lesson: FormDraft) -> str:
-    first, cell = run[0], lesson.cell(run[0])
-    text = sheet_prefix(first.sheet, lesson) + (f"{first.address}:{run[-1].address}" if len(run) > 1 else first.address)
-    spans = inline_values.values_in(cell.text, lesson.labels) if cell and first.span else []
+def _area_text(run: Area, draft: FormDraft) -> str:
+    first, cell = run[0], draft.cell(run[0])
+    text = sheet_prefix(first.sheet, draft) + (f"{first.address}:{run[-1].address}" if len(run) > 1 else first.address)
+    spans = inline_values.values_in(cell.text, draft.labels) if cell and first.span else []
     return f"{text}#{spans.index(first.span) + 1}" if len(spans) > 1 and first.span in spans else text
 
 
-def _areas(name: str, typed: str, lesson: FormDraft) -> Iterator[Area]:
-    at, sheet = 0, lesson.guess.sheets[0]
+def _areas(name: str, typed: str, draft: FormDraft) -> Iterator[Area]:
+    at, sheet = 0, draft.guess.sheets[0]
     while typed[at:].strip():
         match = _AREA.match(typed, at)
         if not match:
             raise XrfcalError(error("learn.place", name=name, text=typed))
         named = match[2].strip() if match[2] else match[1] and match[1].replace("''", "'")
-        if named and named not in lesson.sheets:
-            raise XrfcalError(error("learn.sheet", name=named, sheets=tuple(lesson.sheets)))
+        if named and named not in draft.sheets:
+            raise XrfcalError(error("learn.sheet", name=named, sheets=tuple(draft.sheets)))
         (top, bottom), (left, right) = map(sorted, zip(position(match[3]), position(match[4] or match[3]), strict=True))
         if (bottom - top + 1) * (right - left + 1) > _LARGEST_AREA:
             raise XrfcalError(error("learn.place", name=name, text=typed))
         area = [Place(named or sheet, row, col) for row in range(top, bottom + 1) for col in range(left, right + 1)]
-        yield [_piece(name, lesson.anchor(area[0]), int(match[5]), lesson)] if match[5] else area
+        yield [_piece(name, draft.anchor(area[0]), int(match[5]), draft)] if match[5] else area
         at = match.end()
 
 
-def _piece(name: str, place: Place, count: int, lesson: FormDraft) -> Place:
+def _piece(name: str, place: Place, count: int, draft: FormDraft) -> Place:
     """Return the place of the nth value in a cell that has several. A `count` of 0 asks for its only value."""
-    cell = lesson.cell(place)
-    spans = inline_values.values_in(cell.text, lesson.labels) if cell and isinstance(cell.value, str) else []
+    cell = draft.cell(place)
+    spans = inline_values.values_in(cell.text, draft.labels) if cell and isinstance(cell.value, str) else []
     if count > len(spans) or (not count and len(spans) > 1):
         listed = tuple(f"{place.address}#{n} “{cell.text[a:b]}”" for n, (a, b) in enumerate(spans, 1) if cell)
         raise XrfcalError(error("learn.piece", place.address, name=name, pieces=listed or "-"))
     return place._replace(span=spans[max(count, 1) - 1]) if spans else place
 
 
-def _by_row(name: str, areas: Sequence[Area], lesson: FormDraft) -> dict[str, list[Area]]:
+def _by_row(name: str, areas: Sequence[Area], draft: FormDraft) -> dict[str, list[Area]]:
     """Divide a column's cells among the points or standards whose rows they are in. The table may be transposed."""
     table, _, part = name.partition(".")
     stem, places = table.removesuffix("s"), [place for area in areas for place in area]
     key_part = KEY_COLUMNS[stem]
     if part == key_part:
-        keys = list(dict.fromkeys(map(lesson.anchor, places)))
-        last = max((at for at, key in enumerate(keys) if lesson.text(key)), default=-1)
-        keys = [key for at, key in enumerate(keys) if lesson.text(key) or at > last]
+        keys = list(dict.fromkeys(map(draft.anchor, places)))
+        last = max((at for at, key in enumerate(keys) if draft.text(key)), default=-1)
+        keys = [key for at, key in enumerate(keys) if draft.text(key) or at > last]
         owners = {f"{stem}{count}": key for count, key in enumerate(keys, 1)}
-        for owner in numbered(lesson.slots, stem):  # a row that stays where it was keeps its other parts
-            if lesson.places(f"{owner}.{part}")[:1] != [owners.get(owner)]:
-                lesson.slots = {each: slots for each, slots in lesson.slots.items() if not each.startswith(f"{owner}.")}
+        for owner in numbered(draft.slots, stem):  # a row that stays where it was keeps its other parts
+            if draft.places(f"{owner}.{part}")[:1] != [owners.get(owner)]:
+                draft.slots = {each: slots for each, slots in draft.slots.items() if not each.startswith(f"{owner}.")}
         return {f"{owner}.{part}": [[key]] for owner, key in owners.items()}
-    owners = {owner: key for owner in numbered(lesson.slots, stem) for key in lesson.places(f"{owner}.{key_part}")[:1]}
+    owners = {owner: key for owner in numbered(draft.slots, stem) for key in draft.places(f"{owner}.{key_part}")[:1]}
     if not owners:
         raise XrfcalError(error("learn.order", name=name, first=f"{table}.{key_part}"))
     is_turned = len(owners) > 1 and len({key.row for key in owners.values()}) == 1
@@ -174,77 +174,77 @@ def _by_row(name: str, areas: Sequence[Area], lesson: FormDraft) -> dict[str, li
     return found
 
 
-def _slots(name: str, areas: Sequence[Area], lesson: FormDraft) -> Iterator[Slot]:
-    areas = [list(dict.fromkeys(map(lesson.anchor, area))) for area in areas]
+def _slots(name: str, areas: Sequence[Area], draft: FormDraft) -> Iterator[Slot]:
+    areas = [list(dict.fromkeys(map(draft.anchor, area))) for area in areas]
     if name.endswith(".readings"):
-        places = list(dict.fromkeys(place for area in areas for place in area if not _is_spacing(place, area, lesson)))
-        yield from (Slot((_value_of(name, place, lesson),)) for place in places)
+        places = list(dict.fromkeys(place for area in areas for place in area if not _is_spacing(place, area, draft)))
+        yield from (Slot((_value_of(name, place, draft),)) for place in places)
     elif name in (*CONDITIONS, "environment"):
-        groups = [group for area in areas for group in _moments(name, area, lesson)]
-        yield from (Slot(tuple(_value_of(name, each, lesson) for each in g), moment=len(groups) > 1) for g in groups)
+        groups = [group for area in areas for group in _moments(name, area, draft)]
+        yield from (Slot(tuple(_value_of(name, each, draft) for each in g), moment=len(groups) > 1) for g in groups)
     else:
-        each = [tuple(_value_of(name, place, lesson) for place in area) for area in areas]
-        says_the_same = len({tuple(map(lesson.text, group)) for group in each}) == 1
+        each = [tuple(_value_of(name, place, draft) for place in area) for area in areas]
+        says_the_same = len({tuple(map(draft.text, group)) for group in each}) == 1
         yield from map(Slot, each if says_the_same or not each else [sum(each, ())])
 
 
-def _is_spacing(place: Place, area: Area, lesson: FormDraft) -> bool:
+def _is_spacing(place: Place, area: Area, draft: FormDraft) -> bool:
     """Whether a place between two readings is in a row or column that is empty across the whole sheet."""
-    cells = lesson.sheets[place.sheet].cells
-    is_between = any(lesson.text(other) for other in area[area.index(place) + 1 :])
+    cells = draft.sheets[place.sheet].cells
+    is_between = any(draft.text(other) for other in area[area.index(place) + 1 :])
     return is_between and (all(col != place.col for _, col in cells) or all(row != place.row for row, _ in cells))
 
 
-def _moments(name: str, area: Area, lesson: FormDraft) -> list[Area]:
+def _moments(name: str, area: Area, draft: FormDraft) -> list[Area]:
     """Split a condition's cells into values. Two numbers are the start and the end, but 23 | ± | 2 is one value."""
-    unitless = [place for place in area if name == "environment" or not conditions.is_unit(name, lesson.text(place))]
+    unitless = [place for place in area if name == "environment" or not conditions.is_unit(name, draft.text(place))]
     kept = unitless or area
-    filled = [place for place in kept if lesson.text(place)]
-    if any(not re.search("[0-9]", lesson.text(place)) for place in filled):
+    filled = [place for place in kept if draft.text(place)]
+    if any(not re.search("[0-9]", draft.text(place)) for place in filled):
         return [kept]
     return [[place] for place in (kept if len(kept) <= 2 else filled or kept[:1])]
 
 
-def _value_of(name: str, place: Place, lesson: FormDraft) -> Place:
+def _value_of(name: str, place: Place, draft: FormDraft) -> Place:
     """Return the place of a cell's value. In a cell that holds its own label, that is the text after the label."""
     is_whole = name in _WHOLE_TEXT or name.startswith("standard") or name.endswith(".unit")
-    if place.span or (is_whole and not (name in _WHOLE_TEXT and _stands_first(place, lesson))):
+    if place.span or (is_whole and not (name in _WHOLE_TEXT and _stands_first(place, draft))):
         return place
-    return _piece(name, place, 0, lesson)
+    return _piece(name, place, 0, draft)
 
 
-def _stands_first(place: Place, lesson: FormDraft) -> bool:
+def _stands_first(place: Place, draft: FormDraft) -> bool:
     """Whether a cell has nothing on its left, so that its label can only be in the cell itself."""
-    return not any(row == place.row and col < place.col for row, col in lesson.sheets[place.sheet].cells)
+    return not any(row == place.row and col < place.col for row, col in draft.sheets[place.sheet].cells)
 
 
-def _assign(name: str, slots: tuple[Slot, ...], lesson: FormDraft) -> None:
+def _assign(name: str, slots: tuple[Slot, ...], draft: FormDraft) -> None:
     places = [place for slot in slots for place in slot.places]
-    for other in [other for other in lesson.slots if other != name and not _may_share(name, other)]:
+    for other in [other for other in draft.slots if other != name and not _may_share(name, other)]:
         kept = tuple(
-            slot for slot in lesson.slots[other] if not any(_overlap(a, b) for a in slot.places for b in places)
+            slot for slot in draft.slots[other] if not any(_overlap(a, b) for a in slot.places for b in places)
         )
-        if kept != lesson.slots[other] and other in lesson.corrected:
-            clash = next(b for a in lesson.places(other) for b in places if _overlap(a, b))
+        if kept != draft.slots[other] and other in draft.corrected:
+            clash = next(b for a in draft.places(other) for b in places if _overlap(a, b))
             raise XrfcalError(replace(error("learn.shared", clash.address, name=name, other=other), sheet=clash.sheet))
-        lesson.slots[other] = kept
+        draft.slots[other] = kept
     owner, _, part = name.partition(".")
     if part in ("certified", "readings"):
-        _drop_false_standards(places, lesson)
-    if part == "certified" and places != lesson.places(name):  # the results beside it were another point's
-        lesson.slots |= {f"{owner}.{result}": () for result in RESULTS if f"{owner}.{result}" not in lesson.corrected}
-    lesson.slots = {each: its for each, its in (lesson.slots | {name: slots}).items() if its}
-    lesson.corrected.add(name)
+        _drop_false_standards(places, draft)
+    if part == "certified" and places != draft.places(name):  # the results beside it were another point's
+        draft.slots |= {f"{owner}.{result}": () for result in RESULTS if f"{owner}.{result}" not in draft.corrected}
+    draft.slots = {each: its for each, its in (draft.slots | {name: slots}).items() if its}
+    draft.corrected.add(name)
 
 
-def _drop_false_standards(series: Sequence[Place], lesson: FormDraft) -> None:
+def _drop_false_standards(series: Sequence[Place], draft: FormDraft) -> None:
     """Remove standards in a series' rows: under unknown headings, the finder may have run on into the next table."""
     rows = {(place.sheet, place.row) for place in series}
-    for owner in numbered(lesson.slots, "standard"):
-        own = [name for name in lesson.slots if name.startswith(f"{owner}.")]
-        lines = {(place.sheet, place.row) for name in own for place in lesson.places(name)}
-        if len(lines) == 1 and lines <= rows and not lesson.corrected & set(own):
-            lesson.slots = {name: slots for name, slots in lesson.slots.items() if name not in own}
+    for owner in numbered(draft.slots, "standard"):
+        own = [name for name in draft.slots if name.startswith(f"{owner}.")]
+        lines = {(place.sheet, place.row) for name in own for place in draft.places(name)}
+        if len(lines) == 1 and lines <= rows and not draft.corrected & set(own):
+            draft.slots = {name: slots for name, slots in draft.slots.items() if name not in own}
 
 
 def _overlap(one: Place, other: Place) -> bool:

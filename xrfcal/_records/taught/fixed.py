@@ -22,12 +22,12 @@ from .notes import UNIT
 _RUN_NUMBER = re.compile(r"\D{0,8}[0-9]{1,2}\D{0,12}")
 
 
-def pattern_of(sheet: Sheet, lesson: FormDraft, watched: set[Place]) -> tuple[SheetPattern, dict[Place, Place]]:
+def pattern_of(sheet: Sheet, draft: FormDraft, watched: set[Place]) -> tuple[SheetPattern, dict[Place, Place]]:
     """Return a sheet's pattern, and a map from each place within a cell to its gap in that cell's fixed text."""
     fields: dict[Position, str] = {}
     spans: dict[Position, set[inline_values.Span]] = defaultdict(set)
-    for name in lesson.slots:
-        for place in lesson.places(name):
+    for name in draft.slots:
+        for place in draft.places(name):
             if place.sheet == sheet.name and place.span:
                 spans[place.row, place.col].add(place.span)
             elif place.sheet == sheet.name:
@@ -37,15 +37,15 @@ def pattern_of(sheet: Sheet, lesson: FormDraft, watched: set[Place]) -> tuple[Sh
     for at, read in spans.items():
         text = sheet.cells[at].text
         unread = [
-            (a, b) for a, b in inline_values.values_in(text, lesson.labels) if all(b < c or d < a for c, d in read)
+            (a, b) for a, b in inline_values.values_in(text, draft.labels) if all(b < c or d < a for c, d in read)
         ]
         ordered = sorted({*read, *unread})
         fixed[at] = inline_values.around(text, ordered)
         renamed |= {Place(sheet.name, *at, span): Place(sheet.name, *at, (n, n + 1)) for n, span in enumerate(ordered)}
     rest = {at: cell for at, cell in sheet.cells.items() if at not in fields and at not in spans}
-    free = {(place.row, place.col) for place in lesson.free if place.sheet == sheet.name}
+    free = {(place.row, place.col) for place in draft.free if place.sheet == sheet.name}
     texts = {at: cell for at, cell in rest.items() if at not in free and _may_be_fixed_text(cell)}
-    labels = set(_labels(texts, fields, sheet, lesson))
+    labels = set(_labels(texts, fields, sheet, draft))
     fixed |= {at: (texts[at].text.strip(),) for at in labels}
     other = {
         at: cell.text.strip() if at in texts and _is_worded(cell) else ""
@@ -73,13 +73,13 @@ def _is_worded(cell: Cell) -> bool:
 
 
 def _labels(
-    texts: Mapping[Position, Cell], fields: Mapping[Position, str], sheet: Sheet, lesson: FormDraft
+    texts: Mapping[Position, Cell], fields: Mapping[Position, str], sheet: Sheet, draft: FormDraft
 ) -> Iterator[Position]:
     rows: dict[int, list[Position]] = defaultdict(list)
     for at in sorted({*texts, *fields}):
         rows[at[0]].append(at)
-    yield from (at for at, cell in texts.items() if _is_worded(cell) and _is_plainly_a_label(cell, lesson))
-    first = min(place.row for place in lesson.all_places() if place.sheet == sheet.name)
+    yield from (at for at, cell in texts.items() if _is_worded(cell) and _is_plainly_a_label(cell, draft))
+    first = min(place.row for place in draft.all_places() if place.sheet == sheet.name)
     headings: set[int] = set()  # the columns of the table that we are in
     for row, line in rows.items():
         names = [fields[at] for at in line if at in fields]
@@ -119,10 +119,10 @@ def _captions(fields: Sequence[Position], texts: Mapping[Position, Cell], sheet:
             yield under
 
 
-def _is_plainly_a_label(cell: Cell, lesson: FormDraft) -> bool:
+def _is_plainly_a_label(cell: Cell, draft: FormDraft) -> bool:
     text = squeeze(cell.text)
     names_a_unit = UNIT.search(text) and not re.search(r"[0-9]\.[0-9]", text)
-    return bool(lesson.labels.whole(cell.text) or text.endswith(":") or names_a_unit)
+    return bool(draft.labels.whole(cell.text) or text.endswith(":") or names_a_unit)
 
 
 def _is_a_title(cell: Cell) -> bool:

@@ -16,39 +16,39 @@ _WITH_A_UNIT = {"certified", "readings", "range", "resolution", *RESULTS}
 _PARTNER = {"certified": "readings", "readings": "certified"}
 
 
-def add(lesson: FormDraft) -> None:
+def add(draft: FormDraft) -> None:
     """Give each corrected slot the note that the labels around it imply."""
-    taken = lesson.all_places()
-    for name in lesson.corrected & lesson.slots.keys():
+    taken = draft.all_places()
+    for name in draft.corrected & draft.slots.keys():
         owner, _, part = name.rpartition(".")
-        slots = lesson.slots[name]
+        slots = draft.slots[name]
         for at, slot in enumerate(slots):
-            texts = [text for _, text in labels_of(slot.places[0], taken, lesson)]
+            texts = [text for _, text in labels_of(slot.places[0], taken, draft)]
             if part in _WITH_A_UNIT:
-                partners = lesson.places(f"{owner}.{_PARTNER.get(part)}")[:1]
-                texts += [text for place in partners for _, text in labels_of(place, taken, lesson)]
-                nearby = (*_beside(slot.places[-1], lesson), *texts)
+                partners = draft.places(f"{owner}.{_PARTNER.get(part)}")[:1]
+                texts += [text for place in partners for _, text in labels_of(place, taken, draft)]
+                nearby = (*_beside(slot.places[-1], draft), *texts)
                 units = (match[0] for text in nearby if (match := UNIT.search(text)))
-                slot = slot._replace(note=next(units, _sheets_unit(slot.places[0], lesson)))
+                slot = slot._replace(note=next(units, _sheets_unit(slot.places[0], draft)))
             elif part in CONDITIONS:
                 slot = slot._replace(moment=slot.moment or any(MOMENT.search(text) for text in texts[:1]))
             elif part in ("uncertainty", "counting_time"):
                 notes = (_NOTE.findall(text) for text in texts)
                 slot = slot._replace(note=",".join(next(filter(None, notes), ())))
             slots = (*slots[:at], slot, *slots[at + 1 :])
-        lesson.slots[name] = slots
+        draft.slots[name] = slots
 
 
-def labels_of(place: Place, taken: set[Place], lesson: FormDraft) -> Iterator[tuple[Place, str]]:
+def labels_of(place: Place, taken: set[Place], draft: FormDraft) -> Iterator[tuple[Place, str]]:
     """Yield a value's possible labels: in its own cell, the nearest on its left, and above it up to a title."""
-    cell, sheet = lesson.cell(place), lesson.sheets[place.sheet]
+    cell, sheet = draft.cell(place), draft.sheets[place.sheet]
     if cell and place.span:
         yield place.whole_cell, squeeze(cell.text[: place.span[0]]).split(":")[-2:][0]
 
     def texts(line: Iterator[Place]) -> Iterator[tuple[Place, str]]:
-        for other in dict.fromkeys(map(lesson.anchor, line)):
-            found = lesson.cell(other)
-            if found and other not in taken and lesson.text(other) and not values.looks_numeric(found):
+        for other in dict.fromkeys(map(draft.anchor, line)):
+            found = draft.cell(other)
+            if found and other not in taken and draft.text(other) and not values.looks_numeric(found):
                 yield other, squeeze(found.text)
 
     yield from islice(texts(Place(place.sheet, place.row, col) for col in range(place.col - 1, 0, -1)), 1)
@@ -58,16 +58,16 @@ def labels_of(place: Place, taken: set[Place], lesson: FormDraft) -> Iterator[tu
             return
 
 
-def _beside(place: Place, lesson: FormDraft) -> Iterator[str]:
+def _beside(place: Place, draft: FormDraft) -> Iterator[str]:
     """Yield the unit that stands in a cell of its own after the value, if there is one."""
-    text = lesson.text(place._replace(col=lesson.sheets[place.sheet].corner(place.row, place.col)[1] + 1, span=None))
+    text = draft.text(place._replace(col=draft.sheets[place.sheet].corner(place.row, place.col)[1] + 1, span=None))
     if values.exact_unit(text) is not None:
         yield squeeze(text)
 
 
-def _sheets_unit(place: Place, lesson: FormDraft) -> str:
+def _sheets_unit(place: Place, draft: FormDraft) -> str:
     """Return the unit that the nearest title or `单位：` names, or ""."""
-    cells = lesson.sheets[place.sheet].cells
+    cells = draft.sheets[place.sheet].cells
     for (row, _), cell in sorted(cells.items(), key=lambda item: (item[0][0] > place.row, abs(place.row - item[0][0]))):
         text = squeeze(cell.text)
         is_alone_above = row < place.row and sum(other == row for other, _ in cells) == 1

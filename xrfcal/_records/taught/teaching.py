@@ -17,7 +17,7 @@ from .corrections import FormDraft
 from .form import TaughtForm
 
 
-def lesson(sheets: Sequence[Sheet], given: Mapping[str, str], synonyms: Synonyms) -> FormDraft:
+def draft_of(sheets: Sequence[Sheet], given: Mapping[str, str], synonyms: Synonyms) -> FormDraft:
     """Correct the finder's guess for these visible sheets. A place that names no sheet is on the record's first."""
     by_name = {sheet.name: sheet for sheet in sheets}
     draft = corrections.apply(by_name, vocabularies(synonyms)[0], _guess(sheets, given, synonyms), given)
@@ -59,7 +59,7 @@ def _guess(sheets: Sequence[Sheet], given: Mapping[str, str], synonyms: Synonyms
     return joining.joined(parts)
 
 
-def taught(name: str, draft: FormDraft) -> TaughtForm:
+def form_of(name: str, draft: FormDraft) -> TaughtForm:
     used = {place.sheet for place in draft.all_places()}
     watched = spares.watched(draft)
     patterns = [fixed.pattern_of(sheet, draft, watched) for sheet in draft.sheets.values() if sheet.name in used]

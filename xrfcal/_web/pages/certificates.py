@@ -88,9 +88,9 @@ def file() -> ResponseReturnValue:
 def batch() -> ResponseReturnValue:
     with archive() as held:
         copies = (
-            handout.copy_to_hand_out(held, n, role)
+            handout.copy_to_hand_out(held, n, file_kind)
             for n in request.form.getlist("number")
-            for role in handout.DOCUMENTS
+            for file_kind in handout.DOCUMENTS
         )
         contents = {each.name: each.data for each in copies if each}
     return download(f"证书_certificates_{datetime.date.today()}.zip", zipped(contents))

@@ -29,9 +29,9 @@ def own(key: str) -> Job:
     return found if found and found.owner == actor() else abort(404)
 
 
-@pages.get("/jobs/<key>/<role>")
-def file(key: str, role: str) -> ResponseReturnValue:
-    made = own(key).files.get(role) or abort(404)
+@pages.get("/jobs/<key>/<file_kind>")
+def file(key: str, file_kind: str) -> ResponseReturnValue:
+    made = own(key).files.get(file_kind) or abort(404)
     for number in own(key).must_stay_valid:
         with archive() as held:
             held.require_valid(number)

@@ -72,4 +72,4 @@ def validate() -> ResponseReturnValue:
 
 
 def _link(job: Job) -> str:
-    return url_for("jobs.file", key=job.key, role="report")
+    return url_for("jobs.file", key=job.key, file_kind="report")

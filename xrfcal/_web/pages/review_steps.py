@@ -10,7 +10,7 @@ from flask.typing import ResponseReturnValue
 from ..._calibration.findings import error
 from ..._common.errors import XrfcalError
 from ..._documents.common import DRAFT
-from ..._documents.pdf.converter import Converter, joined
+from ..._documents.pdf.converter import Converter, join_pdfs
 from ..._workflow.issue.options import Options
 from ..._workflow.review import approval, rules, steps
 from ..._workflow.review.steps import StepRequest
@@ -113,7 +113,7 @@ def _one_pdf(chosen: Sequence[WorkItem]) -> ResponseReturnValue:
 
     def work(job: Job) -> Show:
         files = [each["certificate"] for each in approval.drafts(current, chosen)]
-        data = joined(converter.convert_all([each.data for each in files], job.advance))
+        data = join_pdfs(converter.convert_all([each.data for each in files], job.advance))
         name = files[0].name.removesuffix("docx") + "pdf" if len(files) == 1 else "草稿_drafts.pdf"
         return lambda: download(name, data, inline=True)
 

@@ -9,7 +9,7 @@ from flask.typing import ResponseReturnValue
 
 from ..._calibration.findings import Finding
 from ..._common.errors import XrfcalError
-from ..._records.taught.corrections import COLUMNS
+from ..._records.taught.corrections import TABLE_COLUMNS
 from ..._workflow import learn
 from ..._workflow.learn import Trial
 from ..._workflow.review.work_item import WorkItem
@@ -30,7 +30,7 @@ def _with_changes(corrections: Mapping[str, str]) -> dict[str, str]:
     for name, place in _posted("place:").items():
         if place != shown.get(name):
             table, _, part = name.partition(".")
-            rows = rf"{table.removesuffix('s')}[0-9]+\.{part}" if name in COLUMNS else ""
+            rows = rf"{table.removesuffix('s')}[0-9]+\.{part}" if name in TABLE_COLUMNS else ""
             changed = {each: its for each, its in changed.items() if not re.fullmatch(rows, each)} | {name: place}
     return changed
 

@@ -34,9 +34,11 @@ def home() -> ResponseReturnValue:
     return render_template("templates.html", names=TEMPLATES, unplaced=unplaced, saved=bool(typed("saved")))
 
 
-@pages.get("/download/templates/<role>")
-def file(role: str) -> ResponseReturnValue:
-    path = bundled(f"templates/{_known(role)}.docx") if typed("packaged") else lab().template_path(_known(role))
+@pages.get("/download/templates/<file_kind>")
+def file(file_kind: str) -> ResponseReturnValue:
+    path = (
+        bundled(f"templates/{_known(file_kind)}.docx") if typed("packaged") else lab().template_path(_known(file_kind))
+    )
     return download(path.name, files.load(path))
 
 
@@ -47,46 +49,48 @@ def update() -> ResponseReturnValue:
     return redirect(url_for("check.home"), 303)
 
 
-@pages.post("/templates/<role>/try")
-def try_out(role: str) -> ResponseReturnValue:
+@pages.post("/templates/<file_kind>/try")
+def try_out(file_kind: str) -> ResponseReturnValue:
     """Check and preview an uploaded template, or with no upload the lab's present one."""
     current, upload = lab(), request.files.get("template")
     given = File(one_line(upload.filename), upload.read()) if upload and upload.filename else None
-    own = current.template_path(_known(role))
+    own = current.template_path(_known(file_kind))
     path = Path(given.name) if given else own
 
     def work(job: Job) -> Show:
         from ..._workflow.try_templates import inspect
 
-        inspection = inspect(current, role, path, given.data if given else None)
+        inspection = inspect(current, file_kind, path, given.data if given else None)
         findings = inspection.findings
         if not at_level(findings, Level.ERROR):
-            job.files |= {"word": File(f"预览_preview_{role}.docx", inspection.example)}
+            job.files |= {"word": File(f"预览_preview_{file_kind}.docx", inspection.example)}
             job.files |= {"template": given} if given else {}
             try:
                 (pdf,) = Converter.of(current).marking(SPECIMEN).convert_all([inspection.example])
-                job.files["pdf"] = File(f"预览_preview_{role}.pdf", pdf)
+                job.files["pdf"] = File(f"预览_preview_{file_kind}.pdf", pdf)
             except XrfcalError as trouble:
                 findings += as_notices(trouble.findings)
-        return lambda: _preview(job, role, path, findings, inspection.fields)
+        return lambda: _preview(job, file_kind, path, findings, inspection.fields)
 
     return jobs.start("converting", work, given.data if given else b"")
 
 
-def _preview(job: Job, role: str, path: Path, findings: tuple[Finding, ...], fields: dict[str, str]) -> str:
-    return render_template("preview.html", job=job, role=role, name=path.name, findings=findings, fields=fields)
+def _preview(job: Job, file_kind: str, path: Path, findings: tuple[Finding, ...], fields: dict[str, str]) -> str:
+    return render_template(
+        "preview.html", job=job, file_kind=file_kind, name=path.name, findings=findings, fields=fields
+    )
 
 
-@pages.post("/templates/<role>/take")
-def take(role: str) -> ResponseReturnValue:
+@pages.post("/templates/<file_kind>/take")
+def take(file_kind: str) -> ResponseReturnValue:
     """Install the very template that was previewed."""
     previewed = jobs.own(typed("job")).files
-    if "template" not in previewed or previewed["word"].name != f"预览_preview_{_known(role)}.docx":
+    if "template" not in previewed or previewed["word"].name != f"预览_preview_{_known(file_kind)}.docx":
         abort(404)
     if lab().is_example:
         raise XrfcalError(error("account.no-lab"))
     with changing_the_lab():
-        lab().install_template(role, previewed["template"].data)
+        lab().install_template(file_kind, previewed["template"].data)
     return redirect(url_for("templates.home", saved=1), 303)
 
 

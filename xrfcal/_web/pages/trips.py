@@ -45,8 +45,8 @@ def deliver() -> ResponseReturnValue:
         if made.parcels:
             contents = {"/".join(parts): data for parts, data in made.files()}
             job.files["all"] = File(f"交付_delivery_{datetime.date.today()}.zip", zipped(contents))
-            for role, name in (("print", delivering.PRINT), ("labels", delivering.LABELS)):
-                job.files[role] = File(name, made.together[name])
+            for file_kind, name in (("print", delivering.PRINT), ("labels", delivering.LABELS)):
+                job.files[file_kind] = File(name, made.together[name])
         parcels, findings = [(each.customer, each.numbers) for each in made.parcels], made.findings
         return lambda: render_template("delivered.html", job=job, parcels=parcels, findings=findings)
 

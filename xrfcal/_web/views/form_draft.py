@@ -9,7 +9,7 @@ from ..._calibration.specification import REQUIRED_FIELDS
 from ..._common.messages import say
 from ..._records.layout import STANDARD_SET, numbered
 from ..._records.taught import inline_values
-from ..._records.taught.corrections import COLUMNS, FREE, FormDraft, places_text, sheet_prefix
+from ..._records.taught.corrections import TABLE_COLUMNS, UNREAD_CELLS, FormDraft, places_text, sheet_prefix
 from ..._records.vocabulary import HEADER, RESULTS
 from ..._results.as_json import values_read
 from ..._sheets.cells import position
@@ -64,13 +64,13 @@ class DraftView:
 
 
 def draft_view(trial: Trial, corrections: Mapping[str, str], lang: str) -> DraftView:
-    draft = trial.lesson
+    draft = trial.draft
     parsed = {name: value for name, value, _ in values_read(trial.evaluation.record)}
 
     def field(name: str) -> Field:
         rows = _rows(name, draft)
         place = ",".join(filter(None, (places_text(row, draft) for row in rows)))
-        place = corrections.get(name, place) if name in (*COLUMNS, FREE) else place
+        place = corrections.get(name, place) if name in (*TABLE_COLUMNS, UNREAD_CELLS) else place
         texts = (" ".join(filter(None, map(draft.text, draft.places(row)))) for row in rows)
         owner, _, part = name.partition(".")
         is_needed = name in _NEEDED or (part in _NEEDED and owner in ("points", "repeatability", "blank"))
@@ -90,7 +90,7 @@ def draft_view(trial: Trial, corrections: Mapping[str, str], lang: str) -> Draft
 
 def _as_read(name: str, parsed: Mapping[str, str]) -> str:
     """The values that a field gave, as they go into the calculation."""
-    pattern = re.escape(name).replace(r"\.", r"\.[0-9]+\.") if name in COLUMNS else re.escape(name)
+    pattern = re.escape(name).replace(r"\.", r"\.[0-9]+\.") if name in TABLE_COLUMNS else re.escape(name)
     values = [value for key, value in parsed.items() if re.fullmatch(rf"{pattern}(\.[0-9]+)?", key)]
     return (" " if name.endswith(".readings") else " | ").join(values)
 
@@ -99,14 +99,19 @@ def _groups(draft: FormDraft, lang: str) -> Iterator[tuple[str, Sequence[str], b
     hint = say(lang, "web.teach-column")
     yield say(lang, "web.teach-header"), [name for name in HEADER if name in _USUAL], False, ""
     yield say(lang, "item.standards"), [f"standards.{part}" for part in _OF_A_STANDARD], False, hint
-    yield say(lang, "item.points"), [name for name in COLUMNS if name.startswith("points.")], False, hint
+    yield say(lang, "item.points"), [name for name in TABLE_COLUMNS if name.startswith("points.")], False, hint
     for item in ("repeatability", "blank"):
         yield say(lang, f"item.{item}"), [f"{item}.{part}" for part in ("certified", "readings", "code")], False, ""
     units = [f"{name}.unit" for name in (*numbered(draft.slots, "point"), "repeatability", "blank")]
-    yield say(lang, "web.teach-optional"), [*(name for name in HEADER if name not in _USUAL), *units, FREE], True, ""
+    yield (
+        say(lang, "web.teach-optional"),
+        [*(name for name in HEADER if name not in _USUAL), *units, UNREAD_CELLS],
+        True,
+        "",
+    )
     yield (
         say(lang, "item.before"),
-        [name for name in COLUMNS if name.startswith("before.")],
+        [name for name in TABLE_COLUMNS if name.startswith("before.")],
         not numbered(draft.slots, "before"),
         hint,
     )
@@ -124,7 +129,7 @@ def _groups(draft: FormDraft, lang: str) -> Iterator[tuple[str, Sequence[str], b
 def _rows(name: str, draft: FormDraft) -> list[str]:
     """The fields that a whole column stands for."""
     table, _, part = name.partition(".")
-    if name not in COLUMNS:
+    if name not in TABLE_COLUMNS:
         return [name]
     parts = ("code", "certificate") if name == "standards.code" else (part,)
     owners = numbered(draft.slots, table.removesuffix("s"))
@@ -133,7 +138,7 @@ def _rows(name: str, draft: FormDraft) -> list[str]:
 
 def _label(name: str, lang: str) -> str:
     owner, _, part = name.rpartition(".")
-    if name == FREE:
+    if name == UNREAD_CELLS:
         return say(lang, "web.teach-free")
     words = say(lang, f"standard.{part}" if owner.startswith("standard") or part == "unit" else f"field.{part}")
     stem = owner.rstrip("0123456789")
@@ -160,7 +165,7 @@ def _sheet(name: str, draft: FormDraft, levels: dict[str, str], lang: str) -> Dr
                 own = _label(f"{stem}.{part}".lstrip("."), lang) if is_first else ""
                 label = " · ".join(filter(None, (old.label, own)))
                 marks[place.address] = Mark(f"{old.fields} {field} {column}".strip(), kind, label)
-    marks |= {place.address: Mark(FREE, FREE, "") for place in draft.free if place.sheet == name}
+    marks |= {place.address: Mark(UNREAD_CELLS, UNREAD_CELLS, "") for place in draft.free if place.sheet == name}
     view = sheet_view(draft.sheets[name], [*marks, *levels], whole=True)
     texts = {box.address: box.text for _, boxes in view.rows for box in boxes if ":" in box.text or "：" in box.text}
     cells = {address: draft.sheets[name].cells[position(address)] for address in texts}

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ..._calibration import specification as spec
 from ..._calibration.results import Point
 from ..._calibration.specification import Band
-from ..._documents.symbols import minus
+from ..._documents.symbols import with_true_minus
 from ..._results.as_json import Json
 
 _ABSOLUTE, _RELATIVE = "ΔC / (mg/kg)", "ΔCr / %"
@@ -73,7 +73,10 @@ def _ticks(low: float, high: float, most: int = 7) -> Ticks:
     power = floor(log10((high - low) / most))
     step = next(each * 10.0**power for each in (1, 2, 5, 10) if (high - low) / (each * 10.0**power) <= most)
     places = max(0, -floor(log10(step) + 1e-9))
-    return [(n * step, minus(f"{n * step:.{places}f}")) for n in range(ceil(low / step), floor(high / step + 1e-9) + 1)]
+    return [
+        (n * step, with_true_minus(f"{n * step:.{places}f}"))
+        for n in range(ceil(low / step), floor(high / step + 1e-9) + 1)
+    ]
 
 
 def errors(points: Sequence[Point]) -> list[Panel]:
@@ -89,7 +92,7 @@ def errors(points: Sequence[Point]) -> list[Panel]:
                 float(p.error),
                 float(p.budget.expanded) if p.budget else None,
                 p.verdict,
-                minus(p.reported.error),
+                with_true_minus(p.reported.error),
             )
             for p in points
             if (p.band is Band.LOW) == is_low

@@ -14,7 +14,7 @@ from ..._calibration.findings import Finding, Level, as_notices, at_level, doubt
 from ..._common.errors import XrfcalError
 from ..._common.messages import LANGUAGES
 from ..._common.writing import exists, replace_file
-from ..._documents.fields import Occasion
+from ..._documents.fields import IssueDetails
 from ..._documents.pair import DOCUMENT_KINDS
 from ..._documents.pdf.converter import Converter, Progress
 from ..._documents.signatures import Signers
@@ -64,7 +64,7 @@ class Issuer:
     def __init__(self, lab: LabFolder, options: Options) -> None:
         lab.require_identity()
         self.options = options.tidied()
-        self._lab = lab.kept()
+        self._lab = lab.with_last_good_saved()
         self._out = options.out or lab.copies
         self._converter = Converter.of(lab) if options.pdf else None
         self.renderer = Renderer(lab, self.options)
@@ -109,30 +109,30 @@ class Issuer:
 
     def draft(self, evaluated: EvaluatedRecord) -> Outcome:
         try:
-            occasion = self.occasion(evaluated)
-            documents = self.renderer.draft(evaluated, occasion)
+            details = self.details(evaluated)
+            documents = self.renderer.draft(evaluated, details)
             for file in documents.values():
                 replace_file(self._out / file.name, file.data)
         except XrfcalError as trouble:
             return refusal(evaluated, trouble)
         paths = {file_kind: self._out / file.name for file_kind, file in documents.items()}
-        remarks = self.renderer.pair.remarks(evaluated.require_evaluation(), occasion)
+        remarks = self.renderer.pair.omission_notices(evaluated.require_evaluation(), details)
         return Outcome(evaluated.file, evaluated.evaluation, (*evaluated.findings, *remarks), files=paths)
 
-    def occasion(self, evaluated: EvaluatedRecord, amendment: Amendment | None = None) -> Occasion:
-        occasion = self.renderer.occasion(evaluated)
+    def details(self, evaluated: EvaluatedRecord, amendment: Amendment | None = None) -> IssueDetails:
+        details = self.renderer.details(evaluated)
         if amendment is None:
-            return occasion
+            return details
         archive, old, reason = amendment
         changes = trail.amendment(archive, old.number, evaluated.require_evaluation(), self._chosen(evaluated))
-        return replace(occasion, replaces=old.number, amendment_reason=reason, changes=tuple(changes))
+        return replace(details, replaces=old.number, amendment_reason=reason, changes=tuple(changes))
 
     def _chosen(self, evaluated: EvaluatedRecord) -> Json:
         """The options that are stored with a certificate. A reason that its record did not need is left out."""
         chosen = {name: getattr(self.options, name) for name in _CHOICES}
         if not at_level(evaluated.findings, Level.DEVIATION):
             chosen["accept_deviations"] = ""
-        return chosen | {"confirm": self.renderer.occasion(evaluated).confirmation}
+        return chosen | {"confirm": self.renderer.details(evaluated).confirmation}
 
     def issue(self, evaluated: EvaluatedRecord) -> Outcome:
         try:
@@ -179,25 +179,25 @@ class Issuer:
         allotted = numbers.allot(archive, self._lab.settings.numbering, evaluation.record, family)
         if not self._lab.is_example:
             self._refuse_if_copied(allotted.number)
-        occasion = replace(self.occasion(evaluated, amendment), number=allotted.number, issued=today, signers=signers)
-        self._require_reasons(evaluated, occasion)
-        documents = self.renderer.numbered(evaluated, occasion)
-        files = documents | self._evidence(evaluated, occasion.workbook, today)
-        changes = [*occasion.changes, *trail.circumstances(archive, occasion.replaces, files)] if amendment else None
+        details = replace(self.details(evaluated, amendment), number=allotted.number, issued=today, signers=signers)
+        self._require_reasons(evaluated, details)
+        documents = self.renderer.numbered(evaluated, details)
+        files = documents | self._evidence(evaluated, details.workbook, today)
+        changes = [*details.changes, *trail.circumstances(archive, details.replaces, files)] if amendment else None
         archive.add(
             allotted,
             evaluation,
             today,
             files,
-            replaces=occasion.replaces,
+            replaces=details.replaces,
             by=self.options.by,
-            reason=occasion.amendment_reason,
+            reason=details.amendment_reason,
             options=self._chosen(evaluated),
             changes=changes,
             names={"calibrator": signers.calibrator.name, "checker": signers.checker.name} if signers else {},
             case=self.options.case if signers else None,
         )
-        return ArchivedCertificate(allotted.number, documents, self.renderer.pair.remarks(evaluation, occasion))
+        return ArchivedCertificate(allotted.number, documents, self.renderer.pair.omission_notices(evaluation, details))
 
     def _require_the_date(self, today: datetime.date, amendment: Amendment | None) -> None:
         amended_event = self.archive.issue_event(amendment.old.number).id if amendment else 0
@@ -206,14 +206,14 @@ class Issuer:
                 raise XrfcalError(finding)
             clock.confirm(self.archive, finding, by=self.options.by, is_an_account=bool(self.options.approve))
 
-    def _require_reasons(self, evaluated: EvaluatedRecord, occasion: Occasion) -> None:
+    def _require_reasons(self, evaluated: EvaluatedRecord, details: IssueDetails) -> None:
         keys, confirmed = (
             {key for each in doubts(evaluated.findings) for key in doubt_keys(each)},
             self.options.confirmed,
         )
-        is_held = keys and self._lab.settings.hold_doubts and not occasion.confirmation
+        is_held = keys and self._lab.settings.hold_doubts and not details.confirmation
         lacking = {
-            "deviations-not-accepted": at_level(evaluated.findings, Level.DEVIATION) and not occasion.deviation_reason,
+            "deviations-not-accepted": at_level(evaluated.findings, Level.DEVIATION) and not details.deviation_reason,
             "doubts-not-confirmed": is_held if confirmed is None else keys - confirmed,
         }
         if any(lacking.values()):

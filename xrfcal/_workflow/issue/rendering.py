@@ -7,7 +7,7 @@ from ..._archive.events.chain import File
 from ..._calibration.findings import doubts
 from ..._common.naming import numbered, safe_name
 from ..._common.text import printable
-from ..._documents.fields import Occasion
+from ..._documents.fields import IssueDetails
 from ..._documents.pair import CalibrationTemplates
 from ..._lab.folder import LabFolder
 from ..evaluate_records import EvaluatedRecord
@@ -25,19 +25,19 @@ class Renderer:
         self.options = options
         self._drafted: set[str] = set()
 
-    def draft(self, evaluated: EvaluatedRecord, occasion: Occasion) -> dict[str, File]:
+    def draft(self, evaluated: EvaluatedRecord, details: IssueDetails) -> dict[str, File]:
         """A record's documents, marked as drafts and with no number. A deviation needs no reason yet."""
         stem = safe_name(evaluated.require_evaluation().record.header.record_no)
         name = next(name for name in numbered(f"草稿_draft_{stem}") if name.casefold() not in self._drafted)
         self._drafted.add(name.casefold())
-        return self._documents(evaluated, name, occasion)
+        return self._documents(evaluated, name, details)
 
-    def numbered(self, evaluated: EvaluatedRecord, occasion: Occasion) -> dict[str, File]:
-        return self._documents(evaluated, self._stem(occasion.number), occasion)
+    def numbered(self, evaluated: EvaluatedRecord, details: IssueDetails) -> dict[str, File]:
+        return self._documents(evaluated, self._stem(details.number), details)
 
-    def occasion(self, evaluated: EvaluatedRecord) -> Occasion:
+    def details(self, evaluated: EvaluatedRecord) -> IssueDetails:
         """The details of a record's first draft, to which issuing adds the number and the date."""
-        return Occasion(
+        return IssueDetails(
             specimen=self._is_specimen,
             conformity=self.options.conformity,
             deviation_reason=self.options.accept_deviations,
@@ -53,6 +53,6 @@ class Renderer:
         """The start of a certificate's file names. A specimen's say so, even under a number typed on the form."""
         return ("SPECIMEN_" if self._is_specimen and not number.startswith("SPECIMEN") else "") + safe_name(number)
 
-    def _documents(self, evaluated: EvaluatedRecord, stem: str, occasion: Occasion) -> dict[str, File]:
-        rendered = self.pair.render(evaluated.require_evaluation(), occasion)
+    def _documents(self, evaluated: EvaluatedRecord, stem: str, details: IssueDetails) -> dict[str, File]:
+        rendered = self.pair.render(evaluated.require_evaluation(), details)
         return {file_kind: File(_FILE_NAMES[file_kind].format(stem), data) for file_kind, data in rendered.items()}

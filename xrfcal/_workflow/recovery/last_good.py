@@ -10,17 +10,17 @@ from ..._archive.store import Archive
 from ..._common.errors import XrfcalError
 from ..._common.text import decode, printable
 from ..._common.writing import exists, read_whole, replace_file, write_copy
-from ..._lab import cut_short, settings
+from ..._lab import settings, truncation
 from ..._lab.editing import edited
 from ..._lab.folder import ARCHIVE, SETTINGS_FILE
 
 
 def find(folder: Path) -> bytes | None:
     """The last good settings: our copy, or the archive's if newer. Those lose their path to a program."""
-    copy, copied = cut_short.last_good(folder), 0.0
+    copy, copied = truncation.last_good(folder), 0.0
     with suppress(XrfcalError, OSError):
         settings.parse(copy)
-        copied = (folder / cut_short.COPY).stat().st_mtime
+        copied = (folder / truncation.COPY).stat().st_mtime
     with suppress(XrfcalError), Archive(folder / ARCHIVE) as archive:
         for event in journal.last_with_settings(archive):
             source = archive.read(event.files["settings"]).data
@@ -35,12 +35,12 @@ def go_back(folder: Path) -> None:
     if exists(path):
         with suppress(XrfcalError):
             settings.parse(source := read_whole(path))
-            if not cut_short.is_cut_short(source, folder, folder / ARCHIVE):
+            if not truncation.is_cut_short(source, folder, folder / ARCHIVE):
                 return
     if good := find(folder):
         if exists(path):
             write_copy(folder / "lab-broken.toml", read_whole(path))
-        cut_short.keep(folder, good)
+        truncation.save_last_good(folder, good)
         replace_file(path, good)
 
 

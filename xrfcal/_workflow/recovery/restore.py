@@ -19,14 +19,14 @@ from ..._common.bundled import bundled
 from ..._common.errors import XrfcalError
 from ..._common.locks import Lock
 from ..._common.writing import exists, rename_over, write_new, writing
-from ..._lab import archive_marker, cut_short, editing, passwords, settings
+from ..._lab import archive_marker, editing, passwords, settings, truncation
 from ..._lab.folder import ARCHIVE, LOGO, SETTINGS_FILE, TEMPLATES, LabFolder
 from ..review import worklist
 from . import disks, lost_numbers, resume
 
 _TEMPLATE_FILES = [f"templates/{name}.docx" for name in TEMPLATES]
 _KNOWN = (SETTINGS_FILE, LOGO, passwords.FILE, worklist.FILE.as_posix(), *_TEMPLATE_FILES)
-_TOP_LEVEL = {PurePosixPath(each).parts[0] for each in (*_KNOWN, "forms", archive_marker.MARK, cut_short.COPY)}
+_TOP_LEVEL = {PurePosixPath(each).parts[0] for each in (*_KNOWN, "forms", archive_marker.MARK, truncation.COPY)}
 _A_FORM = re.compile(r'forms/[^.<>:"/\\|?*\x00-\x1f][^<>:"/\\|?*\x00-\x1f]*\.toml')
 _UNDER_WAY = ".xrfcal-restoring"
 
@@ -201,7 +201,7 @@ def _unpack(files: Mapping[str, bytes], archive: Path, folder: Path) -> None:
         write_new(folder / name, everything[name])
     if passwords.FILE in files:
         (folder / passwords.FILE).chmod(0o600)
-    cut_short.keep(folder, files[SETTINGS_FILE])
+    truncation.save_last_good(folder, files[SETTINGS_FILE])
     worklist.Worklist(folder).fill_from(files)
     rename_over(archive, folder / ARCHIVE)
     write_new(folder / SETTINGS_FILE, files[SETTINGS_FILE])

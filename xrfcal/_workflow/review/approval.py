@@ -52,14 +52,14 @@ def drafts(config: LabConfig, chosen: Sequence[WorkItem]) -> Iterator[dict[str, 
             issuer.choose(_options(each, base))
             old = archive.get(each.entry.amends) if each.entry.amends else None
             evaluated = with_doubts(each.evaluated, config.lab, archive, old)
-            occasion = issuer.occasion(evaluated, Amendment(archive, old, each.choices.reason) if old else None)
+            details = issuer.details(evaluated, Amendment(archive, old, each.choices.reason) if old else None)
             if each.has_accounts:
                 acted = {step.kind: Signer(step.by) for step in each.current_review}
                 calibrator = _calibrator(
                     each, acted.get("submit") or Signer(each.entry.uploader or each.header.calibrator)
                 )
-                occasion = replace(occasion, signers=Signers(calibrator, acted.get("check", Signer()), Signer()))
-            yield issuer.renderer.draft(evaluated, occasion)
+                details = replace(details, signers=Signers(calibrator, acted.get("check", Signer()), Signer()))
+            yield issuer.renderer.draft(evaluated, details)
 
 
 def issue(

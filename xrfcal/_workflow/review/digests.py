@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 from ..._archive import stored_inputs
 from ..._archive.events.chain import digest
 from ..._calibration import register
-from ..._documents.fields import Occasion, certificate_fields
+from ..._documents.fields import IssueDetails, certificate_fields
 from ..._documents.pair import DOCUMENT_KINDS
 from ..._lab.folder import LabFolder
-from ..._lab.template_upgrades import is_ours
+from ..._lab.template_upgrades import is_a_packaged_template
 from ..._sheets import files
 from ..evaluate_records import EvaluatedRecord
 
@@ -26,7 +26,8 @@ class LabConfig:
         templates = templates or [files.load(lab.template_path(file_kind)) for file_kind in DOCUMENT_KINDS]
         logo = lab.logo if logo is None else logo
         own = [
-            b"" if is_ours(file_kind, data) else data for file_kind, data in zip(DOCUMENT_KINDS, templates, strict=True)
+            b"" if is_a_packaged_template(file_kind, data) else data
+            for file_kind, data in zip(DOCUMENT_KINDS, templates, strict=True)
         ]
         everything = lab.source, lab.form_sources, lab.has_accounts, _digest_of_all([*templates, logo])
         return cls(lab, _digest_of_all([*own, logo]), _digest_of_all([repr(everything).encode()]))
@@ -42,7 +43,7 @@ def review_digest(evaluated: EvaluatedRecord, config: LabConfig) -> str:
         return ""
     evaluation, settings = evaluated.evaluation, config.lab.settings
     entries = [register.matching(each, settings.materials) for each in evaluation.standards]
-    printed = certificate_fields(evaluation, replace(settings, approver="", approver_title=""), Occasion())
+    printed = certificate_fields(evaluation, replace(settings, approver="", approver_title=""), IssueDetails())
     return _digest_of_all(
         [
             evaluated.data,

@@ -51,7 +51,11 @@ def _digest_then(submitted: Submission, entry: Entry, config: LabConfig, archive
     """The review's digest under the lab's files as logged before the submission. Empty if those can't be read."""
     try:
         files = lab_log.files_before(archive, submitted.id)
-        forms = tuple((role.removeprefix("form:"), data) for role, data in files.items() if role.startswith("form:"))
+        forms = tuple(
+            (file_kind.removeprefix("form:"), data)
+            for file_kind, data in files.items()
+            if file_kind.startswith("form:")
+        )
         lab = LabFolder(config.lab.folder, parse(files["settings"]), files["settings"], forms, has_accounts=True)
         then = LabConfig.of(lab, [files["certificate_template"], files["record_template"]], files.get("logo", b""))
         workbook = archive.read(submitted.files["workbook"]).data

@@ -12,8 +12,8 @@ from pathlib import Path
 from ..._archive.events.chain import digest
 from ..._common.messages import catalogue, say
 from ..._common.version import __version__
-from ..._documents.common import Letterhead, Words, letterhead, words
-from ..._documents.symbols import minus
+from ..._documents.common import Bilingual, Letterhead, letterhead, words
+from ..._documents.symbols import with_true_minus
 from ..._lab.folder import LabFolder
 from ..._results.as_json import Json
 from . import independent, published
@@ -35,18 +35,18 @@ Groups = dict[str, list[Case]]
 
 @dataclass(frozen=True)
 class CaseFields:
-    name: Words
+    name: Bilingual
     subject: str
     expected: str
     obtained: str
-    source: Words
-    outcome: Words
+    source: Bilingual
+    outcome: Bilingual
 
 
 @dataclass(frozen=True)
 class GroupFields:
-    title: Words
-    note: Words
+    title: Bilingual
+    note: Bilingual
     cases: tuple[CaseFields, ...]
 
 
@@ -128,12 +128,12 @@ def validation_fields(groups: Groups, lab: LabFolder) -> ValidationFields:
 
 def _group(name: str, cases: Sequence[Case]) -> GroupFields:
     def shown(text: str) -> str:
-        return " ".join(dict.fromkeys(minus(in_words(text, lang)) for lang in ("zh", "en")))
+        return " ".join(dict.fromkeys(with_true_minus(in_words(text, lang)) for lang in ("zh", "en")))
 
     listed = tuple(
         CaseFields(
             words(f"case.{case.name}"),
-            minus(case.subject),
+            with_true_minus(case.subject),
             shown(case.expected),
             shown(case.obtained),
             words(f"cited.{case.source}"),

@@ -33,7 +33,7 @@ def main(names: Sequence[str]) -> None:
 
 
 def converted(document: Adapted) -> bytes:
-    if lost := [name for name in features.lacking(document.package) if name in features.LOSING]:
+    if lost := [name for name in features.unsupported_features(document.package) if name in features.LOSES_CONTENT]:
         raise _LosesContentError(*lost)
     drawn, pages = _convert_with_page_numbers(document)
     pdf, output = PdfWriter(clone_from=io.BytesIO(drawn)), io.BytesIO()

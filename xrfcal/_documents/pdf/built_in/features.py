@@ -30,7 +30,7 @@ _COUNTED_IN_WORDS = re.compile("Counting|Legal|bahtText|dollarText|custom")
 
 
 # The features that lose content or change its meaning. Any other changes only the look.
-LOSING = (
+LOSES_CONTENT = (
     "equation", "page-arithmetic", "symbol", "chart", "shape", "embedded", "ruby", "tracked", "turned-picture",
     "picture-format", "list-in-a-box",
 )  # fmt: skip
@@ -129,7 +129,7 @@ _FEATURES = (
 )
 
 
-def lacking(package: Package) -> list[str]:
+def unsupported_features(package: Package) -> list[str]:
     """The names of the features of an adapted document that the built-in converter does not draw."""
     roots = [root for _, root in package.story_trees()]
     searched = [*roots, *Styles(package).used_in(roots)]

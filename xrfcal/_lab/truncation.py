@@ -25,7 +25,7 @@ def last_good(folder: Path) -> bytes:
     return b""
 
 
-def keep(folder: Path, source: bytes) -> None:
+def save_last_good(folder: Path, source: bytes) -> None:
     """Save these settings as the last good copy."""
     if source != last_good(folder):
         with suppress(XrfcalError):  # a folder that is only read
