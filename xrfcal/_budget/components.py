@@ -8,7 +8,7 @@ import GTC
 
 from .._calibration import statistics
 from . import coverage
-from .definition import Component, Estimation, Line
+from .definition import Component, Estimation, Input, Line
 
 WATER_EXPANSION = Decimal("2.1E-4")  # per ℃
 # The range method's degrees of freedom (JJF 1059.1, table 1). For 2 readings it has 0.9; GTC takes no less than 1.
@@ -47,6 +47,19 @@ class Estimate:
     relative: bool = False
     centre: float | None = None  # the value that the component's own data give
     fit: Fit | None = None
+
+
+@dataclass(frozen=True)
+class BudgetRow:
+    """A line of the budget table. `u` is in the input's unit; `share` is of the variance, in percent."""
+
+    input: Input
+    component: Component
+    estimate: Estimate
+    value: float
+    u: float
+    sensitivity: float = 0
+    share: float = 0
 
 
 def estimate(component: Component) -> Estimate:

@@ -12,29 +12,16 @@ from .._calibration.findings import Finding, error, notice
 from .._calibration.rounding import brief, fixed, places_of, plain, to_digits
 from .._common.errors import XrfcalError
 from . import coverage
-from .components import Estimate, distribution_of, estimate
+from .components import BudgetRow, Estimate, estimate
 from .definition import Component, Definition, Estimation, Input
 from .figures import decimal_of, figure
-from .montecarlo import Contribution, MonteCarlo, propagate
+from .montecarlo import MonteCarlo, propagate
 
 _NO_VALUE = (ArithmeticError, ValueError, RuntimeError, TypeError)  # as GTC refuses ln(0), or √ of a negative
 _GIVES_THE_VALUE = (Estimation.LINE, Estimation.RECOVERY_CORRECTED, Estimation.RECOVERY_UNCORRECTED)
 _LARGE = 0.5  # of the input: more often a slip of unit or percent than a fact
 _USUAL_PROBABILITY, _MOST_PROBABLE = 0.95, 0.9999
 _AS_TYPED = 0.005  # a typed value may differ this much, relatively, from what its data give
-
-
-@dataclass(frozen=True)
-class BudgetRow:
-    """A line of the budget table. `u` is in the input's unit; `share` is of the variance, in percent."""
-
-    input: Input
-    component: Component
-    estimate: Estimate
-    value: float
-    u: float
-    sensitivity: float = 0
-    share: float = 0
 
 
 @dataclass(frozen=True)
@@ -101,12 +88,8 @@ def _propagated(
     dof = coverage.effective_dof((row.sensitivity * row.u / u, row.estimate.dof) for row in rows)
     p = float(definition.k) if definition.k < 1 else None
     k = coverage.factor(p, dof) if p else float(definition.k)
-    sources = [
-        Contribution(r.input.symbol, r.u, r.sensitivity, distribution_of(r.component), r.estimate.dof, r.component.uses)
-        for r in rows
-    ]
     covered = p or (_USUAL_PROBABILITY if k == 2 else min(coverage.probability(k), _MOST_PROBABLE))
-    trials = propagate(definition.model, values, sources, result.x, u, covered)
+    trials = propagate(definition.model, values, rows, result.x, u, covered)
     printed = to_digits(decimal_of(k * u), definition.digits, up=definition.round_up)
     if result.x and math.floor(math.log10(abs(result.x))) + 1 + places_of(printed) > sys.float_info.dig:
         raise XrfcalError(replace(error("model.digits", definition.model_cell), sheet=definition.sheet), *findings)

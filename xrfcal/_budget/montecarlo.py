@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from .components import BudgetRow, distribution_of
 from .definition import Estimation
 from .model import Model
 
@@ -25,16 +26,6 @@ Trials = NDArray[np.float64]
 
 
 @dataclass(frozen=True)
-class Contribution:
-    symbol: str
-    u: float
-    sensitivity: float
-    distribution: Estimation
-    dof: float
-    uses: int
-
-
-@dataclass(frozen=True)
 class MonteCarlo:
     value: float
     u: float
@@ -44,10 +35,11 @@ class MonteCarlo:
     agrees: bool  # with first order
 
 
-def _draw(random: np.random.Generator, source: Contribution) -> tuple[Trials, Trials]:
+def _draw(random: np.random.Generator, row: BudgetRow) -> tuple[Trials, Trials]:
     """Draw a batch of trials with a variance of 1. Return them, and the same trials widened to a t distribution."""
-    shape = source.uses, _AT_ONCE
-    match source.distribution if source.uses <= _MOST_USES else Estimation.NORMAL:
+    uses, dof = row.component.uses, row.estimate.dof
+    shape = uses, _AT_ONCE
+    match distribution_of(row.component) if uses <= _MOST_USES else Estimation.NORMAL:
         case Estimation.RECTANGULAR:
             drawn = random.uniform(-1, 1, shape) * math.sqrt(3)
         case Estimation.TRIANGULAR:
@@ -55,19 +47,14 @@ def _draw(random: np.random.Generator, source: Contribution) -> tuple[Trials, Tr
         case Estimation.ARCSINE:
             drawn = np.cos(random.uniform(0, math.pi, shape)) * math.sqrt(2)
         case _:
-            normal, is_t = random.standard_normal(_AT_ONCE), math.isfinite(source.dof)
-            return normal, normal / np.sqrt(random.chisquare(source.dof, _AT_ONCE) / source.dof) if is_t else normal
-    summed = drawn.sum(axis=0) / math.sqrt(source.uses)
+            normal, is_t = random.standard_normal(_AT_ONCE), math.isfinite(dof)
+            return normal, normal / np.sqrt(random.chisquare(dof, _AT_ONCE) / dof) if is_t else normal
+    summed = drawn.sum(axis=0) / math.sqrt(uses)
     return summed, summed
 
 
 def propagate(
-    model: Model,
-    values: Mapping[str, float],
-    sources: Sequence[Contribution],
-    value: float,
-    u: float,
-    probability: float,
+    model: Model, values: Mapping[str, float], rows: Sequence[BudgetRow], value: float, u: float, probability: float
 ) -> MonteCarlo:
     """Run the trials against first order's `value` and `u`. They are kept as deviations in units of u, at any size."""
     random, batches = np.random.Generator(np.random.PCG64(_SEED)), []
@@ -75,11 +62,11 @@ def propagate(
         for _ in range(TRIALS // _AT_ONCE):
             plain, widened = ({name: np.full(_AT_ONCE, each) for name, each in values.items()} for _ in range(2))
             linear = np.zeros((2, _AT_ONCE))
-            for source in sources:
-                normal, t = _draw(random, source)
-                plain[source.symbol] += source.u * normal
-                widened[source.symbol] += source.u * t
-                linear += source.sensitivity * source.u / u * np.array([normal, t])
+            for row in rows:
+                normal, t = _draw(random, row)
+                plain[row.input.symbol] += row.u * normal
+                widened[row.input.symbol] += row.u * t
+                linear += row.sensitivity * row.u / u * np.array([normal, t])
             batches.append([(model.of_arrays(plain) - value) / u, (model.of_arrays(widened) - value) / u, *linear])
         results, wide, first_order, wide_first_order = (trials[np.isfinite(trials)] for trials in np.hstack(batches))
         if min(len(results), len(wide)) < 2:

@@ -8,9 +8,9 @@ from fractions import Fraction
 from .._calibration.rounding import fixed, plain
 from .._common.messages import say
 from .._results.as_json import Json, findings_json
-from .components import Fit
+from .components import BudgetRow, Fit
 from .coverage import whole_dof
-from .evaluation import Budget, BudgetRow
+from .evaluation import Budget
 from .figures import at_most, decimal_of, figure, power_of, written
 
 HEADINGS = ("symbol", "source", "value", "u", "type", "dof", "sensitivity", "share")

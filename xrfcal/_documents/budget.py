@@ -4,9 +4,9 @@ import datetime
 from dataclasses import dataclass
 
 from .._budget import presentation
-from .._budget.components import WATER_EXPANSION, Fit
+from .._budget.components import WATER_EXPANSION, BudgetRow, Fit
 from .._budget.definition import Component, Estimation
-from .._budget.evaluation import Budget, BudgetRow
+from .._budget.evaluation import Budget
 from .._budget.figures import figure, written
 from .._calibration.rounding import plain
 from .._common.messages import LANGUAGES, say
