@@ -1,7 +1,6 @@
 """A budget as JSON, and as the strings that the screen and the report share."""
 
 import math
-from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 
@@ -16,17 +15,6 @@ from .figures import at_most, decimal_of, figure, power_of, written
 HEADINGS = ("symbol", "source", "value", "u", "type", "dof", "sensitivity", "share")
 
 
-@dataclass(frozen=True)
-class ShownRow:
-    value: str
-    u: str
-    type: str
-    dof: str
-    sensitivity: str
-    contribution: str
-    share: str
-
-
 def dof_text(dof: float) -> str:
     """Return degrees of freedom as text. 16.97 is shown as 16.9, since k is taken at 16."""
     return "∞" if dof > 1e5 else fixed(decimal_of(min(dof, whole_dof(dof) + 0.9)), 1).removesuffix(".0")
@@ -38,16 +26,17 @@ def value_text(budget: Budget, symbol: str) -> str:
     return at_most(budget.values[symbol], 6) if typed is None else written(typed)
 
 
-def shown(budget: Budget, row: BudgetRow) -> ShownRow:
-    return ShownRow(
-        value=value_text(budget, row.input.symbol),
-        u=figure(row.u),
-        type=row.estimate.type,
-        dof=dof_text(row.estimate.dof),
-        sensitivity=at_most(row.sensitivity, 4),
-        contribution=figure(abs(row.sensitivity) * row.u),
-        share=fixed(decimal_of(row.share), 1),
-    )
+def shown(budget: Budget, row: BudgetRow) -> dict[str, str]:
+    """Return a row's figures as text, by the names of their columns."""
+    return {
+        "value": value_text(budget, row.input.symbol),
+        "u": figure(row.u),
+        "type": row.estimate.type,
+        "dof": dof_text(row.estimate.dof),
+        "sensitivity": at_most(row.sensitivity, 4),
+        "contribution": figure(abs(row.sensitivity) * row.u),
+        "share": fixed(decimal_of(row.share), 1),
+    }
 
 
 def k_text(budget: Budget) -> str:
@@ -103,16 +92,13 @@ def result_line(budget: Budget) -> str:
 
 def table(budget: Budget, lang: str) -> list[list[str]]:
     """Return the rows of the budget table, with a text for each of HEADINGS."""
-    return [
-        [
-            row.input.symbol,
-            row.component.source or say(lang, f"method.{row.component.method}"),
-            f"{each.value} {row.input.unit}".strip(),
-            *(getattr(each, name) for name in HEADINGS[3:]),
-        ]
-        for row in budget.rows
-        for each in [shown(budget, row)]
-    ]
+    lines = []
+    for row in budget.rows:
+        texts = shown(budget, row)
+        source = row.component.source or say(lang, f"method.{row.component.method}")
+        value = f"{texts['value']} {row.input.unit}".strip()
+        lines.append([row.input.symbol, source, value, *(texts[name] for name in HEADINGS[3:])])
+    return lines
 
 
 def summary(budget: Budget, lang: str) -> list[str]:

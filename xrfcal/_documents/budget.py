@@ -112,7 +112,7 @@ def budget_fields(budget: Budget, lab: LabFolder, workbook: str, sha256: str) ->
 
 def _component(budget: Budget, no: int, row: BudgetRow) -> ComponentFields:
     return ComponentFields(
-        **{name: with_true_minus(text) for name, text in vars(presentation.shown(budget, row)).items()},
+        **{name: with_true_minus(text) for name, text in presentation.shown(budget, row).items()},
         no=str(no),
         symbol=row.input.symbol,
         source=row.component.source,
