@@ -10,6 +10,7 @@ from .._common.text import decode, printable
 from . import settings
 
 _REMOVED = "xrfcal_removed"
+_NUMBER = re.compile(r"(?:0|[1-9][0-9]*)(?:\.[0-9]+)?")
 _OMITTED_IF_EMPTY = ("lot", "withdrawn")
 
 
@@ -22,39 +23,24 @@ def materials_as_typed(source: bytes) -> list[dict[str, str]]:
     return [{key: str(entry.get(key, "")) for key in settings.MATERIAL_KEYS} for entry in entries]
 
 
-def _set_capability(document: tomlkit.TOMLDocument, typed: object) -> None:
-    """Set [cmc] from each band's typed text. Text that is no number is kept, so that reading the file reports it."""
-    assert isinstance(typed, Mapping)
-    if any(typed.values()) and "cmc" not in document:
-        document["cmc"] = tomlkit.table()
-    table = document.get("cmc", {})
-    for band, text in typed.items():
-        if not text:
-            table.pop(band, None)
-        elif str(table.get(band)) != text:
-            table[band] = tomlkit.value(text) if re.fullmatch(r"(?:0|[1-9][0-9]*)(?:\.[0-9]+)?", text) else text
-
-
-def _set_labels(document: tomlkit.TOMLDocument, typed: object) -> None:
-    assert isinstance(typed, Mapping)
-    if any(typed.values()) and "labels" not in document:
-        document["labels"] = tomlkit.table()
-    table = document.get("labels", {})
-    for kind, names in typed.items():
-        if not names:
-            table.pop(kind, None)
-        elif table.get(kind) != names:
-            table[kind] = names
+def _set_table(document: tomlkit.TOMLDocument, name: str, typed: Mapping[str, object]) -> None:
+    """Set keys of [cmc] or [labels], and remove the empty ones. Text that is no number is left for reading to name."""
+    if any(typed.values()) and name not in document:
+        document[name] = tomlkit.table()
+    table = document.get(name, {})
+    for key, value in typed.items():
+        if not value:
+            table.pop(key, None)
+        elif value not in (table.get(key), str(table.get(key))):
+            table[key] = tomlkit.value(value) if isinstance(value, str) and _NUMBER.fullmatch(value) else value
 
 
 def edited(source: bytes, values: Mapping[str, object], materials: Sequence[Mapping[str, str]] = ()) -> bytes:
     """lab.toml with these changes. Raises if invalid. `materials` follow the file's order; an empty one removes."""
     document, before = _parsed(source), materials_as_typed(source)
     for key, value in values.items():
-        if key == "cmc":
-            _set_capability(document, value)
-        elif key == "labels":
-            _set_labels(document, value)
+        if isinstance(value, Mapping):
+            _set_table(document, key, value)
         elif document.get(key) != value:
             document[key] = printable(value) if isinstance(value, str) else value
     for entry, old, new in zip(document.get("materials", ()), before, materials, strict=False):

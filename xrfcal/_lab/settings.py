@@ -4,7 +4,7 @@ import datetime
 import difflib
 import re
 import tomllib
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, fields, replace
 from decimal import Decimal
 from enum import StrEnum
@@ -145,8 +145,7 @@ def _document(data: bytes) -> dict[str, Any]:
         raise XrfcalError(error("settings.syntax", line=line, text=lines[line - 1].strip())) from trouble
 
 
-def _unknown_keys(table: Mapping[str, object], known: Iterable[str], within: str) -> Iterator[Finding]:
-    known = list(known)
+def _unknown_keys(table: Mapping[str, object], known: Collection[str], within: str) -> Iterator[Finding]:
     for key in table:
         if key not in known:
             if within and key in {field.name for field in fields(Settings)}:
@@ -162,12 +161,9 @@ def _invalid(key: str, value: object, allowed: str) -> Finding:
 
 
 def _value(key: str, value: object, default: object) -> object:
-    if key == "materials":
-        return _materials(value)
-    if key == "cmc":
-        return _capability(value)
-    if key == "labels":
-        return _labels(value)
+    tables = {"materials": _materials, "cmc": _capability, "labels": _labels}
+    if key in tables:
+        return tables[key](value)
     if isinstance(default, StrEnum):
         if value not in list(type(default)):
             raise XrfcalError(_invalid(key, value, " / ".join(f'"{choice}"' for choice in type(default))))
