@@ -2,16 +2,19 @@
 
 from collections.abc import Iterator, Sequence
 
+from lxml import etree
+
 from .tags import Element, Tag, TagError, W, own_texts
 
+_ANCHOR = "xrfcal-anchor"
 _OPENS, _CONTINUES, _CLOSES = ("if", "for"), ("else", "elif"), ("endif", "endfor")
 # What a paragraph may carry besides its words.
 _NON_TEXT = [f"{W}{name}" for name in ("sectPr", "drawing", "pict", "object", "fldChar", "footnoteReference", "sym")]
 _RANGE_ENDS = [f"{W}{name}{end}" for name in ("bookmark", "commentRange", "perm") for end in ("Start", "End")]
 
 
-def arrange(tags: Sequence[Tag]) -> None:
-    """Replace each paragraph, row, cell or run that stands for a tag by that tag. `tags` are one part's, in order."""
+def arrange(root: Element, tags: Sequence[Tag]) -> None:
+    """Replace each paragraph, row, cell or run that stands for a tag by that tag. `tags` are `root`'s, in order."""
     ends = dict(_block_ends(tags))
     for at, end in ends.items():
         if tags[at].keyword in _OPENS:
@@ -21,8 +24,7 @@ def arrange(tags: Sequence[Tag]) -> None:
     for at in reversed(range(len(tags))):
         if tags[at].scope:
             anchors[at] = _replace_with_anchor(tags[at], anchors.get(ends.get(at, -1)))
-    for anchor in anchors.values():
-        _anchor_to_text(anchor)
+    etree.strip_tags(root, _ANCHOR)  # which leaves their text in place
 
 
 def _block_ends(tags: Sequence[Tag]) -> Iterator[tuple[int, int]]:
@@ -77,7 +79,7 @@ def _replace_with_anchor(tag: Tag, end: Element | None) -> Element:
         raise TagError("template.scope", tag.typed)
     if tag.scope in ("tr", "tc") and _has_non_text_content(element):
         raise TagError("template.carries", tag.typed)
-    anchor = element.makeelement("anchor")
+    anchor = element.makeelement(_ANCHOR)
     anchor.text, tag.node.text = tag.placeholder, ""
     element.addprevious(anchor)
     kept = [element] if _has_non_text_content(element) else list(element.iter(*_RANGE_ENDS))
@@ -86,13 +88,3 @@ def _replace_with_anchor(tag: Tag, end: Element | None) -> Element:
     for each in kept if tag.keyword in _OPENS else reversed(kept):
         (anchor.addprevious if tag.keyword in _OPENS else last.addnext)(each)
     return anchor
-
-
-def _anchor_to_text(anchor: Element) -> None:
-    parent, previous, text = anchor.getparent(), anchor.getprevious(), (anchor.text or "") + (anchor.tail or "")
-    assert parent is not None
-    if previous is None:
-        parent.text = (parent.text or "") + text
-    else:
-        previous.tail = (previous.tail or "") + text
-    parent.remove(anchor)

@@ -84,7 +84,7 @@ class _Compiler:
             root = parsed(content)
             cutter = tags.TagExtractor(root, self._formats)
             found = cutter.in_order()
-            blocks.arrange(found)
+            blocks.arrange(root, found)
         except etree.XMLSyntaxError as trouble:
             raise XrfcalError(error("template.unreadable", template=self.path)) from trouble
         except tags.TagError as trouble:

@@ -153,5 +153,4 @@ def _unbind(node: Element) -> None:
     """Unbind the content controls around a tag, since a bound one shows its property and not its own text."""
     for control in node.iterancestors(f"{W}sdt"):
         for properties in control.iterchildren(f"{W}sdtPr"):
-            for each in list(properties.iterchildren("{*}dataBinding", f"{W}showingPlcHdr")):
-                properties.remove(each)
+            etree.strip_elements(properties, "{*}dataBinding", f"{W}showingPlcHdr")
