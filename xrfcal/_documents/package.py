@@ -63,17 +63,14 @@ class Package:
         """The name of the part that a link of `part` leads to, if that is in the file."""
         return next((to for link, _, to in self._links(part) if link.get("Id") == link_id), None)
 
-    def add_link(self, part: str, kind: str, target: str, *, external: bool = False) -> str:
-        """Link `part` to another part or to an address, and return the link's id."""
+    def add_link(self, part: str, kind: str, target: str) -> str:
+        """Link `part` to another part, and return the link's id."""
         folder, name = posixpath.split(part)
         rels_part = self._rels_part(part) or posixpath.join(folder, "_rels", f"{name}.rels")
         root = parsed(self.parts.get(rels_part, _NO_LINKS))
         taken = {link.get("Id") for link in root}
         link_id = next(each for n in count(len(taken) + 1) if (each := f"rId{n}") not in taken)
-        address = (
-            {"Target": target, "TargetMode": "External"} if external else {"Target": posixpath.relpath(target, folder)}
-        )
-        link = {"Id": link_id, "Type": f"{R.strip('{}')}/{kind}", **address}
+        link = {"Id": link_id, "Type": f"{R.strip('{}')}/{kind}", "Target": posixpath.relpath(target, folder)}
         etree.SubElement(root, f"{{{root.nsmap[None]}}}Relationship", link)
         self.parts[rels_part], self._names[rels_part.lower()] = _serialized(root), rels_part
         return link_id
