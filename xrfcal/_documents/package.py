@@ -4,7 +4,7 @@ import io
 import posixpath
 import re
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import count
 from typing import Any
 
@@ -85,11 +85,7 @@ class Package:
         return name
 
     def saved(self) -> bytes:
-        output = io.BytesIO()
-        with zipfile.ZipFile(output, "w") as result:
-            for name, content in self.parts.items():
-                store(result, name, _serialized(self._trees[name]) if name in self._trees else content)
-        return output.getvalue()
+        return zipped(self.parts | {name: _serialized(root) for name, root in self._trees.items()})
 
     def _name_the_body_as_usual(self) -> None:
         """Rename the body to document.xml. Word Online's document2.xml is valid, but not every program knows that."""
@@ -128,6 +124,14 @@ def docx_bytes(document: Any) -> bytes:
     """The file that a python-docx document saves."""
     output = io.BytesIO()
     document.save(output)
+    return output.getvalue()
+
+
+def zipped(parts: Mapping[str, bytes]) -> bytes:
+    output = io.BytesIO()
+    with zipfile.ZipFile(output, "w") as package:
+        for name, content in parts.items():
+            store(package, name, content)
     return output.getvalue()
 
 

@@ -8,7 +8,7 @@ from types import SimpleNamespace
 from typing import Any
 
 from . import output
-from .package import docx_bytes, store
+from .package import docx_bytes, zipped
 from .tags import W
 
 MARKER = "\ufdd2"  # a noncharacter, which no cleaned text holds
@@ -45,13 +45,10 @@ def insert_pictures(rendered: io.BytesIO, pictures: Sequence[Picture]) -> bytes:
                 shape._inline.attrib.update(_NO_MARGINS)
                 if picture.floats:
                     _float(shape._inline, picture.floats)
-    saved, result = io.BytesIO(docx_bytes(document)), io.BytesIO()
-    with zipfile.ZipFile(saved) as stamped, zipfile.ZipFile(result, "w") as package:
-        names = [name for name in stamped.namelist() if name.endswith(".xml") and b":docPr" in stamped.read(name)]
-        renumbered = dict(output.finish_parts({name: stamped.read(name).decode() for name in names}, ""))
-        for name in stamped.namelist():
-            store(package, name, renumbered.get(name) or stamped.read(name))
-    return result.getvalue()
+    with zipfile.ZipFile(io.BytesIO(docx_bytes(document))) as saved:
+        parts = {name: saved.read(name) for name in saved.namelist()}
+    with_ids = {name: xml.decode() for name, xml in parts.items() if name.endswith(".xml") and b":docPr" in xml}
+    return zipped(parts | dict(output.finish_parts(with_ids, "")))
 
 
 def _float(inline: Any, side: str) -> None:

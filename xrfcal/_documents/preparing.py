@@ -1,9 +1,7 @@
 """Check a Word template, and compile it. That takes far longer than filling it."""
 
 import copy
-import io
 import re
-import zipfile
 from pathlib import Path
 from types import CodeType
 from typing import NamedTuple
@@ -15,7 +13,7 @@ from .._calibration.findings import Finding, error
 from .._common.cache import CacheEntry
 from .._common.errors import XrfcalError
 from . import blocks, fieldcheck, output, tags
-from .package import Package, parsed, store
+from .package import Package, parsed, zipped
 from .tags import Element, W
 from .wordfields import fields_in
 
@@ -64,16 +62,11 @@ class _Compiler:
             raise XrfcalError(*dict.fromkeys(findings))
         texts = {name: each.text for name, each in sources.items()}
         numbered = output.sections_with("number", texts, stories, even=even)
-        static = io.BytesIO()
-        with zipfile.ZipFile(static, "w") as kept:
-            for name in (name for name in package.parts if name not in sources):
-                store(kept, name, package.parts[name])
+        static = zipped({name: content for name, content in package.parts.items() if name not in sources})
         formats = [
             None if each is None else etree.tostring(copy.deepcopy(each), with_tail=False) for each in self._formats
         ]
-        return CompiledTemplate(
-            self._parts, static.getvalue(), self._used, formats, stories, even, numbered, self._calculates
-        )
+        return CompiledTemplate(self._parts, static, self._used, formats, stories, even, numbered, self._calculates)
 
     def _source(self, name: str, content: bytes) -> tags.Source | None:
         """A part's Jinja source, or None if it stays as it is. A story always has one: it may need a mark or ids."""
