@@ -59,11 +59,14 @@ class Source:
     text: str
     tags: list[str]
 
+    def tag_at(self, line: int) -> str:
+        return self.tags[min(line, len(self.tags)) - 1]
+
 
 class TagExtractor:
     """Cuts the tags out of one part. Each value's run properties are added to `formats`."""
 
-    def __init__(self, root: Element, formats: list[Element | None]) -> None:
+    def __init__(self, root: Element, formats: list[bytes | None]) -> None:
         if next(root.iter(f"{W}ins", f"{W}del", f"{W}moveFrom"), None) is not None:
             raise TagError("template.tracked", "")
         self._root, self._formats = root, formats
@@ -132,7 +135,8 @@ class TagExtractor:
             keyword = next(iter(statement.split()), "")
         else:
             run = node.getparent()
-            self._formats.append(copy.deepcopy(run.find(f"{W}rPr")) if run is not None else None)
+            properties = None if run is None else copy.deepcopy(run.find(f"{W}rPr"))
+            self._formats.append(None if properties is None else etree.tostring(properties, with_tail=False))
             is_visible_text = is_words and run is not None and run.find(f"{W}rPr/{W}vanish") is None
             is_seen = is_visible_text or "textpath" in str(node.tag)
             markers = "".join(
