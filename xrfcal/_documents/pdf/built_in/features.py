@@ -13,16 +13,8 @@ from ...tags import Element, R, W
 from ...wordfields import fields_in
 from . import borders
 from .lists import CHINESE_FORMATS
+from .shapes import NAMESPACES
 
-_NAMESPACES = {
-    "w": W.strip("{}"),
-    "w14": "http://schemas.microsoft.com/office/word/2010/wordml",
-    "m": "http://schemas.openxmlformats.org/officeDocument/2006/math",
-    "wp": "http://schemas.openxmlformats.org/drawingml/2006/wordprocessingDrawing",
-    "a": "http://schemas.openxmlformats.org/drawingml/2006/main",
-    "pic": "http://schemas.openxmlformats.org/drawingml/2006/picture",
-    "wps": "http://schemas.microsoft.com/office/word/2010/wordprocessingShape",
-}
 _ON = "[not(@w:val='0' or @w:val='false' or @w:val='off' or @w:val='none')]"
 _RUN = "w:rPr[not(parent::w:pPr)]"  # those of a paragraph's mark show nothing
 _DRAWN_PICTURE = re.compile(rb"\x89PNG|\xff\xd8|GIF8|BM|RIFF....WEBP", re.DOTALL)
@@ -37,7 +29,7 @@ LOSES_CONTENT = (
 
 
 def _path(*paths: str) -> Callable[[Element], object]:
-    return lambda root: root.xpath(" | ".join(f".//{each}" for each in paths), namespaces=_NAMESPACES)
+    return lambda root: root.xpath(" | ".join(f".//{each}" for each in paths), namespaces=NAMESPACES)
 
 
 def _other_than(attribute: str, *values: str) -> str:

@@ -3,12 +3,22 @@
 from lxml import etree
 
 from ...package import Package
-from ...tags import Element, W
+from ...tags import Element, R, W
 from .tables import inner_width
 
 A = "{http://schemas.openxmlformats.org/drawingml/2006/main}"
 WP = "{http://schemas.openxmlformats.org/drawingml/2006/wordprocessingDrawing}"
 SHAPE_URI = "http://schemas.microsoft.com/office/word/2010/wordprocessingShape"
+NAMESPACES = {
+    "w": W.strip("{}"),
+    "r": R.strip("{}"),
+    "w14": "http://schemas.microsoft.com/office/word/2010/wordml",
+    "m": "http://schemas.openxmlformats.org/officeDocument/2006/math",
+    "wp": WP.strip("{}"),
+    "a": A.strip("{}"),
+    "pic": "http://schemas.openxmlformats.org/drawingml/2006/picture",
+    "wps": SHAPE_URI,
+}
 EMU = 12700  # to a point
 _DRAWN_AS = {"straightConnector1": "line", "roundRect": "rect"}
 _ALIGNMENTS = {"left": 0, "inside": 0, "center": 0.5, "right": 1, "outside": 1}

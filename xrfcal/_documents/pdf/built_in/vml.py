@@ -13,18 +13,12 @@ from ...package import Package
 from ...tags import Element, R, W
 from . import painting
 from .places import Box
-from .shapes import EMU, SHAPE_URI
+from .shapes import EMU, NAMESPACES, SHAPE_URI
 
 V, OFFICE = "{urn:schemas-microsoft-com:vml}", "{urn:schemas-microsoft-com:office:office}"
 _POINTS = {"pt": 1, "in": 72, "cm": 72 / 2.54, "mm": 72 / 25.4, "pc": 12, "px": 0.75, "": 0.75}
 _WASHOUT = 0.7  # of white, in a picture that is a watermark
-_NAMESPACES = (
-    f'xmlns:w="{W.strip("{}")}" xmlns:r="{R.strip("{}")}"'
-    ' xmlns:wp="http://schemas.openxmlformats.org/drawingml/2006/wordprocessingDrawing"'
-    ' xmlns:a="http://schemas.openxmlformats.org/drawingml/2006/main"'
-    ' xmlns:pic="http://schemas.openxmlformats.org/drawingml/2006/picture"'
-    f' xmlns:wps="{SHAPE_URI}"'
-)
+_DECLARATIONS = " ".join(f'xmlns:{prefix}="{uri}"' for prefix, uri in NAMESPACES.items())
 _INLINE = "<w:drawing {namespaces}><wp:inline>{extent}{graphic}</wp:inline></w:drawing>"
 _ANCHORED = """<w:drawing {namespaces}><wp:anchor simplePos="0" relativeHeight="1" behindDoc="{behind}" locked="0"
  layoutInCell="{in_cell}" allowOverlap="1"><wp:simplePos x="0" y="0"/>
@@ -105,7 +99,7 @@ def _drawing(shape: Element, package: Package, story: str) -> Element | None:
     outline = f'<a:xfrm rot="{round(box.rotation * 60000)}" {flips}><a:off x="0" y="0"/><a:ext {size}/></a:xfrm>'
     outline += f'<a:prstGeom prst="{geometry}"><a:avLst/></a:prstGeom>'
     graphic = _shape(shape, outline) if picture is None else _picture(picture, outline)
-    parts = {"namespaces": _NAMESPACES, "extent": f"<wp:extent {size}/>", "graphic": graphic}
+    parts = {"namespaces": _DECLARATIONS, "extent": f"<wp:extent {size}/>", "graphic": graphic}
     if style.get("position") == "absolute":
         wrap = _WRAPS.get(next((each.get("type", "") for each in shape.iterchildren("{*}wrap")), ""), "<wp:wrapNone/>")
         position = _position("H", box.across, box.left) + _position("V", box.down, box.top)
@@ -135,7 +129,7 @@ def _picture(picture: Element, outline: str) -> str:
     cuts = {side[0]: fraction(picture.get(f"crop{side}", "")) for side in ("left", "top", "right", "bottom")}
     crop = " ".join(f'{side}="{round(cut * 100_000)}"' for side, cut in cuts.items())
     content = _PICTURE.format(crop=crop, outline=outline)
-    return _GRAPHIC.format(uri="http://schemas.openxmlformats.org/drawingml/2006/picture", content=content)
+    return _GRAPHIC.format(uri=NAMESPACES["pic"], content=content)
 
 
 def _link_to(picture: Element, package: Package, story: str) -> str:
