@@ -1,11 +1,13 @@
 """Write files so that nothing is left half written and nothing of the user's is replaced."""
 
+import io
 import os
 import secrets
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 from .._calibration.findings import error
 from .errors import XrfcalError
@@ -32,6 +34,13 @@ def exists(path: Path) -> bool:
             return False
         raise XrfcalError(error("unreadable.unreachable", path=path, cause=trouble)) from trouble
     return True
+
+
+def saved_bytes(thing: Any, *arguments: object, **options: object) -> bytes:
+    """The file that a document, a workbook or a picture writes with its `save` method."""
+    output = io.BytesIO()
+    thing.save(output, *arguments, **options)
+    return output.getvalue()
 
 
 def read_whole(path: Path) -> bytes:

@@ -16,7 +16,7 @@ from docx.table import Table
 
 from .._archive.store import Certificate
 from .._common.text import printable
-from .package import docx_bytes
+from .._common.writing import saved_bytes
 from .wrapping import in_lines_of
 
 # The common A4 sheet of 21 labels, each 63.5 by 38.1 mm, in mm.
@@ -104,7 +104,7 @@ def handover(lab: str, certificates: Sequence[Certificate], replaced: Mapping[st
     ):
         written = _write(document.add_paragraph(), text).paragraph_format
         written.space_before, written.keep_with_next = Pt(before), True
-    return docx_bytes(document)
+    return saved_bytes(document)
 
 
 def labels(listed: Sequence[Label]) -> bytes:
@@ -125,7 +125,7 @@ def labels(listed: Sequence[Label]) -> bytes:
         for at, label in enumerate(on_the_sheet):
             _fill_label(label, *table.rows[at // _ACROSS].cells[at % _ACROSS * 3 :][:2])
     _shrink_paragraph(document.add_paragraph())
-    return docx_bytes(document)
+    return saved_bytes(document)
 
 
 def _shrink_paragraph(paragraph: Any) -> Any:

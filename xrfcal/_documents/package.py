@@ -6,7 +6,6 @@ import re
 import zipfile
 from collections.abc import Iterator, Mapping
 from itertools import count
-from typing import Any
 
 from lxml import etree
 
@@ -118,13 +117,6 @@ class Package:
                 else:
                     root.remove(link)
             self.parts[rels_part] = _serialized(root)
-
-
-def docx_bytes(document: Any) -> bytes:
-    """The file that a python-docx document saves."""
-    output = io.BytesIO()
-    document.save(output)
-    return output.getvalue()
 
 
 def zipped(parts: Mapping[str, bytes]) -> bytes:

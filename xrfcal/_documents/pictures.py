@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from types import SimpleNamespace
 from typing import Any
 
+from .._common.writing import saved_bytes
 from . import output
-from .package import docx_bytes, zipped
+from .package import zipped
 from .tags import W
 
 MARKER = "\ufdd2"  # a noncharacter, which no cleaned text holds
@@ -45,7 +46,7 @@ def insert_pictures(rendered: io.BytesIO, pictures: Sequence[Picture]) -> bytes:
                 shape._inline.attrib.update(_NO_MARGINS)
                 if picture.floats:
                     _float(shape._inline, picture.floats)
-    with zipfile.ZipFile(io.BytesIO(docx_bytes(document))) as saved:
+    with zipfile.ZipFile(io.BytesIO(saved_bytes(document))) as saved:
         parts = {name: saved.read(name) for name in saved.namelist()}
     with_ids = {name: xml.decode() for name, xml in parts.items() if name.endswith(".xml") and b":docPr" in xml}
     return zipped(parts | dict(output.finish_parts(with_ids, "")))

@@ -1,6 +1,5 @@
 """Open a photograph or a scan of any size that phones and scanners make, in little memory."""
 
-import io
 import math
 import warnings
 from typing import IO
@@ -9,6 +8,7 @@ from PIL import Image, ImageOps
 
 from .._calibration.findings import error
 from .._common.errors import XrfcalError
+from .._common.writing import saved_bytes
 
 # A "50-megapixel" camera has a little over 50 million. Decoded, each takes 4 bytes.
 MOST_PIXELS = 52_000_000
@@ -81,7 +81,5 @@ def _reduced(original: Image.Image) -> Image.Image:
 
 def as_png(picture: Image.Image, dpi: int) -> bytes:
     """The picture as a PNG without its original's metadata, such as where a photograph was taken."""
-    output = io.BytesIO()
     picture.info.clear()
-    picture.save(output, "PNG", dpi=(dpi, dpi))
-    return output.getvalue()
+    return saved_bytes(picture, "PNG", dpi=(dpi, dpi))

@@ -1,6 +1,5 @@
 """The look of the blank forms, on openpyxl."""
 
-import io
 import re
 from collections.abc import Sequence
 from functools import cache
@@ -20,6 +19,7 @@ from openpyxl.worksheet.worksheet import Worksheet
 from .._common.messages import LANGUAGES, say
 from .._common.naming import sheet_name
 from .._common.text import printable
+from .._common.writing import saved_bytes
 from .cells import Position, column_name, position
 
 REQUIRED, OPTIONAL, COMPUTED = "FFF6D5", "EEF5FB", "F2F2F2"
@@ -115,9 +115,7 @@ class FormWriter:
         self.sheet.add_data_validation(validation)
 
     def saved(self) -> bytes:
-        output = io.BytesIO()
-        self.book.save(output)
-        return output.getvalue()
+        return saved_bytes(self.book)
 
 
 def _corners(area: str) -> tuple[Position, Position]:

@@ -1,7 +1,6 @@
 """A validation case, and the workbooks that the cases are run on."""
 
 import datetime
-import io
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
@@ -9,6 +8,7 @@ from openpyxl import Workbook
 
 from ..._calibration.evaluation import Evaluation, evaluate
 from ..._calibration.method import Method
+from ..._common.writing import saved_bytes
 from ..._records.workbook import read_records
 
 
@@ -77,6 +77,4 @@ def workbook(
         ["测量值", *map(float, blanks)],
     ):
         sheet.append(row)
-    output = io.BytesIO()
-    book.save(output)
-    return output.getvalue()
+    return saved_bytes(book)

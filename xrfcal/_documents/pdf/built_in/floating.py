@@ -13,7 +13,8 @@ from typing import Any
 from lxml import etree
 from PIL import Image
 
-from ...package import Package, docx_bytes
+from ...._common.writing import saved_bytes
+from ...package import Package
 from ...tags import Element, R, W
 from . import painting
 from .places import Box, Page
@@ -70,13 +71,12 @@ def _split_off_fill(anchor: Element) -> bytes:
     if properties is None or not _is_behind(anchor) or properties.find(f"{A}prstGeom[@prst='rect']") is None:
         return b""
     fill = next(properties.iterchildren(f"{A}solidFill"))
-    stated, output = fill.find(f"{A}srgbClr"), io.BytesIO()
+    stated = fill.find(f"{A}srgbClr")
     colour = painting.rgb("white" if stated is None else stated.get("val", ""))
-    Image.new("RGB", (8, 8), colour).save(output, "PNG")
     properties.replace(fill, etree.Element(f"{A}noFill"))
     run = next(anchor.iterancestors(f"{W}r"))
     run.addnext(copy.deepcopy(run))
-    return output.getvalue()
+    return saved_bytes(Image.new("RGB", (8, 8), colour), "PNG")
 
 
 def _is_behind(anchor: Element) -> bool:
@@ -130,7 +130,7 @@ def as_document(picture: FloatingPicture) -> bytes:
         original.convert("RGBA").save(png, "PNG")
     inline = document.add_picture(png, round(picture.box.width * EMU), round(picture.box.height * EMU))._inline
     next(inline.iter(f"{A}blip")).addnext(etree.Element(f"{A}srcRect", dict(picture.crop)))
-    return docx_bytes(document)
+    return saved_bytes(document)
 
 
 def on_page(

@@ -3,7 +3,8 @@
 from collections import defaultdict
 from dataclasses import dataclass
 
-from ...package import Package, docx_bytes
+from ...._common.writing import saved_bytes
+from ...package import Package
 from ...tags import Element, W
 from . import painting, runs, vml
 from .places import Box
@@ -51,4 +52,4 @@ def as_document(watermark: Watermark) -> bytes:
     run = document.add_paragraph().add_run(watermark.text)
     run.font.size, run.font.bold, run.font.color.rgb = Pt(_SIZE), watermark.is_bold, RGBColor(*watermark.colour)
     run.font.name = runs.installed_font(watermark.font) if runs.is_chinese(watermark.text) else watermark.font
-    return docx_bytes(document)
+    return saved_bytes(document)
