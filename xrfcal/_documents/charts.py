@@ -11,10 +11,6 @@ _MOST_BARS = 10
 _DRAWING = threading.Lock()  # matplotlib's parser of mathematical text is shared
 
 
-def figure(width: float, height: float) -> Figure:
-    return Figure(figsize=(width, height), layout="constrained")
-
-
 def saved(drawn: Figure) -> bytes:
     for axes in drawn.axes:
         axes.spines[["top", "right"]].set_visible(False)
@@ -28,7 +24,7 @@ def saved(drawn: Figure) -> bytes:
 def share_chart(labels: Sequence[str], shares: Sequence[float]) -> bytes:
     """A bar chart of the largest shares of the variance, as PNG."""
     largest = sorted(zip(shares, labels, strict=True), key=lambda pair: pair[0])[-_MOST_BARS:]
-    drawn = figure(6.3, 0.7 + 0.2 * len(largest))
+    drawn = Figure(figsize=(6.3, 0.7 + 0.2 * len(largest)), layout="constrained")
     axes = drawn.subplots()
     bars = axes.barh([label for _, label in largest], [share for share, _ in largest], color=INK, height=0.65)
     axes.bar_label(bars, fmt="%.1f", padding=3, fontsize=8)
@@ -41,7 +37,7 @@ def line_chart(
     x: Sequence[float], y: Sequence[float], residuals: Sequence[float], line: tuple[float, float], c0: float
 ) -> bytes:
     """A calibration line (intercept, slope) with the sample on it, above its residuals, as PNG."""
-    drawn = figure(6.3, 3.3)
+    drawn = Figure(figsize=(6.3, 3.3), layout="constrained")
     above, below = drawn.subplots(2, sharex=True, height_ratios=[2, 1])
     ends = [min(*x, c0), max(*x, c0)]
     above.plot(ends, [line[0] + line[1] * end for end in ends], color=EDGE)

@@ -6,7 +6,7 @@ from flask import Blueprint, Response, abort, redirect, render_template, request
 from flask.typing import ResponseReturnValue
 
 from ..._archive.events.chain import File
-from ..._calibration.findings import Finding, Level, as_notices, at_level, error
+from ..._calibration.findings import Level, as_notices, at_level, error
 from ..._common.bundled import bundled
 from ..._common.errors import XrfcalError
 from ..._common.text import one_line
@@ -36,9 +36,8 @@ def home() -> ResponseReturnValue:
 
 @pages.get("/download/templates/<file_kind>")
 def file(file_kind: str) -> ResponseReturnValue:
-    path = (
-        bundled(f"templates/{_known(file_kind)}.docx") if typed("packaged") else lab().template_path(_known(file_kind))
-    )
+    name = _known(file_kind)
+    path = bundled(f"templates/{name}.docx") if typed("packaged") else lab().template_path(name)
     return download(path.name, files.load(path))
 
 
@@ -70,15 +69,10 @@ def try_out(file_kind: str) -> ResponseReturnValue:
                 job.files["pdf"] = File(f"预览_preview_{file_kind}.pdf", pdf)
             except XrfcalError as trouble:
                 findings += as_notices(trouble.findings)
-        return lambda: _preview(job, file_kind, path, findings, inspection.fields)
+        about = {"name": path.name, "findings": findings, "fields": inspection.fields}
+        return lambda: render_template("preview.html", job=job, file_kind=file_kind, **about)
 
     return jobs.start("converting", work, given.data if given else b"")
-
-
-def _preview(job: Job, file_kind: str, path: Path, findings: tuple[Finding, ...], fields: dict[str, str]) -> str:
-    return render_template(
-        "preview.html", job=job, file_kind=file_kind, name=path.name, findings=findings, fields=fields
-    )
 
 
 @pages.post("/templates/<file_kind>/take")

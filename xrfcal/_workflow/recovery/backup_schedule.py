@@ -22,7 +22,7 @@ from ..._common.writing import exists, rename_over, replace_file, writing
 from ..._lab.folder import LabFolder
 from ..review.worklist import Worklist
 from . import disks, pair
-from .backup import BackupResult, size_of
+from .backup import BackupResult, extend, size_of
 
 FILE = Path("records", "backups.json")
 OLD_AFTER = 7  # days
@@ -171,11 +171,13 @@ class Backups:
         return next((file for file in reversed(old) if verify_path(file).ok), None)
 
     def _with_one_copy(self, lab: LabFolder, whole: Path, kept: Path, other: Path) -> BackupResult:
+        """Keep only the one copy that the disk has room for, and extend it."""
         with writing(kept):
             other.unlink(missing_ok=True)
             if whole != kept:
                 rename_over(whole, kept)
-        return pair.alone(lab, kept)
+        made = extend(lab, kept)
+        return replace(made, notices=(notice("backup-due.one-copy", disk=disks.disk_of(kept)), *made.notices))
 
     def _remove(self, old: dict[str, str], newer: Path) -> bool:
         """Delete a daily file if it is the very one that we made, and `newer` has all of it. Returns whether it did."""

@@ -2,7 +2,6 @@
 
 import datetime
 import hashlib
-from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import count
@@ -12,7 +11,6 @@ from ..._archive import copying, enclosures
 from ..._archive.events import journal
 from ..._archive.store import Archive
 from ..._archive.verification import verify_path
-from ..._calibration.findings import notice
 from ..._common.errors import XrfcalError
 from ..._common.writing import exists, rename_over, writing
 from ..._lab.folder import LabFolder
@@ -61,13 +59,10 @@ def _looked_at(path: Path, archive: Archive) -> Copy:
         return Copy(path, None)
     if is_behind:
         return Copy(path, reaches)
+    names_aside = (path.with_stem(f"{path.stem}-{datetime.date.today():%Y%m%d}-{n}") for n in count(1))
     with writing(path):
-        rename_over(path, next(each for each in _names_aside(path) if not exists(each)))
+        rename_over(path, next(each for each in names_aside if not exists(each)))
     return Copy(path, None)
-
-
-def _names_aside(path: Path) -> Iterator[Path]:
-    return (path.with_stem(f"{path.stem}-{datetime.date.today():%Y%m%d}-{n}") for n in count(1))
 
 
 def verified(copy: Copy) -> Copy:
@@ -79,9 +74,3 @@ def brought_up_to_date(lab: LabFolder, copy: Copy) -> backup.BackupResult:
     if copy.reaches:
         return backup.extend(lab, copy.path)
     return backup.back_up(lab, copy.path, replaces=True)
-
-
-def alone(lab: LabFolder, path: Path) -> backup.BackupResult:
-    """Extend the one copy that a disk has room for."""
-    made = backup.extend(lab, path)
-    return replace(made, notices=(notice("backup-due.one-copy", disk=disks.disk_of(path)), *made.notices))
