@@ -1,6 +1,5 @@
 """The commands list, show, history, instrument, void, export and verify."""
 
-import datetime
 from pathlib import Path
 from typing import Any
 
@@ -23,18 +22,10 @@ from .frame import PATH, TEXT, command
 from .screen import Screen
 
 
-def _date(context: click.Context, parameter: click.Parameter, typed: str | None) -> datetime.date | None:
-    return None if typed is None else parse_date(typed)
-
-
-def _head(context: click.Context, parameter: click.Parameter, typed: str | None) -> str:
-    return "" if typed is None else parse_head(typed)
-
-
 @command("list", {"certificates": []})
 @click.argument("text", nargs=-1, type=TEXT)
-@click.option("--from", "since", metavar="DATE", callback=_date)
-@click.option("--to", "until", metavar="DATE", callback=_date)
+@click.option("--from", "since", metavar="DATE", type=parse_date)
+@click.option("--to", "until", metavar="DATE", type=parse_date)
 @click.option("--verdict", type=click.Choice([str(verdict) for verdict in Verdict]))
 @click.option("--status", type=click.Choice([str(status) for status in Status]))
 @click.option("--material", type=TEXT, metavar="CODE")
@@ -146,12 +137,12 @@ def export(screen: Screen, lab: LabFolder, numbers: tuple[str, ...], out: Path, 
 
 @command("verify", {"ok": False, "head": None, "events": None, "certificates": None, "problems": []})
 @click.argument("file", type=PATH, required=False)
-@click.option("--head", metavar="DIGEST", callback=_head)
+@click.option("--head", metavar="DIGEST", type=parse_head)
 @click.option("--recompute", is_flag=True)
-def verify(screen: Screen, lab: LabFolder, file: Path | None, head: str, recompute: bool) -> int:
+def verify(screen: Screen, lab: LabFolder, file: Path | None, head: str | None, recompute: bool) -> int:
     data = files.load(file) if file else None
     with screen.progress() as advance:
-        outcome = verify_lab(lab, head=head, recompute=recompute, progress=advance)
+        outcome = verify_lab(lab, head=head or "", recompute=recompute, progress=advance)
     document: Json = {"events": outcome.events, "certificates": outcome.certificates}
     if outcome.ok:
         key = "text.verified" if outcome.events else "text.archive-empty"
