@@ -30,11 +30,9 @@ def _stick() -> Path | None:
 
 def _places() -> list[Path]:
     """Where the remembered choices may be kept. A stick that can't be written to uses this computer."""
-    return (
-        [stick / "start.json", user_folder() / "start-portable.json"]
-        if (stick := _stick())
-        else [user_folder() / "start.json"]
-    )
+    if stick := _stick():
+        return [stick / "start.json", user_folder() / "start-portable.json"]
+    return [user_folder() / "start.json"]
 
 
 @dataclass(frozen=True)

@@ -36,15 +36,10 @@ def names_of(address: str) -> list[str]:
         if parsed.is_loopback:
             return [address, "localhost"]
         if parsed.is_unspecified:
+            found = []
             with suppress(OSError, UnicodeError):
                 found = socket.gethostbyname_ex(socket.gethostname())[2]
-                return [
-                    *sorted(found, key=lambda each: each.startswith("127.")),
-                    *_own_name(),
-                    "127.0.0.1",
-                    "localhost",
-                ]
-            return [*_own_name(), "127.0.0.1", "localhost"]
+            return [*sorted(found, key=lambda each: each.startswith("127.")), *_own_name(), "127.0.0.1", "localhost"]
     return [address.lower(), *_own_name()]
 
 
