@@ -9,8 +9,9 @@ from typing import Any
 import GTC
 import numpy as np
 
-from .published import POINTS, example_evaluation
-from .trial import Case, approximate_case, exact_case
+from ..._common.bundled import EXAMPLE_RECORD, bundled
+from .published import POINTS
+from .trial import Case, approximate_case, exact_case, figure_of
 
 # Appendix C's tables 1 and 2: the readings, and the material's U at k = 2.
 _READINGS = (
@@ -28,25 +29,15 @@ _MONTE_CARLO = 0.015
 
 def _model(at: int, quantity: Callable[[float, float], Any]) -> Any:
     """The error at a point, with each input made by `quantity` from its value and standard uncertainty."""
-    measured, certified = (quantity(*each) for each in _inputs(at))
+    readings = np.array(_READINGS[at])
+    measured = quantity(float(readings[:3].mean()), float(readings.std(ddof=1)) / math.sqrt(3))
+    certified = quantity(float(POINTS[at]), _EXPANDED[at] / 2)
     return measured - certified if at == 0 else (measured / certified - 1) * 100
 
 
-def _inputs(at: int) -> tuple[tuple[float, float], tuple[float, float]]:
-    """The mean and the certified value, each with its standard uncertainty."""
-    readings = np.array(_READINGS[at])
-    mean = float(readings[:3].mean()), float(readings.std(ddof=1)) / math.sqrt(3)
-    certified = float(POINTS[at]), _EXPANDED[at] / 2
-    return mean, certified
-
-
-def _xrfcal_value(at: int, name: str) -> float:
-    point = example_evaluation().points[at]
-    return float(point.error if name == "error" else getattr(point.budget, name))
-
-
-def _spread(name: str) -> float:
-    return float(getattr(example_evaluation(), name).value)
+def _ours(path: str) -> float:
+    """One of our own results for the example record."""
+    return float(figure_of(bundled(EXAMPLE_RECORD).read_bytes(), path))
 
 
 def _interval(low: float, high: float) -> str:
@@ -54,7 +45,7 @@ def _interval(low: float, high: float) -> str:
 
 
 def _reported(at: int) -> str:
-    error, expanded = _xrfcal_value(at, "error"), _xrfcal_value(at, "expanded")
+    error, expanded = _ours(f"points.{at}.error"), _ours(f"points.{at}.budget.expanded")
     return _interval(error - expanded, error + expanded)
 
 
@@ -62,13 +53,13 @@ def gtc() -> Iterator[Case]:
     """Cases that compare our results for the example record with GTC's."""
     for at, certified in enumerate(POINTS):
         result = _model(at, GTC.ureal)
-        for name, expected in (("error", result.x), ("expanded", 2 * result.u)):
-            obtain = partial(_xrfcal_value, at, name)
+        for name, path, expected in (("error", "error", result.x), ("expanded", "budget.expanded", 2 * result.u)):
+            obtain = partial(_ours, f"points.{at}.{path}")
             yield approximate_case(name, f"{certified} mg/kg", "gtc", expected, obtain, _SAME, 10)
     rsd = 100 * GTC.type_a.standard_deviation(_READINGS[1]) / GTC.type_a.mean(_READINGS[1])
-    yield approximate_case("rsd", "0.22 mg/kg", "gtc", rsd, partial(_spread, "repeatability"), _SAME, 10)
+    yield approximate_case("rsd", "0.22 mg/kg", "gtc", rsd, partial(_ours, "repeatability.value"), _SAME, 10)
     limit = 3 * GTC.type_a.standard_deviation(_BLANKS)
-    yield approximate_case("limit", "0.007 mg/kg", "gtc", limit, partial(_spread, "detection_limit"), _SAME, 10)
+    yield approximate_case("limit", "0.007 mg/kg", "gtc", limit, partial(_ours, "detection_limit.value"), _SAME, 10)
 
 
 def monte_carlo() -> Iterator[Case]:
@@ -77,7 +68,7 @@ def monte_carlo() -> Iterator[Case]:
     for at, certified in enumerate(POINTS):
         trials = _model(at, partial(generator.normal, size=TRIALS))
         subject = f"{certified} mg/kg"
-        obtain = partial(_xrfcal_value, at, "u")
+        obtain = partial(_ours, f"points.{at}.budget.u")
         yield approximate_case("u", subject, "monte-carlo", float(trials.std(ddof=1)), obtain, _MONTE_CARLO, 3)
         if at:
             expected = _interval(*np.quantile(trials, [0.02275, 0.97725]))

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from decimal import Decimal
 from functools import cache, partial
-from typing import Any
 
 from ..._calibration import statistics
 from ..._calibration.method import Method
@@ -11,7 +10,7 @@ from ..._calibration.rounding import Rounding, brief
 from ..._calibration.uncertainty import Capability, SpreadRule
 from ..._calibration.verdicts import Rule
 from ..._common.bundled import EXAMPLE_RECORD, bundled
-from .trial import Case, evaluated, exact_case, workbook
+from .trial import Case, exact_case, figure_of, workbook
 
 # Appendix C: the figure, its table, and its value at each of the three points.
 _APPENDIX_C = (
@@ -56,23 +55,11 @@ _NUMACC = {
 }
 
 
-def example_evaluation() -> Any:
-    return evaluated(bundled(EXAMPLE_RECORD).read_bytes(), Method())
-
-
-def _figure(data: bytes, path: str, method: Method | None = None) -> Any:
-    """An attribute of the evaluation, by a path such as `points.0.reported.error`."""
-    found: Any = evaluated(data, method or Method())
-    for step in path.split("."):
-        found = found[int(step)] if step.isdigit() else getattr(found, step)
-    return found
-
-
 def appendix_c() -> Iterator[Case]:
     data = bundled(EXAMPLE_RECORD).read_bytes()
     for name, table, *figures in _APPENDIX_C:
         for at, (certified, expected) in enumerate(zip(POINTS, figures, strict=True)):
-            obtain = partial(_figure, data, f"points.{at}.reported.{name}")
+            obtain = partial(figure_of, data, f"points.{at}.reported.{name}")
             yield exact_case(name, f"{certified} mg/kg", f"table-{table}", expected, obtain)
 
 
@@ -81,13 +68,13 @@ def _readings_around(mean: str) -> list[str]:
 
 
 def _limit(data: bytes) -> str:
-    return f"{_figure(data, 'points.0.limit')} {_figure(data, 'points.0.unit')}"
+    return f"{figure_of(data, 'points.0.limit')} {figure_of(data, 'points.0.unit')}"
 
 
 def limits() -> Iterator[Case]:
     for certified, *means in _LIMITS:
         for mean, verdict in zip(means, ("pass", "fail"), strict=True):
-            obtain = partial(_figure, workbook(certified, _readings_around(mean)), "points.0.verdict")
+            obtain = partial(figure_of, workbook(certified, _readings_around(mean)), "points.0.verdict")
             yield exact_case("error-verdict", f"{mean} / {certified} mg/kg", "limits", verdict, obtain)
     for certified, limit in _BAND_EDGES:
         obtain = partial(_limit, workbook(certified, ["0.3"] * 3))
@@ -95,22 +82,22 @@ def limits() -> Iterator[Case]:
     # With as many readings at +d as at −d and one in the middle, s is exactly d.
     for spread, verdict in (("0.0300", "pass"), ("0.0301", "fail")):
         runs = ["0.3", *[str(Decimal("0.3") + sign * Decimal(spread)) for sign in (1, -1)] * 3]
-        obtain = partial(_figure, workbook("0.11", ["0.1"] * 3, runs=runs), "repeatability.verdict")
+        obtain = partial(figure_of, workbook("0.11", ["0.1"] * 3, runs=runs), "repeatability.verdict")
         yield exact_case("rsd-verdict", f"{spread} / 0.3 mg/kg", "limits", verdict, obtain)
     # 3s = 0.05 needs s = 1/60, which no decimal readings give. These are the nearest on each side.
     for spread, verdict in (("0.016666", "pass"), ("0.016667", "fail")):
         data = workbook("0.11", ["0.1"] * 3, blanks=["0", *[spread, f"-{spread}"] * 5])
-        obtain = partial(_figure, data, "detection_limit.verdict")
+        obtain = partial(figure_of, data, "detection_limit.verdict")
         yield exact_case("limit-verdict", f"3 × {spread} mg/kg", "limits", verdict, obtain)
     for mean, verdict in _GUARDED:
         data = workbook("0.25", [mean] * 3, uncertainty="U=0.03 mg/kg, k=2")
-        obtain = partial(_figure, data, "points.0.verdict", Method(rule=Rule.GUARDED))
+        obtain = partial(figure_of, data, "points.0.verdict", Method(rule=Rule.GUARDED))
         yield exact_case("guarded", f"{mean} / 0.25 mg/kg", "jjf-1094", verdict, obtain)
 
 
 def rounding() -> Iterator[Case]:
     for certified, mean, exact, expected in _TIES:
-        obtain = partial(_figure, workbook(certified, [mean] * 3), "points.0.reported.error")
+        obtain = partial(figure_of, workbook(certified, [mean] * 3), "points.0.reported.error")
         yield exact_case("tie", exact, "gb-8170", expected, obtain)
     # s = 0.015 and u(Cs) = 0.005 make U exactly 0.02.
     readings = ["0.110", *["0.095", "0.125"] * 3]
@@ -120,7 +107,7 @@ def rounding() -> Iterator[Case]:
         ("round-up-two-digit", "0.0101", "0.02005", Rounding.TWO_DIGIT, "0.021"),
     ):
         data = workbook("0.11", readings, uncertainty=f"U={expanded} mg/kg, k=2")
-        obtain = partial(_figure, data, "points.0.reported.expanded", Method(chosen))
+        obtain = partial(figure_of, data, "points.0.reported.expanded", Method(chosen))
         yield exact_case(name, subject, "jjf-1059-1", expected, obtain)
 
 
@@ -129,7 +116,7 @@ def decisions() -> Iterator[Case]:
     runs, blanks = ["0.3", *["0.29", "0.31"] * 3], ["0", *["0.01", "-0.01"] * 5]  # each has an s of 0.01
     for count, coefficient in _RANGE_COEFFICIENTS:
         readings = ["0.1"] * (count - 1) + [str(Decimal("0.1") + Decimal(coefficient) / 100)]
-        obtain = partial(_figure, workbook("0.11", readings), "points.0.reported.s")
+        obtain = partial(figure_of, workbook("0.11", readings), "points.0.reported.s")
         yield exact_case("range", f"n={count}, R={Decimal(coefficient) / 100}", "jjf-1059-1", "0.01000", obtain)
     with_k_of_3 = workbook("0.11", ["0.1"] * 3, uncertainty="U=0.03 mg/kg, k=3")
     with_relative_u = workbook("0.8", ["0.8"] * 3, uncertainty="Urel=5%, k=2")
@@ -140,15 +127,15 @@ def decisions() -> Iterator[Case]:
         ("u_certified", "0.8 × 5 % / 2", with_relative_u, "u_certified", "0.02"),
         ("mean", "111 μg/kg", workbook("0.11", ["111"] * 3, unit="μg/kg"), "mean", "0.111"),
     ):
-        yield exact_case(name, subject, "by-hand", expected, partial(_figure, data, f"points.0.reported.{path}"))
+        yield exact_case(name, subject, "by-hand", expected, partial(figure_of, data, f"points.0.reported.{path}"))
     for certified, typed, *by_rule in _SPREADS:
         data = workbook(certified, typed.split(), runs=runs)
         for rule, expected in zip(SpreadRule, by_rule, strict=True):
-            obtain = partial(_figure, data, "points.0.reported.s", Method(spread=rule))
+            obtain = partial(figure_of, data, "points.0.reported.s", Method(spread=rule))
             yield exact_case(f"spread-{rule}", f"{typed} / {certified} mg/kg", "by-hand", expected, obtain)
     for least, expected in (("0.005", "0.02"), ("0.03", "0.03")):  # the computed U is 0.01002
         method = Method(cmc=Capability(low=Decimal(least)))
-        obtain = partial(_figure, workbook("0.11", ["0.111"] * 3), "points.0.reported.expanded", method)
+        obtain = partial(figure_of, workbook("0.11", ["0.111"] * 3), "points.0.reported.expanded", method)
         yield exact_case("cmc", f"{least} mg/kg", "by-hand", expected, obtain)
     for subject, mean, spread, verdict in (
         ("0.11 mg/kg", "0.11", blanks, "pass"),
@@ -156,13 +143,13 @@ def decisions() -> Iterator[Case]:
         ("3s = 0", "0.11", ["0"] * 11, "undecided"),
     ):
         data = workbook("0.11", [mean] * 3, runs=runs, blanks=spread)
-        yield exact_case("overall", subject, "by-hand", verdict, partial(_figure, data, "verdict"))
+        yield exact_case("overall", subject, "by-hand", verdict, partial(figure_of, data, "verdict"))
 
 
 @cache
 def _as_read(name: str) -> tuple[Decimal, ...]:
     data = workbook("0.11", ["0.1"] * 3, runs=_NUMACC[name][0])
-    return tuple(_figure(data, "record.repeatability.values"))
+    return tuple(figure_of(data, "record.repeatability.values"))
 
 
 def nist() -> Iterator[Case]:

@@ -3,10 +3,11 @@
 import datetime
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from openpyxl import Workbook
 
-from ..._calibration.evaluation import Evaluation, evaluate
+from ..._calibration.evaluation import evaluate
 from ..._calibration.method import Method
 from ..._common.writing import saved_bytes
 from ..._records.workbook import read_records
@@ -46,9 +47,13 @@ def approximate_case(
     return Case(name, subject, source, f"{expected:#.{digits}g}", shown, passed)
 
 
-def evaluated(data: bytes, method: Method) -> Evaluation:
+def figure_of(data: bytes, path: str, method: Method | None = None) -> Any:
+    """Evaluate a workbook, and return one attribute by a path such as `points.0.reported.error`."""
     (record,) = read_records(data)
-    return evaluate(record, method, datetime.date.today())
+    found: Any = evaluate(record, method or Method(), datetime.date.today())
+    for step in path.split("."):
+        found = found[int(step)] if step.isdigit() else getattr(found, step)
+    return found
 
 
 def workbook(
