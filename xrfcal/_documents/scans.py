@@ -5,6 +5,8 @@ import warnings
 from typing import IO
 
 from PIL import Image, ImageOps
+from PIL.JpegImagePlugin import JpegImageFile
+from PIL.PngImagePlugin import PngImageFile
 
 from .._calibration.findings import error
 from .._common.errors import XrfcalError
@@ -41,9 +43,6 @@ def open_picture(file: IO[bytes]) -> Image.Image:
 
 def _undecoded(file: IO[bytes]) -> Image.Image:
     """The picture with only its header read. `Image.open` would refuse a very large one without telling its size."""
-    from PIL.JpegImagePlugin import JpegImageFile
-    from PIL.PngImagePlugin import PngImageFile
-
     start = file.read(4)
     file.seek(0)
     if not start.startswith((b"\x89PNG", b"\xff\xd8")):

@@ -9,6 +9,7 @@ from .._calibration.findings import Term, error
 from .._calibration.rounding import Rounding
 from .._common.errors import XrfcalError
 from .._documents import pair
+from .._documents.pdf.libreoffice import find_libreoffice
 from .._lab.folder import LabFolder
 from .._lab.settings import NEEDED_TO_ISSUE, Settings
 from .._records.vocabulary import HEADER
@@ -28,8 +29,6 @@ def set_up(lab: LabFolder, given: Mapping[str, str], *, is_accredited: bool) -> 
 
 def require_usable(values: Mapping[str, Any], present: Settings) -> None:
     """Raise for new values that lab.toml could hold, but that nobody means: no such program, or another's label."""
-    from .._documents.pdf.libreoffice import find_libreoffice
-
     program = values.get("libreoffice")
     if program and program != present.libreoffice and not find_libreoffice(program):
         raise XrfcalError(error("no-libreoffice.setting", path=program))

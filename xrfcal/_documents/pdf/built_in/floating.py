@@ -12,6 +12,7 @@ from typing import Any
 
 from lxml import etree
 from PIL import Image
+from pypdfium2 import raw
 
 from ...._common.writing import saved_bytes
 from ...package import Package
@@ -137,8 +138,6 @@ def on_page(
     pictures: Sequence[FloatingPicture], page: Page, opened: Any
 ) -> Iterator[tuple[FloatingPicture, painting.Point]]:
     """The pictures whose stand-ins are on a page that pypdfium2 has opened, each with its centre."""
-    from pypdfium2 import raw
-
     for shape in opened.get_objects([raw.FPDF_PAGEOBJ_PATH]) if pictures else ():
         red, green, blue, alpha = painting.fill_of(shape)
         if red == _RED and alpha <= 1:

@@ -9,6 +9,7 @@ from typing import Any
 from PIL import ImageColor
 from pypdf import PageObject, PdfReader, Transformation
 from pypdf.generic import DecodedStreamObject, NameObject
+from pypdfium2 import PdfDocument, raw
 
 Point = tuple[float, float]
 Colour = tuple[int, ...]
@@ -42,8 +43,6 @@ def paint(page: PageObject, operators: str, *, over: bool) -> None:
 
 def fill_of(thing: Any) -> Colour:
     """The red, green, blue and opacity of something on a page that pypdfium2 has opened."""
-    from pypdfium2 import raw
-
     channels = [ctypes.c_uint() for _ in "rgba"]
     raw.FPDFPageObj_GetFillColor(thing, *channels)
     return tuple(each.value for each in channels)
@@ -61,9 +60,7 @@ def empty_document() -> Any:
 
 def place_overlay(thing: bytes, page: PageObject, centre: Point, size: Point, rotation: float, *, over: bool) -> None:
     """Stretch all that a PDF of one page draws to this size, turn it clockwise, and lay it on the page."""
-    import pypdfium2
-
-    with pypdfium2.PdfDocument(thing) as document:
+    with PdfDocument(thing) as document:
         lefts, bottoms, rights, tops = zip(*(each.get_bounds() for each in document[0].get_objects()), strict=True)
     left, bottom, right, top = min(lefts), min(bottoms), max(rights), max(tops)
     placing = (

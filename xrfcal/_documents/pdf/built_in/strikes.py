@@ -9,6 +9,8 @@ from dataclasses import dataclass
 from itertools import groupby, product
 from typing import Any
 
+from pypdfium2 import raw
+
 from ...package import Package
 from ...styles import Styles
 from ...tags import W
@@ -75,8 +77,6 @@ def _stretches(pieces: list[_Piece], size: float) -> list[tuple[float, float]]:
 
 
 def _pieces(page: Any) -> Iterator[_Piece]:
-    from pypdfium2 import raw
-
     for text in page.get_objects([raw.FPDF_PAGEOBJ_TEXT]):
         size = ctypes.c_float()
         raw.FPDFTextObj_GetFontSize(text, size)
