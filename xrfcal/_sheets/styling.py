@@ -11,6 +11,7 @@ from openpyxl.formatting.rule import Rule
 from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 from openpyxl.styles.differential import DifferentialStyle
 from openpyxl.styles.numbers import NumberFormat
+from openpyxl.worksheet.cell_range import CellRange
 from openpyxl.worksheet.datavalidation import DataValidation
 from openpyxl.worksheet.page import PageMargins
 from openpyxl.worksheet.properties import PageSetupProperties
@@ -20,7 +21,7 @@ from .._common.messages import LANGUAGES, say
 from .._common.naming import sheet_name
 from .._common.text import printable
 from .._common.writing import saved_bytes
-from .cells import Position, column_name, position
+from .cells import column_name
 
 REQUIRED, OPTIONAL, COMPUTED = "FFF6D5", "EEF5FB", "F2F2F2"
 TEXT, DATE = "@", 'yyyy"年"m"月"d"日"'
@@ -62,7 +63,7 @@ class FormWriter:
         self.sheet.print_options.horizontalCentered = True
 
     def text(self, area: str, value: Any, *, size: float = 9, bold: bool = False, align: str = "center") -> Cell:
-        (top, left), (bottom, right) = _corners(area)
+        left, top, right, bottom = CellRange(area).bounds
         if ":" in area:
             self.sheet.merge_cells(area)
         cell = self.sheet.cell(top, left)
@@ -81,10 +82,8 @@ class FormWriter:
         cell.number_format = number_format
         if fill:
             cell.fill = _fill(fill)
-        (top, left), (bottom, right) = _corners(area)
-        for row in range(top, bottom + 1):
-            for col in range(left, right + 1):
-                self.sheet.cell(row, col).border = _BOX
+        for row, col in CellRange(area).cells:
+            self.sheet.cell(row, col).border = _BOX
         return cell
 
     def formula(self, area: str, formula: str, number_format: str = "General") -> None:
@@ -116,10 +115,6 @@ class FormWriter:
 
     def saved(self) -> bytes:
         return saved_bytes(self.book)
-
-
-def _corners(area: str) -> tuple[Position, Position]:
-    return position(area.partition(":")[0]), position(area.rpartition(":")[2])
 
 
 def _lines(text: str, room: float) -> int:
