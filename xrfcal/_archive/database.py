@@ -55,15 +55,12 @@ class Database:
         return cls(path)
 
     def _prepare(self) -> None:
-        if self.exists and self.value("PRAGMA application_id") != schema.APPLICATION_ID:
-            raise self.damaged(Term("cause.no-archive"))
-        version = self.value("PRAGMA user_version")
-        if version > len(schema.MIGRATIONS):
-            raise XrfcalError(error("archive-newer", path=self.path))
-        if self.exists and version < 1:
-            raise self.damaged(Term("cause.no-archive"))
         if not self.exists:
             _migrate(self._connection)
+        elif self.value("PRAGMA application_id") != schema.APPLICATION_ID or self.version < 1:
+            raise self.damaged(Term("cause.no-archive"))
+        elif self.version > len(schema.MIGRATIONS):
+            raise XrfcalError(error("archive-newer", path=self.path))
 
     @property
     def version(self) -> int:
