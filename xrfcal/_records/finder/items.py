@@ -138,7 +138,7 @@ def _labels_in(folded: str, vocabulary: Vocabulary) -> list[tuple[Label, int, in
         follows_a_value = previous and not re.match(f"[{_CJK}(]", before) and squeezed[at] > "z"
         for label, end in vocabulary.at(squeezed, at) if before in " ,;、:" or follows_a_value else ():
             spaced = end == len(squeezed) or folded[places[end] - 1] == " "
-            if _Candidate(label, previous, at == last_end, spaced, squeezed[end : end + 1]).is_label():
+            if _is_a_label(label, previous, squeezed[end : end + 1], adjoins=at == last_end, spaced=spaced):
                 found.append((label, places[at], places[end - 1] + 1))
                 at, last_end = end - 1, end
                 break
@@ -146,55 +146,31 @@ def _labels_in(folded: str, vocabulary: Vocabulary) -> list[tuple[Label, int, in
     return found
 
 
-@dataclass(frozen=True)
-class _Candidate:
-    """Words inside a longer text, which may be a label or part of a value such as 委托方化验室."""
+def _is_a_label(label: Label, previous: Label | None, following: str, *, adjoins: bool, spaced: bool) -> bool:
+    """Whether words inside a longer text are a label, and not part of a value such as 委托方化验室.
 
-    label: Label
-    previous: Label | None
-    adjoins: bool  # it follows the cell's start, or the label before, directly
-    spaced: bool  # a space follows it
-    following: str
-
-    def is_label(self) -> bool:
-        label, previous = self.label, self.previous
-        if self._is_too_short() or self._is_numbered_by_a_value() or self._is_quoted():
-            return False
-        if label.colon:
-            return previous is None or previous.kind not in FREE_TEXT or label.kind not in ALSO_PLAIN_WORDS
-        if previous is None:
-            return self.adjoins and (self.spaced or self._precedes_its_number() or self._precedes_its_code())
-        if previous.colon and previous.kind not in _OPENS_A_LIST:
-            return not self.adjoins and (self._precedes_its_number() or (self.spaced and self._is_unmistakable()))
-        if self.adjoins and label.kind == previous.kind:
-            return False
-        return self._precedes_its_number() or (self.spaced and previous.kind not in ("other", "supply"))
-
-    def _is_too_short(self) -> bool:
-        return self.label.name.isascii() and len(self.label.name) < 4 and not self.label.colon
-
-    def _is_numbered_by_a_value(self) -> bool:
-        """Whether the label's numbering is really the end of the value before, as it is past the cell's start."""
-        return self.label.numbered and not (self.adjoins and self.previous is None)
-
-    def _is_quoted(self) -> bool:
-        """Whether the words are inside a note, remark or contact, which may say anything. Signatures end a remark."""
-        before, kind = self.previous and self.previous.kind, self.label.kind
-        return (
-            before == "note"
-            or (before == "remarks" and kind not in _SIGNATURES)
-            or before == kind == "customer_contact"
-        )
-
-    def _precedes_its_number(self) -> bool:
-        return self.label.kind in _NUMERIC and bool(re.match("[-0-9(<]", self.following))
-
-    def _precedes_its_code(self) -> bool:
-        is_code = self.label.kind in ("serial_no", "record_no", "model")
-        return is_code and self.following.isascii() and not self.label.name.isascii()
-
-    def _is_unmistakable(self) -> bool:
-        return len(self.label.name) >= 4 and self.label.kind in words.HEADER
+    `adjoins` says that they directly follow the cell's start or the label before, and `spaced` that a space follows.
+    """
+    before, kind, name = previous and previous.kind, label.kind, label.name
+    is_too_short = name.isascii() and len(name) < 4 and not label.colon
+    # Past the cell's start, a label's numbering is really the end of the value before.
+    is_numbered_by_a_value = label.numbered and not (adjoins and previous is None)
+    # A note, a remark or a contact may say anything. Signatures end a remark.
+    is_in_a_remark = before == "note" or (before == "remarks" and kind not in _SIGNATURES)
+    if is_too_short or is_numbered_by_a_value or is_in_a_remark or before == kind == "customer_contact":
+        return False
+    if label.colon:
+        return before not in FREE_TEXT or kind not in ALSO_PLAIN_WORDS
+    precedes_its_number = kind in _NUMERIC and bool(re.match("[-0-9(<]", following))
+    if previous is None:
+        precedes_its_code = kind in ("serial_no", "record_no", "model") and following.isascii() and not name.isascii()
+        return adjoins and (spaced or precedes_its_number or precedes_its_code)
+    if previous.colon and before not in _OPENS_A_LIST:
+        is_unmistakable = len(name) >= 4 and kind in words.HEADER
+        return not adjoins and (precedes_its_number or (spaced and is_unmistakable))
+    if adjoins and kind == before:
+        return False
+    return precedes_its_number or (spaced and before not in ("other", "supply"))
 
 
 def is_numbered(item: Item) -> bool:
