@@ -26,10 +26,6 @@ def has_own_header(page: Page) -> bool:
     return len(_IDENTITY & page.layout.slots.keys()) >= _LEAST_OF_AN_OWN_HEADER
 
 
-def _has_standards(page: Page) -> bool:
-    return bool(page.layout.numbered("standard"))
-
-
 def _is_whole(page: Page) -> bool:
     """Whether a page is a whole form of its own, however little of it is filled."""
     return has_own_header(page) and len(page.sections) == len(MEASURED)
@@ -43,7 +39,7 @@ def groups(pages: Sequence[PageRecord]) -> list[list[PageRecord]]:
     further = [each for each in pages if not has_own_header(each[0])]
     for each in further:
         if _lists_only_standards(each[0]):
-            takers = [group for group in found if not _has_standards(group[0][0])]
+            takers = [group for group in found if not group[0][0].layout.numbered("standard")]
         elif each[1].before and not each[1].series and len(heads) == 1:
             takers = found[:1]
         else:
@@ -56,7 +52,8 @@ def groups(pages: Sequence[PageRecord]) -> list[list[PageRecord]]:
 
 
 def _lists_only_standards(page: Page) -> bool:
-    return _has_standards(page) and not page.sections and not page.layout.slots.keys() & {"temperature", "date"}
+    has_more = page.sections or page.layout.slots.keys() & {"temperature", "date"}
+    return bool(page.layout.numbered("standard")) and not has_more
 
 
 def _owners(

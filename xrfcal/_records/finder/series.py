@@ -86,12 +86,8 @@ class SeriesFinder:
         return next(iter(self._marks.items), None)
 
     @property
-    def is_empty(self) -> bool:
-        return not self._groups
-
-    @property
     def is_whole(self) -> bool:
-        return not self.is_empty and all(group.count >= READING_COUNT[self._kind] for group in self._groups)
+        return bool(self._groups) and all(group.count >= READING_COUNT[self._kind] for group in self._groups)
 
     def place(self) -> None:
         for item in self._items:
@@ -240,16 +236,18 @@ class SeriesFinder:
 
     def _unit(self, name: str, placed: SectionValue) -> str:
         """Return the unit's text for a cell that names none: its label's, its kind's, the section's or the sheet's."""
+        is_an_input = placed.cell_kind in ("certified", "readings")  # a typed result is only compared
         for level in self._unit_levels(placed):
             stated = {}
             for item in level:
                 try:
                     stated[values.unit_in(unit_note(item))] = item
                 except values.Unreadable as trouble:
-                    self._object_to_unit(name, placed, trouble.key, item)
+                    if is_an_input:
+                        self._object_to(name, trouble.key, item)
             stated.pop(None, None)
-            if len(stated) > 1:
-                self._object_to_unit(name, placed, "ambiguous.unit", list(stated.values())[-1])
+            if len(stated) > 1 and is_an_input:
+                self._object_to(name, "ambiguous.unit", list(stated.values())[-1])
             if stated:
                 return unit_note(next(iter(stated.values())))
         return ""
@@ -259,10 +257,6 @@ class SeriesFinder:
         yield [placed.head] if placed.head and placed.head.label else []
         yield from (units.get(placed.cell_kind, ()), units.get("", ()), self._notes[:1])
         yield from (units.get("certified" if placed.cell_kind == "readings" else "readings", ()), self._notes)
-
-    def _object_to_unit(self, name: str, placed: SectionValue, key: str, item: Item) -> None:
-        if placed.cell_kind in ("certified", "readings"):
-            self._object_to(name, key, item)
 
     def _object_to(self, name: str, key: str, item: Item) -> None:
         self._guess.add_objection(name, error(key, item.cell.address, text=quote(item.cell)))

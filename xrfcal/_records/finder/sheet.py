@@ -89,7 +89,7 @@ def _add_series(
     if beyond and not finder.is_whole and len(beyond) < _MOST_ITEMS:  # the print area was set before the form grew
         wider = SeriesFinder(kind, [*region.items, *beyond], [region.heading, *notes], guess)
         finder = wider if wider.is_whole else finder
-    if not region.has_readings or finder.is_empty:
+    if not region.has_readings or not finder.tables:
         guess.mark_harmless(item for item in region.items if region.has_labels and item.is_number)  # its run numbers
     elif finder.tables & placed.keys():
         guess.add_objection(kind, error("ambiguous.section", cell, item=Term(f"item.{kind}")))

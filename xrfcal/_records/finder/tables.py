@@ -203,8 +203,7 @@ def _add_table(
 
 def _of_one_value(kind: str, cells: Sequence[Cell]) -> list[Cell]:
     """Return the cells under a heading that make up its value. A unit or a k may have a cell of its own."""
-    distinct = list({cell.text: cell for cell in reversed(cells)}.values())[::-1]
-    distinct.sort(key=lambda cell: (cell.row, cell.col))
+    distinct = sorted({cell.text: cell for cell in reversed(cells)}.values(), key=lambda cell: (cell.row, cell.col))
     goes_on = distinct[1:] and (kind == "uncertainty" or values.exact_unit(distinct[1].text) is not None)
     return distinct if goes_on else distinct[:1]
 
