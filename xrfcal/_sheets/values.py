@@ -174,19 +174,14 @@ def mass_fraction(cell: Cell, default: int = 0) -> Decimal:
     return _converted(match[1], match[2], default)
 
 
-def _listed(cell: Cell) -> list[str] | None:
-    """Return the pieces of a cell that holds three or more numbers, as a pasted row does, or else None."""
+def parts(cell: Cell) -> list[Cell]:
+    """Return a cell for each number if this one lists three or more, as a pasted row does, or else the cell itself."""
     if not isinstance(cell.value, str):
-        return None
+        return [cell]
     typed = tidy(cell)
     pieces = re.split(r" ?[;、/] ?|, | " + ("|," if "." in typed else ""), typed.rstrip(";、,"))
     well_formed = all(re.fullmatch(NUMBER, piece) and piece.strip(".") == piece for piece in pieces)
-    return pieces if len(pieces) >= 3 and well_formed else None
-
-
-def parts(cell: Cell) -> list[Cell]:
-    """Return a cell for each number that this cell lists, or else the cell itself."""
-    return [replace(cell, value=piece) for piece in _listed(cell) or ()] or [cell]
+    return [replace(cell, value=piece) for piece in pieces] if len(pieces) >= 3 and well_formed else [cell]
 
 
 def looks_numeric(cell: Cell) -> bool:
@@ -194,7 +189,7 @@ def looks_numeric(cell: Cell) -> bool:
     if not isinstance(cell.value, str):
         return True
     typed = tidy(cell)
-    if _NOT_DETECTED.fullmatch(typed) or re.match("#[a-z]", typed) or _listed(cell):
+    if _NOT_DETECTED.fullmatch(typed) or re.match("#[a-z]", typed) or len(parts(cell)) > 1:
         return True
     bare = re.sub(rf"^{_CADMIUM}|毫克|微克|千克", "", typed)
     return len(bare) <= 32 and bool(re.fullmatch(r"[-+(±= ]*[a-z]?\.?[0-9][^\u4e00-\u9fff]*", bare))
