@@ -22,16 +22,12 @@ def allot(archive: Archive, numbering: Numbering, record: Record, family: Sequen
     restores = Restores.of(archive)
     restores.require_resumed()
     typed, cell = record.header.certificate_no, record.cells.get("certificate_no")
-    holder = archive.find(typed) if typed else None
-    if holder in family:
-        typed = ""
-    elif holder:
-        raise XrfcalError(error("number-in-use", cell, number=holder.number, record_no=holder.record_no))
-    else:
+    if typed and (holder := archive.find(typed)) not in family:
+        if holder:
+            raise XrfcalError(error("number-in-use", cell, number=holder.number, record_no=holder.record_no))
         refuse_if_spent(restores, numbering, record)
-    if typed and (len(typed) > LONGEST_NUMBER or not any(map(str.isdigit, typed))):
-        raise XrfcalError(error("number-invalid", cell, number=typed, limit=LONGEST_NUMBER))
-    if typed:
+        if len(typed) > LONGEST_NUMBER or not any(map(str.isdigit, typed)):
+            raise XrfcalError(error("number-invalid", cell, number=typed, limit=LONGEST_NUMBER))
         return CertificateNumber(typed)
     # A certificate from before a restore may have had amendments that are lost, and nobody states their numbers.
     if family and not restores.came_after(archive.issue_event(family[0].number).id):
