@@ -64,8 +64,9 @@ def on_pdf(pdf: bytes, line: str, watermark: str = "", pages: Container[int] | N
 
     They are set in two of the fonts that a reader supplies itself, so this can't fail for want of a converter.
     """
-    from pypdf import PageObject, PdfWriter
-    from pypdf.generic import DecodedStreamObject, DictionaryObject, NameObject
+    from pypdf import PdfWriter
+
+    from .pdf.built_in.painting import paint
 
     writer, output = PdfWriter(clone_from=io.BytesIO(pdf)), io.BytesIO()
     for at, page in enumerate(writer.pages):
@@ -77,12 +78,7 @@ def on_pdf(pdf: bytes, line: str, watermark: str = "", pages: Container[int] | N
         texts = f"BT 1 0 0 1 {left:.1f} {height - 25:.1f} Tm {_text_operators(line, size)} ET"
         if watermark:
             texts += _watermark_operators(watermark, width, height)
-        drawn = DecodedStreamObject()
-        drawn.set_data(f"q 0.75 0 0 rg {texts} Q".encode())
-        stamp = PageObject.create_blank_page(None, width, height)
-        stamp[NameObject("/Resources")] = DictionaryObject.read_from_stream(io.BytesIO(_RESOURCES), None)
-        stamp[NameObject("/Contents")] = drawn
-        page.merge_page(stamp)
+        paint(page, f"0.75 0 0 rg {texts}", over=True, resources=_RESOURCES)
     writer.write(output)
     return output.getvalue()
 

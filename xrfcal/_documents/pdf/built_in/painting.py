@@ -8,7 +8,7 @@ from typing import Any
 
 from PIL import ImageColor
 from pypdf import PageObject, PdfReader, Transformation
-from pypdf.generic import DecodedStreamObject, NameObject
+from pypdf.generic import DecodedStreamObject, DictionaryObject, NameObject
 from pypdfium2 import PdfDocument, raw
 
 Point = tuple[float, float]
@@ -32,9 +32,10 @@ def line(start: Point, end: Point, width: float, colour: str, dashes: Sequence[f
     return f"{shade} RG {width:.2f} w [{pattern}] 0 d {start[0]:.2f} {start[1]:.2f} m {end[0]:.2f} {end[1]:.2f} l S"
 
 
-def paint(page: PageObject, operators: str, *, over: bool) -> None:
-    """Draw over the page's content, or beneath it."""
+def paint(page: PageObject, operators: str, *, over: bool, resources: bytes = b"<< >>") -> None:
+    """Draw over the page's content, or beneath it. `resources` is the PDF dictionary of any fonts that it takes."""
     layer = PageObject.create_blank_page(None, page.mediabox.width, page.mediabox.height)
+    layer[NameObject("/Resources")] = DictionaryObject.read_from_stream(io.BytesIO(resources), None)
     content = DecodedStreamObject()
     content.set_data(f"q {operators} Q".encode())
     layer[NameObject("/Contents")] = content
