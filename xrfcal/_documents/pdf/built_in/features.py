@@ -128,7 +128,9 @@ def unsupported_features(package: Package) -> list[str]:
     found = [name for name, is_in in _FEATURES if any(map(is_in, searched))]
     if not all(map(_DRAWN_PICTURE.match, _pictures(package))):
         found.append("picture-format")
-    if any(_COUNTED_IN_WORDS.search(each) and each not in CHINESE_FORMATS for each in _list_formats(package)):
+    numbering = package.linked("numbering")
+    formats = [] if numbering is None else [value_of(level, "numFmt") for level in numbering.iter(f"{W}lvl")]
+    if any(_COUNTED_IN_WORDS.search(each) and each not in CHINESE_FORMATS for each in formats):
         found.append("number-format")
     return list(dict.fromkeys(found))
 
@@ -138,8 +140,3 @@ def _pictures(package: Package) -> Iterator[bytes]:
     for story, root in package.story_trees():
         for blip in root.iter("{*}blip"):
             yield package.parts.get(package.target(story, blip.get(f"{R}embed", "")) or "", b"")
-
-
-def _list_formats(package: Package) -> list[str]:
-    numbering = package.linked("numbering")
-    return [] if numbering is None else [value_of(level, "numFmt") for level in numbering.iter(f"{W}lvl")]

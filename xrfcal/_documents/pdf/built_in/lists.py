@@ -103,9 +103,7 @@ class _Lists:
         next(self._numbering.iter(f"{W}num")).addprevious(definition)
         own = etree.SubElement(self._numbering, f"{W}num", {f"{W}numId": new_id})
         etree.SubElement(own, f"{W}abstractNumId", {f"{W}val": new_id})
-        properties = paragraph.find(f"{W}pPr")
-        if properties is None:
-            paragraph.insert(0, properties := etree.Element(f"{W}pPr"))
+        properties = runs.properties_of(paragraph, "pPr")
         etree.strip_elements(properties, f"{W}numPr")
         place = etree.SubElement(properties, f"{W}numPr")
         etree.SubElement(place, f"{W}ilvl", {f"{W}val": "0"})

@@ -38,11 +38,11 @@ def is_chinese(text: str) -> bool:
     return bool(_CHINESE.search(text))
 
 
-def properties_of(parent: Element) -> Element:
-    """The w:rPr of a run, which is made if it has none."""
-    properties = parent.find(f"{W}rPr")
+def properties_of(parent: Element, name: str = "rPr") -> Element:
+    """The w:rPr of a run or the w:pPr of a paragraph, which is made if it has none."""
+    properties = parent.find(W + name)
     if properties is None:
-        parent.insert(0, properties := etree.Element(f"{W}rPr"))
+        parent.insert(0, properties := etree.Element(W + name))
     return properties
 
 

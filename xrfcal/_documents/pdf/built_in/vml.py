@@ -9,6 +9,7 @@ import re
 from lxml import etree
 from PIL import Image
 
+from ...._common.writing import saved_bytes
 from ...package import Package
 from ...tags import Element, R, W
 from . import painting
@@ -142,10 +143,11 @@ def _link_to(picture: Element, package: Package, story: str) -> str:
         original = Image.open(io.BytesIO(package.parts[part])).convert("RGBA")
     except OSError:  # a kind of picture that `features` will name
         return link_id
-    pale, output = Image.blend(original, Image.new("RGBA", original.size, "white"), _WASHOUT), io.BytesIO()
+    pale = Image.blend(original, Image.new("RGBA", original.size, "white"), _WASHOUT)
     pale.putalpha(original.getchannel("A"))
-    pale.save(output, "PNG")
-    return package.add_link(story, "image", package.add_part("media/pale", ".png", "image/png", output.getvalue()))
+    return package.add_link(
+        story, "image", package.add_part("media/pale", ".png", "image/png", saved_bytes(pale, "PNG"))
+    )
 
 
 def _shape(shape: Element, outline: str) -> str:
