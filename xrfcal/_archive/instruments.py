@@ -1,7 +1,6 @@
 """Which certificates are of one instrument. A maker and a serial number tell, unless the lab has said more."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
 
 from .._calibration.traceability import code_key
 from .events import journal
@@ -14,26 +13,21 @@ def key_of(serial_no: str, manufacturer: str) -> Key:
     return code_key(serial_no), code_key(manufacturer)
 
 
-@dataclass
 class Instruments:
     """Which instruments the lab has joined into one or retired, by its events."""
 
-    _joined: dict[Key, Key] = field(default_factory=dict)
-    _retired: dict[Key, str] = field(default_factory=dict)  # with the date of its last calibration then
-
-    @classmethod
-    def of(cls, archive: Archive) -> "Instruments":
-        known = cls()
+    def __init__(self, archive: Archive) -> None:
+        self._joined: dict[Key, Key] = {}
+        self._retired: dict[Key, str] = {}  # with the date of its last calibration then
         for event in journal.read(archive, journal.INSTRUMENTS):
             keys = [key_of(event.about["serial_no"], maker) for maker in event.makers]
             if event.kind == "join":
-                whole = {*keys, *(key for key, to in known._joined.items() if to in map(known._one, keys))}
-                known._joined |= dict.fromkeys(whole, min(whole))
+                whole = {*keys, *(key for key, to in self._joined.items() if to in map(self._one, keys))}
+                self._joined |= dict.fromkeys(whole, min(whole))
             elif event.kind == "separate":
-                known._joined = {key: to for key, to in known._joined.items() if key not in keys}
+                self._joined = {key: to for key, to in self._joined.items() if key not in keys}
             else:
-                known._retired |= dict.fromkeys(keys, event.last if event.kind == "retire" else "")
-        return known
+                self._retired |= dict.fromkeys(keys, event.last if event.kind == "retire" else "")
 
     def _one(self, key: Key) -> Key:
         return self._joined.get(key, key)

@@ -40,7 +40,7 @@ def due(
     days: int,
 ) -> list[Json]:
     """Instruments in use by their latest valid calibration among `every`, if that one is `wanted`."""
-    known = Instruments.of(archive)
+    known = Instruments(archive)
     in_use = [group[-1] for group in known.grouped(every) if not known.is_retired(group[-1])]
     latest = pd.DataFrame(in_use, columns=Certificate._fields, dtype=object).sort_values(["date", "issued", "number"])
     dates = pd.to_datetime(latest["date"]) + pd.DateOffset(months=months)
@@ -77,7 +77,7 @@ def expiring(register: Sequence[Standard], today: datetime.date, days: int) -> l
 
 def history(archive: Archive, serial_no: str, manufacturer: str = "") -> list[Json]:
     """One entry for each instrument of this serial number, with its calibrations in order."""
-    known = Instruments.of(archive)
+    known = Instruments(archive)
     return [
         {
             **{name: getattr(group[-1], name) for name in ("manufacturer", "model", "serial_no")},

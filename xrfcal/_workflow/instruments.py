@@ -18,7 +18,7 @@ ACTIONS = ("join", "separate", "retire", "reinstate")
 def change(lab: LabFolder, action: str, serial_no: str, makers: Sequence[str], reason: str, by: str) -> None:
     """Log an action on the instruments of a serial number by these makers. With no makers, joining takes all."""
     with lab.archive() as archive, archive.changing():
-        groups = Instruments.of(archive).grouped(archive.of_serial(serial_no))
+        groups = Instruments(archive).grouped(archive.of_serial(serial_no))
         chosen = [group for group in groups if not makers or any(_is_by(group, each) for each in makers)]
         if not chosen or not all(any(_is_by(group, each) for group in groups) for each in makers):
             raise XrfcalError(error("unknown-instrument", serial_no=" ".join((*makers, serial_no))))

@@ -40,7 +40,7 @@ def file_name() -> str:
 def chosen(lab: LabFolder, serials: Sequence[str], customer: str, days: int | None) -> list[str]:
     """The last certificates of these instruments; and of those in use that are this customer's, and due."""
     with lab.archive() as archive:
-        known, found = Instruments.of(archive), []
+        known, found = Instruments(archive), []
         for serial in serials:
             if not (groups := known.grouped(archive.of_serial(serial))):
                 raise XrfcalError(error("unknown-instrument", serial_no=serial))
@@ -71,7 +71,7 @@ def workbook(
 ) -> tuple[bytes, list[Prefill]]:
     """A trip's workbook and its sheets, for the instruments of these certificates. `taken` are record numbers."""
     with lab.archive() as archive:
-        latest = _latest(archive, Instruments.of(archive), [archive.get(number) for number in numbers])
+        latest = _latest(archive, Instruments(archive), [archive.get(number) for number in numbers])
         if not 0 < len(latest) <= MOST_ANALYZERS:
             raise XrfcalError(
                 error("too-large.trip", limit=MOST_ANALYZERS) if latest else error("unknown-instrument.none")
