@@ -146,13 +146,11 @@ def set_duties(folder: Path, name: str, roles: Iterable[str], title: str, *, by:
             _log(archive, "account-changed", changed, by)
 
 
-def set_disabled(folder: Path, name: str, disabled: bool, *, by: str) -> Person:
+def set_disabled(folder: Path, name: str, disabled: bool, *, by: str) -> None:
     with _changing(folder) as archive:
         person = _known(archive, name)
-        changed = replace(person, disabled=disabled)
-        if changed != person:
-            _log(archive, "account-disabled" if disabled else "account-enabled", changed, by)
-    return changed
+        if person.disabled != disabled:
+            _log(archive, "account-disabled" if disabled else "account-enabled", replace(person, disabled=disabled), by)
 
 
 def set_signature(folder: Path, name: str, png: bytes) -> None:
