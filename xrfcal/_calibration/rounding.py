@@ -6,7 +6,7 @@ from decimal import Decimal
 from enum import StrEnum
 from fractions import Fraction
 
-from .exact import Exact, Root
+from .exact import Exact, Root, square
 
 
 class Rounding(StrEnum):
@@ -18,9 +18,7 @@ class Rounding(StrEnum):
 
 def _squared(value: Exact, places: int = 0) -> tuple[int, int]:
     """The square of value × 10^places, as numerator and denominator."""
-    top, bottom = (value.square if isinstance(value, Root) else value).as_integer_ratio()
-    if not isinstance(value, Root):
-        top, bottom = top * top, bottom * bottom
+    top, bottom = square(value).as_integer_ratio()
     return (top * 100**places, bottom) if places >= 0 else (top, bottom * 100**-places)
 
 
