@@ -11,7 +11,7 @@ from .._calibration.findings import Finding, error
 from .._common.errors import XrfcalError
 from .._results.as_json import Json, results_json
 from . import enclosures, fingerprints, stored_inputs
-from .events import chain
+from .events import chain, journal
 from .store import Archive
 
 _STEP = 200
@@ -22,6 +22,7 @@ _CONTENTS_AFTER = """
     AND NOT EXISTS (SELECT 1 FROM files old WHERE old.sha256 = new.sha256 AND old.event <= ?)
 """
 _RESULTS = ("points", "before_adjustment", "repeatability", "detection_limit", "verdict")
+Progress = Callable[[int, int], None] | None  # is told how many events are done, of how many
 
 
 @dataclass(frozen=True)
@@ -47,27 +48,29 @@ class Verification:
             self.problems.append(Problem(number, error(key, number=number or "?", **details)))
 
 
-def verify_path(
-    path: Path, *, head: str = "", recompute: bool = False, progress: Callable[[int, int], None] | None = None
-) -> Verification:
+def verify_path(path: Path, *, head: str = "", recompute: bool = False, progress: Progress = None) -> Verification:
     """Verify an archive's file. `head` is a hash that was noted earlier. Damage is a result, and never raised."""
-    outcome = Verification()
-    with _damage_as_a_problem(outcome), Archive(path) as archive:
-        _check_all(archive, outcome, head, recompute, progress)
-    return outcome
+    unopened = Verification()
+    with _damage_as_a_problem(unopened), Archive(path) as archive:
+        return verify(archive, head=head, recompute=recompute, progress=progress)
+    return unopened
 
 
-def verify(archive: Archive, *, after: int) -> Verification:
-    """Verify what was added after that event, in an archive that was sound until then."""
+def verify(
+    archive: Archive, *, after: int = 0, head: str = "", recompute: bool = False, progress: Progress = None
+) -> Verification:
+    """Verify the whole archive; or only what was added `after` that event, in one that was sound until then."""
     outcome = Verification(head=str(chain.hash_at(archive, after)))
     with _damage_as_a_problem(outcome):
-        if after:
-            _check_events(archive, outcome, "", False, None, after)
-            for (sha256,) in archive.rows(_CONTENTS_AFTER, [after, after]):
-                _check_blob(archive, sha256, outcome)
-            enclosures.read(archive)
-        else:
-            _check_all(archive, outcome, "", False, None)
+        if not after:
+            _check_tables(archive, outcome)
+        _check_events(archive, outcome, head, recompute, progress, after)
+        contents = archive.rows(_CONTENTS_AFTER, [after, after]) if after else _in_steps(archive, "sha256", "blobs")
+        for row in contents:  # each once, however many certificates share it
+            _check_blob(archive, row["sha256"], outcome)
+        enclosures.read(archive)
+        if not after and (line := archive.value("PRAGMA integrity_check(5)")) != "ok":
+            raise archive.damaged(ValueError(line))
     return outcome
 
 
@@ -88,19 +91,6 @@ def _damage_as_a_problem(outcome: Verification) -> Iterator[None]:
         outcome.problems.append(Problem(None, trouble.findings[0]))
 
 
-def _check_all(
-    archive: Archive, outcome: Verification, head: str, recompute: bool, progress: Callable[[int, int], None] | None
-) -> None:
-    _check_tables(archive, outcome)
-    _check_events(archive, outcome, head, recompute, progress)
-    for row in _in_steps(archive, "sha256", "blobs"):  # each content once, however many certificates share it
-        _check_blob(archive, row["sha256"], outcome)
-    enclosures.read(archive)
-    for (line,) in archive.rows("PRAGMA integrity_check(5)"):
-        if line != "ok":
-            raise archive.damaged(ValueError(line))
-
-
 def _in_steps(archive: Archive, columns: str, table: str, first: int = _LOWEST_ID) -> Iterator[sqlite3.Row]:
     sql = f"SELECT rowid AS place, {columns} FROM {table} WHERE rowid >= ? ORDER BY rowid LIMIT {_STEP}"
     while first < 2**63 and (rows := archive.rows(sql, [first])):
@@ -109,14 +99,9 @@ def _in_steps(archive: Archive, columns: str, table: str, first: int = _LOWEST_I
 
 
 def _check_events(
-    archive: Archive,
-    outcome: Verification,
-    head: str,
-    recompute: bool,
-    progress: Callable[[int, int], None] | None,
-    after: int = 0,
+    archive: Archive, outcome: Verification, head: str, recompute: bool, progress: Progress, after: int
 ) -> None:
-    total, last = archive.value("SELECT max(id) FROM events") or 0, after
+    total, last = journal.last_id(archive), after
     reached = chain.START.startswith(head)
     columns = "kind, number_key, CAST(body AS BLOB) AS body, hash"
     for row in _in_steps(archive, columns, "events", after + 1 if after else _LOWEST_ID):
@@ -178,9 +163,8 @@ def _check_blob(archive: Archive, sha256: str, outcome: Verification) -> None:
     except XrfcalError as trouble:
         if trouble.findings[0].code != "archive-damaged":
             raise
-        for event, name in archive.rows(
-            f"SELECT event, name FROM files WHERE sha256 = ? LIMIT {_MOST_PROBLEMS}", [sha256]
-        ):
+        sql = f"SELECT event, name FROM files WHERE sha256 = ? LIMIT {_MOST_PROBLEMS}"
+        for event, name in archive.rows(sql, [sha256]):
             outcome.report(_number_of(archive, event), "altered.file", name=name)
 
 

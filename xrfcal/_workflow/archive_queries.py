@@ -2,11 +2,11 @@
 
 import datetime
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 from .._archive.events import chain
 from .._archive.store import Archive, Certificate, Search, Status
-from .._archive.verification import Problem, Verification, verify_path
+from .._archive.verification import Problem, Progress, Verification, verify_path
 from .._calibration import register
 from .._calibration.findings import error
 from .._calibration.record import Standard
@@ -36,9 +36,7 @@ def parse_head(typed: str) -> str:
     return head
 
 
-def verify_lab(
-    lab: LabFolder, *, head: str = "", recompute: bool = False, progress: Callable[[int, int], None] | None = None
-) -> Verification:
+def verify_lab(lab: LabFolder, *, head: str = "", recompute: bool = False, progress: Progress = None) -> Verification:
     outcome = verify_path(lab.archive_path, head=head, recompute=recompute, progress=progress)
     if outcome.ok and (lost := lab.lost_archive_finding()):
         outcome.problems.append(Problem(None, lost))
