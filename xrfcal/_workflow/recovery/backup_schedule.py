@@ -22,7 +22,7 @@ from ..._common.writing import exists, rename_over, replace_file, writing
 from ..._lab.folder import LabFolder
 from ..review.worklist import Worklist
 from . import disks, pair
-from .backup import BackupResult, extend, size_of
+from .backup import BackupResult, back_up, extend, size_of
 
 FILE = Path("records", "backups.json")
 OLD_AFTER = 7  # days
@@ -140,9 +140,11 @@ class Backups:
         """Update the older copy. On a full disk our older files go one by one, while one whole backup stays."""
         while True:
             try:
-                if not older.reaches and disks.free_space(older.path.parent) < size_of(lab):
+                if older.reaches:
+                    return older.path, extend(lab, older.path)
+                if disks.free_space(older.path.parent) < size_of(lab):
                     raise XrfcalError(error(disks.FULL, path=older.path, disk=disks.disk_of(older.path)))
-                return older.path, pair.brought_up_to_date(lab, older)
+                return older.path, back_up(lab, older.path, replaces=True)
             except XrfcalError as trouble:
                 if trouble.findings[0]._key != disks.FULL:
                     raise

@@ -1,20 +1,19 @@
 """The two backups that the workbench extends in turn. While one is being written, the other is whole."""
 
 import datetime
-import hashlib
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import count
 from pathlib import Path
 
 from ..._archive import copying, enclosures
-from ..._archive.events import journal
+from ..._archive.events import chain, journal
 from ..._archive.store import Archive
 from ..._archive.verification import verify_path
 from ..._common.errors import XrfcalError
 from ..._common.writing import exists, rename_over, writing
 from ..._lab.folder import LabFolder
-from . import backup, disks
+from . import disks
 
 
 @dataclass(frozen=True)
@@ -25,7 +24,7 @@ class Copy:
 
 def paths_in(folder: Path, owner: str) -> list[Path]:
     """The pair's two paths. They depend on `owner`, so that a copied lab never writes into the original's."""
-    tag = hashlib.sha256(owner.encode(errors="replace")).hexdigest()[:8]
+    tag = chain.digest(owner.encode(errors="replace"))[:8]
     return [folder / f"xrfcal-{tag}-{letter}.sqlite3" for letter in "AB"]
 
 
@@ -68,9 +67,3 @@ def _looked_at(path: Path, archive: Archive) -> Copy:
 def verified(copy: Copy) -> Copy:
     """The copy, after it has been read through."""
     return copy if copy.reaches and verify_path(copy.path).ok else replace(copy, reaches=None)
-
-
-def brought_up_to_date(lab: LabFolder, copy: Copy) -> backup.BackupResult:
-    if copy.reaches:
-        return backup.extend(lab, copy.path)
-    return backup.back_up(lab, copy.path, replaces=True)
