@@ -7,7 +7,7 @@ import sys
 from collections.abc import Callable
 from itertools import pairwise
 from pathlib import Path
-from typing import Any, cast
+from typing import cast
 
 import click
 
@@ -24,19 +24,12 @@ from .screen import Screen
 
 Action = Callable[..., int]
 PATH = click.Path(path_type=Path, readable=False)
+# Free text, from which characters that a database or a document can't hold are removed.
+TEXT = click.types.FuncParamType(printable)
+TEXT.name = "text"  # as the help calls it
 _INTERRUPTED = 130
 # With --json, each command's document when it could not run at all.
 _EMPTY_JSON: dict[str, dict[str, object]] = {}
-
-
-class _Text(click.types.StringParamType):
-    """A parameter of free text, from which characters that a database or a document can't hold are removed."""
-
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> str:
-        return printable(str(value))
-
-
-TEXT = _Text()
 
 
 class _Command(click.Command):
