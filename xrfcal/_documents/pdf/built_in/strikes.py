@@ -6,7 +6,7 @@ Each struck run gets a colour that no other text has, and that no eye tells from
 import ctypes
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from itertools import groupby, product
+from itertools import product
 from typing import Any
 
 from pypdfium2 import raw
@@ -21,9 +21,9 @@ _HEIGHT = 0.3  # of the line above the baseline, as a share of the text's size
 _THICKNESS = 0.055
 
 
-@dataclass(frozen=True)
-class _Piece:
-    """A piece of text on a page, with its colour and position."""
+@dataclass
+class _Stretch:
+    """Text on a page that one line can run through, with its colour and position."""
 
     colour: Colour
     baseline: float
@@ -55,31 +55,27 @@ def _similar_colours(colour: Colour) -> Iterator[Colour]:
 def lines(shades: Mapping[Colour, bool], page: Any) -> str:
     """The PDF operators for the lines on a page that pypdfium2 has opened."""
     drawn = []
-    for (colour, baseline, size), group in groupby(_pieces(page), lambda each: (each.colour, each.baseline, each.size)):
-        if colour in shades:
-            pieces = list(group)
-            middle, thickness = baseline + _HEIGHT * size, _THICKNESS * size
-            for left, right in _stretches(pieces, size):
-                for y in (middle - thickness, middle + thickness) if shades[colour] else (middle,):
-                    drawn.append(painting.line((left, y), (right, y), thickness, bytes(colour).hex()))
+    for each in _stretches(page):
+        if each.colour in shades:
+            middle, thickness = each.baseline + _HEIGHT * each.size, _THICKNESS * each.size
+            for y in (middle - thickness, middle + thickness) if shades[each.colour] else (middle,):
+                drawn.append(painting.line((each.left, y), (each.right, y), thickness, bytes(each.colour).hex()))
     return " ".join(drawn)
 
 
-def _stretches(pieces: list[_Piece], size: float) -> list[tuple[float, float]]:
-    """The left and right end of each line. One runs on through spaces between words, but not into the next cell."""
-    stretches: list[tuple[float, float]] = []
-    for piece in pieces:
-        if stretches and piece.left - stretches[-1][1] < 2 * size:
-            stretches[-1] = stretches[-1][0], piece.right
-        else:
-            stretches.append((piece.left, piece.right))
-    return stretches
-
-
-def _pieces(page: Any) -> Iterator[_Piece]:
+def _stretches(page: Any) -> list[_Stretch]:
+    """A page's text in stretches. One runs on through spaces between words, but not into the next cell."""
+    stretches: list[_Stretch] = []
     for text in page.get_objects([raw.FPDF_PAGEOBJ_TEXT]):
+        left, _, right, _ = text.get_bounds()
+        if right <= left:  # a space
+            continue
         size = ctypes.c_float()
         raw.FPDFTextObj_GetFontSize(text, size)
-        left, _, right, _ = text.get_bounds()
-        if right > left:  # else it is a space
-            yield _Piece(painting.fill_of(text)[:3], round(text.get_matrix().f, 1), size.value, left, right)
+        look = painting.fill_of(text)[:3], round(text.get_matrix().f, 1), size.value
+        last = stretches[-1] if stretches else None
+        if last and (last.colour, last.baseline, last.size) == look and left - last.right < 2 * last.size:
+            last.right = right
+        else:
+            stretches.append(_Stretch(*look, left, right))
+    return stretches
