@@ -40,22 +40,18 @@ class Page:
 
     def centre_of(self, box: Box) -> tuple[float, float]:
         """Where a shape that is placed by the page or its margins has its centre, from the lower left corner."""
-        x = _centre(box.across, box.left, box.width, _room(self, box.across[0], "w", "left", "right"))
-        y = _centre(box.down, box.top, box.height, _room(self, box.down[0], "h", "top", "bottom"))
+        x = _centre(self.section, box.across, box.left, box.width, ("w", "left", "right"))
+        y = _centre(self.section, box.down, box.top, box.height, ("h", "top", "bottom"))
         return x, self.section.points("pgSz", "h") - y
 
 
-def _room(page: Page, origin: str, size: str, near: str, far: str) -> tuple[float, float]:
-    """The start and the end of what a position is measured in, along one side of the paper."""
-    section = page.section
-    if origin == "page":
-        return 0, section.points("pgSz", size)
-    start = section.points("pgMar", "header" if (origin, near) == ("text", "top") else near)
-    return start, section.points("pgSz", size) - section.points("pgMar", far)
-
-
-def _centre(placing: tuple[str, str], offset: float, size: float, room: tuple[float, float]) -> float:
-    (start, end), alignment = room, placing[1]
+def _centre(section: Section, placing: tuple[str, str], offset: float, size: float, axis: tuple[str, ...]) -> float:
+    """A shape's centre along one side of the paper. `axis` names that side's length, and its two margins."""
+    (origin, alignment), (length, near, far) = placing, axis
+    start, end = 0.0, section.points("pgSz", length)
+    if origin != "page":
+        start = section.points("pgMar", "header" if (origin, near) == ("text", "top") else near)
+        end -= section.points("pgMar", far)
     if alignment == "center":
         return (start + end) / 2
     if alignment in ("right", "bottom"):
