@@ -9,6 +9,7 @@ from .._common.messages import say
 from .._results.as_json import Json, findings_json
 from .components import BudgetRow, Fit
 from .coverage import whole_dof
+from .definition import Input
 from .evaluation import Budget
 from .figures import at_most, decimal_of, figure, power_of, written
 
@@ -20,16 +21,15 @@ def dof_text(dof: float) -> str:
     return "∞" if dof > 1e5 else fixed(decimal_of(min(dof, whole_dof(dof) + 0.9)), 1).removesuffix(".0")
 
 
-def value_text(budget: Budget, symbol: str) -> str:
+def value_text(budget: Budget, given: Input) -> str:
     """Return an input's value as typed, or to six digits if its data gave it."""
-    (typed,) = (each.value for each in budget.definition.inputs if each.symbol == symbol)
-    return at_most(budget.values[symbol], 6) if typed is None else written(typed)
+    return at_most(budget.values[given.symbol], 6) if given.value is None else written(given.value)
 
 
 def shown(budget: Budget, row: BudgetRow) -> dict[str, str]:
     """Return a row's figures as text, by the names of their columns."""
     return {
-        "value": value_text(budget, row.input.symbol),
+        "value": value_text(budget, row.input),
         "u": figure(row.u),
         "type": row.estimate.type,
         "dof": dof_text(row.estimate.dof),
@@ -51,14 +51,10 @@ def _power(budget: Budget) -> int:
     return power_of(max(abs(Decimal(budget.reported_value)), Decimal(budget.reported_expanded)))
 
 
-def _last_decimal(budget: Budget) -> int:
-    """Return the decimal place of U's last digit."""
-    return budget.definition.digits - 1 - Decimal(budget.reported_expanded).adjusted()
-
-
 def _scaled(budget: Budget, value: Fraction, more: int = 0) -> str:
     """Return a value as text in the result's power of ten, to U's last place and `more` places."""
-    return fixed(value / Fraction(10) ** _power(budget), _last_decimal(budget) + _power(budget) + more)
+    last_place = budget.definition.digits - 1 - Decimal(budget.reported_expanded).adjusted()
+    return fixed(value / Fraction(10) ** _power(budget), last_place + _power(budget) + more)
 
 
 def _suffix(budget: Budget) -> str:

@@ -88,9 +88,7 @@ def budget_fields(budget: Budget, lab: LabFolder, workbook: str, sha256: str) ->
         model=as_mathematics(definition.model.text),
         remarks=definition.remarks,
         inputs=tuple(
-            InputFields(
-                each.symbol, each.name, with_true_minus(presentation.value_text(budget, each.symbol)), each.unit
-            )
+            InputFields(each.symbol, each.name, with_true_minus(presentation.value_text(budget, each)), each.unit)
             for each in definition.inputs
         ),
         components=tuple(_component(budget, no, row) for no, row in enumerate(budget.rows, 1)),
