@@ -155,9 +155,7 @@ def _lines(table: list[TableRow], transcript: CellReader) -> Iterator[tuple[str,
         for row in group:
             x = rows.take(row, "x", partial(quantities.in_unit, unit=unit or "?"), transcript)
             responses = rows.series([row], "y", number, transcript)
-            for kind in ("x", "y"):
-                if not row.first(kind):
-                    transcript.findings.append(error("missing-field", row.place(kind), field=Term(f"column.{kind}")))
+            transcript.findings += [row.missing(kind) for kind in ("x", "y") if not row.first(kind)]
             pairs += [(x or Decimal(0), y) for y in responses]
         line = Line(tuple(x for x, _ in pairs), tuple(y for _, y in pairs), unit, str(group[0].place("x")))
         if len(line.x) < 3 or len(set(line.x)) < 2:
@@ -169,7 +167,7 @@ def _inputs(table: list[TableRow], lines: dict[str, Line], transcript: CellReade
     for group in _by_symbol(table):
         first = group[0]
         if not first.first("symbol"):
-            transcript.findings.append(error("missing-field", first.place("symbol"), field=Term("column.symbol")))
+            transcript.findings.append(first.missing("symbol"))
         for row in group[1:]:
             for kind in ("value", "unit"):
                 own, again = first.first(kind), row.first(kind)

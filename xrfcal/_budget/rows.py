@@ -66,7 +66,7 @@ def component(
         return take(row, kind, parse, transcript)
 
     if not row.first("method"):
-        transcript.findings.append(error("missing-field", row.place("method"), field=Term("column.method")))
+        transcript.findings.append(row.missing("method"))
     name = cell("method", partial(quantities.word, choices=METHOD_WORDS, key="budget.method"))
     if name is None or not _has_its_columns(rows, Estimation(name), transcript):
         return None
@@ -118,11 +118,7 @@ def _has_its_columns(rows: list[TableRow], method: Estimation, transcript: CellR
         del filled["k"], rows[0].cells["k"]
     by_readings = method is Estimation.LINE and "readings" in filled
     needed, optional = (text.split() for text in (_LINE_FROM_READINGS if by_readings else _COLUMNS[method]))
-    problems = [
-        error("missing-field", rows[0].place(kind), field=Term(f"column.{kind}"))
-        for kind in needed
-        if kind not in filled
-    ]
+    problems = [rows[0].missing(kind) for kind in needed if kind not in filled]
     problems += [
         error("ambiguous.unused", cell.address, text=quote(cell), method=Term(f"method.{method}"))
         for kind, cell in filled.items()

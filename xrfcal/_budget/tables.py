@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
-from .._calibration.findings import error, notice
+from .._calibration.findings import Finding, Term, error, notice
 from .._records.finder.items import Item
 from .._records.labels import Vocabulary, squeeze
 from .._sheets import values
@@ -36,6 +36,9 @@ class TableRow:
         """Return the address where a value of this kind is or belongs, or None if the table has no such column."""
         cell = self.first(kind)
         return cell.address if cell else address(self.row, self.starts[kind]) if kind in self.starts else None
+
+    def missing(self, kind: str) -> Finding:
+        return error("missing-field", self.place(kind), field=Term(f"column.{kind}"))
 
     def gaps(self, kind: str, sheet: Sheet) -> Iterator[str]:
         """Yield the empty addresses within a series. A column that is empty across the whole sheet is only spacing."""
