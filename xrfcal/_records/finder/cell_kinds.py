@@ -223,12 +223,9 @@ def _pair_up(row: list[Item], section: Section, *, numbers_only: bool) -> Iterat
         elif item.inline:
             value = replace(item, cell=item.inline, label=None)
             section.placed.append(SectionValue(cell_kind, value, item, beside=True))
-        elif following and not following.label and (following.is_number or not heads_columns):
-            if cell_kind in _WANTED:
-                section.placed.append(SectionValue(cell_kind, following, item, beside=True))
-                skip = following
-            else:
-                yield item
+        elif cell_kind in _WANTED and following and not following.label and (following.is_number or not heads_columns):
+            section.placed.append(SectionValue(cell_kind, following, item, beside=True))
+            skip = following
         else:
             if cell_kind == "certified" and not heads_columns:
                 section.placed.append(SectionValue(cell_kind, item, item, beside=True))

@@ -45,8 +45,7 @@ def find(rows: list[list[Item]], guess: Guess) -> set[Item]:
 def _name_by_neighbours(row: Sequence[Item]) -> None:
     """Label a bare 名称 or 编号 as the customer's or the instrument's, by what stands beside it."""
     among_the_instruments = any(item.kind in ("instrument", "model", "manufacturer") for item in row)
-    for before, item in pairwise([None, *row]):
-        assert item
+    for before, item in zip([None, *row], row, strict=False):
         match = _BARE_NAME.match(values.fold(item.cell.text)) if item.kind in (None, "unknown") else None
         outer = squeeze(before.cell.text) if match and before and not before.label else ""
         kind = next((kind for kind, pattern in _OUTER_LABELS.items() if re.fullmatch(pattern, outer)), None)

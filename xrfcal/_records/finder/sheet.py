@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import pairwise
 
 from ..._calibration.findings import Term, error
 from ..._sheets import values
@@ -116,8 +115,7 @@ def _outside_print_area(region: Region, rows: Sequence[list[Item]], sheet: Sheet
 def _unit_notes(rows: list[list[Item]]) -> Iterator[Item]:
     """Yield each note like `单位：μg/kg`, even in a title. Only a known unit counts: 单位 is also an organisation."""
     for row in rows:
-        for item, following in pairwise([*row, None]):
-            assert item
+        for item, following in zip(row, [*row[1:], None], strict=True):
             note = (item if item.inline else following) if item.kind == "unit" else None
             may_be_a_title = item.kind in (None, "result", "readings")
             if may_be_a_title and (match := _UNIT_IN_A_TITLE.search(values.fold(item.cell.text))):
