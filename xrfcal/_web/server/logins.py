@@ -45,17 +45,13 @@ class Logins:
     def resume(self, wanted: str, roster: Mapping[str, Person]) -> Login | None:
         """That login; or None once it has been idle too long, or its person is disabled or has a new password."""
         login = self._open.get(wanted)
-        person = roster.get(login.key) if login else None
-        if (
-            not (login and person)
-            or person.disabled
-            or person.since != login.since
-            or clock() - login.last_seen >= IDLE
-        ):
-            self.end(wanted)
-            return None
-        login.last_seen = clock()
-        return login
+        if login and clock() - login.last_seen < IDLE:
+            person = roster.get(login.key)
+            if person and not person.disabled and person.since == login.since:
+                login.last_seen = clock()
+                return login
+        self.end(wanted)
+        return None
 
     def end(self, wanted: str) -> None:
         with self._lock:
