@@ -24,14 +24,11 @@ def check(used: Sequence[Standard], register: Sequence[Standard], date: datetime
             yield doubt("register-differs", cells.get("expiry"), name=name, **about)
         elif lots:
             earliest = _may_give_the_earliest(material, used, register)
-            compared = [
-                (_differences(material, entry, earliest), entry) for entry in _of_its_lot(material, lots) or lots
-            ]
-            columns, closest = min(compared, key=lambda each: len(each[0]))
-            if columns:
-                yield doubt(
-                    "register-differs", cells.get(columns[0]), name=name, form=_said(material), register=_said(closest)
-                )
+            candidates = _of_its_lot(material, lots) or lots
+            closest = min(candidates, key=lambda entry: len(_differences(material, entry, earliest)))
+            if columns := _differences(material, closest, earliest):
+                about = {"form": _said(material), "register": _said(closest)}
+                yield doubt("register-differs", cells.get(columns[0]), name=name, **about)
 
 
 def _expired_by_the_register(
