@@ -20,15 +20,13 @@ def repair_character_maps(pdf: PdfWriter) -> None:
 
 
 def _remapped(block: re.Match[bytes]) -> bytes:
-    pairs = []
+    lines = []
     for line in block[3].decode().split("\n"):
         if codes := re.findall("<(\\w+)>", line):
             first, last, start = int(codes[0], 16), int(codes[-2], 16), int(codes[-1], 16)
-            pairs += [
-                (f"{code:0{len(codes[0])}X}", f"{start + code - first:0{len(codes[-1])}X}")
-                for code in range(first, last + 1)
-            ]
-    lines = [f"<{code}> <{_searchable_code(char)}>" for code, char in pairs]
+            for code in range(first, last + 1):
+                char = f"{start + code - first:0{len(codes[-1])}X}"
+                lines.append(f"<{code:0{len(codes[0])}X}> <{_searchable_code(char)}>")
     hundreds = (lines[at : at + 100] for at in range(0, len(lines), 100))  # the most that a block may hold
     return "\n".join("\n".join([f"{len(each)} beginbfchar", *each, "endbfchar"]) for each in hundreds).encode()
 
