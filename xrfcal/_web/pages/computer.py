@@ -87,13 +87,9 @@ def _switch(folder: Path) -> ResponseReturnValue:
         if elsewhere := claim.take_or_find():
             return render_template("elsewhere.html", address=elsewhere)
         old.process.hold(claim)
-    fresh = {
-        "service": WorklistService(folder),
-        "logins": Logins(),
-        "token": new_token(),
-        "needs_accounts": old.process.serves_others,
-    }
-    current_app.extensions["xrfcal"] = replace(old, folder=folder, is_chosen=True, **fresh)  # type: ignore[arg-type]
+    new = replace(old, folder=folder, service=WorklistService(folder), logins=Logins(), token=new_token())
+    new.is_chosen, new.needs_accounts = True, old.process.serves_others
+    current_app.extensions["xrfcal"] = new
     return redirect(url_for("check.home"), 303)
 
 
