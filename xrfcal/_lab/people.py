@@ -6,8 +6,8 @@ from dataclasses import asdict, dataclass, replace
 from enum import StrEnum
 from pathlib import Path
 
-from .._archive.events import chain, journal
-from .._archive.events.chain import File
+from .._archive.events import journal
+from .._archive.events.chain import File, digest
 from .._archive.events.kinds import AccountChange, LabChange
 from .._archive.store import Archive
 from .._calibration.findings import Term, error
@@ -156,7 +156,7 @@ def set_disabled(folder: Path, name: str, disabled: bool, *, by: str) -> None:
 def set_signature(folder: Path, name: str, png: bytes) -> None:
     """Set a person's own signature. Empty bytes remove it."""
     with _changing(folder) as archive:
-        person = replace(_known(archive, name), signature=chain.digest(png) if png else "")
+        person = replace(_known(archive, name), signature=digest(png) if png else "")
         kind, files = ("signature-set", {"signature": File("signature.png", png)}) if png else ("signature-removed", {})
         _log(archive, kind, person, person.name, files)
 

@@ -20,7 +20,6 @@ from .._calibration.verdicts import Rule
 from .._common.errors import XrfcalError
 from .._common.text import decode, printable
 from .._records import vocabulary
-from .._records.vocabulary import Synonyms
 
 FORMAT = 1
 NEEDED_TO_ISSUE = ("name", "address", "approver")
@@ -84,7 +83,7 @@ class Settings:
     pdf: PdfMaker = PdfMaker.AUTO
     libreoffice: str = ""
     materials: tuple[Standard, ...] = ()
-    labels: Synonyms = ()
+    labels: vocabulary.Synonyms = ()
 
     @property
     def specification(self) -> str:
@@ -222,7 +221,7 @@ def _materials(entries: object) -> tuple[Standard, ...]:
     return tuple(materials)
 
 
-def _labels(table: object) -> Synonyms:
+def _labels(table: object) -> vocabulary.Synonyms:
     if not isinstance(table, dict):
         raise XrfcalError(_invalid("labels", "…", "[labels]"))
     findings = list(_unknown_keys(table, vocabulary.EXTENSIBLE, "[labels] "))

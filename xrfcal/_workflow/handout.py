@@ -8,6 +8,7 @@ from .._archive.events.chain import File
 from .._archive.store import Archive, Certificate, Status
 from .._calibration.findings import error
 from .._common.errors import XrfcalError
+from .._documents import stamps
 
 DOCUMENTS = ("certificate", "record", "pdf")
 _PREFIX, _CHECK_DIGITS = "XRFCAL:", 8
@@ -22,8 +23,6 @@ def copy_to_hand_out(archive: Archive, number: str, file_kind: str) -> File | No
     file = archive.read(entry)
     if certificate.status == Status.VALID or file_kind not in DOCUMENTS:
         return file
-    from .._documents import stamps
-
     if certificate.status == Status.VOID:
         word, line = "作废 VOID", "本证书已作废 This certificate is VOID"
     else:

@@ -6,8 +6,8 @@ from contextlib import contextmanager
 from dataclasses import fields
 from pathlib import Path
 
-from .._archive.events import chain, journal, trail
-from .._archive.events.chain import File
+from .._archive.events import journal, trail
+from .._archive.events.chain import File, digest
 from .._archive.events.kinds import LabChange
 from .._archive.store import Archive
 from .._common.text import decode
@@ -55,7 +55,7 @@ def _files(folder: Path) -> dict[str, File]:
 
 
 def _digests(held: Mapping[str, File]) -> dict[str, str]:
-    return {file_kind: chain.digest(file.data) for file_kind, file in held.items()}
+    return {file_kind: digest(file.data) for file_kind, file in held.items()}
 
 
 def _logged_digests(archive: Archive) -> dict[str, str]:

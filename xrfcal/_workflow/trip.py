@@ -13,7 +13,6 @@ from .._archive.store import Archive, Certificate, Search
 from .._calibration import specification as spec
 from .._calibration.findings import error
 from .._calibration.record import Record, Standard
-from .._calibration.specification import Band
 from .._calibration.traceability import code_key, is_in_use, is_of_another_kind
 from .._common.errors import XrfcalError
 from .._lab.folder import LabFolder
@@ -137,20 +136,20 @@ def _still_valid(records: Sequence[Record]) -> list[Standard]:
 def _planned(materials: Sequence[Standard], last: Record) -> tuple[list[PlannedValue], dict[str, PlannedValue]]:
     """Last time's points, as far as their materials are still in use; and one for each band that then has none."""
     materials = [each for each in materials if not is_of_another_kind(each)]
-    by_band = {band: [each for each in materials if _band(each) is band] for band in Band}
+    by_band = {band: [each for each in materials if _band(each) is band] for band in spec.Band}
     before = [each.certified for each in last.points]
     points = []
     for fitting in by_band.values():
         points += _each_value([each for each in fitting if each.certified in before]) or _only_value(fitting)
     spreads = {}
-    for item, fitting in (("repeatability", by_band[Band.MID]), ("blank", [m for m in materials if not _band(m)])):
+    for item, fitting in (("repeatability", by_band[spec.Band.MID]), ("blank", [m for m in materials if not _band(m)])):
         again = [each for each in fitting if each.certified == getattr(last, item).certified]
         if fitting:
             (spreads[item],) = _only_value(again or fitting)
     return points, spreads
 
 
-def _band(material: Standard) -> Band | None:
+def _band(material: Standard) -> spec.Band | None:
     """The band of a material's certified value, or None for a blank."""
     assert material.certified
     is_blank = material.certified.below or material.certified.value < spec.BLANK_BELOW

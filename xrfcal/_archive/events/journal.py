@@ -12,10 +12,8 @@ from typing import Generic, TypeVar, cast
 from ..._calibration.findings import Term
 from ..database import Database
 from . import chain, kinds
-from .chain import File
-from .kinds import Event
 
-E = TypeVar("E", bound=Event)
+E = TypeVar("E", bound=kinds.Event)
 
 
 class Subject(str, Generic[E]):
@@ -36,7 +34,7 @@ def of_case(case: str) -> Subject[kinds.ReviewStep]:
     return Subject(f"case {case}")
 
 
-def add(database: Database, subject: Subject[E], event: E, files: Mapping[str, File] | None = None) -> None:
+def add(database: Database, subject: Subject[E], event: E, files: Mapping[str, chain.File] | None = None) -> None:
     """Log an event, inside a transaction. Its `by` is an account, or empty for what was done in the lab's folder."""
     account = bool(event.by) if event.account is None else event.account
     chain.append(database, replace(event, number_key=subject, account=account), files or {})
@@ -52,7 +50,7 @@ def rows(database: Database, subject: str, most: int = -1) -> list[sqlite3.Row]:
     return _verified_rows(database, "number_key = ?", [subject], most)[::-1]
 
 
-def before(database: Database, event: int, wanted: Sequence[str], most: int) -> list[Event]:
+def before(database: Database, event: int, wanted: Sequence[str], most: int) -> list[kinds.Event]:
     """The events of the wanted kinds before that one, whatever they are about, the newest first."""
     where = f"id < ? AND kind IN ({', '.join('?' * len(wanted))})"
     return [chain.event_of(row) for row in _verified_rows(database, where, [event, *wanted], most)]
@@ -62,7 +60,7 @@ def has_accounts(database: Database) -> bool:
     return bool(rows(database, ACCOUNTS, 1))
 
 
-def last_with_settings(database: Database) -> list[Event]:
+def last_with_settings(database: Database) -> list[kinds.Event]:
     """The last event that holds the lab's settings and templates, if there is one."""
     return before(database, 2**62, ("issue", "amend", "lab-noted", "lab-changed"), 1)
 

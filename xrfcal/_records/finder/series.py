@@ -11,12 +11,11 @@ from ..._sheets.cells import Position, address
 from ..._sheets.transcript import quote
 from ..labels import squeeze
 from ..vocabulary import RESULTS
-from . import cell_kinds, order
 from .adjustment import AdjustmentMarks
-from .cell_kinds import RESULT_OF, RUN_DOWN, SectionValue
+from .cell_kinds import RESULT_OF, RUN_DOWN, SectionValue, assign
 from .guess import Guess
 from .items import Item
-from .order import Hole
+from .order import Hole, ReadingOrder, arrange
 
 READING_COUNT = {
     "points": spec.POINT_READINGS,
@@ -70,7 +69,7 @@ class SeriesFinder:
         self._marks = AdjustmentMarks([notes[0], *items] if kind == "points" else ())
         self._items = [item for item in items if item not in self._marks.items]
         labels_and_values = [item for item in items if item.label or item in self._items]
-        self._section = cell_kinds.assign(labels_and_values, may_transpose=kind == "points")
+        self._section = assign(labels_and_values, may_transpose=kind == "points")
         self._readings = [placed.item for placed in self._section.placed if placed.cell_kind == "readings"]
         self._filled = [self._transposed(place) for place in guess.sheet.cells]
         groups = [group for group in self._grouped() if group.stated or group.rows]
@@ -161,7 +160,7 @@ class SeriesFinder:
             return
         start = self._start(group, placed[items[0]])
         peers = [each for each in self._readings if self._marks.is_before(each.cell) == group.is_before]
-        found = order.arrange(items, peers if is_point else items, self._runs_of(group), start, self._filled)
+        found = arrange(items, peers if is_point else items, self._runs_of(group), start, self._filled)
         missing = self._holes_that_count(found, group)
         for each in found.places:
             if isinstance(each, Item):
@@ -177,7 +176,7 @@ class SeriesFinder:
         own = [run for run in self._section.runs if self._marks.is_before(run.cell) == group.is_before]
         return own or self._section.runs
 
-    def _holes_that_count(self, found: order.ReadingOrder, group: _SeriesValues) -> set[Hole]:
+    def _holes_that_count(self, found: ReadingOrder, group: _SeriesValues) -> set[Hole]:
         """Return the kinds of empty place that count as missing readings.
 
         A point's mean is that of its first three readings, so each must be in its own place.

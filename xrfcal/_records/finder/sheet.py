@@ -11,11 +11,9 @@ from ..._sheets.cells import Sheet
 from .. import vocabulary as words
 from ..labels import Vocabulary
 from ..layout import Layout
-from ..vocabulary import Synonyms
 from . import accounting, fields, sections, tables, titles
 from .guess import Guess
 from .items import Item, by_row, items_of
-from .sections import Region, Sections
 from .series import READING_COUNT, SeriesFinder
 
 _MOST_ITEMS = 2000  # in one section; a table of 100 points has half as many
@@ -32,14 +30,14 @@ class Page:
 
 
 @lru_cache(maxsize=4)
-def vocabularies(synonyms: Synonyms) -> tuple[Vocabulary, Vocabulary]:
+def vocabularies(synonyms: words.Synonyms) -> tuple[Vocabulary, Vocabulary]:
     """Return the vocabulary of a record's labels, and that of the standards table's columns."""
     columns = [(kind.removeprefix("standard_"), name) for kind, name in synonyms if kind.startswith("standard_")]
     others = [(kind, name) for kind, name in synonyms if not kind.startswith("standard_")]
     return Vocabulary(words.RECORD, others, words.PATTERNS), Vocabulary(words.STANDARD_COLUMNS, columns)
 
 
-def pages(sheet: Sheet, synonyms: Synonyms) -> list[Page]:
+def pages(sheet: Sheet, synonyms: words.Synonyms) -> list[Page]:
     labels, columns = vocabularies(synonyms)
     rows = sections.without_notes(by_row(items_of(sheet, labels)))
     return [_page(part, columns, Guess(sheet)) for part in sections.records(rows)]
@@ -51,7 +49,7 @@ def _page(rows: list[list[Item]], columns: Vocabulary, guess: Guess) -> Page:
     outside = [row for row in rows if row[0].row not in table_rows]
     taken = fields.find(outside, guess)
 
-    walked = Sections(printed, table_rows, taken)
+    walked = sections.Sections(printed, table_rows, taken)
     sections.share_row_labels(walked.regions)
     in_regions = {item for region in walked.regions for item in region.items}
     notes = [note for note in _unit_notes(outside) if note not in in_regions]
@@ -77,7 +75,7 @@ def _page(rows: list[list[Item]], columns: Vocabulary, guess: Guess) -> Page:
 
 
 def _add_series(
-    region: Region, beyond: Sequence[Item], notes: list[Item], guess: Guess, placed: dict[str, Item | None]
+    region: sections.Region, beyond: Sequence[Item], notes: list[Item], guess: Guess, placed: dict[str, Item | None]
 ) -> None:
     """Add a region's series to the guess. `placed` holds the sections done so far, each with its adjustment mark."""
     kind, cell = str(region.heading.kind), region.heading.cell.address
@@ -107,7 +105,7 @@ def _in_print_area(row: list[Item], sheet: Sheet) -> list[Item]:
     return [item for item in row if item.right >= first and item.col <= last]
 
 
-def _outside_print_area(region: Region, rows: Sequence[list[Item]], sheet: Sheet) -> list[Item]:
+def _outside_print_area(region: sections.Region, rows: Sequence[list[Item]], sheet: Sheet) -> list[Item]:
     lines = {item.row for item in region.items}
     return [item for row in rows if row[0].row in lines for item in row if not _in_print_area([item], sheet)]
 

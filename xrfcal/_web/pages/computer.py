@@ -20,8 +20,7 @@ from ..._workflow.recovery.backup_schedule import Backups
 from ..._workflow.recovery.restore import restore as restored
 from ..._workflow.review.service import WorklistService
 from ..context import actor, lab, new_token, state, typed
-from ..server import desktop
-from ..server.desktop import FolderLock, ShortcutMemory
+from ..server.desktop import FolderLock, ShortcutMemory, program_folder
 from ..server.job_queue import Job, Show
 from ..server.logins import Logins
 from ..views import folders
@@ -60,7 +59,7 @@ def browse(purpose: str) -> ResponseReturnValue:
 
 def _outside_the_program(folder: Path) -> Path:
     """The folder, unless it lies within the program's own, which an upgrade replaces."""
-    if (program := desktop.program_folder()) and folder.resolve().is_relative_to(program.resolve()):
+    if (program := program_folder()) and folder.resolve().is_relative_to(program.resolve()):
         raise XrfcalError(error("usage.in-the-program", path=folder))
     return folder
 
