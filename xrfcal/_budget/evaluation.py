@@ -8,7 +8,7 @@ from typing import Any
 
 import GTC
 
-from .._calibration.findings import Finding, error, notice
+from .._calibration.findings import Finding, error, located, notice
 from .._calibration.rounding import brief, fixed, places_of, plain, to_digits
 from .._common.errors import XrfcalError
 from . import coverage
@@ -61,18 +61,16 @@ def evaluate(definition: Definition, findings: tuple[Finding, ...] = ()) -> Budg
             parts.append((BudgetRow(given, component, found, value, u), deviation))
     if not problems:
         try:
-            return _propagated(definition, quantities, parts, findings)
+            budget = _propagated(definition, quantities, parts)
+            return replace(budget, findings=(*findings, *(located(each, definition.sheet) for each in budget.findings)))
+        except XrfcalError as trouble:
+            problems += trouble.findings
         except _NO_VALUE:
             problems.append(error("model.no-value", definition.model_cell))
-    raise XrfcalError(*(replace(each, sheet=definition.sheet) for each in problems), *findings)
+    raise XrfcalError(*(located(each, definition.sheet) for each in problems), *findings)
 
 
-def _propagated(
-    definition: Definition,
-    quantities: dict[str, Any],
-    parts: list[tuple[BudgetRow, Any]],
-    findings: tuple[Finding, ...],
-) -> Budget:
+def _propagated(definition: Definition, quantities: dict[str, Any], parts: list[tuple[BudgetRow, Any]]) -> Budget:
     """Combine the components. The sums are done here, as GTC's squares and fourth powers lose very small numbers."""
     result, values = definition.model(quantities), {symbol: each.x for symbol, each in quantities.items()}
     if not isinstance(result.x, float):  # the root of a negative
@@ -83,7 +81,7 @@ def _propagated(
         raise ValueError
     if not u:
         key = "model.flat" if any(row.u for row in rows) else "model.no-uncertainty"
-        raise XrfcalError(replace(error(key, definition.model_cell), sheet=definition.sheet), *findings)
+        raise XrfcalError(error(key, definition.model_cell))
     rows = [replace(row, share=100 * (row.sensitivity * row.u / u) ** 2) for row in rows]
     dof = coverage.effective_dof((row.sensitivity * row.u / u, row.estimate.dof) for row in rows)
     p = float(definition.k) if definition.k < 1 else None
@@ -92,7 +90,7 @@ def _propagated(
     trials = propagate(definition.model, values, rows, result.x, u, covered)
     printed = to_digits(decimal_of(k * u), definition.digits, up=definition.round_up)
     if result.x and math.floor(math.log10(abs(result.x))) + 1 + places_of(printed) > sys.float_info.dig:
-        raise XrfcalError(replace(error("model.digits", definition.model_cell), sheet=definition.sheet), *findings)
+        raise XrfcalError(error("model.digits", definition.model_cell))
     notices = list(_notices(rows, definition.model.factors(values)))
     if not p and coverage.falls_short(k, dof):
         percent = fixed(decimal_of(100 * coverage.probability(k, dof)), 0)
@@ -113,7 +111,7 @@ def _propagated(
         reported_expanded=plain(printed),
         values=values,
         rows=tuple(rows),
-        findings=(*findings, *(replace(each, sheet=definition.sheet) for each in notices)),
+        findings=tuple(notices),
     )
 
 
