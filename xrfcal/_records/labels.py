@@ -55,12 +55,12 @@ class Vocabulary:
     def __init__(
         self, table: Mapping[str, str], extra: Iterable[tuple[str, str]] = (), patterns: Mapping[str, str] | None = None
     ) -> None:
-        self._names: dict[str, tuple[str, bool]] = {}
+        self._names: dict[str, Label] = {}
         for kind, names in table.items():
             for name in names.split():
                 for spelling in (name, name.rstrip(".")):
-                    self._names[spelling.lstrip("?")] = kind, name.startswith("?")
-        self._names |= {squeeze(name).rstrip(":"): (kind, False) for kind, name in extra}
+                    self._names[spelling.lstrip("?")] = Label(kind, vague=name.startswith("?"))
+        self._names |= {squeeze(name).rstrip(":"): Label(kind) for kind, name in extra}
         self._longest = max(map(len, self._names))
         self._patterns = {kind: re.compile(pattern) for kind, pattern in (patterns or {}).items()}
         self.whole = cached_for_short_texts(self._whole)
@@ -77,8 +77,7 @@ class Vocabulary:
         for begin in dict.fromkeys((start, numbered)):
             for name in self._names_at(squeezed, begin):
                 if not (begin > start and name.isascii() and len(name) < 5):  # 180 s is no standard deviation
-                    kind, vague = self._names[name]
-                    label = Label(kind, vague=vague, numbered=begin > start, name=name)
+                    label = replace(self._names[name], numbered=begin > start, name=name)
                     yield from self._ending(squeezed, begin, label)
         if not start:
             yield from ((label, end) for label, end in self._by_pattern(squeezed) if label.colon)
@@ -86,9 +85,8 @@ class Vocabulary:
         moment = MOMENT.match(squeezed, numbered)
         lead = moment or _ENGLISH.match(squeezed, numbered)
         for name in self._names_at(squeezed, lead.end()) if lead else ():
-            kind, vague = self._names[name]
-            if lead and not name.isascii() and (not moment or kind in _TAKEN_AT_MOMENTS):
-                label = Label(kind, moment[0] if moment else "", vague=vague, name=name)
+            label = replace(self._names[name], note=moment[0] if moment else "", name=name)
+            if lead and not name.isascii() and (not moment or label.kind in _TAKEN_AT_MOMENTS):
                 yield from self._ending(squeezed, lead.end(), label)
 
     def _ending(self, squeezed: str, begin: int, label: Label) -> Iterator[tuple[Label, int]]:
@@ -109,7 +107,7 @@ class Vocabulary:
             return match[0] if match else ""
         begin = start + squeezed.startswith("/", start)
         known = (name for name in self._names_at(squeezed, begin) if name.isascii())
-        ends = [begin + len(name) for name in known if self._names[name][0] == label.kind][:1]
+        ends = [begin + len(name) for name in known if self._names[name].kind == label.kind][:1]
         ends += [match.end() for match in [_ENGLISH.match(squeezed, begin)] if match]
         if ends:
             return squeezed[start : max(ends)]
