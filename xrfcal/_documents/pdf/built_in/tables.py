@@ -13,7 +13,7 @@ _MOST_ROWS = 6  # a longer table might not fit on any page
 _NO_MARGINS = "".join(f'<w:{side} w:w="0" w:type="dxa"/>' for side in ("top", "left", "bottom", "right"))
 _NO_BORDERS = "".join(f'<w:{side} w:val="nil"/>' for side in ("top", "left", "bottom", "right"))
 # A row that holds a table is never split.
-_HOLDER = f"""<w:tbl xmlns:w="{W.strip("{}")}"><w:tblPr><w:tblW w:w="{{width}}" w:type="dxa"/>
+_HOLDER = f"""<w:tbl xmlns:w="{W.strip("{}")}"><w:tblPr><w:tblW w:w="{{width}}" w:type="dxa"/><w:jc w:val="center"/>
 <w:tblBorders>{_NO_BORDERS}</w:tblBorders><w:tblLayout w:type="fixed"/><w:tblCellMar>{_NO_MARGINS}</w:tblCellMar>
 </w:tblPr><w:tblGrid><w:gridCol w:w="{{width}}"/></w:tblGrid><w:tr><w:tc><w:p><w:pPr>
 <w:spacing w:before="0" w:after="0" w:line="1" w:lineRule="exact"/></w:pPr></w:p></w:tc></w:tr></w:tbl>"""
@@ -31,7 +31,6 @@ def keep_together(body: Element, styles: Styles) -> None:
         if rows and is_kept and len(rows) < _MOST_ROWS and centring is not None:
             width = sum(int(each.get(f"{W}w", 0)) for each in table.iterfind(f"{W}tblGrid/{W}gridCol"))
             holder = etree.fromstring(_HOLDER.format(width=width))
-            holder[0].insert(1, etree.Element(f"{W}jc", {f"{W}val": "center"}))
             table.addprevious(holder)
             next(holder.iter(f"{W}tc")).insert(0, table)
 
