@@ -63,7 +63,7 @@ def verify(
     outcome = Verification(head=str(chain.hash_at(archive, after)))
     with _damage_as_a_problem(outcome):
         if not after:
-            _check_tables(archive, outcome)
+            check_tables(archive, outcome)
         _check_events(archive, outcome, head, recompute, progress, after)
         contents = archive.rows(_CONTENTS_AFTER, [after, after]) if after else _in_steps(archive, "sha256", "blobs")
         for row in contents:  # each once, however many certificates share it
@@ -71,13 +71,6 @@ def verify(
         enclosures.read(archive)
         if not after and (line := archive.value("PRAGMA integrity_check(5)")) != "ok":
             raise archive.damaged(ValueError(line))
-    return outcome
-
-
-def verify_tables(archive: Archive) -> Verification:
-    """Look only for what no event accounts for: foreign definitions, and stray rows."""
-    outcome = Verification()
-    _check_tables(archive, outcome)
     return outcome
 
 
@@ -168,7 +161,7 @@ def _check_blob(archive: Archive, sha256: str, outcome: Verification) -> None:
             outcome.report(_number_of(archive, event), "altered.file", name=name)
 
 
-def _check_tables(archive: Archive, outcome: Verification) -> None:
+def check_tables(archive: Archive, outcome: Verification) -> None:
     """Report definitions that are not ours, and rows that no event accounts for."""
     for name in archive.foreign_definitions():
         outcome.report(None, "altered.schema", name=name)

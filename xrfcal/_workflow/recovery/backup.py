@@ -9,7 +9,7 @@ from pathlib import Path
 from ..._archive import copying, enclosures
 from ..._archive.events import journal
 from ..._archive.store import Archive
-from ..._archive.verification import Verification, verify, verify_path, verify_tables
+from ..._archive.verification import Verification, check_tables, verify, verify_path
 from ..._calibration.findings import Finding, as_notices, error, notice
 from ..._common.errors import XrfcalError
 from ..._common.writing import exists, flush_to_disk, read_whole, rename_new, rename_over
@@ -37,7 +37,9 @@ def back_up(lab: LabFolder, target: Path, *, replaces: bool = False) -> BackupRe
             raise XrfcalError(error("archive-missing", path=lab.archive_path))
         if exists(target) and not replaces:
             raise XrfcalError(error("file-exists", path=target))
-        _require_sound(verify_tables(archive))
+        outcome = Verification()
+        check_tables(archive, outcome)
+        _require_sound(outcome)
         made_the_folder = () if exists(target.parent) else (notice("folder-made", path=target.parent.absolute()),)
         disks.sweep(target.parent)
         with disks.locked_scratch_beside(target) as scratch:
