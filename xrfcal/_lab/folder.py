@@ -5,7 +5,6 @@ import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from .._archive.events import journal
 from .._archive.store import Archive
@@ -19,11 +18,9 @@ from .._common.bundled import EXAMPLE_RECORD, bundled
 from .._common.errors import XrfcalError
 from .._common.messages import LANGUAGES
 from .._common.writing import exists, read_whole, replace_file, write_copy, write_new, writing
+from .._records.taught import form as taught
 from . import archive_marker, passwords, truncation
 from .settings import NEEDED_TO_ISSUE, STRICT, FormLanguage, Settings, parse
-
-if TYPE_CHECKING:
-    from .._records.taught.form import TaughtForm
 
 SETTINGS_FILE = "lab.toml"
 LOGO = "templates/logo.png"
@@ -154,10 +151,8 @@ class LabFolder:
         return self.folder / "certificates"
 
     @property
-    def forms(self) -> "list[TaughtForm]":
-        from .._records.taught import form
-
-        return [form.loads(name, source) for name, source in self.form_sources]
+    def forms(self) -> list[taught.TaughtForm]:
+        return [taught.loads(name, source) for name, source in self.form_sources]
 
     def form_path(self, name: str) -> Path:
         return self.folder / "forms" / f"{name}.toml"

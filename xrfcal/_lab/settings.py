@@ -19,7 +19,11 @@ from .._calibration.uncertainty import Capability, SpreadRule
 from .._calibration.verdicts import Rule
 from .._common.errors import XrfcalError
 from .._common.text import decode, printable
+from .._records import materials as rows
 from .._records import vocabulary
+from .._sheets import dates
+from .._sheets.cells import Cell, Sheet
+from .._sheets.transcript import CellReader
 
 FORMAT = 1
 NEEDED_TO_ISSUE = ("name", "address", "approver")
@@ -187,11 +191,6 @@ def _capability(table: object) -> Capability:
 
 
 def _materials(entries: object) -> tuple[Standard, ...]:
-    from .._records import materials as rows
-    from .._sheets import dates
-    from .._sheets.cells import Cell, Sheet
-    from .._sheets.transcript import CellReader
-
     if not isinstance(entries, list) or not all(isinstance(entry, dict) for entry in entries):
         raise XrfcalError(_invalid("materials", "…", "[[materials]]"))
     materials, findings = [], list[Finding]()
