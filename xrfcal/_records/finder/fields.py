@@ -98,12 +98,11 @@ def _prefer_print_area(found: list[Entry], guess: Guess) -> list[Entry]:
 
 def _without_vague(found: list[Entry], guess: Guess) -> Iterator[Entry]:
     """Yield the entries, except vague labels where there is a plain one, and an address that is not the customer's."""
-    best: dict[str | None, int] = {}
     found = [
         entry for entry in found if not (_may_be_the_labs(entry.item, found) or _is_checkers_date(entry.item, found))
     ]
-    for entry in sorted(found, key=_vagueness):
-        best.setdefault(entry.item.kind, _vagueness(entry))
+    kinds = {entry.item.kind for entry in found}
+    best = {kind: min(_vagueness(entry) for entry in found if entry.item.kind == kind) for kind in kinds}
     has_climate = guess.slots.keys() & _CLIMATE or any(entry.item.kind in _CLIMATE and entry.cells for entry in found)
     for entry in found:
         item = entry.item
