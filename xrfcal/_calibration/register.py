@@ -19,8 +19,8 @@ def check(used: Sequence[Standard], register: Sequence[Standard], date: datetime
             yield error("material-withdrawn", cells.get("code"), name=name, withdrawn=gone[-1].withdrawn, date=date)
         elif gone:
             yield doubt("register-differs.withdrawn", cells.get("code"), name=name, withdrawn=gone[-1].withdrawn)
-        elif (expired := _expired_by_the_register(material, meant, date)) is not None:
-            about = {"form": _said(material), "register": _said(expired)}
+        elif meant and _is_expired_by(meant, material, date):
+            about = {"form": _said(material), "register": _said(meant[-1])}
             yield doubt("register-differs", cells.get("expiry"), name=name, **about)
         elif lots:
             earliest = _may_give_the_earliest(material, used, register)
@@ -31,12 +31,9 @@ def check(used: Sequence[Standard], register: Sequence[Standard], date: datetime
                 yield doubt("register-differs", cells.get(columns[0]), name=name, **about)
 
 
-def _expired_by_the_register(
-    material: Standard, meant: Sequence[Standard], date: datetime.date | None
-) -> Standard | None:
+def _is_expired_by(entries: Sequence[Standard], material: Standard, date: datetime.date | None) -> bool:
     """A form that gives only the month agrees with any day of it, and that day may have passed."""
-    is_past = material.expiry_is_month and date and all(entry.expiry and entry.expiry < date for entry in meant)
-    return meant[-1] if meant and is_past else None
+    return bool(material.expiry_is_month and date and all(entry.expiry and entry.expiry < date for entry in entries))
 
 
 def matching(material: Standard, register: Sequence[Standard]) -> list[Standard]:
