@@ -3,7 +3,9 @@
 A finding's entry is a pair: what was found, and what to do. A certificate prints only the first.
 """
 
+import errno
 import os
+import re
 import sys
 import tomllib
 from functools import cache
@@ -13,10 +15,17 @@ from typing import Any
 from ..._calibration.findings import Finding, Term
 from ..cache import CacheEntry
 from ..text import one_line, printable
-from .causes import classified
 
 LANGUAGES = ("zh", "en")
 _WINDOWS_CHINESE = 0x04
+# The errors of the system and of SQLite, by the causes that our catalogues translate.
+_BY_ERRNO = {
+    "denied": (errno.EACCES, errno.EPERM, errno.EROFS, errno.EBUSY),
+    "full": (errno.ENOSPC, errno.EFBIG, errno.EDQUOT),
+    "not-found": (errno.ENOENT, errno.ENOTDIR),
+    "name": (errno.ENAMETOOLONG, errno.EINVAL, errno.EISDIR, errno.EEXIST, errno.ELOOP),
+}
+_BY_SQLITE = {"PERM": "denied", "READONLY": "denied", "FULL": "full", "BUSY": "denied", "CANTOPEN": "not-found"}
 
 
 def system_language() -> str:
@@ -56,6 +65,17 @@ def _detail_in_words(lang: str, value: object) -> object:
     if isinstance(value, tuple):
         return catalogue(lang)["text"]["comma"].join(str(_detail_in_words(lang, each)) for each in value)
     return say(lang, value) if isinstance(value, Term) else value
+
+
+def classified(trouble: BaseException) -> tuple[str, str]:
+    """The exception's key under [cause] in the catalogues, and any names or error number that it gives."""
+    if isinstance(trouble, OSError):
+        key = next((key for key, numbers in _BY_ERRNO.items() if trouble.errno in numbers), None)
+        return (key, "") if key else ("device", str(getattr(trouble, "winerror", None) or trouble.errno or ""))
+    kind = getattr(trouble, "sqlite_errorname", "_").split("_")[1]
+    if kind in (*_BY_SQLITE, "IOERR"):
+        return _BY_SQLITE.get(kind, "device"), ""
+    return "content", " ".join(re.findall(r"(?<=')[\w.]+(?=')|(?<= )\.\w+", str(trouble)))
 
 
 def statement(finding: Finding, lang: str, *, on_a_page: bool = False) -> str:

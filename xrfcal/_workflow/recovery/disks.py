@@ -10,7 +10,7 @@ from pathlib import Path
 
 from ..._calibration.findings import Finding, error
 from ..._common.locks import Lock
-from ..._common.messages.causes import classified
+from ..._common.messages import classified
 from ..._common.writing import scratch_beside
 
 FULL = "cannot-write.full"
