@@ -164,9 +164,12 @@ def _invalid(key: str, value: object, allowed: str) -> Finding:
 
 
 def _value(key: str, value: object, default: object) -> object:
-    tables = {"materials": _materials, "cmc": _capability, "labels": _labels}
-    if key in tables:
-        return tables[key](value)
+    if key == "materials":
+        return _materials(value)
+    if key in ("cmc", "labels"):
+        if not isinstance(value, dict):
+            raise XrfcalError(_invalid(key, "…", f"[{key}]"))
+        return _capability(value) if key == "cmc" else _labels(value)
     if isinstance(default, StrEnum):
         if value not in list(type(default)):
             raise XrfcalError(_invalid(key, value, " / ".join(f'"{choice}"' for choice in type(default))))
@@ -176,9 +179,7 @@ def _value(key: str, value: object, default: object) -> object:
     return printable(value).strip() if isinstance(value, str) else value
 
 
-def _capability(table: object) -> Capability:
-    if not isinstance(table, dict):
-        raise XrfcalError(_invalid("cmc", "…", "[cmc]"))
+def _capability(table: dict[str, Any]) -> Capability:
     findings = list(_unknown_keys(table, _LARGEST_CMC, "[cmc] "))
     for band in table.keys() & _LARGEST_CMC.keys():
         value = table[band]
@@ -220,9 +221,7 @@ def _materials(entries: object) -> tuple[Standard, ...]:
     return tuple(materials)
 
 
-def _labels(table: object) -> vocabulary.Synonyms:
-    if not isinstance(table, dict):
-        raise XrfcalError(_invalid("labels", "…", "[labels]"))
+def _labels(table: dict[str, Any]) -> vocabulary.Synonyms:
     findings = list(_unknown_keys(table, vocabulary.EXTENSIBLE, "[labels] "))
     synonyms = []
     for kind in table.keys() & set(vocabulary.EXTENSIBLE):
