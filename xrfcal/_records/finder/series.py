@@ -67,6 +67,7 @@ class SeriesFinder:
         self._guess = guess
         self._notes = notes
         self._marks = AdjustmentMarks([notes[0], *items] if kind == "points" else ())
+        self.mark = next(iter(self._marks.items), None)  # the first 调整前 or 调整后
         self._items = [item for item in items if item not in self._marks.items]
         labels_and_values = [item for item in items if item.label or item in self._items]
         self._section = assign(labels_and_values, may_transpose=kind == "points")
@@ -79,10 +80,6 @@ class SeriesFinder:
     def tables(self) -> set[str]:
         """The names of the tables found: the section's kind, or `before` for points before adjustment, or both."""
         return {"before" if group.is_before else self._kind for group in self._groups}
-
-    @property
-    def mark(self) -> Item | None:
-        return next(iter(self._marks.items), None)
 
     @property
     def is_whole(self) -> bool:
