@@ -114,7 +114,8 @@ def issue(
 ) -> list[Outcome]:
     """Do what `xrfcal issue` does. A bad record is a refused outcome, and never stops the others."""
     from ._sheets.files import candidates
-    from ._workflow.issue.issuer import issue_files
+    from ._workflow.evaluate_records import evaluate_files
+    from ._workflow.issue.issuer import issue_records
     from ._workflow.issue.options import Options
 
     options = Options(
@@ -129,4 +130,6 @@ def issue(
         date_is_right=date_is_right,
     )
     found = candidates([paths] if isinstance(paths, str | os.PathLike) else paths)
-    return list(issue_files(found, _unwrapped(lab), options, draft=draft))
+    inner = _unwrapped(lab)
+    records = evaluate_files(found, inner, inner.method(rounding, rule))
+    return list(issue_records(records, inner, options, draft=draft))

@@ -1,5 +1,6 @@
 """How a record stands to those issued before it."""
 
+import json
 import re
 from collections.abc import Sequence
 
@@ -8,6 +9,7 @@ from .._calibration.record import Record
 from .._calibration.traceability import code_key
 from .._common.errors import XrfcalError
 from .._common.text import visible
+from .._results.as_json import canonical_value, values_read
 from . import fingerprints
 from .events import chain, trail
 from .store import Archive, Certificate, Status
@@ -22,18 +24,71 @@ def earlier_certificate(archive: Archive, record: Record) -> Certificate | None:
     known = archive.of_record(record.header.record_no)
     valid = next((certificate for certificate in known if certificate.status == Status.VALID), None)
     own_numbers = {"", *(code_key(member.number) for member in archive.family(valid))} if valid else ()
-    if valid and typed in own_numbers and _has_values(archive, valid, record):
+    if valid and typed in own_numbers and has_values(archive, valid, record):
         return valid
     for certificate in known:
-        latest = archive.family(certificate)[-1]
-        about = {"record_no": certificate.record_no, "number": certificate.number, "latest": latest.number}
-        if latest == certificate and latest.status == Status.VOID:
-            raise XrfcalError(error("void.record", cell, **about))
-        if certificate.replaced_by and _has_values(archive, certificate, record):
-            raise XrfcalError(error("superseded.record", cell, **about))
+        is_void = certificate.status == Status.VOID and not certificate.replaced_by
+        if is_void or (certificate.replaced_by and has_values(archive, certificate, record)):
+            raise _no_longer_valid(archive, certificate, record)
     if valid:
         raise XrfcalError(error("record-exists", cell, record_no=valid.record_no, number=valid.number))
     return _under_its_older_reading(archive, record)
+
+
+def as_written(record: Record) -> bytes:
+    """The values of a record before its corrections. The archive finds a certificate by this file's digest."""
+    named = {name: canonical_value(name, value) for name, value, _ in values_read(record.uncorrected)}
+    named.pop("certificate_no", None)
+    return json.dumps(named, ensure_ascii=False, sort_keys=True).encode()
+
+
+def across_corrections(archive: Archive, record: Record) -> Certificate | None:
+    """The valid certificate of this calibration, where that or this record has corrections.
+
+    A record is known by its values both before and after them, so a workbook may also be mended in part.
+    Raises if the record has other corrections than its certificate, or that is void or superseded.
+    """
+    known = [each for each in _alike(archive, record) if _is_the_same_calibration(archive, each, record)]
+    if not known:
+        return None
+    valid = next((each for each in known if each.status == Status.VALID), None)
+    if valid is None:
+        raise _no_longer_valid(archive, known[0], record)
+    require_its_corrections(archive, valid, record)
+    return valid
+
+
+def require_its_corrections(archive: Archive, certificate: Certificate, record: Record) -> None:
+    """Raise if a record of this certificate's calibration was corrected to other values than the certificate has."""
+    own_numbers = {"", *(code_key(member.number) for member in archive.family(certificate))}
+    has_its_number = code_key(record.header.certificate_no) in own_numbers
+    if record.corrections and not (has_its_number and has_values(archive, certificate, record)):
+        about = {"record_no": certificate.record_no, "number": certificate.number}
+        raise XrfcalError(error("record-exists", record.cells.get("record_no"), **about))
+
+
+def _alike(archive: Archive, record: Record) -> list[Certificate]:
+    """The certificates that may be of this calibration, if they or the record have corrections. The newest is first."""
+    found = [each for each, _ in archive.with_file(chain.digest(as_written(record)))][::-1]
+    for version in {id(each): each for each in (record.uncorrected, record)}.values():
+        header = version.header
+        found += archive.of_record(header.record_no) + archive.of_day(header.serial_no, str(header.date))
+        found += archive.with_readings(fingerprints.of_record(version).get(fingerprints.BOTH, ""))
+    return [each for each in dict.fromkeys(found) if record.corrections or archive.has_file(each.number, "corrections")]
+
+
+def _is_the_same_calibration(archive: Archive, certificate: Certificate, record: Record) -> bool:
+    """Whether each value in the record's workbook is the certificate's, before or after its corrections."""
+    stored, written = archive.inputs(certificate.number).record, record.uncorrected
+    before, after = ({each["field"] for each in trail.changes(one, written)} for one in (stored.uncorrected, stored))
+    return not before & after or has_values(archive, certificate, written)
+
+
+def _no_longer_valid(archive: Archive, certificate: Certificate, record: Record) -> XrfcalError:
+    latest = archive.family(certificate)[-1]
+    about = {"record_no": certificate.record_no, "number": certificate.number, "latest": latest.number}
+    key = "void.record" if latest == certificate else "superseded.record"
+    return XrfcalError(error(key, record.cells.get("record_no"), **about))
 
 
 def _under_its_older_reading(archive: Archive, record: Record) -> Certificate | None:
@@ -66,11 +121,7 @@ def of_workbook(
         issued = [each for each in issued if _stands_there(archive.inputs(each.number).record, record, sheets, alone)]
     valid = [each for each in issued if each.status == Status.VALID]
     if issued and not valid and record is not None:
-        latest, last = archive.family(issued[-1])[-1], issued[-1]
-        about = {"record_no": last.record_no, "number": last.number, "latest": latest.number}
-        raise XrfcalError(
-            error("void.record" if latest == last else "superseded.record", record.cells.get("record_no"), **about)
-        )
+        raise _no_longer_valid(archive, issued[-1], record)
     return valid[0] if len(valid) == 1 or (valid and record is not None) else None
 
 
@@ -86,7 +137,7 @@ def differences(archive: Archive, certificate: Certificate, record: Record) -> l
     return [change["field"] for change in trail.changes(archive.inputs(certificate.number).record, record)]
 
 
-def _has_values(archive: Archive, certificate: Certificate, record: Record) -> bool:
+def has_values(archive: Archive, certificate: Certificate, record: Record) -> bool:
     """Whether a certificate has the record's values, apart from fields that were not yet read in its time."""
     changed = differences(archive, certificate, record)
     return not changed or (

@@ -16,6 +16,7 @@ from .._calibration.traceability import code_key, codes_of
 from .._calibration.verdicts import Verdict
 from .._common.errors import XrfcalError
 from .._common.text import one_line, visible
+from .._results.as_json import corrections_json
 from . import fingerprints, schema
 from .database import Database
 from .events import chain, journal
@@ -318,6 +319,7 @@ class Archive(Database):
             replaces=replaces or None,
             changes=changes,
             case=case,
+            corrections=corrections_json(evaluation.record) or None,
         )
         chain.append(self, issue, files)
         event = journal.last_id(self)

@@ -126,7 +126,9 @@ def check_spread(series: Series | None, material: Standard | None, item: str, co
 def _check_count(series: Series, item: str, count: int) -> Iterator[Finding]:
     if series.sound and len(series.readings) < count:
         term = Term(f"item.{item}")
-        yield error("missing-reading", series.next_cell, item=term, found=len(series.readings), n=count)
+        has_no_place = not series.readings and series.next_cell == series.cell
+        key = "missing-reading.column" if has_no_place else "missing-reading"
+        yield error(key, series.next_cell, item=term, found=len(series.readings), n=count)
 
 
 def check_determinable(repeatability: Spread | None, limit: Spread | None) -> Iterator[Finding]:

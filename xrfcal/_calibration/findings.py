@@ -17,6 +17,10 @@ class Term(str):
     """A catalogue key inside a message, such as a field's name, to be translated with it."""
 
 
+class ValueName(str):
+    """The name of a record's value inside a message, such as `points.2.readings.3`, to be put into words with it."""
+
+
 @dataclass(frozen=True)
 class Finding:
     """One thing to fix or to know. `level`, `code`, `doubt`, `cell` and `sheet` are public."""

@@ -10,6 +10,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 
+from .corrections import Correction
 from .findings import Finding
 from .rounding import plain
 
@@ -116,6 +117,7 @@ class Reading:
 
     value: Decimal
     cell: str | None = field(default=None, compare=False)
+    run: int | None = field(default=None, compare=False)  # from 1, where one before it is missing or unreadable
 
 
 @dataclass(frozen=True)
@@ -162,6 +164,13 @@ class Record:
     findings: tuple[Finding, ...] = field(default=(), compare=False)
     form: str | None = field(default=None, compare=False)  # the taught form that it was read by
     before: tuple[Series, ...] = ()  # the points as found, before the analyzer was adjusted (5.1)
+    corrections: tuple[Correction, ...] = field(default=(), compare=False)  # the oldest first
+    as_written: "Record | None" = field(default=None, compare=False, repr=False)  # before them, if there are any
+
+    @property
+    def uncorrected(self) -> "Record":
+        """The record as its workbook has it."""
+        return self.as_written or self
 
     @property
     def series(self) -> tuple[Series, ...]:

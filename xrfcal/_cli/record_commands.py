@@ -1,7 +1,7 @@
 """The commands check, learn, issue and amend."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import chain, islice
 from pathlib import Path
@@ -9,19 +9,22 @@ from typing import Any, TypeVar
 
 import click
 
-from .._calibration.findings import doubts, error
+from .._calibration.findings import doubts, error, gravest_first
 from .._common.errors import XrfcalError
+from .._common.text import one_line
 from .._lab.folder import LabFolder
 from .._results.as_json import Json, findings_json, values_read
 from .._sheets.files import Candidate, candidates, load
 from .._workflow.evaluate_records import (
+    EvaluatedRecord,
     Parallelism,
-    evaluate_against_archive,
+    against_the_archive,
     evaluate_files,
+    evaluate_workbook,
     evaluated_json,
     exit_status,
 )
-from .._workflow.issue.outcome import Outcome
+from .._workflow.issue.outcome import Outcome, refusal
 from .._workflow.parallel import cores
 from .frame import PATH, TEXT, Action, command, method_options
 from .results import show_record, show_record_line, show_sources, verdict_or_caveat
@@ -37,17 +40,56 @@ def _peek_is_single(items: Iterator[T]) -> tuple[bool, Iterable[T]]:
     return len(first) == 1, chain(first, items)
 
 
+def _typed_values(given: Sequence[str]) -> dict[str, str]:
+    """The values of --set, by field."""
+    typed: dict[str, str] = {}
+    for each in given:
+        field, equals, value = each.partition("=")
+        if not equals or field.strip() in typed:
+            raise XrfcalError(error("usage.set", text=each))
+        typed[field.strip()] = value
+    return typed
+
+
+def _corrected(
+    records: Iterator[EvaluatedRecord], given: Sequence[str], by: str, reason: str
+) -> Iterator[EvaluatedRecord]:
+    """The records, with the corrections of --set. Those are for one record, so there must be no other."""
+    if not given:
+        return records
+    from .._workflow.corrections import with_typed
+
+    typed, (first, *others) = _typed_values(given), islice(records, 2)
+    if others:
+        raise XrfcalError(error("usage.one-record"))
+    try:
+        return iter([with_typed(first, typed, by=one_line(by), reason=reason)])
+    except XrfcalError as trouble:
+        return iter([replace(first, findings=gravest_first(refusal(first, trouble).findings))])
+
+
+_SET = click.option("--set", "given", type=TEXT, multiple=True, metavar="FIELD=VALUE")
+
+
 @command("check", {"records": []})
 @click.argument("paths", nargs=-1, required=True, metavar="PATH...")
 @click.option("--explain", is_flag=True)
+@_SET
+@click.option("--reason", type=TEXT, default="", metavar="REASON")
 @method_options
 def check(
-    screen: Screen, lab: LabFolder, paths: tuple[str, ...], explain: bool, rounding: str | None, rule: str | None
+    screen: Screen,
+    lab: LabFolder,
+    paths: tuple[str, ...],
+    explain: bool,
+    given: Sequence[str],
+    reason: str,
+    **method: Any,
 ) -> int:
     files = candidates(paths)
     with screen.progress(len(files) >= LONG_BATCH) as advance:
-        records = evaluate_against_archive(files, lab, lab.method(rounding, rule), Parallelism(cores(), advance))
-        single, found = _peek_is_single(records)
+        records = evaluate_files(files, lab, lab.method(**method), Parallelism(cores(), advance))
+        single, found = _peek_is_single(against_the_archive(_corrected(records, given, "", reason), lab))
     entries, statuses, doubted = [], Counter[int](), 0
     for evaluated in found:
         status, evaluation = exit_status(evaluated), evaluated.evaluation
@@ -110,6 +152,7 @@ def learn(screen: Screen, lab: LabFolder, file: Path, name: str, cells: tuple[st
 
 def _issuing_options(action: Action) -> Action:
     for option in (
+        _SET,
         click.option("--by", type=TEXT, default="", metavar="NAME"),
         click.option("--accept-deviations", type=TEXT, default="", metavar="REASON"),
         click.option("--confirm", type=TEXT, default="", metavar="REASON"),
@@ -125,37 +168,65 @@ def _issuing_options(action: Action) -> Action:
 @click.argument("paths", nargs=-1, required=True, metavar="PATH...")
 @click.option("--draft", is_flag=True)
 @click.option("--conformity", is_flag=True)
+@click.option("--reason", type=TEXT, default="", metavar="REASON")
 @_issuing_options
 @method_options
-def issue(screen: Screen, lab: LabFolder, paths: tuple[str, ...], draft: bool, **chosen: Any) -> int:
-    from .._workflow.issue.issuer import issue_files
+def issue(
+    screen: Screen,
+    lab: LabFolder,
+    paths: tuple[str, ...],
+    draft: bool,
+    given: Sequence[str],
+    reason: str,
+    **chosen: Any,
+) -> int:
+    from .._workflow.issue.issuer import issue_records
     from .._workflow.issue.options import Options
 
-    found = candidates(paths)
+    found, options = candidates(paths), Options(**chosen)
     with screen.progress(len(found) >= LONG_BATCH) as advance:
-        outcomes = issue_files(found, lab, Options(**chosen), draft=draft, pace=Parallelism(cores(), advance))
-        return _report_outcomes(screen, lab, outcomes)
+        records = evaluate_files(found, lab, lab.method(options.rounding, options.rule), Parallelism(cores(), advance))
+        corrected = _corrected(records, given, options.by, reason)
+        return _report_outcomes(screen, lab, issue_records(corrected, lab, options, draft=draft, progress=advance))
 
 
 @command("amend", _NOTHING_ISSUED)
 @click.argument("number", type=TEXT)
-@click.argument("file", type=PATH)
+@click.argument("file", type=PATH, required=False)
 @click.option("--reason", type=TEXT, required=True)
 @click.option("--reissue", is_flag=True)
 @click.option("--conformity/--no-conformity", default=None)
 @_issuing_options
 @method_options
-def amend(screen: Screen, lab: LabFolder, number: str, file: Path, reason: str, **chosen: Any) -> int:
-    from .._workflow.amend import amend as amended
+def amend(
+    screen: Screen, lab: LabFolder, number: str, file: Path | None, given: Sequence[str], reason: str, **chosen: Any
+) -> int:
+    from .._workflow import amend as amending
     from .._workflow.issue.issuer import Issuer
     from .._workflow.issue.options import options_of
 
+    if not file and not given:
+        raise XrfcalError(error("usage.missing", name="FILE", command="xrfcal amend"))
     with lab.archive() as archive:
-        given = {key: value for key, value in chosen.items() if value is not None}
-        options = replace(options_of(archive, number), **given)
-    found = list(evaluate_files([Candidate(file)], lab, lab.method(options.rounding, options.rule)))
+        stated = {key: value for key, value in chosen.items() if value is not None}
+        old, options = archive.get(number), replace(options_of(archive, number), **stated)
+        method = lab.method(options.rounding, options.rule)
+        if file:
+            found = list(evaluate_files([Candidate(file)], lab, method))
+        else:
+            workbook = amending.archived_workbook(archive, old)
+            found = evaluate_workbook(workbook.name, workbook.data, lab, method)
+        try:
+            archive.require_valid(number, or_void=options.reissue)
+            evaluated = amending.corrected_record(archive, old, found)
+            if not file:
+                amending.require_as_issued(archive, old, evaluated)
+        except XrfcalError as trouble:
+            return _report_outcomes(screen, lab, iter([refusal(found[0], trouble)]))
+    (evaluated,) = _corrected(iter([evaluated]), given, options.by, reason)
     with Issuer(lab, options) as issuer:
-        return _report_outcomes(screen, lab, iter(issuer.with_pdfs([amended(issuer, number, found, reason)])))
+        outcome = amending.amend(issuer, number, evaluated, reason)
+        return _report_outcomes(screen, lab, iter(issuer.with_pdfs([outcome])))
 
 
 def _outcome_kind(outcome: Outcome) -> str:

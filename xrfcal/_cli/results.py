@@ -2,8 +2,8 @@
 
 from .._calibration.evaluation import Evaluation
 from .._calibration.findings import Finding
-from .._results.as_json import values_read
-from .._results.in_words import gravest_level, result_rows, value_name
+from .._results.as_json import corrections_json, values_read
+from .._results.in_words import correction_text, gravest_level, result_rows, value_name
 from .._results.notes import rounding_notes
 from .screen import Screen, Styled
 
@@ -49,6 +49,8 @@ def show_record(screen: Screen, file: str, evaluation: Evaluation | None, findin
             screen.line(screen.say("text.verdict"), (screen.say(f"text.subject-to-{level}"), "yellow"))
         else:
             screen.line(screen.say("text.verdict"), screen.term("verdict", evaluation.verdict), rule)
+    for each in corrections_json(evaluation.record if evaluation else None):
+        screen.line(correction_text(each, screen.lang))
     screen.findings(findings)
 
 

@@ -41,18 +41,13 @@ def read(source: LayoutReader) -> tuple[Header, dict[str, str]]:
     """Return the record's header, and the cell address of each field that has a place."""
     given: dict[str, list[_FieldValue]] = defaultdict(list)
     cells: dict[str, str] = {}
-    shared = {slot.places for slot in source.slots("temperature")} & {slot.places for slot in source.slots("humidity")}
     for name in HEADER_FIELDS:
-        for slot in source.slots(name):
-            cell = _filled_cell(name, source.cells(slot))
+        for slot, cell in _cells_of(name, source):
             if name not in cells or (cell and not given[name]):
                 cells[name] = cell.address if cell else source.address(slot.places[0])
-            source.doubt_formulas([cell] if cell and name in ("date", "received") else ())
-            kind = "environment" if name in _CLIMATE and slot.places in shared else name
-            for field, value in _parse(kind, cell, slot, source) if cell else ():
+            for field, value in _values_in(name, cell, slot, source) if cell else ():
                 if cell and value is not None and value != "":
                     given[field].append(_FieldValue(value, cell, slot.moment or bool(MOMENT.search(cell.text))))
-
     fields: dict[str, Any] = {}
     for name, each in given.items():
         if each:
@@ -61,6 +56,32 @@ def read(source: LayoutReader) -> tuple[Header, dict[str, str]]:
             if value is not None:
                 fields[name] = value
     return Header(**fields), cells
+
+
+def _cells_of(name: str, source: LayoutReader) -> list[tuple[Slot, Cell | None]]:
+    """Return each slot of a field with its filled cell, or else the one value that was typed for it."""
+    found = [(slot, _filled_cell(name, source.cells(slot))) for slot in source.slots(name)]
+    first = next((cell for _, cell in found if cell), None)
+    place = source.address(found[0][0].places[0]) if found else None
+    power = values.unit_in(found[0][0].note) if name == "resolution" and found and "g/" in found[0][0].note else 0
+    typed = source.corrected(name, first, place, power=power or 0)
+    if name not in source.typed:
+        return found
+    cell = _filled_cell(name, [typed]) if typed else None
+    return [(found[0][0] if found else Slot(()), cell)] if found or cell else []
+
+
+def _values_in(name: str, cell: Cell, slot: Slot, source: LayoutReader) -> Iterator[tuple[str, object]]:
+    """Yield each (field, value) of a cell. Where it also gives a field that was typed, that part is passed over."""
+    source.doubt_formulas([cell] if name in ("date", "received") else ())
+    holds_both = name in _CLIMATE and all(slot.places in {s.places for s in source.slots(each)} for each in _CLIMATE)
+    known = len(source.findings)
+    for field, value in _parse("environment" if holds_both and name not in source.typed else name, cell, slot, source):
+        if field != name and field in source.typed:
+            del source.findings[known:]
+        else:
+            yield field, value
+        known = len(source.findings)
 
 
 def _single_value(name: str, given: Sequence[_FieldValue], source: LayoutReader) -> tuple[object, Cell]:

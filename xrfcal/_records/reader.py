@@ -5,40 +5,62 @@ from dataclasses import replace
 
 from .._calibration.findings import Finding, notice, place_of
 from .._calibration.record import Record
+from .._results.as_json import values_read
 from .._sheets.cells import Sheet
 from .._sheets.transcript import quote
 from . import header, series, standards
 from .layout import Layout
-from .source import LayoutReader
+from .source import Input, LayoutReader
 
 _MOST_LISTED, _MOST_QUOTED = 80, 8
 
 
-def read(layout: Layout, sheets: Mapping[str, Sheet]) -> Record:
-    source = LayoutReader(layout, sheets)
+def read(layout: Layout, sheets: Mapping[str, Sheet], typed: Mapping[str, str] | None = None) -> Record:
+    """Read a record. `typed` are values, by field, that stand in for their cells."""
+    return _record(LayoutReader(layout, sheets, typed or {}))
+
+
+def read_with_inputs(
+    layout: Layout, sheets: Mapping[str, Sheet], typed: Mapping[str, str]
+) -> tuple[Record, dict[str, Input]]:
+    """Read a record, and list each value that it has or has a place for."""
+    source = LayoutReader(layout, sheets, typed)
+    record = _record(source)
+    doubted = {finding.cell for finding in record.findings if finding.code == "ambiguous"}
+    inputs = {
+        field: each._replace(is_trusted=False) if each.cell and each.cell in doubted else each
+        for field, each in source.inputs.items()
+    }
+    for field, value, cell in values_read(record):
+        inputs[field] = inputs.get(field, Input())._replace(text=value, cell=cell or None)
+    return record, inputs
+
+
+def _record(source: LayoutReader) -> Record:
+    layout = source.layout
     fields, cells = header.read(source)
-    points = [series.read(name, "points", source) for name in layout.numbered("point")]
-    before = [series.read(name, "before", source) for name in layout.numbered("before")]
-    repeatability, blank = (series.read(name, name, source) for name in ("repeatability", "blank"))
+    points, before = series.read_table("point", "points", source), series.read_table("before", "before", source)
+    repeatability, blank = (series.read(name, source) for name in ("repeatability", "blank"))
     rows = tuple(standards.read(source))
     findings = [*source.findings, *_objections(source), *_unread(source)]
     return Record(
         header=fields,
         standards=rows,
-        points=tuple(filter(None, points)),
+        points=points,
         repeatability=repeatability,
         blank=blank,
         sheet=source.sheet.name or None,
         cells=cells,
         findings=tuple(dict.fromkeys(findings)),
         form=layout.form,
-        before=tuple(filter(None, before)),
+        before=before,
     )
 
 
 def _objections(source: LayoutReader) -> Iterator[Finding]:
-    for findings in source.layout.objections.values():
-        for finding in findings:
+    for name, findings in source.layout.objections.items():
+        is_answered = name in source.typed and "." not in name
+        for finding in () if is_answered else findings:
             yield replace(finding, cell=place_of(finding, source.sheet.name) or None, sheet=None)
 
 

@@ -3,17 +3,23 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from .._calibration.findings import error
 from .._calibration.record import Standard
+from .._calibration.rounding import plain
+from .._results.as_json import uncertainty_text
 from .._sheets import values
 from .._sheets.cells import Cell, joined
 from .._sheets.transcript import CellReader, quote
 from . import materials
 from .layout import STANDARD_PARTS, STANDARD_SET, Slot
 from .materials import Cells
-from .source import LayoutReader
+from .source import LayoutReader, typed_cell
 
+_IDENTITY = {"code", "certificate", "serial", "lot"}
+_CORRECTABLE = ("name", "range", "uncertainty", "code", "certificate", "lot", "serial", "supplier", "expiry")
+_EMPTY = Cell(0, 0, "")
 _DITTO = ("同上", "〃", '"', "″", "ditto")
 _SEPARATORS = " /,;:、|"
 _DATE = r"(?:19|2[01])[0-9]{2} ?[-/.年] ?[0-9]{1,2}(?![0-9])(?: ?[-/.月] ?[0-9]{1,2}(?![0-9]) ?日?| ?月)?"
@@ -35,7 +41,24 @@ _ABSOLUTE = re.compile(r"^[^%~]*0\.[0-9][^%~]*$")
 _BETWEEN_MATERIALS = (r"\n", "[;；]", "、", "[,，] ?(?![ kK])", r"(?<=[0-9g]) ?/ ?(?=[0-9G])")
 
 
+class _Row(NamedTuple):
+    """One standard as the workbook gives it. Each of these is by column."""
+
+    cells: Cells
+    notes: Mapping[str, str]
+    places: Mapping[str, str]  # the address of each cell, filled or not
+    is_apparatus: bool = False
+
+
 def read(source: LayoutReader) -> Iterator[Standard]:
+    rows = list(_rows(source))
+    while source.has_typed(f"standards.{len(rows) + 1}"):
+        rows.append(_Row({}, {}, {}))
+    for count, row in enumerate(rows, 1):
+        yield _corrected(f"standards.{count}", row, source)
+
+
+def _rows(source: LayoutReader) -> Iterator[_Row]:
     above: Cells = {}
     for owner in (STANDARD_SET, *source.layout.numbered("standard")):
         slots = {part: found[0] for part in STANDARD_PARTS if (found := source.slots(f"{owner}.{part}"))}
@@ -48,7 +71,7 @@ def read(source: LayoutReader) -> Iterator[Standard]:
             notes = {part: slot.note for part, slot in slots.items()}
             places = {part: source.address(slot.places[0]) for part, slot in slots.items()}
             places |= {part: cell.address for part, cell in cells.items()}
-            yield from _row(cells, notes, places, source, apparatus=owner == STANDARD_SET)
+            yield from _by_material(_Row(cells, notes, places, owner == STANDARD_SET), source)
 
 
 def _merged_from_above(slot: Slot, source: LayoutReader) -> list[Cell]:
@@ -62,22 +85,59 @@ def _as_one(part: str, cells: Sequence[Cell], above: Cells) -> Cell:
     return above.get(part, cells[0]) if cells[0].text.strip() in _DITTO else joined(cells)
 
 
-def _row(
-    cells: Cells, notes: Mapping[str, str], places: Mapping[str, str], source: LayoutReader, *, apparatus: bool
-) -> Iterator[Standard]:
-    if "unit" in cells:
-        notes = {**notes, "range": cells["unit"].text}
+def _by_material(row: _Row, source: LayoutReader) -> Iterator[_Row]:
+    notes = {**row.notes, "range": row.cells["unit"].text} if "unit" in row.cells else row.notes
     try:
-        stacked = _split_by_material(cells)
+        stacked = _split_by_material(row.cells)
     except _UnevenCell as trouble:
         source.findings.append(error("ambiguous.stacked", trouble.cell.address, text=quote(trouble.cell), n=trouble.n))
-        stacked = [cells]
-    for each in stacked:
-        standard = materials.parse(_split_shared_cells(each), notes, CellReader(source.sheet), apparatus=apparatus)
-        columns = ("code", "certificate", "serial")
-        holding = (part for part in columns if part in each and standard.code and standard.code in each[part].text)
-        code = next(holding, next((part for part in columns if part in places), None))
-        yield replace(standard, cells={**places, "code": places[code]} if code else places)
+        stacked = [row.cells]
+    return (row._replace(cells=_split_shared_cells(each), notes=notes) for each in stacked)
+
+
+def _parsed(row: _Row, source: LayoutReader) -> Standard:
+    cells, places = row.cells, row.places
+    standard = materials.parse(cells, row.notes, CellReader(source.sheet), apparatus=row.is_apparatus)
+    columns = ("code", "certificate", "serial")
+    holding = (part for part in columns if part in cells and standard.code and standard.code in cells[part].text)
+    code = next(holding, next((part for part in columns if part in places), None))
+    return replace(standard, cells={**places, "code": places[code]} if code else places)
+
+
+def _corrected(field: str, row: _Row, source: LayoutReader) -> Standard:
+    """Read a standard, with what was typed for it. `field` is its name in the record, such as standards.2."""
+    written = _parsed(row, source)
+    typed = {part: source.typed[name] for part in _CORRECTABLE if (name := f"{field}.{part}") in source.typed}
+    cells = {**row.cells, **_untangled(written, typed)}
+    shown = cells if typed.keys() & _IDENTITY else {**cells, **_identity_cells(written)}
+    power = -3 if re.search("[μun]g/|ppb", values.fold(f"{row.notes.get('range')} {written.range_text}")) else 0
+    for part in _CORRECTABLE:
+        is_a_quantity = part in ("range", "uncertainty")
+        old = shown.get(part) if shown.get(part, _EMPTY).text else None
+        new = source.corrected(f"{field}.{part}", old, written.cells.get(part), power=power if is_a_quantity else 0)
+        if part in typed:
+            cells[part] = new or _EMPTY
+    if not typed:
+        return written
+    filled = {part: cell for part, cell in cells.items() if cell.text}
+    places = dict.fromkeys(typed, "") | dict(written.cells)
+    return _parsed(row._replace(cells=filled, places=places), source)
+
+
+def _untangled(written: Standard, typed: Mapping[str, str]) -> dict[str, Cell]:
+    """Return a cell of its own for each value that may share one with a typed value, so that it stays as it was."""
+    cells = _identity_cells(written) if typed.keys() & _IDENTITY else {}
+    if typed.keys() & {"range", "uncertainty"} and written.certified and written.expanded:
+        texts = {"range": f"{written.certified} mg/kg", "uncertainty": uncertainty_text(written)}
+        gives_its_own_k = re.search("k(?!g)", values.fold(" ".join(typed.get(part, "") for part in texts)))
+        texts["k"] = "" if gives_its_own_k or not written.k else plain(written.k)
+        cells |= {part: typed_cell(text, written.cells.get(part)) for part, text in texts.items()}
+    return cells
+
+
+def _identity_cells(written: Standard) -> dict[str, Cell]:
+    """Return the code and the numbers beside it as they were understood, which may not be by their columns."""
+    return {part: typed_cell(getattr(written, part), written.cells.get(part)) for part in _IDENTITY}
 
 
 class _UnevenCell(Exception):

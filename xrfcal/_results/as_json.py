@@ -1,8 +1,9 @@
 """An evaluation as JSON. These keys are public, and the archive stores results in this form."""
 
 import datetime
+import re
 from collections.abc import Iterable, Iterator
-from dataclasses import fields
+from dataclasses import asdict, fields
 from decimal import Decimal
 from typing import Any
 
@@ -10,10 +11,13 @@ from .._calibration.evaluation import Evaluation
 from .._calibration.findings import Finding
 from .._calibration.record import Header, Record, Series, Span, Standard
 from .._calibration.results import Point, Spread
-from .._calibration.rounding import plain
+from .._calibration.rounding import plain, trimmed
 from .._common.messages import message
+from .._common.text import visible
 
 Json = dict[str, Any]
+# The values that are numbers, so that 0.20 is 0.2. All others are text, where 01012345678 is not 1012345678.
+_QUANTITY = re.compile(r"temperature|humidity|voltage|frequency|resolution|.*\.(?:certified|range|readings\.[0-9]+)")
 
 
 def findings_json(findings: Iterable[Finding], lang: str) -> list[Json]:
@@ -148,4 +152,22 @@ def _series_values(name: str, series: Series | None) -> Iterator[tuple[str, str,
     if series.material and series.material.expanded:
         yield f"{name}.uncertainty", uncertainty_text(series.material), series.material.cells.get("uncertainty")
     for count, reading in enumerate(series.readings, 1):
-        yield f"{name}.readings.{count}", plain(reading.value), reading.cell
+        yield f"{name}.readings.{reading.run or count}", plain(reading.value), reading.cell
+
+
+def canonical_value(name: str, text: str | None) -> str | None:
+    """Return a text of `values_read` in a form that is the same however the value was written."""
+    if text is None:
+        return None
+    text = visible(text)
+    if _QUANTITY.fullmatch(name) and re.fullmatch(r"-?[0-9]+(?:\.[0-9]+)?", text):
+        return plain(trimmed(Decimal(text))) if Decimal(text) else "0"
+    return text
+
+
+def is_the_same_value(name: str, old: str | None, new: str | None) -> bool:
+    return old == new or canonical_value(name, old) == canonical_value(name, new)
+
+
+def corrections_json(record: Record | None) -> list[Json]:
+    return [asdict(each) for each in record.corrections] if record else []

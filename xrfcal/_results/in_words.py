@@ -8,7 +8,7 @@ from .._calibration.findings import Finding, Term
 from .._calibration.results import Point, Spread
 from .._calibration.rounding import plain
 from .._calibration.uncertainty import Source
-from .._common.messages import catalogue, say
+from .._common.messages import catalogue, field_in_words, say
 from .as_json import Json
 
 _BY_NO_PERSON = ("lapse", "lab-noted")
@@ -54,16 +54,10 @@ def value_name(name: str, lang: str) -> str:
         return f"{say(lang, 'web.labels')} {label_name(rest.removeprefix('labels.'), lang)}"
     if colon:  # one of the lab's settings, materials or forms
         which, _, key = rest.rpartition(":") if kind == "material" else ("", "", rest)
-        tables: tuple[str, ...] = ("field", "standard") if kind == "material" else ("setting", "field")
+        tables = ("field", "standard") if kind == "material" else ("setting", "field")
         named = next((words[table][key] for table in tables if key in words[table]), key)
         return say(lang, f"changed.{kind}", which=which, name=rest if kind == "form" else named)
-    tables = ("standard",) if name.startswith("standards.") else ("field", "item", "role")
-    return " ".join(
-        say(lang, f"counted.{part}", n=count)
-        if count
-        else next((words[t][part] for t in tables if part in words[t]), part)
-        for part, count in re.findall(r"([A-Za-z_]+)(?:\.([0-9]+))?", name)
-    )
+    return field_in_words(name, lang)
 
 
 def label_name(kind: str, lang: str) -> str:
@@ -89,6 +83,13 @@ def change_texts(change: Json, lang: str) -> tuple[str, str, str]:
     before, after = (table.get(change[key], change[key]) or "-" for key in ("before", "after"))
     before, after = (text[:12] if re.fullmatch("[0-9a-f]{64}", text) else text for text in (before, after))
     return value_name(change["field"], lang), before, after
+
+
+def correction_text(correction: Json, lang: str) -> str:
+    """Say what was corrected, by whom, when and why, in one line."""
+    name, before, after = change_texts(correction, lang)
+    about = {"by": correction["by"], "at": correction["at"][:16].replace("T", " "), "reason": correction["reason"]}
+    return say(lang, "text.correction", name=name, before=before, after=after, **about).strip()
 
 
 def result_rows(evaluation: Evaluation, lang: str) -> list[tuple[str, str, str, str, str, str, str]]:
@@ -152,4 +153,5 @@ def reason_lines(event: Json, lang: str) -> list[str]:
     pairs = [
         say(lang, "text.pair", name=say(lang, f"field.{name}"), value=text) for name, text in given.items() if text
     ]
+    pairs += [correction_text(each, lang) for each in event["corrections"] or ()]
     return pairs + [say(lang, f"text.undone-{each['kind']}", number=each["number"]) for each in event["undone"] or ()]

@@ -62,6 +62,8 @@ class Cell:
 
     @property
     def address(self) -> str:
+        if not self.row:  # a typed value that the form has no cell for
+            return ""
         return f"{self.sheet}!{address(self.row, self.col)}" if self.sheet else address(self.row, self.col)
 
     def part(self, start: int, stop: int) -> "Cell":

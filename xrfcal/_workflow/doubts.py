@@ -44,6 +44,11 @@ def keys_of(record: Record) -> tuple[object, ...]:
     return _instrument(record), *fingerprints.of_record(record).values()
 
 
+def doubts_to_confirm(findings: Iterable[Finding], *, has_accounts: bool) -> list[Finding]:
+    """The doubts that hold a record. In a lab without accounts, a correction's own reason confirms that it may help."""
+    return [each for each in findings if each.doubt and (has_accounts or each.code != "correction-helps")]
+
+
 def today() -> datetime.date:
     return datetime.date.today()
 
@@ -58,10 +63,12 @@ def raised(
     """The evaluation with these doubts among its findings."""
     record = evaluation.record
     own = {code_key(record.header.record_no), "", *([code_key(amended.record_no)] if amended else [])}
+    as_written = code_key(record.uncorrected.header.record_no)  # a batch may hold the record under that number
 
     def others(key: object, certificates: Iterable[Certificate]) -> Others:
         valid = {code_key(c.record_no): f"{c.record_no} ({c.number})" for c in certificates}
-        return {number: name for number, name in (batch.having(key) | valid).items() if number not in own}
+        batched = {number: name for number, name in batch.having(key).items() if number != as_written}
+        return {number: name for number, name in (batched | valid).items() if number not in own}
 
     instrument = _instrument(record)
     alike = [c for c in archive.of_day(record.header.serial_no, instrument[2]) if code_key(c.model) == instrument[1]]

@@ -3,7 +3,7 @@
 import datetime
 import pickle
 import tempfile
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from .._archive.store import Archive, Certificate
+from .._calibration.corrections import Correction
 from .._calibration.evaluation import Evaluation, evaluate
 from .._calibration.findings import Finding, Level, as_notices, at_level, error
 from .._calibration.method import Method
@@ -20,7 +21,7 @@ from .._common.text import printable
 from .._common.writing import writing
 from .._lab.folder import LabFolder
 from .._records.layout import Layout
-from .._results.as_json import Json, findings_json, results_json
+from .._results.as_json import Json, corrections_json, findings_json, results_json
 from .._sheets import files
 from . import doubts, parallel
 from .doubts import Batch
@@ -54,6 +55,10 @@ class EvaluatedRecord:
     @property
     def sheet(self) -> str | None:
         return self.evaluation.record.sheet if self.evaluation else None
+
+    @property
+    def corrections(self) -> tuple[Correction, ...]:
+        return self.evaluation.record.corrections if self.evaluation else ()
 
     @property
     def has_errors(self) -> bool:
@@ -125,16 +130,15 @@ def with_doubts(
     evaluation = doubts.raised(
         evaluated.evaluation, evaluated.batch, archive, is_specimen=lab.is_example, amended=amended
     )
-    return replace(evaluated, evaluation=evaluation, findings=evaluation.findings)
+    not_of_its_values = [each for each in evaluated.findings if each not in evaluated.evaluation.findings]
+    return replace(evaluated, evaluation=evaluation, findings=(*evaluation.findings, *not_of_its_values))
 
 
-def evaluate_against_archive(
-    candidates: Sequence[files.Candidate], lab: LabFolder, method: Method, pace: Parallelism = _ALONE
-) -> Iterator[EvaluatedRecord]:
-    """Evaluate files as issuing would now. An archive that can't be read is only a notice here."""
+def against_the_archive(records: Iterable[EvaluatedRecord], lab: LabFolder) -> Iterator[EvaluatedRecord]:
+    """The records with the doubts that issuing would raise now. An archive that can't be read is only a notice here."""
     with ExitStack() as stack:
         archive = None
-        for evaluated in evaluate_files(candidates, lab, method, pace):
+        for evaluated in records:
             try:
                 archive = archive or stack.enter_context(lab.archive())
                 evaluated = with_doubts(evaluated, lab, archive)
@@ -155,5 +159,6 @@ def evaluated_json(evaluated: EvaluatedRecord, lang: str) -> Json:
         "sheet": evaluated.sheet,
         "form": evaluated.layout.form if evaluated.layout else None,
         **results_json(evaluated.evaluation),
+        "corrections": corrections_json(evaluated.evaluation.record if evaluated.evaluation else None),
         "findings": findings_json(evaluated.findings, lang),
     }

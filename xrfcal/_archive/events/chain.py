@@ -64,7 +64,7 @@ def append(database: Database, event: Event, files: Mapping[str, File]) -> None:
     """Add an event and its files to the chain, inside a transaction."""
     last = database.rows("SELECT id, hash FROM events ORDER BY id DESC LIMIT 1")
     next_id, previous = (last[0]["id"] + 1, last[0]["hash"]) if last else (1, START)
-    user = _user()
+    user = computer_user()
     event = replace(
         event,
         id=next_id,
@@ -103,7 +103,8 @@ def indexed(body: Json) -> dict[str, list[Json]]:
     }
 
 
-def _user() -> str:
+def computer_user() -> str:
+    """The name of whoever is logged in to the computer."""
     try:
         return printable(getpass.getuser())
     except (OSError, KeyError, ImportError):  # an account with no name

@@ -53,6 +53,7 @@ class Issue(Event, topic="certificates", kinds="issue amend"):
     replaces: str | None
     changes: list[Json] | None
     case: str | None = None  # of its review
+    corrections: list[Json] | None = None
 
 
 class CertificateChange(Event, topic="certificates", kinds="void attach"):
@@ -80,6 +81,9 @@ class Submission(ReviewStep, topic="review", kinds="submit"):
     replaces: str | None
     changes: list[Json] | None  # from the version that was submitted before
     results: dict[str, str | None] | None = None  # as printed
+    corrections: list[Json] | None = None
+    explanation: str | None = None  # why the calibrator holds its doubts unfounded
+    explained: list[str] | None = None  # the keys of those doubts
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,18 +1,15 @@
 """One certificate's whole story, and its export as plain files."""
 
 import json
-import re
 import sqlite3
 from collections.abc import Iterator, Mapping
-from decimal import Decimal, InvalidOperation
 from pathlib import Path
 
 from ..._calibration.evaluation import Evaluation
 from ..._calibration.record import Record
 from ..._common.naming import numbered, safe_file_name, safe_name
-from ..._common.text import visible
 from ..._common.writing import write_copy
-from ..._results.as_json import Json, results_json, values_read
+from ..._results.as_json import Json, is_the_same_value, results_json, values_read
 from ..store import Archive
 from . import chain, journal
 from .chain import File
@@ -35,10 +32,9 @@ _EVENT_KEYS = (
     "person",
     "about",
     "undone",
+    "corrections",
 )
 _CIRCUMSTANCES = ("settings", "certificate_template", "record_template")
-# The values that are numbers, so that 0.20 is 0.2. All others are text, where 01012345678 is not 1012345678.
-_QUANTITY = re.compile(r"temperature|humidity|voltage|frequency|resolution|.*\.(?:certified|range|readings\.[0-9]+)")
 
 
 def changes(before: Record, after: Record) -> list[Json]:
@@ -47,20 +43,8 @@ def changes(before: Record, after: Record) -> list[Json]:
     return [
         {"field": name, "before": old.get(name), "after": new.get(name)}
         for name in old | new
-        if name != "certificate_no" and not _same(name, old.get(name), new.get(name))
+        if name != "certificate_no" and not is_the_same_value(name, old.get(name), new.get(name))
     ]
-
-
-def _same(name: str, old: str | None, new: str | None) -> bool:
-    if old is None or new is None:
-        return old == new
-    old, new = visible(old), visible(new)
-    if old == new or not _QUANTITY.fullmatch(name):
-        return old == new
-    try:
-        return Decimal(old) == Decimal(new)
-    except InvalidOperation:
-        return False
 
 
 def printed(results: Json) -> dict[str, str | None]:
@@ -120,6 +104,7 @@ def story(archive: Archive, number: str) -> Json:
     return {
         "certificate": certificate._asdict(),
         "results": archive.results(number),
+        "corrections": archive.issue_event(certificate.number).corrections or [],
         "files": archive.files(number),
         "trail": [event_json(event) for event in sorted(events, key=lambda event: event.id)],
     }

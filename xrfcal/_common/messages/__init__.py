@@ -12,7 +12,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from ..._calibration.findings import Finding, Term
+from ..._calibration.findings import Finding, Term, ValueName
 from ..cache import CacheEntry
 from ..text import one_line, printable
 
@@ -64,6 +64,8 @@ def _detail_in_words(lang: str, value: object) -> object:
         return english if lang == "en" else f"{say(lang, f'cause.{key}')} {names}".strip()
     if isinstance(value, tuple):
         return catalogue(lang)["text"]["comma"].join(str(_detail_in_words(lang, each)) for each in value)
+    if isinstance(value, ValueName):
+        return field_in_words(value, lang)
     return say(lang, value) if isinstance(value, Term) else value
 
 
@@ -76,6 +78,18 @@ def classified(trouble: BaseException) -> tuple[str, str]:
     if kind in (*_BY_SQLITE, "IOERR"):
         return _BY_SQLITE.get(kind, "device"), ""
     return "content", " ".join(re.findall(r"(?<=')[\w.]+(?=')|(?<= )\.\w+", str(trouble)))
+
+
+def field_in_words(name: str, lang: str) -> str:
+    """The name of a record's value or result, such as `points.2.readings.3`, in words."""
+    words = catalogue(lang)
+    tables = ("standard",) if name.startswith("standards.") else ("field", "item", "role")
+    return " ".join(
+        say(lang, f"counted.{part}", n=count)
+        if count
+        else next((words[t][part] for t in tables if part in words[t]), words["item"].get(part, part))
+        for part, count in re.findall(r"([A-Za-z_]+)(?:\.([0-9]+))?", name)
+    )
 
 
 def statement(finding: Finding, lang: str, *, on_a_page: bool = False) -> str:

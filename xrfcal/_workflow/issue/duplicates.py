@@ -3,7 +3,7 @@
 from ..._archive import precedents
 from ..._archive.events import trail
 from ..._archive.store import Archive, Certificate
-from ..._calibration.findings import Finding, Level, Term, at_level, notice
+from ..._calibration.findings import Finding, Level, Term, ValueName, at_level, notice
 from ..._results.as_json import results_json
 from ..evaluate_records import EvaluatedRecord
 from .options import Options, options_of
@@ -17,14 +17,22 @@ def issued_before(archive: Archive, evaluated: EvaluatedRecord) -> Certificate |
     same_bytes = precedents.of_workbook(
         archive, evaluated.data, record, evaluated.sheets, alone=evaluated.has_its_sheet_alone
     )
-    if same_bytes or at_level(evaluated.findings, Level.ERROR) or record is None:
+    if record is None:
         return same_bytes
-    return precedents.earlier_certificate(archive, record)
+    if same_bytes:
+        precedents.require_its_corrections(archive, same_bytes, record)
+        return same_bytes
+    if corrected := precedents.across_corrections(archive, record):
+        return corrected
+    return None if at_level(evaluated.findings, Level.ERROR) else precedents.earlier_certificate(archive, record)
 
 
 def read_differently(archive: Archive, certificate: Certificate, evaluated: EvaluatedRecord) -> Finding | None:
     """A notice if the workbook reads otherwise than when it was issued, as after teaching or an upgrade."""
     changed = precedents.differences(archive, certificate, evaluated.evaluation.record) if evaluated.evaluation else []
+    if changed and archive.has_file(certificate.number, "corrections"):
+        corrected = tuple(map(ValueName, changed))
+        return notice("already-issued.corrected", number=certificate.number, date=certificate.issued, names=corrected)
     names = [name.partition(".")[0] for name in changed] + [
         each.code for each in at_level(evaluated.findings, Level.ERROR)
     ]

@@ -1,16 +1,16 @@
 """Issue records: each gets its number, its documents and its event in one transaction."""
 
 import datetime
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
 from typing import NamedTuple, Self
 
-from ..._archive import stored_inputs
+from ..._archive import precedents, stored_inputs
 from ..._archive.events import clock, trail
 from ..._archive.events.chain import File
 from ..._archive.store import Archive, Certificate
-from ..._calibration.findings import Finding, Level, as_notices, at_level, doubt_keys, doubts, error
+from ..._calibration.findings import Finding, Level, as_notices, at_level, doubt_keys, error
 from ..._common.errors import XrfcalError
 from ..._common.messages import LANGUAGES
 from ..._common.writing import exists, replace_file
@@ -20,9 +20,9 @@ from ..._documents.pdf.converter import Converter, Progress
 from ..._documents.signatures import Signers
 from ..._lab import archive_marker, people
 from ..._lab.folder import SETTINGS_FILE, LabFolder
-from ..._results.as_json import Json, findings_json, results_json
-from ..._sheets.files import Candidate
-from ..evaluate_records import EvaluatedRecord, Parallelism, evaluate_against_archive, evaluate_files, with_doubts
+from ..._results.as_json import Json, corrections_json, findings_json, results_json
+from ..doubts import doubts_to_confirm
+from ..evaluate_records import EvaluatedRecord, against_the_archive, with_doubts
 from . import copies, duplicates, numbers, pdfs
 from .options import Options
 from .outcome import Outcome, refusal
@@ -46,16 +46,18 @@ class ArchivedCertificate(NamedTuple):
     existing: bool = False
 
 
-def issue_files(
-    candidates: Sequence[Candidate], lab: LabFolder, options: Options, *, draft: bool, pace: Parallelism | None = None
+def issue_records(
+    records: Iterable[EvaluatedRecord],
+    lab: LabFolder,
+    options: Options,
+    *,
+    draft: bool,
+    progress: Progress | None = None,
 ) -> Iterator[Outcome]:
-    """Issue or draft the records in these files. Their PDFs are made together at the end."""
-    pace = pace or Parallelism()
-    method = lab.method(options.rounding, options.rule)
+    """Issue or draft these records. Their PDFs are made together at the end."""
     with Issuer(lab, options) as issuer:
-        act, check = (issuer.draft, evaluate_against_archive) if draft else (issuer.issue, evaluate_files)
-        outcomes = map(act, check(candidates, lab, method, pace))
-        yield from issuer.with_pdfs(list(outcomes), pace.progress) if options.pdf else outcomes
+        outcomes = map(issuer.draft, against_the_archive(records, lab)) if draft else map(issuer.issue, records)
+        yield from issuer.with_pdfs(list(outcomes), progress) if options.pdf else outcomes
 
 
 class Issuer:
@@ -207,10 +209,8 @@ class Issuer:
             clock.confirm(self.archive, finding, by=self.options.by, is_an_account=bool(self.options.approve))
 
     def _require_reasons(self, evaluated: EvaluatedRecord, details: IssueDetails) -> None:
-        keys, confirmed = (
-            {key for each in doubts(evaluated.findings) for key in doubt_keys(each)},
-            self.options.confirmed,
-        )
+        held = doubts_to_confirm(evaluated.findings, has_accounts=bool(details.signers))
+        keys, confirmed = {key for each in held for key in doubt_keys(each)}, self.options.confirmed
         is_held = keys and self._lab.settings.hold_doubts and not details.confirmation
         lacking = {
             "deviations-not-accepted": at_level(evaluated.findings, Level.DEVIATION) and not details.deviation_reason,
@@ -235,6 +235,9 @@ class Issuer:
                 for file_kind, each in templates.items()
             },
         }
+        if evaluation.record.corrections:
+            files["corrections"] = File("corrections.json", stored_inputs.dumps(corrections_json(evaluation.record)))
+            files["as_written"] = File("as-written.json", precedents.as_written(evaluation.record))
         if evaluated.layout:
             files["layout"] = File("layout.json", stored_inputs.dumps(evaluated.layout.as_json()))
         if form := dict(self._lab.form_sources).get(evaluation.record.form or ""):

@@ -94,7 +94,7 @@ def _issued(request: StepRequest, item: WorkItem, issuer: Issuer, base: Options)
         if request.person
         else options
     )
-    return amend(issuer, entry.amends, [evaluated], item.choices.reason) if entry.amends else issuer.issue(evaluated)
+    return amend(issuer, entry.amends, evaluated, item.choices.reason) if entry.amends else issuer.issue(evaluated)
 
 
 def _calibrator(item: WorkItem, submitter: Signer) -> Signer:

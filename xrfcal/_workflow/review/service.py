@@ -12,7 +12,7 @@ from ..._archive.events.chain import digest
 from ..._calibration.findings import Finding, error, notice
 from ..._common.errors import XrfcalError
 from ..._lab.folder import LabFolder
-from ..amend import corrected_record
+from ..amend import position_of
 from ..evaluate_records import EvaluatedRecord, evaluate_workbook
 from ..issue.options import options_of
 from . import versions
@@ -89,8 +89,8 @@ class WorklistService:
         """Put a corrected workbook on the list as a certificate's amendment, with that certificate's choices."""
         with config.lab.archive() as archive:
             old, chosen = archive.require_valid(number, or_void=True), options_of(archive, number)
-        found = evaluate_workbook(*upload, config.lab, config.lab.method(chosen.rounding, chosen.rule))
-        evaluated = corrected_record(old, found)
+            found = evaluate_workbook(*upload, config.lab, config.lab.method(chosen.rounding, chosen.rule))
+            evaluated = found[position_of(archive, old, found)]
         entry = replace(
             _new_entry(found, found.index(evaluated), config, by),
             amends=old.number,

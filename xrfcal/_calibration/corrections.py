@@ -1,0 +1,41 @@
+"""Corrections to a record's values (ISO/IEC 17025 7.5.2), and what each kind of value asks of one."""
+
+import re
+from dataclasses import dataclass
+
+# An empty one of these may be filled with no reason. They are the names, addresses, numbers and dates.
+NAMES_AND_DATES = (
+    "record_no", "certificate_no", "customer", "customer_address", "customer_contact", "instrument", "manufacturer",
+    "model", "serial_no", "place", "date", "received", "calibrator", "checker", "order_no", "asset_no",
+)  # fmt: skip
+_OBSERVED = ("temperature", "humidity", "voltage", "frequency", "other", "resolution", "mode", "appearance", "adjusted")
+_IN_A_TABLE = re.compile(
+    r"(?:(?:points|before)\.[1-9][0-9]?|repeatability|blank)\.(?:certified|code|uncertainty|readings\.[1-9][0-9]?)"
+    r"|standards\.[1-9][0-9]?\.(?:name|range|uncertainty|code|certificate|lot|serial|supplier|expiry)"
+)
+
+
+@dataclass(frozen=True)
+class Correction:
+    """One value that a person put in place of the workbook's. The archive stores it by field name."""
+
+    field: str  # as `check --explain` names it, such as points.2.readings.3
+    before: str | None  # None if it was empty
+    after: str | None  # as typed; None if it was emptied
+    by: str
+    at: str  # the local time, in ISO form
+    reason: str = ""
+
+    @property
+    def needs_a_reason(self) -> bool:
+        return self.before is not None or self.field not in NAMES_AND_DATES
+
+    @property
+    def is_of_an_observation(self) -> bool:
+        """Whether it changes a reading, a condition, the resolution or a material's data."""
+        return self.field in _OBSERVED or is_in_a_table(self.field)
+
+
+def is_in_a_table(field: str) -> bool:
+    """Whether this names an input of a series or of a standard."""
+    return bool(_IN_A_TABLE.fullmatch(field))

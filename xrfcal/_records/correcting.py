@@ -1,0 +1,77 @@
+"""Read a record with its corrections. The workbook stays as it is, and a typed value is parsed as its cell would be."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import fields, replace
+
+from .._calibration.corrections import Correction, is_in_a_table
+from .._calibration.findings import error
+from .._calibration.record import Header, Record
+from .._common.errors import XrfcalError
+from .._common.text import one_line, visible
+from .._results.as_json import is_the_same_value
+from .._sheets import values
+from .._sheets.cells import Sheet
+from . import reader
+from .layout import Layout
+from .source import Input
+
+_HEADER = [each.name for each in fields(Header)]
+
+
+class Corrector:
+    """One record of a workbook, which can be read with any corrections."""
+
+    def __init__(self, as_written: Record, layout: Layout, sheets: Mapping[str, Sheet]) -> None:
+        self._as_written, self._layout, self._sheets = as_written, layout, sheets
+
+    def inputs(self, corrections: Sequence[Correction]) -> dict[str, Input]:
+        """Every value that can be corrected, by its field, as it stands after these corrections."""
+        return reader.read_with_inputs(self._layout, self._sheets, _typed(corrections))[1]
+
+    def record(self, corrections: Sequence[Correction]) -> Record:
+        if not corrections:
+            return self._as_written
+        corrected = reader.read(self._layout, self._sheets, _typed(corrections))
+        of_its_cells = reader.read(self._layout, self._sheets).findings
+        of_the_workbook = [each for each in self._as_written.findings if each not in of_its_cells]
+        findings = (*corrected.findings, *of_the_workbook)
+        return replace(corrected, findings=findings, corrections=tuple(corrections), as_written=self._as_written)
+
+    def added(
+        self, earlier: Sequence[Correction], typed: Mapping[str, str], *, by: str, at: str, reason: str
+    ) -> tuple[Correction, ...]:
+        """The earlier corrections, and one for each typed value that changes something."""
+        before, new = self.inputs(earlier), []
+        for field, text in typed.items():
+            if field not in _HEADER and not is_in_a_table(field):
+                raise XrfcalError(error("usage.field", name=field))
+            old = before.get(field, Input())
+            if old.is_converted and re.fullmatch(values.NUMBER, values.fold(text).strip()):
+                raise XrfcalError(error("ambiguous.typed-unit", old.cell, text=text))
+            new.append(Correction(field, old.text, one_line(visible(text)) or None, by, at, one_line(reason)))
+        after = self.inputs([*earlier, *new])
+        if unplaced := [each.field for each in new if each.field not in after]:
+            raise XrfcalError(error("usage.field", name=unplaced[0]))
+        new = [each for each in new if not _is_unchanged(before.get(each.field, Input()), after[each.field])]
+        if any(each.needs_a_reason and not each.reason for each in new):
+            raise XrfcalError(error("reason-missing.correction"))
+        return (*earlier, *new)
+
+    def still_fitting(self, corrections: Sequence[Correction]) -> tuple[Correction, ...]:
+        """Of another version's corrections, those whose cells still hold the old values."""
+        kept: list[Correction] = []
+        for each in corrections:
+            old = self.inputs(kept).get(each.field, Input())
+            if is_the_same_value(each.field, old.text, each.before) and each.field in self.inputs([*kept, each]):
+                kept.append(each)
+        return tuple(kept)
+
+
+def _typed(corrections: Sequence[Correction]) -> dict[str, str]:
+    return {each.field: each.after or "" for each in corrections}
+
+
+def _is_unchanged(old: Input, new: Input) -> bool:
+    """Whether a value was only typed again. That does change one whose cell can't be trusted, such as =TODAY()."""
+    return (old.text, old.is_trusted) == (new.text, new.is_trusted)
