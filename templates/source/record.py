@@ -53,6 +53,7 @@ def build() -> Document:
     _points(document)
     _spread(document, "2. 测量重复性", "Repeatability", "repeatability", "相对标准偏差\n~RSD")
     _spread(document, "3. 检出限", "Detection limit", "detection_limit", "检出限 3*s*\n~Detection limit")
+    _corrections(document)
     _conclusion(document)
     origin = [
         ("工作簿 Workbook", "{{ workbook }}{% if sheet %}［{{ sheet }}］{% endif %}"),
@@ -144,6 +145,22 @@ def _spread(document: Document, title: str, english: str, item: str, result: str
     values = [f"{{{{ {item}.{name} }}}}" for name in ("certified", "mean", "s", "result.zh", "limit")]
     row(made, [*values, f"{{{{ {item}.verdict.zh }}}} {{{{ {item}.verdict.en }}}}"], keep=True)
     row(made, ["测量值 Readings", f"{{{{ {item}.readings | join('    ') }}}}", *[None] * 4])
+
+
+def _corrections(document: Document) -> None:
+    """Add the corrections as on paper: the old value struck through beside the new one, signed and dated."""
+    add(document, "{%p if corrections %}")
+    heading(document, "更正记录", "Corrections")
+    made = table(document, [40, 27, 27, 20, 22, 30])
+    heads = ["项目\n~Value", "原值\n~Before", "更正为\n~After", "更正人\n~By", "日期\n~Date", "理由\n~Reason"]
+    row(made, heads, head=True)
+    tag_row(made, "for c in corrections")
+    values = ["{{ c.before }}", "{{ c.after }}", "{{ c.by }}", "{{ c.date }}", "{{ c.reason or '补填 Filled in' }}"]
+    row(made, ["{{ c.name.zh }}\n~{{ c.name.en }}", *values])
+    for run in made.rows[-1].cells[1].paragraphs[0].runs:
+        run.font.strike = True
+    tag_row(made, "endfor")
+    add(document, "{%p endif %}")
 
 
 def _conclusion(document: Document) -> None:

@@ -1,4 +1,4 @@
-"""What an amendment changed, as its certificate lists it (ISO/IEC 17025 7.8.8.1)."""
+"""Changed values as they are printed: an amendment's (ISO/IEC 17025 7.8.8.1), and a record's corrections (7.5.2)."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -9,7 +9,7 @@ from .._calibration.evaluation import Evaluation
 from .._calibration.rounding import places_of
 from .._calibration.specification import ENVIRONMENT
 from .._results.as_json import Json
-from .._results.in_words import change_texts
+from .._results.in_words import change_texts, value_name
 from .common import Bilingual
 from .symbols import with_true_minus
 
@@ -23,6 +23,24 @@ class ChangeFields:
     name: Bilingual
     before: Bilingual
     after: Bilingual
+
+
+@dataclass(frozen=True)
+class CorrectionFields:
+    name: Bilingual
+    before: str  # empty if a value was only filled in
+    after: str
+    by: str
+    date: str
+    reason: str
+
+
+def printed_corrections(evaluation: Evaluation) -> Iterator[CorrectionFields]:
+    for each in evaluation.record.corrections:
+        zh, en = (value_name(each.field, lang) for lang in ("zh", "en"))
+        before = _as_printed(each.field, each.before, evaluation) if each.before else ""
+        after, date = _as_printed(each.field, each.after, evaluation), each.at[:16].replace("T", " ")
+        yield CorrectionFields(Bilingual(zh, en), before, after, each.by, date, each.reason)
 
 
 def printed_changes(evaluation: Evaluation, changes: Iterable[Json], *, conformity: bool) -> Iterator[ChangeFields]:
@@ -53,7 +71,7 @@ def _point_suffix(name: str, evaluation: Evaluation) -> str:
 def _as_printed(name: str, text: str | None, evaluation: Evaluation) -> str:
     if not text:
         return "/"
-    if name in ENVIRONMENT:
+    if name in ENVIRONMENT and re.fullmatch("[-0-9.()～]+", text):
         return f"{with_true_minus(text)} {ENVIRONMENT[name][2]}"
     if not _FIGURE.fullmatch(text):
         return with_true_minus(text) if name.endswith(".error") else text

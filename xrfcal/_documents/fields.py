@@ -20,7 +20,7 @@ from .._lab.settings import Settings
 from .._results.as_json import Json, expiry_text, uncertainty_text
 from .._results.in_words import limit_text, source_text, spread_text, verdict_text
 from . import notes
-from .changes import ChangeFields, printed_changes
+from .changes import ChangeFields, CorrectionFields, printed_changes, printed_corrections
 from .common import (
     DRAFT,
     SOFTWARE,
@@ -137,6 +137,7 @@ class CertificateFields:
     replaces: str
     amendment_reason: str
     changes: tuple[ChangeFields, ...]
+    corrections: tuple[CorrectionFields, ...]  # empty on the certificate, which shows only the new values
     lab: LabFields
     record_no: str
     customer: str
@@ -231,6 +232,7 @@ def certificate_fields(evaluation: Evaluation, settings: Settings, details: Issu
         replaces=details.replaces,
         amendment_reason=details.amendment_reason,
         changes=tuple(printed_changes(evaluation, details.changes, conformity=details.conformity)),
+        corrections=tuple(printed_corrections(evaluation)),
         lab=lab_fields(settings),
         basis=evaluation.basis,
         basis_as_typed=header.basis,

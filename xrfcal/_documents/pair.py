@@ -94,7 +94,7 @@ class CalibrationTemplates:
             note = fields.deviation_note
             fields = replace(fields, rule=Bilingual(fields.rule.zh + note.zh, f"{fields.rule.en} {note.en}".strip()))
         return {
-            "certificate": _render_with_notes(certificate, fields, evaluation),
+            "certificate": _render_with_notes(certificate, replace(fields, corrections=()), evaluation),
             "record": _render_with_notes(record, for_record, evaluation),
         }
 
@@ -103,4 +103,5 @@ def _render_with_notes(template: Template, fields: CertificateFields, evaluation
     """The document, with the notes on its results even if the template has no place for them."""
     if "FoundFields.U" not in template.used:
         fields = replace(fields, rounding_notes=(*fields.rounding_notes, *notes.on_u_before_adjustment(evaluation)))
-    return template.render(fields, must_state=fields.rounding_notes)
+    unlisted = () if "corrections" in template.used else fields.corrections
+    return template.render(fields, must_state=fields.rounding_notes, corrections=unlisted)

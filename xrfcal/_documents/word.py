@@ -23,6 +23,7 @@ from .._common.errors import XrfcalError
 from .._common.text import one_line, printable
 from .._common.writing import read_whole
 from . import additions, output, pictures, preparing, stamps, tags
+from .changes import CorrectionFields
 from .common import Bilingual
 from .package import parsed, store
 from .pictures import Picture
@@ -77,8 +78,13 @@ class Template:
             field, texts, compiled.stories, even=compiled.has_even_pages, or_in_its_text=or_in_its_text
         )
 
-    def render(self, fields: Any, must_state: Sequence[Bilingual] = ()) -> bytes:
-        """The filled-in document. Where it would lack its draft mark, or a sentence of `must_state`, that is added."""
+    def render(
+        self, fields: Any, must_state: Sequence[Bilingual] = (), corrections: Sequence[CorrectionFields] = ()
+    ) -> bytes:
+        """The filled-in document. Where it would lack its draft mark, or a sentence of `must_state`, that is added.
+
+        So are the `corrections`, which the template has no place for.
+        """
         with self._filling:
             self._pictures = used = list[Picture]()
             texts = {name: self._filled(part, fields) for name, part in self._parts.items()}
@@ -88,7 +94,7 @@ class Template:
         if lost := [section for section, shows in numbered.items() if self._numbered.get(section) and not shows]:
             raise XrfcalError(error("template.number-lost", template=self.path, section=lost[0]))
         body = self._compiled.stories[""]
-        texts[body] = additions.with_sentences(texts[body], must_state)
+        texts[body] = additions.with_corrections(additions.with_sentences(texts[body], must_state), corrections)
         mark = getattr(fields, "mark", "")
         is_marked = not mark or all(self._sections_with("mark", texts, or_in_its_text=False).values())
         document = io.BytesIO(self._compiled.static)
