@@ -22,6 +22,17 @@ class ValueName(str):
 
 
 @dataclass(frozen=True)
+class Suggestion:
+    """An answer that a finding proposes. Accepting a value corrects the record, and a place teaches the form."""
+
+    field: str
+    value: str  # with a place, the text that stands there
+    place: str | None = None
+    source: str = "sheet"  # or the `trip`, or the `certificate` with this number
+    number: str = ""
+
+
+@dataclass(frozen=True)
 class Finding:
     """One thing to fix or to know. `level`, `code`, `doubt`, `cell` and `sheet` are public."""
 
@@ -31,6 +42,7 @@ class Finding:
     sheet: str | None = None
     _details: Mapping[str, object] = field(default_factory=dict, hash=False)
     doubt: bool = False  # a notice that says "this is probably a slip"
+    suggestions: tuple[Suggestion, ...] = field(default=(), compare=False)  # the best first
 
     @property
     def code(self) -> str:
@@ -52,6 +64,14 @@ def notice(key: str, cell: str | None = None, /, **details: object) -> Finding:
 
 def doubt(key: str, cell: str | None = None, /, **details: object) -> Finding:
     return Finding(Level.NOTICE, key, cell, None, details, doubt=True)
+
+
+def header_field(finding: Finding) -> str | None:
+    """The field of the header that a finding is about, if it says so."""
+    named = finding._details.get("field")
+    if isinstance(named, Term) and named.startswith("field.") and named != "field.certified":
+        return named.removeprefix("field.")
+    return {"place-missing": "place", "last-year": "date", "future-date": "date"}.get(finding.code)
 
 
 def doubts(findings: Iterable[Finding]) -> tuple[Finding, ...]:

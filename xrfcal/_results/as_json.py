@@ -29,6 +29,9 @@ def findings_json(findings: Iterable[Finding], lang: str) -> list[Json]:
             "cell": finding.cell,
             "sheet": finding.sheet,
             "message": message(finding, lang),
+            "suggestions": [
+                {"field": each.field, "place": each.place, "value": each.value} for each in finding.suggestions
+            ],
         }
         for finding in findings
     ]

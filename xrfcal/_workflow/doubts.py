@@ -1,7 +1,7 @@
 """The doubts that a record alone can't raise: they take the other records, the archive or today's date."""
 
 import datetime
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import islice
@@ -10,34 +10,51 @@ from .._archive import fingerprints
 from .._archive.store import Archive, Certificate
 from .._calibration.evaluation import Evaluation
 from .._calibration.findings import Finding, Term, doubt, gravest_first, located, notice
-from .._calibration.record import Record
+from .._calibration.record import Header, Record
 from .._calibration.traceability import code_key
 
 _ABOUT_A_YEAR = range(330, 401)  # days
 _TELLING_SPAN = 10  # resolution steps; a narrower series comes again by chance
 _MOST_NAMED = 3
+_OF_A_TRIP = ("date", "place", "calibrator", "checker", "customer_address")
 Others = dict[str, str]  # other records, by the key of their record number
 
 
 class Batch:
-    """The records that are checked together, indexed by what two of them should not share."""
+    """The records that are checked together, indexed by what two should not share, and by what most do."""
 
     def __init__(self, records: Iterable[Record] = ()) -> None:
         self._index: dict[object, Others] = defaultdict(dict)
+        self._said: dict[tuple[str, str], Counter[str]] = defaultdict(Counter)
         for record in records:
             self.add(record)
 
     def add(self, record: Record) -> None:
         for key in keys_of(record):
             self._index[key][code_key(record.header.record_no)] = record.header.record_no
+        for field in _OF_A_TRIP:
+            if value := getattr(record.header, field):
+                self._said[_among(field, record.header)][str(value)] += 1
 
     def join(self, other: "Batch") -> None:
         for key, records in other._index.items():
             self._index[key] |= records
+        for among, values in other._said.items():
+            self._said[among] += values
+
+    def usual(self, field: str, header: Header) -> str:
+        """What most of the other records say in this field of the header. Empty if they don't agree."""
+        others = self._said.get(_among(field, header), Counter()) - Counter([str(getattr(header, field))])
+        return next((value for value, count in others.most_common(1) if 2 * count > others.total()), "")
 
     def having(self, key: object) -> Others:
         """Some of the records that have this key: enough to name a few, once a record's own are left out."""
         return dict(islice(self._index.get(key, {}).items(), 3 * _MOST_NAMED))
+
+
+def _among(field: str, header: Header) -> tuple[str, str]:
+    """The field, and the customer whose records share it. It is empty for a field that all of a trip's share."""
+    return field, code_key(header.customer) if field == "customer_address" else ""
 
 
 def keys_of(record: Record) -> tuple[object, ...]:

@@ -23,7 +23,7 @@ from .._lab.folder import LabFolder
 from .._records.layout import Layout
 from .._results.as_json import Json, corrections_json, findings_json, results_json
 from .._sheets import files
-from . import doubts, parallel
+from . import doubts, parallel, suggestions
 from .doubts import Batch
 
 _KEPT_IN_MEMORY = 32 * 1024 * 1024
@@ -124,14 +124,15 @@ def evaluate_files(
 def with_doubts(
     evaluated: EvaluatedRecord, lab: LabFolder, archive: Archive, amended: Certificate | None = None
 ) -> EvaluatedRecord:
-    """The record with the doubts that its batch, the archive and today's date raise."""
+    """The record with the doubts that its batch, the archive and today's date raise, and their suggestions."""
     if evaluated.evaluation is None or not evaluated.evaluation.record.series:
         return evaluated
     evaluation = doubts.raised(
         evaluated.evaluation, evaluated.batch, archive, is_specimen=lab.is_example, amended=amended
     )
     not_of_its_values = [each for each in evaluated.findings if each not in evaluated.evaluation.findings]
-    return replace(evaluated, evaluation=evaluation, findings=(*evaluation.findings, *not_of_its_values))
+    findings = suggestions.with_values(evaluation.findings, evaluation.record.header, evaluated.batch, archive)
+    return replace(evaluated, evaluation=evaluation, findings=(*findings, *not_of_its_values))
 
 
 def against_the_archive(records: Iterable[EvaluatedRecord], lab: LabFolder) -> Iterator[EvaluatedRecord]:
