@@ -4,7 +4,7 @@ All are finished strings, empty where the record has nothing, or true/false, or 
 """
 
 import datetime
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from decimal import Decimal
 from typing import Any
 
@@ -37,6 +37,8 @@ from .pictures import Picture
 from .signatures import Signer, Signers
 from .symbols import Symbols, with_true_minus
 
+_UNKNOWN = "—"
+_NO_RESULT = Bilingual(_UNKNOWN, "")
 _NOT_PRINTED = ("not-measured",)  # it names other customers
 
 
@@ -204,9 +206,7 @@ _AS_TYPED = (
 
 
 def certificate_fields(evaluation: Evaluation, settings: Settings, details: IssueDetails) -> CertificateFields:
-    """The template fields of a certificate and its record. The evaluation must have no errors."""
-    assert evaluation.repeatability
-    assert evaluation.detection_limit
+    """The template fields of a certificate and its record. What an error keeps from being evaluated is a dash."""
     header, findings = evaluation.record.header, evaluation.findings
     signers = details.signers or Signers(Signer(), Signer(), Signer())
     if details.signers:
@@ -314,11 +314,13 @@ def _standard_fields(standard: Standard) -> StandardFields:
 
 def _point_fields(point: Point, *, before_adjustment: bool = False) -> PointFields:
     material, shown = point.material, point.reported
-    assert material
-    assert point.budget
     basics = _found_fields(point)
     names = ("s", "u_mean", "u_certified", "c_mean", "c_certified", "from_mean", "from_certified", "u")
     shared: dict[str, Any] = vars(basics) | {name: with_true_minus(getattr(shown, name)) for name in names}
+    if material is None or point.budget is None:
+        unknown: dict[str, Any] = {each.name: False if each.type is bool else _UNKNOWN for each in fields(PointFields)}
+        known: dict[str, Any] = {"limit": limit_text(point), "verdict": _verdict(point.verdict), "s_source": _NO_RESULT}
+        return replace(PointFields(**unknown | shared | known), U=_UNKNOWN)
     return PointFields(
         **shared,
         further_readings="  ".join(basics.readings[POINT_READINGS:]),
@@ -335,7 +337,9 @@ def _point_fields(point: Point, *, before_adjustment: bool = False) -> PointFiel
     )
 
 
-def _spread_fields(item: Spread) -> SpreadFields:
+def _spread_fields(item: Spread | None) -> SpreadFields:
+    if item is None:
+        return SpreadFields(_UNKNOWN, "", (), _UNKNOWN, _UNKNOWN, _UNKNOWN, _NO_RESULT, _UNKNOWN, _verdict(None))
     shown = item.reported
     return SpreadFields(
         certified=shown.certified,

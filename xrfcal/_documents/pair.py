@@ -1,6 +1,7 @@
 """Make the two documents of a calibration, the certificate and the record, from a lab's templates."""
 
 import io
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
@@ -73,7 +74,9 @@ class CalibrationTemplates:
         remarks = [notice("template-omits.given", template=certificate.path, names=lost)] if lost else []
         return [*self._omissions, *remarks, *(each for each in certificate.notices if each.code == "template-omits")]
 
-    def render(self, evaluation: Evaluation, details: IssueDetails) -> dict[str, bytes]:
+    def render(
+        self, evaluation: Evaluation, details: IssueDetails, kinds: Sequence[str] = DOCUMENT_KINDS
+    ) -> dict[str, bytes]:
         fields = certificate_fields(evaluation, self._settings, replace(details, logo=self.logo))
         certificate, record = (self.templates[file_kind] for file_kind in DOCUMENT_KINDS)
         # What the technician asked for, or must disclose, may not vanish in a template that has no place for it.
@@ -93,10 +96,8 @@ class CalibrationTemplates:
         if "deviation_note" not in certificate.used:  # an older template prints it after the rule
             note = fields.deviation_note
             fields = replace(fields, rule=Bilingual(fields.rule.zh + note.zh, f"{fields.rule.en} {note.en}".strip()))
-        return {
-            "certificate": _render_with_notes(certificate, replace(fields, corrections=()), evaluation),
-            "record": _render_with_notes(record, for_record, evaluation),
-        }
+        filled = {"certificate": replace(fields, corrections=()), "record": for_record}
+        return {kind: _render_with_notes(self.templates[kind], filled[kind], evaluation) for kind in kinds}
 
 
 def _render_with_notes(template: Template, fields: CertificateFields, evaluation: Evaluation) -> bytes:

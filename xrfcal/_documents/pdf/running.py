@@ -19,20 +19,24 @@ _FONTCONFIG = """<fontconfig><include ignore_missing="yes">/etc/fonts/fonts.conf
 <alias binding="same"><family>黑体</family><accept><family>Noto Sans CJK SC</family></accept></alias></fontconfig>"""
 
 
-def run(command: Sequence[str], folder: Path, report: Callable[[int], object]) -> None:
+def start(command: Sequence[str], folder: Path, pipes: int = subprocess.DEVNULL) -> subprocess.Popen[bytes]:
+    """Start a converter in this folder, with no window. `pipes` is for its standard input and output."""
     (folder / "fonts.conf").write_text(_FONTCONFIG, encoding="utf-8")
     fonts = {"FONTCONFIG_FILE": str(folder / "fonts.conf")} if sys.platform == "linux" else {}
-    quiet, environment = subprocess.DEVNULL, {**fonts, **os.environ}
-    with subprocess.Popen(
+    return subprocess.Popen(
         command,
         cwd=folder,
-        env=environment,
-        stdin=quiet,
-        stdout=quiet,
-        stderr=quiet,
+        env={**fonts, **os.environ},
+        stdin=pipes,
+        stdout=pipes,
+        stderr=subprocess.DEVNULL,
         start_new_session=True,
         creationflags=_NO_WINDOW,
-    ) as process:
+    )
+
+
+def run(command: Sequence[str], folder: Path, report: Callable[[int], object]) -> None:
+    with start(command, folder) as process:
         try:
             done, since = -1, time.monotonic()
             while process.poll() is None and time.monotonic() - since < PATIENCE:

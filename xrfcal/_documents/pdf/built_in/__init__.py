@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from importlib import resources
 from importlib.util import find_spec
 from pathlib import Path
+from typing import IO
 
 _SCRIPT = f"import sys; sys.path.append(sys.argv[1]); from {__name__}.conversion import main; main(sys.argv[2:])"
 
@@ -19,6 +20,23 @@ def is_installed() -> bool:
 
 
 def command(names: Sequence[str]) -> list[str]:
-    """The command line that converts these Word files, which must be in its working folder."""
+    """The command line that converts these Word files, which must be in its working folder.
+
+    Given no names, it converts each document that is sent to it, and sends back the PDF.
+    """
     beside_the_package = Path(str(resources.files("xrfcal"))).absolute().parent
     return [sys.executable, "-P", "-c", _SCRIPT, str(beside_the_package), *names]
+
+
+def send(pipe: IO[bytes], data: bytes) -> None:
+    pipe.write(len(data).to_bytes(8) + data)
+    pipe.flush()
+
+
+def receive(pipe: IO[bytes]) -> bytes:
+    """What the other process has sent. Raises EOFError if that has ended."""
+    size = pipe.read(8)
+    data = pipe.read(int.from_bytes(size))
+    if len(size) < 8 or len(data) < int.from_bytes(size):
+        raise EOFError
+    return data

@@ -1,6 +1,8 @@
 """Convert Word files with dxpdf. This runs in a process of its own, since dxpdf may crash or hang."""
 
 import io
+import os
+import sys
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import lru_cache
@@ -10,7 +12,7 @@ import dxpdf
 import pypdfium2
 from pypdf import PageObject, PdfReader, PdfWriter
 
-from . import borders, features, floating, page_fields, painting, places, searchable, strikes, watermarks
+from . import borders, features, floating, page_fields, painting, places, receive, searchable, send, strikes, watermarks
 from .adapting import Adapted, adapted
 from .floating import FloatingPicture
 
@@ -24,6 +26,8 @@ class _LosesContentError(Exception):
 
 def main(names: Sequence[str]) -> None:
     """Write a PDF beside each Word file; or a .txt with the features that a PDF would lose."""
+    if not names:
+        _serve()
     for path in map(Path, names):
         with suppress(BaseException):  # a panic is no Exception; the missing PDF tells of it
             try:
@@ -32,11 +36,26 @@ def main(names: Sequence[str]) -> None:
                 path.with_suffix(".txt").write_text(" ".join(trouble.args), encoding="ascii")
 
 
-def converted(document: Adapted) -> bytes:
+def _serve() -> None:
+    """Answer each document on standard input with its PDF, or with no bytes, until the input is closed."""
+    answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
+    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # so that nothing that a library prints gets among them
+    with suppress(EOFError):
+        while True:
+            document, pdf = receive(sys.stdin.buffer), b""
+            with suppress(BaseException):
+                pdf = converted(adapted(document), only_to_look_at=True)
+            send(answers, pdf)
+
+
+def converted(document: Adapted, *, only_to_look_at: bool = False) -> bytes:
+    """The document's PDF. One that is only looked at lacks the tags of its structure, which take long to copy."""
     if lost := [name for name in features.unsupported_features(document.package) if name in features.LOSES_CONTENT]:
         raise _LosesContentError(*lost)
     drawn, pages = _convert_with_page_numbers(document)
-    pdf, output = PdfWriter(clone_from=io.BytesIO(drawn)), io.BytesIO()
+    pdf, output = PdfWriter(clone_from=None if only_to_look_at else io.BytesIO(drawn)), io.BytesIO()
+    if only_to_look_at:
+        pdf.append_pages_from_reader(PdfReader(io.BytesIO(drawn)))
     unplaced = {each for each in document.pictures if each.is_in_the_body}
     with pypdfium2.PdfDocument(drawn) as opened:
         for page, as_drawn, sheet in zip(pages, opened, pdf.pages, strict=True):
