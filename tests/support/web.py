@@ -57,6 +57,12 @@ class Client:
     def step(self, step, record, **form):
         return self.prepare(step, record, **form)()
 
+    def correct(self, record, field, value, reason="compared"):
+        """Corrects a value. Gives the record's new id, and its page."""
+        page = self.post(f"/records/{record}/correct", field=field, value=value, reason=reason)
+        assert page.status_code == 200
+        return page.request.path.rpartition("/")[2], page.text
+
     def stages(self):
         return re.findall('class="stage ([a-z-]+)"', self.get("/").text)
 

@@ -12,7 +12,8 @@ from xrfcal._web.server import logins
 ALL = "calibrator checker approver admin"
 # Written from the manual's table of roles, apart from the code's own.
 OPEN_TO = {
-    ALL: """GET / GET /records/x GET /records/x/chart.svg POST /records/x/draft/x POST /records/drafts GET /jobs/x
+    ALL: """GET / GET /records/x GET /records/x/chart.svg GET /records/x/certificate.png
+        POST /records/x/draft/x POST /records/drafts GET /jobs/x
         GET /download/form GET /download/templates/x GET /materials/withdrawn GET /archive GET /archive/ledger
         GET /archive/certificate GET /archive/file POST /archive/batch GET /archive/export POST /archive/pdf GET /due
         GET /history GET /history/1/chart.svg GET /verify POST /verify GET /log GET /log/workbook GET /me
@@ -21,7 +22,8 @@ OPEN_TO = {
         GET /jobs/x/x POST /archive/pdfs GET /reports GET /download/budget POST /reports/budget
         POST /reports/validation""",
     "calibrator": """POST /records POST /records/example POST /records/correction POST /records/again
-        POST /records/x/namesake POST /records/choose POST /records/submit""",
+        POST /records/x/namesake POST /records/choose POST /records/submit POST /records/x/correct POST /records/x/undo
+        POST /records/fill POST /records/x/explain""",
     "calibrator admin": "POST /records/remove",
     "checker": "POST /records/check POST /records/x/confirm",
     "checker approver": "POST /records/return",

@@ -46,16 +46,19 @@ def test_drop_fix_issue_download_amend_and_void(page, run, soffice, poppler):
     page.get_by_role("link", name="检查与签发").click()
 
     drop(page, saved("记录.xlsx", F22=None))
+    page.get_by_role("link", name="F22").click()
     expect(page.locator("#cell-F22.marked.error")).to_be_in_viewport()
     expect(page.get_by_role("button", name="签发")).to_have_count(0)
     drop(page, saved("记录.xlsx", C7=36))
     expect(page.get_by_text("不满足规范 4.1")).to_be_visible()
+    page.get_by_text("结果与不确定度").click()
     assert shows_its_chart(page)
     page.get_by_text("0.22 mg/kg · GBW").click()
     expect(page.get_by_text("5.38 %")).to_be_visible()
 
     page.get_by_label("接受偏离的理由").fill("客户同意")
     page.get_by_label("作符合性声明").check()
+    page.get_by_text("更多", exact=True).click()
     draft = word_text(downloaded(page, "button", "证书草稿 Word"))
     assert all(wanted in draft for wanted in ("草稿 DRAFT", "客户同意", "符合性声明"))
     page.get_by_role("button", name="签发证书").dblclick()
@@ -109,8 +112,9 @@ def test_a_batch_in_english(page, lab):
 def test_a_doubt_is_shown_at_its_cell_and_confirmed_with_a_reason(page, lab):
     page.reload()
     drop(page, saved("记录.xlsx", I3="同上"))
-    expect(page.locator("#cell-I3.marked.doubt")).to_be_visible()
+    expect(page.locator(".value.is-doubt")).to_have_text("同上")
     expect(page.get_by_role("button", name="签发证书")).to_be_disabled()
+    page.get_by_text("没有错").click()
     page.locator("[name=confirm]").fill("已核对")
     page.keyboard.press("Enter")
     expect(page.get_by_role("button", name="签发证书")).to_be_enabled()
@@ -122,17 +126,18 @@ def test_a_doubt_is_shown_at_its_cell_and_confirmed_with_a_reason(page, lab):
 
 
 def test_the_example_by_keyboard_alone(page):
-    def press(name):
+    def press(name, tag="BUTTON"):
         page.wait_for_load_state()
         for _ in range(30):
             page.keyboard.press("Tab")
-            if page.evaluate("document.activeElement.tagName + document.activeElement.textContent") == f"BUTTON{name}":
+            if page.evaluate("document.activeElement.tagName + document.activeElement.textContent") == tag + name:
                 return page.keyboard.press("Enter")
         raise AssertionError(f"{name} can't be reached")
 
     press("打开示例记录")
     expect(page.get_by_role("button", name="签发样张")).to_be_in_viewport()
     assert page.evaluate("document.documentElement.scrollWidth") <= 1366
+    press("跳过各项数值", "A")
     press("签发样张")
     expect(page.get_by_role("link", name="SPECIMEN-")).to_be_visible()
 
@@ -179,3 +184,33 @@ def test_a_scanned_label_is_read_from_its_keys_whatever_the_input_method_makes_o
         keyboard.send("Input.dispatchKeyEvent", event)
     page.get_by_role("link", name=number(1)).wait_for()
     assert page.get_by_role("status").filter(has_text="有效").count() == 1
+
+
+def test_a_value_is_clicked_and_typed_and_the_results_and_the_picture_follow(page, lab):
+    xrfcal.issue(saved("old.xlsx", **another(1)))
+    page.reload()
+    drop(page, saved("记录.xlsx", C18=2.39, I3=None))
+    expect(page.locator(".certificate.drawn")).to_be_visible()  # though the record has an error
+    first = page.locator("#picture").screenshot()
+    page.get_by_role("button", name="用这个").click()
+    expect(page.locator("ins")).to_have_text("示例市粮库路 8 号")
+
+    page.get_by_role("link", name="第 2 点 第 2 次测量值").click()
+    page.keyboard.type("0.2.39")
+    for _ in ("to the usual reasons", "with the first of them"):
+        page.keyboard.press("Enter")
+    expect(page.locator("#editor")).to_contain_text("0.2.39")  # refused, and still open
+    page.keyboard.type("0.239")
+    page.get_by_role("button", name="录入笔误").click()
+    expect(page.locator(".series").nth(1)).to_contain_text("7.6 %")
+    expect(page.locator("del")).to_have_text("2.390")
+    expect(page.locator(".certificate.drawn")).to_be_visible()
+    assert page.locator("#picture").screenshot() != first
+    for part in (".pairs >> nth=0", ".series >> nth=-1", "text=签发证书"):
+        expect(page.locator(part)).to_be_in_viewport(ratio=1)
+    assert page.evaluate("document.documentElement.scrollHeight") <= 768
+
+    page.get_by_role("button", name="撤销").last.click()
+    expect(page.locator("del")).to_have_count(0)
+    page.reload()
+    expect(page.locator(".series").nth(1)).to_contain_text("2.390")

@@ -119,8 +119,8 @@ def test_three_people_take_two_records_to_their_certificates(serve, window):
     checker.get_by_label("退回意见").fill("第一个读数有误")
     checker.get_by_role("button", name="退回").click()
     expect(checker.get_by_role("button", name="核验通过")).to_be_disabled()  # it has gone on to the second
-    checker.locator("[name=confirm]").fill("已核对")
-    checker.get_by_role("button", name="确认无误").click()
+    checker.get_by_text("没有错").click()
+    checker.get_by_role("button", name="与铭牌或原始资料核对").click()
     checker.get_by_role("button", name="核验通过").click()
     expect(checker.locator(".stage.checked")).to_have_count(1)
 

@@ -153,7 +153,7 @@ def test_of_another_record_with_the_same_file_name_it_asks(client, answer, left)
 
 def test_a_doubt_keeps_a_record_from_its_number_until_it_is_confirmed(client, run):
     wanted, page = client.drop(edited(C3="同上"))
-    assert 'class="badge pass"' not in page.partition("results provisional")[0] + client.get("/").text
+    assert 'class="badge pass"' not in page.partition("values provisional")[0] + client.get("/").text
     assert "Issue the" not in client.get("/").text
     client.post("/issue", record=wanted)
     assert issued(run) == []

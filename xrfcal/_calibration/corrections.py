@@ -27,13 +27,13 @@ class Correction:
     reason: str = ""
 
     @property
-    def needs_a_reason(self) -> bool:
-        return self.before is not None or self.field not in NAMES_AND_DATES
-
-    @property
     def is_of_an_observation(self) -> bool:
         """Whether it changes a reading, a condition, the resolution or a material's data."""
         return self.field in _OBSERVED or is_in_a_table(self.field)
+
+
+def needs_a_reason(field: str, before: str | None) -> bool:
+    return before is not None or field not in NAMES_AND_DATES
 
 
 def is_in_a_table(field: str) -> bool:

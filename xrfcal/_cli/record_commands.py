@@ -63,7 +63,7 @@ def _corrected(
     if others:
         raise XrfcalError(error("usage.one-record"))
     try:
-        return iter([with_typed(first, typed, by=one_line(by), reason=reason)])
+        return iter([with_typed(first, first.corrections, typed, by=one_line(by), reason=reason)])
     except XrfcalError as trouble:
         return iter([replace(first, findings=gravest_first(refusal(first, trouble).findings))])
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import fields, replace
 
-from .._calibration.corrections import Correction, is_in_a_table
+from .._calibration.corrections import Correction, is_in_a_table, needs_a_reason
 from .._calibration.findings import error
 from .._calibration.record import Header, Record
 from .._common.errors import XrfcalError
@@ -23,17 +23,17 @@ class Corrector:
     """One record of a workbook, which can be read with any corrections."""
 
     def __init__(self, as_written: Record, layout: Layout, sheets: Mapping[str, Sheet]) -> None:
-        self._as_written, self._layout, self._sheets = as_written, layout, sheets
+        self._as_written, self._layout, self.sheets = as_written, layout, sheets
 
     def inputs(self, corrections: Sequence[Correction]) -> dict[str, Input]:
         """Every value that can be corrected, by its field, as it stands after these corrections."""
-        return reader.read_with_inputs(self._layout, self._sheets, _typed(corrections))[1]
+        return reader.read_with_inputs(self._layout, self.sheets, _typed(corrections))[1]
 
     def record(self, corrections: Sequence[Correction]) -> Record:
         if not corrections:
             return self._as_written
-        corrected = reader.read(self._layout, self._sheets, _typed(corrections))
-        of_its_cells = reader.read(self._layout, self._sheets).findings
+        corrected = reader.read(self._layout, self.sheets, _typed(corrections))
+        of_its_cells = reader.read(self._layout, self.sheets).findings
         of_the_workbook = [each for each in self._as_written.findings if each not in of_its_cells]
         findings = (*corrected.findings, *of_the_workbook)
         return replace(corrected, findings=findings, corrections=tuple(corrections), as_written=self._as_written)
@@ -54,7 +54,7 @@ class Corrector:
         if unplaced := [each.field for each in new if each.field not in after]:
             raise XrfcalError(error("usage.field", name=unplaced[0]))
         new = [each for each in new if not _is_unchanged(before.get(each.field, Input()), after[each.field])]
-        if any(each.needs_a_reason and not each.reason for each in new):
+        if any(needs_a_reason(each.field, each.before) and not each.reason for each in new):
             raise XrfcalError(error("reason-missing.correction"))
         return (*earlier, *new)
 

@@ -150,6 +150,7 @@ def reason_lines(event: Json, lang: str) -> list[str]:
     label = {"return": "comment", "confirm": "confirm"}.get(event["kind"], "reason")
     given = {key: (event["options"] or {}).get(key) for key in ("reason", "accept_deviations", "confirm")}
     given[label] = event["reason"] or given.get(label)
+    given["explanation"] = event["explanation"]
     pairs = [
         say(lang, "text.pair", name=say(lang, f"field.{name}"), value=text) for name, text in given.items() if text
     ]

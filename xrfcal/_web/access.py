@@ -22,17 +22,19 @@ _ANYONE = tuple(Role)
 # With accounts, the roles that may use each page. One that is not listed is closed to all.
 _PAGES = {
     _ANYONE: """
-        check.home check.review check.error_chart steps.draft steps.drafts jobs.job jobs.file lab.form lab.withdrawn
+        check.home record.page record.error_chart record.picture steps.draft steps.drafts jobs.job jobs.file
+        lab.form lab.withdrawn
         archive.search archive.ledger_file archive.certificate archive.file archive.batch archive.export
         archive.make_pdf archive.missing_pdfs archive.verify_form archive.verify trips.plan trips.deliver
         instruments.due instruments.due_file instruments.history instruments.history_chart templates.file
         reports.home reports.budget_form reports.budget reports.validate log.log log.workbook
         account.me account.password account.signature account.own_signature account.log_out account.https_certificate
     """,
-    (Role.CALIBRATOR,): (
-        "check.drop check.example check.correction check.again check.namesake steps.choose steps.submit"
-    ),
-    (Role.CHECKER,): "steps.confirm steps.check",
+    (Role.CALIBRATOR,): """
+        check.drop check.example check.correction check.again check.namesake steps.choose steps.submit
+        record.correct record.undo record.fill record.explain
+    """,
+    (Role.CHECKER,): "record.confirm steps.check",
     (Role.APPROVER,): "steps.approve archive.void",
     TRANSITIONS["return"].roles: "steps.send_back",
     TRANSITIONS["remove"].roles: "steps.remove",
@@ -47,7 +49,9 @@ _PAGES = {
 ROLES = {endpoint: roles for roles, endpoints in _PAGES.items() for endpoint in endpoints.split()}
 # What is left when there is no lab, or nobody can log in to it.
 _RESCUE = re.compile(r"jobs\.job|computer\.(?:browse|open_lab|try_again|ask_restore|restore|begin_anew|quit_)$")
-_NEED_ACCOUNTS = re.compile(r"log\.|account\.(?!accounts$|add$|https)|steps\.(?:submit|check|approve|send_back)$")
+_NEED_ACCOUNTS = re.compile(
+    r"record\.explain|log\.|account\.(?!accounts$|add$|https)|steps\.(?:submit|check|approve|send_back)$"
+)
 
 
 class RefusedError(XrfcalError):

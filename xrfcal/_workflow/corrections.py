@@ -26,13 +26,13 @@ def corrector_of(evaluated: EvaluatedRecord) -> Corrector:
     return Corrector(evaluated.evaluation.record.uncorrected, evaluated.layout, sheets)
 
 
-def with_typed(evaluated: EvaluatedRecord, typed: Mapping[str, str], *, by: str, reason: str) -> EvaluatedRecord:
-    """The record with these values, by field, as further corrections."""
-    if not typed:
-        return evaluated
+def with_typed(
+    evaluated: EvaluatedRecord, earlier: Sequence[Correction], typed: Mapping[str, str], *, by: str, reason: str
+) -> EvaluatedRecord:
+    """The record with the earlier corrections, and then with these values, by field."""
     now = datetime.datetime.now().astimezone().isoformat(timespec="seconds")
     corrector = corrector_of(evaluated)
-    corrections = corrector.added(evaluated.corrections, typed, by=by or computer_user(), at=now, reason=reason)
+    corrections = corrector.added(earlier, typed, by=by or computer_user(), at=now, reason=reason)
     return _evaluated(evaluated, corrector, corrections)
 
 

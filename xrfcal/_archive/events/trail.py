@@ -33,6 +33,7 @@ _EVENT_KEYS = (
     "about",
     "undone",
     "corrections",
+    "explanation",
 )
 _CIRCUMSTANCES = ("settings", "certificate_template", "record_template")
 

@@ -47,7 +47,7 @@ def _for_each(
         return render_template("refused.html", refused=refused, done=len(chosen) - len(refused), filters=filters()), 409
     awaiting = (each for each in onward if not rules.obstacle(kind, each, g.person, lab().settings))
     if after := next(awaiting, None):
-        return redirect(url_for("check.review", wanted=after.entry.id, **filters()), 303)
+        return redirect(url_for("record.page", wanted=after.entry.id, **filters()), 303)
     return redirect(url_for("check.home", **filters()), 303)
 
 
@@ -74,13 +74,6 @@ def send_back() -> ResponseReturnValue:
 @pages.post("/records/remove")
 def remove() -> ResponseReturnValue:
     return _for_each("remove", steps.remove, changes_the_list=True)
-
-
-@pages.post("/records/<wanted>/confirm")
-def confirm(wanted: str) -> ResponseReturnValue:
-    with state().service.lock:
-        steps.confirm(step_request(), work_item(wanted), set(request.form.getlist("doubt")), typed("confirm"))
-    return redirect(url_for("check.review", wanted=wanted, **filters()), 303)
 
 
 def _as_typed(item: WorkItem) -> WorkItem:

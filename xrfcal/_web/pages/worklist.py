@@ -1,48 +1,34 @@
-"""The worklist and a record's page, and putting records on the list."""
+"""The worklist, and putting records on it."""
 
 from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
-from flask import Blueprint, abort, g, redirect, render_template, request, url_for
+from flask import Blueprint, g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from ..._archive.events import trail
 from ..._archive.events.restores import Restores
-from ..._calibration.findings import Finding, error
+from ..._calibration.findings import Finding, error, header_field
 from ..._calibration.traceability import code_key
 from ..._common.bundled import EXAMPLE_RECORD, bundled
 from ..._common.errors import XrfcalError
 from ..._documents.pair import CalibrationTemplates
 from ..._lab import template_upgrades
-from ..._sheets import files
 from ..._workflow.recovery import resume
 from ..._workflow.recovery.backup_schedule import Backups
 from ..._workflow.review import rules, steps, uploads
-from ..._workflow.review.state_machine import TRANSITIONS, Stage
+from ..._workflow.review.state_machine import Stage
 from ..._workflow.review.work_item import WorkItem
 from ..._workflow.review.worklist import Entry
-from ..context import (
-    actor,
-    archive,
-    chart,
-    lab,
-    lab_config,
-    selected,
-    state,
-    step_request,
-    tell,
-    typed,
-    work_item,
-    work_items,
-)
+from ..._workflow.suggestions import takes_a_value
+from ..context import actor, archive, lab, lab_config, selected, state, step_request, tell, typed, work_item, work_items
 from ..server.job_queue import Job, Show
-from ..views import plots
-from ..views.sheet import marked_cells, sheet_view
 from . import jobs
 
 pages = Blueprint("check", __name__)
 _FILTERS = ("stage", "text", "mine", "group")
+_FILLABLE = ("date", "place", "calibrator", "checker", "customer", "customer_address", "instrument", "manufacturer")
 _SEARCHED = ("record_no", "customer", "model", "serial_no")
 
 
@@ -74,7 +60,8 @@ def following(found: Sequence[WorkItem], entry: Entry) -> list[WorkItem]:
     return [*listed[at + 1 :], *listed[: max(at, 0)]]
 
 
-def _context(found: Sequence[WorkItem]) -> dict[str, object]:
+def list_context(found: Sequence[WorkItem]) -> dict[str, object]:
+    """What a page needs to offer steps for these records."""
     return {
         "allowed": {each.entry.id: rules.allowed(each, g.person, lab().settings) for each in found},
         "seen": max((step.id for each in found for step in each.steps), default=0),
@@ -98,8 +85,15 @@ def home() -> ResponseReturnValue:
         everything=found,
         work_items=listed,
         counts={stage: counts[stage] for stage in Stage if counts[stage] or stage == typed("stage")},
+        fillable=[name for name in _FILLABLE if any(_lacks(each, name) for each in listed)],
         older_templates=template_upgrades.outdated(lab()),
-        **_context(listed),
+        **list_context(listed),
+    )
+
+
+def _lacks(item: WorkItem, field: str) -> bool:
+    return any(takes_a_value(each) and header_field(each) == field for each in item.findings) and not getattr(
+        item.header, field
     )
 
 
@@ -116,7 +110,7 @@ def _uploads() -> list[tuple[str, bytes]]:
 
 
 def to_the_list(entries: Sequence[Entry]) -> ResponseReturnValue:
-    return redirect(url_for("check.review", wanted=entries[0].id) if len(entries) == 1 else url_for("check.home"), 303)
+    return redirect(url_for("record.page", wanted=entries[0].id) if len(entries) == 1 else url_for("check.home"), 303)
 
 
 def _check(dropped: Sequence[tuple[str, bytes]]) -> ResponseReturnValue:
@@ -156,51 +150,18 @@ def namesake(wanted: str) -> ResponseReturnValue:
     """Take the answer to whether the entry with the id `wanted` replaces the earlier file of its name."""
     with state().service.lock:
         steps.answer_replacement(step_request(), work_item(wanted), replaces="replace" in request.form)
-    return redirect(url_for("check.review", wanted=wanted), 303)
+    return redirect(url_for("record.page", wanted=wanted), 303)
 
 
 @pages.post("/records/correction")
 def correction() -> ResponseReturnValue:
-    """A corrected workbook, uploaded or already on the list, to be reviewed as an amendment."""
+    """Begin an amendment: from the archived workbook, or from a mended one that is uploaded or already on the list."""
+    if "archived" in request.form:
+        return to_the_list(state().service.amend(typed("number"), None, lab_config(), actor()))
     listed = work_item(typed("record")) if typed("record") else None
     if listed and (found := rules.obstacle("choose", listed, g.person, lab().settings)):
         raise XrfcalError(found)
     dropped = [(listed.entry.file, listed.evaluated.data)] if listed else uploads.opened(_uploads()).workbooks
     if len(dropped) > 1:
         raise XrfcalError(error("usage.one-file"))
-    return to_the_list(state().service.correct(typed("number"), dropped[0], lab_config(), actor()))
-
-
-@pages.get("/records/<wanted>")
-def review(wanted: str) -> ResponseReturnValue:
-    item = work_item(wanted)
-    entry, evaluated = item.entry, item.evaluated
-    marks = marked_cells(item.findings, evaluated.sheet)
-    sheets = (
-        [sheet for sheet in files.sheets(evaluated.data) if sheet.name in evaluated.layout.sheets]
-        if evaluated.layout
-        else []
-    )
-    with archive() as held:
-        amended = held.inputs(entry.amends).record if entry.amends and evaluated.evaluation else None
-        earlier = item.steps[: len(item.steps) - len(item.current_review)]
-        differences = None if item.issued else steps.differences(held, item, earlier)
-    return render_template(
-        "review.html",
-        item=item,
-        evaluation=evaluated.evaluation,
-        views=[sheet_view(sheet, marks.get(sheet.name, ())) for sheet in sheets],
-        marks=marks,
-        changes=trail.changes(amended, evaluated.evaluation.record) if amended and evaluated.evaluation else None,
-        differences=differences,
-        last_move=item.last_move and trail.event_json(item.last_move),
-        trail=list(map(trail.event_json, item.history)),
-        following=next((each for each in following(work_items(), entry) if not each.issued), None),
-        obstacles={step: rules.obstacle(step, item, g.person, lab().settings) for step in TRANSITIONS},
-        **_context([item]),
-    )
-
-
-@pages.get("/records/<wanted>/chart.svg")
-def error_chart(wanted: str) -> ResponseReturnValue:
-    return chart(plots.errors((work_item(wanted).evaluated.evaluation or abort(404)).points))
+    return to_the_list(state().service.amend(typed("number"), dropped[0], lab_config(), actor()))

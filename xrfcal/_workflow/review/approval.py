@@ -9,11 +9,12 @@ from ..._archive.store import Archive
 from ..._calibration.findings import error
 from ..._calibration.traceability import code_key
 from ..._common.errors import XrfcalError
+from ..._documents.fields import IssueDetails
 from ..._documents.signatures import Signer, Signers
 from ..._lab import people
 from ..._lab.folder import LabFolder
 from ..amend import amend
-from ..evaluate_records import with_doubts
+from ..evaluate_records import EvaluatedRecord, with_doubts
 from ..issue.issuer import Amendment, Issuer
 from ..issue.options import Options
 from ..issue.outcome import Outcome, refusal
@@ -46,20 +47,34 @@ def _issuer(config: LabConfig, base: Options) -> Issuer:
 
 def drafts(config: LabConfig, chosen: Sequence[WorkItem]) -> Iterator[dict[str, File]]:
     """Each record's draft documents, with the names of those who have acted so far, and no signature or seal."""
-    issuer, base = _issuer(config, Options()), Options()
+    issuer = _issuer(config, Options())
     with config.lab.archive() as archive:
         for each in chosen:
-            issuer.choose(_options(each, base))
-            old = archive.get(each.entry.amends) if each.entry.amends else None
-            evaluated = with_doubts(each.evaluated, config.lab, archive, old)
-            details = issuer.details(evaluated, Amendment(archive, old, each.choices.reason) if old else None)
-            if each.has_accounts:
-                acted = {step.kind: Signer(step.by) for step in each.current_review}
-                calibrator = _calibrator(
-                    each, acted.get("submit") or Signer(each.entry.uploader or each.header.calibrator)
-                )
-                details = replace(details, signers=Signers(calibrator, acted.get("check", Signer()), Signer()))
-            yield issuer.renderer.draft(evaluated, details)
+            yield issuer.renderer.draft(*_drafted(each, issuer, archive, config.lab))
+
+
+def certificate_so_far(config: LabConfig, item: WorkItem) -> bytes:
+    """A record's draft certificate as a Word file, with whatever its errors leave to show."""
+    if item.evaluated.evaluation is None:
+        item.evaluated.require_evaluation()
+    issuer = _issuer(config, Options())
+    with config.lab.archive() as archive:
+        evaluated, details = _drafted(item, issuer, archive, config.lab)
+    assert evaluated.evaluation
+    return issuer.renderer.pair.render(evaluated.evaluation, details, ["certificate"])["certificate"]
+
+
+def _drafted(item: WorkItem, issuer: Issuer, archive: Archive, lab: LabFolder) -> tuple[EvaluatedRecord, IssueDetails]:
+    issuer.choose(_options(item, Options()))
+    old = archive.get(item.entry.amends) if item.entry.amends else None
+    evaluated = with_doubts(item.evaluated, lab, archive, old)
+    amendment = Amendment(archive, old, item.choices.reason) if old and not evaluated.has_errors else None
+    details = issuer.details(evaluated, amendment)
+    if not item.has_accounts:
+        return evaluated, details
+    acted = {step.kind: Signer(step.by) for step in item.current_review}
+    calibrator = _calibrator(item, acted.get("submit") or Signer(item.entry.uploader or item.header.calibrator))
+    return evaluated, replace(details, signers=Signers(calibrator, acted.get("check", Signer()), Signer()))
 
 
 def issue(

@@ -11,6 +11,7 @@ from ..._lab.folder import LabFolder
 from ..._lab.settings import parse
 from ..._results.as_json import results_json
 from .. import lab_log
+from ..corrections import with_those_that_fit
 from ..evaluate_records import EvaluatedRecord, evaluate_workbook
 from .digests import LabConfig, review_digest
 from .work_item import WorkItem
@@ -44,7 +45,8 @@ def _has_other_figures(submitted: Submission, evaluated: EvaluatedRecord, archiv
     values = stored_inputs.load_record(archive.read(submitted.files["values_read"]).data)
     results = trail.printed(results_json(evaluation))
     has_its_results = all(results.get(name) == then for name, then in (submitted.results or {}).items())
-    return bool(trail.changes(values, evaluation.record)) or not has_its_results
+    has_its_corrections = values.corrections == evaluation.record.corrections
+    return bool(trail.changes(values, evaluation.record)) or not has_its_results or not has_its_corrections
 
 
 def _digest_then(submitted: Submission, entry: Entry, config: LabConfig, archive: Archive) -> str:
@@ -60,6 +62,6 @@ def _digest_then(submitted: Submission, entry: Entry, config: LabConfig, archive
         then = LabConfig.of(lab, [files["certificate_template"], files["record_template"]], files.get("logo", b""))
         workbook = archive.read(submitted.files["workbook"]).data
         found = evaluate_workbook(entry.file, workbook, lab, lab.method(entry.rounding, entry.rule))
-        return review_digest(found[entry.position], then)
+        return review_digest(with_those_that_fit(found[entry.position], entry.corrections), then)
     except (XrfcalError, LookupError):
         return ""

@@ -11,6 +11,7 @@ from ..._archive.events.kinds import ReviewStep, Submission
 from ..._archive.store import Archive
 from ..._calibration.findings import error
 from ..._calibration.record import Record
+from ..corrections import with_those_that_fit
 from ..doubts import Batch, keys_of
 from ..evaluate_records import EvaluatedRecord, evaluate_workbook
 from . import cross_checks
@@ -43,6 +44,15 @@ class Listing:
         return self.cache.get(key, lambda: known or evaluate())
 
     def record(self, entry: Entry) -> EvaluatedRecord:
+        """The entry's record, with its corrections."""
+        written = self._as_written(entry)
+        if not entry.corrections:
+            return written
+        return self.cache.get(
+            ("corrected", entry.id, *self._circumstances), partial(with_those_that_fit, written, entry.corrections)
+        )
+
+    def _as_written(self, entry: Entry) -> EvaluatedRecord:
         found = self.records(entry)
         if entry.position < len(found) or found[0].evaluation is None:
             return found[min(entry.position, len(found) - 1)]
@@ -98,7 +108,7 @@ class Listing:
                     findings,
                     steps=steps.get(entry.case, []),
                     other_cases={case: steps[case] for case, _ in versions if case != entry.case},
-                    named_before=tuple(version.header.calibrator for _, version in versions),
+                    earlier_versions=(*(version for _, version in versions), *self._amended_record(entry, archive)),
                     issued=issued,
                     is_stale=entry.config_digest != self.config.digest,
                     has_accounts=self.config.lab.has_accounts,
@@ -106,6 +116,11 @@ class Listing:
                 )
                 items.append(item)
         return cross_checks.against_each_other([self._with_its_lapse(item, archive) for item in items])
+
+    def _amended_record(self, entry: Entry, archive: Archive) -> list[Record]:
+        if not entry.amends or not archive.find(entry.amends):
+            return []
+        return [self.cache.get(("amended", entry.amends), lambda: archive.inputs(entry.amends).record)]
 
     def _submitted_values(self, step: Submission, archive: Archive) -> Record:
         file = step.files["values_read"]

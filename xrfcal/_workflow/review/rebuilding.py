@@ -40,7 +40,9 @@ def _entry(case: str, submitted: Submission, archive: Archive, config: LabConfig
     workbook = archive.read(submitted.files["workbook"])
     record = stored_inputs.load_record(archive.read(submitted.files["values_read"]).data)
     found = evaluate_workbook(workbook.name, workbook.data, config.lab, config.lab.method())
-    differences = [len(trail.changes(record, each.evaluation.record)) if each.evaluation else 0 for each in found]
+    differences = [
+        len(trail.changes(record.uncorrected, each.evaluation.record)) if each.evaluation else 0 for each in found
+    ]
     entry = Entry(
         file=workbook.name,
         sha256=submitted.files["workbook"]["sha256"],
@@ -50,6 +52,9 @@ def _entry(case: str, submitted: Submission, archive: Archive, config: LabConfig
         dropped=submitted.at[:10],
         uploader=submitted.by,
         choices=Choices(**submitted.options),
+        corrections=record.corrections,
+        confirmation=submitted.explanation or "",
+        confirmed=tuple(submitted.explained or ()),
         case=case,
     )
     if not (amends := submitted.replaces):

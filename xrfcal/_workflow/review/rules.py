@@ -25,6 +25,8 @@ def obstacle(step: str, item: WorkItem, person: Person | None, settings: Setting
             return error("not-allowed.owner", name=item.entry.uploader)
     if person and transition.by_another and not settings.allow_same_person and item.was_calibrated_by(person):
         return error("same-person.step", name=person.name)
+    if step == "correct" and item.outdated:
+        return error("review-outdated")
     if transition.goes_on and not item.issued:  # issuing again only finds its certificate
         return _what_is_wrong(step, item)
     return None

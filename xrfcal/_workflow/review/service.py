@@ -12,7 +12,7 @@ from ..._archive.events.chain import digest
 from ..._calibration.findings import Finding, error, notice
 from ..._common.errors import XrfcalError
 from ..._lab.folder import LabFolder
-from ..amend import position_of
+from ..amend import archived_workbook, position_of
 from ..evaluate_records import EvaluatedRecord, evaluate_workbook
 from ..issue.options import options_of
 from . import versions
@@ -73,11 +73,11 @@ class WorklistService:
     ) -> list[Entry]:
         """Put the records of these workbooks on the list. Returns the entries that are new."""
         arrivals: list[Read] = []
-        evaluated_files = []
+        evaluated_files, trip = [], new_id()
         for done, (name, data) in enumerate(uploads):
             progress(done, len(uploads))
             found = evaluate_workbook(name, data, config.lab, config.lab.method())
-            arrivals += [(_new_entry(found, at, config, by), each) for at, each in enumerate(found)]
+            arrivals += [(replace(_new_entry(found, at, config, by), trip=trip), each) for at, each in enumerate(found)]
             evaluated_files.append(found)
         with self.lock:
             added = self._add(arrivals, config)
@@ -85,21 +85,28 @@ class WorklistService:
                 self._listing(config).records(_new_entry(found, 0, config, by), found)
         return added
 
-    def correct(self, number: str, upload: Upload, config: LabConfig, by: str) -> list[Entry]:
-        """Put a corrected workbook on the list as a certificate's amendment, with that certificate's choices."""
+    def amend(self, number: str, upload: Upload | None, config: LabConfig, by: str) -> list[Entry]:
+        """Put a certificate's amendment on the list, with its choices and corrections.
+
+        It starts from a mended workbook, or with none from the one that is archived.
+        """
         with config.lab.archive() as archive:
             old, chosen = archive.require_valid(number, or_void=True), options_of(archive, number)
+            if upload is None:
+                workbook = archived_workbook(archive, old)
+                upload = workbook.name, workbook.data
             found = evaluate_workbook(*upload, config.lab, config.lab.method(chosen.rounding, chosen.rule))
-            evaluated = found[position_of(archive, old, found)]
+            position, corrections = position_of(archive, old, found), archive.inputs(number).record.corrections
         entry = replace(
-            _new_entry(found, found.index(evaluated), config, by),
+            _new_entry(found, position, config, by),
+            corrections=corrections,
             amends=old.number,
             reissue=old.status == "void",
             rounding=chosen.rounding,
             rule=chosen.rule,
             choices=Choices(chosen.conformity),
         )
-        return self._add([(entry, evaluated)], config)
+        return self._add([(entry, found[position])], config)
 
     def read_again(self, stale: Sequence[WorkItem], config: LabConfig) -> list[Entry]:
         """Read records again after a change of the lab. Teaching may bring more of a workbook's records to light."""
@@ -114,7 +121,7 @@ class WorklistService:
                     put.append(replace(renewed, confirmation="", confirmed=()))
                 for at in range(entry.records, len(found)):
                     if not entry.amends and (entry.file, entry.sha256, at) not in taken:
-                        put.append(_new_entry(found, at, config, entry.uploader))
+                        put.append(replace(_new_entry(found, at, config, entry.uploader), trip=entry.trip))
                         taken.add((entry.file, entry.sha256, at))
             self.worklist.write(put, remove=[each.entry.id for each in stale])
         return put

@@ -38,6 +38,8 @@ _REVIEWS = {"by_another": True, "goes_on": True}
 TRANSITIONS = {
     #                     roles                 with accounts       without          after
     "choose":  Transition(_CALIBRATOR,          OPEN,               _OPEN_OR_ISSUED),
+    "correct": Transition(_CALIBRATOR,          OPEN,               OPEN),
+    "explain": Transition(_CALIBRATOR,          OPEN,               _NEVER),
     "submit":  Transition(_CALIBRATOR,          OPEN,               _NEVER,          Stage.SUBMITTED, goes_on=True),
     "confirm": Transition(_CHECKER,             UNDER_REVIEW,       _OPEN_OR_ISSUED, by_another=True),
     "check":   Transition(_CHECKER,             (Stage.SUBMITTED,), _NEVER,          Stage.CHECKED, **_REVIEWS),

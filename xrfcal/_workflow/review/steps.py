@@ -12,7 +12,7 @@ from ..._calibration.findings import Finding, doubt_keys, error
 from ..._common.errors import XrfcalError
 from ..._lab import people
 from ..._lab.people import Person
-from ..._results.as_json import Json, results_json
+from ..._results.as_json import Json, corrections_json, results_json
 from . import rules, versions
 from .digests import LabConfig
 from .lapsing import log_lapse
@@ -102,6 +102,9 @@ def submit(request: StepRequest, item: WorkItem) -> None:
         options=asdict(entry.choices),
         replaces=entry.amends or None,
         changes=changes,
+        corrections=corrections_json(evaluated.require_evaluation().record) or None,
+        explanation=entry.confirmation or None,
+        explained=list(entry.confirmed) or None,
     )
     request.take(item, submission, files)
     if request.person and not entry.uploader:
@@ -124,13 +127,28 @@ def differences(archive: Archive, item: WorkItem, steps: Sequence[ReviewStep]) -
 def confirm(request: StepRequest, item: WorkItem, shown: set[str], reason: str) -> None:
     """Confirm the doubts that the page showed, and no later one."""
     request.require_allowed("confirm", item)
-    reason, entry = reason_given(reason), item.entry
-    keys = sorted({key for each in item.open_doubts for key in doubt_keys(each)} & shown)
+    reason, keys = reason_given(reason), _open_keys(item) & shown
     if keys and request.person:
-        request.take(item, ReviewStep(kind="confirm", reason=reason, doubts=keys))
+        request.take(item, ReviewStep(kind="confirm", reason=reason, doubts=sorted(keys)))
     elif keys:
-        joined = "；".join(dict.fromkeys(filter(None, (entry.confirmation, reason))))
-        request.service.update([(entry, {"confirmation": joined, "confirmed": (*entry.confirmed, *keys)})])
+        _keep_reason(request, item, keys, reason)
+
+
+def explain(request: StepRequest, item: WorkItem, shown: set[str], reason: str) -> None:
+    """Keep the calibrator's reason why the doubts that the page showed are unfounded, for the checker to see."""
+    request.require_allowed("explain", item)
+    if keys := _open_keys(item) & shown:
+        _keep_reason(request, item, keys, reason_given(reason))
+
+
+def _open_keys(item: WorkItem) -> set[str]:
+    return {key for each in item.open_doubts for key in doubt_keys(each)}
+
+
+def _keep_reason(request: StepRequest, item: WorkItem, keys: set[str], reason: str) -> None:
+    entry = item.entry
+    reasons = "；".join(dict.fromkeys(filter(None, (*entry.confirmation.split("；"), reason))))
+    request.service.update([(entry, {"confirmation": reasons, "confirmed": (*entry.confirmed, *sorted(keys))})])
 
 
 def check(request: StepRequest, item: WorkItem) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import product
 
 from ..._calibration.record import Record
 from ..._calibration.traceability import code_key
@@ -21,13 +22,15 @@ class Plan:
 
 
 def succeeding(new: Entry, old: WorkItem) -> Entry:
-    """The new entry, carrying on the old one's case and choices, unless that was issued."""
+    """The new entry, carrying on the old one's case, choices and corrections, unless that was issued."""
     if old.issued:
         return new
     amendment = new if new.amends else old.entry
     inherited = {name: getattr(amendment, name) for name in ("amends", "reissue", "rounding", "rule")}
     choices = new.choices if new.amends and not old.entry.amends else old.entry.choices
-    return replace(new, case=old.entry.case, choices=choices, **inherited)
+    own = old.evaluated.corrections if old.evaluated.evaluation else old.entry.corrections
+    corrections = own if old.entry.amends else tuple(dict.fromkeys((*new.corrections, *own)))
+    return replace(new, case=old.entry.case, trip=old.entry.trip, choices=choices, corrections=corrections, **inherited)
 
 
 def planned(arrivals: Sequence[Read], listed: Sequence[WorkItem]) -> Plan:
@@ -50,8 +53,9 @@ def planned(arrivals: Sequence[Read], listed: Sequence[WorkItem]) -> Plan:
         asked = [each for each in others if each.sha256 != new.sha256 and (not old or each.sha256 in renewed)]
         new = replace(new, may_replace=() if new.amends else tuple(each.case for each in asked))
         if old:
-            number, now = old.header.record_no, evaluated.evaluation and evaluated.evaluation.record.header.record_no
-            new = replace(succeeding(new, old), replaced=number if number != now and not old.issued else "")
+            now = evaluated.evaluation and evaluated.evaluation.record.header.record_no
+            numbers = [record.header.record_no for record in _versions(old.evaluated)] or [""]
+            new = replace(succeeding(new, old), replaced="" if now in numbers or old.issued else numbers[-1])
             if not new.amends and _is_unchanged(evaluated, old.evaluated):
                 new = replace(new, number=old.entry.number)
             plan.remove.append(old.entry.id)
@@ -63,29 +67,34 @@ def _are_namesakes(new: Entry, old: Entry) -> bool:
     return new.file == old.file and old.uploader in (new.uploader, "")
 
 
-def _records(new: EvaluatedRecord, old: EvaluatedRecord) -> tuple[Record, Record] | None:
-    return (new.evaluation.record, old.evaluation.record) if new.evaluation and old.evaluation else None
+def _versions(evaluated: EvaluatedRecord) -> list[Record]:
+    """A record as its workbook has it, and as it was corrected. The list is empty for a file that holds none."""
+    return [evaluated.evaluation.record.uncorrected, evaluated.evaluation.record] if evaluated.evaluation else []
 
 
 def _is_unchanged(new: EvaluatedRecord, old: EvaluatedRecord) -> bool:
-    """Whether two records are the same to the last digit as typed, and have the same findings."""
-    both = _records(new, old)
-    return bool(
-        both and list(values_read(both[0])) == list(values_read(both[1])) and both[0].findings == both[1].findings
+    """Whether two workbooks give the same record to the last digit as typed, with the same findings."""
+    return any(
+        list(values_read(ours)) == list(values_read(theirs)) and ours.findings == theirs.findings
+        for ours, theirs in product(_versions(new)[:1], _versions(old)[:1])
     )
 
 
 def _corrects(new: EvaluatedRecord, old: EvaluatedRecord) -> bool:
+    return any(_is_a_version_of(ours, theirs) for ours, theirs in product(_versions(new)[:1], _versions(old)))
+
+
+def _is_a_version_of(new: Record, old: Record) -> bool:
     """Whether it has the old one's instrument or most of its readings; or both, if it seems another record."""
-    if not (both := _records(new, old)):
-        return False
 
     def same(name: str) -> bool:
-        ours, theirs = (code_key(getattr(each.header, name)) for each in both)
+        ours, theirs = (code_key(getattr(each.header, name)) for each in (new, old))
         return bool(ours) and ours == theirs
 
-    signs = same("serial_no") + (2 * same_readings(*both) > sum(len(series.values) for series in both[1].series))
-    return signs > (not same("record_no") and not (same("customer") and same("model")))
+    signs = [same("serial_no"), 2 * same_readings(new, old) > sum(len(series.values) for series in old.series)]
+    if same("record_no") or (same("customer") and same("model")):
+        return any(signs)
+    return all(signs)
 
 
 def _was_unread(new: EvaluatedRecord, old: EvaluatedRecord) -> bool:

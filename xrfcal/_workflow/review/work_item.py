@@ -6,12 +6,14 @@ from functools import cached_property
 
 from ..._archive.events.kinds import ReviewStep, Submission
 from ..._archive.store import Certificate
-from ..._calibration.findings import Finding, Level, Term, at_level, doubt, doubt_keys, doubts, gravest_first, located
+from ..._calibration.corrections import Correction
+from ..._calibration.findings import Finding, Level, Term, at_level, doubt, doubt_keys, gravest_first, located
 from ..._calibration.names import names_them
-from ..._calibration.record import Header
+from ..._calibration.record import Header, Record
 from ..._calibration.traceability import code_key
 from ..._lab.people import Person, Role
 from ..._results.in_words import level_of
+from ..doubts import doubts_to_confirm
 from ..evaluate_records import EvaluatedRecord
 from .state_machine import TRANSITIONS, UNDER_REVIEW, Stage, last_move
 from .worklist import Choices, Entry
@@ -26,7 +28,7 @@ class WorkItem:
     findings: tuple[Finding, ...]  # its own, and those from the archive and the other records
     steps: Sequence[ReviewStep] = ()  # that are logged
     other_cases: Mapping[str, Sequence[ReviewStep]] = field(default_factory=dict)  # of the same record
-    named_before: tuple[str, ...] = ()  # as the calibrators, in the versions that were submitted
+    earlier_versions: tuple[Record, ...] = ()  # that were submitted, and that of the certificate which it amends
     has_lapsed: bool = False  # what its review rests on has changed, and that is not logged yet
     issued: Certificate | None = None
     is_stale: bool = False  # the lab's settings, forms or templates have changed since it was read
@@ -103,7 +105,12 @@ class WorkItem:
 
     @cached_property
     def open_doubts(self) -> list[Finding]:
-        return [] if self.issued else [each for each in doubts(self.findings) if doubt_keys(each) - self.confirmed]
+        held = [] if self.issued else doubts_to_confirm(self.findings, has_accounts=self.has_accounts)
+        return [each for each in held if doubt_keys(each) - self.confirmed]
+
+    def explanation_of(self, finding: Finding) -> str:
+        """Why the calibrator holds a doubt unfounded, if they have said so. The checker still confirms it."""
+        return self.entry.confirmation if doubt_keys(finding) <= set(self.entry.confirmed) else ""
 
     @property
     def outdated(self) -> bool:
@@ -136,11 +143,33 @@ class WorkItem:
     def blocked_by(self, code: str) -> Finding | None:
         return next((finding for finding in self.findings if finding.code == code), None)
 
+    def can_undo(self, correction: Correction) -> bool:
+        """Whether a correction may be taken back, since it was never submitted or issued."""
+        return not self.issued and all(correction not in each.corrections for each in self.earlier_versions)
+
+    @property
+    def likely_corrector(self) -> str:
+        """Who signs a correction in a lab without accounts, unless they give another name."""
+        return self.evaluated.corrections[-1].by if self.evaluated.corrections else self.header.calibrator
+
+    @property
+    def reasons_of_new_corrections(self) -> str:
+        reasons = (each.reason for each in self.evaluated.corrections if each.reason and self.can_undo(each))
+        return "；".join(dict.fromkeys(reasons))
+
     def was_calibrated_by(self, person: Person) -> bool:
-        """Whether the person submitted any version of it, or is named on one or on the certificate that it amends."""
-        submitters = (step.by for step in self.history if step.kind == "submit")
-        named = (self.header.calibrator, *self.named_before, self.amended.calibrator if self.amended else "")
-        return person.name in submitters or any(names_them(each, person.name) for each in named)
+        """Whether the person submitted or corrected any version of it, or was named on one as its calibrator."""
+        return any(names_them(each, person.name) for each in self._calibrators)
+
+    @cached_property
+    def _calibrators(self) -> set[str]:
+        own = [self.evaluated.evaluation.record] if self.evaluated.evaluation else []
+        names = {step.by for step in self.history if step.kind == "submit"}
+        names.add(self.amended.calibrator if self.amended else "")
+        for record in (*own, *self.earlier_versions):
+            names |= {record.header.calibrator, *(each.by for each in record.corrections)}
+            names |= {each.before or "" for each in record.corrections if each.field == "calibrator"}
+        return names
 
     @property
     def earlier_calibrator(self) -> str:

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from ..._archive.events.chain import digest
+from ..._calibration.corrections import Correction
 from ..._calibration.findings import error
 from ..._common.errors import XrfcalError
 from ..._common.writing import exists, writing
@@ -59,11 +60,14 @@ class Entry:
     rounding: str | None = None
     rule: str | None = None
     choices: Choices = field(default_factory=Choices)
-    confirmation: str = ""  # in a lab without accounts; else that is a step
+    confirmation: str = ""  # of its doubts. With accounts it only explains them, and the checker confirms.
     confirmed: tuple[str, ...] = ()  # the keys of the doubts that it was given for
     may_replace: tuple[str, ...] = ()  # cases of the same file name, until someone says whether it does
     replaced: str = ""  # the record number of its earlier self, if that was another
     number: str = ""  # of its certificate
+    corrections: tuple[Correction, ...] = ()
+    trip: str = ""  # the same for the records that were dropped together
+    former_ids: tuple[str, ...] = ()  # before its corrections, so that an older address still leads to it
     case: str = field(default_factory=new_id)  # the same through all its versions
     id: str = field(default_factory=new_id)
 
@@ -114,15 +118,25 @@ class Worklist:
             self.write(entries, workbooks={each.sha256: files[IN_A_BACKUP + each.sha256] for each in entries})
 
     def write(
-        self, put: Iterable[Entry] = (), *, remove: Iterable[str] = (), workbooks: Mapping[str, bytes] | None = None
+        self,
+        put: Iterable[Entry] = (),
+        *,
+        remove: Iterable[str] = (),
+        workbooks: Mapping[str, bytes] | None = None,
+        in_place_of: Mapping[str, str] | None = None,
     ) -> None:
-        """Put entries on the list and remove others, in one transaction. One that is there already keeps its place."""
+        """Put entries on the list and remove others, in one transaction. One that is there already keeps its place.
+
+        So does one whose id has changed, if `in_place_of` gives its new id by its old one.
+        """
         with writing(self._path):
             self._path.parent.mkdir(exist_ok=True)
         with self._opened() as connection:
             connection.execute("BEGIN IMMEDIATE")
             before = _names(_entries(connection))
             connection.executemany("DELETE FROM entries WHERE id = ?", ([each] for each in remove))
+            renamed = [(new, old) for old, new in (in_place_of or {}).items()]
+            connection.executemany("UPDATE entries SET id = ? WHERE id = ?", renamed)
             connection.executemany("INSERT OR IGNORE INTO workbooks VALUES (?, ?)", (workbooks or {}).items())
             connection.executemany(
                 "INSERT INTO entries (id, sha256, body) VALUES (?, ?, ?)"
@@ -172,4 +186,5 @@ def _entry(body: str) -> Entry:
         name: tuple(value) if isinstance(value, list) else value for name, value in json.loads(body).items()
     }
     stored["choices"] = Choices(**stored["choices"])
+    stored["corrections"] = tuple(Correction(**each) for each in stored.get("corrections", ()))
     return Entry(config_digest=stored.pop("seen"), **stored)

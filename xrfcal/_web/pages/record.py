@@ -1,0 +1,184 @@
+"""A record's page: its questions, its values, and the certificate that they give. Corrections are made here."""
+
+import re
+import threading
+from collections.abc import Sequence
+from dataclasses import asdict, replace
+
+from flask import Blueprint, Response, abort, g, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from ..._archive.events import trail
+from ..._calibration.findings import Finding, Level, notice
+from ..._common.errors import XrfcalError
+from ..._documents.common import DRAFT
+from ..._documents.pdf.converter import Converter
+from ..._documents.pdf.live import Painter
+from ..._sheets import files, values
+from ..._workflow import suggestions
+from ..._workflow.corrections import corrector_of
+from ..._workflow.doubts import Batch
+from ..._workflow.review import approval, correcting, rules, steps
+from ..._workflow.review.service import selection
+from ..._workflow.review.state_machine import TRANSITIONS
+from ..._workflow.review.work_item import WorkItem
+from ..._workflow.review.worklist import Entry
+from .. import context
+from ..context import archive, lab, lab_config, state, step_request, typed, work_item, work_items
+from ..views import plots
+from ..views.sheet import marked_cells, sheet_view
+from ..views.values import ValuesView
+from .worklist import filters, following, list_context
+
+pages = Blueprint("record", __name__)
+_PAINTER, _PAINTING = Painter(), threading.Lock()
+
+
+@pages.get("/records/<wanted>")
+def page(wanted: str) -> ResponseReturnValue:
+    listed = work_items()
+    if later := next((each for each in listed if wanted in each.entry.former_ids), None):
+        return _to_its_page(later.entry)
+    return _page(next((each for each in listed if each.entry.id == wanted), None) or abort(404), listed)
+
+
+def _to_its_page(entry: Entry) -> ResponseReturnValue:
+    return redirect(url_for("record.page", wanted=entry.id, **filters()), 303)
+
+
+def _page(item: WorkItem, listed: Sequence[WorkItem], troubles: Sequence[Finding] = ()) -> str:
+    entry, evaluated, evaluation = item.entry, item.evaluated, item.evaluated.evaluation
+    with archive() as held:
+        findings = suggestions.with_values(item.findings, item.header, _trip_of(item, listed), held)
+        amended = held.inputs(entry.amends).record if entry.amends and evaluation else None
+        earlier = item.steps[: len(item.steps) - len(item.current_review)]
+        differences = None if item.issued else steps.differences(held, item, earlier)
+    questions = [each for each in findings if _waits_for_an_answer(each, item)]
+    if evaluation and evaluated.layout and evaluated.layout.slots:
+        corrector = corrector_of(evaluated)
+        sheets = [corrector.sheets[name] for name in evaluated.layout.sheets]
+        view = ValuesView(item, corrector.inputs(evaluated.corrections), questions, g.lang)
+    else:
+        names = evaluated.layout.sheets if evaluated.layout else ()
+        sheets, view = [each for each in files.sheets(evaluated.data) if each.name in names] if names else [], None
+    marks = marked_cells(findings, evaluated.sheet)
+    return render_template(
+        "record.html",
+        item=item,
+        evaluation=evaluation,
+        questions=questions,
+        notices=[each for each in findings if each not in questions],
+        troubles=troubles,
+        view=view,
+        editing=typed("edit") or typed("field"),
+        corrections=[(each, asdict(each)) for each in evaluated.corrections],
+        sheets=[sheet_view(sheet, marks.get(sheet.name, ())) for sheet in sheets],
+        marks=marks,
+        changes=trail.changes(amended, evaluation.record) if amended and evaluation else None,
+        differences=differences,
+        last_move=item.last_move and trail.event_json(item.last_move),
+        trail=list(map(trail.event_json, item.history)),
+        following=next((each for each in following(listed, entry) if not each.issued), None),
+        obstacles={step: rules.obstacle(step, item, g.person, lab().settings) for step in TRANSITIONS},
+        **list_context([item]),
+    )
+
+
+def _waits_for_an_answer(finding: Finding, item: WorkItem) -> bool:
+    is_news = finding.code == "correction-dropped" or (finding.suggestions and not item.issued)
+    return finding.level is not Level.NOTICE or finding in item.open_doubts or bool(is_news)
+
+
+def _trip_of(item: WorkItem, listed: Sequence[WorkItem]) -> Batch:
+    """The records that were dropped together with this one, if it has a question that they might answer."""
+    is_asked = item.entry.trip and any(map(suggestions.takes_a_value, item.findings))
+    together = (each.evaluated.evaluation for each in listed if is_asked and each.entry.trip == item.entry.trip)
+    return Batch(each.record for each in together if each)
+
+
+@pages.post("/records/<wanted>/correct")
+def correct(wanted: str) -> ResponseReturnValue:
+    with state().service.lock:
+        item = _as_it_was_shown(wanted)
+        try:
+            text = _with_its_unit(item, typed("field"), typed("value"))
+            entry = correcting.correct(step_request(), item, {typed("field"): text}, _reason("reason"), typed("by"))
+            return _to_its_page(entry)
+        except XrfcalError as trouble:
+            if "correct" not in rules.allowed(item, g.person, lab().settings):
+                raise
+            return _page(item, work_items(), trouble.findings), 422
+
+
+def _as_it_was_shown(wanted: str) -> WorkItem:
+    """The record with this id. Raises if it has been corrected since, as on another page."""
+    return selection(work_items(), [wanted])[0]
+
+
+def _with_its_unit(item: WorkItem, field: str, text: str) -> str:
+    """The typed text. The page shows contents in mg/kg, so a bare figure gets that unit if the form has another."""
+    known = corrector_of(item.evaluated).inputs(item.evaluated.corrections).get(field)
+    is_bare = re.fullmatch(values.NUMBER, values.fold(text))
+    return f"{text} mg/kg" if known and known.is_converted and is_bare else text
+
+
+def _reason(name: str) -> str:
+    """The usual reason whose button was pressed, or else the one that was typed."""
+    return typed("usual") or typed(name)
+
+
+@pages.post("/records/<wanted>/undo")
+def undo(wanted: str) -> ResponseReturnValue:
+    with state().service.lock:
+        return _to_its_page(correcting.undo(step_request(), _as_it_was_shown(wanted), typed("field")))
+
+
+@pages.post("/records/<wanted>/confirm")
+def confirm(wanted: str) -> ResponseReturnValue:
+    with state().service.lock:
+        item = work_item(wanted)
+        steps.confirm(step_request(), item, set(request.form.getlist("doubt")), _reason("confirm"))
+    return _to_its_page(item.entry)
+
+
+@pages.post("/records/<wanted>/explain")
+def explain(wanted: str) -> ResponseReturnValue:
+    with state().service.lock:
+        item = work_item(wanted)
+        steps.explain(step_request(), item, set(request.form.getlist("doubt")), _reason("confirm"))
+    return _to_its_page(item.entry)
+
+
+@pages.post("/records/fill")
+def fill() -> ResponseReturnValue:
+    """Fill one field in each selected record that lacks it."""
+    filled: list[bool] = []
+    with state().service.lock:
+        chosen = context.selected()
+        refused = steps.for_each(
+            step_request(),
+            "correct",
+            lambda acting, each: filled.append(correcting.fill(acting, each, typed("field"), typed("value"))),
+            chosen,
+        )
+    if refused:
+        return render_template("refused.html", refused=refused, done=sum(filled), filters=filters()), 409
+    context.tell([notice("filled", n=sum(filled), others=len(chosen) - sum(filled))])
+    return redirect(url_for("check.home", **filters()), 303)
+
+
+@pages.get("/records/<wanted>/certificate.png")
+def picture(wanted: str) -> ResponseReturnValue:
+    """The draft certificate. A page that has gone on to a later correction meanwhile gets none."""
+    with _PAINTING:
+        item = work_item(wanted)
+        if "conformity" in request.args:
+            choices = replace(item.choices, conformity=typed("conformity") == "on")
+            item = replace(item, entry=replace(item.entry, choices=choices))
+        document = approval.certificate_so_far(lab_config(), item)
+        return Response(_PAINTER.picture(document, Converter.of(lab()).marking(DRAFT)), mimetype="image/png")
+
+
+@pages.get("/records/<wanted>/chart.svg")
+def error_chart(wanted: str) -> ResponseReturnValue:
+    return context.chart(plots.errors((work_item(wanted).evaluated.evaluation or abort(404)).points))
