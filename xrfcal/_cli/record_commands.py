@@ -126,16 +126,16 @@ def _source_json(name: str, value: str, place: str | None, sheet: str | None) ->
 @click.option("--cell", "cells", type=TEXT, multiple=True, metavar="FIELD=PLACE")
 @click.option("--replace", "replacing", is_flag=True)
 def learn(screen: Screen, lab: LabFolder, file: Path, name: str, cells: tuple[str, ...], replacing: bool) -> int:
-    from .._records.taught.corrections import places_text
+    from .._records.taught.drafts import places_text
     from .._workflow import lab_log
     from .._workflow.learn import save, try_out
 
-    corrections: dict[str, str] = {}
+    given: dict[str, str] = {}
     for field, equals, place in (cell.partition("=") for cell in cells):
         if not equals:
             raise XrfcalError(error("learn.place", name=field, text=""))
-        corrections[field.strip()] = ",".join(filter(None, (corrections.get(field.strip()), place)))
-    trial = try_out(lab, name, load(file), corrections)
+        given[field.strip()] = ",".join(filter(None, (given.get(field.strip()), place)))
+    trial = try_out(lab, name, load(file), given)
     path = save(lab, name, trial, replacing=replacing) if trial.source else None
     if lab.has_accounts:
         lab_log.note(lab.folder)

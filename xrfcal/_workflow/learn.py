@@ -15,7 +15,7 @@ from .._records import reader
 from .._records.layout import Layout
 from .._records.taught import form as form_file
 from .._records.taught import teaching
-from .._records.taught.corrections import FormDraft
+from .._records.taught.drafts import FormDraft
 from .._records.workbook import read_workbook
 from .._sheets import files
 
@@ -30,12 +30,12 @@ class Trial:
     source: bytes | None
 
 
-def try_out(lab: LabFolder, name: str, data: bytes, corrections: Mapping[str, str]) -> Trial:
-    """Read an example with these corrections. Raises if it can't be opened, or a correction makes no sense."""
+def try_out(lab: LabFolder, name: str, data: bytes, given: Mapping[str, str]) -> Trial:
+    """Read an example with these places. Raises if it can't be opened, or a place makes no sense."""
     sheets = [sheet for sheet in files.sheets(data) if not sheet.hidden]
     if not sheets:
         raise XrfcalError(error("no-record"))
-    draft = teaching.draft_of(sheets, corrections, lab.settings.labels)
+    draft = teaching.draft_of(sheets, given, lab.settings.labels)
     used = {place.sheet for field in draft.slots for place in draft.places(field)}
     layout = Layout(tuple(s for s in draft.sheets if s in used) or (sheets[0].name,), draft.slots, draft.objections)
     evaluation = evaluate(reader.read(layout, draft.sheets), lab.method(), datetime.date.today())

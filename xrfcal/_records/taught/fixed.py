@@ -15,7 +15,7 @@ from ..finder import titles
 from ..labels import squeeze
 from ..layout import CONDITIONS, Place
 from . import inline_values
-from .corrections import FormDraft
+from .drafts import FormDraft
 from .form import SheetPattern
 from .notes import UNIT
 

@@ -8,7 +8,7 @@ from ..._sheets import values
 from ..labels import squeeze
 from ..layout import CONDITIONS, Place
 from ..vocabulary import MOMENT, RESULTS
-from .corrections import FormDraft
+from .drafts import FormDraft
 
 UNIT = re.compile(r"[mμun]g(?:/[a-zμ]+|·k?g[-⁻][1¹])|pp[mb]|[毫微]克/千克")
 _NOTE = re.compile(rf"^相对|rel|%|k=[0-9.]+|{UNIT.pattern}|\((?:s|min|秒|分钟?)\)")

@@ -8,7 +8,7 @@ from ..._sheets.cells import ErrorValue
 from ..finder.titles import is_verdict
 from ..labels import squeeze
 from ..layout import Place, Slot, numbered
-from .corrections import KEY_COLUMNS, FormDraft
+from .drafts import KEY_COLUMNS, FormDraft
 
 _MOST_ROWS, _MOST_READINGS = 15, 20
 _FARTHEST_HEADING = 30

@@ -1,4 +1,4 @@
-"""Make a taught form from an example: the finder's guess, a person's corrections, and the form's fixed text."""
+"""Make a taught form from an example: the finder's guess, the places that a person gives, and the form's fixed text."""
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -12,15 +12,15 @@ from ..finder.sheet import pages, vocabularies
 from ..guessing import guess_records
 from ..layout import Layout, Place, Slot
 from ..vocabulary import Synonyms
-from . import corrections, fixed, notes, spares
-from .corrections import FormDraft
+from . import drafts, fixed, notes, spares
+from .drafts import FormDraft
 from .form import TaughtForm
 
 
 def draft_of(sheets: Sequence[Sheet], given: Mapping[str, str], synonyms: Synonyms) -> FormDraft:
     """Correct the finder's guess for these visible sheets. A place that names no sheet is on the record's first."""
     by_name = {sheet.name: sheet for sheet in sheets}
-    draft = corrections.apply(by_name, vocabularies(synonyms)[0], _guess(sheets, given, synonyms), given)
+    draft = drafts.apply(by_name, vocabularies(synonyms)[0], _guess(sheets, given, synonyms), given)
     _add_repeated_numbers(draft)
     notes.add(draft)
     spares.add(draft)

@@ -1,4 +1,4 @@
-"""Teach a form: the sheet with our guess marked on it, and the corrections so far."""
+"""Teach a form: the sheet with our guess marked on it, and the places given so far."""
 
 import re
 from collections.abc import Mapping
@@ -9,7 +9,7 @@ from flask.typing import ResponseReturnValue
 
 from ..._calibration.findings import Finding
 from ..._common.errors import XrfcalError
-from ..._records.taught.corrections import TABLE_COLUMNS
+from ..._records.taught.drafts import TABLE_COLUMNS
 from ..._workflow import learn
 from ..._workflow.learn import Trial
 from ..._workflow.review.work_item import WorkItem
@@ -24,9 +24,9 @@ def _posted(prefix: str) -> dict[str, str]:
     return {key.removeprefix(prefix): value.strip() for key, value in request.form.items() if key.startswith(prefix)}
 
 
-def _with_changes(corrections: Mapping[str, str]) -> dict[str, str]:
-    """The corrections, with each place that was changed on the page. A whole column replaces its rows'."""
-    shown, changed = _posted("shown:"), dict(corrections)
+def _with_changes(given: Mapping[str, str]) -> dict[str, str]:
+    """The given places, with each place that was changed on the page. A whole column replaces its rows'."""
+    shown, changed = _posted("shown:"), dict(given)
     for name, place in _posted("place:").items():
         if place != shown.get(name):
             table, _, part = name.partition(".")
@@ -38,33 +38,29 @@ def _with_changes(corrections: Mapping[str, str]) -> dict[str, str]:
 @pages.route("/teach/<wanted>", methods=["GET", "POST"])
 def lesson(wanted: str) -> ResponseReturnValue:
     item, before = work_item(wanted), _posted("given:")
-    name, corrections = typed("name") or Path(item.evaluated.file).stem, _with_changes(before)
+    name, given = typed("name") or Path(item.evaluated.file).stem, _with_changes(before)
     try:
-        trial = learn.try_out(lab(), name, item.evaluated.data, corrections)
-    except XrfcalError as trouble:  # the last correction makes no sense, and is undone
+        trial = learn.try_out(lab(), name, item.evaluated.data, given)
+    except XrfcalError as trouble:  # the last place makes no sense, and is undone
         return _page(item, name, before, learn.try_out(lab(), name, item.evaluated.data, before), trouble.findings)
-    if "save" in request.form and corrections == before:
+    if "save" in request.form and given == before:
         try:
             with changing_the_lab():
                 learn.save(lab(), name, trial, replacing="replace" in request.form)
         except XrfcalError as trouble:
-            return _page(item, name, corrections, trial, trouble.findings)
+            return _page(item, name, given, trial, trouble.findings)
         g.lab = None
         with state().service.lock:
             return to_the_list(
                 state().service.read_again([each for each in work_items() if each.outdated], lab_config())
             )
-    return _page(item, name, corrections, trial, ())
+    return _page(item, name, given, trial, ())
 
 
-def _page(
-    item: WorkItem, name: str, corrections: Mapping[str, str], trial: Trial, troubles: tuple[Finding, ...]
-) -> str:
-    view = draft_view(trial, corrections, g.lang)
+def _page(item: WorkItem, name: str, given: Mapping[str, str], trial: Trial, troubles: tuple[Finding, ...]) -> str:
+    view = draft_view(trial, given, g.lang)
     troubles = tuple(each for each in troubles if each not in trial.findings)
-    return render_template(
-        "teach.html", item=item, name=name, corrections=corrections, trial=trial, troubles=troubles, view=view
-    )
+    return render_template("teach.html", item=item, name=name, given=given, trial=trial, troubles=troubles, view=view)
 
 
 @pages.post("/forms/forget")

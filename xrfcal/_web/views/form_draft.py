@@ -9,7 +9,7 @@ from ..._calibration.specification import REQUIRED_FIELDS
 from ..._common.messages import say
 from ..._records.layout import STANDARD_SET, numbered
 from ..._records.taught import inline_values
-from ..._records.taught.corrections import TABLE_COLUMNS, UNREAD_CELLS, FormDraft, places_text, sheet_prefix
+from ..._records.taught.drafts import TABLE_COLUMNS, UNREAD_CELLS, FormDraft, places_text, sheet_prefix
 from ..._records.vocabulary import HEADER, RESULTS
 from ..._results.as_json import values_read
 from ..._sheets.cells import position
@@ -63,14 +63,14 @@ class DraftView:
     findings: list[Finding]
 
 
-def draft_view(trial: Trial, corrections: Mapping[str, str], lang: str) -> DraftView:
+def draft_view(trial: Trial, given: Mapping[str, str], lang: str) -> DraftView:
     draft = trial.draft
     parsed = {name: value for name, value, _ in values_read(trial.evaluation.record)}
 
     def field(name: str) -> Field:
         rows = _rows(name, draft)
         place = ",".join(filter(None, (places_text(row, draft) for row in rows)))
-        place = corrections.get(name, place) if name in (*TABLE_COLUMNS, UNREAD_CELLS) else place
+        place = given.get(name, place) if name in (*TABLE_COLUMNS, UNREAD_CELLS) else place
         texts = (" ".join(filter(None, map(draft.text, draft.places(row)))) for row in rows)
         owner, _, part = name.partition(".")
         is_needed = name in _NEEDED or (part in _NEEDED and owner in ("points", "repeatability", "blank"))

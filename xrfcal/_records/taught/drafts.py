@@ -1,4 +1,4 @@
-"""Correct the finder's guess: each correction is a field, and its place as a person names it."""
+"""A form's draft: the finder's guess, with the places that a person has given for its fields."""
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
