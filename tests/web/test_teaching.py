@@ -6,7 +6,7 @@ from pathlib import Path
 from playwright.sync_api import expect
 
 import xrfcal
-from tests.support import number, strange
+from tests.support import ROOT, number, saved, strange
 from tests.web.test_browser import drop
 from tests.workflow.test_learn import RIGHT, SERIES
 
@@ -54,3 +54,29 @@ def test_teach_by_clicking_and_dragging_then_issue(lab, page):
     page.get_by_role("button", name="删除 作业单").click()
     expect(page.get_by_text("已教过的记录表")).to_have_count(0)
     assert [path.name for path in Path("forms").iterdir()] == ["作业单.toml.removed"]
+
+
+def test_a_form_is_taught_by_saying_yes_to_the_marked_cells(lab, page):
+    page.reload()
+    drop(page, ROOT / "tests" / "unknown-forms" / "18-grain-station.xlsx")
+    expect(page.locator("#cell-H2.marked")).to_be_visible()
+    page.get_by_role("button", name="是", exact=True).first.click()
+    expect(page.locator(".asking")).to_contain_text("2026年1月20日")
+    expect(page.locator(".asked")).to_be_in_viewport()
+    page.get_by_role("button", name="是", exact=True).click()
+    expect(page.get_by_text("已学会记录表")).to_be_visible()
+    expect(page.locator(".pairs").first).to_contain_text("2026-LH-0578")
+    expect(page.get_by_role("button", name="签发证书")).to_be_enabled()
+
+
+def test_teaching_by_clicks_moves_on_to_the_next_missing_field(lab, page):
+    drop(page, saved("own.xlsx", A5="机器", C5="XR-100 / 00731", G5=None, I5=None))
+    page.get_by_role("link", name="教 xrfcal 认这份记录表").click()
+    page.locator("[data-cell=C5] [data-piece='1']").click()
+    expect(page.locator("[name=field][value=serial_no]")).to_be_checked()
+    page.locator("[data-cell=C5] [data-piece='2']").click()
+    expect(value_of(page, "model")).to_have_text("XR-100")
+    expect(value_of(page, "serial_no")).to_have_text("00731")
+    point_at(page, "customer", "C5#1")
+    expect(page.locator(".outcome")).to_contain_text("型号规格")
+    assert not re.search("[a-z]+[_.][a-z]+", page.locator("form.lesson").inner_text())

@@ -139,7 +139,9 @@ def test_a_revised_form_is_read_right_or_refused(taught):
             refused += 1
         else:
             assert [(each.header, each.series) for each in xrfcal.read("later.xlsx")] == [(RIGHT, SERIES)]
-    assert refused > 60
+    assert refused > 40
+    for sheets in ((inserted(cover, 0, at), data) for at in (2, 3, 5, 8, 9)):
+        assert not is_refused(written(strange.workbook(*sheets)))
 
 
 def test_a_revised_form_is_told_so_once_and_can_be_taught_beside_the_old(taught, run):

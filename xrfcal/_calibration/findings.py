@@ -21,6 +21,10 @@ class ValueName(str):
     """The name of a record's value inside a message, such as `points.2.readings.3`, to be put into words with it."""
 
 
+class FormField(str):
+    """A field of a taught form inside a message, such as `points.certified`. A page puts it into words."""
+
+
 @dataclass(frozen=True)
 class Suggestion:
     """An answer that a finding proposes. Accepting a value corrects the record, and a place teaches the form."""
@@ -30,6 +34,7 @@ class Suggestion:
     place: str | None = None
     source: str = "sheet"  # or the `trip`, or the `certificate` with this number
     number: str = ""
+    cells: tuple[str, ...] = ()  # of the place, each like 数据!F5
 
 
 @dataclass(frozen=True)
@@ -74,6 +79,18 @@ def header_field(finding: Finding) -> str | None:
     return {"place-missing": "place", "last-year": "date", "future-date": "date"}.get(finding.code)
 
 
+def could_be_taught(finding: Finding) -> bool:
+    """Whether a finding may only mean that a label or a column was not recognised."""
+    is_unrecognised = finding._key.endswith((".label", "column", ".table")) and finding.code.startswith(
+        ("missing", "material")
+    )
+    return (
+        is_unrecognised
+        or finding._key in ("no-record", "missing-reading.section")
+        or finding.code in ("form-unknown", "form-changed")
+    )
+
+
 def doubts(findings: Iterable[Finding]) -> tuple[Finding, ...]:
     return tuple(finding for finding in findings if finding.doubt)
 
@@ -93,11 +110,13 @@ def located(finding: Finding, sheet: str | None) -> Finding:
 
 
 def located_each(finding: Finding, sheet: str | None) -> list[Finding]:
-    """A finding once for each cell that it names."""
+    """A finding once for each cell that it names, or that its best suggestion does."""
     listed = finding._details.get("addresses")
     if isinstance(listed, tuple):
         return [located(replace(finding, cell=cell, sheet=None), sheet) for cell in listed]
-    return [located(finding, sheet)] if finding.cell else []
+    proposed = (cell for each in finding.suggestions[:1] for cell in each.cells)
+    own = [located(finding, sheet)] if finding.cell else []
+    return [*own, *(located(replace(finding, cell=cell, sheet=None), sheet) for cell in proposed)]
 
 
 def place_of(finding: Finding, sheet: str | None) -> str:

@@ -53,6 +53,8 @@ def trace(series: Series, record: Record, register: Sequence[Standard]) -> tuple
             findings.append(notice("material-from-register", series.cell, **about | {"code": matches[0].code}))
     matches = matches or _from_sets(series, record)
     if not matches:
+        if not any(row.range_text for row in record.standards):
+            return None, [error("material-unknown.table", series.cell, **about)]
         return None, [error("material-unknown.code" if series.code else "material-unknown", series.cell, **about)]
     if len(matches) > 1:
         codes = ", ".join(map(with_lot, matches))
@@ -158,7 +160,8 @@ def check_material(material: Standard, date: datetime.date | None, *, needs_unce
     explained = {finding.cell for finding in unread}
     if needs_uncertainty and material.expanded is None:
         if not explained & {cells.get("uncertainty"), cells.get("k")}:
-            yield error("material-uncertainty", cells.get("uncertainty"), name=name, text=material.uncertainty_text)
+            key = "material-uncertainty.column" if _has_no_column(material, "uncertainty") else "material-uncertainty"
+            yield error(key, cells.get("uncertainty"), name=name, text=material.uncertainty_text)
     elif needs_uncertainty and _dwarfs_its_value(material):
         yield error("material-uncertainty.size", cells.get("uncertainty"), name=name, text=material.uncertainty_text)
     elif needs_uncertainty:
@@ -168,14 +171,27 @@ def check_material(material: Standard, date: datetime.date | None, *, needs_unce
     if is_of_another_kind(material):
         yield deviation("material-kind", cells.get("name"), name=f"{material.name} {material.code}".strip())
     if not codes_of(material):
-        yield error("missing-field.material", cells.get("code"), name=name, field=Term("standard.code"))
+        yield _missing(material, "code")
     if not material.supplier:
         yield notice("supplier-missing", cells.get("supplier"), name=name)
     if material.expiry is None:
         if cells.get("expiry") not in explained:
-            yield error("missing-field.material", cells.get("expiry"), name=name, field=Term("standard.expiry"))
+            yield _missing(material, "expiry")
     elif _expired(material, date):
         yield error("material-expired", cells.get("expiry"), name=name, expiry=material.expiry, date=date)
+
+
+def _has_no_column(material: Standard, part: str) -> bool:
+    """Whether it stands on the form, in a table where no column was recognised for this part."""
+    return bool(material.cells) and part not in material.cells
+
+
+def _missing(material: Standard, part: str) -> Finding:
+    if _has_no_column(material, part):
+        return error("missing-field.column", field=Term(f"standard.{part}"))
+    return error(
+        "missing-field.material", material.cells.get(part), name=name_of(material), field=Term(f"standard.{part}")
+    )
 
 
 def check_coverage_factor(material: Standard) -> Iterator[Finding]:

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, TypeVar
 from .._calibration.findings import Finding
 from .._common.messages import message, say
 from .._common.text import printable
-from .._results.in_words import level_of
+from .._results.in_words import level_of, suggestion_text
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -99,6 +99,9 @@ class Screen:
         for finding in findings:
             level = self.term("level", level_of(finding))
             self.line(indent, level, f" [{finding.code}] {message(finding, self.lang)}")
+            for each in finding.suggestions[:1]:
+                option = f'--cell "{each.field}={each.place}"' if each.place else f'--set "{each.field}={each.value}"'
+                self.line(indent, "    ", suggestion_text(each, self.lang), f"  {option}")
 
     def document(self, document: object) -> None:
         """With --json, print the document. It is ASCII unless the stream is UTF-8, so all readers decode it alike."""

@@ -8,7 +8,7 @@ from decimal import Decimal
 from functools import partial
 from typing import Any
 
-from .._calibration.findings import Term, notice
+from .._calibration.findings import Term, error, notice
 from .._calibration.record import Header, Span
 from .._sheets import dates, values
 from .._sheets.cells import TICKED, UNTICKED, Cell, joined
@@ -60,7 +60,7 @@ def read(source: LayoutReader) -> tuple[Header, dict[str, str]]:
 
 def _cells_of(name: str, source: LayoutReader) -> list[tuple[Slot, Cell | None]]:
     """Return each slot of a field with its filled cell, or else the one value that was typed for it."""
-    found = [(slot, _filled_cell(name, source.cells(slot))) for slot in source.slots(name)]
+    found = [(slot, _filled_cell(name, _own_cells(name, slot, source))) for slot in source.slots(name)]
     first = next((cell for _, cell in found if cell), None)
     place = source.address(found[0][0].places[0]) if found else None
     power = values.unit_in(found[0][0].note) if name == "resolution" and found and "g/" in found[0][0].note else 0
@@ -69,6 +69,15 @@ def _cells_of(name: str, source: LayoutReader) -> list[tuple[Slot, Cell | None]]
         return found
     cell = _filled_cell(name, [typed]) if typed else None
     return [(found[0][0] if found else Slot(()), cell)] if found or cell else []
+
+
+def _own_cells(name: str, slot: Slot, source: LayoutReader) -> list[Cell]:
+    """Return a slot's cells. One that should be divided among fields and can't be is an error."""
+    cells = source.cells(slot)
+    if "/" in slot.part and cells and cells == source.cells(slot._replace(part="")) and name not in source.typed:
+        source.findings.append(error("ambiguous.two-fields", cells[0].address, text=quote(cells[0])))
+        return []
+    return cells
 
 
 def _values_in(name: str, cell: Cell, slot: Slot, source: LayoutReader) -> Iterator[tuple[str, object]]:

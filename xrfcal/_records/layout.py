@@ -55,6 +55,7 @@ class Slot(NamedTuple):
     places: tuple[Place, ...]
     note: str = ""  # what its label says about it, such as a unit
     moment: bool = False  # a condition at the start or the end, which is one end of a range
+    part: str = ""  # which of the cell's values it is, where they have no labels; see `shapes`
 
 
 Slots = Mapping[str, tuple[Slot, ...]]
@@ -86,6 +87,11 @@ class Layout:
 def numbered(fields: Iterable[str], stem: str) -> list[str]:
     counts = {int(match[1]) for name in fields if (match := re.match(rf"{stem}([0-9]+)\.", name))}
     return [f"{stem}{count}" for count in sorted(counts)]
+
+
+def column_of(name: str) -> str:
+    """Return the column that a row's field belongs to, as points.readings for point2.readings; or else the name."""
+    return re.sub("^(point|standard)[0-9]+(?=[.])", r"\1s", re.sub("^before[0-9]+", "before", name))
 
 
 def is_field(name: str) -> bool:

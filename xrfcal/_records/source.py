@@ -8,6 +8,7 @@ from .._calibration.findings import doubt
 from .._sheets import formulas, values
 from .._sheets.cells import Cell, ErrorValue, Sheet, position
 from .._sheets.transcript import CellReader, quote
+from . import shapes
 from .layout import Layout, Place, Slot
 
 
@@ -59,7 +60,11 @@ class LayoutReader(CellReader):
         return replace(cell, sheet=place.sheet) if cell and place.sheet != self.sheet.name else cell
 
     def cells(self, slot: Slot) -> list[Cell]:
-        return [cell for place in slot.places if (cell := self.cell(place))]
+        """Return a slot's cells, or the part of its cell that it names. A cell that has no such part stays whole."""
+        cells = [cell for place in slot.places if (cell := self.cell(place))]
+        if slot.part and cells and isinstance(cells[0].value, str) and (span := shapes.pick(cells[0].text, slot.part)):
+            return [replace(cells[0], value=cells[0].text[slice(*span)])]
+        return cells
 
     def doubt_formulas(self, cells: Iterable[Cell]) -> None:
         """Add a doubt for the first of these cells whose formula has a saved value that can't be trusted."""

@@ -3,18 +3,15 @@
 import re
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
-from itertools import pairwise
 
 from .._calibration.findings import Finding, error, notice
-from .._calibration.record import Header, Record
+from .._calibration.record import Record
 from .._common.errors import XrfcalError
 from .._sheets import files, values
 from .._sheets.cells import ErrorValue, Sheet
-from . import reader
 from .found import FoundRecord, without_duplicates
 from .guessing import guess_records
-from .layout import Layout
-from .taught import matching
+from .taught import matching, reading
 from .taught.form import TaughtForm
 from .vocabulary import TRIP_MARK, Synonyms
 
@@ -57,13 +54,7 @@ def _without_unmeasured(found: list[FoundRecord], sheets: Sequence[Sheet]) -> tu
 def _records_in(sheets: Sequence[Sheet], synonyms: Synonyms, forms: Sequence[TaughtForm]) -> list[FoundRecord]:
     if not forms:
         return guess_records(sheets, synonyms)
-    taught: dict[tuple[str, ...], FoundRecord] = {}
-    for form in forms:
-        for each in _read_by_form(form, sheets):
-            first = taught.setdefault(each.layout.sheets, each)
-            if first.record != each.record:
-                both = error("ambiguous.form", first=first.layout.form, second=form.name)
-                taught[each.layout.sheets] = first.with_findings(both)
+    taught = _read_by_forms(sheets, synonyms, forms)
     claimed = {name for names in taught for name in names}
     rest = [sheet for sheet in sheets if sheet.name not in claimed]
     known = {figure for sheet in sheets if sheet.name in claimed for figure in _possible_readings(sheet)}
@@ -77,22 +68,20 @@ def _records_in(sheets: Sequence[Sheet], synonyms: Synonyms, forms: Sequence[Tau
     return sorted([*read.values(), *refused], key=lambda each: order.index(each.layout.sheets[0]))
 
 
-def _read_by_form(form: TaughtForm, sheets: Sequence[Sheet]) -> Iterator[FoundRecord]:
-    """Yield a record for each copy of a taught form. A copy of several sheets must have them next to each other."""
-    fitting = [
-        [sheet for sheet in sheets if not matching.first_difference(form, pattern, sheet)] for pattern in form.sheets
-    ]
-    copies = list(zip(*fitting, strict=False))
-    position = {sheet.name: at for at, sheet in enumerate(sheets)}
-    spans = [sorted(position[sheet.name] for sheet in copy) for copy in copies]
-    is_orderly = len({len(each) for each in fitting}) == 1 and all(len(set(span)) == len(span) for span in spans)
-    if copies and not (is_orderly and all(one[-1] < other[0] for one, other in pairwise(spans))):
-        involved = [sheet for sheet in sheets if any(sheet is other for each in fitting for other in each)]
-        yield _refused(form, involved, error("form-changed.sheets", name=form.name))
-        return
-    for copy in copies:
-        layout = matching.layout(form, copy)
-        yield FoundRecord(reader.read(layout, {sheet.name: sheet for sheet in sheets}), layout)
+def _read_by_forms(
+    sheets: Sequence[Sheet], synonyms: Synonyms, forms: Sequence[TaughtForm]
+) -> dict[tuple[str, ...], FoundRecord]:
+    """Return the records of taught forms, by their sheets. Each is read in the surest way that some form fits it."""
+    taught: dict[tuple[str, ...], FoundRecord] = {}
+    for read in reading.WAYS:
+        rest = [sheet for sheet in sheets if not any(sheet.name in names for names in taught)]
+        for form in forms:
+            for each in read(form, rest, synonyms):
+                first = taught.setdefault(each.layout.sheets, each)
+                if first.record != each.record:
+                    both = error("ambiguous.form", first=first.layout.form, second=form.name)
+                    taught[each.layout.sheets] = first.with_findings(both)
+    return taught
 
 
 def _refuse_changed_forms(
@@ -111,7 +100,7 @@ def _refuse_changed_forms(
         form = next(form for form in forms if form.name == key.partition("/")[0])
         finding = next((finding for _, finding in group if finding), error("form-changed.sheets", name=form.name))
         if any(_possible_readings(sheet) for sheet, _ in group):  # else it is an unfilled copy
-            yield _refused(form, [sheet for sheet, _ in group], finding)
+            yield reading.refused(form, [sheet for sheet, _ in group], finding)
 
 
 def _possible_readings(sheet: Sheet) -> set[object]:
@@ -119,8 +108,3 @@ def _possible_readings(sheet: Sheet) -> set[object]:
     cells = (cell for cell in sheet.cells.values() if not cell.date and not isinstance(cell.value, ErrorValue))
     figures = {cell.value for cell in cells if values.looks_numeric(cell)}
     return {figure for figure in figures if not (isinstance(figure, Decimal) and figure in range(41))}
-
-
-def _refused(form: TaughtForm, sheets: Sequence[Sheet], finding: Finding) -> FoundRecord:
-    record = Record(Header(), (), (), None, None, sheets[0].name or None, findings=(finding,), form=form.name)
-    return FoundRecord(record, Layout(tuple(sheet.name for sheet in sheets), {}, form=form.name))

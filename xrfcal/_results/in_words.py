@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 
 from .._calibration.evaluation import Evaluation
-from .._calibration.findings import Finding, Term
+from .._calibration.findings import Finding, Suggestion, Term
 from .._calibration.results import Point, Spread
 from .._calibration.rounding import plain
 from .._calibration.uncertainty import Source
@@ -83,6 +83,27 @@ def change_texts(change: Json, lang: str) -> tuple[str, str, str]:
     before, after = (table.get(change[key], change[key]) or "-" for key in ("before", "after"))
     before, after = (text[:12] if re.fullmatch("[0-9a-f]{64}", text) else text for text in (before, after))
     return value_name(change["field"], lang), before, after
+
+
+def suggestion_text(suggestion: Suggestion, lang: str) -> str:
+    """Ask whether a place holds a field, or say where a value comes from."""
+    if suggestion.place:
+        return say(lang, "text.is-it", value=suggestion.value, name=taught_field_name(suggestion.field, lang))
+    return say(lang, f"text.from-{suggestion.source}", value=suggestion.value, number=suggestion.number)
+
+
+def taught_field_name(name: str, lang: str) -> str:
+    """Return a field of a form, such as `points.certified` or `standard2.code`, in words."""
+    owner, _, part = name.rpartition(".")
+    if not owner:
+        return say(lang, "web.teach-free") if name == "free" else value_name(name, lang)
+    stem = owner.rstrip("0123456789")
+    words = say(lang, f"standard.{part}" if stem.startswith("standard") or part == "unit" else f"field.{part}")
+    if stem != owner:
+        return (
+            f"{say(lang, 'counted.' + (stem if stem == 'before' else stem + 's'), n=owner.removeprefix(stem))} {words}"
+        )
+    return f"{say(lang, 'web.teach-set' if owner == 'standard_set' else f'item.{owner}')} {words}"
 
 
 def correction_text(correction: Json, lang: str) -> str:

@@ -8,12 +8,12 @@ from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from .._archive.store import Archive, Certificate
 from .._calibration.corrections import Correction
 from .._calibration.evaluation import Evaluation, evaluate
-from .._calibration.findings import Finding, Level, as_notices, at_level, error
+from .._calibration.findings import Finding, Level, as_notices, at_level, could_be_taught, error
 from .._calibration.method import Method
 from .._calibration.verdicts import Verdict
 from .._common.errors import XrfcalError
@@ -25,6 +25,9 @@ from .._results.as_json import Json, corrections_json, findings_json, results_js
 from .._sheets import files
 from . import doubts, parallel, suggestions
 from .doubts import Batch
+
+if TYPE_CHECKING:
+    from .._records.found import FoundRecord
 
 _KEPT_IN_MEMORY = 32 * 1024 * 1024
 
@@ -78,14 +81,27 @@ def evaluate_workbook(name: str, data: bytes, lab: LabFolder, method: Method) ->
     try:
         found = read_workbook(data, lab.settings.labels, lab.forms)
     except XrfcalError as trouble:
-        return [EvaluatedRecord(name, None, trouble.findings, data)]
+        return [EvaluatedRecord(name, None, _with_places(trouble.findings, data, None, lab), data)]
     evaluated = []
     for each in found:
         evaluation = evaluate(each.record, method, datetime.date.today())
         alone = sum(other.record.sheet == each.record.sheet for other in found) == 1
         sheets = (*each.layout.sheets, *each.repeated_on)
+        evaluation = replace(evaluation, findings=_with_places(evaluation.findings, data, each, lab))
         evaluated.append(EvaluatedRecord(name, evaluation, evaluation.findings, data, each.layout, sheets, alone))
     return evaluated
+
+
+def _with_places(
+    findings: tuple[Finding, ...], data: bytes, found: "FoundRecord | None", lab: LabFolder
+) -> tuple[Finding, ...]:
+    """The findings, with the likely place of each value that may only have gone unrecognised."""
+    if not any(could_be_taught(each) or each._key == "missing-reading" for each in findings):
+        return findings
+    from .._records.evidence import questions
+
+    asked = questions.about_workbook(data, found, lab.settings.labels, lab.forms)
+    return questions.with_places(findings, asked)
 
 
 def _packed(lab: LabFolder, method: Method, candidate: files.Candidate) -> tuple[Batch, bytes]:

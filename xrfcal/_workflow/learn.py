@@ -6,18 +6,21 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from .._calibration.evaluation import Evaluation, evaluate
-from .._calibration.findings import Finding, Level, at_level, error, gravest_first, located
+from .._calibration.findings import Finding, Level, Term, at_level, error, gravest_first, located
 from .._common.errors import XrfcalError
 from .._common.naming import safe_name
 from .._common.writing import replace_file, write_copy, write_new, writing
 from .._lab.folder import LabFolder
 from .._records import reader
-from .._records.layout import Layout
+from .._records.evidence.questions import Questions, questions, with_places
 from .._records.taught import form as form_file
 from .._records.taught import teaching
 from .._records.taught.drafts import FormDraft
 from .._records.workbook import read_workbook
 from .._sheets import files
+
+# A record may lack these. But where one seems to stand on the form, every certificate would silently leave it out.
+_PRINTED_IF_READ = ("standards.name", "standards.supplier", "place")
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,7 @@ class Trial:
     evaluation: Evaluation
     findings: tuple[Finding, ...]
     source: bytes | None
+    asked: Questions  # the likely places of what it still lacks
 
 
 def try_out(lab: LabFolder, name: str, data: bytes, given: Mapping[str, str]) -> Trial:
@@ -35,18 +39,26 @@ def try_out(lab: LabFolder, name: str, data: bytes, given: Mapping[str, str]) ->
     sheets = [sheet for sheet in files.sheets(data) if not sheet.hidden]
     if not sheets:
         raise XrfcalError(error("no-record"))
-    draft = teaching.draft_of(sheets, given, lab.settings.labels)
-    used = {place.sheet for field in draft.slots for place in draft.places(field)}
-    layout = Layout(tuple(s for s in draft.sheets if s in used) or (sheets[0].name,), draft.slots, draft.objections)
-    evaluation = evaluate(reader.read(layout, draft.sheets), lab.method(), datetime.date.today())
-    if at_level(evaluation.findings, Level.ERROR):
-        return Trial(draft, evaluation, evaluation.findings, None)
-    try:
-        source = form_file.dumps(teaching.form_of(name, draft))
-        evaluation = _read_back(lab, name, source, data, evaluation)
-    except XrfcalError as trouble:
-        return Trial(draft, evaluation, gravest_first((*trouble.findings, *evaluation.findings)), None)
-    return Trial(draft, evaluation, evaluation.findings, source)
+    draft = teaching.draft_of(sheets, given, lab.settings.labels, lab.forms)
+    evaluation = evaluate(reader.read(draft.as_layout(), draft.sheets), lab.method(), datetime.date.today())
+    asked = questions(draft, evaluation.record)
+    findings, source = evaluation.findings, None
+    findings = (*(_unrecognised(field) for field in _PRINTED_IF_READ if field in asked), *findings)
+    if not at_level(findings, Level.ERROR):
+        try:
+            saved = form_file.dumps(teaching.form_of(name, draft, lab.settings.labels))
+            evaluation = _read_back(lab, name, saved, data, evaluation)
+            findings, source = evaluation.findings, saved
+        except XrfcalError as trouble:
+            findings = gravest_first((*trouble.findings, *findings))
+    return Trial(draft, evaluation, with_places(findings, asked), source, asked)
+
+
+def _unrecognised(field: str) -> Finding:
+    table, _, part = field.rpartition(".")
+    if table:
+        return error("missing-field.column", field=Term(f"standard.{part}"))
+    return error("missing-field.label", field=Term(f"field.{field}"))
 
 
 def _read_back(lab: LabFolder, name: str, source: bytes, data: bytes, meant: Evaluation) -> Evaluation:

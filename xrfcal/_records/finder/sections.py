@@ -10,6 +10,7 @@ from ..._sheets import values
 from ..labels import Label
 from ..vocabulary import HEADER, RESULTS, SECTIONS
 from . import titles
+from .cell_kinds import names_runs
 from .items import Item, counts_runs, is_numbered
 
 MEASURED = ("points", "repeatability", "blank")
@@ -120,7 +121,7 @@ class Sections:
     def _note_shared_headings(self, row: Sequence[Item]) -> None:
         """Remember headings for certified values and readings that stand above all sections, and serve each."""
         kinds = {item.kind for item in row}
-        if "certified" in kinds and ("readings" in kinds or counts_runs(row)):
+        if "certified" in kinds and ("readings" in kinds or counts_runs(row) or names_runs(row)):
             self._shared = list(row)
         elif self._shared and row[0].row <= max(item.bottom for item in self._shared) + 1:
             self._shared += row

@@ -78,11 +78,11 @@ def find(rows: list[list[Item]], vocabulary: Vocabulary, guess: Guess) -> set[in
 
 
 def _heading(item: Item, vocabulary: Vocabulary) -> Heading:
-    return _heading_of(item.cell.value, vocabulary) if isinstance(item.cell.value, str) else ()
+    return heading_of(item.cell.value, vocabulary) if isinstance(item.cell.value, str) else ()
 
 
 @lru_cache(maxsize=1024)
-def _heading_of(text: str, vocabulary: Vocabulary) -> Heading:
+def heading_of(text: str, vocabulary: Vocabulary) -> Heading:
     if label := vocabulary.whole(text):
         return (label,)
     squeezed = squeeze(text)
@@ -258,7 +258,7 @@ def _pairs(row: Sequence[Item], vocabulary: Vocabulary, *, opens: bool) -> Itera
     waiting: Heading = ()
     for at, cell in enumerate(cells):
         name: Heading = (Label("name", name="计量标准"),) if opens and not at else ()
-        heading = _heading_of(cell.text, vocabulary) if isinstance(cell.value, str) else ()
+        heading = heading_of(cell.text, vocabulary) if isinstance(cell.value, str) else ()
         if waiting and not (at == 1 and opens and heading):  # 计量标准 | 名称 | …装置
             yield waiting, cell
             waiting = ()
@@ -271,7 +271,7 @@ def _pairs(row: Sequence[Item], vocabulary: Vocabulary, *, opens: bool) -> Itera
 def _pairs_within(cell: Cell, name: Heading, vocabulary: Vocabulary) -> Iterator[tuple[Heading, Cell]]:
     """Yield each heading with its value from one cell, such as `计量标准：…装置（证书号：…，有效期至…）`."""
     folded = values.fold(cell.text)
-    labels = [(_heading_of(match[0], vocabulary), *match.span()) for match in _LABEL_IN_TEXT.finditer(folded)]
+    labels = [(heading_of(match[0], vocabulary), *match.span()) for match in _LABEL_IN_TEXT.finditer(folded)]
     if name:
         labels.insert(0, (name, 0, folded.index(":") + 1))
     for (heading, _, start), stop in zip(labels, [*(at for _, at, _ in labels[1:]), len(folded)], strict=False):

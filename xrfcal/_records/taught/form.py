@@ -12,8 +12,10 @@ from ..._common.errors import XrfcalError
 from ..._common.text import decode
 from ..._sheets.cells import Position, address, position
 from ..layout import Place, Slot, Slots, is_field
+from ..shapes import SHAPES
+from ..vocabulary import EXTENSIBLE, Synonyms
 
-FORMAT = 1
+FORMAT = 2  # 1 had no labels, and no parts of a cell
 _PLACE = re.compile(r"(?:(.*)!)?([A-Z]{1,3}[1-9][0-9]{0,6})(?:#([1-9][0-9]?))?", re.DOTALL)
 _HEADING = """\
 # xrfcal 学会的记录表。请勿手工修改；记录表改版后，请重新教一次。
@@ -41,6 +43,9 @@ class TaughtForm:
     slots: Slots
     corrected_labels: frozenset[str]  # the labels of the fields that the finder had to be told
     source: bytes = b""
+    labels: Synonyms = ()  # the form's own words for what the finder looks for
+    is_found_by_labels: bool = False  # with them, the finder found all of the example's tables
+    placed: frozenset[str] = frozenset()  # the single fields that it still did not find
 
 
 def dumps(form: TaughtForm) -> bytes:
@@ -49,7 +54,9 @@ def dumps(form: TaughtForm) -> bytes:
     def slot(each: Slot) -> object:
         cells = [f"{p.sheet}!{p.address}" + (f"#{p.span[1]}" if p.span else "") for p in each.places]
         table = tomlkit.inline_table()
-        table.update({"cells": cells} | {key: value for key in ("note", "moment") if (value := getattr(each, key))})
+        table.update(
+            {"cells": cells} | {key: value for key in ("note", "moment", "part") if (value := getattr(each, key))}
+        )
         return cells[0] if len(table) == len(cells) == 1 else table
 
     def sheet(each: SheetPattern) -> dict[str, object]:
@@ -63,7 +70,8 @@ def dumps(form: TaughtForm) -> bytes:
         }
 
     fields = {name: list(map(slot, slots)) for name, slots in form.slots.items()}
-    document = {"format": FORMAT, "telltales": sorted(form.corrected_labels), "fields": fields}
+    document = {"format": FORMAT, "telltales": sorted(form.corrected_labels), "labels": list(map(list, form.labels))}
+    document |= {"found_by_labels": form.is_found_by_labels, "placed": sorted(form.placed), "fields": fields}
     return (_HEADING + tomlkit.dumps(document | {"sheets": list(map(sheet, form.sheets))})).encode()
 
 
@@ -82,7 +90,11 @@ def loads(name: str, source: bytes) -> TaughtForm:
                 raise ValueError(str(place))
         if not all(map(is_field, slots)) or not all(each.fixed for each in sheets) or not sheets:
             raise ValueError("fields")
-        return TaughtForm(name, sheets, slots, frozenset(map(str, document["telltales"])), source)
+        labels = tuple((str(kind), str(label)) for kind, label in document.get("labels", ()))
+        if not all(kind in EXTENSIBLE and label for kind, label in labels):
+            raise ValueError("labels")
+        telltales, placed = frozenset(map(str, document["telltales"])), frozenset(map(str, document.get("placed", ())))
+        return TaughtForm(name, sheets, slots, telltales, source, labels, bool(document.get("found_by_labels")), placed)
     except (ValueError, LookupError, TypeError, AttributeError) as trouble:
         raise XrfcalError(error("form-file", name=name, cause=trouble)) from trouble
 
@@ -101,6 +113,8 @@ def _slot(entry: Any) -> Slot:
     table = {"cells": [entry]} if isinstance(entry, str) else entry
     matches = [_PLACE.fullmatch(text) for text in table["cells"]]
     places = [Place(m[1] or "", *position(m[2]), (int(m[3]) - 1, int(m[3])) if m[3] else None) for m in matches if m]
-    if not places or len(places) != len(matches):
+    part = str(table.get("part", ""))
+    count, _, total = part.partition("/")
+    if (part not in ("", *SHAPES) and not 0 < int(count) <= int(total)) or not places or len(places) != len(matches):
         raise ValueError(str(entry))
-    return Slot(tuple(places), str(table.get("note", "")), bool(table.get("moment")))
+    return Slot(tuple(places), str(table.get("note", "")), bool(table.get("moment")), part)

@@ -1,7 +1,7 @@
 """Recognise a taught form by its fixed text, never by names, and find its places in a later workbook."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from ..._calibration.findings import Finding, error
@@ -13,12 +13,13 @@ from ..finder.series import EXCLUDING_WORDS
 from ..finder.sheet import vocabularies
 from ..finder.titles import is_verdict
 from ..labels import squeeze
-from ..layout import HEADER_FIELDS, Layout, Place
+from ..layout import HEADER_FIELDS, Layout, Place, Slot
 from . import inline_values
 from .form import SheetPattern, TaughtForm
 
 _RESEMBLES = 0.6  # the share of a sheet's fixed text by which another is that form, perhaps revised
 _FEWEST_TEXTS = 4
+_VERSION = re.compile(r"\(?(?:第?[0-9一二三四五]+次?(?:版|修订)|版本号?:?[a-z]?[/.0-9]*|v?[0-9][-./0-9]*)\)?")
 
 
 @dataclass(frozen=True)
@@ -42,10 +43,7 @@ def first_difference(form: TaughtForm, pattern: SheetPattern, sheet: Sheet) -> D
 
     read = _fields_by_place(form, pattern)
     for at, fixed in sorted(pattern.fixed.items()):
-        if len(fixed) > 1:
-            spans = inline_values.matched(text(at), fixed)
-        else:
-            spans = [] if _normalized(text(at)) == _normalized(fixed[0]) else None
+        spans = _spans(form, pattern, at, text(at))
         # A field that was added to the cell would become part of the value before it.
         grown = (span for n, span in enumerate(spans or ()) if read.get((at, n), "remarks") not in FREE_TEXT)
         if spans is None or any(inline_values.has_label(text(at)[slice(*span)]) for span in grown):
@@ -61,6 +59,23 @@ def first_difference(form: TaughtForm, pattern: SheetPattern, sheet: Sheet) -> D
     moves = (at for at, key in new.items() if key in vanished or (pattern.other.get(at) and _is_a_field(key)))
     moved = min(moves, default=None)
     return Difference(sheet.name, moved, "", quote(sheet.cells[moved]), "form-changed.moved") if moved else None
+
+
+def has_fixed_text(form: TaughtForm, pattern: SheetPattern, at: Position, text: str) -> bool:
+    """Whether a text has what the pattern has fixed at this position."""
+    return _spans(form, pattern, at, text) is not None
+
+
+def _spans(form: TaughtForm, pattern: SheetPattern, at: Position, text: str) -> list[inline_values.Span] | None:
+    """Return the spans of the values in a text, or None if it lacks the fixed text. A title's version may change."""
+    fixed = pattern.fixed[at]
+    if len(fixed) > 1:
+        return inline_values.matched(text, fixed)
+    if _normalized(text) == _normalized(fixed[0]):
+        return []
+    is_above_the_fields = all(at[0] < row for (row, _), _ in _fields_by_place(form, pattern))
+    is_a_title = is_above_the_fields and sum(row == at[0] for row, _ in pattern.fixed) == 1
+    return [] if is_a_title and _VERSION.sub("", squeeze(text)) == _VERSION.sub("", squeeze(fixed[0])) != "" else None
 
 
 def _is_a_field(text: str) -> bool:
@@ -112,16 +127,7 @@ def layout(form: TaughtForm, sheets: Sequence[Sheet]) -> Layout:
     """Return the form's layout on these sheets, which must match its patterns and be in their order."""
     patterns = {pattern.name: (pattern, sheet) for pattern, sheet in zip(form.sheets, sheets, strict=True)}
 
-    def found(place: Place) -> Place:
-        pattern, sheet = patterns[place.sheet]
-        at = place.row, place.col
-        spans = inline_values.matched(sheet.cells[at].text, pattern.fixed[at]) if place.span else None
-        return Place(sheet.name, *at, spans[place.span[0]] if spans and place.span else None)
-
-    slots = {
-        name: tuple(slot._replace(places=tuple(map(found, slot.places))) for slot in each)
-        for name, each in form.slots.items()
-    }
+    slots = {name: tuple(_found(slot, patterns) for slot in each) for name, each in form.slots.items()}
     read = {place.whole_cell for each in slots.values() for slot in each for place in slot.places}
     unread = [
         Place(sheet.name, *at)
@@ -134,6 +140,30 @@ def layout(form: TaughtForm, sheets: Sequence[Sheet]) -> Layout:
     readings = [slot.places[0] for name, each in slots.items() if name.endswith(".readings") for slot in each]
     objections = {"points": tuple(each for pair in patterns.values() for each in _objections(*pair, readings, read))}
     return Layout(tuple(sheet.name for sheet in sheets), slots, objections, tuple(unread), form.name)
+
+
+def _found(slot: Slot, patterns: Mapping[str, tuple[SheetPattern, Sheet]]) -> Slot:
+    """Return a slot of the form as it is on the sheets, where each gap in a fixed text has become a span."""
+
+    def found(place: Place) -> Place:
+        pattern, sheet = patterns[place.sheet]
+        at = place.row, place.col
+        spans = inline_values.matched(sheet.cells[at].text, pattern.fixed[at]) if place.span else None
+        return Place(sheet.name, *at, spans[place.span[0]] if spans and place.span else None)
+
+    return slot._replace(places=tuple(map(found, slot.places)))
+
+
+def slots_on(form: TaughtForm, sheet: Sheet, names: Collection[str]) -> dict[str, tuple[Slot, ...]]:
+    """Return the slots of these fields on a sheet. The form must have been followed onto it."""
+    patterns = {form.sheets[0].name: (form.sheets[0], sheet)}
+    return {name: tuple(_found(slot, patterns) for slot in each) for name, each in form.slots.items() if name in names}
+
+
+def has_labels(labels: Iterable[tuple[str, str]], sheet: Sheet) -> bool:
+    """Whether a sheet has each of a form's own labels."""
+    texts = "\n".join(squeeze(cell.text) for cell in sheet.cells.values() if isinstance(cell.value, str))
+    return all(label in texts for _, label in labels)
 
 
 def _objections(pattern: SheetPattern, sheet: Sheet, readings: Sequence[Place], read: set[Place]) -> Iterator[Finding]:

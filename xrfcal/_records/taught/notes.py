@@ -24,7 +24,7 @@ def add(draft: FormDraft) -> None:
         slots = draft.slots[name]
         for at, slot in enumerate(slots):
             texts = [text for _, text in labels_of(slot.places[0], taken, draft)]
-            if part in _WITH_A_UNIT:
+            if part in _WITH_A_UNIT and not slot.part:  # a content within a text has its own unit
                 partners = draft.places(f"{owner}.{_PARTNER.get(part)}")[:1]
                 texts += [text for place in partners for _, text in labels_of(place, taken, draft)]
                 nearby = (*_beside(slot.places[-1], draft), *texts)

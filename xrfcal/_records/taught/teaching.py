@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import cache
 
 from ..._calibration.findings import error
 from ..._common.errors import XrfcalError
@@ -10,21 +12,63 @@ from .. import reader
 from ..finder import joining
 from ..finder.sheet import pages, vocabularies
 from ..guessing import guess_records
-from ..layout import Layout, Place, Slot
+from ..layout import Layout, Place, Slot, Slots
 from ..vocabulary import Synonyms
-from . import drafts, fixed, notes, spares
+from . import drafts, fixed, following, labelling, matching, notes, reading, spares
 from .drafts import FormDraft
 from .form import TaughtForm
 
+_SINGLE_FIELDS = ("repeatability.certified", "blank.certified")  # that have one place, as those of the header do
 
-def draft_of(sheets: Sequence[Sheet], given: Mapping[str, str], synonyms: Synonyms) -> FormDraft:
-    """Correct the finder's guess for these visible sheets. A place that names no sheet is on the record's first."""
-    by_name = {sheet.name: sheet for sheet in sheets}
-    draft = drafts.apply(by_name, vocabularies(synonyms)[0], _guess(sheets, given, synonyms), given)
+
+def draft_of(
+    sheets: Sequence[Sheet], given: Mapping[str, str], synonyms: Synonyms, forms: Sequence[TaughtForm] = ()
+) -> FormDraft:
+    """Correct the finder's guess for these visible sheets. A place that names no sheet is on the record's first.
+
+    Each place also teaches its label, so the guess improves with it. A revision of one of the `forms` starts from that.
+    """
+    by_name, vocabulary = {sheet.name: sheet for sheet in sheets}, vocabularies(synonyms)[0]
+    labels, inherited = _from_an_earlier_form(sheets, forms)
+
+    @cache
+    def find(own: Synonyms) -> Layout:
+        return _guess(sheets, given, (*synonyms, *own))
+
+    def applied(names: Sequence[str]) -> FormDraft:
+        guess = find(labels)
+        slots = dict(inherited) | {name: each for name, each in guess.slots.items() if name not in inherited}
+        found = replace(guess, sheets=find(()).sheets, slots=slots)
+        return drafts.apply(by_name, vocabulary, found, {name: given[name] for name in names})
+
+    fields = drafts.in_order(given)
+    for count, field in enumerate(fields, 1):
+        labels = labelling.learnt(field, applied(fields[:count]), labels, find)
+    draft = applied(fields)
+    draft.guess, draft.learnt = replace(draft.guess, slots=find(()).slots), labels
+    draft.corrected |= inherited.keys() & draft.slots.keys()
     _add_repeated_numbers(draft)
     notes.add(draft)
     spares.add(draft)
     return draft
+
+
+def _from_an_earlier_form(sheets: Sequence[Sheet], forms: Sequence[TaughtForm]) -> tuple[Synonyms, Slots]:
+    """Return the labels and places that still fit, of the form that these sheets are a revision of, if there is one."""
+    alike = [
+        (matching.resemblance(p, sheet), form, p, sheet) for form in forms for p in form.sheets for sheet in sheets
+    ]
+    if not any(share for share, *_ in alike):
+        return (), {}
+    form = max(alike, key=lambda each: each[0])[1]
+    slots: dict[str, tuple[Slot, ...]] = {}
+    for pattern in form.sheets:
+        share, _, _, sheet = max((each for each in alike if each[2] is pattern), key=lambda each: each[0])
+        if share:
+            followed = following.followed_in_part(form, pattern, sheet)
+            slots |= matching.slots_on(followed, sheet, form.placed if form.is_found_by_labels else followed.slots)
+    labels = (each for each in form.labels if any(matching.has_labels([each], sheet) for sheet in sheets))
+    return tuple(labels), slots
 
 
 def _add_repeated_numbers(draft: FormDraft) -> None:
@@ -59,7 +103,7 @@ def _guess(sheets: Sequence[Sheet], given: Mapping[str, str], synonyms: Synonyms
     return joining.joined(parts)
 
 
-def form_of(name: str, draft: FormDraft) -> TaughtForm:
+def form_of(name: str, draft: FormDraft, synonyms: Synonyms) -> TaughtForm:
     used = {place.sheet for place in draft.all_places()}
     watched = spares.watched(draft)
     patterns = [fixed.pattern_of(sheet, draft, watched) for sheet in draft.sheets.values() if sheet.name in used]
@@ -71,7 +115,30 @@ def form_of(name: str, draft: FormDraft) -> TaughtForm:
         field: tuple(slot._replace(places=tuple(as_gaps.get(p, p) for p in slot.places)) for slot in each)
         for field, each in draft.slots.items()
     }
-    return TaughtForm(name, tuple(each for each, _ in patterns), slots, frozenset(_corrected_labels(draft)))
+    telltales = frozenset((*_corrected_labels(draft), *(label for _, label in draft.learnt)))
+    form = TaughtForm(name, tuple(each for each, _ in patterns), slots, telltales, labels=draft.learnt)
+    return _by_labels_if_that_reads_alike(form, draft, synonyms) if len(patterns) == 1 else form
+
+
+def _by_labels_if_that_reads_alike(form: TaughtForm, draft: FormDraft, synonyms: Synonyms) -> TaughtForm:
+    """Return the form, marked as found by its labels if the example reads that way just as the person saw it."""
+    sheet = draft.sheets[form.sheets[0].name]
+    found = guess_records([sheet], (*synonyms, *form.labels))
+    if len(found) != 1:
+        return form
+
+    def filled(slots: Slots, field: str) -> list[tuple[Place, str]]:
+        return [(p, slot.part) for slot in slots.get(field, ()) for p in slot.places if draft.text(p)]
+
+    guess = found[0].layout.slots
+    single = {field for field in (*guess, *draft.slots) if "." not in field or field in _SINGLE_FIELDS}
+    placed = {field for field in single if filled(guess, field) != filled(draft.slots, field) or field not in guess}
+    candidate = replace(form, is_found_by_labels=True, placed=frozenset(placed | (draft.dropped & single)))
+    layout = reading.layout_by_labels(candidate, sheet, synonyms)
+    if layout is None or layout.objections:
+        return form
+    meant = reader.read(Layout((sheet.name,), draft.slots), draft.sheets)
+    return candidate if reader.read(layout, draft.sheets) == meant else form
 
 
 def _corrected_labels(draft: FormDraft) -> Iterator[str]:

@@ -54,14 +54,14 @@ def _page(item: WorkItem, listed: Sequence[WorkItem], troubles: Sequence[Finding
         earlier = item.steps[: len(item.steps) - len(item.current_review)]
         differences = None if item.issued else steps.differences(held, item, earlier)
     questions = [each for each in findings if _waits_for_an_answer(each, item)]
+    marks = marked_cells(findings, evaluated.sheet)
     if evaluation and evaluated.layout and evaluated.layout.slots:
         corrector = corrector_of(evaluated)
         sheets = [corrector.sheets[name] for name in evaluated.layout.sheets]
         view = ValuesView(item, corrector.inputs(evaluated.corrections), questions, g.lang)
     else:
-        names = evaluated.layout.sheets if evaluated.layout else ()
+        names = evaluated.layout.sheets if evaluated.layout else marks
         sheets, view = [each for each in files.sheets(evaluated.data) if each.name in names] if names else [], None
-    marks = marked_cells(findings, evaluated.sheet)
     return render_template(
         "record.html",
         item=item,

@@ -7,13 +7,14 @@ from pathlib import Path
 from flask import Blueprint, g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from ..._calibration.findings import Finding
+from ..._calibration.findings import Finding, Suggestion, notice
 from ..._common.errors import XrfcalError
+from ..._common.naming import numbered, safe_name
 from ..._records.taught.drafts import TABLE_COLUMNS
 from ..._workflow import learn
 from ..._workflow.learn import Trial
 from ..._workflow.review.work_item import WorkItem
-from ..context import changing_the_lab, lab, lab_config, state, typed, work_item, work_items
+from ..context import changing_the_lab, lab, lab_config, state, tell, typed, work_item, work_items
 from ..views.form_draft import draft_view
 from .worklist import to_the_list
 
@@ -37,30 +38,57 @@ def _with_changes(given: Mapping[str, str]) -> dict[str, str]:
 
 @pages.route("/teach/<wanted>", methods=["GET", "POST"])
 def lesson(wanted: str) -> ResponseReturnValue:
+    """The teaching page. A yes to its last question saves the form, as its button does."""
     item, before = work_item(wanted), _posted("given:")
-    name, given = typed("name") or Path(item.evaluated.file).stem, _with_changes(before)
+    name, given = typed("name") or _new_name(item), _with_changes(before)
+    if answer := typed("answer"):
+        field, _, place = answer.partition("=")
+        given[field] = place
     try:
         trial = learn.try_out(lab(), name, item.evaluated.data, given)
     except XrfcalError as trouble:  # the last place makes no sense, and is undone
         return _page(item, name, before, learn.try_out(lab(), name, item.evaluated.data, before), trouble.findings)
-    if "save" in request.form and given == before:
+    is_answered = answer and trial.source and not _next_question(trial)
+    if is_answered or ("save" in request.form and given == before):
         try:
             with changing_the_lab():
                 learn.save(lab(), name, trial, replacing="replace" in request.form)
         except XrfcalError as trouble:
             return _page(item, name, given, trial, trouble.findings)
         g.lab = None
+        tell([notice("form-learnt", name=name)])
         with state().service.lock:
-            return to_the_list(
-                state().service.read_again([each for each in work_items() if each.outdated], lab_config())
-            )
+            read = state().service.read_again([each for each in work_items() if each.outdated], lab_config())
+            return to_the_list([each for each in read if each.case == item.entry.case] or read)
     return _page(item, name, given, trial, ())
 
 
+def _new_name(item: WorkItem) -> str:
+    """The workbook's name, numbered if a form has that already."""
+    taken = {name.casefold() for name, _ in lab().form_sources}
+    return next(name for name in numbered(safe_name(Path(item.evaluated.file).stem)) if name.casefold() not in taken)
+
+
+def _next_question(trial: Trial) -> Suggestion | None:
+    """The best suggestion that has not been answered with no."""
+    declined = request.form.getlist("declined")
+    suggestions = (each for its in trial.asked.values() for each in its)
+    return next((each for each in suggestions if f"{each.field}={each.place}" not in declined), None)
+
+
 def _page(item: WorkItem, name: str, given: Mapping[str, str], trial: Trial, troubles: tuple[Finding, ...]) -> str:
-    view = draft_view(trial, given, g.lang)
-    troubles = tuple(each for each in troubles if each not in trial.findings)
-    return render_template("teach.html", item=item, name=name, given=given, trial=trial, troubles=troubles, view=view)
+    question = _next_question(trial)
+    return render_template(
+        "teach.html",
+        item=item,
+        name=name,
+        given=given,
+        trial=trial,
+        troubles=tuple(each for each in troubles if each not in trial.findings),
+        view=draft_view(trial, given, g.lang),
+        question=question,
+        declined=request.form.getlist("declined"),
+    )
 
 
 @pages.post("/forms/forget")

@@ -3,6 +3,7 @@
 
 const lesson = document.querySelector("form.lesson");
 let dragging = null;
+let last = null; // the field that was last given a place
 let updates = Promise.resolve();
 
 const chosen = () => lesson.querySelector("[name=field]:checked")?.value;
@@ -19,8 +20,11 @@ function choose(field) {
 }
 
 // The page's own form is sent, and what comes back takes its place.
+// A field that was missing hands over to the next one. With Ctrl, more cells are added and it stays.
 async function send(field, place, adds) {
   const input = placeOf(field);
+  const movesOn = !adds && rowOf(field).matches(".wanting");
+  last = field;
   input.value = adds && input.value ? `${input.value},${place}` : place;
   const response = await fetch(lesson.action, { method: "POST", body: new URLSearchParams(new FormData(lesson)) });
   const page = new DOMParser().parseFromString(await response.text(), "text/html");
@@ -34,7 +38,9 @@ async function send(field, place, adds) {
   for (const part of kept()) part.open = states.get(part.dataset.keeps)[0];
   for (const part of kept()) part.scrollTo(...states.get(part.dataset.keeps).slice(1));
   if (focused && focused !== "field") lesson.elements[focused]?.focus?.();
-  choose(now);
+  const isDone = now === field && !rowOf(field).matches(".wanting");
+  choose((isDone && movesOn && lesson.querySelector(".wanting")?.dataset.field) || now);
+  rowOf(chosen()).scrollIntoView({ block: "nearest" });
 }
 
 // One at a time, so that each builds on the one before.
@@ -76,7 +82,9 @@ lesson.addEventListener("pointerover", (event) => {
 });
 
 document.addEventListener("pointerup", (event) => {
-  if (dragging) update(chosen(), dragging.sheet.dataset.prefix + dragged(), event.ctrlKey || event.metaKey);
+  const adds = event.ctrlKey || event.metaKey;
+  if (dragging && adds && last && !placeOf(chosen()).value) choose(last); // more cells for the one that has just handed over
+  if (dragging) update(chosen(), dragging.sheet.dataset.prefix + dragged(), adds);
   dragging = null;
 });
 
@@ -89,6 +97,7 @@ for (const name of ["click", "focusin"]) {
   lesson.addEventListener(name, (event) => {
     const field = event.target.closest("[data-field]")?.dataset.field;
     if (!field) return;
+    if (name === "click") last = null;
     choose(field);
     if (name === "click") lesson.querySelector(".chosen")?.scrollIntoView({ block: "nearest", inline: "nearest" });
   });
@@ -101,3 +110,4 @@ lesson.addEventListener("keydown", (event) => {
 });
 
 choose((lesson.querySelector(".wanting") ?? lesson.querySelector("[data-field]")).dataset.field);
+lesson.querySelector(".asked")?.scrollIntoView({ block: "nearest", inline: "nearest" });

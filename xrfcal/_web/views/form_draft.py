@@ -4,14 +4,16 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from ..._calibration.findings import Finding
+from ..._calibration.findings import Finding, could_be_taught
 from ..._calibration.specification import REQUIRED_FIELDS
 from ..._common.messages import say
-from ..._records.layout import STANDARD_SET, numbered
+from ..._records import shapes
+from ..._records.layout import STANDARD_SET, column_of, numbered
 from ..._records.taught import inline_values
 from ..._records.taught.drafts import TABLE_COLUMNS, UNREAD_CELLS, FormDraft, places_text, sheet_prefix
 from ..._records.vocabulary import HEADER, RESULTS
 from ..._results.as_json import values_read
+from ..._results.in_words import taught_field_name
 from ..._sheets.cells import position
 from ..._workflow.learn import Trial
 from .sheet import SheetView, marked_cells, sheet_view
@@ -19,7 +21,6 @@ from .sheet import SheetView, marked_cells, sheet_view
 _USUAL = (*REQUIRED_FIELDS, "certificate_no", "basis", "place")
 _OF_A_STANDARD = ("range", "name", "uncertainty", "code", "supplier", "expiry", "lot", "k")
 _NEEDED = {*REQUIRED_FIELDS, "certified", "readings", "standards.range", "standards.code", "standards.expiry"}
-_ANSWERED_BY_THE_LIST = ("missing-field.label", "missing-reading.section")
 
 
 @dataclass(frozen=True)
@@ -84,7 +85,7 @@ def draft_view(trial: Trial, given: Mapping[str, str], lang: str) -> DraftView:
     levels = marked_cells(trial.findings, trial.evaluation.record.sheet)
     sheets = [_sheet(name, draft, levels.get(name, {}), lang) for name in draft.sheets]
     missing = sum(each.is_needed and not each.place for group in groups for each in group.fields)
-    findings = [each for each in trial.findings if not (missing and each._key in _ANSWERED_BY_THE_LIST)]
+    findings = [each for each in trial.findings if not (missing and could_be_taught(each))]
     return DraftView(groups, sheets, missing, findings)
 
 
@@ -137,18 +138,13 @@ def _rows(name: str, draft: FormDraft) -> list[str]:
 
 
 def _label(name: str, lang: str) -> str:
+    """A field's name in the list. Under its table's title, a column needs only its own."""
     owner, _, part = name.rpartition(".")
     if name == UNREAD_CELLS:
         return say(lang, "web.teach-free")
-    words = say(lang, f"standard.{part}" if owner.startswith("standard") or part == "unit" else f"field.{part}")
-    stem = owner.rstrip("0123456789")
-    if stem != owner:
-        return f"{say(lang, f'counted.{_plural(stem)}', n=owner.removeprefix(stem))} {words}"
-    return f"{say(lang, f'item.{owner}')} {words}" if part == "unit" else words
-
-
-def _plural(stem: str) -> str:
-    return stem if stem == "before" else f"{stem}s"
+    if owner[-1:].isdigit() or part == "unit":
+        return taught_field_name(name, lang)
+    return say(lang, f"standard.{part}" if owner.startswith("standard") else f"field.{part}")
 
 
 def _sheet(name: str, draft: FormDraft, levels: dict[str, str], lang: str) -> DraftSheet:
@@ -157,7 +153,7 @@ def _sheet(name: str, draft: FormDraft, levels: dict[str, str], lang: str) -> Dr
         owner, _, part = field.rpartition(".")
         stem = owner.rstrip("0123456789")
         kind = "standard" if stem.startswith("standard") else part if part in ("certified", "readings") else "header"
-        column = f"{_plural(stem)}.{'code' if part == 'certificate' else part}"
+        column = column_of(field).replace("standards.certificate", "standards.code")
         for at, place in enumerate(draft.places(field) if part not in RESULTS else ()):
             if place.sheet == name and not (place.span and place.span[0] == place.span[1]):
                 is_first = not at and owner in (stem, f"{stem}1")
@@ -167,7 +163,9 @@ def _sheet(name: str, draft: FormDraft, levels: dict[str, str], lang: str) -> Dr
                 marks[place.address] = Mark(f"{old.fields} {field} {column}".strip(), kind, label)
     marks |= {place.address: Mark(UNREAD_CELLS, UNREAD_CELLS, "") for place in draft.free if place.sheet == name}
     view = sheet_view(draft.sheets[name], [*marks, *levels], whole=True)
-    texts = {box.address: box.text for _, boxes in view.rows for box in boxes if ":" in box.text or "：" in box.text}
+    texts = {
+        box.address: box.text for _, boxes in view.rows for box in boxes if re.search("[:：/／\n]|\\s\\s", box.text)
+    }
     cells = {address: draft.sheets[name].cells[position(address)] for address in texts}
     pieces = {at: found for at, cell in cells.items() if len(found := list(_pieces(cell.text, draft))) > 3}
     return DraftSheet(view, sheet_prefix(name, draft), marks, levels, pieces)
@@ -175,7 +173,9 @@ def _sheet(name: str, draft: FormDraft, levels: dict[str, str], lang: str) -> Dr
 
 def _pieces(text: str, draft: FormDraft) -> Iterator[tuple[int, str]]:
     done = 0
-    for count, (start, stop) in enumerate(inline_values.values_in(text, draft.labels), 1):
+    spans = inline_values.values_in(text, draft.labels)
+    is_one_value = draft.labels.whole(text) or re.search("g/k?g|^[0-9/ ]*$", text)
+    for count, (start, stop) in enumerate(spans or ([] if is_one_value else shapes.parts(text)), 1):
         yield from ((0, text[done:start]), (count, text[start:stop] or "…"))
         done = stop
     yield 0, text[done:]

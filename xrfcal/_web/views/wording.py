@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from flask import g
 
-from ..._calibration.findings import Finding, Term
+from ..._calibration.findings import Finding, FormField, Term
 from ..._common import messages
-from ..._results.in_words import label_name, value_name
+from ..._results.in_words import label_name, taught_field_name, value_name
 
 
 def statement(finding: Finding) -> str:
@@ -20,6 +20,10 @@ def advice(finding: Finding) -> str:
 
 def _labelled(finding: Finding) -> Finding:
     key, allowed = str(finding._details.get("key")), finding._details.get("allowed")
+    if finding.code == "learn":
+        fields = {key: each for key, each in finding._details.items() if isinstance(each, FormField)}
+        named = {key: taught_field_name(each, g.lang) for key, each in fields.items()}
+        return replace(finding, _details={**finding._details, **named})
     if finding.code != "settings":
         return finding
     if row := re.fullmatch(r"\[\[materials\]\] #([0-9]+) (\w+)", key):

@@ -7,7 +7,17 @@ from functools import cached_property
 from ..._archive.events.kinds import ReviewStep, Submission
 from ..._archive.store import Certificate
 from ..._calibration.corrections import Correction
-from ..._calibration.findings import Finding, Level, Term, at_level, doubt, doubt_keys, gravest_first, located
+from ..._calibration.findings import (
+    Finding,
+    Level,
+    Term,
+    at_level,
+    could_be_taught,
+    doubt,
+    doubt_keys,
+    gravest_first,
+    located,
+)
 from ..._calibration.names import names_them
 from ..._calibration.record import Header, Record
 from ..._calibration.traceability import code_key
@@ -132,10 +142,7 @@ class WorkItem:
 
     @property
     def needs_teaching(self) -> bool:
-        keys = ("form-unknown", "form-changed", "missing-field.label", "missing-reading.section")
-        return any(
-            each._key == "no-record" or each._key.startswith(keys) for each in at_level(self.findings, Level.ERROR)
-        )
+        return any(map(could_be_taught, at_level(self.findings, Level.ERROR)))
 
     def count(self, level: str) -> int:
         return sum(level_of(finding) == level for finding in self.findings)

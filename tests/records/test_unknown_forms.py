@@ -1,0 +1,143 @@
+"""Labs' forms that are not understood at first, and their later revisions. They are model-made and model-labelled."""
+
+import json
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+import xrfcal
+from tests.records.test_house_forms import assert_is
+from tests.support import EXAMPLE, ROOT, saved, word_text
+from tests.support.answers import say_yes, with_rows
+from tests.workflow.test_learn import is_refused, learn
+from xrfcal._lab.folder import LabFolder
+from xrfcal._records.workbook import read_records
+
+FORMS = ROOT / "tests" / "unknown-forms"
+TRUTH = json.loads((FORMS / "truth.json").read_text(encoding="utf-8"))
+
+
+@pytest.mark.parametrize("name", TRUTH)
+def test_a_form_reads_right_after_at_most_four_answers_and_so_do_its_revisions(run, lab, name):
+    truth = TRUTH[name]
+    answers, is_learnt = say_yes(FORMS / truth.get("after", name), lambda *words: run(*words).json)
+    assert is_learnt
+    assert len(answers) <= 4
+    (outcome,) = xrfcal.issue(FORMS / name)
+    assert [each.code for each in outcome.findings if each.level != "notice"] == []
+    assert_is(outcome.evaluation.record, truth)
+    rows = [line.split("|") for line in word_text(outcome.files["certificate"]).splitlines() if "GBW" in line]
+    assert sorted((row[0], row[3], row[4], row[5]) for row in rows if len(row) == 6) == sorted(
+        (each["name"], each["certificate"], each["traceable_to"], each["valid_until"]) for each in truth["standards"]
+    )
+
+
+MORE = json.loads((FORMS / "more" / "truth.json").read_text(encoding="utf-8"))
+NEEDS_A_VALUE = "06-side-captions.xlsx"  # three boxes are ticked for its appearance
+
+
+def taught(run, path):
+    answers, is_learnt = say_yes(path, lambda *words: run(*words).json)
+    assert is_learnt
+    return answers
+
+
+@pytest.mark.parametrize("name", sorted(MORE.keys() - {NEEDS_A_VALUE}))
+def test_other_forms_read_right_after_at_most_four_answers(run, lab, name):
+    assert len(taught(run, FORMS / "more" / name)) <= 4
+    (record,) = xrfcal.read(FORMS / "more" / name)
+    assert_is(record, MORE[name])
+    assert [float(each.material.expanded) for each in xrfcal.evaluate(record).points] == [
+        each["U"] for each in MORE[name]["points"]
+    ]
+
+
+@pytest.mark.parametrize("name", ["13-county-grid.xlsx", "18-grain-station.xlsx", "more/03-grain-station.xlsx"])
+@pytest.mark.parametrize("has_labels", [True, False])
+def test_a_row_inserted_anywhere_is_followed_or_refused_and_never_misread(run, lab, name, has_labels):
+    taught(run, FORMS / name)
+    (right,), (form,) = xrfcal.read(FORMS / name), LabFolder.open().forms
+    form = form if has_labels else replace(form, is_found_by_labels=False)
+    followed = 0
+    for at in range(2, 24):
+        (record,) = read_records(with_rows(FORMS / name, right.sheet, at, [{1: "样品状态", 2: "封条完整"}]), (), [form])
+        if not any(each.level == "error" for each in xrfcal.evaluate(record).findings):
+            assert record == right
+            followed += 1
+    assert followed >= 20
+
+
+@pytest.mark.parametrize(
+    "name", ["13-then-row-inserted.xlsx", "13-then-fourth-point.xlsx", "21-then-fourth-point.xlsx"]
+)
+def test_a_form_with_only_addresses_as_0_2_0_taught_them_follows_its_rows(run, lab, name):
+    taught(run, FORMS / TRUTH[name]["after"])
+    (path,) = Path("forms").iterdir()
+    newer = ("labels =", "found_by_labels =", "placed =")
+    lines = [line for line in path.read_text("utf-8").splitlines() if not line.startswith(newer)]
+    path.write_text("\n".join(lines).replace("format = 2", "format = 1"), "utf-8")
+    assert_is(xrfcal.read(FORMS / name)[0], TRUTH[name])
+
+
+def test_a_form_is_found_by_its_labels_once_its_fields_have_changed_places(run, lab):
+    assert taught(run, saved("own.xlsx", G5="机台码")) == ["serial_no=I5"]
+    later = saved("later.xlsx", A5="机台码", C5="00731", G5="型号规格", I5="XR-100")
+    assert xrfcal.read(later) == xrfcal.read(EXAMPLE)
+
+
+def test_a_version_in_the_title_may_change(run, lab):
+    learn(run, saved("own.xlsx", A1="校准原始记录（第1版）", G5="机台码"), places={"serial_no": "I5", "model": "C5"})
+    assert xrfcal.read(saved("later.xlsx", A1="校准原始记录（第2版）", G5="机台码"))[0].form == "作业单"
+
+
+def test_a_revision_that_cannot_be_followed_is_taught_from_the_earlier_lesson(run, lab):
+    assert len(taught(run, FORMS / "18-grain-station.xlsx")) == 2
+    revised = saved("revised.xlsx", source=FORMS / "18-grain-station.xlsx", H5="机台码")
+    assert run("check", revised, "--json").codes == ["form-changed"]
+    assert taught(run, revised) == ["serial_no=J5"]
+    assert_is(xrfcal.read(revised)[0], TRUTH["18-grain-station.xlsx"])
+    assert_is(xrfcal.read(FORMS / "18-grain-station.xlsx")[0], TRUTH["18-grain-station.xlsx"])
+
+
+@pytest.mark.parametrize(
+    ("cells", "answer"),
+    [
+        ({"A16": "给定", "A21": "给定", "A25": "给定"}, "points.certified=A17:A19"),
+        ({"K10": "截止"}, "standards.expiry=K11:K14"),
+        ({"G10": "索引"}, "standards.code=G11:G14"),
+        ({"E10": "半宽"}, "standards.uncertainty=E11:E14"),
+    ],
+)
+def test_a_column_that_is_not_recognised_is_never_called_missing(run, lab, cells, answer):
+    path = saved("own.xlsx", **cells)
+    errors = [each for each in run("check", path, "--json").json["records"][0]["findings"] if each["level"] == "error"]
+    assert errors
+    for each in errors:
+        assert "teach the form" in each["message"].lower()
+        assert "is missing" not in each["message"]
+    assert taught(run, path)[0] == answer
+    assert xrfcal.read(path) == xrfcal.read(EXAMPLE)
+
+
+def test_a_value_that_is_really_missing_gets_no_place(run):
+    path = saved("a.xlsx", I3=None, L26=None, K12=None)
+    assert [each for each in run("check", path, "--json").json["records"][0]["findings"] if each["suggestions"]] == []
+
+
+def test_choosing_one_column_keeps_the_others(run, lab):
+    path = saved("own.xlsx", C10="给定")
+    assert learn(run, path, places={"standards.range": "C11:C14"}).status == 0
+    assert xrfcal.read(path) == xrfcal.read(EXAMPLE)
+
+
+@pytest.mark.parametrize("between", [" / ", "\n", "   "])
+def test_two_values_can_share_a_cell(run, lab, between):
+    def own(text):
+        return saved("own.xlsx", A5="机器", C5=text, G5=None, I5=None)
+
+    assert learn(run, own(f"XR-100{between}00731"), places={"model": "C5#1", "serial_no": "C5#2"}).status == 0
+    (record,) = xrfcal.read(own(f"XR 200{between}A7"))
+    assert record.header.model == "XR 200"
+    assert record.header.serial_no == "A7"
+    assert is_refused(own("XR-100"))
