@@ -75,8 +75,14 @@ def draft_view(trial: Trial, given: Mapping[str, str], lang: str) -> DraftView:
         texts = (" ".join(filter(None, map(draft.text, draft.places(row)))) for row in rows)
         owner, _, part = name.partition(".")
         is_needed = name in _NEEDED or (part in _NEEDED and owner in ("points", "repeatability", "blank"))
+        value = _as_read(name, parsed)
+        is_given_with_another = bool(value) and not place  # as a temperature is, in one cell with the humidity
         return Field(
-            name, _label(name, lang), place, _as_read(name, parsed) or " | ".join(filter(None, texts)), is_needed
+            name,
+            _label(name, lang),
+            place,
+            value or " | ".join(filter(None, texts)),
+            is_needed and not is_given_with_another,
         )
 
     groups = [
