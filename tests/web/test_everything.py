@@ -112,6 +112,7 @@ def test_broken_settings_get_the_last_good_ones(broken, was_served):
 # No page can show these: they are a command's own, or about the text of a broken lab.toml.
 NOT_FOR_PAGES = re.compile(
     r"usage(\.(form|missing|one-record|option|set|users|value))?$|port-in-use|settings\.(enc|mis|new|syn|txt|unk)|file-exists.lab"
+    r"|ledger\.field"
 )
 
 
@@ -124,7 +125,9 @@ def test_no_message_on_a_page_names_a_command_or_a_key(lang):
         for key, parts in words["finding"].items()
         if not NOT_FOR_PAGES.match(key)
     }
-    commands = r"xrfcal (?:init|form|check|issue|amend|list|export|verify|templates|learn|users|backup|restore)\b"
+    commands = (
+        r"xrfcal (?:init|form|check|issue|amend|list|export|verify|templates|learn|users|backup|restore|import)\b"
+    )
     named = re.compile(rf"{commands}|--[a-z]|lab\.toml|\b[a-z]+_[a-z]+\b")
     assert [key for key, text in (texts | words["web"]).items() if named.search(re.sub(r"\{\w+\}", "", text))] == []
 

@@ -1,0 +1,149 @@
+"""Labs' ledgers. The files beside this one are model-made and model-labelled."""
+
+import datetime
+import io
+import json
+from contextlib import contextmanager
+from pathlib import Path
+
+import openpyxl
+import pytest
+
+import xrfcal
+from xrfcal._common.errors import XrfcalError
+from xrfcal._ledgers.reading import Choices, read
+
+FOLDER = Path(__file__).parent
+TRUTH = json.loads((FOLDER / "truth.json").read_text(encoding="utf-8"))
+HEADINGS = ["序号", "委托单位", "仪器名称", "型号", "出厂编号", "校准日期", "备注"]
+NAME = "食品重金属检测仪"
+
+
+def workbook(*rows, **other_sheets):
+    book = openpyxl.Workbook()
+    for sheet, its_rows in ((book.active, rows), *((book.create_sheet(n), r) for n, r in other_sheets.items())):
+        for row in its_rows:
+            sheet.append(row)
+    book.save(output := io.BytesIO())
+    return output.getvalue()
+
+
+@contextmanager
+def refused(words):
+    with pytest.raises(XrfcalError) as trouble:
+        yield
+    assert words in xrfcal.message(trouble.value.findings[0], "en")
+
+
+def row(serial="A1", date="2026-03-12", customer="甲库", name=NAME, remark=None):
+    return [1, customer, name, "XR-100", serial, date, remark]
+
+
+def instruments(*rows, **columns):
+    return read(workbook(*rows), Choices(columns)).instruments
+
+
+@pytest.mark.parametrize("name", TRUTH)
+def test_a_ledger_imports_rightly_with_no_settings(run, lab, name):
+    document = run("import", FOLDER / name, "--json").json
+    found = {each["serial_no"]: each | {"address": each["customer_address"]} for each in document["instruments"]}
+    assert len(document["instruments"]) == len(TRUTH[name]["instruments"])
+    for expected in TRUTH[name]["instruments"]:
+        assert {key: found[expected["serial_no"]][key] for key in expected} == expected
+    assert len(document["skipped"]) >= TRUTH[name]["others"]
+    assert (
+        run("check", FOLDER / name, "--json")
+        .json["records"][0]["findings"][0]["message"]
+        .startswith("This is a ledger")
+    )
+
+
+@pytest.mark.parametrize(
+    "typed",
+    [
+        "2026.3.12", "2026/03/12", "2026年3月12日", "20260312", 20260312, "26.3.12", "26年3月12日", "260312", 46093,
+        "二〇二六年三月十二日", "2026-03-12 00:00:00", datetime.datetime(2026, 3, 12, 9, 30), "12 Mar 2026", "3月12日",
+    ],
+)  # fmt: skip
+def test_any_spelling_of_a_date(typed):
+    assert instruments(["2026年台账"], HEADINGS, row(date=typed))[0].date == "2026-03-12"
+
+
+def test_a_column_tells_whether_its_dates_start_with_the_day():
+    assert instruments(HEADINGS, row(date="03/04/2026"), row("A2", "25/04/2026"))[0].date == "2026-04-03"
+    assert instruments(HEADINGS, row(date="03/04/2026"), row("A2", "04/25/2026"))[0].date == "2026-03-04"
+    with refused("F2"):
+        instruments(HEADINGS, row(date="03/04/2026"))
+
+
+def test_a_date_that_cannot_be_read_is_named_and_loses_no_instrument():
+    ledger = read(workbook(HEADINGS, row(date="下月")), Choices())
+    assert ledger.instruments[0].date is None
+    assert [each.cell for each in ledger.findings] == ["F2"]
+
+
+@pytest.mark.parametrize("mark", ["同上", "〃", '"', None])
+def test_a_ditto_mark_or_no_customer_stands_for_the_one_above(mark):
+    assert [each.customer for each in instruments(HEADINGS, row(), row("A2", customer=mark))] == ["甲库", "甲库"]
+
+
+def test_totals_and_repeated_headings_are_no_instruments():
+    found = instruments(HEADINGS, row(), ["小计", None, None, None, 1], HEADINGS, row("A2"), ["制表：某甲"])
+    assert [each.serial_no for each in found] == ["A1", "A2"]
+
+
+@pytest.mark.parametrize(
+    ("name", "is_taken"),
+    [
+        ("X射线荧光光谱仪", True),
+        ("测镉仪", True),
+        ("原子荧光光度计", False),
+        ("真菌毒素荧光定量检测仪", False),
+        ("水质重金属检测仪", False),
+    ],
+)
+def test_only_heavy_metal_analyzers_are_taken(name, is_taken):
+    assert bool(instruments(HEADINGS, row(name=name))) == is_taken
+
+
+@pytest.mark.parametrize(
+    ("remark", "retired"),
+    [("作废", []), ("原证书 12 作废，本证书替代", [False]), ("已报废", [True]), ("拟报废", [False])],
+)
+def test_a_void_row_is_passed_over_and_a_scrapped_one_is_retired(remark, retired):
+    assert [each.retired for each in instruments(HEADINGS, row(remark=remark))] == retired
+
+
+def test_a_sheet_for_each_county_or_kind():
+    headings = ["单位", "型号", "出厂编号", "检定日期"]
+    sheets = {
+        name: [headings, ["甲库", "M1", serial, "2026-03-12"]] for name, serial in (("甲县", "A1"), ("电子天平", "B1"))
+    }
+    assert [each.serial_no for each in read(workbook(**sheets), Choices()).instruments] == ["A1"]
+
+
+def test_a_serial_number_that_excel_has_mangled_is_named():
+    ledger = read(workbook(HEADINGS, row(1.234567890123456e17), row("A2")), Choices())
+    assert [each.serial_no for each in ledger.instruments] == ["A2"]
+    assert [each.cell for each in ledger.findings] == ["E2"]
+
+
+def test_two_columns_for_one_field_are_refused_until_one_is_named():
+    rows = [*HEADINGS, "上次检定日期"], [*row(), "2025-01-01"]
+    with refused("--column date"):
+        instruments(*rows)
+    assert instruments(*rows, date="F")[0].date == "2026-03-12"
+    assert instruments(*rows, date="上次检定日期")[0].date == "2025-01-01"
+
+
+def test_two_customers_for_one_calibration_are_refused():
+    with refused("two customers"):
+        instruments(HEADINGS, row(), row(customer="乙库"))
+    assert instruments(HEADINGS, row(date="2026-05-01"), row(customer="乙库"))[0].customer == "甲库"
+
+
+def test_headings_that_are_not_known_can_all_be_named():
+    rows = ["户", "机", "码"], ["甲库", "XR-100", "007"]
+    with refused("No table"):
+        instruments(*rows)
+    assert instruments(*rows, customer="A", model="机", serial_no="C")[0].serial_no == "007"

@@ -1,0 +1,1 @@
+"""Read a lab's own ledger of its customers' instruments, whatever its layout."""
