@@ -32,7 +32,9 @@ OPEN_TO = {
         GET /accounts POST /accounts POST /accounts/change POST /accounts/seal GET /accounts/seal.png
         POST /settings/last-number POST /settings/last-good GET /templates POST /templates/x/try POST /templates/x/take
         POST /templates/logo GET /templates/logo.png GET /folders/x POST /folders/lab POST /folders/again GET /backup
-        POST /backup GET /restore POST /restore POST /history POST /network POST /quit""",
+        POST /backup GET /restore POST /restore POST /history POST /network POST /quit
+        POST /import GET /import/x POST /import/x POST /import/undo GET /records/x/ledger POST /instruments""",
+    "calibrator approver admin": "POST /history/customer",
     "": "POST /issue POST /setup POST /restore/none",
 }
 ROUTES = {route: roles.split() for roles, text in OPEN_TO.items() for route in re.findall(r"(\w+) (/\S*)", text)}

@@ -7,11 +7,13 @@ from collections.abc import Sequence
 import pandas as pd
 from openpyxl.styles import Alignment, Font, PatternFill
 
+from .._calibration.known_instrument import KnownInstrument
 from .._calibration.record import Standard
 from .._calibration.traceability import code_key
 from .._common.messages import say
 from .._common.text import printable
 from .._results.as_json import Json, expiry_text
+from .imports import Imports
 from .instruments import Instruments
 from .store import Archive, Certificate
 
@@ -47,12 +49,26 @@ def due(
     latest = latest.assign(due=dates.dt.strftime("%Y-%m-%d"), days_left=(dates - pd.Timestamp(today)).dt.days)
     chosen = latest[(latest["days_left"] <= days) & latest["number"].isin({each.number for each in wanted})]
     rows = chosen.sort_values("days_left", kind="stable").to_dict("records")
-    return [row | _contacts(archive, row["number"]) for row in rows]
+    changed = {each.number: known.new_customer(each) for each in in_use}
+    return [row | _contacts(archive, row["number"], changed[row["number"]]) for row in rows]
 
 
-def _contacts(archive: Archive, number: str) -> Json:
-    header = archive.stored(number, "values")["record"]["header"]
-    return {name: header.get(name) or None for name in _CONTACTS}
+def imported_due(entries: Sequence[KnownInstrument], months: int, today: datetime.date, days: int) -> list[Json]:
+    """Imported instruments in use that are due, by their ledger or the lab's interval. Undated ones come last."""
+    table = pd.DataFrame(
+        [vars(each) for each in entries if not each.retired], columns=list(vars(KnownInstrument())), dtype=object
+    )
+    dates = pd.to_datetime(table["due"]).fillna(pd.to_datetime(table["date"]) + pd.DateOffset(months=months))
+    table = table.assign(
+        due=dates.dt.strftime("%Y-%m-%d"), days_left=(dates - pd.Timestamp(today)).dt.days.astype("Int64")
+    )
+    chosen = table[(table["days_left"] <= days).fillna(True)].sort_values("days_left", kind="stable").astype(object)
+    return [dict(row) for row in chosen.where(chosen.notna(), None).to_dict("records")]
+
+
+def _contacts(archive: Archive, number: str, changed: Json) -> Json:
+    header = archive.stored(number, "values")["record"]["header"] | changed
+    return {name: header.get(name) or None for name in _CONTACTS} | {"next_customer": header["customer"]}
 
 
 def _materials(archive: Archive, number: str) -> str:
@@ -77,17 +93,30 @@ def expiring(register: Sequence[Standard], today: datetime.date, days: int) -> l
 
 def history(archive: Archive, serial_no: str, manufacturer: str = "") -> list[Json]:
     """One entry for each instrument of this serial number, with its calibrations in order."""
-    known = Instruments(archive)
-    return [
-        {
-            **{name: getattr(group[-1], name) for name in ("manufacturer", "model", "serial_no")},
-            "makers": list(dict.fromkeys(each.manufacturer for each in group)),
-            "retired": known.is_retired(group[-1]),
-            "calibrations": [_calibration(archive, each._asdict()) for each in group],
-        }
-        for group in known.grouped(archive.of_serial(serial_no))
-        if any(code_key(manufacturer) in code_key(each.manufacturer) for each in group)
-    ]
+    known, imports = Instruments(archive), Imports.of(archive)
+    groups, found = known.grouped(archive.of_serial(serial_no)), []
+    for group in groups:
+        last, earlier = group[-1], [each for one in group for each in imports.matching(one)]
+        header = archive.stored(last.number, "values")["record"]["header"] | known.new_customer(last)
+        makers = list(dict.fromkeys(each.manufacturer for each in group))
+        calibrations = [_calibration(archive, each._asdict()) for each in group]
+        found.append(_instrument(header, makers, known.is_retired(last), calibrations, next(iter(earlier), None)))
+    for entry in known.imported(serial_no):
+        if not any(entry.is_the_same_as(each) for group in groups for each in group):
+            found.append(_instrument(vars(entry), [entry.manufacturer], entry.retired, [], entry))
+    return [each for each in found if any(code_key(manufacturer) in code_key(maker) for maker in each["makers"])]
+
+
+def _instrument(
+    header: Json, makers: list[str], retired: bool, calibrations: list[Json], imported: KnownInstrument | None
+) -> Json:
+    named = {name: header.get(name, "") for name in ("manufacturer", "model", "serial_no", "customer", *_CONTACTS)}
+    return named | {
+        "makers": makers,
+        "retired": retired,
+        "calibrations": calibrations,
+        "imported": imported and vars(imported),
+    }
 
 
 def _calibration(archive: Archive, row: Json) -> Json:
@@ -101,16 +130,17 @@ def file_name() -> str:
     return f"台账_ledger_{datetime.date.today()}.xlsx"
 
 
-def workbook(archive: Archive, rows: Sequence[Json], *, with_due: bool = False) -> bytes:
+def workbook(archive: Archive, rows: Sequence[Json], *, with_due: bool = False, imported: Sequence[Json] = ()) -> bytes:
     """The ledger (台账), headed in both languages."""
     columns = [*Certificate._fields, *(["due", *_CONTACTS] if with_due else []), "material"]
     rows = [row | {"material": _materials(archive, row["number"])} for row in rows]
+    rows += [each | {"number": each["certificate_no"], "status": "imported", "verdict": "none"} for each in imported]
     frame = pd.DataFrame(rows, columns=columns, dtype=object)
     frame = frame.map(lambda value: printable(value) if isinstance(value, str) else None)
     for name in ("status", "verdict"):
         frame[name] = [f"{say('zh', f'{name}.{value}')} {say('en', f'{name}.{value}')}" for value in frame[name]]
     for name in set(_DATES) & set(columns):
-        frame[name] = [datetime.date.fromisoformat(value) for value in frame[name]]
+        frame[name] = [datetime.date.fromisoformat(value) if isinstance(value, str) else None for value in frame[name]]
     headings = [f"{say('zh', f'field.{name}')}\n{say('en', f'field.{name}')}" for name in columns]
     output = io.BytesIO()
     with pd.ExcelWriter(output, engine="openpyxl") as writer:

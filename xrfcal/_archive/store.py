@@ -23,6 +23,7 @@ from .events import chain, journal
 from .events.chain import File
 from .events.kinds import CertificateChange, Event, Issue, Json, StoredFile
 from .events.restores import Restores
+from .imports import Imports
 from .numbering import Numbering
 from .stored_inputs import Inputs, load_inputs
 
@@ -142,13 +143,18 @@ class Archive(Database):
             raise self.damaged(trouble) from trouble
         return found
 
-    def last_change(self) -> int:
-        """The last event that issued, replaced or voided a certificate."""
-        sql = "SELECT id FROM events WHERE kind IN ('issue', 'amend', 'void') ORDER BY id DESC LIMIT 1"
-        return int(self.value(sql) or 0)
+    def last_change(self, *more_kinds: str) -> int:
+        """The last event that issued, replaced or voided a certificate, or is of one of these kinds."""
+        kinds = ("issue", "amend", "void", *more_kinds)
+        sql = f"SELECT id FROM events WHERE kind IN ({', '.join('?' * len(kinds))}) ORDER BY id DESC LIMIT 1"
+        return int(self.value(sql, kinds) or 0)
 
     def find(self, number: str) -> Certificate | None:
         return next(iter(self._select("number_key = ?", [code_key(number)])), None)
+
+    def is_in_use(self, number: str) -> bool:
+        """Whether a certificate has this number: one of ours, or one in an imported ledger."""
+        return bool(self.find(number)) or code_key(number) in Imports.of(self).numbers
 
     def get(self, number: str) -> Certificate:
         if certificate := self.find(number):
@@ -245,10 +251,7 @@ class Archive(Database):
         return bool(self.value(sql, [code_key(number), file_kind]))
 
     def read(self, file: Mapping[str, str]) -> File:
-        data = self.value("SELECT CAST(data AS BLOB) FROM blobs WHERE sha256 = ?", [file["sha256"]])
-        if data is None or chain.digest(data) != file["sha256"]:
-            raise self.damaged(Term("cause.file"), file["name"])
-        return File(file["name"], data)
+        return File(file["name"], chain.content(self, file))
 
     def inputs(self, number: str) -> Inputs:
         return load_inputs(self.read(self.files(number)["values"]).data)
@@ -274,7 +277,7 @@ class Archive(Database):
             CertificateNumber(numbering.number(year, sequence), series, sequence)
             for sequence in count(max(last + 1, numbering.start(year)))
         )
-        return next(allotted for allotted in free if not self.find(allotted.number))
+        return next(allotted for allotted in free if not self.is_in_use(allotted.number))
 
     def add(
         self,

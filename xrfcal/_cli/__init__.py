@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from . import (  # noqa: F401 (importing a module registers its commands)
     archive_commands,
     backup_commands,
+    import_commands,
     lab_commands,
     record_commands,
     report_commands,

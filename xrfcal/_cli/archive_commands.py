@@ -54,9 +54,10 @@ def list_(
         from .._archive import ledger
 
         xlsx = document["file"] = as_xlsx(xlsx, ledger.file_name())
+        issued, imported = document["certificates"], document.get("imported", ())
         with lab.archive() as archive:
-            write_new(xlsx, ledger.workbook(archive, document["certificates"], with_due=due is not None))
-        screen.line(screen.say("text.ledger-written", n=len(document["certificates"]), path=xlsx))
+            write_new(xlsx, ledger.workbook(archive, issued, with_due=due is not None, imported=imported))
+        screen.line(screen.say("text.ledger-written", n=len(issued) + len(imported), path=xlsx))
     elif not screen.as_json:
         (views.show_list if due is None else views.show_due)(screen, document)
     screen.document(document)

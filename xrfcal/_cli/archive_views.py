@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from .._results.as_json import Json
-from .._results.in_words import actor_text, change_texts, event_text, reason_lines, stored_rows
+from .._results.in_words import actor_text, change_texts, event_text, imported_text, reason_lines, stored_rows
 from .screen import Screen, Styled
 
 _MOST_SHOWN = 500  # a console keeps no more lines than a few thousand
@@ -41,8 +41,11 @@ def show_list(screen: Screen, document: Json) -> None:
 def show_due(screen: Screen, document: Json) -> None:
     for key, names in (
         ("certificates", ("due", "customer", "customer_contact", "manufacturer", "serial_no", "number")),
+        ("imported", ("due", "customer", "customer_contact", "manufacturer", "serial_no", "certificate_no")),
         ("materials", ("expiry", "code", "name")),
     ):
+        if key == "imported" and not document[key]:
+            continue
         screen.line((screen.say(f"text.due-{key}", n=len(document[key])), "bold"))
         rows = [
             [*(each[name] or "" for name in names), _days_left(screen, each["days_left"])] for each in document[key]
@@ -51,7 +54,9 @@ def show_due(screen: Screen, document: Json) -> None:
             screen.table(_field_keys(*names, "days_left"), rows)
 
 
-def _days_left(screen: Screen, days: int) -> Styled:
+def _days_left(screen: Screen, days: int | None) -> Styled:
+    if days is None:
+        return ""
     return (screen.say("text.overdue", n=-days), "red") if days < 0 else str(days)
 
 
@@ -95,11 +100,14 @@ def show_history(screen: Screen, instruments: list[Json]) -> None:
         screen.line(("  ".join(instrument[name] for name in ("manufacturer", "model", "serial_no")), "bold"))
         if instrument["retired"]:
             screen.line((screen.say("web.retired"), "yellow"))
+        if instrument["imported"]:
+            screen.line(imported_text(instrument["imported"], screen.lang))
         rows: list[list[Styled]] = []
         for each in instrument["calibrations"]:
             *points, rsd, limit = stored_rows(each, screen.lang)
             errors = "\n".join(f"{certified}: {error} (U={expanded})" for _, certified, error, expanded, _ in points)
             verdict = screen.term("verdict", each["verdict"])
             rows.append([f"{each['date']}\n{each['number']}", errors, rsd[2], limit[2], verdict])
-        screen.table(("field.date", "field.error", "field.rsd", "item.blank", "field.verdict"), rows)
+        if rows:
+            screen.table(("field.date", "field.error", "field.rsd", "item.blank", "field.verdict"), rows)
         screen.line()

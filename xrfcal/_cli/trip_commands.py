@@ -4,6 +4,7 @@ from pathlib import Path
 
 import click
 
+from .._archive.imports import Imports
 from .._calibration.findings import Finding, error, notice
 from .._common.errors import XrfcalError
 from .._common.writing import as_xlsx, exists, write_copy, write_new
@@ -38,8 +39,8 @@ def form(
 
         if exists(path := as_xlsx(Path(file or trip.file_name()), trip.file_name())):  # before numbers are reserved
             raise XrfcalError(error("file-exists", path=path))
-        numbers = trip.chosen(lab, (*again, *serials), customer or "", due)
-        data, sheets = trip.workbook(lab, numbers, screen.lang, "", trip.waiting_numbers(lab))
+        analyzers = trip.chosen(lab, (*again, *serials), customer or "", due)
+        data, sheets = trip.workbook(lab, analyzers, screen.lang, "", trip.waiting_numbers(lab))
         keys = ("record_no", "customer", "serial_no")
         more["sheets"] = [{key: each.header.get(key) for key in keys} for each in sheets]
         screen.table([f"field.{key}" for key in keys], [[row[key] or "" for key in keys] for row in more["sheets"]])
@@ -60,8 +61,11 @@ def form(
 def _file_and_serials(lab: LabFolder, words: tuple[str, ...]) -> tuple[str, tuple[str, ...]]:
     """Split the arguments into FILE and further serial numbers, since click gives --again only one value."""
     named = [each for each in words if each.lower().endswith(".xlsx")]
-    with lab.archive() as archive:
-        file = next(iter(named or [each for each in words[:1] if not archive.of_serial(each)]), "")
+    if not named and words:
+        with lab.archive() as archive:
+            if not (archive.of_serial(words[0]) or Imports.of(archive).of_serial(words[0])):
+                named = [words[0]]
+    file = named[0] if named else ""
     return file, tuple(each for each in words if each != file)
 
 

@@ -113,6 +113,16 @@ def correction_text(correction: Json, lang: str) -> str:
     return say(lang, "text.correction", name=name, before=before, after=after, **about).strip()
 
 
+def imported_text(entry: Json, lang: str) -> str:
+    """Say what a ledger knew of an instrument's last calibration."""
+    known = (
+        say(lang, "text.pair", name=say(lang, f"field.{key}"), value=entry[key])
+        for key in ("date", "due", "certificate_no")
+        if entry[key]
+    )
+    return "  ".join((say(lang, "status.imported"), *known))
+
+
 def result_rows(evaluation: Evaluation, lang: str) -> list[tuple[str, str, str, str, str, str, str]]:
     """Return rows of (item, certified value, mean, result, U, limit, verdict). Only final results have verdicts."""
     rows = []

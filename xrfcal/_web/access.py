@@ -34,12 +34,14 @@ _PAGES = {
         check.drop check.example check.correction check.again check.namesake steps.choose steps.submit
         record.correct record.undo record.fill record.explain
     """,
+    (Role.CALIBRATOR, Role.APPROVER, Role.ADMIN): "instruments.change_customer",
     (Role.CHECKER,): "record.confirm steps.check",
     (Role.APPROVER,): "steps.approve archive.void",
     TRANSITIONS["return"].roles: "steps.send_back",
     TRANSITIONS["remove"].roles: "steps.remove",
     (Role.ADMIN,): """
         lab.settings lab.save lab.last_number lab.go_back teach.lesson teach.forget instruments.change
+        ledgers.upload ledgers.dropped ledgers.preview ledgers.undo ledgers.add
         account.accounts account.add account.change account.seal account.current_seal
         templates.home templates.update templates.try_out templates.take templates.set_logo templates.logo
         computer.browse computer.open_lab computer.try_again computer.backups computer.back_up

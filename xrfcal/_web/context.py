@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 
 from flask import Response, abort, current_app, g, render_template, request, send_file
 
-from .._archive.events.chain import digest
+from .._archive.events.chain import File, digest
 from .._archive.store import Archive
 from .._calibration.findings import Finding, error
 from .._common.errors import XrfcalError
@@ -60,6 +60,7 @@ class State:
     process: Process = field(default_factory=Process)
     logins: Logins = field(default_factory=Logins)
     done: dict[str, Any] = field(default_factory=dict)  # see `once`
+    ledgers: dict[str, File] = field(default_factory=dict)  # under preview, by their digests
     news: dict[str, tuple[Finding, ...]] = field(default_factory=dict)  # by person, for their next page
 
 

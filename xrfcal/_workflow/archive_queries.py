@@ -3,14 +3,17 @@
 import datetime
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 from .._archive.events import chain
+from .._archive.instruments import Instruments
 from .._archive.store import Archive, Certificate, Search, Status
 from .._archive.verification import Problem, Progress, Verification, verify_path
 from .._calibration import register
 from .._calibration.findings import error
+from .._calibration.known_instrument import KnownInstrument
 from .._calibration.record import Standard
-from .._calibration.traceability import codes_of
+from .._calibration.traceability import code_key, codes_of
 from .._common.errors import XrfcalError
 from .._lab.folder import LabFolder
 from .._results.as_json import Json
@@ -89,5 +92,17 @@ def due_list(archive: Archive, lab: LabFolder, search: Search, days: int) -> Jso
     wanted = every if search == Search() else archive.search(search)
     return {
         "certificates": ledger.due(archive, every, wanted, settings.interval_months, today, days),
+        "imported": ledger.imported_due(_imported(archive, search), settings.interval_months, today, days),
         "materials": ledger.expiring([each for each in settings.materials if not each.withdrawn], today, days),
     }
+
+
+def _imported(archive: Archive, search: Search) -> list[KnownInstrument]:
+    """The imported instruments that have every word of a search. They have no verdict, status or materials to match."""
+    if replace(search, text="") != Search():
+        return []
+    words = list(map(code_key, search.text.split()))
+    entries = Instruments(archive).imported()
+    return [
+        each for each in entries if all(word in code_key(" ".join(map(str, vars(each).values()))) for word in words)
+    ]

@@ -81,7 +81,11 @@ def evaluate_workbook(name: str, data: bytes, lab: LabFolder, method: Method) ->
     try:
         found = read_workbook(data, lab.settings.labels, lab.forms)
     except XrfcalError as trouble:
+        if trouble.findings[0]._key == "no-record" and _is_a_ledger(data):
+            return [EvaluatedRecord(name, None, (error("no-record.ledger"),), data)]
         return [EvaluatedRecord(name, None, _with_places(trouble.findings, data, None, lab), data)]
+    if not any(series.readings for each in found for series in each.record.series) and _is_a_ledger(data):
+        return [EvaluatedRecord(name, None, (error("no-record.ledger"),), data)]
     evaluated = []
     for each in found:
         evaluation = evaluate(each.record, method, datetime.date.today())
@@ -90,6 +94,12 @@ def evaluate_workbook(name: str, data: bytes, lab: LabFolder, method: Method) ->
         evaluation = replace(evaluation, findings=_with_places(evaluation.findings, data, each, lab))
         evaluated.append(EvaluatedRecord(name, evaluation, evaluation.findings, data, each.layout, sheets, alone))
     return evaluated
+
+
+def _is_a_ledger(data: bytes) -> bool:
+    from .._ledgers.reading import is_a_ledger
+
+    return is_a_ledger(files.sheets(data))
 
 
 def _with_places(

@@ -3,6 +3,7 @@
 import datetime
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import count, islice
 
 from .._archive.events import journal
@@ -12,6 +13,7 @@ from .._archive.instruments import Instruments
 from .._archive.store import Archive, Certificate, Search
 from .._calibration import specification as spec
 from .._calibration.findings import error
+from .._calibration.known_instrument import KnownInstrument
 from .._calibration.record import Record, Standard
 from .._calibration.traceability import code_key, is_in_use, is_of_another_kind
 from .._common.errors import XrfcalError
@@ -22,6 +24,7 @@ from .archive_queries import due_list
 from .evaluate_records import evaluate_workbook
 from .review.worklist import Worklist
 
+Analyzer = Certificate | KnownInstrument  # by its last certificate, or by its imported entry
 MOST_ANALYZERS = 200
 _SPARE_SHEETS = 3
 _SKIPPED_BY_A_RESTORE = 1000  # a trip that was planned after the backup, on this very day, is not known
@@ -36,26 +39,47 @@ def file_name() -> str:
     return f"外出记录_trip_{datetime.date.today()}.xlsx"
 
 
-def chosen(lab: LabFolder, serials: Sequence[str], customer: str, days: int | None) -> list[str]:
-    """The last certificates of these instruments; and of those in use that are this customer's, and due."""
+def chosen(lab: LabFolder, serials: Sequence[str], customer: str, days: int | None) -> list[Analyzer]:
+    """These instruments; and those in use that are this customer's, and due."""
     with lab.archive() as archive:
-        known, found = Instruments(archive), []
+        known, found = Instruments(archive), list[Analyzer]()
         for serial in serials:
-            if not (groups := known.grouped(archive.of_serial(serial))):
+            own: list[Analyzer] = [
+                *(group[-1] for group in known.grouped(archive.of_serial(serial))),
+                *known.imported(serial),
+            ]
+            if not own:
                 raise XrfcalError(error("unknown-instrument", serial_no=serial))
-            in_use = [group[-1] for group in groups if not known.is_retired(group[-1])]
-            found += in_use or [group[-1] for group in groups]
+            found += [each for each in own if not known.is_retired(each)] or own
+        listed: list[Analyzer] = []
         if days is not None:
-            listed = [archive.get(each["number"]) for each in due_list(archive, lab, Search(), days)["certificates"]]
-        else:
-            listed = _latest(archive, known, archive.search(Search(customer))) if customer.strip() else []
+            due = due_list(archive, lab, Search(), days)
+            are_due = {(each["serial_no"], each["manufacturer"], each["model"]) for each in due["imported"]}
+            listed += [archive.get(each["number"]) for each in due["certificates"]]
+            listed += [each for each in known.imported() if (each.serial_no, each.manufacturer, each.model) in are_due]
+        elif customer.strip():
+            handed_over = (each for serial in known.with_new_customers for each in archive.of_serial(serial))
+            listed += [*_latest(archive, known, [*archive.search(Search(customer)), *handed_over]), *known.imported()]
         words = list(map(code_key, customer.split()))
-        found += [
+        return found + [
             each
             for each in listed
-            if all(word in code_key(each.customer) for word in words) and not known.is_retired(each)
+            if all(word in code_key(_customer(each, known)) for word in words) and not known.is_retired(each)
         ]
-    return [each.number for each in found]
+
+
+def _customer(analyzer: Analyzer, known: Instruments) -> str:
+    return str(known.new_customer(analyzer).get("customer", analyzer.customer))
+
+
+def _last_record(analyzer: Analyzer, archive: Archive, known: Instruments) -> Record:
+    """What is known of an analyzer's last calibration, with its customer as that is now."""
+    if isinstance(analyzer, KnownInstrument):
+        return Record(analyzer.header, (), (), None, None)
+    record, changed = archive.inputs(analyzer.number).record, known.new_customer(analyzer)
+    if changed.get("customer", record.header.customer) != record.header.customer:
+        changed["place"] = ""  # that was the former customer's
+    return replace(record, header=replace(record.header, **changed))
 
 
 def _latest(archive: Archive, known: Instruments, certificates: Sequence[Certificate]) -> list[Certificate]:
@@ -66,21 +90,27 @@ def _latest(archive: Archive, known: Instruments, certificates: Sequence[Certifi
 
 
 def workbook(
-    lab: LabFolder, numbers: Sequence[str], lang: str, by: str, taken: Sequence[str] = ()
+    lab: LabFolder, analyzers: Sequence[Analyzer], lang: str, by: str, taken: Sequence[str] = ()
 ) -> tuple[bytes, list[Prefill]]:
-    """A trip's workbook and its sheets, for the instruments of these certificates. `taken` are record numbers."""
+    """A trip's workbook and its sheets, for these analyzers. `taken` are record numbers."""
     with lab.archive() as archive:
-        latest = _latest(archive, Instruments(archive), [archive.get(number) for number in numbers])
+        known = Instruments(archive)
+        imported = list(dict.fromkeys(each for each in analyzers if isinstance(each, KnownInstrument)))
+        certified = _latest(archive, known, [each for each in analyzers if isinstance(each, Certificate)])
+        latest: list[Analyzer] = [
+            *imported,
+            *(each for each in certified if not any(entry.is_the_same_as(each) for entry in imported)),
+        ]
         if not 0 < len(latest) <= MOST_ANALYZERS:
             raise XrfcalError(
                 error("too-large.trip", limit=MOST_ANALYZERS) if latest else error("unknown-instrument.none")
             )
-        latest.sort(key=lambda each: (code_key(each.customer), code_key(each.serial_no)))
-        records = [archive.inputs(each.number).record for each in latest]
+        latest.sort(key=lambda each: (code_key(_customer(each, known)), code_key(each.serial_no)))
+        records = [_last_record(each, archive, known) for each in latest]
         with archive.changing(quickly=True):
             fresh = _reserved(archive, len(records) + _SPARE_SHEETS, by, set(map(code_key, taken)))
     materials = lab.materials_in_use if lab.settings.materials else _still_valid(records)
-    spare = _OF_THE_CUSTOMER if len({code_key(each.customer) for each in latest}) == 1 else ()
+    spare = _OF_THE_CUSTOMER if len({code_key(each.header.customer) for each in records}) == 1 else ()
     sheets = []
     for at, record_no in enumerate(fresh):
         record, is_spare = records[min(at, len(records) - 1)], at >= len(records)
@@ -143,7 +173,8 @@ def _planned(materials: Sequence[Standard], last: Record) -> tuple[list[PlannedV
         points += _each_value([each for each in fitting if each.certified in before]) or _only_value(fitting)
     spreads = {}
     for item, fitting in (("repeatability", by_band[spec.Band.MID]), ("blank", [m for m in materials if not _band(m)])):
-        again = [each for each in fitting if each.certified == getattr(last, item).certified]
+        series = getattr(last, item)
+        again = [each for each in fitting if series and each.certified == series.certified]
         if fitting:
             (spreads[item],) = _only_value(again or fitting)
     return points, spreads

@@ -109,3 +109,11 @@ def computer_user() -> str:
         return printable(getpass.getuser())
     except (OSError, KeyError, ImportError):  # an account with no name
         return "unknown"
+
+
+def content(database: Database, file: Mapping[str, str]) -> bytes:
+    """The bytes of a file that an event names. Raises if they are missing or altered."""
+    data = database.value("SELECT CAST(data AS BLOB) FROM blobs WHERE sha256 = ?", [file["sha256"]])
+    if data is None or digest(data) != file["sha256"]:
+        raise database.damaged(Term("cause.file"), file["name"])
+    return bytes(data)

@@ -25,6 +25,7 @@ LAB = Subject[kinds.LabChange]("the lab")
 SEAL = Subject[kinds.LabChange]("the seal")
 RESTORES = Subject[kinds.Restore | kinds.Resumption]("the restores")
 INSTRUMENTS = Subject[kinds.InstrumentChange]("the instruments")
+IMPORTS = Subject[kinds.Import]("the imports")
 TRIPS = Subject[kinds.Trip]("the trips")
 CLOCK = Subject[kinds.DateConfirmation]("the clock")
 

@@ -102,10 +102,17 @@ class LabChange(Event, topic="settings", kinds="lab-noted lab-changed seal-set s
 
 
 @dataclass(frozen=True, kw_only=True)
-class InstrumentChange(Event, topic="instruments", kinds="join separate retire reinstate"):
+class InstrumentChange(Event, topic="instruments", kinds="join separate retire reinstate customer-changed"):
     about: Json  # its `serial_no` and `maker`
     makers: list[str]
     last: str  # the date of its last calibration
+    customer: Json | None = None  # the name, address and contact for its next trip, by their fields
+
+
+@dataclass(frozen=True, kw_only=True)
+class Import(Event, topic="instruments", kinds="import instrument-added import-undone"):
+    about: Json  # the `file`, or the serial number of one entered by hand; and `n`, how many instruments were new
+    undoes: int | None = None  # the id of an import
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -6,12 +6,14 @@ from flask import Blueprint, abort, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from ..._archive.events import journal, trail
+from ..._archive.imports import Imports
 from ..._archive.store import Archive, Search
+from ..._calibration.findings import notice
 from ..._calibration.traceability import code_key
 from ..._results.as_json import Json
 from ..._workflow import instruments
 from ..._workflow.archive_queries import due_list
-from ..context import actor, archive, chart, download, lab, typed
+from ..context import actor, archive, chart, download, lab, tell, typed
 from ..views import plots
 
 pages = Blueprint("instruments", __name__)
@@ -27,7 +29,8 @@ def _due(held: Archive) -> Json:
 @pages.get("/due")
 def due() -> ResponseReturnValue:
     with archive() as held:
-        return render_template("due.html", **_due(held))
+        imports = list(map(trail.event_json, Imports.of(held).events))
+        return render_template("due.html", imports=imports, **_due(held))
 
 
 @pages.get("/due/export")
@@ -35,7 +38,8 @@ def due_file() -> ResponseReturnValue:
     from ..._archive import ledger
 
     with archive() as held:
-        data = ledger.workbook(held, _due(held)["certificates"], with_due=True)
+        due = _due(held)
+        data = ledger.workbook(held, due["certificates"], with_due=True, imported=due["imported"])
     return download(f"到期清单_due_{datetime.date.today()}.xlsx", data)
 
 
@@ -57,11 +61,19 @@ def history() -> ResponseReturnValue:
 @pages.get("/history/<int:at>/chart.svg")
 def history_chart(at: int) -> ResponseReturnValue:
     (instrument,) = _instruments()[at : at + 1] or abort(404)
-    return chart(plots.history(instrument["calibrations"]))
+    return chart(plots.history(instrument["calibrations"] or abort(404)))
 
 
 @pages.post("/history")
 def change() -> ResponseReturnValue:
     action = typed("action") if typed("action") in instruments.ACTIONS else abort(404)
     instruments.change(lab(), action, typed("serial"), request.form.getlist("maker"), typed("reason"), actor())
+    return redirect(url_for("instruments.history", serial=typed("serial")), 303)
+
+
+@pages.post("/history/customer")
+def change_customer() -> ResponseReturnValue:
+    customer = {name: typed(name) for name in ("customer", "customer_address", "customer_contact")}
+    instruments.change(lab(), "customer-changed", typed("serial"), request.form.getlist("maker"), "", actor(), customer)
+    tell([notice("customer-changed")])
     return redirect(url_for("instruments.history", serial=typed("serial")), 303)

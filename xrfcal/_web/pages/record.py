@@ -23,7 +23,7 @@ from ..._workflow.review.service import selection
 from ..._workflow.review.state_machine import TRANSITIONS
 from ..._workflow.review.work_item import WorkItem
 from ..._workflow.review.worklist import Entry
-from .. import context
+from .. import access, context
 from ..context import archive, lab, lab_config, state, step_request, typed, work_item, work_items
 from ..views import plots
 from ..views.sheet import marked_cells, sheet_view
@@ -39,7 +39,10 @@ def page(wanted: str) -> ResponseReturnValue:
     listed = work_items()
     if later := next((each for each in listed if wanted in each.entry.former_ids), None):
         return _to_its_page(later.entry)
-    return _page(next((each for each in listed if each.entry.id == wanted), None) or abort(404), listed)
+    item = next((each for each in listed if each.entry.id == wanted), None) or abort(404)
+    if any(each._key == "no-record.ledger" for each in item.findings) and access.can("ledgers.dropped"):
+        return redirect(url_for("ledgers.dropped", wanted=wanted), 303)
+    return _page(item, listed)
 
 
 def _to_its_page(entry: Entry) -> ResponseReturnValue:

@@ -6,9 +6,10 @@ from flask import Blueprint, g, render_template, request
 from flask.typing import ResponseReturnValue
 
 from ..._archive.events.chain import File
+from ..._archive.instruments import Instruments
 from ..._calibration.findings import error
 from ..._common.errors import XrfcalError
-from ..context import actor, download, lab, selected, work_items, zipped
+from ..context import actor, archive, download, lab, selected, work_items, zipped
 from ..server.job_queue import Job, Show
 from . import jobs
 
@@ -30,7 +31,16 @@ def plan() -> ResponseReturnValue:
     from ..._workflow import trip
 
     waiting = [each.header.record_no for each in work_items()]
-    return download(trip.file_name(), trip.workbook(lab(), _numbers(), g.lang, actor(), waiting)[0])
+    imported = set(request.form.getlist("imported"))
+    numbers = request.form.getlist("number") if imported else _numbers()
+    with archive() as held:
+        entries = [
+            each
+            for each in Instruments(held).imported()
+            if f"{each.serial_no}|{each.manufacturer}|{each.model}" in imported
+        ]
+        analyzers: list[trip.Analyzer] = [*map(held.get, numbers), *entries]
+    return download(trip.file_name(), trip.workbook(lab(), analyzers, g.lang, actor(), waiting)[0])
 
 
 @pages.post("/deliver")

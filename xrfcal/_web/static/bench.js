@@ -64,13 +64,13 @@ if (list?.querySelector(".bar")) {
   window.addEventListener("pageshow", show);
 }
 for (const box of document.querySelectorAll("[data-picks-all]")) {
-  const rows = [...box.form.querySelectorAll("[name=number]")];
+  const rows = [...box.form.querySelectorAll("[name=number], [name=imported]")];
   box.hidden = false;
   box.checked = rows.every((row) => row.checked);
   box.addEventListener("change", () => rows.forEach((row) => (row.checked = box.checked)));
 }
 
-for (const box of document.querySelectorAll(".filters [type=checkbox]")) box.addEventListener("change", () => box.form.requestSubmit());
+for (const box of document.querySelectorAll(".filters [type=checkbox], [data-submits]")) box.addEventListener("change", () => box.form.requestSubmit());
 
 document.addEventListener("submit", (event) => {
   // A download leaves the page where it is.

@@ -17,6 +17,11 @@ def refuse_if_spent(restores: Restores, numbering: Numbering, record: Record) ->
         raise XrfcalError(error("number-in-use.restored", record.cells.get("certificate_no"), number=typed))
 
 
+def refuse_if_imported(archive: Archive, record: Record) -> None:
+    if (typed := record.header.certificate_no) and not archive.find(typed) and archive.is_in_use(typed):
+        raise XrfcalError(error("number-in-use.imported", record.cells.get("certificate_no"), number=typed))
+
+
 def allot(archive: Archive, numbering: Numbering, record: Record, family: Sequence[Certificate]) -> CertificateNumber:
     """The form's number, else the next revision of an amended certificate, else the next of the year."""
     restores = Restores.of(archive)
@@ -25,6 +30,7 @@ def allot(archive: Archive, numbering: Numbering, record: Record, family: Sequen
     if typed and (holder := archive.find(typed)) not in family:
         if holder:
             raise XrfcalError(error("number-in-use", cell, number=holder.number, record_no=holder.record_no))
+        refuse_if_imported(archive, record)
         refuse_if_spent(restores, numbering, record)
         if len(typed) > LONGEST_NUMBER or not any(map(str.isdigit, typed)):
             raise XrfcalError(error("number-invalid", cell, number=typed, limit=LONGEST_NUMBER))
@@ -32,5 +38,5 @@ def allot(archive: Archive, numbering: Numbering, record: Record, family: Sequen
     # A certificate from before a restore may have had amendments that are lost, and nobody states their numbers.
     if family and not restores.came_after(archive.issue_event(family[0].number).id):
         revisions = (f"{family[0].number}-R{n}" for n in count(len(family)))
-        return CertificateNumber(next(n for n in revisions if not archive.find(n)))
+        return CertificateNumber(next(n for n in revisions if not archive.is_in_use(n)))
     return archive.next_number(numbering, datetime.date.today().year)

@@ -13,7 +13,7 @@ from ..._common.errors import XrfcalError
 from ..._lab.folder import LabFolder
 from ..evaluate_records import EvaluatedRecord, with_doubts
 from ..issue.duplicates import issued_before, read_differently
-from ..issue.numbers import refuse_if_spent
+from ..issue.numbers import refuse_if_imported, refuse_if_spent
 from .work_item import WorkItem
 from .worklist import Entry
 
@@ -33,6 +33,7 @@ def against_the_archive(entry: Entry, evaluated: EvaluatedRecord, lab: LabFolder
         if is_told_apart and (amended is None or amended.replaced_by):
             issued = issued_before(archive, evaluated)
         if evaluated.evaluation and not issued:
+            refuse_if_imported(archive, evaluated.evaluation.record)
             refuse_if_spent(Restores.of(archive), lab.settings.numbering, evaluated.evaluation.record)
         if amended and not issued and evaluated.evaluation and not at_level(findings, Level.ERROR):
             old = archive.require_valid(entry.amends, or_void=entry.reissue)

@@ -22,6 +22,7 @@ from .lapsing import has_lapsed
 from .work_item import WorkItem
 from .worklist import Entry, Worklist
 
+_CHANGE_WHAT_IS_KNOWN = ("import", "instrument-added", "import-undone", "customer-changed")  # kinds of event
 Steps = dict[str, list[ReviewStep]]  # by case
 
 
@@ -78,7 +79,7 @@ class Listing:
         self.cache.forget_unused()
         evaluated = [self.record(entry) for entry in entries]
         with archive.snapshot():
-            steps, last_change = self.steps(entries, archive), archive.last_change()
+            steps, last_change = self.steps(entries, archive), archive.last_change(*_CHANGE_WHAT_IS_KNOWN)
             history = History(
                 (case, self._submitted_values(step, archive))
                 for case, its_steps in unfinished(steps).items()

@@ -1,0 +1,157 @@
+"""Imported instruments in the due list, trips and histories, by command and in the workbench."""
+
+import datetime
+import io
+import re
+from pathlib import Path
+
+import openpyxl
+import pytest
+
+import xrfcal
+from tests.ledgers.test_reading import FOLDER, NAME, workbook
+from tests.support import EXAMPLE, number, saved
+from tests.support.web import Client, Staff, add_staff, fields
+
+HEADINGS = ["委托单位", "地址", "仪器名称", "制造厂", "型号", "出厂编号", "校准日期", "证书编号"]
+LONG_AGO = datetime.date.today() - datetime.timedelta(400)
+
+
+def ledger(maker="示例仪器有限公司", model="XR-100", date="2025-03-10", name="ledger.xlsx"):
+    """The example's instrument, and another that is overdue."""
+    rows = (
+        ["示例粮食储备库", "甲路", NAME, maker, model, "00731", date, "OLD-1"],
+        ["乙库", "乙路", NAME, "乙厂", "Y-1", "0042", LONG_AGO, number(1)],
+    )
+    Path(name).write_bytes(workbook(HEADINGS, *rows))
+    return name
+
+
+def due(run, days=30):
+    return {each["serial_no"]: each for each in run("list", "--due", days, "--json").json["imported"]}
+
+
+def test_imported_instruments_are_due_and_are_no_certificates(run, lab):
+    run("import", ledger())
+    assert due(run)["00731"]["due"] == "2026-03-10"
+    assert due(run)["0042"]["days_left"] in (-35, -34)
+    assert run("list", "--json").json["certificates"] == []
+    assert run("history", "0042", "--json").json["instruments"][0]["imported"]["customer"] == "乙库"
+    assert "before xrfcal" in run("history", "0042").out
+    assert "乙库" in run("list", "--due", 30).out
+    assert "2 rows" in run("list", "--due", 30, "--xlsx", "due.xlsx").out
+    assert "0042" in [cell.value for row in openpyxl.load_workbook("due.xlsx").active for cell in row]
+    assert run("verify", "--recompute").status == 0
+
+
+def test_a_dry_run_stores_nothing_and_importing_twice_adds_nothing(run, lab):
+    assert len(run("import", ledger(), "--dry-run", "--json").json["instruments"]) == 2
+    assert not Path("records/archive.sqlite3").exists()
+    assert run("import", "ledger.xlsx", "--json").json["added"] == 2
+    assert run("import", ledger(name="again.xlsx"), "--json").json["added"] == 0
+    assert run("verify", "--json").json["events"] == 1
+
+
+def test_a_later_ledger_updates_an_instrument_and_an_older_one_does_not(run, lab):
+    for date in ("2025-03-10", "2025-06-01", "2024-01-01"):
+        run("import", ledger(date=date))
+    assert due(run)["00731"]["date"] == "2025-06-01"
+
+
+def test_an_import_is_undone_by_another_event_and_outlasts_a_backup(run, lab):
+    run("import", ledger())
+    run("backup", "../copy.sqlite3")
+    assert run("import", "ledger.xlsx", "--undo").status == 0
+    assert due(run) == {}
+    assert run("import", "ledger.xlsx", "--undo", "--json").codes == ["ledger"]
+    run("restore", "../copy.sqlite3", "restored")
+    assert len(run("list", "--due", 30, "--lab", "restored", "--json").json["imported"]) == 2
+
+
+def test_their_numbers_are_in_use(run, lab):
+    run("import", ledger())
+    assert run("issue", saved("a.xlsx", I2="OLD-1"), "--json").codes == ["number-in-use"]
+    assert xrfcal.issue(EXAMPLE)[0].number == number(2)
+
+
+@pytest.mark.parametrize(
+    ("maker", "model", "is_replaced"),
+    [("示例仪器有限公司", "X", True), (None, "XR-100", True), ("示例仪器", "XR-100", True), ("别厂", "X", False)],
+)
+def test_a_later_certificate_replaces_the_entry(run, lab, maker, model, is_replaced):
+    run("import", ledger(maker, model))
+    (outcome,) = xrfcal.issue(EXAMPLE)
+    assert ("00731" not in due(run)) == is_replaced
+    assert len(run("history", "00731", "--json").json["instruments"]) == (1 if is_replaced else 2)
+    run("void", outcome.number, "--reason", "r")
+    assert "00731" in due(run)
+
+
+@pytest.mark.parametrize("chosen", [("--due", 30, "--customer", "乙库"), ("--customer", "乙库"), ("--again", "0042")])
+def test_a_trip_can_be_planned_in_the_first_year(run, lab, chosen):
+    run("import", ledger())
+    assert run("form", "trip.xlsx", *chosen, "--json").json["sheets"][0]["serial_no"] == "0042"
+    texts = {cell.value for row in openpyxl.load_workbook("trip.xlsx").worksheets[0] for cell in row}
+    assert {"乙库", "乙路", "乙厂", "Y-1", "0042"} <= texts
+    assert number(1) not in texts
+
+
+def test_an_imported_instrument_is_retired_and_reinstated(run, lab):
+    run("import", ledger())
+    run("instrument", "retire", "0042", "--reason", "r")
+    assert "0042" not in due(run)
+    run("instrument", "reinstate", "0042")
+    assert "0042" in due(run)
+
+
+def test_with_accounts_only_an_admin_imports_in_the_workbench(run, lab):
+    add_staff()
+    assert run("import", ledger(), "--json").codes == ["approval-required"]
+    staff = Staff.of(Client().app)
+    record, page = staff.calibrator.drop((FOLDER / "01-plain.xlsx").read_bytes())
+    assert "An admin can open it" in page
+    preview = staff.admin.get(f"/records/{record}")
+    staff.admin.post(preview.request.path, store="", columns="({}, {})")
+    assert len(due(run, 3650)) == 18
+    assert "管理员丁" in staff.admin.get("/log").text
+    assert staff.admin.entries == ()
+
+
+class TestInTheWorkbench:
+    @pytest.fixture
+    def client(self, lab):
+        return Client()
+
+    def test_rows_and_columns_can_be_changed_before_anything_is_stored(self, client, run):
+        page = client.post("/import", files=(io.BytesIO(Path(ledger()).read_bytes()), "台账.xlsx"))
+        form = {"column:model:Sheet": "D", "proposed:2:Sheet": "take", "proposed:3:Sheet": "take", "take:3:Sheet": "on"}
+        again = client.post(page.request.path, store="", columns="({}, {})", **form)
+        assert due(run) == {}  # the changed column has not been seen yet
+        assert "Left out by hand" in again.text
+        client.post(page.request.path, store="", columns=fields(again.text, "columns")[0].replace("&#39;", "'"), **form)
+        assert [(each["serial_no"], each["model"]) for each in due(run).values()] == [("0042", "乙厂")]
+        client.post("/import/undo", event=re.search(r'name="event" value="(\d+)"', client.get("/due").text)[1])
+        assert due(run) == {}
+
+    def test_an_instrument_is_added_by_hand_and_planned_for(self, client):
+        given = {"customer": "<b>丙库", "serial_no": "C1", "model": "M"}
+        assert "before xrfcal" in client.post("/instruments", **given).text
+        assert client.post("/instruments", **given).status_code == 400
+        trip = client.post("/trip", imported=fields(client.get("/due").text, "imported")).data
+        assert "<b>丙库" in {
+            cell.value for row in openpyxl.load_workbook(io.BytesIO(trip)).worksheets[0] for cell in row
+        }
+
+    @pytest.mark.parametrize("serial", ["00731", "0042"])
+    def test_a_customer_is_changed_for_the_next_trip(self, client, run, serial):
+        run("import", ledger())
+        xrfcal.issue(EXAMPLE)
+        client.post(
+            "/history/customer", serial=serial, customer="新库", customer_address="新路", customer_contact="新号"
+        )
+        (sheet, *_) = run("form", "trip.xlsx", "--customer", "新库", "--json").json["sheets"]
+        assert sheet["serial_no"] == serial
+        texts = {cell.value for row in openpyxl.load_workbook("trip.xlsx").worksheets[0] for cell in row}
+        assert {"新库", "新路", "新号"} <= texts
+        assert "新路" in client.get("/due?days=3650").text
+        assert run("list", "--json").json["certificates"][0]["customer"] == "示例粮食储备库"

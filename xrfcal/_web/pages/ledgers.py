@@ -1,0 +1,116 @@
+"""Import a ledger, after a preview in which its columns and rows can be changed; and enter one instrument by hand."""
+
+from collections.abc import Sequence
+
+from flask import Blueprint, abort, g, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from ..._archive.events.chain import File, digest
+from ..._calibration.findings import notice
+from ..._calibration.known_instrument import KnownInstrument
+from ..._common.errors import XrfcalError
+from ..._common.text import one_line
+from ..._ledgers import headings, reading
+from ..._ledgers.rows import Table
+from ..._sheets.cells import column_name
+from ..._workflow import importing
+from ..._workflow.archive_queries import parse_date
+from ..context import archive, lab, state, tell, typed, work_item
+
+pages = Blueprint("ledgers", __name__)
+_MOST_WAITING, _MOST_SHOWN = 3, 1000  # ledgers under preview, and rows of one
+_TYPED_BY_HAND = (
+    "customer",
+    "customer_address",
+    "customer_contact",
+    "instrument",
+    "manufacturer",
+    "model",
+    "serial_no",
+)
+
+
+def _to_the_preview(file: File) -> ResponseReturnValue:
+    waiting = [*state().ledgers.items(), (digest(file.data), file)]
+    state().ledgers = dict(waiting[-_MOST_WAITING:])
+    return redirect(url_for("ledgers.preview", key=digest(file.data)), 303)
+
+
+@pages.post("/import")
+def upload() -> ResponseReturnValue:
+    given = request.files.get("files") or abort(400)
+    return _to_the_preview(File(one_line(given.filename or ""), given.read()))
+
+
+@pages.get("/records/<wanted>/ledger")
+def dropped(wanted: str) -> ResponseReturnValue:
+    item = work_item(wanted)
+    return _to_the_preview(File(item.entry.file, item.evaluated.data))
+
+
+def _choices() -> reading.Choices:
+    """What the preview's form says. A row counts as chosen only where its box differs from what was proposed."""
+    for_all: dict[str, str] = {}
+    by_sheet: dict[str, dict[str, str]] = {}
+    rows = {}
+    for key, value in request.form.items():
+        kind, _, rest = key.partition(":")
+        name, _, sheet = rest.partition(":")
+        if kind == "every" and value.strip():
+            for_all[name] = value
+        elif kind == "column" and value != "found":
+            by_sheet.setdefault(sheet, {})[name] = value
+        elif kind == "proposed" and name.isdecimal() and (f"take:{rest}" in request.form) != (value == "take"):
+            rows[sheet, int(name)] = value != "take"
+    return reading.Choices(for_all, by_sheet, rows)
+
+
+@pages.route("/import/<key>", methods=["GET", "POST"])
+def preview(key: str) -> ResponseReturnValue:
+    file, choices = state().ledgers.get(key) or abort(404), _choices()
+    shown = {"file": file, "key": key, "choices": choices, "fields": headings.FIELDS, "column_name": column_name}
+    try:
+        ledger = reading.read(file.data, choices)
+    except XrfcalError as trouble:
+        return render_template("ledger.html", ledger=None, findings=trouble.findings, **shown)
+    # The columns that are stored are those that the page showed, so changing one shows the page again.
+    columns = repr((choices.columns, choices.columns_by_sheet))
+    if "store" in request.form and request.form.get("columns") == columns:
+        count = importing.store(lab(), file, ledger, g.person)
+        with state().service.lock:
+            worklist = state().service.worklist
+            if listed := [each.id for each in worklist.entries() if each.sha256 == key]:
+                worklist.write(remove=listed)
+        tell([notice("imported", n=count)])
+        return redirect(url_for("instruments.due", days=366), 303)
+    with archive() as held:
+        new = importing.new_in(ledger, held)
+    return render_template(
+        "ledger.html",
+        ledger=ledger,
+        findings=ledger.findings,
+        tables=_first_of_each_sheet(ledger.tables),
+        rows=ledger.rows[:_MOST_SHOWN],
+        new=new,
+        columns=columns,
+        **shown,
+    )
+
+
+def _first_of_each_sheet(tables: Sequence[Table]) -> list[Table]:
+    return list({table.sheet.name: table for table in reversed(tables)}.values())[::-1]
+
+
+@pages.post("/import/undo")
+def undo() -> ResponseReturnValue:
+    importing.undo(lab(), request.form.get("event", 0, int), g.person)
+    tell([notice("imported.undone")])
+    return redirect(url_for("instruments.due"), 303)
+
+
+@pages.post("/instruments")
+def add() -> ResponseReturnValue:
+    date = str(parse_date(typed("date"))) if typed("date") else None
+    texts = {name: typed(name) for name in _TYPED_BY_HAND}
+    importing.add_by_hand(lab(), KnownInstrument(**texts, date=date, retired=False), g.person)
+    return redirect(url_for("instruments.history", serial=typed("serial_no")), 303)
