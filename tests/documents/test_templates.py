@@ -145,11 +145,12 @@ def test_every_listed_field_works_in_a_template(run):
     assert ran.status == 0
     assert fields["points[0].error"] == "−0.02"
     assert fields["lab.name"] == "甲计量所"
+    assert fields["corrections[0].after"] == "00731"
     template(
         *(
             f"{{% if {name} is defined %}}{{% endif %}}"
             for name in fields
-            if not name.startswith(("rounding_notes", "deviations", "findings", "changes", "before_adjustment"))
+            if not name.startswith(("rounding_notes", "deviations", "findings", "changes", "before_", "corrections"))
         )
     )
     assert run("templates").status == 0

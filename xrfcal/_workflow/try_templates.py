@@ -7,6 +7,7 @@ from decimal import Decimal
 from pathlib import Path
 
 from .._archive.events.chain import digest
+from .._calibration.corrections import Correction
 from .._calibration.evaluation import evaluate
 from .._calibration.findings import Finding, Term, notice
 from .._calibration.record import Span
@@ -127,7 +128,9 @@ def _examples(lab: LabFolder) -> tuple[CertificateFields, CertificateFields]:
     details = replace(
         details, changes=({"field": "customer_address", "before": "示例市", "after": header.customer_address},)
     )
-    evaluation = evaluate(replace(record, header=header, before=record.points[:1]), lab.method(), datetime.date.max)
+    correction = Correction("serial_no", "00713", "00731", "校准员甲", "2026-03-12T09:00:00", "与铭牌核对")
+    record = replace(record, header=header, before=record.points[:1], corrections=(correction,))
+    evaluation = evaluate(record, lab.method(), datetime.date.max)
     full = certificate_fields(evaluation, replace(settings, print_interval=True), details)
     return plain, replace(full, rounding_notes=(Bilingual("未修约值为 25.04 %", "It is 25.04 % before rounding"),))
 
