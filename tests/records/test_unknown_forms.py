@@ -86,6 +86,22 @@ def test_a_form_is_found_by_its_labels_once_its_fields_have_changed_places(run, 
     assert xrfcal.read(later) == xrfcal.read(EXAMPLE)
 
 
+@pytest.mark.parametrize(
+    ("at", "rows"),
+    [
+        (5, [{1: "型号规格：", 3: "P-1", 7: "出厂编号：", 9: "999"}]),
+        (8, [{1: "电源电压：", 3: "260 V"}]),
+        (8, [{1: "结束温度：", 3: 41, 4: "℃"}]),
+        (20, [{1: "二、重复性"}, {1: "标准值", 2: 1, 3: 2}, {1: 0.22, 2: 0.272, 3: 0.263}]),
+    ],
+)
+def test_an_inserted_row_that_counts_is_never_passed_over(run, lab, at, rows):
+    run("learn", EXAMPLE, "--as", "own")
+    form = replace(LabFolder.open().forms[0], is_found_by_labels=False)
+    (record,) = read_records(with_rows(EXAMPLE, "原始记录", at, rows), (), [form])
+    assert {each.level for each in xrfcal.evaluate(record).findings} & {"error", "deviation"}
+
+
 def test_a_version_in_the_title_may_change(run, lab):
     learn(run, saved("own.xlsx", A1="校准原始记录（第1版）", G5="机台码"), places={"serial_no": "I5", "model": "C5"})
     assert xrfcal.read(saved("later.xlsx", A1="校准原始记录（第2版）", G5="机台码"))[0].form == "作业单"

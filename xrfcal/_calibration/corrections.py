@@ -8,7 +8,7 @@ NAMES_AND_DATES = (
     "record_no", "certificate_no", "customer", "customer_address", "customer_contact", "instrument", "manufacturer",
     "model", "serial_no", "place", "date", "received", "calibrator", "checker", "order_no", "asset_no",
 )  # fmt: skip
-_OBSERVED = ("temperature", "humidity", "voltage", "frequency", "other", "resolution", "mode", "appearance", "adjusted")
+OBSERVED = ("temperature", "humidity", "voltage", "frequency", "other", "resolution", "mode", "appearance", "adjusted")
 _IN_A_TABLE = re.compile(
     r"(?:(?:points|before)\.[1-9][0-9]?|repeatability|blank)\.(?:certified|code|uncertainty|readings\.[1-9][0-9]?)"
     r"|standards\.[1-9][0-9]?\.(?:name|range|uncertainty|code|certificate|lot|serial|supplier|expiry)"
@@ -25,11 +25,12 @@ class Correction:
     by: str
     at: str  # the local time, in ISO form
     reason: str = ""
+    written: str = ""  # what the workbook has in its cell and names in its row. It applies only while that stays.
 
     @property
     def is_of_an_observation(self) -> bool:
         """Whether it changes a reading, a condition, the resolution or a material's data."""
-        return self.field in _OBSERVED or is_in_a_table(self.field)
+        return self.field in OBSERVED or is_in_a_table(self.field)
 
 
 def needs_a_reason(field: str, before: str | None) -> bool:

@@ -3,9 +3,11 @@
 import datetime
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from decimal import Decimal
 
 from .._calibration.findings import Finding, error, notice
 from .._calibration.known_instrument import KnownInstrument
+from .._calibration.specification import BLANK_READINGS
 from .._calibration.traceability import code_key
 from .._common.errors import XrfcalError
 from .._sheets import files
@@ -72,8 +74,9 @@ def is_a_ledger(sheets: Sequence[Sheet]) -> bool:
     """Whether a workbook has a table of several instruments, with their serial numbers."""
     try:
         rows = [row for sheet in sheets for table in tables(sheet, {}) for row in table.read()]
-    except XrfcalError:  # an ambiguous one, whose preview will say why
-        return True
+    except XrfcalError:  # an ambiguous one, whose preview will say why; unless it is a form with readings on it
+        figures = (cell.value for sheet in sheets for cell in sheet.cells.values() if isinstance(cell.value, Decimal))
+        return sum(0 < figure < 1 for figure in figures) < BLANK_READINGS
     dated = (row for row in rows if (row.date or row.due or row.numbers) and row.texts.get("serial_no"))
     return len({row.texts["serial_no"] for row in dated}) >= _LEAST_ROWS
 

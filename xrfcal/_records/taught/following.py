@@ -8,6 +8,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
+from ..._calibration.corrections import OBSERVED
 from ..._sheets import values
 from ..._sheets.cells import Position, Sheet
 from ..layout import Slot, Slots, numbered
@@ -52,6 +53,25 @@ class _Rows:
         end = max((at[0] for at in (*self._read, *pattern.other, *pattern.watched)), default=0)
         self.moved |= {row: row - last + new_last for row in range(last + 1, end + 1) if anchors}
         self.moved = {row: now for row, now in self.moved.items() if row not in self._lost}
+        if not all(self._is_harmless(row, anchors) for row in self._inserted()):
+            self.is_whole = False
+
+    def _inserted(self) -> set[int]:
+        """The filled rows that are neither the example's nor a further point or standard."""
+        grown = {
+            self.moved[growth.rows.start] + offset
+            for growth in self.growths
+            for offset in range(len(growth.rows) * (1 + growth.more))
+            if growth.rows.start in self.moved
+        }
+        return {row for row, _ in self._sheet.cells} - set(self.moved.values()) - grown
+
+    def _is_harmless(self, inserted: int, anchors: Mapping[int, int]) -> bool:
+        """Whether a new row can be passed over: it repeats no row of the form, and labels nothing that counts."""
+        if any(self._has_the_words_of(row, inserted) for row in anchors):
+            return False
+        texts = [cell.text for (row, _), cell in self._sheet.cells.items() if row == inserted]
+        return not matching.fields_labelled(texts) & {*OBSERVED, "remarks", *self._form.slots}
 
     def _anchors(self) -> Iterator[tuple[int, int]]:
         """Yield each row that has fixed words, with the nearest row that has them now."""

@@ -83,6 +83,12 @@ def _is_a_field(text: str) -> bool:
     return bool(label and label.kind in HEADER_FIELDS and not label.vague and not label.composed)
 
 
+def fields_labelled(texts: Iterable[str]) -> set[str]:
+    """The fields of the header that these texts label, with or without a value after the label."""
+    labels = (vocabularies(())[0].whole(re.split("[:：]", text)[0]) for text in texts)
+    return {label.kind for label in labels if label and not label.vague}
+
+
 def _normalized(text: str) -> str:
     return squeeze(text).rstrip(":")
 
