@@ -222,3 +222,11 @@ def test_commands_suggest_the_last_address_and_the_trips_date(run, lab):
         [{"field": "customer_address", "place": None, "value": "示例市粮库路 8 号"}],
         [{"field": "date", "place": None, "value": "2026-05-06"}],
     ]
+
+
+def test_an_amendment_with_no_file_is_refused_if_the_workbook_now_reads_otherwise(run, lab):
+    run("issue", EXAMPLE)
+    run("learn", EXAMPLE, "--as", "swapped", "--cell", "model=I4", "--cell", "manufacturer=C5")
+    client = Client()
+    assert client.post("/records/correction", number=number(1), archived="").status_code == 400
+    assert client.entries == ()

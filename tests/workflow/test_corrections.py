@@ -122,6 +122,16 @@ def test_a_figure_needs_its_unit_on_a_form_in_micrograms(run):
     assert record["repeatability"]["readings"][0] == 0.247
 
 
+def test_so_does_an_uncertainty_whose_column_alone_is_in_micrograms(run):
+    path = saved("a.xlsx", E10="不确定度(μg/kg)", E11=10, E12=20, E13=40, E14=2)
+    assert "ambiguous" in codes(record_of(run, path, "--set", "standards.2.uncertainty=0.03", "--reason", "r"))
+
+
+@pytest.mark.parametrize("given", ["points.1.certified=0.11±0.05", "points.1.uncertainty=abc"])
+def test_nothing_that_is_typed_is_passed_over_in_silence(run, given):
+    assert len(record_of(run, EXAMPLE, "--set", given, "--reason", "r")["corrections"]) == 1
+
+
 @pytest.mark.parametrize("path", HOUSE_FORMS, ids=lambda path: path.name)
 def test_on_any_form_a_correction_changes_its_own_value_and_no_other(path):
 
@@ -241,6 +251,30 @@ def test_an_uncorrected_certificate_is_not_issued_again_under_a_corrected_number
     assert "record-exists" in run("issue", saved("b.xlsx"), "--set", "record_no=Y9", "--reason", "r", "--json").codes
 
 
+def test_the_same_instrument_day_and_readings_are_one_calibration_whatever_else_differs(run, lab):
+    run("issue", saved("a.xlsx", C2=None), "--set", "record_no=A")
+    assert "record-exists" in run("issue", saved("b.xlsx", C2=None, K7="无"), "--set", "record_no=B", "--json").codes
+
+
+@pytest.mark.parametrize(("given", "rows"), [("points.2.readings.8=0.24", (17, 18)), ("standards.2.lot=L2", (11, 12))])
+def test_a_correction_never_lands_on_another_row(run, lab, given, rows):
+    def swap(sheet):
+        for one, other in zip(sheet[rows[0]], sheet[rows[1]], strict=True):
+            if one.value is not None:
+                one.value, other.value = other.value, one.value
+
+    run("issue", EXAMPLE, "--set", given, "--reason", "r")
+    (amended,) = run("amend", number(1), saved("b.xlsx", swap), "--reason", "r", "--json").json["issued"]
+    assert "correction-dropped" in codes(amended)
+    assert run("show", f"{number(1)}-R1", "--json").json["corrections"] == []
+
+
+def test_corrections_that_bear_on_each_other_outlast_an_amendment(run, lab):
+    run("issue", EXAMPLE, "--set", "other=220 V, 50 Hz", "--set", "voltage=221", "--reason", "r")
+    assert run("amend", number(1), "--set", "model=X", "--reason", "r").status == 0
+    assert len(run("show", f"{number(1)}-R1", "--json").json["corrections"]) == 3
+
+
 class TestAmending:
     @pytest.fixture(autouse=True)
     def _issued(self, run, lab):
@@ -271,7 +305,12 @@ class TestAmending:
         assert self.amended(run)["results"]["header"]["customer_address"] == "新址"
         assert self.amended(run)["results"]["points"][1]["reported"]["error"] == "7.6"
 
+    def test_a_second_correction_of_a_value_is_still_doubted_for_what_the_first_did(self, run):
+        outcome = run("amend", number(1), "--set", "points.2.readings.2=0.238", "--reason", "r", "--json")
+        assert "correction-helps" in codes(outcome.json["issued"][0])
+
     def test_it_needs_a_file_or_a_correction(self, run):
+        assert "usage" in run("amend", number(1), "--set", "model=XR-100", "--reason", "r", "--json").codes
         assert "usage" in run("amend", number(1), "--reason", "r", "--json").codes
 
     def test_a_workbook_that_now_reads_otherwise_is_refused(self, run):

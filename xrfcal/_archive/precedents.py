@@ -20,7 +20,7 @@ _NEWER = ("order_no", "asset_no", "mode", "counting_time", ".lot", ".serial")
 
 def earlier_certificate(archive: Archive, record: Record) -> Certificate | None:
     """The valid certificate of this very record. Raises if its record number is spoken for."""
-    cell, typed = record.cells.get("record_no"), code_key(record.header.certificate_no)
+    typed = code_key(record.header.certificate_no)
     known = archive.of_record(record.header.record_no)
     valid = next((certificate for certificate in known if certificate.status == Status.VALID), None)
     own_numbers = {"", *(code_key(member.number) for member in archive.family(valid))} if valid else ()
@@ -31,7 +31,7 @@ def earlier_certificate(archive: Archive, record: Record) -> Certificate | None:
         if is_void or (certificate.replaced_by and has_values(archive, certificate, record)):
             raise _no_longer_valid(archive, certificate, record)
     if valid:
-        raise XrfcalError(error("record-exists", cell, record_no=valid.record_no, number=valid.number))
+        raise _exists(valid, record)
     return _under_its_older_reading(archive, record)
 
 
@@ -48,8 +48,12 @@ def across_corrections(archive: Archive, record: Record) -> Certificate | None:
     A record is known by its values both before and after them, so a workbook may also be mended in part.
     Raises if the record has other corrections than its certificate, or that is void or superseded.
     """
-    known = [each for each in _alike(archive, record) if _is_the_same_calibration(archive, each, record)]
+    alike = _alike(archive, record)
+    known = [each for each in alike if _is_the_same_calibration(archive, each, record)]
     if not known:
+        for each in alike:
+            if each.status == Status.VALID and _runs(archive.inputs(each.number).record) & _runs(record):
+                raise _exists(each, record)
         return None
     valid = next((each for each in known if each.status == Status.VALID), None)
     if valid is None:
@@ -63,8 +67,21 @@ def require_its_corrections(archive: Archive, certificate: Certificate, record: 
     own_numbers = {"", *(code_key(member.number) for member in archive.family(certificate))}
     has_its_number = code_key(record.header.certificate_no) in own_numbers
     if record.corrections and not (has_its_number and has_values(archive, certificate, record)):
-        about = {"record_no": certificate.record_no, "number": certificate.number}
-        raise XrfcalError(error("record-exists", record.cells.get("record_no"), **about))
+        raise _exists(certificate, record)
+
+
+def _exists(certificate: Certificate, record: Record) -> XrfcalError:
+    about = {"record_no": certificate.record_no, "number": certificate.number}
+    return XrfcalError(error("record-exists", record.cells.get("record_no"), **about))
+
+
+def _runs(record: Record) -> set[tuple[str, object, str]]:
+    """The instrument, day and readings of a record, before and after its corrections."""
+    return {
+        (code_key(each.header.serial_no), each.header.date, readings)
+        for each in (record.uncorrected, record)
+        if (readings := fingerprints.of_record(each).get(fingerprints.BOTH))
+    }
 
 
 def _alike(archive: Archive, record: Record) -> list[Certificate]:

@@ -223,9 +223,11 @@ def amend(
                 amending.require_as_issued(archive, old, evaluated)
         except XrfcalError as trouble:
             return _report_outcomes(screen, lab, iter([refusal(found[0], trouble)]))
-    (evaluated,) = _corrected(iter([evaluated]), given, options.by, reason)
+    (corrected,) = _corrected(iter([evaluated]), given, options.by, reason)
+    if not file and corrected.corrections == evaluated.corrections and corrected.findings == evaluated.findings:
+        raise XrfcalError(error("usage.no-change", number=old.number))
     with Issuer(lab, options) as issuer:
-        outcome = amending.amend(issuer, number, evaluated, reason)
+        outcome = amending.amend(issuer, number, corrected, reason)
         return _report_outcomes(screen, lab, iter(issuer.with_pdfs([outcome])))
 
 

@@ -9,7 +9,7 @@ from .._calibration.findings import error
 from .._calibration.record import Header, Record
 from .._common.errors import XrfcalError
 from .._common.text import one_line, visible
-from .._results.as_json import is_the_same_value
+from .._results.as_json import canonical_value
 from .._sheets import values
 from .._sheets.cells import Sheet
 from . import reader
@@ -17,6 +17,7 @@ from .layout import Layout
 from .source import Input
 
 _HEADER = [each.name for each in fields(Header)]
+_KNOWN_BY = {"points": ("certified", "code"), "before": ("certified", "code"), "standards": ("range", "code")}
 
 
 class Corrector:
@@ -42,36 +43,46 @@ class Corrector:
         self, earlier: Sequence[Correction], typed: Mapping[str, str], *, by: str, at: str, reason: str
     ) -> tuple[Correction, ...]:
         """The earlier corrections, and one for each typed value that changes something."""
-        before, new = self.inputs(earlier), []
+        written, before, new = self.inputs(()), self.inputs(earlier), []
         for field, text in typed.items():
             if field not in _HEADER and not is_in_a_table(field):
                 raise XrfcalError(error("usage.field", name=field))
             old = before.get(field, Input())
             if old.is_converted and re.fullmatch(values.NUMBER, values.fold(text).strip()):
                 raise XrfcalError(error("ambiguous.typed-unit", old.cell, text=text))
-            new.append(Correction(field, old.text, one_line(visible(text)) or None, by, at, one_line(reason)))
+            value = one_line(visible(text)) or None
+            new.append(Correction(field, old.text, value, by, at, one_line(reason), _what_is_written(field, written)))
         after = self.inputs([*earlier, *new])
         if unplaced := [each.field for each in new if each.field not in after]:
             raise XrfcalError(error("usage.field", name=unplaced[0]))
-        new = [each for each in new if not _is_unchanged(before.get(each.field, Input()), after[each.field])]
+        for each in new[::-1]:
+            others = [other for other in new if other != each]
+            if _as_read(self.inputs([*earlier, *others])) == _as_read(after):  # it was only typed again
+                new = others
         if any(needs_a_reason(each.field, each.before) and not each.reason for each in new):
             raise XrfcalError(error("reason-missing.correction"))
         return (*earlier, *new)
 
     def still_fitting(self, corrections: Sequence[Correction]) -> tuple[Correction, ...]:
-        """Of another version's corrections, those whose cells still hold the old values."""
-        kept: list[Correction] = []
-        for each in corrections:
-            old = self.inputs(kept).get(each.field, Input())
-            if is_the_same_value(each.field, old.text, each.before) and each.field in self.inputs([*kept, each]):
-                kept.append(each)
-        return tuple(kept)
+        """Of another version's corrections, those whose cells still hold the old values, in the same rows."""
+        written = self.inputs(())
+        kept = [each for each in corrections if each.written == _what_is_written(each.field, written)]
+        placed = self.inputs(kept)
+        return tuple(each for each in kept if each.field in placed)
 
 
 def _typed(corrections: Sequence[Correction]) -> dict[str, str]:
     return {each.field: each.after or "" for each in corrections}
 
 
-def _is_unchanged(old: Input, new: Input) -> bool:
-    """Whether a value was only typed again. That does change one whose cell can't be trusted, such as =TODAY()."""
-    return (old.text, old.is_trusted) == (new.text, new.is_trusted)
+def _as_read(inputs: Mapping[str, Input]) -> dict[str, tuple[str, bool]]:
+    """The filled values, and whether each is trusted. Typing one again does change a cell such as =TODAY()."""
+    return {field: (each.text, each.is_trusted) for field, each in inputs.items() if each.text is not None}
+
+
+def _what_is_written(field: str, written: Mapping[str, Input]) -> str:
+    """A field's value in the workbook, with those by which its point or material is known if rows are moved."""
+    table, _, rest = field.partition(".")
+    row = f"{table}.{rest.partition('.')[0]}"
+    names = (field, *(f"{row}.{part}" for part in _KNOWN_BY.get(table, ())))
+    return " | ".join(canonical_value(name, written.get(name, Input()).text) or "" for name in names)

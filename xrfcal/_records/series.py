@@ -164,7 +164,8 @@ class _SeriesReader:
     def _material(self, stated: Sequence[tuple[Slot, Cell]]) -> Standard | None:
         """Return the material as stated beside the series, by its U or the ± of its certified value, or None."""
         written = self._material_of(self._written(), self._first("uncertainty"))
-        power = self._known_power(stated[0][0]) if stated else 0
+        slots = (*self._slots("uncertainty"), *(slot for slot, _ in stated[:1]))
+        power = min(map(self._known_power, slots), default=0)
         cell = self._corrected("uncertainty", self._first("uncertainty"), power=power)
         typed = {part for part in ("certified", "uncertainty") if f"{self._field}.{part}" in self._source.typed}
         if not typed or not stated:

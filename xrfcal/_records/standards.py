@@ -110,11 +110,12 @@ def _corrected(field: str, row: _Row, source: LayoutReader) -> Standard:
     typed = {part: source.typed[name] for part in _CORRECTABLE if (name := f"{field}.{part}") in source.typed}
     cells = {**row.cells, **_untangled(written, typed)}
     shown = cells if typed.keys() & _IDENTITY else {**cells, **_identity_cells(written)}
-    power = -3 if re.search("[μun]g/|ppb", values.fold(f"{row.notes.get('range')} {written.range_text}")) else 0
+    units = {"range": f"{row.notes.get('range')} {written.range_text}"}
+    units["uncertainty"] = f"{units['range']} {row.notes.get('uncertainty')} {written.uncertainty_text}"
     for part in _CORRECTABLE:
-        is_a_quantity = part in ("range", "uncertainty")
+        power = -3 if re.search("[μun]g/|ppb", values.fold(units.get(part, ""))) else 0
         old = shown.get(part) if shown.get(part, _EMPTY).text else None
-        new = source.corrected(f"{field}.{part}", old, written.cells.get(part), power=power if is_a_quantity else 0)
+        new = source.corrected(f"{field}.{part}", old, written.cells.get(part), power=power)
         if part in typed:
             cells[part] = new or _EMPTY
     if not typed:

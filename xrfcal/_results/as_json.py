@@ -3,7 +3,7 @@
 import datetime
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import asdict, fields
+from dataclasses import fields
 from decimal import Decimal
 from typing import Any
 
@@ -173,4 +173,5 @@ def is_the_same_value(name: str, old: str | None, new: str | None) -> bool:
 
 
 def corrections_json(record: Record | None) -> list[Json]:
-    return [asdict(each) for each in record.corrections] if record else []
+    public = ("field", "before", "after", "by", "at", "reason")
+    return [{key: getattr(each, key) for key in public} for each in record.corrections] if record else []

@@ -69,8 +69,13 @@ def _helping(evaluation: Evaluation, corrector: Corrector) -> Iterator[Finding]:
         record = corrector.record([each for each in corrections if each not in left_out])
         return _is_worse(evaluate(record, evaluation.method, datetime.date.today()), evaluation)
 
-    helping = [each for each in observed if is_worse_without([each])]
-    if not helping and len(observed) > 1 and is_worse_without(observed):  # any one of them would have been enough
+    def helps(last: Correction) -> bool:
+        of_its_field = [each for each in corrections if each.field == last.field]
+        return is_worse_without([last]) or (len(of_its_field) > 1 and is_worse_without(of_its_field))
+
+    helping = list(filter(helps, observed))
+    every = [each for each in corrections if each.is_of_an_observation]
+    if not helping and len(observed) > 1 and is_worse_without(every):  # any one of them would have been enough
         helping = observed
     inputs = corrector.inputs(corrections) if helping else {}
     for each in helping:

@@ -42,9 +42,10 @@ class Batch:
         for among, values in other._said.items():
             self._said[among] += values
 
-    def usual(self, field: str, header: Header) -> str:
+    def usual(self, field: str, record: Record) -> str:
         """What most of the other records say in this field of the header. Empty if they don't agree."""
-        others = self._said.get(_among(field, header), Counter()) - Counter([str(getattr(header, field))])
+        own = {str(getattr(each.header, field)) for each in (record, record.uncorrected)}
+        others = self._said.get(_among(field, record.header), Counter()) - Counter(own)
         return next((value for value, count in others.most_common(1) if 2 * count > others.total()), "")
 
     def having(self, key: object) -> Others:

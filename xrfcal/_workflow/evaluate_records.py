@@ -157,7 +157,7 @@ def with_doubts(
         evaluated.evaluation, evaluated.batch, archive, is_specimen=lab.is_example, amended=amended
     )
     not_of_its_values = [each for each in evaluated.findings if each not in evaluated.evaluation.findings]
-    findings = suggestions.with_values(evaluation.findings, evaluation.record.header, evaluated.batch, archive)
+    findings = suggestions.with_values(evaluation.findings, evaluation.record, evaluated.batch, archive)
     return replace(evaluated, evaluation=evaluation, findings=(*findings, *not_of_its_values))
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from .._archive.store import Archive, Search, Status
 from .._calibration.findings import Finding, Suggestion, header_field
-from .._calibration.record import Header
+from .._calibration.record import Record
 from .._calibration.traceability import code_key
 from .doubts import Batch
 
@@ -19,22 +19,24 @@ def takes_a_value(finding: Finding) -> bool:
     return finding.code in _ASK_FOR_A_VALUE and header_field(finding) is not None
 
 
-def with_values(findings: Sequence[Finding], header: Header, trip: Batch, archive: Archive) -> tuple[Finding, ...]:
+def with_values(findings: Sequence[Finding], record: Record, trip: Batch, archive: Archive) -> tuple[Finding, ...]:
     """The findings, each with the values that would answer it. Readings never get one."""
+    header = record.header
 
     def answered(finding: Finding) -> Finding:
         field = header_field(finding)
         if field is None or not takes_a_value(finding):
             return finding
-        by_value = {each.value: each for each in reversed(list(_values(field, header, trip, archive)))}
+        by_value = {each.value: each for each in reversed(list(_values(field, record, trip, archive)))}
         new = [each for value, each in reversed(by_value.items()) if value not in ("", str(getattr(header, field)))]
         return replace(finding, suggestions=(*(each for each in finding.suggestions if each.place), *new))
 
     return tuple(map(answered, findings))
 
 
-def _values(field: str, header: Header, trip: Batch, archive: Archive) -> Iterator[Suggestion]:
-    if usual := trip.usual(field, header):
+def _values(field: str, record: Record, trip: Batch, archive: Archive) -> Iterator[Suggestion]:
+    header = record.header
+    if usual := trip.usual(field, record):
         yield Suggestion(field, usual, source="trip")
     if field in _OF_AN_INSTRUMENT and header.serial_no:
         valid = (each for each in archive.of_serial(header.serial_no) if each.status == Status.VALID)

@@ -52,7 +52,9 @@ def _to_its_page(entry: Entry) -> ResponseReturnValue:
 def _page(item: WorkItem, listed: Sequence[WorkItem], troubles: Sequence[Finding] = ()) -> str:
     entry, evaluated, evaluation = item.entry, item.evaluated, item.evaluated.evaluation
     with archive() as held:
-        findings = suggestions.with_values(item.findings, item.header, _trip_of(item, listed), held)
+        findings = item.findings
+        if evaluation:
+            findings = suggestions.with_values(findings, evaluation.record, _trip_of(item, listed), held)
         amended = held.inputs(entry.amends).record if entry.amends and evaluation else None
         earlier = item.steps[: len(item.steps) - len(item.current_review)]
         differences = None if item.issued else steps.differences(held, item, earlier)

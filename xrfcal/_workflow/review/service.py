@@ -12,7 +12,7 @@ from ..._archive.events.chain import digest
 from ..._calibration.findings import Finding, error, notice
 from ..._common.errors import XrfcalError
 from ..._lab.folder import LabFolder
-from ..amend import archived_workbook, position_of
+from ..amend import archived_workbook, corrected_record, position_of, require_as_issued
 from ..evaluate_records import EvaluatedRecord, evaluate_workbook
 from ..issue.options import options_of
 from . import versions
@@ -92,10 +92,13 @@ class WorklistService:
         """
         with config.lab.archive() as archive:
             old, chosen = archive.require_valid(number, or_void=True), options_of(archive, number)
-            if upload is None:
+            method = config.lab.method(chosen.rounding, chosen.rule)
+            if upload:
+                found = evaluate_workbook(*upload, config.lab, method)
+            else:
                 workbook = archived_workbook(archive, old)
-                upload = workbook.name, workbook.data
-            found = evaluate_workbook(*upload, config.lab, config.lab.method(chosen.rounding, chosen.rule))
+                found = evaluate_workbook(workbook.name, workbook.data, config.lab, method)
+                require_as_issued(archive, old, corrected_record(archive, old, found))
             position, corrections = position_of(archive, old, found), archive.inputs(number).record.corrections
         entry = replace(
             _new_entry(found, position, config, by),
