@@ -49,15 +49,15 @@ def _serve() -> None:
 
 
 def converted(document: Adapted, *, only_to_look_at: bool = False) -> bytes:
-    """The document's PDF. One that is only looked at lacks the tags of its structure, which take long to copy."""
+    """The document's PDF. One that is only looked at is made sooner, with our own drawing as a film."""
     if lost := [name for name in features.unsupported_features(document.package) if name in features.LOSES_CONTENT]:
         raise _LosesContentError(*lost)
     drawn, pages = _convert_with_page_numbers(document)
     pdf, output = PdfWriter(clone_from=None if only_to_look_at else io.BytesIO(drawn)), io.BytesIO()
-    if only_to_look_at:
-        pdf.append_pages_from_reader(PdfReader(io.BytesIO(drawn)))
     unplaced = {each for each in document.pictures if each.is_in_the_body}
     with pypdfium2.PdfDocument(drawn) as opened:
+        for as_drawn in opened if only_to_look_at else ():
+            pdf.add_blank_page(*as_drawn.get_size())
         for page, as_drawn, sheet in zip(pages, opened, pdf.pages, strict=True):
             pictures = list(floating.on_page(document.pictures, page, as_drawn))
             unplaced -= {picture for picture, _ in pictures}
@@ -66,9 +66,25 @@ def converted(document: Adapted, *, only_to_look_at: bool = False) -> bytes:
             _draw_overlays(document, page, sheet, pictures)
     if unplaced:
         raise _LosesContentError("stray-picture")
+    if only_to_look_at:
+        pdf.write(output)
+        return _with_film(drawn, output.getvalue())
     searchable.repair_character_maps(pdf)
     pdf.compress_identical_objects()
     pdf.write(output)
+    return output.getvalue()
+
+
+def _with_film(pdf: bytes, film: bytes) -> bytes:
+    """A PDF with another's pages laid over it, so that they hide nothing. pypdf would take long to copy its fonts."""
+    output = io.BytesIO()
+    with pypdfium2.PdfDocument(pdf) as target, pypdfium2.PdfDocument(film) as source:
+        for at, page in enumerate(target):
+            layer = source.page_as_xobject(at, target).as_pageobject()
+            pypdfium2.raw.FPDFPageObj_SetBlendMode(layer, b"Multiply")
+            page.insert_obj(layer)
+            page.gen_content()
+        target.save(output)
     return output.getvalue()
 
 
