@@ -1,9 +1,9 @@
 """A ledger's instruments, each with its latest calibration, and the rows that were passed over."""
 
 import datetime
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from decimal import Decimal
 
 from .._calibration.findings import Finding, error, notice
 from .._calibration.known_instrument import KnownInstrument
@@ -71,14 +71,20 @@ def _as_chosen(row: LedgerRow, choices: Choices) -> LedgerRow:
 
 
 def is_a_ledger(sheets: Sequence[Sheet]) -> bool:
-    """Whether a workbook has a table of several instruments, with their serial numbers."""
+    """Whether a workbook has a table of several instruments with their serial numbers, and no readings beside it."""
     try:
         rows = [row for sheet in sheets for table in tables(sheet, {}) for row in table.read()]
-    except XrfcalError:  # an ambiguous one, whose preview will say why; unless it is a form with readings on it
-        figures = (cell.value for sheet in sheets for cell in sheet.cells.values() if isinstance(cell.value, Decimal))
-        return sum(0 < figure < 1 for figure in figures) < BLANK_READINGS
+    except XrfcalError:  # an ambiguous one, whose preview will say why
+        return not _has_readings(sheets, ())
     dated = (row for row in rows if (row.date or row.due or row.numbers) and row.texts.get("serial_no"))
-    return len({row.texts["serial_no"] for row in dated}) >= _LEAST_ROWS
+    return len({row.texts["serial_no"] for row in dated}) >= _LEAST_ROWS and not _has_readings(sheets, rows)
+
+
+def _has_readings(sheets: Sequence[Sheet], rows: Sequence[LedgerRow]) -> bool:
+    """Whether many small figures stand outside these rows, as on a form whose standards look like a ledger."""
+    taken = {(row.sheet, row.row) for row in rows if row.date or row.due or row.numbers}
+    cells = (cell for sheet in sheets for (row, _), cell in sheet.cells.items() if (sheet.name, row) not in taken)
+    return sum(bool(re.search(r"(?<![0-9])0\.[0-9]", cell.text)) for cell in cells) >= BLANK_READINGS
 
 
 def _latest(rows: Sequence[LedgerRow]) -> list[KnownInstrument]:
