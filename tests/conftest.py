@@ -23,7 +23,7 @@ def _own_folder(tmp_path, monkeypatch):
         monkeypatch.setenv(name, f"{tmp_path}-config")
     monkeypatch.delenv("XRFCAL_LAB", raising=False)
     monkeypatch.setenv("LC_ALL", "C.UTF-8")
-    # For some weeks the example's date is a year old, which is a doubt.
+    # The example's date is long past, which is a doubt.
     monkeypatch.setattr("xrfcal._workflow.doubts.today", lambda: TODAY)
 
 

@@ -22,7 +22,7 @@ def span(low, high=None):
     ("header", "codes"),
     [
         ({}, []),
-        ({"temperature": span("15", "35"), "humidity": span("80"), "voltage": span("198", "242")}, []),
+        ({"temperature": span("15", "35"), "humidity": span("80"), "voltage": span("198", "242")}, ["header-odd"] * 3),
         ({"temperature": span("14.9")}, ["environment"]),
         ({"temperature": span("30", "35.1")}, ["environment"]),
         ({"humidity": span("80.1")}, ["environment"]),
@@ -146,12 +146,12 @@ def test_a_code_picks_between_materials_of_one_value():
 def test_the_register_serves_only_where_the_form_has_no_row():
     registered = replace(TABLE[0], expanded=Decimal("0.012"))
     without = evaluated(record(standards=TABLE[1:]), register=(registered,))
-    assert found(without) == ["material-from-register"]
+    assert set(found(without)) == {"material-from-register", "material-unregistered"}  # it has no other
     assert without.points[0].reported.u_certified == "0.006"
     assert evaluated(record(), register=(registered,)).points[0].reported.u_certified == "0.005"
     for row in (replace(TABLE[0], expanded=None), replace(TABLE[0], certified=None, expanded=None)):
         final = evaluated(record(standards=[row, *TABLE[1:]]), register=(registered,))
-        assert found(final) == ["material-uncertainty"]
+        assert found(final, "error") == ["material-uncertainty"]
 
 
 @pytest.mark.parametrize(

@@ -21,7 +21,7 @@ ROOT = Path(__file__).parents[2]
 SAMPLES = ROOT / "tests" / "samples"
 EXAMPLE = ROOT / "records" / "appendix-c.xlsx"
 XRFCAL = [sys.executable, "-m", "xrfcal"]
-TODAY = datetime.date(2026, 12, 1)  # as the doubt `last-year` sees it
+TODAY = datetime.date(2026, 4, 1)  # as the doubts `last-year` and `old-date` see it
 YEAR = datetime.date.today().year
 W = "{http://schemas.openxmlformats.org/wordprocessingml/2006/main}"
 

@@ -48,9 +48,9 @@ def coverage(noise, spread, count):
 
 
 def good_records(first, count, decimals):
-    """Analyzers from a quarter of Appendix C's noise to twice it, each with its own numbers, over the last 300 days."""
+    """Analyzers from a quarter of Appendix C's noise to twice it, each with its own numbers, over the last 90 days."""
     for n in range(first, first + count):
         rng = random.Random(f"{n} {decimals}")
-        factor, day = 2 ** rng.uniform(-2, 1), datetime.date.today() - datetime.timedelta(rng.randrange(300))
+        factor, day = 2 ** rng.uniform(-2, 1), datetime.date.today() - datetime.timedelta(rng.randrange(90))
         noises = [factor * noise for noise in NOISES["Appendix C"]]
         yield calibration(rng, noises, decimals, record_no=f"YS-{n}", serial_no=f"SN{n:05}", date=day)

@@ -69,7 +69,7 @@ def test_only_a_valid_certificate_raises_a_doubt(strict, run):
     run("issue", EXAMPLE)
     again = saved("b.xlsx", **another(1) | {"I5": "００７３１"})
     assert doubts(run("check", again, "--json")) == [[("same-instrument", "I5")]]
-    for other in ({"C5": "XR-200"}, {"C8": datetime.date(2026, 3, 13)}):
+    for other in ({"C5": "XR-200", "I4": "乙厂"}, {"C8": datetime.date(2026, 3, 13)}):
         assert doubts(run("check", saved("c.xlsx", **another(1) | {"I5": "00731"} | other), "--json")) == [[]]
     run("void", number(1), "--reason", "有误")
     assert doubts(run("check", again, "--json")) == [[]]
@@ -110,10 +110,12 @@ def test_a_new_calibration_is_no_amendment(strict, run):
     assert run("amend", number(1), saved("a.xlsx", **later), "--reason", "日期有误").status == 0
 
 
-@pytest.mark.parametrize(("days", "raised"), [(329, False), (330, True), (400, True), (401, False)])
-def test_a_date_about_a_year_ago_is_doubted(lab, run, days, raised):
+@pytest.mark.parametrize(
+    ("days", "code"), [(329, "old-date"), (330, "last-year"), (400, "last-year"), (401, "old-date")]
+)
+def test_a_date_about_a_year_ago_is_doubted(lab, run, days, code):
     path = saved("a.xlsx", C8=TODAY - datetime.timedelta(days))
-    assert doubts(run("issue", path, "--json")) == [[("last-year", "C8")] * raised]
+    assert doubts(run("issue", path, "--json")) == [[(code, "C8")]]
     amended = saved("a.xlsx", C8=TODAY - datetime.timedelta(days), I3="新地址")
     assert doubts(run("amend", number(1), amended, "--reason", "更正", "--json")) == [[]]
 

@@ -12,6 +12,7 @@ from .method import Method
 from .names import names_them
 from .record import Certified, Record, Series, Standard
 from .results import Spread, clipped_zeros
+from .spelling import letters
 from .traceability import code_key
 
 _CLIPPING_NOTICE_FROM = 3
@@ -35,8 +36,6 @@ def check_header(record: Record, today: datetime.date, method: Method) -> Iterat
         if not getattr(header, name) and not is_for_later and cells.get(name) not in unread:
             key = "missing-field" if name in cells else "missing-field.label"
             yield error(key, cells.get(name), field=Term(f"field.{name}"))
-    if not header.place:
-        yield notice("place-missing", cells.get("place"))
     for name, (lowest, highest, unit) in spec.ENVIRONMENT.items():
         span = getattr(header, name)
         if span and not lowest <= span.low <= span.high <= highest:
@@ -62,22 +61,18 @@ def basis(record: Record, title: str, code: str) -> tuple[str, list[Finding]]:
     setting = f"{code} 《{title.strip('《》')}》".strip()
     found = _SPECIFICATION_CODE.search(normal)
     if found:
-        same_code = bool(code) and _letters(code) in _letters(typed)
+        same_code = bool(code) and letters(code) in letters(typed)
         printed = setting if same_code and len(normal) <= len(found[0]) + 2 else typed
-        differs = not same_code and (bool(code) or _letters(title) not in _letters(typed))
+        differs = not same_code and (bool(code) or letters(title) not in letters(typed))
     else:
         printed = setting
-        differs = _letters(typed) not in _letters(setting) and _letters(title) not in _letters(typed)
+        differs = letters(typed) not in letters(setting) and letters(title) not in letters(typed)
     findings = []
     if differs:
         findings.append(notice("specification-differs", cell, typed=typed, setting=setting, printed=printed))
     if not found and not code:
         findings.append(notice("specification-code", cell))
     return printed, findings
-
-
-def _letters(text: str) -> str:
-    return "".join(filter(str.isalnum, code_key(text)))
 
 
 def check_points(record: Record) -> Iterator[Finding]:

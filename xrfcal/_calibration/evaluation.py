@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
-from . import conditions, plausibility, register, results, traceability, typed
+from . import conditions, patterns, plausibility, register, results, traceability, typed, wording
 from . import specification as spec
 from .findings import Finding, gravest_first, located, notice
 from .method import Method
@@ -96,7 +96,7 @@ def evaluate(record: Record, method: Method, today: datetime.date) -> Evaluation
         for each in plausibility.of_runs(repeatability, points)
         if each.cell not in {f.cell for f in findings if f.doubt}
     ]
-    findings += plausibility.placeholders(record)
+    findings += patterns.slips(record, points, (repeatability, limit), runs(None), scale)
     if method.rule is Rule.SIMPLE:
         near = [point for point in points if point.undecided_if_guarded]
         findings += [notice("near-limit", point.series.cell, value=point.reported.certified) for point in near]
@@ -114,8 +114,12 @@ def evaluate(record: Record, method: Method, today: datetime.date) -> Evaluation
     others = [row for row in record.standards if not any(_same(row, material) for material in printed)]
     findings += traceability.check_codes(used)
     findings += register.check(used, method.register, record.header.date)
+    findings += register.unregistered(used, method.register, record)
     for row in others:
         findings += traceability.check_other_row(row, record.header.date)
+
+    standards = (*(row for row in others if row.apparatus), *printed, *filter(_is_other_equipment, others))
+    findings += wording.slips(record, standards)
 
     whole = points and len(items) == len(record.points) + 2
     return Evaluation(
@@ -126,7 +130,7 @@ def evaluate(record: Record, method: Method, today: datetime.date) -> Evaluation
         detection_limit=limit,
         verdict=overall([item.verdict for item in items] + ([] if whole else [None])),
         findings=gravest_first(located(finding, record.sheet) for finding in _without_noise(findings)),
-        standards=(*(row for row in others if row.apparatus), *printed, *filter(_is_other_equipment, others)),
+        standards=standards,
         basis=basis,
         scale=scale,
         before_adjustment=as_found,

@@ -32,7 +32,7 @@ class Suggestion:
     field: str
     value: str  # with a place, the text that stands there
     place: str | None = None
-    source: str = "sheet"  # or the `trip`, or the `certificate` with this number
+    source: str = "sheet"  # or the `trip`, the `ledger`, the `register`, or the `certificate` with this number
     number: str = ""
     cells: tuple[str, ...] = ()  # of the place, each like 数据!F5
 
@@ -76,7 +76,9 @@ def header_field(finding: Finding) -> str | None:
     named = finding._details.get("field")
     if isinstance(named, Term) and named.startswith("field.") and named != "field.certified":
         return named.removeprefix("field.")
-    return {"place-missing": "place", "last-year": "date", "future-date": "date"}.get(finding.code)
+    if finding.code in ("last-year", "old-date", "future-date"):
+        return "date"
+    return "place" if finding.code == "place-missing" else None
 
 
 def could_be_taught(finding: Finding) -> bool:

@@ -1,20 +1,18 @@
-"""Likely slips. Nothing is ever dropped or corrected."""
+"""Readings that stand out from their series, and so are likely slips. Nothing is ever dropped or corrected."""
 
-import re
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from itertools import combinations
 
-from .findings import Finding, Term, doubt, error, notice
-from .record import Reading, Record, Series
+from .findings import Finding, doubt, error, notice
+from .patterns import is_within_its_limit
+from .record import Reading, Series
 from .results import Point, Scale, Spread
 from .rounding import plain
-from .specification import BLANK_BELOW, ERROR_LIMIT, Band, band_of
-from .statistics import indication_error, mean, relative_indication_error, standard_deviation
-from .traceability import code_key
+from .specification import BLANK_BELOW
+from .statistics import mean, standard_deviation
 from .uncertainty import Runs, own_scatter
-from .verdicts import Verdict, simple
 
 # Grubbs's two-sided critical values at 1 %, by the number of readings.
 GRUBBS = {
@@ -28,11 +26,6 @@ _WRONG_UNIT = 100
 _FAR_OFF = 10  # of the other readings' s
 _NOISIER = 5  # times the repeatability's bound
 _OVER_LIMIT = 2
-_PLACEHOLDER = re.compile(
-    "^(?:(?:地址|名称|单位)?[同见如][上左前](?:地址|单位|栏)?|同(?:委托|单位|客户|送检|送校).{0,6}|[待未请]填写?.{0,4}"
-    "|待(?:定|补充?|查|确认|核实|提供)|未提供|暂[无缺]|不详|未知|[无略空]|测试|test|tb[ad]|todo|n/?a|none|null"
-    "|ditto|[?*#x×-]+|0{3,})$|(?:[x×*]{2,}|某某)(?=[\u4e00-\u9fff])|x{4,}|(?<![a-z0-9])x{3}(?![a-z0-9])"
-)
 
 
 def slips(series: Series, scale: Scale, *, blank: bool) -> Iterator[Finding]:
@@ -124,13 +117,4 @@ def _swaps(points: Sequence[Point]) -> Iterator[Finding]:
 
 
 def _passes(point: Point, certified: Decimal) -> bool:
-    band = band_of(certified)
-    formula = indication_error if band is Band.LOW else relative_indication_error
-    return simple(formula(point.mean, Fraction(certified)), ERROR_LIMIT[band]) is Verdict.PASS
-
-
-def placeholders(record: Record) -> Iterator[Finding]:
-    for name in ("customer", "customer_address", "serial_no"):
-        text = getattr(record.header, name)
-        if _PLACEHOLDER.search(code_key(text).strip("()[]。.")):
-            yield doubt("placeholder", record.cells.get(name), field=Term(f"field.{name}"), text=text)
+    return is_within_its_limit(point.mean, certified)

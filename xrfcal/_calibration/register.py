@@ -2,12 +2,15 @@
 
 import datetime
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from decimal import Decimal
+from functools import partial
 
-from .findings import Finding, doubt, error
-from .record import Standard
+from .findings import Finding, Suggestion, doubt, error
+from .record import Record, Standard
 from .rounding import places_of, plain
-from .traceability import agrees, code_key, codes_of, is_withdrawn, name_of
+from .spelling import distance
+from .traceability import agrees, code_key, codes_of, is_in_use, is_withdrawn, name_of
 
 
 def check(used: Sequence[Standard], register: Sequence[Standard], date: datetime.date | None) -> Iterator[Finding]:
@@ -29,6 +32,25 @@ def check(used: Sequence[Standard], register: Sequence[Standard], date: datetime
             if columns := _differences(material, closest, earliest):
                 about = {"form": _said(material), "register": _said(closest)}
                 yield doubt("register-differs", cells.get(columns[0]), name=name, **about)
+
+
+def unregistered(used: Sequence[Standard], register: Sequence[Standard], record: Record) -> Iterator[Finding]:
+    """A doubt for each material whose code or lot the register lacks, with what it has for that certified value."""
+    for material in used if register else ():
+        alike = [entry for entry in register if _same_value(material, entry)]
+        coded = [entry for entry in register if codes_of(entry) & codes_of(material)]
+        if not coded and codes_of(material) and not (material.covers and alike):  # a set's code is not its members'
+            key, part = "material-unregistered", "code"
+        elif coded and material.lot and all(entry.lot for entry in coded) and not _of_its_lot(material, coded):
+            key, part, alike = "material-unregistered.lot", "lot", [entry for entry in alike if entry in coded]
+        else:
+            continue
+        in_use = (getattr(entry, part) for entry in alike if is_in_use(entry, record.header.date))
+        nearest = sorted(dict.fromkeys(in_use), key=partial(distance, getattr(material, part)))
+        rows = [n for n, row in enumerate(record.standards, 1) if (row.code, row.lot) == (material.code, material.lot)]
+        proposed = (Suggestion(f"standards.{n}.{part}", each, source="register") for n in rows[:1] for each in nearest)
+        found = doubt(key, material.cells.get(part), name=name_of(material), lot=material.lot)
+        yield replace(found, suggestions=tuple(proposed))
 
 
 def _is_expired_by(entries: Sequence[Standard], material: Standard, date: datetime.date | None) -> bool:

@@ -105,7 +105,7 @@ class LabFolder:
             for file in (*(f"templates/{template}.docx" for template in TEMPLATES), EXAMPLE_RECORD, *budgets):
                 if not (root / file).exists():
                     write_new(root / file, bundled(file).read_bytes())
-        write_new(root / SETTINGS_FILE, edited(blank, {**given, **(STRICT if strict else {})}))
+        write_new(root / SETTINGS_FILE, edited(blank, {**(STRICT if strict else {}), **given}))
         return cls.open(root).with_last_good_saved()
 
     def with_last_good_saved(self) -> "LabFolder":

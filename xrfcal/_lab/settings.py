@@ -38,7 +38,8 @@ MATERIAL_KEYS = {
     "lot": "lot",
     "withdrawn": "",
 }
-# What `init --strict` and the workbench start a lab with.
+ALL_DOUBTS = "all"
+# What `init --strict` starts a lab with. The workbench does too, but holds all doubts.
 STRICT = {"hold_doubts": True, "spread": SpreadRule.LARGER.value}
 _LONGEST_INTERVAL = 120
 _NO_CMC = Capability()
@@ -79,7 +80,7 @@ class Settings:
     rule: Rule = Rule.SIMPLE
     spread: SpreadRule = SpreadRule.OWN
     cmc: Capability = _NO_CMC
-    hold_doubts: bool = False
+    hold_doubts: bool | str = False  # or ALL_DOUBTS
     interval_months: int = 12
     print_interval: bool = False
     allow_same_person: bool = False
@@ -170,6 +171,10 @@ def _value(key: str, value: object, default: object) -> object:
         if not isinstance(value, dict):
             raise XrfcalError(_invalid(key, "…", f"[{key}]"))
         return _capability(value) if key == "cmc" else _labels(value)
+    if key == "hold_doubts" and not isinstance(value, bool):
+        if value != ALL_DOUBTS:
+            raise XrfcalError(_invalid(key, value, f'true / false / "{ALL_DOUBTS}"'))
+        return value
     if isinstance(default, StrEnum):
         if value not in list(type(default)):
             raise XrfcalError(_invalid(key, value, " / ".join(f'"{choice}"' for choice in type(default))))

@@ -6,17 +6,27 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import islice
 
-from .._archive import fingerprints
+from .._archive import fingerprints, trip_numbers
+from .._archive.numbering import Numbering
 from .._archive.store import Archive, Certificate
 from .._calibration.evaluation import Evaluation
 from .._calibration.findings import Finding, Term, doubt, gravest_first, located, notice
 from .._calibration.record import Header, Record
+from .._calibration.spelling import is_a_slip_of, letters
 from .._calibration.traceability import code_key
+from .._calibration.wording import OLD_AFTER_DAYS
+from .._lab.folder import LabFolder
+from .._lab.settings import ALL_DOUBTS
+from .last_calibration import LastCalibration, last_calibration
 
 _ABOUT_A_YEAR = range(330, 401)  # days
 _TELLING_SPAN = 10  # resolution steps; a narrower series comes again by chance
 _MOST_NAMED = 3
 _OF_A_TRIP = ("date", "place", "calibrator", "checker", "customer_address")
+_HELD_BY_TRUE = (
+    "copied-readings", "last-year", "other-person", "outlier", "placeholder", "recalibration", "register-differs",
+    "same-instrument", "spread-differs", "swapped", "uncertainty-over-limit", "volatile",
+)  # fmt: skip
 Others = dict[str, str]  # other records, by the key of their record number
 
 
@@ -67,6 +77,11 @@ def doubts_to_confirm(findings: Iterable[Finding], *, has_accounts: bool) -> lis
     return [each for each in findings if each.doubt and (has_accounts or each.code != "correction-helps")]
 
 
+def held_by_commands(doubts: Iterable[Finding], setting: bool | str) -> list[Finding]:
+    """The doubts that `hold_doubts` holds. `true` keeps to those of version 0.2.0, so that no script stops anew."""
+    return [each for each in doubts if setting == ALL_DOUBTS or (setting and each.code in _HELD_BY_TRUE)]
+
+
 def today() -> datetime.date:
     return datetime.date.today()
 
@@ -76,7 +91,7 @@ def _instrument(record: Record) -> tuple[str, str, str]:
 
 
 def raised(
-    evaluation: Evaluation, batch: Batch, archive: Archive, *, is_specimen: bool, amended: Certificate | None = None
+    evaluation: Evaluation, batch: Batch, archive: Archive, lab: LabFolder, amended: Certificate | None = None
 ) -> Evaluation:
     """The evaluation with these doubts among its findings."""
     record = evaluation.record
@@ -97,15 +112,49 @@ def raised(
     found += _other_maker(record, archive, amended)
     if amended:
         found += _recalibration(record, amended, archive.inputs(amended.number).record)
-    keeps_its_date = amended and amended.date == str(record.header.date)
-    if (
-        record.header.date
-        and not (is_specimen or keeps_its_date)
-        and (today() - record.header.date).days in _ABOUT_A_YEAR
-    ):
-        found.append(doubt("last-year", record.cells.get("date"), date=record.header.date))
+    last = last_calibration(archive, record, amended)
+    found += _differences(record, last) if last else ()
+    found += _number_of_another_year(record, lab.settings.numbering)
+    if not lab.is_example and not (amended and amended.date == str(record.header.date)):
+        found += _old_date(record, last, archive)
     findings = gravest_first((*evaluation.findings, *(located(each, record.sheet) for each in found)))
     return replace(evaluation, findings=findings) if found else evaluation
+
+
+def _differences(record: Record, last: LastCalibration) -> Iterator[Finding]:
+    """The doubts for another model than last time's, and for a customer or address that is nearly last time's."""
+    for name in ("model", "customer", "customer_address"):
+        now, then = (letters(getattr(header, name)) for header in (record.header, last.header))
+        is_another_model = name == "model" and now and then and now != then
+        if is_another_model or is_a_slip_of(now, then):
+            about = {"field": Term(f"field.{name}"), "text": getattr(record.header, name)}
+            found = doubt("differs-from-last", record.cells.get(name), last=getattr(last.header, name), **about)
+            yield replace(found, suggestions=(last.suggestion(name),))
+
+
+def _number_of_another_year(record: Record, numbering: Numbering) -> Iterator[Finding]:
+    header = record.header
+    place = numbering.place(header.certificate_no)
+    years = {each.year for each in (header.date, datetime.date.today()) if each}
+    if place and place[0] not in map(numbering.series, years):
+        about = {"field": Term("field.certificate_no"), "text": header.certificate_no}
+        yield doubt("header-odd.year", record.cells.get("certificate_no"), **about)
+
+
+def _old_date(record: Record, last: LastCalibration | None, archive: Archive) -> Iterator[Finding]:
+    """The one doubt that best says why the date of calibration seems too early, if it does."""
+    date, cell = record.header.date, record.cells.get("date")
+    if date is None:
+        return
+    planned = trip_numbers.day_of(archive, record.header.record_no)
+    if (today() - date).days in _ABOUT_A_YEAR:
+        yield doubt("last-year", cell, date=date)
+    elif (today() - date).days > OLD_AFTER_DAYS:
+        yield doubt("old-date", cell, date=date, days=OLD_AFTER_DAYS)
+    elif planned and date < planned:
+        yield doubt("old-date.trip", cell, date=date, planned=planned)
+    elif last and str(date) < last.date:
+        yield doubt("old-date.last", cell, date=date, last=last.date)
 
 
 def _named(others: Others) -> dict[str, tuple[str, ...]]:

@@ -153,9 +153,7 @@ def with_doubts(
     """The record with the doubts that its batch, the archive and today's date raise, and their suggestions."""
     if evaluated.evaluation is None or not evaluated.evaluation.record.series:
         return evaluated
-    evaluation = doubts.raised(
-        evaluated.evaluation, evaluated.batch, archive, is_specimen=lab.is_example, amended=amended
-    )
+    evaluation = doubts.raised(evaluated.evaluation, evaluated.batch, archive, lab, amended)
     not_of_its_values = [each for each in evaluated.findings if each not in evaluated.evaluation.findings]
     findings = suggestions.with_values(evaluation.findings, evaluation.record, evaluated.batch, archive)
     return replace(evaluated, evaluation=evaluation, findings=(*findings, *not_of_its_values))

@@ -1,16 +1,28 @@
-"""Propose values for a record's header from what the lab knows: the instrument's last certificate, and the trip."""
+"""Propose values for a record's header from what the lab knows: the trip, and the instrument's and customer's past."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import islice
 
+from .._archive.imports import Imports
 from .._archive.store import Archive, Search, Status
 from .._calibration.findings import Finding, Suggestion, header_field
 from .._calibration.record import Record
 from .._calibration.traceability import code_key
+from .._calibration.wording import is_a_placeholder
 from .doubts import Batch
+from .last_calibration import last_calibration
 
-_ASK_FOR_A_VALUE = ("missing-field", "place-missing", "placeholder", "last-year", "future-date")
-_OF_AN_INSTRUMENT = ("customer", "instrument", "manufacturer", "model")
+_ASK_FOR_A_VALUE = (
+    "missing-field",
+    "place-missing",
+    "placeholder",
+    "last-year",
+    "old-date",
+    "future-date",
+    "header-odd",
+)
+_OF_AN_INSTRUMENT = ("customer", "customer_contact", "instrument", "manufacturer", "model", "asset_no")
 _MOST_SEARCHED = 20  # of the certificates that mention a customer
 
 
@@ -29,6 +41,7 @@ def with_values(findings: Sequence[Finding], record: Record, trip: Batch, archiv
             return finding
         by_value = {each.value: each for each in reversed(list(_values(field, record, trip, archive)))}
         new = [each for value, each in reversed(by_value.items()) if value not in ("", str(getattr(header, field)))]
+        new = [each for each in new if not is_a_placeholder(each.value, is_required=True)]
         return replace(finding, suggestions=(*(each for each in finding.suggestions if each.place), *new))
 
     return tuple(map(answered, findings))
@@ -38,15 +51,18 @@ def _values(field: str, record: Record, trip: Batch, archive: Archive) -> Iterat
     header = record.header
     if usual := trip.usual(field, record):
         yield Suggestion(field, usual, source="trip")
-    if field in _OF_AN_INSTRUMENT and header.serial_no:
-        valid = (each for each in archive.of_serial(header.serial_no) if each.status == Status.VALID)
-        for last in valid:
-            if field == "model" or not header.model or code_key(last.model) == code_key(header.model):
-                yield Suggestion(field, getattr(last, field), source="certificate", number=last.number)
-                break
+    if field in _OF_AN_INSTRUMENT and (last := last_calibration(archive, record, by_serial_alone=True)):
+        yield last.suggestion(field)
     if field == "customer_address" and header.customer:
-        for last in archive.search(Search(header.customer, status=Status.VALID), most=_MOST_SEARCHED):
-            if code_key(last.customer) == code_key(header.customer):
-                address = archive.inputs(last.number).record.header.customer_address
-                yield Suggestion(field, address, source="certificate", number=last.number)
-                break
+        yield from islice(_addresses(header.customer, archive), 1)
+
+
+def _addresses(customer: str, archive: Archive) -> Iterator[Suggestion]:
+    """A customer's addresses: those of its certificates, the newest first, and then those of the ledger."""
+    for each in archive.search(Search(customer, status=Status.VALID), most=_MOST_SEARCHED):
+        if code_key(each.customer) == code_key(customer):
+            address = archive.inputs(each.number).record.header.customer_address
+            yield Suggestion("customer_address", address, source="certificate", number=each.number)
+    for entry in Imports.of(archive):
+        if entry.customer_address and code_key(entry.customer) == code_key(customer):
+            yield Suggestion("customer_address", entry.customer_address, source="ledger")

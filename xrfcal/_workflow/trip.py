@@ -4,11 +4,8 @@ import datetime
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import count, islice
 
-from .._archive.events import journal
-from .._archive.events.kinds import Trip
-from .._archive.events.restores import Restores
+from .._archive import trip_numbers
 from .._archive.instruments import Instruments
 from .._archive.store import Archive, Certificate, Search
 from .._calibration import specification as spec
@@ -27,7 +24,6 @@ from .review.worklist import Worklist
 Analyzer = Certificate | KnownInstrument  # by its last certificate, or by its imported entry
 MOST_ANALYZERS = 200
 _SPARE_SHEETS = 3
-_SKIPPED_BY_A_RESTORE = 1000  # a trip that was planned after the backup, on this very day, is not known
 
 # What stays the same from one calibration to the next. No reading, date, condition or person does.
 _OF_THE_CUSTOMER = ("customer", "customer_address", "customer_contact", "place")
@@ -108,7 +104,7 @@ def workbook(
         latest.sort(key=lambda each: (code_key(_customer(each, known)), code_key(each.serial_no)))
         records = [_last_record(each, archive, known) for each in latest]
         with archive.changing(quickly=True):
-            fresh = _reserved(archive, len(records) + _SPARE_SHEETS, by, set(map(code_key, taken)))
+            fresh = trip_numbers.reserve(archive, len(records) + _SPARE_SHEETS, by, set(map(code_key, taken)))
     materials = lab.materials_in_use if lab.settings.materials else _still_valid(records)
     spare = _OF_THE_CUSTOMER if len({code_key(each.header.customer) for each in records}) == 1 else ()
     sheets = []
@@ -138,21 +134,6 @@ def waiting_numbers(lab: LabFolder) -> list[str]:
         for evaluated in evaluate_workbook("", worklist.workbook(each), lab, lab.method())
     )
     return [each.evaluation.record.header.record_no for each in read if each.evaluation]
-
-
-def _reserved(archive: Archive, wanted: int, by: str, taken: set[str]) -> list[str]:
-    """New record numbers, inside a transaction. An event keeps any other trip from taking them."""
-    day = f"YS{datetime.date.today():%y%m%d}-"
-    last = [each.last for each in journal.read(archive, journal.TRIPS) if each.about["first"].startswith(day)]
-    restores_today = sum(each.at.startswith(str(datetime.date.today())) for each in Restores.of(archive).restores)
-    skipped = _SKIPPED_BY_A_RESTORE * restores_today
-    candidates = ((n, f"{day}{n:02}") for n in count(max([skipped, *last]) + 1))
-    free = list(
-        islice(((n, no) for n, no in candidates if code_key(no) not in taken and not archive.of_record(no)), wanted)
-    )
-    about = {"first": free[0][1], "last": free[-1][1]}
-    journal.add(archive, journal.TRIPS, Trip(kind="trip", by=by, about=about, last=free[-1][0]))
-    return [record_no for _, record_no in free]
 
 
 def _still_valid(records: Sequence[Record]) -> list[Standard]:

@@ -1,0 +1,40 @@
+"""The record numbers that a trip's workbook is made with. Each has that day's date in it."""
+
+import datetime
+import re
+from itertools import count, islice
+
+from .._calibration.traceability import code_key
+from .events import journal
+from .events.kinds import Trip
+from .events.restores import Restores
+from .store import Archive
+
+_SKIPPED_BY_A_RESTORE = 1000  # a trip that was planned after the backup, on this very day, is not known
+
+
+def reserve(archive: Archive, wanted: int, by: str, taken: set[str]) -> list[str]:
+    """New record numbers, inside a transaction. An event keeps any other trip from taking them."""
+    day = f"YS{datetime.date.today():%y%m%d}-"
+    last = _last_numbers(archive, day)
+    restores_today = sum(each.at.startswith(str(datetime.date.today())) for each in Restores.of(archive).restores)
+    skipped = _SKIPPED_BY_A_RESTORE * restores_today
+    candidates = ((n, f"{day}{n:02}") for n in count(max([skipped, *last]) + 1))
+    free = list(
+        islice(((n, no) for n, no in candidates if code_key(no) not in taken and not archive.of_record(no)), wanted)
+    )
+    about = {"first": free[0][1], "last": free[-1][1]}
+    journal.add(archive, journal.TRIPS, Trip(kind="trip", by=by, about=about, last=free[-1][0]))
+    return [record_no for _, record_no in free]
+
+
+def day_of(archive: Archive, record_no: str) -> datetime.date | None:
+    """The day on which the workbook with this record number was made, if it is one of a trip."""
+    match = re.fullmatch("(YS[0-9]{6}-)([0-9]{2,5})", record_no)
+    if match and int(match[2]) <= max(_last_numbers(archive, match[1]), default=-1):
+        return datetime.datetime.strptime(match[1], "YS%y%m%d-").date()
+    return None
+
+
+def _last_numbers(archive: Archive, day: str) -> list[int]:
+    return [each.last for each in journal.read(archive, journal.TRIPS) if each.about["first"].startswith(day)]
