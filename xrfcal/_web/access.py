@@ -40,7 +40,7 @@ _PAGES = {
     TRANSITIONS["return"].roles: "steps.send_back",
     TRANSITIONS["remove"].roles: "steps.remove",
     (Role.ADMIN,): """
-        lab.settings lab.save lab.last_number lab.go_back teach.lesson teach.forget instruments.change
+        lab.settings lab.save record.register lab.last_number lab.go_back teach.lesson teach.forget instruments.change
         ledgers.upload ledgers.dropped ledgers.preview ledgers.undo ledgers.add
         account.accounts account.add account.change account.seal account.current_seal
         templates.home templates.update templates.try_out templates.take templates.set_logo templates.logo

@@ -6,13 +6,18 @@ from pathlib import Path
 from typing import Any
 
 from .._calibration.findings import Term, error
+from .._calibration.record import Standard
 from .._calibration.rounding import Rounding
+from .._calibration.traceability import name_of
 from .._common.errors import XrfcalError
 from .._documents import pair
 from .._documents.pdf.libreoffice import find_libreoffice
+from .._lab.editing import materials_as_typed
 from .._lab.folder import LabFolder
-from .._lab.settings import NEEDED_TO_ISSUE, Settings
+from .._lab.settings import ALL_DOUBTS, NEEDED_TO_ISSUE, Settings
 from .._records.vocabulary import HEADER
+from .._results.as_json import expiry_text, uncertainty_text
+from .evaluate_records import EvaluatedRecord
 from .review.worklist import Worklist
 
 
@@ -22,9 +27,38 @@ def set_up(lab: LabFolder, given: Mapping[str, str], *, is_accredited: bool) -> 
         raise XrfcalError(*(error("settings.empty", key=key) for key in empty))
     if lab.is_example:  # else this is the second of two clicks
         rounding = Rounding.TWO_DIGIT if is_accredited else Rounding.SPEC
-        LabFolder.create(lab.folder, {**given, "rounding": rounding.value, "form_language": "zh"}, strict=True)
+        chosen = {"rounding": rounding.value, "form_language": "zh", "hold_doubts": ALL_DOUBTS}
+        LabFolder.create(lab.folder, {**given, **chosen}, strict=True)
         if specimens := Worklist(lab.folder).entries():
             Worklist(lab.folder).write(remove=[entry.id for entry in specimens])
+
+
+def register(lab: LabFolder, evaluated: EvaluatedRecord, name: str, lot: str) -> None:
+    """Add the record's material of this name and lot to the register. Raises if it lacks what an entry needs."""
+    evaluation = evaluated.evaluation
+    items = (
+        (*evaluation.points, *evaluation.before_adjustment, evaluation.repeatability, evaluation.detection_limit)
+        if evaluation
+        else ()
+    )
+    used = (item.material for item in items if item and item.material)
+    material = next((each for each in used if (name_of(each), each.lot) == (name, lot)), None)
+    if material is None or lab.is_example:
+        raise XrfcalError(error("review-outdated"))
+    lab.update({}, [*materials_as_typed(lab.source or b""), entry_of(material)])
+
+
+def entry_of(material: Standard) -> dict[str, str]:
+    """A material as an entry of lab.toml."""
+    return {
+        "name": material.name,
+        "code": name_of(material),
+        "value": f"{material.certified} mg/kg",
+        "uncertainty": uncertainty_text(material) if material.expanded else "",
+        "supplier": material.supplier,
+        "expiry": expiry_text(material),
+        "lot": material.lot,
+    }
 
 
 def require_usable(values: Mapping[str, Any], present: Settings) -> None:

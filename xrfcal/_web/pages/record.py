@@ -15,7 +15,8 @@ from ..._documents.common import DRAFT
 from ..._documents.pdf.converter import Converter
 from ..._documents.pdf.live import Painter
 from ..._sheets import files, values
-from ..._workflow import suggestions
+from ..._workflow import lab_settings, suggestions
+from ..._workflow.causes import by_cause
 from ..._workflow.corrections import corrector_of
 from ..._workflow.doubts import Batch
 from ..._workflow.review import approval, correcting, rules, steps
@@ -59,11 +60,12 @@ def _page(item: WorkItem, listed: Sequence[WorkItem], troubles: Sequence[Finding
         earlier = item.steps[: len(item.steps) - len(item.current_review)]
         differences = None if item.issued else steps.differences(held, item, earlier)
     questions = [each for each in findings if _waits_for_an_answer(each, item)]
+    causes = by_cause(questions, evaluation.record) if evaluation else {each: [each] for each in questions}
     marks = marked_cells(findings, evaluated.sheet)
     if evaluation and evaluated.layout and evaluated.layout.slots:
         corrector = corrector_of(evaluated)
         sheets = [corrector.sheets[name] for name in evaluated.layout.sheets]
-        view = ValuesView(item, corrector.inputs(evaluated.corrections), questions, g.lang)
+        view = ValuesView(item, corrector.inputs(evaluated.corrections), list(causes), g.lang)
     else:
         names = evaluated.layout.sheets if evaluated.layout else marks
         sheets, view = [each for each in files.sheets(evaluated.data) if each.name in names] if names else [], None
@@ -71,7 +73,7 @@ def _page(item: WorkItem, listed: Sequence[WorkItem], troubles: Sequence[Finding
         "record.html",
         item=item,
         evaluation=evaluation,
-        questions=questions,
+        questions=causes,
         notices=[each for each in findings if each not in questions],
         troubles=troubles,
         view=view,
@@ -152,6 +154,20 @@ def explain(wanted: str) -> ResponseReturnValue:
         item = work_item(wanted)
         steps.explain(step_request(), item, set(request.form.getlist("doubt")), _reason("confirm"))
     return _to_its_page(item.entry)
+
+
+@pages.post("/records/<wanted>/register")
+def register(wanted: str) -> ResponseReturnValue:
+    """Add one of the record's materials to the lab's register, as the record states it."""
+    with state().service.lock:
+        item = _as_it_was_shown(wanted)
+        with context.changing_the_lab():
+            lab_settings.register(lab(), item.evaluated, typed("material"), typed("lot"))
+        g.lab = None
+        state().service.read_again([each for each in work_items() if each.outdated], lab_config())
+        now = next(each for each in work_items() if each.entry.case == item.entry.case)
+    context.tell([notice("material-registered", name=typed("material"))])
+    return _to_its_page(now.entry)
 
 
 @pages.post("/records/fill")

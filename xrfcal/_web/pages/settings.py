@@ -19,7 +19,7 @@ from ..._common.errors import XrfcalError
 from ..._common.text import one_line
 from ..._lab.editing import materials_as_typed
 from ..._lab.folder import LabFolder
-from ..._lab.settings import MATERIAL_KEYS, NEEDED_TO_ISSUE, Settings
+from ..._lab.settings import ALL_DOUBTS, MATERIAL_KEYS, NEEDED_TO_ISSUE, Settings
 from ..._records.vocabulary import EXTENSIBLE
 from ..._workflow import lab_log, lab_settings
 from ..._workflow.archive_queries import relying_on_withdrawn
@@ -141,6 +141,8 @@ def go_back() -> ResponseReturnValue:
 
 
 def _value(key: str) -> object:
+    if key == "hold_doubts" and key in request.form:
+        return lab().settings.hold_doubts or ALL_DOUBTS
     if isinstance(_DEFAULTS[key], bool):
         return key in request.form
     if key not in request.form and (isinstance(_DEFAULTS[key], StrEnum) or key == "libreoffice"):
