@@ -2,9 +2,11 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from .._calibration.findings import error
 from .._calibration.traceability import code_key
+from .._common.errors import XrfcalError
 
 LONGEST_NUMBER = 48
 _FIELD = re.compile(r"\{(year|yy|seq)(?::0?([1-9])d?)?\}")
@@ -16,6 +18,30 @@ class Numbering:
 
     pattern: str
     first: str = ""  # a whole number to start from; it bears on its own series only
+
+    @classmethod
+    def after(cls, last: str, year: int) -> "Numbering":
+        """The numbering that goes on from a lab's last number, in this year.
+
+        Its last digits are the sequence. This year or last, in four digits or two, is the year.
+        """
+        number = re.sub("-R[0-9]+$", "", re.sub("[０-９]", lambda digit: str(int(digit[0])), last))
+        years = f"({year}|{year - 1})"
+        spellings = (
+            ("year", rf"(?<![0-9]){years}(?![0-9])|(?<![0-9]){years}(?=[0-9]{{2}})"),
+            ("yy", rf"(?<![0-9])({year % 100:02}|{(year - 1) % 100:02})(?=[^0-9]+[0-9]|[0-9]{{4}})"),
+        )
+        pattern = number
+        for name, spelling in spellings:
+            if (marked := re.sub(spelling, f"{{{name}}}", number, count=1)) != number and re.search("[0-9]", marked):
+                pattern = marked
+                break
+        match = re.fullmatch("(.*?)([0-9]{1,9})([^0-9]*)", pattern)
+        numbering = cls(f"{match[1]}{{seq:0{len(match[2])}}}{match[3]}") if match else cls("")
+        if not numbering.is_valid or not (place := numbering.place(number)):
+            raise XrfcalError(error("settings.last-number", value=last))
+        is_this_years = place[0] == numbering.series(year)
+        return replace(numbering, first=numbering.number(year, place[1] + 1)) if is_this_years else numbering
 
     @property
     def is_valid(self) -> bool:

@@ -38,7 +38,8 @@ _SELECT = """
     LEFT JOIN certificates later ON later.replaces_key = c.number_key
     LEFT JOIN certificates earlier ON earlier.number_key = c.replaces_key
 """
-_LACKS_PDF = "status = 'valid' AND number_key NOT IN (SELECT number_key FROM events WHERE kind = ?)"
+_LACKS_EVENT = "status = 'valid' AND number_key NOT IN (SELECT number_key FROM events WHERE kind = ?)"
+_IS_TO_DELIVER = """EXISTS (SELECT 1 FROM events WHERE id = event AND instr(body, '"to_deliver"'))"""
 _MOST_ALIKE = 20  # a doubt names only a few, however many certificates are alike
 _FROM_HEADER = ("record_no", "customer", "instrument", "manufacturer", "model", "serial_no", "calibrator", "checker")
 
@@ -80,6 +81,7 @@ class Search:
     status: str | None = None
     material: str | None = None
     lacks_pdf: bool = False  # and is valid
+    undelivered: bool = False  # and is valid
 
 
 @dataclass(frozen=True)
@@ -105,7 +107,8 @@ def _condition(search: Search) -> tuple[str, Sequence[object]]:
         ("date <= ?", search.until and search.until.isoformat()),
         ("verdict = ?", search.verdict),
         ("status = ?", search.status),
-        (_LACKS_PDF, "attach" if search.lacks_pdf else None),
+        (_LACKS_EVENT, "attach" if search.lacks_pdf else None),
+        (f"{_IS_TO_DELIVER} AND {_LACKS_EVENT}", "deliver" if search.undelivered else None),
         (material, search.material and code_key(search.material)),
     ]
     asked = [(test, value) for test, value in tests if value is not None]
@@ -323,6 +326,7 @@ class Archive(Database):
             changes=changes,
             case=case,
             corrections=corrections_json(evaluation.record) or None,
+            to_deliver=True,
         )
         chain.append(self, issue, files)
         event = journal.last_id(self)
@@ -345,6 +349,16 @@ class Archive(Database):
                 chain.append(
                     self, CertificateChange(kind="attach", number=number, by=by, account=account), {file_kind: file}
                 )
+
+    def mark_delivered(self, numbers: Sequence[str], *, by: str) -> int:
+        """Record the delivery of those valid certificates that have none yet. Returns how many they are."""
+        with self.changing():
+            account = True if by and journal.has_accounts(self) else None
+            valid = (each.number for each in map(self.get, dict.fromkeys(numbers)) if each.status == Status.VALID)
+            new = [number for number in valid if all(event.kind != "deliver" for event in self.events(number))]
+            for number in new:
+                chain.append(self, CertificateChange(kind="deliver", number=number, by=by, account=account), {})
+        return len(new)
 
     def require_valid(self, number: str, *, or_void: bool = False) -> Certificate:
         certificate = self.get(number)

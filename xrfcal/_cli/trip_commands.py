@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from .._archive.imports import Imports
-from .._calibration.findings import Finding, error, notice
+from .._calibration.findings import Finding, as_notices, error, notice
 from .._common.errors import XrfcalError
 from .._common.writing import as_xlsx, exists, write_copy, write_new
 from .._lab.folder import LabFolder
@@ -101,6 +101,12 @@ def deliver(screen: Screen, lab: LabFolder, numbers: tuple[str, ...], out: Path)
         screen.line(screen.say("text.written", path=out / each.folder), f"  {count}")
     beside = (notice("file-exists.delivery", path=path) for parts, path in paths.items() if path.name != parts[-1])
     findings = [*errors, *beside]
+    try:
+        with lab.archive() as archive:
+            if parcels:
+                archive.mark_delivered([number for each in parcels for number in each.numbers], by="")
+    except XrfcalError as trouble:  # the folders are there all the same
+        findings += as_notices(trouble.findings)
     screen.findings(findings)
     screen.document({"customers": customers, "findings": findings_json(findings, screen.lang)})
     return 2 if errors else 0

@@ -21,6 +21,7 @@ from .wrapping import in_lines_of
 
 # The common A4 sheet of 21 labels, each 63.5 by 38.1 mm, in mm.
 _ACROSS, _DOWN, _WIDTH, _HEIGHT, _GAP, _LEFT, _TOP = 3, 7, 63.5, 38.1, 2.5, 7.2, 15.1
+LABELS_ON_A_SHEET = _ACROSS * _DOWN
 _QR_SIZE, _PADDING = 18, 2
 _POINTS_A_MM = 72 / 25.4
 
@@ -107,11 +108,12 @@ def handover(lab: str, certificates: Sequence[Certificate], replaced: Mapping[st
     return saved_bytes(document)
 
 
-def labels(listed: Sequence[Label]) -> bytes:
+def labels(listed: Sequence[Label | None]) -> bytes:
+    """Sheets of labels. None leaves a place empty."""
     document = _new_document((_TOP, 0, 5, _LEFT))
     widths = [*(_WIDTH - _QR_SIZE - 2 * _PADDING, _QR_SIZE + 2 * _PADDING, _GAP) * _ACROSS][:-1]
-    for first in range(0, len(listed), _ACROSS * _DOWN):
-        on_the_sheet = listed[first : first + _ACROSS * _DOWN]
+    for first in range(0, len(listed), LABELS_ON_A_SHEET):
+        on_the_sheet = listed[first : first + LABELS_ON_A_SHEET]
         rows = -(-len(on_the_sheet) // _ACROSS)
         _shrink_paragraph(document.add_paragraph()).page_break_before = bool(first)
         table = _table(document, widths, rows)
@@ -123,7 +125,8 @@ def labels(listed: Sequence[Label]) -> bytes:
         for row in table.rows:
             row.height, row.height_rule = Mm(_HEIGHT), WD_ROW_HEIGHT_RULE.EXACTLY
         for at, label in enumerate(on_the_sheet):
-            _fill_label(label, *table.rows[at // _ACROSS].cells[at % _ACROSS * 3 :][:2])
+            if label:
+                _fill_label(label, *table.rows[at // _ACROSS].cells[at % _ACROSS * 3 :][:2])
     _shrink_paragraph(document.add_paragraph())
     return saved_bytes(document)
 

@@ -104,6 +104,18 @@ def _papers(
     return papers, made[-1], []
 
 
+def label_sheets(lab: LabFolder, numbers: Sequence[str], first: int) -> bytes:
+    """A PDF of these certificates' labels. They start at that place of a sheet, counted from 1 along the rows."""
+    if not 1 <= first <= delivery.LABELS_ON_A_SHEET:
+        raise XrfcalError(error("usage.first-label", most=delivery.LABELS_ON_A_SHEET))
+    with lab.archive() as archive:
+        labels = [
+            _label(archive, lab, archive.require_valid(each), SPECIMEN if lab.is_example else "") for each in numbers
+        ]
+    used: list[delivery.Label | None] = [None] * (first - 1)
+    return Converter.of(lab).convert_all([delivery.labels([*used, *labels])])[0]
+
+
 def undelivered(customer: str) -> Finding:
     return error("not-delivered", customer=customer)
 

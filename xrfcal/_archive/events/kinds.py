@@ -54,10 +54,11 @@ class Issue(Event, topic="certificates", kinds="issue amend"):
     changes: list[Json] | None
     case: str | None = None  # of its review
     corrections: list[Json] | None = None
+    to_deliver: bool | None = None  # None if it was issued before deliveries were recorded
 
 
-class CertificateChange(Event, topic="certificates", kinds="void attach"):
-    """A certificate is voided, or gets its PDF."""
+class CertificateChange(Event, topic="certificates", kinds="void attach deliver"):
+    """A certificate is voided, gets its PDF, or is delivered."""
 
 
 @dataclass(frozen=True, kw_only=True)
