@@ -29,10 +29,13 @@ def test_it_verifies_and_recomputes(run):
 def test_its_people_log_in_and_finish_its_worklist():
     app = Client().app
     calibrator, checker, approver, _ = (logged_in(app, name) for name in STAFF)
-    assert re.findall('<td class="record_no">(.*?)<', checker.get("/").text) == ["YS-N1", "YS-N2", "YS-N3"]
+    assert sorted(checker.listed()) == ["YS-N2", "YS-N3"]
+    assert checker.listed(stage="issued") == ["YS-N1"]
+    assert "To deliver <b>0" in checker.get("/").text  # that release recorded no deliveries
     calibrator.post("/records/again", record=calibrator.entries[-1].id)
     record = calibrator.entries[-1].id
     calibrator.step("submit", record, accept_deviations="客户同意")
+    checker.step("confirm", record, confirm="台账不全")  # that release did not doubt a material that the register lacks
     checker.step("check", record)
     link = re.search(r'href="(/archive/file[^"]*certificate)"', approver.step("approve", record).text)[1]
     certificate = approver.get(link.replace("&amp;", "&")).data

@@ -45,7 +45,7 @@ LAYOUTS = {
 @pytest.mark.parametrize("name", LAYOUTS)
 def test_the_errors_as_found_are_kept_apart(name):
     evaluation, plain = checked(with_rows(15, 19, LAYOUTS[name])), checked(with_rows(16, 19, [HEADS, *LEFT]))
-    assert placed(evaluation) == []
+    assert [code for code, _ in placed(evaluation)] == ["resolution-differs"]  # of 0.1501
     assert evaluation.record.before == (series("0.11", "0.1501 0.16 0.17"), series("0.87", "1.2 1.21 1.22"))
     # 0.16003 - 0.11, to their own four decimals; and 1.21 / 0.87 - 1.
     assert [point.reported.error for point in evaluation.before_adjustment] == ["0.0500", "39.1"]

@@ -131,7 +131,7 @@ def test_another_layout_gives_the_same_record(first, last, rows):
         ({"A29": "环境温度", "B29": "23.5", "C29": "实测", "D29": 36.5}, [("ambiguous", "D29"), ("not-read", "C29")]),
         ({"I22": 0.235}, [("reading-count", "I22")]),
         ({"K7": "电压 250 V"}, [("environment", "K7")]),
-        ({"B17": 0.0784}, [("hidden-digits", "B17")]),
+        ({"B17": 0.0784}, [("resolution-differs", "B17"), ("hidden-digits", "B17")]),
         ({"I17": 0.09, "J17": -0.02, "K17": 0.02, "J18": "7.6%", "K18": "U=10.8%", "J19": 0.031, "B23": 3.6}, []),
         (
             {"I17": 0.087, "K18": "10.1%", "H27": 0.03},

@@ -36,7 +36,7 @@ class Client:
 
     def drop(self, data, name="a.xlsx"):
         page = self.post("/records", files=(io.BytesIO(data), name), nonce=secrets.token_hex())
-        return self.entries[-1].id, page.text
+        return self.entries[-1].id if self.entries else None, page.text
 
     @property
     def entries(self):
@@ -63,8 +63,12 @@ class Client:
         assert page.status_code == 200
         return page.request.path.rpartition("/")[2], page.text
 
+    def listed(self, **filters):
+        """The record numbers on the home page."""
+        return re.findall('data-record="(.*?)"', self.get("/", query_string=filters or {"view": "all"}).text)
+
     def stages(self):
-        return re.findall('class="stage ([a-z-]+)"', self.get("/").text)
+        return re.findall('class="stage ([a-z-]+)"', self.get("/?view=all").text)
 
 
 def fields(page, name):

@@ -20,7 +20,8 @@ OPEN_TO = {
         POST /me/signature GET /me/signature.png GET /https/certificate POST /me/password POST /logout
         POST /trip POST /deliver GET /due/export
         GET /jobs/x/x POST /archive/pdfs GET /reports GET /download/budget POST /reports/budget
-        POST /reports/validation""",
+        POST /reports/validation GET /search GET /archive/certificate.png GET /materials POST /deliver/labels
+        POST /deliver/done GET /login/resume""",
     "calibrator": """POST /records POST /records/example POST /records/correction POST /records/again
         POST /records/x/namesake POST /records/choose POST /records/submit POST /records/x/correct POST /records/x/undo
         POST /records/fill POST /records/x/explain""",
@@ -33,9 +34,10 @@ OPEN_TO = {
         POST /settings/last-number POST /settings/last-good GET /templates POST /templates/x/try POST /templates/x/take
         POST /templates/logo GET /templates/logo.png GET /folders/x POST /folders/lab POST /folders/again GET /backup
         POST /backup GET /restore POST /restore POST /history POST /network POST /quit
-        POST /import GET /import/x POST /import/x POST /import/undo GET /records/x/ledger POST /instruments""",
+        POST /import GET /import/x POST /import/x POST /import/undo POST /instruments POST /records/x/register
+        GET /settings/certificate GET /settings/advanced POST /materials GET /quit""",
     "calibrator approver admin": "POST /history/customer",
-    "": "POST /issue POST /setup POST /restore/none",
+    "": "POST /issue POST /setup GET /setup/number POST /restore/none",
 }
 ROUTES = {route: roles.split() for roles, text in OPEN_TO.items() for route in re.findall(r"(\w+) (/\S*)", text)}
 LAST = [("POST", "/logout"), ("POST", "/quit")]

@@ -10,7 +10,18 @@ import openpyxl
 from playwright.sync_api import expect
 
 import xrfcal
-from tests.support import EXAMPLE, SAMPLES, another, measure, number, pdf_pages, register_materials, saved, word_text
+from tests.support import (
+    EXAMPLE,
+    SAMPLES,
+    YEAR,
+    another,
+    measure,
+    number,
+    pdf_pages,
+    register_materials,
+    saved,
+    word_text,
+)
 from xrfcal._lab.folder import LabFolder
 from xrfcal._workflow import handout
 
@@ -40,10 +51,10 @@ def shows_its_chart(page):
 
 
 def test_drop_fix_issue_download_amend_and_void(page, run, soffice, poppler):
-    for label, text in (("实验室名称", "甲计量所"), ("地址", "甲路"), ("批准人", "丁")):
+    for label, text in (("名字", "甲计量所"), ("地址", "甲路"), ("批准", "丁")):
         page.get_by_label(label).first.fill(text)
     page.get_by_role("button", name="建立").click()
-    page.get_by_role("link", name="检查与签发").click()
+    expect(page.get_by_text("实验室已建立")).to_be_visible()
 
     drop(page, saved("记录.xlsx", F22=None))
     page.get_by_role("link", name="F22").click()
@@ -71,6 +82,7 @@ def test_drop_fix_issue_download_amend_and_void(page, run, soffice, poppler):
     drop(page, saved("记录.xlsx", C7=26))
     expect(page.locator(".changes tbody")).to_have_text("环境温度3626")
     page.get_by_label("更正原因").fill("温度录入有误")
+    page.get_by_text("更多", exact=True).click()
     page.get_by_label("同时生成 PDF").uncheck()
     page.get_by_role("button", name="签发替代证书").dblclick()
     page.get_by_role("link", name=f"{number(1)}-R1").click()
@@ -78,9 +90,10 @@ def test_drop_fix_issue_download_amend_and_void(page, run, soffice, poppler):
     page.get_by_role("button", name="生成 PDF").click()
     expect(page.get_by_role("link", name="证书 PDF")).to_be_visible()
 
-    page.get_by_role("link", name="仪器历史").click()
+    page.get_by_role("link", name="XR-100 · 00731").click()
     assert shows_its_chart(page)
     page.go_back()
+    page.locator("summary", has_text="作废").click()
     page.get_by_label("原因").fill("召回")
     page.get_by_label("不能撤销").check()
     page.get_by_role("button", name="作废").click()
@@ -88,22 +101,47 @@ def test_drop_fix_issue_download_amend_and_void(page, run, soffice, poppler):
     assert [each["status"] for each in run("list", "--json").json["certificates"]] == ["void", "superseded"]
 
 
+def test_from_an_empty_folder_to_the_first_pdf_in_eight_clicks_and_eight_fields(page, poppler):
+    """A lab of one. Choosing a file counts as two clicks, and Tab leads from field to field."""
+    clicks, typed = [1, 1], ("甲计量所", "甲路 1 号", "甲", f"JZ{YEAR}-0157")
+    page.context.expose_function("clicked", lambda: clicks.append(1))
+    page.context.add_init_script("addEventListener('mousedown', () => clicked(), true)")
+    page.reload()
+    expect(page.get_by_label("名字")).to_be_focused()
+    for text in typed:
+        page.keyboard.type(text)
+        page.keyboard.press("Tab")
+    expect(page.locator("output")).to_contain_text(f"JZ{YEAR}-0158")
+    page.get_by_label("都是同一个人").click()
+    page.get_by_role("button", name="建立").click()
+    page.get_by_label("第一份原始记录").set_input_files(saved("记录.xlsx", G8="甲", K8=None))
+    page.get_by_role("button", name="用这个").click()  # the calibrator as the checker
+    page.get_by_role("button", name="签发证书").click()
+    pages = pdf_pages(downloaded(page, "link", "证书 PDF"))
+    assert f"JZ{YEAR}-0158" in pages[0]
+    assert "样张" not in pages[0]
+    assert len(clicks) <= 8
+    assert len(LabFolder.open().settings.materials) == 4
+
+
 def test_a_batch_in_english(page, lab):
+    page.get_by_text("菜单").click()
     page.get_by_role("link", name="English").click()
     changes = ({}, {}, {"C7": 36}, {"B26": "ND"}, {"C19": 8.97})
     files = [saved(f"{n}.xlsx", **another(n) | more) for n, more in enumerate(changes, 1)]
-    page.get_by_label("Drop records here").set_input_files([SAMPLES / "markup.xlsx", *files])
-    expect(page.get_by_text("R&D <粮油> {{ 7*7 }} 公司")).to_be_visible()
-    page.get_by_label("Select 1.xlsx").uncheck()
+    page.get_by_label("Drop your first record here").set_input_files([SAMPLES / "markup.xlsx", *files])
+    expect(page.get_by_role("link", name="R&D <粮油> {{ 7*7 }} 公司")).to_be_visible()
+    page.get_by_label("Select 示例粮食储备库 N1").uncheck()
     page.reload()
-    expect(page.get_by_role("button", name="Issue the 2 that are ready")).to_be_visible()
-    page.get_by_label("Select 1.xlsx").check()
-    if page.get_by_label("Make a PDF too").count():
-        page.get_by_label("Make a PDF too").uncheck()
-    page.get_by_role("button", name="Issue the 3 that are ready").click()
-    expect(page.locator("h1")).to_have_text("Issued: 3. Not issued: 0.")
+    expect(page.get_by_role("button", name="Issue 2")).to_be_visible()
+    page.get_by_label("Select 示例粮食储备库 N1").check()
+    page.get_by_text("With the selection").click()
+    page.get_by_label("Make a PDF too").uncheck()
+    page.get_by_role("button", name="Issue 3").click()
+    expect(page.locator("h1")).to_have_text("Issued: 3.")
     with zipfile.ZipFile(downloaded(page, "button", "Download all")) as package:
         assert len(package.namelist()) == 6
+    page.get_by_role("link", name="Quality records").click()
     page.get_by_role("link", name="Verify").click()
     page.get_by_role("button", name="Verify now").click()
     expect(page.get_by_text("The archive is intact. Certificates: 3")).to_be_visible()
@@ -118,8 +156,6 @@ def test_a_doubt_is_shown_at_its_cell_and_confirmed_with_a_reason(page, lab):
     page.locator("[name=confirm]").fill("已核对")
     page.keyboard.press("Enter")
     expect(page.get_by_role("button", name="签发证书")).to_be_enabled()
-    if page.get_by_label("同时生成 PDF").count():
-        page.get_by_label("同时生成 PDF").uncheck()
     page.get_by_role("button", name="签发证书").click()
     page.get_by_role("link", name=number(1)).click()
     expect(page.locator(".trail")).to_contain_text("已核对")
@@ -152,17 +188,17 @@ def test_a_trip_of_25_analyzers_for_6_customers(lab, page, soffice):
     clicks = [1, 1]
 
     page.goto("/")
-    page.get_by_role("link", name="到期提醒").click()
+    page.get_by_role("link", name="安排外出").click()
     book = openpyxl.load_workbook(downloaded(page, "button", "生成外出记录表"))
     for n, sheet in enumerate(book.worksheets[:25]):
         measure(sheet, n)
     book.save("trip.xlsx")
-    page.get_by_role("link", name="检查与签发").click()
+    page.get_by_role("link", name="待办").click()
     drop(page, "trip.xlsx")
     page.get_by_role("button", name=re.compile("签发.*25")).click(timeout=120_000)
     page.get_by_role("button", name="交付").click(timeout=240_000)
     expect(page.get_by_text("6 个委托单位，共 25 份证书")).to_be_visible(timeout=120_000)
-    with zipfile.ZipFile(downloaded(page, "link", "每个委托单位一个文件夹")) as delivery:
+    with zipfile.ZipFile(downloaded(page, "link", "全部下载")) as delivery:
         folders = Counter(name.partition("/")[0] for name in delivery.namelist() if name.endswith("certificate.pdf"))
     assert folders == {"第0库": 5} | {f"第{n}库": 4 for n in range(1, 6)}
     assert len(clicks) == 8
@@ -172,8 +208,8 @@ def test_a_scanned_label_is_read_from_its_keys_whatever_the_input_method_makes_o
     run("issue", EXAMPLE)
     with LabFolder.open().archive() as archive:
         code = handout.label_code(archive, number(1))
-    page.goto("/verify")
-    page.fill("[name=code]", "像人发拆了")
+    page.reload()
+    page.fill("header [name=text]", "像人发拆了")
     keyboard = page.context.new_cdp_session(page)
     for char in (*code, "\n"):
         key = {":": "Semicolon", "-": "Minus", "\n": "Enter"}.get(
@@ -182,8 +218,7 @@ def test_a_scanned_label_is_read_from_its_keys_whatever_the_input_method_makes_o
         shift = 8 * (char == ":" or char.isupper())
         event = {"type": "rawKeyDown", "key": "Process", "windowsVirtualKeyCode": 229, "code": key, "modifiers": shift}
         keyboard.send("Input.dispatchKeyEvent", event)
-    page.get_by_role("link", name=number(1)).wait_for()
-    assert page.get_by_role("status").filter(has_text="有效").count() == 1
+    expect(page.locator("h1")).to_have_text(f"{number(1)} ✓ 有效")
 
 
 def test_a_value_is_clicked_and_typed_and_the_results_and_the_picture_follow(page, lab):

@@ -85,7 +85,7 @@ def test_quitting_waits_for_a_batch_and_says_so(lab):
     assert refused.status_code == 503
     assert not process.finished.wait(0.2)
     go_on.set()
-    assert "has quit" in client.get("/").text
+    assert "is closed" in client.get("/").text
     process.stopped.set()
     watcher.join()
 

@@ -52,7 +52,7 @@ def test_a_page_that_showed_the_old_value_cannot_issue_or_correct_the_new_one(cl
 
 def test_a_corrected_record_keeps_its_place_on_the_list(client):
     first, second = drop_together(client, edited(), edited(**another(1)))
-    first, _ = client.correct(first, "model", "X")
+    first, _ = client.correct(first, "model", "XR-2")
     assert [entry.id for entry in client.entries] == [first, second]
 
 
@@ -82,7 +82,7 @@ def test_the_page_shows_and_takes_milligrams_on_a_form_in_micrograms(client):
 def test_a_confirmed_doubt_is_asked_again_only_if_its_own_value_is_corrected(client):
     record, _ = client.drop(edited(C3="同上"))
     client.step("confirm", record, confirm="r")
-    record, page = client.correct(record, "model", "X")
+    record, page = client.correct(record, "model", "XR-2")
     assert fields(page, "doubt") == []
     assert fields(client.correct(record, "customer", "待填")[1], "doubt") == ["placeholder C3"]
 
@@ -113,7 +113,7 @@ def test_a_selection_is_filled_only_where_it_is_empty(client):
     assert '<option value="date">' in client.get("/").text
     assert client.post("/records/fill", record=records, field="date", value="someday").status_code == 409
     page = client.post("/records/fill", record=records, field="date", value="2026年5月6日")
-    assert "Filled in 2 records" in page.text
+    assert "Records filled in: 2" in page.text
     assert [len(entry.corrections) for entry in client.entries] == [1, 1, 0]
     assert '<option value="date">' not in page.text
 
@@ -202,7 +202,7 @@ class TestWithAccounts:
         people.set_duties(Path(), "核验员乙", ["calibrator", "checker"], "", by="")
         staff = Staff.of(Client().app)
         staff.calibrator.post("/records/again", record=record)
-        record, _ = staff.checker.correct(staff.checker.entries[0].id, "model", "X")
+        record, _ = staff.checker.correct(staff.checker.entries[0].id, "model", "XR-2")
         assert staff.calibrator.step("submit", record).status_code == 200
         assert "核验员乙 calibrated" in staff.checker.step("check", record).text
 

@@ -51,7 +51,10 @@ def test_a_labs_own_labels():
     client = Client()
     save(client, label_serial_no="机台码；台号码")
     assert xrfcal.read(saved("a.xlsx", G5="台号码"))[0].header.serial_no == "00731"
-    assert sorted(fields(client.get("/settings").text, "label_serial_no")[0].split("；")) == ["台号码", "机台码"]
+    assert sorted(fields(client.get("/settings/advanced").text, "label_serial_no")[0].split("；")) == [
+        "台号码",
+        "机台码",
+    ]
 
 
 def uploaded(client, text):

@@ -30,14 +30,14 @@ def test_reviews_come_back_and_the_rest_is_named(staff, run, lose, restarted):
     if restarted:
         app = Client().app
         staff = Staff.of(app)
-    page = staff.checker.get("/").text
+    page = staff.calibrator.get("/").text
     assert "from the archive (2)" in page
     assert "could not be put back: unsubmitted.xlsx." in page
     assert [(each.file, each.uploader) for each in staff.calibrator.entries] == [
         ("checked.xlsx", "校准员甲"),
         ("returned3.xlsx", "校准员甲"),
     ]
-    assert staff.calibrator.stages() == ["checked", "returned"]
+    assert staff.calibrator.stages() == ["returned", "checked"]
     staff.approver.step("approve", staff.calibrator.entries[0].id)
     assert sorted(numbers(run)) == [number(1), number(2)]
 

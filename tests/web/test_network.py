@@ -11,7 +11,8 @@ from urllib.parse import urlsplit
 import pytest
 from playwright.sync_api import expect
 
-from tests.support import another, number, saved, word_text
+from tests.support import another, edited, number, saved, word_text
+from tests.support.review import submitted
 from tests.support.web import PASSWORD, add_staff
 from tests.web.test_browser import downloaded, drop
 from xrfcal._web.server import https
@@ -82,7 +83,7 @@ def test_the_worklist_survives_a_kill(serve, window):
     drop(page, saved("记录.xlsx"))
     expect(page.get_by_role("button", name="签发证书")).to_be_visible()
     server.kill()
-    expect(window(serve()[1]["url"]).get_by_role("link", name="记录.xlsx")).to_be_visible()
+    expect(window(serve()[1]["url"]).get_by_role("link", name="示例粮食储备库")).to_be_visible()
 
 
 def test_a_dropped_folder_gives_its_workbooks(serve, window):
@@ -100,7 +101,7 @@ def log_in(page, name):
     page.get_by_label("姓名").fill(name)
     page.get_by_label("密码").fill(PASSWORD)
     page.get_by_role("button", name="登录").click()
-    expect(page.get_by_role("button", name="注销")).to_be_visible()
+    expect(page.locator("header summary")).to_contain_text(name)
     return page
 
 
@@ -110,47 +111,68 @@ def test_three_people_take_two_records_to_their_certificates(serve, window):
     calibrator, checker = (log_in(window(url), name) for name in ("校准员甲", "核验员乙"))
     drop(calibrator, saved("1.xlsx", K8=None, B17=0.087), saved("2.xlsx", **another(1), K8=None, C7=36, I3="同上"))
     calibrator.get_by_label("全选").check()
+    calibrator.get_by_text("统一处理").click()
     calibrator.get_by_label("偏离的理由").fill("客户同意")
-    calibrator.get_by_role("button", name="提交核验").click()
-    expect(calibrator.locator(".stage.submitted")).to_have_count(2)
+    calibrator.get_by_role("button", name="提交 2 份").click()
+    expect(calibrator.get_by_role("link", name="等别人 2")).to_be_visible()
 
     checker.reload()
-    checker.get_by_role("link", name="1.xlsx").click()
+    checker.locator("tr", has_text="00731").get_by_role("link").click()
     checker.get_by_label("退回意见").fill("第一个读数有误")
-    checker.get_by_role("button", name="退回").click()
+    checker.keyboard.press("Enter")
     expect(checker.get_by_role("button", name="核验通过")).to_be_disabled()  # it has gone on to the second
     checker.get_by_text("没有错").click()
     checker.get_by_role("button", name="与铭牌或原始资料核对").click()
     checker.get_by_role("button", name="核验通过").click()
-    expect(checker.locator(".stage.checked")).to_have_count(1)
+    expect(checker.get_by_text("已核验通过：示例粮食储备库 N1")).to_be_visible()
 
     calibrator.reload()
     expect(calibrator.get_by_text("第一个读数有误")).to_be_visible()
     drop(calibrator, saved("1.xlsx", K8=None))
     calibrator.get_by_role("button", name="提交核验").click()
-    expect(calibrator.locator(".stage.submitted")).to_have_count(1)
+    expect(calibrator.get_by_role("link", name="等别人 2")).to_be_visible()
     checker.reload()
-    checker.get_by_role("link", name="1.xlsx").click()
+    checker.get_by_role("link", name="逐份核验").click()
     expect(checker.locator(".changes tbody").first).to_contain_text("0.0870.078")
     checker.get_by_role("button", name="核验通过").dblclick()
-    expect(checker.locator(".stage.checked")).to_have_count(2)
+    expect(checker.get_by_role("link", name="等我处理 0")).to_be_visible()
 
     approver = log_in(window(url, width=390), "批准人丙")
     approver.get_by_label("全选").check()
-    expect(approver.get_by_role("button", name="批准签发")).to_be_in_viewport()
-    if approver.get_by_label("同时生成 PDF").count():
-        approver.get_by_label("同时生成 PDF").uncheck()
-    approver.get_by_role("button", name="批准签发").dblclick()
-    expect(approver.locator("h1")).to_have_text("已签发 2 份，未签发 0 份")
+    expect(approver.get_by_role("button", name="批准所选 2 份")).to_be_in_viewport()
+    approver.get_by_role("button", name="批准所选 2 份").dblclick()
+    expect(approver.locator("h1")).to_have_text("已签发 2 份")
+    approver.goto("/archive?text=N1")
+    approver.get_by_role("link", name="XRF-").click()
+    approver.get_by_text("Word 文件与导出").click()
     text = word_text(downloaded(approver, "link", "证书 Word"))
     assert all(wanted in text for wanted in ("批准人丙 技术负责人", "核验员乙", "客户同意"))
 
     admin = log_in(window(url, width=390), "管理员丁")
-    record = approver.goto("/") and approver.get_by_role("link", name="2.xlsx").get_attribute("href")
+    record = approver.goto("/?stage=issued") and approver.locator(".who a").first.get_attribute("href")
     paths = ["/", record, record.replace("records", "teach"), "/archive", f"/archive/certificate?number={number(1)}"]
     paths += ["/due?days=3650", "/history?serial=00731", "/verify", "/log", "/settings", "/accounts", "/me"]
+    paths += ["/?view=deliver", "/materials", "/settings/certificate", "/settings/advanced", "/reports"]
     assert [
         path
         for path in paths
         if not admin.goto(path).ok or admin.evaluate("document.documentElement.scrollWidth") > 390
     ] == []
+
+
+@pytest.mark.parametrize("pause", [0, 150, 400])
+def test_the_second_of_two_clicks_never_passes_the_next_record(staff, serve, window, pause):
+    for n in (1, 2):
+        submitted(staff, edited(**another(n), K8=None), f"{n}.xlsx")
+    checker = log_in(window(serve()[1]["url"]), "核验员乙")
+    checker.get_by_role("link", name="逐份核验").click()
+    button = checker.get_by_role("button", name="核验通过")
+    box = button.bounding_box()
+    button.click()
+    checker.wait_for_timeout(pause)
+    checker.mouse.down(click_count=2)
+    checker.mouse.up(click_count=2)
+    expect(checker.locator("h1")).to_contain_text("N2")
+    assert button.bounding_box() == box  # so the second click was on it
+    checker.wait_for_timeout(500)
+    assert sorted(staff.calibrator.stages()) == ["checked", "submitted"]

@@ -22,7 +22,7 @@ def client(lab):
 
 
 def on_the_bench(client):
-    return re.findall('<td class="record_no">(.*?)<', client.get("/").text)
+    return sorted(client.listed())
 
 
 def issued(run):
@@ -111,15 +111,15 @@ def test_a_form_sent_twice_issues_once(client, run):
     for nonce in "aab":
         client.post("/issue", record=client.entries[0].id, reason="更正", nonce=nonce)
     assert issued(run) == [f"{number(1)}-R1", number(1)]
-    assert re.search(f"Issued as <a[^>]*>{number(1)}-R1", client.get("/").text)
+    assert client.listed() == []
 
 
 def test_a_fix_under_a_new_name_and_its_original_block_each_other(client):
     original, _ = client.drop(edited(C19=8.97), "a.xlsx")
-    assert "8.970 mg/kg stands far from" in client.get("/").text
+    assert "only because of the reading 8.970 mg/kg" in client.get("/").text
     client.drop(EXAMPLE.read_bytes(), "b.xlsx")
-    assert "Issue the" not in client.get("/").text
-    assert "Issue the 1 that" in client.post("/records/remove", record=original).text
+    assert "Issue 0<" in client.get("/").text
+    assert "Issue 1<" in client.post("/records/remove", record=original).text
 
 
 def test_an_amendment_for_another_customers_instrument_is_questioned(client, run):
@@ -145,20 +145,20 @@ def test_a_corrected_file_replaces_its_earlier_self(client):
 def test_of_another_record_with_the_same_file_name_it_asks(client, answer, left):
     client.drop(edited())
     later, _ = client.drop(edited(**another(1)))
-    assert "Issue the" not in client.get("/").text
+    assert "Issue 0<" in client.get("/").text
     client.post(f"/records/{later}/namesake", **{answer: "1"})
     assert on_the_bench(client) == left
-    assert f"Issue the {len(left)} that" in client.get("/").text
+    assert f"Issue {len(left)}<" in client.get("/").text
 
 
 def test_a_doubt_keeps_a_record_from_its_number_until_it_is_confirmed(client, run):
     wanted, page = client.drop(edited(C3="同上"))
     assert 'class="badge pass"' not in page.partition("values provisional")[0] + client.get("/").text
-    assert "Issue the" not in client.get("/").text
+    assert "Issue 0<" in client.get("/").text
     client.post("/issue", record=wanted)
     assert issued(run) == []
     client.post(f"/records/{wanted}/confirm", doubt="placeholder C3", confirm=" ")
-    assert "Issue the" not in client.get("/").text
+    assert "Issue 0<" in client.get("/").text
     client.post(f"/records/{wanted}/confirm", doubt="placeholder C3", confirm="客户就叫这个名字")
     client.post("/issue", record=wanted, nonce="another page")
     assert issued(run) == [number(1)]

@@ -9,7 +9,7 @@ from pathlib import Path
 import docx
 import pytest
 
-from tests.support import EXAMPLE, ROOT, another, edited, number, two_sheets, word_text
+from tests.support import EXAMPLE, ROOT, another, edited, number, register_materials, two_sheets, word_text
 from tests.support.review import checked, numbers, submitted
 from tests.support.web import PASSWORD, Client, fields, logged_in, picture
 from xrfcal import XrfcalError
@@ -132,7 +132,8 @@ def edit_template(name):
     ("change", "bears_on_it"),
     [
         (lambda: setting('g = "spec"', 'g = "two-digit"'), True),
-        (lambda: setting("甲市甲路", "乙市乙路"), True),
+        (lambda: setting("1-2026", "2-2026"), True),
+        (lambda: setting("甲市甲路", "乙市乙路"), False),
         (lambda: register("GBW(E)100360"), True),
         (lambda: edit_template("record"), True),
         (lambda: register("RM-OTHER"), False),
@@ -141,6 +142,7 @@ def edit_template(name):
     ],
 )
 def test_a_change_that_bears_on_a_checked_record_sends_it_back(staff, run, change, bears_on_it):
+    register_materials(expiry="2028-06-30")
     approve = staff.approver.prepare("approve", checked(staff))
     change()
     approve()
@@ -151,8 +153,7 @@ def test_a_change_that_bears_on_a_checked_record_sends_it_back(staff, run, chang
 def test_after_such_a_change_it_can_go_round_again(staff, run):
     record = checked(staff)
     setting('g = "spec"', 'g = "two-digit"')
-    assert staff.calibrator.step("submit", record).status_code == 409
-    staff.calibrator.post("/records/again", record=record)
+    assert staff.calibrator.step("submit", record).status_code == 400  # its page was of the old settings
     (entry,) = staff.calibrator.entries
     for client, step in zip(staff, ("submit", "check", "approve"), strict=False):
         client.step(step, entry.id)
@@ -198,10 +199,10 @@ def test_a_damaged_taught_form_holds_records_up_and_loses_none(staff):
 
 def test_a_job_from_before_a_change_sends_nothing_back(staff):
     older = LabConfig.of(LabFolder.open("."))
-    setting("甲市甲路", "乙市乙路")
+    setting("1-2026", "2-2026")
     submitted(staff)
     staff.calibrator.state.service.drop([("b.xlsx", edited(**another(1)))], older, "校准员甲", lambda *_: None)
-    assert staff.calibrator.stages()[0] == "submitted"
+    assert staff.calibrator.stages() == ["ready", "submitted"]
 
 
 def test_anothers_amendment_keeps_the_calibrator_who_then_cannot_check_it(staff):
@@ -232,7 +233,7 @@ def test_one_sheet_of_a_workbook_is_corrected_while_the_other_stays_checked(staf
     staff.checker.step("return", first, comment="地址有误")
     staff.calibrator.drop(two_sheets(I3="新地址"))
     assert "新地址" in staff.calibrator.get(f"/records/{staff.calibrator.entries[-1].id}").text
-    assert staff.calibrator.stages() == ["checked", "returned"]
+    assert staff.calibrator.stages() == ["returned", "checked"]
 
 
 def test_another_calibrator_neither_replaces_nor_submits_it(staff):
@@ -358,23 +359,40 @@ def test_viewing_shows_a_lapse_and_the_next_step_logs_it(staff):
     assert last_kinds(2) == ["lapse", "submit"]
 
 
-@pytest.mark.parametrize("change", ["again", "choose", "drop"])
+@pytest.mark.parametrize("change", ["choose", "drop"])
 def test_a_lapsed_record_that_was_touched_does_not_revive_when_the_setting_is_put_back(staff, change):
-    record = checked(staff)
+    checked(staff)
     setting('g = "spec"', 'g = "two-digit"')
     if change == "drop":
         staff.calibrator.drop(edited(K8=None))
     else:
-        staff.calibrator.post(f"/records/{change}", record=record, conformity="on")
+        staff.calibrator.get("/")
+        staff.calibrator.post("/records/choose", record=staff.calibrator.entries[0].id, conformity="on")
     setting('g = "two-digit"', 'g = "spec"')
     assert staff.calibrator.stages() == ["returned"]
 
 
-def test_saving_a_change_logs_its_lapses(staff):
-    admin = staff.admin
+def save(admin, **values):
+    return admin.post("/settings", seen=fields(admin.get("/settings").text, "seen"), page="lab.settings", **values)
+
+
+def test_a_change_says_first_how_many_it_sends_back_and_then_logs_their_lapses(staff):
     checked(staff)
-    admin.post("/templates/logo", picture=picture("red"))
-    assert last_kinds(2) == ["lab-changed", "lapse"]
+    submitted(staff, edited(**another(1), K8=None), "b.xlsx")
+    before = SETTINGS.read_bytes()
+    asked = save(staff.admin, rounding="two-digit")
+    assert "Records that this would send back: 2" in asked.text
+    assert SETTINGS.read_bytes() == before
+    staff.admin.post("/settings", sure="", **{name: fields(asked.text, name) for name in ("seen", "page", "rounding")})
+    assert last_kinds(3) == ["lab-changed", "lapse", "lapse"]
+
+
+def test_the_letterhead_sends_nothing_back_and_is_printed_as_it_is_then(staff):
+    record = checked(staff)
+    assert staff.admin.post("/templates/logo", picture=picture("red")).status_code == 200
+    assert save(staff.admin, phone="0000-123", name="乙计量所").status_code == 200
+    staff.approver.step("approve", record)
+    assert "0000-123" in word_text(file(staff.admin, "certificate"))
 
 
 def test_a_person_whose_role_was_just_taken_away_cannot_finish_a_step(staff):

@@ -51,6 +51,7 @@ def test_teach_by_clicking_and_dragging_then_issue(lab, page):
     expect(page.get_by_role("link", name=number(1))).to_be_visible()
 
     page.get_by_role("link", name="设置").click()
+    page.get_by_role("link", name="高级").click()
     page.get_by_role("button", name="删除 作业单").click()
     expect(page.get_by_text("已教过的记录表")).to_have_count(0)
     assert [path.name for path in Path("forms").iterdir()] == ["作业单.toml.removed"]

@@ -16,10 +16,6 @@ def client(lab):
     return Client()
 
 
-def listed(client, **filters):
-    return re.findall('<td class="record_no">(.*?)<', client.get("/", query_string=filters).text)
-
-
 def three(client):
     changes = ({"C3": "乙库"}, {"C3": "甲库", "C7": 36}, {"C3": "乙库", "F22": None})
     return [client.drop(edited(**another(n) | more), f"{n}.xlsx")[0] for n, more in enumerate(changes, 1)]
@@ -32,24 +28,24 @@ def test_it_outlasts_the_workbench_with_its_choices_and_confirmations(client, ru
     Client().post("/issue", record=record)
     text = word_text(next(Path("certificates").glob("*certificate.docx")))
     assert all(wanted in text for wanted in (number(1), "符合性声明", "客户同意"))
-    assert "Issued as" in Client().get("/").text
+    assert number(1) in Client().get("/?view=deliver").text
     assert run("verify", "--json").json["events"] == 1
 
 
 def test_counts_filters_groups_and_next(client):
     first, second, third = three(client)
-    assert re.findall(r">([A-Za-z ]+) <b>(\d)", client.get("/").text) == [("Any", "3"), ("To fix", "1"), ("Ready", "2")]
-    assert listed(client, stage="to-fix") == ["YS-N3"]
-    assert listed(client, text="乙库 n1") == ["YS-N1"]
-    assert listed(client, group="on") == ["YS-N1", "YS-N3", "YS-N2"]
+    assert re.findall(r">([A-Za-z ]+) <b>(\d)", client.get("/").text) == [("To issue", "3"), ("To deliver", "0")]
+    assert client.listed(stage="to-fix") == ["YS-N3"]
+    assert client.listed(text="乙库 n1") == ["YS-N1"]
+    assert client.listed(group="on") == ["YS-N3", "YS-N2", "YS-N1"]  # errors come first
     assert f"/records/{second}" in client.get(f"/records/{first}").text
     assert f"/records/{third}" in client.get(f"/records/{first}?text=乙库").text
 
 
 def test_a_reason_for_a_selection_is_kept_only_where_it_is_needed(client, run):
     records = three(client)
-    assert "Issue the 1 that" in client.get("/").text
-    assert "Issue the 2 that" in client.post("/records/choose", record=records, accept_deviations="客户同意").text
+    assert "Issue 1<" in client.get("/").text
+    assert "Issue 2<" in client.post("/records/choose", record=records, accept_deviations="客户同意").text
     assert "Issued: 2. Not issued: 1." in client.post("/issue", record=records).text
     assert ["客户同意" in run("show", number(n)).out for n in (1, 2)] == [False, True]
 

@@ -35,9 +35,9 @@ def test_a_zip_gives_its_workbooks_under_their_names(client):
     inside = {"a/XXXX.xlsx": edited(), "b/XXXX.xlsx": edited(**another(1)), "a/~$a.xlsx": b"1", "a/photo.jpg": b"1"}
     client.drop(zipped(inside).replace(b"XXXX", "记录".encode("gbk")), "trip.zip")
     assert [each.file for each in client.entries] == ["记录.xlsx"] * 2
-    assert "Issue the 2 that" in client.get("/").text
+    assert "Issue 2<" in client.get("/").text
     client.drop(edited(B17=0.08), "记录.xlsx")
-    assert "Issue the 2 that" in client.get("/").text
+    assert "Issue 2<" in client.get("/").text
 
 
 @pytest.mark.parametrize(

@@ -60,11 +60,11 @@ def test_a_later_ledger_updates_an_instrument_and_an_older_one_does_not(run, lab
 
 def test_an_import_is_undone_by_another_event_and_outlasts_a_backup(run, lab):
     run("import", ledger())
-    run("backup", "../copy.sqlite3")
+    run("backup", "../imported.sqlite3")
     assert run("import", "ledger.xlsx", "--undo").status == 0
     assert due(run) == {}
     assert run("import", "ledger.xlsx", "--undo", "--json").codes == ["ledger"]
-    run("restore", "../copy.sqlite3", "restored")
+    run("restore", "../imported.sqlite3", "restored")
     assert len(run("list", "--due", 30, "--lab", "restored", "--json").json["imported"]) == 2
 
 
@@ -108,9 +108,9 @@ def test_with_accounts_only_an_admin_imports_in_the_workbench(run, lab):
     add_staff()
     assert run("import", ledger(), "--json").codes == ["approval-required"]
     staff = Staff.of(Client().app)
-    record, page = staff.calibrator.drop((FOLDER / "01-plain.xlsx").read_bytes())
-    assert "An admin can open it" in page
-    preview = staff.admin.get(f"/records/{record}")
+    data = (FOLDER / "01-plain.xlsx").read_bytes()
+    assert "An admin can import it" in staff.calibrator.drop(data)[1]
+    preview = staff.admin.post("/import", files=(io.BytesIO(data), "台账.xlsx"))
     staff.admin.post(preview.request.path, store="", columns="({}, {})")
     assert len(due(run, 3650)) == 18
     assert "管理员丁" in staff.admin.get("/log").text

@@ -32,7 +32,7 @@ class Suggestion:
     field: str
     value: str  # with a place, the text that stands there
     place: str | None = None
-    source: str = "sheet"  # or the `trip`, the `ledger`, the `register`, or the `certificate` with this number
+    source: str = "sheet"  # or trip, ledger, register, calibrator, or the certificate with this number
     number: str = ""
     cells: tuple[str, ...] = ()  # of the place, each like 数据!F5
 

@@ -1,16 +1,14 @@
 """A ledger's instruments, each with its latest calibration, and the rows that were passed over."""
 
 import datetime
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from .._calibration.findings import Finding, error, notice
 from .._calibration.known_instrument import KnownInstrument
-from .._calibration.specification import BLANK_READINGS
 from .._calibration.traceability import code_key
 from .._common.errors import XrfcalError
-from .._sheets import files
+from .._sheets import files, values
 from .._sheets.cells import Sheet
 from .rows import LedgerRow, Table, tables
 
@@ -75,16 +73,10 @@ def is_a_ledger(sheets: Sequence[Sheet]) -> bool:
     try:
         rows = [row for sheet in sheets for table in tables(sheet, {}) for row in table.read()]
     except XrfcalError:  # an ambiguous one, whose preview will say why
-        return not _has_readings(sheets, ())
-    dated = (row for row in rows if (row.date or row.due or row.numbers) and row.texts.get("serial_no"))
-    return len({row.texts["serial_no"] for row in dated}) >= _LEAST_ROWS and not _has_readings(sheets, rows)
-
-
-def _has_readings(sheets: Sequence[Sheet], rows: Sequence[LedgerRow]) -> bool:
-    """Whether many small figures stand outside these rows, as on a form whose standards look like a ledger."""
-    taken = {(row.sheet, row.row) for row in rows if row.date or row.due or row.numbers}
-    cells = (cell for sheet in sheets for (row, _), cell in sheet.cells.items() if (sheet.name, row) not in taken)
-    return sum(bool(re.search(r"(?<![0-9])0\.[0-9]", cell.text)) for cell in cells) >= BLANK_READINGS
+        return not values.has_readings(sheets)
+    dated = [row for row in rows if row.date or row.due or row.numbers]
+    serials = {row.texts["serial_no"] for row in dated if row.texts.get("serial_no")}
+    return len(serials) >= _LEAST_ROWS and not values.has_readings(sheets, {(row.sheet, row.row) for row in dated})
 
 
 def _latest(rows: Sequence[LedgerRow]) -> list[KnownInstrument]:

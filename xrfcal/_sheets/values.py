@@ -2,13 +2,14 @@
 
 import re
 import unicodedata
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from decimal import Decimal
 
 from .._calibration.record import Certified, Span
 from .._calibration.rounding import places_of, plain, trimmed
 from .._common.text import cached_for_short_texts, printable
-from .cells import Cell, ErrorValue, without_single_noise
+from .cells import Cell, ErrorValue, Sheet, without_single_noise
 from .fonts import RAISED
 
 # One character for one, so that positions hold. NFKC is no use here: it reads 0.07² as 0.072.
@@ -27,6 +28,7 @@ MAY_BE_THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}")  # 1,234: is the
 # Powers of ten from each unit to mg/kg.
 UNITS = {"mg/kg": 0, "μg/g": 0, "ppm": 0, "10-6": 0, "μg/kg": -3, "ng/g": -3, "ppb": -3, "10-9": -3}
 _ANY_UNIT = re.compile(r"[a-zμ]+/[a-zμ]+|pp[mbt]|10-[0-9]+|%|cps")
+_A_RECORDS_FIGURES = 11  # its blank alone has so many
 _NOT_DETECTED = re.compile(r"n\.? ?d\.?|n/?a|[<≤>≥].*|b?[dl]o[dq]|bdl|.{0,3}(?:未检出|未测出|低于|小于).{0,6}")
 _EMPTY = re.compile(r"[-/\\_~ ]*|[-( ]*以 *下 *空 *白[-) ]*")
 _CADMIUM = r"(?:(?:w ?\(cd\)|cd|镉)(?: ?\(cd\))?(?: ?含量)? ?[:=]? ?)?"
@@ -288,3 +290,11 @@ def typed_result(cell: Cell, default: int, *, percent: bool) -> tuple[tuple[Deci
     except Unreadable:
         return ()
     return (absolute, (value, True), (value.scaleb(2), True)) if percent and not unit else (absolute,)
+
+
+def has_readings(sheets: Sequence[Sheet], apart_from: Collection[tuple[str, int]] = ()) -> bool:
+    """Whether these sheets have about as many small figures as a record, outside these rows."""
+    cells = (cell for sheet in sheets for (row, _), cell in sheet.cells.items() if (sheet.name, row) not in apart_from)
+    text = " ".join(fold(cell.text) for cell in cells)
+    figure = "[0-9]+" if re.search("[μun]g/|ppb", text) else r"(?<![0-9])0\.[0-9]"
+    return len(re.findall(figure, text)) >= _A_RECORDS_FIGURES

@@ -14,6 +14,7 @@ from .._lab.people import Person, Role
 from .._workflow import lab_log
 from .._workflow.recovery.backup_schedule import Backups
 from .._workflow.review.state_machine import TRANSITIONS
+from . import asking
 from .context import is_at_the_server, state
 
 _LOGIN = ("account.login", "account.log_in")
@@ -22,13 +23,14 @@ _ANYONE = tuple(Role)
 # With accounts, the roles that may use each page. One that is not listed is closed to all.
 _PAGES = {
     _ANYONE: """
-        check.home record.page record.error_chart record.picture steps.draft steps.drafts jobs.job jobs.file
-        lab.form lab.withdrawn
+        home.home record.page record.error_chart record.picture steps.draft steps.drafts jobs.job jobs.file
+        lab.form materials.register materials.withdrawn delivery.labels delivery.mark archive.find archive.picture
         archive.search archive.ledger_file archive.certificate archive.file archive.batch archive.export
-        archive.make_pdf archive.missing_pdfs archive.verify_form archive.verify trips.plan trips.deliver
+        archive.make_pdf archive.missing_pdfs archive.verify_form archive.verify trips.plan delivery.deliver
         instruments.due instruments.due_file instruments.history instruments.history_chart templates.file
         reports.home reports.budget_form reports.budget reports.validate log.log log.workbook
-        account.me account.password account.signature account.own_signature account.log_out account.https_certificate
+        account.me account.resume account.password account.signature account.own_signature
+        account.log_out account.https_certificate
     """,
     (Role.CALIBRATOR,): """
         check.drop check.example check.correction check.again check.namesake steps.choose steps.submit
@@ -40,17 +42,20 @@ _PAGES = {
     TRANSITIONS["return"].roles: "steps.send_back",
     TRANSITIONS["remove"].roles: "steps.remove",
     (Role.ADMIN,): """
-        lab.settings lab.save record.register lab.last_number lab.go_back teach.lesson teach.forget instruments.change
-        ledgers.upload ledgers.dropped ledgers.preview ledgers.undo ledgers.add
+        lab.settings lab.certificate lab.advanced materials.start record.register
+        lab.save lab.last_number lab.go_back teach.lesson teach.forget instruments.change
+        ledgers.upload ledgers.preview ledgers.undo ledgers.add
         account.accounts account.add account.change account.seal account.current_seal
         templates.home templates.update templates.try_out templates.take templates.set_logo templates.logo
         computer.browse computer.open_lab computer.try_again computer.backups computer.back_up
-        computer.ask_restore computer.restore computer.network computer.quit_
+        computer.ask_restore computer.restore computer.network computer.ask_quit computer.quit_
     """,
 }
 ROLES = {endpoint: roles for roles, endpoints in _PAGES.items() for endpoint in endpoints.split()}
 # What is left when there is no lab, or nobody can log in to it.
-_RESCUE = re.compile(r"jobs\.job|computer\.(?:browse|open_lab|try_again|ask_restore|restore|begin_anew|quit_)$")
+_RESCUE = re.compile(
+    r"jobs\.job|computer\.(?:browse|open_lab|try_again|ask_restore|restore|begin_anew|ask_quit|quit_)$"
+)
 _NEED_ACCOUNTS = re.compile(
     r"record\.explain|log\.|account\.(?!accounts$|add$|https)|steps\.(?:submit|check|approve|send_back)$"
 )
@@ -70,6 +75,8 @@ def guard() -> ResponseReturnValue | None:
         return Response(message(error("request-refused.host", names=state().hosts), g.lang), 403, mimetype="text/plain")
     if request.endpoint == "static":
         return None
+    if re.search("MSIE |Trident/", request.user_agent.string):
+        return render_template("old-browser.html")
     changes_something, own = request.method not in ("GET", "HEAD"), request.host_url.rstrip("/")
     is_foreign = request.headers.get("Origin", own) != own
     if changes_something and (
@@ -81,6 +88,8 @@ def guard() -> ResponseReturnValue | None:
     if not state().is_chosen and not _RESCUE.match(request.endpoint or ""):
         return redirect(url_for("computer.browse", purpose="lab"), 303)
     if not _admit():
+        if changes_something and request.endpoint != "account.log_out":
+            asking.keep_for_after_the_login()
         return redirect(
             url_for("account.login", next=None if changes_something else request.full_path.rstrip("?")), 303
         )

@@ -21,8 +21,9 @@ from .._documents.symbols import as_mathematics, with_true_minus
 from .._results import in_words, notes
 from .._results.as_json import uncertainty_text, values_read
 from .._workflow.review.service import WorklistService
-from . import access, pages
-from .context import State, news, state
+from . import access, asking, pages
+from .changing import SendsRecordsBackError
+from .context import State, lab_name, news, state
 from .pages import settings
 from .views import wording
 
@@ -51,12 +52,13 @@ def create_app(folder: Path, lang: str, **served: Any) -> Flask:
         t=lambda key, /, **details: say(g.lang, key if "." in key else f"web.{key}", **details),
         statement=wording.statement,
         advice=wording.advice,
+        remedy=wording.remedy,
         state=state,
         news=news,
+        lab_name=lab_name,
         token=lambda: g.token,
         can=access.can,
         doubt_keys=doubt_keys,
-        is_local=not running.certificate,
         nonce=secrets.token_hex,
         place_of=place_of,
         wording=in_words,
@@ -71,6 +73,7 @@ def create_app(folder: Path, lang: str, **served: Any) -> Flask:
     app.after_request(_headers)
     app.register_error_handler(XrfcalError, _trouble)
     app.register_error_handler(access.RefusedError, lambda trouble: _trouble(trouble, 403))
+    app.register_error_handler(SendsRecordsBackError, lambda found: (asking.question("lapse", n=found.count), 409))
     app.register_error_handler(HTTPException, _http_trouble)
     return app
 

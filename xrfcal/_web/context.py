@@ -4,9 +4,9 @@ import io
 import secrets
 import threading
 import zipfile
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar
@@ -17,11 +17,14 @@ from .._archive.events.chain import File, digest
 from .._archive.store import Archive
 from .._calibration.findings import Finding, error
 from .._common.errors import XrfcalError
+from .._common.messages import say
 from .._common.naming import safe_file_name
 from .._common.text import one_line
 from .._documents import signatures
+from .._documents.pdf.converter import Converter
+from .._documents.pdf.live import Painter, as_png
 from .._lab.folder import LabFolder
-from .._workflow import lab_log
+from .._workflow.overview import Overview
 from .._workflow.review.digests import LabConfig
 from .._workflow.review.service import WorklistService, selection
 from .._workflow.review.steps import StepRequest
@@ -34,6 +37,7 @@ LOOPBACK = "127.0.0.1"
 # One thread prepares all pictures, so that each uses the memory that the last one freed.
 _PICTURES = ThreadPoolExecutor(1)
 _ONE_AT_A_TIME = threading.Lock()
+_PAINTER, _PAINTING = Painter(), threading.Lock()
 _T = TypeVar("_T")
 new_token = secrets.token_hex
 
@@ -48,6 +52,15 @@ class TlsCertificate:
 
 
 @dataclass
+class News:
+    """What a person's next page tells them."""
+
+    done: list[str] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
+    files: list[tuple[str, Sequence[Finding]]] = field(default_factory=list)
+
+
+@dataclass
 class State:
     folder: Path
     lang: str
@@ -59,9 +72,11 @@ class State:
     token: str = field(default_factory=new_token)
     process: Process = field(default_factory=Process)
     logins: Logins = field(default_factory=Logins)
+    overview: Overview = field(default_factory=Overview)
     done: dict[str, Any] = field(default_factory=dict)  # see `once`
     ledgers: dict[str, File] = field(default_factory=dict)  # under preview, by their digests
-    news: dict[str, tuple[Finding, ...]] = field(default_factory=dict)  # by person, for their next page
+    news: dict[str, News] = field(default_factory=dict)  # by person
+    unsent: dict[str, Any] = field(default_factory=dict)  # see `asking`
 
 
 def state() -> State:
@@ -80,6 +95,13 @@ def lab() -> LabFolder:
     return opened
 
 
+def lab_name() -> str:
+    """The lab's name, for the top of a page. Empty before it is set up, or while its settings can't be read."""
+    with suppress(XrfcalError):
+        return "" if lab().is_example else lab().settings.name
+    return ""
+
+
 def lab_config() -> LabConfig:
     if g.lab_config is None or g.lab_config.lab is not lab():
         g.lab_config = LabConfig.of(lab())
@@ -94,11 +116,21 @@ def actor() -> str:
 
 def tell(notices: Iterable[Finding]) -> None:
     """Show these at the top of this person's next page."""
-    state().news[actor()] = tuple(notices)
+    state().news.setdefault(actor(), News()).findings += notices
 
 
-def news() -> tuple[Finding, ...]:
-    return state().news.pop(actor(), ())
+def tell_of_a_file(name: str, findings: Sequence[Finding]) -> None:
+    """Say once why a dropped file was not taken."""
+    state().news.setdefault(actor(), News()).files.append((name, findings))
+
+
+def tell_done(key: str, /, **details: object) -> None:
+    """Say on this person's next page what their action did."""
+    state().news.setdefault(actor(), News()).done.append(say(g.lang, f"web.done-{key}", **details))
+
+
+def news() -> News:
+    return state().news.pop(actor(), News())
 
 
 def once(work: Callable[[], _T]) -> _T:
@@ -115,17 +147,6 @@ def step_request() -> StepRequest:
     return StepRequest(state().service, lab_config(), g.person, request.form.get("seen", 0, int))
 
 
-@contextmanager
-def changing_the_lab() -> Iterator[None]:
-    """Log what is changed inside as this person's, and then the reviews that have lapsed by it."""
-    with lab_log.made_by(state().folder, actor()):
-        yield
-    if g.person:
-        with suppress(XrfcalError):  # a lapse shows all the same, and is logged with the record's next step
-            config = LabConfig.of(LabFolder.open(state().folder))
-            state().service.log_lapses(state().service.work_items(config), config)
-
-
 def work_items() -> list[WorkItem]:
     return [each.as_seen_by(g.person) for each in state().service.work_items(lab_config())]
 
@@ -136,6 +157,16 @@ def work_item(wanted: str) -> WorkItem:
 
 def selected() -> list[WorkItem]:
     return selection(work_items(), request.form.getlist("record"))
+
+
+def selected_numbers() -> list[str]:
+    """The numbers of the selected certificates, or of the selected records that have one."""
+    numbers = request.form.getlist("number")
+    if "record" in request.form:
+        numbers = [each.issued.number for each in selected() if each.issued]
+    if not numbers:
+        raise XrfcalError(error("usage.no-certificate"))
+    return numbers
 
 
 def archive() -> Archive:
@@ -173,6 +204,13 @@ def zipped(contents: Mapping[str, bytes]) -> bytes:
         for name, data in contents.items():
             package.writestr(name, data)
     return output.getvalue()
+
+
+def certificate_picture(document: bytes, converter: Callable[[], Converter]) -> Response:
+    """A Word file's or a PDF's pages, as one picture."""
+    with _PAINTING:
+        png = as_png(document) if document.startswith(b"%PDF") else _PAINTER.picture(document, converter())
+    return Response(png, mimetype="image/png")
 
 
 def chart(panels: list[Panel]) -> Response:

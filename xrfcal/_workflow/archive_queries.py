@@ -92,12 +92,12 @@ def due_list(archive: Archive, lab: LabFolder, search: Search, days: int) -> Jso
     wanted = every if search == Search() else archive.search(search)
     return {
         "certificates": ledger.due(archive, every, wanted, settings.interval_months, today, days),
-        "imported": ledger.imported_due(_imported(archive, search), settings.interval_months, today, days),
+        "imported": ledger.imported_due(imported_matching(archive, search), settings.interval_months, today, days),
         "materials": ledger.expiring([each for each in settings.materials if not each.withdrawn], today, days),
     }
 
 
-def _imported(archive: Archive, search: Search) -> list[KnownInstrument]:
+def imported_matching(archive: Archive, search: Search) -> list[KnownInstrument]:
     """The imported instruments that have every word of a search. They have no verdict, status or materials to match."""
     if replace(search, text="") != Search():
         return []

@@ -22,7 +22,7 @@ from .._common.writing import writing
 from .._lab.folder import LabFolder
 from .._records.layout import Layout
 from .._results.as_json import Json, corrections_json, findings_json, results_json
-from .._sheets import files
+from .._sheets import files, values
 from . import doubts, parallel, suggestions
 from .doubts import Batch
 
@@ -67,6 +67,10 @@ class EvaluatedRecord:
     def has_errors(self) -> bool:
         return bool(at_level(self.findings, Level.ERROR))
 
+    @property
+    def is_a_ledger(self) -> bool:
+        return any(each._key == "no-record.ledger" for each in self.findings)
+
     def require_evaluation(self) -> Evaluation:
         """The record's evaluation. Raises its errors, if it has any."""
         errors = at_level(self.findings, Level.ERROR)
@@ -94,6 +98,13 @@ def evaluate_workbook(name: str, data: bytes, lab: LabFolder, method: Method) ->
         evaluation = replace(evaluation, findings=_with_places(evaluation.findings, data, each, lab))
         evaluated.append(EvaluatedRecord(name, evaluation, evaluation.findings, data, each.layout, sheets, alone))
     return evaluated
+
+
+def may_hold_a_record(evaluated: EvaluatedRecord) -> bool:
+    """Whether a file holds a record, or might once its form is taught or a taught form is mended."""
+    if evaluated.evaluation or evaluated.findings[0].code == "form-file":
+        return True
+    return evaluated.findings[0]._key == "no-record" and values.has_readings(files.sheets(evaluated.data))
 
 
 def _is_a_ledger(data: bytes) -> bool:
@@ -155,7 +166,7 @@ def with_doubts(
         return evaluated
     evaluation = doubts.raised(evaluated.evaluation, evaluated.batch, archive, lab, amended)
     not_of_its_values = [each for each in evaluated.findings if each not in evaluated.evaluation.findings]
-    findings = suggestions.with_values(evaluation.findings, evaluation.record, evaluated.batch, archive)
+    findings = suggestions.with_values(evaluation.findings, evaluation.record, evaluated.batch, archive, lab.settings)
     return replace(evaluated, evaluation=evaluation, findings=(*findings, *not_of_its_values))
 
 

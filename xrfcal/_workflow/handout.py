@@ -37,10 +37,18 @@ def label_code(archive: Archive, number: str) -> str:
     return f"{_PREFIX}{quote(number, safe='/()')}:{archive.files(number)['certificate']['sha256'][:_CHECK_DIGITS]}"
 
 
+def _as_scanned(text: str) -> str:
+    return "".join(unicodedata.normalize("NFKC", text).split()).replace("——", "_").translate(_AS_TYPED)
+
+
+def is_a_label(text: str) -> bool:
+    return _as_scanned(text).upper().startswith(_PREFIX)
+
+
 def scanned(archive: Archive, text: str) -> Certificate:
     """The certificate for a label's code, however an input method has left it, or for a bare number."""
-    code = "".join(unicodedata.normalize("NFKC", text).split()).replace("——", "_").translate(_AS_TYPED)
-    if not code.upper().startswith(_PREFIX):
+    code = _as_scanned(text)
+    if not is_a_label(text):
         return archive.get(text)
     if not code.isascii():  # some letters have become Chinese words
         raise XrfcalError(error("not-archived.input-method"))

@@ -1,12 +1,17 @@
 """Set a lab up, and check the settings that someone wants to save."""
 
+import datetime
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from .._archive.numbering import Numbering
+from .._archive.store import Archive
+from .._calibration.evaluation import Evaluation, evaluate
 from .._calibration.findings import Term, error
-from .._calibration.record import Standard
+from .._calibration.record import Record, Standard
+from .._calibration.results import Point, Spread
 from .._calibration.rounding import Rounding
 from .._calibration.traceability import name_of
 from .._common.errors import XrfcalError
@@ -21,34 +26,57 @@ from .evaluate_records import EvaluatedRecord
 from .review.worklist import Worklist
 
 
-def set_up(lab: LabFolder, given: Mapping[str, str], *, is_accredited: bool) -> None:
+def set_up(
+    lab: LabFolder, given: Mapping[str, str], *, last_number: str, is_accredited: bool, is_one_person: bool
+) -> None:
     """Turn the example lab into a strict real one, and take its specimens off the worklist."""
     if empty := [key for key in NEEDED_TO_ISSUE if not given[key]]:
         raise XrfcalError(*(error("settings.empty", key=key) for key in empty))
     if lab.is_example:  # else this is the second of two clicks
         rounding = Rounding.TWO_DIGIT if is_accredited else Rounding.SPEC
-        chosen = {"rounding": rounding.value, "form_language": "zh", "hold_doubts": ALL_DOUBTS}
+        numbering = Numbering.after(last_number, datetime.date.today().year) if last_number else Settings().numbering
+        chosen = {
+            "rounding": rounding.value,
+            "allow_same_person": is_one_person,
+            "number_pattern": numbering.pattern,
+            "first_number": numbering.first,
+            "form_language": "zh",
+            "hold_doubts": ALL_DOUBTS,
+        }
         LabFolder.create(lab.folder, {**given, **chosen}, strict=True)
         if specimens := Worklist(lab.folder).entries():
             Worklist(lab.folder).write(remove=[entry.id for entry in specimens])
 
 
+def next_number(archive: Archive, settings: Settings) -> str:
+    """The number that the next certificate will get. Empty while that can't be known, as after a restore."""
+    with suppress(XrfcalError):
+        return archive.next_number(settings.numbering, datetime.date.today().year).number
+    return ""
+
+
+def _materials_used(evaluation: Evaluation) -> list[Standard]:
+    items: list[Point | Spread | None] = [*evaluation.points, *evaluation.before_adjustment]
+    items += [evaluation.repeatability, evaluation.detection_limit]
+    return list(dict.fromkeys(item.material for item in items if item and item.material))
+
+
 def register(lab: LabFolder, evaluated: EvaluatedRecord, name: str, lot: str) -> None:
     """Add the record's material of this name and lot to the register. Raises if it lacks what an entry needs."""
-    evaluation = evaluated.evaluation
-    items = (
-        (*evaluation.points, *evaluation.before_adjustment, evaluation.repeatability, evaluation.detection_limit)
-        if evaluation
-        else ()
-    )
-    used = (item.material for item in items if item and item.material)
+    used = _materials_used(evaluated.evaluation) if evaluated.evaluation else []
     material = next((each for each in used if (name_of(each), each.lot) == (name, lot)), None)
     if material is None or lab.is_example:
         raise XrfcalError(error("review-outdated"))
-    lab.update({}, [*materials_as_typed(lab.source or b""), entry_of(material)])
+    lab.update({}, [*materials_as_typed(lab.source or b""), _entry_of(material)])
 
 
-def entry_of(material: Standard) -> dict[str, str]:
+def start_the_register(lab: LabFolder, record: Record) -> None:
+    """Fill an empty register with the materials that a record used."""
+    if not lab.is_example and not lab.settings.materials:
+        lab.update({}, list(map(_entry_of, _materials_used(evaluate(record, lab.method(), datetime.date.today())))))
+
+
+def _entry_of(material: Standard) -> dict[str, str]:
     """A material as an entry of lab.toml."""
     return {
         "name": material.name,

@@ -10,6 +10,7 @@ from .._calibration.findings import Finding, Suggestion, header_field
 from .._calibration.record import Record
 from .._calibration.traceability import code_key
 from .._calibration.wording import is_a_placeholder
+from .._lab.settings import Settings
 from .doubts import Batch
 from .last_calibration import last_calibration
 
@@ -31,7 +32,9 @@ def takes_a_value(finding: Finding) -> bool:
     return finding.code in _ASK_FOR_A_VALUE and header_field(finding) is not None
 
 
-def with_values(findings: Sequence[Finding], record: Record, trip: Batch, archive: Archive) -> tuple[Finding, ...]:
+def with_values(
+    findings: Sequence[Finding], record: Record, trip: Batch, archive: Archive, settings: Settings
+) -> tuple[Finding, ...]:
     """The findings, each with the values that would answer it. Readings never get one."""
     header = record.header
 
@@ -39,7 +42,10 @@ def with_values(findings: Sequence[Finding], record: Record, trip: Batch, archiv
         field = header_field(finding)
         if field is None or not takes_a_value(finding):
             return finding
-        by_value = {each.value: each for each in reversed(list(_values(field, record, trip, archive)))}
+        values = list(_values(field, record, trip, archive))
+        if field == "checker" and settings.allow_same_person:
+            values.append(Suggestion(field, header.calibrator, source="calibrator"))
+        by_value = {each.value: each for each in reversed(values)}
         new = [each for value, each in reversed(by_value.items()) if value not in ("", str(getattr(header, field)))]
         new = [each for each in new if not is_a_placeholder(each.value, is_required=True)]
         return replace(finding, suggestions=(*(each for each in finding.suggestions if each.place), *new))

@@ -33,7 +33,7 @@ class Painter:
         if document not in self._pictures:
             pdf = self._converted(document) if built_in.is_installed() else b""
             pdf = marks.with_marks(pdf, fallback.marks) if pdf else fallback.convert_all([document])[0]
-            self._pictures = dict([*self._pictures.items(), (document, _as_png(pdf))][-_KEPT:])
+            self._pictures = dict([*self._pictures.items(), (document, as_png(pdf))][-_KEPT:])
         return self._pictures[document]
 
     def _converted(self, document: bytes) -> bytes:
@@ -64,7 +64,8 @@ def _stop(process: subprocess.Popen[bytes], folder: tempfile.TemporaryDirectory[
         process.kill()
 
 
-def _as_png(pdf: bytes) -> bytes:
+def as_png(pdf: bytes) -> bytes:
+    """A PNG of all pages, one under another."""
     import pypdfium2
     from PIL import Image
 

@@ -1,13 +1,16 @@
 """Logging in, one's own password and signature, and the admin's accounts and seal."""
 
 import re
+from collections.abc import Sequence
+from contextlib import suppress
 
 from flask import Blueprint, Response, abort, g, redirect, render_template, request, session, url_for
 from flask.typing import ResponseReturnValue
 
 from ..._archive.events import journal
+from ..._archive.events.chain import digest
 from ..._archive.store import Archive
-from ..._calibration.findings import error
+from ..._calibration.findings import Finding, error
 from ..._calibration.traceability import code_key
 from ..._common.errors import XrfcalError
 from ..._documents import signatures
@@ -16,7 +19,8 @@ from ..._lab.folder import ARCHIVE
 from ..._lab.people import Person, Role
 from ..._workflow import lab_log
 from ..._workflow.lab_settings import fields_without_a_place
-from ..context import download, lab, once, state, typed, uploaded_picture
+from .. import asking
+from ..context import download, lab, once, state, tell_done, typed, uploaded_picture
 
 pages = Blueprint("account", __name__)
 _OWN_PAGE = re.compile(r"/(?![/\\])[!-~\u0080-\uffff]*")
@@ -24,7 +28,11 @@ _OWN_PAGE = re.compile(r"/(?![/\\])[!-~\u0080-\uffff]*")
 
 @pages.get("/login")
 def login() -> ResponseReturnValue:
-    return render_template("login.html", findings=()) if g.roster else redirect(url_for("check.home"))
+    return _login_page(()) if g.roster else redirect(url_for("home.home"))
+
+
+def _login_page(findings: Sequence[Finding]) -> str:
+    return render_template("login.html", findings=findings, has_unsent=bool(asking.unsent()))
 
 
 @pages.post("/login")
@@ -33,8 +41,17 @@ def log_in() -> ResponseReturnValue:
         _start(_proven(typed("name"), request.form.get("password", "")))
     except XrfcalError as trouble:
         status = 429 if trouble.findings[0]._key == "login.wait" else 403
-        return render_template("login.html", findings=trouble.findings), status
-    return redirect(typed("next") if _OWN_PAGE.fullmatch(typed("next")) else url_for("check.home"), 303)
+        return _login_page(trouble.findings), status
+    if asking.unsent():
+        return redirect(url_for("account.resume"), 303)
+    return redirect(typed("next") if _OWN_PAGE.fullmatch(typed("next")) else url_for("home.home"), 303)
+
+
+@pages.get("/login/resume")
+def resume() -> ResponseReturnValue:
+    """Offer to send the form that came after its login had ended."""
+    form = asking.unsent(take=True)
+    return asking.question("again", form) if form else redirect(url_for("home.home"))
 
 
 def _proven(name: str, password: str) -> Person:
@@ -56,7 +73,12 @@ def me() -> ResponseReturnValue:
     lacking = fields_without_a_place(
         state().folder, [f"{role}_signature" for role in g.person.roles if role != Role.ADMIN]
     )
-    return render_template("me.html", unplaced=lacking, saved=bool(typed("saved")), https=state().certificate)
+    return render_template("me.html", unplaced=lacking, https=state().certificate)
+
+
+def _saved(onward: str) -> ResponseReturnValue:
+    tell_done("saved")
+    return redirect(url_for(onward), 303)
 
 
 def _new_password() -> str:
@@ -70,13 +92,13 @@ def _new_password() -> str:
 def password() -> ResponseReturnValue:
     person = _proven(g.person.name, request.form.get("old", ""))
     _start(people.set_password(state().folder, person.name, _new_password(), by=person.name))
-    return redirect(url_for("account.me", saved=1), 303)
+    return _saved("account.me")
 
 
 @pages.post("/me/signature")
 def signature() -> ResponseReturnValue:
     people.set_signature(state().folder, g.person.name, uploaded_picture(signatures.SIGNATURE))
-    return redirect(url_for("account.me", saved=1), 303)
+    return _saved("account.me")
 
 
 @pages.get("/me/signature.png")
@@ -94,8 +116,11 @@ def https_certificate() -> ResponseReturnValue:
 def accounts() -> ResponseReturnValue:
     with Archive(state().folder / ARCHIVE) as held:
         seen, everyone = journal.last_id(held), list(people.everyone(held).values())
-        about: dict[str, object] = {"has_seal": bool(people.seal(held)), "saved": bool(typed("saved"))}
+        about: dict[str, object] = {"has_seal": bool(people.seal(held))}
     about["unplaced"] = fields_without_a_place(state().folder, ["seal"])
+    about["settings_seen"] = None
+    with suppress(XrfcalError):  # a slip in lab.toml keeps nobody from the accounts
+        about["settings_seen"] = digest(lab().source or b"")
     kept = passwords.hashes(state().folder)
     about["without_password"] = [each.name for key, each in g.roster.items() if key not in kept]
     return render_template("accounts.html", people=everyone, seen=seen, roles=list(Role), **about)
@@ -110,7 +135,8 @@ def add() -> ResponseReturnValue:
     if not g.person:
         lab_log.note(state().folder)
         _start(person)
-    return redirect(url_for("account.accounts", saved=1), 303)
+        g.person = person
+    return _saved("account.accounts")
 
 
 @pages.post("/accounts/change")
@@ -126,13 +152,13 @@ def change() -> ResponseReturnValue:
         seen = request.form.get("seen", type=int)
         people.set_duties(folder, name, request.form.getlist("role"), typed("title"), by=by, seen=seen)
     is_an_admin = people.roster(folder)[code_key(by)].may(Role.ADMIN)
-    return redirect(url_for("account.accounts", saved=1) if is_an_admin else url_for("check.home"), 303)
+    return _saved("account.accounts" if is_an_admin else "home.home")
 
 
 @pages.post("/accounts/seal")
 def seal() -> ResponseReturnValue:
     people.set_seal(state().folder, uploaded_picture(signatures.SEAL), by=g.person.name)
-    return redirect(url_for("account.accounts", saved=1), 303)
+    return _saved("account.accounts")
 
 
 @pages.get("/accounts/seal.png")

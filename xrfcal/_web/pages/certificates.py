@@ -1,7 +1,9 @@
 """Search, a certificate's page, the ledger and verification."""
 
 import datetime
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from flask import Blueprint, abort, g, redirect, render_template, request, url_for
@@ -15,12 +17,13 @@ from ..._common.naming import safe_name
 from ..._common.text import one_line
 from ..._documents.pdf.converter import Converter
 from ..._workflow import handout
-from ..._workflow.archive_queries import identify, parse_date, parse_head, verify_lab
+from ..._workflow.archive_queries import identify, imported_matching, parse_date, parse_head, verify_lab
 from ..._workflow.issue.pdfs import archive_pdfs
 from ..._workflow.void import void as voided
-from ..context import actor, archive, download, lab, typed, zipped
+from ..context import actor, archive, certificate_picture, download, lab, typed, work_items, zipped
 from ..server.job_queue import Job, Show
-from . import jobs
+from ..views import todo
+from . import jobs, worklist
 
 pages = Blueprint("archive", __name__)
 _PAGE, _MOST_PDFS = 50, 200
@@ -41,6 +44,15 @@ def _search() -> Search:
     )
 
 
+@pages.get("/search")
+def find() -> ResponseReturnValue:
+    """The one search box. A label or a certificate's number leads straight to that certificate."""
+    with archive() as held:
+        if handout.is_a_label(typed("text")) or held.find(typed("text")):
+            return redirect(url_for("archive.certificate", number=handout.scanned(held, typed("text")).number))
+    return redirect(url_for("archive.search", text=typed("text")))
+
+
 @pages.get("/archive")
 def search() -> ResponseReturnValue:
     with archive() as held:
@@ -49,8 +61,14 @@ def search() -> ResponseReturnValue:
         page = min(max(request.args.get("page", 1, int), 1), last)
         shown = held.search(_search(), most=_PAGE, skip=(page - 1) * _PAGE)
         lacking = held.count(replace(_search(), lacks_pdf=True))
+        imported = imported_matching(held, _search()) if typed("text") else []
+    waiting = []
+    with suppress(XrfcalError):  # the archive is there even if the worklist is damaged
+        waiting = worklist.shown(work_items()) if _search() == Search(typed("text")) != Search() else []
     return render_template(
         "search.html",
+        waiting=[(each, todo.status(each)) for each in waiting[:_PAGE]],
+        imported=imported[:_PAGE],
         certificates=shown,
         total=total,
         page=page,
@@ -75,6 +93,14 @@ def certificate() -> ResponseReturnValue:
     with archive() as held:
         story = trail.story(held, typed("number"))
         return render_template("certificate.html", **story, record=held.inputs(typed("number")).record)
+
+
+@pages.get("/archive/certificate.png")
+def picture() -> ResponseReturnValue:
+    with archive() as held:
+        copies = (handout.copy_to_hand_out(held, typed("number"), file_kind) for file_kind in ("pdf", "certificate"))
+        document = next(filter(None, copies)).data
+    return certificate_picture(document, lambda: Converter.of(lab()))
 
 
 @pages.get("/archive/file")
@@ -125,7 +151,7 @@ def _make_pdfs(numbers: list[str], onward: str) -> ResponseReturnValue:
             held.prepare_to_write()
             if failed := archive_pdfs(held, numbers, converter, by, job.advance):
                 raise XrfcalError(*dict.fromkeys(failed.values()), error("pdf-failed.numbers", numbers=tuple(failed)))
-        return lambda: redirect(onward)
+        return partial(jobs.done, "pdfs", onward, n=len(numbers))
 
     return jobs.start("converting", work)
 
@@ -133,10 +159,11 @@ def _make_pdfs(numbers: list[str], onward: str) -> ResponseReturnValue:
 @pages.post("/archive/void")
 def void() -> ResponseReturnValue:
     number, reason, by, current = typed("number"), typed("reason"), g.person or typed("by"), lab()
+    onward = url_for("archive.certificate", number=number)
 
     def work(job: Job) -> Show:
         voided(current, number, reason, by)
-        return lambda: redirect(url_for("archive.certificate", number=number))
+        return partial(jobs.done, "voided", onward, number=number)
 
     return jobs.start("working", work)
 

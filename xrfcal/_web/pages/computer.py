@@ -3,6 +3,7 @@
 import datetime
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from flask import Blueprint, abort, current_app, g, redirect, render_template, request, url_for
@@ -15,11 +16,13 @@ from ..._common.naming import numbered
 from ..._common.writing import exists, writing
 from ..._lab import people
 from ..._lab.folder import enclosing_lab, is_a_lab
+from ..._workflow.overview import Overview
 from ..._workflow.recovery import resume
 from ..._workflow.recovery.backup_schedule import Backups
 from ..._workflow.recovery.restore import restore as restored
 from ..._workflow.review.service import WorklistService
-from ..context import actor, lab, new_token, state, typed
+from .. import asking
+from ..context import actor, lab, new_token, state, tell_done, typed
 from ..server.desktop import FolderLock, ShortcutMemory, program_folder
 from ..server.job_queue import Job, Show
 from ..server.logins import Logins
@@ -74,7 +77,7 @@ def _switch(folder: Path) -> ResponseReturnValue:
     """Serve another lab's folder from the next request on. Logins and open pages end with the old one."""
     old, folder = state(), folder.resolve()
     if old.is_chosen and old.folder == folder:
-        return redirect(url_for("check.home"), 303)
+        return redirect(url_for("home.home"), 303)
     if old.process.jobs.running():
         raise XrfcalError(error("request-refused.busy"))
     if old.process.serves_others and not people.roster(folder):
@@ -87,9 +90,10 @@ def _switch(folder: Path) -> ResponseReturnValue:
             return render_template("elsewhere.html", address=elsewhere)
         old.process.hold(claim)
     new = replace(old, folder=folder, service=WorklistService(folder), logins=Logins(), token=new_token())
+    new.overview, new.news, new.unsent = Overview(), {}, {}
     new.is_chosen, new.needs_accounts = True, old.process.serves_others
     current_app.extensions["xrfcal"] = new
-    return redirect(url_for("check.home"), 303)
+    return redirect(url_for("home.home"), 303)
 
 
 @pages.post("/folders/lab")
@@ -127,10 +131,11 @@ def back_up() -> ResponseReturnValue:
         _made(_path("path"))
     elif "keep" in request.form:
         kept.choose(Path(kept.plan.target), request.form.get("keep", 0, int))
+    onward = url_for("computer.backups")
 
     def work(job: Job) -> Show:
         kept.run(by_hand=True)
-        return lambda: redirect(url_for("computer.backups"), 303)
+        return partial(jobs.done, "backed-up", onward)
 
     return jobs.start("backing-up", work)
 
@@ -160,7 +165,7 @@ def restore() -> ResponseReturnValue:
 def begin_anew() -> ResponseReturnValue:
     resume.begin_anew(lab(), typed("number"))
     state().needs_accounts = state().process.serves_others or bool(g.roster)
-    return redirect(url_for("check.home"), 303)
+    return redirect(url_for("home.home"), 303)
 
 
 @pages.post("/network")
@@ -168,10 +173,17 @@ def network() -> ResponseReturnValue:
     if "network" in request.form and not g.roster:
         raise XrfcalError(error("accounts-required"))
     ShortcutMemory(str(state().folder), "network" in request.form).write()
+    tell_done("saved")
     return redirect(url_for("computer.backups"), 303)
+
+
+@pages.get("/quit")
+def ask_quit() -> ResponseReturnValue:
+    names = tuple(state().logins.present(g.roster))
+    return asking.question("quit-all" if g.roster else "quit", asking.SentForm(request.path, ()), names=names)
 
 
 @pages.post("/quit")
 def quit_() -> ResponseReturnValue:
     state().process.quitting.set()
-    return redirect(url_for("check.home"), 303)  # every page now tells how far that is
+    return redirect(url_for("home.home"), 303)  # every page now tells how far that is

@@ -8,21 +8,22 @@ from flask.typing import ResponseReturnValue
 from ..._archive.events import journal, trail
 from ..._archive.imports import Imports
 from ..._archive.store import Archive, Search
-from ..._calibration.findings import notice
 from ..._calibration.traceability import code_key
 from ..._results.as_json import Json
 from ..._workflow import instruments
 from ..._workflow.archive_queries import due_list
-from ..context import actor, archive, chart, download, lab, tell, typed
+from ..._workflow.overview import DUE_DAYS
+from ..._workflow.trip import MOST_ANALYZERS
+from ..context import actor, archive, chart, download, lab, tell_done, typed
 from ..views import plots
 
 pages = Blueprint("instruments", __name__)
 
-_DUE_DAYS, _MOST_DAYS = 30, 3650
+_MOST_DAYS, _MOST_SHOWN = 3650, 500
 
 
 def _due(held: Archive) -> Json:
-    days = min(max(request.args.get("days", _DUE_DAYS, int), 0), _MOST_DAYS)
+    days = min(max(request.args.get("days", DUE_DAYS, int), 0), _MOST_DAYS)
     return due_list(held, lab(), Search(typed("text")), days) | {"query": {"days": days, "text": typed("text")}}
 
 
@@ -30,7 +31,19 @@ def _due(held: Archive) -> Json:
 def due() -> ResponseReturnValue:
     with archive() as held:
         imports = list(map(trail.event_json, Imports.of(held).events))
-        return render_template("due.html", imports=imports, **_due(held))
+        due, is_empty = _due(held), not imports and not held.last_change()
+    rows = [each | {"customer": each["next_customer"]} for each in due["certificates"]] + due["imported"]
+    rows.sort(key=lambda each: -_MOST_DAYS if each["days_left"] is None else each["days_left"])
+    return render_template(
+        "due.html",
+        imports=imports,
+        rows=rows[:_MOST_SHOWN],
+        total=len(rows),
+        query=due["query"],
+        is_empty=is_empty,
+        periods=(DUE_DAYS, 90, _MOST_DAYS),
+        are_ticked=len(rows) <= MOST_ANALYZERS and (due["query"]["days"] < _MOST_DAYS or due["query"]["text"]),
+    )
 
 
 @pages.get("/due/export")
@@ -68,6 +81,7 @@ def history_chart(at: int) -> ResponseReturnValue:
 def change() -> ResponseReturnValue:
     action = typed("action") if typed("action") in instruments.ACTIONS else abort(404)
     instruments.change(lab(), action, typed("serial"), request.form.getlist("maker"), typed("reason"), actor())
+    tell_done("saved")
     return redirect(url_for("instruments.history", serial=typed("serial")), 303)
 
 
@@ -75,5 +89,5 @@ def change() -> ResponseReturnValue:
 def change_customer() -> ResponseReturnValue:
     customer = {name: typed(name) for name in ("customer", "customer_address", "customer_contact")}
     instruments.change(lab(), "customer-changed", typed("serial"), request.form.getlist("maker"), "", actor(), customer)
-    tell([notice("customer-changed")])
+    tell_done("customer-changed")
     return redirect(url_for("instruments.history", serial=typed("serial")), 303)

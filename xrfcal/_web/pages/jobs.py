@@ -3,13 +3,11 @@
 import hashlib
 from collections.abc import Callable
 from concurrent.futures import wait
-from contextlib import suppress
 
 from flask import Blueprint, abort, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from ..._common.errors import XrfcalError
-from ..context import actor, archive, download, lab, state
+from ..context import actor, archive, download, state, tell_done
 from ..server.job_queue import Job, Show
 
 pages = Blueprint("jobs", __name__)
@@ -22,6 +20,12 @@ def start(stage: str, work: Callable[[Job], Show], *inputs: bytes) -> ResponseRe
     key = hashlib.sha256(b"".join((submitted, *inputs))).hexdigest()[:24]
     state().process.jobs.start(key, stage, actor(), work)
     return redirect(url_for("jobs.job", key=key), 303)
+
+
+def done(key: str, onward: str, /, **details: object) -> ResponseReturnValue:
+    """End a job that has no page of its own: say what it did, on that page."""
+    tell_done(key, **details)
+    return redirect(onward, 303)
 
 
 def own(key: str) -> Job:
@@ -41,8 +45,6 @@ def file(key: str, file_kind: str) -> ResponseReturnValue:
 @pages.get("/jobs/<key>")
 def job(key: str) -> ResponseReturnValue:
     found = own(key)
-    with suppress(XrfcalError):  # only for its name, at the top of the page
-        lab()
     if wait([found.future], _BRIEF).done:
         return found.future.result()()
     return render_template("progress.html", job=found)

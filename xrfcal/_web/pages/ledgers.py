@@ -6,7 +6,6 @@ from flask import Blueprint, abort, g, redirect, render_template, request, url_f
 from flask.typing import ResponseReturnValue
 
 from ..._archive.events.chain import File, digest
-from ..._calibration.findings import notice
 from ..._calibration.known_instrument import KnownInstrument
 from ..._common.errors import XrfcalError
 from ..._common.text import one_line
@@ -15,7 +14,7 @@ from ..._ledgers.rows import Table
 from ..._sheets.cells import column_name
 from ..._workflow import importing
 from ..._workflow.archive_queries import parse_date
-from ..context import archive, lab, state, tell, typed, work_item
+from ..context import archive, lab, state, tell_done, typed
 
 pages = Blueprint("ledgers", __name__)
 _MOST_WAITING, _MOST_SHOWN = 3, 1000  # ledgers under preview, and rows of one
@@ -30,7 +29,7 @@ _TYPED_BY_HAND = (
 )
 
 
-def _to_the_preview(file: File) -> ResponseReturnValue:
+def to_the_preview(file: File) -> ResponseReturnValue:
     waiting = [*state().ledgers.items(), (digest(file.data), file)]
     state().ledgers = dict(waiting[-_MOST_WAITING:])
     return redirect(url_for("ledgers.preview", key=digest(file.data)), 303)
@@ -39,13 +38,7 @@ def _to_the_preview(file: File) -> ResponseReturnValue:
 @pages.post("/import")
 def upload() -> ResponseReturnValue:
     given = request.files.get("files") or abort(400)
-    return _to_the_preview(File(one_line(given.filename or ""), given.read()))
-
-
-@pages.get("/records/<wanted>/ledger")
-def dropped(wanted: str) -> ResponseReturnValue:
-    item = work_item(wanted)
-    return _to_the_preview(File(item.entry.file, item.evaluated.data))
+    return to_the_preview(File(one_line(given.filename or ""), given.read()))
 
 
 def _choices() -> reading.Choices:
@@ -77,12 +70,8 @@ def preview(key: str) -> ResponseReturnValue:
     columns = repr((choices.columns, choices.columns_by_sheet))
     if "store" in request.form and request.form.get("columns") == columns:
         count = importing.store(lab(), file, ledger, g.person)
-        with state().service.lock:
-            worklist = state().service.worklist
-            if listed := [each.id for each in worklist.entries() if each.sha256 == key]:
-                worklist.write(remove=listed)
-        tell([notice("imported", n=count)])
-        return redirect(url_for("instruments.due", days=366), 303)
+        tell_done("imported", n=count)
+        return redirect(url_for("instruments.due", days=3650), 303)
     with archive() as held:
         new = importing.new_in(ledger, held)
     return render_template(
@@ -104,7 +93,7 @@ def _first_of_each_sheet(tables: Sequence[Table]) -> list[Table]:
 @pages.post("/import/undo")
 def undo() -> ResponseReturnValue:
     importing.undo(lab(), request.form.get("event", 0, int), g.person)
-    tell([notice("imported.undone")])
+    tell_done("import-undone")
     return redirect(url_for("instruments.due"), 303)
 
 
@@ -113,4 +102,5 @@ def add() -> ResponseReturnValue:
     date = str(parse_date(typed("date"))) if typed("date") else None
     texts = {name: typed(name) for name in _TYPED_BY_HAND}
     importing.add_by_hand(lab(), KnownInstrument(**texts, date=date, retired=False), g.person)
+    tell_done("instrument-added")
     return redirect(url_for("instruments.history", serial=typed("serial_no")), 303)

@@ -5,15 +5,14 @@ import threading
 from collections.abc import Sequence
 from dataclasses import asdict, replace
 
-from flask import Blueprint, Response, abort, g, redirect, render_template, request, url_for
+from flask import Blueprint, abort, g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from ..._archive.events import trail
-from ..._calibration.findings import Finding, Level, notice
+from ..._calibration.findings import Finding, Level
 from ..._common.errors import XrfcalError
 from ..._documents.common import DRAFT
 from ..._documents.pdf.converter import Converter
-from ..._documents.pdf.live import Painter
 from ..._sheets import files, values
 from ..._workflow import lab_settings, suggestions
 from ..._workflow.causes import by_cause
@@ -24,15 +23,16 @@ from ..._workflow.review.service import selection
 from ..._workflow.review.state_machine import TRANSITIONS
 from ..._workflow.review.work_item import WorkItem
 from ..._workflow.review.worklist import Entry
-from .. import access, context
+from .. import context
+from ..changing import change_the_lab
 from ..context import archive, lab, lab_config, state, step_request, typed, work_item, work_items
-from ..views import plots
+from ..views import plots, wording
 from ..views.sheet import marked_cells, sheet_view
 from ..views.values import ValuesView
 from .worklist import filters, following, list_context
 
 pages = Blueprint("record", __name__)
-_PAINTER, _PAINTING = Painter(), threading.Lock()
+_PAINTING = threading.Lock()
 
 
 @pages.get("/records/<wanted>")
@@ -41,8 +41,6 @@ def page(wanted: str) -> ResponseReturnValue:
     if later := next((each for each in listed if wanted in each.entry.former_ids), None):
         return _to_its_page(later.entry)
     item = next((each for each in listed if each.entry.id == wanted), None) or abort(404)
-    if any(each._key == "no-record.ledger" for each in item.findings) and access.can("ledgers.dropped"):
-        return redirect(url_for("ledgers.dropped", wanted=wanted), 303)
     return _page(item, listed)
 
 
@@ -55,7 +53,9 @@ def _page(item: WorkItem, listed: Sequence[WorkItem], troubles: Sequence[Finding
     with archive() as held:
         findings = item.findings
         if evaluation:
-            findings = suggestions.with_values(findings, evaluation.record, _trip_of(item, listed), held)
+            findings = suggestions.with_values(
+                findings, evaluation.record, _trip_of(item, listed), held, lab().settings
+            )
         amended = held.inputs(entry.amends).record if entry.amends and evaluation else None
         earlier = item.steps[: len(item.steps) - len(item.current_review)]
         differences = None if item.issued else steps.differences(held, item, earlier)
@@ -74,7 +74,7 @@ def _page(item: WorkItem, listed: Sequence[WorkItem], troubles: Sequence[Finding
         item=item,
         evaluation=evaluation,
         questions=causes,
-        notices=[each for each in findings if each not in questions],
+        notices=[each for each in findings if each not in questions and wording.is_for_this_person(each)],
         troubles=troubles,
         view=view,
         editing=typed("edit") or typed("field"),
@@ -85,7 +85,9 @@ def _page(item: WorkItem, listed: Sequence[WorkItem], troubles: Sequence[Finding
         differences=differences,
         last_move=item.last_move and trail.event_json(item.last_move),
         trail=list(map(trail.event_json, item.history)),
-        following=next((each for each in following(listed, entry) if not each.issued), None),
+        following=next(
+            (each for each in following(listed, entry) if rules.waits_for(each, g.person, lab().settings)), None
+        ),
         obstacles={step: rules.obstacle(step, item, g.person, lab().settings) for step in TRANSITIONS},
         **list_context([item]),
     )
@@ -110,6 +112,7 @@ def correct(wanted: str) -> ResponseReturnValue:
         try:
             text = _with_its_unit(item, typed("field"), typed("value"))
             entry = correcting.correct(step_request(), item, {typed("field"): text}, _reason("reason"), typed("by"))
+            context.tell_done("corrected" if entry.id != item.entry.id else "unchanged")
             return _to_its_page(entry)
         except XrfcalError as trouble:
             if "correct" not in rules.allowed(item, g.person, lab().settings):
@@ -137,7 +140,9 @@ def _reason(name: str) -> str:
 @pages.post("/records/<wanted>/undo")
 def undo(wanted: str) -> ResponseReturnValue:
     with state().service.lock:
-        return _to_its_page(correcting.undo(step_request(), _as_it_was_shown(wanted), typed("field")))
+        entry = correcting.undo(step_request(), _as_it_was_shown(wanted), typed("field"))
+    context.tell_done("undone")
+    return _to_its_page(entry)
 
 
 @pages.post("/records/<wanted>/confirm")
@@ -145,6 +150,7 @@ def confirm(wanted: str) -> ResponseReturnValue:
     with state().service.lock:
         item = work_item(wanted)
         steps.confirm(step_request(), item, set(request.form.getlist("doubt")), _reason("confirm"))
+    context.tell_done("confirmed")
     return _to_its_page(item.entry)
 
 
@@ -153,6 +159,7 @@ def explain(wanted: str) -> ResponseReturnValue:
     with state().service.lock:
         item = work_item(wanted)
         steps.explain(step_request(), item, set(request.form.getlist("doubt")), _reason("confirm"))
+    context.tell_done("explained")
     return _to_its_page(item.entry)
 
 
@@ -161,13 +168,9 @@ def register(wanted: str) -> ResponseReturnValue:
     """Add one of the record's materials to the lab's register, as the record states it."""
     with state().service.lock:
         item = _as_it_was_shown(wanted)
-        with context.changing_the_lab():
-            lab_settings.register(lab(), item.evaluated, typed("material"), typed("lot"))
-        g.lab = None
-        state().service.read_again([each for each in work_items() if each.outdated], lab_config())
-        now = next(each for each in work_items() if each.entry.case == item.entry.case)
-    context.tell([notice("material-registered", name=typed("material"))])
-    return _to_its_page(now.entry)
+        change_the_lab(lambda changed: lab_settings.register(changed, item.evaluated, typed("material"), typed("lot")))
+    context.tell_done("registered", name=typed("material"))
+    return _to_its_page(item.entry)
 
 
 @pages.post("/records/fill")
@@ -184,8 +187,8 @@ def fill() -> ResponseReturnValue:
         )
     if refused:
         return render_template("refused.html", refused=refused, done=sum(filled), filters=filters()), 409
-    context.tell([notice("filled", n=sum(filled), others=len(chosen) - sum(filled))])
-    return redirect(url_for("check.home", **filters()), 303)
+    context.tell_done("filled", n=sum(filled), others=len(chosen) - sum(filled))
+    return redirect(url_for("home.home", **filters()), 303)
 
 
 @pages.get("/records/<wanted>/certificate.png")
@@ -197,7 +200,7 @@ def picture(wanted: str) -> ResponseReturnValue:
             choices = replace(item.choices, conformity=typed("conformity") == "on")
             item = replace(item, entry=replace(item.entry, choices=choices))
         document = approval.certificate_so_far(lab_config(), item)
-        return Response(_PAINTER.picture(document, Converter.of(lab()).marking(DRAFT)), mimetype="image/png")
+        return context.certificate_picture(document, lambda: Converter.of(lab()).marking(DRAFT))
 
 
 @pages.get("/records/<wanted>/chart.svg")

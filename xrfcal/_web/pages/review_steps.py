@@ -1,22 +1,38 @@
 """What is done with one record or a selection: choose, confirm, submit, check, send back, draft and issue."""
 
 from collections.abc import Callable, Sequence
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from dataclasses import replace
 
 from flask import Blueprint, abort, g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from ..._calibration.findings import error
+from ..._calibration.record import Record
 from ..._common.errors import XrfcalError
+from ..._common.messages import say
 from ..._documents.common import DRAFT
 from ..._documents.pdf.converter import Converter, join_pdfs
+from ..._lab.folder import LabFolder
+from ..._workflow import lab_settings
 from ..._workflow.issue.options import Options
 from ..._workflow.review import approval, rules, steps
 from ..._workflow.review.steps import StepRequest
 from ..._workflow.review.work_item import WorkItem
 from ..._workflow.review.worklist import Choices
-from ..context import actor, download, lab, lab_config, selected, state, step_request, typed, work_item, work_items
+from ..context import (
+    actor,
+    download,
+    lab,
+    lab_config,
+    selected,
+    state,
+    step_request,
+    tell_done,
+    typed,
+    work_item,
+    work_items,
+)
 from ..server.job_queue import Job, Show
 from . import jobs
 from .worklist import filters, following
@@ -45,10 +61,21 @@ def _for_each(
         refused = steps.for_each(step_request(), kind, step, chosen)
     if refused:
         return render_template("refused.html", refused=refused, done=len(chosen) - len(refused), filters=filters()), 409
-    awaiting = (each for each in onward if not rules.obstacle(kind, each, g.person, lab().settings))
-    if after := next(awaiting, None):
+    tell_done(kind, what=_named(chosen))
+    if after := chosen[0] if "stay" in request.form else _next_for_this_person(onward):
         return redirect(url_for("record.page", wanted=after.entry.id, **filters()), 303)
-    return redirect(url_for("check.home", **filters()), 303)
+    return redirect(url_for("home.home", **filters()), 303)
+
+
+def _named(chosen: Sequence[WorkItem]) -> str:
+    """One record by its customer and instrument, or several by their count."""
+    if len(chosen) > 1:
+        return say(g.lang, "web.n-records", n=len(chosen))
+    return " ".join(filter(None, (chosen[0].header.customer, chosen[0].header.serial_no))) or chosen[0].entry.file
+
+
+def _next_for_this_person(items: Sequence[WorkItem]) -> WorkItem | None:
+    return next((each for each in items if rules.waits_for(each, g.person, lab().settings)), None)
 
 
 @pages.post("/records/choose")
@@ -128,16 +155,10 @@ def approve() -> ResponseReturnValue:
 
 
 def _issue(chosen: Sequence[WorkItem], by: str) -> ResponseReturnValue:
-    acting, options, kept = (
-        step_request(),
-        Options(by=by, pdf="pdf" in request.form, date_is_right="date_is_right" in request.form),
-        filters(),
-    )
-    onward = following(work_items(), chosen[0].entry) if typed("onward") else []
-    step = "approve" if g.person else "issue"
-    after = next(
-        (each for each in onward if not each.issued and not rules.obstacle(step, each, g.person, lab().settings)), None
-    )
+    acting, kept = step_request(), filters()
+    options = Options(by=by, pdf="pdf" in request.form, date_is_right="date_is_right" in request.form)
+    after = _next_for_this_person(following(work_items(), chosen[0].entry) if typed("onward") else [])
+    starts_the_register = "register" in request.form and not g.person
 
     # If the clock stops it, the page offers to send the same form again.
     again = request.path, [(name, value) for name, value in request.form.items(True) if name not in ("token", "nonce")]
@@ -145,8 +166,17 @@ def _issue(chosen: Sequence[WorkItem], by: str) -> ResponseReturnValue:
     def work(job: Job) -> Show:
         outcomes = approval.issue(acting, chosen, options, job.advance, lambda: job.enter("converting"))
         clock = next((found for each in outcomes for found in each.findings if found.code == "clock"), None)
-        return lambda: render_template(
-            "issued.html", outcomes=outcomes, work_items=chosen, following=after, filters=kept, again=again, clock=clock
-        )
+        first = next((each.evaluation.record for each in outcomes if each.number and each.evaluation), None)
+        registered = _start_the_register(acting.config.lab, first) if starts_the_register and first else 0
+        about = {"following": after, "filters": kept, "again": again, "clock": clock, "registered": registered}
+        return lambda: render_template("issued.html", outcomes=outcomes, work_items=chosen, **about)
 
     return jobs.start("issuing", work)
+
+
+def _start_the_register(opened: LabFolder, record: Record) -> int:
+    """Start the register of a lab without accounts. Returns how many materials it has then."""
+    with suppress(XrfcalError):  # the certificate stands all the same
+        lab_settings.start_the_register(LabFolder.open(opened.folder), record)
+        return len(LabFolder.open(opened.folder).settings.materials)
+    return 0

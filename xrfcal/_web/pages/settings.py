@@ -1,4 +1,4 @@
-"""Set the lab up, edit its settings or go back to the last good ones, and download the form."""
+"""Edit the lab's settings or go back to the last good ones, and download the form."""
 
 import re
 from collections.abc import Sequence
@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import fields
 from enum import StrEnum
 from itertools import zip_longest
+from typing import Any
 
 from flask import Blueprint, g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
@@ -17,101 +18,119 @@ from ..._calibration.rounding import plain
 from ..._calibration.specification import Band
 from ..._common.errors import XrfcalError
 from ..._common.text import one_line
-from ..._lab.editing import materials_as_typed
-from ..._lab.folder import LabFolder
-from ..._lab.settings import ALL_DOUBTS, MATERIAL_KEYS, NEEDED_TO_ISSUE, Settings
+from ..._lab.settings import ALL_DOUBTS, MATERIAL_KEYS, Settings
 from ..._records.vocabulary import EXTENSIBLE
 from ..._workflow import lab_log, lab_settings
-from ..._workflow.archive_queries import relying_on_withdrawn
 from ..._workflow.recovery import last_good, resume
-from ..context import actor, archive, changing_the_lab, download, is_at_the_server, lab, state, tell, typed
+from ..changing import change_the_lab
+from ..context import actor, archive, download, is_at_the_server, lab, state, tell, tell_done, typed
+from . import materials
 
 pages = Blueprint("lab", __name__)
 _DEFAULTS = {field.name: field.default for field in fields(Settings)}
-_GROUPS = {
-    "lab": ("name", "name_en", "address", "postcode", "phone", "email", "accreditation", "approver", "approver_title"),
-    "certificates": ("spec_title", "spec_code", "number_pattern", "first_number", "interval_months", "print_interval"),
-    "method": ("rounding", "rule", "spread", "allow_same_person", "hold_doubts"),
-    "pdf": ("form_language", "pdf", "libreoffice"),
-}
+_PAGES = {  # the keys that each shows, by its endpoint
+    "lab.settings": ("name", "name_en", "address", "postcode", "phone", "email", "accreditation"),
+    "lab.certificate": (
+        "number_pattern", "first_number", "spec_title", "spec_code", "approver", "approver_title",
+        "interval_months", "print_interval", "rounding", "rule",
+    ),
+    "lab.advanced": ("spread", "form_language", "pdf", "libreoffice", "hold_doubts"),
+    "account.accounts": ("allow_same_person",),
+}  # fmt: skip
 _LOST = {"archive-missing", "archive-damaged"}
-_SPARE_ROWS, _LEAST_ROWS = 2, 5
 
 
-@pages.post("/setup")
-def setup() -> ResponseReturnValue:
-    given = {key: typed(key) for key in (*NEEDED_TO_ISSUE, "approver_title", "spec_code")}
-    lab_settings.set_up(lab(), given, is_accredited=typed("accredited") == "yes")
-    return redirect(url_for("lab.settings", saved="made"), 303)
+def _keys(page: str) -> list[str]:
+    """A page's settings. LibreOffice's path is a program to run, so only the server sets it."""
+    return [key for key in _PAGES[page] if key != "libreoffice" or is_at_the_server()]
 
 
-def _groups() -> dict[str, tuple[str, ...]]:
-    """The settings that the page shows. LibreOffice's path is a program to run, so only the server sets it."""
-    return _GROUPS if is_at_the_server() else _GROUPS | {"pdf": _GROUPS["pdf"][:-1]}
+def _values() -> dict[str, Any]:
+    cmc = {band: "" if value is None else plain(value) for band, value in vars(lab().settings.cmc).items()}
+    labels = {kind: [name for each, name in lab().settings.labels if each == kind] for kind in EXTENSIBLE}
+    return vars(lab().settings) | {"cmc": cmc, "labels": labels}
 
 
-def _restored_program() -> str:
+def _page(page: str, values: dict[str, Any], findings: tuple[Finding, ...] = ()) -> str:
+    if lab().is_example:
+        return render_template("setup.html", findings=(), answers={})
+    restored_program, next_number = "", ""
     with suppress(XrfcalError), archive() as held:
-        return next((each.program for each in reversed(Restores.of(held).restores) if each.program), "")
-    return ""
-
-
-def _page(values: dict[str, object], materials: list[dict[str, str]], findings: tuple[Finding, ...] = ()) -> str:
-    spare_rows = 0 if findings else max(_SPARE_ROWS, _LEAST_ROWS - len(materials))
+        restored_program = next((each.program for each in reversed(Restores.of(held).restores) if each.program), "")
+        next_number = lab_settings.next_number(held, lab().settings)
     return render_template(
         "settings.html",
-        groups=_groups(),
+        page=page,
+        keys=[key for key in _keys(page) if not (g.person and key.startswith("approver"))],
         label_kinds=EXTENSIBLE,
-        restored_program=_restored_program(),
+        restored_program=restored_program,
+        next_number=next_number,
         defaults=_DEFAULTS,
         choices={key: list(type(default)) for key, default in _DEFAULTS.items() if isinstance(default, StrEnum)},
         values=values,
-        materials=materials + [dict.fromkeys(MATERIAL_KEYS, "")] * spare_rows,
         invalid={finding._details.get("key") for finding in findings},
         findings=findings,
         seen=digest(lab().source or b""),
-        saved=typed("saved") in ("made", "saved") and typed("saved"),
         forms=[name for name, _ in lab().form_sources],
+        has_no_place_for_a_logo=lab_settings.fields_without_a_place(state().folder, ["logo"]),
     )
 
 
 @pages.get("/settings")
 def settings() -> ResponseReturnValue:
-    cmc = {band: "" if value is None else plain(value) for band, value in vars(lab().settings.cmc).items()}
-    labels = {kind: [name for each, name in lab().settings.labels if each == kind] for kind in EXTENSIBLE}
-    return _page(vars(lab().settings) | {"cmc": cmc, "labels": labels}, materials_as_typed(lab().source or b""))
+    return _page("lab.settings", _values())
+
+
+@pages.get("/settings/certificate")
+def certificate() -> ResponseReturnValue:
+    return _page("lab.certificate", _values())
+
+
+@pages.get("/settings/advanced")
+def advanced() -> ResponseReturnValue:
+    return _page("lab.advanced", _values())
 
 
 @pages.post("/settings")
 def save() -> ResponseReturnValue:
+    """Save the settings that the form has. `page` says which page sent it, and so which boxes were left unticked."""
     if lab().is_example or typed("seen") != digest(lab().source or b""):
         raise XrfcalError(error("settings.changed"))
-    values = {key: _value(key) for keys in _groups().values() for key in keys}
+    page, before = typed("page"), lab().settings
+    values, rows, removed = _typed_values(page), _typed_materials(), set(request.form.getlist("remove", int))
+    kept = [{} if at in removed else row for at, row in enumerate(rows)]
+    try:
+        lab_settings.require_usable(values, before)
+        change_the_lab(lambda changed: changed.update(values, kept))
+    except XrfcalError as trouble:
+        if page == "materials.register":
+            return materials.page(rows, trouble.findings), 400
+        shown = _values() | values | {name: _values()[name] | values[name] for name in ("cmc", "labels")}
+        return _page(page if page in _PAGES else "lab.settings", shown, trouble.findings), 400
+    tell_done("saved")
+    withdrawn = [sum(bool(each.withdrawn) for each in its.materials) for its in (before, lab().settings)]
+    if withdrawn[1] > withdrawn[0]:
+        return redirect(url_for("materials.withdrawn"), 303)
+    return redirect(url_for(page if page in (*_PAGES, "materials.register") else "lab.settings"), 303)
+
+
+def _typed_values(page: str) -> dict[str, Any]:
+    every = [key for each in _PAGES for key in _keys(each)]
+    ticks = [key for key in (_PAGES.get(page, ()) if page else every) if isinstance(_DEFAULTS[key], bool)]
+    values: dict[str, Any] = {key: _value(key) for key in every if key in request.form or key in ticks}
     values["labels"] = {
         kind: [name.strip() for name in re.split("[;；]", typed(f"label_{kind}")) if name.strip()]
         for kind in EXTENSIBLE
         if f"label_{kind}" in request.form
     }
-    values["cmc"] = {band.value: typed(f"cmc_{band}").removesuffix("%").strip() for band in Band}
+    bands = (band.value for band in Band if f"cmc_{band}" in request.form)
+    values["cmc"] = {band: typed(f"cmc_{band}").removesuffix("%").strip() for band in bands}
+    return values
+
+
+def _typed_materials() -> list[dict[str, str]]:
     columns = [map(one_line, request.form.getlist(f"material_{key}")) for key in MATERIAL_KEYS]
-    rows = [dict(zip(MATERIAL_KEYS, row, strict=True)) for row in zip_longest(*columns, fillvalue="")]
-    removed = set(request.form.getlist("remove", int))
-    try:
-        lab_settings.require_usable(values, lab().settings)
-        with changing_the_lab():
-            lab().update(values, [{} if at in removed else row for at, row in enumerate(rows)])
-    except XrfcalError as trouble:
-        return _page(values, rows, trouble.findings), 400
-    counts = [
-        sum(bool(m.withdrawn) for m in each.settings.materials) for each in (lab(), LabFolder.open(state().folder))
-    ]
-    return redirect(url_for("lab.withdrawn" if counts[1] > counts[0] else "lab.settings", saved="saved"), 303)
-
-
-@pages.get("/materials/withdrawn")
-def withdrawn() -> ResponseReturnValue:
-    with archive() as held:
-        return render_template("withdrawn.html", found=relying_on_withdrawn(held, lab()), saved=bool(typed("saved")))
+    return [dict(zip(MATERIAL_KEYS, row, strict=True)) for row in zip_longest(*columns, fillvalue="")]
 
 
 @pages.post("/settings/last-number")
@@ -119,7 +138,8 @@ def last_number() -> ResponseReturnValue:
     resume.state_last_number(lab(), typed("number"), actor())
     with archive() as held:
         tell(resume.skipped(held, lab().settings.numbering))
-    return redirect(url_for("check.home"), 303)
+    tell_done("saved")
+    return redirect(url_for("home.home"), 303)
 
 
 def remedies(findings: Sequence[Finding]) -> dict[str, object]:
@@ -137,7 +157,8 @@ def remedies(findings: Sequence[Finding]) -> dict[str, object]:
 def go_back() -> ResponseReturnValue:
     last_good.go_back(state().folder)
     lab_log.note(state().folder, actor())
-    return redirect(url_for("lab.settings", saved="saved"), 303)
+    tell_done("last-good")
+    return redirect(url_for("lab.settings"), 303)
 
 
 def _value(key: str) -> object:
@@ -145,8 +166,6 @@ def _value(key: str) -> object:
         return lab().settings.hold_doubts or ALL_DOUBTS
     if isinstance(_DEFAULTS[key], bool):
         return key in request.form
-    if key not in request.form and (isinstance(_DEFAULTS[key], StrEnum) or key == "libreoffice"):
-        return str(getattr(lab().settings, key))
     whole = request.form.get(key, type=int) if isinstance(_DEFAULTS[key], int) else None
     return typed(key) if whole is None else whole
 

@@ -7,16 +7,17 @@ from pathlib import Path
 from flask import Blueprint, g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from ..._calibration.findings import Finding, Suggestion, notice
+from ..._calibration.findings import Finding, Suggestion
 from ..._common.errors import XrfcalError
 from ..._common.naming import numbered, safe_name
 from ..._records.taught.drafts import TABLE_COLUMNS
 from ..._workflow import learn
 from ..._workflow.learn import Trial
 from ..._workflow.review.work_item import WorkItem
-from ..context import changing_the_lab, lab, lab_config, state, tell, typed, work_item, work_items
+from ..changing import change_the_lab
+from ..context import lab, tell_done, typed, work_item, work_items
 from ..views.form_draft import draft_view
-from .worklist import to_the_list
+from .dropping import to_the_list
 
 pages = Blueprint("teach", __name__)
 
@@ -51,15 +52,11 @@ def lesson(wanted: str) -> ResponseReturnValue:
     is_answered = answer and trial.source and not _next_question(trial)
     if is_answered or ("save" in request.form and given == before):
         try:
-            with changing_the_lab():
-                learn.save(lab(), name, trial, replacing="replace" in request.form)
+            change_the_lab(lambda changed: learn.save(changed, name, trial, replacing="replace" in request.form))
         except XrfcalError as trouble:
             return _page(item, name, given, trial, trouble.findings)
-        g.lab = None
-        tell([notice("form-learnt", name=name)])
-        with state().service.lock:
-            read = state().service.read_again([each for each in work_items() if each.outdated], lab_config())
-            return to_the_list([each for each in read if each.case == item.entry.case] or read)
+        tell_done("learnt", name=name)
+        return to_the_list([each.entry for each in work_items() if each.entry.case == item.entry.case])
     return _page(item, name, given, trial, ())
 
 
@@ -93,6 +90,6 @@ def _page(item: WorkItem, name: str, given: Mapping[str, str], trial: Trial, tro
 
 @pages.post("/forms/forget")
 def forget() -> ResponseReturnValue:
-    with changing_the_lab():
-        learn.forget(lab(), request.form.get("name", ""))
-    return redirect(url_for("lab.settings"), 303)
+    change_the_lab(lambda changed: learn.forget(changed, request.form.get("name", "")))
+    tell_done("forgotten", name=typed("name"))
+    return redirect(url_for("lab.advanced"), 303)

@@ -16,8 +16,8 @@ from ..._documents.pdf.converter import Converter
 from ..._lab import template_upgrades
 from ..._lab.folder import TEMPLATES
 from ..._sheets import files
-from ..._workflow.lab_settings import fields_without_a_place
-from ..context import changing_the_lab, download, lab, state, typed, uploaded_picture
+from ..changing import change_the_lab
+from ..context import download, lab, tell_done, typed, uploaded_picture
 from ..server.job_queue import Job, Show
 from . import jobs
 
@@ -30,8 +30,8 @@ def _known(name: str) -> str:
 
 @pages.get("/templates")
 def home() -> ResponseReturnValue:
-    unplaced = fields_without_a_place(state().folder, ["logo"])
-    return render_template("templates.html", names=TEMPLATES, unplaced=unplaced, saved=bool(typed("saved")))
+    lab()
+    return render_template("templates.html", names=TEMPLATES)
 
 
 @pages.get("/download/templates/<file_kind>")
@@ -43,9 +43,9 @@ def file(file_kind: str) -> ResponseReturnValue:
 
 @pages.post("/templates/update")
 def update() -> ResponseReturnValue:
-    with changing_the_lab():
-        template_upgrades.update(lab())
-    return redirect(url_for("check.home"), 303)
+    change_the_lab(template_upgrades.update)
+    tell_done("template")
+    return redirect(url_for("home.home"), 303)
 
 
 @pages.post("/templates/<file_kind>/try")
@@ -83,17 +83,17 @@ def take(file_kind: str) -> ResponseReturnValue:
         abort(404)
     if lab().is_example:
         raise XrfcalError(error("account.no-lab"))
-    with changing_the_lab():
-        lab().install_template(file_kind, previewed["template"].data)
-    return redirect(url_for("templates.home", saved=1), 303)
+    change_the_lab(lambda changed: changed.install_template(file_kind, previewed["template"].data))
+    tell_done("template")
+    return redirect(url_for("templates.home"), 303)
 
 
 @pages.post("/templates/logo")
 def set_logo() -> ResponseReturnValue:
     picture = uploaded_picture(signatures.LOGO)
-    with changing_the_lab():
-        lab().set_logo(picture)
-    return redirect(url_for("templates.home", saved=1), 303)
+    change_the_lab(lambda changed: changed.set_logo(picture))
+    tell_done("saved")
+    return redirect(url_for("lab.settings"), 303)
 
 
 @pages.get("/templates/logo.png")

@@ -1,35 +1,35 @@
-"""The worklist, and putting records on it."""
+"""The home page: what waits for this person, for others, and for delivery."""
 
-from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
-from flask import Blueprint, g, redirect, render_template, request, url_for
+from flask import Blueprint, g, render_template
 from flask.typing import ResponseReturnValue
 
 from ..._archive.events import trail
 from ..._archive.events.restores import Restores
-from ..._calibration.findings import Finding, error, header_field
+from ..._archive.store import Archive, Search
+from ..._calibration.findings import Finding, header_field
 from ..._calibration.traceability import code_key
-from ..._common.bundled import EXAMPLE_RECORD, bundled
 from ..._common.errors import XrfcalError
 from ..._documents.pair import CalibrationTemplates
 from ..._lab import template_upgrades
+from ..._workflow import lab_settings
 from ..._workflow.recovery import resume
 from ..._workflow.recovery.backup_schedule import Backups
-from ..._workflow.review import rules, steps, uploads
-from ..._workflow.review.state_machine import Stage
+from ..._workflow.review import rules
 from ..._workflow.review.work_item import WorkItem
 from ..._workflow.review.worklist import Entry
 from ..._workflow.suggestions import takes_a_value
-from ..context import actor, archive, lab, lab_config, selected, state, step_request, tell, typed, work_item, work_items
-from ..server.job_queue import Job, Show
-from . import jobs
+from ..access import can
+from ..context import actor, archive, lab, state, typed, work_items
+from ..views import todo
 
-pages = Blueprint("check", __name__)
-_FILTERS = ("stage", "text", "mine", "group")
+pages = Blueprint("home", __name__)
+_FILTERS = ("view", "stage", "text", "mine", "group")
 _FILLABLE = ("date", "place", "calibrator", "checker", "customer", "customer_address", "instrument", "manufacturer")
 _SEARCHED = ("record_no", "customer", "model", "serial_no")
+_MOST_TO_DELIVER = 200  # that are shown at once
 
 
 def filters() -> dict[str, Any]:
@@ -37,20 +37,24 @@ def filters() -> dict[str, Any]:
     return {name: typed(name) for name in _FILTERS if typed(name)}
 
 
-def _matching(found: Sequence[WorkItem]) -> list[WorkItem]:
-    """The items that meet all filters but the stage, whose counts the page shows."""
+def _is_mine(item: WorkItem) -> bool:
+    return rules.waits_for(item, g.person, lab().settings)
+
+
+def shown(found: Sequence[WorkItem]) -> list[WorkItem]:
+    """The items that meet the request's filters. What is issued is finished, and is shown only if it is asked for."""
 
     def text(each: WorkItem) -> str:
         return code_key(" ".join((each.entry.file, each.entry.uploader, *(getattr(each.header, n) for n in _SEARCHED))))
 
     words = [code_key(word) for word in typed("text").split()]
+    found = [each for each in found if (each.stage == typed("stage") if typed("stage") else not each.issued)]
     found = [each for each in found if all(word in text(each) for word in words)]
-    found = [each for each in found if not typed("mine") or each.entry.uploader == actor()]
+    if typed("mine"):
+        found = [each for each in found if each.entry.uploader == actor()]
+    if typed("view") == "others":
+        found = [each for each in found if not _is_mine(each)]
     return sorted(found, key=lambda each: code_key(each.header.customer)) if typed("group") else found
-
-
-def shown(found: Sequence[WorkItem]) -> list[WorkItem]:
-    return [each for each in _matching(found) if typed("stage") in ("", each.stage)]
 
 
 def following(found: Sequence[WorkItem], entry: Entry) -> list[WorkItem]:
@@ -67,34 +71,64 @@ def list_context(found: Sequence[WorkItem]) -> dict[str, object]:
         "seen": max((step.id for each in found for step in each.steps), default=0),
         "filters": filters(),
         "slips": _template_slips(),
+        "is_the_first": _is_the_first(),
     }
 
 
 @pages.get("/")
 def home() -> ResponseReturnValue:
     found = work_items()
-    counts, listed = Counter(each.stage for each in _matching(found)), shown(found)
+    waiting = [each for each in found if not each.issued]
+    mine = list(filter(_is_mine, waiting))
+    view = typed("view") or ("all" if filters() else "mine")
+    listed = {"mine": mine, "deliver": []}.get(view, shown(found))
     with archive() as held:
-        restore, has_issued = Restores.of(held).waiting, held.last_change() and not lab().is_example
-    return render_template(
-        "home.html",
-        restore=restore and trail.event_json(restore),
-        last_known=restore and resume.highest_known(restore, lab().settings.numbering),
-        backup=has_issued and Backups(lab().folder).warning(g.lang),
-        rebuilt=state().service.notices(),
-        everything=found,
-        work_items=listed,
-        counts={stage: counts[stage] for stage in Stage if counts[stage] or stage == typed("stage")},
-        fillable=[name for name in _FILLABLE if any(_lacks(each, name) for each in listed)],
-        older_templates=template_upgrades.outdated(lab()),
-        **list_context(listed),
-    )
+        restore, has_issued = Restores.of(held).waiting, bool(held.last_change()) and not lab().is_example
+        undelivered, due = state().overview.of(held, lab())
+        return render_template(
+            "home.html",
+            view=view,
+            counts={"mine": len(mine), "others": len(waiting) - len(mine), "deliver": undelivered},
+            trips=todo.trips(listed, found),
+            lacking=_lacking,
+            to_deliver=_to_deliver(held) if view == "deliver" else [],
+            due=due,
+            is_new=not has_issued and not waiting,
+            next_number=None if has_issued else lab_settings.next_number(held, lab().settings),
+            restore=restore and trail.event_json(restore),
+            last_known=restore and resume.highest_known(restore, lab().settings.numbering),
+            notices=_notices(has_issued=has_issued),
+            older_templates=can("templates.update") and template_upgrades.outdated(lab()),
+            **list_context(listed),
+        )
 
 
-def _lacks(item: WorkItem, field: str) -> bool:
-    return any(takes_a_value(each) and header_field(each) == field for each in item.findings) and not getattr(
-        item.header, field
-    )
+def _to_deliver(held: Archive) -> Sequence[object]:
+    found = held.search(Search(undelivered=True), most=_MOST_TO_DELIVER)
+    return sorted(found, key=lambda each: (code_key(each.customer), each.number))
+
+
+def _notices(*, has_issued: bool) -> list[Finding]:
+    """What is wrong with the lab, as far as this person can do something about it."""
+    found = list(state().service.notices()) if can("check.drop") else []
+    if has_issued and can("computer.backups") and (warning := Backups(lab().folder).warning(g.lang)):
+        found.append(warning)
+    return found
+
+
+def _lacking(items: Sequence[WorkItem]) -> list[str]:
+    """The names and dates that some of these records lack."""
+    asked = ((each, header_field(finding)) for each in items for finding in each.findings if takes_a_value(finding))
+    empty = {field for each, field in asked if field and not getattr(each.header, field)}
+    return [field for field in _FILLABLE if field in empty]
+
+
+def _is_the_first() -> bool:
+    """Whether a lab of one has neither a register nor a certificate, so that a record can start the register."""
+    if g.person or lab().is_example or lab().settings.materials:
+        return False
+    with archive() as held:
+        return not held.last_change()
 
 
 def _template_slips() -> tuple[Finding, ...]:
@@ -103,65 +137,3 @@ def _template_slips() -> tuple[Finding, ...]:
     except XrfcalError as trouble:
         return trouble.findings
     return ()
-
-
-def _uploads() -> list[tuple[str, bytes]]:
-    return [(each.filename or "", each.read()) for each in request.files.getlist("files")]
-
-
-def to_the_list(entries: Sequence[Entry]) -> ResponseReturnValue:
-    return redirect(url_for("record.page", wanted=entries[0].id) if len(entries) == 1 else url_for("check.home"), 303)
-
-
-def _check(dropped: Sequence[tuple[str, bytes]]) -> ResponseReturnValue:
-    found, current, service, by = uploads.opened(dropped), lab_config(), state().service, actor()
-
-    def work(job: Job) -> Show:
-        entries = service.drop(found.workbooks, current, by, job.advance)
-
-        def show() -> ResponseReturnValue:
-            tell(found.notices)
-            return to_the_list(entries)
-
-        return show
-
-    return jobs.start("checking", work, *(data for _, data in dropped))
-
-
-@pages.post("/records")
-def drop() -> ResponseReturnValue:
-    return _check(_uploads())
-
-
-@pages.post("/records/example")
-def example() -> ResponseReturnValue:
-    return _check([("appendix-c.xlsx", bundled(EXAMPLE_RECORD).read_bytes())])
-
-
-@pages.post("/records/again")
-def again() -> ResponseReturnValue:
-    """Read the selected records again, after a change of settings or templates."""
-    with state().service.lock:
-        return to_the_list(state().service.read_again([each for each in selected() if each.outdated], lab_config()))
-
-
-@pages.post("/records/<wanted>/namesake")
-def namesake(wanted: str) -> ResponseReturnValue:
-    """Take the answer to whether the entry with the id `wanted` replaces the earlier file of its name."""
-    with state().service.lock:
-        steps.answer_replacement(step_request(), work_item(wanted), replaces="replace" in request.form)
-    return redirect(url_for("record.page", wanted=wanted), 303)
-
-
-@pages.post("/records/correction")
-def correction() -> ResponseReturnValue:
-    """Begin an amendment: from the archived workbook, or from a mended one that is uploaded or already on the list."""
-    if "archived" in request.form:
-        return to_the_list(state().service.amend(typed("number"), None, lab_config(), actor()))
-    listed = work_item(typed("record")) if typed("record") else None
-    if listed and (found := rules.obstacle("choose", listed, g.person, lab().settings)):
-        raise XrfcalError(found)
-    dropped = [(listed.entry.file, listed.evaluated.data)] if listed else uploads.opened(_uploads()).workbooks
-    if len(dropped) > 1:
-        raise XrfcalError(error("usage.one-file"))
-    return to_the_list(state().service.amend(typed("number"), dropped[0], lab_config(), actor()))

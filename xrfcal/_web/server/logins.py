@@ -53,6 +53,11 @@ class Logins:
         self.end(wanted)
         return None
 
+    def present(self, roster: Mapping[str, Person]) -> list[str]:
+        """The names of those who are logged in."""
+        keys = {each.key for each in list(self._open.values()) if clock() - each.last_seen < IDLE}
+        return [person.name for key, person in roster.items() if key in keys]
+
     def end(self, wanted: str) -> None:
         with self._lock:
             self._open.pop(wanted, None)

@@ -40,37 +40,46 @@ async function dropped(transfer) {
   return carried.files;
 }
 
-const list = document.querySelector("form.worklist");
-if (list?.querySelector(".bar")) {
-  const rows = [...list.querySelectorAll("[name=record]")];
-  const rowsOf = (box) => rows.filter((row) => ["*", row.dataset.group].includes(box.dataset.picks));
-  // A row that was held back stays so, from page to page.
-  for (const row of rows) if (sessionStorage.getItem(row.value)) row.checked = false;
+// A form's rows can be picked all at once, and its buttons count them. A row that was held back stays so, from page to page.
+for (const all of document.querySelectorAll("[data-picks-all]")) {
+  const rows = [...all.form.querySelectorAll(".pick [name]")];
+  for (const row of rows) if (row.name === "record" && sessionStorage.getItem(row.value)) row.checked = false;
   const show = () => {
-    const picked = rows.filter((row) => row.checked);
-    for (const row of rows) if (row.defaultChecked) sessionStorage.setItem(row.value, row.checked ? "" : "held back");
-    for (const box of list.querySelectorAll("[data-picks]")) box.checked = rowsOf(box).every((row) => row.checked);
-    list.querySelector(".picked b").textContent = picked.length;
-    for (const button of list.querySelectorAll(".bar button")) button.disabled = !picked.length;
-    const reason = list.elements.accept_deviations?.value.trim();
-    const ready = picked.filter((row) => "ready" in row.dataset || (reason && "needsReason" in row.dataset));
-    for (const button of list.querySelectorAll("[data-counts]")) button.textContent = button.dataset.counts.replace("#", ready.length);
+    const picked = rows.filter((row) => row.checked).length;
+    for (const row of rows) if (row.name === "record" && row.defaultChecked) sessionStorage.setItem(row.value, row.checked ? "" : "held back");
+    all.checked = picked === rows.length;
+    for (const button of all.form.querySelectorAll("button")) button.disabled = !picked;
+    for (const button of all.form.querySelectorAll("[data-counts]")) button.textContent = button.dataset.counts.replace("#", picked);
   };
-  list.addEventListener("input", ({ target }) => {
-    if (target.dataset.picks) for (const row of rowsOf(target)) row.checked = target.checked;
+  all.form.addEventListener("input", ({ target }) => {
+    if (target === all) for (const row of rows) row.checked = all.checked;
     show();
   });
-  for (const each of list.querySelectorAll("[data-picks], .picked")) each.hidden = false;
+  all.hidden = false;
   window.addEventListener("pageshow", show);
 }
-for (const box of document.querySelectorAll("[data-picks-all]")) {
-  const rows = [...box.form.querySelectorAll("[name=number], [name=imported]")];
-  box.hidden = false;
-  box.checked = rows.every((row) => row.checked);
-  box.addEventListener("change", () => rows.forEach((row) => (row.checked = box.checked)));
+
+for (const box of document.querySelectorAll("[data-submits]")) box.addEventListener("change", () => box.form.requestSubmit());
+
+// The server says what a field's text leads to, as it is typed.
+for (const input of document.querySelectorAll("[data-asks]")) {
+  const ask = async () => {
+    const asked = input.value;
+    const answer = await (await fetch(`${input.dataset.asks}?${new URLSearchParams({ [input.name]: asked })}`)).text();
+    if (asked === input.value) input.nextElementSibling.textContent = answer;
+  };
+  input.addEventListener("input", ask);
+  ask();
 }
 
-for (const box of document.querySelectorAll(".filters [type=checkbox], [data-submits]")) box.addEventListener("change", () => box.form.requestSubmit());
+// A menu closes with Escape, or with a click anywhere else.
+for (const name of ["click", "keydown"]) {
+  document.addEventListener(name, (event) => {
+    for (const menu of document.querySelectorAll(".menu[open]")) {
+      if (name === "click" ? !menu.contains(event.target) : event.key === "Escape") menu.open = false;
+    }
+  });
+}
 
 document.addEventListener("submit", (event) => {
   // A download leaves the page where it is.
@@ -78,10 +87,11 @@ document.addEventListener("submit", (event) => {
   document.getElementById("busy").hidden = false;
 });
 
-// Enter in a text field must not issue a whole batch.
+// In a trip's form, Enter presses the button beside its field, and never issues a whole batch.
 document.addEventListener("keydown", (event) => {
-  const inBatchForm = event.target.matches("form.deliberate input");
-  if (event.key === "Enter" && inBatchForm) event.preventDefault();
+  if (event.key !== "Enter" || event.isComposing || !event.target.matches("form.trip input")) return;
+  event.preventDefault();
+  if (event.target.type === "text") event.target.parentElement.querySelector("button").click();
 });
 
 // A scanner types like a keyboard, and a Chinese input method turns its letters into words. So a label is read from the keys themselves.
@@ -99,6 +109,11 @@ for (const input of document.querySelectorAll("[data-scanned]")) {
     location.assign(`${input.form.action}?${new URLSearchParams({ [input.name]: label[0] })}`);
   });
 }
+
+// The second of two clicks must not land on the next page's button, which stands in the same place.
+document.addEventListener("click", (event) => {
+  if (event.detail > 1 && event.target.closest(".deliberate")) event.preventDefault();
+}, true);
 
 window.addEventListener("pageshow", () => {
   document.getElementById("busy").hidden = true;

@@ -73,7 +73,7 @@ async function send(form, button) {
   try {
     const response = await fetch(form.action, { method: "POST", body });
     const page = new DOMParser().parseFromString(await response.text(), "text/html");
-    if (!page.querySelector(".record")) return document.body.replaceWith(page.body);
+    if (!page.querySelector(".record")) return response.redirected ? location.assign(response.url) : document.body.replaceWith(page.body);
     follow(page);
     if (!response.ok) return openEditor(body.get("field"), { keepsText: true });
     history.replaceState(null, "", response.url);

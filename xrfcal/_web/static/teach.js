@@ -14,6 +14,7 @@ function choose(field) {
   const row = rowOf(field);
   if (!row) return;
   row.querySelector("[name=field]").checked = true;
+  for (const each of lesson.querySelectorAll("[data-field]")) each.classList.toggle("is-active", each === row);
   for (const cell of lesson.querySelectorAll("[data-cell]")) {
     cell.classList.toggle("chosen", cell.dataset.fields.split(" ").includes(field));
   }

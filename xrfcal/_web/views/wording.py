@@ -3,11 +3,40 @@
 import re
 from dataclasses import replace
 
-from flask import g
+from flask import g, request
 
 from ..._calibration.findings import Finding, FormField, Term
 from ..._common import messages
 from ..._results.in_words import label_name, taught_field_name, value_name
+from ..access import can
+
+# The page on which a finding is mended, by its key or its code.
+_REMEDIES = {
+    "backup-due": "computer.backups",
+    "cmc-rounding": "lab.certificate",
+    "form-file": "lab.advanced",
+    "material-withdrawn": "materials.register",
+    "no-libreoffice": "lab.advanced",
+    "register-differs": "materials.register",
+    "same-person": "account.accounts",
+    "settings.empty": "lab.settings",
+    "specification-code": "lab.certificate",
+    "template": "templates.home",
+}
+_NORMAL = ("not-measured",)  # a trip's spare sheets
+
+
+def remedy(finding: Finding) -> str | None:
+    """The endpoint of the page where this person can mend a finding's cause, unless they are on it."""
+    endpoint = _REMEDIES.get(finding._key) or _REMEDIES.get(finding.code)
+    is_elsewhere = endpoint and request.blueprint != endpoint.partition(".")[0] and request.blueprint != "setup"
+    return endpoint if endpoint and is_elsewhere and can(endpoint) else None
+
+
+def is_for_this_person(notice: Finding) -> bool:
+    """Whether a notice says something unusual, which this person can act on."""
+    is_anothers = notice.code in _REMEDIES and not notice.doubt and not can(_REMEDIES[notice.code])
+    return notice.code not in _NORMAL and not is_anothers
 
 
 def statement(finding: Finding) -> str:

@@ -10,9 +10,7 @@ from ..._results.as_json import values_read
 from ..corrections import corrector_of, with_typed
 from .steps import StepRequest
 from .work_item import WorkItem
-from .worklist import Entry, new_id
-
-_FORMER_IDS_KEPT = 50
+from .worklist import Entry
 
 
 def correct(request: StepRequest, item: WorkItem, typed: Mapping[str, str], reason: str, by: str = "") -> Entry:
@@ -61,15 +59,8 @@ def _store(request: StepRequest, item: WorkItem, corrections: Sequence[Correctio
     request.service.log_lapses([item], request.config)
     inputs = corrector_of(item.evaluated).inputs(before)
     cells = {inputs[each.field].cell for each in {*corrections} ^ {*before} if each.field in inputs}
-    confirmed = tuple(key for key in old.confirmed if not any(f" {cell} " in f"{key} " for cell in _bare(cells)))
-    new = replace(
-        old,
-        id=new_id(),
-        former_ids=(*old.former_ids, old.id)[-_FORMER_IDS_KEPT:],
-        corrections=tuple(corrections),
-        confirmed=confirmed,
-        confirmation=old.confirmation if confirmed else "",
-    )
+    renewed = old.renewed(void=lambda key: any(f" {cell} " in f"{key} " for cell in _bare(cells)))
+    new = replace(renewed, corrections=tuple(corrections))
     request.service.worklist.write([new], in_place_of={old.id: new.id})
     return new
 

@@ -5,9 +5,11 @@ from dataclasses import dataclass, replace
 from ..._archive import stored_inputs
 from ..._archive.events.chain import digest
 from ..._calibration import register
+from ..._documents.common import lab_fields
 from ..._documents.fields import IssueDetails, certificate_fields
 from ..._documents.pair import DOCUMENT_KINDS
 from ..._lab.folder import LabFolder
+from ..._lab.settings import Settings
 from ..._lab.template_upgrades import is_a_packaged_template
 from ..._sheets import files
 from ..evaluate_records import EvaluatedRecord
@@ -30,7 +32,7 @@ class LabConfig:
             for file_kind, data in zip(DOCUMENT_KINDS, templates, strict=True)
         ]
         everything = lab.source, lab.form_sources, lab.has_accounts, _digest_of_all([*templates, logo])
-        return cls(lab, _digest_of_all([*own, logo]), _digest_of_all([repr(everything).encode()]))
+        return cls(lab, _digest_of_all(own), _digest_of_all([repr(everything).encode()]))
 
 
 def _digest_of_all(contents: list[bytes]) -> str:
@@ -38,18 +40,21 @@ def _digest_of_all(contents: list[bytes]) -> str:
 
 
 def review_digest(evaluated: EvaluatedRecord, config: LabConfig) -> str:
-    """The digest of a record's workbook and form, the method, its materials' entries, and all that is printed."""
+    """The digest of a record's workbook and form, the method, its materials' entries, and all that is printed.
+
+    The lab's letterhead is left out, since nobody checks that with a record.
+    """
     if evaluated.evaluation is None or evaluated.has_errors:
         return ""
     evaluation, settings = evaluated.evaluation, config.lab.settings
     entries = [register.matching(each, settings.materials) for each in evaluation.standards]
-    printed = certificate_fields(evaluation, replace(settings, approver="", approver_title=""), IssueDetails())
+    printed = certificate_fields(evaluation, settings, IssueDetails())
     return _digest_of_all(
         [
             evaluated.data,
             dict(config.lab.form_sources).get(evaluation.record.form or "", b""),
             stored_inputs.dumps([replace(evaluation.method, register=()), entries]),
-            repr(replace(printed, software="")).encode(),
+            repr(replace(printed, software="", lab=lab_fields(Settings()))).encode(),
             config.templates_digest.encode(),
         ]
     )

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from ..._archive import stored_inputs
-from ..._archive.events import journal
+from ..._archive.events import journal, trail
 from ..._archive.events.kinds import ReviewStep, Submission
 from ..._archive.store import Archive
 from ..._calibration.findings import error
@@ -19,8 +19,9 @@ from .cache import Cache
 from .digests import LabConfig
 from .history import History
 from .lapsing import has_lapsed
+from .state_machine import Stage
 from .work_item import WorkItem
-from .worklist import Entry, Worklist
+from .worklist import Choices, Entry, Worklist
 
 _CHANGE_WHAT_IS_KNOWN = ("import", "instrument-added", "import-undone", "customer-changed")  # kinds of event
 Steps = dict[str, list[ReviewStep]]  # by case
@@ -115,8 +116,15 @@ class Listing:
                     has_accounts=self.config.lab.has_accounts,
                     amended=archive.find(entry.amends) if entry.amends else None,
                 )
-                items.append(item)
+                items.append(replace(item, is_mended=self._is_mended(item, archive)))
         return cross_checks.against_each_other([self._with_its_lapse(item, archive) for item in items])
+
+    def _is_mended(self, item: WorkItem, archive: Archive) -> bool:
+        if item.stage != Stage.RETURNED or item.evaluated.evaluation is None:
+            return False
+        last = next(step for step in reversed(item.steps) if isinstance(step, Submission))
+        changes = trail.changes(self._submitted_values(last, archive), item.evaluated.evaluation.record)
+        return bool(changes) or Choices(**last.options) != item.choices
 
     def _amended_record(self, entry: Entry, archive: Archive) -> list[Record]:
         if not entry.amends or not archive.find(entry.amends):

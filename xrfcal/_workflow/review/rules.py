@@ -3,7 +3,7 @@
 from ..._calibration.findings import Finding, Level, Term, at_level, error
 from ..._lab.people import Person, Role
 from ..._lab.settings import Settings
-from .state_machine import TRANSITIONS
+from .state_machine import OPEN, TRANSITIONS, Stage
 from .work_item import WorkItem
 
 _IMPLIED = ("recall", "withdraw")  # by replacing or removing a record, so they have no button
@@ -36,6 +36,19 @@ def allowed(item: WorkItem, person: Person | None, settings: Settings) -> list[s
     """The steps that a page offers for the record."""
     steps = ["remove"] if item.issued else [step for step in TRANSITIONS if step not in _IMPLIED]
     return [step for step in steps if not obstacle(step, item, person, settings)]
+
+
+def waits_for(item: WorkItem, person: Person | None, settings: Settings) -> bool:
+    """Whether this person can take the record's next step, or clear its way."""
+    if item.issued:
+        return False
+    if person is None or (person.may(Role.ADMIN) and item.needs_teaching):
+        return True
+    if item.stage in OPEN:
+        return not obstacle("choose", item, person, settings)
+    if item.stage == Stage.SUBMITTED or item.open_doubts:
+        return not obstacle("confirm", item, person, settings)
+    return person.may(Role.APPROVER) and (settings.allow_same_person or not item.was_calibrated_by(person))
 
 
 def _what_is_wrong(step: str, item: WorkItem) -> Finding | None:

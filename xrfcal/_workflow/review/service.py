@@ -6,14 +6,14 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..._archive.events.chain import digest
 from ..._calibration.findings import Finding, error, notice
 from ..._common.errors import XrfcalError
 from ..._lab.folder import LabFolder
 from ..amend import archived_workbook, corrected_record, position_of, require_as_issued
-from ..evaluate_records import EvaluatedRecord, evaluate_workbook
+from ..evaluate_records import EvaluatedRecord, evaluate_workbook, may_hold_a_record
 from ..issue.options import options_of
 from . import versions
 from .cache import Cache
@@ -29,6 +29,14 @@ from .worklist import Choices, Entry, Worklist, new_id
 _KEPT_DAYS = 30  # of an issued record on the list
 
 
+class Dropped(NamedTuple):
+    """What became of the files that were dropped."""
+
+    entries: list[Entry]
+    refused: list[EvaluatedRecord]  # one for each file that holds no record
+    unchanged: int  # records that are under review already
+
+
 class WorklistService:
     """All access to one lab's worklist, which several people's requests share."""
 
@@ -42,13 +50,23 @@ class WorklistService:
         return Listing(self.worklist, config, self._cache)
 
     def work_items(self, config: LabConfig) -> list[WorkItem]:
-        """The records on the list, with any that it had lost. No step of a review is written."""
+        """The records on the list, with any that it had lost, as the lab's settings read them now.
+
+        No step of a review is written.
+        """
         with self.lock, config.lab.archive() as archive:
             listing, entries = self._listing(config), self.worklist.entries()
             if count := rebuild(self.worklist, entries, unfinished(listing.steps(entries, archive)), archive, config):
                 self._put_back[datetime.date.today()] += count
                 entries = self.worklist.entries()
-            return listing.work_items(entries, archive)
+            items = listing.work_items(entries, archive)
+            outdated = [each for each in items if each.outdated]
+            if outdated and config == LabConfig.of(
+                LabFolder.open(config.lab.folder)
+            ):  # else the request is the old one
+                self._read_again(outdated, config)
+                items = listing.work_items(self.worklist.entries(), archive)
+            return items
 
     def notices(self) -> Iterator[Finding]:
         """What the list had lost. Records that were put back are told of for that day, so that everyone sees it."""
@@ -70,20 +88,23 @@ class WorklistService:
 
     def drop(
         self, uploads: Sequence[Upload], config: LabConfig, by: str, progress: Callable[[int, int], None]
-    ) -> list[Entry]:
-        """Put the records of these workbooks on the list. Returns the entries that are new."""
+    ) -> Dropped:
+        """Put the records of these workbooks on the list. A file that holds none does not stay."""
         arrivals: list[Read] = []
-        evaluated_files, trip = [], new_id()
+        evaluated_files, refused, trip = [], [], new_id()
         for done, (name, data) in enumerate(uploads):
             progress(done, len(uploads))
             found = evaluate_workbook(name, data, config.lab, config.lab.method())
+            if not may_hold_a_record(found[0]):
+                refused.append(found[0])
+                continue
             arrivals += [(replace(_new_entry(found, at, config, by), trip=trip), each) for at, each in enumerate(found)]
             evaluated_files.append(found)
         with self.lock:
-            added = self._add(arrivals, config)
+            added = self._add(arrivals, config) if arrivals else []
             for found in evaluated_files:  # the next page need not read them again
                 self._listing(config).records(_new_entry(found, 0, config, by), found)
-        return added
+        return Dropped(added, refused, len(arrivals) - len(added))
 
     def amend(self, number: str, upload: Upload | None, config: LabConfig, by: str) -> list[Entry]:
         """Put a certificate's amendment on the list, with its choices and corrections.
@@ -111,23 +132,27 @@ class WorklistService:
         )
         return self._add([(entry, found[position])], config)
 
-    def read_again(self, stale: Sequence[WorkItem], config: LabConfig) -> list[Entry]:
-        """Read records again after a change of the lab. Teaching may bring more of a workbook's records to light."""
-        put: list[Entry] = []
-        with self.lock:
-            taken = {(each.file, each.sha256, each.position) for each in self.worklist.entries()}
-            for item in self.log_lapses(stale, config):
-                entry, found = item.entry, self._listing(config).records(item.entry)
-                records = len(found) if found[0].evaluation else entry.records
-                if entry.position < records or item.steps:
-                    renewed = replace(entry, id=new_id(), config_digest=config.digest, records=records)
-                    put.append(replace(renewed, confirmation="", confirmed=()))
-                for at in range(entry.records, len(found)):
-                    if not entry.amends and (entry.file, entry.sha256, at) not in taken:
-                        put.append(replace(_new_entry(found, at, config, entry.uploader), trip=entry.trip))
-                        taken.add((entry.file, entry.sha256, at))
-            self.worklist.write(put, remove=[each.entry.id for each in stale])
-        return put
+    def _read_again(self, outdated: Sequence[WorkItem], config: LabConfig) -> None:
+        """Give records new ids after a change of the lab, so that no older page can issue them.
+
+        Teaching may bring more of a workbook's records to light, or fewer.
+        """
+        put, new_ids = list[Entry](), dict[str, str]()
+        taken = {(each.file, each.sha256, each.position) for each in self.worklist.entries()}
+        for item in outdated:
+            entry, found = item.entry, self._listing(config).records(item.entry)
+            records = len(found) if found[0].evaluation else entry.records
+            if entry.position < records or item.steps or entry.corrections:
+                # A confirmation of what the register said does not cover what it says now.
+                renewed = entry.renewed(void=lambda key: key.startswith("register-differs"))
+                put.append(replace(renewed, config_digest=config.digest, records=records))
+                new_ids[entry.id] = renewed.id
+            for at in range(entry.records, len(found)):
+                if not entry.amends and (entry.file, entry.sha256, at) not in taken:
+                    put.append(replace(_new_entry(found, at, config, entry.uploader), trip=entry.trip))
+                    taken.add((entry.file, entry.sha256, at))
+        gone = [each.entry.id for each in outdated if each.entry.id not in new_ids]
+        self.worklist.write(put, remove=gone, in_place_of=new_ids)
 
     def _add(self, arrivals: Sequence[Read], config: LabConfig) -> list[Entry]:
         with self.lock:

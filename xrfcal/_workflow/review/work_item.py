@@ -40,6 +40,7 @@ class WorkItem:
     other_cases: Mapping[str, Sequence[ReviewStep]] = field(default_factory=dict)  # of the same record
     earlier_versions: tuple[Record, ...] = ()  # that were submitted, and that of the certificate which it amends
     has_lapsed: bool = False  # what its review rests on has changed, and that is not logged yet
+    is_mended: bool = False  # it was sent back, and its values or choices have changed since
     issued: Certificate | None = None
     is_stale: bool = False  # the lab's settings, forms or templates have changed since it was read
     has_accounts: bool = False

@@ -3,9 +3,9 @@
 import json
 import secrets
 import sqlite3
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import closing, contextmanager
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +21,7 @@ IN_A_BACKUP = "worklist/"
 _ENTRIES = f"{IN_A_BACKUP}entries.jsonl"
 _FORMAT = 1
 _MOST_MB = 300
+_FORMER_IDS_KEPT = 50
 _TABLES = (
     "CREATE TABLE entries (place INTEGER PRIMARY KEY, id TEXT NOT NULL UNIQUE, sha256 TEXT NOT NULL, body TEXT)",
     "CREATE TABLE workbooks (sha256 TEXT NOT NULL UNIQUE, data BLOB NOT NULL)",
@@ -67,9 +68,20 @@ class Entry:
     number: str = ""  # of its certificate
     corrections: tuple[Correction, ...] = ()
     trip: str = ""  # the same for the records that were dropped together
-    former_ids: tuple[str, ...] = ()  # before its corrections, so that an older address still leads to it
+    former_ids: tuple[str, ...] = ()  # so that an older address still leads to it
     case: str = field(default_factory=new_id)  # the same through all its versions
     id: str = field(default_factory=new_id)
+
+    def renewed(self, *, void: Callable[[str], bool]) -> "Entry":
+        """The entry under a new id, without the confirmations whose keys are `void`."""
+        confirmed = tuple(key for key in self.confirmed if not void(key))
+        return replace(
+            self,
+            id=new_id(),
+            former_ids=(*self.former_ids, self.id)[-_FORMER_IDS_KEPT:],
+            confirmed=confirmed,
+            confirmation=self.confirmation if confirmed else "",
+        )
 
 
 class Worklist:
