@@ -100,6 +100,8 @@ def test_totals_and_repeated_headings_are_no_instruments():
         ("原子荧光光度计", False),
         ("真菌毒素荧光定量检测仪", False),
         ("水质重金属检测仪", False),
+        ("重金属消解仪", False),
+        ("镉空心阴极灯", False),
     ],
 )
 def test_only_heavy_metal_analyzers_are_taken(name, is_taken):
@@ -108,7 +110,14 @@ def test_only_heavy_metal_analyzers_are_taken(name, is_taken):
 
 @pytest.mark.parametrize(
     ("remark", "retired"),
-    [("作废", []), ("原证书 12 作废，本证书替代", [False]), ("已报废", [True]), ("拟报废", [False])],
+    [
+        ("作废", []),
+        ("证书作废", []),
+        ("未停用", [False]),
+        ("已报废", [True]),
+        ("2025.3 停用", [True]),
+        ("损坏，已报废", [True]),
+    ],
 )
 def test_a_void_row_is_passed_over_and_a_scrapped_one_is_retired(remark, retired):
     assert [each.retired for each in instruments(HEADINGS, row(remark=remark))] == retired
@@ -138,8 +147,8 @@ def test_two_columns_for_one_field_are_refused_until_one_is_named():
 
 def test_two_customers_for_one_calibration_are_refused():
     with refused("two customers"):
-        instruments(HEADINGS, row(), row(customer="乙库"))
-    assert instruments(HEADINGS, row(date="2026-05-01"), row(customer="乙库"))[0].customer == "甲库"
+        instruments(HEADINGS, row("A001"), row("A001", customer="乙库"))
+    assert instruments(HEADINGS, row("A001", "2026-05-01"), row("A001", customer="乙库"))[0].customer == "甲库"
 
 
 def test_headings_that_are_not_known_can_all_be_named():
@@ -147,3 +156,63 @@ def test_headings_that_are_not_known_can_all_be_named():
     with refused("No table"):
         instruments(*rows)
     assert instruments(*rows, customer="A", model="机", serial_no="C")[0].serial_no == "007"
+
+
+@pytest.mark.parametrize(
+    "remark",
+    [
+        "原证书 12 作废，本证书替代",
+        "拟报废",
+        "停用后重新启用",
+        "旧机报废，此为新购",
+        "证书作废重开",
+        "首次数据无效，已复测合格",
+    ],
+)
+def test_a_remark_that_is_not_plain_is_named_and_loses_no_instrument(remark):
+    ledger = read(workbook(HEADINGS, row(remark=remark)), Choices())
+    assert [each.retired for each in ledger.instruments] == [False]
+    assert [each.cell for each in ledger.findings] == ["G2"]
+
+
+def test_a_column_or_a_sheet_may_say_what_is_scrapped():
+    flagged = instruments([*HEADINGS[:-1], "是否报废"], row(remark="是"), row("A2", remark="否"))
+    assert [each.retired for each in flagged] == [True, False]
+    assert read(workbook(已报废=[HEADINGS, row()]), Choices()).instruments[0].retired
+
+
+def test_a_calibration_in_the_future_is_named_and_a_planned_one_is_due():
+    ledger = read(workbook(HEADINGS, row(date="2062-01-05")), Choices())
+    assert ledger.instruments[0].date is None
+    assert [each.cell for each in ledger.findings] == ["F2"]
+    assert instruments([*HEADINGS[:5], "计划校准日期"], row(date="2027-01-05")[:6])[0].due == "2027-01-05"
+
+
+def test_a_date_in_three_columns():
+    rows = [*HEADINGS[1:6], None, None], [None] * 4 + ["年", "月", "日"], ["甲库", NAME, "XR-100", "A1", 2026, 1, 5]
+    book = openpyxl.load_workbook(io.BytesIO(workbook(*rows)))
+    book.active.merge_cells("E1:G1")
+    book.save(output := io.BytesIO())
+    assert read(output.getvalue(), Choices()).instruments[0].date == "2026-01-05"
+
+
+def test_a_customer_named_above_each_table():
+    rows = [each for name in ("甲库", "乙库") for each in ([f"委托单位：{name}"], HEADINGS[2:], row(f"S{name}1")[2:])]
+    assert [each.customer for each in instruments(*rows)] == ["甲库", "乙库"]
+
+
+def test_a_missing_customer_or_column_of_dates_is_named():
+    findings = read(workbook(HEADINGS[2:5], row()[2:5]), Choices()).findings
+    assert [each._key for each in findings] == ["ledger.undated", "ledger.no-customer"]
+
+
+@pytest.mark.parametrize(
+    ("rows", "serials"),
+    [
+        ([row("A101、A102")], ["A101", "A102"]),
+        ([row(123, "2025-03-12"), row("00123")], ["00123"]),
+        ([row("1#"), row("1#", "2026-04-01", "乙库")], ["1#", "1#"]),
+    ],
+)
+def test_how_many_instruments_some_rows_are(rows, serials):
+    assert [each.serial_no for each in instruments(HEADINGS, *rows)] == serials

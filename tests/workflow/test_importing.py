@@ -68,6 +68,19 @@ def test_an_import_is_undone_by_another_event_and_outlasts_a_backup(run, lab):
     assert len(run("list", "--due", 30, "--lab", "restored", "--json").json["imported"]) == 2
 
 
+def test_a_later_ledger_counts_if_it_only_adds_a_number_or_scraps_an_instrument(run, lab):
+    run("import", ledger())
+    row = ["乙库", "乙路", NAME, "乙厂", "Y-1", "0042"]
+    Path("b.xlsx").write_bytes(
+        workbook(HEADINGS, [*row, LONG_AGO, number(1)], ["乙库", "", "天平", "", "", "T1", None, number(2)])
+    )
+    run("import", "b.xlsx")
+    assert xrfcal.issue(EXAMPLE)[0].number == number(3)
+    Path("c.xlsx").write_bytes(workbook([*HEADINGS, "备注"], [*row, None, None, "报废"]))
+    run("import", "c.xlsx")
+    assert "0042" not in due(run)
+
+
 def test_their_numbers_are_in_use(run, lab):
     run("import", ledger())
     assert run("issue", saved("a.xlsx", I2="OLD-1"), "--json").codes == ["number-in-use"]

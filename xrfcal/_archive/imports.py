@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 from .._calibration.known_instrument import Identity, KnownInstrument
 from .._calibration.traceability import code_key
@@ -41,11 +41,15 @@ class Imports:
 
     def _add(self, new: KnownInstrument) -> None:
         if self.would_change(new):
+            if new.retired and not new.calibrated:  # a note that it was scrapped, which keeps its last calibration
+                new = next((replace(old, retired=True) for old in self.matching(new)), new)
             others = [each for each in self.of_serial(new.serial_no) if not each.is_the_same_as(new)]
             self._by_serial[code_key(new.serial_no)] = [*others, new]
 
     def would_change(self, new: KnownInstrument) -> bool:
         """Whether an entry is of a new instrument, or says something else of a calibration that is not older."""
+        if new.retired and not new.calibrated:
+            return not any(old.retired for old in self.matching(new))
         return all(old != new and old.calibrated <= new.calibrated for old in self.matching(new))
 
     def matching(self, instrument: Identity) -> list[KnownInstrument]:

@@ -4,7 +4,10 @@ from dataclasses import dataclass, fields
 from typing import Protocol
 
 from .record import Header
+from .spelling import letters
 from .traceability import code_key
+
+_TELLING_LENGTH = 4  # characters of a serial number
 
 
 class Identity(Protocol):
@@ -16,6 +19,8 @@ class Identity(Protocol):
     def manufacturer(self) -> str: ...
     @property
     def model(self) -> str: ...
+    @property
+    def customer(self) -> str: ...
 
 
 @dataclass(frozen=True)
@@ -46,10 +51,17 @@ class KnownInstrument:
         return Header(**{name: value for name, value in vars(self).items() if name in shared})
 
     def is_the_same_as(self, other: Identity) -> bool:
-        """Whether it has the other's serial number and maker; or its model, where the makers are missing or differ."""
+        """Whether it has the other's serial number and maker; or its model, where the makers are missing or differ.
+
+        A number such as 1#, or one with neither a maker nor a model to compare, tells only among one customer's.
+        """
         if code_key(self.serial_no) != code_key(other.serial_no):
             return False
-        makers = {code_key(each.manufacturer) for each in (self, other)}
-        models = {code_key(each.model) for each in (self, other)}
-        has_nothing_else = "" in makers and "" in models
-        return (len(makers) == 1 and "" not in makers) or (len(models) == 1 and "" not in models) or has_nothing_else
+        makers, models, customers = (
+            {letters(getattr(each, name)) for each in (self, other)} for name in ("manufacturer", "model", "customer")
+        )
+        if len(makers) == 1 and "" not in makers:
+            return True
+        if len(models) == 1 and "" not in models:
+            return len(letters(self.serial_no)) >= _TELLING_LENGTH or len(customers) == 1
+        return "" in makers and "" in models and len(customers) == 1

@@ -16,7 +16,7 @@ FIELDS = (
 )  # fmt: skip
 OF_A_CALIBRATION = ("date", "due", "certificate_no")  # a ledger may have these for each year
 _MAY_BE_SEVERAL = ("customer_contact", "status")
-_CLIENT = "委托|客户|顾客|送[检校]|受检|被[检校](?=单位)|证书单位|申请"
+CLIENT = "委托|客户|顾客|送[检校]|受检|被[检校](?=单位)|证书单位|申请"
 _ITEM = "仪器|器具|设备|样品|物品|产品|被[校检]"
 _CALIBRATING = "校准|检定|检校|校检|检测|校验|溯源|测试|上次|最近|本次|末次|calibrat|cal\\."
 _NOT_A_FIELD = (
@@ -26,17 +26,17 @@ _NOT_A_FIELD = (
 )
 # A heading is of the first field whose pattern it fits. A lower rank gives way to a higher one in the same ledger.
 _PATTERNS = (
-    ("due", 2, "有效|到期|下次|复校|复检|再校|应[校检]|截止|due|valid|expir"),
+    ("due", 2, "有效|到期|下次|计划.*(?:日期|时间)|复校|复检|再校|应[校检]|截止|due|valid|expir"),
     ("certificate_no", 2, "(?:证书|报告).*号|certificate"),
     ("date", 2, f"(?:{_CALIBRATING}).*(?:日期|时间|date)|^20[0-9]{{2}}年?度?(?:校准|检定)?(?:日期|时间)?$"),
-    ("status", 2, "(?:状态|备注|说明|情况|remarks?|status|notes?)$"),
+    ("status", 2, "(?:状态|备注|说明|情况|remarks?|status|notes?)$|^是否(?:报废|停用|作废)"),
     ("customer_address", 2, "地址|address"),
     ("customer_contact", 2, "联系|联络|电话|手机|contact|phone"),
     ("serial_no", 2, "出厂编?号|序列号|机身编?号|机器?号|s/?n$|serial"),
     ("model", 2, "型号|规格|model"),
     ("manufacturer", 2, "制造|生产|厂[家商]|品牌|manufacturer|maker"),
     ("serial_no", 1, "编号$"),
-    ("customer", 3, f"{_CLIENT}|customer|client"),
+    ("customer", 3, f"{CLIENT}|customer|client"),
     ("instrument", 2, f"(?:{_ITEM}).*名称|^(?:计量)?(?:{_ITEM})$|品名|instrument"),
     ("customer", 2, "使用单位|单位名称|企业|用户"),
     ("customer", 1, "单位|库点|粮库"),
@@ -99,7 +99,9 @@ def _has_groups(row: Row) -> bool:
 def _fields_of(parts: Sequence[str]) -> dict[str, int]:
     """Return a column's fields with their ranks. Its lowest heading decides, unless that only says 名称 or 日期."""
     own = re.sub(r"\(.*?\)", "", parts[-1])
-    is_vague = own in ("名称", "日期", "时间", "编号") or re.fullmatch("20[0-9]{2}年?度?", own)
+    if own in ("月", "日"):  # read with the year beside it
+        return {}
+    is_vague = own in ("名称", "日期", "时间", "编号", "年") or re.fullmatch("20[0-9]{2}年?度?", own)
     text = "".join(dict.fromkeys(parts)) if is_vague else own
     if re.search(_NOT_A_FIELD, text) and not re.search("出厂编号|有效|下次", text):
         return {}

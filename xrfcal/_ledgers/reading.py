@@ -1,6 +1,7 @@
 """A ledger's instruments, each with its latest calibration, and the rows that were passed over."""
 
 import datetime
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -56,6 +57,10 @@ def read(data: bytes, choices: Choices) -> Ledger:
         raise XrfcalError(error("ledger"))
     rows = [_as_chosen(row, choices) for table in found for row in table.read()]
     findings += [notice("ledger.kind", name=table.sheet.name) for table in found if not table.names_analyzers]
+    undated = (table for table in found if not table.headings.columns.keys() & {"date", "due"})
+    findings += [notice("ledger.undated", name=table.sheet.name) for table in undated]
+    if nameless := sum(not row.reason and not row.texts["customer"] for row in rows):
+        findings.append(notice("ledger.no-customer", n=nameless))
     findings += [each for row in rows for each in row.findings][:_MOST_NOTICES]
     instruments = _latest([row for row in rows if not row.reason])
     return Ledger(found, rows, instruments, tuple(dict.fromkeys(findings)))
@@ -88,6 +93,7 @@ def _latest(rows: Sequence[LedgerRow]) -> list[KnownInstrument]:
     each_row = [
         KnownInstrument(**row.texts, date=_iso(row.date), due=_iso(row.due), retired=row.retired) for row in rows
     ]
+    each_row = _with_their_zeros(each_row)
     table = pd.DataFrame(
         {"identity": _identities(each_row), "when": [each.calibrated for each in each_row], "at": range(len(rows))}
     )
@@ -97,6 +103,19 @@ def _latest(rows: Sequence[LedgerRow]) -> list[KnownInstrument]:
 
 def _iso(date: datetime.date | None) -> str | None:
     return date.isoformat() if date else None
+
+
+def _with_their_zeros(instruments: Sequence[KnownInstrument]) -> list[KnownInstrument]:
+    """Give a serial number back its leading zeros, where another row of the same customer has them."""
+    padded = {
+        (code_key(each.customer), each.serial_no.lstrip("0")): each.serial_no
+        for each in instruments
+        if re.fullmatch("0[0-9]+", each.serial_no)
+    }
+    return [
+        replace(each, serial_no=padded.get((code_key(each.customer), each.serial_no), each.serial_no))
+        for each in instruments
+    ]
 
 
 def _identities(instruments: Sequence[KnownInstrument]) -> list[int]:

@@ -12,18 +12,21 @@ from .._records import shapes
 from .._sheets import values
 from .._sheets.cells import Cell, Flaw, Sheet
 from .._sheets.transcript import quote
-from . import dates, headings
+from . import dates, headings, remarks
 from .headings import Headings, Row
+from .remarks import Meaning
 
 _ANALYZER = re.compile("重金属|镉|(?<![a-z])(?:cd|e?d?xrf)(?![a-z])|x-?(?:射线|光)?荧光|x-ray|heavy.?metal")
-_OTHER_TECHNIQUE = re.compile("原子(?:吸收|荧光)|icp|等离子|水质|土壤|测厚|合金|rohs|溶出|电化学|胶体金|标准物质")
+_OTHER_TECHNIQUE = re.compile("原子(?:吸收|荧光)|icp|等离子|水质|土壤|测厚|合金|rohs|溶出|电化学|胶体金")
+_NO_ANALYZER = re.compile("标准物质|标准?溶?液|消解|阴极灯|试[剂纸]|硫|氯|钙铁|镀层")
 _OTHER_KIND = re.compile("天平|水分|毒素|温[度湿]|衡器|秤|箱|压力|光度|酸度|容重")
 _DITTO = ("同上", "〃", '"', "″", "“", "”", "''", "ditto", "同前", "↑")
 _NOTHING = re.compile(r"[-/\\_~ ]*|无|无编号|不详|未知|未校准?|未检|待校准?|n/?a")
-_VOID = re.compile("作废|撤销|注销证书|已取消|无效|void")
-_OF_ANOTHER_CERTIFICATE = re.compile("原[^,;]*?作废|(?:替代|代替|替换|取代).*")
-_SCRAPPED = re.compile("(?<![未拟待非])(?:报废|停用|封存|退役|淘汰)|不再(?:使用|校准|送检)|scrapped|retired")
+_YES = ("是", "√", "✓", "y", "yes")
+_PERIOD = re.compile("(?:[0-9]|[一两二三半]) ?年|[0-9]{1,2} ?个月")
+_BETWEEN_SERIALS = re.compile("[、，,；;\\n]")
 _ORGANISATION = re.compile(".{3,}(?:库|公司|站|中心|厂|局|院|所|社)$")
+_LONGEST_VALIDITY = datetime.timedelta(5 * 366)
 _OF_THE_CUSTOMER = ("customer", "customer_address", "customer_contact")
 _TEXTS = (*_OF_THE_CUSTOMER, "instrument", "manufacturer", "model")
 
@@ -45,17 +48,29 @@ class LedgerRow:
 
 def tables(sheet: Sheet, chosen: Mapping[str, str]) -> Iterator["Table"]:
     """Yield each table of a sheet. Its headings may come again, or others may follow."""
-    rows, found, title = _rows_of(sheet), list[Table](), sheet.name
+    rows, found, title, customer = _rows_of(sheet), list[Table](), sheet.name, ""
     for number, row in rows.items():
         if found and number in found[-1].headings.rows:
             continue
         if own := headings.at(number, rows, chosen, sheet.name):
-            found.append(Table(sheet, own, title))
-        elif not found:
+            found.append(Table(sheet, own, title, customer))
+            continue
+        customer = _customer_heading(row) or customer
+        if not found:
             title += " " + " ".join(dict.fromkeys(cell.text for cell in row.values()))
         else:
             found[-1].rows[number] = row
     return iter(found)
+
+
+def _customer_heading(row: Row) -> str:
+    """The customer that a row names for those below it, as 委托单位：X or as a name alone. Empty if it names none."""
+    texts = list(dict.fromkeys(cell.text.strip() for cell in row.values()))
+    if match := re.match(rf"(?:{headings.CLIENT}|使用)(?:单位|方)?(?:名称)? ?[:：] ?(\S+)", " ".join(texts)):
+        return match[1]
+    return (
+        texts[0] if len(texts) == 1 and _ORGANISATION.fullmatch(texts[0]) and not re.search("[:：]", texts[0]) else ""
+    )
 
 
 def _rows_of(sheet: Sheet) -> dict[int, Row]:
@@ -76,6 +91,7 @@ class Table:
     sheet: Sheet
     headings: Headings
     title: str
+    customer: str = ""  # that is named above it
     rows: dict[int, Row] = field(default_factory=dict)
 
     @property
@@ -88,23 +104,24 @@ class Table:
         dated = (*columns.get("date", ()), *columns.get("due", ()))
         day_first = dates.day_comes_first(row[col] for row in self.rows.values() for col in dated if col in row)
         above: dict[int, Cell] = {}
-        band = ""
+        band = "" if "customer" in columns else self.customer
         for number, written in self.rows.items():
-            if len({cell.col for cell in written.values()}) == 1:  # a group's name, a total or a note
+            if _customer_heading(written) or len({cell.col for cell in written.values()}) == 1:  # or a total, or a note
                 text = next(iter(written.values())).text.strip()
-                band, above = text if _ORGANISATION.fullmatch(text) else band, {}
+                band, above = _customer_heading(written) or band, {}
                 yield LedgerRow(self.sheet.name, number, {"customer": text[:60]}, reason="no-serial")
                 continue
             row = self._filled_from_above(written, above)
             above = row
-            yield self._instrument(number, row, band, day_first)
+            yield from _one_for_each_serial(self._instrument(number, row, band, day_first))
 
     def _filled_from_above(self, written: Row, above: Row) -> dict[int, Cell]:
         """Return a row with what its ditto marks stand for. One that names no customer has the one above."""
         row = {col: above.get(col, cell) if cell.text.strip() in _DITTO else cell for col, cell in written.items()}
-        of_the_customer = [col for name in _OF_THE_CUSTOMER for col in self.headings.columns.get(name, ())]
-        if not any(col in row for col in of_the_customer):
-            row |= {col: above[col] for col in of_the_customer if col in above}
+        own = {name: self.headings.columns.get(name, ()) for name in _OF_THE_CUSTOMER}
+        if not any(col in row for name in ("customer", "customer_address") for col in own[name]):
+            for cols in (each for each in own.values() if not any(col in row for col in each)):
+                row |= {col: above[col] for col in cols if col in above}
         return row
 
     def _cells(self, name: str, row: Row) -> list[Cell]:
@@ -114,27 +131,40 @@ class Table:
     def _instrument(self, number: int, row: Row, band: str, day_first: bool | None) -> LedgerRow:
         texts = {name: " ".join(" ".join(cell.text for cell in self._cells(name, row)).split()) for name in _TEXTS}
         texts["customer"] = texts["customer"] or band
-        status = values.fold(" ".join(cell.text for cell in self._cells("status", row)))
         numbers = tuple(" ".join(cell.text.split()) for cell in self._cells("certificate_no", row))
-        found = LedgerRow(self.sheet.name, number, texts, numbers=numbers, retired=bool(_SCRAPPED.search(status)))
+        meaning, remark = self._meaning(row)
+        is_retired = meaning is Meaning.SCRAPPED or remarks.is_a_list_of_scrap(values.fold(self.title))
+        found = LedgerRow(self.sheet.name, number, texts, numbers=numbers, retired=is_retired)
         serial = next(iter(self._cells("serial_no", row)), None)
         is_a_total = any(re.match("合计|总计|小计|共计|制表|填表", cell.text.strip()) for cell in row.values())
         if serial is None or is_a_total or not re.search("[0-9A-Za-z]", serial.text):
             return replace(found, reason="no-serial")
-        if serial.flaw is Flaw.STRUCK or _VOID.search(_OF_ANOTHER_CERTIFICATE.sub("", f"{status},{','.join(numbers)}")):
+        if serial.flaw is Flaw.STRUCK or meaning is Meaning.VOID:
             reason = "void"
         else:
             reason = "" if self._is_wanted(texts["instrument"]) else "other-kind"
         try:
             found = replace(found, texts=texts | self._identity(serial), reason=reason)
         except values.Unreadable as trouble:
-            told = (
-                ()
-                if reason
-                else (replace(notice(trouble.key, serial.address, text=quote(serial)), sheet=self.sheet.name),)
-            )
+            told = () if reason else (self._notice(trouble.key, serial),)
             return replace(found, reason=reason or "unreadable", findings=told)
+        if meaning is Meaning.UNCLEAR and remark and not reason:
+            found = replace(found, findings=(self._notice("ledger.remark", remark),))
         return self._with_its_calibration(found, row, day_first)
+
+    def _notice(self, key: str, cell: Cell) -> Finding:
+        return replace(notice(key, cell.address, text=quote(cell)), sheet=self.sheet.name)
+
+    def _meaning(self, row: Row) -> tuple[Meaning, Cell | None]:
+        """What a row's remarks say of it, and the first of them. A yes under 是否报废 says 报废."""
+        cells = [*self._cells("status", row), *self._cells("certificate_no", row)]
+        texts = [
+            self.headings.texts.get(cell.col, "").removeprefix("是否")
+            if cell.text.strip().lower() in _YES
+            else cell.text
+            for cell in cells
+        ]
+        return remarks.meaning(values.fold(",".join(texts))), next(iter(cells), None)
 
     def _is_wanted(self, name: str) -> bool:
         if name:
@@ -146,7 +176,8 @@ class Table:
     def _identity(self, cell: Cell) -> dict[str, str]:
         """Return the serial number, and the model if that stands in the same cell."""
         if self.headings.columns.get("model") != self.headings.columns["serial_no"]:
-            return {"serial_no": values.identifier(cell)}
+            is_a_list = isinstance(cell.value, str) and _BETWEEN_SERIALS.search(cell.text.strip())
+            return {"serial_no": cell.text.strip() if is_a_list else values.identifier(cell)}
         text = cell.text.strip()
         bracketed = re.fullmatch(r"(.+?)\s*[(（](.+)[)）]", text)
         parts = list(bracketed.groups()) if bracketed else [text[start:stop] for start, stop in shapes.parts(text)]
@@ -157,31 +188,45 @@ class Table:
             return {"serial_no": parts[0], "model": " ".join(parts[1:])}
         return {"model": " ".join(parts[:-1]), "serial_no": parts[-1]}
 
+    def _whole_date(self, row: Row, col: int) -> Cell:
+        """A date's cell, or its year, month and day as one, where each has a column."""
+        if not self.headings.texts.get(col + 1, "").endswith("月") or col + 1 not in row:
+            return row[col]
+        parts = (
+            row[col + at].text
+            for at, unit in enumerate("年月日")
+            if col + at in row and self.headings.texts.get(col + at, "").endswith(unit)
+        )
+        return Cell(row[col].row, col, "-".join(parts))
+
     def _with_its_calibration(self, found: LedgerRow, row: Row, day_first: bool | None) -> LedgerRow:
         """Return the row with its latest date, and the due date and the number that go with that."""
-        troubles: list[Finding] = []
+        troubles = list(found.findings)
         by_year: dict[str, dict[str, Cell]] = defaultdict(dict)
         for name in headings.OF_A_CALIBRATION:
             for col in self.headings.columns.get(name, ()):
                 if col in row and row[col] in self._cells(name, row):
-                    by_year[self.headings.year_of(col)][name] = row[col]
+                    by_year[self.headings.year_of(col)][name] = self._whole_date(row, col)
 
         def date_of(name: str, year: str) -> datetime.date | None:
             cell = by_year[year].get(name)
             years = re.findall("20[0-9]{2}", year or self.title)
-            if cell is None:
+            if cell is None or (name == "due" and _PERIOD.fullmatch(cell.text.strip())):  # the lab's interval serves
                 return None
             try:
-                return dates.parse(
-                    cell, is_due=name == "due", year=years[0] if len(set(years)) == 1 else "", day_first=day_first
-                )
+                its_year = years[0] if len(set(years)) == 1 else ""
+                date = dates.parse(cell, is_due=name == "due", year=its_year, day_first=day_first)
             except values.Unreadable as trouble:
                 if trouble.key == "ambiguous.date" and not found.reason:
                     raise XrfcalError(
                         replace(error(trouble.key, cell.address, text=quote(cell)), sheet=self.sheet.name)
                     ) from trouble
-                troubles.append(replace(notice("ledger.date", cell.address, text=quote(cell)), sheet=self.sheet.name))
+                troubles.append(self._notice("ledger.date", cell))
                 return None
+            if date > datetime.date.today() + (_LONGEST_VALIDITY if name == "due" else datetime.timedelta()):
+                troubles.append(self._notice("ledger.future", cell))
+                return None
+            return date
 
         dated = {year: date_of("date", year) for year in list(by_year)}
         latest = max(dated, key=lambda year: (dated[year] or datetime.date.min, year), default="")
@@ -193,6 +238,17 @@ class Table:
         )
 
 
+def _one_for_each_serial(row: LedgerRow) -> list[LedgerRow]:
+    """A row that lists several serial numbers stands for as many instruments. None gets a certificate's number."""
+    serials = [each.strip() for each in _BETWEEN_SERIALS.split(row.texts.get("serial_no", "")) if each.strip()]
+    if len(serials) < 2:
+        return [replace(row, texts={**row.texts, "serial_no": serials[0]})] if serials else [row]
+    numbers = tuple(each.strip() for text in row.numbers for each in re.split("[、，,；; ]", text) if each.strip())
+    return [
+        replace(row, texts={**row.texts, "serial_no": each, "certificate_no": ""}, numbers=numbers) for each in serials
+    ]
+
+
 def _is_an_analyzer(text: str) -> bool:
     folded = values.fold(text)
-    return bool(_ANALYZER.search(folded)) and not _OTHER_TECHNIQUE.search(folded)
+    return bool(_ANALYZER.search(folded)) and not _OTHER_TECHNIQUE.search(folded) and not _NO_ANALYZER.search(folded)

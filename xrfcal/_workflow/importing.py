@@ -11,6 +11,7 @@ from .._archive.imports import Imports, rows_file
 from .._archive.store import Archive
 from .._calibration.findings import error
 from .._calibration.known_instrument import KnownInstrument
+from .._calibration.traceability import code_key
 from .._common.errors import XrfcalError
 from .._common.messages import say
 from .._lab import archive_marker, people
@@ -49,7 +50,7 @@ def store(lab: LabFolder, file: File, ledger: Ledger, person: Person | None) -> 
         rows = rows_file(ledger.instruments, ledger.numbers)
         is_there = any(each.files["rows"]["sha256"] == chain.digest(rows.data) for each in Imports.of(archive).events)
         count = 0 if is_there else new_in(ledger, archive)
-        if count:
+        if count or set(map(code_key, ledger.numbers)) - Imports.of(archive).numbers:
             event = Import(kind="import", by=person.name if person else "", about={"file": file.name, "n": count})
             journal.add(archive, journal.IMPORTS, event, {"ledger": file, "rows": rows})
     return count

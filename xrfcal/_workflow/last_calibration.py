@@ -38,7 +38,9 @@ def last_calibration(
     if not header.serial_no or not (ours or Imports.of(archive).of_serial(header.serial_no)):
         return None
     known = Instruments(archive)
-    this = KnownInstrument(manufacturer=header.manufacturer, model=header.model, serial_no=header.serial_no)
+    this = KnownInstrument(
+        **{name: getattr(header, name) for name in ("customer", "manufacturer", "model", "serial_no")}
+    )
     every: list[Certificate | KnownInstrument] = [*ours, *known.imported(header.serial_no)]
     same = [each for each in every if this.is_the_same_as(each)] or (every if by_serial_alone else [])
     last = max(same, key=lambda each: each.date or "", default=None)
