@@ -89,6 +89,11 @@ def test_so_it_is_in_the_table_of_standards(part):
         {"instrument": "X射线荧光光谱仪"},
         {"remarks": "调整后复测合格，无需重测"},
         {"remarks": "建议一年后重新校准"},
+        *(
+            {"remarks": text}
+            for text in ("建议复测周期12个月", "仪器维修后需重新校准", "原证书作废，本证书替代", "**仅对被校仪器有效")
+        ),
+        {"adjusted": "有效"},
         {"adjusted": "否"},
         {"adjusted": "调整：无"},
         {"resolution": Decimal("0.001")},
@@ -113,6 +118,10 @@ def test_proper_answers_are_no_doubts(proper):
         ({"basis": "JJG 939-2009 原子荧光光度计"}, "header-odd"),
         ({"place": ""}, "place-missing"),
         ({"remarks": "本记录作废"}, "remark"),
+        ({"remarks": "数据有误，重测"}, "remark"),
+        ({"customer": "〃"}, "placeholder"),
+        ({"customer": "**粮库"}, "placeholder"),
+        ({"model": "/"}, "placeholder"),
         ({"remarks": "仪器未预热，需重测"}, "remark"),
         ({"remarks": "This record is void."}, "remark"),
         ({"adjusted": "已调整"}, "adjustment-differs"),

@@ -114,3 +114,10 @@ def test_the_certificate_with_seven_slips_gets_a_doubt_for_each(run, lab):
     unfilled = dict.fromkeys(("C4", "I4", "C5", "G8"), "待填") | dict.fromkeys(("E19", "F19", "G19", "H19"))
     path = saved("a.xlsx", **unfilled, **copied, C8=datetime.date(2016, 3, 12), G11="GBW(E)100316")
     assert {each["cell"] for each in doubts(run, path)} == {"C4", "I4", "C5", "G8", "C8", "G11", "B19"}
+
+
+def test_no_suggestion_comes_from_another_customer_or_instrument_or_makes_the_calibrator_the_checker(run, lab):
+    run("import", ledger(maker="乙厂", model="Y-9"))
+    paths = saved("a.xlsx", C3=None, I6=None, G8="核验员乙", K8=None), saved("b.xlsx", **another(1))
+    first = run("check", *paths, "--json").json["records"][0]
+    assert [each for finding in first["findings"] for each in finding["suggestions"]] == []

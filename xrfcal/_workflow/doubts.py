@@ -65,7 +65,7 @@ class Batch:
 
 def _among(field: str, header: Header) -> tuple[str, str]:
     """The field, and the customer whose records share it. It is empty for a field that all of a trip's share."""
-    return field, code_key(header.customer) if field == "customer_address" else ""
+    return field, code_key(header.customer) if field in ("customer_address", "place") else ""
 
 
 def keys_of(record: Record) -> tuple[object, ...]:

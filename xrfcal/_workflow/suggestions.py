@@ -7,6 +7,7 @@ from itertools import islice
 from .._archive.imports import Imports
 from .._archive.store import Archive, Search, Status
 from .._calibration.findings import Finding, Suggestion, header_field
+from .._calibration.names import names_them
 from .._calibration.record import Record
 from .._calibration.traceability import code_key
 from .._calibration.wording import is_a_placeholder
@@ -55,9 +56,13 @@ def with_values(
 
 def _values(field: str, record: Record, trip: Batch, archive: Archive) -> Iterator[Suggestion]:
     header = record.header
-    if usual := trip.usual(field, record):
+    is_unnamed = all(
+        not text or is_a_placeholder(text, is_required=True) for text in (header.manufacturer, header.model)
+    )
+    colleague = {"calibrator": header.checker, "checker": header.calibrator}.get(field, "")
+    if (usual := trip.usual(field, record)) and not names_them(colleague, usual):
         yield Suggestion(field, usual, source="trip")
-    if field in _OF_AN_INSTRUMENT and (last := last_calibration(archive, record, by_serial_alone=True)):
+    if field in _OF_AN_INSTRUMENT and (last := last_calibration(archive, record, by_serial_alone=is_unnamed)):
         yield last.suggestion(field)
     if field == "customer_address" and header.customer:
         yield from islice(_addresses(header.customer, archive), 1)
