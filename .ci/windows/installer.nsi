@@ -35,7 +35,7 @@ InstallDirRegKey HKCU "${KEY}" "InstallLocation"
       FileClose $0
       ${Break}
     ${EndIf}
-    ${IfNot} ${Cmd} `MessageBox MB_RETRYCANCEL|MB_ICONEXCLAMATION "xrfcal 正在运行。请在工作台右上角点“退出”，再重试。$\nxrfcal is running. Quit the workbench, and retry." /SD IDCANCEL IDRETRY`
+    ${IfNot} ${Cmd} `MessageBox MB_RETRYCANCEL|MB_ICONEXCLAMATION "xrfcal 正在运行。请在工作台右上角的菜单中点“关闭工作台”，再重试。$\nxrfcal is running. Close the workbench, and retry." /SD IDCANCEL IDRETRY`
       SetErrorLevel 2
       Quit
     ${EndIf}

@@ -3,6 +3,7 @@
 Two calibrate, two check and one approves, over HTTPS on a loopback address. A lab that is given is copied first.
 """
 
+import datetime
 import io
 import json
 import random
@@ -92,7 +93,7 @@ def workbooks_of(name, numbers, many):
 
 
 def workbook(name, n):
-    cells = another(n % 20 + 1) | {"C2": f"YS-N{n}", "I5": f"N{n}", "G8": name, "K8": None}
+    cells = another(n % 20 + 1) | {"C2": f"YS-N{n}", "I5": f"N{n}", "G8": name, "K8": None, "C8": datetime.date.today()}
     return edited(**cells | {cell: round(cells[cell] + n // 20 / 1000, 3) for cell in ("H22", "K26")})
 
 
@@ -117,14 +118,14 @@ def main(folder):
             with ThreadPoolExecutor(len(team)) as pool:
                 list(pool.map(lambda person: person.work(files, until), team))
             report(times)
-            team[0].open("/")
+            team[0].open("/?view=all")
         finally:
             server.kill()
-    listed, issued = len(fields(team[0].page, "record")), len(times["/records/approve"])
+    listed, issued = team[0].page.count("data-record="), len(times["/records/approve"])
     verified = json.loads(
         subprocess.run([XRFCAL, "verify", "--lab", lab, "--json"], capture_output=True, check=False).stdout
     )
-    print(f"{listed} listed of {WAITING + len(times['/records'])} dropped")
+    print(f"{listed} waiting and {issued} approved, of {WAITING + len(times['/records'])} dropped")
     print(f"{verified['certificates'] - SIZE} issued of {issued} approved")
     print(f"verified: {verified['ok']}; overtaken by the other checker: {sum(each.overtaken for each in team)}")
 
