@@ -48,7 +48,8 @@ def test_the_whole_lab_comes_back_as_it_was_today(run):
     for path in (Path("lab.toml"), Path("passwords.json"), *Path("forms").iterdir(), *Path("templates").iterdir()):
         assert (new / path).read_bytes() == path.read_bytes()
     admin = Client(app=create_app(new, "en"))
-    assert "YS-N2" in admin.log_in("管理员丁", PASSWORD).text
+    admin.log_in("管理员丁", PASSWORD)
+    assert admin.listed() == ["YS-N2"]
     assert admin.get("/accounts/seal.png").data == b"seal"
     assert b"scrypt" not in (new / "records/archive.sqlite3").read_bytes()
     assert run("verify", "--recompute", "--lab", new).status == 0

@@ -72,11 +72,11 @@ def test_a_scanned_label_says_how_its_certificate_stands(run):
     run("void", number(3), "--reason", "错")
     typed = codes[0].swapcase().replace(":", "："), *codes[1:], f"{codes[0][:-8]}00000000"
     pages = [Client().get("/verify", query_string={"code": each}).text for each in typed]
-    assert [
-        '<h1 class="spaced"><span class="badge valid' in pages[0].replace("\n", ""),
-        "badge superseded" in pages[1],
-    ] == [True] * 2
-    assert [f"{number(2)}-R1" in pages[1], "badge void" in pages[2], "badge valid" in pages[3]] == [True, True, False]
+    assert "badge valid" in pages[0]
+    assert "badge superseded" in pages[1]
+    assert f"{number(2)}-R1" in pages[1]
+    assert "badge void" in pages[2]
+    assert "badge valid" not in pages[3]
 
 
 def test_what_is_no_longer_valid_is_not_delivered_and_downloads_stamped(run):

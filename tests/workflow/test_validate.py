@@ -94,4 +94,4 @@ def test_a_cmc_with_appendix_cs_rounding_gets_a_notice(lab, run, rounding, codes
     ran = run("validate", "--json")
     assert ran.status == 0
     assert [each["code"] for each in ran.json["findings"]] == codes
-    assert Client().get("/settings").text.count("may print only two") == len(codes)
+    assert Client().get("/settings/certificate").text.count("may print only two") == len(codes)
