@@ -9,9 +9,10 @@ from pathlib import Path
 import budget
 import certificate
 import record
+import report
 import validation
 
 if __name__ == "__main__":
     folder = Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).parent.parent
-    for module in (certificate, record, budget, validation):
+    for module in (certificate, record, budget, validation, report):
         module.build().save(str(folder / f"{module.__name__}.docx"))

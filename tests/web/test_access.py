@@ -21,7 +21,7 @@ OPEN_TO = {
         POST /trip POST /deliver GET /due/export
         GET /jobs/x/x POST /archive/pdfs GET /reports GET /download/budget POST /reports/budget
         POST /reports/validation GET /search GET /archive/certificate.png GET /materials POST /deliver/labels
-        POST /deliver/done GET /login/resume""",
+        POST /deliver/done GET /login/resume GET /reports/yearly POST /reports/yearly GET /materials/drift.png""",
     "calibrator": """POST /records POST /records/example POST /records/correction POST /records/again
         POST /records/x/namesake POST /records/choose POST /records/submit POST /records/x/correct POST /records/x/undo
         POST /records/fill POST /records/x/explain""",
@@ -35,7 +35,8 @@ OPEN_TO = {
         POST /templates/logo GET /templates/logo.png GET /folders/x POST /folders/lab POST /folders/again GET /backup
         POST /backup GET /restore POST /restore POST /history POST /network POST /quit
         POST /import GET /import/x POST /import/x POST /import/undo POST /instruments POST /records/x/register
-        GET /settings/certificate GET /settings/advanced POST /materials GET /quit""",
+        GET /settings/certificate GET /settings/advanced POST /materials GET /quit POST /signing""",
+    "approver admin": "GET /signing POST /signing/unlock",
     "calibrator approver admin": "POST /history/customer",
     "": "POST /issue POST /setup GET /setup/number POST /restore/none",
 }

@@ -27,6 +27,7 @@ from .._workflow.evaluate_records import (
 from .._workflow.issue.outcome import Outcome, refusal
 from .._workflow.parallel import cores
 from .frame import PATH, TEXT, Action, command, method_options
+from .key_prompt import ask_for_the_key
 from .results import show_record, show_record_line, show_sources, verdict_or_caveat
 from .screen import LONG_BATCH, Screen
 
@@ -184,6 +185,8 @@ def issue(
     from .._workflow.issue.options import Options
 
     found, options = candidates(paths), Options(**chosen)
+    if options.pdf and not draft:
+        ask_for_the_key(screen, lab)
     with screen.progress(len(found) >= LONG_BATCH) as advance:
         records = evaluate_files(found, lab, lab.method(options.rounding, options.rule), Parallelism(cores(), advance))
         corrected = _corrected(records, given, options.by, reason)
@@ -226,6 +229,8 @@ def amend(
     (corrected,) = _corrected(iter([evaluated]), given, options.by, reason)
     if not file and corrected.corrections == evaluated.corrections and corrected.findings == evaluated.findings:
         raise XrfcalError(error("usage.no-change", number=old.number))
+    if options.pdf:
+        ask_for_the_key(screen, lab)
     with Issuer(lab, options) as issuer:
         outcome = amending.amend(issuer, number, corrected, reason)
         return _report_outcomes(screen, lab, iter(issuer.with_pdfs([outcome])))

@@ -1,5 +1,6 @@
-"""The commands budget and validate."""
+"""The commands budget, validate and report."""
 
+import datetime
 from pathlib import Path
 
 import click
@@ -82,3 +83,22 @@ def validate(screen: Screen, lab: LabFolder, out: Path | None) -> int:
     notices = findings_json(lab.settings.notices, screen.lang)
     screen.document(report.validation_json(groups, screen.lang) | {"report": path, "findings": notices})
     return 1 if failed else 0
+
+
+@command("report", {"year": None, "certificates": 0, "materials": [], "capability": [], "files": {}})
+@click.option("--year", type=click.IntRange(2000, 2999), metavar="YEAR")
+@click.option("--out", type=PATH, metavar="DIR")
+def report_(screen: Screen, lab: LabFolder, year: int | None, out: Path | None) -> int:
+    from .._workflow import yearly
+
+    made = yearly.report(lab, year or datetime.date.today().year)
+    screen.line(screen.say("web.yearly-made", year=made.figures["year"], n=made.figures["certificates"]))
+    paths = {
+        kind: write_copy((out or lab.folder / reports.FOLDER) / each.name, each.data)
+        for kind, each in made.files.items()
+    }
+    for path in paths.values():
+        screen.line(screen.say("text.written", path=path))
+    screen.findings(made.findings)
+    screen.document(made.figures | {"files": paths, "findings": findings_json(made.findings, screen.lang)})
+    return 0

@@ -11,6 +11,7 @@ from .._common.writing import as_xlsx, exists, write_copy, write_new
 from .._lab.folder import LabFolder
 from .._results.as_json import Json, findings_json
 from .frame import PATH, TEXT, command
+from .key_prompt import ask_for_the_key
 from .screen import Screen
 
 
@@ -75,6 +76,7 @@ def _file_and_serials(lab: LabFolder, words: tuple[str, ...]) -> tuple[str, tupl
 def deliver(screen: Screen, lab: LabFolder, numbers: tuple[str, ...], out: Path) -> int:
     from .._workflow import deliver as delivering
 
+    ask_for_the_key(screen, lab)
     with screen.progress() as advance:
         made = delivering.deliver(lab, numbers, "", advance)
     paths, unwritten = dict[tuple[str, ...], Path](), dict[str, tuple[Finding, ...]]()

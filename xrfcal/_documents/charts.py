@@ -1,13 +1,15 @@
-"""The budget report's charts, on matplotlib. They are lettered with symbols only, so they need no Chinese font."""
+"""The reports' charts, on matplotlib. They are lettered with symbols only, so they need no Chinese font."""
 
+import datetime
 import io
 import threading
 from collections.abc import Sequence
 
+import numpy as np
 from matplotlib.figure import Figure
 
 INK, EDGE, ALARM = "#1b4f72", "#7da888", "#b3261e"
-_MOST_BARS = 10
+_MOST_BARS, _CROWDED = 10, 1000
 _DRAWING = threading.Lock()  # matplotlib's parser of mathematical text is shared
 
 
@@ -49,4 +51,28 @@ def line_chart(
     below.plot(x, residuals, "o", color=INK, markersize=4)
     below.set(xlabel="$x$", ylabel=r"$y-\hat{y}$")
     below.margins(y=0.2)
+    return saved(drawn)
+
+
+def drift_chart(
+    dates: Sequence[datetime.date],
+    values: Sequence[float],
+    certified: float,
+    expanded: float | None,
+    *,
+    has_a_line: bool,
+) -> bytes:
+    """A material's content in each calibration, on the band of its certified value and U, as PNG."""
+    drawn = Figure(figsize=(6.3, 1.9), layout="constrained")
+    axes, days = drawn.subplots(), np.array([date.toordinal() for date in dates])
+    axes.axhspan(certified - (expanded or 0), certified + (expanded or 0), color=EDGE, alpha=0.25, linewidth=0)
+    axes.axhline(certified, color=EDGE)
+    axes.plot(days, values, "o", color=INK, markersize=3, alpha=0.6 if len(days) < _CROWDED else 0.2, markeredgewidth=0)
+    ends = [days.min(), days.max()]
+    if has_a_line:
+        axes.plot(ends, np.polyval(np.polyfit(days - ends[0], values, 1), [0, ends[1] - ends[0]]), color=ALARM)
+    ticks = np.unique(np.linspace(ends[0], ends[1], 5).round().astype(int))
+    axes.set_xticks(ticks, [str(datetime.date.fromordinal(int(day))) for day in ticks])
+    room = max(1, 0.07 * (ends[1] - ends[0]))
+    axes.set(xlim=(ends[0] - room, ends[1] + room), ylabel="$C$ / (mg/kg)")
     return saved(drawn)

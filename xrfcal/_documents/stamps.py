@@ -67,8 +67,10 @@ def on_pdf(pdf: bytes, line: str, watermark: str = "", pages: Container[int] | N
     from pypdf import PdfWriter
 
     from .pdf.built_in.painting import paint
+    from .pdf.signing import remove_signatures
 
     writer, output = PdfWriter(clone_from=io.BytesIO(pdf)), io.BytesIO()
+    remove_signatures(writer)
     for at, page in enumerate(writer.pages):
         if pages is not None and at not in pages:
             continue

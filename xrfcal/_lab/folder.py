@@ -25,7 +25,7 @@ from .settings import NEEDED_TO_ISSUE, STRICT, FormLanguage, Settings, parse
 SETTINGS_FILE = "lab.toml"
 LOGO = "templates/logo.png"
 ARCHIVE = Path("records", "archive.sqlite3")
-TEMPLATES = ("certificate", "record", "budget", "validation")
+TEMPLATES = ("certificate", "record", "budget", "validation", "report")
 _EXAMPLE = Settings(
     name="示例计量检测所",
     name_en="Example Institute of Metrology",

@@ -87,6 +87,7 @@ class Settings:
     form_language: FormLanguage = FormLanguage.AUTO
     pdf: PdfMaker = PdfMaker.AUTO
     libreoffice: str = ""
+    signing_key: str = ""  # a path, from the lab's folder
     materials: tuple[Standard, ...] = ()
     labels: vocabulary.Synonyms = ()
 

@@ -9,7 +9,7 @@ from .._sheets.files import load
 from .folder import TEMPLATES, LabFolder
 
 # The SHA-256 of every template that was ever released. Add to it with each release.
-_RELEASED = {
+_RELEASED: dict[str, set[str]] = {
     "certificate": {
         "987c414acdc8e5f7b5b277ab305f01a12f5c69cfe7c354700aafa025c0ee49df",
         "4fa84aca24a0021a2b39a3c06fb4e92663ea4db82a5be6720e59c4778c77f387",
@@ -23,6 +23,7 @@ _RELEASED = {
         "0bd495e1f0a4ccdd2b45536a47e38bac802bd328384ff40f34fbbff90e69e9c3",
     },
     "validation": {"b62afec019bebf958e5b788139acd4f0a08b2d9789f7e70263af3ff629c816da"},
+    "report": set(),
 }
 
 

@@ -28,6 +28,7 @@ _PAGES = {
         archive.search archive.ledger_file archive.certificate archive.file archive.batch archive.export
         archive.make_pdf archive.missing_pdfs archive.verify_form archive.verify trips.plan delivery.deliver
         instruments.due instruments.due_file instruments.history instruments.history_chart templates.file
+        reports.yearly reports.make_yearly materials.chart
         reports.home reports.budget_form reports.budget reports.validate log.log log.workbook
         account.me account.resume account.password account.signature account.own_signature
         account.log_out account.https_certificate
@@ -39,12 +40,13 @@ _PAGES = {
     (Role.CALIBRATOR, Role.APPROVER, Role.ADMIN): "instruments.change_customer",
     (Role.CHECKER,): "record.confirm steps.check",
     (Role.APPROVER,): "steps.approve archive.void",
+    (Role.APPROVER, Role.ADMIN): "signing.home signing.unlock",
     TRANSITIONS["return"].roles: "steps.send_back",
     TRANSITIONS["remove"].roles: "steps.remove",
     (Role.ADMIN,): """
         lab.settings lab.certificate lab.advanced materials.start record.register
         lab.save lab.last_number lab.go_back teach.lesson teach.forget instruments.change
-        ledgers.upload ledgers.preview ledgers.undo ledgers.add
+        ledgers.upload ledgers.preview ledgers.undo ledgers.add signing.change
         account.accounts account.add account.change account.seal account.current_seal
         templates.home templates.update templates.try_out templates.take templates.set_logo templates.logo
         computer.browse computer.open_lab computer.try_again computer.backups computer.back_up

@@ -24,6 +24,7 @@ from .._documents import signatures
 from .._documents.pdf.converter import Converter
 from .._documents.pdf.live import Painter, as_png
 from .._lab.folder import LabFolder
+from .._workflow.drift_watch import DriftWatch
 from .._workflow.overview import Overview
 from .._workflow.review.digests import LabConfig
 from .._workflow.review.service import WorklistService, selection
@@ -72,6 +73,7 @@ class State:
     token: str = field(default_factory=new_token)
     process: Process = field(default_factory=Process)
     logins: Logins = field(default_factory=Logins)
+    drift: DriftWatch = field(default_factory=DriftWatch)
     overview: Overview = field(default_factory=Overview)
     done: dict[str, Any] = field(default_factory=dict)  # see `once`
     ledgers: dict[str, File] = field(default_factory=dict)  # under preview, by their digests

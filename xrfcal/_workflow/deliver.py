@@ -55,7 +55,7 @@ def deliver(lab: LabFolder, numbers: Sequence[str], by: str, progress: Progress 
         valid, findings = _valid(archive, numbers)
         if any("pdf" not in archive.files(each.number) for each in valid):
             archive.prepare_to_write()
-            if failed := archive_pdfs(archive, [each.number for each in valid], converter, by, progress):
+            if failed := archive_pdfs(archive, [each.number for each in valid], lab, by, progress):
                 findings += [*dict.fromkeys(failed.values()), error("pdf-failed.numbers", numbers=tuple(failed))]
                 valid = [each for each in valid if each.number not in failed]
         pdfs = {each.number: archive.read(archive.files(each.number)["pdf"]) for each in valid}

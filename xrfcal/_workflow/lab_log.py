@@ -46,9 +46,11 @@ def files_before(archive: Archive, event: int) -> dict[str, bytes]:
 
 def _files(folder: Path) -> dict[str, File]:
     lab = LabFolder.open(folder)
+    # A lab of an earlier release has no template for the yearly report, and getting ours is no change that it made.
+    templates = [name for name in TEMPLATES if name != "report" or lab.template_path(name).parent.parent == lab.folder]
     return {
         "settings": File(SETTINGS_FILE, lab.source or b""),
-        **{f"{n}_template": File(f"templates/{n}.docx", files.load(lab.template_path(n))) for n in TEMPLATES},
+        **{f"{n}_template": File(f"templates/{n}.docx", files.load(lab.template_path(n))) for n in templates},
         **({"logo": File(LOGO, lab.logo)} if lab.logo else {}),
         **{f"form:{name}": File(f"forms/{name}.toml", source) for name, source in lab.form_sources},
     }

@@ -21,6 +21,7 @@ from .._documents.pdf.built_in import features
 from .._documents.pdf.built_in.adapting import adapted
 from .._documents.pictures import Picture
 from .._documents.word import Template
+from .._documents.yearly import example_fields
 from .._lab import template_upgrades
 from .._lab.folder import TEMPLATES, LabFolder
 from .._lab.settings import PdfMaker
@@ -92,6 +93,8 @@ def _examples_for(name: str, lab: LabFolder) -> Sequence[object]:
         ]
     if name == "validation":
         return [replace(validation_fields({"appendix-c": list(appendix_c())}, lab), mark=SPECIMEN)]
+    if name == "report":
+        return [replace(example_fields(lab), mark=SPECIMEN)]
     plain, full = _examples(lab)
     return replace(plain, mark=SPECIMEN), plain, full
 

@@ -12,6 +12,7 @@ from ..._lab.folder import LabFolder
 from ..._lab.settings import PdfMaker
 from ..common import SPECIMEN
 from . import built_in, libreoffice, running
+from .signing import remove_signatures
 
 Progress = Callable[[int, int], None]
 
@@ -94,5 +95,6 @@ def join_pdfs(pdfs: Iterable[bytes], *, on_both_sides: bool = False) -> bytes:
         whole.append(io.BytesIO(data))
         if on_both_sides and len(whole.pages) % 2:
             whole.add_blank_page()
+    remove_signatures(whole)
     whole.write(output)
     return output.getvalue()

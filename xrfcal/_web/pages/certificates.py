@@ -144,12 +144,12 @@ def missing_pdfs() -> ResponseReturnValue:
 
 
 def _make_pdfs(numbers: list[str], onward: str) -> ResponseReturnValue:
-    current, by, converter = lab(), actor(), Converter.of(lab())
+    current, by = lab(), actor()
 
     def work(job: Job) -> Show:
         with current.archive() as held:
             held.prepare_to_write()
-            if failed := archive_pdfs(held, numbers, converter, by, job.advance):
+            if failed := archive_pdfs(held, numbers, current, by, job.advance):
                 raise XrfcalError(*dict.fromkeys(failed.values()), error("pdf-failed.numbers", numbers=tuple(failed)))
         return partial(jobs.done, "pdfs", onward, n=len(numbers))
 

@@ -16,6 +16,7 @@ from ..._common.naming import numbered
 from ..._common.writing import exists, writing
 from ..._lab import people
 from ..._lab.folder import enclosing_lab, is_a_lab
+from ..._workflow.drift_watch import DriftWatch
 from ..._workflow.overview import Overview
 from ..._workflow.recovery import resume
 from ..._workflow.recovery.backup_schedule import Backups
@@ -90,7 +91,7 @@ def _switch(folder: Path) -> ResponseReturnValue:
             return render_template("elsewhere.html", address=elsewhere)
         old.process.hold(claim)
     new = replace(old, folder=folder, service=WorklistService(folder), logins=Logins(), token=new_token())
-    new.overview, new.news, new.unsent = Overview(), {}, {}
+    new.overview, new.drift, new.news, new.unsent = Overview(), DriftWatch(), {}, {}
     new.is_chosen, new.needs_accounts = True, old.process.serves_others
     current_app.extensions["xrfcal"] = new
     return redirect(url_for("home.home"), 303)

@@ -2,8 +2,9 @@
 
 import datetime
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
-from flask import Blueprint, redirect, render_template, url_for
+from flask import Blueprint, Response, abort, g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from ..._archive.events.chain import digest
@@ -14,7 +15,10 @@ from ..._lab.settings import MATERIAL_KEYS
 from ..._workflow import lab_settings
 from ..._workflow.archive_queries import relying_on_withdrawn
 from ..changing import change_the_lab
-from ..context import archive, lab, tell_done, typed
+from ..context import archive, lab, state, tell_done, typed
+
+if TYPE_CHECKING:
+    from ..._yearly.drift import Lot
 
 pages = Blueprint("materials", __name__)
 _SPARE_ROWS, _LEAST_ROWS = 2, 5
@@ -37,7 +41,29 @@ def page(rows: list[dict[str, str]], findings: Sequence[Finding] = ()) -> str:
         seen=digest(lab().source or b""),
         today=datetime.date.today(),
         last=last[0] if last else None,
+        lots=_charted_lots(),
     )
+
+
+def _charted_lots() -> list[tuple["Lot", str]]:
+    """The lots that are used often enough to be judged, each with the judgement."""
+    lots = [each for each in state().drift.lots(lab()) if each.change is not None]
+    if not lots:
+        return []
+    from ..._documents.yearly import drift_words
+
+    return [(each, getattr(drift_words(each), g.lang)) for each in lots]
+
+
+@pages.get("/materials/drift.png")
+def chart() -> ResponseReturnValue:
+    from ..._documents.yearly import chart_of
+
+    wanted = typed("code"), typed("lot"), request.args.get("certified", type=float)
+    lots = (
+        each for each in state().drift.lots(lab()) if (each.code, each.lot, each.certified) == wanted and each.values
+    )
+    return Response(chart_of(next(lots, None) or abort(404)), mimetype="image/png")
 
 
 @pages.post("/materials")

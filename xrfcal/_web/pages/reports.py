@@ -1,4 +1,6 @@
-"""Uncertainty budgets, and the software's validation."""
+"""The yearly report, uncertainty budgets, and the software's validation."""
+
+import datetime
 
 from flask import Blueprint, abort, g, render_template, request, url_for
 from flask.typing import ResponseReturnValue
@@ -15,6 +17,7 @@ from ..server.job_queue import Job, Show
 from . import jobs
 
 pages = Blueprint("reports", __name__)
+_LAST_YEARS_MONTHS = 3  # in which a lab reports on the year before
 
 
 def _examples() -> list[str]:
@@ -25,6 +28,29 @@ def _examples() -> list[str]:
 def home() -> ResponseReturnValue:
     lab()
     return render_template("reports.html", examples=_examples())
+
+
+@pages.get("/reports/yearly")
+def yearly() -> ResponseReturnValue:
+    today = datetime.date.today()
+    years = (today.year - 1, today.year) if today.month <= _LAST_YEARS_MONTHS else (today.year, today.year - 1)
+    return render_template("yearly.html", job=None, years=years)
+
+
+@pages.post("/reports/yearly")
+def make_yearly() -> ResponseReturnValue:
+    current, year = lab(), request.form.get("year", datetime.date.today().year, int)
+    if not datetime.MINYEAR <= year <= datetime.MAXYEAR:
+        abort(404)
+
+    def work(job: Job) -> Show:
+        from ..._workflow.yearly import report
+
+        made = report(current, year)
+        job.files |= made.files
+        return lambda: render_template("yearly.html", job=job, made=made)
+
+    return jobs.start("working", work)
 
 
 @pages.get("/download/budget")

@@ -9,12 +9,12 @@ from flask.typing import ResponseReturnValue
 from ..._archive.events import trail
 from ..._archive.events.restores import Restores
 from ..._archive.store import Archive, Search
-from ..._calibration.findings import Finding, header_field
+from ..._calibration.findings import Finding, header_field, notice
 from ..._calibration.traceability import code_key
 from ..._common.errors import XrfcalError
 from ..._documents.pair import CalibrationTemplates
 from ..._lab import template_upgrades
-from ..._workflow import lab_settings
+from ..._workflow import lab_settings, signing_key
 from ..._workflow.recovery import resume
 from ..._workflow.recovery.backup_schedule import Backups
 from ..._workflow.review import rules
@@ -113,6 +113,12 @@ def _notices(*, has_issued: bool) -> list[Finding]:
     found = list(state().service.notices()) if can("check.drop") else []
     if has_issued and can("computer.backups") and (warning := Backups(lab().folder).warning(g.lang)):
         found.append(warning)
+    if can("signing.unlock") and signing_key.is_locked(lab()):
+        found.append(notice("pdf-failed.key-locked"))
+    if can("signing.change"):
+        found += signing_key.warnings(lab())
+    if has_issued and can("materials.start"):
+        found += state().drift.notices(lab())
     return found
 
 

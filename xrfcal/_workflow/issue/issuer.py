@@ -106,7 +106,7 @@ class Issuer:
         if not self._converter:
             return outcomes
         if any(outcome.number for outcome in outcomes):
-            return pdfs.with_pdfs(outcomes, self.archive, self._out, self._converter, self.options.by, progress)
+            return pdfs.with_pdfs(outcomes, self.archive, self._out, self._lab, self.options.by, progress)
         return pdfs.with_draft_pdfs(outcomes, self._converter, progress)
 
     def draft(self, evaluated: EvaluatedRecord) -> Outcome:

@@ -1,4 +1,4 @@
-"""PDF certificates. One is made from the archived Word file, once, and archived beside it."""
+"""PDF certificates. One is made once from the archived Word file, signed if the lab signs, and archived beside it."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -11,18 +11,27 @@ from ..._common.errors import XrfcalError
 from ..._common.writing import replace_file, write_copy
 from ..._documents.common import DRAFT
 from ..._documents.pdf.converter import Converter, Progress
+from ..._documents.pdf.signing import SigningKey
+from ..._lab.folder import LabFolder
+from .. import signing_key
 from . import copies
 from .outcome import Outcome
 
 
 def archive_pdfs(
-    archive: Archive, numbers: Sequence[str], converter: Converter, by: str, progress: Progress | None
+    archive: Archive, numbers: Sequence[str], lab: LabFolder, by: str, progress: Progress | None
 ) -> dict[str, Finding]:
     """Give each certificate that lacks one its PDF, in one run of the converter. Returns why any has none."""
     files = {number: archive.files(number) for number in numbers}
     wanted = {number: held["certificate"] for number, held in files.items() if "pdf" not in held}
+    try:
+        key = signing_key.key_of(lab) if wanted else None
+    except XrfcalError as trouble:
+        return dict.fromkeys(wanted, trouble.findings[0])
     documents, failed = (archive.read(entry).data for entry in wanted.values()), {}
-    for (number, entry), made in zip(wanted.items(), converter.convert(documents, progress), strict=True):
+    for (number, entry), made in zip(wanted.items(), Converter.of(lab).convert(documents, progress), strict=True):
+        if key and isinstance(made, bytes):
+            made = _signed(made, key)
         if isinstance(made, Finding):
             failed[number] = made
         else:
@@ -30,15 +39,23 @@ def archive_pdfs(
     return failed
 
 
+def _signed(pdf: bytes, key: SigningKey) -> bytes | Finding:
+    try:
+        return key.signed(pdf)
+    except XrfcalError as trouble:
+        return trouble.findings[0]
+
+
 def with_pdfs(
-    outcomes: Sequence[Outcome], archive: Archive, out: Path, converter: Converter, by: str, progress: Progress | None
+    outcomes: Sequence[Outcome], archive: Archive, out: Path, lab: LabFolder, by: str, progress: Progress | None
 ) -> list[Outcome]:
     """The outcomes with their PDFs. One that fails leaves its certificate as it is, and issuing again makes it."""
     causes, failures = tuple[Finding, ...](), {}
     try:
-        failures = archive_pdfs(archive, [each.number for each in outcomes if each.number], converter, by, progress)
+        failures = archive_pdfs(archive, [each.number for each in outcomes if each.number], lab, by, progress)
     except XrfcalError as trouble:
         causes = trouble.findings
+    warnings = signing_key.warnings(lab)
 
     def completed(outcome: Outcome) -> Outcome:
         entry = archive.files(outcome.number).get("pdf") if outcome.number else None
@@ -49,7 +66,7 @@ def with_pdfs(
             path = write_copy(out / entry["name"], archive.read(entry).data)
         except XrfcalError as trouble:
             return replace(outcome, findings=(*outcome.findings, copies.failed(str(outcome.number), trouble)))
-        return replace(outcome, files={**outcome.files, "pdf": path})
+        return replace(outcome, files={**outcome.files, "pdf": path}, findings=(*outcome.findings, *warnings))
 
     return list(map(completed, outcomes))
 

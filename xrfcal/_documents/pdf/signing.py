@@ -1,0 +1,73 @@
+"""Sign a PDF with the lab's own key, as PAdES, so that a customer's PDF reader can tell whether it was changed."""
+
+import datetime
+import io
+import warnings
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..._calibration.findings import error
+from ..._common.errors import XrfcalError
+
+
+@dataclass(frozen=True)
+class SigningKey:
+    owner: str
+    starts: datetime.datetime
+    expires: datetime.datetime
+    signer: Any = field(repr=False)
+
+    @classmethod
+    def of(cls, data: bytes, password: str) -> "SigningKey":
+        """The key in a .pfx or .p12 file. Raises if the password is wrong, or the file holds no key that can sign."""
+        from asn1crypto import keys, x509
+        from cryptography.exceptions import UnsupportedAlgorithm
+        from cryptography.hazmat.primitives import serialization
+        from cryptography.hazmat.primitives.asymmetric import ec, rsa
+        from cryptography.hazmat.primitives.serialization import pkcs12
+
+        with warnings.catch_warnings():  # pyHanko imports algorithms that are deprecated, and that we never use
+            warnings.simplefilter("ignore")
+            from pyhanko.sign.signers import SimpleSigner
+            from pyhanko_certvalidator.registry import SimpleCertificateStore
+
+        try:
+            key, own, others = pkcs12.load_key_and_certificates(data, password.encode() or None)
+        except UnsupportedAlgorithm as trouble:
+            raise XrfcalError(error("pdf-failed.key-kind")) from trouble
+        except ValueError as trouble:  # a wrong password can't be told from a file that is no key
+            raise XrfcalError(error("pdf-failed.key-wrong" if password else "pdf-failed.key-locked")) from trouble
+        if not isinstance(key, rsa.RSAPrivateKey | ec.EllipticCurvePrivateKey) or own is None:
+            raise XrfcalError(error("pdf-failed.key-kind"))
+        der = serialization.Encoding.DER
+        certificate, *chain = (x509.Certificate.load(each.public_bytes(der)) for each in (own, *others))
+        private = key.private_bytes(der, serialization.PrivateFormat.PKCS8, serialization.NoEncryption())
+        store: Any = SimpleCertificateStore
+        signer = SimpleSigner(certificate, keys.PrivateKeyInfo.load(private), store.from_certs(chain))
+        name = certificate.subject.native
+        owner = name.get("common_name") or name.get("organization_name") or certificate.subject.human_friendly
+        return cls(str(owner), own.not_valid_before_utc, own.not_valid_after_utc, signer)
+
+    def require_in_date(self) -> None:
+        if not self.starts <= datetime.datetime.now(datetime.UTC) <= self.expires:
+            period = {"starts": self.starts.astimezone().date(), "expires": self.expires.astimezone().date()}
+            raise XrfcalError(error("pdf-failed.key-expired", **period))
+
+    def signed(self, pdf: bytes) -> bytes:
+        """The PDF with a signature over all of it, which shows on no page."""
+        from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
+        from pyhanko.sign import fields, signers
+
+        self.require_in_date()
+        about = signers.PdfSignatureMetadata("Laboratory", "sha256", subfilter=fields.SigSeedSubFilter.PADES)
+        try:
+            made = signers.sign_pdf(IncrementalPdfFileWriter(io.BytesIO(pdf), strict=False), about, self.signer)
+        except Exception as trouble:  # whatever it is, no unsigned PDF may take this one's place
+            raise XrfcalError(error("pdf-failed.signing", cause=type(trouble).__name__)) from trouble
+        return bytes(made.getvalue())
+
+
+def remove_signatures(writer: Any) -> None:
+    """Take the signatures out of a pypdf writer. A reader would call them broken in a joined or stamped copy."""
+    if writer.root_object.pop("/AcroForm", None) is not None:
+        writer.remove_annotations("/Widget")

@@ -1,0 +1,46 @@
+"""The key that signs the lab's PDFs: give it, unlock it, or stop signing."""
+
+from flask import Blueprint, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from ..._calibration.findings import Finding, error
+from ..._common.errors import XrfcalError
+from ..._workflow import lab_log, signing_key
+from ..context import actor, lab, state, tell_done
+
+pages = Blueprint("signing", __name__)
+
+
+@pages.get("/signing")
+def home(findings: tuple[Finding, ...] = ()) -> ResponseReturnValue:
+    about = {"facts": signing_key.facts(lab()), "is_locked": signing_key.is_locked(lab())}
+    page = render_template("signing.html", findings=(*findings, *signing_key.warnings(lab())), **about)
+    return page, 400 if findings else 200
+
+
+@pages.post("/signing/unlock")
+def unlock() -> ResponseReturnValue:
+    try:
+        signing_key.unlock(lab(), request.form.get("password", ""))
+    except XrfcalError as trouble:
+        return home(trouble.findings)
+    tell_done("unlocked")
+    return redirect(url_for("home.home"), 303)
+
+
+@pages.post("/signing")
+def change() -> ResponseReturnValue:
+    """Take a new key, or stop signing. Neither bears on a review."""
+    if lab().is_example:
+        raise XrfcalError(error("account.no-lab"))
+    upload = request.files.get("key")
+    try:
+        with lab_log.made_by(state().folder, actor()):
+            if "stop" in request.form:
+                lab().update({"signing_key": ""}, ())
+            else:
+                signing_key.install(lab(), upload.read() if upload else b"", request.form.get("password", ""))
+    except XrfcalError as trouble:
+        return home(trouble.findings)
+    tell_done("signing-stopped" if "stop" in request.form else "unlocked")
+    return redirect(url_for("signing.home"), 303)

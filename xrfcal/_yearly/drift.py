@@ -1,0 +1,103 @@
+"""Whether a lot of reference material has changed, as seen by all the analyzers that measured it. The rule is ours."""
+
+import datetime
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from .._calibration.specification import BLANK_BELOW
+from .._calibration.traceability import code_key
+from .table import valid
+
+LEAST_USES = 30
+_STANDARD_ERRORS = 3.3
+_NOISE, _RELATIVE_NOISE = 0.005, 0.02  # mg/kg, and a share of the certified value
+_TOGETHER = 0.5  # the share of a lot's uses by which another lot counts as used with it
+
+
+@dataclass(frozen=True)
+class Lot:
+    """One lot of a material, with its uses. Contents are in mg/kg."""
+
+    code: str
+    lot: str
+    certified: float
+    expanded: float | None
+    numbers: frozenset[str] = field(repr=False)  # of the certificates that used it
+    first: datetime.date
+    last: datetime.date
+    customers: list[str] = field(repr=False)
+    dates: list[datetime.date] = field(repr=False)  # and `values`: its content as the other materials place it
+    values: list[float] = field(repr=False)
+    change: float | None = None  # over its period of use; None if it is not judged
+    standard_errors: float = 0  # of its slope
+    drifts: bool = False
+
+    @property
+    def uses(self) -> int:
+        return len(self.numbers)
+
+    @property
+    def moves(self) -> bool:
+        """Whether its line moves clearly and by more than its U. Another lot's drift can be the cause."""
+        if self.change is None or self.expanded is None:
+            return False
+        return abs(self.change) > self.expanded and self.standard_errors > _STANDARD_ERRORS
+
+
+def lots(table: pd.DataFrame) -> list[Lot]:
+    """Each lot that the valid certificates used, by certified value."""
+    used = valid(table)
+    used = used[used["item"] != "before"].assign(key=lambda rows: rows["code"].map(code_key))
+    used = used.drop_duplicates(["number", "key", "lot", "certified"])  # the repeatability repeats a point's material
+    if used.empty:
+        return []
+    found = [_lot(rows) for _, rows in used.assign(value=_placed(used)).groupby(["certified", "key", "lot"])]
+    return [replace(each, drifts=_drifts(each, found)) for each in found]
+
+
+def _placed(used: pd.DataFrame) -> pd.Series:
+    """Each material's content, read off the weighted line through its record's other materials.
+
+    The analyzer's gain and offset drop out. It is NaN where the others give no rising line.
+    """
+    x, y = used["certified"], used["mean"]
+    weight = 1 / (_NOISE**2 + (_RELATIVE_NOISE * x) ** 2)
+    own = pd.DataFrame({"w": weight, "x": weight * x, "y": weight * y, "xx": weight * x * x, "xy": weight * x * y})
+    others = own.groupby(used["number"]).transform("sum") - own
+    spread = others["w"] * others["xx"] - others["x"] ** 2
+    has_a_line = spread > 1e-9 * others["w"] * others["xx"]
+    gain = (others["w"] * others["xy"] - others["x"] * others["y"]) / spread.where(has_a_line)
+    offset = (others["y"] - gain * others["x"]) / others["w"]
+    return (y - offset) / gain.where(gain > 0)
+
+
+def _lot(rows: pd.DataFrame) -> Lot:
+    first, placed = rows.iloc[0], rows.dropna(subset="value")
+    found = Lot(
+        code=first["code"],
+        lot=first["lot"],
+        certified=float(first["certified"]),
+        expanded=float(rows["material_U"].median()) if rows["material_U"].notna().any() else None,
+        numbers=frozenset(rows["number"]),
+        first=rows["date"].min().date(),
+        last=rows["date"].max().date(),
+        customers=list(rows.sort_values("date", kind="stable")["customer"].unique()),
+        dates=list(placed["date"].dt.date),
+        values=list(placed["value"]),
+    )
+    is_a_blank = (rows["item"] == "blank").all() or found.certified < BLANK_BELOW
+    if is_a_blank or len(placed) < LEAST_USES or placed["date"].nunique() < 2:
+        return found
+    days = (placed["date"] - placed["date"].min()).dt.days
+    line = stats.linregress(days, placed["value"])
+    standard_errors = abs(line.slope) / max(np.nan_to_num(line.stderr), 1e-12)
+    return replace(found, change=float(line.slope * days.max()), standard_errors=float(standard_errors))
+
+
+def _drifts(one: Lot, every: list[Lot]) -> bool:
+    """A drifting material shifts the others' lines, so only the clearest of those that are used together is named."""
+    together = (each for each in every if len(each.numbers & one.numbers) >= _TOGETHER * one.uses)
+    return one.moves and all(each.standard_errors <= one.standard_errors for each in together)
