@@ -51,7 +51,7 @@ class Client:
         """Opens the record's page. The function that it returns presses the button."""
         page = self.get(f"/records/{record}").text
         path = {"confirm": f"/records/{record}/confirm", "issue": "/issue"}.get(step, f"/records/{step}")
-        shown = {name: fields(page, name) for name in ("seen", "nonce", "doubt")}
+        shown = {name: fields(page, name) for name in ("seen", "nonce", "doubt", "sender")}
         return lambda: self.post(path, record=record, **shown | form)
 
     def step(self, step, record, **form):

@@ -249,3 +249,25 @@ def test_a_value_is_clicked_and_typed_and_the_results_and_the_picture_follow(pag
     expect(page.locator("del")).to_have_count(0)
     page.reload()
     expect(page.locator(".series").nth(1)).to_contain_text("2.390")
+
+
+def test_choices_and_unsaved_settings_are_not_lost(lab, page):
+    drop(page, *(saved(f"{n}.xlsx", **another(n)) for n in (1, 2)))
+    page.locator("[name=record]").first.uncheck()
+    page.locator(".who a").last.click()
+    with page.expect_response("**/records/choose"):
+        page.get_by_label("作符合性声明").check()
+    page.reload()
+    expect(page.get_by_label("作符合性声明")).to_be_checked()
+
+    page.get_by_role("link", name="设置").click()
+    page.locator("[name=phone]").click()
+    page.keyboard.type("12345")
+    asked = []
+    page.once("dialog", lambda dialog: (asked.append(dialog.type), dialog.dismiss()))
+    page.get_by_role("link", name="待办").click(no_wait_after=True)
+    page.get_by_role("button", name="保存").click()
+    expect(page.get_by_text("已保存")).to_be_visible()
+    assert (asked, LabFolder.open().settings.phone) == (["beforeunload"], "12345")
+    page.get_by_role("link", name="待办").click()
+    expect(page.locator("[name=record]").first).not_to_be_checked()

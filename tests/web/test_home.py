@@ -214,10 +214,60 @@ def test_a_comment_outlasts_the_end_of_its_login(staff, monkeypatch):
     assert "was not carried out" in send_back().text
     asked = staff.checker.log_in("核验员乙").text
     assert "<blockquote>湿度 &lt;b&gt;有误</blockquote>" in asked
+    assert "Send back · 示例粮食储备库 00731" in asked
+    assert "<blockquote>" in staff.checker.get("/login/resume").text  # the page is loaded again
     assert staff.checker.stages() == ["submitted"]
+    assert "<blockquote>" not in staff.checker.get("/login/resume").text
     (action,) = re.findall(r'action="(/records[^"]*)"', asked)
     staff.checker.post(action, **{name: fields(asked, name) for name in ("record", "seen", "comment")})
     assert staff.checker.stages() == ["returned"]
+
+
+def test_nobody_is_offered_the_step_of_another(staff, monkeypatch):
+    send_back = staff.checker.prepare("return", submitted(staff), comment="湿度有误")
+    let_an_hour_pass(monkeypatch)
+    send_back()
+    assert "湿度有误" not in staff.checker.log_in("批准人丙").text
+    staff.checker.post("/logout")
+    assert "湿度有误" in staff.checker.log_in("核验员乙").text
+
+
+def test_a_refused_step_shows_the_comment_that_was_typed(staff):
+    record = submitted(staff)
+    too_late = staff.checker.prepare("return", record, comment="湿度有误")
+    staff.checker.step("check", record)
+    staff.approver.step("return", record, comment="温度有误")
+    assert "<blockquote>湿度有误" in too_late().text
+
+
+def test_the_workbook_of_a_void_certificate_is_not_shown_as_issued(lab, run):
+    client = Client()
+    client.step("issue", client.drop(edited())[0])
+    run("void", number(1), "--reason", "错")
+    assert "badge void" in client.get(f"/records/{client.entries[0].id}").text
+    page = client.drop(edited())[1]
+    assert "Issued as" not in page
+    assert "void" in page
+
+
+def test_an_amendment_asks_for_its_reason(lab):
+    xrfcal.issue(EXAMPLE)
+    client = Client()
+    client.post("/records/correction", number=number(1), archived="")
+    assert statuses(client) == ["Give the reason for the amendment"]
+
+
+def test_setting_up_keeps_the_labs_own_records():
+    client = Client()
+    client.post("/records/example")
+    client.step("issue", client.drop(edited(**another(1)))[0])
+    client.post("/setup", name="甲计量所", address="甲路", approver="丁", alone="yes")
+    assert client.listed(view="mine") == ["YS-N1"]
+
+
+def test_setting_up_says_that_a_month_in_the_number_stays():
+    assert "12 stays as it is" in Client().get(f"/setup/number?last_number=HX{YEAR}12-015").text
+    assert "stays" not in Client().get(f"/setup/number?last_number=HX{YEAR}-015").text
 
 
 def test_a_password_is_never_kept_for_after_a_login(staff, monkeypatch):

@@ -98,6 +98,8 @@ def guard() -> ResponseReturnValue | None:
     if changes_something and not secrets.compare_digest(request.form.get("token", "").encode(), g.token.encode()):
         raise RefusedError(error("request-refused"))
     if g.person:
+        if request.endpoint not in (None, "account.resume"):
+            asking.forget_own_unsent()
         try:
             lab_log.note(state().folder)
         except XrfcalError:

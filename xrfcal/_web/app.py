@@ -23,7 +23,7 @@ from .._results.as_json import uncertainty_text, values_read
 from .._workflow.review.service import WorklistService
 from . import access, asking, pages
 from .changing import SendsRecordsBackError
-from .context import State, lab_name, news, state
+from .context import State, actor, lab_name, news, state
 from .pages import settings
 from .views import wording
 
@@ -56,6 +56,7 @@ def create_app(folder: Path, lang: str, **served: Any) -> Flask:
         state=state,
         news=news,
         lab_name=lab_name,
+        actor=actor,
         token=lambda: g.token,
         can=access.can,
         doubt_keys=doubt_keys,

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 from flask import render_template, request, session
 
-from .context import state
+from .context import actor, state
 
 _MOST_WAITING, _LARGEST = 20, 256 * 1024  # forms whose logins have ended, and the bytes of one
-_NEVER_KEPT = ("token", "password", "repeat", "old")
+_NEVER_KEPT = ("token", "sender", "password", "repeat", "old")
 _TYPED = ("comment", "confirm", "reason", "accept_deviations", "value")  # shown, so that they can be copied
 
 
@@ -18,15 +18,22 @@ class SentForm:
     """A form as it was sent, which a page can offer to send again."""
 
     path: str
+    endpoint: str
     fields: Sequence[tuple[str, str]]
     is_whole: bool = True  # it had no file or password, which are not kept
+    sender: str = ""  # who was logged in when its page was made
 
     @classmethod
     def of_this_request(cls) -> "SentForm":
+        endpoint = request.endpoint or ""
         if request.mimetype == "multipart/form-data" or (request.content_length or 0) > _LARGEST:
-            return cls(request.path, (), is_whole=False)
+            return cls(request.path, endpoint, (), is_whole=False)
         fields = [(name, value) for name, value in request.form.items(multi=True) if name not in _NEVER_KEPT]
-        return cls(request.full_path.rstrip("?"), fields, is_whole="password" not in request.form)
+        is_whole = "password" not in request.form
+        return cls(request.full_path.rstrip("?"), endpoint, fields, is_whole, request.form.get("sender", ""))
+
+    def values(self, name: str) -> list[str]:
+        return [value for its_name, value in self.fields if its_name == name]
 
     @property
     def typed(self) -> list[str]:
@@ -39,15 +46,24 @@ def question(key: str, form: SentForm | None = None, **details: object) -> str:
 
 
 def keep_for_after_the_login() -> None:
-    """Keep this request's form for whoever next logs in with this browser."""
+    """Keep this request's form until its sender logs in again with this browser."""
     session["unsent"] = key = secrets.token_hex()
     waiting = [*state().unsent.items(), (key, SentForm.of_this_request())]
     state().unsent = dict(waiting[-_MOST_WAITING:])
 
 
-def unsent(*, take: bool = False) -> SentForm | None:
+def unsent() -> SentForm | None:
     """The form that this browser sent after its login had ended."""
     form: SentForm | None = state().unsent.get(session.get("unsent", ""))
-    if take:
-        state().unsent.pop(session.pop("unsent", ""), None)
     return form
+
+
+def own_unsent() -> SentForm | None:
+    """That form, if it is this person's. Nobody may take another's step, or read their comment."""
+    form = unsent()
+    return form if form and (form.sender == actor() or not form.fields) else None
+
+
+def forget_own_unsent() -> None:
+    if own_unsent():
+        state().unsent.pop(session.pop("unsent"), None)

@@ -9,7 +9,7 @@ from .._common.errors import XrfcalError
 from .._lab.folder import LabFolder
 from .._workflow import lab_log
 from .._workflow.review.foresight import would_lapse
-from .context import actor, lab, lab_config, state, work_items
+from .context import actor, lab, lab_config, state, tell_done, work_items
 
 
 class SendsRecordsBackError(Exception):
@@ -32,4 +32,7 @@ def change_the_lab(change: Callable[[LabFolder], object]) -> None:
     g.lab = None
     with suppress(XrfcalError):  # a lapse shows all the same, and is logged with the record's next step
         if g.person:
-            state().service.log_lapses(work_items(), lab_config())
+            items = work_items()
+            state().service.log_lapses(items, lab_config())
+            if lapsed := sum(each.has_lapsed for each in items):
+                tell_done("lapsed", n=lapsed)

@@ -3,9 +3,11 @@
 import datetime
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from .._archive.events.chain import digest
 from .._archive.numbering import Numbering
 from .._archive.store import Archive
 from .._calibration.evaluation import Evaluation, evaluate
@@ -14,6 +16,7 @@ from .._calibration.record import Record, Standard
 from .._calibration.results import Point, Spread
 from .._calibration.rounding import Rounding
 from .._calibration.traceability import name_of
+from .._common.bundled import EXAMPLE_RECORD, bundled
 from .._common.errors import XrfcalError
 from .._documents import pair
 from .._documents.pdf.libreoffice import find_libreoffice
@@ -29,7 +32,7 @@ from .review.worklist import Worklist
 def set_up(
     lab: LabFolder, given: Mapping[str, str], *, last_number: str, is_accredited: bool, is_one_person: bool
 ) -> None:
-    """Turn the example lab into a strict real one, and take its specimens off the worklist."""
+    """Turn the example lab into a strict real one, and keep only the lab's own records on its worklist."""
     if empty := [key for key in NEEDED_TO_ISSUE if not given[key]]:
         raise XrfcalError(*(error("settings.empty", key=key) for key in empty))
     if lab.is_example:  # else this is the second of two clicks
@@ -44,8 +47,10 @@ def set_up(
             "hold_doubts": ALL_DOUBTS,
         }
         LabFolder.create(lab.folder, {**given, **chosen}, strict=True)
-        if specimens := Worklist(lab.folder).entries():
-            Worklist(lab.folder).write(remove=[entry.id for entry in specimens])
+        worklist, example = Worklist(lab.folder), digest(bundled(EXAMPLE_RECORD).read_bytes())
+        if entries := worklist.entries():
+            own = [replace(each, number="") for each in entries if each.sha256 != example and not each.amends]
+            worklist.write(own, remove={each.id for each in entries} - {each.id for each in own})
 
 
 def next_number(archive: Archive, settings: Settings) -> str:

@@ -13,6 +13,7 @@ from ..._archive.store import Archive
 from ..._calibration.findings import Finding, error
 from ..._calibration.traceability import code_key
 from ..._common.errors import XrfcalError
+from ..._common.messages import say
 from ..._documents import signatures
 from ..._lab import passwords, people
 from ..._lab.folder import ARCHIVE
@@ -20,9 +21,18 @@ from ..._lab.people import Person, Role
 from ..._workflow import lab_log
 from ..._workflow.lab_settings import fields_without_a_place
 from .. import asking
-from ..context import download, lab, once, state, tell_done, typed, uploaded_picture
+from ..context import download, lab, once, state, tell_done, typed, uploaded_picture, work_items
+from ..views import wording
 
 pages = Blueprint("account", __name__)
+_STEPS = {  # the words on their buttons
+    "steps.submit": "step-submit",
+    "steps.check": "step-check",
+    "steps.approve": "step-approve",
+    "steps.send_back": "send-back",
+    "steps.remove": "take-off",
+    "archive.void": "void",
+}
 _OWN_PAGE = re.compile(r"/(?![/\\])[!-~\u0080-\uffff]*")
 
 
@@ -50,8 +60,13 @@ def log_in() -> ResponseReturnValue:
 @pages.get("/login/resume")
 def resume() -> ResponseReturnValue:
     """Offer to send the form that came after its login had ended."""
-    form = asking.unsent(take=True)
-    return asking.question("again", form) if form else redirect(url_for("home.home"))
+    form = asking.own_unsent()
+    if form is None:
+        return redirect(url_for("home.home"))
+    records = [each for each in work_items() if each.entry.id in form.values("record")] if form.values("record") else []
+    about = [say(g.lang, f"web.{_STEPS[form.endpoint]}")] if form.endpoint in _STEPS else []
+    about += [wording.records_named(records)] if records else form.values("number")
+    return asking.question("again", form, about=" · ".join(about))
 
 
 def _proven(name: str, password: str) -> Person:

@@ -10,7 +10,6 @@ from flask.typing import ResponseReturnValue
 from ..._calibration.findings import error
 from ..._calibration.record import Record
 from ..._common.errors import XrfcalError
-from ..._common.messages import say
 from ..._documents.common import DRAFT
 from ..._documents.pdf.converter import Converter, join_pdfs
 from ..._lab.folder import LabFolder
@@ -34,6 +33,7 @@ from ..context import (
     work_items,
 )
 from ..server.job_queue import Job, Show
+from ..views import wording
 from . import jobs
 from .worklist import filters, following
 
@@ -60,18 +60,14 @@ def _for_each(
         onward = following(work_items(), chosen[0].entry) if typed("onward") else []
         refused = steps.for_each(step_request(), kind, step, chosen)
     if refused:
-        return render_template("refused.html", refused=refused, done=len(chosen) - len(refused), filters=filters()), 409
-    tell_done(kind, what=_named(chosen))
+        about = {"done": len(chosen) - len(refused), "filters": filters(), "typed": typed("comment")}
+        return render_template("refused.html", refused=refused, **about), 409
+    if "quietly" in request.form:  # the page's script keeps a choice as it is made
+        return "", 204
+    tell_done(kind, what=wording.records_named(chosen))
     if after := chosen[0] if "stay" in request.form else _next_for_this_person(onward):
         return redirect(url_for("record.page", wanted=after.entry.id, **filters()), 303)
     return redirect(url_for("home.home", **filters()), 303)
-
-
-def _named(chosen: Sequence[WorkItem]) -> str:
-    """One record by its customer and instrument, or several by their count."""
-    if len(chosen) > 1:
-        return say(g.lang, "web.n-records", n=len(chosen))
-    return " ".join(filter(None, (chosen[0].header.customer, chosen[0].header.serial_no))) or chosen[0].entry.file
 
 
 def _next_for_this_person(items: Sequence[WorkItem]) -> WorkItem | None:
@@ -124,7 +120,7 @@ def draft(wanted: str, kind: str) -> ResponseReturnValue:
 def drafts() -> ResponseReturnValue:
     chosen = selected()
     if unsound := [(each, [error("usage.no-draft")]) for each in chosen if not each.can_be_drafted]:
-        return render_template("refused.html", refused=unsound, done=0, filters=filters()), 409
+        return render_template("refused.html", refused=unsound, done=0, filters=filters(), typed=""), 409
     return _one_pdf(list(map(_as_typed, chosen)))
 
 

@@ -1,6 +1,7 @@
 """Set a lab up from a few answers."""
 
 import datetime
+import re
 
 from flask import Blueprint, Response, g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
@@ -35,6 +36,8 @@ def next_number() -> ResponseReturnValue:
     try:
         numbering = Numbering.after(typed("last_number"), year) if typed("last_number") else Settings().numbering
         text = say(g.lang, "web.next-number", number=numbering.number(year, numbering.start(year)))
+        if fixed := re.search("[0-9]+", re.sub("{.*?}", " ", numbering.pattern)):  # perhaps a month
+            text += " " + say(g.lang, "web.fixed-digits", digits=fixed[0])
     except XrfcalError as trouble:
         text = wording.statement(trouble.findings[0])
     return Response(text, mimetype="text/plain")

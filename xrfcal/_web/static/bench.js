@@ -43,10 +43,10 @@ async function dropped(transfer) {
 // A form's rows can be picked all at once, and its buttons count them. A row that was held back stays so, from page to page.
 for (const all of document.querySelectorAll("[data-picks-all]")) {
   const rows = [...all.form.querySelectorAll(".pick [name]")];
-  for (const row of rows) if (row.name === "record" && sessionStorage.getItem(row.value)) row.checked = false;
+  for (const row of rows) if (row.name === "record" && sessionStorage.getItem(row.dataset.case)) row.checked = false;
   const show = () => {
     const picked = rows.filter((row) => row.checked).length;
-    for (const row of rows) if (row.name === "record" && row.defaultChecked) sessionStorage.setItem(row.value, row.checked ? "" : "held back");
+    for (const row of rows) if (row.name === "record" && row.defaultChecked) sessionStorage.setItem(row.dataset.case, row.checked ? "" : "held back");
     all.checked = picked === rows.length;
     for (const button of all.form.querySelectorAll("button")) button.disabled = !picked;
     for (const button of all.form.querySelectorAll("[data-counts]")) button.textContent = button.dataset.counts.replace("#", picked);
@@ -70,6 +70,19 @@ for (const input of document.querySelectorAll("[data-asks]")) {
   };
   input.addEventListener("input", ask);
   ask();
+}
+
+// The browser asks before unsaved settings are left behind, as when a logo is uploaded beneath them.
+for (const form of document.querySelectorAll("form.guarded")) {
+  let isUnsaved = false;
+  form.addEventListener("input", () => (isUnsaved = true));
+  form.addEventListener("submit", () => (isUnsaved = false));
+  window.addEventListener("beforeunload", (event) => {
+    if (!isUnsaved) return;
+    event.preventDefault();
+    event.returnValue = "";
+    document.getElementById("busy").hidden = true;
+  });
 }
 
 // A menu closes with Escape, or with a click anywhere else.

@@ -99,6 +99,14 @@ function follow(page) {
   }
 }
 
+// What is chosen for issuing is kept at once, so that it is still there after a look at another page.
+document.addEventListener("change", ({ target }) => {
+  if (!target.closest("#steps") || !["conformity", "reason", "accept_deviations"].includes(target.name)) return;
+  const body = new URLSearchParams(new FormData(target.form));
+  body.append("quietly", "");
+  fetch(target.form.querySelector("[name=stay]").formAction, { method: "POST", body, keepalive: true });
+});
+
 // The old picture stays, faded, until the new one is there. It then shows the page that the corrected value is on.
 const picture = document.getElementById("picture");
 const pane = picture?.parentElement;

@@ -1,13 +1,16 @@
 """Findings as a page words them: with its buttons and labels, where a terminal has commands and keys."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 
 from flask import g, request
 
 from ..._calibration.findings import Finding, FormField, Term
 from ..._common import messages
+from ..._common.messages import say
 from ..._results.in_words import label_name, taught_field_name, value_name
+from ..._workflow.review.work_item import WorkItem
 from ..access import can
 
 # The page on which a finding is mended, by its key or its code.
@@ -67,3 +70,10 @@ def _labelled(finding: Finding) -> Finding:
     is_about_quotes = allowed in ("kind.int", "kind.cmc-low", "kind.cmc-relative")
     details = {"key": label} | ({"allowed": Term(f"{allowed}.typed")} if is_about_quotes else {})
     return replace(finding, _details={**finding._details, **details})
+
+
+def records_named(items: Sequence[WorkItem]) -> str:
+    """One record by its customer and instrument, or several by their count."""
+    if len(items) > 1:
+        return say(g.lang, "web.n-records", n=len(items))
+    return " ".join(filter(None, (items[0].header.customer, items[0].header.serial_no))) or items[0].entry.file

@@ -56,7 +56,8 @@ def planned(arrivals: Sequence[Read], listed: Sequence[WorkItem]) -> Plan:
             now = evaluated.evaluation and evaluated.evaluation.record.header.record_no
             numbers = [record.header.record_no for record in _versions(old.evaluated)] or [""]
             new = replace(succeeding(new, old), replaced="" if now in numbers or old.issued else numbers[-1])
-            if not new.amends and _is_unchanged(evaluated, old.evaluated):
+            is_void = old.issued and old.issued.status == "void"
+            if not new.amends and not is_void and _is_unchanged(evaluated, old.evaluated):
                 new = replace(new, number=old.entry.number)
             plan.remove.append(old.entry.id)
         plan.put.append(new)
