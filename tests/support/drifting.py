@@ -35,7 +35,8 @@ def year(seed, count, drifting=None, size=2, first_day=FIRST_DAY, noise=ASSUMED)
 def as_table(calibrations):
     """The columns of the archive's table that the drift rule reads."""
     rows = [
-        {"number": str(n), "status": "valid", "date": pd.Timestamp(date), "customer": "", "lot": ""}
+        {"number": str(n), "status": "valid", "date": pd.Timestamp(date), "customer": "", "lot": "", "expiry": ""}
+        | {"code_key": certified, "is_below": False}
         | {"item": {22: "repeatability", 26: "blank"}.get(row, "points"), "code": MATERIALS[certified][1]}
         | {"certified": float(certified), "material_U": float(MATERIALS[certified][0]), "mean": fmean(readings[row])}
         for n, (date, readings) in enumerate(calibrations)

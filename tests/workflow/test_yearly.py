@@ -10,7 +10,7 @@ import numpy as np
 import openpyxl
 import pytest
 
-from tests.support import EXAMPLE, ROOT, another, number, saved, word_text
+from tests.support import EXAMPLE, ROOT, another, number, register_materials, saved, word_text
 from tests.support.drifting import ROWS, as_table, as_workbooks, year
 from tests.support.web import Client, fields
 from xrfcal._lab.folder import LabFolder
@@ -70,6 +70,33 @@ def test_the_smallest_u_is_before_rounding_and_before_the_cmc(lab, run):
     assert f"|2|{expected:.2f} %|{number(1)}|" in text
     (high,) = (row for row in rows if row[0] == number(1) and row[11] == 0.87)
     assert high[15:17] == [9, pytest.approx(expected)]
+
+
+def test_a_lot_is_known_however_it_is_written_and_two_lots_stay_two(lab, run):
+    sheet = openpyxl.load_workbook(EXAMPLE).active
+    expiry = next(cell.column_letter for cell in sheet[10] if "有效期" in str(cell.value))
+    changes = ({}, {"G11": "GBW(E)100361/2501"}, {"G11": "GBW(E)100361 批号 2501"}, {f"{expiry}12": "2029-01-31"})
+    for n, cells in enumerate(changes, 1):
+        assert run("issue", saved(f"{n}.xlsx", **another(n) | cells)).status == 0
+    lots = [(each["code"], each["lot"], each["uses"]) for each in reported(run)[0]["materials"]]
+    assert lots[1:4] == [("GBW(E)100361", "2501", 4), ("GBW(E)100360", None, 3), ("GBW(E)100360", None, 1)]
+
+
+def test_a_material_of_the_register_is_the_lot_that_was_in_use(lab, run):
+    register_materials(lot="2301", expiry="2024-06-30")
+    register_materials(lot="2501")
+    run("issue", saved("a.xlsx", lambda sheet: [setattr(cell, "value", None) for cell in sheet[11] if cell.value]))
+    made, text, _ = reported(run)
+    assert made["materials"][1]["lot"] == "2501"
+    assert "0.11 mg/kg，U = 0.01 mg/kg" in text
+
+
+def test_a_blank_below_a_bound_keeps_its_certified_value_and_a_name_has_one_row(lab, run):
+    run("issue", saved("1.xlsx", **another(1) | {"B25": "<0.01", "C3": "粮库（一库）"}))
+    run("issue", saved("2.xlsx", **another(2) | {"C3": "粮库(一库)"}))
+    made, text, _ = reported(run)
+    assert made["materials"][0]["uses"] == 2
+    assert "粮库（一库）|2|0|" in text
 
 
 def test_users_text_stays_text(lab, run):

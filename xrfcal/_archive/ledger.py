@@ -2,6 +2,7 @@
 
 import datetime
 import io
+import json
 from collections.abc import Sequence
 
 import pandas as pd
@@ -67,12 +68,12 @@ def imported_due(entries: Sequence[KnownInstrument], months: int, today: datetim
 
 
 def _contacts(archive: Archive, number: str, changed: Json) -> Json:
-    header = archive.stored(number, "values")["record"]["header"] | changed
+    header = json.loads(archive.stored(number, "values"))["record"]["header"] | changed
     return {name: header.get(name) or None for name in _CONTACTS} | {"next_customer": header["customer"]}
 
 
 def _materials(archive: Archive, number: str) -> str:
-    results = archive.stored(number, "results")
+    results = json.loads(archive.stored(number, "results"))
     items = (
         *results["points"],
         results["repeatability"],
@@ -97,7 +98,7 @@ def history(archive: Archive, serial_no: str, manufacturer: str = "") -> list[Js
     groups, found = known.grouped(archive.of_serial(serial_no)), []
     for group in groups:
         last, earlier = group[-1], [each for one in group for each in imports.matching(one)]
-        header = archive.stored(last.number, "values")["record"]["header"] | known.new_customer(last)
+        header = json.loads(archive.stored(last.number, "values"))["record"]["header"] | known.new_customer(last)
         makers = list(dict.fromkeys(each.manufacturer for each in group))
         calibrations = [_calibration(archive, each._asdict()) for each in group]
         found.append(_instrument(header, makers, known.is_retired(last), calibrations, next(iter(earlier), None)))

@@ -131,22 +131,21 @@ def of_workbook(
     archive: Archive, data: bytes, record: Record | None, sheets: Sequence[str], *, alone: bool
 ) -> Certificate | None:
     """The valid certificate that was issued from this very workbook and sheet, however that reads today."""
-    issued = (
-        [each for each, file_kind in archive.with_file(chain.digest(data)) if file_kind == "workbook"] if data else []
-    )
+    numbers = archive.numbers_from_workbook(chain.digest(data)) if data else []
     if record is not None:
-        issued = [each for each in issued if _stands_there(archive.inputs(each.number).record, record, sheets, alone)]
+        numbers = [each for each in numbers if archive.sheet_of(each) in sheets]
+        numbers = [each for each in numbers if alone or _has_its_cells(archive.inputs(each).record, record)]
+    issued = list(map(archive.get, numbers))
     valid = [each for each in issued if each.status == Status.VALID]
     if issued and not valid and record is not None:
         raise _no_longer_valid(archive, issued[-1], record)
     return valid[0] if len(valid) == 1 or (valid and record is not None) else None
 
 
-def _stands_there(stored: Record, record: Record, sheets: Sequence[str], alone: bool) -> bool:
-    """Whether the record stands where the stored one did: on its sheet and, among several, in its cells."""
+def _has_its_cells(stored: Record, record: Record) -> bool:
+    """Whether the record stands in the same cells as the stored one did, on a sheet that has several."""
     cells = [{reading.cell for series in each.series for reading in series.readings} for each in (stored, record)]
-    same_cells = bool(cells[0] & cells[1]) or stored.cells.get("record_no") == record.cells.get("record_no")
-    return (stored.sheet or "") in sheets and (alone or same_cells)
+    return bool(cells[0] & cells[1]) or stored.cells.get("record_no") == record.cells.get("record_no")
 
 
 def differences(archive: Archive, certificate: Certificate, record: Record) -> list[str]:

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from enum import StrEnum
+from functools import cached_property
 from itertools import count
 from typing import Any, NamedTuple, cast
 
@@ -219,6 +220,21 @@ class Archive(Database):
         )
         return [(self.get(key), file_kind) for key, file_kind in self.rows(sql, [sha256])]
 
+    def numbers_from_workbook(self, sha256: str) -> list[str]:
+        """The numbers of the certificates that were issued from this workbook, the oldest first."""
+        sql = "SELECT number FROM files CROSS JOIN certificates USING (event) WHERE sha256 = ? AND role = 'workbook'"
+        return [number for (number,) in self.rows(f"{sql} ORDER BY event", [sha256])]
+
+    def sheet_of(self, number: str) -> str:
+        """The sheet that a certificate's record stood on. It is remembered, since each sheet of a trip asks of all."""
+        if number not in self._sheets:
+            self._sheets[number] = json.loads(self.stored(number, "values"))["record"].get("sheet") or ""
+        return self._sheets[number]
+
+    @cached_property
+    def _sheets(self) -> dict[str, str]:
+        return {}
+
     def family(self, certificate: Certificate) -> list[Certificate]:
         """A certificate with those that it replaces and those that replace it, the oldest first."""
         family = [certificate]
@@ -262,11 +278,11 @@ class Archive(Database):
     def results(self, number: str) -> dict[str, Any]:
         return dict(json.loads(self.read(self.files(number)["results"]).data))
 
-    def stored(self, number: str, file_kind: str) -> dict[str, Any]:
-        """A JSON file of a certificate, for a list of many. Like the list, it does not check each one's event."""
+    def stored(self, number: str, file_kind: str) -> bytes:
+        """A file of a certificate, for a list of many. Like the list, it does not check each one's event."""
         sql = "SELECT name, sha256 FROM certificates JOIN files USING (event) WHERE number_key = ? AND role = ?"
         for row in self.rows(sql, [code_key(number), file_kind]):
-            return dict(json.loads(self.read(dict(row)).data))
+            return self.read(dict(row)).data
         raise self.damaged(Term("cause.entry"), number)
 
     def last_sequence(self, series: str) -> int:

@@ -2,7 +2,7 @@
 
 import datetime
 import json
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields, is_dataclass
 from decimal import Decimal
 from functools import cache
@@ -33,12 +33,12 @@ def dumps(value: object) -> bytes:
 
 
 def load_inputs(data: bytes) -> Inputs:
-    inputs: Inputs = _built(Inputs, json.loads(data))
+    inputs: Inputs = _builder(Inputs)(json.loads(data))
     return inputs
 
 
 def load_record(data: bytes) -> Record:
-    record: Record = _built(Record, json.loads(data))
+    record: Record = _builder(Record)(json.loads(data))
     return record
 
 
@@ -53,18 +53,23 @@ def _stored_names(kind: type) -> list[str]:
     return [field.name for field in fields(kind) if field.name not in _NOT_STORED]
 
 
-_hints = cache(get_type_hints)
-
-
-def _built(kind: Any, value: Any) -> Any:
+@cache
+def _builder(kind: Any) -> Callable[[Any], Any]:
+    """The function that makes a value of this type from its JSON."""
     origin, arguments = get_origin(kind), get_args(kind)
-    if value is None or origin is Mapping:
-        return value
     if origin is UnionType:
-        return _built(arguments[0], value)
+        return lambda value: None if value is None else _builder(arguments[0])(value)
+    if origin is Mapping:
+        return dict
+    if origin is tuple and arguments[-1] is ...:
+        return lambda values: tuple(map(_builder(arguments[0]), values))
     if origin is tuple:
-        kinds = [arguments[0]] * len(value) if arguments[-1] is ... else arguments
-        return tuple(map(_built, kinds, value))
+        return lambda values: tuple(_builder(each)(value) for each, value in zip(arguments, values, strict=False))
     if isinstance(kind, type) and is_dataclass(kind):
-        return kind(**{name: _built(_hints(kind)[name], each) for name, each in value.items()})
-    return datetime.date.fromisoformat(value) if kind is datetime.date else kind(value)
+        return lambda stored: kind(**{name: _field_builders(kind)[name](each) for name, each in stored.items()})
+    return datetime.date.fromisoformat if kind is datetime.date else kind
+
+
+@cache
+def _field_builders(kind: type) -> dict[str, Callable[[Any], Any]]:
+    return {name: _builder(hint | None) for name, hint in get_type_hints(kind).items()}

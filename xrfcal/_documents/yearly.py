@@ -114,7 +114,7 @@ def lot_fields(lot: Lot) -> LotFields:
     return LotFields(
         code=lot.code,
         lot=lot.lot,
-        certified=f"{lot.certified:g} mg/kg",
+        certified=f"{'<' if lot.is_below else ''}{lot.certified:g} mg/kg",
         U=f"{lot.expanded:g} mg/kg" if lot.expanded else _NONE,
         uses=str(lot.uses),
         period="～".join(dict.fromkeys(map(str, (lot.first, lot.last)))),

@@ -14,6 +14,7 @@ from .table import valid
 LEAST_USES = 30
 _STANDARD_ERRORS = 3.3
 _NOISE, _RELATIVE_NOISE = 0.005, 0.02  # mg/kg, and a share of the certified value
+_ONE_LOT = ["certified", "code_key", "lot_key"]
 _TOGETHER = 0.5  # the share of a lot's uses by which another lot counts as used with it
 
 
@@ -31,6 +32,7 @@ class Lot:
     customers: list[str] = field(repr=False)
     dates: list[datetime.date] = field(repr=False)  # and `values`: its content as the other materials place it
     values: list[float] = field(repr=False)
+    is_below: bool = False  # its content is known only to be below `certified`
     change: float | None = None  # over its period of use; None if it is not judged
     standard_errors: float = 0  # of its slope
     drifts: bool = False
@@ -50,12 +52,19 @@ class Lot:
 def lots(table: pd.DataFrame) -> list[Lot]:
     """Each lot that the valid certificates used, by certified value."""
     used = valid(table)
-    used = used[used["item"] != "before"].assign(key=lambda rows: rows["code"].map(code_key))
-    used = used.drop_duplicates(["number", "key", "lot", "certified"])  # the repeatability repeats a point's material
     if used.empty:
         return []
-    found = [_lot(rows) for _, rows in used.assign(value=_placed(used)).groupby(["certified", "key", "lot"])]
+    used = _with_their_lots(used[used["item"] != "before"])
+    used = used.drop_duplicates(["number", *_ONE_LOT])  # the repeatability repeats a point's material
+    found = [_lot(rows) for _, rows in used.assign(value=_placed(used)).groupby(_ONE_LOT)]
     return [replace(each, drifts=_drifts(each, found)) for each in found]
+
+
+def _with_their_lots(used: pd.DataFrame) -> pd.DataFrame:
+    """A lot is known by its number, or else by its expiry. Rows of one expiry share the only number given."""
+    alike = used["lot"].where(used["lot"] != "").groupby([used[name] for name in ("certified", "code_key", "expiry")])
+    lot = used["lot"].mask(alike.transform("nunique") == 1, alike.transform("first"))
+    return used.assign(lot=lot, lot_key=lot.map(code_key).where(lot != "", used["expiry"]))
 
 
 def _placed(used: pd.DataFrame) -> pd.Series:
@@ -77,10 +86,11 @@ def _placed(used: pd.DataFrame) -> pd.Series:
 def _lot(rows: pd.DataFrame) -> Lot:
     first, placed = rows.iloc[0], rows.dropna(subset="value")
     found = Lot(
-        code=first["code"],
+        code=min(rows["code"], key=len),
         lot=first["lot"],
         certified=float(first["certified"]),
-        expanded=float(rows["material_U"].median()) if rows["material_U"].notna().any() else None,
+        expanded=next(iter(rows["material_U"].mode()), None),
+        is_below=bool(first["is_below"]),
         numbers=frozenset(rows["number"]),
         first=rows["date"].min().date(),
         last=rows["date"].max().date(),

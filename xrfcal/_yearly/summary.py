@@ -6,6 +6,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from .._calibration.specification import Band
+from .._calibration.traceability import code_key
 from .table import valid
 
 
@@ -46,7 +47,8 @@ def by_month(table: pd.DataFrame) -> list[Count]:
 def by_name(table: pd.DataFrame, column: str) -> list[Count]:
     """The valid certificates by customer or by model, the commonest first."""
     rows = valid(certificates(table))
-    return sorted(_counts(rows, rows[column]), key=lambda each: -each.total)
+    first_spellings = rows[column].groupby(rows[column].map(code_key)).transform("first")
+    return sorted(_counts(rows, first_spellings), key=lambda each: -each.total)
 
 
 def by_item(table: pd.DataFrame) -> list[Count]:

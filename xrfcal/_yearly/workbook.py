@@ -31,6 +31,7 @@ def _in_both_languages(key: str) -> str:
 def workbook(table: pd.DataFrame) -> bytes:
     rows = valid(table)
     rows = rows.assign(month=rows["date"].dt.strftime("%Y-%m"), date=rows["date"].dt.date)
+    rows["certified"] = rows["certified"].astype(object).mask(rows["is_below"], rows["certified"].map("<{:g}".format))
     for column, prefix in (("item", "item."), ("band", "yearly.band-"), ("verdict", "verdict.")):
         rows[column] = rows[column].map(
             {each: _in_both_languages(prefix + each) for each in rows[column].dropna().unique()}
