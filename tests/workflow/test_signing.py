@@ -118,3 +118,22 @@ def test_the_admin_gives_the_key_an_approver_unlocks_it_and_nothing_keeps_either
     contents = [each.read_bytes() for each in files] + [export.read(name) for name in export.namelist()]
     assert not any(KEY_PASSWORD.encode() in each for each in contents)
     assert sum(key[200:260] in each for each in contents) == 1  # its own file
+
+
+@pytest.mark.parametrize(
+    ("days", "password", "said", "asks"),
+    [(365, "wrong", "password is wrong", True), (-3, KEY_PASSWORD, "valid only from", False)],
+)
+def test_the_workbench_says_why_a_key_cannot_sign(monkeypatch, days, password, said, asks):
+    sign_with(pfx(days))
+    monkeypatch.setenv("XRFCAL_KEY_PASSWORD", password)
+    assert said in Client().get("/").text
+    page = Client().get("/signing").text
+    assert "It is unlocked" not in page
+    assert ("/signing/unlock" in page) == asks
+    Path("key.pfx").unlink()
+    assert "No backup holds it" in Client().get("/").text
+
+
+def test_a_file_that_is_no_key_is_called_so():
+    assert "is no .pfx" in Client().post("/signing", key=(io.BytesIO(b"-----BEGIN"), "a.pem"), password="").text

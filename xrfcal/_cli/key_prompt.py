@@ -1,6 +1,7 @@
 """Ask at the terminal for the password of the key that signs PDFs."""
 
 import sys
+from contextlib import suppress
 
 import click
 
@@ -13,6 +14,8 @@ def ask_for_the_key(screen: Screen, lab: LabFolder) -> None:
     if lab.settings.signing_key and sys.stdin and sys.stdin.isatty():
         from .._workflow import signing_key
 
-        if signing_key.is_locked(lab):
+        if signing_key.needs_a_password(signing_key.obstacle(lab)):
             prompt = screen.say("web.key-password")
-            signing_key.offer(lab, click.prompt(prompt, default="", show_default=False, hide_input=True, err=True))
+            with suppress(UnicodeError):  # the key stays locked, and each PDF says so
+                password = click.prompt(prompt, default="", show_default=False, hide_input=True, err=True)
+                signing_key.offer(lab, password)

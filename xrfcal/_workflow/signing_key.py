@@ -4,6 +4,7 @@ import datetime
 import json
 import os
 from contextlib import suppress
+from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -19,6 +20,7 @@ UPLOADED = "signing-key.pfx"
 _ABOUT = ".signing-key.json"  # whose the key is and when it expires, which can't be read from it while it is locked
 _WARNING_DAYS = 30
 _PASSWORDS: dict[str, str] = {}  # by the digest of the key's file
+_loaded = lru_cache(maxsize=1)(SigningKey.of)  # it is slow on purpose, and the home page asks for it
 
 
 class KeyFacts(NamedTuple):
@@ -39,16 +41,23 @@ def key_of(lab: LabFolder) -> SigningKey | None:
     if not lab.settings.signing_key:
         return None
     data = _file(lab)
-    key = _opened(lab, data, _PASSWORDS.get(digest(data)) or os.environ.get(VARIABLE, ""))
+    password = _PASSWORDS.get(digest(data)) or os.environ.get(VARIABLE, "")
+    try:
+        key = _opened(lab, data, password)
+    except XrfcalError as trouble:
+        if not password and trouble.findings[0]._key == "pdf-failed.key-wrong":
+            raise XrfcalError(error("pdf-failed.key-locked")) from trouble
+        raise
     key.require_in_date()
     return key
 
 
 def _opened(lab: LabFolder, data: bytes, password: str) -> SigningKey:
-    key = SigningKey.of(data, password)
-    facts = {"sha256": digest(data), "owner": key.owner, "expires": str(key.expires.astimezone().date())}
-    with suppress(XrfcalError):  # a folder that is only read
-        replace_file(lab.folder / _ABOUT, json.dumps(facts).encode())
+    key = _loaded(data, password)
+    about = {"sha256": digest(data), "owner": key.owner, "expires": str(key.expires.astimezone().date())}
+    if facts(lab) is None:
+        with suppress(XrfcalError):  # a folder that is only read
+            replace_file(lab.folder / _ABOUT, json.dumps(about).encode())
     return key
 
 
@@ -59,18 +68,22 @@ def offer(lab: LabFolder, password: str) -> None:
 
 
 def unlock(lab: LabFolder, password: str) -> None:
-    """Remember the key's password until this process ends. Raises if it is wrong."""
-    _opened(lab, _file(lab), password)
+    """Remember the key's password until this process ends. Raises if it is wrong, or the key is out of date."""
+    _opened(lab, _file(lab), password).require_in_date()
     offer(lab, password)
 
 
-def is_locked(lab: LabFolder) -> bool:
-    """Whether the lab signs, and no password has been given."""
-    if not lab.settings.signing_key or VARIABLE in os.environ:
-        return False
-    with suppress(XrfcalError):
-        return digest(_file(lab)) not in _PASSWORDS
-    return True
+def obstacle(lab: LabFolder) -> Finding | None:
+    """Why the lab's key can't sign now. None if it can, or if the lab does not sign."""
+    try:
+        key_of(lab)
+    except XrfcalError as trouble:
+        return trouble.findings[0]
+    return None
+
+
+def needs_a_password(found: Finding | None) -> bool:
+    return found is not None and found._key in ("pdf-failed.key-locked", "pdf-failed.key-wrong")
 
 
 def install(lab: LabFolder, data: bytes, password: str) -> None:
@@ -93,6 +106,6 @@ def facts(lab: LabFolder) -> KeyFacts | None:
 
 def warnings(lab: LabFolder) -> list[Finding]:
     known = facts(lab)
-    if known and (known.expires - datetime.date.today()).days <= _WARNING_DAYS:
+    if known and 0 <= (known.expires - datetime.date.today()).days <= _WARNING_DAYS:
         return [notice("key-expiring", expires=known.expires)]
     return []

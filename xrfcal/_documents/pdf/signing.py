@@ -36,7 +36,7 @@ class SigningKey:
         except UnsupportedAlgorithm as trouble:
             raise XrfcalError(error("pdf-failed.key-kind")) from trouble
         except ValueError as trouble:  # a wrong password can't be told from a file that is no key
-            raise XrfcalError(error("pdf-failed.key-wrong" if password else "pdf-failed.key-locked")) from trouble
+            raise XrfcalError(error("pdf-failed.key-wrong")) from trouble
         if not isinstance(key, rsa.RSAPrivateKey | ec.EllipticCurvePrivateKey) or own is None:
             raise XrfcalError(error("pdf-failed.key-kind"))
         der = serialization.Encoding.DER
@@ -46,6 +46,7 @@ class SigningKey:
         signer = SimpleSigner(certificate, keys.PrivateKeyInfo.load(private), store.from_certs(chain))
         name = certificate.subject.native
         owner = name.get("common_name") or name.get("organization_name") or certificate.subject.human_friendly
+        owner = " ".join(owner) if isinstance(owner, list) else owner
         return cls(str(owner), own.not_valid_before_utc, own.not_valid_after_utc, signer)
 
     def require_in_date(self) -> None:

@@ -13,8 +13,11 @@ pages = Blueprint("signing", __name__)
 
 @pages.get("/signing")
 def home(findings: tuple[Finding, ...] = ()) -> ResponseReturnValue:
-    about = {"facts": signing_key.facts(lab()), "is_locked": signing_key.is_locked(lab())}
-    page = render_template("signing.html", findings=(*findings, *signing_key.warnings(lab())), **about)
+    obstacle = signing_key.obstacle(lab())
+    is_locked = signing_key.needs_a_password(obstacle)
+    shown = findings or ([obstacle] if obstacle and not is_locked else signing_key.warnings(lab()))
+    about = {"facts": signing_key.facts(lab()), "is_locked": is_locked, "can_sign": not obstacle}
+    page = render_template("signing.html", findings=shown, **about)
     return page, 400 if findings else 200
 
 

@@ -9,7 +9,7 @@ from flask.typing import ResponseReturnValue
 from ..._archive.events import trail
 from ..._archive.events.restores import Restores
 from ..._archive.store import Archive, Search
-from ..._calibration.findings import Finding, header_field, notice
+from ..._calibration.findings import Finding, header_field
 from ..._calibration.traceability import code_key
 from ..._common.errors import XrfcalError
 from ..._documents.pair import CalibrationTemplates
@@ -113,8 +113,8 @@ def _notices(*, has_issued: bool) -> list[Finding]:
     found = list(state().service.notices()) if can("check.drop") else []
     if has_issued and can("computer.backups") and (warning := Backups(lab().folder).warning(g.lang)):
         found.append(warning)
-    if can("signing.unlock") and signing_key.is_locked(lab()):
-        found.append(notice("pdf-failed.key-locked"))
+    if can("signing.unlock") and (obstacle := signing_key.obstacle(lab())):
+        found.append(obstacle)
     if can("signing.change"):
         found += signing_key.warnings(lab())
     if has_issued and can("materials.start"):
