@@ -17,7 +17,7 @@ from tests.support.web import Client, fields
 from xrfcal._web.app import create_app
 from xrfcal._workflow import doubts
 
-SHEETS = 200
+SHEETS, ROUNDS = 200, 3
 
 
 def workbooks(folder, count):
@@ -70,7 +70,7 @@ if __name__ == "__main__":
     with scratch() as root:
         one, twenty = (workbooks(Path(root, f"in{count}"), count) for count in (1, 20))
         for way in (by_command, in_the_workbench):
-            turns = [(way(root, one), way(root, twenty)) for _ in range(3)]
+            turns = [(way(root, one), way(root, twenty)) for _ in range(ROUNDS)]
             for step in turns[0][0]:
                 whole, split = (median(turn[at][step] for turn in turns) for at in (0, 1))
                 print(f"{way.__name__}, {step}: {whole:.2f} s against {split:.2f} s; ratio {whole / split:.2f}")

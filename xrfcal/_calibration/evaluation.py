@@ -158,7 +158,9 @@ def _is_a_point(series: Series) -> bool:
 
 def _same(one: Standard | None, other: Standard | None) -> bool:
     """A row found by its code may have taken its certified value from the series."""
-    return bool(one and other and replace(one, certified=one.certified or other.certified) == other)
+    if one is None or other is None:
+        return False
+    return (one if one.certified else replace(one, certified=other.certified)) == other
 
 
 def _scale(measured: Sequence[Series], stated: Decimal | None) -> Scale:

@@ -5,6 +5,7 @@ import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from .._archive.events import journal
 from .._archive.store import Archive
@@ -18,9 +19,11 @@ from .._common.bundled import EXAMPLE_RECORD, bundled
 from .._common.errors import XrfcalError
 from .._common.messages import LANGUAGES
 from .._common.writing import exists, read_whole, replace_file, write_copy, write_new, writing
-from .._records.taught import form as taught
 from . import archive_marker, passwords, truncation
 from .settings import NEEDED_TO_ISSUE, STRICT, FormLanguage, Settings, parse
+
+if TYPE_CHECKING:
+    from .._records.taught.form import TaughtForm
 
 SETTINGS_FILE = "lab.toml"
 LOGO = "templates/logo.png"
@@ -151,8 +154,12 @@ class LabFolder:
         return self.folder / "certificates"
 
     @property
-    def forms(self) -> list[taught.TaughtForm]:
-        return [taught.loads(name, source) for name, source in self.form_sources]
+    def forms(self) -> list["TaughtForm"]:
+        if not self.form_sources:
+            return []
+        from .._records.taught.form import loads
+
+        return [loads(name, source) for name, source in self.form_sources]
 
     def form_path(self, name: str) -> Path:
         return self.folder / "forms" / f"{name}.toml"

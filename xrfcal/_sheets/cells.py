@@ -76,10 +76,16 @@ class Cell:
             return self.value if isinstance(self.value, str) else self.value.text
         if self.date:
             return self.date.isoformat()[: 7 if self.format.month_only else 10]
-        if self.format.hides_digits(self.value):
-            percent = "%" if self.format.percent else ""
-            return f"{plain(self.format.padded(self.value))}{percent} {self.format.literal}".strip()
-        return self.format.text(self.value)
+        return _number_text(str(self.value), self.format)
+
+
+@lru_cache(maxsize=4096)
+def _number_text(digits: str, shown: NumberFormat) -> str:
+    """The text of a number in a format. A batch has the same few hundred numbers again and again."""
+    value = Decimal(digits)
+    if shown.hides_digits(value):
+        return f"{plain(shown.padded(value))}{'%' if shown.percent else ''} {shown.literal}".strip()
+    return shown.text(value)
 
 
 def joined(cells: Sequence[Cell]) -> Cell:

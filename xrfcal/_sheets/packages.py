@@ -13,7 +13,7 @@ _ZIP64_END, _IN_ZIP64 = 76, 0xFFFFFFFF  # the bytes of its two records, and what
 _PART = re.compile(rb"(?i)/?(\[Content_Types\]|mimetype|(_rels|docProps|xl|customXml|META-INF)[/\\]|[^/]*\.xml$)")
 _NAMED_IN_UTF_8, _UNICODE_NAME = 0x800, 0x7075
 # Common GBK characters that happen to be valid UTF-8 come out as European letters, and never as Chinese ones.
-_MEANT_AS_UTF_8 = re.compile("[\u2000-\uffff]")
+_PAST_EUROPEAN = "\u2000"
 
 
 def is_a_zip_of_files(data: bytes) -> bool:
@@ -42,7 +42,7 @@ def path_of(member: zipfile.ZipInfo) -> str:
         if stated := _unicode_name(member.extra):
             return stated.decode()
     with suppress(UnicodeError):
-        if _MEANT_AS_UTF_8.search(written.decode()):
+        if any(char >= _PAST_EUROPEAN for char in written.decode()):
             return written.decode()
     for encoding in ("gb18030", "utf-8"):
         with suppress(UnicodeError):

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import product
+from itertools import product, zip_longest
 
 from ..._calibration.record import Record
 from ..._calibration.traceability import code_key
@@ -76,9 +76,14 @@ def _versions(evaluated: EvaluatedRecord) -> list[Record]:
 def _is_unchanged(new: EvaluatedRecord, old: EvaluatedRecord) -> bool:
     """Whether two workbooks give the same record to the last digit as typed, with the same findings."""
     return any(
-        list(values_read(ours)) == list(values_read(theirs)) and ours.findings == theirs.findings
+        _has_the_same_values(ours, theirs) and ours.findings == theirs.findings
         for ours, theirs in product(_versions(new)[:1], _versions(old)[:1])
     )
+
+
+def _has_the_same_values(one: Record, other: Record) -> bool:
+    """It stops at the first difference, since each sheet of a trip is compared with all the others."""
+    return all(ours == theirs for ours, theirs in zip_longest(values_read(one), values_read(other)))
 
 
 def _corrects(new: EvaluatedRecord, old: EvaluatedRecord) -> bool:
