@@ -2,6 +2,7 @@
 
 import json
 import random
+import re
 import subprocess
 import sys
 import time
@@ -111,3 +112,26 @@ def test_after_a_full_disk_a_rerun_finishes_the_batch(run):
     assert run("verify").status == 0
     assert run("issue", "in").status == 0
     assert_whole(run, 8)
+
+
+def test_a_refusal_among_records_that_share_a_commit_spends_no_number(run):
+    batch("in", 6)
+    saved("in/02.xlsx", C2="in-2", C7=41)  # a deviation, which is found once its number is allotted
+    saved("in/04.xlsx", C2="in-1", I5="another")  # the number of a record that is not committed yet
+    done = run("issue", "in", "--json").json
+    assert [each["number"] for each in done["issued"]] == [number(n) for n in (1, 2, 3, 4)]
+    assert len(done["refused"]) == 2
+    assert_whole(run, 4)
+
+
+@pytest.mark.parametrize("step", [50, 80, 110])
+def test_no_number_is_shown_or_copied_before_its_commit(run, step):
+    died = subprocess.run(
+        [sys.executable, "-u", "-c", DYING, str(step), "issue", batch("in", 6)], capture_output=True, check=False
+    )
+    assert died.returncode == 9
+    archived = {each["number"] for each in run("list", "--json").json["certificates"]}
+    copied = {path.name.partition("_")[0] for path in Path("certificates").glob("XRF*")}
+    assert {*re.findall("XRF-[0-9-]+", died.stdout.decode()), *copied} <= archived
+    assert run("issue", "in").status == 0
+    assert_whole(run, 6)

@@ -113,6 +113,25 @@ class Database:
             yield
 
     @contextmanager
+    def part(self) -> Iterator[None]:
+        """A part of a transaction, which is undone by itself if it fails."""
+        self.rows("SAVEPOINT part")
+        try:
+            yield
+        except BaseException:
+            try:
+                self.rows("ROLLBACK TO part")
+            except XrfcalError:  # then nothing of the transaction may be committed
+                self._connection.rollback()
+            raise
+        self.rows("RELEASE part")
+
+    @property
+    def is_in_a_transaction(self) -> bool:
+        """Whether a transaction is under way. SQLite ends one by itself after some failures, such as a full disk."""
+        return self._connection.in_transaction
+
+    @contextmanager
     def snapshot(self) -> Iterator[None]:
         """A transaction that only reads, so that many queries see one state. Writers wait until it ends."""
         with self.guarded(), _transaction(self._connection, "DEFERRED"):

@@ -131,9 +131,9 @@ def of_workbook(
     archive: Archive, data: bytes, record: Record | None, sheets: Sequence[str], *, alone: bool
 ) -> Certificate | None:
     """The valid certificate that was issued from this very workbook and sheet, however that reads today."""
-    numbers = archive.numbers_from_workbook(chain.digest(data)) if data else []
+    sheet_of = archive.sheets_issued_from(chain.digest(data)) if data else {}
+    numbers = [each for each, sheet in sheet_of.items() if record is None or sheet in sheets]
     if record is not None:
-        numbers = [each for each in numbers if archive.sheet_of(each) in sheets]
         numbers = [each for each in numbers if alone or _has_its_cells(archive.inputs(each).record, record)]
     issued = list(map(archive.get, numbers))
     valid = [each for each in issued if each.status == Status.VALID]

@@ -220,19 +220,22 @@ class Archive(Database):
         )
         return [(self.get(key), file_kind) for key, file_kind in self.rows(sql, [sha256])]
 
-    def numbers_from_workbook(self, sha256: str) -> list[str]:
-        """The numbers of the certificates that were issued from this workbook, the oldest first."""
-        sql = "SELECT number FROM files CROSS JOIN certificates USING (event) WHERE sha256 = ? AND role = 'workbook'"
-        return [number for (number,) in self.rows(f"{sql} ORDER BY event", [sha256])]
-
-    def sheet_of(self, number: str) -> str:
-        """The sheet that a certificate's record stood on. It is remembered, since each sheet of a trip asks of all."""
-        if number not in self._sheets:
-            self._sheets[number] = json.loads(self.stored(number, "values"))["record"].get("sheet") or ""
-        return self._sheets[number]
+    def sheets_issued_from(self, workbook: str) -> dict[str, str]:
+        """The certificates of the workbook with this digest, the oldest first, each with the sheet of its record."""
+        sql = (
+            "SELECT number, own.name, own.sha256 FROM files AS book CROSS JOIN certificates USING (event)"
+            " CROSS JOIN files AS own USING (event)"
+            " WHERE book.sha256 = ? AND book.role = 'workbook' AND own.role = 'values' ORDER BY event"
+        )
+        found = self.rows(sql, [workbook])
+        for row in found:
+            if row["sha256"] not in self._sheets:
+                self._sheets[row["sha256"]] = json.loads(self.read(dict(row)).data)["record"].get("sheet") or ""
+        return {row["number"]: self._sheets[row["sha256"]] for row in found}
 
     @cached_property
     def _sheets(self) -> dict[str, str]:
+        """The sheet in each file of values, by its digest. Each sheet of a trip asks about all the others."""
         return {}
 
     def family(self, certificate: Certificate) -> list[Certificate]:

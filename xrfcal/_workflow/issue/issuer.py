@@ -1,9 +1,10 @@
-"""Issue records: each gets its number, its documents and its event in one transaction."""
+"""Issue records: each gets its number, its documents and its event together, or none of them."""
 
 import datetime
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
+from itertools import islice
 from typing import NamedTuple, Self
 
 from ..._archive import precedents, stored_inputs
@@ -28,6 +29,7 @@ from .options import Options
 from .outcome import Outcome, refusal
 from .rendering import Renderer
 
+_MOST_IN_A_COMMIT = 10  # syncing the disk is slow, but other writers wait meanwhile
 _CHOICES = ("conformity", "rounding", "rule", "accept_deviations")
 
 
@@ -56,7 +58,7 @@ def issue_records(
 ) -> Iterator[Outcome]:
     """Issue or draft these records. Their PDFs are made together at the end."""
     with Issuer(lab, options) as issuer:
-        outcomes = map(issuer.draft, against_the_archive(records, lab)) if draft else map(issuer.issue, records)
+        outcomes = map(issuer.draft, against_the_archive(records, lab)) if draft else issuer.issue_all(records)
         yield from issuer.with_pdfs(list(outcomes), progress) if options.pdf else outcomes
 
 
@@ -141,15 +143,43 @@ class Issuer:
             if self._opened is None and not exists(self._lab.archive_path):
                 evaluated.require_evaluation()  # a refused record makes no archive
             with self.archive.transaction():
-                signers = self.authorize()
-                if earlier := duplicates.issued_before(self.archive, evaluated):
-                    archived = self._existing(earlier, evaluated)
-                else:
-                    evaluated = self.doubted(evaluated)
-                    archived = self.add(evaluated, signers)
+                archived = self._archived(evaluated)
         except XrfcalError as trouble:
             return refusal(evaluated, trouble)
-        return self.copied(replace(evaluated, findings=as_notices(evaluated.findings)), archived)
+        return self.copied(*archived)
+
+    def issue_all(self, records: Iterable[EvaluatedRecord]) -> Iterator[Outcome]:
+        """Issue a batch. A few records share a commit, and no number is shown or copied before its commit."""
+        waiting = iter(records)
+        while group := list(islice(waiting, _MOST_IN_A_COMMIT if self._opened else 1)):
+            yield from self._issue_together(group) if len(group) > 1 else map(self.issue, group)
+
+    def _issue_together(self, group: Sequence[EvaluatedRecord]) -> Iterable[Outcome]:
+        try:
+            with self.archive.transaction():
+                results = list(map(self._archived_or_refused, group))
+        except XrfcalError:  # none of them is in the archive, so each gets its own try and its own cause
+            return map(self.issue, group)
+        return [each if isinstance(each, Outcome) else self.copied(*each) for each in results]
+
+    def _archived_or_refused(self, evaluated: EvaluatedRecord) -> tuple[EvaluatedRecord, ArchivedCertificate] | Outcome:
+        try:
+            with self.archive.part():
+                return self._archived(evaluated)
+        except XrfcalError as trouble:
+            if not self.archive.is_in_a_transaction:
+                raise
+            return refusal(evaluated, trouble)
+
+    def _archived(self, evaluated: EvaluatedRecord) -> tuple[EvaluatedRecord, ArchivedCertificate]:
+        """Add the record's certificate, or find the one that it has, inside a transaction."""
+        signers = self.authorize()
+        if earlier := duplicates.issued_before(self.archive, evaluated):
+            archived = self._existing(earlier, evaluated)
+        else:
+            evaluated = self.doubted(evaluated)
+            archived = self.add(evaluated, signers)
+        return replace(evaluated, findings=as_notices(evaluated.findings)), archived
 
     def choose(self, options: Options) -> None:
         """Use these options for the records that follow."""
