@@ -7,6 +7,7 @@ import ssl
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 from cryptography import x509
 from cryptography.hazmat.primitives import hashes, serialization
@@ -16,7 +17,8 @@ from cryptography.x509.oid import ExtendedKeyUsageOID, NameOID
 from ..._calibration.findings import error
 from ..._common.errors import XrfcalError
 from ..._common.writing import rename_over, scratch_beside, writing
-from ..context import TlsCertificate
+from ..context import LOOPBACK, TlsCertificate
+from . import addresses
 
 _OWN, _OWN_KEY, _MADE = "certificate.pem", "key.pem", "made-by-xrfcal.pem"
 _LIFE, _RENEWED_BEFORE = datetime.timedelta(days=820), datetime.timedelta(days=30)  # some browsers allow no longer life
@@ -29,18 +31,24 @@ class Identity:
     hosts: tuple[str, ...]  # that requests may name; the first is the one to give out
 
 
-def names_of(address: str) -> list[str]:
-    """What browsers will call this computer. 0.0.0.0 stands for all its addresses."""
+class _Names(NamedTuple):
+    """What browsers will call this computer."""
+
+    main: list[str]  # its addresses in the lab, of which one is given out
+    more: list[str]  # that a certificate should have too
+    tolerated: list[str]  # that come and go, and are in no certificate
+
+
+def _names_for(address: str) -> _Names:
+    """The names of a workbench that listens at this address. 0.0.0.0 stands for all of the computer's."""
     with suppress(ValueError):
         parsed = ipaddress.ip_address(address)
         if parsed.is_loopback:
-            return [address, "localhost"]
+            return _Names([address], ["localhost"], [])
         if parsed.is_unspecified:
-            found = []
-            with suppress(OSError, UnicodeError):
-                found = socket.gethostbyname_ex(socket.gethostname())[2]
-            return [*sorted(found, key=lambda each: each.startswith("127.")), *_own_name(), "127.0.0.1", "localhost"]
-    return [address.lower(), *_own_name()]
+            in_the_lab, virtual = addresses.of_this_computer()
+            return _Names(in_the_lab or virtual or [LOOPBACK], [*_own_name(), LOOPBACK, "localhost"], virtual)
+    return _Names([address.lower()], _own_name(), [])
 
 
 def _own_name() -> list[str]:
@@ -48,10 +56,10 @@ def _own_name() -> list[str]:
 
 
 def identity(folder: Path, address: str) -> Identity:
-    wanted, own = names_of(address), folder / _OWN
+    wanted, own = _names_for(address), folder / _OWN
     path, key = (own, folder / _OWN_KEY) if own.exists() else (folder / _MADE, None)
     if key is None and not _still_serves(path, wanted):
-        _make(path, wanted)
+        _make(path, [*wanted.main, *wanted.more])
     context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
     try:
         context.load_cert_chain(path, key if key and key.exists() else None, password="")
@@ -62,9 +70,9 @@ def identity(folder: Path, address: str) -> Identity:
         raise XrfcalError(error("https.expired", path=path, date=found.not_valid_after_utc.date()))
     fingerprint = found.fingerprint(hashes.SHA256()).hex(" ", 2)
     certificate = TlsCertificate(found.public_bytes(serialization.Encoding.DER), fingerprint, is_ours=key is None)
-    names = (
-        [*wanted, *_names(found)] if key is None else [*(each for each in _names(found) if "*" not in each), *wanted]
-    )
+    certified = [each for each in _names(found) if "*" not in each]
+    offered = certified if key else [each for each in certified if each in wanted.main]
+    names = [*offered, *wanted.main, *wanted.more, *wanted.tolerated, *certified]
     return Identity(context, certificate, tuple(dict.fromkeys(f"[{each}]" if ":" in each else each for each in names)))
 
 
@@ -73,15 +81,19 @@ def _names(certificate: x509.Certificate) -> list[str]:
     return [str(name.value).lower() for each in found for name in each]
 
 
-def _still_serves(path: Path, wanted: list[str]) -> bool:
-    """Whether our certificate is in date and has all these names. Every browser must accept a new one again."""
+def _still_serves(path: Path, wanted: _Names) -> bool:
+    """Whether our certificate is in date, and the address that it was made for is still this computer's.
+
+    Every browser must accept a new one again, so a further address is no reason for one.
+    """
     try:
         found = x509.load_pem_x509_certificate(path.read_bytes())
     except (OSError, ValueError):
         return False
     now = datetime.datetime.now(datetime.UTC)  # it may have been made while the clock was ahead
     is_in_date = found.not_valid_before_utc <= now < found.not_valid_after_utc - _RENEWED_BEFORE
-    return is_in_date and set(wanted) <= set(_names(found))
+    names = _names(found)
+    return is_in_date and bool(set(names[:1]) & set(wanted.main)) and set(wanted.more) <= set(names)
 
 
 def _general_name(name: str) -> x509.GeneralName:
