@@ -73,7 +73,7 @@ def test_each_command_and_option_is_documented(name):
     assert set(re.findall("`(--[a-z-]+)`", line)) == flags - {"--lab", "--lang", "--json"}
 
 
-@pytest.mark.parametrize("name", ["docs/findings.md", "README.zh-CN.md"])
+@pytest.mark.parametrize("name", ["docs/findings.md", "docs/codes.zh-CN.md"])
 def test_each_finding_code_is_documented(name):
     documented = set(re.findall(r"(?m)^\| `([a-z-]+)` \|", page(name))) - {"error", "deviation", "notice"}
     assert documented == {key.partition(".")[0] for key in catalogue("en")["finding"]}
