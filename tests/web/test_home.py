@@ -232,6 +232,13 @@ def test_nobody_is_offered_the_step_of_another(staff, monkeypatch):
     assert "湿度有误" in staff.checker.log_in("核验员乙").text
 
 
+def test_what_a_script_sends_is_not_kept_for_after_a_login(staff, monkeypatch):
+    choose = staff.calibrator.prepare("choose", staff.calibrator.drop(edited())[0], quietly="")
+    let_an_hour_pass(monkeypatch)
+    choose()
+    assert staff.calibrator.log_in("校准员甲").request.path == "/"
+
+
 def test_a_refused_step_shows_the_comment_that_was_typed(staff):
     record = submitted(staff)
     too_late = staff.checker.prepare("return", record, comment="湿度有误")

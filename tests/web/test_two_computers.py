@@ -76,6 +76,7 @@ def test_a_colleague_reaches_the_address_that_is_offered_whatever_adapters_come_
     ip("-n", network.server, "link", "delete", "docker0")
     ip("-n", network.server, "link", "delete", "eth0")
     network.plug_in("tun0", "10.8.0.6")
+    assert network.serve()["fingerprint"] == first["fingerprint"]
     network.plug_in("corp0", "10.9.0.6")  # a VPN whose name does not say so
     network.plug_in("eth0", SERVER, COLLEAGUE)
     later = network.serve()

@@ -47,6 +47,8 @@ def question(key: str, form: SentForm | None = None, **details: object) -> str:
 
 def keep_for_after_the_login() -> None:
     """Keep this request's form until its sender logs in again with this browser."""
+    if "quietly" in request.form:  # a script sent it, and the page still has what was typed
+        return
     session["unsent"] = key = secrets.token_hex()
     waiting = [*state().unsent.items(), (key, SentForm.of_this_request())]
     state().unsent = dict(waiting[-_MOST_WAITING:])
@@ -58,12 +60,13 @@ def unsent() -> SentForm | None:
     return form
 
 
-def own_unsent() -> SentForm | None:
+def unsent_of(person: str) -> SentForm | None:
     """That form, if it is this person's. Nobody may take another's step, or read their comment."""
     form = unsent()
-    return form if form and (form.sender == actor() or not form.fields) else None
+    is_empty = form and not form.fields  # of an upload, nothing is kept, not even its sender
+    return form if form and (form.sender == person or is_empty) else None
 
 
 def forget_own_unsent() -> None:
-    if own_unsent():
+    if unsent_of(actor()):
         state().unsent.pop(session.pop("unsent"), None)

@@ -48,11 +48,12 @@ def _login_page(findings: Sequence[Finding]) -> str:
 @pages.post("/login")
 def log_in() -> ResponseReturnValue:
     try:
-        _start(_proven(typed("name"), request.form.get("password", "")))
+        person = _proven(typed("name"), request.form.get("password", ""))
+        _start(person)
     except XrfcalError as trouble:
         status = 429 if trouble.findings[0]._key == "login.wait" else 403
         return _login_page(trouble.findings), status
-    if asking.unsent():
+    if asking.unsent_of(person.name):
         return redirect(url_for("account.resume"), 303)
     return redirect(typed("next") if _OWN_PAGE.fullmatch(typed("next")) else url_for("home.home"), 303)
 
@@ -60,7 +61,7 @@ def log_in() -> ResponseReturnValue:
 @pages.get("/login/resume")
 def resume() -> ResponseReturnValue:
     """Offer to send the form that came after its login had ended."""
-    form = asking.own_unsent()
+    form = asking.unsent_of(g.person.name)
     if form is None:
         return redirect(url_for("home.home"))
     records = [each for each in work_items() if each.entry.id in form.values("record")] if form.values("record") else []

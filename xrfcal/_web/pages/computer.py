@@ -181,7 +181,9 @@ def network() -> ResponseReturnValue:
 @pages.get("/quit")
 def ask_quit() -> ResponseReturnValue:
     names = tuple(state().logins.present(g.roster))
-    return asking.question("quit-all" if g.roster else "quit", asking.SentForm(request.path, "", ()), names=names)
+    return asking.question(
+        "quit-all" if g.roster else "quit", asking.SentForm(request.path, endpoint="", fields=()), names=names
+    )
 
 
 @pages.post("/quit")

@@ -17,7 +17,7 @@ from ..server.job_queue import Job, Show
 from . import jobs
 
 pages = Blueprint("reports", __name__)
-_LAST_YEARS_MONTHS = 3  # in which a lab reports on the year before
+_MONTHS_OFFERING_LAST_YEAR = 3  # in which a lab reports on the year before
 
 
 def _examples() -> list[str]:
@@ -33,7 +33,7 @@ def home() -> ResponseReturnValue:
 @pages.get("/reports/yearly")
 def yearly() -> ResponseReturnValue:
     today = datetime.date.today()
-    years = (today.year - 1, today.year) if today.month <= _LAST_YEARS_MONTHS else (today.year, today.year - 1)
+    years = (today.year - 1, today.year) if today.month <= _MONTHS_OFFERING_LAST_YEAR else (today.year, today.year - 1)
     return render_template("yearly.html", job=None, years=years)
 
 

@@ -36,7 +36,7 @@ def next_number() -> ResponseReturnValue:
     try:
         numbering = Numbering.after(typed("last_number"), year) if typed("last_number") else Settings().numbering
         text = say(g.lang, "web.next-number", number=numbering.number(year, numbering.start(year)))
-        if fixed := re.search("[0-9]+", re.sub("{.*?}", " ", numbering.pattern)):  # perhaps a month
+        if fixed := re.search("[0-9]+", re.sub("{.*?}", " ", numbering.pattern)):  # the lab may mean them as the month
             text += " " + say(g.lang, "web.fixed-digits", digits=fixed[0])
     except XrfcalError as trouble:
         text = wording.statement(trouble.findings[0])

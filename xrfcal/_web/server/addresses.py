@@ -34,4 +34,5 @@ def of_this_computer() -> Addresses:
                 is_named_so = _VIRTUAL.search(adapter.nice_name) or _VIRTUAL.search(each.nice_name)
                 is_virtual = is_named_so or parsed.is_link_local or each.network_prefix == _ONE_ADDRESS
                 (found.virtual if is_virtual else found.in_the_lab).append(str(parsed))
+    found.virtual.sort(key=lambda address: ipaddress.ip_address(address).is_link_local)  # those are not connected
     return found

@@ -34,9 +34,9 @@ class Identity:
 class _Names(NamedTuple):
     """What browsers will call this computer."""
 
-    main: list[str]  # its addresses in the lab, of which one is given out
+    main: list[str]  # its addresses in the lab, of which one is given out; none while it is unplugged
     more: list[str]  # that a certificate should have too
-    tolerated: list[str]  # that come and go, and are in no certificate
+    virtual: list[str]  # the addresses of its VPNs and virtual machines, which come and go
 
 
 def _names_for(address: str) -> _Names:
@@ -47,7 +47,7 @@ def _names_for(address: str) -> _Names:
             return _Names([address], ["localhost"], [])
         if parsed.is_unspecified:
             in_the_lab, virtual = addresses.of_this_computer()
-            return _Names(in_the_lab or virtual or [LOOPBACK], [*_own_name(), LOOPBACK, "localhost"], virtual)
+            return _Names(in_the_lab, [LOOPBACK, "localhost", *_own_name()], virtual)
     return _Names([address.lower()], _own_name(), [])
 
 
@@ -59,7 +59,7 @@ def identity(folder: Path, address: str) -> Identity:
     wanted, own = _names_for(address), folder / _OWN
     path, key = (own, folder / _OWN_KEY) if own.exists() else (folder / _MADE, None)
     if key is None and not _still_serves(path, wanted):
-        _make(path, [*wanted.main, *wanted.more])
+        _make(path, [*(wanted.main or wanted.virtual), *wanted.more])
     context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
     try:
         context.load_cert_chain(path, key if key and key.exists() else None, password="")
@@ -72,7 +72,7 @@ def identity(folder: Path, address: str) -> Identity:
     certificate = TlsCertificate(found.public_bytes(serialization.Encoding.DER), fingerprint, is_ours=key is None)
     certified = [each for each in _names(found) if "*" not in each]
     offered = certified if key else [each for each in certified if each in wanted.main]
-    names = [*offered, *wanted.main, *wanted.more, *wanted.tolerated, *certified]
+    names = [*offered, *wanted.main, *wanted.virtual, *wanted.more]
     return Identity(context, certificate, tuple(dict.fromkeys(f"[{each}]" if ":" in each else each for each in names)))
 
 
@@ -82,9 +82,9 @@ def _names(certificate: x509.Certificate) -> list[str]:
 
 
 def _still_serves(path: Path, wanted: _Names) -> bool:
-    """Whether our certificate is in date, and the address that it was made for is still this computer's.
+    """Whether our certificate is in date, and the computer has not moved from the address that it was made for.
 
-    Every browser must accept a new one again, so a further address is no reason for one.
+    Every browser must accept a new one again, so a further address or a pulled cable is no reason for one.
     """
     try:
         found = x509.load_pem_x509_certificate(path.read_bytes())
@@ -93,7 +93,8 @@ def _still_serves(path: Path, wanted: _Names) -> bool:
     now = datetime.datetime.now(datetime.UTC)  # it may have been made while the clock was ahead
     is_in_date = found.not_valid_before_utc <= now < found.not_valid_after_utc - _RENEWED_BEFORE
     names = _names(found)
-    return is_in_date and bool(set(names[:1]) & set(wanted.main)) and set(wanted.more) <= set(names)
+    has_moved = wanted.main and not set(names[:1]) & set(wanted.main)
+    return is_in_date and not has_moved and set(wanted.more) <= set(names)
 
 
 def _general_name(name: str) -> x509.GeneralName:
