@@ -121,6 +121,7 @@ class Database:
         except BaseException:
             try:
                 self.rows("ROLLBACK TO part")
+                self.rows("RELEASE part")
             except XrfcalError:  # then nothing of the transaction may be committed
                 self._connection.rollback()
             raise

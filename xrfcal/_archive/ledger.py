@@ -67,13 +67,17 @@ def imported_due(entries: Sequence[KnownInstrument], months: int, today: datetim
     return [dict(row) for row in chosen.where(chosen.notna(), None).to_dict("records")]
 
 
+def _header(archive: Archive, number: str) -> Json:
+    return dict(json.loads(archive.unchecked_file(number, "values"))["record"]["header"])
+
+
 def _contacts(archive: Archive, number: str, changed: Json) -> Json:
-    header = json.loads(archive.stored(number, "values"))["record"]["header"] | changed
+    header = _header(archive, number) | changed
     return {name: header.get(name) or None for name in _CONTACTS} | {"next_customer": header["customer"]}
 
 
 def _materials(archive: Archive, number: str) -> str:
-    results = json.loads(archive.stored(number, "results"))
+    results = json.loads(archive.unchecked_file(number, "results"))
     items = (
         *results["points"],
         results["repeatability"],
@@ -98,7 +102,7 @@ def history(archive: Archive, serial_no: str, manufacturer: str = "") -> list[Js
     groups, found = known.grouped(archive.of_serial(serial_no)), []
     for group in groups:
         last, earlier = group[-1], [each for one in group for each in imports.matching(one)]
-        header = json.loads(archive.stored(last.number, "values"))["record"]["header"] | known.new_customer(last)
+        header = _header(archive, last.number) | known.new_customer(last)
         makers = list(dict.fromkeys(each.manufacturer for each in group))
         calibrations = [_calibration(archive, each._asdict()) for each in group]
         found.append(_instrument(header, makers, known.is_retired(last), calibrations, next(iter(earlier), None)))

@@ -220,21 +220,23 @@ class Archive(Database):
         )
         return [(self.get(key), file_kind) for key, file_kind in self.rows(sql, [sha256])]
 
-    def sheets_issued_from(self, workbook: str) -> dict[str, str]:
+    def sheets_issued_from(self, sha256: str) -> dict[str, str]:
         """The certificates of the workbook with this digest, the oldest first, each with the sheet of its record."""
         sql = (
             "SELECT number, own.name, own.sha256 FROM files AS book CROSS JOIN certificates USING (event)"
             " CROSS JOIN files AS own USING (event)"
             " WHERE book.sha256 = ? AND book.role = 'workbook' AND own.role = 'values' ORDER BY event"
         )
-        found = self.rows(sql, [workbook])
+        found = self.rows(sql, [sha256])
         for row in found:
-            if row["sha256"] not in self._sheets:
-                self._sheets[row["sha256"]] = json.loads(self.read(dict(row)).data)["record"].get("sheet") or ""
-        return {row["number"]: self._sheets[row["sha256"]] for row in found}
+            if row["sha256"] not in self._sheet_by_digest:
+                self._sheet_by_digest[row["sha256"]] = (
+                    json.loads(self.read(dict(row)).data)["record"].get("sheet") or ""
+                )
+        return {row["number"]: self._sheet_by_digest[row["sha256"]] for row in found}
 
     @cached_property
-    def _sheets(self) -> dict[str, str]:
+    def _sheet_by_digest(self) -> dict[str, str]:
         """The sheet in each file of values, by its digest. Each sheet of a trip asks about all the others."""
         return {}
 
@@ -281,7 +283,7 @@ class Archive(Database):
     def results(self, number: str) -> dict[str, Any]:
         return dict(json.loads(self.read(self.files(number)["results"]).data))
 
-    def stored(self, number: str, file_kind: str) -> bytes:
+    def unchecked_file(self, number: str, file_kind: str) -> bytes:
         """A file of a certificate, for a list of many. Like the list, it does not check each one's event."""
         sql = "SELECT name, sha256 FROM certificates JOIN files USING (event) WHERE number_key = ? AND role = ?"
         for row in self.rows(sql, [code_key(number), file_kind]):

@@ -38,7 +38,7 @@ def unregistered(used: Sequence[Standard], register: Sequence[Standard], record:
     """A doubt for each material whose code or lot the register lacks, with what it has for that certified value."""
     for material in used if register else ():
         alike = [entry for entry in register if _same_value(material, entry)]
-        coded = [entry for entry in register if codes_of(entry) & codes_of(material)]
+        coded = _with_its_code(material, register)
         if not coded and codes_of(material) and not (material.covers and alike):  # a set's code is not its members'
             key, part = "material-unregistered", "code"
         elif coded and material.lot and all(entry.lot for entry in coded) and not _of_its_lot(material, coded):
@@ -65,8 +65,12 @@ def matching(material: Standard, register: Sequence[Standard]) -> list[Standard]
     return _of_its_lot(material, lots) or alike or lots
 
 
+def _with_its_code(material: Standard, register: Sequence[Standard]) -> list[Standard]:
+    return [entry for entry in register if codes_of(entry) & codes_of(material)]
+
+
 def _lots(material: Standard, register: Sequence[Standard]) -> list[Standard]:
-    found = [entry for entry in register if codes_of(entry) & codes_of(material)]
+    found = _with_its_code(material, register)
     if not found:  # its code may be mistyped
         return [entry for entry in _of_its_lot(material, register) if _same_value(material, entry)]
     # A material out of a set may have only the whole set's codes. Its value tells which is its own.

@@ -6,21 +6,25 @@ from collections.abc import Iterable
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
-from .._archive.store import Search
+from .._archive.store import Archive, Search
 from .._calibration.findings import Finding, notice
 from .._calibration.traceability import code_key
 from .._common.errors import XrfcalError
 from .._lab.folder import LabFolder
+from .._yearly import LEAST_USES
 
 if TYPE_CHECKING:
     from .._yearly.drift import Lot
 
 _PERIOD = datetime.timedelta(365)
-_TOO_FEW = 29  # certificates, on which no lot is judged
 
 
 def drift_notices(lots: Iterable["Lot"]) -> list[Finding]:
     return [notice("material-drifts", name=f"{each.code} {each.lot}".strip()) for each in lots if each.drifts]
+
+
+def _has_enough_to_judge(archive: Archive, today: datetime.date) -> bool:
+    return archive.count(Search(since=today - _PERIOD)) >= LEAST_USES
 
 
 class DriftWatch:
@@ -38,7 +42,7 @@ class DriftWatch:
         with self._lock, lab.archive() as archive:
             if self._state != (state := (lab.archive_path, archive.last_change(), today)):
                 found = []
-                if archive.count(Search(since=today - _PERIOD)) > _TOO_FEW:
+                if _has_enough_to_judge(archive, today):
                     from .._yearly import drift, table
 
                     found = drift.lots(table.load(archive, today - _PERIOD, today))
@@ -51,7 +55,7 @@ class DriftWatch:
         if self._looked_on != today:
             self._looked_on = today
             with lab.archive() as archive:
-                if archive.count(Search(since=today - _PERIOD)) > _TOO_FEW:
+                if _has_enough_to_judge(archive, today):
                     threading.Thread(target=self._look, args=[lab], daemon=True).start()
         withdrawn = {(code_key(each.code), each.lot) for each in lab.settings.materials if each.withdrawn}
         return drift_notices(each for each in self._lots if (code_key(each.code), each.lot) not in withdrawn)

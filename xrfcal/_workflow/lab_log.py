@@ -47,7 +47,8 @@ def files_before(archive: Archive, event: int) -> dict[str, bytes]:
 def _files(folder: Path) -> dict[str, File]:
     lab = LabFolder.open(folder)
     # A lab of an earlier release has no template for the yearly report, and getting ours is no change that it made.
-    templates = [name for name in TEMPLATES if name != "report" or lab.template_path(name).parent.parent == lab.folder]
+    has_its_own_report = lab.template_path("report").parent.parent == lab.folder
+    templates = [name for name in TEMPLATES if name != "report" or has_its_own_report]
     return {
         "settings": File(SETTINGS_FILE, lab.source or b""),
         **{f"{n}_template": File(f"templates/{n}.docx", files.load(lab.template_path(n))) for n in templates},

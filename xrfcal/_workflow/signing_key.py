@@ -15,8 +15,8 @@ from .._common.writing import read_whole, replace_file
 from .._documents.pdf.signing import SigningKey
 from .._lab.folder import LabFolder
 
-VARIABLE = "XRFCAL_KEY_PASSWORD"
-UPLOADED = "signing-key.pfx"
+_PASSWORD_VARIABLE = "XRFCAL_KEY_PASSWORD"
+_UPLOADED_FILE = "signing-key.pfx"
 _ABOUT = ".signing-key.json"  # whose the key is and when it expires, which can't be read from it while it is locked
 _WARNING_DAYS = 30
 _PASSWORDS: dict[str, str] = {}  # by the digest of the key's file
@@ -41,7 +41,7 @@ def key_of(lab: LabFolder) -> SigningKey | None:
     if not lab.settings.signing_key:
         return None
     data = _file(lab)
-    password = _PASSWORDS.get(digest(data)) or os.environ.get(VARIABLE, "")
+    password = _PASSWORDS.get(digest(data)) or os.environ.get(_PASSWORD_VARIABLE, "")
     try:
         key = _opened(lab, data, password)
     except XrfcalError as trouble:
@@ -89,10 +89,9 @@ def needs_a_password(found: Finding | None) -> bool:
 def install(lab: LabFolder, data: bytes, password: str) -> None:
     """Sign with this key from now on, and leave it unlocked. Raises if it can't sign."""
     SigningKey.of(data, password).require_in_date()
-    replace_file(lab.folder / UPLOADED, data)
-    lab.update({"signing_key": UPLOADED}, ())
-    _opened(lab, data, password)
-    _PASSWORDS[digest(data)] = password
+    replace_file(lab.folder / _UPLOADED_FILE, data)
+    lab.update({"signing_key": _UPLOADED_FILE}, ())
+    unlock(LabFolder.open(lab.folder), password)
 
 
 def facts(lab: LabFolder) -> KeyFacts | None:

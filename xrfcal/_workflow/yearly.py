@@ -109,12 +109,12 @@ def _exceptions(archive: Archive, certificates: pd.DataFrame) -> Iterator[Except
         said = [
             each["message"] for each in archive.results(row["number"])["findings"]["zh"] if each["level"] == "deviation"
         ]
-        today = [
+        restated = [
             statement(each, "zh")
             for each in at_level(archive.inputs(row["number"]).evaluate().findings, Level.DEVIATION)
         ]
         # The stored messages also name a cell and give advice, so the bare statements serve wherever they agree.
-        what = today if len(today) == len(said) else said
+        what = restated if len(restated) == len(said) else said
         yield listed("deviated", row, "".join(what), archive.issue_event(row["number"]).options["accept_deviations"])
 
 

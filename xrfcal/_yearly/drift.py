@@ -9,9 +9,9 @@ from scipy import stats
 
 from .._calibration.specification import BLANK_BELOW
 from .._calibration.traceability import code_key
+from . import LEAST_USES
 from .table import valid
 
-LEAST_USES = 30
 _STANDARD_ERRORS = 3.3
 _NOISE, _RELATIVE_NOISE = 0.005, 0.02  # mg/kg, and a share of the certified value
 _ONE_LOT = ["certified", "code_key", "lot_key"]

@@ -38,8 +38,8 @@ def valid(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _rows(archive: Archive, certificate: Certificate) -> Iterator[tuple[object, ...]]:
-    results = json.loads(archive.stored(certificate.number, "results"))
-    inputs = load_inputs(archive.stored(certificate.number, "values"))
+    results = json.loads(archive.unchecked_file(certificate.number, "results"))
+    inputs = load_inputs(archive.unchecked_file(certificate.number, "values"))
     deviations = tuple(each["code"] for each in results["findings"]["en"] if each["level"] == "deviation")
     shared = (*(getattr(certificate, name) for name in _OF_THE_CERTIFICATE), " ".join(dict.fromkeys(deviations)))
     record = inputs.record

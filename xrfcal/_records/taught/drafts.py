@@ -196,10 +196,15 @@ def _areas(name: str, typed: str, draft: FormDraft) -> Iterator[Area]:
         at = match.end()
 
 
+def _spans_of_values(cell: Cell | None, draft: FormDraft) -> list[tuple[int, int]]:
+    """Return where each value stands in a cell of text."""
+    return inline_values.values_in(cell.text, draft.labels) if cell and isinstance(cell.value, str) else []
+
+
 def _piece(name: str, place: Place, count: int, draft: FormDraft) -> Place:
     """Return the place of the nth value in a cell that has several. A `count` of 0 asks for its only value."""
     cell = draft.cell(place)
-    spans = inline_values.values_in(cell.text, draft.labels) if cell and isinstance(cell.value, str) else []
+    spans = _spans_of_values(cell, draft)
     if cell and count and not spans and "." not in name:
         spans = shapes.parts(cell.text)
     if count > len(spans) or (not count and len(spans) > 1):
@@ -336,7 +341,7 @@ def _value_of(name: str, place: Place, draft: FormDraft) -> Place:
     if place.span or (is_whole and not (name in _WHOLE_TEXT and _stands_first(place, draft))):
         return place
     cell = draft.cell(place)
-    spans = inline_values.values_in(cell.text, draft.labels) if cell and isinstance(cell.value, str) else []
+    spans = _spans_of_values(cell, draft)
     if cell and name.endswith(".certified") and shapes.shaped(name, cell.text) and cell.text.rstrip()[-1] in ")）":
         return place  # a section's title, with the value in its brackets
     shaped = [span for span in spans if shapes.shaped(name, draft.text(place._replace(span=span)))]
