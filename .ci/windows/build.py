@@ -1,12 +1,10 @@
 """Build the Windows installer, and the same tree as a zip: python .ci/windows/build.py EMBEDDABLE.zip OUT
 
-EMBEDDABLE.zip is python.org's "Windows embeddable package (64-bit)". Run this with the same minor version of Python,
-on any system, with pip, pefile and NSIS's makensis.
+EMBEDDABLE.zip is python.org's "Windows embeddable package (64-bit)", of Python 3.11 or 3.13. This runs on any system,
+with pip, packaging, pefile, Pillow and NSIS's makensis. Under another version of Python, it needs Windows or Wine.
 """
 
 import argparse
-import compileall
-import py_compile
 import shutil
 import subprocess
 import sys
@@ -15,58 +13,94 @@ import zipfile
 from collections.abc import Sequence
 from pathlib import Path
 
-from dlls import missing_dlls
+import dlls
+import libraries
 
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parents[1]
-TAG = f"python{sys.version_info.major}{sys.version_info.minor}"
-
-# pip judges markers by the machine that it runs on, so what only Windows needs is named here.
-ONLY_ON_WINDOWS = ("colorama", "tzdata")
 COMMAND = '@"%~dp0python\\python.exe" -m xrfcal %*\r\n'
+SITE = Path("python", "Lib", "site-packages")
+# dxpdf needs Microsoft's C++ runtime, which a fresh Windows lacks. Its DLLs are the same for every Python.
+RUNTIME_VERSION, RUNTIME_PYTHON = "14.51.36231", "3.13"
+NOTICES = "THIRD-PARTY-NOTICES.txt"
+NSIS = "The installer and the launcher contain NSIS, under the zlib licence. Its LZMA module is under the CPL 1.0."
 
 
 def pip(*arguments: object) -> None:
     subprocess.run([sys.executable, "-m", "pip", "--quiet", *map(str, arguments)], check=True)
 
 
-def install(target: Path, requirements: Sequence[object]) -> None:
-    pip("install", "--platform=win_amd64", "--only-binary=:all:", "--no-compile", "--target", target, *requirements)
+def install(target: Path, python: str, requirements: Sequence[object]) -> None:
+    for_windows = "--platform=win_amd64", f"--python-version={python}", "--only-binary=:all:"
+    pip("install", *for_windows, "--no-deps", "--no-compile", "--target", target, *requirements)
 
 
-def assemble(tree: Path, embeddable: Path, more: Sequence[str], scratch: Path) -> str:
-    """Returns xrfcal's version."""
-    python, libraries = tree / "python", tree / "python" / "Lib" / "site-packages"
+def unpack_python(embeddable: Path, folder: Path, scratch: Path) -> str:
+    """Returns its version, such as 3.11."""
     with zipfile.ZipFile(embeddable) as package:
         package.extractall(scratch / "unpacked")
-    if not (listing := next((scratch / "unpacked").rglob(f"{TAG}._pth"), None)):
-        sys.exit(f"{embeddable} is not the embeddable package of this Python's version ({TAG})")
-    shutil.copytree(listing.parent, python)
+    if not (listing := next((scratch / "unpacked").rglob("python3*._pth"), None)):
+        sys.exit(f"{embeddable} is not an embeddable package of Python")
+    shutil.copytree(listing.parent, folder)
     # With this file, no other Python on the computer can lend it a library.
-    (python / f"{TAG}._pth").write_text(f"{TAG}.zip\n.\nLib\\site-packages\n", encoding="ascii")
+    (folder / listing.name).write_text(f"{listing.stem}.zip\n.\nLib\\site-packages\n", encoding="ascii")
+    return f"3.{listing.stem.removeprefix('python3')}"
 
+
+def compile_libraries(tree: Path, python: str) -> None:
+    """Compile with a Python of the tree's version. A zip keeps no exact times, so a source is told by its hash."""
+    interpreter = [sys.executable]
+    if python != f"{sys.version_info.major}.{sys.version_info.minor}":
+        interpreter = [*(() if sys.platform == "win32" else ["wine"]), str(tree / "python" / "python.exe")]
+    command = [*interpreter, "-B", "-m", "compileall", "-q", "--invalidation-mode=checked-hash", str(SITE)]
+    done = subprocess.run(command, cwd=tree, input=b"", capture_output=True, check=False)
+    if done.returncode:
+        sys.exit(f"a library does not compile: {done.stdout!r} {done.stderr!r}")
+
+
+def write_notices(tree: Path, runtime: Path) -> None:
+    parts = [
+        ("Python", (tree / "python" / "LICENSE.txt").read_text(encoding="utf-8")),
+        *libraries.notices(runtime),
+        *libraries.notices(tree / SITE),
+        ("NSIS", NSIS),
+    ]
+    text = "\n\n".join(f"{'=' * 79}\n{name}\n\n{terms}" for name, terms in parts)
+    (tree / NOTICES).write_text("\n".join(text.splitlines()), encoding="utf-8-sig", newline="\r\n")
+
+
+def assemble(tree: Path, embeddable: Path, overrides: Sequence[str], scratch: Path) -> str:
+    """Returns xrfcal's version."""
+    python = unpack_python(embeddable, tree / "python", scratch)
     pip("wheel", "--no-deps", "--wheel-dir", scratch / "wheel", ROOT)
     (wheel,) = (scratch / "wheel").glob("*.whl")
-    install(libraries, [wheel, *ONLY_ON_WINDOWS, *more])
-    install(scratch / "runtime", ["msvc-runtime"])  # dxpdf needs the C++ runtime, which a fresh Windows lacks
-    for name in ("msvcp140.dll", "vcruntime140.dll", "vcruntime140_1.dll"):
-        shutil.copy(next((scratch / "runtime").rglob(name)), python)
-    shutil.copy(next((scratch / "runtime").rglob("LICENSE")), python / "LICENSE-msvc-runtime.txt")
+    install(tree / SITE, python, [wheel, *libraries.pinned(overrides)])
+    if unmet := list(libraries.unmet_requirements(tree / SITE, python)):
+        sys.exit("\n".join(unmet))
+    install(scratch / "runtime", RUNTIME_PYTHON, [f"msvc-runtime=={RUNTIME_VERSION}"])
+    for name in dlls.RUNTIME:
+        shutil.copy(next((scratch / "runtime").rglob(name)), tree / "python")
+    write_notices(tree, scratch / "runtime")
 
-    for unused in (libraries / "bin", *libraries.glob("*/**/tests")):
+    for unused in (tree / SITE / "bin", *(tree / SITE).glob("*/**/tests")):
         shutil.rmtree(unused, ignore_errors=True)
-    for origin in libraries.glob("*/direct_url.json"):  # it holds a path of this machine
+    for origin in (tree / SITE).glob("*/direct_url.json"):  # it holds a path of this machine
         origin.unlink()
-    # A zip keeps no exact times, so compiled files are told by their source's hash.
-    mode = py_compile.PycInvalidationMode.CHECKED_HASH
-    if not compileall.compile_dir(libraries, stripdir=str(tree), quiet=1, workers=0, invalidation_mode=mode):
-        sys.exit("a library does not compile")
+    compile_libraries(tree, python)
 
     (tree / "xrfcal.cmd").write_bytes(COMMAND.encode("ascii"))
     shutil.copytree(ROOT / "docs", tree / "docs")
     shutil.copy(ROOT / "README.md", tree)
     shutil.copy(ROOT / "README.zh-CN.md", tree)
     return wheel.name.split("-")[1]
+
+
+def check_dlls(tree: Path) -> None:
+    runtime = tuple(map(int, RUNTIME_VERSION.split(".")[:2]))
+    faults = [f"{file} imports {dll}, which is neither here nor in Windows" for file, dll in dlls.missing_dlls(tree)]
+    faults += [f"{file} needs a newer C++ runtime than {RUNTIME_VERSION}" for file in dlls.newer_than(runtime, tree)]
+    if faults:
+        sys.exit("\n".join(faults))
 
 
 def draw_icon(path: Path) -> None:
@@ -88,7 +122,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("embeddable", type=Path)
     parser.add_argument("out", type=Path)
-    parser.add_argument("--pin", action="append", default=[], help="a further requirement, such as numpy==1.26.4")
+    parser.add_argument(
+        "--pin", action="append", default=[], help="a version in place of the pinned one, such as numpy==1.26.4"
+    )
     given = parser.parse_args()
     out = given.out.resolve()
     out.mkdir(parents=True, exist_ok=True)
@@ -98,8 +134,7 @@ def main() -> None:
         version = assemble(tree, given.embeddable, given.pin, scratch)
         draw_icon(icon)
         makensis("launcher.nsi", OUT=tree / "xrfcal-workbench.exe", ICON=icon)
-        if missing := missing_dlls(tree):
-            sys.exit("\n".join(f"{file} imports {dll}, which is neither here nor in Windows" for file, dll in missing))
+        check_dlls(tree)
         setup = out / f"xrfcal-{version}-setup.exe"
         makensis("installer.nsi", OUT=setup, ICON=icon, TREE=tree, VERSION=version)
         print(setup, shutil.make_archive(str(out / f"xrfcal-{version}-portable"), "zip", tree.parent), sep="\n")

@@ -1,4 +1,4 @@
-"""Find the DLLs that a tree's programs import, and that a fresh Windows 10 would not find."""
+"""Find the DLLs that a tree's programs import, and that a fresh Windows 10 would not find or has too old."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -14,6 +14,7 @@ IN_WINDOWS = {
         *("shell32", "shlwapi", "ucrtbase", "user32", "userenv", "usp10", "version", "winmm", "ws2_32"),
     )
 }
+RUNTIME = ("msvcp140.dll", "vcruntime140.dll", "vcruntime140_1.dll")
 TABLES = ("DIRECTORY_ENTRY_IMPORT", "DIRECTORY_ENTRY_DELAY_IMPORT")
 
 
@@ -23,11 +24,27 @@ def imports(path: Path) -> Iterator[str]:
         yield from (entry.dll.decode().lower() for table in TABLES for entry in getattr(program, table, ()))
 
 
+def programs(tree: Path) -> list[Path]:
+    return [each for each in sorted(tree.rglob("*")) if each.suffix.lower() in (".exe", ".dll", ".pyd")]
+
+
+def built_with(path: Path) -> tuple[int, int]:
+    """The version of the tools that linked a program, such as (14, 44)."""
+    with pefile.PE(path, fast_load=True) as program:
+        return program.OPTIONAL_HEADER.MajorLinkerVersion, program.OPTIONAL_HEADER.MinorLinkerVersion
+
+
+def newer_than(runtime: tuple[int, ...], tree: Path) -> list[Path]:
+    """The programs that use this C++ runtime, though newer tools built them. Microsoft does not support that."""
+    users = (each for each in programs(tree) if any(name in RUNTIME for name in imports(each)))
+    return [each.relative_to(tree) for each in users if built_with(each) > runtime]
+
+
 def missing_dlls(tree: Path) -> list[tuple[Path, str]]:
     """A DLL is found beside python.exe, beside its user, or in the folder that its user's wheel adds for it."""
     python, missing = tree / "python", []
     libraries = python / "Lib" / "site-packages"
-    for path in (each for each in sorted(tree.rglob("*")) if each.suffix.lower() in (".exe", ".dll", ".pyd")):
+    for path in programs(tree):
         package = path.relative_to(libraries).parts[0] if path.is_relative_to(libraries) else ""
         folders = python, path.parent, libraries / f"{package}.libs"
         found = IN_WINDOWS | {each.name.lower() for folder in folders for each in folder.glob("*")}

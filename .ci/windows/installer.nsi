@@ -79,6 +79,7 @@ Section Uninstall
   !insertmacro RemoveProgram
   Delete "$INSTDIR\xrfcal-workbench.exe"
   Delete "$INSTDIR\xrfcal.cmd"
+  Delete "$INSTDIR\THIRD-PARTY-NOTICES.txt"
   Delete "$INSTDIR\README.md"
   Delete "$INSTDIR\README.zh-CN.md"
   Delete "$INSTDIR\uninstall.exe"

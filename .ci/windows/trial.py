@@ -1,5 +1,7 @@
 """Use the Windows build as a lab would. Its own python.exe runs this: trial.py CODE_PAGE FOLDER [SETUP.exe]"""
 
+import datetime
+import io
 import json
 import locale
 import os
@@ -62,6 +64,28 @@ def click() -> str:
     return eventually(lambda: opened.read_text(encoding="ascii"))
 
 
+def issue_sealed_and_signed(lab: Path) -> None:
+    """Take the example through a review in a lab with a seal and a key, with the helpers of the tests."""
+    sys.path.append(str(Path(__file__).parents[2]))
+    from tests.support import edited
+    from tests.support.keys import KEY_PASSWORD, pfx
+    from tests.support.web import Staff, add_staff, picture
+    from xrfcal._web.app import create_app
+
+    xrfcal("init", "--name", "甲计量所", "--address", "甲路 1 号", "--approver", "批准人丁", lab=lab.name)
+    add_staff(lab)
+    staff = Staff.of(create_app(lab, "zh"))
+    staff.admin.post("/accounts/seal", picture=picture("red", (300, 300)))
+    staff.admin.post("/signing", key=(io.BytesIO(pfx()), "key.pfx"), password=KEY_PASSWORD)
+    record, _ = staff.calibrator.drop(edited(K8=None, C8=datetime.date.today()))
+    staff.calibrator.step("submit", record)
+    staff.checker.step("check", record)
+    staff.approver.step("approve", record, pdf="on")
+    (pdf,) = (each.read_bytes() for each in (lab / "certificates").glob("*.pdf"))
+    assert b"/ETSI.CAdES.detached" in pdf
+    assert b"/Image" in pdf
+
+
 assert locale.getpreferredencoding() == code_page, locale.getpreferredencoding()
 xrfcal("init", "--strict", "--name", "甲计量所", "--address", "甲路 1 号", "--approver", "批准人丁")
 (issued,) = xrfcal("issue", folder / "lab/records/appendix-c.xlsx", "--pdf", "--confirm", "示例")["issued"]
@@ -75,6 +99,9 @@ assert xrfcal("list", lab="恢复") == xrfcal("list")
 assert xrfcal("validate", lab="恢复")["ok"]
 assert xrfcal("budget", folder / "lab/records/budgets/lead-in-blood.xlsx", "--out", folder)["reported"]["U"] == "13"
 print("commands: set up, issued with a PDF, verified, delivered, backed up, restored, validated, made a budget")
+
+issue_sealed_and_signed(folder / "signing")
+print("three people: a certificate with a seal, as a signed PDF")
 
 url = click()
 assert "/folders/lab" in fetch(url)
