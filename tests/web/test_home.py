@@ -14,7 +14,7 @@ import xrfcal
 from tests.ledgers.test_reading import FOLDER, workbook
 from tests.support import EXAMPLE, ROOT, YEAR, another, edited, measure, number, saved, two_sheets
 from tests.support.review import checked, submitted
-from tests.support.web import PASSWORD, Client, fields
+from tests.support.web import PASSWORD, Client, add_staff, fields
 from xrfcal._archive.numbering import Numbering
 from xrfcal._lab.folder import LabFolder
 from xrfcal._web.server import logins
@@ -262,6 +262,26 @@ def test_an_amendment_asks_for_its_reason(lab):
     client = Client()
     client.post("/records/correction", number=number(1), archived="")
     assert statuses(client) == ["Give the reason for the amendment"]
+
+
+def test_an_amendment_offers_the_reason_that_was_given_for_its_deviation(lab):
+    xrfcal.issue(saved("a.xlsx", C7=36), accept_deviations="客户同意")
+    page = Client().post("/records/correction", number=number(1), archived="").text
+    assert fields(page, "accept_deviations") == ["客户同意"]
+
+
+def test_the_admin_is_told_that_people_may_check_their_own_records(staff):
+    assert "their own records" not in staff.admin.get("/accounts").text
+    LabFolder.open().update({"allow_same_person": True}, ())
+    assert "their own records" in staff.admin.get("/accounts").text
+
+
+def test_a_record_from_before_the_accounts_doubts_its_calibrator_before_it_is_submitted(lab):
+    client = Client()
+    client.drop(edited(G8="别人", K8=None))
+    add_staff()
+    client.log_in("校准员甲")
+    assert "别人" in statuses(client)[0]
 
 
 def test_setting_up_keeps_the_labs_own_records():

@@ -134,9 +134,10 @@ def accounts() -> ResponseReturnValue:
         seen, everyone = journal.last_id(held), list(people.everyone(held).values())
         about: dict[str, object] = {"has_seal": bool(people.seal(held))}
     about["unplaced"] = fields_without_a_place(state().folder, ["seal"])
-    about["settings_seen"] = None
+    about |= {"settings_seen": None, "allows_same_person": False}
     with suppress(XrfcalError):  # a slip in lab.toml keeps nobody from the accounts
         about["settings_seen"] = digest(lab().source or b"")
+        about["allows_same_person"] = len(everyone) > 1 and lab().settings.allow_same_person
     kept = passwords.hashes(state().folder)
     about["without_password"] = [each.name for key, each in g.roster.items() if key not in kept]
     return render_template("accounts.html", people=everyone, seen=seen, roles=list(Role), **about)

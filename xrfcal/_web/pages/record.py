@@ -57,6 +57,7 @@ def _page(item: WorkItem, listed: Sequence[WorkItem], troubles: Sequence[Finding
                 findings, evaluation.record, _trip_of(item, listed), held, lab().settings
             )
         amended = held.inputs(entry.amends).record if entry.amends and evaluation else None
+        old_reason = held.issue_event(entry.amends).options["accept_deviations"] if entry.amends else ""
         earlier = item.steps[: len(item.steps) - len(item.current_review)]
         differences = None if item.issued else steps.differences(held, item, earlier)
     questions = [each for each in findings if _waits_for_an_answer(each, item)]
@@ -83,6 +84,7 @@ def _page(item: WorkItem, listed: Sequence[WorkItem], troubles: Sequence[Finding
         marks=marks,
         changes=trail.changes(amended, evaluation.record) if amended and evaluation else None,
         differences=differences,
+        old_reason_for_deviations=old_reason,
         last_move=item.last_move and trail.event_json(item.last_move),
         trail=list(map(trail.event_json, item.history)),
         following=next(

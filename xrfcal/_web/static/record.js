@@ -61,9 +61,16 @@ document.addEventListener("submit", (event) => {
   const box = isEditor && boxOf(form.elements.field.value);
   if (box && !box.matches(".is-error") && form.elements.value.value.trim() === box.dataset.text) return closeEditor();
   const needsReason = reason && (!isEditor || form.matches(".needs-reason"));
-  if (needsReason && event.submitter?.name !== "usual" && !reason.value.trim()) return form.querySelector("[name=usual]").focus();
+  if (needsReason && event.submitter?.name !== "usual" && !reason.value.trim()) return likeliestReason(form).focus();
   if (!isSending) send(form, event.submitter);
 }, true);
+
+// The first reason is about the analyzer's stored data, which has only readings. The last is a typing slip.
+function likeliestReason(form) {
+  const usual = form.querySelectorAll("[name=usual]");
+  const field = form.elements.field?.value;
+  return !field || field.includes(".readings.") ? usual[0] : usual[usual.length - 1];
+}
 
 async function send(form, button) {
   const body = new URLSearchParams(new FormData(form));
@@ -99,10 +106,14 @@ function follow(page) {
   }
 }
 
+const CHOICES = ["conformity", "reason", "accept_deviations"];
+
 // What is chosen for issuing is kept at once, so that it is still there after a look at another page.
 document.addEventListener("change", ({ target }) => {
-  if (!target.closest("#steps") || !["conformity", "reason", "accept_deviations"].includes(target.name)) return;
+  if (!target.closest("#steps") || !CHOICES.includes(target.name)) return;
+  // Each request has only its own choice, since two may overtake each other.
   const body = new URLSearchParams(new FormData(target.form));
+  for (const name of CHOICES) if (name !== target.name) body.delete(name);
   body.append("quietly", "");
   fetch(target.form.querySelector("[name=stay]").formAction, { method: "POST", body, keepalive: true });
 });

@@ -192,8 +192,9 @@ class WorkItem:
             return self
         acted = {step.kind: step.by for step in self.current_review}
         would_check = self.current_review and person.may(Role.CHECKER) and not self.was_calibrated_by(person)
+        would_submit = self.entry.uploader or (person.name if person.may(Role.CALIBRATOR) else "")
         actors = {
-            "calibrator": self.earlier_calibrator or acted.get("submit") or self.entry.uploader,
+            "calibrator": self.earlier_calibrator or acted.get("submit") or would_submit,
             "checker": acted.get("check") or (person.name if would_check else ""),
         }
         found = [
