@@ -10,6 +10,7 @@ import pytest
 from tests.support import ROOT
 from tests.support.review import checked, numbers
 from tests.support.web import Client, logged_in
+from xrfcal._calibration.findings import deviation
 from xrfcal._workflow import evaluate_records
 from xrfcal._workflow.review import digests
 
@@ -54,7 +55,15 @@ def other_results(evaluate):
     return evaluated
 
 
-@pytest.mark.parametrize("differently", [other_values, other_results])
+def a_new_deviation(evaluate):
+    def evaluated(*given):
+        found = evaluate(*given)
+        return replace(found, findings=(*found.findings, deviation("mode", text="初筛")))
+
+    return evaluated
+
+
+@pytest.mark.parametrize("differently", [other_values, other_results, a_new_deviation])
 def test_a_release_that_reads_or_computes_differently_sends_it_back(record, monkeypatch, differently):
     monkeypatch.setattr(evaluate_records, "evaluate", differently(evaluate_records.evaluate))
     assert restarted().stages() == ["returned"]

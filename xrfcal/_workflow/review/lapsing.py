@@ -1,4 +1,4 @@
-"""Whether a record under review must be looked at again. The lab's own changes can do that; an upgrade alone can't."""
+"""Whether a record under review must be looked at again, after a change of the lab or of how it is judged."""
 
 from dataclasses import replace
 
@@ -6,6 +6,7 @@ from ..._archive import stored_inputs
 from ..._archive.events import journal, trail
 from ..._archive.events.kinds import Submission
 from ..._archive.store import Archive
+from ..._calibration.findings import Level, at_level
 from ..._common.errors import XrfcalError
 from ..._lab.folder import LabFolder
 from ..._lab.settings import parse
@@ -22,6 +23,8 @@ def has_lapsed(
     submitted: Submission, entry: Entry, evaluated: EvaluatedRecord, config: LabConfig, archive: Archive
 ) -> bool:
     """Whether the review has lapsed. Another release may have digested differently, so both digests are made anew."""
+    if at_level(evaluated.findings, Level.DEVIATION) and not submitted.options["accept_deviations"]:
+        return True  # a later release has found a deviation, and only the calibrator can give its reason
     today = review_digest(evaluated, config)
     if today == submitted.basis:
         return False
