@@ -111,7 +111,7 @@ def test_users_text_stays_text(lab, run):
     assert f"{name}|1|" in text
 
 
-@pytest.mark.parametrize("version", ["version-1", "version-2"])
+@pytest.mark.parametrize("version", ["version-1", "version-2", "version-3"])
 def test_the_certificates_of_earlier_releases_are_reported(run, version):
     shutil.copytree(ROOT / "tests" / "archive" / version, ".", dirs_exist_ok=True)
     valid = [each for each in run("list", "--json").json["certificates"] if each["status"] == "valid"]
