@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from PIL import Image, ImageDraw, ImageFilter
+from PIL import Image, ImageDraw, ImageFilter, PngImagePlugin
 
 import xrfcal
 from tests.support import ROOT
@@ -177,3 +177,10 @@ def test_50_megapixels_take_under_300_mb(kind):
     assert int(status.partition("VmHWM:")[2].split()[0]) * 1024 < 300e6
     with Image.open(Path("small")) as small:
         assert small.width / small.height == pytest.approx(4, rel=0.06)
+
+
+def test_a_png_with_a_note_called_progressive_is_no_jpeg():
+    notes, file = PngImagePlugin.PngInfo(), io.BytesIO()
+    notes.add_text("progressive", "1")
+    Image.new("RGB", (60, 60), RED).save(file, "PNG", pnginfo=notes)
+    assert prepared_logo(io.BytesIO(file.getvalue())).startswith(b"\x89PNG")

@@ -56,7 +56,7 @@ def _undecoded(file: IO[bytes]) -> Image.Image:
 
 def _progressive_jpeg_bytes(picture: Image.Image) -> float:
     """The memory to decode a progressive JPEG, which is held whole at two bytes a sample. 0 for other pictures."""
-    if not picture.info.get("progressive"):
+    if picture.format != "JPEG" or not picture.info.get("progressive"):
         return 0
     samples: list[int] = [across * down for _, across, down, _ in getattr(picture, "layer", ())]
     return 2 * picture.width * picture.height * sum(samples) / max(samples)
