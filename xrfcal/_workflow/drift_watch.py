@@ -15,6 +15,7 @@ from .._yearly import LEAST_USES
 
 if TYPE_CHECKING:
     from .._yearly.drift import Lot
+    from .._yearly.table import Known
 
 _PERIOD = datetime.timedelta(365)
 
@@ -34,6 +35,7 @@ class DriftWatch:
         self._lock = threading.Lock()
         self._state: object = None  # of the archive, when the lots were found
         self._lots: list[Lot] = []
+        self._known: Known = {}
         self._looked_on: datetime.date | None = None
 
     def lots(self, lab: LabFolder) -> list["Lot"]:
@@ -45,7 +47,7 @@ class DriftWatch:
                 if _has_enough_to_judge(archive, today):
                     from .._yearly import drift, table
 
-                    found = drift.lots(table.load(archive, today - _PERIOD, today))
+                    found = drift.lots(table.load(archive, today - _PERIOD, today, self._known))
                 self._state, self._lots = state, found
             return self._lots
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from .._archive.store import Archive, Certificate, Search
+from .._archive.store import Archive, Search
 from .._archive.stored_inputs import Inputs, load_inputs
 from .._calibration import specification as spec
 from .._calibration.record import Series, Standard
@@ -18,17 +18,23 @@ _OF_THE_RESULT = ("item", "band", *_OF_THE_MATERIAL, "mean", "result", "unit")
 COLUMNS = (*_OF_THE_CERTIFICATE, "deviations", *_OF_THE_RESULT, "U", "computed_U", "cmc_governs", "limit", "verdict")
 _FIGURES = ("certified", "material_U", "mean", "result", "U", "computed_U", "limit")
 _RESULT_KEYS = {"points": "error", "before": "error", "repeatability": "rsd", "blank": "value"}
+Known = dict[str, list[tuple[object, ...]]]  # the part of each certificate's rows that never changes, by its number
 
 
-def load(archive: Archive, since: datetime.date, until: datetime.date) -> pd.DataFrame:
+def load(archive: Archive, since: datetime.date, until: datetime.date, known: Known | None = None) -> pd.DataFrame:
     """The results of all certificates of that period's calibrations, whether or not they are valid, the oldest first.
 
     `U` is as it was printed. `computed_U` is before rounding and before any CMC. `material_U` is in mg/kg.
     `is_below` marks a material whose content is known only to be below `certified`.
+    A caller that loads again and again keeps `known`, so that only new certificates are read.
     """
-    with archive.snapshot():
-        certificates = archive.search(Search(since=since, until=until))[::-1]
-        table = pd.DataFrame([row for each in certificates for row in _rows(archive, each)], columns=COLUMNS)
+    known, rows = {} if known is None else known, []
+    for certificate in reversed(archive.search(Search(since=since, until=until))):  # writers need not wait for the rest
+        if certificate.number not in known:
+            known[certificate.number] = list(_results(archive, certificate.number))
+        shared = [getattr(certificate, name) for name in _OF_THE_CERTIFICATE]
+        rows += [(*shared, *result) for result in known[certificate.number]]
+    table = pd.DataFrame(rows, columns=COLUMNS)
     table = table.astype(dict.fromkeys(_FIGURES, float) | {"cmc_governs": bool, "is_below": bool})
     return table.assign(date=pd.to_datetime(table["date"]))
 
@@ -37,11 +43,11 @@ def valid(table: pd.DataFrame) -> pd.DataFrame:
     return table[table["status"] == "valid"]
 
 
-def _rows(archive: Archive, certificate: Certificate) -> Iterator[tuple[object, ...]]:
-    results = json.loads(archive.unchecked_file(certificate.number, "results"))
-    inputs = load_inputs(archive.unchecked_file(certificate.number, "values"))
-    deviations = tuple(each["code"] for each in results["findings"]["en"] if each["level"] == "deviation")
-    shared = (*(getattr(certificate, name) for name in _OF_THE_CERTIFICATE), " ".join(dict.fromkeys(deviations)))
+def _results(archive: Archive, number: str) -> Iterator[tuple[object, ...]]:
+    results = json.loads(archive.unchecked_file(number, "results"))
+    inputs = load_inputs(archive.unchecked_file(number, "values"))
+    codes = (each["code"] for each in results["findings"]["en"] if each["level"] == "deviation")
+    deviations = " ".join(dict.fromkeys(codes))
     record = inputs.record
     items = {
         "points": (results["points"], record.points),
@@ -57,7 +63,8 @@ def _rows(archive: Archive, certificate: Certificate) -> Iterator[tuple[object, 
             material = _material(series, inputs)
             result = each["mean"], each[_RESULT_KEYS[item]], each["unit"]
             uncertainty = printed and float(printed), computed, each.get("cmc_governs", False)
-            yield (*shared, item, each.get("band"), *material, *result, *uncertainty, each["limit"], each["verdict"])
+            verdict = each["limit"], each["verdict"]
+            yield (deviations, item, each.get("band"), *material, *result, *uncertainty, *verdict)
 
 
 def _material(series: Series, inputs: Inputs) -> tuple[object, ...]:
