@@ -35,7 +35,7 @@ def test_a_new_field_sends_nothing_back(record, run):
 
 @pytest.mark.parametrize(
     ("old", "new", "stage"),
-    [("1-2026", "2-2026", "returned"), ("甲市甲路", "乙市乙路", "checked"), ("\n", " \n", "checked")],
+    [("1-2026", "2-2026", "returned"), ("甲市甲路", "乙市乙路", "checked"), (" = ", "  = ", "checked")],
 )
 def test_the_labs_own_changes_still_count(record, old, new, stage):
     Path("lab.toml").write_bytes(Path("lab.toml").read_bytes().replace(old.encode(), new.encode()))

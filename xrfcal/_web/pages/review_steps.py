@@ -120,7 +120,7 @@ def draft(wanted: str, kind: str) -> ResponseReturnValue:
 def drafts() -> ResponseReturnValue:
     chosen = selected()
     if unsound := [(each, [error("usage.no-draft")]) for each in chosen if not each.can_be_drafted]:
-        return render_template("refused.html", refused=unsound, done=0, filters=filters(), typed=""), 409
+        return render_template("refused.html", refused=unsound, done=0, filters=filters()), 409
     return _one_pdf(list(map(_as_typed, chosen)))
 
 

@@ -1,8 +1,8 @@
 """Issue records: each gets its number, its documents and its event together, or none of them."""
 
 import datetime
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import ExitStack
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, ExitStack
 from dataclasses import replace
 from itertools import islice
 from typing import NamedTuple, Self
@@ -139,14 +139,7 @@ class Issuer:
         return chosen | {"confirm": self.renderer.details(evaluated).confirmation}
 
     def issue(self, evaluated: EvaluatedRecord) -> Outcome:
-        try:
-            if self._opened is None and not exists(self._lab.archive_path):
-                evaluated.require_evaluation()  # a refused record makes no archive
-            with self.archive.transaction():
-                archived = self._archived(evaluated)
-        except XrfcalError as trouble:
-            return refusal(evaluated, trouble)
-        return self.copied(*archived)
+        return self._outcome(*self._try_to_archive(evaluated, Archive.transaction))
 
     def issue_all(self, records: Iterable[EvaluatedRecord]) -> Iterator[Outcome]:
         """Issue a batch. A few records share a commit, and no number is shown or copied before its commit."""
@@ -155,31 +148,39 @@ class Issuer:
             yield from self._issue_together(group) if len(group) > 1 else map(self.issue, group)
 
     def _issue_together(self, group: Sequence[EvaluatedRecord]) -> Iterable[Outcome]:
+        tries = []
         try:
             with self.archive.transaction():
-                results = list(map(self._archived_or_refused, group))
+                for each in group:
+                    tries.append(self._try_to_archive(each, Archive.part))
+                    if not self.archive.is_in_a_transaction:
+                        break  # and the commit fails
         except XrfcalError:  # none of them is in the archive, so each gets its own try and its own cause
             return map(self.issue, group)
-        return [each if isinstance(each, Outcome) else self.copied(*each) for each in results]
+        return [self._outcome(*each) for each in tries]
 
-    def _archived_or_refused(self, evaluated: EvaluatedRecord) -> tuple[EvaluatedRecord, ArchivedCertificate] | Outcome:
+    def _try_to_archive(
+        self, evaluated: EvaluatedRecord, all_or_nothing: Callable[[Archive], AbstractContextManager[None]]
+    ) -> tuple[EvaluatedRecord, ArchivedCertificate | XrfcalError]:
+        """The record with its doubts, and its new or earlier certificate, or else why it has none."""
         try:
-            with self.archive.part():
-                return self._archived(evaluated)
+            if self._opened is None and not exists(self._lab.archive_path):
+                evaluated.require_evaluation()  # a refused record makes no archive
+            with all_or_nothing(self.archive):
+                signers = self.authorize()
+                if earlier := duplicates.issued_before(self.archive, evaluated):
+                    archived = self._existing(earlier, evaluated)
+                else:
+                    evaluated = self.doubted(evaluated)
+                    archived = self.add(evaluated, signers)
         except XrfcalError as trouble:
-            if not self.archive.is_in_a_transaction:
-                raise
-            return refusal(evaluated, trouble)
+            return evaluated, trouble
+        return evaluated, archived
 
-    def _archived(self, evaluated: EvaluatedRecord) -> tuple[EvaluatedRecord, ArchivedCertificate]:
-        """Add the record's certificate, or find the one that it has, inside a transaction."""
-        signers = self.authorize()
-        if earlier := duplicates.issued_before(self.archive, evaluated):
-            archived = self._existing(earlier, evaluated)
-        else:
-            evaluated = self.doubted(evaluated)
-            archived = self.add(evaluated, signers)
-        return replace(evaluated, findings=as_notices(evaluated.findings)), archived
+    def _outcome(self, evaluated: EvaluatedRecord, result: ArchivedCertificate | XrfcalError) -> Outcome:
+        if isinstance(result, XrfcalError):
+            return refusal(evaluated, result)
+        return self.copied(replace(evaluated, findings=as_notices(evaluated.findings)), result)
 
     def choose(self, options: Options) -> None:
         """Use these options for the records that follow."""
