@@ -17,7 +17,7 @@ from tests.support.web import Client, fields
 from xrfcal._web.app import create_app
 from xrfcal._workflow import doubts
 
-SHEETS, ROUNDS = 200, 3
+SHEETS, ROUNDS = 200, 11  # with fewer, the drift of a shared machine outweighs what is measured
 
 
 def workbooks(folder, count):
