@@ -31,7 +31,9 @@ def line_with_missing_glyph(pdf: bytes) -> str | None:
 
 def _missing_in(font: Any) -> Iterator[str]:
     """The characters that a font draws with its "undefined" glyph. LibreOffice gives them codes like any other."""
-    descriptor = font.get("/FontDescriptor", {})
+    if "/FontDescriptor" not in font:
+        return
+    descriptor = font["/FontDescriptor"]  # unlike `get`, this follows a reference
     if font.get("/Subtype") == "/Type1" and "/FontFile" in descriptor:
         codes = {int(each) for each in re.findall(rb"dup ([0-9]+) */\.notdef", descriptor["/FontFile"].get_data())}
     elif font.get("/Subtype") == "/TrueType" and "/FontFile2" in descriptor:
