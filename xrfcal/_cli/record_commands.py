@@ -127,7 +127,7 @@ def _source_json(name: str, value: str, place: str | None, sheet: str | None) ->
 @click.option("--cell", "cells", type=TEXT, multiple=True, metavar="FIELD=PLACE")
 @click.option("--replace", "replacing", is_flag=True)
 def learn(screen: Screen, lab: LabFolder, file: Path, name: str, cells: tuple[str, ...], replacing: bool) -> int:
-    from .._records.taught.drafts import places_text
+    from .._records.taught.addresses import places_text
     from .._workflow import lab_log
     from .._workflow.learn import save, try_out
 

@@ -13,7 +13,9 @@ from ..finder.sheet import vocabularies
 from ..found import FoundRecord
 from ..layout import Place, numbered
 from ..taught import teaching
-from ..taught.drafts import FormDraft, apply, text_of_places
+from ..taught.addresses import text_of_places
+from ..taught.applying import apply
+from ..taught.drafts import FormDraft
 from ..taught.form import TaughtForm
 from ..vocabulary import Synonyms
 from . import header, series, standards

@@ -14,7 +14,7 @@ from ..finder.sheet import pages, vocabularies
 from ..guessing import guess_records
 from ..layout import Layout, Place, Slot, Slots
 from ..vocabulary import Synonyms
-from . import drafts, fixed, following, labelling, matching, notes, reading, spares
+from . import applying, fixed, following, labelling, matching, notes, reading, spares
 from .drafts import FormDraft
 from .form import TaughtForm
 
@@ -39,9 +39,9 @@ def draft_of(
         guess = find(labels)
         slots = dict(inherited) | {name: each for name, each in guess.slots.items() if name not in inherited}
         found = replace(guess, sheets=find(()).sheets, slots=slots)
-        return drafts.apply(by_name, vocabulary, found, {name: given[name] for name in names})
+        return applying.apply(by_name, vocabulary, found, {name: given[name] for name in names})
 
-    fields = drafts.in_order(given)
+    fields = applying.in_order(given)
     for count, field in enumerate(fields, 1):
         labels = labelling.learnt(field, applied(fields[:count]), labels, find)
     draft = applied(fields)

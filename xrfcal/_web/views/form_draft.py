@@ -10,7 +10,8 @@ from ..._common.messages import say
 from ..._records import shapes
 from ..._records.layout import STANDARD_SET, column_of, numbered
 from ..._records.taught import inline_values
-from ..._records.taught.drafts import TABLE_COLUMNS, UNREAD_CELLS, FormDraft, places_text, sheet_prefix
+from ..._records.taught.addresses import places_text, sheet_prefix
+from ..._records.taught.drafts import TABLE_COLUMNS, UNREAD_CELLS, FormDraft
 from ..._records.vocabulary import HEADER, RESULTS
 from ..._results.as_json import values_read
 from ..._results.in_words import taught_field_name
