@@ -14,7 +14,7 @@ import click
 import pytest
 
 import xrfcal
-from tests.support import ROOT
+from tests.support import ROOT, saved
 from xrfcal._cli.frame import cli
 from xrfcal._common.messages import catalogue
 from xrfcal._records.vocabulary import EXTENSIBLE
@@ -41,6 +41,9 @@ def test_the_readmes_commands_run(run, monkeypatch, name):
             monkeypatch.chdir(*arguments)
         elif program == "xrfcal" and arguments != ["serve"]:
             ran.append((arguments, run(*arguments).status))
+            if arguments[0] == "form":  # the technician fills it in
+                assert Path(arguments[1]).exists()
+                saved(arguments[1])
     assert len(ran) > 5
     assert [each for each in ran if each[1]] == []
 

@@ -27,7 +27,7 @@ def test_a_wheel_built_from_the_sdist_works_outside_the_checkout():
 
     assert Path(python("-c", "import xrfcal; print(xrfcal.__file__)").strip()).is_relative_to(Path.cwd())
     python("-m", "xrfcal", "init", "lab")
-    assert "10.8 %" in python("-m", "xrfcal", "issue", "lab/records/appendix-c.xlsx")
+    assert "10.8 %" in python("-m", "xrfcal", "issue", "site/xrfcal/_bundled/records/appendix-c.xlsx")
 
 
 @pytest.mark.parametrize(

@@ -62,13 +62,10 @@ class Lab:
         approver: str = "",
         approver_title: str = "",
         spec_code: str = "",
-        strict: bool = False,
     ) -> "Lab":
-        """Make a lab folder with lab.toml, the templates and examples. Nothing is replaced."""
+        """Make a lab folder with lab.toml and the templates. Nothing is replaced."""
         given = {"name": name, "address": address, "approver": approver}
-        inner = _LabFolder.create(
-            folder, given | {"approver_title": approver_title, "spec_code": spec_code}, strict=strict
-        )
+        inner = _LabFolder.create(folder, given | {"approver_title": approver_title, "spec_code": spec_code})
         return cls(inner.folder, inner)
 
     @property

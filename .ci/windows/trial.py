@@ -18,6 +18,7 @@ from typing import Any, TypeVar
 
 T = TypeVar("T")
 PROGRAM = Path(sys.executable).parents[1]
+EXAMPLES = Path(__file__).parents[2] / "records"
 OPENER = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 OPENER.addheaders = [("Cookie", "xrfcal-lang=zh")]
 code_page, folder, setup = sys.argv[1], Path(sys.argv[2]), sys.argv[3:]
@@ -87,8 +88,8 @@ def issue_sealed_and_signed(lab: Path) -> None:
 
 
 assert locale.getpreferredencoding() == code_page, locale.getpreferredencoding()
-xrfcal("init", "--strict", "--name", "甲计量所", "--address", "甲路 1 号", "--approver", "批准人丁")
-(issued,) = xrfcal("issue", folder / "lab/records/appendix-c.xlsx", "--pdf", "--confirm", "示例")["issued"]
+xrfcal("init", "--name", "甲计量所", "--address", "甲路 1 号", "--approver", "批准人丁")
+(issued,) = xrfcal("issue", EXAMPLES / "appendix-c.xlsx", "--pdf", "--confirm", "示例")["issued"]
 assert xrfcal("verify", issued["files"]["pdf"], "--recompute")["ok"]
 if code_page == "cp936":
     assert "示例粮食储备库" in said("list", "--lab", folder / "lab").decode("gbk")
@@ -97,7 +98,7 @@ xrfcal("backup", folder / "备份.sqlite3")
 xrfcal("restore", folder / "备份.sqlite3", folder / "恢复", "--last-number", issued["number"])
 assert xrfcal("list", lab="恢复") == xrfcal("list")
 assert xrfcal("validate", lab="恢复")["ok"]
-assert xrfcal("budget", folder / "lab/records/budgets/lead-in-blood.xlsx", "--out", folder)["reported"]["U"] == "13"
+assert xrfcal("budget", EXAMPLES / "budgets/lead-in-blood.xlsx", "--out", folder)["reported"]["U"] == "13"
 print("commands: set up, issued with a PDF, verified, delivered, backed up, restored, validated, made a budget")
 
 issue_sealed_and_signed(folder / "signing")

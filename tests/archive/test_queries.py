@@ -6,7 +6,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from tests.support import SAMPLES, number, saved
+from tests.support import CONFIRM, SAMPLES, number, saved
 
 TODAY = datetime.date.today()
 
@@ -27,7 +27,10 @@ def _certificates(lab, run):
         {"C8": ago(5), "I5": "3"},
     ]
     assert (
-        run("issue", *(saved(f"{n}.xlsx", C2=f"YS-{n}", **valid, **each) for n, each in enumerate(records))).status == 0
+        run(
+            "issue", *(saved(f"{n}.xlsx", C2=f"YS-{n}", **valid, **each) for n, each in enumerate(records)), *CONFIRM
+        ).status
+        == 0
     )
     assert run("void", number(6), "--reason", "有误").status == 0
 
@@ -77,7 +80,7 @@ def test_the_due_list_has_materials_about_to_expire(run):
 
 
 def test_in_the_ledger_text_stays_text(run):
-    run("issue", SAMPLES / "markup.xlsx")
+    run("issue", SAMPLES / "markup.xlsx", *CONFIRM)
     assert run("list", "--xlsx", "台账.xlsx").status == 0
     rows = list(openpyxl.load_workbook("台账.xlsx").active.iter_rows(min_row=2))
     cells = {cell.value: cell.data_type for row in rows for cell in row}

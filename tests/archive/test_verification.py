@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.support import EXAMPLE, SAMPLES, number, saved
+from tests.support import CONFIRM, EXAMPLE, SAMPLES, number, saved
 from xrfcal._archive import schema
 from xrfcal._calibration import statistics
 
@@ -14,8 +14,8 @@ ARCHIVE = Path("records/archive.sqlite3")
 
 @pytest.fixture(autouse=True)
 def _four_events(lab, run):
-    run("issue", EXAMPLE, SAMPLES / "markup.xlsx")
-    run("amend", number(1), saved("a.xlsx", I3="新地址"), "--reason", "更正")
+    run("issue", EXAMPLE, SAMPLES / "markup.xlsx", *CONFIRM)
+    run("amend", number(1), saved("a.xlsx", I3="新地址"), "--reason", "更正", *CONFIRM)
     run("void", number(2), "--reason", "有误")
     assert run("verify", "--json").json["events"] == 4
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.support import EXAMPLE, ROOT, edited, saved, word_text
+from tests.support import CONFIRM, EXAMPLE, ROOT, edited, saved, word_text
 
 FIRST = "V1-2026-0001"
 
@@ -32,7 +32,7 @@ def test_its_form_is_still_the_same_record(run):
 
 
 def test_its_settings_and_templates_still_issue(run):
-    (issued,) = run("amend", f"{FIRST}-R1", EXAMPLE, "--reason", "更正", "--json").json["issued"]
+    (issued,) = run("amend", f"{FIRST}-R1", EXAMPLE, "--reason", "更正", "--json", *CONFIRM).json["issued"]
     assert "0.22|0.237|7.6 %|10.8 %" in word_text(issued["files"]["certificate"])
     assert run("verify").status == 0
 
@@ -46,7 +46,7 @@ def test_reading_leaves_it_as_it_is_and_writing_keeps_a_copy(run):
 
     assert doubts(run("check", copied, "--json"), "records") == ["copied-readings"]
     assert archive.read_bytes() == before
-    assert doubts(run("issue", copied, "--json"), "issued") == ["copied-readings"]  # and yet it is not held
+    assert doubts(run("issue", copied, "--json", *CONFIRM), "issued") == ["copied-readings"]
     (kept,) = Path("records").glob("archive-version-1-*.sqlite3")
     assert run("verify", "--recompute", "--head", head).status == 0
     kept.replace(archive)
@@ -65,7 +65,7 @@ def test_a_number_that_it_read_without_its_prefix_gets_no_second_certificate(run
     assert issued["number"] == "V1-2026-0003"
     assert issued["existing"] is True
     Path("b.xlsx").write_bytes(edited(prefixed, source="records/form.xlsx", C3="另一库"))
-    assert not run("issue", "b.xlsx", "--json").json["issued"][0]["existing"]
+    assert not run("issue", "b.xlsx", *CONFIRM, "--json").json["issued"][0]["existing"]
 
 
 def test_our_newer_templates_are_offered_and_never_forced(run):
@@ -84,12 +84,12 @@ def test_our_newer_templates_are_offered_and_never_forced(run):
 
 
 def test_its_templates_cannot_issue_errors_before_adjustment(run):
-    ran = run("issue", ROOT / "tests" / "house-forms" / "36-adjusted.xlsx", "--json")
+    ran = run("issue", ROOT / "tests" / "house-forms" / "36-adjusted.xlsx", "--json", *CONFIRM)
     assert ran.status == 2
     assert ran.codes == ["template"]
     assert "before_adjustment" in ran.out
 
 
 def test_its_template_amends_without_the_list_of_changes_and_says_so(run):
-    (issued,) = run("amend", f"{FIRST}-R1", EXAMPLE, "--reason", "更正", "--json").json["issued"]
+    (issued,) = run("amend", f"{FIRST}-R1", EXAMPLE, "--reason", "更正", "--json", *CONFIRM).json["issued"]
     assert "template-omits" in [each["code"] for each in issued["findings"]]

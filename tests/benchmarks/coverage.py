@@ -1,4 +1,4 @@
-"""How often error ± U covers the truth, under each rule for s: python -m tests.benchmarks.coverage"""
+"""How often error ± U covers the truth: python -m tests.benchmarks.coverage"""
 
 from concurrent.futures import ProcessPoolExecutor
 
@@ -8,7 +8,7 @@ COUNT = 20_000
 
 if __name__ == "__main__":
     with ProcessPoolExecutor() as pool:
-        running = {key: pool.submit(coverage, *key, COUNT) for key in COVERAGE}
-        for (noise, spread), result in running.items():
+        running = {key: pool.submit(coverage, key, COUNT) for key in COVERAGE}
+        for noise, result in running.items():
             figures = ", ".join(f"{each:.1f}" for each in result.result())
-            print(f"{noise}, {spread}: {figures}; expected {COVERAGE[noise, spread]}", flush=True)
+            print(f"{noise}: {figures}; expected {COVERAGE[noise]}", flush=True)

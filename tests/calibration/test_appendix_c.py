@@ -66,6 +66,9 @@ def test_a_random_record_agrees_with_gtc(seed):
             source, s = "repeatability", GTC.type_a.standard_deviation([float(each) for each in repeated.values])
         else:
             source, s = "range", (max(readings) - min(readings)) / {3: 1.69, 4: 2.06, 5: 2.33, 6: 2.53}[len(readings)]
+            scaled = float(statistics.stdev(repeated.values)) * max(1, float(value) / float(values[1]))
+            if scaled >= s:
+                source, s = "repeatability", scaled
         mean = GTC.ureal(statistics.fmean(readings[:3]), max(s / 3**0.5, GTC.type_b.uniform(0.0005)))
         certified = GTC.ureal(float(value), (0.05 * float(value) if expanded == "5" else float(expanded)) / k)
         error = mean - certified if float(value) < 0.2 else 100 * (mean / certified - 1)

@@ -77,9 +77,9 @@ def test_an_uncertainty_of_exactly_two_hundredths_is_not_rounded_up():
 
 
 def test_equal_readings_keep_the_uncertainty_of_the_resolution():
-    budget = point("0.11", "0.11 0.11 0.11").points[0].budget
+    budget = point("0.11", "0.11 " * 7).points[0].budget
     assert float(budget.u_mean) == pytest.approx(0.001 / 12**0.5)
-    stated = evaluated(record([series("0.11", "0.11 0.11 0.11")], resolution=Decimal("0.01"))).points[0].budget
+    stated = evaluated(record([series("0.11", "0.11 " * 7)], resolution=Decimal("0.01"))).points[0].budget
     assert float(stated.u_mean) == pytest.approx(0.01 / 12**0.5)
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import xrfcal
-from tests.support import EXAMPLE, SAMPLES, XRFCAL, YEAR, number, saved, word_text
+from tests.support import CONFIRM, EXAMPLE, SAMPLES, XRFCAL, YEAR, number, saved, word_text
 from xrfcal._cli.frame import cli
 
 
@@ -41,12 +41,12 @@ def test_a_bad_record_stops_no_other_and_the_worst_status_wins(lab, run):
     assert run("check", *batch).status == 2
     leads = [line.split()[0] for line in run("check", *batch).out.splitlines() if ".xlsx" in line]
     assert leads == ["Error", *["Doubt"] * 4]  # the samples share their readings
-    ran = run("issue", *batch, "--json")
+    ran = run("issue", *batch, "--json", *CONFIRM)
     assert ran.status == 2
     assert ran.codes == ["missing-reading", "deviations-not-accepted"]
     assert [each["number"] for each in ran.json["issued"]] == [number(1), number(2), number(3)]
-    assert run("issue", batch[1], "--accept-deviations", " ").status == 2
-    assert run("issue", *batch[1:], "--accept-deviations", "客户同意").status == 0
+    assert run("issue", batch[1], "--accept-deviations", " ", *CONFIRM).status == 2
+    assert run("issue", *batch[1:], "--accept-deviations", "客户同意", *CONFIRM).status == 0
 
 
 def test_results_are_given_even_if_a_name_is_missing(run):
@@ -110,7 +110,7 @@ def test_any_console_encoding_survives(encoding):
 def test_the_same_job_from_python(lab):
     (record,) = xrfcal.read(EXAMPLE)
     assert xrfcal.evaluate(record, rounding="two-digit").points[1].reported.expanded == "11"
-    good, bad = xrfcal.issue([EXAMPLE, SAMPLES / "not-detected.xlsx"], lab=lab)
+    good, bad = xrfcal.issue([EXAMPLE, SAMPLES / "not-detected.xlsx"], lab=lab, confirm="已核对")
     assert good.number == number(1)
     assert good.files["record"].exists()
     assert bad.refused

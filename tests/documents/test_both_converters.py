@@ -118,6 +118,6 @@ def test_a_name_never_breaks_inside_a_companys_form(length, ending):
 
 @pytest.mark.parametrize("maker", ["built-in", "libreoffice"])
 def test_a_customers_name_that_just_overflows_its_line_keeps_its_ending_whole(lab, poppler, maker):
-    (outcome,) = xrfcal.issue(saved("a.xlsx", C3="某" * 24 + "有限公司"))
+    (outcome,) = xrfcal.issue(saved("a.xlsx", C3="某" * 24 + "有限公司"), confirm="已核对")
     Path("a.pdf").write_bytes(*converter(maker).convert_all([outcome.files["certificate"].read_bytes()]))
     assert any(line.endswith("某有限公司") for line in pdf_lines("a.pdf"))

@@ -9,7 +9,19 @@ import pytest
 
 import xrfcal
 from tests.sheets.test_files import example_grid
-from tests.support import EXAMPLE, READINGS, ROOT, SAMPLES, converted, number, pdf_pages, python_in, saved, word_text
+from tests.support import (
+    CONFIRM,
+    EXAMPLE,
+    READINGS,
+    ROOT,
+    SAMPLES,
+    converted,
+    number,
+    pdf_pages,
+    python_in,
+    saved,
+    word_text,
+)
 from tests.support.grid import Grid, xlsx
 
 OPTIONAL = {"A29": "接收日期：2026-03-10", "A30": "抽样说明：未抽样", "A31": "工作曲线校正：已重新校正"}
@@ -61,7 +73,7 @@ def squeezed(path):
 
 
 def test_the_certificate_has_every_item_of_clause_6_and_appendix_b(lab):
-    text = squeezed(issued(saved("a.xlsx", **OPTIONAL)))
+    text = squeezed(issued(saved("a.xlsx", **OPTIONAL), confirm="已核对"))
     assert [(item, wanted) for item, texts in CLAUSE_6.items() for wanted in texts if wanted not in text] == []
     assert not re.search(r"[{}]|None[^.]|样张|草稿|符合|复校", text)
 
@@ -84,8 +96,8 @@ def test_its_typography(lab):
 
 
 def test_conformity_is_stated_with_its_rule_when_asked_for(lab):
-    text = squeezed(issued(SAMPLES / "out-of-limits.xlsx", conformity=True, rule="guarded"))
-    for wanted in ("20.6%|5.8%|±15%|待定", "0.063mg/kg|≤0.05mg/kg|不符合", "结论为“不符合”", "JJF1094"):
+    text = squeezed(issued(SAMPLES / "out-of-limits.xlsx", conformity=True, rule="guarded", confirm="已核对"))
+    for wanted in ("20.6%|7.2%|±15%|待定", "0.063mg/kg|≤0.05mg/kg|不符合", "结论为“不符合”", "JJF1094"):
         assert wanted in text
 
 
@@ -116,15 +128,17 @@ def test_the_record_has_every_reading_the_budgets_and_its_origin(lab):
         f"xrfcal{xrfcal.__version__}",
     ):
         assert wanted in text
-    text = squeezed(issued(SAMPLES / "on-the-limit.xlsx", "record"))
+    text = squeezed(issued(SAMPLES / "on-the-limit.xlsx", "record", confirm="已核对"))
     assert all(wanted in text for wanted in ("极差法", "重复性测量（7次）", "［提示］A18"))
 
 
 @pytest.mark.parametrize("role", ["certificate", "record"])
 def test_users_text_comes_out_as_typed(lab, role):
-    text = word_text(issued(SAMPLES / "markup.xlsx", role))
+    text = word_text(issued(SAMPLES / "markup.xlsx", role, confirm="已核对"))
     assert all(typed in text for typed in ("R&D <粮油> {{ 7*7 }} 公司", "<b>示例</b> & Co.", "=1+1"))
-    assert "AB|" in word_text(issued(saved("a.xlsx", C3="A_x0001_B", I3="<0.01 &"), role)).replace("\n", "|")
+    assert "AB|" in word_text(issued(saved("a.xlsx", C3="A_x0001_B", I3="<0.01 &"), role, confirm="已核对")).replace(
+        "\n", "|"
+    )
 
 
 def test_drafts_and_specimens_are_marked():
@@ -168,8 +182,10 @@ def test_long_names_and_eight_points_keep_to_three_pages(run, soffice, poppler):
     Path("a.xlsx").write_bytes(crowded())
     settings = Path("lab.toml")
     settings.write_bytes(settings.read_bytes().replace(b"print_interval = false", b"print_interval = true"))
-    issued("a.xlsx", conformity=True, accept_deviations="现场条件所限")
-    ran = run("amend", number(1), "a.xlsx", "--reason", "更正", "--accept-deviations", "客户同意", "--pdf", "--json")
+    issued("a.xlsx", conformity=True, accept_deviations="现场条件所限", confirm="已核对")
+    ran = run(
+        "amend", number(1), "a.xlsx", "--reason", "更正", "--accept-deviations", "客户同意", "--pdf", "--json", *CONFIRM
+    )
     pages = pdf_pages(ran.json["issued"][0]["files"]["pdf"])
     assert len(pages) == 3
     for count, (page, title) in enumerate(zip(pages, ("校准证书", "校准说明", "校准结果"), strict=True), 1):
@@ -212,13 +228,8 @@ def test_an_amendment_lists_what_changed(lab, run):
     )
 
 
-def test_coverage_is_stated_only_where_it_holds(lab):
-    three = dict.fromkeys(("E19", "F19", "G19", "H19"))
-    assert "95 %" in word_text(issued(draft=True))
-    assert "95 %" not in word_text(issued(saved("a.xlsx", **three), draft=True))
-    settings = Path("lab.toml")
-    settings.write_bytes(b'spread = "larger"\n' + re.sub(rb"(?m)^spread = .*", b"", settings.read_bytes()))
-    assert "95 %" in word_text(issued("a.xlsx", draft=True))
+def test_a_point_of_three_readings_shows_both_estimates_and_states_its_coverage(lab):
+    assert "95 %" in word_text(issued(saved("a.xlsx", **dict.fromkeys(("E19", "F19", "G19", "H19"))), draft=True))
     # The range gives 0.020 / 1.69, and the repeatability 0.008552 × 0.87 / 0.22.
     assert re.search("0.0338.*0.0118", word_text(issued("a.xlsx", "record", draft=True)))
 

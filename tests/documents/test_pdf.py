@@ -8,7 +8,7 @@ import docx
 import pytest
 
 import xrfcal
-from tests.support import EXAMPLE, SAMPLES, another, number, pdf_pages, saved
+from tests.support import CONFIRM, EXAMPLE, SAMPLES, another, number, pdf_pages, saved
 from xrfcal._documents.pdf import libreoffice, running, text_check
 from xrfcal._documents.pdf.converter import Converter
 
@@ -40,7 +40,7 @@ def test_a_batch_starts_libreoffice_once_and_archives_each_pdf(run, soffice, pop
     with monkeypatch.context() as patch:
         patch.setattr(subprocess, "Popen", lambda command, **more: started.append(command) or real(command, **more))
         first, again = (
-            run("issue", SAMPLES / "two-instruments.xlsx", "--pdf", "--json").json["issued"] for _ in range(2)
+            run("issue", SAMPLES / "two-instruments.xlsx", "--pdf", "--json", *CONFIRM).json["issued"] for _ in range(2)
         )
     assert len(started) == 1
     assert [each["files"] for each in first] == [each["files"] for each in again]

@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 import xrfcal
 from tests.support import ROOT, evaluated, material, record, saved, series, word_text
 from xrfcal._calibration.rounding import Rounding
-from xrfcal._calibration.uncertainty import Capability, SpreadRule
+from xrfcal._calibration.uncertainty import Capability
 from xrfcal._calibration.verdicts import Rule
 from xrfcal._documents.fields import IssueDetails
 from xrfcal._documents.pair import CalibrationTemplates
@@ -147,9 +147,15 @@ def test_a_certificate_from_before_that_rule_recomputes_without_u(lab, run, monk
 @pytest.mark.usefixtures("templates")
 def test_the_record_shows_how_s_was_scaled_and_what_the_cmc_replaced():
     # 0.008552 × 0.87 / 0.22 = 0.0338. Then u² = (0.0338 / √3 / 0.87)² + (0.897 × 0.02 / 0.87²)², so U = 6.53 %.
-    configure(f'spread = "{SpreadRule.LARGER}"', "[cmc]\nhigh = 7")
+    configure('rounding = "spec"', "[cmc]\nhigh = 7")
     (outcome,) = xrfcal.issue(saved("a.xlsx", **dict.fromkeys(("E19", "F19", "G19", "H19"))))
     text = word_text(outcome.files["record"])
-    assert re.search("s=0.0338 mg/kg.*0.008552×0.87/0.22.*本实验室的规定，非附录 C", text)
+    assert re.search("s=0.0338 mg/kg.*0.008552×0.87/0.22.*xrfcal 的规则，非附录 C", text)
     assert re.search("U=6.53 %.*CMC（7 %）", text)
-    assert text.count("本实验室的规定") == 1  # the other two points have Appendix C's seven readings
+    assert text.count("xrfcal 的规则") == 1  # the other two points have Appendix C's seven readings
+
+
+def test_the_record_says_when_a_point_before_adjustment_borrows_the_repeatability(lab):
+    (outcome,) = xrfcal.issue(ADJUSTED, draft=True)
+    borrowing = word_text(outcome.files["record"]).count("重复性是调整之后测量的")
+    assert borrowing == len(outcome.evaluation.before_adjustment) > 0

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 import xrfcal
-from tests.support import EXAMPLE, number, word_text
+from tests.support import EXAMPLE, number, saved, word_text
 from xrfcal._lab.settings import Settings
 
 
@@ -13,6 +13,7 @@ def test_init_makes_a_lab_that_can_issue_at_once(run, monkeypatch):
     name = 'R&D "甲" \\ 所'
     assert run("init", "我的 实验室", "--name", name, "--address", "某路", "--approver", "丁").status == 0
     monkeypatch.setenv("XRFCAL_LAB", "我的 实验室")
+    saved("我的 实验室/records/a.xlsx")
     (issued,) = run("issue", "我的 实验室/records", "--json").json["issued"]
     assert issued["number"] == number(1)
     assert name in word_text(issued["files"]["certificate"])

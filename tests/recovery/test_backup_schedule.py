@@ -12,7 +12,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.support import ROOT, another, edited, saved
+from tests.support import CONFIRM, ROOT, another, edited, saved
 from tests.support.disks import disk_is_full, killed_at
 from tests.support.web import Client
 from xrfcal._archive import copying
@@ -87,7 +87,7 @@ def spoil(file, which="min"):
 def test_a_day_writes_about_what_it_added(run, days, stick):
     for n in range(100, 120):
         saved(f"many/{n}.xlsx", **another(n))
-    run("issue", "many")
+    run("issue", "many", *CONFIRM)
     days(2)
     before, smaller = pages(stick), ARCHIVE.stat().st_size
     days(2)

@@ -57,7 +57,7 @@ def test_commands_and_python_name_the_cause_and_spend_no_number(run):
 def test_a_file_that_is_short_on_purpose_works(way):
     edit()
     without = SETTINGS.read_bytes()
-    register_materials()
+    register_materials(expiry="2028-06-30")
     xrfcal.issue(EXAMPLE)
     shortened = without[: without.index(b"rounding =")] + "# 完\n".encode()
     SETTINGS.write_bytes({"written anew": SHORT, "without its materials": without}.get(way, shortened))

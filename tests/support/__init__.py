@@ -15,6 +15,7 @@ from lxml import etree
 from xrfcal._calibration.evaluation import evaluate
 from xrfcal._calibration.method import Method
 from xrfcal._calibration.record import Certified, Header, Reading, Record, Series, Span, Standard
+from xrfcal._calibration.uncertainty import SpreadRule
 from xrfcal._records.workbook import read_records
 
 ROOT = Path(__file__).parents[2]
@@ -22,6 +23,7 @@ SAMPLES = ROOT / "tests" / "samples"
 EXAMPLE = ROOT / "records" / "appendix-c.xlsx"
 XRFCAL = [sys.executable, "-m", "xrfcal"]
 TODAY = datetime.date(2026, 4, 1)  # as the doubts `last-year` and `old-date` see it
+CONFIRM = ("--confirm", "已核对")  # for records that share their readings or are old, where that is beside the point
 YEAR = datetime.date.today().year
 W = "{http://schemas.openxmlformats.org/wordprocessingml/2006/main}"
 
@@ -82,7 +84,7 @@ def record(points=None, repeatability=None, blank=None, standards=None, **header
 
 
 def evaluated(a_record, **method):
-    usual = {"spec_code": "JJF 1", "u_before_adjustment": True}
+    usual = {"spec_code": "JJF 1", "u_before_adjustment": True, "spread": SpreadRule.COMBINED}
     return evaluate(a_record, Method(**usual | method), datetime.date(2026, 6, 1))
 
 

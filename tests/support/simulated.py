@@ -6,7 +6,6 @@ from decimal import Decimal
 
 from tests.support import evaluated, record, series
 from xrfcal._calibration.rounding import Rounding
-from xrfcal._calibration.uncertainty import SpreadRule
 
 POINTS = {"0.11": 0.005, "0.22": 0.01, "0.87": 0.02}  # each material's standard uncertainty
 # The noise at each point, in mg/kg.
@@ -17,12 +16,9 @@ NOISES = {
 }
 # Coverage in percent, from a separate simulation of 300,000 calibrations each.
 COVERAGE = {
-    ("Appendix C", "own"): (95.8, 96.1, 95.9),
-    ("Appendix C", "larger"): (97.6, 97.0, 98.7),
-    ("at the limits", "own"): (92.0, 95.4, 89.8),
-    ("at the limits", "larger"): (98.3, 97.3, 96.8),
-    ("noisier at the top", "own"): (96.6, 96.0, 92.4),
-    ("noisier at the top", "larger"): (97.8, 96.6, 93.3),
+    "Appendix C": (97.6, 96.1, 98.7),
+    "at the limits": (98.3, 95.4, 96.8),
+    "noisier at the top": (97.8, 96.0, 93.3),
 }
 
 
@@ -37,11 +33,11 @@ def calibration(rng, noises, decimals=3, **header):
     return record(points, measured("0.22", noises[1], 7), measured("0.007", 0.8 * noises[0], 11), **header)
 
 
-def coverage(noise, spread, count):
+def coverage(noise, count):
     """How often, in percent, the printed error ± U holds the true error, which is zero."""
-    rng, covered = random.Random(f"{noise} {spread}"), [0, 0, 0]
+    rng, covered = random.Random(noise), [0, 0, 0]
     for _ in range(count):
-        result = evaluated(calibration(rng, NOISES[noise]), rounding=Rounding.TWO_DIGIT, spread=SpreadRule(spread))
+        result = evaluated(calibration(rng, NOISES[noise]), rounding=Rounding.TWO_DIGIT)
         for at, point in enumerate(result.points):
             covered[at] += abs(Decimal(point.reported.error)) <= Decimal(point.reported.expanded)
     return [100 * each / count for each in covered]

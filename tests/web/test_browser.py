@@ -181,7 +181,9 @@ def test_the_example_by_keyboard_alone(page):
 def test_a_trip_of_25_analyzers_for_6_customers(lab, page, soffice):
     """Only conditions, names and readings are typed. Choosing a file counts as two clicks."""
     long_ago = datetime.date.today() - datetime.timedelta(420)
-    xrfcal.issue([saved(f"old/{n}.xlsx", **another(n), C3=f"第{n % 6}库", C8=long_ago) for n in range(25)])
+    xrfcal.issue(
+        [saved(f"old/{n}.xlsx", **another(n), C3=f"第{n % 6}库", C8=long_ago) for n in range(25)], confirm="已核对"
+    )
     register_materials()
     page.context.expose_function("clicked", lambda: clicks.append(1))
     page.context.add_init_script("addEventListener('click', () => clicked(), true)")

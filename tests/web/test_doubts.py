@@ -1,7 +1,5 @@
 """Doubts on a record's page."""
 
-from pathlib import Path
-
 import pytest
 
 from tests.support import edited, register_materials
@@ -48,8 +46,3 @@ def test_with_accounts_only_an_admin_adds_it(lab):
     assert "An admin can add it" in page
     assert staff.calibrator.post(f"/records/{record}/register", material="GBW(E)100999").status_code == 403
     assert staff.admin.post(f"/records/{record}/register", material="GBW(E)100999").status_code == 200
-
-
-def test_the_workbenchs_set_up_holds_all_doubts():
-    Client().post("/setup", name="甲所", address="甲路", approver="丁")
-    assert 'hold_doubts = "all"' in Path("lab.toml").read_text("utf-8")

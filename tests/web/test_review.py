@@ -137,7 +137,7 @@ def edit_template(name):
         (lambda: register("GBW(E)100360"), True),
         (lambda: edit_template("record"), True),
         (lambda: register("RM-OTHER"), False),
-        (lambda: setting("hold_doubts = false", "hold_doubts = true # note"), False),
+        (lambda: setting('pdf = "auto"', 'pdf = "built-in" # note'), False),
         (lambda: edit_template("budget"), False),
     ],
 )

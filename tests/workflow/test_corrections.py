@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.support import EXAMPLE, ROOT, SAMPLES, number, saved
+from tests.support import CONFIRM, EXAMPLE, ROOT, SAMPLES, number, saved
 from xrfcal._records.correcting import Corrector
 from xrfcal._records.workbook import read_workbook
 from xrfcal._results.as_json import values_read
@@ -178,8 +178,6 @@ def test_two_corrections_are_doubted_if_either_would_have_been_enough(run):
 
 
 def test_without_accounts_the_reason_confirms_that_doubt(run, lab):
-    settings = Path("lab.toml")
-    settings.write_text(settings.read_text("utf-8").replace("hold_doubts = false", "hold_doubts = true"), "utf-8")
     assert run("issue", saved("a.xlsx", C18=2.39), *MENDED).status == 0
 
 
@@ -270,8 +268,8 @@ def test_a_correction_never_lands_on_another_row(run, lab, given, rows):
 
 
 def test_corrections_that_bear_on_each_other_outlast_an_amendment(run, lab):
-    run("issue", EXAMPLE, "--set", "other=220 V, 50 Hz", "--set", "voltage=221", "--reason", "r")
-    assert run("amend", number(1), "--set", "model=X", "--reason", "r").status == 0
+    run("issue", EXAMPLE, "--set", "other=220 V, 50 Hz", "--set", "voltage=221", "--reason", "r", *CONFIRM)
+    assert run("amend", number(1), "--set", "model=X", "--reason", "r", *CONFIRM).status == 0
     assert len(run("show", f"{number(1)}-R1", "--json").json["corrections"]) == 3
 
 

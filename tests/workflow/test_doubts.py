@@ -6,14 +6,9 @@ from pathlib import Path
 import pytest
 
 import xrfcal
-from tests.support import EXAMPLE, ROOT, TODAY, another, number, saved, word_text
+from tests.support import CONFIRM, EXAMPLE, ROOT, TODAY, another, number, saved, word_text
 
 FAULTS = ROOT / "tests" / "faults"
-
-
-@pytest.fixture
-def strict(run):
-    assert run("init", ".", "--strict", "--name", "甲所", "--address", "甲路", "--approver", "丁").status == 0
 
 
 def doubts(ran):
@@ -22,7 +17,7 @@ def doubts(ran):
     return [[(each["code"], each["cell"]) for each in record["findings"] if each["doubt"]] for record in records]
 
 
-def test_a_held_record_gets_no_number_until_it_is_confirmed(strict, run):
+def test_a_held_record_gets_no_number_until_it_is_confirmed(lab, run):
     slip = saved("a.xlsx", C19=8.97)
     for blank in ([], ["--confirm", " "]):
         ran = run("issue", slip, *blank, "--json")
@@ -41,31 +36,25 @@ def test_a_held_record_gets_no_number_until_it_is_confirmed(strict, run):
 
 
 def test_python_holds_and_confirms_too(tmp_path):
-    xrfcal.Lab.create(tmp_path, name="甲所", address="甲路", approver="丁", strict=True)
+    xrfcal.Lab.create(tmp_path, name="甲所", address="甲路", approver="丁")
     slip = saved("a.xlsx", C3="待填")
     assert [each.refused for each in xrfcal.issue(slip)] == [True]
     assert [each.number for each in xrfcal.issue(slip, confirm="无误")] == [number(1)]
 
 
-def test_a_lab_without_the_setting_is_told_but_not_held(lab, run):
-    ran = run("issue", saved("a.xlsx", C3="待填"), "--json")
-    assert ran.status == 0
-    assert doubts(ran) == [[("placeholder", "C3")]]
-
-
-def test_a_reason_that_was_not_needed_is_not_kept(strict, run):
+def test_a_reason_that_was_not_needed_is_not_kept(lab, run):
     run("issue", EXAMPLE, "--confirm", "整批确认")
     assert "整批确认" not in run("show", number(1), "--json").out
 
 
-def test_both_twins_of_a_batch_are_held_and_no_other(strict, run):
+def test_both_twins_of_a_batch_are_held_and_no_other(lab, run):
     batch = [EXAMPLE, saved("b.xlsx", C2="YS-2", I5="00732"), saved("c.xlsx", **another(1))]
     ran = run("issue", *batch, "--json")
     assert doubts(ran) == [[], *[[("copied-readings", "B22")]] * 2]
     assert len(ran.json["issued"]) == 1
 
 
-def test_only_a_valid_certificate_raises_a_doubt(strict, run):
+def test_only_a_valid_certificate_raises_a_doubt(lab, run):
     run("issue", EXAMPLE)
     again = saved("b.xlsx", **another(1) | {"I5": "００７３１"})
     assert doubts(run("check", again, "--json")) == [[("same-instrument", "I5")]]
@@ -87,19 +76,19 @@ def test_one_series_alone_must_span_ten_steps(lab, run, last, raised):
 @pytest.mark.parametrize(("points", "raised"), [({}, True), ({"B17": 0.08}, False)])
 def test_flat_series_come_again_by_chance_unless_the_points_do_too(lab, run, points, raised):
     flat = {f"{col}22": 0.22 for col in "BCDEFGH"} | {f"{col}26": 0.01 for col in "BCDEFGHIJK"} | {"L26": 0.02}
-    run("issue", saved("a.xlsx", **flat))
+    run("issue", saved("a.xlsx", **flat), *CONFIRM)
     (codes,) = doubts(run("check", saved("b.xlsx", **flat, **points, C2="YS-2", I5="2"), "--json"))
     assert (("copied-readings", "B22") in codes) == raised
 
 
-def test_an_amendment_is_not_held_against_the_certificate_that_it_replaces(strict, run):
+def test_an_amendment_is_not_held_against_the_certificate_that_it_replaces(lab, run):
     run("issue", EXAMPLE)
     ran = run("amend", number(1), saved("a.xlsx", C2="YS-2"), "--reason", "编号有误", "--json")
     assert ran.status == 0
     assert doubts(ran) == [[]]
 
 
-def test_a_new_calibration_is_no_amendment(strict, run):
+def test_a_new_calibration_is_no_amendment(lab, run):
     run("issue", EXAMPLE)
     later, same = {"C8": datetime.date(2026, 9, 1)}, {"C2": "YS-2026-0312-01", "I5": "00731"}
     ran = run("amend", number(1), saved("a.xlsx", **another(1) | same | later), "--reason", "复校", "--json")
@@ -115,9 +104,9 @@ def test_a_new_calibration_is_no_amendment(strict, run):
 )
 def test_a_date_about_a_year_ago_is_doubted(lab, run, days, code):
     path = saved("a.xlsx", C8=TODAY - datetime.timedelta(days))
-    assert doubts(run("issue", path, "--json")) == [[(code, "C8")]]
+    assert doubts(run("issue", path, "--json", *CONFIRM)) == [[(code, "C8")]]
     amended = saved("a.xlsx", C8=TODAY - datetime.timedelta(days), I3="新地址")
-    assert doubts(run("amend", number(1), amended, "--reason", "更正", "--json")) == [[]]
+    assert doubts(run("amend", number(1), amended, "--reason", "更正", "--json", *CONFIRM)) == [[]]
 
 
 def test_a_specimen_may_be_a_year_old(run):

@@ -93,7 +93,7 @@ def test_their_numbers_are_in_use(run, lab):
 )
 def test_a_later_certificate_replaces_the_entry(run, lab, maker, model, is_replaced):
     run("import", ledger(maker, model))
-    (outcome,) = xrfcal.issue(EXAMPLE)
+    (outcome,) = xrfcal.issue(EXAMPLE, confirm="已核对")
     assert ("00731" not in due(run)) == is_replaced
     assert len(run("history", "00731", "--json").json["instruments"]) == (1 if is_replaced else 2)
     run("void", outcome.number, "--reason", "r")

@@ -4,7 +4,7 @@ import io
 import openpyxl
 import pytest
 
-from tests.support import another, number, saved
+from tests.support import CONFIRM, another, number, saved
 from tests.support.web import Client
 
 pytestmark = pytest.mark.usefixtures("lab")
@@ -14,7 +14,7 @@ LONG, SHORT = "示例仪器有限公司", "示例仪器"
 def calibrate(run, n, maker, days_ago, **cells):
     date = datetime.date.today() - datetime.timedelta(days_ago)
     path = saved(f"{n}.xlsx", **another(n) | {"I5": "A7", "I4": maker, "C8": date} | cells)
-    return [each["code"] for each in run("issue", path, "--json").json["issued"][0]["findings"]]
+    return [each["code"] for each in run("issue", path, "--json", *CONFIRM).json["issued"][0]["findings"]]
 
 
 def due(run, days=0):

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from tests.sheets.test_files import example_grid
-from tests.support import EXAMPLE, SAMPLES, YEAR, number, saved, word_text
+from tests.support import CONFIRM, EXAMPLE, SAMPLES, YEAR, number, saved, word_text
 from tests.support.grid import WRITERS
 from xrfcal._archive.numbering import Numbering
 
@@ -34,7 +34,7 @@ def setting(key, value):
 
 def test_a_typed_number_is_used_once_and_the_sequence_skips_it(run):
     typed = [number(2), None, None, number(2).lower(), "见附页"]
-    ran = run("issue", *(saved(f"{n}.xlsx", C2=f"YS-{n}", I2=each) for n, each in enumerate(typed)), "--json")
+    ran = run("issue", *(saved(f"{n}.xlsx", C2=f"YS-{n}", I2=each) for n, each in enumerate(typed)), "--json", *CONFIRM)
     assert numbers(ran) == [number(2), number(1), number(3)]
     assert ran.codes == ["number-in-use", "number-invalid"]
 
@@ -42,7 +42,7 @@ def test_a_typed_number_is_used_once_and_the_sequence_skips_it(run):
 def test_a_lab_sets_the_pattern_and_where_to_start(run):
     setting("number_pattern", '"化/{yy}-{seq:03}"')
     setting("first_number", f'"化/{YEAR % 100}-120"')
-    ran = run("issue", SAMPLES / "two-instruments.xlsx", "--json")
+    ran = run("issue", SAMPLES / "two-instruments.xlsx", "--json", *CONFIRM)
     assert numbers(ran) == [f"化/{YEAR % 100}-120", f"化/{YEAR % 100}-121"]
     assert Path(ran.json["issued"][0]["files"]["certificate"]).parent == Path("certificates")
     assert Numbering("A{year}{seq:04}", "A20260120").start(2027) == 1
@@ -76,9 +76,11 @@ def test_other_content_under_the_same_record_number_points_to_amend(run, cells):
 
 def test_amending(run):
     first, revised = number(1), f"{number(1)}-R1"
-    run("issue", EXAMPLE, "--conformity")
+    run("issue", EXAMPLE, "--conformity", *CONFIRM)
     corrected = saved("a.xlsx", I2=first, B19=0.917, I3="新地址")
-    (issued,) = run("amend", first, corrected, "--reason", "录入有误", "--by", "某甲", "--json").json["issued"]
+    (issued,) = run("amend", first, corrected, "--reason", "录入有误", "--by", "某甲", "--json", *CONFIRM).json[
+        "issued"
+    ]
     text = word_text(issued["files"]["certificate"])
     assert all(wanted in text for wanted in (revised, f"替代编号为 {first}", "录入有误", "符合性声明"))
     assert statuses(run) == {first: "superseded", revised: "valid"}
@@ -93,16 +95,16 @@ def test_amending(run):
     assert changes["points.3.error"] == ("3.1 %", "4.3 %")  # 0.907 / 0.87
     assert "0.887 → 0.917" in run("show", revised, "--lang", "zh").out
 
-    assert numbers(run("issue", corrected, "--json")) == [revised]
-    assert run("issue", EXAMPLE, "--json").codes == ["superseded"]
-    assert run("amend", first, corrected, "--reason", "再", "--json").codes == ["superseded"]
-    assert numbers(run("amend", revised, EXAMPLE, "--reason", "再", "--json")) == [f"{first}-R2"]
-    assert numbers(run("issue", EXAMPLE, SAMPLES / "markup.xlsx", "--json")) == [f"{first}-R2", number(2)]
+    assert numbers(run("issue", corrected, "--json", *CONFIRM)) == [revised]
+    assert run("issue", EXAMPLE, "--json", *CONFIRM).codes == ["superseded"]
+    assert run("amend", first, corrected, "--reason", "再", "--json", *CONFIRM).codes == ["superseded"]
+    assert numbers(run("amend", revised, EXAMPLE, "--reason", "再", "--json", *CONFIRM)) == [f"{first}-R2"]
+    assert numbers(run("issue", EXAMPLE, SAMPLES / "markup.xlsx", "--json", *CONFIRM)) == [f"{first}-R2", number(2)]
     assert run("verify", "--recompute").status == 0
 
 
 def test_an_amendment_that_is_refused_changes_nothing(run):
-    run("issue", EXAMPLE, SAMPLES / "markup.xlsx")
+    run("issue", EXAMPLE, SAMPLES / "markup.xlsx", *CONFIRM)
     for wanted, file, reason, code in (
         ("NONE-1", EXAMPLE, "理由", "unknown-certificate"),
         (number(1), EXAMPLE, " ", "reason-missing"),
@@ -112,7 +114,7 @@ def test_an_amendment_that_is_refused_changes_nothing(run):
         (number(1), saved("d.xlsx", C2="YS-2026-0312-07"), "理由", "record-exists"),
         (number(1), "gone.xlsx", "理由", "unreadable"),
     ):
-        assert run("amend", wanted, file, "--reason", reason, "--json").codes == [code]
+        assert run("amend", wanted, file, "--reason", reason, "--json", *CONFIRM).codes == [code]
     assert set(statuses(run).values()) == {"valid"}
 
 
@@ -139,7 +141,7 @@ def test_a_changed_register_does_not_pass_for_the_issued_result(run):
     for expanded in ("0.04", "0.09"):
         entry = f'[[materials]]\ncode = "A"\nvalue = 0.87\nuncertainty = {expanded}\nexpiry = 2028-06-30'
         Path("lab.toml").write_text(settings + entry, encoding="utf-8")
-        assert ("use xrfcal amend" in run("issue", record).out) == (expanded == "0.09")
+        assert ("use xrfcal amend" in run("issue", record, *CONFIRM).out) == (expanded == "0.09")
 
 
 @pytest.mark.parametrize(
@@ -190,7 +192,7 @@ def test_a_lost_archive_does_not_restart_the_numbers(run):
 
 
 def test_identical_content_is_stored_once_and_nothing_can_be_changed(run):
-    run("issue", SAMPLES / "two-instruments.xlsx")
+    run("issue", SAMPLES / "two-instruments.xlsx", *CONFIRM)
     with closing(sqlite3.connect("records/archive.sqlite3")) as database:
         # Each has its own two documents, values, layout and results. They share a workbook, settings and templates.
         assert database.execute("SELECT count(*) FROM blobs").fetchone() == (2 * 5 + 4,)

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.support import XRFCAL, number, saved, word_text
+from tests.support import CONFIRM, XRFCAL, number, saved, word_text
 
 pytestmark = pytest.mark.usefixtures("lab")
 
@@ -57,7 +57,8 @@ def assert_whole(run, count):
 def test_processes_issuing_at_once_leave_no_gap_and_no_double(run):
     shared, own = batch("shared", 6), [batch(f"own{n}", 6) for n in range(4)]
     processes = [
-        subprocess.Popen([*XRFCAL, "issue", folder, shared, "--json"], stdout=subprocess.PIPE) for folder in own
+        subprocess.Popen([*XRFCAL, "issue", *CONFIRM, folder, shared, "--json"], stdout=subprocess.PIPE)
+        for folder in own
     ]
     backups = 0
     while any(process.poll() is None for process in processes) and backups < 20:
@@ -75,11 +76,11 @@ def test_processes_issuing_at_once_leave_no_gap_and_no_double(run):
 @pytest.mark.parametrize("step", [3, 6, 7, 12, 16, 24, 29, 30, 31, 32, 40])
 def test_after_death_at_a_given_step_a_rerun_finishes_the_batch(run, step):
     died = subprocess.run(
-        [sys.executable, "-c", DYING, str(step), "issue", batch("in", 2)], capture_output=True, check=False
+        [sys.executable, "-c", DYING, str(step), "issue", *CONFIRM, batch("in", 2)], capture_output=True, check=False
     )
     assert died.returncode == 9
     assert run("verify").status == 0
-    assert run("issue", "in").status == 0
+    assert run("issue", "in", *CONFIRM).status == 0
     assert_whole(run, 2)
 
 
@@ -87,19 +88,19 @@ def test_after_kills_at_random_moments_a_rerun_finishes_the_batch(run):
     chance = random.Random(4)
     batch("in", 30)
     for _ in range(5):
-        with subprocess.Popen([*XRFCAL, "issue", "in"], stdout=subprocess.PIPE) as process:
+        with subprocess.Popen([*XRFCAL, "issue", *CONFIRM, "in"], stdout=subprocess.PIPE) as process:
             next((line for line in process.stdout if line.startswith(b"Issued")), None)
             time.sleep(chance.uniform(0, 0.06))
             process.kill()
         assert run("verify").status == 0
-    assert run("issue", "in").status == 0
+    assert run("issue", "in", *CONFIRM).status == 0
     assert_whole(run, 30)
 
 
 def test_after_a_full_disk_a_rerun_finishes_the_batch(run):
     resource = pytest.importorskip("resource", reason="this system can't limit the size of files")
     done = subprocess.run(
-        [*XRFCAL, "issue", batch("in", 8), "--json"],
+        [*XRFCAL, "issue", *CONFIRM, batch("in", 8), "--json"],
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (220_000, 220_000)),
         capture_output=True,
         check=False,
@@ -110,7 +111,7 @@ def test_after_a_full_disk_a_rerun_finishes_the_batch(run):
     assert bool(document["issued"])
     assert {each["findings"][-1]["code"] for each in document["refused"]} == {"archive-unwritable"}
     assert run("verify").status == 0
-    assert run("issue", "in").status == 0
+    assert run("issue", "in", *CONFIRM).status == 0
     assert_whole(run, 8)
 
 
@@ -118,7 +119,7 @@ def test_a_refusal_among_records_that_share_a_commit_spends_no_number(run):
     batch("in", 6)
     saved("in/02.xlsx", C2="in-2", C7=41)  # a deviation, which is found once its number is allotted
     saved("in/04.xlsx", C2="in-1", I5="another")  # the number of a record that is not committed yet
-    done = run("issue", "in", "--json").json
+    done = run("issue", "in", "--json", *CONFIRM).json
     assert [each["number"] for each in done["issued"]] == [number(n) for n in (1, 2, 3, 4)]
     assert len(done["refused"]) == 2
     assert_whole(run, 4)
@@ -127,11 +128,13 @@ def test_a_refusal_among_records_that_share_a_commit_spends_no_number(run):
 @pytest.mark.parametrize("step", [50, 80, 110])
 def test_no_number_is_shown_or_copied_before_its_commit(run, step):
     died = subprocess.run(
-        [sys.executable, "-u", "-c", DYING, str(step), "issue", batch("in", 6)], capture_output=True, check=False
+        [sys.executable, "-u", "-c", DYING, str(step), "issue", *CONFIRM, batch("in", 6)],
+        capture_output=True,
+        check=False,
     )
     assert died.returncode == 9
     archived = {each["number"] for each in run("list", "--json").json["certificates"]}
     copied = {path.name.partition("_")[0] for path in Path("certificates").glob("XRF*")}
     assert {*re.findall("XRF-[0-9-]+", died.stdout.decode()), *copied} <= archived
-    assert run("issue", "in").status == 0
+    assert run("issue", "in", *CONFIRM).status == 0
     assert_whole(run, 6)

@@ -297,4 +297,7 @@ class TestNeverIssuedTwice:
 
     def test_each_sheet_keeps_its_own_certificate(self, lab):
         path = ROOT / "tests" / "samples" / "two-instruments.xlsx"
-        assert [each.number for _ in "12" for each in xrfcal.issue(path)] == [number(1), number(2)] * 2
+        assert [each.number for _ in "12" for each in xrfcal.issue(path, confirm="已核对")] == [
+            number(1),
+            number(2),
+        ] * 2

@@ -5,7 +5,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from tests.support import another, edited, measure, number, register_materials, saved, word_text
+from tests.support import CONFIRM, another, edited, measure, number, register_materials, saved, word_text
 from tests.support.web import Client
 
 pytestmark = pytest.mark.usefixtures("lab")
@@ -17,7 +17,7 @@ ODD = "=乙库[1]:'/" + "长" * 40
 def _last_year(lab, run):
     for n, customer, date in ((1, "甲库", LONG_AGO), (2, "甲库", datetime.date.today()), (3, ODD, LONG_AGO)):
         saved(f"old/{n}.xlsx", lambda sheet, c=customer: set_text(sheet["C3"], c), **another(n), C8=date)
-    run("issue", "old")
+    run("issue", "old", *CONFIRM)
     register_materials()
 
 
@@ -63,7 +63,7 @@ def test_a_sheet_has_what_is_known_and_nothing_of_the_last_visit(run):
 
 def test_record_numbers_are_nobody_elses(run):
     day = f"YS{datetime.date.today():%y%m%d}-"
-    run("issue", saved("a.xlsx", **another(4) | {"C2": f"{day}02"}))
+    run("issue", saved("a.xlsx", **another(4) | {"C2": f"{day}02"}), *CONFIRM)
     Client().drop(edited(**another(5) | {"C2": f"{day}03"}))
     run("backup", "b.sqlite3")
     run("restore", "b.sqlite3", "new")
@@ -84,7 +84,7 @@ def test_what_was_not_measured_is_passed_over_with_one_notice(run):
     measure(book.worksheets[1], 1)
     measure(book.worksheets[3], 2, C4="丙库", I4="丙路", I5="丙厂", C6="X", I6="N8", C7="JJF(示例) 1-2026", I7="现场")
     book.save("trip.xlsx")
-    ran = run("issue", "trip.xlsx", "--json")
+    ran = run("issue", "trip.xlsx", "--json", *CONFIRM)
     notices = [each for entry in ran.json["issued"] for each in entry["findings"] if each["code"] == "not-measured"]
     assert ran.status == 0
     assert len(ran.json["issued"]) == 2
@@ -97,7 +97,7 @@ def test_what_was_not_measured_is_passed_over_with_one_notice(run):
 
 
 def test_what_is_not_known_is_not_prefilled(run):
-    run("issue", saved("a.xlsx", **another(4) | {"I6": "本院化学实验室302"}))
+    run("issue", saved("a.xlsx", **another(4) | {"I6": "本院化学实验室302"}), *CONFIRM)
     settings = Path("lab.toml")
     settings.write_bytes(settings.read_bytes().partition(b"\n[[materials]]")[0].rstrip())
     with settings.open("a", encoding="utf-8") as file:

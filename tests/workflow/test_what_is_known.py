@@ -1,7 +1,6 @@
-"""A record against what the lab knows of its instrument and its trip, and which doubts each setting holds."""
+"""A record against what the lab knows of its instrument and its trip."""
 
 import datetime
-from pathlib import Path
 
 import openpyxl
 import pytest
@@ -15,11 +14,6 @@ NEXT_YEAR = another(1) | {"I5": "00731", "C8": datetime.date(2026, 3, 20)}
 def doubts(run, path):
     (record,) = run("check", path, "--json").json["records"]
     return [each for each in record["findings"] if each["doubt"]]
-
-
-def hold(value):
-    path = Path("lab.toml")
-    path.write_text(path.read_text("utf-8").replace("hold_doubts = false", f"hold_doubts = {value}"), "utf-8")
 
 
 @pytest.mark.parametrize(
@@ -46,7 +40,6 @@ def test_a_new_owner_another_spelling_and_another_makers_instrument_are_not(run,
 
 
 def test_an_amendment_is_not_held_against_the_certificate_that_it_mends(run, lab):
-    hold('"all"')
     run("issue", EXAMPLE)
     assert run("amend", number(1), "--set", "model=XR-200", "--reason", "r").status == 0
 
@@ -84,28 +77,6 @@ def test_a_date_before_the_trips_workbook_was_made(run, lab, days, expected):
 @pytest.mark.parametrize(("typed", "expected"), [("XRF-2016-0007", ["header-odd"]), ("XRF-2026-0007", []), ("J-7", [])])
 def test_a_certificates_number_of_another_year(run, lab, typed, expected):
     assert [each["code"] for each in doubts(run, saved("a.xlsx", I2=typed))] == expected
-
-
-@pytest.mark.parametrize(
-    ("setting", "cells", "is_held"),
-    [
-        ("true", {"I6": None}, False),
-        ("true", {"C8": datetime.date(2016, 3, 12)}, False),
-        ("true", {"C19": 8.97}, True),
-        ("true", {"C5": "待填"}, True),
-        ('"all"', {"I6": None}, True),
-        ('"all"', {}, False),
-        ("false", {"C5": "待填"}, False),
-    ],
-)
-def test_true_holds_what_it_always_did_and_any_placeholder(run, lab, setting, cells, is_held):
-    hold(setting)
-    assert ("doubts-not-confirmed" in run("issue", saved("a.xlsx", **cells), "--json").codes) == is_held
-
-
-def test_no_other_word_is_a_setting(run, lab):
-    hold('"some"')
-    assert run("check", EXAMPLE, "--json").codes == ["settings"]
 
 
 def test_the_certificate_with_seven_slips_gets_a_doubt_for_each(run, lab):

@@ -10,7 +10,7 @@ import numpy as np
 import openpyxl
 import pytest
 
-from tests.support import EXAMPLE, ROOT, another, number, register_materials, saved, word_text
+from tests.support import CONFIRM, EXAMPLE, ROOT, another, number, register_materials, saved, word_text
 from tests.support.drifting import ROWS, as_table, as_workbooks, year
 from tests.support.web import Client, fields
 from xrfcal._lab.folder import LabFolder
@@ -32,13 +32,19 @@ def test_an_empty_year_says_so(lab, run):
 
 
 def test_the_years_work_is_counted_with_its_exceptions(lab, run):
-    run("issue", saved("1.xlsx", **another(1)))
-    run("issue", saved("2.xlsx", **another(2) | {"C3": "乙粮库", "B19": 1.187, "C19": 1.197, "D19": 1.207}))
-    run("issue", saved("3.xlsx", **another(3), C7=41, C8=datetime.date(2026, 2, 3)), "--accept-deviations", "客户同意")
-    run("issue", saved("4.xlsx", **another(4)))
-    run("issue", saved("5.xlsx", **another(5), C8=datetime.date(2025, 12, 31)))
+    run("issue", saved("1.xlsx", **another(1)), *CONFIRM)
+    run("issue", saved("2.xlsx", **another(2) | {"C3": "乙粮库", "B19": 1.187, "C19": 1.197, "D19": 1.207}), *CONFIRM)
+    run(
+        "issue",
+        saved("3.xlsx", **another(3), C7=41, C8=datetime.date(2026, 2, 3)),
+        "--accept-deviations",
+        "客户同意",
+        *CONFIRM,
+    )
+    run("issue", saved("4.xlsx", **another(4)), *CONFIRM)
+    run("issue", saved("5.xlsx", **another(5), C8=datetime.date(2025, 12, 31)), *CONFIRM)
     run("void", number(4), "--reason", "委托撤销")
-    run("amend", number(1), "--set", "customer_address=新路 2 号", "--reason", "地址有误")
+    run("amend", number(1), "--set", "customer_address=新路 2 号", "--reason", "地址有误", *CONFIRM)
     made, text, rows = reported(run)
     lines = text.splitlines()
     assert made["certificates"] == 3
@@ -85,7 +91,11 @@ def test_a_lot_is_known_however_it_is_written_and_two_lots_stay_two(lab, run):
 def test_a_material_of_the_register_is_the_lot_that_was_in_use(lab, run):
     register_materials(lot="2301", expiry="2024-06-30")
     register_materials(lot="2501")
-    run("issue", saved("a.xlsx", lambda sheet: [setattr(cell, "value", None) for cell in sheet[11] if cell.value]))
+    run(
+        "issue",
+        saved("a.xlsx", lambda sheet: [setattr(cell, "value", None) for cell in sheet[11] if cell.value]),
+        *CONFIRM,
+    )
     made, text, _ = reported(run)
     assert made["materials"][1]["lot"] == "2501"
     assert "0.11 mg/kg，U = 0.01 mg/kg" in text
@@ -154,7 +164,7 @@ def test_the_workbench_shows_a_drifting_lot_and_makes_the_report(lab, run):
     Path("in").mkdir()
     for n, data in enumerate(as_workbooks(year(4, 32, "0.22", 4, first_day))):
         Path(f"in/{n}.xlsx").write_bytes(data)
-    assert run("issue", "in", "--accept-deviations", "试验").status == 0
+    assert run("issue", "in", "--accept-deviations", "试验", *CONFIRM).status == 0
     client = Client()
     page = client.get("/materials").text
     assert (page.count("drift.png"), page.count("It may have drifted")) == (3, 1)

@@ -34,9 +34,9 @@ class Evaluation:
 
     @property
     def covers_95_percent(self) -> bool:
-        """Ours: whether k = 2 may be said to cover about 95 %. The range of three readings does not bear it out."""
+        """Ours: whether k = 2 may be said to cover about 95 %. The range of three readings alone is too weak."""
         all_are_long = all(len(point.series.readings) >= spec.SERIES_READINGS for point in self.points)
-        return all_are_long or self.method.spread is SpreadRule.LARGER
+        return all_are_long or self.method.spread is not SpreadRule.OWN
 
 
 def evaluate(record: Record, method: Method, today: datetime.date) -> Evaluation:

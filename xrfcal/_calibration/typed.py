@@ -44,7 +44,7 @@ def _as_rounded(percentage: Decimal) -> Decimal:
 
 
 def _other_ways(point: Point, runs: Runs | None, scale: Scale) -> Iterator[Root]:
-    """U as labs' forms compute it: by either of our rules, or from the repeatability's s or RSD alone."""
+    """U as labs' forms compute it: by any of our rules, or from the repeatability's s or RSD alone."""
     assert point.budget
     assert point.material
     certified = Fraction(point.certified)

@@ -21,8 +21,9 @@ class Source(StrEnum):
 
 
 class SpreadRule(StrEnum):
-    """Ours: the s of a point with fewer than 7 readings is its `own`, or the `larger` of two estimates."""
+    """Where the s of a point with fewer than 7 readings comes from. `own` and `larger` only recompute the archive."""
 
+    COMBINED = "combined"
     OWN = "own"
     LARGER = "larger"
 
@@ -116,13 +117,11 @@ def scatter(readings: Readings, certified: Fraction, runs: Runs | None, rule: Sp
     own = own_scatter(readings)
     if own.source is Source.SERIES or runs is None:
         return own
+    if runs.same_material and rule is not SpreadRule.LARGER:  # C.3.1
+        return Scatter(standard_deviation(runs.readings), Source.REPEATABILITY, len(runs.readings))
     if rule is SpreadRule.OWN:
-        repeated = (
-            Scatter(standard_deviation(runs.readings), Source.REPEATABILITY, len(runs.readings))
-            if runs.same_material
-            else None
-        )
-        return repeated or own
+        return own
+    # Ours: the range of a few readings is often too small, so the repeatability sets a floor.
     bound = runs.bound(certified)
     if own.s.square > bound.square:
         return replace(own, smaller=bound)

@@ -20,9 +20,8 @@ from .screen import Screen
 @click.option("--approver", type=TEXT, default="")
 @click.option("--approver-title", type=TEXT, default="")
 @click.option("--spec-code", type=TEXT, default="")
-@click.option("--strict", is_flag=True)
-def init(screen: Screen, lab_folder: Path | None, folder: Path | None, strict: bool, **given: str) -> int:
-    lab = LabFolder.create(chosen_folder(folder or lab_folder), given, strict=strict)
+def init(screen: Screen, lab_folder: Path | None, folder: Path | None, **given: str) -> int:
+    lab = LabFolder.create(chosen_folder(folder or lab_folder), given)
     screen.line(screen.say("text.lab-made", path=lab.folder.resolve()))
     empty = [key for key in NEEDED_TO_ISSUE if not given[key].strip()]
     screen.line(screen.say("text.lab-incomplete" if empty else "text.lab-next", keys=", ".join(empty)))
@@ -36,6 +35,7 @@ def templates(screen: Screen, lab: LabFolder, update: bool) -> int:
     from .._workflow import lab_log
     from .._workflow.try_templates import inspect_templates
 
+    lab = lab_log.upgraded(lab) if update else lab
     updated = template_upgrades.update(lab) if update else []
     if updated and lab.has_accounts:
         lab_log.note(lab.folder)

@@ -15,7 +15,7 @@ from .._calibration.results import Point, Spread
 from .._calibration.rounding import plain
 from .._calibration.specification import POINT_READINGS, Band
 from .._calibration.uncertainty import coverage_factor
-from .._common.messages import statement
+from .._common.messages import LANGUAGES, statement
 from .._lab.settings import Settings
 from .._results.as_json import Json, expiry_text, uncertainty_text
 from .._results.in_words import limit_text, source_text, spread_text, verdict_text
@@ -326,7 +326,7 @@ def _point_fields(point: Point, *, before_adjustment: bool = False) -> PointFiel
         further_readings="  ".join(basics.readings[POINT_READINGS:]),
         limit=limit_text(point),
         verdict=_verdict(point.verdict),
-        s_source=Bilingual(source_text(point, "zh"), source_text(point, "en")),
+        s_source=Bilingual(*(source_text(point, lang, before_adjustment=before_adjustment) for lang in LANGUAGES)),
         resolution_governs=point.budget.resolution_governs,
         material_uncertainty=f"{plain(material.expanded or Decimal())} {'%' if material.relative else 'mg/kg'}",
         cmc_governs=point.budget.cmc_governs,

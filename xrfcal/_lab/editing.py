@@ -10,6 +10,7 @@ from .._common.text import decode, printable
 from . import settings
 
 _REMOVED = "xrfcal_removed"
+_RETIRED = "# 此处的设置已取消，不再需要。 The setting that stood here is no longer needed."
 _NUMBER = re.compile(r"(?:0|[1-9][0-9]*)(?:\.[0-9]+)?")
 _OMITTED_IF_EMPTY = ("lot", "withdrawn")
 
@@ -33,6 +34,15 @@ def _set_table(document: tomlkit.TOMLDocument, name: str, typed: Mapping[str, ob
             table.pop(key, None)
         elif value not in (table.get(key), str(table.get(key))):
             table[key] = tomlkit.value(value) if isinstance(value, str) and _NUMBER.fullmatch(value) else value
+
+
+def without_retired(source: bytes) -> bytes:
+    """lab.toml with a note in place of each retired setting. Every comment stays."""
+    text = decode(source).replace("\r\n", "\n")
+    keys = "|".join(settings.RETIRED_KEYS)
+    setting = rf"""(?m)^[ \t]*["']?(?:{keys})["']?[ \t]*=[^#\n]*(#.*)?"""
+    text = re.sub(setting, lambda found: f"{_RETIRED} {found[1] or ''}".rstrip(), text)
+    return text.replace("\n", os.linesep).encode()
 
 
 def edited(source: bytes, values: Mapping[str, object], materials: Sequence[Mapping[str, str]] = ()) -> bytes:

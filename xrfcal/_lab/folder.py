@@ -2,7 +2,8 @@
 
 import datetime
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -14,13 +15,14 @@ from .._calibration.method import Method
 from .._calibration.record import Standard
 from .._calibration.rounding import Rounding
 from .._calibration.traceability import is_in_use
+from .._calibration.uncertainty import SpreadRule
 from .._calibration.verdicts import Rule
-from .._common.bundled import EXAMPLE_RECORD, bundled
+from .._common.bundled import bundled
 from .._common.errors import XrfcalError
 from .._common.messages import LANGUAGES
 from .._common.writing import exists, read_whole, replace_file, write_copy, write_new, writing
 from . import archive_marker, passwords, truncation
-from .settings import NEEDED_TO_ISSUE, STRICT, FormLanguage, Settings, parse
+from .settings import NEEDED_TO_ISSUE, FormLanguage, Settings, parse
 
 if TYPE_CHECKING:
     from .._records.taught.form import TaughtForm
@@ -93,22 +95,19 @@ class LabFolder:
         return cls(root, _EXAMPLE, None, forms)
 
     @classmethod
-    def create(
-        cls, folder: str | os.PathLike[str], given: Mapping[str, object], *, strict: bool = False
-    ) -> "LabFolder":
-        """Make lab.toml with these settings, the templates and examples. Nothing is replaced."""
+    def create(cls, folder: str | os.PathLike[str], given: Mapping[str, object]) -> "LabFolder":
+        """Make lab.toml with these settings, the templates, and an empty folder for records. Nothing is replaced."""
         from .editing import edited
 
         root = Path(folder)
-        blank = truncation.BLANK.read_bytes()
         with writing(root):
             if exists(root / SETTINGS_FILE):
                 raise XrfcalError(error("file-exists.lab", path=root / SETTINGS_FILE))
-            budgets = [f"records/budgets/{path.name}" for path in bundled("records/budgets").glob("[!~]*.xlsx")]
-            for file in (*(f"templates/{template}.docx" for template in TEMPLATES), EXAMPLE_RECORD, *budgets):
+            (root / ARCHIVE).parent.mkdir(parents=True, exist_ok=True)
+            for file in (f"templates/{template}.docx" for template in TEMPLATES):
                 if not (root / file).exists():
                     write_new(root / file, bundled(file).read_bytes())
-        write_new(root / SETTINGS_FILE, edited(blank, {**(STRICT if strict else {}), **given}))
+        write_new(root / SETTINGS_FILE, edited(truncation.BLANK.read_bytes(), given))
         return cls.open(root).with_last_good_saved()
 
     def with_last_good_saved(self) -> "LabFolder":
@@ -139,6 +138,15 @@ class LabFolder:
             archive.close()
             raise
         return archive
+
+    @contextmanager
+    def changing_archive(self) -> Iterator[Archive]:
+        """One transaction on the archive, which is begun if the lab never had one. Raises if it is lost."""
+        self.archive().close()
+        with Archive(self.archive_path, create=True) as archive, archive.changing():
+            if not self.is_example:
+                archive_marker.mark(self.folder, self.settings.first_number)
+            yield archive
 
     def lost_archive_finding(self) -> Finding | None:
         try:
@@ -208,7 +216,7 @@ class LabFolder:
             allow_same_person=settings.allow_same_person,
             spec_title=settings.spec_title,
             spec_code=settings.spec_code,
-            spread=settings.spread,
+            spread=SpreadRule.COMBINED,
             cmc=settings.cmc,
             checked_by_account=self.has_accounts,
             u_before_adjustment=True,

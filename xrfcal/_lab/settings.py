@@ -15,7 +15,7 @@ from .._calibration import specification as spec
 from .._calibration.findings import Finding, Term, error, notice
 from .._calibration.record import Standard
 from .._calibration.rounding import Rounding, plain
-from .._calibration.uncertainty import Capability, SpreadRule
+from .._calibration.uncertainty import Capability
 from .._calibration.verdicts import Rule
 from .._common.errors import XrfcalError
 from .._common.text import decode, printable
@@ -38,9 +38,8 @@ MATERIAL_KEYS = {
     "lot": "lot",
     "withdrawn": "",
 }
-ALL_DOUBTS = "all"
-# What `init --strict` starts a lab with. The workbench does too, but holds all doubts.
-STRICT = {"hold_doubts": True, "spread": SpreadRule.LARGER.value}
+# These have no effect. They stand in the settings that the archive keeps, and in a lab.toml until it is upgraded.
+RETIRED_KEYS = ("spread", "hold_doubts")
 _LONGEST_INTERVAL = 120
 _NO_CMC = Capability()
 _LARGEST_CMC = {"low": 1, "mid": 100, "high": 100}
@@ -78,9 +77,7 @@ class Settings:
     first_number: str = ""
     rounding: Rounding = Rounding.SPEC
     rule: Rule = Rule.SIMPLE
-    spread: SpreadRule = SpreadRule.OWN
     cmc: Capability = _NO_CMC
-    hold_doubts: bool | str = False  # or ALL_DOUBTS
     interval_months: int = 12
     print_interval: bool = False
     allow_same_person: bool = False
@@ -112,6 +109,8 @@ def parse(data: bytes) -> Settings:
     if type(document.get("format")) is int and document["format"] > FORMAT:
         raise XrfcalError(error("settings.newer"))
     defaults = {field.name: field.default for field in fields(Settings)}
+    for key in RETIRED_KEYS:
+        document.pop(key, None)
     findings = list(_unknown_keys(document, defaults, ""))
     given: dict[str, Any] = {}
     for key in document.keys() & defaults.keys():
@@ -134,6 +133,11 @@ def parse(data: bytes) -> Settings:
     if findings:
         raise XrfcalError(*findings)
     return settings
+
+
+def retired_in(data: bytes) -> dict[str, object]:
+    """The retired settings that a lab.toml still has, with their values."""
+    return {key: value for key, value in _document(data).items() if key in RETIRED_KEYS}
 
 
 def _document(data: bytes) -> dict[str, Any]:
@@ -172,10 +176,6 @@ def _value(key: str, value: object, default: object) -> object:
         if not isinstance(value, dict):
             raise XrfcalError(_invalid(key, "…", f"[{key}]"))
         return _capability(value) if key == "cmc" else _labels(value)
-    if key == "hold_doubts" and not isinstance(value, bool):
-        if value != ALL_DOUBTS:
-            raise XrfcalError(_invalid(key, value, f'true / false / "{ALL_DOUBTS}"'))
-        return value
     if isinstance(default, StrEnum):
         if value not in list(type(default)):
             raise XrfcalError(_invalid(key, value, " / ".join(f'"{choice}"' for choice in type(default))))

@@ -11,7 +11,7 @@ from .._calibration.uncertainty import Source
 from .._common.messages import catalogue, field_in_words, say
 from .as_json import Json
 
-_BY_NO_PERSON = ("lapse", "lab-noted")
+_BY_NO_PERSON = ("lapse", "lab-noted", "lab-upgraded")
 
 
 def verdict_text(verdict: str | None, lang: str) -> str:
@@ -37,13 +37,17 @@ def spread_text(item: Spread, lang: str) -> str:
     return f"{item.reported.value} {item.unit}" if item.reported.value else say(lang, "text.not-determinable")
 
 
-def source_text(point: Point, lang: str) -> str:
-    """Say where a point's s came from. Any source but its own seven readings is marked as the lab's rule."""
+def source_text(point: Point, lang: str, *, before_adjustment: bool = False) -> str:
+    """Say where a point's s came from. A source that C.3.1 does not give is marked as xrfcal's rule."""
     assert point.budget
     source, reported = point.budget.s_source, point.reported
     key = f"larger-{source}" if reported.smaller_s else source
     text = say(lang, f"source.{key}", n=point.budget.s_count, other=reported.smaller_s, scaling=reported.scaling)
-    return text if source is Source.SERIES else say(lang, "source.the-labs-rule", source=text)
+    if before_adjustment and (reported.smaller_s or source is Source.REPEATABILITY):
+        text = say(lang, "source.borrowed", source=text)
+    if reported.smaller_s or source is Source.RANGE:
+        text = say(lang, "source.our-rule", source=text)
+    return text
 
 
 def value_name(name: str, lang: str) -> str:

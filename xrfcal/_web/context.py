@@ -24,6 +24,7 @@ from .._documents import signatures
 from .._documents.pdf.converter import Converter
 from .._documents.pdf.live import Painter, as_png
 from .._lab.folder import LabFolder
+from .._workflow import lab_log
 from .._workflow.drift_watch import DriftWatch
 from .._workflow.overview import Overview
 from .._workflow.review.digests import LabConfig
@@ -92,7 +93,7 @@ def lab() -> LabFolder:
     if g.lab is None:
         if not state().is_chosen:
             raise XrfcalError(error("account.no-lab"))
-        g.lab = LabFolder.open(state().folder).with_last_good_saved()
+        g.lab = lab_log.upgraded(LabFolder.open(state().folder)).with_last_good_saved()
     opened: LabFolder = g.lab
     return opened
 

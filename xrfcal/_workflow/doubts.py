@@ -16,17 +16,12 @@ from .._calibration.spelling import is_a_slip_of, letters
 from .._calibration.traceability import code_key
 from .._calibration.wording import OLD_AFTER_DAYS
 from .._lab.folder import LabFolder
-from .._lab.settings import ALL_DOUBTS
 from .last_calibration import LastCalibration, last_calibration
 
 _ABOUT_A_YEAR = range(330, 401)  # days
 _TELLING_SPAN = 10  # resolution steps; a narrower series comes again by chance
 _MOST_NAMED = 3
 _OF_A_TRIP = ("date", "place", "calibrator", "checker", "customer_address")
-_HELD_BY_TRUE = (
-    "copied-readings", "last-year", "other-person", "outlier", "placeholder", "recalibration", "register-differs",
-    "same-instrument", "spread-differs", "swapped", "uncertainty-over-limit", "volatile",
-)  # fmt: skip
 Others = dict[str, str]  # other records, by the key of their record number
 
 
@@ -75,11 +70,6 @@ def keys_of(record: Record) -> tuple[object, ...]:
 def doubts_to_confirm(findings: Iterable[Finding], *, has_accounts: bool) -> list[Finding]:
     """The doubts that hold a record. In a lab without accounts, a correction's own reason confirms that it may help."""
     return [each for each in findings if each.doubt and (has_accounts or each.code != "correction-helps")]
-
-
-def held_by_commands(doubts: Iterable[Finding], setting: bool | str) -> list[Finding]:
-    """The doubts that `hold_doubts` holds. `true` keeps to those of version 0.2.0, so that no script stops anew."""
-    return [each for each in doubts if setting == ALL_DOUBTS or (setting and each.code in _HELD_BY_TRUE)]
 
 
 def today() -> datetime.date:

@@ -14,7 +14,7 @@ from .._calibration.known_instrument import KnownInstrument
 from .._calibration.traceability import code_key
 from .._common.errors import XrfcalError
 from .._common.messages import say
-from .._lab import archive_marker, people
+from .._lab import people
 from .._lab.folder import LabFolder
 from .._lab.people import Person, Role
 from .._ledgers.reading import Ledger
@@ -24,17 +24,12 @@ from .._results.as_json import Json, findings_json
 @contextmanager
 def _changing(lab: LabFolder, person: Person | None) -> Iterator[Archive]:
     """A transaction for an admin, or for anyone in a lab without accounts. A lab with no archive gets one."""
-    with lab.archive():  # raises in a lab that has lost its archive
-        if lost := lab.lost_archive_finding():
-            raise XrfcalError(lost)
-    with Archive(lab.archive_path, create=True) as archive, archive.changing():
+    with lab.changing_archive() as archive:
         if person:
             people.require(archive, person.name, Role.ADMIN)
         elif lab.has_accounts or journal.has_accounts(archive):
             raise XrfcalError(error("approval-required.import"))
         yield archive
-    if not lab.is_example:
-        archive_marker.mark(lab.folder, lab.settings.first_number)
 
 
 def new_in(ledger: Ledger, archive: Archive) -> int:

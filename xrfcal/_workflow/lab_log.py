@@ -2,17 +2,19 @@
 
 import tomllib
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
-from dataclasses import fields
+from contextlib import contextmanager, suppress
+from dataclasses import fields, replace
 from pathlib import Path
 
 from .._archive.events import journal, trail
 from .._archive.events.chain import File, digest
 from .._archive.events.kinds import LabChange
 from .._archive.store import Archive
+from .._common.errors import XrfcalError
 from .._common.text import decode
+from .._common.writing import replace_file
 from .._lab.folder import ARCHIVE, LOGO, SETTINGS_FILE, TEMPLATES, LabFolder
-from .._lab.settings import Settings
+from .._lab.settings import Settings, retired_in
 from .._results.as_json import Json
 from .._sheets import files
 
@@ -38,9 +40,35 @@ def made_by(folder: Path, by: str) -> Iterator[None]:
             _log(archive, folder, by)
 
 
+def upgraded(lab: LabFolder) -> LabFolder:
+    """The lab, after retired settings were taken out of its lab.toml and that was logged, with accounts or without.
+
+    Where that can't be written, the lab works as it is.
+    """
+    if not retired_in(lab.source or b""):
+        return lab
+    from .._lab.editing import without_retired
+
+    with suppress(XrfcalError), lab.changing_archive() as archive:
+        source = LabFolder.open(lab.folder).source or b""
+        if retired := retired_in(source):  # else another process was first
+            has_accounts = journal.has_accounts(archive)
+            if has_accounts:
+                _log(archive, lab.folder, "")
+            new = without_retired(source)
+            before = {f"setting:{key}": _text(value) for key, value in retired.items()}
+            event = LabChange(kind="lab-upgraded", changes=trail.differing(before, {}))
+            kept = _files(lab.folder) | {"settings": File(SETTINGS_FILE, new)} if has_accounts else {}
+            journal.add(archive, journal.LAB, event, kept)
+            replace_file(lab.folder / SETTINGS_FILE, new)
+        if source == lab.source:
+            lab = replace(lab, source=without_retired(source))
+    return lab
+
+
 def files_before(archive: Archive, event: int) -> dict[str, bytes]:
     """The lab's files by kind, as they were last logged before that event."""
-    logged = journal.before(archive, event, ("lab-noted", "lab-changed"), 1)
+    logged = journal.before(archive, event, ("lab-noted", "lab-changed", "lab-upgraded"), 1)
     return {file_kind: archive.read(file).data for each in logged for file_kind, file in each.files.items()}
 
 

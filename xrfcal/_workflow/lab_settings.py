@@ -22,7 +22,7 @@ from .._documents import pair
 from .._documents.pdf.libreoffice import find_libreoffice
 from .._lab.editing import materials_as_typed
 from .._lab.folder import LabFolder
-from .._lab.settings import ALL_DOUBTS, NEEDED_TO_ISSUE, Settings
+from .._lab.settings import NEEDED_TO_ISSUE, Settings
 from .._records.vocabulary import HEADER
 from .._results.as_json import expiry_text, uncertainty_text
 from .evaluate_records import EvaluatedRecord
@@ -32,7 +32,7 @@ from .review.worklist import Worklist
 def set_up(
     lab: LabFolder, given: Mapping[str, str], *, last_number: str, is_accredited: bool, is_one_person: bool
 ) -> None:
-    """Turn the example lab into a strict real one, and keep only the lab's own records on its worklist."""
+    """Turn the example lab into a real one, and keep only the lab's own records on its worklist."""
     if empty := [key for key in NEEDED_TO_ISSUE if not given[key]]:
         raise XrfcalError(*(error("settings.empty", key=key) for key in empty))
     if lab.is_example:  # else this is the second of two clicks
@@ -44,9 +44,8 @@ def set_up(
             "number_pattern": numbering.pattern,
             "first_number": numbering.first,
             "form_language": "zh",
-            "hold_doubts": ALL_DOUBTS,
         }
-        LabFolder.create(lab.folder, {**given, **chosen}, strict=True)
+        LabFolder.create(lab.folder, {**given, **chosen})
         worklist, example = Worklist(lab.folder), digest(bundled(EXAMPLE_RECORD).read_bytes())
         if entries := worklist.entries():
             own = [replace(each, number="") for each in entries if each.sha256 != example and not each.amends]

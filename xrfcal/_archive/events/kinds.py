@@ -98,7 +98,7 @@ class AccountChange(
 
 
 @dataclass(frozen=True, kw_only=True)
-class LabChange(Event, topic="settings", kinds="lab-noted lab-changed seal-set seal-removed"):
+class LabChange(Event, topic="settings", kinds="lab-noted lab-changed lab-upgraded seal-set seal-removed"):
     changes: list[Json] | None = None
 
 

@@ -18,7 +18,7 @@ from ..._calibration.rounding import plain
 from ..._calibration.specification import Band
 from ..._common.errors import XrfcalError
 from ..._common.text import one_line
-from ..._lab.settings import ALL_DOUBTS, MATERIAL_KEYS, Settings
+from ..._lab.settings import MATERIAL_KEYS, Settings
 from ..._records.vocabulary import EXTENSIBLE
 from ..._workflow import lab_log, lab_settings
 from ..._workflow.recovery import last_good, resume
@@ -34,7 +34,7 @@ _PAGES = {  # the keys that each shows, by its endpoint
         "number_pattern", "first_number", "spec_title", "spec_code", "approver", "approver_title",
         "interval_months", "print_interval", "rounding", "rule",
     ),
-    "lab.advanced": ("spread", "form_language", "pdf", "libreoffice", "hold_doubts"),
+    "lab.advanced": ("form_language", "pdf", "libreoffice"),
     "account.accounts": ("allow_same_person",),
 }  # fmt: skip
 _LOST = {"archive-missing", "archive-damaged"}
@@ -162,8 +162,6 @@ def go_back() -> ResponseReturnValue:
 
 
 def _value(key: str) -> object:
-    if key == "hold_doubts" and key in request.form:
-        return lab().settings.hold_doubts or ALL_DOUBTS
     if isinstance(_DEFAULTS[key], bool):
         return key in request.form
     whole = request.form.get(key, type=int) if isinstance(_DEFAULTS[key], int) else None

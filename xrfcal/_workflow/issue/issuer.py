@@ -22,7 +22,8 @@ from ..._documents.signatures import Signers
 from ..._lab import archive_marker, people
 from ..._lab.folder import SETTINGS_FILE, LabFolder
 from ..._results.as_json import Json, corrections_json, findings_json, results_json
-from ..doubts import doubts_to_confirm, held_by_commands
+from .. import lab_log
+from ..doubts import doubts_to_confirm
 from ..evaluate_records import EvaluatedRecord, against_the_archive, with_doubts
 from . import copies, duplicates, numbers, pdfs
 from .options import Options
@@ -68,7 +69,7 @@ class Issuer:
     def __init__(self, lab: LabFolder, options: Options) -> None:
         lab.require_identity()
         self.options = options.tidied()
-        self._lab = lab.with_last_good_saved()
+        self._lab = lab_log.upgraded(lab).with_last_good_saved()
         self._out = options.out or lab.copies
         self._converter = Converter.of(lab) if options.pdf else None
         self.renderer = Renderer(lab, self.options)
@@ -242,7 +243,7 @@ class Issuer:
     def _require_reasons(self, evaluated: EvaluatedRecord, details: IssueDetails) -> None:
         held = doubts_to_confirm(evaluated.findings, has_accounts=bool(details.signers))
         keys, confirmed = {key for each in held for key in doubt_keys(each)}, self.options.confirmed
-        is_held = held_by_commands(held, self._lab.settings.hold_doubts) and not details.confirmation
+        is_held = held and not details.confirmation
         lacking = {
             "deviations-not-accepted": at_level(evaluated.findings, Level.DEVIATION) and not details.deviation_reason,
             "doubts-not-confirmed": is_held if confirmed is None else keys - confirmed,

@@ -22,7 +22,7 @@ class Options:
     out: Path | None = None
     pdf: bool = False
     confirm: str = ""  # why the doubts are unfounded
-    confirmed: frozenset[str] | None = None  # the worklist holds every doubt but these, whatever the lab's commands do
+    confirmed: frozenset[str] | None = None  # the doubts that `confirm` is for; None for all
     date_is_right: bool = False  # though the archive has a later one
     case: str = ""  # of its review
     approve: Callable[[Archive], Signers] | None = None  # logs the approval, inside the transaction that issues

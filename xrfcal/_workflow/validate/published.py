@@ -1,16 +1,16 @@
 """Cases whose answers are published, or follow by hand from a published rule."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from decimal import Decimal
 from functools import cache, partial
 
 from ..._calibration import statistics
-from ..._calibration.method import Method
 from ..._calibration.rounding import Rounding, brief
-from ..._calibration.uncertainty import Capability, SpreadRule
+from ..._calibration.uncertainty import Capability
 from ..._calibration.verdicts import Rule
 from ..._common.bundled import EXAMPLE_RECORD, bundled
-from .trial import Case, exact_case, figure_of, workbook
+from .trial import METHOD, Case, exact_case, figure_of, workbook
 
 # Appendix C: the figure, its table, and its value at each of the three points.
 _APPENDIX_C = (
@@ -38,13 +38,13 @@ _TIES = (
     ("0.4", "0.401", "0.25 %", "0.2"), ("0.4", "0.403", "0.75 %", "0.8"),
 )  # fmt: skip
 _RANGE_COEFFICIENTS = ((3, "1.69"), (4, "2.06"), (5, "2.33"), (6, "2.53"))
-# A point, and its s under each rule, beside runs on 0.3 mg/kg whose s is 0.01. Three readings have s = range / 1.69.
+# A point and its s, beside runs on 0.3 mg/kg whose s is 0.01. Three readings have s = range / 1.69.
 _SPREADS = (
-    ("0.9", "0.9 0.9 0.9169", "0.01000", "0.03000"),
-    ("0.11", "0.1 0.1 0.1338", "0.02000", "0.02000"),
-    ("0.11", "0.1 0.1 0.10169", "0.001000", "0.010000"),
-    ("0.3", "0.3 0.3 0.3338", "0.01000", "0.02000"),
-    ("0.9", "0.9 0.899 0.901 0.899 0.901 0.899 0.901", "0.0010", "0.0010"),
+    ("0.9", "0.9 0.9 0.9169", "0.03000"),
+    ("0.11", "0.1 0.1 0.1338", "0.02000"),
+    ("0.11", "0.1 0.1 0.10169", "0.010000"),
+    ("0.3", "0.3 0.3 0.3338", "0.01000"),
+    ("0.9", "0.9 0.899 0.901 0.899 0.901 0.899 0.901", "0.0010"),
 )
 # NIST's Statistical Reference Datasets: the values, their mean and their standard deviation.
 _NUMACC = {
@@ -91,7 +91,7 @@ def limits() -> Iterator[Case]:
         yield exact_case("limit-verdict", f"3 × {spread} mg/kg", "limits", verdict, obtain)
     for mean, verdict in _GUARDED:
         data = workbook("0.25", [mean] * 3, uncertainty="U=0.03 mg/kg, k=2")
-        obtain = partial(figure_of, data, "points.0.verdict", Method(rule=Rule.GUARDED))
+        obtain = partial(figure_of, data, "points.0.verdict", replace(METHOD, rule=Rule.GUARDED))
         yield exact_case("guarded", f"{mean} / 0.25 mg/kg", "jjf-1094", verdict, obtain)
 
 
@@ -107,7 +107,7 @@ def rounding() -> Iterator[Case]:
         ("round-up-two-digit", "0.0101", "0.02005", Rounding.TWO_DIGIT, "0.021"),
     ):
         data = workbook("0.11", readings, uncertainty=f"U={expanded} mg/kg, k=2")
-        obtain = partial(figure_of, data, "points.0.reported.expanded", Method(chosen))
+        obtain = partial(figure_of, data, "points.0.reported.expanded", replace(METHOD, rounding=chosen))
         yield exact_case(name, subject, "jjf-1059-1", expected, obtain)
 
 
@@ -128,13 +128,11 @@ def decisions() -> Iterator[Case]:
         ("mean", "111 μg/kg", workbook("0.11", ["111"] * 3, unit="μg/kg"), "mean", "0.111"),
     ):
         yield exact_case(name, subject, "by-hand", expected, partial(figure_of, data, f"points.0.reported.{path}"))
-    for certified, typed, *by_rule in _SPREADS:
-        data = workbook(certified, typed.split(), runs=runs)
-        for rule, expected in zip(SpreadRule, by_rule, strict=True):
-            obtain = partial(figure_of, data, "points.0.reported.s", Method(spread=rule))
-            yield exact_case(f"spread-{rule}", f"{typed} / {certified} mg/kg", "by-hand", expected, obtain)
+    for certified, typed, expected in _SPREADS:
+        obtain = partial(figure_of, workbook(certified, typed.split(), runs=runs), "points.0.reported.s")
+        yield exact_case("spread", f"{typed} / {certified} mg/kg", "by-hand", expected, obtain)
     for least, expected in (("0.005", "0.02"), ("0.03", "0.03")):  # the computed U is 0.01002
-        method = Method(cmc=Capability(low=Decimal(least)))
+        method = replace(METHOD, cmc=Capability(low=Decimal(least)))
         obtain = partial(figure_of, workbook("0.11", ["0.111"] * 3), "points.0.reported.expanded", method)
         yield exact_case("cmc", f"{least} mg/kg", "by-hand", expected, obtain)
     for subject, mean, spread, verdict in (

@@ -9,8 +9,11 @@ from openpyxl import Workbook
 
 from ..._calibration.evaluation import evaluate
 from ..._calibration.method import Method
+from ..._calibration.uncertainty import SpreadRule
 from ..._common.writing import saved_bytes
 from ..._records.workbook import read_records
+
+METHOD = Method(spread=SpreadRule.COMBINED)  # as in every lab
 
 
 @dataclass(frozen=True)
@@ -47,10 +50,10 @@ def approximate_case(
     return Case(name, subject, source, f"{expected:#.{digits}g}", shown, passed)
 
 
-def figure_of(data: bytes, path: str, method: Method | None = None) -> Any:
+def figure_of(data: bytes, path: str, method: Method = METHOD) -> Any:
     """Evaluate a workbook, and return one attribute by a path such as `points.0.reported.error`."""
     (record,) = read_records(data)
-    found: Any = evaluate(record, method or Method(), datetime.date.today())
+    found: Any = evaluate(record, method, datetime.date.today())
     for step in path.split("."):
         found = found[int(step)] if step.isdigit() else getattr(found, step)
     return found
