@@ -78,7 +78,7 @@ def test_our_newer_templates_are_offered_and_never_forced(run):
 
     assert run("templates").out.count("template-outdated") == 3
     assert changed() == []
-    assert run("templates", "--update").status == 0
+    assert run("templates", "--update", "--json").codes == ["template"]  # the record has no errors before adjustment
     assert changed() == ["budget", "certificate", "validation"]
     assert "template-outdated" not in run("templates").out
 
@@ -87,7 +87,7 @@ def test_its_templates_cannot_issue_errors_before_adjustment(run):
     ran = run("issue", ROOT / "tests" / "house-forms" / "36-adjusted.xlsx", "--json", *CONFIRM)
     assert ran.status == 2
     assert ran.codes == ["template"]
-    assert "before_adjustment" in ran.out
+    assert "before adjustment" in ran.out
 
 
 def test_its_template_amends_without_the_list_of_changes_and_says_so(run):

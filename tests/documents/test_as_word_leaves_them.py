@@ -85,9 +85,8 @@ def test_a_relationship_to_nothing_does_no_harm(run):
 
 def test_arithmetic_on_page_numbers_gets_a_notice(run):
     install("pages-less-one")
-    ran = run("templates")
-    assert ran.status == 0
-    assert "template-pages" in ran.out
+    findings = run("templates", "--json").json["templates"][0]["findings"]
+    assert ("notice", "template-pages") in [(each["level"], each["code"]) for each in findings]
 
 
 @pytest.mark.parametrize("at", [1, 3, 5])

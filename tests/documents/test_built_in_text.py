@@ -9,6 +9,7 @@ import xrfcal
 from tests.documents.test_pdf import choose
 from tests.support import EXAMPLE, ROOT, number, word
 from tests.support.pages import converter, saved_bytes, texts_of
+from tests.support.word import ALL_THAT_IS_REQUIRED
 from xrfcal._common.messages import catalogue
 from xrfcal._documents.pdf.built_in.lists import in_chinese
 
@@ -136,7 +137,7 @@ def notices_of_the_template(run):
 def test_a_feature_that_would_be_lost_is_named_beforehand_and_gives_no_pdf(lab, run, name):
     choose("built-in")
     document = word.a4()
-    word.write(document, word.text("{{ number }}"), LOST[name](document))
+    word.write(document, word.text("{{ number }} " + ALL_THAT_IS_REQUIRED), LOST[name](document))
     document.save(TEMPLATE)
     cause = catalogue("en")["pdf-feature"][name]
     (notice,) = notices_of_the_template(run)
@@ -153,7 +154,7 @@ def test_a_feature_that_would_be_lost_is_named_beforehand_and_gives_no_pdf(lab, 
 def test_a_feature_that_changes_only_the_look_is_named_and_gives_a_pdf(lab, run, name):
     choose("built-in")
     document, (of_the_run, of_the_paragraph) = word.a4(), CHANGED[name]
-    word.write(document, word.text("{{ number }}", of_the_run), properties=of_the_paragraph)
+    word.write(document, word.text("{{ number }} " + ALL_THAT_IS_REQUIRED, of_the_run), properties=of_the_paragraph)
     document.save(TEMPLATE)
     (notice,) = notices_of_the_template(run)
     assert catalogue("en")["pdf-feature"][name] in notice
@@ -170,7 +171,7 @@ def test_what_is_drawn_gets_no_notice(lab, run, name):
 def test_a_lab_that_uses_libreoffice_hears_nothing_of_the_built_in_converter(lab, run):
     choose("libreoffice")
     document = word.a4()
-    word.write(document, word.text("{{ number }}"), LOST["shape"](document))
+    word.write(document, word.text("{{ number }} " + ALL_THAT_IS_REQUIRED), LOST["shape"](document))
     document.save(TEMPLATE)
     assert notices_of_the_template(run) == []
 

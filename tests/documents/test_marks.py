@@ -11,6 +11,7 @@ import xrfcal
 from tests.documents.test_pdf import choose
 from tests.support import EXAMPLE, ROOT, converted
 from tests.support.pages import box_of, pictures_of, texts_of
+from tests.support.word import ALL_THAT_IS_REQUIRED
 
 TEMPLATE = Path("templates/certificate.docx")
 STAMP_RED = (191, 0, 0)
@@ -20,6 +21,7 @@ def three_pages():
     document = docx.Document()
     for _ in range(3):
         document.add_paragraph("{{ number }}").paragraph_format.page_break_before = True
+    document.add_paragraph(ALL_THAT_IS_REQUIRED)
     return document
 
 

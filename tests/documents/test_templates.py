@@ -11,6 +11,7 @@ import pytest
 
 import xrfcal
 from tests.support import EXAMPLE, SAMPLES, W, converted, number, word_text
+from tests.support.word import ALL_THAT_IS_REQUIRED
 
 TEMPLATE = Path("templates/certificate.docx")
 PIXEL = base64.b64decode("iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAAAAAA6fptVAAAACklEQVR4nGNgAAAAAgABSK+kcQAAAABJRU5ErkJggg==")
@@ -21,6 +22,7 @@ pytestmark = pytest.mark.usefixtures("lab")
 def template(*paragraphs):
     """A paragraph is a text, or a list of runs."""
     document = docx.Document()
+    document.sections[0].footer.paragraphs[0].text = ALL_THAT_IS_REQUIRED
     for runs in ("{{ number }}", *paragraphs):
         paragraph = document.add_paragraph()
         for run in [runs] if isinstance(runs, str) else runs:
@@ -50,7 +52,7 @@ def rendered(**options):
 )
 def test_tags(paragraphs, expected):
     template(*paragraphs)
-    assert word_text(rendered()) == f"{number(1)}\n{expected}"
+    assert word_text(rendered(), ("document",)) == f"{number(1)}\n{expected}"
 
 
 @pytest.mark.parametrize(
@@ -113,11 +115,9 @@ def test_a_table_that_is_left_with_no_rows_is_removed():
     assert docx.Document(rendered()).tables == []
 
 
-def test_a_template_cannot_drop_the_mark_or_a_deviation(run):
+def test_a_template_cannot_drop_the_mark(run):
     template()
     assert word_text(rendered(draft=True)).startswith("草稿 DRAFT")
-    assert run("issue", SAMPLES / "too-warm.xlsx", "--accept-deviations", "理由", "--json").codes == ["template"]
-    assert "template-omits" in run("templates").out
 
 
 def test_a_logo_is_kept():

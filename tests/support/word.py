@@ -16,6 +16,14 @@ NAMESPACES = (
     ' xmlns:wps="http://schemas.microsoft.com/office/word/2010/wordprocessingShape"'
 )
 EMU_A_MM = 36000
+ALL_THAT_IS_REQUIRED = (
+    "{{ customer }} {{ customer_address }} {{ instrument }} {{ model }} {{ serial_no }} {{ date }} {{ basis }} "
+    "{{ temperature }} {{ humidity }} {% for s in standards %}{{ s.code }} {% endfor %}"
+    "{% for p in points %}{{ p.error }} {{ p.U }} {% endfor %}{{ repeatability.result.zh }} "
+    "{{ detection_limit.result.zh }} {% for b in before_adjustment %}{{ b.error }} {% endfor %}"
+    "{% for d in deviations %}{{ d.zh }}{% endfor %}{{ deviation_reason }} {{ replaces }} {{ amendment_reason }}"
+    "{% if conformity %}{{ verdict.zh }} {{ rule.zh }}{% endif %}"
+)
 
 
 def a4():

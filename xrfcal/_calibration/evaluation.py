@@ -33,6 +33,12 @@ class Evaluation:
     before_adjustment: tuple[Point, ...] = ()
 
     @property
+    def materials(self) -> list[Standard]:
+        """The materials that were measured, each once."""
+        items = (*self.points, *self.before_adjustment, self.repeatability, self.detection_limit)
+        return list(dict.fromkeys(item.material for item in items if item and item.material))
+
+    @property
     def covers_95_percent(self) -> bool:
         """Ours: whether k = 2 may be said to cover about 95 %. The range of three readings alone is too weak."""
         all_are_long = all(len(point.series.readings) >= spec.SERIES_READINGS for point in self.points)

@@ -4,7 +4,8 @@ from pathlib import Path
 
 import click
 
-from .._calibration.findings import Level, at_level
+from .._calibration.findings import Level, as_notices, at_level
+from .._common.errors import XrfcalError
 from .._lab import template_upgrades
 from .._lab.folder import SETTINGS_FILE, LabFolder, chosen_folder
 from .._lab.settings import NEEDED_TO_ISSUE
@@ -32,8 +33,9 @@ def init(screen: Screen, lab_folder: Path | None, folder: Path | None, **given: 
 @command("templates", {"templates": [], "updated": []})
 @click.option("--update", is_flag=True)
 def templates(screen: Screen, lab: LabFolder, update: bool) -> int:
+    from .._documents.pair import DOCUMENT_KINDS
     from .._workflow import lab_log
-    from .._workflow.try_templates import inspect_templates
+    from .._workflow.try_templates import inspect_templates, write_draft
 
     lab = lab_log.upgraded(lab) if update else lab
     updated = template_upgrades.update(lab) if update else []
@@ -45,10 +47,19 @@ def templates(screen: Screen, lab: LabFolder, update: bool) -> int:
         screen.line((screen.say("text.fields-of", names=names), "bold"))
         screen.table(("text.field", "text.example"), [(f"{{{{ {name} }}}}", value) for name, value in listed])
         screen.line()
+    drafts = {}
+    try:
+        for each in inspections:
+            if each.example and each.name in DOCUMENT_KINDS:
+                drafts[each.name] = write_draft(lab, each)
+    except XrfcalError as trouble:  # the templates are checked all the same
+        screen.findings(as_notices(trouble.findings))
     failed = [each for each in inspections if at_level(each.findings, Level.ERROR)]
     for each in sorted(inspections, key=lambda each: bool(each.findings)):  # the last lines are those that are seen
         screen.line(screen.say("text.template-bad" if each in failed else "text.template-ok", path=each.path))
         screen.findings(each.findings, "    ")
+        if each.name in drafts:
+            screen.line("    ", screen.say("text.written", path=drafts[each.name]))
     for path in updated:
         screen.line(screen.say("text.template-updated", path=path))
     entries = [
@@ -57,6 +68,7 @@ def templates(screen: Screen, lab: LabFolder, update: bool) -> int:
             "file": each.path,
             "findings": findings_json(each.findings, screen.lang),
             "fields": each.fields,
+            "draft": drafts.get(each.name),
         }
         for each in inspections
     ]

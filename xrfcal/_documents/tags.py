@@ -24,6 +24,7 @@ DELIMITERS = {
 }
 # Noncharacters, which no cleaned text holds. One stands before each place where its field shows.
 FIELD_MARKERS = {"number": "\ufdd3", "mark": "\ufdd4"}
+_IN_AN_EQUATION = "{http://schemas.openxmlformats.org/officeDocument/2006/math}t"
 _TAG = re.compile(
     r"\{\{((?:(?!\{\{).)*?)\}\}|\{%(?:(p|tr|tc|r)(?=\s))?((?:(?!\{%).)*?)%\}|\{#(?:(p|tr|tc|r)(?=\s))?.*?#\}"
 )
@@ -137,15 +138,22 @@ class TagExtractor:
             run = node.getparent()
             properties = None if run is None else copy.deepcopy(run.find(f"{W}rPr"))
             self._formats.append(None if properties is None else etree.tostring(properties, with_tail=False))
-            is_visible_text = is_words and run is not None and run.find(f"{W}rPr/{W}vanish") is None
+            is_visible_text = is_words and not _is_hidden(properties)
             is_seen = is_visible_text or "textpath" in str(node.tag)
             markers = "".join(
                 mark for name, mark in FIELD_MARKERS.items() if is_seen and re.search(rf"(?<![.\w]){name}\b", match[1])
             )
             filling = f"word({len(self._formats) - 1})" if is_words else "plain"
+            if is_seen or node.tag == _IN_AN_EQUATION:
+                filling = f"printed|{filling}"
             code, keyword = f"{markers}\x03({match[1].removeprefix('r ')})|{filling}\n\x04", ""
         self._tags.append(Tag(match[0], code.translate(_TYPOGRAPHY), placeholder, node, keyword, scope))
         return placeholder
+
+
+def _is_hidden(run_properties: Element | None) -> bool:
+    hiding = None if run_properties is None else run_properties.find(f"{W}vanish")
+    return hiding is not None and hiding.get(f"{W}val") not in ("0", "false", "off")
 
 
 def own_texts(paragraph: Element) -> list[Element]:

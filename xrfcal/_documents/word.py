@@ -5,7 +5,7 @@ import re
 import threading
 import zipfile
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cache
 from html import escape
@@ -55,11 +55,13 @@ class Template:
     def __init__(self, path: Path, fields: type, *, data: bytes | None = None, numbers_its_pages: bool = False) -> None:
         self.path = path
         self._pictures: list[Picture] = []  # of the rendering in progress
+        self._printed: list[object] = []  # likewise: the values that its visible tags gave
         self._well_formed = deque[tuple[str, ...]](maxlen=_MOST_REMEMBERED_MARKUPS)
         self._filling = threading.Lock()
         self._run = cache(self._run_start)
         sandbox = _Sandbox(undefined=jinja2.StrictUndefined, optimized=False, **tags.DELIMITERS)
         sandbox.filters |= {"word": self._as_word_xml, "plain": _plain, "lines_of": in_lines_of, "inline": _inline}
+        sandbox.filters["printed"] = self._note_as_printed
         self.data = read_whole(path) if data is None else data
         self._compiled = compiled = preparing.compile_template(path, self.data, fields, sandbox)
         self._parts = {
@@ -79,20 +81,29 @@ class Template:
         )
 
     def render(
-        self, fields: Any, must_state: Sequence[Bilingual] = (), corrections: Sequence[CorrectionFields] = ()
+        self,
+        fields: Any,
+        must_state: Sequence[Bilingual] = (),
+        corrections: Sequence[CorrectionFields] = (),
+        check: Callable[[Sequence[object]], None] | None = None,
     ) -> bytes:
         """The filled-in document. Where it would lack its draft mark, or a sentence of `must_state`, that is added.
 
-        So are the `corrections`, which the template has no place for.
+        So are the `corrections`, which the template has no place for. `check` is given what the tags printed.
         """
         with self._filling:
             self._pictures = used = list[Picture]()
-            texts = {name: self._filled(part, fields) for name, part in self._parts.items()}
+            texts, printed = {}, list[object]()
+            for name, part in self._parts.items():
+                self._printed = printed if name in self._compiled.stories.values() else []  # a comment is not printed
+                texts[name] = self._filled(part, fields)
         if tag := next(filter(None, map(output.leftover_tag, texts.values())), None):
             raise XrfcalError(error("template.left-over", template=self.path, text=tag))
         numbered = self._sections_with("number", texts) if self._numbered else {}
         if lost := [section for section, shows in numbered.items() if self._numbered.get(section) and not shows]:
             raise XrfcalError(error("template.number-lost", template=self.path, section=lost[0]))
+        if check:
+            check(printed)
         body = self._compiled.stories[""]
         texts[body] = additions.with_corrections(additions.with_sentences(texts[body], must_state), corrections)
         mark = getattr(fields, "mark", "")
@@ -117,6 +128,10 @@ class Template:
         except Exception as trouble:  # a template's expression can raise anything
             raise XrfcalError(error("template.render", template=self.path, cause=trouble)) from trouble
         return text
+
+    def _note_as_printed(self, value: object) -> object:
+        self._printed.append(value)
+        return value
 
     def _as_word_xml(self, value: object, index: int) -> str:
         """A value as XML inside a run. Every value passes here, so that none can be taken for markup."""

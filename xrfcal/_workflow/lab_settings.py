@@ -10,10 +10,9 @@ from typing import Any
 from .._archive.events.chain import digest
 from .._archive.numbering import Numbering
 from .._archive.store import Archive
-from .._calibration.evaluation import Evaluation, evaluate
+from .._calibration.evaluation import evaluate
 from .._calibration.findings import Term, error
 from .._calibration.record import Record, Standard
-from .._calibration.results import Point, Spread
 from .._calibration.rounding import Rounding
 from .._calibration.traceability import name_of
 from .._common.bundled import EXAMPLE_RECORD, bundled
@@ -59,15 +58,9 @@ def next_number(archive: Archive, settings: Settings) -> str:
     return ""
 
 
-def _materials_used(evaluation: Evaluation) -> list[Standard]:
-    items: list[Point | Spread | None] = [*evaluation.points, *evaluation.before_adjustment]
-    items += [evaluation.repeatability, evaluation.detection_limit]
-    return list(dict.fromkeys(item.material for item in items if item and item.material))
-
-
 def register(lab: LabFolder, evaluated: EvaluatedRecord, name: str, lot: str) -> None:
     """Add the record's material of this name and lot to the register. Raises if it lacks what an entry needs."""
-    used = _materials_used(evaluated.evaluation) if evaluated.evaluation else []
+    used = evaluated.evaluation.materials if evaluated.evaluation else []
     material = next((each for each in used if (name_of(each), each.lot) == (name, lot)), None)
     if material is None or lab.is_example:
         raise XrfcalError(error("review-outdated"))
@@ -77,7 +70,7 @@ def register(lab: LabFolder, evaluated: EvaluatedRecord, name: str, lot: str) ->
 def start_the_register(lab: LabFolder, record: Record) -> None:
     """Fill an empty register with the materials that a record used."""
     if not lab.is_example and not lab.settings.materials:
-        lab.update({}, list(map(_entry_of, _materials_used(evaluate(record, lab.method(), datetime.date.today())))))
+        lab.update({}, list(map(_entry_of, evaluate(record, lab.method(), datetime.date.today()).materials)))
 
 
 def _entry_of(material: Standard) -> dict[str, str]:

@@ -1,31 +1,27 @@
 """Try a lab's templates on an example, and list the fields that they can use."""
 
-import datetime
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, is_dataclass, replace
-from decimal import Decimal
 from pathlib import Path
 
 from .._archive.events.chain import digest
-from .._calibration.corrections import Correction
-from .._calibration.evaluation import evaluate
-from .._calibration.findings import Finding, Term, notice
-from .._calibration.record import Span
-from .._common.bundled import EXAMPLE_BUDGET, EXAMPLE_RECORD, bundled
+from .._archive.store import Archive
+from .._calibration.findings import Finding, Level, Term, as_notices, at_level, notice
+from .._common.bundled import EXAMPLE_BUDGET, bundled
 from .._common.errors import XrfcalError
+from .._common.writing import replace_file
 from .._documents import pair
 from .._documents.budget import budget_fields
-from .._documents.common import SPECIMEN, Bilingual, finding_fields
-from .._documents.fields import CertificateFields, IssueDetails, certificate_fields
+from .._documents.common import SPECIMEN, Bilingual, Letterhead, finding_fields
 from .._documents.pdf.built_in import features
 from .._documents.pdf.built_in.adapting import adapted
 from .._documents.pictures import Picture
 from .._documents.word import Template
 from .._documents.yearly import example_fields
-from .._lab import template_upgrades
+from .._lab import people, template_upgrades
 from .._lab.folder import TEMPLATES, LabFolder
 from .._lab.settings import PdfMaker
-from .._records.workbook import read_records
+from . import trial_certificates
 from .reports import evaluate_budget
 from .validate.published import appendix_c
 from .validate.report import validation_fields
@@ -55,19 +51,39 @@ def inspect_templates(lab: LabFolder) -> list[Inspection]:
 
 
 def inspect(lab: LabFolder, name: str, path: Path, data: bytes | None = None) -> Inspection:
-    """Check the template at `path`, or `data` under that name, and fill it with examples."""
-    examples, rendered = _examples_for(name, lab), [b""]
+    """Check the template at `path`, or `data` under that name, and fill it with an example."""
+    shown, listed = _examples_for(name, lab)
+    findings: list[Finding] = []
     try:
-        template = (
-            pair.load(name, path, data) if name in pair.DOCUMENT_KINDS else Template(path, type(examples[0]), data=data)
-        )
-        rendered = [template.render(fields) for fields in examples]
-        findings = tuple(template.notices)
-        if name == "certificate":  # the only one that becomes a PDF
-            findings = (*pair.omissions(template), *findings, *_undrawn(template, lab))
+        if name in pair.DOCUMENT_KINDS:
+            template = pair.load(name, path, data)
+            findings += trial_certificates.faults(lab, name, template)
+            if data is None and template_upgrades.is_a_packaged_template(name, template.data):
+                findings = list(as_notices(findings))  # it is one of ours, and is offered for updating
+        else:
+            template = Template(path, type(shown), data=data)
+        findings += template.notices
+        if name == "certificate":  # the only one that is signed, and becomes a PDF
+            findings += (*pair.without_a_place(template, _pictures(lab)), *_undrawn(template, lab))
+        example = b"" if at_level(findings, Level.ERROR) else template.render(shown)
     except XrfcalError as trouble:
-        findings = trouble.findings
-    return Inspection(name, path, findings, dict(_listed("", examples[-1])), rendered[0])
+        findings, example = list(trouble.findings), b""
+    return Inspection(name, path, tuple(findings), dict(_listed("", listed)), example)
+
+
+def write_draft(lab: LabFolder, inspection: Inspection) -> Path:
+    """Write the example that shows a template beside the lab's other drafts."""
+    path = lab.copies / f"草稿_draft_模板_template_{inspection.name}.docx"
+    replace_file(path, inspection.example)
+    return path
+
+
+def _pictures(lab: LabFolder) -> dict[str, object]:
+    """Whether the lab has a logo, a seal and each role's signature, by their fields."""
+    with Archive(lab.archive_path) as archive:
+        signing = [person for person in people.everyone(archive).values() if person.signature]
+        pictures: dict[str, object] = {"logo": lab.logo, "seal": people.seal(archive)}
+    return pictures | {f"{role}_signature": any(person.may(role) for person in signing) for role in pair.SIGNING_ROLES}
 
 
 def _undrawn(template: Template, lab: LabFolder) -> Iterator[Finding]:
@@ -84,58 +100,22 @@ def _undrawn(template: Template, lab: LabFolder) -> Iterator[Finding]:
             yield notice(key, template=template.path, names=terms)
 
 
-def _examples_for(name: str, lab: LabFolder) -> Sequence[object]:
-    """Example fields for a kind of template. The first is marked as a specimen, since it is shown."""
+def _examples_for(name: str, lab: LabFolder) -> tuple[object, object]:
+    """Example fields for a kind of template: those of the specimen that is shown, and those that are listed."""
+    if name in pair.DOCUMENT_KINDS:
+        plain, *_, full = trial_certificates.trials(lab.settings, lab.method(), pair.logo_of(lab))
+        note = Bilingual("未修约值为 25.04 %", "It is 25.04 % before rounding")
+        return replace(plain.fields, mark=SPECIMEN), replace(full.fields, rounding_notes=(note,))
+    fields: Letterhead
     if name == "budget":
         data = bundled(EXAMPLE_BUDGET).read_bytes()
-        return [
-            replace(budget_fields(evaluate_budget(data), lab, Path(EXAMPLE_BUDGET).name, digest(data)), mark=SPECIMEN)
-        ]
-    if name == "validation":
-        return [replace(validation_fields({"appendix-c": list(appendix_c())}, lab), mark=SPECIMEN)]
-    if name == "report":
-        return [replace(example_fields(lab), mark=SPECIMEN)]
-    plain, full = _examples(lab)
-    return replace(plain, mark=SPECIMEN), plain, full
-
-
-def _examples(lab: LabFolder) -> tuple[CertificateFields, CertificateFields]:
-    """Two certificates' fields: one with no optional field, and one with all of them."""
-    data = bundled(EXAMPLE_RECORD).read_bytes()
-    (record,) = read_records(data)
-    today, settings = datetime.date.today(), lab.settings
-    number = settings.numbering.number(today.year, 1)
-    details = IssueDetails(
-        number, today, logo=pair.logo_of(lab), workbook=Path(EXAMPLE_RECORD).name, sha256=digest(data)
-    )
-    plain = certificate_fields(evaluate(record, lab.method(), datetime.date.max), settings, details)
-    header = replace(
-        record.header,
-        customer_contact="000-0000 0001",
-        received=record.header.date,
-        temperature=Span(Decimal(36), Decimal(36)),
-        voltage=Span(Decimal(220), Decimal(220)),
-        frequency=Span(Decimal(50), Decimal(50)),
-        other="无振动",
-        appearance="符合要求",
-        adjusted="否",
-        sampling="未抽样",
-        remarks="预热 30 min",
-        order_no="WT-0001",
-        asset_no="YQ-01",
-        mode="定量",
-        counting_time="180 s",
-    )
-    details = replace(details, number=f"{number}-R1", replaces=number, amendment_reason="更正地址")
-    details = replace(details, conformity=True, specimen=True, deviation_reason="客户同意")
-    details = replace(
-        details, changes=({"field": "customer_address", "before": "示例市", "after": header.customer_address},)
-    )
-    correction = Correction("serial_no", "00713", "00731", "校准员甲", "2026-03-12T09:00:00", "与铭牌核对")
-    record = replace(record, header=header, before=record.points[:1], corrections=(correction,))
-    evaluation = evaluate(record, lab.method(), datetime.date.max)
-    full = certificate_fields(evaluation, replace(settings, print_interval=True), details)
-    return plain, replace(full, rounding_notes=(Bilingual("未修约值为 25.04 %", "It is 25.04 % before rounding"),))
+        fields = budget_fields(evaluate_budget(data), lab, Path(EXAMPLE_BUDGET).name, digest(data))
+    elif name == "validation":
+        fields = validation_fields({"appendix-c": list(appendix_c())}, lab)
+    else:
+        fields = example_fields(lab)
+    fields = replace(fields, mark=SPECIMEN)
+    return fields, fields
 
 
 def _listed(name: str, value: object) -> Iterator[tuple[str, str]]:

@@ -14,7 +14,7 @@ from ..._calibration.traceability import code_key
 from ..._common.errors import XrfcalError
 from ..._documents.pair import CalibrationTemplates
 from ..._lab import template_upgrades
-from ..._workflow import lab_settings, signing_key
+from ..._workflow import lab_settings, signing_key, trial_certificates
 from ..._workflow.recovery import resume
 from ..._workflow.recovery.backup_schedule import Backups
 from ..._workflow.review import rules
@@ -138,8 +138,12 @@ def _is_the_first() -> bool:
 
 
 def _template_slips() -> tuple[Finding, ...]:
+    """What is wrong with the templates that the lab has edited, before it stops a certificate."""
+    slips: tuple[Finding, ...] = ()
     try:
-        CalibrationTemplates(lab())
+        for file_kind, template in CalibrationTemplates(lab()).templates.items():
+            if not template_upgrades.is_a_packaged_template(file_kind, template.data):
+                slips += trial_certificates.faults(lab(), file_kind, template)
     except XrfcalError as trouble:
         return trouble.findings
-    return ()
+    return slips
