@@ -25,6 +25,9 @@ def test_its_corrected_records_go_on_through_their_review(run):
     staff = Staff.of(Client().app)
     checked, waiting = staff.calibrator.entries
     assert [each.after for each in waiting.corrections] == ["N33"]
-    staff.approver.step("approve", staff.approver.get(f"/records/{checked.id}").request.path.rpartition("/")[2])
+    record = staff.approver.get(f"/records/{checked.id}").request.path.rpartition("/")[2]
+    assert "Issued: 0" in staff.approver.step("approve", record).text
+    staff.checker.step("confirm", record, confirm="无误")  # that release did not doubt this correction
+    staff.approver.step("approve", record)
     newest = run("list", "--json").json["certificates"][0]["number"]
     assert run("show", newest, "--json").json["results"]["points"][1]["readings"][2] == 0.23

@@ -230,3 +230,32 @@ def test_an_amendment_with_no_file_is_refused_if_the_workbook_now_reads_otherwis
     client = Client()
     assert client.post("/records/correction", number=number(1), archived="").status_code == 400
     assert client.entries == ()
+
+
+def test_a_confirmation_is_for_its_own_doubt_and_value_and_can_be_taken_back(client, run):
+    record, _ = client.drop(edited(C3="同上", B17=0.22, C17=0.23, D17=0.24, E17=None, F17=None, G17=None, H17=None))
+    client.post(f"/records/{record}/confirm", doubt="placeholder C3", confirm="名称无误")
+    page = client.post(f"/records/{record}/confirm", doubt="far-off B17", confirm="读数无误").text
+    assert "disabled" not in page
+    record, page = client.correct(record, "points.1.readings.3", "0.241")
+    assert "读数无误" in page  # the error that the doubt states is still 0.12 mg/kg
+    record, page = client.correct(record, "points.1.readings.3", "0.27")
+    assert "读数无误" not in page
+    assert "名称无误" in page
+    assert "名称无误" not in client.post(f"/records/{record}/take-back", answered="placeholder C3").text
+    client.step("confirm", record, confirm="都已核对")
+    client.step("issue", record)
+    assert run("show", number(1), "--json").json["trail"][0]["options"]["confirm"] == "都已核对"
+
+
+def test_the_checker_confirms_all_corrections_with_one_answer(staff):
+    record, _ = staff.calibrator.drop(edited(K8=None, A29="备注：作废", K12="2026-03-10"))
+    record, _ = staff.calibrator.correct(record, "date", "2026-03-09")
+    record, _ = staff.calibrator.correct(record, "remarks", "")
+    staff.calibrator.step("submit", record)
+    page = staff.checker.get(f"/records/{record}").text
+    assert page.count('class="question ') == 1
+    assert "corrected: 2026-03-12 → 2026-03-09" in page
+    assert "corrected: 作废 → –" in page
+    assert staff.checker.step("check", record).status_code == 409
+    assert staff.calibrator.post(f"/records/{record}/take-back", answered=fields(page, "doubt")).status_code == 400

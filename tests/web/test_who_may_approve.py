@@ -63,6 +63,16 @@ def test_another_record_has_no_such_history(staff, colleague):
     assert checked(staff._replace(calibrator=colleague, checker=staff.calibrator), form(**another(1)), "b.xlsx")
 
 
+@pytest.mark.parametrize(
+    ("names", "account"),
+    [("Li Ming\nWang Wu", "Wang Wu"), ("Li\nWang", "Li"), ("甲某2026.3.12\n乙某2026.3.12", "甲某")],
+)
+def test_nor_can_one_of_two_on_two_lines_of_a_cell(staff, names, account):
+    people.add(Path(), account, ["checker", "approver"], "", PASSWORD, by="")
+    record = submitted(staff, edited(G8=names, K8=None))
+    assert "calibrated this" in logged_in(staff.checker.app, account).step("check", record).text
+
+
 def test_an_old_tab_gives_no_role_back(staff):
     people.set_duties(Path(), "核验员乙", ["checker", "approver"], "", by="")
     seen = fields(staff.admin.get("/accounts").text, "seen")[0]

@@ -160,20 +160,24 @@ def test_on_any_form_a_correction_changes_its_own_value_and_no_other(path):
         ({"C18": None}, "points.2.readings.2=0.239", True),
         ({"C7": 41}, "temperature=21", True),
         ({"K12": "2020-01-01"}, "standards.2.expiry=2099-01-01", True),
-        ({}, "points.2.readings.2=0.240", False),
-        ({}, "points.2.readings.2=2.39", False),
-        ({"C18": 2.39}, "temperature=21", False),
+        ({}, "points.2.readings.2=0.240", True),
+        ({}, "date=2026-03-11", True),
+        ({"A29": "备注：作废"}, "remarks=", True),
+        ({"K7": "AC 250 V"}, "voltage=220", True),
+        ({"G7": None}, "humidity=50", False),
+        ({"C8": None}, "date=2026-03-11", False),
+        ({}, "model=XR-200", False),
         ({"I3": None}, ADDRESS, False),
     ],
 )
-def test_a_correction_of_an_observation_that_helps_is_a_doubt(run, cells, given, helps):
+def test_changing_an_observation_a_date_or_the_remarks_is_a_doubt(run, cells, given, helps):
     record = record_of(run, saved("a.xlsx", **cells), "--set", given, "--reason", "r")
     assert ("correction-helps" in codes(record)) == helps
 
 
-def test_two_corrections_are_doubted_if_either_would_have_been_enough(run):
-    path = saved("a.xlsx", B18=0.31, C18=0.31)  # +27.9 %; with either corrected, under 25 %
-    record = record_of(run, path, "--set", "points.2.readings.1=0.247", *MENDED)
+def test_no_correction_masks_another(run):
+    path = saved("a.xlsx", B18=0.31, C18=0.31, G7=None)  # +27.9 %, and no humidity
+    record = record_of(run, path, "--set", "points.2.readings.1=0.247", "--set", "humidity=50", *MENDED)
     assert [each["cell"] for each in record["findings"] if each["code"] == "correction-helps"] == ["B18", "C18"]
 
 

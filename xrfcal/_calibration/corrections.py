@@ -28,9 +28,11 @@ class Correction:
     written: str = ""  # what the workbook has in its cell and names in its row. It applies only while that stays.
 
     @property
-    def is_of_an_observation(self) -> bool:
-        """Whether it changes a reading, a condition, the resolution or a material's data."""
-        return self.field in OBSERVED or is_in_a_table(self.field)
+    def needs_checking(self) -> bool:
+        """Whether it changes or empties an observation, a date or the remarks, or fills in a missing reading."""
+        if self.before is None:
+            return ".readings." in self.field
+        return self.field in (*OBSERVED, "date", "received", "remarks") or is_in_a_table(self.field)
 
 
 def needs_a_reason(field: str, before: str | None) -> bool:

@@ -105,6 +105,11 @@ def doubt_keys(finding: Finding) -> set[str]:
     }
 
 
+def doubted_values(finding: Finding) -> str:
+    """The values that a doubt states, so that confirming it covers no others. Empty where its keys tell them."""
+    return "" if "others" in finding._details else " | ".join(map(str, finding._details.values()))
+
+
 def located(finding: Finding, sheet: str | None) -> Finding:
     """With its sheet: the record's own, unless its cell names another."""
     other, _, cell = (finding.cell or "").rpartition("!")

@@ -10,6 +10,7 @@ from .traceability import code_key
 _BETWEEN = re.compile(
     r"""
     [^\w ·•'’.-]                              # punctuation, brackets and line breaks
+    | (?<=[\u4e00-\u9fff])[0-9][0-9.-]*       # a date after a signature
     | (?<![a-z])[.-] | [.-](?![a-z ])         # but a dot, a dash or a space not within a name in Latin letters
     | (?<![a-z.])[ ] | [ ](?![a-z])
     | (?<![a-z])(?:and|with)(?![a-z])
@@ -26,6 +27,8 @@ def names_them(cell: str, people: str) -> bool:
     """Whether the cell names this person, or every one of these people."""
     cell, people = (unicodedata.normalize("NFKC", text).strip()[:_LONGEST] for text in (cell, people))
     named = {"", *(code_key(cell[start:end]) for start, end, _ in _stretches(cell))}
+    if " " in people and re.search(rf"(?<![\w-]){re.escape(people)}(?![\w-])", cell, re.IGNORECASE):
+        return True  # a full name in Latin letters, which a mere space may part from the next
     people, reached = _SPACED_OUT.sub(r"\1\2", people), {0}
     for start, end, following in _stretches(people):
         if start in reached and code_key(people[start:end]) in named:

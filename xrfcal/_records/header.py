@@ -125,6 +125,8 @@ def _filled_cell(name: str, cells: Sequence[Cell]) -> Cell | None:
     for pattern in (PREPRINTED, _AFTER_A_NAME) if name in ("calibrator", "checker") else (PREPRINTED,):
         for match in reversed(list(pattern.finditer(values.fold(text)))):
             text = text[: match.start()] + text[match.end() :]
+    if name in ("calibrator", "checker"):  # two lines must not run together as one name in Latin letters
+        text = re.sub(r"(?<=[A-Za-z.])\s*[\n\t]\s*(?=[A-Za-z])", "  ", text)
     cell = cell if text == cell.value else replace(cell, value=text)
     return None if values.is_empty(cell) and (name not in _MAY_BE_A_STROKE or not text.strip("_ ")) else cell
 

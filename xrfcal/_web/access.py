@@ -35,7 +35,7 @@ _PAGES = {
     """,
     (Role.CALIBRATOR,): """
         check.drop check.example check.correction check.again check.namesake steps.choose steps.submit
-        record.correct record.undo record.fill record.explain
+        record.correct record.undo record.fill record.explain record.take_back
     """,
     (Role.CALIBRATOR, Role.APPROVER, Role.ADMIN): "instruments.change_customer",
     (Role.CHECKER,): "record.confirm steps.check",

@@ -29,6 +29,8 @@ def _kind(finding: Finding) -> str | None:
 
 def _cause(finding: Finding, findings: Sequence[Finding], record: Record) -> object:
     """The cell that a doubt comes from. One about a whole series comes from that series' first doubt."""
+    if finding.code == "correction-helps":  # the checker confirms them together
+        return finding.code
     kind, cell = _kind(finding), place_of(finding, record.sheet)
     if kind not in _OF_A_SERIES:
         return cell if kind else finding

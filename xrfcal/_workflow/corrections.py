@@ -1,4 +1,4 @@
-"""Correct an evaluated record, and doubt the corrections that help it."""
+"""Correct an evaluated record, and flag the corrections that the checker must confirm."""
 
 import datetime
 from collections.abc import Iterator, Mapping, Sequence
@@ -6,14 +6,11 @@ from dataclasses import replace
 
 from .._archive.events.chain import computer_user
 from .._calibration.corrections import Correction
-from .._calibration.evaluation import Evaluation, evaluate
-from .._calibration.findings import Finding, Level, ValueName, doubt, gravest_first, located, notice
-from .._calibration.verdicts import Verdict
+from .._calibration.evaluation import evaluate
+from .._calibration.findings import Finding, ValueName, doubt, gravest_first, located, notice
 from .._records.correcting import Corrector
 from .._sheets import files
 from .evaluate_records import EvaluatedRecord
-
-_WORST_FIRST = (Verdict.FAIL, Verdict.UNDECIDED, Verdict.PASS)
 
 
 def corrector_of(evaluated: EvaluatedRecord) -> Corrector:
@@ -55,50 +52,17 @@ def with_those_that_fit(evaluated: EvaluatedRecord, corrections: Sequence[Correc
 def _evaluated(evaluated: EvaluatedRecord, corrector: Corrector, corrections: Sequence[Correction]) -> EvaluatedRecord:
     assert evaluated.evaluation
     evaluation = evaluate(corrector.record(corrections), evaluated.evaluation.method, datetime.date.today())
-    doubts = (located(each, evaluation.record.sheet) for each in _helping(evaluation, corrector))
+    doubts = (located(each, evaluation.record.sheet) for each in _to_check(corrections, corrector))
     findings = gravest_first((*doubts, *evaluation.findings))
     return replace(evaluated, evaluation=replace(evaluation, findings=findings), findings=findings)
 
 
-def _helping(evaluation: Evaluation, corrector: Corrector) -> Iterator[Finding]:
-    """Yield a doubt for each correction of an observation without which the record would be worse off."""
-    corrections = evaluation.record.corrections
-    observed = list({each.field: each for each in corrections if each.is_of_an_observation}.values())
-
-    def is_worse_without(left_out: Sequence[Correction]) -> bool:
-        record = corrector.record([each for each in corrections if each not in left_out])
-        return _is_worse(evaluate(record, evaluation.method, datetime.date.today()), evaluation)
-
-    def helps(last: Correction) -> bool:
-        of_its_field = [each for each in corrections if each.field == last.field]
-        return is_worse_without([last]) or (len(of_its_field) > 1 and is_worse_without(of_its_field))
-
-    helping = list(filter(helps, observed))
-    every = [each for each in corrections if each.is_of_an_observation]
-    if not helping and len(observed) > 1 and is_worse_without(every):  # any one of them would have been enough
-        helping = observed
-    inputs = corrector.inputs(corrections) if helping else {}
-    for each in helping:
-        others = (f"{each.field}={each.after}",)  # so that confirming one value confirms no other
-        yield doubt("correction-helps", inputs[each.field].cell, name=ValueName(each.field), others=others)
-
-
-def _is_worse(without: Evaluation, corrected: Evaluation) -> bool:
-    """Whether the first has an error or a deviation that the second lacks, or a worse verdict for any item."""
-    if _faults(without) - _faults(corrected):
-        return True
-    then, now = _verdicts(without), _verdicts(corrected)
-    return any(then[item] < now[item] for item in then.keys() & now.keys())
-
-
-def _faults(evaluation: Evaluation) -> set[tuple[str, str | None, object]]:
-    faults = (each for each in evaluation.findings if each.level is not Level.NOTICE)
-    return {(each._key, each.cell, each._details.get("field") or each._details.get("band")) for each in faults}
-
-
-def _verdicts(evaluation: Evaluation) -> dict[object, int]:
-    """The rank of each item's verdict. A point is known by its place in the record."""
-    items = {evaluation.record.points.index(point.series): point.verdict for point in evaluation.points}
-    spreads = {"repeatability": evaluation.repeatability, "blank": evaluation.detection_limit}
-    verdicts = [*items.items(), *((name, item.verdict) for name, item in spreads.items() if item)]
-    return {item: _WORST_FIRST.index(verdict) for item, verdict in verdicts if verdict}
+def _to_check(corrections: Sequence[Correction], corrector: Corrector) -> Iterator[Finding]:
+    """Yield a doubt for each value with a correction that needs checking, whatever that did to the results."""
+    fields = dict.fromkeys(correction.field for correction in corrections if correction.needs_checking)
+    inputs = corrector.inputs(corrections) if fields else {}
+    for field in fields:
+        steps = [correction for correction in corrections if correction.field == field]
+        values = " → ".join(value or "–" for value in (steps[0].before, *(step.after for step in steps)))
+        others = (f"{field}={steps[-1].after}",)  # so that confirming one value confirms no other
+        yield doubt("correction-helps", inputs[field].cell, name=ValueName(field), values=values, others=others)

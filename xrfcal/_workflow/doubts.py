@@ -68,7 +68,7 @@ def keys_of(record: Record) -> tuple[object, ...]:
 
 
 def doubts_to_confirm(findings: Iterable[Finding], *, has_accounts: bool) -> list[Finding]:
-    """The doubts that hold a record. In a lab without accounts, a correction's own reason confirms that it may help."""
+    """The doubts that hold a record. In a lab without accounts, a correction's own reason confirms it."""
     return [each for each in findings if each.doubt and (has_accounts or each.code != "correction-helps")]
 
 

@@ -58,8 +58,7 @@ def _page(item: WorkItem, listed: Sequence[WorkItem], troubles: Sequence[Finding
             )
         amended = held.inputs(entry.amends).record if entry.amends and evaluation else None
         old_reason = held.issue_event(entry.amends).options["accept_deviations"] if entry.amends else ""
-        earlier = item.steps[: len(item.steps) - len(item.current_review)]
-        differences = None if item.issued else steps.differences(held, item, earlier)
+        differences = None if item.issued else steps.differences(held, item)
     questions = [each for each in findings if _waits_for_an_answer(each, item)]
     causes = by_cause(questions, evaluation.record) if evaluation else {each: [each] for each in questions}
     marks = marked_cells(findings, evaluated.sheet)
@@ -162,6 +161,15 @@ def explain(wanted: str) -> ResponseReturnValue:
         item = work_item(wanted)
         steps.explain(step_request(), item, set(request.form.getlist("doubt")), _reason("confirm"))
     context.tell_done("explained")
+    return _to_its_page(item.entry)
+
+
+@pages.post("/records/<wanted>/take-back")
+def take_back(wanted: str) -> ResponseReturnValue:
+    with state().service.lock:
+        item = work_item(wanted)
+        steps.take_back(step_request(), item, set(request.form.getlist("answered")))
+    context.tell_done("taken-back")
     return _to_its_page(item.entry)
 
 

@@ -11,7 +11,7 @@ from ..evaluate_records import evaluate_workbook
 from ..issue.options import options_of
 from .digests import LabConfig
 from .listing import Steps
-from .worklist import Choices, Entry, Worklist
+from .worklist import Choices, Confirmation, Entry, Worklist
 
 
 def rebuild(worklist: Worklist, listed: Sequence[Entry], unfinished: Steps, archive: Archive, config: LabConfig) -> int:
@@ -53,8 +53,7 @@ def _entry(case: str, submitted: Submission, archive: Archive, config: LabConfig
         uploader=submitted.by,
         choices=Choices(**submitted.options),
         corrections=record.corrections,
-        confirmation=submitted.explanation or "",
-        confirmed=tuple(submitted.explained or ()),
+        confirmations=tuple(Confirmation(key, submitted.explanation or "") for key in submitted.explained or ()),
         case=case,
     )
     if not (amends := submitted.replaces):

@@ -8,7 +8,7 @@ from ..._archive.events import journal, trail
 from ..._archive.events.chain import File
 from ..._archive.events.kinds import ReviewStep, Submission
 from ..._archive.store import Archive, reason_given
-from ..._calibration.findings import Finding, doubt_keys, error
+from ..._calibration.findings import Finding, doubt_keys, doubted_values, error
 from ..._common.errors import XrfcalError
 from ..._lab import people
 from ..._lab.people import Person
@@ -19,7 +19,7 @@ from .lapsing import log_lapse
 from .service import WorklistService
 from .state_machine import TRANSITIONS
 from .work_item import WorkItem
-from .worklist import Choices
+from .worklist import Choices, Confirmation
 
 
 @dataclass(frozen=True)
@@ -92,7 +92,7 @@ def submit(request: StepRequest, item: WorkItem) -> None:
     request.require_allowed("submit", item)
     evaluated, entry = item.evaluated, item.entry
     with request.config.lab.archive() as archive:
-        changes = differences(archive, item, item.steps)
+        changes = differences(archive, item)
     values = stored_inputs.dumps(evaluated.require_evaluation().record)
     files = {"workbook": File(entry.file, evaluated.data), "values_read": File("record.json", values)}
     submission = Submission(
@@ -103,23 +103,23 @@ def submit(request: StepRequest, item: WorkItem) -> None:
         replaces=entry.amends or None,
         changes=changes,
         corrections=corrections_json(evaluated.require_evaluation().record) or None,
-        explanation=entry.confirmation or None,
-        explained=list(entry.confirmed) or None,
+        explanation="；".join(dict.fromkeys(item.answered_doubts.values())) or None,
+        explained=sorted(key for doubt in item.answered_doubts for key in doubt_keys(doubt)) or None,
     )
     request.take(item, submission, files)
     if request.person and not entry.uploader:
         request.service.update([(entry, {"uploader": request.person.name})])
 
 
-def differences(archive: Archive, item: WorkItem, steps: Sequence[ReviewStep]) -> list[Json] | None:
-    """How the record differs from the version that was last submitted in these steps. None if there is none."""
-    earlier = [step for step in steps if isinstance(step, Submission)]
-    if not earlier or item.evaluated.evaluation is None:
+def differences(archive: Archive, item: WorkItem) -> list[Json] | None:
+    """How the record differs from the last version that a checker or approver saw. None if there is none."""
+    seen = item.last_seen
+    if seen is None or item.evaluated.evaluation is None:
         return None
-    old = stored_inputs.load_record(archive.read(earlier[-1].files["values_read"]).data)
+    old = stored_inputs.load_record(archive.read(seen.files["values_read"]).data)
     chosen = (
         {name: str(value).lower() if isinstance(value, bool) else value or None for name, value in each.items()}
-        for each in (earlier[-1].options, asdict(item.choices))
+        for each in (seen.options, asdict(item.choices))
     )
     return trail.changes(old, item.evaluated.evaluation.record) + trail.differing(*chosen)
 
@@ -146,9 +146,17 @@ def _open_keys(item: WorkItem) -> set[str]:
 
 
 def _keep_reason(request: StepRequest, item: WorkItem, keys: set[str], reason: str) -> None:
-    entry = item.entry
-    reasons = "；".join(dict.fromkeys(filter(None, (*entry.confirmation.split("；"), reason))))
-    request.service.update([(entry, {"confirmation": reasons, "confirmed": (*entry.confirmed, *sorted(keys))})])
+    confirmations = [given for given in item.entry.confirmations if given.key not in keys]
+    for doubt in item.open_doubts:
+        confirmations += [Confirmation(key, reason, doubted_values(doubt)) for key in sorted(doubt_keys(doubt) & keys)]
+    request.service.update([(item.entry, {"confirmations": tuple(confirmations)})])
+
+
+def take_back(request: StepRequest, item: WorkItem, keys: set[str]) -> None:
+    """Open doubts again that were confirmed or explained, as long as the record is not submitted."""
+    request.require_allowed("choose", item)
+    kept = tuple(given for given in item.entry.confirmations if given.key not in keys)
+    request.service.update([(item.entry, {"confirmations": kept})])
 
 
 def check(request: StepRequest, item: WorkItem) -> None:

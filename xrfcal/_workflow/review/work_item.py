@@ -15,6 +15,7 @@ from ..._calibration.findings import (
     could_be_taught,
     doubt,
     doubt_keys,
+    doubts,
     gravest_first,
     located,
 )
@@ -58,6 +59,16 @@ class WorkItem:
         others = (step for steps in self.other_cases.values() for step in steps)
         return sorted((*self.steps, *others), key=lambda step: step.id)
 
+    @property
+    def last_seen(self) -> Submission | None:
+        """The last earlier version that a checker or approver acted on; or else the first that was submitted."""
+        earlier = [step for step in self.history if step not in self.current_review]
+        submissions = [step for step in earlier if isinstance(step, Submission)]
+        for step in reversed(earlier):
+            if step.kind in ("confirm", "check", "return"):
+                return [each for each in submissions if each.number_key == step.number_key and each.id < step.id][-1]
+        return submissions[0] if submissions else None
+
     @cached_property
     def last_move(self) -> ReviewStep | None:
         """The step that led to its stage. A lapse counts at once, though it is logged only with the next change."""
@@ -97,12 +108,23 @@ class WorkItem:
     def choices(self) -> Choices:
         return Choices(**self.submission.options) if self.submission else self.entry.choices
 
+    @cached_property
+    def answered_doubts(self) -> dict[Finding, str]:
+        """Its present doubts that the entry has a reason for, each with that reason."""
+        answered = {}
+        for finding in () if self.issued else doubts(self.findings):
+            given = [confirmation for confirmation in self.entry.confirmations if confirmation.is_for(finding)]
+            if doubt_keys(finding) <= {confirmation.key for confirmation in given}:
+                answered[finding] = "；".join(dict.fromkeys(confirmation.reason for confirmation in given))
+        return answered
+
     @property
     def _confirmations(self) -> list[ReviewStep]:
-        """Its steps that confirm doubts. A lab without accounts keeps them in the entry, as one."""
-        if not self.has_accounts:
-            return [ReviewStep(kind="confirm", reason=self.entry.confirmation, doubts=list(self.entry.confirmed))]
-        return [step for step in self.current_review if step.kind == "confirm"]
+        """Its steps that confirm doubts. A lab without accounts keeps them in the entry."""
+        if self.has_accounts:
+            return [step for step in self.current_review if step.kind == "confirm"]
+        answered = self.answered_doubts.items()
+        return [ReviewStep(kind="confirm", reason=reason, doubts=list(doubt_keys(found))) for found, reason in answered]
 
     @property
     def confirmation(self) -> str:
@@ -121,7 +143,7 @@ class WorkItem:
 
     def explanation_of(self, finding: Finding) -> str:
         """Why the calibrator holds a doubt unfounded, if they have said so. The checker still confirms it."""
-        return self.entry.confirmation if doubt_keys(finding) <= set(self.entry.confirmed) else ""
+        return self.answered_doubts.get(finding, "")
 
     @property
     def outdated(self) -> bool:

@@ -11,7 +11,7 @@ from typing import Any
 
 from ..._archive.events.chain import digest
 from ..._calibration.corrections import Correction
-from ..._calibration.findings import error
+from ..._calibration.findings import Finding, doubt_keys, doubted_values, error
 from ..._common.errors import XrfcalError
 from ..._common.writing import exists, writing
 from .listed_names import ListedNames
@@ -43,6 +43,18 @@ class Choices:
 
 
 @dataclass(frozen=True)
+class Confirmation:
+    """Why one doubt is unfounded. With accounts it only explains that, and the checker confirms."""
+
+    key: str  # of the doubt
+    reason: str
+    values: str | None = None  # that the doubt stated; None if those were not kept
+
+    def is_for(self, doubt: Finding) -> bool:
+        return self.key in doubt_keys(doubt) and self.values in (None, doubted_values(doubt))
+
+
+@dataclass(frozen=True)
 class Entry:
     """One record of a workbook. Its id stands for what a page showed, so another version or reading has a new one.
 
@@ -61,8 +73,7 @@ class Entry:
     rounding: str | None = None
     rule: str | None = None
     choices: Choices = field(default_factory=Choices)
-    confirmation: str = ""  # of its doubts. With accounts it only explains them, and the checker confirms.
-    confirmed: tuple[str, ...] = ()  # the keys of the doubts that it was given for
+    confirmations: tuple[Confirmation, ...] = ()
     may_replace: tuple[str, ...] = ()  # cases of the same file name, until someone says whether it does
     replaced: str = ""  # the record number of its earlier self, if that was another
     number: str = ""  # of its certificate
@@ -74,13 +85,11 @@ class Entry:
 
     def renewed(self, *, void: Callable[[str], bool]) -> "Entry":
         """The entry under a new id, without the confirmations whose keys are `void`."""
-        confirmed = tuple(key for key in self.confirmed if not void(key))
         return replace(
             self,
             id=new_id(),
             former_ids=(*self.former_ids, self.id)[-_FORMER_IDS_KEPT:],
-            confirmed=confirmed,
-            confirmation=self.confirmation if confirmed else "",
+            confirmations=tuple(given for given in self.confirmations if not void(given.key)),
         )
 
 
@@ -199,4 +208,8 @@ def _entry(body: str) -> Entry:
     }
     stored["choices"] = Choices(**stored["choices"])
     stored["corrections"] = tuple(Correction(**each) for each in stored.get("corrections", ()))
+    stored["confirmations"] = tuple(Confirmation(**given) for given in stored.get("confirmations", ()))
+    if "confirmed" in stored:  # up to version 0.3.0, all its doubts had one reason
+        reason = stored.pop("confirmation")
+        stored["confirmations"] = tuple(Confirmation(key, reason) for key in stored.pop("confirmed"))
     return Entry(config_digest=stored.pop("seen"), **stored)
