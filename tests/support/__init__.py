@@ -118,8 +118,10 @@ def another(n):
 def two_sheets(**cells):
     """Two instruments with readings of their own. The cells are replaced on the first one's sheet."""
 
+    readings = {address: value for address, value in another(6).items() if address.endswith(("22", "26"))}
+
     def change(active):
-        for address, value in ({"B22": 0.245, "B26": 0.013} | cells).items():
+        for address, value in (readings | cells).items():
             active.parent["00731"][address] = value
 
     return edited(change, SAMPLES / "two-instruments.xlsx")

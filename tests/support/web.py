@@ -16,8 +16,8 @@ STAFF = {"校准员甲": "calibrator", "核验员乙": "checker", "批准人丙"
 
 
 class Client:
-    def __init__(self, lang="en", app=None):
-        self.app = app or create_app(Path(), lang)
+    def __init__(self, lang="en", app=None, folder=Path()):
+        self.app = app or create_app(folder, lang)
         self.raw = self.app.test_client()
         self.state = self.app.extensions["xrfcal"]
         self.token = self.state.token
@@ -62,6 +62,14 @@ class Client:
         page = self.post(f"/records/{record}/correct", field=field, value=value, reason=reason)
         assert page.status_code == 200
         return page.request.path.rpartition("/")[2], page.text
+
+    def answer(self, record, *, is_the_same):
+        """Says whether a record is a new version of the one that its page asks about."""
+        page = self.get(f"/records/{record}").text
+        shown = {name: fields(page, name) for name in ("case", "seen")} | ({"replace": ""} if is_the_same else {})
+        response = self.post(f"/records/{record}/same", **shown)
+        assert response.status_code == 200
+        return response.request.path.rpartition("/")[2]
 
     def listed(self, **filters):
         """The record numbers on the home page."""

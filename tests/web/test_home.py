@@ -61,9 +61,9 @@ def test_a_row_has_one_status_in_words(lab):
 
 def test_a_record_that_was_sent_back_says_why_and_then_that_it_is_mended(staff):
     record = submitted(staff)
-    staff.checker.step("return", record, comment="湿度有误")
-    assert statuses(staff.calibrator) == ["核验员乙 sent it back: 湿度有误"]
-    record, _ = staff.calibrator.correct(record, "humidity", "56")
+    staff.checker.step("return", record, comment="地址有误")
+    assert statuses(staff.calibrator) == ["核验员乙 sent it back: 地址有误"]
+    record, _ = staff.calibrator.correct(record, "customer_address", "新址")
     assert statuses(staff.calibrator) == ["Mended, and ready to submit again"]
     staff.calibrator.step("submit", record)
     assert statuses(staff.checker) == ["Mended after it was sent back, and waiting to be checked"]

@@ -12,7 +12,7 @@ import pytest
 from lxml import etree
 
 import xrfcal
-from tests.support import EXAMPLE, SAMPLES, another, edited, number
+from tests.support import EXAMPLE, SAMPLES, edited, number
 from tests.support.web import Client
 
 
@@ -109,17 +109,9 @@ def test_a_form_sent_twice_issues_once(client, run):
     assert f"Amend {number(1)} with it" in page
     client.post("/records/correction", record=record, number=number(1))
     for nonce in "aab":
-        client.post("/issue", record=client.entries[0].id, reason="更正", nonce=nonce)
+        client.post("/issue", record=client.entries[-1].id, reason="更正", nonce=nonce)
     assert issued(run) == [f"{number(1)}-R1", number(1)]
     assert client.listed() == []
-
-
-def test_a_fix_under_a_new_name_and_its_original_block_each_other(client):
-    original, _ = client.drop(edited(C19=8.97), "a.xlsx")
-    assert "only because of the reading 8.970 mg/kg" in client.get("/").text
-    client.drop(EXAMPLE.read_bytes(), "b.xlsx")
-    assert "Issue 0<" in client.get("/").text
-    assert "Issue 1<" in client.post("/records/remove", record=original).text
 
 
 def test_an_amendment_for_another_customers_instrument_is_questioned(client, run):
@@ -131,24 +123,6 @@ def test_an_amendment_for_another_customers_instrument_is_questioned(client, run
 def test_a_slip_in_a_template_shows_before_issuing(client):
     Path("templates/record.docx").write_bytes(b"")
     assert "record.docx is damaged" in client.get("/").text
-
-
-def test_a_corrected_file_replaces_its_earlier_self(client):
-    for cells in ({"C2": None}, {}, {"C2": "YS-2"}, {"C2": "YS-3", "I5": "00713"}):
-        client.drop(edited(**cells))
-    assert on_the_bench(client) == ["YS-3"]
-    client.drop(edited(**another(1)), "b.xlsx")
-    assert on_the_bench(client) == ["YS-3", "YS-N1"]
-
-
-@pytest.mark.parametrize(("answer", "left"), [("replace", ["YS-N1"]), ("keep", ["YS-2026-0312-01", "YS-N1"])])
-def test_of_another_record_with_the_same_file_name_it_asks(client, answer, left):
-    client.drop(edited())
-    later, _ = client.drop(edited(**another(1)))
-    assert "Issue 0<" in client.get("/").text
-    client.post(f"/records/{later}/namesake", **{answer: "1"})
-    assert on_the_bench(client) == left
-    assert f"Issue {len(left)}<" in client.get("/").text
 
 
 def test_a_doubt_keeps_a_record_from_its_number_until_it_is_confirmed(client, run):

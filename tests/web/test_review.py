@@ -170,9 +170,9 @@ def test_a_submitted_record_is_never_replaced_silently(staff, run):
     staff.calibrator.drop(edited(K8=None, A40=" "))
     assert [each.id for each in staff.calibrator.entries] == [record]
     newer, page = staff.calibrator.drop(edited(K8=None, B17=0.08))
-    assert "differs from the version that was submitted" in page
+    assert "That one was submitted" in page
     assert "Issued: 0" in staff.approver.step("approve", record).text
-    staff.calibrator.post(f"/records/{newer}/namesake", replace="1")
+    staff.calibrator.post(f"/records/{newer}/same", replace="1", case=fields(page, "case"), seen=fields(page, "seen"))
     assert staff.calibrator.stages() == ["returned"]
     assert "<td>0.078</td><td>0.080</td>" in staff.calibrator.get(f"/records/{newer}").text
 
@@ -180,7 +180,7 @@ def test_a_submitted_record_is_never_replaced_silently(staff, run):
 @pytest.mark.parametrize("cells", [{"C11": "0.110 mg/kg"}, {"I22": "0.2?5"}])
 def test_nor_is_a_new_version_ever_passed_over_silently(staff, cells):
     checked(staff)
-    assert "differs from the version that was submitted" in staff.calibrator.drop(edited(K8=None, **cells))[1]
+    assert "That one was submitted" in staff.calibrator.drop(edited(K8=None, **cells))[1]
 
 
 def test_a_damaged_taught_form_holds_records_up_and_loses_none(staff):

@@ -71,21 +71,13 @@ def test_using_one_sheet_as_a_correction_leaves_the_others(client):
     assert sorted(each.amends for each in client.entries) == ["", number(1)]
 
 
-@pytest.mark.parametrize("cells", [{"I5": "2", "B17": 0.08}, another(1) | {"I5": "00731"}])
-def test_another_customers_record_never_replaces_one_unasked(client, cells):
-    client.drop(EXAMPLE.read_bytes())
-    client.drop(edited(**cells | {"C2": "YS-2", "C3": "另一库"}))
-    assert len(client.entries) == 2
-    assert "Does the new file replace it" in client.get("/").text
-    assert "Issued: 0" in client.post("/issue", record=client.entries[0].id).text
-
-
 def test_a_confirmation_covers_only_the_record_that_it_named(client, run):
     other, _ = client.drop(edited(**another(1) | {"I5": "00731"}), "b.xlsx")
     record, page = client.drop(EXAMPLE.read_bytes())
+    client.answer(record, is_the_same=False)
     client.post(f"/records/{record}/confirm", doubt=fields(page, "doubt"), confirm="无误")
     client.post("/records/remove", record=other)
-    client.drop(edited(**another(2) | {"I5": "00731"}), "c.xlsx")
+    client.answer(client.drop(edited(**another(2) | {"I5": "00731"}), "c.xlsx")[0], is_the_same=False)
     assert "Issued: 0" in client.post("/issue", record=record).text
 
 

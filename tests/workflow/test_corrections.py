@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.support import CONFIRM, EXAMPLE, ROOT, SAMPLES, number, saved
+from tests.support import CONFIRM, EXAMPLE, ROOT, SAMPLES, another, number, saved
 from xrfcal._records.correcting import Corrector
 from xrfcal._records.workbook import read_workbook
 from xrfcal._results.as_json import values_read
@@ -239,7 +239,7 @@ class TestOneCertificate:
         assert "record-exists" in self.again(run, path, *self.options(*given, other)).codes
 
     def test_the_mistyped_number_is_free_for_the_record_that_it_belongs_to(self, run):
-        assert run("issue", saved("b.xlsx", C2="YS-1", I5="00999", B22=0.245, B26=0.013)).status == 0
+        assert run("issue", saved("b.xlsx", **another(1) | {"C2": "YS-1"})).status == 0
         assert len(numbers(run)) == 2
 
     def test_the_workbook_of_a_void_certificate_gets_no_other(self, run):

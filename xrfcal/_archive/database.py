@@ -172,6 +172,7 @@ def _connect(path: Path | str) -> sqlite3.Connection:
     connection = sqlite3.connect(path, timeout=_WAIT_SECONDS, isolation_level=None)
     connection.row_factory = sqlite3.Row
     connection.create_function("fingerprint", 2, fingerprints.of_stored, deterministic=True)
+    connection.create_function("signs", 1, fingerprints.of_stored_signs, deterministic=True)
     try:
         connection.execute("PRAGMA synchronous = EXTRA")  # also syncs the folder once the journal is deleted
         connection.execute("PRAGMA foreign_keys = ON")

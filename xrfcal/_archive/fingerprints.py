@@ -1,4 +1,4 @@
-"""A series' readings as one short key, by which the archive finds the same readings again."""
+"""Short keys by which the archive finds the same readings, or the same calibration, again."""
 
 import hashlib
 import json
@@ -9,6 +9,8 @@ from typing import Any
 
 from .._calibration.record import Record
 from .._calibration.rounding import plain, trimmed
+from .._calibration.sameness import Marks
+from .stored_inputs import load_inputs
 
 SERIES = ("repeatability", "blank")
 BOTH = "both"
@@ -22,7 +24,11 @@ def _keys(series: Mapping[str, Sequence[Decimal]], points: Iterable[Decimal]) ->
     if len(texts) == len(SERIES):
         is_flat = all(len(set(values)) <= _FLAT for values in series.values())
         texts[BOTH] = " ".join([*texts.values(), _text("points", points if is_flat else ())])
-    return {kind: hashlib.sha256(text.encode()).hexdigest()[:24] for kind, text in texts.items()}
+    return {kind: _short(text) for kind, text in texts.items()}
+
+
+def _short(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:24]
 
 
 def _text(name: str, values: Iterable[Decimal]) -> str:
@@ -51,3 +57,15 @@ def of_stored(data: bytes, kind: str) -> str | None:
         return _keys({item: values(record[item]) for item in SERIES}, points)[kind]
     except (ValueError, ArithmeticError, LookupError, TypeError):
         return None
+
+
+def of_signs(marks: Marks) -> list[str]:
+    return sorted(_short(f"sign {sign}") for sign in marks.signs)
+
+
+def of_stored_signs(data: bytes) -> str:
+    """The keys of the signs in a certificate's values.json, as a JSON list. It is empty if that is damaged."""
+    try:
+        return json.dumps(of_signs(Marks.of(load_inputs(data).record)))
+    except (ValueError, ArithmeticError, LookupError, TypeError, AttributeError):
+        return "[]"

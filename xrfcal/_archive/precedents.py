@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from .._calibration.findings import Finding, error, notice
 from .._calibration.record import Record
+from .._calibration.sameness import Marks, Sameness, real_key
 from .._calibration.traceability import code_key
 from .._common.errors import XrfcalError
 from .._common.text import visible
@@ -18,87 +19,66 @@ _READ_AS_SHOWN = ("temperature", "humidity", "place", "appearance", "adjusted")
 _NEWER = ("order_no", "asset_no", "mode", "counting_time", ".lot", ".serial")
 
 
-def earlier_certificate(archive: Archive, record: Record) -> Certificate | None:
-    """The valid certificate of this very record. Raises if its record number is spoken for."""
-    typed = code_key(record.header.certificate_no)
-    known = archive.of_record(record.header.record_no)
-    valid = next((certificate for certificate in known if certificate.status == Status.VALID), None)
-    own_numbers = {"", *(code_key(member.number) for member in archive.family(valid))} if valid else ()
-    if valid and typed in own_numbers and has_values(archive, valid, record):
-        return valid
+def certificate_of(archive: Archive, record: Record, *, has_errors: bool) -> Certificate | None:
+    """The valid certificate of this very record, if it has one.
+
+    Raises if its calibration has a certificate that says something else or no longer counts, or its number is taken.
+    """
+    related = archive.related_to(Marks.of(record))
+    same = [certificate for certificate in related if related[certificate] is Sameness.SAME]
+    if has_errors and not (same and (record.corrections or archive.has_file(same[0].number, "corrections"))):
+        return None  # its own errors come first
+    known = list(dict.fromkeys((*same, *of_its_number(archive, record))))
+    valid = [certificate for certificate in known if certificate.status == Status.VALID]
+    for certificate in valid:
+        if _says_the_same(archive, certificate, record):
+            return certificate
     for certificate in known:
         is_void = certificate.status == Status.VOID and not certificate.replaced_by
         if is_void or (certificate.replaced_by and has_values(archive, certificate, record)):
             raise _no_longer_valid(archive, certificate, record)
+    if older := _under_its_older_reading(archive, record):
+        return older
     if valid:
-        raise _exists(valid, record)
-    return _under_its_older_reading(archive, record)
+        raise _exists(valid[0], record)
+    if same:
+        raise _no_longer_valid(archive, same[0], record)
+    return None
 
 
-def as_written(record: Record) -> bytes:
-    """The values of a record before its corrections. The archive finds a certificate by this file's digest."""
-    named = {name: canonical_value(name, value) for name, value, _ in values_read(record.uncorrected)}
+def of_its_number(archive: Archive, record: Record) -> list[Certificate]:
+    """The certificates with this record's number. A placeholder is nobody's number."""
+    return archive.of_record(record.header.record_no) if real_key(record.header.record_no) else []
+
+
+def values_json(record: Record) -> bytes:
+    """A record's values by name, in a form that is the same however they were written."""
+    named = {name: canonical_value(name, value) for name, value, _ in values_read(record)}
     named.pop("certificate_no", None)
     return json.dumps(named, ensure_ascii=False, sort_keys=True).encode()
 
 
-def across_corrections(archive: Archive, record: Record) -> Certificate | None:
-    """The valid certificate of this calibration, where that or this record has corrections.
-
-    A record is known by its values both before and after them, so a workbook may also be mended in part.
-    Raises if the record has other corrections than its certificate, or that is void or superseded.
-    """
-    alike = _alike(archive, record)
-    known = [each for each in alike if _is_the_same_calibration(archive, each, record)]
-    if not known:
-        for each in alike:
-            if each.status == Status.VALID and _runs(archive.inputs(each.number).record) & _runs(record):
-                raise _exists(each, record)
-        return None
-    valid = next((each for each in known if each.status == Status.VALID), None)
-    if valid is None:
-        raise _no_longer_valid(archive, known[0], record)
-    require_its_corrections(archive, valid, record)
-    return valid
-
-
 def require_its_corrections(archive: Archive, certificate: Certificate, record: Record) -> None:
-    """Raise if a record of this certificate's calibration was corrected to other values than the certificate has."""
-    own_numbers = {"", *(code_key(member.number) for member in archive.family(certificate))}
-    has_its_number = code_key(record.header.certificate_no) in own_numbers
-    if record.corrections and not (has_its_number and has_values(archive, certificate, record)):
+    """Raise if a record of this certificate's workbook was corrected to other values than the certificate has."""
+    if record.corrections and not _says_the_same(archive, certificate, record):
         raise _exists(certificate, record)
+
+
+def _says_the_same(archive: Archive, certificate: Certificate, record: Record) -> bool:
+    """Whether a record has its certificate's values. A workbook may lack the corrections, or be mended in part."""
+    own_numbers = {"", *(code_key(member.number) for member in archive.family(certificate))}
+    if code_key(record.header.certificate_no) not in own_numbers:
+        return False
+    if has_values(archive, certificate, record):
+        return True
+    stored = archive.inputs(certificate.number).record
+    before, after = ({each["field"] for each in trail.changes(one, record)} for one in (stored.uncorrected, stored))
+    return not record.corrections and not before & after
 
 
 def _exists(certificate: Certificate, record: Record) -> XrfcalError:
     about = {"record_no": certificate.record_no, "number": certificate.number}
     return XrfcalError(error("record-exists", record.cells.get("record_no"), **about))
-
-
-def _runs(record: Record) -> set[tuple[str, object, str]]:
-    """The instrument, day and readings of a record, before and after its corrections."""
-    return {
-        (code_key(each.header.serial_no), each.header.date, readings)
-        for each in (record.uncorrected, record)
-        if (readings := fingerprints.of_record(each).get(fingerprints.BOTH))
-    }
-
-
-def _alike(archive: Archive, record: Record) -> list[Certificate]:
-    """The certificates that may be of this calibration, if they or the record have corrections. The newest is first."""
-    found = [each for each, _ in archive.with_file(chain.digest(as_written(record)))][::-1]
-    for version in {id(each): each for each in (record.uncorrected, record)}.values():
-        header = version.header
-        found += archive.of_record(header.record_no) + archive.of_day(header.serial_no, str(header.date))
-        found += archive.with_readings(fingerprints.of_record(version).get(fingerprints.BOTH, ""))
-    return [each for each in dict.fromkeys(found) if record.corrections or archive.has_file(each.number, "corrections")]
-
-
-def _is_the_same_calibration(archive: Archive, certificate: Certificate, record: Record) -> bool:
-    """Whether each value in the record's workbook is the certificate's, before or after its corrections."""
-    stored, written = archive.inputs(certificate.number).record, record.uncorrected
-    before, after = ({each["field"] for each in trail.changes(one, written)} for one in (stored.uncorrected, stored))
-    return not before & after or has_values(archive, certificate, written)
 
 
 def _no_longer_valid(archive: Archive, certificate: Certificate, record: Record) -> XrfcalError:
@@ -162,8 +142,10 @@ def has_values(archive: Archive, certificate: Certificate, record: Record) -> bo
 
 
 def check_correction(archive: Archive, amended: Certificate, record: Record) -> tuple[Finding, ...]:
-    """The notices on an amendment's record. Raises if its record number is another certificate's."""
-    for other in archive.of_record(record.header.record_no):
+    """The notices on an amendment's record. Raises if its calibration or its number is another certificate's."""
+    related = archive.related_to(Marks.of(record))
+    same = [other for other in related if related[other] is Sameness.SAME]
+    for other in (*of_its_number(archive, record), *(() if amended in same else same)):
         if other.status == Status.VALID and other != amended:
             cell = record.cells.get("record_no")
             raise XrfcalError(error("record-exists.other", cell, record_no=other.record_no, number=other.number))

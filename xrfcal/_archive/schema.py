@@ -1,7 +1,7 @@
 """The archive's tables. To change them, add a migration; a released one never changes.
 
 `events` is the truth. `certificates`, `materials` and `files` repeat parts of each event's body so
-that they can be searched, and `verify` holds them against it. `fingerprints` does the same for the readings.
+that they can be searched, and `verify` holds them against it. `fingerprints` does the same for the values.
 """
 
 APPLICATION_ID = int.from_bytes(b"XRFC")
@@ -85,8 +85,14 @@ _VERSION_2 = (
     *_only_growing("fingerprints"),
 )
 
+# `signs` is fingerprints.of_stored_signs. They are of the record both as written and as corrected.
+STORED_SIGNS = """
+    SELECT sign.value AS key, event FROM files CROSS JOIN blobs USING (sha256) CROSS JOIN json_each(signs(data)) AS sign
+    WHERE role = 'values'"""
+_VERSION_3 = (f"INSERT OR IGNORE INTO fingerprints {STORED_SIGNS}",)
+
 # Only a backup has it, whatever its version.
 ENCLOSURES = "CREATE TABLE enclosures (name TEXT NOT NULL, sha256 TEXT NOT NULL, data BLOB NOT NULL)"
 
 # Migration n takes an archive from version n to version n + 1.
-MIGRATIONS: list[tuple[str, ...]] = [_VERSION_1, _VERSION_2]
+MIGRATIONS: list[tuple[str, ...]] = [_VERSION_1, _VERSION_2, _VERSION_3]

@@ -7,12 +7,13 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from enum import StrEnum
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import count
 from typing import Any, NamedTuple, cast
 
 from .._calibration.evaluation import Evaluation
 from .._calibration.findings import Term, error
+from .._calibration.sameness import MOST_COMPARED, Marks, Sameness, compare
 from .._calibration.traceability import code_key, codes_of
 from .._calibration.verdicts import Verdict
 from .._common.errors import XrfcalError
@@ -116,6 +117,11 @@ def _condition(search: Search) -> tuple[str, Sequence[object]]:
     return " AND ".join(test for test, _ in asked) or "1", [value for _, value in asked]
 
 
+@lru_cache(maxsize=256)
+def _marks_in(values: bytes) -> Marks:
+    return Marks.of(load_inputs(values).record)
+
+
 class Archive(Database):
     def prepare_to_write(self, *, quickly: bool = False) -> None:
         """Check the archive and migrate it. `quickly` skips the slow check, for a step that spends no number."""
@@ -184,18 +190,29 @@ class Archive(Database):
         sql = f"SELECT DISTINCT manufacturer, model FROM ({_SELECT}) WHERE {where} LIMIT {_MOST_ALIKE}"
         return [(maker, model) for maker, model in self.rows(sql, [code_key(serial_no), code_key(but)])]
 
-    def of_day(self, serial_no: str, date: str) -> list[Certificate]:
-        """The latest valid certificates for a serial number and a date of calibration."""
-        where = "serial_key = ? AND date = ? AND status = 'valid'"
-        return self._select(where, [code_key(serial_no), date], most=_MOST_ALIKE)
+    def _fingerprints(self) -> str:
+        """The table of fingerprints. Until the archive is migrated, it lasts only as long as this connection."""
+        if self.version >= 3:
+            return "fingerprints"
+        stored = f"{schema.STORED_FINGERPRINTS} UNION ALL {schema.STORED_SIGNS}"
+        self.rows(f"CREATE TEMP TABLE IF NOT EXISTS older AS {stored}")
+        self.rows("CREATE INDEX IF NOT EXISTS temp.older_by_key ON older (key, event)")
+        return "older"
 
     def with_readings(self, fingerprint: str) -> list[Certificate]:
         """The latest valid certificates whose readings have this fingerprint."""
-        if self.version < 2:  # until it is migrated, the index lasts only as long as this connection
-            self.rows(f"CREATE TEMP TABLE IF NOT EXISTS older AS {schema.STORED_FINGERPRINTS}")
-            self.rows("CREATE INDEX IF NOT EXISTS temp.older_by_key ON older (key, event)")
-        table = "older" if self.version < 2 else "fingerprints"
-        return self._select("key = ? AND status = 'valid'", [fingerprint], by=table, most=_MOST_ALIKE)
+        return self._select("key = ? AND status = 'valid'", [fingerprint], by=self._fingerprints(), most=_MOST_ALIKE)
+
+    def related_to(self, marks: Marks) -> dict[Certificate, Sameness]:
+        """The certificates, valid or not, that are or may be of this record's calibration, the newest first."""
+        sql = f"SELECT event FROM {self._fingerprints()} WHERE key = ? ORDER BY event DESC LIMIT {MOST_COMPARED}"
+        events = {event for key in fingerprints.of_signs(marks) for (event,) in self.rows(sql, [key])}
+        related: dict[Certificate, Sameness] = {}
+        for certificate in self._select("event IN (SELECT value FROM json_each(?))", [json.dumps(list(events))]):
+            stored = _marks_in(self.unchecked_file(certificate.number, "values"))
+            if (sameness := compare(marks, stored)) is not Sameness.ANOTHER:
+                related[certificate] = sameness
+        return related
 
     def search(self, search: Search, *, most: int = -1, skip: int = 0) -> list[Certificate]:
         return self._select(*_condition(search), most=most, skip=skip)
@@ -351,7 +368,8 @@ class Archive(Database):
         )
         chain.append(self, issue, files)
         event = journal.last_id(self)
-        for key in fingerprints.of_record(evaluation.record).values():
+        signs = fingerprints.of_signs(Marks.of(evaluation.record))
+        for key in (*fingerprints.of_record(evaluation.record).values(), *signs):
             self.insert("fingerprints", key=key, event=event)
 
     def void(self, number: str, *, by: str, reason: str, allow: Callable[["Archive"], bool]) -> Certificate:

@@ -180,6 +180,8 @@ def _recompute(archive: Archive, body: Json, outcome: Verification) -> None:
         return  # the check of the files reports it
     then, now = json.loads(results), results_json(stored_inputs.load_inputs(values).evaluate())
     keys = {fingerprints.of_stored(values, item) for item in fingerprints.KINDS}
+    if archive.version > 2:
+        keys.update(json.loads(fingerprints.of_stored_signs(values)))
     sql = "SELECT 1 FROM fingerprints WHERE key = ? AND event = ?"
     if archive.version > 1 and not all(archive.value(sql, [key, body["id"]]) for key in keys):
         outcome.report(body["number"], "altered.index", table="fingerprints")

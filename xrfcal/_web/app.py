@@ -21,6 +21,7 @@ from .._documents.symbols import as_mathematics, with_true_minus
 from .._results import in_words, notes
 from .._results.as_json import uncertainty_text, values_read
 from .._workflow.review.service import WorklistService
+from .._workflow.review.versions import keeps_its_corrections
 from . import access, asking, pages
 from .changing import SendsRecordsBackError
 from .context import State, actor, lab_name, news, state
@@ -53,6 +54,8 @@ def create_app(folder: Path, lang: str, **served: Any) -> Flask:
         statement=wording.statement,
         advice=wording.advice,
         remedy=wording.remedy,
+        record_and_file=wording.record_and_file,
+        keeps_its_corrections=keeps_its_corrections,
         state=state,
         news=news,
         lab_name=lab_name,

@@ -7,8 +7,7 @@ from .._archive.events import trail
 from .._archive.events.chain import File
 from .._archive.store import Archive, Certificate, reason_given
 from .._calibration.findings import error
-from .._calibration.record import Header, Record
-from .._calibration.traceability import code_key
+from .._calibration.sameness import Marks, Sameness, compare
 from .._common.errors import XrfcalError
 from .corrections import with_those_that_fit
 from .evaluate_records import EvaluatedRecord
@@ -37,32 +36,22 @@ def archived_workbook(archive: Archive, old: Certificate) -> File:
 
 
 def position_of(archive: Archive, old: Certificate, found: Sequence[EvaluatedRecord]) -> int:
-    """Which of a workbook's records corrects a certificate: the one with its number, or else its instrument and date.
-
-    The certificate may have had those corrected, so what its own workbook said counts too.
-    """
+    """Which of a workbook's records corrects a certificate: its own, or one with its number or instrument and day."""
     if found[0].evaluation is None:
         return 0
     stored = archive.inputs(old.number).record
-    headers = {at: each.evaluation.record.header for at, each in enumerate(found) if each.evaluation}
-    for names in (("record_no", "serial_no"), ("record_no",), ("serial_no", "manufacturer", "date")):
-        known = [_key(version.header, names) for version in (stored, stored.uncorrected)]
-        matches = [at for at, header in headers.items() if _key(header, names) in known and any(_key(header, names))]
+    ours = Marks.of(stored)
+    records = {at: evaluated.evaluation.record for at, evaluated in enumerate(found) if evaluated.evaluation}
+    marks = {at: Marks.of(record) for at, record in records.items()}
+    same = {at for at in marks if compare(ours, marks[at]) is Sameness.SAME}
+    numbered = {at for at in marks if ours.numbers & marks[at].numbers}
+    of_its_instrument = {at for at in marks if ours.serials & marks[at].serials}
+    of_its_day = {at for at in of_its_instrument if ours.dates & marks[at].dates}
+    unchanged = {at for at in marks if not trail.changes(stored.uncorrected, records[at])}
+    for matches in (unchanged, same, numbered & of_its_instrument, numbered, of_its_day):
         if len(matches) == 1:
-            return matches[0]
-    unchanged = [at for at in headers if not trail.changes(stored.uncorrected, _record(found[at]))]
-    if len(unchanged) == 1:
-        return unchanged[0]
+            return matches.pop()
     raise XrfcalError(error("wrong-record", number=old.number, record_no=old.record_no, serial_no=old.serial_no))
-
-
-def _key(header: Header, names: Sequence[str]) -> tuple[str, ...]:
-    return tuple(code_key(str(getattr(header, name) or "")) for name in names)
-
-
-def _record(evaluated: EvaluatedRecord) -> Record:
-    assert evaluated.evaluation
-    return evaluated.evaluation.record
 
 
 def corrected_record(archive: Archive, old: Certificate, found: Sequence[EvaluatedRecord]) -> EvaluatedRecord:

@@ -5,13 +5,16 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import islice
+from typing import NamedTuple
 
-from .._archive import fingerprints, trip_numbers
+from .._archive import fingerprints, precedents, trip_numbers
+from .._archive.events.chain import digest
 from .._archive.numbering import Numbering
-from .._archive.store import Archive, Certificate
+from .._archive.store import Archive, Certificate, Status
 from .._calibration.evaluation import Evaluation
 from .._calibration.findings import Finding, Term, doubt, gravest_first, located, notice
 from .._calibration.record import Header, Record
+from .._calibration.sameness import Index, Marks, Sameness, readings_of, real_key, shared_readings
 from .._calibration.spelling import is_a_slip_of, letters
 from .._calibration.traceability import code_key
 from .._calibration.wording import OLD_AFTER_DAYS
@@ -25,23 +28,41 @@ _OF_A_TRIP = ("date", "place", "calibrator", "checker", "customer_address")
 Others = dict[str, str]  # other records, by the key of their record number
 
 
-class Batch:
-    """The records that are checked together, indexed by what two should not share, and by what most do."""
+class _Member(NamedTuple):
+    """A record of a batch."""
 
-    def __init__(self, records: Iterable[Record] = ()) -> None:
-        self._index: dict[object, Others] = defaultdict(dict)
+    number: str  # its key
+    name: str
+    serial: str  # its key
+    values: str  # their checksum, by which a record knows itself and its exact copies
+
+
+class Batch:
+    """The records that are checked together, indexed by what two should not share, and by what most do.
+
+    `has_versions` says that two with one record number may be versions of one record, which nobody has settled.
+    """
+
+    def __init__(self, records: Iterable[Record] = (), *, has_versions: bool = True) -> None:
+        self._has_versions = has_versions
+        self._members = Index[_Member]()
+        self._index: dict[str, Others] = defaultdict(dict)
         self._said: dict[tuple[str, str], Counter[str]] = defaultdict(Counter)
         for record in records:
             self.add(record)
 
     def add(self, record: Record) -> None:
-        for key in keys_of(record):
-            self._index[key][code_key(record.header.record_no)] = record.header.record_no
+        number = code_key(record.header.record_no)
+        member = _Member(number, record.header.record_no, real_key(record.header.serial_no), _checksum(record))
+        self._members.add(Marks.of(record), member)
+        for key in fingerprints.of_record(record).values():
+            self._index[key][number] = record.header.record_no
         for field in _OF_A_TRIP:
             if value := getattr(record.header, field):
                 self._said[_among(field, record.header)][str(value)] += 1
 
     def join(self, other: "Batch") -> None:
+        self._members.join(other._members)
         for key, records in other._index.items():
             self._index[key] |= records
         for among, values in other._said.items():
@@ -53,7 +74,21 @@ class Batch:
         others = self._said.get(_among(field, record.header), Counter()) - Counter(own)
         return next((value for value, count in others.most_common(1) if 2 * count > others.total()), "")
 
-    def having(self, key: object) -> Others:
+    def perhaps_the_same(self, record: Record) -> list[_Member]:
+        """The other records that are, or may be, of this one's calibration."""
+        own_values = {_checksum(record), _checksum(record.uncorrected)} if record.as_written else {_checksum(record)}
+        others = []
+        for member, _ in self._members.related_to(Marks.of(record)):
+            is_a_version = member.number == real_key(record.header.record_no)
+            if member.values not in own_values and (self._has_versions or not is_a_version):
+                others.append(member)
+        return others
+
+    def bearing_on(self, record: Record) -> str:
+        """All that the batch says against a record, to tell when that has changed."""
+        return repr([self.perhaps_the_same(record), *map(self.having, fingerprints.of_record(record).values())])
+
+    def having(self, key: str) -> Others:
         """Some of the records that have this key: enough to name a few, once a record's own are left out."""
         return dict(islice(self._index.get(key, {}).items(), 3 * _MOST_NAMED))
 
@@ -63,8 +98,8 @@ def _among(field: str, header: Header) -> tuple[str, str]:
     return field, code_key(header.customer) if field in ("customer_address", "place") else ""
 
 
-def keys_of(record: Record) -> tuple[object, ...]:
-    return _instrument(record), *fingerprints.of_record(record).values()
+def _checksum(record: Record) -> str:
+    return digest(precedents.values_json(record))
 
 
 def doubts_to_confirm(findings: Iterable[Finding], *, has_accounts: bool) -> list[Finding]:
@@ -76,29 +111,30 @@ def today() -> datetime.date:
     return datetime.date.today()
 
 
-def _instrument(record: Record) -> tuple[str, str, str]:
-    return code_key(record.header.serial_no), code_key(record.header.model), str(record.header.date)
-
-
 def raised(
     evaluation: Evaluation, batch: Batch, archive: Archive, lab: LabFolder, amended: Certificate | None = None
 ) -> Evaluation:
     """The evaluation with these doubts among its findings."""
     record = evaluation.record
+    related = archive.related_to(Marks.of(record))
     own = {code_key(record.header.record_no), "", *([code_key(amended.record_no)] if amended else [])}
+    own |= {code_key(certificate.record_no) for certificate in related if related[certificate] is Sameness.SAME}
     as_written = code_key(record.uncorrected.header.record_no)  # a batch may hold the record under that number
 
-    def others(key: object, certificates: Iterable[Certificate]) -> Others:
-        valid = {code_key(c.record_no): f"{c.record_no} ({c.number})" for c in certificates}
+    def with_readings(key: str) -> Others:
         batched = {number: name for number, name in batch.having(key).items() if number != as_written}
-        return {number: name for number, name in (batched | valid).items() if number not in own}
+        others = batched | _by_number(archive.with_readings(key))
+        return {number: name for number, name in others.items() if number not in own}
 
-    instrument = _instrument(record)
-    alike = [c for c in archive.of_day(record.header.serial_no, instrument[2]) if code_key(c.model) == instrument[1]]
-    twins = others(instrument, alike) if record.header.serial_no and record.header.date else {}
-    same = {item: others(key, archive.with_readings(key)) for item, key in fingerprints.of_record(record).items()}
-    found = [doubt("same-instrument", record.cells.get("serial_no"), **_named(twins))] if twins else []
-    found += _copied(evaluation, same)
+    same = {item: with_readings(key) for item, key in fingerprints.of_record(record).items()}
+    found = list(_copied(evaluation, same))
+    valid = (each for each in related if each.status == Status.VALID and each != amended)
+    uncertain = [certificate for certificate in valid if related[certificate] is Sameness.ASK]
+    members = batch.perhaps_the_same(record)
+    twins = {member.number: member.name for member in members} | _by_number(uncertain)
+    serials = {*(member.serial for member in members), *(real_key(each.serial_no) for each in uncertain)} - {""}
+    if real_key(record.header.serial_no) in serials or (twins and not found):  # else the copied readings say it
+        found.insert(0, doubt("same-instrument", record.cells.get("serial_no"), **_named(twins)))
     found += _other_maker(record, archive, amended)
     if amended:
         found += _recalibration(record, amended, archive.inputs(amended.number).record)
@@ -109,6 +145,10 @@ def raised(
         found += _old_date(record, last, archive)
     findings = gravest_first((*evaluation.findings, *(located(each, record.sheet) for each in found)))
     return replace(evaluation, findings=findings) if found else evaluation
+
+
+def _by_number(certificates: Iterable[Certificate]) -> Others:
+    return {code_key(each.record_no): f"{each.record_no} ({each.number})" for each in certificates}
 
 
 def _differences(record: Record, last: LastCalibration) -> Iterator[Finding]:
@@ -177,22 +217,11 @@ def _copied(evaluation: Evaluation, same: dict[str, Others]) -> Iterator[Finding
 
 
 def _recalibration(record: Record, amended: Certificate, old: Record) -> Iterator[Finding]:
-    total = sum(len(series.values) for series in record.series)
-    changed = total - same_readings(record, old)
+    readings = readings_of(record)
+    total = len(readings)
+    changed = total - len(shared_readings(readings, readings_of(old)))
     about = {"n": changed, "total": total, "number": amended.number}
     if 2 * changed > total and amended.date != str(record.header.date):
         yield doubt("recalibration", record.cells.get("date"), date=amended.date, **about)
     elif 2 * changed > total and code_key(amended.serial_no) != code_key(record.header.serial_no):
         yield doubt("recalibration.instrument", record.cells.get("serial_no"), serial_no=amended.serial_no, **about)
-
-
-def same_readings(one: Record, other: Record) -> int:
-    """How many readings stand in both, each in the same place of the same series."""
-    pairs = [
-        *zip(one.points, other.points, strict=False),
-        (one.repeatability, other.repeatability),
-        (one.blank, other.blank),
-    ]
-    return sum(
-        a == b for ours, theirs in pairs if ours and theirs for a, b in zip(ours.values, theirs.values, strict=False)
-    )

@@ -6,7 +6,7 @@ import tempfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -15,6 +15,7 @@ from .._calibration.corrections import Correction
 from .._calibration.evaluation import Evaluation, evaluate
 from .._calibration.findings import Finding, Level, as_notices, at_level, could_be_taught, error
 from .._calibration.method import Method
+from .._calibration.sameness import Marks
 from .._calibration.verdicts import Verdict
 from .._common.errors import XrfcalError
 from .._common.text import printable
@@ -58,6 +59,10 @@ class EvaluatedRecord:
     @property
     def sheet(self) -> str | None:
         return self.evaluation.record.sheet if self.evaluation else None
+
+    @cached_property
+    def marks(self) -> Marks | None:
+        return Marks.of(self.evaluation.record) if self.evaluation else None
 
     @property
     def corrections(self) -> tuple[Correction, ...]:

@@ -9,6 +9,7 @@ from .._archive.store import Archive, Certificate, Status
 from .._calibration.findings import Suggestion
 from .._calibration.known_instrument import KnownInstrument
 from .._calibration.record import Header, Record
+from .._calibration.sameness import real_key
 from .._calibration.traceability import code_key
 
 
@@ -35,7 +36,7 @@ def last_calibration(
     own = {code_key(each.header.record_no) for each in (record, record.uncorrected)}
     ours = [each for each in archive.of_serial(header.serial_no) if each.status == Status.VALID and each != amended]
     ours = [each for each in ours if code_key(each.record_no) not in own]
-    if not header.serial_no or not (ours or Imports.of(archive).of_serial(header.serial_no)):
+    if not real_key(header.serial_no) or not (ours or Imports.of(archive).of_serial(header.serial_no)):
         return None
     known = Instruments(archive)
     this = KnownInstrument(

@@ -55,6 +55,8 @@ def _report(outcome: Dropped) -> ResponseReturnValue:
             context.tell_of_a_file(each.file, each.findings)
     if len(items) > 1 and new:
         tell_done("dropped", n=len(new))
+        if replacing := sum(bool(each.entry.replaced) for each in new):
+            tell_done("dropped-versions", n=replacing)
     if issued and len(items) > 1:
         tell([notice("already-issued.dropped", n=len(issued), numbers=tuple(issued))])
     if outcome.unchanged:
@@ -81,12 +83,13 @@ def again() -> ResponseReturnValue:
     return to_the_list([each.entry for each in work_items() if wanted & {each.entry.id, *each.entry.former_ids}])
 
 
-@pages.post("/records/<wanted>/namesake")
-def namesake(wanted: str) -> ResponseReturnValue:
-    """Take the answer to whether the entry with the id `wanted` replaces the earlier file of its name."""
+@pages.post("/records/<wanted>/same")
+def same(wanted: str) -> ResponseReturnValue:
+    """Take the answer to whether the entry with the id `wanted` is a new version of another on the list."""
     with state().service.lock:
-        steps.answer_replacement(step_request(), work_item(wanted), replaces="replace" in request.form)
-    tell_done("replaced" if "replace" in request.form else "both-kept")
+        is_the_same = "replace" in request.form
+        steps.say_whether_the_same(step_request(), work_item(wanted), typed("case"), is_the_same=is_the_same)
+    tell_done("replaced" if is_the_same else "both-kept")
     return redirect(url_for("record.page", wanted=wanted), 303)
 
 

@@ -71,7 +71,7 @@ def status(item: WorkItem) -> Status:
     if item.issued:
         return Status("waits", f"{_say('issued-as')} {item.issued.number}")
     if item.awaits_an_answer:
-        return Status("warn", _say("same-name-short"))
+        return Status("warn", _say("same-short"))
     if item.stage == Stage.RETURNED and item.last_move and not item.is_mended:
         move = item.last_move
         return Status(
@@ -94,7 +94,9 @@ def _first_trouble(item: WorkItem) -> Status | None:
     errors, evaluation = at_level(item.findings, Level.ERROR), item.evaluated.evaluation
     deviations = () if item.choices.accept_deviations else at_level(item.findings, Level.DEVIATION)
     is_for_the_checker = item.has_accounts and not item.current_review
-    doubts = [each for each in item.open_doubts if not (is_for_the_checker and item.explanation_of(each))]
+    doubts = item.open_doubts
+    if is_for_the_checker:  # a correction is explained by its own reason
+        doubts = [each for each in doubts if not item.explanation_of(each) and each.code != "correction-helps"]
     waiting = [*errors, *(by_cause(doubts, evaluation.record) if evaluation else doubts), *deviations]
     if not waiting:
         return None

@@ -77,3 +77,9 @@ def records_named(items: Sequence[WorkItem]) -> str:
     if len(items) > 1:
         return say(g.lang, "web.n-records", n=len(items))
     return " ".join(filter(None, (items[0].header.customer, items[0].header.serial_no))) or items[0].entry.file
+
+
+def record_and_file(item: WorkItem) -> str:
+    """A record, so that it can be told from another that resembles it."""
+    names = " · ".join(filter(None, (item.header.customer, item.header.serial_no, item.header.record_no)))
+    return f"{names} ({item.entry.file})"

@@ -12,7 +12,7 @@ _ITEMS = ("standards", "points", "repeatability", "blank")
 
 
 def issued_before(archive: Archive, evaluated: EvaluatedRecord) -> Certificate | None:
-    """The valid certificate of this record. Raises if its record number is spoken for."""
+    """The valid certificate of this record. Raises if it can get neither that nor a new one."""
     record = evaluated.evaluation.record if evaluated.evaluation else None
     same_bytes = precedents.of_workbook(
         archive, evaluated.data, record, evaluated.sheets, alone=evaluated.has_its_sheet_alone
@@ -22,9 +22,7 @@ def issued_before(archive: Archive, evaluated: EvaluatedRecord) -> Certificate |
     if same_bytes:
         precedents.require_its_corrections(archive, same_bytes, record)
         return same_bytes
-    if corrected := precedents.across_corrections(archive, record):
-        return corrected
-    return None if at_level(evaluated.findings, Level.ERROR) else precedents.earlier_certificate(archive, record)
+    return precedents.certificate_of(archive, record, has_errors=evaluated.has_errors)
 
 
 def read_differently(archive: Archive, certificate: Certificate, evaluated: EvaluatedRecord) -> Finding | None:

@@ -269,7 +269,7 @@ class Issuer:
         }
         if evaluation.record.corrections:
             files["corrections"] = File("corrections.json", stored_inputs.dumps(corrections_json(evaluation.record)))
-            files["as_written"] = File("as-written.json", precedents.as_written(evaluation.record))
+            files["as_written"] = File("as-written.json", precedents.values_json(evaluation.record.uncorrected))
         if evaluated.layout:
             files["layout"] = File("layout.json", stored_inputs.dumps(evaluated.layout.as_json()))
         if form := dict(self._lab.form_sources).get(evaluation.record.form or ""):

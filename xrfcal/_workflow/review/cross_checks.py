@@ -8,7 +8,7 @@ from ..._archive.events import trail
 from ..._archive.events.restores import Restores
 from ..._archive.store import Archive, Certificate
 from ..._calibration.findings import Finding, Level, as_notices, at_level, error, gravest_first
-from ..._calibration.traceability import code_key
+from ..._calibration.sameness import Index, Sameness, real_key
 from ..._common.errors import XrfcalError
 from ..._lab.folder import LabFolder
 from ..evaluate_records import EvaluatedRecord, with_doubts
@@ -46,30 +46,43 @@ def against_the_archive(entry: Entry, evaluated: EvaluatedRecord, lab: LabFolder
 
 
 def against_each_other(found: Sequence[WorkItem]) -> list[WorkItem]:
-    """The items, marked where one may replace another, or two different ones have one record number."""
-    unissued = {each.entry.case: each for each in found if not each.issued}
-    replaceable = {
-        case: tuple(unissued[old] for old in each.entry.may_replace if old in unissued)
-        for case, each in unissued.items()
-    }
-    questioned = {each.entry.case for case, olds in replaceable.items() if olds for each in (unissued[case], *olds)}
+    """The items, marked where two may be of one calibration, or two different ones have one record number."""
+    replaceable = _questions(found)
+    questioned = {*replaceable, *(other.entry.case for others in replaceable.values() for other in others)}
     by_record: dict[str, list[WorkItem]] = {}
     for each in found:
-        if each.can_be_drafted and each.entry.case not in questioned:
-            by_record.setdefault(code_key(each.header.record_no), []).append(each)
+        if each.can_be_drafted and each.entry.case not in questioned and (number := real_key(each.header.record_no)):
+            by_record.setdefault(number, []).append(each)
     twins = {each.entry.case: twin for group in by_record.values() for each in group if (twin := _twin(each, group))}
 
     def completed(each: WorkItem) -> WorkItem:
         case = each.entry.case
         if case in questioned:
-            return replace(each, replaceable=replaceable[case], awaits_an_answer=True)
+            return replace(each, replaceable=tuple(replaceable.get(case, ())), awaits_an_answer=True)
         return replace(each, findings=(twins[case], *each.findings)) if case in twins else each
 
     return list(map(completed, found))
 
 
+def _questions(found: Sequence[WorkItem]) -> dict[str, list[WorkItem]]:
+    """For each case, the uploader's other records that it may be a new version of. Any others only raise doubts."""
+    index, questions = Index[WorkItem](), dict[str, list[WorkItem]]()
+    for item in found:
+        marks = item.evaluated.marks
+        if item.issued or marks is None:
+            continue
+        for earlier, sameness in index.related_to(marks):
+            new, old = (earlier, item) if item.current_review else (item, earlier)
+            is_settled = new.entry.is_told_apart_from(old.entry)
+            is_meant = sameness is Sameness.ASK and new.entry.came_with(old.entry)
+            if not (is_settled or is_meant or new.current_review) and old.entry.uploader in (new.entry.uploader, ""):
+                questions.setdefault(new.entry.case, []).append(old)
+        index.add(marks, item)
+    return questions
+
+
 def _twin(one: WorkItem, group: Sequence[WorkItem]) -> Finding | None:
-    """The error for another record of the same number, such as a fix that was saved under a new file name."""
+    """The error for another record of the same number, such as a colleague's version of it."""
     ours = one.evaluated.evaluation
     for other in group:
         theirs = other.evaluated.evaluation

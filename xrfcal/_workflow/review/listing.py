@@ -5,21 +5,22 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
-from ..._archive import stored_inputs
+from ..._archive import precedents, stored_inputs
 from ..._archive.events import journal, trail
 from ..._archive.events.kinds import ReviewStep, Submission
 from ..._archive.store import Archive
 from ..._calibration.findings import error
 from ..._calibration.record import Record
+from ..._calibration.sameness import Marks
 from ..corrections import with_those_that_fit
-from ..doubts import Batch, keys_of
+from ..doubts import Batch
 from ..evaluate_records import EvaluatedRecord, evaluate_workbook
 from . import cross_checks
 from .cache import Cache
 from .digests import LabConfig
-from .history import History
+from .history import History, Version
 from .lapsing import has_lapsed
-from .state_machine import Stage
+from .state_machine import Stage, is_under_review
 from .work_item import WorkItem
 from .worklist import Choices, Entry, Worklist
 
@@ -82,7 +83,7 @@ class Listing:
         with archive.snapshot():
             steps, last_change = self.steps(entries, archive), archive.last_change(*_CHANGE_WHAT_IS_KNOWN)
             history = History(
-                (case, self._submitted_values(step, archive))
+                self._version(case, step, archive)
                 for case, its_steps in unfinished(steps).items()
                 for step in its_steps
                 if isinstance(step, Submission)
@@ -93,24 +94,26 @@ class Listing:
                 if each.evaluation and not entry.number
             }
             # Of the records that the archive knows, only its valid certificates count.
-            batch = Batch(record for record in waiting.values() if not archive.of_record(record.header.record_no))
-            items = []
+            unissued = (record for record in waiting.values() if not precedents.of_its_number(archive, record))
+            batch = Batch(unissued, has_versions=False)
+            under_review = {case for case, its_steps in steps.items() if is_under_review(its_steps)}
+            by_case, items = {entry.case: entry for entry in entries}, []
             for entry, each in zip(entries, evaluated, strict=True):
-                each = replace(each, batch=batch)
-                alike = [batch.having(key) for key in keys_of(waiting[entry.id])] if entry.id in waiting else []
+                marks, each = each.marks, replace(each, batch=batch)
+                alike = batch.bearing_on(waiting[entry.id]) if entry.id in waiting else ""
                 findings, issued = self.cache.get(
-                    ("against the archive", entry.id, entry.number, repr(alike), last_change, *self._circumstances),
+                    ("against the archive", entry.id, entry.number, alike, last_change, *self._circumstances),
                     partial(cross_checks.against_the_archive, entry, each, self.config.lab, archive),
                 )
-                record = each.evaluation.record if each.evaluation and not issued else None
-                versions = history.versions_of(entry.case, record) if record else []
+                is_another = partial(_is_another_record, entry, by_case, under_review)
+                versions = history.versions_of(entry.case, marks, is_another) if marks and not issued else []
                 item = WorkItem(
                     entry,
                     each,
                     findings,
                     steps=steps.get(entry.case, []),
-                    other_cases={case: steps[case] for case, _ in versions if case != entry.case},
-                    earlier_versions=(*(version for _, version in versions), *self._amended_record(entry, archive)),
+                    other_cases={old.case: steps[old.case] for old in versions if old.case != entry.case},
+                    earlier_versions=(*(old.record for old in versions), *self._amended_record(entry, archive)),
                     issued=issued,
                     is_stale=entry.config_digest != self.config.digest,
                     has_accounts=self.config.lab.has_accounts,
@@ -131,6 +134,10 @@ class Listing:
             return []
         return [self.cache.get(("amended", entry.amends), lambda: archive.inputs(entry.amends).record)]
 
+    def _version(self, case: str, step: Submission, archive: Archive) -> Version:
+        record = self._submitted_values(step, archive)
+        return self.cache.get(("version", step.id), lambda: Version(case, record, Marks.of(record)))
+
     def _submitted_values(self, step: Submission, archive: Archive) -> Record:
         file = step.files["values_read"]
         return self.cache.get(("values", file["sha256"]), lambda: stored_inputs.load_record(archive.read(file).data))
@@ -142,6 +149,13 @@ class Listing:
         compute = partial(has_lapsed, item.submission, item.entry, self.record(item.entry), self.config, archive)
         key = "lapsed", item.entry.id, item.submission.id, self.config.digest
         return replace(item, has_lapsed=True) if self.cache.get(key, compute) else item
+
+
+def _is_another_record(entry: Entry, by_case: dict[str, Entry], under_review: set[str], case: str) -> bool:
+    """Whether a case is known to be no earlier version of the entry: it goes on beside it, or someone has said so."""
+    other = by_case.get(case)
+    is_beside_it = other is not None and (entry.came_with(other) or entry.is_told_apart_from(other))
+    return is_beside_it or case in under_review or case in entry.is_not
 
 
 def unfinished(steps: Steps) -> Steps:

@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ..._archive import stored_inputs
+from ..._archive import precedents, stored_inputs
 from ..._archive.events import trail
 from ..._archive.events.kinds import Submission
 from ..._archive.store import Archive
+from ..._calibration.sameness import Marks, Sameness
 from ..evaluate_records import evaluate_workbook
 from ..issue.options import options_of
 from .digests import LabConfig
@@ -32,7 +33,12 @@ def rebuild(worklist: Worklist, listed: Sequence[Entry], unfinished: Steps, arch
 
 def _was_issued_since(submitted: Submission, archive: Archive) -> bool:
     """Whether the record got its certificate from another copy of it on the list."""
-    certificates = archive.of_record(submitted.record_no)
+    record = stored_inputs.load_record(archive.read(submitted.files["values_read"]).data)
+    related = archive.related_to(Marks.of(record))
+    certificates = [
+        *precedents.of_its_number(archive, record),
+        *(one for one in related if related[one] is Sameness.SAME),
+    ]
     return any(archive.issue_event(each.number).id > submitted.id for each in certificates)
 
 

@@ -54,7 +54,7 @@ def waits_for(item: WorkItem, person: Person | None, settings: Settings) -> bool
 def _what_is_wrong(step: str, item: WorkItem) -> Finding | None:
     lacking = {
         "review-outdated": item.outdated,
-        "ambiguous.namesake": item.awaits_an_answer,
+        "ambiguous.same": item.awaits_an_answer,
         "doubts-not-confirmed.page": step != "submit" and item.open_doubts,
         "deviations-not-accepted.page": item.has_deviations and not item.choices.accept_deviations,
         "reason-missing": item.entry.amends and not item.choices.reason,

@@ -57,3 +57,8 @@ TRANSITIONS["withdraw"] = TRANSITIONS["remove"]  # the event that is logged for 
 def last_move(steps: Sequence[ReviewStep]) -> ReviewStep | None:
     """The last of these steps that led to another stage."""
     return next((step for step in reversed(steps) if TRANSITIONS[step.kind].after), None)
+
+
+def is_under_review(steps: Sequence[ReviewStep]) -> bool:
+    move = last_move(steps)
+    return move is not None and TRANSITIONS[move.kind].after in UNDER_REVIEW

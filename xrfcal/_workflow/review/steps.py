@@ -176,28 +176,25 @@ def remove(request: StepRequest, item: WorkItem) -> None:
     request.service.worklist.write(remove=[item.entry.id])
 
 
-def answer_replacement(request: StepRequest, item: WorkItem, *, replaces: bool) -> None:
-    """Settle whether a file replaces the earlier ones of its name. One under review is called back."""
-    if request.person:
-        request.require_allowed("choose", item)
-    entry = replace(item.entry, may_replace=())
-    gone = request.service.log_lapses(item.replaceable, request.config) if replaces else []
-    carries_on = bool(gone) and not item.steps  # the case of the first one that it replaces
-    for old in gone:
-        if old.current_review:
-            request.take(old, ReviewStep(kind="recall"))
-    for old in gone[1:] if carries_on else gone:
+def say_whether_the_same(request: StepRequest, item: WorkItem, case: str, *, is_the_same: bool) -> None:
+    """Settle whether a record is of one calibration with that case. If so it takes its place, and ends its review."""
+    request.require_allowed("choose", item)
+    old = next((other for other in item.replaceable if other.entry.case == case), None)
+    if old is None:
+        raise XrfcalError(error("review-outdated"))
+    if not is_the_same:
+        request.service.update([(item.entry, {"is_not": (*item.entry.is_not, case)})])
+        return
+    (old,) = request.service.log_lapses([old], request.config)
+    if old.current_review:
+        request.take(old, ReviewStep(kind="recall"))
+    entry = versions.succeeding(item.entry, old, keeps_corrections=versions.keeps_its_corrections(item, old))
+    if item.steps:  # it has a case of its own, which goes on
+        entry = replace(entry, case=item.entry.case)
         if old.steps:
             request.take(replace(old, steps=_steps_now(request, old)), ReviewStep(kind="withdraw"))
-    if carries_on:
-        entry = versions.succeeding(entry, gone[0])
-    removed = [old.entry.id for old in gone]
-    asked = set(item.entry.may_replace)
-    siblings = [each for each in request.service.worklist.entries() if each.sha256 == entry.sha256]
-    others = [
-        replace(each, may_replace=tuple(set(each.may_replace) - asked)) for each in siblings if each.id != item.entry.id
-    ]
-    request.service.worklist.write([each for each in (*others, entry) if each.id not in removed], remove=removed)
+    entry = replace(entry.renewed(void=lambda _: False), replaced=old.entry.file)  # its values may have changed
+    request.service.worklist.write([entry], remove=[old.entry.id], in_place_of={item.entry.id: entry.id})
 
 
 def _steps_now(request: StepRequest, item: WorkItem) -> tuple[ReviewStep, ...]:

@@ -46,7 +46,7 @@ class WorkItem:
     is_stale: bool = False  # the lab's settings, forms or templates have changed since it was read
     has_accounts: bool = False
     amended: Certificate | None = None
-    replaceable: tuple["WorkItem", ...] = ()  # earlier items of the same file name, which it may replace
+    replaceable: tuple["WorkItem", ...] = ()  # other items that it may be a new version of
     awaits_an_answer: bool = False  # someone must say whether it replaces another, or is replaced
 
     @property

@@ -74,14 +74,21 @@ class Entry:
     rule: str | None = None
     choices: Choices = field(default_factory=Choices)
     confirmations: tuple[Confirmation, ...] = ()
-    may_replace: tuple[str, ...] = ()  # cases of the same file name, until someone says whether it does
-    replaced: str = ""  # the record number of its earlier self, if that was another
+    is_not: tuple[str, ...] = ()  # the cases that someone has said are other calibrations
+    replaced: str = ""  # the file of its earlier version, if that had other values
     number: str = ""  # of its certificate
     corrections: tuple[Correction, ...] = ()
     trip: str = ""  # the same for the records that were dropped together
     former_ids: tuple[str, ...] = ()  # so that an older address still leads to it
     case: str = field(default_factory=new_id)  # the same through all its versions
     id: str = field(default_factory=new_id)
+
+    def came_with(self, other: "Entry") -> bool:
+        """Whether the two were dropped together, and so were meant as two records."""
+        return self.sha256 == other.sha256 or bool(self.trip and self.trip == other.trip)
+
+    def is_told_apart_from(self, other: "Entry") -> bool:
+        return other.case in self.is_not or self.case in other.is_not
 
     def renewed(self, *, void: Callable[[str], bool]) -> "Entry":
         """The entry under a new id, without the confirmations whose keys are `void`."""
@@ -212,4 +219,5 @@ def _entry(body: str) -> Entry:
     if "confirmed" in stored:  # up to version 0.3.0, all its doubts had one reason
         reason = stored.pop("confirmation")
         stored["confirmations"] = tuple(Confirmation(key, reason) for key in stored.pop("confirmed"))
+    stored.pop("may_replace", None)  # its questions about files of one name
     return Entry(config_digest=stored.pop("seen"), **stored)
