@@ -71,8 +71,8 @@ def build() -> Document:
     heading(document, "达到的测量不确定度", "Uncertainties reached")
     note(
         document,
-        "均为修约之前、取 CMC 之前的计算值（k = 2）。最小值可作为声明 CMC 的依据（ILAC P14）。",
-        "These are computed values (k = 2), before rounding and before any CMC. The smallest is evidence for stating a CMC (ILAC P14).",
+        "只取各项均符合的仪器，并令平均值等于标准值；均为修约之前、取 CMC 之前的计算值（k = 2）。最小值可作为声明 CMC 的依据（ILAC P14）。",
+        "These are from the analyzers that passed, with the mean set to the certified value (k = 2), before rounding and before any CMC. The smallest is evidence for stating a CMC (ILAC P14).",
     )
     made = table(document, [40, 14, 22, 30, 22, 20, 18])
     heads = [

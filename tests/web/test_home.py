@@ -261,6 +261,8 @@ def test_an_amendment_asks_for_its_reason(lab):
     xrfcal.issue(EXAMPLE)
     client = Client()
     client.post("/records/correction", number=number(1), archived="")
+    assert statuses(client) == ["No value of the record has changed."]
+    client.correct(client.entries[0].id, "model", "XR-2")
     assert statuses(client) == ["Give the reason for the amendment"]
 
 

@@ -382,6 +382,7 @@ def test_a_change_says_first_how_many_it_sends_back_and_then_logs_their_lapses(s
     before = SETTINGS.read_bytes()
     asked = save(staff.admin, rounding="two-digit")
     assert "Records that this would send back: 2" in asked.text
+    assert "<li>示例粮食储备库 · N1 · YS-N1 (b.xlsx)</li>" in asked.text
     assert SETTINGS.read_bytes() == before
     staff.admin.post("/settings", sure="", **{name: fields(asked.text, name) for name in ("seen", "page", "rounding")})
     assert last_kinds(3) == ["lab-changed", "lapse", "lapse"]

@@ -68,7 +68,7 @@ def test_a_label_has_a_due_date_where_the_lab_prints_intervals(run):
 def test_a_scanned_label_says_how_its_certificate_stands(run):
     deliver(run, number(1), number(2), number(3))
     codes = scan("out/全部_all_校准标签_labels.pdf")
-    run("amend", number(2), "in/2.xlsx", "--reason", "更正")
+    run("amend", number(2), "in/2.xlsx", "--conformity", "--reason", "更正")
     run("void", number(3), "--reason", "错")
     typed = codes[0].swapcase().replace(":", "："), *codes[1:], f"{codes[0][:-8]}00000000"
     pages = [Client().get("/verify", query_string={"code": each}).text for each in typed]
@@ -82,7 +82,7 @@ def test_a_scanned_label_says_how_its_certificate_stands(run):
 def test_what_is_no_longer_valid_is_not_delivered_and_downloads_stamped(run):
     client = Client()
     stale = client.post("/deliver", number=[number(1), number(2)]).request.path
-    run("amend", number(1), "in/1.xlsx", "--reason", "更正")
+    run("amend", number(1), "in/1.xlsx", "--conformity", "--reason", "更正")
     run("void", number(2), "--reason", "错")
     ran = deliver(run, number(1), number(2), number(3))
     assert ran.status == 2

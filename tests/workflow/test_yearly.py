@@ -67,13 +67,19 @@ def test_the_years_work_is_counted_with_its_exceptions(lab, run):
 def test_the_smallest_u_is_before_rounding_and_before_the_cmc(lab, run):
     LabFolder.open().update({"cmc": {"high": "9"}}, [])
     run("issue", EXAMPLE)
-    run("issue", saved("wider.xlsx", **another(1) | {"B19": 0.8, "C19": 0.9, "D19": 1.0}))
+    run("issue", saved("wider.xlsx", **another(1) | {"B19": 0.8, "C19": 0.9, "D19": 1.0}), *CONFIRM)
+    reads_low = {f"{col}19": 0.5 + n / 1000 for n, col in enumerate("BCDEFGH")}
+    assert run("issue", saved("fails.xlsx", **another(2) | reads_low), *CONFIRM).status == 0
     made, text, rows = reported(run)
+    assert "c2 = −114.9" in text  # 100 / 0.87
+    assert "Not judged: it has fewer than 30 uses (3)" in text
+    assert "Not judged: it is a blank" in text
     readings = [cell.value for cell in openpyxl.load_workbook(EXAMPLE).active[19][1:8] if cell.value is not None]
     mean, s = statistics.mean(readings[:3]), statistics.stdev(readings)
+    ideal = 200 * math.hypot(s / math.sqrt(3) / 0.87, 0.02 / 0.87)
     expected = 200 * math.hypot(s / math.sqrt(3) / 0.87, mean * 0.02 / 0.87**2)
-    assert made["capability"][2] == {"band": "high", "smallest": pytest.approx(expected), "number": number(1), "cmc": 9}
-    assert f"|2|{expected:.2f} %|{number(1)}|" in text
+    assert made["capability"][2] == {"band": "high", "smallest": pytest.approx(ideal), "number": number(1), "cmc": 9}
+    assert f"|2|{ideal:.2f} %|{number(1)}|" in text
     (high,) = (row for row in rows if row[0] == number(1) and row[11] == 0.87)
     assert high[15:17] == [9, pytest.approx(expected)]
 

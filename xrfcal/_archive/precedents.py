@@ -84,7 +84,9 @@ def _exists(certificate: Certificate, record: Record) -> XrfcalError:
 def _no_longer_valid(archive: Archive, certificate: Certificate, record: Record) -> XrfcalError:
     latest = archive.family(certificate)[-1]
     about = {"record_no": certificate.record_no, "number": certificate.number, "latest": latest.number}
-    key = "void.record" if latest == certificate else "superseded.record"
+    if latest.status == Status.VOID:  # the one to replace, if it is to be issued again
+        about["number"] = latest.number
+    key = "superseded.record" if archive.current(certificate) else "void.record"
     return XrfcalError(error(key, record.cells.get("record_no"), **about))
 
 

@@ -12,7 +12,7 @@ from itertools import count
 from typing import Any, NamedTuple, cast
 
 from .._calibration.evaluation import Evaluation
-from .._calibration.findings import Term, error
+from .._calibration.findings import Finding, Term, error
 from .._calibration.sameness import MOST_COMPARED, Marks, Sameness, compare
 from .._calibration.traceability import code_key, codes_of
 from .._calibration.verdicts import Verdict
@@ -82,6 +82,7 @@ class Search:
     verdict: str | None = None
     status: str | None = None
     material: str | None = None
+    numbers: tuple[str, ...] | None = None  # only these certificates
     lacks_pdf: bool = False  # and is valid
     undelivered: bool = False  # and is valid
 
@@ -111,6 +112,7 @@ def _condition(search: Search) -> tuple[str, Sequence[object]]:
         ("status = ?", search.status),
         (_LACKS_EVENT, "attach" if search.lacks_pdf else None),
         (f"{_IS_TO_DELIVER} AND {_LACKS_EVENT}", "deliver" if search.undelivered else None),
+        ("number IN (SELECT value FROM json_each(?))", None if search.numbers is None else json.dumps(search.numbers)),
         (material, search.material and code_key(search.material)),
     ]
     asked = [(test, value) for test, value in tests if value is not None]
@@ -266,6 +268,32 @@ class Archive(Database):
             family.append(later)
         return family
 
+    def current(self, certificate: Certificate) -> Certificate | None:
+        """The version of a certificate that counts now. None if its last one is void."""
+        latest = self.family(certificate)[-1] if certificate.replaced_by else certificate
+        return latest if latest.status == Status.VALID else None
+
+    def why_not_valid(self, certificate: Certificate) -> Finding:
+        if not certificate.replaced_by:
+            return error("void", number=certificate.number)
+        key = "superseded" if self.current(certificate) else "superseded.void"
+        return error(key, number=certificate.number, latest=self.family(certificate)[-1].number)
+
+    def as_rows(self, certificates: Sequence[Certificate]) -> list[Json]:
+        """Certificates as they are listed: with whether each states conformity, and the version that counts now."""
+        sql = (
+            "SELECT number FROM certificates JOIN events ON id = event WHERE json_extract(body, '$.options.conformity')"
+            " AND certificates.number_key IN (SELECT value FROM json_each(?))"
+        )
+        keys = json.dumps([code_key(certificate.number) for certificate in certificates])
+        stating = {number for (number,) in self.rows(sql, [keys])}
+        rows = []
+        for certificate in certificates:
+            current = self.current(certificate)
+            more = {"conformity": certificate.number in stating, "current": current.number if current else None}
+            rows.append(certificate._asdict() | more)
+        return rows
+
     def event_rows(self, number: str) -> list[sqlite3.Row]:
         return self.rows(f"{chain.WITH_PREVIOUS} WHERE number_key = ? ORDER BY id", [code_key(number)])
 
@@ -401,10 +429,6 @@ class Archive(Database):
 
     def require_valid(self, number: str, *, or_void: bool = False) -> Certificate:
         certificate = self.get(number)
-        if certificate.replaced_by:
-            raise XrfcalError(
-                error("superseded", number=certificate.number, latest=self.family(certificate)[-1].number)
-            )
-        if certificate.status == Status.VOID and not or_void:
-            raise XrfcalError(error("void", number=certificate.number))
+        if certificate.replaced_by or (certificate.status == Status.VOID and not or_void):
+            raise XrfcalError(self.why_not_valid(certificate))
         return certificate

@@ -10,7 +10,7 @@ from .findings import Finding, Suggestion, doubt, error
 from .record import Record, Standard
 from .rounding import places_of, plain
 from .spelling import distance
-from .traceability import agrees, code_key, codes_of, is_in_use, is_withdrawn, name_of
+from .traceability import agrees, code_key, codes_of, is_expired, is_in_use, is_withdrawn, name_of
 
 
 def check(used: Sequence[Standard], register: Sequence[Standard], date: datetime.date | None) -> Iterator[Finding]:
@@ -22,9 +22,9 @@ def check(used: Sequence[Standard], register: Sequence[Standard], date: datetime
             yield error("material-withdrawn", cells.get("code"), name=name, withdrawn=gone[-1].withdrawn, date=date)
         elif gone:
             yield doubt("register-differs.withdrawn", cells.get("code"), name=name, withdrawn=gone[-1].withdrawn)
-        elif meant and _is_expired_by(meant, material, date):
-            about = {"form": _said(material), "register": _said(meant[-1])}
-            yield doubt("register-differs", cells.get("expiry"), name=name, **about)
+        elif (expiry := _expired_on(meant, material, date)) and not is_expired(material, date):
+            form = _said(material)
+            yield doubt("register-differs.expired", cells.get("expiry"), name=name, form=form, expiry=expiry, date=date)
         elif lots:
             earliest = _may_give_the_earliest(material, used, register)
             candidates = _of_its_lot(material, lots) or lots
@@ -53,9 +53,33 @@ def unregistered(used: Sequence[Standard], register: Sequence[Standard], record:
         yield replace(found, suggestions=tuple(proposed))
 
 
-def _is_expired_by(entries: Sequence[Standard], material: Standard, date: datetime.date | None) -> bool:
-    """A form that gives only the month agrees with any day of it, and that day may have passed."""
-    return bool(material.expiry_is_month and date and all(entry.expiry and entry.expiry < date for entry in entries))
+def _expired_on(meant: Sequence[Standard], material: Standard, date: datetime.date | None) -> datetime.date | None:
+    """The day on which the material expired, if every entry that it may be had expired by that date."""
+    entries = [entry for entry in meant if not _is_another_lot(material, entry)]
+    if not all(is_expired(entry, date) for entry in entries):
+        return None
+    return max((entry.expiry for entry in entries if entry.expiry), default=None)
+
+
+def _is_another_lot(material: Standard, entry: Standard) -> bool:
+    return bool(material.lot and entry.lot) and not _of_its_lot(material, [entry])
+
+
+def was_used(entry: Standard, used: Sequence[Standard], register: Sequence[Standard]) -> bool:
+    """Whether one of a record's materials is this very lot: by its number, or else by its expiry."""
+    for material in used:
+        if not codes_of(material) & codes_of(entry):
+            continue
+        if _of_its_lot(material, [entry]):
+            return True
+        differences = _differences(material, entry, _may_give_the_earliest(material, used, register))
+        if (
+            not _is_another_lot(material, entry)
+            and entry in matching(material, register)
+            and "expiry" not in differences
+        ):
+            return True
+    return False
 
 
 def matching(material: Standard, register: Sequence[Standard]) -> list[Standard]:

@@ -205,6 +205,20 @@ def with_budget(result: Point, runs: Runs | None, scale: Scale, method: Method) 
     return replace(result, budget=budget, reported=reported)
 
 
+def at_its_certified_value(result: Point) -> Point:
+    """The point with the budget that it would have had, were its mean the certified value: evidence for a CMC."""
+    assert result.budget
+    if result.band is Band.LOW:
+        return result
+    budget = replace(result.budget, c_certified=-100 / Fraction(result.certified))
+    reported = replace(
+        result.reported,
+        c_certified=brief(budget.c_certified, 4),
+        from_certified=plain(to_digits(budget.from_certified, 3)),
+    )
+    return replace(result, budget=budget, reported=reported)
+
+
 def _scaling(runs: Runs, result: Point) -> str:
     """The repeatability's bound as arithmetic, such as `0.008552×0.87/0.22`."""
     s = brief(statistics.standard_deviation(runs.readings), 4)

@@ -177,7 +177,7 @@ def check_material(material: Standard, date: datetime.date | None, *, needs_unce
     if material.expiry is None:
         if cells.get("expiry") not in explained:
             yield _missing(material, "expiry")
-    elif _expired(material, date):
+    elif is_expired(material, date):
         yield error("material-expired", cells.get("expiry"), name=name, expiry=material.expiry, date=date)
 
 
@@ -217,7 +217,7 @@ def _is_not_certified_rice(name: str) -> bool:
 
 
 def is_in_use(entry: Standard, date: datetime.date | None) -> bool:
-    return not _expired(entry, date) and not is_withdrawn(entry, date)
+    return not is_expired(entry, date) and not is_withdrawn(entry, date)
 
 
 def is_withdrawn(entry: Standard, date: datetime.date | None) -> bool:
@@ -249,10 +249,10 @@ def check_other_row(row: Standard, date: datetime.date | None) -> Iterator[Findi
         yield from row.findings
         if not (row.expiry or row.expiry_text or row.findings):
             yield notice("equipment-undated", cell, name=name)
-    if _expired(row, date):
+    if is_expired(row, date):
         kind, key = (deviation, "equipment-expired") if row.is_equipment else (notice, "unused-material-expired")
         yield kind(key, cell, name=name, expiry=row.expiry)
 
 
-def _expired(standard: Standard, date: datetime.date | None) -> bool:
+def is_expired(standard: Standard, date: datetime.date | None) -> bool:
     return bool(standard.expiry and date and standard.expiry < date)

@@ -15,7 +15,15 @@ from .._lab.folder import LabFolder
 from .._results.as_json import Json, findings_json
 from .._sheets import files
 from .._workflow import instruments
-from .._workflow.archive_queries import due_list, identify, parse_date, parse_head, relying_on_withdrawn, verify_lab
+from .._workflow.archive_queries import (
+    due_list,
+    identify,
+    of_a_lot,
+    parse_date,
+    parse_head,
+    relying_on_withdrawn,
+    verify_lab,
+)
 from .._workflow.void import void as voided
 from . import archive_views as views
 from .frame import PATH, TEXT, command
@@ -29,6 +37,7 @@ from .screen import Screen
 @click.option("--verdict", type=click.Choice([str(verdict) for verdict in Verdict]))
 @click.option("--status", type=click.Choice([str(status) for status in Status]))
 @click.option("--material", type=TEXT, metavar="CODE")
+@click.option("--lot", type=TEXT, default="", metavar="LOT")
 @click.option("--withdrawn", is_flag=True)
 @click.option("--due", type=click.IntRange(0, 36500), metavar="DAYS")
 @click.option("--xlsx", type=PATH, metavar="FILE")
@@ -39,12 +48,15 @@ def list_(
     due: int | None,
     xlsx: Path | None,
     withdrawn: bool,
+    lot: str,
     **filters: Any,
 ) -> int:
     search = Search(" ".join(text), **filters)
     with lab.archive() as archive:
+        if lot:
+            search = of_a_lot(archive, lab, search, lot)
         if due is None:
-            document: Json = {"certificates": [each._asdict() for each in archive.search(search)]}
+            document: Json = {"certificates": archive.as_rows(archive.search(search))}
         else:
             document = due_list(archive, lab, search, due)
         if withdrawn:

@@ -3,7 +3,15 @@
 from collections.abc import Iterator
 
 from .._results.as_json import Json
-from .._results.in_words import actor_text, change_texts, event_text, imported_text, reason_lines, stored_rows
+from .._results.in_words import (
+    actor_text,
+    change_texts,
+    current_text,
+    event_text,
+    imported_text,
+    reason_lines,
+    stored_rows,
+)
 from .screen import Screen, Styled
 
 _MOST_SHOWN = 500  # a console keeps no more lines than a few thousand
@@ -31,11 +39,17 @@ def show_list(screen: Screen, document: Json) -> None:
     rows = []
     for each in found[:_MOST_SHOWN]:
         verdict, status = screen.term("verdict", each["verdict"]), screen.term("status", each["status"])
-        rows.append([*(each[name] for name in _LISTED), verdict, status])
+        if each["replaced_by"]:
+            status = f"{screen.say('status.' + each['status'])}, {current_text(each, screen.lang)}"
+        rows.append([*(each[name] for name in _LISTED), verdict, _states_conformity(screen, each), status])
     if rows:
-        screen.table(_field_keys(*_LISTED, "verdict", "status"), rows)
+        screen.table(_field_keys(*_LISTED, "verdict", "conformity", "status"), rows)
     key = "text.found" if len(rows) == len(found) else "text.found-more"
     screen.line(screen.say(key, n=len(found), shown=len(rows)))
+
+
+def _states_conformity(screen: Screen, certificate: Json) -> str:
+    return screen.say("text.stated" if certificate["conformity"] else "text.not-stated")
 
 
 def show_due(screen: Screen, document: Json) -> None:
@@ -66,6 +80,10 @@ def show_certificate(screen: Screen, story: Json) -> None:
     for name in (*_FACTS, "replaces", "replaced_by"):
         if certificate[name]:
             screen.line(screen.say("text.pair", name=screen.say(f"field.{name}"), value=certificate[name]))
+    if certificate["replaced_by"]:
+        screen.line((current_text(certificate, screen.lang), "bold"))
+    stated = _states_conformity(screen, certificate)
+    screen.line(screen.say("text.pair", name=screen.say("field.conformity"), value=stated))
     screen.line()
     headings = ("text.item", "text.certified", "text.result", "text.U", "field.verdict")
     screen.table(headings, _result_rows(screen, results))

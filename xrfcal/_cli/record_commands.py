@@ -227,8 +227,6 @@ def amend(
         except XrfcalError as trouble:
             return _report_outcomes(screen, lab, iter([refusal(found[0], trouble)]))
     (corrected,) = _corrected(iter([evaluated]), given, options.by, reason)
-    if not file and corrected.corrections == evaluated.corrections and corrected.findings == evaluated.findings:
-        raise XrfcalError(error("usage.no-change", number=old.number))
     if options.pdf:
         ask_for_the_key(screen, lab)
     with Issuer(lab, options) as issuer:

@@ -8,6 +8,7 @@ from fractions import Fraction
 from .._calibration.results import Point
 from .._calibration.rounding import plain, to_digits
 from .._lab.folder import LabFolder
+from .._yearly import LEAST_USES
 from .._yearly.drift import Lot
 from .._yearly.summary import Count
 from . import charts
@@ -97,8 +98,8 @@ def count_fields(counts: Sequence[Count]) -> tuple[CountFields, ...]:
 
 
 def drift_words(lot: Lot) -> Bilingual:
-    if lot.change is None or lot.expanded is None:
-        return words("yearly.not-judged")
+    if lot.not_judged:
+        return words(f"yearly.{lot.not_judged}", uses=lot.uses, placed=len(lot.values), least=LEAST_USES)
     change = figure(lot.change, "mg/kg", 2)
     if lot.drifts:
         return words("yearly.drifts", change=change)
@@ -140,7 +141,17 @@ def example_fields(lab: LabFolder) -> YearlyFields:
     """Made-up fields with an entry in every list, to try a template with."""
     today, number = datetime.date.today(), lab.settings.numbering.number(datetime.date.today().year, 1)
     lot = Lot(
-        "GBW(E)100360", "2301", 0.22, 0.02, frozenset([number]), today, today, ["示例粮食储备库"], [today], [0.22]
+        "GBW(E)100360",
+        "2301",
+        0.22,
+        0.02,
+        frozenset([number]),
+        today,
+        today,
+        ["示例粮食储备库"],
+        [today],
+        [0.22],
+        not_judged="few-uses",
     )
     months, customers, models, items = (
         count_fields([Count(name, 1, 0)]) for name in (f"{today:%Y-%m}", lot.customers[0], "XR-100", "测量重复性")

@@ -163,6 +163,15 @@ def stored_rows(results: Json, lang: str) -> list[tuple[str, str, str, str, str]
     return rows
 
 
+def current_text(certificate: Json, lang: str) -> str:
+    """Say which version of a replaced certificate counts now, or that none does."""
+    return (
+        say(lang, "text.current", number=certificate["current"])
+        if certificate["current"]
+        else say(lang, "text.none-current")
+    )
+
+
 def actor_text(event: Json, lang: str) -> str:
     """Say who caused an event: an account, or else the person named, with the computer's login if that differs."""
     if event["kind"] in _BY_NO_PERSON and not event["account"]:

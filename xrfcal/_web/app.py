@@ -77,9 +77,13 @@ def create_app(folder: Path, lang: str, **served: Any) -> Flask:
     app.after_request(_headers)
     app.register_error_handler(XrfcalError, _trouble)
     app.register_error_handler(access.RefusedError, lambda trouble: _trouble(trouble, 403))
-    app.register_error_handler(SendsRecordsBackError, lambda found: (asking.question("lapse", n=found.count), 409))
+    app.register_error_handler(SendsRecordsBackError, _ask_before_sending_back)
     app.register_error_handler(HTTPException, _http_trouble)
     return app
+
+
+def _ask_before_sending_back(found: SendsRecordsBackError) -> ResponseReturnValue:
+    return asking.question("lapse", n=len(found.records), listed=found.records), 409
 
 
 def _headers(response: Response) -> Response:

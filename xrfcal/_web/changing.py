@@ -10,14 +10,15 @@ from .._lab.folder import LabFolder
 from .._workflow import lab_log
 from .._workflow.review.foresight import would_lapse
 from .context import actor, lab, lab_config, state, tell_done, work_items
+from .views.wording import record_and_file
 
 
 class SendsRecordsBackError(Exception):
     """A change was not made, since it would send records back and nobody has said yes to that."""
 
-    def __init__(self, count: int) -> None:
+    def __init__(self, records: list[str]) -> None:
         super().__init__()
-        self.count = count
+        self.records = records
 
 
 def change_the_lab(change: Callable[[LabFolder], object]) -> None:
@@ -25,8 +26,8 @@ def change_the_lab(change: Callable[[LabFolder], object]) -> None:
     listed = []
     with suppress(XrfcalError):  # a damaged worklist or template must keep nobody from mending the lab
         listed = work_items() if g.person and "sure" not in request.form else []
-    if count := would_lapse(lab(), change, listed):
-        raise SendsRecordsBackError(count)
+    if lapsing := would_lapse(lab(), change, listed):
+        raise SendsRecordsBackError(list(map(record_and_file, lapsing)))
     with lab_log.made_by(state().folder, actor()):
         change(lab())
     g.lab = None

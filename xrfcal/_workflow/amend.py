@@ -1,14 +1,22 @@
 """Replace a certificate, from a corrected record."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from .._archive import precedents
 from .._archive.events import trail
-from .._archive.events.chain import File
-from .._archive.store import Archive, Certificate, reason_given
+from .._archive.events.chain import File, digest
+from .._archive.events.kinds import Issue
+from .._archive.store import Archive, Certificate, Status, reason_given
+from .._calibration.evaluation import Evaluation
 from .._calibration.findings import error
 from .._calibration.sameness import Marks, Sameness, compare
 from .._common.errors import XrfcalError
+from .._common.writing import read_whole
+from .._documents.fields import CertificateFields, IssueDetails, certificate_fields
+from .._documents.pair import DOCUMENT_KINDS
+from .._lab.folder import LabFolder
+from .._lab.settings import Settings
 from .corrections import with_those_that_fit
 from .evaluate_records import EvaluatedRecord
 from .issue.issuer import Amendment, Issuer
@@ -23,11 +31,43 @@ def amend(issuer: Issuer, number: str, evaluated: EvaluatedRecord, reason: str) 
             signers = issuer.authorize()
             old = archive.require_valid(number, or_void=issuer.options.reissue)
             remarks = precedents.check_correction(archive, old, evaluated.require_evaluation().record)
+            chosen = issuer.options.conformity, issuer.options.accept_deviations
+            if is_as_issued(archive, issuer.lab, old, evaluated) and has_its_choices(
+                archive.issue_event(old.number), *chosen
+            ):
+                raise XrfcalError(error("usage.no-change", number=old.number))
             evaluated = issuer.doubted(evaluated, old)
             added = issuer.add(evaluated, signers, Amendment(archive, old, reason))
     except XrfcalError as trouble:
         return refusal(evaluated, trouble)
     return issuer.copied(evaluated, added._replace(remarks=(*remarks, *added.remarks)))
+
+
+def is_as_issued(archive: Archive, lab: LabFolder, old: Certificate, evaluated: EvaluatedRecord) -> bool:
+    """Whether an amendment has a valid certificate's values, results, printed settings and templates."""
+    if evaluated.evaluation is None or old.status != Status.VALID:
+        return False
+    stored, record = archive.inputs(old.number), evaluated.evaluation.record
+    if trail.changes(stored.record, record):
+        return False
+    if record.header.certificate_no and archive.find(record.header.certificate_no) not in archive.family(old):
+        return False
+    files = archive.files(old.number)
+    for kind in DOCUMENT_KINDS:
+        if files[f"{kind}_template"]["sha256"] != digest(read_whole(lab.template_path(kind))):
+            return False
+    return _printed(stored.evaluate(), lab.settings_of(archive, old.number)) == _printed(
+        evaluated.evaluation, lab.settings
+    )
+
+
+def _printed(evaluation: Evaluation, settings: Settings) -> CertificateFields:
+    return replace(certificate_fields(evaluation, settings, IssueDetails()), findings=(), corrections=(), sheet="")
+
+
+def has_its_choices(issue: Issue, conformity: bool, accept_deviations: str) -> bool:
+    """Whether a certificate was issued with these choices. A reason that it did not need is none."""
+    return conformity == issue.options["conformity"] and issue.options["accept_deviations"] in ("", accept_deviations)
 
 
 def archived_workbook(archive: Archive, old: Certificate) -> File:

@@ -56,7 +56,7 @@ def identify(lab: LabFolder, name: str, data: bytes, outcome: Verification) -> l
             outcome.report(None, "not-archived", name=name)
         elif all(certificate.status != Status.VALID for certificate, _ in found):
             for certificate, _ in found:
-                outcome.report(certificate.number, certificate.status, latest=archive.family(certificate)[-1].number)
+                outcome.problems.append(Problem(certificate.number, archive.why_not_valid(certificate)))
     return [{"number": each.number, "status": each.status, "role": file_kind} for each, file_kind in found]
 
 
@@ -77,9 +77,28 @@ def relying_on_withdrawn(archive: Archive, lab: LabFolder) -> list[tuple[Standar
 
 
 def _used(archive: Archive, certificate: Certificate, entry: Standard, entries: Sequence[Standard]) -> bool:
-    evaluation = archive.inputs(certificate.number).evaluate()
-    items = (*evaluation.points, *evaluation.before_adjustment, evaluation.repeatability, evaluation.detection_limit)
-    return any(entry in register.matching(item.material, entries) for item in items if item and item.material)
+    used = archive.inputs(certificate.number).evaluate().materials
+    return any(entry in register.matching(material, entries) for material in used)
+
+
+def of_a_lot(archive: Archive, lab: LabFolder, search: Search, lot: str, expiry: str = "") -> Search:
+    """The search for a material, narrowed to one lot. A lot that has no number is known by its `expiry`."""
+    if not search.material:
+        raise XrfcalError(error("usage.missing", name="--material", command="xrfcal list"))
+    code, materials = code_key(search.material), lab.settings.materials
+
+    def has_the_code(material: Standard) -> bool:
+        return any(known.endswith(code) for known in codes_of(material))
+
+    entries = [entry for entry in materials if has_the_code(entry) and code_key(entry.lot) == code_key(lot)]
+    entries = [entry for entry in entries if expiry in ("", str(entry.expiry))]
+    numbers = []
+    for certificate in archive.search(search):
+        used = archive.inputs(certificate.number).evaluate().materials
+        names_it = lot and code_key(lot) in (code_key(one.lot or one.serial) for one in filter(has_the_code, used))
+        if names_it or any(register.was_used(entry, used, materials) for entry in entries):
+            numbers.append(certificate.number)
+    return replace(search, numbers=tuple(numbers))
 
 
 def due_list(archive: Archive, lab: LabFolder, search: Search, days: int) -> Json:

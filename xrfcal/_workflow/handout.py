@@ -26,8 +26,12 @@ def copy_to_hand_out(archive: Archive, number: str, file_kind: str) -> File | No
     if certificate.status == Status.VOID:
         word, line = "作废 VOID", "本证书已作废 This certificate is VOID"
     else:
-        latest = archive.family(certificate)[-1].number
-        word, line = "已被替代 SUPERSEDED", f"本证书已被替代 SUPERSEDED by {latest}"
+        word, current = "已被替代 SUPERSEDED", archive.current(certificate)
+        line = (
+            f"本证书已被替代 SUPERSEDED by {current.number}"
+            if current
+            else "已被替代，现无有效版本 SUPERSEDED, none valid"
+        )
     stamp = stamps.on_pdf if file_kind == "pdf" else stamps.on_word
     return File(f"{word.replace(' ', '_')}_{PurePath(file.name).name}", stamp(file.data, line, word))
 

@@ -9,6 +9,7 @@ import pandas as pd
 from .._archive.events.chain import File
 from .._archive.store import Archive
 from .._calibration.findings import Finding, Level, at_level
+from .._calibration.results import at_its_certified_value
 from .._calibration.rounding import plain
 from .._calibration.specification import Band
 from .._common.messages import statement
@@ -122,7 +123,8 @@ def _band_fields(reached: Capability, lab: LabFolder, archive: Archive) -> BandF
     unit, cmc, budget = "mg/kg" if reached.band is Band.LOW else "%", getattr(lab.settings.cmc, reached.band), ""
     if reached.number:
         points = archive.inputs(reached.number).evaluate().points
-        budgets = [(float(each.budget.u), each) for each in points if each.band is reached.band and each.budget]
+        ideal = [at_its_certified_value(point) for point in points if point.band is reached.band and point.budget]
+        budgets = [(float(point.budget.u), point) for point in ideal if point.budget]
         budget = fields.budget_text(min(budgets, key=lambda each: each[0])[1]) if budgets else ""
     return BandFields(
         band=words(f"band.{reached.band}"),

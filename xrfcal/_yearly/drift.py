@@ -34,6 +34,7 @@ class Lot:
     values: list[float] = field(repr=False)
     is_below: bool = False  # its content is known only to be below `certified`
     change: float | None = None  # over its period of use; None if it is not judged
+    not_judged: str = ""  # why not: a key of [yearly] in the catalogues
     standard_errors: float = 0  # of its slope
     drifts: bool = False
 
@@ -99,8 +100,15 @@ def _lot(rows: pd.DataFrame) -> Lot:
         values=list(placed["value"]),
     )
     is_a_blank = (rows["item"] == "blank").all() or found.certified < BLANK_BELOW
-    if is_a_blank or len(placed) < LEAST_USES or placed["date"].nunique() < 2:
-        return found
+    reasons = {
+        "is-a-blank": is_a_blank,
+        "few-uses": found.uses < LEAST_USES,
+        "few-placed": len(placed) < LEAST_USES,
+        "one-day": placed["date"].nunique() < 2,
+        "no-u": found.expanded is None,
+    }
+    if reason := next((key for key in reasons if reasons[key]), ""):
+        return replace(found, not_judged=reason)
     days = (placed["date"] - placed["date"].min()).dt.days
     line = stats.linregress(days, placed["value"])
     standard_errors = abs(line.slope) / max(np.nan_to_num(line.stderr), 1e-12)

@@ -18,7 +18,7 @@ class Count(NamedTuple):
 
 @dataclass(frozen=True)
 class Capability:
-    """One band's computed U, before rounding and before any CMC, in that band's unit."""
+    """One band's U with the mean set to the certified value, before rounding and before any CMC, in its unit."""
 
     band: Band
     results: int
@@ -60,14 +60,17 @@ def by_item(table: pd.DataFrame) -> list[Count]:
 
 
 def capability(table: pd.DataFrame) -> list[Capability]:
-    points = valid(table)
-    points = points[points["item"] == "points"].dropna(subset="computed_U")
+    """The evidence for a CMC in each band. It comes only from the analyzers that passed every item."""
+    results = valid(table)
+    results = results[results["item"] != "before"]
+    has_passed = (results["verdict"] == "pass").groupby(results["number"]).transform("all")
+    points = results[has_passed.astype(bool) & (results["item"] == "points")].dropna(subset="ideal_U")
     return [_capability(band, points[points["band"] == band.value]) for band in Band]
 
 
 def _capability(band: Band, rows: pd.DataFrame) -> Capability:
     if rows.empty:
         return Capability(band, 0)
-    best = rows.loc[rows["computed_U"].idxmin()]
-    median, governed = float(rows["computed_U"].median()), int(rows["cmc_governs"].sum())
-    return Capability(band, len(rows), float(best["computed_U"]), best["number"], median, governed)
+    best = rows.loc[rows["ideal_U"].idxmin()]
+    median, governed = float(rows["ideal_U"].median()), int(rows["cmc_governs"].sum())
+    return Capability(band, len(rows), float(best["ideal_U"]), best["number"], median, governed)

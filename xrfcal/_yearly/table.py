@@ -2,21 +2,35 @@
 
 import datetime
 import json
+import math
 from collections.abc import Iterator
+from fractions import Fraction
 
 import pandas as pd
 
 from .._archive.store import Archive, Search
-from .._archive.stored_inputs import Inputs, load_inputs
+from .._archive.stored_inputs import load_inputs
 from .._calibration import specification as spec
 from .._calibration.record import Series, Standard
 from .._calibration.traceability import codes_of, name_of, trace
+from .._calibration.uncertainty import certified_uncertainty
+from .._results.as_json import Json
 
 _OF_THE_CERTIFICATE = ("number", "status", "replaces", "date", "customer", "manufacturer", "model", "serial_no")
 _OF_THE_MATERIAL = ("code", "code_key", "lot", "expiry", "certified", "is_below", "material_U")
 _OF_THE_RESULT = ("item", "band", *_OF_THE_MATERIAL, "mean", "result", "unit")
-COLUMNS = (*_OF_THE_CERTIFICATE, "deviations", *_OF_THE_RESULT, "U", "computed_U", "cmc_governs", "limit", "verdict")
-_FIGURES = ("certified", "material_U", "mean", "result", "U", "computed_U", "limit")
+COLUMNS = (
+    *_OF_THE_CERTIFICATE,
+    "deviations",
+    *_OF_THE_RESULT,
+    "U",
+    "computed_U",
+    "ideal_U",
+    "cmc_governs",
+    "limit",
+    "verdict",
+)
+_FIGURES = ("certified", "material_U", "mean", "result", "U", "computed_U", "ideal_U", "limit")
 _RESULT_KEYS = {"points": "error", "before": "error", "repeatability": "rsd", "blank": "value"}
 Known = dict[str, list[tuple[object, ...]]]  # the part of each certificate's rows that never changes, by its number
 
@@ -24,7 +38,8 @@ Known = dict[str, list[tuple[object, ...]]]  # the part of each certificate's ro
 def load(archive: Archive, since: datetime.date, until: datetime.date, known: Known | None = None) -> pd.DataFrame:
     """The results of all certificates of that period's calibrations, whether or not they are valid, the oldest first.
 
-    `U` is as it was printed. `computed_U` is before rounding and before any CMC. `material_U` is in mg/kg.
+    `U` is as it was printed. `computed_U` is before rounding and before any CMC, and `ideal_U` is that with
+    the mean set to the certified value. `material_U` is in mg/kg.
     `is_below` marks a material whose content is known only to be below `certified`.
     A caller that loads again and again keeps `known`, so that only new certificates are read.
     """
@@ -60,16 +75,30 @@ def _results(archive: Archive, number: str) -> Iterator[tuple[object, ...]]:
         for each, series in zip(its_results, measured, strict=False):
             printed = each["reported"].get("U") if "band" in each else None
             computed = spec.COVERAGE_FACTOR * each["u"] if each.get("u") else None
-            material = _material(series, inputs)
+            material = trace(series, record, inputs.method.register)[0] or Standard(code=series.code)
             result = each["mean"], each[_RESULT_KEYS[item]], each["unit"]
-            uncertainty = printed and float(printed), computed, each.get("cmc_governs", False)
+            uncertainty = (
+                printed and float(printed),
+                computed,
+                computed and _ideal_u(each, material),
+                each.get("cmc_governs", False),
+            )
             verdict = each["limit"], each["verdict"]
-            yield (deviations, item, each.get("band"), *material, *result, *uncertainty, *verdict)
+            yield (deviations, item, each.get("band"), *_columns(material, series), *result, *uncertainty, *verdict)
 
 
-def _material(series: Series, inputs: Inputs) -> tuple[object, ...]:
-    """The columns about a series' material, which is traced as it was for the certificate."""
-    material = trace(series, inputs.record, inputs.method.register)[0] or Standard(code=series.code)
+def _ideal_u(point: Json, material: Standard) -> float:
+    """A point's U, had its mean been the certified value. An analyzer that reads low has a smaller relative U."""
+    u, certified = float(point["u"]), float(point["certified"])
+    if point["unit"] == "%":  # C.2: the material's share of u is in proportion to the mean
+        ideal_share = 100 * float(certified_uncertainty(material, Fraction(certified))) / certified
+        share = ideal_share * point["mean"] / certified
+        u = math.sqrt(u**2 - share**2 + ideal_share**2)
+    return spec.COVERAGE_FACTOR * u
+
+
+def _columns(material: Standard, series: Series) -> tuple[object, ...]:
+    """The columns about a series' material."""
     certified = material.certified or series.certified
     assert certified
     expanded = material.expanded

@@ -103,7 +103,7 @@ def story(archive: Archive, number: str) -> Json:
     steps = [row for event in events if isinstance(event, Issue) for row in _review_rows(archive, event)]
     events += map(chain.event_of, steps)
     return {
-        "certificate": certificate._asdict(),
+        "certificate": archive.as_rows([certificate])[0],
         "results": archive.results(number),
         "corrections": archive.issue_event(certificate.number).corrections or [],
         "files": archive.files(number),

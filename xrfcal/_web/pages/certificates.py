@@ -10,14 +10,14 @@ from flask import Blueprint, abort, g, redirect, render_template, request, url_f
 from flask.typing import ResponseReturnValue
 
 from ..._archive.events import trail
-from ..._archive.store import Search
+from ..._archive.store import Archive, Search
 from ..._calibration.findings import Finding, error
 from ..._common.errors import XrfcalError
 from ..._common.naming import safe_name
 from ..._common.text import one_line
 from ..._documents.pdf.converter import Converter
 from ..._workflow import handout
-from ..._workflow.archive_queries import identify, imported_matching, parse_date, parse_head, verify_lab
+from ..._workflow.archive_queries import identify, imported_matching, of_a_lot, parse_date, parse_head, verify_lab
 from ..._workflow.issue.pdfs import archive_pdfs
 from ..._workflow.void import void as voided
 from ..context import actor, archive, certificate_picture, download, lab, typed, work_items, zipped
@@ -30,11 +30,11 @@ _PAGE, _MOST_PDFS = 50, 200
 
 
 def _query() -> dict[str, Any]:
-    return {key: typed(key) for key in ("text", "from", "to", "verdict", "status", "material")}
+    return {key: typed(key) for key in ("text", "from", "to", "verdict", "status", "material", "lot", "expiry")}
 
 
-def _search() -> Search:
-    return Search(
+def _search(held: Archive) -> Search:
+    search = Search(
         typed("text"),
         parse_date(typed("from")) if typed("from") else None,
         parse_date(typed("to")) if typed("to") else None,
@@ -42,6 +42,9 @@ def _search() -> Search:
         typed("status") or None,
         typed("material") or None,
     )
+    if search.material and (typed("lot") or typed("expiry")):
+        return of_a_lot(held, lab(), search, typed("lot"), typed("expiry"))
+    return search
 
 
 @pages.get("/search")
@@ -56,15 +59,16 @@ def find() -> ResponseReturnValue:
 @pages.get("/archive")
 def search() -> ResponseReturnValue:
     with archive() as held:
-        total = held.count(_search())
+        wanted = _search(held)
+        total = held.count(wanted)
         last = max(1, -(-total // _PAGE))
         page = min(max(request.args.get("page", 1, int), 1), last)
-        shown = held.search(_search(), most=_PAGE, skip=(page - 1) * _PAGE)
-        lacking = held.count(replace(_search(), lacks_pdf=True))
-        imported = imported_matching(held, _search()) if typed("text") else []
+        shown = held.as_rows(held.search(wanted, most=_PAGE, skip=(page - 1) * _PAGE))
+        lacking = held.count(replace(wanted, lacks_pdf=True))
+        imported = imported_matching(held, wanted) if typed("text") else []
     waiting = []
     with suppress(XrfcalError):  # the archive is there even if the worklist is damaged
-        waiting = worklist.shown(work_items()) if _search() == Search(typed("text")) != Search() else []
+        waiting = worklist.shown(work_items()) if wanted == Search(typed("text")) != Search() else []
     return render_template(
         "search.html",
         waiting=[(each, todo.status(each)) for each in waiting[:_PAGE]],
@@ -84,7 +88,7 @@ def ledger_file() -> ResponseReturnValue:
     from ..._archive import ledger
 
     with archive() as held:
-        rows = [each._asdict() for each in held.search(_search())]
+        rows = [each._asdict() for each in held.search(_search(held))]
         return download(ledger.file_name(), ledger.workbook(held, rows))
 
 
@@ -139,7 +143,7 @@ def make_pdf() -> ResponseReturnValue:
 @pages.post("/archive/pdfs")
 def missing_pdfs() -> ResponseReturnValue:
     with archive() as held:
-        numbers = [each.number for each in held.search(replace(_search(), lacks_pdf=True), most=_MOST_PDFS)]
+        numbers = [each.number for each in held.search(replace(_search(held), lacks_pdf=True), most=_MOST_PDFS)]
     return _make_pdfs(numbers, url_for("archive.search", **_query()))
 
 

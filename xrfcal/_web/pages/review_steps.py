@@ -19,6 +19,7 @@ from ..._workflow.review import approval, rules, steps
 from ..._workflow.review.steps import StepRequest
 from ..._workflow.review.work_item import WorkItem
 from ..._workflow.review.worklist import Choices
+from .. import asking
 from ..context import (
     actor,
     download,
@@ -96,6 +97,10 @@ def send_back() -> ResponseReturnValue:
 
 @pages.post("/records/remove")
 def remove() -> ResponseReturnValue:
+    """Take records off the list. It asks first if any has corrections or reasons, which go with it."""
+    worked_on = [item for item in selected() if item.has_typed_work]
+    if worked_on and "sure" not in request.form:
+        return asking.question("remove", listed=list(map(wording.record_and_file, worked_on))), 409
     return _for_each("remove", steps.remove, changes_the_list=True)
 
 

@@ -82,6 +82,8 @@ def status(item: WorkItem) -> Status:
     if item.stage in UNDER_REVIEW:
         is_mended = item.stage == Stage.SUBMITTED and item.submission and item.submission.changes
         return Status("waits", _say("status-resubmitted" if is_mended else f"status-{item.stage}"))
+    if item.changes_nothing:
+        return Status("warn", _say("no-changes"))
     if item.entry.amends and not item.choices.reason:
         return Status("warn", _say("status-needs-reason"))
     if item.is_mended:

@@ -69,7 +69,7 @@ class Issuer:
     def __init__(self, lab: LabFolder, options: Options) -> None:
         lab.require_identity()
         self.options = options.tidied()
-        self._lab = lab_log.upgraded(lab).with_last_good_saved()
+        self.lab = lab_log.upgraded(lab).with_last_good_saved()
         self._out = options.out or lab.copies
         self._converter = Converter.of(lab) if options.pdf else None
         self.renderer = Renderer(lab, self.options)
@@ -86,30 +86,30 @@ class Issuer:
     def archive(self) -> Archive:
         if self._opened is None:
             self._refuse_if_lost()
-            archive = self._stack.enter_context(Archive(self._lab.archive_path, create=True))
+            archive = self._stack.enter_context(Archive(self.lab.archive_path, create=True))
             archive.prepare_to_write()
-            if not self._lab.is_example:
-                archive_marker.mark(self._lab.folder, self._lab.settings.first_number)
+            if not self.lab.is_example:
+                archive_marker.mark(self.lab.folder, self.lab.settings.first_number)
             self._opened = archive
         return self._opened
 
     def _refuse_if_lost(self) -> None:
         """Raise if the lab has lost its archive, unless it has set a new first number since."""
-        if lost := self._lab.lost_archive_finding():
-            numbering, year = self._lab.settings.numbering, datetime.date.today().year
+        if lost := self.lab.lost_archive_finding():
+            numbering, year = self.lab.settings.numbering, datetime.date.today().year
             self._refuse_if_copied(numbering.number(year, numbering.start(year)))
-            if numbering.start(year) == 1 or archive_marker.marked_start(self._lab.folder) == numbering.first:
+            if numbering.start(year) == 1 or archive_marker.marked_start(self.lab.folder) == numbering.first:
                 raise XrfcalError(lost)
 
     def _refuse_if_copied(self, number: str) -> None:
-        copies.refuse_if_copied(number, self.renderer.certificate_name(number), {self._lab.copies, self._out})
+        copies.refuse_if_copied(number, self.renderer.certificate_name(number), {self.lab.copies, self._out})
 
     def with_pdfs(self, outcomes: list[Outcome], progress: Progress | None = None) -> list[Outcome]:
         """The outcomes with their PDFs, if the options ask for them."""
         if not self._converter:
             return outcomes
         if any(outcome.number for outcome in outcomes):
-            return pdfs.with_pdfs(outcomes, self.archive, self._out, self._lab, self.options.by, progress)
+            return pdfs.with_pdfs(outcomes, self.archive, self._out, self.lab, self.options.by, progress)
         return pdfs.with_draft_pdfs(outcomes, self._converter, progress)
 
     def draft(self, evaluated: EvaluatedRecord) -> Outcome:
@@ -165,7 +165,7 @@ class Issuer:
     ) -> tuple[EvaluatedRecord, ArchivedCertificate | XrfcalError]:
         """The record with its doubts, and its new or earlier certificate, or else why it has none."""
         try:
-            if self._opened is None and not exists(self._lab.archive_path):
+            if self._opened is None and not exists(self.lab.archive_path):
                 evaluated.require_evaluation()  # a refused record makes no archive
             with all_or_nothing(self.archive):
                 signers = self.authorize()
@@ -191,11 +191,11 @@ class Issuer:
         """Log the approval and return who signs, inside the transaction. None in a lab without accounts."""
         if self.options.approve:
             return self.options.approve(self.archive)
-        people.refuse_unapproved(self._lab.folder, self.archive)
+        people.refuse_unapproved(self.lab.folder, self.archive)
         return None
 
     def doubted(self, evaluated: EvaluatedRecord, amended: Certificate | None = None) -> EvaluatedRecord:
-        return with_doubts(evaluated, self._lab, self.archive, amended)
+        return with_doubts(evaluated, self.lab, self.archive, amended)
 
     def _existing(self, certificate: Certificate, evaluated: EvaluatedRecord) -> ArchivedCertificate:
         files = self.archive.files(certificate.number)
@@ -210,8 +210,8 @@ class Issuer:
         archive, evaluation, today = self.archive, evaluated.require_evaluation(), datetime.date.today()
         self._require_the_date(today, amendment)
         family = archive.family(amendment.old) if amendment else ()
-        allotted = numbers.allot(archive, self._lab.settings.numbering, evaluation.record, family)
-        if not self._lab.is_example:
+        allotted = numbers.allot(archive, self.lab.settings.numbering, evaluation.record, family)
+        if not self.lab.is_example:
             self._refuse_if_copied(allotted.number)
         details = replace(self.details(evaluated, amendment), number=allotted.number, issued=today, signers=signers)
         self._require_reasons(evaluated, details)
@@ -272,10 +272,10 @@ class Issuer:
             files["as_written"] = File("as-written.json", precedents.values_json(evaluation.record.uncorrected))
         if evaluated.layout:
             files["layout"] = File("layout.json", stored_inputs.dumps(evaluated.layout.as_json()))
-        if form := dict(self._lab.form_sources).get(evaluation.record.form or ""):
+        if form := dict(self.lab.form_sources).get(evaluation.record.form or ""):
             files["form"] = File(f"forms/{evaluation.record.form}.toml", form)
-        if self._lab.source is not None:
-            files["settings"] = File(SETTINGS_FILE, self._lab.source)
+        if self.lab.source is not None:
+            files["settings"] = File(SETTINGS_FILE, self.lab.source)
         return files
 
     def copied(self, evaluated: EvaluatedRecord, archived: ArchivedCertificate) -> Outcome:

@@ -1,4 +1,4 @@
-"""How many reviews a change to the lab would end, found by making it in a copy of the lab's files."""
+"""Which reviews a change to the lab would end, found by making it in a copy of the lab's files."""
 
 import tempfile
 from collections.abc import Callable, Sequence
@@ -15,11 +15,11 @@ from .work_item import WorkItem
 from .worklist import Worklist
 
 
-def would_lapse(lab: LabFolder, change: Callable[[LabFolder], object], items: Sequence[WorkItem]) -> int:
-    """How many of these records the change would send back. Raises whatever the change itself raises."""
-    reviewed = [(each.submission, each.entry) for each in items if each.submission]
+def would_lapse(lab: LabFolder, change: Callable[[LabFolder], object], items: Sequence[WorkItem]) -> list[WorkItem]:
+    """Those of these records that the change would send back. Raises whatever the change itself raises."""
+    reviewed = [(item.submission, item) for item in items if item.submission]
     if not reviewed:
-        return 0
+        return []
     with tempfile.TemporaryDirectory(prefix="xrfcal-", ignore_cleanup_errors=True) as name:
         for path, data in lab.own_files().items():
             write_new(Path(name, path), data)
@@ -27,4 +27,8 @@ def would_lapse(lab: LabFolder, change: Callable[[LabFolder], object], items: Se
         config = LabConfig.of(replace(LabFolder.open(name), has_accounts=True))
         listing = Listing(Worklist(lab.folder), config, Cache())
         with lab.archive() as archive:
-            return sum(has_lapsed(step, entry, listing.record(entry), config, archive) for step, entry in reviewed)
+            return [
+                item
+                for step, item in reviewed
+                if has_lapsed(step, item.entry, listing.record(item.entry), config, archive)
+            ]

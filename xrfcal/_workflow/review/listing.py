@@ -7,11 +7,12 @@ from functools import partial
 
 from ..._archive import precedents, stored_inputs
 from ..._archive.events import journal, trail
-from ..._archive.events.kinds import ReviewStep, Submission
+from ..._archive.events.kinds import Issue, ReviewStep, Submission
 from ..._archive.store import Archive
 from ..._calibration.findings import error
 from ..._calibration.record import Record
 from ..._calibration.sameness import Marks
+from ..amend import is_as_issued
 from ..corrections import with_those_that_fit
 from ..doubts import Batch
 from ..evaluate_records import EvaluatedRecord, evaluate_workbook
@@ -119,7 +120,11 @@ class Listing:
                     has_accounts=self.config.lab.has_accounts,
                     amended=archive.find(entry.amends) if entry.amends else None,
                 )
-                items.append(replace(item, is_mended=self._is_mended(item, archive)))
+                items.append(
+                    replace(
+                        item, is_mended=self._is_mended(item, archive), issued_alike=self._issued_alike(item, archive)
+                    )
+                )
         return cross_checks.against_each_other([self._with_its_lapse(item, archive) for item in items])
 
     def _is_mended(self, item: WorkItem, archive: Archive) -> bool:
@@ -128,6 +133,13 @@ class Listing:
         last = next(step for step in reversed(item.steps) if isinstance(step, Submission))
         changes = trail.changes(self._submitted_values(last, archive), item.evaluated.evaluation.record)
         return bool(changes) or Choices(**last.options) != item.choices
+
+    def _issued_alike(self, item: WorkItem, archive: Archive) -> Issue | None:
+        def compute() -> Issue | None:
+            is_alike = item.amended and is_as_issued(archive, self.config.lab, item.amended, item.evaluated)
+            return archive.issue_event(item.entry.amends) if is_alike else None
+
+        return self.cache.get(("alike", item.entry.id, item.amended, *self._circumstances), compute)
 
     def _amended_record(self, entry: Entry, archive: Archive) -> list[Record]:
         if not entry.amends or not archive.find(entry.amends):

@@ -60,4 +60,6 @@ def _what_is_wrong(step: str, item: WorkItem) -> Finding | None:
         "reason-missing": item.entry.amends and not item.choices.reason,
     }
     errors = [*at_level(item.findings, Level.ERROR), *(error(key) for key in lacking if lacking[key])]
+    if item.changes_nothing:
+        errors.append(error("usage.no-change", number=item.entry.amends))
     return errors[0] if errors else None

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from ..._archive.events.kinds import ReviewStep, Submission
+from ..._archive.events.kinds import Issue, ReviewStep, Submission
 from ..._archive.store import Certificate
 from ..._calibration.corrections import Correction
 from ..._calibration.findings import (
@@ -24,6 +24,7 @@ from ..._calibration.record import Header, Record
 from ..._calibration.traceability import code_key
 from ..._lab.people import Person, Role
 from ..._results.in_words import level_of
+from ..amend import has_its_choices
 from ..doubts import doubts_to_confirm
 from ..evaluate_records import EvaluatedRecord
 from .state_machine import TRANSITIONS, UNDER_REVIEW, Stage, last_move
@@ -46,6 +47,7 @@ class WorkItem:
     is_stale: bool = False  # the lab's settings, forms or templates have changed since it was read
     has_accounts: bool = False
     amended: Certificate | None = None
+    issued_alike: Issue | None = None  # of the certificate that it amends, if only the choices could differ
     replaceable: tuple["WorkItem", ...] = ()  # other items that it may be a new version of
     awaits_an_answer: bool = False  # someone must say whether it replaces another, or is replaced
 
@@ -146,6 +148,12 @@ class WorkItem:
         return self.answered_doubts.get(finding, "")
 
     @property
+    def changes_nothing(self) -> bool:
+        """Whether it is an amendment that would only repeat its certificate."""
+        choices = self.choices.conformity, self.choices.accept_deviations
+        return self.issued_alike is not None and has_its_choices(self.issued_alike, *choices)
+
+    @property
     def outdated(self) -> bool:
         """Whether it must be read again. One under review lapses instead, if the change bears on it."""
         return self.is_stale and not self.issued and not self.current_review
@@ -176,6 +184,14 @@ class WorkItem:
     def can_undo(self, correction: Correction) -> bool:
         """Whether a correction may be taken back, since it was never submitted or issued."""
         return not self.issued and all(correction not in each.corrections for each in self.earlier_versions)
+
+    @property
+    def has_typed_work(self) -> bool:
+        """Whether it has corrections or reasons that no certificate keeps."""
+        issued = self.earlier_versions[-1].corrections if self.amended else ()
+        has_corrections = any(correction not in issued for correction in self.entry.corrections)
+        reasons = self.answered_doubts, self.choices.accept_deviations, self.choices.reason
+        return not self.issued and (has_corrections or any(reasons))
 
     @property
     def likely_corrector(self) -> str:
