@@ -136,7 +136,9 @@ def test_no_message_on_a_page_names_a_command_or_a_key(lang):
 
 
 def test_a_slip_in_the_settings_is_named_by_its_label_in_chinese():
-    page = save(Client("zh"), interval_months="abc", cmc_mid="x", material_code="A", material_value="?").text
+    page = save(
+        Client("zh"), shown_at="", interval_months="abc", cmc_mid="x", material_code="A", material_value="?"
+    ).text
     (shown,) = re.findall(r'(?s)<ul class="findings">.*?</ul>', page)
     assert re.findall("[a-z_]{4,}", re.sub("<.*?>|&#?\\w+;", "", shown)) == []
 

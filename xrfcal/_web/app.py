@@ -22,7 +22,7 @@ from .._results import in_words, notes
 from .._results.as_json import uncertainty_text, values_read
 from .._workflow.review.service import WorklistService
 from .._workflow.review.versions import keeps_its_corrections
-from . import access, asking, pages
+from . import access, asking, pages, slips
 from .changing import SendsRecordsBackError
 from .context import State, actor, lab_name, news, state
 from .pages import settings
@@ -63,6 +63,7 @@ def create_app(folder: Path, lang: str, **served: Any) -> Flask:
         token=lambda: g.token,
         can=access.can,
         doubt_keys=doubt_keys,
+        shown_at=lambda: request.full_path.rstrip("?") if request.method == "GET" else "",
         nonce=secrets.token_hex,
         place_of=place_of,
         wording=in_words,
@@ -74,6 +75,7 @@ def create_app(folder: Path, lang: str, **served: Any) -> Flask:
     for module in pkgutil.iter_modules(pages.__path__, f"{pages.__name__}."):
         app.register_blueprint(import_module(module.name).pages)
     app.before_request(access.guard)
+    app.before_request(slips.note_the_form)
     app.after_request(_headers)
     app.register_error_handler(XrfcalError, _trouble)
     app.register_error_handler(access.RefusedError, lambda trouble: _trouble(trouble, 403))
@@ -99,7 +101,13 @@ def _headers(response: Response) -> Response:
 
 
 def _trouble(trouble: XrfcalError, status: int = 400) -> ResponseReturnValue:
-    return render_template("trouble.html", findings=trouble.findings, **settings.remedies(trouble.findings)), status
+    if page := slips.page_again(trouble.findings):
+        return page, status
+    typed = (
+        [text for name in asking.TYPED for text in g.sent.fields.getlist(name) if text.strip()] if "sent" in g else []
+    )
+    remedies = settings.remedies(trouble.findings)
+    return render_template("trouble.html", findings=trouble.findings, typed=typed, **remedies), status
 
 
 def _http_trouble(trouble: HTTPException) -> ResponseReturnValue:

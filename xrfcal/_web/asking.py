@@ -10,7 +10,7 @@ from .context import actor, state
 
 _MOST_WAITING, _LARGEST = 20, 256 * 1024  # forms whose logins have ended, and the bytes of one
 _NEVER_KEPT = ("token", "sender", "password", "repeat", "old")
-_TYPED = ("comment", "confirm", "reason", "accept_deviations", "value")  # shown, so that they can be copied
+TYPED = ("comment", "confirm", "reason", "accept_deviations", "value")  # shown, so that they can be copied
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class SentForm:
 
     @property
     def typed(self) -> list[str]:
-        return [value for name, value in self.fields if name in _TYPED and value.strip()]
+        return [value for name, value in self.fields if name in TYPED and value.strip()]
 
 
 def question(key: str, form: SentForm | None = None, **details: object) -> str:

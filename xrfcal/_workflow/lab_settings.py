@@ -87,14 +87,19 @@ def _entry_of(material: Standard) -> dict[str, str]:
 
 
 def require_usable(values: Mapping[str, Any], present: Settings) -> None:
-    """Raise for new values that lab.toml could hold, but that nobody means: no such program, or another's label."""
+    """Raise for new values that lab.toml could hold, but that nobody means, such as no name or no such program."""
+    for key in NEEDED_TO_ISSUE:
+        if values.get(key) == "" and getattr(present, key):
+            raise XrfcalError(error("settings.empty", key=key))
     program = values.get("libreoffice")
     if program and program != present.libreoffice and not find_libreoffice(program):
         raise XrfcalError(error("no-libreoffice.setting", path=program))
     for kind, names in values["labels"].items():
         for name in (name for name in names if kind in HEADER and (kind, name) not in present.labels):
             if other := next((each for each in HEADER if each != kind and name in HEADER[each].split()), None):
-                raise XrfcalError(error("settings.label", label=name, field=Term(f"field.{other}")))
+                raise XrfcalError(
+                    error("settings.label", key=f"[labels] {kind}", label=name, field=Term(f"field.{other}"))
+                )
 
 
 def fields_without_a_place(folder: Path, names: Iterable[str]) -> list[str]:

@@ -1,6 +1,5 @@
 """Logging in, one's own password and signature, and the admin's accounts and seal."""
 
-import re
 from collections.abc import Sequence
 from contextlib import suppress
 
@@ -22,6 +21,7 @@ from ..._workflow import lab_log
 from ..._workflow.lab_settings import fields_without_a_place
 from .. import asking
 from ..context import download, lab, once, state, tell_done, typed, uploaded_picture, work_items
+from ..slips import OWN_PAGE
 from ..views import wording
 
 pages = Blueprint("account", __name__)
@@ -33,7 +33,6 @@ _STEPS = {  # the words on their buttons
     "steps.remove": "take-off",
     "archive.void": "void",
 }
-_OWN_PAGE = re.compile(r"/(?![/\\])[!-~\u0080-\uffff]*")
 
 
 @pages.get("/login")
@@ -55,7 +54,7 @@ def log_in() -> ResponseReturnValue:
         return _login_page(trouble.findings), status
     if asking.unsent_of(person.name):
         return redirect(url_for("account.resume"), 303)
-    return redirect(typed("next") if _OWN_PAGE.fullmatch(typed("next")) else url_for("home.home"), 303)
+    return redirect(typed("next") if OWN_PAGE.fullmatch(typed("next")) else url_for("home.home"), 303)
 
 
 @pages.get("/login/resume")

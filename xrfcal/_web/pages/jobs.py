@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Callable
 from concurrent.futures import wait
 
-from flask import Blueprint, abort, redirect, render_template, request, url_for
+from flask import Blueprint, abort, g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from ..context import actor, archive, download, state, tell_done
@@ -19,6 +19,7 @@ def start(stage: str, work: Callable[[Job], Show], *inputs: bytes) -> ResponseRe
     submitted = repr((request.path, list(request.form.items(multi=True)))).encode()
     key = hashlib.sha256(b"".join((submitted, *inputs))).hexdigest()[:24]
     state().process.jobs.start(key, stage, actor(), work)
+    own(key).sent = g.sent
     return redirect(url_for("jobs.job", key=key), 303)
 
 
@@ -46,5 +47,6 @@ def file(key: str, file_kind: str) -> ResponseReturnValue:
 def job(key: str) -> ResponseReturnValue:
     found = own(key)
     if wait([found.future], _BRIEF).done:
+        g.sent = found.sent
         return found.future.result()()
     return render_template("progress.html", job=found)

@@ -1,7 +1,6 @@
 """The register of reference materials, and the certificates that relied on a withdrawn one."""
 
 import datetime
-from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from flask import Blueprint, Response, abort, g, redirect, render_template, request, url_for
@@ -9,7 +8,6 @@ from flask.typing import ResponseReturnValue
 
 from ..._archive.events.chain import digest
 from ..._archive.store import Search, Status
-from ..._calibration.findings import Finding
 from ..._lab.editing import materials_as_typed
 from ..._lab.settings import MATERIAL_KEYS
 from ..._workflow import lab_settings
@@ -27,17 +25,12 @@ _SPARE_ROWS, _LEAST_ROWS = 2, 5
 @pages.get("/materials")
 def register() -> ResponseReturnValue:
     rows = materials_as_typed(lab().source or b"")
-    return page(rows + [dict.fromkeys(MATERIAL_KEYS, "")] * max(_SPARE_ROWS, _LEAST_ROWS - len(rows)))
-
-
-def page(rows: list[dict[str, str]], findings: Sequence[Finding] = ()) -> str:
+    rows += [dict.fromkeys(MATERIAL_KEYS, "")] * max(_SPARE_ROWS, _LEAST_ROWS - len(rows))
     with archive() as held:
         last = [] if lab().settings.materials else held.search(Search(status=Status.VALID), most=1)
     return render_template(
         "materials.html",
         rows=rows,
-        findings=findings,
-        invalid={finding._details.get("key") for finding in findings},
         seen=digest(lab().source or b""),
         today=datetime.date.today(),
         last=last[0] if last else None,

@@ -29,7 +29,7 @@ from ..context import archive, lab, lab_config, state, step_request, typed, work
 from ..views import plots, wording
 from ..views.sheet import marked_cells, sheet_view
 from ..views.values import ValuesView
-from .worklist import filters, following, list_context
+from .worklist import filters, following, list_context, refusals
 
 pages = Blueprint("record", __name__)
 _PAINTING = threading.Lock()
@@ -196,7 +196,7 @@ def fill() -> ResponseReturnValue:
             chosen,
         )
     if refused:
-        return render_template("refused.html", refused=refused, done=sum(filled), filters=filters()), 409
+        return refusals(refused, done=sum(filled))
     context.tell_done("filled", n=sum(filled), others=len(chosen) - sum(filled))
     return redirect(url_for("home.home", **filters()), 303)
 

@@ -36,7 +36,7 @@ from ..context import (
 from ..server.job_queue import Job, Show
 from ..views import wording
 from . import jobs
-from .worklist import filters, following
+from .worklist import filters, following, refusals
 
 pages = Blueprint("steps", __name__)
 
@@ -61,8 +61,7 @@ def _for_each(
         onward = following(work_items(), chosen[0].entry) if typed("onward") else []
         refused = steps.for_each(step_request(), kind, step, chosen)
     if refused:
-        about = {"done": len(chosen) - len(refused), "filters": filters(), "typed": typed("comment")}
-        return render_template("refused.html", refused=refused, **about), 409
+        return refusals(refused, done=len(chosen) - len(refused))
     if "quietly" in request.form:  # the page's script keeps a choice as it is made
         return "", 204
     tell_done(kind, what=wording.records_named(chosen))

@@ -3,7 +3,7 @@
 import datetime
 import re
 
-from flask import Blueprint, Response, g, redirect, render_template, request, url_for
+from flask import Blueprint, Response, g, redirect, url_for
 from flask.typing import ResponseReturnValue
 
 from ..._archive.numbering import Numbering
@@ -21,10 +21,7 @@ pages = Blueprint("setup", __name__)
 def set_up() -> ResponseReturnValue:
     given = {key: typed(key) for key in (*NEEDED_TO_ISSUE, "approver_title", "spec_code")}
     answers = {"is_accredited": typed("accredited") == "yes", "is_one_person": typed("alone") == "yes"}
-    try:
-        lab_settings.set_up(lab(), given, last_number=typed("last_number"), **answers)
-    except XrfcalError as trouble:
-        return render_template("setup.html", findings=trouble.findings, answers=request.form), 400
+    lab_settings.set_up(lab(), given, last_number=typed("last_number"), **answers)
     tell_done("set-up")
     return redirect(url_for("home.home"), 303)
 

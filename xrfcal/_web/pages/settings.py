@@ -24,7 +24,6 @@ from ..._workflow import lab_log, lab_settings
 from ..._workflow.recovery import last_good, resume
 from ..changing import change_the_lab
 from ..context import actor, archive, download, is_at_the_server, lab, state, tell, tell_done, typed
-from . import materials
 
 pages = Blueprint("lab", __name__)
 _DEFAULTS = {field.name: field.default for field in fields(Settings)}
@@ -51,9 +50,9 @@ def _values() -> dict[str, Any]:
     return vars(lab().settings) | {"cmc": cmc, "labels": labels}
 
 
-def _page(page: str, values: dict[str, Any], findings: tuple[Finding, ...] = ()) -> str:
+def _page(page: str) -> str:
     if lab().is_example:
-        return render_template("setup.html", findings=(), answers={})
+        return render_template("setup.html")
     restored_program, next_number = "", ""
     with suppress(XrfcalError), archive() as held:
         restored_program = next((each.program for each in reversed(Restores.of(held).restores) if each.program), "")
@@ -67,9 +66,7 @@ def _page(page: str, values: dict[str, Any], findings: tuple[Finding, ...] = ())
         next_number=next_number,
         defaults=_DEFAULTS,
         choices={key: list(type(default)) for key, default in _DEFAULTS.items() if isinstance(default, StrEnum)},
-        values=values,
-        invalid={finding._details.get("key") for finding in findings},
-        findings=findings,
+        values=_values(),
         seen=digest(lab().source or b""),
         forms=[name for name, _ in lab().form_sources],
         has_no_place_for_a_logo=lab_settings.fields_without_a_place(state().folder, ["logo"]),
@@ -78,17 +75,17 @@ def _page(page: str, values: dict[str, Any], findings: tuple[Finding, ...] = ())
 
 @pages.get("/settings")
 def settings() -> ResponseReturnValue:
-    return _page("lab.settings", _values())
+    return _page("lab.settings")
 
 
 @pages.get("/settings/certificate")
 def certificate() -> ResponseReturnValue:
-    return _page("lab.certificate", _values())
+    return _page("lab.certificate")
 
 
 @pages.get("/settings/advanced")
 def advanced() -> ResponseReturnValue:
-    return _page("lab.advanced", _values())
+    return _page("lab.advanced")
 
 
 @pages.post("/settings")
@@ -99,14 +96,8 @@ def save() -> ResponseReturnValue:
     page, before = typed("page"), lab().settings
     values, rows, removed = _typed_values(page), _typed_materials(), set(request.form.getlist("remove", int))
     kept = [{} if at in removed else row for at, row in enumerate(rows)]
-    try:
-        lab_settings.require_usable(values, before)
-        change_the_lab(lambda changed: changed.update(values, kept))
-    except XrfcalError as trouble:
-        if page == "materials.register":
-            return materials.page(rows, trouble.findings), 400
-        shown = _values() | values | {name: _values()[name] | values[name] for name in ("cmc", "labels")}
-        return _page(page if page in _PAGES else "lab.settings", shown, trouble.findings), 400
+    lab_settings.require_usable(values, before)
+    change_the_lab(lambda changed: changed.update(values, kept))
     tell_done("saved")
     withdrawn = [sum(bool(each.withdrawn) for each in its.materials) for its in (before, lab().settings)]
     if withdrawn[1] > withdrawn[0]:

@@ -3,7 +3,7 @@
 from flask import Blueprint, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from ..._calibration.findings import Finding, error
+from ..._calibration.findings import error
 from ..._common.errors import XrfcalError
 from ..._workflow import lab_log, signing_key
 from ..context import actor, lab, state, tell_done
@@ -12,21 +12,17 @@ pages = Blueprint("signing", __name__)
 
 
 @pages.get("/signing")
-def home(findings: tuple[Finding, ...] = ()) -> ResponseReturnValue:
+def home() -> ResponseReturnValue:
     obstacle = signing_key.obstacle(lab())
     is_locked = signing_key.needs_a_password(obstacle)
-    shown = findings or ([obstacle] if obstacle and not is_locked else signing_key.warnings(lab()))
+    shown = [obstacle] if obstacle and not is_locked else signing_key.warnings(lab())
     about = {"facts": signing_key.facts(lab()), "is_locked": is_locked, "can_sign": not obstacle}
-    page = render_template("signing.html", findings=shown, **about)
-    return page, 400 if findings else 200
+    return render_template("signing.html", findings=shown, **about)
 
 
 @pages.post("/signing/unlock")
 def unlock() -> ResponseReturnValue:
-    try:
-        signing_key.unlock(lab(), request.form.get("password", ""))
-    except XrfcalError as trouble:
-        return home(trouble.findings)
+    signing_key.unlock(lab(), request.form.get("password", ""))
     tell_done("unlocked")
     return redirect(url_for("home.home"), 303)
 
@@ -37,13 +33,10 @@ def change() -> ResponseReturnValue:
     if lab().is_example:
         raise XrfcalError(error("account.no-lab"))
     upload = request.files.get("key")
-    try:
-        with lab_log.made_by(state().folder, actor()):
-            if "stop" in request.form:
-                lab().update({"signing_key": ""}, ())
-            else:
-                signing_key.install(lab(), upload.read() if upload else b"", request.form.get("password", ""))
-    except XrfcalError as trouble:
-        return home(trouble.findings)
+    with lab_log.made_by(state().folder, actor()):
+        if "stop" in request.form:
+            lab().update({"signing_key": ""}, ())
+        else:
+            signing_key.install(lab(), upload.read() if upload else b"", request.form.get("password", ""))
     tell_done("signing-stopped" if "stop" in request.form else "unlocked")
     return redirect(url_for("signing.home"), 303)

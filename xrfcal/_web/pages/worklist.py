@@ -21,6 +21,7 @@ from ..._workflow.review import rules
 from ..._workflow.review.work_item import WorkItem
 from ..._workflow.review.worklist import Entry
 from ..._workflow.suggestions import takes_a_value
+from .. import slips
 from ..access import can
 from ..context import actor, archive, lab, state, typed, work_items
 from ..views import todo
@@ -73,6 +74,14 @@ def list_context(found: Sequence[WorkItem]) -> dict[str, object]:
         "slips": _template_slips(),
         "is_the_first": _is_the_first(),
     }
+
+
+def refusals(refused: Sequence[tuple[WorkItem, Sequence[Finding]]], done: int) -> ResponseReturnValue:
+    """The records that a step refused; or the form again, if a slip in it stopped them all."""
+    page = None if done else slips.page_again(refused[0][1], only_beside_a_field=True)
+    return page or render_template(
+        "refused.html", refused=refused, done=done, filters=filters(), typed=typed("comment")
+    ), 409
 
 
 @pages.get("/")
@@ -139,11 +148,11 @@ def _is_the_first() -> bool:
 
 def _template_slips() -> tuple[Finding, ...]:
     """What is wrong with the templates that the lab has edited, before it stops a certificate."""
-    slips: tuple[Finding, ...] = ()
+    faults: tuple[Finding, ...] = ()
     try:
         for file_kind, template in CalibrationTemplates(lab()).templates.items():
             if not template_upgrades.is_a_packaged_template(file_kind, template.data):
-                slips += trial_certificates.faults(lab(), file_kind, template)
+                faults += trial_certificates.faults(lab(), file_kind, template)
     except XrfcalError as trouble:
         return trouble.findings
-    return slips
+    return faults

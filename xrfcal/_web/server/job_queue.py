@@ -22,6 +22,7 @@ class Job:
         self.key, self.owner = key, owner
         self.files: dict[str, File] = {}  # that its page offers, by kind
         self.must_stay_valid: list[str] = []  # the certificates that must still be valid for that
+        self.sent: object = None  # the form that began it, to be shown again after a slip
         self.enter(stage)
 
     def enter(self, stage: str) -> None:

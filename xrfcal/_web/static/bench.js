@@ -3,6 +3,12 @@
 
 document.documentElement.classList.add("scripted");
 
+// A page that is shown again after a slip in its form keeps its own address.
+if (document.body.dataset.address) history.replaceState(null, "", document.body.dataset.address);
+
+// While an input method shows its candidates, Enter and Escape are meant for it.
+const isComposing = (event) => event.isComposing || event.keyCode === 229;
+
 const zone = document.querySelector("form.drop");
 if (zone) {
   const input = zone.querySelector("input[type=file]");
@@ -74,7 +80,7 @@ for (const input of document.querySelectorAll("[data-asks]")) {
 
 // The browser asks before unsaved settings are left behind, as when a logo is uploaded beneath them.
 for (const form of document.querySelectorAll("form.guarded")) {
-  let isUnsaved = false;
+  let isUnsaved = Boolean(form.querySelector(".trouble"));
   form.addEventListener("input", () => (isUnsaved = true));
   form.addEventListener("submit", () => (isUnsaved = false));
   window.addEventListener("beforeunload", (event) => {
@@ -85,11 +91,11 @@ for (const form of document.querySelectorAll("form.guarded")) {
   });
 }
 
-// A menu closes with Escape, or with a click anywhere else.
-for (const name of ["click", "keydown"]) {
+// A menu closes with Escape, or with a press anywhere else. A click may only be the end of a selection that was dragged out.
+for (const name of ["pointerdown", "keydown"]) {
   document.addEventListener(name, (event) => {
     for (const menu of document.querySelectorAll(".menu[open]")) {
-      if (name === "click" ? !menu.contains(event.target) : event.key === "Escape") menu.open = false;
+      if (name === "pointerdown" ? !menu.contains(event.target) : event.key === "Escape" && !isComposing(event)) menu.open = false;
     }
   });
 }
@@ -102,7 +108,7 @@ document.addEventListener("submit", (event) => {
 
 // In a trip's form, Enter presses the button beside its field, and never issues a whole batch.
 document.addEventListener("keydown", (event) => {
-  if (event.key !== "Enter" || event.isComposing || !event.target.matches("form.trip input")) return;
+  if (event.key !== "Enter" || isComposing(event) || !event.target.matches("form.trip input")) return;
   event.preventDefault();
   if (event.target.type === "text") event.target.parentElement.querySelector("button").click();
 });

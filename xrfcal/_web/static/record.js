@@ -5,6 +5,29 @@ const editor = () => document.getElementById("editor");
 const boxOf = (field) => [...document.querySelectorAll(".value[data-edits]")].find((box) => box.dataset.edits === field);
 let isSending = false;
 
+// Whether the editor has a value that the server lacks. Only saving or cancelling it ends that.
+function isUnsaved() {
+  if (!editor() || editor().hidden) return false;
+  const { field, value } = editor().querySelector("form").elements;
+  return value.value.trim() !== boxOf(field.value)?.dataset.text;
+}
+
+function showTrouble(form, text) {
+  form.querySelector(".trouble")?.remove();
+  const note = Object.assign(document.createElement("p"), { className: "trouble", textContent: text });
+  note.setAttribute("role", "alert");
+  (form.querySelector(".reasons") ?? form.lastElementChild).before(note);
+  note.scrollIntoView({ block: "nearest" });
+}
+
+// Stop an event that would leave an unsaved value behind.
+function holdUp(event) {
+  event.preventDefault();
+  event.stopImmediatePropagation();
+  showTrouble(editor().querySelector("form"), editor().dataset.unsaved);
+  editor().querySelector("[name=value]").focus();
+}
+
 function openEditor(field, { keepsText = false } = {}) {
   const box = boxOf(field);
   const form = editor()?.querySelector("form");
@@ -36,23 +59,37 @@ function closeEditor() {
 
 document.addEventListener("click", (event) => {
   const link = event.target.closest("[data-edits]");
-  if (link) {
+  if (event.target.closest("[data-cancels]")) {
+    event.preventDefault();
+    closeEditor();
+  } else if (link && isUnsaved()) {
+    holdUp(event);
+  } else if (link) {
     event.preventDefault();
     openEditor(link.dataset.edits);
-  } else if (!event.target.closest("#editor") && editor()) {
-    editor().hidden = true;
   }
   const sheetTab = document.getElementById("tab-sheet");
   if (event.target.closest("a.cell") && sheetTab) sheetTab.checked = true;
 });
 
 document.addEventListener("keydown", (event) => {
-  if (event.key === "Escape") closeEditor();
+  if (event.key === "Escape" && !isComposing(event)) closeEditor();
+});
+
+document.addEventListener("pointerdown", (event) => {
+  if (editor() && !event.target.closest("#editor") && !isUnsaved()) editor().hidden = true;
+});
+
+window.addEventListener("beforeunload", (event) => {
+  if (!isUnsaved()) return;
+  event.preventDefault();
+  event.returnValue = "";
 });
 
 // Enter in the value goes on to the reasons, if one is needed and none is given.
 document.addEventListener("submit", (event) => {
   const form = event.target;
+  if (isUnsaved() && !form.closest("#editor")) return holdUp(event);
   if (!form.matches(".in-place")) return;
   event.preventDefault();
   event.stopPropagation();
@@ -74,20 +111,25 @@ function likeliestReason(form) {
 
 async function send(form, button) {
   const body = new URLSearchParams(new FormData(form));
+  body.delete("shown_at"); // the page stays, and shows a slip itself
   if (button?.name) body.append(button.name, button.value);
   isSending = true;
   document.body.setAttribute("aria-busy", "true");
   try {
     const response = await fetch(form.action, { method: "POST", body });
     const page = new DOMParser().parseFromString(await response.text(), "text/html");
-    if (!page.querySelector(".record")) return response.redirected ? location.assign(response.url) : document.body.replaceWith(page.body);
+    if (!page.querySelector(".record") && response.redirected) {
+      closeEditor(); // the login has ended, and the server keeps what was sent
+      return location.assign(response.url);
+    }
+    if (!page.querySelector(".record")) return showTrouble(form, page.querySelector(".findings").textContent);
     follow(page);
     if (!response.ok) return openEditor(body.get("field"), { keepsText: true });
     history.replaceState(null, "", response.url);
     boxOf(body.get("field"))?.focus();
     showPicture(page.getElementById("picture")?.getAttribute("src"), body.get("field"));
   } catch {
-    location.reload();
+    showTrouble(form, document.querySelector(".record").dataset.unsent);
   } finally {
     isSending = false;
     document.body.removeAttribute("aria-busy");
