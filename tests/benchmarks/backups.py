@@ -41,7 +41,7 @@ if __name__ == "__main__":
         lab, stick = new_lab(folder / "lab"), folder / "stick"
         archive = lab / "records" / "archive.sqlite3"
         stick.mkdir()
-        Backups(lab).choose(stick, DAYS)
+        Backups(lab).choose(stick)
         issue(lab, 0, SIZE)
         sizes, costs = [archive.stat().st_size / 2**20], []
         for day in range(DAYS):

@@ -45,7 +45,7 @@ def test_windows_calls_a_fat32_disk_full_though_it_has_room(monkeypatch):
 
 
 def test_a_folder_that_had_to_be_made_is_noticed(run):
-    said = [run("backup", f"drive/{name}.sqlite3", "--json").json["findings"] for name in "ab"]
+    said = [run("backup", f"{Path.cwd()}-drive/{name}.sqlite3", "--json").json["findings"] for name in "ab"]
     assert [[each["code"] for each in findings] for findings in said] == [["folder-made"], []]
 
 

@@ -13,7 +13,7 @@ from pathlib import Path
 import pytest
 
 from tests.support import CONFIRM, ROOT, another, edited, saved
-from tests.support.disks import disk_is_full, killed_at
+from tests.support.disks import disk_is_full, fails_with, killed_at
 from tests.support.web import Client
 from xrfcal._archive import copying
 from xrfcal._archive.events import chain
@@ -35,9 +35,8 @@ def stick(tmp_path_factory):
 
 @pytest.fixture
 def backups(stick):
-    made = Backups(Path())
-    made.choose(stick, 3)
-    return made
+    backup_schedule.FILE.write_text(json.dumps({"target": str(stick)}), encoding="utf-8")
+    return Backups(Path())
 
 
 @pytest.fixture
@@ -153,7 +152,7 @@ def test_a_copy_that_was_damaged_is_made_again(days, backups, stick):
     days(1)
     spoil(second)
     days(1)
-    assert sound(stick) == [3, 4]
+    assert sound(stick) == [4, 4]
     assert backups.warning("en") is None
 
 
@@ -211,28 +210,71 @@ def test_an_old_or_failed_backup_is_warned_of(backups, monkeypatch):
     assert not Path(backups.plan.target).exists()
 
 
-@pytest.fixture
-def dailies(run, stick, backups):
-    """Three daily files, and their plan as version 0.2.0 wrote it."""
-    made = []
-    for n in range(3):
-        run("issue", saved(f"in/old{n}.xlsx", **another(50 + n)))
-        file = stick / f"archive-2026010{n + 1}-080000.sqlite3"
-        head = run("backup", file, "--json").json["head"]
-        by = f"{socket.gethostname()} {Path.cwd().resolve()}"
-        made.append({"file": str(file), "head": head, "stamp": pair.stamp(file), "by": by})
-    plan = {"target": str(stick), "keep": 3, "made": made, "last": "2026-01-03 08:00", "failure": {}}
+def test_the_plan_of_version_0_2_goes_on_and_its_daily_files_are_left_alone(run, stick):
+    daily = stick / "archive-20260101-080000.sqlite3"
+    head = run("backup", daily, "--json").json["head"]
+    made = {"file": str(daily), "head": head, "stamp": pair.stamp(daily), "by": f"{socket.gethostname()} {Path.cwd()}"}
+    plan = {"target": str(stick), "keep": 2, "made": [made], "last": "2026-01-03 08:00", "failure": {}}
     backup_schedule.FILE.write_text(json.dumps(plan), encoding="utf-8")
-    return [Path(each["file"]) for each in made]
+    for _ in range(3):
+        Backups(Path()).run()
+    assert daily.exists()
+    assert sound(stick) == [0, 0, 0]
 
 
-def test_daily_files_go_one_a_day_unless_they_have_changed(dailies, days, backups):
-    dailies[1].write_bytes(b"another's file, under that name")
-    days(1)
+def test_until_a_folder_is_picked_it_backs_up_into_the_users_own_and_goes_on_asking(run, stick):
+    def warnings(n):
+        return [
+            each["message"]
+            for each in run("issue", saved(f"{n}.xlsx", **another(n)), "--json").json.get("findings", ())
+        ]
+
+    assert "never been backed up" in warnings(1)[0]
+    backups = Backups(Path())
+    assert backups.is_due()
     backups.run()
-    assert [each.exists() for each in dailies] == [False, True, True]
+    assert sound(backup_schedule.users_own_folder()) == [1]
+    assert "only on this computer" in warnings(2)[0]
+    assert "only on this computer" in Client().get("/").text
+    assert [each["code"] for each in run("backup", "records/b.sqlite3", "--json").json["findings"]] == ["backup-due"]
+    assert len(warnings(3)) == 1
+    run("backup", stick)
+    assert warnings(4) == []
+
+
+def test_a_folder_that_is_not_set_up_gets_no_backup(stick):
+    assert not Backups(stick).is_due()
+
+
+@pytest.mark.parametrize("refused", ["inside", "a file", "two deep", "full"])
+def test_a_folder_that_is_refused_leaves_the_working_one(days, backups, stick, tmp_path_factory, monkeypatch, refused):
+    days(1)
+    other = tmp_path_factory.mktemp("other")
+    (other / "file").touch()
+    path = {"inside": Path("b").resolve(), "a file": other / "file", "two deep": other / "a/b", "full": other}[refused]
+    monkeypatch.setattr(disks, "free_space", lambda folder: 0 if folder == other else 10**12)
+    assert Client().post("/backup", path=str(path)).status_code == 400
+    days(1)
+    assert sound(stick) == [1, 2]
+    assert backups.warning("en") is None
+
+
+@pytest.mark.parametrize("code", [sqlite3.SQLITE_IOERR_READ, sqlite3.SQLITE_CANTOPEN])
+@pytest.mark.parametrize("query", ["PRAGMA application_id", "blobs"])
+def test_a_copy_that_cannot_be_read_never_stops_the_sound_one(days, backups, stick, monkeypatch, code, query):
     days(2)
-    assert [each.exists() for each in dailies] == [False, True, False]
+    bad, rows = min(stick.iterdir()), Archive.rows
+
+    def failing(archive, sql, *parameters):
+        if archive.path == bad and query in sql:
+            fails_with(archive, code)
+        return rows(archive, sql, *parameters)
+
+    monkeypatch.setattr(Archive, "rows", failing)
+    days(3)
+    monkeypatch.setattr(Archive, "rows", rows)
+    bad.unlink()
+    assert sound(stick) == [5]
 
 
 def test_a_backup_that_version_0_2_made_restores_whole(run):
@@ -260,18 +302,6 @@ def holds(stick, monkeypatch):
         monkeypatch.setattr(disks, "free_space", lambda folder: capacity - size(stick))
 
     return limit
-
-
-def test_a_full_disk_loses_only_our_own_oldest_files(dailies, days, backups, stick, holds):
-    backups.choose(stick, 30)
-    (stick / "photo.jpg").write_bytes(b"x" * 1000)
-    holds(size(stick) + 1000)
-    days(1)
-    assert not dailies[0].exists()
-    assert dailies[2].exists()
-    assert (stick / "photo.jpg").exists()
-    assert max(sound(stick)) == 4
-    assert backups.warning("en") is None
 
 
 def test_a_disk_with_room_for_one_copy_keeps_it_up_to_date(days, backups, stick, holds):

@@ -9,7 +9,7 @@ import time_machine
 from cryptography import x509
 
 import xrfcal
-from tests.support import another, edited, number, saved
+from tests.support import CHANGED, another, edited, number, saved
 from tests.support.web import STAFF, Client, add_staff, logged_in
 from xrfcal._web.server import https
 
@@ -28,7 +28,7 @@ def test_with_the_clock_set_back_nothing_is_issued_or_amended_but_all_else_works
     with in_days(30):
         run("issue", record(1), record(2))
     (first, second) = (each["number"] for each in run("list", "--json").json["certificates"])
-    assert run("amend", first, record(2), "--reason", "更正", "--json").codes == ["clock"]
+    assert run("amend", first, record(2), *CHANGED, "--json").codes == ["clock"]
     assert run("issue", record(3), "--draft").status == 0
     assert run("issue", record(1)).status == 0  # it has its certificate
     assert run("void", second, "--reason", "错").status == 0
@@ -47,7 +47,7 @@ def test_a_lab_whose_clock_was_ahead_says_so_once(run):
     assert xrfcal.issue(record(2))[0].findings[-1].code == "clock"
     assert xrfcal.issue(record(2), date_is_right=True)[0].number == number(1)
     assert run("issue", record(3)).status == 0
-    assert run("amend", ahead.number, record(1), "--reason", "更正").status == 0
+    assert run("amend", ahead.number, record(1), *CHANGED).status == 0
     assert run("issue", record(4), "--date-is-right").status == 0
     assert run("verify", "--json").json["events"] == 6  # five certificates and one confirmation
 
@@ -59,7 +59,7 @@ def test_an_amendment_is_stopped_by_its_originals_date_in_a_lab_that_has_issued_
         version_2.setattr("xrfcal._archive.events.clock.finding_if_set_back", lambda *_: None)
         xrfcal.issue(record(2))
     assert run("issue", record(3)).status == 0
-    assert run("amend", ahead.number, record(1), "--reason", "更正", "--json").codes == ["clock"]
+    assert run("amend", ahead.number, record(1), *CHANGED, "--json").codes == ["clock"]
 
 
 def test_the_approver_confirms_the_date_on_the_page_and_the_log_says_so():

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.support import EXAMPLE, ROOT, YEAR, another, edited, number, saved
+from tests.support import CHANGED, EXAMPLE, ROOT, YEAR, another, edited, number, saved
 from tests.support.disks import disk_is_full, killed_at
 from tests.support.web import PASSWORD, Client, add_staff, picture
 from xrfcal._archive.events.chain import digest
@@ -59,7 +59,7 @@ def test_no_number_is_ever_reused(run):
     issue(run, 1)
     run("backup", "b.sqlite3")
     issue(run, 2), issue(run, 3)
-    run("amend", number(1), "in/1.xlsx", "--reason", "更正")
+    run("amend", number(1), "in/1.xlsx", *CHANGED)
     run("void", number(2), "--reason", "错")
     said = run("restore", "b.sqlite3", "new", "--json").json
     assert said["ends"]["number"] == number(1)
@@ -71,17 +71,15 @@ def test_no_number_is_ever_reused(run):
         ("void", number(2)),
     ]
     assert issue(run, 4, "--lab", "new").codes == ["last-number"]
-    assert run("amend", number(1), "in/1.xlsx", "--reason", "更正", "--lab", "new", "--json").codes == ["last-number"]
+    assert run("amend", number(1), "in/1.xlsx", *CHANGED, "--lab", "new", "--json").codes == ["last-number"]
     for wrong in (number(2), "3", "", f"XRF-{YEAR + 1}-0001", f"XRF-{YEAR - 1}-0900", "0"):
         assert run("restore", "b.sqlite3", "new", "--last-number", wrong, "--json").codes == ["last-number"]
     assert run("restore", "b.sqlite3", "new", "--last-number", number(5).lower()).status == 0
     assert issue(run, 4, "--lab", "new", I2=number(4)).codes == ["number-in-use"]
     assert issued(issue(run, 4, "--lab", "new")) == number(6)
-    assert issued(run("amend", number(1), "in/1.xlsx", "--reason", "更正", "--lab", "new", "--json")) == number(7)
+    assert issued(run("amend", number(1), "in/1.xlsx", *CHANGED, "--lab", "new", "--json")) == number(7)
     assert run("verify", "--recompute", "--lab", "new").status == 0
-    assert (
-        issued(run("amend", number(6), "in/4.xlsx", "--reason", "更正", "--lab", "new", "--json")) == f"{number(6)}-R1"
-    )
+    assert issued(run("amend", number(6), "in/4.xlsx", *CHANGED, "--lab", "new", "--json")) == f"{number(6)}-R1"
 
 
 def restored(run, last, *more, backup="b.sqlite3", to="new"):
@@ -211,6 +209,33 @@ def test_a_killed_restore_does_not_block_the_next(run, step):
     assert list(Path("new").iterdir())
     assert restored(run, number(1)).status == run("verify", "--lab", "new").status == 0
     assert not list(Path("new").rglob(".xrfcal-*"))
+
+
+@pytest.mark.parametrize("last", [(), ("--last-number", number(1))])
+def test_nor_does_one_that_was_killed_after_it_wrote_the_settings(run, last):
+    issue(run, 1)
+    run("backup", "b.sqlite3")
+    killed_at("shutil.rmtree", "restore", "b.sqlite3", "new", *last)
+    assert Path("new/lab.toml").exists()
+    assert run("restore", "b.sqlite3", "new", *last).status == 0
+    assert not list(Path("new").rglob(".xrfcal-*"))
+    assert issue(run, 2, "--lab", "new").codes == ([] if last else ["last-number"])
+
+
+def test_a_backup_whose_last_write_was_cut_short_is_restored_without_being_written_to(run):
+    issue(run, 1)
+    run("backup", "live.sqlite3")
+    Path("stick").mkdir()
+    with closing(sqlite3.connect("live.sqlite3")) as writer:
+        writer.execute("PRAGMA cache_size = 1")  # so that the half-made change reaches the file
+        writer.execute("UPDATE enclosures SET data = randomblob(100000)")
+        for ending in ("", "-journal"):
+            shutil.copy(f"live.sqlite3{ending}", f"stick/b.sqlite3{ending}")
+    before = {path: path.read_bytes() for path in Path("stick").iterdir()}
+    assert before[Path("stick/b.sqlite3")] != Path("live.sqlite3").read_bytes()
+    assert run("restore", "stick/b.sqlite3", "new").status == 0
+    assert restored(run, number(1), backup="stick/b.sqlite3").status == 0
+    assert {path: path.read_bytes() for path in Path("stick").iterdir()} == before
 
 
 def test_a_restore_names_the_disk_that_is_full(run, monkeypatch):

@@ -24,6 +24,7 @@ EXAMPLE = ROOT / "records" / "appendix-c.xlsx"
 XRFCAL = [sys.executable, "-m", "xrfcal"]
 TODAY = datetime.date(2026, 4, 1)  # as the doubts `last-year` and `old-date` see it
 CONFIRM = ("--confirm", "已核对")  # for records that share their readings or are old, where that is beside the point
+CHANGED = ("--reason", "更正", "--set", "place=二号库化验室")  # an amendment must change something
 YEAR = datetime.date.today().year
 W = "{http://schemas.openxmlformats.org/wordprocessingml/2006/main}"
 

@@ -20,8 +20,13 @@ def killed_at(function, *command):
     assert subprocess.run([sys.executable, "-c", _KILLING, function, *command], check=False).returncode == 9
 
 
-def disk_is_full(database):
+def fails_with(database, code):
     with database.guarded():
-        trouble = sqlite3.OperationalError("database or disk is full")
-        trouble.sqlite_errorcode, trouble.sqlite_errorname = sqlite3.SQLITE_FULL, "SQLITE_FULL"
+        trouble = sqlite3.OperationalError("disk I/O error")
+        trouble.sqlite_errorcode = code
+        trouble.sqlite_errorname = "SQLITE_FULL" if code == sqlite3.SQLITE_FULL else "SQLITE_IOERR"
         raise trouble
+
+
+def disk_is_full(database):
+    fails_with(database, sqlite3.SQLITE_FULL)

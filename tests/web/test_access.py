@@ -35,7 +35,8 @@ OPEN_TO = {
         POST /templates/logo GET /templates/logo.png GET /folders/x POST /folders/lab POST /folders/again GET /backup
         POST /backup GET /restore POST /restore POST /history POST /network POST /quit
         POST /import GET /import/x POST /import/x POST /import/undo POST /instruments POST /records/x/register
-        GET /settings/certificate GET /settings/advanced POST /materials GET /quit POST /signing""",
+        GET /settings/certificate GET /settings/advanced POST /materials GET /quit POST /signing
+        GET /settings/number""",
     "approver admin": "GET /signing POST /signing/unlock",
     "calibrator approver admin": "POST /history/customer",
     "": "POST /issue POST /setup GET /setup/number POST /restore/none",
@@ -152,7 +153,10 @@ def test_missing_accounts_are_never_an_open_door(staff, lost):
     for name in lost:
         Path(name).unlink()
     for client in (staff.admin, Client()):
-        assert {call(client, *route).status_code for route in ROUTES} == {400}
+        closed = [route for route in ROUTES if not route[1].startswith(("/jobs/", "/folders/", "/restore"))]
+    assert {call(client, *route).status_code for route in (*closed, ("POST", "/restore/none"))} == {400}
+    assert "accounts" in client.post("/folders/lab", path=str(Path("open").resolve())).text
+    assert not Path("open").exists()
 
 
 def test_nor_are_they_if_all_vanish_under_a_running_workbench(staff):

@@ -155,7 +155,9 @@ def test_what_a_lost_archive_had_issued_is_not_offered_again(lab):
 
 def test_a_failed_backup_is_shown_on_quitting(lab):
     client = Client()
-    Backups(Path()).choose(Path("../unplugged"), 2)
+    Backups(Path()).choose(stick := Path(f"{Path.cwd()}-stick"))
+    shutil.rmtree(stick)
+    client.drop(edited())
     client.raw.post("/quit", data={"token": client.token})
     client.state.process.stopped.set()
     client.state.process.watch(Path)
@@ -189,3 +191,15 @@ def test_a_label_that_is_taken_or_a_program_that_is_not_there_is_not_saved(lab, 
     form = dict(re.findall(r'name="(\w+)" value="([^"]*)"', client.get("/settings").text))
     assert client.post("/settings", **form | slip).status_code == 400
     assert Path("lab.toml").read_bytes() == before
+
+
+def test_a_lab_with_accounts_whose_archive_is_lost_is_restored_at_the_server(lab, run):
+    add_staff()
+    run("backup", backup := Path("b.sqlite3").resolve())
+    client = Client()
+    Path("records/archive.sqlite3").unlink()
+    assert 'href="/folders/restore"' in client.get("/").text
+    new = f"{Path.cwd()}-restored"
+    assert "Open" in client.post("/restore", file=str(backup), path=new).text
+    client.post("/folders/lab", path=new)
+    assert "last number really used" in logged_in(client.app, "管理员丁").get("/").text

@@ -325,17 +325,24 @@ def test_closing_the_workbench_asks_and_names_who_is_logged_in(staff):
         ("No.000999", "No.001000", "No.001000"),
         ("JZ2026-0026-R1", "JZ2026-0027", "JZ2027-0001"),
         ("JZ２０２６-０１５７", "JZ2026-0158", "JZ2027-0001"),
+        ("理化字第202612-0153号", "理化字第202612-0154号", "理化字第202701-0001号"),
+        ("理化字第202603-0153号", "理化字第202612-0154号", "理化字第202701-0001号"),
+        ("JZ2026-11-0153", "JZ2026-12-0154", "JZ2027-01-0001"),
+        ("JZ2026-03-0153", "JZ2026-03-0154", "JZ2027-03-0001"),
+        ("H2026120153", "H2026120154", "H2027010001"),
+        ("H20261201", "H20261202", "H20270001"),
+        ("L2612-017", "L2612-018", "L2701-001"),
     ],
 )
 def test_the_pattern_follows_from_the_last_number(last, following, a_year_on):
-    numbering = Numbering.after(last, 2026)
-    assert numbering.number(2026, numbering.start(2026)) == following
-    assert numbering.number(2027, numbering.start(2027)) == a_year_on
+    numbering = Numbering.after(last, datetime.date(2026, 12, 20))
+    assert numbering.first_on(datetime.date(2026, 12, 20)) == following
+    assert numbering.first_on(datetime.date(2027, 1, 5)) == a_year_on
 
 
 @pytest.mark.parametrize("last", ["不记得", "A{1}2"])
 def test_a_set_up_that_is_refused_keeps_the_answers(last):
-    page = Client().post("/setup", name="甲所", address="甲路", approver="丁", last_number=last).text
+    page = Client().post("/setup", name="甲所", address="甲路", approver="丁", last_number=last, shown_at="/").text
     assert "No running number" in page
     assert fields(page, "address") == ["甲路"]
     assert not Path("lab.toml").exists()

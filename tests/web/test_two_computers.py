@@ -109,3 +109,18 @@ def test_the_adapters_of_windows_are_told_by_their_descriptions(monkeypatch):
     ]
     monkeypatch.setattr("ifaddr.get_adapters", lambda: adapters)
     assert addresses.of_this_computer().in_the_lab == [SERVER]
+
+
+def test_an_unplugged_adapters_last_address_is_not_offered(monkeypatch):
+    plugged = {"WLAN": ("10.0.0.7", False), "以太网": (SERVER, True)}
+    adapters = [
+        SimpleNamespace(
+            nice_name="Intel", ips=[SimpleNamespace(ip=ip, is_IPv4=True, network_prefix=24, nice_name=name)]
+        )
+        for name, (ip, _) in plugged.items()
+    ]
+    monkeypatch.setattr("ifaddr.get_adapters", lambda: adapters)
+    monkeypatch.setattr(
+        "psutil.net_if_stats", lambda: {name: SimpleNamespace(isup=up) for name, (_, up) in plugged.items()}
+    )
+    assert addresses.of_this_computer() == ([SERVER], [])

@@ -1,5 +1,6 @@
 """Numbers, issuing twice, amending and voiding."""
 
+import datetime
 import errno
 import shutil
 import sqlite3
@@ -45,7 +46,7 @@ def test_a_lab_sets_the_pattern_and_where_to_start(run):
     ran = run("issue", SAMPLES / "two-instruments.xlsx", "--json", *CONFIRM)
     assert numbers(ran) == [f"化/{YEAR % 100}-120", f"化/{YEAR % 100}-121"]
     assert Path(ran.json["issued"][0]["files"]["certificate"]).parent == Path("certificates")
-    assert Numbering("A{year}{seq:04}", "A20260120").start(2027) == 1
+    assert Numbering("A{year}{seq:04}", "A20260120").first_on(datetime.date(2027, 1, 1)) == "A20270001"
 
 
 @pytest.mark.parametrize("kind", ["xlsx", "xls", "ods", "csv-gbk"])

@@ -1,15 +1,20 @@
 """Signed PDFs, as poppler judges them."""
 
 import io
+import os
+import subprocess
 import zipfile
 from pathlib import Path
 
 import pytest
+from cryptography.x509.oid import ExtendedKeyUsageOID as Purpose
 
-from tests.support import EXAMPLE, number
-from tests.support.keys import KEY_PASSWORD, pdfsig, pfx
+from tests.support import CONFIRM, EXAMPLE, XRFCAL, another, number, saved
+from tests.support.keys import KEY_PASSWORD, joined, pdfsig, pfx
 from tests.support.review import checked
-from tests.support.web import Client, Staff, add_staff
+from tests.support.web import Client, Staff, add_staff, picture
+from xrfcal import XrfcalError
+from xrfcal._documents.pdf.signing import SigningKey
 from xrfcal._lab.folder import LabFolder
 
 pytestmark = pytest.mark.usefixtures("lab", "poppler")
@@ -137,3 +142,60 @@ def test_the_workbench_says_why_a_key_cannot_sign(monkeypatch, days, password, s
 
 def test_a_file_that_is_no_key_is_called_so():
     assert "is no .pfx" in Client().post("/signing", key=(io.BytesIO(b"-----BEGIN"), "a.pem"), password="").text
+
+
+@pytest.mark.parametrize(
+    ("usages", "purposes", "may_sign"),
+    [
+        ("encipher", (), False),
+        ("sign encipher", (Purpose.SERVER_AUTH,), False),
+        ("sign", (Purpose.SERVER_AUTH, Purpose.CLIENT_AUTH), False),
+        ("sign", (Purpose.CLIENT_AUTH,), True),
+        ("commit", (Purpose.EMAIL_PROTECTION,), True),
+    ],
+)
+def test_a_key_is_taken_only_if_it_is_meant_for_signing_documents(usages, purposes, may_sign):
+    key = io.BytesIO(pfx(kind="ec", usages=usages, purposes=purposes)), "key.pfx"
+    page = Client().post("/signing", key=key, password=KEY_PASSWORD).text
+    assert ("only for encryption" not in page) == Path("signing-key.pfx").exists() == may_sign
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_of_several_keys_the_one_for_signing_is_picked(order):
+    files = [pfx(900, "ec", "encipher"), pfx(-1, "ec", "sign commit"), pfx(300, "ec", "sign commit")]
+    assert SigningKey.of(joined(*files[::order]), KEY_PASSWORD).expires == SigningKey.of(files[2], KEY_PASSWORD).expires
+    with pytest.raises(XrfcalError, match="only for encryption"):
+        SigningKey.of(joined(files[0], pfx(1, "ec", "encipher")), KEY_PASSWORD)
+
+
+def test_a_ber_file_signs_without_a_warning_in_a_time_zone_that_has_no_name(unlocked):
+    data = pfx(kind="ec")
+    sign_with(b"\x30\x80" + data[4:] + b"\0\0")  # of indefinite length
+    done = subprocess.run(
+        [*XRFCAL, "issue", EXAMPLE, "--pdf", *CONFIRM], env=os.environ | {"TZ": "CST-8"}, capture_output=True
+    )
+    assert (done.returncode, done.stderr) == (0, b"")
+    assert VALID in pdfsig(next(Path("certificates").glob("*.pdf")))
+
+
+def test_a_delivery_names_its_unsigned_pdfs(run, unlocked):
+    issued(run)
+    sign_with(pfx(kind="ec"), "libreoffice")
+    run("issue", saved("2.xlsx", **another(2)))
+    ran = run("deliver", number(1), number(2), "--out", "out", "--json")
+    (finding,) = ran.json["findings"]
+    assert (ran.status, finding["code"]) == (0, "pdf-unsigned")
+    assert (number(1) in finding["message"], number(2) in finding["message"]) == (True, False)
+
+
+def test_the_approver_learns_beforehand_of_a_locked_key_and_a_missing_signature():
+    sign_with(pfx(kind="ec"))
+    add_staff()
+    staff = Staff.of(Client().app)
+    staff.calibrator.post("/me/signature", picture=picture("blue"))
+    record = checked(staff)
+    for address in ("/", f"/records/{record}"):
+        page = staff.approver.get(address).text
+        assert "is locked" in page
+        assert "lack the signature of 核验员乙, 批准人丙." in page
+    assert "lack the signature" not in staff.checker.get(f"/records/{record}").text

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from .._calibration.findings import Term, error
+from .._common import privacy
 from .._common.errors import XrfcalError
 from .._common.writing import exists, rename_new, scratch_beside, writing
 from . import fingerprints, schema
@@ -18,6 +19,8 @@ _TROUBLE = {
     sqlite3.SQLITE_LOCKED: "archive-busy",
     sqlite3.SQLITE_FULL: "archive-unwritable",
     sqlite3.SQLITE_IOERR: "archive-unwritable",
+    sqlite3.SQLITE_IOERR_READ: "archive-damaged.unreadable",
+    sqlite3.SQLITE_IOERR_SHORT_READ: "archive-damaged.unreadable",
     sqlite3.SQLITE_READONLY: "archive-unwritable",
     sqlite3.SQLITE_CANTOPEN: "archive-unwritable",
     sqlite3.SQLITE_PERM: "archive-unwritable",
@@ -103,7 +106,8 @@ class Database:
         try:
             yield
         except (sqlite3.Error, UnicodeDecodeError) as trouble:  # the second, from damage to the schema
-            key = _TROUBLE.get(getattr(trouble, "sqlite_errorcode", 0) & 0xFF, "archive-damaged")
+            code = getattr(trouble, "sqlite_errorcode", 0)
+            key = _TROUBLE.get(code) or _TROUBLE.get(code & 0xFF, "archive-damaged")
             raise XrfcalError(error(key, path=self.path, cause=trouble)) from trouble
 
     @contextmanager
@@ -111,6 +115,15 @@ class Database:
         """A transaction that takes the write lock at once, so that what it reads still holds at the commit."""
         with self.guarded(), _transaction(self._connection):
             yield
+
+    @contextmanager
+    def held(self) -> Iterator[None]:
+        """Keep all writers out, and write nothing."""
+        self.rows("BEGIN IMMEDIATE")
+        try:
+            yield
+        finally:
+            self._connection.rollback()
 
     @contextmanager
     def part(self) -> Iterator[None]:
@@ -154,6 +167,7 @@ class Database:
 
     def copy_to(self, path: Path) -> None:
         """Copy the archive to a new file. Writers wait until the copy is made."""
+        privacy.create_closed(path)
         with self.guarded(), closing(_connect(path)) as target:
             self._connection.backup(target)
 
@@ -211,6 +225,7 @@ def _definitions(connection: sqlite3.Connection) -> set[tuple[str, str]]:
 def _create(path: Path) -> None:
     """Make an archive's file, whole or not at all. So an empty one is damage, and never restarts the numbers."""
     with writing(path), scratch_beside(path) as scratch:
+        privacy.create_closed(scratch)
         with closing(_connect(scratch)) as connection:
             _migrate(connection)
         with suppress(FileExistsError):  # another process was first

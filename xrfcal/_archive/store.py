@@ -338,15 +338,21 @@ class Archive(Database):
     def last_sequence(self, series: str) -> int:
         return int(self.value("SELECT max(sequence) FROM certificates WHERE series = ?", [series]) or 0)
 
-    def next_number(self, numbering: Numbering, year: int) -> CertificateNumber:
-        """The year's next free number, inside a transaction. It skips numbers that were typed on forms."""
-        series = numbering.series(year)
-        last = max(self.last_sequence(series), Restores.of(self).last_sequence(series, numbering))
-        free: Iterator[CertificateNumber] = (
-            CertificateNumber(numbering.number(year, sequence), series, sequence)
-            for sequence in count(max(last + 1, numbering.start(year)))
+    def next_number(self, numbering: Numbering, day: datetime.date) -> CertificateNumber:
+        """That day's next free number, inside a transaction. It skips numbers that were typed on forms."""
+        period = numbering.period(day)
+        series = numbering.series(period)
+        last = max(
+            self.last_sequence(series), Restores.of(self).last_sequence(numbering, day), numbering.start(period) - 1
         )
-        return next(allotted for allotted in free if not self.is_in_use(allotted.number))
+        # This period's numbers may have been counted under another name, before `restart` was changed.
+        for number, _ in self.rows(
+            "SELECT number, max(sequence) FROM certificates WHERE series != ? GROUP BY series", [series]
+        ):
+            if (place := numbering.place(number)) and place.period == period:
+                last = max(last, place.sequence)
+        sequence = next(n for n in count(last + 1) if not self.is_in_use(numbering.number(day, n)))
+        return CertificateNumber(numbering.number(day, sequence), series, sequence)
 
     def add(
         self,
@@ -362,6 +368,7 @@ class Archive(Database):
         options: Json,
         changes: list[Json] | None,
         case: str | None,
+        lab: str | None,
     ) -> None:
         """Add a certificate, inside a transaction. `names` are those who acted, in place of the form's."""
         header = evaluation.record.header
@@ -393,6 +400,7 @@ class Archive(Database):
             case=case,
             corrections=corrections_json(evaluation.record) or None,
             to_deliver=True,
+            lab=lab,
         )
         chain.append(self, issue, files)
         event = journal.last_id(self)

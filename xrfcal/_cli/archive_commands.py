@@ -7,7 +7,7 @@ import click
 
 from .._archive.events import trail
 from .._archive.store import Search, Status
-from .._calibration.findings import Finding, error
+from .._calibration.findings import Finding, Level, at_level, error
 from .._calibration.verdicts import Verdict
 from .._common.errors import XrfcalError
 from .._common.writing import as_xlsx, write_new
@@ -132,20 +132,29 @@ def void(screen: Screen, lab: LabFolder, number: str, reason: str, by: str) -> i
 @click.argument("numbers", nargs=-1, type=TEXT, metavar="NUMBER...")
 @click.option("--out", type=PATH, required=True, metavar="DIR")
 @click.option("--all", "everything", is_flag=True)
-def export(screen: Screen, lab: LabFolder, numbers: tuple[str, ...], out: Path, everything: bool) -> int:
+@click.option("--whole-workbook", is_flag=True)
+def export(
+    screen: Screen, lab: LabFolder, numbers: tuple[str, ...], out: Path, everything: bool, whole_workbook: bool
+) -> int:
+    from .._workflow.export import Exporter, write
+
     if not numbers and not everything:
         raise XrfcalError(error("usage.missing", name="NUMBER", command="xrfcal export"))
     exported, findings = list[Json](), list[Finding]()
     with lab.archive() as archive:
+        exporter = Exporter(lab, archive, whole_workbook or everything)
         for number in screen.tracked([each.number for each in archive.search(Search())] if everything else numbers):
             try:
-                exported.append({"number": archive.get(number).number, "folder": trail.export(archive, number, out)})
+                made = exporter.of(number)
+                exported.append({"number": made.number, "folder": write(made, out)})
                 screen.line(screen.say("text.written", path=exported[-1]["folder"]))
+                remarks = made.notices
             except XrfcalError as trouble:
-                findings += trouble.findings
-                screen.findings(trouble.findings)
+                remarks = list(trouble.findings)
+            findings += remarks
+            screen.findings(remarks)
     screen.document({"exported": exported, "findings": findings_json(findings, screen.lang)})
-    return 2 if findings else 0
+    return 2 if at_level(findings, Level.ERROR) else 0
 
 
 @command("verify", {"ok": False, "head": None, "events": None, "certificates": None, "problems": []})

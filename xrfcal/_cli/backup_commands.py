@@ -1,6 +1,7 @@
-"""The commands backup and restore."""
+"""The commands backup, restore and last-number."""
 
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
@@ -10,6 +11,9 @@ from .._results import in_words
 from .._results.as_json import findings_json
 from .frame import PATH, TEXT, command
 from .screen import Screen
+
+if TYPE_CHECKING:
+    from .._workflow.recovery.resume import Resumed
 
 
 @command("backup", dict.fromkeys(("file", "head", "certificates")))
@@ -22,12 +26,12 @@ def backup(screen: Screen, lab: LabFolder, target: str) -> int:
     if file.is_dir() or target.endswith(("/", "\\")):
         file /= dated_name(lab)
     outcome = back_up(lab, file)
-    Backups(lab.folder).note_one_by_hand()
+    notices = [*outcome.notices, *Backups(lab.folder).note_one_by_hand(file)]
     screen.line(screen.say("text.backed-up", path=file, n=outcome.certificates))
     screen.line(screen.say("text.head", head=outcome.head))
-    screen.findings(outcome.notices)
+    screen.findings(notices)
     about = {"head": outcome.head, "certificates": outcome.certificates}
-    screen.document({"file": file, **about, "findings": findings_json(outcome.notices, screen.lang)})
+    screen.document({"file": file, **about, "findings": findings_json(notices, screen.lang)})
     return 0
 
 
@@ -46,6 +50,8 @@ def restore(screen: Screen, old: Path | None, file: Path, folder: Path, last_num
     for line in (in_words.event_text(event, screen.lang), *in_words.reason_lines(event, screen.lang)):
         screen.line(line)
     screen.line(screen.say("text.redo"))
+    if restored.resumed:
+        _show_resumed(screen, restored.resumed)
     screen.findings(restored.findings)
     screen.document(
         {
@@ -59,3 +65,33 @@ def restore(screen: Screen, old: Path | None, file: Path, folder: Path, last_num
         }
     )
     return 0
+
+
+@command("last-number", {**dict.fromkeys(("lab", "last_number", "next_number")), "stopped": [], "undone": []})
+@click.argument("number", type=TEXT, metavar="NUMBER[,NUMBER]")
+def last_number(screen: Screen, lab: LabFolder, number: str) -> int:
+    from .._workflow.recovery.resume import state_last_number
+
+    resumed = state_last_number(lab, number, "")
+    for event in resumed.undone:
+        screen.line(screen.say(f"text.undone-{event['kind']}", number=event["number"]))
+    _show_resumed(screen, resumed)
+    screen.findings(resumed.notices)
+    screen.document(
+        {
+            "lab": lab.folder,
+            "last_number": number,
+            "next_number": resumed.next_number,
+            "stopped": resumed.stopped,
+            "undone": resumed.undone,
+            "findings": findings_json(resumed.notices, screen.lang),
+        }
+    )
+    return 0
+
+
+def _show_resumed(screen: Screen, resumed: "Resumed") -> None:
+    screen.line((screen.say("text.resumed", number=resumed.next_number), "bold"))
+    for folder in resumed.stopped:
+        screen.line(screen.say("text.stopped", path=folder))
+    screen.line(screen.say("text.only-here"))

@@ -37,7 +37,7 @@ def templates(screen: Screen, lab: LabFolder, update: bool) -> int:
     from .._workflow import lab_log
     from .._workflow.try_templates import inspect_templates, write_draft
 
-    lab = lab_log.upgraded(lab) if update else lab
+    lab = lab_log.upgraded(lab).prepared() if update else lab
     updated = template_upgrades.update(lab) if update else []
     if updated and lab.has_accounts:
         lab_log.note(lab.folder)

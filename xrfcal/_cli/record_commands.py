@@ -243,6 +243,8 @@ def _outcome_kind(outcome: Outcome) -> str:
 
 
 def _report_outcomes(screen: Screen, lab: LabFolder, outcomes: Iterator[Outcome]) -> int:
+    from .._workflow.recovery.backup_schedule import Backups
+
     single, each = _peek_is_single(outcomes)
     document: dict[str, list[Json]] = {"issued": [], "refused": []}
     folders = set()
@@ -269,6 +271,9 @@ def _report_outcomes(screen: Screen, lab: LabFolder, outcomes: Iterator[Outcome]
             screen.line(screen.say("text.written", path=folder))
     if any(entry["number"] for entry in document["issued"]):
         screen.line(screen.say("text.archived", path=lab.archive_path))
+        if not lab.is_example and (warning := Backups(lab.folder).warning(screen.lang)):
+            screen.findings([warning])
+            document["findings"] = findings_json([warning], screen.lang)
     if lab.is_example and document["issued"]:
         screen.line((screen.say("text.specimen"), "yellow"))
     screen.document(document)

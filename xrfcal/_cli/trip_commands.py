@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from .._archive.imports import Imports
-from .._calibration.findings import Finding, as_notices, error, notice
+from .._calibration.findings import Finding, Level, as_notices, at_level, error, notice
 from .._common.errors import XrfcalError
 from .._common.writing import as_xlsx, exists, write_copy, write_new
 from .._lab.folder import LabFolder
@@ -111,4 +111,4 @@ def deliver(screen: Screen, lab: LabFolder, numbers: tuple[str, ...], out: Path)
         findings += as_notices(trouble.findings)
     screen.findings(findings)
     screen.document({"customers": customers, "findings": findings_json(findings, screen.lang)})
-    return 2 if errors else 0
+    return 2 if at_level(errors, Level.ERROR) else 0

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from .._calibration.findings import error
+from . import privacy
 from .errors import XrfcalError
 from .naming import numbered
 
@@ -105,8 +106,10 @@ def _with_retries(action: Callable[[], object]) -> None:
     action()
 
 
-def replace_file(path: Path, data: bytes) -> None:
+def replace_file(path: Path, data: bytes, *, is_secret: bool = False) -> None:
     with writing(path), scratch_beside(path) as scratch:
+        if is_secret:
+            privacy.create_closed(scratch)
         scratch.write_bytes(data)
         rename_over(scratch, path)
 

@@ -15,6 +15,7 @@ from .._common.writing import saved_bytes
 # A "50-megapixel" camera has a little over 50 million. Decoded, each takes 4 bytes.
 MOST_PIXELS = 52_000_000
 _MOST_BYTES_TO_DECODE = 4 * MOST_PIXELS
+_LONGEST_SIDE = 20_000  # rows are converted whole, a strip of them at a time
 _WORKING_PIXELS = 9_000_000  # a sheet of A4 at 300 dpi
 _STRIP = 32  # rows of the reduced picture that are made at a time
 _ORIENTATION = 0x0112  # its EXIF tag
@@ -23,9 +24,11 @@ _ORIENTATION = 0x0112  # its EXIF tag
 def open_picture(file: IO[bytes]) -> Image.Image:
     """The picture, upright, in RGBA, and reduced to a size to work on. Raises XrfcalError with the true cause."""
     original = _undecoded(file)
+    size = {"width": original.width, "height": original.height}
     if original.width * original.height > MOST_PIXELS:
-        size = {"width": original.width, "height": original.height}
         raise XrfcalError(error("picture.pixels", **size, limit=MOST_PIXELS // 10**6))
+    if max(original.size) > _LONGEST_SIDE:
+        raise XrfcalError(error("picture.side", **size, limit=_LONGEST_SIDE))
     if _progressive_jpeg_bytes(original) > _MOST_BYTES_TO_DECODE:
         raise XrfcalError(error("picture.progressive"))
     try:

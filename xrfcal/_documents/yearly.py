@@ -139,7 +139,7 @@ def budget_text(point: Point) -> str:
 
 def example_fields(lab: LabFolder) -> YearlyFields:
     """Made-up fields with an entry in every list, to try a template with."""
-    today, number = datetime.date.today(), lab.settings.numbering.number(datetime.date.today().year, 1)
+    today, number = datetime.date.today(), lab.settings.numbering.number(datetime.date.today(), 1)
     lot = Lot(
         "GBW(E)100360",
         "2301",

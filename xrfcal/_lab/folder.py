@@ -3,12 +3,13 @@
 import datetime
 import os
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from .._archive.events import journal
+from .._archive.events.restores import Restores
 from .._archive.store import Archive
 from .._calibration.findings import Finding, error
 from .._calibration.method import Method
@@ -17,11 +18,12 @@ from .._calibration.rounding import Rounding
 from .._calibration.traceability import is_in_use
 from .._calibration.uncertainty import SpreadRule
 from .._calibration.verdicts import Rule
+from .._common import privacy
 from .._common.bundled import bundled
 from .._common.errors import XrfcalError
 from .._common.messages import LANGUAGES
 from .._common.writing import exists, read_whole, replace_file, write_copy, write_new, writing
-from . import archive_marker, passwords, truncation
+from . import archive_marker, home, passwords, truncation
 from .settings import NEEDED_TO_ISSUE, FormLanguage, Settings, parse
 
 if TYPE_CHECKING:
@@ -108,12 +110,17 @@ class LabFolder:
                 if not (root / file).exists():
                     write_new(root / file, bundled(file).read_bytes())
         write_new(root / SETTINGS_FILE, edited(truncation.BLANK.read_bytes(), given))
-        return cls.open(root).with_last_good_saved()
+        return cls.open(root).prepared()
 
-    def with_last_good_saved(self) -> "LabFolder":
-        """Save this lab's settings as the last good copy, and return the lab."""
+    def prepared(self) -> "LabFolder":
+        """The lab, ready to be written to: it knows its home, its secrets are closed, and its settings have a copy."""
         if self.source is not None:
             truncation.save_last_good(self.folder, self.source)
+            home.settle(self.folder, self.archive_path)
+            for path in self.archive_path.parent.glob("*.sqlite3"):
+                privacy.close(path)
+            if self.settings.signing_key:
+                privacy.close(self.folder / self.settings.signing_key)
         return self
 
     @property
@@ -127,22 +134,39 @@ class LabFolder:
 
     def archive(self) -> Archive:
         """Open the lab's archive. It reads as empty in a lab that has none yet, and raises in one that has lost it."""
-        archive = Archive(self.archive_path)
-        try:
+        with ExitStack() as unless_it_is_sound:
+            archive = unless_it_is_sound.enter_context(Archive(self.archive_path))
             if not self.is_example and not journal.last_id(archive):
-                if archive_marker.copied_numbers(self.copies):
+                # The signs are read before the archive is asked again, since another process may be beginning it.
+                has_copies = bool(archive_marker.copied_numbers(self.copies))
+                was_begun = archive_marker.marked_start(self.folder) is not None
+                if not archive.exists and exists(self.archive_path):
+                    return self.archive()
+                if has_copies and not journal.last_id(archive):
                     raise XrfcalError(error("archive-missing.copies", path=self.archive_path))
-                if not archive.exists and archive_marker.marked_start(self.folder) is not None:
+                if was_begun and not archive.exists:
                     raise XrfcalError(error("archive-missing.lost", path=self.archive_path))
-        except XrfcalError:
-            archive.close()
-            raise
+            unless_it_is_sound.pop_all()
         return archive
+
+    def why_it_must_not_issue(self, archive: Archive) -> Finding | None:
+        """The error `last-number`, in a copy of the lab, or after a restore."""
+        if self.is_example:
+            return None
+        waiting = Restores.of(archive).waiting
+        return home.obstacle(self.folder, archive) or (error("last-number", **waiting.about) if waiting else None)
+
+    def require_the_right_to_issue(self, archive: Archive) -> str | None:
+        """Raise unless this folder may issue, inside a transaction. Returns the lab's id, if it has one."""
+        if obstacle := self.why_it_must_not_issue(archive):
+            raise XrfcalError(obstacle)
+        known = home.read(self.folder)
+        return known.lab if known else None
 
     @contextmanager
     def changing_archive(self) -> Iterator[Archive]:
         """One transaction on the archive, which is begun if the lab never had one. Raises if it is lost."""
-        self.archive().close()
+        self.prepared().archive().close()
         with Archive(self.archive_path, create=True) as archive, archive.changing():
             if not self.is_example:
                 archive_marker.mark(self.folder, self.settings.first_number)

@@ -6,6 +6,7 @@ from functools import cache
 from pathlib import Path
 
 from .._calibration.findings import error
+from .._common import privacy
 from .._common.errors import XrfcalError
 from .._common.writing import flush_to_disk, rename_over, scratch_beside, writing
 
@@ -47,7 +48,7 @@ def save_hash(folder: Path, key: str, hash_: str) -> None:
     """Save a password's hash. Call it inside a transaction of the archive, which keeps other writers out."""
     path, text = folder / FILE, json.dumps({"format": 1, "hashes": hashes(folder) | {key: hash_}}, indent=1)
     with writing(path), scratch_beside(path) as scratch:
-        scratch.touch(0o600)
+        privacy.create_closed(scratch)
         scratch.write_bytes(text.encode())
         rename_over(flush_to_disk(scratch), path)
 

@@ -15,7 +15,7 @@ from .._calibration.traceability import code_key
 from .._common.errors import XrfcalError
 from .._common.text import one_line, visible
 from .._common.writing import exists
-from . import archive_marker, passwords
+from . import archive_marker, home, passwords
 from .folder import ARCHIVE, LabFolder
 
 _LONGEST_NAME = 40
@@ -85,6 +85,7 @@ def _changing(folder: Path) -> Iterator[Archive]:
     with Archive(folder / ARCHIVE, create=True) as archive, archive.changing():
         if lab:
             archive_marker.mark(folder, lab.settings.first_number)
+        home.settle(folder, archive.path)
         yield archive
 
 

@@ -10,7 +10,7 @@ from decimal import Decimal
 from enum import StrEnum
 from typing import Any
 
-from .._archive.numbering import Numbering
+from .._archive.numbering import Numbering, Restart
 from .._calibration import specification as spec
 from .._calibration.findings import Finding, Term, error, notice
 from .._calibration.record import Standard
@@ -75,6 +75,7 @@ class Settings:
     spec_code: str = ""
     number_pattern: str = "XRF-{year}-{seq:04}"
     first_number: str = ""
+    restart: Restart = Restart.YEARLY
     rounding: Rounding = Rounding.SPEC
     rule: Rule = Rule.SIMPLE
     cmc: Capability = _NO_CMC
@@ -94,7 +95,7 @@ class Settings:
 
     @property
     def numbering(self) -> Numbering:
-        return Numbering(self.number_pattern, self.first_number)
+        return Numbering(self.number_pattern, self.first_number, self.restart)
 
     @property
     def notices(self) -> tuple[Finding, ...]:
@@ -119,13 +120,7 @@ def parse(data: bytes) -> Settings:
         except XrfcalError as trouble:
             findings += trouble.findings
     settings = Settings(**given)
-    if not settings.numbering.is_valid:
-        findings.append(error("settings.pattern", key="number_pattern", value=settings.number_pattern))
-    elif not settings.numbering.first_fits:
-        example = settings.numbering.number(datetime.date.today().year, 120)
-        findings.append(
-            error("settings.first-number", key="first_number", value=settings.first_number, example=example)
-        )
+    findings += numbering_faults(settings.numbering)
     if not 1 <= settings.interval_months <= _LONGEST_INTERVAL:
         findings.append(_invalid("interval_months", settings.interval_months, f"1～{_LONGEST_INTERVAL}"))
     if not settings.spec_title:
@@ -133,6 +128,17 @@ def parse(data: bytes) -> Settings:
     if findings:
         raise XrfcalError(*findings)
     return settings
+
+
+def numbering_faults(numbering: Numbering) -> list[Finding]:
+    if not numbering.is_valid:
+        return [error("settings.pattern", key="number_pattern", value=numbering.pattern)]
+    if numbering.restart is Restart.MONTHLY and "month" not in numbering.fields:
+        return [error("settings.restart", key="restart")]
+    if not numbering.first_fits:
+        example = numbering.number(datetime.date.today(), 120)
+        return [error("settings.first-number", key="first_number", value=numbering.first, example=example)]
+    return []
 
 
 def retired_in(data: bytes) -> dict[str, object]:

@@ -6,9 +6,12 @@ from typing import TYPE_CHECKING
 
 from .._calibration.findings import error, notice
 from .._calibration.record import Record
+from .._calibration.sameness import real_key
 from .._common.errors import XrfcalError
 from .._sheets import files
 from .._sheets.cells import Sheet
+from . import reader
+from .finder.sheet import pages
 from .found import FoundRecord
 from .guessing import guess_records
 from .vocabulary import TRIP_MARK, Synonyms
@@ -58,3 +61,17 @@ def _records_in(sheets: Sequence[Sheet], synonyms: Synonyms, forms: Sequence["Ta
     from .taught import choosing  # most labs have taught no form, and start sooner without it
 
     return choosing.records_in(sheets, synonyms, forms)
+
+
+def is_of_several_customers(data: bytes, synonyms: Synonyms, forms: Sequence["TaughtForm"]) -> bool:
+    """Whether a workbook has, or may have, records of more than one customer. Hidden and unfilled sheets count."""
+    sheets = files.sheets(data)
+    found = _records_in(sheets, synonyms, forms)
+    customers = {real_key(each.record.header.customer) for each in found}
+    if len(found) > 1 and "" in customers:
+        return True
+    read = {name for each in found for name in each.layout.sheets}
+    other_pages = [page for sheet in sheets if sheet.name not in read for page in pages(sheet, synonyms)]
+    by_name = {sheet.name: sheet for sheet in sheets}
+    planned_for = {real_key(reader.read(page.layout, by_name).header.customer) for page in other_pages}
+    return len(customers | (planned_for - {""})) > 1

@@ -45,7 +45,7 @@ _PAGES = {
     TRANSITIONS["remove"].roles: "steps.remove",
     (Role.ADMIN,): """
         lab.settings lab.certificate lab.advanced materials.start record.register
-        lab.save lab.last_number lab.go_back teach.lesson teach.forget instruments.change
+        lab.save lab.next_number lab.last_number lab.go_back teach.lesson teach.forget instruments.change
         ledgers.upload ledgers.preview ledgers.undo ledgers.add signing.change
         account.accounts account.add account.change account.seal account.current_seal
         templates.home templates.update templates.try_out templates.take templates.set_logo templates.logo
@@ -58,6 +58,7 @@ ROLES = {endpoint: roles for roles, endpoints in _PAGES.items() for endpoint in 
 _RESCUE = re.compile(
     r"jobs\.job|computer\.(?:browse|open_lab|try_again|ask_restore|restore|begin_anew|ask_quit|quit_)$"
 )
+_RESTORE = re.compile(r"jobs\.job|computer\.(?:browse|open_lab|ask_restore|restore)$")
 _NEED_ACCOUNTS = re.compile(
     r"record\.explain|log\.|account\.(?!accounts$|add$|https)|steps\.(?:submit|check|approve|send_back)$"
 )
@@ -151,14 +152,19 @@ def _admit() -> bool:
     return True
 
 
+def is_the_starters() -> bool:
+    """Whether whoever is at the server is taken to have started it: unless a lab with accounts is served by command."""
+    return state().process.by_shortcut or not (state().needs_accounts or passwords.file_exists(state().folder))
+
+
 def can(endpoint: str) -> bool:
     """Whether whoever asks may use that page."""
     if endpoint.startswith("computer.") and not is_at_the_server():
         return False
     if g.is_locked or not state().is_chosen:
-        # Whoever started it may restore elsewhere, unless the lab is known to have accounts and was served by command.
-        is_theirs = state().process.by_shortcut or not (state().needs_accounts or passwords.file_exists(state().folder))
-        return is_theirs and is_at_the_server() and bool(_RESCUE.match(endpoint))
+        # Nobody can log in, so whoever is at the server may restore. Only its starter may give up a lab's accounts.
+        allowed = _RESCUE if is_the_starters() else _RESTORE
+        return is_at_the_server() and bool(allowed.match(endpoint))
     if g.roster:
         return bool(g.person and g.person.may(*ROLES.get(endpoint, ())))
     return endpoint == "account.login" or not _NEED_ACCOUNTS.match(endpoint)

@@ -10,8 +10,10 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar
+from urllib.parse import quote
 
 from flask import Response, abort, current_app, g, render_template, request, send_file
+from werkzeug.utils import secure_filename
 
 from .._archive.events.chain import File, digest
 from .._archive.store import Archive
@@ -93,7 +95,7 @@ def lab() -> LabFolder:
     if g.lab is None:
         if not state().is_chosen:
             raise XrfcalError(error("account.no-lab"))
-        g.lab = lab_log.upgraded(LabFolder.open(state().folder)).with_last_good_saved()
+        g.lab = lab_log.upgraded(LabFolder.open(state().folder)).prepared()
     opened: LabFolder = g.lab
     return opened
 
@@ -198,7 +200,11 @@ def is_at_the_server() -> bool:
 def download(name: str, data: bytes, *, inline: bool = False) -> Response:
     # A workbook's name is the user's, and must not make the browser run it as a page.
     kind = "application/pdf" if inline else "application/octet-stream"
-    return send_file(io.BytesIO(data), kind, as_attachment=not inline, download_name=safe_file_name(name))
+    response, name = send_file(io.BytesIO(data), kind), safe_file_name(name)
+    # Left to itself, Flask would turn a full-width slash back into a plain one for the name in ASCII.
+    names = {"filename": secure_filename(name) or "download", "filename*": f"UTF-8''{quote(name, safe='')}"}
+    response.headers.set("Content-Disposition", "inline" if inline else "attachment", **names)
+    return response
 
 
 def zipped(contents: Mapping[str, bytes]) -> bytes:

@@ -30,7 +30,7 @@ _FIELDS = {
     "picture": ("picture",),
     "reason-missing": ("comment", "confirm", "reason"),
     "usage.first-label": ("first",),
-    "usage.keep": ("keep",),
+    "usage.backup-inside": ("path",),
     "usage.path": ("path",),
     "usage.serial": ("serial_no",),
 }

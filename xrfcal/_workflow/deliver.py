@@ -8,13 +8,14 @@ from typing import NamedTuple
 
 from .._archive.events.chain import File
 from .._archive.store import Archive, Certificate
-from .._calibration.findings import Finding, error
+from .._calibration.findings import Finding, error, notice
 from .._calibration.traceability import code_key
 from .._common.errors import XrfcalError
 from .._common.naming import numbered, safe_name
 from .._documents import delivery
 from .._documents.common import SPECIMEN
 from .._documents.pdf.converter import Converter, Progress, join_pdfs
+from .._documents.pdf.signing import is_signed
 from .._lab.folder import LabFolder
 from . import handout
 from .issue.pdfs import archive_pdfs
@@ -54,6 +55,7 @@ def deliver(lab: LabFolder, numbers: Sequence[str], by: str, progress: Progress 
     with lab.archive() as archive:
         valid, findings = _valid(archive, numbers)
         if any("pdf" not in archive.files(each.number) for each in valid):
+            lab.prepared()
             archive.prepare_to_write()
             if failed := archive_pdfs(archive, [each.number for each in valid], lab, by, progress):
                 findings += [*dict.fromkeys(failed.values()), error("pdf-failed.numbers", numbers=tuple(failed))]
@@ -73,6 +75,9 @@ def deliver(lab: LabFolder, numbers: Sequence[str], by: str, progress: Progress 
         parcels.append(Parcel(group[0].customer, _folder(group[0].customer, parcels), [c.number for c in group], files))
     in_order = (pdfs[number].data for parcel in parcels for number in parcel.numbers)
     together = {PRINT: join_pdfs(in_order, on_both_sides=True), LABELS: all_labels} if parcels else {}
+    unsigned = [number for parcel in parcels for number in parcel.numbers if not is_signed(pdfs[number].data)]
+    if unsigned and (lab.settings.signing_key or any(is_signed(pdf.data) for pdf in pdfs.values())):
+        findings.append(notice("pdf-unsigned", numbers=tuple(unsigned)))
     return Delivery(parcels, together, [*findings, *dict.fromkeys(failures)])
 
 

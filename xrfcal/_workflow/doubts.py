@@ -164,9 +164,9 @@ def _differences(record: Record, last: LastCalibration) -> Iterator[Finding]:
 
 def _number_of_another_year(record: Record, numbering: Numbering) -> Iterator[Finding]:
     header = record.header
-    place = numbering.place(header.certificate_no)
+    year = (numbering.parts(header.certificate_no) or {}).get("year")
     years = {each.year for each in (header.date, datetime.date.today()) if each}
-    if place and place[0] not in map(numbering.series, years):
+    if year and year not in years:
         about = {"field": Term("field.certificate_no"), "text": header.certificate_no}
         yield doubt("header-odd.year", record.cells.get("certificate_no"), **about)
 

@@ -30,7 +30,7 @@ def change(
 
     The action `customer-changed` takes the `customer`: its name, address and contact for the next trip.
     """
-    with lab.archive() as archive, archive.changing():
+    with lab.prepared().archive() as archive, archive.changing():
         groups = _groups(archive, serial_no)
         chosen = [group for group in groups if not makers or any(_is_by(group, each) for each in makers)]
         if not chosen or not all(any(_is_by(group, each) for group in groups) for each in makers):

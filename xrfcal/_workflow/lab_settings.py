@@ -21,7 +21,7 @@ from .._documents import pair
 from .._documents.pdf.libreoffice import find_libreoffice
 from .._lab.editing import materials_as_typed
 from .._lab.folder import LabFolder
-from .._lab.settings import NEEDED_TO_ISSUE, Settings
+from .._lab.settings import NEEDED_TO_ISSUE, Settings, numbering_faults
 from .._records.vocabulary import HEADER
 from .._results.as_json import expiry_text, uncertainty_text
 from .evaluate_records import EvaluatedRecord
@@ -36,7 +36,7 @@ def set_up(
         raise XrfcalError(*(error("settings.empty", key=key) for key in empty))
     if lab.is_example:  # else this is the second of two clicks
         rounding = Rounding.TWO_DIGIT if is_accredited else Rounding.SPEC
-        numbering = Numbering.after(last_number, datetime.date.today().year) if last_number else Settings().numbering
+        numbering = Numbering.after(last_number, datetime.date.today()) if last_number else Settings().numbering
         chosen = {
             "rounding": rounding.value,
             "allow_same_person": is_one_person,
@@ -54,8 +54,21 @@ def set_up(
 def next_number(archive: Archive, settings: Settings) -> str:
     """The number that the next certificate will get. Empty while that can't be known, as after a restore."""
     with suppress(XrfcalError):
-        return archive.next_number(settings.numbering, datetime.date.today().year).number
+        return archive.next_number(settings.numbering, datetime.date.today()).number
     return ""
+
+
+def next_number_under(numbering: Numbering, lab: LabFolder) -> str:
+    """The next number if the lab took this numbering. Raises if that is invalid, or has a new first number in vain."""
+    if faults := numbering_faults(numbering):
+        raise XrfcalError(*faults)
+    today = datetime.date.today()
+    with Archive(lab.archive_path) as archive:
+        following = archive.next_number(numbering, today).number
+    first, reached = numbering.place(numbering.first), numbering.place(following)
+    if numbering.first != lab.settings.first_number and first and reached and first < reached:
+        raise XrfcalError(error("settings.first-passed", key="first_number", value=numbering.first, next=following))
+    return following
 
 
 def register(lab: LabFolder, evaluated: EvaluatedRecord, name: str, lot: str) -> None:

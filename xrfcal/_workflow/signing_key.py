@@ -89,7 +89,7 @@ def needs_a_password(found: Finding | None) -> bool:
 def install(lab: LabFolder, data: bytes, password: str) -> None:
     """Sign with this key from now on, and leave it unlocked. Raises if it can't sign."""
     SigningKey.of(data, password).require_in_date()
-    replace_file(lab.folder / _UPLOADED_FILE, data)
+    replace_file(lab.folder / _UPLOADED_FILE, data, is_secret=True)
     lab.update({"signing_key": _UPLOADED_FILE}, ())
     unlock(LabFolder.open(lab.folder), password)
 

@@ -36,7 +36,7 @@ def trials(settings: Settings, method: Method, logo: bytes = b"") -> list[Trial]
     """The example with no optional field, and then a calibration that has all, without and with conformity."""
     record, sha256 = _example()
     today = datetime.date.today()
-    number = settings.numbering.number(today.year, 1)
+    number = settings.numbering.number(today, 1)
     plain = IssueDetails(number, today, logo=logo, workbook=Path(EXAMPLE_RECORD).name, sha256=sha256)
     amended = replace(
         plain,

@@ -103,6 +103,7 @@ def workbook(
             )
         latest.sort(key=lambda each: (code_key(_customer(each, known)), code_key(each.serial_no)))
         records = [_last_record(each, archive, known) for each in latest]
+        lab.prepared()
         with archive.changing(quickly=True):
             fresh = trip_numbers.reserve(archive, len(records) + _SPARE_SHEETS, by, set(map(code_key, taken)))
     materials = lab.materials_in_use if lab.settings.materials else _still_valid(records)

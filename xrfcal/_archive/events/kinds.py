@@ -55,6 +55,7 @@ class Issue(Event, topic="certificates", kinds="issue amend"):
     case: str | None = None  # of its review
     corrections: list[Json] | None = None
     to_deliver: bool | None = None  # None if it was issued before deliveries were recorded
+    lab: str | None = None  # the id of the lab, which its home file has too
 
 
 class CertificateChange(Event, topic="certificates", kinds="void attach deliver"):
@@ -123,12 +124,19 @@ class Trip(Event, topic="instruments", kinds="trip"):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Restore(Event, topic="restores", kinds="restore"):
-    about: Json  # the backup's `file`, its `date`, and the number at its `end`
+class Restore(Event, topic="restores", kinds="restore take-over"):
+    """The lab goes on from a backup, or from a copy of its folder."""
+
+    about: Json  # the backup's `file` or the copy's original, its `date`, and the number at its `end`
     undone: list[Json]  # the `kind` and `number` of each event that the backup lacks
     backup_head: str | None = None
     program: str | None = None  # the path of LibreOffice, which is not restored
-    old: str | None = None  # the old lab's folder
+    old: str | None = None  # the old lab's folder, as it was given
+    home: str | None = None  # and as the backup names it
+
+    @property
+    def old_folders(self) -> list[str]:
+        return [folder for folder in (self.old, self.home) if folder]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,23 +1,22 @@
 """What a restore leaves in the chain, so that no number that was used after its backup is given again."""
 
+import datetime
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from ..._calibration.findings import error
 from ..._calibration.traceability import code_key
-from ..._common.errors import XrfcalError
 from ..database import Database
-from ..numbering import Numbering
+from ..numbering import Numbering, Period
 from . import journal
 from .kinds import Restore, Resumption
 
 NO_NUMBER = ("none", "无", "0")  # as the last number of a lab that never issued one
 
 
-def stated_numbers(typed: str, numbering: Numbering) -> list[str]:
-    """The last numbers that someone typed. There is one for each year whose numbers were used after the backup."""
+def split_numbers(typed: str, numbering: Numbering) -> list[str]:
+    """The last numbers that someone typed. There is one for each period whose numbers were used after the backup."""
     if numbering.place(typed):
         return [typed]
     return [each.strip() for each in re.split("[,，;；、]", typed) if each.strip()] or [typed]
@@ -30,6 +29,13 @@ class Gap:
     series: str
     after: int  # the last that the backup has
     sequence: int  # the last that is taken as used
+
+    def sequence_of(self, number: str) -> int | None:
+        """The sequence of a number of this series, whatever the lab's pattern is now."""
+        if not code_key(number).startswith(code_key(self.series.partition("{")[0])):  # most gaps are of other years
+            return None
+        place = Numbering.of_series(self.series).place(number)
+        return place.sequence if place else None
 
 
 @dataclass(frozen=True)
@@ -55,10 +61,6 @@ class Restores:
         """The last restore, if nobody has stated the last number since."""
         return self.events[-1] if self.events and isinstance(self.events[-1], Restore) else None
 
-    def require_resumed(self) -> None:
-        if self.waiting:
-            raise XrfcalError(error("last-number", **self.waiting.about))
-
     @property
     def numbers(self) -> list[str]:
         """The numbers that are known to have been used, though the archive may lack them."""
@@ -72,28 +74,33 @@ class Restores:
         older = (event for event in self.resumptions if event.series is not None)
         return found + [Gap(str(event.series), event.after or 0, event.sequence or 0) for event in older]
 
-    def last_sequence(self, series: str, numbering: Numbering) -> int:
-        """The highest place in a series that may have been used, by today's pattern or that of its time."""
-        places = [*map(numbering.place, self.numbers), *((gap.series, gap.sequence) for gap in self.gaps)]
-        return max((place[1] for place in places if place and place[0] == series), default=0)
+    def last_sequence(self, numbering: Numbering, day: datetime.date) -> int:
+        """The highest sequence that may have been used in that day's period, by today's pattern or an earlier one."""
+        period, any_number = numbering.period(day), numbering.number(day, 1)
+        sequences = [gap.sequence for gap in self.gaps if gap.sequence_of(any_number)]
+        sequences += [
+            place.sequence for place in map(numbering.place, self.numbers) if place and place.period == period
+        ]
+        return max(sequences, default=0)
 
     def has_spent(self, number: str, numbering: Numbering) -> bool:
         """Whether a certificate that the archive lacks had this number, or may have had it."""
         if code_key(number) in map(code_key, self.numbers):
             return True
-        series, sequence = numbering.place(number) or ("", 0)
-        if any(gap.series == series and gap.after < sequence <= gap.sequence for gap in self.gaps):
+        if any(gap.after < (gap.sequence_of(number) or 0) <= gap.sequence for gap in self.gaps):
             return True
+        place = numbering.place(number)
+        series = numbering.series(place.period) if place else ""
         # Version 0.2.0 logged no gap for the years between the backup and the stated number.
         return any(
-            numbering.series(_year_of(restore)) <= series < resumption.series
+            numbering.series(Period(_year_of(restore))) <= series < resumption.series
             for restore, resumption in pairwise(self.events)
             if series and isinstance(restore, Restore) and isinstance(resumption, Resumption) and resumption.series
         )
 
     def came_after(self, event: int) -> bool:
         """Whether the lab was restored after the event with that id."""
-        return any(each.id > event for each in self.events)
+        return any(each.id > event for each in self.restores)
 
 
 def _year_of(restore: Restore) -> int:

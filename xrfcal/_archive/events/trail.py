@@ -1,19 +1,15 @@
-"""One certificate's whole story, and its export as plain files."""
+"""One certificate's whole story."""
 
-import json
 import sqlite3
-from collections.abc import Iterator, Mapping
-from pathlib import Path
+from collections.abc import Mapping
 
 from ..._calibration.evaluation import Evaluation
 from ..._calibration.record import Record
-from ..._common.naming import numbered, safe_file_name, safe_name
-from ..._common.writing import write_copy
 from ..._results.as_json import Json, is_the_same_value, results_json, values_read
 from ..store import Archive
 from . import chain, journal
 from .chain import File
-from .kinds import Event, Issue
+from .kinds import Event, Issue, StoredFile
 
 _EVENT_KEYS = (
     "id",
@@ -126,42 +122,15 @@ def _review_rows(archive: Archive, issue: Issue) -> list[sqlite3.Row]:
     return sorted((*rows, *journal.rows(archive, own)), key=lambda row: row["id"])
 
 
-def exported(archive: Archive, number: str) -> dict[str, bytes]:
-    """A certificate's files by name, with their sums."""
-    contents = dict(_contents(archive, number))
-    sums = "".join(f"{chain.digest(data)}  {name}\n" for name, data in contents.items())
-    return contents | {"SHA256SUMS": sums.encode()}
+def submitted_before(archive: Archive, issue: Issue) -> dict[int, StoredFile]:
+    """The other versions of a certificate's workbook that were submitted for review, by event."""
+    steps = map(chain.event_of, _review_rows(archive, issue))
+    workbooks = {step.id: step.files["workbook"] for step in steps if step.kind == "submit"}
+    return {event: file for event, file in workbooks.items() if file["sha256"] != issue.files["workbook"]["sha256"]}
 
 
-def export(archive: Archive, number: str, out: Path) -> Path:
-    """Write a certificate's files into a folder, and return it. If a file there differs, that is `NAME (2)`."""
-    certificate = archive.get(number)
-    contents = exported(archive, certificate.number)
-    folders = (out / name for name in numbered(safe_name(certificate.number)))
-    folder = next(f for f in folders if all(_fits(f / name, data) for name, data in contents.items()))
-    for name, data in contents.items():
-        write_copy(folder / name, data)
-    return folder
-
-
-def _fits(path: Path, data: bytes) -> bool:
-    try:
-        return path.read_bytes() == data
-    except OSError:
-        return not path.exists()
-
-
-def _contents(archive: Archive, number: str) -> Iterator[tuple[str, bytes]]:
-    for file_kind, entry in archive.files(number).items():
-        file = archive.read(entry)
-        # The workbook's name is the user's, so it has a folder where it can't meet another.
-        yield (f"workbook/{safe_file_name(file.name)}" if file_kind == "workbook" else file.name, file.data)
-    issue = archive.issue_event(number)
-    reviewed = _review_rows(archive, issue)
-    for step in map(chain.event_of, reviewed):
-        if step.kind == "submit" and step.files["workbook"]["sha256"] != issue.files["workbook"]["sha256"]:
-            file = archive.read(step.files["workbook"])
-            yield f"earlier-versions/{step.id}_{safe_file_name(file.name)}", file.data
-    proof = [dict(row) for row in (*reviewed, *archive.event_rows(number))]
-    document = {key: value for key, value in story(archive, number).items() if key != "results"} | {"events": proof}
-    yield "trail.json", json.dumps(document, ensure_ascii=False, indent=2).encode()
+def with_proof(archive: Archive, number: str) -> Json:
+    """A certificate's story, with its events as they are hashed."""
+    rows = (*_review_rows(archive, archive.issue_event(number)), *archive.event_rows(number))
+    document = {key: value for key, value in story(archive, number).items() if key != "results"}
+    return document | {"events": [dict(row) for row in rows]}

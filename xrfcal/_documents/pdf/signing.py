@@ -21,24 +21,16 @@ class SigningKey:
     def of(cls, data: bytes, password: str) -> "SigningKey":
         """The key in a .pfx or .p12 file. Raises if the password is wrong, or the file holds no key that can sign."""
         from asn1crypto import keys, x509
-        from cryptography.exceptions import UnsupportedAlgorithm
         from cryptography.hazmat.primitives import serialization
-        from cryptography.hazmat.primitives.asymmetric import ec, rsa
-        from cryptography.hazmat.primitives.serialization import pkcs12
+
+        from . import key_files
 
         with warnings.catch_warnings():  # pyHanko imports algorithms that are deprecated, and that we never use
             warnings.simplefilter("ignore")
             from pyhanko.sign.signers import SimpleSigner
             from pyhanko_certvalidator.registry import SimpleCertificateStore
 
-        try:
-            key, own, others = pkcs12.load_key_and_certificates(data, password.encode() or None)
-        except UnsupportedAlgorithm as trouble:
-            raise XrfcalError(error("pdf-failed.key-kind")) from trouble
-        except ValueError as trouble:  # a wrong password can't be told from a file that is no key
-            raise XrfcalError(error("pdf-failed.key-wrong")) from trouble
-        if not isinstance(key, rsa.RSAPrivateKey | ec.EllipticCurvePrivateKey) or own is None:
-            raise XrfcalError(error("pdf-failed.key-kind"))
+        key, own, others = key_files.key_for_documents(data, password)
         der = serialization.Encoding.DER
         certificate, *chain = (x509.Certificate.load(each.public_bytes(der)) for each in (own, *others))
         private = key.private_bytes(der, serialization.PrivateFormat.PKCS8, serialization.NoEncryption())
@@ -60,12 +52,29 @@ class SigningKey:
         from pyhanko.sign import fields, signers
 
         self.require_in_date()
+        _let_pyhanko_know_the_time_zone()
         about = signers.PdfSignatureMetadata("Laboratory", "sha256", subfilter=fields.SigSeedSubFilter.PADES)
         try:
             made = signers.sign_pdf(IncrementalPdfFileWriter(io.BytesIO(pdf), strict=False), about, self.signer)
         except Exception as trouble:  # whatever it is, no unsigned PDF may take this one's place
             raise XrfcalError(error("pdf-failed.signing", cause=type(trouble).__name__)) from trouble
         return bytes(made.getvalue())
+
+
+def _let_pyhanko_know_the_time_zone() -> None:
+    """pyHanko asks tzlocal for the zone by name, which fails for one such as TZ=CST-8. It takes no other source."""
+    import tzlocal
+
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            tzlocal.get_localzone()
+    except (LookupError, ValueError):
+        setattr(tzlocal, "get_localzone", lambda: datetime.datetime.now().astimezone().tzinfo)  # noqa: B010
+
+
+def is_signed(pdf: bytes) -> bool:
+    """Whether one of our PDFs has a signature. What a signature covers is never in a compressed part."""
+    return b"/ByteRange" in pdf
 
 
 def remove_signatures(writer: Any) -> None:

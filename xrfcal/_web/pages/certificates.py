@@ -10,6 +10,7 @@ from flask import Blueprint, abort, g, redirect, render_template, request, url_f
 from flask.typing import ResponseReturnValue
 
 from ..._archive.events import trail
+from ..._archive.events.kinds import StoredFile
 from ..._archive.store import Archive, Search
 from ..._calibration.findings import Finding, error
 from ..._common.errors import XrfcalError
@@ -18,9 +19,10 @@ from ..._common.text import one_line
 from ..._documents.pdf.converter import Converter
 from ..._workflow import handout
 from ..._workflow.archive_queries import identify, imported_matching, of_a_lot, parse_date, parse_head, verify_lab
+from ..._workflow.export import Exporter
 from ..._workflow.issue.pdfs import archive_pdfs
 from ..._workflow.void import void as voided
-from ..context import actor, archive, certificate_picture, download, lab, typed, work_items, zipped
+from ..context import actor, archive, certificate_picture, download, lab, tell, typed, work_items, zipped
 from ..server.job_queue import Job, Show
 from ..views import todo
 from . import jobs, worklist
@@ -111,7 +113,16 @@ def picture() -> ResponseReturnValue:
 def file() -> ResponseReturnValue:
     with archive() as held:
         copy = handout.copy_to_hand_out(held, typed("number"), typed("role")) or abort(404)
+        if typed("role") == "workbook":
+            return workbook_download(held, held.files(typed("number"))["workbook"])
     return download(copy.name, copy.data)
+
+
+def workbook_download(held: Archive, workbook: StoredFile) -> ResponseReturnValue:
+    """An archived workbook; or first a warning, if it has the records of several customers."""
+    if "whole" not in request.args and Exporter(lab(), held).is_shared(workbook):
+        return render_template("shared-workbook.html", name=workbook["name"], onward=f"{request.full_path}&whole=1")
+    return download(workbook["name"], held.read(workbook).data)
 
 
 @pages.post("/archive/batch")
@@ -129,8 +140,9 @@ def batch() -> ResponseReturnValue:
 @pages.get("/archive/export")
 def export() -> ResponseReturnValue:
     with archive() as held:
-        number = held.get(typed("number")).number
-        return download(f"{safe_name(number)}.zip", zipped(trail.exported(held, number)))
+        made = Exporter(lab(), held).of(typed("number"))
+    tell(made.notices)
+    return download(f"{safe_name(made.number)}.zip", zipped(made.contents))
 
 
 @pages.post("/archive/pdf")

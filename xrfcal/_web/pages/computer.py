@@ -19,10 +19,10 @@ from ..._lab.folder import enclosing_lab, is_a_lab
 from ..._workflow.drift_watch import DriftWatch
 from ..._workflow.overview import Overview
 from ..._workflow.recovery import resume
-from ..._workflow.recovery.backup_schedule import Backups
+from ..._workflow.recovery.backup_schedule import Backups, users_own_folder
 from ..._workflow.recovery.restore import restore as restored
 from ..._workflow.review.service import WorklistService
-from .. import asking
+from .. import access, asking
 from ..context import actor, lab, new_token, state, tell_done, typed
 from ..server.desktop import FolderLock, ShortcutMemory, program_folder
 from ..server.job_queue import Job, Show
@@ -47,6 +47,8 @@ def browse(purpose: str) -> ResponseReturnValue:
     with suppress(XrfcalError):
         wanted = _path("path")
     shown = folders.listing(wanted)
+    if purpose == "restore" and users_own_folder().is_dir():  # it is hidden, and the lab may be gone that knew of it
+        shown.places.append(users_own_folder())
     is_it = is_a_lab(shown.path) if purpose == "lab" else bool(shown.backups)
     is_empty = not any(shown.path.iterdir()) and shown.path not in shown.places
     labs = (each for each, is_one in shown.folders if is_one and purpose == "lab" and not state().is_chosen)
@@ -99,6 +101,8 @@ def _switch(folder: Path) -> ResponseReturnValue:
 
 @pages.post("/folders/lab")
 def open_lab() -> ResponseReturnValue:
+    if g.is_locked and not access.is_the_starters() and not people.roster(_path("path")):
+        raise XrfcalError(error("accounts-required"))
     return _switch(enclosing_lab(_path("path")) or _made(_path("path")))
 
 
@@ -118,24 +122,25 @@ def backups() -> ResponseReturnValue:
         lab()
         shares_a_disk = bool(kept.plan.target) and Path(kept.plan.target).stat().st_dev == state().folder.stat().st_dev
     about = {"warning": kept.warning(g.lang), "shares_a_disk": shares_a_disk, "remembered": ShortcutMemory.read()}
-    return render_template("backups.html", plan=kept.plan, **about)
+    return render_template("backups.html", plan=kept.plan, own_folder=users_own_folder(), **about)
 
 
 @pages.post("/backup")
 def back_up() -> ResponseReturnValue:
-    """Back up now, after taking a new folder or number to keep if the form gives one."""
+    """Back up now: into a new folder, if the form gives one."""
     kept = Backups(lab().folder)
     if lab().is_example:
         raise XrfcalError(error("account.no-lab"))
-    if typed("path") or not kept.plan.target:
-        kept.choose(_path("path"), request.form.get("keep", kept.plan.keep, int))
-        _made(_path("path"))
-    elif "keep" in request.form:
-        kept.choose(Path(kept.plan.target), request.form.get("keep", 0, int))
+    target = _outside_the_program(_path("path")) if "path" in request.form else None
     onward = url_for("computer.backups")
 
     def work(job: Job) -> Show:
-        kept.run(by_hand=True)
+        if target:
+            kept.choose(target)
+        else:
+            kept.run(by_hand=True)
+        if kept.plan.failure:
+            return lambda: redirect(onward, 303)
         return partial(jobs.done, "backed-up", onward)
 
     return jobs.start("backing-up", work)

@@ -5,7 +5,8 @@ from flask.typing import ResponseReturnValue
 
 from ..._archive.events import journal, trail
 from ..._archive.events.kinds import CLASSES
-from ..context import archive, download, typed
+from ..context import archive, typed
+from .certificates import workbook_download
 
 pages = Blueprint("log", __name__)
 _PAGE = 50
@@ -32,5 +33,4 @@ def workbook() -> ResponseReturnValue:
         found = journal.before(held, _event_id("event") + 1, ["submit"], 1)
         if not found or found[0].id != _event_id("event"):
             abort(404)
-        file = held.read(found[0].files["workbook"])
-    return download(file.name, file.data)
+        return workbook_download(held, found[0].files["workbook"])

@@ -14,7 +14,7 @@ from ..._common.errors import XrfcalError
 from ..._documents.common import DRAFT
 from ..._documents.pdf.converter import Converter
 from ..._sheets import files, values
-from ..._workflow import lab_settings, suggestions
+from ..._workflow import lab_settings, signing_key, suggestions
 from ..._workflow.causes import by_cause
 from ..._workflow.corrections import corrector_of
 from ..._workflow.doubts import Batch
@@ -29,7 +29,7 @@ from ..context import archive, lab, lab_config, state, step_request, typed, work
 from ..views import plots, wording
 from ..views.sheet import marked_cells, sheet_view
 from ..views.values import ValuesView
-from .worklist import filters, following, list_context, refusals
+from .worklist import filters, following, list_context, missing_signatures, refusals
 
 pages = Blueprint("record", __name__)
 _PAINTING = threading.Lock()
@@ -76,6 +76,7 @@ def _page(item: WorkItem, listed: Sequence[WorkItem], troubles: Sequence[Finding
         questions=causes,
         notices=[each for each in findings if each not in questions and wording.is_for_this_person(each)],
         troubles=troubles,
+        forewarnings=_forewarnings(item),
         view=view,
         editing=typed("edit") or typed("field"),
         corrections=[(each, asdict(each)) for each in evaluated.corrections],
@@ -92,6 +93,15 @@ def _page(item: WorkItem, listed: Sequence[WorkItem], troubles: Sequence[Finding
         obstacles={step: rules.obstacle(step, item, g.person, lab().settings) for step in TRANSITIONS},
         **list_context([item]),
     )
+
+
+def _forewarnings(item: WorkItem) -> list[Finding]:
+    """What would stop or mar the certificate, for whoever is about to issue it."""
+    if item.issued or (g.person and "approve" not in rules.allowed(item, g.person, lab().settings)):
+        return []
+    with archive() as held:
+        obstacles = lab().why_it_must_not_issue(held), signing_key.obstacle(lab())
+    return [*filter(None, obstacles), *missing_signatures([item])]
 
 
 def _waits_for_an_answer(finding: Finding, item: WorkItem) -> bool:

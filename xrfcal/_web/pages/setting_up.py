@@ -29,11 +29,13 @@ def set_up() -> ResponseReturnValue:
 @pages.get("/setup/number")
 def next_number() -> ResponseReturnValue:
     """Say which number would follow the one that is being typed."""
-    year = datetime.date.today().year
+    today = datetime.date.today()
     try:
-        numbering = Numbering.after(typed("last_number"), year) if typed("last_number") else Settings().numbering
-        text = say(g.lang, "web.next-number", number=numbering.number(year, numbering.start(year)))
-        if fixed := re.search("[0-9]+", re.sub("{.*?}", " ", numbering.pattern)):  # the lab may mean them as the month
+        numbering = Numbering.after(typed("last_number"), today) if typed("last_number") else Settings().numbering
+        text = say(g.lang, "web.next-number", number=numbering.first_on(today))
+        if "month" in numbering.fields:
+            text += " " + say(g.lang, "web.has-a-month")
+        if fixed := re.search("[0-9]+", re.sub("{.*?}", " ", numbering.pattern)):  # the lab may mean them otherwise
             text += " " + say(g.lang, "web.fixed-digits", digits=fixed[0])
     except XrfcalError as trouble:
         text = wording.statement(trouble.findings[0])

@@ -8,15 +8,17 @@ from enum import StrEnum
 from itertools import zip_longest
 from typing import Any
 
-from flask import Blueprint, g, redirect, render_template, request, url_for
+from flask import Blueprint, Response, g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from ..._archive.events.chain import digest
 from ..._archive.events.restores import Restores
+from ..._archive.numbering import Numbering, Restart
 from ..._calibration.findings import Finding, error
 from ..._calibration.rounding import plain
 from ..._calibration.specification import Band
 from ..._common.errors import XrfcalError
+from ..._common.messages import say
 from ..._common.text import one_line
 from ..._lab.settings import MATERIAL_KEYS, Settings
 from ..._records.vocabulary import EXTENSIBLE
@@ -24,13 +26,14 @@ from ..._workflow import lab_log, lab_settings
 from ..._workflow.recovery import last_good, resume
 from ..changing import change_the_lab
 from ..context import actor, archive, download, is_at_the_server, lab, state, tell, tell_done, typed
+from ..views import wording
 
 pages = Blueprint("lab", __name__)
 _DEFAULTS = {field.name: field.default for field in fields(Settings)}
 _PAGES = {  # the keys that each shows, by its endpoint
     "lab.settings": ("name", "name_en", "address", "postcode", "phone", "email", "accreditation"),
     "lab.certificate": (
-        "number_pattern", "first_number", "spec_title", "spec_code", "approver", "approver_title",
+        "number_pattern", "restart", "first_number", "spec_title", "spec_code", "approver", "approver_title",
         "interval_months", "print_interval", "rounding", "rule",
     ),
     "lab.advanced": ("form_language", "pdf", "libreoffice"),
@@ -97,6 +100,8 @@ def save() -> ResponseReturnValue:
     values, rows, removed = _typed_values(page), _typed_materials(), set(request.form.getlist("remove", int))
     kept = [{} if at in removed else row for at, row in enumerate(rows)]
     lab_settings.require_usable(values, before)
+    if values.get("first_number", before.first_number) != before.first_number:
+        _next_number_as_typed()
     change_the_lab(lambda changed: changed.update(values, kept))
     tell_done("saved")
     withdrawn = [sum(bool(each.withdrawn) for each in its.materials) for its in (before, lab().settings)]
@@ -124,12 +129,32 @@ def _typed_materials() -> list[dict[str, str]]:
     return [dict(zip(MATERIAL_KEYS, row, strict=True)) for row in zip_longest(*columns, fillvalue="")]
 
 
+def _next_number_as_typed() -> str:
+    """The next number under the form's pattern. Raises if that is invalid, or if a new first number has no effect."""
+    present = lab().settings
+    pattern, first, restart = (
+        typed(key) if key in request.values else getattr(present, key)
+        for key in ("number_pattern", "first_number", "restart")
+    )
+    numbering = Numbering(pattern, first, Restart(restart) if restart in list(Restart) else present.restart)
+    return lab_settings.next_number_under(numbering, lab())
+
+
+@pages.get("/settings/number")
+def next_number() -> ResponseReturnValue:
+    """Say which number would be next, while the pattern is being edited."""
+    try:
+        text = say(g.lang, "web.next-number", number=_next_number_as_typed())
+    except XrfcalError as trouble:
+        text = wording.statement(trouble.findings[0])
+    return Response(text, mimetype="text/plain")
+
+
 @pages.post("/settings/last-number")
 def last_number() -> ResponseReturnValue:
-    resume.state_last_number(lab(), typed("number"), actor())
-    with archive() as held:
-        tell(resume.skipped(held, lab().settings.numbering))
-    tell_done("saved")
+    resumed = resume.state_last_number(lab(), typed("number"), actor())
+    tell(resumed.notices)
+    tell_done("resumed", number=resumed.next_number)
     return redirect(url_for("home.home"), 303)
 
 

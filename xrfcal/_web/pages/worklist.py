@@ -1,6 +1,8 @@
 """The home page: what waits for this person, for others, and for delivery."""
 
+import socket
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 from flask import Blueprint, g, render_template
@@ -13,11 +15,13 @@ from ..._calibration.findings import Finding, header_field
 from ..._calibration.traceability import code_key
 from ..._common.errors import XrfcalError
 from ..._documents.pair import CalibrationTemplates
+from ..._lab import home as homes
 from ..._lab import template_upgrades
+from ..._lab.folder import is_a_lab
 from ..._workflow import lab_settings, signing_key, trial_certificates
 from ..._workflow.recovery import resume
 from ..._workflow.recovery.backup_schedule import Backups
-from ..._workflow.review import rules
+from ..._workflow.review import approval, rules
 from ..._workflow.review.work_item import WorkItem
 from ..._workflow.review.worklist import Entry
 from ..._workflow.suggestions import takes_a_value
@@ -93,6 +97,7 @@ def home() -> ResponseReturnValue:
     listed = {"mine": mine, "deliver": []}.get(view, shown(found))
     with archive() as held:
         restore, has_issued = Restores.of(held).waiting, bool(held.last_change()) and not lab().is_example
+        elsewhere = None if lab().is_example else homes.obstacle(lab().folder, held)
         undelivered, due = state().overview.of(held, lab())
         return render_template(
             "home.html",
@@ -105,11 +110,27 @@ def home() -> ResponseReturnValue:
             is_new=not has_issued and not waiting,
             next_number=None if has_issued else lab_settings.next_number(held, lab().settings),
             restore=restore and trail.event_json(restore),
-            last_known=restore and resume.highest_known(restore, lab().settings.numbering),
-            notices=_notices(has_issued=has_issued),
+            elsewhere=elsewhere,
+            home_to_open=elsewhere and _home_to_open(),
+            last_known=(restore or elsewhere) and resume.highest_known(held, lab().settings.numbering),
+            notices=[*_notices(has_issued=has_issued), *missing_signatures(listed)],
             older_templates=can("templates.update") and template_upgrades.outdated(lab()),
             **list_context(listed),
         )
+
+
+def missing_signatures(items: Sequence[WorkItem]) -> list[Finding]:
+    """Tell an approver beforehand whose signature the certificates of these records would lack."""
+    waiting = [item for item in items if g.person and "approve" in rules.allowed(item, g.person, lab().settings)]
+    with archive() as held:
+        return approval.missing_signatures(held, waiting, g.person) if waiting else []
+
+
+def _home_to_open() -> str | None:
+    """The folder that is the lab in this one's place, if this person can open it from here."""
+    known = homes.read(lab().folder)
+    is_here = known and known.computer == socket.gethostname() and is_a_lab(Path(known.path))
+    return known.path if known and is_here and can("computer.open_lab") else None
 
 
 def _to_deliver(held: Archive) -> Sequence[object]:

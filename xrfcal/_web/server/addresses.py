@@ -6,6 +6,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 import ifaddr
+import psutil
 
 # What VPNs, virtual machines and containers call their adapters: by description on Windows, and by name elsewhere.
 _VIRTUAL = re.compile(
@@ -27,9 +28,13 @@ def of_this_computer() -> Addresses:
     """The host name is not asked, since Debian maps it to a loopback address."""
     found = Addresses([], [])
     with suppress(OSError, UnicodeError):
+        # An adapter that is unplugged is still listed, with the address that it last had.
+        disconnected = {name for name, status in psutil.net_if_stats().items() if not status.isup}
         for adapter in ifaddr.get_adapters():
             for each in adapter.ips:
                 if not each.is_IPv4 or (parsed := ipaddress.ip_address(str(each.ip))).is_loopback:
+                    continue
+                if each.nice_name in disconnected:
                     continue
                 is_named_so = _VIRTUAL.search(adapter.nice_name) or _VIRTUAL.search(each.nice_name)
                 is_virtual = is_named_so or parsed.is_link_local or each.network_prefix == _ONE_ADDRESS

@@ -67,14 +67,17 @@ for (const all of document.querySelectorAll("[data-picks-all]")) {
 
 for (const box of document.querySelectorAll("[data-submits]")) box.addEventListener("change", () => box.form.requestSubmit());
 
-// The server says what a field's text leads to, as it is typed.
-for (const input of document.querySelectorAll("[data-asks]")) {
+// The server says what some fields lead to, as they are typed. The output names them.
+for (const output of document.querySelectorAll("output[data-asks]")) {
+  const inputs = [...output.htmlFor].map((name) => output.form.elements[name]);
+  const query = () => String(new URLSearchParams(inputs.map((input) => [input.name, input.value])));
   const ask = async () => {
-    const asked = input.value;
-    const answer = await (await fetch(`${input.dataset.asks}?${new URLSearchParams({ [input.name]: asked })}`)).text();
-    if (asked === input.value) input.nextElementSibling.textContent = answer;
+    const asked = query();
+    const response = await fetch(`${output.dataset.asks}?${asked}`);
+    const answer = await response.text();
+    if (asked === query() && response.ok && !response.redirected) output.textContent = answer;
   };
-  input.addEventListener("input", ask);
+  for (const input of inputs) input.addEventListener("input", ask);
   ask();
 }
 

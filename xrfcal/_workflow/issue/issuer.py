@@ -69,7 +69,7 @@ class Issuer:
     def __init__(self, lab: LabFolder, options: Options) -> None:
         lab.require_identity()
         self.options = options.tidied()
-        self.lab = lab_log.upgraded(lab).with_last_good_saved()
+        self.lab = lab_log.upgraded(lab).prepared()
         self._out = options.out or lab.copies
         self._converter = Converter.of(lab) if options.pdf else None
         self.renderer = Renderer(lab, self.options)
@@ -96,9 +96,10 @@ class Issuer:
     def _refuse_if_lost(self) -> None:
         """Raise if the lab has lost its archive, unless it has set a new first number since."""
         if lost := self.lab.lost_archive_finding():
-            numbering, year = self.lab.settings.numbering, datetime.date.today().year
-            self._refuse_if_copied(numbering.number(year, numbering.start(year)))
-            if numbering.start(year) == 1 or archive_marker.marked_start(self.lab.folder) == numbering.first:
+            numbering, today = self.lab.settings.numbering, datetime.date.today()
+            self._refuse_if_copied(numbering.first_on(today))
+            starts_at_one = numbering.start(numbering.period(today)) == 1
+            if starts_at_one or archive_marker.marked_start(self.lab.folder) == numbering.first:
                 raise XrfcalError(lost)
 
     def _refuse_if_copied(self, number: str) -> None:
@@ -208,6 +209,7 @@ class Issuer:
     ) -> ArchivedCertificate:
         """Add a certificate, inside a transaction, so that its number, documents and event commit together."""
         archive, evaluation, today = self.archive, evaluated.require_evaluation(), datetime.date.today()
+        lab_id = self.lab.require_the_right_to_issue(archive)
         self._require_the_date(today, amendment)
         family = archive.family(amendment.old) if amendment else ()
         allotted = numbers.allot(archive, self.lab.settings.numbering, evaluation.record, family)
@@ -230,6 +232,7 @@ class Issuer:
             changes=changes,
             names={"calibrator": signers.calibrator.name, "checker": signers.checker.name} if signers else {},
             case=self.options.case if signers else None,
+            lab=lab_id,
         )
         return ArchivedCertificate(allotted.number, documents, self.renderer.pair.omission_notices(evaluation, details))
 

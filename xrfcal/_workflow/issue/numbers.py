@@ -23,9 +23,8 @@ def refuse_if_imported(archive: Archive, record: Record) -> None:
 
 
 def allot(archive: Archive, numbering: Numbering, record: Record, family: Sequence[Certificate]) -> CertificateNumber:
-    """The form's number, else the next revision of an amended certificate, else the next of the year."""
+    """The form's number, else the next revision of an amended certificate, else the next of the sequence."""
     restores = Restores.of(archive)
-    restores.require_resumed()
     typed, cell = record.header.certificate_no, record.cells.get("certificate_no")
     if typed and (holder := archive.find(typed)) not in family:
         if holder:
@@ -39,4 +38,4 @@ def allot(archive: Archive, numbering: Numbering, record: Record, family: Sequen
     if family and not restores.came_after(archive.issue_event(family[0].number).id):
         revisions = (f"{family[0].number}-R{n}" for n in count(len(family)))
         return CertificateNumber(next(n for n in revisions if not archive.is_in_use(n)))
-    return archive.next_number(numbering, datetime.date.today().year)
+    return archive.next_number(numbering, datetime.date.today())

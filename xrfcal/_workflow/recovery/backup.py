@@ -11,9 +11,10 @@ from ..._archive.events import journal
 from ..._archive.store import Archive
 from ..._archive.verification import Verification, check_tables, verify, verify_path
 from ..._calibration.findings import Finding, as_notices, error, notice
+from ..._common import privacy
 from ..._common.errors import XrfcalError
 from ..._common.writing import exists, flush_to_disk, read_whole, rename_new, rename_over
-from ..._lab import passwords
+from ..._lab import home, passwords
 from ..._lab.folder import LabFolder
 from ..review import worklist
 from . import disks
@@ -43,7 +44,7 @@ def back_up(lab: LabFolder, target: Path, *, replaces: bool = False) -> BackupRe
         made_the_folder = () if exists(target.parent) else (notice("folder-made", path=target.parent.absolute()),)
         disks.sweep(target.parent)
         with disks.locked_scratch_beside(target) as scratch:
-            scratch.touch(0o600, exist_ok=False)
+            privacy.create_closed(scratch)
             with Archive.begun_in(scratch, archive.version) as copy:
                 made = _bring_up_to_date(copy, archive, lab)
             if replaces:
@@ -92,6 +93,8 @@ def _files_to_enclose(lab: LabFolder, copy: Archive) -> tuple[dict[str, bytes], 
         files |= worklist.Worklist(lab.folder).as_files()
     except XrfcalError as trouble:
         files, notices = files | as_last_saved(worklist.IN_A_BACKUP), as_notices(trouble.findings)
+    if exists(lab.folder / home.FILE):
+        files[home.FILE] = read_whole(lab.folder / home.FILE)
     if journal.has_accounts(copy):
         if passwords.hashes(lab.folder):
             files[passwords.FILE] = read_whole(lab.folder / passwords.FILE)

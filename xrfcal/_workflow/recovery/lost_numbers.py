@@ -1,6 +1,6 @@
 """What was done after a backup, as far as it has left traces: in the old lab, its copies, and later backups."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 
@@ -9,6 +9,7 @@ from ..._archive.events import chain, journal
 from ..._archive.events.restores import Restores
 from ..._archive.store import Archive
 from ..._common.errors import XrfcalError
+from ..._common.naming import safe_name
 from ..._lab import archive_marker
 from ..._lab.folder import ARCHIVE
 from ..._results.as_json import Json
@@ -20,28 +21,22 @@ _LATER = """
 """
 
 
-def undone(ours: Archive, old: Path, backup: Path | None = None) -> list[Json]:
-    """The issues, amendments and voidings that a backup lacks, as far as the old lab and later backups tell."""
+def undone(ours: Archive, old_folders: Sequence[Path], backup: Path | None = None) -> list[Json]:
+    """The issues, amendments and voidings that we lack, as far as the lab's old folders and later backups tell."""
     hashes = {each for (each,) in ours.rows("SELECT hash FROM events")}
-    found, is_anothers = list[tuple[str, str]](), False
-    with suppress(XrfcalError), Archive(old / ARCHIVE) as theirs:
-        is_anothers = bool(hashes and journal.last_id(theirs)) and not _is_kin(theirs, hashes)
-        found += () if is_anothers else _lacking(theirs, ours, hashes)
+    found = list[tuple[str, str]]()
+    for folder in old_folders:
+        with suppress(XrfcalError), Archive(folder / ARCHIVE) as theirs:
+            found += _lacking(theirs, ours, hashes)
     for path in _beside(backup) if backup else ():
         with suppress(XrfcalError), Archive(path) as theirs:
             found += _lacking(theirs, ours, hashes) if _is_kin(theirs, hashes) else ()
-    copied = [] if is_anothers else archive_marker.copied_numbers(old / "certificates")
-    if any(map(ours.find, copied)):
-        named = {number for _, number in found}
-        found += [("issue", each) for each in copied if each not in named and not ours.find(each)]
+    named = {safe_name(number) for _, number in found}
+    named.update(safe_name(number) for (number,) in ours.rows("SELECT number FROM certificates"))
+    for folder in old_folders:
+        copied = archive_marker.copied_numbers(folder / "certificates")
+        found += [("issue", number) for number in copied if number not in named]
     return [{"kind": kind, "number": number} for kind, number in dict.fromkeys(found)]
-
-
-def can_be_read(ours: Archive, old: Path) -> bool:
-    """Whether the old lab's own archive is still there to tell."""
-    with suppress(XrfcalError), Archive(old / ARCHIVE) as theirs:
-        return _is_kin(theirs, {each for (each,) in ours.rows("SELECT hash FROM events WHERE id = 1")})
-    return False
 
 
 def later_backup(ours: Archive, backup: Path) -> Path | None:
@@ -66,7 +61,7 @@ def _are_a_pair(one: Path, other: Path) -> bool:
 
 def _beside(backup: Path) -> list[Path]:
     with suppress(OSError):
-        return sorted(backup.parent.glob("*.sqlite3"))[-_MOST_BACKUPS:]
+        return sorted(path for path in backup.parent.glob("*.sqlite3") if path != backup)[-_MOST_BACKUPS:]
     return []
 
 
@@ -76,9 +71,11 @@ def _is_kin(theirs: Archive, hashes: set[str]) -> bool:
 
 def _lacking(theirs: Archive, ours: Archive, hashes: set[str]) -> Iterator[tuple[str, str]]:
     """The kind and number of their events that we lack. They may have parted anywhere, or been restored."""
-    if chain.head(theirs) in hashes:
+    parted = next(
+        (at for at, each in theirs.rows("SELECT id, hash FROM events ORDER BY id") if each not in hashes), None
+    )
+    if parted is None:
         return
-    parted = next((at for at, each in theirs.rows("SELECT id, hash FROM events ORDER BY id") if each not in hashes), 0)
     known = Restores.of(ours).numbers
     yield from (("issue", each) for each in Restores.of(theirs).numbers if each not in known and not ours.find(each))
     yield from ((kind, number) for kind, number in theirs.rows(_LATER, [parted]))

@@ -10,16 +10,19 @@ from ..._archive import copying, enclosures
 from ..._archive.events import chain, journal
 from ..._archive.store import Archive
 from ..._archive.verification import verify_path
+from ..._calibration.findings import Finding, error, notice
 from ..._common.errors import XrfcalError
 from ..._common.writing import exists, rename_over, writing
 from ..._lab.folder import LabFolder
 from . import disks
+from .backup import BackupResult, back_up, extend, size_of
 
 
 @dataclass(frozen=True)
 class Copy:
     path: Path
     reaches: tuple[int, str] | None  # its last event and when it was written; None if it is missing or damaged
+    obstacle: Finding | None = None  # why it can't be opened, though it may be sound
 
 
 def paths_in(folder: Path, owner: str) -> list[Path]:
@@ -54,7 +57,7 @@ def _looked_at(path: Path, archive: Archive) -> Copy:
         if finding._details.get("path") != path:
             raise
         if finding.code != "archive-damaged":
-            raise XrfcalError(disks.why_unwritable(path, finding._details.get("cause", ""), 0)) from trouble
+            return Copy(path, None, disks.why_unwritable(path, finding._details.get("cause", ""), 0))
         return Copy(path, None)
     if is_behind:
         return Copy(path, reaches)
@@ -66,4 +69,52 @@ def _looked_at(path: Path, archive: Archive) -> Copy:
 
 def verified(copy: Copy) -> Copy:
     """The copy, after it has been read through."""
-    return copy if copy.reaches and verify_path(copy.path).ok else replace(copy, reaches=None)
+    try:
+        return copy if copy.reaches and verify_path(copy.path).ok else replace(copy, reaches=None)
+    except XrfcalError as trouble:
+        return Copy(copy.path, None, disks.why_unwritable(copy.path, trouble.findings[0]._details.get("cause", ""), 0))
+
+
+def update(lab: LabFolder, older: Copy, newer: Copy) -> tuple[Path, BackupResult]:
+    """Bring the older copy up to date. If that can't be written, the newer one takes its turn, with a notice."""
+    if not older.reaches and exists(older.path) and verified(newer).reaches:
+        with suppress(XrfcalError):  # the damaged one may stay so, and be picked every time
+            extend(lab, newer.path)
+    try:
+        return older.path, _update(lab, older)
+    except XrfcalError as trouble:
+        why = trouble.findings[0]
+        if why.code != "cannot-write":
+            raise
+    if verified(newer).reaches:
+        remark = notice("backup-due.other-copy", path=older.path)
+        if why._key == disks.FULL:
+            remark = notice("backup-due.one-copy", disk=disks.disk_of(newer.path))
+            with writing(older.path):
+                older.path.unlink(missing_ok=True)
+        made = extend(lab, newer.path)
+        return newer.path, replace(made, notices=(remark, *made.notices))
+    if why._key == disks.FULL and _removed_damaged_copies(lab, older, newer):
+        return update(lab, *older_first(lab, [older.path, newer.path]))
+    raise XrfcalError(why)
+
+
+def _update(lab: LabFolder, copy: Copy) -> BackupResult:
+    if copy.obstacle:
+        raise XrfcalError(copy.obstacle)
+    if copy.reaches:
+        return extend(lab, copy.path)
+    if disks.free_space(copy.path.parent) < size_of(lab):
+        raise XrfcalError(error(disks.FULL, path=copy.path, disk=disks.disk_of(copy.path)))
+    return back_up(lab, copy.path, replaces=True)
+
+
+def _removed_damaged_copies(lab: LabFolder, *copies: Copy) -> bool:
+    """Remove the copies that are damaged, if the archive is sound. Returns whether there were any."""
+    damaged = [copy.path for copy in copies if exists(copy.path) and not copy.obstacle and not verified(copy).reaches]
+    if not damaged or not verify_path(lab.archive_path).ok:
+        return False
+    for path in damaged:
+        with writing(path):
+            path.unlink()
+    return True

@@ -10,7 +10,7 @@ from pathlib import Path, PurePosixPath
 
 from ..._archive import enclosures
 from ..._archive.events import chain, journal
-from ..._archive.events.kinds import Restore
+from ..._archive.events.kinds import Json, Restore
 from ..._archive.events.restores import Restores
 from ..._archive.store import Archive
 from ..._archive.verification import verify_path
@@ -18,15 +18,16 @@ from ..._calibration.findings import Finding, error, notice
 from ..._common.bundled import bundled
 from ..._common.errors import XrfcalError
 from ..._common.locks import Lock
-from ..._common.writing import exists, rename_over, write_new, writing
-from ..._lab import archive_marker, editing, passwords, settings, truncation
+from ..._common.writing import exists, rename_over, replace_file, write_new, writing
+from ..._lab import archive_marker, editing, home, passwords, settings, truncation
 from ..._lab.folder import ARCHIVE, LOGO, SETTINGS_FILE, TEMPLATES, LabFolder
 from ..review import worklist
-from . import disks, lost_numbers, resume
+from . import disks, lost_numbers, other_folders, resume
 
 _TEMPLATE_FILES = [f"templates/{name}.docx" for name in TEMPLATES]
 _KNOWN = (SETTINGS_FILE, LOGO, passwords.FILE, worklist.FILE.as_posix(), *_TEMPLATE_FILES)
-_TOP_LEVEL = {PurePosixPath(each).parts[0] for each in (*_KNOWN, "forms", archive_marker.MARK, truncation.COPY)}
+_MADE_HERE = (archive_marker.MARK, truncation.COPY, home.FILE, home.ANCHOR)
+_TOP_LEVEL = {PurePosixPath(name).parts[0] for name in (*_KNOWN, "forms", *_MADE_HERE)}
 _A_FORM = re.compile(r'forms/[^.<>:"/\\|?*\x00-\x1f][^<>:"/\\|?*\x00-\x1f]*\.toml')
 _UNDER_WAY = ".xrfcal-restoring"
 
@@ -36,78 +37,106 @@ class Restored:
     event: Restore  # what was logged
     certificates: int
     findings: tuple[Finding, ...]
+    resumed: resume.Resumed | None
 
 
 def restore(file: Path, folder: Path, *, last_number: str | None, old: Path, by: str = "") -> Restored:
-    """Make a lab from a backup. `old` is where the lab was, and is only read, to tell what the restore undoes."""
+    """Make a lab from a backup. `old` may be where the lab was. Without a last number, that is only read."""
     if not exists(file) or not file.is_file():
         raise XrfcalError(error("unreadable.missing", path=file))
-    if last_number is not None and (event := _waiting_in(folder, file)):
-        resume.state_last_number(LabFolder.open(folder), last_number, by)
-        return _outcome(folder, event, ())
-    with _made(folder, file) as scratch:
-        _copy(file, scratch / "archive.sqlite3")
-        if problems := verify_path(scratch / "archive.sqlite3").problems:
-            causes = (each.finding for each in problems if each.finding.code != "archive-damaged")
-            raise XrfcalError(error("backup-unsound.restore", path=file), *causes)
-        with Archive(scratch / "archive.sqlite3") as archive:
-            files, made, findings = _files_of(archive)
-            if SETTINGS_FILE not in files:
-                raise XrfcalError(error("backup-unsound.no-lab", path=file))
-            lab = settings.parse(files[SETTINGS_FILE])
-            if lab.libreoffice:
-                files[SETTINGS_FILE] = editing.edited(files[SETTINGS_FILE], {"libreoffice": ""})
-                findings += (notice("restored.program", path=lab.libreoffice),)
-            undone = lost_numbers.undone(archive, old, file)
-            if later := lost_numbers.later_backup(archive, file):
-                findings += (notice("restored.later", path=later),)
-            enclosures.drop(archive)
-            with archive.changing():
-                event = resume.log_restore(
-                    archive,
-                    file.name,
-                    made,
-                    by,
-                    undone,
-                    backup_head=chain.head(archive),
-                    program=lab.libreoffice,
-                    old=str(old.absolute()),
-                )
-                if last_number is not None:
-                    resume.log_last_number(archive, lab.numbering, last_number, by)
-        archive_marker.mark(folder, lab.first_number)
-        _unpack(files, scratch / "archive.sqlite3", folder)
-    return _outcome(folder, event, findings)
+    is_a_second_run = folder.is_dir() and (last_number is not None or exists(folder / _UNDER_WAY))
+    event = _waiting_in(folder, file) if is_a_second_run else None
+    if event:
+        findings: tuple[Finding, ...] = ()
+        _tidy_up(folder)
+    else:
+        with _made(folder, file) as scratch:
+            event, findings = _make_the_lab(file, folder, scratch, last_number, old, by)
+    resumed = None if last_number is None else resume.state_last_number(LabFolder.open(folder), last_number, by)
+    findings += tuple(resumed.notices) if resumed else (notice("last-number", **event.about),)
+    with Archive(folder / ARCHIVE) as archive:
+        if journal.has_accounts(archive) and not passwords.file_exists(folder):
+            findings += (notice("accounts-missing", path=folder / passwords.FILE),)
+        return Restored(event, archive.value("SELECT count(*) FROM certificates"), findings, resumed)
 
 
-def _copy(file: Path, target: Path) -> None:
+def _make_the_lab(
+    file: Path, folder: Path, scratch: Path, last_number: str | None, old: Path, by: str
+) -> tuple[Restore, tuple[Finding, ...]]:
+    """Fill the folder, which then waits for its last number. One that can't be true is refused before that."""
+    copy = scratch / "archive.sqlite3"
+    with _opened(file, scratch) as backup:
+        backup.copy_to(copy)
+    if problems := verify_path(copy).problems:
+        causes = (problem.finding for problem in problems if problem.finding.code != "archive-damaged")
+        raise XrfcalError(error("backup-unsound.restore", path=file), *causes)
+    with Archive(copy) as archive:
+        files, made, findings = _files_of(archive)
+        if SETTINGS_FILE not in files:
+            raise XrfcalError(error("backup-unsound.no-lab", path=file))
+        lab = settings.parse(files[SETTINGS_FILE])
+        if lab.libreoffice:
+            files[SETTINGS_FILE] = editing.edited(files[SETTINGS_FILE], {"libreoffice": ""})
+            findings += (notice("restored.program", path=lab.libreoffice),)
+        was = home.Home.parse(files.pop(home.FILE, b""))
+        lab_id, its_path = (was.lab, was.path) if was else (home.new_id(), None)
+        others = other_folders.find(folder, archive, lab_id, filter(None, (str(old), its_path)))
+        undone = lost_numbers.undone(archive, others, file)
+        if later := lost_numbers.later_backup(archive, file):
+            findings += (notice("restored.later", path=later),)
+        enclosures.drop(archive)
+        with archive.changing():
+            about: Json = {"backup_head": chain.head(archive), "program": lab.libreoffice, "home": its_path}
+            event = resume.log_restore(archive, file.name, made, by, undone, old=str(old.absolute()), **about)
+            if last_number is not None:
+                resume.resumption(archive, lab.numbering, last_number, by, others)
+    archive_marker.mark(folder, lab.first_number)
+    home.claim(folder, lab_id)
+    _unpack(files, copy, folder)
+    return event, findings
+
+
+@contextmanager
+def _opened(file: Path, scratch: Path) -> Iterator[Archive]:
+    """The backup. If a write to it was cut short, SQLite must undo that, so it is opened as a copy in `scratch`."""
+    source = file
+    if exists(disks.journal_of(file)):
+        source = scratch / "cut-short.sqlite3"
+        shutil.copyfile(disks.journal_of(file), disks.journal_of(source))
+        shutil.copyfile(file, source)
     try:
-        with Archive(file) as backup:
-            backup.copy_to(target)
+        with Archive(source) as backup:
+            yield backup
     except XrfcalError as trouble:
         if trouble.findings[0].code != "archive-damaged":
             raise
         raise XrfcalError(error("archive-damaged.backup", path=file)) from trouble
 
 
-def _outcome(folder: Path, event: Restore, findings: tuple[Finding, ...]) -> Restored:
-    with Archive(folder / ARCHIVE) as archive:
-        if Restores.of(archive).waiting:
-            findings += (notice("last-number", **event.about),)
-        else:
-            findings += tuple(resume.skipped(archive, LabFolder.open(folder).settings.numbering))
-        if journal.has_accounts(archive) and not passwords.file_exists(folder):
-            findings += (notice("accounts-missing", path=folder / passwords.FILE),)
-        return Restored(event, archive.value("SELECT count(*) FROM certificates"), findings)
-
-
 def _waiting_in(folder: Path, file: Path) -> Restore | None:
     """The restore of this very backup, if all that it lacks is the number."""
-    if not exists(folder / ARCHIVE):
+    if not exists(folder / ARCHIVE) or not exists(folder / SETTINGS_FILE):
         return None
-    with Archive(folder / ARCHIVE) as archive, Archive(file) as backup:
+    with Archive(folder / ARCHIVE) as archive:
         event = Restores.of(archive).waiting
-        return event if event and event.backup_head == chain.head(backup) else None
+    if event is None:
+        return None
+    with _scratch_in(folder) as scratch, _opened(file, scratch) as backup:
+        return event if event.backup_head == chain.head(backup) else None
+
+
+@contextmanager
+def _scratch_in(folder: Path) -> Iterator[Path]:
+    with tempfile.TemporaryDirectory(dir=folder, prefix=".xrfcal-", ignore_cleanup_errors=True) as scratch:
+        yield Path(scratch)
+
+
+def _tidy_up(folder: Path) -> None:
+    """Remove what a restore that was killed at its very end has left in a whole lab."""
+    if exists(folder / _UNDER_WAY):
+        for path in folder.glob(".xrfcal-*/"):
+            shutil.rmtree(path, ignore_errors=True)
+        Lock(folder / _UNDER_WAY).remove()
 
 
 @contextmanager
@@ -125,8 +154,8 @@ def _made(folder: Path, file: Path) -> Iterator[Path]:
         with _naming_a_full_disk(folder, file):
             _clear(folder)
             (folder / ARCHIVE).parent.mkdir()
-            with tempfile.TemporaryDirectory(dir=folder, prefix=".xrfcal-", ignore_cleanup_errors=True) as scratch:
-                yield Path(scratch)
+            with _scratch_in(folder) as scratch:
+                yield scratch
     except BaseException:
         with suppress(OSError):
             _clear(folder)
@@ -147,8 +176,7 @@ def _is_free(folder: Path) -> bool:
     scratch = {name for name in names if name.startswith(".xrfcal-")}
     if _UNDER_WAY in names:
         return SETTINGS_FILE not in names and names - scratch <= _TOP_LEVEL
-    has_empty_records = names - scratch == {"records"} and not any((folder / "records").iterdir())
-    return not names or (bool(scratch) and has_empty_records)  # as version 0.2.0 left it
+    return not names
 
 
 def _clear(folder: Path) -> None:
@@ -184,8 +212,8 @@ def _files_of(archive: Archive) -> tuple[dict[str, bytes], str, tuple[Finding, .
     taught = archive.rows("SELECT name, sha256 FROM files WHERE role = 'form' GROUP BY 1, 2 ORDER BY max(event)")
     held = (file for event in events for file_kind, file in event.files.items() if file_kind != "workbook")
     files = {each["name"]: archive.read(each).data for each in (*map(dict, taught), *held) if _belongs(each["name"])}
-    if enclosed and passwords.FILE in enclosed.files:
-        files[passwords.FILE] = enclosed.files[passwords.FILE]
+    if enclosed:
+        files |= {name: data for name, data in enclosed.files.items() if name in (passwords.FILE, home.FILE)}
     return files, "", (notice("restored.older"),)
 
 
@@ -198,9 +226,7 @@ def _unpack(files: Mapping[str, bytes], archive: Path, folder: Path) -> None:
     """Write the lab's files. lab.toml comes last, so that a folder that has it is whole."""
     everything = {name: bundled(name).read_bytes() for name in _TEMPLATE_FILES} | dict(files)
     for name in (name for name in everything if name != SETTINGS_FILE and _belongs(name)):
-        write_new(folder / name, everything[name])
-    if passwords.FILE in files:
-        (folder / passwords.FILE).chmod(0o600)
+        replace_file(folder / name, everything[name], is_secret=name == passwords.FILE)
     truncation.save_last_good(folder, files[SETTINGS_FILE])
     worklist.Worklist(folder).fill_from(files)
     rename_over(archive, folder / ARCHIVE)

@@ -1,45 +1,80 @@
-"""After a restore, or the loss of an archive with no backup: the last number that was really used."""
+"""Go on issuing after a restore, in a copy, or with a lost archive, once someone states the last number used."""
 
 import datetime
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import asdict, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from ..._archive.events import journal
 from ..._archive.events.kinds import Json, Restore, Resumption
-from ..._archive.events.restores import NO_NUMBER, Gap, Restores, stated_numbers
-from ..._archive.numbering import LONGEST_NUMBER, Numbering
-from ..._archive.store import Archive, Search
+from ..._archive.events.restores import NO_NUMBER, Restores, split_numbers
+from ..._archive.numbering import Numbering, Period, Place
+from ..._archive.store import Archive
 from ..._calibration.findings import Finding, error, notice
 from ..._calibration.traceability import code_key
 from ..._common.errors import XrfcalError
 from ..._common.text import one_line
-from ..._lab import archive_marker, passwords
+from ..._lab import archive_marker, home, passwords
 from ..._lab.folder import LabFolder
-from . import lost_numbers
-
-_UNKNOWN_END = 1000  # numbers that are taken as used in a year whose last one nobody stated
+from . import lost_numbers, other_folders, stated_numbers
 
 
-def log_restore(archive: Archive, file: str, made: str, by: str, undone: list[Json], **more: Any) -> Restore:
+@dataclass(frozen=True)
+class Resumed:
+    next_number: str
+    stopped: Sequence[Path]  # the lab's other folders, which no longer issue
+    undone: Sequence[Json]  # what they did, and this one lacks
+    notices: Sequence[Finding]
+
+
+def log_restore(
+    archive: Archive, file: str, made: str, by: str, undone: list[Json], kind: str = "restore", **more: Any
+) -> Restore:
     """Log a restore, inside a transaction. `made` is when the backup was made, if it says."""
     last = archive.value("SELECT json_extract(body, '$.at') FROM events ORDER BY id DESC LIMIT 1") or ""
-    is_no_revision = "series IS NOT NULL OR replaces_key IS NULL"
-    numbered = archive.value(f"SELECT number FROM certificates ORDER BY {is_no_revision} DESC, event DESC LIMIT 1")
     about = {
         "file": one_line(file) or "–",
         "date": (made or last)[:16].replace("T", " ") or "–",
-        "end": numbered or "–",
+        "end": last_in(archive) or "–",
     }
-    journal.add(archive, journal.RESTORES, Restore(kind="restore", by=by, about=about, undone=undone, **more))
+    journal.add(archive, journal.RESTORES, Restore(kind=kind, by=by, about=about, undone=undone, **more))
     return Restores.of(archive).restores[-1]
 
 
-def state_last_number(lab: LabFolder, typed: str, by: str) -> None:
-    with lab.archive() as archive, archive.changing():
-        if Restores.of(archive).waiting:  # else this is the second of two clicks
-            log_last_number(archive, lab.settings.numbering, typed, by)
+def last_in(archive: Archive) -> str:
+    """The last number that this archive gave, apart from revisions."""
+    is_no_revision = "series IS NOT NULL OR replaces_key IS NULL"
+    return archive.value(f"SELECT number FROM certificates ORDER BY {is_no_revision} DESC, event DESC LIMIT 1") or ""
+
+
+def state_last_number(lab: LabFolder, typed: str, by: str) -> Resumed:
+    """Make this folder the lab that issues, with `typed` as its last number. Its old folders stop, if reached."""
+    if lab.is_example:
+        raise XrfcalError(error("account.no-lab"))
+    numbering = lab.settings.numbering
+    with lab.changing_archive() as archive:
+        was, restores = home.read(lab.folder), Restores.of(archive)
+        places = [was.path] if was else []
+        if restores.waiting:
+            places += restores.waiting.old_folders
+        others = other_folders.find(lab.folder, archive, was.lab if was else "", places)
+        with other_folders.held(others):
+            if home.obstacle(lab.folder, archive) and not restores.waiting:
+                log_restore(archive, was.path if was else "", "", by, [], kind="take-over")
+            event = resumption(archive, numbering, typed, by, others)
+            is_a_second_click = not Restores.of(archive).waiting and event.numbers == _last_stated(restores)
+            if not is_a_second_click:
+                journal.add(archive, journal.RESTORES, event)
+            lab_id = was.lab if was else home.new_id()
+            untold = other_folders.retire(others, home.Home.at(lab.folder, lab_id))
+        following = archive.next_number(numbering, datetime.date.today()).number
+    home.claim(lab.folder, lab_id)  # last, so that a folder that is killed on the way still asks
+    return Resumed(following, others, event.undone, [*untold, *_surprises(event, numbering, following)])
+
+
+def _last_stated(restores: Restores) -> list[str] | None:
+    return restores.resumptions[-1].numbers if restores.resumptions else None
 
 
 def begin_anew(lab: LabFolder, typed: str) -> None:
@@ -47,105 +82,52 @@ def begin_anew(lab: LabFolder, typed: str) -> None:
     if not lab.lost_archive_finding():
         return
     numbering, copied = lab.settings.numbering, archive_marker.copied_numbers(lab.copies)
-    _require_fit(numbering, stated_numbers(one_line(typed), numbering), copied, knows_all=False)
+    stated_numbers.require_possible(numbering, split_numbers(one_line(typed), numbering), copied, knows_all=False)
     passwords.set_aside(lab.folder)
     with Archive(lab.archive_path, create=True) as archive, archive.changing():
-        log_restore(archive, "", "", "", undone=[{"kind": "issue", "number": each} for each in copied])
-        log_last_number(archive, numbering, typed, "")
+        log_restore(archive, "", "", "", undone=[{"kind": "issue", "number": number} for number in copied])
+        journal.add(archive, journal.RESTORES, resumption(archive, numbering, typed, "", ()))
     archive_marker.mark(lab.folder, lab.settings.first_number)
 
 
-def highest_known(restore: Restore, numbering: Numbering) -> str:
-    """The highest number known to be used, by a restore's backup and what it found undone."""
-    numbers = [restore.about["end"], *(each["number"] for each in restore.undone)]
-    return str(max(numbers, key=lambda number: numbering.place(number) or ("", 0))).replace("–", "0")
+def highest_known(archive: Archive, numbering: Numbering) -> str:
+    """The highest number known to be used, by the archive and by what its restore found undone."""
+    waiting = Restores.of(archive).waiting
+    numbers = [last_in(archive), *(event["number"] for event in (waiting.undone if waiting else ()))]
+    return str(max(numbers, key=lambda number: numbering.place(number) or Place(Period(), 0))) or "0"
 
 
-def log_last_number(archive: Archive, numbering: Numbering, typed: str, by: str) -> None:
-    """Log the last number, inside a transaction. It can't be below a number that is known to have been used."""
+def resumption(archive: Archive, numbering: Numbering, typed: str, by: str, others: Sequence[Path]) -> Resumption:
+    """The event for a stated last number. Raises if we or the `others` are known to have used a later one."""
     typed, restores = one_line(typed), Restores.of(archive)
-    restore = restores.waiting
-    assert restore
-    old = Path(restore.old) if restore.old else None  # it may have gone on issuing since the restore
-    since = [each for each in lost_numbers.undone(archive, old) if each not in restore.undone] if old else []
-    undone = [each["number"] for each in (*restore.undone, *since) if each["kind"] != "void"]
-    own = [number for (number,) in archive.rows("SELECT number FROM certificates WHERE series IS NOT NULL")]
-    known = [number for number in (*own, *undone, *restores.numbers) if numbering.place(number)]
-    stated = stated_numbers(typed, numbering)
-    event = Resumption(kind="resume", by=by, about={"last": typed}, undone=since)
-    if any(map(numbering.place, stated)):
-        knows_all = bool(old and lost_numbers.can_be_read(archive, old))
-        _require_fit(numbering, stated, known, knows_all=knows_all)
-        knows_all = knows_all and set(map(code_key, stated)) <= set(map(code_key, known))
-        gaps = _gaps(archive, numbering, stated, known, knows_all=knows_all)
-        event = replace(event, numbers=stated, gaps=[asdict(each) for each in gaps])
-    elif not _may_end_outside_the_sequence(archive, typed, restore, undone, has_a_sequence=bool(known)):
-        raise _unfit(numbering, typed)
-    journal.add(archive, journal.RESTORES, event)
+    undone_before = restores.waiting.undone if restores.waiting else []
+    undone_since = [event for event in lost_numbers.undone(archive, others) if event not in undone_before]
+    undone = [event["number"] for event in (*undone_before, *undone_since) if event["kind"] != "void"]
+    in_the_sequence = [number for (number,) in archive.rows("SELECT number FROM certificates WHERE series IS NOT NULL")]
+    known = list(filter(None, (*in_the_sequence, last_in(archive), *undone, *restores.numbers)))
+    stated = split_numbers(typed, numbering)
+
+    has_read_all = other_folders.one_has_it_all(others)
+    stated_numbers.require_possible(numbering, stated, known, knows_all=has_read_all)
+    fitting = [number for number in stated if numbering.place(number)]
+    if fitting:
+        knows_all = has_read_all and set(map(code_key, fitting)) <= set(map(code_key, known))
+    else:
+        nothing_was_added = typed.casefold() in NO_NUMBER or code_key(typed) == code_key(last_in(archive))
+        types_its_own = bool(last_in(archive)) and not any(map(numbering.place, known))
+        knows_all = has_read_all or nothing_was_added or types_its_own
+    used = [number for number in stated if number.casefold() not in NO_NUMBER]
+    gaps = stated_numbers.gaps(archive, numbering, used, known, knows_all=knows_all or not restores.waiting)
+    return Resumption(kind="resume", by=by, about={"last": typed}, undone=undone_since, numbers=stated, gaps=gaps)
 
 
-def skipped(archive: Archive, numbering: Numbering) -> Iterator[Finding]:
-    """A notice if the last statement left this year's end unknown, so that its sequence takes a leap."""
-    year = datetime.date.today().year
-    for last in Restores.of(archive).resumptions[-1:]:
-        stated = {place[0] for each in last.numbers or () if (place := numbering.place(each))}
-        for gap in last.gaps or ():
-            if gap["series"] == numbering.series(year) and gap["series"] not in stated:
-                yield notice("restored.skipped", year=year, number=numbering.number(year, gap["sequence"] + 1))
-
-
-def _may_end_outside_the_sequence(
-    archive: Archive, typed: str, restore: Restore, undone: Sequence[str], *, has_a_sequence: bool
-) -> bool:
-    """Whether the last number may be one that does not fit the pattern: the last known, none, or a lab's own kind."""
-    newest = [restore.about["end"], *(each.number for each in archive.search(Search(), most=1))]
-    if code_key(typed) in map(code_key, undone[-1:] or newest):
-        return True
-    if not archive.count(Search()):
-        return typed.casefold() in NO_NUMBER and not undone
-    return not has_a_sequence and any(map(str.isdigit, typed)) and 1 < len(typed) <= LONGEST_NUMBER
-
-
-def _highest(numbering: Numbering, numbers: Iterable[str]) -> dict[str, tuple[int, str]]:
-    """The highest of these numbers in each series, with its sequence."""
-    placed = sorted((place, number) for number in numbers if (place := numbering.place(number)))
-    return {series: (sequence, number) for (series, sequence), number in placed}
-
-
-def _require_fit(numbering: Numbering, stated: Sequence[str], known: Sequence[str], *, knows_all: bool) -> None:
-    """Raise unless the stated numbers can be the last. Those of a year to come bind only their own series."""
-    this_year, highest = datetime.date.today().year, _highest(numbering, known)
-    until_now = set(map(numbering.series, range(2000, this_year + 1)))
-    possible = until_now | set(highest)
-    if not knows_all:
-        possible |= set(map(numbering.series, range(this_year, 2100)))
-    for number in stated:
-        series, sequence = numbering.place(number) or ("", 0)
-        if series not in possible:
-            raise _unfit(numbering, number)
-        if series in highest and sequence < highest[series][0]:
-            raise XrfcalError(error("last-number.low", number=number, known=highest[series][1]))
-    last_series, (_, last) = max(_highest(numbering, stated).items())
-    if later := [series for series in highest if series > last_series and series in until_now]:
-        raise XrfcalError(error("last-number.low", number=last, known=highest[max(later)][1]))
-
-
-def _gaps(
-    archive: Archive, numbering: Numbering, stated: Sequence[str], known: Sequence[str], *, knows_all: bool
-) -> list[Gap]:
-    """One gap for each stated number, and one for each earlier year whose end nobody knows.
-
-    No earlier year is left out for the backup's date, since the clock may have been wrong then.
-    """
-    ends = {series: sequence for series, (sequence, _) in _highest(numbering, stated).items()}
-    highest, last_series = _highest(numbering, known), max(ends)
-    for year in () if knows_all else range(2000, 2100):
-        series = numbering.series(year)
-        if series < last_series and series not in ends:
-            ends[series] = max(highest.get(series, (0, ""))[0], numbering.start(year) - 1) + _UNKNOWN_END
-    return [Gap(series, archive.last_sequence(series), end) for series, end in ends.items()]
-
-
-def _unfit(numbering: Numbering, typed: str) -> XrfcalError:
-    example = numbering.number(datetime.date.today().year, 120)
-    return XrfcalError(error("last-number.unfit", number=typed, example=example))
+def _surprises(event: Resumption, numbering: Numbering, following: str) -> list[Finding]:
+    """Notices of a leap in the sequence, and of a last number that has another pattern than the lab's."""
+    now, stated, notices = numbering.period(datetime.date.today()), event.numbers or [], []
+    places = list(filter(None, map(numbering.place, stated)))
+    has_a_gap = any(gap["series"] == numbering.series(now) for gap in event.gaps or ())
+    if has_a_gap and all(place.period != now for place in places):
+        notices.append(notice("restored.skipped", number=following))
+    if not places and stated[-1].casefold() not in NO_NUMBER:
+        notices.append(notice("restored.pattern", number=stated[-1], pattern=numbering.pattern))
+    return notices

@@ -6,13 +6,14 @@ from dataclasses import replace
 from ..._archive.events.chain import File
 from ..._archive.events.kinds import ReviewStep
 from ..._archive.store import Archive
-from ..._calibration.findings import error
+from ..._calibration.findings import Finding, error, notice
 from ..._calibration.traceability import code_key
 from ..._common.errors import XrfcalError
 from ..._documents.fields import IssueDetails
 from ..._documents.signatures import Signer, Signers
 from ..._lab import people
 from ..._lab.folder import LabFolder
+from ..._lab.people import Person
 from ..amend import amend
 from ..evaluate_records import EvaluatedRecord, with_doubts
 from ..issue.issuer import Amendment, Issuer
@@ -110,6 +111,24 @@ def _issued(request: StepRequest, item: WorkItem, issuer: Issuer, base: Options)
         else options
     )
     return amend(issuer, entry.amends, evaluated, item.choices.reason) if entry.amends else issuer.issue(evaluated)
+
+
+def missing_signatures(archive: Archive, waiting: Sequence[WorkItem], approver: Person) -> list[Finding]:
+    """A notice of those whose signature would be missing from these certificates, in a lab that prints any."""
+    names = []
+    for item in waiting:
+        submission, check = item.step("submit"), item.step("check")
+        if submission and check:
+            calibrator = _calibrator(item, Signer(submission.by)).name
+            signatures = (
+                (calibrator, submission.signature if calibrator == submission.by else None),
+                (check.by, check.signature),
+                (approver.name, approver.signature),
+            )
+            names += [name for name, signature in signatures if not signature]
+    if names and (people.seal(archive) or any(person.signature for person in people.everyone(archive).values())):
+        return [notice("signature-missing", names=tuple(dict.fromkeys(names)))]
+    return []
 
 
 def _calibrator(item: WorkItem, submitter: Signer) -> Signer:

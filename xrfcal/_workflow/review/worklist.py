@@ -4,7 +4,7 @@ import json
 import secrets
 import sqlite3
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -12,6 +12,7 @@ from typing import Any
 from ..._archive.events.chain import digest
 from ..._calibration.corrections import Correction
 from ..._calibration.findings import Finding, doubt_keys, doubted_values, error
+from ..._common import privacy
 from ..._common.errors import XrfcalError
 from ..._common.writing import exists, writing
 from .listed_names import ListedNames
@@ -157,8 +158,9 @@ class Worklist:
 
         So does one whose id has changed, if `in_place_of` gives its new id by its old one.
         """
-        with writing(self._path):
+        with writing(self._path), suppress(FileExistsError):
             self._path.parent.mkdir(exist_ok=True)
+            privacy.create_closed(self._path)
         with self._opened() as connection:
             connection.execute("BEGIN IMMEDIATE")
             before = _names(_entries(connection))
