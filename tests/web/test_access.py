@@ -154,9 +154,9 @@ def test_missing_accounts_are_never_an_open_door(staff, lost):
         Path(name).unlink()
     for client in (staff.admin, Client()):
         closed = [route for route in ROUTES if not route[1].startswith(("/jobs/", "/folders/", "/restore"))]
-    assert {call(client, *route).status_code for route in (*closed, ("POST", "/restore/none"))} == {400}
-    assert "accounts" in client.post("/folders/lab", path=str(Path("open").resolve())).text
-    assert not Path("open").exists()
+        assert {call(client, *route).status_code for route in (*closed, ("POST", "/restore/none"))} == {400}
+        assert client.post("/folders/lab", path=str(Path("open").resolve())).status_code == 400
+        assert not Path("open").exists()
 
 
 def test_nor_are_they_if_all_vanish_under_a_running_workbench(staff):

@@ -200,6 +200,6 @@ def test_a_lab_with_accounts_whose_archive_is_lost_is_restored_at_the_server(lab
     Path("records/archive.sqlite3").unlink()
     assert 'href="/folders/restore"' in client.get("/").text
     new = f"{Path.cwd()}-restored"
-    assert "Open" in client.post("/restore", file=str(backup), path=new).text
+    assert "Work in this lab" in client.post("/restore", file=str(backup), path=new).text
     client.post("/folders/lab", path=new)
     assert "last number really used" in logged_in(client.app, "管理员丁").get("/").text
