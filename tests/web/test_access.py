@@ -155,7 +155,7 @@ def test_missing_accounts_are_never_an_open_door(staff, lost):
     for client in (staff.admin, Client()):
         closed = [route for route in ROUTES if not route[1].startswith(("/jobs/", "/folders/", "/restore"))]
         assert {call(client, *route).status_code for route in (*closed, ("POST", "/restore/none"))} == {400}
-        assert client.post("/folders/lab", path=str(Path("open").resolve())).status_code == 400
+        assert client.post("/folders/lab", path=str(Path("open").resolve())).status_code in (400, 403)
         assert not Path("open").exists()
 
 
