@@ -2,6 +2,7 @@
 
 import ast
 import re
+import runpy
 import shlex
 import shutil
 import subprocess
@@ -17,7 +18,7 @@ import xrfcal
 from tests.support import ROOT, saved
 from xrfcal._cli.frame import cli
 from xrfcal._common.messages import catalogue
-from xrfcal._records.vocabulary import EXTENSIBLE
+from xrfcal._records.vocabulary import EXTENSIBLE, HEADER
 
 SOURCES = {path: path.read_text(encoding="utf-8") for path in (ROOT / "xrfcal").rglob("*.py")}
 
@@ -82,8 +83,14 @@ def test_each_finding_code_is_documented(name):
     assert documented == {key.partition(".")[0] for key in catalogue("en")["finding"]}
 
 
+@pytest.mark.parametrize("lang", ["en", "zh"])
+def test_the_tables_of_codes_are_those_of_the_catalogues(lang):
+    script = runpy.run_path(ROOT / "docs/build_codes.py")
+    assert script["built"](lang) == script["PAGES"][lang].read_text(encoding="utf-8")
+
+
 def test_each_label_key_is_documented():
-    assert [key for key in EXTENSIBLE if f"`{key}`" not in page("docs/workbook.md")] == []
+    assert [key for key in EXTENSIBLE if key not in HEADER and f"`{key}`" not in page("docs/workbook.md")] == []
 
 
 def test_links_lead_somewhere():

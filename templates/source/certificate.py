@@ -239,21 +239,18 @@ def _results(document: Document) -> None:
     _tables(document, verdicts=True)
     add(
         document,
-        "符合性声明：仅就以上所列结果，对照校准规范表 1 的技术指标，结论为“{{ verdict.zh }}”。判定规则：{{ rule.zh }}{{ deviation_note.zh }}",
+        "符合性声明：仅就以上所列结果，对照{{ limits.zh }}，结论为“{{ verdict.zh }}”。判定规则：{{ rule.zh }}{{ deviation_note.zh }}",
         "Note",
         before=6,
     )
     add(
         document,
-        "~Conformity with Table 1 of the specification, of the results above only: {{ verdict.en }}. Decision rule: {{ rule.en }} {{ deviation_note.en }}",
+        "~Conformity with {{ limits.en }}, of the results above only: {{ verdict.en }}. Decision rule: {{ rule.en }} {{ deviation_note.en }}",
     )
     add(document, "{%p else %}")
     _tables(document, verdicts=False)
-    add(document, "注：技术指标引自校准规范表 1，仅供参考，不作为判定依据。", "Note", before=6)
-    add(
-        document,
-        "~The limits are those of Table 1 of the specification. They are for reference, and no conformity is stated.",
-    )
+    add(document, "注：所列为{{ limits.zh }}，仅供参考，不作为判定依据。", "Note", before=6)
+    add(document, "~These are {{ limits.en }}. They are for reference, and no conformity is stated.")
     add(document, "{%p endif %}")
     _before_adjustment(document)
     add(document, "{%p for note in rounding_notes %}\n{{ note.zh }}\n~{{ note.en }}\n{%p endfor %}", "Note")

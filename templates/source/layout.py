@@ -2,6 +2,7 @@
 
 In the text given to these functions, *U* is italic, _{s} a subscript, ^{2} a superscript, and a new
 line starts a new paragraph. A line that starts with ~ is the English beneath a Chinese label.
+That, and English between « and », is in the style Translation, which a lab that works in Chinese goes without.
 """
 
 import datetime
@@ -85,10 +86,10 @@ def new_document(title: str, number: str, english: str) -> Document:
         paragraph.paragraph_format.tab_stops.add_tab_stop(Mm(WIDTH), WD_TAB_ALIGNMENT.RIGHT)
     write(first, f"{number}\t第 ‹PAGE› 页 共 ‹NUMPAGES› 页")
     second.paragraph_format.tab_stops.add_tab_stop(Mm(WIDTH / 2), WD_TAB_ALIGNMENT.CENTER)
-    write(second, f"{english}\t", size=8)
+    write(second, f"«{english}»\t", size=8)
     write(second, "{{ mark }}", size=10)
     second.runs[-1].font.color.rgb = RGBColor.from_string(_COLOURS["Mark"])
-    write(second, "\tPage ‹PAGE› of ‹NUMPAGES›", size=8)
+    write(second, "\t«Page ‹PAGE› of ‹NUMPAGES›»", size=8)
     rule(second)
     mark = section.footer.paragraphs[0]
     mark.style, mark.alignment = document.styles["Mark"], CENTRE
@@ -127,10 +128,16 @@ def _define_styles(document: Document) -> None:
         style.paragraph_format.line_spacing = Pt(size * (1.2 if name in ("English", "Subtitle") else 1.45))
         style.paragraph_format.line_spacing_rule = WD_LINE_SPACING.AT_LEAST
         style.paragraph_format.keep_with_next = name.startswith("Heading") or None
+    document.styles.add_style("Translation", WD_STYLE_TYPE.CHARACTER)
 
 
 def write(paragraph: Paragraph, text: str, size: float | None = None) -> None:
     """Append text with this module's markup to a paragraph. ‹PAGE› becomes a live Word field."""
+    for at, part in enumerate(re.split("[«»]", text)):
+        _write(paragraph, part, size, is_a_translation=at % 2 == 1)
+
+
+def _write(paragraph: Paragraph, text: str, size: float | None, *, is_a_translation: bool) -> None:
     for piece in filter(None, _MARKUP.split(text)):
         if piece[0] == "‹":
             steps = [xml("fldChar", fldCharType=kind) for kind in ("begin", "separate", "end")]
@@ -146,8 +153,11 @@ def write(paragraph: Paragraph, text: str, size: float | None = None) -> None:
             setattr(runs[0].font, "subscript" if piece[0] == "_" else "superscript", True)
         else:
             runs = [paragraph.add_run(piece)]
-        for run in runs if size else ():
-            run.font.size = Pt(size or 0)
+        for run in runs:
+            if size:
+                run.font.size = Pt(size)
+            if is_a_translation:
+                run.style = "Translation"
 
 
 def add(container: Any, text: str, style: str = "Normal", align: Any = None, before: float = 0) -> Paragraph:
@@ -157,7 +167,7 @@ def add(container: Any, text: str, style: str = "Normal", align: Any = None, bef
         name = "English" if line.startswith("~") else "Tag" if re.match(r"\{%(p|tr|tc) ", line) else style
         paragraph = container.add_paragraph(style=name)
         paragraph.alignment = align
-        write(paragraph, line.removeprefix("~"))
+        write(paragraph, f"«{line[1:]}»" if line.startswith("~") else line)
         added.append(paragraph)
     if before:
         added[0].paragraph_format.space_before = Pt(before)
@@ -165,12 +175,12 @@ def add(container: Any, text: str, style: str = "Normal", align: Any = None, bef
 
 
 def heading(document: Document, chinese: str, english: str) -> None:
-    write(add(document, f"{chinese}  ", "Heading 2"), english, size=9)
+    write(add(document, f"{chinese}  ", "Heading 2"), f"«{english}»", size=9)
 
 
 def page_title(document: Document, chinese: str, english: str, *, new_page: bool = False) -> None:
     add(document, chinese, "Heading 1", CENTRE).paragraph_format.page_break_before = new_page or None
-    add(document, english, align=CENTRE).paragraph_format.space_after = Pt(4)
+    add(document, english if "«" in english else f"«{english}»", align=CENTRE).paragraph_format.space_after = Pt(4)
 
 
 def rule(paragraph: Paragraph, side: str = "bottom") -> None:
@@ -305,4 +315,4 @@ def signatures(
     for label, text in origin:
         row(made, [label, text, None, None], align=[CENTRE, LEFT, LEFT, LEFT], keep=True)
     row(made, [first, signed[0], second, signed[1]], height=12, keep=True)
-    add(document, "计算软件 Software：{{ software }}", "Note")
+    add(document, "计算软件« Software»：{{ software }}", "Note")

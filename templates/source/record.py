@@ -45,7 +45,7 @@ def build() -> Document:
     document.styles["Heading 2"].paragraph_format.space_before = Pt(4)  # so that the results fit on the first page
     document.styles["Heading 2"].paragraph_format.space_after = Pt(1)
     add(document, "{{ lab.name }}", align=CENTRE)
-    page_title(document, "校 准 原 始 记 录", "Original Record of Calibration · 大米粉中镉 Cadmium in rice flour")
+    page_title(document, "校 准 原 始 记 录", "«Original Record of Calibration · »大米粉中镉« Cadmium in rice flour»")
     _header(document)
     heading(document, "主要计量标准器", "Measurement standards")
     standards_table(document)
@@ -56,7 +56,7 @@ def build() -> Document:
     _corrections(document)
     _conclusion(document)
     origin = [
-        ("工作簿 Workbook", "{{ workbook }}{% if sheet %}［{{ sheet }}］{% endif %}"),
+        ("工作簿« Workbook»", "{{ workbook }}{% if sheet %}［{{ sheet }}］{% endif %}"),
         ("SHA-256", "{{ sha256 }}"),
     ]
     signatures(
@@ -98,7 +98,11 @@ def _before_adjustment(document: Document) -> None:
 
     def fill(head: str, loop: str) -> None:
         made = table(document, [26, 62, 28, 25, 25])
-        heads = ["标准值 (mg/kg)\n~Certified", "测量值 (mg/kg)\n~Readings", "平均值 (mg/kg)\n~Mean of the first 3"]
+        heads = [
+            "标准值 (mg/kg)\n~Certified",
+            "测量值 (mg/kg)\n~Readings",
+            "前 3 次平均值 (mg/kg)\n~Mean of the first 3",
+        ]
         row(made, [*heads, head, "不确定度\n*U* (*k*=2)"], head=True)
         tag_row(made, loop)
         results = ["{{ p.mean }}", "{{ p.error }} {{ p.unit }}", EXPANDED_IF_KNOWN]
@@ -125,11 +129,11 @@ def _table_of_points(document: Document, head: str, loop: str) -> None:
     tag_row(made, loop)
     readings = [f"{{{{ p.readings[{at}] }}}}" for at in range(3)]
     results = ["{{ p.mean }}", "{{ p.error }} {{ p.unit }}", "{{ p.U }} {{ p.unit }}", "{{ p.limit }}"]
-    row(made, ["{{ p.certified }}", *readings, *results, "{{ p.verdict.zh }} {{ p.verdict.en }}"])
+    row(made, ["{{ p.certified }}", *readings, *results, "{{ p.verdict.zh }}« {{ p.verdict.en }}»"])
     tag_row(made, "if p.further_readings")
     row(
         made,
-        ["", "第 4 次起，不计入平均值（from the 4th, not in the mean）：{{ p.further_readings }}", *[None] * 7],
+        ["", "第 4 次起，不计入平均值«（from the 4th, not in the mean）»：{{ p.further_readings }}", *[None] * 7],
         align=LEFT,
         height=5,
     )
@@ -143,8 +147,8 @@ def _spread(document: Document, title: str, english: str, item: str, result: str
     heads = ["标准值 (mg/kg)\n~Certified", "平均值 (mg/kg)\n~Mean", "标准偏差 *s* (mg/kg)\n~Standard deviation", result]
     row(made, [*heads, "技术指标\n~Limit", "结论\n~Verdict"], head=True)
     values = [f"{{{{ {item}.{name} }}}}" for name in ("certified", "mean", "s", "result.zh", "limit")]
-    row(made, [*values, f"{{{{ {item}.verdict.zh }}}} {{{{ {item}.verdict.en }}}}"], keep=True)
-    row(made, ["测量值 Readings", f"{{{{ {item}.readings | join('    ') }}}}", *[None] * 4])
+    row(made, [*values, f"{{{{ {item}.verdict.zh }}}}« {{{{ {item}.verdict.en }}}}»"], keep=True)
+    row(made, ["测量值« Readings»", f"{{{{ {item}.readings | join('    ') }}}}", *[None] * 4])
 
 
 def _corrections(document: Document) -> None:
@@ -155,7 +159,13 @@ def _corrections(document: Document) -> None:
     heads = ["项目\n~Value", "原值\n~Before", "更正为\n~After", "更正人\n~By", "日期\n~Date", "理由\n~Reason"]
     row(made, heads, head=True)
     tag_row(made, "for c in corrections")
-    values = ["{{ c.before }}", "{{ c.after }}", "{{ c.by }}", "{{ c.date }}", "{{ c.reason or '补填 Filled in' }}"]
+    values = [
+        "{{ c.before }}",
+        "{{ c.after }}",
+        "{{ c.by }}",
+        "{{ c.date }}",
+        "{{ c.reason or '补填' }}«{{ '' if c.reason else ' Filled in' }}»",
+    ]
     row(made, ["{{ c.name.zh }}\n~{{ c.name.en }}", *values])
     for run in made.rows[-1].cells[1].paragraphs[0].runs:
         run.font.strike = True
@@ -169,12 +179,12 @@ def _conclusion(document: Document) -> None:
     first = len(document.paragraphs)
     add(
         document,
-        "对照校准规范表 1（仅供参考）：{{ verdict.zh }}。判定规则：{{ rule.zh }}\n"
-        "~Against Table 1, which is for reference: {{ verdict.en }}. Decision rule: {{ rule.en }}\n"
+        "对照{{ limits.zh }}（仅供参考）：{{ verdict.zh }}。判定规则：{{ rule.zh }}\n"
+        "~Against {{ limits.en }}, for reference: {{ verdict.en }}. Decision rule: {{ rule.en }}\n"
         "{%p for note in rounding_notes %}\n{{ note.zh }}\n~{{ note.en }}\n{%p endfor %}\n"
         "{%p for f in findings %}\n［{{ f.level.zh }}］{{ f.cell }} {{ f.text.zh }}\n~[{{ f.level.en }}] {{ f.text.en }}\n"
-        "{%p else %}\n无偏离，无提示。 No deviations and no notices.\n{%p endfor %}\n"
-        "{%p if deviation_reason %}\n接受偏离的理由 Reason for accepting the deviations：{{ deviation_reason }}\n{%p endif %}",
+        "{%p else %}\n无偏离，无提示。« No deviations and no notices.»\n{%p endfor %}\n"
+        "{%p if deviation_reason %}\n接受偏离的理由« Reason for accepting the deviations»：{{ deviation_reason }}\n{%p endif %}",
         "Note",
     )
     _keep_with_next(document, first)
@@ -200,14 +210,14 @@ def _budgets(document: Document) -> None:
     )
     _keep_with_next(document, first)
     title = (
-        "{{ '调整前 Before adjustment，' if p.before_adjustment else '' }}校准点 Point {{ p.certified }} mg/kg，{{ p.material }}：　"
+        "{% if p.before_adjustment %}调整前« Before adjustment»，{% endif %}校准点« Point» {{ p.certified }} mg/kg，{{ p.material }}：　"
         "{% if p.relative %}Δ*C*_{r}=(*C*_{m}/*C*_{s}−1)×100 %{% else %}Δ*C*=*C*_{m}−*C*_{s}{% endif %}"
     )
     add(document, title, "Note", before=4).paragraph_format.keep_with_next = True
     made = table(document, [21, 18, 65, 22, 22, 18])
-    heads = ["输入量\n~Input", "估计值\n~Value, mg/kg", "评定依据\n~Source", "标准不确定度\n~*u*, mg/kg"]
-    sensitivity = "灵敏系数\n~*c*{% if p.relative %}, % per mg/kg{% endif %}"
-    row(made, [*heads, sensitivity, "分量\n~|*c*|·*u*, {{ p.unit }}"], head=True)
+    heads = ["输入量\n~Input", "估计值\n«Value, »mg/kg", "评定依据\n~Source", "标准不确定度\n*u*, mg/kg"]
+    sensitivity = "灵敏系数\n*c*{% if p.relative %}, %/(mg/kg){% endif %}"
+    row(made, [*heads, sensitivity, "分量\n|*c*|·*u*, {{ p.unit }}"], head=True)
     source = (
         "*s*={{ p.s }} mg/kg，{{ p.s_source.zh }}\n~{{ p.s_source.en }}\n"
         "{%p if p.resolution_governs %}\n取分辨力分量 *d*/√12\n~The resolution governs\n{%p endif %}"
@@ -217,13 +227,13 @@ def _budgets(document: Document) -> None:
         ["平均值 *C*_{m}\n~Mean", "{{ p.mean }}", source, "{{ p.u_mean }}", "{{ p.c_mean }}", "{{ p.from_mean }}"],
         keep=True,
     )
-    source = "*U*={{ p.material_uncertainty }}，*k*={{ p.material_k }}{{ '（假定 assumed）' if p.k_assumed else '' }}\n~The material's certificate"
+    source = "*U*={{ p.material_uncertainty }}，*k*={{ p.material_k }}{% if p.k_assumed %}（假定« assumed»）{% endif %}，取自其证书\n~The material's certificate"
     values = ["{{ p.u_certified }}", "{{ p.c_certified }}", "{{ p.from_certified }}"]
     row(made, ["标准值 *C*_{s}\n~Certified value", "{{ p.certified }}", source, *values], keep=True)
-    total = "合成标准不确定度 Combined *u*={{ p.u }} {{ p.unit }}　　扩展不确定度 Expanded *U*={{ p.U }} {{ p.unit }} (*k*=2)"
-    total += "{% if p.cmc_governs %}，取 CMC；算得 computed *U*={{ p.computed_U }} {{ p.unit }}{% endif %}"
+    total = "合成标准不确定度« Combined» *u*={{ p.u }} {{ p.unit }}　　扩展不确定度« Expanded» *U*={{ p.U }} {{ p.unit }} (*k*=2)"
+    total += "{% if p.cmc_governs %}，取 CMC；算得« computed» *U*={{ p.computed_U }} {{ p.unit }}{% endif %}"
     row(made, [total, *[None] * 5], keep=True)
     add(document, "{%p if not loop.last %}")
     gap(document, 2)
     add(document, "{%p endif %}\n{%p endfor %}")
-    add(document, "以下空白 End of record", "Note", CENTRE, before=6)
+    add(document, "以下空白« End of record»", "Note", CENTRE, before=6)

@@ -24,15 +24,15 @@ def build() -> Document:
     document = new_document("年度校准工作报告", "{{ year }} 年度报告", "Yearly report")
     add(document, "{{ lab.name }}", align=CENTRE)
     page_title(document, "{{ year }} 年度校准工作报告", "Calibrations of the Year {{ year }}")
-    facts_table(document, [("有效证书 Valid certificates", "{{ certificates }}"), ("编制日期 Date", "{{ date }}")])
+    facts_table(document, [("有效证书« Valid certificates»", "{{ certificates }}"), ("编制日期« Date»", "{{ date }}")])
     add(
         document,
-        "按校准日期统计。除更正和作废外，只计有效证书；“不符合”指对照规范表 1。每个结果另见同时生成的工作簿。\n"
-        "~By date of calibration. Only valid certificates count, except among amendments and voidings. Failures are against Table 1. The workbook made with this report has every result.",
+        "按校准日期统计。除更正和作废外，只计有效证书；“不符合”指对照各证书的技术指标。每个结果另见同时生成的工作簿。\n"
+        "~By date of calibration. Only valid certificates count, except among amendments and voidings. Failures are against each certificate's limits. The workbook made with this report has every result.",
         "Note",
     )
     add(document, "{%p if not months %}")
-    add(document, "本年度没有有效的证书。 There is no valid certificate of this year.", before=8)
+    add(document, "本年度没有有效的证书。« There is no valid certificate of this year.»", before=8)
     add(document, "{%p else %}")
     for name, chinese, english, first in (
         ("months", "各月", "By month", "月份\n~Month"),
@@ -55,7 +55,7 @@ def build() -> Document:
     )
     tag_row(made, "for e in exceptions")
     texts = [
-        "{{ e.kind.zh }}\n{{ e.kind.en }}",
+        "{{ e.kind.zh }}\n«{{ e.kind.en }}»",
         "{{ e.number }}\n{{ e.date }}",
         "{{ e.customer }}",
         "{{ e.what }}",
@@ -64,7 +64,7 @@ def build() -> Document:
     row(made, texts, style="Table Small", align=[CENTRE, CENTRE, LEFT, LEFT, LEFT], height=5)
     tag_row(made, "endfor")
     add(document, "{%p else %}")
-    add(document, "无。 None.")
+    add(document, "无。« None.»")
     add(document, "{%p endif %}")
 
     add(document, "{%p if months %}")
@@ -87,7 +87,7 @@ def build() -> Document:
     row(made, heads, head=True)
     tag_row(made, "for b in capability")
     texts = [f"{{{{ b.{name} }}}}" for name in ("results", "smallest", "number", "median", "cmc", "cmc_governed")]
-    row(made, ["{{ b.band.zh }}\n{{ b.band.en }}", *texts], style="Table Small", height=5)
+    row(made, ["{{ b.band.zh }}\n«{{ b.band.en }}»", *texts], style="Table Small", height=5)
     tag_row(made, "endfor")
     add(document, "{%p for b in capability if b.budget %}")
     add(document, "{{ b.number }}：{{ b.budget }}", "Note")
@@ -105,9 +105,9 @@ def build() -> Document:
         made, ["{{ m.code }}{{ ' 批号 ' ~ m.lot if m.lot else '' }}　{{ m.certified }}，U = {{ m.U }}", None], head=True
     )
     for label, text in (
-        ("使用 Uses", "{{ m.uses }} 次，{{ m.period }}"),
-        ("用于 Used at", "{{ m.customers }}"),
-        ("稳定性 Drift", "{{ m.finding.zh }}\n{{ m.finding.en }}"),
+        ("使用« Uses»", "{{ m.uses }} 次，{{ m.period }}"),
+        ("用于« Used at»", "{{ m.customers }}"),
+        ("稳定性« Drift»", "{{ m.finding.zh }}\n«{{ m.finding.en }}»"),
     ):
         row(made, [label, text], style="Table Small", align=[CENTRE, LEFT], height=5, keep=True)
     add(document, "{{ m.chart }}", align=CENTRE, before=4).paragraph_format.space_after = Pt(8)

@@ -3,13 +3,13 @@
 import json
 import shutil
 import sqlite3
-import tomllib
 from contextlib import closing
 
 import pytest
 
 from tests.support import ROOT
 from xrfcal._archive.events import kinds
+from xrfcal._common.messages import catalogue
 
 
 @pytest.mark.parametrize("version", [1, 2])
@@ -22,7 +22,7 @@ def test_every_released_event_would_be_stored_again_as_it_is(version):
 
 
 def test_every_kind_has_its_words_and_all_words_a_kind():
-    words = tomllib.loads((ROOT / "xrfcal/_common/messages/en.toml").read_text(encoding="utf-8"))["event"]
+    words = catalogue("en")["event"]
     assert set(words) == {*kinds.CLASSES, "lab-changed-outside"}
 
 

@@ -32,7 +32,7 @@ def test_its_people_log_in_and_finish_its_worklist():
     assert sorted(checker.listed()) == ["YS-N2", "YS-N3"]
     assert checker.listed(stage="issued") == ["YS-N1"]
     assert "To deliver <b>0" in checker.get("/").text  # that release recorded no deliveries
-    calibrator.post("/records/again", record=calibrator.entries[-1].id)
+    calibrator.get("/")
     record = calibrator.entries[-1].id
     calibrator.step("submit", record, accept_deviations="客户同意")
     checker.step("confirm", record, confirm="台账不全")  # that release did not doubt a material that the register lacks

@@ -15,7 +15,7 @@ from xrfcal._documents.fields import CertificateFields, StandardFields
 from xrfcal._workflow.causes import by_cause
 
 # The template's fields that come from the settings, from issuing, or from a calculation on other inputs.
-NO_INPUTS = """
+NO_INPUTS = """limits 
     number mark issue_date replaces amendment_reason changes corrections lab calibrator_signature checker_signature
     approver_signature seal logo resolution_stated interval_months budgets states_coverage conformity verdict rule
     rounding rounding_notes deviations deviation_reason deviation_note findings workbook sheet sha256 software
@@ -115,7 +115,7 @@ def test_proper_answers_are_no_doubts(proper):
         ({"temperature": Span(Decimal(15), Decimal(35))}, "header-odd"),
         ({"humidity": Span(Decimal(80), Decimal(80))}, "header-odd"),
         ({"instrument": "原子吸收分光光度计"}, "header-odd"),
-        ({"basis": "JJG 939-2009 原子荧光光度计"}, "header-odd"),
+        ({"basis": "JJF 1 原子荧光光度计"}, "header-odd"),
         ({"place": ""}, "place-missing"),
         ({"remarks": "本记录作废"}, "remark"),
         ({"remarks": "数据有误，重测"}, "remark"),

@@ -36,6 +36,7 @@ def assert_is(record, truth):
 
 @pytest.mark.parametrize("path", TRUTH, ids=lambda path: f"{path.parent.name}/{path.name}")
 def test_a_house_form_gives_the_right_certificate(lab, path):
+    LabFolder.open().update({"spec_code": ""}, ())  # each form cites its own lab's
     for outcome, truth in zip(xrfcal.issue(path), TRUTH[path], strict=True):
         assert [each.code for each in outcome.findings if each.level != "notice"] == []
         assert_is(outcome.evaluation.record, truth)

@@ -1,7 +1,6 @@
 """Labs' forms that are not understood at first, and their later revisions. They are model-made and model-labelled."""
 
 import json
-from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -24,6 +23,7 @@ def test_a_form_reads_right_after_at_most_four_answers_and_so_do_its_revisions(r
     answers, is_learnt = say_yes(FORMS / truth.get("after", name), lambda *words: run(*words).json)
     assert is_learnt
     assert len(answers) <= 4
+    LabFolder.open().update({"spec_code": ""}, ())  # each form cites its own lab's
     (outcome,) = xrfcal.issue(FORMS / name)
     assert [each.code for each in outcome.findings if each.level != "notice"] == []
     assert_is(outcome.evaluation.record, truth)
@@ -54,11 +54,9 @@ def test_other_forms_read_right_after_at_most_four_answers(run, lab, name):
 
 
 @pytest.mark.parametrize("name", ["13-county-grid.xlsx", "18-grain-station.xlsx", "more/03-grain-station.xlsx"])
-@pytest.mark.parametrize("has_labels", [True, False])
-def test_a_row_inserted_anywhere_is_followed_or_refused_and_never_misread(run, lab, name, has_labels):
+def test_a_row_inserted_anywhere_is_followed_or_refused_and_never_misread(run, lab, name):
     taught(run, FORMS / name)
     (right,), (form,) = xrfcal.read(FORMS / name), LabFolder.open().forms
-    form = form if has_labels else replace(form, is_found_by_labels=False)
     followed = 0
     for at in range(2, 24):
         (record,) = read_records(with_rows(FORMS / name, right.sheet, at, [{1: "样品状态", 2: "封条完整"}]), (), [form])
@@ -74,15 +72,19 @@ def test_a_row_inserted_anywhere_is_followed_or_refused_and_never_misread(run, l
 def test_a_form_with_only_addresses_as_0_2_0_taught_them_follows_its_rows(run, lab, name):
     taught(run, FORMS / TRUTH[name]["after"])
     (path,) = Path("forms").iterdir()
-    newer = ("labels =", "found_by_labels =", "placed =")
+    newer = "labels ="
     lines = [line for line in path.read_text("utf-8").splitlines() if not line.startswith(newer)]
-    path.write_text("\n".join(lines).replace("format = 2", "format = 1"), "utf-8")
+    path.write_text(
+        "\n".join(lines).replace("format = 3", "format = 1").replace("corrected_labels", "telltales"), "utf-8"
+    )
     assert_is(xrfcal.read(FORMS / name)[0], TRUTH[name])
 
 
-def test_a_form_is_found_by_its_labels_once_its_fields_have_changed_places(run, lab):
+def test_a_form_whose_fields_have_changed_places_is_refused_until_it_is_taught_again(run, lab):
     assert taught(run, saved("own.xlsx", G5="机台码")) == ["serial_no=I5"]
     later = saved("later.xlsx", A5="机台码", C5="00731", G5="型号规格", I5="XR-100")
+    assert run("check", later, "--json").codes == ["form-changed"]
+    assert run("learn", later, "--as", "第二版").status == 0
     assert xrfcal.read(later) == xrfcal.read(EXAMPLE)
 
 
@@ -97,7 +99,7 @@ def test_a_form_is_found_by_its_labels_once_its_fields_have_changed_places(run, 
 )
 def test_an_inserted_row_that_counts_is_never_passed_over(run, lab, at, rows):
     run("learn", EXAMPLE, "--as", "own")
-    form = replace(LabFolder.open().forms[0], is_found_by_labels=False)
+    form = LabFolder.open().forms[0]
     (record,) = read_records(with_rows(EXAMPLE, "原始记录", at, rows), (), [form])
     assert {each.level for each in xrfcal.evaluate(record).findings} & {"error", "deviation"}
 

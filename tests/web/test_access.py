@@ -22,7 +22,7 @@ OPEN_TO = {
         GET /jobs/x/x POST /archive/pdfs GET /reports GET /download/budget POST /reports/budget
         POST /reports/validation GET /search GET /archive/certificate.png GET /materials POST /deliver/labels
         POST /deliver/done GET /login/resume GET /reports/yearly POST /reports/yearly GET /materials/drift.png""",
-    "calibrator": """POST /records POST /records/example POST /records/correction POST /records/again
+    "calibrator": """POST /records POST /records/example POST /records/correction
         POST /records/x/same POST /records/choose POST /records/submit POST /records/x/correct POST /records/x/undo
         POST /records/fill POST /records/x/explain POST /records/x/take-back""",
     "calibrator admin": "POST /records/remove",

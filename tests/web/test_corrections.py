@@ -201,7 +201,7 @@ class TestWithAccounts:
         add_staff()
         people.set_duties(Path(), "核验员乙", ["calibrator", "checker"], "", by="")
         staff = Staff.of(Client().app)
-        staff.calibrator.post("/records/again", record=record)
+        staff.calibrator.get("/")
         record, _ = staff.checker.correct(staff.checker.entries[0].id, "model", "XR-2")
         assert staff.calibrator.step("submit", record).status_code == 200
         assert "核验员乙 calibrated" in staff.checker.step("check", record).text

@@ -354,7 +354,7 @@ def test_viewing_shows_a_lapse_and_the_next_step_logs_it(staff):
     assert calibrator.stages() == ["returned"]
     assert calibrator.get(f"/records/{record}").status_code == 200
     assert last_kinds(2) == ["check", "lab-changed"]
-    calibrator.post("/records/again", record=record)
+    calibrator.get("/")
     calibrator.step("submit", calibrator.entries[0].id)
     assert last_kinds(2) == ["lapse", "submit"]
 

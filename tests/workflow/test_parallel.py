@@ -1,38 +1,17 @@
+import operator
 import os
-import sys
 from pathlib import Path
 
 import pytest
 
 from tests.support import EXAMPLE, another, saved, word_text
-from xrfcal._common.cache import user_folder
 from xrfcal._documents import pair
 from xrfcal._workflow import parallel
 
-PID = os.getpid()
-
-
-def whose(item):
-    return item, os.getpid()
-
-
-def dies_abroad(item):
-    if item[0] == 90 and item[1] != os.getpid():
-        os._exit(1)
-    return item[0]
-
 
 def test_helpers_take_their_shares_and_the_order_is_kept():
-    items, processes = zip(*parallel.mapped(whose, range(100), 3), strict=True)
-    assert items == tuple(range(100))
-    assert len(set(processes)) == 3
-
-
-def test_what_a_helper_leaves_undone_is_done(monkeypatch):
-    items = [(n, PID) for n in range(100)]
-    assert list(parallel.mapped(dies_abroad, items, 2)) == list(range(100))
-    monkeypatch.setattr(sys, "executable", "nowhere")
-    assert list(parallel.mapped(dies_abroad, items, 2)) == list(range(100))
+    assert list(parallel.mapped(abs, range(100), 3)) == list(range(100))
+    assert len(set(parallel.mapped(operator.call, [os.getpid] * 100, 2))) == 2
 
 
 @pytest.mark.usefixtures("lab")
@@ -50,13 +29,14 @@ def test_a_shared_batch_is_judged_as_one(run, monkeypatch):
 
 
 @pytest.mark.usefixtures("lab")
-def test_a_kept_template_gives_the_same_document_and_a_damaged_one_is_not_used(run):
+def test_a_kept_template_gives_the_same_document_and_one_that_is_cut_short_is_not_used(run, monkeypatch):
     def drafted():
         pair._cached_template.cache_clear()
         return word_text(run("issue", EXAMPLE, "--draft", "--json").json["issued"][0]["files"]["certificate"])
 
-    first, again, kept = drafted(), drafted(), list((user_folder() / "cache").iterdir())
-    assert any("校准".encode() in each.read_bytes() for each in kept)
-    for each in kept:
-        each.write_bytes(each.read_bytes().replace("校准".encode(), "篡改".encode()))
+    monkeypatch.setattr("tempfile.tempdir", str(Path.cwd()))
+    first, again, kept = drafted(), drafted(), list(Path().rglob("__jinja2_*"))
+    assert any("校准".encode() in file.read_bytes() for file in kept)
+    for file in kept:
+        file.write_bytes(file.read_bytes()[:500])
     assert first == again == drafted()

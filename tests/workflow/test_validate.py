@@ -40,7 +40,7 @@ def test_the_installed_copy_passes_and_the_report_can_be_signed(run):
         ("_calibration/uncertainty.py", "measured / certified**2", "1 / certified"),
         ("_calibration/verdicts.py", "square(value) <=", "square(value) <"),
         ("_calibration/rounding.py", "units % 2 == 1", "True"),
-        ("_calibration/results.py", "band = spec.band_of(certified)", "band = 1 / 0"),
+        ("_calibration/results.py", "band = limits.band_of(certified)", "band = 1 / 0"),
         ("_calibration/verdicts.py", "(Verdict.FAIL, None,", "(None,"),
         ("_calibration/uncertainty.py", "material.k or ", ""),
         ("_calibration/uncertainty.py", "sqrt(12)", "sqrt(3)"),
@@ -66,7 +66,7 @@ def test_the_digest_of_the_code_changes_with_any_part_of_the_package(monkeypatch
     digests = [report.code_digest()]
     monkeypatch.setattr(report.resources, "files", Path)
     assert report.code_digest() == digests[0]
-    for name in ("_calibration/specification.py", "__init__.py", "_sheets/values.py", "_common/messages/zh.toml"):
+    for name in ("_calibration/specification.py", "__init__.py", "_sheets/values.py", "_common/messages/zh/terms.toml"):
         path = Path("xrfcal", name)
         path.write_bytes(path.read_bytes() + b"#")
         assert report.code_digest() not in digests

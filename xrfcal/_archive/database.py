@@ -71,12 +71,19 @@ class Database:
 
     def migrate(self, head: str) -> None:
         """Bring the archive to today's version, and keep a copy as it was. `head` goes into that copy's name."""
+        self.rows("DROP TABLE IF EXISTS temp.fingerprints")  # it would hide the real one
         if self.version < len(schema.MIGRATIONS):
             kept = self.path.with_stem(f"{self.path.stem}-version-{self.version}-{head[:8]}")
             with writing(kept), scratch_beside(kept) as scratch, suppress(FileExistsError):
                 self.copy_to(scratch)
                 rename_new(scratch, kept)
             self.upgrade(len(schema.MIGRATIONS))
+
+    def complete_for_reading(self) -> None:
+        """Give an archive that is not migrated the tables of today, for as long as this connection lasts."""
+        if self.version < len(schema.MIGRATIONS):
+            for statement in schema.FOR_READING:
+                self.rows(statement)
 
     def upgrade(self, version: int) -> None:
         """Migrate it to that version, and keep no copy."""

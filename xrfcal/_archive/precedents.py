@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 
 from .._calibration.findings import Finding, error, notice
+from .._calibration.header_fields import INCIDENTAL
 from .._calibration.record import Record
 from .._calibration.sameness import Marks, Sameness, real_key
 from .._calibration.traceability import code_key
@@ -16,7 +17,7 @@ from .events import chain, trail
 from .store import Archive, Certificate, Status
 
 _READ_AS_SHOWN = ("temperature", "humidity", "place", "appearance", "adjusted")
-_NEWER = ("order_no", "asset_no", "mode", "counting_time", ".lot", ".serial")
+_NEWER = (*INCIDENTAL, ".lot", ".serial")
 
 
 def certificate_of(archive: Archive, record: Record, *, has_errors: bool) -> Certificate | None:

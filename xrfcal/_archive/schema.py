@@ -96,3 +96,8 @@ ENCLOSURES = "CREATE TABLE enclosures (name TEXT NOT NULL, sha256 TEXT NOT NULL,
 
 # Migration n takes an archive from version n to version n + 1.
 MIGRATIONS: list[tuple[str, ...]] = [_VERSION_1, _VERSION_2, _VERSION_3]
+# What reading needs of them. A temporary table hides the stored one of its name.
+FOR_READING = (
+    f"CREATE TEMP TABLE IF NOT EXISTS fingerprints AS {STORED_FINGERPRINTS} UNION ALL {STORED_SIGNS}",
+    "CREATE INDEX IF NOT EXISTS temp.fingerprints_by_key ON fingerprints (key, event)",
+)

@@ -19,7 +19,7 @@ from .._calibration.verdicts import Verdict
 from .._common.errors import XrfcalError
 from .._common.text import one_line, visible
 from .._results.as_json import corrections_json
-from . import fingerprints, schema
+from . import fingerprints
 from .database import Database
 from .events import chain, journal
 from .events.chain import File
@@ -192,22 +192,15 @@ class Archive(Database):
         sql = f"SELECT DISTINCT manufacturer, model FROM ({_SELECT}) WHERE {where} LIMIT {_MOST_ALIKE}"
         return [(maker, model) for maker, model in self.rows(sql, [code_key(serial_no), code_key(but)])]
 
-    def _fingerprints(self) -> str:
-        """The table of fingerprints. Until the archive is migrated, it lasts only as long as this connection."""
-        if self.version >= 3:
-            return "fingerprints"
-        stored = f"{schema.STORED_FINGERPRINTS} UNION ALL {schema.STORED_SIGNS}"
-        self.rows(f"CREATE TEMP TABLE IF NOT EXISTS older AS {stored}")
-        self.rows("CREATE INDEX IF NOT EXISTS temp.older_by_key ON older (key, event)")
-        return "older"
-
     def with_readings(self, fingerprint: str) -> list[Certificate]:
         """The latest valid certificates whose readings have this fingerprint."""
-        return self._select("key = ? AND status = 'valid'", [fingerprint], by=self._fingerprints(), most=_MOST_ALIKE)
+        self.complete_for_reading()
+        return self._select("key = ? AND status = 'valid'", [fingerprint], by="fingerprints", most=_MOST_ALIKE)
 
     def related_to(self, marks: Marks) -> dict[Certificate, Sameness]:
         """The certificates, valid or not, that are or may be of this record's calibration, the newest first."""
-        sql = f"SELECT event FROM {self._fingerprints()} WHERE key = ? ORDER BY event DESC LIMIT {MOST_COMPARED}"
+        self.complete_for_reading()
+        sql = f"SELECT event FROM fingerprints WHERE key = ? ORDER BY event DESC LIMIT {MOST_COMPARED}"
         events = {event for key in fingerprints.of_signs(marks) for (event,) in self.rows(sql, [key])}
         related: dict[Certificate, Sameness] = {}
         for certificate in self._select("event IN (SELECT value FROM json_each(?))", [json.dumps(list(events))]):

@@ -12,6 +12,7 @@ from typing import Any, get_args, get_origin, get_type_hints
 from .._calibration.evaluation import Evaluation, evaluate
 from .._calibration.method import Method
 from .._calibration.record import Record
+from .._common import migrations
 
 _NOT_STORED = {"findings"}  # they are kept in words, with the results
 
@@ -33,7 +34,7 @@ def dumps(value: object) -> bytes:
 
 
 def load_inputs(data: bytes) -> Inputs:
-    inputs: Inputs = _builder(Inputs)(json.loads(data))
+    inputs: Inputs = _builder(Inputs)(migrations.of_inputs(json.loads(data)))
     return inputs
 
 

@@ -3,43 +3,16 @@
 A test fails for a printed field that has no row here. The comments say where little can be checked, and why.
 """
 
+from .header_fields import FIELDS
+
 _OWN_WORDS = ("placeholder",)  # free text, which only the checker can compare with the order or the nameplate
 _NAME = ("missing-field", "placeholder")
-_CONDITION = ("environment", "header-odd")
 _MATERIAL = ("register-differs", "placeholder")
 _READINGS = ("outlier", "decisive-reading", "far-off", "resolution-differs")
 
 # By the field's name, as `check --explain` gives it but without a row's number.
 CHECKS: dict[str, tuple[str, ...]] = {
-    "record_no": (*_NAME, "record-exists"),
-    "certificate_no": ("placeholder", "header-odd", "number-in-use"),
-    "customer": (*_NAME, "differs-from-last"),
-    "customer_address": (*_NAME, "differs-from-last"),
-    "customer_contact": _OWN_WORDS,
-    "instrument": (*_NAME, "header-odd"),
-    "manufacturer": (*_NAME, "other-maker"),
-    "model": (*_NAME, "differs-from-last"),
-    "serial_no": (*_NAME, "header-odd", "same-instrument"),
-    "basis": ("placeholder", "header-odd", "specification-differs"),
-    "place": ("placeholder", "place-missing"),
-    "temperature": ("missing-field", *_CONDITION),
-    "humidity": ("missing-field", *_CONDITION),
-    "voltage": _CONDITION,
-    "frequency": _CONDITION,
-    "other": _OWN_WORDS,
-    "date": ("missing-field", "future-date", "last-year", "old-date"),
-    "received": ("date-order", "old-date"),
-    "calibrator": (*_NAME, "same-person", "other-person"),
-    "checker": (*_NAME, "same-person", "other-person"),
-    "appearance": ("placeholder", "appearance"),
-    "adjusted": ("placeholder", "adjustment-differs"),
-    "resolution": ("resolution-differs",),
-    "sampling": _OWN_WORDS,
-    "remarks": ("placeholder", "remark"),
-    "order_no": _OWN_WORDS,
-    "asset_no": _OWN_WORDS,
-    "mode": ("placeholder", "mode"),
-    "counting_time": _OWN_WORDS,
+    **{field.name: field.checks for field in FIELDS.values() if field.checks},
     "standards.name": ("placeholder", "material-kind"),
     "standards.range": (*_MATERIAL, "material-unknown", "material-range"),
     "standards.uncertainty": (*_MATERIAL, "material-uncertainty", "uncertainty-over-limit"),

@@ -7,7 +7,8 @@ from collections.abc import Iterator
 
 from . import appearance
 from . import specification as spec
-from .findings import Finding, Level, Term, at_level, deviation, error, notice
+from .findings import Finding, Level, Term, at_level, deviation, doubt, error, notice
+from .header_fields import REQUIRED_FIELDS
 from .method import Method
 from .names import names_them
 from .record import Certified, Record, Series, Standard
@@ -31,7 +32,7 @@ _SPECIFICATION_CODE = re.compile(
 def check_header(record: Record, today: datetime.date, method: Method) -> Iterator[Finding]:
     header, cells = record.header, record.cells
     unread = {finding.cell for finding in at_level(record.findings, Level.ERROR)} - {None}
-    for name in spec.REQUIRED_FIELDS:
+    for name in REQUIRED_FIELDS:
         is_for_later = name == "checker" and method.checked_by_account
         if not getattr(header, name) and not is_for_later and cells.get(name) not in unread:
             key = "missing-field" if name in cells else "missing-field.label"
@@ -60,22 +61,40 @@ def basis(record: Record, title: str, code: str) -> tuple[str, list[Finding]]:
     normal = unicodedata.normalize("NFKC", typed)
     setting = f"{code} 《{title.strip('《》')}》".strip()
     found = _SPECIFICATION_CODE.search(normal)
+    same_code = bool(code) and _cites(normal, code)
     if found:
-        same_code = bool(code) and letters(code) in letters(typed)
         printed = setting if same_code and len(normal) <= len(found[0]) + 2 else typed
         differs = not same_code and (bool(code) or letters(title) not in letters(typed))
     else:
         printed = setting
-        differs = letters(typed) not in letters(setting) and letters(title) not in letters(typed)
+        differs = not same_code and letters(typed) not in letters(setting) and letters(title) not in letters(typed)
     findings = []
     if differs:
-        findings.append(notice("specification-differs", cell, typed=typed, setting=setting, printed=printed))
+        findings.append(doubt("specification-differs", cell, typed=typed, setting=setting, printed=printed))
     if not found and not code:
         findings.append(notice("specification-code", cell))
     return printed, findings
 
 
-def check_points(record: Record) -> Iterator[Finding]:
+def _cites(text: str, code: str) -> bool:
+    """Whether a text has this code, however it is spaced and bracketed. Its year may be short, or left out."""
+    own = _SPECIFICATION_CODE.search(unicodedata.normalize("NFKC", code))
+    if not own:
+        return letters(code) in letters(text)
+    wanted, wanted_year = _code_and_year(own[0])
+    for cited, year in map(_code_and_year, _SPECIFICATION_CODE.findall(text)):
+        if cited == wanted and (not year or not wanted_year or year == wanted_year):
+            return True
+    return bool(re.search(f"{re.escape(letters(code))}(?![0-9])", letters(text))) and bool(wanted_year)
+
+
+def _code_and_year(code: str) -> tuple[str, str]:
+    """A code's letters and number, and the last two digits of its year."""
+    year = re.search(r"[-—–－:]\s*\d{0,2}(\d\d)$", code)
+    return (letters(code[: year.start()]), year[1]) if year else (letters(code), "")
+
+
+def check_points(record: Record, limits: spec.Specification) -> Iterator[Finding]:
     if not record.points:
         yield error("missing-reading.section", item=Term("item.points"))
         return
@@ -86,17 +105,19 @@ def check_points(record: Record) -> Iterator[Finding]:
         if series.certified and not is_point_value(series.certified):
             yield error("not-a-number.certified", series.cell, value=series.certified)
     if all(series.certified for series in record.points):
-        covered = {spec.band_of(series.certified.value) for series in record.points if series.certified}
+        covered = {limits.band_of(series.certified.value) for series in record.points if series.certified}
         for band in spec.Band:
             if band not in covered:
-                yield deviation("band-missing", band=Term(f"band.{band}"))
+                yield deviation("band-missing", band=Term(f"band.{band}"), contents=limits.range_of(band))
 
 
 def is_point_value(certified: Certified) -> bool:
     return certified.value > 0 and not certified.below
 
 
-def check_spread(series: Series | None, material: Standard | None, item: str, count: int) -> Iterator[Finding]:
+def check_spread(
+    series: Series | None, material: Standard | None, item: str, count: int, limits: spec.Specification
+) -> Iterator[Finding]:
     """The repeatability or the blank series: its length and its material's range."""
     term = Term(f"item.{item}")
     if series is None:
@@ -112,8 +133,8 @@ def check_spread(series: Series | None, material: Standard | None, item: str, co
         within = certified.value < spec.BLANK_BELOW or certified == Certified(spec.BLANK_BELOW, below=True)
         allowed = f"<{spec.BLANK_BELOW} mg/kg"
     else:
-        within = spec.band_of(certified.value) is spec.Band.MID and not certified.below
-        allowed = f"[{spec.MID_BAND_FROM}～{spec.HIGH_BAND_FROM}) mg/kg"
+        within = limits.band_of(certified.value) is spec.Band.MID and not certified.below
+        allowed = limits.range_of(spec.Band.MID)
     if not within:
         yield deviation("material-range", series.cell, item=term, value=certified, allowed=allowed)
 

@@ -3,12 +3,8 @@
 import re
 from dataclasses import dataclass
 
-# An empty one of these may be filled with no reason. They are the names, addresses, numbers and dates.
-NAMES_AND_DATES = (
-    "record_no", "certificate_no", "customer", "customer_address", "customer_contact", "instrument", "manufacturer",
-    "model", "serial_no", "place", "date", "received", "calibrator", "checker", "order_no", "asset_no",
-)  # fmt: skip
-OBSERVED = ("temperature", "humidity", "voltage", "frequency", "other", "resolution", "mode", "appearance", "adjusted")
+from .header_fields import NAMES_AND_DATES, OBSERVED, Kind, of_kind
+
 _IN_A_TABLE = re.compile(
     r"(?:(?:points|before)\.[1-9][0-9]?|repeatability|blank)\.(?:certified|code|uncertainty|readings\.[1-9][0-9]?)"
     r"|standards\.[1-9][0-9]?\.(?:name|range|uncertainty|code|certificate|lot|serial|supplier|expiry)"
@@ -32,7 +28,7 @@ class Correction:
         """Whether it changes or empties an observation, a date or the remarks, or fills in a missing reading."""
         if self.before is None:
             return ".readings." in self.field
-        return self.field in (*OBSERVED, "date", "received", "remarks") or is_in_a_table(self.field)
+        return self.field in (*OBSERVED, *of_kind(Kind.DATE), "remarks") or is_in_a_table(self.field)
 
 
 def needs_a_reason(field: str, before: str | None) -> bool:

@@ -46,7 +46,7 @@ class Evaluation:
 
 
 def evaluate(record: Record, method: Method, today: datetime.date) -> Evaluation:
-    scale = _scale(record.series, record.header.resolution)
+    scale, limits = _scale(record.series, record.header.resolution), method.limits
     basis, findings = conditions.basis(record, method.spec_title, method.spec_code)
     findings += record.findings
     findings += conditions.check_header(record, today, method)
@@ -61,16 +61,16 @@ def evaluate(record: Record, method: Method, today: datetime.date) -> Evaluation
     point_materials = [trace(series, point=True) for series in record.points]
     repeated_material, blank_material = trace(record.repeatability), trace(record.blank)
     found_materials = [trace(series) for series in record.before]
-    findings += conditions.check_points(record)
+    findings += conditions.check_points(record, limits)
     findings += conditions.check_spread(
-        record.repeatability, repeated_material, "repeatability", spec.REPEATABILITY_READINGS
+        record.repeatability, repeated_material, "repeatability", spec.REPEATABILITY_READINGS, limits
     )
-    findings += conditions.check_spread(record.blank, blank_material, "blank", spec.BLANK_READINGS)
+    findings += conditions.check_spread(record.blank, blank_material, "blank", spec.BLANK_READINGS, limits)
 
     repeated = _usable(record.repeatability, spec.REPEATABILITY_READINGS)
     blank = _usable(record.blank, spec.BLANK_READINGS)
-    repeatability = results.repeatability(repeated, repeated_material, scale) if repeated else None
-    limit = results.detection_limit(blank, blank_material, scale) if blank else None
+    repeatability = results.repeatability(repeated, repeated_material, scale, limits) if repeated else None
+    limit = results.detection_limit(blank, blank_material, scale, limits) if blank else None
 
     def runs(material: Standard | None) -> Runs | None:
         if repeated is None:
@@ -85,7 +85,7 @@ def evaluate(record: Record, method: Method, today: datetime.date) -> Evaluation
     )
     found_scale = _scale((*record.series, *record.before), record.header.resolution)
     as_found = tuple(
-        results.as_found(series, material, found_scale)
+        results.as_found(series, material, found_scale, limits)
         for series, material in zip(record.before, found_materials, strict=True)
         if _is_a_point(series)
     )
@@ -95,14 +95,14 @@ def evaluate(record: Record, method: Method, today: datetime.date) -> Evaluation
     for item in (*items, *as_found):
         findings[:0] = plausibility.slips(item.series, scale, blank=item is limit)  # before the routine notices
         findings += typed.differences(item, runs(item.material), scale)
-    findings += plausibility.of_points(points, runs(None), scale)
-    findings += plausibility.of_points(as_found, runs(None), scale)
+    findings += plausibility.of_points(points, runs(None), scale, limits)
+    findings += plausibility.of_points(as_found, runs(None), scale, limits)
     findings += [
         each
         for each in plausibility.of_runs(repeatability, points)
         if each.cell not in {f.cell for f in findings if f.doubt}
     ]
-    findings += patterns.slips(record, points, (repeatability, limit), runs(None), scale)
+    findings += patterns.slips(record, points, (repeatability, limit), runs(None), scale, limits)
     if method.rule is Rule.SIMPLE:
         near = [point for point in points if point.undecided_if_guarded]
         findings += [notice("near-limit", point.series.cell, value=point.reported.certified) for point in near]

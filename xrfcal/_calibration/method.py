@@ -22,4 +22,5 @@ class Method:
     spread: SpreadRule = SpreadRule.OWN
     cmc: Capability = field(default_factory=Capability)
     checked_by_account: bool = False  # the form's 核验员 may then stay empty
+    limits: spec.Specification = spec.TABLE_1  # see `migrations` for certificates that have none
     u_before_adjustment: bool = False  # whether errors before adjustment get a U

@@ -10,8 +10,9 @@ from . import statistics
 from .exact import Exact, Root
 from .findings import Finding, Term, doubt
 from .record import Reading, Record, Series
-from .results import Point, Scale, Spread
+from .results import Point, Scale, Spread, error_of
 from .rounding import places_of, plain, trimmed
+from .specification import Specification
 from .uncertainty import Runs
 from .verdicts import Verdict, simple
 
@@ -27,34 +28,30 @@ def slips(
     spreads: tuple[Spread | None, Spread | None],
     runs: Runs | None,
     scale: Scale,
+    limits: Specification,
 ) -> Iterator[Finding]:
     """The doubts about all readings together. `spreads` are the repeatability and the detection limit."""
     items: list[Point | Spread] = [*points, *filter(None, spreads)]
     for item in items:
         yield from _decisive_reading(item, runs, scale)
     yield from _copied_rows(record)
-    yield from _far_off(points, spreads[0])
+    yield from _far_off(points, spreads[0], limits)
     yield from _other_resolution(record)
     is_perfect = all(value == point.certified for point in points for value in point.series.values)
     if points and is_perfect and scale.places >= _TELLING_PLACES:
         yield doubt("too-perfect", points[0].series.readings[0].cell)
 
 
-def is_within_its_limit(mean: Fraction, certified: Decimal) -> bool:
+def is_within_its_limit(mean: Fraction, certified: Decimal, limits: Specification) -> bool:
     """Whether this mean would pass as a point with that certified value."""
-    return simple(_error(mean, certified), spec.ERROR_LIMIT[spec.band_of(certified)]) is Verdict.PASS
-
-
-def _error(mean: Fraction, certified: Decimal) -> Fraction:
-    if spec.band_of(certified) is spec.Band.LOW:
-        return statistics.indication_error(mean, Fraction(certified))
-    return statistics.relative_indication_error(mean, Fraction(certified))
+    band = limits.band_of(certified)
+    return simple(error_of(mean, certified, band), limits.error_limit(band)) is Verdict.PASS
 
 
 def _result(item: Point | Spread, values: Sequence[Decimal]) -> Exact | None:
     """What an item's result would be with these readings."""
     if isinstance(item, Point):
-        return _error(statistics.mean(values), item.certified)
+        return error_of(statistics.mean(values), item.certified, item.band)
     if item.unit != "%":
         return statistics.detection_limit(values)
     return statistics.relative_standard_deviation(values) if statistics.mean(values) > 0 else None
@@ -108,15 +105,15 @@ def _farther(one: Series, other: Series) -> Series:
     return max(other, one, key=lambda each: abs(mean - Fraction(each.certified.value)) if each.certified else 0)
 
 
-def _far_off(points: Sequence[Point], repeatability: Spread | None) -> Iterator[Finding]:
-    failing = [point for point in points if not is_within_its_limit(point.mean, point.certified)]
+def _far_off(points: Sequence[Point], repeatability: Spread | None, limits: Specification) -> Iterator[Finding]:
+    failing = [point for point in points if not is_within_its_limit(point.mean, point.certified, limits)]
     if len(failing) == 1 < len(points) and abs(failing[0].error) > _FAR * failing[0].limit:
         (point,) = failing
         about = {"value": point.reported.certified, "error": f"{point.reported.error} {point.unit}"}
         yield doubt("far-off", point.series.readings[0].cell, **about)
     if failing or not points or repeatability is None or (certified := repeatability.series.certified) is None:
         return
-    if certified.value > 0 and not is_within_its_limit(repeatability.mean, certified.value):
+    if certified.value > 0 and not is_within_its_limit(repeatability.mean, certified.value, limits):
         about = {"value": str(certified), "mean": repeatability.reported.mean}
         yield doubt("far-off.repeatability", repeatability.series.readings[0].cell, **about)
 

@@ -10,9 +10,10 @@ from .patterns import is_within_its_limit
 from .record import Reading, Series
 from .results import Point, Scale, Spread
 from .rounding import plain
-from .specification import BLANK_BELOW
+from .specification import BLANK_BELOW, Specification
 from .statistics import mean, standard_deviation
 from .uncertainty import Runs, own_scatter
+from .verdicts import Verdict, simple
 
 # Grubbs's two-sided critical values at 1 %, by the number of readings.
 GRUBBS = {
@@ -81,7 +82,7 @@ def _stands_far_off(reading: Reading, series: Series) -> bool:
     return (Fraction(reading.value) - mean(others)) ** 2 > (_FAR_OFF * standard_deviation(others)).square
 
 
-def of_points(points: Sequence[Point], runs: Runs | None, scale: Scale) -> Iterator[Finding]:
+def of_points(points: Sequence[Point], runs: Runs | None, scale: Scale, limits: Specification) -> Iterator[Finding]:
     for point in points:
         readings, shown = point.series.readings, point.reported
         lowest, highest = (pick(readings, key=lambda reading: reading.value) for pick in (min, max))
@@ -95,26 +96,28 @@ def of_points(points: Sequence[Point], runs: Runs | None, scale: Scale) -> Itera
         if point.budget and not point.budget.expanded <= Fraction(_OVER_LIMIT * point.limit):
             about = {"U": f"{shown.expanded} {point.unit}", "limit": f"{plain(point.limit)} {point.unit}"}
             yield doubt("uncertainty-over-limit", point.series.cell, value=shown.certified, **about)
-    yield from _swaps(points)
+    yield from _swaps(points, limits)
 
 
 def of_runs(runs: Spread | None, points: Sequence[Point]) -> Iterator[Finding]:
     """The certificate prints no mean for the repeatability, so runs on another material would never be noticed."""
     for point in points:
         is_the_same = runs and runs.series.certified and runs.series.certified.value == point.certified
-        if runs and is_the_same and _passes(point, point.certified) and not point.mean / 2 < runs.mean < point.mean * 2:
+        passes = simple(point.error, point.limit) is Verdict.PASS
+        if runs and is_the_same and passes and not point.mean / 2 < runs.mean < point.mean * 2:
             about = {"value": runs.series.certified, "median": runs.reported.mean}
             yield doubt("outlier.series", runs.series.readings[0].cell, **about)
             return
 
 
-def _swaps(points: Sequence[Point]) -> Iterator[Finding]:
+def _swaps(points: Sequence[Point], limits: Specification) -> Iterator[Finding]:
+    """Two points that both fail, and would both pass with each other's certified value."""
+
+    def passes(point: Point, certified: Decimal) -> bool:
+        return is_within_its_limit(point.mean, certified, limits)
+
     for one, other in combinations(points, 2):
-        both_fail = not _passes(one, one.certified) and not _passes(other, other.certified)
-        if both_fail and _passes(one, other.certified) and _passes(other, one.certified):
+        both_fail = not passes(one, one.certified) and not passes(other, other.certified)
+        if both_fail and passes(one, other.certified) and passes(other, one.certified):
             about = {"value": one.reported.certified, "other": other.reported.certified}
             yield doubt("swapped", one.series.cell, other_cell=other.series.cell or "?", **about)
-
-
-def _passes(point: Point, certified: Decimal) -> bool:
-    return is_within_its_limit(point.mean, certified)

@@ -11,7 +11,7 @@ from .exact import Root
 from .method import Method
 from .record import Series, Standard
 from .rounding import brief, expanded_uncertainty, fixed, places_of, plain, to_digits, to_places
-from .specification import Band
+from .specification import Band, Specification
 from .uncertainty import Budget, Runs
 from .verdicts import Rule, Verdict, decide, guarded, simple
 
@@ -66,6 +66,7 @@ class Point:
     material: Standard | None
     certified: Decimal
     band: Band
+    limit: Decimal
     mean: Fraction
     error: Fraction
     budget: Budget | None
@@ -75,10 +76,6 @@ class Point:
     @property
     def unit(self) -> str:
         return "mg/kg" if self.band is Band.LOW else "%"
-
-    @property
-    def limit(self) -> Decimal:
-        return spec.ERROR_LIMIT[self.band]
 
     @property
     def undecided_if_guarded(self) -> bool:
@@ -114,7 +111,7 @@ class Spread:
 
 def point(series: Series, material: Standard | None, runs: Runs | None, scale: Scale, method: Method) -> Point:
     """A point with its U and its verdict. Its error ends at U's last place."""
-    result, rule = _error_alone(series, material, scale), method.rule
+    result, rule = _error_alone(series, material, scale, method.limits), method.rule
     if material is None or material.expanded is None:
         return replace(result, verdict=simple(result.error, result.limit) if rule is Rule.SIMPLE else None)
     result = with_budget(result, runs, scale, method)
@@ -137,34 +134,34 @@ def point(series: Series, material: Standard | None, runs: Runs | None, scale: S
     return replace(result, reported=reported, verdict=decide(rule, error, expanded, limit))
 
 
-def as_found(series: Series, material: Standard | None, scale: Scale) -> Point:
+def as_found(series: Series, material: Standard | None, scale: Scale, limits: Specification) -> Point:
     """An error before adjustment. It has no verdict, and keeps the record's decimals."""
-    result = _error_alone(series, material, scale)
+    result = _error_alone(series, material, scale, limits)
     printed_error = Decimal(result.reported.error)
     finer_mean = _finer_mean(result, printed_error, printed_error)
     return replace(result, reported=replace(result.reported, finer_mean=finer_mean))
 
 
-def _error_alone(series: Series, material: Standard | None, scale: Scale) -> Point:
+def _error_alone(series: Series, material: Standard | None, scale: Scale, limits: Specification) -> Point:
     assert series.certified
     certified = series.certified.value
-    band = spec.band_of(certified)
+    band = limits.band_of(certified)
     mean = statistics.mean(series.values[: spec.POINT_READINGS])
-    error = _error(mean, certified)
+    error = error_of(mean, certified, band)
     shown = _certified(series, material), tuple(map(scale.show, series.values)), scale.show(mean)
     reported = ReportedPoint(*shown, fixed(error, scale.places if band is Band.LOW else 1))
-    return Point(series, material, certified, band, mean, error, None, reported, None)
+    return Point(series, material, certified, band, limits.error_limit(band), mean, error, None, reported, None)
 
 
-def _error(mean: Fraction, certified: Decimal) -> Fraction:
-    if spec.band_of(certified) is Band.LOW:
+def error_of(mean: Fraction, certified: Decimal, band: Band) -> Fraction:
+    if band is Band.LOW:
         return statistics.indication_error(mean, Fraction(certified))
     return statistics.relative_indication_error(mean, Fraction(certified))
 
 
 def _finer_mean(result: Point, printed_error: Decimal, finest_error: Decimal) -> str:
     """Where a note gives the error more digits too, the mean must give those."""
-    formula = partial(_error, certified=result.certified)
+    formula = partial(error_of, certified=result.certified, band=result.band)
     if more_digits.is_near(formula(Fraction(result.reported.mean)), printed_error):
         return ""
     return more_digits.of_mean(result.mean, Decimal(result.reported.mean), finest_error, formula)
@@ -227,18 +224,18 @@ def _scaling(runs: Runs, result: Point) -> str:
     return f"{s}×{result.reported.certified}/{plain(runs.certified)}"
 
 
-def repeatability(series: Series, material: Standard | None, scale: Scale) -> Spread:
+def repeatability(series: Series, material: Standard | None, scale: Scale, limits: Specification) -> Spread:
     determinable = statistics.mean(series.values) > 0
     rsd = statistics.relative_standard_deviation(series.values) if determinable else None
-    return _spread(series, material, scale, rsd, to_places(rsd, 1) if rsd else None, "%", spec.RSD_LIMIT)
+    return _spread(series, material, scale, rsd, to_places(rsd, 1) if rsd else None, "%", limits.rsd)
 
 
-def detection_limit(series: Series, material: Standard | None, scale: Scale) -> Spread:
+def detection_limit(series: Series, material: Standard | None, scale: Scale, limits: Specification) -> Spread:
     values = series.values
     determinable = len(set(values)) > 1 and 2 * clipped_zeros(series) <= len(values)
     limit = statistics.detection_limit(values) if determinable else None
     printed = to_digits(limit, 2) if limit else None
-    return _spread(series, material, scale, limit, printed, "mg/kg", spec.DETECTION_LIMIT)
+    return _spread(series, material, scale, limit, printed, "mg/kg", limits.detection_limit)
 
 
 def clipped_zeros(blank: Series) -> int:

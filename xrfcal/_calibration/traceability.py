@@ -17,6 +17,9 @@ _HOME_MADE = re.compile(
 _NEVER_RICE = re.compile("土壤|沉积物|溶液|标(?:准)?(?:储备|贮备|工作|使用)?液|水中|秸秆|soil|solution")
 _OTHER_FOOD = re.compile("[小大燕荞]麦|麦粉|面粉|玉米|[大黄绿]豆|高粱|茶叶|菠菜|奶粉|乳粉|wheat|maize|corn")
 _RICE = re.compile("大米|稻|糙米|[籼粳]米|(?<!玉)米粉|rice")
+_OTHER_ELEMENT = re.compile(
+    "[铅砷铬汞铜锌镍硒锰]|(?<![A-Za-z])(?:Pb|As|Cr|Hg|Cu|Zn|Ni|Se|Mn|(?i:lead|arsenic|chromium|mercury))(?![A-Za-z])"
+)
 
 
 def code_key(code: str) -> str:
@@ -143,6 +146,13 @@ def name_of(standard: Standard) -> str:
     return standard.code or standard.certificate or standard.name or standard.range_text
 
 
+def other_element(material: Standard) -> str:
+    """The element that a material's name or value names, if neither names cadmium."""
+    texts = f"{material.name} {material.range_text}"
+    named = _OTHER_ELEMENT.search(texts)
+    return named[0] if named and not re.search("镉|[Cc][Dd]", texts) else ""
+
+
 def is_of_another_kind(material: Standard) -> bool:
     return _is_not_certified_rice(material.name) or bool(re.search("自(?:行)?[制配]", material.supplier))
 
@@ -166,8 +176,8 @@ def check_material(material: Standard, date: datetime.date | None, *, needs_unce
         yield error("material-uncertainty.size", cells.get("uncertainty"), name=name, text=material.uncertainty_text)
     elif needs_uncertainty:
         yield from check_coverage_factor(material)
-    if re.search("[铅砷铬汞]", material.name) and not re.search("镉|[Cc][Dd]", material.name + material.range_text):
-        yield error("ambiguous.element", cells.get("name"), name=material.name)
+    if element := other_element(material):
+        yield error("ambiguous.element", cells.get("name"), name=material.name, element=element)
     if is_of_another_kind(material):
         yield deviation("material-kind", cells.get("name"), name=f"{material.name} {material.code}".strip())
     if not codes_of(material):

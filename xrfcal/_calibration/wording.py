@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from . import specification as spec
 from .checks import checked_by
 from .findings import Finding, Term, doubt
+from .header_fields import REQUIRED_FIELDS
 from .record import Record, Span, Standard
 from .traceability import code_key
 
@@ -61,7 +62,7 @@ def _placeholders(record: Record, printed: Sequence[Standard]) -> Iterator[Findi
         table, _, part = name.rpartition(".")
         if not table:
             text = getattr(record.header, name)
-            if is_a_placeholder(text, is_required=name in spec.REQUIRED_FIELDS):
+            if is_a_placeholder(text, is_required=name in REQUIRED_FIELDS):
                 yield doubt("placeholder", record.cells.get(name), field=Term(f"field.{name}"), text=text)
         for row in printed if table else ():
             text = getattr(row, _ATTRIBUTES.get(part, part))

@@ -184,7 +184,7 @@ def issue(
     from .._workflow.issue.issuer import issue_records
     from .._workflow.issue.options import Options
 
-    found, options = candidates(paths), Options(**chosen)
+    found, options = candidates(paths), Options(**chosen, lang=screen.lang)
     if options.pdf and not draft:
         ask_for_the_key(screen, lab)
     with screen.progress(len(found) >= LONG_BATCH) as advance:
@@ -212,7 +212,7 @@ def amend(
         raise XrfcalError(error("usage.missing", name="FILE", command="xrfcal amend"))
     with lab.archive() as archive:
         stated = {key: value for key, value in chosen.items() if value is not None}
-        old, options = archive.get(number), replace(options_of(archive, number), **stated)
+        old, options = archive.get(number), replace(options_of(archive, number), **stated, lang=screen.lang)
         method = lab.method(options.rounding, options.rule)
         if file:
             found = list(evaluate_files([Candidate(file)], lab, method))

@@ -91,7 +91,7 @@ def validate(screen: Screen, lab: LabFolder, out: Path | None) -> int:
 def report_(screen: Screen, lab: LabFolder, year: int | None, out: Path | None) -> int:
     from .._workflow import yearly
 
-    made = yearly.report(lab, year or datetime.date.today().year)
+    made = yearly.report(lab, year or datetime.date.today().year, screen.lang)
     screen.line(screen.say("web.yearly-made", year=made.figures["year"], n=made.figures["certificates"]))
     paths = {
         kind: write_copy((out or lab.folder / reports.FOLDER) / each.name, each.data)

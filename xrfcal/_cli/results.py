@@ -2,6 +2,7 @@
 
 from .._calibration.evaluation import Evaluation
 from .._calibration.findings import Finding
+from .._results import in_words
 from .._results.as_json import corrections_json, values_read
 from .._results.in_words import correction_text, gravest_level, result_rows, value_name
 from .._results.notes import rounding_notes
@@ -44,7 +45,8 @@ def show_record(screen: Screen, file: str, evaluation: Evaluation | None, findin
         screen.line()
         for note in rounding_notes(evaluation, screen.lang):
             screen.line(note)
-        rule = screen.say("text.rule-used", rule=screen.say(f"web.choice-{evaluation.method.rule}"))
+        limits = screen.say(in_words.whose_limits(evaluation))
+        rule = screen.say("text.rule-used", limits=limits, rule=screen.say(f"web.choice-{evaluation.method.rule}"))
         if level := gravest_level(findings):
             screen.line(screen.say("text.verdict"), (screen.say(f"text.subject-to-{level}"), "yellow"))
         else:

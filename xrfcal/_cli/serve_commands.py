@@ -13,8 +13,8 @@ from typing import TYPE_CHECKING
 import click
 
 from .._calibration.findings import error
-from .._common.cache import user_folder
 from .._common.errors import XrfcalError
+from .._common.user_folders import user_folder
 from .._lab.folder import chosen_folder, enclosing_lab
 from .frame import TEXT, command
 from .screen import Screen

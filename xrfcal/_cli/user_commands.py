@@ -6,7 +6,7 @@ import click
 
 from .._calibration.findings import error
 from .._common.errors import XrfcalError
-from .._common.text import decode
+from .._common.text import WITHOUT_UTF_16, decode
 from .._lab.folder import LabFolder
 from .frame import TEXT, command
 from .screen import Screen
@@ -67,8 +67,8 @@ def users(
 def _password(screen: Screen, from_stdin: bool) -> str:
     if from_stdin:
         try:
-            return decode(sys.stdin.buffer.read()).partition("\n")[0].removesuffix("\r")
-        except UnicodeDecodeError as trouble:
+            return decode(sys.stdin.buffer.read(), WITHOUT_UTF_16).partition("\n")[0].removesuffix("\r")
+        except UnicodeError as trouble:
             raise XrfcalError(error("account.encoding")) from trouble
     first = click.prompt(screen.say("web.password"), hide_input=True, err=True)
     second = click.prompt(screen.say("web.repeat"), hide_input=True, err=True)

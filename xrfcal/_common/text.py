@@ -1,14 +1,13 @@
 """Decode text as Windows saves it, and clean it for XML or a console."""
 
-import codecs
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import TypeVar
 
 T = TypeVar("T")
 _SHORT = 200
-_BYTE_ORDER_MARKS = ((codecs.BOM_UTF8, "utf-8-sig"), (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"))
+WITHOUT_UTF_16 = ("utf_8", "gb18030")  # for a few characters, which nearly always pass as UTF-16 too
 _UNPRINTABLE = re.compile(
     "[\x00-\x08\x0b-\x1f\x7f-\x9f\u200b\u202a-\u202e\ufdd0-\ufdef\ufeff\ud800-\udfff\ufffe\uffff]"
 )
@@ -17,17 +16,16 @@ _INVISIBLE = re.compile(
 )
 
 
-def decode(data: bytes) -> str:
-    """Decode UTF-8, UTF-16 or GBK, with or without a byte-order mark. Raises UnicodeDecodeError."""
-    for mark, encoding in _BYTE_ORDER_MARKS:
-        if data.startswith(mark):
-            return data.decode(encoding)
-    if b"\0" in data:
-        return data.decode("utf-16-le" if data[1::2].count(0) >= data[::2].count(0) else "utf-16-be")
-    try:
-        return data.decode("utf-8")
-    except UnicodeDecodeError:
-        return data.decode("gb18030")
+def decode(data: bytes, encodings: Sequence[str] = ("utf_8", "gb18030", "utf_16", "utf_16_le", "utf_16_be")) -> str:
+    """Decode text as Chinese Windows saves it, with or without a byte-order mark. Raises UnicodeError."""
+    import charset_normalizer
+
+    best = charset_normalizer.from_bytes(
+        data, cp_isolation=list(encodings), threshold=1, preemptive_behaviour=False
+    ).best()
+    if best is None:
+        raise UnicodeError("no known encoding")
+    return str(best)
 
 
 def printable(text: str) -> str:

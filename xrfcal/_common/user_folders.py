@@ -4,6 +4,14 @@ from pathlib import Path
 
 
 def data_folder() -> Path:
+    """For backups."""
     from platformdirs import user_data_path
 
     return user_data_path("xrfcal", appauthor=False)
+
+
+def user_folder() -> Path:
+    """For what the shortcut remembers, and the log."""
+    from platformdirs import user_config_path
+
+    return user_config_path("xrfcal", appauthor=False)

@@ -5,7 +5,9 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 
+from .._calibration import header_fields
 from .._calibration.evaluation import Evaluation
+from .._calibration.header_fields import Printed
 from .._calibration.rounding import places_of
 from .._calibration.specification import ENVIRONMENT
 from .._results.as_json import Json
@@ -13,7 +15,6 @@ from .._results.in_words import change_texts, value_name
 from .common import Bilingual
 from .symbols import with_true_minus
 
-_NOT_ON_A_CERTIFICATE = ("remarks", "resolution")
 _IN_MG_PER_KG = re.compile(r"\.(?:readings\.[0-9]+|certified|mean|range|result)$")
 _FIGURE = re.compile(r"-?[0-9]+(?:\.[0-9]+)?")
 
@@ -45,7 +46,7 @@ def printed_corrections(evaluation: Evaluation) -> Iterator[CorrectionFields]:
 
 def printed_changes(evaluation: Evaluation, changes: Iterable[Json], *, conformity: bool) -> Iterator[ChangeFields]:
     """The changes to print. Remarks, an unstated verdict, and a checker that an account overrides stay in the trail."""
-    unstated = list(_NOT_ON_A_CERTIFICATE)
+    unstated = list(header_fields.printed(Printed.ON_THE_RECORD))
     if not conformity:
         unstated += ["verdict", "rule"]
     if evaluation.method.checked_by_account:

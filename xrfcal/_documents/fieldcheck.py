@@ -24,14 +24,11 @@ def fields_of(kind: type) -> Mapping[str, Any]:
     return get_type_hints(kind)
 
 
-def check(tree: nodes.Template, root: type) -> tuple[set[str], list[UnknownField]]:
-    """The names that a template uses, and those that are unknown. A field's own field is named like `Bilingual.zh`."""
-    found = list(_walk(tree, {**_GLOBALS, **fields_of(root)}))
-    used = {node.name for node in tree.find_all(nodes.Name)} | {each for each in found if isinstance(each, str)}
-    return used, [each for each in found if isinstance(each, UnknownField)]
+def unknown_fields(tree: nodes.Template, root: type) -> list[UnknownField]:
+    return list(_walk(tree, {**_GLOBALS, **fields_of(root)}))
 
 
-def _walk(node: nodes.Node, scope: Scope) -> Iterator[str | UnknownField]:
+def _walk(node: nodes.Node, scope: Scope) -> Iterator[UnknownField]:
     if isinstance(node, nodes.For):
         yield from _walk(node.iter, scope)
         kind = _type_of(node.iter, scope)
@@ -54,9 +51,7 @@ def _walk(node: nodes.Node, scope: Scope) -> Iterator[str | UnknownField]:
     elif isinstance(node, nodes.Getattr):
         owner = _type_of(node.node, scope)
         if is_dataclass(owner) and isinstance(owner, type):
-            if node.attr in fields_of(owner):
-                yield f"{owner.__name__}.{node.attr}"
-            else:
+            if node.attr not in fields_of(owner):
                 yield _unknown(node.attr, node, fields_of(owner))
         elif owner is not Any and not hasattr(get_origin(owner) or owner, node.attr):
             yield _unknown(node.attr, node, {})

@@ -4,21 +4,22 @@ All are finished strings, empty where the record has nothing, or true/false, or 
 """
 
 import datetime
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, fields, make_dataclass, replace
 from decimal import Decimal
 from typing import Any
 
 from .._calibration.evaluation import Evaluation
 from .._calibration.findings import Finding, Level, at_level
-from .._calibration.record import Span, Standard
+from .._calibration.header_fields import FIELDS, Kind
+from .._calibration.record import Header, Standard
 from .._calibration.results import Point, Spread
 from .._calibration.rounding import plain
-from .._calibration.specification import POINT_READINGS, Band
+from .._calibration.specification import ENVIRONMENT, POINT_READINGS, Band
 from .._calibration.uncertainty import coverage_factor
 from .._common.messages import LANGUAGES, statement
 from .._lab.settings import Settings
 from .._results.as_json import Json, expiry_text, uncertainty_text
-from .._results.in_words import limit_text, source_text, spread_text, verdict_text
+from .._results.in_words import limit_text, source_text, spread_text, verdict_text, whose_limits
 from . import notes
 from .changes import ChangeFields, CorrectionFields, printed_changes, printed_corrections
 from .common import (
@@ -131,8 +132,13 @@ class SpreadFields:
     verdict: Bilingual
 
 
+# Each field of the header is a text, under its own name. The certificate's number is `number`.
+_IN_THE_HEADER = [name for name in FIELDS if name != "certificate_no"]
+_HeaderTexts: Any = make_dataclass("_HeaderTexts", [(name, str) for name in _IN_THE_HEADER], frozen=True)
+
+
 @dataclass(frozen=True)
-class CertificateFields:
+class CertificateFields(_HeaderTexts):  # type: ignore[misc]
     number: str
     mark: str
     issue_date: str
@@ -141,39 +147,12 @@ class CertificateFields:
     changes: tuple[ChangeFields, ...]
     corrections: tuple[CorrectionFields, ...]  # empty on the certificate, which shows only the new values
     lab: LabFields
-    record_no: str
-    customer: str
-    customer_address: str
-    customer_contact: str
-    instrument: str
-    manufacturer: str
-    model: str
-    serial_no: str
-    basis: str
     basis_as_typed: str
-    place: str
-    temperature: str
-    humidity: str
-    supply: str
-    other: str
-    date: str
-    received: str
-    calibrator: str
-    checker: str
     calibrator_signature: Picture | str  # these five are empty unless there is one
     checker_signature: Picture | str
     approver_signature: Picture | str
     seal: Picture | str
     logo: Picture | str
-    appearance: str
-    adjusted: str
-    sampling: str
-    remarks: str
-    order_no: str
-    asset_no: str
-    mode: str
-    counting_time: str
-    resolution: str
     resolution_stated: bool
     interval_months: str
     standards: tuple[StandardFields, ...]
@@ -186,6 +165,7 @@ class CertificateFields:
     conformity: bool
     verdict: Bilingual
     rule: Bilingual
+    limits: Bilingual  # whose they are
     rounding: Bilingual
     rounding_notes: tuple[Bilingual, ...]
     deviations: tuple[Bilingual, ...]
@@ -196,13 +176,6 @@ class CertificateFields:
     sheet: str
     sha256: str
     software: str
-
-
-_AS_TYPED = (
-    "record_no", "customer", "customer_address", "customer_contact", "instrument", "manufacturer", "model",
-    "serial_no", "place", "other", "calibrator", "checker", "appearance", "adjusted", "sampling", "remarks",
-    "order_no", "asset_no", "mode", "counting_time",
-)  # fmt: skip
 
 
 def certificate_fields(evaluation: Evaluation, settings: Settings, details: IssueDetails) -> CertificateFields:
@@ -216,11 +189,12 @@ def certificate_fields(evaluation: Evaluation, settings: Settings, details: Issu
     if details.specimen:
         marks.append(SPECIMEN)
     deviations = at_level(findings, Level.DEVIATION)
-    supply = (_span(header.voltage, "V"), _span(header.frequency, "Hz"))
+    texts: dict[str, Any] = {name: _header_text(name, header) for name in _IN_THE_HEADER}
+    texts |= {"basis": evaluation.basis, "resolution": plain(evaluation.scale.resolution)}
     points = tuple(map(_point_fields, evaluation.points))
     before = (_point_fields(each, before_adjustment=True) for each in evaluation.before_adjustment if each.budget)
     return CertificateFields(
-        **{name: getattr(header, name) for name in _AS_TYPED},
+        **texts,
         calibrator_signature=_picture(signers.calibrator.signature),
         checker_signature=_picture(signers.checker.signature),
         approver_signature=_picture(signers.approver.signature),
@@ -234,14 +208,7 @@ def certificate_fields(evaluation: Evaluation, settings: Settings, details: Issu
         changes=tuple(printed_changes(evaluation, details.changes, conformity=details.conformity)),
         corrections=tuple(printed_corrections(evaluation)),
         lab=lab_fields(settings),
-        basis=evaluation.basis,
         basis_as_typed=header.basis,
-        temperature=_span(header.temperature, "℃"),
-        humidity=_span(header.humidity, "%"),
-        supply=", ".join(filter(None, supply)),
-        date=long_date(header.date),
-        received=long_date(header.received),
-        resolution=plain(evaluation.scale.resolution),
         resolution_stated=header.resolution is not None,
         interval_months=str(settings.interval_months) if settings.print_interval else "",
         standards=tuple(map(_standard_fields, evaluation.standards)),
@@ -254,6 +221,7 @@ def certificate_fields(evaluation: Evaluation, settings: Settings, details: Issu
         conformity=details.conformity,
         verdict=_verdict(evaluation.verdict),
         rule=words(f"rule.{evaluation.method.rule}"),
+        limits=words(whose_limits(evaluation)),
         rounding=words(f"rounding.{evaluation.method.rounding}"),
         rounding_notes=notes.on_rounding(evaluation, with_verdicts=details.conformity),
         deviations=tuple(map(_deviation, deviations)),
@@ -265,6 +233,19 @@ def certificate_fields(evaluation: Evaluation, settings: Settings, details: Issu
         sha256=details.sha256,
         software=SOFTWARE,
     )
+
+
+def _header_text(name: str, header: Header) -> str:
+    match FIELDS[name].kind:
+        case Kind.CONDITION:
+            span = getattr(header, name)
+            return f"{with_true_minus(str(span))} {ENVIRONMENT[name][2]}" if span else ""
+        case Kind.SUPPLY:
+            return ", ".join(filter(None, (_header_text("voltage", header), _header_text("frequency", header))))
+        case Kind.DATE:
+            return long_date(getattr(header, name))
+        case _:
+            return str(getattr(header, name) or "")
 
 
 def _deviation(finding: Finding) -> Bilingual:
@@ -292,10 +273,6 @@ def _found_fields(point: Point) -> FoundFields:
 
 def _verdict(verdict: str | None) -> Bilingual:
     return Bilingual(verdict_text(verdict, "zh"), verdict_text(verdict, "en"))
-
-
-def _span(span: Span | None, unit: str) -> str:
-    return f"{with_true_minus(str(span))} {unit}" if span else ""
 
 
 def _standard_fields(standard: Standard) -> StandardFields:

@@ -6,8 +6,10 @@ from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 
+from .._calibration import header_fields
 from .._calibration.evaluation import Evaluation
 from .._calibration.findings import Finding, Term, error, notice
+from .._calibration.header_fields import Printed
 from .._common.errors import XrfcalError
 from .._common.writing import read_whole
 from .._lab.folder import LabFolder
@@ -19,11 +21,10 @@ from .word import Template
 
 DOCUMENT_KINDS = ("certificate", "record")
 SIGNING_ROLES = ("calibrator", "checker", "approver")
-_WHERE_GIVEN = ("manufacturer", "place", "order_no", "asset_no", "mode", "counting_time")
 
 
-def load(file_kind: str, path: Path, data: bytes | None = None) -> Template:
-    return _cached_template(file_kind, path, read_whole(path) if data is None else data)
+def load(file_kind: str, path: Path, data: bytes | None = None, *, in_chinese_only: bool = False) -> Template:
+    return _cached_template(file_kind, path, read_whole(path) if data is None else data, in_chinese_only)
 
 
 def logo_of(lab: LabFolder) -> bytes:
@@ -37,9 +38,15 @@ def _fitted_logo(picture: bytes) -> bytes:
 
 
 # Preparing takes far longer than filling, and the workbench does it for each approval.
-@lru_cache(maxsize=len(DOCUMENT_KINDS))
-def _cached_template(file_kind: str, path: Path, data: bytes) -> Template:
-    return Template(path, CertificateFields, data=data, numbers_its_pages=file_kind == "certificate")
+@lru_cache(maxsize=2 * len(DOCUMENT_KINDS))
+def _cached_template(file_kind: str, path: Path, data: bytes, in_chinese_only: bool) -> Template:
+    return Template(
+        path,
+        CertificateFields,
+        data=data,
+        numbers_its_pages=file_kind == "certificate",
+        in_chinese_only=in_chinese_only,
+    )
 
 
 def without_a_place(certificate: Template, given: Mapping[str, object]) -> list[Finding]:
@@ -54,14 +61,17 @@ def _pictures_of(signers: Signers) -> dict[str, bytes]:
 
 
 class CalibrationTemplates:
-    def __init__(self, lab: LabFolder) -> None:
+    def __init__(self, lab: LabFolder, lang: str = "en") -> None:
         self._settings, self.logo = lab.settings, logo_of(lab)
-        self.templates = {file_kind: load(file_kind, lab.template_path(file_kind)) for file_kind in DOCUMENT_KINDS}
+        self.templates = {
+            "certificate": load("certificate", lab.template_path("certificate")),
+            "record": load("record", lab.template_path("record"), in_chinese_only="en" not in lab.form_languages(lang)),
+        }
 
     def omission_notices(self, evaluation: Evaluation, details: IssueDetails) -> list[Finding]:
         """Notices of what the template leaves off this certificate, though it need not be printed."""
         certificate = self.templates["certificate"]
-        given = {name: getattr(evaluation.record.header, name) for name in _WHERE_GIVEN}
+        given = {name: getattr(evaluation.record.header, name) for name in header_fields.printed(Printed.WHERE_GIVEN)}
         given |= {"changes": details.changes, "logo": self.logo}
         if details.signers:
             given |= _pictures_of(details.signers)
@@ -90,8 +100,9 @@ def render(
             findings=(*fields.findings, *notes.for_the_record(evaluation, confirmation)),
             rounding_notes=notes.on_rounding(evaluation, with_verdicts=True),  # the record always has its verdicts
         )
-    if "FoundFields.U" not in template.used:
-        fields = replace(fields, rounding_notes=(*fields.rounding_notes, *notes.on_u_before_adjustment(evaluation)))
+
+    if evaluation.method.limits.is_the_labs and template.cites_table_1:
+        raise XrfcalError(error("template.table-1", template=template.path))
 
     def check(printed: Sequence[object]) -> None:
         missing = []
@@ -101,6 +112,10 @@ def render(
             missing = [Term("item.before")]
         if missing:
             raise XrfcalError(error("template.needs", template=template.path, names=tuple(missing)))
+        with_u = [point for point in fields.before_adjustment if point.U]
+        if not all(any(value is point.U for value in printed) for point in with_u):
+            unstated.extend(notes.on_u_before_adjustment(evaluation))
 
+    unstated = list(fields.rounding_notes)
     unlisted = () if "corrections" in template.used else fields.corrections
-    return template.render(fields, fields.rounding_notes, unlisted, check)
+    return template.render(fields, unstated, unlisted, check)

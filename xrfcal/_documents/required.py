@@ -9,18 +9,17 @@ from collections.abc import Iterator, Sequence
 from dataclasses import is_dataclass
 from typing import NamedTuple
 
+from .._calibration import header_fields
 from .._calibration.evaluation import Evaluation
 from .._calibration.findings import Term, ValueName
+from .._calibration.header_fields import Kind, Printed
 from .._calibration.spelling import letters
 from .._calibration.traceability import name_of, row_of
 from .common import Bilingual
 from .fields import CertificateFields
 
-_TEXTS = (
-    "number", "customer", "customer_address", "instrument", "model", "serial_no", "basis", "replaces",
-    "amendment_reason", "deviation_reason",
-)  # fmt: skip
-_FIGURES = ("date", "temperature", "humidity")
+_NAMES = ("number", *header_fields.printed(Printed.ALWAYS), "replaces", "amendment_reason", "deviation_reason")
+_FIGURES = header_fields.of_kind(Kind.DATE, Kind.CONDITION)
 _DIGITS = re.compile(r"((?<![0-9])[-−])?([0-9]+)")
 
 
@@ -35,7 +34,7 @@ class _Required(NamedTuple):
 
 
 def _required(fields: CertificateFields) -> Iterator[_Required]:
-    for name in (*_TEXTS, *_FIGURES):
+    for name in _NAMES:
         yield _Required(Term(f"field.{name}"), getattr(fields, name), is_a_figure=name in _FIGURES)
     for n, point in enumerate(fields.points, 1):
         yield _Required(ValueName(f"points.{n}.error"), point.error, is_a_figure=True)

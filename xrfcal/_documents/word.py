@@ -15,14 +15,13 @@ from typing import Any
 from xml.parsers import expat
 
 import jinja2
-from jinja2.sandbox import ImmutableSandboxedEnvironment
 from lxml import etree
 
 from .._calibration.findings import error, notice
 from .._common.errors import XrfcalError
 from .._common.text import one_line, printable
 from .._common.writing import read_whole
-from . import additions, output, pictures, preparing, stamps, tags
+from . import additions, output, pictures, preparing, stamps
 from .changes import CorrectionFields
 from .common import Bilingual
 from .package import parsed, store
@@ -41,35 +40,33 @@ _BEFORE_ITALIC = ("rStyle", "rFonts", "b", "bCs")
 _AFTER_SUBSCRIPT = ("rtl", "cs", "em", "lang", "eastAsianLayout", "specVanish", "oMath")
 
 
-class _Sandbox(ImmutableSandboxedEnvironment):
-    def getattr(self, obj: Any, attribute: str) -> Any:
-        """Look up an attribute. Our own fields, which are nearly every lookup, are safe and skip the checks."""
-        if attribute in getattr(type(obj), "__dataclass_fields__", ()) and not attribute.startswith("_"):
-            return getattr(obj, attribute)
-        return super().getattr(obj, attribute)
-
-
 class Template:
     """A Word template that instances of the dataclass `fields` fill. Raises XrfcalError for any mistake in it."""
 
-    def __init__(self, path: Path, fields: type, *, data: bytes | None = None, numbers_its_pages: bool = False) -> None:
+    def __init__(
+        self,
+        path: Path,
+        fields: type,
+        *,
+        data: bytes | None = None,
+        numbers_its_pages: bool = False,
+        in_chinese_only: bool = False,
+    ) -> None:
         self.path = path
         self._pictures: list[Picture] = []  # of the rendering in progress
         self._printed: list[object] = []  # likewise: the values that its visible tags gave
         self._well_formed = deque[tuple[str, ...]](maxlen=_MOST_REMEMBERED_MARKUPS)
         self._filling = threading.Lock()
         self._run = cache(self._run_start)
-        sandbox = _Sandbox(undefined=jinja2.StrictUndefined, optimized=False, **tags.DELIMITERS)
+        sandbox = preparing.Sandbox(path, fields)
         sandbox.filters |= {"word": self._as_word_xml, "plain": _plain, "lines_of": in_lines_of, "inline": _inline}
         sandbox.filters["printed"] = self._note_as_printed
         self.data = read_whole(path) if data is None else data
-        self._compiled = compiled = preparing.compile_template(path, self.data, fields, sandbox)
-        self._parts = {
-            name: jinja2.Template.from_code(sandbox, code, sandbox.make_globals(None))
-            for name, code in compiled.parts.items()
-        }
+        self._compiled = compiled = preparing.compile_template(
+            path, self.data, sandbox, in_chinese_only=in_chinese_only
+        )
         self._numbered = compiled.numbered if numbers_its_pages else {}
-        self.used = compiled.used
+        self.used, self.cites_table_1 = compiled.used, compiled.cites_table_1
         self.notices = [notice("template-pages", template=path)] if compiled.calculates_with_pages else []
         if bare := tuple(section for section, shows in self._numbered.items() if not shows):
             self.notices.append(notice("template-omits.section", template=path, sections=bare))
@@ -94,7 +91,7 @@ class Template:
         with self._filling:
             self._pictures = used = list[Picture]()
             texts, printed = {}, list[object]()
-            for name, part in self._parts.items():
+            for name, part in self._compiled.parts.items():
                 self._printed = printed if name in self._compiled.stories.values() else []  # a comment is not printed
                 texts[name] = self._filled(part, fields)
         if tag := next(filter(None, map(output.leftover_tag, texts.values())), None):

@@ -25,7 +25,7 @@ def materials_as_typed(source: bytes) -> list[dict[str, str]]:
 
 
 def _set_table(document: tomlkit.TOMLDocument, name: str, typed: Mapping[str, object]) -> None:
-    """Set keys of [cmc] or [labels], and remove the empty ones. Text that is no number is left for reading to name."""
+    """Set keys of [cmc] or [limits], and remove the empty ones. Text that is no number is left for reading to name."""
     if any(typed.values()) and name not in document:
         document[name] = tomlkit.table()
     table = document.get(name, {})

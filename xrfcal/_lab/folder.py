@@ -242,6 +242,7 @@ class LabFolder:
             spec_code=settings.spec_code,
             spread=SpreadRule.COMBINED,
             cmc=settings.cmc,
+            limits=settings.limits,
             checked_by_account=self.has_accounts,
             u_before_adjustment=True,
         )
@@ -251,7 +252,7 @@ class LabFolder:
         return [entry for entry in self.settings.materials if is_in_use(entry, datetime.date.today())]
 
     def form_languages(self, lang: str) -> tuple[str, ...]:
-        """The languages of a blank form: Chinese alone or with English, but never English alone."""
+        """The languages of the lab's internal papers: Chinese alone or with English, but never English alone."""
         chosen = self.settings.form_language
         is_chinese = chosen is FormLanguage.CHINESE or (chosen is FormLanguage.AUTO and lang == "zh")
         return ("zh",) if is_chinese else LANGUAGES
@@ -260,7 +261,9 @@ class LabFolder:
         from .._records import form
 
         languages = self.form_languages(lang)
-        return form.workbook([form.Prefill()], self.materials_in_use, self.settings.specification, languages)
+        return form.workbook(
+            [form.Prefill()], self.materials_in_use, self.settings.specification, languages, self.settings.limits
+        )
 
     def require_identity(self) -> None:
         needed = (key for key in NEEDED_TO_ISSUE if not (self.has_accounts and key == "approver"))

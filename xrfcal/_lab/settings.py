@@ -42,7 +42,8 @@ MATERIAL_KEYS = {
 RETIRED_KEYS = ("spread", "hold_doubts")
 _LONGEST_INTERVAL = 120
 _NO_CMC = Capability()
-_LARGEST_CMC = {"low": 1, "mid": 100, "high": 100}
+_LARGEST = {"mg/kg": 1, "%": 100}
+FIGURES = {"cmc": [band.value for band in spec.Band], "limits": list(spec.LIMITS)}  # the keys of these tables
 
 
 class PdfMaker(StrEnum):
@@ -79,6 +80,7 @@ class Settings:
     rounding: Rounding = Rounding.SPEC
     rule: Rule = Rule.SIMPLE
     cmc: Capability = _NO_CMC
+    limits: spec.Specification = spec.TABLE_1
     interval_months: int = 12
     print_interval: bool = False
     allow_same_person: bool = False
@@ -149,7 +151,7 @@ def retired_in(data: bytes) -> dict[str, object]:
 def _document(data: bytes) -> dict[str, Any]:
     try:
         text = decode(data)
-    except UnicodeDecodeError as trouble:
+    except UnicodeError as trouble:
         raise XrfcalError(error("settings.encoding")) from trouble
     try:
         return tomllib.loads(text, parse_float=Decimal)
@@ -178,10 +180,13 @@ def _invalid(key: str, value: object, allowed: str) -> Finding:
 def _value(key: str, value: object, default: object) -> object:
     if key == "materials":
         return _materials(value)
-    if key in ("cmc", "labels"):
+    if key in (*FIGURES, "labels"):
         if not isinstance(value, dict):
             raise XrfcalError(_invalid(key, "…", f"[{key}]"))
-        return _capability(value) if key == "cmc" else _labels(value)
+        if key == "labels":
+            return _labels(value)
+        figures = _figures(key, value)
+        return Capability(**figures) if key == "cmc" else spec.TABLE_1.with_limits(figures)
     if isinstance(default, StrEnum):
         if value not in list(type(default)):
             raise XrfcalError(_invalid(key, value, " / ".join(f'"{choice}"' for choice in type(default))))
@@ -191,16 +196,18 @@ def _value(key: str, value: object, default: object) -> object:
     return printable(value).strip() if isinstance(value, str) else value
 
 
-def _capability(table: dict[str, Any]) -> Capability:
-    findings = list(_unknown_keys(table, _LARGEST_CMC, "[cmc] "))
-    for band in table.keys() & _LARGEST_CMC.keys():
-        value = table[band]
-        if type(value) not in (int, Decimal) or not Decimal(value).is_finite() or not 0 < value < _LARGEST_CMC[band]:
-            allowed = Term("kind.cmc-low" if band == "low" else "kind.cmc-relative")
-            findings.append(_invalid(f"[cmc] {band}", value, allowed))
+def _figures(name: str, table: dict[str, Any]) -> dict[str, Decimal]:
+    """The figures of [cmc] or [limits]."""
+    findings = list(_unknown_keys(table, FIGURES[name], f"[{name}] "))
+    for key in table.keys() & FIGURES[name]:
+        value, unit = table[key], spec.LIMITS[key]
+        if type(value) not in (int, Decimal) or not Decimal(value).is_finite() or not 0 < value < _LARGEST[unit]:
+            findings.append(
+                _invalid(f"[{name}] {key}", value, Term("kind.cmc-relative" if unit == "%" else "kind.cmc-low"))
+            )
     if findings:
         raise XrfcalError(*findings)
-    return Capability(**{band: Decimal(value) for band, value in table.items()})
+    return {key: Decimal(value) for key, value in table.items()}
 
 
 def _materials(entries: object) -> tuple[Standard, ...]:

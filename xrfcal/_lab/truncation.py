@@ -1,6 +1,5 @@
 """Tell a lab.toml that was cut short from one that is short on purpose. Either reads without error."""
 
-import codecs
 import re
 from contextlib import suppress
 from itertools import takewhile
@@ -52,7 +51,7 @@ def _is_the_start_of(source: bytes, whole: bytes) -> bool:
     try:
         *lines, unfinished = _lines(source)
         all_lines = _lines(whole)
-    except UnicodeDecodeError:  # reading it will say so
+    except UnicodeError:  # reading it will say so
         return False
     # Anything may have been edited in the save that failed. So the two are compared from its last comment on.
     comment = next((line for line in reversed(lines) if line.startswith("#")), "")
@@ -76,12 +75,7 @@ def _is_the_start_of(source: bytes, whole: bytes) -> bool:
 
 
 def _lines(source: bytes) -> list[str]:
-    """The file's stripped lines, without the start of a character that was cut in two."""
-    try:
-        text = codecs.getincrementaldecoder("utf-8-sig")().decode(source)
-    except UnicodeDecodeError:
-        text = decode(source)
-    return [line.strip() for line in text.split("\n")]
+    return [line.strip() for line in decode(source).split("\n")]
 
 
 def _without_value(line: str) -> str:

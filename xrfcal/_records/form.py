@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 
 from .._calibration import specification as spec
+from .._calibration.header_fields import INCIDENTAL, REQUIRED_FIELDS, Kind, of_kind
 from .._calibration.record import Standard
 from .._calibration.traceability import with_lot
 from .._common.messages import say
@@ -34,7 +35,7 @@ _HEADER = (
     ("received", "customer_contact", "supply"),
     ("appearance", "adjusted", "resolution"),
 )
-_FOOTER = (("order_no", "asset_no"), ("mode", "counting_time"))
+_FOOTER = [INCIDENTAL[at : at + 2] for at in range(0, len(INCIDENTAL), 2)]
 _UNITS = {"temperature": " (℃)", "humidity": " (%)", "resolution": " (mg/kg)"}
 _STANDARD_COLUMNS = {
     "name": "A:C",
@@ -60,11 +61,17 @@ class Prefill:
     is_for_trip: bool = False
 
 
-def workbook(sheets: Sequence[Prefill], materials: Sequence[Standard], basis: str, languages: Sequence[str]) -> bytes:
+def workbook(
+    sheets: Sequence[Prefill],
+    materials: Sequence[Standard],
+    basis: str,
+    languages: Sequence[str],
+    limits: spec.Specification = spec.TABLE_1,
+) -> bytes:
     form = FormWriter(languages)
     for each in sheets:
         form.add_sheet(each.name, _WIDTHS)
-        _Sheet(form, each, materials, {"instrument": _INSTRUMENT, "basis": basis, **each.header}).write()
+        _Sheet(form, each, materials, {"instrument": _INSTRUMENT, "basis": basis, **each.header}, limits).write()
     return form.saved()
 
 
@@ -79,6 +86,7 @@ class _Sheet:
     prefill: Prefill
     materials: Sequence[Standard]
     filled: Mapping[str, object]
+    limits: spec.Specification
     numbers: list[str] = field(default_factory=list)  # the areas that take one
     codes: list[str] = field(default_factory=list)
 
@@ -116,12 +124,12 @@ class _Sheet:
         """Write rows of labelled fields, and return the address of each field's value."""
         form, cells = self.form, {}
         for row, names in enumerate(rows, first):
-            columns = _TWO_A_ROW if len(names) == 2 else _THREE_A_ROW
+            columns = _THREE_A_ROW if len(names) == 3 else _TWO_A_ROW
             form.height(row, 28)
-            for name, label, value in zip(names, columns[::2], columns[1::2], strict=True):
+            for name, label, value in zip(names, columns[::2], columns[1::2], strict=False):
                 form.box(_area(label, row), form.words(f"field.{name}", _UNITS.get(name, "") + "\n"))
-                fill = REQUIRED if name in (*spec.REQUIRED_FIELDS, "basis", "place") else OPTIONAL
-                shown = DATE if name in ("date", "received") else "General" if name in _UNITS else TEXT
+                fill = REQUIRED if name in (*REQUIRED_FIELDS, "basis", "place") else OPTIONAL
+                shown = DATE if name in of_kind(Kind.DATE) else "General" if name in _UNITS else TEXT
                 form.box(_area(value, row), self.filled.get(name), fill, shown)
                 cells[name] = f"{value[0]}{row}"
         return cells
@@ -131,8 +139,11 @@ class _Sheet:
         dates = [cells["date"], cells["received"]]
         form.validate(dates, "form.date", type="date", operator="greaterThan", formula1="36526")
         for name in ("temperature", "humidity"):
-            low, high, _ = spec.ENVIRONMENT[name]
-            form.validate([cells[name]], "form.environment", type="decimal", formula1=str(low), formula2=str(high))
+            low, high, unit = spec.ENVIRONMENT[name]
+            allowed = {"lowest": low, "highest": high, "unit": unit}
+            form.validate(
+                [cells[name]], "form.environment", allowed, type="decimal", formula1=str(low), formula2=str(high)
+            )
         form.validate([cells["resolution"]], "form.number", type="decimal", formula1="0", formula2="1")
         form.validate([cells["appearance"]], "form.choice", type="list", formula1='"符合要求,不符合要求"')
         form.validate([cells["adjusted"]], "form.choice", type="list", formula1='"未校正,已重新校正"')
@@ -164,8 +175,10 @@ class _Sheet:
     def _error(self, at: int, readings: str, mean: str, error: str) -> None:
         """Write the formulas of a point's mean and error in row `at`. The other arguments are columns, as `B:D`."""
         self.form.formula(_area(mean, at), preview.mean(_area(readings, at)), _FINE)
-        self.form.formula(_area(error, at), preview.error(f"A{at}", _area(readings, at), f"{mean[0]}{at}"), _ABSOLUTE)
-        self.form.format_if(f"{error[0]}{at}", preview.is_relative(f"$A${at}"), _PERCENT)
+        self.form.formula(
+            _area(error, at), preview.error(f"A{at}", _area(readings, at), f"{mean[0]}{at}", self.limits), _ABSOLUTE
+        )
+        self.form.format_if(f"{error[0]}{at}", preview.is_relative(f"$A${at}", self.limits), _PERCENT)
 
     def _verdict(self, cell: str, formula: str) -> None:
         self.form.formula(cell, formula)
@@ -195,7 +208,7 @@ class _Sheet:
                 form.box(f"{col}{at}", None if run else planned, fill)
             self._error(at, "B:D", "I", "J")
             form.box(f"K{at}", None, COMPUTED)
-            self._verdict(f"L{at}", preview.error_verdict(f"A{at}", _area("B:D", at), f"J{at}"))
+            self._verdict(f"L{at}", preview.error_verdict(f"A{at}", _area("B:D", at), f"J{at}", self.limits))
             self._code(f"M{at}")
             form.height(at, 21)
         self.numbers.append(f"A{rows[0]}:H{rows[-1]}")
@@ -242,7 +255,7 @@ class _Sheet:
             form.box(f"{column_name(run + 1)}{at}", None, REQUIRED)
         form.box(f"M{runs}", form.words("field.verdict", " "))
         verdict = preview.rsd_verdict if item == "repeatability" else preview.detection_limit_verdict
-        self._verdict(f"M{at}", verdict(readings, f"M{facts}"))
+        self._verdict(f"M{at}", verdict(readings, f"M{facts}", self.limits))
         for each, points in ((facts, 28), (runs, 15), (at, 24)):
             form.height(each, points)
         self.numbers.append(readings)

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from .._calibration import specification as spec
 from .._calibration.findings import Finding, Term, error
+from .._calibration.header_fields import REQUIRED_FIELDS
 from .._sheets.cells import Sheet
 from . import reader
 from .finder import joining
@@ -49,7 +49,7 @@ def _joined(first: FoundRecord, others: Sequence[Layout], sheets: Mapping[str, S
 def _not_understood(layout: Layout, group: Sequence[Page]) -> Iterator[Finding]:
     """Yield one error, with its likely cause, for a form that lacks many labels, and not twenty missing fields."""
     labelled = {*layout.slots, *(("temperature", "humidity") if "environment" in layout.slots else ())}
-    fields = [Term(f"field.{name}") for name in spec.REQUIRED_FIELDS if name not in labelled]
+    fields = [Term(f"field.{name}") for name in REQUIRED_FIELDS if name not in labelled]
     sections = [Term(f"item.{kind}") for kind in MEASURED if not any(kind in page.sections for page in group)]
     if len(sections) == len(MEASURED) and len(fields) <= _MOST_ABSENT:
         yield error("form-unknown.readings")

@@ -9,6 +9,7 @@ from functools import partial
 from typing import Any
 
 from .._calibration.findings import Term, error, notice
+from .._calibration.header_fields import FIELDS, INCIDENTAL, Kind, of_kind
 from .._calibration.record import Header, Span
 from .._sheets import dates, values
 from .._sheets.cells import TICKED, UNTICKED, Cell, joined
@@ -16,14 +17,10 @@ from .._sheets.transcript import given_twice, quote
 from . import conditions
 from .layout import CONDITIONS, HEADER_FIELDS, Slot
 from .source import LayoutReader
-from .vocabulary import IDENTIFIERS, MOMENT, QUANTITIES
+from .vocabulary import MOMENT, QUANTITIES
 
 _SUPPLY, _CLIMATE = ("voltage", "frequency"), ("temperature", "humidity")
-# Forms had these before they were read. So one that can't be read is left out with a notice, and stops nothing.
-_INCIDENTAL = {"order_no", "asset_no", "mode", "counting_time"}
-_JOINED = {"customer_contact", "remarks", "other", *_INCIDENTAL}  # may rightly stand more than once
 _MAY_BE_A_STROKE = {"manufacturer", "model"}  # a nameplate may have none
-_QUESTIONS = {"appearance", "adjusted", "sampling", "other", "remarks"}
 _UNFILLED = re.compile(r"[-_/~ ()%年月日℃°crhv,z]*|[mμ]g/kg")
 # What a blank form prints in or after a field, and what a link to an empty cell shows.
 PREPRINTED = re.compile(r"(?:^| )(?:第 *[0-9]* *页|共 *[0-9]* *页).*|^\(?(?:请填写|请输入|必填|选填).*|^0$|^是 ?/ ?否$")
@@ -82,7 +79,7 @@ def _own_cells(name: str, slot: Slot, source: LayoutReader) -> list[Cell]:
 
 def _values_in(name: str, cell: Cell, slot: Slot, source: LayoutReader) -> Iterator[tuple[str, object]]:
     """Yield each (field, value) of a cell. Where it also gives a field that was typed, that part is passed over."""
-    source.doubt_formulas([cell] if name in ("date", "received") else ())
+    source.doubt_formulas([cell] if name in of_kind(Kind.DATE) else ())
     holds_both = name in _CLIMATE and all(slot.places in {s.places for s in source.slots(each)} for each in _CLIMATE)
     known = len(source.findings)
     for field, value in _parse("environment" if holds_both and name not in source.typed else name, cell, slot, source):
@@ -96,7 +93,7 @@ def _values_in(name: str, cell: Cell, slot: Slot, source: LayoutReader) -> Itera
 def _single_value(name: str, given: Sequence[_FieldValue], source: LayoutReader) -> tuple[object, Cell]:
     """Return the one value of a field that may be given several times, and the cell that findings should name."""
     first = given[0]
-    if name in _JOINED:
+    if FIELDS[name].may_repeat or FIELDS[name].is_incidental:
         return "；".join(dict.fromkeys(each.value for each in given)), first.cell
     if name in CONDITIONS and any(each.moment for each in given):
         if len(given) == 1 and len(re.findall(values.UNSIGNED, first.cell.text)) == 1:
@@ -122,10 +119,11 @@ def _filled_cell(name: str, cells: Sequence[Cell]) -> Cell | None:
     if name in QUANTITIES:
         return None if _UNFILLED.fullmatch(values.fold(cell.value).strip()) else cell
     text = cell.value.strip()
-    for pattern in (PREPRINTED, _AFTER_A_NAME) if name in ("calibrator", "checker") else (PREPRINTED,):
+    is_a_person = name in of_kind(Kind.PERSON)
+    for pattern in (PREPRINTED, _AFTER_A_NAME) if is_a_person else (PREPRINTED,):
         for match in reversed(list(pattern.finditer(values.fold(text)))):
             text = text[: match.start()] + text[match.end() :]
-    if name in ("calibrator", "checker"):  # two lines must not run together as one name in Latin letters
+    if is_a_person:  # two lines must not run together as one name in Latin letters
         text = re.sub(r"(?<=[A-Za-z.])\s*[\n\t]\s*(?=[A-Za-z])", "  ", text)
     cell = cell if text == cell.value else replace(cell, value=text)
     return None if values.is_empty(cell) and (name not in _MAY_BE_A_STROKE or not text.strip("_ ")) else cell
@@ -140,7 +138,7 @@ def _parse(name: str, cell: Cell, slot: Slot, source: LayoutReader) -> Iterator[
         yield "voltage", source.take(cell, _parser("voltage", slot))
     elif name == "supply" or (name == "voltage" and re.search("v.*hz", typed)):
         yield from _by_unit(cell, _SUPPLY, slot, source)
-    elif name in _INCIDENTAL:
+    elif name in INCIDENTAL:
         before = len(source.findings)
         yield name, source.take(cell, _parser(name, slot))
         if source.findings[before:]:
@@ -158,13 +156,21 @@ def _by_unit(cell: Cell, names: Sequence[str], slot: Slot, source: LayoutReader)
 
 
 def _parser(name: str, slot: Slot) -> Callable[[Cell], object]:
-    if name in CONDITIONS:
-        return partial(conditions.parse, name=name, moments=slot.moment)
-    if name in ("resolution", "counting_time"):
-        return partial(_resolution if name == "resolution" else _counting_time, note=slot.note)
-    if name in ("date", "received"):
-        return dates.date
-    return values.identifier if name in IDENTIFIERS else _answer if name in _QUESTIONS else values.chosen
+    match FIELDS[name].kind:
+        case Kind.CONDITION:
+            return partial(conditions.parse, name=name, moments=slot.moment)
+        case Kind.RESOLUTION:
+            return partial(_resolution, note=slot.note)
+        case Kind.DURATION:
+            return partial(_counting_time, note=slot.note)
+        case Kind.DATE:
+            return dates.date
+        case Kind.IDENTIFIER:
+            return values.identifier
+        case Kind.ANSWER:
+            return _answer
+        case _:
+            return values.chosen
 
 
 def _answer(cell: Cell) -> str:

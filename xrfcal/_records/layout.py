@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from .._calibration.findings import Finding
+from .._calibration.header_fields import Kind, of_kind
 from .._sheets.cells import Cell, address
 from .vocabulary import HEADER, RESULTS
 
@@ -16,7 +17,7 @@ STANDARD_PARTS = (
     "name", "range", "uncertainty", "code", "supplier", "expiry", "lot", "k", "unit", "certificate", "serial",
 )  # fmt: skip
 STANDARD_SET = "standard_set"  # the lab's 计量标准
-CONDITIONS = ("temperature", "humidity", "voltage", "frequency")
+CONDITIONS = of_kind(Kind.CONDITION)
 _NUMBERED = re.compile(r"(point|before|standard)([1-9][0-9]?)")
 
 

@@ -4,7 +4,7 @@ Each stays blank until its series is complete. They keep to functions that every
 """
 
 from .._calibration import specification as spec
-from .._calibration.specification import Band
+from .._calibration.specification import Specification
 
 PASS, FAIL, UNDECIDED = "符合", "不符合", "待定"
 _PLACES = 10  # binary noise must not fail a result that is on its limit
@@ -29,25 +29,27 @@ def mean(readings: str) -> str:
     return _when_complete(readings, spec.POINT_READINGS, _half_to_even(f"AVERAGE({readings})", FINE))
 
 
-def is_relative(certified: str) -> str:
-    return f"{certified}>={spec.MID_BAND_FROM}"
+def is_relative(certified: str, limits: Specification) -> str:
+    return f"{certified}>={limits.mid_from}"
 
 
-def _error(certified: str, readings: str) -> str:
+def _error(certified: str, readings: str, limits: Specification) -> str:
     """Return the formula of the indication error: in mg/kg in the low band, and otherwise in percent."""
-    return f"ROUND((AVERAGE({readings})-{certified})*IF({is_relative(certified)},100/{certified},1),{_PLACES})"
+    return f"ROUND((AVERAGE({readings})-{certified})*IF({is_relative(certified, limits)},100/{certified},1),{_PLACES})"
 
 
-def error(certified: str, readings: str, mean: str) -> str:
-    shown = _half_to_even(_error(certified, readings), f"IF({is_relative(certified)},{PERCENT},{ABSOLUTE})")
+def error(certified: str, readings: str, mean: str, limits: Specification) -> str:
+    shown = _half_to_even(
+        _error(certified, readings, limits), f"IF({is_relative(certified, limits)},{PERCENT},{ABSOLUTE})"
+    )
     return f'=IF(AND(ISNUMBER({mean}),N({certified})>0),{shown},"")'
 
 
-def error_verdict(certified: str, readings: str, shown: str) -> str:
+def error_verdict(certified: str, readings: str, shown: str, limits: Specification) -> str:
     """Return the formula of a point's verdict. It uses the readings, since the error's cell `shown` may be rounded."""
-    low, mid, high = (spec.ERROR_LIMIT[band] for band in Band)
-    limit = f"IF({certified}<{spec.MID_BAND_FROM},{low},IF({certified}<{spec.HIGH_BAND_FROM},{mid},{high}))"
-    return f'=IF(ISNUMBER({shown}),{_within(_error(certified, readings), limit)},"")'
+    above_the_low_band = f"IF({certified}<{limits.high_from},{limits.mid},{limits.high})"
+    limit = f"IF({certified}<{limits.mid_from},{limits.low},{above_the_low_band})"
+    return f'=IF(ISNUMBER({shown}),{_within(_error(certified, readings, limits), limit)},"")'
 
 
 def _rsd(readings: str) -> str:
@@ -59,8 +61,8 @@ def rsd(readings: str) -> str:
     return _when_complete(readings, spec.REPEATABILITY_READINGS, result)
 
 
-def rsd_verdict(readings: str, shown: str) -> str:
-    verdict = f'IF(ISNUMBER({shown}),{_within(_rsd(readings), spec.RSD_LIMIT)},"{UNDECIDED}")'
+def rsd_verdict(readings: str, shown: str, limits: Specification) -> str:
+    verdict = f'IF(ISNUMBER({shown}),{_within(_rsd(readings), limits.rsd)},"{UNDECIDED}")'
     return _when_complete(readings, spec.REPEATABILITY_READINGS, verdict)
 
 
@@ -76,6 +78,6 @@ def detection_limit(readings: str) -> str:
     return _when_complete(readings, spec.BLANK_READINGS, result)
 
 
-def detection_limit_verdict(readings: str, shown: str) -> str:
-    verdict = f'IF(ISNUMBER({shown}),{_within(f"3*STDEV({readings})", spec.DETECTION_LIMIT)},"{UNDECIDED}")'
+def detection_limit_verdict(readings: str, shown: str, limits: Specification) -> str:
+    verdict = f'IF(ISNUMBER({shown}),{_within(f"3*STDEV({readings})", limits.detection_limit)},"{UNDECIDED}")'
     return _when_complete(readings, spec.BLANK_READINGS, verdict)

@@ -6,53 +6,14 @@ A leading `?` marks a vague label, which counts only where the sheet has no plai
 
 import re
 
+from .._calibration.header_fields import FIELDS, Kind, of_kind
+
 Synonyms = tuple[tuple[str, str], ...]  # a lab's own labels, as (kind, label)
 
-HEADER = {
-    "record_no": "原始记录编号 记录编号 原始记录号 记录号 校准记录编号 校准原始记录编号 recordno. recordnumber",
-    "certificate_no": "校准证书编号 校准证书号 ?证书编号 ?证书号 certificateno. certificatenumber",
-    "customer": "委托单位名称 委托单位 委托方名称 委托方 委托者 送检单位名称 送检单位 送校单位名称 送校单位 客户名称"
-    " 客户 申请单位 ?使用单位 ?被校单位 ?受检单位 ?单位名称 customer client",
-    "customer_address": "委托单位地址 委托方地址 委托者地址 送检单位地址 送校单位地址 客户地址 ?单位地址 ?地址"
-    " ?联系地址 ?通讯地址 customeraddress ?address",
-    "customer_contact": "客户联系方式 委托方联系方式 委托单位联系方式 客户联络信息 ?联系方式 ?联络信息 ?联系人"
-    " ?联系电话 ?联系人及电话 ?电话 customercontact ?contact",
-    "instrument": "仪器名称 器具名称 计量器具名称 被校仪器名称 被校仪器 被校对象 被校器具名称 ?设备名称 ?样品名称"
-    " instrument",
-    "manufacturer": "制造厂商 制造厂家 制造厂 制造商 制造单位 生产厂家 生产厂商 生产厂 生产单位 生产商 ?厂家"
-    " 制造厂/商 制造厂名 manufacturer maker",
-    "model": "型号规格 规格型号 型号/规格 规格/型号 仪器型号 设备型号 ?型号 model",
-    "serial_no": "出厂编号 出厂号 序列号 出厂序号 出厂序列号 仪器序列号 ?仪器编号 ?设备编号 ?器具编号 ?产品编号"
-    " ?样品编号 ?机身号 ?机身编号 s/n serialno. serialnumber",
-    "basis": "校准依据 技术依据 依据文件 校准技术依据 依据规范 依据的技术文件 校准规范 校准方法 ?依据 specification",
-    "place": "校准地点 校准场所 ?地点 place location",
-    "temperature": "环境温度 温度 室温 实测温度 temperature temp.",
-    "humidity": "相对湿度 环境湿度 环境相对湿度 湿度 实测湿度 r.h. humidity relativehumidity",
-    "supply": "供电电源 电源 供电 supply powersupply",
-    "voltage": "供电电压 电源电压 ?电压 voltage",
-    "frequency": "供电频率 电源频率 ?频率 frequency",
-    "other": "其他 其它 其他条件 other",
-    "date": "校准日期 校准时间 ?检定日期 ?检测日期 ?测试日期 ?日期 calibrationdate dateofcalibration ?date",
-    "received": "接收日期 收样日期 收件日期 ?送检日期 ?送校日期 dateofreceipt received",
-    "calibrator": "校准员 校准人员 校准人 校准者 ?检定员 ?检测人 ?检测员"
-    " ?检测人员 ?操作者 ?试验人员 ?校准 calibratedby calibrator",
-    "checker": "核验员 核验人员 核验人 核验者 ?复核人 ?复核员 ?复核人员 ?校核人 ?校核员 ?审核人 ?审核员"
-    " ?校对者 ?校对人 ?校对 ?校核 ?核验 ?复核 ?审核 checkedby checker",
-    "appearance": "外观检查 外观 外观及功能检查 外观及通电检查 外观及功能 ?一般检查 appearance",
-    "adjusted": "工作曲线校正 工作曲线是否校正 是否校正工作曲线 是否重新校正 工作曲线 ?是否调整 curveadjusted",
-    "resolution": "分辨力 仪器分辨力 显示分辨力 示值分辨力 resolution",
-    "sampling": "抽样说明 抽样程序 抽样 sampling",
-    "remarks": "备注 remarks",
-    "order_no": "委托单号 委托单编号 委托编号 委托书编号 委托书号 ?委托号 ?业务单号 ?受理编号 ?任务单号 orderno.",
-    "asset_no": "管理编号 管理号 客户管理编号 设备管理编号 仪器管理编号 ?资产编号 ?内部编号 assetno.",
-    "mode": "测量模式 测试模式 检测模式 分析模式 ?工作模式 measuringmode",
-    "counting_time": "测量时间 单次测量时间 测量时长 计数时间 ?测试时间 ?检测时间 countingtime",
-}
+HEADER = {field.name: field.labels for field in FIELDS.values()}
 # Fields that may be typed over several cells, as in 2026 | 年 | 3 | 月.
-QUANTITIES = {
-    "temperature", "humidity", "voltage", "frequency", "supply", "date", "received", "resolution", "environment",
-}  # fmt: skip
-IDENTIFIERS = {"record_no", "certificate_no", "serial_no", "model", "order_no", "asset_no"}
+QUANTITIES = {*of_kind(Kind.CONDITION, Kind.SUPPLY, Kind.DATE, Kind.RESOLUTION), "environment"}
+IDENTIFIERS = set(of_kind(Kind.IDENTIFIER))
 TRIP_MARK = "未测量的工作表不必删除。"  # it tells a sheet of a trip, so it must never change
 
 # When a condition was taken.
@@ -123,27 +84,13 @@ STANDARD_COLUMNS = {
     " 有效截止日期 溯源有效期 保质期 validuntil expiry",
 }
 
-_CLIENT = "(?:(?:委托|送校|送检|申请|受检)(?:方|人|者|单位)|顾客|客户)"
-_ITEM = "(?:被[校检测]准?)?(?:计量)?(?:仪器|器具|设备|物品|样品|产品)"
 _OF_A_SECTION = "(?:的?(?:测定|测量|测试|校准|试验|检查|结果|数据|记录))*"
 # Labs compose labels in too many ways to list. These count last of all: only for a cell that holds
 # nothing else, and only where the sheet has no listed label for the field.
 PATTERNS = {
-    "record_no": "(?:校准|原始)*记录单?(?:流水)?编?号",
-    "certificate_no": "(?:对应|本次|报告/)?(?:校准)?证书(?:/报告)?编?号",
-    "customer_address": f"(?:{_CLIENT}|委托|送[校检]|证书|详细)(?:详细|联系|通讯)?地址",
-    "customer": f"(?:{_CLIENT}|证书单位)(?:名称)?",
-    "manufacturer": f"(?:{_ITEM})?(?:制造|生产)(?:厂[家商]?|商|者|企业|单位)(?:名称)?",
-    "model": f"{_ITEM}(?:型号|规格|/)+",
-    "serial_no": f"(?:{_ITEM})?(?:(?:出厂|机身)(?:编|序列?)?|序列|机器?|器)号|sn$",
-    "instrument": f"(?:{_ITEM}|被校件)名称|被校(?:器具|设备)",
-    "basis": "(?:本次)?(?:校准)?所?(?:依据|参照|执行)的?(?:技术|校准)?"
-    "(?:文件|规范|法规|规程|方法|标准)(?:名称|及|、|代号|编号)*|方法依据",
-    "place": "(?:校准|实施|工作|现场|测试|试验)(?:地点|场所)|校准地址",
-    "calibrator": "校准(?:工程师|技术员|操作员)",
+    **{field.name: field.pattern for field in FIELDS.values() if field.pattern},
     "standards": "(?:本次)?(?:校准)?所?(?:使?用的?)?(?:(?:主要|配套|有证|参考|[及与和/])*"
     "(?:(?:计量|测量|参考)标准(?:器具?|装置|设备)?|标准(?:器具?|物质|装置|设备)|计量器具|配套设备))+(?:信息|一览表?|清单)?",
-    "appearance": "外观[及和与][\u4e00-\u9fff]{2,8}",
     "environment": "(?:校准的?)?环境条件及地点|校准地点[及和]环境条件",
     "points": f"(?:仪器)?(?:(?:调整|校正)[前后]的?)?示值误差{_OF_A_SECTION}(?:[0-9](?![0-9.]))?",
     "repeatability": f"(?:仪器|测量|示值)?重复性{_OF_A_SECTION}",

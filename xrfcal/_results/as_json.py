@@ -9,6 +9,7 @@ from typing import Any
 
 from .._calibration.evaluation import Evaluation
 from .._calibration.findings import Finding
+from .._calibration.header_fields import Kind, of_kind
 from .._calibration.record import Header, Record, Series, Span, Standard
 from .._calibration.results import Point, Spread
 from .._calibration.rounding import plain, trimmed
@@ -17,7 +18,9 @@ from .._common.text import visible
 
 Json = dict[str, Any]
 # The values that are numbers, so that 0.20 is 0.2. All others are text, where 01012345678 is not 1012345678.
-_QUANTITY = re.compile(r"temperature|humidity|voltage|frequency|resolution|.*\.(?:certified|range|readings\.[0-9]+)")
+_QUANTITY = re.compile(
+    "|".join((*of_kind(Kind.CONDITION, Kind.RESOLUTION), r".*\.(?:certified|range|readings\.[0-9]+)"))
+)
 
 
 def findings_json(findings: Iterable[Finding], lang: str) -> list[Json]:

@@ -80,7 +80,7 @@ def change_texts(change: Json, lang: str) -> tuple[str, str, str]:
     switches = dict.fromkeys(("conformity", "allow_same_person", "hold_doubts", "print_interval"), words["answer"])
     tables = {
         **switches,
-        **dict.fromkeys(("spread", "rounding", "rule", "pdf", "form_language"), choices),
+        **dict.fromkeys(("spread", "rounding", "rule", "pdf", "form_language", "restart"), choices),
         "verdict": words["verdict"],
     }
     table = tables.get(kind, {})
@@ -200,3 +200,8 @@ def reason_lines(event: Json, lang: str) -> list[str]:
     ]
     pairs += [correction_text(each, lang) for each in event["corrections"] or ()]
     return pairs + [say(lang, f"text.undone-{each['kind']}", number=each["number"]) for each in event["undone"] or ()]
+
+
+def whose_limits(evaluation: Evaluation) -> str:
+    """The key of the words for the limits that it was judged by."""
+    return "text.limits-of-the-lab" if evaluation.method.limits.is_the_labs else "text.limits-of-table-1"

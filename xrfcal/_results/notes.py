@@ -21,6 +21,8 @@ def rounding_notes(evaluation: Evaluation, lang: str, *, with_verdicts: bool = T
     notes += _of_resolution(evaluation, lang)
     for point in evaluation.before_adjustment:
         notes += _of_mean(point, "text.mean-before-at", lang)
+    if evaluation.method.limits.is_the_labs:
+        notes.append(say(lang, "text.own-limits"))
     return notes
 
 

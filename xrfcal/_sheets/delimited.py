@@ -23,7 +23,7 @@ def read(data: bytes, book: SheetCollector) -> None:
         raise XrfcalError(error("unreadable.kind"))
     declared = re.match(r'"?sep=(.)"?[^\r\n]*\r?\n', text)
     text = text[declared.end() :] if declared else text
-    delimiter = declared[1] if declared else max("\t;,|", key=lambda mark: _lines_split(text[:_SAMPLE], mark))
+    delimiter = declared[1] if declared else _separator(text)
     if delimiter != "\t":
         text = _PROTECTING_TAB.sub("", text)
     book.new_sheet("")
@@ -36,7 +36,8 @@ def read(data: bytes, book: SheetCollector) -> None:
                 book.add(Cell(row, col, ErrorValue(field) if _ERROR.fullmatch(field) else kept[1] if kept else field))
 
 
-def _lines_split(sample: str, delimiter: str) -> int:
-    """Count the lines that this delimiter splits. Counting the marks themselves would be misled by decimal commas."""
-    bare = _PROTECTING_TAB.sub("", re.sub(r'"[^"]*"', "x", sample))
-    return sum(delimiter in line for line in bare.splitlines())
+def _separator(text: str) -> str:
+    try:
+        return csv.Sniffer().sniff(_PROTECTING_TAB.sub("", text[:_SAMPLE]), delimiters="\t;,|").delimiter
+    except csv.Error as trouble:
+        raise XrfcalError(error("unreadable.separator")) from trouble

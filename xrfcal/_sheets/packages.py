@@ -6,14 +6,14 @@ import struct
 import zipfile
 from contextlib import suppress
 
+from .._common.text import WITHOUT_UTF_16, decode
+
 _OFFICE_PARTS = {"[Content_Types].xml", "mimetype", "xl/workbook.xml", "content.xml", "encrypted-package"}
 RAR_OR_7Z = (b"Rar!\x1a\x07", b"7z\xbc\xaf\x27\x1c")
 _MEMBER, _END = b"PK\x03\x04", b"PK\x05\x06"
 _ZIP64_END, _IN_ZIP64 = 76, 0xFFFFFFFF  # the bytes of its two records, and what stands for a number kept there
 _PART = re.compile(rb"(?i)/?(\[Content_Types\]|mimetype|(_rels|docProps|xl|customXml|META-INF)[/\\]|[^/]*\.xml$)")
-_NAMED_IN_UTF_8, _UNICODE_NAME = 0x800, 0x7075
-# Common GBK characters that happen to be valid UTF-8 come out as European letters, and never as Chinese ones.
-_PAST_EUROPEAN = "\u2000"
+_NAMED_IN_UTF_8 = 0x800
 
 
 def is_a_zip_of_files(data: bytes) -> bool:
@@ -34,27 +34,8 @@ def is_cut_short(data: bytes) -> bool:
 
 
 def path_of(member: zipfile.ZipInfo) -> str:
-    """A member's path. Chinese Windows writes it in GBK and says nothing, and a second byte may be a backslash."""
-    if member.flag_bits & _NAMED_IN_UTF_8:
-        return member.orig_filename
-    written = member.orig_filename.encode("cp437")
+    """A member's path, for showing. Chinese Windows writes it in GBK, a Mac in UTF-8, and neither says so."""
     with suppress(UnicodeError):
-        if stated := _unicode_name(member.extra):
-            return stated.decode()
-    with suppress(UnicodeError):
-        if any(char >= _PAST_EUROPEAN for char in written.decode()):
-            return written.decode()
-    for encoding in ("gb18030", "utf-8"):
-        with suppress(UnicodeError):
-            return written.decode(encoding)
+        if not member.flag_bits & _NAMED_IN_UTF_8:
+            return decode(member.orig_filename.encode("cp437"), WITHOUT_UTF_16)
     return member.orig_filename
-
-
-def _unicode_name(extra: bytes) -> bytes:
-    """What WinRAR and others add beside a name in the computer's own code page."""
-    while len(extra) >= 4:
-        kind, size = struct.unpack_from("<HH", extra)
-        if kind == _UNICODE_NAME:
-            return extra[9 : 4 + size]
-        extra = extra[4 + size :]
-    return b""

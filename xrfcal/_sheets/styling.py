@@ -1,7 +1,7 @@
 """The look of the blank forms, on openpyxl."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import Any
 
@@ -105,10 +105,13 @@ class FormWriter:
         own = self.sheet.row_dimensions[row]
         own.height = min(max(points, own.height or _USUAL_HEIGHT), _MOST_HEIGHT)
 
-    def validate(self, areas: list[str], key: str, **rule: Any) -> None:
+    def validate(self, areas: list[str], key: str, details: Mapping[str, object] | None = None, **rule: Any) -> None:
         """Add a rule that only warns, since the reader takes ranges and units too, and names what it can't read."""
         validation = DataValidation(allow_blank=True, showErrorMessage=True, errorStyle="warning", **rule)
-        validation.errorTitle, validation.error = "xrfcal", self.words(key)
+        validation.errorTitle, validation.error = (
+            "xrfcal",
+            "\n".join(say(lang, key, **details or {}) for lang in self.languages),
+        )
         for area in areas:
             validation.add(area)
         self.sheet.add_data_validation(validation)

@@ -34,7 +34,7 @@ _PAGES = {
         account.log_out account.https_certificate
     """,
     (Role.CALIBRATOR,): """
-        check.drop check.example check.correction check.again check.same steps.choose steps.submit
+        check.drop check.example check.correction check.same steps.choose steps.submit
         record.correct record.undo record.fill record.explain record.take_back
     """,
     (Role.CALIBRATOR, Role.APPROVER, Role.ADMIN): "instruments.change_customer",

@@ -13,9 +13,9 @@ from werkzeug.exceptions import HTTPException
 
 from .._archive.events.chain import digest
 from .._calibration.findings import doubt_keys, error, place_of
-from .._common.cache import user_folder
 from .._common.errors import XrfcalError
 from .._common.messages import LANGUAGES, say
+from .._common.user_folders import user_folder
 from .._common.version import __version__
 from .._documents.symbols import as_mathematics, with_true_minus
 from .._results import in_words, notes

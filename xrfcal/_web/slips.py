@@ -140,7 +140,7 @@ def _box_of(finding: Finding, boxes: Sequence["HtmlElement"]) -> "HtmlElement | 
     if material := re.fullmatch(r"\[\[materials\]\] #([0-9]+) (\w+)", key):
         column = [box for box in boxes if _name(box) == f"material_{material[2]}"]
         return next(iter(column[int(material[1]) - 1 :]), None)
-    setting = key.replace("[cmc] ", "cmc_").replace("[labels] ", "label_")
+    setting = re.sub(r"\[(\w+)\] ", r"\1_", key)
     names = (setting, *(_FIELDS.get(finding._key) or _FIELDS.get(finding.code, ())))
     quoted = {str(detail) for detail in finding._details.values()} - {""}
     named = (box for box in boxes if _name(box) in names)

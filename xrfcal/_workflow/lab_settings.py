@@ -11,7 +11,7 @@ from .._archive.events.chain import digest
 from .._archive.numbering import Numbering
 from .._archive.store import Archive
 from .._calibration.evaluation import evaluate
-from .._calibration.findings import Term, error
+from .._calibration.findings import error
 from .._calibration.record import Record, Standard
 from .._calibration.rounding import Rounding
 from .._calibration.traceability import name_of
@@ -22,7 +22,6 @@ from .._documents.pdf.libreoffice import find_libreoffice
 from .._lab.editing import materials_as_typed
 from .._lab.folder import LabFolder
 from .._lab.settings import NEEDED_TO_ISSUE, Settings, numbering_faults
-from .._records.vocabulary import HEADER
 from .._results.as_json import expiry_text, uncertainty_text
 from .evaluate_records import EvaluatedRecord
 from .review.worklist import Worklist
@@ -107,12 +106,6 @@ def require_usable(values: Mapping[str, Any], present: Settings) -> None:
     program = values.get("libreoffice")
     if program and program != present.libreoffice and not find_libreoffice(program):
         raise XrfcalError(error("no-libreoffice.setting", path=program))
-    for kind, names in values["labels"].items():
-        for name in (name for name in names if kind in HEADER and (kind, name) not in present.labels):
-            if other := next((each for each in HEADER if each != kind and name in HEADER[each].split()), None):
-                raise XrfcalError(
-                    error("settings.label", key=f"[labels] {kind}", label=name, field=Term(f"field.{other}"))
-                )
 
 
 def fields_without_a_place(folder: Path, names: Iterable[str]) -> list[str]:

@@ -46,7 +46,7 @@ def try_out(lab: LabFolder, name: str, data: bytes, given: Mapping[str, str]) ->
     findings = (*(_unrecognised(field) for field in _PRINTED_IF_READ if field in asked), *findings)
     if not at_level(findings, Level.ERROR):
         try:
-            saved = form_file.dumps(teaching.form_of(name, draft, lab.settings.labels))
+            saved = form_file.dumps(teaching.form_of(name, draft))
             evaluation = _read_back(lab, name, saved, data, evaluation)
             findings, source = evaluation.findings, saved
         except XrfcalError as trouble:

@@ -7,6 +7,7 @@ from itertools import islice
 from .._archive.imports import Imports
 from .._archive.store import Archive, Search, Status
 from .._calibration.findings import Finding, Suggestion, header_field
+from .._calibration.header_fields import Owner, staying_with
 from .._calibration.names import names_them
 from .._calibration.record import Record
 from .._calibration.traceability import code_key
@@ -24,7 +25,7 @@ _ASK_FOR_A_VALUE = (
     "future-date",
     "header-odd",
 )
-_OF_AN_INSTRUMENT = ("customer", "customer_contact", "instrument", "manufacturer", "model", "asset_no")
+_OF_AN_INSTRUMENT = {*staying_with(Owner.INSTRUMENT), "customer", "customer_contact"} - {"serial_no", "resolution"}
 _MOST_SEARCHED = 20  # of the certificates that mention a customer
 
 

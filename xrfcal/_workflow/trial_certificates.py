@@ -5,12 +5,13 @@ from dataclasses import replace
 from decimal import Decimal
 from functools import cache, lru_cache
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from .._archive.events.chain import digest
 from .._calibration.corrections import Correction
 from .._calibration.evaluation import Evaluation, evaluate
 from .._calibration.findings import Finding, error
+from .._calibration.header_fields import FIELDS
 from .._calibration.method import Method
 from .._calibration.record import Certified, Reading, Record, Series, Span
 from .._common.bundled import EXAMPLE_RECORD, bundled
@@ -82,23 +83,15 @@ def _example() -> tuple[Record, str]:
 
 
 def _with_everything(record: Record) -> Record:
+    examples: dict[str, Any] = {field.name: field.example for field in FIELDS.values() if field.example}
     header = replace(
         record.header,
-        customer_contact="000-0000 0001",
+        **examples,
         received=record.header.date,
         temperature=Span(Decimal(36), Decimal(36)),
         humidity=Span(Decimal(83), Decimal(83)),
         voltage=Span(Decimal(220), Decimal(220)),
         frequency=Span(Decimal(50), Decimal(50)),
-        other="无振动",
-        appearance="符合要求",
-        adjusted="是",
-        sampling="未抽样",
-        remarks="预热 30 min",
-        order_no="WT-0001",
-        asset_no="YQ-01",
-        mode="定量",
-        counting_time="180 s",
     )
     points, standards = list(record.points), list(record.standards)
     for n, (value, first) in enumerate(_MORE_POINTS, 2):

@@ -10,6 +10,7 @@ from .._archive.instruments import Instruments
 from .._archive.store import Archive, Certificate, Search
 from .._calibration import specification as spec
 from .._calibration.findings import error
+from .._calibration.header_fields import Owner, staying_with
 from .._calibration.known_instrument import KnownInstrument
 from .._calibration.record import Record, Standard
 from .._calibration.traceability import code_key, is_in_use, is_of_another_kind
@@ -26,9 +27,9 @@ MOST_ANALYZERS = 200
 _SPARE_SHEETS = 3
 
 # What stays the same from one calibration to the next. No reading, date, condition or person does.
-_OF_THE_CUSTOMER = ("customer", "customer_address", "customer_contact", "place")
+_OF_THE_CUSTOMER = staying_with(Owner.CUSTOMER)
 _AT_THE_LAB = re.compile("本(?:院|所|站|室|中心|公司|单位|机构|实验室)|送[校检]")
-_OF_THE_INSTRUMENT = ("instrument", "manufacturer", "model", "serial_no", "asset_no", "resolution")
+_OF_THE_INSTRUMENT = staying_with(Owner.INSTRUMENT)
 
 
 def file_name() -> str:
@@ -117,7 +118,9 @@ def workbook(
             header.pop("place", None)
         title = "备用" if is_spare else f"{record.header.serial_no[-14:]} {record.header.customer[-12:]}"
         sheets.append(Prefill(f"{at + 1} {title}", header, *_planned(materials, record), is_for_trip=True))
-    return form.workbook(sheets, materials, lab.settings.specification, lab.form_languages(lang)), sheets
+    return form.workbook(
+        sheets, materials, lab.settings.specification, lab.form_languages(lang), lab.settings.limits
+    ), sheets
 
 
 def _is_the_labs_own(place: str, lab: LabFolder) -> bool:
@@ -166,7 +169,7 @@ def _band(material: Standard) -> spec.Band | None:
     """The band of a material's certified value, or None for a blank."""
     assert material.certified
     is_blank = material.certified.below or material.certified.value < spec.BLANK_BELOW
-    return None if is_blank else spec.band_of(material.certified.value)
+    return None if is_blank else spec.TABLE_1.band_of(material.certified.value)
 
 
 def _only_value(materials: Sequence[Standard]) -> list[PlannedValue]:

@@ -14,7 +14,7 @@ from .._calibration.rounding import plain
 from .._calibration.specification import Band
 from .._common.messages import statement
 from .._documents import yearly as fields
-from .._documents.common import letterhead, words
+from .._documents.common import Bilingual, letterhead, words
 from .._documents.word import Template
 from .._documents.yearly import BandFields, ExceptionFields, YearlyFields
 from .._lab.folder import LabFolder
@@ -31,9 +31,9 @@ class Report(NamedTuple):
     findings: list[Finding]
 
 
-def report(lab: LabFolder, year: int) -> Report:
+def report(lab: LabFolder, year: int, lang: str) -> Report:
     """The report on the calibrations of one year."""
-    template = Template(lab.template_path("report"), YearlyFields)
+    template = Template(lab.template_path("report"), YearlyFields, in_chinese_only="en" not in lab.form_languages(lang))
     with lab.archive() as archive:
         results = table.load(archive, datetime.date(year, 1, 1), datetime.date(year, 12, 31))
         lots = drift.lots(results)
@@ -126,8 +126,9 @@ def _band_fields(reached: Capability, lab: LabFolder, archive: Archive) -> BandF
         ideal = [at_its_certified_value(point) for point in points if point.band is reached.band and point.budget]
         budgets = [(float(point.budget.u), point) for point in ideal if point.budget]
         budget = fields.budget_text(min(budgets, key=lambda each: each[0])[1]) if budgets else ""
+    band = words(f"band.{reached.band}")
     return BandFields(
-        band=words(f"band.{reached.band}"),
+        band=Bilingual(f"{band.zh} {lab.settings.limits.range_of(reached.band)}", band.en),
         results=str(reached.results),
         smallest=fields.figure(reached.smallest, unit),
         number=reached.number or "—",

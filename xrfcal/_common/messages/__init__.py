@@ -1,4 +1,4 @@
-"""Every message, from one catalogue for each language.
+"""Every message, from a catalogue for each language, which has a file for each area.
 
 A finding's entry is a pair: what was found, and what to do. A certificate prints only the first.
 """
@@ -8,15 +8,23 @@ import os
 import re
 import sys
 import tomllib
+from collections.abc import Iterator, Mapping
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 from ..._calibration.findings import Finding, Term, ValueName
-from ..cache import CacheEntry
+from ..._calibration.header_fields import FIELDS
 from ..text import one_line, printable
 
 LANGUAGES = ("zh", "en")
+_AREAS = {  # their tables. All others are in terms.toml.
+    "findings": ("finding", "on-page", "cause", "kind", "pdf-feature", "skipped"),
+    "workbench": ("web", "guide"),
+    "commands": ("help", "example", "option"),
+    "reports": ("method", "column", "budget", "group", "case", "cited", "outcome", "budget-example", "yearly"),
+}
+_AREA_OF = {table: area for area, tables in _AREAS.items() for table in tables}
 _WINDOWS_CHINESE = 0x04
 # The errors of the system and of SQLite, by the causes that our catalogues translate.
 _BY_ERRNO = {
@@ -37,14 +45,38 @@ def system_language() -> str:
     return "zh" if named.lower().startswith("zh") else "en"
 
 
+class Catalogue(Mapping[str, dict[str, Any]]):
+    """One language's messages, by table. An area's file is read when it is first needed."""
+
+    def __init__(self, lang: str) -> None:
+        self._lang = lang
+        self._tables: dict[str, dict[str, Any]] = {}
+
+    def __getitem__(self, table: str) -> dict[str, Any]:
+        if table not in self._tables:
+            self._read(_AREA_OF.get(table, "terms"))
+        return self._tables[table]
+
+    def __iter__(self) -> Iterator[str]:
+        for area in (*_AREAS, "terms"):
+            self._read(area)
+        return iter(self._tables)
+
+    def __len__(self) -> int:
+        return len(list(iter(self)))
+
+    def _read(self, area: str) -> None:
+        tables = tomllib.loads((Path(__file__).parent / self._lang / f"{area}.toml").read_text(encoding="utf-8"))
+        if "field" in tables:
+            tables["field"] |= {name: getattr(field, self._lang) for name, field in FIELDS.items()}
+        self._tables |= tables
+
+
 @cache
-def catalogue(lang: str) -> dict[str, dict[str, Any]]:
+def catalogue(lang: str) -> Catalogue:
     if lang not in LANGUAGES:
         raise ValueError(f"lang must be one of {LANGUAGES}, not {lang!r}")
-    cached = CacheEntry(Path(__file__).parent, lang.encode())
-    if not (entries := cached.read()):
-        cached.write(entries := tomllib.loads(Path(__file__).with_name(f"{lang}.toml").read_text(encoding="utf-8")))
-    return dict(entries)
+    return Catalogue(lang)
 
 
 def say(lang: str, key: str, /, **details: object) -> str:

@@ -6,6 +6,7 @@ from functools import lru_cache
 
 from ..._calibration import specification as spec
 from ..._calibration.findings import Finding, Suggestion, header_field
+from ..._calibration.header_fields import REQUIRED_FIELDS
 from ..._calibration.record import Record
 from ..._sheets import files
 from .. import reader
@@ -54,7 +55,7 @@ def questions(draft: FormDraft, record: Record) -> Questions:
 def _places(draft: FormDraft, record: Record) -> Iterator[tuple[str, list[list[Place]]]]:
     missing = [name for name in header.FIELDS if name not in draft.slots and not getattr(record.header, name)]
     candidates = header.likeliest(missing, draft)
-    yield from ((name, [[each.place] for each in candidates[name]]) for name in missing if name in spec.REQUIRED_FIELDS)
+    yield from ((name, [[each.place] for each in candidates[name]]) for name in missing if name in REQUIRED_FIELDS)
     for part in standards.PARTS if draft.filled("standards.range") else ("range",):
         if _lacks(part, draft, record) and (column := standards.column(part, draft)):
             yield f"standards.{part}", [column]
@@ -67,9 +68,7 @@ def _places(draft: FormDraft, record: Record) -> Iterator[tuple[str, list[list[P
     for item, count in (("repeatability", spec.REPEATABILITY_READINGS), ("blank", spec.BLANK_READINGS)):
         if len(draft.filled(f"{item}.readings")) < count <= len(longer := series.continued(item, draft)):
             yield f"{item}.readings", [longer[:count]]
-    yield from (
-        (name, [[each.place] for each in candidates[name]]) for name in missing if name not in spec.REQUIRED_FIELDS
-    )
+    yield from ((name, [[each.place] for each in candidates[name]]) for name in missing if name not in REQUIRED_FIELDS)
 
 
 def _lacks(part: str, draft: FormDraft, record: Record) -> bool:

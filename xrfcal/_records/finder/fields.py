@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 from ..._calibration.findings import error
+from ..._calibration.header_fields import INCIDENTAL
 from ..._sheets import values
 from ..._sheets.cells import Cell
 from ..._sheets.transcript import given_twice, quote
@@ -24,7 +25,7 @@ _OUTER_LABELS = {
     "instrument": "被校(?:件|对象)|(?:被校)?(?:仪器|设备|器具|样品)信息",
 }
 _CLIMATE = {"temperature", "humidity"}
-_ALSO_HEADS_A_COLUMN = {"mode", "counting_time"}
+_ALSO_HEADS_A_COLUMN = set(INCIDENTAL) - IDENTIFIERS
 _NAMES_ANOTHER_VALUE = re.compile(f"实测|实际|测得|示值|修正|更正|改为|{MOMENT.pattern}")
 
 
@@ -154,7 +155,7 @@ def _competing_value(entry: Entry, value: str) -> Cell | None:
     strays = [item.cell for item in entry.strays if not values.is_empty(item.cell)]
     strays = [cell for cell in strays if not PREPRINTED.fullmatch(values.fold(cell.text))]
     kind = entry.item.kind
-    if not strays or kind in ("order_no", "asset_no", *_ALSO_HEADS_A_COLUMN):
+    if not strays or kind in INCIDENTAL:
         return None
     if strays[0].row != entry.item.row:  # a second line, which for a condition may be its end
         return strays[0] if kind in CONDITIONS and values.looks_numeric(strays[0]) and strays[0].text != value else None

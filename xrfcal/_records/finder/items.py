@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import groupby
 
+from ..._calibration.header_fields import Kind, of_kind
 from ..._sheets.cells import Cell, Sheet
 from ..._sheets.values import fold, looks_numeric
 from .. import vocabulary as words
@@ -14,14 +15,11 @@ from ..labels import NUMBERING, Label, Vocabulary, squeeze
 _CJK = "\u4e00-\u9fff"
 _LONGEST_LABELLED_TEXT = 2000
 # Labels whose value starts with a digit, so that it may follow with no colon and no space.
-_NUMERIC = {
-    "temperature", "humidity", "voltage", "frequency", "supply", "date", "received", "resolution",
-    "serial_no", "record_no", "certified", "unit",
-}  # fmt: skip
+_NUMERIC = (words.QUANTITIES - {"environment"}) | {"serial_no", "record_no", "certified", "unit"}
 _OPENS_A_LIST = {"environment", "other", "supply", *words.SECTIONS}
 ALSO_PLAIN_WORDS = {"ignored", "result", "mode", "counting_time", *words.RESULTS}
 _SIGNATURES = {"calibrator", "checker", "date"}
-FREE_TEXT = {"other", "remarks", "supply", "customer_contact", "appearance", "adjusted", "sampling", "note"}
+FREE_TEXT = {*of_kind(Kind.ANSWER, Kind.SUPPLY), "customer_contact", "note"}
 LABEL_ENDINGS = "编号|单号|日期|名称|地址|电话|型号|状态|方式|类别|等级|范围|页码|版本"
 _UNKNOWN_LABEL = re.compile(
     rf"(?:^| |(?<=[,;]))[{_CJK}][{_CJK}/]{{1,9}} ?:|  [{_CJK}]{{0,6}}(?:{LABEL_ENDINGS})(?: |$)"

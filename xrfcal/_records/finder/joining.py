@@ -8,11 +8,13 @@ from itertools import product
 
 from ..._calibration import specification as spec
 from ..._calibration.findings import Finding, Term, error
+from ..._calibration.header_fields import INCIDENTAL, REQUIRED_FIELDS
 from ..._calibration.record import Record, Series
 from ..._calibration.rounding import places_of
 from ..._calibration.statistics import mean
 from ..._sheets.cells import Sheet
 from ..layout import CONDITIONS, STANDARD_SET, Layout, Place, Slot, numbered
+from ..vocabulary import IDENTIFIERS
 from .sections import MEASURED
 from .sheet import Page
 
@@ -78,7 +80,7 @@ def _adds_to(page: PageRecord, group: Sequence[PageRecord]) -> bool:
     new = [field.name for field in fields(header) if getattr(header, field.name) and field.name not in labelled]
     new_sections = page[0].sections - {kind for each, _ in group for kind in each.sections}
     takes_data = not group[0][0].sections or bool(new_sections or page[1].before)
-    return (_has_readings(page[1]) and takes_data) or bool(set(new) & set(spec.REQUIRED_FIELDS))
+    return (_has_readings(page[1]) and takes_data) or bool(set(new) & set(REQUIRED_FIELDS))
 
 
 def joined(layouts: Sequence[Layout]) -> Layout:
@@ -114,7 +116,9 @@ def supplement(page: PageRecord, layout: Layout) -> Layout | None:
     taken, listed = {}, list[Place]()
     for name, slots in own.slots.items():
         value = getattr(record.header, name, None)
-        is_a_number = name in ("order_no", "asset_no") and name not in layout.slots and re.search("[0-9]", str(value))
+        is_a_number = (
+            name in IDENTIFIERS and name in INCIDENTAL and name not in layout.slots and re.search("[0-9]", str(value))
+        )
         if name.partition(".")[0] in apparatus or is_a_number or (value and all(slot.moment for slot in slots)):
             taken[name] = slots
         elif value and (name in CONDITIONS or name not in layout.slots):
@@ -144,7 +148,7 @@ def repeats(copy: Record, record: Record) -> bool:
     """Whether all that one sheet says, the other says too: an entry sheet, say, or a certificate's page."""
     if _conflict(copy, record, list(vars(copy.header))) or not (_has_readings(copy) or copy.header.serial_no):
         return False
-    if any(getattr(copy.header, name) and not getattr(record.header, name) for name in spec.REQUIRED_FIELDS):
+    if any(getattr(copy.header, name) and not getattr(record.header, name) for name in REQUIRED_FIELDS):
         return False
     for standard in copy.standards:
         compared = ("code", "certified", "expanded", "expiry")

@@ -15,7 +15,7 @@ from .form import TaughtForm
 
 def records_in(sheets: Sequence[Sheet], synonyms: Synonyms, forms: Sequence[TaughtForm]) -> list[FoundRecord]:
     """Return the records that the forms read, those that the finder sees on the other sheets, and the refusals."""
-    taught = _read_by_forms(sheets, synonyms, forms)
+    taught = _read_by_forms(sheets, forms)
     claimed = {name for names in taught for name in names}
     rest = [sheet for sheet in sheets if sheet.name not in claimed]
     known = {figure for sheet in sheets if sheet.name in claimed for figure in _possible_readings(sheet)}
@@ -29,15 +29,13 @@ def records_in(sheets: Sequence[Sheet], synonyms: Synonyms, forms: Sequence[Taug
     return sorted([*read.values(), *refused], key=lambda each: order.index(each.layout.sheets[0]))
 
 
-def _read_by_forms(
-    sheets: Sequence[Sheet], synonyms: Synonyms, forms: Sequence[TaughtForm]
-) -> dict[tuple[str, ...], FoundRecord]:
+def _read_by_forms(sheets: Sequence[Sheet], forms: Sequence[TaughtForm]) -> dict[tuple[str, ...], FoundRecord]:
     """Return the records of taught forms, by their sheets. Each is read in the surest way that some form fits it."""
     taught: dict[tuple[str, ...], FoundRecord] = {}
     for read in reading.WAYS:
         rest = [sheet for sheet in sheets if not any(sheet.name in names for names in taught)]
         for form in forms:
-            for each in read(form, rest, synonyms):
+            for each in read(form, rest):
                 first = taught.setdefault(each.layout.sheets, each)
                 if first.record != each.record:
                     both = error("ambiguous.form", first=first.layout.form, second=form.name)

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from ..._calibration.corrections import OBSERVED
+from ..._calibration.header_fields import OBSERVED
 from ..._sheets import values
 from ..._sheets.cells import Position, Sheet
 from ..layout import Slot, Slots, numbered

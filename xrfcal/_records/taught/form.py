@@ -8,6 +8,7 @@ from functools import lru_cache
 from typing import Any
 
 from ..._calibration.findings import error
+from ..._common import migrations
 from ..._common.errors import XrfcalError
 from ..._common.text import decode
 from ..._sheets.cells import Position, address, position
@@ -15,7 +16,7 @@ from ..layout import Place, Slot, Slots, is_field
 from ..shapes import SHAPES
 from ..vocabulary import EXTENSIBLE, Synonyms
 
-FORMAT = 2  # 1 had no labels, and no parts of a cell
+FORMAT = 3
 _PLACE = re.compile(r"(?:(.*)!)?([A-Z]{1,3}[1-9][0-9]{0,6})(?:#([1-9][0-9]?))?", re.DOTALL)
 _HEADING = """\
 # xrfcal 学会的记录表。请勿手工修改；记录表改版后，请重新教一次。
@@ -44,8 +45,6 @@ class TaughtForm:
     corrected_labels: frozenset[str]  # the labels of the fields that the finder had to be told
     source: bytes = b""
     labels: Synonyms = ()  # the form's own words for what the finder looks for
-    is_found_by_labels: bool = False  # with them, the finder found all of the example's tables
-    placed: frozenset[str] = frozenset()  # the single fields that it still did not find
 
 
 def dumps(form: TaughtForm) -> bytes:
@@ -70,15 +69,18 @@ def dumps(form: TaughtForm) -> bytes:
         }
 
     fields = {name: list(map(slot, slots)) for name, slots in form.slots.items()}
-    document = {"format": FORMAT, "telltales": sorted(form.corrected_labels), "labels": list(map(list, form.labels))}
-    document |= {"found_by_labels": form.is_found_by_labels, "placed": sorted(form.placed), "fields": fields}
-    return (_HEADING + tomlkit.dumps(document | {"sheets": list(map(sheet, form.sheets))})).encode()
+    document = {
+        "format": FORMAT,
+        "corrected_labels": sorted(form.corrected_labels),
+        "labels": list(map(list, form.labels)),
+    }
+    return (_HEADING + tomlkit.dumps(document | {"fields": fields, "sheets": list(map(sheet, form.sheets))})).encode()
 
 
 @lru_cache(maxsize=64)
 def loads(name: str, source: bytes) -> TaughtForm:
     try:
-        document = tomllib.loads(decode(source))
+        document = migrations.of_a_form(tomllib.loads(decode(source)))
         if document["format"] > FORMAT:
             raise XrfcalError(error("form-file.newer", name=name))
         sheets = tuple(map(_pattern, document["sheets"]))
@@ -90,11 +92,10 @@ def loads(name: str, source: bytes) -> TaughtForm:
                 raise ValueError(str(place))
         if not all(map(is_field, slots)) or not all(each.fixed for each in sheets) or not sheets:
             raise ValueError("fields")
-        labels = tuple((str(kind), str(label)) for kind, label in document.get("labels", ()))
+        labels = tuple((str(kind), str(label)) for kind, label in document["labels"])
         if not all(kind in EXTENSIBLE and label for kind, label in labels):
             raise ValueError("labels")
-        telltales, placed = frozenset(map(str, document["telltales"])), frozenset(map(str, document.get("placed", ())))
-        return TaughtForm(name, sheets, slots, telltales, source, labels, bool(document.get("found_by_labels")), placed)
+        return TaughtForm(name, sheets, slots, frozenset(map(str, document["corrected_labels"])), source, labels)
     except (ValueError, LookupError, TypeError, AttributeError) as trouble:
         raise XrfcalError(error("form-file", name=name, cause=trouble)) from trouble
 

@@ -14,11 +14,9 @@ from ..finder.sheet import pages, vocabularies
 from ..guessing import guess_records
 from ..layout import Layout, Place, Slot, Slots
 from ..vocabulary import Synonyms
-from . import applying, fixed, following, labelling, matching, notes, reading, spares
+from . import applying, fixed, following, labelling, matching, notes, spares
 from .drafts import FormDraft
 from .form import TaughtForm
-
-_SINGLE_FIELDS = ("repeatability.certified", "blank.certified")  # that have one place, as those of the header do
 
 
 def draft_of(
@@ -66,7 +64,7 @@ def _from_an_earlier_form(sheets: Sequence[Sheet], forms: Sequence[TaughtForm]) 
         share, _, _, sheet = max((each for each in alike if each[2] is pattern), key=lambda each: each[0])
         if share:
             followed = following.followed_in_part(form, pattern, sheet)
-            slots |= matching.slots_on(followed, sheet, form.placed if form.is_found_by_labels else followed.slots)
+            slots |= matching.slots_on(followed, sheet, followed.slots)
     labels = (each for each in form.labels if any(matching.has_labels([each], sheet) for sheet in sheets))
     return tuple(labels), slots
 
@@ -103,7 +101,7 @@ def _guess(sheets: Sequence[Sheet], given: Mapping[str, str], synonyms: Synonyms
     return joining.joined(parts)
 
 
-def form_of(name: str, draft: FormDraft, synonyms: Synonyms) -> TaughtForm:
+def form_of(name: str, draft: FormDraft) -> TaughtForm:
     used = {place.sheet for place in draft.all_places()}
     watched = spares.watched(draft)
     patterns = [fixed.pattern_of(sheet, draft, watched) for sheet in draft.sheets.values() if sheet.name in used]
@@ -115,30 +113,8 @@ def form_of(name: str, draft: FormDraft, synonyms: Synonyms) -> TaughtForm:
         field: tuple(slot._replace(places=tuple(as_gaps.get(p, p) for p in slot.places)) for slot in each)
         for field, each in draft.slots.items()
     }
-    telltales = frozenset((*_corrected_labels(draft), *(label for _, label in draft.learnt)))
-    form = TaughtForm(name, tuple(each for each, _ in patterns), slots, telltales, labels=draft.learnt)
-    return _by_labels_if_that_reads_alike(form, draft, synonyms) if len(patterns) == 1 else form
-
-
-def _by_labels_if_that_reads_alike(form: TaughtForm, draft: FormDraft, synonyms: Synonyms) -> TaughtForm:
-    """Return the form, marked as found by its labels if the example reads that way just as the person saw it."""
-    sheet = draft.sheets[form.sheets[0].name]
-    found = guess_records([sheet], (*synonyms, *form.labels))
-    if len(found) != 1:
-        return form
-
-    def filled(slots: Slots, field: str) -> list[tuple[Place, str]]:
-        return [(p, slot.part) for slot in slots.get(field, ()) for p in slot.places if draft.text(p)]
-
-    guess = found[0].layout.slots
-    single = {field for field in (*guess, *draft.slots) if "." not in field or field in _SINGLE_FIELDS}
-    placed = {field for field in single if filled(guess, field) != filled(draft.slots, field) or field not in guess}
-    candidate = replace(form, is_found_by_labels=True, placed=frozenset(placed | (draft.dropped & single)))
-    layout = reading.layout_by_labels(candidate, sheet, synonyms)
-    if layout is None or layout.objections:
-        return form
-    meant = reader.read(Layout((sheet.name,), draft.slots), draft.sheets)
-    return candidate if reader.read(layout, draft.sheets) == meant else form
+    corrected = frozenset((*_corrected_labels(draft), *(label for _, label in draft.learnt)))
+    return TaughtForm(name, tuple(pattern for pattern, _ in patterns), slots, corrected, labels=draft.learnt)
 
 
 def _corrected_labels(draft: FormDraft) -> Iterator[str]:

@@ -76,13 +76,6 @@ def example() -> ResponseReturnValue:
     return _check([("appendix-c.xlsx", bundled(EXAMPLE_RECORD).read_bytes())])
 
 
-@pages.post("/records/again")
-def again() -> ResponseReturnValue:
-    """Lead to the selected records. Listing them has read them again, if the lab had changed."""
-    wanted = set(request.form.getlist("record"))
-    return to_the_list([each.entry for each in work_items() if wanted & {each.entry.id, *each.entry.former_ids}])
-
-
 @pages.post("/records/<wanted>/same")
 def same(wanted: str) -> ResponseReturnValue:
     """Take the answer to whether the entry with the id `wanted` is a new version of another on the list."""

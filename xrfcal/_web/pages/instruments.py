@@ -74,7 +74,7 @@ def history() -> ResponseReturnValue:
 @pages.get("/history/<int:at>/chart.svg")
 def history_chart(at: int) -> ResponseReturnValue:
     (instrument,) = _instruments()[at : at + 1] or abort(404)
-    return chart(plots.history(instrument["calibrations"] or abort(404)))
+    return chart(plots.history(instrument["calibrations"] or abort(404), lab().settings.limits))
 
 
 @pages.post("/history")

@@ -225,4 +225,5 @@ def picture(wanted: str) -> ResponseReturnValue:
 
 @pages.get("/records/<wanted>/chart.svg")
 def error_chart(wanted: str) -> ResponseReturnValue:
-    return context.chart(plots.errors((work_item(wanted).evaluated.evaluation or abort(404)).points))
+    evaluation = work_item(wanted).evaluated.evaluation or abort(404)
+    return context.chart(plots.errors(evaluation.points, evaluation.method.limits))

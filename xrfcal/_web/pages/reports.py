@@ -43,10 +43,12 @@ def make_yearly() -> ResponseReturnValue:
     if not datetime.MINYEAR <= year <= datetime.MAXYEAR:
         abort(404)
 
+    lang = g.lang
+
     def work(job: Job) -> Show:
         from ..._workflow.yearly import report
 
-        made = report(current, year)
+        made = report(current, year, lang)
         job.files |= made.files
         return lambda: render_template("yearly.html", job=job, made=made)
 

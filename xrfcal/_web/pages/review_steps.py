@@ -115,7 +115,7 @@ def draft(wanted: str, kind: str) -> ResponseReturnValue:
     chosen = [_as_typed(work_item(wanted))]
     if kind == "pdf":
         return _one_pdf(chosen)
-    (documents,) = approval.drafts(lab_config(), chosen)
+    (documents,) = approval.drafts(lab_config(), chosen, g.lang)
     file = documents.get(kind) or abort(404)
     return download(file.name, file.data)
 
@@ -129,10 +129,10 @@ def drafts() -> ResponseReturnValue:
 
 
 def _one_pdf(chosen: Sequence[WorkItem]) -> ResponseReturnValue:
-    converter, current = Converter.of(lab()).marking(DRAFT), lab_config()
+    converter, current, lang = Converter.of(lab()).marking(DRAFT), lab_config(), g.lang
 
     def work(job: Job) -> Show:
-        files = [each["certificate"] for each in approval.drafts(current, chosen)]
+        files = [each["certificate"] for each in approval.drafts(current, chosen, lang)]
         data = join_pdfs(converter.convert_all([each.data for each in files], job.advance))
         name = files[0].name.removesuffix("docx") + "pdf" if len(files) == 1 else "草稿_drafts.pdf"
         return lambda: download(name, data, inline=True)
@@ -156,7 +156,7 @@ def approve() -> ResponseReturnValue:
 
 def _issue(chosen: Sequence[WorkItem], by: str) -> ResponseReturnValue:
     acting, kept = step_request(), filters()
-    options = Options(by=by, pdf="pdf" in request.form, date_is_right="date_is_right" in request.form)
+    options = Options(by=by, lang=g.lang, pdf="pdf" in request.form, date_is_right="date_is_right" in request.form)
     after = _next_for_this_person(following(work_items(), chosen[0].entry) if typed("onward") else [])
     starts_the_register = "register" in request.form and not g.person
 

@@ -1,12 +1,11 @@
 """Edit the lab's settings or go back to the last good ones, and download the form."""
 
-import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import fields
 from enum import StrEnum
 from itertools import zip_longest
-from typing import Any
+from typing import Any, NamedTuple
 
 from flask import Blueprint, Response, g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
@@ -16,12 +15,11 @@ from ..._archive.events.restores import Restores
 from ..._archive.numbering import Numbering, Restart
 from ..._calibration.findings import Finding, error
 from ..._calibration.rounding import plain
-from ..._calibration.specification import Band
+from ..._calibration.specification import LIMITS, Band
 from ..._common.errors import XrfcalError
 from ..._common.messages import say
 from ..._common.text import one_line
-from ..._lab.settings import MATERIAL_KEYS, Settings
-from ..._records.vocabulary import EXTENSIBLE
+from ..._lab.settings import FIGURES, MATERIAL_KEYS, Settings
 from ..._workflow import lab_log, lab_settings
 from ..._workflow.recovery import last_good, resume
 from ..changing import change_the_lab
@@ -47,10 +45,23 @@ def _keys(page: str) -> list[str]:
     return [key for key in _PAGES[page] if key != "libreoffice" or is_at_the_server()]
 
 
-def _values() -> dict[str, Any]:
-    cmc = {band: "" if value is None else plain(value) for band, value in vars(lab().settings.cmc).items()}
-    labels = {kind: [name for each, name in lab().settings.labels if each == kind] for kind in EXTENSIBLE}
-    return vars(lab().settings) | {"cmc": cmc, "labels": labels}
+class Figure(NamedTuple):
+    """A box for one key of [cmc] or [limits]."""
+
+    name: str
+    label: str
+    text: str
+    usual: str  # what an empty box means
+
+
+def _figures(table: str) -> list[Figure]:
+    settings, boxes = lab().settings, []
+    for key in FIGURES[table]:
+        value, usual = getattr(getattr(settings, table), key), getattr(_DEFAULTS[table], key)
+        what = settings.limits.range_of(Band(key)) if key in list(Band) else say(g.lang, f"setting.limits.{key}")
+        text = "" if value == usual else plain(value)
+        boxes.append(Figure(f"{table}_{key}", f"{what} ({LIMITS[key]})", text, plain(usual) if usual else ""))
+    return boxes
 
 
 def _page(page: str) -> str:
@@ -64,12 +75,12 @@ def _page(page: str) -> str:
         "settings.html",
         page=page,
         keys=[key for key in _keys(page) if not (g.person and key.startswith("approver"))],
-        label_kinds=EXTENSIBLE,
+        figures={table: _figures(table) for table in FIGURES},
         restored_program=restored_program,
         next_number=next_number,
         defaults=_DEFAULTS,
         choices={key: list(type(default)) for key, default in _DEFAULTS.items() if isinstance(default, StrEnum)},
-        values=_values(),
+        values=vars(lab().settings),
         seen=digest(lab().source or b""),
         forms=[name for name, _ in lab().form_sources],
         has_no_place_for_a_logo=lab_settings.fields_without_a_place(state().folder, ["logo"]),
@@ -111,16 +122,13 @@ def save() -> ResponseReturnValue:
 
 
 def _typed_values(page: str) -> dict[str, Any]:
-    every = [key for each in _PAGES for key in _keys(each)]
-    ticks = [key for key in (_PAGES.get(page, ()) if page else every) if isinstance(_DEFAULTS[key], bool)]
-    values: dict[str, Any] = {key: _value(key) for key in every if key in request.form or key in ticks}
-    values["labels"] = {
-        kind: [name.strip() for name in re.split("[;；]", typed(f"label_{kind}")) if name.strip()]
-        for kind in EXTENSIBLE
-        if f"label_{kind}" in request.form
-    }
-    bands = (band.value for band in Band if f"cmc_{band}" in request.form)
-    values["cmc"] = {band: typed(f"cmc_{band}").removesuffix("%").strip() for band in bands}
+    values: dict[str, Any] = {}
+    for key in _keys(page) if page in _PAGES else ():
+        if key in request.form or isinstance(_DEFAULTS[key], bool):
+            values[key] = _value(key)
+    for table, keys in FIGURES.items():
+        sent = [key for key in keys if f"{table}_{key}" in request.form]
+        values[table] = {key: typed(f"{table}_{key}").removesuffix("%").strip() for key in sent}
     return values
 
 

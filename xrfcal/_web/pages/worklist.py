@@ -171,7 +171,7 @@ def _template_slips() -> tuple[Finding, ...]:
     """What is wrong with the templates that the lab has edited, before it stops a certificate."""
     faults: tuple[Finding, ...] = ()
     try:
-        for file_kind, template in CalibrationTemplates(lab()).templates.items():
+        for file_kind, template in CalibrationTemplates(lab(), g.lang).templates.items():
             if not template_upgrades.is_a_packaged_template(file_kind, template.data):
                 faults += trial_certificates.faults(lab(), file_kind, template)
     except XrfcalError as trouble:

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..._archive.events.chain import digest
-from ..._common.cache import user_folder
 from ..._common.errors import XrfcalError
 from ..._common.locks import Lock
+from ..._common.user_folders import user_folder
 from ..._common.writing import replace_file
 
 _STARTING = 60  # seconds that another workbench may need before it tells its address

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from ..._calibration.findings import Finding, could_be_taught
-from ..._calibration.specification import REQUIRED_FIELDS
+from ..._calibration.header_fields import REQUIRED_FIELDS
 from ..._common.messages import say
 from ..._records import shapes
 from ..._records.layout import STANDARD_SET, column_of, numbered

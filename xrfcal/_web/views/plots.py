@@ -6,9 +6,8 @@ from dataclasses import dataclass
 from math import ceil, floor, log10
 from typing import NamedTuple
 
-from ..._calibration import specification as spec
 from ..._calibration.results import Point
-from ..._calibration.specification import Band
+from ..._calibration.specification import Band, Specification
 from ..._documents.symbols import with_true_minus
 from ..._results.as_json import Json
 
@@ -79,10 +78,10 @@ def _ticks(low: float, high: float, most: int = 7) -> Ticks:
     ]
 
 
-def errors(points: Sequence[Point]) -> list[Panel]:
+def errors(points: Sequence[Point], limits: Specification) -> list[Panel]:
     """Error against certified value. The absolute and the relative errors have a panel each."""
-    middle, high = float(spec.MID_BAND_FROM), float(spec.HIGH_BAND_FROM)
-    low_limit, mid_limit, high_limit = (float(spec.ERROR_LIMIT[band]) for band in Band)
+    middle, high = float(limits.mid_from), float(limits.high_from)
+    low_limit, mid_limit, high_limit = (float(limits.error_limit(band)) for band in Band)
     start, end = middle - 0.02, 1.2 * max([2 * high, *(float(point.certified) for point in points)])
 
     def marks(is_low: bool) -> list[Mark]:
@@ -106,22 +105,20 @@ def errors(points: Sequence[Point]) -> list[Panel]:
     ]
 
 
-def history(calibrations: Sequence[Json]) -> list[Panel]:
+def history(calibrations: Sequence[Json], limits: Specification) -> list[Panel]:
     """Each band's error, the RSD and the detection limit over time."""
     days = [datetime.date.fromisoformat(each["date"]).toordinal() for each in calibrations]
     edges = min(days) - _MARGIN_DAYS, max(days) + _MARGIN_DAYS
     shown = sorted({min(days), max(days)}) if max(days) - min(days) > _MARGIN_DAYS else [min(days)]
     ticks: Ticks = [(day, f"{datetime.date.fromordinal(day):%Y-%m}") for day in shown]
-    middle, high, panels = spec.MID_BAND_FROM, spec.HIGH_BAND_FROM, []
-    for at, (name, beside, above, limit) in enumerate(
-        (
-            ("low", _ABSOLUTE, f"< {middle} mg/kg", spec.ERROR_LIMIT[Band.LOW]),
-            ("mid", _RELATIVE, f"{middle} ~ {high} mg/kg", spec.ERROR_LIMIT[Band.MID]),
-            ("high", _RELATIVE, f"≥ {high} mg/kg", spec.ERROR_LIMIT[Band.HIGH]),
-            ("repeatability", "RSD / %", "", spec.RSD_LIMIT),
-            ("detection_limit", "3s / (mg/kg)", "", spec.DETECTION_LIMIT),
-        )
-    ):
+    items = [
+        (band.value, _ABSOLUTE if band is Band.LOW else _RELATIVE, limits.range_of(band), limits.error_limit(band))
+        for band in Band
+    ]
+    items.append(("repeatability", "RSD / %", "", limits.rsd))
+    items.append(("detection_limit", "3s / (mg/kg)", "", limits.detection_limit))
+    panels = []
+    for at, (name, beside, above, limit) in enumerate(items):
         marks = [
             Mark(day, value, item.get("U"), item["verdict"])
             for day, each in zip(days, calibrations, strict=True)

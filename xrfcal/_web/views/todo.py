@@ -34,16 +34,12 @@ class TripCard:
 
 def trips(shown: Sequence[WorkItem], listed: Sequence[WorkItem]) -> list[TripCard]:
     """The shown records by trip, the newest first. Those that were dropped singly on one day count as one trip."""
-    sizes = Counter(map(_dropped_with, listed))
+    sizes = Counter(item.entry.trip for item in listed)
     groups: dict[str, list[WorkItem]] = {}
     for each in shown:
-        key = _dropped_with(each) if sizes[_dropped_with(each)] > 1 else each.entry.dropped
+        key = each.entry.trip if sizes[each.entry.trip] > 1 else each.entry.dropped
         groups[key] = [*groups.pop(key, []), each]
     return [_card(items) for items in reversed(groups.values())]
-
-
-def _dropped_with(item: WorkItem) -> str:
-    return item.entry.trip or item.entry.sha256  # version 0.2.0 knew no trips
 
 
 def _card(items: Sequence[WorkItem]) -> TripCard:

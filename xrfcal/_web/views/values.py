@@ -8,16 +8,14 @@ from ..._calibration import specification as spec
 from ..._calibration.corrections import needs_a_reason
 from ..._calibration.evaluation import Evaluation
 from ..._calibration.findings import Finding, header_field, place_of
+from ..._calibration.header_fields import FIELDS
 from ..._calibration.record import Header, Series
 from ..._calibration.results import Point, Spread
 from ..._records.source import Input
 from ..._results.in_words import level_of, spread_text, value_name
 from ..._workflow.review.work_item import WorkItem
 
-_ALWAYS_SHOWN = (
-    "record_no", "certificate_no", "customer", "customer_address", "instrument", "manufacturer", "model", "serial_no",
-    "date", "place", "temperature", "humidity", "calibrator", "checker",
-)  # fmt: skip
+_ALWAYS_SHOWN = [name for name in FIELDS if FIELDS[name].is_required or name in ("certificate_no", "place")]
 STANDARD_COLUMNS = ("name", "range", "uncertainty", "code", "lot", "supplier", "expiry")
 _UNITS = {name: f" ({unit})" for name, (_, _, unit) in spec.ENVIRONMENT.items()} | {"resolution": " (mg/kg)"}
 _SELDOM_GIVEN = ("certificate", "serial")

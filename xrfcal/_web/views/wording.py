@@ -66,7 +66,7 @@ def _labelled(finding: Finding) -> Finding:
     elif key.startswith("[labels] "):
         label = label_name(key.removeprefix("[labels] "), g.lang)
     else:
-        label = value_name(f"setting:{key.replace('[cmc] ', 'cmc.')}", g.lang)
+        label = value_name("setting:" + re.sub(r"\[(\w+)\] ", r"\1.", key), g.lang)
     is_about_quotes = allowed in ("kind.int", "kind.cmc-low", "kind.cmc-relative")
     details = {"key": label} | ({"allowed": Term(f"{allowed}.typed")} if is_about_quotes else {})
     return replace(finding, _details={**finding._details, **details})

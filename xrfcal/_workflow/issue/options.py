@@ -24,6 +24,7 @@ class Options:
     confirm: str = ""  # why the doubts are unfounded
     confirmed: frozenset[str] | None = None  # the doubts that `confirm` is for; None for all
     date_is_right: bool = False  # though the archive has a later one
+    lang: str = "en"  # of the command or the page, which the completed record may follow
     case: str = ""  # of its review
     approve: Callable[[Archive], Signers] | None = None  # logs the approval, inside the transaction that issues
 

@@ -20,7 +20,7 @@ class Renderer:
     """Fills the certificate and record templates, which it prepares once for a batch."""
 
     def __init__(self, lab: LabFolder, options: Options) -> None:
-        self.pair = CalibrationTemplates(lab)
+        self.pair = CalibrationTemplates(lab, options.lang)
         self._is_specimen = lab.is_example
         self.options = options
         self._drafted: set[str] = set()

@@ -55,6 +55,6 @@ def changed_lines(folder: Path) -> list[tuple[str, str]] | None:
 
 
 def _settings_lines(source: bytes) -> list[str]:
-    with suppress(UnicodeDecodeError):
+    with suppress(UnicodeError):
         return [line for line in printable(decode(source)).split("\n") if line.strip()[:1] not in "#"]
     return []

@@ -46,9 +46,9 @@ def _issuer(config: LabConfig, base: Options) -> Issuer:
     return issuer
 
 
-def drafts(config: LabConfig, chosen: Sequence[WorkItem]) -> Iterator[dict[str, File]]:
+def drafts(config: LabConfig, chosen: Sequence[WorkItem], lang: str) -> Iterator[dict[str, File]]:
     """Each record's draft documents, with the names of those who have acted so far, and no signature or seal."""
-    issuer = _issuer(config, Options())
+    issuer = _issuer(config, Options(lang=lang))
     with config.lab.archive() as archive:
         for each in chosen:
             yield issuer.renderer.draft(*_drafted(each, issuer, archive, config.lab))

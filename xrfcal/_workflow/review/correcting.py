@@ -3,8 +3,9 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from ..._calibration.corrections import NAMES_AND_DATES, Correction
+from ..._calibration.corrections import Correction
 from ..._calibration.findings import Level, at_level, error
+from ..._calibration.header_fields import NAMES_AND_DATES
 from ..._common.errors import XrfcalError
 from ..._results.as_json import values_read
 from ..corrections import corrector_of, with_typed

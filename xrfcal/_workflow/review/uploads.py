@@ -5,7 +5,6 @@ import re
 import zipfile
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from pathlib import PurePosixPath
 
 from ..._calibration.findings import Finding, error, notice
 from ..._common.errors import XrfcalError
@@ -57,7 +56,8 @@ def _name(path: str) -> str:
 def _is_wanted(path: str, *, in_a_folder: bool) -> bool:
     """Whether a file may hold records. Names with ~$ are Office's locks, and those with ._ a Mac's notes."""
     name = _name(path)
-    may_hold_records = PurePosixPath(name).suffix.lower() in _MAY_HOLD_RECORDS and not name.startswith("._")
+    # A name that is decoded wrongly still has its ending, though perhaps nothing before it.
+    may_hold_records = name.lower().endswith(_MAY_HOLD_RECORDS) and not name.startswith("._")
     return bool(name) and not name.startswith("~$") and (may_hold_records or not in_a_folder)
 
 

@@ -7,12 +7,11 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import closing, contextmanager, suppress
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
-from typing import Any
 
 from ..._archive.events.chain import digest
 from ..._calibration.corrections import Correction
 from ..._calibration.findings import Finding, doubt_keys, doubted_values, error
-from ..._common import privacy
+from ..._common import migrations, privacy
 from ..._common.errors import XrfcalError
 from ..._common.writing import exists, writing
 from .listed_names import ListedNames
@@ -59,7 +58,7 @@ class Confirmation:
 class Entry:
     """One record of a workbook. Its id stands for what a page showed, so another version or reading has a new one.
 
-    It is stored by field name, but for `config_digest`, which is stored as `seen`. A new field needs a default.
+    It is stored by field name, so a new field needs a default.
     """
 
     file: str
@@ -86,7 +85,7 @@ class Entry:
 
     def came_with(self, other: "Entry") -> bool:
         """Whether the two were dropped together, and so were meant as two records."""
-        return self.sha256 == other.sha256 or bool(self.trip and self.trip == other.trip)
+        return self.sha256 == other.sha256 or self.trip == other.trip != ""
 
     def is_told_apart_from(self, other: "Entry") -> bool:
         return other.case in self.is_not or self.case in other.is_not
@@ -208,18 +207,15 @@ def _entries(connection: sqlite3.Connection) -> tuple[Entry, ...]:
 
 
 def _stored(entry: Entry) -> str:
-    return json.dumps({"seen" if name == "config_digest" else name: value for name, value in asdict(entry).items()})
+    return json.dumps(asdict(entry))
 
 
 def _entry(body: str) -> Entry:
-    stored: dict[str, Any] = {
-        name: tuple(value) if isinstance(value, list) else value for name, value in json.loads(body).items()
-    }
+    stored = migrations.of_an_entry(json.loads(body))
     stored["choices"] = Choices(**stored["choices"])
-    stored["corrections"] = tuple(Correction(**each) for each in stored.get("corrections", ()))
-    stored["confirmations"] = tuple(Confirmation(**given) for given in stored.get("confirmations", ()))
-    if "confirmed" in stored:  # up to version 0.3.0, all its doubts had one reason
-        reason = stored.pop("confirmation")
-        stored["confirmations"] = tuple(Confirmation(key, reason) for key in stored.pop("confirmed"))
-    stored.pop("may_replace", None)  # its questions about files of one name
-    return Entry(config_digest=stored.pop("seen"), **stored)
+    stored["corrections"] = [Correction(**correction) for correction in stored.get("corrections", ())]
+    stored["confirmations"] = [Confirmation(**given) for given in stored.get("confirmations", ())]
+    for name, value in stored.items():
+        if isinstance(value, list):
+            stored[name] = tuple(value)
+    return Entry(**stored)
