@@ -7,6 +7,7 @@ import pytest
 
 import xrfcal
 from tests.support import ROOT, word_text
+from xrfcal._lab.folder import LabFolder
 
 FORMS = ROOT / "tests" / "house-forms"
 TRUTH = {
