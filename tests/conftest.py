@@ -29,7 +29,7 @@ def _own_folder(tmp_path, monkeypatch):
     monkeypatch.delenv("XRFCAL_LAB", raising=False)
     monkeypatch.setenv("LC_ALL", "C.UTF-8")
     # The example's date is long past, which is a doubt.
-    monkeypatch.setattr("xrfcal._workflow.doubts.today", lambda: TODAY)
+    monkeypatch.setattr("xrfcal._workflow.records.doubts.today", lambda: TODAY)
 
 
 @pytest.hookimpl(wrapper=True)

@@ -12,8 +12,8 @@ from pathlib import Path
 from ._calibration import evaluation as _evaluation
 from ._calibration.evaluation import Evaluation
 from ._calibration.findings import Finding, Level
+from ._calibration.method.verdicts import Verdict
 from ._calibration.record import Record
-from ._calibration.verdicts import Verdict
 from ._common.errors import XrfcalError
 from ._common.messages import message
 from ._common.version import __version__
@@ -111,9 +111,9 @@ def issue(
 ) -> list[Outcome]:
     """Do what `xrfcal issue` does. A bad record is a refused outcome, and never stops the others."""
     from ._sheets.files import candidates
-    from ._workflow.evaluate_records import evaluate_files
     from ._workflow.issue.issuer import issue_records
     from ._workflow.issue.options import Options
+    from ._workflow.records.evaluating import evaluate_files
 
     options = Options(
         rounding,

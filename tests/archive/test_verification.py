@@ -7,7 +7,7 @@ import pytest
 
 from tests.support import CONFIRM, EXAMPLE, SAMPLES, number, saved
 from xrfcal._archive import schema
-from xrfcal._calibration import statistics
+from xrfcal._calibration.method import statistics
 
 ARCHIVE = Path("records/archive.sqlite3")
 

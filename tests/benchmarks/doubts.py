@@ -6,10 +6,10 @@ from tests.benchmarks import new_lab, scratch
 from tests.support.simulated import good_records
 from xrfcal._calibration.evaluation import evaluate
 from xrfcal._lab.folder import LabFolder
-from xrfcal._workflow.doubts import Batch, today
-from xrfcal._workflow.evaluate_records import EvaluatedRecord
 from xrfcal._workflow.issue.issuer import Issuer
 from xrfcal._workflow.issue.options import Options
+from xrfcal._workflow.records.doubts import Batch, today
+from xrfcal._workflow.records.evaluating import EvaluatedRecord
 
 ARCHIVED, TRIED = 3000, 1000
 

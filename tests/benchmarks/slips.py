@@ -13,13 +13,14 @@ from tests.benchmarks import new_lab, scratch
 from tests.support import EXAMPLE, register_materials
 from tests.support.simulated import good_records
 from xrfcal._calibration.evaluation import evaluate
-from xrfcal._calibration.known_instrument import KnownInstrument
+from xrfcal._calibration.identity.known_instrument import KnownInstrument
 from xrfcal._lab.folder import LabFolder
 from xrfcal._records import reader
 from xrfcal._records.workbook import read_workbook
 from xrfcal._results.as_json import values_read
 from xrfcal._sheets import files
-from xrfcal._workflow import doubts, importing
+from xrfcal._workflow.instruments import importing
+from xrfcal._workflow.records import doubts
 
 (FOUND,) = read_workbook(EXAMPLE.read_bytes())
 SHEETS = {sheet.name: sheet for sheet in files.sheets(EXAMPLE.read_bytes())}

@@ -15,7 +15,7 @@ from tests.support import EXAMPLE, TODAY
 from tests.support.drifting import ROWS, year
 from tests.support.web import Client, fields
 from xrfcal._web.app import create_app
-from xrfcal._workflow import doubts
+from xrfcal._workflow.records import doubts
 
 SHEETS, ROUNDS = 200, 11  # with fewer, the drift of a shared machine outweighs what is measured
 

@@ -8,7 +8,7 @@ import GTC
 import pytest
 
 from tests.support import EXAMPLE, checked, evaluated, material, record, series
-from xrfcal._calibration.rounding import Rounding
+from xrfcal._calibration.method.rounding import Rounding
 
 
 @pytest.fixture

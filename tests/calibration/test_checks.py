@@ -8,11 +8,11 @@ from decimal import Decimal
 import pytest
 
 from tests.support import MATERIALS, evaluated, material, record, series
-from xrfcal._calibration.checks import CHECKS, checked_by
+from xrfcal._calibration.checks.of_each_input import CHECKS, checked_by
 from xrfcal._calibration.record import Header, Span
 from xrfcal._common.messages import catalogue
-from xrfcal._documents.fields import CertificateFields, StandardFields
-from xrfcal._workflow.causes import by_cause
+from xrfcal._documents.certificate.fields import CertificateFields, StandardFields
+from xrfcal._workflow.records.causes import by_cause
 
 # The template's fields that come from the settings, from issuing, or from a calculation on other inputs.
 NO_INPUTS = """limits

@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 from tests.support import READINGS, evaluated, found, material, placed, record, series
-from xrfcal._calibration.plausibility import GRUBBS
+from xrfcal._calibration.checks.plausibility import GRUBBS
 from xrfcal._calibration.record import Span, Standard
 from xrfcal._common.messages import statement
 

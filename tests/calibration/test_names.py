@@ -1,6 +1,6 @@
 import pytest
 
-from xrfcal._calibration.names import names_them
+from xrfcal._calibration.identity.names import names_them
 
 JOINS = [
     "、",

@@ -6,10 +6,10 @@ from fractions import Fraction
 
 from tests.calibration.test_verdicts import point
 from tests.support import evaluated, material, record, series
-from xrfcal._calibration.exact import Root
-from xrfcal._calibration.more_digits import for_guard_band
-from xrfcal._calibration.uncertainty import Capability
-from xrfcal._calibration.verdicts import Rule
+from xrfcal._calibration.method.exact import Root
+from xrfcal._calibration.method.more_digits import for_guard_band
+from xrfcal._calibration.method.uncertainty import Capability
+from xrfcal._calibration.method.verdicts import Rule
 from xrfcal._results.notes import rounding_notes
 
 GUARDED_WITH_CMC = {"rule": Rule.GUARDED, "cmc": Capability(low=Decimal("0.015"))}

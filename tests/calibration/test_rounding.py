@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from xrfcal._calibration.exact import Root
-from xrfcal._calibration.rounding import Rounding, expanded_uncertainty, fixed, plain, to_digits, to_places
+from xrfcal._calibration.method.exact import Root
+from xrfcal._calibration.method.rounding import Rounding, expanded_uncertainty, fixed, plain, to_digits, to_places
 
 
 @pytest.mark.parametrize(

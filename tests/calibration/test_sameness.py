@@ -9,7 +9,7 @@ import pytest
 
 from tests.support import READINGS, record, series
 from tests.support.simulated import NOISES, calibration
-from xrfcal._calibration.sameness import Index, Marks, Sameness
+from xrfcal._calibration.identity.sameness import Index, Marks, Sameness
 
 SAME, ANOTHER, ASK = Sameness
 TWO_SLIPS = {

@@ -8,9 +8,9 @@ import pytest
 
 from tests.support import READINGS, evaluated, found, record, series
 from tests.support.simulated import COVERAGE, coverage
+from xrfcal._calibration.method.uncertainty import Capability, SpreadRule
+from xrfcal._calibration.method.verdicts import Rule
 from xrfcal._calibration.record import TypedResult
-from xrfcal._calibration.uncertainty import Capability, SpreadRule
-from xrfcal._calibration.verdicts import Rule
 from xrfcal._results.in_words import source_text
 
 RUNS = "0.220 0.210 0.230 0.210 0.230 0.210 0.230"  # s is 0.01

@@ -6,8 +6,8 @@ from fractions import Fraction
 import pytest
 
 from tests.support import evaluated, found, material, record, series
-from xrfcal._calibration.exact import Root
-from xrfcal._calibration.verdicts import Rule, guarded
+from xrfcal._calibration.method.exact import Root
+from xrfcal._calibration.method.verdicts import Rule, guarded
 from xrfcal._results.notes import rounding_notes
 
 

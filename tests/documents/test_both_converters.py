@@ -14,11 +14,11 @@ from tests.documents.test_certificate import crowded
 from tests.support import EXAMPLE, ROOT, pdf_lines, saved
 from tests.support.pages import box_of, converter, pictures_of, texts_of
 from tests.support.web import picture
-from xrfcal._documents import signatures
-from xrfcal._documents.fields import IssueDetails
-from xrfcal._documents.pair import CalibrationTemplates
-from xrfcal._documents.signatures import Signer, Signers
-from xrfcal._documents.wrapping import in_lines_of, width_of
+from xrfcal._documents.certificate.fields import IssueDetails
+from xrfcal._documents.certificate.pair import CalibrationTemplates
+from xrfcal._documents.engine.wrapping import in_lines_of, width_of
+from xrfcal._documents.images import signatures
+from xrfcal._documents.images.signatures import Signer, Signers
 from xrfcal._lab.folder import LabFolder
 
 COLOURS = {

@@ -13,7 +13,7 @@ from PIL import Image, ImageDraw, ImageFilter, PngImagePlugin
 
 import xrfcal
 from tests.support import ROOT
-from xrfcal._documents.signatures import SEAL, SIGNATURE, prepared_logo, prepared_signature
+from xrfcal._documents.images.signatures import SEAL, SIGNATURE, prepared_logo, prepared_signature
 
 NAVY, RED = (20, 30, 110), (205, 40, 40)
 WRITING = (400, 100)  # its width and height

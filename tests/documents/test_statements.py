@@ -13,11 +13,11 @@ from hypothesis import strategies as st
 
 import xrfcal
 from tests.support import ROOT, evaluated, material, record, saved, series, word_text
-from xrfcal._calibration.rounding import Rounding
-from xrfcal._calibration.uncertainty import Capability
-from xrfcal._calibration.verdicts import Rule
-from xrfcal._documents.fields import IssueDetails
-from xrfcal._documents.pair import CalibrationTemplates
+from xrfcal._calibration.method.rounding import Rounding
+from xrfcal._calibration.method.uncertainty import Capability
+from xrfcal._calibration.method.verdicts import Rule
+from xrfcal._documents.certificate.fields import IssueDetails
+from xrfcal._documents.certificate.pair import CalibrationTemplates
 from xrfcal._lab.folder import LabFolder
 
 ADJUSTED = ROOT / "tests" / "house-forms" / "36-adjusted.xlsx"

@@ -10,7 +10,7 @@ import pytest
 import xrfcal
 from tests.support import ROOT, another, edited, saved
 from tests.support.web import Client, Staff
-from xrfcal._workflow import lab_log
+from xrfcal._workflow.lab import lab_log
 
 SETTINGS = Path("lab.toml")
 SLIPS = [{"C5": "待填"}, {"C8": datetime.date(2016, 3, 12)}, {"C19": 8.97}, {"A29": "备注：作废"}, {"I6": None}]

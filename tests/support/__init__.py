@@ -13,9 +13,9 @@ import openpyxl
 from lxml import etree
 
 from xrfcal._calibration.evaluation import evaluate
-from xrfcal._calibration.method import Method
+from xrfcal._calibration.method.choices import Method
+from xrfcal._calibration.method.uncertainty import SpreadRule
 from xrfcal._calibration.record import Certified, Header, Reading, Record, Series, Span, Standard
-from xrfcal._calibration.uncertainty import SpreadRule
 from xrfcal._records.workbook import read_records
 
 ROOT = Path(__file__).parents[2]

@@ -5,7 +5,7 @@ import random
 from decimal import Decimal
 
 from tests.support import evaluated, record, series
-from xrfcal._calibration.rounding import Rounding
+from xrfcal._calibration.method.rounding import Rounding
 
 POINTS = {"0.11": 0.005, "0.22": 0.01, "0.87": 0.02}  # each material's standard uncertainty
 # The noise at each point, in mg/kg.

@@ -11,8 +11,8 @@ from tests.support import TODAY
 from tests.support.web import Client, Staff, add_staff
 
 _SERVE = f"""
-import datetime, sys, xrfcal._cli, xrfcal._workflow.doubts
-xrfcal._workflow.doubts.today = lambda: {TODAY!r}
+import datetime, sys, xrfcal._cli, xrfcal._workflow.records.doubts
+xrfcal._workflow.records.doubts.today = lambda: {TODAY!r}
 xrfcal._cli.main(["serve", "--port", "0", "--no-browser", "--json", "--lang", "zh", *sys.argv[1:]])
 """
 

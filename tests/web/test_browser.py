@@ -23,7 +23,7 @@ from tests.support import (
     word_text,
 )
 from xrfcal._lab.folder import LabFolder
-from xrfcal._workflow import handout
+from xrfcal._workflow.handing_out import handout
 
 
 def drop(page, *paths):

@@ -18,7 +18,7 @@ from tests.support.web import PASSWORD, Client, add_staff, fields
 from xrfcal._archive.numbering import Numbering
 from xrfcal._lab.folder import LabFolder
 from xrfcal._web.server import logins
-from xrfcal._workflow import handout
+from xrfcal._workflow.handing_out import handout
 
 WEB = ROOT / "xrfcal" / "_web"
 

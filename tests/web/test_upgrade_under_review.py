@@ -11,7 +11,7 @@ from tests.support import ROOT
 from tests.support.review import checked, numbers
 from tests.support.web import Client, logged_in
 from xrfcal._calibration.findings import deviation
-from xrfcal._workflow import evaluate_records
+from xrfcal._workflow.records import evaluating as evaluate_records
 from xrfcal._workflow.review import digests
 
 

@@ -10,7 +10,7 @@ from tests.support import another, number, pdf_pages, saved, word_text
 from tests.support.web import Client
 from xrfcal._documents import delivery
 from xrfcal._lab.folder import LabFolder
-from xrfcal._workflow import handout
+from xrfcal._workflow.handing_out import handout
 
 pytestmark = pytest.mark.usefixtures("lab", "poppler")
 

@@ -11,7 +11,7 @@ import pytest
 
 from tests.support import EXAMPLE, ROOT, evaluated, found, material, number, record, word_text
 from tests.support.web import Client, fields
-from xrfcal._calibration.specification import TABLE_1
+from xrfcal._calibration.method.specification import TABLE_1
 from xrfcal._lab.folder import LabFolder
 
 pytestmark = pytest.mark.usefixtures("lab")

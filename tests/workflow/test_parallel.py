@@ -5,8 +5,8 @@ from pathlib import Path
 import pytest
 
 from tests.support import EXAMPLE, another, saved, word_text
-from xrfcal._documents import pair
-from xrfcal._workflow import parallel
+from xrfcal._documents.certificate import pair
+from xrfcal._workflow.records import parallel
 
 
 def test_helpers_take_their_shares_and_the_order_is_kept():

@@ -14,7 +14,7 @@ from tests.support import EXAMPLE, another, edited, number, saved, two_sheets
 from tests.support.keys import KEY_PASSWORD, pfx
 from tests.support.web import Client, add_staff
 from xrfcal._lab.folder import LabFolder
-from xrfcal._workflow import signing_key
+from xrfcal._workflow.lab import signing_key
 
 pytestmark = pytest.mark.usefixtures("lab")
 on_unix = pytest.mark.skipif(sys.platform == "win32", reason="Windows has no such rights")

@@ -105,7 +105,7 @@ def test_the_admin_gives_the_key_an_approver_unlocks_it_and_nothing_keeps_either
         in staff.admin.post("/signing", key=(io.BytesIO(key), "a.pfx"), password=KEY_PASSWORD).text
     )
 
-    monkeypatch.setattr("xrfcal._workflow.signing_key._PASSWORDS", {})  # as after a restart
+    monkeypatch.setattr("xrfcal._workflow.lab.signing_key._PASSWORDS", {})  # as after a restart
     assert ["/signing" in each.get("/").text for each in staff] == [False, False, True, True]
     assert "is locked" in staff.approver.step("approve", record, pdf="on").text
     assert staff.approver.post("/signing/unlock", password="wrong").status_code == 400

@@ -8,7 +8,7 @@ import pytest
 
 from tests.support import ROOT, YEAR, python_in, word_text
 from tests.support.web import Client
-from xrfcal._documents.symbols import as_mathematics
+from xrfcal._documents.engine.symbols import as_mathematics
 from xrfcal._lab.folder import LabFolder
 from xrfcal._workflow.validate import report
 
@@ -35,16 +35,16 @@ def test_the_installed_copy_passes_and_the_report_can_be_signed(run):
 @pytest.mark.parametrize(
     ("module", "right", "wrong"),
     [
-        ("_calibration/statistics.py", "(len(readings) - 1)", "len(readings)"),
-        ("_calibration/statistics.py", "3 * standard_deviation", "2 * standard_deviation"),
-        ("_calibration/uncertainty.py", "measured / certified**2", "1 / certified"),
-        ("_calibration/verdicts.py", "square(value) <=", "square(value) <"),
-        ("_calibration/rounding.py", "units % 2 == 1", "True"),
-        ("_calibration/results.py", "band = limits.band_of(certified)", "band = 1 / 0"),
-        ("_calibration/verdicts.py", "(Verdict.FAIL, None,", "(None,"),
-        ("_calibration/uncertainty.py", "material.k or ", ""),
-        ("_calibration/uncertainty.py", "sqrt(12)", "sqrt(3)"),
-        ("_calibration/uncertainty.py", "max(Fraction(1), growth)", "growth"),
+        ("_calibration/method/statistics.py", "(len(readings) - 1)", "len(readings)"),
+        ("_calibration/method/statistics.py", "3 * standard_deviation", "2 * standard_deviation"),
+        ("_calibration/method/uncertainty.py", "measured / certified**2", "1 / certified"),
+        ("_calibration/method/verdicts.py", "square(value) <=", "square(value) <"),
+        ("_calibration/method/rounding.py", "units % 2 == 1", "True"),
+        ("_calibration/method/results.py", "band = limits.band_of(certified)", "band = 1 / 0"),
+        ("_calibration/method/verdicts.py", "(Verdict.FAIL, None,", "(None,"),
+        ("_calibration/method/uncertainty.py", "material.k or ", ""),
+        ("_calibration/method/uncertainty.py", "sqrt(12)", "sqrt(3)"),
+        ("_calibration/method/uncertainty.py", "max(Fraction(1), growth)", "growth"),
         ("_sheets/cells.py", '".15g"', '".7g"'),
     ],
 )
@@ -66,7 +66,12 @@ def test_the_digest_of_the_code_changes_with_any_part_of_the_package(monkeypatch
     digests = [report.code_digest()]
     monkeypatch.setattr(report.resources, "files", Path)
     assert report.code_digest() == digests[0]
-    for name in ("_calibration/specification.py", "__init__.py", "_sheets/values.py", "_common/messages/zh/terms.toml"):
+    for name in (
+        "_calibration/method/specification.py",
+        "__init__.py",
+        "_sheets/values.py",
+        "_common/messages/zh/terms.toml",
+    ):
         path = Path("xrfcal", name)
         path.write_bytes(path.read_bytes() + b"#")
         assert report.code_digest() not in digests

@@ -7,9 +7,9 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import Any
 
+from .._calibration.identity.sameness import Marks
+from .._calibration.method.rounding import plain, trimmed
 from .._calibration.record import Record
-from .._calibration.rounding import plain, trimmed
-from .._calibration.sameness import Marks
 from .stored_inputs import load_inputs
 
 SERIES = ("repeatability", "blank")

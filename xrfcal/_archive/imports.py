@@ -4,8 +4,8 @@ import json
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, replace
 
-from .._calibration.known_instrument import Identity, KnownInstrument
-from .._calibration.traceability import code_key
+from .._calibration.checks.traceability import code_key
+from .._calibration.identity.known_instrument import Identity, KnownInstrument
 from .database import Database
 from .events import chain, journal
 from .events.chain import File

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from .._calibration.known_instrument import KnownInstrument
-from .._calibration.traceability import code_key
+from .._calibration.checks.traceability import code_key
+from .._calibration.identity.known_instrument import KnownInstrument
 from .events import journal
 from .events.kinds import InstrumentChange, Json
 from .imports import Imports

@@ -8,9 +8,9 @@ from collections.abc import Sequence
 import pandas as pd
 from openpyxl.styles import Alignment, Font, PatternFill
 
-from .._calibration.known_instrument import KnownInstrument
+from .._calibration.checks.traceability import code_key
+from .._calibration.identity.known_instrument import KnownInstrument
 from .._calibration.record import Standard
-from .._calibration.traceability import code_key
 from .._common.messages import say
 from .._common.text import printable
 from .._results.as_json import Json, expiry_text

@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import NamedTuple
 
+from .._calibration.checks.traceability import code_key
 from .._calibration.findings import error
-from .._calibration.traceability import code_key
 from .._common.errors import XrfcalError
 
 LONGEST_NUMBER = 48

@@ -4,11 +4,11 @@ import json
 import re
 from collections.abc import Sequence
 
+from .._calibration.checks.traceability import code_key
 from .._calibration.findings import Finding, error, notice
 from .._calibration.header_fields import INCIDENTAL
+from .._calibration.identity.sameness import Marks, Sameness, real_key
 from .._calibration.record import Record
-from .._calibration.sameness import Marks, Sameness, real_key
-from .._calibration.traceability import code_key
 from .._common.errors import XrfcalError
 from .._common.text import visible
 from .._results.as_json import canonical_value, values_read

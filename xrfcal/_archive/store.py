@@ -11,11 +11,11 @@ from functools import cached_property, lru_cache
 from itertools import count
 from typing import Any, NamedTuple, cast
 
+from .._calibration.checks.traceability import code_key, codes_of
 from .._calibration.evaluation import Evaluation
 from .._calibration.findings import Finding, Term, error
-from .._calibration.sameness import MOST_COMPARED, Marks, Sameness, compare
-from .._calibration.traceability import code_key, codes_of
-from .._calibration.verdicts import Verdict
+from .._calibration.identity.sameness import MOST_COMPARED, Marks, Sameness, compare
+from .._calibration.method.verdicts import Verdict
 from .._common.errors import XrfcalError
 from .._common.text import one_line, visible
 from .._results.as_json import corrections_json

@@ -10,7 +10,7 @@ from types import UnionType
 from typing import Any, get_args, get_origin, get_type_hints
 
 from .._calibration.evaluation import Evaluation, evaluate
-from .._calibration.method import Method
+from .._calibration.method.choices import Method
 from .._calibration.record import Record
 from .._common import migrations
 

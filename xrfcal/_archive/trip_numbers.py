@@ -4,7 +4,7 @@ import datetime
 import re
 from itertools import count, islice
 
-from .._calibration.traceability import code_key
+from .._calibration.checks.traceability import code_key
 from .events import journal
 from .events.kinds import Trip
 from .events.restores import Restores

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 import GTC
 
-from .._calibration import statistics
+from .._calibration.method import statistics
 from . import coverage
 from .definition import Component, Estimation, Input, Line
 

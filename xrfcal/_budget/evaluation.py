@@ -9,7 +9,7 @@ from typing import Any
 import GTC
 
 from .._calibration.findings import Finding, error, located, notice
-from .._calibration.rounding import brief, fixed, places_of, plain, to_digits
+from .._calibration.method.rounding import brief, fixed, places_of, plain, to_digits
 from .._common.errors import XrfcalError
 from . import coverage
 from .components import BudgetRow, Estimate, estimate

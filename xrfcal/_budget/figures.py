@@ -3,7 +3,7 @@
 from decimal import Decimal
 from fractions import Fraction
 
-from .._calibration.rounding import plain, to_digits
+from .._calibration.method.rounding import plain, to_digits
 
 _PLAIN = range(-7, 12)  # powers of ten
 

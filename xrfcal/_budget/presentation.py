@@ -4,7 +4,7 @@ import math
 from decimal import Decimal
 from fractions import Fraction
 
-from .._calibration.rounding import fixed, plain
+from .._calibration.method.rounding import fixed, plain
 from .._common.messages import say
 from .._results.as_json import Json, findings_json
 from .components import BudgetRow, Fit

@@ -6,7 +6,7 @@ from functools import partial
 from typing import TypeVar
 
 from .._calibration.findings import Term, error
-from .._calibration.statistics import RANGE_COEFFICIENT
+from .._calibration.method.statistics import RANGE_COEFFICIENT
 from .._records.labels import squeeze
 from .._sheets import values
 from .._sheets.cells import Cell

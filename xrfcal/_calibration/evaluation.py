@@ -5,15 +5,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
-from . import conditions, patterns, plausibility, register, results, traceability, typed, wording
-from . import specification as spec
+from .checks import conditions, patterns, plausibility, register, traceability, typed, wording
 from .findings import Finding, gravest_first, located, notice
-from .method import Method
+from .method import results
+from .method import specification as spec
+from .method.choices import Method
+from .method.results import Point, Scale, Spread
+from .method.rounding import places_of, trimmed
+from .method.uncertainty import Runs, SpreadRule
+from .method.verdicts import Rule, Verdict, overall
 from .record import Record, Series, Standard
-from .results import Point, Scale, Spread
-from .rounding import places_of, trimmed
-from .uncertainty import Runs, SpreadRule
-from .verdicts import Rule, Verdict, overall
 
 
 @dataclass(frozen=True)

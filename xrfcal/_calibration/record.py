@@ -12,7 +12,7 @@ from decimal import Decimal
 
 from .corrections import Correction
 from .findings import Finding
-from .rounding import plain
+from .method.rounding import plain
 
 
 @dataclass(frozen=True)

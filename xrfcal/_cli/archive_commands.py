@@ -8,13 +8,12 @@ import click
 from .._archive.events import trail
 from .._archive.store import Search, Status
 from .._calibration.findings import Finding, Level, at_level, error
-from .._calibration.verdicts import Verdict
+from .._calibration.method.verdicts import Verdict
 from .._common.errors import XrfcalError
 from .._common.writing import as_xlsx, write_new
 from .._lab.folder import LabFolder
 from .._results.as_json import Json, findings_json
 from .._sheets import files
-from .._workflow import instruments
 from .._workflow.archive_queries import (
     due_list,
     identify,
@@ -24,7 +23,8 @@ from .._workflow.archive_queries import (
     relying_on_withdrawn,
     verify_lab,
 )
-from .._workflow.void import void as voided
+from .._workflow.instruments import changing as instruments
+from .._workflow.issue.void import void as voided
 from . import archive_views as views
 from .frame import PATH, TEXT, command
 from .screen import Screen
@@ -136,7 +136,7 @@ def void(screen: Screen, lab: LabFolder, number: str, reason: str, by: str) -> i
 def export(
     screen: Screen, lab: LabFolder, numbers: tuple[str, ...], out: Path, everything: bool, whole_workbook: bool
 ) -> int:
-    from .._workflow.export import Exporter, write
+    from .._workflow.handing_out.export import Exporter, write
 
     if not numbers and not everything:
         raise XrfcalError(error("usage.missing", name="NUMBER", command="xrfcal export"))

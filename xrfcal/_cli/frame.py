@@ -12,8 +12,8 @@ from typing import cast
 import click
 
 from .._calibration.findings import Finding, error
-from .._calibration.rounding import Rounding
-from .._calibration.verdicts import Rule
+from .._calibration.method.rounding import Rounding
+from .._calibration.method.verdicts import Rule
 from .._common.errors import XrfcalError
 from .._common.messages import LANGUAGES, catalogue, system_language
 from .._common.text import printable

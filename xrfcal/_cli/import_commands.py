@@ -25,7 +25,7 @@ _MOST_SHOWN = 500
 @click.option("--undo", is_flag=True)
 def import_(screen: Screen, lab: LabFolder, file: Path, dry_run: bool, columns: tuple[str, ...], undo: bool) -> int:
     from .._ledgers import reading
-    from .._workflow import importing
+    from .._workflow.instruments import importing
 
     data = load(file)
     if undo:

@@ -12,7 +12,7 @@ from .screen import Screen
 def ask_for_the_key(screen: Screen, lab: LabFolder) -> None:
     """Ask before the work begins, if the lab signs and someone is there to answer."""
     if lab.settings.signing_key and sys.stdin and sys.stdin.isatty():
-        from .._workflow import signing_key
+        from .._workflow.lab import signing_key
 
         if signing_key.needs_a_password(signing_key.obstacle(lab)):
             prompt = screen.say("web.key-password")

@@ -33,9 +33,9 @@ def init(screen: Screen, lab_folder: Path | None, folder: Path | None, **given: 
 @command("templates", {"templates": [], "updated": []})
 @click.option("--update", is_flag=True)
 def templates(screen: Screen, lab: LabFolder, update: bool) -> int:
-    from .._documents.pair import DOCUMENT_KINDS
-    from .._workflow import lab_log
-    from .._workflow.try_templates import inspect_templates, write_draft
+    from .._documents.certificate.pair import DOCUMENT_KINDS
+    from .._workflow.lab import lab_log
+    from .._workflow.lab.try_templates import inspect_templates, write_draft
 
     lab = lab_log.upgraded(lab).prepared() if update else lab
     updated = template_upgrades.update(lab) if update else []

@@ -15,7 +15,8 @@ from .._common.text import one_line
 from .._lab.folder import LabFolder
 from .._results.as_json import Json, findings_json, values_read
 from .._sheets.files import Candidate, candidates, load
-from .._workflow.evaluate_records import (
+from .._workflow.issue.outcome import Outcome, refusal
+from .._workflow.records.evaluating import (
     EvaluatedRecord,
     Parallelism,
     against_the_archive,
@@ -24,8 +25,7 @@ from .._workflow.evaluate_records import (
     evaluated_json,
     exit_status,
 )
-from .._workflow.issue.outcome import Outcome, refusal
-from .._workflow.parallel import cores
+from .._workflow.records.parallel import cores
 from .frame import PATH, TEXT, Action, command, method_options
 from .key_prompt import ask_for_the_key
 from .results import show_record, show_record_line, show_sources, verdict_or_caveat
@@ -58,7 +58,7 @@ def _corrected(
     """The records, with the corrections of --set. Those are for one record, so there must be no other."""
     if not given:
         return records
-    from .._workflow.corrections import with_typed
+    from .._workflow.records.corrections import with_typed
 
     typed, (first, *others) = _typed_values(given), islice(records, 2)
     if others:
@@ -128,8 +128,8 @@ def _source_json(name: str, value: str, place: str | None, sheet: str | None) ->
 @click.option("--replace", "replacing", is_flag=True)
 def learn(screen: Screen, lab: LabFolder, file: Path, name: str, cells: tuple[str, ...], replacing: bool) -> int:
     from .._records.taught.addresses import places_text
-    from .._workflow import lab_log
-    from .._workflow.learn import save, try_out
+    from .._workflow.lab import lab_log
+    from .._workflow.records.learn import save, try_out
 
     given: dict[str, str] = {}
     for field, equals, place in (cell.partition("=") for cell in cells):
@@ -204,7 +204,7 @@ def issue(
 def amend(
     screen: Screen, lab: LabFolder, number: str, file: Path | None, given: Sequence[str], reason: str, **chosen: Any
 ) -> int:
-    from .._workflow import amend as amending
+    from .._workflow.issue import amend as amending
     from .._workflow.issue.issuer import Issuer
     from .._workflow.issue.options import options_of
 

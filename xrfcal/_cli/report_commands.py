@@ -89,7 +89,7 @@ def validate(screen: Screen, lab: LabFolder, out: Path | None) -> int:
 @click.option("--year", type=click.IntRange(2000, 2999), metavar="YEAR")
 @click.option("--out", type=PATH, metavar="DIR")
 def report_(screen: Screen, lab: LabFolder, year: int | None, out: Path | None) -> int:
-    from .._workflow import yearly
+    from .._yearly import report as yearly
 
     made = yearly.report(lab, year or datetime.date.today().year, screen.lang)
     screen.line(screen.say("web.yearly-made", year=made.figures["year"], n=made.figures["certificates"]))

@@ -36,7 +36,7 @@ def form(
         raise XrfcalError(error("usage.form"))
     more: Json = {}
     if is_a_trip:
-        from .._workflow import trip
+        from .._workflow.instruments import trip
 
         if exists(path := as_xlsx(Path(file or trip.file_name()), trip.file_name())):  # before numbers are reserved
             raise XrfcalError(error("file-exists", path=path))
@@ -74,7 +74,7 @@ def _file_and_serials(lab: LabFolder, words: tuple[str, ...]) -> tuple[str, tupl
 @click.argument("numbers", nargs=-1, type=TEXT, required=True, metavar="NUMBER...")
 @click.option("--out", type=PATH, required=True, metavar="DIR")
 def deliver(screen: Screen, lab: LabFolder, numbers: tuple[str, ...], out: Path) -> int:
-    from .._workflow import deliver as delivering
+    from .._workflow.handing_out import deliver as delivering
 
     ask_for_the_key(screen, lab)
     with screen.progress() as advance:

@@ -28,7 +28,7 @@ def users(
     password_stdin: bool,
 ) -> int:
     from .._lab import people
-    from .._workflow import lab_log
+    from .._workflow.lab import lab_log
 
     if lab.is_example:
         raise XrfcalError(error("account.no-lab"))

@@ -17,7 +17,7 @@ from docx.table import Table
 from .._archive.store import Certificate
 from .._common.text import printable
 from .._common.writing import saved_bytes
-from .wrapping import in_lines_of
+from .engine.wrapping import in_lines_of
 
 # The common A4 sheet of 21 labels, each 63.5 by 38.1 mm, in mm.
 _ACROSS, _DOWN, _WIDTH, _HEIGHT, _GAP, _LEFT, _TOP = 3, 7, 63.5, 38.1, 2.5, 7.2, 15.1

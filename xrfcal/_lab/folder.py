@@ -11,13 +11,13 @@ from typing import TYPE_CHECKING
 from .._archive.events import journal
 from .._archive.events.restores import Restores
 from .._archive.store import Archive
+from .._calibration.checks.traceability import is_in_use
 from .._calibration.findings import Finding, error
-from .._calibration.method import Method
+from .._calibration.method.choices import Method
+from .._calibration.method.rounding import Rounding
+from .._calibration.method.uncertainty import SpreadRule
+from .._calibration.method.verdicts import Rule
 from .._calibration.record import Standard
-from .._calibration.rounding import Rounding
-from .._calibration.traceability import is_in_use
-from .._calibration.uncertainty import SpreadRule
-from .._calibration.verdicts import Rule
 from .._common import privacy
 from .._common.bundled import bundled
 from .._common.errors import XrfcalError

@@ -10,8 +10,8 @@ from .._archive.events import journal
 from .._archive.events.chain import File, digest
 from .._archive.events.kinds import AccountChange, LabChange
 from .._archive.store import Archive
+from .._calibration.checks.traceability import code_key
 from .._calibration.findings import Term, error
-from .._calibration.traceability import code_key
 from .._common.errors import XrfcalError
 from .._common.text import one_line, visible
 from .._common.writing import exists

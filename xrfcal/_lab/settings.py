@@ -11,12 +11,12 @@ from enum import StrEnum
 from typing import Any
 
 from .._archive.numbering import Numbering, Restart
-from .._calibration import specification as spec
 from .._calibration.findings import Finding, Term, error, notice
+from .._calibration.method import specification as spec
+from .._calibration.method.rounding import Rounding, plain
+from .._calibration.method.uncertainty import Capability
+from .._calibration.method.verdicts import Rule
 from .._calibration.record import Standard
-from .._calibration.rounding import Rounding, plain
-from .._calibration.uncertainty import Capability
-from .._calibration.verdicts import Rule
 from .._common.errors import XrfcalError
 from .._common.text import decode, printable
 from .._records import materials as rows

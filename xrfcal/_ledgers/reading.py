@@ -5,9 +5,9 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
+from .._calibration.checks.traceability import code_key
 from .._calibration.findings import Finding, error, notice
-from .._calibration.known_instrument import KnownInstrument
-from .._calibration.traceability import code_key
+from .._calibration.identity.known_instrument import KnownInstrument
 from .._common.errors import XrfcalError
 from .._sheets import files, values
 from .._sheets.cells import Sheet

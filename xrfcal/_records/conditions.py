@@ -4,9 +4,9 @@ import re
 from dataclasses import replace
 from decimal import ROUND_HALF_UP, Decimal
 
-from .._calibration import specification as spec
+from .._calibration.method import specification as spec
+from .._calibration.method.rounding import places_of
 from .._calibration.record import Span
-from .._calibration.rounding import places_of
 from .._sheets import values
 from .._sheets.cells import Cell
 from .vocabulary import CLOCK, MOMENT

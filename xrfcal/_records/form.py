@@ -4,10 +4,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 
-from .._calibration import specification as spec
+from .._calibration.checks.traceability import with_lot
 from .._calibration.header_fields import INCIDENTAL, REQUIRED_FIELDS, Kind, of_kind
+from .._calibration.method import specification as spec
 from .._calibration.record import Standard
-from .._calibration.traceability import with_lot
 from .._common.messages import say
 from .._results.as_json import expiry_text, uncertainty_text
 from .._sheets.cells import column_name

@@ -8,8 +8,8 @@ from decimal import Decimal
 from functools import partial
 
 from .._calibration.findings import error
+from .._calibration.method.rounding import places_of
 from .._calibration.record import Span, Standard
-from .._calibration.rounding import places_of
 from .._sheets import dates, values
 from .._sheets.cells import Cell
 from .._sheets.transcript import CellReader, quote

@@ -3,8 +3,8 @@
 Each stays blank until its series is complete. They keep to functions that every Excel and WPS has.
 """
 
-from .._calibration import specification as spec
-from .._calibration.specification import Specification
+from .._calibration.method import specification as spec
+from .._calibration.method.specification import Specification
 
 PASS, FAIL, UNDECIDED = "符合", "不符合", "待定"
 _PLACES = 10  # binary noise must not fail a result that is on its limit

@@ -9,8 +9,8 @@ from functools import partial
 from typing import NamedTuple
 
 from .._calibration.findings import Level, Term, at_level, error, notice
+from .._calibration.method.rounding import places_of, plain, trimmed
 from .._calibration.record import Certified, Reading, Series, Standard, TypedResult
-from .._calibration.rounding import places_of, plain, trimmed
 from .._results.as_json import uncertainty_text
 from .._sheets import values
 from .._sheets.cells import Cell, joined

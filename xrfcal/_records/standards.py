@@ -6,8 +6,8 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from .._calibration.findings import error
+from .._calibration.method.rounding import plain
 from .._calibration.record import Standard
-from .._calibration.rounding import plain
 from .._results.as_json import uncertainty_text
 from .._sheets import values
 from .._sheets.cells import Cell, joined

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from .._calibration.findings import error, notice
+from .._calibration.identity.sameness import real_key
 from .._calibration.record import Record
-from .._calibration.sameness import real_key
 from .._common.errors import XrfcalError
 from .._sheets import files
 from .._sheets.cells import Sheet

@@ -10,9 +10,9 @@ from typing import Any
 from .._calibration.evaluation import Evaluation
 from .._calibration.findings import Finding
 from .._calibration.header_fields import Kind, of_kind
+from .._calibration.method.results import Point, Spread
+from .._calibration.method.rounding import plain, trimmed
 from .._calibration.record import Header, Record, Series, Span, Standard
-from .._calibration.results import Point, Spread
-from .._calibration.rounding import plain, trimmed
 from .._common.messages import message
 from .._common.text import visible
 

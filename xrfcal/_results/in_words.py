@@ -5,9 +5,9 @@ from collections.abc import Iterable
 
 from .._calibration.evaluation import Evaluation
 from .._calibration.findings import Finding, Suggestion, Term
-from .._calibration.results import Point, Spread
-from .._calibration.rounding import plain
-from .._calibration.uncertainty import Source
+from .._calibration.method.results import Point, Spread
+from .._calibration.method.rounding import plain
+from .._calibration.method.uncertainty import Source
 from .._common.messages import catalogue, field_in_words, say
 from .as_json import Json
 

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from decimal import Decimal
 
 from .._calibration.evaluation import Evaluation
-from .._calibration.results import Point
-from .._calibration.rounding import plain
+from .._calibration.method.results import Point
+from .._calibration.method.rounding import plain
 from .._common.messages import say
 
 

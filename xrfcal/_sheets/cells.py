@@ -10,7 +10,7 @@ from enum import StrEnum
 from functools import cached_property, lru_cache
 
 from .._calibration.findings import error
-from .._calibration.rounding import places_of, plain, trimmed
+from .._calibration.method.rounding import places_of, plain, trimmed
 from .._common.errors import XrfcalError
 from .._common.text import cached_for_short_texts, visible
 from . import fonts

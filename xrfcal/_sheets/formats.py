@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from decimal import ROUND_HALF_UP, Context, Decimal
 from functools import cached_property, lru_cache
 
-from .._calibration.rounding import places_of, plain, trimmed
+from .._calibration.method.rounding import places_of, plain, trimmed
 
 # Formats that a file names only by number. 27 to 36 and 50 to 58 are those of East Asian Excel.
 BUILT_IN = {

@@ -6,8 +6,8 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 from decimal import Decimal
 
+from .._calibration.method.rounding import places_of, plain, trimmed
 from .._calibration.record import Certified, Span
-from .._calibration.rounding import places_of, plain, trimmed
 from .._common.text import cached_for_short_texts, printable
 from .cells import Cell, ErrorValue, Sheet, without_single_noise
 from .fonts import RAISED

@@ -11,7 +11,7 @@ from .._common.errors import XrfcalError
 from .._common.messages import LANGUAGES, message
 from .._lab import passwords, people
 from .._lab.people import Person, Role
-from .._workflow import lab_log
+from .._workflow.lab import lab_log
 from .._workflow.recovery.backup_schedule import Backups
 from .._workflow.review.state_machine import TRANSITIONS
 from . import asking

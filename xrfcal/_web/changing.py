@@ -7,7 +7,7 @@ from flask import g, request
 
 from .._common.errors import XrfcalError
 from .._lab.folder import LabFolder
-from .._workflow import lab_log
+from .._workflow.lab import lab_log
 from .._workflow.review.foresight import would_lapse
 from .context import actor, lab, lab_config, state, tell_done, work_items
 from .views.wording import record_and_file

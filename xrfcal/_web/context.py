@@ -22,17 +22,17 @@ from .._common.errors import XrfcalError
 from .._common.messages import say
 from .._common.naming import safe_file_name
 from .._common.text import one_line
-from .._documents import signatures
+from .._documents.images import signatures
 from .._documents.pdf.converter import Converter
 from .._documents.pdf.live import Painter, as_png
 from .._lab.folder import LabFolder
-from .._workflow import lab_log
-from .._workflow.drift_watch import DriftWatch
-from .._workflow.overview import Overview
+from .._workflow.instruments.overview import Overview
+from .._workflow.lab import lab_log
 from .._workflow.review.digests import LabConfig
 from .._workflow.review.service import WorklistService, selection
 from .._workflow.review.steps import StepRequest
 from .._workflow.review.work_item import WorkItem
+from .._yearly.drift_watch import DriftWatch
 from .server.logins import Logins
 from .server.process import Process
 from .views.plots import Panel

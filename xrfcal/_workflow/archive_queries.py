@@ -9,11 +9,11 @@ from .._archive.events import chain
 from .._archive.instruments import Instruments
 from .._archive.store import Archive, Certificate, Search, Status
 from .._archive.verification import Problem, Progress, Verification, verify_path
-from .._calibration import register
+from .._calibration.checks import register
+from .._calibration.checks.traceability import code_key, codes_of
 from .._calibration.findings import error
-from .._calibration.known_instrument import KnownInstrument
+from .._calibration.identity.known_instrument import KnownInstrument
 from .._calibration.record import Standard
-from .._calibration.traceability import code_key, codes_of
 from .._common.errors import XrfcalError
 from .._lab.folder import LabFolder
 from .._results.as_json import Json

@@ -24,7 +24,7 @@ def evaluate_budget(data: bytes) -> "Budget":
 
 
 def budget_report(lab: LabFolder, budget: "Budget", workbook: File) -> File:
-    from .._documents.budget import budget_fields
+    from .._budget.fields import budget_fields
 
     fields = budget_fields(budget, lab, printable(workbook.name), digest(workbook.data))
     return _rendered(lab, "budget", fields, f"{safe_name(PurePath(workbook.name).stem)}_不确定度_budget")
@@ -37,6 +37,6 @@ def validation_report(lab: LabFolder, groups: "Groups") -> File:
 
 
 def _rendered(lab: LabFolder, template: str, fields: object, name: str) -> File:
-    from .._documents.word import Template
+    from .._documents.engine.word import Template
 
     return File(f"{name}.docx", Template(lab.template_path(template), type(fields)).render(fields))

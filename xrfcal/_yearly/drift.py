@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from .._calibration.specification import BLANK_BELOW
-from .._calibration.traceability import code_key
+from .._calibration.checks.traceability import code_key
+from .._calibration.method.specification import BLANK_BELOW
 from . import LEAST_USES
 from .table import valid
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from .._calibration.specification import Band
-from .._calibration.traceability import code_key
+from .._calibration.checks.traceability import code_key
+from .._calibration.method.specification import Band
 from .table import valid
 
 

@@ -10,10 +10,10 @@ import pandas as pd
 
 from .._archive.store import Archive, Search
 from .._archive.stored_inputs import load_inputs
-from .._calibration import specification as spec
+from .._calibration.checks.traceability import codes_of, name_of, trace
+from .._calibration.method import specification as spec
+from .._calibration.method.uncertainty import certified_uncertainty
 from .._calibration.record import Series, Standard
-from .._calibration.traceability import codes_of, name_of, trace
-from .._calibration.uncertainty import certified_uncertainty
 from .._results.as_json import Json
 
 _OF_THE_CERTIFICATE = ("number", "status", "replaces", "date", "customer", "manufacturer", "model", "serial_no")

@@ -8,8 +8,8 @@ import sqlite3
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
+from ..._calibration.checks.traceability import code_key
 from ..._calibration.findings import Term
-from ..._calibration.traceability import code_key
 from ..._common.text import printable
 from ..._common.version import __version__
 from ..database import Database

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from ..._calibration.traceability import code_key
+from ..._calibration.checks.traceability import code_key
 from ..database import Database
 from ..numbering import Numbering, Period
 from . import journal

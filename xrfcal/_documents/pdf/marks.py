@@ -4,7 +4,7 @@ import threading
 from collections.abc import Sequence
 from typing import Any
 
-from .. import stamps
+from ..engine import stamps
 
 PDFIUM = threading.Lock()  # the library may be used by only one thread at a time
 _LEAST_SIZE = 5  # points

@@ -8,10 +8,10 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from ..._sheets.fonts import is_of_symbols
-from ..package import Package, parsed
-from ..styles import is_on
-from ..tags import Element, W
-from ..wordfields import fields_in
+from ..engine.package import Package, parsed
+from ..engine.styles import is_on
+from ..engine.tags import Element, W
+from ..engine.wordfields import fields_in
 
 # A font may draw both of a pair with one glyph, and the PDF then names the first. NFKC knows the other radicals.
 LOOK_ALIKES = str.maketrans(

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
 
-from ..._calibration import specification as spec
 from ..._calibration.findings import Finding, Suggestion, header_field
 from ..._calibration.header_fields import REQUIRED_FIELDS
+from ..._calibration.method import specification as spec
 from ..._calibration.record import Record
 from ..._sheets import files
 from .. import reader

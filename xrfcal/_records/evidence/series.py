@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from itertools import pairwise
 
-from ..._calibration import specification as spec
-from ..._calibration.rounding import places_of
+from ..._calibration.method import specification as spec
+from ..._calibration.method.rounding import places_of
 from ..._sheets import values
 from ..._sheets.cells import Cell
 from .. import shapes

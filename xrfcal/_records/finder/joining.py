@@ -6,12 +6,12 @@ from dataclasses import fields, replace
 from decimal import Decimal
 from itertools import product
 
-from ..._calibration import specification as spec
 from ..._calibration.findings import Finding, Term, error
 from ..._calibration.header_fields import INCIDENTAL, REQUIRED_FIELDS
+from ..._calibration.method import specification as spec
+from ..._calibration.method.rounding import places_of
+from ..._calibration.method.statistics import mean
 from ..._calibration.record import Record, Series
-from ..._calibration.rounding import places_of
-from ..._calibration.statistics import mean
 from ..._sheets.cells import Sheet
 from ..layout import CONDITIONS, STANDARD_SET, Layout, Place, Slot, numbered
 from ..vocabulary import IDENTIFIERS

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
-from ..._calibration import specification as spec
 from ..._calibration.findings import error
+from ..._calibration.method import specification as spec
 from ..._sheets import values
 from ..._sheets.cells import Position, address
 from ..._sheets.transcript import quote

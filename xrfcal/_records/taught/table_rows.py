@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import groupby
 
 from ..._calibration.findings import FormField, error
-from ..._calibration.specification import POINT_READINGS
+from ..._calibration.method.specification import POINT_READINGS
 from ..._common.errors import XrfcalError
 from ..finder.sheet import vocabularies
 from ..finder.tables import heading_of

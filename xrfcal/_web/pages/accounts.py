@@ -9,16 +9,16 @@ from flask.typing import ResponseReturnValue
 from ..._archive.events import journal
 from ..._archive.events.chain import digest
 from ..._archive.store import Archive
+from ..._calibration.checks.traceability import code_key
 from ..._calibration.findings import Finding, error
-from ..._calibration.traceability import code_key
 from ..._common.errors import XrfcalError
 from ..._common.messages import say
-from ..._documents import signatures
+from ..._documents.images import signatures
 from ..._lab import passwords, people
 from ..._lab.folder import ARCHIVE
 from ..._lab.people import Person, Role
-from ..._workflow import lab_log
-from ..._workflow.lab_settings import fields_without_a_place
+from ..._workflow.lab import lab_log
+from ..._workflow.lab.lab_settings import fields_without_a_place
 from .. import asking
 from ..context import download, lab, once, state, tell_done, typed, uploaded_picture, work_items
 from ..slips import OWN_PAGE

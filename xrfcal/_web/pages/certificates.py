@@ -17,11 +17,11 @@ from ..._common.errors import XrfcalError
 from ..._common.naming import safe_name
 from ..._common.text import one_line
 from ..._documents.pdf.converter import Converter
-from ..._workflow import handout
 from ..._workflow.archive_queries import identify, imported_matching, of_a_lot, parse_date, parse_head, verify_lab
-from ..._workflow.export import Exporter
+from ..._workflow.handing_out import handout
+from ..._workflow.handing_out.export import Exporter
 from ..._workflow.issue.pdfs import archive_pdfs
-from ..._workflow.void import void as voided
+from ..._workflow.issue.void import void as voided
 from ..context import actor, archive, certificate_picture, download, lab, tell, typed, work_items, zipped
 from ..server.job_queue import Job, Show
 from ..views import todo

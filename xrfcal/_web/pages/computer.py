@@ -16,12 +16,12 @@ from ..._common.naming import numbered
 from ..._common.writing import exists, writing
 from ..._lab import people
 from ..._lab.folder import enclosing_lab, is_a_lab
-from ..._workflow.drift_watch import DriftWatch
-from ..._workflow.overview import Overview
+from ..._workflow.instruments.overview import Overview
 from ..._workflow.recovery import resume
 from ..._workflow.recovery.backup_schedule import Backups, users_own_folder
 from ..._workflow.recovery.restore import restore as restored
 from ..._workflow.review.service import WorklistService
+from ..._yearly.drift_watch import DriftWatch
 from .. import access, asking
 from ..context import actor, lab, new_token, state, tell_done, typed
 from ..server.desktop import FolderLock, ShortcutMemory, program_folder

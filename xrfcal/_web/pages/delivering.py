@@ -18,7 +18,7 @@ def deliver() -> ResponseReturnValue:
     current, numbers, by = lab(), selected_numbers(), actor()
 
     def work(job: Job) -> Show:
-        from ..._workflow import deliver as delivering
+        from ..._workflow.handing_out import deliver as delivering
 
         made = delivering.deliver(current, numbers, by, job.advance)
         job.must_stay_valid = [number for parcel in made.parcels for number in parcel.numbers]
@@ -45,7 +45,7 @@ def labels() -> ResponseReturnValue:
     current, numbers, first = lab(), selected_numbers(), request.form.get("first", 1, int)
 
     def work(job: Job) -> Show:
-        from ..._workflow import deliver as delivering
+        from ..._workflow.handing_out import deliver as delivering
 
         pdf = delivering.label_sheets(current, numbers, first)
         return lambda: download(delivering.LABELS, pdf, inline=True)

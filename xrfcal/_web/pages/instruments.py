@@ -8,12 +8,12 @@ from flask.typing import ResponseReturnValue
 from ..._archive.events import journal, trail
 from ..._archive.imports import Imports
 from ..._archive.store import Archive, Search
-from ..._calibration.traceability import code_key
+from ..._calibration.checks.traceability import code_key
 from ..._results.as_json import Json
-from ..._workflow import instruments
 from ..._workflow.archive_queries import due_list
-from ..._workflow.overview import DUE_DAYS
-from ..._workflow.trip import MOST_ANALYZERS
+from ..._workflow.instruments import changing as instruments
+from ..._workflow.instruments.overview import DUE_DAYS
+from ..._workflow.instruments.trip import MOST_ANALYZERS
 from ..context import actor, archive, chart, download, lab, tell_done, typed
 from ..views import plots
 

@@ -6,14 +6,14 @@ from flask import Blueprint, abort, g, redirect, render_template, request, url_f
 from flask.typing import ResponseReturnValue
 
 from ..._archive.events.chain import File, digest
-from ..._calibration.known_instrument import KnownInstrument
+from ..._calibration.identity.known_instrument import KnownInstrument
 from ..._common.errors import XrfcalError
 from ..._common.text import one_line
 from ..._ledgers import headings, reading
 from ..._ledgers.rows import Table
 from ..._sheets.cells import column_name
-from ..._workflow import importing
 from ..._workflow.archive_queries import parse_date
+from ..._workflow.instruments import importing
 from ..context import archive, lab, state, tell_done, typed
 
 pages = Blueprint("ledgers", __name__)

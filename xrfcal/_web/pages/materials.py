@@ -10,8 +10,8 @@ from ..._archive.events.chain import digest
 from ..._archive.store import Search, Status
 from ..._lab.editing import materials_as_typed
 from ..._lab.settings import MATERIAL_KEYS
-from ..._workflow import lab_settings
 from ..._workflow.archive_queries import relying_on_withdrawn
+from ..._workflow.lab import lab_settings
 from ..changing import change_the_lab
 from ..context import archive, lab, state, tell_done, typed
 
@@ -43,14 +43,14 @@ def _charted_lots() -> list[tuple["Lot", str]]:
     lots = [each for each in state().drift.lots(lab()) if each.change is not None]
     if not lots:
         return []
-    from ..._documents.yearly import drift_words
+    from ..._yearly.fields import drift_words
 
     return [(each, getattr(drift_words(each), g.lang)) for each in lots]
 
 
 @pages.get("/materials/drift.png")
 def chart() -> ResponseReturnValue:
-    from ..._documents.yearly import chart_of
+    from ..._yearly.fields import chart_of
 
     wanted = typed("code"), typed("lot"), request.args.get("certified", type=float)
     lots = (

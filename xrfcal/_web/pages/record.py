@@ -14,10 +14,11 @@ from ..._common.errors import XrfcalError
 from ..._documents.common import DRAFT
 from ..._documents.pdf.converter import Converter
 from ..._sheets import files, values
-from ..._workflow import lab_settings, signing_key, suggestions
-from ..._workflow.causes import by_cause
-from ..._workflow.corrections import corrector_of
-from ..._workflow.doubts import Batch
+from ..._workflow.lab import lab_settings, signing_key
+from ..._workflow.records import suggestions
+from ..._workflow.records.causes import by_cause
+from ..._workflow.records.corrections import corrector_of
+from ..._workflow.records.doubts import Batch
 from ..._workflow.review import approval, correcting, rules, steps
 from ..._workflow.review.service import selection
 from ..._workflow.review.state_machine import TRANSITIONS

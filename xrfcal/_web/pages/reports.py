@@ -46,7 +46,7 @@ def make_yearly() -> ResponseReturnValue:
     lang = g.lang
 
     def work(job: Job) -> Show:
-        from ..._workflow.yearly import report
+        from ..._yearly.report import report
 
         made = report(current, year, lang)
         job.files |= made.files

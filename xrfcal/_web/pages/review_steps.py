@@ -13,8 +13,8 @@ from ..._common.errors import XrfcalError
 from ..._documents.common import DRAFT
 from ..._documents.pdf.converter import Converter, join_pdfs
 from ..._lab.folder import LabFolder
-from ..._workflow import lab_settings
 from ..._workflow.issue.options import Options
+from ..._workflow.lab import lab_settings
 from ..._workflow.review import approval, rules, steps
 from ..._workflow.review.steps import StepRequest
 from ..._workflow.review.work_item import WorkItem

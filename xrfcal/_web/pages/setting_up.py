@@ -10,7 +10,7 @@ from ..._archive.numbering import Numbering
 from ..._common.errors import XrfcalError
 from ..._common.messages import say
 from ..._lab.settings import NEEDED_TO_ISSUE, Settings
-from ..._workflow import lab_settings
+from ..._workflow.lab import lab_settings
 from ..context import lab, tell_done, typed
 from ..views import wording
 

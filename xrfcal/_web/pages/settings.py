@@ -14,13 +14,13 @@ from ..._archive.events.chain import digest
 from ..._archive.events.restores import Restores
 from ..._archive.numbering import Numbering, Restart
 from ..._calibration.findings import Finding, error
-from ..._calibration.rounding import plain
-from ..._calibration.specification import LIMITS, Band
+from ..._calibration.method.rounding import plain
+from ..._calibration.method.specification import LIMITS, Band
 from ..._common.errors import XrfcalError
 from ..._common.messages import say
 from ..._common.text import one_line
 from ..._lab.settings import FIGURES, MATERIAL_KEYS, Settings
-from ..._workflow import lab_log, lab_settings
+from ..._workflow.lab import lab_log, lab_settings
 from ..._workflow.recovery import last_good, resume
 from ..changing import change_the_lab
 from ..context import actor, archive, download, is_at_the_server, lab, state, tell, tell_done, typed

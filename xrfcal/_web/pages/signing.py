@@ -5,7 +5,7 @@ from flask.typing import ResponseReturnValue
 
 from ..._calibration.findings import error
 from ..._common.errors import XrfcalError
-from ..._workflow import lab_log, signing_key
+from ..._workflow.lab import lab_log, signing_key
 from ..context import actor, lab, state, tell_done
 
 pages = Blueprint("signing", __name__)

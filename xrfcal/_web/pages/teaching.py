@@ -11,8 +11,8 @@ from ..._calibration.findings import Finding, Suggestion
 from ..._common.errors import XrfcalError
 from ..._common.naming import numbered, safe_name
 from ..._records.taught.drafts import TABLE_COLUMNS
-from ..._workflow import learn
-from ..._workflow.learn import Trial
+from ..._workflow.records import learn
+from ..._workflow.records.learn import Trial
 from ..._workflow.review.work_item import WorkItem
 from ..changing import change_the_lab
 from ..context import lab, tell_done, typed, work_item, work_items

@@ -10,8 +10,8 @@ from ..._calibration.findings import Level, as_notices, at_level, error
 from ..._common.bundled import bundled
 from ..._common.errors import XrfcalError
 from ..._common.text import one_line
-from ..._documents import signatures
 from ..._documents.common import SPECIMEN
+from ..._documents.images import signatures
 from ..._documents.pdf.converter import Converter
 from ..._lab import template_upgrades
 from ..._lab.folder import TEMPLATES
@@ -57,7 +57,7 @@ def try_out(file_kind: str) -> ResponseReturnValue:
     path = Path(given.name) if given else own
 
     def work(job: Job) -> Show:
-        from ..._workflow.try_templates import inspect
+        from ..._workflow.lab.try_templates import inspect
 
         inspection = inspect(current, file_kind, path, given.data if given else None)
         findings = inspection.findings

@@ -11,7 +11,7 @@ pages = Blueprint("trips", __name__)
 
 @pages.post("/trip")
 def plan() -> ResponseReturnValue:
-    from ..._workflow import trip
+    from ..._workflow.instruments import trip
 
     waiting = [each.header.record_no for each in work_items()]
     imported = set(request.form.getlist("imported"))

@@ -11,20 +11,20 @@ from flask.typing import ResponseReturnValue
 from ..._archive.events import trail
 from ..._archive.events.restores import Restores
 from ..._archive.store import Archive, Search
+from ..._calibration.checks.traceability import code_key
 from ..._calibration.findings import Finding, header_field
-from ..._calibration.traceability import code_key
 from ..._common.errors import XrfcalError
-from ..._documents.pair import CalibrationTemplates
+from ..._documents.certificate.pair import CalibrationTemplates
 from ..._lab import home as homes
 from ..._lab import template_upgrades
 from ..._lab.folder import is_a_lab
-from ..._workflow import lab_settings, signing_key, trial_certificates
+from ..._workflow.lab import lab_settings, signing_key, trial_certificates
+from ..._workflow.records.suggestions import takes_a_value
 from ..._workflow.recovery import resume
 from ..._workflow.recovery.backup_schedule import Backups
 from ..._workflow.review import approval, rules
 from ..._workflow.review.work_item import WorkItem
 from ..._workflow.review.worklist import Entry
-from ..._workflow.suggestions import takes_a_value
 from .. import slips
 from ..access import can
 from ..context import actor, archive, lab, state, typed, work_items

@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 from math import ceil
 from pathlib import Path
 
+from ..._calibration.checks.traceability import code_key
 from ..._calibration.findings import error
-from ..._calibration.traceability import code_key
 from ..._common.errors import XrfcalError
 from ..._lab import passwords
 from ..._lab.people import Person

@@ -16,7 +16,7 @@ from ..._records.vocabulary import HEADER, RESULTS
 from ..._results.as_json import values_read
 from ..._results.in_words import taught_field_name
 from ..._sheets.cells import position
-from ..._workflow.learn import Trial
+from ..._workflow.records.learn import Trial
 from .sheet import SheetView, marked_cells, sheet_view
 
 _USUAL = (*REQUIRED_FIELDS, "certificate_no", "basis", "place")

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from math import ceil, floor, log10
 from typing import NamedTuple
 
-from ..._calibration.results import Point
-from ..._calibration.specification import Band, Specification
-from ..._documents.symbols import with_true_minus
+from ..._calibration.method.results import Point
+from ..._calibration.method.specification import Band, Specification
+from ..._documents.engine.symbols import with_true_minus
 from ..._results.as_json import Json
 
 _ABSOLUTE, _RELATIVE = "ΔC / (mg/kg)", "ΔCr / %"

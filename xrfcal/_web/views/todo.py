@@ -11,7 +11,7 @@ from flask import g
 
 from ..._calibration.findings import Level, at_level
 from ..._common.messages import say
-from ..._workflow.causes import by_cause
+from ..._workflow.records.causes import by_cause
 from ..._workflow.review.state_machine import UNDER_REVIEW, Stage
 from ..._workflow.review.work_item import WorkItem
 from . import wording

@@ -4,13 +4,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from itertools import count
 
-from ..._calibration import specification as spec
 from ..._calibration.corrections import needs_a_reason
 from ..._calibration.evaluation import Evaluation
 from ..._calibration.findings import Finding, header_field, place_of
 from ..._calibration.header_fields import FIELDS
+from ..._calibration.method import specification as spec
+from ..._calibration.method.results import Point, Spread
 from ..._calibration.record import Header, Series
-from ..._calibration.results import Point, Spread
 from ..._records.source import Input
 from ..._results.in_words import level_of, spread_text, value_name
 from ..._workflow.review.work_item import WorkItem

@@ -5,7 +5,7 @@ from ..._archive.events import trail
 from ..._archive.store import Archive, Certificate
 from ..._calibration.findings import Finding, Level, Term, ValueName, at_level, notice
 from ..._results.as_json import results_json
-from ..evaluate_records import EvaluatedRecord
+from ..records.evaluating import EvaluatedRecord
 from .options import Options, options_of
 
 _ITEMS = ("standards", "points", "repeatability", "blank")

@@ -15,16 +15,16 @@ from ..._calibration.findings import Finding, Level, as_notices, at_level, doubt
 from ..._common.errors import XrfcalError
 from ..._common.messages import LANGUAGES
 from ..._common.writing import exists, replace_file
-from ..._documents.fields import IssueDetails
-from ..._documents.pair import DOCUMENT_KINDS
+from ..._documents.certificate.fields import IssueDetails
+from ..._documents.certificate.pair import DOCUMENT_KINDS
+from ..._documents.images.signatures import Signers
 from ..._documents.pdf.converter import Converter, Progress
-from ..._documents.signatures import Signers
 from ..._lab import archive_marker, people
 from ..._lab.folder import SETTINGS_FILE, LabFolder
 from ..._results.as_json import Json, corrections_json, findings_json, results_json
-from .. import lab_log
-from ..doubts import doubts_to_confirm
-from ..evaluate_records import EvaluatedRecord, against_the_archive, with_doubts
+from ..lab import lab_log
+from ..records.doubts import doubts_to_confirm
+from ..records.evaluating import EvaluatedRecord, against_the_archive, with_doubts
 from . import copies, duplicates, numbers, pdfs
 from .options import Options
 from .outcome import Outcome, refusal

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ..._archive.store import Archive
 from ..._common.text import one_line
-from ..._documents.signatures import Signers
+from ..._documents.images.signatures import Signers
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from ..._calibration.findings import Finding, Level, at_level, located
 from ..._common.errors import XrfcalError
 
 if TYPE_CHECKING:
-    from ..evaluate_records import EvaluatedRecord
+    from ..records.evaluating import EvaluatedRecord
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from ..._documents.common import DRAFT
 from ..._documents.pdf.converter import Converter, Progress
 from ..._documents.pdf.signing import SigningKey
 from ..._lab.folder import LabFolder
-from .. import signing_key
+from ..lab import signing_key
 from . import copies
 from .outcome import Outcome
 

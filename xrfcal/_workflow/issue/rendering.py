@@ -7,10 +7,10 @@ from ..._archive.events.chain import File
 from ..._calibration.findings import doubts
 from ..._common.naming import numbered, safe_name
 from ..._common.text import printable
-from ..._documents.fields import IssueDetails
-from ..._documents.pair import CalibrationTemplates
+from ..._documents.certificate.fields import IssueDetails
+from ..._documents.certificate.pair import CalibrationTemplates
 from ..._lab.folder import LabFolder
-from ..evaluate_records import EvaluatedRecord
+from ..records.evaluating import EvaluatedRecord
 from .options import Options
 
 _FILE_NAMES = {"certificate": "{}_证书_certificate.docx", "record": "{}_原始记录_record.docx"}

@@ -11,8 +11,8 @@ from ..._archive.events.kinds import Json, Restore, Resumption
 from ..._archive.events.restores import NO_NUMBER, Restores, split_numbers
 from ..._archive.numbering import Numbering, Period, Place
 from ..._archive.store import Archive
+from ..._calibration.checks.traceability import code_key
 from ..._calibration.findings import Finding, error, notice
-from ..._calibration.traceability import code_key
 from ..._common.errors import XrfcalError
 from ..._common.text import one_line
 from ..._lab import archive_marker, home, passwords

@@ -8,8 +8,8 @@ from ..._archive.events.kinds import Json
 from ..._archive.events.restores import NO_NUMBER, Gap
 from ..._archive.numbering import LONGEST_NUMBER, Numbering, Period
 from ..._archive.store import Archive
+from ..._calibration.checks.traceability import code_key
 from ..._calibration.findings import Finding, error
-from ..._calibration.traceability import code_key
 from ..._common.errors import XrfcalError
 
 UNKNOWN_END = 1000  # numbers that are taken as used in a period whose last one nobody stated

@@ -6,19 +6,19 @@ from dataclasses import replace
 from ..._archive.events.chain import File
 from ..._archive.events.kinds import ReviewStep
 from ..._archive.store import Archive
+from ..._calibration.checks.traceability import code_key
 from ..._calibration.findings import Finding, error, notice
-from ..._calibration.traceability import code_key
 from ..._common.errors import XrfcalError
-from ..._documents.fields import IssueDetails
-from ..._documents.signatures import Signer, Signers
+from ..._documents.certificate.fields import IssueDetails
+from ..._documents.images.signatures import Signer, Signers
 from ..._lab import people
 from ..._lab.folder import LabFolder
 from ..._lab.people import Person
-from ..amend import amend
-from ..evaluate_records import EvaluatedRecord, with_doubts
+from ..issue.amend import amend
 from ..issue.issuer import Amendment, Issuer
 from ..issue.options import Options
 from ..issue.outcome import Outcome, refusal
+from ..records.evaluating import EvaluatedRecord, with_doubts
 from .digests import LabConfig
 from .steps import StepRequest
 from .work_item import WorkItem

@@ -8,7 +8,7 @@ from ..._calibration.findings import Level, at_level, error
 from ..._calibration.header_fields import NAMES_AND_DATES
 from ..._common.errors import XrfcalError
 from ..._results.as_json import values_read
-from ..corrections import corrector_of, with_typed
+from ..records.corrections import corrector_of, with_typed
 from .steps import StepRequest
 from .work_item import WorkItem
 from .worklist import Entry

@@ -8,12 +8,12 @@ from ..._archive.events import trail
 from ..._archive.events.restores import Restores
 from ..._archive.store import Archive, Certificate
 from ..._calibration.findings import Finding, Level, as_notices, at_level, error, gravest_first
-from ..._calibration.sameness import Index, Sameness, real_key
+from ..._calibration.identity.sameness import Index, Sameness, real_key
 from ..._common.errors import XrfcalError
 from ..._lab.folder import LabFolder
-from ..evaluate_records import EvaluatedRecord, with_doubts
 from ..issue.duplicates import issued_before, read_differently
 from ..issue.numbers import refuse_if_imported, refuse_if_spent
+from ..records.evaluating import EvaluatedRecord, with_doubts
 from .work_item import WorkItem
 from .worklist import Entry
 

@@ -4,15 +4,15 @@ from dataclasses import dataclass, replace
 
 from ..._archive import stored_inputs
 from ..._archive.events.chain import digest
-from ..._calibration import register
+from ..._calibration.checks import register
+from ..._documents.certificate.fields import IssueDetails, certificate_fields
+from ..._documents.certificate.pair import DOCUMENT_KINDS
 from ..._documents.common import lab_fields
-from ..._documents.fields import IssueDetails, certificate_fields
-from ..._documents.pair import DOCUMENT_KINDS
 from ..._lab.folder import LabFolder
 from ..._lab.settings import Settings
 from ..._lab.template_upgrades import is_a_packaged_template
 from ..._sheets import files
-from ..evaluate_records import EvaluatedRecord
+from ..records.evaluating import EvaluatedRecord
 
 
 @dataclass(frozen=True)

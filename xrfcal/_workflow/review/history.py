@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
+from ..._calibration.identity.sameness import Index, Marks, Sameness
 from ..._calibration.record import Record
-from ..._calibration.sameness import Index, Marks, Sameness
 
 
 class Version(NamedTuple):

@@ -11,9 +11,9 @@ from ..._common.errors import XrfcalError
 from ..._lab.folder import LabFolder
 from ..._lab.settings import parse
 from ..._results.as_json import results_json
-from .. import lab_log
-from ..corrections import with_those_that_fit
-from ..evaluate_records import EvaluatedRecord, evaluate_workbook
+from ..lab import lab_log
+from ..records.corrections import with_those_that_fit
+from ..records.evaluating import EvaluatedRecord, evaluate_workbook
 from .digests import LabConfig, review_digest
 from .work_item import WorkItem
 from .worklist import Entry

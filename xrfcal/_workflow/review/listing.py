@@ -10,12 +10,12 @@ from ..._archive.events import journal, trail
 from ..._archive.events.kinds import Issue, ReviewStep, Submission
 from ..._archive.store import Archive
 from ..._calibration.findings import error
+from ..._calibration.identity.sameness import Marks
 from ..._calibration.record import Record
-from ..._calibration.sameness import Marks
-from ..amend import is_as_issued
-from ..corrections import with_those_that_fit
-from ..doubts import Batch
-from ..evaluate_records import EvaluatedRecord, evaluate_workbook
+from ..issue.amend import is_as_issued
+from ..records.corrections import with_those_that_fit
+from ..records.doubts import Batch
+from ..records.evaluating import EvaluatedRecord, evaluate_workbook
 from . import cross_checks
 from .cache import Cache
 from .digests import LabConfig

@@ -7,9 +7,9 @@ from ..._archive import precedents, stored_inputs
 from ..._archive.events import trail
 from ..._archive.events.kinds import Submission
 from ..._archive.store import Archive
-from ..._calibration.sameness import Marks, Sameness
-from ..evaluate_records import evaluate_workbook
+from ..._calibration.identity.sameness import Marks, Sameness
 from ..issue.options import options_of
+from ..records.evaluating import evaluate_workbook
 from .digests import LabConfig
 from .listing import Steps
 from .worklist import Choices, Confirmation, Entry, Worklist

@@ -12,9 +12,9 @@ from ..._archive.events.chain import digest
 from ..._calibration.findings import Finding, error, notice
 from ..._common.errors import XrfcalError
 from ..._lab.folder import LabFolder
-from ..amend import archived_workbook, corrected_record, position_of, require_as_issued
-from ..evaluate_records import EvaluatedRecord, evaluate_workbook, may_hold_a_record
+from ..issue.amend import archived_workbook, corrected_record, position_of, require_as_issued
 from ..issue.options import options_of
+from ..records.evaluating import EvaluatedRecord, evaluate_workbook, may_hold_a_record
 from . import versions
 from .cache import Cache
 from .digests import LabConfig, review_digest

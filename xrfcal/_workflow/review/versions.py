@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from itertools import zip_longest
 
-from ..._calibration.sameness import Index, Sameness, compare
+from ..._calibration.identity.sameness import Index, Sameness, compare
 from ..._results.as_json import values_read
-from ..evaluate_records import EvaluatedRecord
+from ..records.evaluating import EvaluatedRecord
 from .work_item import WorkItem
 from .worklist import Entry
 

@@ -6,6 +6,7 @@ from functools import cached_property
 
 from ..._archive.events.kinds import Issue, ReviewStep, Submission
 from ..._archive.store import Certificate
+from ..._calibration.checks.traceability import code_key
 from ..._calibration.corrections import Correction
 from ..._calibration.findings import (
     Finding,
@@ -19,14 +20,13 @@ from ..._calibration.findings import (
     gravest_first,
     located,
 )
-from ..._calibration.names import names_them
+from ..._calibration.identity.names import names_them
 from ..._calibration.record import Header, Record
-from ..._calibration.traceability import code_key
 from ..._lab.people import Person, Role
 from ..._results.in_words import level_of
-from ..amend import has_its_choices
-from ..doubts import doubts_to_confirm
-from ..evaluate_records import EvaluatedRecord
+from ..issue.amend import has_its_choices
+from ..records.doubts import doubts_to_confirm
+from ..records.evaluating import EvaluatedRecord
 from .state_machine import TRANSITIONS, UNDER_REVIEW, Stage, last_move
 from .worklist import Choices, Entry
 

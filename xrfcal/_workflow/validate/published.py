@@ -5,10 +5,10 @@ from dataclasses import replace
 from decimal import Decimal
 from functools import cache, partial
 
-from ..._calibration import statistics
-from ..._calibration.rounding import Rounding, brief
-from ..._calibration.uncertainty import Capability
-from ..._calibration.verdicts import Rule
+from ..._calibration.method import statistics
+from ..._calibration.method.rounding import Rounding, brief
+from ..._calibration.method.uncertainty import Capability
+from ..._calibration.method.verdicts import Rule
 from ..._common.bundled import EXAMPLE_RECORD, bundled
 from .trial import METHOD, Case, exact_case, figure_of, workbook
 

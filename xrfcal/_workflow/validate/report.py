@@ -13,7 +13,7 @@ from ..._archive.events.chain import digest
 from ..._common.messages import catalogue, say
 from ..._common.version import __version__
 from ..._documents.common import Bilingual, Letterhead, letterhead, words
-from ..._documents.symbols import with_true_minus
+from ..._documents.engine.symbols import with_true_minus
 from ..._lab.folder import LabFolder
 from ..._results.as_json import Json
 from . import independent, published

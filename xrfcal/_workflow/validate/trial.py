@@ -8,8 +8,8 @@ from typing import Any
 from openpyxl import Workbook
 
 from ..._calibration.evaluation import evaluate
-from ..._calibration.method import Method
-from ..._calibration.uncertainty import SpreadRule
+from ..._calibration.method.choices import Method
+from ..._calibration.method.uncertainty import SpreadRule
 from ..._common.writing import saved_bytes
 from ..._records.workbook import read_records
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 from lxml import etree
 
-from ...package import Package
-from ...styles import Styles
-from ...tags import Element, W
+from ...engine.package import Package
+from ...engine.styles import Styles
+from ...engine.tags import Element, W
 from . import floating, lists, page_fields, places, runs, shapes, strikes, tables, vml, watermarks
 from .painting import Colour
 

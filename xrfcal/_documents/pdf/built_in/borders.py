@@ -2,7 +2,7 @@
 
 from pypdf import PageObject
 
-from ...tags import Element, W
+from ...engine.tags import Element, W
 from . import painting
 from .places import Page
 

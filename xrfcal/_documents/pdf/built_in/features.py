@@ -7,10 +7,10 @@ catalogues. A drawing counts as lost unless it is of a kind that is known to be 
 import re
 from collections.abc import Callable, Iterator
 
-from ...package import Package
-from ...styles import Styles, value_of
-from ...tags import Element, R, W
-from ...wordfields import fields_in
+from ...engine.package import Package
+from ...engine.styles import Styles, value_of
+from ...engine.tags import Element, R, W
+from ...engine.wordfields import fields_in
 from . import borders
 from .lists import CHINESE_FORMATS
 from .shapes import NAMESPACES

@@ -15,8 +15,8 @@ from PIL import Image
 from pypdfium2 import raw
 
 from ...._common.writing import saved_bytes
-from ...package import Package
-from ...tags import Element, R, W
+from ...engine.package import Package
+from ...engine.tags import Element, R, W
 from . import painting
 from .places import Box, Page
 from .shapes import EMU, SHAPE_URI, WP, A, size_of

@@ -7,9 +7,9 @@ from itertools import count
 
 from lxml import etree
 
-from ...package import Package
-from ...styles import Styles, is_on, value_of
-from ...tags import Element, W
+from ...engine.package import Package
+from ...engine.styles import Styles, is_on, value_of
+from ...engine.tags import Element, W
 from . import runs
 
 _PLAIN = "零一二三四五六七八九十百千"

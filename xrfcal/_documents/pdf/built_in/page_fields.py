@@ -10,11 +10,11 @@ from dataclasses import dataclass
 from lxml import etree
 from pypdf import PdfReader
 
-from ...package import Package
-from ...sections import sections_of
-from ...styles import is_on
-from ...tags import Element, W
-from ...wordfields import WordField, fields_in
+from ...engine.package import Package
+from ...engine.sections import sections_of
+from ...engine.styles import is_on
+from ...engine.tags import Element, W
+from ...engine.wordfields import WordField, fields_in
 from . import places, runs
 from .places import Page
 

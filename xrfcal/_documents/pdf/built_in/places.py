@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from lxml import etree
 from pypdf import PdfReader
 
-from ...package import Package
-from ...sections import Section, sections_of
-from ...tags import Element, W
+from ...engine.package import Package
+from ...engine.sections import Section, sections_of
+from ...engine.tags import Element, W
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,8 @@ import sys
 from lxml import etree
 
 from ...._sheets import fonts
-from ...styles import Styles
-from ...tags import Element, W
+from ...engine.styles import Styles
+from ...engine.tags import Element, W
 from . import painting
 
 _CHINESE = re.compile(

@@ -2,8 +2,8 @@
 
 from lxml import etree
 
-from ...package import Package
-from ...tags import Element, R, W
+from ...engine.package import Package
+from ...engine.tags import Element, R, W
 from .tables import inner_width
 
 A = "{http://schemas.openxmlformats.org/drawingml/2006/main}"

@@ -11,9 +11,9 @@ from typing import Any
 
 from pypdfium2 import raw
 
-from ...package import Package
-from ...styles import Styles
-from ...tags import W
+from ...engine.package import Package
+from ...engine.styles import Styles
+from ...engine.tags import W
 from . import painting, runs
 from .painting import Colour
 

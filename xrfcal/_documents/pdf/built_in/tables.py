@@ -4,9 +4,9 @@ import math
 
 from lxml import etree
 
-from ...styles import Styles, is_on, value_of
-from ...tags import Element, W
-from ...wrapping import width_of
+from ...engine.styles import Styles, is_on, value_of
+from ...engine.tags import Element, W
+from ...engine.wrapping import width_of
 
 _USUAL_CELL_MARGIN = 108  # twentieths of a point
 _MOST_ROWS = 6  # a longer table might not fit on any page

@@ -10,8 +10,8 @@ from lxml import etree
 from PIL import Image
 
 from ...._common.writing import saved_bytes
-from ...package import Package
-from ...tags import Element, R, W
+from ...engine.package import Package
+from ...engine.tags import Element, R, W
 from . import painting
 from .places import Box
 from .shapes import EMU, NAMESPACES, SHAPE_URI

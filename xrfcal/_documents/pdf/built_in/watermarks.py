@@ -4,8 +4,8 @@ from collections import defaultdict
 from dataclasses import dataclass
 
 from ...._common.writing import saved_bytes
-from ...package import Package
-from ...tags import Element, W
+from ...engine.package import Package
+from ...engine.tags import Element, W
 from . import painting, runs, vml
 from .places import Box
 from .vml import V

@@ -1,0 +1,1 @@
+"""Whether two records, instruments or people are the same."""

@@ -1,0 +1,1 @@
+"""What the certificate and the completed record print."""

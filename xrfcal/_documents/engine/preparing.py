@@ -1,0 +1,160 @@
+"""Check a Word template, and compile it. That takes far longer than filling it, so Jinja keeps the code on disk."""
+
+import re
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import jinja2
+from jinja2.sandbox import ImmutableSandboxedEnvironment
+from lxml import etree
+
+from ..._calibration.findings import Finding, error
+from ..._common.errors import XrfcalError
+from ..._common.version import __version__
+from . import blocks, fieldcheck, output, tags
+from .package import Package, zipped
+from .tags import W
+from .wordfields import fields_in
+
+_EVEN_PAGES = re.compile(rb'<w:evenAndOddHeaders(?! w:val="(?:0|false|off)")')
+_MAY_HAVE_A_TAG = re.compile(rb"\{(?:[{%]|</\w+:t>)|%7[bB]%7[bB]")
+_NAME = re.compile(r"""(?<![.\w])(?:"[^"]*"|'[^']*'|([^\W\d]\w*))""")
+_CITES_TABLE_1 = re.compile("规范(?:中的|的)?表 ?1|Table 1 of the spec|(?i:against) Table 1")
+_TRANSLATION = "Translation"  # the character style of English that only repeats the Chinese
+
+
+class CompiledTemplate(NamedTuple):
+    parts: dict[str, jinja2.Template]  # those that are filled
+    static: bytes  # the others, zipped
+    used: set[str]  # the names in its tags
+    formats: list[bytes | None]  # the run properties of each tag
+    stories: dict[str, str]
+    has_even_pages: bool
+    numbered: dict[int, bool]  # whether each section shows the number
+    calculates_with_pages: bool
+    cites_table_1: bool  # in its fixed text
+
+
+class _CodeCache(jinja2.FileSystemBytecodeCache):
+    def dump_bytecode(self, bucket: jinja2.bccache.Bucket) -> None:
+        with suppress(OSError):  # a full disk then costs only time
+            super().dump_bytecode(bucket)
+
+
+class Sandbox(ImmutableSandboxedEnvironment):
+    """Compiles and runs the parts of one template, which instances of the dataclass `fields` fill."""
+
+    def __init__(self, path: Path, fields: type) -> None:
+        self._path, self._fields = path, fields
+        self._sources: dict[str, tags.Source] = {}
+        loader = jinja2.FunctionLoader(lambda name: self._sources[name].text)
+        options: dict[str, Any] = {"undefined": jinja2.StrictUndefined, "optimized": False, **tags.DELIMITERS}
+        super().__init__(loader=loader, bytecode_cache=_CodeCache(), **options)
+
+    def compiled(self, source: tags.Source) -> jinja2.Template:
+        """A part as a template. Raises XrfcalError for any mistake in it."""
+        name = f"xrfcal {__version__} {self._fields.__name__} {source.text}"  # Jinja files it under a digest of this
+        self._sources[name] = source
+        return self.get_template(name)
+
+    def compile(self, source: Any, name: Any = None, *_: Any, **__: Any) -> Any:
+        """Jinja calls this for a part that is not in its cache. So one with an unknown field never gets there."""
+        typed = self._sources[name]
+        try:
+            tree = self.parse(source)
+            code = super().compile(tree)
+        except jinja2.TemplateSyntaxError as trouble:
+            about = {"text": typed.tag_at(trouble.lineno), "cause": ValueError(trouble.message)}
+            raise XrfcalError(error("template.syntax", template=self._path, **about)) from trouble
+        findings = []
+        for unknown in fieldcheck.unknown_fields(tree, self._fields):
+            key = "template.misspelt" if unknown.closest else "template.field"
+            text = typed.tag_at(unknown.line)
+            findings.append(error(key, template=self._path, name=unknown.name, text=text, close=unknown.closest))
+        if findings:
+            raise XrfcalError(*findings)
+        return code
+
+    def getattr(self, obj: Any, attribute: str) -> Any:
+        """Look up an attribute. Our own fields, which are nearly every lookup, are safe and skip the checks."""
+        if attribute in getattr(type(obj), "__dataclass_fields__", ()) and not attribute.startswith("_"):
+            return getattr(obj, attribute)
+        return super().getattr(obj, attribute)
+
+
+def compile_template(path: Path, data: bytes, sandbox: Sandbox, *, in_chinese_only: bool) -> CompiledTemplate:
+    """The compiled template. Raises XrfcalError for any mistake in it."""
+    try:
+        package = Package(data)
+        if in_chinese_only:
+            _drop_translations(package)
+        fixed_text = "".join("".join(root.itertext()) for _, root in package.story_trees())
+    except Exception as trouble:  # any kind of damage
+        raise XrfcalError(error("template.unreadable", template=path)) from trouble
+    formats: list[bytes | None] = []
+    sources = {name: source for name in package.parts if (source := _source(path, package, name, formats))}
+    parts, findings = {}, list[Finding]()
+    for name, source in sources.items():
+        try:
+            parts[name] = sandbox.compiled(source)
+        except XrfcalError as trouble:
+            findings += trouble.findings
+    if findings:
+        raise XrfcalError(*dict.fromkeys(findings))
+    all_tags = " ".join(tag for source in sources.values() for tag in source.tags if not tag.startswith("{#"))
+    even = any(_EVEN_PAGES.search(content) for name, content in package.parts.items() if "settings" in name)
+    texts = {name: source.text for name, source in sources.items()}
+    word_fields = [field for name in sources for field in fields_in(package.tree(name))]
+    return CompiledTemplate(
+        parts=parts,
+        static=zipped({name: content for name, content in package.parts.items() if name not in sources}),
+        used=set(_NAME.findall(all_tags)),
+        formats=formats,
+        stories=package.stories,
+        has_even_pages=even,
+        numbered=output.sections_with("number", texts, package.stories, even=even),
+        calculates_with_pages=any(field.calculates_with_pages for field in word_fields),
+        cites_table_1=bool(_CITES_TABLE_1.search(fixed_text)),
+    )
+
+
+def _drop_translations(package: Package) -> None:
+    """Remove the runs in the style for translations, and the paragraphs that held nothing else. Chinese stays."""
+    styles = package.linked("styles")
+    name = None if styles is None else styles.find(f"{W}style/{W}name[@{W}val='{_TRANSLATION}']")
+    if name is None:
+        return
+    style_id = next(name.iterancestors()).get(f"{W}styleId")
+    for _, root in package.story_trees():
+        for style in list(root.iter(f"{W}rStyle")):
+            run = next(style.iterancestors(f"{W}r"), None)
+            if run is None or style.get(f"{W}val") != style_id or re.search("[\u4e00-\u9fff]", "".join(run.itertext())):
+                continue
+            paragraph = next(run.iterancestors())
+            paragraph.remove(run)
+            if (
+                paragraph.tag == f"{W}p"
+                and paragraph.find(f".//{W}r") is None
+                and paragraph.find(f".//{W}sectPr") is None
+            ):
+                next(paragraph.iterancestors()).remove(paragraph)
+
+
+def _source(path: Path, package: Package, name: str, formats: list[bytes | None]) -> tags.Source | None:
+    """A part's Jinja source, or None if it stays as it is. A story always has one: it may need a mark or ids."""
+    is_story = name in package.stories.values()
+    if not is_story and not (name.endswith((".xml", ".rels")) and _MAY_HAVE_A_TAG.search(package.parts[name])):
+        return None
+    try:
+        root = package.tree(name)
+        cutter = tags.TagExtractor(root, formats)
+        found = cutter.in_order()
+        blocks.arrange(root, found)
+    except etree.XMLSyntaxError as trouble:
+        raise XrfcalError(error("template.unreadable", template=path)) from trouble
+    except tags.TagError as trouble:
+        raise XrfcalError(error(trouble.key, template=path, text=trouble.text)) from trouble
+    for count, section in enumerate(root.iter(f"{W}sectPr"), 1):
+        section.set(output.SECTION, str(count))
+    return cutter.source() if found or is_story else None

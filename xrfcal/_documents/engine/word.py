@@ -1,0 +1,177 @@
+"""Fill a Word template. It is prepared once, and renders in Jinja's sandbox."""
+
+import io
+import re
+import threading
+import zipfile
+from collections import deque
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cache
+from html import escape
+from itertools import filterfalse
+from pathlib import Path
+from typing import Any
+from xml.parsers import expat
+
+import jinja2
+from lxml import etree
+
+from ..._calibration.findings import error, notice
+from ..._common.errors import XrfcalError
+from ..._common.text import one_line, printable
+from ..._common.writing import read_whole
+from ..certificate.changes import CorrectionFields
+from ..common import Bilingual
+from . import additions, output, pictures, preparing, stamps
+from .package import parsed, store
+from .pictures import Picture
+from .symbols import Symbols
+from .tags import W
+from .wrapping import in_lines_of
+
+_DECLARATION = b'<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n'
+_TEXT = '<w:t xml:space="preserve">'
+_NAMESPACES = {"w": W.strip("{}")}
+_IS_ONLY_TEXT = re.compile("[^<>&\"'\0-\x1f\ufffe\uffff]*").fullmatch
+_MOST_REMEMBERED_MARKUPS = 64
+# Run properties must keep their order, or Word calls the file corrupt.
+_BEFORE_ITALIC = ("rStyle", "rFonts", "b", "bCs")
+_AFTER_SUBSCRIPT = ("rtl", "cs", "em", "lang", "eastAsianLayout", "specVanish", "oMath")
+
+
+class Template:
+    """A Word template that instances of the dataclass `fields` fill. Raises XrfcalError for any mistake in it."""
+
+    def __init__(
+        self,
+        path: Path,
+        fields: type,
+        *,
+        data: bytes | None = None,
+        numbers_its_pages: bool = False,
+        in_chinese_only: bool = False,
+    ) -> None:
+        self.path = path
+        self._pictures: list[Picture] = []  # of the rendering in progress
+        self._printed: list[object] = []  # likewise: the values that its visible tags gave
+        self._well_formed = deque[tuple[str, ...]](maxlen=_MOST_REMEMBERED_MARKUPS)
+        self._filling = threading.Lock()
+        self._run = cache(self._run_start)
+        sandbox = preparing.Sandbox(path, fields)
+        sandbox.filters |= {"word": self._as_word_xml, "plain": _plain, "lines_of": in_lines_of, "inline": _inline}
+        sandbox.filters["printed"] = self._note_as_printed
+        self.data = read_whole(path) if data is None else data
+        self._compiled = compiled = preparing.compile_template(
+            path, self.data, sandbox, in_chinese_only=in_chinese_only
+        )
+        self._numbered = compiled.numbered if numbers_its_pages else {}
+        self.used, self.cites_table_1 = compiled.used, compiled.cites_table_1
+        self.notices = [notice("template-pages", template=path)] if compiled.calculates_with_pages else []
+        if bare := tuple(section for section, shows in self._numbered.items() if not shows):
+            self.notices.append(notice("template-omits.section", template=path, sections=bare))
+
+    def _sections_with(self, field: str, texts: dict[str, str], *, or_in_its_text: bool = True) -> dict[int, bool]:
+        compiled = self._compiled
+        return output.sections_with(
+            field, texts, compiled.stories, even=compiled.has_even_pages, or_in_its_text=or_in_its_text
+        )
+
+    def render(
+        self,
+        fields: Any,
+        must_state: Sequence[Bilingual] = (),
+        corrections: Sequence[CorrectionFields] = (),
+        check: Callable[[Sequence[object]], None] | None = None,
+    ) -> bytes:
+        """The filled-in document. Where it would lack its draft mark, or a sentence of `must_state`, that is added.
+
+        So are the `corrections`, which the template has no place for. `check` is given what the tags printed.
+        """
+        with self._filling:
+            self._pictures = used = list[Picture]()
+            texts, printed = {}, list[object]()
+            for name, part in self._compiled.parts.items():
+                self._printed = printed if name in self._compiled.stories.values() else []  # a comment is not printed
+                texts[name] = self._filled(part, fields)
+        if tag := next(filter(None, map(output.leftover_tag, texts.values())), None):
+            raise XrfcalError(error("template.left-over", template=self.path, text=tag))
+        numbered = self._sections_with("number", texts) if self._numbered else {}
+        if lost := [section for section, shows in numbered.items() if self._numbered.get(section) and not shows]:
+            raise XrfcalError(error("template.number-lost", template=self.path, section=lost[0]))
+        if check:
+            check(printed)
+        body = self._compiled.stories[""]
+        texts[body] = additions.with_corrections(additions.with_sentences(texts[body], must_state), corrections)
+        mark = getattr(fields, "mark", "")
+        is_marked = not mark or all(self._sections_with("mark", texts, or_in_its_text=False).values())
+        document = io.BytesIO(self._compiled.static)
+        with zipfile.ZipFile(document, "a") as package:
+            for name, xml in output.finish_parts(texts, "" if is_marked else mark):
+                store(package, name, _DECLARATION + xml)
+        finished = pictures.insert_pictures(document, used) if used else document.getvalue()
+        return finished if is_marked else stamps.on_word(finished, mark)
+
+    def _filled(self, part: jinja2.Template, fields: Any) -> str:
+        try:
+            pieces = list(part.generate(vars(fields)))
+            text, markup = "".join(pieces), tuple(filterfalse(_IS_ONLY_TEXT, pieces))
+            # Plain text can't make or mend a fault, so markup that was sound once is sound again.
+            if markup not in self._well_formed:
+                expat.ParserCreate().Parse(text.encode(), True)  # strictly, and with no tree to build
+                self._well_formed.append(markup)
+        except expat.ExpatError as trouble:
+            raise XrfcalError(error("template.structure", template=self.path)) from trouble
+        except Exception as trouble:  # a template's expression can raise anything
+            raise XrfcalError(error("template.render", template=self.path, cause=trouble)) from trouble
+        return text
+
+    def _note_as_printed(self, value: object) -> object:
+        self._printed.append(value)
+        return value
+
+    def _as_word_xml(self, value: object, index: int) -> str:
+        """A value as XML inside a run. Every value passes here, so that none can be taken for markup."""
+        if isinstance(value, Picture):
+            self._pictures.append(value)
+            return f"{self._run(index, '')}{pictures.MARKER}{len(self._pictures) - 1}{self._run(index, '')}"
+        if isinstance(value, Symbols):
+            runs = [self._run(index, style) + _escaped(text) for text, style in value.pieces]
+            return "".join(runs) + self._run(index, "")
+        return _escaped(_text(value))
+
+    def _run_start(self, index: int, style: str) -> str:
+        """XML that closes the current run and opens one like it, in italics or as a subscript."""
+        original = self._compiled.formats[index]
+        properties = etree.Element(f"{W}rPr", nsmap=_NAMESPACES) if original is None else parsed(original)
+        names = [etree.QName(child).localname for child in properties]
+        if style == "italic" and "i" not in names:
+            properties.insert(sum(name in _BEFORE_ITALIC for name in names), etree.Element(f"{W}i"))
+        elif style == "subscript" and "vertAlign" not in names:
+            place = sum(name not in _AFTER_SUBSCRIPT for name in names)
+            properties.insert(place, etree.Element(f"{W}vertAlign", {f"{W}val": "subscript"}))
+        etree.cleanup_namespaces(properties)
+        return f"</w:t></w:r><w:r>{etree.tostring(properties, encoding='unicode', with_tail=False)}{_TEXT}"
+
+
+def _inline(value: object) -> object:
+    """A filter for templates: a picture that stands in its line and takes room, where it would float."""
+    return replace(value, floats="") if isinstance(value, Picture) else value
+
+
+def _text(value: object) -> str:
+    if isinstance(value, bool) or not isinstance(value, str | int | jinja2.Undefined):
+        parts = "".join(f" .{name}" for name in getattr(value, "__dataclass_fields__", ()))
+        raise TypeError(f"{type(value).__name__} is not text{f'; add one of{parts}' if parts else ''}")
+    return str(value)
+
+
+def _escaped(text: str) -> str:
+    safe = escape(printable(text), quote=False).replace("{", output.OPENING_BRACE)
+    return safe.replace("\t", " ").replace("\n", f"</w:t><w:br/>{_TEXT}")
+
+
+def _plain(value: object) -> str:
+    """A value as escaped text on one line, for an attribute, an equation or a property, which has no runs."""
+    text = "" if isinstance(value, Picture) else _text(value)
+    return escape(one_line(text)).replace("{", output.OPENING_BRACE)

@@ -1,0 +1,1 @@
+"""Turn photographs and scans into signatures, seals and logos."""

@@ -1,0 +1,1 @@
+"""The instruments that a lab serves: imports, changes and trips."""

@@ -1,0 +1,1 @@
+"""From files to evaluated records, with their doubts, suggestions and corrections."""
