@@ -49,7 +49,7 @@ def of_stored(data: bytes, kind: str) -> str | None:
     """One fingerprint of a certificate's values.json. None if that is damaged, which `verify` reports."""
 
     def values(series: Any) -> list[Decimal]:
-        return [Decimal(each["value"]) for each in series["readings"]]
+        return [Decimal(reading["value"]) for reading in series["readings"]]
 
     try:
         record = json.loads(data)["record"]

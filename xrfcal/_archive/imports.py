@@ -21,8 +21,8 @@ class Imports:
         self._by_serial: dict[str, list[KnownInstrument]] = {}
         for rows in map(json.loads, contents):
             self.numbers |= set(map(code_key, rows["numbers"]))
-            for each in rows["instruments"]:
-                self._add(KnownInstrument(**each))
+            for stored in rows["instruments"]:
+                self._add(KnownInstrument(**stored))
 
     @classmethod
     def of(cls, database: Database) -> "Imports":
@@ -32,9 +32,9 @@ class Imports:
             return cls()
         if (known := _BY_LAST_HASH.get(rows[-1]["hash"])) is None:
             events = journal.read(database, journal.IMPORTS)
-            undone = {each.undoes for each in events}
-            standing = [each for each in events if each.files and each.id not in undone]
-            known = cls(standing, [chain.content(database, each.files["rows"]) for each in standing])
+            undone = {event.undoes for event in events}
+            standing = [event for event in events if event.files and event.id not in undone]
+            known = cls(standing, [chain.content(database, event.files["rows"]) for event in standing])
             _BY_LAST_HASH.clear()
             _BY_LAST_HASH[rows[-1]["hash"]] = known
         return known
@@ -43,7 +43,7 @@ class Imports:
         if self.would_change(new):
             if new.retired and not new.calibrated:  # a note that it was scrapped, which keeps its last calibration
                 new = next((replace(old, retired=True) for old in self.matching(new)), new)
-            others = [each for each in self.of_serial(new.serial_no) if not each.is_the_same_as(new)]
+            others = [instrument for instrument in self.of_serial(new.serial_no) if not instrument.is_the_same_as(new)]
             self._by_serial[code_key(new.serial_no)] = [*others, new]
 
     def would_change(self, new: KnownInstrument) -> bool:
@@ -53,13 +53,13 @@ class Imports:
         return all(old != new and old.calibrated <= new.calibrated for old in self.matching(new))
 
     def matching(self, instrument: Identity) -> list[KnownInstrument]:
-        return [each for each in self.of_serial(instrument.serial_no) if each.is_the_same_as(instrument)]
+        return [known for known in self.of_serial(instrument.serial_no) if known.is_the_same_as(instrument)]
 
     def of_serial(self, serial_no: str) -> list[KnownInstrument]:
         return self._by_serial.get(code_key(serial_no), [])
 
     def __iter__(self) -> Iterator[KnownInstrument]:
-        return (each for same_serial in self._by_serial.values() for each in same_serial)
+        return (instrument for same_serial in self._by_serial.values() for instrument in same_serial)
 
 
 _BY_LAST_HASH: dict[str, Imports] = {}  # an event's hash covers all before it

@@ -69,14 +69,18 @@ class Instruments:
         """The imported entries, or those of one serial number, that no later certificate of ours replaces."""
         imports, found = Imports.of(self._archive), []
         for entry in imports if serial_no is None else imports.of_serial(serial_no):
-            ours = (each for each in self._archive.of_serial(entry.serial_no) if each.status == "valid")
-            if not any(entry.is_the_same_as(each) and each.date >= entry.calibrated for each in ours):
+            ours = (
+                certificate for certificate in self._archive.of_serial(entry.serial_no) if certificate.status == "valid"
+            )
+            if not any(
+                entry.is_the_same_as(certificate) and certificate.date >= entry.calibrated for certificate in ours
+            ):
                 found.append(replace(entry, retired=self.is_retired(entry), **self.new_customer(entry)))
         return found
 
     def grouped(self, certificates: Iterable[Certificate]) -> list[list[Certificate]]:
         """The valid certificates of each instrument, by date of calibration. They must be given newest first."""
         groups: dict[Key, list[Certificate]] = {}
-        for each in sorted((c for c in [*certificates][::-1] if c.status == "valid"), key=lambda c: c.date):
-            groups.setdefault(self.identity(each.serial_no, each.manufacturer), []).append(each)
+        for certificate in sorted((c for c in [*certificates][::-1] if c.status == "valid"), key=lambda c: c.date):
+            groups.setdefault(self.identity(certificate.serial_no, certificate.manufacturer), []).append(certificate)
         return [groups[key] for key in sorted(groups)]

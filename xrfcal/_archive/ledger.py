@@ -48,16 +48,18 @@ def due(
     latest = pd.DataFrame(in_use, columns=Certificate._fields, dtype=object).sort_values(["date", "issued", "number"])
     dates = pd.to_datetime(latest["date"]) + pd.DateOffset(months=months)
     latest = latest.assign(due=dates.dt.strftime("%Y-%m-%d"), days_left=(dates - pd.Timestamp(today)).dt.days)
-    chosen = latest[(latest["days_left"] <= days) & latest["number"].isin({each.number for each in wanted})]
+    chosen = latest[
+        (latest["days_left"] <= days) & latest["number"].isin({certificate.number for certificate in wanted})
+    ]
     rows = chosen.sort_values("days_left", kind="stable").to_dict("records")
-    changed = {each.number: known.new_customer(each) for each in in_use}
+    changed = {certificate.number: known.new_customer(certificate) for certificate in in_use}
     return [row | _contacts(archive, row["number"], changed[row["number"]]) for row in rows]
 
 
 def imported_due(entries: Sequence[KnownInstrument], months: int, today: datetime.date, days: int) -> list[Json]:
     """Imported instruments in use that are due, by their ledger or the lab's interval. Undated ones come last."""
     table = pd.DataFrame(
-        [vars(each) for each in entries if not each.retired], columns=list(vars(KnownInstrument())), dtype=object
+        [vars(entry) for entry in entries if not entry.retired], columns=list(vars(KnownInstrument())), dtype=object
     )
     dates = pd.to_datetime(table["due"]).fillna(pd.to_datetime(table["date"]) + pd.DateOffset(months=months))
     table = table.assign(
@@ -84,14 +86,19 @@ def _materials(archive: Archive, number: str) -> str:
         results["detection_limit"],
         *results.get("before_adjustment", ()),
     )
-    return "；".join(dict.fromkeys(each["material"] for each in items if each["material"]))
+    return "；".join(dict.fromkeys(item["material"] for item in items if item["material"]))
 
 
 def expiring(register: Sequence[Standard], today: datetime.date, days: int) -> list[Json]:
     rows = [
-        {"code": each.code, "name": each.name, "expiry": expiry_text(each), "days_left": (each.expiry - today).days}
-        for each in register
-        if each.expiry and (each.expiry - today).days <= days
+        {
+            "code": material.code,
+            "name": material.name,
+            "expiry": expiry_text(material),
+            "days_left": (material.expiry - today).days,
+        }
+        for material in register
+        if material.expiry and (material.expiry - today).days <= days
     ]
     return sorted(rows, key=lambda row: int(str(row["days_left"])))
 
@@ -101,15 +108,19 @@ def history(archive: Archive, serial_no: str, manufacturer: str = "") -> list[Js
     known, imports = Instruments(archive), Imports.of(archive)
     groups, found = known.grouped(archive.of_serial(serial_no)), []
     for group in groups:
-        last, earlier = group[-1], [each for one in group for each in imports.matching(one)]
+        last, earlier = group[-1], [instrument for one in group for instrument in imports.matching(one)]
         header = _header(archive, last.number) | known.new_customer(last)
-        makers = list(dict.fromkeys(each.manufacturer for each in group))
-        calibrations = [_calibration(archive, each._asdict()) for each in group]
+        makers = list(dict.fromkeys(certificate.manufacturer for certificate in group))
+        calibrations = [_calibration(archive, certificate._asdict()) for certificate in group]
         found.append(_instrument(header, makers, known.is_retired(last), calibrations, next(iter(earlier), None)))
     for entry in known.imported(serial_no):
-        if not any(entry.is_the_same_as(each) for group in groups for each in group):
+        if not any(entry.is_the_same_as(certificate) for group in groups for certificate in group):
             found.append(_instrument(vars(entry), [entry.manufacturer], entry.retired, [], entry))
-    return [each for each in found if any(code_key(manufacturer) in code_key(maker) for maker in each["makers"])]
+    return [
+        instrument
+        for instrument in found
+        if any(code_key(manufacturer) in code_key(maker) for maker in instrument["makers"])
+    ]
 
 
 def _instrument(
@@ -139,7 +150,7 @@ def workbook(archive: Archive, rows: Sequence[Json], *, with_due: bool = False, 
     """The ledger (台账), headed in both languages."""
     columns = [*Certificate._fields, *(["due", *_CONTACTS] if with_due else []), "material"]
     rows = [row | {"material": _materials(archive, row["number"])} for row in rows]
-    rows += [each | {"number": each["certificate_no"], "status": "imported", "verdict": "none"} for each in imported]
+    rows += [entry | {"number": entry["certificate_no"], "status": "imported", "verdict": "none"} for entry in imported]
     frame = pd.DataFrame(rows, columns=columns, dtype=object)
     frame = frame.map(lambda value: printable(value) if isinstance(value, str) else None)
     for name in ("status", "verdict"):

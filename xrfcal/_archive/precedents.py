@@ -73,7 +73,7 @@ def _says_the_same(archive: Archive, certificate: Certificate, record: Record) -
     if has_values(archive, certificate, record):
         return True
     stored = archive.inputs(certificate.number).record
-    before, after = ({each["field"] for each in trail.changes(one, record)} for one in (stored.uncorrected, stored))
+    before, after = ({change["field"] for change in trail.changes(one, record)} for one in (stored.uncorrected, stored))
     return not record.corrections and not before & after
 
 
@@ -93,11 +93,11 @@ def _no_longer_valid(archive: Archive, certificate: Certificate, record: Record)
 
 def _under_its_older_reading(archive: Archive, record: Record) -> Certificate | None:
     """The record's certificate from version 1, which read numbers without a format's prefix and with hidden marks."""
-    for each in archive.with_readings(fingerprints.of_record(record).get(fingerprints.BOTH, "")):
-        if each.date == str(record.header.date) and not archive.has_file(each.number, "layout"):
-            changes = trail.changes(archive.inputs(each.number).record, record)
+    for certificate in archive.with_readings(fingerprints.of_record(record).get(fingerprints.BOTH, "")):
+        if certificate.date == str(record.header.date) and not archive.has_file(certificate.number, "layout"):
+            changes = trail.changes(archive.inputs(certificate.number).record, record)
             if all(_is_read_better(**change) for change in changes):
-                return each
+                return certificate
     return None
 
 
@@ -115,11 +115,13 @@ def of_workbook(
 ) -> Certificate | None:
     """The valid certificate that was issued from this very workbook and sheet, however that reads today."""
     sheet_of = archive.sheets_issued_from(chain.digest(data)) if data else {}
-    numbers = [each for each, sheet in sheet_of.items() if record is None or sheet in sheets]
+    numbers = [
+        certificate_number for certificate_number, sheet in sheet_of.items() if record is None or sheet in sheets
+    ]
     if record is not None:
-        numbers = [each for each in numbers if alone or _has_its_cells(archive.inputs(each).record, record)]
+        numbers = [number for number in numbers if alone or _has_its_cells(archive.inputs(number).record, record)]
     issued = list(map(archive.get, numbers))
-    valid = [each for each in issued if each.status == Status.VALID]
+    valid = [certificate for certificate in issued if certificate.status == Status.VALID]
     if issued and not valid and record is not None:
         raise _no_longer_valid(archive, issued[-1], record)
     return valid[0] if len(valid) == 1 or (valid and record is not None) else None
@@ -127,7 +129,7 @@ def of_workbook(
 
 def _has_its_cells(stored: Record, record: Record) -> bool:
     """Whether the record stands in the same cells as the stored one did, on a sheet that has several."""
-    cells = [{reading.cell for series in each.series for reading in series.readings} for each in (stored, record)]
+    cells = [{reading.cell for series in version.series for reading in series.readings} for version in (stored, record)]
     return bool(cells[0] & cells[1]) or stored.cells.get("record_no") == record.cells.get("record_no")
 
 

@@ -149,7 +149,9 @@ class Archive(Database):
         rows = self.rows(sql, parameters)
         found = [Certificate._make(row) for row in rows]
         try:
-            for verdict, *dates in {(each.verdict, each.date, each.issued) for each in found}:
+            for verdict, *dates in {
+                (certificate.verdict, certificate.date, certificate.issued) for certificate in found
+            }:
                 Verdict(verdict), *map(datetime.date.fromisoformat, dates)
         except (ValueError, TypeError) as trouble:
             raise self.damaged(trouble) from trouble
@@ -181,7 +183,7 @@ class Archive(Database):
         marked = "record_key BETWEEN ? AND ?"
         bounds = [start + mark for start in ("", key) for mark in ("\u200b", "\u2070")]
         found = self._select(f"record_key = ? OR {marked} OR {marked}", [key, *bounds])
-        return [each for each in found if code_key(visible(each.record_no)) == key]
+        return [certificate for certificate in found if code_key(visible(certificate.record_no)) == key]
 
     def of_serial(self, serial_no: str) -> list[Certificate]:
         return self._select("serial_key = ?", [code_key(serial_no)])
@@ -422,7 +424,11 @@ class Archive(Database):
         """Record the delivery of those valid certificates that have none yet. Returns how many they are."""
         with self.changing():
             account = True if by and journal.has_accounts(self) else None
-            valid = (each.number for each in map(self.get, dict.fromkeys(numbers)) if each.status == Status.VALID)
+            valid = (
+                certificate.number
+                for certificate in map(self.get, dict.fromkeys(numbers))
+                if certificate.status == Status.VALID
+            )
             new = [number for number in valid if all(event.kind != "deliver" for event in self.events(number))]
             for number in new:
                 chain.append(self, CertificateChange(kind="deliver", number=number, by=by, account=account), {})

@@ -65,9 +65,9 @@ def _builder(kind: Any) -> Callable[[Any], Any]:
     if origin is tuple and arguments[-1] is ...:
         return lambda values: tuple(map(_builder(arguments[0]), values))
     if origin is tuple:
-        return lambda values: tuple(_builder(each)(value) for each, value in zip(arguments, values, strict=False))
+        return lambda values: tuple(_builder(hint)(value) for hint, value in zip(arguments, values, strict=False))
     if isinstance(kind, type) and is_dataclass(kind):
-        return lambda stored: kind(**{name: _field_builders(kind)[name](each) for name, each in stored.items()})
+        return lambda stored: kind(**{name: _field_builders(kind)[name](part) for name, part in stored.items()})
     return datetime.date.fromisoformat if kind is datetime.date else kind
 
 

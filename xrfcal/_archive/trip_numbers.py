@@ -17,7 +17,7 @@ def reserve(archive: Archive, wanted: int, by: str, taken: set[str]) -> list[str
     """New record numbers, inside a transaction. An event keeps any other trip from taking them."""
     day = f"YS{datetime.date.today():%y%m%d}-"
     last = _last_numbers(archive, day)
-    restores_today = sum(each.at.startswith(str(datetime.date.today())) for each in Restores.of(archive).restores)
+    restores_today = sum(restore.at.startswith(str(datetime.date.today())) for restore in Restores.of(archive).restores)
     skipped = _SKIPPED_BY_A_RESTORE * restores_today
     candidates = ((n, f"{day}{n:02}") for n in count(max([skipped, *last]) + 1))
     free = list(
@@ -37,4 +37,4 @@ def day_of(archive: Archive, record_no: str) -> datetime.date | None:
 
 
 def _last_numbers(archive: Archive, day: str) -> list[int]:
-    return [each.last for each in journal.read(archive, journal.TRIPS) if each.about["first"].startswith(day)]
+    return [trip.last for trip in journal.read(archive, journal.TRIPS) if trip.about["first"].startswith(day)]

@@ -141,7 +141,7 @@ def _check_index(archive: Archive, row: sqlite3.Row, body: Json, outcome: Verifi
     if (event, row["kind"], row["number_key"]) != (body["id"], body["kind"], body["number_key"]):
         outcome.report(number, "altered.index", table="events")
     for table, expected in chain.indexed(body).items():
-        found = [dict(each) for each in archive.rows(f"SELECT * FROM {table} WHERE event = ?", [event])]
+        found = [dict(row) for row in archive.rows(f"SELECT * FROM {table} WHERE event = ?", [event])]
         if len(found) != len(expected) or not all(any(e.items() <= f.items() for f in found) for e in expected):
             outcome.report(number, "altered.index", table=table)
     for file in body["files"].values():

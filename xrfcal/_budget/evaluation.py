@@ -62,20 +62,22 @@ def evaluate(definition: Definition, findings: tuple[Finding, ...] = ()) -> Budg
     if not problems:
         try:
             budget = _propagated(definition, quantities, parts)
-            return replace(budget, findings=(*findings, *(located(each, definition.sheet) for each in budget.findings)))
+            return replace(
+                budget, findings=(*findings, *(located(finding, definition.sheet) for finding in budget.findings))
+            )
         except XrfcalError as trouble:
             problems += trouble.findings
         except _NO_VALUE:
             problems.append(error("model.no-value", definition.model_cell))
-    raise XrfcalError(*(located(each, definition.sheet) for each in problems), *findings)
+    raise XrfcalError(*(located(problem, definition.sheet) for problem in problems), *findings)
 
 
 def _propagated(definition: Definition, quantities: dict[str, Any], parts: list[tuple[BudgetRow, Any]]) -> Budget:
     """Combine the components. The sums are done here, as GTC's squares and fourth powers lose very small numbers."""
-    result, values = definition.model(quantities), {symbol: each.x for symbol, each in quantities.items()}
+    result, values = definition.model(quantities), {symbol: quantity.x for symbol, quantity in quantities.items()}
     if not isinstance(result.x, float):  # the root of a negative
         raise ValueError
-    rows = [replace(row, sensitivity=float(GTC.reporting.sensitivity(result, each))) for row, each in parts]
+    rows = [replace(row, sensitivity=float(GTC.reporting.sensitivity(result, variable))) for row, variable in parts]
     u = math.hypot(*(row.sensitivity * row.u for row in rows))
     if not math.isfinite(result.x + u):
         raise ValueError

@@ -88,8 +88,13 @@ def budget_fields(budget: Budget, lab: LabFolder, workbook: str, sha256: str) ->
         model=as_mathematics(definition.model.text),
         remarks=definition.remarks,
         inputs=tuple(
-            InputFields(each.symbol, each.name, with_true_minus(presentation.value_text(budget, each)), each.unit)
-            for each in definition.inputs
+            InputFields(
+                quantity.symbol,
+                quantity.name,
+                with_true_minus(presentation.value_text(budget, quantity)),
+                quantity.unit,
+            )
+            for quantity in definition.inputs
         ),
         components=tuple(_component(budget, no, row) for no, row in enumerate(budget.rows, 1)),
         shares_chart=Picture(charts.share_chart(labels, [row.share for row in budget.rows])),

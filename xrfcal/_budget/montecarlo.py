@@ -60,7 +60,7 @@ def propagate(
     random, batches = np.random.Generator(np.random.PCG64(_SEED)), []
     with np.errstate(all="ignore"):
         for _ in range(TRIALS // _AT_ONCE):
-            plain, widened = ({name: np.full(_AT_ONCE, each) for name, each in values.items()} for _ in range(2))
+            plain, widened = ({name: np.full(_AT_ONCE, value) for name, value in values.items()} for _ in range(2))
             linear = np.zeros((2, _AT_ONCE))
             for row in rows:
                 normal, t = _draw(random, row)

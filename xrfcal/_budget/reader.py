@@ -45,7 +45,7 @@ def read_definition(data: bytes) -> tuple[Definition, tuple[Finding, ...]]:
     if "model" in fields:
         _check_symbols(fields["model"], cells["model"], inputs, transcript)
     if not at_level(transcript.findings, Level.ERROR):
-        used = [component.line for each in inputs for component in each.components]
+        used = [component.line for quantity in inputs for component in quantity.components]
         transcript.findings += [error("budget.unused-line", line.cell) for _, line in fitted if line not in used]
     name = transcript.sheet.name or None
     findings = gravest_first(replace(finding, sheet=name) for finding in transcript.findings)
@@ -149,7 +149,7 @@ def _lines(table: list[TableRow], transcript: CellReader) -> Iterator[tuple[str,
     for group in _by_symbol(table):
         pairs = []
         stated = (rows.take(row, "x", quantities.quantity, CellReader(transcript.sheet)) for row in group)
-        units = [each[1] for each in stated if each]
+        units = [statement[1] for statement in stated if statement]
         # A unit in only some cells marks those that differ from the rest.
         unit = quantities.unit_key(group[0].x_unit) or (units[0] if units and all(units) else "")
         for row in group:
@@ -178,8 +178,8 @@ def _inputs(table: list[TableRow], lines: dict[str, Line], transcript: CellReade
         in_percent = any("%" in values.fold(cell.text) for cell in map(first.first, ("unit", "value")) if cell)
         used = [row for row in group if row.cells.keys() & set(rows.COMPONENT_COLUMNS)]
         components = [
-            rows.component(each, unit, in_percent, lines.get(symbol) or lines.get(""), transcript)
-            for each in _grouped(used, lambda row: row.cells.keys() - {"readings", "symbol", "ignored"})
+            rows.component(group, unit, in_percent, lines.get(symbol) or lines.get(""), transcript)
+            for group in _grouped(used, lambda row: row.cells.keys() - {"readings", "symbol", "ignored"})
         ]
         yield Input(
             symbol=symbol,
@@ -193,7 +193,7 @@ def _inputs(table: list[TableRow], lines: dict[str, Line], transcript: CellReade
 
 def _check_symbols(parsed: model.Model, cell: str, inputs: tuple[Input, ...], transcript: CellReader) -> None:
     """Check that model and inputs have the same symbols. An input left out would silently lose its uncertainty."""
-    symbols = [each.symbol for each in inputs]
+    symbols = [quantity.symbol for quantity in inputs]
     transcript.findings += [
         error("model.unknown", cell, symbol=name) for name in sorted(parsed.inputs - {*symbols, *model.CONSTANTS})
     ]

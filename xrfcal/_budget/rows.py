@@ -80,7 +80,7 @@ def component(
     elif method is Estimation.LINE:
         parse = _any_unit
     readings = series(rows, "readings", parse, transcript)
-    amount = cell("amount", lambda each: _amount(each, unit, stated and relative, nominal, method, in_percent))
+    amount = cell("amount", lambda cell: _amount(cell, unit, stated and relative, nominal, method, in_percent))
     k = cell("k", _distribution_or_k if method is Estimation.TEMPERATURE else quantities.coverage_factor)
 
     most = max(RANGE_COEFFICIENT) if method is Estimation.RANGE else len(readings)

@@ -99,9 +99,9 @@ def evaluate(record: Record, method: Method, today: datetime.date) -> Evaluation
     findings += plausibility.of_points(points, runs(None), scale, limits)
     findings += plausibility.of_points(as_found, runs(None), scale, limits)
     findings += [
-        each
-        for each in plausibility.of_runs(repeatability, points)
-        if each.cell not in {f.cell for f in findings if f.doubt}
+        finding
+        for finding in plausibility.of_runs(repeatability, points)
+        if finding.cell not in {f.cell for f in findings if f.doubt}
     ]
     findings += patterns.slips(record, points, (repeatability, limit), runs(None), scale, limits)
     if method.rule is Rule.SIMPLE:

@@ -121,7 +121,7 @@ def located_each(finding: Finding, sheet: str | None) -> list[Finding]:
     listed = finding._details.get("addresses")
     if isinstance(listed, tuple):
         return [located(replace(finding, cell=cell, sheet=None), sheet) for cell in listed]
-    proposed = (cell for each in finding.suggestions[:1] for cell in each.cells)
+    proposed = (cell for suggestion in finding.suggestions[:1] for cell in suggestion.cells)
     own = [located(finding, sheet)] if finding.cell else []
     return [*own, *(located(replace(finding, cell=cell, sheet=None), sheet) for cell in proposed)]
 
@@ -134,7 +134,9 @@ def place_of(finding: Finding, sheet: str | None) -> str:
 
 def as_notices(findings: Iterable[Finding]) -> tuple[Finding, ...]:
     """For errors that stop nothing here."""
-    return tuple(replace(each, level=Level.NOTICE) if each.level is Level.ERROR else each for each in findings)
+    return tuple(
+        replace(finding, level=Level.NOTICE) if finding.level is Level.ERROR else finding for finding in findings
+    )
 
 
 def at_level(findings: Iterable[Finding], level: Level) -> tuple[Finding, ...]:
@@ -142,4 +144,6 @@ def at_level(findings: Iterable[Finding], level: Level) -> tuple[Finding, ...]:
 
 
 def gravest_first(findings: Iterable[Finding]) -> tuple[Finding, ...]:
-    return tuple(sorted(dict.fromkeys(findings), key=lambda each: (list(Level).index(each.level), not each.doubt)))
+    return tuple(
+        sorted(dict.fromkeys(findings), key=lambda finding: (list(Level).index(finding.level), not finding.doubt))
+    )

@@ -60,8 +60,8 @@ def list_(
         else:
             document = due_list(archive, lab, search, due)
         if withdrawn:
-            relying = {each.number for _, found in relying_on_withdrawn(archive, lab) for each in found}
-            document["certificates"] = [each for each in document["certificates"] if each["number"] in relying]
+            relying = {certificate.number for _, found in relying_on_withdrawn(archive, lab) for certificate in found}
+            document["certificates"] = [row for row in document["certificates"] if row["number"] in relying]
     if xlsx:
         from .._archive import ledger
 
@@ -143,7 +143,9 @@ def export(
     exported, findings = list[Json](), list[Finding]()
     with lab.archive() as archive:
         exporter = Exporter(lab, archive, whole_workbook or everything)
-        for number in screen.tracked([each.number for each in archive.search(Search())] if everything else numbers):
+        for number in screen.tracked(
+            [certificate.number for certificate in archive.search(Search())] if everything else numbers
+        ):
             try:
                 made = exporter.of(number)
                 exported.append({"number": made.number, "folder": write(made, out)})

@@ -37,11 +37,11 @@ def _field_keys(*names: str) -> list[str]:
 def show_list(screen: Screen, document: Json) -> None:
     found = document["certificates"]
     rows = []
-    for each in found[:_MOST_SHOWN]:
-        verdict, status = screen.term("verdict", each["verdict"]), screen.term("status", each["status"])
-        if each["replaced_by"]:
-            status = f"{screen.say('status.' + each['status'])}, {current_text(each, screen.lang)}"
-        rows.append([*(each[name] for name in _LISTED), verdict, _states_conformity(screen, each), status])
+    for listed in found[:_MOST_SHOWN]:
+        verdict, status = screen.term("verdict", listed["verdict"]), screen.term("status", listed["status"])
+        if listed["replaced_by"]:
+            status = f"{screen.say('status.' + listed['status'])}, {current_text(listed, screen.lang)}"
+        rows.append([*(listed[name] for name in _LISTED), verdict, _states_conformity(screen, listed), status])
     if rows:
         screen.table(_field_keys(*_LISTED, "verdict", "conformity", "status"), rows)
     key = "text.found" if len(rows) == len(found) else "text.found-more"
@@ -61,9 +61,7 @@ def show_due(screen: Screen, document: Json) -> None:
         if key == "imported" and not document[key]:
             continue
         screen.line((screen.say(f"text.due-{key}", n=len(document[key])), "bold"))
-        rows = [
-            [*(each[name] or "" for name in names), _days_left(screen, each["days_left"])] for each in document[key]
-        ]
+        rows = [[*(row[name] or "" for name in names), _days_left(screen, row["days_left"])] for row in document[key]]
         if rows:
             screen.table(_field_keys(*names, "days_left"), rows)
 
@@ -121,11 +119,11 @@ def show_history(screen: Screen, instruments: list[Json]) -> None:
         if instrument["imported"]:
             screen.line(imported_text(instrument["imported"], screen.lang))
         rows: list[list[Styled]] = []
-        for each in instrument["calibrations"]:
-            *points, rsd, limit = stored_rows(each, screen.lang)
+        for calibration in instrument["calibrations"]:
+            *points, rsd, limit = stored_rows(calibration, screen.lang)
             errors = "\n".join(f"{certified}: {error} (U={expanded})" for _, certified, error, expanded, _ in points)
-            verdict = screen.term("verdict", each["verdict"])
-            rows.append([f"{each['date']}\n{each['number']}", errors, rsd[2], limit[2], verdict])
+            verdict = screen.term("verdict", calibration["verdict"])
+            rows.append([f"{calibration['date']}\n{calibration['number']}", errors, rsd[2], limit[2], verdict])
         if rows:
             screen.table(("field.date", "field.error", "field.rsd", "item.blank", "field.verdict"), rows)
         screen.line()

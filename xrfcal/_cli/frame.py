@@ -42,7 +42,9 @@ class _Command(click.Command):
         if isinstance(self, click.Group):
             lines += ["", screen.say("text.commands")]
             lines += [
-                f"  {each:<13}{words['help'][each].splitlines()[0]}" for each in words["help"] if each in self.commands
+                f"  {command_name:<13}{words['help'][command_name].splitlines()[0]}"
+                for command_name in words["help"]
+                if command_name in self.commands
             ]
         lines += ["", screen.say("text.options")]
         for option in self.get_params(ctx):

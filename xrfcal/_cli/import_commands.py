@@ -38,17 +38,17 @@ def import_(screen: Screen, lab: LabFolder, file: Path, dry_run: bool, columns: 
         screen.line(screen.say("text.nothing-stored" if dry_run else "text.import-undone"))
         screen.document(_NOTHING | {"findings": []})
         return 0
-    if malformed := next((each for each in columns if "=" not in each), None):
+    if malformed := next((column for column in columns if "=" not in column), None):
         raise XrfcalError(error("usage.value", name="--column", cause=malformed, command="xrfcal import"))
-    named = {field.strip(): column for field, _, column in (each.partition("=") for each in columns)}
+    named = {field.strip(): column for field, _, column in (column.partition("=") for column in columns)}
     ledger = reading.read(data, reading.Choices(named))
     added = 0 if dry_run else importing.store(lab, File(printable(file.name), data), ledger, None)
     document = importing.ledger_json(ledger, screen.lang)
     if not screen.as_json:
-        rows = [[each[key] or "" for key in _SHOWN] for each in document["instruments"][:_MOST_SHOWN]]
+        rows = [[row[key] or "" for key in _SHOWN] for row in document["instruments"][:_MOST_SHOWN]]
         screen.table([f"field.{key}" for key in _SHOWN], rows)
-        for each in document["skipped"][:_MOST_SHOWN]:
-            screen.line(screen.say("text.row-skipped", **each | {"sheet": each["sheet"] or ""}).strip())
+        for skipped_row in document["skipped"][:_MOST_SHOWN]:
+            screen.line(screen.say("text.row-skipped", **skipped_row | {"sheet": skipped_row["sheet"] or ""}).strip())
         screen.findings(ledger.findings)
         counts = {"n": len(ledger.instruments), "skipped": len(document["skipped"])}
         stored = screen.say("text.nothing-stored") if dry_run else screen.say("text.imported", n=added)

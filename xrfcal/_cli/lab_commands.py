@@ -42,8 +42,10 @@ def templates(screen: Screen, lab: LabFolder, update: bool) -> int:
     if updated and lab.has_accounts:
         lab_log.note(lab.folder)
     inspections = inspect_templates(lab)
-    for listed in {tuple(each.fields.items()): None for each in inspections}:
-        names = ", ".join(f"{each.name}.docx" for each in inspections if tuple(each.fields.items()) == listed)
+    for listed in {tuple(inspection.fields.items()): None for inspection in inspections}:
+        names = ", ".join(
+            f"{inspection.name}.docx" for inspection in inspections if tuple(inspection.fields.items()) == listed
+        )
         screen.line((screen.say("text.fields-of", names=names), "bold"))
         screen.table(("text.field", "text.example"), [(f"{{{{ {name} }}}}", value) for name, value in listed])
         screen.line()
@@ -54,8 +56,10 @@ def templates(screen: Screen, lab: LabFolder, update: bool) -> int:
                 drafts[each.name] = write_draft(lab, each)
     except XrfcalError as trouble:  # the templates are checked all the same
         screen.findings(as_notices(trouble.findings))
-    failed = [each for each in inspections if at_level(each.findings, Level.ERROR)]
-    for each in sorted(inspections, key=lambda each: bool(each.findings)):  # the last lines are those that are seen
+    failed = [inspection for inspection in inspections if at_level(inspection.findings, Level.ERROR)]
+    for each in sorted(
+        inspections, key=lambda inspection: bool(inspection.findings)
+    ):  # the last lines are those that are seen
         screen.line(screen.say("text.template-bad" if each in failed else "text.template-ok", path=each.path))
         screen.findings(each.findings, "    ")
         if each.name in drafts:
@@ -64,13 +68,13 @@ def templates(screen: Screen, lab: LabFolder, update: bool) -> int:
         screen.line(screen.say("text.template-updated", path=path))
     entries = [
         {
-            "name": each.name,
-            "file": each.path,
-            "findings": findings_json(each.findings, screen.lang),
-            "fields": each.fields,
-            "draft": drafts.get(each.name),
+            "name": inspection.name,
+            "file": inspection.path,
+            "findings": findings_json(inspection.findings, screen.lang),
+            "fields": inspection.fields,
+            "draft": drafts.get(inspection.name),
         }
-        for each in inspections
+        for inspection in inspections
     ]
     screen.document({"templates": entries, "updated": updated})
     return 2 if failed else 0

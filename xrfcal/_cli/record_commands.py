@@ -44,10 +44,10 @@ def _peek_is_single(items: Iterator[T]) -> tuple[bool, Iterable[T]]:
 def _typed_values(given: Sequence[str]) -> dict[str, str]:
     """The values of --set, by field."""
     typed: dict[str, str] = {}
-    for each in given:
-        field, equals, value = each.partition("=")
+    for assignment in given:
+        field, equals, value = assignment.partition("=")
         if not equals or field.strip() in typed:
-            raise XrfcalError(error("usage.set", text=each))
+            raise XrfcalError(error("usage.set", text=assignment))
         typed[field.strip()] = value
     return typed
 
@@ -101,7 +101,7 @@ def check(
             entries.append(evaluated_json(evaluated, screen.lang))
             if explain:
                 read = values_read(evaluation.record) if evaluation else ()
-                entries[-1]["sources"] = [_source_json(*each, evaluated.sheet) for each in read]
+                entries[-1]["sources"] = [_source_json(*source, evaluated.sheet) for source in read]
         elif single or explain:
             show_record(screen, evaluated.file, evaluation, evaluated.findings)
             if explain and evaluation:

@@ -94,8 +94,8 @@ def report_(screen: Screen, lab: LabFolder, year: int | None, out: Path | None) 
     made = yearly.report(lab, year or datetime.date.today().year, screen.lang)
     screen.line(screen.say("web.yearly-made", year=made.figures["year"], n=made.figures["certificates"]))
     paths = {
-        kind: write_copy((out or lab.folder / reports.FOLDER) / each.name, each.data)
-        for kind, each in made.files.items()
+        kind: write_copy((out or lab.folder / reports.FOLDER) / file.name, file.data)
+        for kind, file in made.files.items()
     }
     for path in paths.values():
         screen.line(screen.say("text.written", path=path))

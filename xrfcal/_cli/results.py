@@ -51,8 +51,8 @@ def show_record(screen: Screen, file: str, evaluation: Evaluation | None, findin
             screen.line(screen.say("text.verdict"), (screen.say(f"text.subject-to-{level}"), "yellow"))
         else:
             screen.line(screen.say("text.verdict"), screen.term("verdict", evaluation.verdict), rule)
-    for each in corrections_json(evaluation.record if evaluation else None):
-        screen.line(correction_text(each, screen.lang))
+    for correction in corrections_json(evaluation.record if evaluation else None):
+        screen.line(correction_text(correction, screen.lang))
     screen.findings(findings)
 
 

@@ -99,9 +99,13 @@ class Screen:
         for finding in findings:
             level = self.term("level", level_of(finding))
             self.line(indent, level, f" [{finding.code}] {message(finding, self.lang)}")
-            for each in finding.suggestions[:1]:
-                option = f'--cell "{each.field}={each.place}"' if each.place else f'--set "{each.field}={each.value}"'
-                self.line(indent, "    ", suggestion_text(each, self.lang), f"  {option}")
+            for suggestion in finding.suggestions[:1]:
+                option = (
+                    f'--cell "{suggestion.field}={suggestion.place}"'
+                    if suggestion.place
+                    else f'--set "{suggestion.field}={suggestion.value}"'
+                )
+                self.line(indent, "    ", suggestion_text(suggestion, self.lang), f"  {option}")
 
     def document(self, document: object) -> None:
         """With --json, print the document. It is ASCII unless the stream is UTF-8, so all readers decode it alike."""

@@ -43,7 +43,7 @@ def form(
         analyzers = trip.chosen(lab, (*again, *serials), customer or "", due)
         data, sheets = trip.workbook(lab, analyzers, screen.lang, "", trip.waiting_numbers(lab))
         keys = ("record_no", "customer", "serial_no")
-        more["sheets"] = [{key: each.header.get(key) for key in keys} for each in sheets]
+        more["sheets"] = [{key: sheet.header.get(key) for key in keys} for sheet in sheets]
         screen.table([f"field.{key}" for key in keys], [[row[key] or "" for key in keys] for row in more["sheets"]])
     elif budget:
         from .._budget.form import FORM_NAME, blank_form
@@ -61,13 +61,13 @@ def form(
 
 def _file_and_serials(lab: LabFolder, words: tuple[str, ...]) -> tuple[str, tuple[str, ...]]:
     """Split the arguments into FILE and further serial numbers, since click gives --again only one value."""
-    named = [each for each in words if each.lower().endswith(".xlsx")]
+    named = [word for word in words if word.lower().endswith(".xlsx")]
     if not named and words:
         with lab.archive() as archive:
             if not (archive.of_serial(words[0]) or Imports.of(archive).of_serial(words[0])):
                 named = [words[0]]
     file = named[0] if named else ""
-    return file, tuple(each for each in words if each != file)
+    return file, tuple(word for word in words if word != file)
 
 
 @command("deliver", {"customers": []})
@@ -85,18 +85,18 @@ def deliver(screen: Screen, lab: LabFolder, numbers: tuple[str, ...], out: Path)
             paths[parts] = write_copy(out.joinpath(*parts), data)
         except XrfcalError as trouble:  # one customer's folder never stops the others
             unwritten.setdefault(parts[0], trouble.findings)
-    parcels = [each for each in made.parcels if each.folder not in unwritten]
+    parcels = [parcel for parcel in made.parcels if parcel.folder not in unwritten]
     errors = [*made.findings, *(finding for findings in unwritten.values() for finding in findings)]
-    errors += [delivering.undelivered(each.customer) for each in made.parcels if each.folder in unwritten]
+    errors += [delivering.undelivered(parcel.customer) for parcel in made.parcels if parcel.folder in unwritten]
     customers = [
         {
-            "customer": each.customer,
-            "folder": out / each.folder,
-            "numbers": each.numbers,
-            "print": paths[each.folder, delivering.PRINT],
-            "labels": paths[each.folder, delivering.LABELS],
+            "customer": parcel.customer,
+            "folder": out / parcel.folder,
+            "numbers": parcel.numbers,
+            "print": paths[parcel.folder, delivering.PRINT],
+            "labels": paths[parcel.folder, delivering.LABELS],
         }
-        for each in parcels
+        for parcel in parcels
     ]
     for each in parcels:
         count = screen.say("text.found", n=len(each.numbers))
@@ -106,7 +106,7 @@ def deliver(screen: Screen, lab: LabFolder, numbers: tuple[str, ...], out: Path)
     try:
         with lab.archive() as archive:
             if parcels:
-                archive.mark_delivered([number for each in parcels for number in each.numbers], by="")
+                archive.mark_delivered([number for parcel in parcels for number in parcel.numbers], by="")
     except XrfcalError as trouble:  # the folders are there all the same
         findings += as_notices(trouble.findings)
     screen.findings(findings)

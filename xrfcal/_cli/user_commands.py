@@ -40,7 +40,7 @@ def users(
     if action == "add":
         if not roles:
             raise XrfcalError(error("usage.missing", name="--role", command="xrfcal users"))
-        listed = [role for each in (*roles, *words[1:]) for role in each.replace(",", " ").split()]
+        listed = [role for word in (*roles, *words[1:]) for role in word.replace(",", " ").split()]
         people.add(lab.folder, words[0], listed, title, _password(screen, password_stdin), by="")
         lab_log.note(lab.folder)
     elif action == "reset":
@@ -51,16 +51,16 @@ def users(
         found = people.everyone(archive).values()
     rows = [
         [
-            each.name,
-            screen.say("text.comma").join(screen.say(f"duty.{role}") for role in each.roles),
-            each.title,
-            screen.say("web.disabled") if each.disabled else "",
+            person.name,
+            screen.say("text.comma").join(screen.say(f"duty.{role}") for role in person.roles),
+            person.title,
+            screen.say("web.disabled") if person.disabled else "",
         ]
-        for each in found
+        for person in found
     ]
     screen.table(("web.person", "web.roles", "web.job-title", "field.status"), rows)
     keys = ("name", "roles", "title", "disabled")
-    screen.document({"users": [{key: getattr(each, key) for key in keys} for each in found]})
+    screen.document({"users": [{key: getattr(person, key) for key in keys} for person in found]})
     return 0
 
 

@@ -64,11 +64,11 @@ def finding_fields(findings: Iterable[Finding], sheet: str | None = None) -> tup
     """The findings as template fields. A cell that is not on `sheet` is named with its own sheet."""
     return tuple(
         FindingFields(
-            words(f"level.{level_of(each)}"),
-            place_of(each, sheet),
-            Bilingual(statement(each, "zh"), statement(each, "en")),
+            words(f"level.{level_of(finding)}"),
+            place_of(finding, sheet),
+            Bilingual(statement(finding, "zh"), statement(finding, "en")),
         )
-        for each in findings
+        for finding in findings
     )
 
 

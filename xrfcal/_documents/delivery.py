@@ -92,10 +92,10 @@ def handover(lab: str, certificates: Sequence[Certificate], replaced: Mapping[st
             properties.append(properties.makeelement(qn("w:tblHeader")))
         for cell, text in zip(row.cells, texts, strict=True):
             _write(cell.paragraphs[0], text, 9, centred=True)
-    for each in certificates:
-        if earlier := replaced.get(each.number):
-            chinese = f"证书 {each.number} 替代 {'、'.join(earlier)}。原证书不再有效，请交回。　□ 已交回"
-            english = f"{each.number} replaces {', '.join(earlier)}. Please return what it replaces."
+    for certificate in certificates:
+        if earlier := replaced.get(certificate.number):
+            chinese = f"证书 {certificate.number} 替代 {'、'.join(earlier)}。原证书不再有效，请交回。　□ 已交回"
+            english = f"{certificate.number} replaces {', '.join(earlier)}. Please return what it replaces."
             _write(document.add_paragraph(), f"{chinese}\n{english}").paragraph_format.space_before = Pt(8)
     line = "＿" * 10
     for text, before in (
@@ -158,7 +158,10 @@ def _fill_label(label: Label, words: Any, picture: Any) -> None:
         )
 
     # A label can't grow, so long names make all its text smaller.
-    scale = next((each / 16 for each in range(16, 6, -1) if height(each / 16) <= (_HEIGHT - 6) * _POINTS_A_MM), 0.4)
+    scale = next(
+        (sixteenths / 16 for sixteenths in range(16, 6, -1) if height(sixteenths / 16) <= (_HEIGHT - 6) * _POINTS_A_MM),
+        0.4,
+    )
     for at, (text, size) in enumerate(lines):
         written = _write(words.add_paragraph() if at else words.paragraphs[0], text, size * scale).paragraph_format
         written.left_indent, written.line_spacing = Mm(_PADDING), Pt(size * scale * 1.3)

@@ -29,6 +29,6 @@ def marked_start(folder: Path) -> str | None:
 def copied_numbers(copies: Path) -> list[str]:
     """The numbers of the certificates copied here. In a lab older than the mark, only they show its archive."""
     with suppress(OSError), os.scandir(copies) as found:
-        names = (each.name.removesuffix(_COPY) for each in found if each.name.endswith(_COPY))
+        names = (entry.name.removesuffix(_COPY) for entry in found if entry.name.endswith(_COPY))
         return sorted(name for name in names if not name.startswith(("草稿", "SPECIMEN")))
     return []

@@ -61,7 +61,7 @@ def enclosing_lab(folder: Path) -> Path | None:
 def form_files(folder: Path) -> list[Path]:
     """The files of the taught forms. Unlike glob, this does not take an unreadable folder for an empty one."""
     found = (folder / "forms").iterdir() if os.path.isdir(folder / "forms") else ()  # noqa: PTH112
-    return sorted(each for each in found if each.match("[!.]*.toml"))
+    return sorted(path for path in found if path.match("[!.]*.toml"))
 
 
 @dataclass(frozen=True)
@@ -82,7 +82,7 @@ class LabFolder:
         try:
             if not root.is_dir():
                 raise XrfcalError(error("settings.no-folder", path=root))
-            forms = tuple((each.stem, each.read_bytes()) for each in form_files(root))
+            forms = tuple((path.stem, path.read_bytes()) for path in form_files(root))
             if exists(path):
                 source = path.read_bytes()
                 if truncation.is_cut_short(source, root, root / ARCHIVE):

@@ -92,7 +92,7 @@ def _changing(folder: Path) -> Iterator[Archive]:
 def _log(archive: Archive, kind: str, person: Person, by: str, files: dict[str, File] | None = None) -> None:
     stated = {name: value for name, value in asdict(person).items() if name != "since"}
     after = everyone(archive) | {code_key(person.name): person}
-    if not any(each.may(Role.ADMIN) for each in after.values()):
+    if not any(person.may(Role.ADMIN) for person in after.values()):
         raise XrfcalError(error("account.last-admin", name=person.name))
     journal.add(archive, journal.ACCOUNTS, AccountChange(kind=kind, by=by, person=stated), files)
 
@@ -141,8 +141,10 @@ def set_duties(folder: Path, name: str, roles: Iterable[str], title: str, *, by:
     with _changing(folder) as archive:
         person = _known(archive, name)
         if (changed := replace(person, roles=_roles(roles), title=one_line(title))) != person:
-            since = (each for each in journal.read(archive, journal.ACCOUNTS) if seen is not None and each.id > seen)
-            if any(each.kind == "account-changed" and each.person["name"] == person.name for each in since):
+            since = (
+                change for change in journal.read(archive, journal.ACCOUNTS) if seen is not None and change.id > seen
+            )
+            if any(change.kind == "account-changed" and change.person["name"] == person.name for change in since):
                 raise XrfcalError(error("account.changed", name=person.name))
             _log(archive, "account-changed", changed, by)
 

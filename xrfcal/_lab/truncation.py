@@ -35,8 +35,8 @@ def is_cut_short(source: bytes, folder: Path, archive_path: Path) -> bool:
     """Whether `source` is only the start of the lab's earlier settings or, with none, of those that `init` writes."""
     if source == (copy := last_good(folder)) != b"":
         return False
-    earlier = [each for each in (copy, _archived_settings(archive_path)) if each]
-    return source not in earlier and any(_is_the_start_of(source, each) for each in earlier or [BLANK.read_bytes()])
+    earlier = [version for version in (copy, _archived_settings(archive_path)) if version]
+    return source not in earlier and any(_is_the_start_of(source, whole) for whole in earlier or [BLANK.read_bytes()])
 
 
 def _archived_settings(path: Path) -> bytes:

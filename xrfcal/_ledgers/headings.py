@@ -72,7 +72,7 @@ def at(first: int, rows: Mapping[int, Row], chosen: Mapping[str, str], sheet: st
         joined = {col: "".join(dict.fromkeys(parts)) for col, parts in texts.items()}
         ranked = {col: _fields_of(parts) for col, parts in texts.items()}
         named = {field: _named(field, text, joined) for field, text in chosen.items()}
-        found = {field for each in ranked.values() for field in each} | {f for f, cols in named.items() if cols}
+        found = {field for ranks in ranked.values() for field in ranks} | {f for f, cols in named.items() if cols}
         if "serial_no" in found and len(found) >= _LEAST_FIELDS and None not in named.values():
             headings = Headings(lines, joined, {})
             columns = _best(ranked, {f: cols or () for f, cols in named.items()}, headings, sheet)

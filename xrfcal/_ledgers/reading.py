@@ -61,7 +61,7 @@ def read(data: bytes, choices: Choices) -> Ledger:
     findings += [notice("ledger.undated", name=table.sheet.name) for table in undated]
     if nameless := sum(not row.reason and not row.texts["customer"] for row in rows):
         findings.append(notice("ledger.no-customer", n=nameless))
-    findings += [each for row in rows for each in row.findings][:_MOST_NOTICES]
+    findings += [finding for row in rows for finding in row.findings][:_MOST_NOTICES]
     instruments = _latest([row for row in rows if not row.reason])
     return Ledger(found, rows, instruments, tuple(dict.fromkeys(findings)))
 
@@ -95,7 +95,11 @@ def _latest(rows: Sequence[LedgerRow]) -> list[KnownInstrument]:
     ]
     each_row = _with_their_zeros(each_row)
     table = pd.DataFrame(
-        {"identity": _identities(each_row), "when": [each.calibrated for each in each_row], "at": range(len(rows))}
+        {
+            "identity": _identities(each_row),
+            "when": [instrument.calibrated for instrument in each_row],
+            "at": range(len(rows)),
+        }
     )
     groups = table.sort_values("when", kind="stable").groupby("identity")["at"].agg(list)
     return [_merged([each_row[at] for at in group], [rows[at] for at in group]) for group in groups]
@@ -108,13 +112,16 @@ def _iso(date: datetime.date | None) -> str | None:
 def _with_their_zeros(instruments: Sequence[KnownInstrument]) -> list[KnownInstrument]:
     """Give a serial number back its leading zeros, where another row of the same customer has them."""
     padded = {
-        (code_key(each.customer), each.serial_no.lstrip("0")): each.serial_no
-        for each in instruments
-        if re.fullmatch("0[0-9]+", each.serial_no)
+        (code_key(instrument.customer), instrument.serial_no.lstrip("0")): instrument.serial_no
+        for instrument in instruments
+        if re.fullmatch("0[0-9]+", instrument.serial_no)
     }
     return [
-        replace(each, serial_no=padded.get((code_key(each.customer), each.serial_no), each.serial_no))
-        for each in instruments
+        replace(
+            instrument,
+            serial_no=padded.get((code_key(instrument.customer), instrument.serial_no), instrument.serial_no),
+        )
+        for instrument in instruments
     ]
 
 
@@ -122,9 +129,9 @@ def _identities(instruments: Sequence[KnownInstrument]) -> list[int]:
     """Return, for each row, the index of the first row of the same instrument."""
     first_rows: dict[str, list[int]] = {}
     found = []
-    for at, each in enumerate(instruments):
-        known = first_rows.setdefault(code_key(each.serial_no), [])
-        same = next((other for other in known if instruments[other].is_the_same_as(each)), None)
+    for at, instrument in enumerate(instruments):
+        known = first_rows.setdefault(code_key(instrument.serial_no), [])
+        same = next((other for other in known if instruments[other].is_the_same_as(instrument)), None)
         if same is None:
             known.append(at)
         found.append(at if same is None else same)
@@ -139,7 +146,7 @@ def _merged(versions: Sequence[KnownInstrument], rows: Sequence[LedgerRow]) -> K
             earlier.customer and latest.customer and code_key(earlier.customer) != code_key(latest.customer)
         )
         if has_another_customer and earlier.calibrated == latest.calibrated:
-            places = tuple(f"{each.sheet} {each.row}".strip() for each in (row, rows[-1]))
+            places = tuple(f"{ledger_row.sheet} {ledger_row.row}".strip() for ledger_row in (row, rows[-1]))
             raise XrfcalError(error("ledger.two-customers", serial_no=latest.serial_no, rows=places))
         names = (
             _KEPT_FROM_EARLIER_ROWS

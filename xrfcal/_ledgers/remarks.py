@@ -23,9 +23,9 @@ class Meaning(StrEnum):
 def meaning(folded: str) -> Meaning:
     """The meaning of a remark, a status or a sheet's title."""
     text = re.sub(_DENIED, "", folded)
-    clauses = [each.strip() for each in re.split(r"[,;.。、()](?![0-9])", text)]
+    clauses = [clause.strip() for clause in re.split(r"[,;.。、()](?![0-9])", text)]
     for words, found in ((_SCRAPPED, Meaning.SCRAPPED), (_VOID, Meaning.VOID)):
-        is_plain = any(re.fullmatch(f"{_LEAD_IN}(?:{words})(?:处理|了)?[-0-9./年月日 ]*", each) for each in clauses)
+        is_plain = any(re.fullmatch(f"{_LEAD_IN}(?:{words})(?:处理|了)?[-0-9./年月日 ]*", clause) for clause in clauses)
         if is_plain and not _TAKEN_BACK.search(text):
             return found
     return Meaning.UNCLEAR if re.search(f"{_VOID}|{_SCRAPPED}", text) else Meaning.NOTHING

@@ -120,7 +120,7 @@ class Table:
         row = {col: above.get(col, cell) if cell.text.strip() in _DITTO else cell for col, cell in written.items()}
         own = {name: self.headings.columns.get(name, ()) for name in _OF_THE_CUSTOMER}
         if not any(col in row for name in ("customer", "customer_address") for col in own[name]):
-            for cols in (each for each in own.values() if not any(col in row for col in each)):
+            for cols in (columns for columns in own.values() if not any(col in row for col in columns)):
                 row |= {col: above[col] for col in cols if col in above}
         return row
 
@@ -240,12 +240,15 @@ class Table:
 
 def _one_for_each_serial(row: LedgerRow) -> list[LedgerRow]:
     """A row that lists several serial numbers stands for as many instruments. None gets a certificate's number."""
-    serials = [each.strip() for each in _BETWEEN_SERIALS.split(row.texts.get("serial_no", "")) if each.strip()]
+    serials = [serial.strip() for serial in _BETWEEN_SERIALS.split(row.texts.get("serial_no", "")) if serial.strip()]
     if len(serials) < 2:
         return [replace(row, texts={**row.texts, "serial_no": serials[0]})] if serials else [row]
-    numbers = tuple(each.strip() for text in row.numbers for each in re.split("[、，,；; ]", text) if each.strip())
+    numbers = tuple(
+        number.strip() for text in row.numbers for number in re.split("[、，,；; ]", text) if number.strip()
+    )
     return [
-        replace(row, texts={**row.texts, "serial_no": each, "certificate_no": ""}, numbers=numbers) for each in serials
+        replace(row, texts={**row.texts, "serial_no": serial, "certificate_no": ""}, numbers=numbers)
+        for serial in serials
     ]
 
 

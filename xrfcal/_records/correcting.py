@@ -16,7 +16,7 @@ from . import reader
 from .layout import Layout
 from .source import Input
 
-_HEADER = [each.name for each in fields(Header)]
+_HEADER = [field.name for field in fields(Header)]
 _KNOWN_BY = {"points": ("certified", "code"), "before": ("certified", "code"), "standards": ("range", "code")}
 
 
@@ -35,7 +35,7 @@ class Corrector:
             return self._as_written
         corrected = reader.read(self._layout, self.sheets, _typed(corrections))
         of_its_cells = reader.read(self._layout, self.sheets).findings
-        of_the_workbook = [each for each in self._as_written.findings if each not in of_its_cells]
+        of_the_workbook = [finding for finding in self._as_written.findings if finding not in of_its_cells]
         findings = (*corrected.findings, *of_the_workbook)
         return replace(corrected, findings=findings, corrections=tuple(corrections), as_written=self._as_written)
 
@@ -53,31 +53,35 @@ class Corrector:
             value = one_line(visible(text)) or None
             new.append(Correction(field, old.text, value, by, at, one_line(reason), _what_is_written(field, written)))
         after = self.inputs([*earlier, *new])
-        if unplaced := [each.field for each in new if each.field not in after]:
+        if unplaced := [correction.field for correction in new if correction.field not in after]:
             raise XrfcalError(error("usage.field", name=unplaced[0]))
         for each in new[::-1]:
             others = [other for other in new if other != each]
             if _as_read(self.inputs([*earlier, *others])) == _as_read(after):  # it was only typed again
                 new = others
-        if any(needs_a_reason(each.field, each.before) and not each.reason for each in new):
+        if any(needs_a_reason(correction.field, correction.before) and not correction.reason for correction in new):
             raise XrfcalError(error("reason-missing.correction"))
         return (*earlier, *new)
 
     def still_fitting(self, corrections: Sequence[Correction]) -> tuple[Correction, ...]:
         """Of another version's corrections, those whose cells still hold the old values, in the same rows."""
         written = self.inputs(())
-        kept = [each for each in corrections if each.written == _what_is_written(each.field, written)]
+        kept = [
+            correction
+            for correction in corrections
+            if correction.written == _what_is_written(correction.field, written)
+        ]
         placed = self.inputs(kept)
-        return tuple(each for each in kept if each.field in placed)
+        return tuple(correction for correction in kept if correction.field in placed)
 
 
 def _typed(corrections: Sequence[Correction]) -> dict[str, str]:
-    return {each.field: each.after or "" for each in corrections}
+    return {correction.field: correction.after or "" for correction in corrections}
 
 
 def _as_read(inputs: Mapping[str, Input]) -> dict[str, tuple[str, bool]]:
     """The filled values, and whether each is trusted. Typing one again does change a cell such as =TODAY()."""
-    return {field: (each.text, each.is_trusted) for field, each in inputs.items() if each.text is not None}
+    return {field: (given.text, given.is_trusted) for field, given in inputs.items() if given.text is not None}
 
 
 def _what_is_written(field: str, written: Mapping[str, Input]) -> str:

@@ -69,9 +69,9 @@ def workbook(
     limits: spec.Specification = spec.TABLE_1,
 ) -> bytes:
     form = FormWriter(languages)
-    for each in sheets:
-        form.add_sheet(each.name, _WIDTHS)
-        _Sheet(form, each, materials, {"instrument": _INSTRUMENT, "basis": basis, **each.header}, limits).write()
+    for sheet in sheets:
+        form.add_sheet(sheet.name, _WIDTHS)
+        _Sheet(form, sheet, materials, {"instrument": _INSTRUMENT, "basis": basis, **sheet.header}, limits).write()
     return form.saved()
 
 
@@ -256,7 +256,7 @@ class _Sheet:
         form.box(f"M{runs}", form.words("field.verdict", " "))
         verdict = preview.rsd_verdict if item == "repeatability" else preview.detection_limit_verdict
         self._verdict(f"M{at}", verdict(readings, f"M{facts}", self.limits))
-        for each, points in ((facts, 28), (runs, 15), (at, 24)):
-            form.height(each, points)
+        for its_row, points in ((facts, 28), (runs, 15), (at, 24)):
+            form.height(its_row, points)
         self.numbers.append(readings)
         return at + 1

@@ -37,7 +37,7 @@ def without_duplicates(found: Sequence[FoundRecord], sheets: Mapping[str, Sheet]
     """Return, by index, the records that don't only repeat another. Of two alike, the taught or fuller one stays."""
     if len(found) < 2:
         return dict(enumerate(found))
-    links = [set(joining.linked_sheets(each.layout, sheets)) for each in found]
+    links = [set(joining.linked_sheets(candidate.layout, sheets)) for candidate in found]
     kept: dict[int, FoundRecord] = {}
 
     def is_repeated_by(at: int, other: int) -> bool:
@@ -48,7 +48,7 @@ def without_duplicates(found: Sequence[FoundRecord], sheets: Mapping[str, Sheet]
         same = linked and joining.are_of_one_instrument(copy.record, original.record)
         return bool(same) or joining.repeats(copy.record, original.record)
 
-    ranks = [(not each.layout.form, -joining.completeness(each.record)) for each in found]
+    ranks = [(not candidate.layout.form, -joining.completeness(candidate.record)) for candidate in found]
     for at in sorted(range(len(found)), key=lambda at: ranks[at]):
         other = next((other for other in kept if is_repeated_by(at, other)), None)
         if other is None:

@@ -25,16 +25,16 @@ def guess_records(sheets: Sequence[Sheet], synonyms: Synonyms) -> list[FoundReco
     whole: list[tuple[FoundRecord, list[Page]]] = []
     aside: list[joining.PageRecord] = []
     for group in joining.groups([read[at] for at in kept]):
-        first = next(each for at, each in kept.items() if read[at] is group[0])
+        first = next(found for at, found in kept.items() if read[at] is group[0])
         first = _joined(first, [page.layout for page, _ in group[1:]], by_name)
         if first.is_filled:
             whole.append((first, [page for page, _ in group]))
         elif not joining.has_own_header(group[0][0]):
             aside += group
     if len(whole) == 1:
-        more = (joining.supplement(each, whole[0][0].layout) for each in aside)
+        more = (joining.supplement(side_page, whole[0][0].layout) for side_page in aside)
         whole = [(_joined(whole[0][0], list(filter(None, more)), by_name), whole[0][1])]
-    records = [each.with_findings(*_not_understood(each.layout, its_pages)) for each, its_pages in whole]
+    records = [found.with_findings(*_not_understood(found.layout, its_pages)) for found, its_pages in whole]
     return list(without_duplicates(records, by_name).values())
 
 
@@ -42,7 +42,7 @@ def _joined(first: FoundRecord, others: Sequence[Layout], sheets: Mapping[str, S
     if not others:
         return first
     layout = joining.joined([first.layout, *others])
-    linked = [each for each in first.record.findings if each._key == "ambiguous.linked"]
+    linked = [finding for finding in first.record.findings if finding._key == "ambiguous.linked"]
     return replace(first, record=reader.read(layout, sheets), layout=layout).with_findings(*linked)
 
 

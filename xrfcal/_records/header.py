@@ -46,9 +46,9 @@ def read(source: LayoutReader) -> tuple[Header, dict[str, str]]:
                 if cell and value is not None and value != "":
                     given[field].append(_FieldValue(value, cell, slot.moment or bool(MOMENT.search(cell.text))))
     fields: dict[str, Any] = {}
-    for name, each in given.items():
-        if each:
-            value, cell = _single_value(name, each, source)
+    for name, its_values in given.items():
+        if its_values:
+            value, cell = _single_value(name, its_values, source)
             cells[name] = cell.address
             if value is not None:
                 fields[name] = value
@@ -80,7 +80,9 @@ def _own_cells(name: str, slot: Slot, source: LayoutReader) -> list[Cell]:
 def _values_in(name: str, cell: Cell, slot: Slot, source: LayoutReader) -> Iterator[tuple[str, object]]:
     """Yield each (field, value) of a cell. Where it also gives a field that was typed, that part is passed over."""
     source.doubt_formulas([cell] if name in of_kind(Kind.DATE) else ())
-    holds_both = name in _CLIMATE and all(slot.places in {s.places for s in source.slots(each)} for each in _CLIMATE)
+    holds_both = name in _CLIMATE and all(
+        slot.places in {s.places for s in source.slots(condition)} for condition in _CLIMATE
+    )
     known = len(source.findings)
     for field, value in _parse("environment" if holds_both and name not in source.typed else name, cell, slot, source):
         if field != name and field in source.typed:
@@ -94,13 +96,13 @@ def _single_value(name: str, given: Sequence[_FieldValue], source: LayoutReader)
     """Return the one value of a field that may be given several times, and the cell that findings should name."""
     first = given[0]
     if FIELDS[name].may_repeat or FIELDS[name].is_incidental:
-        return "；".join(dict.fromkeys(each.value for each in given)), first.cell
-    if name in CONDITIONS and any(each.moment for each in given):
+        return "；".join(dict.fromkeys(stated.value for stated in given)), first.cell
+    if name in CONDITIONS and any(given_value.moment for given_value in given):
         if len(given) == 1 and len(re.findall(values.UNSIGNED, first.cell.text)) == 1:
             source.findings.append(notice("condition-once", first.cell.address, field=Term(f"field.{name}")))
-        outside = (each.cell for each in given if not conditions.is_allowed(name, each.value))
-        return Span.covering(each.value for each in given), next(outside, first.cell)
-    if second := next((each.cell for each in given if each.value != first.value), None):
+        outside = (given_value.cell for given_value in given if not conditions.is_allowed(name, given_value.value))
+        return Span.covering(given_value.value for given_value in given), next(outside, first.cell)
+    if second := next((given_value.cell for given_value in given if given_value.value != first.value), None):
         source.findings.append(given_twice(f"field.{name}", first.cell, second))
         return None, second
     return first.value, first.cell

@@ -28,8 +28,8 @@ def read_with_inputs(
     record = _record(source)
     doubted = {finding.cell for finding in record.findings if finding.code == "ambiguous"}
     inputs = {
-        field: each._replace(is_trusted=False) if each.cell and each.cell in doubted else each
-        for field, each in source.inputs.items()
+        field: given._replace(is_trusted=False) if given.cell and given.cell in doubted else given
+        for field, given in source.inputs.items()
     }
     for field, value, cell in values_read(record):
         inputs[field] = inputs.get(field, Input())._replace(text=value, cell=cell or None)

@@ -64,9 +64,9 @@ def _rows(source: LayoutReader) -> Iterator[_Row]:
         slots = {part: found[0] for part in STANDARD_PARTS if (found := source.slots(f"{owner}.{part}"))}
         own = {part: filled for part, slot in slots.items() if (filled := source.filled(slot))}
         given = {part: own.get(part) or _merged_from_above(slot, source) for part, slot in slots.items()}
-        cells = {part: _as_one(part, each, above) for part, each in given.items() if each}
+        cells = {part: _as_one(part, cells_of_it, above) for part, cells_of_it in given.items() if cells_of_it}
         above = cells
-        if len(cells) > 1 and any(re.search("[0-9]", each[0].text) for each in own.values()):
+        if len(cells) > 1 and any(re.search("[0-9]", its_cells[0].text) for its_cells in own.values()):
             source.doubt_formulas(own.get("expiry", ()))
             notes = {part: slot.note for part, slot in slots.items()}
             places = {part: source.address(slot.places[0]) for part, slot in slots.items()}
@@ -92,7 +92,7 @@ def _by_material(row: _Row, source: LayoutReader) -> Iterator[_Row]:
     except _UnevenCell as trouble:
         source.findings.append(error("ambiguous.stacked", trouble.cell.address, text=quote(trouble.cell), n=trouble.n))
         stacked = [row.cells]
-    return (row._replace(cells=_split_shared_cells(each), notes=notes) for each in stacked)
+    return (row._replace(cells=_split_shared_cells(line), notes=notes) for line in stacked)
 
 
 def _parsed(row: _Row, source: LayoutReader) -> Standard:
@@ -161,7 +161,7 @@ def _split_by_material(cells: Cells) -> list[Cells]:
         if len(pieces) not in (1, len(contents)) or is_one_u_for_all:
             raise _UnevenCell(cell, len(contents))
         columns[part] = pieces * len(contents) if len(pieces) == 1 else pieces
-    return [dict(zip(columns, each, strict=True)) for each in zip(*columns.values(), strict=True)]
+    return [dict(zip(columns, line, strict=True)) for line in zip(*columns.values(), strict=True)]
 
 
 def _listed(cell: Cell, part: str, wanted: int = 0) -> list[Cell]:
@@ -173,11 +173,11 @@ def _listed(cell: Cell, part: str, wanted: int = 0) -> list[Cell]:
         r"([^0-9]*?)[(（]?((?:[0-9]+\.[0-9]+\s*(?:[、,，;；/]|\n)\s*)+[0-9]+\.[0-9]+)[)）]?(.*)", text, re.S
     )
     if numbers and part in ("range", "uncertainty"):
-        return [replace(cell, value=numbers[1] + each + numbers[3]) for each in re.findall("[0-9.]+", numbers[2])]
+        return [replace(cell, value=numbers[1] + figure + numbers[3]) for figure in re.findall("[0-9.]+", numbers[2])]
     splits = [[piece.strip(" \t\r;；、,，") for piece in re.split(between, text)] for between in _BETWEEN_MATERIALS]
-    splits = [pieces for each in splits if len(pieces := list(filter(None, each))) > 1]
-    splits = [each for each in splits if all(re.search(_WHOLE_LINE.get(part, ""), values.fold(p)) for p in each)]
-    pieces = next((each for each in splits if len(each) == wanted), splits[0] if splits else [text])
+    splits = [pieces for split in splits if len(pieces := list(filter(None, split))) > 1]
+    splits = [split for split in splits if all(re.search(_WHOLE_LINE.get(part, ""), values.fold(p)) for p in split)]
+    pieces = next((split for split in splits if len(split) == wanted), splits[0] if splits else [text])
     if part == "uncertainty" and len(pieces) > 1 and re.fullmatch(r"\(?k ?= ?[0-9.]+\)?", values.fold(pieces[-1])):
         pieces = [f"{piece}, {pieces[-1]}" for piece in pieces[:-1]]
     return [replace(cell, value=piece) for piece in pieces] if len(pieces) > 1 else [cell]
@@ -197,7 +197,7 @@ def _split_shared_cells(cells: Cells) -> Cells:
     for cell in {(cell.address, cell.span): cell for cell in cells.values()}.values():
         parts = [part for part, other in cells.items() if (other.address, other.span) == (cell.address, cell.span)]
         if len(parts) > 1:
-            parted = {part: each for part, each in parted.items() if part not in parts} | _pieces(cell, parts)
+            parted = {part: cell for part, cell in parted.items() if part not in parts} | _pieces(cell, parts)
     return parted
 
 

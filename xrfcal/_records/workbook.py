@@ -28,7 +28,7 @@ def read_workbook(data: bytes, synonyms: Synonyms = (), forms: Sequence["TaughtF
     """Return every record of the workbook. Raises XrfcalError if it can't be opened or holds none."""
     sheets = files.sheets(data)
     shown = _records_in([sheet for sheet in sheets if not sheet.hidden], synonyms, forms)
-    hidden = [each.record for sheet in sheets if sheet.hidden for each in _records_in([sheet], synonyms, forms)]
+    hidden = [found.record for sheet in sheets if sheet.hidden for found in _records_in([sheet], synonyms, forms)]
     shown, unmeasured = _without_unmeasured(shown, sheets)
     if unmeasured and not shown:
         raise XrfcalError(error("no-record.unmeasured"))
@@ -36,7 +36,7 @@ def read_workbook(data: bytes, synonyms: Synonyms = (), forms: Sequence["TaughtF
         shown[0] = shown[0].with_findings(notice("not-measured", n=len(unmeasured), sheets=unmeasured))
     if not shown:
         raise XrfcalError(error("no-record.hidden", name=hidden[0].sheet) if hidden else error("no-record"))
-    return [each.with_findings(*(notice("hidden-sheet", name=record.sheet) for record in hidden)) for each in shown]
+    return [found.with_findings(*(notice("hidden-sheet", name=record.sheet) for record in hidden)) for found in shown]
 
 
 def _without_unmeasured(found: list[FoundRecord], sheets: Sequence[Sheet]) -> tuple[list[FoundRecord], tuple[str, ...]]:
@@ -44,14 +44,14 @@ def _without_unmeasured(found: list[FoundRecord], sheets: Sequence[Sheet]) -> tu
     shown = [sheet for sheet in sheets if not sheet.hidden]
     planned = [sheet.name for sheet in shown if any(TRIP_MARK in str(cell.value) for cell in sheet.cells.values())]
 
-    def is_unmeasured(each: FoundRecord) -> bool:
-        series = (*each.record.series, *each.record.before)
-        is_untouched = not any(one.readings or not one.sound for one in series) and not each.layout.unread
-        has_comment = each.record.header.remarks or re.search("不符|不合|异常", each.record.header.appearance)
-        return each.record.sheet in planned and is_untouched and not has_comment and each.is_understood
+    def is_unmeasured(found: FoundRecord) -> bool:
+        series = (*found.record.series, *found.record.before)
+        is_untouched = not any(one.readings or not one.sound for one in series) and not found.layout.unread
+        has_comment = found.record.header.remarks or re.search("不符|不合|异常", found.record.header.appearance)
+        return found.record.sheet in planned and is_untouched and not has_comment and found.is_understood
 
-    kept = [each for each in found if not is_unmeasured(each)]
-    read = {name for each in kept for name in (*each.layout.sheets, *each.repeated_on)}
+    kept = [candidate for candidate in found if not is_unmeasured(candidate)]
+    read = {name for found in kept for name in (*found.layout.sheets, *found.repeated_on)}
     return kept, tuple(name for name in planned if name not in read)
 
 
@@ -67,10 +67,10 @@ def is_of_several_customers(data: bytes, synonyms: Synonyms, forms: Sequence["Ta
     """Whether a workbook has, or may have, records of more than one customer. Hidden and unfilled sheets count."""
     sheets = files.sheets(data)
     found = _records_in(sheets, synonyms, forms)
-    customers = {real_key(each.record.header.customer) for each in found}
+    customers = {real_key(candidate.record.header.customer) for candidate in found}
     if len(found) > 1 and "" in customers:
         return True
-    read = {name for each in found for name in each.layout.sheets}
+    read = {name for candidate in found for name in candidate.layout.sheets}
     other_pages = [page for sheet in sheets if sheet.name not in read for page in pages(sheet, synonyms)]
     by_name = {sheet.name: sheet for sheet in sheets}
     planned_for = {real_key(reader.read(page.layout, by_name).header.customer) for page in other_pages}

@@ -33,7 +33,8 @@ def findings_json(findings: Iterable[Finding], lang: str) -> list[Json]:
             "sheet": finding.sheet,
             "message": message(finding, lang),
             "suggestions": [
-                {"field": each.field, "place": each.place, "value": each.value} for each in finding.suggestions
+                {"field": suggestion.field, "place": suggestion.place, "value": suggestion.value}
+                for suggestion in finding.suggestions
             ],
         }
         for finding in findings
@@ -177,4 +178,4 @@ def is_the_same_value(name: str, old: str | None, new: str | None) -> bool:
 
 def corrections_json(record: Record | None) -> list[Json]:
     public = ("field", "before", "after", "by", "at", "reason")
-    return [{key: getattr(each, key) for key in public} for each in record.corrections] if record else []
+    return [{key: getattr(correction, key) for key in public} for correction in record.corrections] if record else []

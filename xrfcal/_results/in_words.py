@@ -25,7 +25,7 @@ def level_of(finding: Finding) -> str:
 
 def gravest_level(findings: Iterable[Finding]) -> str | None:
     """Return `error` or `doubt`, whichever is the gravest among the findings, or None if there is neither."""
-    levels = {level_of(each) for each in findings if each.code != "doubts-not-confirmed"}
+    levels = {level_of(finding) for finding in findings if finding.code != "doubts-not-confirmed"}
     return next((level for level in ("error", "doubt") if level in levels), None)
 
 
@@ -198,8 +198,8 @@ def reason_lines(event: Json, lang: str) -> list[str]:
     pairs = [
         say(lang, "text.pair", name=say(lang, f"field.{name}"), value=text) for name, text in given.items() if text
     ]
-    pairs += [correction_text(each, lang) for each in event["corrections"] or ()]
-    return pairs + [say(lang, f"text.undone-{each['kind']}", number=each["number"]) for each in event["undone"] or ()]
+    pairs += [correction_text(correction, lang) for correction in event["corrections"] or ()]
+    return pairs + [say(lang, f"text.undone-{lost['kind']}", number=lost["number"]) for lost in event["undone"] or ()]
 
 
 def whose_limits(evaluation: Evaluation) -> str:

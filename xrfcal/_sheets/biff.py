@@ -77,7 +77,7 @@ def _read_shape(source: Any, table: Any, book: SheetCollector, sheet: Sheet) -> 
     """Read what is hidden, merged and printed. Heights are in 20ths of a point, widths in 256ths of a character."""
     rows = (at for at, info in table.rowinfo_map.items() if info.hidden or info.height < 20 * cells.LEAST_HEIGHT)
     cols = (at for at, info in table.colinfo_map.items() if info.hidden or info.width < 256 * cells.LEAST_WIDTH)
-    sheet.hidden_rows, sheet.hidden_cols = ([range(at + 1, at + 2) for at in each] for each in (rows, cols))
+    sheet.hidden_rows, sheet.hidden_cols = ([range(at + 1, at + 2) for at in generator] for generator in (rows, cols))
     for top, bottom, left, right in table.merged_cells:
         book.merge((top + 1, left + 1), (bottom, right))
     name = source.name_and_scope_map.get(("print_area", table.number))

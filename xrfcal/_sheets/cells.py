@@ -144,7 +144,7 @@ class Sheet:
 
 def _all_within(first: int, last: int, stretches: Sequence[range]) -> bool:
     while first <= last:
-        stretch = next((each for each in stretches if first in each), None)
+        stretch = next((stretch for stretch in stretches if first in stretch), None)
         if stretch is None:
             return False
         first = stretch.stop

@@ -117,8 +117,8 @@ def _read_row(element: Element, rows: range, table: _Table, styles: _Styles, boo
         filled = len(child) or "value-type" in about or "formula" in about
         if filled and (cell := _cell(child, about, styles, styles.of(about.get("style-name") or next(inherited, "")))):
             for row in rows:
-                for each in cols:
-                    book.add(replace(cell, row=row, col=each))
+                for column in cols:
+                    book.add(replace(cell, row=row, col=column))
 
 
 def _cell(element: Element, about: Properties, styles: _Styles, style: Properties) -> Cell | None:

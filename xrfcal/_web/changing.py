@@ -35,5 +35,5 @@ def change_the_lab(change: Callable[[LabFolder], object]) -> None:
         if g.person:
             items = work_items()
             state().service.log_lapses(items, lab_config())
-            if lapsed := sum(each.has_lapsed for each in items):
+            if lapsed := sum(item.has_lapsed for item in items):
                 tell_done("lapsed", n=lapsed)

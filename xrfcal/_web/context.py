@@ -153,11 +153,11 @@ def step_request() -> StepRequest:
 
 
 def work_items() -> list[WorkItem]:
-    return [each.as_seen_by(g.person) for each in state().service.work_items(lab_config())]
+    return [item.as_seen_by(g.person) for item in state().service.work_items(lab_config())]
 
 
 def work_item(wanted: str) -> WorkItem:
-    return next((each for each in work_items() if each.entry.id == wanted), None) or abort(404)
+    return next((item for item in work_items() if item.entry.id == wanted), None) or abort(404)
 
 
 def selected() -> list[WorkItem]:
@@ -168,7 +168,7 @@ def selected_numbers() -> list[str]:
     """The numbers of the selected certificates, or of the selected records that have one."""
     numbers = request.form.getlist("number")
     if "record" in request.form:
-        numbers = [each.issued.number for each in selected() if each.issued]
+        numbers = [item.issued.number for item in selected() if item.issued]
     if not numbers:
         raise XrfcalError(error("usage.no-certificate"))
     return numbers

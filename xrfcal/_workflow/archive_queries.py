@@ -57,7 +57,10 @@ def identify(lab: LabFolder, name: str, data: bytes, outcome: Verification) -> l
         elif all(certificate.status != Status.VALID for certificate, _ in found):
             for certificate, _ in found:
                 outcome.problems.append(Problem(certificate.number, archive.why_not_valid(certificate)))
-    return [{"number": each.number, "status": each.status, "role": file_kind} for each, file_kind in found]
+    return [
+        {"number": certificate.number, "status": certificate.status, "role": file_kind}
+        for certificate, file_kind in found
+    ]
 
 
 def relying_on_withdrawn(archive: Archive, lab: LabFolder) -> list[tuple[Standard, list[Certificate]]]:
@@ -65,13 +68,20 @@ def relying_on_withdrawn(archive: Archive, lab: LabFolder) -> list[tuple[Standar
     entries, found = lab.settings.materials, []
     for entry in (entry for entry in entries if entry.withdrawn):
         listed = {
-            each.number: each
+            certificate.number: certificate
             for code in codes_of(entry)
-            for each in archive.search(Search(status=Status.VALID, material=code))
+            for certificate in archive.search(Search(status=Status.VALID, material=code))
         }
         has_lots = sum(bool(codes_of(entry) & codes_of(other)) for other in entries) > 1
         found.append(
-            (entry, [each for each in listed.values() if not has_lots or _used(archive, each, entry, entries)])
+            (
+                entry,
+                [
+                    certificate
+                    for certificate in listed.values()
+                    if not has_lots or _used(archive, certificate, entry, entries)
+                ],
+            )
         )
     return found
 
@@ -112,7 +122,9 @@ def due_list(archive: Archive, lab: LabFolder, search: Search, days: int) -> Jso
     return {
         "certificates": ledger.due(archive, every, wanted, settings.interval_months, today, days),
         "imported": ledger.imported_due(imported_matching(archive, search), settings.interval_months, today, days),
-        "materials": ledger.expiring([each for each in settings.materials if not each.withdrawn], today, days),
+        "materials": ledger.expiring(
+            [material for material in settings.materials if not material.withdrawn], today, days
+        ),
     }
 
 
@@ -123,5 +135,5 @@ def imported_matching(archive: Archive, search: Search) -> list[KnownInstrument]
     words = list(map(code_key, search.text.split()))
     entries = Instruments(archive).imported()
     return [
-        each for each in entries if all(word in code_key(" ".join(map(str, vars(each).values()))) for word in words)
+        entry for entry in entries if all(word in code_key(" ".join(map(str, vars(entry).values()))) for word in words)
     ]

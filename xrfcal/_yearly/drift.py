@@ -58,7 +58,7 @@ def lots(table: pd.DataFrame) -> list[Lot]:
     used = _with_their_lots(used[used["item"] != "before"])
     used = used.drop_duplicates(["number", *_ONE_LOT])  # the repeatability repeats a point's material
     found = [_lot(rows) for _, rows in used.assign(value=_placed(used)).groupby(_ONE_LOT)]
-    return [replace(each, drifts=_drifts(each, found)) for each in found]
+    return [replace(lot, drifts=_drifts(lot, found)) for lot in found]
 
 
 def _with_their_lots(used: pd.DataFrame) -> pd.DataFrame:
@@ -117,5 +117,5 @@ def _lot(rows: pd.DataFrame) -> Lot:
 
 def _drifts(one: Lot, every: list[Lot]) -> bool:
     """A drifting material shifts the others' lines, so only the clearest of those that are used together is named."""
-    together = (each for each in every if len(each.numbers & one.numbers) >= _TOGETHER * one.uses)
-    return one.moves and all(each.standard_errors <= one.standard_errors for each in together)
+    together = (lot for lot in every if len(lot.numbers & one.numbers) >= _TOGETHER * one.uses)
+    return one.moves and all(lot.standard_errors <= one.standard_errors for lot in together)

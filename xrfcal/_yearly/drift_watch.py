@@ -21,7 +21,7 @@ _PERIOD = datetime.timedelta(365)
 
 
 def drift_notices(lots: Iterable["Lot"]) -> list[Finding]:
-    return [notice("material-drifts", name=f"{each.code} {each.lot}".strip()) for each in lots if each.drifts]
+    return [notice("material-drifts", name=f"{lot.code} {lot.lot}".strip()) for lot in lots if lot.drifts]
 
 
 def _has_enough_to_judge(archive: Archive, today: datetime.date) -> bool:
@@ -59,8 +59,10 @@ class DriftWatch:
             with lab.archive() as archive:
                 if _has_enough_to_judge(archive, today):
                     threading.Thread(target=self._look, args=[lab], daemon=True).start()
-        withdrawn = {(code_key(each.code), each.lot) for each in lab.settings.materials if each.withdrawn}
-        return drift_notices(each for each in self._lots if (code_key(each.code), each.lot) not in withdrawn)
+        withdrawn = {
+            (code_key(material.code), material.lot) for material in lab.settings.materials if material.withdrawn
+        }
+        return drift_notices(lot for lot in self._lots if (code_key(lot.code), lot.lot) not in withdrawn)
 
     def _look(self, lab: LabFolder) -> None:
         with suppress(XrfcalError):  # the other pages tell of a damaged archive

@@ -90,7 +90,9 @@ def count_fields(counts: Sequence[Count]) -> tuple[CountFields, ...]:
     shown, rest = list(counts[:_MOST_ROWS]), counts[_MOST_ROWS:]
     if rest:
         name = words("yearly.others", n=len(rest))
-        shown.append(Count(f"{name.zh} {name.en}", sum(each.total for each in rest), sum(each.failed for each in rest)))
+        shown.append(
+            Count(f"{name.zh} {name.en}", sum(count.total for count in rest), sum(count.failed for count in rest))
+        )
     return tuple(
         CountFields(name, str(total), str(failed), figure(100 * failed / total, "%") if total else _NONE)
         for name, total, failed in shown

@@ -42,23 +42,17 @@ def report(lab: LabFolder, year: int, lang: str) -> Report:
         "year": year,
         "certificates": int(filled.certificates),
         "materials": [
-            {
-                "code": each.code,
-                "lot": each.lot or None,
-                "uses": each.uses,
-                "change": each.change,
-                "drifts": each.drifts,
-            }
-            for each in lots
+            {"code": lot.code, "lot": lot.lot or None, "uses": lot.uses, "change": lot.change, "drifts": lot.drifts}
+            for lot in lots
         ],
         "capability": [
             {
-                "band": each.band,
-                "smallest": each.smallest,
-                "number": each.number,
-                "cmc": cmc[each.band] and float(cmc[each.band]),
+                "band": capability.band,
+                "smallest": capability.smallest,
+                "number": capability.number,
+                "cmc": cmc[capability.band] and float(cmc[capability.band]),
             }
-            for each in summary.capability(results)
+            for capability in summary.capability(results)
         ],
     }
     files = {
@@ -82,7 +76,7 @@ def yearly_fields(
         items=fields.count_fields(list(map(_named_item, summary.by_item(results)))),
         exceptions=tuple(_exceptions(archive, certificates)),
         lots=tuple(map(fields.lot_fields, lots)),
-        capability=tuple(_band_fields(each, lab, archive) for each in summary.capability(results)),
+        capability=tuple(_band_fields(capability, lab, archive) for capability in summary.capability(results)),
     )
 
 
@@ -103,15 +97,17 @@ def _exceptions(archive: Archive, certificates: pd.DataFrame) -> Iterator[Except
         yield listed("amended", row, f"替代 {row['replaces']}", archive.issue_event(row["number"]).reason)
     for row in certificates[certificates["status"] == "void"].to_dict("records"):
         yield listed(
-            "voided", row, "", next(each.reason for each in archive.events(row["number"]) if each.kind == "void")
+            "voided", row, "", next(event.reason for event in archive.events(row["number"]) if event.kind == "void")
         )
     for row in table.valid(certificates[certificates["deviations"] != ""]).to_dict("records"):
         said = [
-            each["message"] for each in archive.results(row["number"])["findings"]["zh"] if each["level"] == "deviation"
+            finding["message"]
+            for finding in archive.results(row["number"])["findings"]["zh"]
+            if finding["level"] == "deviation"
         ]
         restated = [
-            statement(each, "zh")
-            for each in at_level(archive.inputs(row["number"]).evaluate().findings, Level.DEVIATION)
+            statement(finding, "zh")
+            for finding in at_level(archive.inputs(row["number"]).evaluate().findings, Level.DEVIATION)
         ]
         # The stored messages also name a cell and give advice, so the bare statements serve wherever they agree.
         what = restated if len(restated) == len(said) else said
@@ -124,7 +120,7 @@ def _band_fields(reached: Capability, lab: LabFolder, archive: Archive) -> BandF
         points = archive.inputs(reached.number).evaluate().points
         ideal = [at_its_certified_value(point) for point in points if point.band is reached.band and point.budget]
         budgets = [(float(point.budget.u), point) for point in ideal if point.budget]
-        budget = fields.budget_text(min(budgets, key=lambda each: each[0])[1]) if budgets else ""
+        budget = fields.budget_text(min(budgets, key=lambda row: row[0])[1]) if budgets else ""
     band = words(f"band.{reached.band}")
     return BandFields(
         band=Bilingual(f"{band.zh} {lab.settings.limits.range_of(reached.band)}", band.en),

@@ -48,14 +48,14 @@ def by_name(table: pd.DataFrame, column: str) -> list[Count]:
     """The valid certificates by customer or by model, the commonest first."""
     rows = valid(certificates(table))
     first_spellings = rows[column].groupby(rows[column].map(code_key)).transform("first")
-    return sorted(_counts(rows, first_spellings), key=lambda each: -each.total)
+    return sorted(_counts(rows, first_spellings), key=lambda count: -count.total)
 
 
 def by_item(table: pd.DataFrame) -> list[Count]:
     """How often each band's error, the repeatability and the detection limit were judged, and failed."""
     rows = valid(table)
-    rows = rows[rows["item"] != "before"].assign(failed=lambda each: each["verdict"] == "fail")
-    counts = {each.name: each for each in _counts(rows, rows["band"].where(rows["item"] == "points", rows["item"]))}
+    rows = rows[rows["item"] != "before"].assign(failed=lambda row: row["verdict"] == "fail")
+    counts = {count.name: count for count in _counts(rows, rows["band"].where(rows["item"] == "points", rows["item"]))}
     return [counts.get(name, Count(name, 0, 0)) for name in (*map(str, Band), "repeatability", "blank")]
 
 

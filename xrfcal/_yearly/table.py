@@ -61,7 +61,7 @@ def valid(table: pd.DataFrame) -> pd.DataFrame:
 def _results(archive: Archive, number: str) -> Iterator[tuple[object, ...]]:
     results = json.loads(archive.unchecked_file(number, "results"))
     inputs = load_inputs(archive.unchecked_file(number, "values"))
-    codes = (each["code"] for each in results["findings"]["en"] if each["level"] == "deviation")
+    codes = (finding["code"] for finding in results["findings"]["en"] if finding["level"] == "deviation")
     deviations = " ".join(dict.fromkeys(codes))
     record = inputs.record
     items = {

@@ -34,7 +34,7 @@ def workbook(table: pd.DataFrame) -> bytes:
     rows["certified"] = rows["certified"].astype(object).mask(rows["is_below"], rows["certified"].map("<{:g}".format))
     for column, prefix in (("item", "item."), ("band", "yearly.band-"), ("verdict", "verdict.")):
         rows[column] = rows[column].map(
-            {each: _in_both_languages(prefix + each) for each in rows[column].dropna().unique()}
+            {key: _in_both_languages(prefix + key) for key in rows[column].dropna().unique()}
         )
     book = openpyxl.Workbook(write_only=True)  # a year may have 50,000 rows
     sheet = book.create_sheet("结果 Results")

@@ -35,14 +35,14 @@ class Event:
 
     def as_stored(self) -> Json:
         """The event's JSON. An optional field is left out while it is None."""
-        values = ((each, getattr(self, each.name)) for each in fields(self))
-        return {each.name: value for each, value in values if value is not None or each.default is MISSING}
+        values = ((declared, getattr(self, declared.name)) for declared in fields(self))
+        return {declared.name: value for declared, value in values if value is not None or declared.default is MISSING}
 
 
 def from_stored(stored: Json) -> Event:
     """The event that this JSON holds. What a later release has added to it is passed over."""
     kind = CLASSES.get(stored["kind"], Event)
-    return kind(**{each.name: stored[each.name] for each in fields(kind) if each.name in stored})
+    return kind(**{declared.name: stored[declared.name] for declared in fields(kind) if declared.name in stored})
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -19,7 +19,7 @@ def split_numbers(typed: str, numbering: Numbering) -> list[str]:
     """The last numbers that someone typed. There is one for each period whose numbers were used after the backup."""
     if numbering.place(typed):
         return [typed]
-    return [each.strip() for each in re.split("[,，;；、]", typed) if each.strip()] or [typed]
+    return [number.strip() for number in re.split("[,，;；、]", typed) if number.strip()] or [typed]
 
 
 @dataclass(frozen=True)
@@ -50,11 +50,11 @@ class Restores:
 
     @property
     def restores(self) -> list[Restore]:
-        return [each for each in self.events if isinstance(each, Restore)]
+        return [event for event in self.events if isinstance(event, Restore)]
 
     @property
     def resumptions(self) -> list[Resumption]:
-        return [each for each in self.events if isinstance(each, Resumption)]
+        return [event for event in self.events if isinstance(event, Resumption)]
 
     @property
     def waiting(self) -> Restore | None:
@@ -64,13 +64,13 @@ class Restores:
     @property
     def numbers(self) -> list[str]:
         """The numbers that are known to have been used, though the archive may lack them."""
-        undone = (each["number"] for event in self.events for each in event.undone)
-        stated = (each for event in self.resumptions for each in event.numbers or [event.about["last"]])
+        undone = (lost["number"] for event in self.events for lost in event.undone)
+        stated = (number for event in self.resumptions for number in event.numbers or [event.about["last"]])
         return [number for number in (*undone, *stated) if number.casefold() not in NO_NUMBER]
 
     @property
     def gaps(self) -> list[Gap]:
-        found = [Gap(**each) for event in self.resumptions for each in event.gaps or ()]
+        found = [Gap(**gap) for event in self.resumptions for gap in event.gaps or ()]
         older = (event for event in self.resumptions if event.series is not None)
         return found + [Gap(str(event.series), event.after or 0, event.sequence or 0) for event in older]
 
@@ -100,7 +100,7 @@ class Restores:
 
     def came_after(self, event: int) -> bool:
         """Whether the lab was restored after the event with that id."""
-        return any(each.id > event for each in self.restores)
+        return any(restore.id > event for restore in self.restores)
 
 
 def _year_of(restore: Restore) -> int:

@@ -33,8 +33,8 @@ _CLAUSES = re.compile(r"[,;。\n]|(?<=[\u4e00-\u9fff]{2})\s+(?=[\u4e00-\u9fff]{2
 
 def check(text: str, cell: str | None) -> Iterator[Finding]:
     """A fault that was plainly found is a deviation. Words that we can't judge are a notice."""
-    clauses = [_DENIED.sub("正常", code_key(each)) for each in _CLAUSES.split(unicodedata.normalize("NFKC", text))]
-    faults = [at for at, each in enumerate(clauses) if _FAULT.search(each)]
+    clauses = [_DENIED.sub("正常", code_key(clause)) for clause in _CLAUSES.split(unicodedata.normalize("NFKC", text))]
+    faults = [at for at, clause in enumerate(clauses) if _FAULT.search(clause)]
     plain = [at for at in faults if not _SLIGHT.search(clauses[at]) and not any(map(_SETTLED.search, clauses[at:]))]
     if plain and not _UNCHOSEN.search(code_key(text)):
         yield deviation("appearance", cell, text=text)

@@ -100,7 +100,10 @@ def check_points(record: Record, limits: spec.Specification) -> Iterator[Finding
         return
     if record.before and _NOT_ADJUSTED.fullmatch(code_key(record.header.adjusted)):
         yield error("ambiguous.adjusted", record.cells.get("adjusted"), text=record.header.adjusted)
-    for item, series in (*(("points", each) for each in record.points), *(("before", each) for each in record.before)):
+    for item, series in (
+        *(("points", point) for point in record.points),
+        *(("before", series) for series in record.before),
+    ):
         yield from _check_count(series, item, spec.POINT_READINGS)
         if series.certified and not is_point_value(series.certified):
             yield error("not-a-number.certified", series.cell, value=series.certified)

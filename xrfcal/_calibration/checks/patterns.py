@@ -65,7 +65,7 @@ def _decisive_reading(item: Point | Spread, runs: Runs | None, scale: Scale) -> 
     counted = item.series.readings[: spec.POINT_READINGS] if isinstance(item, Point) else item.series.readings
     candidates: list[tuple[Fraction, Reading]] = []
     for reading in counted:
-        others = [each.value for each in counted if each is not reading]
+        others = [other.value for other in counted if other is not reading]
         s: Root = statistics.standard_deviation(others)
         if isinstance(item, Point) and runs:
             s = runs.bound(Fraction(item.certified))
@@ -75,7 +75,7 @@ def _decisive_reading(item: Point | Spread, runs: Runs | None, scale: Scale) -> 
         if is_far and without is not None and simple(without, item.limit) is Verdict.PASS:
             candidates.append((distance, reading))
     if candidates:
-        _, farthest = max(candidates, key=lambda each: each[0])
+        _, farthest = max(candidates, key=lambda candidate: candidate[0])
         yield doubt("decisive-reading", farthest.cell, value=scale.show(farthest.value))
 
 
@@ -85,7 +85,7 @@ def _copied_rows(record: Record) -> Iterator[Finding]:
             if _is_a_copy(one, other, record):
                 about = {"value": one.certified or "?", "other": other.certified or "?"}
                 yield doubt("copied-row", _farther(one, other).readings[0].cell, **about)
-    before, after = ([each.values for each in table] for table in (record.before, record.points))
+    before, after = ([series.values for series in table] for table in (record.before, record.points))
     if before and all(before) and sorted(before) == sorted(after):
         yield doubt("copied-row.before", record.before[0].readings[0].cell)
 
@@ -102,7 +102,7 @@ def _is_a_copy(one: Series, other: Series, record: Record) -> bool:
 def _farther(one: Series, other: Series) -> Series:
     """Of two series with the same readings, the one whose certified value they fit less. That is the copy."""
     mean = statistics.mean(one.values[: spec.POINT_READINGS])
-    return max(other, one, key=lambda each: abs(mean - Fraction(each.certified.value)) if each.certified else 0)
+    return max(other, one, key=lambda series: abs(mean - Fraction(series.certified.value)) if series.certified else 0)
 
 
 def _far_off(points: Sequence[Point], repeatability: Spread | None, limits: Specification) -> Iterator[Finding]:
@@ -122,13 +122,13 @@ def _other_resolution(record: Record) -> Iterator[Finding]:
     """Readings that are finer than the stated resolution; or, with none stated, one that is finer than all others."""
     readings = [reading for series in (*record.series, *record.before) for reading in series.readings]
     if stated := record.header.resolution:
-        finer = [each for each in readings if Fraction(each.value) % Fraction(stated)]
+        finer = [reading for reading in readings if Fraction(reading.value) % Fraction(stated)]
         if len(finer) > 1:
             about = {"field": Term("field.resolution"), "resolution": plain(stated), "value": plain(finer[0].value)}
             yield doubt("resolution-differs", record.cells.get("resolution"), **about)
     else:
-        places = [places_of(trimmed(each.value)) for each in readings]
+        places = [places_of(trimmed(reading.value)) for reading in readings]
         most = max(places, default=0)
-        finer = [each for each, own in zip(readings, places, strict=True) if own == most]
+        finer = [reading for reading, own in zip(readings, places, strict=True) if own == most]
     if len(finer) == 1 and (stated or len(readings) >= _TELLING_COUNT):
         yield doubt("resolution-differs.reading", finer[0].cell, value=plain(finer[0].value))

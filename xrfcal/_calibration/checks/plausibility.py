@@ -78,7 +78,7 @@ def _grubbs(series: Series, resolution: Decimal) -> list[Reading]:
 
 def _stands_far_off(reading: Reading, series: Series) -> bool:
     """Grubbs's test alone flags one good record in seventeen. This is what makes its finding a doubt."""
-    others = [each.value for each in series.readings if each is not reading]
+    others = [other.value for other in series.readings if other is not reading]
     return (Fraction(reading.value) - mean(others)) ** 2 > (_FAR_OFF * standard_deviation(others)).square
 
 

@@ -48,7 +48,9 @@ def unregistered(used: Sequence[Standard], register: Sequence[Standard], record:
         in_use = (getattr(entry, part) for entry in alike if is_in_use(entry, record.header.date))
         nearest = sorted(dict.fromkeys(in_use), key=partial(distance, getattr(material, part)))
         rows = [n for n, row in enumerate(record.standards, 1) if (row.code, row.lot) == (material.code, material.lot)]
-        proposed = (Suggestion(f"standards.{n}.{part}", each, source="register") for n in rows[:1] for each in nearest)
+        proposed = (
+            Suggestion(f"standards.{n}.{part}", value, source="register") for n in rows[:1] for value in nearest
+        )
         found = doubt(key, material.cells.get(part), name=name_of(material), lot=material.lot)
         yield replace(found, suggestions=tuple(proposed))
 
@@ -109,7 +111,9 @@ def _of_its_lot(material: Standard, lots: Sequence[Standard]) -> list[Standard]:
 def _may_give_the_earliest(material: Standard, used: Sequence[Standard], register: Sequence[Standard]) -> bool:
     """One expiry for a whole set is that of its member that expires first."""
     cell = material.cells.get("expiry")
-    is_shared = material.covers or sum(cell is not None and each.cells.get("expiry") == cell for each in used) > 1
+    is_shared = (
+        material.covers or sum(cell is not None and material.cells.get("expiry") == cell for material in used) > 1
+    )
     return bool(is_shared) and any(_same_expiry(material, entry) for entry in register)
 
 

@@ -28,8 +28,8 @@ def differences(result: Point | Spread, runs: Runs | None, scale: Scale) -> Iter
         percent, value = next(iter(forms.items()))
         shown = brief(value, 4)
         if is_u and isinstance(result, Point):
-            meant = [each for each, kind in typed.meanings if kind == percent]
-            if any(_explained(each, other, up=True) for other in _other_ways(result, runs, scale) for each in meant):
+            meant = [value for value, kind in typed.meanings if kind == percent]
+            if any(_explained(value, other, up=True) for other in _other_ways(result, runs, scale) for value in meant):
                 continue
             shown = result.reported.expanded  # one result has one U
         yield notice(

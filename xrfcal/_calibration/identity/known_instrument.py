@@ -47,7 +47,7 @@ class KnownInstrument:
     @property
     def header(self) -> Header:
         """What the header of its next record will probably say."""
-        shared = {each.name for each in fields(Header)} - {"date", "certificate_no"}
+        shared = {field.name for field in fields(Header)} - {"date", "certificate_no"}
         return Header(**{name: value for name, value in vars(self).items() if name in shared})
 
     def is_the_same_as(self, other: Identity) -> bool:
@@ -58,7 +58,8 @@ class KnownInstrument:
         if code_key(self.serial_no) != code_key(other.serial_no):
             return False
         makers, models, customers = (
-            {letters(getattr(each, name)) for each in (self, other)} for name in ("manufacturer", "model", "customer")
+            {letters(getattr(identity, name)) for identity in (self, other)}
+            for name in ("manufacturer", "model", "customer")
         )
         if len(makers) == 1 and "" not in makers:
             return True

@@ -95,7 +95,7 @@ def _detail_in_words(lang: str, value: object) -> object:
         english = one_line(str(getattr(value, "strerror", None) or value))
         return english if lang == "en" else f"{say(lang, f'cause.{key}')} {names}".strip()
     if isinstance(value, tuple):
-        return catalogue(lang)["text"]["comma"].join(str(_detail_in_words(lang, each)) for each in value)
+        return catalogue(lang)["text"]["comma"].join(str(_detail_in_words(lang, element)) for element in value)
     if isinstance(value, ValueName):
         return field_in_words(value, lang)
     return say(lang, value) if isinstance(value, Term) else value

@@ -37,11 +37,11 @@ class CorrectionFields:
 
 
 def printed_corrections(evaluation: Evaluation) -> Iterator[CorrectionFields]:
-    for each in evaluation.record.corrections:
-        zh, en = (value_name(each.field, lang) for lang in ("zh", "en"))
-        before = _as_printed(each.field, each.before, evaluation) if each.before else ""
-        after, date = _as_printed(each.field, each.after, evaluation), each.at[:16].replace("T", " ")
-        yield CorrectionFields(Bilingual(zh, en), before, after, each.by, date, each.reason)
+    for correction in evaluation.record.corrections:
+        zh, en = (value_name(correction.field, lang) for lang in ("zh", "en"))
+        before = _as_printed(correction.field, correction.before, evaluation) if correction.before else ""
+        after, date = _as_printed(correction.field, correction.after, evaluation), correction.at[:16].replace("T", " ")
+        yield CorrectionFields(Bilingual(zh, en), before, after, correction.by, date, correction.reason)
 
 
 def printed_changes(evaluation: Evaluation, changes: Iterable[Json], *, conformity: bool) -> Iterator[ChangeFields]:

@@ -192,7 +192,7 @@ def certificate_fields(evaluation: Evaluation, settings: Settings, details: Issu
     texts: dict[str, Any] = {name: _header_text(name, header) for name in _IN_THE_HEADER}
     texts |= {"basis": evaluation.basis, "resolution": plain(evaluation.scale.resolution)}
     points = tuple(map(_point_fields, evaluation.points))
-    before = (_point_fields(each, before_adjustment=True) for each in evaluation.before_adjustment if each.budget)
+    before = (_point_fields(point, before_adjustment=True) for point in evaluation.before_adjustment if point.budget)
     return CertificateFields(
         **texts,
         calibrator_signature=_picture(signers.calibrator.signature),
@@ -227,7 +227,9 @@ def certificate_fields(evaluation: Evaluation, settings: Settings, details: Issu
         deviations=tuple(map(_deviation, deviations)),
         deviation_reason=details.deviation_reason if deviations else "",
         deviation_note=words("text.deviation-note") if deviations else Bilingual("", ""),
-        findings=finding_fields([each for each in findings if each.code not in _NOT_PRINTED], evaluation.record.sheet),
+        findings=finding_fields(
+            [finding for finding in findings if finding.code not in _NOT_PRINTED], evaluation.record.sheet
+        ),
         workbook=details.workbook,
         sheet=evaluation.record.sheet or "",
         sha256=details.sha256,
@@ -295,7 +297,9 @@ def _point_fields(point: Point, *, before_adjustment: bool = False) -> PointFiel
     names = ("s", "u_mean", "u_certified", "c_mean", "c_certified", "from_mean", "from_certified", "u")
     shared: dict[str, Any] = vars(basics) | {name: with_true_minus(getattr(shown, name)) for name in names}
     if material is None or point.budget is None:
-        unknown: dict[str, Any] = {each.name: False if each.type is bool else _UNKNOWN for each in fields(PointFields)}
+        unknown: dict[str, Any] = {
+            field.name: False if field.type is bool else _UNKNOWN for field in fields(PointFields)
+        }
         known: dict[str, Any] = {"limit": limit_text(point), "verdict": _verdict(point.verdict), "s_source": _NO_RESULT}
         return replace(PointFields(**unknown | shared | known), U=_UNKNOWN)
     return PointFields(

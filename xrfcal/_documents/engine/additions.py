@@ -20,10 +20,10 @@ def with_sentences(body_xml: str, sentences: Sequence[Bilingual]) -> str:
     if not sentences:
         return body_xml
     text = unescape(re.sub("<[^>]*>", "", body_xml))
-    missing = [each for each in sentences if each.zh not in text and each.en not in text]
+    missing = [sentence for sentence in sentences if sentence.zh not in text and sentence.en not in text]
     if not missing:
         return body_xml
-    lines = (line for each in missing for line in ((each.zh, _USUAL_SIZE), (each.en, _SMALL_SIZE)))
+    lines = (line for bilingual in missing for line in ((bilingual.zh, _USUAL_SIZE), (bilingual.en, _SMALL_SIZE)))
     return _with_paragraphs(body_xml, [_paragraph(_run(text, size)) for text, size in lines])
 
 
@@ -32,11 +32,11 @@ def with_corrections(body_xml: str, corrections: Sequence[CorrectionFields]) -> 
     if not corrections:
         return body_xml
     paragraphs = [_paragraph(_run("更正记录 Corrections", _USUAL_SIZE))]
-    for each in corrections:
-        name = _run(f"{each.name.zh} {each.name.en}：", _USUAL_SIZE)
-        old = [_run(each.before, _USUAL_SIZE, struck=True)] if each.before else []
-        signed = "，".join(filter(None, (each.by, each.date, each.reason)))
-        paragraphs.append(_paragraph(name, *old, _run(f"　{each.after}（{signed}）", _USUAL_SIZE)))
+    for correction in corrections:
+        name = _run(f"{correction.name.zh} {correction.name.en}：", _USUAL_SIZE)
+        old = [_run(correction.before, _USUAL_SIZE, struck=True)] if correction.before else []
+        signed = "，".join(filter(None, (correction.by, correction.date, correction.reason)))
+        paragraphs.append(_paragraph(name, *old, _run(f"　{correction.after}（{signed}）", _USUAL_SIZE)))
     return _with_paragraphs(body_xml, paragraphs)
 
 
@@ -50,7 +50,9 @@ def _with_paragraphs(body_xml: str, paragraphs: Sequence[Element]) -> str:
 
 def _insertion_index(body: Element) -> int:
     closing = [
-        each for each in body.iterchildren(f"{W}p") if _CLOSING_LINE in "".join(each.itertext()).replace(" ", "")
+        element
+        for element in body.iterchildren(f"{W}p")
+        if _CLOSING_LINE in "".join(element.itertext()).replace(" ", "")
     ]
     last_section = body.findall(f"{W}sectPr")
     return body.index([*last_section, *closing][-1]) if closing or last_section else len(body)

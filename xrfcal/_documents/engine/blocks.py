@@ -36,7 +36,7 @@ def _block_ends(tags: Sequence[Tag]) -> Iterator[tuple[int, int]]:
         elif tag.keyword in _CONTINUES and open_blocks:
             open_blocks[-1].append(at)
         elif tag.keyword in _CLOSES and open_blocks:
-            yield from ((each, at) for each in open_blocks.pop())
+            yield from ((opener, at) for opener in open_blocks.pop())
 
 
 def _ancestor(tag: Tag, name: str) -> Element | None:
@@ -60,9 +60,9 @@ def _check_block_span(start: Tag, end: Tag) -> None:
 
 
 def _has_non_text_content(element: Element) -> bool:
-    breaks = (each for each in element.iter(f"{W}br") if each.get(f"{W}type") in ("page", "column"))
-    starts_page = (each for each in element.iter(f"{W}pageBreakBefore") if each.get(f"{W}val") not in ("0", "false"))
-    return any(next(each, None) is not None for each in (element.iter(*_NON_TEXT), breaks, starts_page))
+    breaks = (node for node in element.iter(f"{W}br") if node.get(f"{W}type") in ("page", "column"))
+    starts_page = (node for node in element.iter(f"{W}pageBreakBefore") if node.get(f"{W}val") not in ("0", "false"))
+    return any(next(found, None) is not None for found in (element.iter(*_NON_TEXT), breaks, starts_page))
 
 
 def _replace_with_anchor(tag: Tag, end: Element | None) -> Element:
@@ -85,6 +85,6 @@ def _replace_with_anchor(tag: Tag, end: Element | None) -> Element:
     kept = [element] if _has_non_text_content(element) else list(element.iter(*_RANGE_ENDS))
     parent.remove(element)
     last = end if tag.keyword in _CONTINUES and end is not None and end.getparent() is parent else anchor
-    for each in kept if tag.keyword in _OPENS else reversed(kept):
-        (anchor.addprevious if tag.keyword in _OPENS else last.addnext)(each)
+    for survivor in kept if tag.keyword in _OPENS else reversed(kept):
+        (anchor.addprevious if tag.keyword in _OPENS else last.addnext)(survivor)
     return anchor

@@ -43,7 +43,9 @@ def sections_with(
             kinds.append("first")
         around = [[texts.get(parts.get(side + kind, ""), "") for side in ("header", "footer")] for kind in kinds]
         is_in_its_text = or_in_its_text and trace in body[start : match.start()]
-        shown[int(match[1])] = is_in_its_text or all(trace in "".join(each) for each in around)
+        shown[int(match[1])] = is_in_its_text or all(
+            trace in "".join(header_and_footer) for header_and_footer in around
+        )
         start = match.end()
     return shown or {0: or_in_its_text and trace in body}
 

@@ -56,7 +56,7 @@ class Package:
 
     def linked(self, kind: str) -> Element | None:
         """The root of the body's `styles`, `settings` or `numbering`, if it has such a part."""
-        return next((self.tree(to) for _, each, to in self._links(self.main) if each == kind and to), None)
+        return next((self.tree(to) for _, its_kind, to in self._links(self.main) if its_kind == kind and to), None)
 
     def target(self, part: str, link_id: str) -> str | None:
         """The name of the part that a link of `part` leads to, if that is in the file."""
@@ -77,7 +77,7 @@ class Package:
     def add_part(self, stem: str, suffix: str, content_type: str, content: bytes) -> str:
         """Add a part beside the body, and return its name."""
         names = (posixpath.join(posixpath.dirname(self.main), f"{stem}{n}{suffix}") for n in count(1))
-        name = next(each for each in names if each.lower() not in self._names)
+        name = next(name for name in names if name.lower() not in self._names)
         self.parts[name], self._names[name.lower()] = content, name
         types = self.tree("[Content_Types].xml")
         etree.SubElement(types, f"{{{types.nsmap[None]}}}Override", PartName=f"/{name}", ContentType=content_type)

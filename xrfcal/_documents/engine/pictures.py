@@ -37,7 +37,7 @@ def insert_pictures(rendered: io.BytesIO, pictures: Sequence[Picture]) -> bytes:
     from docx.text.run import Run
 
     document = docx.Document(rendered)
-    for part in [each for each in document.part.package.iter_parts() if hasattr(each, "new_pic_inline")]:
+    for part in [part for part in document.part.package.iter_parts() if hasattr(part, "new_pic_inline")]:
         parent: Any = SimpleNamespace(part=part)
         for element in list(parent.part.element.iter(f"{W}r")):
             if element.text.startswith(MARKER):

@@ -47,5 +47,9 @@ def sections_of(package: Package) -> list[Section]:
 
 
 def _own(package: Package, properties: Element, side: str) -> dict[str, str]:
-    references = (each for each in properties.iter(f"{W}{side}Reference") if each.get(f"{R}id") in package.stories)
-    return {each.get(f"{W}type", "default"): package.stories[each.get(f"{R}id", "")] for each in references}
+    references = (
+        element for element in properties.iter(f"{W}{side}Reference") if element.get(f"{R}id") in package.stories
+    )
+    return {
+        reference.get(f"{W}type", "default"): package.stories[reference.get(f"{R}id", "")] for reference in references
+    }

@@ -109,7 +109,7 @@ def _width(text: str) -> float:
 
 def _text_operators(text: str, size: float) -> str:
     pieces = (
-        ("Latin", each.encode()) if each.isascii() else ("Song", each.encode("utf-16-be"))
-        for each in re.findall("[ -~]+|[^ -~]+", text)
+        ("Latin", piece.encode()) if piece.isascii() else ("Song", piece.encode("utf-16-be"))
+        for piece in re.findall("[ -~]+|[^ -~]+", text)
     )
     return " ".join(f"/{font} {size:.1f} Tf <{data.hex()}> Tj" for font, data in pieces)

@@ -21,10 +21,10 @@ class Styles:
     def __init__(self, package: Package) -> None:
         root = package.linked("styles")
         styles = [] if root is None else list(root.iter(f"{W}style"))
-        self._by_id = {each.get(f"{W}styleId", ""): each for each in styles}
+        self._by_id = {style.get(f"{W}styleId", ""): style for style in styles}
         self._defaults = [] if root is None else list(root.iter(f"{W}rPrDefault", f"{W}pPrDefault"))
-        usual = (each for each in styles if each.get(f"{W}type") == "paragraph" and each.get(f"{W}default") == "1")
-        self._usual = next((each.get(f"{W}styleId", "") for each in usual), "")
+        usual = (style for style in styles if style.get(f"{W}type") == "paragraph" and style.get(f"{W}default") == "1")
+        self._usual = next((element.get(f"{W}styleId", "") for element in usual), "")
 
     def of_run(self, run: Element, name: str) -> Iterator[Element]:
         """Each element that sets this property of a run, from the highest precedence to the lowest."""
@@ -42,12 +42,14 @@ class Styles:
         return is_on(next(self.of_run(run, name), None))
 
     def run_value(self, run: Element, name: str, attribute: str = "val") -> str:
-        return next(filter(None, (each.get(W + attribute) for each in self.of_run(run, name))), "")
+        return next(filter(None, (element.get(W + attribute) for element in self.of_run(run, name))), "")
 
     def used_in(self, roots: Iterable[Element]) -> list[Element]:
         """The styles that these stories use, with those that they are based on."""
         named = {
-            each.get(f"{W}val", "") for root in roots for each in root.iter(f"{W}pStyle", f"{W}rStyle", f"{W}tblStyle")
+            element.get(f"{W}val", "")
+            for root in roots
+            for element in root.iter(f"{W}pStyle", f"{W}rStyle", f"{W}tblStyle")
         }
         return [style for name in named | {self._usual} for style in self._with_bases(name)]
 

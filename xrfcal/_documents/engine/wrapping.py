@@ -27,7 +27,7 @@ def in_lines_of(text: object, room: float) -> str:
     pieces = _PIECE.findall(whole)
     lines, count = _wrapped(pieces, room), math.ceil(width_of(whole) / room)
     narrower = (_wrapped(pieces, width) for width in range(math.ceil(width_of(whole) / count), math.floor(room)))
-    return "\n".join(next((each for each in narrower if len(each) <= len(lines)), lines))
+    return "\n".join(next((attempt for attempt in narrower if len(attempt) <= len(lines)), lines))
 
 
 def _wrapped(pieces: list[str], room: float) -> list[str]:

@@ -81,9 +81,9 @@ class Converter:
     def convert_all(self, documents: Iterable[bytes], progress: Progress | None = None) -> list[bytes]:
         """The PDFs of all the documents. Raises XrfcalError if any fails."""
         made = list(self.convert(documents, progress))
-        if failed := [each for each in made if isinstance(each, Finding)]:
+        if failed := [finding for finding in made if isinstance(finding, Finding)]:
             raise XrfcalError(*dict.fromkeys(failed))
-        return [each for each in made if isinstance(each, bytes)]
+        return [pdf for pdf in made if isinstance(pdf, bytes)]
 
 
 def join_pdfs(pdfs: Iterable[bytes], *, on_both_sides: bool = False) -> bytes:

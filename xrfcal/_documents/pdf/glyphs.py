@@ -35,7 +35,7 @@ def _missing_in(font: Any) -> Iterator[str]:
         return
     descriptor = font["/FontDescriptor"]  # unlike `get`, this follows a reference
     if font.get("/Subtype") == "/Type1" and "/FontFile" in descriptor:
-        codes = {int(each) for each in re.findall(rb"dup ([0-9]+) */\.notdef", descriptor["/FontFile"].get_data())}
+        codes = {int(glyph) for glyph in re.findall(rb"dup ([0-9]+) */\.notdef", descriptor["/FontFile"].get_data())}
     elif font.get("/Subtype") == "/TrueType" and "/FontFile2" in descriptor:
         codes = _undefined_in_truetype(descriptor["/FontFile2"].get_data())
     else:

@@ -32,7 +32,7 @@ class SigningKey:
 
         key, own, others = key_files.key_for_documents(data, password)
         der = serialization.Encoding.DER
-        certificate, *chain = (x509.Certificate.load(each.public_bytes(der)) for each in (own, *others))
+        certificate, *chain = (x509.Certificate.load(certificate.public_bytes(der)) for certificate in (own, *others))
         private = key.private_bytes(der, serialization.PrivateFormat.PKCS8, serialization.NoEncryption())
         store: Any = SimpleCertificateStore
         signer = SimpleSigner(certificate, keys.PrivateKeyInfo.load(private), store.from_certs(chain))

@@ -51,9 +51,9 @@ def lost_text(document: bytes, pdf: bytes) -> str | None:
 
 def miscalculated_field(document: bytes) -> str | None:
     """The code of the first field that LibreOffice prints wrongly or not at all."""
-    found = (each for _, root in Package(document).story_trees() for each in fields_in(root))
-    wrong = (each for each in found if each.calculates_with_pages or each.instruction.startswith("EQ\\X"))
-    return next((" ".join(each.code.split()) for each in wrong), None)
+    found = (field for _, root in Package(document).story_trees() for field in fields_in(root))
+    wrong = (field for field in found if field.calculates_with_pages or field.instruction.startswith("EQ\\X"))
+    return next((" ".join(field.code.split()) for field in wrong), None)
 
 
 def _without_page_numbers(page: str, header_texts: Sequence[str]) -> str:
@@ -119,14 +119,14 @@ def _normalized(text: str) -> str:
 def _stories_shown(body: Element, pages: int) -> Iterator[tuple[str, int]]:
     """The headers and footers that are sure to be printed, and how often at least."""
     sections = list(body.iter(f"{W}sectPr"))
-    has_even_pages = any(each.get(f"{W}type") == "even" for section in sections for each in section)
+    has_even_pages = any(element.get(f"{W}type") == "even" for section in sections for element in section)
     for section in sections:
         title_pages = 1 if any(map(is_on, section.iter(f"{W}titlePg"))) else 0
         usual = (pages if len(sections) == 1 else 1) - title_pages
         counts = {"first": title_pages, "default": usual // 2 if has_even_pages else usual}
-        for each in section.iter(f"{W}headerReference", f"{W}footerReference"):
-            story = next(str(value) for name, value in each.items() if str(name).endswith("}id"))
-            yield story, counts.get(each.get(f"{W}type", "default"), 0)
+        for node in section.iter(f"{W}headerReference", f"{W}footerReference"):
+            story = next(str(value) for name, value in node.items() if str(name).endswith("}id"))
+            yield story, counts.get(node.get(f"{W}type", "default"), 0)
 
 
 def _texts(root: Element) -> Iterator[str]:
@@ -136,7 +136,7 @@ def _texts(root: Element) -> Iterator[str]:
         for node in paragraph.iter(f"{W}t", _MATH, f"{W}fldChar", f"{W}instrText", f"{W}sym", f"{W}noBreakHyphen"):
             if next(node.iterancestors(f"{W}p")) is not paragraph or not _is_printed(node):
                 continue
-            simple = "".join(each.get(f"{W}instr", "") for each in node.iterancestors(f"{W}fldSimple"))
+            simple = "".join(element.get(f"{W}instr", "") for element in node.iterancestors(f"{W}fldSimple"))
             if node.tag == f"{W}fldChar":
                 kind = node.get(f"{W}fldCharType")
                 codes = [*codes, ""] if kind == "begin" else codes[:-1] if kind == "end" else codes
@@ -153,12 +153,12 @@ def _texts(root: Element) -> Iterator[str]:
 
 def _is_a_symbol(text: Element) -> bool:
     """Whether the text is in a symbol font. In Wingdings, þ is a ticked box, and the PDF names the box."""
-    fonts = (each for run in text.iterancestors(f"{W}r") for each in run.findall(f"{W}rPr/{W}rFonts"))
-    return any(is_of_symbols(each.get(f"{W}ascii", "")) for each in fonts)
+    fonts = (element for run in text.iterancestors(f"{W}r") for element in run.findall(f"{W}rPr/{W}rFonts"))
+    return any(is_of_symbols(font.get(f"{W}ascii", "")) for font in fonts)
 
 
 def _is_printed(node: Element) -> bool:
     is_hidden = any(is_on(run.find(f"{W}rPr/{W}vanish")) for run in node.iterancestors(f"{W}r"))
-    merged = (each for cell in node.iterancestors(f"{W}tc") for each in cell.findall(f"{W}tcPr/{W}vMerge"))
-    is_covered = any(each.get(f"{W}val") != "restart" for each in merged)
+    merged = (element for cell in node.iterancestors(f"{W}tc") for element in cell.findall(f"{W}tcPr/{W}vMerge"))
+    is_covered = any(element.get(f"{W}val") != "restart" for element in merged)
     return not (is_hidden or is_covered) and next(node.iterancestors(*_UNPRINTED), None) is None

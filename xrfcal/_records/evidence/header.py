@@ -56,12 +56,15 @@ class Candidate(NamedTuple):
 def likeliest(missing: Sequence[str], draft: FormDraft) -> dict[str, list[Candidate]]:
     """Return the best candidates for each of these fields. One that suits another of them better comes later."""
     candidates = list(_candidates(draft))
-    scores = {(field, each): _score(field, each, draft) for field in missing for each in candidates}
+    scores = {(field, candidate): _score(field, candidate, draft) for field in missing for candidate in candidates}
     found = {}
     for field in missing:
-        fitting = [each for each in candidates if scores[field, each] >= _LEAST_IF_OPTIONAL.get(field, _LEAST)]
+        fitting = [
+            candidate for candidate in candidates if scores[field, candidate] >= _LEAST_IF_OPTIONAL.get(field, _LEAST)
+        ]
         found[field] = sorted(
-            fitting, key=lambda each: max(scores[other, each] for other in missing) - 2 * scores[field, each]
+            fitting,
+            key=lambda candidate: max(scores[other, candidate] for other in missing) - 2 * scores[field, candidate],
         )[:_MOST_SUGGESTED]
     return found
 
@@ -88,8 +91,8 @@ def _label_of(place: Place, draft: FormDraft) -> str:
     """Return the unread words right before a cell and those right above it, a line for each."""
     before = (draft.anchor(place._replace(col=col)) for col in range(place.col - 1, 0, -1))
     near = next(filter(draft.text, before), None), draft.anchor(place._replace(row=place.row - 1))
-    unread = (each for each in near if each and each not in draft.all_places())
-    return "\n".join(squeeze(draft.text(each)) for each in unread if _may_be_a_label(draft.cell(each)))
+    unread = (place for place in near if place and place not in draft.all_places())
+    return "\n".join(squeeze(draft.text(place)) for place in unread if _may_be_a_label(draft.cell(place)))
 
 
 def _may_be_a_label(cell: Cell | None) -> bool:

@@ -48,18 +48,23 @@ _sheets = lru_cache(maxsize=1)(files.sheets)  # a trip's workbook may have a que
 
 def questions(draft: FormDraft, record: Record) -> Questions:
     """Return the likely places of each field that the draft lacks. `record` is what the draft reads as."""
-    found = {field: [_suggestion(field, places, draft) for places in each] for field, each in _places(draft, record)}
+    found = {
+        field: [_suggestion(field, places, draft) for places in candidates]
+        for field, candidates in _places(draft, record)
+    }
     return {field: suggestions for field, suggestions in found.items() if suggestions and field not in draft.dropped}
 
 
 def _places(draft: FormDraft, record: Record) -> Iterator[tuple[str, list[list[Place]]]]:
     missing = [name for name in header.FIELDS if name not in draft.slots and not getattr(record.header, name)]
     candidates = header.likeliest(missing, draft)
-    yield from ((name, [[each.place] for each in candidates[name]]) for name in missing if name in REQUIRED_FIELDS)
+    yield from (
+        (name, [[candidate.place] for candidate in candidates[name]]) for name in missing if name in REQUIRED_FIELDS
+    )
     for part in standards.PARTS if draft.filled("standards.range") else ("range",):
         if _lacks(part, draft, record) and (column := standards.column(part, draft)):
             yield f"standards.{part}", [column]
-    contents = [each.certified.value for each in record.standards if each.certified]
+    contents = [standard.certified.value for standard in record.standards if standard.certified]
     for item, runs in series.runs(contents, draft).items():
         for part in ("certified", "readings"):
             if runs and not draft.filled(f"{item}.{part}"):
@@ -68,7 +73,9 @@ def _places(draft: FormDraft, record: Record) -> Iterator[tuple[str, list[list[P
     for item, count in (("repeatability", spec.REPEATABILITY_READINGS), ("blank", spec.BLANK_READINGS)):
         if len(draft.filled(f"{item}.readings")) < count <= len(longer := series.continued(item, draft)):
             yield f"{item}.readings", [longer[:count]]
-    yield from ((name, [[each.place] for each in candidates[name]]) for name in missing if name not in REQUIRED_FIELDS)
+    yield from (
+        (name, [[candidate.place] for candidate in candidates[name]]) for name in missing if name not in REQUIRED_FIELDS
+    )
 
 
 def _lacks(part: str, draft: FormDraft, record: Record) -> bool:
@@ -76,7 +83,9 @@ def _lacks(part: str, draft: FormDraft, record: Record) -> bool:
         return not draft.filled("standards.range")
     is_given = {"code": "code", "uncertainty": "expanded"}.get(part, part)
     has_no_column = not any(f"{owner}.{part}" in draft.slots for owner in numbered(draft.slots, "standard"))
-    return has_no_column and not any(getattr(each, is_given) for each in record.standards if not each.apparatus)
+    return has_no_column and not any(
+        getattr(standard, is_given) for standard in record.standards if not standard.apparatus
+    )
 
 
 def _suggestion(field: str, places: Sequence[Place], draft: FormDraft) -> Suggestion:
@@ -96,8 +105,8 @@ def with_places(findings: Sequence[Finding], asked: Questions) -> tuple[Finding,
 
     def answered(finding: Finding) -> Finding:
         if finding.code in _ABOUT_THE_WHOLE_FORM:
-            return replace(finding, suggestions=tuple(each[0] for each in asked.values()))
-        own = [each for field in _fields_of(finding) for each in asked.get(field, ())]
+            return replace(finding, suggestions=tuple(candidates[0] for candidates in asked.values()))
+        own = [suggestion for field in _fields_of(finding) for suggestion in asked.get(field, ())]
         if own and finding._key == "missing-reading":  # so they are not missing
             finding = replace(finding, _key="missing-reading.part-of-column")
         return replace(finding, suggestions=tuple(own)) if own else finding

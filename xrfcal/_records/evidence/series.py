@@ -42,8 +42,8 @@ def runs(contents: Sequence[Decimal], draft: FormDraft) -> dict[str, list[Run]]:
 
     def apartness(run: Run) -> tuple[bool, int, int]:
         first = run.certified[0]
-        gaps = (abs(each.certified[0].row - first.row) for each in others if each is not run)
-        return sum(each.value == run.value for each in others) > 1, min(gaps, default=0), first.row
+        gaps = (abs(other.certified[0].row - first.row) for other in others if other is not run)
+        return sum(other.value == run.value for other in others) > 1, min(gaps, default=0), first.row
 
     long = [run for run in others if len(run.readings) >= spec.REPEATABILITY_READINGS]
     repeated = sorted(long, key=apartness)[-1:]
@@ -69,7 +69,7 @@ class _Sheet:
 
     def __init__(self, name: str, draft: FormDraft) -> None:
         self._draft = draft
-        taken = {place.whole_cell for each in draft.slots if not _is_of_a_series(each) for place in draft.places(each)}
+        taken = {place.whole_cell for slot in draft.slots if not _is_of_a_series(slot) for place in draft.places(slot)}
         of_materials = {place.row for place in draft.filled("standards.range") if place.sheet == name}
         cells = {Place(name, *at): cell for at, cell in sorted(draft.sheets[name].cells.items())}
         numbers = {place: self._number(cell) for place, cell in cells.items() if place not in taken}
@@ -91,10 +91,10 @@ class _Sheet:
         read = {place for name in self._draft.slots if name.endswith(".readings") for place in self._draft.places(name)}
         for place in [place for place in self._free if place not in read]:
             for scale in self._scales:
-                known = [each * scale for each in contents]
+                known = [content * scale for content in contents]
                 if self._free.get(place) in known and (run := self._run(place, known, scale)):
-                    for each in (*run.certified, *run.readings):
-                        del self._free[each]
+                    for its_place in (*run.certified, *run.readings):
+                        del self._free[its_place]
                     yield run
 
     def _run(self, start: Place, contents: Sequence[Decimal], scale: int) -> Run | None:
@@ -145,7 +145,7 @@ class _Sheet:
         numbers: Mapping[Place, Decimal] = self._free
         for count in _COUNTS:
             if count < len(places) and len(places) not in _COUNTS:
-                following, mean = numbers[places[count]], sum(numbers[each] for each in places[:count]) / count
+                following, mean = numbers[places[count]], sum(numbers[place] for place in places[:count]) / count
                 if abs(following - Decimal(mean)) <= Decimal(1).scaleb(-places_of(following)) / 2:
                     return places[:count]
         return places[: spec.BLANK_READINGS]

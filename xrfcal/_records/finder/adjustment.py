@@ -28,7 +28,7 @@ class AdjustmentMarks:
         self.items = [item for item in items if is_mark(item)]
         # A plain 示值误差 on a line of its own starts the usual table again.
         self._plain = [i for i in items if i.kind == "points" and sum(other.row == i.row for other in items) == 1]
-        self._names_one = any(_MARK.search(squeeze(each.cell.text)) for each in self._plain)
+        self._names_one = any(_MARK.search(squeeze(item.cell.text)) for item in self._plain)
         numbers = [item for item in items if item.is_number]
         # One at the end of a row of numbers is a remark on that row alone.
         self._remarks = {m for m in self.items if sum(n.row == m.row and n.col < m.col for n in numbers) > 1}
@@ -38,7 +38,7 @@ class AdjustmentMarks:
             return False
         own = [mark for mark in self._remarks if mark.row <= cell.row <= mark.bottom]
         above = [mark for mark in (*self.items, *self._plain) if mark.row <= cell.row and mark not in self._remarks]
-        nearest = own or [mark for mark in above if mark.row == max(each.row for each in above)]
-        mark = max((each for each in nearest if each.col <= cell.col), key=lambda each: each.col, default=None)
+        nearest = own or [mark for mark in above if mark.row == max(item.row for item in above)]
+        mark = max((item for item in nearest if item.col <= cell.col), key=lambda item: item.col, default=None)
         match = _MARK.search(squeeze((mark or nearest[0]).cell.text)) if nearest else None
         return match is not None and match[1] == "前"

@@ -73,7 +73,7 @@ class Section:
         """The items that need no reading: run numbers, units, results, and the names that a form gives its rows."""
         runs = [replace(run, label=None) for run in self.runs]
         units = [item for items in self.units.values() for item in items]
-        return [*runs, *units, *self.headings, *(each.item for each in self.placed if each.is_harmless)]
+        return [*runs, *units, *self.headings, *(value.item for value in self.placed if value.is_harmless)]
 
 
 def assign(items: list[Item], *, may_transpose: bool) -> Section:

@@ -149,7 +149,7 @@ def _may_be_value(label: Item, other: Item, following: list[Item]) -> bool:
         return True  # seconds
     if other.label or label.kind in FREE_TEXT or not is_like_a_label(other):
         return not other.label
-    answered = any(not each.label for each in following[following.index(other) + 1 :][:1])
+    answered = any(not item.label for item in following[following.index(other) + 1 :][:1])
     return label.kind not in IDENTIFIERS | QUANTITIES and ":" not in squeeze(other.cell.text) and not answered
 
 

@@ -118,7 +118,7 @@ def _may_be_the_labs(item: Item, found: Sequence[Entry]) -> bool:
     if item.kind not in ("customer_address", "customer_contact") or not item.label:
         return False
     is_bare = item.label.vague or item.label.name == "详细地址"
-    return is_bare and not any(0 <= item.row - each.item.row <= 2 for each in found if each.item.kind == "customer")
+    return is_bare and not any(0 <= item.row - entry.item.row <= 2 for entry in found if entry.item.kind == "customer")
 
 
 def _is_checkers_date(item: Item, found: Sequence[Entry]) -> bool:

@@ -35,21 +35,21 @@ def _is_whole(page: Page) -> bool:
 
 def groups(pages: Sequence[PageRecord]) -> list[list[PageRecord]]:
     """Group the pages by record. The page with the record's header comes first in each group."""
-    heads = [each for each in pages if has_own_header(each[0])]
+    heads = [page for page in pages if has_own_header(page[0])]
     found: list[list[PageRecord]] = [[head] for head in heads]
     open_groups = [group for group in found if not _is_whole(group[0][0])]
-    further = [each for each in pages if not has_own_header(each[0])]
-    for each in further:
-        if _lists_only_standards(each[0]):
+    further = [page for page in pages if not has_own_header(page[0])]
+    for addition in further:
+        if _lists_only_standards(addition[0]):
             takers = [group for group in found if not group[0][0].layout.numbered("standard")]
-        elif each[1].before and not each[1].series and len(heads) == 1:
+        elif addition[1].before and not addition[1].series and len(heads) == 1:
             takers = found[:1]
         else:
-            takers = [group for group in _owners(each, open_groups, pages) if _adds_to(each, group)]
+            takers = [group for group in _owners(addition, open_groups, pages) if _adds_to(addition, group)]
         for group in takers:
-            group.append(each)
+            group.append(addition)
         if not takers:
-            found.append([each])
+            found.append([addition])
     return sorted(found, key=lambda group: pages.index(group[0]))
 
 
@@ -63,22 +63,22 @@ def _owners(
 ) -> list[list[PageRecord]]:
     """Return the group that a page may belong to: the only one, the one whose number it repeats, or the one before."""
     agreeing = [group for group in open_groups if not _conflict(page[1], group[0][1], _NUMBERS)]
-    if len(open_groups) == 1 and sum(has_own_header(each[0]) and _has_readings(each[1]) for each in pages) <= 1:
+    if len(open_groups) == 1 and sum(has_own_header(page[0]) and _has_readings(page[1]) for page in pages) <= 1:
         return list(open_groups)  # if its numbers differ, the reader names that
     if len(agreeing) == 1 and any(getattr(page[1].header, name) for name in _NUMBERS):
         return agreeing
-    before = [each for each in pages[: pages.index(page)] if has_own_header(each[0])]
+    before = [earlier for earlier in pages[: pages.index(page)] if has_own_header(earlier[0])]
     # Sheets may also stand in the order data, cover. Then the first has no cover before it, and nothing is guessed.
-    first = next((each for each, _ in pages if each.sections or has_own_header(each)), None)
+    first = next((page for page, _ in pages if page.sections or has_own_header(page)), None)
     starts_with_a_header = first is not None and has_own_header(first)
     return [group for group in agreeing if before and group[0] is before[-1] and starts_with_a_header]
 
 
 def _adds_to(page: PageRecord, group: Sequence[PageRecord]) -> bool:
     """Whether a page has something that the record lacks. Instructions, summaries and unfilled forms don't."""
-    header, labelled = page[1].header, {name for each, _ in group for name in each.layout.slots}
+    header, labelled = page[1].header, {name for page, _ in group for name in page.layout.slots}
     new = [field.name for field in fields(header) if getattr(header, field.name) and field.name not in labelled]
-    new_sections = page[0].sections - {kind for each, _ in group for kind in each.sections}
+    new_sections = page[0].sections - {kind for page, _ in group for kind in page.sections}
     takes_data = not group[0][0].sections or bool(new_sections or page[1].before)
     return (_has_readings(page[1]) and takes_data) or bool(set(new) & set(REQUIRED_FIELDS))
 
@@ -95,11 +95,11 @@ def joined(layouts: Sequence[Layout]) -> Layout:
         left_out = {name for kind in twice for name in _series_of(kind, layout.slots)}
         before = len(numbered(slots, "standard"))
         renamed = {owner: f"standard{before + at}" for at, owner in enumerate(layout.numbered("standard"), 1)}
-        for name, each in layout.slots.items():
+        for name, its_slots in layout.slots.items():
             owner, dot, part = name.partition(".")
             if name not in left_out:
                 name = renamed.get(owner, owner) + dot + part
-                slots[name] = (*slots.get(name, ()), *each)
+                slots[name] = (*slots.get(name, ()), *its_slots)
         for name, findings in layout.objections.items():
             objections[name] = (*objections.get(name, ()), *findings)
     sheets = tuple(dict.fromkeys(name for layout in layouts for name in layout.sheets))
@@ -171,7 +171,7 @@ def _says_no_more(copy: Series, series: Series) -> bool:
         return copy.values in ((), series.values)
     step = Decimal(1).scaleb(-min(places_of(copy.values[0]), 9))
     means = (mean(series.values), mean(series.values[: spec.POINT_READINGS]))
-    return any(abs(Decimal(each.numerator) / each.denominator - copy.values[0]) <= step / 2 for each in means)
+    return any(abs(Decimal(value.numerator) / value.denominator - copy.values[0]) <= step / 2 for value in means)
 
 
 def linked_sheets(layout: Layout, sheets: Mapping[str, Sheet]) -> Iterator[str]:

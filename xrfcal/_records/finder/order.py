@@ -27,7 +27,7 @@ class ReadingOrder:
 
     @property
     def readings(self) -> list[Item]:
-        return [each for each in self.places if isinstance(each, Item)]
+        return [place for place in self.places if isinstance(place, Item)]
 
 
 def _runs_down(readings: Sequence[Item], runs: Sequence[Item]) -> bool:
@@ -57,7 +57,7 @@ def arrange(
     down = [run.transposed() for run in runs if run.kind == RUN_DOWN and first <= run.row <= last]
     found = _arrange(list(turned), list(turned), down, start and start[::-1], {row for row, _ in filled})
     holes = {place[::-1]: hole for place, hole in found.holes.items()}
-    places = [turned[each] if isinstance(each, Item) else each[::-1] for each in found.places]
+    places = [turned[place] if isinstance(place, Item) else place[::-1] for place in found.places]
     return ReadingOrder(places, holes, found.following[::-1], shared=False)
 
 

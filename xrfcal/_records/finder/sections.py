@@ -152,7 +152,9 @@ class Sections:
 
     def _is_named_by_workings(self, heading: Item) -> bool:
         """Whether a heading is only a mention, among workings, of a section that came before them."""
-        return self._is_aside and any(each.heading.kind == heading.kind and each.has_readings for each in self.regions)
+        return self._is_aside and any(
+            region.heading.kind == heading.kind and region.has_readings for region in self.regions
+        )
 
 
 def share_row_labels(regions: Sequence[Region]) -> None:

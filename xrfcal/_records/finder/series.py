@@ -74,7 +74,7 @@ class SeriesFinder:
         self._readings = [placed.item for placed in self._section.placed if placed.cell_kind == "readings"]
         self._filled = [self._transposed(place) for place in guess.sheet.cells]
         groups = [group for group in self._grouped() if group.stated or group.rows]
-        self._groups = [each for group in groups for each in self._split_by_adjustment(group)]
+        self._groups = [series_values for group in groups for series_values in self._split_by_adjustment(group)]
 
     @property
     def tables(self) -> set[str]:
@@ -125,14 +125,14 @@ class SeriesFinder:
     def _split_by_adjustment(self, group: _SeriesValues) -> Iterator[_SeriesValues]:
         """Split a series in two if its certified value serves the readings both before adjustment and after."""
         is_before = self._marks.is_before
-        phases = sorted({is_before(each.item.cell) for each in group.of("readings")}, reverse=True)
+        phases = sorted({is_before(value.item.cell) for value in group.of("readings")}, reverse=True)
         if len(phases) < 2:
             yield replace(group, is_before=phases[0] if phases else bool(group.stated and is_before(group.stated.cell)))
             return
         for phase in phases:
             of_both = ("code", "uncertainty")
-            own = [each for each in group.placed if each.cell_kind in of_both or is_before(each.item.cell) == phase]
-            stated = [each for each in group.of("certified") if each in own and not each.item.label]
+            own = [value for value in group.placed if value.cell_kind in of_both or is_before(value.item.cell) == phase]
+            stated = [value for value in group.of("certified") if value in own and not value.item.label]
             yield _SeriesValues(stated[0] if stated else group.certified, own, is_before=phase)
 
     def _place_certified(self, name: str, group: _SeriesValues) -> None:
@@ -156,14 +156,14 @@ class SeriesFinder:
         if not items:
             return
         start = self._start(group, placed[items[0]])
-        peers = [each for each in self._readings if self._marks.is_before(each.cell) == group.is_before]
+        peers = [reading for reading in self._readings if self._marks.is_before(reading.cell) == group.is_before]
         found = arrange(items, peers if is_point else items, self._runs_of(group), start, self._filled)
         missing = self._holes_that_count(found, group)
-        for each in found.places:
-            if isinstance(each, Item):
-                self._guess.add_value(f"{name}.readings", [each.cell], self._unit(name, placed[each]))
-            elif found.holes[each] in missing and not self._guess.sheet.is_hidden(*self._transposed(each)):
-                self._guess.add_missing(f"{name}.readings", self._transposed(each))
+        for place in found.places:
+            if isinstance(place, Item):
+                self._guess.add_value(f"{name}.readings", [place.cell], self._unit(name, placed[place]))
+            elif found.holes[place] in missing and not self._guess.sheet.is_hidden(*self._transposed(place)):
+                self._guess.add_missing(f"{name}.readings", self._transposed(place))
         self._guess.point_at(f"{name}.readings", self._transposed(found.following))
         for item in found.readings[spec.POINT_READINGS :] if is_point else ():
             if placed[item].is_past_its_heading:
@@ -199,13 +199,13 @@ class SeriesFinder:
             self._guess.add_value(f"{name}.code", [placed.item.cell])
         # A column on the left of the readings is about the material; a spare row below is no part of this point.
         first = min((placed.item.col for placed in group.of("readings")), default=0)
-        before_readings = [each for each in group.of("expanded") if not each.beside and each.item.col < first]
+        before_readings = [value for value in group.of("expanded") if not value.beside and value.item.col < first]
         for placed in (group.of("uncertainty") or before_readings)[:1]:
             label = placed.head.label if placed.head else None
             self._guess.add_value(f"{name}.uncertainty", [placed.item.cell], label.name + label.note if label else "")
         for result in RESULTS:
             kinds = (result, "result") if result == RESULT_OF[self._kind] else (result,)
-            typed = [each for kind in kinds for each in group.of(kind) if each.beside or each.item.col >= first]
+            typed = [value for kind in kinds for value in group.of(kind) if value.beside or value.item.col >= first]
             for placed in typed[:1]:
                 self._guess.add_value(f"{name}.{result}", [placed.item.cell], self._unit(name, placed))
 

@@ -64,8 +64,8 @@ def find(rows: list[list[Item]], vocabulary: Vocabulary, guess: Guess) -> set[in
             continue
         if columns := headings[index]:
             body = list(_body(rows[index + 1 :], headings[index + 1 :], columns, guess))
-            taken |= {*range(row[0].row, min((each[0].row for each in body), default=row[0].row + 1))}
-            taken |= {each[0].row for each in body}
+            taken |= {*range(row[0].row, min((line[0].row for line in body), default=row[0].row + 1))}
+            taken |= {line[0].row for line in body}
             _add_table(row, columns, body, guess, turned=False)
         elif turned := _transposed_table(rows[index:], vocabulary):
             first, *others = by_row(item.transposed() for item in turned)

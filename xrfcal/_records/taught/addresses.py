@@ -43,7 +43,7 @@ def places_text(name: str, draft: FormDraft) -> str:
             else:
                 runs.append([place])
     parts = [slot.part for slot in draft.slots.get(name, ()) if "/" in slot.part]
-    return ",".join(_area_text(run, draft) for run in runs) + "".join(f"#{each.partition('/')[0]}" for each in parts)
+    return ",".join(_area_text(run, draft) for run in runs) + "".join(f"#{part.partition('/')[0]}" for part in parts)
 
 
 def _follows(place: Place, run: Area, draft: FormDraft) -> bool:

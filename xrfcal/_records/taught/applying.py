@@ -27,12 +27,12 @@ def apply(sheets: Mapping[str, Sheet], labels: Vocabulary, guess: Layout, given:
         if name == UNREAD_CELLS:
             draft.free = {draft.anchor(place).whole_cell for area in areas for place in area}
         elif name in TABLE_COLUMNS and _is_as_guessed(name, areas, draft):
-            draft.corrected |= {each for each in draft.slots if column_of(each) == name}
+            draft.corrected |= {slot for slot in draft.slots if column_of(slot) == name}
         else:
             if not areas:
                 draft.dropped.add(name)
-            for each, its in by_row(name, areas, draft).items() if name in TABLE_COLUMNS else [(name, areas)]:
-                _assign(each, tuple(slots_of(each, its, draft)), draft)
+            for field, its in by_row(name, areas, draft).items() if name in TABLE_COLUMNS else [(name, areas)]:
+                _assign(field, tuple(slots_of(field, its, draft)), draft)
     return draft
 
 
@@ -70,7 +70,7 @@ def _assign(name: str, slots: tuple[Slot, ...], draft: FormDraft) -> None:
         _drop_false_standards(places, draft)
     if part == "certified" and places != draft.places(name):  # the results beside it were another point's
         draft.slots |= {f"{owner}.{result}": () for result in RESULTS if f"{owner}.{result}" not in draft.corrected}
-    draft.slots = {each: its for each, its in (draft.slots | {name: slots}).items() if its}
+    draft.slots = {field: its for field, its in (draft.slots | {name: slots}).items() if its}
     draft.corrected.add(name)
 
 

@@ -21,12 +21,12 @@ def records_in(sheets: Sequence[Sheet], synonyms: Synonyms, forms: Sequence[Taug
     known = {figure for sheet in sheets if sheet.name in claimed for figure in _possible_readings(sheet)}
     with_new_readings = [sheet for sheet in rest if not _possible_readings(sheet) <= known or not taught]
     refused = list(_refuse_changed_forms(forms, with_new_readings, sheets))
-    rest = [sheet for sheet in rest if all(sheet.name not in each.layout.sheets for each in refused)]
-    others = [each for each in guess_records(rest, synonyms) if each.is_understood or not (taught or refused)]
-    filled = [each for each in taught.values() if each.is_filled or not each.layout.slots]
+    rest = [sheet for sheet in rest if all(sheet.name not in found.layout.sheets for found in refused)]
+    others = [found for found in guess_records(rest, synonyms) if found.is_understood or not (taught or refused)]
+    filled = [found for found in taught.values() if found.is_filled or not found.layout.slots]
     read = without_duplicates([*filled, *others], {sheet.name: sheet for sheet in sheets})
     order = [sheet.name for sheet in sheets]
-    return sorted([*read.values(), *refused], key=lambda each: order.index(each.layout.sheets[0]))
+    return sorted([*read.values(), *refused], key=lambda found: order.index(found.layout.sheets[0]))
 
 
 def _read_by_forms(sheets: Sequence[Sheet], forms: Sequence[TaughtForm]) -> dict[tuple[str, ...], FoundRecord]:
@@ -35,11 +35,11 @@ def _read_by_forms(sheets: Sequence[Sheet], forms: Sequence[TaughtForm]) -> dict
     for read in reading.WAYS:
         rest = [sheet for sheet in sheets if not any(sheet.name in names for names in taught)]
         for form in forms:
-            for each in read(form, rest):
-                first = taught.setdefault(each.layout.sheets, each)
-                if first.record != each.record:
+            for found in read(form, rest):
+                first = taught.setdefault(found.layout.sheets, found)
+                if first.record != found.record:
                     both = error("ambiguous.form", first=first.layout.form, second=form.name)
-                    taught[each.layout.sheets] = first.with_findings(both)
+                    taught[found.layout.sheets] = first.with_findings(both)
     return taught
 
 
@@ -50,8 +50,10 @@ def _refuse_changed_forms(
     groups: dict[str, list[tuple[Sheet, Finding | None]]] = {}
     for sheet in rest:
         alike = [(matching.resemblance(pattern, sheet), form, pattern) for form in forms for pattern in form.sheets]
-        share, form, pattern = max(alike, key=lambda each: each[0])
-        if share and any(matching.needs_teaching(form, each) for each in (sheets if form.sheets[1:] else [sheet])):
+        share, form, pattern = max(alike, key=lambda match: match[0])
+        if share and any(
+            matching.needs_teaching(form, candidate) for candidate in (sheets if form.sheets[1:] else [sheet])
+        ):
             difference = matching.first_difference(form, pattern, sheet)
             key = form.name if form.sheets[1:] else f"{form.name}/{sheet.name}"
             groups.setdefault(key, []).append((sheet, difference.finding(form) if difference else None))

@@ -51,8 +51,8 @@ class FormDraft:
 
     def filled(self, name: str) -> list[Place]:
         """The filled places of a field, or of all the rows of a column such as points.readings."""
-        names = (each for each in self.slots if name in (each, column_of(each)))
-        return [place for each in names for place in self.places(each) if self.text(place)]
+        names = (slot for slot in self.slots if name in (slot, column_of(slot)))
+        return [place for name in names for place in self.places(name) if self.text(place)]
 
     def shaped_text(self, name: str, place: Place) -> str:
         """The text at a place, or the date or number in it where this field takes only that."""

@@ -20,7 +20,7 @@ def slots_of(name: str, areas: Sequence[Area], draft: FormDraft) -> Iterator[Slo
         yield from (Slot((_value_of(name, place, draft),)) for place in places)
     elif name in (*CONDITIONS, "environment"):
         groups = [group for area in areas for group in _moments(name, area, draft)]
-        yield from (Slot(tuple(_value_of(name, each, draft) for each in g), moment=len(groups) > 1) for g in groups)
+        yield from (Slot(tuple(_value_of(name, place, draft) for place in g), moment=len(groups) > 1) for g in groups)
     else:
         each = [tuple(_value_of(name, place, draft) for place in area) for area in areas]
         if len(each) == len(each[0] if each else ()) == 1 and (slot := _within_a_cell(name, each[0][0], draft)):

@@ -91,9 +91,13 @@ def _labels(
         is_a_table = any("." in name for name in names)  # else a line above it is a note, and no title
         is_two_of_a_kind = any(names.count(name) > 1 for name in CONDITIONS)  # their headings say which is which
         if own is None or is_two_of_a_kind or is_a_table:
-            above = [each for each in _heading_rows(row, rows, fields, texts) if is_a_table or len(each) > 1]
-            headings |= {col for each in above if len(each) > 1 for _, col in each}
-            yield from (at for each in above for at in each if _is_a_title(texts[at]))
+            above = [
+                heading_row
+                for heading_row in _heading_rows(row, rows, fields, texts)
+                if is_a_table or len(heading_row) > 1
+            ]
+            headings |= {col for heading_row in above if len(heading_row) > 1 for _, col in heading_row}
+            yield from (at for heading_row in above for at in heading_row if _is_a_title(texts[at]))
         if own is None:
             own = [line[0]] if line[0] in texts and line[0][1] not in headings else []
         yield from own

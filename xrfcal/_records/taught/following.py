@@ -78,8 +78,8 @@ class _Rows:
         shift, reached = 0, 0
         filled = sorted({row for row, _ in self._sheet.cells})
         for row in sorted({at[0] for at, text in self._pattern.fixed.items() if not "".join(text).isdigit()}):
-            nearest = sorted((each for each in filled if each > reached), key=lambda each: abs(each - row - shift))
-            found = next((each for each in nearest if self._has_the_words_of(row, each)), None)
+            nearest = sorted((later for later in filled if later > reached), key=lambda later: abs(later - row - shift))
+            found = next((candidate for candidate in nearest if self._has_the_words_of(row, candidate)), None)
             if found is None:
                 self._lost.add(row)
                 self.is_whole = False
@@ -123,7 +123,7 @@ class _Rows:
             (height,), extra = heights, len(new) - len(old)
             here = [
                 owner
-                for owner, (row, _) in sorted(keys.items(), key=lambda each: each[1])
+                for owner, (row, _) in sorted(keys.items(), key=lambda key_place: key_place[1])
                 if old.start - height <= row < old.stop
             ]
             if not here or extra % height or sum(keys[owner][0] in old for owner in here) + extra // height < 0:
@@ -181,10 +181,10 @@ def followed(form: TaughtForm, pattern: SheetPattern, sheet: Sheet) -> TaughtFor
         return None
     slots = dict(form.slots)
     added: dict[str, tuple[Slot, ...]] = {}
-    for growth in sorted(rows.growths, key=lambda each: -each.rows.start):
+    for growth in sorted(rows.growths, key=lambda growth: -growth.rows.start):
         slots, added = _regrown(slots, added, growth, pattern.name, rows.moved)
-    now = {name: _moved(each, pattern.name, rows.moved) for name, each in slots.items()}
-    if any(each is None for each in now.values()):
+    now = {name: _moved(its_slots, pattern.name, rows.moved) for name, its_slots in slots.items()}
+    if any(its_slots is None for its_slots in now.values()):
         return None
     regrown = {row for growth in rows.growths for row in rows.moved if _is_in_the_table(row, growth, form)}
     fixed = {at: text for at, text in pattern.fixed.items() if at[0] not in regrown or not "".join(text).isdigit()}
@@ -194,8 +194,8 @@ def followed(form: TaughtForm, pattern: SheetPattern, sheet: Sheet) -> TaughtFor
         {(rows.moved[row], col): text for (row, col), text in pattern.other.items() if row in rows.moved},
         frozenset((rows.moved[row], col) for row, col in pattern.watched if row in rows.moved),
     )
-    sheets = tuple(moved if each.name == pattern.name else each for each in form.sheets)
-    return replace(form, sheets=sheets, slots={name: each for name, each in now.items() if each} | added)
+    sheets = tuple(moved if sheet.name == pattern.name else sheet for sheet in form.sheets)
+    return replace(form, sheets=sheets, slots={name: its_slots for name, its_slots in now.items() if its_slots} | added)
 
 
 def followed_in_part(form: TaughtForm, pattern: SheetPattern, sheet: Sheet) -> TaughtForm:
@@ -206,9 +206,9 @@ def followed_in_part(form: TaughtForm, pattern: SheetPattern, sheet: Sheet) -> T
         for name, slots in form.slots.items()
         if all(p.sheet == pattern.name for slot in slots for p in slot.places)
     }
-    slots = {name: _moved(each, pattern.name, moved) for name, each in own.items()}
+    slots = {name: _moved(its_slots, pattern.name, moved) for name, its_slots in own.items()}
     fixed = {(moved[row], col): text for (row, col), text in pattern.fixed.items() if row in moved}
-    kept = {name: each for name, each in slots.items() if each}
+    kept = {name: its_slots for name, its_slots in slots.items() if its_slots}
     return replace(form, sheets=(replace(pattern, fixed=fixed),), slots=kept)
 
 
@@ -235,12 +235,12 @@ def _regrown(
     def renumbered(given: Slots) -> dict[str, tuple[Slot, ...]]:
         counts = {owner: int(owner.removeprefix(growth.stem)) for owner in numbered(given, growth.stem)}
         found = {}
-        for name, each in given.items():
+        for name, its_slots in given.items():
             owner, dot, part = name.partition(".")
             if counts.get(owner, 0) > last:
-                found[f"{growth.stem}{counts[owner] + growth.more}{dot}{part}"] = each
+                found[f"{growth.stem}{counts[owner] + growth.more}{dot}{part}"] = its_slots
             elif owner not in counts or counts[owner] <= last + growth.more:
-                found[name] = each
+                found[name] = its_slots
         return found
 
     copies = {}

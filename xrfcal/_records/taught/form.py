@@ -50,22 +50,22 @@ class TaughtForm:
 def dumps(form: TaughtForm) -> bytes:
     import tomlkit
 
-    def slot(each: Slot) -> object:
-        cells = [f"{p.sheet}!{p.address}" + (f"#{p.span[1]}" if p.span else "") for p in each.places]
+    def slot(slot: Slot) -> object:
+        cells = [f"{p.sheet}!{p.address}" + (f"#{p.span[1]}" if p.span else "") for p in slot.places]
         table = tomlkit.inline_table()
         table.update(
-            {"cells": cells} | {key: value for key in ("note", "moment", "part") if (value := getattr(each, key))}
+            {"cells": cells} | {key: value for key in ("note", "moment", "part") if (value := getattr(slot, key))}
         )
         return cells[0] if len(table) == len(cells) == 1 else table
 
-    def sheet(each: SheetPattern) -> dict[str, object]:
+    def sheet(pattern: SheetPattern) -> dict[str, object]:
         return {
-            "name": each.name,
-            "watched": [address(*at) for at in sorted(each.watched)],
+            "name": pattern.name,
+            "watched": [address(*at) for at in sorted(pattern.watched)],
             "fixed": {
-                address(*at): text[0] if len(text) == 1 else list(text) for at, text in sorted(each.fixed.items())
+                address(*at): text[0] if len(text) == 1 else list(text) for at, text in sorted(pattern.fixed.items())
             },
-            "other": {address(*at): text for at, text in sorted(each.other.items())},
+            "other": {address(*at): text for at, text in sorted(pattern.other.items())},
         }
 
     fields = {name: list(map(slot, slots)) for name, slots in form.slots.items()}
@@ -84,13 +84,13 @@ def loads(name: str, source: bytes) -> TaughtForm:
         if document["format"] > FORMAT:
             raise XrfcalError(error("form-file.newer", name=name))
         sheets = tuple(map(_pattern, document["sheets"]))
-        slots = {field: tuple(map(_slot, each)) for field, each in document["fields"].items()}
-        fixed = {each.name: each.fixed for each in sheets}
-        for place in (place for each in slots.values() for slot in each for place in slot.places):
+        slots = {field: tuple(map(_slot, entries)) for field, entries in document["fields"].items()}
+        fixed = {sheet.name: sheet.fixed for sheet in sheets}
+        for place in (place for its_slots in slots.values() for slot in its_slots for place in slot.places):
             gaps = len(fixed[place.sheet].get((place.row, place.col), ())) - 1
             if place.span and place.span[1] > gaps:
                 raise ValueError(str(place))
-        if not all(map(is_field, slots)) or not all(each.fixed for each in sheets) or not sheets:
+        if not all(map(is_field, slots)) or not all(sheet.fixed for sheet in sheets) or not sheets:
             raise ValueError("fields")
         labels = tuple((str(kind), str(label)) for kind, label in document["labels"])
         if not all(kind in EXTENSIBLE and label for kind, label in labels):

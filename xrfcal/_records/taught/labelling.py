@@ -65,13 +65,13 @@ def _candidates(field: str, places: Sequence[Place], draft: FormDraft) -> Iterat
     own = re.split(r"[,;]|\s{2,}", values.fold(cell.text[: first.span[0]]).strip())[-1] if cell and first.span else ""
     above, left = next(texts_above(first, draft), None), _text_on_the_left(first, draft)
     nearby = (above, left) if table else (left, above)
-    texts = [own] if own else [each.text for each in nearby if each]
+    texts = [own] if own else [cell.text for cell in nearby if cell]
     labels = [((kind, name),) for text in texts if (name := _name_in(text))]
     yield from labels
     if table in ("points", "repeatability", "blank"):
         for title in _titles(first, draft):
-            new = [each for each in labels if each[0][1] != title]
-            yield from ((*each, (table, title)) for each in [*new, ()])
+            new = [label for label in labels if label[0][1] != title]
+            yield from ((*labels_so_far, (table, title)) for labels_so_far in [*new, ()])
 
 
 def _name_in(text: str) -> str:
@@ -90,7 +90,7 @@ def _is_text(place: Place, draft: FormDraft) -> bool:
 
 def _text_on_the_left(place: Place, draft: FormDraft) -> Cell | None:
     line = (draft.anchor(Place(place.sheet, place.row, col)) for col in range(place.col - 1, 0, -1))
-    nearest = next((each for each in line if draft.text(each)), None)
+    nearest = next((place for place in line if draft.text(place)), None)
     return draft.cell(nearest) if nearest and _is_text(nearest, draft) else None
 
 

@@ -133,8 +133,8 @@ def layout(form: TaughtForm, sheets: Sequence[Sheet]) -> Layout:
     """Return the form's layout on these sheets, which must match its patterns and be in their order."""
     patterns = {pattern.name: (pattern, sheet) for pattern, sheet in zip(form.sheets, sheets, strict=True)}
 
-    slots = {name: tuple(_found(slot, patterns) for slot in each) for name, each in form.slots.items()}
-    read = {place.whole_cell for each in slots.values() for slot in each for place in slot.places}
+    slots = {name: tuple(_found(slot, patterns) for slot in its_slots) for name, its_slots in form.slots.items()}
+    read = {place.whole_cell for its_slots in slots.values() for slot in its_slots for place in slot.places}
     unread = [
         Place(sheet.name, *at)
         for pattern, sheet in patterns.values()
@@ -143,8 +143,10 @@ def layout(form: TaughtForm, sheets: Sequence[Sheet]) -> Layout:
         if not values.is_empty(cell) and not is_verdict(cell.text)
     ]
     unread = [place for place in unread if place not in read]
-    readings = [slot.places[0] for name, each in slots.items() if name.endswith(".readings") for slot in each]
-    objections = {"points": tuple(each for pair in patterns.values() for each in _objections(*pair, readings, read))}
+    readings = [slot.places[0] for name, its_slots in slots.items() if name.endswith(".readings") for slot in its_slots]
+    objections = {
+        "points": tuple(finding for pair in patterns.values() for finding in _objections(*pair, readings, read))
+    }
     return Layout(tuple(sheet.name for sheet in sheets), slots, objections, tuple(unread), form.name)
 
 
@@ -163,7 +165,11 @@ def _found(slot: Slot, patterns: Mapping[str, tuple[SheetPattern, Sheet]]) -> Sl
 def slots_on(form: TaughtForm, sheet: Sheet, names: Collection[str]) -> dict[str, tuple[Slot, ...]]:
     """Return the slots of these fields on a sheet. The form must have been followed onto it."""
     patterns = {form.sheets[0].name: (form.sheets[0], sheet)}
-    return {name: tuple(_found(slot, patterns) for slot in each) for name, each in form.slots.items() if name in names}
+    return {
+        name: tuple(_found(slot, patterns) for slot in its_slots)
+        for name, its_slots in form.slots.items()
+        if name in names
+    }
 
 
 def has_labels(labels: Iterable[tuple[str, str]], sheet: Sheet) -> bool:

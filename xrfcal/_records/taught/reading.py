@@ -16,14 +16,14 @@ from .form import SheetPattern, TaughtForm
 def as_taught(form: TaughtForm, sheets: Sequence[Sheet]) -> Iterator[FoundRecord]:
     """Yield a record for each copy of the form that has all its fixed text in place."""
     fitting = [
-        [each for each in sheets if not matching.first_difference(form, pattern, each)] for pattern in form.sheets
+        [sheet for sheet in sheets if not matching.first_difference(form, pattern, sheet)] for pattern in form.sheets
     ]
     return _copies(form, fitting, sheets, moves=False)
 
 
 def by_its_rows(form: TaughtForm, sheets: Sequence[Sheet]) -> Iterator[FoundRecord]:
     """Yield a record for each copy of the form whose rows can all be followed."""
-    fitting = [[each for each in sheets if _fits_once_moved(form, pattern, each)] for pattern in form.sheets]
+    fitting = [[sheet for sheet in sheets if _fits_once_moved(form, pattern, sheet)] for pattern in form.sheets]
     return _copies(form, fitting, sheets, moves=True)
 
 
@@ -42,9 +42,11 @@ def _copies(
     copies = list(zip(*fitting, strict=False))
     position = {sheet.name: at for at, sheet in enumerate(sheets)}
     spans = [sorted(position[sheet.name] for sheet in copy) for copy in copies]
-    is_orderly = len({len(each) for each in fitting}) == 1 and all(len(set(span)) == len(span) for span in spans)
+    is_orderly = len({len(candidates) for candidates in fitting}) == 1 and all(
+        len(set(span)) == len(span) for span in spans
+    )
     if copies and not (is_orderly and all(one[-1] < other[0] for one, other in pairwise(spans))):
-        involved = [sheet for sheet in sheets if any(sheet is other for each in fitting for other in each)]
+        involved = [sheet for sheet in sheets if any(sheet is other for candidates in fitting for other in candidates)]
         yield refused(form, involved, error("form-changed.sheets", name=form.name))
         return
     for copy in copies:

@@ -57,7 +57,7 @@ def _keep_other_columns(stem: str, keys: Mapping[str, Place], draft: FormDraft) 
         return place.sheet, place.col if is_turned else place.row
 
     for owner, key in keys.items():
-        same = [each for each in numbered(old, stem) if _starts_on(each, line(key), old, line)]
+        same = [owner for owner in numbered(old, stem) if _starts_on(owner, line(key), old, line)]
         for name, slots in old.items():
             former, _, part = name.partition(".")
             if former in same[:1] and part != KEY_COLUMNS[stem]:
@@ -72,9 +72,9 @@ def _keep_other_columns(stem: str, keys: Mapping[str, Place], draft: FormDraft) 
 
 def _starts_on(owner: str, wanted: object, slots: Slots, line: Callable[[Place], object]) -> bool:
     """Whether a row's certified value was on this line, or with none all of its places were."""
-    own = {name.partition(".")[2]: each for name, each in slots.items() if name.startswith(f"{owner}.")}
+    own = {name.partition(".")[2]: its_slots for name, its_slots in slots.items() if name.startswith(f"{owner}.")}
     key = own.get("certified") or own.get("range")
-    deciding = key[:1] if key else [slot for each in own.values() for slot in each]
+    deciding = key[:1] if key else [slot for its_slots in own.values() for slot in its_slots]
     return {line(slot.places[0]) for slot in deciding} == {wanted}
 
 

@@ -35,7 +35,7 @@ def draft_of(
 
     def applied(names: Sequence[str]) -> FormDraft:
         guess = find(labels)
-        slots = dict(inherited) | {name: each for name, each in guess.slots.items() if name not in inherited}
+        slots = dict(inherited) | {name: its_slots for name, its_slots in guess.slots.items() if name not in inherited}
         found = replace(guess, sheets=find(()).sheets, slots=slots)
         return applying.apply(by_name, vocabulary, found, {name: given[name] for name in names})
 
@@ -58,14 +58,14 @@ def _from_an_earlier_form(sheets: Sequence[Sheet], forms: Sequence[TaughtForm]) 
     ]
     if not any(share for share, *_ in alike):
         return (), {}
-    form = max(alike, key=lambda each: each[0])[1]
+    form = max(alike, key=lambda match: match[0])[1]
     slots: dict[str, tuple[Slot, ...]] = {}
     for pattern in form.sheets:
-        share, _, _, sheet = max((each for each in alike if each[2] is pattern), key=lambda each: each[0])
+        share, _, _, sheet = max((match for match in alike if match[2] is pattern), key=lambda match: match[0])
         if share:
             followed = following.followed_in_part(form, pattern, sheet)
             slots |= matching.slots_on(followed, sheet, followed.slots)
-    labels = (each for each in form.labels if any(matching.has_labels([each], sheet) for sheet in sheets))
+    labels = (label for label in form.labels if any(matching.has_labels([label], sheet) for sheet in sheets))
     return tuple(labels), slots
 
 
@@ -86,7 +86,7 @@ def _add_repeated_numbers(draft: FormDraft) -> None:
 
 def _guess(sheets: Sequence[Sheet], given: Mapping[str, str], synonyms: Synonyms) -> Layout:
     """Return the layout of a record that the finder understands, or else of whatever it makes out on each sheet."""
-    understood = [each.layout for each in guess_records(sheets, synonyms) if each.is_understood]
+    understood = [found.layout for found in guess_records(sheets, synonyms) if found.is_understood]
     named = [
         layout for layout in understood if any(f"{n}!" in place for n in layout.sheets for place in given.values())
     ]
@@ -105,13 +105,13 @@ def form_of(name: str, draft: FormDraft) -> TaughtForm:
     used = {place.sheet for place in draft.all_places()}
     watched = spares.watched(draft)
     patterns = [fixed.pattern_of(sheet, draft, watched) for sheet in draft.sheets.values() if sheet.name in used]
-    bare = next((each.name for each, _ in patterns if not each.fixed), None)
+    bare = next((pattern.name for pattern, _ in patterns if not pattern.fixed), None)
     if not patterns or bare is not None:
         raise XrfcalError(error("learn.no-text", name=bare) if patterns else error("learn.nothing"))
     as_gaps = {place: gap for _, renamed in patterns for place, gap in renamed.items()}
     slots = {
-        field: tuple(slot._replace(places=tuple(as_gaps.get(p, p) for p in slot.places)) for slot in each)
-        for field, each in draft.slots.items()
+        field: tuple(slot._replace(places=tuple(as_gaps.get(p, p) for p in slot.places)) for slot in its_slots)
+        for field, its_slots in draft.slots.items()
     }
     corrected = frozenset((*_corrected_labels(draft), *(label for _, label in draft.learnt)))
     return TaughtForm(name, tuple(pattern for pattern, _ in patterns), slots, corrected, labels=draft.learnt)

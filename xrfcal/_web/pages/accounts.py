@@ -63,7 +63,7 @@ def resume() -> ResponseReturnValue:
     form = asking.unsent_of(g.person.name)
     if form is None:
         return redirect(url_for("home.home"))
-    records = [each for each in work_items() if each.entry.id in form.values("record")] if form.values("record") else []
+    records = [item for item in work_items() if item.entry.id in form.values("record")] if form.values("record") else []
     about = [say(g.lang, f"web.{_STEPS[form.endpoint]}")] if form.endpoint in _STEPS else []
     about += [wording.records_named(records)] if records else form.values("number")
     return asking.question("again", form, about=" · ".join(about))
@@ -138,7 +138,7 @@ def accounts() -> ResponseReturnValue:
         about["settings_seen"] = digest(lab().source or b"")
         about["allows_same_person"] = len(everyone) > 1 and lab().settings.allow_same_person
     kept = passwords.hashes(state().folder)
-    about["without_password"] = [each.name for key, each in g.roster.items() if key not in kept]
+    about["without_password"] = [person.name for key, person in g.roster.items() if key not in kept]
     return render_template("accounts.html", people=everyone, seen=seen, roles=list(Role), **about)
 
 

@@ -73,7 +73,7 @@ def search() -> ResponseReturnValue:
         waiting = worklist.shown(work_items()) if wanted == Search(typed("text")) != Search() else []
     return render_template(
         "search.html",
-        waiting=[(each, todo.status(each)) for each in waiting[:_PAGE]],
+        waiting=[(item, todo.status(item)) for item in waiting[:_PAGE]],
         imported=imported[:_PAGE],
         certificates=shown,
         total=total,
@@ -90,7 +90,7 @@ def ledger_file() -> ResponseReturnValue:
     from ..._archive import ledger
 
     with archive() as held:
-        rows = [each._asdict() for each in held.search(_search(held))]
+        rows = [certificate._asdict() for certificate in held.search(_search(held))]
         return download(ledger.file_name(), ledger.workbook(held, rows))
 
 
@@ -133,7 +133,7 @@ def batch() -> ResponseReturnValue:
             for n in request.form.getlist("number")
             for file_kind in handout.DOCUMENTS
         )
-        contents = {each.name: each.data for each in copies if each}
+        contents = {copy.name: copy.data for copy in copies if copy}
     return download(f"证书_certificates_{datetime.date.today()}.zip", zipped(contents))
 
 
@@ -155,7 +155,9 @@ def make_pdf() -> ResponseReturnValue:
 @pages.post("/archive/pdfs")
 def missing_pdfs() -> ResponseReturnValue:
     with archive() as held:
-        numbers = [each.number for each in held.search(replace(_search(held), lacks_pdf=True), most=_MOST_PDFS)]
+        numbers = [
+            certificate.number for certificate in held.search(replace(_search(held), lacks_pdf=True), most=_MOST_PDFS)
+        ]
     return _make_pdfs(numbers, url_for("archive.search", **_query()))
 
 

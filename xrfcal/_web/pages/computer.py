@@ -51,7 +51,7 @@ def browse(purpose: str) -> ResponseReturnValue:
         shown.places.append(users_own_folder())
     is_it = is_a_lab(shown.path) if purpose == "lab" else bool(shown.backups)
     is_empty = not any(shown.path.iterdir()) and shown.path not in shown.places
-    labs = (each for each, is_one in shown.folders if is_one and purpose == "lab" and not state().is_chosen)
+    labs = (path for path, is_one in shown.folders if is_one and purpose == "lab" and not state().is_chosen)
     suggested = shown.path if is_it or is_empty else next(labs, shown.path / _NEW_FOLDERS[purpose])
     return render_template(
         "folders.html",
@@ -160,7 +160,7 @@ def restore() -> ResponseReturnValue:
 
     def work(job: Job) -> Show:
         outcome = restored(file, folder, last_number=None, old=old, by=by)
-        findings = [each for each in outcome.findings if each.code != "last-number"]
+        findings = [finding for finding in outcome.findings if finding.code != "last-number"]
         about = {"event": trail.event_json(outcome.event), "certificates": outcome.certificates, "findings": findings}
         return lambda: render_template("restored.html", folder=folder, **about)
 

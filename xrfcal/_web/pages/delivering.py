@@ -29,11 +29,11 @@ def deliver() -> ResponseReturnValue:
                 job.files[file_kind] = File(name, made.together[name])
             for at, parcel in enumerate(made.parcels):
                 job.files[f"folder{at}"] = File(
-                    f"{parcel.folder}.zip", zipped({each.name: each.data for each in parcel.files})
+                    f"{parcel.folder}.zip", zipped({file.name: file.data for file in parcel.files})
                 )
             with current.archive() as held:
                 held.mark_delivered(job.must_stay_valid, by=by)
-        parcels, findings = [(each.customer, each.numbers) for each in made.parcels], made.findings
+        parcels, findings = [(parcel.customer, parcel.numbers) for parcel in made.parcels], made.findings
         return lambda: render_template("delivered.html", job=job, parcels=parcels, findings=findings)
 
     return jobs.start("converting", work)

@@ -22,7 +22,7 @@ pages = Blueprint("check", __name__)
 
 
 def _uploads() -> list[tuple[str, bytes]]:
-    return [(each.filename or "", each.read()) for each in request.files.getlist("files")]
+    return [(storage.filename or "", storage.read()) for storage in request.files.getlist("files")]
 
 
 def to_the_list(entries: Sequence[Entry]) -> ResponseReturnValue:
@@ -46,16 +46,18 @@ def _check(dropped: Sequence[tuple[str, bytes]]) -> ResponseReturnValue:
 
 def _report(outcome: Dropped) -> ResponseReturnValue:
     """Say what became of each file, and lead on: to a ledger's preview, to the one record, or to the list."""
-    ids = {each.id for each in outcome.entries}
-    items = [each for each in work_items() if each.entry.id in ids]
-    new, issued = [each for each in items if not each.issued], [each.issued.number for each in items if each.issued]
-    previewed = next((each for each in outcome.refused if each.is_a_ledger and can("ledgers.preview")), None)
-    for each in outcome.refused:
-        if each is not previewed:
-            context.tell_of_a_file(each.file, each.findings)
+    ids = {entry.id for entry in outcome.entries}
+    items = [item for item in work_items() if item.entry.id in ids]
+    new, issued = [item for item in items if not item.issued], [item.issued.number for item in items if item.issued]
+    previewed = next(
+        (evaluated for evaluated in outcome.refused if evaluated.is_a_ledger and can("ledgers.preview")), None
+    )
+    for refusal in outcome.refused:
+        if refusal is not previewed:
+            context.tell_of_a_file(refusal.file, refusal.findings)
     if len(items) > 1 and new:
         tell_done("dropped", n=len(new))
-        if replacing := sum(bool(each.entry.replaced) for each in new):
+        if replacing := sum(bool(item.entry.replaced) for item in new):
             tell_done("dropped-versions", n=replacing)
     if issued and len(items) > 1:
         tell([notice("already-issued.dropped", n=len(issued), numbers=tuple(issued))])
@@ -63,7 +65,7 @@ def _report(outcome: Dropped) -> ResponseReturnValue:
         tell_done("dropped-unchanged", n=outcome.unchanged)
     if previewed:
         return ledgers.to_the_preview(File(previewed.file, previewed.data))
-    return to_the_list([each.entry for each in new or items])
+    return to_the_list([item.entry for item in new or items])
 
 
 @pages.post("/records")

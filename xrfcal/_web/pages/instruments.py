@@ -32,8 +32,8 @@ def due() -> ResponseReturnValue:
     with archive() as held:
         imports = list(map(trail.event_json, Imports.of(held).events))
         due, is_empty = _due(held), not imports and not held.last_change()
-    rows = [each | {"customer": each["next_customer"]} for each in due["certificates"]] + due["imported"]
-    rows.sort(key=lambda each: -_MOST_DAYS if each["days_left"] is None else each["days_left"])
+    rows = [row | {"customer": row["next_customer"]} for row in due["certificates"]] + due["imported"]
+    rows.sort(key=lambda row: -_MOST_DAYS if row["days_left"] is None else row["days_left"])
     return render_template(
         "due.html",
         imports=imports,
@@ -67,7 +67,9 @@ def _instruments() -> list[Json]:
 def history() -> ResponseReturnValue:
     with archive() as held:
         events = journal.read(held, journal.INSTRUMENTS)
-    own = [trail.event_json(each) for each in events if code_key(each.about["serial_no"]) == code_key(typed("serial"))]
+    own = [
+        trail.event_json(event) for event in events if code_key(event.about["serial_no"]) == code_key(typed("serial"))
+    ]
     return render_template("history.html", instruments=_instruments(), serial=typed("serial"), trail=own)
 
 

@@ -10,7 +10,7 @@ from .certificates import workbook_download
 
 pages = Blueprint("log", __name__)
 _PAGE = 50
-_TOPICS = list(dict.fromkeys(each.topic for each in CLASSES.values()))
+_TOPICS = list(dict.fromkeys(its_class.topic for its_class in CLASSES.values()))
 
 
 def _event_id(name: str) -> int:

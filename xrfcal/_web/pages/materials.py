@@ -40,12 +40,12 @@ def register() -> ResponseReturnValue:
 
 def _charted_lots() -> list[tuple["Lot", str]]:
     """The lots that are used often enough to be judged, each with the judgement."""
-    lots = [each for each in state().drift.lots(lab()) if each.change is not None]
+    lots = [lot for lot in state().drift.lots(lab()) if lot.change is not None]
     if not lots:
         return []
     from ..._yearly.fields import drift_words
 
-    return [(each, getattr(drift_words(each), g.lang)) for each in lots]
+    return [(lot, getattr(drift_words(lot), g.lang)) for lot in lots]
 
 
 @pages.get("/materials/drift.png")
@@ -53,9 +53,7 @@ def chart() -> ResponseReturnValue:
     from ..._yearly.fields import chart_of
 
     wanted = typed("code"), typed("lot"), request.args.get("certified", type=float)
-    lots = (
-        each for each in state().drift.lots(lab()) if (each.code, each.lot, each.certified) == wanted and each.values
-    )
+    lots = (lot for lot in state().drift.lots(lab()) if (lot.code, lot.lot, lot.certified) == wanted and lot.values)
     return Response(chart_of(next(lots, None) or abort(404)), mimetype="image/png")
 
 

@@ -39,9 +39,9 @@ _PAINTING = threading.Lock()
 @pages.get("/records/<wanted>")
 def page(wanted: str) -> ResponseReturnValue:
     listed = work_items()
-    if later := next((each for each in listed if wanted in each.entry.former_ids), None):
+    if later := next((item for item in listed if wanted in item.entry.former_ids), None):
         return _to_its_page(later.entry)
-    item = next((each for each in listed if each.entry.id == wanted), None) or abort(404)
+    item = next((item for item in listed if item.entry.id == wanted), None) or abort(404)
     return _page(item, listed)
 
 
@@ -60,8 +60,8 @@ def _page(item: WorkItem, listed: Sequence[WorkItem], troubles: Sequence[Finding
         amended = held.inputs(entry.amends).record if entry.amends and evaluation else None
         old_reason = held.issue_event(entry.amends).options["accept_deviations"] if entry.amends else ""
         differences = None if item.issued else steps.differences(held, item)
-    questions = [each for each in findings if _waits_for_an_answer(each, item)]
-    causes = by_cause(questions, evaluation.record) if evaluation else {each: [each] for each in questions}
+    questions = [finding for finding in findings if _waits_for_an_answer(finding, item)]
+    causes = by_cause(questions, evaluation.record) if evaluation else {question: [question] for question in questions}
     marks = marked_cells(findings, evaluated.sheet)
     if evaluation and evaluated.layout and evaluated.layout.slots:
         corrector = corrector_of(evaluated)
@@ -69,18 +69,18 @@ def _page(item: WorkItem, listed: Sequence[WorkItem], troubles: Sequence[Finding
         view = ValuesView(item, corrector.inputs(evaluated.corrections), list(causes), g.lang)
     else:
         names = evaluated.layout.sheets if evaluated.layout else marks
-        sheets, view = [each for each in files.sheets(evaluated.data) if each.name in names] if names else [], None
+        sheets, view = [sheet for sheet in files.sheets(evaluated.data) if sheet.name in names] if names else [], None
     return render_template(
         "record.html",
         item=item,
         evaluation=evaluation,
         questions=causes,
-        notices=[each for each in findings if each not in questions and wording.is_for_this_person(each)],
+        notices=[finding for finding in findings if finding not in questions and wording.is_for_this_person(finding)],
         troubles=troubles,
         forewarnings=_forewarnings(item),
         view=view,
         editing=typed("edit") or typed("field"),
-        corrections=[(each, asdict(each)) for each in evaluated.corrections],
+        corrections=[(correction, asdict(correction)) for correction in evaluated.corrections],
         sheets=[sheet_view(sheet, marks.get(sheet.name, ())) for sheet in sheets],
         marks=marks,
         changes=trail.changes(amended, evaluation.record) if amended and evaluation else None,
@@ -89,7 +89,7 @@ def _page(item: WorkItem, listed: Sequence[WorkItem], troubles: Sequence[Finding
         last_move=item.last_move and trail.event_json(item.last_move),
         trail=list(map(trail.event_json, item.history)),
         following=next(
-            (each for each in following(listed, entry) if rules.waits_for(each, g.person, lab().settings)), None
+            (item for item in following(listed, entry) if rules.waits_for(item, g.person, lab().settings)), None
         ),
         obstacles={step: rules.obstacle(step, item, g.person, lab().settings) for step in TRANSITIONS},
         **list_context([item]),
@@ -113,8 +113,8 @@ def _waits_for_an_answer(finding: Finding, item: WorkItem) -> bool:
 def _trip_of(item: WorkItem, listed: Sequence[WorkItem]) -> Batch:
     """The records that were dropped together with this one, if it has a question that they might answer."""
     is_asked = item.entry.trip and any(map(suggestions.takes_a_value, item.findings))
-    together = (each.evaluated.evaluation for each in listed if is_asked and each.entry.trip == item.entry.trip)
-    return Batch(each.record for each in together if each)
+    together = (other.evaluated.evaluation for other in listed if is_asked and other.entry.trip == item.entry.trip)
+    return Batch(evaluation.record for evaluation in together if evaluation)
 
 
 @pages.post("/records/<wanted>/correct")
@@ -203,7 +203,7 @@ def fill() -> ResponseReturnValue:
         refused = steps.for_each(
             step_request(),
             "correct",
-            lambda acting, each: filled.append(correcting.fill(acting, each, typed("field"), typed("value"))),
+            lambda acting, item: filled.append(correcting.fill(acting, item, typed("field"), typed("value"))),
             chosen,
         )
     if refused:

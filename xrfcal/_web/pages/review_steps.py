@@ -71,17 +71,17 @@ def _for_each(
 
 
 def _next_for_this_person(items: Sequence[WorkItem]) -> WorkItem | None:
-    return next((each for each in items if rules.waits_for(each, g.person, lab().settings)), None)
+    return next((item for item in items if rules.waits_for(item, g.person, lab().settings)), None)
 
 
 @pages.post("/records/choose")
 def choose() -> ResponseReturnValue:
-    return _for_each("choose", lambda acting, each: steps.choose(acting, each, _choices(each)), changes_the_list=True)
+    return _for_each("choose", lambda acting, item: steps.choose(acting, item, _choices(item)), changes_the_list=True)
 
 
 @pages.post("/records/submit")
 def submit() -> ResponseReturnValue:
-    return _for_each("submit", lambda acting, each: steps.submit(acting, _chosen(acting, each)), changes_the_list=True)
+    return _for_each("submit", lambda acting, item: steps.submit(acting, _chosen(acting, item)), changes_the_list=True)
 
 
 @pages.post("/records/check")
@@ -91,7 +91,7 @@ def check() -> ResponseReturnValue:
 
 @pages.post("/records/return")
 def send_back() -> ResponseReturnValue:
-    return _for_each("return", lambda acting, each: steps.send_back(acting, each, typed("comment")))
+    return _for_each("return", lambda acting, item: steps.send_back(acting, item, typed("comment")))
 
 
 @pages.post("/records/remove")
@@ -123,7 +123,7 @@ def draft(wanted: str, kind: str) -> ResponseReturnValue:
 @pages.post("/records/drafts")
 def drafts() -> ResponseReturnValue:
     chosen = selected()
-    if unsound := [(each, [error("usage.no-draft")]) for each in chosen if not each.can_be_drafted]:
+    if unsound := [(item, [error("usage.no-draft")]) for item in chosen if not item.can_be_drafted]:
         return render_template("refused.html", refused=unsound, done=0, filters=filters()), 409
     return _one_pdf(list(map(_as_typed, chosen)))
 
@@ -132,8 +132,8 @@ def _one_pdf(chosen: Sequence[WorkItem]) -> ResponseReturnValue:
     converter, current, lang = Converter.of(lab()).marking(DRAFT), lab_config(), g.lang
 
     def work(job: Job) -> Show:
-        files = [each["certificate"] for each in approval.drafts(current, chosen, lang)]
-        data = join_pdfs(converter.convert_all([each.data for each in files], job.advance))
+        files = [documents["certificate"] for documents in approval.drafts(current, chosen, lang)]
+        data = join_pdfs(converter.convert_all([file.data for file in files], job.advance))
         name = files[0].name.removesuffix("docx") + "pdf" if len(files) == 1 else "草稿_drafts.pdf"
         return lambda: download(name, data, inline=True)
 
@@ -144,9 +144,9 @@ def _one_pdf(chosen: Sequence[WorkItem]) -> ResponseReturnValue:
 def issue() -> ResponseReturnValue:
     with state().service.lock:
         chosen = selected()
-        if any(each.outdated for each in chosen):
+        if any(item.outdated for item in chosen):
             raise XrfcalError(error("review-outdated"))
-        return _issue([_chosen(step_request(), each) for each in chosen], typed("by"))
+        return _issue([_chosen(step_request(), item) for item in chosen], typed("by"))
 
 
 @pages.post("/records/approve")
@@ -165,8 +165,8 @@ def _issue(chosen: Sequence[WorkItem], by: str) -> ResponseReturnValue:
 
     def work(job: Job) -> Show:
         outcomes = approval.issue(acting, chosen, options, job.advance, lambda: job.enter("converting"))
-        clock = next((found for each in outcomes for found in each.findings if found.code == "clock"), None)
-        first = next((each.evaluation.record for each in outcomes if each.number and each.evaluation), None)
+        clock = next((found for outcome in outcomes for found in outcome.findings if found.code == "clock"), None)
+        first = next((outcome.evaluation.record for outcome in outcomes if outcome.number and outcome.evaluation), None)
         registered = _start_the_register(acting.config.lab, first) if starts_the_register and first else 0
         about = {"following": after, "filters": kept, "again": again, "clock": clock, "registered": registered}
         return lambda: render_template("issued.html", outcomes=outcomes, work_items=chosen, **about)

@@ -69,7 +69,9 @@ def _page(page: str) -> str:
         return render_template("setup.html")
     restored_program, next_number = "", ""
     with suppress(XrfcalError), archive() as held:
-        restored_program = next((each.program for each in reversed(Restores.of(held).restores) if each.program), "")
+        restored_program = next(
+            (restore.program for restore in reversed(Restores.of(held).restores) if restore.program), ""
+        )
         next_number = lab_settings.next_number(held, lab().settings)
     return render_template(
         "settings.html",
@@ -115,7 +117,7 @@ def save() -> ResponseReturnValue:
         _next_number_as_typed()
     change_the_lab(lambda changed: changed.update(values, kept))
     tell_done("saved")
-    withdrawn = [sum(bool(each.withdrawn) for each in its.materials) for its in (before, lab().settings)]
+    withdrawn = [sum(bool(material.withdrawn) for material in its.materials) for its in (before, lab().settings)]
     if withdrawn[1] > withdrawn[0]:
         return redirect(url_for("materials.withdrawn"), 303)
     return redirect(url_for(page if page in (*_PAGES, "materials.register") else "lab.settings"), 303)
@@ -168,12 +170,13 @@ def last_number() -> ResponseReturnValue:
 
 def remedies(findings: Sequence[Finding]) -> dict[str, object]:
     """What the page of this trouble can offer: the last good settings, or a backup."""
-    codes = {each.code for each in findings}
+    codes = {finding.code for finding in findings}
     has_no_settings = "settings" in codes and g.lab is None
     return {
         "changed": last_good.changed_lines(state().folder) if has_no_settings else None,
         "is_lost": g.is_locked or has_no_settings or bool(codes & _LOST),
-        "is_gone": "archive-missing" in codes or any(each._key == "accounts-missing.archive" for each in findings),
+        "is_gone": "archive-missing" in codes
+        or any(finding._key == "accounts-missing.archive" for finding in findings),
     }
 
 

@@ -33,7 +33,7 @@ def _with_changes(given: Mapping[str, str]) -> dict[str, str]:
         if place != shown.get(name):
             table, _, part = name.partition(".")
             rows = rf"{table.removesuffix('s')}[0-9]+\.{part}" if name in TABLE_COLUMNS else ""
-            changed = {each: its for each, its in changed.items() if not re.fullmatch(rows, each)} | {name: place}
+            changed = {field: its for field, its in changed.items() if not re.fullmatch(rows, field)} | {name: place}
     return changed
 
 
@@ -56,7 +56,7 @@ def lesson(wanted: str) -> ResponseReturnValue:
         except XrfcalError as trouble:
             return _page(item, name, given, trial, trouble.findings)
         tell_done("learnt", name=name)
-        return to_the_list([each.entry for each in work_items() if each.entry.case == item.entry.case])
+        return to_the_list([other.entry for other in work_items() if other.entry.case == item.entry.case])
     return _page(item, name, given, trial, ())
 
 
@@ -69,8 +69,10 @@ def _new_name(item: WorkItem) -> str:
 def _next_question(trial: Trial) -> Suggestion | None:
     """The best suggestion that has not been answered with no."""
     declined = request.form.getlist("declined")
-    suggestions = (each for its in trial.asked.values() for each in its)
-    return next((each for each in suggestions if f"{each.field}={each.place}" not in declined), None)
+    suggestions = (suggestion for its in trial.asked.values() for suggestion in its)
+    return next(
+        (suggestion for suggestion in suggestions if f"{suggestion.field}={suggestion.place}" not in declined), None
+    )
 
 
 def _page(item: WorkItem, name: str, given: Mapping[str, str], trial: Trial, troubles: tuple[Finding, ...]) -> str:
@@ -81,7 +83,7 @@ def _page(item: WorkItem, name: str, given: Mapping[str, str], trial: Trial, tro
         name=name,
         given=given,
         trial=trial,
-        troubles=tuple(each for each in troubles if each not in trial.findings),
+        troubles=tuple(trouble for trouble in troubles if trouble not in trial.findings),
         view=draft_view(trial, given, g.lang),
         question=question,
         declined=request.form.getlist("declined"),

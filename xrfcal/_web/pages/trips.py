@@ -13,14 +13,14 @@ pages = Blueprint("trips", __name__)
 def plan() -> ResponseReturnValue:
     from ..._workflow.instruments import trip
 
-    waiting = [each.header.record_no for each in work_items()]
+    waiting = [item.header.record_no for item in work_items()]
     imported = set(request.form.getlist("imported"))
     numbers = request.form.getlist("number") if imported else selected_numbers()
     with archive() as held:
         entries = [
-            each
-            for each in Instruments(held).imported()
-            if f"{each.serial_no}|{each.manufacturer}|{each.model}" in imported
+            instrument
+            for instrument in Instruments(held).imported()
+            if f"{instrument.serial_no}|{instrument.manufacturer}|{instrument.model}" in imported
         ]
         analyzers: list[trip.Analyzer] = [*map(held.get, numbers), *entries]
     return download(trip.file_name(), trip.workbook(lab(), analyzers, g.lang, actor(), waiting)[0])

@@ -49,31 +49,31 @@ def _is_mine(item: WorkItem) -> bool:
 def shown(found: Sequence[WorkItem]) -> list[WorkItem]:
     """The items that meet the request's filters. What is issued is finished, and is shown only if it is asked for."""
 
-    def text(each: WorkItem) -> str:
-        return code_key(" ".join((each.entry.file, each.entry.uploader, *(getattr(each.header, n) for n in _SEARCHED))))
+    def text(item: WorkItem) -> str:
+        return code_key(" ".join((item.entry.file, item.entry.uploader, *(getattr(item.header, n) for n in _SEARCHED))))
 
     words = [code_key(word) for word in typed("text").split()]
-    found = [each for each in found if (each.stage == typed("stage") if typed("stage") else not each.issued)]
-    found = [each for each in found if all(word in text(each) for word in words)]
+    found = [item for item in found if (item.stage == typed("stage") if typed("stage") else not item.issued)]
+    found = [item for item in found if all(word in text(item) for word in words)]
     if typed("mine"):
-        found = [each for each in found if each.entry.uploader == actor()]
+        found = [item for item in found if item.entry.uploader == actor()]
     if typed("view") == "others":
-        found = [each for each in found if not _is_mine(each)]
-    return sorted(found, key=lambda each: code_key(each.header.customer)) if typed("group") else found
+        found = [item for item in found if not _is_mine(item)]
+    return sorted(found, key=lambda item: code_key(item.header.customer)) if typed("group") else found
 
 
 def following(found: Sequence[WorkItem], entry: Entry) -> list[WorkItem]:
     """The others that the list shows: those after it, and then those before."""
     listed = shown(found)
-    at = next((at for at, each in enumerate(listed) if each.entry.id == entry.id), -1)
+    at = next((at for at, item in enumerate(listed) if item.entry.id == entry.id), -1)
     return [*listed[at + 1 :], *listed[: max(at, 0)]]
 
 
 def list_context(found: Sequence[WorkItem]) -> dict[str, object]:
     """What a page needs to offer steps for these records."""
     return {
-        "allowed": {each.entry.id: rules.allowed(each, g.person, lab().settings) for each in found},
-        "seen": max((step.id for each in found for step in each.steps), default=0),
+        "allowed": {item.entry.id: rules.allowed(item, g.person, lab().settings) for item in found},
+        "seen": max((step.id for item in found for step in item.steps), default=0),
         "filters": filters(),
         "slips": _template_slips(),
         "is_the_first": _is_the_first(),
@@ -91,7 +91,7 @@ def refusals(refused: Sequence[tuple[WorkItem, Sequence[Finding]]], done: int) -
 @pages.get("/")
 def home() -> ResponseReturnValue:
     found = work_items()
-    waiting = [each for each in found if not each.issued]
+    waiting = [item for item in found if not item.issued]
     mine = list(filter(_is_mine, waiting))
     view = typed("view") or ("all" if filters() else "mine")
     listed = {"mine": mine, "deliver": []}.get(view, shown(found))
@@ -135,7 +135,7 @@ def _home_to_open() -> str | None:
 
 def _to_deliver(held: Archive) -> Sequence[object]:
     found = held.search(Search(undelivered=True), most=_MOST_TO_DELIVER)
-    return sorted(found, key=lambda each: (code_key(each.customer), each.number))
+    return sorted(found, key=lambda certificate: (code_key(certificate.customer), certificate.number))
 
 
 def _notices(*, has_issued: bool) -> list[Finding]:
@@ -154,8 +154,8 @@ def _notices(*, has_issued: bool) -> list[Finding]:
 
 def _lacking(items: Sequence[WorkItem]) -> list[str]:
     """The names and dates that some of these records lack."""
-    asked = ((each, header_field(finding)) for each in items for finding in each.findings if takes_a_value(finding))
-    empty = {field for each, field in asked if field and not getattr(each.header, field)}
+    asked = ((item, header_field(finding)) for item in items for finding in item.findings if takes_a_value(finding))
+    empty = {field for item, field in asked if field and not getattr(item.header, field)}
     return [field for field in _FILLABLE if field in empty]
 
 

@@ -31,13 +31,13 @@ def of_this_computer() -> Addresses:
         # An adapter that is unplugged is still listed, with the address that it last had.
         disconnected = {name for name, status in psutil.net_if_stats().items() if not status.isup}
         for adapter in ifaddr.get_adapters():
-            for each in adapter.ips:
-                if not each.is_IPv4 or (parsed := ipaddress.ip_address(str(each.ip))).is_loopback:
+            for bound in adapter.ips:
+                if not bound.is_IPv4 or (parsed := ipaddress.ip_address(str(bound.ip))).is_loopback:
                     continue
-                if each.nice_name in disconnected:
+                if bound.nice_name in disconnected:
                     continue
-                is_named_so = _VIRTUAL.search(adapter.nice_name) or _VIRTUAL.search(each.nice_name)
-                is_virtual = is_named_so or parsed.is_link_local or each.network_prefix == _ONE_ADDRESS
+                is_named_so = _VIRTUAL.search(adapter.nice_name) or _VIRTUAL.search(bound.nice_name)
+                is_virtual = is_named_so or parsed.is_link_local or bound.network_prefix == _ONE_ADDRESS
                 (found.virtual if is_virtual else found.in_the_lab).append(str(parsed))
     found.virtual.sort(key=lambda address: ipaddress.ip_address(address).is_link_local)  # those are not connected
     return found

@@ -70,15 +70,19 @@ def identity(folder: Path, address: str) -> Identity:
         raise XrfcalError(error("https.expired", path=path, date=found.not_valid_after_utc.date()))
     fingerprint = found.fingerprint(hashes.SHA256()).hex(" ", 2)
     certificate = TlsCertificate(found.public_bytes(serialization.Encoding.DER), fingerprint, is_ours=key is None)
-    certified = [each for each in _names(found) if "*" not in each]
-    offered = certified if key else [each for each in certified if each in wanted.main]
+    certified = [name for name in _names(found) if "*" not in name]
+    offered = certified if key else [name for name in certified if name in wanted.main]
     names = [*offered, *wanted.main, *wanted.virtual, *wanted.more]
-    return Identity(context, certificate, tuple(dict.fromkeys(f"[{each}]" if ":" in each else each for each in names)))
+    return Identity(context, certificate, tuple(dict.fromkeys(f"[{name}]" if ":" in name else name for name in names)))
 
 
 def _names(certificate: x509.Certificate) -> list[str]:
-    found = (each.value for each in certificate.extensions if isinstance(each.value, x509.SubjectAlternativeName))
-    return [str(name.value).lower() for each in found for name in each]
+    found = (
+        extension.value
+        for extension in certificate.extensions
+        if isinstance(extension.value, x509.SubjectAlternativeName)
+    )
+    return [str(name.value).lower() for subject_alternative_name in found for name in subject_alternative_name]
 
 
 def _still_serves(path: Path, wanted: _Names) -> bool:

@@ -49,10 +49,10 @@ class Jobs:
                 except RuntimeError as trouble:
                     raise XrfcalError(error("request-refused.quitting")) from trouble
                 self._jobs[key] = job
-            finished = [each for each, job in self._jobs.items() if job.future.done()]
-            heavy = [each for each in finished if self._jobs[each].files]
-            for each in {*finished[:-_KEPT], *heavy[:-_KEPT_WITH_FILES]}:
-                del self._jobs[each]
+            finished = [key for key, job in self._jobs.items() if job.future.done()]
+            heavy = [key for key in finished if self._jobs[key].files]
+            for old_key in {*finished[:-_KEPT], *heavy[:-_KEPT_WITH_FILES]}:
+                del self._jobs[old_key]
 
     def running(self) -> list[Job]:
         with self._lock:

@@ -38,7 +38,7 @@ class Logins:
     def start(self, person: Person) -> Login:
         login = Login(code_key(person.name), person.since, clock())
         with self._lock:
-            self._open = {key: each for key, each in self._open.items() if clock() - each.last_seen < IDLE}
+            self._open = {key: login for key, login in self._open.items() if clock() - login.last_seen < IDLE}
             self._open[login.id] = login
         return login
 
@@ -55,7 +55,7 @@ class Logins:
 
     def present(self, roster: Mapping[str, Person]) -> list[str]:
         """The names of those who are logged in."""
-        keys = {each.key for each in list(self._open.values()) if clock() - each.last_seen < IDLE}
+        keys = {login.key for login in list(self._open.values()) if clock() - login.last_seen < IDLE}
         return [person.name for key, person in roster.items() if key in keys]
 
     def end(self, wanted: str) -> None:
@@ -66,7 +66,9 @@ class Logins:
         """The person whose password this is. After a few failures each doubles the wait, and a try counts at once."""
         keys = ("name", code_key(name)), ("computer", computer)
         with self._lock:
-            self._failures = {key: each for key, each in self._failures.items() if clock() - each[1] < _FORGOTTEN}
+            self._failures = {
+                key: failure for key, failure in self._failures.items() if clock() - failure[1] < _FORGOTTEN
+            }
             if (wait := max(map(self._wait, keys))) > 0:
                 raise XrfcalError(error("login.wait", seconds=ceil(wait)))
             self._failures |= {key: (self._failures.get(key, (0, 0))[0] + 1, clock()) for key in keys}

@@ -41,7 +41,7 @@ def typed_path(text: str) -> Path:
 
 def places() -> list[Path]:
     drives = [Path(f"{letter}:\\") for letter in string.ascii_uppercase[2:]] if sys.platform == "win32" else [Path("/")]
-    return [each for each in (Path.home() / "Documents", Path.home(), *drives) if os.path.isdir(each)]  # noqa: PTH112
+    return [path for path in (Path.home() / "Documents", Path.home(), *drives) if os.path.isdir(path)]  # noqa: PTH112
 
 
 def listing(wanted: Path | None) -> Listing:
@@ -49,11 +49,11 @@ def listing(wanted: Path | None) -> Listing:
     roots = places()
     for path in (*((wanted, *wanted.parents) if wanted else ()), *roots):
         with suppress(OSError), os.scandir(path) as found:
-            shown = sorted((each for each in found if _is_shown(each)), key=lambda each: each.name.casefold())
-            folders = [Path(each) for each in shown if each.is_dir()][:_MOST]
-            files = [each for each in shown if each.name.lower().endswith(".sqlite3") and each.is_file()]
-            newest = sorted(files, key=lambda each: -each.stat().st_mtime)[:_MOST]
-            return Listing(path, roots, [(each, is_a_lab(each)) for each in folders], list(map(Path, newest)))
+            shown = sorted((entry for entry in found if _is_shown(entry)), key=lambda entry: entry.name.casefold())
+            folders = [Path(entry) for entry in shown if entry.is_dir()][:_MOST]
+            files = [entry for entry in shown if entry.name.lower().endswith(".sqlite3") and entry.is_file()]
+            newest = sorted(files, key=lambda entry: -entry.stat().st_mtime)[:_MOST]
+            return Listing(path, roots, [(folder, is_a_lab(folder)) for folder in folders], list(map(Path, newest)))
     return Listing(Path.home(), roots, [], [])
 
 

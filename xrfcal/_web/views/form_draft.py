@@ -91,8 +91,8 @@ def draft_view(trial: Trial, given: Mapping[str, str], lang: str) -> DraftView:
     ]
     levels = marked_cells(trial.findings, trial.evaluation.record.sheet)
     sheets = [_sheet(name, draft, levels.get(name, {}), lang) for name in draft.sheets]
-    missing = sum(each.is_needed and not each.place for group in groups for each in group.fields)
-    findings = [each for each in trial.findings if not (missing and could_be_taught(each))]
+    missing = sum(field.is_needed and not field.place for group in groups for field in group.fields)
+    findings = [finding for finding in trial.findings if not (missing and could_be_taught(finding))]
     return DraftView(groups, sheets, missing, findings)
 
 

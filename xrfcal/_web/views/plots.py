@@ -70,7 +70,7 @@ def _scale(low: float, high: float, first: int, last: int) -> Callable[[float], 
 
 def _ticks(low: float, high: float, most: int = 7) -> Ticks:
     power = floor(log10((high - low) / most))
-    step = next(each * 10.0**power for each in (1, 2, 5, 10) if (high - low) / (each * 10.0**power) <= most)
+    step = next(literal * 10.0**power for literal in (1, 2, 5, 10) if (high - low) / (literal * 10.0**power) <= most)
     places = max(0, -floor(log10(step) + 1e-9))
     return [
         (n * step, with_true_minus(f"{n * step:.{places}f}"))
@@ -107,7 +107,7 @@ def errors(points: Sequence[Point], limits: Specification) -> list[Panel]:
 
 def history(calibrations: Sequence[Json], limits: Specification) -> list[Panel]:
     """Each band's error, the RSD and the detection limit over time."""
-    days = [datetime.date.fromisoformat(each["date"]).toordinal() for each in calibrations]
+    days = [datetime.date.fromisoformat(calibration["date"]).toordinal() for calibration in calibrations]
     edges = min(days) - _MARGIN_DAYS, max(days) + _MARGIN_DAYS
     shown = sorted({min(days), max(days)}) if max(days) - min(days) > _MARGIN_DAYS else [min(days)]
     ticks: Ticks = [(day, f"{datetime.date.fromordinal(day):%Y-%m}") for day in shown]
@@ -121,8 +121,10 @@ def history(calibrations: Sequence[Json], limits: Specification) -> list[Panel]:
     for at, (name, beside, above, limit) in enumerate(items):
         marks = [
             Mark(day, value, item.get("U"), item["verdict"])
-            for day, each in zip(days, calibrations, strict=True)
-            for item in ([point for point in each["points"] if point["band"] == name] if above else [each[name]])
+            for day, calibration in zip(days, calibrations, strict=True)
+            for item in (
+                [point for point in calibration["points"] if point["band"] == name] if above else [calibration[name]]
+            )
             if (value := next(item[key] for key in ("error", "rsd", "value") if key in item)) is not None
         ]
         box = 352 * (at % 3), 211 * (at // 3), 352, 211

@@ -48,8 +48,8 @@ def marked_cells(findings: Sequence[Finding], sheet: str | None) -> dict[str, di
     """By sheet and cell, the level of the gravest finding that names it. `sheet` is the record's own."""
     marks: dict[str, dict[str, str]] = {}
     for finding in reversed(findings):
-        for each in located_each(finding, sheet):
-            marks.setdefault(each.sheet or "", {})[each.cell or ""] = level_of(finding)
+        for located in located_each(finding, sheet):
+            marks.setdefault(located.sheet or "", {})[located.cell or ""] = level_of(finding)
     return marks
 
 

@@ -36,20 +36,24 @@ def trips(shown: Sequence[WorkItem], listed: Sequence[WorkItem]) -> list[TripCar
     """The shown records by trip, the newest first. Those that were dropped singly on one day count as one trip."""
     sizes = Counter(item.entry.trip for item in listed)
     groups: dict[str, list[WorkItem]] = {}
-    for each in shown:
-        key = each.entry.trip if sizes[each.entry.trip] > 1 else each.entry.dropped
-        groups[key] = [*groups.pop(key, []), each]
+    for listed_item in shown:
+        key = listed_item.entry.trip if sizes[listed_item.entry.trip] > 1 else listed_item.entry.dropped
+        groups[key] = [*groups.pop(key, []), listed_item]
     return [_card(items) for items in reversed(groups.values())]
 
 
 def _card(items: Sequence[WorkItem]) -> TripCard:
-    dates = sorted({each.header.date for each in items if each.header.date})
+    dates = sorted({item.header.date for item in items if item.header.date})
     days = [_day(date) for date in dict.fromkeys(dates[:1] + dates[-1:])]
-    customers = list(dict.fromkeys(each.header.customer for each in items if each.header.customer))
+    customers = list(dict.fromkeys(item.header.customer for item in items if item.header.customer))
     shared = _shared_start(customers).removesuffix("第")
-    where = shared if len(shared) >= _LEAST_SHARED else "".join(_say("and-others", name=each) for each in customers[:1])
+    where = (
+        shared
+        if len(shared) >= _LEAST_SHARED
+        else "".join(_say("and-others", name=customer) for customer in customers[:1])
+    )
     when = "～".join(days) or _say("dropped-on", day=_day(datetime.date.fromisoformat(items[-1].entry.dropped)))
-    rows = sorted(((each, status(each)) for each in items), key=lambda row: _MOODS.index(row[1].mood))
+    rows = sorted(((item, status(item)) for item in items), key=lambda row: _MOODS.index(row[1].mood))
     return TripCard(" · ".join(filter(None, (when, where))), len(customers), rows)
 
 
@@ -94,7 +98,7 @@ def _first_trouble(item: WorkItem) -> Status | None:
     is_for_the_checker = item.has_accounts and not item.current_review
     doubts = item.open_doubts
     if is_for_the_checker:  # a correction is explained by its own reason
-        doubts = [each for each in doubts if not item.explanation_of(each) and each.code != "correction-helps"]
+        doubts = [doubt for doubt in doubts if not item.explanation_of(doubt) and doubt.code != "correction-helps"]
     waiting = [*errors, *(by_cause(doubts, evaluation.record) if evaluation else doubts), *deviations]
     if not waiting:
         return None

@@ -51,18 +51,18 @@ class ValuesView:
         assert item.evaluated.evaluation
         self._item, self._inputs, self._lang = item, inputs, lang
         self._evaluation: Evaluation = item.evaluated.evaluation
-        self._levels = {self.field_of(each): level_of(each) for each in reversed(open_findings)}
+        self._levels = {self.field_of(finding): level_of(finding) for finding in reversed(open_findings)}
 
     def field_of(self, finding: Finding) -> str | None:
         """The value that a finding is about, if there is one."""
         if named := header_field(finding):
             return named
         cell = place_of(finding, self._item.evaluated.sheet)
-        return next((field for field, each in self._inputs.items() if cell and each.cell == cell), None)
+        return next((field for field, given in self._inputs.items() if cell and given.cell == cell), None)
 
     def value(self, field: str) -> Value:
         now = self._inputs.get(field, Input())
-        own = [each for each in self._item.evaluated.corrections if each.field == field]
+        own = [correction for correction in self._item.evaluated.corrections if correction.field == field]
         before = own[-1].before if own and self._item.can_undo(own[-1]) else now.text
         return Value(
             field=field,
@@ -76,9 +76,9 @@ class ValuesView:
 
     def header(self) -> tuple[list[Value], list[Value]]:
         """The header's values that are shown, and the optional ones that are empty."""
-        optional = [self.value(each.name) for each in fields(Header) if each.name not in _ALWAYS_SHOWN]
-        given = [each for each in optional if each.text or each.level or each.old is not None]
-        return [*map(self.value, _ALWAYS_SHOWN), *given], [each for each in optional if each not in given]
+        optional = [self.value(field.name) for field in fields(Header) if field.name not in _ALWAYS_SHOWN]
+        given = [value for value in optional if value.text or value.level or value.old is not None]
+        return [*map(self.value, _ALWAYS_SHOWN), *given], [value for value in optional if value not in given]
 
     def standards(self) -> tuple[list[str], list[list[Value]]]:
         """The columns of the standards' table, and its rows."""
@@ -99,7 +99,7 @@ class ValuesView:
 
     def _points(self, item: str, series: Sequence[Series], points: Sequence[Point]) -> list[SeriesRow]:
         results = {id(point.series): point for point in points}
-        return [self._row(f"{item}.{n}", each, results.get(id(each))) for n, each in enumerate(series, 1)]
+        return [self._row(f"{item}.{n}", row, results.get(id(row))) for n, row in enumerate(series, 1)]
 
     def _row(self, field: str, series: Series | None, result: Point | Spread | None) -> SeriesRow:
         placed = next(n for n in count() if f"{field}.readings.{n + 1}" not in self._inputs)
@@ -111,7 +111,7 @@ class ValuesView:
         return SeriesRow(
             certified=self.value(f"{field}.certified"),
             readings=readings,
-            beside=[each for each in beside if series and (each.text or each.level or each.old is not None)],
+            beside=[value for value in beside if series and (value.text or value.level or value.old is not None)],
             result=self._result_text(result),
             verdict=result.verdict if result else None,
         )

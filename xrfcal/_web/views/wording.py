@@ -56,8 +56,8 @@ def advice(finding: Finding) -> str:
 def _labelled(finding: Finding) -> Finding:
     key, allowed = str(finding._details.get("key")), finding._details.get("allowed")
     if finding.code == "learn":
-        fields = {key: each for key, each in finding._details.items() if isinstance(each, FormField)}
-        named = {key: taught_field_name(each, g.lang) for key, each in fields.items()}
+        fields = {key: field for key, field in finding._details.items() if isinstance(field, FormField)}
+        named = {key: taught_field_name(field, g.lang) for key, field in fields.items()}
         return replace(finding, _details={**finding._details, **named})
     if finding.code != "settings":
         return finding

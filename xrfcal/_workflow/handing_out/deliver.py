@@ -54,13 +54,13 @@ def deliver(lab: LabFolder, numbers: Sequence[str], by: str, progress: Progress 
     converter = Converter.of(lab)
     with lab.archive() as archive:
         valid, findings = _valid(archive, numbers)
-        if any("pdf" not in archive.files(each.number) for each in valid):
+        if any("pdf" not in archive.files(certificate.number) for certificate in valid):
             lab.prepared()
             archive.prepare_to_write()
-            if failed := archive_pdfs(archive, [each.number for each in valid], lab, by, progress):
+            if failed := archive_pdfs(archive, [certificate.number for certificate in valid], lab, by, progress):
                 findings += [*dict.fromkeys(failed.values()), error("pdf-failed.numbers", numbers=tuple(failed))]
-                valid = [each for each in valid if each.number not in failed]
-        pdfs = {each.number: archive.read(archive.files(each.number)["pdf"]) for each in valid}
+                valid = [certificate for certificate in valid if certificate.number not in failed]
+        pdfs = {certificate.number: archive.read(archive.files(certificate.number)["pdf"]) for certificate in valid}
         groups: dict[str, list[Certificate]] = {}
         for each in valid:
             groups.setdefault(code_key(each.customer), []).append(each)
@@ -69,8 +69,8 @@ def deliver(lab: LabFolder, numbers: Sequence[str], by: str, progress: Progress 
             raise XrfcalError(*late)
     parcels: list[Parcel] = []
     for group, handover, labels in papers:
-        own = [pdfs[each.number] for each in group]
-        to_print = join_pdfs((each.data for each in own), on_both_sides=True)
+        own = [pdfs[certificate.number] for certificate in group]
+        to_print = join_pdfs((file.data for file in own), on_both_sides=True)
         files = [*own, File(HANDOVER, handover), File(PRINT, to_print), File(LABELS, labels)]
         parcels.append(Parcel(group[0].customer, _folder(group[0].customer, parcels), [c.number for c in group], files))
     in_order = (pdfs[number].data for parcel in parcels for number in parcel.numbers)
@@ -88,8 +88,12 @@ def _papers(
     if not groups:
         return [], b"", []
     mark = SPECIMEN if lab.is_example else ""
-    replaced = {each.number: [old.number for old in archive.family(each)[:-1]] for group in groups for each in group}
-    labels = [[_label(archive, lab, each, mark) for each in group] for group in groups]
+    replaced = {
+        certificate.number: [old.number for old in archive.family(certificate)[:-1]]
+        for group in groups
+        for certificate in group
+    }
+    labels = [[_label(archive, lab, certificate, mark) for certificate in group] for group in groups]
     documents = [delivery.handover(lab.settings.name, group, replaced, mark) for group in groups]
     documents += map(delivery.labels, labels)
     if len(groups) > 1:
@@ -99,10 +103,10 @@ def _papers(
         if isinstance(handover, bytes) and isinstance(its_labels, bytes):
             papers.append(_Papers(group, handover, its_labels))
         else:
-            why = dict.fromkeys(each for each in (handover, its_labels) if isinstance(each, Finding))
+            why = dict.fromkeys(finding for finding in (handover, its_labels) if isinstance(finding, Finding))
             failures += [*why, undelivered(group[0].customer)]
     if failures:  # the labels of all are made again, without theirs
-        papers, all_labels, more = _papers(lab, archive, [each.certificates for each in papers], converter, progress)
+        papers, all_labels, more = _papers(lab, archive, [paper.certificates for paper in papers], converter, progress)
         return papers, all_labels, failures + more
     if isinstance(made[-1], Finding):
         raise XrfcalError(made[-1])
@@ -115,7 +119,8 @@ def label_sheets(lab: LabFolder, numbers: Sequence[str], first: int) -> bytes:
         raise XrfcalError(error("usage.first-label", most=delivery.LABELS_ON_A_SHEET))
     with lab.archive() as archive:
         labels = [
-            _label(archive, lab, archive.require_valid(each), SPECIMEN if lab.is_example else "") for each in numbers
+            _label(archive, lab, archive.require_valid(number), SPECIMEN if lab.is_example else "")
+            for number in numbers
         ]
     used: list[delivery.Label | None] = [None] * (first - 1)
     return Converter.of(lab).convert_all([delivery.labels([*used, *labels])])[0]
@@ -138,7 +143,7 @@ def _valid(archive: Archive, numbers: Sequence[str]) -> tuple[list[Certificate],
 
 def _folder(customer: str, others: Sequence[Parcel]) -> str:
     """A folder's name for the customer that no other parcel has. Two long names may start alike."""
-    taken = {each.folder.casefold() for each in others}
+    taken = {parcel.folder.casefold() for parcel in others}
     return next(name for name in numbered(safe_name(customer)) if name.casefold() not in taken)
 
 

@@ -32,10 +32,10 @@ def change(
     """
     with lab.prepared().archive() as archive, archive.changing():
         groups = _groups(archive, serial_no)
-        chosen = [group for group in groups if not makers or any(_is_by(group, each) for each in makers)]
-        if not chosen or not all(any(_is_by(group, each) for group in groups) for each in makers):
+        chosen = [group for group in groups if not makers or any(_is_by(group, maker) for maker in makers)]
+        if not chosen or not all(any(_is_by(group, maker) for group in groups) for maker in makers):
             raise XrfcalError(error("unknown-instrument", serial_no=" ".join((*makers, serial_no))))
-        names = list(dict.fromkeys(each.manufacturer for group in chosen for each in group))
+        names = list(dict.fromkeys(member.manufacturer for group in chosen for member in group))
         if action == "join" and len(chosen) < 2:
             raise XrfcalError(error("unknown-instrument.one", serial_no=serial_no))
         if action != "join" and len(chosen) > 1:
@@ -53,7 +53,7 @@ def _groups(archive: Archive, serial_no: str) -> list[list[Certificate | KnownIn
     """The valid certificates of each instrument with this serial number, and its imported entry if that stands."""
     known = Instruments(archive)
     groups: list[list[Certificate | KnownInstrument]] = [
-        [*each] for each in known.grouped(archive.of_serial(serial_no))
+        [*group] for group in known.grouped(archive.of_serial(serial_no))
     ]
     for entry in known.imported(serial_no):
         same = next((group for group in groups if any(map(entry.is_the_same_as, group))), None)
@@ -65,4 +65,4 @@ def _groups(archive: Archive, serial_no: str) -> list[list[Certificate | KnownIn
 
 
 def _is_by(group: Sequence[Certificate | KnownInstrument], maker: str) -> bool:
-    return any(code_key(each.manufacturer) == code_key(maker) for each in group)
+    return any(code_key(member.manufacturer) == code_key(maker) for member in group)

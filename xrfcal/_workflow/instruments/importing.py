@@ -43,7 +43,7 @@ def store(lab: LabFolder, file: File, ledger: Ledger, person: Person | None) -> 
         raise XrfcalError(error("ledger.no-analyzer"))
     with _changing(lab, person) as archive:
         rows = rows_file(ledger.instruments, ledger.numbers)
-        is_there = any(each.files["rows"]["sha256"] == chain.digest(rows.data) for each in Imports.of(archive).events)
+        is_there = any(event.files["rows"]["sha256"] == chain.digest(rows.data) for event in Imports.of(archive).events)
         count = 0 if is_there else new_in(ledger, archive)
         if count or set(map(code_key, ledger.numbers)) - Imports.of(archive).numbers:
             event = Import(kind="import", by=person.name if person else "", about={"file": file.name, "n": count})
@@ -55,7 +55,9 @@ def add_by_hand(lab: LabFolder, instrument: KnownInstrument, person: Person | No
     if not instrument.serial_no:
         raise XrfcalError(error("usage.serial"))
     with _changing(lab, person) as archive:
-        certified = (each for each in archive.of_serial(instrument.serial_no) if each.status == "valid")
+        certified = (
+            certificate for certificate in archive.of_serial(instrument.serial_no) if certificate.status == "valid"
+        )
         if Imports.of(archive).matching(instrument) or any(map(instrument.is_the_same_as, certified)):
             raise XrfcalError(error("instrument-exists", serial_no=instrument.serial_no))
         event = Import(
@@ -68,12 +70,12 @@ def add_by_hand(lab: LabFolder, instrument: KnownInstrument, person: Person | No
 def imports_of(archive: Archive, data: bytes) -> list[int]:
     """The events that imported this very file, and still stand."""
     events = Imports.of(archive).events
-    return [each.id for each in events if each.files.get("ledger", {}).get("sha256") == chain.digest(data)]
+    return [event.id for event in events if event.files.get("ledger", {}).get("sha256") == chain.digest(data)]
 
 
 def undo(lab: LabFolder, event_id: int, person: Person | None) -> None:
     with _changing(lab, person) as archive:
-        done = next((each for each in Imports.of(archive).events if each.id == event_id), None)
+        done = next((event for event in Imports.of(archive).events if event.id == event_id), None)
         if done is None:
             raise XrfcalError(error("ledger.not-imported"))
         event = Import(kind="import-undone", by=person.name if person else "", about=done.about, undoes=done.id)

@@ -47,21 +47,27 @@ def chosen(lab: LabFolder, serials: Sequence[str], customer: str, days: int | No
             ]
             if not own:
                 raise XrfcalError(error("unknown-instrument", serial_no=serial))
-            found += [each for each in own if not known.is_retired(each)] or own
+            found += [analyzer for analyzer in own if not known.is_retired(analyzer)] or own
         listed: list[Analyzer] = []
         if days is not None:
             due = due_list(archive, lab, Search(), days)
-            are_due = {(each["serial_no"], each["manufacturer"], each["model"]) for each in due["imported"]}
-            listed += [archive.get(each["number"]) for each in due["certificates"]]
-            listed += [each for each in known.imported() if (each.serial_no, each.manufacturer, each.model) in are_due]
+            are_due = {(row["serial_no"], row["manufacturer"], row["model"]) for row in due["imported"]}
+            listed += [archive.get(row["number"]) for row in due["certificates"]]
+            listed += [
+                instrument
+                for instrument in known.imported()
+                if (instrument.serial_no, instrument.manufacturer, instrument.model) in are_due
+            ]
         elif customer.strip():
-            handed_over = (each for serial in known.with_new_customers for each in archive.of_serial(serial))
+            handed_over = (
+                certificate for serial in known.with_new_customers for certificate in archive.of_serial(serial)
+            )
             listed += [*_latest(archive, known, [*archive.search(Search(customer)), *handed_over]), *known.imported()]
         words = list(map(code_key, customer.split()))
         return found + [
-            each
-            for each in listed
-            if all(word in code_key(_customer(each, known)) for word in words) and not known.is_retired(each)
+            analyzer
+            for analyzer in listed
+            if all(word in code_key(_customer(analyzer, known)) for word in words) and not known.is_retired(analyzer)
         ]
 
 
@@ -81,8 +87,10 @@ def _last_record(analyzer: Analyzer, archive: Archive, known: Instruments) -> Re
 
 def _latest(archive: Archive, known: Instruments, certificates: Sequence[Certificate]) -> list[Certificate]:
     """The latest certificate of each one's instrument, which may have been calibrated again since."""
-    wanted = {known.identity(each.serial_no, each.manufacturer) for each in certificates}
-    groups = known.grouped(each for serial in {key[0] for key in wanted} for each in archive.of_serial(serial))
+    wanted = {known.identity(certificate.serial_no, certificate.manufacturer) for certificate in certificates}
+    groups = known.grouped(
+        certificate for serial in {key[0] for key in wanted} for certificate in archive.of_serial(serial)
+    )
     return [group[-1] for group in groups if known.identity(group[-1].serial_no, group[-1].manufacturer) in wanted]
 
 
@@ -92,23 +100,27 @@ def workbook(
     """A trip's workbook and its sheets, for these analyzers. `taken` are record numbers."""
     with lab.archive() as archive:
         known = Instruments(archive)
-        imported = list(dict.fromkeys(each for each in analyzers if isinstance(each, KnownInstrument)))
-        certified = _latest(archive, known, [each for each in analyzers if isinstance(each, Certificate)])
+        imported = list(dict.fromkeys(analyzer for analyzer in analyzers if isinstance(analyzer, KnownInstrument)))
+        certified = _latest(archive, known, [analyzer for analyzer in analyzers if isinstance(analyzer, Certificate)])
         latest: list[Analyzer] = [
             *imported,
-            *(each for each in certified if not any(entry.is_the_same_as(each) for entry in imported)),
+            *(
+                certificate
+                for certificate in certified
+                if not any(entry.is_the_same_as(certificate) for entry in imported)
+            ),
         ]
         if not 0 < len(latest) <= MOST_ANALYZERS:
             raise XrfcalError(
                 error("too-large.trip", limit=MOST_ANALYZERS) if latest else error("unknown-instrument.none")
             )
-        latest.sort(key=lambda each: (code_key(_customer(each, known)), code_key(each.serial_no)))
-        records = [_last_record(each, archive, known) for each in latest]
+        latest.sort(key=lambda analyzer: (code_key(_customer(analyzer, known)), code_key(analyzer.serial_no)))
+        records = [_last_record(analyzer, archive, known) for analyzer in latest]
         lab.prepared()
         with archive.changing(quickly=True):
             fresh = trip_numbers.reserve(archive, len(records) + _SPARE_SHEETS, by, set(map(code_key, taken)))
     materials = lab.materials_in_use if lab.settings.materials else _still_valid(records)
-    spare = _OF_THE_CUSTOMER if len({code_key(each.header.customer) for each in records}) == 1 else ()
+    spare = _OF_THE_CUSTOMER if len({code_key(record.header.customer) for record in records}) == 1 else ()
     sheets = []
     for at, record_no in enumerate(fresh):
         record, is_spare = records[min(at, len(records) - 1)], at >= len(records)
@@ -125,41 +137,45 @@ def workbook(
 
 def _is_the_labs_own(place: str, lab: LabFolder) -> bool:
     own = filter(None, map(code_key, (lab.settings.name, lab.settings.address)))
-    return bool(_AT_THE_LAB.search(place)) or any(each in code_key(place) for each in own)
+    return bool(_AT_THE_LAB.search(place)) or any(name in code_key(place) for name in own)
 
 
 def waiting_numbers(lab: LabFolder) -> list[str]:
     """The record numbers on the worklist, read from its workbooks where no workbench has done that."""
     worklist = Worklist(lab.folder)
-    unissued = {each.sha256 for each in worklist.entries() if not each.number}
+    unissued = {entry.sha256 for entry in worklist.entries() if not entry.number}
     read = (
         evaluated
-        for each in unissued
-        for evaluated in evaluate_workbook("", worklist.workbook(each), lab, lab.method())
+        for candidate in unissued
+        for evaluated in evaluate_workbook("", worklist.workbook(candidate), lab, lab.method())
     )
-    return [each.evaluation.record.header.record_no for each in read if each.evaluation]
+    return [evaluated.evaluation.record.header.record_no for evaluated in read if evaluated.evaluation]
 
 
 def _still_valid(records: Sequence[Record]) -> list[Standard]:
     """The materials of the newest record that have not expired, for a lab with no register."""
-    newest = max(records, key=lambda each: each.header.date or datetime.date.min)
+    newest = max(records, key=lambda record: record.header.date or datetime.date.min)
     return [
-        each for each in newest.standards if each.certified and each.expiry and is_in_use(each, datetime.date.today())
+        standard
+        for standard in newest.standards
+        if standard.certified and standard.expiry and is_in_use(standard, datetime.date.today())
     ]
 
 
 def _planned(materials: Sequence[Standard], last: Record) -> tuple[list[PlannedValue], dict[str, PlannedValue]]:
     """Last time's points, as far as their materials are still in use; and one for each band that then has none."""
-    materials = [each for each in materials if not is_of_another_kind(each)]
-    by_band = {band: [each for each in materials if _band(each) is band] for band in spec.Band}
-    before = [each.certified for each in last.points]
+    materials = [material for material in materials if not is_of_another_kind(material)]
+    by_band = {band: [material for material in materials if _band(material) is band] for band in spec.Band}
+    before = [point.certified for point in last.points]
     points = []
     for fitting in by_band.values():
-        points += _each_value([each for each in fitting if each.certified in before]) or _only_value(fitting)
+        points += _each_value([material for material in fitting if material.certified in before]) or _only_value(
+            fitting
+        )
     spreads = {}
     for item, fitting in (("repeatability", by_band[spec.Band.MID]), ("blank", [m for m in materials if not _band(m)])):
         series = getattr(last, item)
-        again = [each for each in fitting if series and each.certified == series.certified]
+        again = [material for material in fitting if series and material.certified == series.certified]
         if fitting:
             (spreads[item],) = _only_value(again or fitting)
     return points, spreads
@@ -180,5 +196,7 @@ def _only_value(materials: Sequence[Standard]) -> list[PlannedValue]:
 
 def _each_value(materials: Sequence[Standard]) -> list[PlannedValue]:
     """Each different value to prefill. Of two materials with one value, reading the sheet asks for the code."""
-    values = sorted({each.certified for each in materials if each.certified}, key=lambda each: each.value)
-    return [str(each) if each.below else each.value for each in values]
+    values = sorted(
+        {material.certified for material in materials if material.certified}, key=lambda certified: certified.value
+    )
+    return [str(certified) if certified.below else certified.value for certified in values]

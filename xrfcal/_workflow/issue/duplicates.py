@@ -32,7 +32,7 @@ def read_differently(archive: Archive, certificate: Certificate, evaluated: Eval
         corrected = tuple(map(ValueName, changed))
         return notice("already-issued.corrected", number=certificate.number, date=certificate.issued, names=corrected)
     names = [name.partition(".")[0] for name in changed] + [
-        each.code for each in at_level(evaluated.findings, Level.ERROR)
+        finding.code for finding in at_level(evaluated.findings, Level.ERROR)
     ]
     words = [Term(f"item.{n}" if n in _ITEMS else f"field.{n}") if n in (*_ITEMS, *changed) else n for n in names]
     about = {"number": certificate.number, "date": certificate.issued, "names": tuple(dict.fromkeys(words))}

@@ -153,13 +153,13 @@ class Issuer:
         tries = []
         try:
             with self.archive.transaction():
-                for each in group:
-                    tries.append(self._try_to_archive(each, Archive.part))
+                for evaluated in group:
+                    tries.append(self._try_to_archive(evaluated, Archive.part))
                     if not self.archive.is_in_a_transaction:
                         break  # and the commit fails
         except XrfcalError:  # none of them is in the archive, so each gets its own try and its own cause
             return map(self.issue, group)
-        return [self._outcome(*each) for each in tries]
+        return [self._outcome(*attempt) for attempt in tries]
 
     def _try_to_archive(
         self, evaluated: EvaluatedRecord, all_or_nothing: Callable[[Archive], AbstractContextManager[None]]
@@ -245,7 +245,7 @@ class Issuer:
 
     def _require_reasons(self, evaluated: EvaluatedRecord, details: IssueDetails) -> None:
         held = doubts_to_confirm(evaluated.findings, has_accounts=bool(details.signers))
-        keys, confirmed = {key for each in held for key in doubt_keys(each)}, self.options.confirmed
+        keys, confirmed = {key for finding in held for key in doubt_keys(finding)}, self.options.confirmed
         is_held = held and not details.confirmation
         lacking = {
             "deviations-not-accepted": at_level(evaluated.findings, Level.DEVIATION) and not details.deviation_reason,
@@ -266,8 +266,8 @@ class Issuer:
             ),
             "results": File("results.json", stored_inputs.dumps(results_json(evaluation) | {"findings": findings})),
             **{
-                f"{file_kind}_template": File(f"templates/{file_kind}.docx", each.data)
-                for file_kind, each in templates.items()
+                f"{file_kind}_template": File(f"templates/{file_kind}.docx", template.data)
+                for file_kind, template in templates.items()
             },
         }
         if evaluation.record.corrections:

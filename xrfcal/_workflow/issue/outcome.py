@@ -30,5 +30,5 @@ class Outcome:
 
 
 def refusal(evaluated: "EvaluatedRecord", trouble: XrfcalError) -> Outcome:
-    added = [located(each, evaluated.sheet) for each in trouble.findings if each not in evaluated.findings]
+    added = [located(finding, evaluated.sheet) for finding in trouble.findings if finding not in evaluated.findings]
     return Outcome(evaluated.file, evaluated.evaluation, (*evaluated.findings, *added))

@@ -52,7 +52,7 @@ def with_pdfs(
     """The outcomes with their PDFs. One that fails leaves its certificate as it is, and issuing again makes it."""
     causes, failures = tuple[Finding, ...](), {}
     try:
-        failures = archive_pdfs(archive, [each.number for each in outcomes if each.number], lab, by, progress)
+        failures = archive_pdfs(archive, [outcome.number for outcome in outcomes if outcome.number], lab, by, progress)
     except XrfcalError as trouble:
         causes = trouble.findings
     warnings = signing_key.warnings(lab)

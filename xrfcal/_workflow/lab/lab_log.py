@@ -69,7 +69,7 @@ def upgraded(lab: LabFolder) -> LabFolder:
 def files_before(archive: Archive, event: int) -> dict[str, bytes]:
     """The lab's files by kind, as they were last logged before that event."""
     logged = journal.before(archive, event, ("lab-noted", "lab-changed", "lab-upgraded"), 1)
-    return {file_kind: archive.read(file).data for each in logged for file_kind, file in each.files.items()}
+    return {file_kind: archive.read(file).data for event in logged for file_kind, file in event.files.items()}
 
 
 def _files(folder: Path) -> dict[str, File]:
@@ -101,15 +101,15 @@ def _log(archive: Archive, folder: Path, by: str) -> None:
     elif _digests(now) != then:
         old = archive.read({"name": SETTINGS_FILE, "sha256": then["settings"]}).data
         settings = trail.differing(_stated(old), _stated(now["settings"].data))
-        short = ({file_kind: sha256[:12] for file_kind, sha256 in each.items()} for each in (then, _digests(now)))
-        others = [each for each in trail.differing(*short) if not (settings and each["field"] == "settings")]
+        short = ({file_kind: sha256[:12] for file_kind, sha256 in state.items()} for state in (then, _digests(now)))
+        others = [change for change in trail.differing(*short) if not (settings and change["field"] == "settings")]
         journal.add(archive, journal.LAB, LabChange(kind="lab-changed", by=by, changes=[*settings, *others]), now)
 
 
 def _stated(source: bytes) -> dict[str, str | None]:
     """Each setting as text. A material is known by its code and lot."""
     stated: dict[str, str | None] = {}
-    defaults = {each.name: each.default for each in fields(Settings) if isinstance(each.default, str | int)}
+    defaults = {field.name: field.default for field in fields(Settings) if isinstance(field.default, str | int)}
     document: Json = defaults | tomllib.loads(decode(source), parse_float=str)
     for material in document.pop("materials", ()):
         name = " ".join(str(material[key]) for key in ("code", "lot") if material.get(key))
@@ -117,8 +117,8 @@ def _stated(source: bytes) -> dict[str, str | None]:
             name += "′"
         stated |= {f"material:{name}:{key}": str(value) for key, value in material.items()}
     for key, value in document.items():
-        inner = {f"{key}.{name}": each for name, each in value.items()} if isinstance(value, dict) else {key: value}
-        stated |= {f"setting:{name}": _text(each) for name, each in inner.items()}
+        inner = {f"{key}.{name}": part for name, part in value.items()} if isinstance(value, dict) else {key: value}
+        stated |= {f"setting:{name}": _text(setting) for name, setting in inner.items()}
     return {name: text or None for name, text in stated.items()}
 
 

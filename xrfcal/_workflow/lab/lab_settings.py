@@ -46,8 +46,8 @@ def set_up(
         LabFolder.create(lab.folder, {**given, **chosen})
         worklist, example = Worklist(lab.folder), digest(bundled(EXAMPLE_RECORD).read_bytes())
         if entries := worklist.entries():
-            own = [replace(each, number="") for each in entries if each.sha256 != example and not each.amends]
-            worklist.write(own, remove={each.id for each in entries} - {each.id for each in own})
+            own = [replace(entry, number="") for entry in entries if entry.sha256 != example and not entry.amends]
+            worklist.write(own, remove={entry.id for entry in entries} - {entry.id for entry in own})
 
 
 def next_number(archive: Archive, settings: Settings) -> str:
@@ -73,7 +73,7 @@ def next_number_under(numbering: Numbering, lab: LabFolder) -> str:
 def register(lab: LabFolder, evaluated: EvaluatedRecord, name: str, lot: str) -> None:
     """Add the record's material of this name and lot to the register. Raises if it lacks what an entry needs."""
     used = evaluated.evaluation.materials if evaluated.evaluation else []
-    material = next((each for each in used if (name_of(each), each.lot) == (name, lot)), None)
+    material = next((material for material in used if (name_of(material), material.lot) == (name, lot)), None)
     if material is None or lab.is_example:
         raise XrfcalError(error("review-outdated"))
     lab.update({}, [*materials_as_typed(lab.source or b""), _entry_of(material)])

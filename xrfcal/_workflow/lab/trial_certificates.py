@@ -47,7 +47,7 @@ def trials(settings: Settings, method: Method, logo: bytes = b"") -> list[Trial]
         deviation_reason="客户同意",
         changes=({"field": "customer_address", "before": "示例市", "after": record.header.customer_address},),
     )
-    usual, full = (evaluate(each, method, datetime.date.max) for each in (record, _with_everything(record)))
+    usual, full = (evaluate(version, method, datetime.date.max) for version in (record, _with_everything(record)))
     with_interval = replace(settings, print_interval=True)
     return [
         Trial(usual, certificate_fields(usual, settings, plain)),

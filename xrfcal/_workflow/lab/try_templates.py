@@ -43,10 +43,10 @@ def inspect_templates(lab: LabFolder) -> list[Inspection]:
     outdated = template_upgrades.outdated(lab)
     found = (inspect(lab, name, lab.template_path(name)) for name in TEMPLATES)
     return [
-        replace(each, findings=(*each.findings, notice("template-outdated", template=each.path)))
-        if each.name in outdated
-        else each
-        for each in found
+        replace(inspection, findings=(*inspection.findings, notice("template-outdated", template=inspection.path)))
+        if inspection.name in outdated
+        else inspection
+        for inspection in found
     ]
 
 
@@ -122,8 +122,8 @@ def _listed(name: str, value: object) -> Iterator[tuple[str, str]]:
     if isinstance(value, Picture):
         yield name, "(图 picture)"
     elif is_dataclass(value):
-        for key, each in vars(value).items():
-            yield from _listed(f"{name}.{key}".lstrip("."), each)
+        for key, part in vars(value).items():
+            yield from _listed(f"{name}.{key}".lstrip("."), part)
     elif isinstance(value, tuple):
         yield from _listed(f"{name}[0]", value[0] if value else _A_FINDING)
     else:

@@ -17,9 +17,11 @@ _ORDER = (*_OF_A_CELL, *_OF_A_SERIES)
 def by_cause(findings: Sequence[Finding], record: Record) -> dict[Finding, list[Finding]]:
     """Each finding to show, with all that it stands for."""
     groups: dict[object, list[Finding]] = {}
-    for each in findings:
-        groups.setdefault(_cause(each, findings, record), []).append(each)
-    return {min(group, key=lambda each: _ORDER.index(_kind(each) or _ORDER[0])): group for group in groups.values()}
+    for finding in findings:
+        groups.setdefault(_cause(finding, findings, record), []).append(finding)
+    return {
+        min(group, key=lambda finding: _ORDER.index(_kind(finding) or _ORDER[0])): group for group in groups.values()
+    }
 
 
 def _kind(finding: Finding) -> str | None:
@@ -35,15 +37,17 @@ def _cause(finding: Finding, findings: Sequence[Finding], record: Record) -> obj
     if kind not in _OF_A_SERIES:
         return cell if kind else finding
     own = [series for series in (*record.series, *record.before) if cell in _cells(series)]
-    ranked = sorted(filter(_kind, findings), key=lambda each: _ORDER.index(_kind(each) or ""))
+    ranked = sorted(filter(_kind, findings), key=lambda finding: _ORDER.index(_kind(finding) or ""))
     # A slip in the repeatability widens the U of every point.
     for series in (
         *own,
         *([record.repeatability] if kind == "uncertainty-over-limit" and record.repeatability else []),
     ):
-        for each in ranked:
-            if _kind(each) != "uncertainty-over-limit" and place_of(each, record.sheet) in _cells(series):
-                return place_of(each, record.sheet)
+        for ranked_finding in ranked:
+            if _kind(ranked_finding) != "uncertainty-over-limit" and place_of(ranked_finding, record.sheet) in _cells(
+                series
+            ):
+                return place_of(ranked_finding, record.sheet)
     return cell
 
 

@@ -43,7 +43,7 @@ def with_those_that_fit(evaluated: EvaluatedRecord, corrections: Sequence[Correc
     corrector = corrector_of(evaluated)
     kept = corrector.still_fitting(corrections)
     evaluated = _evaluated(evaluated, corrector, kept)
-    gone = tuple(dict.fromkeys(ValueName(each.field) for each in corrections if each not in kept))
+    gone = tuple(dict.fromkeys(ValueName(correction.field) for correction in corrections if correction not in kept))
     if not gone:
         return evaluated
     return replace(evaluated, findings=(*evaluated.findings, notice("correction-dropped", names=gone)))
@@ -52,7 +52,7 @@ def with_those_that_fit(evaluated: EvaluatedRecord, corrections: Sequence[Correc
 def _evaluated(evaluated: EvaluatedRecord, corrector: Corrector, corrections: Sequence[Correction]) -> EvaluatedRecord:
     assert evaluated.evaluation
     evaluation = evaluate(corrector.record(corrections), evaluated.evaluation.method, datetime.date.today())
-    doubts = (located(each, evaluation.record.sheet) for each in _to_check(corrections, corrector))
+    doubts = (located(finding, evaluation.record.sheet) for finding in _to_check(corrections, corrector))
     findings = gravest_first((*doubts, *evaluation.findings))
     return replace(evaluated, evaluation=replace(evaluation, findings=findings), findings=findings)
 

@@ -70,7 +70,7 @@ class Batch:
 
     def usual(self, field: str, record: Record) -> str:
         """What most of the other records say in this field of the header. Empty if they don't agree."""
-        own = {str(getattr(each.header, field)) for each in (record, record.uncorrected)}
+        own = {str(getattr(version.header, field)) for version in (record, record.uncorrected)}
         others = self._said.get(_among(field, record.header), Counter()) - Counter(own)
         return next((value for value, count in others.most_common(1) if 2 * count > others.total()), "")
 
@@ -104,7 +104,7 @@ def _checksum(record: Record) -> str:
 
 def doubts_to_confirm(findings: Iterable[Finding], *, has_accounts: bool) -> list[Finding]:
     """The doubts that hold a record. In a lab without accounts, a correction's own reason confirms it."""
-    return [each for each in findings if each.doubt and (has_accounts or each.code != "correction-helps")]
+    return [finding for finding in findings if finding.doubt and (has_accounts or finding.code != "correction-helps")]
 
 
 def today() -> datetime.date:
@@ -128,11 +128,14 @@ def raised(
 
     same = {item: with_readings(key) for item, key in fingerprints.of_record(record).items()}
     found = list(_copied(evaluation, same))
-    valid = (each for each in related if each.status == Status.VALID and each != amended)
+    valid = (certificate for certificate in related if certificate.status == Status.VALID and certificate != amended)
     uncertain = [certificate for certificate in valid if related[certificate] is Sameness.ASK]
     members = batch.perhaps_the_same(record)
     twins = {member.number: member.name for member in members} | _by_number(uncertain)
-    serials = {*(member.serial for member in members), *(real_key(each.serial_no) for each in uncertain)} - {""}
+    serials = {
+        *(member.serial for member in members),
+        *(real_key(certificate.serial_no) for certificate in uncertain),
+    } - {""}
     if real_key(record.header.serial_no) in serials or (twins and not found):  # else the copied readings say it
         found.insert(0, doubt("same-instrument", record.cells.get("serial_no"), **_named(twins)))
     found += _other_maker(record, archive, amended)
@@ -143,12 +146,15 @@ def raised(
     found += _number_of_another_year(record, lab.settings.numbering)
     if not lab.is_example and not (amended and amended.date == str(record.header.date)):
         found += _old_date(record, last, archive)
-    findings = gravest_first((*evaluation.findings, *(located(each, record.sheet) for each in found)))
+    findings = gravest_first((*evaluation.findings, *(located(finding, record.sheet) for finding in found)))
     return replace(evaluation, findings=findings) if found else evaluation
 
 
 def _by_number(certificates: Iterable[Certificate]) -> Others:
-    return {code_key(each.record_no): f"{each.record_no} ({each.number})" for each in certificates}
+    return {
+        code_key(certificate.record_no): f"{certificate.record_no} ({certificate.number})"
+        for certificate in certificates
+    }
 
 
 def _differences(record: Record, last: LastCalibration) -> Iterator[Finding]:
@@ -165,7 +171,7 @@ def _differences(record: Record, last: LastCalibration) -> Iterator[Finding]:
 def _number_of_another_year(record: Record, numbering: Numbering) -> Iterator[Finding]:
     header = record.header
     year = (numbering.parts(header.certificate_no) or {}).get("year")
-    years = {each.year for each in (header.date, datetime.date.today()) if each}
+    years = {date.year for date in (header.date, datetime.date.today()) if date}
     if year and year not in years:
         about = {"field": Term("field.certificate_no"), "text": header.certificate_no}
         yield doubt("header-odd.year", record.cells.get("certificate_no"), **about)

@@ -74,7 +74,7 @@ class EvaluatedRecord:
 
     @property
     def is_a_ledger(self) -> bool:
-        return any(each._key == "no-record.ledger" for each in self.findings)
+        return any(finding._key == "no-record.ledger" for finding in self.findings)
 
     def require_evaluation(self) -> Evaluation:
         """The record's evaluation. Raises its errors, if it has any."""
@@ -93,15 +93,15 @@ def evaluate_workbook(name: str, data: bytes, lab: LabFolder, method: Method) ->
         if trouble.findings[0]._key == "no-record" and _is_a_ledger(data):
             return [EvaluatedRecord(name, None, (error("no-record.ledger"),), data)]
         return [EvaluatedRecord(name, None, _with_places(trouble.findings, data, None, lab), data)]
-    if not any(series.readings for each in found for series in each.record.series) and _is_a_ledger(data):
+    if not any(series.readings for candidate in found for series in candidate.record.series) and _is_a_ledger(data):
         return [EvaluatedRecord(name, None, (error("no-record.ledger"),), data)]
     evaluated = []
-    for each in found:
-        evaluation = evaluate(each.record, method, datetime.date.today())
-        alone = sum(other.record.sheet == each.record.sheet for other in found) == 1
-        sheets = (*each.layout.sheets, *each.repeated_on)
-        evaluation = replace(evaluation, findings=_with_places(evaluation.findings, data, each, lab))
-        evaluated.append(EvaluatedRecord(name, evaluation, evaluation.findings, data, each.layout, sheets, alone))
+    for one in found:
+        evaluation = evaluate(one.record, method, datetime.date.today())
+        alone = sum(other.record.sheet == one.record.sheet for other in found) == 1
+        sheets = (*one.layout.sheets, *one.repeated_on)
+        evaluation = replace(evaluation, findings=_with_places(evaluation.findings, data, one, lab))
+        evaluated.append(EvaluatedRecord(name, evaluation, evaluation.findings, data, one.layout, sheets, alone))
     return evaluated
 
 
@@ -122,7 +122,7 @@ def _with_places(
     findings: tuple[Finding, ...], data: bytes, found: "FoundRecord | None", lab: LabFolder
 ) -> tuple[Finding, ...]:
     """The findings, with the likely place of each value that may only have gone unrecognised."""
-    if not any(could_be_taught(each) or each._key == "missing-reading" for each in findings):
+    if not any(could_be_taught(finding) or finding._key == "missing-reading" for finding in findings):
         return findings
     from ..._records.evidence import questions
 
@@ -137,7 +137,7 @@ def _packed(lab: LabFolder, method: Method, candidate: files.Candidate) -> tuple
         found = evaluate_workbook(name, files.load(candidate.path), lab, method)
     except XrfcalError as trouble:
         found = [EvaluatedRecord(name, None, trouble.findings)]
-    records = [each.evaluation.record for each in found if each.evaluation]
+    records = [evaluated.evaluation.record for evaluated in found if evaluated.evaluation]
     return Batch(records), pickle.dumps(found) if records or not candidate.optional else b""
 
 
@@ -160,7 +160,7 @@ def evaluate_files(
             raise XrfcalError(error("no-record.files"))
         waiting.seek(0)
         for _ in range(count):
-            yield from (replace(each, batch=batch) for each in pickle.load(waiting))
+            yield from (replace(evaluated, batch=batch) for evaluated in pickle.load(waiting))
 
 
 def with_doubts(
@@ -170,7 +170,7 @@ def with_doubts(
     if evaluated.evaluation is None or not evaluated.evaluation.record.series:
         return evaluated
     evaluation = doubts.raised(evaluated.evaluation, evaluated.batch, archive, lab, amended)
-    not_of_its_values = [each for each in evaluated.findings if each not in evaluated.evaluation.findings]
+    not_of_its_values = [finding for finding in evaluated.findings if finding not in evaluated.evaluation.findings]
     findings = suggestions.with_values(evaluation.findings, evaluation.record, evaluated.batch, archive, lab.settings)
     return replace(evaluated, evaluation=evaluation, findings=(*findings, *not_of_its_values))
 

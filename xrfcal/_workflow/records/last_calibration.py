@@ -33,9 +33,13 @@ def last_calibration(
     With `by_serial_alone`, any instrument of that serial number will do where none has the maker or the model.
     """
     header = record.header
-    own = {code_key(each.header.record_no) for each in (record, record.uncorrected)}
-    ours = [each for each in archive.of_serial(header.serial_no) if each.status == Status.VALID and each != amended]
-    ours = [each for each in ours if code_key(each.record_no) not in own]
+    own = {code_key(version.header.record_no) for version in (record, record.uncorrected)}
+    ours = [
+        certificate
+        for certificate in archive.of_serial(header.serial_no)
+        if certificate.status == Status.VALID and certificate != amended
+    ]
+    ours = [certificate for certificate in ours if code_key(certificate.record_no) not in own]
     if not real_key(header.serial_no) or not (ours or Imports.of(archive).of_serial(header.serial_no)):
         return None
     known = Instruments(archive)
@@ -43,8 +47,8 @@ def last_calibration(
         **{name: getattr(header, name) for name in ("customer", "manufacturer", "model", "serial_no")}
     )
     every: list[Certificate | KnownInstrument] = [*ours, *known.imported(header.serial_no)]
-    same = [each for each in every if this.is_the_same_as(each)] or (every if by_serial_alone else [])
-    last = max(same, key=lambda each: each.date or "", default=None)
+    same = [analyzer for analyzer in every if this.is_the_same_as(analyzer)] or (every if by_serial_alone else [])
+    last = max(same, key=lambda analyzer: analyzer.date or "", default=None)
     if last is None:
         return None
     if isinstance(last, KnownInstrument):

@@ -63,8 +63,8 @@ def _unrecognised(field: str) -> Finding:
 
 def _read_back(lab: LabFolder, name: str, source: bytes, data: bytes, meant: Evaluation) -> Evaluation:
     """The example's evaluation by the saved form among the lab's others. Raises unless it is as was shown."""
-    forms = [form_file.loads(name, source), *(each for each in lab.forms if each.name.casefold() != name.casefold())]
-    found = [each.record for each in read_workbook(data, lab.settings.labels, forms) if each.record.form == name]
+    forms = [form_file.loads(name, source), *(form for form in lab.forms if form.name.casefold() != name.casefold())]
+    found = [found.record for found in read_workbook(data, lab.settings.labels, forms) if found.record.form == name]
     errors = [located(finding, record.sheet) for record in found for finding in at_level(record.findings, Level.ERROR)]
     same = next((record for record in found if record == meant.record), None)
     if same is None or at_level(same.findings, Level.ERROR):
@@ -77,7 +77,7 @@ def save(lab: LabFolder, name: str, trial: Trial, *, replacing: bool) -> Path:
         raise XrfcalError(*at_level(trial.findings, Level.ERROR))
     if name != safe_name(name):
         raise XrfcalError(error("learn.name", name=name))
-    held = next((each for each, _ in lab.form_sources if each.casefold() == name.casefold()), None)
+    held = next((known for known, _ in lab.form_sources if known.casefold() == name.casefold()), None)
     if held and not replacing and dict(lab.form_sources)[held] != trial.source:
         raise XrfcalError(error("learn.exists", name=held))
     path = lab.form_path(held or name)

@@ -47,10 +47,16 @@ def with_values(
         values = list(_values(field, record, trip, archive))
         if field == "checker" and settings.allow_same_person:
             values.append(Suggestion(field, header.calibrator, source="calibrator"))
-        by_value = {each.value: each for each in reversed(values)}
-        new = [each for value, each in reversed(by_value.items()) if value not in ("", str(getattr(header, field)))]
-        new = [each for each in new if not is_a_placeholder(each.value, is_required=True)]
-        return replace(finding, suggestions=(*(each for each in finding.suggestions if each.place), *new))
+        by_value = {suggestion.value: suggestion for suggestion in reversed(values)}
+        new = [
+            suggestion
+            for value, suggestion in reversed(by_value.items())
+            if value not in ("", str(getattr(header, field)))
+        ]
+        new = [suggestion for suggestion in new if not is_a_placeholder(suggestion.value, is_required=True)]
+        return replace(
+            finding, suggestions=(*(suggestion for suggestion in finding.suggestions if suggestion.place), *new)
+        )
 
     return tuple(map(answered, findings))
 
@@ -71,10 +77,10 @@ def _values(field: str, record: Record, trip: Batch, archive: Archive) -> Iterat
 
 def _addresses(customer: str, archive: Archive) -> Iterator[Suggestion]:
     """A customer's addresses: those of its certificates, the newest first, and then those of the ledger."""
-    for each in archive.search(Search(customer, status=Status.VALID), most=_MOST_SEARCHED):
-        if code_key(each.customer) == code_key(customer):
-            address = archive.inputs(each.number).record.header.customer_address
-            yield Suggestion("customer_address", address, source="certificate", number=each.number)
+    for certificate in archive.search(Search(customer, status=Status.VALID), most=_MOST_SEARCHED):
+        if code_key(certificate.customer) == code_key(customer):
+            address = archive.inputs(certificate.number).record.header.customer_address
+            yield Suggestion("customer_address", address, source="certificate", number=certificate.number)
     for entry in Imports.of(archive):
         if entry.customer_address and code_key(entry.customer) == code_key(customer):
             yield Suggestion("customer_address", entry.customer_address, source="ledger")

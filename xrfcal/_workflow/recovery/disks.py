@@ -21,7 +21,7 @@ _ABANDONED_AFTER = 600  # seconds without a write, for a scratch file that has n
 def disk_of(path: Path) -> Path:
     """The drive, share or mount point that a path is on."""
     whole = path.absolute()
-    return next((each for each in (whole, *whole.parents) if os.path.ismount(each)), Path(whole.anchor))
+    return next((path for path in (whole, *whole.parents) if os.path.ismount(path)), Path(whole.anchor))
 
 
 def free_space(folder: Path) -> float:
@@ -69,7 +69,7 @@ def locked_scratch_beside(path: Path) -> Iterator[Path]:
 def sweep(folder: Path) -> None:
     """Remove the scratch files of processes that have ended."""
     with suppress(OSError):
-        for name in {each.name.partition(".t")[0].removesuffix(".lock") for each in folder.glob(".xrfcal-*.*")}:
+        for name in {path.name.partition(".t")[0].removesuffix(".lock") for path in folder.glob(".xrfcal-*.*")}:
             scratch, lock = folder / f"{name}.tmp", Lock(folder / f"{name}.lock")
             if lock.take() if lock.path.exists() else _is_abandoned(scratch):
                 _remove_with_its_journal(scratch)

@@ -23,7 +23,7 @@ _LATER = """
 
 def undone(ours: Archive, old_folders: Sequence[Path], backup: Path | None = None) -> list[Json]:
     """The issues, amendments and voidings that we lack, as far as the lab's old folders and later backups tell."""
-    hashes = {each for (each,) in ours.rows("SELECT hash FROM events")}
+    hashes = {event_hash for (event_hash,) in ours.rows("SELECT hash FROM events")}
     found = list[tuple[str, str]]()
     for folder in old_folders:
         with suppress(XrfcalError), Archive(folder / ARCHIVE) as theirs:
@@ -72,10 +72,13 @@ def _is_kin(theirs: Archive, hashes: set[str]) -> bool:
 def _lacking(theirs: Archive, ours: Archive, hashes: set[str]) -> Iterator[tuple[str, str]]:
     """The kind and number of their events that we lack. They may have parted anywhere, or been restored."""
     parted = next(
-        (at for at, each in theirs.rows("SELECT id, hash FROM events ORDER BY id") if each not in hashes), None
+        (at for at, event_hash in theirs.rows("SELECT id, hash FROM events ORDER BY id") if event_hash not in hashes),
+        None,
     )
     if parted is None:
         return
     known = Restores.of(ours).numbers
-    yield from (("issue", each) for each in Restores.of(theirs).numbers if each not in known and not ours.find(each))
+    yield from (
+        ("issue", number) for number in Restores.of(theirs).numbers if number not in known and not ours.find(number)
+    )
     yield from ((kind, number) for kind, number in theirs.rows(_LATER, [parted]))

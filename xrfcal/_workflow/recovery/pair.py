@@ -41,7 +41,7 @@ def stamp(file: Path) -> str:
 def older_first(lab: LabFolder, paths: list[Path]) -> list[Copy]:
     with lab.archive() as archive:
         copies = [_looked_at(path, archive) for path in paths]
-    return sorted(copies, key=lambda each: each.reaches or (-1, ""))
+    return sorted(copies, key=lambda copy: copy.reaches or (-1, ""))
 
 
 def _looked_at(path: Path, archive: Archive) -> Copy:
@@ -63,7 +63,7 @@ def _looked_at(path: Path, archive: Archive) -> Copy:
         return Copy(path, reaches)
     names_aside = (path.with_stem(f"{path.stem}-{datetime.date.today():%Y%m%d}-{n}") for n in count(1))
     with writing(path):
-        rename_over(path, next(each for each in names_aside if not exists(each)))
+        rename_over(path, next(path for path in names_aside if not exists(path)))
     return Copy(path, None)
 
 

@@ -172,7 +172,7 @@ def _is_free(folder: Path) -> bool:
     """Whether it is empty, but for what a killed restore has left. One that got as far as lab.toml is a whole lab."""
     if not folder.is_dir():
         return False
-    names = {each.name for each in folder.iterdir()}
+    names = {path.name for path in folder.iterdir()}
     scratch = {name for name in names if name.startswith(".xrfcal-")}
     if _UNDER_WAY in names:
         return SETTINGS_FILE not in names and names - scratch <= _TOP_LEVEL
@@ -211,7 +211,7 @@ def _files_of(archive: Archive) -> tuple[dict[str, bytes], str, tuple[Finding, .
     events = journal.last_with_settings(archive)
     taught = archive.rows("SELECT name, sha256 FROM files WHERE role = 'form' GROUP BY 1, 2 ORDER BY max(event)")
     held = (file for event in events for file_kind, file in event.files.items() if file_kind != "workbook")
-    files = {each["name"]: archive.read(each).data for each in (*map(dict, taught), *held) if _belongs(each["name"])}
+    files = {file["name"]: archive.read(file).data for file in (*map(dict, taught), *held) if _belongs(file["name"])}
     if enclosed:
         files |= {name: data for name, data in enclosed.files.items() if name in (passwords.FILE, home.FILE)}
     return files, "", (notice("restored.older"),)

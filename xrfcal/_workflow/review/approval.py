@@ -41,7 +41,7 @@ def _options(item: WorkItem, base: Options) -> Options:
 def _issuer(config: LabConfig, base: Options) -> Issuer:
     """An issuer, if the templates that it has loaded are those that the records were reviewed with."""
     issuer = Issuer(config.lab, base)
-    if LabConfig.of(config.lab, [each.data for each in issuer.renderer.pair.templates.values()]) != config:
+    if LabConfig.of(config.lab, [template.data for template in issuer.renderer.pair.templates.values()]) != config:
         raise XrfcalError(error("review-outdated"))
     return issuer
 
@@ -50,8 +50,8 @@ def drafts(config: LabConfig, chosen: Sequence[WorkItem], lang: str) -> Iterator
     """Each record's draft documents, with the names of those who have acted so far, and no signature or seal."""
     issuer = _issuer(config, Options(lang=lang))
     with config.lab.archive() as archive:
-        for each in chosen:
-            yield issuer.renderer.draft(*_drafted(each, issuer, archive, config.lab))
+        for item in chosen:
+            yield issuer.renderer.draft(*_drafted(item, issuer, archive, config.lab))
 
 
 def certificate_so_far(config: LabConfig, item: WorkItem) -> bytes:
@@ -88,11 +88,11 @@ def issue(
     """Issue the records, which with accounts is to approve them. One that is refused never stops the others."""
     outcomes: list[Outcome] = []
     with _issuer(request.config, base) as issuer:
-        for done, each in enumerate(chosen):
+        for done, item in enumerate(chosen):
             progress(done, len(chosen))
-            outcomes.append(_issued(request, each, issuer, base))
+            outcomes.append(_issued(request, item, issuer, base))
         request.service.update(
-            (each.entry, {"number": o.number}) for each, o in zip(chosen, outcomes, strict=True) if o.number
+            (item.entry, {"number": o.number}) for item, o in zip(chosen, outcomes, strict=True) if o.number
         )
         converting()
         return issuer.with_pdfs(outcomes, progress)

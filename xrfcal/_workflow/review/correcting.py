@@ -21,13 +21,17 @@ def correct(request: StepRequest, item: WorkItem, typed: Mapping[str, str], reas
     `by` is for a lab without accounts.
     """
     request.require_allowed("correct", item)
-    kept = [each for each in item.evaluated.corrections if each.field not in typed or not item.can_undo(each)]
+    kept = [
+        correction
+        for correction in item.evaluated.corrections
+        if correction.field not in typed or not item.can_undo(correction)
+    ]
     by = request.person.name if request.person else by or item.likely_corrector
     corrected = with_typed(item.evaluated, kept, typed, by=by, reason=reason)
     assert corrected.evaluation
     read = {field for field, _, _ in values_read(corrected.evaluation.record)}
     is_unread = any(text.strip() and field not in read for field, text in typed.items())
-    new_errors = [each for each in at_level(corrected.findings, Level.ERROR) if each not in item.findings]
+    new_errors = [finding for finding in at_level(corrected.findings, Level.ERROR) if finding not in item.findings]
     if is_unread and new_errors:
         raise XrfcalError(new_errors[0])
     return _store(request, item, corrected.corrections)
@@ -46,10 +50,10 @@ def undo(request: StepRequest, item: WorkItem, field: str) -> Entry:
     """Take back the last correction of a field."""
     request.require_allowed("correct", item)
     corrections = item.evaluated.corrections
-    last = next((each for each in reversed(corrections) if each.field == field), None)
+    last = next((correction for correction in reversed(corrections) if correction.field == field), None)
     if last is None or not item.can_undo(last):
         raise XrfcalError(error("review-outdated"))
-    return _store(request, item, [each for each in corrections if each != last])
+    return _store(request, item, [correction for correction in corrections if correction != last])
 
 
 def _store(request: StepRequest, item: WorkItem, corrections: Sequence[Correction]) -> Entry:
@@ -59,7 +63,7 @@ def _store(request: StepRequest, item: WorkItem, corrections: Sequence[Correctio
         return old
     request.service.log_lapses([item], request.config)
     inputs = corrector_of(item.evaluated).inputs(before)
-    cells = {inputs[each.field].cell for each in {*corrections} ^ {*before} if each.field in inputs}
+    cells = {inputs[correction.field].cell for correction in {*corrections} ^ {*before} if correction.field in inputs}
     renewed = old.renewed(void=lambda key: any(f" {cell} " in f"{key} " for cell in _bare(cells)))
     new = replace(renewed, corrections=tuple(corrections))
     request.service.worklist.write([new], in_place_of={old.id: new.id})

@@ -50,16 +50,16 @@ def against_each_other(found: Sequence[WorkItem]) -> list[WorkItem]:
     replaceable = _questions(found)
     questioned = {*replaceable, *(other.entry.case for others in replaceable.values() for other in others)}
     by_record: dict[str, list[WorkItem]] = {}
-    for each in found:
-        if each.can_be_drafted and each.entry.case not in questioned and (number := real_key(each.header.record_no)):
-            by_record.setdefault(number, []).append(each)
-    twins = {each.entry.case: twin for group in by_record.values() for each in group if (twin := _twin(each, group))}
+    for item in found:
+        if item.can_be_drafted and item.entry.case not in questioned and (number := real_key(item.header.record_no)):
+            by_record.setdefault(number, []).append(item)
+    twins = {item.entry.case: twin for group in by_record.values() for item in group if (twin := _twin(item, group))}
 
-    def completed(each: WorkItem) -> WorkItem:
-        case = each.entry.case
+    def completed(item: WorkItem) -> WorkItem:
+        case = item.entry.case
         if case in questioned:
-            return replace(each, replaceable=tuple(replaceable.get(case, ())), awaits_an_answer=True)
-        return replace(each, findings=(twins[case], *each.findings)) if case in twins else each
+            return replace(item, replaceable=tuple(replaceable.get(case, ())), awaits_an_answer=True)
+        return replace(item, findings=(twins[case], *item.findings)) if case in twins else item
 
     return list(map(completed, found))
 

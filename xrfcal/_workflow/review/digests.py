@@ -47,7 +47,7 @@ def review_digest(evaluated: EvaluatedRecord, config: LabConfig) -> str:
     if evaluated.evaluation is None or evaluated.has_errors:
         return ""
     evaluation, settings = evaluated.evaluation, config.lab.settings
-    entries = [register.matching(each, settings.materials) for each in evaluation.standards]
+    entries = [register.matching(standard, settings.materials) for standard in evaluation.standards]
     printed = certificate_fields(evaluation, settings, IssueDetails())
     return _digest_of_all(
         [

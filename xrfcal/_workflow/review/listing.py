@@ -90,9 +90,9 @@ class Listing:
                 if isinstance(step, Submission)
             )
             waiting = {
-                entry.id: each.evaluation.record
-                for entry, each in zip(entries, evaluated, strict=True)
-                if each.evaluation and not entry.number
+                entry.id: its_record.evaluation.record
+                for entry, its_record in zip(entries, evaluated, strict=True)
+                if its_record.evaluation and not entry.number
             }
             # Of the records that the archive knows, only its valid certificates count.
             unissued = (record for record in waiting.values() if not precedents.of_its_number(archive, record))

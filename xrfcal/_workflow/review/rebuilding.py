@@ -25,7 +25,9 @@ def rebuild(worklist: Worklist, listed: Sequence[Entry], unfinished: Steps, arch
     }
     missing = {case: submitted for case, submitted in missing.items() if not _was_issued_since(submitted, archive)}
     if missing:
-        workbooks = {each.files["workbook"]["sha256"]: each.files["workbook"] for each in missing.values()}
+        workbooks = {
+            submission.files["workbook"]["sha256"]: submission.files["workbook"] for submission in missing.values()
+        }
         entries = [_entry(case, submitted, archive, config) for case, submitted in missing.items()]
         worklist.write(entries, workbooks={sha256: archive.read(file).data for sha256, file in workbooks.items()})
     return len(missing)
@@ -39,7 +41,7 @@ def _was_issued_since(submitted: Submission, archive: Archive) -> bool:
         *precedents.of_its_number(archive, record),
         *(one for one in related if related[one] is Sameness.SAME),
     ]
-    return any(archive.issue_event(each.number).id > submitted.id for each in certificates)
+    return any(archive.issue_event(certificate.number).id > submitted.id for certificate in certificates)
 
 
 def _entry(case: str, submitted: Submission, archive: Archive, config: LabConfig) -> Entry:
@@ -47,7 +49,8 @@ def _entry(case: str, submitted: Submission, archive: Archive, config: LabConfig
     record = stored_inputs.load_record(archive.read(submitted.files["values_read"]).data)
     found = evaluate_workbook(workbook.name, workbook.data, config.lab, config.lab.method())
     differences = [
-        len(trail.changes(record.uncorrected, each.evaluation.record)) if each.evaluation else 0 for each in found
+        len(trail.changes(record.uncorrected, evaluated.evaluation.record)) if evaluated.evaluation else 0
+        for evaluated in found
     ]
     entry = Entry(
         file=workbook.name,
@@ -65,5 +68,5 @@ def _entry(case: str, submitted: Submission, archive: Archive, config: LabConfig
     if not (amends := submitted.replaces):
         return entry
     chosen = options_of(archive, amends)
-    was_void = any(each.kind == "void" and each.id < submitted.id for each in archive.events(amends))
+    was_void = any(event.kind == "void" and event.id < submitted.id for event in archive.events(amends))
     return replace(entry, amends=amends, reissue=was_void, rounding=chosen.rounding, rule=chosen.rule)

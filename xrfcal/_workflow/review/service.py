@@ -60,7 +60,7 @@ class WorklistService:
                 self._put_back[datetime.date.today()] += count
                 entries = self.worklist.entries()
             items = listing.work_items(entries, archive)
-            outdated = [each for each in items if each.outdated]
+            outdated = [item for item in items if item.outdated]
             if outdated and config == LabConfig.of(
                 LabFolder.open(config.lab.folder)
             ):  # else the request is the old one
@@ -98,7 +98,9 @@ class WorklistService:
             if not may_hold_a_record(found[0]):
                 refused.append(found[0])
                 continue
-            arrivals += [(replace(_new_entry(found, at, config, by), trip=trip), each) for at, each in enumerate(found)]
+            arrivals += [
+                (replace(_new_entry(found, at, config, by), trip=trip), evaluated) for at, evaluated in enumerate(found)
+            ]
             evaluated_files.append(found)
         with self.lock:
             added = self._add(arrivals, config) if arrivals else []
@@ -138,7 +140,7 @@ class WorklistService:
         Teaching may bring more of a workbook's records to light, or fewer.
         """
         put, new_ids = list[Entry](), dict[str, str]()
-        taken = {(each.file, each.sha256, each.position) for each in self.worklist.entries()}
+        taken = {(entry.file, entry.sha256, entry.position) for entry in self.worklist.entries()}
         for item in outdated:
             entry, found = item.entry, self._listing(config).records(item.entry)
             records = len(found) if found[0].evaluation else entry.records
@@ -151,7 +153,7 @@ class WorklistService:
                 if not entry.amends and (entry.file, entry.sha256, at) not in taken:
                     put.append(replace(_new_entry(found, at, config, entry.uploader), trip=entry.trip))
                     taken.add((entry.file, entry.sha256, at))
-        gone = [each.entry.id for each in outdated if each.entry.id not in new_ids]
+        gone = [item.entry.id for item in outdated if item.entry.id not in new_ids]
         self.worklist.write(put, remove=gone, in_place_of=new_ids)
 
     def _add(self, arrivals: Sequence[Read], config: LabConfig) -> list[Entry]:
@@ -162,9 +164,9 @@ class WorklistService:
             self.log_lapses([item for item in listed if item.entry.id in plan.remove], config)
             earliest = str(datetime.date.today() - datetime.timedelta(_KEPT_DAYS))
             done = [
-                each.entry.id
-                for each in listed
-                if each.issued and max(each.issued.issued, each.entry.dropped) < earliest
+                item.entry.id
+                for item in listed
+                if item.issued and max(item.issued.issued, item.entry.dropped) < earliest
             ]
             workbooks = {entry.sha256: evaluated.data for entry, evaluated in arrivals}
             self.worklist.write(plan.put, remove=[*plan.remove, *done], workbooks=workbooks)
@@ -187,9 +189,9 @@ def _new_entry(found: Sequence[EvaluatedRecord], position: int, config: LabConfi
 
 def selection(found: Sequence[WorkItem], ids: Sequence[str]) -> list[WorkItem]:
     """The items with these ids. Raises if there is none, or one has been replaced since the page was made."""
-    by_id = {each.entry.id: each for each in found}
+    by_id = {item.entry.id: item for item in found}
     if not ids:
         raise XrfcalError(error("usage.selection"))
     if not set(ids) <= set(by_id):
         raise XrfcalError(error("review-outdated"))
-    return [by_id[each] for each in dict.fromkeys(ids)]
+    return [by_id[entry_id] for entry_id in dict.fromkeys(ids)]

@@ -36,7 +36,7 @@ class StepRequest:
         if found := rules.obstacle(step, item, self.person, self.config.lab.settings):
             raise XrfcalError(found)
         must_have_seen = item.current_review[:1] if step == "return" else item.current_review
-        if any(each.id > self.seen for each in must_have_seen):
+        if any(step.id > self.seen for step in must_have_seen):
             raise XrfcalError(error("review-outdated"))
 
     def log(self, archive: Archive, item: WorkItem, step: ReviewStep, files: dict[str, File] | None = None) -> Person:
@@ -118,8 +118,8 @@ def differences(archive: Archive, item: WorkItem) -> list[Json] | None:
         return None
     old = stored_inputs.load_record(archive.read(seen.files["values_read"]).data)
     chosen = (
-        {name: str(value).lower() if isinstance(value, bool) else value or None for name, value in each.items()}
-        for each in (seen.options, asdict(item.choices))
+        {name: str(value).lower() if isinstance(value, bool) else value or None for name, value in choices.items()}
+        for choices in (seen.options, asdict(item.choices))
     )
     return trail.changes(old, item.evaluated.evaluation.record) + trail.differing(*chosen)
 
@@ -142,7 +142,7 @@ def explain(request: StepRequest, item: WorkItem, shown: set[str], reason: str) 
 
 
 def _open_keys(item: WorkItem) -> set[str]:
-    return {key for each in item.open_doubts for key in doubt_keys(each)}
+    return {key for doubt in item.open_doubts for key in doubt_keys(doubt)}
 
 
 def _keep_reason(request: StepRequest, item: WorkItem, keys: set[str], reason: str) -> None:

@@ -68,7 +68,11 @@ class WorkItem:
         submissions = [step for step in earlier if isinstance(step, Submission)]
         for step in reversed(earlier):
             if step.kind in ("confirm", "check", "return"):
-                return [each for each in submissions if each.number_key == step.number_key and each.id < step.id][-1]
+                return [
+                    submission
+                    for submission in submissions
+                    if submission.number_key == step.number_key and submission.id < step.id
+                ][-1]
         return submissions[0] if submissions else None
 
     @cached_property
@@ -141,7 +145,7 @@ class WorkItem:
     @cached_property
     def open_doubts(self) -> list[Finding]:
         held = [] if self.issued else doubts_to_confirm(self.findings, has_accounts=self.has_accounts)
-        return [each for each in held if doubt_keys(each) - self.confirmed]
+        return [finding for finding in held if doubt_keys(finding) - self.confirmed]
 
     def explanation_of(self, finding: Finding) -> str:
         """Why the calibrator holds a doubt unfounded, if they have said so. The checker still confirms it."""
@@ -183,7 +187,7 @@ class WorkItem:
 
     def can_undo(self, correction: Correction) -> bool:
         """Whether a correction may be taken back, since it was never submitted or issued."""
-        return not self.issued and all(correction not in each.corrections for each in self.earlier_versions)
+        return not self.issued and all(correction not in version.corrections for version in self.earlier_versions)
 
     @property
     def has_typed_work(self) -> bool:
@@ -200,12 +204,16 @@ class WorkItem:
 
     @property
     def reasons_of_new_corrections(self) -> str:
-        reasons = (each.reason for each in self.evaluated.corrections if each.reason and self.can_undo(each))
+        reasons = (
+            correction.reason
+            for correction in self.evaluated.corrections
+            if correction.reason and self.can_undo(correction)
+        )
         return "；".join(dict.fromkeys(reasons))
 
     def was_calibrated_by(self, person: Person) -> bool:
         """Whether the person submitted or corrected any version of it, or was named on one as its calibrator."""
-        return any(names_them(each, person.name) for each in self._calibrators)
+        return any(names_them(calibrator, person.name) for calibrator in self._calibrators)
 
     @cached_property
     def _calibrators(self) -> set[str]:
@@ -213,8 +221,8 @@ class WorkItem:
         names = {step.by for step in self.history if step.kind == "submit"}
         names.add(self.amended.calibrator if self.amended else "")
         for record in (*own, *self.earlier_versions):
-            names |= {record.header.calibrator, *(each.by for each in record.corrections)}
-            names |= {each.before or "" for each in record.corrections if each.field == "calibrator"}
+            names |= {record.header.calibrator, *(correction.by for correction in record.corrections)}
+            names |= {correction.before or "" for correction in record.corrections if correction.field == "calibrator"}
         return names
 
     @property
@@ -248,7 +256,7 @@ class WorkItem:
         ]
         if not found:
             return self
-        found = [located(each, self.evaluated.sheet) for each in found]
+        found = [located(finding, self.evaluated.sheet) for finding in found]
         own = gravest_first((*found, *evaluation.findings))
         evaluated = replace(self.evaluated, evaluation=replace(evaluation, findings=own), findings=own)
         return replace(self, evaluated=evaluated, findings=gravest_first((*found, *self.findings)))

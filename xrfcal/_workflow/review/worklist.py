@@ -143,7 +143,7 @@ class Worklist:
         """Fill the list from the files that `as_files` gave."""
         if _ENTRIES in files:
             entries = [_entry(body) for body in files[_ENTRIES].decode().split("\n")]
-            self.write(entries, workbooks={each.sha256: files[IN_A_BACKUP + each.sha256] for each in entries})
+            self.write(entries, workbooks={entry.sha256: files[IN_A_BACKUP + entry.sha256] for entry in entries})
 
     def write(
         self,
@@ -163,14 +163,14 @@ class Worklist:
         with self._opened() as connection:
             connection.execute("BEGIN IMMEDIATE")
             before = _names(_entries(connection))
-            connection.executemany("DELETE FROM entries WHERE id = ?", ([each] for each in remove))
+            connection.executemany("DELETE FROM entries WHERE id = ?", ([entry_id] for entry_id in remove))
             renamed = [(new, old) for old, new in (in_place_of or {}).items()]
             connection.executemany("UPDATE entries SET id = ? WHERE id = ?", renamed)
             connection.executemany("INSERT OR IGNORE INTO workbooks VALUES (?, ?)", (workbooks or {}).items())
             connection.executemany(
                 "INSERT INTO entries (id, sha256, body) VALUES (?, ?, ?)"
                 " ON CONFLICT DO UPDATE SET body = excluded.body",
-                ((each.id, each.sha256, _stored(each)) for each in put),
+                ((entry.id, entry.sha256, _stored(entry)) for entry in put),
             )
             connection.execute("DELETE FROM workbooks WHERE sha256 NOT IN (SELECT sha256 FROM entries)")
             if connection.execute("SELECT total(length(data)) FROM workbooks").fetchone()[0] > _MOST_MB * 2**20:

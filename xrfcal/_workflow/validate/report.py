@@ -107,8 +107,8 @@ def validation_json(groups: Groups, lang: str) -> Json:
             "source": say(lang, f"cited.{case.source}"),
             "outcome": outcome(case),
         }
-        for group, each in groups.items()
-        for case in each
+        for group, cases_of_it in groups.items()
+        for case in cases_of_it
     ]
     return {"ok": not tally(groups, False), "cases": cases, "versions": versions()}
 
@@ -120,7 +120,7 @@ def validation_fields(groups: Groups, lab: LabFolder) -> ValidationFields:
         passed=str(tally(groups, True)),
         failed=str(tally(groups, False)),
         groups=tuple(_group(name, cases) for name, cases in groups.items()),
-        versions=tuple(VersionFields(*each) for each in versions().items()),
+        versions=tuple(VersionFields(*library) for library in versions().items()),
         computer=f"{platform.node()}, {platform.platform()}",
         sha256=code_digest(),
     )

@@ -32,9 +32,9 @@ def adapted(document: bytes) -> Adapted:
         runs.drop_hidden(root, styles)
         runs.spell_symbols(root, styles)
         page_fields.spell_tick_boxes(root)
-    for each in (*roots, package.linked("styles")):
-        if each is not None:
-            runs.invert_positions(each)
+    for element in (*roots, package.linked("styles")):
+        if element is not None:
+            runs.invert_positions(element)
     taken_watermarks = watermarks.take_out(package)
     vml.modernize(package)
     pictures = floating.take_out(package)

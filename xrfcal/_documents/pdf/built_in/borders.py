@@ -26,7 +26,11 @@ def draw(page: Page, sheet: PageObject) -> None:
     if borders is None or borders.get(f"{W}display") == ("notFirstPage" if page.is_first else "firstPage"):
         return
     stated = {side: borders.find(W + side) for side in _SIDES}
-    sides = {side: each for side, each in stated.items() if each is not None and _style(each) not in ("nil", "none")}
+    sides = {
+        side: element
+        for side, element in stated.items()
+        if element is not None and _style(element) not in ("nil", "none")
+    }
     from_text = borders.get(f"{W}offsetFrom") != "page"
     insets = {side: _inset(side, sides.get(side), page, from_text=from_text) for side in _SIDES}
     width, height = float(sheet.mediabox.width), float(sheet.mediabox.height)
@@ -42,7 +46,7 @@ def draw(page: Page, sheet: PageObject) -> None:
                 "left": ((left + half, bottom), (left + half, top)),
                 "right": ((right - half, bottom), (right - half, top)),
             }[side]
-            dashes = [each * thickness for each in _DASHES.get(_style(border), ())]
+            dashes = [dash * thickness for dash in _DASHES.get(_style(border), ())]
             lines.append(painting.line(start, end, thickness, border.get(f"{W}color", ""), dashes))
     painting.paint(sheet, " ".join(lines), over=borders.get(f"{W}zOrder") != "back")
 
@@ -57,7 +61,7 @@ def _strokes(border: Element) -> list[tuple[float, float]]:
     widths, gap = [size] * {"double": 2, "triple": 3}.get(style, 1), size
     for name, its_gap in _GAPS.items():
         if pair := _PAIRS.get(style.removesuffix(name)):
-            widths, gap = [size if each == "W" else _THIN for each in reversed(pair)], its_gap
+            widths, gap = [size if element == "W" else _THIN for element in reversed(pair)], its_gap
     return [(sum(widths[:at]) + at * gap, width) for at, width in enumerate(widths)]
 
 

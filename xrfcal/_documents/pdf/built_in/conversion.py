@@ -54,7 +54,7 @@ def converted(document: Adapted, *, only_to_look_at: bool = False) -> bytes:
         raise _LosesContentError(*lost)
     drawn, pages = _convert_with_page_numbers(document)
     pdf, output = PdfWriter(clone_from=None if only_to_look_at else io.BytesIO(drawn)), io.BytesIO()
-    unplaced = {each for each in document.pictures if each.is_in_the_body}
+    unplaced = {picture for picture in document.pictures if picture.is_in_the_body}
     with pypdfium2.PdfDocument(drawn) as opened:
         for as_drawn in opened if only_to_look_at else ():
             pdf.add_blank_page(*as_drawn.get_size())
@@ -97,7 +97,7 @@ def _draw_overlays(
         size = overlay.box.width, overlay.box.height
         painting.place_overlay(_pdf_of_overlay(overlay), sheet, centre, size, overlay.box.rotation, over=over)
 
-    rising = sorted(pictures, key=lambda each: (each[0].is_in_the_body, each[0].height_order))
+    rising = sorted(pictures, key=lambda placed: (placed[0].is_in_the_body, placed[0].height_order))
     for picture, centre in rising:
         if not picture.is_behind:
             lay(picture, centre, over=True)

@@ -29,7 +29,7 @@ LOSES_CONTENT = (
 
 
 def _path(*paths: str) -> Callable[[Element], object]:
-    return lambda root: root.xpath(" | ".join(f".//{each}" for each in paths), namespaces=NAMESPACES)
+    return lambda root: root.xpath(" | ".join(f".//{path}" for path in paths), namespaces=NAMESPACES)
 
 
 def _other_than(attribute: str, *values: str) -> str:
@@ -38,7 +38,7 @@ def _other_than(attribute: str, *values: str) -> str:
 
 
 def _has_field(pattern: str) -> Callable[[Element], object]:
-    return lambda root: any(re.match(pattern, each.instruction) for each in fields_in(root))
+    return lambda root: any(re.match(pattern, field.instruction) for field in fields_in(root))
 
 
 # Each feature's name, and a test that takes the root of a story or a style in use.
@@ -130,7 +130,9 @@ def unsupported_features(package: Package) -> list[str]:
         found.append("picture-format")
     numbering = package.linked("numbering")
     formats = [] if numbering is None else [value_of(level, "numFmt") for level in numbering.iter(f"{W}lvl")]
-    if any(_COUNTED_IN_WORDS.search(each) and each not in CHINESE_FORMATS for each in formats):
+    if any(
+        _COUNTED_IN_WORDS.search(number_format) and number_format not in CHINESE_FORMATS for number_format in formats
+    ):
         found.append("number-format")
     return list(dict.fromkeys(found))
 

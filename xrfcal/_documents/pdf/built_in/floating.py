@@ -58,7 +58,7 @@ def take_out(package: Package) -> list[FloatingPicture]:
 def _picture_in(anchor: Element, package: Package, story: str) -> bytes:
     """The anchor's picture file. Empty for a mirrored or unknown kind, which must stay for `features` to name."""
     blip = anchor.find(f"{A}graphic/{A}graphicData/{{*}}pic/{{*}}blipFill/{A}blip")
-    if blip is None or any("1" in (each.get("flipH"), each.get("flipV")) for each in anchor.iter(f"{A}xfrm")):
+    if blip is None or any("1" in (element.get("flipH"), element.get("flipV")) for element in anchor.iter(f"{A}xfrm")):
         return b""
     data = package.parts.get(package.target(story, blip.get(f"{R}embed", "")) or "", b"")
     with suppress(OSError), Image.open(io.BytesIO(data), formats=_FORMATS):
@@ -87,15 +87,15 @@ def _is_behind(anchor: Element) -> bool:
 def _floating_picture(anchor: Element, data: bytes, *, is_in_the_body: bool) -> FloatingPicture:
     cells = list(anchor.iterancestors(f"{W}tc"))
     is_shaded = any(
-        each.get(f"{W}fill", "auto") != "auto" for cell in cells for each in cell.findall(f"{W}tcPr/{W}shd")
+        element.get(f"{W}fill", "auto") != "auto" for cell in cells for element in cell.findall(f"{W}tcPr/{W}shd")
     )
     (across, left), (down, top) = (_position(anchor, axis) for axis in "HV")
     rotation = int(next(anchor.iter(f"{A}xfrm"), anchor).get("rot", 0)) / 60000
-    width, height = (each / EMU for each in size_of(anchor))
+    width, height = (emus / EMU for emus in size_of(anchor))
     is_from_the_page = across[0] in ("page", "margin") and down[0] in ("page", "margin")
     return FloatingPicture(
         data=data,
-        crop=tuple(each for rectangle in anchor.iter(f"{A}srcRect") for each in rectangle.items()),
+        crop=tuple(crop for rectangle in anchor.iter(f"{A}srcRect") for crop in rectangle.items()),
         box=Box(left, top, width, height, rotation, across, down),
         is_behind=(_is_behind(anchor) or not is_in_the_body) and not is_shaded,
         height_order=int(anchor.get("relativeHeight", 0)),

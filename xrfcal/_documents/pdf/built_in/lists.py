@@ -39,19 +39,19 @@ def spell_numbers(package: Package, styles: Styles) -> None:
         return
     lists = _Lists(numbering)
     for _, root in package.story_trees():
-        items = [(each, place) for each in root.iter(f"{W}p") if (place := lists.place_of(each, styles))]
+        items = [(element, place) for element in root.iter(f"{W}p") if (place := lists.place_of(element, styles))]
         for paragraph, (list_id, level) in items:
             lists.count(paragraph, list_id, level)
-    for each in numbering.iter(f"{W}lvl"):
-        if runs.is_chinese(value_of(each, "lvlText")):
-            _give_it_a_chinese_font(each)
+    for node in numbering.iter(f"{W}lvl"):
+        if runs.is_chinese(value_of(node, "lvlText")):
+            _give_it_a_chinese_font(node)
 
 
 def _give_it_a_chinese_font(level: Element) -> None:
     if level.find(f"{W}rPr") is None:
         etree.SubElement(level, f"{W}rPr")
     properties = runs.properties_of(level)
-    font = next((each.get(f"{W}eastAsia", "") for each in properties.iter(f"{W}rFonts")), "")
+    font = next((element.get(f"{W}eastAsia", "") for element in properties.iter(f"{W}rFonts")), "")
     runs.set_font(properties, runs.installed_font(font))
 
 
@@ -60,8 +60,8 @@ class _Lists:
 
     def __init__(self, numbering: Element) -> None:
         self._numbering = numbering
-        self._definitions = {each.get(f"{W}abstractNumId"): each for each in numbering.iter(f"{W}abstractNum")}
-        self._lists = {each.get(f"{W}numId", ""): each for each in numbering.iter(f"{W}num")}
+        self._definitions = {element.get(f"{W}abstractNumId"): element for element in numbering.iter(f"{W}abstractNum")}
+        self._lists = {element.get(f"{W}numId", ""): element for element in numbering.iter(f"{W}num")}
         self._counts: dict[str, dict[int, int]] = defaultdict(dict)  # by definition and level
         self._begun: set[tuple[str, int]] = set()
         self._free_ids = (str(n) for n in count(1) if str(n) not in {*self._lists, *self._definitions})
@@ -69,14 +69,18 @@ class _Lists:
     def place_of(self, paragraph: Element, styles: Styles) -> tuple[str, int] | None:
         """The list that a paragraph is an item of, and its level there."""
         stated = list(styles.of_paragraph(paragraph, "numPr"))
-        list_id = next(filter(None, (value_of(each, "numId") for each in stated)), "")
-        level = int(next(filter(None, (value_of(each, "ilvl") for each in stated)), 0))
+        list_id = next(filter(None, (value_of(element, "numId") for element in stated)), "")
+        level = int(next(filter(None, (value_of(element, "ilvl") for element in stated)), 0))
         return (list_id, level) if list_id in self._lists and level in self._levels(list_id) else None
 
     def _levels(self, list_id: str) -> dict[int, Element]:
         own = self._lists[list_id]
         definition = self._definitions.get(value_of(own, "abstractNumId"), own)
-        return {int(each.get(f"{W}ilvl", 0)): each for source in (definition, own) for each in source.iter(f"{W}lvl")}
+        return {
+            int(element.get(f"{W}ilvl", 0)): element
+            for source in (definition, own)
+            for element in source.iter(f"{W}lvl")
+        }
 
     def count(self, paragraph: Element, list_id: str, level: int) -> None:
         """Count one more item. In a definition with a Chinese level, every item's number is then fixed."""
@@ -88,11 +92,11 @@ class _Lists:
         else:
             counts[level] = counts[level] + 1 if level in counts else _start(levels[level])
         self._begun.add((list_id, level))
-        for deeper in [each for each in counts if each > level]:
+        for deeper in [deeper for deeper in counts if deeper > level]:
             del counts[deeper]
         if next(paragraph.iterancestors(f"{W}txbxContent"), None) is not None:
             _write_label(paragraph, _fixed_level(levels, level, counts))
-        elif any(value_of(each, "numFmt") in CHINESE_FORMATS for each in levels.values()):
+        elif any(value_of(element, "numFmt") in CHINESE_FORMATS for element in levels.values()):
             self._fix(paragraph, _fixed_level(levels, level, counts))
 
     def _fix(self, paragraph: Element, level: Element) -> None:

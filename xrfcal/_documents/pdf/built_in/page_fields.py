@@ -39,8 +39,8 @@ def take_out(package: Package) -> list[PageField]:
             match = _SIMPLE_SUM.fullmatch(field.instruction)
             if match and _can_be_fixed_text(field, match[1], story, package):
                 text = _as_text(field, "1")
-                for each in places.bookmark(f"field_{len(taken)}"):
-                    next(text.iterancestors(f"{W}r")).addprevious(each)
+                for element in places.bookmark(f"field_{len(taken)}"):
+                    next(text.iterancestors(f"{W}r")).addprevious(element)
                 taken.append(PageField(text, story, match[1], int(match[2] or 0)))
             elif match and not field.results:
                 _give_it_a_result(field)
@@ -52,7 +52,10 @@ def _can_be_fixed_text(field: WordField, quantity: str, story: str, package: Pac
     if story == package.main:
         return True
     if quantity == "SECTIONPAGES":
-        return sum(story in (*each.headers.values(), *each.footers.values()) for each in sections_of(package)) == 1
+        return (
+            sum(story in (*section.headers.values(), *section.footers.values()) for section in sections_of(package))
+            == 1
+        )
     return quantity == "NUMPAGES" and field.calculates_with_pages
 
 
@@ -62,7 +65,7 @@ def _give_it_a_result(field: WordField) -> None:
         etree.SubElement(field.start, f"{W}r").append(runs.text_element("1"))
         return
     *others, end = field.machinery
-    if not any(each.get(f"{W}fldCharType") == "separate" for each in others):
+    if not any(element.get(f"{W}fldCharType") == "separate" for element in others):
         end.addprevious(etree.Element(f"{W}fldChar", {f"{W}fldCharType": "separate"}))
     end.addprevious(runs.text_element("1"))
 
@@ -87,9 +90,9 @@ def _as_text(field: WordField, value: str) -> Element:
         etree.SubElement(field.start, f"{W}r").append(text)
     else:
         field.start.addprevious(text)
-    for each in (*field.results, *field.machinery):
-        if (run := each.getparent()) is not None:
-            run.remove(each)
+    for element in (*field.results, *field.machinery):
+        if (run := element.getparent()) is not None:
+            run.remove(element)
     if field.start.tag == f"{W}fldSimple" and (parent := field.start.getparent()) is not None:
         at = parent.index(field.start)
         parent[at : at + 1] = list(field.start)
@@ -106,10 +109,10 @@ def update_values(fields: Sequence[PageField], pdf: PdfReader, pages: Sequence[P
             if field.story == body:
                 page: Page | None = pages[places.page_of(pdf, f"field_{count}")]
             else:
-                page = next((each for each in pages if field.story in (each.header, each.footer)), None)
+                page = next((page for page in pages if field.story in (page.header, page.footer)), None)
             if page is None:
                 continue
-            value = page.number if field.quantity == "PAGE" else sum(each.section is page.section for each in pages)
+            value = page.number if field.quantity == "PAGE" else sum(other.section is page.section for other in pages)
         if field.text.text != str(value + field.addend):
             field.text.text, changed = str(value + field.addend), True
     return changed

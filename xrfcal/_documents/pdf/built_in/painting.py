@@ -27,8 +27,8 @@ def rgb(colour: str) -> Colour:
 
 def line(start: Point, end: Point, width: float, colour: str, dashes: Sequence[float] = ()) -> str:
     """The PDF operators for one straight line."""
-    shade = " ".join(f"{each / 255:.3f}" for each in rgb(colour))
-    pattern = " ".join(f"{each:.2f}" for each in dashes)
+    shade = " ".join(f"{channel / 255:.3f}" for channel in rgb(colour))
+    pattern = " ".join(f"{dashe:.2f}" for dashe in dashes)
     return f"{shade} RG {width:.2f} w [{pattern}] 0 d {start[0]:.2f} {start[1]:.2f} m {end[0]:.2f} {end[1]:.2f} l S"
 
 
@@ -46,7 +46,7 @@ def fill_of(thing: Any) -> Colour:
     """The red, green, blue and opacity of something on a page that pypdfium2 has opened."""
     channels = [ctypes.c_uint() for _ in "rgba"]
     raw.FPDFPageObj_GetFillColor(thing, *channels)
-    return tuple(each.value for each in channels)
+    return tuple(channel.value for channel in channels)
 
 
 def empty_document() -> Any:
@@ -62,7 +62,7 @@ def empty_document() -> Any:
 def place_overlay(thing: bytes, page: PageObject, centre: Point, size: Point, rotation: float, *, over: bool) -> None:
     """Stretch all that a PDF of one page draws to this size, turn it clockwise, and lay it on the page."""
     with PdfDocument(thing) as document:
-        lefts, bottoms, rights, tops = zip(*(each.get_bounds() for each in document[0].get_objects()), strict=True)
+        lefts, bottoms, rights, tops = zip(*(drawn.get_bounds() for drawn in document[0].get_objects()), strict=True)
     left, bottom, right, top = min(lefts), min(bottoms), max(rights), max(tops)
     placing = (
         Transformation()

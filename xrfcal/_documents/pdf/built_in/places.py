@@ -68,14 +68,14 @@ def bookmark(name: str) -> list[Element]:
 
 def page_of(pdf: PdfReader, name: str) -> int:
     """The page that a bookmark of ours is on, counted from 0. Raises KeyError if it was not printed."""
-    found = {key.lstrip("/"): each for key, each in pdf.named_destinations.items()}
+    found = {key.lstrip("/"): destination for key, destination in pdf.named_destinations.items()}
     return pdf.get_destination_page_number(found[f"xrfcal_{name}"]) or 0
 
 
 def mark_sections(package: Package) -> None:
     """Set a bookmark in the first paragraph of each section after the first."""
     paragraphs = [p for p in package.tree(package.main).iter(f"{W}p") if next(p.iterancestors(f"{W}p"), None) is None]
-    ends = [at for at, each in enumerate(paragraphs[:-1]) if each.find(f"{W}pPr/{W}sectPr") is not None]
+    ends = [at for at, element in enumerate(paragraphs[:-1]) if element.find(f"{W}pPr/{W}sectPr") is not None]
     for count, end in enumerate(ends, 1):
         first = paragraphs[end + 1]
         at = len(first.findall(f"{W}pPr"))

@@ -63,7 +63,7 @@ def whiten_on_dark(root: Element, styles: Styles) -> None:
     """Make text of automatic colour white on dark shading, as Word does. dxpdf leaves it black."""
     for run in root.iter(f"{W}r"):
         paragraph = next(run.iterancestors(f"{W}p"), run)
-        of_cells = (each for cell in run.iterancestors(f"{W}tc") for each in cell.findall(f"{W}tcPr/{W}shd"))
+        of_cells = (element for cell in run.iterancestors(f"{W}tc") for element in cell.findall(f"{W}tcPr/{W}shd"))
         shadings = (*styles.of_run(run, "shd"), *styles.of_paragraph(paragraph, "shd"), *of_cells)
         fill = next((each for shading in shadings if (each := shading.get(f"{W}fill", "auto")) != "auto"), "white")
         red, green, blue = painting.rgb(fill)
@@ -123,7 +123,7 @@ def give_chinese_its_font(root: Element, styles: Styles) -> None:
 
 def _split(run: Element, font: str) -> None:
     properties = properties_of(run)
-    for child in [each for each in run if each is not properties]:
+    for child in [element for element in run if element is not properties]:
         pieces = map(text_element, filter(None, _CHINESE.split(child.text or ""))) if child.tag == f"{W}t" else [child]
         for piece in pieces:
             own = etree.Element(f"{W}r")

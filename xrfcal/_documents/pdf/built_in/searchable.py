@@ -28,7 +28,7 @@ def _remapped(block: re.Match[bytes]) -> bytes:
                 char = f"{start + code - first:0{len(codes[-1])}X}"
                 lines.append(f"<{code:0{len(codes[0])}X}> <{_searchable_code(char)}>")
     hundreds = (lines[at : at + 100] for at in range(0, len(lines), 100))  # the most that a block may hold
-    return "\n".join("\n".join([f"{len(each)} beginbfchar", *each, "endbfchar"]) for each in hundreds).encode()
+    return "\n".join("\n".join([f"{len(hundred)} beginbfchar", *hundred, "endbfchar"]) for hundred in hundreds).encode()
 
 
 def _searchable_code(code: str) -> str:

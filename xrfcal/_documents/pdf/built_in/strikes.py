@@ -41,7 +41,9 @@ def mark(package: Package, styles: Styles) -> dict[Colour, bool]:
         is_double = styles.run_is(run, "dstrike")
         if is_double or styles.run_is(run, "strike"):
             if (colour, is_double) not in shades:
-                shades[colour, is_double] = next(each for each in _similar_colours(colour) if each not in taken)
+                shades[colour, is_double] = next(
+                    similar for similar in _similar_colours(colour) if similar not in taken
+                )
                 taken.add(shades[colour, is_double])
             runs.set_colour(run, bytes(shades[colour, is_double]).hex())
     return {shade: is_double for (_, is_double), shade in shades.items()}
@@ -55,11 +57,13 @@ def _similar_colours(colour: Colour) -> Iterator[Colour]:
 def lines(shades: Mapping[Colour, bool], page: Any) -> str:
     """The PDF operators for the lines on a page that pypdfium2 has opened."""
     drawn = []
-    for each in _stretches(page):
-        if each.colour in shades:
-            middle, thickness = each.baseline + _HEIGHT * each.size, _THICKNESS * each.size
-            for y in (middle - thickness, middle + thickness) if shades[each.colour] else (middle,):
-                drawn.append(painting.line((each.left, y), (each.right, y), thickness, bytes(each.colour).hex()))
+    for stretch in _stretches(page):
+        if stretch.colour in shades:
+            middle, thickness = stretch.baseline + _HEIGHT * stretch.size, _THICKNESS * stretch.size
+            for y in (middle - thickness, middle + thickness) if shades[stretch.colour] else (middle,):
+                drawn.append(
+                    painting.line((stretch.left, y), (stretch.right, y), thickness, bytes(stretch.colour).hex())
+                )
     return " ".join(drawn)
 
 

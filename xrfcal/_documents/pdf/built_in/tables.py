@@ -29,7 +29,7 @@ def keep_together(body: Element, styles: Styles) -> None:
         is_kept = all(is_on(next(styles.of_paragraph(next(row.iter(f"{W}p")), "keepNext"), None)) for row in rows)
         centring = table.find(f"{W}tblPr/{W}jc[@{W}val='center']")
         if rows and is_kept and len(rows) < _MOST_ROWS and centring is not None:
-            width = sum(int(each.get(f"{W}w", 0)) for each in table.iterfind(f"{W}tblGrid/{W}gridCol"))
+            width = sum(int(element.get(f"{W}w", 0)) for element in table.iterfind(f"{W}tblGrid/{W}gridCol"))
             holder = etree.fromstring(_HOLDER.format(width=width))
             table.addprevious(holder)
             next(holder.iter(f"{W}tc")).insert(0, table)
@@ -58,11 +58,11 @@ def inner_width(cell: Element) -> float:
     """The width of a cell between its margins, in points."""
     table = next(cell.iterancestors(f"{W}tbl"))
     *before, span = (
-        int(value_of(each.find(f"{W}tcPr"), "gridSpan") or 1)
-        for each in (*cell.itersiblings(f"{W}tc", preceding=True), cell)
+        int(value_of(element.find(f"{W}tcPr"), "gridSpan") or 1)
+        for element in (*cell.itersiblings(f"{W}tc", preceding=True), cell)
     )
     columns = table.findall(f"{W}tblGrid/{W}gridCol")[sum(before) : sum(before) + span]
-    width = sum(float(each.get(f"{W}w", 0)) for each in columns)
+    width = sum(float(column.get(f"{W}w", 0)) for column in columns)
     for side in ("left", "right"):
         stated = [*cell.findall(f"{W}tcPr/{W}tcMar/{W}{side}"), *table.findall(f"{W}tblPr/{W}tblCellMar/{W}{side}")]
         width -= float(stated[0].get(f"{W}w", 0)) if stated else _USUAL_CELL_MARGIN

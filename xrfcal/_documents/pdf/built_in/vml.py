@@ -36,7 +36,7 @@ _WRAPS = {
 
 
 def css(element: Element) -> dict[str, str]:
-    pairs = (each.partition(":") for each in element.get("style", "").split(";"))
+    pairs = (declaration.partition(":") for declaration in element.get("style", "").split(";"))
     return {name.strip(): value.strip() for name, _, value in pairs}
 
 
@@ -74,7 +74,7 @@ def modernize(package: Package) -> None:
     """Rewrite the VML drawings that we know as today's drawings. Any other w:pict stays, for `features` to name."""
     for story, root in package.story_trees():
         for holder in reversed(list(root.iter(f"{W}pict", f"{W}object"))):  # a text box may hold another
-            shapes = [each for each in holder.iterchildren(f"{V}*") if each.tag != f"{V}shapetype"]
+            shapes = [element for element in holder.iterchildren(f"{V}*") if element.tag != f"{V}shapetype"]
             drawing = _drawing(shapes[0], package, story) if len(shapes) == 1 else None
             if drawing is not None and (run := holder.getparent()) is not None:
                 run.replace(holder, drawing)
@@ -91,7 +91,7 @@ def _geometry(shape: Element) -> str | None:
 
 def _drawing(shape: Element, package: Package, story: str) -> Element | None:
     box, style = box_of(shape), css(shape)
-    picture = next((each for each in shape.iter(f"{V}imagedata") if each.get(f"{R}id")), None)
+    picture = next((element for element in shape.iter(f"{V}imagedata") if element.get(f"{R}id")), None)
     geometry = "rect" if picture is not None else _geometry(shape)
     if geometry is None or shape.tag == f"{V}group":
         return None
@@ -102,7 +102,9 @@ def _drawing(shape: Element, package: Package, story: str) -> Element | None:
     graphic = _shape(shape, outline) if picture is None else _picture(picture, outline)
     parts = {"namespaces": _DECLARATIONS, "extent": f"<wp:extent {size}/>", "graphic": graphic}
     if style.get("position") == "absolute":
-        wrap = _WRAPS.get(next((each.get("type", "") for each in shape.iterchildren("{*}wrap")), ""), "<wp:wrapNone/>")
+        wrap = _WRAPS.get(
+            next((element.get("type", "") for element in shape.iterchildren("{*}wrap")), ""), "<wp:wrapNone/>"
+        )
         position = _position("H", box.across, box.left) + _position("V", box.down, box.top)
         behind = int(style.get("z-index", "").startswith("-"))
         in_cell = int(is_true(shape.get(f"{OFFICE}allowincell", "t")))
@@ -160,13 +162,17 @@ def _shape(shape: Element, outline: str) -> str:
 
     text_box = shape.find(f"{V}textbox")
     stated = [] if text_box is None else text_box.get("inset", "").split(",")
-    insets = (each.strip() or usual for each, usual in zip([*stated, *[""] * 4], ("7.2pt", "3.6pt") * 2, strict=False))
+    insets = (
+        inset.strip() or usual for inset, usual in zip([*stated, *[""] * 4], ("7.2pt", "3.6pt") * 2, strict=False)
+    )
     content = _SHAPE.format(
         outline=outline,
         fill=paint("filled", "fill", "white"),
         stroke=paint("stroked", "stroke", "black"),
         weight=round(length(shape.get("strokeweight", "0.75pt")) * EMU),
         box="" if text_box is None else "<wps:txbx/>",
-        insets=" ".join(f'{side}Ins="{round(length(each) * EMU)}"' for side, each in zip("ltrb", insets, strict=True)),
+        insets=" ".join(
+            f'{side}Ins="{round(length(inset) * EMU)}"' for side, inset in zip("ltrb", insets, strict=True)
+        ),
     )
     return _GRAPHIC.format(uri=SHAPE_URI, content=content)

@@ -39,7 +39,7 @@ def _watermark(shape: Element, path: Element) -> Watermark:
     fill, style = next(shape.iter(f"{V}fill"), shape), vml.css(path)
     opacity = vml.fraction(fill.get("opacity", "1"))
     colour = painting.rgb(fill.get("color") or shape.get("fillcolor", "silver"))
-    on_white = tuple(round(255 - (255 - each) * opacity) for each in colour)
+    on_white = tuple(round(255 - (255 - channel) * opacity) for channel in colour)
     font = style.get("font-family", "").strip("\"'")
     return Watermark(path.get("string", ""), font, style.get("font-weight") == "bold", on_white, vml.box_of(shape))
 
