@@ -142,11 +142,16 @@ def _check_index(archive: Archive, row: sqlite3.Row, body: Json, outcome: Verifi
         outcome.report(number, "altered.index", table="events")
     for table, expected in chain.indexed(body).items():
         found = [dict(row) for row in archive.rows(f"SELECT * FROM {table} WHERE event = ?", [event])]
-        if len(found) != len(expected) or not all(any(e.items() <= f.items() for f in found) for e in expected):
+        are_all_there = all(_is_among(row, found) for row in expected)
+        if len(found) != len(expected) or not are_all_there:
             outcome.report(number, "altered.index", table=table)
     for file in body["files"].values():
         if not archive.value("SELECT 1 FROM blobs WHERE sha256 = ?", [file["sha256"]]):
             outcome.report(number, "altered.file", name=file["name"])
+
+
+def _is_among(expected: Json, rows: list[Json]) -> bool:
+    return any(expected.items() <= row.items() for row in rows)
 
 
 def _check_blob(archive: Archive, sha256: str, outcome: Verification) -> None:

@@ -65,19 +65,25 @@ def _suffix(budget: Budget) -> str:
 def reported(budget: Budget) -> list[str]:
     """Return the reported value and U as two texts, each with its own power of ten."""
     power = f"e{_power(budget)}" if _power(budget) else ""
-    return [_scaled(budget, Fraction(each)) + power for each in (budget.reported_value, budget.reported_expanded)]
+    return [
+        _scaled(budget, Fraction(reported)) + power for reported in (budget.reported_value, budget.reported_expanded)
+    ]
 
 
 def result_text(budget: Budget) -> str:
     """Return the result as `(value ± U) unit`, with the coverage factor."""
-    value, expanded = (_scaled(budget, Fraction(each)) for each in (budget.reported_value, budget.reported_expanded))
+    value, expanded = (
+        _scaled(budget, Fraction(reported)) for reported in (budget.reported_value, budget.reported_expanded)
+    )
     stated = f" (p={_percent(budget.p)})" if budget.p else ""
     return f"({value} ± {expanded}){_suffix(budget)}, k={k_text(budget)}{stated}"
 
 
 def monte_carlo_text(budget: Budget, lang: str) -> str:
     trials = budget.monte_carlo
-    value, low, high = (_scaled(budget, decimal_of(each, 15), 1) for each in (trials.value, trials.low, trials.high))
+    value, low, high = (
+        _scaled(budget, decimal_of(reported, 15), 1) for reported in (trials.value, trials.low, trials.high)
+    )
     figures = {"value": value + _suffix(budget), "interval": f"[{low}, {high}]{_suffix(budget)}", "u": figure(trials.u)}
     return say(lang, "budget.monte-carlo", p=_percent(trials.probability), unit=budget.definition.unit, **figures)
 

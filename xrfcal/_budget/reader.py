@@ -197,8 +197,8 @@ def _check_symbols(parsed: model.Model, cell: str, inputs: tuple[Input, ...], tr
     transcript.findings += [
         error("model.unknown", cell, symbol=name) for name in sorted(parsed.inputs - {*symbols, *model.CONSTANTS})
     ]
-    for at, each in enumerate(inputs):
-        if each.symbol and each.symbol in symbols[:at]:
-            transcript.findings.append(error("ambiguous.symbol", each.cell, symbol=each.symbol))
-        elif each.symbol and each.symbol not in parsed.inputs:
-            transcript.findings.append(error("model.unused", each.cell, symbol=each.symbol))
+    for at, given_input in enumerate(inputs):
+        if given_input.symbol and given_input.symbol in symbols[:at]:
+            transcript.findings.append(error("ambiguous.symbol", given_input.cell, symbol=given_input.symbol))
+        elif given_input.symbol and given_input.symbol not in parsed.inputs:
+            transcript.findings.append(error("model.unused", given_input.cell, symbol=given_input.symbol))

@@ -98,11 +98,8 @@ def evaluate(record: Record, method: Method, today: datetime.date) -> Evaluation
         findings += typed.differences(item, runs(item.material), scale)
     findings += plausibility.of_points(points, runs(None), scale, limits)
     findings += plausibility.of_points(as_found, runs(None), scale, limits)
-    findings += [
-        finding
-        for finding in plausibility.of_runs(repeatability, points)
-        if finding.cell not in {f.cell for f in findings if f.doubt}
-    ]
+    doubted_cells = {finding.cell for finding in findings if finding.doubt}
+    findings += [found for found in plausibility.of_runs(repeatability, points) if found.cell not in doubted_cells]
     findings += patterns.slips(record, points, (repeatability, limit), runs(None), scale, limits)
     if method.rule is Rule.SIMPLE:
         near = [point for point in points if point.undecided_if_guarded]

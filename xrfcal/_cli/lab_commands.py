@@ -51,19 +51,19 @@ def templates(screen: Screen, lab: LabFolder, update: bool) -> int:
         screen.line()
     drafts = {}
     try:
-        for each in inspections:
-            if each.example and each.name in DOCUMENT_KINDS:
-                drafts[each.name] = write_draft(lab, each)
+        for inspected in inspections:
+            if inspected.example and inspected.name in DOCUMENT_KINDS:
+                drafts[inspected.name] = write_draft(lab, inspected)
     except XrfcalError as trouble:  # the templates are checked all the same
         screen.findings(as_notices(trouble.findings))
     failed = [inspection for inspection in inspections if at_level(inspection.findings, Level.ERROR)]
-    for each in sorted(
+    for inspected in sorted(
         inspections, key=lambda inspection: bool(inspection.findings)
     ):  # the last lines are those that are seen
-        screen.line(screen.say("text.template-bad" if each in failed else "text.template-ok", path=each.path))
-        screen.findings(each.findings, "    ")
-        if each.name in drafts:
-            screen.line("    ", screen.say("text.written", path=drafts[each.name]))
+        screen.line(screen.say("text.template-bad" if inspected in failed else "text.template-ok", path=inspected.path))
+        screen.findings(inspected.findings, "    ")
+        if inspected.name in drafts:
+            screen.line("    ", screen.say("text.written", path=drafts[inspected.name]))
     for path in updated:
         screen.line(screen.say("text.template-updated", path=path))
     entries = [

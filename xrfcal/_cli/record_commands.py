@@ -245,10 +245,10 @@ def _outcome_kind(outcome: Outcome) -> str:
 def _report_outcomes(screen: Screen, lab: LabFolder, outcomes: Iterator[Outcome]) -> int:
     from .._workflow.recovery.backup_schedule import Backups
 
-    single, each = _peek_is_single(outcomes)
+    single, all_of_them = _peek_is_single(outcomes)
     document: dict[str, list[Json]] = {"issued": [], "refused": []}
     folders = set()
-    for outcome in each:
+    for outcome in all_of_them:
         document["refused" if outcome.refused else "issued"].append(_outcome_json(outcome, screen.lang))
         folders |= {path.parent for path in outcome.files.values()}
         if screen.as_json:

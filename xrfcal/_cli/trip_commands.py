@@ -98,9 +98,9 @@ def deliver(screen: Screen, lab: LabFolder, numbers: tuple[str, ...], out: Path)
         }
         for parcel in parcels
     ]
-    for each in parcels:
-        count = screen.say("text.found", n=len(each.numbers))
-        screen.line(screen.say("text.written", path=out / each.folder), f"  {count}")
+    for written in parcels:
+        count = screen.say("text.found", n=len(written.numbers))
+        screen.line(screen.say("text.written", path=out / written.folder), f"  {count}")
     beside = (notice("file-exists.delivery", path=path) for parts, path in paths.items() if path.name != parts[-1])
     findings = [*errors, *beside]
     try:

@@ -55,8 +55,8 @@ class Corrector:
         after = self.inputs([*earlier, *new])
         if unplaced := [correction.field for correction in new if correction.field not in after]:
             raise XrfcalError(error("usage.field", name=unplaced[0]))
-        for each in new[::-1]:
-            others = [other for other in new if other != each]
+        for typed_again in new[::-1]:
+            others = [other for other in new if other != typed_again]
             if _as_read(self.inputs([*earlier, *others])) == _as_read(after):  # it was only typed again
                 new = others
         if any(needs_a_reason(correction.field, correction.before) and not correction.reason for correction in new):

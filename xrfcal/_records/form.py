@@ -129,7 +129,9 @@ class _Sheet:
             for name, label, value in zip(names, columns[::2], columns[1::2], strict=False):
                 form.box(_area(label, row), form.words(f"field.{name}", _UNITS.get(name, "") + "\n"))
                 fill = REQUIRED if name in (*REQUIRED_FIELDS, "basis", "place") else OPTIONAL
-                shown = DATE if name in of_kind(Kind.DATE) else "General" if name in _UNITS else TEXT
+                shown = "General" if name in _UNITS else TEXT
+                if name in of_kind(Kind.DATE):
+                    shown = DATE
                 form.box(_area(value, row), self.filled.get(name), fill, shown)
                 cells[name] = f"{value[0]}{row}"
         return cells

@@ -50,7 +50,8 @@ def _not_understood(layout: Layout, group: Sequence[Page]) -> Iterator[Finding]:
     """Yield one error, with its likely cause, for a form that lacks many labels, and not twenty missing fields."""
     labelled = {*layout.slots, *(("temperature", "humidity") if "environment" in layout.slots else ())}
     fields = [Term(f"field.{name}") for name in REQUIRED_FIELDS if name not in labelled]
-    sections = [Term(f"item.{kind}") for kind in MEASURED if not any(kind in page.sections for page in group)]
+    present = {kind for page in group for kind in page.sections}
+    sections = [Term(f"item.{kind}") for kind in MEASURED if kind not in present]
     if len(sections) == len(MEASURED) and len(fields) <= _MOST_ABSENT:
         yield error("form-unknown.readings")
     elif len(fields) + len(sections) > _MOST_ABSENT:

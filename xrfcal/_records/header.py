@@ -65,7 +65,9 @@ def _cells_of(name: str, source: LayoutReader) -> list[tuple[Slot, Cell | None]]
     if name not in source.typed:
         return found
     cell = _filled_cell(name, [typed]) if typed else None
-    return [(found[0][0] if found else Slot(()), cell)] if found or cell else []
+    if found:
+        return [(found[0][0], cell)]
+    return [(Slot(()), cell)] if cell else []
 
 
 def _own_cells(name: str, slot: Slot, source: LayoutReader) -> list[Cell]:
@@ -80,9 +82,9 @@ def _own_cells(name: str, slot: Slot, source: LayoutReader) -> list[Cell]:
 def _values_in(name: str, cell: Cell, slot: Slot, source: LayoutReader) -> Iterator[tuple[str, object]]:
     """Yield each (field, value) of a cell. Where it also gives a field that was typed, that part is passed over."""
     source.doubt_formulas([cell] if name in of_kind(Kind.DATE) else ())
-    holds_both = name in _CLIMATE and all(
-        slot.places in {s.places for s in source.slots(condition)} for condition in _CLIMATE
-    )
+    holds_both = name in _CLIMATE
+    for condition in _CLIMATE:
+        holds_both &= any(other.places == slot.places for other in source.slots(condition))
     known = len(source.findings)
     for field, value in _parse("environment" if holds_both and name not in source.typed else name, cell, slot, source):
         if field != name and field in source.typed:

@@ -1,8 +1,9 @@
 """A layout: where each value of one record stands. The finder guesses one, and a taught form knows one."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
+from itertools import chain
 from typing import NamedTuple
 
 from .._calibration.findings import Finding
@@ -59,6 +60,18 @@ class Slot(NamedTuple):
     part: str = ""  # which of the cell's values it is, where they have no labels; see `shapes`
 
 
+def places_in(*slots: Iterable[Slot]) -> list[Place]:
+    """All places of these fields' slots."""
+    places: list[Place] = []
+    for slot in chain(*slots):
+        places += slot.places
+    return places
+
+
+def relocated(slots: Iterable[Slot], move: Callable[[Place], Place]) -> tuple[Slot, ...]:
+    return tuple(slot._replace(places=tuple(map(move, slot.places))) for slot in slots)
+
+
 Slots = Mapping[str, tuple[Slot, ...]]
 
 
@@ -78,10 +91,11 @@ class Layout:
         return numbered(self.slots, stem)
 
     def as_json(self) -> dict[str, object]:
-        fields = {
-            name: [{"cells": list(map(str, slot.places)), "note": slot.note, "moment": slot.moment} for slot in slots]
-            for name, slots in self.slots.items()
-        }
+        fields = {}
+        for name, slots in self.slots.items():
+            fields[name] = [
+                {"cells": list(map(str, slot.places)), "note": slot.note, "moment": slot.moment} for slot in slots
+            ]
         return {"form": self.form, "sheets": self.sheets, "fields": fields}
 
 

@@ -19,7 +19,9 @@ def shape_of(field: str) -> str:
     """Return the name of the shape that a field's value has, or "" if it may be any text."""
     if field in ("date", "received"):
         return "date"
-    return "content" if field.endswith(".certified") else "number" if field.endswith("_no") else ""
+    if field.endswith(".certified"):
+        return "content"
+    return "number" if field.endswith("_no") else ""
 
 
 def shaped(field: str, text: str) -> Span | None:

@@ -174,7 +174,9 @@ def _listed(cell: Cell, part: str, wanted: int = 0) -> list[Cell]:
     )
     if numbers and part in ("range", "uncertainty"):
         return [replace(cell, value=numbers[1] + figure + numbers[3]) for figure in re.findall("[0-9.]+", numbers[2])]
-    splits = [[piece.strip(" \t\r;；、,，") for piece in re.split(between, text)] for between in _BETWEEN_MATERIALS]
+    splits = []
+    for between in _BETWEEN_MATERIALS:
+        splits.append([piece.strip(" \t\r;；、,，") for piece in re.split(between, text)])
     splits = [pieces for split in splits if len(pieces := list(filter(None, split))) > 1]
     splits = [split for split in splits if all(re.search(_WHOLE_LINE.get(part, ""), values.fold(p)) for p in split)]
     pieces = next((split for split in splits if len(split) == wanted), splits[0] if splits else [text])

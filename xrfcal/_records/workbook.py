@@ -36,13 +36,14 @@ def read_workbook(data: bytes, synonyms: Synonyms = (), forms: Sequence["TaughtF
         shown[0] = shown[0].with_findings(notice("not-measured", n=len(unmeasured), sheets=unmeasured))
     if not shown:
         raise XrfcalError(error("no-record.hidden", name=hidden[0].sheet) if hidden else error("no-record"))
-    return [found.with_findings(*(notice("hidden-sheet", name=record.sheet) for record in hidden)) for found in shown]
+    notices = [notice("hidden-sheet", name=record.sheet) for record in hidden]
+    return [found.with_findings(*notices) for found in shown]
 
 
 def _without_unmeasured(found: list[FoundRecord], sheets: Sequence[Sheet]) -> tuple[list[FoundRecord], tuple[str, ...]]:
     """Drop a trip's sheets that have no reading, even if all were dated at once. Return the rest, and those names."""
     shown = [sheet for sheet in sheets if not sheet.hidden]
-    planned = [sheet.name for sheet in shown if any(TRIP_MARK in str(cell.value) for cell in sheet.cells.values())]
+    planned = [sheet.name for sheet in shown if _is_of_a_trip(sheet)]
 
     def is_unmeasured(found: FoundRecord) -> bool:
         series = (*found.record.series, *found.record.before)
@@ -53,6 +54,10 @@ def _without_unmeasured(found: list[FoundRecord], sheets: Sequence[Sheet]) -> tu
     kept = [candidate for candidate in found if not is_unmeasured(candidate)]
     read = {name for found in kept for name in (*found.layout.sheets, *found.repeated_on)}
     return kept, tuple(name for name in planned if name not in read)
+
+
+def _is_of_a_trip(sheet: Sheet) -> bool:
+    return any(TRIP_MARK in str(cell.value) for cell in sheet.cells.values())
 
 
 def _records_in(sheets: Sequence[Sheet], synonyms: Synonyms, forms: Sequence["TaughtForm"]) -> list[FoundRecord]:

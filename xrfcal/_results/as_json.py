@@ -24,21 +24,13 @@ _QUANTITY = re.compile(
 
 
 def findings_json(findings: Iterable[Finding], lang: str) -> list[Json]:
-    return [
-        {
-            "level": finding.level,
-            "code": finding.code,
-            "doubt": finding.doubt,
-            "cell": finding.cell,
-            "sheet": finding.sheet,
-            "message": message(finding, lang),
-            "suggestions": [
-                {"field": suggestion.field, "place": suggestion.place, "value": suggestion.value}
-                for suggestion in finding.suggestions
-            ],
-        }
-        for finding in findings
-    ]
+    documents = []
+    for finding in findings:
+        suggestions = [{"field": one.field, "place": one.place, "value": one.value} for one in finding.suggestions]
+        place = {"cell": finding.cell, "sheet": finding.sheet}
+        kind = {"level": finding.level, "code": finding.code, "doubt": finding.doubt}
+        documents.append({**kind, **place, "message": message(finding, lang), "suggestions": suggestions})
+    return documents
 
 
 def results_json(evaluation: Evaluation | None) -> Json:

@@ -72,19 +72,27 @@ def _results(archive: Archive, number: str) -> Iterator[tuple[object, ...]]:
     }
     for item, (its_results, its_series) in items.items():
         measured = (series for series in its_series if series and series.readings)
-        for each, series in zip(its_results, measured, strict=False):
-            printed = each["reported"].get("U") if "band" in each else None
-            computed = spec.COVERAGE_FACTOR * each["u"] if each.get("u") else None
+        for item_result, series in zip(its_results, measured, strict=False):
+            printed = item_result["reported"].get("U") if "band" in item_result else None
+            computed = spec.COVERAGE_FACTOR * item_result["u"] if item_result.get("u") else None
             material = trace(series, record, inputs.method.register)[0] or Standard(code=series.code)
-            result = each["mean"], each[_RESULT_KEYS[item]], each["unit"]
+            result = item_result["mean"], item_result[_RESULT_KEYS[item]], item_result["unit"]
             uncertainty = (
                 printed and float(printed),
                 computed,
-                computed and _ideal_u(each, material),
-                each.get("cmc_governs", False),
+                computed and _ideal_u(item_result, material),
+                item_result.get("cmc_governs", False),
             )
-            verdict = each["limit"], each["verdict"]
-            yield (deviations, item, each.get("band"), *_columns(material, series), *result, *uncertainty, *verdict)
+            verdict = item_result["limit"], item_result["verdict"]
+            yield (
+                deviations,
+                item,
+                item_result.get("band"),
+                *_columns(material, series),
+                *result,
+                *uncertainty,
+                *verdict,
+            )
 
 
 def _ideal_u(point: Json, material: Standard) -> float:

@@ -116,12 +116,13 @@ def field_in_words(name: str, lang: str) -> str:
     """The name of a record's value or result, such as `points.2.readings.3`, in words."""
     words = catalogue(lang)
     tables = ("standard",) if name.startswith("standards.") else ("field", "item", "role")
-    return " ".join(
-        say(lang, f"counted.{part}", n=count)
-        if count
-        else next((words[t][part] for t in tables if part in words[t]), words["item"].get(part, part))
-        for part, count in re.findall(r"([A-Za-z_]+)(?:\.([0-9]+))?", name)
-    )
+    named = []
+    for part, count in re.findall(r"([A-Za-z_]+)(?:\.([0-9]+))?", name):
+        if count:
+            named.append(say(lang, f"counted.{part}", n=count))
+        else:
+            named.append(next((words[table][part] for table in (*tables, "item") if part in words[table]), part))
+    return " ".join(named)
 
 
 def statement(finding: Finding, lang: str, *, on_a_page: bool = False) -> str:

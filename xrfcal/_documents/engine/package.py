@@ -68,7 +68,7 @@ class Package:
         rels_part = self._rels_part(part) or posixpath.join(folder, "_rels", f"{name}.rels")
         root = parsed(self.parts.get(rels_part, _NO_LINKS))
         taken = {link.get("Id") for link in root}
-        link_id = next(each for n in count(len(taken) + 1) if (each := f"rId{n}") not in taken)
+        link_id = next(candidate for n in count(len(taken) + 1) if (candidate := f"rId{n}") not in taken)
         link = {"Id": link_id, "Type": f"{R.strip('{}')}/{kind}", "Target": posixpath.relpath(target, folder)}
         etree.SubElement(root, f"{{{root.nsmap[None]}}}Relationship", link)
         self.parts[rels_part], self._names[rels_part.lower()] = _serialized(root), rels_part

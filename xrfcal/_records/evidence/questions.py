@@ -48,19 +48,18 @@ _sheets = lru_cache(maxsize=1)(files.sheets)  # a trip's workbook may have a que
 
 def questions(draft: FormDraft, record: Record) -> Questions:
     """Return the likely places of each field that the draft lacks. `record` is what the draft reads as."""
-    found = {
-        field: [_suggestion(field, places, draft) for places in candidates]
-        for field, candidates in _places(draft, record)
-    }
+    found = {}
+    for field, candidates in _places(draft, record):
+        found[field] = [_suggestion(field, places, draft) for places in candidates]
     return {field: suggestions for field, suggestions in found.items() if suggestions and field not in draft.dropped}
 
 
 def _places(draft: FormDraft, record: Record) -> Iterator[tuple[str, list[list[Place]]]]:
     missing = [name for name in header.FIELDS if name not in draft.slots and not getattr(record.header, name)]
     candidates = header.likeliest(missing, draft)
-    yield from (
-        (name, [[candidate.place] for candidate in candidates[name]]) for name in missing if name in REQUIRED_FIELDS
-    )
+    for name in missing:
+        if name in REQUIRED_FIELDS:
+            yield name, [[candidate.place] for candidate in candidates[name]]
     for part in standards.PARTS if draft.filled("standards.range") else ("range",):
         if _lacks(part, draft, record) and (column := standards.column(part, draft)):
             yield f"standards.{part}", [column]
@@ -73,9 +72,9 @@ def _places(draft: FormDraft, record: Record) -> Iterator[tuple[str, list[list[P
     for item, count in (("repeatability", spec.REPEATABILITY_READINGS), ("blank", spec.BLANK_READINGS)):
         if len(draft.filled(f"{item}.readings")) < count <= len(longer := series.continued(item, draft)):
             yield f"{item}.readings", [longer[:count]]
-    yield from (
-        (name, [[candidate.place] for candidate in candidates[name]]) for name in missing if name not in REQUIRED_FIELDS
-    )
+    for name in missing:
+        if name not in REQUIRED_FIELDS:
+            yield name, [[candidate.place] for candidate in candidates[name]]
 
 
 def _lacks(part: str, draft: FormDraft, record: Record) -> bool:

@@ -120,7 +120,9 @@ class _Sheet:
         if len(lines) > 2 and all(
             len(line) == 1 for line in lines[1:3]
         ):  # one reading a row, with results in the first
-            lines = [[place for place in line if place.col == lines[1][0].col] for line in lines]
+            column = lines[1][0].col
+            for at, line in enumerate(lines):
+                lines[at] = [place for place in line if place.col == column]
         run.readings = self._without_results([place for line in lines for place in line])
         only_counts = all(self._free[b] == self._free[a] + 1 for a, b in pairwise(run.readings))
         return run if len(run.readings) >= spec.POINT_READINGS and not only_counts else None

@@ -1,6 +1,7 @@
 """Tell the points measured before the analyzer was adjusted from those after (5.1)."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable
 
 from ..._sheets.cells import Cell
@@ -27,18 +28,24 @@ class AdjustmentMarks:
         items = list(items)
         self.items = [item for item in items if is_mark(item)]
         # A plain 示值误差 on a line of its own starts the usual table again.
-        self._plain = [i for i in items if i.kind == "points" and sum(other.row == i.row for other in items) == 1]
+        items_in_row = Counter(item.row for item in items)
+        self._plain = [item for item in items if item.kind == "points" and items_in_row[item.row] == 1]
         self._names_one = any(_MARK.search(squeeze(item.cell.text)) for item in self._plain)
         numbers = [item for item in items if item.is_number]
         # One at the end of a row of numbers is a remark on that row alone.
-        self._remarks = {m for m in self.items if sum(n.row == m.row and n.col < m.col for n in numbers) > 1}
+        self._remarks = set[Item]()
+        for mark in self.items:
+            numbers_before_it = sum(number.row == mark.row and number.col < mark.col for number in numbers)
+            if numbers_before_it > 1:
+                self._remarks.add(mark)
 
     def is_before(self, cell: Cell) -> bool:
         if not self.items and not self._names_one:
             return False
         own = [mark for mark in self._remarks if mark.row <= cell.row <= mark.bottom]
         above = [mark for mark in (*self.items, *self._plain) if mark.row <= cell.row and mark not in self._remarks]
-        nearest = own or [mark for mark in above if mark.row == max(item.row for item in above)]
+        lowest_row = max((mark.row for mark in above), default=0)
+        nearest = own or [mark for mark in above if mark.row == lowest_row]
         mark = max((item for item in nearest if item.col <= cell.col), key=lambda item: item.col, default=None)
         match = _MARK.search(squeeze((mark or nearest[0]).cell.text)) if nearest else None
         return match is not None and match[1] == "前"

@@ -135,7 +135,9 @@ def _with_run_numbers(items: list[Item]) -> list[Item]:
         for item, note in named.items():
             across = any(abs(row.index(other) - row.index(item)) == 1 for other in named)
             item.label, item.inline = Label(RUN_ACROSS if across else RUN_DOWN, note), None
-    by_column = [[item for item in items if item.col == col] for col in sorted({item.col for item in items})]
+    by_column = []
+    for col in sorted({item.col for item in items}):
+        by_column.append([item for item in items if item.col == col])
     for kind, lines in ((RUN_ACROSS, by_row(items)), (RUN_DOWN, by_column)):
         reached, offset = 0, 0
         for line in lines:
@@ -171,11 +173,11 @@ def _whole_number(item: Item) -> int:
 
 def _certified_across(items: list[Item]) -> bool:
     """Whether the points stand side by side, one in each column."""
-    return any(
-        item.kind == "certified" and sum(other.is_number for other in row[at + 1 : at + 3]) == 2
-        for row in by_row(items)
-        for at, item in enumerate(row)
-    )
+    for row in by_row(items):
+        for at, item in enumerate(row):
+            if item.kind == "certified" and sum(other.is_number for other in row[at + 1 : at + 3]) == 2:
+                return True
+    return False
 
 
 def _take_units(row: list[Item], columns: dict[int, Item], section: Section) -> list[Item]:

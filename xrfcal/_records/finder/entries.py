@@ -55,7 +55,8 @@ def entries(rows: list[list[Item]], sheet: Sheet, kinds: Collection[str]) -> lis
                 continue
             if heads_columns:
                 parts = tuple(other for other in beneath if other.col == item.col)
-                under = [other for other in third if other.col == item.col and not any(i.label for i in third)]
+                has_labels = any(other.label for other in third)
+                under = [other for other in third if other.col == item.col and not has_labels]
                 found.append(_with_second_line(Entry(item, parts, (beneath[0].row, item.col)), under))
             elif _has_its_value_on_the_next_line(row, beneath):
                 found.append(Entry(item, tuple(beneath), (beneath[0].row, beneath[0].col)))

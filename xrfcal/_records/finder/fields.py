@@ -35,7 +35,11 @@ def find(rows: list[list[Item]], guess: Guess) -> set[Item]:
         _name_by_neighbours(row)
         _ignore_column_headings(row)
     at_moments = moments.find(rows, guess)
-    rows = [kept for row in rows if (kept := [item for item in row if item not in at_moments])]
+    kept_rows = []
+    for row in rows:
+        if kept := [item for item in row if item not in at_moments]:
+            kept_rows.append(kept)
+    rows = kept_rows
     found = _split_shared_labels(entries(rows, guess.sheet, HEADER_FIELDS), guess)
     by_row = {row[0].row: row for row in rows}
     for entry in _without_vague(_prefer_print_area(found, guess), guess):
@@ -89,7 +93,8 @@ def _split_shared_labels(found: list[Entry], guess: Guess) -> list[Entry]:
 def _prefer_print_area(found: list[Entry], guess: Guess) -> list[Entry]:
     """Drop the entries outside the print area, except those for a field that the printed form lacks."""
     areas = guess.sheet.printed_cols
-    inside = [entry for entry in found if not areas or any(entry.item.col in cols for cols in areas)]
+    in_an_area = set[int]().union(*areas)
+    inside = [entry for entry in found if not areas or entry.item.col in in_an_area]
     kinds = {entry.item.kind: entry.cell and entry.cell.text for entry in inside}
     for entry in found:
         if entry not in inside and entry.cell and kinds.get(entry.item.kind, entry.cell.text) != entry.cell.text:
@@ -103,7 +108,9 @@ def _without_vague(found: list[Entry], guess: Guess) -> Iterator[Entry]:
         entry for entry in found if not (_may_be_the_labs(entry.item, found) or _is_checkers_date(entry.item, found))
     ]
     kinds = {entry.item.kind for entry in found}
-    best = {kind: min(_vagueness(entry) for entry in found if entry.item.kind == kind) for kind in kinds}
+    best = {}
+    for kind in kinds:
+        best[kind] = min(_vagueness(entry) for entry in found if entry.item.kind == kind)
     has_climate = guess.slots.keys() & _CLIMATE or any(entry.item.kind in _CLIMATE and entry.cells for entry in found)
     for entry in found:
         item = entry.item

@@ -23,7 +23,10 @@ _ONLY_A_MOMENT = re.compile(rf"(?:(?:{MOMENT.pattern}|[始终末前后]|{CLOCK}|
 def find(rows: Sequence[Sequence[Item]], guess: Guess) -> set[Item]:
     """Add the conditions at the start and the end to the guess, and return the items of their table."""
     marks = [item for row in rows for item in row if _is_moment(item)]
-    near = [row for row in rows if any(-_FARTHEST <= row[0].row - mark.row <= _FARTHEST for mark in marks)]
+    rows_near_a_mark = set[int]()
+    for mark in marks:
+        rows_near_a_mark.update(range(mark.row - _FARTHEST, mark.row + _FARTHEST + 1))
+    near = [row for row in rows if row[0].row in rows_near_a_mark]
     items = [item for row in near for item in row]
     used: set[Item] = set()
     for item in items:
@@ -35,7 +38,8 @@ def find(rows: Sequence[Sequence[Item]], guess: Guess) -> set[Item]:
             if moment and label and label.label:
                 guess.add_value(label.label.kind, [item.cell], label.label.note, moment=True)
                 used |= {item, moment, label}
-    units = {item for item in items if _is_unit(item) and any(item.row == other.row for other in used)}
+    used_rows = {item.row for item in used}
+    units = {item for item in items if _is_unit(item) and item.row in used_rows}
     guess.mark_harmless([*used, *units, *marks])
     return used | units
 

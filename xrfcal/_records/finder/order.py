@@ -74,7 +74,8 @@ def _arrange(
     evenly_spaced = len({b - a for a, b in pairwise(cols)}) == 1 and len(cols) > 2
     if not runs and not evenly_spaced:
         empty = [range(rights[a] + 1, b) for a, b in pairwise(cols)]
-        cols += [next((col for col in stretch if col in filled), stretch[0]) for stretch in empty if stretch]
+        for stretch in filter(None, empty):
+            cols.append(next((col for col in stretch if col in filled), stretch[0]))
     if start and not runs and start[1] < cols[0]:
         cols.append(start[1])
     cols.sort()
@@ -89,7 +90,10 @@ def _arrange(
         if (row, col) not in at:
             line = [other for other_row, other in at if other_row == row]
             inside = col in numbered or (bool(line) and min(line) < col < max(line))
-            holes[row, col] = Hole.SPACER if col not in filled else Hole.GAP if inside else Hole.EDGE
+            if col not in filled:
+                holes[row, col] = Hole.SPACER
+            else:
+                holes[row, col] = Hole.GAP if inside else Hole.EDGE
     final = at[max(at)]
     following = places[last + 1] if last + 1 < len(places) else (final.row, final.right + 1)
     ordered = [at.get(place, place) for place in places[: last + 1]]

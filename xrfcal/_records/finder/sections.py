@@ -56,7 +56,10 @@ def records(rows: list[list[Item]]) -> Iterator[list[list[Item]]]:
     """Yield the rows of each form copied one under another. Each starts where the first label comes again."""
     kinds = Counter(row[0].kind for row in rows)
     opening = next((item.kind for row in rows for item in row if item.kind in HEADER), None)
-    starts = [at for at, row in enumerate(rows) if opening and any(item.kind == opening for item in row)]
+    starts = []
+    for at, row in enumerate(rows):
+        if opening and any(item.kind == opening for item in row):
+            starts.append(at)
     serials = sum(item.kind == "serial_no" for row in rows for item in row)
     if len(starts) < 2 or min(serials, *(kinds[kind] for kind in MEASURED)) < len(starts):
         yield rows

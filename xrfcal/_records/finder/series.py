@@ -92,7 +92,8 @@ class SeriesFinder:
         self._guess.mark_harmless([*self._section.harmless, *self._marks.items])
         for at, group in enumerate(self._groups, 1):
             count = sum(other.is_before == group.is_before for other in self._groups[:at])
-            name = f"{'before' if group.is_before else 'point'}{count}" if self._kind == "points" else self._kind
+            stem = "before" if group.is_before else "point"
+            name = f"{stem}{count}" if self._kind == "points" else self._kind
             self._place_certified(name, group)
             self._place_readings(name, group)
             self._place_the_rest(name, group)

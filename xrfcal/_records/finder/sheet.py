@@ -114,7 +114,9 @@ def _unit_notes(rows: list[list[Item]]) -> Iterator[Item]:
     """Yield each note like `单位：μg/kg`, even in a title. Only a known unit counts: 单位 is also an organisation."""
     for row in rows:
         for item, following in zip(row, [*row[1:], None], strict=True):
-            note = (item if item.inline else following) if item.kind == "unit" else None
+            note = None
+            if item.kind == "unit":
+                note = item if item.inline else following
             may_be_a_title = item.kind in (None, "result", "readings")
             if may_be_a_title and (match := _UNIT_IN_A_TITLE.search(values.fold(item.cell.text))):
                 note = Item(item.cell.part(*match.span(1)), item.row, item.col, item.bottom, item.right)

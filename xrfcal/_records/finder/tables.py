@@ -120,10 +120,12 @@ def _headings(row: Sequence[Item], vocabulary: Vocabulary) -> dict[int, Heading]
 def _demote_vague(columns: Mapping[int, Heading]) -> dict[int, Heading]:
     """Demote vague headings: beside 标准物质编号, 编号 is the bottle's; beside 名称, 标准物质 only sorts the rows."""
     plain = {label.kind for heading in columns.values() for label in heading if not label.vague}
-    return {
-        col: tuple(Label(_GIVES_WAY[label.kind]) if label.vague and label.kind in plain else label for label in heading)
-        for col, heading in columns.items()
-    }
+    settled = {}
+    for col, heading in columns.items():
+        settled[col] = tuple(
+            Label(_GIVES_WAY[label.kind]) if label.vague and label.kind in plain else label for label in heading
+        )
+    return settled
 
 
 def _body(

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from itertools import product
 
 from ..._calibration.findings import FormField, error
 from ..._common.errors import XrfcalError
 from ..._sheets.cells import Sheet
 from .. import shapes
 from ..labels import Vocabulary
-from ..layout import Layout, Place, Slot, column_of, is_field, numbered
+from ..layout import Layout, Place, Slot, column_of, is_field, numbered, places_in
 from ..vocabulary import RESULTS
 from .addresses import typed_areas
 from .drafts import KEY_COLUMNS, TABLE_COLUMNS, UNREAD_CELLS, Area, FormDraft
@@ -18,7 +19,9 @@ from .table_rows import by_row
 
 def apply(sheets: Mapping[str, Sheet], labels: Vocabulary, guess: Layout, given: Mapping[str, str]) -> FormDraft:
     """Apply the `given` places, by field, to the finder's guess. An empty place removes its field."""
-    read = {name: tuple(s for s in slots if s.places[0].span != (0, 0)) for name, slots in guess.slots.items()}
+    read = {}
+    for name, slots in guess.slots.items():
+        read[name] = tuple(slot for slot in slots if slot.places[0].span != (0, 0))
     draft = FormDraft(sheets, labels, guess, {name: slots for name, slots in read.items() if slots})
     for name in in_order(given):
         if not (is_field(name) or name in TABLE_COLUMNS or name == UNREAD_CELLS):
@@ -49,13 +52,13 @@ def _is_as_guessed(name: str, areas: Sequence[Area], draft: FormDraft) -> bool:
 
 
 def _assign(name: str, slots: tuple[Slot, ...], draft: FormDraft) -> None:
-    places = [place for slot in slots for place in slot.places]
+    places = places_in(slots)
+
+    def takes_a_place_of(slot: Slot) -> bool:
+        return any(draft.overlaps(old, new) for old, new in product(slot.places, places))
+
     for other in [other for other in draft.slots if other != name and not _may_share(name, other)]:
-        kept = tuple(
-            slot
-            for slot in draft.slots[other]
-            if _are_apart(slot, slots) or not any(draft.overlaps(a, b) for a in slot.places for b in places)
-        )
+        kept = tuple(slot for slot in draft.slots[other] if _are_apart(slot, slots) or not takes_a_place_of(slot))
         if kept != draft.slots[other] and other in draft.corrected:
             clash = next(b for a in draft.places(other) for b in places if draft.overlaps(a, b))
             raise XrfcalError(

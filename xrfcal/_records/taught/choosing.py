@@ -21,7 +21,8 @@ def records_in(sheets: Sequence[Sheet], synonyms: Synonyms, forms: Sequence[Taug
     known = {figure for sheet in sheets if sheet.name in claimed for figure in _possible_readings(sheet)}
     with_new_readings = [sheet for sheet in rest if not _possible_readings(sheet) <= known or not taught]
     refused = list(_refuse_changed_forms(forms, with_new_readings, sheets))
-    rest = [sheet for sheet in rest if all(sheet.name not in found.layout.sheets for found in refused)]
+    refused_sheets = {name for found in refused for name in found.layout.sheets}
+    rest = [sheet for sheet in rest if sheet.name not in refused_sheets]
     others = [found for found in guess_records(rest, synonyms) if found.is_understood or not (taught or refused)]
     filled = [found for found in taught.values() if found.is_filled or not found.layout.slots]
     read = without_duplicates([*filled, *others], {sheet.name: sheet for sheet in sheets})
@@ -33,7 +34,8 @@ def _read_by_forms(sheets: Sequence[Sheet], forms: Sequence[TaughtForm]) -> dict
     """Return the records of taught forms, by their sheets. Each is read in the surest way that some form fits it."""
     taught: dict[tuple[str, ...], FoundRecord] = {}
     for read in reading.WAYS:
-        rest = [sheet for sheet in sheets if not any(sheet.name in names for names in taught)]
+        claimed = {name for names in taught for name in names}
+        rest = [sheet for sheet in sheets if sheet.name not in claimed]
         for form in forms:
             for found in read(form, rest):
                 first = taught.setdefault(found.layout.sheets, found)

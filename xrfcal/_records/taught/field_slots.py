@@ -20,14 +20,17 @@ def slots_of(name: str, areas: Sequence[Area], draft: FormDraft) -> Iterator[Slo
         yield from (Slot((_value_of(name, place, draft),)) for place in places)
     elif name in (*CONDITIONS, "environment"):
         groups = [group for area in areas for group in _moments(name, area, draft)]
-        yield from (Slot(tuple(_value_of(name, place, draft) for place in g), moment=len(groups) > 1) for g in groups)
+        for group in groups:
+            yield Slot(tuple(_value_of(name, place, draft) for place in group), moment=len(groups) > 1)
     else:
-        each = [tuple(_value_of(name, place, draft) for place in area) for area in areas]
-        if len(each) == len(each[0] if each else ()) == 1 and (slot := _within_a_cell(name, each[0][0], draft)):
+        by_area = [tuple(_value_of(name, place, draft) for place in area) for area in areas]
+        if len(by_area) == len(by_area[0] if by_area else ()) == 1 and (
+            slot := _within_a_cell(name, by_area[0][0], draft)
+        ):
             yield slot
             return
-        says_the_same = len({tuple(map(draft.text, group)) for group in each}) == 1
-        yield from map(Slot, each if says_the_same or not each else [sum(each, ())])
+        says_the_same = len({tuple(map(draft.text, group)) for group in by_area}) == 1
+        yield from map(Slot, by_area if says_the_same or not by_area else [sum(by_area, ())])
 
 
 def _within_a_cell(name: str, place: Place, draft: FormDraft) -> Slot | None:

@@ -36,9 +36,10 @@ def pattern_of(sheet: Sheet, draft: FormDraft, watched: set[Place]) -> tuple[She
     renamed: dict[Place, Place] = {}
     for at, read in spans.items():
         text = sheet.cells[at].text
-        unread = [
-            (a, b) for a, b in inline_values.values_in(text, draft.labels) if all(b < c or d < a for c, d in read)
-        ]
+        unread = []
+        for start, end in inline_values.values_in(text, draft.labels):
+            if all(end < read_start or read_end < start for read_start, read_end in read):
+                unread.append((start, end))
         ordered = sorted({*read, *unread})
         fixed[at] = inline_values.around(text, ordered)
         renamed |= {Place(sheet.name, *at, span): Place(sheet.name, *at, (n, n + 1)) for n, span in enumerate(ordered)}

@@ -11,7 +11,7 @@ from itertools import pairwise
 from ..._calibration.header_fields import OBSERVED
 from ..._sheets import values
 from ..._sheets.cells import Position, Sheet
-from ..layout import Slot, Slots, numbered
+from ..layout import Slot, Slots, numbered, places_in, relocated
 from . import matching
 from .drafts import KEY_COLUMNS
 from .form import SheetPattern, TaughtForm
@@ -34,13 +34,11 @@ class _Rows:
 
     def __init__(self, form: TaughtForm, pattern: SheetPattern, sheet: Sheet) -> None:
         self._form, self._pattern, self._sheet = form, pattern, sheet
-        self._read = {
-            (place.row, place.col): name
-            for name, slots in form.slots.items()
-            for slot in slots
-            for place in slot.places
-            if place.sheet == pattern.name
-        }
+        self._read = {}
+        for name, slots in form.slots.items():
+            for place in places_in(slots):
+                if place.sheet == pattern.name:
+                    self._read[place.row, place.col] = name
         self.moved: dict[int, int] = {}  # by the example's row. One that is not here could not be followed.
         self.growths: list[_Growth] = []
         self._lost: set[int] = set()  # the rows whose fixed words are gone
@@ -58,12 +56,11 @@ class _Rows:
 
     def _inserted(self) -> set[int]:
         """The filled rows that are neither the example's nor a further point or standard."""
-        grown = {
-            self.moved[growth.rows.start] + offset
-            for growth in self.growths
-            for offset in range(len(growth.rows) * (1 + growth.more))
-            if growth.rows.start in self.moved
-        }
+        grown = set[int]()
+        for growth in self.growths:
+            if growth.rows.start in self.moved:
+                first = self.moved[growth.rows.start]
+                grown.update(range(first, first + len(growth.rows) * (1 + growth.more)))
         return {row for row, _ in self._sheet.cells} - set(self.moved.values()) - grown
 
     def _is_harmless(self, inserted: int, anchors: Mapping[int, int]) -> bool:
@@ -160,8 +157,11 @@ class _Rows:
                 continue
             moved = dict(zip(old, (*new[:before], *new[before + extra :]), strict=True))
             ways.append((sum(self._fit((moved[row], col), name) for (row, col), name in read.items()), moved))
-        best = [moved for fit, moved in ways if fit == max(fit for fit, _ in ways)]
-        readings = {tuple(self._text((moved[row], col)) for row, col in read) for moved in best}
+        best_fit = max((fit for fit, _ in ways), default=0)
+        best = [moved for fit, moved in ways if fit == best_fit]
+        readings = set()
+        for moved in best:
+            readings.add(tuple(self._text((moved[row], col)) for row, col in read))
         return best[-1] if len(readings) == 1 else None
 
     def _fit(self, at: Position, field: str) -> int:
@@ -201,11 +201,10 @@ def followed(form: TaughtForm, pattern: SheetPattern, sheet: Sheet) -> TaughtFor
 def followed_in_part(form: TaughtForm, pattern: SheetPattern, sheet: Sheet) -> TaughtForm:
     """Return the form with only those fields on this pattern whose rows can be followed."""
     moved = _Rows(form, pattern, sheet).moved
-    own = {
-        name: slots
-        for name, slots in form.slots.items()
-        if all(p.sheet == pattern.name for slot in slots for p in slot.places)
-    }
+    own = {}
+    for name, its_slots in form.slots.items():
+        if all(place.sheet == pattern.name for place in places_in(its_slots)):
+            own[name] = its_slots
     slots = {name: _moved(its_slots, pattern.name, moved) for name, its_slots in own.items()}
     fixed = {(moved[row], col): text for (row, col), text in pattern.fixed.items() if row in moved}
     kept = {name: its_slots for name, its_slots in slots.items() if its_slots}
@@ -215,15 +214,12 @@ def followed_in_part(form: TaughtForm, pattern: SheetPattern, sheet: Sheet) -> T
 def _moved(slots: tuple[Slot, ...], sheet: str, rows: Mapping[int, int]) -> tuple[Slot, ...] | None:
     if any(place.sheet == sheet and place.row not in rows for slot in slots for place in slot.places):
         return None
-    return tuple(
-        slot._replace(places=tuple(p._replace(row=rows[p.row]) if p.sheet == sheet else p for p in slot.places))
-        for slot in slots
-    )
+    return relocated(slots, lambda place: place._replace(row=rows[place.row]) if place.sheet == sheet else place)
 
 
 def _is_in_the_table(row: int, growth: _Growth, form: TaughtForm) -> bool:
     own = (slots for name, slots in form.slots.items() if re.match(rf"{growth.stem}[0-9]", name))
-    return any(place.row == row for slots in own for slot in slots for place in slot.places)
+    return any(place.row == row for place in places_in(*own))
 
 
 def _regrown(
@@ -246,7 +242,7 @@ def _regrown(
     copies = {}
     for count in range(1, growth.more + 1):
         shifted = dict(rows) | {row: rows[row] + count * len(growth.rows) for row in growth.rows}
-        for name, each in slots.items():
-            if name.startswith(f"{growth.last}.") and (moved := _moved(each, sheet, shifted)):
+        for name, its_slots in slots.items():
+            if name.startswith(f"{growth.last}.") and (moved := _moved(its_slots, sheet, shifted)):
                 copies[f"{growth.stem}{last + count}.{name.partition('.')[2]}"] = moved
     return renumbered(slots), renumbered(added) | copies

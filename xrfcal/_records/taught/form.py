@@ -12,7 +12,7 @@ from ..._common import migrations
 from ..._common.errors import XrfcalError
 from ..._common.text import decode
 from ..._sheets.cells import Position, address, position
-from ..layout import Place, Slot, Slots, is_field
+from ..layout import Place, Slot, Slots, is_field, places_in
 from ..shapes import SHAPES
 from ..vocabulary import EXTENSIBLE, Synonyms
 
@@ -86,7 +86,7 @@ def loads(name: str, source: bytes) -> TaughtForm:
         sheets = tuple(map(_pattern, document["sheets"]))
         slots = {field: tuple(map(_slot, entries)) for field, entries in document["fields"].items()}
         fixed = {sheet.name: sheet.fixed for sheet in sheets}
-        for place in (place for its_slots in slots.values() for slot in its_slots for place in slot.places):
+        for place in places_in(*slots.values()):
             gaps = len(fixed[place.sheet].get((place.row, place.col), ())) - 1
             if place.span and place.span[1] > gaps:
                 raise ValueError(str(place))

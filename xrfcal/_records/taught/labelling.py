@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator, Sequence
 from ..._sheets import values
 from ..._sheets.cells import Cell
 from ..labels import NUMBERING, squeeze
-from ..layout import Layout, Place, column_of
+from ..layout import Layout, Place, column_of, places_in
 from ..vocabulary import EXTENSIBLE, Synonyms
 from .drafts import FormDraft
 from .notes import UNIT
@@ -52,7 +52,7 @@ def learnt(field: str, draft: FormDraft, known: Synonyms, find: Callable[[Synony
 def _places(layout: Layout, field: str) -> list[Place]:
     """Return the places of a field, or of all the rows of a column such as points.readings."""
     names = (name for name in layout.slots if field in (name, column_of(name)))
-    return [place for name in names for slot in layout.slots[name] for place in slot.places]
+    return places_in(*(layout.slots[name] for name in names))
 
 
 def _candidates(field: str, places: Sequence[Place], draft: FormDraft) -> Iterator[Synonyms]:

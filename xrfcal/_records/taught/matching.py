@@ -1,7 +1,7 @@
 """Recognise a taught form by its fixed text, never by names, and find its places in a later workbook."""
 
 import re
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from ..._calibration.findings import Finding, error
@@ -13,7 +13,7 @@ from ..finder.series import EXCLUDING_WORDS
 from ..finder.sheet import vocabularies
 from ..finder.titles import is_verdict
 from ..labels import squeeze
-from ..layout import HEADER_FIELDS, Layout, Place, Slot
+from ..layout import HEADER_FIELDS, Layout, Place, Slot, places_in, relocated
 from . import inline_values
 from .form import SheetPattern, TaughtForm
 
@@ -95,13 +95,12 @@ def _normalized(text: str) -> str:
 
 def _fields_by_place(form: TaughtForm, pattern: SheetPattern) -> dict[tuple[Position, int | None], str]:
     """Return the name of each field on a pattern's sheet, by its cell and its gap, if it has one."""
-    return {
-        ((place.row, place.col), place.span[0] if place.span else None): name
-        for name, slots in form.slots.items()
-        for slot in slots
-        for place in slot.places
-        if place.sheet == pattern.name
-    }
+    fields = {}
+    for name, slots in form.slots.items():
+        for place in places_in(slots):
+            if place.sheet == pattern.name:
+                fields[(place.row, place.col), place.span[0] if place.span else None] = name
+    return fields
 
 
 def fixed_words(pattern: SheetPattern) -> set[str]:
@@ -133,15 +132,14 @@ def layout(form: TaughtForm, sheets: Sequence[Sheet]) -> Layout:
     """Return the form's layout on these sheets, which must match its patterns and be in their order."""
     patterns = {pattern.name: (pattern, sheet) for pattern, sheet in zip(form.sheets, sheets, strict=True)}
 
-    slots = {name: tuple(_found(slot, patterns) for slot in its_slots) for name, its_slots in form.slots.items()}
-    read = {place.whole_cell for its_slots in slots.values() for slot in its_slots for place in slot.places}
-    unread = [
-        Place(sheet.name, *at)
-        for pattern, sheet in patterns.values()
-        for at, cell in sorted(sheet.cells.items())
-        if at not in pattern.fixed and at not in pattern.other
-        if not values.is_empty(cell) and not is_verdict(cell.text)
-    ]
+    slots = {name: _found(its_slots, patterns) for name, its_slots in form.slots.items()}
+    read = {place.whole_cell for place in places_in(*slots.values())}
+    unread = []
+    for pattern, sheet in patterns.values():
+        for at, cell in sorted(sheet.cells.items()):
+            is_the_forms = at in pattern.fixed or at in pattern.other
+            if not is_the_forms and not values.is_empty(cell) and not is_verdict(cell.text):
+                unread.append(Place(sheet.name, *at))
     unread = [place for place in unread if place not in read]
     readings = [slot.places[0] for name, its_slots in slots.items() if name.endswith(".readings") for slot in its_slots]
     objections = {
@@ -150,8 +148,8 @@ def layout(form: TaughtForm, sheets: Sequence[Sheet]) -> Layout:
     return Layout(tuple(sheet.name for sheet in sheets), slots, objections, tuple(unread), form.name)
 
 
-def _found(slot: Slot, patterns: Mapping[str, tuple[SheetPattern, Sheet]]) -> Slot:
-    """Return a slot of the form as it is on the sheets, where each gap in a fixed text has become a span."""
+def _found(slots: Iterable[Slot], patterns: Mapping[str, tuple[SheetPattern, Sheet]]) -> tuple[Slot, ...]:
+    """Return slots of the form as they are on the sheets, where each gap in a fixed text has become a span."""
 
     def found(place: Place) -> Place:
         pattern, sheet = patterns[place.sheet]
@@ -159,17 +157,13 @@ def _found(slot: Slot, patterns: Mapping[str, tuple[SheetPattern, Sheet]]) -> Sl
         spans = inline_values.matched(sheet.cells[at].text, pattern.fixed[at]) if place.span else None
         return Place(sheet.name, *at, spans[place.span[0]] if spans and place.span else None)
 
-    return slot._replace(places=tuple(map(found, slot.places)))
+    return relocated(slots, found)
 
 
-def slots_on(form: TaughtForm, sheet: Sheet, names: Collection[str]) -> dict[str, tuple[Slot, ...]]:
-    """Return the slots of these fields on a sheet. The form must have been followed onto it."""
+def slots_on(form: TaughtForm, sheet: Sheet) -> dict[str, tuple[Slot, ...]]:
+    """Return the form's slots on a sheet. The form must have been followed onto it."""
     patterns = {form.sheets[0].name: (form.sheets[0], sheet)}
-    return {
-        name: tuple(_found(slot, patterns) for slot in its_slots)
-        for name, its_slots in form.slots.items()
-        if name in names
-    }
+    return {name: _found(slots, patterns) for name, slots in form.slots.items()}
 
 
 def has_labels(labels: Iterable[tuple[str, str]], sheet: Sheet) -> bool:

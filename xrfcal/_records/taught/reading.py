@@ -15,15 +15,17 @@ from .form import SheetPattern, TaughtForm
 
 def as_taught(form: TaughtForm, sheets: Sequence[Sheet]) -> Iterator[FoundRecord]:
     """Yield a record for each copy of the form that has all its fixed text in place."""
-    fitting = [
-        [sheet for sheet in sheets if not matching.first_difference(form, pattern, sheet)] for pattern in form.sheets
-    ]
+    fitting = []
+    for pattern in form.sheets:
+        fitting.append([sheet for sheet in sheets if not matching.first_difference(form, pattern, sheet)])
     return _copies(form, fitting, sheets, moves=False)
 
 
 def by_its_rows(form: TaughtForm, sheets: Sequence[Sheet]) -> Iterator[FoundRecord]:
     """Yield a record for each copy of the form whose rows can all be followed."""
-    fitting = [[sheet for sheet in sheets if _fits_once_moved(form, pattern, sheet)] for pattern in form.sheets]
+    fitting = []
+    for pattern in form.sheets:
+        fitting.append([sheet for sheet in sheets if _fits_once_moved(form, pattern, sheet)])
     return _copies(form, fitting, sheets, moves=True)
 
 
@@ -46,7 +48,8 @@ def _copies(
         len(set(span)) == len(span) for span in spans
     )
     if copies and not (is_orderly and all(one[-1] < other[0] for one, other in pairwise(spans))):
-        involved = [sheet for sheet in sheets if any(sheet is other for candidates in fitting for other in candidates)]
+        names = {sheet.name for candidates in fitting for sheet in candidates}
+        involved = [sheet for sheet in sheets if sheet.name in names]
         yield refused(form, involved, error("form-changed.sheets", name=form.name))
         return
     for copy in copies:

@@ -3,11 +3,12 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from functools import partial
 
 from ..._sheets.cells import ErrorValue
 from ..finder.titles import is_verdict
 from ..labels import squeeze
-from ..layout import Place, Slot, numbered
+from ..layout import Place, Slot, numbered, places_in, relocated
 from .drafts import KEY_COLUMNS, FormDraft
 
 _MOST_ROWS, _MOST_READINGS = 15, 20
@@ -97,7 +98,7 @@ def _next_row(owners: Sequence[str], key: str, draft: FormDraft) -> dict[str, tu
         return None
     down, across = keys[1].row - keys[0].row, keys[1].col - keys[0].col
     own = {name.partition(".")[2]: slots for name, slots in draft.slots.items() if name.startswith(f"{owners[-1]}.")}
-    shares_a_cell = any(place.span for slots in own.values() for slot in slots for place in slot.places)
+    shares_a_cell = any(place.span for place in places_in(*own.values()))
     if min(down, across) != 0 or down == across or shares_a_cell:
         return None
 
@@ -105,18 +106,17 @@ def _next_row(owners: Sequence[str], key: str, draft: FormDraft) -> dict[str, tu
         is_shared = place in draft.places(f"{owners[-2]}.{part}")
         return place if is_shared else place._replace(row=place.row + down, col=place.col + across)
 
-    return {
-        part: tuple(slot._replace(places=tuple(moved(part, place) for place in slot.places)) for slot in slots)
-        for part, slots in own.items()
-    }
+    return {part: relocated(slots, partial(moved, part)) for part, slots in own.items()}
 
 
 def _is_spare(row: dict[str, tuple[Slot, ...]], last: str, draft: FormDraft) -> bool:
     """Whether a row's places are empty, and any words beside them also stand beside the row before."""
     old = {part: draft.places(f"{last}.{part}") for part in row}
-    new = [place for part, slots in row.items() for slot in slots for place in slot.places if place not in old[part]]
+    new = []
+    for part, slots in row.items():
+        new += [place for place in places_in(slots) if place not in old[part]]
     key = "certified" if "certified" in row else "range"
-    needed = [place for part in (key, "readings") for slot in row.get(part, ()) for place in slot.places]
+    needed = places_in(row.get(key, ()), row.get("readings", ()))
     is_occupied = any(draft.text(place) and not _is_free(place, draft) for place in new)
     if is_occupied or not all(_is_free(place, draft) for place in needed):
         return False

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
+from itertools import product
 
 from ..._calibration.findings import error
 from ..._common.errors import XrfcalError
@@ -12,7 +13,7 @@ from .. import reader
 from ..finder import joining
 from ..finder.sheet import pages, vocabularies
 from ..guessing import guess_records
-from ..layout import Layout, Place, Slot, Slots
+from ..layout import Layout, Place, Slot, Slots, relocated
 from ..vocabulary import Synonyms
 from . import applying, fixed, following, labelling, matching, notes, spares
 from .drafts import FormDraft
@@ -53,9 +54,9 @@ def draft_of(
 
 def _from_an_earlier_form(sheets: Sequence[Sheet], forms: Sequence[TaughtForm]) -> tuple[Synonyms, Slots]:
     """Return the labels and places that still fit, of the form that these sheets are a revision of, if there is one."""
-    alike = [
-        (matching.resemblance(p, sheet), form, p, sheet) for form in forms for p in form.sheets for sheet in sheets
-    ]
+    alike = []
+    for form, sheet in product(forms, sheets):
+        alike += [(matching.resemblance(pattern, sheet), form, pattern, sheet) for pattern in form.sheets]
     if not any(share for share, *_ in alike):
         return (), {}
     form = max(alike, key=lambda match: match[0])[1]
@@ -64,7 +65,7 @@ def _from_an_earlier_form(sheets: Sequence[Sheet], forms: Sequence[TaughtForm]) 
         share, _, _, sheet = max((match for match in alike if match[2] is pattern), key=lambda match: match[0])
         if share:
             followed = following.followed_in_part(form, pattern, sheet)
-            slots |= matching.slots_on(followed, sheet, followed.slots)
+            slots |= matching.slots_on(followed, sheet)
     labels = (label for label in form.labels if any(matching.has_labels([label], sheet) for sheet in sheets))
     return tuple(labels), slots
 
@@ -87,9 +88,10 @@ def _add_repeated_numbers(draft: FormDraft) -> None:
 def _guess(sheets: Sequence[Sheet], given: Mapping[str, str], synonyms: Synonyms) -> Layout:
     """Return the layout of a record that the finder understands, or else of whatever it makes out on each sheet."""
     understood = [found.layout for found in guess_records(sheets, synonyms) if found.is_understood]
-    named = [
-        layout for layout in understood if any(f"{n}!" in place for n in layout.sheets for place in given.values())
-    ]
+    named = []
+    for layout in understood:
+        if any(f"{name}!" in place for name, place in product(layout.sheets, given.values())):
+            named.append(layout)
     if understood:
         return (named or understood)[0]
     by_name = {sheet.name: sheet for sheet in sheets}
@@ -109,10 +111,7 @@ def form_of(name: str, draft: FormDraft) -> TaughtForm:
     if not patterns or bare is not None:
         raise XrfcalError(error("learn.no-text", name=bare) if patterns else error("learn.nothing"))
     as_gaps = {place: gap for _, renamed in patterns for place, gap in renamed.items()}
-    slots = {
-        field: tuple(slot._replace(places=tuple(as_gaps.get(p, p) for p in slot.places)) for slot in its_slots)
-        for field, its_slots in draft.slots.items()
-    }
+    slots = {field: relocated(own, lambda place: as_gaps.get(place, place)) for field, own in draft.slots.items()}
     corrected = frozenset((*_corrected_labels(draft), *(label for _, label in draft.learnt)))
     return TaughtForm(name, tuple(pattern for pattern, _ in patterns), slots, corrected, labels=draft.learnt)
 

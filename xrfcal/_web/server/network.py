@@ -99,7 +99,9 @@ def listen(host: str, port: int | None, is_free_to_move: bool) -> socket.socket:
     for usual in range(USUAL_PORT, USUAL_PORT + 10) if is_free_to_move else ():
         with suppress(XrfcalError):
             return _listen_at(host, usual)
-    return _listen_at(host, 0 if is_free_to_move else USUAL_PORT if port is None else port)
+    if is_free_to_move:
+        return _listen_at(host, 0)
+    return _listen_at(host, USUAL_PORT if port is None else port)
 
 
 def _listen_at(host: str, port: int) -> socket.socket:

@@ -124,13 +124,12 @@ def _groups(draft: FormDraft, lang: str) -> Iterator[tuple[str, Sequence[str], b
         hint,
     )
     yield say(lang, "web.teach-set"), [f"{STANDARD_SET}.{part}" for part in _OF_A_STANDARD[:6]], True, ""
-    rows = [
-        f"{owner}.{part}"
-        for stem, parts in (("point", ("certified", "readings")), ("standard", _OF_A_STANDARD[:6]))
-        for owners in [numbered(draft.slots, stem)]
-        for owner in (*owners, f"{stem}{int(owners[-1].removeprefix(stem)) + 1 if owners else 1}")
-        for part in parts
-    ]
+    rows = []
+    for stem, parts in (("point", ("certified", "readings")), ("standard", _OF_A_STANDARD[:6])):
+        owners = numbered(draft.slots, stem)
+        last = int(owners[-1].removeprefix(stem)) if owners else 0
+        for owner in (*owners, f"{stem}{last + 1}"):
+            rows += [f"{owner}.{part}" for part in parts]
     yield say(lang, "web.teach-rows"), rows, True, ""
 
 
@@ -159,7 +158,9 @@ def _sheet(name: str, draft: FormDraft, levels: dict[str, str], lang: str) -> Dr
     for field in draft.slots:
         owner, _, part = field.rpartition(".")
         stem = owner.rstrip("0123456789")
-        kind = "standard" if stem.startswith("standard") else part if part in ("certified", "readings") else "header"
+        kind = part if part in ("certified", "readings") else "header"
+        if stem.startswith("standard"):
+            kind = "standard"
         column = column_of(field).replace("standards.certificate", "standards.code")
         for at, place in enumerate(draft.places(field) if part not in RESULTS else ()):
             if place.sheet == name and not (place.span and place.span[0] == place.span[1]):

@@ -119,14 +119,15 @@ def history(calibrations: Sequence[Json], limits: Specification) -> list[Panel]:
     items.append(("detection_limit", "3s / (mg/kg)", "", limits.detection_limit))
     panels = []
     for at, (name, beside, above, limit) in enumerate(items):
-        marks = [
-            Mark(day, value, item.get("U"), item["verdict"])
-            for day, calibration in zip(days, calibrations, strict=True)
-            for item in (
+        marks = []
+        for day, calibration in zip(days, calibrations, strict=True):
+            results = (
                 [point for point in calibration["points"] if point["band"] == name] if above else [calibration[name]]
             )
-            if (value := next(item[key] for key in ("error", "rsd", "value") if key in item)) is not None
-        ]
+            for result in results:
+                value = next(result[key] for key in ("error", "rsd", "value") if key in result)
+                if value is not None:
+                    marks.append(Mark(day, value, result.get("U"), result["verdict"]))
         box = 352 * (at % 3), 211 * (at // 3), 352, 211
         panels.append(Panel(box, (above, beside, ""), [(x, float(limit)) for x in edges], marks, ticks, not above))
     return panels

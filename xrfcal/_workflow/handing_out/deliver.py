@@ -62,8 +62,8 @@ def deliver(lab: LabFolder, numbers: Sequence[str], by: str, progress: Progress 
                 valid = [certificate for certificate in valid if certificate.number not in failed]
         pdfs = {certificate.number: archive.read(archive.files(certificate.number)["pdf"]) for certificate in valid}
         groups: dict[str, list[Certificate]] = {}
-        for each in valid:
-            groups.setdefault(code_key(each.customer), []).append(each)
+        for delivered in valid:
+            groups.setdefault(code_key(delivered.customer), []).append(delivered)
         papers, all_labels, failures = _papers(lab, archive, list(groups.values()), converter, progress)
         if late := _valid(archive, list(pdfs))[1]:  # voided meanwhile
             raise XrfcalError(*late)

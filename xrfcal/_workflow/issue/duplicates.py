@@ -34,7 +34,12 @@ def read_differently(archive: Archive, certificate: Certificate, evaluated: Eval
     names = [name.partition(".")[0] for name in changed] + [
         finding.code for finding in at_level(evaluated.findings, Level.ERROR)
     ]
-    words = [Term(f"item.{n}" if n in _ITEMS else f"field.{n}") if n in (*_ITEMS, *changed) else n for n in names]
+    words: list[str] = []
+    for name in names:
+        if name in _ITEMS:
+            words.append(Term(f"item.{name}"))
+        else:
+            words.append(Term(f"field.{name}") if name in changed else name)
     about = {"number": certificate.number, "date": certificate.issued, "names": tuple(dict.fromkeys(words))}
     return notice("already-issued.differently", **about) if names else None
 

@@ -83,12 +83,10 @@ class Listing:
         evaluated = [self.record(entry) for entry in entries]
         with archive.snapshot():
             steps, last_change = self.steps(entries, archive), archive.last_change(*_CHANGE_WHAT_IS_KNOWN)
-            history = History(
-                self._version(case, step, archive)
-                for case, its_steps in unfinished(steps).items()
-                for step in its_steps
-                if isinstance(step, Submission)
-            )
+            versions = []
+            for case, its_steps in unfinished(steps).items():
+                versions += [self._version(case, step, archive) for step in its_steps if isinstance(step, Submission)]
+            history = History(versions)
             waiting = {
                 entry.id: its_record.evaluation.record
                 for entry, its_record in zip(entries, evaluated, strict=True)
@@ -99,18 +97,18 @@ class Listing:
             batch = Batch(unissued, has_versions=False)
             under_review = {case for case, its_steps in steps.items() if is_under_review(its_steps)}
             by_case, items = {entry.case: entry for entry in entries}, []
-            for entry, each in zip(entries, evaluated, strict=True):
-                marks, each = each.marks, replace(each, batch=batch)
+            for entry, listed in zip(entries, evaluated, strict=True):
+                marks, listed = listed.marks, replace(listed, batch=batch)
                 alike = batch.bearing_on(waiting[entry.id]) if entry.id in waiting else ""
                 findings, issued = self.cache.get(
                     ("against the archive", entry.id, entry.number, alike, last_change, *self._circumstances),
-                    partial(cross_checks.against_the_archive, entry, each, self.config.lab, archive),
+                    partial(cross_checks.against_the_archive, entry, listed, self.config.lab, archive),
                 )
                 is_another = partial(_is_another_record, entry, by_case, under_review)
                 versions = history.versions_of(entry.case, marks, is_another) if marks and not issued else []
                 item = WorkItem(
                     entry,
-                    each,
+                    listed,
                     findings,
                     steps=steps.get(entry.case, []),
                     other_cases={old.case: steps[old.case] for old in versions if old.case != entry.case},
@@ -172,4 +170,8 @@ def _is_another_record(entry: Entry, by_case: dict[str, Entry], under_review: se
 
 def unfinished(steps: Steps) -> Steps:
     """The cases among these that were never approved."""
-    return {case: its_steps for case, its_steps in steps.items() if all(step.kind != "approve" for step in its_steps)}
+    found = {}
+    for case, its_steps in steps.items():
+        if all(step.kind != "approve" for step in its_steps):
+            found[case] = its_steps
+    return found

@@ -18,11 +18,10 @@ from .worklist import Choices, Confirmation, Entry, Worklist
 def rebuild(worklist: Worklist, listed: Sequence[Entry], unfinished: Steps, archive: Archive, config: LabConfig) -> int:
     """Put back the unfinished cases that the list lacks. Returns how many there were."""
     cases = {entry.case for entry in listed}
-    missing = {
-        case: next(step for step in reversed(steps) if isinstance(step, Submission))
-        for case, steps in unfinished.items()
-        if case not in cases and steps[-1].kind != "withdraw"
-    }
+    missing = {}
+    for case, steps in unfinished.items():
+        if case not in cases and steps[-1].kind != "withdraw":
+            missing[case] = next(step for step in reversed(steps) if isinstance(step, Submission))
     missing = {case: submitted for case, submitted in missing.items() if not _was_issued_since(submitted, archive)}
     if missing:
         workbooks = {

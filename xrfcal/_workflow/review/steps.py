@@ -1,6 +1,6 @@
 """Submit, confirm, check and send back. With accounts, each is an event; approving is in `approval`."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 
 from ..._archive import stored_inputs
@@ -117,10 +117,7 @@ def differences(archive: Archive, item: WorkItem) -> list[Json] | None:
     if seen is None or item.evaluated.evaluation is None:
         return None
     old = stored_inputs.load_record(archive.read(seen.files["values_read"]).data)
-    chosen = (
-        {name: str(value).lower() if isinstance(value, bool) else value or None for name, value in choices.items()}
-        for choices in (seen.options, asdict(item.choices))
-    )
+    chosen = _as_texts(seen.options), _as_texts(asdict(item.choices))
     return trail.changes(old, item.evaluated.evaluation.record) + trail.differing(*chosen)
 
 
@@ -200,3 +197,11 @@ def say_whether_the_same(request: StepRequest, item: WorkItem, case: str, *, is_
 def _steps_now(request: StepRequest, item: WorkItem) -> tuple[ReviewStep, ...]:
     with request.config.lab.archive() as archive:
         return tuple(journal.read(archive, journal.of_case(item.entry.case)))
+
+
+def _as_texts(choices: Mapping[str, object]) -> dict[str, str | None]:
+    texts = {}
+    for name, value in choices.items():
+        text = str(value).lower() if isinstance(value, bool) else str(value or "")
+        texts[name] = text or None
+    return texts

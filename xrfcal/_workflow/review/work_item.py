@@ -169,7 +169,9 @@ class WorkItem:
     @property
     def gravest_level(self) -> str | None:
         """The level of its gravest open finding, which the page shows in place of the verdict; or None."""
-        return "error" if self.count("error") else "doubt" if self.open_doubts else None
+        if self.count("error"):
+            return "error"
+        return "doubt" if self.open_doubts else None
 
     @property
     def has_deviations(self) -> bool:

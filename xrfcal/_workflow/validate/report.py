@@ -76,7 +76,9 @@ def tally(groups: Groups, passed: bool) -> int:
 
 
 def outcome(case: Case) -> str:
-    return "information" if case.passed is None else "pass" if case.passed else "fail"
+    if case.passed is None:
+        return "information"
+    return "pass" if case.passed else "fail"
 
 
 def in_words(text: str, lang: str) -> str:
