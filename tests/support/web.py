@@ -32,6 +32,10 @@ class Client:
     def _finished(self, response):
         while b'http-equiv="refresh"' in response.data:
             response = self.raw.get(response.request.path, follow_redirects=True)
+        if response.mimetype == "text/html":  # without the line breaks that the templates' formatter has made
+            response.data = re.sub(
+                r"\s*\n\s*", " ", re.sub(r"(?<=>)\s*\n\s*|\s*\n\s*(?=<)", "", response.get_data(as_text=True))
+            )
         return response
 
     def drop(self, data, name="a.xlsx"):

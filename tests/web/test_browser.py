@@ -80,7 +80,7 @@ def test_drop_fix_issue_download_amend_and_void(page, run, soffice, poppler):
 
     page.get_by_role("link", name=number(1)).click()
     drop(page, saved("记录.xlsx", C7=26))
-    expect(page.locator(".changes tbody")).to_have_text("环境温度3626")
+    expect(page.locator(".changes tbody")).to_have_text("环境温度 36 26")
     page.get_by_label("更正原因").fill("温度录入有误")
     page.get_by_text("更多", exact=True).click()
     page.get_by_label("同时生成 PDF").uncheck()
@@ -166,7 +166,10 @@ def test_the_example_by_keyboard_alone(page):
         page.wait_for_load_state()
         for _ in range(30):
             page.keyboard.press("Tab")
-            if page.evaluate("document.activeElement.tagName + document.activeElement.textContent") == tag + name:
+            if (
+                page.evaluate("document.activeElement.tagName + document.activeElement.textContent.trim()")
+                == tag + name
+            ):
                 return page.keyboard.press("Enter")
         raise AssertionError(f"{name} can't be reached")
 

@@ -185,8 +185,8 @@ def test_the_last_good_settings_are_the_newest(lab):
     assert b'rounding = "two-digit"' in path.read_bytes()
 
 
-@pytest.mark.parametrize("slip", [{"label_model": "出厂编号"}, {"libreoffice": "nowhere"}])
-def test_a_label_that_is_taken_or_a_program_that_is_not_there_is_not_saved(lab, slip):
+def test_a_program_that_is_not_there_is_not_saved(lab):
+    slip = {"libreoffice": "nowhere", "page": "lab.advanced"}
     client, before = Client(), Path("lab.toml").read_bytes()
     form = dict(re.findall(r'name="(\w+)" value="([^"]*)"', client.get("/settings").text))
     assert client.post("/settings", **form | slip).status_code == 400

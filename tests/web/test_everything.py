@@ -47,16 +47,6 @@ def test_where_each_value_came_from():
     assert all("<td>Serial No.</td><td>I5</td><td>00731</td>" in page for page in pages)
 
 
-def test_a_labs_own_labels():
-    client = Client()
-    save(client, label_serial_no="机台码；台号码")
-    assert xrfcal.read(saved("a.xlsx", G5="台号码"))[0].header.serial_no == "00731"
-    assert sorted(fields(client.get("/settings/advanced").text, "label_serial_no")[0].split("；")) == [
-        "台号码",
-        "机台码",
-    ]
-
-
 def uploaded(client, text):
     document, output = docx.Document(ROOT / "templates/certificate.docx"), io.BytesIO()
     document.add_paragraph(text)

@@ -115,7 +115,9 @@ def test_records_are_read_again_by_themselves_and_no_older_page_issues_them(lab)
     assert 'href="/accounts"' in page
     client.step("confirm", record, confirm="无误")
     issue = client.prepare("issue", record)
-    client.post("/settings", seen=fields(client.get("/settings").text, "seen"), allow_same_person="on")
+    client.post(
+        "/settings", seen=fields(client.get("/settings").text, "seen"), page="account.accounts", allow_same_person="on"
+    )
     assert issue().status_code == 400
     assert client.stages() == ["ready"]
     assert client.get(f"/records/{record}").status_code == 200

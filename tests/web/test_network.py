@@ -133,7 +133,7 @@ def test_three_people_take_two_records_to_their_certificates(serve, window):
     expect(calibrator.get_by_role("link", name="等别人 2")).to_be_visible()
     checker.reload()
     checker.get_by_role("link", name="逐份核验").click()
-    expect(checker.locator(".changes tbody").first).to_contain_text("0.0870.078")
+    expect(checker.locator(".changes tbody").first).to_contain_text("0.087 0.078")
     checker.get_by_role("button", name="核验通过").dblclick()
     expect(checker.get_by_role("link", name="等我处理 0")).to_be_visible()
 

@@ -212,7 +212,10 @@ def test_editing_the_settings_keeps_the_comments(client):
         return fields | changed
 
     stale, before = form(), path.read_bytes()
-    response = client.post("/settings", **form(number_pattern="JZ", phone="kept"))
+    response = client.post(
+        "/settings",
+        **form(page="lab.certificate", shown_at="/settings/certificate", number_pattern="JZ", spec_code="kept"),
+    )
     assert response.status_code == 400
     assert 'value="kept"' in response.text
     assert path.read_bytes() == before
@@ -221,7 +224,8 @@ def test_editing_the_settings_keeps_the_comments(client):
         "material_value": ["0.2", "0.2", "<0.01", ""],
         "material_expiry": ["2028-06-30"] * 3 + [""],
     }
-    assert client.post("/settings", **form(name='乙"所', remove="0", print_interval="on", **added)).status_code == 200
+    assert client.post("/settings", **form(name='乙"所', remove="0", **added)).status_code == 200
+    assert client.post("/settings", **form(page="lab.certificate", print_interval="on")).status_code == 200
     settings = xrfcal.Lab.open()._inner.settings
     assert settings.name == '乙"所'
     assert settings.rounding == "two-digit"

@@ -373,7 +373,12 @@ def test_a_lapsed_record_that_was_touched_does_not_revive_when_the_setting_is_pu
 
 
 def save(admin, **values):
-    return admin.post("/settings", seen=fields(admin.get("/settings").text, "seen"), page="lab.settings", **values)
+    return admin.post(
+        "/settings",
+        seen=fields(admin.get("/settings").text, "seen"),
+        page="lab.certificate" if {"rounding", "rule"} & set(values) else "lab.settings",
+        **values,
+    )
 
 
 def test_a_change_says_first_how_many_it_sends_back_and_then_logs_their_lapses(staff):

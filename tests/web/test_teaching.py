@@ -58,6 +58,7 @@ def test_teach_by_clicking_and_dragging_then_issue(lab, page):
 
 
 def test_a_form_is_taught_by_saying_yes_to_the_marked_cells(lab, page):
+    lab._inner.update({"spec_code": ""}, ())  # the form cites its own lab's
     page.reload()
     drop(page, ROOT / "tests" / "unknown-forms" / "18-grain-station.xlsx")
     expect(page.locator("#cell-H2.marked")).to_be_visible()

@@ -128,4 +128,5 @@ def test_the_record_and_the_yearly_report_follow_the_labs_language(run, setting,
     assert "Calibration Certificate" in certificate
     assert "10.8 %" in completed
     for text in (completed, report):
-        assert bool(set(re.findall(r"\b[A-Za-z][a-z]{2,}\b", text)) - {"xrfcal", "appendix", "xlsx"}) == has_english
+        english = set(re.findall(r"\b[A-Za-z][a-z]{2,}\b", text)) - {"xrfcal", "appendix", "xlsx"}
+        assert bool(english) == has_english, english

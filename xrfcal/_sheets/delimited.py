@@ -4,6 +4,8 @@ import csv
 import io
 import re
 
+import clevercsv
+
 from .._calibration.findings import error
 from .._common.errors import XrfcalError
 from .._common.text import decode
@@ -37,7 +39,8 @@ def read(data: bytes, book: SheetCollector) -> None:
 
 
 def _separator(text: str) -> str:
-    try:
-        return csv.Sniffer().sniff(_PROTECTING_TAB.sub("", text[:_SAMPLE]), delimiters="\t;,|").delimiter
-    except csv.Error as trouble:
-        raise XrfcalError(error("unreadable.separator")) from trouble
+    """csv.Sniffer gives up on most forms whose rows are not padded to one length."""
+    dialect = clevercsv.Sniffer().sniff(_PROTECTING_TAB.sub("", text[:_SAMPLE]), delimiters=list("\t;,|"))
+    if dialect is None:
+        raise XrfcalError(error("unreadable.separator"))
+    return dialect.delimiter or ","
