@@ -10,9 +10,11 @@ import budget
 import certificate
 import record
 import report
+import results
+import standards_table
 import validation
 
 if __name__ == "__main__":
     folder = Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).parent.parent
-    for module in (certificate, record, budget, validation, report):
+    for module in (certificate, record, budget, validation, report, results, standards_table):
         module.build().save(str(folder / f"{module.__name__}.docx"))

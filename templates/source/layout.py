@@ -292,9 +292,9 @@ def changes_table(document: Document) -> None:
     """Add the table of what an amendment changed (ISO/IEC 17025, 7.8.8.1)."""
     add(document, "{%p if changes %}")
     made = table(document, [62, 52, 52])
-    row(made, ["更正的内容 What changed", "更正前 Before", "更正后 After"], head=True)
+    row(made, ["更正的内容« What changed»", "更正前« Before»", "更正后« After»"], head=True)
     tag_row(made, "for c in changes")
-    both = "{{{{ c.{0}.zh | lines_of(17) }}}}{{% if c.{0}.en != c.{0}.zh %}} {{{{ c.{0}.en }}}}{{% endif %}}"
+    both = "{{{{ c.{0}.zh | lines_of(17) }}}}«{{% if c.{0}.en != c.{0}.zh %}} {{{{ c.{0}.en }}}}{{% endif %}}»"
     row(made, [both.format(name) for name in ("name", "before", "after")], style="Table Small", align=LEFT, height=5)
     tag_row(made, "endfor")
     add(document, "{%p endif %}")
@@ -316,3 +316,24 @@ def signatures(
         row(made, [label, text, None, None], align=[CENTRE, LEFT, LEFT, LEFT], keep=True)
     row(made, [first, signed[0], second, signed[1]], height=12, keep=True)
     add(document, "计算软件« Software»：{{ software }}", "Note")
+
+
+def amendment(document: Document) -> None:
+    """Add what an amendment replaces, why, and what it changed."""
+    add(
+        document,
+        "本证书替代编号为 {{ replaces }} 的证书，原证书不再有效。更正原因：{{ amendment_reason }}",
+        "Heading 2",
+    )
+    add(
+        document,
+        "~This certificate replaces certificate {{ replaces }}, which is no longer valid, for the reason above.",
+    )
+    changes_table(document)
+
+
+def new_block(title: str) -> Document:
+    """An empty document with no header or footer, to be put into a certificate."""
+    document = new_document(title, "", "")
+    document.sections[0].header.is_linked_to_previous = document.sections[0].footer.is_linked_to_previous = True
+    return document

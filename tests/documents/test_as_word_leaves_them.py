@@ -107,7 +107,9 @@ def test_a_tag_in_an_equation_is_filled():
     assert "U=10.8" in re.sub("<[^>]*>", "", parts(rendered())["word/document.xml"])
 
 
-@pytest.mark.parametrize(("tag", "filled"), [("{{ '草稿' if mark else number }}", True), ("{{ 证书编号 }}", False)])
+@pytest.mark.parametrize(
+    ("tag", "filled"), [("{{ '草稿' if mark else number }}", True), ("{{ 证书编号 }}", True), ("{{ 证书的号 }}", False)]
+)
 def test_any_tag_in_a_watermark_is_filled_or_refused(run, tag, filled):
     source = (ROOT / "tests" / "faults" / "watermark.certificate.docx").read_bytes()
     TEMPLATE.write_bytes(

@@ -32,8 +32,9 @@ def test_the_record_strikes_the_old_value_through_beside_the_new_one(run, lab, h
         "示例丙",
     )
     files = run("issue", saved("a.xlsx", C18=2.39), *given, "--json").json["issued"][0]["files"]
-    assert struck_texts(files["record"]) == ["2.390 mg/kg", "示例粮食储备库"]
-    for text in ("第 2 点 第 2 次测量值", "0.239 mg/kg", "<b>{{ 乙 }}&", "示例丙", "与仪器核对"):
+    old_values = ["2.390 mg/kg", "示例粮食储备库"]
+    assert struck_texts(files["record"]) == (old_values if has_the_field else [])  # else they stand in added lines
+    for text in (*old_values, "第 2 点 第 2 次测量值", "0.239 mg/kg", "<b>{{ 乙 }}&", "示例丙", "与仪器核对"):
         assert text in word_text(files["record"])
     for text in ("2.39", "示例粮食储备库", "与仪器核对"):
         assert text not in word_text(files["certificate"])

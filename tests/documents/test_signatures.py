@@ -167,7 +167,7 @@ def test_a_refusal_gives_the_true_cause(make, cause):
 def test_50_megapixels_take_under_300_mb(kind):
     signed((8160, 6144), (3000, 2500), zoom=5).save("big", kind, compress_level=1)
     code = (
-        "import xrfcal._web.app; from xrfcal._documents.signatures import *;"
+        "import xrfcal._web.app; from xrfcal._documents.images.signatures import *;"
         "open('small', 'wb').write(prepared_signature(open('big', 'rb'), SIGNATURE));"
         "print(open('/proc/self/status').read())"
     )

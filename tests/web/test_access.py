@@ -51,9 +51,10 @@ def call(client, method, path):
 
 def test_the_table_has_every_route(lab):
     rules = [rule for rule in Client().app.url_map.iter_rules() if rule.endpoint != "static" and rule.rule != "/login"]
-    routes = {
-        (m, re.sub("<.*?>", "x", r.rule.replace("<int:at>", "1"))) for r in rules for m in r.methods & {"GET", "POST"}
-    }
+    routes = set()
+    for rule in rules:
+        path = re.sub(r"<any\((\w+).*?>", r"\1", rule.rule.replace("<int:at>", "1"))
+        routes |= {(method, re.sub("<.*?>", "x", path)) for method in rule.methods & {"GET", "POST"}}
     assert routes == set(ROUTES)
 
 

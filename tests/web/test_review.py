@@ -327,7 +327,7 @@ def test_the_log_tells_each_change_in_plain_words(staff):
     }
     form = {name: fields(admin.get("/settings").text, name) for name in form}
     added = {"material_code": ["RM-1"], "material_value": ["0.2"], "material_expiry": ["2028-06-30"]}
-    admin.post("/settings", **form | added | {"rounding": "two-digit"})
+    admin.post("/settings", **form | added | {"rounding": "two-digit", "page": "lab.certificate"})
     record, _ = staff.calibrator.drop(EXAMPLE.read_bytes())
     admin.post(f"/teach/{record}", name="甲表", save="1")
     admin.post("/accounts/change", name="核验员乙", action="disable")

@@ -22,6 +22,18 @@ class Bilingual:
     en: str
 
 
+class DateText(str):
+    """A date as it is printed, with its parts. They are empty if there is no date."""
+
+    year = month = day = ""
+
+
+class QuantityText(str):
+    """A condition as it is printed, and its `value` without the unit."""
+
+    value = ""
+
+
 @dataclass(frozen=True)
 class LabFields:
     name: str
@@ -33,6 +45,7 @@ class LabFields:
     approver: str
     approver_title: str
     accreditation: str
+    statements: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -57,7 +70,9 @@ def letterhead(lab: LabFolder, date: datetime.date) -> dict[str, Any]:
 
 
 def lab_fields(settings: Settings) -> LabFields:
-    return LabFields(**{field.name: getattr(settings, field.name) for field in fields(LabFields)})
+    texts: dict[str, Any] = {field.name: getattr(settings, field.name) for field in fields(LabFields)}
+    texts["statements"] = tuple(line.strip() for line in settings.statements.split("\n") if line.strip())
+    return LabFields(**texts)
 
 
 def finding_fields(findings: Iterable[Finding], sheet: str | None = None) -> tuple[FindingFields, ...]:
@@ -76,5 +91,9 @@ def words(key: str, /, **details: object) -> Bilingual:
     return Bilingual(say("zh", key, **details), say("en", key, **details))
 
 
-def long_date(date: datetime.date | None) -> str:
-    return f"{date.year} 年 {date.month:02} 月 {date.day:02} 日" if date else ""
+def long_date(date: datetime.date | None, instead: str = "") -> DateText:
+    if date is None:
+        return DateText(instead)
+    text = DateText(f"{date.year} 年 {date.month:02} 月 {date.day:02} 日")
+    text.year, text.month, text.day = str(date.year), f"{date.month:02}", f"{date.day:02}"
+    return text

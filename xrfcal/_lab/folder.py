@@ -30,9 +30,11 @@ if TYPE_CHECKING:
     from .._records.taught.form import TaughtForm
 
 SETTINGS_FILE = "lab.toml"
-LOGO = "templates/logo.png"
+PICTURES = {"logo": "templates/logo.png", "accreditation_mark": "templates/accreditation-mark.png"}
 ARCHIVE = Path("records", "archive.sqlite3")
 TEMPLATES = ("certificate", "record", "budget", "validation", "report")
+BLOCKS = ("results", "standards_table")  # small templates, which a certificate's tags put into it
+WORD_FILES = (*TEMPLATES, *BLOCKS)
 _EXAMPLE = Settings(
     name="示例计量检测所",
     name_en="Example Institute of Metrology",
@@ -106,7 +108,7 @@ class LabFolder:
             if exists(root / SETTINGS_FILE):
                 raise XrfcalError(error("file-exists.lab", path=root / SETTINGS_FILE))
             (root / ARCHIVE).parent.mkdir(parents=True, exist_ok=True)
-            for file in (f"templates/{template}.docx" for template in TEMPLATES):
+            for file in (f"templates/{template}.docx" for template in WORD_FILES):
                 if not (root / file).exists():
                     write_new(root / file, bundled(file).read_bytes())
         write_new(root / SETTINGS_FILE, edited(truncation.BLANK.read_bytes(), given))
@@ -201,23 +203,25 @@ class LabFolder:
         return own if exists(own) else bundled(f"templates/{name}.docx")
 
     def own_files(self) -> dict[str, bytes]:
-        """The lab's settings, taught forms, templates and logo, by their paths in the folder."""
-        names = (*(f"templates/{name}.docx" for name in TEMPLATES), LOGO)
+        """The lab's settings, taught forms, templates and pictures, by their paths in the folder."""
+        names = (*(f"templates/{name}.docx" for name in WORD_FILES), *PICTURES.values())
         files = {name: read_whole(self.folder / name) for name in names if exists(self.folder / name)}
         files |= {f"forms/{name}.toml": source for name, source in self.form_sources}
         return files if self.source is None else files | {SETTINGS_FILE: self.source}
 
-    @property
-    def logo(self) -> bytes:
-        return read_whole(self.folder / LOGO) if exists(self.folder / LOGO) else b""
+    def picture(self, name: str) -> bytes:
+        """The lab's logo or its accreditation mark. Empty if it has none."""
+        path = self.folder / PICTURES[name]
+        return read_whole(path) if exists(path) else b""
 
-    def set_logo(self, png: bytes) -> None:
-        """Save the lab's logo. Empty bytes remove it."""
+    def set_picture(self, name: str, png: bytes) -> None:
+        """Empty bytes remove it."""
+        path = self.folder / PICTURES[name]
         if png:
-            replace_file(self.folder / LOGO, png)
+            replace_file(path, png)
         else:
-            with writing(self.folder / LOGO):
-                (self.folder / LOGO).unlink(missing_ok=True)
+            with writing(path):
+                path.unlink(missing_ok=True)
 
     def install_template(self, name: str, data: bytes) -> None:
         """Install a template. The present one stays beside it, under a dated name."""

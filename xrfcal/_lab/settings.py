@@ -70,6 +70,7 @@ class Settings:
     phone: str = ""
     email: str = ""
     accreditation: str = ""
+    statements: str = ""  # one a line
     approver: str = ""
     approver_title: str = ""
     spec_title: str = spec.TITLE

@@ -6,7 +6,7 @@ from pathlib import Path
 from .._common.bundled import bundled
 from .._common.writing import replace_file
 from .._sheets.files import load
-from .folder import TEMPLATES, LabFolder
+from .folder import BLOCKS, WORD_FILES, LabFolder
 
 # The SHA-256 of every template that was ever released. Add to it with each release.
 _RELEASED = {
@@ -35,12 +35,20 @@ _RELEASED = {
 
 def is_a_packaged_template(name: str, data: bytes) -> bool:
     """Whether a template is as this release or an earlier one came with it."""
-    return hashlib.sha256(data).hexdigest() in _RELEASED[name] or data == bundled(f"templates/{name}.docx").read_bytes()
+    return (
+        hashlib.sha256(data).hexdigest() in _RELEASED.get(name, ())
+        or data == bundled(f"templates/{name}.docx").read_bytes()
+    )
+
+
+def edited_blocks(lab: LabFolder) -> dict[str, bytes]:
+    blocks = {name: load(lab.template_path(name)) for name in BLOCKS}
+    return {name: data for name, data in blocks.items() if not is_a_packaged_template(name, data)}
 
 
 def outdated(lab: LabFolder) -> list[str]:
-    own = {name: load(lab.template_path(name)) for name in TEMPLATES}
-    older = (name for name, data in own.items() if hashlib.sha256(data).hexdigest() in _RELEASED[name])
+    own = {name: load(lab.template_path(name)) for name in WORD_FILES}
+    older = (name for name, data in own.items() if hashlib.sha256(data).hexdigest() in _RELEASED.get(name, ()))
     return [name for name in older if own[name] != bundled(f"templates/{name}.docx").read_bytes()]
 
 

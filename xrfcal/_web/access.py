@@ -48,7 +48,7 @@ _PAGES = {
         lab.save lab.next_number lab.last_number lab.go_back teach.lesson teach.forget instruments.change
         ledgers.upload ledgers.preview ledgers.undo ledgers.add signing.change
         account.accounts account.add account.change account.seal account.current_seal
-        templates.home templates.update templates.try_out templates.take templates.set_logo templates.logo
+        templates.home templates.update templates.try_out templates.take templates.set_picture templates.picture
         computer.browse computer.open_lab computer.try_again computer.backups computer.back_up
         computer.ask_restore computer.restore computer.network computer.ask_quit computer.quit_
     """,

@@ -113,7 +113,7 @@ def _is_the_one_sent(form: "HtmlElement", sent: SentFields) -> bool:
 
 def _boxes(form: "HtmlElement") -> list["HtmlElement"]:
     """The fields that a person fills in."""
-    return [box for box in form.iter("input", "select") if _name(box) and box.get("type") != "hidden"]
+    return [box for box in form.iter("input", "select", "textarea") if _name(box) and box.get("type") != "hidden"]
 
 
 def _name(box: "HtmlElement") -> str:
@@ -130,6 +130,8 @@ def _fill(form: "HtmlElement", fields: MultiDict[str, str]) -> None:
             box.checked = box.get("value", "on") in fields.getlist(name)
         elif isinstance(box, InputElement) and name in texts:
             box.value = next(texts[name], "")
+        elif box.tag == "textarea":
+            box.text = fields.get(name, "")
         elif isinstance(box, SelectElement) and fields.get(name) in box.value_options:
             box.value = fields[name]
 

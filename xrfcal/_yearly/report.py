@@ -2,6 +2,7 @@
 
 import datetime
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import pandas as pd
@@ -14,6 +15,7 @@ from .._calibration.method.rounding import plain
 from .._calibration.method.specification import Band
 from .._common.messages import statement
 from .._documents.common import Bilingual, letterhead, words
+from .._documents.engine.preparing import Extras
 from .._documents.engine.word import Template
 from .._lab.folder import LabFolder
 from .._results.as_json import Json
@@ -32,11 +34,14 @@ class Report(NamedTuple):
 
 def report(lab: LabFolder, year: int, lang: str) -> Report:
     """The report on the calibrations of one year."""
-    template = Template(lab.template_path("report"), YearlyFields, in_chinese_only="en" not in lab.form_languages(lang))
+    in_chinese_only = "en" not in lab.form_languages(lang)
+    template = Template(lab.template_path("report"), YearlyFields, extras=Extras(in_chinese_only=in_chinese_only))
     with lab.archive() as archive:
         results = table.load(archive, datetime.date(year, 1, 1), datetime.date(year, 12, 31))
         lots = drift.lots(results)
         filled = yearly_fields(lab, archive, year, results, lots)
+    if in_chinese_only:  # an item's name is in both languages
+        filled = replace(filled, items=tuple(replace(item, name=item.name.partition(" ")[0]) for item in filled.items))
     cmc = {band: getattr(lab.settings.cmc, band) for band in Band}
     figures = {
         "year": year,

@@ -16,17 +16,21 @@ from ..._calibration.method.rounding import plain
 from ..._calibration.method.specification import ENVIRONMENT, POINT_READINGS, Band
 from ..._calibration.method.uncertainty import coverage_factor
 from ..._calibration.record import Header, Standard
-from ..._common.messages import LANGUAGES, statement
+from ..._common.messages import LANGUAGES, say, statement
+from ..._common.months import months_after
 from ..._lab.settings import Settings
 from ..._results.as_json import Json, expiry_text, uncertainty_text
 from ..._results.in_words import limit_text, source_text, spread_text, verdict_text, whose_limits
+from ..._results.notes import rounding_notes
 from ..common import (
     DRAFT,
     SOFTWARE,
     SPECIMEN,
     Bilingual,
+    DateText,
     FindingFields,
     LabFields,
+    QuantityText,
     finding_fields,
     lab_fields,
     long_date,
@@ -35,7 +39,6 @@ from ..common import (
 from ..engine.pictures import Picture
 from ..engine.symbols import Symbols, with_true_minus
 from ..images.signatures import Signer, Signers
-from . import notes
 from .changes import ChangeFields, CorrectionFields, printed_changes, printed_corrections
 
 _UNKNOWN = "—"
@@ -58,6 +61,7 @@ class IssueDetails:
     confirmation: str = ""
     signers: Signers | None = None  # in a lab with accounts
     logo: bytes = b""
+    accreditation_mark: bytes = b""
     workbook: str = ""
     sha256: str = ""
 
@@ -134,25 +138,30 @@ class SpreadFields:
 
 # Each field of the header is a text, under its own name. The certificate's number is `number`.
 _IN_THE_HEADER = [name for name in FIELDS if name != "certificate_no"]
-_HeaderTexts: Any = make_dataclass("_HeaderTexts", [(name, str) for name in _IN_THE_HEADER], frozen=True)
+_TYPES = {Kind.DATE: DateText, Kind.CONDITION: QuantityText}
+_HeaderTexts: Any = make_dataclass(
+    "_HeaderTexts", [(name, _TYPES.get(FIELDS[name].kind, str)) for name in _IN_THE_HEADER], frozen=True
+)
 
 
 @dataclass(frozen=True)
 class CertificateFields(_HeaderTexts):  # type: ignore[misc]
     number: str
     mark: str
-    issue_date: str
+    issue_date: DateText
+    next_date: DateText  # of the next calibration, by the lab's interval
     replaces: str
     amendment_reason: str
     changes: tuple[ChangeFields, ...]
     corrections: tuple[CorrectionFields, ...]  # empty on the certificate, which shows only the new values
     lab: LabFields
     basis_as_typed: str
-    calibrator_signature: Picture | str  # these five are empty unless there is one
+    calibrator_signature: Picture | str  # these six are empty unless there is one
     checker_signature: Picture | str
     approver_signature: Picture | str
     seal: Picture | str
     logo: Picture | str
+    accreditation_mark: Picture | str
     resolution_stated: bool
     interval_months: str
     standards: tuple[StandardFields, ...]
@@ -164,6 +173,7 @@ class CertificateFields(_HeaderTexts):  # type: ignore[misc]
     detection_limit: SpreadFields
     conformity: bool
     verdict: Bilingual
+    conclusion: str  # for a cover: the verdict only where conformity is stated
     rule: Bilingual
     limits: Bilingual  # whose they are
     rounding: Bilingual
@@ -176,6 +186,7 @@ class CertificateFields(_HeaderTexts):  # type: ignore[misc]
     sheet: str
     sha256: str
     software: str
+    elsewhere: tuple[str, ...] = ()  # the fields that the template prints outside its blocks, which then leave them out
 
 
 def certificate_fields(evaluation: Evaluation, settings: Settings, details: IssueDetails) -> CertificateFields:
@@ -200,9 +211,11 @@ def certificate_fields(evaluation: Evaluation, settings: Settings, details: Issu
         approver_signature=_picture(signers.approver.signature),
         seal=_picture(signers.seal, floats="center"),
         logo=_picture(details.logo, floats="left"),
+        accreditation_mark=_picture(details.accreditation_mark),
         number=details.number or "—",
         mark=" · ".join(marks),
-        issue_date=long_date(details.issued) or "—",
+        issue_date=long_date(details.issued, "—"),
+        next_date=long_date(header.date and months_after(header.date, settings.interval_months)),
         replaces=details.replaces,
         amendment_reason=details.amendment_reason,
         changes=tuple(printed_changes(evaluation, details.changes, conformity=details.conformity)),
@@ -220,10 +233,11 @@ def certificate_fields(evaluation: Evaluation, settings: Settings, details: Issu
         detection_limit=_spread_fields(evaluation.detection_limit),
         conformity=details.conformity,
         verdict=_verdict(evaluation.verdict),
+        conclusion=verdict_text(evaluation.verdict, "zh") if details.conformity else say("zh", "text.see-results"),
         rule=words(f"rule.{evaluation.method.rule}"),
         limits=words(whose_limits(evaluation)),
         rounding=words(f"rounding.{evaluation.method.rounding}"),
-        rounding_notes=notes.on_rounding(evaluation, with_verdicts=details.conformity),
+        rounding_notes=on_rounding(evaluation, with_verdicts=details.conformity),
         deviations=tuple(map(_deviation, deviations)),
         deviation_reason=details.deviation_reason if deviations else "",
         deviation_note=words("text.deviation-note") if deviations else Bilingual("", ""),
@@ -237,11 +251,23 @@ def certificate_fields(evaluation: Evaluation, settings: Settings, details: Issu
     )
 
 
+def on_rounding(evaluation: Evaluation, *, with_verdicts: bool) -> tuple[Bilingual, ...]:
+    zh, en = (rounding_notes(evaluation, lang, with_verdicts=with_verdicts) for lang in LANGUAGES)
+    return tuple(map(typeset, zh, en))
+
+
+def typeset(zh: str, en: str) -> Bilingual:
+    return Bilingual(Symbols(with_true_minus(zh)), Symbols(with_true_minus(en)))
+
+
 def _header_text(name: str, header: Header) -> str:
     match FIELDS[name].kind:
         case Kind.CONDITION:
             span = getattr(header, name)
-            return f"{with_true_minus(str(span))} {ENVIRONMENT[name][2]}" if span else ""
+            value = with_true_minus(str(span)) if span else ""
+            text = QuantityText(f"{value} {ENVIRONMENT[name][2]}" if span else "")
+            text.value = value
+            return text
         case Kind.SUPPLY:
             return ", ".join(filter(None, (_header_text("voltage", header), _header_text("frequency", header))))
         case Kind.DATE:

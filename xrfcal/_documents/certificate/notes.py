@@ -1,25 +1,36 @@
 """The notes that the certificate and the completed record print, in both languages."""
 
-from collections.abc import Iterator
+from collections.abc import Sequence
 
 from ..._calibration.evaluation import Evaluation
 from ..._common.messages import LANGUAGES, say
-from ..._results.notes import cmc_note, rounding_notes
+from ..._results.notes import cmc_note
 from ..common import Bilingual, FindingFields, words
-from ..engine.symbols import Symbols, with_true_minus
+from .fields import CertificateFields, typeset
 
 
-def on_rounding(evaluation: Evaluation, *, with_verdicts: bool) -> tuple[Bilingual, ...]:
-    zh, en = (rounding_notes(evaluation, lang, with_verdicts=with_verdicts) for lang in LANGUAGES)
-    return tuple(map(_typeset, zh, en))
-
-
-def on_u_before_adjustment(evaluation: Evaluation) -> Iterator[Bilingual]:
-    """Notes that give the U of each error before adjustment, for a template that has no column for it."""
-    for point in evaluation.before_adjustment:
-        if point.budget:
-            figures = {"certified": point.reported.certified, "U": f"{point.reported.expanded} {point.unit}"}
-            yield _typeset(*(say(lang, "text.u-before-at", **figures) for lang in LANGUAGES))
+def unprinted(fields: CertificateFields, printed: Sequence[object], *, states_conformity: bool) -> list[str]:
+    """The lines to add to a document: each note whose own field no tag has printed, in both languages."""
+    notes: list[tuple[tuple[str, ...], Bilingual]] = [((note.zh, note.en), note) for note in fields.rounding_notes]
+    if states_conformity and fields.deviation_note.zh:
+        notes.append(((fields.deviation_note.zh, fields.deviation_note.en), fields.deviation_note))
+    for point in fields.before_adjustment:
+        if point.U:
+            notes.append(
+                ((point.U,), words("text.u-before-at", certified=point.certified, U=f"{point.U} {point.unit}"))
+            )
+    for made in fields.corrections:
+        values = {"before": made.before or "/", "after": made.after}
+        signed = "，".join(filter(None, (made.by, made.date, made.reason)))
+        zh, en = (
+            say(lang, "text.corrected-to", name=getattr(made.name, lang), signed=signed, **values) for lang in LANGUAGES
+        )
+        notes.append(((made.after,), Bilingual(zh, en)))
+    printed_objects, lines = set(map(id, printed)), []
+    for texts, note in notes:
+        if not printed_objects & set(map(id, texts)):
+            lines += [note.zh, note.en]
+    return lines
 
 
 def for_the_record(evaluation: Evaluation, confirmation: str) -> tuple[FindingFields, ...]:
@@ -29,11 +40,7 @@ def for_the_record(evaluation: Evaluation, confirmation: str) -> tuple[FindingFi
         for point in points:
             zh, en = (cmc_note(point, lang, before_adjustment=is_before) for lang in LANGUAGES)
             if zh:
-                notes.append(_typeset(zh, en))
+                notes.append(typeset(zh, en))
     if confirmation:
         notes.append(words("text.confirmed", reason=confirmation))
     return tuple(FindingFields(words("level.notice"), "", note) for note in notes)
-
-
-def _typeset(zh: str, en: str) -> Bilingual:
-    return Bilingual(Symbols(with_true_minus(zh)), Symbols(with_true_minus(en)))

@@ -1,7 +1,9 @@
 """Check a Word template, and compile it. That takes far longer than filling it, so Jinja keeps the code on disk."""
 
 import re
+from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -12,7 +14,7 @@ from lxml import etree
 from ..._calibration.findings import Finding, error
 from ..._common.errors import XrfcalError
 from ..._common.version import __version__
-from . import blocks, fieldcheck, output, tags
+from . import blocks, fieldcheck, loops, output, tags
 from .package import Package, zipped
 from .tags import W
 from .wordfields import fields_in
@@ -20,14 +22,26 @@ from .wordfields import fields_in
 _EVEN_PAGES = re.compile(rb'<w:evenAndOddHeaders(?! w:val="(?:0|false|off)")')
 _MAY_HAVE_A_TAG = re.compile(rb"\{(?:[{%]|</\w+:t>)|%7[bB]%7[bB]")
 _NAME = re.compile(r"""(?<![.\w])(?:"[^"]*"|'[^']*'|([^\W\d]\w*))""")
+_TAG = re.compile(r"\{\{.*?\}\}|\{%.*?%\}")
+_ENGLISH_WORD = re.compile(r"(?<![\w.@/])[A-Za-z][a-z]{3,}(?= )")
 _CITES_TABLE_1 = re.compile("规范(?:中的|的)?表 ?1|Table 1 of the spec|(?i:against) Table 1")
 _TRANSLATION = "Translation"  # the character style of English that only repeats the Chinese
+
+
+@dataclass(frozen=True)
+class Extras:
+    """What a kind of template can use besides its fields."""
+
+    other_names: Mapping[str, str] = field(default_factory=dict)  # that a tag may use for a field or a block
+    blocks: Mapping[str, bytes] = field(default_factory=dict)  # Word files, by name
+    in_chinese_only: bool = False
 
 
 class CompiledTemplate(NamedTuple):
     parts: dict[str, jinja2.Template]  # those that are filled
     static: bytes  # the others, zipped
     used: set[str]  # the names in its tags
+    used_outside_blocks: frozenset[str]
     formats: list[bytes | None]  # the run properties of each tag
     stories: dict[str, str]
     has_even_pages: bool
@@ -83,17 +97,20 @@ class Sandbox(ImmutableSandboxedEnvironment):
         return super().getattr(obj, attribute)
 
 
-def compile_template(path: Path, data: bytes, sandbox: Sandbox, *, in_chinese_only: bool) -> CompiledTemplate:
+def compile_template(path: Path, data: bytes, sandbox: Sandbox, extras: Extras) -> CompiledTemplate:
     """The compiled template. Raises XrfcalError for any mistake in it."""
     try:
         package = Package(data)
-        if in_chinese_only:
+        if extras.in_chinese_only:
             _drop_translations(package)
-        fixed_text = "".join("".join(root.itertext()) for _, root in package.story_trees())
+        own_text = _text_of(package)
+        _insert_blocks(package, extras, has_english=len(_ENGLISH_WORD.findall(_TAG.sub("", own_text))) > 2)
+    except tags.TagError as trouble:
+        raise XrfcalError(error(trouble.key, template=path, text=trouble.text)) from trouble
     except Exception as trouble:  # any kind of damage
         raise XrfcalError(error("template.unreadable", template=path)) from trouble
-    formats: list[bytes | None] = []
-    sources = {name: source for name in package.parts if (source := _source(path, package, name, formats))}
+    whole_text, formats = _text_of(package), list[bytes | None]()
+    sources = {name: source for name in package.parts if (source := _source(path, package, name, formats, extras))}
     parts, findings = {}, list[Finding]()
     for name, source in sources.items():
         try:
@@ -102,21 +119,44 @@ def compile_template(path: Path, data: bytes, sandbox: Sandbox, *, in_chinese_on
             findings += trouble.findings
     if findings:
         raise XrfcalError(*dict.fromkeys(findings))
-    all_tags = " ".join(tag for source in sources.values() for tag in source.tags if not tag.startswith("{#"))
+    all_tags = " ".join(tag for source in sources.values() for tag in source.tags)
     even = any(_EVEN_PAGES.search(content) for name, content in package.parts.items() if "settings" in name)
     texts = {name: source.text for name, source in sources.items()}
-    word_fields = [field for name in sources for field in fields_in(package.tree(name))]
+    word_fields = [found for name in sources for found in fields_in(package.tree(name))]
     return CompiledTemplate(
         parts=parts,
         static=zipped({name: content for name, content in package.parts.items() if name not in sources}),
-        used=set(_NAME.findall(all_tags)),
+        used=_names_in(all_tags, extras),
+        used_outside_blocks=frozenset(_names_in(own_text, extras)),
         formats=formats,
         stories=package.stories,
         has_even_pages=even,
         numbered=output.sections_with("number", texts, package.stories, even=even),
-        calculates_with_pages=any(field.calculates_with_pages for field in word_fields),
-        cites_table_1=bool(_CITES_TABLE_1.search(fixed_text)),
+        calculates_with_pages=any(found.calculates_with_pages for found in word_fields),
+        cites_table_1=bool(_CITES_TABLE_1.search(whole_text)),
     )
+
+
+def _text_of(package: Package) -> str:
+    return "".join("".join(root.itertext()) for _, root in package.story_trees())
+
+
+def _names_in(text: str, extras: Extras) -> set[str]:
+    return set(_NAME.findall(tags.translated(" ".join(_TAG.findall(text)), extras.other_names)))
+
+
+def _insert_blocks(package: Package, extras: Extras, *, has_english: bool) -> None:
+    """A block in a document that is in Chinese alone goes without its English."""
+    names = {name: name for name in extras.blocks}
+    names |= {other: name for other, name in extras.other_names.items() if name in extras.blocks}
+    for place, name in blocks.places(package, names) if names else ():
+        block = Package(extras.blocks[name])
+        if not has_english:
+            _drop_translations(block)
+        blocks.insert(package, place, block)
+    for tag in _TAG.findall(_text_of(package)) if names else ():
+        if tag.strip("{} ") in names:
+            raise tags.TagError("template.block", tag)
 
 
 def _drop_translations(package: Package) -> None:
@@ -141,16 +181,16 @@ def _drop_translations(package: Package) -> None:
                 next(paragraph.iterancestors()).remove(paragraph)
 
 
-def _source(path: Path, package: Package, name: str, formats: list[bytes | None]) -> tags.Source | None:
+def _source(path: Path, package: Package, name: str, formats: list[bytes | None], extras: Extras) -> tags.Source | None:
     """A part's Jinja source, or None if it stays as it is. A story always has one: it may need a mark or ids."""
     is_story = name in package.stories.values()
     if not is_story and not (name.endswith((".xml", ".rels")) and _MAY_HAVE_A_TAG.search(package.parts[name])):
         return None
     try:
         root = package.tree(name)
-        cutter = tags.TagExtractor(root, formats)
+        cutter = tags.TagExtractor(root, formats, extras.other_names)
         found = cutter.in_order()
-        blocks.arrange(root, found)
+        loops.arrange(root, found)
     except etree.XMLSyntaxError as trouble:
         raise XrfcalError(error("template.unreadable", template=path)) from trouble
     except tags.TagError as trouble:

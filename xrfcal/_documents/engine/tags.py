@@ -6,6 +6,7 @@ delimiters that XML can't hold, so that no text of the document is ever taken fo
 
 import copy
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import accumulate
 
@@ -31,6 +32,7 @@ _TAG = re.compile(
 _STRAY = re.compile(r".{0,20}(?:[{｛][{｛%％]|[}｝%％][}｝]).{0,20}")
 # Outside the text, braces have other uses: only these start a tag.
 _OPENS_A_TAG = re.compile(r"(?:\{\{|%7[bB]%7[bB]|\{%(?:p|tr|tc|r)?)(?:\s|%20)*(?:[^\W\d]|['\"‘“(+-]).{0,30}")
+_WORD = re.compile(r""""[^"]*"|'[^']*'|\w+""")
 _PLACEHOLDER = re.compile("\ufdd0([0-9]+)\ufdd1")
 _TYPOGRAPHY = str.maketrans("“”‘’\xa0\u3000", "\"\"''  ")
 
@@ -67,7 +69,8 @@ class Source:
 class TagExtractor:
     """Cuts the tags out of one part. Each value's run properties are added to `formats`."""
 
-    def __init__(self, root: Element, formats: list[bytes | None]) -> None:
+    def __init__(self, root: Element, formats: list[bytes | None], other_names: Mapping[str, str]) -> None:
+        self._other_names = other_names
         if next(root.iter(f"{W}ins", f"{W}del", f"{W}moveFrom"), None) is not None:
             raise TagError("template.tracked", "")
         self._root, self._formats = root, formats
@@ -131,24 +134,31 @@ class TagExtractor:
         if match[1] is None:
             if scope and not is_words:
                 raise TagError("template.place", match[0])
-            statement = (match[3] or "").strip("-")
+            statement = translated((match[3] or "").strip("-"), self._other_names)
             code = f"\x01 {statement}\n\x02" if match[3] is not None else "\x05\n\x06"
             keyword = next(iter(statement.split()), "")
         else:
-            run = node.getparent()
+            run, expression = node.getparent(), translated(match[1].removeprefix("r "), self._other_names)
             properties = None if run is None else copy.deepcopy(run.find(f"{W}rPr"))
             self._formats.append(None if properties is None else etree.tostring(properties, with_tail=False))
             is_visible_text = is_words and not _is_hidden(properties)
             is_seen = is_visible_text or "textpath" in str(node.tag)
             markers = "".join(
-                mark for name, mark in FIELD_MARKERS.items() if is_seen and re.search(rf"(?<![.\w]){name}\b", match[1])
+                mark
+                for name, mark in FIELD_MARKERS.items()
+                if is_seen and re.search(rf"(?<![.\w]){name}\b", expression)
             )
             filling = f"word({len(self._formats) - 1})" if is_words else "plain"
             if is_seen or node.tag == _IN_AN_EQUATION:
                 filling = f"printed|{filling}"
-            code, keyword = f"{markers}\x03({match[1].removeprefix('r ')})|{filling}\n\x04", ""
+            code, keyword = f"{markers}\x03({expression})|{filling}\n\x04", ""
         self._tags.append(Tag(match[0], code.translate(_TYPOGRAPHY), placeholder, node, keyword, scope))
         return placeholder
+
+
+def translated(code: str, other_names: Mapping[str, str]) -> str:
+    """A tag's code with each field under its own name. What stands in quotes stays."""
+    return _WORD.sub(lambda word: other_names.get(word[0], word[0]), code.translate(_TYPOGRAPHY))
 
 
 def _is_hidden(run_properties: Element | None) -> bool:

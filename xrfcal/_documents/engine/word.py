@@ -21,23 +21,19 @@ from ..._calibration.findings import error, notice
 from ..._common.errors import XrfcalError
 from ..._common.text import one_line, printable
 from ..._common.writing import read_whole
-from ..certificate.changes import CorrectionFields
-from ..common import Bilingual
 from . import additions, output, pictures, preparing, stamps
 from .package import parsed, store
 from .pictures import Picture
+from .properties import made, put
 from .symbols import Symbols
 from .tags import W
-from .wrapping import in_lines_of
+from .wrapping import centred, in_lines_of
 
 _DECLARATION = b'<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n'
 _TEXT = '<w:t xml:space="preserve">'
 _NAMESPACES = {"w": W.strip("{}")}
 _IS_ONLY_TEXT = re.compile("[^<>&\"'\0-\x1f\ufffe\uffff]*").fullmatch
 _MOST_REMEMBERED_MARKUPS = 64
-# Run properties must keep their order, or Word calls the file corrupt.
-_BEFORE_ITALIC = ("rStyle", "rFonts", "b", "bCs")
-_AFTER_SUBSCRIPT = ("rtl", "cs", "em", "lang", "eastAsianLayout", "specVanish", "oMath")
 
 
 class Template:
@@ -50,7 +46,7 @@ class Template:
         *,
         data: bytes | None = None,
         numbers_its_pages: bool = False,
-        in_chinese_only: bool = False,
+        extras: preparing.Extras | None = None,
     ) -> None:
         self.path = path
         self._pictures: list[Picture] = []  # of the rendering in progress
@@ -60,11 +56,12 @@ class Template:
         self._run = cache(self._run_start)
         sandbox = preparing.Sandbox(path, fields)
         sandbox.filters |= {"word": self._as_word_xml, "plain": _plain, "lines_of": in_lines_of, "inline": _inline}
-        sandbox.filters["printed"] = self._note_as_printed
+        sandbox.filters |= {"printed": self._note_as_printed, "centred": centred, "at_left": _at_left}
         self.data = read_whole(path) if data is None else data
-        self._compiled = compiled = preparing.compile_template(
-            path, self.data, sandbox, in_chinese_only=in_chinese_only
-        )
+        extras = extras or preparing.Extras()
+        self._compiled = compiled = preparing.compile_template(path, self.data, sandbox, extras)
+        self.used_outside_blocks = compiled.used_outside_blocks
+        self.blocks = {name: data for name, data in extras.blocks.items() if name in self.used_outside_blocks}
         self._numbered = compiled.numbered if numbers_its_pages else {}
         self.used, self.cites_table_1 = compiled.used, compiled.cites_table_1
         self.notices = [notice("template-pages", template=path)] if compiled.calculates_with_pages else []
@@ -77,16 +74,10 @@ class Template:
             field, texts, compiled.stories, even=compiled.has_even_pages, or_in_its_text=or_in_its_text
         )
 
-    def render(
-        self,
-        fields: Any,
-        must_state: Sequence[Bilingual] = (),
-        corrections: Sequence[CorrectionFields] = (),
-        check: Callable[[Sequence[object]], None] | None = None,
-    ) -> bytes:
-        """The filled-in document. Where it would lack its draft mark, or a sentence of `must_state`, that is added.
+    def render(self, fields: Any, complete: Callable[[Sequence[object]], Sequence[str]] | None = None) -> bytes:
+        """The filled-in document. Where it would lack its draft mark, that is added.
 
-        So are the `corrections`, which the template has no place for. `check` is given what the tags printed.
+        `complete` is given the values that the tags printed. It raises, or returns the lines that must be added.
         """
         with self._filling:
             self._pictures = used = list[Picture]()
@@ -99,10 +90,8 @@ class Template:
         numbered = self._sections_with("number", texts) if self._numbered else {}
         if lost := [section for section, shows in numbered.items() if self._numbered.get(section) and not shows]:
             raise XrfcalError(error("template.number-lost", template=self.path, section=lost[0]))
-        if check:
-            check(printed)
         body = self._compiled.stories[""]
-        texts[body] = additions.with_corrections(additions.with_sentences(texts[body], must_state), corrections)
+        texts[body] = additions.with_lines(texts[body], complete(printed) if complete else ())
         mark = getattr(fields, "mark", "")
         is_marked = not mark or all(self._sections_with("mark", texts, or_in_its_text=False).values())
         document = io.BytesIO(self._compiled.static)
@@ -144,12 +133,8 @@ class Template:
         """XML that closes the current run and opens one like it, in italics or as a subscript."""
         original = self._compiled.formats[index]
         properties = etree.Element(f"{W}rPr", nsmap=_NAMESPACES) if original is None else parsed(original)
-        names = [etree.QName(child).localname for child in properties]
-        if style == "italic" and "i" not in names:
-            properties.insert(sum(name in _BEFORE_ITALIC for name in names), etree.Element(f"{W}i"))
-        elif style == "subscript" and "vertAlign" not in names:
-            place = sum(name not in _AFTER_SUBSCRIPT for name in names)
-            properties.insert(place, etree.Element(f"{W}vertAlign", {f"{W}val": "subscript"}))
+        if style:
+            put(properties, made("i") if style == "italic" else made("vertAlign", val="subscript"))
         etree.cleanup_namespaces(properties)
         return f"</w:t></w:r><w:r>{etree.tostring(properties, encoding='unicode', with_tail=False)}{_TEXT}"
 
@@ -157,6 +142,11 @@ class Template:
 def _inline(value: object) -> object:
     """A filter for templates: a picture that stands in its line and takes room, where it would float."""
     return replace(value, floats="") if isinstance(value, Picture) else value
+
+
+def _at_left(value: object) -> object:
+    """A filter for templates: a picture that floats at the start of its line."""
+    return replace(value, floats="left") if isinstance(value, Picture) else value
 
 
 def _text(value: object) -> str:

@@ -37,3 +37,13 @@ def _wrapped(pieces: list[str], room: float) -> list[str]:
             lines.append("")
         lines[-1] += piece
     return lines
+
+
+def centred(text: object, room: int) -> str:
+    """The text between spaces that fill `room` halves of a Chinese character, as on an underlined blank. A filter."""
+    spare = max(room - half_widths(str(text)), 2)
+    return f"{' ' * (spare // 2)}{text}{' ' * (spare - spare // 2)}"
+
+
+def half_widths(text: str) -> int:
+    return sum(1 if char.isascii() else 2 for char in text)

@@ -19,6 +19,7 @@ from ..._calibration.method.specification import LIMITS, Band
 from ..._common.errors import XrfcalError
 from ..._common.messages import say
 from ..._common.text import one_line
+from ..._lab.folder import PICTURES
 from ..._lab.settings import FIGURES, MATERIAL_KEYS, Settings
 from ..._workflow.lab import lab_log, lab_settings
 from ..._workflow.recovery import last_good, resume
@@ -29,7 +30,7 @@ from ..views import wording
 pages = Blueprint("lab", __name__)
 _DEFAULTS = {field.name: field.default for field in fields(Settings)}
 _PAGES = {  # the keys that each shows, by its endpoint
-    "lab.settings": ("name", "name_en", "address", "postcode", "phone", "email", "accreditation"),
+    "lab.settings": ("name", "name_en", "address", "postcode", "phone", "email", "accreditation", "statements"),
     "lab.certificate": (
         "number_pattern", "restart", "first_number", "spec_title", "spec_code", "approver", "approver_title",
         "interval_months", "print_interval", "rounding", "rule",
@@ -85,7 +86,8 @@ def _page(page: str) -> str:
         values=vars(lab().settings),
         seen=digest(lab().source or b""),
         forms=[name for name, _ in lab().form_sources],
-        has_no_place_for_a_logo=lab_settings.fields_without_a_place(state().folder, ["logo"]),
+        pictures=PICTURES,
+        unplaced=lab_settings.fields_without_a_place(state().folder, PICTURES),
     )
 
 
@@ -191,6 +193,8 @@ def go_back() -> ResponseReturnValue:
 def _value(key: str) -> object:
     if isinstance(_DEFAULTS[key], bool):
         return key in request.form
+    if key == "statements":
+        return "\n".join(filter(None, map(one_line, request.form[key].splitlines())))
     whole = request.form.get(key, type=int) if isinstance(_DEFAULTS[key], int) else None
     return typed(key) if whole is None else whole
 

@@ -88,14 +88,14 @@ def take(file_kind: str) -> ResponseReturnValue:
     return redirect(url_for("templates.home"), 303)
 
 
-@pages.post("/templates/logo")
-def set_logo() -> ResponseReturnValue:
-    picture = uploaded_picture(signatures.LOGO)
-    change_the_lab(lambda changed: changed.set_logo(picture))
+@pages.post("/templates/<any(logo, accreditation_mark):name>")
+def set_picture(name: str) -> ResponseReturnValue:
+    png = uploaded_picture(signatures.LOGO)
+    change_the_lab(lambda changed: changed.set_picture(name, png))
     tell_done("saved")
     return redirect(url_for("lab.settings"), 303)
 
 
-@pages.get("/templates/logo.png")
-def logo() -> ResponseReturnValue:
-    return Response(lab().logo or abort(404), mimetype="image/png")
+@pages.get("/templates/<any(logo, accreditation_mark):name>.png")
+def picture(name: str) -> ResponseReturnValue:
+    return Response(lab().picture(name) or abort(404), mimetype="image/png")

@@ -1,6 +1,5 @@
 """Deliver certificates: for each customer the archived PDFs, a handover list, one file to print, and labels."""
 
-import calendar
 import datetime
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -11,6 +10,7 @@ from ..._archive.store import Archive, Certificate
 from ..._calibration.checks.traceability import code_key
 from ..._calibration.findings import Finding, error, notice
 from ..._common.errors import XrfcalError
+from ..._common.months import months_after
 from ..._common.naming import numbered, safe_name
 from ..._documents import delivery
 from ..._documents.common import SPECIMEN
@@ -151,10 +151,5 @@ def _label(archive: Archive, lab: LabFolder, certificate: Certificate, mark: str
     """A certificate's label, with the lab's name and interval as they were when it was issued."""
     then = lab.settings_of(archive, certificate.number)
     months = (then if then.print_interval else lab.settings).interval_months
-    due = _after(datetime.date.fromisoformat(certificate.date), months) if lab.settings.print_interval else ""
+    due = months_after(datetime.date.fromisoformat(certificate.date), months) if lab.settings.print_interval else ""
     return delivery.Label(certificate, then.name, str(due), handout.label_code(archive, certificate.number), mark)
-
-
-def _after(date: datetime.date, months: int) -> datetime.date:
-    year, month = divmod(date.year * 12 + date.month - 1 + months, 12)
-    return datetime.date(year, month + 1, min(date.day, calendar.monthrange(year, month + 1)[1]))

@@ -270,6 +270,8 @@ class Issuer:
                 for file_kind, template in templates.items()
             },
         }
+        for name, data in templates["certificate"].blocks.items():
+            files[f"{name}_template"] = File(f"templates/{name}.docx", data)
         if evaluation.record.corrections:
             files["corrections"] = File("corrections.json", stored_inputs.dumps(corrections_json(evaluation.record)))
             files["as_written"] = File("as-written.json", precedents.values_json(evaluation.record.uncorrected))

@@ -1,7 +1,7 @@
 """In a lab with accounts, every change to its settings, register, taught forms and templates is an event."""
 
 import tomllib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import fields, replace
 from pathlib import Path
@@ -13,8 +13,9 @@ from ..._archive.store import Archive
 from ..._common.errors import XrfcalError
 from ..._common.text import decode
 from ..._common.writing import replace_file
-from ..._lab.folder import ARCHIVE, LOGO, SETTINGS_FILE, TEMPLATES, LabFolder
+from ..._lab.folder import ARCHIVE, PICTURES, SETTINGS_FILE, TEMPLATES, LabFolder
 from ..._lab.settings import Settings, retired_in
+from ..._lab.template_upgrades import edited_blocks
 from ..._results.as_json import Json
 from ..._sheets import files
 
@@ -77,10 +78,16 @@ def _files(folder: Path) -> dict[str, File]:
     # A lab of an earlier release has no template for the yearly report, and getting ours is no change that it made.
     has_its_own_report = lab.template_path("report").parent.parent == lab.folder
     templates = [name for name in TEMPLATES if name != "report" or has_its_own_report]
+    return files_of(lab, templates)
+
+
+def files_of(lab: LabFolder, templates: Iterable[str]) -> dict[str, File]:
+    """The lab's settings, taught forms, pictures, edited blocks and these templates, by kind."""
+    word_files = {name: files.load(lab.template_path(name)) for name in templates} | edited_blocks(lab)
     return {
         "settings": File(SETTINGS_FILE, lab.source or b""),
-        **{f"{n}_template": File(f"templates/{n}.docx", files.load(lab.template_path(n))) for n in templates},
-        **({"logo": File(LOGO, lab.logo)} if lab.logo else {}),
+        **{f"{name}_template": File(f"templates/{name}.docx", data) for name, data in word_files.items()},
+        **{name: File(path, picture) for name, path in PICTURES.items() if (picture := lab.picture(name))},
         **{f"form:{name}": File(f"forms/{name}.toml", source) for name, source in lab.form_sources},
     }
 

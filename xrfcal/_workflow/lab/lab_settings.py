@@ -111,6 +111,7 @@ def require_usable(values: Mapping[str, Any], present: Settings) -> None:
 def fields_without_a_place(folder: Path, names: Iterable[str]) -> list[str]:
     """Those of these fields that the certificate's template lacks. If it has a fault, other pages say so."""
     with suppress(XrfcalError):
-        used = pair.load("certificate", LabFolder.open(folder).template_path("certificate")).used
+        lab = LabFolder.open(folder)
+        used = pair.load("certificate", lab.template_path("certificate"), lab).used
         return [name for name in names if name not in used]
     return []

@@ -1,6 +1,7 @@
 """Made-up calibrations that a template is tried on, so that nobody learns of a gap in it from a refused certificate."""
 
 import datetime
+from collections.abc import Mapping
 from dataclasses import replace
 from decimal import Decimal
 from functools import cache, lru_cache
@@ -33,12 +34,13 @@ class Trial(NamedTuple):
     fields: CertificateFields
 
 
-def trials(settings: Settings, method: Method, logo: bytes = b"") -> list[Trial]:
+def trials(settings: Settings, method: Method, pictures: Mapping[str, bytes] | None = None) -> list[Trial]:
     """The example with no optional field, and then a calibration that has all, without and with conformity."""
     record, sha256 = _example()
     today = datetime.date.today()
     number = settings.numbering.number(today, 1)
-    plain = IssueDetails(number, today, logo=logo, workbook=Path(EXAMPLE_RECORD).name, sha256=sha256)
+    plain = IssueDetails(number, today, workbook=Path(EXAMPLE_RECORD).name, sha256=sha256)
+    plain = pair.with_pictures(plain, pictures or {})
     amended = replace(
         plain,
         number=f"{number}-R1",

@@ -12,6 +12,7 @@ from ..._common.bundled import EXAMPLE_BUDGET, bundled
 from ..._common.errors import XrfcalError
 from ..._common.writing import replace_file
 from ..._documents.certificate import pair
+from ..._documents.certificate.fields import CertificateFields
 from ..._documents.common import SPECIMEN, Bilingual, Letterhead, finding_fields
 from ..._documents.engine.pictures import Picture
 from ..._documents.engine.word import Template
@@ -56,7 +57,7 @@ def inspect(lab: LabFolder, name: str, path: Path, data: bytes | None = None) ->
     findings: list[Finding] = []
     try:
         if name in pair.DOCUMENT_KINDS:
-            template = pair.load(name, path, data)
+            template = pair.load(name, path, lab, data)
             findings += trial_certificates.faults(lab, name, template)
             if data is None and template_upgrades.is_a_packaged_template(name, template.data):
                 findings = list(as_notices(findings))  # it is one of ours, and is offered for updating
@@ -65,6 +66,8 @@ def inspect(lab: LabFolder, name: str, path: Path, data: bytes | None = None) ->
         findings += template.notices
         if name == "certificate":  # the only one that is signed, and becomes a PDF
             findings += (*pair.without_a_place(template, _pictures(lab)), *_undrawn(template, lab))
+        if isinstance(shown, CertificateFields):
+            shown = replace(shown, elsewhere=tuple(template.used_outside_blocks))
         example = b"" if at_level(findings, Level.ERROR) else template.render(shown)
     except XrfcalError as trouble:
         findings, example = list(trouble.findings), b""
@@ -82,7 +85,7 @@ def _pictures(lab: LabFolder) -> dict[str, object]:
     """Whether the lab has a logo, a seal and each role's signature, by their fields."""
     with Archive(lab.archive_path) as archive:
         signing = [person for person in people.everyone(archive).values() if person.signature]
-        pictures: dict[str, object] = {"logo": lab.logo, "seal": people.seal(archive)}
+        pictures: dict[str, object] = {**pair.pictures_of(lab), "seal": people.seal(archive)}
     return pictures | {f"{role}_signature": any(person.may(role) for person in signing) for role in pair.SIGNING_ROLES}
 
 
@@ -103,9 +106,11 @@ def _undrawn(template: Template, lab: LabFolder) -> Iterator[Finding]:
 def _examples_for(name: str, lab: LabFolder) -> tuple[object, object]:
     """Example fields for a kind of template: those of the specimen that is shown, and those that are listed."""
     if name in pair.DOCUMENT_KINDS:
-        plain, *_, full = trial_certificates.trials(lab.settings, lab.method(), pair.logo_of(lab))
+        plain, *_, full = trial_certificates.trials(lab.settings, lab.method(), pair.pictures_of(lab))
         note = Bilingual("未修约值为 25.04 %", "It is 25.04 % before rounding")
-        return replace(plain.fields, mark=SPECIMEN), replace(full.fields, rounding_notes=(note,))
+        return replace(plain.fields, mark=SPECIMEN), replace(
+            full.fields, rounding_notes=(note,), elsewhere=("customer",)
+        )
     fields: Letterhead
     if name == "budget":
         data = bundled(EXAMPLE_BUDGET).read_bytes()
@@ -125,6 +130,6 @@ def _listed(name: str, value: object) -> Iterator[tuple[str, str]]:
         for key, part in vars(value).items():
             yield from _listed(f"{name}.{key}".lstrip("."), part)
     elif isinstance(value, tuple):
-        yield from _listed(f"{name}[0]", value[0] if value else _A_FINDING)
+        yield from _listed(f"{name}[0]", next(iter(value), "" if name == "lab.statements" else _A_FINDING))
     else:
         yield name, str(value).lower() if isinstance(value, bool) else str(value)

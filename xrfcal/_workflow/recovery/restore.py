@@ -20,12 +20,12 @@ from ..._common.errors import XrfcalError
 from ..._common.locks import Lock
 from ..._common.writing import exists, rename_over, replace_file, write_new, writing
 from ..._lab import archive_marker, editing, home, passwords, settings, truncation
-from ..._lab.folder import ARCHIVE, LOGO, SETTINGS_FILE, TEMPLATES, LabFolder
+from ..._lab.folder import ARCHIVE, PICTURES, SETTINGS_FILE, WORD_FILES, LabFolder
 from ..review import worklist
 from . import disks, lost_numbers, other_folders, resume
 
-_TEMPLATE_FILES = [f"templates/{name}.docx" for name in TEMPLATES]
-_KNOWN = (SETTINGS_FILE, LOGO, passwords.FILE, worklist.FILE.as_posix(), *_TEMPLATE_FILES)
+_TEMPLATE_FILES = [f"templates/{name}.docx" for name in WORD_FILES]
+_KNOWN = (SETTINGS_FILE, *PICTURES.values(), passwords.FILE, worklist.FILE.as_posix(), *_TEMPLATE_FILES)
 _MADE_HERE = (archive_marker.MARK, truncation.COPY, home.FILE, home.ANCHOR)
 _TOP_LEVEL = {PurePosixPath(name).parts[0] for name in (*_KNOWN, "forms", *_MADE_HERE)}
 _A_FORM = re.compile(r'forms/[^.<>:"/\\|?*\x00-\x1f][^<>:"/\\|?*\x00-\x1f]*\.toml')

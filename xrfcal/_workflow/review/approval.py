@@ -18,6 +18,7 @@ from ..issue.amend import amend
 from ..issue.issuer import Amendment, Issuer
 from ..issue.options import Options
 from ..issue.outcome import Outcome, refusal
+from ..lab import lab_log
 from ..records.evaluating import EvaluatedRecord, with_doubts
 from .digests import LabConfig
 from .steps import StepRequest
@@ -41,7 +42,9 @@ def _options(item: WorkItem, base: Options) -> Options:
 def _issuer(config: LabConfig, base: Options) -> Issuer:
     """An issuer, if the templates that it has loaded are those that the records were reviewed with."""
     issuer = Issuer(config.lab, base)
-    if LabConfig.of(config.lab, [template.data for template in issuer.renderer.pair.templates.values()]) != config:
+    loaded = {f"{kind}_template": template.data for kind, template in issuer.renderer.pair.templates.items()}
+    held = {kind: file.data for kind, file in lab_log.files_of(config.lab, ()).items()} | loaded
+    if LabConfig.of(config.lab, held) != config:
         raise XrfcalError(error("review-outdated"))
     return issuer
 

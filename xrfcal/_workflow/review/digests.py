@@ -1,5 +1,6 @@
 """Digests of what a record was evaluated and reviewed with. When one changes, the record must be looked at again."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from ..._archive import stored_inputs
@@ -8,10 +9,10 @@ from ..._calibration.checks import register
 from ..._documents.certificate.fields import IssueDetails, certificate_fields
 from ..._documents.certificate.pair import DOCUMENT_KINDS
 from ..._documents.common import lab_fields
-from ..._lab.folder import LabFolder
+from ..._lab.folder import BLOCKS, PICTURES, LabFolder
 from ..._lab.settings import Settings
 from ..._lab.template_upgrades import is_a_packaged_template
-from ..._sheets import files
+from ..lab import lab_log
 from ..records.evaluating import EvaluatedRecord
 
 
@@ -24,14 +25,17 @@ class LabConfig:
     digest: str  # of everything
 
     @classmethod
-    def of(cls, lab: LabFolder, templates: list[bytes] | None = None, logo: bytes | None = None) -> "LabConfig":
-        templates = templates or [files.load(lab.template_path(file_kind)) for file_kind in DOCUMENT_KINDS]
-        logo = lab.logo if logo is None else logo
-        own = [
-            b"" if is_a_packaged_template(file_kind, data) else data
-            for file_kind, data in zip(DOCUMENT_KINDS, templates, strict=True)
-        ]
-        everything = lab.source, lab.form_sources, lab.has_accounts, _digest_of_all([*templates, logo])
+    def of(cls, lab: LabFolder, held: Mapping[str, bytes] | None = None) -> "LabConfig":
+        """`held` has the lab's templates and pictures by kind, as `lab_log` names them, where they are not today's."""
+        if held is None:
+            held = {kind: file.data for kind, file in lab_log.files_of(lab, DOCUMENT_KINDS).items()}
+        own = []
+        for name in (*DOCUMENT_KINDS, *BLOCKS):
+            data = held.get(f"{name}_template", b"")
+            own.append(b"" if is_a_packaged_template(name, data) else data)
+        templates = [held[f"{kind}_template"] for kind in DOCUMENT_KINDS]
+        pictures = [held.get(name, b"") for name in PICTURES]
+        everything = lab.source, lab.form_sources, lab.has_accounts, _digest_of_all([*templates, *own, *pictures])
         return cls(lab, _digest_of_all(own), _digest_of_all([repr(everything).encode()]))
 
 

@@ -62,7 +62,7 @@ def _digest_then(submitted: Submission, entry: Entry, config: LabConfig, archive
             if file_kind.startswith("form:")
         )
         lab = LabFolder(config.lab.folder, parse(files["settings"]), files["settings"], forms, has_accounts=True)
-        then = LabConfig.of(lab, [files["certificate_template"], files["record_template"]], files.get("logo", b""))
+        then = LabConfig.of(lab, files)
         workbook = archive.read(submitted.files["workbook"]).data
         found = evaluate_workbook(entry.file, workbook, lab, lab.method(entry.rounding, entry.rule))
         return review_digest(with_those_that_fit(found[entry.position], entry.corrections), then)

@@ -8,6 +8,7 @@ from itertools import count
 from lxml import etree
 
 from ...engine.package import Package
+from ...engine.properties import properties_of, text_element
 from ...engine.styles import Styles, is_on, value_of
 from ...engine.tags import Element, W
 from . import runs
@@ -50,7 +51,7 @@ def spell_numbers(package: Package, styles: Styles) -> None:
 def _give_it_a_chinese_font(level: Element) -> None:
     if level.find(f"{W}rPr") is None:
         etree.SubElement(level, f"{W}rPr")
-    properties = runs.properties_of(level)
+    properties = properties_of(level)
     font = next((element.get(f"{W}eastAsia", "") for element in properties.iter(f"{W}rFonts")), "")
     runs.set_font(properties, runs.installed_font(font))
 
@@ -107,7 +108,7 @@ class _Lists:
         next(self._numbering.iter(f"{W}num")).addprevious(definition)
         own = etree.SubElement(self._numbering, f"{W}num", {f"{W}numId": new_id})
         etree.SubElement(own, f"{W}abstractNumId", {f"{W}val": new_id})
-        properties = runs.properties_of(paragraph, "pPr")
+        properties = properties_of(paragraph, "pPr")
         etree.strip_elements(properties, f"{W}numPr")
         place = etree.SubElement(properties, f"{W}numPr")
         etree.SubElement(place, f"{W}ilvl", {f"{W}val": "0"})
@@ -124,7 +125,7 @@ def _write_label(paragraph: Element, level: Element) -> None:
     if "%1" not in label:
         etree.strip_elements(paragraph, f"{W}numPr")
         run = etree.Element(f"{W}r")
-        run.extend([*map(copy.deepcopy, paragraph.findall(f"{W}pPr/{W}rPr")), runs.text_element(f"{label} ")])
+        run.extend([*map(copy.deepcopy, paragraph.findall(f"{W}pPr/{W}rPr")), text_element(f"{label} ")])
         paragraph.insert(len(paragraph.findall(f"{W}pPr")), run)
 
 

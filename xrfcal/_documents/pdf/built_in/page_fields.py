@@ -11,11 +11,12 @@ from lxml import etree
 from pypdf import PdfReader
 
 from ...engine.package import Package
+from ...engine.properties import text_element
 from ...engine.sections import sections_of
 from ...engine.styles import is_on
 from ...engine.tags import Element, W
 from ...engine.wordfields import WordField, fields_in
-from . import places, runs
+from . import places
 from .places import Page
 
 _SIMPLE_SUM = re.compile(r"=?\(?(PAGE|NUMPAGES|SECTIONPAGES)\)?([+-][0-9]+)?(?:\\\*\w+)?")
@@ -62,12 +63,12 @@ def _can_be_fixed_text(field: WordField, quantity: str, story: str, package: Pac
 def _give_it_a_result(field: WordField) -> None:
     """Give a field a placeholder result, since dxpdf prints nothing for one that was saved without."""
     if field.start.tag == f"{W}fldSimple":
-        etree.SubElement(field.start, f"{W}r").append(runs.text_element("1"))
+        etree.SubElement(field.start, f"{W}r").append(text_element("1"))
         return
     *others, end = field.machinery
     if not any(element.get(f"{W}fldCharType") == "separate" for element in others):
         end.addprevious(etree.Element(f"{W}fldChar", {f"{W}fldCharType": "separate"}))
-    end.addprevious(runs.text_element("1"))
+    end.addprevious(text_element("1"))
 
 
 def spell_tick_boxes(root: Element) -> None:
@@ -83,7 +84,7 @@ def spell_tick_boxes(root: Element) -> None:
 
 def _as_text(field: WordField, value: str) -> Element:
     """Replace a field by one w:t, in the format of its result."""
-    text = runs.text_element(value)
+    text = text_element(value)
     if field.results:
         field.results[0].addprevious(text)
     elif field.start.tag == f"{W}fldSimple":

@@ -28,7 +28,7 @@ def rgb(colour: str) -> Colour:
 def line(start: Point, end: Point, width: float, colour: str, dashes: Sequence[float] = ()) -> str:
     """The PDF operators for one straight line."""
     shade = " ".join(f"{channel / 255:.3f}" for channel in rgb(colour))
-    pattern = " ".join(f"{dashe:.2f}" for dashe in dashes)
+    pattern = " ".join(f"{length:.2f}" for length in dashes)
     return f"{shade} RG {width:.2f} w [{pattern}] 0 d {start[0]:.2f} {start[1]:.2f} m {end[0]:.2f} {end[1]:.2f} l S"
 
 

@@ -7,6 +7,7 @@ import sys
 from lxml import etree
 
 from ...._sheets import fonts
+from ...engine.properties import properties_of, text_element
 from ...engine.styles import Styles
 from ...engine.tags import Element, W
 from . import painting
@@ -38,14 +39,6 @@ def is_chinese(text: str) -> bool:
     return bool(_CHINESE.search(text))
 
 
-def properties_of(parent: Element, name: str = "rPr") -> Element:
-    """The w:rPr of a run or the w:pPr of a paragraph, which is made if it has none."""
-    properties = parent.find(W + name)
-    if properties is None:
-        parent.insert(0, properties := etree.Element(W + name))
-    return properties
-
-
 def set_font(properties: Element, font: str) -> None:
     """Make `font` the only font in these run properties."""
     etree.strip_elements(properties, f"{W}rFonts")
@@ -69,12 +62,6 @@ def whiten_on_dark(root: Element, styles: Styles) -> None:
         red, green, blue = painting.rgb(fill)
         if 0.3 * red + 0.59 * green + 0.11 * blue < _DARK and styles.run_value(run, "color") in ("", "auto"):
             set_colour(run, "FFFFFF")
-
-
-def text_element(text: str) -> Element:
-    element = etree.Element(f"{W}t", {"{http://www.w3.org/XML/1998/namespace}space": "preserve"})
-    element.text = text
-    return element
 
 
 def drop_hidden(root: Element, styles: Styles) -> None:

@@ -3,8 +3,8 @@
 from lxml import etree
 
 from ...engine.package import Package
+from ...engine.properties import inner_width
 from ...engine.tags import Element, R, W
-from .tables import inner_width
 
 A = "{http://schemas.openxmlformats.org/drawingml/2006/main}"
 WP = "{http://schemas.openxmlformats.org/drawingml/2006/wordprocessingDrawing}"

@@ -4,11 +4,11 @@ import math
 
 from lxml import etree
 
-from ...engine.styles import Styles, is_on, value_of
+from ...engine.properties import inner_width
+from ...engine.styles import Styles, is_on
 from ...engine.tags import Element, W
 from ...engine.wrapping import width_of
 
-_USUAL_CELL_MARGIN = 108  # twentieths of a point
 _MOST_ROWS = 6  # a longer table might not fit on any page
 _NO_MARGINS = "".join(f'<w:{side} w:w="0" w:type="dxa"/>' for side in ("top", "left", "bottom", "right"))
 _NO_BORDERS = "".join(f'<w:{side} w:val="nil"/>' for side in ("top", "left", "bottom", "right"))
@@ -52,18 +52,3 @@ def _least_height(cell: Element, styles: Styles) -> float:
         width = sum(width_of(text) * size for (text, _), size in zip(texts, sizes, strict=True))
         total += max(sizes, default=0) * (math.ceil(width / room) + len(paragraph.findall(f"{W}r/{W}br")))
     return total
-
-
-def inner_width(cell: Element) -> float:
-    """The width of a cell between its margins, in points."""
-    table = next(cell.iterancestors(f"{W}tbl"))
-    *before, span = (
-        int(value_of(element.find(f"{W}tcPr"), "gridSpan") or 1)
-        for element in (*cell.itersiblings(f"{W}tc", preceding=True), cell)
-    )
-    columns = table.findall(f"{W}tblGrid/{W}gridCol")[sum(before) : sum(before) + span]
-    width = sum(float(column.get(f"{W}w", 0)) for column in columns)
-    for side in ("left", "right"):
-        stated = [*cell.findall(f"{W}tcPr/{W}tcMar/{W}{side}"), *table.findall(f"{W}tblPr/{W}tblCellMar/{W}{side}")]
-        width -= float(stated[0].get(f"{W}w", 0)) if stated else _USUAL_CELL_MARGIN
-    return width / 20
