@@ -1,13 +1,17 @@
 """List numbers, page numbers and symbols in the built-in converter, and the features that it names."""
 
+import ctypes
 import shutil
 from pathlib import Path
 
+import docx
+import pypdfium2
 import pytest
+from docx.shared import Pt
 
 import xrfcal
 from tests.documents.test_pdf import choose
-from tests.support import EXAMPLE, ROOT, number, word
+from tests.support import EXAMPLE, ROOT, W, number, word
 from tests.support.pages import converter, saved_bytes, texts_of
 from tests.support.word import ALL_THAT_IS_REQUIRED
 from xrfcal._common.messages import catalogue
@@ -182,3 +186,46 @@ def test_text_that_runs_off_the_paper_gives_no_pdf():
     table.cell(0, 0).add_table(1, 1).cell(0, 0).text = "\n".join(f"line {n}" for n in range(90))
     (finding,) = converter("built-in").convert([saved_bytes(document)])
     assert finding.code == "pdf-failed"
+
+
+def baselines(pdf):
+    """How far down the first page each character stands, in points."""
+    x, y, found = ctypes.c_double(), ctypes.c_double(), {}
+    with pypdfium2.PdfDocument(pdf) as document:
+        text = document[0].get_textpage()
+        for at in range(text.count_chars()):
+            pypdfium2.raw.FPDFText_GetCharOrigin(text, at, x, y)
+            found[text.get_text_range(at, 1).strip()] = -y.value
+    return {char: height for char, height in found.items() if char}
+
+
+def test_lines_of_exact_height_stand_as_in_libreoffice():
+    document = docx.Document()
+    for text, size, line in (("甲", 26, 27), ("M", 11, 20), ("乙", 11, 40), ("N", 26, 60), ("丙", 11, 12)):
+        paragraph = document.add_paragraph()
+        font = paragraph.add_run(text).font
+        font.size, font.name = Pt(size), "Times New Roman"
+        paragraph.paragraph_format.line_spacing, paragraph.paragraph_format.space_after = Pt(line), Pt(0)
+    ours, theirs = (converter(name).convert_all([saved_bytes(document)])[0] for name in ("built-in", "libreoffice"))
+    assert baselines(ours) == pytest.approx(baselines(theirs), abs=1)
+
+
+def test_a_font_with_two_names_a_greek_symbol_and_a_wide_space_are_drawn():
+    document = docx.Document()
+    cell = document.add_table(1, 1).cell(0, 0)
+    document.tables[0].autofit, document.tables[0].columns[0].width, cell.width = False, Pt(80), Pt(80)
+    cell.paragraphs[0].add_run("2026-03-12").font.name = "宋体;SimSun"  # in a stand-in for no font, it needs 82 pt
+    cell.paragraphs[0].runs[0].font.size = Pt(13)
+    document.add_paragraph("直　径").add_run("\uf066").font.name = "Symbol"
+    (pdf,) = converter("built-in").convert_all([saved_bytes(document)])
+    assert len({baselines(pdf)[digit] for digit in "20631"}) == 1
+    assert texts_of(pdf) == ["2026-03-12直径φ"]
+
+
+def test_a_list_number_that_no_font_has_gives_no_pdf():
+    document = docx.Document()
+    document.add_paragraph("x", "List Number")
+    for level in document.part.numbering_part.element.iter(f"{W}lvlText"):
+        level.set(f"{W}val", "\U00013000")
+    (made,) = converter("built-in").convert([saved_bytes(document)])
+    assert made.code == "pdf-failed"

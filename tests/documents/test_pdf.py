@@ -16,6 +16,10 @@ pytestmark = pytest.mark.usefixtures("lab")
 posix = pytest.mark.skipif(sys.platform == "win32", reason="the stand-in for LibreOffice is a shell script")
 
 
+def lost_text(document, pdf):
+    return text_check.lost_text(document, text_check.texts_of(pdf))
+
+
 def stand_in(path, script):
     path = Path(path).absolute()
     path.parent.mkdir(parents=True, exist_ok=True)
@@ -153,7 +157,7 @@ def word(paragraphs, header="XRF-2026-0007"):
 )
 def test_any_lost_character_or_figure_is_named(at, printed):
     (pdf,) = Converter(None).convert_all([word([*SAID[:at], printed, *SAID[at + 1 :]])])
-    assert text_check.lost_text(word(SAID), pdf) is not None
+    assert lost_text(word(SAID), pdf) is not None
 
 
 def test_a_page_number_never_stands_in_for_a_lost_digit(run):
@@ -163,7 +167,7 @@ def test_a_page_number_never_stands_in_for_a_lost_digit(run):
     node = next(each for each in document.element.iter("{*}t") if (each.text or "").startswith("3.1"))
     node.text = node.text[1:]
     document.save(output)
-    assert text_check.lost_text(whole, *Converter(None).convert_all([output.getvalue()])).startswith("3.1")
+    assert lost_text(whole, *Converter(None).convert_all([output.getvalue()])).startswith("3.1")
 
 
 def test_an_equation_that_the_built_in_converter_cannot_draw_is_named():
@@ -182,12 +186,12 @@ def test_a_sign_from_a_second_font_may_be_drawn_late(soffice):
     right, wrong = Converter(libreoffice.find_libreoffice("")).convert_all(
         [word([said]), word([said.replace("36", "63")])]
     )
-    assert [text_check.lost_text(word([said]), each) for each in (right, wrong)] == [None, said]
+    assert [lost_text(word([said]), each) for each in (right, wrong)] == [None, said]
 
 
 def test_a_lost_header_is_named():
     (pdf,) = Converter(None).convert_all([word(SAID, "XRF-2026-")])
-    assert text_check.lost_text(word(SAID), pdf) == "XRF-2026-0007"
+    assert lost_text(word(SAID), pdf) == "XRF-2026-0007"
 
 
 def test_a_paragraph_may_run_over_a_page(poppler):

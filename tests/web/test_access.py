@@ -36,7 +36,8 @@ OPEN_TO = {
         POST /backup GET /restore POST /restore POST /history POST /network POST /quit
         POST /import GET /import/x POST /import/x POST /import/undo POST /instruments POST /records/x/register
         GET /settings/certificate GET /settings/advanced POST /materials GET /quit POST /signing
-        GET /settings/number""",
+        GET /settings/number GET /own-certificate POST /own-certificate GET /own-certificate/x POST /own-certificate/x
+        POST /own-certificate/x/take GET /own-certificate/x/old.png GET /own-certificate/x/pictures/x""",
     "approver admin": "GET /signing POST /signing/unlock",
     "calibrator approver admin": "POST /history/customer",
     "": "POST /issue POST /setup GET /setup/number POST /restore/none",

@@ -1,13 +1,12 @@
 """The worklist, in a lab without accounts."""
 
-import io
 import re
 from pathlib import Path
 
 import pytest
-from pypdf import PdfReader
 
 from tests.support import EXAMPLE, another, edited, number, two_sheets, word_text
+from tests.support.pages import texts_of
 from tests.support.web import Client, fields
 
 
@@ -52,10 +51,7 @@ def test_a_reason_for_a_selection_is_kept_only_where_it_is_needed(client, run):
 
 def test_one_pdf_has_the_drafts_of_the_selection(client, soffice):
     records = three(client)
-    pages = [
-        each.extract_text()
-        for each in PdfReader(io.BytesIO(client.post("/records/drafts", record=records[:2]).data)).pages
-    ]
+    pages = texts_of(client.post("/records/drafts", record=records[:2]).data)
     assert len(pages) == 6
     assert "N1" in pages[0]
     assert "N2" in pages[3]

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from .._calibration.findings import Level, as_notices, at_level
+from .._calibration.findings import Level, as_notices, at_level, error
 from .._common.errors import XrfcalError
 from .._lab import template_upgrades
 from .._lab.folder import SETTINGS_FILE, LabFolder, chosen_folder
@@ -30,9 +30,24 @@ def init(screen: Screen, lab_folder: Path | None, folder: Path | None, **given: 
     return 0
 
 
-@command("templates", {"templates": [], "updated": []})
+@command("templates", {"templates": [], "updated": [], "fields": [], "questions": []})
 @click.option("--update", is_flag=True)
-def templates(screen: Screen, lab: LabFolder, update: bool) -> int:
+@click.option("--from", "old", type=PATH, metavar="OLD.docx")
+@click.option("--answer", "answers", type=TEXT, multiple=True, metavar="ID=CHOICE")
+@click.option("--dry-run", is_flag=True)
+def templates(
+    screen: Screen, lab: LabFolder, update: bool, old: Path | None, answers: tuple[str, ...], dry_run: bool
+) -> int:
+    if old is None and not answers and not dry_run:
+        return _check_templates(screen, lab, update=update)
+    if old is None or update:
+        raise XrfcalError(error("old-certificate.options"))
+    from .own_certificate import adopt
+
+    return adopt(screen, lab, old, answers, dry_run=dry_run)
+
+
+def _check_templates(screen: Screen, lab: LabFolder, *, update: bool) -> int:
     from .._documents.certificate.pair import DOCUMENT_KINDS
     from .._workflow.lab import lab_log
     from .._workflow.lab.try_templates import inspect_templates, write_draft

@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 import click
 
 from .._calibration.findings import doubts, error, gravest_first
+from .._common.cores import cores
 from .._common.errors import XrfcalError
 from .._common.text import one_line
 from .._lab.folder import LabFolder
@@ -25,7 +26,6 @@ from .._workflow.records.evaluating import (
     evaluated_json,
     exit_status,
 )
-from .._workflow.records.parallel import cores
 from .frame import PATH, TEXT, Action, command, method_options
 from .key_prompt import ask_for_the_key
 from .results import show_record, show_record_line, show_sources, verdict_or_caveat

@@ -15,3 +15,10 @@ def user_folder() -> Path:
     from platformdirs import user_config_path
 
     return user_config_path("xrfcal", appauthor=False)
+
+
+def cache_folder() -> Path:
+    """For what only saves time."""
+    from platformdirs import user_cache_path
+
+    return user_cache_path("xrfcal", appauthor=False)

@@ -1,6 +1,7 @@
 """Text as its fonts show it: raised, struck through, or in a font of symbols."""
 
 import re
+import string
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -10,13 +11,16 @@ _RAISED = str.maketrans("0123456789+-−()abcde", RAISED)
 _LOWERED = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 _PRIVATE = 0xF000  # Office also stores a symbol font's characters from here on
 _UNCHANGED = "0123456789.,:;()[]+=<>/%_!?"
+_GREEK, _GREEK_CAPITALS = "αβχδεφγηιϕκλμνοπθρστυϖωξψζ", "ΑΒΧΔΕΦΓΗΙϑΚΛΜΝΟΠΘΡΣΤΥςΩΞΨΖ"  # as Symbol has them, from a to z
 # What each font draws for a character. Forms use them for tick boxes, and Symbol for μ and Δ.
 _SYMBOLS = {
     "wingdings": dict(zip("þýxüûo¨pqrnl¡m¤", "☑☒☒✓✗☐☐☐☐☐■☑☐☐☑", strict=True)),
     "wingdings 2": dict(zip("RQSTPO£*¢", "☑☒☒☒✓✗☐☐■", strict=True)),
     "wingdings 3": {},
     "webdings": dict(zip("acgr", "✓☐■✗", strict=True)),
-    "symbol": dict(zip(f"mDdsabgnr£³´Ö±°-~{_UNCHANGED}", f"μΔδσαβγνρ≤≥×√±°−~{_UNCHANGED}", strict=True)),
+    "symbol": dict(zip(string.ascii_lowercase, _GREEK, strict=True))
+    | dict(zip(string.ascii_uppercase, _GREEK_CAPITALS, strict=True))
+    | dict(zip(f"£³´Ö±°-~¸¹»¥®¬·¢²å×{_UNCHANGED}", f"≤≥×√±°−~÷≠≈∞→←•′″∑·{_UNCHANGED}", strict=True)),
 }
 
 

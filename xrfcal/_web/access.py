@@ -49,6 +49,7 @@ _PAGES = {
         ledgers.upload ledgers.preview ledgers.undo ledgers.add signing.change
         account.accounts account.add account.change account.seal account.current_seal
         templates.home templates.update templates.try_out templates.take templates.set_picture templates.picture
+        own.start own.upload own.compare own.answer own.take own.pages_of own.picture
         computer.browse computer.open_lab computer.try_again computer.backups computer.back_up
         computer.ask_restore computer.restore computer.network computer.ask_quit computer.quit_
     """,

@@ -42,6 +42,7 @@ LOOPBACK = "127.0.0.1"
 _PICTURES = ThreadPoolExecutor(1)
 _ONE_AT_A_TIME = threading.Lock()
 _PAINTER, _PAINTING = Painter(), threading.Lock()
+_MOST_UPLOADS = 8
 _T = TypeVar("_T")
 new_token = secrets.token_hex
 
@@ -79,7 +80,7 @@ class State:
     drift: DriftWatch = field(default_factory=DriftWatch)
     overview: Overview = field(default_factory=Overview)
     done: dict[str, Any] = field(default_factory=dict)  # see `once`
-    ledgers: dict[str, File] = field(default_factory=dict)  # under preview, by their digests
+    uploads: dict[str, File] = field(default_factory=dict)  # under preview, by their digests
     news: dict[str, News] = field(default_factory=dict)  # by person
     unsent: dict[str, Any] = field(default_factory=dict)  # see `asking`
 
@@ -180,6 +181,14 @@ def archive() -> Archive:
 
 def typed(name: str) -> str:
     return one_line(request.values.get(name, ""))
+
+
+def keep_upload(file: File) -> str:
+    """Keep a file while it is previewed, and return its key. Only the last few are kept."""
+    key = digest(file.data)
+    others = [(known, kept) for known, kept in state().uploads.items() if known != key]
+    state().uploads = dict([*others, (key, file)][-_MOST_UPLOADS:])
+    return key
 
 
 def uploaded_picture(box: tuple[int, int]) -> bytes:

@@ -36,7 +36,7 @@ from ..common import (
     long_date,
     words,
 )
-from ..engine.pictures import Picture
+from ..engine.pictures import Picture, Place, beside_its_line
 from ..engine.symbols import Symbols, with_true_minus
 from ..images.signatures import Signer, Signers
 from .changes import ChangeFields, CorrectionFields, printed_changes, printed_corrections
@@ -209,8 +209,8 @@ def certificate_fields(evaluation: Evaluation, settings: Settings, details: Issu
         calibrator_signature=_picture(signers.calibrator.signature),
         checker_signature=_picture(signers.checker.signature),
         approver_signature=_picture(signers.approver.signature),
-        seal=_picture(signers.seal, floats="center"),
-        logo=_picture(details.logo, floats="left"),
+        seal=_picture(signers.seal, floats=beside_its_line("center")),
+        logo=_picture(details.logo, floats=beside_its_line("left")),
         accreditation_mark=_picture(details.accreditation_mark),
         number=details.number or "—",
         mark=" · ".join(marks),
@@ -281,7 +281,7 @@ def _deviation(finding: Finding) -> Bilingual:
     return Bilingual(with_true_minus(zh), with_true_minus(en)) if finding.code == "environment" else Bilingual(zh, en)
 
 
-def _picture(png: bytes, *, floats: str = "") -> Picture | str:
+def _picture(png: bytes, *, floats: Place | None = None) -> Picture | str:
     return Picture(png, floats) if png else ""
 
 

@@ -25,7 +25,7 @@ def unprinted(fields: CertificateFields, printed: Sequence[object], *, states_co
         zh, en = (
             say(lang, "text.corrected-to", name=getattr(made.name, lang), signed=signed, **values) for lang in LANGUAGES
         )
-        notes.append(((made.after,), Bilingual(zh, en)))
+        notes.append(((made.before or made.after,), Bilingual(zh, en)))
     printed_objects, lines = set(map(id, printed)), []
     for texts, note in notes:
         if not printed_objects & set(map(id, texts)):

@@ -20,10 +20,6 @@ _ENDS_WITH = {"tbl": "tr", "tr": "tc", "tc": "p", "txbxContent": "p", "hdr": "p"
 _WRONG_ENDING = re.compile(
     "</w:(?:{})".format("|".join(f"{name}>(?<!</w:{last}></w:{name}>)" for name, last in _ENDS_WITH.items())).encode()
 )
-_MARK = (
-    f'<w:p xmlns:w="{W.strip("{}")}"><w:pPr><w:jc w:val="center"/></w:pPr>'
-    '<w:r><w:rPr><w:b/><w:color w:val="C00000"/><w:sz w:val="32"/></w:rPr><w:t/></w:r></w:p>'
-)
 _SECTION_ATTRIBUTE = re.compile(f' {SECTION}="[0-9]+"')
 OPENING_BRACE = "\ufdd5"  # in users' text, until the document has been searched for tags
 
@@ -56,8 +52,8 @@ def leftover_tag(text: str) -> str | None:
     return match[0] if match else None
 
 
-def finish_parts(texts: Mapping[str, str], mark: str) -> Iterator[tuple[str, bytes]]:
-    """Each part's final XML, with `mark` above the first line, and with unique ids, without which Word sees damage."""
+def finish_parts(texts: Mapping[str, str]) -> Iterator[tuple[str, bytes]]:
+    """Each part's final XML, with unique ids, without which Word sees damage."""
     ids = count(1)
     for name, text in texts.items():
         for trace in FIELD_MARKERS.values():
@@ -67,7 +63,7 @@ def finish_parts(texts: Mapping[str, str], mark: str) -> Iterator[tuple[str, byt
             text = _IDS.sub(lambda match: f"{match[1]}{next(ids)}", text)
         if "w:bookmark" in text or "w14:paraId" in text:
             text = _without_repeats(text)
-        yield name, _repaired(text.encode(), mark)
+        yield name, _repaired(text.encode())
 
 
 def _without_repeats(text: str) -> str:
@@ -81,16 +77,13 @@ def _without_repeats(text: str) -> str:
     return _MUST_BE_UNIQUE.sub(first_only, text)
 
 
-def _repaired(xml: bytes, mark: str) -> bytes:
-    if not _WRONG_ENDING.search(xml) and not (mark and b"<w:body" in xml):
+def _repaired(xml: bytes) -> bytes:
+    if not _WRONG_ENDING.search(xml):
         return xml
     root = etree.fromstring(xml)
     for name, last in reversed(_ENDS_WITH.items()):
         for element in list(root.iter(W + name)):
             _end_properly(element, last)
-    if mark and (body := root.find(f"{W}body")) is not None:
-        body.insert(0, etree.fromstring(_MARK))
-        next(body.iter(f"{W}t")).text = mark
     return etree.tostring(root, encoding="utf-8")
 
 

@@ -4,7 +4,7 @@ import io
 import posixpath
 import re
 import zipfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from itertools import count
 
 from lxml import etree
@@ -74,14 +74,37 @@ class Package:
         self.parts[rels_part], self._names[rels_part.lower()] = _serialized(root), rels_part
         return link_id
 
-    def add_part(self, stem: str, suffix: str, content_type: str, content: bytes) -> str:
+    def add_part(
+        self, stem: str, suffix: str, content_type: str, content: bytes, *, with_the_links_of: str | None = None
+    ) -> str:
         """Add a part beside the body, and return its name."""
         names = (posixpath.join(posixpath.dirname(self.main), f"{stem}{n}{suffix}") for n in count(1))
         name = next(name for name in names if name.lower() not in self._names)
         self.parts[name], self._names[name.lower()] = content, name
+        if with_the_links_of and (links := self._rels_part(with_the_links_of)):
+            own_links = posixpath.join(posixpath.dirname(name), "_rels", f"{posixpath.basename(name)}.rels")
+            self.parts[own_links], self._names[own_links.lower()] = self.parts[links], own_links
         types = self.tree("[Content_Types].xml")
         etree.SubElement(types, f"{{{types.nsmap[None]}}}Override", PartName=f"/{name}", ContentType=content_type)
         return name
+
+    def keep_only(self, is_needed: Callable[[str, Element], bool]) -> None:
+        """Remove each link that its part does not need, and then the parts that no link leads to."""
+        reached, waiting = {"[Content_Types].xml"}, [""]
+        while waiting:
+            part = waiting.pop()
+            if rels_part := self._rels_part(part):
+                root = parsed(self.parts[rels_part])
+                root[:] = [link for link in root if is_needed(part, link)]
+                self.parts[rels_part] = _serialized(root)
+                targets = {target for _, _, target in self._links(part) if target} - reached
+                reached |= {rels_part, *targets}
+                waiting += targets
+        types = self.tree("[Content_Types].xml")
+        kept_names = {f"/{name}".lower() for name in reached}
+        types[:] = [entry for entry in types if entry.get("PartName", "").lower() in ("", *kept_names)]
+        self.parts = {name: content for name, content in self.parts.items() if name in reached}
+        self._trees = {name: root for name, root in self._trees.items() if name in reached}
 
     def saved(self) -> bytes:
         return zipped(self.parts | {name: _serialized(root) for name, root in self._trees.items()})

@@ -1,6 +1,5 @@
 """Stamp the pages of a Word file or a PDF: as a draft, a specimen, or a certificate that is no longer valid."""
 
-import io
 import re
 from collections.abc import Container
 from html import escape
@@ -64,25 +63,22 @@ def on_pdf(pdf: bytes, line: str, watermark: str = "", pages: Container[int] | N
 
     They are set in two of the fonts that a reader supplies itself, so this can't fail for want of a converter.
     """
-    from pypdf import PdfWriter
+    from ..pdf.built_in.painting import Sheet, paint
+    from ..pdf.joining import saved_pdf, unsigned
 
-    from ..pdf.built_in.painting import paint
-    from ..pdf.signing import remove_signatures
-
-    writer, output = PdfWriter(clone_from=io.BytesIO(pdf)), io.BytesIO()
-    remove_signatures(writer)
-    for at, page in enumerate(writer.pages):
+    opened = unsigned(pdf)
+    for at, page in enumerate(opened.pages):
         if pages is not None and at not in pages:
             continue
-        width, height = float(page.mediabox.width), float(page.mediabox.height)
+        sheet = Sheet(opened, page, [])
+        width, height = sheet.size
         size = min(width * 0.9 / _width(line), 12)
         left = (width - _width(line) * size) / 2
         texts = f"BT 1 0 0 1 {left:.1f} {height - 25:.1f} Tm {_text_operators(line, size)} ET"
         if watermark:
             texts += _watermark_operators(watermark, width, height)
-        paint(page, f"0.75 0 0 rg {texts}", over=True, resources=_RESOURCES)
-    writer.write(output)
-    return output.getvalue()
+        paint(sheet, f"0.75 0 0 rg {texts}", over=True, resources=_RESOURCES)
+    return saved_pdf(opened)
 
 
 def _watermark_operators(text: str, width: float, height: float) -> str:

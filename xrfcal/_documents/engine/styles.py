@@ -13,8 +13,12 @@ def is_on(switch: Element | None) -> bool:
 
 def value_of(element: Element | None, child: str) -> str:
     """The w:val of an element's child, or the empty string."""
-    found = None if element is None else element.find(W + child)
+    found = _child(element, child)
     return "" if found is None else found.get(f"{W}val", "")
+
+
+def _child(element: Element | None, name: str) -> Element | None:
+    return None if element is None else next(element.iterchildren(W + name), None)
 
 
 class Styles:
@@ -23,20 +27,31 @@ class Styles:
         styles = [] if root is None else list(root.iter(f"{W}style"))
         self._by_id = {style.get(f"{W}styleId", ""): style for style in styles}
         self._defaults = [] if root is None else list(root.iter(f"{W}rPrDefault", f"{W}pPrDefault"))
+        self._found: dict[tuple[str, ...], list[Element]] = {}
         usual = (style for style in styles if style.get(f"{W}type") == "paragraph" and style.get(f"{W}default") == "1")
         self._usual = next((element.get(f"{W}styleId", "") for element in usual), "")
 
     def of_run(self, run: Element, name: str) -> Iterator[Element]:
         """Each element that sets this property of a run, from the highest precedence to the lowest."""
+        own = _child(run, "rPr")
+        if (setting := _child(own, name)) is not None:
+            yield setting
         paragraph = next(run.iterancestors(f"{W}p"), None)
-        own_styles = self._with_bases(value_of(run.find(f"{W}rPr"), "rStyle"))
-        for source in (run, *own_styles, *self._of_paragraph(paragraph)):
-            yield from source.iterfind(f"{W}rPr/{W}{name}")
+        yield from self._inherited("rPr", name, value_of(own, "rStyle"), value_of(_child(paragraph, "pPr"), "pStyle"))
 
     def of_paragraph(self, paragraph: Element, name: str) -> Iterator[Element]:
         """Each element that sets this property of a paragraph, from the highest precedence to the lowest."""
-        for source in (paragraph, *self._of_paragraph(paragraph)):
-            yield from source.iterfind(f"{W}pPr/{W}{name}")
+        own = _child(paragraph, "pPr")
+        if (setting := _child(own, name)) is not None:
+            yield setting
+        yield from self._inherited("pPr", name, "", value_of(own, "pStyle"))
+
+    def may_have(self, root: Element, *names: str) -> bool:
+        """Whether any of these properties occurs in a story or in a style. Most documents are spared a search so."""
+        tags = [W + name for name in names]
+        return any(
+            next(source.iter(*tags), None) is not None for source in (root, *self.used_in([root]), *self._defaults)
+        )
 
     def run_is(self, run: Element, name: str) -> bool:
         return is_on(next(self.of_run(run, name), None))
@@ -53,9 +68,13 @@ class Styles:
         }
         return [style for name in named | {self._usual} for style in self._with_bases(name)]
 
-    def _of_paragraph(self, paragraph: Element | None) -> list[Element]:
-        style = value_of(None if paragraph is None else paragraph.find(f"{W}pPr"), "pStyle")
-        return [*self._with_bases(style if style in self._by_id else self._usual), *self._defaults]
+    def _inherited(self, kind: str, name: str, run_style: str, paragraph_style: str) -> list[Element]:
+        key = kind, name, run_style, paragraph_style
+        if key not in self._found:
+            of_the_paragraph = self._with_bases(paragraph_style if paragraph_style in self._by_id else self._usual)
+            sources = (*self._with_bases(run_style), *of_the_paragraph, *self._defaults)
+            self._found[key] = [setting for source in sources for setting in source.iterfind(f"{W}{kind}/{W}{name}")]
+        return self._found[key]
 
     def _with_bases(self, style_id: str) -> list[Element]:
         found: list[Element] = []

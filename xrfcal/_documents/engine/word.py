@@ -6,7 +6,6 @@ import threading
 import zipfile
 from collections import deque
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from functools import cache
 from html import escape
 from itertools import filterfalse
@@ -27,7 +26,7 @@ from .pictures import Picture
 from .properties import made, put
 from .symbols import Symbols
 from .tags import W
-from .wrapping import centred, in_lines_of
+from .wrapping import centred, in_lines_of, padded
 
 _DECLARATION = b'<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n'
 _TEXT = '<w:t xml:space="preserve">'
@@ -55,8 +54,9 @@ class Template:
         self._filling = threading.Lock()
         self._run = cache(self._run_start)
         sandbox = preparing.Sandbox(path, fields)
-        sandbox.filters |= {"word": self._as_word_xml, "plain": _plain, "lines_of": in_lines_of, "inline": _inline}
-        sandbox.filters |= {"printed": self._note_as_printed, "centred": centred, "at_left": _at_left}
+        sandbox.filters |= {"word": self._as_word_xml, "plain": _plain, "printed": self._note_as_printed}
+        sandbox.filters |= {"lines_of": in_lines_of, "centred": centred, "padded": padded, "written": _written}
+        sandbox.filters |= {"inline": pictures.inline, "centred_at": pictures.centred_at}
         self.data = read_whole(path) if data is None else data
         extras = extras or preparing.Extras()
         self._compiled = compiled = preparing.compile_template(path, self.data, sandbox, extras)
@@ -96,7 +96,7 @@ class Template:
         is_marked = not mark or all(self._sections_with("mark", texts, or_in_its_text=False).values())
         document = io.BytesIO(self._compiled.static)
         with zipfile.ZipFile(document, "a") as package:
-            for name, xml in output.finish_parts(texts, "" if is_marked else mark):
+            for name, xml in output.finish_parts(texts):
                 store(package, name, _DECLARATION + xml)
         finished = pictures.insert_pictures(document, used) if used else document.getvalue()
         return finished if is_marked else stamps.on_word(finished, mark)
@@ -139,14 +139,9 @@ class Template:
         return f"</w:t></w:r><w:r>{etree.tostring(properties, encoding='unicode', with_tail=False)}{_TEXT}"
 
 
-def _inline(value: object) -> object:
-    """A filter for templates: a picture that stands in its line and takes room, where it would float."""
-    return replace(value, floats="") if isinstance(value, Picture) else value
-
-
-def _at_left(value: object) -> object:
-    """A filter for templates: a picture that floats at the start of its line."""
-    return replace(value, floats="left") if isinstance(value, Picture) else value
+def _written(date: Any, pattern: str) -> str:
+    """A filter for templates: a date with its parts in place of Y, M and D, or a dash if there is none."""
+    return pattern.translate({ord("Y"): date.year, ord("M"): date.month, ord("D"): date.day}) if date.year else "/"
 
 
 def _text(value: object) -> str:

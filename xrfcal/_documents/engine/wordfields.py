@@ -4,7 +4,14 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from lxml import etree
+
+from .properties import text_element
+from .styles import is_on
 from .tags import Element, W
+
+_ENCLOSED = re.compile(r"EQ\\O\\AC\((.),(.)\)")
+_AS_ONE = {"□√": "☑", "□✓": "☑", "□×": "☒", **{f"○{n}": chr(0x245F + n) for n in range(1, 10)}}
 
 
 @dataclass
@@ -50,3 +57,32 @@ def fields_in(root: Element) -> Iterator[WordField]:
             coding.pop()
         if kind == "end" and (ended := begun.pop()) is owner:
             yield ended
+
+
+def spell_tick_boxes(root: Element) -> None:
+    """Turn older forms' tick boxes, and ticks enclosed in a box, into characters."""
+    for found in list(fields_in(root)):
+        enclosed = _ENCLOSED.fullmatch(found.instruction)
+        if enclosed and enclosed[1] + enclosed[2] in _AS_ONE:
+            as_text(found, _AS_ONE[enclosed[1] + enclosed[2]])
+        for box in found.start.findall(f"{W}ffData/{W}checkBox"):
+            state = [*box.findall(f"{W}checked"), *box.findall(f"{W}default"), None][0]
+            as_text(found, "☒" if is_on(state) else "☐")
+
+
+def as_text(field: WordField, value: str) -> Element:
+    """Replace a field by one w:t, in the format of its result."""
+    text = text_element(value)
+    if field.results:
+        field.results[0].addprevious(text)
+    elif field.start.tag == f"{W}fldSimple":
+        etree.SubElement(field.start, f"{W}r").append(text)
+    else:
+        field.start.addprevious(text)
+    for element in (*field.results, *field.machinery):
+        if (run := element.getparent()) is not None:
+            run.remove(element)
+    if field.start.tag == f"{W}fldSimple" and (parent := field.start.getparent()) is not None:
+        at = parent.index(field.start)
+        parent[at : at + 1] = list(field.start)
+    return text

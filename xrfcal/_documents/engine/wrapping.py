@@ -39,10 +39,17 @@ def _wrapped(pieces: list[str], room: float) -> list[str]:
     return lines
 
 
-def centred(text: object, room: int) -> str:
+def centred(text: object, room: int) -> object:
     """The text between spaces that fill `room` halves of a Chinese character, as on an underlined blank. A filter."""
-    spare = max(room - half_widths(str(text)), 2)
+    if not isinstance(text, str):
+        return text
+    spare = max(room - half_widths(text), 2)
     return f"{' ' * (spare // 2)}{text}{' ' * (spare - spare // 2)}"
+
+
+def padded(text: object, room: int) -> object:
+    """Likewise, with all the spaces after it."""
+    return text + " " * (room - half_widths(text)) if isinstance(text, str) else text
 
 
 def half_widths(text: str) -> int:

@@ -1,22 +1,23 @@
 """Make PDFs with LibreOffice or the built-in converter, and hand out only those that say what their Word files say."""
 
-import io
 import tempfile
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ..._calibration.findings import Finding, Term, error
+from ..._common.cores import cores
 from ..._common.errors import XrfcalError
 from ..._lab.folder import LabFolder
 from ..._lab.settings import PdfMaker
 from ..common import SPECIMEN
 from . import built_in, libreoffice, running
-from .signing import remove_signatures
 
 Progress = Callable[[int, int], None]
 
 _MOST_AT_ONCE = 240  # LibreOffice ignores the files on its command line after about 250
+_MOST_PROCESSES, _LEAST_SHARE = 4, 3  # of the built-in converter, and the documents for which one is worth starting
 _SHOWN = 60  # characters of a text that was lost
 
 
@@ -49,15 +50,32 @@ class Converter:
                 for count, document in enumerate(documents, 1):
                     (folder / f"{count}.docx").write_bytes(document)
                 for first in range(1, count + 1, _MOST_AT_ONCE):
-                    names = [f"{n}.docx" for n in range(first, min(first + _MOST_AT_ONCE, count + 1))]
-                    command = libreoffice.command(self.program, folder, names) if self.program else None
-                    running.run(command or built_in.command(names), folder, lambda n: progress and progress(n, count))
-                for n in range(1, count + 1):
-                    yield self._checked(folder / f"{n}.docx")
+                    numbers = range(first, min(first + _MOST_AT_ONCE, count + 1))
+                    for n in self._converted(numbers, folder):
+                        if progress:
+                            progress(n, count)
+                        yield self._checked(folder / f"{n}.docx")
         except OSError as trouble:
             if self.program:
                 raise XrfcalError(error("no-libreoffice.start", path=self.program, cause=trouble)) from trouble
             raise XrfcalError(error("cannot-write", path=tempfile.gettempdir(), cause=trouble)) from trouble
+
+    def _converted(self, numbers: range, folder: Path) -> Iterator[int]:
+        """Yield each number as soon as its file is converted or has failed. The others go on meanwhile."""
+        shares = 1 if self.program else max(1, min(cores(), _MOST_PROCESSES, len(numbers) // _LEAST_SHARE))
+        with ExitStack() as stack:
+            conversions = []
+            for share in range(shares):
+                names = [f"{n}.docx" for n in numbers[share::shares]]
+                if self.program:
+                    profile = stack.enter_context(libreoffice.profile(folder))
+                    command = libreoffice.command(self.program, profile, folder, names)
+                else:
+                    command = built_in.command(names)
+                conversions.append(stack.enter_context(running.Conversion(command, folder, names)))
+            for at, n in enumerate(numbers):
+                conversions[at % shares].wait_for(f"{n}.docx")
+                yield n
 
     def _checked(self, path: Path) -> bytes | Finding:
         """The PDF that was made of the Word file at `path`, or a finding if it is missing or would mislead."""
@@ -72,7 +90,8 @@ class Converter:
                 return error("pdf-failed")
             if self.program and (code := text_check.miscalculated_field(document)):
                 return error("pdf-failed.field", text=code[:_SHOWN])
-            if lost := text_check.lost_text(document, pdf) or glyphs.line_with_missing_glyph(pdf):
+            pages = text_check.texts_of(pdf)
+            if lost := text_check.lost_text(document, pages) or glyphs.line_with_missing_glyph(pdf, pages):
                 return error("pdf-failed.text", text=lost[:_SHOWN])
             return marks.with_marks(pdf, self.marks)
         except Exception:  # a PDF that is missing, or that can't be read in any way
@@ -84,17 +103,3 @@ class Converter:
         if failed := [finding for finding in made if isinstance(finding, Finding)]:
             raise XrfcalError(*dict.fromkeys(failed))
         return [pdf for pdf in made if isinstance(pdf, bytes)]
-
-
-def join_pdfs(pdfs: Iterable[bytes], *, on_both_sides: bool = False) -> bytes:
-    """The PDFs joined into one. With `on_both_sides`, each starts on a sheet of its own."""
-    from pypdf import PdfWriter
-
-    whole, output = PdfWriter(), io.BytesIO()
-    for data in pdfs:
-        whole.append(io.BytesIO(data))
-        if on_both_sides and len(whole.pages) % 2:
-            whole.add_blank_page()
-    remove_signatures(whole)
-    whole.write(output)
-    return output.getvalue()

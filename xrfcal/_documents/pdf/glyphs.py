@@ -4,43 +4,59 @@ import io
 import logging
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
-from pypdf import PdfReader
+from pikepdf import Dictionary, Page, Pdf
 
 _MAY_LOOK_MISSING = "□☐☒▯"
 _UNSEEN = ("Z", "Cf", "Cc", "Mn")  # the kinds of character that may draw nothing
+_FONT_OR_TEXT = re.compile(rb"(/F[0-9]+) [0-9.]+ Tf|<([0-9A-F]+)> Tj")
 _MAPPING = re.compile(rb"<([0-9A-Fa-f]{2})> *<([0-9A-Fa-f]+)>")
 
 logging.getLogger("fontTools").setLevel(logging.ERROR)  # it remarks on the dates in LibreOffice's fonts
 
 
-def line_with_missing_glyph(pdf: bytes) -> str | None:
-    """The first line of the PDF's text with a character that no font could draw, or None."""
-    pages = PdfReader(io.BytesIO(pdf)).pages
-    fonts = {
-        font.idnum: font.get_object() for page in pages for font in page.get("/Resources", {}).get("/Font", {}).values()
-    }
-    missing = {"\0", *(char for font in fonts.values() for char in _missing_in(font))}  # dxpdf names them as NUL
-    for line in (line for page in pages for line in page.extract_text().split("\n")):
-        if missing & set(line):
-            return line.replace("\0", "□").strip()
-    return None
+def fonts_of(pdf: Pdf) -> list[Any]:
+    fonts = {}
+    for page in pdf.pages:
+        for _, font in page.resources.get("/Font", Dictionary()).items():
+            fonts[font.objgen] = font
+    return list(fonts.values())
+
+
+def line_with_missing_glyph(pdf: bytes, pages: Sequence[str]) -> str | None:
+    """The first line of the pages' text with a character that no font could draw, or None."""
+    with Pdf.open(io.BytesIO(pdf)) as opened:
+        missing = {char for font in fonts_of(opened) for char in _missing_in(font)}
+        if any(map(_draws_glyph_0, opened.pages)):
+            return "□"
+    return next((line.strip() for line in "\n".join(pages).splitlines() if missing & set(line)), None)
+
+
+def _draws_glyph_0(page: Page) -> bool:
+    """dxpdf draws a character that it has no font for with that glyph, and does not say which character it was."""
+    digits = 2  # of a glyph's code
+    for font, codes in _FONT_OR_TEXT.findall(page.as_form_xobject().read_bytes()):
+        if font:
+            digits = 4 if page.resources.Font[font.decode()].Subtype == "/Type0" else 2
+        if any(not int(codes[at : at + digits], 16) for at in range(0, len(codes), digits)):
+            return True
+    return False
 
 
 def _missing_in(font: Any) -> Iterator[str]:
     """The characters that a font draws with its "undefined" glyph. LibreOffice gives them codes like any other."""
     if "/FontDescriptor" not in font:
         return
-    descriptor = font["/FontDescriptor"]  # unlike `get`, this follows a reference
+    descriptor = font["/FontDescriptor"]
     if font.get("/Subtype") == "/Type1" and "/FontFile" in descriptor:
-        codes = {int(glyph) for glyph in re.findall(rb"dup ([0-9]+) */\.notdef", descriptor["/FontFile"].get_data())}
+        codes = {int(glyph) for glyph in re.findall(rb"dup ([0-9]+) */\.notdef", descriptor["/FontFile"].read_bytes())}
     elif font.get("/Subtype") == "/TrueType" and "/FontFile2" in descriptor:
-        codes = _undefined_in_truetype(descriptor["/FontFile2"].get_data())
+        codes = _undefined_in_truetype(descriptor["/FontFile2"].read_bytes())
     else:
         return
-    for code, meant in _MAPPING.findall(font["/ToUnicode"].get_data().rpartition(b"endcodespacerange")[2]):
+    for code, meant in _MAPPING.findall(font["/ToUnicode"].read_bytes().rpartition(b"endcodespacerange")[2]):
         for char in bytes.fromhex(meant.decode()).decode("utf-16-be") if int(code, 16) in codes else "":
             if char not in _MAY_LOOK_MISSING and not unicodedata.category(char).startswith(_UNSEEN):
                 yield char

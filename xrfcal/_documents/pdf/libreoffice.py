@@ -2,8 +2,14 @@
 
 import os
 import shutil
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
+
+from ..._common.locks import Lock
+from ..._common.user_folders import cache_folder
+
+_SOUND = "last-run-ended-well"  # a file in the profile. Without it, the profile is made anew.
 
 
 def find_libreoffice(setting: str) -> str | None:
@@ -25,7 +31,31 @@ def find_libreoffice(setting: str) -> str | None:
     return found and str(Path(found).absolute())
 
 
-def command(program: str, folder: Path, names: Sequence[str]) -> list[str]:
-    """The command line that converts these files. Its private profile leaves an open LibreOffice alone."""
-    profile = f"-env:UserInstallation={(folder / 'profile').as_uri()}"
-    return [program, profile, "--headless", "--norestore", "--convert-to", "pdf", "--outdir", str(folder), *names]
+@contextmanager
+def profile(temporary: Path) -> Iterator[Path]:
+    """A profile of our own, which leaves an open LibreOffice alone. It is kept, since making one takes a second.
+
+    While another conversion has that one, a temporary one serves.
+    """
+    kept = cache_folder() / "libreoffice"
+    with suppress(OSError):
+        kept.parent.mkdir(parents=True, exist_ok=True)
+    lock = Lock(kept.with_suffix(".lock"))
+    if not (lock.take() and lock.is_held):
+        yield temporary / "profile"
+        return
+    try:
+        if (kept / _SOUND).exists():
+            (kept / _SOUND).unlink()
+        else:
+            shutil.rmtree(kept, ignore_errors=True)
+        yield kept
+        if any(temporary.glob("*.pdf")) and kept.is_dir():
+            (kept / _SOUND).touch()
+    finally:
+        lock.release()
+
+
+def command(program: str, its_profile: Path, folder: Path, names: Sequence[str]) -> list[str]:
+    installation = f"-env:UserInstallation={its_profile.as_uri()}"
+    return [program, installation, "--headless", "--norestore", "--convert-to", "pdf", "--outdir", str(folder), *names]

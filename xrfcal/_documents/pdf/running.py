@@ -5,12 +5,13 @@ import signal
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
 PATIENCE = 120.0  # seconds without one more PDF
-_POLL = 0.02
+_POLL = 0.01
+_LOOK_AHEAD = 16  # files, since the next ones may fail
 _NO_WINDOW = getattr(subprocess, "CREATE_NO_WINDOW", 0)
 
 # On Linux, where 宋体 and 黑体 are seldom installed, keep the one serif and the other sans.
@@ -21,7 +22,8 @@ _FONTCONFIG = """<fontconfig><include ignore_missing="yes">/etc/fonts/fonts.conf
 
 def start(command: Sequence[str], folder: Path, pipes: int = subprocess.DEVNULL) -> subprocess.Popen[bytes]:
     """Start a converter in this folder, with no window. `pipes` is for its standard input and output."""
-    (folder / "fonts.conf").write_text(_FONTCONFIG, encoding="utf-8")
+    if not (folder / "fonts.conf").exists():  # else another converter may be reading it
+        (folder / "fonts.conf").write_text(_FONTCONFIG, encoding="utf-8")
     fonts = {"FONTCONFIG_FILE": str(folder / "fonts.conf")} if sys.platform == "linux" else {}
     return subprocess.Popen(
         command,
@@ -35,18 +37,32 @@ def start(command: Sequence[str], folder: Path, pipes: int = subprocess.DEVNULL)
     )
 
 
-def run(command: Sequence[str], folder: Path, report: Callable[[int], object]) -> None:
-    with start(command, folder) as process:
-        try:
-            done, since = -1, time.monotonic()
-            while process.poll() is None and time.monotonic() - since < PATIENCE:
-                if (now := len(list(folder.glob("*.pdf")))) > done:
-                    done, since = now, time.monotonic()
-                    report(done)
-                time.sleep(_POLL)
-        finally:
-            if process.poll() is None:
-                _kill_with_children(process.pid)
+class Conversion:
+    """A converter at work on some Word files, in their order."""
+
+    def __init__(self, command: Sequence[str], folder: Path, names: Sequence[str]) -> None:
+        self._pdfs = [(folder / name).with_suffix(".pdf") for name in names]
+        self._process = start(command, folder)
+
+    def wait_for(self, name: str) -> None:
+        """Return once this file's PDF is complete or will never be. It is complete when the next one is begun."""
+        later = self._pdfs[[pdf.stem for pdf in self._pdfs].index(Path(name).stem) + 1 :]
+        since = time.monotonic()
+        while self._process.poll() is None and not any(pdf.exists() for pdf in later[:_LOOK_AHEAD]):
+            if time.monotonic() - since > PATIENCE:
+                self._stop()
+            time.sleep(_POLL)
+
+    def _stop(self) -> None:
+        if self._process.poll() is None:
+            _kill_with_children(self._process.pid)
+        self._process.wait()
+
+    def __enter__(self) -> "Conversion":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._stop()
 
 
 def _kill_with_children(pid: int) -> None:

@@ -75,9 +75,3 @@ def _let_pyhanko_know_the_time_zone() -> None:
 def is_signed(pdf: bytes) -> bool:
     """Whether one of our PDFs has a signature. What a signature covers is never in a compressed part."""
     return b"/ByteRange" in pdf
-
-
-def remove_signatures(writer: Any) -> None:
-    """Take the signatures out of a pypdf writer. A reader would call them broken in a joined or stamped copy."""
-    if writer.root_object.pop("/AcroForm", None) is not None:
-        writer.remove_annotations("/Widget")

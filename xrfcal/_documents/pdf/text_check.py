@@ -1,17 +1,19 @@
 """Compare a PDF's text with its Word document's. A converter that lacks a font may drop characters silently."""
 
-import io
-import logging
 import re
 import unicodedata
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from itertools import pairwise
+
+import pypdfium2
 
 from ..._sheets.fonts import is_of_symbols
 from ..engine.package import Package, parsed
 from ..engine.styles import is_on
 from ..engine.tags import Element, W
 from ..engine.wordfields import fields_in
+from .marks import PDFIUM
 
 # A font may draw both of a pair with one glyph, and the PDF then names the first. NFKC knows the other radicals.
 LOOK_ALIKES = str.maketrans(
@@ -24,14 +26,15 @@ _UNPRINTED = ("{http://schemas.openxmlformats.org/markup-compatibility/2006}Fall
 _RECALCULATED = re.compile("PAGE|DATE|TIME|FILENAME|SEQ|REF|=", re.IGNORECASE)
 _TAKEN, _PAGE = "\0", "\f"
 
-logging.getLogger("pypdf").setLevel(logging.CRITICAL)
+
+def texts_of(pdf: bytes) -> list[str]:
+    """The text of each page, without any that runs off it. pdfium marks a hyphen that ends a line."""
+    with PDFIUM, pypdfium2.PdfDocument(pdf) as opened:
+        return [re.sub("[\x02\ufffe]", "-", page.get_textpage().get_text_bounded()) for page in opened]
 
 
-def lost_text(document: bytes, pdf: bytes) -> str | None:
+def lost_text(document: bytes, pages: Sequence[str]) -> str | None:
     """The first text of the document that the PDF lacks. Each needs a place of its own there, in one piece."""
-    from pypdf import PdfReader
-
-    pages = [page.extract_text() for page in PdfReader(io.BytesIO(pdf)).pages]
     package = Package(document)
     body = parsed(package.parts[package.main])
     header_texts = [
@@ -45,8 +48,10 @@ def lost_text(document: bytes, pdf: bytes) -> str | None:
     # A text that is drawn out of turn may take another's place. Any order that places them all is proof enough.
     bare = _without_headers(header_texts, pages)
     lost = bare if isinstance(bare, str) else _first_missing(own, bare)
+    if not lost:
+        return None
     longest_first = sorted([*own, *repeated], key=lambda text: -len(_normalized(text)))
-    return lost if lost and _first_missing(longest_first, pages) else None
+    return lost if _first_missing(longest_first, pages) else None
 
 
 def miscalculated_field(document: bytes) -> str | None:
@@ -111,6 +116,7 @@ def _reordered_occurrence(text: str, remaining: str) -> list[tuple[int, str]]:
     return []
 
 
+@lru_cache(maxsize=4096)
 def _normalized(text: str) -> str:
     text = unicodedata.normalize("NFKC", text.translate(LOOK_ALIKES)).casefold()
     return "".join(char for char in text if unicodedata.category(char) not in ("Cf", "Cc", "Zs", "Zl", "Zp", "Mn"))

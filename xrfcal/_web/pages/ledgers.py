@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from flask import Blueprint, abort, g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from ..._archive.events.chain import File, digest
+from ..._archive.events.chain import File
 from ..._calibration.identity.known_instrument import KnownInstrument
 from ..._common.errors import XrfcalError
 from ..._common.text import one_line
@@ -14,10 +14,10 @@ from ..._ledgers.rows import Table
 from ..._sheets.cells import column_name
 from ..._workflow.archive_queries import parse_date
 from ..._workflow.instruments import importing
-from ..context import archive, lab, state, tell_done, typed
+from ..context import archive, keep_upload, lab, state, tell_done, typed
 
 pages = Blueprint("ledgers", __name__)
-_MOST_WAITING, _MOST_SHOWN = 3, 1000  # ledgers under preview, and rows of one
+_MOST_SHOWN = 1000  # rows
 _TYPED_BY_HAND = (
     "customer",
     "customer_address",
@@ -30,9 +30,7 @@ _TYPED_BY_HAND = (
 
 
 def to_the_preview(file: File) -> ResponseReturnValue:
-    waiting = [*state().ledgers.items(), (digest(file.data), file)]
-    state().ledgers = dict(waiting[-_MOST_WAITING:])
-    return redirect(url_for("ledgers.preview", key=digest(file.data)), 303)
+    return redirect(url_for("ledgers.preview", key=keep_upload(file)), 303)
 
 
 @pages.post("/import")
@@ -60,7 +58,7 @@ def _choices() -> reading.Choices:
 
 @pages.route("/import/<key>", methods=["GET", "POST"])
 def preview(key: str) -> ResponseReturnValue:
-    file, choices = state().ledgers.get(key) or abort(404), _choices()
+    file, choices = state().uploads.get(key) or abort(404), _choices()
     shown = {"file": file, "key": key, "choices": choices, "fields": headings.FIELDS, "column_name": column_name}
     try:
         ledger = reading.read(file.data, choices)

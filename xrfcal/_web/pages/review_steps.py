@@ -11,7 +11,8 @@ from ..._calibration.findings import error
 from ..._calibration.record import Record
 from ..._common.errors import XrfcalError
 from ..._documents.common import DRAFT
-from ..._documents.pdf.converter import Converter, join_pdfs
+from ..._documents.pdf.converter import Converter
+from ..._documents.pdf.joining import join_pdfs
 from ..._lab.folder import LabFolder
 from ..._workflow.issue.options import Options
 from ..._workflow.lab import lab_settings

@@ -14,7 +14,8 @@ from ..._common.months import months_after
 from ..._common.naming import numbered, safe_name
 from ..._documents import delivery
 from ..._documents.common import SPECIMEN
-from ..._documents.pdf.converter import Converter, Progress, join_pdfs
+from ..._documents.pdf.converter import Converter, Progress
+from ..._documents.pdf.joining import join_pdfs
 from ..._documents.pdf.signing import is_signed
 from ..._lab.folder import LabFolder
 from ..issue.pdfs import archive_pdfs

@@ -14,10 +14,6 @@ _MOST_CORES = 4
 _AT_A_TIME = 8
 
 
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 def mapped(function: Callable[[Item], Result], items: Sequence[Item], most: int) -> Iterator[Result]:
     """Like `map`, on at most so many cores. The function and all that it takes and gives must pickle."""
     count = min(most, _MOST_CORES, len(items) // (2 * _HEAD_START))

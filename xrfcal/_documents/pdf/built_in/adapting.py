@@ -7,7 +7,8 @@ from lxml import etree
 from ...engine.package import Package
 from ...engine.styles import Styles
 from ...engine.tags import Element, W
-from . import floating, lists, page_fields, places, runs, shapes, strikes, tables, vml, watermarks
+from ...engine.wordfields import spell_tick_boxes
+from . import floating, frames, lists, page_fields, places, runs, shapes, strikes, tables, vml, watermarks
 from .painting import Colour
 
 _COMPATIBILITY = "{http://schemas.openxmlformats.org/markup-compatibility/2006}"
@@ -22,6 +23,7 @@ class Adapted:
     pictures: list[floating.FloatingPicture]
     page_fields: list[page_fields.PageField]
     strikes: dict[Colour, bool]
+    frames: list[frames.Frame]
 
 
 def adapted(document: bytes) -> Adapted:
@@ -31,10 +33,11 @@ def adapted(document: bytes) -> Adapted:
         _unwrap(root)
         runs.drop_hidden(root, styles)
         runs.spell_symbols(root, styles)
-        page_fields.spell_tick_boxes(root)
+        spell_tick_boxes(root)  # dxpdf leaves them out
     for element in (*roots, package.linked("styles")):
         if element is not None:
             runs.invert_positions(element)
+            runs.name_installed_fonts(element)
     taken_watermarks = watermarks.take_out(package)
     vml.modernize(package)
     pictures = floating.take_out(package)
@@ -44,9 +47,14 @@ def adapted(document: bytes) -> Adapted:
         tables.let_full_rows_grow(root, styles)
         runs.whiten_on_dark(root, styles)
         runs.give_chinese_its_font(root, styles)
+        runs.seat_on_exact_lines(root, styles)
     places.mark_sections(package)
-    tables.keep_together(next(roots[0].iter(f"{W}body")), styles)
-    return Adapted(package, taken_watermarks, pictures, page_fields.take_out(package), strikes.mark(package, styles))
+    body = next(roots[0].iter(f"{W}body"))
+    cut_frames = frames.cut(body)
+    tables.keep_together(body, styles)
+    return Adapted(
+        package, taken_watermarks, pictures, page_fields.take_out(package), strikes.mark(package, styles), cut_frames
+    )
 
 
 def _unwrap(root: Element) -> None:

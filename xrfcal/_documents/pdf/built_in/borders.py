@@ -1,7 +1,5 @@
 """Draw page borders, which dxpdf leaves out."""
 
-from pypdf import PageObject
-
 from ...engine.tags import Element, W
 from . import painting
 from .places import Page
@@ -21,7 +19,7 @@ _PAIRS = {"thinThick": "TW", "thickThin": "WT", "thinThickThin": "TWT"}  # thin 
 STYLES = {"single", "thick", "double", "triple", *_DASHES, *(pair + gap for pair in _PAIRS for gap in _GAPS)}
 
 
-def draw(page: Page, sheet: PageObject) -> None:
+def draw(page: Page, sheet: painting.Sheet) -> None:
     borders = page.section.properties.find(f"{W}pgBorders")
     if borders is None or borders.get(f"{W}display") == ("notFirstPage" if page.is_first else "firstPage"):
         return
@@ -33,7 +31,7 @@ def draw(page: Page, sheet: PageObject) -> None:
     }
     from_text = borders.get(f"{W}offsetFrom") != "page"
     insets = {side: _inset(side, sides.get(side), page, from_text=from_text) for side in _SIDES}
-    width, height = float(sheet.mediabox.width), float(sheet.mediabox.height)
+    width, height = sheet.size
     lines = []
     for side, border in sides.items():
         for offset, thickness in _strokes(border):

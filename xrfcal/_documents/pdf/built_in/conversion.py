@@ -10,14 +10,19 @@ from pathlib import Path
 
 import dxpdf
 import pypdfium2
-from pypdf import PageObject, PdfReader, PdfWriter
+from pikepdf import Pdf
 
+from ...engine.package import Package
+from ..joining import saved_pdf
 from . import borders, features, floating, page_fields, painting, places, receive, searchable, send, strikes, watermarks
 from .adapting import Adapted, adapted
+from .few_fonts import FewFonts
 from .floating import FloatingPicture
 
 _DPI = 300
-_MOST_PASSES = 3
+_MOST_PASSES = 4
+_AT_A_TIME = 16  # documents that share their fonts
+_FONTS = FewFonts(Path(f"fonts-{os.getpid()}"))
 
 
 class _LosesContentError(Exception):
@@ -28,12 +33,18 @@ def main(names: Sequence[str]) -> None:
     """Write a PDF beside each Word file; or a .txt with the features that a PDF would lose."""
     if not names:
         _serve()
-    for path in map(Path, names):
-        with suppress(BaseException):  # a panic is no Exception; the missing PDF tells of it
-            try:
-                path.with_suffix(".pdf").write_bytes(converted(adapted(path.read_bytes())))
-            except _LosesContentError as trouble:
-                path.with_suffix(".txt").write_text(" ".join(trouble.args), encoding="ascii")
+    for first in range(0, len(names), _AT_A_TIME):
+        documents = {}
+        for path in map(Path, names[first : first + _AT_A_TIME]):
+            with suppress(Exception):  # the missing PDF tells of it
+                documents[path] = adapted(path.read_bytes())
+        _FONTS.provide_for(document.package for document in documents.values())
+        for path, document in documents.items():
+            with suppress(BaseException):  # a panic is no Exception
+                try:
+                    path.with_suffix(".pdf").write_bytes(converted(document))
+                except _LosesContentError as trouble:
+                    path.with_suffix(".txt").write_text(" ".join(trouble.args), encoding="ascii")
 
 
 def _serve() -> None:
@@ -42,54 +53,39 @@ def _serve() -> None:
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # so that nothing that a library prints gets among them
     with suppress(EOFError):
         while True:
-            document, pdf = receive(sys.stdin.buffer), b""
+            received, pdf = receive(sys.stdin.buffer), b""
             with suppress(BaseException):
-                pdf = converted(adapted(document), only_to_look_at=True)
+                document = adapted(received)
+                _FONTS.provide_for([document.package])
+                pdf = converted(document)
             send(answers, pdf)
 
 
-def converted(document: Adapted, *, only_to_look_at: bool = False) -> bytes:
-    """The document's PDF. One that is only looked at is made sooner, with our own drawing as a film."""
+def converted(document: Adapted) -> bytes:
     if lost := [name for name in features.unsupported_features(document.package) if name in features.LOSES_CONTENT]:
         raise _LosesContentError(*lost)
-    drawn, pages = _convert_with_page_numbers(document)
-    pdf, output = PdfWriter(clone_from=None if only_to_look_at else io.BytesIO(drawn)), io.BytesIO()
+    drawn, pdf, pages = _convert_with_page_numbers(document)
     unplaced = {picture for picture in document.pictures if picture.is_in_the_body}
-    with pypdfium2.PdfDocument(drawn) as opened:
-        for as_drawn in opened if only_to_look_at else ():
-            pdf.add_blank_page(*as_drawn.get_size())
-        for page, as_drawn, sheet in zip(pages, opened, pdf.pages, strict=True):
+    sheets = [painting.Sheet(pdf, page, []) for page in pdf.pages]
+    with pdf, pypdfium2.PdfDocument(drawn) as opened:
+        for at, (page, sheet) in enumerate(zip(pages, sheets, strict=True)):
+            as_drawn = opened[at] if document.pictures or document.strikes else None
             pictures = list(floating.on_page(document.pictures, page, as_drawn))
             unplaced -= {picture for picture, _ in pictures}
             if document.strikes:
                 painting.paint(sheet, strikes.lines(document.strikes, as_drawn), over=True)
             _draw_overlays(document, page, sheet, pictures)
-    if unplaced:
-        raise _LosesContentError("stray-picture")
-    if only_to_look_at:
-        pdf.write(output)
-        return _with_film(drawn, output.getvalue())
-    searchable.repair_character_maps(pdf)
-    pdf.compress_identical_objects()
-    pdf.write(output)
-    return output.getvalue()
-
-
-def _with_film(pdf: bytes, film: bytes) -> bytes:
-    """A PDF with another's pages laid over it, so that they hide nothing. pypdf would take long to copy its fonts."""
-    output = io.BytesIO()
-    with pypdfium2.PdfDocument(pdf) as target, pypdfium2.PdfDocument(film) as source:
-        for at, page in enumerate(target):
-            layer = source.page_as_xobject(at, target).as_pageobject()
-            pypdfium2.raw.FPDFPageObj_SetBlendMode(layer, b"Multiply")
-            page.insert_obj(layer)
-            page.gen_content()
-        target.save(output)
-    return output.getvalue()
+        if unplaced:
+            raise _LosesContentError("stray-picture")
+        searchable.repair_character_maps(pdf)
+        return saved_pdf(pdf)
 
 
 def _draw_overlays(
-    document: Adapted, page: places.Page, sheet: PageObject, pictures: Sequence[tuple[FloatingPicture, painting.Point]]
+    document: Adapted,
+    page: places.Page,
+    sheet: painting.Sheet,
+    pictures: Sequence[tuple[FloatingPicture, painting.Point]],
 ) -> None:
     """Draw a page's pictures, watermarks and borders. Each underlay goes beneath all else, so the top one is first."""
 
@@ -108,18 +104,18 @@ def _draw_overlays(
         if picture.is_behind:
             lay(picture, centre, over=False)
     borders.draw(page, sheet)
-    sheet.compress_content_streams()
 
 
-def _convert_with_page_numbers(document: Adapted) -> tuple[bytes, list[places.Page]]:
-    """dxpdf's PDF and its pages. A page number that changes width can move what follows, so it may take passes."""
+def _convert_with_page_numbers(document: Adapted) -> tuple[bytes, Pdf, list[places.Page]]:
+    """dxpdf's PDF, also opened, and its pages. A page number that changes width can move what follows it."""
     package = document.package
     for _ in range(_MOST_PASSES):
         drawn = dxpdf.convert(package.saved(), image_dpi=_DPI)
-        opened = PdfReader(io.BytesIO(drawn))
+        opened = Pdf.open(io.BytesIO(drawn))
         pages = places.pages_of(package, opened)
-        if not page_fields.update_values(document.page_fields, opened, pages, package.main):
-            return drawn, pages
+        joined = [frame.join_if_on_one_page(places.bookmarks_in(opened)) for frame in document.frames]
+        if not page_fields.update_values(document.page_fields, opened, pages, package.main) and not any(joined):
+            return drawn, opened, pages
     raise ValueError("the page numbers do not settle")
 
 
@@ -129,4 +125,5 @@ def _pdf_of_overlay(overlay: watermarks.Watermark | FloatingPicture) -> bytes:
     document = (
         watermarks.as_document(overlay) if isinstance(overlay, watermarks.Watermark) else floating.as_document(overlay)
     )
+    _FONTS.provide_for([Package(document)])
     return bytes(dxpdf.convert(document, image_dpi=_DPI))

@@ -7,6 +7,8 @@ catalogues. A drawing counts as lost unless it is of a kind that is known to be 
 import re
 from collections.abc import Callable, Iterator
 
+from lxml import etree
+
 from ...engine.package import Package
 from ...engine.styles import Styles, value_of
 from ...engine.tags import Element, R, W
@@ -17,7 +19,7 @@ from .shapes import NAMESPACES
 
 _ON = "[not(@w:val='0' or @w:val='false' or @w:val='off' or @w:val='none')]"
 _RUN = "w:rPr[not(parent::w:pPr)]"  # those of a paragraph's mark show nothing
-_DRAWN_PICTURE = re.compile(rb"\x89PNG|\xff\xd8|GIF8|BM|RIFF....WEBP", re.DOTALL)
+DRAWN_PICTURE = re.compile(rb"\x89PNG|\xff\xd8|GIF8|BM|RIFF....WEBP", re.DOTALL)
 _COUNTED_IN_WORDS = re.compile("Counting|Legal|bahtText|dollarText|custom")
 
 
@@ -29,7 +31,7 @@ LOSES_CONTENT = (
 
 
 def _path(*paths: str) -> Callable[[Element], object]:
-    return lambda root: root.xpath(" | ".join(f".//{path}" for path in paths), namespaces=NAMESPACES)
+    return etree.XPath(" | ".join(f"descendant::{path}" for path in paths), namespaces=NAMESPACES)
 
 
 def _other_than(attribute: str, *values: str) -> str:
@@ -126,7 +128,7 @@ def unsupported_features(package: Package) -> list[str]:
     roots = [root for _, root in package.story_trees()]
     searched = [*roots, *Styles(package).used_in(roots)]
     found = [name for name, is_in in _FEATURES if any(map(is_in, searched))]
-    if not all(map(_DRAWN_PICTURE.match, _pictures(package))):
+    if not all(map(DRAWN_PICTURE.match, _pictures(package))):
         found.append("picture-format")
     numbering = package.linked("numbering")
     formats = [] if numbering is None else [value_of(level, "numFmt") for level in numbering.iter(f"{W}lvl")]

@@ -8,20 +8,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from lxml import etree
-from pypdf import PdfReader
+from pikepdf import Pdf
 
 from ...engine.package import Package
 from ...engine.properties import text_element
 from ...engine.sections import sections_of
-from ...engine.styles import is_on
 from ...engine.tags import Element, W
-from ...engine.wordfields import WordField, fields_in
+from ...engine.wordfields import WordField, as_text, fields_in
 from . import places
 from .places import Page
 
 _SIMPLE_SUM = re.compile(r"=?\(?(PAGE|NUMPAGES|SECTIONPAGES)\)?([+-][0-9]+)?(?:\\\*\w+)?")
-_ENCLOSED = re.compile(r"EQ\\O\\AC\((.),(.)\)")
-_AS_ONE = {"□√": "☑", "□✓": "☑", "□×": "☒", **{f"○{n}": chr(0x245F + n) for n in range(1, 10)}}
 
 
 @dataclass(frozen=True)
@@ -39,7 +36,7 @@ def take_out(package: Package) -> list[PageField]:
         for field in list(fields_in(root)):
             match = _SIMPLE_SUM.fullmatch(field.instruction)
             if match and _can_be_fixed_text(field, match[1], story, package):
-                text = _as_text(field, "1")
+                text = as_text(field, "1")
                 for element in places.bookmark(f"field_{len(taken)}"):
                     next(text.iterancestors(f"{W}r")).addprevious(element)
                 taken.append(PageField(text, story, match[1], int(match[2] or 0)))
@@ -71,36 +68,7 @@ def _give_it_a_result(field: WordField) -> None:
     end.addprevious(text_element("1"))
 
 
-def spell_tick_boxes(root: Element) -> None:
-    """Turn older forms' tick boxes, and ticks enclosed in a box, into characters, since dxpdf leaves them out."""
-    for field in list(fields_in(root)):
-        enclosed = _ENCLOSED.fullmatch(field.instruction)
-        if enclosed and enclosed[1] + enclosed[2] in _AS_ONE:
-            _as_text(field, _AS_ONE[enclosed[1] + enclosed[2]])
-        for box in field.start.findall(f"{W}ffData/{W}checkBox"):
-            state = [*box.findall(f"{W}checked"), *box.findall(f"{W}default"), None][0]
-            _as_text(field, "☒" if is_on(state) else "☐")
-
-
-def _as_text(field: WordField, value: str) -> Element:
-    """Replace a field by one w:t, in the format of its result."""
-    text = text_element(value)
-    if field.results:
-        field.results[0].addprevious(text)
-    elif field.start.tag == f"{W}fldSimple":
-        etree.SubElement(field.start, f"{W}r").append(text)
-    else:
-        field.start.addprevious(text)
-    for element in (*field.results, *field.machinery):
-        if (run := element.getparent()) is not None:
-            run.remove(element)
-    if field.start.tag == f"{W}fldSimple" and (parent := field.start.getparent()) is not None:
-        at = parent.index(field.start)
-        parent[at : at + 1] = list(field.start)
-    return text
-
-
-def update_values(fields: Sequence[PageField], pdf: PdfReader, pages: Sequence[Page], body: str) -> bool:
+def update_values(fields: Sequence[PageField], pdf: Pdf, pages: Sequence[Page], body: str) -> bool:
     """Set each field's value from this PDF. Returns whether that changed any."""
     changed = False
     for count, field in enumerate(fields):
@@ -108,7 +76,7 @@ def update_values(fields: Sequence[PageField], pdf: PdfReader, pages: Sequence[P
             value = len(pages)
         else:
             if field.story == body:
-                page: Page | None = pages[places.page_of(pdf, f"field_{count}")]
+                page: Page | None = pages[places.bookmarks_in(pdf)[f"field_{count}"]]
             else:
                 page = next((page for page in pages if field.story in (page.header, page.footer)), None)
             if page is None:

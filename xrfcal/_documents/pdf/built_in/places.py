@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from lxml import etree
-from pypdf import PdfReader
+from pikepdf import Dictionary, Pdf
 
 from ...engine.package import Package
 from ...engine.sections import Section, sections_of
@@ -66,10 +66,11 @@ def bookmark(name: str) -> list[Element]:
     ]
 
 
-def page_of(pdf: PdfReader, name: str) -> int:
-    """The page that a bookmark of ours is on, counted from 0. Raises KeyError if it was not printed."""
-    found = {key.lstrip("/"): destination for key, destination in pdf.named_destinations.items()}
-    return pdf.get_destination_page_number(found[f"xrfcal_{name}"]) or 0
+def bookmarks_in(pdf: Pdf) -> dict[str, int]:
+    """The page of each bookmark of ours that was printed, counted from 0."""
+    pages = {page.obj.objgen: at for at, page in enumerate(pdf.pages)}
+    destinations = pdf.Root.get("/Dests", Dictionary())
+    return {name.removeprefix("/xrfcal_"): pages[place[0].objgen] for name, place in destinations.items()}
 
 
 def mark_sections(package: Package) -> None:
@@ -82,13 +83,12 @@ def mark_sections(package: Package) -> None:
         first[at:at] = bookmark(f"section_{count}")
 
 
-def pages_of(package: Package, pdf: PdfReader) -> list[Page]:
+def pages_of(package: Package, pdf: Pdf) -> list[Page]:
     """Each page of the PDF of a document whose sections are marked."""
     first, *later = sections_of(package)
-    starts = {0: first}
+    starts, bookmarks = {0: first}, bookmarks_in(pdf)
     for count, section in enumerate(later, 1):
-        if f"/xrfcal_section_{count}" in pdf.named_destinations:
-            at = page_of(pdf, f"section_{count}")
+        if (at := bookmarks.get(f"section_{count}")) is not None:
             starts[at + 1 if section.setting("type", "val") == "continuous" else at] = section
     pages: list[Page] = []
     for at in range(len(pdf.pages)):

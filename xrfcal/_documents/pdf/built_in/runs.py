@@ -7,7 +7,7 @@ import sys
 from lxml import etree
 
 from ...._sheets import fonts
-from ...engine.properties import properties_of, text_element
+from ...engine.properties import made, properties_of, put, text_element
 from ...engine.styles import Styles
 from ...engine.tags import Element, W
 from . import painting
@@ -24,6 +24,9 @@ _ON_WINDOWS = {
     "等线": "DengXian",
 }
 _SANS = re.compile("黑|等线|Hei|DengXian|Sans")
+# How far a font's letters may reach above the baseline, as a share of its size.
+_ASCENTS, _USUAL_ASCENT = {"Noto S": 1.155, "Microsoft YaHei": 1.06, "Sim": 0.86}, 0.89
+_BASELINE = 0.8
 _DARK = 77  # of 255
 _USUAL_CHINESE, _USUAL_LATIN = "宋体", "Times New Roman"
 
@@ -66,7 +69,7 @@ def whiten_on_dark(root: Element, styles: Styles) -> None:
 
 def drop_hidden(root: Element, styles: Styles) -> None:
     """Remove the pictures and symbols of hidden runs, which dxpdf would draw."""
-    for run in list(root.iter(f"{W}r")):
+    for run in list(root.iter(f"{W}r")) if styles.may_have(root, "vanish") else ():
         if styles.run_is(run, "vanish"):
             etree.strip_elements(run, f"{W}drawing", f"{W}pict", f"{W}object", f"{W}sym")
 
@@ -96,6 +99,37 @@ def invert_positions(root: Element) -> None:
     for position in root.iterfind(f".//{W}rPr/{W}position"):
         amount = position.get(f"{W}val", "0")
         position.set(f"{W}val", amount[1:] if amount.startswith("-") else f"-{amount}")
+
+
+def name_installed_fonts(root: Element) -> None:
+    """LibreOffice saves a font as `宋体;SimSun`, and a Chinese font may be named for Latin letters too."""
+    for named in root.iter(f"{W}rFonts"):
+        for script in (f"{W}ascii", f"{W}hAnsi", f"{W}eastAsia"):
+            if font := named.get(script, "").partition(";")[0]:
+                is_for_chinese = is_chinese(font) or font in (*_ON_WINDOWS.values(), "NSimSun")
+                named.set(script, installed_font(font) if is_for_chinese else font)
+
+
+def seat_on_exact_lines(root: Element, styles: Styles) -> None:
+    """On a line of exact height, Word has the baseline four fifths down. dxpdf hangs the text from the line's top."""
+    for paragraph in root.iter(f"{W}p"):
+        spacing: dict[str, str] = {}
+        for setting in styles.of_paragraph(paragraph, "spacing"):
+            spacing = dict(setting.items()) | spacing
+        if spacing.get(f"{W}lineRule") != "exact":
+            continue
+        own = [run for run in paragraph.iter(f"{W}r") if next(run.iterancestors(f"{W}p")) is paragraph]
+        ascents = [_ascent(run, styles) for run in own if run.find(f"{W}t") is not None]
+        lowering = _BASELINE * float(spacing.get(f"{W}line", 0)) / 20 - max(ascents, default=0)
+        for run in own if ascents else ():
+            position = float(styles.run_value(run, "position") or 0) + 2 * lowering  # half points
+            put(properties_of(run), made("position", val=round(position)))
+
+
+def _ascent(run: Element, styles: Styles) -> float:
+    font = styles.run_value(run, "rFonts", "ascii")
+    share = next((share for name, share in _ASCENTS.items() if font.startswith(name)), _USUAL_ASCENT)
+    return share * float(styles.run_value(run, "sz") or 20) / 2
 
 
 def give_chinese_its_font(root: Element, styles: Styles) -> None:

@@ -3,20 +3,20 @@
 import re
 import unicodedata
 
-from pypdf import PdfWriter
+from pikepdf import Pdf
 
+from ..glyphs import fonts_of
 from ..text_check import LOOK_ALIKES
 
+_A_LOOK_ALIKE = re.compile(rb"<(?:2[EF]|30)[0-9A-F]{2}>")
 _MAPPED = re.compile(rb"([0-9]+) beginbf(char|range)(.*?)endbf\2", re.DOTALL)
 
 
-def repair_character_maps(pdf: PdfWriter) -> None:
+def repair_character_maps(pdf: Pdf) -> None:
     """Map glyphs to the usual characters. dxpdf records the radical ⽰ for 示, which no search would find."""
-    for page in pdf.pages:
-        for font in page.get("/Resources", {}).get("/Font", {}).values():
-            if "/ToUnicode" in font.get_object():
-                table = font.get_object()["/ToUnicode"]
-                table.set_data(_MAPPED.sub(_remapped, table.get_data()))
+    for font in fonts_of(pdf):
+        if "/ToUnicode" in font and _A_LOOK_ALIKE.search(table := font.ToUnicode.read_bytes()):
+            font.ToUnicode.write(_MAPPED.sub(_remapped, table))
 
 
 def _remapped(block: re.Match[bytes]) -> bytes:

@@ -34,6 +34,8 @@ class _Stretch:
 
 def mark(package: Package, styles: Styles) -> dict[Colour, bool]:
     """Give struck runs their unique colours. Returns, for each colour, whether its line is double."""
+    if not any(styles.may_have(root, "strike", "dstrike") for _, root in package.story_trees()):
+        return {}
     every_run = [run for _, root in package.story_trees() for run in root.iter(f"{W}r")]
     colours = [painting.rgb(styles.run_value(run, "color")) for run in every_run]
     taken, shades = {(0, 0, 0), *colours}, dict[tuple[Colour, bool], Colour]()
