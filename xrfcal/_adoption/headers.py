@@ -78,7 +78,7 @@ def _split_at_pages(package: Package) -> None:
         if ends_a_section(previous) or _is_numbered(package, current, "default"):
             continue
         remove(next(element.iter(f"{W}pageBreakBefore")))
-        if previous.tag != f"{W}p":
+        if previous.tag != f"{W}p" or _has_the_number(previous):
             element.addprevious(previous := tiny_paragraph())
         if is_blank(element) and element.find(f"{W}pPr/{W}spacing[@{W}line='20']") is not None:
             remove(element)

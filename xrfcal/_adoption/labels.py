@@ -1,6 +1,7 @@
 """Find the labels in a line, however they are spaced, and whatever stands between them."""
 
 import re
+from dataclasses import replace
 from typing import NamedTuple
 
 from .._records.labels import Label
@@ -10,6 +11,7 @@ from .lines import Line
 
 _LONGEST = 120  # characters, with a label's spaces and its English
 _SEPARATORS = " ,;.、(|"
+_BILINGUAL = re.compile(r"([^a-z]+?)[ /]+(?=.*[a-z]{4})[a-z][a-z ./()]+(:?)")
 _ONE_OF_SPACED_LETTERS = re.compile(r"(?:^| )[\u4e00-\u9fff] +$")
 
 
@@ -28,10 +30,10 @@ def labels_in(line: Line) -> list[Labelled]:
     text, found, reached = fold(line.text), [], 0
     edges = [at for at in range(len(text) + 1) if _is_an_edge(line, text, at)]
     for start in edges:
-        if start < reached or text[start : start + 1] in (*_SEPARATORS, ""):
+        if start < reached or text[start : start + 1] in (*_SEPARATORS.replace("(", ""), ""):
             continue
         for end in reversed([at for at in edges if start < at <= start + _LONGEST and text[at - 1] != " "]):
-            label = words.LABELS.whole(line.text[start:end])
+            label = label_of(line.text[start:end])
             if label and _is_meant(label, line, start, end):
                 found.append(Labelled(label, line, start, end))
                 reached = end
@@ -39,11 +41,21 @@ def labels_in(line: Line) -> list[Labelled]:
     return found
 
 
+def label_of(text: str) -> Label | None:
+    """The label that makes up this text, also in brackets, or with English after it that we don't know."""
+    folded = fold(text).strip()
+    bracketed = re.fullmatch(r"[(\[](.+)[)\]] ?:?", folded)
+    bilingual = _BILINGUAL.fullmatch(folded)
+    bare = f"{bracketed[1]}:" if bracketed else bilingual[1] + bilingual[2] if bilingual else ""
+    label = words.LABELS.whole(text) or (words.LABELS.whole(bare) if re.search("[\u4e00-\u9fff]", bare) else None)
+    return replace(label, vague=True) if label and label.composed else label
+
+
 def _is_an_edge(line: Line, text: str, at: int) -> bool:
     """Whether a label may start or end before this character."""
     if at in (0, len(text)) or line.underlined[at - 1] != line.underlined[at]:
         return True
-    return text[at - 1] in f"{_SEPARATORS}:_℃%" or text[at] in " _"
+    return text[at - 1] in f"{_SEPARATORS}:_℃%)" or text[at] in " _"
 
 
 def _is_meant(label: Label, line: Line, start: int, end: int) -> bool:
@@ -58,6 +70,10 @@ def _is_meant(label: Label, line: Line, start: int, end: int) -> bool:
     if label.colon or not after.strip():
         return bool(label.colon or not before.strip() or not label.name.isascii())
     is_before_a_blank = any(line.underlined[end : end + 4]) or after.lstrip().startswith("_")
+    if label.composed or label.name in ("校准", "名称"):
+        return (
+            is_before_a_blank or line.text[end:].startswith("\t") or not re.match(r" *[\u4e00-\u9fff](?: |$)|\S", after)
+        )
     if label.name.isascii():
         return is_before_a_blank or after.startswith("  ") or (label.name.startswith("no") and not before.strip())
     return is_before_a_blank or not (label.vague and re.match(r" *[\u4e00-\u9fff](?: |$)", after))

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from difflib import SequenceMatcher
+from itertools import islice
 
 from .._documents.engine.tags import W
 from .._records.labels import squeeze
@@ -11,7 +12,7 @@ from .._sheets.looks import Look
 from .._sheets.values import TICKS, fold
 from . import dates, words
 from .labels import labels_in
-from .lines import Line, Lines, Span
+from .lines import Line, Lines, Span, joined
 from .pieces import KEEP, REMOVE, Piece, masked, spans_of
 
 # The fields that a text of each look may be, in the order in which a cover has them.
@@ -43,7 +44,9 @@ class Leftovers:
         self._old_text = squeeze("\n".join(line.text for line in gone))
         self._names = {squeeze(lab_name), *self._names_of_the_lab()} - {""}
         among = [piece.line.index for piece in pieces if piece.choice in _PARTICULARS and piece.line.page == 0]
-        self._particulars = range(min(among, default=0), max(among, default=-1) + 3)
+        signed = [piece.line.index for piece in pieces if piece.choice in (*words.SIGNERS, *words.DATES)]
+        last = max(among, default=-1)
+        self._particulars = range(min(among, default=0), min((at for at in signed if at > last >= 0), default=last + 1))
         self._has_labels = len({piece.choice for piece in pieces} & set(_PARTICULARS)) > 2
 
     def questions(self) -> list[Piece]:
@@ -73,6 +76,8 @@ class Leftovers:
     def _without_what_is_general(self, line: Line) -> str:
         """The line's text. What is accounted for is NUL, and what every certificate has is a dot."""
         text = masked(line, spans_of(self._known))
+        for label in labels_in(line):  # it ends the clause before it
+            text = text[: label.start - 1] + "\0" + text[label.start :] if text[: label.start][-1:].isspace() else text
         patterns = [words.GENERAL_RULES.pattern, *(" *".join(map(re.escape, name)) for name in self._names)]
         for filler, pattern in (("\0", words.PAGE_NUMBERS.pattern), *(("·", pattern) for pattern in patterns)):
             for match in re.finditer(pattern, fold(text)):
@@ -82,8 +87,14 @@ class Leftovers:
     def _ask_of_split_dates(self, line: Line) -> None:
         """A date whose parts stand apart is one question."""
         row = [line] if line.row is None else self._lines.filled(line.row)
-        for spans in dates.anywhere([Span.of(other) for other in row if other not in self._gone]):
-            is_split = len(spans) > 1 or "   " in spans[0].text
+        found = dates.anywhere([Span.of(other) for other in row if other not in self._gone])
+        bare = [Span.of(other) for other in (line, *islice(self._lines.after(line), 2))]
+        if re.fullmatch(r"20[0-9]{2}\s+[01]?[0-9]\s+[0-3]?[0-9]", joined(bare)):
+            found.append(bare)
+        elif re.fullmatch(r"20[0-9]{2}\s+[01]?[0-9]\s+[0-3]?[0-9]", bare[0].text):
+            found.append(bare[:1])
+        for spans in found:
+            is_split = len(spans) > 1 or re.search(r"\s\s|\t", spans[0].text)
             if is_split and not any(span.overlaps(other) for span in spans for other in spans_of(self._known)):
                 self._ask(spans, Look.DATE, REMOVE)
 
@@ -93,10 +104,12 @@ class Leftovers:
         value = Span.of(line, clause.start + label.end(), clause.end) if label else clause
         name = label[1] if label else self._label_before(clause, text)
         context = squeeze(name or words_here)
-        is_among_particulars = line.index in self._particulars and line.row is not None and bool(name)
+        is_among_particulars = line.index in self._particulars and not words.THE_LAB_ITSELF.search(context)
         is_the_customers = words.OF_THE_CUSTOMER.search(context) or is_among_particulars
-        is_the_labs = words.OF_THE_LAB.search(context) or words.OF_THE_LAB.search(fold(name or words_here))
-        if is_the_labs and not is_the_customers and not self._has_an_old_name(words_here):
+        is_the_labs = bool(words.OF_THE_LAB.search(f"{context} {fold(name or words_here)}"))
+        is_the_labs = is_the_labs or (line.page is None and looks.has(words_here, Look.ADDRESS))
+        is_of_the_form = words.OF_A_FORM.search(context) and len(context) < _LONGEST_VALUE
+        if (is_of_the_form or (is_the_labs and not is_the_customers)) and not self._has_an_old_name(words_here):
             return
         typed = text[value.start : value.end]
         if not re.search(r"[\w☑☒■√✓✔]", typed.replace("_", "")) or self._is_part_of_the_form(value):
@@ -104,7 +117,7 @@ class Leftovers:
         is_a_sentence = len(typed) > _LONGEST_VALUE or words.STATEMENT.search(fold(typed)) or re.search("[。，]", typed)
         is_a_note = re.fullmatch("注|说明|声明|注意(?:事项)?|notes?", context) and not looks.look_of(typed)
         is_underlined = all(line.underlined[value.start : value.end])
-        otherwise = KEEP if words.OF_A_FORM.search(context) or line.page is None else REMOVE
+        otherwise = KEEP if line.page is None else REMOVE
         if is_a_sentence or is_a_note:
             self._ask_of_a_sentence(clause, words_here)
         elif name or is_underlined or self._is_a_bare_value(value):
@@ -133,7 +146,7 @@ class Leftovers:
         text = squeeze(value.text)
         if any(found.start <= value.start and value.end <= found.end for found in labels_in(value.line)):
             return True
-        if re.fullmatch(r"[()%℃a-z/,.]{1,6}|.", text) and not re.search(f"[0-9{TICKS}]", text):
+        if re.fullmatch(r"[()%℃a-z/,.=]{1,6}|.", text) and not re.search(f"[0-9{TICKS}]", text):
             return True
         is_a_heading = words.is_the_results_heading(text) or words.is_the_standards_heading(text)
         is_a_title = _TITLE.fullmatch(words.unnumbered(text)) and not re.search("[0-9]", words.unnumbered(text))
@@ -141,7 +154,8 @@ class Leftovers:
 
     def _is_a_bare_value(self, value: Span) -> bool:
         """Whether it stands by itself as a value does: on pre-printed paper, there are no labels."""
-        if looks.look_of(value.text) is not None and looks.look_of(value.text) is not Look.PERSON:
+        look = looks.look_of(value.text)
+        if look is not None and (look is not Look.PERSON or value.line.cell is not None):
             return True
         line = value.line
         is_a_label = fold(value.text).endswith(":") or (line.cell is not None and self._has_a_neighbour(line))
@@ -198,7 +212,7 @@ class Leftovers:
         if look is Look.QUANTITY and re.search("℃|%|°c", fold(spans[0].text)):
             candidates = ("humidity",) if "%" in fold(spans[0].text) else ("temperature",)
         elif look is Look.NUMBER and not self._has_labels:
-            candidates = ("temperature", "humidity")
+            candidates = ("temperature", "humidity") if 10 <= float(fold(spans[0].text)) < 100 else ()
         return next((field for field in candidates if field not in given), "")
 
     def _ask(self, spans: list[Span], look: Look | None, otherwise: str, *, leaves_a_dash: bool = False) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from .._documents.engine.package import Package
-from .._documents.engine.properties import remove, text_element
+from .._documents.engine.properties import remove, span_of, text_element
 from .._documents.engine.styles import Styles, is_on, value_of
 from .._documents.engine.tags import Element, W
 from .._documents.engine.wordfields import fields_in
@@ -191,3 +191,16 @@ def is_continued(end_of_a_section: Element) -> bool:
 
 def cells_of(row: Element) -> list[Element]:
     return row.findall(f"{W}tc")
+
+
+def cells_below(cell: Element) -> list[Element]:
+    """The cell of each later row that stands under this one's left edge."""
+    column, found = sum(map(span_of, cell.itersiblings(f"{W}tc", preceding=True))), []
+    for row in next(cell.iterancestors()).itersiblings(f"{W}tr"):
+        reached = 0
+        for other in cells_of(row):
+            reached += span_of(other)
+            if reached > column:
+                found.append(other)
+                break
+    return found

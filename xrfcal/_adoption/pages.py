@@ -130,7 +130,7 @@ def _opens_a_page(line: Line, lines: Lines, seen: set[str], gap: Sequence[Elemen
     """Whether the old certificate had a new page here, though it has no break."""
     top = [line, *list(lines.after(line))[:2]]
     is_repeated = squeeze(line.text) in seen and len(squeeze(line.text)) > 3
-    has_the_number = any(found.field == "number" and not found.label.vague for found in labels_in(line))
+    has_the_number = any(found.field == "number" for found in labels_in(line))
     if _page_typed_in(top if is_repeated or has_the_number else top[:1]) > 1:
         return True
     if len(gap) < 2:

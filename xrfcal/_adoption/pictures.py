@@ -10,21 +10,18 @@ from PIL import Image
 
 from .._common.writing import saved_bytes
 from .._documents.engine.package import Package
-from .._documents.engine.tags import Element, R, W
-from .._documents.pdf.built_in import features, vml
-from .._documents.pdf.built_in.shapes import EMU, WP
+from .._documents.engine.tags import R, W
+from .._documents.pdf.built_in import features
 from .._sheets.values import fold
-from . import words
-from .lines import Line, Lines
+from . import positions, words
+from .lines import Line, Lines, cells_below
 from .pieces import KEEP, REMOVE, OldPicture, Piece
 
 CHOICES = ("seal", *(f"{signer}_signature" for signer in words.SIGNERS), KEEP, REMOVE)
-_MM = 25.4 / 72  # in a point
 _SMALLEST_SEAL, _WIDEST_SIGNATURE, _BACKGROUND = 24, 60, 120  # mm
 _TOP = 75  # mm of a page, within which a logo stands
 _SAMPLE = 400  # pixels
 _MOST_PIXELS = 40_000_000
-_ORIGINS = {"text": ("column", "paragraph"), "char": ("character", "line")}  # VML's names, across and down
 
 
 def judged(package: Package, lines: Lines, pieces: Sequence[Piece], gone: Container[Line]) -> list[Piece]:
@@ -81,36 +78,8 @@ def _pictures(package: Package, lines: Lines) -> Iterator[OldPicture]:
                 continue
             line = lines.within(next(holder.iterancestors(f"{W}p")))[0]
             data = package.parts.get(package.target(story, link.get(f"{R}embed") or link.get(f"{R}id", "")) or "", b"")
-            width, place = _of_a_drawing(holder) if holder.tag == f"{W}drawing" else _of_an_older_one(link)
+            width, place = positions.width_and_place(holder)
             yield OldPicture(holder, link, line, data, width, place)
-
-
-def _of_a_drawing(holder: Element) -> tuple[float, tuple[str, float | str, str, float | str] | None]:
-    extent = next(holder.iter(f"{WP}extent"), holder)
-    width, height = (int(extent.get(name, 0)) / EMU * _MM for name in ("cx", "cy"))
-    positions = holder.findall(f"{WP}anchor/{WP}positionH") + holder.findall(f"{WP}anchor/{WP}positionV")
-    if len(positions) != 2:
-        return width, None
-    across, down = (
-        position.findtext(f"{WP}align")
-        or round(int(position.findtext(f"{WP}posOffset") or 0) / EMU * _MM + size / 2, 1)
-        for position, size in zip(positions, (width, height), strict=True)
-    )
-    return width, (positions[0].get("relativeFrom", "column"), across, positions[1].get("relativeFrom", "page"), down)
-
-
-def _of_an_older_one(link: Element) -> tuple[float, tuple[str, float | str, str, float | str] | None]:
-    shape = next(link.iterancestors())
-    box = vml.box_of(shape)
-    if vml.css(shape).get("position") != "absolute":
-        return box.width * _MM, None
-    place: list[tuple[str, float | str]] = []
-    for axis, ((origin, alignment), centre) in enumerate(
-        ((box.across, box.left + box.width / 2), (box.down, box.top + box.height / 2))
-    ):
-        origin = _ORIGINS[origin][axis] if origin in _ORIGINS else "page" if "-" in origin else origin
-        place.append((origin, round(centre * _MM, 1) if alignment == "absolute" else alignment))
-    return box.width * _MM, (*place[0], *place[1])
 
 
 def _is_far_down(picture: OldPicture) -> bool:
@@ -131,6 +100,9 @@ def _signer_beside(picture: OldPicture, signers: Sequence[Piece], lines: Lines) 
     if not nearby and line.row is not None:
         in_the_row = [piece for piece in signers if piece.label in lines.within(line.row)]
         nearby = [piece for piece in in_the_row if piece.label and piece.label.index < line.index][-1:]
+    for piece in () if nearby else signers:
+        if piece.label and piece.label.cell is not None and line.cell in cells_below(piece.label.cell)[:2]:
+            nearby = [piece]
     return nearby[0].choice if nearby else ""
 
 

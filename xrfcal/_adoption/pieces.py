@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from .._documents.engine.tags import Element
 from .lines import Line, Span, joined
+from .positions import Place
 
 KEEP, REMOVE = "keep", "remove"
 
@@ -16,7 +17,7 @@ class OldPicture:
     line: Line
     data: bytes
     width: float  # mm
-    place: tuple[str, float | str, str, float | str] | None  # of its centre if it floats, as `centred_at` takes it
+    place: Place | None
 
 
 @dataclass(eq=False)

@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 
+from .._documents.engine.tags import W
 from .._records import vocabulary
 from .._records.labels import Vocabulary, squeeze
 from .._sheets import looks
@@ -12,10 +13,11 @@ from .._sheets.values import fold
 from . import words
 from .labels import labels_in
 from .lines import Line, Lines, Span, cells_of
-from .pieces import KEEP, REMOVE, Piece, masked, spans_of
+from .pieces import REMOVE, Piece, masked, spans_of
 
 _COLUMNS = Vocabulary(vocabulary.STANDARD_COLUMNS)
 _MOST_LINES_IN_A_CELL = 4  # a row with a fuller cell is a page's frame
+_OF_ANY_DEVICE = ("instrument", "model", "serial_no", "manufacturer", "next_date")
 _NOTE = re.compile("(?:备?注|说明|声明|附注|注意事项|notes?|remarks?|statements?)[a-z]*:?")
 Unit = list[Line]  # a paragraph, or a table's row
 
@@ -72,10 +74,15 @@ def standards(lines: Lines) -> Region:
             colon = fold(heading.text).find(":")
             if colon >= 0 and re.search("[0-9\u4e00-\u9fff]", re.sub(r"\(.*?\)", "", fold(heading.text)[colon:])):
                 region.pieces.append(Piece([Span.of(heading, colon + 1)], REMOVE))
-        elif _is_a_heading_row(unit, lines):
+        elif _is_a_heading_row(unit, lines) or _is_a_material(_text(unit)):
             beneath, at = _listed(units, at)
             region.lines += [*unit, *beneath]
     return region
+
+
+def _is_a_material(text: str) -> bool:
+    """On pre-printed paper, the standards have no heading."""
+    return bool(words.A_MATERIAL.search(fold(text))) and looks.has(text, Look.DATE)
 
 
 def _stands_over_them(heading: Line, unit: Unit) -> bool:
@@ -113,15 +120,23 @@ def _listed(units: Sequence[Unit], at: int) -> tuple[list[Line], int]:
             continue
         if _ends_the_standards(unit) or (len(unit) == 1 and not _is_a_standard(text)):
             break
+        if _has_left_a_table(unit, units[end - 1]) and not _is_a_material(text) and "标准" not in text:
+            break
         if end > at and unit[0].page != units[end - 1][0].page and len(unit) == 1:
             break
         end = index + 1
     return [line for unit in units[at:end] for line in unit], end
 
 
+def _has_left_a_table(unit: Unit, previous: Unit) -> bool:
+    tables = [next(own[0].paragraph.iterancestors(f"{W}tbl"), None) for own in (unit, previous)]
+    is_under_a_heading = any(words.is_the_standards_heading(line.text) for line in previous)
+    return len(previous) > 1 and tables[0] is not tables[1] and not is_under_a_heading
+
+
 def _is_a_standard(text: str) -> bool:
     label = _COLUMNS.whole(words.unnumbered(text).partition(":")[0])
-    if label is not None:
+    if label is not None or sum(_COLUMNS.whole(word) is not None for word in text.split()) > 1:
         return True
     is_a_statement = words.STATEMENT.search(fold(text)) and not looks.has(text, Look.DATE)
     return _has_a_figure(text) and not is_a_statement and not words.OF_THE_LAB.match(words.unnumbered(text))
@@ -137,7 +152,7 @@ def _ends_the_standards(unit: Unit) -> bool:
     ):
         return True
     labels = [found for found in labels_in(first) if not first.text[: found.start].strip()]
-    return any(_COLUMNS.whole(found.label.name) is None and found.field != "model" for found in labels)
+    return any(_COLUMNS.whole(found.label.name) is None and found.field not in _OF_ANY_DEVICE for found in labels)
 
 
 def after_the_results_heading(lines: Lines, standards: Collection[Line]) -> tuple[Line | None, list[Line]]:
@@ -151,7 +166,9 @@ def after_the_results_heading(lines: Lines, standards: Collection[Line]) -> tupl
             return filled[0], body[body.index(filled[0]) + 1 :]
     for unit in units:
         if any(words.ITEMS.whole(line.text.partition("：")[0]) or "外观" in line.text[:8] for line in unit):
-            return None, body[body.index(unit[0]) :]
+            table = next(unit[0].paragraph.iterancestors(f"{W}tbl"), None) if len(unit) > 1 else None
+            first = unit[0] if table is None else next(line for line in lines.within(table) if line in body)
+            return None, body[body.index(first) :]
     last_page = [line for line in body if line.page == body[-1].page and line.page]
     return None, last_page if any(re.search(r"[0-9]\.[0-9]", line.text) for line in last_page) else []
 
@@ -217,7 +234,14 @@ def _judge(unit: Unit, region: Region) -> None:
     """A line under the results may be the lab's on every certificate, or a remark on the old instrument."""
     text = fold(_text(unit))
     is_a_note = _NOTE.fullmatch(words.unnumbered(text))
-    if is_a_note or words.STATEMENT.search(text) or words.OF_THE_LAB.search(text) or words.PAGE_NUMBERS.search(text):
+    is_general = words.GENERAL_RULES.search(text) or re.search("间隔|周期", text)
+    if (
+        is_a_note
+        or is_general
+        or words.STATEMENT.search(text)
+        or words.OF_THE_LAB.search(text)
+        or words.PAGE_NUMBERS.search(text)
+    ):
         return
     previous = region.lines[-1]
     if all(line.is_english or line.is_empty for line in unit):
@@ -226,5 +250,4 @@ def _judge(unit: Unit, region: Region) -> None:
     elif words.VERDICT.search(text) or len(unit) > 1 or re.fullmatch(".{1,16}:.{1,6}", words.unnumbered(text)):
         region.lines += unit
     else:
-        is_general = words.GENERAL_RULES.search(text) or re.search("建议|间隔|周期", text)
-        region.pieces.append(Piece([Span.of(unit[0])], KEEP if is_general else REMOVE, is_settled=False))
+        region.pieces.append(Piece([Span.of(unit[0])], REMOVE, is_settled=False))

@@ -2,24 +2,26 @@
 
 import re
 from collections import Counter
-from collections.abc import Container, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from itertools import pairwise
 
 from .._calibration.header_fields import FIELDS, Kind
-from .._documents.engine.properties import inner_width, span_of
+from .._documents.engine.properties import inner_width
 from .._documents.engine.tags import Element, W
 from .._records.labels import squeeze
 from .._sheets import looks
 from .._sheets.looks import Look
 from .._sheets.values import fold
-from . import dates, words
-from .labels import Labelled, labels_in
-from .lines import Line, Lines, Span, cells_of, joined, narrowed
+from . import dates, positions, words
+from .labels import Labelled, label_of, labels_in
+from .lines import Line, Lines, Span, cells_below, cells_of, joined, narrowed
 from .pieces import Piece, masked, spans_of
 
 _SPACER = 25  # points; an empty cell that is no wider holds no value
+_SAME_HEIGHT = 4  # mm
 _NEAR = 3  # labels after the customer's, within which a bare 地址 or 电话 is the customer's too
 _SHORTEST_REPEATED = 4  # characters. A shorter value may stand elsewhere by chance.
+_VAGUEST = ("编号", "名称", "日期", "单位", "地点", "类型", "有效期", "样品", "仪器", "设备", "产品")
 _NEXT_LABEL = re.compile(r"[ ,;]+[^\s0-9,;:]{1,8}(?: [^\s0-9:]){0,5} ?:|(?<=\S) {3,}(?=\S)")
 _END_OF_A_CLAUSE = re.compile(r"[；;。]|[，,]\s*$")
 _FIGURE = re.compile(words.FIGURE)
@@ -37,34 +39,48 @@ def by_their_labels(lines: Lines, standards: Container[Line], results: Container
     """The labelled values. Among the old results, only one that is found nowhere else counts, or a signer."""
     labelled = [found for line in lines if line not in standards for found in labels_in(line)]
     pieces: list[Piece] = []
-    for is_vague, is_among_results in ((False, False), (True, False), (False, True)):
-        known = {piece.choice for piece in pieces}
-        for at, found in enumerate(labelled):
-            if (found.line in results) != is_among_results or (found.label.vague != is_vague and not is_among_results):
-                continue
-            if is_among_results and not _counts_among_results(found, known):
-                continue
-            if found.label.vague and not _vague_one_counts(labelled, at, pieces):
-                continue
-            spans = _value_of(found, labelled, lines)
-            if spans and not _is_taken(spans, pieces) and spans[0].line not in standards:
-                pieces.append(Piece(spans, found.field, label=found.line))
+
+    def rank(at: int) -> tuple[bool, ...]:
+        found = labelled[at]
+        return found.line in results, found.label.name.isascii(), found.label.vague, found.label.name in _VAGUEST
+
+    for at in sorted(range(len(labelled)), key=rank):
+        found, known = labelled[at], {piece.choice for piece in pieces}
+        if found.line in results and not _counts_among_results(found, known):
+            continue
+        if found.label.vague and not _vague_one_counts(labelled, at, pieces):
+            continue
+        if found.label.name.isascii() and found.field in known:
+            continue
+        spans = _value_of(found, labelled, lines)
+        if spans and not _is_taken(spans, pieces) and spans[0].line not in standards:
+            pieces.append(Piece(spans, _field_of(found, spans, known), label=found.line))
     pieces += _in_sentences(lines, pieces, standards, results)
     return _with_one_number(pieces)
 
 
+def _field_of(found: Labelled, spans: Sequence[Span], known: Container[str]) -> str:
+    """联络信息 is often the customer's address, and a bare 编号 under the model is its serial number."""
+    if found.field == "customer_contact" and looks.has(joined(spans), Look.ADDRESS):
+        return "customer_contact" if "customer_address" in known else "customer_address"
+    return "serial_no" if found.field == "number" and found.label.vague and "number" in known else found.field
+
+
 def _counts_among_results(found: Labelled, known: Container[str]) -> bool:
     if found.field in (*words.SIGNERS, "number"):
-        return found.label.colon or not found.label.vague
+        return found.label.colon or found.label.composed or not found.label.vague
     is_wanted = found.field in (*words.DATES, "temperature", "humidity", "place", "basis")
-    return is_wanted and found.field not in known and not found.label.vague
+    return is_wanted and found.field not in known and found.label.name not in _VAGUEST
 
 
 def _vague_one_counts(labelled: Sequence[Labelled], at: int, pieces: Sequence[Piece]) -> bool:
     found = labelled[at]
-    if any(piece.choice == found.field for piece in pieces):
+    known = {piece.choice for piece in pieces}
+    if found.field == "number" and found.label.name == "编号" and "number" in known:
+        return "serial_no" not in known and found.line.page == 0 and "model" in [other.field for other in labelled[:at]]
+    if found.field in known:
         return False
-    if found.field not in ("customer_address", "customer_contact"):
+    if found.field not in ("customer_address", "customer_contact") or words.OF_THE_CUSTOMER.match(found.label.name):
         return True
     earlier = [other.field for other in labelled[:at] if not other.line.is_english]
     if "customer" not in earlier or found.line.page is None:
@@ -107,7 +123,9 @@ def _value_of(found: Labelled, labelled: Sequence[Labelled], lines: Lines) -> li
     if kind is Kind.CONDITION and squeeze(joined(spans)).strip("/-_"):
         return _figure_in(spans)
     if kind is Kind.PERSON:
-        return spans if spans and _may_be_a_name(joined(spans)) else [Span(line, found.end, found.end)]
+        if spans and _may_be_a_name(joined(spans)):
+            return [_without_brackets(span) for span in spans]
+        return [] if found.label.name.isascii() else [Span(line, found.end, found.end)]
     if found.field == "basis":
         return _with_more_specifications(spans, lines)
     return _with_its_second_line(spans, lines)
@@ -132,7 +150,13 @@ def _in_the_line(rest: Span, field: str) -> list[Span]:
     if kind_of(field) is Kind.PERSON and re.match(r"\S\s+\S(?:\s|$)", text):  # a name of two characters, spaced out
         stops = [stop for stop in stops if stop > 1]
     value = Span.of(line, typed.start, typed.start + min((stop for stop in stops if stop >= 0), default=len(text)))
+    if value.text.endswith((")", "）")) and "(" not in fold(value.text):
+        value = Span.of(line, value.start, value.end - 1)
     return [value] if value.text and not (len(value.text) > 3 and _is_its_english(value)) else []
+
+
+def _without_brackets(span: Span) -> Span:
+    return Span(span.line, span.start + 1, span.end - 1) if re.fullmatch(r"\(.+\)", fold(span.text)) else span
 
 
 def _is_its_english(span: Span) -> bool:
@@ -148,6 +172,8 @@ def _elsewhere(found: Labelled, lines: Lines) -> list[Span]:
         if beside is not None:
             own = [other for other in lines.within(beside) if not other.is_in_a_box]
             return [Span.of(other) for other in own if not other.is_empty] or [Span(own[0], 0, len(own[0].text))]
+    if following is None and line.is_in_a_box:
+        return [Span.of(other) for other in _box_beside(line, lines) if not labels_in(other)]
     is_a_heading = found.field in ("basis", "place") or (kind_of(found.field) is Kind.DATE and found.label.colon)
     if not is_a_heading or found.label.name.isascii() or following is None or labels_in(following):
         return []
@@ -157,12 +183,30 @@ def _elsewhere(found: Labelled, lines: Lines) -> list[Span]:
     return [Span.of(following)]
 
 
+def _box_beside(label: Line, lines: Lines) -> list[Line]:
+    """The lines of the nearest text box to the right of a label's, at its height."""
+    own = next(label.paragraph.iterancestors(f"{W}drawing", f"{W}pict"))
+    x, y = positions.centre_of(own)
+    beside = {}
+    for line in lines:
+        holder = next(line.paragraph.iterancestors(f"{W}drawing", f"{W}pict"), None)
+        if holder is not None and line.page == label.page:
+            its_x, its_y = positions.centre_of(holder)
+            if its_x > x and abs(its_y - y) < _SAME_HEIGHT:
+                beside[its_x] = holder
+    return lines.filled(beside[min(beside)]) if beside else []
+
+
 def _value_cell(found: Labelled, lines: Lines) -> Element | None:
     cell, row = found.line.cell, found.line.row
     assert cell is not None
     assert row is not None
     if _is_a_row_of_headings(row, lines) and not found.label.colon:
-        return _cell_below(cell, row)
+        below = cells_below(cell)[:2]  # a signer's name may stand under the signature
+        return next(
+            (other for other in below if lines.filled(other) and not labels_in(lines.filled(other)[0])),
+            below[0] if below else None,
+        )
     empty = []
     following = list(cell.itersiblings(f"{W}tc"))
     for at, other in enumerate(following):
@@ -183,19 +227,9 @@ def _value_cell(found: Labelled, lines: Lines) -> Element | None:
 
 def _is_a_row_of_headings(row: Element, lines: Lines) -> bool:
     texts = [lines.filled(cell)[0].text if lines.filled(cell) else "" for cell in cells_of(row)]
-    is_a_label = [words.LABELS.whole(text) is not None for text in texts]
+    is_a_label = [label_of(text) is not None for text in texts]
     has_two_side_by_side = any(map(all, pairwise(is_a_label)))
     return has_two_side_by_side and not re.search("[0-9]", "".join(texts))
-
-
-def _cell_below(cell: Element, row: Element) -> Element | None:
-    column, reached = sum(map(span_of, cell.itersiblings(f"{W}tc", preceding=True))), 0
-    below = next(row.itersiblings(f"{W}tr"), None)
-    for other in [] if below is None else cells_of(below):
-        reached += span_of(other)
-        if reached > column:
-            return other
-    return None
 
 
 def _rest_of_the_row(found: Labelled, lines: Lines) -> Iterator[Span]:
@@ -263,7 +297,18 @@ def _in_sentences(
             if match := pattern.search(fold(masked(line, spans_of((*pieces, *found))))):
                 spans = [Span(line, *match.span(1))]
                 found.append(Piece(spans if field == "place" else _figure_in(spans), field, label=line))
+    if all(piece.choice != "basis" for piece in pieces):
+        found += _specification_cited(line for line in lines if line not in standards and line not in results)
     return found
+
+
+def _specification_cited(lines: Iterable[Line]) -> list[Piece]:
+    for line in lines:
+        for look, start, end in looks.found_in(line.text):
+            if look is Look.SPECIFICATION and not words.GENERAL_RULES.match(fold(line.text), start):
+                is_alone = not line.text[:start].strip() and not re.search("[，。,]", line.text)
+                return [Piece([Span.of(line, start, None if is_alone else end)], "basis")]
+    return []
 
 
 def elsewhere(lines: Sequence[Line], pieces: Sequence[Piece]) -> list[Piece]:

@@ -2,7 +2,7 @@
 
 import re
 
-from .._calibration.header_fields import FIELDS
+from .._calibration.header_fields import CLIENT, FIELDS
 from .._records import vocabulary
 from .._records.labels import NUMBERING, Vocabulary, squeeze
 from .lines import PAGE_FIELD
@@ -18,14 +18,37 @@ _MORE_LABELS = {
     "conclusion": "结论 校准结论 检定结论 检测结论 conclusion",
 }
 _LABELS = {name: field.labels for name, field in FIELDS.items() if name not in _NEVER_PRINTED} | _MORE_LABELS
-_PATTERNS = {name: field.pattern for name, field in FIELDS.items() if field.pattern and name in _LABELS} | {
-    "basis": "(?:本次)?(?:校准|检定|检测|测试)?所?(?:依据|参照|参考|执行|采用|[/、或及和])+的?(?:技术|校准|检定)*"
-    "(?:文件|规范|法规|规程|方法|标准|依据)(?:的|名称|及|和|、|代号|编号)*|(?:校准|检定|检测|测试|方法)(?:的|技术)*依据",
-    "place": "(?:本次)?(?:校准|检定|检测|实施|工作|现场|测试|试验)(?:地点|场所)|校准地址",
-    "next_date": "(?:建议|推荐)?(?:下次|再次?|复)(?:校准?|送校|检定)(?:日期|时间)",
-    "approver": "批准人[/及]职[务称]",
+_ITEM = "(?:被[校检测试]准?|受[校检]|送[校检])?(?:计量)?(?:仪器|器具|设备|物品|样品|产品|仪表|件|对象)"
+_CALIBRATING = "(?:本次)?(?:校准|检定|检测|测试|校验|试验)"
+_DAY = "(?:日期?|时间)"
+# Labs compose labels in too many ways to list. These count where the certificate has no listed label for the field.
+_COMPOSED = {
+    "number": "(?:校准|检定|检测)?(?:证书|报告)(?:/报告)?(?:编号|号码?)|№",
+    "customer": f"(?:{CLIENT}|(?:证书|使用|被校|所属|受校)单位|用户|单位|企业)(?:名称|全称)?",
+    "customer_address": f"(?:{CLIENT}|委托|送[校检]|证书|单位|用户|企业)?的?"
+    "(?:详细|联系|通[讯信]|注册)?(?:地址|所在地|住所|住址)",
+    "customer_contact": f"(?:{CLIENT}|委托|单位)?的?联[系络](?:信息|方式|电话|人)",
+    "instrument": f"{_ITEM}(?:名称|描述|品名)?|品名|名称",
+    "manufacturer": f"(?:{_ITEM})?(?:(?:制造|生产|出品)(?:厂[家商]?|商|者|企业|单位|公司)(?:名称?)?|厂[牌商家名]|品牌)",
+    "model": f"(?:{_ITEM})?(?:型号|型式|规格|类型|[/、或及])+",
+    "serial_no": f"(?:{_ITEM})?(?:(?:出厂|机身|制造|生产)(?:编|序列?)?|序列|机器?|[器表])号|{_ITEM}编号",
+    "asset_no": "(?:客户|设备|仪器|企业|单位|用户)?(?:管理|资产|固定资产|内部|统一|自)编?号",
+    "record_no": FIELDS["record_no"].pattern,
+    "date": _CALIBRATING + _DAY,
+    "received": f"(?:样品)?(?:接收|收样|收件|受理|送[校检样]|委托|到样){_DAY}",
+    "issue_date": f"(?:证书|报告)?(?:签发|发布|批准|发证|出证|颁发|出具|发行){_DAY}",
+    "next_date": f"(?:建议|推荐)?的?(?:下一?次|再次?|复)(?:校准?|送[校检]|检定?){_DAY}?|(?:证书)?有效(?:日期|期限?)[至到]?",
+    "basis": f"(?:本次)?(?:{_CALIBRATING})?所?(?:依据|参照|参考|执行|采用|[/、或及和])+的?"
+    "(?:技术|校准|检定)*(?:文件|规范|法规|规程|方法|标准|依据)"
+    "(?:的|名称|及|和|、|代号|编号)*"
+    f"|(?:{_CALIBRATING}|方法)(?:的|技术)*(?:依据|方法)",
+    "place": f"(?:{_CALIBRATING}|实施|工作|现场)的?(?:地点|场所|场地)|校准地址",
+    "approver": "(?:批准|签发|审批|核准|审定)(?:人员?|者)(?:[/及]职[务称])?"
+    "|(?:技术|部门|实验室|室|质量)?(?:负责人|主管|主任)",
+    "checker": "(?:核验|复核|审核|校核|审查|核查)(?:人员?|者|员|工程师)",
+    "calibrator": f"(?:{_CALIBRATING}|操作|主检)(?:人员?|者|员|工程师|技术员)|主检",
 }
-LABELS = Vocabulary(_LABELS, patterns=_PATTERNS)
+LABELS = Vocabulary(_LABELS, patterns=_COMPOSED)
 ADOPTED_FIELDS = tuple(_LABELS)
 SIGNERS = ("approver", "checker", "calibrator")
 DATES = ("date", "received", "issue_date", "next_date")
@@ -36,7 +59,7 @@ FIGURE = r"\(?-?[0-9]+(?:\.[0-9]+)?(?: ?(?:℃|°c|%(?:rh)?)? ?[-~至±] ?[0-9]+
 IN_A_SENTENCE = (
     ("temperature", re.compile(rf"(?:温度|室温)[为是在: ]*({FIGURE})")),
     ("temperature", re.compile(rf"(?<![0-9.~±≤<(])({FIGURE}) *(?:℃|°c)")),
-    ("humidity", re.compile(rf"湿度[为是在: ]*({FIGURE})")),
+    ("humidity", re.compile(rf"(?:湿度|(?<![%a-z])rh)[为是在:= ]*({FIGURE})")),
     ("humidity", re.compile(rf"(?<![0-9.~±≤<(])({FIGURE}) *% *rh")),
     ("humidity", re.compile(rf"(?:℃|°c)[ ,;/、]*({FIGURE}) *%")),
     ("place", re.compile(r"(?:校准|检定|测试)(?:工作)?是?[在于] *([^,.;0-9][^,.;]+?) *(?:进行|完成)")),
@@ -52,16 +75,17 @@ PAGE_NUMBERS = re.compile(
 SEAL = re.compile(r"\(? *[^\s():]{0,8}(?:专 *用 *章|盖 *章|公 *章|印 *章)处? *\)?")
 # What the lab says of itself, on every certificate.
 OF_THE_LAB = re.compile(
-    "地址|院址|电话|传真|邮编|邮政|邮箱|邮件|网址|网站|投诉|咨询|授权|备案|认可|资质|法计|注册号|发证|签发单位|(?:校准|检定)(?:单位|机构)"
+    "地址|[院所站厂]址|信箱|热线|电话|传真|邮编|邮政|邮箱|邮件|网址|网站|投诉|咨询|授权|备案|认可|资质|法计|注册号|发证|签发单位|(?:校准|检定)(?:单位|机构)"
     "|(?<![a-z])(?:add|address|tel|fax|post|zip|e-?mail|web|website|cnas|cma|authori[sz]ation|accredit[a-z]*)(?![a-z])"
 )
 OF_THE_CUSTOMER = re.compile("客户|顾客|委托|送[校检]|联系人|customer|client")
-OF_A_FORM = re.compile("表格|表单|表号|格式|文件编号|版本|版次|修订|受控|实施日期|启用")
+OF_A_FORM = re.compile("表格|表单|表号|格式|文件编号|版本|版次|修订|受控|实施日期|启用|密级")
 A_LABS_NAME = re.compile(
     "计量|检[测验定]|校准|测试|质量|量值|技术监督|标准化|metrolog|calibrat|testing|institute|laborator"
 )
 STATEMENT = re.compile(
     "本(?:校准)?(?:证书|报告|院|所|中心|实验室|公司|机构|站|单位)|未经|[仅只](?:对|与|适用|反映)|复[制印]|涂改|异议|妥善|声明"
+    "|证书.{0,16}(?:无效|有效|负责)|本结果|保密|广告"
     "|certificate|reproduc|relate"
 )
 VERDICT = re.compile(r"合格|符合.{0,30}(?:要求|指标|规定)|满足.{0,30}(?:要求|指标|规定)|超差|准予")
@@ -73,6 +97,8 @@ GENERAL_RULES = re.compile(
     r"(?:iso ?(?:/ ?iec)?|gb/t(?= ?270)|rb/t|cnas-?[a-z]{2,4}|jjf(?= ?10(?:01|33|59|69|71|94)))"
     r" ?[0-9][0-9a-z.-]*(?: ?: ?[0-9]{4})?(?: ?《[^》]*》)?"
 )
+THE_LAB_ITSELF = re.compile("本(?:院|所|站|中心|公司|实验室)|[院所站]址|投诉|咨询|业务|服务")
+A_MATERIAL = re.compile("gbw|标准物质|标准样品")
 _CLOSING = re.compile(
     "(?:以下|下面|此页以下|本页以下)空白|以下无(?:正文|内容)|(?:证书|报告|内容|正文|结果)结束|^[-*(]*完[-*)]*$|endof|blankbelow"
 )
