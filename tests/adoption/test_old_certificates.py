@@ -86,7 +86,11 @@ def test_nothing_old_stays_and_nothing_of_the_lab_goes(name):
 
 def test_an_open_question_or_a_wrong_answer_changes_nothing(run, lab):
     before, old = Path("templates/certificate.docx").read_bytes(), FOLDER / "05-text-box.docx"
-    for answers, code in (((), "old-certificate-open"), (("p2=model",), "old-certificate"), (("q9=keep",), "old-certificate")):
+    for answers, code in (
+        ((), "old-certificate-open"),
+        (("p2=model",), "old-certificate"),
+        (("q9=keep",), "old-certificate"),
+    ):
         ran = run("templates", "--from", old, *(f"--answer={answer}" for answer in answers), "--json")
         assert (ran.status, ran.codes) == (2, [code])
     assert run("templates", "--from", old, "--answer", "p2=remove", "--dry-run").status == 0

@@ -153,9 +153,9 @@ def test_a_first_page_with_a_header_of_its_own_is_noticed_and_marked(run):
     document.sections[0].different_first_page_header_footer = True
     document.save(TEMPLATE)
     assert "template-omits" in run("templates").out
-    assert word_text(rendered(draft=True), ("document",)).startswith("草稿 DRAFT")
+    assert word_text(rendered(draft=True), ("header",)).count("草稿 DRAFT") >= 2
 
 
 def test_a_draft_is_marked_even_where_the_template_hides_its_mark():
     template("{% if replaces %}{{ mark }}{% endif %}")
-    assert word_text(rendered(draft=True)).startswith("草稿 DRAFT")
+    assert "草稿 DRAFT" in word_text(rendered(draft=True), ("header",))

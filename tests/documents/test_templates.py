@@ -117,7 +117,7 @@ def test_a_table_that_is_left_with_no_rows_is_removed():
 
 def test_a_template_cannot_drop_the_mark(run):
     template()
-    assert word_text(rendered(draft=True)).startswith("草稿 DRAFT")
+    assert "草稿 DRAFT" in word_text(rendered(draft=True), ("header",))
 
 
 def test_a_logo_is_kept():

@@ -3,6 +3,7 @@
 import datetime
 import io
 import json
+import random
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -10,6 +11,7 @@ import openpyxl
 import pytest
 
 import xrfcal
+from tests.support import ROOT
 from xrfcal._common.errors import XrfcalError
 from xrfcal._ledgers.reading import Choices, read
 
@@ -138,17 +140,17 @@ def test_a_serial_number_that_excel_has_mangled_is_named():
 
 
 def test_two_columns_for_one_field_are_refused_until_one_is_named():
-    rows = [*HEADINGS, "上次检定日期"], [*row(), "2025-01-01"]
+    rows = [*HEADINGS, "检定日期"], [*row(), "2025-01-01"]
     with refused("--column date"):
         instruments(*rows)
     assert instruments(*rows, date="F")[0].date == "2026-03-12"
-    assert instruments(*rows, date="上次检定日期")[0].date == "2025-01-01"
+    assert instruments(*rows, date="检定日期")[0].date == "2025-01-01"
 
 
-def test_two_customers_for_one_calibration_are_refused():
-    with refused("two customers"):
-        instruments(HEADINGS, row("A001"), row("A001", customer="乙库"))
-    assert instruments(HEADINGS, row("A001", "2026-05-01"), row("A001", customer="乙库"))[0].customer == "甲库"
+def test_one_serial_number_at_two_customers_is_two_instruments_unless_it_has_moved():
+    assert len(instruments(HEADINGS, row("A001"), row("A001", customer="乙库"))) == 2
+    (moved,) = instruments(HEADINGS, row("A001"), row("A001", "2025-03-12", customer="乙库"))
+    assert moved.customer == "甲库"
 
 
 def test_headings_that_are_not_known_can_all_be_named():
@@ -216,3 +218,73 @@ def test_a_missing_customer_or_column_of_dates_is_named():
 )
 def test_how_many_instruments_some_rows_are(rows, serials):
     assert [each.serial_no for each in instruments(HEADINGS, *rows)] == serials
+
+
+def of_a_fault(name):
+    return read((ROOT / "tests" / "faults" / f"{name}.ledger.xlsx").read_bytes(), Choices())
+
+
+def test_short_serial_numbers_of_four_customers_are_four_instruments():
+    assert [one.serial_no for one in of_a_fault("shared-serial").instruments] == ["1#", "1#", "001", "001"]
+
+
+def test_a_date_of_making_is_no_maker_and_a_verifier_no_customer():
+    ledger = of_a_fault("date-of-making")
+    (only,) = ledger.instruments
+    assert (only.customer, only.manufacturer, only.date, ledger.questions) == ("示例甲粮库", "", "2026-03-05", [])
+    assert list(ledger.tables[0].left_out.values()) == ["制造日期", "检验单位"]
+
+
+@pytest.mark.parametrize(
+    ("heading", "interval", "due"),
+    [
+        ("周期", "6个月", "2026-09-11"),
+        ("校准间隔", "半年", "2026-09-11"),
+        ("周期", "一年半", "2027-09-11"),
+        ("周期（月）", 3, "2026-06-11"),
+        ("周期", 2, "2028-03-11"),
+        ("周期", 180, "2026-09-07"),
+        ("有效期", "两年", "2028-03-11"),
+    ],
+)
+def test_a_ledgers_own_interval_counts(heading, interval, due):
+    assert instruments([*HEADINGS, heading], [*row(), interval])[0].due == due
+
+
+def test_the_order_of_the_columns_makes_no_difference():
+    headings = [*HEADINGS, "证书状态", "仪器状态", "编号", "机身编号", "上次校准日期"]
+    rows = [
+        [*row("A101", "46093"), "有效", "在用", 1, "A101", "2025-03-01"],
+        [*row("A102", remark="合格"), "作废", "在用", 2, "A102", None],
+        [*row("A103", None), "有效", "停用", 3, "A103", "2025-03-01"],
+    ]
+    for seed in range(12):
+        order = random.Random(seed).sample(range(len(headings)), len(headings))
+        found = instruments(*([line[at] for at in order] for line in (headings, *rows)))
+        expected = [("A101", "2026-03-12", False), ("A103", "2025-03-01", True)]
+        assert [(one.serial_no, one.date, one.retired) for one in found] == expected
+
+
+@pytest.mark.parametrize(
+    ("value", "field"),
+    [("2027-03-11", "due"), ("12个月", "interval"), ("作废", "status"), ("示例仪器厂", "manufacturer")],
+)
+def test_an_unknown_column_that_may_matter_is_asked_about(run, lab, value, field):
+    Path("a.xlsx").write_bytes(workbook([*HEADINGS, "另一栏", "闲话"], [*row(), value, "好"], [*row("A2"), None, "好"]))
+    asked = run("import", "a.xlsx", "--json")
+    assert (asked.status, asked.codes, asked.json["added"]) == (2, ["ledger"], 0)
+    assert f"--column {field}=H" in asked.json["findings"][0]["message"]
+    assert [left["column"] for left in asked.json["left_out"]] == ["A", "H", "I"]
+    assert run("import", "a.xlsx", "--dry-run", "--column", f"{field}=H").status == 0
+    assert run("import", "a.xlsx", "--column", "ignore=H", "--json").json["added"] == 2
+
+
+def test_no_instrument_falls_to_the_customer_above_an_unclear_banner(run, lab):
+    rows = HEADINGS[2:], ["一、示例甲粮库"], row("A101")[2:], ["老王那边"], row("A102")[2:]
+    Path("a.xlsx").write_bytes(workbook(*rows, [None, None, None, "2026-10-01", "复校"]))
+    assert run("import", "a.xlsx", "--json").codes == ["ledger", "ledger"]
+    found = run("import", "a.xlsx", "--row", "4=customer", "--row", "Sheet!6=sequel", "--json").json["instruments"]
+    assert [(one["customer"], one["date"]) for one in found] == [
+        ("示例甲粮库", "2026-03-12"),
+        ("老王那边", "2026-10-01"),
+    ]

@@ -16,7 +16,7 @@ OPEN_TO = {
         POST /records/x/draft/x POST /records/drafts GET /jobs/x
         GET /download/form GET /download/templates/x GET /materials/withdrawn GET /archive GET /archive/ledger
         GET /archive/certificate GET /archive/file POST /archive/batch GET /archive/export POST /archive/pdf GET /due
-        GET /history GET /history/1/chart.svg GET /verify POST /verify GET /log GET /log/workbook GET /me
+        GET /history GET /history/chart.svg GET /verify POST /verify GET /log GET /log/workbook GET /me
         POST /me/signature GET /me/signature.png GET /https/certificate POST /me/password POST /logout
         POST /trip POST /deliver GET /due/export
         GET /jobs/x/x POST /archive/pdfs GET /reports GET /download/budget POST /reports/budget

@@ -104,7 +104,7 @@ def test_broken_settings_get_the_last_good_ones(broken, was_served):
 
 # No page can show these: they are a command's own, or about the text of a broken lab.toml.
 NOT_FOR_PAGES = re.compile(
-    r"usage(\.(form|missing|one-record|option|set|users|value))?$|port-in-use|settings\.(enc|mis|new|syn|txt|unk)|file-exists.lab"
+    r"old-certificate\.(?:answer|options)|usage(\.(form|missing|one-record|option|set|users|value))?$|port-in-use|settings\.(enc|mis|new|syn|txt|unk)|file-exists.lab"
     r"|ledger\.field"
 )
 

@@ -10,17 +10,17 @@ import pytest
 
 import xrfcal
 from tests.ledgers.test_reading import FOLDER, NAME, workbook
-from tests.support import EXAMPLE, number, saved
+from tests.support import CONFIRM, EXAMPLE, another, measure, number, register_materials, saved, word_text
 from tests.support.web import Client, Staff, add_staff, fields
 
 HEADINGS = ["委托单位", "地址", "仪器名称", "制造厂", "型号", "出厂编号", "校准日期", "证书编号"]
 LONG_AGO = datetime.date.today() - datetime.timedelta(400)
 
 
-def ledger(maker="示例仪器有限公司", model="XR-100", date="2025-03-10", name="ledger.xlsx"):
+def ledger(maker="示例仪器有限公司", model="XR-100", date="2025-03-10", name="ledger.xlsx", certificate="OLD-1"):
     """The example's instrument, and another that is overdue."""
     rows = (
-        ["示例粮食储备库", "甲路", NAME, maker, model, "00731", date, "OLD-1"],
+        ["示例粮食储备库", "甲路", NAME, maker, model, "00731", date, certificate],
         ["乙库", "乙路", NAME, "乙厂", "Y-1", "0042", LONG_AGO, number(1)],
     )
     Path(name).write_bytes(workbook(HEADINGS, *rows))
@@ -54,8 +54,74 @@ def test_a_dry_run_stores_nothing_and_importing_twice_adds_nothing(run, lab):
 
 def test_a_later_ledger_updates_an_instrument_and_an_older_one_does_not(run, lab):
     for date in ("2025-03-10", "2025-06-01", "2024-01-01"):
-        run("import", ledger(date=date))
+        run("import", ledger(date=date, certificate=date))
     assert due(run)["00731"]["date"] == "2025-06-01"
+
+
+def test_a_mended_row_replaces_its_earlier_self_and_an_empty_cell_erases_nothing(run, lab):
+    (key, _) = (one["id"] for one in run("import", ledger(), "--json").json["instruments"])
+    row = ["示例粮食储备库", None, NAME, None, None, 731, "2024-03-10", "OLD-1"]
+    Path("b.xlsx").write_bytes(workbook(HEADINGS, row))
+    assert run("import", "b.xlsx", "--json").json["added"] == 1
+    assert len(due(run)) == 2
+    mended = due(run)["00731"]
+    assert [mended[name] for name in ("id", "date", "customer_address", "model")] == [
+        key,
+        "2024-03-10",
+        "甲路",
+        "XR-100",
+    ]
+
+
+def test_instruments_with_one_short_serial_number_are_each_themselves(run, lab):
+    Path("a.xlsx").write_bytes(workbook(HEADINGS, *([name, "", NAME, "", "", "1#", LONG_AGO] for name in "甲乙")))
+    first, second = (one["id"] for one in run("import", "a.xlsx", "--json").json["instruments"])
+    assert first in run("instrument", "retire", "1#", "--reason", "r").err
+    assert [sheet["customer"] for sheet in run("form", "--again", second, "--json").json["sheets"]] == ["乙"] * 4
+    run("instrument", "retire", first, "--reason", "r")
+    assert due(run)["1#"]["id"] == second
+    assert fields(Client().get("/due?days=3650&retired=1").text, "instrument")[0] == first
+
+
+def test_names_that_are_corrected_on_a_trips_sheet_still_reach_the_instrument(run, lab):
+    register_materials()
+    run("import", ledger())
+    key = due(run)["0042"]["id"]
+    run("form", "trip.xlsx", "--again", "0042")
+    book = openpyxl.load_workbook("trip.xlsx")
+    measure(book.active, 1, I5="丙厂", C6="Z-9", I7="现场")
+    book.save("trip.xlsx")
+    assert run("issue", "trip.xlsx", *CONFIRM).status == 0
+    assert "0042" not in due(run)
+    (instrument,) = run("history", key, "--json").json["instruments"]
+    assert (instrument["id"], instrument["model"], len(instrument["calibrations"])) == (key, "Z-9", 1)
+    assert [one["id"] for one in run("list", number(1), "--json").json["imported"]] == [key]  # its ledger's number
+
+
+@pytest.mark.parametrize(("answer", "count"), [("join", 1), ("separate", 2)])
+def test_whether_it_is_the_same_one_is_asked_once(run, lab, answer, count):
+    run("import", ledger("别厂", "X"))
+    xrfcal.issue(EXAMPLE, confirm="已核对")
+    client = Client()
+    page = client.get("/due").text
+    assert "Are these one instrument?" in page
+    page = client.post("/history", action=answer, instrument=fields(page, "instrument")[:2], back="due").text
+    assert "Are these one instrument?" not in page
+    assert len(run("history", "00731", "--json").json["instruments"]) == count
+    assert ("00731" in due(run)) == (answer == "separate")
+
+
+def test_a_renamed_customer_has_one_name_everywhere(run, lab):
+    for n, serial in enumerate(("A1001", "A1002")):
+        xrfcal.issue(saved(f"{n}.xlsx", **another(n) | {"I5": serial}))
+    same = {"customer_address": "示例市粮库路 8 号", "customer_contact": ""}
+    client = Client()
+    client.post("/history/customer", instrument="A1001", customer="新库", **same)
+    xrfcal.issue(saved("c.xlsx", **another(3), C3="新库"))
+    assert len(run("list", "新库", "--due", 3650, "--json").json["certificates"]) == 3
+    exported = openpyxl.load_workbook(io.BytesIO(client.get("/due/export?days=3650").data)).active
+    assert [row[3].value for row in exported.iter_rows(min_row=2)] == ["新库"] * 3
+    assert "示例粮食储备库" not in word_text(run("report", "--year", 2026, "--json").json["files"]["report"])
 
 
 def test_an_import_is_undone_by_another_event_and_outlasts_a_backup(run, lab):
@@ -89,7 +155,7 @@ def test_their_numbers_are_in_use(run, lab):
 
 @pytest.mark.parametrize(
     ("maker", "model", "is_replaced"),
-    [("示例仪器有限公司", "X", True), (None, "XR-100", True), ("示例仪器", "XR-100", True), ("别厂", "X", False)],
+    [("示例仪器有限公司", "X", False), (None, "XR-100", True), ("示例仪器", "XR-100", True), ("别厂", "X", False)],
 )
 def test_a_later_certificate_replaces_the_entry(run, lab, maker, model, is_replaced):
     run("import", ledger(maker, model))
@@ -146,11 +212,26 @@ class TestInTheWorkbench:
         client.post("/import/undo", event=re.search(r'name="event" value="(\d+)"', client.get("/due").text)[1])
         assert due(run) == {}
 
+    def test_a_question_is_answered_and_one_serial_number_of_a_cell_unticked(self, client, run):
+        data = workbook([*HEADINGS, "另一栏"], ["甲库", "", NAME, "", "X", "A101、A102", "2025-03-10", None, "半年"])
+        page = client.post("/import", files=(io.BytesIO(data), "台账.xlsx"))
+        form = {
+            "asked:I:Sheet": "interval",
+            "proposed:2:Sheet": "take",
+            "proposed:2.1:Sheet": "take",
+            "take:2:Sheet": "on",
+        }
+        assert all(f'name="{name}"' in page.text for name in form)
+        again = client.post(page.request.path, **form)
+        client.post(page.request.path, store="", columns=fields(again.text, "columns")[0].replace("&#39;", "'"), **form)
+        assert {serial: one["due"] for serial, one in due(run).items()} == {"A101": "2025-09-09"}
+
     def test_an_instrument_is_added_by_hand_and_planned_for(self, client):
         given = {"customer": "<b>丙库", "serial_no": "C1", "model": "M"}
         assert "before xrfcal" in client.post("/instruments", **given).text
         assert client.post("/instruments", **given).status_code == 400
-        trip = client.post("/trip", imported=fields(client.get("/due").text, "imported")).data
+        assert "after today" in client.post("/instruments", customer="丁", serial_no="D1", date="2062-01-01").text
+        trip = client.post("/trip", instrument=fields(client.get("/due").text, "instrument")[0]).data
         assert "<b>丙库" in {
             cell.value for row in openpyxl.load_workbook(io.BytesIO(trip)).worksheets[0] for cell in row
         }
@@ -160,7 +241,7 @@ class TestInTheWorkbench:
         run("import", ledger())
         xrfcal.issue(EXAMPLE)
         client.post(
-            "/history/customer", serial=serial, customer="新库", customer_address="新路", customer_contact="新号"
+            "/history/customer", instrument=serial, customer="新库", customer_address="新路", customer_contact="新号"
         )
         (sheet, *_) = run("form", "trip.xlsx", "--customer", "新库", "--json").json["sheets"]
         assert sheet["serial_no"] == serial

@@ -37,7 +37,7 @@ def test_a_shortened_maker_is_noticed_once_and_can_be_joined(run):
 def test_a_retired_instrument_is_not_due_until_it_is_calibrated_again(run):
     calibrate(run, 1, LONG, 500)
     assert run("instrument", "retire", "A7", "--json").codes == ["reason-missing"]
-    page = Client().post("/history?serial=A7", action="retire", maker=LONG, reason="已报废").text
+    page = Client().post("/history", action="retire", instrument="A7", reason="已报废").text
     assert "已报废" in page
     assert due(run, 999) == []
     run("instrument", "reinstate", "A7")

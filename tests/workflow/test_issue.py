@@ -195,8 +195,8 @@ def test_a_lost_archive_does_not_restart_the_numbers(run):
 def test_identical_content_is_stored_once_and_nothing_can_be_changed(run):
     run("issue", SAMPLES / "two-instruments.xlsx", *CONFIRM)
     with closing(sqlite3.connect("records/archive.sqlite3")) as database:
-        # Each has its own two documents, values, layout and results. They share a workbook, settings and templates.
-        assert database.execute("SELECT count(*) FROM blobs").fetchone() == (2 * 5 + 4,)
+        # Each has its own two documents, values, layout and results. They share the workbook and the lab's files.
+        assert database.execute("SELECT count(*) FROM blobs").fetchone() == (2 * 5 + 6,)
         assert database.execute("PRAGMA journal_mode").fetchone() == ("delete",)
         for sql in ("DELETE FROM blobs", "UPDATE certificates SET customer = ''", "DELETE FROM events"):
             with pytest.raises(sqlite3.IntegrityError, match="only grows"):

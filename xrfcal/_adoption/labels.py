@@ -11,7 +11,7 @@ from .lines import Line
 
 _LONGEST = 120  # characters, with a label's spaces and its English
 _SEPARATORS = " ,;.、(|"
-_BILINGUAL = re.compile(r"([^a-z]+?)[ /]+(?=.*[a-z]{4})[a-z][a-z ./()]+(:?)")
+_ENGLISH_BESIDE = re.compile(r"(?<=[^a-z /])[ /]+(?=.*[a-z]{4})[a-z][a-z ./()]+(?=:?$)|^[a-z][a-z ./]+ (?=[^a-z ])")
 _ONE_OF_SPACED_LETTERS = re.compile(r"(?:^| )[\u4e00-\u9fff] +$")
 
 
@@ -42,11 +42,10 @@ def labels_in(line: Line) -> list[Labelled]:
 
 
 def label_of(text: str) -> Label | None:
-    """The label that makes up this text, also in brackets, or with English after it that we don't know."""
+    """The label that makes up this text, also in brackets, or with English beside it that we don't know."""
     folded = fold(text).strip()
     bracketed = re.fullmatch(r"[(\[](.+)[)\]] ?:?", folded)
-    bilingual = _BILINGUAL.fullmatch(folded)
-    bare = f"{bracketed[1]}:" if bracketed else bilingual[1] + bilingual[2] if bilingual else ""
+    bare = f"{bracketed[1]}:" if bracketed else _ENGLISH_BESIDE.sub("", folded)
     label = words.LABELS.whole(text) or (words.LABELS.whole(bare) if re.search("[\u4e00-\u9fff]", bare) else None)
     return replace(label, vague=True) if label and label.composed else label
 

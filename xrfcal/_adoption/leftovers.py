@@ -27,11 +27,13 @@ _FIELDS = {
     Look.PERSON: words.SIGNERS,
 }
 _PARTICULARS = ("customer", "customer_address", "instrument", "manufacturer", "model", "serial_no", "asset_no")
-_CLAUSE = re.compile(r"(?:[^\0\t\n。；; \u3000]|[ \u3000]{1,2}(?![ \u3000])|(?<=[:：])\s+)+[。；;]?")
-_LABEL = re.compile(r"\s*(?:[0-9]{1,2}[.、])?((?:[^\s:：，,]\s{0,4}){1,14})[:：]\s*(?=\S)")
+_CLAUSE = re.compile(r"(?:[^\0\t\n。；; \u3000]|\s+(?=[:：])|[ \u3000]{1,2}(?![ \u3000])|(?<=[:：])\s+)+[。；;]?")
+_LABEL = re.compile(r"\s*(?:[0-9]{1,2}[.、])?((?:[A-Za-z ./]{3,30})?(?:[^\s:：，,]\s{0,4}){1,14})[:：]\s*(?=\S)")
 _TITLE = re.compile(
-    r".{0,10}(?:证书|报告|说明|声明|须知|事项|内页|续页|副本|正本|条件|地点|环境)[a-z:()]*|[年月日号第字页共][a-z]*"
+    r".{0,20}(?:证书|报告|说明|声明|须知|事项|[内续]页|专用|[副正]本|条件|地点|环境|信息|印章)[a-z:()]*"
+    "|[年月日号第字页共][a-z]*"
 )
+_THE_TITLE = re.compile("[a-z]*.{2,6}(?:证书|报告)[a-z]*")
 _COMMON_WORDS = re.compile("(?:有限|责任|股份|集团|公司|科技|技术|仪器|.{2,3}[省市县区]|质量|检[测验]|中心|计量)+")
 _SHARED = 4  # characters of a name that show whose it is
 _LONGEST_VALUE = 30  # characters; a longer one is a sentence
@@ -61,7 +63,7 @@ class Leftovers:
 
     def _names_of_the_lab(self) -> Iterator[str]:
         """A body's name that stands in a header, or on the cover above its title."""
-        titles = [line.index for line in self._lines if re.fullmatch(".{2,6}(?:证书|报告)", squeeze(line.text))]
+        titles = [line.index for line in self._lines if _THE_TITLE.fullmatch(squeeze(line.text))]
         for line in self._lines:
             text = squeeze(masked(line, spans_of(self._known))).partition("\0")[0]
             is_above = line.page is None or (line.page == 0 and line.index < min(titles, default=0))
@@ -101,6 +103,8 @@ class Leftovers:
     def _ask_of(self, clause: Span, text: str) -> None:
         line, words_here = clause.line, text[clause.start : clause.end]
         label = _LABEL.match(words_here)
+        if line.is_english and not looks.has(words_here, Look.COMPANY) and not (label or any(line.underlined)):
+            return
         value = Span.of(line, clause.start + label.end(), clause.end) if label else clause
         name = label[1] if label else self._label_before(clause, text)
         context = squeeze(name or words_here)
@@ -117,13 +121,17 @@ class Leftovers:
         is_a_sentence = len(typed) > _LONGEST_VALUE or words.STATEMENT.search(fold(typed)) or re.search("[。，]", typed)
         is_a_note = re.fullmatch("注|说明|声明|注意(?:事项)?|notes?", context) and not looks.look_of(typed)
         is_underlined = all(line.underlined[value.start : value.end])
-        otherwise = KEEP if line.page is None else REMOVE
+        is_a_forms_code = re.search("(?<![a-z])(?:jl|qr|bg|zy)(?![a-z])", fold(typed)) and not name
+        otherwise = KEEP if is_a_forms_code or (line.page is None and not name) else REMOVE
         if is_a_sentence or is_a_note:
             self._ask_of_a_sentence(clause, words_here)
         elif name or is_underlined or self._is_a_bare_value(value):
-            if not (value.line.is_english and not name):
-                is_data = bool(name) or is_underlined or looks.look_of(typed) is not None or not self._has_labels
-                self._ask([value], looks.look_of(typed), otherwise if is_data else KEEP, leaves_a_dash=bool(name))
+            if re.fullmatch(r"\(.+\)", fold(value.text)):
+                value = Span(line, value.start + 1, value.end - 1)
+            look = looks.look_of(value.text)
+            is_data = bool(name or is_underlined or look or list(looks.found_in(typed))) or not self._has_labels
+            if name or not value.line.is_english:
+                self._ask([value], look, otherwise if is_data else KEEP, leaves_a_dash=bool(name))
         else:
             self._ask_of_a_sentence(clause, words_here)
 
@@ -176,7 +184,8 @@ class Leftovers:
         folded = fold(text)
         is_a_verdict = words.VERDICT.search(folded) and words.OF_THIS_CALIBRATION.search(folded)
         has_an_old_name = self._has_an_old_name(text)
-        if not (data or is_a_verdict or has_an_old_name or re.search("[☑☒■√✓✔]", text)):
+        is_a_remark = re.match(r"(?:[a-z ]+)?备注 ?:.{4}", folded) and not words.STATEMENT.search(folded)
+        if not (data or is_a_verdict or has_an_old_name or is_a_remark or re.search("[☑☒■√✓✔]", text)):
             return
         if len(data) == 1 and self._field_for(data[0][0], [data[0][1]]) and data[0][0] is not Look.CODE:
             self._ask([data[0][1]], data[0][0], REMOVE)
@@ -185,7 +194,8 @@ class Leftovers:
             squeeze(token.text)[-6:] in self._old_text for look, token in data if look is not Look.NUMBER
         )
         is_general = all(look in (Look.INTERVAL, Look.NUMBER, Look.COMPANY, Look.CONTACT) for look, _ in data)
-        is_general = bool(data) and (is_general or clause.line.page is None or bool(words.STATEMENT.search(folded)))
+        is_a_statement = words.STATEMENT.search(folded) and not re.search("替代|代替|更正|原证书", text)
+        is_general = bool(data) and (is_general or clause.line.page is None or bool(is_a_statement))
         is_old = is_a_verdict or has_an_old_name or is_of_old_data or any(look is Look.DATE for look, _ in data)
         self._ask([clause], None, KEEP if is_general and not is_old else REMOVE)
 

@@ -103,8 +103,10 @@ def _is_a_heading_row(unit: Unit, lines: Lines) -> bool:
         return False
     kinds = set()
     for text in map(lines.text_of, cells_of(row)):
-        label = _COLUMNS.whole(text.partition("\n")[0])
-        by_pattern = (kind for kind, pattern in vocabulary.COLUMN_PATTERNS if re.search(pattern, squeeze(text)))
+        label = _COLUMNS.whole(words.unnumbered(text.partition("\n")[0]))
+        by_pattern = (
+            kind for kind, pattern in vocabulary.COLUMN_PATTERNS if re.search(pattern, words.unnumbered(text))
+        )
         kinds.add(label.kind if label else next(by_pattern, ""))
     return "name" in kinds and bool(kinds & {"expiry", "certificate", "supplier"}) and len(kinds - {""}) > 2
 
@@ -165,7 +167,10 @@ def after_the_results_heading(lines: Lines, standards: Collection[Line]) -> tupl
         if filled and words.is_the_results_heading(filled[0].text) and not is_a_value:
             return filled[0], body[body.index(filled[0]) + 1 :]
     for unit in units:
-        if any(words.ITEMS.whole(line.text.partition("：")[0]) or "外观" in line.text[:8] for line in unit):
+        is_an_item = any(words.ITEMS.whole(line.text.partition("：")[0]) or "外观" in line.text[:8] for line in unit)
+        if is_an_item or (
+            unit[0].page and len(re.findall(r"[0-9]\.[0-9]", _text(unit))) > 2 and "℃" not in _text(unit)
+        ):
             table = next(unit[0].paragraph.iterancestors(f"{W}tbl"), None) if len(unit) > 1 else None
             first = unit[0] if table is None else next(line for line in lines.within(table) if line in body)
             return None, body[body.index(first) :]

@@ -62,6 +62,10 @@ def _edits_of(piece: Piece, pieces: Sequence[Piece]) -> list[Edit]:
     kind, code = kind_of(piece.choice), code_for(piece.choice)
     if kind is Kind.DATE and (parts := dates.parts_of(piece.spans)):
         return _date_edits(piece.choice, parts)
+    if kind is Kind.DATE and (digits := dates.digits_of(piece.spans)):
+        units = [(USUAL[unit], at) for unit, count in zip(_DATE_PARTS, (4, 2, 2), strict=True) for at in range(count)]
+        codes = [f"{name_of(piece.choice)}.{unit}[{at}:{at + 1}]" for unit, at in units]
+        return list(zip(digits, map(tag, codes), strict=True))
     figure = re.search(words.FIGURE, fold(joined(piece.spans)))
     if kind is Kind.CONDITION and (figure or _has_its_unit(first)):
         place = narrowed(piece.spans, *figure.span())[0] if figure else first

@@ -68,7 +68,7 @@ def _field_of(found: Labelled, spans: Sequence[Span], known: Container[str]) -> 
 
 def _counts_among_results(found: Labelled, known: Container[str]) -> bool:
     if found.field in (*words.SIGNERS, "number"):
-        return found.label.colon or found.label.composed or not found.label.vague
+        return found.label.colon or len(found.label.name) > 2
     is_wanted = found.field in (*words.DATES, "temperature", "humidity", "place", "basis")
     return is_wanted and found.field not in known and found.label.name not in _VAGUEST
 
@@ -175,6 +175,10 @@ def _elsewhere(found: Labelled, lines: Lines) -> list[Span]:
     if following is None and line.is_in_a_box:
         return [Span.of(other) for other in _box_beside(line, lines) if not labels_in(other)]
     is_a_heading = found.field in ("basis", "place") or (kind_of(found.field) is Kind.DATE and found.label.colon)
+    if kind_of(found.field) is Kind.PERSON and following and following.cell is cell is not None:
+        return (
+            [Span.of(following)] if len(found.label.name) > 2 and not labels_in(following) else []
+        )  # under the label and the signature
     if not is_a_heading or found.label.name.isascii() or following is None or labels_in(following):
         return []
     if found.field == "basis":  # perhaps under a table's heading

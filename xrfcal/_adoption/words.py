@@ -18,13 +18,13 @@ _MORE_LABELS = {
     "conclusion": "结论 校准结论 检定结论 检测结论 conclusion",
 }
 _LABELS = {name: field.labels for name, field in FIELDS.items() if name not in _NEVER_PRINTED} | _MORE_LABELS
-_ITEM = "(?:被[校检测试]准?|受[校检]|送[校检])?(?:计量)?(?:仪器|器具|设备|物品|样品|产品|仪表|件|对象)"
+_ITEM = "(?:被[校检测试]准?|受[校检]|送[校检])?(?:计量|测量)?(?:仪器|器具|设备|物品|样品|产品|仪表|件|对象)"
 _CALIBRATING = "(?:本次)?(?:校准|检定|检测|测试|校验|试验)"
 _DAY = "(?:日期?|时间)"
 # Labs compose labels in too many ways to list. These count where the certificate has no listed label for the field.
 _COMPOSED = {
     "number": "(?:校准|检定|检测)?(?:证书|报告)(?:/报告)?(?:编号|号码?)|№",
-    "customer": f"(?:{CLIENT}|(?:证书|使用|被校|所属|受校)单位|用户|单位|企业)(?:名称|全称)?",
+    "customer": f"(?:{CLIENT}|(?:证书|使用|被校|所属|受校)单位|用户|单位|企业|公司)(?:名称|全称)?",
     "customer_address": f"(?:{CLIENT}|委托|送[校检]|证书|单位|用户|企业)?的?"
     "(?:详细|联系|通[讯信]|注册)?(?:地址|所在地|住所|住址)",
     "customer_contact": f"(?:{CLIENT}|委托|单位)?的?联[系络](?:信息|方式|电话|人)",
@@ -35,9 +35,10 @@ _COMPOSED = {
     "asset_no": "(?:客户|设备|仪器|企业|单位|用户)?(?:管理|资产|固定资产|内部|统一|自)编?号",
     "record_no": FIELDS["record_no"].pattern,
     "date": _CALIBRATING + _DAY,
-    "received": f"(?:样品)?(?:接收|收样|收件|受理|送[校检样]|委托|到样){_DAY}",
+    "received": f"(?:样品)?(?:接收|收样|收件|受[理样]|送[校检样]|委托|到样){_DAY}",
     "issue_date": f"(?:证书|报告)?(?:签发|发布|批准|发证|出证|颁发|出具|发行){_DAY}",
-    "next_date": f"(?:建议|推荐)?的?(?:下一?次|再次?|复)(?:校准?|送[校检]|检定?){_DAY}?|(?:证书)?有效(?:日期|期限?)[至到]?",
+    "next_date": f"(?:建议|推荐)?的?(?:下一?次|再次?|复)(?:校准?|送[校检]|检定?){_DAY}?"
+    "|(?:证书)?有效(?:日期|期限?)[至到]?",
     "basis": f"(?:本次)?(?:{_CALIBRATING})?所?(?:依据|参照|参考|执行|采用|[/、或及和])+的?"
     "(?:技术|校准|检定)*(?:文件|规范|法规|规程|方法|标准|依据)"
     "(?:的|名称|及|和|、|代号|编号)*"
@@ -70,7 +71,7 @@ PAGE_NUMBERS = re.compile(
     rf"|(?:page|页 *[码次]) *[:.]? *(?P<page2>[0-9{PAGE_FIELD}]{{1,2}}) *"
     rf"(?:(?:of|/) *(?P<pages2>[0-9{PAGE_FIELD}]{{1,2}}))?"
     r"|(?<=页) */ *(?P<pages3>[0-9]{1,2})(?![0-9])"
-    r"|^ *-? *(?P<page3>[1-9]) *(?:/ *(?P<pages4>[1-9]) *|- *)$"
+    r"|(?:^|(?<= )(?=[1-9] */)) *-? *(?P<page3>[1-9]) *(?:/ *(?P<pages4>[1-9]) *|- *)$"
 )
 SEAL = re.compile(r"\(? *[^\s():]{0,8}(?:专 *用 *章|盖 *章|公 *章|印 *章)处? *\)?")
 # What the lab says of itself, on every certificate.
@@ -86,7 +87,7 @@ A_LABS_NAME = re.compile(
 STATEMENT = re.compile(
     "本(?:校准)?(?:证书|报告|院|所|中心|实验室|公司|机构|站|单位)|未经|[仅只](?:对|与|适用|反映)|复[制印]|涂改|异议|妥善|声明"
     "|证书.{0,16}(?:无效|有效|负责)|本结果|保密|广告"
-    "|certificate|reproduc|relate"
+    "|不作为|仅供参考|歧义|certificate|reproduc|relate"
 )
 VERDICT = re.compile(r"合格|符合.{0,30}(?:要求|指标|规定)|满足.{0,30}(?:要求|指标|规定)|超差|准予")
 OF_THIS_CALIBRATION = re.compile(
@@ -104,7 +105,7 @@ _CLOSING = re.compile(
 )
 _RESULTS = re.compile(
     r"(?:本次)?(?:(?:校准|检定|检测|测量|测试)(?:项目[及与和])?的?(?:结果|数据))"
-    r"(?:[/及与和、]|其|的|测量|扩展|不确定度|说明|数据|结果|内容|如下|内?页|续|\([^()]*\)|[a-z:-])*"
+    r"(?:[/及与和、]|其|的|测量|扩展|不确定度|说明|数据|结果|内容|如下|内?页|续|汇总|\([^()]*\)|[a-z:-])*|(?:调整|校正)前的?(?:数据|结果)"
 )
 _STANDARDS = re.compile(
     r"(?:本次)?(?:校准|检定|检测|测试|测量)?[中时]?所?(?:使?用的?)?(?:主要|配套|有证|参考|社会公用|[及与和/、]|其|\([^()]*\))*"
@@ -114,8 +115,8 @@ _STANDARDS = re.compile(
 
 
 def unnumbered(text: str) -> str:
-    """The text squeezed, and without a number such as 1. or 三、 before it."""
-    squeezed = squeeze(text)
+    """The text squeezed, and without its English or a number such as 1. or 三、 before it."""
+    squeezed = squeeze(re.sub(r"^[A-Za-z][A-Za-z ]{3,}(?=[\u4e00-\u9fff])", "", text))
     numbering = NUMBERING.match(squeezed)
     return squeezed[numbering.end() if numbering else 0 :]
 

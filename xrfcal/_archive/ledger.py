@@ -4,19 +4,18 @@ import datetime
 import io
 import json
 from collections.abc import Sequence
+from dataclasses import replace
 
 import pandas as pd
 from openpyxl.styles import Alignment, Font, PatternFill
 
-from .._calibration.checks.traceability import code_key
 from .._calibration.identity.known_instrument import KnownInstrument
 from .._calibration.record import Standard
 from .._common.messages import say
 from .._common.text import printable
 from .._results.as_json import Json, expiry_text
-from .imports import Imports
-from .instruments import Instruments
-from .store import Archive, Certificate
+from .instruments.instrument import Instrument
+from .store import Archive, Certificate, Search
 
 _CONTACTS = ("customer_contact", "customer_address")
 _DATES = ("date", "issued", "due")
@@ -34,48 +33,38 @@ _WIDTHS = {
 }
 
 
-def due(
-    archive: Archive,
-    every: Sequence[Certificate],
-    wanted: Sequence[Certificate],
-    months: int,
-    today: datetime.date,
-    days: int,
-) -> list[Json]:
-    """Instruments in use by their latest valid calibration among `every`, if that one is `wanted`."""
-    known = Instruments(archive)
-    in_use = [group[-1] for group in known.grouped(every) if not known.is_retired(group[-1])]
-    latest = pd.DataFrame(in_use, columns=Certificate._fields, dtype=object).sort_values(["date", "issued", "number"])
-    dates = pd.to_datetime(latest["date"]) + pd.DateOffset(months=months)
-    latest = latest.assign(due=dates.dt.strftime("%Y-%m-%d"), days_left=(dates - pd.Timestamp(today)).dt.days)
-    chosen = latest[
-        (latest["days_left"] <= days) & latest["number"].isin({certificate.number for certificate in wanted})
-    ]
-    rows = chosen.sort_values("days_left", kind="stable").to_dict("records")
-    changed = {certificate.number: known.new_customer(certificate) for certificate in in_use}
-    return [row | _contacts(archive, row["number"], changed[row["number"]]) for row in rows]
-
-
-def imported_due(entries: Sequence[KnownInstrument], months: int, today: datetime.date, days: int) -> list[Json]:
-    """Imported instruments in use that are due, by their ledger or the lab's interval. Undated ones come last."""
-    table = pd.DataFrame(
-        [vars(entry) for entry in entries if not entry.retired], columns=list(vars(KnownInstrument())), dtype=object
-    )
+def due(archive: Archive, instruments: Sequence[Instrument], months: int, today: datetime.date, days: int) -> Json:
+    """Those that are due within `days`, by their certificates or as imported. Undated ones come last."""
+    table = pd.DataFrame([(one.now.date, one.now.due) for one in instruments], columns=["date", "due"], dtype=object)
     dates = pd.to_datetime(table["due"]).fillna(pd.to_datetime(table["date"]) + pd.DateOffset(months=months))
     table = table.assign(
         due=dates.dt.strftime("%Y-%m-%d"), days_left=(dates - pd.Timestamp(today)).dt.days.astype("Int64")
     )
     chosen = table[(table["days_left"] <= days).fillna(True)].sort_values("days_left", kind="stable").astype(object)
-    return [dict(row) for row in chosen.where(chosen.notna(), None).to_dict("records")]
+    whens = chosen.where(chosen.notna(), None)[["due", "days_left"]].to_dict("index")
+    numbers = tuple(instruments[at].number for at in whens)
+    certificates = {certificate.number: certificate for certificate in archive.search(Search(numbers=numbers))}
+    listed: Json = {"certificates": [], "imported": []}
+    for at, when in whens.items():
+        instrument = instruments[at]
+        if instrument.is_as_imported:
+            listed["imported"].append(vars(instrument.now) | when | {"id": instrument.id})
+        else:
+            now = described(archive, instrument)
+            more = {name: getattr(now, name) or None for name in _CONTACTS} | {"next_customer": now.customer}
+            listed["certificates"].append(
+                certificates[instrument.number]._asdict() | when | more | {"id": instrument.id}
+            )
+    return listed
 
 
-def _header(archive: Archive, number: str) -> Json:
-    return dict(json.loads(archive.unchecked_file(number, "values"))["record"]["header"])
-
-
-def _contacts(archive: Archive, number: str, changed: Json) -> Json:
-    header = _header(archive, number) | changed
-    return {name: header.get(name) or None for name in _CONTACTS} | {"next_customer": header["customer"]}
+def described(archive: Archive, instrument: Instrument) -> KnownInstrument:
+    """An instrument as it is now, with the address and the contact that only its last certificate's values have."""
+    if instrument.is_as_imported:
+        return instrument.now
+    header = json.loads(archive.unchecked_file(instrument.number, "values"))["record"]["header"]
+    contacts: Json = {name: header[name] for name in _CONTACTS if header.get(name) and name not in instrument.changed}
+    return replace(instrument.now, **contacts)
 
 
 def _materials(archive: Archive, number: str) -> str:
@@ -103,35 +92,15 @@ def expiring(register: Sequence[Standard], today: datetime.date, days: int) -> l
     return sorted(rows, key=lambda row: int(str(row["days_left"])))
 
 
-def history(archive: Archive, serial_no: str, manufacturer: str = "") -> list[Json]:
-    """One entry for each instrument of this serial number, with its calibrations in order."""
-    known, imports = Instruments(archive), Imports.of(archive)
-    groups, found = known.grouped(archive.of_serial(serial_no)), []
-    for group in groups:
-        last, earlier = group[-1], [instrument for one in group for instrument in imports.matching(one)]
-        header = _header(archive, last.number) | known.new_customer(last)
-        makers = list(dict.fromkeys(certificate.manufacturer for certificate in group))
-        calibrations = [_calibration(archive, certificate._asdict()) for certificate in group]
-        found.append(_instrument(header, makers, known.is_retired(last), calibrations, next(iter(earlier), None)))
-    for entry in known.imported(serial_no):
-        if not any(entry.is_the_same_as(certificate) for group in groups for certificate in group):
-            found.append(_instrument(vars(entry), [entry.manufacturer], entry.retired, [], entry))
-    return [
-        instrument
-        for instrument in found
-        if any(code_key(manufacturer) in code_key(maker) for maker in instrument["makers"])
-    ]
-
-
-def _instrument(
-    header: Json, makers: list[str], retired: bool, calibrations: list[Json], imported: KnownInstrument | None
-) -> Json:
-    named = {name: header.get(name, "") for name in ("manufacturer", "model", "serial_no", "customer", *_CONTACTS)}
-    return named | {
-        "makers": makers,
-        "retired": retired,
-        "calibrations": calibrations,
-        "imported": imported and vars(imported),
+def history(archive: Archive, instrument: Instrument) -> Json:
+    """An instrument with its calibrations in order."""
+    now = vars(described(archive, instrument))
+    named = {name: now[name] for name in ("manufacturer", "model", "serial_no", "customer", *_CONTACTS, "retired")}
+    certificates = [archive.get(known.certificate_no) for known in instrument.certified]
+    return {"id": instrument.id, "joined": instrument.ids[1:], **named} | {
+        "makers": instrument.makers,
+        "calibrations": [_calibration(archive, certificate._asdict()) for certificate in certificates],
+        "imported": instrument.entry and vars(instrument.entry.row),
     }
 
 
@@ -149,6 +118,7 @@ def file_name() -> str:
 def workbook(archive: Archive, rows: Sequence[Json], *, with_due: bool = False, imported: Sequence[Json] = ()) -> bytes:
     """The ledger (台账), headed in both languages."""
     columns = [*Certificate._fields, *(["due", *_CONTACTS] if with_due else []), "material"]
+    rows = [row | {"customer": row.get("next_customer", row["customer"])} for row in rows]
     rows = [row | {"material": _materials(archive, row["number"])} for row in rows]
     rows += [entry | {"number": entry["certificate_no"], "status": "imported", "verdict": "none"} for entry in imported]
     frame = pd.DataFrame(rows, columns=columns, dtype=object)

@@ -188,12 +188,6 @@ class Archive(Database):
     def of_serial(self, serial_no: str) -> list[Certificate]:
         return self._select("serial_key = ?", [code_key(serial_no)])
 
-    def makers_and_models(self, serial_no: str, but: str) -> list[tuple[str, str]]:
-        """The makers and models that valid certificates give for a serial number, apart from certificate `but`."""
-        where = "serial_key = ? AND status = 'valid' AND number_key != ?"
-        sql = f"SELECT DISTINCT manufacturer, model FROM ({_SELECT}) WHERE {where} LIMIT {_MOST_ALIKE}"
-        return [(maker, model) for maker, model in self.rows(sql, [code_key(serial_no), code_key(but)])]
-
     def with_readings(self, fingerprint: str) -> list[Certificate]:
         """The latest valid certificates whose readings have this fingerprint."""
         self.complete_for_reading()
@@ -213,14 +207,6 @@ class Archive(Database):
 
     def search(self, search: Search, *, most: int = -1, skip: int = 0) -> list[Certificate]:
         return self._select(*_condition(search), most=most, skip=skip)
-
-    def last_calibrated_by(self, date: datetime.date) -> list[Certificate]:
-        """The certificates of each serial number that, under some maker's name, has none valid after that date."""
-        serials = (
-            f"SELECT serial_key FROM ({_SELECT}) WHERE status = 'valid' GROUP BY 1, manufacturer HAVING max(date) <= ?"
-        )
-        damaged = f"date(date) IS NOT date OR verdict NOT IN ({', '.join('?' * len(Verdict))})"  # so that it is named
-        return self._select(f"serial_key IN ({serials}) OR {damaged}", [date.isoformat(), *Verdict])
 
     def count(self, search: Search) -> int:
         where, parameters = _condition(search)

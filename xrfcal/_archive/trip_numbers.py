@@ -2,6 +2,7 @@
 
 import datetime
 import re
+from collections.abc import Sequence
 from itertools import count, islice
 
 from .._calibration.checks.traceability import code_key
@@ -13,8 +14,9 @@ from .store import Archive
 _SKIPPED_BY_A_RESTORE = 1000  # a trip that was planned after the backup, on this very day, is not known
 
 
-def reserve(archive: Archive, wanted: int, by: str, taken: set[str]) -> list[str]:
-    """New record numbers, inside a transaction. An event keeps any other trip from taking them."""
+def reserve(archive: Archive, instruments: Sequence[str], spares: int, by: str, taken: set[str]) -> list[str]:
+    """Record numbers for these instruments and some spare sheets, inside a transaction. No other trip gets them."""
+    wanted = len(instruments) + spares
     day = f"YS{datetime.date.today():%y%m%d}-"
     last = _last_numbers(archive, day)
     restores_today = sum(restore.at.startswith(str(datetime.date.today())) for restore in Restores.of(archive).restores)
@@ -24,7 +26,8 @@ def reserve(archive: Archive, wanted: int, by: str, taken: set[str]) -> list[str
         islice(((n, no) for n, no in candidates if code_key(no) not in taken and not archive.of_record(no)), wanted)
     )
     about = {"first": free[0][1], "last": free[-1][1]}
-    journal.add(archive, journal.TRIPS, Trip(kind="trip", by=by, about=about, last=free[-1][0]))
+    planned = {record_no: instrument for (_, record_no), instrument in zip(free, instruments, strict=False)}
+    journal.add(archive, journal.TRIPS, Trip(kind="trip", by=by, about=about, last=free[-1][0], instruments=planned))
     return [record_no for _, record_no in free]
 
 

@@ -1,13 +1,15 @@
 """The commands list, show, history, instrument, void, export and verify."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import click
 
 from .._archive.events import trail
+from .._archive.instruments.register import Instruments
 from .._archive.store import Search, Status
-from .._calibration.findings import Finding, Level, at_level, error
+from .._calibration.findings import Finding, Level, at_level, error, notice
 from .._calibration.method.verdicts import Verdict
 from .._common.errors import XrfcalError
 from .._common.writing import as_xlsx, write_new
@@ -17,6 +19,8 @@ from .._sheets import files
 from .._workflow.archive_queries import (
     due_list,
     identify,
+    imported_matching,
+    instruments_named,
     of_a_lot,
     parse_date,
     parse_head,
@@ -57,6 +61,8 @@ def list_(
             search = of_a_lot(archive, lab, search, lot)
         if due is None:
             document: Json = {"certificates": archive.as_rows(archive.search(search))}
+            if found := imported_matching(archive, search):
+                document["imported"] = found
         else:
             document = due_list(archive, lab, search, due)
         if withdrawn:
@@ -87,34 +93,39 @@ def show(screen: Screen, lab: LabFolder, number: str) -> int:
 
 
 @command("history", {"instruments": []})
-@click.argument("serial", type=TEXT)
+@click.argument("serial", type=TEXT, metavar="SERIAL|ID")
 @click.option("--manufacturer", type=TEXT, default="")
 def history(screen: Screen, lab: LabFolder, serial: str, manufacturer: str) -> int:
-    return _show_history(screen, lab, serial, manufacturer)
+    return _show_history(screen, lab, [serial], [manufacturer] if manufacturer else [])
 
 
-def _show_history(screen: Screen, lab: LabFolder, serial: str, manufacturer: str) -> int:
+def _show_history(screen: Screen, lab: LabFolder, names: Sequence[str], makers: Sequence[str]) -> int:
     from .._archive import ledger
 
     with lab.archive() as archive:
-        found = ledger.history(archive, serial, manufacturer)
-    if not found:
-        raise XrfcalError(error("unknown-instrument", serial_no=serial))
+        named = {one.id: one for name in names for one in instruments_named(archive, name, makers)}
+        found = [ledger.history(archive, instrument) for instrument in named.values()]
+        notices = [
+            notice("instrument-perhaps", serial_no=one.now.serial_no, one=one.name, other=other.name)
+            for one, other in Instruments.of(archive).questions()
+            if one.id in named or other.id in named
+        ]
     views.show_history(screen, found)
-    screen.document({"instruments": found})
+    screen.findings(notices)
+    screen.document({"instruments": found, "findings": findings_json(notices, screen.lang)})
     return 0
 
 
 @command("instrument", {"instruments": []})
 @click.argument("action", type=click.Choice(instruments.ACTIONS))
-@click.argument("serial", type=TEXT)
+@click.argument("serials", type=TEXT, nargs=-1, required=True, metavar="SERIAL|ID...")
 @click.option("--manufacturer", "manufacturers", type=TEXT, multiple=True)
 @click.option("--reason", type=TEXT, default="")
 def instrument(
-    screen: Screen, lab: LabFolder, action: str, serial: str, manufacturers: tuple[str, ...], reason: str
+    screen: Screen, lab: LabFolder, action: str, serials: tuple[str, ...], manufacturers: tuple[str, ...], reason: str
 ) -> int:
-    instruments.change(lab, action, serial, manufacturers, reason, "")
-    return _show_history(screen, lab, serial, "")
+    instruments.change(lab, action, serials, manufacturers, reason, "")
+    return _show_history(screen, lab, serials, ())
 
 
 @command("void", {"certificate": None})

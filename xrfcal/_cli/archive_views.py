@@ -46,6 +46,8 @@ def show_list(screen: Screen, document: Json) -> None:
         screen.table(_field_keys(*_LISTED, "verdict", "conformity", "status"), rows)
     key = "text.found" if len(rows) == len(found) else "text.found-more"
     screen.line(screen.say(key, n=len(found), shown=len(rows)))
+    for entry in document.get("imported", ())[:_MOST_SHOWN]:
+        screen.line(f"{entry['id']}  {entry['customer']}  {entry['serial_no']}  ", imported_text(entry, screen.lang))
 
 
 def _states_conformity(screen: Screen, certificate: Json) -> str:
@@ -61,7 +63,8 @@ def show_due(screen: Screen, document: Json) -> None:
         if key == "imported" and not document[key]:
             continue
         screen.line((screen.say(f"text.due-{key}", n=len(document[key])), "bold"))
-        rows = [[*(row[name] or "" for name in names), _days_left(screen, row["days_left"])] for row in document[key]]
+        listed = [row | {"customer": row["next_customer"]} if "next_customer" in row else row for row in document[key]]
+        rows = [[*(row[name] or "" for name in names), _days_left(screen, row["days_left"])] for row in listed]
         if rows:
             screen.table(_field_keys(*names, "days_left"), rows)
 
@@ -113,7 +116,9 @@ def show_history(screen: Screen, instruments: list[Json]) -> None:
     if len(instruments) > 1:
         screen.line((screen.say("text.shared-serial", n=len(instruments)), "yellow"))
     for instrument in instruments:
-        screen.line(("  ".join(instrument[name] for name in ("manufacturer", "model", "serial_no")), "bold"))
+        screen.line(
+            ("  ".join(instrument[name] for name in ("id", "customer", "manufacturer", "model", "serial_no")), "bold")
+        )
         if instrument["retired"]:
             screen.line((screen.say("web.retired"), "yellow"))
         if instrument["imported"]:

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from .._archive.imports import Imports
+from .._archive.instruments.register import Instruments
 from .._calibration.findings import Finding, Level, as_notices, at_level, error, notice
 from .._common.errors import XrfcalError
 from .._common.writing import as_xlsx, exists, write_copy, write_new
@@ -17,7 +17,7 @@ from .screen import Screen
 
 @command("form", {"file": None})
 @click.argument("words", type=str, nargs=-1, metavar="[FILE]")
-@click.option("--again", type=TEXT, multiple=True, metavar="SERIAL...")
+@click.option("--again", type=TEXT, multiple=True, metavar="SERIAL|ID...")
 @click.option("--customer", type=TEXT)
 @click.option("--due", type=click.IntRange(0, 36500), metavar="DAYS")
 @click.option("--budget", is_flag=True)
@@ -64,7 +64,7 @@ def _file_and_serials(lab: LabFolder, words: tuple[str, ...]) -> tuple[str, tupl
     named = [word for word in words if word.lower().endswith(".xlsx")]
     if not named and words:
         with lab.archive() as archive:
-            if not (archive.of_serial(words[0]) or Imports.of(archive).of_serial(words[0])):
+            if not Instruments.of(archive).named(words[0]):
                 named = [words[0]]
     file = named[0] if named else ""
     return file, tuple(word for word in words if word != file)

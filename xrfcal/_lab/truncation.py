@@ -14,6 +14,7 @@ from .._common.writing import read_whole, replace_file
 COPY = ".last-good-lab.toml"
 BLANK = Path(__file__).with_name("lab-template.toml")
 _SETTING = re.compile(r"\w+ *=")
+_HALF_A_CHARACTER = re.compile(rb"[\xe0-\xef][\x80-\xbf]?\Z")  # of UTF-8, with which the rest would pass for GBK
 _TAKEN_OUT_ON_PURPOSE = 2  # settings, at the most
 
 
@@ -49,7 +50,7 @@ def _archived_settings(path: Path) -> bytes:
 
 def _is_the_start_of(source: bytes, whole: bytes) -> bool:
     try:
-        *lines, unfinished = _lines(source)
+        *lines, unfinished = _lines(_HALF_A_CHARACTER.sub(b"", source))
         all_lines = _lines(whole)
     except UnicodeError:  # reading it will say so
         return False

@@ -1,22 +1,22 @@
 """A ledger's instruments, each with its latest calibration, and the rows that were passed over."""
 
-import datetime
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from .._calibration.checks.traceability import code_key
 from .._calibration.findings import Finding, error, notice
-from .._calibration.identity.known_instrument import KnownInstrument
+from .._calibration.identity.known_instrument import KnownInstrument, compare
+from .._calibration.identity.sameness import Sameness
+from .._calibration.identity.serials import BySerial
 from .._common.errors import XrfcalError
 from .._sheets import files, values
 from .._sheets.cells import Sheet
+from . import accounting
+from .accounting import Question
 from .rows import LedgerRow, Table, tables
 
 _LEAST_ROWS = 3  # by which a dropped workbook is taken for a ledger
 _MOST_NOTICES = 30
-_KEPT_FROM_EARLIER_ROWS = ("instrument", "manufacturer", "model")
-_KEPT_FOR_THE_SAME_CUSTOMER = ("customer_address", "customer_contact")
+_MOST_COMPARED = 3  # of an instrument's rows, the last
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,16 @@ class Choices:
 
     columns: Mapping[str, str] = field(default_factory=dict)  # a letter or a heading, by field, for every sheet
     columns_by_sheet: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
-    rows: Mapping[tuple[str, int], bool] = field(default_factory=dict)  # whether to take it, by its sheet and number
+    rows: Mapping[tuple[str, int, int], bool] = field(
+        default_factory=dict
+    )  # whether to take it, by its `LedgerRow.key`
+    answers: Mapping[tuple[str, int], str] = field(
+        default_factory=dict
+    )  # on a row, by its sheet, or "", and its number
+
+    def for_sheet(self, name: str) -> tuple[dict[str, str], dict[int, str]]:
+        answers = {number: answer for (sheet, number), answer in self.answers.items() if sheet in ("", name)}
+        return {**self.columns, **self.columns_by_sheet.get(name, {})}, answers
 
 
 @dataclass(frozen=True)
@@ -33,7 +42,9 @@ class Ledger:
     tables: Sequence[Table]
     rows: Sequence[LedgerRow]
     instruments: Sequence[KnownInstrument]
+    numbers_by_instrument: Sequence[list[str]]
     findings: tuple[Finding, ...]
+    questions: Sequence[Question]  # that must be answered before it is imported
 
     @property
     def numbers(self) -> list[str]:
@@ -45,11 +56,7 @@ def read(data: bytes, choices: Choices) -> Ledger:
     """Read a ledger. Raises XrfcalError if it is none, or can be read in two ways."""
     found, findings = list[Table](), list[Finding]()
     for sheet in files.sheets(data):
-        own = (
-            []
-            if sheet.hidden
-            else list(tables(sheet, {**choices.columns, **choices.columns_by_sheet.get(sheet.name, {})}))
-        )
+        own = [] if sheet.hidden else list(tables(sheet, *choices.for_sheet(sheet.name)))
         found += own
         if sheet.cells and not own:
             findings.append(notice("ledger.hidden-sheet" if sheet.hidden else "ledger.sheet", name=sheet.name))
@@ -57,17 +64,20 @@ def read(data: bytes, choices: Choices) -> Ledger:
         raise XrfcalError(error("ledger"))
     rows = [_as_chosen(row, choices) for table in found for row in table.read()]
     findings += [notice("ledger.kind", name=table.sheet.name) for table in found if not table.names_analyzers]
-    undated = (table for table in found if not table.headings.columns.keys() & {"date", "due"})
+    undated = (table for table in found if not {*table.headings.columns, *table.customer} & {"date", "due"})
     findings += [notice("ledger.undated", name=table.sheet.name) for table in undated]
     if nameless := sum(not row.reason and not row.texts["customer"] for row in rows):
         findings.append(notice("ledger.no-customer", n=nameless))
     findings += [finding for row in rows for finding in row.findings][:_MOST_NOTICES]
-    instruments = _latest([row for row in rows if not row.reason])
-    return Ledger(found, rows, instruments, tuple(dict.fromkeys(findings)))
+    groups = _by_instrument([row for row in rows if not row.reason])
+    numbers = [list(dict.fromkeys(number for row in group for number in row.numbers)) for group in groups]
+    of_columns = {question[:2]: question for table in reversed(found) for question in accounting.of_columns(table)}
+    questions = [*sorted(of_columns.values(), key=lambda question: question[:2]), *accounting.of_rows(rows)]
+    return Ledger(found, rows, list(map(_merged, groups)), numbers, tuple(dict.fromkeys(findings)), questions)
 
 
 def _as_chosen(row: LedgerRow, choices: Choices) -> LedgerRow:
-    is_taken = choices.rows.get((row.sheet, row.row))
+    is_taken = choices.rows.get(row.key)
     if is_taken is None or not row.texts.get("serial_no"):
         return row
     return replace(row, reason="" if is_taken else row.reason or "left-out")
@@ -84,76 +94,29 @@ def is_a_ledger(sheets: Sequence[Sheet]) -> bool:
     return len(serials) >= _LEAST_ROWS and not values.has_readings(sheets, {(row.sheet, row.row) for row in dated})
 
 
-def _latest(rows: Sequence[LedgerRow]) -> list[KnownInstrument]:
-    """Return one entry for each instrument, in the order in which the ledger first names them."""
-    import pandas as pd  # a dropped record is told from a ledger without it
-
-    if not rows:
-        return []
-    each_row = [
-        KnownInstrument(**row.texts, date=_iso(row.date), due=_iso(row.due), retired=row.retired) for row in rows
-    ]
-    each_row = _with_their_zeros(each_row)
-    table = pd.DataFrame(
-        {
-            "identity": _identities(each_row),
-            "when": [instrument.calibrated for instrument in each_row],
-            "at": range(len(rows)),
-        }
-    )
-    groups = table.sort_values("when", kind="stable").groupby("identity")["at"].agg(list)
-    return [_merged([each_row[at] for at in group], [rows[at] for at in group]) for group in groups]
+def _by_instrument(rows: Sequence[LedgerRow]) -> list[list[LedgerRow]]:
+    """The rows of each instrument, in the order in which the ledger first names them."""
+    groups: list[list[LedgerRow]] = []
+    by_serial = BySerial[int]()
+    for row in rows:
+        known = row.described
+        for at in by_serial.candidates(known):
+            answers = {compare(known, other.described, from_ledgers=2) for other in groups[at][-_MOST_COMPARED:]}
+            if answers == {Sameness.SAME}:
+                break
+        else:
+            at = len(groups)
+            groups.append([])
+        groups[at].append(row)
+        by_serial.add(known, at)
+    return groups
 
 
-def _iso(date: datetime.date | None) -> str | None:
-    return date.isoformat() if date else None
-
-
-def _with_their_zeros(instruments: Sequence[KnownInstrument]) -> list[KnownInstrument]:
-    """Give a serial number back its leading zeros, where another row of the same customer has them."""
-    padded = {
-        (code_key(instrument.customer), instrument.serial_no.lstrip("0")): instrument.serial_no
-        for instrument in instruments
-        if re.fullmatch("0[0-9]+", instrument.serial_no)
-    }
-    return [
-        replace(
-            instrument,
-            serial_no=padded.get((code_key(instrument.customer), instrument.serial_no), instrument.serial_no),
-        )
-        for instrument in instruments
-    ]
-
-
-def _identities(instruments: Sequence[KnownInstrument]) -> list[int]:
-    """Return, for each row, the index of the first row of the same instrument."""
-    first_rows: dict[str, list[int]] = {}
-    found = []
-    for at, instrument in enumerate(instruments):
-        known = first_rows.setdefault(code_key(instrument.serial_no), [])
-        same = next((other for other in known if instruments[other].is_the_same_as(instrument)), None)
-        if same is None:
-            known.append(at)
-        found.append(at if same is None else same)
-    return found
-
-
-def _merged(versions: Sequence[KnownInstrument], rows: Sequence[LedgerRow]) -> KnownInstrument:
-    """Return an instrument's latest row, with what only its earlier ones say. They are given the oldest first."""
-    latest = versions[-1]
-    for earlier, row in reversed(list(zip(versions[:-1], rows, strict=False))):
-        has_another_customer = (
-            earlier.customer and latest.customer and code_key(earlier.customer) != code_key(latest.customer)
-        )
-        if has_another_customer and earlier.calibrated == latest.calibrated:
-            places = tuple(f"{ledger_row.sheet} {ledger_row.row}".strip() for ledger_row in (row, rows[-1]))
-            raise XrfcalError(error("ledger.two-customers", serial_no=latest.serial_no, rows=places))
-        names = (
-            _KEPT_FROM_EARLIER_ROWS
-            if has_another_customer
-            else (*_KEPT_FROM_EARLIER_ROWS, *_KEPT_FOR_THE_SAME_CUSTOMER)
-        )
-        latest = replace(latest, **{name: getattr(earlier, name) for name in names if not getattr(latest, name)})
+def _merged(rows: Sequence[LedgerRow]) -> KnownInstrument:
+    """An instrument's latest row, with what only its earlier ones say."""
+    *others, latest = sorted((row.described for row in rows), key=lambda known: known.calibrated)
+    for earlier in reversed(others):
+        latest = latest.completed_by(earlier)
         if earlier.retired and earlier.calibrated in ("", latest.calibrated):
             latest = replace(latest, retired=True)
     return latest

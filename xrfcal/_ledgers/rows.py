@@ -3,16 +3,19 @@
 import datetime
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 from .._calibration.findings import Finding, error, notice
+from .._calibration.identity.known_instrument import KnownInstrument
 from .._common.errors import XrfcalError
 from .._records import shapes
 from .._sheets import values
 from .._sheets.cells import Cell, Flaw, Sheet
+from .._sheets.looks import Look, look_of
 from .._sheets.transcript import quote
-from . import dates, headings, remarks
+from . import banners, dates, headings, remarks
 from .headings import Headings, Row
 from .remarks import Meaning
 
@@ -23,9 +26,7 @@ _OTHER_KIND = re.compile("天平|水分|毒素|温[度湿]|衡器|秤|箱|压力
 _DITTO = ("同上", "〃", '"', "″", "“", "”", "''", "ditto", "同前", "↑")
 _NOTHING = re.compile(r"[-/\\_~ ]*|无|无编号|不详|未知|未校准?|未检|待校准?|n/?a")
 _YES = ("是", "√", "✓", "y", "yes")
-_PERIOD = re.compile("(?:[0-9]|[一两二三半]) ?年|[0-9]{1,2} ?个月")
 _BETWEEN_SERIALS = re.compile("[、，,；;\\n]")
-_ORGANISATION = re.compile(".{3,}(?:库|公司|站|中心|厂|局|院|所|社)$")
 _LONGEST_VALIDITY = datetime.timedelta(5 * 366)
 _OF_THE_CUSTOMER = ("customer", "customer_address", "customer_contact")
 _TEXTS = (*_OF_THE_CUSTOMER, "instrument", "manufacturer", "model")
@@ -44,33 +45,45 @@ class LedgerRow:
     retired: bool = False
     reason: str = ""  # other-kind, void, no-serial, unreadable, or left-out
     findings: tuple[Finding, ...] = field(default=(), compare=False)
+    may_be: str = ""  # what a person must say it is or is not: a `customer`, or a `sequel` to the row above
+    part: int = 0  # which of its cell's serial numbers it stands for
+
+    @property
+    def key(self) -> tuple[str, int, int]:
+        return self.sheet, self.row, self.part
+
+    @cached_property
+    def described(self) -> KnownInstrument:
+        date, due = (day.isoformat() if day else None for day in (self.date, self.due))
+        return KnownInstrument(**self.texts, date=date, due=due, retired=self.retired)
 
 
-def tables(sheet: Sheet, chosen: Mapping[str, str]) -> Iterator["Table"]:
+def tables(sheet: Sheet, chosen: Mapping[str, str], answers: Mapping[int, str] | None = None) -> Iterator["Table"]:
     """Yield each table of a sheet. Its headings may come again, or others may follow."""
-    rows, found, title, customer = _rows_of(sheet), list[Table](), sheet.name, ""
+    rows, found, title = _rows_of(sheet), list[Table](), sheet.name
+    customer = {"customer": banners.in_a_title(sheet.name)}
     for number, row in rows.items():
         if found and number in found[-1].headings.rows:
             continue
         if own := headings.at(number, rows, chosen, sheet.name):
-            found.append(Table(sheet, own, title, customer))
+            found.append(Table(sheet, own, title, customer, answers or {}))
             continue
-        customer = _customer_heading(row) or customer
-        if not found:
-            title += " " + " ".join(dict.fromkeys(cell.text for cell in row.values()))
-        else:
+        texts = list(dict.fromkeys(cell.text for cell in row.values()))
+        if found:
             found[-1].rows[number] = row
+            named = banners.named_in(texts) if found[-1].is_apart(row) else {}
+        else:
+            title += " " + " ".join(texts)
+            named = banners.named_in(texts) or {"customer": banners.in_a_title(texts[0])}
+        customer = _with(customer, named)
     return iter(found)
 
 
-def _customer_heading(row: Row) -> str:
-    """The customer that a row names for those below it, as 委托单位：X or as a name alone. Empty if it names none."""
-    texts = list(dict.fromkeys(cell.text.strip() for cell in row.values()))
-    if match := re.match(rf"(?:{headings.CLIENT}|使用)(?:单位|方)?(?:名称)? ?[:：] ?(\S+)", " ".join(texts)):
-        return match[1]
-    return (
-        texts[0] if len(texts) == 1 and _ORGANISATION.fullmatch(texts[0]) and not re.search("[:：]", texts[0]) else ""
-    )
+def _with(customer: Mapping[str, str], named: Mapping[str, str]) -> dict[str, str]:
+    """A new customer has none of the last one's address."""
+    given = {field: text for field, text in named.items() if text}
+    kind = {field: text for field, text in customer.items() if field == "instrument"}
+    return {**(kind if "customer" in given else customer), **given}
 
 
 def _rows_of(sheet: Sheet) -> dict[int, Row]:
@@ -91,29 +104,95 @@ class Table:
     sheet: Sheet
     headings: Headings
     title: str
-    customer: str = ""  # that is named above it
+    customer: Mapping[str, str]  # that is named above it, with its address and contact
+    answers: Mapping[int, str]  # what a person has said of the rows that were asked about
     rows: dict[int, Row] = field(default_factory=dict)
 
     @property
     def names_analyzers(self) -> bool:
         """Whether it says which rows are analyzers: by a column of names, or by its title."""
-        return "instrument" in self.headings.columns or _is_an_analyzer(self.title)
+        texts = (cell.text for row in self.rows.values() if self.is_apart(row) for cell in row.values())
+        return "instrument" in self.headings.columns or _is_an_analyzer(self.title) or any(map(_is_an_analyzer, texts))
+
+    @property
+    def has_a_vague_serial(self) -> bool:
+        heading = self.headings.texts.get(self.headings.columns["serial_no"][0], "")
+        return heading.endswith("编号") and not re.search("出厂|机身|仪器|器具", heading)
+
+    @property
+    def left_out(self) -> dict[int, str]:
+        """The heading of each column that has something and is no field's. Some have none."""
+        used = {col for name, cols in self.headings.columns.items() for col in cols if name != headings.IGNORE}
+        for col in [col for name in ("date", "due") for col in self.headings.columns.get(name, ())]:
+            used |= {col + at for at in (1, 2) if self.headings.texts.get(col + at, "").endswith(("月", "日"))}
+        filled = {cell.col for row in self.rows.values() if not self.is_apart(row) for cell in row.values()}
+        return {col: self.headings.texts.get(col, "") for col in sorted(filled - used)}
+
+    @property
+    def all_headings(self) -> dict[int, str]:
+        return dict(sorted({**self.left_out, **self.headings.texts}.items()))
+
+    def is_apart(self, row: Row) -> bool:
+        """Whether a row is no instrument's: a banner, a total or a note."""
+        cells = {cell.col: cell for cell in row.values()}
+        serial = next(iter(self._cells("serial_no", row)), None)
+        has_a_serial = serial is not None and bool(re.fullmatch("[ -~、，；]+", values.fold(serial.text)))
+        has_a_date = any(re.match("[0-9]", cell.text) for name in ("date", "due") for cell in self._cells(name, row))
+        is_labelled = sum(":" in values.fold(cell.text) and not cell.date for cell in cells.values()) * 2 >= len(cells)
+        is_labelled |= all(
+            re.fullmatch(r"\([0-9]+\)", values.fold(cell.text)) for cell in cells.values()
+        )  # columns' numbers
+        return len(cells) == 1 or is_labelled or (len(cells) <= 3 and not has_a_serial and not has_a_date)
 
     def read(self) -> Iterator[LedgerRow]:
         columns = self.headings.columns
         dated = (*columns.get("date", ()), *columns.get("due", ()))
         day_first = dates.day_comes_first(row[col] for row in self.rows.values() for col in dated if col in row)
         above: dict[int, Cell] = {}
-        band = "" if "customer" in columns else self.customer
+        band = {name: text for name, text in self.customer.items() if name not in columns}
         for number, written in self.rows.items():
-            if _customer_heading(written) or len({cell.col for cell in written.values()}) == 1:  # or a total, or a note
-                text = next(iter(written.values())).text.strip()
-                band, above = _customer_heading(written) or band, {}
-                yield LedgerRow(self.sheet.name, number, {"customer": text[:60]}, reason="no-serial")
+            if self.is_apart(written):
+                texts = list(dict.fromkeys(cell.text.strip() for cell in written.values()))
+                named, may_be = self._banner(number, texts)
+                band, above = _with(band, named), {}
+                yield LedgerRow(self.sheet.name, number, {"customer": texts[0][:60]}, reason="no-serial", may_be=may_be)
                 continue
+            is_a_sequel = bool(above) and self._has_only_a_calibration(written)
             row = self._filled_from_above(written, above)
-            above = row
-            yield from _one_for_each_serial(self._instrument(number, row, band, day_first))
+            if is_a_sequel and self.answers.get(number) == "sequel":
+                row = {col: cell for col, cell in above.items() if col not in self._of_a_calibration} | row
+            found = self._instrument(number, row, band, day_first)
+            if is_a_sequel and number not in self.answers:
+                yield replace(
+                    found, texts={"customer": " ".join(cell.text for cell in written.values())}, may_be="sequel"
+                )
+            else:
+                above = row
+                yield from _one_for_each_serial(found)
+
+    def _banner(self, number: int, texts: Sequence[str]) -> tuple[dict[str, str], str]:
+        """What a row that is no instrument's says of the customer below it, and `customer` if that must be asked."""
+        words = [text for text in texts if not text.isdecimal()] or texts
+        if self.answers.get(number) == "customer":
+            return {"customer": banners.bare_name(words[0])}, ""
+        named = {} if number in self.answers else banners.named_in(words)
+        if not named and _is_a_kind(words[0]) and not re.search("[0-9][年月]|季度", words[0]):
+            named = {"instrument": banners.bare_name(words[0])}
+        below = self.rows.get(number + 1) or self.rows.get(number + 2)
+        is_needed = below is not None and not self.is_apart(below) and not self._cells("customer", below)
+        is_unclear = not named and not banners.is_a_note(words[0]) and not _is_a_kind(words[0])
+        return named, "customer" if is_needed and is_unclear and number not in self.answers else ""
+
+    @property
+    def _of_a_calibration(self) -> set[int]:
+        return {col for name in (*headings.OF_A_CALIBRATION, "status") for col in self.headings.columns.get(name, ())}
+
+    def _has_only_a_calibration(self, row: Row) -> bool:
+        """Such a row may be another calibration of the instrument above it."""
+        is_unnamed = not any(self._cells(name, row) for name in ("serial_no", "instrument", "model"))
+        return is_unnamed and any(
+            look_of(str(cell.date or cell.text)) is Look.DATE for cell in self._cells("date", row)
+        )
 
     def _filled_from_above(self, written: Row, above: Row) -> dict[int, Cell]:
         """Return a row with what its ditto marks stand for. One that names no customer has the one above."""
@@ -122,15 +201,23 @@ class Table:
         if not any(col in row for name in ("customer", "customer_address") for col in own[name]):
             for cols in (columns for columns in own.values() if not any(col in row for col in columns)):
                 row |= {col: above[col] for col in cols if col in above}
+        models = [[cell.text for cell in self._cells("model", one)] for one in (row, above)]
+        if not self._cells("instrument", row) and self._cells("serial_no", row) and models[0] in ([], models[1]):
+            for name in ("instrument", "model", "manufacturer"):  # another one of the same kind
+                row |= {
+                    col: above[col] for col in self.headings.columns.get(name, ()) if col in above and col not in row
+                }
         return row
 
     def _cells(self, name: str, row: Row) -> list[Cell]:
         cells = (row[col] for col in self.headings.columns.get(name, ()) if col in row)
         return [cell for cell in cells if not _NOTHING.fullmatch(values.fold(cell.text).strip())]
 
-    def _instrument(self, number: int, row: Row, band: str, day_first: bool | None) -> LedgerRow:
+    def _instrument(self, number: int, row: Row, band: Mapping[str, str], day_first: bool | None) -> LedgerRow:
         texts = {name: " ".join(" ".join(cell.text for cell in self._cells(name, row)).split()) for name in _TEXTS}
-        texts["customer"] = texts["customer"] or band
+        from_the_band = ("instrument",) if texts["customer"] else (*_OF_THE_CUSTOMER, "instrument")
+        texts |= {name: band[name] for name in from_the_band if name in band and not texts[name]}
+        texts |= self._in_shared_cells(row, texts)
         numbers = tuple(" ".join(cell.text.split()) for cell in self._cells("certificate_no", row))
         meaning, remark = self._meaning(row)
         is_retired = meaning is Meaning.SCRAPPED or remarks.is_a_list_of_scrap(values.fold(self.title))
@@ -138,7 +225,9 @@ class Table:
         serial = next(iter(self._cells("serial_no", row)), None)
         is_a_total = any(re.match("合计|总计|小计|共计|制表|填表", cell.text.strip()) for cell in row.values())
         if serial is None or is_a_total or not re.search("[0-9A-Za-z]", serial.text):
-            return replace(found, reason="no-serial")
+            is_lost = not is_a_total and _is_an_analyzer(texts["instrument"]) and meaning is Meaning.NOTHING
+            told = tuple(self._notice("ledger.no-serial", cell) for cell in self._cells("instrument", row) if is_lost)
+            return replace(found, reason="no-serial", findings=told)
         if serial.flaw is Flaw.STRUCK or meaning is Meaning.VOID:
             reason = "void"
         else:
@@ -150,13 +239,28 @@ class Table:
             return replace(found, reason=reason or "unreadable", findings=told)
         if meaning is Meaning.UNCLEAR and remark and not reason:
             found = replace(found, findings=(self._notice("ledger.remark", remark),))
-        return self._with_its_calibration(found, row, day_first)
+        return self._with_its_calibration(found, row, day_first, band.get("date", ""))
+
+    def _in_shared_cells(self, row: Row, texts: Mapping[str, str]) -> dict[str, str]:
+        """The name and the model where one cell has both, and the address that stands under a customer's name."""
+        found, columns = {}, self.headings.columns
+        for cell in self._cells("model", row) if columns.get("model") == columns.get("instrument") else ():
+            _, end = shapes.parts(cell.text)[0]
+            found = {
+                "instrument": cell.text[:end].strip(),
+                "model": " ".join(cell.text[end:].strip(" /／、，,").split()),
+            }
+        for cell in () if texts["customer_address"] else self._cells("customer", row):
+            name, _, rest = cell.text.strip().partition("\n")
+            address = banners.named_in([rest]).get("customer_address") or (look_of(rest) is Look.ADDRESS and rest)
+            found |= {"customer": name.strip(), "customer_address": address.strip()} if address else {}
+        return found
 
     def _notice(self, key: str, cell: Cell) -> Finding:
         return replace(notice(key, cell.address, text=quote(cell)), sheet=self.sheet.name)
 
     def _meaning(self, row: Row) -> tuple[Meaning, Cell | None]:
-        """What a row's remarks say of it, and the first of them. A yes under 是否报废 says 报废."""
+        """What a row's remarks say of it, and the one that says so. A yes under 是否报废 says 报废."""
         cells = [*self._cells("status", row), *self._cells("certificate_no", row)]
         texts = [
             self.headings.texts.get(cell.col, "").removeprefix("是否")
@@ -164,7 +268,11 @@ class Table:
             else cell.text
             for cell in cells
         ]
-        return remarks.meaning(values.fold(",".join(texts))), next(iter(cells), None)
+        meanings = {remarks.meaning(values.fold(text)): cell for text, cell in zip(texts, cells, strict=True)}
+        gravest = (Meaning.SCRAPPED, Meaning.VOID, Meaning.UNCLEAR)
+        return next(
+            ((meaning, meanings[meaning]) for meaning in gravest if meaning in meanings), (Meaning.NOTHING, None)
+        )
 
     def _is_wanted(self, name: str) -> bool:
         if name:
@@ -199,7 +307,7 @@ class Table:
         )
         return Cell(row[col].row, col, "-".join(parts))
 
-    def _with_its_calibration(self, found: LedgerRow, row: Row, day_first: bool | None) -> LedgerRow:
+    def _with_its_calibration(self, found: LedgerRow, row: Row, day_first: bool | None, date_above: str) -> LedgerRow:
         """Return the row with its latest date, and the due date and the number that go with that."""
         troubles = list(found.findings)
         by_year: dict[str, dict[str, Cell]] = defaultdict(dict)
@@ -208,10 +316,13 @@ class Table:
                 if col in row and row[col] in self._cells(name, row):
                     by_year[self.headings.year_of(col)][name] = self._whole_date(row, col)
 
+        if date_above and "date" not in self.headings.columns:
+            by_year[""]["date"] = Cell(found.row, 1, date_above)
+
         def date_of(name: str, year: str) -> datetime.date | None:
             cell = by_year[year].get(name)
-            years = re.findall("20[0-9]{2}", year or self.title)
-            if cell is None or (name == "due" and _PERIOD.fullmatch(cell.text.strip())):  # the lab's interval serves
+            years = re.findall("20[0-9]{2}", year if year.isdecimal() else self.title)
+            if cell is None or (name == "due" and _is_a_period(cell)):
                 return None
             try:
                 its_year = years[0] if len(set(years)) == 1 else ""
@@ -231,6 +342,14 @@ class Table:
         dated = {year: date_of("date", year) for year in list(by_year)}
         latest = max(dated, key=lambda year: (dated[year] or datetime.date.min, year), default="")
         due = date_of("due", latest if "due" in by_year[latest] else "")
+        periods = [*self._cells("interval", row), *filter(_is_a_period, self._cells("due", row))]
+        validity = by_year[latest].get("due")
+        if validity and not dated.get(latest) and len(both := shapes.DATE.findall(values.fold(validity.text))) == 2:
+            by_year[latest]["date"] = Cell(validity.row, validity.col, both[0])  # it is valid from its calibration on
+            dated[latest] = date_of("date", latest)
+        if due is None and periods and (date := dated.get(latest)):
+            due = dates.due_after(date, periods[0].text, self.headings.texts.get(periods[0].col, ""))
+            troubles += [] if due else [self._notice("ledger.interval", periods[0])]
         number = by_year[latest].get("certificate_no") or by_year[""].get("certificate_no")
         texts = {**found.texts, "certificate_no": " ".join(number.text.split()) if number else ""}
         return replace(
@@ -247,9 +366,20 @@ def _one_for_each_serial(row: LedgerRow) -> list[LedgerRow]:
         number.strip() for text in row.numbers for number in re.split("[、，,；; ]", text) if number.strip()
     )
     return [
-        replace(row, texts={**row.texts, "serial_no": serial, "certificate_no": ""}, numbers=numbers)
-        for serial in serials
+        replace(row, texts={**row.texts, "serial_no": serial, "certificate_no": ""}, numbers=numbers, part=at)
+        for at, serial in enumerate(serials)
     ]
+
+
+def _is_a_period(cell: Cell) -> bool:
+    return not cell.date and (
+        look_of(cell.text) is Look.INTERVAL or bool(re.fullmatch("[0-9]{1,2}", cell.text.strip()))
+    )
+
+
+def _is_a_kind(text: str) -> bool:
+    """Whether a banner names a kind of instrument or a time, and so no customer."""
+    return _is_an_analyzer(text) or bool(_OTHER_KIND.search(text) or re.search("[类仪器计]$|[0-9][年月]|季度", text))
 
 
 def _is_an_analyzer(text: str) -> bool:

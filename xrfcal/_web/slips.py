@@ -32,6 +32,7 @@ _FIELDS = {
     "usage.first-label": ("first",),
     "usage.backup-inside": ("path",),
     "usage.path": ("path",),
+    "usage.future": ("date",),
     "usage.serial": ("serial_no",),
 }
 _STALE = ("review-outdated", "settings.changed", "account.changed")  # typing the same again would undo another's work

@@ -6,13 +6,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from .._archive.events import chain
-from .._archive.instruments import Instruments
+from .._archive.imports import Imports
+from .._archive.instruments.instrument import Instrument
+from .._archive.instruments.register import Instruments
 from .._archive.store import Archive, Certificate, Search, Status
 from .._archive.verification import Problem, Progress, Verification, verify_path
 from .._calibration.checks import register
 from .._calibration.checks.traceability import code_key, codes_of
 from .._calibration.findings import error
-from .._calibration.identity.known_instrument import KnownInstrument
 from .._calibration.record import Standard
 from .._common.errors import XrfcalError
 from .._lab.folder import LabFolder
@@ -20,8 +21,6 @@ from .._results.as_json import Json
 from .._sheets import dates
 from .._sheets.cells import Cell
 from .._sheets.values import Unreadable
-
-_SHORTEST_MONTH = 28
 
 
 def parse_date(typed: str) -> datetime.date:
@@ -111,29 +110,62 @@ def of_a_lot(archive: Archive, lab: LabFolder, search: Search, lot: str, expiry:
     return replace(search, numbers=tuple(numbers))
 
 
-def due_list(archive: Archive, lab: LabFolder, search: Search, days: int) -> Json:
+def due_list(archive: Archive, lab: LabFolder, search: Search, days: int, *, retired: bool = False) -> Json:
     """Instruments due for calibration and materials that expire within `days`, overdue ones included."""
     from .._archive import ledger
 
     today, settings = datetime.date.today(), lab.settings
-    reach = min(days - _SHORTEST_MONTH * settings.interval_months, (datetime.date.max - today).days)
-    every = archive.last_calibrated_by(today + datetime.timedelta(max(reach, 1 - today.toordinal())))
-    wanted = every if search == Search() else archive.search(search)
-    return {
-        "certificates": ledger.due(archive, every, wanted, settings.interval_months, today, days),
-        "imported": ledger.imported_due(imported_matching(archive, search), settings.interval_months, today, days),
-        "materials": ledger.expiring(
-            [material for material in settings.materials if not material.withdrawn], today, days
-        ),
-    }
+    wanted = [instrument for instrument in matching(archive, search) if instrument.now.retired == retired]
+    in_use = [material for material in settings.materials if not material.withdrawn]
+    materials = ledger.expiring(in_use, today, days)
+    return ledger.due(archive, wanted, settings.interval_months, today, days) | {"materials": materials}
 
 
-def imported_matching(archive: Archive, search: Search) -> list[KnownInstrument]:
-    """The imported instruments that have every word of a search. They have no verdict, status or materials to match."""
-    if replace(search, text="") != Search():
-        return []
-    words = list(map(code_key, search.text.split()))
-    entries = Instruments(archive).imported()
+def matching(archive: Archive, search: Search) -> list[Instrument]:
+    """The instruments whose last certificate a search finds, or that have its words in what else is known of them."""
+    instruments = Instruments.of(archive).all()
+    if search == Search():
+        return instruments
+    found = {certificate.number for certificate in archive.search(search)}
+    fit_otherwise = {certificate.number for certificate in archive.search(replace(search, text=""))}
+    if replace(search, text="") == Search():
+        fit_otherwise.add("")  # an imported one has no verdict, status or materials
     return [
-        entry for entry in entries if all(word in code_key(" ".join(map(str, vars(entry).values()))) for word in words)
+        instrument
+        for instrument in instruments
+        if instrument.number in found
+        or (instrument.number in fit_otherwise and _has_the_words(instrument, search.text))
     ]
+
+
+def _has_the_words(instrument: Instrument, text: str) -> bool:
+    known = [instrument.id, *filter(None, vars(instrument.now).values())]
+    known += instrument.entry.numbers if instrument.entry else []
+    whole = code_key(" ".join(map(str, known)))
+    return all(code_key(word) in whole for word in text.split())
+
+
+def imported_matching(archive: Archive, search: Search) -> list[Json]:
+    """The imported instruments that have every word of a search, and that no certificate of ours with them shows."""
+    if not search.text.strip() or search != Search(search.text) or not Imports.of(archive).events:
+        return []
+    shown = {certificate.number for certificate in archive.search(search)}
+    found = []
+    for instrument in Instruments.of(archive).all():
+        if instrument.entry and instrument.number not in shown and _has_the_words(instrument, search.text):
+            found.append(
+                vars(instrument.now if instrument.is_as_imported else instrument.entry.row) | {"id": instrument.id}
+            )
+    return found
+
+
+def instruments_named(archive: Archive, text: str, makers: Sequence[str] = ()) -> list[Instrument]:
+    """The instruments with this id or serial number, by any of these makers. Raises if there are none."""
+    found = Instruments.of(archive).named(text)
+    if makers:
+        found = [
+            one for one in found if any(code_key(part) in code_key(maker) for part in makers for maker in one.makers)
+        ]
+    if not found:
+        raise XrfcalError(error("unknown-instrument", serial_no=text))
+    return found

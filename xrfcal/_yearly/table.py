@@ -8,6 +8,7 @@ from fractions import Fraction
 
 import pandas as pd
 
+from .._archive.instruments.register import Instruments
 from .._archive.store import Archive, Search
 from .._archive.stored_inputs import load_inputs
 from .._calibration.checks.traceability import codes_of, name_of, trace
@@ -44,9 +45,11 @@ def load(archive: Archive, since: datetime.date, until: datetime.date, known: Kn
     A caller that loads again and again keeps `known`, so that only new certificates are read.
     """
     known, rows = {} if known is None else known, []
+    instruments = Instruments.of(archive)
     for certificate in reversed(archive.search(Search(since=since, until=until))):  # writers need not wait for the rest
         if certificate.number not in known:
             known[certificate.number] = list(_results(archive, certificate.number))
+        certificate = certificate._replace(customer=instruments.customer_now(certificate.customer))
         shared = [getattr(certificate, name) for name in _OF_THE_CERTIFICATE]
         rows += [(*shared, *result) for result in known[certificate.number]]
     table = pd.DataFrame(rows, columns=COLUMNS)

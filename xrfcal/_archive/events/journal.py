@@ -46,6 +46,12 @@ def read(database: Database, subject: Subject[E], most: int = -1) -> list[E]:
     return cast(list[E], [chain.event_of(row) for row in rows(database, subject, most)])
 
 
+def between(database: Database, subject: Subject[E], after: int, last: int) -> list[E]:
+    """A subject's events after one and up to another, in no certain order."""
+    found = _verified_rows(database, "number_key = ? AND id > ? AND id <= ?", [subject, after, last], -1)
+    return cast(list[E], [chain.event_of(row) for row in found])
+
+
 def rows(database: Database, subject: str, most: int = -1) -> list[sqlite3.Row]:
     """The rows of those events, with their hashes."""
     return _verified_rows(database, "number_key = ?", [subject], most)[::-1]

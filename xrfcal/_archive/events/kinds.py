@@ -109,6 +109,8 @@ class InstrumentChange(Event, topic="instruments", kinds="join separate retire r
     makers: list[str]
     last: str  # the date of its last calibration
     customer: Json | None = None  # the name, address and contact for its next trip, by their fields
+    instruments: list[str] | None = None  # their ids. Before version 4, the serial number and `makers` told them.
+    former: str | None = None  # the customer's name until now, if it was renamed
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -121,6 +123,7 @@ class Import(Event, topic="instruments", kinds="import instrument-added import-u
 class Trip(Event, topic="instruments", kinds="trip"):
     about: Json  # the `first` and `last` record numbers that it reserves
     last: int  # the last one's place in that day's sequence
+    instruments: dict[str, str] | None = None  # the id of each sheet's, by its record number
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -64,7 +64,8 @@ def basis(record: Record, title: str, code: str) -> tuple[str, list[Finding]]:
     same_code = bool(code) and _cites(normal, code)
     if found:
         printed = setting if same_code and len(normal) <= len(found[0]) + 2 else typed
-        differs = not same_code and (bool(code) or letters(title) not in letters(typed))
+        has_a_title = re.search("[\u4e00-\u9fff]{5}", normal.replace(found[0], ""))  # a bare code may be the lab's own
+        differs = not same_code and (bool(code) or (bool(has_a_title) and letters(title) not in letters(typed)))
     else:
         printed = setting
         differs = not same_code and letters(typed) not in letters(setting) and letters(title) not in letters(typed)

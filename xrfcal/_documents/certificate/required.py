@@ -15,7 +15,7 @@ from ..._calibration.evaluation import Evaluation
 from ..._calibration.findings import Term, ValueName
 from ..._calibration.header_fields import Kind, Printed
 from ..._calibration.identity.spelling import letters
-from ..common import Bilingual
+from ..common import Bilingual, DateText
 from .fields import CertificateFields
 
 _NAMES = ("number", *header_fields.printed(Printed.ALWAYS), "replaces", "amendment_reason", "deviation_reason")
@@ -65,6 +65,8 @@ def left_out(fields: CertificateFields, evaluation: Evaluation, printed: Sequenc
         digits = _digits(required.texts[0]) if required.is_a_figure else None
         if digits and digits <= reworked_digits:
             reworked_digits -= digits
+        elif isinstance(date := required.value, DateText) and date.year + date.month + date.day in reworked_letters:
+            continue  # it has a cell for each digit
         elif digits or not any(letters(text) in reworked_letters for text in required.texts):
             missing.append(required.name)
     if not _has_each_code(evaluation, printed):

@@ -67,7 +67,7 @@ def search() -> ResponseReturnValue:
         page = min(max(request.args.get("page", 1, int), 1), last)
         shown = held.as_rows(held.search(wanted, most=_PAGE, skip=(page - 1) * _PAGE))
         lacking = held.count(replace(wanted, lacks_pdf=True))
-        imported = imported_matching(held, wanted) if typed("text") else []
+        imported = imported_matching(held, wanted)[:_PAGE]
     waiting = []
     with suppress(XrfcalError):  # the archive is there even if the worklist is damaged
         waiting = worklist.shown(work_items()) if wanted == Search(typed("text")) != Search() else []

@@ -1,5 +1,6 @@
 """Import a ledger, after a preview in which its columns and rows can be changed; and enter one instrument by hand."""
 
+import re
 from collections.abc import Sequence
 
 from flask import Blueprint, abort, g, redirect, render_template, request, url_for
@@ -43,7 +44,7 @@ def _choices() -> reading.Choices:
     """What the preview's form says. A row counts as chosen only where its box differs from what was proposed."""
     for_all: dict[str, str] = {}
     by_sheet: dict[str, dict[str, str]] = {}
-    rows = {}
+    rows, answers = {}, {}
     for key, value in request.form.items():
         kind, _, rest = key.partition(":")
         name, _, sheet = rest.partition(":")
@@ -51,9 +52,19 @@ def _choices() -> reading.Choices:
             for_all[name] = value
         elif kind == "column" and value != "found":
             by_sheet.setdefault(sheet, {})[name] = value
-        elif kind == "proposed" and name.isdecimal() and (f"take:{rest}" in request.form) != (value == "take"):
-            rows[sheet, int(name)] = value != "take"
-    return reading.Choices(for_all, by_sheet, rows)
+        elif kind == "row" and name.isdecimal() and value:
+            answers[sheet, int(name)] = value
+        elif kind == "proposed" and (f"take:{rest}" in request.form) != (value == "take"):
+            place = re.fullmatch(r"([0-9]+)(?:\.([0-9]+))?", name) or abort(400)
+            rows[sheet, int(place[1]), int(place[2] or 0)] = value != "take"
+    for key, field in request.form.items():  # an answer about a column, which comes before what its box says
+        kind, _, rest = key.partition(":")
+        letters, _, sheet = rest.partition(":")
+        if kind == "asked" and field:
+            own = by_sheet.setdefault(sheet, {})
+            earlier = own.get(field) or (typed(f"statuses:{sheet}") if field == "status" else "")
+            own[field] = f"{earlier},{letters}" if earlier and field in (headings.IGNORE, "status") else letters
+    return reading.Choices(for_all, by_sheet, rows, answers)
 
 
 @pages.route("/import/<key>", methods=["GET", "POST"])
@@ -65,20 +76,20 @@ def preview(key: str) -> ResponseReturnValue:
     except XrfcalError as trouble:
         return render_template("ledger.html", ledger=None, findings=trouble.findings, **shown)
     # The columns that are stored are those that the page showed, so changing one shows the page again.
-    columns = repr((choices.columns, choices.columns_by_sheet))
-    if "store" in request.form and request.form.get("columns") == columns:
-        count = importing.store(lab(), file, ledger, g.person)
-        tell_done("imported", n=count)
+    by_sheet = {sheet: sorted(own.items()) for sheet, own in sorted(choices.columns_by_sheet.items())}
+    columns = repr((choices.columns, by_sheet))
+    if "store" in request.form and request.form.get("columns") == columns and not ledger.questions:
+        tell_done("imported", n=importing.store(lab(), file, ledger, g.person).added)
         return redirect(url_for("instruments.due", days=3650), 303)
     with archive() as held:
-        new = importing.new_in(ledger, held)
+        outcome = importing.outcome_of(importing.rows_of(ledger), file.name, held)
     return render_template(
         "ledger.html",
         ledger=ledger,
-        findings=ledger.findings,
+        findings=[*ledger.findings, *outcome.notices],
         tables=_first_of_each_sheet(ledger.tables),
         rows=ledger.rows[:_MOST_SHOWN],
-        new=new,
+        new=outcome.added,
         columns=columns,
         **shown,
     )
@@ -99,6 +110,6 @@ def undo() -> ResponseReturnValue:
 def add() -> ResponseReturnValue:
     date = str(parse_date(typed("date"))) if typed("date") else None
     texts = {name: typed(name) for name in _TYPED_BY_HAND}
-    importing.add_by_hand(lab(), KnownInstrument(**texts, date=date, retired=False), g.person)
+    key = importing.add_by_hand(lab(), KnownInstrument(**texts, date=date, retired=False), g.person)
     tell_done("instrument-added")
-    return redirect(url_for("instruments.history", serial=typed("serial_no")), 303)
+    return redirect(url_for("instruments.history", serial=key), 303)

@@ -115,6 +115,8 @@ def save() -> ResponseReturnValue:
     values, rows, removed = _typed_values(page), _typed_materials(), set(request.form.getlist("remove", int))
     kept = [{} if at in removed else row for at, row in enumerate(rows)]
     lab_settings.require_usable(values, before)
+    if page == "materials.register":
+        lab_settings.require_each_lot_once(kept)
     if values.get("first_number", before.first_number) != before.first_number:
         _next_number_as_typed()
     change_the_lab(lambda changed: changed.update(values, kept))

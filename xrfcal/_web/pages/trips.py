@@ -3,7 +3,8 @@
 from flask import Blueprint, g, request
 from flask.typing import ResponseReturnValue
 
-from ..._archive.instruments import Instruments
+from ..._archive.instruments.register import Instruments
+from ..._workflow.archive_queries import instruments_named
 from ..context import actor, archive, download, lab, selected_numbers, work_items
 
 pages = Blueprint("trips", __name__)
@@ -14,13 +15,10 @@ def plan() -> ResponseReturnValue:
     from ..._workflow.instruments import trip
 
     waiting = [item.header.record_no for item in work_items()]
-    imported = set(request.form.getlist("imported"))
-    numbers = request.form.getlist("number") if imported else selected_numbers()
     with archive() as held:
-        entries = [
-            instrument
-            for instrument in Instruments(held).imported()
-            if f"{instrument.serial_no}|{instrument.manufacturer}|{instrument.model}" in imported
+        chosen = [
+            instrument for key in request.form.getlist("instrument") for instrument in instruments_named(held, key)
         ]
-        analyzers: list[trip.Analyzer] = [*map(held.get, numbers), *entries]
-    return download(trip.file_name(), trip.workbook(lab(), analyzers, g.lang, actor(), waiting)[0])
+        if not chosen:
+            chosen = Instruments.of(held).of_certificates([held.get(number).number for number in selected_numbers()])
+    return download(trip.file_name(), trip.workbook(lab(), chosen, g.lang, actor(), waiting)[0])

@@ -1,68 +1,78 @@
-"""Join what is one instrument under two makers' names, retire one, or change its customer."""
+"""Say that two instruments are one or are not, retire one, or change its customer."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 from ..._archive.events import journal
 from ..._archive.events.kinds import InstrumentChange
-from ..._archive.instruments import Instruments, calibrated
-from ..._archive.store import Archive, Certificate, reason_given
-from ..._calibration.checks.traceability import code_key
+from ..._archive.instruments.instrument import Instrument
+from ..._archive.instruments.register import Instruments
+from ..._archive.store import Archive, reason_given
 from ..._calibration.findings import error
-from ..._calibration.identity.known_instrument import KnownInstrument
 from ..._common.errors import XrfcalError
 from ..._common.text import one_line
 from ..._lab.folder import LabFolder
-from ..._results.as_json import Json
+from ..archive_queries import instruments_named
 
 ACTIONS = ("join", "separate", "retire", "reinstate")
 
 
-def change(
-    lab: LabFolder,
-    action: str,
-    serial_no: str,
-    makers: Sequence[str],
-    reason: str,
-    by: str,
-    customer: Json | None = None,
-) -> None:
-    """Log an action on the instruments of a serial number by these makers. With no makers, joining takes all.
-
-    The action `customer-changed` takes the `customer`: its name, address and contact for the next trip.
-    """
+def change(lab: LabFolder, action: str, names: Sequence[str], makers: Sequence[str], reason: str, by: str) -> None:
+    """Log an action on the instruments with these ids or serial numbers. `makers` narrow them down."""
     with lab.prepared().archive() as archive, archive.changing():
-        groups = _groups(archive, serial_no)
-        chosen = [group for group in groups if not makers or any(_is_by(group, maker) for maker in makers)]
-        if not chosen or not all(any(_is_by(group, maker) for group in groups) for maker in makers):
-            raise XrfcalError(error("unknown-instrument", serial_no=" ".join((*makers, serial_no))))
-        names = list(dict.fromkeys(member.manufacturer for group in chosen for member in group))
+        known, given = Instruments.of(archive), " ".join(names)
+        named = {instrument.id: instrument for name in names for instrument in instruments_named(archive, name)}
+        chosen = [instrument for instrument in named.values() if known.members_by(instrument, makers)]
+        if not all(any(known.members_by(instrument, [maker]) for instrument in chosen) for maker in makers):
+            raise XrfcalError(error("unknown-instrument", serial_no=" ".join((*makers, given))))
         if action == "join" and len(chosen) < 2:
-            raise XrfcalError(error("unknown-instrument.one", serial_no=serial_no))
-        if action != "join" and len(chosen) > 1:
-            raise XrfcalError(error("unknown-instrument.several", serial_no=serial_no, makers=tuple(names)))
-        latest = max((group[-1] for group in chosen), key=calibrated)
+            raise XrfcalError(error("unknown-instrument.one", serial_no=given))
+        if action in ("retire", "reinstate") and len(chosen) > len(names):
+            raise XrfcalError(
+                error("unknown-instrument.several", serial_no=given, makers=tuple(one.name for one in chosen))
+            )
+        ids = [
+            key for instrument in chosen for key in known.members_by(instrument, makers if action == "separate" else ())
+        ]
         reason = reason_given(reason) if action == "retire" else one_line(reason)
-        about = {"serial_no": latest.serial_no, "maker": " / ".join(names)}
-        event = InstrumentChange(
-            kind=action, by=by, reason=reason, about=about, makers=names, last=calibrated(latest), customer=customer
-        )
-        journal.add(archive, journal.INSTRUMENTS, event)
+        _log(archive, action, chosen, ids=ids, by=by, reason=reason)
 
 
-def _groups(archive: Archive, serial_no: str) -> list[list[Certificate | KnownInstrument]]:
-    """The valid certificates of each instrument with this serial number, and its imported entry if that stands."""
-    known = Instruments(archive)
-    groups: list[list[Certificate | KnownInstrument]] = [
-        [*group] for group in known.grouped(archive.of_serial(serial_no))
-    ]
-    for entry in known.imported(serial_no):
-        same = next((group for group in groups if any(map(entry.is_the_same_as, group))), None)
-        if same:
-            same.append(entry)
-        else:
-            groups.append([entry])
-    return groups
+def change_customer(lab: LabFolder, name: str, customer: Mapping[str, str], by: str, *, is_renamed: bool) -> int:
+    """Give an instrument another customer, address or contact for its next trip. Returns how many that reached.
+
+    If `is_renamed`, all of that customer's get the name, and those at the same address get the rest too.
+    """
+    from ..._archive.ledger import described
+
+    with lab.prepared().archive() as archive, archive.changing():
+        instrument, *others = instruments_named(archive, name)
+        if others:
+            names = tuple(one.name for one in (instrument, *others))
+            raise XrfcalError(error("unknown-instrument.several", serial_no=name, makers=names))
+        old = described(archive, instrument)
+        if not is_renamed:
+            _log(archive, "customer-changed", [instrument], by=by, customer=dict(customer))
+            return 1
+        own = [one for one in Instruments.of(archive).all() if one.now.keys.customer == old.keys.customer]
+        changes = {field: value for field, value in customer.items() if value != getattr(old, field)}
+        at_its_address = [one for one in own if described(archive, one).customer_address == old.customer_address]
+        if new_name := changes.pop("customer", ""):
+            _log(archive, "customer-changed", own, by=by, customer={"customer": new_name}, former=old.customer)
+        if changes:
+            _log(archive, "customer-changed", at_its_address, by=by, customer=changes)
+        return len(own if new_name else at_its_address)
 
 
-def _is_by(group: Sequence[Certificate | KnownInstrument], maker: str) -> bool:
-    return any(code_key(member.manufacturer) == code_key(maker) for member in group)
+def _log(archive: Archive, kind: str, chosen: Sequence[Instrument], ids: Sequence[str] = (), **more: Any) -> None:
+    makers = list(dict.fromkeys(maker for instrument in chosen for maker in instrument.makers))
+    serials = dict.fromkeys(instrument.now.serial_no for instrument in chosen)
+    event = InstrumentChange(
+        kind=kind,
+        about={"serial_no": " / ".join(serials), "maker": " / ".join(makers)},
+        makers=makers,
+        last=max(instrument.now.calibrated for instrument in chosen),
+        instruments=list(ids) or [key for instrument in chosen for key in instrument.ids],
+        **more,
+    )
+    journal.add(archive, journal.INSTRUMENTS, event)

@@ -3,26 +3,25 @@
 import datetime
 import re
 from collections.abc import Sequence
-from dataclasses import replace
 
 from ..._archive import trip_numbers
-from ..._archive.instruments import Instruments
-from ..._archive.store import Archive, Certificate, Search
+from ..._archive.instruments.instrument import Instrument
+from ..._archive.instruments.register import Instruments
+from ..._archive.store import Search
 from ..._calibration.checks.traceability import code_key, is_in_use, is_of_another_kind
 from ..._calibration.findings import error
 from ..._calibration.header_fields import Owner, staying_with
-from ..._calibration.identity.known_instrument import KnownInstrument
 from ..._calibration.method import specification as spec
 from ..._calibration.record import Record, Standard
 from ..._common.errors import XrfcalError
 from ..._lab.folder import LabFolder
 from ..._records import form
 from ..._records.form import PlannedValue, Prefill
-from ..archive_queries import due_list
+from ..archive_queries import due_list, instruments_named
 from ..records.evaluating import evaluate_workbook
+from ..records.last_calibration import last_record
 from ..review.worklist import Worklist
 
-Analyzer = Certificate | KnownInstrument  # by its last certificate, or by its imported entry
 MOST_ANALYZERS = 200
 _SPARE_SHEETS = 3
 
@@ -36,89 +35,41 @@ def file_name() -> str:
     return f"外出记录_trip_{datetime.date.today()}.xlsx"
 
 
-def chosen(lab: LabFolder, serials: Sequence[str], customer: str, days: int | None) -> list[Analyzer]:
-    """These instruments; and those in use that are this customer's, and due."""
+def chosen(lab: LabFolder, names: Sequence[str], customer: str, days: int | None) -> list[Instrument]:
+    """The instruments with these ids or serial numbers; and those in use that are this customer's, and due."""
     with lab.archive() as archive:
-        known, found = Instruments(archive), list[Analyzer]()
-        for serial in serials:
-            own: list[Analyzer] = [
-                *(group[-1] for group in known.grouped(archive.of_serial(serial))),
-                *known.imported(serial),
-            ]
-            if not own:
-                raise XrfcalError(error("unknown-instrument", serial_no=serial))
-            found += [analyzer for analyzer in own if not known.is_retired(analyzer)] or own
-        listed: list[Analyzer] = []
+        found: list[Instrument] = []
+        for name in names:
+            own = instruments_named(archive, name)
+            found += [instrument for instrument in own if not instrument.now.retired] or own
+        if days is None and not customer.strip():
+            return found
+        listed = [instrument for instrument in Instruments.of(archive).all() if not instrument.now.retired]
         if days is not None:
             due = due_list(archive, lab, Search(), days)
-            are_due = {(row["serial_no"], row["manufacturer"], row["model"]) for row in due["imported"]}
-            listed += [archive.get(row["number"]) for row in due["certificates"]]
-            listed += [
-                instrument
-                for instrument in known.imported()
-                if (instrument.serial_no, instrument.manufacturer, instrument.model) in are_due
-            ]
-        elif customer.strip():
-            handed_over = (
-                certificate for serial in known.with_new_customers for certificate in archive.of_serial(serial)
-            )
-            listed += [*_latest(archive, known, [*archive.search(Search(customer)), *handed_over]), *known.imported()]
+            are_due = {row["id"] for row in (*due["certificates"], *due["imported"])}
+            listed = [instrument for instrument in listed if instrument.id in are_due]
         words = list(map(code_key, customer.split()))
-        return found + [
-            analyzer
-            for analyzer in listed
-            if all(word in code_key(_customer(analyzer, known)) for word in words) and not known.is_retired(analyzer)
-        ]
-
-
-def _customer(analyzer: Analyzer, known: Instruments) -> str:
-    return str(known.new_customer(analyzer).get("customer", analyzer.customer))
-
-
-def _last_record(analyzer: Analyzer, archive: Archive, known: Instruments) -> Record:
-    """What is known of an analyzer's last calibration, with its customer as that is now."""
-    if isinstance(analyzer, KnownInstrument):
-        return Record(analyzer.header, (), (), None, None)
-    record, changed = archive.inputs(analyzer.number).record, known.new_customer(analyzer)
-    if changed.get("customer", record.header.customer) != record.header.customer:
-        changed["place"] = ""  # that was the former customer's
-    return replace(record, header=replace(record.header, **changed))
-
-
-def _latest(archive: Archive, known: Instruments, certificates: Sequence[Certificate]) -> list[Certificate]:
-    """The latest certificate of each one's instrument, which may have been calibrated again since."""
-    wanted = {known.identity(certificate.serial_no, certificate.manufacturer) for certificate in certificates}
-    groups = known.grouped(
-        certificate for serial in {key[0] for key in wanted} for certificate in archive.of_serial(serial)
-    )
-    return [group[-1] for group in groups if known.identity(group[-1].serial_no, group[-1].manufacturer) in wanted]
+        return found + [one for one in listed if all(word in code_key(one.now.customer) for word in words)]
 
 
 def workbook(
-    lab: LabFolder, analyzers: Sequence[Analyzer], lang: str, by: str, taken: Sequence[str] = ()
+    lab: LabFolder, instruments: Sequence[Instrument], lang: str, by: str, taken: Sequence[str] = ()
 ) -> tuple[bytes, list[Prefill]]:
-    """A trip's workbook and its sheets, for these analyzers. `taken` are record numbers."""
+    """A trip's workbook and its sheets, for these instruments. `taken` are record numbers."""
     with lab.archive() as archive:
-        known = Instruments(archive)
-        imported = list(dict.fromkeys(analyzer for analyzer in analyzers if isinstance(analyzer, KnownInstrument)))
-        certified = _latest(archive, known, [analyzer for analyzer in analyzers if isinstance(analyzer, Certificate)])
-        latest: list[Analyzer] = [
-            *imported,
-            *(
-                certificate
-                for certificate in certified
-                if not any(entry.is_the_same_as(certificate) for entry in imported)
-            ),
-        ]
+        latest = list({instrument.id: instrument for instrument in instruments}.values())
         if not 0 < len(latest) <= MOST_ANALYZERS:
             raise XrfcalError(
                 error("too-large.trip", limit=MOST_ANALYZERS) if latest else error("unknown-instrument.none")
             )
-        latest.sort(key=lambda analyzer: (code_key(_customer(analyzer, known)), code_key(analyzer.serial_no)))
-        records = [_last_record(analyzer, archive, known) for analyzer in latest]
+        latest.sort(key=lambda instrument: (code_key(instrument.now.customer), code_key(instrument.now.serial_no)))
+        records = [last_record(archive, instrument) for instrument in latest]
         lab.prepared()
         with archive.changing(quickly=True):
-            fresh = trip_numbers.reserve(archive, len(records) + _SPARE_SHEETS, by, set(map(code_key, taken)))
+            fresh = trip_numbers.reserve(
+                archive, [instrument.id for instrument in latest], _SPARE_SHEETS, by, set(map(code_key, taken))
+            )
     materials = lab.materials_in_use if lab.settings.materials else _still_valid(records)
     spare = _OF_THE_CUSTOMER if len({code_key(record.header.customer) for record in records}) == 1 else ()
     sheets = []

@@ -1,7 +1,7 @@
 """Set a lab up, and check the settings that someone wants to save."""
 
 import datetime
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -10,7 +10,7 @@ from typing import Any
 from ..._archive.events.chain import digest
 from ..._archive.numbering import Numbering
 from ..._archive.store import Archive
-from ..._calibration.checks.traceability import name_of
+from ..._calibration.checks.traceability import code_key, name_of
 from ..._calibration.evaluation import evaluate
 from ..._calibration.findings import error
 from ..._calibration.method.rounding import Rounding
@@ -76,7 +76,9 @@ def register(lab: LabFolder, evaluated: EvaluatedRecord, name: str, lot: str) ->
     material = next((material for material in used if (name_of(material), material.lot) == (name, lot)), None)
     if material is None or lab.is_example:
         raise XrfcalError(error("review-outdated"))
-    lab.update({}, [*materials_as_typed(lab.source or b""), _entry_of(material)])
+    entries = [*materials_as_typed(lab.source or b""), _entry_of(material)]
+    require_each_lot_once(entries)
+    lab.update({}, entries)
 
 
 def start_the_register(lab: LabFolder, record: Record) -> None:
@@ -106,6 +108,18 @@ def require_usable(values: Mapping[str, Any], present: Settings) -> None:
     program = values.get("libreoffice")
     if program and program != present.libreoffice and not find_libreoffice(program):
         raise XrfcalError(error("no-libreoffice.setting", path=program))
+
+
+def require_each_lot_once(entries: Sequence[Mapping[str, str]]) -> None:
+    """Raise if a register would have one material's lot twice. Two lots that have no number differ by their expiries."""
+    seen = set()
+    for count, entry in enumerate(entries, 1):
+        code, lot = code_key(entry.get("code", "")), code_key(entry.get("lot", ""))
+        key = code, lot or code_key(entry.get("expiry", ""))
+        if code and key in seen:
+            about = {"key": f"[[materials]] #{count} lot", "code": entry["code"], "lot": entry.get("lot") or "—"}
+            raise XrfcalError(error("settings.lot-twice", **about))
+        seen.add(key)
 
 
 def fields_without_a_place(folder: Path, names: Iterable[str]) -> list[str]:

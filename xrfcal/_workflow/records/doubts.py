@@ -19,7 +19,7 @@ from ..._calibration.identity.sameness import Index, Marks, Sameness, readings_o
 from ..._calibration.identity.spelling import is_a_slip_of, letters
 from ..._calibration.record import Header, Record
 from ..._lab.folder import LabFolder
-from .last_calibration import LastCalibration, last_calibration
+from .last_calibration import LastCalibration, instruments_of, last_calibration
 
 _ABOUT_A_YEAR = range(330, 401)  # days
 _TELLING_SPAN = 10  # resolution steps; a narrower series comes again by chance
@@ -200,11 +200,17 @@ def _named(others: Others) -> dict[str, tuple[str, ...]]:
 
 
 def _other_maker(record: Record, archive: Archive, amended: Certificate | None) -> Iterator[Finding]:
-    """A notice if the archive knows the serial number only under another maker's name. Both may be right."""
-    header = record.header
-    known = archive.makers_and_models(header.serial_no, amended.number if amended else "")
-    others = [maker for maker, model in known if code_key(model) == code_key(header.model)]
-    if others and code_key(header.manufacturer) not in (code_key(maker) for maker, _ in known):
+    """A notice if the lab knows the serial number and model only under another maker's name. Both may be right."""
+    header, related = record.header, instruments_of(archive, record.header)
+    if any(sameness is Sameness.SAME for _, sameness in related):
+        return
+    others = [
+        instrument.now.manufacturer
+        for instrument, _ in related
+        if letters(instrument.now.model) == letters(header.model)
+        and not (amended and instrument.number == amended.number)
+    ]
+    if others := [maker for maker in others if maker and letters(maker) != letters(header.manufacturer)]:
         yield notice("other-maker", record.cells.get("manufacturer"), serial_no=header.serial_no, known=tuple(others))
 
 

@@ -1,16 +1,19 @@
 """What the lab knows of a record's instrument from before: by its certificates, or by an imported ledger."""
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from ..._archive.imports import Imports
-from ..._archive.instruments import Instruments
-from ..._archive.store import Archive, Certificate, Status
+from ..._archive.events import journal
+from ..._archive.instruments.instrument import Instrument
+from ..._archive.instruments.register import Instruments
+from ..._archive.store import Archive, Certificate
 from ..._calibration.checks.traceability import code_key
 from ..._calibration.findings import Suggestion
 from ..._calibration.identity.known_instrument import KnownInstrument
-from ..._calibration.identity.sameness import real_key
+from ..._calibration.identity.sameness import Sameness, real_key
 from ..._calibration.record import Header, Record
+
+_MOST_TRIED = 3  # of an instrument's certificates, since the latest may be this record's own
 
 
 class LastCalibration(NamedTuple):
@@ -25,33 +28,56 @@ class LastCalibration(NamedTuple):
         return Suggestion(field, getattr(self.header, field), source=source, number=self.number)
 
 
+def last_record(archive: Archive, instrument: Instrument, number: str | None = None) -> Record:
+    """What is known of an instrument's last calibration, or of that certificate's, with its customer as that is now."""
+    number = instrument.number if number is None else number
+    if not number:
+        return Record(instrument.now.header, (), (), None, None)
+    record, changed = archive.inputs(number).record, dict[str, Any](instrument.changed)
+    was = record.header.customer
+    if Instruments.of(archive).customer_now(was) != changed.get("customer", was):
+        changed["place"] = ""  # that was the former customer's
+    changed.setdefault("customer_contact", record.header.customer_contact or instrument.now.customer_contact)
+    return replace(record, header=replace(record.header, **changed))
+
+
+def instruments_of(archive: Archive, header: Header) -> list[tuple[Instrument, Sameness]]:
+    """The known instruments that a record is, or may be, of."""
+    if not real_key(header.serial_no) or not (
+        archive.of_serial(header.serial_no) or journal.rows(archive, journal.IMPORTS, 1)
+    ):
+        return []  # most first visits are spared reading the whole archive
+    return Instruments.of(archive).related_to(KnownInstrument.of(header), header.record_no)
+
+
 def last_calibration(
     archive: Archive, record: Record, amended: Certificate | None = None, *, by_serial_alone: bool = False
 ) -> LastCalibration | None:
-    """The instrument's latest calibration other than this one. It is known by its serial number and maker or model.
+    """The latest calibration, other than this one, of the record's instrument, or else of one that it may be.
 
-    With `by_serial_alone`, any instrument of that serial number will do where none has the maker or the model.
+    With `by_serial_alone`, any instrument of that serial number will do where there is neither.
     """
     header = record.header
+    related = instruments_of(archive, header)
+    instruments = [one for one, sameness in related if sameness is Sameness.SAME]
+    if not instruments:  # one of the same maker or model, whose other name may be a slip
+        keys = KnownInstrument.of(header).keys
+        instruments = [
+            one for one, _ in related if one.now.keys.maker == keys.maker or one.now.keys.model == keys.model
+        ]
+    if not instruments and by_serial_alone and real_key(header.serial_no):
+        instruments = Instruments.of(archive).named(header.serial_no)
     own = {code_key(version.header.record_no) for version in (record, record.uncorrected)}
-    ours = [
-        certificate
-        for certificate in archive.of_serial(header.serial_no)
-        if certificate.status == Status.VALID and certificate != amended
-    ]
-    ours = [certificate for certificate in ours if code_key(certificate.record_no) not in own]
-    if not real_key(header.serial_no) or not (ours or Imports.of(archive).of_serial(header.serial_no)):
+    earlier: list[tuple[str, str, Instrument]] = []
+    for instrument in instruments:
+        if instrument.entry:
+            earlier.append((instrument.entry.row.date or "", "", instrument))
+        for certificate in (archive.get(known.certificate_no) for known in instrument.certified[-_MOST_TRIED:]):
+            if certificate != amended and code_key(certificate.record_no) not in own:
+                earlier.append((certificate.date, certificate.number, instrument))
+    if not earlier:
         return None
-    known = Instruments(archive)
-    this = KnownInstrument(
-        **{name: getattr(header, name) for name in ("customer", "manufacturer", "model", "serial_no")}
-    )
-    every: list[Certificate | KnownInstrument] = [*ours, *known.imported(header.serial_no)]
-    same = [analyzer for analyzer in every if this.is_the_same_as(analyzer)] or (every if by_serial_alone else [])
-    last = max(same, key=lambda analyzer: analyzer.date or "", default=None)
-    if last is None:
-        return None
-    if isinstance(last, KnownInstrument):
-        return LastCalibration(last.header, last.date or "", "")
-    then = archive.inputs(last.number).record.header
-    return LastCalibration(replace(then, **known.new_customer(last)), last.date, last.number)
+    date, number, instrument = max(earlier, key=lambda calibration: calibration[:2])
+    if not number and instrument.entry and not instrument.is_as_imported:
+        return LastCalibration(instrument.entry.row.header, date, "")
+    return LastCalibration(last_record(archive, instrument, number).header, date, number)

@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import islice
 
 from ..._archive.imports import Imports
+from ..._archive.instruments.register import Instruments
 from ..._archive.store import Archive, Search, Status
 from ..._calibration.checks.traceability import code_key
 from ..._calibration.checks.wording import is_a_placeholder
@@ -81,6 +82,7 @@ def _addresses(customer: str, archive: Archive) -> Iterator[Suggestion]:
         if code_key(certificate.customer) == code_key(customer):
             address = archive.inputs(certificate.number).record.header.customer_address
             yield Suggestion("customer_address", address, source="certificate", number=certificate.number)
-    for entry in Imports.of(archive):
+    for instrument in Instruments.of(archive).all() if Imports.of(archive).events else ():
+        entry = instrument.now
         if entry.customer_address and code_key(entry.customer) == code_key(customer):
             yield Suggestion("customer_address", entry.customer_address, source="ledger")
