@@ -8,7 +8,7 @@ import pytest
 import xrfcal
 from tests.records.test_house_forms import assert_is
 from tests.support import EXAMPLE, ROOT, saved, word_text
-from tests.support.answers import say_yes, with_rows
+from tests.support.answers import first_place, say_yes, with_rows
 from tests.workflow.test_learn import is_refused, learn
 from xrfcal._lab.folder import LabFolder
 from xrfcal._records.workbook import read_records
@@ -28,8 +28,10 @@ def test_a_form_reads_right_after_at_most_four_answers_and_so_do_its_revisions(r
     assert [each.code for each in outcome.findings if each.level != "notice"] == []
     assert_is(outcome.evaluation.record, truth)
     rows = [line.split("|") for line in word_text(outcome.files["certificate"]).splitlines() if "GBW" in line]
-    assert sorted((row[0], row[3], row[4], row[5]) for row in rows if len(row) == 6) == sorted(
-        (each["name"], each["certificate"], each["traceable_to"], each["valid_until"]) for each in truth["standards"]
+    printed = [(row[0], row[3].partition(" 批号 ")[0], row[4], row[5]) for row in rows if len(row) == 6]
+    assert sorted(printed) == sorted(
+        (each["name"], each["certificate"], each["traceable_to"] or "/", each["valid_until"])
+        for each in truth["standards"]
     )
 
 
@@ -159,3 +161,46 @@ def test_two_values_can_share_a_cell(run, lab, between):
     assert record.header.model == "XR 200"
     assert record.header.serial_no == "A7"
     assert is_refused(own("XR-100"))
+
+
+def test_a_material_counts_once_its_box_is_ticked(lab):
+    def codes(**boxes):
+        (record,) = xrfcal.read(saved("ticked.xlsx", source=FORMS / "37-ticks.xlsx", **boxes))
+        return [standard.code[-2:] for standard in record.standards]
+
+    assert codes() == ["49", "60", "52", "58"]
+    assert codes(A13="□", A14="☑") == ["49", "60", "62", "58"]
+    assert len(codes(A11="□", A12="□", A13="□", A15="□")) == 5
+
+
+def test_a_label_is_never_proposed_as_a_value(run, lab):
+    path = saved("signed.xlsx", source=FORMS / "37-ticks.xlsx", A29="经手：校准员甲  2026.12.08")
+    (record,) = run("check", path, "--json").json["records"]
+    proposed = [suggestion["value"] for finding in record["findings"] for suggestion in finding["suggestions"]]
+    assert proposed
+    assert not [value for value in proposed if "状态" in value]
+
+
+@pytest.mark.parametrize("typed", ["(15～35)℃", "15~35", "10℃～30℃", "≤35℃"])
+def test_a_stated_requirement_is_no_measurement(run, lab, typed):
+    (record,) = run("check", saved("own.xlsx", C7=typed), "--json").json["records"]
+    (trouble,) = [finding for finding in record["findings"] if finding["level"] == "error"]
+    assert (trouble["code"], trouble["cell"]) == ("not-a-number", "C7")
+
+
+def test_an_unread_cell_that_looks_like_a_place_is_proposed_for_it(run, lab):
+    path = saved("own.xlsx", source=FORMS / "45-with-certificate.xlsx", B7="作业处")
+    (record,) = run("check", path, "--json").json["records"]
+    (missing,) = [finding for finding in record["findings"] if finding["code"] == "place-missing"]
+    assert missing["suggestions"][0]["value"] == "客户现场检验室"
+
+
+def test_a_form_is_taught_from_an_example_with_an_empty_field(run, lab):
+    run("learn", saved("own.xlsx", G5="机台码", C5=None), "--as", "own", "--cell", "serial_no=I5")
+    assert xrfcal.read(saved("next.xlsx", G5="机台码")) == xrfcal.read(EXAMPLE)
+
+
+def test_a_correction_leaves_the_questions_about_the_form(run, lab):
+    path = saved("own.xlsx", G5="机台码", C5=None)
+    (record,) = run("check", path, "--set", "model=XR-100", "--json").json["records"]
+    assert first_place(record["findings"])["place"] == "I5"

@@ -126,7 +126,8 @@ def _has_only_words(row: Row) -> bool:
     """Whether a row may be one of headings: it has several short texts, and no number but a year."""
     texts = {squeeze(cell.text) for cell in row.values()}
     has_a_number = any(re.search("[0-9]{3}|[0-9][-./][0-9]", re.sub("20[0-9]{2}(?![-./0-9])", "", t)) for t in texts)
-    return len(texts) > 1 and not has_a_number and all(len(text) <= _LONGEST for text in texts)
+    has_a_value = any(re.search("^[^(]+:.", text) for text in texts)  # as in 联系人：某某, above a table
+    return len(texts) > 1 and not has_a_number and not has_a_value and all(len(text) <= _LONGEST for text in texts)
 
 
 def _has_groups(row: Row) -> bool:

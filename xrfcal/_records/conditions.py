@@ -9,11 +9,13 @@ from .._calibration.method.rounding import places_of
 from .._calibration.record import Span
 from .._sheets import values
 from .._sheets.cells import Cell
+from .._sheets.looks import Look, found_in
 from .vocabulary import CLOCK, MOMENT
 
 _UNITS = {"temperature": "℃|°c", "humidity": "%rh|%", "voltage": "vac|v|伏", "frequency": "hz|赫兹"}
 _NUMBER = r"[0-9]{1,6}(?:\.[0-9]{1,6})?"
 _REQUIREMENT = re.compile(r"(?:要求|允许|规定|额定|标称|范围|[≤<≥>])[^0-9]{0,6}$")
+_WIDEST_MEASURED = {"temperature": 15, "humidity": 40}  # no room drifts further within a calibration
 _MOST_SHOWN_PLACES = 4  # more are what a formula left, under no format
 
 
@@ -24,6 +26,21 @@ def is_unit(name: str, text: str) -> bool:
 def is_allowed(name: str, span: Span) -> bool:
     lowest, highest, _ = spec.ENVIRONMENT[name]
     return lowest <= span.low <= span.high <= highest
+
+
+def is_a_requirement(cell: Cell) -> bool:
+    """Whether a cell only says what the climate should be, as in （15～35）℃，相对湿度≤80%."""
+    if not isinstance(cell.value, str):
+        return False
+    rest = values.quantity_text(cell)
+    stated = [rest[start:end] for look, start, end in found_in(rest) if look is Look.REQUIREMENT and "±" not in rest]
+    for match in re.finditer(rf"({_NUMBER}) ?(?:℃|°c|%|%rh)? ?[~至-] ?({_NUMBER})", rest):
+        widest = _WIDEST_MEASURED["humidity" if re.match(r" ?\)? ?%", rest[match.end() :]) else "temperature"]
+        if Decimal(match[2]) - Decimal(match[1]) > widest and not MOMENT.search(rest):
+            stated.append(match[0])
+    for text in stated:
+        rest = rest.replace(text, "")
+    return bool(stated) and not re.search("[0-9]", rest)
 
 
 def parse(cell: Cell, name: str, *, moments: bool) -> Span:

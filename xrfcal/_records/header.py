@@ -38,13 +38,21 @@ def read(source: LayoutReader) -> tuple[Header, dict[str, str]]:
     """Return the record's header, and the cell address of each field that has a place."""
     given: dict[str, list[_FieldValue]] = defaultdict(list)
     cells: dict[str, str] = {}
+    requirements: dict[str, Cell] = {}
     for name in HEADER_FIELDS:
         for slot, cell in _cells_of(name, source):
+            if cell and name in (*_CLIMATE, "environment") and conditions.is_a_requirement(cell):
+                requirements.setdefault(name, cell)
+                continue
             if name not in cells or (cell and not given[name]):
                 cells[name] = cell.address if cell else source.address(slot.places[0])
             for field, value in _values_in(name, cell, slot, source) if cell else ():
                 if cell and value is not None and value != "":
                     given[field].append(_FieldValue(value, cell, slot.moment or bool(MOMENT.search(cell.text))))
+    for name, cell in requirements.items():
+        if name in _CLIMATE and not given[name]:
+            cells[name] = cell.address
+            source.findings.append(error("not-a-number.requirement", cell.address, text=quote(cell)))
     fields: dict[str, Any] = {}
     for name, its_values in given.items():
         if its_values:

@@ -17,7 +17,7 @@ NUMBERING = re.compile(
 # What may follow a label and still be part of it: brackets, a unit, a quantity's symbol, a mark.
 _NOTE = re.compile(
     r"\((?:[^()]|\([^()]*\))*\)|\[[^\[\]]*\]|[/,]?(?:[mμun㎎㎍]g?/[k㎏]?[gl]?|[mμun]g·k?g[-⁻][1¹]|pp[mb]|%rh|%|℃|°c)"
-    r"|/(?=\()|,?[nk]=[0-9]{1,2}|[*★⁰¹²³⁴-⁹⁽⁾ᵃᵇᶜᵈᵉ]|签名|签字"
+    r"|/(?=\()|,?[nk]=[0-9]{1,2}|[*★⁰¹²³⁴-⁹⁽⁾ᵃᵇᶜᵈᵉ]|签名|签字|[/及和、]日期"
 )
 _SYMBOL = re.compile(
     r"[δΔ△]?(?:c_?[silr]?|xi?|rsd|sd?|u(?:rel|r)?|lod|dl|[ktd]|rh)[\u0304\u0305]?(?:(?![a-z])|(?=[mu]g/))"

@@ -19,6 +19,7 @@ from .source import LayoutReader, typed_cell
 
 _IDENTITY = {"code", "certificate", "serial", "lot"}
 _CORRECTABLE = ("name", "range", "uncertainty", "code", "certificate", "lot", "serial", "supplier", "expiry")
+_FARTHEST_BOX = 4  # columns from a row of the table
 _EMPTY = Cell(0, 0, "")
 _DITTO = ("同上", "〃", '"', "″", "ditto")
 _SEPARATORS = " /,;:、|"
@@ -60,18 +61,42 @@ def read(source: LayoutReader) -> Iterator[Standard]:
 
 def _rows(source: LayoutReader) -> Iterator[_Row]:
     above: Cells = {}
+    table = {}
     for owner in (STANDARD_SET, *source.layout.numbered("standard")):
-        slots = {part: found[0] for part in STANDARD_PARTS if (found := source.slots(f"{owner}.{part}"))}
+        table[owner] = {part: found[0] for part in STANDARD_PARTS if (found := source.slots(f"{owner}.{part}"))}
+    unused = _left_unticked(table, source)
+    for owner, slots in table.items():
         own = {part: filled for part, slot in slots.items() if (filled := source.filled(slot))}
         given = {part: own.get(part) or _merged_from_above(slot, source) for part, slot in slots.items()}
         cells = {part: _as_one(part, cells_of_it, above) for part, cells_of_it in given.items() if cells_of_it}
         above = cells
-        if len(cells) > 1 and any(re.search("[0-9]", its_cells[0].text) for its_cells in own.values()):
+        if (
+            owner not in unused
+            and len(cells) > 1
+            and any(re.search("[0-9]", its_cells[0].text) for its_cells in own.values())
+        ):
             source.doubt_formulas(own.get("expiry", ()))
             notes = {part: slot.note for part, slot in slots.items()}
             places = {part: source.address(slot.places[0]) for part, slot in slots.items()}
             places |= {part: cell.address for part, cell in cells.items()}
             yield from _by_material(_Row(cells, notes, places, owner == STANDARD_SET), source)
+
+
+def _left_unticked(table: Mapping[str, Mapping[str, Slot]], source: LayoutReader) -> set[str]:
+    """Return the rows with an empty box, where a form lists all the lab's materials and those in use are ticked."""
+    boxes: dict[str, str] = {}
+    for owner, slots in table.items():
+        lines = {(slot.places[0].sheet, slot.places[0].row) for slot in slots.values()}
+        if len(lines) != 1:
+            continue
+        ((sheet, row),) = lines
+        cols = [slot.places[0].col for slot in slots.values()]
+        for col in range(max(min(cols) - _FARTHEST_BOX, 1), max(cols) + _FARTHEST_BOX + 1):
+            cell = source.sheets[sheet].cells.get((row, col))
+            if cell and cell.text.strip() in set(values.TICKS):
+                boxes.setdefault(owner, cell.text.strip())
+    unticked = {owner for owner, box in boxes.items() if box in values.EMPTY_BOXES}
+    return unticked if len(unticked) < len(boxes) else set()
 
 
 def _merged_from_above(slot: Slot, source: LayoutReader) -> list[Cell]:

@@ -3,8 +3,9 @@
 import glob
 import io
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 
 from .._calibration.findings import error
@@ -64,6 +65,12 @@ def load(path: Path) -> bytes:
         raise XrfcalError(error("unreadable.missing", path=path)) from trouble
     except OSError as trouble:
         raise XrfcalError(error("unreadable.denied", path=path, cause=trouble)) from trouble
+
+
+@lru_cache(maxsize=1)
+def sheets_again(data: bytes) -> Sequence[Sheet]:
+    """The sheets of a workbook that is asked for once for each of its records, as a trip's is."""
+    return sheets(data)
 
 
 def sheets(data: bytes) -> list[Sheet]:

@@ -33,8 +33,8 @@ _NOT_DETECTED = re.compile(r"n\.? ?d\.?|n/?a|[<≤>≥].*|b?[dl]o[dq]|bdl|.{0,3}
 _EMPTY = re.compile(r"[-/\\_~ ]*|[-( ]*以 *下 *空 *白[-) ]*")
 _CADMIUM = r"(?:(?:w ?\(cd\)|cd|镉)(?: ?\(cd\))?(?: ?含量)? ?[:=]? ?)?"
 _DRY_BASIS = re.compile(r"\(?以?干基计?\)?")
-_UNTICKED = "□☐"
-TICKS = f"{_UNTICKED}☑☒■√✓✔"
+EMPTY_BOXES = "□☐"
+TICKS = f"{EMPTY_BOXES}☑☒■√✓✔"
 _MANGLED = re.compile(r"[0-9](?:\.[0-9]+E[-+]|E\+)[0-9]+")
 _LARGEST = Decimal(10) ** 9
 _FLOAT_NOISE = Decimal("1E-12")
@@ -109,7 +109,7 @@ def chosen(cell: Cell) -> str:
     before, *options = (words.strip(" ,;，；、") for words in re.split(f"[{TICKS}]", typed))
     if before and not options[-1] and len(marks) > 1:
         before, options = "", [before, *options[:-1]]
-    ticked = [words for mark, words in zip(marks, options, strict=True) if mark not in _UNTICKED]
+    ticked = [words for mark, words in zip(marks, options, strict=True) if mark not in EMPTY_BOXES]
     if before or not all(options) or len(ticked) > 1:
         raise Unreadable("ambiguous.ticks")
     return ticked[0] if ticked else ""

@@ -58,6 +58,8 @@ def left_out(fields: CertificateFields, evaluation: Evaluation, printed: Sequenc
     own_objects, printed_objects = set(map(id, _texts_in(fields))), set(map(id, printed))
     reworked = " ".join(str(value) for value in printed if id(value) not in own_objects)
     reworked_letters, reworked_digits = letters(reworked), _digits(reworked)
+    # Python has one object for each single digit, so there it can't be told whether a tag reworked it.
+    digit_by_digit = "".join(str(value) for value in printed if len(str(value)) == 1)
     missing = []
     for required in _required(fields):
         if not letters(required.texts[0]) or printed_objects & set(map(id, required.texts)):
@@ -65,8 +67,8 @@ def left_out(fields: CertificateFields, evaluation: Evaluation, printed: Sequenc
         digits = _digits(required.texts[0]) if required.is_a_figure else None
         if digits and digits <= reworked_digits:
             reworked_digits -= digits
-        elif isinstance(date := required.value, DateText) and date.year + date.month + date.day in reworked_letters:
-            continue  # it has a cell for each digit
+        elif isinstance(date := required.value, DateText) and date.year + date.month + date.day in digit_by_digit:
+            continue
         elif digits or not any(letters(text) in reworked_letters for text in required.texts):
             missing.append(required.name)
     if not _has_each_code(evaluation, printed):

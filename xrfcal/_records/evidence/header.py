@@ -7,8 +7,10 @@ from typing import NamedTuple
 
 from ..._sheets import values
 from ..._sheets.cells import Cell
-from .. import shapes
+from ..._sheets.looks import Look, look_of
+from .. import conditions, shapes
 from ..finder import titles
+from ..finder.items import LABEL_ENDINGS
 from ..labels import squeeze
 from ..layout import Place
 from ..taught import inline_values
@@ -16,31 +18,42 @@ from ..taught.drafts import FormDraft
 from ..vocabulary import HEADER
 
 _CODE = r"^(?=.*[0-9]{2})[-a-z0-9/_.()\[\]\u4e00-\u9fff]{3,30}$"
-_ORGANISATION = r"^[\u4e00-\u9fff].{2,}(?:库|公司|站|中心|厂|局|院|所|社|集团|\))$"
-_PERSON = r"^[\u4e00-\u9fff]{2,4}(?<![员人者师号期称址格据点度果论])$"
-# For each field, the shape that a value must have, and one that makes it likely.
+_NAME = r"^[\u4e00-\u9fff]{2,4}(?<![员人者师号期称址格据点度果论])$"
+
+
+class _Shape(NamedTuple):
+    """What a field's value is like. The pattern is for a value whose look tells nothing."""
+
+    look: Look
+    pattern: str
+    likely: str = "$^"  # what makes it likely without any label
+
+
 _SHAPES = {
-    "record_no": (_CODE, r"2[0-9].*[0-9]{2}"),
-    "certificate_no": (_CODE, r"20[2-9][0-9].*[0-9]{2}"),
-    "serial_no": (_CODE, r"^[a-z/]{0,4}[0-9]{5,}$"),
-    "model": (r"^(?=.*[a-z])(?=.*[0-9]).{3,24}$", r"^[a-z]{2,5}-?[a-z]{0,3}[0-9]{1,4}[a-z]{0,5}$"),
-    "customer": (_ORGANISATION, "粮|库"),
-    "manufacturer": (_ORGANISATION, "仪器|科技|技术|电子"),
-    "customer_address": (r"^[\u4e00-\u9fff].{4,}", "[省市县区镇乡].*[路街道号村园]"),
-    "instrument": (r"^[\u4e00-\u9fffx].{3,}", "仪$|仪\\("),
-    "place": (r"^[\u4e00-\u9fff□☑].+", "室|现场"),
-    "basis": (r".{6,}", "jj[fg]|规范"),
-    "temperature": (r"^\(?[1-4]?[0-9](?![0-9])", "℃|°c"),
-    "humidity": (r"^\(?[1-9][0-9](?![0-9])", "%"),
-    "date": (shapes.DATE.pattern, ""),
-    "calibrator": (_PERSON, "$^"),
-    "checker": (_PERSON, "$^"),
+    "record_no": _Shape(Look.CODE, _CODE, r"2[0-9].*[0-9]{2}"),
+    "certificate_no": _Shape(Look.CODE, _CODE, r"20[2-9][0-9].*[0-9]{2}"),
+    "serial_no": _Shape(Look.CODE, _CODE, r"^[a-z/]{0,4}[0-9]{5,}$"),
+    "model": _Shape(Look.CODE, r"^(?=.*[a-z])(?=.*[0-9]).{3,24}$", r"^[a-z]{2,5}-?[a-z]{0,3}[0-9]{1,4}[a-z]{0,5}$"),
+    "customer": _Shape(Look.COMPANY, r"^[\u4e00-\u9fff].{2,}[库站所社)]$", "粮|库"),
+    "manufacturer": _Shape(Look.COMPANY, r"^[\u4e00-\u9fff].{2,}[所)]$", "仪器|科技|技术|电子"),
+    "customer_address": _Shape(Look.ADDRESS, r"^[\u4e00-\u9fff].{4,}", "[省市县区镇乡].*[路街道号村园]"),
+    "instrument": _Shape(Look.INSTRUMENT, r"^[\u4e00-\u9fffx].{3,}", "仪$|仪\\("),
+    "place": _Shape(Look.PLACE, r"^[\u4e00-\u9fff□☑].+", "室|现场"),
+    "basis": _Shape(Look.SPECIFICATION, r".{6,}", "jj[fg]|规范"),
+    "temperature": _Shape(Look.QUANTITY, r"^\(?[1-4]?[0-9](?![0-9])", "℃|°c"),
+    "humidity": _Shape(Look.QUANTITY, r"^\(?[1-9][0-9](?![0-9])", "%"),
+    "date": _Shape(Look.DATE, shapes.DATE.pattern, ""),
+    "calibrator": _Shape(Look.PERSON, _NAME),
+    "checker": _Shape(Look.PERSON, _NAME),
 }
+_TOLD_BY_ITS_LOOK = {Look.COMPANY, Look.INSTRUMENT, Look.PERSON}
+_NEVER_A_VALUE = {Look.STATUS, Look.REQUIREMENT, Look.CONTACT, Look.INTERVAL}
 FIELDS = tuple(_SHAPES)
 _LIKELY = 0.6  # what a likely shape adds. A label that is the field's very own adds 1.
 _LEAST = 0.35
 _LEAST_IF_OPTIONAL = {"certificate_no": 1.1, "place": 0.6, "basis": 0.7}
 _MOST_SUGGESTED = 3
+_LABEL = re.compile(rf"[\u4e00-\u9fff]{{0,6}}(?:{LABEL_ENDINGS})|.*:")
 _OF_THE_FORM = re.compile("版|修订|模板|受控|表[格单]|文件")
 
 
@@ -79,7 +92,8 @@ def _candidates(draft: FormDraft) -> Iterator[Candidate]:
             spans = inline_values.values_in(cell.text, draft.labels) if isinstance(cell.value, str) else []
             for (_, done), (start, stop) in zip([(0, 0), *spans], spans, strict=False):
                 yield Candidate(place._replace(span=(start, stop)), cell.text[start:stop], cell.text[done:start], "")
-            if not spans and (name, row) not in in_tables:
+            is_a_label = _LABEL.fullmatch(squeeze(cell.text)) or conditions.is_a_requirement(cell)
+            if not spans and not is_a_label and (name, row) not in in_tables:
                 yield Candidate(place, cell.text, _label_of(place, draft), draft.text(_after(place, draft)))
 
 
@@ -100,26 +114,33 @@ def _may_be_a_label(cell: Cell | None) -> bool:
 
 
 def _score(field: str, candidate: Candidate, draft: FormDraft) -> float:
-    needed, likely = _SHAPES[field]
+    shape = _SHAPES[field]
     text = values.fold(candidate.text).strip() if field == "date" else squeeze(candidate.text)
-    if needed == _PERSON:  # a signature may have its date
+    if shape.look is Look.PERSON:  # a signature may have its date
         text = squeeze(shapes.DATE.sub("", values.fold(candidate.text)))
     is_marked_as_a_number = field == "record_no" and shapes.shaped(field, candidate.text)
     if field.endswith("_no"):
         text = squeeze(draft.shaped_text(field, candidate.place))
     is_read = any(draft.overlaps(candidate.place, place) for place in _read_in_the_header(draft))
-    if not re.search(needed, text) or (is_read and not _may_share(field, text)):
+    if not _fits(shape, text) or (is_read and not _may_share(field, text)):
         return 0
     if field != "date" and (shapes.DATE.search(text) or titles.is_verdict(text)):
         return 0
     score = max((_resemblance(field, label) for label in candidate.label.split("\n")), default=0)
     is_a_condition = field in ("temperature", "humidity")
     if is_marked_as_a_number or re.search(
-        likely, f"{text}{squeeze(candidate.unit)}{squeeze(candidate.label)}" if is_a_condition else text
+        shape.likely, f"{text}{squeeze(candidate.unit)}{squeeze(candidate.label)}" if is_a_condition else text
     ):
         score += _LIKELY
     is_the_forms_own = titles.is_boilerplate(text) or _OF_THE_FORM.search(text + candidate.label.partition("\n")[0])
     return score / 3 if is_the_forms_own and field != "basis" else score
+
+
+def _fits(shape: _Shape, text: str) -> bool:
+    look = look_of(text)
+    if look in _TOLD_BY_ITS_LOOK and shape.look in _TOLD_BY_ITS_LOOK:
+        return look is shape.look
+    return look not in _NEVER_A_VALUE and bool(re.search(shape.pattern, text))
 
 
 def _read_in_the_header(draft: FormDraft) -> Iterator[Place]:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import lru_cache
 
 from ..._calibration.findings import Finding, Suggestion, header_field
 from ..._calibration.header_fields import REQUIRED_FIELDS
@@ -31,7 +30,7 @@ def about_workbook(
     data: bytes, found: FoundRecord | None, synonyms: Synonyms, forms: Sequence[TaughtForm]
 ) -> Questions:
     """Return the likely places of what a workbook's record lacks. `found` is None if none was found at all."""
-    sheets = [sheet for sheet in _sheets(data) if not sheet.hidden]
+    sheets = [sheet for sheet in files.sheets_again(data) if not sheet.hidden]
     if found and found.is_understood and found.layout.slots:
         own = {sheet.name: sheet for sheet in sheets if sheet.name in found.layout.sheets}
         draft = apply(own, vocabularies(synonyms)[0], found.layout, {})
@@ -41,9 +40,6 @@ def about_workbook(
         return {}
     draft = teaching.draft_of(sheets, {}, synonyms, forms)
     return questions(draft, reader.read(draft.as_layout(), draft.sheets))
-
-
-_sheets = lru_cache(maxsize=1)(files.sheets)  # a trip's workbook may have a question on each of its sheets
 
 
 def questions(draft: FormDraft, record: Record) -> Questions:

@@ -10,6 +10,7 @@ from ..._calibration.header_fields import INCIDENTAL
 from ..._sheets import values
 from ..._sheets.cells import Cell
 from ..._sheets.transcript import given_twice, quote
+from .. import shapes
 from ..header import PREPRINTED
 from ..labels import Label, squeeze
 from ..layout import CONDITIONS, HEADER_FIELDS, Place
@@ -44,7 +45,21 @@ def find(rows: list[list[Item]], guess: Guess) -> set[Item]:
     by_row = {row[0].row: row for row in rows}
     for entry in _without_vague(_prefer_print_area(found, guess), guess):
         _add_entry(entry, guess, moment=moments.is_at_a_moment(entry.item, by_row[entry.item.row]))
+    if "date" not in guess.slots:
+        _add_date_of_signature(found, guess)
     return at_moments | {part for entry in found for part in entry.parts}
+
+
+def _add_date_of_signature(found: Sequence[Entry], guess: Guess) -> None:
+    """Add the date that shares the calibrator's cell under a label such as 校准员/日期."""
+    for entry in found:
+        label = entry.item.label
+        if label and label.kind == "calibrator" and "日期" in label.note:
+            for cell in entry.cells:
+                if span := shapes.shaped("date", cell.text):
+                    start = cell.span[0] if cell.span else 0
+                    whole = guess.sheet.cells[cell.row, cell.col]
+                    guess.add_value("date", [whole.part(start + span[0], start + span[1])])
 
 
 def _name_by_neighbours(row: Sequence[Item]) -> None:

@@ -11,7 +11,7 @@ from ..labels import Label
 from ..vocabulary import HEADER, RESULTS, SECTIONS
 from . import titles
 from .cell_kinds import names_runs
-from .items import Item, counts_runs, is_numbered
+from .items import Item, by_row, counts_runs, is_numbered
 
 MEASURED = ("points", "repeatability", "blank")
 _OF_A_SERIES = ("certified", "readings")
@@ -66,6 +66,22 @@ def records(rows: list[list[Item]]) -> Iterator[list[list[Item]]]:
         return
     for start, stop in zip([0, *starts[1:]], [*starts[1:], len(rows)], strict=True):
         yield rows[start:stop]
+
+
+def side_by_side(rows: list[list[Item]]) -> list[list[list[Item]]]:
+    """Return the rows of each page, where the readings are a second page beside the header, as on A3 paper."""
+    items = [item for row in rows for item in row]
+    last_identity = max((item.row for item in items if item.kind in ("customer", "model", "serial_no")), default=0)
+    for heading in items:
+        if heading.kind in MEASURED and heading.row <= last_identity:
+            left = [item for item in items if item.right < heading.col]
+            right = [item for item in items if item.col >= heading.col]
+            across = {item.row for item in items if item.col < heading.col <= item.right}  # a title or a footer
+            is_divided = not any(heading.row <= row <= last_identity for row in across)
+            has_readings = any(item.kind == "readings" for item in right)
+            if is_divided and has_readings and any(item.kind == "serial_no" for item in left):
+                return [by_row(item for item in items if item.col < heading.col), by_row(right)]
+    return [rows]
 
 
 class Sections:

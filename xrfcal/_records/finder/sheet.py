@@ -40,7 +40,10 @@ def vocabularies(synonyms: words.Synonyms) -> tuple[Vocabulary, Vocabulary]:
 def pages(sheet: Sheet, synonyms: words.Synonyms) -> list[Page]:
     labels, columns = vocabularies(synonyms)
     rows = sections.without_notes(by_row(items_of(sheet, labels)))
-    return [_page(part, columns, Guess(sheet)) for part in sections.records(rows)]
+    found = []
+    for part in sections.records(rows):
+        found += [_page(side, columns, Guess(sheet)) for side in sections.side_by_side(part)]
+    return found
 
 
 def _page(rows: list[list[Item]], columns: Vocabulary, guess: Guess) -> Page:

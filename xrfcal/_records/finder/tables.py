@@ -25,6 +25,7 @@ _GIVES_WAY = {"code": "serial", "name": "ignored"}
 _LABEL_IN_TEXT = re.compile(
     r"(?:计量标准|考核)?(?:证书编?号|测量范围|不确定度[^: ]*|溯源单位|发证单位|有效期[至限]?) ?:|有效期至"
 )
+_OPENS_WITH_A_CONTENT = re.compile(r"[^0-9u±]*[0-9.]+ ?[mμu]g/kg[ ,;(]+(?:u|±|(?:扩展)?不确定度)")  # as under 技术特征
 _LONGEST_HEADING = 36
 Heading = tuple[Label, ...]  # a column may be for several things
 
@@ -213,6 +214,9 @@ def _of_one_value(kind: str, cells: Sequence[Cell]) -> list[Cell]:
 def _add(row: _Row, guess: Guess) -> None:
     if not row.is_a_standard:
         return
+    stated = row.cells.get("uncertainty", [])
+    if "range" not in row.cells and stated and _OPENS_WITH_A_CONTENT.match(values.fold(stated[0].text)):
+        row.put((Label("range"),), stated, row.vacancies["uncertainty"])
     is_material = any(GBW.search(values.fold(cell.text)) for cells in row.cells.values() for cell in cells)
     is_the_set = row.names_the_set and not is_material and f"{STANDARD_SET}.name" not in guess.slots
     owner = STANDARD_SET if is_the_set else f"standard{len(numbered(guess.slots, 'standard')) + 1}"

@@ -69,7 +69,10 @@ def _page(item: WorkItem, listed: Sequence[WorkItem], troubles: Sequence[Finding
         view = ValuesView(item, corrector.inputs(evaluated.corrections), list(causes), g.lang)
     else:
         names = evaluated.layout.sheets if evaluated.layout else marks
-        sheets, view = [sheet for sheet in files.sheets(evaluated.data) if sheet.name in names] if names else [], None
+        sheets, view = (
+            [sheet for sheet in files.sheets_again(evaluated.data) if sheet.name in names] if names else [],
+            None,
+        )
     return render_template(
         "record.html",
         item=item,

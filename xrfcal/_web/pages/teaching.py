@@ -61,7 +61,9 @@ def lesson(wanted: str) -> ResponseReturnValue:
 
 
 def _new_name(item: WorkItem) -> str:
-    """The workbook's name, numbered if a form has that already."""
+    """The name of the form that the record is on, or else the workbook's name, numbered if a form has that already."""
+    if item.evaluated.layout and item.evaluated.layout.form:
+        return item.evaluated.layout.form
     taken = {name.casefold() for name, _ in lab().form_sources}
     return next(name for name in numbered(safe_name(Path(item.evaluated.file).stem)) if name.casefold() not in taken)
 

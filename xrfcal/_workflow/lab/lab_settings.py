@@ -111,7 +111,7 @@ def require_usable(values: Mapping[str, Any], present: Settings) -> None:
 
 
 def require_each_lot_once(entries: Sequence[Mapping[str, str]]) -> None:
-    """Raise if a register would have one material's lot twice. Two lots that have no number differ by their expiries."""
+    """Raise if a register would have a lot twice. Two lots without a number differ by their expiries."""
     seen = set()
     for count, entry in enumerate(entries, 1):
         code, lot = code_key(entry.get("code", "")), code_key(entry.get("lot", ""))

@@ -19,7 +19,7 @@ def corrector_of(evaluated: EvaluatedRecord) -> Corrector:
         evaluated.require_evaluation()
     assert evaluated.evaluation
     assert evaluated.layout
-    sheets = {sheet.name: sheet for sheet in files.sheets(evaluated.data)}
+    sheets = {sheet.name: sheet for sheet in files.sheets_again(evaluated.data)}
     return Corrector(evaluated.evaluation.record.uncorrected, evaluated.layout, sheets)
 
 
@@ -53,8 +53,18 @@ def _evaluated(evaluated: EvaluatedRecord, corrector: Corrector, corrections: Se
     assert evaluated.evaluation
     evaluation = evaluate(corrector.record(corrections), evaluated.evaluation.method, datetime.date.today())
     doubts = (located(finding, evaluation.record.sheet) for finding in _to_check(corrections, corrector))
-    findings = gravest_first((*doubts, *evaluation.findings))
+    remaining = (_with_its_places(finding, evaluated.findings) for finding in evaluation.findings)
+    findings = gravest_first((*doubts, *remaining))
     return replace(evaluated, evaluation=replace(evaluation, findings=findings), findings=findings)
+
+
+def _with_its_places(finding: Finding, earlier: Sequence[Finding]) -> Finding:
+    """A finding that a correction did not settle, with the places on the form that were suggested for it."""
+    for old in earlier:
+        places = tuple(suggestion for suggestion in old.suggestions if suggestion.place)
+        if places and (old.code, old.cell, old._details) == (finding.code, finding.cell, finding._details):
+            return replace(old, suggestions=places)
+    return finding
 
 
 def _to_check(corrections: Sequence[Correction], corrector: Corrector) -> Iterator[Finding]:

@@ -122,7 +122,9 @@ def _with_places(
     findings: tuple[Finding, ...], data: bytes, found: "FoundRecord | None", lab: LabFolder
 ) -> tuple[Finding, ...]:
     """The findings, with the likely place of each value that may only have gone unrecognised."""
-    if not any(could_be_taught(finding) or finding._key == "missing-reading" for finding in findings):
+    if not any(
+        could_be_taught(finding) or finding._key in ("missing-reading", "place-missing") for finding in findings
+    ):
         return findings
     from ..._records.evidence import questions
 

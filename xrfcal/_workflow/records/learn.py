@@ -1,7 +1,7 @@
 """Teach xrfcal a lab's form. The command and the workbench share this."""
 
 import datetime
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -36,7 +36,7 @@ class Trial:
 
 def try_out(lab: LabFolder, name: str, data: bytes, given: Mapping[str, str]) -> Trial:
     """Read an example with these places. Raises if it can't be opened, or a place makes no sense."""
-    sheets = [sheet for sheet in files.sheets(data) if not sheet.hidden]
+    sheets = [sheet for sheet in files.sheets_again(data) if not sheet.hidden]
     if not sheets:
         raise XrfcalError(error("no-record"))
     draft = teaching.draft_of(sheets, given, lab.settings.labels, lab.forms)
@@ -44,7 +44,7 @@ def try_out(lab: LabFolder, name: str, data: bytes, given: Mapping[str, str]) ->
     asked = questions(draft, evaluation.record)
     findings, source = evaluation.findings, None
     findings = (*(_unrecognised(field) for field in _PRINTED_IF_READ if field in asked), *findings)
-    if not at_level(findings, Level.ERROR):
+    if not _errors_of_the_form(findings):
         try:
             saved = form_file.dumps(teaching.form_of(name, draft))
             evaluation = _read_back(lab, name, saved, data, evaluation)
@@ -52,6 +52,11 @@ def try_out(lab: LabFolder, name: str, data: bytes, given: Mapping[str, str]) ->
         except XrfcalError as trouble:
             findings = gravest_first((*trouble.findings, *findings))
     return Trial(draft, evaluation, with_places(findings, asked), source, asked)
+
+
+def _errors_of_the_form(findings: Sequence[Finding]) -> list[Finding]:
+    """The errors that a wrong place may cause. A field whose place is known may be empty in the example."""
+    return [finding for finding in at_level(findings, Level.ERROR) if finding._key != "missing-field"]
 
 
 def _unrecognised(field: str) -> Finding:
@@ -74,7 +79,7 @@ def _read_back(lab: LabFolder, name: str, source: bytes, data: bytes, meant: Eva
 
 def save(lab: LabFolder, name: str, trial: Trial, *, replacing: bool) -> Path:
     if trial.source is None:
-        raise XrfcalError(*at_level(trial.findings, Level.ERROR))
+        raise XrfcalError(*_errors_of_the_form(trial.findings))
     if name != safe_name(name):
         raise XrfcalError(error("learn.name", name=name))
     held = next((known for known, _ in lab.form_sources if known.casefold() == name.casefold()), None)
