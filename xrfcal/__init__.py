@@ -78,6 +78,10 @@ def _unwrapped(lab: Lab | None) -> _LabFolder:
     return lab._inner if lab else _LabFolder.open()
 
 
+def _paths(given: _Path | Iterable[_Path]) -> list[Path]:
+    return [Path(given)] if isinstance(given, str | os.PathLike) else list(map(Path, given))
+
+
 def read(path: _Path, *, lab: Lab | None = None) -> list[Record]:
     """The records in a workbook. Raises XrfcalError if it can't be opened or holds none."""
     from ._records.workbook import read_records
@@ -108,9 +112,12 @@ def issue(
     by: str = "",
     confirm: str = "",
     date_is_right: bool = False,
+    attach: _Path | Iterable[_Path] = (),
+    original: _Path | Iterable[_Path] = (),
 ) -> list[Outcome]:
     """Do what `xrfcal issue` does. A bad record is a refused outcome, and never stops the others."""
     from ._sheets.files import candidates
+    from ._workflow.attaching import given_files
     from ._workflow.issue.issuer import issue_records
     from ._workflow.issue.options import Options
     from ._workflow.records.evaluating import evaluate_files
@@ -125,6 +132,7 @@ def issue(
         pdf=pdf,
         confirm=confirm,
         date_is_right=date_is_right,
+        attach=given_files(_paths(attach), _paths(original)),
     )
     found = candidates([paths] if isinstance(paths, str | os.PathLike) else paths)
     inner = _unwrapped(lab)

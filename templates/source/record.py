@@ -54,6 +54,7 @@ def build() -> Document:
     _spread(document, "2. 测量重复性", "Repeatability", "repeatability", "相对标准偏差\n~RSD")
     _spread(document, "3. 检出限", "Detection limit", "detection_limit", "检出限 3*s*\n~Detection limit")
     _corrections(document)
+    _attachments(document)
     _conclusion(document)
     origin = [
         ("工作簿« Workbook»", "{{ workbook }}{% if sheet %}［{{ sheet }}］{% endif %}"),
@@ -169,6 +170,21 @@ def _corrections(document: Document) -> None:
     row(made, ["{{ c.name.zh }}\n~{{ c.name.en }}", *values])
     for run in made.rows[-1].cells[1].paragraphs[0].runs:
         run.font.strike = True
+    tag_row(made, "endfor")
+    add(document, "{%p endif %}")
+
+
+def _attachments(document: Document) -> None:
+    add(document, "{%p if attachments %}")
+    heading(document, "附件", "Attachments")
+    add(document, "{%p if transcription.zh %}\n{{ transcription.zh }}\n~{{ transcription.en }}\n{%p endif %}", "Note")
+    made = table(document, [52, 50, 64])
+    row(made, ["文件\n~File", "说明\n~Note", "SHA-256"], head=True)
+    tag_row(made, "for a in attachments")
+    row(
+        made,
+        ["{{ a.name }}", "{% if a.original %}纸质原始记录« Paper record»　{% endif %}{{ a.note }}", "{{ a.sha256 }}"],
+    )
     tag_row(made, "endfor")
     add(document, "{%p endif %}")
 

@@ -34,6 +34,7 @@ def build() -> Document:
     add(document, "{%p endif %}")
     _before_adjustment(document)
     add(document, "{%p for note in rounding_notes %}\n{{ note.zh }}\n~{{ note.en }}\n{%p endfor %}", "Note")
+    add(document, "{%p if return_visit.zh %}\n{{ return_visit.zh }}\n~{{ return_visit.en }}\n{%p endif %}", "Note")
     _interval(document)
     _deviations(document)
     _amendment(document)

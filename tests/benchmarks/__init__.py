@@ -1,5 +1,8 @@
 """Benchmarks of whole processes. They need a POSIX system, for each process's peak memory."""
 
+import datetime
+import random
+import re
 import subprocess
 import sys
 import tempfile
@@ -55,12 +58,16 @@ def new_lab(folder):
 
 
 def records(folder, first, count):
-    """Copies of the example, each with its own record number and serial number."""
+    """Records like the example and of today, each with its own numbers and readings."""
     folder.mkdir()
     for n in range(first, first + count):
-        data = repacked(
-            EXAMPLE.read_bytes(),
-            lambda _, part, n=n: part.replace(b"0312-01", b"%06d" % n).replace(b">00731<", b">%05d<" % n),
-        )
-        (folder / f"{n:06}.xlsx").write_bytes(data)
+        (folder / f"{n:06}.xlsx").write_bytes(repacked(EXAMPLE.read_bytes(), lambda _, part, n=n: _own(part, n)))
     return folder
+
+
+def _own(part, n):
+    seeded, excel_day = random.Random(n), lambda date: b"<v>%d</v>" % (date - datetime.date(1899, 12, 30)).days
+    part = part.replace(b"0312-01", b"%06d" % n).replace(b">00731<", b">%05d<" % n)
+    part = part.replace(excel_day(datetime.date(2026, 3, 12)), excel_day(datetime.date.today()))
+    reading = rb"<v>(0\.(?!007<)[0-9]{3})</v>"
+    return re.sub(reading, lambda found: b"<v>%.3f</v>" % (float(found[1]) + seeded.uniform(-0.003, 0.006)), part)

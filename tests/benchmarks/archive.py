@@ -3,6 +3,7 @@
 import shutil
 
 from tests.benchmarks import XRFCAL, cost, new_lab, records, scratch, typical
+from tests.support import CONFIRM
 
 STEP, SIZE = 2500, 10_000
 
@@ -11,7 +12,7 @@ if __name__ == "__main__":
         full = new_lab(folder / "full")
         for first in range(0, SIZE, STEP):
             batch = records(folder / "in", first, STEP)
-            cost(XRFCAL, "issue", batch, "--lab", full)
+            cost(XRFCAL, "issue", batch, *CONFIRM, "--lab", full)
             shutil.rmtree(batch)
             print(
                 f"verify at {first + STEP}: {typical([cost(XRFCAL, 'verify', '--lab', full) for _ in range(3)])}",
@@ -27,8 +28,8 @@ if __name__ == "__main__":
             on_empty, on_full = [], []
             for _ in range(rounds):
                 batch = records(folder / f"in{first}", first, count)
-                on_empty.append(cost(XRFCAL, "issue", batch, "--lab", new_lab(folder / f"empty{first}")))
-                on_full.append(cost(XRFCAL, "issue", batch, "--lab", full))
+                on_empty.append(cost(XRFCAL, "issue", batch, *CONFIRM, "--lab", new_lab(folder / f"empty{first}")))
+                on_full.append(cost(XRFCAL, "issue", batch, *CONFIRM, "--lab", full))
                 first += count
             empty, filled = typical(on_empty), typical(on_full)
             print(

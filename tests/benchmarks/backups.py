@@ -11,6 +11,7 @@ from statistics import median
 from unittest.mock import patch
 
 from tests.benchmarks import XRFCAL, cost, new_lab, records, scratch
+from tests.support import CONFIRM
 from xrfcal._workflow.recovery.backup_schedule import Backups
 
 SIZE, DAYS, A_DAY = 1000, 30, 10
@@ -22,7 +23,7 @@ def written():
 
 def issue(lab, first, count):
     batch = records(lab.with_name("in"), first, count)
-    cost(XRFCAL, "issue", batch, "--lab", lab)
+    cost(XRFCAL, "issue", batch, *CONFIRM, "--lab", lab)
     shutil.rmtree(batch)
 
 

@@ -24,7 +24,7 @@ from werkzeug.datastructures import FileStorage, MultiDict
 from werkzeug.test import encode_multipart
 
 from tests.benchmarks import XRFCAL, cost, new_lab, records, scratch
-from tests.support import another, edited
+from tests.support import CONFIRM, another, edited
 from tests.support.web import PASSWORD, fields, picture
 from xrfcal._lab import people
 
@@ -101,7 +101,7 @@ def main(folder):
     if sys.argv[1:]:
         lab = shutil.copytree(sys.argv[1], folder / "lab", ignore=shutil.ignore_patterns("certificates"))
     else:
-        cost(XRFCAL, "issue", records(folder / "in", 0, SIZE), "--lab", lab := new_lab(folder / "lab"))
+        cost(XRFCAL, "issue", records(folder / "in", 0, SIZE), *CONFIRM, "--lab", lab := new_lab(folder / "lab"))
     for name, role in TEAM.items():
         people.add(lab, name, [role], "", PASSWORD, by="")
     numbers, times = count(1), defaultdict(list)

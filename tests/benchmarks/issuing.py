@@ -5,12 +5,13 @@ from pathlib import Path
 from tempfile import mkdtemp
 
 from tests.benchmarks import XRFCAL, cost, new_lab, records, scratch, typical
+from tests.support import CONFIRM
 
 SCRIPT = [sys.executable, Path(__file__).with_name("plain_script.py")]
 
 
 def ours(folder, batch):
-    return cost(XRFCAL, "issue", batch, "--lab", new_lab(mkdtemp(dir=folder)))
+    return cost(XRFCAL, "issue", batch, *CONFIRM, "--lab", new_lab(mkdtemp(dir=folder)))
 
 
 def theirs(folder, batch):

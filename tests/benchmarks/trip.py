@@ -11,7 +11,7 @@ from tempfile import mkdtemp
 import openpyxl
 
 from tests.benchmarks import XRFCAL, cost, new_lab, scratch
-from tests.support import EXAMPLE, TODAY
+from tests.support import CONFIRM, EXAMPLE, TODAY
 from tests.support.drifting import ROWS, year
 from tests.support.web import Client, fields
 from xrfcal._web.app import create_app
@@ -41,7 +41,7 @@ def workbooks(folder, count):
 def by_command(root, batch):
     """The seconds of CPU that `xrfcal issue` takes."""
     before = resource.getrusage(resource.RUSAGE_CHILDREN)
-    cost(XRFCAL, "issue", batch, "--lab", new_lab(mkdtemp(dir=root)))
+    cost(XRFCAL, "issue", batch, *CONFIRM, "--lab", new_lab(mkdtemp(dir=root)))
     after = resource.getrusage(resource.RUSAGE_CHILDREN)
     return {"issue": after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime}
 

@@ -89,7 +89,8 @@ def test_the_preview_is_blank_until_a_series_is_complete(soffice):
     sheet = openpyxl.load_workbook(
         converted(soffice, filled([short | {(BLANK, 2): "0.01 0 " * 5}]), "xlsx"), data_only=True
     ).active
-    formulas = [c.coordinate for row in openpyxl.load_workbook("form.xlsx").active for c in row if c.data_type == "f"]
+    shown = openpyxl.load_workbook("form.xlsx").active["A3:M47"]
+    formulas = [c.coordinate for row in shown for c in row if c.data_type == "f"]
     assert len(formulas) > 30
     assert {sheet[cell].value for cell in formulas} == {None}
 

@@ -23,7 +23,7 @@ class Client:
         self.token = self.state.token
 
     def get(self, path, **more):
-        return self._finished(self.raw.get(path, follow_redirects=True, **more))
+        return self._finished(self.raw.get(path, follow_redirects=True, buffered=True, **more))
 
     def post(self, path, /, headers=None, **form):
         data = {"token": self.token} | form

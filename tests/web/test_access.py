@@ -21,7 +21,9 @@ OPEN_TO = {
         POST /trip POST /deliver GET /due/export
         GET /jobs/x/x POST /archive/pdfs GET /reports GET /download/budget POST /reports/budget
         POST /reports/validation GET /search GET /archive/certificate.png GET /materials POST /deliver/labels
-        POST /deliver/done GET /login/resume GET /reports/yearly POST /reports/yearly GET /materials/drift.png""",
+        POST /deliver/done GET /login/resume GET /reports/yearly POST /reports/yearly GET /materials/drift.png
+        POST /attachments POST /attachments/change GET /attachments/1 GET /attachments/1/thumbnail.jpg
+        GET /materials/lot""",
     "calibrator": """POST /records POST /records/example POST /records/correction
         POST /records/x/same POST /records/choose POST /records/submit POST /records/x/correct POST /records/x/undo
         POST /records/fill POST /records/x/explain POST /records/x/take-back""",
@@ -47,14 +49,16 @@ LAST = [("POST", "/logout"), ("POST", "/quit")]
 
 
 def call(client, method, path):
-    return client.raw.open(path, method=method, data={"token": client.token} if method == "POST" else None)
+    return client.raw.open(
+        path, method=method, buffered=True, data={"token": client.token} if method == "POST" else None
+    )
 
 
 def test_the_table_has_every_route(lab):
     rules = [rule for rule in Client().app.url_map.iter_rules() if rule.endpoint != "static" and rule.rule != "/login"]
     routes = set()
     for rule in rules:
-        path = re.sub(r"<any\((\w+).*?>", r"\1", rule.rule.replace("<int:at>", "1"))
+        path = re.sub(r"<any\((\w+).*?>", r"\1", re.sub("<int:.*?>", "1", rule.rule))
         routes |= {(method, re.sub("<.*?>", "x", path)) for method in rule.methods & {"GET", "POST"}}
     assert routes == set(ROUTES)
 

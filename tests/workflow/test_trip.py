@@ -120,3 +120,63 @@ def test_of_two_lots_the_technician_names_the_one_used(run):
         book.active[cell] = book.active[f"I{row}"].value
     book.save("trip.xlsx")
     assert run("check", "trip.xlsx", "--json").codes == []
+
+
+def codes_of_the_plan(run):
+    return [
+        (finding["code"], finding["message"].split(".")[0][:21])
+        for finding in run("form", "--again", "N1", "--json").json["findings"]
+    ]
+
+
+def with_expiry(code, days):
+    settings = Path("lab.toml")
+    before, _, after = settings.read_text("utf-8").rpartition(f'code = "{code}"')
+    after = after.replace("2099-06-30", str(datetime.date.today() + datetime.timedelta(days)), 1)
+    settings.write_text(f'{before}code = "{code}"{after}', "utf-8")
+
+
+def test_planning_warns_of_what_has_expired_or_soon_will(run):
+    assert codes_of_the_plan(run) == []
+    with_expiry("GBW(E)100361", 31)
+    with_expiry("GBW(E)100360", 30)
+    with_expiry("GBW(E)100352", -1)
+    assert codes_of_the_plan(run) == [
+        ("material-expires", "Material GBW(E)100352"),
+        ("material-expires", "Material GBW(E)100360"),
+        ("material-lacking", "There is no valid mat"),
+    ]
+    assert len(list(Path().glob("*trip*.xlsx"))) == 2
+    first_page, due_list = (Client().get(path).text for path in ("/", "/due"))
+    assert ["GBW(E)100360" in first_page, "GBW(E)100361" in first_page, "≥0.4 mg/kg" in due_list] == [True, False, True]
+
+
+def test_last_times_errors_are_shown_and_never_read(run):
+    planned(run, "--again", "N1")
+    book = openpyxl.load_workbook("trip.xlsx")
+    assert f"{number(1)}，示值误差 0.11 mg/kg 点 -0.02 mg/kg、0.22 mg/kg 点 8.0 %" in book.active["A47"].value
+    assert run("check", "trip.xlsx", "--json").codes == ["no-record"]
+    measure(book.active, 7)
+    book.save("trip.xlsx")
+    (record,) = run("check", "trip.xlsx", "--json").json["records"]
+    assert (record["before_adjustment"], record["header"]["certificate_no"]) == ([], None)
+    assert [finding["code"] for finding in record["findings"]] == ["not-measured"]
+
+
+@pytest.mark.parametrize(("days_ago", "readings", "is_a_return"), [(9, 0.6, True), (9, 0.87, False), (200, 0.6, False)])
+def test_a_return_visit_refers_to_the_failure(run, days_ago, readings, is_a_return):
+    date = datetime.date.today() - datetime.timedelta(days_ago)
+    first = saved(
+        "first.xlsx", **another(4) | {f"{col}19": readings + at / 500 for at, col in enumerate("BCDEFGH")}, C8=date
+    )
+    run("issue", first, *CONFIRM)
+    planned(run, "--again", "N4")
+    book = openpyxl.load_workbook("trip.xlsx")
+    assert ("复校" in book.active["A47"].value) == is_a_return
+    measure(book.active, 7, G11="已重新校正")
+    book.save("trip.xlsx")
+    issued = run("issue", "trip.xlsx", "--json").json["issued"]
+    assert bool(issued) == is_a_return
+    for one in issued:
+        for document in ("certificate", "record"):
+            assert word_text(one["files"][document]).count(f"此前（{date}）的校准结果见证书 {number(4)}") == 1

@@ -350,6 +350,7 @@ class Archive(Database):
         changes: list[Json] | None,
         case: str | None,
         lab: str | None,
+        attached: str | None = None,
     ) -> None:
         """Add a certificate, inside a transaction. `names` are those who acted, in place of the form's."""
         header = evaluation.record.header
@@ -382,6 +383,7 @@ class Archive(Database):
             corrections=corrections_json(evaluation.record) or None,
             to_deliver=True,
             lab=lab,
+            attached=attached,
         )
         chain.append(self, issue, files)
         event = journal.last_id(self)

@@ -6,6 +6,7 @@ from typing import Any
 
 import click
 
+from .._archive import attachments
 from .._archive.events import trail
 from .._archive.instruments.register import Instruments
 from .._archive.store import Search, Status
@@ -82,13 +83,37 @@ def list_(
     return 0
 
 
-@command("show", {"certificate": None, "results": None, "files": {}, "trail": []})
+@command("show", {"certificate": None, "results": None, "files": {}, "attachments": [], "trail": []})
 @click.argument("number", type=TEXT)
 def show(screen: Screen, lab: LabFolder, number: str) -> int:
     with lab.archive() as archive:
         story = trail.story(archive, number)
     views.show_certificate(screen, story)
     screen.document(story)
+    return 0
+
+
+@command("attach", {"attachments": [], "added": 0})
+@click.argument("number", type=TEXT)
+@click.argument("files", type=PATH, nargs=-1, required=True, metavar="FILE...")
+@click.option("--note", type=TEXT, default="", metavar="TEXT")
+@click.option("--original", is_flag=True)
+@click.option("--withdraw", type=TEXT, metavar="REASON")
+@click.option("--by", type=TEXT, default="", metavar="NAME")
+def attach(
+    screen: Screen, lab: LabFolder, number: str, files: tuple[Path, ...], withdraw: str | None, by: str, **said: Any
+) -> int:
+    from .._workflow import attaching
+
+    added = 0
+    if withdraw is None:
+        added = attaching.to_certificate(lab, number, [attaching.Given(path, **said) for path in files], by)
+    else:
+        attaching.withdraw_from_certificate(lab, number, [path.name for path in files], withdraw, by)
+    with lab.archive() as archive:
+        listed = [file.as_json() for file in attachments.of_certificate(archive, number)]
+    views.show_attachments(screen, listed)
+    screen.document({"attachments": listed, "added": added})
     return 0
 
 
@@ -153,13 +178,15 @@ def export(
         raise XrfcalError(error("usage.missing", name="NUMBER", command="xrfcal export"))
     exported, findings = list[Json](), list[Finding]()
     with lab.archive() as archive:
-        exporter = Exporter(lab, archive, whole_workbook or everything)
+        exporter = Exporter(lab, archive, whole_workbook or everything, with_lots=not everything)
+        if everything and (lots := exporter.of_lots()):
+            screen.line(screen.say("text.written", path=write(lots, archive, out)))
         for number in screen.tracked(
             [certificate.number for certificate in archive.search(Search())] if everything else numbers
         ):
             try:
                 made = exporter.of(number)
-                exported.append({"number": made.number, "folder": write(made, out)})
+                exported.append({"number": made.number, "folder": write(made, archive, out)})
                 screen.line(screen.say("text.written", path=exported[-1]["folder"]))
                 remarks = made.notices
             except XrfcalError as trouble:

@@ -95,6 +95,9 @@ def show_certificate(screen: Screen, story: Json) -> None:
     screen.line((screen.say("text.files"), "bold"))
     for file_kind, file in story["files"].items():
         screen.line(f"  {file['sha256'][:16]}  {screen.say(f'role.{file_kind}')}  {file['name']}")
+    if story["attachments"]:
+        screen.line()
+        show_attachments(screen, story["attachments"])
     screen.line()
     screen.line((screen.say("text.trail"), "bold"))
     for event in story["trail"]:
@@ -105,6 +108,15 @@ def show_certificate(screen: Screen, story: Json) -> None:
         for change in event["changes"] or ():
             name, before, after = change_texts(change, screen.lang)
             screen.line("      ", screen.say("text.pair", name=name, value=f"{before} → {after}"))
+
+
+def show_attachments(screen: Screen, files: list[Json]) -> None:
+    screen.line((screen.say("web.attachments"), "bold"))
+    for file in files:
+        marks = [screen.say(f"web.file-{key}") for key in ("original", "after_issue", "withdrawn") if file[key]]
+        screen.line(
+            "  " + "  ".join(filter(None, (file["sha256"][:16], file["name"], file["note"], *marks, file["withdrawn"])))
+        )
 
 
 def _result_rows(screen: Screen, results: Json) -> Iterator[list[Styled]]:

@@ -160,9 +160,19 @@ def _issuing_options(action: Action) -> Action:
         click.option("--out", type=PATH, metavar="DIR"),
         click.option("--pdf", is_flag=True),
         click.option("--date-is-right", is_flag=True),
+        click.option("--attach", type=PATH, multiple=True, metavar="FILE"),
+        click.option("--original", "originals", type=PATH, multiple=True, metavar="FILE"),
     ):
         action = option(action)
     return action
+
+
+def _with_files(chosen: dict[str, Any]) -> dict[str, Any]:
+    """The options, with the files of --attach and --original as one."""
+    from .._workflow.attaching import given_files
+
+    others = {key: value for key, value in chosen.items() if key != "originals"}
+    return others | {"attach": given_files(chosen["attach"], chosen["originals"])}
 
 
 @command("issue", _NOTHING_ISSUED)
@@ -184,7 +194,7 @@ def issue(
     from .._workflow.issue.issuer import issue_records
     from .._workflow.issue.options import Options
 
-    found, options = candidates(paths), Options(**chosen, lang=screen.lang)
+    found, options = candidates(paths), Options(**_with_files(chosen), lang=screen.lang)
     if options.pdf and not draft:
         ask_for_the_key(screen, lab)
     with screen.progress(len(found) >= LONG_BATCH) as advance:
@@ -211,7 +221,7 @@ def amend(
     if not file and not given:
         raise XrfcalError(error("usage.missing", name="FILE", command="xrfcal amend"))
     with lab.archive() as archive:
-        stated = {key: value for key, value in chosen.items() if value is not None}
+        stated = {key: value for key, value in _with_files(chosen).items() if value is not None}
         old, options = archive.get(number), replace(options_of(archive, number), **stated, lang=screen.lang)
         method = lab.method(options.rounding, options.rule)
         if file:

@@ -38,13 +38,16 @@ def form(
     if is_a_trip:
         from .._workflow.instruments import trip
 
-        if exists(path := as_xlsx(Path(file or trip.file_name()), trip.file_name())):  # before numbers are reserved
+        if file and exists(path := as_xlsx(Path(file), "*.xlsx")):  # before numbers are reserved
             raise XrfcalError(error("file-exists", path=path))
         analyzers = trip.chosen(lab, (*again, *serials), customer or "", due)
-        data, sheets = trip.workbook(lab, analyzers, screen.lang, "", trip.waiting_numbers(lab))
+        made = trip.workbook(lab, analyzers, screen.lang, "", trip.waiting_numbers(lab))
+        path, data = as_xlsx(Path(file or made.file_name), made.file_name), made.data
         keys = ("record_no", "customer", "serial_no")
-        more["sheets"] = [{key: sheet.header.get(key) for key in keys} for sheet in sheets]
+        more["sheets"] = [{key: sheet.header.get(key) for key in keys} for sheet in made.sheets]
         screen.table([f"field.{key}" for key in keys], [[row[key] or "" for key in keys] for row in more["sheets"]])
+        more["findings"] = findings_json(made.warnings, screen.lang)
+        screen.findings(made.warnings)
     elif budget:
         from .._budget.form import FORM_NAME, blank_form
 

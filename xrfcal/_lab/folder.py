@@ -265,8 +265,9 @@ class LabFolder:
         from .._records import form
 
         languages = self.form_languages(lang)
+        basis, limits = self.settings.specification, self.settings.limits
         return form.workbook(
-            [form.Prefill()], self.materials_in_use, self.settings.specification, languages, self.settings.limits
+            [form.Prefill()], self.materials_in_use, basis, languages, limits, has_accounts=self.has_accounts
         )
 
     def require_identity(self) -> None:

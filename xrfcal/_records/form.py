@@ -1,5 +1,6 @@
 """The Appendix A form: blank, or with a prefilled sheet for each analyzer of a trip."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -13,10 +14,12 @@ from .._results.as_json import expiry_text, uncertainty_text
 from .._sheets.cells import column_name
 from .._sheets.styling import COMPUTED, DATE, OPTIONAL, REQUIRED, TEXT, FormWriter
 from . import preview
+from .site_check import MaterialCells, SeriesCells, SiteCheck
 
 FORM_NAME = "原始记录_record.xlsx"
 
 _WIDTHS = [13, *[7] * 7, 8.5, 11, 9.5, 8.5, 16]
+_LINE_HEIGHT = 58  # points; all that an empty form lacks takes four lines
 _POINT_ROWS = 8
 _LEAST_STANDARD_ROWS = 6
 _INSTRUMENT = "荧光定量食品重金属检测仪"
@@ -59,6 +62,8 @@ class Prefill:
     points: Sequence[PlannedValue] = ()
     spreads: Mapping[str, PlannedValue] = field(default_factory=dict)  # of the repeatability and the blank
     is_for_trip: bool = False
+    last_time: Mapping[str, str] = field(default_factory=dict)  # its results in words, by language
+    is_a_return_visit: bool = False
 
 
 def workbook(
@@ -67,17 +72,28 @@ def workbook(
     basis: str,
     languages: Sequence[str],
     limits: spec.Specification = spec.TABLE_1,
+    *,
+    has_accounts: bool = False,
 ) -> bytes:
+    """With accounts, the checker is named in the workbench, and not on the form."""
     form = FormWriter(languages)
+    required = [name for name in (*REQUIRED_FIELDS, "place") if not (has_accounts and name == "checker")]
     for sheet in sheets:
         form.add_sheet(sheet.name, _WIDTHS)
-        _Sheet(form, sheet, materials, {"instrument": _INSTRUMENT, "basis": basis, **sheet.header}, limits).write()
+        _Sheet(form, sheet, materials, {"instrument": _INSTRUMENT, "basis": basis, **sheet.header}, limits).write(
+            required
+        )
     return form.saved()
 
 
 def _area(columns: str, row: int) -> str:
     first, _, last = columns.partition(":")
     return f"{first}{row}:{last}{row}" if last and last != first else f"{first}{row}"
+
+
+def _fixed(columns: str, row: int) -> str:
+    """An area as an absolute address."""
+    return ":".join(f"${column}${row}" for column in columns.split(":"))
 
 
 @dataclass
@@ -89,11 +105,14 @@ class _Sheet:
     limits: spec.Specification
     numbers: list[str] = field(default_factory=list)  # the areas that take one
     codes: list[str] = field(default_factory=list)
+    cells: dict[str, str] = field(default_factory=dict)  # of each field's value
+    table: list[MaterialCells] = field(default_factory=list)
+    series: dict[str, list[SeriesCells]] = field(default_factory=lambda: defaultdict(list))  # by item
 
-    def write(self) -> None:
+    def write(self, required: Sequence[str]) -> None:
         form = self.form
-        form.text("A1:M1", "校准原始记录", size=18, bold=True)
-        form.text("A2:M2", "Original Record of Calibration" if "en" in form.languages else None)
+        english = "  Original Record of Calibration" if "en" in form.languages else ""
+        form.text("A1:M1", f"校准原始记录{english}", size=16 if english else 18, bold=True)
         form.height(1, 30)
         row = self._header(3)
         row = self._standards(row)
@@ -106,23 +125,40 @@ class _Sheet:
         form.box(_area("A:B", row), form.words("field.remarks"))
         form.box(_area("C:M", row), None, OPTIONAL, TEXT)
         form.height(row, 28)
+        if self.prefill.last_time:
+            row += 1
+            form.text(
+                _area("A:M", row), "\n".join(self.prefill.last_time[lang] for lang in form.languages), align="left"
+            )
         keys = ["form.instructions", "form.preview"]
         if self.prefill.is_for_trip:
             keys.append("form.trip")
         notes = (" ".join(say(lang, key) for key in keys) for lang in form.languages)
         form.text(_area("A:M", row + 1), "\n".join(notes), size=8, align="left")
+        form.sheet.print_area = f"A1:M{row + 1}"
+        self._check_on_site(required)
         form.validate(self.numbers, "form.number", type="decimal", operator="between", formula1="-1", formula2="20")
         if self.materials:
             listed = len(_HEADER) + 5, len(_HEADER) + 4 + len(self.materials)
             form.validate(self.codes, "form.choice", type="list", formula1="$I${}:$I${}".format(*listed))
 
+    def _check_on_site(self, required: Sequence[str]) -> None:
+        points, (runs,), (blank,) = (self.series[item] for item in ("points", "repeatability", "blank"))
+        readings = f"$B${points[0].row}:$H${points[-1].row}", runs.readings, blank.readings
+        check = SiteCheck(self.form, self.cells, readings, self.limits)
+        check.header(required)
+        check.measurements(self.table, points, runs, blank)
+        check.before_adjustment(self.series["before"], is_needed_if_adjusted=not self.prefill.is_a_return_visit)
+        check.write_line("A2:M2")
+        self.form.height(2, _LINE_HEIGHT * len(self.form.languages))
+        self.form.sheet.freeze_panes = "A3"
+
     def _heading(self, row: int, number: str, key: str) -> None:
         self.form.text(_area("A:M", row), number + self.form.words(key, "  "), size=11, bold=True, align="left")
         self.form.height(row, 23)
 
-    def _fields(self, first: int, rows: Sequence[Sequence[str]]) -> dict[str, str]:
-        """Write rows of labelled fields, and return the address of each field's value."""
-        form, cells = self.form, {}
+    def _fields(self, first: int, rows: Sequence[Sequence[str]]) -> None:
+        form = self.form
         for row, names in enumerate(rows, first):
             columns = _THREE_A_ROW if len(names) == 3 else _TWO_A_ROW
             form.height(row, 28)
@@ -133,11 +169,11 @@ class _Sheet:
                 if name in of_kind(Kind.DATE):
                     shown = DATE
                 form.box(_area(value, row), self.filled.get(name), fill, shown)
-                cells[name] = f"{value[0]}{row}"
-        return cells
+                self.cells[name] = _fixed(value[0], row)
 
     def _header(self, first: int) -> int:
-        form, cells = self.form, self._fields(first, _HEADER)
+        self._fields(first, _HEADER)
+        form, cells = self.form, {name: cell.replace("$", "") for name, cell in self.cells.items()}
         dates = [cells["date"], cells["received"]]
         form.validate(dates, "form.date", type="date", operator="greaterThan", formula1="36526")
         for name in ("temperature", "humidity"):
@@ -168,6 +204,8 @@ class _Sheet:
                 # The expiry is text too: Excel would turn a typed 2028年6月 into the first of that month.
                 form.box(_area(columns, at), entry, fill, TEXT)
             form.height(at, 27)
+            read = (_STANDARD_COLUMNS[name][0] for name in ("range", "uncertainty", "code", "expiry"))
+            self.table.append(MaterialCells(at, *(_fixed(col, at) for col in read)))
         return rows.stop
 
     def _code(self, area: str) -> None:
@@ -213,6 +251,8 @@ class _Sheet:
             self._verdict(f"L{at}", preview.error_verdict(f"A{at}", _area("B:D", at), f"J{at}", self.limits))
             self._code(f"M{at}")
             form.height(at, 21)
+            areas = (_fixed(columns, at) for columns in ("A", "M", "B:H", "B:D", "L"))
+            self.series["points"].append(SeriesCells(at, *areas))
         self.numbers.append(f"A{rows[0]}:H{rows[-1]}")
         return rows.stop
 
@@ -231,6 +271,9 @@ class _Sheet:
             self._error(at, "B:G", "H:I", "J:L")
             self._code(f"M{at}")
             form.height(at, 19)
+            self.series["before"].append(
+                SeriesCells(at, *(_fixed(columns, at) for columns in ("A", "M", "B:G", "B:G")))
+            )
         self.numbers.append(f"A{rows[0]}:G{rows[-1]}")
         return rows.stop
 
@@ -261,4 +304,8 @@ class _Sheet:
         for its_row, points in ((facts, 28), (runs, 15), (at, 24)):
             form.height(its_row, points)
         self.numbers.append(readings)
+        filled = _fixed(f"B:{column_name(count + 1)}", at)
+        self.series[item].append(
+            SeriesCells(at, _fixed("B", facts), _fixed("F", facts), filled, filled, _fixed("M", at))
+        )
         return at + 1

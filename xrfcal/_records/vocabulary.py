@@ -62,7 +62,7 @@ OTHERS = {
     "unit": "单位 计量单位 unit",
     # Headings of items that some labs add, and that this specification does not have.
     "extra": "稳定性 短期稳定性 长期稳定性 线性 线性误差 能量分辨率 能量分辨力 绝缘电阻 辐射剂量 漂移",
-    "note": "注 说明 填写说明 注意 注意事项 note notes instructions",
+    "note": "注 说明 填写说明 注意 注意事项 可以离场 离场前请核对 上次校准 note notes instructions",
 }
 
 # The columns of the standards table. They have their own list: 证书编号 means something else there.

@@ -18,6 +18,7 @@ from .fonts import Font, Run
 from .formats import GENERAL, FormatCode, NumberFormat
 
 MOST_CELLS = 300_000  # filled cells in one workbook
+WORKINGS_MARK = "xrfcal-check"  # it heads each hidden column of our form, so it must never change
 TICKED, UNTICKED = "☑", "☐"
 # A column narrower than this many characters, or a row lower than this many points, shows nothing.
 LEAST_WIDTH, LEAST_HEIGHT = 0.3, 2.0
@@ -127,7 +128,9 @@ class Sheet:
         return row, col
 
     def finish(self) -> None:
-        """Finish a sheet that has been read: drop the values under merged cells, and mark hidden cells as flawed."""
+        """Drop our form's workings and the values under merged cells, and mark hidden cells as flawed."""
+        if workings := {cell.col for cell in self.cells.values() if cell.value == WORKINGS_MARK}:
+            self.cells = {place: cell for place, cell in self.cells.items() if cell.col not in workings}
         for (top, left), (bottom, right) in self.merges.items():
             rows, cols = range(top, bottom + 1), range(left, right + 1)
             inside: Iterable[Position] = (

@@ -21,7 +21,7 @@ def read(data: bytes, book: SheetCollector) -> None:
     text = decode(data).rstrip("\x1a")
     if re.search("[\x00-\x08]", text[:_SAMPLE]):
         raise XrfcalError(error("unreadable"))
-    if re.match(r"\s*(<\?xml|<!doctype|<html|<table|%PDF)", text, re.IGNORECASE):
+    if re.match(r"\s*(<\?xml|<!doctype|<html|<table)", text, re.IGNORECASE):
         raise XrfcalError(error("unreadable.kind"))
     declared = re.match(r'"?sep=(.)"?[^\r\n]*\r?\n', text)
     text = text[declared.end() :] if declared else text

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from .._calibration.findings import error
 from .._common.errors import XrfcalError
+from .._common.media import media_type_of
 from .cells import Sheet, SheetCollector
 
 _MB = 1024 * 1024
@@ -76,10 +77,12 @@ def sheets_again(data: bytes) -> Sequence[Sheet]:
 def sheets(data: bytes) -> list[Sheet]:
     from . import packages  # the archive's commands start sooner without zipfile
 
-    if len(data) > LARGEST_FILE:
+    if len(data) > LARGEST_FILE and not media_type_of(data):
         raise XrfcalError(error("too-large", limit=LARGEST_FILE // _MB))
     if not data:
         raise XrfcalError(error("unreadable.empty"))
+    if media_type_of(data):
+        raise XrfcalError(error("unreadable.picture"))
     if packages.is_cut_short(data):
         raise XrfcalError(error("unreadable.cut-short"))
     if data.startswith(packages.RAR_OR_7Z):

@@ -28,6 +28,8 @@ TEXT, DATE = "@", 'yyyy"年"m"月"d"日"'
 
 _LINE = Side(style="thin", color="808080")
 _BOX = Border(left=_LINE, right=_LINE, top=_LINE, bottom=_LINE)
+_ALARM, _ALARM_FILL = "9C0006", "FFC7CE"
+_RED = DifferentialStyle(font=Font(color=_ALARM, bold=True), fill=PatternFill(bgColor=_ALARM_FILL))
 _CONDITIONAL_FORMAT = 200  # an id that no cell's own format reaches
 _USUAL_HEIGHT, _MOST_HEIGHT = 15, 409  # points
 _POINTS_A_COLUMN = 5.2  # of each unit of a column's width
@@ -94,8 +96,20 @@ class FormWriter:
         self._style_if(cell, condition, DifferentialStyle(numFmt=NumberFormat(_CONDITIONAL_FORMAT, number_format)))
 
     def alarm_if(self, cell: str, condition: str) -> None:
-        red = DifferentialStyle(font=Font(color="C00000", bold=True), fill=PatternFill(bgColor="FDEAE8"))
-        self._style_if(cell, condition, red)
+        self._style_if(cell, condition, _RED)
+
+    def signal(self, area: str, formula: str, *, is_good: str) -> None:
+        """Write a prominent line, which is red until the condition holds, and then green."""
+        cell = self.box(area, None, _ALARM_FILL)
+        cell.value, cell.font, cell.alignment = formula, Font(name="黑体", size=11, color=_ALARM), _alignment("left")
+        green = DifferentialStyle(font=Font(color="1B6E34", bold=True), fill=PatternFill(bgColor="E2F3E6"))
+        self._style_if(area, is_good, green)
+
+    def hide_columns(self, cols: range, mark: str) -> None:
+        """Hide columns, and head each with a mark."""
+        for col in cols:
+            self.sheet.cell(1, col, mark)
+        self.sheet.column_dimensions.group(column_name(cols[0]), column_name(cols[-1]), outline_level=0, hidden=True)
 
     def _style_if(self, cell: str, condition: str, style: DifferentialStyle) -> None:
         self.sheet.conditional_formatting.add(cell, Rule("expression", dxf=style, formula=[condition]))

@@ -32,6 +32,7 @@ _PAGES = {
         reports.home reports.budget_form reports.budget reports.validate log.log log.workbook
         account.me account.resume account.password account.signature account.own_signature
         account.log_out account.https_certificate
+        attachments.add attachments.change attachments.file attachments.picture attachments.lot
     """,
     (Role.CALIBRATOR,): """
         check.drop check.example check.correction check.same steps.choose steps.submit

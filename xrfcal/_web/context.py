@@ -9,7 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import IO, Any, TypeVar
 from urllib.parse import quote
 
 from flask import Response, abort, current_app, g, render_template, request, send_file
@@ -198,21 +198,27 @@ def uploaded_picture(box: tuple[int, int]) -> bytes:
     upload = request.files.get("picture")
     file = upload.stream if upload else io.BytesIO()
     if box == signatures.LOGO:
-        return _PICTURES.submit(signatures.prepared_logo, file).result()
-    return _PICTURES.submit(signatures.prepared_signature, file, box).result()
+        return prepared(signatures.prepared_logo, file)
+    return prepared(signatures.prepared_signature, file, box)
+
+
+def prepared(prepare: Callable[..., bytes], *arguments: object) -> bytes:
+    """A picture, made in the one thread for pictures."""
+    return _PICTURES.submit(prepare, *arguments).result()
 
 
 def is_at_the_server() -> bool:
     return request.remote_addr in (LOOPBACK, "::1", *state().hosts) or not state().certificate
 
 
-def download(name: str, data: bytes, *, inline: bool = False) -> Response:
+def download(name: str, data: bytes | IO[bytes], *, shown_as: str = "") -> Response:
+    """A file to save; or with a media type, one to open in the browser."""
     # A workbook's name is the user's, and must not make the browser run it as a page.
-    kind = "application/pdf" if inline else "application/octet-stream"
-    response, name = send_file(io.BytesIO(data), kind), safe_file_name(name)
+    content = io.BytesIO(data) if isinstance(data, bytes) else data
+    response, name = send_file(content, shown_as or "application/octet-stream"), safe_file_name(name)
     # Left to itself, Flask would turn a full-width slash back into a plain one for the name in ASCII.
     names = {"filename": secure_filename(name) or "download", "filename*": f"UTF-8''{quote(name, safe='')}"}
-    response.headers.set("Content-Disposition", "inline" if inline else "attachment", **names)
+    response.headers.set("Content-Disposition", "inline" if shown_as else "attachment", **names)
     return response
 
 

@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
+from .._archive import attachments
 from .._archive.events import chain
 from .._archive.imports import Imports
 from .._archive.instruments.instrument import Instrument
@@ -51,11 +52,14 @@ def identify(lab: LabFolder, name: str, data: bytes, outcome: Verification) -> l
         return []
     with lab.archive() as archive:
         found = archive.with_file(chain.digest(data))
-        if not found:
+        attached = attachments.with_content(archive, chain.digest(data))
+        if not found and not attached:
             outcome.report(None, "not-archived", name=name)
         elif all(certificate.status != Status.VALID for certificate, _ in found):
             for certificate, _ in found:
                 outcome.problems.append(Problem(certificate.number, archive.why_not_valid(certificate)))
+        for file in attached:
+            found += [(certificate, "attachment") for certificate in attachments.certificates_with(archive, file)]
     return [
         {"number": certificate.number, "status": certificate.status, "role": file_kind}
         for certificate, file_kind in found

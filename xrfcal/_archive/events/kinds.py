@@ -56,10 +56,21 @@ class Issue(Event, topic="certificates", kinds="issue amend"):
     corrections: list[Json] | None = None
     to_deliver: bool | None = None  # None if it was issued before deliveries were recorded
     lab: str | None = None  # the id of the lab, which its home file has too
+    attached: str | None = None  # the subject of the files that its record got on the worklist
 
 
 class CertificateChange(Event, topic="certificates", kinds="void attach deliver"):
     """A certificate is voided, gets its PDF, or is delivered."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class AttachmentChange(Event, topic="attachments", kinds="file-added file-described file-withdrawn"):
+    about: Json  # the `file`'s name, and the `owner` in words
+    of: int | None = None  # the id of the event that added it
+    size: int | None = None
+    media_type: str | None = None  # if a browser may show it
+    note: str | None = None
+    original: bool | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from ..._calibration.evaluation import Evaluation
 from ..._calibration.record import Record
 from ..._results.as_json import Json, is_the_same_value, results_json, values_read
+from .. import attachments
 from ..store import Archive
 from . import chain, journal
 from .chain import File
@@ -98,11 +99,13 @@ def story(archive: Archive, number: str) -> Json:
     events = [event for member in archive.family(certificate) for event in archive.events(member.number)]
     steps = [row for event in events if isinstance(event, Issue) for row in _review_rows(archive, event)]
     events += map(chain.event_of, steps)
+    events += attachments.events_of(archive, attachments.owners_of(archive, number))
     return {
         "certificate": archive.as_rows([certificate])[0],
         "results": archive.results(number),
         "corrections": archive.issue_event(certificate.number).corrections or [],
         "files": archive.files(number),
+        "attachments": [file.as_json() for file in attachments.of_certificate(archive, number)],
         "trail": [event_json(event) for event in sorted(events, key=lambda event: event.id)],
     }
 
@@ -131,6 +134,9 @@ def submitted_before(archive: Archive, issue: Issue) -> dict[int, StoredFile]:
 
 def with_proof(archive: Archive, number: str) -> Json:
     """A certificate's story, with its events as they are hashed."""
-    rows = (*_review_rows(archive, archive.issue_event(number)), *archive.event_rows(number))
+    rows = [*_review_rows(archive, archive.issue_event(number)), *archive.event_rows(number)]
+    for owner in attachments.owners_of(archive, number):
+        rows += journal.rows(archive, owner.subject)
+    rows.sort(key=lambda row: row["id"])
     document = {key: value for key, value in story(archive, number).items() if key != "results"}
     return document | {"events": [dict(row) for row in rows]}

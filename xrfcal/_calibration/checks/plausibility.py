@@ -20,12 +20,12 @@ GRUBBS = {
     7: "2.139", 8: "2.274", 9: "2.387", 10: "2.482", 11: "2.564", 12: "2.636", 13: "2.699", 14: "2.755",
     15: "2.806", 16: "2.852", 17: "2.894", 18: "2.932", 19: "2.968", 20: "3.001",
 }  # fmt: skip
-_GAP_STEPS = 5  # on a coarse display, one step beside six equal readings fails Grubbs's test
-_SLIPPED_POINT = 6  # a tenfold slip, less the scatter of the readings
+GAP_STEPS = 5  # on a coarse display, one step beside six equal readings fails Grubbs's test
+SLIPPED_POINT = 6  # a tenfold slip, less the scatter of the readings
 _NO_BLANK = 10 * BLANK_BELOW  # twice the error that Table 1 allows
 _WRONG_UNIT = 100
-_FAR_OFF = 10  # of the other readings' s
-_NOISIER = 5  # times the repeatability's bound
+FAR_OFF = 10  # of the other readings' s
+NOISIER = 5  # times the repeatability's bound
 _OVER_LIMIT = 2
 
 
@@ -37,7 +37,7 @@ def slips(series: Series, scale: Scale, *, blank: bool) -> Iterator[Finding]:
     slipped = [
         reading
         for reading in (() if blank else series.readings)
-        if _far_apart(reading.value, median) and abs(reading.value - median) > _GAP_STEPS * scale.resolution
+        if _far_apart(reading.value, median) and abs(reading.value - median) > GAP_STEPS * scale.resolution
     ]
     if series.certified and (median >= _NO_BLANK if blank else _far_apart(median, series.certified.value)):
         yield doubt("outlier.series", series.readings[0].cell, value=series.certified, median=scale.show(median))
@@ -58,7 +58,7 @@ def _wrong_unit(series: Series, *, blank: bool) -> Finding | None:
 
 def _far_apart(one: Decimal, other: Decimal) -> bool:
     smaller, larger = sorted((one, other))
-    return smaller > 0 and larger >= _SLIPPED_POINT * smaller
+    return smaller > 0 and larger >= SLIPPED_POINT * smaller
 
 
 def _grubbs(series: Series, resolution: Decimal) -> list[Reading]:
@@ -71,7 +71,7 @@ def _grubbs(series: Series, resolution: Decimal) -> list[Reading]:
     return [
         extreme
         for extreme, neighbour in (ordered[:2], ordered[:-3:-1])
-        if abs(extreme.value - neighbour.value) > _GAP_STEPS * resolution
+        if abs(extreme.value - neighbour.value) > GAP_STEPS * resolution
         and (Fraction(extreme.value) - centre) ** 2 > critical
     ]
 
@@ -79,16 +79,16 @@ def _grubbs(series: Series, resolution: Decimal) -> list[Reading]:
 def _stands_far_off(reading: Reading, series: Series) -> bool:
     """Grubbs's test alone flags one good record in seventeen. This is what makes its finding a doubt."""
     others = [other.value for other in series.readings if other is not reading]
-    return (Fraction(reading.value) - mean(others)) ** 2 > (_FAR_OFF * standard_deviation(others)).square
+    return (Fraction(reading.value) - mean(others)) ** 2 > (FAR_OFF * standard_deviation(others)).square
 
 
 def of_points(points: Sequence[Point], runs: Runs | None, scale: Scale, limits: Specification) -> Iterator[Finding]:
     for point in points:
         readings, shown = point.series.readings, point.reported
         lowest, highest = (pick(readings, key=lambda reading: reading.value) for pick in (min, max))
-        if runs and highest.value - lowest.value > _GAP_STEPS * scale.resolution:
+        if runs and highest.value - lowest.value > GAP_STEPS * scale.resolution:
             own, bound = own_scatter(point.series.values).s, runs.bound(Fraction(point.certified))
-            if own.square > (_NOISIER * bound).square:
+            if own.square > (NOISIER * bound).square:
                 median = sorted(point.series.values)[len(readings) // 2]
                 farthest = max(lowest, highest, key=lambda reading: abs(reading.value - median))
                 about = {"s": scale.show_spread(own), "bound": scale.show_spread(bound), "value": shown.certified}

@@ -4,6 +4,7 @@ All are finished strings, empty where the record has nothing, or true/false, or 
 """
 
 import datetime
+from collections.abc import Sequence
 from dataclasses import dataclass, fields, make_dataclass, replace
 from decimal import Decimal
 from typing import Any
@@ -64,6 +65,15 @@ class IssueDetails:
     accreditation_mark: bytes = b""
     workbook: str = ""
     sha256: str = ""
+    attachments: tuple["AttachmentFields", ...] = ()
+
+
+@dataclass(frozen=True)
+class AttachmentFields:
+    name: str
+    sha256: str
+    note: str
+    original: bool  # it is the paper record
 
 
 @dataclass(frozen=True)
@@ -178,6 +188,7 @@ class CertificateFields(_HeaderTexts):  # type: ignore[misc]
     limits: Bilingual  # whose they are
     rounding: Bilingual
     rounding_notes: tuple[Bilingual, ...]
+    return_visit: Bilingual  # names the certificate of the failure that it follows up
     deviations: tuple[Bilingual, ...]
     deviation_reason: str
     deviation_note: Bilingual  # what a statement of conformity must add
@@ -185,6 +196,8 @@ class CertificateFields(_HeaderTexts):  # type: ignore[misc]
     workbook: str
     sheet: str
     sha256: str
+    attachments: tuple[AttachmentFields, ...]  # empty on the certificate, as is the next
+    transcription: Bilingual  # says that the workbook was copied from a paper record
     software: str
     elsewhere: tuple[str, ...] = ()  # the fields that the template prints outside its blocks, which then leave them out
 
@@ -204,6 +217,7 @@ def certificate_fields(evaluation: Evaluation, settings: Settings, details: Issu
     texts |= {"basis": evaluation.basis, "resolution": plain(evaluation.scale.resolution)}
     points = tuple(map(_point_fields, evaluation.points))
     before = (_point_fields(point, before_adjustment=True) for point in evaluation.before_adjustment if point.budget)
+    originals = tuple(file.name for file in details.attachments if file.original)
     return CertificateFields(
         **texts,
         calibrator_signature=_picture(signers.calibrator.signature),
@@ -238,6 +252,7 @@ def certificate_fields(evaluation: Evaluation, settings: Settings, details: Issu
         limits=words(whose_limits(evaluation)),
         rounding=words(f"rounding.{evaluation.method.rounding}"),
         rounding_notes=on_rounding(evaluation, with_verdicts=details.conformity),
+        return_visit=_return_visit(findings),
         deviations=tuple(map(_deviation, deviations)),
         deviation_reason=details.deviation_reason if deviations else "",
         deviation_note=words("text.deviation-note") if deviations else Bilingual("", ""),
@@ -247,6 +262,8 @@ def certificate_fields(evaluation: Evaluation, settings: Settings, details: Issu
         workbook=details.workbook,
         sheet=evaluation.record.sheet or "",
         sha256=details.sha256,
+        attachments=details.attachments,
+        transcription=words("text.transcription", names=originals) if originals else Bilingual("", ""),
         software=SOFTWARE,
     )
 
@@ -279,6 +296,13 @@ def _header_text(name: str, header: Header) -> str:
 def _deviation(finding: Finding) -> Bilingual:
     zh, en = statement(finding, "zh"), statement(finding, "en")
     return Bilingual(with_true_minus(zh), with_true_minus(en)) if finding.code == "environment" else Bilingual(zh, en)
+
+
+def _return_visit(findings: Sequence[Finding]) -> Bilingual:
+    for finding in findings:
+        if finding.code == "return-visit":
+            return Bilingual(statement(finding, "zh"), statement(finding, "en"))
+    return Bilingual("", "")
 
 
 def _picture(png: bytes, *, floats: Place | None = None) -> Picture | str:

@@ -14,6 +14,11 @@ def unprinted(fields: CertificateFields, printed: Sequence[object], *, states_co
     notes: list[tuple[tuple[str, ...], Bilingual]] = [((note.zh, note.en), note) for note in fields.rounding_notes]
     if states_conformity and fields.deviation_note.zh:
         notes.append(((fields.deviation_note.zh, fields.deviation_note.en), fields.deviation_note))
+    for note in (fields.return_visit, fields.transcription):
+        if note.zh:
+            notes.append(((note.zh, note.en), note))
+    for file in fields.attachments:
+        notes.append(((file.sha256,), words("text.attachment", name=file.name, sha256=file.sha256)))
     for point in fields.before_adjustment:
         if point.U:
             notes.append(

@@ -13,6 +13,7 @@ from ..._calibration.header_fields import Printed
 from ..._common.errors import XrfcalError
 from ..._common.writing import read_whole
 from ..._lab.folder import BLOCKS, PICTURES, LabFolder
+from ..common import Bilingual
 from ..engine.preparing import Extras
 from ..engine.word import Template
 from ..images import signatures
@@ -95,11 +96,12 @@ def render(
         raise XrfcalError(error("template.table-1", template=template.path))
     fields = replace(fields, elsewhere=tuple(template.used_outside_blocks))
     if file_kind == "certificate":
-        fields = replace(fields, corrections=())
+        fields = replace(fields, corrections=(), attachments=(), transcription=Bilingual("", ""))
     else:
         fields = replace(
             fields,
             findings=(*fields.findings, *notes.for_the_record(evaluation, confirmation)),
+            return_visit=Bilingual("", ""),  # it is among the findings
             rounding_notes=on_rounding(evaluation, with_verdicts=True),  # the record always has its verdicts
         )
 

@@ -1,14 +1,18 @@
 """Search, a certificate's page, the ledger and verification."""
 
 import datetime
+import tempfile
+import zipfile
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from flask import Blueprint, abort, g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
+from ..._archive import attachments
 from ..._archive.events import trail
 from ..._archive.events.kinds import StoredFile
 from ..._archive.store import Archive, Search
@@ -16,6 +20,7 @@ from ..._calibration.findings import Finding, error
 from ..._common.errors import XrfcalError
 from ..._common.naming import safe_name
 from ..._common.text import one_line
+from ..._common.writing import writing
 from ..._documents.pdf.converter import Converter
 from ..._workflow.archive_queries import identify, imported_matching, of_a_lot, parse_date, parse_head, verify_lab
 from ..._workflow.handing_out import handout
@@ -29,6 +34,7 @@ from . import jobs, worklist
 
 pages = Blueprint("archive", __name__)
 _PAGE, _MOST_PDFS = 50, 200
+_ZIPPED_IN_MEMORY = 16 * 2**20
 
 
 def _query() -> dict[str, Any]:
@@ -98,7 +104,8 @@ def ledger_file() -> ResponseReturnValue:
 def certificate() -> ResponseReturnValue:
     with archive() as held:
         story = trail.story(held, typed("number"))
-        return render_template("certificate.html", **story, record=held.inputs(typed("number")).record)
+        record, attached = held.inputs(typed("number")).record, attachments.of_certificate(held, typed("number"))
+        return render_template("certificate.html", **story, record=record, attached=attached)
 
 
 @pages.get("/archive/certificate.png")
@@ -141,8 +148,13 @@ def batch() -> ResponseReturnValue:
 def export() -> ResponseReturnValue:
     with archive() as held:
         made = Exporter(lab(), held).of(typed("number"))
+        output = tempfile.SpooledTemporaryFile(_ZIPPED_IN_MEMORY)  # noqa: SIM115 - the response closes it
+        with writing(Path(tempfile.gettempdir())), zipfile.ZipFile(output, "w", zipfile.ZIP_DEFLATED) as package:
+            for path, data in made.files(held):
+                package.writestr(path, data, zipfile.ZIP_STORED if path in made.attached else None)
+    output.seek(0)
     tell(made.notices)
-    return download(f"{safe_name(made.number)}.zip", zipped(made.contents))
+    return download(f"{safe_name(made.number)}.zip", output)
 
 
 @pages.post("/archive/pdf")

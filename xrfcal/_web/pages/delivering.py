@@ -6,6 +6,7 @@ from flask import Blueprint, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from ..._archive.events.chain import File
+from ..._common.media import PDF
 from ..context import actor, archive, download, lab, selected_numbers, tell_done, zipped
 from ..server.job_queue import Job, Show
 from . import jobs
@@ -48,7 +49,7 @@ def labels() -> ResponseReturnValue:
         from ..._workflow.handing_out import deliver as delivering
 
         pdf = delivering.label_sheets(current, numbers, first)
-        return lambda: download(delivering.LABELS, pdf, inline=True)
+        return lambda: download(delivering.LABELS, pdf, shown_as=PDF)
 
     return jobs.start("converting", work)
 

@@ -14,6 +14,7 @@ from ..._calibration.checks.traceability import code_key
 from ..._results.as_json import Json
 from ..._workflow.archive_queries import due_list
 from ..._workflow.instruments import changing as instruments
+from ..._workflow.instruments import trip
 from ..._workflow.instruments.overview import DUE_DAYS
 from ..._workflow.instruments.trip import MOST_ANALYZERS
 from ..context import actor, archive, chart, download, lab, tell_done, typed
@@ -38,12 +39,14 @@ def due() -> ResponseReturnValue:
         imports = list(map(trail.event_json, Imports.of(held).events))
         due, is_empty = _due(held), not imports and not held.last_change()
         questions = Instruments.of(held).questions()[:_MOST_QUESTIONS]
+        warnings = [] if is_empty else trip.warnings(lab(), held)
         has_retired = any(instrument.now.retired for instrument in Instruments.of(held).all())
     rows = [row | {"customer": row["next_customer"]} for row in due["certificates"]] + due["imported"]
     rows.sort(key=lambda row: -_MOST_DAYS if row["days_left"] is None else row["days_left"])
     return render_template(
         "due.html",
         imports=imports,
+        warnings=warnings,
         questions=questions,
         has_retired=has_retired,
         rows=rows[:_MOST_SHOWN],

@@ -7,6 +7,7 @@ from concurrent.futures import wait
 from flask import Blueprint, abort, g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
+from ..._common.media import PDF
 from ..context import actor, archive, download, state, tell_done
 from ..server.job_queue import Job, Show
 
@@ -40,7 +41,7 @@ def file(key: str, file_kind: str) -> ResponseReturnValue:
     for number in own(key).must_stay_valid:
         with archive() as held:
             held.require_valid(number)
-    return download(made.name, made.data, inline=made.name.endswith(".pdf"))
+    return download(made.name, made.data, shown_as=PDF if made.name.endswith(".pdf") else "")
 
 
 @pages.get("/jobs/<key>")

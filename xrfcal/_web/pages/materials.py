@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from flask import Blueprint, Response, abort, g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
+from ..._archive import attachments
 from ..._archive.events.chain import digest
 from ..._archive.store import Search, Status
 from ..._lab.editing import materials_as_typed
@@ -27,10 +28,13 @@ def register() -> ResponseReturnValue:
     rows = materials_as_typed(lab().source or b"")
     rows += [dict.fromkeys(MATERIAL_KEYS, "")] * max(_SPARE_ROWS, _LEAST_ROWS - len(rows))
     with archive() as held:
+        lots = [attachments.owners_of_lot(entry) for entry in lab().settings.materials]
+        files = [(owners[-1].name, len(attachments.listed(held, owners))) for owners in lots]
         last = [] if lab().settings.materials else held.search(Search(status=Status.VALID), most=1)
     return render_template(
         "materials.html",
         rows=rows,
+        files=files,
         seen=digest(lab().source or b""),
         today=datetime.date.today(),
         last=last[0] if last else None,

@@ -30,6 +30,7 @@ from ..context import archive, lab, lab_config, state, step_request, typed, work
 from ..views import plots, wording
 from ..views.sheet import marked_cells, sheet_view
 from ..views.values import ValuesView
+from . import attachments
 from .worklist import filters, following, list_context, missing_signatures, refusals
 
 pages = Blueprint("record", __name__)
@@ -59,6 +60,7 @@ def _page(item: WorkItem, listed: Sequence[WorkItem], troubles: Sequence[Finding
             )
         amended = held.inputs(entry.amends).record if entry.amends and evaluation else None
         old_reason = held.issue_event(entry.amends).options["accept_deviations"] if entry.amends else ""
+        attached = attachments.of_item(held, item)
         differences = None if item.issued else steps.differences(held, item)
     questions = [finding for finding in findings if _waits_for_an_answer(finding, item)]
     causes = by_cause(questions, evaluation.record) if evaluation else {question: [question] for question in questions}
@@ -76,6 +78,7 @@ def _page(item: WorkItem, listed: Sequence[WorkItem], troubles: Sequence[Finding
     return render_template(
         "record.html",
         item=item,
+        attached=attached,
         evaluation=evaluation,
         questions=causes,
         notices=[finding for finding in findings if finding not in questions and wording.is_for_this_person(finding)],

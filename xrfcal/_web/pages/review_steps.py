@@ -10,10 +10,12 @@ from flask.typing import ResponseReturnValue
 from ..._calibration.findings import error
 from ..._calibration.record import Record
 from ..._common.errors import XrfcalError
+from ..._common.media import PDF
 from ..._documents.common import DRAFT
 from ..._documents.pdf.converter import Converter
 from ..._documents.pdf.joining import join_pdfs
 from ..._lab.folder import LabFolder
+from ..._workflow import attaching
 from ..._workflow.issue.options import Options
 from ..._workflow.lab import lab_settings
 from ..._workflow.review import approval, rules, steps
@@ -23,6 +25,7 @@ from ..._workflow.review.worklist import Choices
 from .. import asking
 from ..context import (
     actor,
+    archive,
     download,
     lab,
     lab_config,
@@ -97,8 +100,11 @@ def send_back() -> ResponseReturnValue:
 
 @pages.post("/records/remove")
 def remove() -> ResponseReturnValue:
-    """Take records off the list. It asks first if any has corrections or reasons, which go with it."""
-    worked_on = [item for item in selected() if item.has_typed_work]
+    """Take records off the list. It asks first if any has corrections, reasons or files, which go with it."""
+    chosen = selected()
+    with archive() as held:
+        with_files = [item.entry.id for item in chosen if attaching.changed_since(held, item.entry.case, 0)]
+    worked_on = [item for item in chosen if item.has_typed_work or (item.entry.id in with_files and not item.issued)]
     if worked_on and "sure" not in request.form:
         return asking.question("remove", listed=list(map(wording.record_and_file, worked_on))), 409
     return _for_each("remove", steps.remove, changes_the_list=True)
@@ -136,7 +142,7 @@ def _one_pdf(chosen: Sequence[WorkItem]) -> ResponseReturnValue:
         files = [documents["certificate"] for documents in approval.drafts(current, chosen, lang)]
         data = join_pdfs(converter.convert_all([file.data for file in files], job.advance))
         name = files[0].name.removesuffix("docx") + "pdf" if len(files) == 1 else "草稿_drafts.pdf"
-        return lambda: download(name, data, inline=True)
+        return lambda: download(name, data, shown_as=PDF)
 
     return jobs.start("converting", work)
 

@@ -5,7 +5,7 @@ from flask.typing import ResponseReturnValue
 
 from ..._archive.instruments.register import Instruments
 from ..._workflow.archive_queries import instruments_named
-from ..context import actor, archive, download, lab, selected_numbers, work_items
+from ..context import actor, archive, download, lab, selected_numbers, tell, work_items
 
 pages = Blueprint("trips", __name__)
 
@@ -21,4 +21,7 @@ def plan() -> ResponseReturnValue:
         ]
         if not chosen:
             chosen = Instruments.of(held).of_certificates([held.get(number).number for number in selected_numbers()])
-    return download(trip.file_name(), trip.workbook(lab(), chosen, g.lang, actor(), waiting)[0])
+    made = trip.workbook(lab(), chosen, g.lang, actor(), waiting)
+    if "instrument" not in request.form:  # the due list shows them already
+        tell(made.warnings)
+    return download(made.file_name, made.data)

@@ -1,5 +1,6 @@
 """The home page: what waits for this person, for others, and for delivery."""
 
+import datetime
 import socket
 from collections.abc import Sequence
 from pathlib import Path
@@ -18,6 +19,7 @@ from ..._documents.certificate.pair import CalibrationTemplates
 from ..._lab import home as homes
 from ..._lab import template_upgrades
 from ..._lab.folder import is_a_lab
+from ..._workflow.instruments.materials import expiring_soon
 from ..._workflow.lab import lab_settings, signing_key, trial_certificates
 from ..._workflow.records.suggestions import takes_a_value
 from ..._workflow.recovery import resume
@@ -147,6 +149,7 @@ def _notices(*, has_issued: bool) -> list[Finding]:
         found.append(obstacle)
     if can("signing.change"):
         found += signing_key.warnings(lab())
+    found += expiring_soon(lab().settings.materials, datetime.date.today())
     if has_issued and can("materials.start"):
         found += state().drift.notices(lab())
     return found

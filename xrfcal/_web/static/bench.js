@@ -9,23 +9,36 @@ if (document.body.dataset.address) history.replaceState(null, "", document.body.
 // While an input method shows its candidates, Enter and Escape are meant for it.
 const isComposing = (event) => event.isComposing || event.keyCode === 229;
 
-const zone = document.querySelector("form.drop");
-if (zone) {
+// A file may be dropped anywhere on a page. Where it has two places for files, spreadsheets are records and all else is attached.
+const SPREADSHEET = /^(?!\._|~\$).*\.(xls[xmb]?|et|ods|[ct]sv|zip|rar|7z)$/i;
+const zones = [...document.querySelectorAll("form.drop")];
+for (const zone of zones) {
   const input = zone.querySelector("input[type=file]");
   input.addEventListener("change", () => input.files.length && zone.requestSubmit());
-  for (const name of ["dragover", "dragleave", "drop"]) {
-    document.addEventListener(name, (event) => {
-      if (!event.dataTransfer.types.includes("Files")) return;
-      event.preventDefault();
-      zone.classList.toggle("over", name === "dragover");
-      if (name === "drop" && event.dataTransfer.files.length) {
-        dropped(event.dataTransfer).then((files) => {
-          input.files = files;
-          zone.requestSubmit();
-        });
-      }
+}
+for (const name of zones.length ? ["dragover", "dragleave", "drop"] : []) {
+  document.addEventListener(name, (event) => {
+    if (!event.dataTransfer.types.includes("Files")) return;
+    event.preventDefault();
+    const aimedAt = event.target.closest?.("form.drop");
+    for (const zone of zones) zone.classList.toggle("over", name === "dragover" && zone === (aimedAt ?? zone));
+    if (name !== "drop" || !event.dataTransfer.files.length) return;
+    dropped(event.dataTransfer).then((files) => {
+      const areRecords = [...files].every((file) => SPREADSHEET.test(file.name));
+      const zone = aimedAt ?? zones.find((one) => one.matches(".attach") !== areRecords) ?? zones[0];
+      zone.querySelector("input[type=file]").files = files;
+      zone.requestSubmit();
     });
-  }
+  });
+}
+
+// A thumbnail opens its picture beside the values.
+for (const link of document.querySelectorAll("[data-opens]")) {
+  link.addEventListener("click", (event) => {
+    event.preventDefault();
+    document.getElementById("tab-attached")?.click();
+    document.getElementById(link.dataset.opens).scrollIntoView();
+  });
 }
 
 // A folder's spreadsheets and zips, at any depth. If it has none, the server says so.
@@ -37,7 +50,7 @@ async function dropped(transfer) {
     for (let some; (some = await new Promise((done, fail) => reader.readEntries(done, fail))).length; ) {
       for (const entry of some) {
         if (entry.isDirectory) await walk(entry);
-        else if (/^(?!\._|~\$).*\.(xls[xmb]?|et|ods|[ct]sv|zip|rar|7z)$/i.test(entry.name)) carried.items.add(await new Promise((done, fail) => entry.file(done, fail)));
+        else if (SPREADSHEET.test(entry.name)) carried.items.add(await new Promise((done, fail) => entry.file(done, fail)));
       }
     }
   }

@@ -1,20 +1,27 @@
 """Export a certificate as plain files, without what belongs to another customer."""
 
 import json
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 
+from ..._archive import attachments
+from ..._archive.attachments import Attachment
 from ..._archive.events import chain, trail
 from ..._archive.events.kinds import StoredFile
 from ..._archive.store import Archive
+from ..._calibration.checks.register import was_used
 from ..._calibration.checks.traceability import code_key
 from ..._calibration.findings import Finding, notice
+from ..._calibration.record import Standard
 from ..._common.errors import XrfcalError
 from ..._common.messages import LANGUAGES, statement
 from ..._common.naming import numbered, safe_file_name, safe_name
 from ..._common.writing import write_copy
 from ..._lab.folder import LabFolder
 
+_LOTS = "标准物质_materials"
 _LEFT_OUT = "未导出_left-out.txt"
 
 
@@ -23,6 +30,12 @@ class Export:
     number: str
     contents: dict[str, bytes]  # by their paths in the folder
     notices: list[Finding]
+    attached: dict[str, StoredFile]  # they may be many and large, so they are read one at a time
+
+    def files(self, archive: Archive) -> Iterator[tuple[str, bytes]]:
+        yield from self.contents.items()
+        for path, file in self.attached.items():
+            yield path, archive.read(file).data
 
 
 @dataclass
@@ -30,6 +43,7 @@ class Exporter:
     lab: LabFolder
     archive: Archive
     whole_workbooks: bool = False
+    with_lots: bool = True  # the files of the materials that each certificate used
     _is_shared: dict[str, bool] = field(default_factory=dict)  # by digest, since a trip has many certificates
 
     def is_shared(self, workbook: StoredFile) -> bool:
@@ -71,23 +85,59 @@ class Exporter:
         if notices:
             lines = [statement(left_out, lang) for left_out in notices for lang in LANGUAGES]
             contents[_LEFT_OUT] = "\r\n".join([*lines, ""]).encode("utf-8-sig")
-        sums = "".join(f"{chain.digest(data)}  {path}\n" for path, data in contents.items())
-        return Export(number, contents | {"SHA256SUMS": sums.encode()}, notices)
+        attached = _by_path("attachments", attachments.of_certificate(self.archive, number))
+        if self.with_lots and self._files_of_lots:
+            used, register = self.archive.inputs(number).evaluate().materials, self.lab.settings.materials
+            for entry, files_of_it in self._files_of_lots:
+                attached |= files_of_it if was_used(entry, used, register) else {}
+        return _with_sums(Export(number, contents, notices, attached))
+
+    @cached_property
+    def _files_of_lots(self) -> list[tuple[Standard, dict[str, StoredFile]]]:
+        found = []
+        for entry in self.lab.settings.materials:
+            owner = attachments.of_lot(entry)
+            if files := attachments.listed(self.archive, attachments.owners_of_lot(entry)):
+                found.append((entry, _by_path(f"materials/{safe_name(owner.name)}", files)))
+        return found
+
+    def of_lots(self) -> Export | None:
+        """The files of all the register's lots, if there are any."""
+        attached = {path: file for _, files in self._files_of_lots for path, file in files.items()}
+        return _with_sums(Export(_LOTS, {}, [], attached)) if attached else None
 
 
-def write(export: Export, out: Path) -> Path:
+def _by_path(folder: str, files: Sequence[Attachment]) -> dict[str, StoredFile]:
+    """Each name starts with its event, since two photographs often have one name."""
+    return {
+        f"{folder}/{'withdrawn/' if file.withdrawn else ''}{file.id}_{safe_file_name(file.name)}": file.file
+        for file in files
+    }
+
+
+def _digests(export: Export) -> dict[str, str]:
+    own = {path: chain.digest(data) for path, data in export.contents.items()}
+    return own | {path: file["sha256"] for path, file in export.attached.items()}
+
+
+def _with_sums(export: Export) -> Export:
+    sums = "".join(f"{sha256}  {path}\n" for path, sha256 in _digests(export).items())
+    return replace(export, contents=export.contents | {"SHA256SUMS": sums.encode()})
+
+
+def write(export: Export, archive: Archive, out: Path) -> Path:
     """Write an export into a folder of its own, and return that. If it has other files already, that is `NAME (2)`."""
     folders = (out / name for name in numbered(safe_name(export.number)))
     folder = next(folder for folder in folders if _can_take(folder, export))
-    for path, data in export.contents.items():
+    for path, data in export.files(archive):
         write_copy(folder / path, data)
     return folder
 
 
 def _can_take(folder: Path, export: Export) -> bool:
-    for path, data in export.contents.items():
+    for path, sha256 in _digests(export).items():
         try:
-            if (folder / path).read_bytes() != data:
+            if chain.digest((folder / path).read_bytes()) != sha256:
                 return False
         except OSError:
             if (folder / path).exists():

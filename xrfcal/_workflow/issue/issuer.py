@@ -7,21 +7,23 @@ from dataclasses import replace
 from itertools import islice
 from typing import NamedTuple, Self
 
-from ..._archive import precedents, stored_inputs
-from ..._archive.events import clock, trail
-from ..._archive.events.chain import File
+from ..._archive import attachments, precedents, stored_inputs
+from ..._archive.attachments import Adder, Owner
+from ..._archive.events import clock, journal, trail
+from ..._archive.events.chain import File, digest
 from ..._archive.store import Archive, Certificate
 from ..._calibration.findings import Finding, Level, as_notices, at_level, doubt_keys, error
 from ..._common.errors import XrfcalError
 from ..._common.messages import LANGUAGES
 from ..._common.writing import exists, replace_file
-from ..._documents.certificate.fields import IssueDetails
+from ..._documents.certificate.fields import AttachmentFields, IssueDetails
 from ..._documents.certificate.pair import DOCUMENT_KINDS
 from ..._documents.images.signatures import Signers
 from ..._documents.pdf.converter import Converter, Progress
 from ..._lab import archive_marker, people
 from ..._lab.folder import SETTINGS_FILE, LabFolder
 from ..._results.as_json import Json, corrections_json, findings_json, results_json
+from .. import attaching
 from ..lab import lab_log
 from ..records.doubts import doubts_to_confirm
 from ..records.evaluating import EvaluatedRecord, against_the_archive, with_doubts
@@ -58,9 +60,28 @@ def issue_records(
     progress: Progress | None = None,
 ) -> Iterator[Outcome]:
     """Issue or draft these records. Their PDFs are made together at the end."""
+    if options.attach:
+        records = list(islice(records, 2))
+        if records[1:]:
+            raise XrfcalError(error("usage.attach-one"))
     with Issuer(lab, options) as issuer:
         outcomes = map(issuer.draft, against_the_archive(records, lab)) if draft else issuer.issue_all(records)
         yield from issuer.with_pdfs(list(outcomes), progress) if options.pdf else outcomes
+
+
+def owners_so_far(archive: Archive, amends: str, case: str) -> list[Owner]:
+    """What a record has files from before it is issued: the certificate that it amends, and its place on the list."""
+    return [*(attachments.owners_of(archive, amends) if amends else ()), *([attachments.of_case(case)] if case else ())]
+
+
+def to_print(archive: Archive, owners: Sequence[Owner]) -> tuple[AttachmentFields, ...]:
+    current = (file for file in attachments.listed(archive, owners) if not file.withdrawn)
+    return tuple(AttachmentFields(file.name, file.sha256, file.note, file.original) for file in current)
+
+
+def _as_it_would_be(given: attaching.Given) -> AttachmentFields:
+    file = given.read()
+    return AttachmentFields(file.name, digest(file.data), given.note, given.original)
 
 
 class Issuer:
@@ -68,6 +89,7 @@ class Issuer:
 
     def __init__(self, lab: LabFolder, options: Options) -> None:
         lab.require_identity()
+        attaching.require_readable(options.attach)
         self.options = options.tidied()
         self.lab = lab_log.upgraded(lab).prepared()
         self._out = options.out or lab.copies
@@ -115,7 +137,7 @@ class Issuer:
 
     def draft(self, evaluated: EvaluatedRecord) -> Outcome:
         try:
-            details = self.details(evaluated)
+            details = replace(self.details(evaluated), attachments=tuple(map(_as_it_would_be, self.options.attach)))
             documents = self.renderer.draft(evaluated, details)
             for file in documents.values():
                 replace_file(self._out / file.name, file.data)
@@ -199,6 +221,9 @@ class Issuer:
         return with_doubts(evaluated, self.lab, self.archive, amended)
 
     def _existing(self, certificate: Certificate, evaluated: EvaluatedRecord) -> ArchivedCertificate:
+        if self.options.attach:
+            attaching.require_the_lab_itself(self.lab, self.archive)
+            self._attach(certificate.number, attachments.owners_of(self.archive, certificate.number))
         files = self.archive.files(certificate.number)
         documents = {file_kind: self.archive.read(files[file_kind]) for file_kind in DOCUMENT_KINDS}
         remark = duplicates.already_issued(self.archive, certificate, evaluated, self.options)
@@ -217,6 +242,10 @@ class Issuer:
             self._refuse_if_copied(allotted.number)
         details = replace(self.details(evaluated, amendment), number=allotted.number, issued=today, signers=signers)
         self._require_reasons(evaluated, details)
+        owners = owners_so_far(archive, details.replaces, self.options.case)
+        self._attach(allotted.number, owners)
+        details = replace(details, attachments=to_print(archive, [*owners, attachments.of_number(allotted.number)]))
+        of_its_case = attachments.of_case(self.options.case).subject
         documents = self.renderer.numbered(evaluated, details)
         files = documents | self._evidence(evaluated, details.workbook, today)
         changes = [*details.changes, *trail.circumstances(archive, details.replaces, files)] if amendment else None
@@ -233,8 +262,16 @@ class Issuer:
             names={"calibrator": signers.calibrator.name, "checker": signers.checker.name} if signers else {},
             case=self.options.case if signers else None,
             lab=lab_id,
+            attached=of_its_case if journal.rows(archive, of_its_case, 1) else None,
         )
         return ArchivedCertificate(allotted.number, documents, self.renderer.pair.omission_notices(evaluation, details))
+
+    def _attach(self, number: str, owners: Sequence[Owner]) -> None:
+        if self.options.attach:
+            known = attachments.listed(self.archive, owners)
+            adder = Adder(self.archive, attachments.of_number(number), known, self.options.by, is_an_account=False)
+            for file in self.options.attach:
+                adder.add(file.read(), file.note, original=file.original)
 
     def _require_the_date(self, today: datetime.date, amendment: Amendment | None) -> None:
         amended_event = self.archive.issue_event(amendment.old.number).id if amendment else 0

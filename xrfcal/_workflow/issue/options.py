@@ -7,6 +7,7 @@ from pathlib import Path
 from ..._archive.store import Archive
 from ..._common.text import one_line
 from ..._documents.images.signatures import Signers
+from ..attaching import Given
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,8 @@ class Options:
     confirmed: frozenset[str] | None = None  # the doubts that `confirm` is for; None for all
     date_is_right: bool = False  # though the archive has a later one
     lang: str = "en"  # of the command or the page, which the completed record may follow
-    case: str = ""  # of its review
+    attach: tuple[Given, ...] = ()  # to the one record
+    case: str = ""  # of its record on the worklist
     approve: Callable[[Archive], Signers] | None = None  # logs the approval, inside the transaction that issues
 
     def tidied(self) -> "Options":

@@ -19,7 +19,7 @@ from ..._calibration.identity.sameness import Index, Marks, Sameness, readings_o
 from ..._calibration.identity.spelling import is_a_slip_of, letters
 from ..._calibration.record import Header, Record
 from ..._lab.folder import LabFolder
-from .last_calibration import LastCalibration, instruments_of, last_calibration
+from .last_calibration import LastCalibration, instruments_of, is_a_return_visit, last_calibration
 
 _ABOUT_A_YEAR = range(330, 401)  # days
 _TELLING_SPAN = 10  # resolution steps; a narrower series comes again by chance
@@ -146,7 +146,11 @@ def raised(
     found += _number_of_another_year(record, lab.settings.numbering)
     if not lab.is_example and not (amended and amended.date == str(record.header.date)):
         found += _old_date(record, last, archive)
-    findings = gravest_first((*evaluation.findings, *(located(finding, record.sheet) for finding in found)))
+    own_findings = evaluation.findings
+    if last and last.number and is_a_return_visit(archive.get(last.number), record.header.customer, record.header.date):
+        own_findings = tuple(finding for finding in own_findings if finding._key != "adjustment-differs")
+        found.append(notice("return-visit", number=last.number, date=last.date))
+    findings = gravest_first((*own_findings, *(located(finding, record.sheet) for finding in found)))
     return replace(evaluation, findings=findings) if found else evaluation
 
 

@@ -1,5 +1,6 @@
 """What the lab knows of a record's instrument from before: by its certificates, or by an imported ledger."""
 
+import datetime
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -11,8 +12,11 @@ from ..._calibration.checks.traceability import code_key
 from ..._calibration.findings import Suggestion
 from ..._calibration.identity.known_instrument import KnownInstrument
 from ..._calibration.identity.sameness import Sameness, real_key
+from ..._calibration.identity.spelling import letters
+from ..._calibration.method.verdicts import Verdict
 from ..._calibration.record import Header, Record
 
+_RETURNS_WITHIN = 180  # days; an older failure says little of how the analyzer was found
 _MOST_TRIED = 3  # of an instrument's certificates, since the latest may be this record's own
 
 
@@ -26,6 +30,16 @@ class LastCalibration(NamedTuple):
     def suggestion(self, field: str) -> Suggestion:
         source = "certificate" if self.number else "ledger"
         return Suggestion(field, getattr(self.header, field), source=source, number=self.number)
+
+
+def is_a_return_visit(earlier: Certificate, customer: str, date: datetime.date | None) -> bool:
+    """Whether a calibration follows up a failure, whose certificate has the errors before any adjustment."""
+    days = (date - datetime.date.fromisoformat(earlier.date)).days if date else -1
+    return (
+        earlier.verdict == Verdict.FAIL
+        and 0 <= days <= _RETURNS_WITHIN
+        and letters(earlier.customer) == letters(customer)
+    )
 
 
 def last_record(archive: Archive, instrument: Instrument, number: str | None = None) -> Record:

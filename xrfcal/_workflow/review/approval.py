@@ -14,8 +14,9 @@ from ..._documents.images.signatures import Signer, Signers
 from ..._lab import people
 from ..._lab.folder import LabFolder
 from ..._lab.people import Person
+from .. import attaching
 from ..issue.amend import amend
-from ..issue.issuer import Amendment, Issuer
+from ..issue.issuer import Amendment, Issuer, owners_so_far, to_print
 from ..issue.options import Options
 from ..issue.outcome import Outcome, refusal
 from ..lab import lab_log
@@ -36,6 +37,7 @@ def _options(item: WorkItem, base: Options) -> Options:
         accept_deviations=choices.accept_deviations,
         confirm=item.confirmation,
         confirmed=item.confirmed,
+        case=entry.case,
     )
 
 
@@ -73,7 +75,8 @@ def _drafted(item: WorkItem, issuer: Issuer, archive: Archive, lab: LabFolder) -
     old = archive.get(item.entry.amends) if item.entry.amends else None
     evaluated = with_doubts(item.evaluated, lab, archive, old)
     amendment = Amendment(archive, old, item.choices.reason) if old and not evaluated.has_errors else None
-    details = issuer.details(evaluated, amendment)
+    attached = to_print(archive, owners_so_far(archive, item.entry.amends, item.entry.case))
+    details = replace(issuer.details(evaluated, amendment), attachments=attached)
     if not item.has_accounts:
         return evaluated, details
     acted = {step.kind: Signer(step.by) for step in item.current_review}
@@ -109,9 +112,7 @@ def _issued(request: StepRequest, item: WorkItem, issuer: Issuer, base: Options)
         return refusal(evaluated, trouble)
     options = _options(item, base)
     issuer.choose(
-        replace(options, case=entry.case, approve=lambda archive: _approve(request, item, archive))
-        if request.person
-        else options
+        replace(options, approve=lambda archive: _approve(request, item, archive)) if request.person else options
     )
     return amend(issuer, entry.amends, evaluated, item.choices.reason) if entry.amends else issuer.issue(evaluated)
 
@@ -146,6 +147,8 @@ def _approve(request: StepRequest, item: WorkItem, archive: Archive) -> Signers:
     assert submission
     assert check
     if LabConfig.of(LabFolder.open(request.config.lab.folder)) != request.config:
+        raise XrfcalError(error("review-outdated"))
+    if attaching.changed_since(archive, item.entry.case, submission.id):
         raise XrfcalError(error("review-outdated"))
     approver = request.log(archive, item, ReviewStep(kind="approve", follows=sorted(item.other_cases)))
 

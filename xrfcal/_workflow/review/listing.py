@@ -12,6 +12,7 @@ from ..._archive.store import Archive
 from ..._calibration.findings import error
 from ..._calibration.identity.sameness import Marks
 from ..._calibration.record import Record
+from .. import attaching
 from ..issue.amend import is_as_issued
 from ..records.corrections import with_those_that_fit
 from ..records.doubts import Batch
@@ -130,7 +131,8 @@ class Listing:
             return False
         last = next(step for step in reversed(item.steps) if isinstance(step, Submission))
         changes = trail.changes(self._submitted_values(last, archive), item.evaluated.evaluation.record)
-        return bool(changes) or Choices(**last.options) != item.choices
+        has_other_files = attaching.changed_since(archive, item.entry.case, last.id)
+        return bool(changes) or Choices(**last.options) != item.choices or has_other_files
 
     def _issued_alike(self, item: WorkItem, archive: Archive) -> Issue | None:
         def compute() -> Issue | None:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 
-from ..._archive import stored_inputs
+from ..._archive import attachments, stored_inputs
 from ..._archive.events import journal, trail
 from ..._archive.events.chain import File
 from ..._archive.events.kinds import ReviewStep, Submission
@@ -13,6 +13,7 @@ from ..._common.errors import XrfcalError
 from ..._lab import people
 from ..._lab.people import Person
 from ..._results.as_json import Json, corrections_json, results_json
+from .. import attaching
 from . import rules, versions
 from .digests import LabConfig
 from .lapsing import log_lapse
@@ -118,7 +119,24 @@ def differences(archive: Archive, item: WorkItem) -> list[Json] | None:
         return None
     old = stored_inputs.load_record(archive.read(seen.files["values_read"]).data)
     chosen = _as_texts(seen.options), _as_texts(asdict(item.choices))
-    return trail.changes(old, item.evaluated.evaluation.record) + trail.differing(*chosen)
+    return (
+        trail.changes(old, item.evaluated.evaluation.record)
+        + trail.differing(*chosen)
+        + _files_since(archive, item, seen)
+    )
+
+
+def _files_since(archive: Archive, item: WorkItem, seen: Submission) -> list[Json]:
+    changes: list[Json] = []
+    for event in attachments.events_of(archive, [attachments.of_case(item.entry.case)]):
+        if event.id > seen.id:
+            name = event.about["file"]
+            before, after = (
+                None if event.kind == "file-added" else name,
+                None if event.kind == "file-withdrawn" else name,
+            )
+            changes.append({"field": "attachment", "before": before, "after": after})
+    return changes
 
 
 def confirm(request: StepRequest, item: WorkItem, shown: set[str], reason: str) -> None:
@@ -190,8 +208,20 @@ def say_whether_the_same(request: StepRequest, item: WorkItem, case: str, *, is_
         entry = replace(entry, case=item.entry.case)
         if old.steps:
             request.take(replace(old, steps=_steps_now(request, old)), ReviewStep(kind="withdraw"))
+    _carry_files_over(request, {item.entry.case, old.entry.case}, entry.case, item.header.record_no)
     entry = replace(entry.renewed(void=lambda _: False), replaced=old.entry.file)  # its values may have changed
     request.service.worklist.write([entry], remove=[old.entry.id], in_place_of={item.entry.id: entry.id})
+
+
+def _carry_files_over(request: StepRequest, cases: set[str], kept: str, record_no: str) -> None:
+    """Give the case that goes on the attachments of the one that ends."""
+    lab = request.config.lab
+    with lab.archive() as archive:
+        files = attachments.listed(archive, map(attachments.of_case, cases - {kept}))
+        for file in (file for file in files if not file.withdrawn):
+            content, owners = archive.read(file.file), [attachments.of_case(kept, record_no)]
+            with attaching.changing(lab, owners, request.person.name if request.person else "") as (adder, _):
+                adder.add(content, file.note, original=file.original)
 
 
 def _steps_now(request: StepRequest, item: WorkItem) -> tuple[ReviewStep, ...]:
