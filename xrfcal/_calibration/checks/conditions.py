@@ -64,8 +64,9 @@ def basis(record: Record, title: str, code: str) -> tuple[str, list[Finding]]:
     same_code = bool(code) and _cites(normal, code)
     if found:
         printed = setting if same_code and len(normal) <= len(found[0]) + 2 else typed
-        has_a_title = re.search("[\u4e00-\u9fff]{5}", normal.replace(found[0], ""))  # a bare code may be the lab's own
-        differs = not same_code and (bool(code) or (bool(has_a_title) and letters(title) not in letters(typed)))
+        has_a_title = re.search("[\u4e00-\u9fff]{5}", normal.replace(found[0], ""))
+        may_be_the_labs = letters(title) in letters(typed) or (not has_a_title and found[0].startswith("JJF"))
+        differs = not same_code and (bool(code) or not may_be_the_labs)
     else:
         printed = setting
         differs = not same_code and letters(typed) not in letters(setting) and letters(title) not in letters(typed)
