@@ -6,6 +6,7 @@ Forms, ledgers and old certificates all ask this of whatever no label accounts f
 import re
 from collections.abc import Iterator
 from enum import StrEnum, auto
+from functools import cache
 
 from .._common.text import cached_for_short_texts
 from .values import fold
@@ -70,22 +71,27 @@ _PATTERNS = {
     Look.INSTRUMENT: rf"[a-z{_HAN[1:-1]}]{{1,20}}(?:仪|天平|[度量力]计|[析测]器|系统)",
     Look.PERSON: rf"[{_SURNAMES}] {{0,4}}{_HAN}{{1,2}}",
 }
-_COMPILED = {look: re.compile(pattern) for look, pattern in _PATTERNS.items()}
 # Within a sentence, these can't be told from ordinary words.
 _ONLY_ALONE = (Look.STATUS, Look.PLACE, Look.INSTRUMENT, Look.PERSON)
+
+
+@cache
+def _compiled() -> dict[Look, re.Pattern[str]]:
+    """Most records need none of them, and compiling takes a while."""
+    return {look: re.compile(pattern) for look, pattern in _PATTERNS.items()}
 
 
 @cached_for_short_texts
 def look_of(text: str) -> Look | None:
     """What the whole text looks like, or None if it looks like nothing in particular."""
     folded = " ".join(fold(text).split())
-    return next((look for look, pattern in _COMPILED.items() if pattern.fullmatch(folded)), None)
+    return next((look for look, pattern in _compiled().items() if pattern.fullmatch(folded)), None)
 
 
 def found_in(text: str) -> Iterator[tuple[Look, int, int]]:
     """Each part of a text that has a look, with its start and end. They don't overlap."""
     rest = fold(text)
-    for look, pattern in _COMPILED.items():
+    for look, pattern in _compiled().items():
         if look in _ONLY_ALONE:
             continue
         for match in list(pattern.finditer(rest)):

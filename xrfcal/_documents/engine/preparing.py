@@ -1,9 +1,11 @@
 """Check a Word template, and compile it. That takes far longer than filling it, so Jinja keeps the code on disk."""
 
+import hashlib
 import re
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -37,8 +39,8 @@ class Extras:
     in_chinese_only: bool = False
 
 
-class CompiledTemplate(NamedTuple):
-    parts: dict[str, jinja2.Template]  # those that are filled
+class PreparedTemplate(NamedTuple):
+    sources: dict[str, tuple[str, list[str]]]  # of the parts that are filled: Jinja's text, and its tags as typed
     static: bytes  # the others, zipped
     used: set[str]  # the names in its tags
     used_outside_blocks: frozenset[str]
@@ -72,6 +74,31 @@ class Sandbox(ImmutableSandboxedEnvironment):
         self._sources[name] = source
         return self.get_template(name)
 
+    def prepared(self, data: bytes, extras: Extras) -> PreparedTemplate:
+        """The template with its blocks in and its tags cut out. It is kept in Jinja's cache too, as plain values."""
+        assert self.bytecode_cache
+        contents = [hashlib.sha256(content).hexdigest() for content in (data, *extras.blocks.values())]
+        name = repr(
+            (__version__, _changed_at(), contents, [*extras.blocks], extras.other_names, extras.in_chinese_only)
+        )
+        bucket: Any = self.bytecode_cache.get_bucket(self, name, None, name)
+        if bucket.code is None:
+            bucket.code = tuple(_prepare(self._path, data, extras))
+            self.bytecode_cache.set_bucket(bucket)
+        return PreparedTemplate(*bucket.code)
+
+    def compiled_parts(self, prepared: PreparedTemplate) -> dict[str, jinja2.Template]:
+        """Raises XrfcalError with the mistakes in all of them."""
+        parts, findings = {}, list[Finding]()
+        for name, source in prepared.sources.items():
+            try:
+                parts[name] = self.compiled(tags.Source(*source))
+            except XrfcalError as trouble:
+                findings += trouble.findings
+        if findings:
+            raise XrfcalError(*dict.fromkeys(findings))
+        return parts
+
     def compile(self, source: Any, name: Any = None, *_: Any, **__: Any) -> Any:
         """Jinja calls this for a part that is not in its cache. So one with an unknown field never gets there."""
         typed = self._sources[name]
@@ -97,8 +124,13 @@ class Sandbox(ImmutableSandboxedEnvironment):
         return super().getattr(obj, attribute)
 
 
-def compile_template(path: Path, data: bytes, sandbox: Sandbox, extras: Extras) -> CompiledTemplate:
-    """The compiled template. Raises XrfcalError for any mistake in it."""
+@cache
+def _changed_at() -> int:
+    """When this package's code last changed, since it can between two releases."""
+    return max(path.stat().st_mtime_ns for path in Path(__file__).parent.glob("*.py"))
+
+
+def _prepare(path: Path, data: bytes, extras: Extras) -> PreparedTemplate:
     try:
         package = Package(data)
         if extras.in_chinese_only:
@@ -111,20 +143,12 @@ def compile_template(path: Path, data: bytes, sandbox: Sandbox, extras: Extras) 
         raise XrfcalError(error("template.unreadable", template=path)) from trouble
     whole_text, formats = _text_of(package), list[bytes | None]()
     sources = {name: source for name in package.parts if (source := _source(path, package, name, formats, extras))}
-    parts, findings = {}, list[Finding]()
-    for name, source in sources.items():
-        try:
-            parts[name] = sandbox.compiled(source)
-        except XrfcalError as trouble:
-            findings += trouble.findings
-    if findings:
-        raise XrfcalError(*dict.fromkeys(findings))
     all_tags = " ".join(tag for source in sources.values() for tag in source.tags)
     even = any(_EVEN_PAGES.search(content) for name, content in package.parts.items() if "settings" in name)
     texts = {name: source.text for name, source in sources.items()}
     word_fields = [found for name in sources for found in fields_in(package.tree(name))]
-    return CompiledTemplate(
-        parts=parts,
+    return PreparedTemplate(
+        sources={name: (source.text, source.tags) for name, source in sources.items()},
         static=zipped({name: content for name, content in package.parts.items() if name not in sources}),
         used=_names_in(all_tags, extras),
         used_outside_blocks=frozenset(_names_in(own_text, extras)),

@@ -59,19 +59,20 @@ class Template:
         sandbox.filters |= {"inline": pictures.inline, "centred_at": pictures.centred_at}
         self.data = read_whole(path) if data is None else data
         extras = extras or preparing.Extras()
-        self._compiled = compiled = preparing.compile_template(path, self.data, sandbox, extras)
-        self.used_outside_blocks = compiled.used_outside_blocks
+        self._prepared = prepared = sandbox.prepared(self.data, extras)
+        self._parts = sandbox.compiled_parts(prepared)
+        self.used_outside_blocks = prepared.used_outside_blocks
         self.blocks = {name: data for name, data in extras.blocks.items() if name in self.used_outside_blocks}
-        self._numbered = compiled.numbered if numbers_its_pages else {}
-        self.used, self.cites_table_1 = compiled.used, compiled.cites_table_1
-        self.notices = [notice("template-pages", template=path)] if compiled.calculates_with_pages else []
+        self._numbered = prepared.numbered if numbers_its_pages else {}
+        self.used, self.cites_table_1 = prepared.used, prepared.cites_table_1
+        self.notices = [notice("template-pages", template=path)] if prepared.calculates_with_pages else []
         if bare := tuple(section for section, shows in self._numbered.items() if not shows):
             self.notices.append(notice("template-omits.section", template=path, sections=bare))
 
     def _sections_with(self, field: str, texts: dict[str, str], *, or_in_its_text: bool = True) -> dict[int, bool]:
-        compiled = self._compiled
+        prepared = self._prepared
         return output.sections_with(
-            field, texts, compiled.stories, even=compiled.has_even_pages, or_in_its_text=or_in_its_text
+            field, texts, prepared.stories, even=prepared.has_even_pages, or_in_its_text=or_in_its_text
         )
 
     def render(self, fields: Any, complete: Callable[[Sequence[object]], Sequence[str]] | None = None) -> bytes:
@@ -82,19 +83,19 @@ class Template:
         with self._filling:
             self._pictures = used = list[Picture]()
             texts, printed = {}, list[object]()
-            for name, part in self._compiled.parts.items():
-                self._printed = printed if name in self._compiled.stories.values() else []  # a comment is not printed
+            for name, part in self._parts.items():
+                self._printed = printed if name in self._prepared.stories.values() else []  # a comment is not printed
                 texts[name] = self._filled(part, fields)
         if tag := next(filter(None, map(output.leftover_tag, texts.values())), None):
             raise XrfcalError(error("template.left-over", template=self.path, text=tag))
         numbered = self._sections_with("number", texts) if self._numbered else {}
         if lost := [section for section, shows in numbered.items() if self._numbered.get(section) and not shows]:
             raise XrfcalError(error("template.number-lost", template=self.path, section=lost[0]))
-        body = self._compiled.stories[""]
+        body = self._prepared.stories[""]
         texts[body] = additions.with_lines(texts[body], complete(printed) if complete else ())
         mark = getattr(fields, "mark", "")
         is_marked = not mark or all(self._sections_with("mark", texts, or_in_its_text=False).values())
-        document = io.BytesIO(self._compiled.static)
+        document = io.BytesIO(self._prepared.static)
         with zipfile.ZipFile(document, "a") as package:
             for name, xml in output.finish_parts(texts):
                 store(package, name, _DECLARATION + xml)
@@ -131,7 +132,7 @@ class Template:
 
     def _run_start(self, index: int, style: str) -> str:
         """XML that closes the current run and opens one like it, in italics or as a subscript."""
-        original = self._compiled.formats[index]
+        original = self._prepared.formats[index]
         properties = etree.Element(f"{W}rPr", nsmap=_NAMESPACES) if original is None else parsed(original)
         if style:
             put(properties, made("i") if style == "italic" else made("vertAlign", val="subscript"))
