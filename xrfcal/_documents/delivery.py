@@ -3,6 +3,7 @@
 import io
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache, lru_cache
 from typing import Any
 
 import docx
@@ -22,6 +23,7 @@ from .engine.wrapping import in_lines_of
 # The common A4 sheet of 21 labels, each 63.5 by 38.1 mm, in mm.
 _ACROSS, _DOWN, _WIDTH, _HEIGHT, _GAP, _LEFT, _TOP = 3, 7, 63.5, 38.1, 2.5, 7.2, 15.1
 LABELS_ON_A_SHEET = _ACROSS * _DOWN
+_LATIN = "Times New Roman"
 _QR_SIZE, _PADDING = 18, 2
 _POINTS_A_MM = 72 / 25.4
 
@@ -35,12 +37,30 @@ class Label:
     mark: str
 
 
-def _new_document(margins: Sequence[float]) -> Document:
+@cache
+def _empty_document() -> bytes:
+    """python-docx's own has 160 styles and more parts, which each step would read and write again."""
     document = docx.Document()
+    styles = document.styles.element
+    kept = {"Normal", "TableNormal", "TableGrid", "Header", "HeaderChar", "DefaultParagraphFont"}
+    for element in styles.xpath("w:latentStyles | w:style"):
+        if element.get(qn("w:styleId")) not in kept:
+            styles.remove(element)
+    for element in styles.xpath("w:docDefaults//w:rFonts"):  # the theme's, which a converter would search for
+        element.attrib.clear()
+        element.attrib.update({qn(f"w:{script}"): _LATIN for script in ("ascii", "hAnsi", "cs")})
+    for key, relationship in list(document.part.rels.items()):
+        if not relationship.reltype.endswith(("styles", "settings")):
+            del document.part.rels[key]
+    return saved_bytes(document)
+
+
+def _new_document(margins: Sequence[float]) -> Document:
+    document = docx.Document(io.BytesIO(_empty_document()))
     section, style = document.sections[0], document.styles["Normal"]
     section.page_width, section.page_height = Mm(210), Mm(297)
     section.top_margin, section.right_margin, section.bottom_margin, section.left_margin = map(Mm, margins)
-    style.font.name, style.font.size = "Times New Roman", Pt(10.5)
+    style.font.name, style.font.size = _LATIN, Pt(10.5)
     style.element.rPr.rFonts.set(qn("w:eastAsia"), "宋体")
     style.paragraph_format.space_after, style.paragraph_format.line_spacing = Pt(0), 1
     document.core_properties.author = document.core_properties.comments = ""
@@ -165,6 +185,11 @@ def _fill_label(label: Label, words: Any, picture: Any) -> None:
     for at, (text, size) in enumerate(lines):
         written = _write(words.add_paragraph() if at else words.paragraphs[0], text, size * scale).paragraph_format
         written.left_indent, written.line_spacing = Mm(_PADDING), Pt(size * scale * 1.3)
+    picture.paragraphs[0].add_run().add_picture(io.BytesIO(_qr_code(label.code)), width=Mm(_QR_SIZE))
+
+
+@lru_cache(maxsize=256)  # each label is on its customer's sheet, and on that of all
+def _qr_code(text: str) -> bytes:
     png = io.BytesIO()
-    segno.make_qr(label.code, error="m").save(png, kind="png", scale=12, border=2)
-    picture.paragraphs[0].add_run().add_picture(png, width=Mm(_QR_SIZE))
+    segno.make_qr(text, error="m").save(png, kind="png", scale=12, border=2)
+    return png.getvalue()

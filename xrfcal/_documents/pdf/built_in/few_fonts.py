@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ...engine.package import Package
+from ...engine.styles import Styles
 from ...engine.tags import W
 
 # The stand-ins for the fonts of Windows, and for symbols.
@@ -53,7 +54,7 @@ class FewFonts:
                 if root is not None:
                     families.update(*(named.values() for named in root.iter(f"{W}rFonts")))
                     characters.update(*root.itertext())
-            if (numbering := package.linked("numbering")) is not None:
+            if (numbering := package.linked("numbering")) is not None and _has_a_list(package):
                 for level in numbering.iter(f"{W}lvlText"):
                     characters.update(level.get(f"{W}val", ""))
         if (families, characters) == (self._families, self._characters):
@@ -85,6 +86,11 @@ class FewFonts:
         configuration = _CONFIGURATION.format(system=escape(self._system), folder=escape(str(folder)))
         (self._folder / "fonts.conf").write_text(configuration, encoding="utf-8")
         os.environ["FONTCONFIG_FILE"] = str(self._folder.absolute() / "fonts.conf")
+
+
+def _has_a_list(package: Package) -> bool:
+    styles = Styles(package)
+    return any(styles.may_have(root, "numPr") for _, root in package.story_trees())
 
 
 @cache
