@@ -33,12 +33,12 @@ class Cost:
         return f"{self.seconds:.2f} s, {self.megabytes:.0f} MB"
 
 
-def cost(*command, status=0):
+def cost(*command, status=(0,)):
     done = subprocess.run(
         [sys.executable, "-S", "-c", _MEASURE, *map(str, command)], check=True, stdout=subprocess.PIPE
     )
     ended, seconds, peak = done.stdout.split()
-    if int(ended) != status:
+    if int(ended) not in status:
         raise SystemExit(f"{command[:3]} ended with status {int(ended)}")
     return Cost(float(seconds), int(peak) / (2**20 if sys.platform == "darwin" else 2**10))
 

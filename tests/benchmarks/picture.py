@@ -41,7 +41,7 @@ def main(folder):
         finally:
             server.kill()
     print(f"results: median {median(results):.2f} s, most {max(results):.2f} s")
-    print(f"picture: median {median(pictures):.2f} s, most {max(pictures):.2f} s, at most 1.5")
+    print(f"picture: median {median(pictures):.2f} s, most {max(pictures):.2f} s, at most 0.5")
 
 
 if __name__ == "__main__":

@@ -7,7 +7,7 @@ import unicodedata
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from pikepdf import Dictionary, Page, Pdf
+from pikepdf import Array, Dictionary, Page, Pdf
 
 _MAY_LOOK_MISSING = "□☐☒▯"
 _UNSEEN = ("Z", "Cf", "Cc", "Mn")  # the kinds of character that may draw nothing
@@ -37,10 +37,12 @@ def line_with_missing_glyph(pdf: bytes, pages: Sequence[str]) -> str | None:
 def _draws_glyph_0(page: Page) -> bool:
     """dxpdf draws a character that it has no font for with that glyph, and does not say which character it was."""
     digits = 2  # of a glyph's code
-    for font, codes in _FONT_OR_TEXT.findall(page.as_form_xobject().read_bytes()):
+    contents = page.obj.get("/Contents", Array())
+    streams = contents.as_list() if isinstance(contents, Array) else [contents]
+    for font, codes in _FONT_OR_TEXT.findall(b"\n".join(stream.read_bytes() for stream in streams)):
         if font:
             digits = 4 if page.resources.Font[font.decode()].Subtype == "/Type0" else 2
-        if any(not int(codes[at : at + digits], 16) for at in range(0, len(codes), digits)):
+        if b"0" * digits in codes and any(not int(codes[at : at + digits], 16) for at in range(0, len(codes), digits)):
             return True
     return False
 

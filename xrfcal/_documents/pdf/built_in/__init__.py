@@ -6,12 +6,18 @@ draws the rest on its PDF, and `features` names what is left.
 
 import sys
 from collections.abc import Sequence
-from importlib import resources
 from importlib.util import find_spec
 from pathlib import Path
 from typing import IO
 
-_SCRIPT = f"import sys; sys.path.append(sys.argv[1]); from {__name__}.conversion import main; main(sys.argv[2:])"
+# It leaves out our package's own start, which imports the whole method and would take a third of its time.
+_SCRIPT = f"""
+import sys, types
+sys.modules["xrfcal"] = package = types.ModuleType("xrfcal")
+package.__path__ = [sys.argv[1]]
+from {__name__}.conversion import main
+main(sys.argv[2:])
+"""
 
 
 def is_installed() -> bool:
@@ -24,8 +30,7 @@ def command(names: Sequence[str]) -> list[str]:
 
     Given no names, it converts each document that is sent to it, and sends back the PDF.
     """
-    beside_the_package = Path(str(resources.files("xrfcal"))).absolute().parent
-    return [sys.executable, "-P", "-c", _SCRIPT, str(beside_the_package), *names]
+    return [sys.executable, "-P", "-c", _SCRIPT, str(Path(__file__).absolute().parents[3]), *names]
 
 
 def send(pipe: IO[bytes], data: bytes) -> None:

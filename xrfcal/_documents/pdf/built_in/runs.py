@@ -57,14 +57,21 @@ def set_colour(run: Element, colour: str) -> None:
 
 def whiten_on_dark(root: Element, styles: Styles) -> None:
     """Make text of automatic colour white on dark shading, as Word does. dxpdf leaves it black."""
+    shadings = [shading for source in (root, *styles.used_in([root])) for shading in source.iter(f"{W}shd")]
+    if not any(map(_is_dark, {shading.get(f"{W}fill", "auto") for shading in shadings} - {"auto"})):
+        return
     for run in root.iter(f"{W}r"):
         paragraph = next(run.iterancestors(f"{W}p"), run)
         of_cells = (element for cell in run.iterancestors(f"{W}tc") for element in cell.findall(f"{W}tcPr/{W}shd"))
-        shadings = (*styles.of_run(run, "shd"), *styles.of_paragraph(paragraph, "shd"), *of_cells)
+        shadings = [*styles.of_run(run, "shd"), *styles.of_paragraph(paragraph, "shd"), *of_cells]
         fill = next((each for shading in shadings if (each := shading.get(f"{W}fill", "auto")) != "auto"), "white")
-        red, green, blue = painting.rgb(fill)
-        if 0.3 * red + 0.59 * green + 0.11 * blue < _DARK and styles.run_value(run, "color") in ("", "auto"):
+        if _is_dark(fill) and styles.run_value(run, "color") in ("", "auto"):
             set_colour(run, "FFFFFF")
+
+
+def _is_dark(fill: str) -> bool:
+    red, green, blue = painting.rgb(fill)
+    return 0.3 * red + 0.59 * green + 0.11 * blue < _DARK
 
 
 def drop_hidden(root: Element, styles: Styles) -> None:
