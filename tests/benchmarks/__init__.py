@@ -58,7 +58,7 @@ def new_lab(folder):
 
 
 def records(folder, first, count, customers=1):
-    """Records like the example and of today, each with its own numbers and readings."""
+    """Records like the example and of yesterday, each with its own numbers and readings."""
     folder.mkdir()
     for n in range(first, first + count):
         (folder / f"{n:06}.xlsx").write_bytes(
@@ -70,7 +70,7 @@ def records(folder, first, count, customers=1):
 def _own(part, n, customer):
     seeded, excel_day = random.Random(n), lambda date: b"<v>%d</v>" % (date - datetime.date(1899, 12, 30)).days
     part = part.replace(b"0312-01", b"%06d" % n).replace(b">00731<", b">N%05d<" % n)
-    part = part.replace(excel_day(datetime.date(2026, 3, 12)), excel_day(datetime.date.today()))
+    part = part.replace(excel_day(datetime.date(2026, 3, 12)), excel_day(datetime.date.today() - datetime.timedelta(1)))
     names = "示例粮食储备库", f"示例{'东南西北中新'[customer % 6] * 2}粮库"
     part = part.replace(*(name.encode("ascii", "xmlcharrefreplace") for name in names))
     reading = rb"<v>(0\.(?!007<)[0-9]{3})</v>"

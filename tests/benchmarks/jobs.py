@@ -4,6 +4,7 @@ The usual size is a trip of 20 analyzers. Each job runs by command and, where it
 """
 
 import io
+import random
 import secrets
 import time
 from collections import defaultdict
@@ -74,8 +75,11 @@ def in_python(root, count):
 
 def in_the_workbench(root, count):
     client, book = Client(folder=root / "lab"), openpyxl.load_workbook(root / "trip.xlsx")
+    seeded = random.Random(count)
     for n, sheet in enumerate(book.worksheets[:count]):
         measure(sheet, n, C9=None)
+        for cell in (*sheet[23][1:8], *sheet[24][1:8], *sheet[25][1:8], *sheet[34][1:8], *sheet[38][1:12]):
+            cell.value = round(cell.value + seeded.uniform(-0.003, 0.003), 3)
     book.save(trip := io.BytesIO())
 
     def post(path, **form):
@@ -93,6 +97,8 @@ def in_the_workbench(root, count):
     for path in ("/", f"/records/{listed()[0]}", "/archive", "/due", "/materials"):
         yield timed(f"The page {path[:9]}", lambda path=path: client.get(path))
     yield timed("Issuing the trip", lambda: post("/issue", record=listed()))
+    if len(listed()) > count / 10:
+        raise SystemExit(f"{len(listed())} were not issued: {client.get('/').text[2500:5000]}")
 
 
 def timed(name, job):

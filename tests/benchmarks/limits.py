@@ -22,4 +22,4 @@ if __name__ == "__main__":
             ("unpacks to 500 MB", 2, with_xml(b"</sheetData>", b" " * 500 * 2**20)),
         ):
             (folder / "file").write_bytes(data)
-            print(f"{name}: {typical([cost(XRFCAL, 'check', folder / 'file', status=status) for _ in range(5)])}")
+            print(f"{name}: {typical([cost(XRFCAL, 'check', folder / 'file', status=(status,)) for _ in range(5)])}")

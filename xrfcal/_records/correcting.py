@@ -25,16 +25,23 @@ class Corrector:
 
     def __init__(self, as_written: Record, layout: Layout, sheets: Mapping[str, Sheet]) -> None:
         self._as_written, self._layout, self.sheets = as_written, layout, sheets
+        self._readings: dict[tuple[tuple[str, str], ...], tuple[Record, dict[str, Input]]] = {}
+
+    def _read(self, corrections: Sequence[Correction]) -> tuple[Record, dict[str, Input]]:
+        """The record with these values. One correction asks for the same ones several times."""
+        typed = _typed(corrections)
+        if (key := tuple(typed.items())) not in self._readings:
+            self._readings[key] = reader.read_with_inputs(self._layout, self.sheets, typed)
+        return self._readings[key]
 
     def inputs(self, corrections: Sequence[Correction]) -> dict[str, Input]:
         """Every value that can be corrected, by its field, as it stands after these corrections."""
-        return reader.read_with_inputs(self._layout, self.sheets, _typed(corrections))[1]
+        return self._read(corrections)[1]
 
     def record(self, corrections: Sequence[Correction]) -> Record:
         if not corrections:
             return self._as_written
-        corrected = reader.read(self._layout, self.sheets, _typed(corrections))
-        of_its_cells = reader.read(self._layout, self.sheets).findings
+        corrected, of_its_cells = self._read(corrections)[0], self._read(())[0].findings
         of_the_workbook = [finding for finding in self._as_written.findings if finding not in of_its_cells]
         findings = (*corrected.findings, *of_the_workbook)
         return replace(corrected, findings=findings, corrections=tuple(corrections), as_written=self._as_written)

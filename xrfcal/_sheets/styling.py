@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from functools import cache
-from typing import Any
+from copy import copy
+from functools import cache, lru_cache
+from typing import Any, NamedTuple
 
 from openpyxl import Workbook
 from openpyxl.cell.cell import Cell
@@ -35,6 +36,16 @@ _USUAL_HEIGHT, _MOST_HEIGHT = 15, 409  # points
 _POINTS_A_COLUMN = 5.2  # of each unit of a column's width
 
 
+class _Look(NamedTuple):
+    size: float
+    is_bold: bool = False
+    align: str = "center"
+    fill: str = ""
+    number_format: str = "General"
+    is_boxed: bool = False
+    colour: str | None = None
+
+
 class FormWriter:
     """A workbook whose sheets print on one A4 page each. `sheet` is the one being written.
 
@@ -46,6 +57,7 @@ class FormWriter:
     def __init__(self, languages: Sequence[str] = LANGUAGES) -> None:
         self.languages = languages
         self.book = Workbook()
+        self._styles: dict[_Look, Any] = {}
         self.book.properties.creator = "xrfcal"
         self.book.remove(self.book.worksheets[0])
 
@@ -65,28 +77,39 @@ class FormWriter:
         self.sheet.print_options.horizontalCentered = True
 
     def text(self, area: str, value: Any, *, size: float = 9, bold: bool = False, align: str = "center") -> Cell:
-        left, top, right, bottom = CellRange(area).bounds
+        return self._write(area, value, _Look(size, bold, align))
+
+    def box(self, area: str, value: object = None, fill: str = "", number_format: str = "General") -> Cell:
+        """Write a cell with a border: a label, or with a fill a cell to type into."""
+        return self._write(area, value, _Look(10 if fill else 9, fill=fill, number_format=number_format, is_boxed=True))
+
+    def _write(self, area: str, value: Any, look: _Look) -> Cell:
+        whole = _range(area)
+        left, top, right, bottom = whole.bounds
         if ":" in area:
-            self.sheet.merge_cells(area)
+            self.sheet.merged_cells.ranges.add(whole)  # merge_cells() would take half of a workbook's time
+        for row, col in whole.cells:
+            self._style(self.sheet.cell(row, col), look)
         cell = self.sheet.cell(top, left)
         assert isinstance(cell, Cell)
         cell.value = (printable(value) or None) if isinstance(value, str) else value
         if isinstance(cell.value, str):
             cell.data_type = "s"  # a name such as =1+1 is no formula
             room = sum(self._widths[left - 1 : right]) * _POINTS_A_COLUMN - 3
-            self.height(top, _lines(cell.value, room / size) * size * 1.35 + 3 - _USUAL_HEIGHT * (bottom - top))
-        cell.font, cell.alignment = _font(size, bold), _alignment(align)
+            needed = _lines(cell.value, room / look.size) * look.size * 1.35 + 3
+            self.height(top, needed - _USUAL_HEIGHT * (bottom - top))
         return cell
 
-    def box(self, area: str, value: object = None, fill: str = "", number_format: str = "General") -> Cell:
-        """Write a cell with a border: a label, or with a fill a cell to type into."""
-        cell = self.text(area, value, size=10 if fill else 9)
-        cell.number_format = number_format
-        if fill:
-            cell.fill = _fill(fill)
-        for row, col in CellRange(area).cells:
-            self.sheet.cell(row, col).border = _BOX
-        return cell
+    def _style(self, cell: Any, look: _Look) -> None:
+        """openpyxl searches for each font and border that is set, so a look is set once and then copied."""
+        if look not in self._styles:
+            cell.font = Font(name="黑体" if look.is_bold else "宋体", size=look.size, color=look.colour)
+            cell.alignment = Alignment(horizontal=look.align, vertical="center", wrap_text=True)
+            cell.number_format = look.number_format
+            cell.fill = PatternFill("solid", fgColor=look.fill) if look.fill else PatternFill()
+            cell.border = _BOX if look.is_boxed else Border()
+            self._styles[look] = cell._style
+        cell._style = copy(self._styles[look])
 
     def formula(self, area: str, formula: str, number_format: str = "General") -> None:
         """Write one of our own formulas. Never pass a user's text, which the spreadsheet would run."""
@@ -100,8 +123,7 @@ class FormWriter:
 
     def signal(self, area: str, formula: str, *, is_good: str) -> None:
         """Write a prominent line, which is red until the condition holds, and then green."""
-        cell = self.box(area, None, _ALARM_FILL)
-        cell.value, cell.font, cell.alignment = formula, Font(name="黑体", size=11, color=_ALARM), _alignment("left")
+        self._write(area, None, _Look(11, True, "left", _ALARM_FILL, is_boxed=True, colour=_ALARM)).value = formula
         green = DifferentialStyle(font=Font(color="1B6E34", bold=True), fill=PatternFill(bgColor="E2F3E6"))
         self._style_if(area, is_good, green)
 
@@ -134,6 +156,7 @@ class FormWriter:
         return saved_bytes(self.book)
 
 
+@lru_cache(maxsize=1024)
 def _lines(text: str, room: float) -> int:
     """Count a text's lines of `room` Chinese characters. A Latin letter takes over half of one; words stay whole."""
     count = 0
@@ -149,15 +172,5 @@ def _lines(text: str, room: float) -> int:
 
 
 @cache
-def _font(size: float, bold: bool) -> Font:
-    return Font(name="黑体" if bold else "宋体", size=size)
-
-
-@cache
-def _alignment(horizontal: str) -> Alignment:
-    return Alignment(horizontal=horizontal, vertical="center", wrap_text=True)
-
-
-@cache
-def _fill(colour: str) -> PatternFill:
-    return PatternFill("solid", fgColor=colour)
+def _range(area: str) -> CellRange:
+    return CellRange(area)

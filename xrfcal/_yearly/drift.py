@@ -5,7 +5,6 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
-from scipy import stats
 
 from .._calibration.checks.traceability import code_key
 from .._calibration.method.specification import BLANK_BELOW
@@ -110,9 +109,9 @@ def _lot(rows: pd.DataFrame) -> Lot:
     if reason := next((key for key in reasons if reasons[key]), ""):
         return replace(found, not_judged=reason)
     days = (placed["date"] - placed["date"].min()).dt.days
-    line = stats.linregress(days, placed["value"])
-    standard_errors = abs(line.slope) / max(np.nan_to_num(line.stderr), 1e-12)
-    return replace(found, change=float(line.slope * days.max()), standard_errors=float(standard_errors))
+    (slope, _), covariance = np.polyfit(days, placed["value"], 1, cov=True)
+    standard_errors = abs(slope) / max(np.sqrt(covariance[0, 0]), 1e-12)
+    return replace(found, change=float(slope * days.max()), standard_errors=float(standard_errors))
 
 
 def _drifts(one: Lot, every: list[Lot]) -> bool:

@@ -203,18 +203,12 @@ def register(wanted: str) -> ResponseReturnValue:
 @pages.post("/records/fill")
 def fill() -> ResponseReturnValue:
     """Fill one field in each selected record that lacks it."""
-    filled: list[bool] = []
     with state().service.lock:
         chosen = context.selected()
-        refused = steps.for_each(
-            step_request(),
-            "correct",
-            lambda acting, item: filled.append(correcting.fill(acting, item, typed("field"), typed("value"))),
-            chosen,
-        )
+        filled, refused = correcting.fill(step_request(), chosen, typed("field"), typed("value"))
     if refused:
-        return refusals(refused, done=sum(filled))
-    context.tell_done("filled", n=sum(filled), others=len(chosen) - sum(filled))
+        return refusals(refused, done=filled)
+    context.tell_done("filled", n=filled, others=len(chosen) - filled)
     return redirect(url_for("home.home", **filters()), 303)
 
 

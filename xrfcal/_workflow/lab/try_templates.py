@@ -6,7 +6,6 @@ from pathlib import Path
 
 from ..._archive.events.chain import digest
 from ..._archive.store import Archive
-from ..._budget.fields import budget_fields
 from ..._calibration.findings import Finding, Level, Term, as_notices, at_level, notice
 from ..._common.bundled import EXAMPLE_BUDGET, bundled
 from ..._common.errors import XrfcalError
@@ -21,10 +20,6 @@ from ..._documents.pdf.built_in.adapting import adapted
 from ..._lab import people, template_upgrades
 from ..._lab.folder import TEMPLATES, LabFolder
 from ..._lab.settings import PdfMaker
-from ..._yearly.fields import example_fields
-from ..reports import evaluate_budget
-from ..validate.published import appendix_c
-from ..validate.report import validation_fields
 from . import trial_certificates
 
 # For a list that is empty in the example.
@@ -111,6 +106,12 @@ def _examples_for(name: str, lab: LabFolder) -> tuple[object, object]:
         return replace(plain.fields, mark=SPECIMEN), replace(
             full.fields, rounding_notes=(note,), elsewhere=("customer",)
         )
+    from ..._budget.fields import budget_fields  # the certificate's is tried without these slow ones
+    from ..._yearly.fields import example_fields
+    from ..reports import evaluate_budget
+    from ..validate.published import appendix_c
+    from ..validate.report import validation_fields
+
     fields: Letterhead
     if name == "budget":
         data = bundled(EXAMPLE_BUDGET).read_bytes()

@@ -9,7 +9,7 @@ from ..._calibration.header_fields import NAMES_AND_DATES
 from ..._common.errors import XrfcalError
 from ..._results.as_json import values_read
 from ..records.corrections import corrector_of, with_typed
-from .steps import StepRequest
+from .steps import Refusals, StepRequest, for_each
 from .work_item import WorkItem
 from .worklist import Entry
 
@@ -20,6 +20,13 @@ def correct(request: StepRequest, item: WorkItem, typed: Mapping[str, str], reas
     A value that is corrected again before anyone has seen it keeps only its last correction.
     `by` is for a lab without accounts.
     """
+    return _store(request, [(item, _checked(request, item, typed, reason, by))])[0]
+
+
+def _checked(
+    request: StepRequest, item: WorkItem, typed: Mapping[str, str], reason: str, by: str
+) -> Sequence[Correction]:
+    """The record's corrections with these values. Raises if one can't be read."""
     request.require_allowed("correct", item)
     kept = [
         correction
@@ -34,16 +41,23 @@ def correct(request: StepRequest, item: WorkItem, typed: Mapping[str, str], reas
     new_errors = [finding for finding in at_level(corrected.findings, Level.ERROR) if finding not in item.findings]
     if is_unread and new_errors:
         raise XrfcalError(new_errors[0])
-    return _store(request, item, corrected.corrections)
+    return corrected.corrections
 
 
-def fill(request: StepRequest, item: WorkItem, field: str, text: str) -> bool:
-    """Fill a name or a date, if the record lacks it. Returns whether it did."""
-    if field not in NAMES_AND_DATES:
-        raise XrfcalError(error("usage.field", name=field))
-    if item.issued or corrector_of(item.evaluated).inputs(item.evaluated.corrections)[field].text is not None:
-        return False
-    return correct(request, item, {field: text}, "").id != item.entry.id
+def fill(request: StepRequest, items: Sequence[WorkItem], field: str, text: str) -> tuple[int, Refusals]:
+    """Fill a name or a date in each record that lacks it. Returns how many did, and those that were refused."""
+    filled: list[tuple[WorkItem, Sequence[Correction]]] = []
+
+    def prepare(acting: StepRequest, item: WorkItem) -> None:
+        if field not in NAMES_AND_DATES:
+            raise XrfcalError(error("usage.field", name=field))
+        if not item.issued and corrector_of(item.evaluated).inputs(item.evaluated.corrections)[field].text is None:
+            corrections = _checked(acting, item, {field: text}, "", "")
+            if corrections != item.evaluated.corrections:
+                filled.append((item, corrections))
+
+    refused = for_each(request, "correct", prepare, items)
+    return len(_store(request, filled)), refused
 
 
 def undo(request: StepRequest, item: WorkItem, field: str) -> Entry:
@@ -53,21 +67,27 @@ def undo(request: StepRequest, item: WorkItem, field: str) -> Entry:
     last = next((correction for correction in reversed(corrections) if correction.field == field), None)
     if last is None or not item.can_undo(last):
         raise XrfcalError(error("review-outdated"))
-    return _store(request, item, [correction for correction in corrections if correction != last])
+    return _store(request, [(item, [correction for correction in corrections if correction != last])])[0]
 
 
-def _store(request: StepRequest, item: WorkItem, corrections: Sequence[Correction]) -> Entry:
-    """Store the corrections under a new id, so that no page that showed the old values can issue the new ones."""
+def _store(request: StepRequest, corrected: Sequence[tuple[WorkItem, Sequence[Correction]]]) -> list[Entry]:
+    """Store the corrections under new ids, so that no page that showed the old values can issue the new ones."""
+    entries = {item.entry.id: _renewed(item, corrections) for item, corrections in corrected}
+    changed = {old: entry for old, entry in entries.items() if entry.id != old}
+    if changed:
+        request.service.log_lapses([item for item, _ in corrected if item.entry.id in changed], request.config)
+        request.service.worklist.write(changed.values(), in_place_of={old: new.id for old, new in changed.items()})
+    return list(entries.values())
+
+
+def _renewed(item: WorkItem, corrections: Sequence[Correction]) -> Entry:
     old, before = item.entry, item.evaluated.corrections
     if tuple(corrections) == before:
         return old
-    request.service.log_lapses([item], request.config)
     inputs = corrector_of(item.evaluated).inputs(before)
     cells = {inputs[correction.field].cell for correction in {*corrections} ^ {*before} if correction.field in inputs}
     renewed = old.renewed(void=lambda key: any(f" {cell} " in f"{key} " for cell in _bare(cells)))
-    new = replace(renewed, corrections=tuple(corrections))
-    request.service.worklist.write([new], in_place_of={old.id: new.id})
-    return new
+    return replace(renewed, corrections=tuple(corrections))
 
 
 def _bare(cells: set[str | None]) -> set[str]:

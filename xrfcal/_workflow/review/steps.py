@@ -22,6 +22,8 @@ from .state_machine import TRANSITIONS
 from .work_item import WorkItem
 from .worklist import Choices, Confirmation
 
+Refusals = list[tuple[WorkItem, Sequence[Finding]]]
+
 
 @dataclass(frozen=True)
 class StepRequest:
@@ -61,9 +63,9 @@ class StepRequest:
 
 def for_each(
     request: StepRequest, kind: str, step: Callable[[StepRequest, WorkItem], object], items: Sequence[WorkItem]
-) -> list[tuple[WorkItem, Sequence[Finding]]]:
+) -> Refusals:
     """Take a step with each record. Returns those that were refused, and why; they never stop the others."""
-    refused: list[tuple[WorkItem, Sequence[Finding]]] = []
+    refused: Refusals = []
     for item in items:
         last = item.last_move
         if last and request.person and (last.kind, last.by) == (kind, request.person.name) and last.id > request.seen:
