@@ -15,7 +15,7 @@ from xrfcal._documents.certificate.fields import CertificateFields, StandardFiel
 from xrfcal._workflow.records.causes import by_cause
 
 # The template's fields that come from the settings, from issuing, or from a calculation on other inputs.
-NO_INPUTS = """limits next_date accreditation_mark conclusion elsewhere
+NO_INPUTS = """limits next_date accreditation_mark conclusion elsewhere return_visit attachments transcription
     number mark issue_date replaces amendment_reason changes corrections lab calibrator_signature checker_signature
     approver_signature seal logo resolution_stated interval_months budgets states_coverage conformity verdict rule
     rounding rounding_notes deviations deviation_reason deviation_note findings workbook sheet sha256 software

@@ -91,3 +91,8 @@ def test_the_forms_checker_may_stay_empty_only_with_accounts(users, run):
     assert run("check", path, "--json").codes == ["missing-field"]
     users("add", "甲", "--role", "admin")
     assert run("check", path).status == 0
+
+
+def test_a_password_is_hashed_at_full_cost(monkeypatch):
+    monkeypatch.undo()
+    assert passwords.hashed("correct horse").startswith("scrypt:32768:8:1$")

@@ -217,6 +217,5 @@ class Lab(RuleBasedStateMachine):
 
 
 def test_no_record_leaves_unasked_no_correction_moves_and_no_calibration_has_two_certificates(monkeypatch):
-    monkeypatch.setattr("xrfcal._lab.passwords.hashed", lambda password: password)  # scrypt is slow on purpose
     monkeypatch.setattr("xrfcal._lab.passwords.is_right", lambda *_: True)
     run_state_machine_as_test(Lab, settings=settings(max_examples=7, stateful_step_count=20, phases=[Phase.generate]))

@@ -178,7 +178,9 @@ def test_the_chart_puts_each_error_where_its_axis_says(client):
 def test_downloads(client, run):
     run("issue", EXAMPLE)
     assert openpyxl.load_workbook(io.BytesIO(client.get("/archive/ledger").data)).active["A2"].value == number(1)
-    assert openpyxl.load_workbook(io.BytesIO(client.get("/download/form").data)).active["A1"].value == "校准原始记录"
+    assert (
+        openpyxl.load_workbook(io.BytesIO(client.get("/download/form").data)).active["A1"].value[:6] == "校准原始记录"
+    )
     assert client.get("/download/templates/record").data == Path("templates/record.docx").read_bytes()
     assert (
         "SHA256SUMS" in zipfile.ZipFile(io.BytesIO(client.get(f"/archive/export?number={number(1)}").data)).namelist()

@@ -12,6 +12,7 @@ from .._common.writing import flush_to_disk, rename_over, scratch_beside, writin
 
 FILE = "passwords.json"
 SHORTEST, LONGEST = 8, 200
+METHOD = "scrypt"
 
 
 def file_exists(folder: Path) -> bool:
@@ -41,7 +42,7 @@ def hashed(password: str) -> str:
 
     if not SHORTEST <= len(password) <= LONGEST:
         raise XrfcalError(error("account.password", least=SHORTEST, most=LONGEST))
-    return generate_password_hash(password, "scrypt")
+    return generate_password_hash(password, METHOD)
 
 
 def save_hash(folder: Path, key: str, hash_: str) -> None:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import lru_cache
 from itertools import chain
 from typing import NamedTuple
 
@@ -104,6 +105,7 @@ def numbered(fields: Iterable[str], stem: str) -> list[str]:
     return [f"{stem}{count}" for count in sorted(counts)]
 
 
+@lru_cache(maxsize=1024)
 def column_of(name: str) -> str:
     """Return the column that a row's field belongs to, as points.readings for point2.readings; or else the name."""
     return re.sub("^(point|standard)[0-9]+(?=[.])", r"\1s", re.sub("^before[0-9]+", "before", name))

@@ -17,6 +17,7 @@ from .._common.errors import XrfcalError
 from .._common.messages import LANGUAGES, say
 from .._common.user_folders import user_folder
 from .._common.version import __version__
+from .._documents.engine.preparing import CodeCache
 from .._documents.engine.symbols import as_mathematics, with_true_minus
 from .._results import in_words, notes
 from .._results.as_json import uncertainty_text, values_read
@@ -47,6 +48,7 @@ def create_app(folder: Path, lang: str, **served: Any) -> Flask:
         SESSION_COOKIE_SAMESITE="Lax",
         SESSION_COOKIE_SECURE=bool(running.certificate),
     )
+    app.jinja_env.bytecode_cache = CodeCache()
     app.jinja_env.undefined = jinja2.StrictUndefined
     app.jinja_env.filters.update(with_true_minus=with_true_minus, as_mathematics=as_mathematics)
     app.jinja_env.globals.update(

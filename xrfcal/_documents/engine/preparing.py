@@ -52,7 +52,7 @@ class PreparedTemplate(NamedTuple):
     cites_table_1: bool  # in its fixed text
 
 
-class _CodeCache(jinja2.FileSystemBytecodeCache):
+class CodeCache(jinja2.FileSystemBytecodeCache):
     def dump_bytecode(self, bucket: jinja2.bccache.Bucket) -> None:
         with suppress(OSError):  # a full disk then costs only time
             super().dump_bytecode(bucket)
@@ -66,7 +66,7 @@ class Sandbox(ImmutableSandboxedEnvironment):
         self._sources: dict[str, tags.Source] = {}
         loader = jinja2.FunctionLoader(lambda name: self._sources[name].text)
         options: dict[str, Any] = {"undefined": jinja2.StrictUndefined, "optimized": False, **tags.DELIMITERS}
-        super().__init__(loader=loader, bytecode_cache=_CodeCache(), **options)
+        super().__init__(loader=loader, bytecode_cache=CodeCache(), **options)
 
     def compiled(self, source: tags.Source) -> jinja2.Template:
         """A part as a template. Raises XrfcalError for any mistake in it."""

@@ -11,7 +11,7 @@ from ..._common.bundled import EXAMPLE_BUDGET, bundled
 from ..._common.errors import XrfcalError
 from ..._common.writing import replace_file
 from ..._documents.certificate import pair
-from ..._documents.certificate.fields import CertificateFields
+from ..._documents.certificate.fields import AttachmentFields, CertificateFields
 from ..._documents.common import SPECIMEN, Bilingual, Letterhead, finding_fields
 from ..._documents.engine.pictures import Picture
 from ..._documents.engine.word import Template
@@ -103,9 +103,9 @@ def _examples_for(name: str, lab: LabFolder) -> tuple[object, object]:
     if name in pair.DOCUMENT_KINDS:
         plain, *_, full = trial_certificates.trials(lab.settings, lab.method(), pair.pictures_of(lab))
         note = Bilingual("未修约值为 25.04 %", "It is 25.04 % before rounding")
-        return replace(plain.fields, mark=SPECIMEN), replace(
-            full.fields, rounding_notes=(note,), elsewhere=("customer",)
-        )
+        attachment = AttachmentFields("铭牌.jpg", digest(b""), "铭牌", original=False)
+        listed = replace(full.fields, rounding_notes=(note,), attachments=(attachment,), elsewhere=("customer",))
+        return replace(plain.fields, mark=SPECIMEN), listed
     from ..._budget.fields import budget_fields  # the certificate's is tried without these slow ones
     from ..._yearly.fields import example_fields
     from ..reports import evaluate_budget
