@@ -127,8 +127,8 @@ def test_the_formulas_suit_excel_2010_and_the_xls_format():
     formulas = [cell.value for row in sheet for cell in row if cell.data_type == "f"]
     formulas += [rule.formula[0] for area in sheet.conditional_formatting for rule in area.rules]
     known = """ABS AND ASC AVERAGE CHAR CHOOSE COUNT COUNTA COUNTIF DATE DEVSQ FIND IF IFERROR INDEX ISERROR ISNUMBER
-        ISTEXT LARGE LEFT LEN LOWER MATCH MAX MEDIAN MID MIN MOD N NOT OR REPT RIGHT ROUND ROUNDDOWN SMALL STDEV SUBSTITUTE
-        SUM SUMPRODUCT TODAY TRIM VALUE"""
+        ISTEXT LARGE LEFT LEN LOWER MATCH MAX MEDIAN MID MIN MOD N NOT OR REPT RIGHT ROUND ROUNDDOWN SMALL STDEV
+        SUBSTITUTE SUM SUMPRODUCT TODAY TRIM VALUE"""
     assert set(re.findall(r"([A-Z.]+)\(", " ".join(formulas))) <= set(known.split())
     assert max(map(len, formulas)) <= 1024
     assert max(len(text) for formula in formulas for text in re.findall('"([^"]*)"', formula)) <= 255

@@ -216,6 +216,5 @@ class Lab(RuleBasedStateMachine):
             assert {correction.reason for correction in record.corrections} <= {f"of {self.analyzer(record)}"}
 
 
-def test_no_record_leaves_unasked_no_correction_moves_and_no_calibration_has_two_certificates(monkeypatch):
-    monkeypatch.setattr("xrfcal._lab.passwords.is_right", lambda *_: True)
+def test_no_record_leaves_unasked_no_correction_moves_and_no_calibration_has_two_certificates():
     run_state_machine_as_test(Lab, settings=settings(max_examples=7, stateful_step_count=20, phases=[Phase.generate]))
