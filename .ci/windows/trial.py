@@ -6,6 +6,7 @@ import json
 import locale
 import os
 import re
+import shutil
 import subprocess
 import sys
 import time
@@ -21,12 +22,13 @@ PROGRAM = Path(sys.executable).parents[1]
 EXAMPLES = Path(__file__).parents[2] / "records"
 OPENER = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 OPENER.addheaders = [("Cookie", "xrfcal-lang=zh")]
+sys.path.append(str(Path(__file__).parents[2]))  # for the helpers of the tests
 code_page, folder, setup = sys.argv[1], Path(sys.argv[2]), sys.argv[3:]
 
 
-def said(*words: object) -> bytes:
+def said(*words: object, status: int = 0) -> bytes:
     done = subprocess.run([sys.executable, "-m", "xrfcal", *map(str, words)], capture_output=True, check=False)
-    assert done.returncode == 0, (words[0], done.stdout, done.stderr)
+    assert done.returncode == status, (words[0], done.stdout, done.stderr)
     return done.stdout
 
 
@@ -67,7 +69,6 @@ def click() -> str:
 
 def issue_sealed_and_signed(lab: Path) -> None:
     """Take the example through a review in a lab with a seal and a key, with the helpers of the tests."""
-    sys.path.append(str(Path(__file__).parents[2]))
     from tests.support import edited
     from tests.support.keys import KEY_PASSWORD, pfx
     from tests.support.web import Staff, add_staff, picture
@@ -87,6 +88,19 @@ def issue_sealed_and_signed(lab: Path) -> None:
     assert b"/Image" in pdf
 
 
+def adopt_with_a_metafile(lab: str) -> None:
+    """Windows can draw a WMF picture, so the logo becomes a PNG."""
+    from tests.support.adoption import with_a_metafile
+
+    old = folder / "旧证书.docx"
+    old.write_bytes(with_a_metafile(EXAMPLES.with_name("tests") / "own-certificates" / "01-cover-table.docx"))
+    xrfcal("init", "--name", "甲计量所", "--address", "甲路 1 号", "--approver", "批准人丁", lab=lab)
+    assert xrfcal("templates", "--from", old, lab=lab)["template"]
+    (made,) = xrfcal("issue", EXAMPLES / "appendix-c.xlsx", "--pdf", "--confirm", "示例", lab=lab)["issued"]
+    assert b"/Image" in Path(made["files"]["pdf"]).read_bytes()
+    print("an old certificate with a WMF logo: adopted, and issued with a PDF")
+
+
 assert locale.getpreferredencoding() == code_page, locale.getpreferredencoding()
 xrfcal("init", "--name", "甲计量所", "--address", "甲路 1 号", "--approver", "批准人丁")
 (issued,) = xrfcal("issue", EXAMPLES / "appendix-c.xlsx", "--pdf", "--confirm", "示例")["issued"]
@@ -100,6 +114,15 @@ assert xrfcal("list", lab="恢复") == xrfcal("list")
 assert xrfcal("validate", lab="恢复")["ok"]
 assert xrfcal("budget", EXAMPLES / "budgets/lead-in-blood.xlsx", "--out", folder)["reported"]["U"] == "13"
 print("commands: set up, issued with a PDF, verified, delivered, backed up, restored, validated, made a budget")
+
+shutil.copytree(folder / "lab", folder / "副本")
+again = ["amend", issued["number"], "--set", "place=二号库", "--reason", "更正", "--confirm", "示例"]
+assert b"last-number" in said(*again, "--json", "--lab", folder / "副本", status=2)
+(folder / "恢复").rename(folder / "改名")
+assert xrfcal(*again, lab="改名")["issued"]
+print("a copied lab does not issue, and a renamed one does")
+
+adopt_with_a_metafile("wmf")
 
 issue_sealed_and_signed(folder / "signing")
 print("three people: a certificate with a seal, as a signed PDF")

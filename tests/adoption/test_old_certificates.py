@@ -11,7 +11,7 @@ import pytest
 
 import xrfcal
 from tests.support import CHANGED, EXAMPLE, ROOT, edited, number, repacked
-from tests.support.adoption import adopted, all_text
+from tests.support.adoption import adopted, all_text, with_a_metafile
 from tests.support.pages import converter, texts_of
 from tests.support.web import picture
 from xrfcal._adoption.adopt import adopt
@@ -108,3 +108,11 @@ def test_a_logo_that_cannot_be_drawn_is_named_and_can_be_replaced(run, lab):
     Path("logo.png").write_bytes(picture("blue")[0].getvalue())
     assert run("templates", "--from", "old.docx", "--answer", "p1=logo.png", "--json").json["findings"] == []
     assert xrfcal.issue(EXAMPLE, pdf=True)[0].files["pdf"].exists()
+
+
+def test_a_wmf_logo_is_replaced_by_a_png_that_is_given(run, lab):
+    Path("old.docx").write_bytes(with_a_metafile(FOLDER / "01-cover-table.docx"))
+    Path("logo.png").write_bytes(picture("blue")[0].getvalue())
+    assert run("templates", "--from", "old.docx", "--answer", "p1=logo.png").status == 0
+    (outcome,) = xrfcal.issue(EXAMPLE, pdf=True)
+    assert b"/Image" in outcome.files["pdf"].read_bytes()
