@@ -29,7 +29,7 @@ def _own_folder(tmp_path, tmp_path_factory, monkeypatch):
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path_factory.getbasetemp() / "cache"))  # LibreOffice starts sooner
     monkeypatch.delenv("XRFCAL_LAB", raising=False)
     monkeypatch.setenv("LC_ALL", "C.UTF-8")
-    monkeypatch.setattr("xrfcal._lab.passwords.METHOD", "scrypt:16:1:1")  # the real one is slow on purpose
+    monkeypatch.setattr("xrfcal._lab.passwords.METHOD", "scrypt:256:8:1")  # the real one is slow on purpose
     # The example's date is long past, which is a doubt.
     monkeypatch.setattr("xrfcal._workflow.records.doubts.today", lambda: TODAY)
 

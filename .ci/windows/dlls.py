@@ -12,6 +12,7 @@ IN_WINDOWS = {
         *("advapi32", "bcrypt", "bcryptprimitives", "cabinet", "comctl32", "comdlg32", "crypt32", "dwrite", "fontsub"),
         *("gdi32", "iphlpapi", "kernel32", "msi", "msvcrt", "ntdll", "ole32", "oleaut32", "propsys", "psapi", "rpcrt4"),
         *("shell32", "shlwapi", "ucrtbase", "user32", "userenv", "usp10", "version", "winmm", "ws2_32"),
+        *("pdh", "powrprof"),
     )
 }
 RUNTIME = ("msvcp140.dll", "vcruntime140.dll", "vcruntime140_1.dll")

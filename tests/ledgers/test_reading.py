@@ -288,3 +288,11 @@ def test_no_instrument_falls_to_the_customer_above_an_unclear_banner(run, lab):
         ("示例甲粮库", "2026-03-12"),
         ("老王那边", "2026-10-01"),
     ]
+
+
+def test_an_answered_banner_holds_below_repeated_headings():
+    headings = ["序号", "仪器名称", "型号", "出厂编号", "校准日期"]
+    first, second, third = ([1, NAME, "XR-100", serial, "2026-03-12"] for serial in ("A1001", "B2001", "B2002"))
+    Path("a.xlsx").write_bytes(workbook(headings, ["甲市粮库"], first, ["金穗粮油"], second, headings, third))
+    ledger = read(Path("a.xlsx").read_bytes(), Choices(answers={("Sheet", 4): "customer"}))
+    assert [one.customer for one in ledger.instruments] == ["甲市粮库", "金穗粮油", "金穗粮油"]

@@ -8,6 +8,7 @@ from PIL import Image
 from playwright.sync_api import expect
 
 from tests.support import EXAMPLE, edited, number, register_materials, word_text
+from tests.support.review import checked
 from tests.support.web import Client, picture
 from tests.web.test_browser import drop
 
@@ -91,6 +92,7 @@ def test_only_pictures_and_pdfs_open_in_the_browser(run, name, data, shown_as, p
     client = Client()
     page = attach(client, name, data, number=number(1))
     assert "<b>.jpg" not in page.text
+    assert ("may be damaged" in page.text) == (preview == 400)
     assert client.get(f"/attachments/{ids(page)[0]}").mimetype == shown_as
     assert client.get(f"/attachments/{ids(page)[0]}/large.jpg").status_code == preview
 
@@ -119,3 +121,21 @@ def test_a_picture_is_attached_by_dropping_it_and_opens_beside_the_values(page):
     page.locator(".attachments a").click()
     expect(page.locator(".pane.attached img")).to_be_in_viewport()
     page.wait_for_function("() => document.querySelector('.pane.attached img').naturalWidth === 300")
+
+
+def test_a_listed_record_keeps_its_files_if_it_is_issued_by_command(run):
+    client = Client()
+    client.drop(EXAMPLE.read_bytes())
+    attach(client, case=client.entries[0].case)
+    run("issue", EXAMPLE)
+    assert [one["name"] for one in run("show", number(1), "--json").json["attachments"]] == ["铭牌.png"]
+
+
+def test_an_amendment_is_not_approved_with_a_file_that_its_checker_never_saw(staff):
+    staff.approver.step("approve", checked(staff))
+    staff.calibrator.post("/records/correction", number=number(1), archived="")
+    record, _ = staff.calibrator.correct(staff.calibrator.entries[-1].id, "place", "二号库")
+    staff.calibrator.step("submit", record, reason="更正")
+    staff.checker.step("check", record)
+    attach(staff.calibrator, number=number(1))
+    assert "changed since it was submitted" in staff.approver.step("approve", record).text

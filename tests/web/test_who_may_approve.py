@@ -4,10 +4,11 @@ from pathlib import Path
 
 import pytest
 
-from tests.support import another, edited, number
+from tests.support import another, edited, number, saved
 from tests.support.review import checked, submitted
-from tests.support.web import PASSWORD, fields, logged_in
+from tests.support.web import PASSWORD, Client, Staff, add_staff, fields, logged_in
 from xrfcal._lab import people
+from xrfcal._lab.folder import LabFolder
 
 
 @pytest.fixture
@@ -89,3 +90,19 @@ def test_an_old_tab_gives_no_role_back(staff):
 def test_a_double_click_adds_one_account_and_reports_no_failure(staff):
     given = {"name": "同事戊", "role": "checker", "password": PASSWORD, "repeat": PASSWORD}
     assert [staff.admin.post("/accounts", nonce=nonce, **given).status_code for nonce in "aab"] == [200, 200, 400]
+
+
+def test_a_certificate_that_one_person_issued_alone_is_amended_by_three(lab, run):
+    LabFolder.open().update({"allow_same_person": True}, ())
+    run("issue", saved("a.xlsx", K8="校准员甲"))
+    LabFolder.open().update({"allow_same_person": False}, ())
+    add_staff()
+    staff = Staff.of(Client().app)
+    staff.calibrator.post("/records/correction", number=number(1), archived="")
+    record, _ = staff.calibrator.correct(staff.calibrator.entries[-1].id, "place", "二号库")
+    staff.calibrator.step("submit", record, reason="更正")
+    staff.checker.step("confirm", record, confirm="现由我核验")
+    staff.checker.step("check", record)
+    staff.approver.step("approve", record)
+    newest = run("list", "--json").json["certificates"][0]
+    assert (newest["number"], newest["checker"]) == (f"{number(1)}-R1", "核验员乙")

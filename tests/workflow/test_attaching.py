@@ -76,6 +76,9 @@ def test_they_follow_an_amendment_unless_they_were_withdrawn(run):
     assert listed == [("铭牌.jpg", None, False), ("错.jpg", "另一台", False), ("新.jpg", None, False)]
     record = word_text(issued["files"]["record"])
     assert [name in record for name, _, _ in listed] == [True, False, True]
+    run("export", issued["number"], "--out", "one")
+    run("export", "--all", "--out", "all")
+    assert [len(list(Path(folder).rglob("*错.jpg"))) for folder in ("one", "all")] == [0, 2]
 
 
 @pytest.mark.parametrize(("size", "code"), [(0, "unreadable"), (30 * 2**20 + 1, "too-large"), (None, "unreadable")])

@@ -5,7 +5,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from tests.support import CONFIRM, another, edited, measure, number, register_materials, saved, word_text
+from tests.support import CHANGED, CONFIRM, another, edited, measure, number, register_materials, saved, word_text
 from tests.support.web import Client
 
 pytestmark = pytest.mark.usefixtures("lab")
@@ -180,3 +180,36 @@ def test_a_return_visit_refers_to_the_failure(run, days_ago, readings, is_a_retu
     for one in issued:
         for document in ("certificate", "record"):
             assert word_text(one["files"][document]).count(f"此前（{date}）的校准结果见证书 {number(4)}") == 1
+
+
+def visit(run, n, days_ago, reading=0.87, **cells):
+    """Issues a calibration of the analyzer 1#, and gives its certificate's text."""
+    high = {f"{col}19": reading + at / 500 for at, col in enumerate("BCDEFGH")}
+    date = datetime.date.today() - datetime.timedelta(days_ago)
+    path = saved(f"{n}.xlsx", **another(n) | high | {"I5": "1#", "C8": date} | cells)
+    return word_text(run("issue", path, *CONFIRM, "--json").json["issued"][0]["files"]["certificate"])
+
+
+def test_another_instruments_failure_is_never_referred_to(run):
+    visit(run, 4, 9, 0.6)
+    assert "复校；" not in visit(run, 5, 5, C5="XR-900")
+
+
+def test_an_amendment_refers_to_what_came_before_its_calibration(run):
+    visit(run, 4, 9, 0.6)
+    visit(run, 5, 9, 0.61)
+    visit(run, 6, 2)
+    amended = [run("amend", number(n), *CHANGED, *CONFIRM, "--json").json["issued"][0] for n in (4, 5)]
+    first, second = (word_text(one["files"]["certificate"]) for one in amended)
+    assert "复校；" not in first
+    assert f"见证书 {number(4)}-R1" in second
+
+
+def test_a_sheet_that_is_used_for_another_customers_number_1_is_another_instrument(run):
+    visit(run, 4, 300)
+    record_no = run("form", "trip.xlsx", "--again", "1#", "--json").json["sheets"][0]["record_no"]
+    visit(run, 5, 0, C2=record_no, C3="丁库")
+    assert len(run("history", "1#", "--json").json["instruments"]) == 2
+    visit(run, 6, 0)
+    run("amend", number(6), "--set", "customer=戊库", "--reason", "更正", *CONFIRM)
+    assert len(run("history", "1#", "--json").json["instruments"]) == 3

@@ -71,7 +71,7 @@ def tables(sheet: Sheet, chosen: Mapping[str, str], answers: Mapping[int, str] |
         texts = list(dict.fromkeys(cell.text for cell in row.values()))
         if found:
             found[-1].rows[number] = row
-            named = banners.named_in(texts) if found[-1].is_apart(row) else {}
+            named = found[-1].banner(number, texts)[0] if found[-1].is_apart(row) else {}
         else:
             title += " " + " ".join(texts)
             named = banners.named_in(texts) or {"customer": banners.in_a_title(texts[0])}
@@ -153,7 +153,7 @@ class Table:
         for number, written in self.rows.items():
             if self.is_apart(written):
                 texts = list(dict.fromkeys(cell.text.strip() for cell in written.values()))
-                named, may_be = self._banner(number, texts)
+                named, may_be = self.banner(number, texts)
                 band, above = _with(band, named), {}
                 yield LedgerRow(self.sheet.name, number, {"customer": texts[0][:60]}, reason="no-serial", may_be=may_be)
                 continue
@@ -170,7 +170,7 @@ class Table:
                 above = row
                 yield from _one_for_each_serial(found)
 
-    def _banner(self, number: int, texts: Sequence[str]) -> tuple[dict[str, str], str]:
+    def banner(self, number: int, texts: Sequence[str]) -> tuple[dict[str, str], str]:
         """What a row that is no instrument's says of the customer below it, and `customer` if that must be asked."""
         words = [text for text in texts if not text.isdecimal()] or texts
         if self.answers.get(number) == "customer":

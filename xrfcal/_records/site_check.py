@@ -133,7 +133,7 @@ class SiteCheck:
                 if name in self._fields:
                     outside = formulas.is_outside(cell, self._working(cell, formulas.condition_text(cell)), name)
                 else:
-                    outside = formulas.supply_is_outside(cell, name)
+                    outside = formulas.supply_is_outside(self._working(cell, formulas.supply_text(cell)), name)
                 flags.append(self._flag(cell, outside))
                 self._redden(cell, flags[-1])
             allowed = f"({lowest}～{highest}) {unit}" if lowest else f"≤{highest} {unit}"

@@ -48,7 +48,9 @@ def date(cell: str, text: str) -> str:
 
 
 def condition_text(cell: str) -> str:
-    return _tidied(cell, {"℃": "", "°c": "", "%": "", "rh": "", "(": "", ")": "", "～": "~"})
+    """A value or a range without its units. A value below zero is then no number, and is outside in any case."""
+    units = dict.fromkeys(("℃", "°c", "%", "rh", "(", ")"), "")
+    return _tidied(cell, units | dict.fromkeys(("～", "-", "至", "→"), "~"))
 
 
 def is_outside(cell: str, text: str, name: str) -> str:
@@ -57,13 +59,17 @@ def is_outside(cell: str, text: str, name: str) -> str:
     first = f'VALUE(LEFT({text},FIND("~",{text}&"~")-1))'
     last = f'VALUE(MID({text},IFERROR(FIND("~",{text}),0)+1,20))'
     scale = f"*IF(AND(ISNUMBER({cell}),N({cell})<=1),100,1)" if unit == "%" else ""  # a cell formatted as a percentage
-    return f'IF({text}="",FALSE,IFERROR(OR({first}{scale}<{lowest},{last}{scale}>{highest}),TRUE))'
+    outside = f"OR(MIN({first},{last}){scale}<{lowest},MAX({first},{last}){scale}>{highest})"
+    return f'IF({text}="",FALSE,IFERROR({outside},TRUE))'
 
 
-def supply_is_outside(cell: str, name: str) -> str:
+def supply_text(cell: str) -> str:
+    return _tidied(cell, {",": "|", "/": "|", "-": "|", "伏": "v", "赫兹": "hz"})
+
+
+def supply_is_outside(text: str, name: str) -> str:
     """Whether the figure before V or Hz, in a text such as AC 220 V, 50 Hz, is outside clause 4.1."""
     lowest, highest, unit = spec.ENVIRONMENT[name]
-    text = _tidied(cell, {",": "|", "/": "|", "-": "|"})
     before = f'LEFT({text},FIND("{unit.lower()}",{text})-1)'
     figure = f"VALUE(RIGHT({before},2))"
     for length in (3, 4, 5):

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from .._archive import attachments
 from .._archive.attachments import Adder, Attachment, Owner
-from .._archive.events import journal
 from .._archive.events.chain import File
+from .._archive.events.kinds import AttachmentChange
 from .._archive.store import Archive
 from .._calibration.findings import error
 from .._common.errors import XrfcalError
@@ -90,6 +90,14 @@ def _of_certificate(lab: LabFolder, number: str, by: str) -> Iterator[tuple[Arch
         yield archive, Adder(archive, owner, known, by, is_an_account=False)
 
 
-def changed_since(archive: Archive, case: str, event: int) -> bool:
-    """Whether a record on the worklist had its files changed after that event."""
-    return any(change.id > event for change in journal.read(archive, attachments.of_case(case).subject, 1))
+def owners_so_far(archive: Archive, amends: str, case: str) -> list[Owner]:
+    """What a record has files from before it is issued: the certificate that it amends, and its place on the list."""
+    owners = attachments.owners_of(archive, amends) if amends and archive.find(amends) else []
+    return [*owners, attachments.of_case(case)] if case else owners
+
+
+def changes_since(archive: Archive, amends: str, case: str, event: int) -> list[AttachmentChange]:
+    """What was done to the files of a record on the worklist after that event."""
+    return [
+        change for change in attachments.events_of(archive, owners_so_far(archive, amends, case)) if change.id > event
+    ]

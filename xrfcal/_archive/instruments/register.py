@@ -84,7 +84,9 @@ class Instruments:
         known = KnownInstrument(**{name: row[name] for name in names}, certificate_no=row["number"])
         self._invalid.add(row["replaces_key"])
         meant = self._by_number.get(row["replaces_key"]) or self._planned.get(row["record_key"])
-        member = self._member_for(known, f"ID{row['event']}", meant, is_imported=False)
+        member = self._member_for(
+            known, f"ID{row['event']}", meant, is_imported=False, amends=bool(row["replaces_key"])
+        )
         member.certified[row["number_key"]], self._by_number[row["number_key"]] = known, member
 
     def take(self, event: int, file: str, rows: Rows) -> list[tuple[str, bool]]:
@@ -112,11 +114,13 @@ class Instruments:
         )
         return member if is_alike and not has_another else None
 
-    def _member_for(self, known: KnownInstrument, new_id: str, meant: Member | None, *, is_imported: bool) -> Member:
-        """`meant` is the instrument that its sheet was made for, or that of the certificate which it amends."""
+    def _member_for(
+        self, known: KnownInstrument, new_id: str, meant: Member | None, *, is_imported: bool, amends: bool = False
+    ) -> Member:
+        """`meant` is the instrument that its sheet was made for, or that of the certificate which it `amends`."""
         related = list(self._related(known, is_imported=is_imported))
         member = next((other for other, sameness in related if sameness is Sameness.SAME), None)
-        if meant and meant in self._by_serial.of_serial(known.serial_no) and (not member or meant in member.group):
+        if meant and self._is_still(meant, known, amends) and (not member or meant in member.group):
             member = meant
         if member is None:
             member = self._members[new_id] = Member(new_id)
@@ -125,21 +129,32 @@ class Instruments:
         self._by_serial.add(known, member)
         return member
 
+    def _is_still(self, meant: Member, known: KnownInstrument, amends: bool = False) -> bool:
+        """Whether a description is of the instrument that was meant. Another customer's 1# is another instrument."""
+        if meant not in self._by_serial.of_serial(known.serial_no):
+            return False
+        names = [one.customer for one in _described(meant)]
+        names += [statement.customer.get("customer", "") for statement in meant.customers]
+        has_its_customer = letters(self.customer_now(known.customer)) in {
+            letters(self.customer_now(name)) for name in names
+        }
+        is_its_only_record = not meant.entries and all(key in self._invalid for key in meant.certified)
+        return known.keys.is_telling or has_its_customer or (amends and is_its_only_record)
+
     def _related(self, known: KnownInstrument, *, is_imported: bool) -> Iterator[tuple[Member, Sameness]]:
         """The members that are, or may be, this instrument."""
         known = self._under_its_new_name(known)
         for member in self._by_serial.candidates(known):
-            said = [(other, int(is_imported)) for other in list(member.certified.values())[-_MOST_COMPARED:]]
+            said = [(other, 0) for other in list(member.certified.values())[-_MOST_COMPARED:]]
             if entry := merged(member.entries):
-                said.append((entry.row, is_imported + 1))
-            for statement in member.customers[-1:] if said else ():
-                said.append(
-                    (
-                        replace(said[-1][0], customer=statement.customer.get("customer", said[-1][0].customer)),
-                        said[-1][1],
-                    )
-                )
-            answers = {compare(known, self._under_its_new_name(other), from_ledgers=n) for other, n in said}
+                said.append((entry.row, 1))
+            if said and member.customers:
+                latest, from_ledgers = said[-1]
+                moved_to = member.customers[-1].customer.get("customer", latest.customer)
+                said.append((replace(latest, customer=moved_to), from_ledgers))
+            answers = set()
+            for other, from_ledgers in said:
+                answers.add(compare(known, self._under_its_new_name(other), from_ledgers=from_ledgers + is_imported))
             if answers - {Sameness.ANOTHER}:
                 yield member, Sameness.SAME if Sameness.SAME in answers else Sameness.ASK
 
@@ -147,9 +162,9 @@ class Instruments:
         if event.instruments is not None:
             members = [self._members[key] for key in event.instruments]
         else:  # versions 2 and 3 named an instrument by its serial number and its maker
-            members = [
-                member for member in self._by_serial.of_serial(event.about["serial_no"]) if is_by(member, event.makers)
-            ]
+            serial_no = event.about["serial_no"]
+            alike = [member for member in self._by_serial.of_serial(serial_no) if is_by(member, event.makers)]
+            members = [member for member in alike if code_key(serial_no) in _serials_of(member)]
         if event.kind == "join":
             whole = {other for member in members for other in member.group}
             joined = [member for member in self._members.values() if member in whole]
@@ -245,7 +260,7 @@ class Instruments:
         with _LOCK:
             related = dict(self._related(known, is_imported=False))
             meant = self._planned.get(code_key(record_no))
-            if meant and meant in self._by_serial.of_serial(known.serial_no) and Sameness.SAME not in related.values():
+            if meant and self._is_still(meant, known) and Sameness.SAME not in related.values():
                 related[meant] = Sameness.SAME
             return [(found, sameness) for member, sameness in related.items() for found in self._instruments([member])]
 

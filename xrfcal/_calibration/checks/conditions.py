@@ -47,7 +47,8 @@ def check_header(record: Record, today: datetime.date, method: Method) -> Iterat
         yield error("future-date", cells.get("date"), date=header.date, today=today)
     if header.date and header.received and header.received > header.date:
         yield error("date-order", cells.get("received"), received=header.received, date=header.date)
-    if not method.allow_same_person and names_them(header.calibrator, header.checker):
+    is_the_forms_checker_final = not (method.allow_same_person or method.checked_by_account)
+    if is_the_forms_checker_final and names_them(header.calibrator, header.checker):
         yield error("same-person", cells.get("checker"), name=header.checker)
     mode = _DENIED_MODE.sub("", code_key(header.mode))
     if _SCREENING.search(mode) and not _QUANTITATIVE.search(mode):  # 5.2 to 5.4

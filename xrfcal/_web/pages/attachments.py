@@ -3,24 +3,25 @@
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import lru_cache
+from functools import lru_cache, partial
 from pathlib import Path
 
 from flask import Blueprint, Response, abort, g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
+from werkzeug.datastructures import FileStorage
 
 from ..._archive import attachments
 from ..._archive.attachments import Adder, Attachment, Owner
 from ..._archive.events.chain import File
 from ..._archive.store import Archive
-from ..._calibration.findings import error
+from ..._calibration.findings import error, notice
 from ..._calibration.record import Standard
 from ..._common.errors import XrfcalError
+from ..._common.media import media_type_of
 from ..._workflow import attaching
-from ..._workflow.issue.issuer import owners_so_far
 from ..._workflow.review import rules
 from ..._workflow.review.work_item import WorkItem
-from ..context import actor, archive, download, lab, lab_config, prepared, state, tell_done, typed, work_items
+from ..context import actor, archive, download, lab, lab_config, prepared, state, tell, tell_done, typed, work_items
 
 pages = Blueprint("attachments", __name__)
 _SIDES = {"thumbnail": 240, "large": 1800}  # pixels
@@ -35,7 +36,7 @@ def of_item(held: Archive, item: WorkItem) -> list[Attachment]:
 def _owners_of_item(held: Archive, item: WorkItem) -> list[Owner]:
     if item.issued:
         return _owners_of_certificate(held, item.issued.number)
-    inherited = owners_so_far(held, item.entry.amends, "")
+    inherited = attaching.owners_so_far(held, item.entry.amends, "")
     return [*inherited, attachments.of_case(item.entry.case, item.header.record_no or item.entry.file)]
 
 
@@ -97,8 +98,22 @@ def add() -> ResponseReturnValue:
         for upload in uploads:
             name = re.split(r"[/\\]", upload.filename or "")[-1]
             adder.add(File(name, upload.read()))
+    tell(notice("picture.attached-damaged", name=upload.filename) for upload in uploads if _is_damaged(upload))
     tell_done("attached", n=len(uploads))
     return _back()
+
+
+def _is_damaged(upload: FileStorage) -> bool:
+    from ..._documents.images.previews import preview
+
+    upload.seek(0)
+    data = upload.read()
+    try:
+        if _SHOWN_AS_THEY_ARE.fullmatch(media_type_of(data)):
+            prepared(partial(preview, data, _SIDES["thumbnail"], is_a_thumbnail=True))
+    except XrfcalError:
+        return True
+    return False
 
 
 @pages.post("/attachments/change")

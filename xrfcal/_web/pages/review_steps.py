@@ -103,7 +103,7 @@ def remove() -> ResponseReturnValue:
     """Take records off the list. It asks first if any has corrections, reasons or files, which go with it."""
     chosen = selected()
     with archive() as held:
-        with_files = [item.entry.id for item in chosen if attaching.changed_since(held, item.entry.case, 0)]
+        with_files = [item.entry.id for item in chosen if attaching.changes_since(held, "", item.entry.case, 0)]
     worked_on = [item for item in chosen if item.has_typed_work or (item.entry.id in with_files and not item.issued)]
     if worked_on and "sure" not in request.form:
         return asking.question("remove", listed=list(map(wording.record_and_file, worked_on))), 409

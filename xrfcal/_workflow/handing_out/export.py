@@ -85,7 +85,7 @@ class Exporter:
         if notices:
             lines = [statement(left_out, lang) for left_out in notices for lang in LANGUAGES]
             contents[_LEFT_OUT] = "\r\n".join([*lines, ""]).encode("utf-8-sig")
-        attached = _by_path("attachments", attachments.of_certificate(self.archive, number))
+        attached = self._by_path("attachments", attachments.of_certificate(self.archive, number))
         if self.with_lots and self._files_of_lots:
             used, register = self.archive.inputs(number).evaluate().materials, self.lab.settings.materials
             for entry, files_of_it in self._files_of_lots:
@@ -98,7 +98,7 @@ class Exporter:
         for entry in self.lab.settings.materials:
             owner = attachments.of_lot(entry)
             if files := attachments.listed(self.archive, attachments.owners_of_lot(entry)):
-                found.append((entry, _by_path(f"materials/{safe_name(owner.name)}", files)))
+                found.append((entry, self._by_path(f"materials/{safe_name(owner.name)}", files)))
         return found
 
     def of_lots(self) -> Export | None:
@@ -106,13 +106,16 @@ class Exporter:
         attached = {path: file for _, files in self._files_of_lots for path, file in files.items()}
         return _with_sums(Export(_LOTS, {}, [], attached)) if attached else None
 
-
-def _by_path(folder: str, files: Sequence[Attachment]) -> dict[str, StoredFile]:
-    """Each name starts with its event, since two photographs often have one name."""
-    return {
-        f"{folder}/{'withdrawn/' if file.withdrawn else ''}{file.id}_{safe_file_name(file.name)}": file.file
-        for file in files
-    }
+    def _by_path(self, folder: str, files: Sequence[Attachment]) -> dict[str, StoredFile]:
+        """Each name starts with its event, since two may be alike. A withdrawn file may be another customer's."""
+        paths = {}
+        for file in files:
+            name = f"{file.id}_{safe_file_name(file.name)}"
+            if not file.withdrawn:
+                paths[f"{folder}/{name}"] = file.file
+            elif self.whole_workbooks:
+                paths[f"{folder}/withdrawn/{name}"] = file.file
+        return paths
 
 
 def _digests(export: Export) -> dict[str, str]:

@@ -51,7 +51,7 @@ def change_customer(lab: LabFolder, name: str, customer: Mapping[str, str], by: 
             names = tuple(one.name for one in (instrument, *others))
             raise XrfcalError(error("unknown-instrument.several", serial_no=name, makers=names))
         old = described(archive, instrument)
-        if not is_renamed:
+        if not is_renamed or not old.keys.customer:
             _log(archive, "customer-changed", [instrument], by=by, customer=dict(customer))
             return 1
         own = [one for one in Instruments.of(archive).all() if one.now.keys.customer == old.keys.customer]

@@ -2,8 +2,9 @@
 
 import datetime
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import AbstractContextManager, ExitStack
+from contextlib import AbstractContextManager, ExitStack, suppress
 from dataclasses import replace
+from functools import cached_property
 from itertools import islice
 from typing import NamedTuple, Self
 
@@ -27,6 +28,7 @@ from .. import attaching
 from ..lab import lab_log
 from ..records.doubts import doubts_to_confirm
 from ..records.evaluating import EvaluatedRecord, against_the_archive, with_doubts
+from ..review.worklist import Entry, Worklist
 from . import copies, duplicates, numbers, pdfs
 from .options import Options
 from .outcome import Outcome, refusal
@@ -67,11 +69,6 @@ def issue_records(
     with Issuer(lab, options) as issuer:
         outcomes = map(issuer.draft, against_the_archive(records, lab)) if draft else issuer.issue_all(records)
         yield from issuer.with_pdfs(list(outcomes), progress) if options.pdf else outcomes
-
-
-def owners_so_far(archive: Archive, amends: str, case: str) -> list[Owner]:
-    """What a record has files from before it is issued: the certificate that it amends, and its place on the list."""
-    return [*(attachments.owners_of(archive, amends) if amends else ()), *([attachments.of_case(case)] if case else ())]
 
 
 def to_print(archive: Archive, owners: Sequence[Owner]) -> tuple[AttachmentFields, ...]:
@@ -242,10 +239,11 @@ class Issuer:
             self._refuse_if_copied(allotted.number)
         details = replace(self.details(evaluated, amendment), number=allotted.number, issued=today, signers=signers)
         self._require_reasons(evaluated, details)
-        owners = owners_so_far(archive, details.replaces, self.options.case)
+        case = self.options.case or self._case_with_files(evaluated)
+        owners = attaching.owners_so_far(archive, details.replaces, case)
         self._attach(allotted.number, owners)
         details = replace(details, attachments=to_print(archive, [*owners, attachments.of_number(allotted.number)]))
-        of_its_case = attachments.of_case(self.options.case).subject
+        of_its_case = attachments.of_case(case).subject
         documents = self.renderer.numbered(evaluated, details)
         files = documents | self._evidence(evaluated, details.workbook, today)
         changes = [*details.changes, *trail.circumstances(archive, details.replaces, files)] if amendment else None
@@ -265,6 +263,21 @@ class Issuer:
             attached=of_its_case if journal.rows(archive, of_its_case, 1) else None,
         )
         return ArchivedCertificate(allotted.number, documents, self.renderer.pair.omission_notices(evaluation, details))
+
+    @cached_property
+    def _listed(self) -> Sequence[Entry]:
+        with suppress(XrfcalError):  # a damaged worklist stops no command
+            return Worklist(self.lab.folder).entries()
+        return ()
+
+    def _case_with_files(self, evaluated: EvaluatedRecord) -> str:
+        """The case of this record on the worklist, if it got attachments there and is now issued by command."""
+        sha256, record_no = digest(evaluated.data), evaluated.require_evaluation().record.header.record_no
+        for entry in (entry for entry in self._listed if entry.sha256 == sha256 and not entry.number):
+            files = attachments.listed(self.archive, [attachments.of_case(entry.case)])
+            if files and (entry.records == 1 or files[-1].owner.name == record_no):
+                return entry.case
+        return ""
 
     def _attach(self, number: str, owners: Sequence[Owner]) -> None:
         if self.options.attach:

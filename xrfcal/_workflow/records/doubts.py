@@ -19,7 +19,7 @@ from ..._calibration.identity.sameness import Index, Marks, Sameness, readings_o
 from ..._calibration.identity.spelling import is_a_slip_of, letters
 from ..._calibration.record import Header, Record
 from ..._lab.folder import LabFolder
-from .last_calibration import LastCalibration, instruments_of, is_a_return_visit, last_calibration
+from .last_calibration import LastCalibration, followed_up, instruments_of, last_calibration
 
 _ABOUT_A_YEAR = range(330, 401)  # days
 _TELLING_SPAN = 10  # resolution steps; a narrower series comes again by chance
@@ -147,9 +147,9 @@ def raised(
     if not lab.is_example and not (amended and amended.date == str(record.header.date)):
         found += _old_date(record, last, archive)
     own_findings = evaluation.findings
-    if last and last.number and is_a_return_visit(archive.get(last.number), record.header.customer, record.header.date):
+    if last and (failed := followed_up(archive, record, amended)):
         own_findings = tuple(finding for finding in own_findings if finding._key != "adjustment-differs")
-        found.append(notice("return-visit", number=last.number, date=last.date))
+        found.append(notice("return-visit", number=failed.number, date=failed.date))
     findings = gravest_first((*own_findings, *(located(finding, record.sheet) for finding in found)))
     return replace(evaluation, findings=findings) if found else evaluation
 

@@ -64,6 +64,26 @@ def instruments_of(archive: Archive, header: Header) -> list[tuple[Instrument, S
     return Instruments.of(archive).related_to(KnownInstrument.of(header), header.record_no)
 
 
+def followed_up(archive: Archive, record: Record, amended: Certificate | None) -> Certificate | None:
+    """The failed certificate of this very instrument that the record is a return visit to, if it is one."""
+
+    def place_in_time(certificate: Certificate) -> tuple[str, int]:
+        return certificate.date, archive.issue_event(archive.family(certificate)[0].number).id
+
+    own = {code_key(version.header.record_no) for version in (record, record.uncorrected)}
+    now = str(record.header.date), place_in_time(amended)[1] if amended else journal.last_id(archive) + 1
+    earlier = []
+    for instrument, sameness in instruments_of(archive, record.header):
+        for known in instrument.certified if sameness is Sameness.SAME else ():
+            certificate = archive.get(known.certificate_no)
+            if certificate != amended and code_key(certificate.record_no) not in own:
+                earlier.append(certificate)
+    if all(certificate.verdict != Verdict.FAIL for certificate in earlier):
+        return None
+    last = max((one for one in earlier if place_in_time(one) < now), key=place_in_time, default=None)
+    return last if last and is_a_return_visit(last, record.header.customer, record.header.date) else None
+
+
 def last_calibration(
     archive: Archive, record: Record, amended: Certificate | None = None, *, by_serial_alone: bool = False
 ) -> LastCalibration | None:

@@ -16,7 +16,7 @@ from ..._lab.folder import LabFolder
 from ..._lab.people import Person
 from .. import attaching
 from ..issue.amend import amend
-from ..issue.issuer import Amendment, Issuer, owners_so_far, to_print
+from ..issue.issuer import Amendment, Issuer, to_print
 from ..issue.options import Options
 from ..issue.outcome import Outcome, refusal
 from ..lab import lab_log
@@ -75,7 +75,7 @@ def _drafted(item: WorkItem, issuer: Issuer, archive: Archive, lab: LabFolder) -
     old = archive.get(item.entry.amends) if item.entry.amends else None
     evaluated = with_doubts(item.evaluated, lab, archive, old)
     amendment = Amendment(archive, old, item.choices.reason) if old and not evaluated.has_errors else None
-    attached = to_print(archive, owners_so_far(archive, item.entry.amends, item.entry.case))
+    attached = to_print(archive, attaching.owners_so_far(archive, item.entry.amends, item.entry.case))
     details = replace(issuer.details(evaluated, amendment), attachments=attached)
     if not item.has_accounts:
         return evaluated, details
@@ -148,8 +148,8 @@ def _approve(request: StepRequest, item: WorkItem, archive: Archive) -> Signers:
     assert check
     if LabConfig.of(LabFolder.open(request.config.lab.folder)) != request.config:
         raise XrfcalError(error("review-outdated"))
-    if attaching.changed_since(archive, item.entry.case, submission.id):
-        raise XrfcalError(error("review-outdated"))
+    if attaching.changes_since(archive, item.entry.amends, item.entry.case, submission.id):
+        raise XrfcalError(error("review-outdated.attachments"))
     approver = request.log(archive, item, ReviewStep(kind="approve", follows=sorted(item.other_cases)))
 
     def signer(step: ReviewStep) -> Signer:

@@ -7,7 +7,7 @@ from functools import partial
 
 from ..._archive import precedents, stored_inputs
 from ..._archive.events import journal, trail
-from ..._archive.events.kinds import Issue, ReviewStep, Submission
+from ..._archive.events.kinds import CLASSES, Issue, ReviewStep, Submission
 from ..._archive.store import Archive
 from ..._calibration.findings import error
 from ..._calibration.identity.sameness import Marks
@@ -26,7 +26,7 @@ from .state_machine import Stage, is_under_review
 from .work_item import WorkItem
 from .worklist import Choices, Entry, Worklist
 
-_CHANGE_WHAT_IS_KNOWN = ("import", "instrument-added", "import-undone", "customer-changed")  # kinds of event
+_CHANGE_WHAT_IS_KNOWN = [kind for kind, its_class in CLASSES.items() if its_class.topic == "instruments"]
 Steps = dict[str, list[ReviewStep]]  # by case
 
 
@@ -131,7 +131,7 @@ class Listing:
             return False
         last = next(step for step in reversed(item.steps) if isinstance(step, Submission))
         changes = trail.changes(self._submitted_values(last, archive), item.evaluated.evaluation.record)
-        has_other_files = attaching.changed_since(archive, item.entry.case, last.id)
+        has_other_files = bool(attaching.changes_since(archive, item.entry.amends, item.entry.case, last.id))
         return bool(changes) or Choices(**last.options) != item.choices or has_other_files
 
     def _issued_alike(self, item: WorkItem, archive: Archive) -> Issue | None:

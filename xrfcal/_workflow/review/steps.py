@@ -130,14 +130,10 @@ def differences(archive: Archive, item: WorkItem) -> list[Json] | None:
 
 def _files_since(archive: Archive, item: WorkItem, seen: Submission) -> list[Json]:
     changes: list[Json] = []
-    for event in attachments.events_of(archive, [attachments.of_case(item.entry.case)]):
-        if event.id > seen.id:
-            name = event.about["file"]
-            before, after = (
-                None if event.kind == "file-added" else name,
-                None if event.kind == "file-withdrawn" else name,
-            )
-            changes.append({"field": "attachment", "before": before, "after": after})
+    for event in attaching.changes_since(archive, item.entry.amends, item.entry.case, seen.id):
+        before = None if event.kind == "file-added" else event.about["file"]
+        after = None if event.kind == "file-withdrawn" else event.about["file"]
+        changes.append({"field": "attachment", "before": before, "after": after})
     return changes
 
 
