@@ -27,6 +27,9 @@ def test_a_form_reads_right_after_at_most_four_answers_and_so_do_its_revisions(r
     (outcome,) = xrfcal.issue(FORMS / name)
     assert [each.code for each in outcome.findings if each.level != "notice"] == []
     assert_is(outcome.evaluation.record, truth)
+    assert [(float(point.material.expanded), point.material.k) for point in outcome.evaluation.points] == [
+        (each["U"], each["k"]) for each in truth["points"]
+    ]
     rows = [line.split("|") for line in word_text(outcome.files["certificate"]).splitlines() if "GBW" in line]
     printed = [(row[0], row[3].partition(" 批号 ")[0], row[4], row[5]) for row in rows if len(row) == 6]
     assert sorted(printed) == sorted(

@@ -103,8 +103,9 @@ def _with_uncertainty(standard: Standard, cells: Cells, notes: Notes, transcript
         for kind in ("k", "uncertainty", "range")
         if kind in cells
     ]
-    with suppress(values.Unreadable):
-        factors.append(values.coverage_factor(notes.get("uncertainty", "")))
+    for kind in ("uncertainty", "range"):  # its heading, as in 标准值±U（k=2）
+        with suppress(values.Unreadable):
+            factors.append(values.coverage_factor(notes.get(kind, "")))
     return replace(standard, k=next(filter(None, factors), None))
 
 

@@ -29,7 +29,10 @@ def add(draft: FormDraft) -> None:
                 texts += [text for place in partners for _, text in labels_of(place, taken, draft)]
                 nearby = (*_beside(slot.places[-1], draft), *texts)
                 units = (match[0] for text in nearby if (match := UNIT.search(text)))
-                slot = slot._replace(note=next(units, _sheets_unit(slot.places[0], draft)))
+                factor = re.findall("k=[0-9.]+", " ".join(texts))[:1] if part == "range" else []
+                slot = slot._replace(
+                    note=",".join(filter(None, (next(units, _sheets_unit(slot.places[0], draft)), *factor)))
+                )
             elif part in CONDITIONS:
                 slot = slot._replace(moment=slot.moment or any(MOMENT.search(text) for text in texts[:1]))
             elif part in ("uncertainty", "counting_time"):
