@@ -135,3 +135,19 @@ def test_the_formulas_suit_excel_2010_and_the_xls_format():
     assert set(re.findall(r"([A-Z.]+)\(", " ".join(formulas))) <= set(known.split())
     assert max(map(len, formulas)) <= 1024
     assert max(len(text) for formula in formulas for text in re.findall('"([^"]*)"', formula)) <= 255
+
+
+def test_the_workings_are_not_read_without_the_title_row(soffice):
+    book = openpyxl.load_workbook(calculated(soffice, [{}]), data_only=True)
+    for cell in (*book.active[1][13:], *book.active[2][13:]):
+        cell.value = None
+    book.save(changed := io.BytesIO())
+    (record,) = read_records(changed.getvalue())
+    assert (record.header.certificate_no, record.findings) == ("", ())
+
+
+def test_a_form_that_was_pasted_without_its_workings_lets_nobody_leave(soffice):
+    book = blank_form()
+    book.active.delete_cols(14, 40)
+    book.save("pasted.xlsx")
+    assert lines(converted(soffice, "pasted.xlsx", "xlsx")) == ["离场前请核对："]

@@ -284,6 +284,7 @@ class SiteCheck:
         lines = []
         for lang, parts in self._parts.items():
             said = self._working(_FIRST_ROW, f"IFERROR({'&'.join(parts)},{_quoted(lang, 'broken')})")
-            lines.append(f'IF({said}="",{_quoted(lang, "may-leave")},{_quoted(lang, "stay")}&{said})')
-        self._form.signal(area, "=" + "&CHAR(10)&".join(lines), is_good=f'{said}=""')
+            is_good = f'AND(ISTEXT({said}),{said}="")'  # not if the form was pasted without its hidden columns
+            lines.append(f"IF({is_good},{_quoted(lang, 'may-leave')},{_quoted(lang, 'stay')}&{said})")
+        self._form.signal(area, "=" + "&CHAR(10)&".join(lines), is_good=is_good)
         self._form.hide_columns(range(_FIRST_COLUMN, _FIRST_COLUMN + max(self._used.values())), WORKINGS_MARK)

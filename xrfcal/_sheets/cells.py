@@ -18,7 +18,7 @@ from .fonts import Font, Run
 from .formats import GENERAL, FormatCode, NumberFormat
 
 MOST_CELLS = 300_000  # filled cells in one workbook
-WORKINGS_MARK = "xrfcal-check"  # it heads each hidden column of our form, so it must never change
+WORKINGS_MARK = "xrfcal-check"  # it marks each hidden column of our form, so it must never change
 TICKED, UNTICKED = "☑", "☐"
 # A column narrower than this many characters, or a row lower than this many points, shows nothing.
 LEAST_WIDTH, LEAST_HEIGHT = 0.3, 2.0

@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from copy import copy
 from functools import cache, lru_cache
+from itertools import product
 from typing import Any, NamedTuple
 
 from openpyxl import Workbook
@@ -128,9 +129,9 @@ class FormWriter:
         self._style_if(area, is_good, green)
 
     def hide_columns(self, cols: range, mark: str) -> None:
-        """Hide columns, and head each with a mark."""
-        for col in cols:
-            self.sheet.cell(1, col, mark)
+        """Hide columns, and mark each in the first two rows and the last, since a user may delete one of those."""
+        for row, col in product((1, 2, self.sheet.max_row), cols):
+            self.sheet.cell(row, col, mark)
         self.sheet.column_dimensions.group(column_name(cols[0]), column_name(cols[-1]), outline_level=0, hidden=True)
 
     def _style_if(self, cell: str, condition: str, style: DifferentialStyle) -> None:
