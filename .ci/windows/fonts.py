@@ -9,6 +9,7 @@ FONTS = Path("/usr/share/fonts/truetype")
 STAND_INS = {
     ("Tahoma", "Regular"): "liberation/LiberationSans-Regular.ttf",
     ("SimSun", "Regular"): "arphic-gbsn00lp/gbsn00lp.ttf",
+    ("KaiTi", "Regular"): "arphic-gbsn00lp/gbsn00lp.ttf",
     ("SimHei", "Regular"): "wqy/wqy-microhei.ttc",
     **{
         ("Times New Roman", style): f"liberation/LiberationSerif-{style}.ttf" for style in ("Regular", "Italic", "Bold")

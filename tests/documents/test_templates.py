@@ -146,11 +146,6 @@ def test_every_listed_field_works_in_a_template(run):
     assert fields["points[0].error"] == "−0.02"
     assert fields["lab.name"] == "甲计量所"
     assert fields["corrections[0].after"] == "00731"
-    template(
-        *(
-            f"{{% if {name} is defined %}}{{% endif %}}"
-            for name in fields
-            if not name.startswith(("rounding_notes", "deviations", "findings", "changes", "before_", "corrections"))
-        )
-    )
+    empty_lists = ("rounding_notes", "deviations", "findings", "changes", "before_", "corrections", "attachments")
+    template(*(f"{{% if {name} is defined %}}{{% endif %}}" for name in fields if not name.startswith(empty_lists)))
     assert run("templates").status == 0
