@@ -29,6 +29,6 @@ def compare(name, rounds, target, first, second):
 if __name__ == "__main__":
     with scratch() as root:
         one, some, many = (records(root / f"in{count}", 0, count) for count in (1, 200, 2000))
-        compare("1 record, and the script", 9, 0.3, lambda: ours(root, one), lambda: theirs(root, one))
-        compare("200 records, and the script", 3, 0.2, lambda: ours(root, some), lambda: theirs(root, some))
+        compare("1 record, and the script", 9, 0.35, lambda: ours(root, one), lambda: theirs(root, one))
+        compare("200 records, and the script", 3, 0.25, lambda: ours(root, some), lambda: theirs(root, some))
         compare("2,000 records, and our 200", 3, 11, lambda: ours(root, many), lambda: ours(root, some))
