@@ -19,7 +19,7 @@ if __name__ == "__main__":
                 flush=True,
             )
         print(f"size: {(full / 'records' / 'archive.sqlite3').stat().st_size / 2**20:.0f} MB")
-        for search in (["04321"], ["--material", "GBW(E)100360", "--verdict", "fail"], ["粮食"], ["粮食", "--json"]):
+        for search in (["04321"], ["--material", "GBW(E)100360", "--verdict", "fail"], ["粮库"], ["粮库", "--json"]):
             print(
                 f"list {' '.join(search)}: {typical([cost(XRFCAL, 'list', *search, '--lab', full) for _ in range(5)])}"
             )
