@@ -48,10 +48,15 @@ class Styles:
 
     def may_have(self, root: Element, *names: str) -> bool:
         """Whether any of these properties occurs in a story or in a style. Most documents are spared a search so."""
-        tags = [W + name for name in names]
-        return any(
-            next(source.iter(*tags), None) is not None for source in (root, *self.used_in([root]), *self._defaults)
-        )
+        return next(self._settings(root, *names), None) is not None
+
+    def values(self, root: Element, name: str, attribute: str) -> set[str]:
+        """All values that this attribute of a property has, in a story or in a style."""
+        return {setting.get(W + attribute, "") for setting in self._settings(root, name)}
+
+    def _settings(self, root: Element, *names: str) -> Iterator[Element]:
+        for source in (root, *self.used_in([root]), *self._defaults):
+            yield from source.iter(*(W + name for name in names))
 
     def run_is(self, run: Element, name: str) -> bool:
         return is_on(next(self.of_run(run, name), None))

@@ -17,7 +17,8 @@ from . import built_in, libreoffice, running
 Progress = Callable[[int, int], None]
 
 _MOST_AT_ONCE = 240  # LibreOffice ignores the files on its command line after about 250
-_MOST_PROCESSES, _LEAST_SHARE = 4, 3  # of the built-in converter, and the documents for which one is worth starting
+# The most processes, and the documents for which one is worth starting. LibreOffice takes longer, and more memory.
+_BUILT_IN_SHARES, _LIBREOFFICE_SHARES = (4, 3), (2, 10)
 _SHOWN = 60  # characters of a text that was lost
 
 
@@ -62,13 +63,14 @@ class Converter:
 
     def _converted(self, numbers: range, folder: Path) -> Iterator[int]:
         """Yield each number as soon as its file is converted or has failed. The others go on meanwhile."""
-        shares = 1 if self.program else max(1, min(cores(), _MOST_PROCESSES, len(numbers) // _LEAST_SHARE))
+        most, least_share = _LIBREOFFICE_SHARES if self.program else _BUILT_IN_SHARES
+        shares = max(1, min(cores(), most, len(numbers) // least_share))
         with ExitStack() as stack:
             conversions = []
             for share in range(shares):
                 names = [f"{n}.docx" for n in numbers[share::shares]]
                 if self.program:
-                    profile = stack.enter_context(libreoffice.profile(folder))
+                    profile = stack.enter_context(libreoffice.profile(folder, share, names))
                     command = libreoffice.command(self.program, profile, folder, names)
                 else:
                     command = built_in.command(names)

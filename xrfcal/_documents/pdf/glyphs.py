@@ -36,12 +36,14 @@ def line_with_missing_glyph(pdf: bytes, pages: Sequence[str]) -> str | None:
 
 def _draws_glyph_0(page: Page) -> bool:
     """dxpdf draws a character that it has no font for with that glyph, and does not say which character it was."""
-    digits = 2  # of a glyph's code
     contents = page.obj.get("/Contents", Array())
     streams = contents.as_list() if isinstance(contents, Array) else [contents]
+    fonts = page.resources.get("/Font", Dictionary()).items()
+    code_digits = {name.encode(): 4 if font.Subtype == "/Type0" else 2 for name, font in fonts}
+    digits = 2
     for font, codes in _FONT_OR_TEXT.findall(b"\n".join(stream.read_bytes() for stream in streams)):
         if font:
-            digits = 4 if page.resources.Font[font.decode()].Subtype == "/Type0" else 2
+            digits = code_digits[font]
         if b"0" * digits in codes and any(not int(codes[at : at + digits], 16) for at in range(0, len(codes), digits)):
             return True
     return False

@@ -32,17 +32,17 @@ def find_libreoffice(setting: str) -> str | None:
 
 
 @contextmanager
-def profile(temporary: Path) -> Iterator[Path]:
+def profile(temporary: Path, share: int, names: Sequence[str]) -> Iterator[Path]:
     """A profile of our own, which leaves an open LibreOffice alone. It is kept, since making one takes a second.
 
-    While another conversion has that one, a temporary one serves.
+    Each share of a batch has its own. While another conversion has that one, a temporary one serves.
     """
-    kept = cache_folder() / "libreoffice"
+    kept = cache_folder() / f"libreoffice-{share}"
     with suppress(OSError):
         kept.parent.mkdir(parents=True, exist_ok=True)
     lock = Lock(kept.with_suffix(".lock"))
     if not (lock.take() and lock.is_held):
-        yield temporary / "profile"
+        yield temporary / f"profile-{share}"
         return
     try:
         if (kept / _SOUND).exists():
@@ -50,7 +50,7 @@ def profile(temporary: Path) -> Iterator[Path]:
         else:
             shutil.rmtree(kept, ignore_errors=True)
         yield kept
-        if any(temporary.glob("*.pdf")) and kept.is_dir():
+        if any((temporary / name).with_suffix(".pdf").exists() for name in names) and kept.is_dir():
             (kept / _SOUND).touch()
     finally:
         lock.release()

@@ -2,9 +2,9 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
-from itertools import pairwise
+from itertools import islice, pairwise
 
 import pypdfium2
 
@@ -137,10 +137,11 @@ def _stories_shown(body: Element, pages: int) -> Iterator[tuple[str, int]]:
 
 def _texts(root: Element) -> Iterator[str]:
     """The text of each paragraph, split around what a converter works out anew, such as a page number."""
+    unprinted, symbols = _all_within(_unprinted(root)), _all_within(_runs_of_symbols(root))
     for paragraph in root.iter(f"{W}p"):
         text, codes = "", list[str]()
         for node in paragraph.iter(f"{W}t", _MATH, f"{W}fldChar", f"{W}instrText", f"{W}sym", f"{W}noBreakHyphen"):
-            if next(node.iterancestors(f"{W}p")) is not paragraph or not _is_printed(node):
+            if next(node.iterancestors(f"{W}p")) is not paragraph or node in unprinted:
                 continue
             simple = "".join(element.get(f"{W}instr", "") for element in node.iterancestors(f"{W}fldSimple"))
             if node.tag == f"{W}fldChar":
@@ -148,7 +149,7 @@ def _texts(root: Element) -> Iterator[str]:
                 codes = [*codes, ""] if kind == "begin" else codes[:-1] if kind == "end" else codes
             elif node.tag == f"{W}instrText":
                 codes = [code + (node.text or "") for code in codes]
-            if node.tag == f"{W}t" and not _is_a_symbol(node) and not _RECALCULATED.search("".join([simple, *codes])):
+            if node.tag == f"{W}t" and node not in symbols and not _RECALCULATED.search("".join([simple, *codes])):
                 text += node.text or ""
             elif node.tag == _MATH:
                 text += _TAKEN + _TAKEN.join(re.findall("[0-9.]+", node.text or "")) + _TAKEN
@@ -157,14 +158,27 @@ def _texts(root: Element) -> Iterator[str]:
         yield from filter(_normalized, text.split(_TAKEN))
 
 
-def _is_a_symbol(text: Element) -> bool:
-    """Whether the text is in a symbol font. In Wingdings, þ is a ticked box, and the PDF names the box."""
-    fonts = (element for run in text.iterancestors(f"{W}r") for element in run.findall(f"{W}rPr/{W}rFonts"))
-    return any(is_of_symbols(font.get(f"{W}ascii", "")) for font in fonts)
+def _all_within(elements: Iterable[Element]) -> set[Element]:
+    return {inner for element in elements for inner in element.iter()}
 
 
-def _is_printed(node: Element) -> bool:
-    is_hidden = any(is_on(run.find(f"{W}rPr/{W}vanish")) for run in node.iterancestors(f"{W}r"))
-    merged = (element for cell in node.iterancestors(f"{W}tc") for element in cell.findall(f"{W}tcPr/{W}vMerge"))
-    is_covered = any(element.get(f"{W}val") != "restart" for element in merged)
-    return not (is_hidden or is_covered) and next(node.iterancestors(*_UNPRINTED), None) is None
+def _runs_of_symbols(root: Element) -> Iterator[Element]:
+    """The runs in a symbol font. In Wingdings, þ is a ticked box, and the PDF names the box."""
+    for font in root.iter(f"{W}rFonts"):
+        if is_of_symbols(font.get(f"{W}ascii", "")):
+            yield from _owner(font, "r")
+
+
+def _unprinted(root: Element) -> Iterator[Element]:
+    """What is deleted or hidden, and the cells that a merged one covers."""
+    yield from root.iter(*_UNPRINTED)
+    for switch in filter(is_on, root.iter(f"{W}vanish")):
+        yield from _owner(switch, "r")
+    for merge in root.iter(f"{W}vMerge"):
+        if merge.get(f"{W}val") != "restart":
+            yield from _owner(merge, "tc")
+
+
+def _owner(setting: Element, kind: str) -> list[Element]:
+    """The run or cell whose own property this is. There is none for that of a paragraph's mark, or a former one."""
+    return [element for element in islice(setting.iterancestors(), 1, 2) if element.tag == W + kind]

@@ -62,7 +62,7 @@ def _serve() -> None:
 
 
 def converted(document: Adapted) -> bytes:
-    if lost := [name for name in features.unsupported_features(document.package) if name in features.LOSES_CONTENT]:
+    if lost := features.unsupported_features(document.package, features.LOSES_CONTENT):
         raise _LosesContentError(*lost)
     drawn, pdf, pages = _convert_with_page_numbers(document)
     unplaced = {picture for picture in document.pictures if picture.is_in_the_body}

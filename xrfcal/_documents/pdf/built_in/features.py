@@ -5,7 +5,7 @@ catalogues. A drawing counts as lost unless it is of a kind that is known to be 
 """
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterator
 
 from lxml import etree
 
@@ -121,13 +121,14 @@ _FEATURES = (
     ("number-format", _path("w:pgNumType" + _other_than("@w:fmt", "decimal"))),
     ("number-format", _has_field(r"(?:NUM)?PAGES?\\")),
 )
+_ALL = (*LOSES_CONTENT, *(name for name, _ in _FEATURES))
 
 
-def unsupported_features(package: Package) -> list[str]:
+def unsupported_features(package: Package, among: Container[str] = _ALL) -> list[str]:
     """The names of the features of an adapted document that the built-in converter does not draw."""
     roots = [root for _, root in package.story_trees()]
     searched = [*roots, *Styles(package).used_in(roots)]
-    found = [name for name, is_in in _FEATURES if any(map(is_in, searched))]
+    found = [name for name, is_in in _FEATURES if name in among and any(map(is_in, searched))]
     if not all(map(DRAWN_PICTURE.match, _pictures(package))):
         found.append("picture-format")
     numbering = package.linked("numbering")
@@ -136,7 +137,7 @@ def unsupported_features(package: Package) -> list[str]:
         _COUNTED_IN_WORDS.search(number_format) and number_format not in CHINESE_FORMATS for number_format in formats
     ):
         found.append("number-format")
-    return list(dict.fromkeys(found))
+    return [name for name in dict.fromkeys(found) if name in among]
 
 
 def _pictures(package: Package) -> Iterator[bytes]:

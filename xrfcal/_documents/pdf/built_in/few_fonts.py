@@ -1,6 +1,7 @@
 """On Linux, show dxpdf only the fonts that it needs, and of a large one only the characters that it needs.
 
-For each document it matches every font of the system, and copies each one that it uses. Noto CJK has 26 MB a style.
+For each document it matches every font of the system by every rule of the system, and copies each font that it uses.
+Noto CJK has 26 MB a style.
 """
 
 import os
@@ -8,7 +9,7 @@ import shutil
 import subprocess
 import sys
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cache
 from html import escape
 from pathlib import Path
@@ -18,14 +19,26 @@ from ...engine.package import Package
 from ...engine.styles import Styles
 from ...engine.tags import W
 
-# The stand-ins for the fonts of Windows, and for symbols.
-_ALWAYS = ("Liberation Serif", "Liberation Sans", "Liberation Mono", "Carlito", "Caladea", "DejaVu Sans")
+# The fonts whose letters are as wide as those of the fonts of Windows.
+_STAND_INS = {
+    "Times New Roman": "Liberation Serif",
+    "Times": "Liberation Serif",
+    "Arial": "Liberation Sans",
+    "Helvetica": "Liberation Sans",
+    "Courier New": "Liberation Mono",
+    "Courier": "Liberation Mono",
+    "Calibri": "Carlito",
+    "Cambria": "Caladea",
+}
+_LAST_RESORT = "DejaVu Sans"  # for symbols, and for a font that is not installed
 _WEIGHTS = ("80", "200")  # regular and bold
 _LARGE = 4_000_000  # bytes
 _ALL_NAMES = range(26)  # of a font's name table
-_CONFIGURATION = """<fontconfig><cachedir>{folder}-cache</cachedir><include ignore_missing="yes">{system}</include>
-<dir>{folder}</dir><selectfont><rejectfont><glob>*</glob></rejectfont><acceptfont><glob>{folder}*</glob></acceptfont>
-</selectfont></fontconfig>"""
+_ALIAS = '<alias binding="same"><family>{}</family><accept><family>{}</family></accept></alias>'
+# The one file of the system's rules slants and thickens a font that has no italic or bold.
+_CONFIGURATION = """<fontconfig><cachedir>{folder}-cache</cachedir><dir>{folder}</dir>{aliases}
+<match><edit name="family" mode="append_last"><string>{last_resort}</string></edit></match>
+<include ignore_missing="yes">/etc/fonts/conf.d/90-synthetic.conf</include></fontconfig>"""
 
 
 class _Font(NamedTuple):
@@ -48,7 +61,7 @@ class FewFonts:
         """If those fonts lack one of the documents' characters, dxpdf gets all of the system's to choose from."""
         if sys.platform != "linux" or self._needs_all or not _installed():
             return
-        families, characters = set(_ALWAYS) | self._families, set(self._characters)
+        families, characters = {_LAST_RESORT, *_STAND_INS.values(), *self._families}, set(self._characters)
         for package in packages:
             for root in (*(root for _, root in package.story_trees()), package.linked("styles")):
                 if root is not None:
@@ -72,7 +85,7 @@ class FewFonts:
         self._families, self._characters = families, characters
         self._write(fonts, codes)
 
-    def _write(self, fonts: Iterable[_Font], codes: set[int]) -> None:
+    def _write(self, fonts: Sequence[_Font], codes: set[int]) -> None:
         """Each time in a new folder, since fontconfig would miss a change within the same second."""
         shutil.rmtree(self._folder, ignore_errors=True)
         self._count += 1
@@ -83,7 +96,10 @@ class FewFonts:
                 (folder / f"{at}.otf").write_bytes(_subset(font, codes))
             else:
                 (folder / f"{at}{font.path.suffix}").symlink_to(font.path)
-        configuration = _CONFIGURATION.format(system=escape(self._system), folder=escape(str(folder)))
+        families = [font.family for font in fonts]
+        last_resort = _LAST_RESORT if _LAST_RESORT in families else escape(families[0])
+        aliases = "".join(_ALIAS.format(*pair) for pair in _STAND_INS.items())
+        configuration = _CONFIGURATION.format(folder=escape(str(folder)), aliases=aliases, last_resort=last_resort)
         (self._folder / "fonts.conf").write_text(configuration, encoding="utf-8")
         os.environ["FONTCONFIG_FILE"] = str(self._folder.absolute() / "fonts.conf")
 
@@ -120,5 +136,6 @@ def _subset(font: _Font, codes: set[int]) -> bytes:
 
     wanted = uharfbuzz.SubsetInput()
     wanted.unicode_set.update(codes)
+    wanted.flags = uharfbuzz.SubsetFlags.NO_HINTING | uharfbuzz.SubsetFlags.DESUBROUTINIZE
     wanted.name_id_set.update(_ALL_NAMES)
     return bytes(uharfbuzz.subset(_face(font), wanted).blob.data)

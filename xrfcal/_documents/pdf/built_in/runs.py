@@ -83,6 +83,8 @@ def drop_hidden(root: Element, styles: Styles) -> None:
 
 def spell_symbols(root: Element, styles: Styles) -> None:
     """Turn the tick boxes and letters of symbol fonts into Unicode. An unknown one stays a w:sym."""
+    if root.find(f".//{W}sym") is None and not any(map(fonts.is_of_symbols, styles.values(root, "rFonts", "ascii"))):
+        return
     for run in list(root.iter(f"{W}r")):
         face = styles.run_value(run, "rFonts", "ascii")
         for child in run.findall(f"{W}t") if fonts.is_of_symbols(face) else ():
@@ -119,7 +121,7 @@ def name_installed_fonts(root: Element) -> None:
 
 def seat_on_exact_lines(root: Element, styles: Styles) -> None:
     """On a line of exact height, Word has the baseline four fifths down. dxpdf hangs the text from the line's top."""
-    for paragraph in root.iter(f"{W}p"):
+    for paragraph in root.iter(f"{W}p") if "exact" in styles.values(root, "spacing", "lineRule") else ():
         spacing: dict[str, str] = {}
         for setting in styles.of_paragraph(paragraph, "spacing"):
             spacing = dict(setting.items()) | spacing
