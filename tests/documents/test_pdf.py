@@ -5,11 +5,12 @@ import sys
 from pathlib import Path
 
 import docx
+import pikepdf
 import pytest
 
 import xrfcal
 from tests.support import CONFIRM, EXAMPLE, SAMPLES, another, number, pdf_pages, saved
-from xrfcal._documents.pdf import libreoffice, running, text_check
+from xrfcal._documents.pdf import glyphs, libreoffice, running, text_check
 from xrfcal._documents.pdf.converter import Converter
 
 pytestmark = pytest.mark.usefixtures("lab")
@@ -53,6 +54,36 @@ def test_a_batch_starts_libreoffice_once_and_archives_each_pdf(run, soffice, pop
         assert len(pages) == 3
         assert all(each["number"] in page and f"第{count}页共3页" in page for count, page in enumerate(pages, 1))
         assert run("verify", each["files"]["pdf"], "--json").json["matches"][0]["role"] == "pdf"
+
+
+def test_a_long_batch_is_shared_by_two_libreoffices_and_keeps_its_order(soffice, monkeypatch):
+    monkeypatch.setattr("xrfcal._documents.pdf.converter.cores", lambda: 8)
+    started, real = [], running.start
+    monkeypatch.setattr(running, "start", lambda command, folder: started.append(command) or real(command, folder))
+    names = [f"sheet {n:02}" for n in range(21)]
+    pdfs = Converter(soffice).convert_all(word([name], header="") for name in names)
+    assert [text_check.texts_of(pdf)[0].strip() for pdf in pdfs] == names
+    assert len({command[1] for command in started}) == 2  # their profiles
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems have these fonts themselves")
+@pytest.mark.parametrize(
+    ("named", "drawn"),
+    [
+        ("Times New Roman", "LiberationSerif"),
+        ("Arial", "LiberationSans"),
+        ("Courier New", "LiberationMono"),
+        ("No Such Font", "DejaVuSans"),
+    ],
+)
+def test_a_font_that_is_not_installed_gets_its_stand_in(named, drawn):
+    document, output = docx.Document(), io.BytesIO()
+    document.add_paragraph().add_run("0.237 mg/kg").font.name = named
+    document.save(output)
+    (pdf,) = Converter(None).convert_all([output.getvalue()])
+    with pikepdf.open(io.BytesIO(pdf)) as opened:
+        fonts = {str(font.BaseFont).partition("+")[2] for font in glyphs.fonts_of(opened)}
+    assert fonts in ({drawn}, {named.replace(" ", "") + "PSMT"}, {named + "MT"})
 
 
 def test_drafts_and_amendments_have_pdfs_too(run, soffice, poppler):

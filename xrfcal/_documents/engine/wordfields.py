@@ -33,6 +33,8 @@ class WordField:
 
 def fields_in(root: Element) -> Iterator[WordField]:
     """The fields of a story. One that stands in another's code is part of that."""
+    if next(root.iter(f"{W}fldSimple", f"{W}fldChar"), None) is None:
+        return
     begun: list[WordField] = []
     coding: list[WordField] = []  # those of `begun` whose result has not started
     for node in list(root.iter(f"{W}fldSimple", f"{W}fldChar", f"{W}instrText", f"{W}t")):

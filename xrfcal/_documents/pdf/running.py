@@ -11,6 +11,7 @@ from pathlib import Path
 
 PATIENCE = 120.0  # seconds without one more PDF
 _POLL = 0.01
+_NICE = 5
 _LOOK_AHEAD = 16  # files, since the next ones may fail
 _NO_WINDOW = getattr(subprocess, "CREATE_NO_WINDOW", 0)
 
@@ -32,7 +33,7 @@ def start(command: Sequence[str], folder: Path, pipes: int = subprocess.DEVNULL)
         stdin=pipes,
         stdout=pipes,
         stderr=subprocess.DEVNULL,
-        start_new_session=True,
+        process_group=0,
         creationflags=_NO_WINDOW,
     )
 
@@ -43,6 +44,7 @@ class Conversion:
     def __init__(self, command: Sequence[str], folder: Path, names: Sequence[str]) -> None:
         self._pdfs = [(folder / name).with_suffix(".pdf") for name in names]
         self._process = start(command, folder)
+        _give_way(self._process.pid)
 
     def wait_for(self, name: str) -> None:
         """Return once this file's PDF is complete or will never be. It is complete when the next one is begun."""
@@ -63,6 +65,14 @@ class Conversion:
 
     def __exit__(self, *_: object) -> None:
         self._stop()
+
+
+def _give_way(pid: int) -> None:
+    """Lower a converter's priority, so that checking its PDFs keeps pace, and a colleague's page comes first."""
+    import psutil
+
+    with suppress(psutil.Error):
+        psutil.Process(pid).nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", _NICE))
 
 
 def _kill_with_children(pid: int) -> None:

@@ -119,7 +119,8 @@ def _reordered_occurrence(text: str, remaining: str) -> list[tuple[int, str]]:
 @lru_cache(maxsize=4096)
 def _normalized(text: str) -> str:
     text = unicodedata.normalize("NFKC", text.translate(LOOK_ALIKES)).casefold()
-    return "".join(char for char in text if unicodedata.category(char) not in ("Cf", "Cc", "Zs", "Zl", "Zp", "Mn"))
+    unseen = (char for char in set(text) if unicodedata.category(char) in ("Cf", "Cc", "Zs", "Zl", "Zp", "Mn"))
+    return text.translate(dict.fromkeys(map(ord, unseen)))
 
 
 def _stories_shown(body: Element, pages: int) -> Iterator[tuple[str, int]]:

@@ -15,6 +15,8 @@ from html import escape
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from lxml import etree
+
 from ...engine.package import Package
 from ...engine.styles import Styles
 from ...engine.tags import W
@@ -66,7 +68,7 @@ class FewFonts:
             for root in (*(root for _, root in package.story_trees()), package.linked("styles")):
                 if root is not None:
                     families.update(*(named.values() for named in root.iter(f"{W}rFonts")))
-                    characters.update(*root.itertext())
+                    characters.update(etree.tostring(root, method="text", encoding="unicode"))
             if (numbering := package.linked("numbering")) is not None and _has_a_list(package):
                 for level in numbering.iter(f"{W}lvlText"):
                     characters.update(level.get(f"{W}val", ""))

@@ -147,8 +147,14 @@ def give_chinese_its_font(root: Element, styles: Styles) -> None:
     So Chinese text gets runs of its own, with that font as their only one.
     """
     for run in list(root.iter(f"{W}r")):
-        if is_chinese("".join(text.text or "" for text in run.iterchildren(f"{W}t"))):
-            _split(run, installed_font(styles.run_value(run, "rFonts", "eastAsia")))
+        texts = [text.text or "" for text in run.iterchildren(f"{W}t")]
+        if not is_chinese("".join(texts)):
+            continue
+        font, properties = installed_font(styles.run_value(run, "rFonts", "eastAsia")), properties_of(run)
+        if len(run) == 2 and _CHINESE.fullmatch(texts[0]):
+            set_font(properties, font)
+        else:
+            _split(run, font)
 
 
 def _split(run: Element, font: str) -> None:
