@@ -101,7 +101,8 @@ class Layout:
 
 
 def numbered(fields: Iterable[str], stem: str) -> list[str]:
-    counts = {int(match[1]) for name in fields if (match := re.match(rf"{stem}([0-9]+)\.", name))}
+    pattern = re.compile(rf"{stem}([0-9]+)\.")
+    counts = {int(match[1]) for match in map(pattern.match, fields) if match}
     return [f"{stem}{count}" for count in sorted(counts)]
 
 

@@ -1,6 +1,7 @@
 """Read the rows of the standards table, whose cells may hold several columns' values and several materials'."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -220,11 +221,13 @@ def _is_certified(cell: Cell) -> bool:
 
 def _split_shared_cells(cells: Cells) -> Cells:
     """Return each column's own value, where one cell serves several columns, as under 证书编号/有效期."""
-    parted = dict(cells)
-    for cell in {(cell.address, cell.span): cell for cell in cells.values()}.values():
-        parts = [part for part, other in cells.items() if (other.address, other.span) == (cell.address, cell.span)]
+    parted, parts_by_place = dict(cells), defaultdict(list)
+    for part, cell in cells.items():
+        parts_by_place[cell.row, cell.col, cell.span].append(part)
+    for parts in parts_by_place.values():
         if len(parts) > 1:
-            parted = {part: cell for part, cell in parted.items() if part not in parts} | _pieces(cell, parts)
+            others = {part: cell for part, cell in parted.items() if part not in parts}
+            parted = others | _pieces(cells[parts[-1]], parts)
     return parted
 
 

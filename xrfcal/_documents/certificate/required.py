@@ -91,11 +91,13 @@ def _digits(text: str) -> Counter[str]:
     return Counter(f"{'-' if sign else ''}{digits.lstrip('0')}" for sign, digits in _DIGITS.findall(text))
 
 
-def _texts_in(value: object) -> Iterator[str]:
-    if isinstance(value, str):
-        yield value
-    elif isinstance(value, tuple):
-        for element in value:
-            yield from _texts_in(element)
-    elif is_dataclass(value):
-        yield from _texts_in(tuple(vars(value).values()))
+def _texts_in(whole: object) -> list[str]:
+    texts, waiting = [], [whole]
+    for value in waiting:
+        if isinstance(value, str):
+            texts.append(value)
+        elif isinstance(value, tuple):
+            waiting += value
+        elif is_dataclass(value):
+            waiting += vars(value).values()
+    return texts

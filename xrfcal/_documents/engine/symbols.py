@@ -18,6 +18,8 @@ class Symbols(str):
 
 def with_true_minus(figure: str) -> str:
     """The figure with true minus signs, and with any power of ten as a superscript."""
+    if "-" not in figure and "^" not in figure:
+        return figure
     figure = re.sub(r"(?<=×10)\^(-?[0-9]+)", lambda match: match[1].translate(_RAISED), figure)
     return re.sub(r"(?<![0-9A-Za-z])-(?=[0-9])", "−", figure)
 

@@ -6,7 +6,7 @@ import threading
 import zipfile
 from collections import deque
 from collections.abc import Callable, Sequence
-from functools import cache
+from functools import cache, lru_cache
 from html import escape
 from itertools import filterfalse
 from pathlib import Path
@@ -152,6 +152,7 @@ def _text(value: object) -> str:
     return str(value)
 
 
+@lru_cache(maxsize=1024)
 def _escaped(text: str) -> str:
     safe = escape(printable(text), quote=False).replace("{", output.OPENING_BRACE)
     return safe.replace("\t", " ").replace("\n", f"</w:t><w:br/>{_TEXT}")

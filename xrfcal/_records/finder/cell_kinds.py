@@ -21,6 +21,7 @@ _RUN = re.compile(
     r"|(?:测量值?|测得值|测定值|示值|读数|reading|run|no\.?|[cxn#])([0-9]{1,2})(?:[a-z]{3,}\.?[0-9]*)?(/?\(.*\)|/?[mμu]g/kg)?"
     r"|([0-9]{1,2})#|[①-⑳]"
 )
+_WHOLE_NUMBER = re.compile(r"([0-9]{1,2})(?:\.0*)?")
 # Inside its own section, a section's name labels its result.
 RESULT_OF = {"points": "error", "repeatability": "rsd", "blank": "limit"}
 _WANTED = {"certified", "code", "readings", "uncertainty", "result", *RESULTS}
@@ -167,7 +168,7 @@ def _stretches(line: list[Item]) -> list[list[Item]]:
 
 
 def _whole_number(item: Item) -> int:
-    match = re.fullmatch(r"([0-9]{1,2})(?:\.0*)?", squeeze(item.cell.text))
+    match = _WHOLE_NUMBER.fullmatch(squeeze(item.cell.text))
     return int(match[1]) if match else -9
 
 

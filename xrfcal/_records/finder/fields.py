@@ -67,6 +67,8 @@ def _name_by_neighbours(row: Sequence[Item]) -> None:
     among_the_instruments = any(item.kind in ("instrument", "model", "manufacturer") for item in row)
     for before, item in zip([None, *row], row, strict=False):
         match = _BARE_NAME.match(values.fold(item.cell.text)) if item.kind in (None, "unknown") else None
+        if not match and not among_the_instruments:
+            continue
         outer = squeeze(before.cell.text) if match and before and not before.label else ""
         kind = next((kind for kind, pattern in _OUTER_LABELS.items() if re.fullmatch(pattern, outer)), None)
         if among_the_instruments and not any(other.kind in ("customer", "customer_address") for other in row):
