@@ -4,7 +4,6 @@ import io
 from decimal import Decimal
 from itertools import pairwise, product
 
-import openpyxl
 import pytest
 
 import xrfcal
@@ -23,6 +22,7 @@ from tests.support import (
     repacked,
     saved,
     word_text,
+    workbook_of,
 )
 from tests.support.grid import Grid, xlsx
 from xrfcal._records.workbook import read_records
@@ -36,7 +36,7 @@ def rows_of(first, last, **cells):
 
 def house(name, change=None, **cells):
     (path,) = FORMS.glob(f"{name}-*")
-    book = openpyxl.load_workbook(path, data_only=True)
+    book = workbook_of(path, data_only=True)
     book.save("values.xlsx")
     return edited(change, source="values.xlsx", **cells)
 

@@ -4,7 +4,6 @@ import io
 from decimal import Decimal
 from pathlib import Path
 
-import openpyxl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -26,6 +25,7 @@ from tests.support import (
     placed,
     saved,
     series,
+    workbook_of,
 )
 from tests.support.grid import WRITERS, Grid, xlsx
 from xrfcal._records.workbook import read_records
@@ -281,7 +281,7 @@ class TestBlankForm:
         assert refusal(form.read_bytes()) == "no-record"
 
     def test_filled_in_it_gives_appendix_c(self, form):
-        book = openpyxl.load_workbook(form)
+        book = workbook_of(form)
         sheet = book.active
         typed = {
             "C3": "YS-1",

@@ -5,10 +5,9 @@ import io
 import random
 import re
 
-import openpyxl
 import pytest
 
-from tests.support import MATERIALS, converted, material
+from tests.support import MATERIALS, converted, material, workbook_of
 from xrfcal._calibration.evaluation import evaluate
 from xrfcal._calibration.method.choices import Method
 from xrfcal._records import form
@@ -74,7 +73,7 @@ def sound(seed):
 def blank_form(count=1, languages=("zh",), **options):
     sheets = [form.Prefill(f"s{at}") for at in range(count)]
     materials = [material(value, *rest) for value, rest in MATERIALS.items()]
-    return openpyxl.load_workbook(io.BytesIO(form.workbook(sheets, materials, "", languages, **options)))
+    return workbook_of(io.BytesIO(form.workbook(sheets, materials, "", languages, **options)))
 
 
 def calculated(soffice, typed, kind="xlsx", **options):
@@ -87,7 +86,7 @@ def calculated(soffice, typed, kind="xlsx", **options):
 
 
 def lines(path):
-    return [sheet["A2"].value for sheet in openpyxl.load_workbook(path, data_only=True)]
+    return [sheet["A2"].value for sheet in workbook_of(path, data_only=True)]
 
 
 def is_held(record):
@@ -138,7 +137,7 @@ def test_the_formulas_suit_excel_2010_and_the_xls_format():
 
 
 def test_the_workings_are_not_read_without_the_title_row(soffice):
-    book = openpyxl.load_workbook(calculated(soffice, [{}]), data_only=True)
+    book = workbook_of(calculated(soffice, [{}]), data_only=True)
     for cell in (*book.active[1][13:], *book.active[2][13:]):
         cell.value = None
     book.save(changed := io.BytesIO())

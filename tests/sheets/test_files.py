@@ -3,10 +3,9 @@ import random
 import zipfile
 from pathlib import Path
 
-import openpyxl
 import pytest
 
-from tests.support import EXAMPLE, SAMPLES, checked, converted, edited, found, placed, repacked, saved
+from tests.support import EXAMPLE, SAMPLES, checked, converted, edited, found, placed, repacked, saved, workbook_of
 from tests.support import grid as grids
 from xrfcal import XrfcalError
 from xrfcal._records.workbook import read_records
@@ -31,13 +30,13 @@ def with_xml(part, old, new, data=None):
 
 
 def example_grid(**cells):
-    sheet = openpyxl.load_workbook(io.BytesIO(edited(**cells))).active
+    sheet = workbook_of(io.BytesIO(edited(**cells))).active
     return grids.Grid.of([[v.date() if hasattr(v, "date") else v for v in row] for row in sheet.values])
 
 
 @pytest.mark.parametrize("path", sorted(SAMPLES.glob("*.xlsx")), ids=lambda path: path.name)
 def test_our_cells_are_those_that_openpyxl_reads(path):
-    for ours, theirs in zip(files.sheets(path.read_bytes()), openpyxl.load_workbook(path), strict=True):
+    for ours, theirs in zip(files.sheets(path.read_bytes()), workbook_of(path), strict=True):
         expected = {(c.row, c.column): c for row in theirs.iter_rows() for c in row if c.value is not None}
         assert ours.cells.keys() == expected.keys()
         for place, cell in ours.cells.items():

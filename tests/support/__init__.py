@@ -2,15 +2,18 @@
 
 import datetime
 import io
+import os
 import subprocess
 import sys
 import zipfile
 from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
+from unittest import mock
 
 import openpyxl
 from lxml import etree
+from openpyxl.worksheet.merge import MergedCellRange
 
 from xrfcal._calibration.evaluation import evaluate
 from xrfcal._calibration.method.choices import Method
@@ -97,9 +100,15 @@ def placed(evaluation):
     return [(finding.code, finding.cell) for finding in evaluation.findings]
 
 
+def workbook_of(source, **options):
+    """Open a workbook without copying each merged cell's borders to those beneath it, which takes most of the time."""
+    with mock.patch.object(MergedCellRange, "format"):
+        return openpyxl.load_workbook(source, **options)
+
+
 def edited(change=None, source=EXAMPLE, **cells):
     """The example workbook's bytes, with cells replaced. `change` may do anything else to the sheet."""
-    book = openpyxl.load_workbook(source)
+    book = workbook_of(source)
     for address, value in cells.items():
         book.active[address] = value
     if change:
@@ -111,7 +120,7 @@ def edited(change=None, source=EXAMPLE, **cells):
 
 def another(n):
     """The cells that make the example another instrument's record, with readings of its own."""
-    sheet = openpyxl.load_workbook(EXAMPLE).active
+    sheet = workbook_of(EXAMPLE).active
     cells = (cell for row in (17, 18, 19, 22, 26) for cell in sheet[row][1:] if isinstance(cell.value, int | float))
     return {cell.coordinate: round(cell.value + n / 1000, 3) for cell in cells} | {"C2": f"YS-N{n}", "I5": f"N{n}"}
 
@@ -197,7 +206,8 @@ def _text(paragraph):
 def converted(soffice, path, kind):
     """The file as LibreOffice saves it."""
     out = Path("converted").resolve()
-    profile = f"-env:UserInstallation={(out / 'profile').as_uri()}"
+    kept = Path(os.environ.get("XDG_CACHE_HOME", out), "saving-profile")  # making one takes longer than converting
+    profile = f"-env:UserInstallation={kept.as_uri()}"
     subprocess.run(
         [soffice, profile, "--headless", "--convert-to", kind, "--outdir", out, path], check=True, capture_output=True
     )

@@ -4,9 +4,7 @@ import io
 import json
 import subprocess
 
-import openpyxl
-
-from tests.support import XRFCAL
+from tests.support import XRFCAL, workbook_of
 
 
 def first_place(findings):
@@ -33,7 +31,7 @@ def say_yes(path, call=by_command, most=12):
 
 def with_rows(path, sheet_name, at, rows):
     """The workbook's bytes, with rows inserted as Excel does it. Each row is its values by column number."""
-    book = openpyxl.load_workbook(path, data_only=True)
+    book = workbook_of(path, data_only=True)
     sheet, count = book[sheet_name], len(rows)
     merges = [each.bounds for each in sheet.merged_cells.ranges]
     for each in list(sheet.merged_cells.ranges):

@@ -2,9 +2,7 @@
 
 import io
 
-import openpyxl
-
-from tests.support import HEADER, MATERIALS, READINGS
+from tests.support import HEADER, MATERIALS, READINGS, workbook_of
 from tests.support.grid import Grid, xlsx
 
 PLACES = {
@@ -57,7 +55,7 @@ def grids():
 
 
 def workbook(*sheets, names=("面", "数"), cells=None):
-    book = openpyxl.load_workbook(io.BytesIO(xlsx(*(sheets or grids()))))
+    book = workbook_of(io.BytesIO(xlsx(*(sheets or grids()))))
     for sheet, name in zip(book, names, strict=False):
         sheet.title = name
     for place, value in (cells or {}).items():

@@ -6,7 +6,6 @@ import zipfile
 from collections import Counter
 from pathlib import Path
 
-import openpyxl
 from playwright.sync_api import expect
 
 import xrfcal
@@ -21,6 +20,7 @@ from tests.support import (
     register_materials,
     saved,
     word_text,
+    workbook_of,
 )
 from xrfcal._lab.folder import LabFolder
 from xrfcal._workflow.handing_out import handout
@@ -194,7 +194,7 @@ def test_a_trip_of_25_analyzers_for_6_customers(lab, page, soffice):
 
     page.goto("/")
     page.get_by_role("link", name="安排外出").click()
-    book = openpyxl.load_workbook(downloaded(page, "button", "生成外出记录表"))
+    book = workbook_of(downloaded(page, "button", "生成外出记录表"))
     for n, sheet in enumerate(book.worksheets[:25]):
         measure(sheet, n)
     book.save("trip.xlsx")

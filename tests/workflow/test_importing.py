@@ -5,12 +5,11 @@ import io
 import re
 from pathlib import Path
 
-import openpyxl
 import pytest
 
 import xrfcal
 from tests.ledgers.test_reading import FOLDER, NAME, workbook
-from tests.support import CONFIRM, EXAMPLE, another, measure, number, register_materials, saved, word_text
+from tests.support import CONFIRM, EXAMPLE, another, measure, number, register_materials, saved, word_text, workbook_of
 from tests.support.web import Client, Staff, add_staff, fields
 
 HEADINGS = ["委托单位", "地址", "仪器名称", "制造厂", "型号", "出厂编号", "校准日期", "证书编号"]
@@ -40,7 +39,7 @@ def test_imported_instruments_are_due_and_are_no_certificates(run, lab):
     assert "before xrfcal" in run("history", "0042").out
     assert "乙库" in run("list", "--due", 30).out
     assert "2 rows" in run("list", "--due", 30, "--xlsx", "due.xlsx").out
-    assert "0042" in [cell.value for row in openpyxl.load_workbook("due.xlsx").active for cell in row]
+    assert "0042" in [cell.value for row in workbook_of("due.xlsx").active for cell in row]
     assert run("verify", "--recompute").status == 0
 
 
@@ -88,7 +87,7 @@ def test_names_that_are_corrected_on_a_trips_sheet_still_reach_the_instrument(ru
     run("import", ledger())
     key = due(run)["0042"]["id"]
     run("form", "trip.xlsx", "--again", "0042")
-    book = openpyxl.load_workbook("trip.xlsx")
+    book = workbook_of("trip.xlsx")
     measure(book.active, 1, I5="丙厂", C6="Z-9", I7="现场")
     book.save("trip.xlsx")
     assert run("issue", "trip.xlsx", *CONFIRM).status == 0
@@ -119,7 +118,7 @@ def test_a_renamed_customer_has_one_name_everywhere(run, lab):
     client.post("/history/customer", instrument="A1001", customer="新库", **same)
     xrfcal.issue(saved("c.xlsx", **another(3), C3="新库"))
     assert len(run("list", "新库", "--due", 3650, "--json").json["certificates"]) == 3
-    exported = openpyxl.load_workbook(io.BytesIO(client.get("/due/export?days=3650").data)).active
+    exported = workbook_of(io.BytesIO(client.get("/due/export?days=3650").data)).active
     assert [row[3].value for row in exported.iter_rows(min_row=2)] == ["新库"] * 3
     assert "示例粮食储备库" not in word_text(run("report", "--year", 2026, "--json").json["files"]["report"])
 
@@ -170,7 +169,7 @@ def test_a_later_certificate_replaces_the_entry(run, lab, maker, model, is_repla
 def test_a_trip_can_be_planned_in_the_first_year(run, lab, chosen):
     run("import", ledger())
     assert run("form", "trip.xlsx", *chosen, "--json").json["sheets"][0]["serial_no"] == "0042"
-    texts = {cell.value for row in openpyxl.load_workbook("trip.xlsx").worksheets[0] for cell in row}
+    texts = {cell.value for row in workbook_of("trip.xlsx").worksheets[0] for cell in row}
     assert {"乙库", "乙路", "乙厂", "Y-1", "0042"} <= texts
     assert number(1) not in texts
 
@@ -232,9 +231,7 @@ class TestInTheWorkbench:
         assert client.post("/instruments", **given).status_code == 400
         assert "after today" in client.post("/instruments", customer="丁", serial_no="D1", date="2062-01-01").text
         trip = client.post("/trip", instrument=fields(client.get("/due").text, "instrument")[0]).data
-        assert "<b>丙库" in {
-            cell.value for row in openpyxl.load_workbook(io.BytesIO(trip)).worksheets[0] for cell in row
-        }
+        assert "<b>丙库" in {cell.value for row in workbook_of(io.BytesIO(trip)).worksheets[0] for cell in row}
 
     @pytest.mark.parametrize("serial", ["00731", "0042"])
     def test_a_customer_is_changed_for_the_next_trip(self, client, run, serial):
@@ -245,7 +242,7 @@ class TestInTheWorkbench:
         )
         (sheet, *_) = run("form", "trip.xlsx", "--customer", "新库", "--json").json["sheets"]
         assert sheet["serial_no"] == serial
-        texts = {cell.value for row in openpyxl.load_workbook("trip.xlsx").worksheets[0] for cell in row}
+        texts = {cell.value for row in workbook_of("trip.xlsx").worksheets[0] for cell in row}
         assert {"新库", "新路", "新号"} <= texts
         assert "新路" in client.get("/due?days=3650").text
         assert run("list", "--json").json["certificates"][0]["customer"] == "示例粮食储备库"

@@ -7,12 +7,11 @@ from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
 
-import openpyxl
 import pytest
 
 import xrfcal
 from tests.records.test_house_forms import TRUTH
-from tests.support import EXAMPLE, HEADER, ROOT, number, saved, series, strange, word_text
+from tests.support import EXAMPLE, HEADER, ROOT, number, saved, series, strange, word_text, workbook_of
 from tests.support.grid import WRITERS, Grid
 from tests.support.mixes import Mix
 from xrfcal._calibration.record import Span
@@ -235,7 +234,7 @@ def test_a_house_form_reads_the_same_once_taught_and_an_inserted_row_is_never_mi
     records = xrfcal.read(path)
     assert records == guessed
     assert {(each.form, each.findings) for each in records} == {("作业单", ())}
-    book = openpyxl.load_workbook(path, data_only=True)
+    book = workbook_of(path, data_only=True)
     sheet = book[records[0].sheet]
     at = random.Random(path.name).randint(2, sheet.max_row)
     merges = [each.bounds for each in sheet.merged_cells.ranges]

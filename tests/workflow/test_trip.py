@@ -2,10 +2,20 @@ import datetime
 import io
 from pathlib import Path
 
-import openpyxl
 import pytest
 
-from tests.support import CHANGED, CONFIRM, another, edited, measure, number, register_materials, saved, word_text
+from tests.support import (
+    CHANGED,
+    CONFIRM,
+    another,
+    edited,
+    measure,
+    number,
+    register_materials,
+    saved,
+    word_text,
+    workbook_of,
+)
 from tests.support.web import Client
 
 pytestmark = pytest.mark.usefixtures("lab")
@@ -54,7 +64,7 @@ def test_no_workbook_is_made_of_what_is_unknown_or_retired(run):
 def test_a_sheet_has_what_is_known_and_nothing_of_the_last_visit(run):
     register_materials(expiry="2020-01-01", lot="old")
     planned(run, "--again", "N3")
-    sheet, *spares = openpyxl.load_workbook("trip.xlsx")
+    sheet, *spares = workbook_of("trip.xlsx")
     assert [(sheet[cell].value, sheet[cell].data_type) for cell in ("C4", "I6")] == [(ODD, "s"), ("N3", "s")]
     assert [sheet[cell].value for cell in ("A23", "A24", "A25", "B32", "B36")] == [0.11, 0.22, 0.87, 0.22, 0.007]
     assert {sheet[cell].value for cell in ("I3", "C8", "G8", "C9", "G9", "K9", "B23", "B34", "B38", "I18")} == {None}
@@ -70,7 +80,7 @@ def test_record_numbers_are_nobody_elses(run):
     trips = [
         run("form", f"{n}.xlsx", "--due", 0, "--json", "--lab", lab).json for n, lab in enumerate((".", ".", "new"))
     ]
-    book = openpyxl.load_workbook(io.BytesIO(Client().post("/trip", number=number(1)).data))
+    book = workbook_of(io.BytesIO(Client().post("/trip", number=number(1)).data))
     numbers = [each["record_no"] for trip in trips for each in trip["sheets"]] + [sheet["C3"].value for sheet in book]
     assert len({*numbers, f"{day}02", f"{day}03"}) == 3 * 5 + 4 + 2
 
@@ -78,7 +88,7 @@ def test_record_numbers_are_nobody_elses(run):
 def test_what_was_not_measured_is_passed_over_with_one_notice(run):
     planned(run, "--again", "N1", "N2", "N3")
     assert run("check", "trip.xlsx", "--json").codes == ["no-record"]
-    book = openpyxl.load_workbook("trip.xlsx")
+    book = workbook_of("trip.xlsx")
     for sheet in book:
         sheet["C9"] = datetime.date.today()  # typed on all sheets at once
     measure(book.worksheets[1], 1)
@@ -105,14 +115,14 @@ def test_what_is_not_known_is_not_prefilled(run):
             file.write(f'\n[[materials]]\nname = "{name}"\ncode = "M{value}"\nvalue = "{value}"\n')
             file.write('uncertainty = "U=0.02 mg/kg, k=2"\nexpiry = "2099-06-30"\n')
     planned(run, "--again", "N4")
-    sheet = openpyxl.load_workbook("trip.xlsx").active
+    sheet = workbook_of("trip.xlsx").active
     assert [sheet[cell].value for cell in ("I7", "A23", "A24", "B32")] == [None, None, 0.6, None]
 
 
 def test_of_two_lots_the_technician_names_the_one_used(run):
     register_materials(lot="B2")
     planned(run, "--again", "N1")
-    book = openpyxl.load_workbook("trip.xlsx")
+    book = workbook_of("trip.xlsx")
     measure(book.active, 1)
     book.save("trip.xlsx")
     assert set(run("check", "trip.xlsx", "--json").codes) == {"ambiguous"}
@@ -153,7 +163,7 @@ def test_planning_warns_of_what_has_expired_or_soon_will(run):
 
 def test_last_times_errors_are_shown_and_never_read(run):
     planned(run, "--again", "N1")
-    book = openpyxl.load_workbook("trip.xlsx")
+    book = workbook_of("trip.xlsx")
     assert f"{number(1)}，示值误差 0.11 mg/kg 点 -0.02 mg/kg、0.22 mg/kg 点 8.0 %" in book.active["A47"].value
     assert run("check", "trip.xlsx", "--json").codes == ["no-record"]
     measure(book.active, 7)
@@ -171,7 +181,7 @@ def test_a_return_visit_refers_to_the_failure(run, days_ago, readings, is_a_retu
     )
     run("issue", first, *CONFIRM)
     planned(run, "--again", "N4")
-    book = openpyxl.load_workbook("trip.xlsx")
+    book = workbook_of("trip.xlsx")
     assert ("复校" in book.active["A47"].value) == is_a_return
     measure(book.active, 7, G11="已重新校正")
     book.save("trip.xlsx")

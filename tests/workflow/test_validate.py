@@ -50,7 +50,7 @@ def test_the_installed_copy_passes_and_the_report_can_be_signed(run):
 )
 def test_a_planted_fault_fails_validation(module, right, wrong):
     for folder in ("xrfcal", "templates", "records"):
-        shutil.copytree(ROOT / folder, folder, ignore=shutil.ignore_patterns("__pycache__", "*.sqlite3"))
+        shutil.copytree(ROOT / folder, folder, ignore=shutil.ignore_patterns("*.sqlite3"))
     source = Path("xrfcal", module)
     text = source.read_text(encoding="utf-8")
     assert text.count(right) == 1

@@ -2,7 +2,9 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, is_dataclass, replace
+from functools import cache
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from ..._archive.events.chain import digest
 from ..._archive.store import Archive
@@ -21,6 +23,9 @@ from ..._lab import people, template_upgrades
 from ..._lab.folder import TEMPLATES, LabFolder
 from ..._lab.settings import PdfMaker
 from . import trial_certificates
+
+if TYPE_CHECKING:
+    from ..._budget.evaluation import Budget
 
 # For a list that is empty in the example.
 (_A_FINDING,) = finding_fields([notice("shared-line", "F8")])
@@ -108,20 +113,27 @@ def _examples_for(name: str, lab: LabFolder) -> tuple[object, object]:
         return replace(plain.fields, mark=SPECIMEN), listed
     from ..._budget.fields import budget_fields  # the certificate's is tried without these slow ones
     from ..._yearly.fields import example_fields
-    from ..reports import evaluate_budget
     from ..validate.published import appendix_c
     from ..validate.report import validation_fields
 
     fields: Letterhead
     if name == "budget":
         data = bundled(EXAMPLE_BUDGET).read_bytes()
-        fields = budget_fields(evaluate_budget(data), lab, Path(EXAMPLE_BUDGET).name, digest(data))
+        fields = budget_fields(_evaluated_example(data), lab, Path(EXAMPLE_BUDGET).name, digest(data))
     elif name == "validation":
         fields = validation_fields({"appendix-c": list(appendix_c())}, lab)
     else:
         fields = example_fields(lab)
     fields = replace(fields, mark=SPECIMEN)
     return fields, fields
+
+
+@cache
+def _evaluated_example(budget: bytes) -> "Budget":
+    """Its million trials take longer than trying all the templates."""
+    from ..reports import evaluate_budget
+
+    return evaluate_budget(budget)
 
 
 def _listed(name: str, value: object) -> Iterator[tuple[str, str]]:
