@@ -1,6 +1,6 @@
-"""Five people at once on an archive of 10,000: python -m tests.benchmarks.five_people [LAB WITH SUCH AN ARCHIVE]
+"""Five people at once on an archive of 10,000: python -m tests.benchmarks.five_people
 
-Two calibrate, two check and one approves, over HTTPS on a loopback address. A lab that is given is copied first.
+Two calibrate, two check and one approves, over HTTPS on a loopback address.
 """
 
 import datetime
@@ -8,10 +8,8 @@ import io
 import json
 import random
 import re
-import shutil
 import ssl
 import subprocess
-import sys
 import time
 import urllib.request
 from collections import defaultdict
@@ -98,10 +96,7 @@ def workbook(name, n):
 
 
 def main(folder):
-    if sys.argv[1:]:
-        lab = shutil.copytree(sys.argv[1], folder / "lab", ignore=shutil.ignore_patterns("certificates"))
-    else:
-        cost(XRFCAL, "issue", records(folder / "in", 0, SIZE), *CONFIRM, "--lab", lab := new_lab(folder / "lab"))
+    cost(XRFCAL, "issue", records(folder / "in", 0, SIZE), *CONFIRM, "--lab", lab := new_lab(folder / "lab"))
     for name, role in TEAM.items():
         people.add(lab, name, [role], "", PASSWORD, by="")
     numbers, times = count(1), defaultdict(list)
