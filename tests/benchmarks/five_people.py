@@ -56,7 +56,7 @@ class Person:
         try:
             while True:
                 with self._opener.open(request) as response:
-                    text, request = response.read().decode(), response.url
+                    text, request = " ".join(response.read().decode().split()), response.url
                 if 'http-equiv="refresh"' not in text:
                     break
         except HTTPError as refusal:
@@ -91,8 +91,11 @@ def workbooks_of(name, numbers, many):
 
 
 def workbook(name, n):
-    cells = another(n % 20 + 1) | {"C2": f"YS-N{n}", "I5": f"N{n}", "G8": name, "K8": None, "C8": datetime.date.today()}
-    return edited(**cells | {cell: round(cells[cell] + n // 20 / 1000, 3) for cell in ("H22", "K26")})
+    cells, seeded = another(0), random.Random(-n)
+    for cell, value in cells.items():
+        if isinstance(value, float):
+            cells[cell] = round(value + seeded.uniform(-0.003, 0.006), 3)
+    return edited(**cells | {"C2": f"YS-W{n}", "I5": f"W{n}", "G8": name, "K8": None, "C8": datetime.date.today()})
 
 
 def main(folder):
