@@ -1,6 +1,7 @@
 """Benchmarks of whole processes. They need a POSIX system, for each process's peak memory."""
 
 import datetime
+import os
 import random
 import re
 import subprocess
@@ -10,6 +11,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import median
+from unittest import mock
 
 import xrfcal
 from tests.support import EXAMPLE, repacked
@@ -49,7 +51,8 @@ def typical(costs):
 
 @contextmanager
 def scratch():
-    with tempfile.TemporaryDirectory() as name:
+    """A temporary folder, which also takes the backups that a workbench makes by itself."""
+    with tempfile.TemporaryDirectory() as name, mock.patch.dict(os.environ, XDG_DATA_HOME=name):
         yield Path(name)
 
 

@@ -1,6 +1,7 @@
-"""Five people at once on an archive of 10,000: python -m tests.benchmarks.five_people
+"""Five people at once on an archive of 10,000: python -m tests.benchmarks.five_people [first-backup]
 
-Two calibrate, two check and one approves, over HTTPS on a loopback address.
+Two calibrate, two check and one approves, over HTTPS on a loopback address. The day's backups are made
+beforehand; or with `first-backup`, the archive is copied and read through while they work.
 """
 
 import datetime
@@ -10,6 +11,7 @@ import random
 import re
 import ssl
 import subprocess
+import sys
 import time
 import urllib.request
 from collections import defaultdict
@@ -25,6 +27,7 @@ from tests.benchmarks import XRFCAL, cost, new_lab, records, scratch
 from tests.support import CONFIRM, another, edited
 from tests.support.web import PASSWORD, fields, picture
 from xrfcal._lab import people
+from xrfcal._workflow.recovery.backup_schedule import Backups
 
 SIZE, WAITING, SECONDS = 10_000, 60, 120
 PAUSE = (0.5, 1.5)  # seconds between two clicks, far less than people take
@@ -102,6 +105,8 @@ def main(folder):
     cost(XRFCAL, "issue", records(folder / "in", 0, SIZE), *CONFIRM, "--lab", lab := new_lab(folder / "lab"))
     for name, role in TEAM.items():
         people.add(lab, name, [role], "", PASSWORD, by="")
+    for _ in "AB" if "first-backup" not in sys.argv else ():
+        Backups(lab).run()
     numbers, times = count(1), defaultdict(list)
     files = {name: workbooks_of(name, numbers, 45) for name in ("甲", "乙")}
     command = [XRFCAL, "serve", "--lab", lab, "--host", "127.0.0.2", "--port", "0", "--no-browser", "--json"]
