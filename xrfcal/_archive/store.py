@@ -111,7 +111,7 @@ def _condition(search: Search) -> tuple[str, Sequence[object]]:
         ("verdict = ?", search.verdict),
         ("status = ?", search.status),
         (_LACKS_EVENT, "attach" if search.lacks_pdf else None),
-        (f"{_IS_TO_DELIVER} AND {_LACKS_EVENT}", "deliver" if search.undelivered else None),
+        (f"{_LACKS_EVENT} AND {_IS_TO_DELIVER}", "deliver" if search.undelivered else None),
         ("number IN (SELECT value FROM json_each(?))", None if search.numbers is None else json.dumps(search.numbers)),
         (material, search.material and code_key(search.material)),
     ]

@@ -6,13 +6,16 @@ The archive stores these classes by their field names. Add a field with a defaul
 
 import datetime
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
+from typing import TypeVar
 
 from .corrections import Correction
 from .findings import Finding
 from .method.rounding import plain
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -175,3 +178,16 @@ class Record:
     @property
     def series(self) -> tuple[Series, ...]:
         return (*self.points, *filter(None, (self.repeatability, self.blank)))
+
+
+def once_for_each_record(function: Callable[[Record], T]) -> Callable[[Record], T]:
+    """Keep the function's result with its record, as `cached_property` would. A record never changes."""
+    name = f"{function.__module__}.{function.__name__}"
+
+    def remembered(record: Record) -> T:
+        known: dict[str, T] = vars(record)
+        if name not in known:
+            known[name] = function(record)
+        return known[name]
+
+    return remembered

@@ -13,7 +13,7 @@ from typing import Generic, NamedTuple, TypeVar
 
 from ..checks.traceability import code_key
 from ..checks.wording import is_a_placeholder
-from ..record import Record
+from ..record import Record, once_for_each_record
 from .spelling import letters
 
 T = TypeVar("T")
@@ -44,14 +44,15 @@ class Marks:
     written_number: str
     readings: tuple[Readings, ...]
 
-    @classmethod
-    def of(cls, record: Record) -> "Marks":
+    @staticmethod
+    @once_for_each_record
+    def of(record: Record) -> "Marks":
         versions = (record.uncorrected, record) if record.as_written else (record,)
 
         def values(name: str) -> frozenset[str]:
             return frozenset(real_key(str(getattr(version.header, name) or "")) for version in versions) - {""}
 
-        return cls(
+        return Marks(
             numbers=values("record_no"),
             serials=values("serial_no"),
             dates=values("date"),

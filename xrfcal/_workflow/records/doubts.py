@@ -17,7 +17,7 @@ from ..._calibration.evaluation import Evaluation
 from ..._calibration.findings import Finding, Term, doubt, gravest_first, located, notice
 from ..._calibration.identity.sameness import Index, Marks, Sameness, readings_of, real_key, shared_readings
 from ..._calibration.identity.spelling import is_a_slip_of, letters
-from ..._calibration.record import Header, Record
+from ..._calibration.record import Header, Record, once_for_each_record
 from ..._lab.folder import LabFolder
 from .last_calibration import LastCalibration, followed_up, instruments_of, last_calibration
 
@@ -98,6 +98,7 @@ def _among(field: str, header: Header) -> tuple[str, str]:
     return field, code_key(header.customer) if field in ("customer_address", "place") else ""
 
 
+@once_for_each_record
 def _checksum(record: Record) -> str:
     return digest(precedents.values_json(record))
 
