@@ -80,3 +80,12 @@ def test_quiet_analyzers_with_coarse_displays_are_not_taken_for_each_other():
     rng, noises = random.Random(2), [noise / 2 for noise in NOISES["Appendix C"]]
     records = [calibration(rng, noises, 2, record_no=f"YS-{n}", serial_no=f"SN{n:03}") for n in range(60)]
     assert {sameness(one, other) for one, other in combinations(records, 2)} == {ANOTHER}
+
+
+def test_a_changed_record_does_not_inherit_the_marks_of_the_old_one():
+    old = record()
+    marks = Marks.of(old)
+    changed = replace(old, header=replace(old.header, serial_no="A7"))
+    assert Marks.of(old) is marks
+    assert Marks.of(changed).serials != marks.serials
+    assert old == record()

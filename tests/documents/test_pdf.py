@@ -59,7 +59,9 @@ def test_a_batch_starts_libreoffice_once_and_archives_each_pdf(run, soffice, pop
 def test_a_long_batch_is_shared_by_two_libreoffices_and_keeps_its_order(soffice, monkeypatch):
     monkeypatch.setattr("xrfcal._documents.pdf.converter.cores", lambda: 8)
     started, real = [], running.start
-    monkeypatch.setattr(running, "start", lambda command, folder: started.append(command) or real(command, folder))
+    monkeypatch.setattr(
+        running, "start", lambda command, *more, **named: started.append(command) or real(command, *more, **named)
+    )
     names = [f"sheet {n:02}" for n in range(21)]
     pdfs = Converter(soffice).convert_all(word([name], header="") for name in names)
     assert [text_check.texts_of(pdf)[0].strip() for pdf in pdfs] == names

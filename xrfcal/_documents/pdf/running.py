@@ -11,9 +11,9 @@ from pathlib import Path
 
 PATIENCE = 120.0  # seconds without one more PDF
 _POLL = 0.01
-_NICE = 5
 _LOOK_AHEAD = 16  # files, since the next ones may fail
 _NO_WINDOW = getattr(subprocess, "CREATE_NO_WINDOW", 0)
+_LOW_PRIORITY, _NICE = getattr(subprocess, "BELOW_NORMAL_PRIORITY_CLASS", 0), 5  # on Windows, and elsewhere
 
 # On Linux, where 宋体 and 黑体 are seldom installed, keep the one serif and the other sans.
 _FONTCONFIG = """<fontconfig><include ignore_missing="yes">/etc/fonts/fonts.conf</include>
@@ -21,7 +21,9 @@ _FONTCONFIG = """<fontconfig><include ignore_missing="yes">/etc/fonts/fonts.conf
 <alias binding="same"><family>黑体</family><accept><family>Noto Sans CJK SC</family></accept></alias></fontconfig>"""
 
 
-def start(command: Sequence[str], folder: Path, pipes: int = subprocess.DEVNULL) -> subprocess.Popen[bytes]:
+def start(
+    command: Sequence[str], folder: Path, pipes: int = subprocess.DEVNULL, flags: int = 0
+) -> subprocess.Popen[bytes]:
     """Start a converter in this folder, with no window. `pipes` is for its standard input and output."""
     if not (folder / "fonts.conf").exists():  # else another converter may be reading it
         (folder / "fonts.conf").write_text(_FONTCONFIG, encoding="utf-8")
@@ -34,7 +36,7 @@ def start(command: Sequence[str], folder: Path, pipes: int = subprocess.DEVNULL)
         stdout=pipes,
         stderr=subprocess.DEVNULL,
         process_group=0,
-        creationflags=_NO_WINDOW,
+        creationflags=_NO_WINDOW | flags,
     )
 
 
@@ -43,8 +45,11 @@ class Conversion:
 
     def __init__(self, command: Sequence[str], folder: Path, names: Sequence[str]) -> None:
         self._pdfs = [(folder / name).with_suffix(".pdf") for name in names]
-        self._process = start(command, folder)
-        _give_way(self._process.pid)
+        # At a low priority, so that checking its PDFs keeps pace, and a colleague's page comes first.
+        self._process = start(command, folder, flags=_LOW_PRIORITY)
+        if sys.platform != "win32":
+            with suppress(OSError):
+                os.setpriority(os.PRIO_PGRP, self._process.pid, _NICE)
 
     def wait_for(self, name: str) -> None:
         """Return once this file's PDF is complete or will never be. It is complete when the next one is begun."""
@@ -65,14 +70,6 @@ class Conversion:
 
     def __exit__(self, *_: object) -> None:
         self._stop()
-
-
-def _give_way(pid: int) -> None:
-    """Lower a converter's priority, so that checking its PDFs keeps pace, and a colleague's page comes first."""
-    import psutil
-
-    with suppress(psutil.Error):
-        psutil.Process(pid).nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", _NICE))
 
 
 def _kill_with_children(pid: int) -> None:
