@@ -105,8 +105,9 @@ def main(folder):
     cost(XRFCAL, "issue", records(folder / "in", 0, SIZE), *CONFIRM, "--lab", lab := new_lab(folder / "lab"))
     for name, role in TEAM.items():
         people.add(lab, name, [role], "", PASSWORD, by="")
-    for _ in "AB" if "first-backup" not in sys.argv else ():
-        Backups(lab).run()
+    if "first-backup" not in sys.argv:
+        for _ in range(2):  # each run makes one copy of the pair
+            Backups(lab).run()
     numbers, times = count(1), defaultdict(list)
     files = {name: workbooks_of(name, numbers, 45) for name in ("甲", "乙")}
     command = [XRFCAL, "serve", "--lab", lab, "--host", "127.0.0.2", "--port", "0", "--no-browser", "--json"]

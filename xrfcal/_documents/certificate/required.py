@@ -93,7 +93,8 @@ def _digits(text: str) -> Counter[str]:
 
 def _texts_in(whole: object) -> list[str]:
     texts, waiting = [], [whole]
-    for value in waiting:
+    while waiting:
+        value = waiting.pop()
         if isinstance(value, str):
             texts.append(value)
         elif isinstance(value, tuple):

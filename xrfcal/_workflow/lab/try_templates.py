@@ -130,7 +130,7 @@ def _examples_for(name: str, lab: LabFolder) -> tuple[object, object]:
 
 @cache
 def _evaluated_example(budget: bytes) -> "Budget":
-    """Its million trials take longer than trying all the templates."""
+    """The example budget is evaluated once, since its Monte Carlo run takes a million trials."""
     from ..reports import evaluate_budget
 
     return evaluate_budget(budget)

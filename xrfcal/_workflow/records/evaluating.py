@@ -6,7 +6,7 @@ import tempfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -60,7 +60,7 @@ class EvaluatedRecord:
     def sheet(self) -> str | None:
         return self.evaluation.record.sheet if self.evaluation else None
 
-    @cached_property
+    @property
     def marks(self) -> Marks | None:
         return Marks.of(self.evaluation.record) if self.evaluation else None
 

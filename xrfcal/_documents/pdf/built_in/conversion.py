@@ -1,6 +1,5 @@
 """Convert Word files with dxpdf. This runs in a process of its own, since dxpdf may crash or hang."""
 
-import gc
 import io
 import os
 import sys
@@ -32,7 +31,6 @@ class _LosesContentError(Exception):
 
 def main(names: Sequence[str]) -> None:
     """Write a PDF beside each Word file; or a .txt with the features that a PDF would lose."""
-    gc.set_threshold(50_000)
     if not names:
         _serve()
     for first in range(0, len(names), _AT_A_TIME):

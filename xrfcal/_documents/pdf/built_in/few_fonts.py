@@ -37,7 +37,7 @@ _WEIGHTS = ("80", "200")  # regular and bold
 _LARGE = 4_000_000  # bytes
 _ALL_NAMES = range(26)  # of a font's name table
 _ALIAS = '<alias binding="same"><family>{}</family><accept><family>{}</family></accept></alias>'
-# The one file of the system's rules slants and thickens a font that has no italic or bold.
+# Of the system's rules, only 90-synthetic.conf is kept. It slants and thickens a font that has no italic or bold.
 _CONFIGURATION = """<fontconfig><cachedir>{folder}-cache</cachedir><dir>{folder}</dir>{aliases}
 <match><edit name="family" mode="append_last"><string>{last_resort}</string></edit></match>
 <include ignore_missing="yes">/etc/fonts/conf.d/90-synthetic.conf</include></fontconfig>"""
