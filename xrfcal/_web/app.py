@@ -17,7 +17,7 @@ from .._common.errors import XrfcalError
 from .._common.messages import LANGUAGES, say
 from .._common.user_folders import user_folder
 from .._common.version import __version__
-from .._documents.engine.preparing import CodeCache
+from .._documents.engine.sandbox import CodeCache
 from .._documents.engine.symbols import as_mathematics, with_true_minus
 from .._results import in_words, notes
 from .._results.as_json import uncertainty_text, values_read

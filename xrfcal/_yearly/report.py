@@ -15,7 +15,7 @@ from .._calibration.method.rounding import plain
 from .._calibration.method.specification import Band
 from .._common.messages import statement
 from .._documents.common import Bilingual, letterhead, words
-from .._documents.engine.preparing import Extras
+from .._documents.engine.sandbox import Extras
 from .._documents.engine.word import Template
 from .._lab.folder import LabFolder
 from .._results.as_json import Json

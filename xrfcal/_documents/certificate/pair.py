@@ -14,7 +14,7 @@ from ..._common.errors import XrfcalError
 from ..._common.writing import read_whole
 from ..._lab.folder import BLOCKS, PICTURES, LabFolder
 from ..common import Bilingual
-from ..engine.preparing import Extras
+from ..engine.sandbox import Extras
 from ..engine.word import Template
 from ..images import signatures
 from ..images.signatures import Signers

@@ -20,10 +20,11 @@ from ..._calibration.findings import error, notice
 from ..._common.errors import XrfcalError
 from ..._common.text import one_line, printable
 from ..._common.writing import read_whole
-from . import additions, output, pictures, preparing, stamps
+from . import additions, output, pictures, stamps
 from .package import parsed, store
 from .pictures import Picture
 from .properties import made, put
+from .sandbox import Extras, Sandbox
 from .symbols import Symbols
 from .tags import W
 from .wrapping import centred, in_lines_of, padded
@@ -45,7 +46,7 @@ class Template:
         *,
         data: bytes | None = None,
         numbers_its_pages: bool = False,
-        extras: preparing.Extras | None = None,
+        extras: Extras | None = None,
     ) -> None:
         self.path = path
         self._pictures: list[Picture] = []  # of the rendering in progress
@@ -53,12 +54,12 @@ class Template:
         self._well_formed = deque[tuple[str, ...]](maxlen=_MOST_REMEMBERED_MARKUPS)
         self._filling = threading.Lock()
         self._run = cache(self._run_start)
-        sandbox = preparing.Sandbox(path, fields)
+        sandbox = Sandbox(path, fields)
         sandbox.filters |= {"word": self._as_word_xml, "plain": _plain, "printed": self._note_as_printed}
         sandbox.filters |= {"lines_of": in_lines_of, "centred": centred, "padded": padded, "written": _written}
         sandbox.filters |= {"inline": pictures.inline, "centred_at": pictures.centred_at}
         self.data = read_whole(path) if data is None else data
-        extras = extras or preparing.Extras()
+        extras = extras or Extras()
         self._prepared = prepared = sandbox.prepared(self.data, extras)
         self._parts = sandbox.compiled_parts(prepared)
         self.used_outside_blocks = prepared.used_outside_blocks
