@@ -16,10 +16,11 @@ import pytest
 
 import xrfcal
 from tests.support import ROOT, saved
-from xrfcal._cli.frame import cli
+from xrfcal._cli import load_commands
 from xrfcal._common.messages import catalogue
 from xrfcal._records.vocabulary import EXTENSIBLE, HEADER
 
+COMMANDS = load_commands()
 SOURCES = {path: path.read_text(encoding="utf-8") for path in (ROOT / "xrfcal").rglob("*.py")}
 
 
@@ -61,7 +62,7 @@ def test_the_python_example_runs(capsys):
     assert [name for name in xrfcal.__all__ if f"`{name}" not in page("docs/python.md")] == []
 
 
-@pytest.mark.parametrize("name", cli.commands)
+@pytest.mark.parametrize("name", COMMANDS)
 def test_each_command_and_option_is_documented(name):
     (line,) = (
         line
@@ -70,7 +71,7 @@ def test_each_command_and_option_is_documented(name):
     )
     flags = {
         flag
-        for each in cli.commands[name].params
+        for each in COMMANDS[name].params
         if isinstance(each, click.Option)
         for flag in each.opts + each.secondary_opts
     }

@@ -7,7 +7,7 @@ import pytest
 
 import xrfcal
 from tests.support import CONFIRM, EXAMPLE, SAMPLES, XRFCAL, YEAR, number, saved, word_text
-from xrfcal._cli.frame import cli
+from xrfcal._cli import load_commands
 
 
 def test_with_no_lab_a_specimen_is_issued_into_its_own_archive(run):
@@ -66,7 +66,7 @@ def test_wrong_usage_is_still_one_json_document(run, arguments):
 
 
 @pytest.mark.parametrize("lang", ["zh", "en"])
-@pytest.mark.parametrize("name", ["", *cli.commands])
+@pytest.mark.parametrize("name", ["", *load_commands()])
 def test_help_has_examples(run, name, lang):
     ran = run(*name.split(), "--lang", lang, "--help")
     assert ran.status == 0
