@@ -7,11 +7,12 @@ import errno
 import os
 import re
 import sys
-import tomllib
 from collections.abc import Iterator, Mapping
 from functools import cache
 from pathlib import Path
 from typing import Any
+
+import tomli  # the standard tomllib, but compiled
 
 from ..._calibration.findings import Finding, Term, ValueName
 from ..._calibration.header_fields import FIELDS
@@ -66,7 +67,7 @@ class Catalogue(Mapping[str, dict[str, Any]]):
         return len(list(iter(self)))
 
     def _read(self, area: str) -> None:
-        tables = tomllib.loads((Path(__file__).parent / self._lang / f"{area}.toml").read_text(encoding="utf-8"))
+        tables = tomli.loads((Path(__file__).parent / self._lang / f"{area}.toml").read_text(encoding="utf-8"))
         if "field" in tables:
             tables["field"] |= {name: getattr(field, self._lang) for name, field in FIELDS.items()}
         self._tables |= tables
