@@ -2,7 +2,6 @@
 
 import io
 import os
-import secrets
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -64,7 +63,7 @@ def writing(path: Path) -> Iterator[None]:
 def scratch_beside(path: Path) -> Iterator[Path]:
     """Yield a temporary path in the same folder, to build a file under before it is renamed to `path`."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    scratch = path.with_name(f".xrfcal-{secrets.token_hex(6)}.tmp")
+    scratch = path.with_name(f".xrfcal-{os.urandom(6).hex()}.tmp")
     try:
         yield scratch
     finally:

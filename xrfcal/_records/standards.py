@@ -27,15 +27,11 @@ _SEPARATORS = " /,;:、|"
 _DATE = r"(?:19|2[01])[0-9]{2} ?[-/.年] ?[0-9]{1,2}(?![0-9])(?: ?[-/.月] ?[0-9]{1,2}(?![0-9]) ?日?| ?月)?"
 # In a cell for several columns, these are known by their shape. The others stand in the order of the heading.
 _SHAPES = {
-    "expiry": re.compile(rf"\(?(?:有效期[至到]? ?:? ?)?(?<![-0-9a-z])({_DATE}|长期(?:有效)?)(?![-0-9a-z])止?\)?"),
-    "uncertainty": re.compile(
-        r"((?:(?:相对)?(?:扩展)?不确定度|(?<![a-z])u(?:_?r(?:el)?|95)? ?[=:(]|mpe|(?<=[;/,]) ?±).*)"
-    ),
-    "lot": re.compile(r"\(?(?:批号|批次) ?:? ?([^ (),;/]+)\)?"),
-    "code": re.compile(rf"({materials.GBW.pattern}(?:[a-z](?![a-z])|-[0-9]{{1,2}}(?![0-9]))?)"),
-    "supplier": re.compile(
-        r"([\u4e00-\u9fff][\u4e00-\u9fff()]*(?:院|所|中心|公司|局|站|单位|大学|厂))(?![\u4e00-\u9fff])"
-    ),
+    "expiry": rf"\(?(?:有效期[至到]? ?:? ?)?(?<![-0-9a-z])({_DATE}|长期(?:有效)?)(?![-0-9a-z])止?\)?",
+    "uncertainty": r"((?:(?:相对)?(?:扩展)?不确定度|(?<![a-z])u(?:_?r(?:el)?|95)? ?[=:(]|mpe|(?<=[;/,]) ?±).*)",
+    "lot": r"\(?(?:批号|批次) ?:? ?([^ (),;/]+)\)?",
+    "code": rf"({materials.GBW.pattern}(?:[a-z](?![a-z])|-[0-9]{{1,2}}(?![0-9]))?)",
+    "supplier": r"([\u4e00-\u9fff][\u4e00-\u9fff()]*(?:院|所|中心|公司|局|站|单位|大学|厂))(?![\u4e00-\u9fff])",
 }
 # Lines of one cell are several materials' only if each is whole. Otherwise a long text was wrapped.
 _WHOLE_LINE = {"name": "(?:物质|样品|粉|米|[)#0-9])$", "supplier": "(?:院|所|中心|公司|局|站|单位|大学|厂|[a-z])$"}
@@ -238,7 +234,7 @@ def _pieces(cell: Cell, parts: list[str]) -> dict[str, Cell]:
     shaped = {part: "code" if part == "certificate" and "code" not in parts else part for part in parts}
     for shape, pattern in _SHAPES.items():
         part = next((part for part in parts if shaped[part] == shape), None)
-        matches = list(pattern.finditer(values.fold(rest))) if part else []
+        matches = list(re.finditer(pattern, values.fold(rest))) if part else []
         between = values.fold(rest)[matches[0].end() : matches[1].start()] if len(matches) == 2 else ""
         is_a_period = re.fullmatch(" ?[~至到] ?", between)
         if part and shape == "expiry" and len(matches) > 1 and not is_a_period:

@@ -11,12 +11,12 @@ _BETWEEN = re.compile(
     r"""
     [^\w ·•'’.-]                              # punctuation, brackets and line breaks
     | (?<=[\u4e00-\u9fff])[0-9][0-9.-]*       # a date after a signature
-    | (?<![a-z])[.-] | [.-](?![a-z ])         # but a dot, a dash or a space not within a name in Latin letters
-    | (?<![a-z.])[ ] | [ ](?![a-z])
-    | (?<![a-z])(?:and|with)(?![a-z])
+    | (?<![A-Za-z])[.-] | [.-](?![A-Za-z ])   # but a dot, a dash or a space not within a name in Latin letters
+    | (?<![A-Za-z.])[ ] | [ ](?![A-Za-z])
+    | (?<![A-Za-z])(?i:and|with)(?![A-Za-z])
     | (?<=.)(?:以及|[和与與及跟同])(?=.) | 等人?$
     """,
-    re.VERBOSE | re.IGNORECASE,
+    re.VERBOSE,
 )
 _SPACED_OUT = re.compile(r"(?<!\w)(\w)\s+(\w)(?!\w)")  # a name of two characters, made as wide as one of three
 _LONGEST = 200  # characters

@@ -133,7 +133,7 @@ def _labels_in(folded: str, vocabulary: Vocabulary) -> list[tuple[Label, int, in
     while at < len(squeezed):
         before = folded[places[at] - 1] if at else " "
         previous = found[-1][0] if found else None
-        follows_a_value = previous and not re.match(f"[{_CJK}(]", before) and squeezed[at] > "z"
+        follows_a_value = previous and squeezed[at] > "z" and before != "(" and not _is_chinese(before)
         for label, end in vocabulary.at(squeezed, at) if before in " ,;、:" or follows_a_value else ():
             spaced = end == len(squeezed) or folded[places[end] - 1] == " "
             if _is_a_label(label, previous, squeezed[end : end + 1], adjoins=at == last_end, spaced=spaced):
@@ -178,7 +178,7 @@ def is_numbered(item: Item) -> bool:
     squeezed = squeeze(item.cell.value)
     match = NUMBERING.match(squeezed)
     marked = match and re.search("[、.)①-⑳]", match[0])
-    return bool(match and marked and re.match(f"[{_CJK}]{{2}}", squeezed[match.end() :]))
+    return bool(match and marked and _is_chinese(squeezed[match.end() : match.end() + 2].ljust(2)))
 
 
 def counts_runs(row: Iterable[Item]) -> bool:
@@ -188,3 +188,7 @@ def counts_runs(row: Iterable[Item]) -> bool:
 def is_a_bare_number(label: Item | None) -> bool:
     """Whether a label is `编号：`. As a heading 编号 is of no interest, but a value beside it may be one we want."""
     return bool(label and label.label and label.label.name == "编号" and label.label.colon)
+
+
+def _is_chinese(text: str) -> bool:
+    return all("\u4e00" <= char <= "\u9fff" for char in text)

@@ -1,7 +1,7 @@
 """The records dropped into the workbench, in a file that outlasts it. Their review is in the archive's chain."""
 
 import json
-import secrets
+import os
 import sqlite3
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import closing, contextmanager, suppress
@@ -30,7 +30,7 @@ _TABLES = (
 
 
 def new_id() -> str:
-    return secrets.token_hex(8)
+    return os.urandom(8).hex()
 
 
 @dataclass(frozen=True)
