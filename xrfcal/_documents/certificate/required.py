@@ -78,10 +78,10 @@ def left_out(fields: CertificateFields, evaluation: Evaluation, printed: Sequenc
 
 def _has_each_code(evaluation: Evaluation, printed: Sequence[object]) -> bool:
     """Whether each material's code is printed: beside its results, or in its row or its set's row of the standards."""
-    everything = letters(" ".join(map(str, printed)))
+    everything = " ".join(map(str, printed))
     for material in evaluation.materials:
         codes = name_of(material), name_of(row_of(material, evaluation.record))
-        if not any(letters(code) in everything for code in codes):
+        if codes[0] not in everything and not any(letters(code) in letters(everything) for code in codes):
             return False
     return True
 

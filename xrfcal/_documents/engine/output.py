@@ -20,8 +20,9 @@ _ENDS_WITH = {"tbl": "tr", "tr": "tc", "tc": "p", "txbxContent": "p", "hdr": "p"
 _WRONG_ENDING = re.compile(
     "</w:(?:{})".format("|".join(f"{name}>(?<!</w:{last}></w:{name}>)" for name, last in _ENDS_WITH.items())).encode()
 )
-_SECTION_ATTRIBUTE = re.compile(f' {SECTION}="[0-9]+"')
+_SECTION_ATTRIBUTE = re.compile(f' {SECTION}="[0-9]+"'.encode())
 OPENING_BRACE = "\ufdd5"  # in users' text, until the document has been searched for tags
+_MASKS = {**dict.fromkeys(FIELD_MARKERS.values(), ""), OPENING_BRACE: "{"}
 
 
 def sections_with(
@@ -38,7 +39,7 @@ def sections_with(
         if _FIRST_PAGE.search(match[0]):
             kinds.append("first")
         around = [[texts.get(parts.get(side + kind, ""), "") for side in ("header", "footer")] for kind in kinds]
-        is_in_its_text = or_in_its_text and trace in body[start : match.start()]
+        is_in_its_text = or_in_its_text and body.find(trace, start, match.start()) >= 0
         shown[int(match[1])] = is_in_its_text or all(
             trace in "".join(header_and_footer) for header_and_footer in around
         )
@@ -52,18 +53,21 @@ def leftover_tag(text: str) -> str | None:
     return match[0] if match else None
 
 
-def finish_parts(texts: Mapping[str, str]) -> Iterator[tuple[str, bytes]]:
+def has_ids(text: str) -> bool:
+    """Whether this XML has ids, which a loop would repeat."""
+    return ":docPr" in text or "w:bookmark" in text or "w14:paraId" in text
+
+
+def finish_parts(texts: Mapping[str, str], *, may_have_ids: bool = True) -> Iterator[tuple[str, bytes]]:
     """Each part's final XML, with unique ids, without which Word sees damage."""
     ids = count(1)
     for name, text in texts.items():
-        for trace in FIELD_MARKERS.values():
-            text = text.replace(trace, "")
-        text = _SECTION_ATTRIBUTE.sub("", text).replace(OPENING_BRACE, "{")
-        if ":docPr" in text:
-            text = _IDS.sub(lambda match: f"{match[1]}{next(ids)}", text)
-        if "w:bookmark" in text or "w14:paraId" in text:
-            text = _without_repeats(text)
-        yield name, _repaired(text.encode())
+        for mask, meant in _MASKS.items():
+            if mask in text:  # far quicker than a replacement that finds nothing
+                text = text.replace(mask, meant)
+        if may_have_ids and has_ids(text):
+            text = _without_repeats(_IDS.sub(lambda match: f"{match[1]}{next(ids)}", text))
+        yield name, _repaired(_SECTION_ATTRIBUTE.sub(b"", text.encode()))
 
 
 def _without_repeats(text: str) -> str:

@@ -62,6 +62,7 @@ class Template:
         extras = extras or Extras()
         self._prepared = prepared = sandbox.prepared(self.data, extras)
         self._parts = sandbox.compiled_parts(prepared)
+        self._has_ids = any(output.has_ids(text) for text, _ in prepared.sources.values())
         self.used_outside_blocks = prepared.used_outside_blocks
         self.blocks = {name: data for name, data in extras.blocks.items() if name in self.used_outside_blocks}
         self._numbered = prepared.numbered if numbers_its_pages else {}
@@ -98,7 +99,7 @@ class Template:
         is_marked = not mark or all(self._sections_with("mark", texts, or_in_its_text=False).values())
         document = io.BytesIO(self._prepared.static)
         with zipfile.ZipFile(document, "a") as package:
-            for name, xml in output.finish_parts(texts):
+            for name, xml in output.finish_parts(texts, may_have_ids=self._has_ids):
                 store(package, name, _DECLARATION + xml)
         finished = pictures.insert_pictures(document, used) if used else document.getvalue()
         return finished if is_marked else stamps.on_word(finished, mark)
