@@ -17,6 +17,7 @@ def test_helpers_take_their_shares_and_the_order_is_kept():
 @pytest.mark.usefixtures("lab")
 def test_a_shared_batch_is_judged_as_one(run, monkeypatch):
     monkeypatch.setattr(parallel, "_HEAD_START", 1)
+    monkeypatch.setattr(parallel, "_LEAST_SHARE", 2)
     for n in range(5):
         saved(f"in/{n}.xlsx", **another(n))
     Path("in/3.xlsx").write_bytes(b"damaged")

@@ -198,6 +198,7 @@ def column_name(col: int) -> str:
     return name
 
 
+@lru_cache(maxsize=4096)
 def address(row: int, col: int) -> str:
     return f"{column_name(col)}{row}"
 
@@ -217,6 +218,7 @@ def columns_of(areas: str) -> list[range]:
     return [range(position(f"{first}1")[1], position(f"{last}1")[1] + 1) for first, last in ends]
 
 
+@lru_cache(maxsize=4096)
 def stored_number(value: float) -> Decimal | ErrorValue:
     """Return the decimal that was typed: a spreadsheet keeps 15 digits, and the rest is binary noise."""
     number = Decimal(format(value, ".15g"))

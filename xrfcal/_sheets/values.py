@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from decimal import Decimal
+from functools import lru_cache
 
 from .._calibration.method.rounding import places_of, plain, trimmed
 from .._calibration.record import Certified, Span
@@ -169,7 +170,11 @@ def quantity_text(cell: Cell) -> str:
 
 def mass_fraction(cell: Cell, default: int = 0) -> Decimal:
     """Read a mass fraction in mg/kg. `default` is the power of ten for a cell that names no unit."""
-    typed = quantity_text(cell)
+    return _mass_fraction(quantity_text(cell), default)
+
+
+@lru_cache(maxsize=1024)  # a batch has the same few hundred readings again and again
+def _mass_fraction(typed: str, default: int) -> Decimal:
     match = re.fullmatch(rf"({NUMBER})(?![0-9])(.*)", typed)
     if not match:
         raise Unreadable("not-a-number.not-detected" if _NOT_DETECTED.fullmatch(typed) else "not-a-number")

@@ -1,5 +1,6 @@
 """Share a long list of work among the computer's cores."""
 
+import atexit
 import gc
 import os
 import threading
@@ -9,14 +10,15 @@ from typing import TypeVar
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-_HEAD_START = 14  # workbooks that we read while a helper starts
+_HEAD_START = 8  # workbooks that we read while a helper starts
+_LEAST_SHARE = 28  # for which one is worth starting
 _MOST_CORES = 4
 _AT_A_TIME = 8
 
 
 def mapped(function: Callable[[Item], Result], items: Sequence[Item], most: int) -> Iterator[Result]:
     """Like `map`, on at most so many cores. The function and all that it takes and gives must pickle."""
-    count = min(most, _MOST_CORES, len(items) // (2 * _HEAD_START))
+    count = min(most, _MOST_CORES, len(items) // _LEAST_SHARE)
     if count < 2:
         yield from map(function, items)
         return
@@ -32,6 +34,7 @@ def mapped(function: Callable[[Item], Result], items: Sequence[Item], most: int)
 
 def _start_helper() -> None:
     gc.set_threshold(50_000)
+    atexit.register(gc.freeze)  # we wait for its end, which need not search for cycles
     threading.Thread(target=_end_with_the_parent, daemon=True).start()
 
 
