@@ -3,7 +3,6 @@
 import datetime
 import re
 import shutil
-from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -58,8 +57,8 @@ def documents(case):
         workbook = Path("crowded.xlsx")
         workbook.write_bytes(crowded(A34="管理编号：YQ-01"))
         change = {"field": "customer_address", "before": "旧地址", "after": "新地址"}
-        details = replace(details, number="XRF-2026-0001-R1", replaces="XRF-2026-0001", amendment_reason="更正地址")
-        details = replace(details, changes=(change,), conformity=True, deviation_reason="现场条件所限")
+        details = details._replace(number="XRF-2026-0001-R1", replaces="XRF-2026-0001", amendment_reason="更正地址")
+        details = details._replace(changes=(change,), conformity=True, deviation_reason="现场条件所限")
     evaluation = xrfcal.evaluate(xrfcal.read(workbook)[0], lab=lab, rule="guarded")
     return CalibrationTemplates(LabFolder.open(case)).render(evaluation, details)
 

@@ -1,7 +1,6 @@
 """Find the labels in a line, however they are spaced, and whatever stands between them."""
 
 import re
-from dataclasses import replace
 from typing import NamedTuple
 
 from .._records.labels import Label
@@ -47,7 +46,7 @@ def label_of(text: str) -> Label | None:
     bracketed = re.fullmatch(r"[(\[](.+)[)\]] ?:?", folded)
     bare = f"{bracketed[1]}:" if bracketed else _ENGLISH_BESIDE.sub("", folded)
     label = words.LABELS.whole(text) or (words.LABELS.whole(bare) if re.search("[\u4e00-\u9fff]", bare) else None)
-    return replace(label, vague=True) if label and label.composed else label
+    return label._replace(vague=True) if label and label.composed else label
 
 
 def _is_an_edge(line: Line, text: str, at: int) -> bool:

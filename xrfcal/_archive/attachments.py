@@ -1,7 +1,7 @@
 """The papers and photographs of a record, a certificate or a lot of material. Each is an event, with its bytes."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import NamedTuple
 
 from .._calibration.checks.traceability import code_key
@@ -44,8 +44,7 @@ def owners_of_lot(material: Standard) -> list[Owner]:
     return [of_lot(replace(material, lot="")), of_lot(material)]
 
 
-@dataclass(frozen=True)
-class Attachment:
+class Attachment(NamedTuple):
     id: int  # of the event that added it
     owner: Owner
     name: str
@@ -90,9 +89,9 @@ def listed(archive: Archive, owners: Iterable[Owner]) -> list[Attachment]:
         if event.of is None:
             found[event.id] = _added(event)
         elif event.kind == "file-withdrawn":
-            found[event.of] = replace(found[event.of], withdrawn=event.reason)
+            found[event.of] = found[event.of]._replace(withdrawn=event.reason)
         else:
-            found[event.of] = replace(found[event.of], note=event.note or "", original=bool(event.original))
+            found[event.of] = found[event.of]._replace(note=event.note or "", original=bool(event.original))
     return list(found.values())
 
 
@@ -113,7 +112,7 @@ def _added(event: AttachmentChange) -> Attachment:
 
 def of_certificate(archive: Archive, number: str) -> list[Attachment]:
     issued = archive.issue_event(archive.get(number).number).id
-    return [replace(file, after_issue=file.id > issued) for file in listed(archive, owners_of(archive, number))]
+    return [file._replace(after_issue=file.id > issued) for file in listed(archive, owners_of(archive, number))]
 
 
 def by_id(archive: Archive, wanted: int) -> Attachment | None:

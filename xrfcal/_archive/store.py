@@ -5,7 +5,6 @@ import json
 import sqlite3
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
 from enum import StrEnum
 from functools import cached_property, lru_cache
 from itertools import count
@@ -72,8 +71,7 @@ class Certificate(NamedTuple):
     replaced_by: str | None
 
 
-@dataclass(frozen=True)
-class Search:
+class Search(NamedTuple):
     """A query for certificates. Every word of `text` must occur, and dates are those of calibration."""
 
     text: str = ""
@@ -87,8 +85,7 @@ class Search:
     undelivered: bool = False  # and is valid
 
 
-@dataclass(frozen=True)
-class CertificateNumber:
+class CertificateNumber(NamedTuple):
     """A number, and its place in the lab's sequence if it came from there."""
 
     number: str

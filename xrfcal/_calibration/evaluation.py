@@ -110,7 +110,7 @@ def evaluate(record: Record, method: Method, today: datetime.date) -> Evaluation
         if not (method.u_before_adjustment and material and traceability.has_known_uncertainty(material)):
             return point
         findings.extend(traceability.check_coverage_factor(material))
-        return results.with_budget(point, runs(material), replace(found_scale, resolution=scale.resolution), method)
+        return results.with_budget(point, runs(material), found_scale._replace(resolution=scale.resolution), method)
 
     as_found = tuple(map(with_u, as_found))
     used = list(dict.fromkeys(filter(None, (*point_materials, repeated_material, blank_material, *found_materials))))
@@ -170,5 +170,5 @@ def _same(one: Standard | None, other: Standard | None) -> bool:
 def _scale(measured: Sequence[Series], stated: Decimal | None) -> Scale:
     """Trailing zeros don't count: Excel drops them, and a record must not depend on how it was saved."""
     values = [value for series in measured for value in series.values] + ([stated] if stated else [])
-    places = max((places_of(trimmed(value)) for value in values), default=0)
+    places = max((places_of(trimmed(value)) for value in set(values)), default=0)
     return Scale(places, stated or Decimal(f"1E{-places}"))

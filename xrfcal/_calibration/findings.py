@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
+from typing import NamedTuple
 
 
 class Level(StrEnum):
@@ -25,8 +26,7 @@ class FormField(str):
     """A field of a taught form inside a message, such as `points.certified`. A page puts it into words."""
 
 
-@dataclass(frozen=True)
-class Suggestion:
+class Suggestion(NamedTuple):
     """An answer that a finding proposes. Accepting a value corrects the record, and a place teaches the form."""
 
     field: str

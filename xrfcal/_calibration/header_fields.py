@@ -4,9 +4,9 @@ The vocabulary, the blank form, the templates' fields, the record's page and the
 A new field takes a row here, an attribute of `Header`, and its place in a template.
 """
 
-from dataclasses import dataclass
 from enum import Enum, auto
 from functools import cache
+from typing import NamedTuple
 
 
 class Kind(Enum):
@@ -35,8 +35,7 @@ class Owner(Enum):
     INSTRUMENT = auto()
 
 
-@dataclass(frozen=True)
-class HeaderField:
+class HeaderField(NamedTuple):
     name: str
     zh: str
     en: str

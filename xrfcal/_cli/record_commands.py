@@ -222,7 +222,7 @@ def amend(
         raise XrfcalError(error("usage.missing", name="FILE", command="xrfcal amend"))
     with lab.archive() as archive:
         stated = {key: value for key, value in _with_files(chosen).items() if value is not None}
-        old, options = archive.get(number), replace(options_of(archive, number), **stated, lang=screen.lang)
+        old, options = archive.get(number), options_of(archive, number)._replace(**stated, lang=screen.lang)
         method = lab.method(options.rounding, options.rule)
         if file:
             found = list(evaluate_files([Candidate(file)], lab, method))

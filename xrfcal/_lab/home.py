@@ -6,12 +6,11 @@ A folder is a copy only if both have changed, so renaming it, or opening it from
 
 import json
 import os
-import secrets
 import socket
 import sys
 from contextlib import suppress
-from dataclasses import asdict, dataclass, replace
 from pathlib import Path
+from typing import NamedTuple
 
 from .._archive.store import Archive
 from .._calibration.findings import Finding, error
@@ -22,8 +21,7 @@ FILE, ANCHOR = ".home.json", ".home"
 _LAST_ISSUED_BY = "SELECT json_extract(body, '$.lab') FROM events WHERE id = (SELECT max(event) FROM certificates)"
 
 
-@dataclass(frozen=True)
-class Home:
+class Home(NamedTuple):
     """Where a lab issues. It is stored by field name."""
 
     lab: str  # an id that the lab's copies and backups share
@@ -91,7 +89,7 @@ def settle(folder: Path, archive_path: Path) -> None:
 
 
 def new_id() -> str:
-    return secrets.token_hex(16)
+    return os.urandom(16).hex()
 
 
 def claim(folder: Path, lab: str) -> None:
@@ -102,7 +100,7 @@ def claim(folder: Path, lab: str) -> None:
 
 def give_way(folder: Path, new: Home) -> None:
     """Stop this folder from issuing, and let it say where the lab now is."""
-    replace_file(folder / FILE, _stored(replace(new, has_moved=True)))
+    replace_file(folder / FILE, _stored(new._replace(has_moved=True)))
 
 
 def _anchor(folder: Path) -> None:
@@ -112,4 +110,4 @@ def _anchor(folder: Path) -> None:
 
 
 def _stored(home: Home) -> bytes:
-    return json.dumps(asdict(home), indent=1).encode()
+    return json.dumps(home._asdict(), indent=1).encode()

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass, replace
 from enum import StrEnum
 from pathlib import Path
+from typing import NamedTuple
 
 from .._archive.events import journal
 from .._archive.events.chain import File, digest
@@ -29,8 +29,7 @@ class Role(StrEnum):
     ADMIN = "admin"
 
 
-@dataclass(frozen=True)
-class Person:
+class Person(NamedTuple):
     name: str
     roles: tuple[str, ...]
     title: str = ""
@@ -49,7 +48,7 @@ def everyone(archive: Archive) -> dict[str, Person]:
         stated = event.person
         key = code_key(stated["name"])
         since = event.id if event.kind in _ENDS_LOGINS else found[key].since
-        found[key] = replace(Person(**stated), roles=tuple(stated["roles"]), since=since)
+        found[key] = Person(**stated)._replace(roles=tuple(stated["roles"]), since=since)
     return found
 
 
@@ -90,7 +89,7 @@ def _changing(folder: Path) -> Iterator[Archive]:
 
 
 def _log(archive: Archive, kind: str, person: Person, by: str, files: dict[str, File] | None = None) -> None:
-    stated = {name: value for name, value in asdict(person).items() if name != "since"}
+    stated = {name: value for name, value in person._asdict().items() if name != "since"}
     after = everyone(archive) | {code_key(person.name): person}
     if not any(person.may(Role.ADMIN) for person in after.values()):
         raise XrfcalError(error("account.last-admin", name=person.name))
@@ -140,7 +139,7 @@ def set_duties(folder: Path, name: str, roles: Iterable[str], title: str, *, by:
     """Set a person's roles and title, unless they were changed after the event `seen`, as by another tab."""
     with _changing(folder) as archive:
         person = _known(archive, name)
-        if (changed := replace(person, roles=_roles(roles), title=one_line(title))) != person:
+        if (changed := person._replace(roles=_roles(roles), title=one_line(title))) != person:
             since = (
                 change for change in journal.read(archive, journal.ACCOUNTS) if seen is not None and change.id > seen
             )
@@ -153,13 +152,13 @@ def set_disabled(folder: Path, name: str, disabled: bool, *, by: str) -> None:
     with _changing(folder) as archive:
         person = _known(archive, name)
         if person.disabled != disabled:
-            _log(archive, "account-disabled" if disabled else "account-enabled", replace(person, disabled=disabled), by)
+            _log(archive, "account-disabled" if disabled else "account-enabled", person._replace(disabled=disabled), by)
 
 
 def set_signature(folder: Path, name: str, png: bytes) -> None:
     """Set a person's own signature. Empty bytes remove it."""
     with _changing(folder) as archive:
-        person = replace(_known(archive, name), signature=digest(png) if png else "")
+        person = _known(archive, name)._replace(signature=digest(png) if png else "")
         kind, files = ("signature-set", {"signature": File("signature.png", png)}) if png else ("signature-removed", {})
         _log(archive, kind, person, person.name, files)
 

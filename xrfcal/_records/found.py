@@ -1,7 +1,8 @@
 """A record with its layout, and which of a workbook's records only repeat another."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import NamedTuple
 
 from .._calibration.findings import Finding
 from .._calibration.record import Record
@@ -10,8 +11,7 @@ from .finder import joining
 from .layout import Layout
 
 
-@dataclass(frozen=True)
-class FoundRecord:
+class FoundRecord(NamedTuple):
     """A record, and the layout that it was read with."""
 
     record: Record
@@ -30,7 +30,7 @@ class FoundRecord:
         return all(finding.code != "form-unknown" for finding in self.record.findings)
 
     def with_findings(self, *findings: Finding) -> "FoundRecord":
-        return replace(self, record=replace(self.record, findings=(*self.record.findings, *findings)))
+        return self._replace(record=replace(self.record, findings=(*self.record.findings, *findings)))
 
 
 def without_duplicates(found: Sequence[FoundRecord], sheets: Mapping[str, Sheet]) -> dict[int, FoundRecord]:
@@ -56,5 +56,5 @@ def without_duplicates(found: Sequence[FoundRecord], sheets: Mapping[str, Sheet]
         else:
             disagreement = joining.disagreement(kept[other].record, found[at].record)
             first = kept[other].with_findings(disagreement) if disagreement else kept[other]
-            kept[other] = replace(first, repeated_on=(*first.repeated_on, *found[at].layout.sheets))
+            kept[other] = first._replace(repeated_on=(*first.repeated_on, *found[at].layout.sheets))
     return dict(sorted(kept.items()))

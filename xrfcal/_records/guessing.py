@@ -1,7 +1,6 @@
 """Read the records that the finder sees in a workbook."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
 
 from .._calibration.findings import Finding, Term, error
 from .._calibration.header_fields import REQUIRED_FIELDS
@@ -43,7 +42,7 @@ def _joined(first: FoundRecord, others: Sequence[Layout], sheets: Mapping[str, S
         return first
     layout = joining.joined([first.layout, *others])
     linked = [finding for finding in first.record.findings if finding._key == "ambiguous.linked"]
-    return replace(first, record=reader.read(layout, sheets), layout=layout).with_findings(*linked)
+    return first._replace(record=reader.read(layout, sheets), layout=layout).with_findings(*linked)
 
 
 def _not_understood(layout: Layout, group: Sequence[Page]) -> Iterator[Finding]:

@@ -3,10 +3,10 @@
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from decimal import Decimal
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from .._calibration.findings import Term, error, notice
 from .._calibration.header_fields import FIELDS, INCIDENTAL, Kind, of_kind
@@ -27,8 +27,7 @@ PREPRINTED = re.compile(r"(?:^| )(?:第 *[0-9]* *页|共 *[0-9]* *页).*|^\(?(?:
 _AFTER_A_NAME = re.compile(r"\(?(?:签字|签名|签章)\)?|[ (/,]*(?:[0-9]{4}|[ _]*年)[-0-9./年月日 _]{4,}\)?$")
 
 
-@dataclass(frozen=True)
-class _FieldValue:
+class _FieldValue(NamedTuple):
     value: Any
     cell: Cell
     moment: bool

@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, replace
 from itertools import chain
+from typing import NamedTuple
 
 from .._common.text import cached_for_short_texts
 from .._sheets.values import fold
@@ -30,8 +30,7 @@ _HEADINGS = {*SECTIONS, *RESULTS, *SERIES, "ignored"} - {"code"}
 _TAKEN_AT_MOMENTS = {"temperature", "humidity", "environment"}
 
 
-@dataclass(frozen=True)
-class Label:
+class Label(NamedTuple):
     """A label recognised in a cell's text. `kind` says what it labels, and `name` is the word that matched."""
 
     kind: str
@@ -77,7 +76,7 @@ class Vocabulary:
         for begin in dict.fromkeys((start, numbered)):
             for name in self._names_at(squeezed, begin):
                 if not (begin > start and name.isascii() and len(name) < 5):  # 180 s is no standard deviation
-                    label = replace(self._names[name], numbered=begin > start, name=name)
+                    label = self._names[name]._replace(numbered=begin > start, name=name)
                     yield from self._ending(squeezed, begin, label)
         if not start:
             yield from ((label, end) for label, end in self._by_pattern(squeezed) if label.colon)
@@ -85,7 +84,7 @@ class Vocabulary:
         moment = MOMENT.match(squeezed, numbered)
         lead = moment or _ENGLISH.match(squeezed, numbered)
         for name in self._names_at(squeezed, lead.end()) if lead else ():
-            label = replace(self._names[name], note=moment[0] if moment else "", name=name)
+            label = self._names[name]._replace(note=moment[0] if moment else "", name=name)
             if lead and not name.isascii() and (not moment or label.kind in _TAKEN_AT_MOMENTS):
                 yield from self._ending(squeezed, lead.end(), label)
 
@@ -98,7 +97,7 @@ class Vocabulary:
             ends.append((end + len(note), notes + (note.replace("/", "") if _ENGLISH.match(note) else note)))
         for end, note in reversed(ends):
             colon = squeezed[end : end + 1] in (":", "=")
-            yield replace(label, note=note, colon=colon), end + colon
+            yield label._replace(note=note, colon=colon), end + colon
 
     def _note_at(self, squeezed: str, start: int, label: Label) -> str:
         """Return the note that starts here, or "". On a bilingual form it may be the label again in English."""
@@ -125,7 +124,7 @@ class Vocabulary:
         for label, end in chain(self.at(squeezed, 0), self._by_pattern(squeezed)):
             # In 温度:(℃), the unit follows the colon.
             if end == len(squeezed) or (label.colon and _UNIT_IN_BRACKETS.fullmatch(squeezed, end)):
-                return replace(label, note=label.note + squeezed[end:])
+                return label._replace(note=label.note + squeezed[end:])
         return None
 
     def _by_pattern(self, squeezed: str) -> Iterator[tuple[Label, int]]:

@@ -1,14 +1,14 @@
 """Tick boxes that float over a sheet. Each becomes ☑ or ☐ in the cell beneath it, where the technician sees it."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import groupby
+from typing import NamedTuple
 
 from .cells import TICKED, UNTICKED, Cell, Flaw, Position, Sheet
 
 
-@dataclass(frozen=True)
-class TickBox:
+class TickBox(NamedTuple):
     row: int
     col: int
     offset: float  # from the column's left edge, to put the boxes of one cell in order

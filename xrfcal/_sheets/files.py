@@ -4,9 +4,9 @@ import glob
 import io
 import os
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
+from typing import NamedTuple
 
 from .._calibration.findings import error
 from .._common.errors import XrfcalError
@@ -20,8 +20,7 @@ SPREADSHEETS = {".xlsx", ".xlsm", ".xlsb", ".xls", ".et", ".ods", ".csv", ".tsv"
 _COMPOUND_FILE = bytes.fromhex("d0cf11e0a1b11ae1")
 
 
-@dataclass(frozen=True)
-class Candidate:
+class Candidate(NamedTuple):
     """A file to read. It is `optional` if it only lay in a folder, and has no spreadsheet's extension."""
 
     path: Path

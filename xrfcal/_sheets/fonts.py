@@ -3,7 +3,7 @@
 import re
 import string
 from collections.abc import Iterable
-from dataclasses import dataclass
+from typing import NamedTuple
 
 UNKNOWN = "\ufffd"
 RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁻⁽⁾ᵃᵇᶜᵈᵉ"
@@ -24,8 +24,7 @@ _SYMBOLS = {
 }
 
 
-@dataclass(frozen=True)
-class Font:
+class Font(NamedTuple):
     face: str = ""
     struck: bool = False
     rise: int = 0  # 1 for a superscript, -1 for a subscript

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from decimal import ROUND_HALF_UP, Context, Decimal
 from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 from .._calibration.method.rounding import places_of, plain, trimmed
 
@@ -125,8 +126,7 @@ def _whole_part(pattern: Sequence[str], digits: str, *, grouped: bool) -> list[s
     return filled
 
 
-@dataclass(frozen=True)
-class FormatCode:
+class FormatCode(NamedTuple):
     """A whole code, such as `[<0.001]"<0.001";0.000`. The first section whose condition holds applies."""
 
     sections: tuple[tuple[Condition | None, NumberFormat], ...] = ()

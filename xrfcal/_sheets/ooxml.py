@@ -8,8 +8,8 @@ number formats and hidden rows, and shows an error as an empty cell. Each would 
 import posixpath
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
 from decimal import Decimal
+from typing import NamedTuple
 from zipfile import ZipFile
 
 from . import cells, controls
@@ -26,8 +26,7 @@ _ROW_PIXELS = 20
 _Runs = list[tuple[str, Font | None]]  # a run with no font has its cell's
 
 
-@dataclass(frozen=True)
-class _Shared:
+class _Shared(NamedTuple):
     """The strings, styles and settings that all sheets of a workbook refer to."""
 
     strings: list[_Runs]
@@ -168,7 +167,7 @@ def _tick_boxes(package: ZipFile, parts: list[tuple[str, str]]) -> list[controls
     ]
     if len(states) != len(boxes) or any(box.ticked for box in boxes):
         return boxes
-    return [replace(box, ticked=ticked) for box, ticked in zip(boxes, states, strict=True)]
+    return [box._replace(ticked=ticked) for box, ticked in zip(boxes, states, strict=True)]
 
 
 def _drawn_boxes(package: ZipFile, part: str) -> Iterator[controls.TickBox]:

@@ -3,7 +3,6 @@
 import datetime
 import re
 from collections.abc import Sequence
-from dataclasses import replace
 
 from .._archive import attachments
 from .._archive.events import chain
@@ -111,7 +110,7 @@ def of_a_lot(archive: Archive, lab: LabFolder, search: Search, lot: str, expiry:
         names_it = lot and code_key(lot) in (code_key(one.lot or one.serial) for one in filter(has_the_code, used))
         if names_it or any(register.was_used(entry, used, materials) for entry in entries):
             numbers.append(certificate.number)
-    return replace(search, numbers=tuple(numbers))
+    return search._replace(numbers=tuple(numbers))
 
 
 def due_list(archive: Archive, lab: LabFolder, search: Search, days: int, *, retired: bool = False) -> Json:
@@ -131,8 +130,8 @@ def matching(archive: Archive, search: Search) -> list[Instrument]:
     if search == Search():
         return instruments
     found = {certificate.number for certificate in archive.search(search)}
-    fit_otherwise = {certificate.number for certificate in archive.search(replace(search, text=""))}
-    if replace(search, text="") == Search():
+    fit_otherwise = {certificate.number for certificate in archive.search(search._replace(text=""))}
+    if search._replace(text="") == Search():
         fit_otherwise.add("")  # an imported one has no verdict, status or materials
     return [
         instrument

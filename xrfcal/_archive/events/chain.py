@@ -6,7 +6,8 @@ import hashlib
 import json
 import sqlite3
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import NamedTuple
 
 from ..._calibration.checks.traceability import code_key
 from ..._calibration.findings import Term
@@ -23,8 +24,7 @@ WITH_PREVIOUS = (
 )
 
 
-@dataclass(frozen=True)
-class File:
+class File(NamedTuple):
     name: str
     data: bytes
 

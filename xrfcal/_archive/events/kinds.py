@@ -4,14 +4,21 @@ To add a kind, add a class here and its words under `[event]` in the messages. A
 """
 
 from dataclasses import MISSING, dataclass, field, fields
-from typing import Any, ClassVar
+from typing import Any, ClassVar, TypeVar, dataclass_transform
 
 Json = dict[str, Any]
 StoredFile = dict[str, str]  # its `name` and `sha256`
 CLASSES: dict[str, type["Event"]] = {}  # by kind
+T = TypeVar("T")
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass_transform(frozen_default=True, kw_only_default=True, field_specifiers=(field,))
+def _declared(kind: type[T]) -> type[T]:
+    """A dataclass that only mypy holds frozen. Making the methods for that would slow the start of each command."""
+    return dataclass(kw_only=True, repr=False)(kind)
+
+
+@_declared
 class Event:
     """What every event has. `chain.append` fills in the id, the time, the user, the software and the files."""
 
@@ -45,7 +52,7 @@ def from_stored(stored: Json) -> Event:
     return kind(**{declared.name: stored[declared.name] for declared in fields(kind) if declared.name in stored})
 
 
-@dataclass(frozen=True, kw_only=True)
+@_declared
 class Issue(Event, topic="certificates", kinds="issue amend"):
     certificate: Json  # its row in the table of certificates
     materials: list[str]
@@ -63,7 +70,7 @@ class CertificateChange(Event, topic="certificates", kinds="void attach deliver"
     """A certificate is voided, gets its PDF, or is delivered."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@_declared
 class AttachmentChange(Event, topic="attachments", kinds="file-added file-described file-withdrawn"):
     about: Json  # the `file`'s name, and the `owner` in words
     of: int | None = None  # the id of the event that added it
@@ -73,12 +80,12 @@ class AttachmentChange(Event, topic="attachments", kinds="file-added file-descri
     original: bool | None = None
 
 
-@dataclass(frozen=True, kw_only=True)
+@_declared
 class DateConfirmation(Event, topic="certificates", kinds="date-confirmed"):
     about: Json  # `today`, and the `latest` date, which was wrong
 
 
-@dataclass(frozen=True, kw_only=True)
+@_declared
 class ReviewStep(Event, topic="review", kinds="confirm check approve return lapse recall withdraw"):
     record_no: str = ""
     signature: str | None = None  # of whoever submits, checks or approves: the SHA-256 of their picture
@@ -87,7 +94,7 @@ class ReviewStep(Event, topic="review", kinds="confirm check approve return laps
     follows: list[str] | None = None  # of an approval: the cases that the record had before
 
 
-@dataclass(frozen=True, kw_only=True)
+@_declared
 class Submission(ReviewStep, topic="review", kinds="submit"):
     basis: str  # the review's digest
     options: Json
@@ -99,7 +106,7 @@ class Submission(ReviewStep, topic="review", kinds="submit"):
     explained: list[str] | None = None  # the keys of those doubts
 
 
-@dataclass(frozen=True, kw_only=True)
+@_declared
 class AccountChange(
     Event,
     topic="accounts",
@@ -109,12 +116,12 @@ class AccountChange(
     person: Json  # as they are after it
 
 
-@dataclass(frozen=True, kw_only=True)
+@_declared
 class LabChange(Event, topic="settings", kinds="lab-noted lab-changed lab-upgraded seal-set seal-removed"):
     changes: list[Json] | None = None
 
 
-@dataclass(frozen=True, kw_only=True)
+@_declared
 class InstrumentChange(Event, topic="instruments", kinds="join separate retire reinstate customer-changed"):
     about: Json  # its `serial_no` and `maker`
     makers: list[str]
@@ -124,20 +131,20 @@ class InstrumentChange(Event, topic="instruments", kinds="join separate retire r
     former: str | None = None  # the customer's name until now, if it was renamed
 
 
-@dataclass(frozen=True, kw_only=True)
+@_declared
 class Import(Event, topic="instruments", kinds="import instrument-added import-undone"):
     about: Json  # the `file`, or the serial number of one entered by hand; and `n`, how many instruments were new
     undoes: int | None = None  # the id of an import
 
 
-@dataclass(frozen=True, kw_only=True)
+@_declared
 class Trip(Event, topic="instruments", kinds="trip"):
     about: Json  # the `first` and `last` record numbers that it reserves
     last: int  # the last one's place in that day's sequence
     instruments: dict[str, str] | None = None  # the id of each sheet's, by its record number
 
 
-@dataclass(frozen=True, kw_only=True)
+@_declared
 class Restore(Event, topic="restores", kinds="restore take-over"):
     """The lab goes on from a backup, or from a copy of its folder."""
 
@@ -153,7 +160,7 @@ class Restore(Event, topic="restores", kinds="restore take-over"):
         return [folder for folder in (self.old, self.home) if folder]
 
 
-@dataclass(frozen=True, kw_only=True)
+@_declared
 class Resumption(Event, topic="restores", kinds="resume"):
     about: Json  # the `last` number, as it was typed
     undone: list[Json]  # by the old lab, since the restore

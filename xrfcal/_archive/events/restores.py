@@ -3,8 +3,8 @@
 import datetime
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
 from ..._calibration.checks.traceability import code_key
 from ..database import Database
@@ -22,8 +22,7 @@ def split_numbers(typed: str, numbering: Numbering) -> list[str]:
     return [number.strip() for number in re.split("[,，;；、]", typed) if number.strip()] or [typed]
 
 
-@dataclass(frozen=True)
-class Gap:
+class Gap(NamedTuple):
     """The numbers of one series that may have been used after a backup. It is stored by field name."""
 
     series: str
@@ -38,8 +37,7 @@ class Gap:
         return place.sequence if place else None
 
 
-@dataclass(frozen=True)
-class Restores:
+class Restores(NamedTuple):
     """The archive's restores. Each is followed by a resumption, once someone has stated the last number used."""
 
     events: Sequence[Restore | Resumption]

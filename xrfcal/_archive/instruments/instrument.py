@@ -69,8 +69,7 @@ class Member:
         return self.joined or [self]
 
 
-@dataclass(frozen=True)
-class Instrument:
+class Instrument(NamedTuple):
     ids: tuple[str, ...]  # the first is its own, and the others were joined to it
     certified: tuple[KnownInstrument, ...]  # as its valid certificates describe it, by date
     entry: Entry | None

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
 from functools import partial
+from typing import NamedTuple
 
 from ..record import Series, Standard
 from . import more_digits, statistics, uncertainty
@@ -16,8 +17,7 @@ from .uncertainty import Budget, Runs
 from .verdicts import Rule, Verdict, decide, guarded, simple
 
 
-@dataclass(frozen=True)
-class Scale:
+class Scale(NamedTuple):
     """The decimals of a record's readings, and the analyzer's resolution."""
 
     places: int

@@ -7,7 +7,7 @@ import datetime
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, make_dataclass, replace
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..._calibration.evaluation import Evaluation
 from ..._calibration.findings import Finding, Level, at_level
@@ -47,8 +47,7 @@ _NO_RESULT = Bilingual(_UNKNOWN, "")
 _NOT_PRINTED = ("not-measured",)  # it names other customers
 
 
-@dataclass(frozen=True)
-class IssueDetails:
+class IssueDetails(NamedTuple):
     """The details that issuing adds to an evaluation, such as the number, the date and the signers."""
 
     number: str = ""  # empty on a draft
@@ -149,12 +148,11 @@ class SpreadFields:
 # Each field of the header is a text, under its own name. The certificate's number is `number`.
 _IN_THE_HEADER = [name for name in FIELDS if name != "certificate_no"]
 _TYPES = {Kind.DATE: DateText, Kind.CONDITION: QuantityText}
-_HeaderTexts: Any = make_dataclass(
-    "_HeaderTexts", [(name, _TYPES.get(FIELDS[name].kind, str)) for name in _IN_THE_HEADER], frozen=True
-)
+_TEXTS = [(name, _TYPES.get(FIELDS[name].kind, str)) for name in _IN_THE_HEADER]
+_HeaderTexts: Any = make_dataclass("_HeaderTexts", _TEXTS, eq=False, repr=False)
 
 
-@dataclass(frozen=True)
+@dataclass  # never changed, but so many fields are slow to freeze. A review keeps a digest of its repr.
 class CertificateFields(_HeaderTexts):  # type: ignore[misc]
     number: str
     mark: str

@@ -85,7 +85,7 @@ class CalibrationTemplates:
 
 
 def with_pictures(details: IssueDetails, pictures: Mapping[str, bytes]) -> IssueDetails:
-    return replace(details, logo=pictures.get("logo", b""), accreditation_mark=pictures.get("accreditation_mark", b""))
+    return details._replace(logo=pictures.get("logo", b""), accreditation_mark=pictures.get("accreditation_mark", b""))
 
 
 def render(
@@ -94,12 +94,13 @@ def render(
     """A certificate or a record. Raises if the template leaves out what it must print; only notes are added to it."""
     if evaluation.method.limits.is_the_labs and template.cites_table_1:
         raise XrfcalError(error("template.table-1", template=template.path))
-    fields = replace(fields, elsewhere=tuple(template.used_outside_blocks))
+    elsewhere = tuple(template.used_outside_blocks)
     if file_kind == "certificate":
-        fields = replace(fields, corrections=(), attachments=(), transcription=Bilingual("", ""))
+        fields = replace(fields, elsewhere=elsewhere, corrections=(), attachments=(), transcription=Bilingual("", ""))
     else:
         fields = replace(
             fields,
+            elsewhere=elsewhere,
             findings=(*fields.findings, *notes.for_the_record(evaluation, confirmation)),
             return_visit=Bilingual("", ""),  # it is among the findings
             rounding_notes=on_rounding(evaluation, with_verdicts=True),  # the record always has its verdicts

@@ -1,14 +1,13 @@
 """A Word document's sections, and the headers and footers that each one prints."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from .package import Package
 from .styles import is_on
 from .tags import Element, R, W
 
 
-@dataclass(frozen=True)
-class Section:
+class Section(NamedTuple):
     properties: Element  # its w:sectPr
     kinds: tuple[str, ...]  # of its pages: default, and first or even where those have headers of their own
     headers: dict[str, str]  # the part's name by kind, with those that it inherits

@@ -7,8 +7,8 @@ delimiters that XML can't hold, so that no text of the document is ever taken fo
 import copy
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
 from itertools import accumulate
+from typing import NamedTuple
 
 from lxml import etree
 
@@ -45,8 +45,7 @@ class TagError(Exception):
         self.key, self.text = key, text
 
 
-@dataclass(frozen=True)
-class Tag:
+class Tag(NamedTuple):
     typed: str
     code: str  # for Jinja
     placeholder: str  # that stands in its place in the XML
@@ -55,8 +54,7 @@ class Tag:
     scope: str = ""  # the paragraph, row, cell or run that it stands for
 
 
-@dataclass(frozen=True)
-class Source:
+class Source(NamedTuple):
     """Jinja source in which tag n ends line n, so that an error's line tells its tag."""
 
     text: str

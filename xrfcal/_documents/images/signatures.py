@@ -1,7 +1,6 @@
 """Who signs a certificate, and the pictures of their signatures and of the seal."""
 
-from dataclasses import dataclass
-from typing import IO, TYPE_CHECKING
+from typing import IO, TYPE_CHECKING, NamedTuple
 
 from ..._calibration.findings import error
 from ..._common.errors import XrfcalError
@@ -14,15 +13,13 @@ _DPI = 300
 _WHITE = 225  # in a logo, what is lighter in every colour
 
 
-@dataclass(frozen=True)
-class Signer:
+class Signer(NamedTuple):
     name: str = ""
     title: str = ""
     signature: bytes = b""
 
 
-@dataclass(frozen=True)
-class Signers:
+class Signers(NamedTuple):
     calibrator: Signer
     checker: Signer
     approver: Signer

@@ -8,6 +8,7 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from itertools import groupby, pairwise
+from typing import NamedTuple
 
 from ..._sheets import values
 from ..labels import Label, squeeze
@@ -28,8 +29,7 @@ _WANTED = {"certified", "code", "readings", "uncertainty", "result", *RESULTS}
 _HARMLESS = {"ignored", "result", "extra", *RESULTS}
 
 
-@dataclass(frozen=True)
-class SectionValue:
+class SectionValue(NamedTuple):
     """A value in a section, with its cell kind. `item` is the label itself where the value is missing."""
 
     cell_kind: str
@@ -84,7 +84,7 @@ def assign(items: list[Item], *, may_transpose: bool) -> Section:
         items = [item.transposed() for item in items]
         for item in items:
             if item.label and item.kind in _RUNS:
-                item.label = replace(item.label, kind=RUN_DOWN if item.kind == RUN_ACROSS else RUN_ACROSS)
+                item.label = item.label._replace(kind=RUN_DOWN if item.kind == RUN_ACROSS else RUN_ACROSS)
     section.runs = [item for item in items if item.kind in _RUNS]
     columns: dict[int, Item] = {}
     after_values = False
@@ -118,7 +118,7 @@ def _name_second_result(headings: list[Item]) -> None:
     named = [item for item in headings if item.kind == "readings"]
     for item in named[1:]:
         if item.label and named[0].label and item.label.name[-3:] != named[0].label.name[-3:]:
-            item.label = replace(item.label, kind="mean")
+            item.label = item.label._replace(kind="mean")
 
 
 def _cell_kind(head: Item) -> str:

@@ -3,8 +3,8 @@
 import re
 from collections import Counter
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
 from itertools import pairwise, takewhile
+from typing import NamedTuple
 
 from ..._sheets import values
 from ..._sheets.cells import Cell, Position, Sheet, address, joined
@@ -21,8 +21,7 @@ _MAY_HAVE_A_LINE_OF_ITS_OWN = {"basis", "place"}
 _WIDEST_GAP = {True: 2, False: 8}  # empty columns after a label, by whether the sheet merges cells
 
 
-@dataclass(frozen=True)
-class Entry:
+class Entry(NamedTuple):
     """A label and the `parts` that hold its value. The value belongs at `vacancy`, and `strays` follow it unread."""
 
     item: Item
@@ -171,5 +170,5 @@ def _with_second_line(entry: Entry, beneath: list[Item]) -> Entry:
     if entry.parts and beneath and not beneath[0].label and not entry.strays:
         value, under = entry.parts[0], beneath[0]
         if (under.row, under.col) == (value.bottom + 1, value.col):
-            return replace(entry, strays=(under,))
+            return entry._replace(strays=(under,))
     return entry

@@ -74,7 +74,7 @@ def _name_by_neighbours(row: Sequence[Item]) -> None:
         if among_the_instruments and not any(other.kind in ("customer", "customer_address") for other in row):
             kind = kind or "instrument"
         if among_the_instruments and item.label and item.label.name == "编号":
-            item.label = replace(item.label, kind="serial_no", composed=True)
+            item.label = item.label._replace(kind="serial_no", composed=True)
         elif match and kind:
             item.label, item.end = Label(kind, colon=bool(match[1]), composed=True), match.end()
             item.inline = item.cell.part(item.end, len(item.cell.text)) if item.cell.text[item.end :].strip() else None
@@ -100,7 +100,7 @@ def _split_shared_labels(found: list[Entry], guess: Guess) -> list[Entry]:
             if len(marks) == 1 and len(second.cells) == 1:
                 halves = whole.part(start, start + marks[0].start()), whole.part(start + marks[0].end(), stop)
                 for index, half in enumerate(halves, at):
-                    found[index] = replace(found[index], item=replace(found[index].item, inline=half), parts=())
+                    found[index] = found[index]._replace(item=replace(found[index].item, inline=half), parts=())
                 guess.mark_harmless(second.parts)
             else:
                 guess.add_objection(str(first.item.kind), error("ambiguous.two-fields", cell.address, text=quote(cell)))

@@ -1,9 +1,9 @@
 """Put a series' readings in order, and find the empty places among them."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
 from enum import Enum, auto
 from itertools import pairwise
+from typing import NamedTuple
 
 from ..._sheets.cells import Position
 from .cell_kinds import RUN_ACROSS, RUN_DOWN
@@ -16,8 +16,7 @@ class Hole(Enum):
     SPACER = auto()  # in a row or column that is empty across the whole sheet
 
 
-@dataclass(frozen=True)
-class ReadingOrder:
+class ReadingOrder(NamedTuple):
     """A series' readings in order, with the empty places among them."""
 
     places: list[Item | Position]  # each reading, and each hole before the last

@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 from ..._calibration.findings import Term, error
 from ..._sheets import values
@@ -20,8 +20,7 @@ _MOST_ITEMS = 2000  # in one section; a table of 100 points has half as many
 _UNIT_IN_A_TITLE = re.compile(r"(?:单位 ?[:为均]* ?|(?:数据|结果|data) ?\((?!单位))([^,;()]+)")
 
 
-@dataclass(frozen=True)
-class Page:
+class Page(NamedTuple):
     """A whole form, or the part of one that a sheet holds."""
 
     layout: Layout

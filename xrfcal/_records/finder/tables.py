@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import pairwise
 
@@ -101,7 +101,7 @@ def heading_of(text: str, vocabulary: Vocabulary) -> Heading:
             if re.search(pattern, name)
         )
         if label := vocabulary.whole(name) or next(patterned, None):
-            labels.setdefault(label.kind, replace(label, name=name, note=note, colon=squeezed.endswith(":")))
+            labels.setdefault(label.kind, label._replace(name=name, note=note, colon=squeezed.endswith(":")))
     return tuple(labels.values())
 
 

@@ -4,7 +4,6 @@ import datetime
 import tempfile
 import zipfile
 from contextlib import suppress
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -72,7 +71,7 @@ def search() -> ResponseReturnValue:
         last = max(1, -(-total // _PAGE))
         page = min(max(request.args.get("page", 1, int), 1), last)
         shown = held.as_rows(held.search(wanted, most=_PAGE, skip=(page - 1) * _PAGE))
-        lacking = held.count(replace(wanted, lacks_pdf=True))
+        lacking = held.count(wanted._replace(lacks_pdf=True))
         imported = imported_matching(held, wanted)[:_PAGE]
     waiting = []
     with suppress(XrfcalError):  # the archive is there even if the worklist is damaged
@@ -168,7 +167,7 @@ def make_pdf() -> ResponseReturnValue:
 def missing_pdfs() -> ResponseReturnValue:
     with archive() as held:
         numbers = [
-            certificate.number for certificate in held.search(replace(_search(held), lacks_pdf=True), most=_MOST_PDFS)
+            certificate.number for certificate in held.search(_search(held)._replace(lacks_pdf=True), most=_MOST_PDFS)
         ]
     return _make_pdfs(numbers, url_for("archive.search", **_query()))
 

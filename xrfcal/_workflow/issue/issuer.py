@@ -6,7 +6,7 @@ from contextlib import AbstractContextManager, ExitStack, suppress
 from dataclasses import replace
 from functools import cached_property
 from itertools import islice
-from typing import NamedTuple, Self
+from typing import TYPE_CHECKING, NamedTuple, Self
 
 from ..._archive import attachments, precedents, stored_inputs
 from ..._archive.attachments import Adder, Owner
@@ -20,7 +20,6 @@ from ..._common.writing import exists, replace_file
 from ..._documents.certificate.fields import AttachmentFields, IssueDetails
 from ..._documents.certificate.pair import DOCUMENT_KINDS
 from ..._documents.images.signatures import Signers
-from ..._documents.pdf.converter import Converter, Progress
 from ..._lab import archive_marker, people
 from ..._lab.folder import SETTINGS_FILE, LabFolder
 from ..._results.as_json import Json, corrections_json, findings_json, results_json
@@ -29,12 +28,15 @@ from ..lab import lab_log
 from ..records.doubts import doubts_to_confirm
 from ..records.evaluating import EvaluatedRecord, against_the_archive, with_doubts
 from ..review.worklist import Entry, Worklist
-from . import copies, duplicates, numbers, pdfs
+from . import copies, duplicates, numbers
 from .options import Options
 from .outcome import Outcome, refusal
 from .rendering import Renderer
 
-_MOST_IN_A_COMMIT = 10  # syncing the disk is slow, but other writers wait meanwhile
+if TYPE_CHECKING:
+    from ..._documents.pdf.converter import Progress
+
+_MOST_IN_A_COMMIT = 20  # syncing the disk is slow, but other writers wait meanwhile
 _CHOICES = ("conformity", "rounding", "rule", "accept_deviations")
 
 
@@ -59,7 +61,7 @@ def issue_records(
     options: Options,
     *,
     draft: bool,
-    progress: Progress | None = None,
+    progress: "Progress | None" = None,
 ) -> Iterator[Outcome]:
     """Issue or draft these records. Their PDFs are made together at the end."""
     if options.attach:
@@ -90,7 +92,11 @@ class Issuer:
         self.options = options.tidied()
         self.lab = lab_log.upgraded(lab).prepared()
         self._out = options.out or lab.copies
-        self._converter = Converter.of(lab) if options.pdf else None
+        self._makes_pdfs = options.pdf  # for the whole batch, whatever is chosen for each record
+        if options.pdf:
+            from ..._documents.pdf.converter import Converter  # most runs make no PDF, and start sooner without it
+
+            Converter.of(lab)  # raises before a number is spent
         self.renderer = Renderer(lab, self.options)
         self._stack = ExitStack()
         self._opened: Archive | None = None
@@ -124,17 +130,19 @@ class Issuer:
     def _refuse_if_copied(self, number: str) -> None:
         copies.refuse_if_copied(number, self.renderer.certificate_name(number), {self.lab.copies, self._out})
 
-    def with_pdfs(self, outcomes: list[Outcome], progress: Progress | None = None) -> list[Outcome]:
+    def with_pdfs(self, outcomes: list[Outcome], progress: "Progress | None" = None) -> list[Outcome]:
         """The outcomes with their PDFs, if the options ask for them."""
-        if not self._converter:
+        if not self._makes_pdfs:
             return outcomes
+        from . import pdfs
+
         if any(outcome.number for outcome in outcomes):
             return pdfs.with_pdfs(outcomes, self.archive, self._out, self.lab, self.options.by, progress)
-        return pdfs.with_draft_pdfs(outcomes, self._converter, progress)
+        return pdfs.with_draft_pdfs(outcomes, self.lab, progress)
 
     def draft(self, evaluated: EvaluatedRecord) -> Outcome:
         try:
-            details = replace(self.details(evaluated), attachments=tuple(map(_as_it_would_be, self.options.attach)))
+            details = self.details(evaluated)._replace(attachments=tuple(map(_as_it_would_be, self.options.attach)))
             documents = self.renderer.draft(evaluated, details)
             for file in documents.values():
                 replace_file(self._out / file.name, file.data)
@@ -150,7 +158,7 @@ class Issuer:
             return details
         archive, old, reason = amendment
         changes = trail.amendment(archive, old.number, evaluated.require_evaluation(), self._chosen(evaluated))
-        return replace(details, replaces=old.number, amendment_reason=reason, changes=tuple(changes))
+        return details._replace(replaces=old.number, amendment_reason=reason, changes=tuple(changes))
 
     def _chosen(self, evaluated: EvaluatedRecord) -> Json:
         """The options that are stored with a certificate. A reason that its record did not need is left out."""
@@ -237,12 +245,12 @@ class Issuer:
         allotted = numbers.allot(archive, self.lab.settings.numbering, evaluation.record, family)
         if not self.lab.is_example:
             self._refuse_if_copied(allotted.number)
-        details = replace(self.details(evaluated, amendment), number=allotted.number, issued=today, signers=signers)
+        details = self.details(evaluated, amendment)._replace(number=allotted.number, issued=today, signers=signers)
         self._require_reasons(evaluated, details)
         case = self.options.case or self._case_with_files(evaluated)
         owners = attaching.owners_so_far(archive, details.replaces, case)
         self._attach(allotted.number, owners)
-        details = replace(details, attachments=to_print(archive, [*owners, attachments.of_number(allotted.number)]))
+        details = details._replace(attachments=to_print(archive, [*owners, attachments.of_number(allotted.number)]))
         of_its_case = attachments.of_case(case).subject
         documents = self.renderer.numbered(evaluated, details)
         files = documents | self._evidence(evaluated, details.workbook, today)

@@ -1,8 +1,8 @@
 """What is chosen when records are issued."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import NamedTuple
 
 from ..._archive.store import Archive
 from ..._common.text import one_line
@@ -10,8 +10,7 @@ from ..._documents.images.signatures import Signers
 from ..attaching import Given
 
 
-@dataclass(frozen=True)
-class Options:
+class Options(NamedTuple):
     """The choices for issuing. None leaves `rounding` and `rule` to lab.toml."""
 
     rounding: str | None = None
@@ -32,7 +31,7 @@ class Options:
 
     def tidied(self) -> "Options":
         reasons = one_line(self.accept_deviations), one_line(self.confirm)
-        return replace(self, accept_deviations=reasons[0], confirm=reasons[1], by=one_line(self.by))
+        return self._replace(accept_deviations=reasons[0], confirm=reasons[1], by=one_line(self.by))
 
 
 def options_of(archive: Archive, number: str) -> Options:

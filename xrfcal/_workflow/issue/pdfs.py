@@ -71,11 +71,10 @@ def with_pdfs(
     return list(map(completed, outcomes))
 
 
-def with_draft_pdfs(outcomes: Sequence[Outcome], converter: Converter, progress: Progress | None) -> list[Outcome]:
+def with_draft_pdfs(outcomes: Sequence[Outcome], lab: LabFolder, progress: Progress | None) -> list[Outcome]:
     drafts = [outcome.files["certificate"] for outcome in outcomes if outcome.files]
-    made = dict(
-        zip(drafts, converter.marking(DRAFT).convert((path.read_bytes() for path in drafts), progress), strict=True)
-    )
+    converted = Converter.of(lab).marking(DRAFT).convert((path.read_bytes() for path in drafts), progress)
+    made = dict(zip(drafts, converted, strict=True))
 
     def completed(outcome: Outcome) -> Outcome:
         if not outcome.files:

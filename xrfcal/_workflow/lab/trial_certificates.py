@@ -41,8 +41,7 @@ def trials(settings: Settings, method: Method, pictures: Mapping[str, bytes] | N
     number = settings.numbering.number(today, 1)
     plain = IssueDetails(number, today, workbook=Path(EXAMPLE_RECORD).name, sha256=sha256)
     plain = pair.with_pictures(plain, pictures or {})
-    amended = replace(
-        plain,
+    amended = plain._replace(
         number=f"{number}-R1",
         replaces=number,
         amendment_reason="更正地址",
@@ -54,7 +53,7 @@ def trials(settings: Settings, method: Method, pictures: Mapping[str, bytes] | N
     return [
         Trial(usual, certificate_fields(usual, settings, plain)),
         Trial(full, certificate_fields(full, settings, amended)),
-        Trial(full, certificate_fields(full, with_interval, replace(amended, conformity=True, specimen=True))),
+        Trial(full, certificate_fields(full, with_interval, amended._replace(conformity=True, specimen=True))),
     ]
 
 

@@ -13,7 +13,6 @@ from pathlib import Path
 from typing import Any
 
 from ..._archive.events import chain
-from ..._archive.verification import verify_path
 from ..._calibration.findings import Finding, error, notice
 from ..._common.errors import XrfcalError
 from ..._common.messages import LANGUAGES, message
@@ -21,7 +20,6 @@ from ..._common.user_folders import data_folder
 from ..._common.writing import exists, replace_file, writing
 from ..._lab.folder import SETTINGS_FILE, LabFolder
 from ..review.worklist import Worklist
-from . import disks, pair
 
 FILE = Path("records", "backups.json")
 OLD_AFTER = 7  # days
@@ -116,6 +114,9 @@ class Backups:
                 self._change(failure=_in_each_language(trouble.findings[0]))
 
     def _back_up(self, target: str, *, by_hand: bool) -> None:
+        from ..._archive.verification import verify_path  # `issue` only asks for the warning, and starts sooner
+        from . import disks, pair
+
         lab, plan, state, today = LabFolder.open(self._folder), self.plan, self.state(), str(now().date())
         folder = Path(target) if target else users_own_folder()
         if not target:

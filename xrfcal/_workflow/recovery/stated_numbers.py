@@ -2,7 +2,6 @@
 
 import datetime
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import asdict
 
 from ..._archive.events.kinds import Json
 from ..._archive.events.restores import NO_NUMBER, Gap
@@ -68,7 +67,7 @@ def gaps(
             ends.setdefault(period, max(reached, its_numbering.start(period) - 1) + UNKNOWN_END)
         for period, end in ends.items():
             series = its_numbering.series(period)
-            found.append(asdict(Gap(series, archive.last_sequence(series), end)))
+            found.append(Gap(series, archive.last_sequence(series), end)._asdict())
     return found
 
 

@@ -1,7 +1,6 @@
 """Drafts and certificates from the worklist. With accounts, approval issues, in the names of those who acted."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
 
 from ..._archive.events.chain import File
 from ..._archive.events.kinds import ReviewStep
@@ -28,8 +27,7 @@ from .work_item import WorkItem
 
 def _options(item: WorkItem, base: Options) -> Options:
     entry, choices = item.entry, item.choices
-    return replace(
-        base,
+    return base._replace(
         rounding=entry.rounding,
         rule=entry.rule,
         reissue=entry.reissue,
@@ -76,12 +74,12 @@ def _drafted(item: WorkItem, issuer: Issuer, archive: Archive, lab: LabFolder) -
     evaluated = with_doubts(item.evaluated, lab, archive, old)
     amendment = Amendment(archive, old, item.choices.reason) if old and not evaluated.has_errors else None
     attached = to_print(archive, attaching.owners_so_far(archive, item.entry.amends, item.entry.case))
-    details = replace(issuer.details(evaluated, amendment), attachments=attached)
+    details = issuer.details(evaluated, amendment)._replace(attachments=attached)
     if not item.has_accounts:
         return evaluated, details
     acted = {step.kind: Signer(step.by) for step in item.current_review}
     calibrator = _calibrator(item, acted.get("submit") or Signer(item.entry.uploader or item.header.calibrator))
-    return evaluated, replace(details, signers=Signers(calibrator, acted.get("check", Signer()), Signer()))
+    return evaluated, details._replace(signers=Signers(calibrator, acted.get("check", Signer()), Signer()))
 
 
 def issue(
@@ -112,7 +110,7 @@ def _issued(request: StepRequest, item: WorkItem, issuer: Issuer, base: Options)
         return refusal(evaluated, trouble)
     options = _options(item, base)
     issuer.choose(
-        replace(options, approve=lambda archive: _approve(request, item, archive)) if request.person else options
+        options._replace(approve=lambda archive: _approve(request, item, archive)) if request.person else options
     )
     return amend(issuer, entry.amends, evaluated, item.choices.reason) if entry.amends else issuer.issue(evaluated)
 
