@@ -14,11 +14,12 @@ import openpyxl
 
 import xrfcal
 from tests.benchmarks import XRFCAL, cost, new_lab, records, scratch
-from tests.support import ROOT, YEAR, measure, number, register_materials
+from tests.support import ROOT, YEAR, measure, number, register_materials, strange
 from tests.support.web import Client, fields
 
 USUAL, CUSTOMERS = 20, 6
 OLD_CERTIFICATE = sorted((ROOT / "tests" / "own-certificates").glob("*.docx"))[0]
+TAUGHT_PLACES = [f"--cell={field}={place}" for field, place in strange.PLACES.items()]
 
 
 def ledger(path, count):
@@ -38,6 +39,7 @@ def by_command(root, count):
     settings = (lab / "lab.toml").read_text(encoding="utf-8")
     (lab / "lab.toml").write_text(settings.replace('pdf = "auto"', 'pdf = "built-in"'), encoding="utf-8")
     numbers = [number(sequence + 1) for sequence in range(count)]
+    (root / "unknown.xlsx").write_bytes(strange.workbook())
     jobs = {
         "check": ["check", batch],
         "issue": ["issue", batch],
@@ -61,6 +63,7 @@ def by_command(root, count):
         "templates": ["templates"],
         "templates --from": ["templates", "--from", OLD_CERTIFICATE, "--dry-run"],
         "validate": ["validate"],
+        "learn": ["learn", root / "unknown.xlsx", "--as", "作业单", *TAUGHT_PLACES],
     }
     for name, words in jobs.items():
         status = {"check": (0, 1), "templates --from": (0, 2)}.get(name, (0,))

@@ -38,7 +38,7 @@ def about_workbook(
         return questions(draft, found.record)
     if not sheets or sum(len(sheet.cells) for sheet in sheets) > _MOST_CELLS:
         return {}
-    draft = teaching.draft_of(sheets, {}, synonyms, forms)
+    draft = teaching.draft_of(teaching.Example(sheets), {}, synonyms, forms)
     return questions(draft, reader.read(draft.as_layout(), draft.sheets))
 
 

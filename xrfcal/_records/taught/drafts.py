@@ -61,8 +61,9 @@ class FormDraft:
 
     @staticmethod
     def overlaps(one: Place, other: Place) -> bool:
-        if one.whole_cell != other.whole_cell or not one.span or not other.span:
-            return one.whole_cell == other.whole_cell
+        is_one_cell = one.row == other.row and one.col == other.col and one.sheet == other.sheet
+        if not is_one_cell or not one.span or not other.span:
+            return is_one_cell
         return one.span == other.span or (one.span[0] < other.span[1] and other.span[0] < one.span[1])
 
     def all_places(self) -> set[Place]:

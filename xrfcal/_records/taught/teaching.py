@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import cache
+from functools import lru_cache, partial
 from itertools import product
 
 from ..._calibration.findings import error
@@ -20,19 +20,28 @@ from .drafts import FormDraft
 from .form import TaughtForm
 
 
+class Example:
+    """A workbook's visible sheets, with the finder's guesses so far. Each click of a lesson needs the earlier ones."""
+
+    def __init__(self, sheets: Sequence[Sheet]) -> None:
+        self.sheets = sheets
+        self.guess = lru_cache(maxsize=256)(partial(_guess, sheets))
+
+
 def draft_of(
-    sheets: Sequence[Sheet], given: Mapping[str, str], synonyms: Synonyms, forms: Sequence[TaughtForm] = ()
+    example: Example, given: Mapping[str, str], synonyms: Synonyms, forms: Sequence[TaughtForm] = ()
 ) -> FormDraft:
-    """Correct the finder's guess for these visible sheets. A place that names no sheet is on the record's first.
+    """Correct the finder's guess for this example. A place that names no sheet is on the record's first.
 
     Each place also teaches its label, so the guess improves with it. A revision of one of the `forms` starts from that.
     """
+    sheets = example.sheets
     by_name, vocabulary = {sheet.name: sheet for sheet in sheets}, vocabularies(synonyms)[0]
     labels, inherited = _from_an_earlier_form(sheets, forms)
+    named_sheets = frozenset(name for name, place in product(by_name, given.values()) if f"{name}!" in place)
 
-    @cache
     def find(own: Synonyms) -> Layout:
-        return _guess(sheets, given, (*synonyms, *own))
+        return example.guess(named_sheets, (*synonyms, *own))
 
     def applied(names: Sequence[str]) -> FormDraft:
         guess = find(labels)
@@ -85,13 +94,10 @@ def _add_repeated_numbers(draft: FormDraft) -> None:
                     draft.slots[field] += (Slot((Place(name, *at, span),)),)
 
 
-def _guess(sheets: Sequence[Sheet], given: Mapping[str, str], synonyms: Synonyms) -> Layout:
+def _guess(sheets: Sequence[Sheet], named_sheets: frozenset[str], synonyms: Synonyms) -> Layout:
     """Return the layout of a record that the finder understands, or else of whatever it makes out on each sheet."""
     understood = [found.layout for found in guess_records(sheets, synonyms) if found.is_understood]
-    named = []
-    for layout in understood:
-        if any(f"{name}!" in place for name, place in product(layout.sheets, given.values())):
-            named.append(layout)
+    named = [layout for layout in understood if named_sheets.intersection(layout.sheets)]
     if understood:
         return (named or understood)[0]
     by_name = {sheet.name: sheet for sheet in sheets}

@@ -3,6 +3,7 @@
 import datetime
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 
 from ..._calibration.evaluation import Evaluation, evaluate
@@ -36,10 +37,7 @@ class Trial:
 
 def try_out(lab: LabFolder, name: str, data: bytes, given: Mapping[str, str]) -> Trial:
     """Read an example with these places. Raises if it can't be opened, or a place makes no sense."""
-    sheets = [sheet for sheet in files.sheets_again(data) if not sheet.hidden]
-    if not sheets:
-        raise XrfcalError(error("no-record"))
-    draft = teaching.draft_of(sheets, given, lab.settings.labels, lab.forms)
+    draft = teaching.draft_of(_example(data), given, lab.settings.labels, lab.forms)
     evaluation = evaluate(reader.read(draft.as_layout(), draft.sheets), lab.method(), datetime.date.today())
     asked = questions(draft, evaluation.record)
     findings, source = evaluation.findings, None
@@ -52,6 +50,14 @@ def try_out(lab: LabFolder, name: str, data: bytes, given: Mapping[str, str]) ->
         except XrfcalError as trouble:
             findings = gravest_first((*trouble.findings, *findings))
     return Trial(draft, evaluation, with_places(findings, asked), source, asked)
+
+
+@lru_cache(maxsize=1)
+def _example(data: bytes) -> teaching.Example:
+    sheets = [sheet for sheet in files.sheets_again(data) if not sheet.hidden]
+    if not sheets:
+        raise XrfcalError(error("no-record"))
+    return teaching.Example(sheets)
 
 
 def _errors_of_the_form(findings: Sequence[Finding]) -> list[Finding]:
