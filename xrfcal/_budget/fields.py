@@ -97,7 +97,7 @@ def budget_fields(budget: Budget, lab: LabFolder, workbook: str, sha256: str) ->
             for quantity in definition.inputs
         ),
         components=tuple(_component(budget, no, row) for no, row in enumerate(budget.rows, 1)),
-        shares_chart=Picture(charts.share_chart(labels, [row.share for row in budget.rows])),
+        shares_chart=Picture(charts.share_chart(tuple(labels), tuple(row.share for row in budget.rows))),
         lines=tuple(_line(row.input.symbol, row.estimate.fit) for row in budget.rows if row.estimate.fit),
         u=figure(budget.u),
         dof=presentation.dof_text(budget.dof),

@@ -4,6 +4,7 @@ import datetime
 import io
 import threading
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -23,7 +24,8 @@ def saved(drawn: Figure) -> bytes:
     return output.getvalue()
 
 
-def share_chart(labels: Sequence[str], shares: Sequence[float]) -> bytes:
+@lru_cache(maxsize=2)  # the example's is drawn whenever the templates are tried
+def share_chart(labels: tuple[str, ...], shares: tuple[float, ...]) -> bytes:
     """A bar chart of the largest shares of the variance, as PNG."""
     largest = sorted(zip(shares, labels, strict=True), key=lambda pair: pair[0])[-_MOST_BARS:]
     drawn = Figure(figsize=(6.3, 0.7 + 0.2 * len(largest)), layout="constrained")
@@ -54,9 +56,10 @@ def line_chart(
     return saved(drawn)
 
 
+@lru_cache(maxsize=2)  # likewise
 def drift_chart(
-    dates: Sequence[datetime.date],
-    values: Sequence[float],
+    dates: tuple[datetime.date, ...],
+    values: tuple[float, ...],
     certified: float,
     expanded: float | None,
     *,

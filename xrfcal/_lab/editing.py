@@ -20,7 +20,11 @@ def _parsed(source: bytes) -> tomlkit.TOMLDocument:
 
 
 def materials_as_typed(source: bytes) -> list[dict[str, str]]:
-    entries = _parsed(source).unwrap().get("materials", [])
+    return _materials_in(_parsed(source))
+
+
+def _materials_in(document: tomlkit.TOMLDocument) -> list[dict[str, str]]:
+    entries = document.unwrap().get("materials", [])
     return [{key: str(entry.get(key, "")) for key in settings.MATERIAL_KEYS} for entry in entries]
 
 
@@ -47,7 +51,8 @@ def without_retired(source: bytes) -> bytes:
 
 def edited(source: bytes, values: Mapping[str, object], materials: Sequence[Mapping[str, str]] = ()) -> bytes:
     """lab.toml with these changes. Raises if invalid. `materials` follow the file's order; an empty one removes."""
-    document, before = _parsed(source), materials_as_typed(source)
+    document = _parsed(source)
+    before = _materials_in(document)
     for key, value in values.items():
         if isinstance(value, Mapping):
             _set_table(document, key, value)

@@ -8,6 +8,7 @@ from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, fields, replace
 from decimal import Decimal
 from enum import StrEnum
+from functools import lru_cache
 from typing import Any
 
 from .._archive.numbering import Numbering, Restart
@@ -108,6 +109,7 @@ class Settings:
         return ()
 
 
+@lru_cache(maxsize=4)  # the workbench reads lab.toml for each page
 def parse(data: bytes) -> Settings:
     document = _document(data)
     if type(document.get("format")) is int and document["format"] > FORMAT:

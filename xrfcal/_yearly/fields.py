@@ -109,7 +109,8 @@ def drift_words(lot: Lot) -> Bilingual:
 
 
 def chart_of(lot: Lot) -> bytes:
-    return charts.drift_chart(lot.dates, lot.values, lot.certified, lot.expanded, has_a_line=lot.change is not None)
+    dates, values = tuple(lot.dates), tuple(lot.values)
+    return charts.drift_chart(dates, values, lot.certified, lot.expanded, has_a_line=lot.change is not None)
 
 
 def lot_fields(lot: Lot) -> LotFields:
