@@ -9,7 +9,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from tests.support import MATERIALS, READINGS, converted, evaluated, material
+from tests.support import MATERIALS, READINGS, converted, evaluated, material, workbook_of
 from xrfcal._records import form
 from xrfcal._records.workbook import read_records
 
@@ -53,7 +53,7 @@ def filled(rows_of_sheets, languages=("zh",)):
     sheets = [
         form.Prefill(f"s{at}", {"record_no": f"Y{at}", "serial_no": f"N{at}"}) for at in range(len(rows_of_sheets))
     ]
-    book = openpyxl.load_workbook(
+    book = workbook_of(
         io.BytesIO(form.workbook(sheets, [material(v, *m) for v, m in MATERIALS.items()], "", languages))
     )
     for sheet, rows in zip(book, rows_of_sheets, strict=True):
@@ -71,7 +71,7 @@ def test_the_preview_agrees_with_our_results(soffice):
     ]
     calculated = converted(soffice, filled(rows), "xlsx")
     records, verdicts = read_records(calculated.read_bytes()), []
-    for sheet, record in zip(openpyxl.load_workbook(calculated, data_only=True), records, strict=True):
+    for sheet, record in zip(workbook_of(calculated, data_only=True), records, strict=True):
         ours = evaluated(record)
         (point,), runs, blank = ours.points, ours.repeatability, ours.detection_limit
         figures = [each and float(each) for each in (point.mean, point.error, runs.value, blank.value)]

@@ -8,6 +8,7 @@ import sys
 import zipfile
 from dataclasses import replace
 from decimal import Decimal
+from functools import cache
 from pathlib import Path
 from unittest import mock
 
@@ -120,9 +121,15 @@ def edited(change=None, source=EXAMPLE, **cells):
 
 def another(n):
     """The cells that make the example another instrument's record, with readings of its own."""
+    readings = {address: round(value + n / 1000, 3) for address, value in _readings_of_the_example().items()}
+    return readings | {"C2": f"YS-N{n}", "I5": f"N{n}"}
+
+
+@cache
+def _readings_of_the_example():
     sheet = workbook_of(EXAMPLE).active
     cells = (cell for row in (17, 18, 19, 22, 26) for cell in sheet[row][1:] if isinstance(cell.value, int | float))
-    return {cell.coordinate: round(cell.value + n / 1000, 3) for cell in cells} | {"C2": f"YS-N{n}", "I5": f"N{n}"}
+    return {cell.coordinate: cell.value for cell in cells}
 
 
 def two_sheets(**cells):

@@ -28,7 +28,7 @@ def saved_bytes(document):
 def pictures_of(pdf):
     """Each page as an array of red, green and blue."""
     with pypdfium2.PdfDocument(pdf) as document:
-        return [np.array(page.render(PIXELS_A_MM * 25.4 / 72).to_pil().convert("RGB"), int) for page in document]
+        return [np.array(page.render(PIXELS_A_MM * 25.4 / 72).to_pil().convert("RGB"), np.int16) for page in document]
 
 
 def texts_of(pdf):
@@ -39,7 +39,11 @@ def texts_of(pdf):
 
 def box_of(page, colour, tolerance=40):
     """The left, top, right and bottom of all that has this colour, in mm. None if nothing has."""
-    rows, columns = np.nonzero(np.abs(page - colour).max(axis=2) <= tolerance)
+    red, green, blue = (
+        (page[..., at] >= level - tolerance) & (page[..., at] <= level + tolerance)
+        for at, level in enumerate(np.broadcast_to(colour, 3).tolist())
+    )
+    rows, columns = np.nonzero(red & green & blue)
     if not len(rows):
         return None
     return tuple(float(each) / PIXELS_A_MM for each in (columns.min(), rows.min(), columns.max() + 1, rows.max() + 1))

@@ -32,15 +32,24 @@ def serve():
         yield start
 
 
-@pytest.fixture
-def window():
-    """Opens a laptop's window. Any request that leaves the workbench, and any script error, fails the test."""
-    program = os.environ.get("XRFCAL_CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
+@pytest.fixture(scope="module")  # and no longer, since no PDF can be signed beside Playwright's event loop
+def browser():
+    names = "chromium-headless-shell", "chromium", "chromium-browser"  # the first takes half the time
+    program = os.environ.get("XRFCAL_CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
     if not program:
         pytest.skip("Chromium is not on PATH, and XRFCAL_CHROMIUM is not set")
     from playwright.sync_api import expect, sync_playwright
 
     expect.set_options(timeout=60_000)
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(
+            executable_path=program, args=["--disable-quic", "--disable-background-networking", "--no-proxy-server"]
+        )
+
+
+@pytest.fixture
+def window(browser):
+    """Opens a laptop's window. Any request that leaves the workbench, and any script error, fails the test."""
     faults = []
 
     def open_(url, width=1366):
@@ -52,12 +61,9 @@ def window():
         opened.goto("/")
         return opened
 
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(
-            executable_path=program, args=["--disable-quic", "--disable-background-networking", "--no-proxy-server"]
-        )
-        yield open_
-        browser.close()
+    yield open_
+    for context in browser.contexts:
+        context.close()
     assert faults == []
 
 

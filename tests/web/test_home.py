@@ -6,13 +6,12 @@ import re
 import zipfile
 from pathlib import Path
 
-import openpyxl
 import pypdfium2
 import pytest
 
 import xrfcal
 from tests.ledgers.test_reading import FOLDER, workbook
-from tests.support import EXAMPLE, ROOT, YEAR, another, edited, measure, number, saved, two_sheets
+from tests.support import EXAMPLE, ROOT, YEAR, another, edited, measure, number, saved, two_sheets, workbook_of
 from tests.support.review import checked, submitted
 from tests.support.web import PASSWORD, Client, add_staff, fields
 from xrfcal._archive.numbering import Numbering
@@ -95,7 +94,7 @@ def test_a_dropped_ledger_is_previewed_and_does_not_stay(lab):
 def test_unused_spare_sheets_get_no_notice(lab, run):
     run("issue", EXAMPLE)
     run("form", "trip.xlsx", "--again", "00731")
-    book = openpyxl.load_workbook("trip.xlsx")
+    book = workbook_of("trip.xlsx")
     measure(book.worksheets[0], 1)
     book.save("trip.xlsx")
     client = Client()

@@ -17,6 +17,7 @@ pytestmark = pytest.mark.usefixtures("lab", "poppler")
 
 @pytest.fixture(autouse=True)
 def _issued(lab, run):
+    LabFolder.open().update({"pdf": "built-in"}, ())  # it starts sooner
     for n, customer in enumerate(("甲库", "../乙:库", "甲 库"), 1):
         saved(f"in/{n}.xlsx", **another(n), C3=customer)
     run("issue", "in")
@@ -37,8 +38,7 @@ def scan(path):
 
 @pytest.mark.parametrize("maker", ["auto", "built-in"])
 def test_each_customer_gets_a_folder(run, maker):
-    settings = Path("lab.toml")
-    settings.write_bytes(settings.read_bytes().replace(b'pdf = "auto"', f'pdf = "{maker}"'.encode()))
+    LabFolder.open().update({"pdf": maker}, ())
     first, second = deliver(run, number(3), number(2), number(1), number(1)).json["customers"]
     assert first["numbers"] == [number(1), number(3)]
     assert second["numbers"] == [number(2)]

@@ -168,6 +168,7 @@ def test_a_copy_that_cannot_be_written_leaves_the_certificate_safe(run, monkeypa
 
     with monkeypatch.context() as patch:
         patch.setattr(Path, "replace", locked)
+        patch.setattr("xrfcal._common.writing._PAUSES", (0.01, 0.01))
         ran = run("issue", EXAMPLE)
     assert ran.status == 0
     assert "safe in the archive" in ran.out

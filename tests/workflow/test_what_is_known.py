@@ -2,10 +2,9 @@
 
 import datetime
 
-import openpyxl
 import pytest
 
-from tests.support import EXAMPLE, TODAY, another, measure, number, register_materials, saved
+from tests.support import EXAMPLE, TODAY, another, measure, number, register_materials, saved, workbook_of
 from tests.workflow.test_importing import ledger
 
 NEXT_YEAR = another(1) | {"I5": "00731", "C8": datetime.date(2026, 3, 20)}
@@ -68,7 +67,7 @@ def test_a_date_before_the_last_calibration(run, lab):
 def test_a_date_before_the_trips_workbook_was_made(run, lab, days, expected):
     run("issue", EXAMPLE)
     run("form", "trip.xlsx", "--again", "00731")
-    book = openpyxl.load_workbook("trip.xlsx")
+    book = workbook_of("trip.xlsx")
     measure(book.worksheets[0], 1, C9=datetime.date.today() - datetime.timedelta(days))
     book.save("trip.xlsx")
     assert [each["code"] for each in doubts(run, "trip.xlsx")] == expected
