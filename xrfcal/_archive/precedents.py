@@ -114,7 +114,7 @@ def of_workbook(
     archive: Archive, data: bytes, record: Record | None, sheets: Sequence[str], *, alone: bool
 ) -> Certificate | None:
     """The valid certificate that was issued from this very workbook and sheet, however that reads today."""
-    sheet_of = archive.sheets_issued_from(chain.digest(data)) if data else {}
+    sheet_of = archive.sheets_issued_from(chain.workbook_digest(data)) if data else {}
     numbers = [
         certificate_number for certificate_number, sheet in sheet_of.items() if record is None or sheet in sheets
     ]

@@ -7,6 +7,7 @@ import json
 import sqlite3
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import lru_cache
 from typing import NamedTuple
 
 from ..._calibration.checks.traceability import code_key
@@ -14,7 +15,7 @@ from ..._calibration.findings import Term
 from ..._common.text import printable
 from ..._common.version import __version__
 from ..database import Database
-from .kinds import Event, Json, from_stored
+from .kinds import Event, Json, StoredFile, from_stored
 
 START = "0" * 64
 # The columns of an event, with the hash before it.
@@ -31,6 +32,12 @@ class File(NamedTuple):
 
 def digest(data: bytes) -> str:
     return hashlib.sha256(data).hexdigest()
+
+
+@lru_cache(maxsize=1)
+def workbook_digest(data: bytes) -> str:
+    """The digest of a workbook, which a trip asks for several times for each of its sheets."""
+    return digest(data)
 
 
 def link(previous: str, body: bytes) -> str:
@@ -73,7 +80,7 @@ def append(database: Database, event: Event, files: Mapping[str, File]) -> None:
         by=event.by or user,
         user=user,
         software=__version__,
-        files={file_kind: {"name": file.name, "sha256": digest(file.data)} for file_kind, file in files.items()},
+        files={file_kind: _as_stored(file_kind, file) for file_kind, file in files.items()},
     )
     body = event.as_stored()
     text = json.dumps(body, ensure_ascii=False, sort_keys=True, separators=(",", ":"))
@@ -92,6 +99,11 @@ def append(database: Database, event: Event, files: Mapping[str, File]) -> None:
     for table, rows in indexed(body).items():
         for row in rows:
             database.insert(table, event=event.id, **row)
+
+
+def _as_stored(file_kind: str, file: File) -> StoredFile:
+    sha256 = workbook_digest(file.data) if file_kind == "workbook" else digest(file.data)
+    return {"name": file.name, "sha256": sha256}
 
 
 def indexed(body: Json) -> dict[str, list[Json]]:

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, NamedTuple, Self
 from ..._archive import attachments, precedents, stored_inputs
 from ..._archive.attachments import Adder, Owner
 from ..._archive.events import clock, journal, trail
-from ..._archive.events.chain import File, digest
+from ..._archive.events.chain import File, digest, workbook_digest
 from ..._archive.store import Archive, Certificate
 from ..._calibration.findings import Finding, Level, as_notices, at_level, doubt_keys, error
 from ..._common.errors import XrfcalError
@@ -280,7 +280,7 @@ class Issuer:
 
     def _case_with_files(self, evaluated: EvaluatedRecord) -> str:
         """The case of this record on the worklist, if it got attachments there and is now issued by command."""
-        sha256, record_no = digest(evaluated.data), evaluated.require_evaluation().record.header.record_no
+        sha256, record_no = workbook_digest(evaluated.data), evaluated.require_evaluation().record.header.record_no
         for entry in (entry for entry in self._listed if entry.sha256 == sha256 and not entry.number):
             files = attachments.listed(self.archive, [attachments.of_case(entry.case)])
             if files and (entry.records == 1 or files[-1].owner.name == record_no):

@@ -43,7 +43,7 @@ class Renderer:
             deviation_reason=self.options.accept_deviations,
             confirmation=self.options.confirm if doubts(evaluated.findings) else "",
             workbook=printable(Path(evaluated.file).name),
-            sha256=chain.digest(evaluated.data),
+            sha256=chain.workbook_digest(evaluated.data),
         )
 
     def certificate_name(self, number: str) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from ..._archive import stored_inputs
-from ..._archive.events.chain import digest
+from ..._archive.events.chain import digest, workbook_digest
 from ..._calibration.checks import register
 from ..._documents.certificate.fields import IssueDetails, certificate_fields
 from ..._documents.certificate.pair import DOCUMENT_KINDS
@@ -53,12 +53,10 @@ def review_digest(evaluated: EvaluatedRecord, config: LabConfig) -> str:
     evaluation, settings = evaluated.evaluation, config.lab.settings
     entries = [register.matching(standard, settings.materials) for standard in evaluation.standards]
     printed = certificate_fields(evaluation, settings, IssueDetails())
-    return _digest_of_all(
-        [
-            evaluated.data,
-            dict(config.lab.form_sources).get(evaluation.record.form or "", b""),
-            stored_inputs.dumps([replace(evaluation.method, register=()), entries]),
-            repr(replace(printed, software="", lab=lab_fields(Settings()))).encode(),
-            config.templates_digest.encode(),
-        ]
-    )
+    others = [
+        dict(config.lab.form_sources).get(evaluation.record.form or "", b""),
+        stored_inputs.dumps([replace(evaluation.method, register=()), entries]),
+        repr(replace(printed, software="", lab=lab_fields(Settings()))).encode(),
+        config.templates_digest.encode(),
+    ]
+    return digest("".join([workbook_digest(evaluated.data), *map(digest, others)]).encode())
