@@ -208,6 +208,13 @@ def test_a_missing_customer_or_column_of_dates_is_named():
     assert [each._key for each in findings] == ["ledger.undated", "ledger.no-customer"]
 
 
+def test_a_message_calls_a_text_files_sheet_csv():
+    (undated,) = read(f"委托单位,仪器名称,型号,出厂编号\n甲库,{NAME},XR-100,A1".encode(), Choices()).findings
+    assert "sheet “CSV”" in xrfcal.message(undated, "en")
+    with refused("sheet “CSV”"):
+        read(f"委托单位,仪器名称,出厂编号,校准日期,出厂编号\n甲库,{NAME},A1,2026-03-12,B2".encode(), Choices())
+
+
 @pytest.mark.parametrize(
     ("rows", "serials"),
     [

@@ -81,6 +81,11 @@ def test_they_follow_an_amendment_unless_they_were_withdrawn(run):
     assert [len(list(Path(folder).rglob("*错.jpg"))) for folder in ("one", "all")] == [0, 2]
 
 
+def test_a_folder_is_no_attachment(run):
+    Path("照片").mkdir()
+    assert "照片 is a folder" in run("issue", EXAMPLE, "--attach", "照片").err
+
+
 @pytest.mark.parametrize(("size", "code"), [(0, "unreadable"), (30 * 2**20 + 1, "too-large"), (None, "unreadable")])
 def test_a_bad_file_stops_all_and_spends_no_number(run, size, code):
     if size is not None:

@@ -63,9 +63,9 @@ def read(data: bytes, choices: Choices) -> Ledger:
     if not found:
         raise XrfcalError(error("ledger"))
     rows = [_as_chosen(row, choices) for table in found for row in table.read()]
-    findings += [notice("ledger.kind", name=table.sheet.name) for table in found if not table.names_analyzers]
+    findings += [notice("ledger.kind", name=table.sheet.shown_name) for table in found if not table.names_analyzers]
     undated = (table for table in found if not {*table.headings.columns, *table.customer} & {"date", "due"})
-    findings += [notice("ledger.undated", name=table.sheet.name) for table in undated]
+    findings += [notice("ledger.undated", name=table.sheet.shown_name) for table in undated]
     if nameless := sum(not row.reason and not row.texts["customer"] for row in rows):
         findings.append(notice("ledger.no-customer", n=nameless))
     findings += [finding for row in rows for finding in row.findings][:_MOST_NOTICES]

@@ -65,7 +65,7 @@ def tables(sheet: Sheet, chosen: Mapping[str, str], answers: Mapping[int, str] |
     for number, row in rows.items():
         if found and number in found[-1].headings.rows:
             continue
-        if own := headings.at(number, rows, chosen, sheet.name):
+        if own := headings.at(number, rows, chosen, sheet.shown_name):
             found.append(Table(sheet, own, title, customer, answers or {}))
             continue
         texts = list(dict.fromkeys(cell.text for cell in row.values()))

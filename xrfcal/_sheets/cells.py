@@ -109,6 +109,11 @@ class Sheet:
     printed_cols: list[range] = field(default_factory=list)  # of the print area, if one is set
     is_stale: bool = False  # its file asks to be calculated, or is calculated only by hand
 
+    @property
+    def shown_name(self) -> str:
+        """Its name for a message. A text file's one sheet has none."""
+        return self.name or "CSV"
+
     def is_hidden(self, row: int, col: int) -> bool:
         """Whether a cell is hidden. A merged cell shows as long as any of its rows and any of its columns do."""
         if not self.hidden_rows and not self.hidden_cols:

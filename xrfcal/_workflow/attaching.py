@@ -37,6 +37,8 @@ def require_readable(given: Sequence[Given]) -> None:
     """Raise before anything is stored, if one of these files could not be."""
     for path, _, _ in given:
         try:
+            if path.is_dir():
+                raise XrfcalError(error("unreadable.folder", path=path))
             with path.open("rb") as file:
                 attachments.require_its_size(printable(path.name), file.seek(0, 2))
         except FileNotFoundError as trouble:
