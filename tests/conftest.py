@@ -9,7 +9,6 @@ from hypothesis import HealthCheck, Phase, settings
 import xrfcal
 from tests.support import TODAY
 from xrfcal._cli import main
-from xrfcal._common.cores import cores
 
 settings.register_profile(
     "seeded",
@@ -22,12 +21,7 @@ settings.register_profile(
 settings.load_profile("seeded")
 # On Linux, the programs that the tests start then take their memory in large pages. That halves LibreOffice's start.
 os.environ.setdefault("GLIBC_TUNABLES", "glibc.malloc.hugetlb=1")
-
-
-@pytest.hookimpl(optionalhook=True)
-def pytest_xdist_auto_num_workers():
-    """One more than the cores, since a test often waits for the disk or a browser."""
-    return cores() + 1
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # each core has its own tests already
 
 
 @pytest.fixture(autouse=True)

@@ -20,6 +20,7 @@ RIGHT = replace(
     HEADER, basis="", temperature=Span(Decimal("23.5"), Decimal(24)), humidity=Span(Decimal(55), Decimal(56))
 )
 SERIES = tuple(map(series, ("0.11", "0.22", "0.87", "0.22", "0.007")))
+UNKNOWN = strange.workbook()  # the same bytes are taught sooner the second time
 
 
 def learn(run, file, *more, name="作业单", places=strange.PLACES):
@@ -46,7 +47,7 @@ def is_refused(path):
 
 @pytest.fixture
 def taught(lab, run):
-    assert run("check", written(strange.workbook(), "example.xlsx"), "--json").codes == ["no-record"]
+    assert run("check", written(UNKNOWN, "example.xlsx"), "--json").codes == ["no-record"]
     ran = learn(run, "example.xlsx")
     assert ran.status == 0
     assert ran.json["findings"] == []
