@@ -156,7 +156,8 @@ def test_every_module_has_a_room_and_only_the_public_api_unwraps_a_lab():
 
 def test_issuing_loads_no_slow_library():
     slow = "{'pandas', 'GTC', 'numpy', 'openpyxl', 'matplotlib', 'flask', 'docx'}"
-    code = f"import sys, xrfcal, xrfcal._cli; xrfcal.issue(sys.argv[1]); print({slow} & set(sys.modules))"
+    code = "import sys, xrfcal, xrfcal._cli; xrfcal._cli.load_commands(); xrfcal.issue(sys.argv[1]); "
+    code += f"print({slow} & set(sys.modules))"
     done = subprocess.run(
         [sys.executable, "-c", code, ROOT / "records" / "appendix-c.xlsx"], capture_output=True, check=True
     )

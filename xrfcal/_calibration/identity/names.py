@@ -10,13 +10,13 @@ from ..checks.traceability import code_key
 _BETWEEN = re.compile(
     r"""
     [^\w ·•'’.-]                              # punctuation, brackets and line breaks
-    | (?<=[\u4e00-\u9fff])[0-9][0-9.-]*       # a date after a signature
-    | (?<![A-Za-z])[.-] | [.-](?![A-Za-z ])   # but a dot, a dash or a space not within a name in Latin letters
-    | (?<![A-Za-z.])[ ] | [ ](?![A-Za-z])
-    | (?<![A-Za-z])(?i:and|with)(?![A-Za-z])
+    | (?<=(?-i:[\u4e00-\u9fff]))[0-9][0-9.-]* # a date after a signature
+    | (?<![a-z])[.-] | [.-](?![a-z ])         # but a dot, a dash or a space not within a name in Latin letters
+    | (?<![a-z.])[ ] | [ ](?![a-z])
+    | (?<![a-z])(?:and|with)(?![a-z])
     | (?<=.)(?:以及|[和与與及跟同])(?=.) | 等人?$
     """,
-    re.VERBOSE,
+    re.VERBOSE | re.IGNORECASE,
 )
 _SPACED_OUT = re.compile(r"(?<!\w)(\w)\s+(\w)(?!\w)")  # a name of two characters, made as wide as one of three
 _LONGEST = 200  # characters
