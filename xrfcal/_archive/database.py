@@ -197,6 +197,7 @@ def _connect(path: Path | str) -> sqlite3.Connection:
     try:
         connection.execute("PRAGMA synchronous = EXTRA")  # also syncs the folder once the journal is deleted
         connection.execute("PRAGMA foreign_keys = ON")
+        connection.execute("PRAGMA temp_store = MEMORY")  # else each record of a batch writes a temporary file too
     except BaseException:
         connection.close()
         raise

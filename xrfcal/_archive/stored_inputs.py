@@ -30,7 +30,7 @@ class Inputs:
 
 
 def dumps(value: object) -> bytes:
-    return json.dumps(value, ensure_ascii=False, separators=(",", ":"), default=_plain).encode()
+    return json.dumps(value, ensure_ascii=False, check_circular=False, separators=(",", ":"), default=_plain).encode()
 
 
 def load_inputs(data: bytes) -> Inputs:

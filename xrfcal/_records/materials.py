@@ -49,7 +49,7 @@ def parse(cells: Cells, notes: Notes, transcript: CellReader, *, apparatus: bool
     standard = _with_identity(standard)
     if not standard.is_equipment:
         standard = _with_uncertainty(standard, cells, notes, transcript)
-    return replace(standard, findings=tuple(transcript.findings))
+    return replace(standard, findings=tuple(transcript.findings)) if transcript.findings else standard
 
 
 def _with_content(standard: Standard, cell: Cell | None, note: str, *, apparatus: bool) -> Standard:

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import fields
 from decimal import Decimal
+from functools import lru_cache
 from typing import Any
 
 from .._calibration.evaluation import Evaluation
@@ -154,6 +155,7 @@ def _series_values(name: str, series: Series | None) -> Iterator[tuple[str, str,
         yield f"{name}.readings.{reading.run or count}", plain(reading.value), reading.cell
 
 
+@lru_cache(maxsize=4096)  # most are the same throughout a batch
 def canonical_value(name: str, text: str | None) -> str | None:
     """Return a text of `values_read` in a form that is the same however the value was written."""
     if text is None:
